@@ -1,0 +1,3 @@
+from factorcli.cli.main import main
+
+main()

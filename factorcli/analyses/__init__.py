@@ -1,0 +1,1 @@
+"""One module per command: settings and labelled data in, an `Outcome` out."""

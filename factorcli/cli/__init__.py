@@ -1,0 +1,1 @@
+"""Flags in, terminal out. Nothing numeric is imported until a command runs."""

@@ -1,0 +1,42 @@
+"""Every command's name, help and settings, one module each.
+
+The module `commands/test_break.py` declares `factorcli test-break`, and `analyses/test_break.py` computes it.
+"""
+
+import pkgutil
+from importlib import import_module
+from typing import ClassVar
+
+from factorcli.errors import UsageError, suggest
+from factorcli.settings.shared import WithOutput
+
+LATENT = "Latent factors"
+PRICING = "Asset pricing"
+REGRESSIONS = "Forecasts and regressions"
+TOOLS = "Tools"
+
+
+class Command(WithOutput):
+    """The settings of a command that yields a report. The subclass's docstring is its help."""
+
+    name: ClassVar[str]
+    section: ClassVar[str]
+    example: ClassVar[str]
+    """A command line that works in a folder made by `factorcli init`. The tests run it."""
+    argument: ClassVar[str] = "panel"
+    """The setting that is given by position."""
+
+
+def command_names() -> list[str]:
+    return [module.name.replace("_", "-") for module in pkgutil.iter_modules(__path__)]
+
+
+def find_command(name: str) -> type[Command]:
+    if name not in command_names():
+        raise UsageError(f"There is no command '{name}'. {suggest(name, command_names())}")
+    module = import_module(f"{__name__}.{name.replace('-', '_')}")
+    return next(
+        item
+        for item in vars(module).values()
+        if isinstance(item, type) and issubclass(item, Command) and vars(item).get("name") == name
+    )

@@ -1,0 +1,46 @@
+"""What one run of a command carries along: its warnings, its inputs, its automatic choices and its workers."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from factorcli.tasks import Runner
+
+
+class Notice(dict[str, str]):
+    """A warning: a mapping of `code` and `message`, which are attributes too."""
+
+    @property
+    def code(self) -> str:
+        return self["code"]
+
+    @property
+    def message(self) -> str:
+        return self["message"]
+
+
+@dataclass
+class Context:
+    runner: Runner = field(default_factory=Runner)
+    cache: dict[Any, Any] | None = None
+    """In a batch, the inputs that its jobs share. None in a single run, where an input may be changed in place."""
+    warnings: list[Notice] = field(default_factory=list)
+    inputs: list[dict[str, Any]] = field(default_factory=list)
+    choices: dict[str, Any] = field(default_factory=dict)
+    sample: dict[str, Any] = field(default_factory=dict)
+    """What was dropped or filled, for the report's `sample` key. Values must be plain JSON."""
+
+    def warn(self, code: str, message: str) -> None:
+        """Add a warning. `code` is a stable snake_case name; `message` gives the value seen and the remedy."""
+        notice = Notice(code=code, message=message)
+        if notice not in self.warnings:
+            self.warnings.append(notice)
+
+    def chose(self, setting: str, value: Any) -> None:
+        """Record the value really used for a setting that was automatic, absent or a grid."""
+        self.choices[setting] = value
+
+    def record_input(self, setting: str, path: str | None, sha256: str, read: dict[str, Any]) -> None:
+        """Record an input and how it was read. `path` is None for a DataFrame."""
+        entry = {"setting": setting, "path": path, "sha256": sha256, "read": read}
+        if entry not in self.inputs:
+            self.inputs.append(entry)

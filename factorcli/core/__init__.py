@@ -1,0 +1,1 @@
+"""The mathematics. Arrays (periods by assets) in, small frozen results out."""

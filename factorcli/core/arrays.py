@@ -1,0 +1,18 @@
+"""Array types, and working through the assets in blocks."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.intp]
+Mask = NDArray[np.bool_]
+
+BLOCK_CELLS = 2**21
+
+
+def blocks(n_columns: int, n_rows: int, cells: int = BLOCK_CELLS) -> Iterator[slice]:
+    """Slices that cover the columns, each small enough for an array of `n_rows` by its width to hold `cells`."""
+    width = max(1, cells // max(1, n_rows))
+    return (slice(first, min(first + width, n_columns)) for first in range(0, n_columns, width))

@@ -1,0 +1,85 @@
+"""The one truncated singular value decomposition, with its solver chosen by the shape of the matrix."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from factorcli.core.arrays import Floats
+
+LANCZOS_FROM = 400
+"""The shorter side from which Lanczos is tried before the Gram matrix."""
+LANCZOS_TOLERANCE = 1e-12
+GRAM_CONDITION = 1e-6
+"""Below this ratio of the last eigenvalue kept to the first, squaring loses too many digits."""
+
+
+@dataclass(frozen=True)
+class Decomposition:
+    """matrix is about `left @ diag(values) @ right.T`. Each column of `right` sums to a positive number."""
+
+    left: Floats  # (rows, rank), orthonormal
+    values: Floats  # (rank,), descending
+    right: Floats  # (columns, rank), orthonormal
+
+
+def truncated_svd(matrix: Floats, rank: int) -> Decomposition:
+    """The `rank` leading singular triples, for 0 <= rank <= min(matrix.shape)."""
+    if rank == 0:
+        return Decomposition(np.empty((matrix.shape[0], 0)), np.empty(0), np.empty((matrix.shape[1], 0)))
+    is_tall = matrix.shape[0] > matrix.shape[1]
+    wide = matrix.T if is_tall else matrix
+    pairs = _block_lanczos(wide, rank) if len(wide) >= max(LANCZOS_FROM, 40 * rank) else None
+    eigenvalues, short = pairs or _gram_eigenpairs(wide, rank)
+    if eigenvalues[-1] > GRAM_CONDITION * eigenvalues[0]:
+        values = np.sqrt(eigenvalues)
+        long = (short.T @ wide).T / values
+    else:
+        short, values, long = np.linalg.svd(wide, full_matrices=False)
+        short, values, long = short[:, :rank], values[:rank], long[:rank].T
+    left, right = (long, short) if is_tall else (short, long)
+    signs = positive_signs(right)
+    return Decomposition(left * signs, values, right * signs)
+
+
+def gram_eigenvalues(matrix: Floats) -> Floats:
+    """All min(rows, columns) squared singular values, descending."""
+    wide = matrix.T if matrix.shape[0] > matrix.shape[1] else matrix
+    return np.maximum(np.linalg.eigvalsh(wide @ wide.T)[::-1], 0)
+
+
+def positive_signs(vectors: Floats) -> Floats:
+    """The sign that makes each column sum to a positive number, or, where it sums to zero, its cubes."""
+    sums = vectors.sum(axis=0)
+    tied = np.abs(sums) <= 1e-10 * np.abs(vectors).sum(axis=0)
+    if tied.any():
+        sums = np.where(tied, (vectors**3).sum(axis=0), sums)
+    return np.where(sums < 0, -1.0, 1.0)
+
+
+def _gram_eigenpairs(wide: Floats, rank: int) -> tuple[Floats, Floats]:
+    eigenvalues, vectors = np.linalg.eigh(wide @ wide.T)
+    return eigenvalues[::-1][:rank], np.ascontiguousarray(vectors[:, ::-1][:, :rank])
+
+
+def _block_lanczos(wide: Floats, rank: int) -> tuple[Floats, Floats] | None:
+    """The leading eigenpairs of wide @ wide.T, or None once the Gram matrix would have been cheaper.
+
+    A block as wide as the rank finds repeated eigenvalues, which a single vector cannot.
+    """
+    size, width = len(wide), max(rank, 4)
+    most = max(size // 4, 8 * width)
+    basis, images = np.empty((most, size)), np.empty((most, size))
+    block = np.random.default_rng(0).standard_normal((width, size))
+    for used in range(width, most + 1, width):
+        earlier = basis[: used - width]
+        for _ in range(2):
+            block = np.linalg.qr((block - block @ earlier.T @ earlier).T)[0].T
+        basis[used - width : used] = block
+        images[used - width : used] = block = block @ wide @ wide.T
+        eigenvalues, mixes = np.linalg.eigh(basis[:used] @ images[:used].T)
+        eigenvalues, mixes = eigenvalues[::-1][:rank], mixes[:, ::-1][:, :rank].T
+        vectors = mixes @ basis[:used]
+        errors = np.linalg.norm(mixes @ images[:used] - eigenvalues[:, None] * vectors, axis=1)
+        if np.all(errors <= LANCZOS_TOLERANCE * eigenvalues + 1e-14 * eigenvalues[0]):
+            return eigenvalues, np.ascontiguousarray(vectors.T)
+    return None

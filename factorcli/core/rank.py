@@ -1,0 +1,114 @@
+"""Criteria for the number of factors. Each takes the eigenvalues of X'X / (NT), descending."""
+
+import numpy as np
+
+from factorcli.core.arrays import Floats
+from factorcli.core.decomposition import gram_eigenvalues
+
+USUAL_MAX_RANK = 15
+EDGE_POINTS = 5
+EDGE_MOST_ROUNDS = 20
+ROUNDING = 1e-13
+"""An eigenvalue this small beside the first is zero."""
+
+
+def eigenvalues_of(data: Floats) -> Floats:
+    """The eigenvalues of X'X / (NT) that are not zero."""
+    eigenvalues = gram_eigenvalues(data) / data.size
+    return eigenvalues[eigenvalues > ROUNDING * eigenvalues[0]]
+
+
+def default_max_rank(n_eigenvalues: int) -> int:
+    """15, but no more than a third of the eigenvalues: ratios and penalties mean little near the end of the list."""
+    return max(1, min(USUAL_MAX_RANK, n_eigenvalues // 3))
+
+
+def _remaining(eigenvalues: Floats) -> Floats:
+    """V(k), the sum of the eigenvalues beyond the k-th, from k = 0."""
+    return np.append(np.cumsum(eigenvalues[::-1])[::-1], 0)
+
+
+def ratio_ranks(eigenvalues: Floats, shape: tuple[int, int], max_rank: int) -> dict[str, int]:
+    """ER and GR of Ahn and Horenstein (2013), with their mock eigenvalue V(0) / ln m so that zero can be chosen."""
+    extended = np.append(eigenvalues.sum() / np.log(min(shape)), eigenvalues)
+    remaining = _remaining(extended)[: max_rank + 3]
+    with np.errstate(divide="ignore"):
+        growth = np.log(remaining[:-1] / remaining[1:])
+    return {
+        "er": int(np.argmax(extended[: max_rank + 1] / extended[1 : max_rank + 2])),
+        "gr": int(np.argmax(growth[:-1] / growth[1:])),
+    }
+
+
+def information_ranks(eigenvalues: Floats, shape: tuple[int, int], max_rank: int) -> dict[str, int]:
+    """Bai and Ng (2002): ICp = ln V(k) + k g and PCp = V(k) + k V(kmax) g, for three penalties g."""
+    size, total, least = shape[0] * shape[1], sum(shape), min(shape)
+    penalties = (total / size * np.log(size / total), total / size * np.log(least), np.log(least) / least)
+    remaining, ranks = _remaining(eigenvalues)[: max_rank + 1], np.arange(max_rank + 1)
+    scores = {f"icp{n}": np.log(remaining) + ranks * g for n, g in enumerate(penalties, 1)}
+    scores |= {f"pcp{n}": remaining + ranks * remaining[-1] * g for n, g in enumerate(penalties, 1)}
+    return {name: int(np.argmin(score)) for name, score in scores.items()}
+
+
+def edge_rank(eigenvalues: Floats, max_rank: int) -> int | None:
+    """ED of Onatski (2010): the last gap wider than twice the slope at the edge of the noise.
+
+    None if fewer than five eigenvalues lie beyond `max_rank`.
+    """
+    if len(eigenvalues) < max_rank + EDGE_POINTS:
+        return None
+    gaps = eigenvalues[:max_rank] - eigenvalues[1 : max_rank + 1]
+    rank = max_rank
+    for _ in range(EDGE_MOST_ROUNDS):
+        positions = np.arange(rank, rank + EDGE_POINTS) ** (2 / 3)
+        positions -= positions.mean()
+        slope = positions @ eigenvalues[rank : rank + EDGE_POINTS] / (positions @ positions)
+        wide = np.flatnonzero(gaps >= 2 * abs(slope))
+        previous, rank = rank, int(wide[-1]) + 1 if wide.size else 0
+        if rank == previous:
+            break
+    return rank
+
+
+def correlation_rank(data: Floats, max_rank: int) -> int:
+    """ACT of Fan, Guo and Zheng (2022): the last bias-corrected correlation eigenvalue above 1 + sqrt(N / (T - 1))."""
+    n_periods, n_assets = data.shape
+    scaled = data - data.mean(axis=0)
+    lengths = np.sqrt(np.einsum("ti,ti->i", scaled, scaled))
+    scaled /= np.where(lengths > 0, lengths, 1)
+    eigenvalues = np.zeros(n_assets)
+    eigenvalues[: min(data.shape)] = gram_eigenvalues(scaled)
+    for rank in range(min(max_rank, n_assets - 1), 0, -1):
+        own, later = eigenvalues[rank - 1], eigenvalues[rank:]
+        if own - later[0] <= ROUNDING * eigenvalues[0]:
+            continue
+        ratio = (n_assets - rank) / (n_periods - 1)
+        transform = (np.sum(1 / (later - own)) + 4 / (later[0] - own)) / (n_assets - rank)
+        if -1 / (ratio * transform - (1 - ratio) / own) > 1 + np.sqrt(n_assets / (n_periods - 1)):
+            return rank
+    return 0
+
+
+def covariance_ranks(eigenvalues: Floats, shape: tuple[int, int], max_rank: int) -> dict[str, int | None]:
+    """The nine criteria that need only the eigenvalues, of which there must be more than `max_rank`."""
+    return {
+        **ratio_ranks(eigenvalues, shape, max_rank),
+        "ed": edge_rank(eigenvalues, max_rank),
+        **information_ranks(eigenvalues, shape, max_rank),
+    }
+
+
+def all_ranks(data: Floats, max_rank: int) -> dict[str, int | None]:
+    """All ten criteria on a centred (T, N) panel."""
+    shape = (data.shape[0], data.shape[1])
+    return {**covariance_ranks(eigenvalues_of(data), shape, max_rank), "act": correlation_rank(data, max_rank)}
+
+
+def automatic_rank(data: Floats, max_rank: int | None = None) -> int:
+    """The rule behind `--rank auto` on a centred (T, N) panel: ED, or ER where it is too small for ED; at least 1."""
+    eigenvalues = eigenvalues_of(data)
+    limit = min(max_rank or default_max_rank(len(eigenvalues)), len(eigenvalues) - 1)
+    if limit < 1:
+        return 1
+    ranks = covariance_ranks(eigenvalues, (data.shape[0], data.shape[1]), limit)
+    return max(1, (ranks["er"] if ranks["ed"] is None else ranks["ed"]) or 0)

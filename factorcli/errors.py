@@ -1,0 +1,47 @@
+"""The failures that are the user's to fix, each with its exit status. Any other exception is a bug."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+BUG_STATUS = 1
+CHECK_FAILED_STATUS = 5
+
+
+class FactorcliError(Exception):
+    """A problem with the request. The message names the place, the cause and the remedy."""
+
+    exit_status = BUG_STATUS
+
+
+class UsageError(FactorcliError):
+    """A flag, keyword or config entry is wrong, or the output folder cannot be written."""
+
+    exit_status = 2
+
+
+class DataError(FactorcliError):
+    """An input is missing, unreadable, or lacks what was asked of it."""
+
+    exit_status = 3
+
+
+class MethodError(FactorcliError):
+    """The method cannot be computed on these data."""
+
+    exit_status = 4
+
+
+def some(names: Iterable[object], limit: int = 6) -> str:
+    """List the first few names, and count the rest."""
+    listed = [str(name) for name in names]
+    rest = f" and {len(listed) - limit} more" if len(listed) > limit else ""
+    return ", ".join(listed[:limit]) + rest
+
+
+def suggest(name: str, known: Iterable[str]) -> str:
+    """A sentence that offers the known name nearest to `name`, or else the first few."""
+    by_folded = {candidate.casefold(): candidate for candidate in known}
+    close = get_close_matches(name.casefold(), by_folded, n=1, cutoff=0.6)
+    if close:
+        return f"Did you mean '{by_folded[close[0]]}'?"
+    return f"The choices are: {some(by_folded.values(), 12)}." if by_folded else "There is none to choose from."

@@ -1,0 +1,1 @@
+"""Files and DataFrames to panels: formats, dates, units, alignment and configs."""

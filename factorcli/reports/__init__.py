@@ -1,0 +1,1 @@
+"""A report, and its forms: terminal, JSON, table files, figures and HTML."""

@@ -1,0 +1,51 @@
+"""What an analysis hands back. The run adds settings, inputs and warnings to make it a report."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from factorcli.reports.charts import Chart
+
+
+@dataclass(frozen=True)
+class StreamedTable:
+    """A table too large to hold at once. `chunks` may be called again, and yields at least one frame."""
+
+    chunks: Callable[[], Iterator[pd.DataFrame]]
+    n_rows: int
+
+
+@dataclass(frozen=True)
+class View:
+    """A short table for people, in the terminal and at the head of the HTML page.
+
+    Put the rows that matter first: those past `max_rows` are only counted. Columns in `percent` are multiplied by 100
+    and labelled so. `bars` names a column to draw as a bar as well.
+    """
+
+    frame: pd.DataFrame
+    title: str = ""
+    percent: Sequence[str] = ()
+    bars: str | None = None
+    max_rows: int = 20
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Frames are tidy: named columns, a default index, and dates as the panel's labels under `date`.
+
+    A figure that does not exist is NaN, and its row of `results` says why under `reason`.
+    """
+
+    summary: Mapping[str, Any]
+    results: pd.DataFrame
+    finding: str
+    """One or two plain sentences on what the results mean."""
+    tables: Mapping[str, pd.DataFrame | StreamedTable] = field(default_factory=dict)
+    views: Sequence[View] = ()
+    """What the terminal shows. Default: `results`."""
+    charts: Sequence[Chart] = ()
+    failed: bool = False
+    """A requested check failed, which is exit status 5."""

@@ -1,0 +1,1 @@
+"""How a setting is declared once for flags, YAML and Python."""

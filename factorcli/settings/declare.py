@@ -1,0 +1,98 @@
+"""Settings classes. Each attribute declared with `option` is a flag, a YAML key and a Python keyword at once."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Self
+
+from factorcli.errors import UsageError, suggest
+from factorcli.settings.kinds import Flag, Kind
+
+
+def flag_name(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+@dataclass(frozen=True)
+class Option:
+    kind: Kind
+    default: Any
+    help: str
+    group: str
+    many: bool
+    recorded: bool
+
+    def parse(self, value: Any) -> Any:
+        if value is None:
+            return self.default
+        if not self.many:
+            return self.kind.parse(value)
+        several = isinstance(value, Iterable) and not isinstance(value, str | Mapping) and not hasattr(value, "iloc")
+        return tuple(self.kind.parse(item) for item in (value if several else [value])) or self.default
+
+
+def option(
+    kind: Kind, default: Any, help: str, *, group: str = "Analysis", many: bool = False, recorded: bool = True
+) -> Any:
+    """Declare a setting.
+
+    `many` makes it a tuple, given by repeating the flag. A setting that changes no number (where the output goes, how
+    many workers run) is not `recorded` in reports.
+    """
+    return Option(kind, default, help, group, many, recorded)
+
+
+def with_default(owner: type["Settings"], name: str, default: Any, help: str | None = None) -> Any:
+    """Declare an inherited setting again with another default, and perhaps other words."""
+    inherited = owner.options[name]
+    return replace(inherited, default=default, help=help or inherited.help)
+
+
+class Settings:
+    """A checked, read-only set of values. Subclasses declare options, and inherit those of their bases."""
+
+    options: ClassVar[dict[str, Option]] = {}
+
+    def __init_subclass__(cls) -> None:
+        declared = [{n: o for n, o in vars(base).items() if isinstance(o, Option)} for base in cls.__mro__]
+        cls.options = {}
+        for options in declared:
+            for name, declaration in options.items():
+                cls.options.setdefault(name, declaration)
+
+    def __init__(self, **values: Any) -> None:
+        parsed = dict(self.parse(key, value) for key, value in values.items())
+        vars(self).update({name: parsed.get(name, option.default) for name, option in self.options.items()})
+        for base in reversed(type(self).__mro__):
+            if "check" in vars(base):
+                vars(base)["check"](self)
+
+    def check(self) -> None:
+        """Raise UsageError where values contradict one another. Every base's own `check` is called."""
+
+    @classmethod
+    def parse(cls, key: str, value: Any, label: str | None = None) -> tuple[str, Any]:
+        """The setting that `key` names, and its checked value. `no_demean: true` is `demean: false`."""
+        name = key.replace("-", "_")
+        positive = cls.options.get(name.removeprefix("no_"))
+        negated = name not in cls.options and positive is not None and isinstance(positive.kind, Flag)
+        name = name.removeprefix("no_") if negated else name
+        if name not in cls.options:
+            raise UsageError(f"There is no setting '{key}'. {suggest(name, cls.options)}")
+        try:
+            parsed = cls.options[name].parse(value)
+        except ValueError as error:
+            raise UsageError(f"{label or flag_name(key)} {error}") from None
+        return name, (not parsed if negated and value is not None else parsed)
+
+    def values(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self.options}
+
+    def replace(self, **changes: Any) -> Self:
+        return type(self)(**{**self.values(), **changes})
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        raise AttributeError(f"settings are read-only; use replace({name}=...)")
+
+    def __repr__(self) -> str:
+        changed = (f"{n}={v!r}" for n, v in self.values().items() if v is not self.options[n].default)
+        return f"{type(self).__name__}({', '.join(changed)})"

@@ -1,0 +1,171 @@
+"""The kinds of value that a setting can take.
+
+A kind parses text (from a flag or YAML) or a Python object, and raises ValueError with the end of a sentence that
+begins with the setting's name.
+"""
+
+import math
+import numbers
+import os
+from dataclasses import dataclass
+from datetime import date, datetime
+from pathlib import Path
+from typing import Any
+
+from factorcli.errors import suggest
+
+
+class Kind:
+    """Text, kept as written."""
+
+    metavar = "TEXT"
+    choices: tuple[str, ...] = ()
+
+    def parse(self, value: Any) -> Any:
+        if isinstance(value, bool) or not isinstance(value, str | numbers.Real):
+            raise ValueError(f"must be text, not {value!r}.")
+        return str(value)
+
+    def schema(self) -> dict[str, Any]:
+        """The JSON Schema of the value in a config."""
+        return {"type": ["string", "number", "boolean"]}
+
+
+class Text(Kind):
+    def __init__(self, metavar: str = "TEXT") -> None:
+        self.metavar = metavar
+
+
+class Flag(Kind):
+    metavar = ""
+
+    def parse(self, value: Any) -> bool:
+        word = str(value).strip().lower()
+        if word not in ("true", "yes", "on", "false", "no", "off"):
+            raise ValueError(f"must be true or false, not {value!r}.")
+        return word in ("true", "yes", "on")
+
+    def schema(self) -> dict[str, Any]:
+        return {"type": "boolean"}
+
+
+class Integer(Kind):
+    """A whole number of at least `least`, or one of `words`."""
+
+    def __init__(self, least: int = 0, words: tuple[str, ...] = ()) -> None:
+        self.least, self.choices = least, words
+        self.metavar = "|".join(("N", *words))
+
+    def parse(self, value: Any) -> int | str:
+        text = str(value).strip().lower()
+        if text in self.choices:
+            return text
+        try:
+            number = int(text.removesuffix(".0"))
+        except ValueError:
+            number = None
+        if number is None or number < self.least:
+            others = "".join(f" or '{word}'" for word in self.choices)
+            raise ValueError(f"must be a whole number of at least {self.least}{others}, not {value!r}.")
+        return number
+
+    def schema(self) -> dict[str, Any]:
+        number = {"type": "integer", "minimum": self.least}
+        return {"anyOf": [number, {"enum": list(self.choices)}]} if self.choices else number
+
+
+class Number(Kind):
+    """A finite number from `low` to `high`; `strict` leaves the ends out."""
+
+    metavar = "X"
+
+    def __init__(self, low: float = -math.inf, high: float = math.inf, *, strict: bool = False) -> None:
+        self.low, self.high, self.strict = low, high, strict
+
+    def parse(self, value: Any) -> float:
+        try:
+            number = float(str(value))
+        except ValueError:
+            number = math.nan
+        inside = self.low < number < self.high if self.strict else self.low <= number <= self.high
+        if not (inside and math.isfinite(number)):
+            words = ("above", "below") if self.strict else ("at least", "at most")
+            ends = [f" {w} {end:g}" for w, end in zip(words, (self.low, self.high), strict=True) if math.isfinite(end)]
+            raise ValueError(f"must be a number{' and'.join(ends)}, not {value!r}.")
+        return number
+
+    def schema(self) -> dict[str, Any]:
+        keys = ("exclusiveMinimum", "exclusiveMaximum") if self.strict else ("minimum", "maximum")
+        ends = {key: end for key, end in zip(keys, (self.low, self.high), strict=True) if math.isfinite(end)}
+        return {"type": "number", **ends}
+
+
+class Choice(Kind):
+    def __init__(self, *choices: str) -> None:
+        self.choices = choices
+        self.metavar = "|".join(choices)
+
+    def parse(self, value: Any) -> str:
+        word = str(value).strip().lower()
+        if word not in self.choices:
+            raise ValueError(f"cannot be {value!r}. {suggest(word, self.choices)}")
+        return word
+
+    def schema(self) -> dict[str, Any]:
+        return {"enum": list(self.choices)}
+
+
+class Date(Kind):
+    """A date as text. The panel that it is applied to gives it its meaning."""
+
+    metavar = "DATE"
+
+    def parse(self, value: Any) -> str:
+        if isinstance(value, datetime) and value.tzinfo is None and value.time() == datetime.min.time():
+            value = value.date()
+        text = value.isoformat() if isinstance(value, date) else str(value).strip()
+        if not any(character.isdigit() for character in text) or isinstance(value, list | tuple | dict):
+            raise ValueError(f"must be a date such as 2008-01 or 2008-01-31, not {value!r}.")
+        return text
+
+
+@dataclass(frozen=True)
+class Span:
+    """A range of dates with both ends included. An end that is None is open."""
+
+    start: str | None
+    end: str | None
+
+    def __str__(self) -> str:
+        joint = ".." if ":" in f"{self.start}{self.end}" else ":"
+        return f"{self.start or ''}{joint}{self.end or ''}"
+
+
+class DateSpan(Kind):
+    """`A:B`, or `A..B` where the dates hold colons themselves."""
+
+    metavar = "FIRST:LAST"
+
+    def parse(self, value: Any) -> Span:
+        if isinstance(value, Span):
+            return value
+        ends = value.split(".." if ".." in value else ":") if isinstance(value, str) else value
+        if not isinstance(ends, list | tuple) or len(ends) != 2 or not any(ends):
+            raise ValueError(f"must be two dates such as 2002-12:2007-11 (or A..B, with times), not {value!r}.")
+        start, end = (Date().parse(end) if end else None for end in ends)
+        return Span(start, end)
+
+    def schema(self) -> dict[str, Any]:
+        return {"type": ["string", "array", "integer"]}
+
+
+class Folder(Kind):
+    metavar = "DIR"
+
+    def parse(self, value: Any) -> Path:
+        if not isinstance(value, str | os.PathLike) or not str(value):
+            raise ValueError(f"must be the path of a folder, not {value!r}.")
+        return Path(os.path.expanduser(value))  # noqa: PTH111 - Path.expanduser fails where there is no home
+
+    def schema(self) -> dict[str, Any]:
+        return {"type": "string"}

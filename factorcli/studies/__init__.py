@@ -1,0 +1,1 @@
+"""Simulated designs, and the tables that the papers print for them."""

@@ -1,0 +1,42 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+from threadpoolctl import threadpool_limits
+
+from tests import support
+
+settings.register_profile(
+    "quick", max_examples=25, derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def one_blas_thread():
+    """The tests run in parallel already, and small problems are slower on several threads."""
+    with threadpool_limits(limits=1):
+        yield
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    folder = os.environ.get("FACTORCLI_REAL_DATA")
+    if not folder:
+        pytest.skip("FACTORCLI_REAL_DATA is unset")
+    return Path(folder)
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run a command line in this process."""
+
+    def run(*arguments):
+        from factorcli.cli.main import run_cli
+
+        capsys.readouterr()
+        status = run_cli([str(argument) for argument in arguments])
+        return support.Finished(status, *capsys.readouterr())
+
+    return run

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from statsmodels.regression.linear_model import yule_walker as peer_yule_walker
 from statsmodels.tsa.stattools import acf, pacf
-from statsmodels.tsa.vector_ar.var_model import VARProcess
+from statsmodels.tsa.vector_ar.var_model import VARProcess, forecast
 
 from factorcli.core import dynamics
 from factorcli.errors import MethodError
@@ -19,6 +19,7 @@ def simulated(n_periods, seed=0):
     return series + np.array([1, 2, 3])
 
 
+@pytest.mark.filterwarnings("ignore::FutureWarning")
 def test_acf_pacf_and_scalar_fit_match_statsmodels():
     series = simulated(90)
     for k, column in enumerate(series.T):
@@ -42,7 +43,8 @@ def test_forecasts_and_responses_match_statsmodels():
     fit = dynamics.yule_walker(series, 2)
     peer = VARProcess(fit.coefficients, None, fit.innovation_covariance)
     np.testing.assert_allclose(fit.responses(5), peer.ma_rep(4), atol=1e-12)
-    np.testing.assert_allclose(fit.forecast(series, 4) - fit.mean, peer.forecast(series[-2:] - fit.mean, 4))
+    expected = forecast(series[-2:] - fit.mean, fit.coefficients, None, 4)
+    np.testing.assert_allclose(fit.forecast(series, 4) - fit.mean, expected)
     np.testing.assert_allclose(peer.acf(2), dynamics.autocovariances(series, 2), atol=1e-10)
 
 

@@ -47,5 +47,5 @@ class Outcome:
     views: Sequence[View] = ()
     """What the terminal shows. Default: `results`."""
     charts: Sequence[Chart] = ()
-    failed: bool = False
-    """A requested check failed, which is exit status 5."""
+    documents: Mapping[str, Any] = field(default_factory=dict)
+    """Further JSON files to store, by name without the ending."""

@@ -33,6 +33,10 @@ def plain(value: Any) -> Any:
     return str(value)
 
 
+def as_json(document: Any) -> str:
+    return json.dumps(document, indent=2, allow_nan=False) + "\n"
+
+
 def with_reasons(results: pd.DataFrame) -> pd.DataFrame:
     """Give `reason` a value in every row that lacks a figure, and drop the column if it is empty."""
     figures = results.drop(columns="reason", errors="ignore").replace([np.inf, -np.inf], np.nan)
@@ -84,8 +88,10 @@ class Report:
     inputs: list[dict[str, Any]]
     sample: dict[str, Any]
     warnings: list[Notice]
-    files: dict[str, str] = field(default_factory=dict)
+    table_files: dict[str, str] = field(default_factory=dict)
     """The file of each table, once the report is stored."""
+    files: dict[str, str] = field(default_factory=dict)
+    """The SHA-256 of each file stored beside it."""
 
     @property
     def summary(self) -> dict[str, Any]:
@@ -120,12 +126,13 @@ class Report:
             "sample": self.sample,
             "summary": self.summary,
             "results": [{k: v for k, v in row.items() if k != "reason" or v is not None} for row in rows],
-            "tables": self.files,
+            "tables": self.table_files,
+            "files": self.files,
             "warnings": [dict(notice) for notice in self.warnings],
         }
 
     def to_json(self) -> str:
-        return json.dumps(self.to_dict(), indent=2, allow_nan=False) + "\n"
+        return as_json(self.to_dict())
 
     def __repr__(self) -> str:
         return f"<factorcli {self.command} report: {self.finding}>"

@@ -10,22 +10,30 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from threadpoolctl import threadpool_limits
 
 from factorcli.commands import Command
 from factorcli.context import Context
 from factorcli.errors import CHECK_FAILED_STATUS
 from factorcli.reports.report import Report, plain, with_reasons
 from factorcli.settings.source import STDIN, Source
-from factorcli.tasks import Progress, Runner, no_progress
+from factorcli.tasks import Progress, Runner, limit_threads, no_progress
 from factorcli.version import __version__
 
 
-def execute(settings: Command, progress: Progress = no_progress, cache: dict[Any, Any] | None = None) -> Report:
+def execute(settings: Command, progress: Progress = no_progress) -> Report:
+    if settings.out is None:
+        return compute(settings, progress)
+    from factorcli.reports.store import require_writable, store
+
+    require_writable(settings.out)
+    return store(compute(settings, progress), settings.out, settings.format, html=settings.html)
+
+
+def compute(settings: Command, progress: Progress = no_progress, cache: dict[Any, Any] | None = None) -> Report:
     analysis = import_module(f"factorcli.analyses.{settings.name.replace('-', '_')}")
     runner = Runner(getattr(settings, "jobs", 1), getattr(settings, "scheduler", None), progress)
     context = Context(runner, cache)
-    with threadpool_limits(limits=settings.threads):
+    with limit_threads(settings.threads):
         outcome = analysis.run(settings, context)
     asked, chosen = recorded_settings(settings), plain(context.choices)
     return Report(
@@ -40,9 +48,10 @@ def execute(settings: Command, progress: Progress = no_progress, cache: dict[Any
     )
 
 
-def exit_status(settings: Command, report: Report) -> int:
-    rejected = getattr(settings, "fail_on_reject", False) and report.results["reject"].eq(True).any()
-    return CHECK_FAILED_STATUS if report.outcome.failed or rejected else 0
+def exit_status(settings: Command, report: Mapping[str, Any]) -> int:
+    """5 if a requested check failed, by the report in its JSON form."""
+    rejected = getattr(settings, "fail_on_reject", False) and any(row.get("reject") for row in report["results"])
+    return CHECK_FAILED_STATUS if rejected or report["summary"].get("passed") is False else 0
 
 
 def versions() -> dict[str, str]:

@@ -1,0 +1,42 @@
+"""What each kind of command does once its flags are parsed. Each returns the exit status."""
+
+from pathlib import Path
+from typing import Any
+
+from factorcli.commands import Command
+
+
+def analyse(command: type[Command], flags: dict[str, Any], config: Path | None, assignments: list[str] | None) -> int:
+    if config is None and not assignments:
+        settings = command(**flags)
+    else:
+        from factorcli.inputs.config import combine, values_for
+
+        configured = values_for(command, command.name, config) if config else {}
+        settings = combine(command, configured, assignments or (), flags)
+
+    from factorcli.cli.console import progress_bars, show
+    from factorcli.running.execute import execute, exit_status
+
+    report = execute(settings, progress_bars(settings.quiet))
+    show(report, settings)
+    return exit_status(settings, report.to_dict())
+
+
+def run(command: type, flags: dict[str, Any], assignments: list[str] | None) -> int:
+    from factorcli.running.plan import plan_batch
+
+    plan = plan_batch(flags, assignments or ())
+
+    from factorcli.cli.console import progress_bars, show_batch
+    from factorcli.running.batch import run_batch
+
+    return show_batch(plan, run_batch(plan, progress_bars(plan.quiet)))
+
+
+def init(folder: Path) -> int:
+    from factorcli.running.starter import write_starter
+
+    written = write_starter(folder)
+    print(f"Wrote {written} files under {folder}. Try: factorcli run {folder / 'configs' / 'estimate.yaml'}")
+    return 0

@@ -1,0 +1,93 @@
+"""The command line's grammar. Parsing yields an action, which `main` then runs."""
+
+import inspect
+from collections.abc import Callable, Iterable
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from factorcli.cli import actions, flags
+from factorcli.commands import LATENT, PRICING, REGRESSIONS, TOOLS, Command, command_names, find_command
+from factorcli.settings.batch import Run
+from factorcli.settings.declare import Settings
+from factorcli.settings.shared import RUNNING
+from factorcli.version import __version__
+
+Action = Callable[[], int]
+
+ABOUT = "Empirical asset pricing with latent factors, weak ones included."
+EPILOG = (
+    "Start with: factorcli init study\n\nExit status: 0 done; 1 a bug; 2 wrong flags or config; 3 unusable data; "
+    "4 the method cannot be computed on these data; 5 a requested check failed."
+)
+INIT_EXAMPLE = "factorcli init study"
+CONFIG_HELP = "Read settings from this YAML file. Flags beat it."
+SET_HELP = "Set any config key, such as rank=3 or factors.table=2. Repeatable."
+
+
+def ordered_commands(names: Iterable[str]) -> list[type[Command]]:
+    sections = (LATENT, PRICING, REGRESSIONS, TOOLS)
+    return sorted(map(find_command, names), key=lambda command: (sections.index(command.section), command.name))
+
+
+def build_app(wanted: str | None = None) -> typer.Typer:
+    """The whole program, or, since that is quicker, only the `wanted` command if there is one."""
+    app = typer.Typer(help=ABOUT, epilog=EPILOG, context_settings={"help_option_names": ["-h", "--help"]})
+    app.callback()(_root)
+    for command in ordered_commands([wanted] if wanted in command_names() else command_names()):
+        config = typer.Option("--config", metavar="FILE", help=CONFIG_HELP, rich_help_panel=RUNNING, show_default=False)
+        extra = [flags.parameter("config", Path | None, config), _set_parameter()]
+        _add(app, command, command.name, command.section, command.argument, command.example, actions.analyse, extra)
+    _add(app, Run, "run", TOOLS, "config", Run.example, actions.run, [_set_parameter()])
+    app.command("init", rich_help_panel=TOOLS, epilog=_example(INIT_EXAMPLE))(init)
+    return app
+
+
+def _set_parameter() -> inspect.Parameter:
+    declared = typer.Option("--set", metavar="KEY=VALUE", help=SET_HELP, rich_help_panel=RUNNING, show_default=False)
+    return flags.parameter("set", list[str] | None, declared)
+
+
+def _example(line: str) -> str:
+    return f"Example:\n\n{line}"
+
+
+def _add(
+    app: typer.Typer,
+    command: type[Settings],
+    name: str,
+    section: str,
+    argument: str,
+    example: str,
+    action: Callable[..., int],
+    extra: list[inspect.Parameter],
+) -> None:
+    def callback(**parsed: Any) -> Action:
+        others = [parsed.pop(parameter.name) for parameter in extra]
+        return partial(action, command, flags.given_values(command, argument, parsed), *others)
+
+    parameters = [*flags.parameters(command, argument), *extra]
+    vars(callback)["__signature__"] = inspect.Signature(parameters)
+    callback.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    app.command(name, help=inspect.getdoc(command), epilog=_example(example), rich_help_panel=section)(callback)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"factorcli {__version__}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    pass
+
+
+def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder to make.")]) -> Action:
+    """Start a study: write sample data and a commented config for each command."""
+    return partial(actions.init, folder)

@@ -1,0 +1,64 @@
+"""Print reports, warnings and progress."""
+
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+
+from factorcli.commands import Command
+from factorcli.errors import UsageError
+from factorcli.reports.report import Report
+from factorcli.reports.text import printable
+from factorcli.tasks import Progress, no_progress
+
+
+def progress_bars(quiet: bool) -> Progress:
+    return _bar if sys.stderr.isatty() and not quiet else no_progress
+
+
+@contextmanager
+def _bar(label: str, total: int) -> Iterator[Callable[[int], None]]:
+    from rich import progress
+    from rich.console import Console
+
+    columns = (
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.MofNCompleteColumn(),
+        progress.TimeRemainingColumn(),
+    )
+    with progress.Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task(printable(label), total=total)
+        yield lambda done: bar.advance(task, done)
+
+
+def tell(message: str) -> None:
+    """Write a line to standard error, which may be closed."""
+    with suppress(OSError):
+        print(printable(message), file=sys.stderr)
+
+
+def warn(warnings: Iterable[Mapping[str, str]], prefix: str = "") -> None:
+    for warning in warnings:
+        tell(f"Warning: {prefix}{warning['message']}")
+
+
+def emit(text: str) -> None:
+    """Write to standard output. A reader that has gone, as `head` does, changes nothing about the result."""
+    try:
+        sys.stdout.write(text)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        pass
+    except OSError as error:
+        raise UsageError(f"Standard output cannot be written: {error.strerror}. Send it elsewhere.") from None
+
+
+def show(report: Report, settings: Command) -> None:
+    if not settings.quiet:
+        warn(report.warnings)
+    if settings.json:
+        emit(report.to_json())
+    elif not settings.quiet:
+        from factorcli.reports.terminal import render
+
+        emit(render(report, settings.out, styled=sys.stdout.isatty()))

@@ -1,0 +1,76 @@
+"""The entry point: run a command line, and turn whatever ends it into an exit status."""
+
+import io
+import os
+import signal
+import sys
+import traceback
+from collections.abc import Sequence
+from contextlib import suppress
+from types import FrameType
+
+import typer
+
+from factorcli.cli.app import build_app
+from factorcli.errors import BUG_STATUS, FactorcliError, MethodError, UsageError
+from factorcli.reports.text import printable
+
+INTERRUPTED_STATUS = 130
+
+
+def run_cli(arguments: Sequence[str]) -> int:
+    try:
+        return _run(arguments)
+    except FactorcliError as error:
+        return _fail(str(error), error.exit_status)
+    except MemoryError:
+        return _fail("Memory ran out. Use fewer assets, periods or --jobs.", MethodError.exit_status)
+    except KeyboardInterrupt:
+        return INTERRUPTED_STATUS
+    except BrokenPipeError:
+        return 0
+    except Exception:
+        traceback.print_exc()
+        return _fail("This is a bug in factorcli. Please report it with the text above.", BUG_STATUS)
+
+
+def _run(arguments: Sequence[str]) -> int:
+    wanted = arguments[0] if arguments else None
+    program = typer.main.get_command(build_app(wanted))
+    try:
+        action = program.main(list(arguments) or ["--help"], prog_name="factorcli", standalone_mode=False)
+    except typer.TyperException as error:
+        path = getattr(getattr(error, "ctx", None), "command_path", "factorcli")
+        message = error.format_message()
+        raise UsageError(f"{message}{'' if message.endswith(('.', '?')) else '.'} See '{path} --help'.") from None
+    except SystemExit as ended:  # shell completion, or help into a closed pipe
+        return 0 if isinstance(ended.__context__, BrokenPipeError) else int(ended.code or 0)
+    return int(action() if callable(action) else action)
+
+
+def _fail(message: str, status: int) -> int:
+    with suppress(OSError):
+        print(f"Error: {printable(message, lines=True)}", file=sys.stderr)
+    return status
+
+
+def _terminate(number: int, frame: FrameType | None) -> None:
+    """Unwind, so that workers stop and a half-written result is cleared away."""
+    raise SystemExit(128 + number)
+
+
+def main() -> None:
+    for name in ("stdout", "stderr"):
+        stream = getattr(sys, name)
+        if stream is None:
+            setattr(sys, name, io.StringIO())
+        elif isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    signal.signal(signal.SIGTERM, _terminate)
+    status = run_cli(sys.argv[1:])
+    for stream in (sys.stdout, sys.stderr):
+        try:
+            stream.flush()
+        except OSError:  # Python flushes again as it exits, and would complain
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+    sys.exit(status)

@@ -1,0 +1,24 @@
+"""Find the designs and studies that the modules of this package list."""
+
+import pkgutil
+from importlib import import_module
+from types import ModuleType
+from typing import Any
+
+from factorcli.studies import designs, tables
+from factorcli.studies.design import Design
+from factorcli.studies.study import Study
+
+
+def _gather(package: ModuleType, attribute: str) -> dict[str, Any]:
+    modules = (import_module(f"{package.__name__}.{found.name}") for found in pkgutil.iter_modules(package.__path__))
+    listed = {item.name: item for module in modules for item in getattr(module, attribute, ())}
+    return dict(sorted(listed.items()))
+
+
+def all_designs() -> dict[str, Design]:
+    return _gather(designs, "DESIGNS")
+
+
+def all_studies() -> dict[str, Study]:
+    return _gather(tables, "STUDIES")

@@ -1,0 +1,95 @@
+"""Premia from a cross-sectional regression on the observed factors' own betas: two-pass and four-split."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from factorcli.core.arrays import Floats
+from factorcli.core.long_run import long_run_variance
+from factorcli.core.pricing.betas import least_squares_weights, regress_on_factors
+from factorcli.errors import MethodError
+
+ALIKE_BETAS = (
+    "The assets' betas do not tell the factors apart, so the cross-sectional regression has no solution. Add test "
+    "assets, or name fewer factors."
+)
+
+
+@dataclass(frozen=True)
+class CrossSection:
+    premia: Floats  # (K,)
+    se: Floats  # (K,)
+    weights: Floats  # (N, K): the premia are the mean returns of these portfolios
+    beta_strength: Floats | None = None  # (K,): see `_beta_strength`
+    zero_beta_rate: float = np.nan
+    zero_beta_se: float = np.nan
+
+
+def two_pass(returns: Floats, factors: Floats, lags: int, *, zero_beta: bool = False) -> CrossSection:
+    """Regress mean returns on time-series betas, with an intercept if `zero_beta`.
+
+    The variance is that of the two passes as one method of moments (Cochrane 2005, section 12.2), which allows for
+    estimated betas and for pricing errors a. With B the betas, e the residuals and u_t = Cov(f)^-1 (f_t - mean f), period
+    t moves the estimate l by (B'B)^-1 [B'(r_t - B l) - B'e_t u_t'l + u_t a'e_t]. No N x N matrix is needed.
+    """
+    (n_periods, n_assets), n_factors = returns.shape, factors.shape[1]
+    first = regress_on_factors(returns, factors)
+    design = np.column_stack([first.betas, np.ones(n_assets)]) if zero_beta else first.betas
+    solver = least_squares_weights(design, ALIKE_BETAS)
+    means = returns.mean(axis=0)
+    estimates = solver @ means
+    bread, scaled_factors = solver @ solver.T, n_periods * first.slope_weights.T
+    influence = returns @ solver.T - estimates
+    influence -= (first.residuals @ solver.T) * (scaled_factors @ estimates[:n_factors])[:, None]
+    influence += (scaled_factors @ bread[:n_factors]) * (first.residuals @ (means - design @ estimates))[:, None]
+    se = np.sqrt(long_run_variance(influence, lags) / (n_periods - n_factors - 1))
+    strength = _beta_strength(first.residuals, first.slope_weights, np.diag(bread)[:n_factors])
+    intercept = (float(estimates[-1]), float(se[-1])) if zero_beta else ()
+    return CrossSection(estimates[:n_factors], se[:n_factors], solver[:n_factors].T, strength, *intercept)
+
+
+def _beta_strength(residuals: Floats, slope_weights: Floats, bread: Floats) -> Floats:
+    """The spread of each factor's betas that other betas leave unexplained, over the spread that noise alone gives.
+
+    It is near 1 for a factor unrelated to returns, and its inverse is roughly the attenuation of the premium.
+    """
+    noise = np.einsum("ti,ti->", residuals, residuals) / (len(residuals) - len(bread) - 1)
+    return 1 / np.maximum(bread * noise * (slope_weights**2).sum(axis=1), np.finfo(float).tiny)
+
+
+def four_split(returns: Floats, factors: Floats, lags: int, *, zero_beta: bool = False) -> CrossSection:
+    """Instrument betas from one part of the sample with betas from another (Anatolyev and Mikusheva 2022).
+
+    Four consecutive blocks give four sets of betas. In each rotation (a, b, c, d) of them, mean returns are regressed on
+    beta_a and the first column of beta_a - beta_b, which stands in for one omitted factor, with beta_c and
+    beta_c - beta_d as instruments. The premia are the mean over the rotations.
+    """
+    (n_periods, n_assets), n_factors = returns.shape, factors.shape[1]
+    if n_periods // 4 <= n_factors or n_assets <= 2 * n_factors + zero_beta:
+        raise MethodError(
+            f"Four-split with {n_factors} factors needs at least {4 * n_factors + 4} periods and "
+            f"{2 * n_factors + zero_beta + 1} assets, and there are {n_periods} and {n_assets}. Name fewer factors."
+        )
+    means, centred = returns.mean(axis=0), factors - factors.mean(axis=0)
+    betas = _block_betas(returns - means, centred)
+    constant = np.ones((n_assets, int(zero_beta)))
+    weights, influence = np.zeros((n_factors, n_assets)), np.zeros((n_factors, n_assets))
+    rate = 0.0
+    for turn in range(4):
+        a, b, c, d = betas[turn:] + betas[:turn]
+        regressors, instruments = np.hstack([a, (a - b)[:, :1], constant]), np.hstack([c, c - d, constant])
+        projected = instruments @ (least_squares_weights(instruments, ALIKE_BETAS) @ regressors)
+        solver = least_squares_weights(projected, ALIKE_BETAS)
+        estimates = solver @ means
+        weights += solver[:n_factors] / 4
+        influence += solver[:n_factors] * (means - regressors @ estimates) / 4
+        rate += estimates[-1] / 4
+    se = np.sqrt((influence**2).sum(axis=1) + long_run_variance(centred, lags) / n_periods)
+    return CrossSection(weights @ means, se, weights.T, zero_beta_rate=rate if zero_beta else np.nan)
+
+
+def _block_betas(centred_returns: Floats, centred_factors: Floats) -> list[Floats]:
+    length = len(centred_returns) // 4
+    complaint = "The observed factors are collinear within a quarter of the sample. Leave one of them out."
+    quarters = (slice(block * length, (block + 1) * length) for block in range(4))
+    return [(least_squares_weights(centred_factors[rows], complaint) @ centred_returns[rows]).T for rows in quarters]

@@ -1,0 +1,109 @@
+"""The lasso SDF (Kozak, Nagel and Santosh 2020), solved exactly by following its piecewise linear path."""
+
+import numpy as np
+from scipy.linalg.lapack import dpotrs, dtrtrs
+
+from factorcli.core.arrays import Floats
+from factorcli.errors import MethodError
+
+DEPENDENT = 1e-9
+"""An asset with less than this share of its variance outside the held assets' span is a combination of them."""
+CANCELLING = 1e-4
+"""Below this, that share is taken from the returns themselves, as the difference of variances loses its digits."""
+PARALLEL = 1e-9
+"""A pricing error that closes on the penalty more slowly than this never reaches it."""
+STEPS_PER_ASSET = 50
+
+
+def lasso_path(returns: Floats, penalties: Floats) -> Floats:
+    """The b that minimises b'Sb / 2 - b'mean + penalty |b|_1 for each penalty: (N, len(penalties)).
+
+    At the optimum each pricing error, mean - Sb, is at most the penalty in size, and equals it where b is not zero. Where S
+    is singular, a small penalty leaves a riskless portfolio worth holding without limit: that column is NaN.
+    """
+    solutions = np.full((returns.shape[1], len(penalties)), np.nan)
+    wanted = list(np.argsort(penalties))
+    held = _Holdings(returns)
+    level = np.inf
+    for _ in range(STEPS_PER_ASSET * (min(returns.shape) + 1)):
+        start, slope = held.line()
+        level, asset, sign = held.next_knot(start, slope, level)
+        while wanted and penalties[wanted[-1]] >= level:
+            column = wanted.pop()
+            solutions[:, column] = 0
+            solutions[held.assets, column] = start - penalties[column] * slope
+        if not wanted:
+            return solutions
+        if sign == 0:
+            held.drop(asset)
+        elif not held.add(asset, sign, start - level * slope):
+            return solutions
+    raise MethodError("The lasso's path did not end. Remove assets that repeat others, or raise --penalty.")
+
+
+class _Holdings:
+    """The assets with a non-zero weight, their signs, their covariances, and the Cholesky factor of those."""
+
+    def __init__(self, returns: Floats) -> None:
+        self.means = returns.mean(axis=0)
+        self.scaled = np.ascontiguousarray((returns - self.means).T) / np.sqrt(len(returns))
+        self.assets = np.empty(0, dtype=np.intp)
+        self.signs = np.empty(0)
+        self.rows = np.empty((min(len(returns) - 1, returns.shape[1]), returns.shape[1]))
+        self.lower = np.empty((0, 0), order="F")
+
+    def line(self) -> tuple[Floats, Floats]:
+        """Until the next knot, the weights are start - penalty * slope."""
+        if not len(self.assets):
+            return np.empty(0), np.empty(0)
+        solved = dpotrs(self.lower, np.column_stack([self.means[self.assets], self.signs]), lower=1)[0]
+        return solved[:, 0], solved[:, 1]
+
+    def next_knot(self, start: Floats, slope: Floats, level: float) -> tuple[float, int, float]:
+        """The next lower penalty at which an asset joins with a sign, or leaves (sign 0)."""
+        rows = self.rows[: len(self.assets)]
+        errors, drift = self.means - start @ rows, slope @ rows
+        signs = np.sign(errors)
+        closing = 1 - signs * drift
+        knots = np.divide(np.abs(errors), closing, out=np.zeros_like(errors), where=closing > PARALLEL)
+        knots[self.assets] = np.divide(start, slope, out=np.zeros_like(start), where=slope * self.signs < 0)
+        signs[self.assets] = 0
+        asset = int(np.argmax(knots))
+        return min(level, max(float(knots[asset]), 0.0)), asset, float(signs[asset])
+
+    def add(self, asset: int, sign: float, weights: Floats) -> bool:
+        """Hold one more asset. False if the objective has no minimum beyond this knot."""
+        row, size = self.scaled @ self.scaled[asset], len(self.assets)
+        known = dtrtrs(self.lower, row[self.assets], lower=1)[0] if size else np.empty(0)
+        novel = row[asset] - known @ known
+        if size and novel < CANCELLING * row[asset]:
+            mix = dtrtrs(self.lower, known, lower=1, trans=1)[0]
+            novel = np.sum((self.scaled[asset] - mix @ self.scaled[self.assets]) ** 2)
+        if novel <= DEPENDENT * row[asset] or size == len(self.rows):
+            return size > 0 and self._swap(asset, sign, row, weights)
+        lower = np.zeros((size + 1, size + 1), order="F")
+        lower[:size, :size], lower[size, :size], lower[size, size] = self.lower, known, np.sqrt(novel)
+        self.lower, self.rows[size] = lower, row
+        self.assets, self.signs = np.append(self.assets, asset), np.append(self.signs, sign)
+        return True
+
+    def drop(self, asset: int) -> None:
+        position = int(np.flatnonzero(self.assets == asset)[0])
+        self.rows[position], self.assets[position] = self.rows[len(self.assets) - 1], self.assets[-1]
+        self.signs[position] = self.signs[-1]
+        self.assets, self.signs = self.assets[:-1], self.signs[:-1]
+        self._factorise()
+
+    def _swap(self, asset: int, sign: float, row: Floats, weights: Floats) -> bool:
+        """Buy the riskless mix of `asset` and the held assets until one of them is sold out, if any ever is."""
+        selling = sign * self.signs * dpotrs(self.lower, row[self.assets], lower=1)[0]
+        if selling.max() <= PARALLEL:
+            return False
+        lasts = np.divide(np.abs(weights), selling, out=np.full(len(weights), np.inf), where=selling > PARALLEL)
+        position = int(np.argmin(lasts))
+        self.assets[position], self.signs[position], self.rows[position] = asset, sign, row
+        self._factorise()
+        return True
+
+    def _factorise(self) -> None:
+        self.lower = np.asfortranarray(np.linalg.cholesky(self.rows[: len(self.assets), self.assets]))

@@ -1,0 +1,1 @@
+"""Regressions whose confounders are latent factors."""

@@ -1,0 +1,129 @@
+"""Panel regression augmented with factors and loadings (Beyhum and Gautier 2020), and least squares beside it."""
+
+from dataclasses import dataclass
+from math import isqrt
+
+import numpy as np
+
+from factorcli.core.arrays import Floats, Mask
+from factorcli.core.decomposition import gram_eigenvalues, truncated_svd
+from factorcli.core.factors import NEGLIGIBLE
+from factorcli.core.rank import ROUNDING
+from factorcli.core.regression.slopes import WIPED_OUT, Slopes, fit_slopes, lengths
+from factorcli.core.regression.sweep import Effects, Nuisance, Swept, additive, remove, sweep
+
+MOST_RANK_ROUNDS = 4
+FILL_TOLERANCE = 1e-7
+FILL_MOST_STEPS = 1000
+
+
+@dataclass(frozen=True)
+class Spaces:
+    """The first step: what the two projections remove."""
+
+    factors: Floats  # (T, r_v), orthonormal
+    loadings: Floats  # (N, r_u), orthonormal
+    settled: bool = True  # whether the filling of gaps converged
+
+
+def usual_max_rank(n_periods: int, n_units: int) -> int:
+    """floor(sqrt(min(N, T))), the bound in equation 4.1."""
+    return isqrt(min(n_periods, n_units))
+
+
+def ratio_rank(matrix: Floats, max_rank: int) -> int:
+    """The j from 1 to `max_rank` with the largest ratio of the j-th singular value to the next (equation 4.1)."""
+    eigenvalues = gram_eigenvalues(matrix)[: max_rank + 1]
+    eigenvalues = eigenvalues[eigenvalues > ROUNDING * eigenvalues[0]]
+    if len(eigenvalues) <= max_rank:
+        return len(eigenvalues)
+    return int(np.argmax(eigenvalues[:-1] / eigenvalues[1:])) + 1
+
+
+def estimate_spaces(
+    variables: Floats,
+    observed: Mask,
+    effects: Effects,
+    ranks: tuple[int | None, int | None],
+    max_rank: int,
+    *,
+    standardize: bool = False,
+) -> Spaces:
+    """The leading singular vectors of all (V, T, N) variables set side by side: by period, and by unit.
+
+    `ranks` counts the factors and the loadings; one that is None is chosen by `ratio_rank`. Gaps are filled by EM for
+    this step only, and the ranks are then chosen again on the filled panel until they stay the same.
+    """
+    base = additive(effects, *observed.shape)
+    within = sweep(variables, observed, base).variables
+    sizes = lengths(within)
+    varying = sizes > WIPED_OUT * lengths(variables)
+    within = within[varying] / (sizes[varying, None, None] if standardize else 1)
+    chosen = _choose_ranks(within, ranks, max_rank)
+    if observed.all():
+        return _leading_spaces(within, chosen)
+    for _ in range(MOST_RANK_ROUNDS):
+        filled, settled = _fill(within, observed, base, chosen)
+        spaces = _leading_spaces(filled, chosen)
+        previous, chosen = chosen, _choose_ranks(filled, ranks, max_rank)
+        if chosen == previous:
+            break
+    return Spaces(spaces.factors, spaces.loadings, settled)
+
+
+def fit_augmented(variables: Floats, observed: Mask, effects: Effects, spaces: Spaces) -> Slopes:
+    """Least squares of M_v Y M_u on M_v X M_u (equation 2.1)."""
+    nuisance = additive(effects, *observed.shape).plus(spaces.factors, spaces.loadings)
+    return fit_slopes(sweep(variables, observed, nuisance), lengths(variables))
+
+
+def fit_factor_only(variables: Floats, observed: Mask, effects: Effects, spaces: Spaces) -> Slopes:
+    """Least squares of M_v Y on M_v X (section 5; Greenaway-McGrevy, Han and Sul 2012)."""
+    return fit_augmented(variables, observed, effects, Spaces(spaces.factors, spaces.loadings[:, :0]))
+
+
+def fit_least_squares(variables: Floats, observed: Mask, effects: Effects, *, intercept: bool = True) -> Slopes:
+    """Least squares with additive effects. Any effect includes the `intercept`."""
+    swept = sweep(variables, observed, additive(effects, *observed.shape))
+    if intercept and effects == "none":
+        means = variables.sum(axis=(1, 2), keepdims=True) / swept.n_observed
+        swept = Swept((variables - means) * observed, swept.n_observed, swept.n_clusters, 1, 0)
+    return fit_slopes(swept, lengths(variables))
+
+
+def _side_by_side(variables: Floats) -> tuple[Floats, Floats]:
+    """Y_v, (T, V N), and Y_u, (N, V T)."""
+    return np.hstack(list(variables)), variables.reshape(-1, variables.shape[2]).T
+
+
+def _choose_ranks(variables: Floats, ranks: tuple[int | None, int | None], max_rank: int) -> list[int]:
+    pairs = zip(_side_by_side(variables), ranks, strict=True)
+    return [ratio_rank(matrix, max_rank) if rank is None else rank for matrix, rank in pairs]
+
+
+def leading_vectors(matrix: Floats, rank: int) -> Floats:
+    """The leading left singular vectors: `rank` of them, or as many as the matrix has."""
+    if not matrix.any():
+        return matrix[:, :0]
+    svd = truncated_svd(matrix, rank)
+    return svd.left[:, svd.values > NEGLIGIBLE * svd.values[:1]]
+
+
+def _leading_spaces(variables: Floats, ranks: list[int]) -> Spaces:
+    by_period, by_unit = _side_by_side(variables)
+    return Spaces(leading_vectors(by_period, ranks[0]), leading_vectors(by_unit, ranks[1]))
+
+
+def _fill(variables: Floats, observed: Mask, base: Nuisance, ranks: list[int]) -> tuple[Floats, bool]:
+    """Put additive effects plus P_v V P_u in the gaps until they settle. Returns the variables less their effects."""
+    filled, size = variables.copy(), np.linalg.norm(variables)
+    for _ in range(FILL_MOST_STEPS):
+        within = remove(filled, base)
+        spaces = _leading_spaces(within, ranks)
+        common = spaces.factors @ (spaces.factors.T @ within) if ranks[0] else within
+        common = (common @ spaces.loadings) @ spaces.loadings.T if ranks[1] else common
+        change = (common - within)[:, ~observed]
+        if np.linalg.norm(change) <= FILL_TOLERANCE * size:
+            return within, True
+        filled[:, ~observed] += change
+    return within, False

@@ -1,0 +1,95 @@
+"""A treatment effect after partialling out a fixed number of principal components (Liao, Tong, Wang and Xiu 2026)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from factorcli.core.arrays import Floats, Indices
+from factorcli.core.long_run import long_run_variance
+from factorcli.core.regression.slopes import WIPED_OUT, cluster_correction
+
+FULL_LEVERAGE = 1e-10
+DOUBTFUL_RATE = 0.3
+"""The value of `rate_ratio` from which t-ratios in the paper's Table 2 are a fifth too wide."""
+
+
+@dataclass(frozen=True)
+class ErrorRule:
+    """How the variance is estimated. With the defaults it is the paper's HC0."""
+
+    corrected: bool = False  # for leverage (HC2), or for the number of clusters
+    clusters: Indices | None = None  # (T,), numbered from 0 without holes
+    lags: int = 0
+    positions: Indices | None = None  # (T,): the rows' places in time from 0, if periods are missing between them
+
+
+@dataclass(frozen=True)
+class Partialled:
+    """Variables less their projection on a constant and `rank` components."""
+
+    values: Floats  # (T, V); a column of which only rounding error was left is zero
+    leverage: Floats  # (T,): the diagonal of that projection
+    rank: int
+
+
+@dataclass(frozen=True)
+class Effect:
+    coefficient: float
+    se: float
+    df: float  # of Student's t; infinite for the normal distribution
+
+
+def partial_out(variables: Floats, components: Floats, ranks: list[int]) -> list[Partialled]:
+    """(I - P_[1, F]) times (T, V) variables, with F the first R of the (T, r) components, for each R in `ranks`."""
+    basis = np.linalg.qr(np.column_stack([np.ones(len(variables)), components[:, : max(ranks)]]))[0]
+    projections, sizes, ladder = basis.T @ variables, np.linalg.norm(variables, axis=0), []
+    for rank in ranks:
+        used = basis[:, : rank + 1]
+        rest = variables - used @ projections[: rank + 1]
+        rest *= np.linalg.norm(rest, axis=0) > WIPED_OUT * sizes
+        ladder.append(Partialled(rest, np.einsum("tk,tk->t", used, used), rank))
+    return ladder
+
+
+def estimate_effect(partialled: Partialled, columns: tuple[int, int, int], rule: ErrorRule) -> Effect | None:
+    """beta = z'y / z'g for the outcome y, treatment g and instrument z in `columns` (equation 3.3); z = g is OLS.
+
+    Its variance is sum z_t^2 e_t^2 / (z'g)^2 (Theorem 3.1). HC2 divides e_t^2 by one less the leverage of row t in the
+    regression on a constant, the components and z. None if z and g have nothing in common.
+    """
+    outcome, treatment, instrument = partialled.values[:, columns].T
+    relevance = instrument @ treatment
+    if abs(relevance) <= WIPED_OUT * np.linalg.norm(instrument) * np.linalg.norm(treatment):
+        return None
+    coefficient = instrument @ outcome / relevance
+    scores = instrument * (outcome - coefficient * treatment) / relevance
+    leverage = partialled.leverage + instrument**2 / (instrument @ instrument)
+    variance, df = _variance(scores, leverage, partialled.rank + 2, rule)
+    return Effect(float(coefficient), float(np.sqrt(max(variance, 0))), df if rule.corrected else np.inf)
+
+
+def _variance(scores: Floats, leverage: Floats, parameters: int, rule: ErrorRule) -> tuple[float, int]:
+    if rule.clusters is not None:
+        sums = np.bincount(rule.clusters, scores)
+        scale = cluster_correction(len(sums), len(scores), parameters) if rule.corrected else 1
+        return scale * float(sums @ sums), len(sums) - 1
+    df = len(scores) - parameters
+    if rule.corrected:
+        scores = scores / np.sqrt(np.maximum(1 - leverage, FULL_LEVERAGE))
+    if rule.lags and rule.positions is not None:
+        scores = np.bincount(rule.positions, scores).astype(float)
+    return len(scores) * float(long_run_variance(scores, rule.lags)), df
+
+
+def rate_ratio(eigenvalues: Floats, shape: tuple[int, int], rank: int) -> float:
+    """sqrt(T) / nu^2, which Assumption 3.1(ii) needs to be small, from the controls' descending eigenvalues.
+
+    nu^2 is the strength of the last of `rank` factors: its eigenvalue over the mean of the later ones, less what noise
+    alone would add to it.
+    """
+    n_rows, n_controls = shape
+    noise = eigenvalues[rank:].sum() / max(n_controls - rank, 1)
+    if noise == 0:
+        return 0.0
+    strength = eigenvalues[rank - 1] / noise - 1 - n_controls / n_rows
+    return float(np.sqrt(n_rows) / strength) if strength > 0 else np.inf

@@ -1,0 +1,181 @@
+"""Least squares with interactive fixed effects (Bai 2009), and its bias correction."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from factorcli.core.arrays import Floats, Mask
+from factorcli.core.decomposition import truncated_svd
+from factorcli.core.factors import NEGLIGIBLE
+from factorcli.core.rank import automatic_rank
+from factorcli.core.regression.augmented import leading_vectors
+from factorcli.core.regression.slopes import Slopes, fit_slopes, independent, lengths
+from factorcli.core.regression.sweep import Effects, Nuisance, additive, remove, sweep
+
+TOLERANCE = 1e-11
+TRIAL_STEPS = 100
+MOST_STEPS = 3000
+SAME_SOLUTION = 1e-5
+
+
+@dataclass(frozen=True)
+class Solution:
+    """Where the iteration ended from one start. Variables have unit length here."""
+
+    coefficients: Floats  # (k,)
+    common: Floats  # (T, N), without additive effects
+    squares: float
+    settled: bool = True
+
+
+@dataclass(frozen=True)
+class Interactive:
+    slopes: Slopes
+    """Its swept regressors are M_F X M_Lambda, from which Bai's variance is made."""
+    corrected: Floats | None  # (K,); None if the panel has gaps
+    unexplained: Floats  # (T, N): Y - X beta less additive effects, with the common component in any gaps
+    factors: Floats  # (T, r), orthonormal
+    loadings: Floats  # (N, r), orthonormal
+    settled: bool
+    n_minima: int  # different solutions that the starts converged to
+
+
+def fit_interactive(
+    variables: Floats, observed: Mask, effects: Effects, rank: int, *, most_steps: int = MOST_STEPS
+) -> Interactive:
+    """Minimise |Y - X beta - additive effects - F Lambda'|^2 over the observed cells, for a rank of at least 1.
+
+    The sum of squares can have several minima, so several starts are tried, and the best is followed to its end.
+    """
+    base, sizes = additive(effects, *observed.shape), lengths(variables)
+    within = sweep(variables, observed, base).variables
+    used = np.append(True, independent(within[1:], sizes[1:]))
+    scales = lengths(within[used])
+    scaled = within[used] / scales[:, None, None]
+
+    def descend(start: Floats, steps: int) -> Solution:
+        if observed.all():
+            return _descend(scaled, rank, start, steps)
+        return _descend_with_gaps(scaled, observed, base, rank, start, steps)
+
+    starts = _starts(scaled, rank)
+    solutions = [descend(start, TRIAL_STEPS) for start in starts]
+    winner = int(np.argmin([solution.squares for solution in solutions]))
+    if not solutions[winner].settled and most_steps > TRIAL_STEPS:
+        solutions[winner] = descend(starts[winner], most_steps)
+    best = solutions[winner]
+    factors, loadings = leading_vectors(best.common, rank), leading_vectors(best.common.T, rank)
+    slopes = fit_slopes(sweep(variables, observed, base.plus(factors, loadings)), sizes)
+    common = best.common * scales[0]
+    corrected = _correct(slopes, within[1:][slopes.kept], common, rank) if observed.all() else None
+    unexplained = common + slopes.residuals
+    return Interactive(slopes, corrected, unexplained, factors, loadings, best.settled, _count_minima(solutions))
+
+
+def interactive_rank(variables: Floats, observed: Mask, effects: Effects, max_rank: int) -> int:
+    """The automatic rank of Y - X beta, with beta from `max_rank` factors: too many leave it consistent."""
+    generous = fit_interactive(variables, observed, effects, max_rank, most_steps=TRIAL_STEPS)
+    return automatic_rank(np.where(observed, generous.unexplained, 0), max_rank)
+
+
+def _regress(variables: Floats) -> Floats:
+    flat = variables.reshape(len(variables), -1)
+    gram = flat @ flat.T
+    return np.linalg.lstsq(gram[1:, 1:], gram[1:, 0], rcond=1e-14)[0]
+
+
+def _less_regressors(variables: Floats, coefficients: Floats) -> Floats:
+    return variables[0] - np.tensordot(coefficients, variables[1:], 1)
+
+
+def _starts(variables: Floats, rank: int) -> list[Floats]:
+    """Least squares with and without the variables' shared factors, zero, and points on either side of these."""
+    plain = _regress(variables)
+    factors = leading_vectors(np.hstack(list(variables)), rank)
+    augmented = _regress(variables - factors @ (factors.T @ variables))
+    return [augmented, plain, np.zeros_like(plain), -plain, 2 * augmented - plain, 2 * plain]
+
+
+def _count_minima(solutions: list[Solution]) -> int:
+    found: list[Floats] = []
+    for solution in solutions:
+        if solution.settled and all(np.linalg.norm(solution.coefficients - other) > SAME_SOLUTION for other in found):
+            found.append(solution.coefficients)
+    return len(found)
+
+
+def _profile(variables: Floats, rank: int, coefficients: Floats) -> tuple[Solution, Nuisance]:
+    """The best factors and loadings for given coefficients: the principal components of Y - X beta."""
+    unexplained = _less_regressors(variables, coefficients)
+    svd = truncated_svd(unexplained, rank)
+    common = (svd.left * svd.values) @ svd.right.T
+    return Solution(coefficients, common, float(np.sum((unexplained - common) ** 2))), Nuisance(svd.left, svd.right)
+
+
+def _descend(variables: Floats, rank: int, start: Floats, steps: int) -> Solution:
+    """Alternate principal components and least squares.
+
+    Removing both factors and loadings is a Gauss-Newton step, which is much the faster. Where it fails to lower the
+    sum of squares, Bai's step, which removes the factors only, cannot.
+    """
+    current, spaces = _profile(variables, rank, start)
+    for _ in range(steps):
+        proposed, proposed_spaces = _profile(variables, rank, _regress(remove(variables, spaces)))
+        if proposed.squares > current.squares * (1 + 1e-13):
+            factors_only = replace(spaces, loadings=spaces.loadings[:, :0])
+            proposed, proposed_spaces = _profile(variables, rank, _regress(remove(variables, factors_only)))
+        if np.linalg.norm(proposed.coefficients - current.coefficients) <= TOLERANCE:
+            return proposed
+        current, spaces = proposed, proposed_spaces
+    return replace(current, settled=False)
+
+
+def _descend_with_gaps(
+    variables: Floats, observed: Mask, base: Nuisance, rank: int, start: Floats, steps: int
+) -> Solution:
+    """Alternating least squares on the observed cells: beta with each unit's terms, then with each period's."""
+    by_unit, by_period = base.factors.shape[1], base.loadings.shape[1]
+    factors = truncated_svd(_less_regressors(variables, start), rank).left
+    time_effects, fitted, weights = np.zeros((len(factors), 1)), np.zeros(observed.shape), observed.astype(float)
+    flipped, settled = variables.transpose(0, 2, 1), False
+    for _ in range(steps):
+        known = np.hstack([base.factors, np.linalg.qr(factors)[0]])
+        _, terms = _regress_by_column(variables, weights, known, time_effects)
+        unit_effects = terms[:, :by_unit].sum(axis=1, keepdims=True)
+        known = np.hstack([base.loadings, np.linalg.qr(terms[:, by_unit:])[0]])
+        coefficients, terms = _regress_by_column(flipped, weights.T, known, unit_effects)
+        time_effects, factors = terms[:, :by_period].sum(axis=1, keepdims=True), terms[:, by_period:]
+        previous, fitted = fitted, terms @ known.T + unit_effects.T
+        if settled := bool(np.linalg.norm((fitted - previous) * weights) <= 100 * TOLERANCE):
+            break
+    squares = float(np.sum(((_less_regressors(variables, coefficients) - fitted) * weights) ** 2))
+    return Solution(coefficients, remove(fitted, base), squares, settled)
+
+
+def _regress_by_column(variables: Floats, weights: Floats, known: Floats, offset: Floats) -> tuple[Floats, Floats]:
+    """Regress the outcome less `offset` on the regressors and, column by column, on `known` (rows, a).
+
+    Returns beta, and each column's own coefficients as (columns, a).
+    """
+    shifted = variables.copy()
+    shifted[0] -= offset * weights
+    width = known.shape[1]
+    grams = (weights.T @ (known[:, :, None] * known[:, None, :]).reshape(len(known), -1)).reshape(-1, width, width)
+    terms = np.linalg.solve(grams + 1e-13 * np.eye(width), (known.T @ shifted).transpose(2, 1, 0)).transpose(2, 0, 1)
+    coefficients = _regress(shifted - known @ terms.transpose(0, 2, 1) * weights)
+    return coefficients, _less_regressors(terms, coefficients)
+
+
+def _correct(slopes: Slopes, regressors: Floats, common: Floats, rank: int) -> Floats:
+    """beta - B / N - C / T: the biases from variances that differ by unit and by period (Bai 2009, section 7).
+
+    With G = F (F'F)^-1 (Lambda'Lambda)^-1 Lambda' and Z = M_F X M_Lambda, the correction is (Z'Z)^-1 times
+    sum_i (sum_t e_ti^2) [G' X M_Lambda]_ii + sum_t (sum_i e_ti^2) [M_F X G']_tt.
+    """
+    svd = truncated_svd(common, rank)
+    real = svd.values > NEGLIGIBLE * svd.values[0]
+    factors, loadings = svd.left[:, real], svd.right[:, real]
+    inverse, squares = (factors / svd.values[real]) @ loadings.T, slopes.residuals**2
+    by_unit = (regressors - (regressors @ loadings) @ loadings.T) * squares.sum(axis=0)
+    by_period = (regressors - factors @ (factors.T @ regressors)) * squares.sum(axis=1, keepdims=True)
+    return slopes.coefficients + slopes.spread(slopes.inverse @ np.einsum("kti,ti->k", by_unit + by_period, inverse))

@@ -10,7 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from factorcli.core.arrays import Floats, Indices, Mask
-from factorcli.core.supervised.leading import leading_directions, project_out
+from factorcli.core.supervised.krylov import project_out
+from factorcli.core.supervised.leading import LeadingComponents
 from factorcli.core.supervised.rule import Rule
 
 SPANNED = 1e-12
@@ -44,6 +45,7 @@ class Loop:
         self.asset_floor = SPANNED * squares
         self.target_floor = SPANNED * np.einsum("pdt,pdt->pd", targets, targets)
         self.stopped = np.full(n_problems, "rank", dtype="U9")
+        self.leading = LeadingComponents(panel)
 
     def steps(self, rank: int) -> Iterator[Step]:
         """Up to `rank` steps, ending early once every problem has stopped."""
@@ -53,12 +55,12 @@ class Loop:
             running = self.stopped == "rank"
             if not running.any():
                 return
-            directions = np.zeros_like(scores)
-            directions[running] = self._directions(found[running, :index], kept[running], running)
-            factors = project_out(project_out(directions @ self.panel.T, found[:, :index]), found[:, :index])
-            lengths = np.where(running, np.linalg.norm(factors, axis=1), 1)[:, None]
-            found[:, index] = factors = factors / lengths
-            yield Step(factors, directions / lengths, *self._deflate(factors), scores, kept)
+            if self.rule.method == "pls":
+                directions, factors, loadings = self._partial_least_squares(found[:, :index], running)
+            else:
+                directions, factors, loadings = self._principal_components(found[:, :index], kept, running)
+            found[:, index] = factors
+            yield Step(factors, directions, loadings, self._deflate(factors, loadings), scores, kept)
 
     def _screen(self) -> tuple[Floats, Mask]:
         """Score the assets, keep the best, and stop the problems that cannot go on."""
@@ -67,7 +69,7 @@ class Loop:
         target_scales = _inverse_roots(target_squares, self.target_floor)
         sizes = np.abs(self.products)
         scores = (sizes * target_scales[:, :, None]).max(axis=1) * asset_scales
-        self._stop(~asset_scales.any(axis=1), "panel")
+        self._stop(asset_scales.max(axis=1) == 0, "panel")
         is_supervised = (self.rule.method == "pls") | (self.selects < self.panel.shape[1])
         self._stop(is_supervised & (scores.max(axis=1) <= UNCORRELATED), "targets")
         if self.rule.screen == "covariance":
@@ -80,18 +82,34 @@ class Loop:
     def _stop(self, problems: Mask, reason: str) -> None:
         self.stopped[problems & (self.stopped == "rank")] = reason
 
-    def _directions(self, found: Floats, kept: Mask, running: Mask) -> Floats:
-        if self.rule.method == "pls":
-            return np.linalg.svd(self.products[running], full_matrices=False)[2][:, 0]
-        return leading_directions(self.panel, found, kept)
+    def _principal_components(self, found: Floats, kept: Mask, running: Mask) -> tuple[Floats, Floats, Floats]:
+        """Directions, factors and loadings. Problems that keep every asset have the same ones, found once."""
+        sources = np.arange(len(kept))
+        unselective = running & (self.selects == self.panel.shape[1])
+        sources[unselective] = unselective.argmax()
+        distinct, places = np.unique(sources[running], return_inverse=True)
+        solved = self.leading(found[distinct], kept[distinct], self.residuals[distinct, 0])
+        factors, loadings = np.zeros((len(kept), len(self.panel))), np.zeros(kept.shape)
+        factors[running], loadings[running] = solved[0][places], solved[1][places]
+        directions = loadings * kept
+        directions /= np.where(running, np.vecdot(directions, directions), np.inf)[:, None]
+        return directions, factors, loadings
 
-    def _deflate(self, factors: Floats) -> tuple[Floats, Floats]:
-        loadings = factors @ self.panel
-        coefficients = np.einsum("pdt,pt->pd", self.residuals, factors)
+    def _partial_least_squares(self, found: Floats, running: Mask) -> tuple[Floats, Floats, Floats]:
+        """Directions, factors and loadings."""
+        directions = np.linalg.svd(self.products, full_matrices=False)[2][:, 0]
+        factors = project_out(project_out(directions @ self.panel.T, found), found)
+        lengths = np.where(running, np.linalg.norm(factors, axis=1), np.inf)[:, None]
+        factors /= lengths
+        return directions / lengths, factors, factors @ self.panel
+
+    def _deflate(self, factors: Floats, loadings: Floats) -> Floats:
+        """Take the factors out of the targets and of the running sums. Return the targets' coefficients."""
+        coefficients = np.vecdot(self.residuals, factors[:, None])
         self.residuals -= coefficients[:, :, None] * factors[:, None]
         self.products -= coefficients[:, :, None] * loadings[:, None]
         self.squares -= loadings**2
-        return loadings, coefficients
+        return coefficients
 
 
 def _inverse_roots(squares: Floats, floor: Floats) -> Floats:

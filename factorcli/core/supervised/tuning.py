@@ -74,7 +74,7 @@ def held_out_errors(
 
     A fit that stops early keeps its last error at the higher ranks.
     """
-    (panel, targets), (held_panel, held_targets) = training, held_out
+    (panel, targets), (held_panel, held_targets) = _shorten(*training), held_out
     n_assets, n_targets = panel.shape[1], targets.shape[1]
     sets = np.arange(n_targets).reshape((-1, 1) if one_at_a_time else (1, -1))
     members = np.tile(sets, (len(grid.selects), 1))
@@ -86,6 +86,15 @@ def held_out_errors(
         loop = Loop(panel, targets.T[members[batch]], selects[batch], rule)
         errors[batch] = _errors_by_rank(loop, most, held_panel, held_targets.T[members[batch]])
     return errors.reshape(len(grid.selects), n_targets, -1)[:, :, grid.ranks].transpose(1, 2, 0)
+
+
+def _shorten(panel: Floats, targets: Floats) -> tuple[Floats, Floats]:
+    """A long sample's stand-in: as many periods as series, and the same second moments, which are all a fit uses."""
+    n_periods, n_series = len(panel), panel.shape[1] + targets.shape[1]
+    if n_periods < 2 * n_series:
+        return panel, targets
+    short = np.linalg.qr(np.hstack([panel, targets]), mode="r") * np.sqrt(n_series / n_periods)
+    return np.ascontiguousarray(short[:, : panel.shape[1]]), short[:, panel.shape[1] :]
 
 
 def _errors_by_rank(loop: Loop, rank: int, panel: Floats, targets: Floats) -> Floats:

@@ -1,7 +1,7 @@
 """A labelled array of periods by series."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -9,9 +9,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from factorcli.errors import DataError, suggest
+from factorcli.inputs.periods import FRIDAY, Frequency, edge_row, week_days
 from factorcli.settings.kinds import Span
 
-Frequency = Literal["intraday", "daily", "weekly", "monthly", "quarterly", "annual", "integer"]
+__all__ = ["PERIODS_PER_YEAR", "Frequency", "Panel"]
 
 PERIODS_PER_YEAR: dict[str, int] = {"daily": 252, "weekly": 52, "monthly": 12, "quarterly": 4, "annual": 1}
 
@@ -28,6 +29,10 @@ class Panel:
     """What messages call its source."""
     kind: Literal["returns", "macro"] = "returns"
     """`macro` series are in units of their own, and are standardised by default."""
+    transforms: Mapping[str, int] = field(default_factory=dict)
+    """The FRED-MD code, 1 to 7, that was applied to each series. Empty for other files."""
+    weekday: int = FRIDAY
+    """The day, from 0 for Monday, by which a weekly period is labelled."""
 
     @property
     def n_periods(self) -> int:
@@ -40,7 +45,16 @@ class Panel:
     @property
     def labels(self) -> list[str]:
         """The periods as reports write them: 2008, 2008Q1, 2008-01, 2008-01-31."""
-        return [str(label) for label in self.index.astype(str)]
+        weekly = self.frequency == "weekly" and isinstance(self.index, pd.PeriodIndex)
+        return (week_days(self.index, self.weekday) if weekly else self.index).astype(str).tolist()
+
+    @property
+    def extent(self) -> str:
+        """Such as `1963-07 to 2019-12`."""
+        return " to ".join(replace(self, index=self.index[[0, -1]]).labels)
+
+    def label(self, row: int) -> str:
+        return replace(self, index=self.index[[row]]).labels[0]
 
     def take(self, rows: Any = slice(None), columns: Any = slice(None)) -> Self:
         """Select by position, mask or slice."""
@@ -57,10 +71,12 @@ class Panel:
 
     def locate(self, span: Span, flag: str) -> slice:
         """The rows from the start of `span.start` to the end of `span.end`, of which there must be some."""
-        rows = self.index.slice_indexer(span.start, span.end)
-        start, stop, _ = rows.indices(self.n_periods)
+        start, stop = 0, self.n_periods
+        if span.start is not None:
+            start = edge_row(self.index, self.weekday, span.start, False, f"{self.name} ({flag})")
+        if span.end is not None:
+            stop = edge_row(self.index, self.weekday, span.end, True, f"{self.name} ({flag})")
         if start >= stop:
-            raise DataError(
-                f"{self.name} has no period in {span} ({flag}). It runs from {self.labels[0]} to {self.labels[-1]}."
-            )
+            ends = (f"{word} {date}" for word, date in (("from", span.start), ("to", span.end)) if date is not None)
+            raise DataError(f"{self.name} has no period {' '.join(ends)} ({flag}). It runs from {self.extent}.")
         return slice(start, stop)

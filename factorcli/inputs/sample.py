@@ -1,12 +1,19 @@
 """From settings to the panel and observed factors that an analysis works on."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-import pandas as pd
+import numpy as np
 
 from factorcli.context import Context
+from factorcli.errors import DataError
+from factorcli.inputs.align import align
+from factorcli.inputs.observed import Observed, is_risk_free
 from factorcli.inputs.panel import Panel
-from factorcli.settings.shared import WithSample
+from factorcli.inputs.read import Loaded, load
+from factorcli.inputs.units import check_risk_free
+from factorcli.inputs.words import counted
+from factorcli.settings.kinds import Span
+from factorcli.settings.shared import WithFactors, WithRange, WithSample
 
 
 @dataclass(frozen=True)
@@ -18,9 +25,93 @@ class Sample:
 
 
 def load_sample(settings: WithSample, context: Context) -> Sample:
-    frame = settings.panel.frame
-    if frame is None:
-        frame = pd.read_csv(settings.panel.path, index_col=0, parse_dates=True)
-    index = pd.PeriodIndex(frame.index, freq="M")
-    panel = Panel(frame.to_numpy(float), index, tuple(map(str, frame.columns)), "monthly", settings.panel.name)
-    return Sample(panel, None)
+    loaded = load(settings.panel, settings, context, "panel")
+    context.chose("layout", loaded.read["layout"])
+    context.chose("units", loaded.units)
+    observed = Observed(settings, context)
+    own_rate = settings.risk_free in loaded.panel.columns
+    assets = select_assets(loaded.panel, settings, without=settings.risk_free if own_rate else None)
+    panel = cut_periods(replace(loaded, panel=assets).returns(settings.frequency, context), settings)
+    loaded.check_units(panel, "--units", context)
+    factors = observed.factors(settings.factor) if isinstance(settings, WithFactors) else []
+    rates = _risk_free(loaded, panel, observed, settings, context)
+    if not settings.risk_free:
+        _warn_without_rate(loaded, observed, bool(factors), settings, context)
+    panel, *others = align([panel, *factors, *rates], context)
+    if rates:
+        panel = _less_rate(panel, others.pop(), context)
+        others = [part.take(part.index.isin(panel.index)) for part in others]
+    return Sample(panel, _side_by_side(others) if others else None)
+
+
+def select_assets(panel: Panel, settings: WithRange, without: str | None = None) -> Panel:
+    """The assets that `--asset` and `--exclude` leave, in the order asked for."""
+    if not (settings.asset or settings.exclude or without):
+        return panel
+    wanted = panel.find(dict.fromkeys(settings.asset), "--asset") or range(panel.n_assets)
+    unwanted = set(panel.find([*settings.exclude, *filter(None, [without])], "--exclude"))
+    if not (kept := [at for at in wanted if at not in unwanted]):
+        raise DataError(f"No asset of {panel.name} is left. Check --asset, --exclude and --risk-free.")
+    return panel.take(columns=kept)
+
+
+def cut_periods(panel: Panel, settings: WithRange) -> Panel:
+    """The periods from `--start` to `--end`."""
+    flags = [flag for flag, date in (("--start", settings.start), ("--end", settings.end)) if date is not None]
+    return panel.take(panel.locate(Span(settings.start, settings.end), ", ".join(flags))) if flags else panel
+
+
+def _risk_free(loaded: Loaded, panel: Panel, observed: Observed, settings: WithSample, context: Context) -> list[Panel]:
+    """The rate as a panel of one series, if one was named."""
+    name = settings.risk_free
+    if name is None:
+        return []
+    if name in loaded.panel.columns and name not in observed.names:
+        own = loaded.take(loaded.panel.find([name], "--risk-free"))
+        rate, beside = own.returns(settings.frequency, Context()), None
+    else:
+        rate, beside = observed.rate(name, loaded.panel)
+    check_risk_free(panel, rate, beside, context)
+    return [rate]
+
+
+def _warn_without_rate(loaded: Loaded, observed: Observed, used: bool, settings: WithSample, context: Context) -> None:
+    rates = [name for name in observed.names if is_risk_free(name)]
+    remedy = f"Pass --risk-free {rates[0]}" if rates else "Name the risk-free rate with --risk-free"
+    portfolios = loaded.read.get("publisher") == "french" and not any(map(is_risk_free, loaded.panel.columns))
+    if settings.factors and not isinstance(settings, WithFactors):
+        context.warn(
+            "option_ignored", f"--factors only supplies the risk-free rate here, and none was named. {remedy}."
+        )
+    elif used and (portfolios or loaded.read.get("publisher") == "crsp" or loaded.units == "prices"):
+        context.warn(
+            "not_excess_returns",
+            f"{loaded.panel.name} gives total returns, and no risk-free rate was subtracted, so premia and alphas "
+            f"include it. {remedy}.",
+        )
+
+
+def _less_rate(panel: Panel, rate: Panel, context: Context) -> Panel:
+    known = ~np.isnan(rate.values[:, 0])
+    if not known.any():
+        raise DataError(f"The risk-free rate '{rate.columns[0]}' has no value from {panel.extent}. Check {rate.name}.")
+    if not known.all():
+        context.sample["n_periods_without_risk_free"] = int((~known).sum())
+        context.warn(
+            "risk_free_missing",
+            f"Left out {counted(int((~known).sum()), 'period')} in which '{rate.columns[0]}' of {rate.name} is "
+            f"missing, the first {panel.label(int(known.argmin()))}.",
+        )
+        panel, rate = panel.take(known), rate.take(known)
+    panel.values[:] -= rate.values
+    return panel
+
+
+def _side_by_side(parts: list[Panel]) -> Panel:
+    return replace(
+        parts[0],
+        values=np.hstack([part.values for part in parts]),
+        columns=tuple(name for part in parts for name in part.columns),
+        name=" and ".join(dict.fromkeys(part.name for part in parts)),
+        transforms={name: code for part in parts for name, code in part.transforms.items()},
+    )

@@ -1,13 +1,53 @@
 """The options that say how one input is read."""
 
-from typing import Literal
+import codecs
+from typing import Any, Literal
 
 from factorcli.settings.declare import Settings, option
-from factorcli.settings.kinds import Choice, Text
+from factorcli.settings.kinds import Choice, Flag, Text
 
 GROUP = "Reading"
 
 Units = Literal["decimal", "percent", "prices"]
+
+# In the order in which they are tried.
+DELIMITERS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " "}
+DECIMAL_MARKS = {"point": ".", "comma": ","}
+DATE_WORDS = ("excel", "stata", "unix", "integer")
+
+
+class Mark(Choice):
+    """A character, by its name or as itself."""
+
+    def __init__(self, marks: dict[str, str]) -> None:
+        super().__init__(*marks)
+        self.names = {mark: name for name, mark in marks.items()}
+
+    def parse(self, value: Any) -> str:
+        return super().parse(self.names.get(str(value).replace("\\t", "\t"), value))
+
+    def schema(self) -> dict[str, Any]:
+        return {"enum": [*self.choices, *self.names]}
+
+
+class Encoding(Text):
+    def parse(self, value: Any) -> str:
+        try:
+            "a".encode(str(value))
+        except (LookupError, ValueError):
+            raise ValueError(f"must name a text encoding such as utf-8 or cp1250, not {value!r}.") from None
+        return codecs.lookup(str(value)).name
+
+
+class DateFormat(Text):
+    def parse(self, value: Any) -> str:
+        text = str(value)
+        if text.lower() in DATE_WORDS:
+            return text.lower()
+        if "%Y" not in text and "%y" not in text:
+            words = ", ".join(DATE_WORDS)
+            raise ValueError(f"must be a pattern with a year, such as %d/%m/%Y, or one of {words}; not {value!r}.")
+        return text
 
 
 class Reading(Settings):
@@ -19,7 +59,12 @@ class Reading(Settings):
     date_column: str | None = option(Text("COLUMN"), None, "The column of dates.", group=GROUP)
     asset_column: str | None = option(Text("COLUMN"), None, "The column of asset names in a long file.", group=GROUP)
     value_column: str | None = option(Text("COLUMN"), None, "The column of values in a long file.", group=GROUP)
-    date_format: str | None = option(Text("FORMAT"), None, "How dates are written, such as %d/%m/%Y.", group=GROUP)
+    date_format: str | None = option(
+        DateFormat("FORMAT"),
+        None,
+        "How dates are written: such as %d/%m/%Y, or excel, stata, unix, integer.",
+        group=GROUP,
+    )
     table: str | None = option(
         Text("N|NAME"), None, "A stacked table, sheet or zip member, by number from 1 or by name.", group=GROUP
     )
@@ -30,3 +75,7 @@ class Reading(Settings):
         group=GROUP,
     )
     na_values: tuple[str, ...] = option(Text(), (), "One more code for a missing value.", group=GROUP, many=True)
+    delimiter: str | None = option(Mark(DELIMITERS), None, "What separates cells. Default: detected.", group=GROUP)
+    decimal_mark: str | None = option(Mark(DECIMAL_MARKS), None, "The decimal mark. Default: detected.", group=GROUP)
+    encoding: str | None = option(Encoding("NAME"), None, "The text's encoding, such as cp1250.", group=GROUP)
+    header: bool | None = option(Flag(), None, "Whether a row names the columns. Default: detected.", group=GROUP)

@@ -1,0 +1,67 @@
+"""Join panels by period, never by position."""
+
+from calendar import day_name
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from factorcli.context import Context
+from factorcli.errors import DataError
+from factorcli.inputs.panel import Panel
+from factorcli.inputs.periods import FINE_TO_COARSE
+from factorcli.inputs.words import counted
+
+
+def align(panels: Sequence[Panel], context: Context) -> list[Panel]:
+    """The panels on the periods that they share. A warning counts the periods that the first one loses."""
+    first = panels[0]
+    shared = first.index
+    for other in panels[1:]:
+        _check_joinable(first, other, context)
+        shared = shared[shared.isin(other.index)]
+        if not len(shared):
+            extents = "; ".join(f"{panel.name} runs from {panel.extent}" for panel in panels)
+            raise DataError(f"The inputs do not overlap in any period: {extents}. Check the files, --start and --end.")
+    joined = [_on(panel, shared, first.weekday) for panel in panels]
+    if lost := first.n_periods - len(shared):
+        lacking = " or ".join(dict.fromkeys(p.name for p in panels[1:] if not first.index.isin(p.index).all()))
+        context.sample["n_periods_unmatched"] = lost
+        context.warn(
+            "periods_unmatched",
+            f"Left out {counted(lost, 'period')} of {first.name} that {lacking} lacks. "
+            f"The {len(shared):,} in common run from {joined[0].extent}.",
+        )
+    return joined
+
+
+def _on(panel: Panel, periods: pd.Index, weekday: int) -> Panel:
+    rows = np.flatnonzero(panel.index.isin(periods))
+    unbroken = rows[-1] - rows[0] + 1 == len(rows)
+    return replace(panel, values=panel.values[slice(rows[0], rows[-1] + 1) if unbroken else rows], index=periods,
+                   weekday=weekday)  # fmt: skip
+
+
+def _check_joinable(first: Panel, other: Panel, context: Context) -> None:
+    frequencies = (first.frequency, other.frequency)
+    if "integer" in frequencies and first.frequency != other.frequency:
+        numbered, dated = (first, other) if first.frequency == "integer" else (other, first)
+        raise DataError(
+            f"{numbered.name} has numbered periods ({numbered.extent}) and {dated.name} has dates ({dated.extent}), "
+            "so they cannot be joined. Give both dates, or pass --date-column or --date-format."
+        )
+    if first.frequency != other.frequency:
+        coarser = max(frequencies, key=FINE_TO_COARSE.index)
+        raise DataError(
+            f"{first.name} is {first.frequency} and {other.name} is {other.frequency}. "
+            f"Use files of one frequency, or compound the finer with --frequency {coarser}."
+        )
+    if first.frequency == "intraday" and (first.index.tz is None) != (other.index.tz is None):
+        raise DataError(f"Only one of {first.name} and {other.name} has time zones. Give them to both, or to neither.")
+    if first.frequency == "weekly" and first.weekday != other.weekday:
+        context.warn(
+            "weekdays_differ",
+            f"{first.name} dates its weeks by {day_name[first.weekday]} and {other.name} by {day_name[other.weekday]}. "
+            "They were joined by calendar week, Monday to Sunday; check that they cover the same days.",
+        )

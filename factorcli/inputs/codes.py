@@ -1,0 +1,53 @@
+"""Numbers that stand for a missing value. They are caught as written, before any rescaling."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from factorcli.context import Context
+from factorcli.errors import DataError
+from factorcli.inputs.numbers import Numbers, blank
+from factorcli.inputs.table import Table
+from factorcli.inputs.words import MISSING, counted
+from factorcli.settings.reading import Reading
+
+COMMON = (-99.99, -99.0, -999.0, -999.99, -9999.0, -99999.0)
+CRSP = (-44.0, -55.0, -66.0, -77.0, -88.0)
+
+
+def catch_codes(
+    numbers: Numbers, table: Table, columns: Sequence[int], reading: Reading, context: Context, *, returns: bool
+) -> None:
+    """Blank the codes, count them, and refuse infinities.
+
+    Outside `returns` a code may be a true value, so it is blanked only if it lies far below the rest of its column.
+    CRSP's codes are possible returns in percent, so they are blanked only where the rest are plainly decimal.
+    """
+    values = numbers.values
+    low, high = np.fmin.reduce(values, axis=0), np.fmax.reduce(values, axis=0)
+    if len(endless := np.flatnonzero((low < -1e150) | (high > 1e150))):
+        row = int((np.abs(values[:, endless[0]]) > 1e150).argmax())
+        raise DataError(
+            f"{table.place(row, columns[endless[0]])}: {values[row, endless[0]]:g} is infinite or too large to "
+            f"compute with. Mend it, or treat it as missing with --na-values={values[row, endless[0]]:g}."
+        )
+    if (low <= max(CRSP)).any():
+        stored = [*COMMON, *CRSP, *np.float32(COMMON).tolist()]
+        rest = np.min(values, axis=0, where=~np.isin(values, stored) & ~np.isnan(values), initial=0)
+        decimal = returns and reading.units in (None, "decimal") and not numbers.percent.any()
+        decimal = decimal and (table.read.get("publisher") == "crsp" or rest.min() >= -1)
+        for code in COMMON + (CRSP if decimal else ()):
+            cells = (values == code) | (values == float(np.float32(code)))
+            blank(numbers, cells if returns else cells & (rest > code / 2), f"{code:g}")
+    _report(numbers, table, reading, context)
+
+
+def _report(numbers: Numbers, table: Table, reading: Reading, context: Context) -> None:
+    if not numbers.codes:
+        return
+    known = table.read.setdefault("missing_codes", {})
+    known.update({code: known.get(code, 0) + count for code, count in sorted(numbers.codes.items())})
+    found = {code: count for code, count in sorted(numbers.codes.items()) if code not in (*MISSING, *reading.na_values)}
+    if found:
+        listed = ", ".join(f"{code} in {counted(count, 'cell')}" for code, count in found.items())
+        context.warn("missing_codes", f"{table.name}: codes for a missing value were read as gaps: {listed}.")

@@ -1,0 +1,113 @@
+"""From a fine frequency to a coarser one."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from factorcli.context import Context
+from factorcli.errors import DataError, some
+from factorcli.inputs.panel import Panel
+from factorcli.inputs.periods import CODES, FINE_TO_COARSE, FRIDAY, steps_of, week_days
+from factorcli.inputs.units import scale_of
+from factorcli.inputs.words import counted
+
+LONGEST_HOLIDAY = 12
+"""More calendar days than this without a row make a period incomplete."""
+
+
+def to_frequency(panel: Panel, frequency: Any, prices: bool, context: Context) -> Panel:
+    """Compound returns, or keep each period's last prices. A period that the rows cover only in part is dropped."""
+    _check(panel, frequency, prices)
+    fine = _fine_periods(panel)
+    coarse = fine.asfreq(CODES[frequency])
+    first = np.flatnonzero(np.diff(coarse.asi8, prepend=coarse.asi8[0] - 1))
+    last = np.append(first[1:], len(coarse)) - 1
+    whole = _covered(panel, fine, coarse[first], first, last, prices)
+    values, rows = panel.values, np.ones(len(fine), bool)
+    if prices:
+        if panel.frequency in ("daily", "intraday"):
+            rows = ~np.isnan(values).all(axis=1)
+        latest = np.maximum.accumulate(np.where(rows, np.arange(len(fine)), 0))[last]
+        near = (latest >= first) & (last - latest <= 3)
+        values = values[np.where(near, latest, last)]
+    else:
+        if panel.frequency in ("daily", "intraday") and panel.n_assets > 1:
+            values = np.where(_holidays(values)[:, None], 0, values)
+        values = np.multiply.reduceat(1 + values, first, axis=0) - 1
+    result = replace(panel, values=values, index=coarse[first], frequency=frequency, weekday=FRIDAY)
+    if not whole.any():
+        raise DataError(f"{panel.name} ({panel.extent}) covers no whole {frequency} period. Use a finer --frequency.")
+    if not whole.all():
+        partial = result.take(~whole).labels
+        context.sample.setdefault("partial_periods", {})[panel.name] = partial
+        context.warn(
+            "partial_periods",
+            f"{panel.name} covers only part of {counted(len(partial), f'{frequency} period')}, left out: "
+            f"{some(partial)}.",
+        )
+    return result if whole.all() else result.take(whole)
+
+
+def _check(panel: Panel, frequency: str, prices: bool) -> None:
+    if panel.frequency == "integer":
+        raise DataError(f"{panel.name} has numbered periods, not dates, so --frequency cannot apply. Leave it out.")
+    if FINE_TO_COARSE.index(frequency) < FINE_TO_COARSE.index(panel.frequency):
+        raise DataError(
+            f"{panel.name} is {panel.frequency}, and cannot be made {frequency}. Use a coarser --frequency."
+        )
+    if panel.kind == "macro":
+        raise DataError(f"{panel.name} holds macroeconomic series, which do not compound. Leave out --frequency.")
+    if panel.frequency == "weekly":
+        raise DataError(f"{panel.name} is weekly, and weeks do not add up to {frequency} periods. Use daily data.")
+    if not prices and (scale := scale_of(panel)).look in ("percent", "prices", "gross"):
+        units = "percent" if scale.look == "percent" else "prices"
+        raise DataError(
+            f"{panel.name} looks like {units} (median absolute value {scale.typical:.3g}), so it cannot be compounded "
+            f"as decimal returns. Pass --units {units}, or --factor-units {units} for a file of factors."
+        )
+
+
+def _fine_periods(panel: Panel) -> pd.PeriodIndex:
+    if panel.frequency == "intraday":
+        return panel.index.tz_localize(None).to_period("D")
+    return week_days(panel.index, panel.weekday) if panel.frequency == "weekly" else panel.index
+
+
+def _holidays(values: NDArray[np.float64]) -> NDArray[np.bool_]:
+    """Rows that are empty for every series, in runs no longer than a long weekend."""
+    empty = np.isnan(values).all(axis=1)
+    runs = np.cumsum(~empty)
+    return empty & (np.bincount(runs, empty)[runs] <= 4) & (runs > 0)
+
+
+def _covered(
+    panel: Panel, fine: pd.PeriodIndex, periods: pd.PeriodIndex, first: Any, last: Any, prices: bool
+) -> NDArray[np.bool_]:
+    """Whether the rows reach each period's end and, for returns, run through it from its start."""
+    start, end = (periods.asfreq(fine.freq, side).asi8 for side in ("start", "end"))
+    ticks = fine.asi8
+    if panel.frequency not in ("daily", "intraday"):
+        return (ticks[last] == end) & (prices | (last - first == end - start))
+    steps = np.concatenate([[np.inf], steps_of(fine), [np.inf]])
+    late = (steps[first] > LONGEST_HOLIDAY) & (_trading_days(start, ticks[first]) > 0)
+    early = (steps[last + 1] > LONGEST_HOLIDAY) & (_trading_days(ticks[last] + 1, end + 1) > 0)
+    inner = steps[:-1].copy()
+    inner[first] = 0
+    return ~early if prices else ~(late | early | (np.maximum.reduceat(inner, first) > LONGEST_HOLIDAY))
+
+
+def _trading_days(start: NDArray[np.int64], stop: NDArray[np.int64]) -> NDArray[np.int64]:
+    """Weekdays from `start` up to `stop`, less the usual holidays at the edge of a month."""
+    years = range(1970 + int(start.min() // 365.25) - 1, 1970 + int(stop.max() // 365.25) + 2)
+    holidays = []
+    for year in years:
+        holidays += [
+            np.busday_offset(f"{year}-01-01", 0, "forward"),
+            np.busday_offset(f"{year}-05-31", 0, "backward", "Mon"),
+            np.busday_offset(f"{year}-09-01", 0, "forward", "Mon"),
+            (pd.Timestamp(year, 1, 1) + pd.offsets.Easter()).to_datetime64().astype("M8[D]") - 2,
+        ]
+    return np.busday_count(start.astype("M8[D]"), stop.astype("M8[D]"), holidays=holidays)

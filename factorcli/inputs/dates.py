@@ -1,0 +1,281 @@
+"""Dates as they are spelt, to moments in time. One spelling must fit every cell of a column."""
+
+import re
+from dataclasses import dataclass, replace
+from datetime import timedelta, timezone, tzinfo
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from factorcli.inputs.table import as_name, is_text
+from factorcli.inputs.words import MONTHS
+
+Grain = Literal["moment", "day", "week", "month", "quarter", "year", "integer"]
+Integers = NDArray[np.int64]
+
+FIRST_YEAR, LAST_YEAR = 1600, 2200
+EPOCHS = {"excel": "1899-12-30", "stata": "1960-01-01"}
+EXCEL_1970 = 25569
+
+_Y, _M, _D, _NAME = r"(?P<y>\d{4})", r"(?P<m>\d\d?)", r"(?P<d>\d\d?)", r"(?P<name>[^\d\s.,/-]{3,10})\.?"
+_YY, _GAP = r"(?P<y>\d{4}|\d\d)", r"[-/. ]?"
+_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
+_TIME = (
+    r"(?:[t, ]+(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d(?:\.\d+)?))? ?(?P<half>am|pm)?"
+    r" ?(?P<zone>z|utc|gmt|[-+]\d\d(?::?\d\d)?)?)?"
+)
+SPELLINGS: dict[str, tuple[str, Grain]] = {
+    "yyyy-mm-dd": (rf"{_Y}[-/.]{_M}[-/.]{_D}{_TIME}", "day"),
+    "yyyymmdd": (rf"{_Y}(?P<m>\d\d)(?P<d>\d\d)(?:\.0*)?{_TIME}", "day"),
+    "yyyymm": (rf"{_Y}(?P<m>\d\d)(?:[.,]0*)?", "month"),
+    "yyyy-mm": (rf"{_Y}(?:[-/:]|[- :]?m){_M}", "month"),
+    "yyyy.mm": (rf"{_Y}\.(?P<m>0[1-9]|1[012]?)", "month"),
+    "mm/yyyy": (rf"{_M}[-/.]{_Y}", "month"),
+    "yyyyQq": (rf"{_Y}[-/: ]?q(?P<q>\d)", "quarter"),
+    "Qq yyyy": (rf"q(?P<q>\d){_GAP}{_Y}", "quarter"),
+    "yyyyq": (rf"{_Y}(?P<q>[1-4])(?:\.0*)?", "quarter"),
+    "yyyy": (rf"{_Y}(?:\.0*)?", "year"),
+    "yyyy-Www": (rf"{_Y}-?w(?P<w>\d\d?)", "week"),
+    "yyyy-mm-dd/yyyy-mm-dd": (rf"\d{{4}}-\d\d-\d\d/{_Y}-{_M}-{_D}", "week"),
+    "Mon yyyy": (rf"{_NAME}{_GAP}{_YY}", "month"),
+    "yyyy Mon": (rf"{_Y}{_GAP}{_NAME}", "month"),
+    "yyyy Mon dd": (rf"{_Y}{_GAP}{_NAME}{_GAP}{_D}{_TIME}", "day"),
+    "dd Mon yyyy": (rf"{_WEEKDAY}{_D}\.?{_GAP}{_NAME}{_GAP}{_YY}{_TIME}", "day"),
+    "Mon dd, yyyy": (rf"{_WEEKDAY}{_NAME}{_GAP}{_D}(?:st|nd|rd|th)?(?:, ?|[-/ ]){_YY}{_TIME}", "day"),
+    "unordered": (rf"(?P<a>\d\d?)[-/.] ?(?P<b>\d\d?)[-/.] ?(?P<c>\d{{4}}|\d\d){_TIME}", "day"),
+}
+ORDERS = {"mm/dd/yyyy": "mdy", "dd/mm/yyyy": "dmy", "yy/mm/dd": "ymd"}
+
+
+class DateError(ValueError):
+    """The cell at `position` cannot be read. The message continues a sentence that begins with the cell."""
+
+    def __init__(self, position: int, message: str, *, date_like: bool = True) -> None:
+        super().__init__(message)
+        self.position, self.date_like = int(position), date_like
+
+
+@dataclass(frozen=True)
+class Dates:
+    stamps: NDArray[Any]
+    """The start of each date on its own clock, in microseconds; plain integers for numbered periods."""
+    grain: Grain
+    spelling: str
+    instants: NDArray[np.datetime64] | None = None
+    """The same in UTC, if the dates have a zone."""
+    zone: tzinfo | None = None
+    short_years: bool = False
+
+
+def parse_dates(cells: pa.Array, date_format: str | None = None) -> Dates:
+    """Read distinct cells, none of them empty."""
+    if pa.types.is_timestamp(cells.type) or pa.types.is_date(cells.type):
+        return _from_index(pd.DatetimeIndex(cells.to_pandas(date_as_object=False)), "typed", "day")
+    if not is_text(cells.type):
+        cells = pa.array([as_name(cell) for cell in cells.to_pylist()], pa.string())
+    text = pc.utf8_lower(pc.utf8_trim(pc.replace_substring_regex(cells, "[−–‐‑]", "-"), " \t'\"="))
+    if date_format is not None:
+        return _by_format(text, date_format) if "%" in date_format else _by_count(text, date_format)
+    if (numbers := _as_numbers(text)) is not None and (word := _kind_of_count(numbers)):
+        return _by_count(text, word)
+    spelling, parts = _match(text)
+    return _in_some_order(text, parts) if spelling == "unordered" else _assemble(parts, spelling)
+
+
+def _as_numbers(text: pa.Array) -> NDArray[np.float64] | None:
+    if not pc.all(pc.match_substring_regex(text, r"^-?\d+(?:\.\d*)?(?:e[-+]?\d+)?$")).as_py():
+        return None
+    return text.cast(pa.float64()).to_numpy()
+
+
+def _kind_of_count(numbers: NDArray[np.float64]) -> str | None:
+    """What plain numbers count, or None if they spell calendar dates such as 196307."""
+    low, high, whole = numbers.min(), numbers.max(), bool((numbers == np.floor(numbers)).all())
+    for scale in (1, 100, 10_000):
+        within = np.mean((numbers >= FIRST_YEAR * scale) & (numbers < LAST_YEAR * scale))
+        if within == 1 or (within > 0.5 and low > 1000):
+            return None
+    if whole and low >= 18_000 and high < LAST_YEAR * 10 and np.isin(numbers % 10, (1, 2, 3, 4)).all():
+        return None
+    if low >= 1e8 and high >= 6e8:
+        return "unix"
+    counts_rows = whole and (low < 3000 or high > 80_000)
+    if not counts_rows and low >= 3000 and EXCEL_1970 < high <= 80_000:
+        return "excel"
+    if not whole:
+        raise DateError(int((numbers != np.floor(numbers)).argmax()), "is not a date.", date_like=False)
+    if not counts_rows and high > 10_000 and high - low >= len(numbers):
+        raise DateError(
+            0, "may count days as Excel or as Stata and SAS do. Pass --date-format excel, stata or integer."
+        )
+    return "integer"
+
+
+def _by_count(text: pa.Array, word: str) -> Dates:
+    numbers = pd.to_numeric(text.to_pandas(), errors="coerce").to_numpy(np.float64, na_value=np.nan)
+    largest = {"integer": 2**53, "unix": 5e18}.get(word, 200_000)
+    wrong = ~(np.abs(numbers) < largest) | ((word == "integer") & (numbers != np.floor(numbers)))
+    if wrong.any():
+        raise DateError(wrong.argmax(), f"is not a date in the format '{word}'. Mend it, or change --date-format.")
+    if word == "integer":
+        return Dates(numbers.astype(np.int64), "integer", word)
+    if word == "unix":
+        seconds = numbers / 1000 ** int(np.searchsorted([1e11, 1e14, 1e17], np.abs(numbers).max()))
+        return _from_index(pd.DatetimeIndex(np.round(seconds * 1e3).astype("M8[ms]"), tz="UTC"), word, "day")
+    stamps = np.datetime64(EPOCHS[word]) + np.round(numbers * 86_400).astype("m8[s]")
+    return _from_index(pd.DatetimeIndex(stamps), word, "day")
+
+
+def _by_format(text: pa.Array, pattern: str) -> Dates:
+    cells = pc.utf8_upper(text).to_pandas()
+    zoned = "%z" in pattern
+    try:
+        stamps = pd.DatetimeIndex(pd.to_datetime(cells, format=pattern, errors="coerce", utc=zoned))
+        if zoned:
+            clocks = cells.str.replace(r"(?:Z|[-+]\d\d:?\d\d)$", "", regex=True)
+            local = pd.to_datetime(clocks, format=pattern.replace("%z", ""), errors="coerce")
+    except (ValueError, re.error) as error:
+        raise DateError(0, f"cannot be read with --date-format {pattern}: {error}.") from None
+    if stamps.hasnans:
+        raise DateError(stamps.isna().argmax(), f"does not fit --date-format {pattern}. Mend the one or the other.")
+    grain: Grain = "day" if re.search("%[dj]", pattern) else "month" if re.search("%[mbB]", pattern) else "year"
+    dates = _from_index(stamps, pattern, grain)
+    if "%y" in pattern:
+        shifts = _full_years(stamps.year.to_numpy() % 100) - stamps.year.to_numpy()
+        moved = [stamp + pd.DateOffset(years=int(shift)) for stamp, shift in zip(stamps, shifts, strict=True)]
+        dates = replace(_from_index(pd.DatetimeIndex(moved), pattern, grain), short_years=True)
+    return replace(dates, stamps=local.to_numpy("M8[us]")) if zoned and not local.hasnans else dates
+
+
+def _from_index(index: pd.DatetimeIndex, spelling: str, grain: Grain) -> Dates:
+    stamps = index.tz_localize(None).to_numpy("M8[us]")
+    instants = None if index.tz is None else index.tz_convert(None).to_numpy("M8[us]")
+    return Dates(stamps, "moment" if (stamps != stamps.astype("M8[D]")).any() else grain, spelling, instants, index.tz)
+
+
+def _match(text: pa.Array) -> tuple[str, dict[str, pa.Array]]:
+    """The spelling that fits most cells, which must be all of them, and their parts."""
+    sample = text.take(np.unique(np.linspace(0, len(text) - 1, 50).astype(int)))
+    fits = {}
+    for name, (pattern, _) in SPELLINGS.items():
+        fits[name] = pc.sum(pc.match_substring_regex(sample, f"^{pattern}$")).as_py()
+        if fits[name] == len(sample):
+            break
+    spelling = max(fits, key=lambda name: fits[name])
+    if not fits[spelling]:
+        raise DateError(0, "is not a date in a known format. Describe it with --date-format.", date_like=False)
+    parts = pc.extract_regex(text, f"^{SPELLINGS[spelling][0]}$")
+    if parts.null_count:
+        example = text[pc.index(parts.is_valid(), True).as_py()]
+        raise DateError(
+            pc.index(parts.is_valid(), False).as_py(),
+            f"is not a date like the others ('{example}'). Write all dates in one format.",
+            date_like=fits[spelling] * 2 >= len(sample),
+        )
+    return spelling, {field.name: parts.field(field.name) for field in parts.type}
+
+
+def _numbers(part: pa.Array) -> NDArray[np.float64]:
+    return pc.if_else(pc.equal(part, ""), "0", part).cast(pa.float64()).to_numpy()
+
+
+def _assemble(parts: dict[str, pa.Array], spelling: str) -> Dates:
+    grain = SPELLINGS.get(spelling, SPELLINGS["unordered"])[1]
+    whole = {key: _numbers(parts[key]).astype(np.int64) for key in "ymdqw" if key in parts}
+    short = pc.less(pc.utf8_length(parts["y"]), 3).to_numpy(zero_copy_only=False)
+    if short.any() and not short.all():
+        raise DateError((short != short[0]).argmax(), "has a year of another length. Write all dates in one format.")
+    year, one = _full_years(whole["y"]) if short.all() else whole["y"], np.ones(len(short), np.int64)
+    if "name" in parts:
+        month = np.array([MONTHS.get(name, 0) for name in parts["name"].to_pylist()])
+        if not month.all():
+            raise DateError(month.argmin(), "is not a date. Check --date-column.", date_like=bool(month.any()))
+    elif spelling == "yyyy.mm":  # as a number, October is .1
+        month = np.where(whole["m"] == 1, np.where(pc.equal(parts["m"], "1"), 10, 1), whole["m"])
+    else:
+        month = whole["q"] * 3 - 2 if "q" in whole else whole.get("m", one)
+    days = calendar_days(year, month, whole.get("d", one))
+    if "w" in whole:
+        days = np.busday_offset(days + 3, 0, "backward", "Mon") + 7 * (whole["w"] - 1) + 4
+    dates = Dates(days.astype("M8[us]"), grain, spelling, short_years=bool(short.all()))
+    return _with_times(dates, parts) if "hour" in parts and pc.any(pc.not_equal(parts["hour"], "")).as_py() else dates
+
+
+def calendar_days(year: Integers, month: Integers, day: Integers) -> NDArray[np.datetime64]:
+    months = ((year - 1970) * 12 + month - 1).astype("M8[M]")
+    days = months.astype("M8[D]") + (day - 1)
+    wrong = (year < 1000) | (year > 2999) | (month < 1) | (month > 12) | (days.astype("M8[M]") != months)
+    if wrong.any():
+        raise DateError(wrong.argmax(), "is not a date of the calendar. Mend it, or pass --date-format.")
+    return days
+
+
+def _full_years(short: Integers) -> Integers:
+    """Years run on from the longest stretch without any, and end between 1950 and 2049."""
+    used = np.unique(short)
+    last = used[np.diff(used, append=used[0] + 100).argmax()]
+    return last + (2000 if last < 50 else 1900) - (last - short) % 100
+
+
+def _with_times(dates: Dates, parts: dict[str, pa.Array]) -> Dates:
+    hour, minute, second = (_numbers(parts[key]) for key in ("hour", "minute", "second"))
+    half = np.array(parts["half"].to_pylist())
+    hour = np.where(half == "", hour, hour % 12 + 12 * (half == "pm"))
+    if (wrong := (hour > 24) | (minute > 59) | (second >= 61)).any():
+        raise DateError(wrong.argmax(), "has no such time of day. Mend it.")
+    clock = np.round(((hour * 60 + minute) * 60 + second) * 1e6).astype("m8[us]")
+    dates = replace(dates, stamps=dates.stamps + clock, grain="moment" if clock.any() else "day")
+    zones = parts["zone"].dictionary_encode()
+    names, codes = zones.dictionary.to_pylist(), zones.indices.to_numpy()
+    if names == [""]:
+        return dates
+    if "" in names:
+        raise DateError((codes == names.index("")).argmax(), "has no time zone, and others have. Give all or none one.")
+    offsets = np.array([_offset_minutes(name) for name in names])[codes]
+    if (wrong := np.abs(offsets) > 18 * 60).any():
+        raise DateError(wrong.argmax(), "has no such time zone. Mend it.")
+    zone = timezone(timedelta(minutes=int(offsets.min())))
+    return replace(dates, instants=dates.stamps - offsets.astype("m8[m]"), zone=zone)
+
+
+def _offset_minutes(zone: str) -> int:
+    digits = re.sub(r"\D", "", zone).ljust(4, "0")
+    return (-1 if zone.startswith("-") else 1) * (60 * int(digits[:2]) + int(digits[2:]))
+
+
+def _in_some_order(text: pa.Array, parts: dict[str, pa.Array]) -> Dates:
+    """01/02/2000 is read in the one order that gives valid dates, or else the one that gives a regular series."""
+    readings, failures = [], []
+    for spelling, order in ORDERS.items():
+        if order == "ymd" and len(parts["c"][0].as_py()) == 4:
+            continue
+        try:
+            dates = _assemble({**parts, **{key: parts[part] for key, part in zip(order, "abc", strict=True)}}, spelling)
+        except DateError as error:
+            failures.append(error)
+            continue
+        if not any(np.array_equal(dates.stamps, other.stamps) for other in readings):
+            readings.append(dates)
+    if not readings:
+        raise max(failures, key=lambda error: error.position)
+    if len(readings) > 1:
+        readings = [dates for dates in readings if _is_regular(dates)]
+    if len(readings) != 1:
+        unclear = pc.index(pc.not_equal(parts["a"], parts["b"]), True).as_py()
+        mark, year = re.sub(r"\d", "", text[0].as_py())[0], "%Y" if len(parts["c"][0].as_py()) == 4 else "%y"
+        raise DateError(
+            max(unclear, 0),
+            "does not show which is the day and which the month. "
+            f"Pass --date-format %d{mark}%m{mark}{year} or --date-format %m{mark}%d{mark}{year}.",
+        )
+    return readings[0]
+
+
+def _is_regular(dates: Dates) -> bool:
+    days = np.unique(dates.stamps.astype("M8[D]"))
+    steps, month_steps = np.diff(days).astype(int), np.diff(days.astype("M8[M]")).astype(int)
+    return bool(len(days) < 3 or steps.max() <= 10 or np.mean(month_steps == max(1, np.median(month_steps))) > 0.8)

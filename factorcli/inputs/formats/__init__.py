@@ -1,0 +1,1 @@
+"""Containers and file formats, each read into a Table. A reader is imported only when a file needs it."""

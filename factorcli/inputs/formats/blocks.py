@@ -1,0 +1,187 @@
+"""Find the tables in a text: their rows and headers, among titles, comments, empty rows and footers."""
+
+import re
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+import numpy as np
+
+from factorcli.inputs.formats.lines import COMMENT, Lines
+from factorcli.inputs.table import Indices
+from factorcli.inputs.words import ASSET_NAMES, DATE_NAMES, MISSING, VALUE, is_value, plain_name
+
+MAX_NOTE_ROWS = 15
+MAX_BREAKS = 2000
+KEY_NAMES = frozenset(DATE_NAMES + ASSET_NAMES)
+
+
+@dataclass
+class Block:
+    """One table. Every entry is a line number from 0."""
+
+    rows: Indices
+    width: int
+    headers: list[int] = field(default_factory=list)
+    above: list[int] = field(default_factory=list)
+    """The lines of prose between the previous table and this one."""
+    skipped: list[int] = field(default_factory=list)
+    """Lines of prose among its rows."""
+
+
+class Page:
+    """Lines sorted by kind. A line of `data` has a cell that is a number or a date."""
+
+    def __init__(self, lines: Lines) -> None:
+        self.lines, self.widths = lines, lines.widths()
+        edge = lines.separator
+        self.blank = lines.matching(rf'^[\s"{edge}]*$|^"?sep=.?"?\s*$|^[-=_+|\s]{{4,}}$')
+        self.comment = lines.matching(COMMENT) & ~lines.matching(rf'^[ "]*#(?:N/A|VALUE!|REF!)[ "]*{edge}')
+        self.data = lines.matching(rf'(?:^|{edge})[ "=]*{VALUE}[ "]*(?:{edge}|\n)') & ~self.comment & ~self.blank
+        self.prose = ~(self.data | self.blank | self.comment)
+
+    def filled(self, line: int) -> int:
+        """The position, from 1, of the last cell that is not empty."""
+        return max((at for at, cell in enumerate(self.lines.cells(line), start=1) if cell), default=0)
+
+    def could_head(self, line: int, block: Block) -> bool:
+        cells = self.lines.cells(line)
+        n_filled = sum(map(bool, cells))
+        if block.width == 1:
+            return len(cells) == 1
+        fits = len(cells) >= block.width - 1 and self.filled(line) <= block.width
+        needed = min(block.width, max(self.filled(row) for row in block.rows[:3]))
+        lone = n_filled == 1 and bool(cells[0]) and not (len(cells) == 1 and block.width == 2 and " " not in cells[0])
+        return fits and not lone and n_filled >= (needed - 1) / 2
+
+
+def find_blocks(page: Page, header: bool | None, worded: bool) -> list[Block]:
+    data = np.flatnonzero(page.data)
+    breaks = np.flatnonzero(np.diff(np.cumsum(page.prose)[data])) + 1
+    if worded or not len(data) or len(breaks) > MAX_BREAKS:
+        return _worded_block(page, header)
+    runs = _without_notes(page, [_trimmed(page, rows) for rows in np.split(data, breaks)])
+    blocks: list[Block] = []
+    for run in runs:
+        start = blocks[-1].rows[-1] + 1 if blocks else 0
+        run.above = (start + np.flatnonzero(~page.blank[start : run.rows[0]])).tolist()
+        _find_header(page, run, header)
+        if blocks and _continues(page, blocks[-1], run):
+            _extend(page, blocks[-1], run)
+        elif len(run.rows):
+            blocks.append(run)
+    return blocks
+
+
+def _commonest(widths: Indices) -> int:
+    counts = np.bincount(widths)
+    return int(len(counts) - 1 - counts[::-1].argmax())
+
+
+def _worded_block(page: Page, header: bool | None) -> list[Block]:
+    """A table that may be all words runs from the first line of full width to the last."""
+    several = page.lines.matching(rf'{page.lines.separator}[ "]*[^\s"{page.lines.separator}]')
+    used = ~(page.blank | page.comment)
+    full = np.flatnonzero(used & several if (used & several).any() else used)
+    if not len(full):
+        return []
+    width = _commonest(page.widths[full])
+    full = full[page.widths[full] >= width]
+    keyed = [line for line in full[:MAX_NOTE_ROWS] if KEY_NAMES & set(map(plain_name, page.lines.cells(line)))]
+    first = keyed[0] if keyed and header is not False and "," not in page.lines.cells(keyed[0])[0] else full[0]
+    rows = first + np.flatnonzero(used[first : full[-1] + 1])
+    return [Block(rows, width) if header is False else Block(rows[1:], width, [int(rows[0])])]
+
+
+def _trimmed(page: Page, rows: Indices) -> Block:
+    """Leave out a title or footer that holds a number, such as `Updated May 5, 2024`."""
+    widths = page.widths[rows]
+    width = _commonest(widths)
+    if (widths == width - 1).any() and page.lines.matching(rf"{page.lines.separator} *\n")[rows[widths == width]].all():
+        width -= 1  # only some rows end with a delimiter
+
+    def is_note(line: int) -> bool:
+        first = page.lines.cells(line)[0]
+        if page.filled(line) == 1 and page.widths[line] < width:
+            return not is_value(first) or line == rows[0]
+        return bool(first) and not is_value(first) and page.widths[line] != width and bool(re.search("[ :]", first))
+
+    start, stop = 0, len(rows)
+    while start < stop - 1 and is_note(rows[start]):
+        start += 1
+    while start < stop - 1 and is_note(rows[stop - 1]):
+        stop -= 1
+    return Block(rows[start:stop], width)
+
+
+def _without_notes(page: Page, runs: list[Block]) -> list[Block]:
+    """Drop short runs of lines such as `Exported,2024-05-01` before or after the tables."""
+    main = max(runs, key=lambda run: len(run.rows) * page.filled(run.rows[0]))
+    full = max(page.filled(row) for row in main.rows[:MAX_NOTE_ROWS])
+    keyed = is_value(page.lines.cells(main.rows[-1])[0])
+
+    def is_note(run: Block) -> bool:
+        if run is main or len(run.rows) > MAX_NOTE_ROWS:
+            return False
+        worded = not any(is_value(page.lines.cells(row)[0]) for row in run.rows)
+        narrow = max(page.filled(row) for row in run.rows) < full
+        return (worded and (narrow or keyed)) or (narrow and len(run.rows) == 1 and page.filled(run.rows[0]) == 1)
+
+    tables = [at for at, run in enumerate(runs) if not is_note(run)]
+    return runs[tables[0] : tables[-1] + 1]
+
+
+def _find_header(page: Page, block: Block, header: bool | None) -> None:
+    """Move the header, if there is one, from the block's first row or the prose above it."""
+    if header is False:
+        return
+    stack = _header_stack(page, block)
+    if _first_row_heads(page, block, bool(stack)) or (header and not stack):
+        block.headers, block.rows = [int(block.rows[0])], block.rows[1:]
+    elif stack:
+        block.headers, block.above = stack, block.above[: block.above.index(stack[0])]
+
+
+def _header_stack(page: Page, block: Block) -> list[int]:
+    """The header lines just above the rows, or else a last comment that fits them."""
+    prose = [line for line in block.above if not page.comment[line]]
+    stack: list[int] = []
+    if len(prose) > 1 and page.filled(prose[-1]) == 1 and block.width > 1 and page.could_head(prose[-2], block):
+        stack.append(prose.pop())  # pandas writes the name of the index on a line of its own
+    while prose and len(stack) < 3 and page.could_head(prose[-1], block) and (not stack or prose[-1] == stack[0] - 1):
+        stack.insert(0, prose.pop())
+    if not stack and block.above and page.comment[block.above[-1]] and page.could_head(block.above[-1], block):
+        return block.above[-1:]
+    return stack
+
+
+def _first_row_heads(page: Page, block: Block, headed: bool) -> bool:
+    """Whether a first row with numbers in it is a header all the same: `date,10001,0700`."""
+    if len(block.rows) < 2:
+        return False
+    first, second = (page.lines.cells(row) for row in block.rows[:2])
+    if len(first) == len(second) - 1:
+        return not headed and not all(is_value(cell) or cell in MISSING for cell in first[:1])
+    key = next((at for at, cell in enumerate(second[: len(first)]) if is_value(cell)), 0)
+    if headed:
+        return plain_name(first[key]) in KEY_NAMES
+    return not is_value(first[key]) or (len(first) > 2 and first == [str(at) for at in range(len(first))])
+
+
+def _continues(page: Page, table: Block, run: Block) -> bool:
+    """Whether the run is more of the table: it has no header, or its header is only repeated or is a row of words."""
+    if not run.headers:
+        return run.width == table.width or not run.above
+    if run.above:
+        return False
+    lines = [table.rows[-1], *run.headers, *run.rows[:1]]
+    return _same_header(page, table, run) or all(below == above + 1 for above, below in pairwise(lines))
+
+
+def _same_header(page: Page, table: Block, run: Block) -> bool:
+    return [*map(page.lines.cells, table.headers)] == [*map(page.lines.cells, run.headers)]
+
+
+def _extend(page: Page, table: Block, run: Block) -> None:
+    worded = [] if _same_header(page, table, run) else run.headers
+    table.skipped += [line for line in run.above if not page.comment[line]]
+    table.rows = np.concatenate([table.rows, worded, run.rows]).astype(np.intp)

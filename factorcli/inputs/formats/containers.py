@@ -1,0 +1,196 @@
+"""Open a file, folder, stream or archive, and tell its format from its first bytes."""
+
+import hashlib
+import io
+import sys
+import zlib
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from importlib import import_module
+from pathlib import Path, PurePosixPath
+from typing import IO
+
+from factorcli.context import Context
+from factorcli.errors import DataError, suggest
+from factorcli.inputs import limits
+from factorcli.inputs.table import Table, choose, listing
+from factorcli.memory import require_memory
+from factorcli.settings.reading import Reading
+from factorcli.settings.source import STDIN, Source
+
+CHUNK_BYTES = 2**22
+MAX_NESTING = 3
+COMPRESSORS = {b"\x1f\x8b": "gzip", b"BZh9": "bz2", b"\xfd7zXZ": "lzma"}
+COLUMNAR = (b"PAR1", b"ARROW1", b"FEA1")
+ZIP, OLD_EXCEL = (b"PK\x03\x04", b"PK\x05\x06"), b"\xd0\xcf\x11\xe0"
+WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+NOTES = ("readme", "license", "licence", "notes")
+
+Digest = Callable[[], str]
+
+
+def open_table(source: Source, reading: Reading, context: Context, *, worded: bool = False) -> tuple[Table, Digest]:
+    """The table, and a function that waits for the input's SHA-256. A `worded` table need hold no number."""
+    if source.path is None:
+        from factorcli.inputs.formats.frames import frame_digest, frame_table
+
+        return frame_table(source.frame, source.name, "dataframe"), _in_background(frame_digest, source.frame)
+    path, name = Path(source.path), source.name
+    try:
+        if source.path == STDIN:
+            data = _standard_input(context)
+        elif path.is_dir() or (path.is_file() and _head(path).startswith(COLUMNAR)):
+            from factorcli.inputs.formats.columnar import columnar_table, parts
+
+            files = parts(path, name)
+            digest = _in_background(_files_digest, path, files)
+            return columnar_table(path, files, name), digest
+        else:
+            limits.check_unpacked(name, path.stat().st_size)
+            with path.open("rb") as stream:
+                data = _read_all(stream, name)
+    except FileNotFoundError:
+        raise DataError(f"There is no file {name}. {_nearest_file(path)}") from None
+    except OSError as error:
+        raise DataError(f"{name} cannot be read: {error.strerror or error}. Check the path and its rights.") from None
+    digest = _in_background(lambda: hashlib.sha256(data).hexdigest())
+    return _from_bytes(data, name, reading, context, worded), digest
+
+
+def _from_bytes(data: bytes, name: str, reading: Reading, context: Context, worded: bool) -> Table:
+    found: dict[str, str] = {}
+    for _ in range(MAX_NESTING):
+        if module := next((module for mark, module in COMPRESSORS.items() if data.startswith(mark)), None):
+            data, found["container"] = _decompress(data, module, name), module.replace("lzma", "xz")
+        elif data.startswith(ZIP) and (member := _unzip(data, name, reading)):
+            (data, found["member"], reading), found["container"] = member, "zip"
+        else:
+            break
+    table = _parse(data, name, reading, context, worded)
+    table.read.update(found)
+    return table
+
+
+def _parse(data: bytes, name: str, reading: Reading, context: Context, worded: bool) -> Table:
+    if data.startswith(COLUMNAR):
+        from factorcli.inputs.formats.columnar import columnar_table
+
+        return columnar_table(data, [], name)
+    if data.startswith((*ZIP, OLD_EXCEL)):
+        from factorcli.inputs.formats.sheets import sheet_table
+
+        return sheet_table(data, name, reading, context, worded)
+    if data.startswith(b"<stata_dta>") or (b"f" <= data[:1] <= b"s" and data[1:4] in (b"\1\1\0", b"\2\1\0")):
+        from factorcli.inputs.formats.frames import stata_table
+
+        return stata_table(data, name)
+    from factorcli.inputs.formats.text import text_table
+
+    return text_table(data, name, reading, context, worded)
+
+
+def _read_all(stream: IO[bytes], name: str, n_packed: int | None = None) -> bytes:
+    """Read to the end, but stop as soon as a limit is passed."""
+    data, line = io.BytesIO(), 0
+    binary = None
+    while chunk := stream.read(CHUNK_BYTES):
+        data.write(chunk)
+        limits.check_unpacked(name, data.tell(), n_packed)
+        require_memory(2 * data.tell(), f"Reading {name}", limits.SMALLER)
+        binary = chunk.startswith((*COLUMNAR, *ZIP, OLD_EXCEL, b"<stata")) if binary is None else binary
+        line = 0 if binary or b"\n" in chunk or b"\r" in chunk else line + len(chunk)
+        limits.check_line(name, line)
+    return data.getvalue()
+
+
+def _decompress(data: bytes, module: str, name: str) -> bytes:
+    import lzma
+
+    try:
+        with import_module(module).open(io.BytesIO(data)) as stream:
+            return _read_all(stream, name, len(data))
+    except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+        raise damaged(name, "compressed", error) from None
+
+
+def _unzip(data: bytes, name: str, reading: Reading) -> tuple[bytes, str, Reading] | None:
+    """The member to read, its name, and the options left for it. None if the archive is a workbook."""
+    import zipfile
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            if WORKBOOK_PARTS & set(archive.namelist()):
+                limits.check_unpacked(name, sum(entry.file_size for entry in archive.infolist()), len(data))
+                return None
+            member, reading = _choose_member(archive.namelist(), name, reading)
+            limits.check_unpacked(name, archive.getinfo(member).file_size, len(data))
+            with archive.open(member) as stream:
+                return _read_all(stream, name, len(data)), member, reading
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError, ValueError) as error:
+        raise damaged(name, "zip", error) from None
+
+
+def _choose_member(entries: list[str], name: str, reading: Reading) -> tuple[str, Reading]:
+    files = [entry for entry in entries if not entry.endswith("/") and not entry.startswith("__MACOSX")]
+    files = [entry for entry in files if not PurePosixPath(entry).name.startswith(".")]
+    members = [entry for entry in files if not PurePosixPath(entry).name.lower().startswith(NOTES)] or files
+    if not members:
+        raise DataError(f"{name} is an empty archive. Download or pack it again.")
+    if len(members) == 1 and reading.table != members[0]:
+        return members[0], reading
+    if reading.table is None:
+        raise DataError(f"{name} holds {len(members)} files. Choose one with --table: {listing(members)}.")
+    return members[choose(members, reading.table, name, "member")], reading.replace(table=None)
+
+
+def damaged(name: str, kind: str, error: Exception) -> DataError:
+    cause = str(error).strip().partition("\n")[0][:200]
+    return DataError(f"{name} cannot be read as a {kind} file: {cause}. Download or save it again.")
+
+
+def _standard_input(context: Context) -> bytes:
+    kept = {} if context.cache is None else context.cache
+    if STDIN not in kept:
+        if sys.stdin is None or sys.stdin.isatty():
+            raise DataError("Nothing is piped to standard input. Pipe a file in, or name it instead of '-'.")
+        stream = getattr(sys.stdin, "buffer", None) or io.BytesIO(sys.stdin.read().encode())
+        kept[STDIN] = _read_all(stream, "standard input")
+    return kept[STDIN]
+
+
+def _head(path: Path) -> bytes:
+    with path.open("rb") as stream:
+        return stream.read(8)
+
+
+def _nearest_file(path: Path) -> str:
+    try:
+        hint = suggest(path.name, sorted(entry.name for entry in path.parent.iterdir()))
+    except OSError:
+        hint = ""
+    return hint if hint.startswith("Did you") else "Check the path."
+
+
+def _files_digest(root: Path, files: list[Path]) -> str:
+    """A file's hash, or the hash of a folder's names and hashes."""
+    hashes = {file: _file_digest(file) for file in files}
+    if files == [root]:
+        return hashes[root]
+    listed = "".join(f"{digest}  {file.relative_to(root).as_posix()}\n" for file, digest in hashes.items())
+    return hashlib.sha256(listed.encode(errors="replace")).hexdigest()
+
+
+def _file_digest(file: Path) -> str:
+    # Large chunks, because the thread must win back the interpreter's lock after each.
+    digest, buffer = hashlib.sha256(), memoryview(bytearray(CHUNK_BYTES))
+    with file.open("rb", buffering=0) as stream:
+        while size := stream.readinto(buffer):
+            digest.update(buffer[:size])
+    return digest.hexdigest()
+
+
+def _in_background(function: Callable[..., str], *arguments: object) -> Digest:
+    pool = ThreadPoolExecutor(1)
+    future = pool.submit(function, *arguments)
+    pool.shutdown(wait=False)
+    return future.result

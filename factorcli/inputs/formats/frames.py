@@ -1,0 +1,132 @@
+"""DataFrames, and Stata files, which pandas reads."""
+
+import hashlib
+import io
+import struct
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from factorcli.errors import DataError
+from factorcli.inputs import limits
+from factorcli.inputs.formats.containers import damaged
+from factorcli.inputs.table import Table, as_name
+from factorcli.inputs.words import PRICE_FIELDS, plain_name
+
+HASHED_CELLS = 2**20
+
+
+def frame_table(data: Any, name: str, form: str) -> Table:
+    """The frame's index levels and then its columns. A default index is left out."""
+    frame = _as_frame(data)
+    index = frame.index
+    default = index.nlevels == 1 and index.name is None and index.equals(pd.RangeIndex(len(index)))
+    levels = [] if default and index.dtype.kind == "i" else [index.get_level_values(k) for k in range(index.nlevels)]
+    headers, fields = _headers(frame.columns, name)
+
+    def fetch(positions: Sequence[int]) -> pa.Table:
+        columns = [levels[at] if at < len(levels) else frame.iloc[:, at - len(levels)] for at in positions]
+        return pa.table([as_arrow(column) for column in columns], names=[str(at) for at in positions])
+
+    def floats(positions: Sequence[int]) -> NDArray[np.float64] | None:
+        own = np.asarray(positions) - len(levels)
+        if own.min() < 0 or any(kind.kind not in "fiub" for kind in set(frame.dtypes.iloc[own])):
+            return None
+        chosen = frame if np.array_equal(own, np.arange(frame.shape[1])) else frame.iloc[:, own]
+        return np.array(chosen.to_numpy(np.float64, na_value=np.nan), order="F")
+
+    return Table(
+        name,
+        [as_name(level.name) for level in levels] + headers,
+        len(frame),
+        fetch,
+        {"format": form},
+        fields=fields and [""] * len(levels) + fields,
+        index=tuple(range(len(levels))),
+        floats=floats,
+    )
+
+
+def _as_frame(data: Any) -> pd.DataFrame:
+    return data.to_frame("value" if data.name is None else data.name) if isinstance(data, pd.Series) else data
+
+
+def _headers(columns: pd.Index, name: str) -> tuple[list[str], list[str] | None]:
+    levels = [[as_name(label) for label in columns.get_level_values(k).tolist()] for k in range(columns.nlevels)]
+    if len(levels) > 2:
+        raise DataError(f"{name} has {len(levels)} levels of column names. Keep one, with the assets' names.")
+    return (levels[0], None) if len(levels) == 1 else assets_and_fields(*levels)
+
+
+def assets_and_fields(upper: list[str], lower: list[str]) -> tuple[list[str], list[str]]:
+    """Which of two header rows names the assets, and which says what each column holds."""
+    if any(plain_name(cell) in PRICE_FIELDS[:2] for cell in set(lower)):
+        upper, lower = lower, upper
+    return [asset or field for field, asset in zip(upper, lower, strict=True)], upper
+
+
+def as_arrow(column: Any) -> pa.Array:
+    if isinstance(column.dtype, pd.PeriodDtype):
+        return period_cells(pd.PeriodIndex(column))
+    try:
+        return pa.array(column, from_pandas=True)
+    except (pa.ArrowException, OverflowError, TypeError):  # objects of several types
+        return pa.array([None if gap else str(cell) for cell, gap in zip(column, pd.isna(column), strict=True)])
+
+
+def period_cells(periods: pd.PeriodIndex) -> pa.Array:
+    """Calendar periods as text, which keeps their frequency; other periods as a moment within them."""
+    if periods.freqstr in ("M", "Q-DEC", "Y-DEC", "D"):
+        return pa.array(periods.astype(str), from_pandas=True)
+    by_last_day = periods.freqstr.startswith(("W", "Q", "Y"))
+    return pa.array(periods.end_time.normalize() if by_last_day else periods.start_time, from_pandas=True)
+
+
+def frame_digest(data: Any) -> str:
+    """A hash of the labels and cells that does not depend on how they lie in memory."""
+    frame = _as_frame(data)
+    digest = hashlib.sha256(repr((frame.columns.tolist(), list(frame.index.names))).encode())
+    digest.update(_hashed(frame.index.to_frame(index=False)))
+    if all(kind == np.float64 for kind in set(frame.dtypes)):
+        width = max(1, HASHED_CELLS // max(1, len(frame)))
+        for first in range(0, frame.shape[1], width):
+            digest.update(np.ascontiguousarray(frame.iloc[:, first : first + width].to_numpy().T))
+    else:
+        digest.update(_hashed(frame))
+    return digest.hexdigest()
+
+
+def _hashed(frame: pd.DataFrame) -> bytes:
+    try:
+        return pd.util.hash_pandas_object(frame, index=False).to_numpy().tobytes()
+    except TypeError:  # cells such as lists
+        return _hashed(frame.astype(str))
+
+
+def stata_table(data: bytes, name: str) -> Table:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            try:
+                frame = pd.read_stata(io.BytesIO(data))
+            except ValueError:  # value labels that repeat
+                frame = pd.read_stata(io.BytesIO(data), convert_categoricals=False)
+            codes = frame.select_dtypes("category").columns
+            if len(codes):
+                _restore_numbers(frame, pd.read_stata(io.BytesIO(data), convert_categoricals=False, columns=[*codes]))
+    except (ValueError, struct.error, OSError, KeyError, IndexError, OverflowError, StopIteration) as error:
+        raise damaged(name, "Stata", error) from None
+    limits.check_cells(name, *frame.shape)
+    return frame_table(frame, name, "stata")
+
+
+def _restore_numbers(frame: pd.DataFrame, codes: pd.DataFrame) -> None:
+    """A labelled variable is a name (a ticker, a sector), unless it is a 0/1 indicator or only partly labelled."""
+    for column in codes:
+        named = all(isinstance(label, str) for label in frame[column].cat.categories)
+        if not named or codes[column].dropna().isin([0, 1]).all():
+            frame[column] = codes[column]

@@ -1,0 +1,173 @@
+"""Bytes to lines of cells: the encoding, the line ends and the delimiter."""
+
+import codecs
+import csv
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from factorcli.context import Context
+from factorcli.errors import DataError
+from factorcli.inputs import limits
+from factorcli.settings.reading import DELIMITERS
+
+MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+INVISIBLE = {"\ufeff": "", "\u200b": "", "\u200e": "", "\u200f": "", "\xa0": " ", "\u202f": " ", "\u2009": " "}
+COMMENT = r'^[ "]*(?:#|%|//)'
+SCAN_BYTES = 2**24
+SAMPLED_LINES = 60
+
+
+@dataclass(frozen=True)
+class Lines:
+    text: pa.Array
+    """Each line, with its line feed."""
+    delimiter: str
+    quoted: bool
+
+    def __getitem__(self, line: int) -> str:
+        return self.text[int(line)].as_py().rstrip("\n")
+
+    def cells(self, line: int) -> list[str]:
+        return split(self[line], self.delimiter)
+
+    def matching(self, pattern: str) -> NDArray[np.bool_]:
+        return pc.match_substring_regex(self.text, pattern).to_numpy(zero_copy_only=False)
+
+    def widths(self) -> NDArray[np.int64]:
+        text = pc.replace_substring_regex(self.text, self.quoted_cell, r"\1") if self.quoted else self.text
+        return pc.count_substring(text, self.delimiter).to_numpy() + 1
+
+    @property
+    def separator(self) -> str:
+        """The delimiter, for use in a pattern."""
+        return f"\\x{ord(self.delimiter):02x}"
+
+    @property
+    def quoted_cell(self) -> str:
+        return f'(^|{self.separator})"(?:[^"]|"")*"'
+
+
+def split(line: str, delimiter: str) -> list[str]:
+    if delimiter == " ":
+        return [cell.strip('"') for cell in re.findall(r'"[^"]*"|\S+', line)]
+    try:
+        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)) if '"' in line else None
+    except csv.Error:
+        cells = None
+    return [cell.strip() for cell in cells or line.split(delimiter)]
+
+
+def decode(data: bytes, name: str, encoding: str | None, context: Context) -> tuple[bytes, str]:
+    """The text as UTF-8 with line feeds, and the encoding that it had."""
+    marked = next((found for mark, found in MARKS if data.startswith(mark)), None)
+    head = data[:4096]
+    if b"\0" in head and not (marked or encoding):
+        even, odd = head[::2].count(0), head[1::2].count(0)
+        if abs(even - odd) < len(head) / 4:
+            raise DataError(f"{name} is not text, nor a format that can be read. Save it as CSV, Parquet or xlsx.")
+        marked = "utf-16-be" if even > odd else "utf-16-le"
+    used = marked or encoding or "utf-8"
+    if used != "utf-8" or not data.isascii():
+        try:
+            text = data.decode(used)
+        except UnicodeError:
+            if marked or encoding:
+                raise DataError(f"{name} is not valid {used}. Name its encoding with --encoding.") from None
+            text, used = _decode_code_page(data, name, context), "cp1252"
+        for character, replacement in INVISIBLE.items():
+            text = text.replace(character, replacement)
+        data = text.encode(errors="replace")
+    if b"\r" in data:
+        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if data.endswith((b"\x1a", b"\0", b"\x1a\n")):
+        data = data.rstrip(b"\x1a\0\n")
+    return (data if data.endswith(b"\n") else data + b"\n"), used
+
+
+def _decode_code_page(data: bytes, name: str, context: Context) -> str:
+    text = data.decode("cp1252", errors="replace")
+    first = re.search(r"[^\x00-\x7f]", text)
+    at = first.start() if first else 0
+    example = re.split(r"[,;\t\r\n]", text[max(0, at - 20) : at])[-1] + re.split(r"[,;\t\r\n]", text[at : at + 20])[0]
+    context.warn(
+        "encoding_assumed",
+        f"{name} is not UTF-8, so it was read as Windows-1252, which gives '{example}'. "
+        "If that is wrong, name the code page with --encoding.",
+    )
+    return text
+
+
+def split_lines(data: bytes, name: str) -> pa.Array:
+    """The lines as an array that shares the text's memory."""
+    if data.count(b"\n") > limits.MAX_LINES:
+        raise DataError(f"{name} has more than the limit of {limits.MAX_LINES:,} lines. {limits.SMALLER}")
+    raw = np.frombuffer(data, np.uint8)
+    ends = [np.flatnonzero(raw[at : at + SCAN_BYTES] == 10) + (at + 1) for at in range(0, len(raw), SCAN_BYTES)]
+    offsets = np.concatenate([[0], *ends], dtype=np.int64)
+    limits.check_line(name, int(np.diff(offsets).max()))
+    return pa.LargeStringArray.from_buffers(len(offsets) - 1, pa.py_buffer(offsets), pa.py_buffer(data))
+
+
+def find_delimiter(text: pa.Array) -> str:
+    """The delimiter that cuts most lines into the same number of cells. A comma may be a decimal mark, so it is late."""
+    if declared := re.fullmatch(r'"?sep=(.)"?\s*', text[0].as_py()[:20]):
+        return declared[1]
+    picked = np.unique(np.linspace(0, len(text) - 1, SAMPLED_LINES).astype(int))
+    sample = [line.rstrip("\n") for line in text.take(picked).to_pylist()]
+    sample = [line for line in sample if line.strip() and not re.match(COMMENT, line)]
+    rows = [line for line in sample if sum(map(str.isdigit, line[:200])) > len(line[:200].replace(" ", "")) / 4]
+    sample = rows if len(rows) > max(1, len(sample) / 10) else sample
+    for share in (0.7, 0.3):
+        for delimiter in DELIMITERS.values():
+            widths = Counter(len(split(line, delimiter)) for line in sample)
+            del widths[1]
+            if max(widths.values(), default=0) > share * len(sample) or widths.total() == len(sample) > 0:
+                return delimiter
+    return ","
+
+
+def read_lines(data: bytes, name: str, delimiter: str | None) -> tuple[Lines, str]:
+    """The lines, and their delimiter. Lines that were aligned by spaces come back cut by tabs."""
+    text, quoted = split_lines(data, name), b'"' in data
+    delimiter = delimiter or find_delimiter(text)
+    if delimiter == " ":
+        return Lines(_spaces_to_tabs(text), "\t", quoted), delimiter
+    lines = Lines(text, delimiter, quoted)
+    if quoted and pc.any(pc.bit_wise_and(pc.count_substring(text, '"'), 1).cast(pa.bool_())).as_py():
+        lines = Lines(split_lines(_join_broken_cells(data, lines.separator), name), delimiter, quoted)
+    if quoted and (delimiter + ' "').encode() in data:
+        lines = Lines(pc.replace_substring_regex(lines.text, f'({lines.separator}) +"', r'\1"'), delimiter, quoted)
+    return lines, delimiter
+
+
+def _join_broken_cells(data: bytes, separator: str) -> bytes:
+    """Put a quoted cell that runs over several lines on one. Empty lines after it keep the others' numbers."""
+    cell = rf'(?:"(?:[^"]|""){{0,2000}}+"|[^"\n{separator}][^\n{separator}]*+|)'
+    row = re.compile(rf"^{cell}(?:{separator}{cell})*+$".encode(), re.MULTILINE)
+    return row.sub(lambda found: found[0].replace(b"\n", b" ") + b"\n" * found[0].count(b"\n"), data)
+
+
+def _spaces_to_tabs(text: pa.Array) -> pa.Array:
+    """Spaces in quotes, and those within a date such as `Jan 2000` or `2000-01-31 16:00`, are kept."""
+    for pattern, replacement in (
+        (r"^[ \t]*(?:[#%][ \t]*)?$|^[ \t]+|[ \t]+(\n)", r"\1"),
+        (r"^([#%])[ \t]+", r"\1"),
+        (r"(\d-\d\d) (\d\d:\d\d)", "\\1\x1f\\2"),
+        (r"^((?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*) (\d{4}\s)", "\\1\x1f\\2"),
+        (r'("[^"]*"|[^ \t\n]+)[ \t]+', "\\1\t"),
+        ("\x1f", " "),
+    ):
+        text = pc.replace_substring_regex(text, pattern, replacement)
+    return text

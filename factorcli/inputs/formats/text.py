@@ -1,0 +1,165 @@
+"""Delimited and space-aligned text."""
+
+import re
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from pyarrow import csv
+
+from factorcli.context import Context
+from factorcli.errors import DataError
+from factorcli.inputs import limits
+from factorcli.inputs.formats.blocks import KEY_NAMES, Block, Page, find_blocks
+from factorcli.inputs.formats.frames import assets_and_fields
+from factorcli.inputs.formats.lines import decode, read_lines, split, split_lines
+from factorcli.inputs.table import Table, choose
+from factorcli.inputs.words import PRICE_FIELDS, counted, plain_name, unescape
+from factorcli.settings.reading import DELIMITERS, Reading
+
+PROSE_LINES = 40
+LINES_PER_BLOCK = 256
+
+
+def text_table(data: bytes, name: str, reading: Reading, context: Context, worded: bool) -> Table:
+    data, encoding = decode(data, name, reading.encoding, context)
+    _refuse_markup(data, name)
+    lines, delimiter = read_lines(data, name, DELIMITERS.get(reading.delimiter or ""))
+    page = Page(lines)
+    blocks = find_blocks(page, reading.header, worded)
+    if not blocks or not len(blocks[0].rows):
+        raise DataError(f"{name} {'has no rows of data' if data.strip() else 'is empty'}. Check that it is complete.")
+    titles = [_title(page, block, first=block is blocks[0]) for block in blocks]
+    number = 0 if reading.table is None else choose(titles, reading.table, name, "table")
+    block = blocks[number]
+    limits.check_cells(name, len(block.rows), block.width)
+    headers, fields = _headers(page, block, data if delimiter == " " else None, name)
+    _warn_of_skipped(page, block, name, context)
+    named = {mark: word for word, mark in DELIMITERS.items()}.get(delimiter, delimiter)
+    read: dict[str, Any] = {"format": "text", "encoding": encoding, "delimiter": named}
+    read["header_line"] = block.headers[0] + 1 if block.headers else None
+    if len(blocks) > 1:
+        read |= {"table": number + 1, "tables": titles}
+    notes = np.flatnonzero(~page.data & ~page.blank)
+    prose = " ".join(lines[line][:300] for line in (*notes[:PROSE_LINES], *notes[-3:]))
+    columns = _parse(page, block, name)
+    return Table(
+        name, headers, len(block.rows), columns.select, read, block.rows + 1, "line", fields,
+        title=titles[number], prose=prose,
+    )  # fmt: skip
+
+
+def _refuse_markup(data: bytes, name: str) -> None:
+    head = data[:200].lstrip().lower()
+    for starts, what in (
+        ((b"<!doctype", b"<html", b"<?xml"), "a web page or XML"),
+        ((b'{"', b"[{", b"{\n", b"[\n"), "JSON"),
+        ((b"%pdf",), "a PDF"),
+        ((b"version https://git-lfs",), "a Git LFS pointer"),
+    ):
+        if head.startswith(starts):
+            raise DataError(f"{name} is {what}, not a table. Download the data again, or save them as CSV.")
+
+
+def _title(page: Page, block: Block, first: bool) -> str:
+    """The prose above a table. Above the first, only the line that touches it."""
+    top = (block.headers or block.rows)[0]
+    lines = [line for line in block.above if not first or line == top - 1]
+    return " ".join(" ".join(page.lines[line].strip(f' "{page.lines.delimiter}') for line in lines).split())
+
+
+def _headers(page: Page, block: Block, spaced: bytes | None, name: str) -> tuple[list[str], list[str] | None]:
+    if not block.headers:
+        return [f"column{at + 1}" for at in range(block.width)], None
+    rows = [_header_cells(page, line, block, spaced, name) for line in block.headers]
+    index_name = rows.pop()[0] if len(rows) > 1 and not any(rows[-1][1:]) else None
+    priced = any(plain_name(cell) in PRICE_FIELDS[:2] for row in rows for cell in set(row))
+    if len(rows) > 1 and (priced or index_name is not None):
+        assets, fields = assets_and_fields(*rows[-2:])
+        return [index_name or "", *assets[1:]], fields
+    keyed = [at for at, row in enumerate(rows) if KEY_NAMES & set(map(plain_name, row[:3]))]
+    chosen = keyed[-1] if keyed else len(rows) - 1
+    block.skipped += block.headers[chosen + 1 : len(rows)]
+    block.headers = block.headers[chosen:]
+    return [index_name if index_name in KEY_NAMES else rows[chosen][0], *rows[chosen][1:]], None
+
+
+def _header_cells(page: Page, line: int, block: Block, spaced: bytes | None, name: str) -> list[str]:
+    text = page.lines[line]
+    cells = split(text.lstrip("#%/ ") if page.comment[line] else text, page.lines.delimiter)
+    if spaced is not None and len(cells) > block.width:  # names with single spaces in them
+        cells = re.split(r"\s{2,}|\t", split_lines(spaced, name)[line].as_py().strip("#% \t\n"))
+    if len(cells) == block.width - 1:  # no name for the dates, or no delimiter to end the line as the rows do
+        ends_empty = all(page.filled(row) < block.width for row in (*block.rows[:20], *block.rows[-20:]))
+        cells = [*cells, ""] if ends_empty else ["", *cells]
+    if len(cells) < block.width or any(cells[block.width :]):
+        raise DataError(
+            f"{name}, line {line + 1}: the header has {counted(len(cells), 'name')}, but the rows have {block.width} "
+            "cells. Mend the header, or check --delimiter."
+        )
+    return [unescape(cell) for cell in cells[: block.width]]
+
+
+def _warn_of_skipped(page: Page, block: Block, name: str, context: Context) -> None:
+    """Prose among the rows, and a would-be header that fits no table, may be data that went wrong."""
+    if not block.headers and block.above:
+        last = block.above[-1]
+        if not page.comment[last] and page.filled(last) > max(2, block.width / 2):
+            raise DataError(
+                f"{name}, line {last + 1}: the header has {page.filled(last)} names, but the rows have {block.width} "
+                "cells. Mend the header, check --delimiter, or pass --no-header if the line is a title."
+            )
+    if block.skipped:
+        context.warn(
+            "lines_skipped",
+            f"{name}: skipped {counted(len(block.skipped), 'line')} of text among the rows, such as line "
+            f"{block.skipped[0] + 1} ('{page.lines[block.skipped[0]][:40]}').",
+        )
+
+
+def _parse(page: Page, block: Block, name: str) -> pa.Table:
+    rows, lines = block.rows, page.lines
+    whole = rows[-1] - rows[0] + 1 == len(rows)
+    text = lines.text[rows[0] : rows[-1] + 1] if whole else lines.text.take(rows)
+    if (page.widths[rows] != block.width).any():
+        text = _evened(page, block, text, name)
+    offsets = np.frombuffer(text.buffers()[1], np.int64)[text.offset : text.offset + len(text) + 1]
+    longest = int(np.diff(offsets).max())
+    names = [str(at) for at in range(block.width)]
+    try:
+        table = csv.read_csv(
+            pa.BufferReader(text.buffers()[2][offsets[0] : offsets[-1]]),
+            csv.ReadOptions(column_names=names, block_size=min(max(2**22, LINES_PER_BLOCK * longest), 2**27)),
+            csv.ParseOptions(delimiter=lines.delimiter),
+            csv.ConvertOptions(
+                column_types=dict.fromkeys(names, pa.string()),
+                null_values=[""],
+                strings_can_be_null=True,
+                check_utf8=False,
+            ),
+        )
+    except pa.ArrowInvalid:
+        table = None
+    if table is None or table.num_rows != len(rows):
+        odd = np.flatnonzero(pc.count_substring(text, '"').to_numpy() % 2)
+        where = f", line {rows[odd[0]] + 1}" if len(odd) else ""
+        raise DataError(f"{name}{where}: a quotation mark is not closed. Close or remove it.")
+    return table
+
+
+def _evened(page: Page, block: Block, text: pa.Array, name: str) -> pa.Array:
+    """Drop empty cells past the table's edge. Any other row of the wrong length has lost or gained a cell."""
+    widths, edge = page.widths[block.rows], page.lines.separator
+    for extra in np.unique(widths[widths > block.width] - block.width)[:20]:
+        cut = pc.replace_substring_regex(text, f"(?:{edge} *){{{min(extra, 1000)}}}\n", "\n")
+        text = pc.if_else(widths == block.width + extra, cut, text)
+    widths = type(page.lines)(text, page.lines.delimiter, page.lines.quoted).widths()
+    if len(wrong := np.flatnonzero(widths != block.width)):
+        line = block.rows[wrong[0]]
+        remedy = "close the quotation mark" if page.lines[line].count('"') % 2 else "give every row all its cells"
+        raise DataError(
+            f"{name}, line {line + 1} has {counted(page.widths[line], 'cell')}, but the other rows have {block.width} "
+            f"('{page.lines[line][:40]}'). Check that the file is whole, and {remedy} (NA for a missing value)."
+        )
+    return text

@@ -1,0 +1,42 @@
+"""How large an input may be. Each limit is far above real use, and is checked before the memory is taken."""
+
+from factorcli.errors import DataError
+from factorcli.memory import require_memory
+
+MAX_CELLS = 1_000_000_000
+MAX_COLUMNS = 200_000
+MAX_LINES = 200_000_000
+MAX_LINE_BYTES = 16 * 2**20
+MAX_UNPACKED_BYTES = 8 * 2**30
+MAX_SHEET_CELLS = 50_000_000
+MAX_PACKING_RATIO = 100
+ANY_RATIO_BYTES = 128 * 2**20
+"""Up to this size an archive may unpack at any ratio."""
+
+SMALLER = "Keep only the assets and periods that you need."
+
+
+def check_cells(name: str, n_rows: int, n_columns: int) -> None:
+    if n_columns > MAX_COLUMNS:
+        raise DataError(f"{name} has {n_columns:,} series, and the limit is {MAX_COLUMNS:,}. {SMALLER}")
+    if n_rows * n_columns > MAX_CELLS:
+        raise DataError(f"{name} makes {n_rows:,} by {n_columns:,} cells, and the limit is {MAX_CELLS:,}. {SMALLER}")
+    require_memory(8 * n_rows * n_columns, f"Reading {name}", SMALLER)
+
+
+def check_line(name: str, n_bytes: int) -> None:
+    if n_bytes > MAX_LINE_BYTES:
+        raise DataError(
+            f"{name} has a line longer than the limit of {MAX_LINE_BYTES // 2**20} MiB. "
+            "Check that it is a table, or save it as Parquet."
+        )
+
+
+def check_unpacked(name: str, n_bytes: int, n_packed: int | None = None) -> None:
+    if n_bytes > MAX_UNPACKED_BYTES:
+        raise DataError(f"{name} holds more than the limit of {MAX_UNPACKED_BYTES // 2**30} GiB. {SMALLER}")
+    if n_packed is not None and n_bytes > max(ANY_RATIO_BYTES, MAX_PACKING_RATIO * n_packed):
+        raise DataError(
+            f"{name} unpacks to more than the limit of {MAX_PACKING_RATIO} times its size. "
+            "If you trust it, unpack it first."
+        )

@@ -1,0 +1,83 @@
+"""The files of observed factors, and the series that are asked of them."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import groupby
+
+import numpy as np
+
+from factorcli.context import Context
+from factorcli.errors import DataError, suggest
+from factorcli.inputs.align import align
+from factorcli.inputs.panel import Panel
+from factorcli.inputs.read import load
+from factorcli.inputs.words import plain_name
+from factorcli.settings.reading import Reading
+from factorcli.settings.shared import WithSample
+
+
+def is_risk_free(name: str) -> bool:
+    return plain_name(name) in ("rf", "rfree", "riskfree", "riskfreerate")
+
+
+class Observed:
+    def __init__(self, settings: WithSample, context: Context) -> None:
+        self.settings, self.context = settings, context
+        self.files = [load(one, Reading(units=settings.factor_units), context, "factors") for one in settings.factors]
+        if len(self.files) > 1 or settings.panel.path is None:
+            self._tell_frames_apart()
+        self.returns = [file.returns(settings.frequency, context) for file in self.files]
+        self.names = list(dict.fromkeys(name for panel in self.returns for name in panel.columns))
+        if settings.factor_units and not self.files:
+            context.warn("option_ignored", "--factor-units was ignored, because no --factors file was given.")
+
+    def factors(self, wanted: Sequence[str]) -> list[Panel]:
+        """The factors in the order asked for, as one panel for each run of them from the same file."""
+        if not self.files:
+            if wanted:
+                raise DataError(f"No file holds the factor '{wanted[0]}' (--factor). Name one with --factors.")
+            return []
+        default = [name for name in self.names if name != self.settings.risk_free and not is_risk_free(name)]
+        names = list(dict.fromkeys(wanted)) or default
+        homes = {name: self._home(name, "--factor") for name in names}
+        for home in set(homes.values()):
+            traded = [name for name in names if homes[name] == home and not is_risk_free(name)]
+            self.files[home].check_units(self._take(home, traded), "--factor-units", self.context)
+        if names and not wanted:
+            self.context.chose("factor", names)
+        return [self._take(home, list(run)) for home, run in groupby(names, homes.get)]
+
+    def rate(self, name: str, panel: Panel) -> tuple[Panel, Panel]:
+        """The risk-free rate, and the other series of its file."""
+        if name not in self.names:
+            where = " or ".join([*(other.name for other in self.returns), panel.name])
+            hint = suggest(name, self.names) if self.names else "Name the file that holds it with --factors."
+            raise DataError(f"There is no column '{name}' (--risk-free) in {where}. {hint}")
+        home = self._home(name, "--risk-free")
+        return self._take(home, [name]), self._take(home, [n for n in self.returns[home].columns if n != name])
+
+    def _take(self, home: int | None, names: list[str]) -> Panel:
+        panel = self.returns[home or 0]
+        return panel.take(columns=np.array(panel.find(names, "--factor"), int))
+
+    def _home(self, name: str, flag: str) -> int:
+        """The first file that holds the series. Any other must agree with it."""
+        homes = [at for at, panel in enumerate(self.returns) if name in panel.columns]
+        if not homes:
+            where = " or ".join(panel.name for panel in self.returns)
+            raise DataError(f"There is no factor '{name}' ({flag}) in {where}. {suggest(name, self.names)}")
+        for other in homes[1:]:
+            first, second = align([self._take(homes[0], [name]), self._take(other, [name])], Context())
+            if len(differ := np.flatnonzero(np.abs(first.values - second.values) > 1e-10)):
+                raise DataError(
+                    f"'{name}' is in both {first.name} and {second.name}, with different values "
+                    f"({first.values[differ[0], 0]:g} and {second.values[differ[0], 0]:g} in "
+                    f"{first.label(differ[0])}). Rename or remove one, or choose other series with {flag}."
+                )
+        return homes[0]
+
+    def _tell_frames_apart(self) -> None:
+        for at, (source, file) in enumerate(zip(self.settings.factors, self.files, strict=True)):
+            if source.path is None:
+                name = "the factors' DataFrame" + (f" {at + 1}" if len(self.files) > 1 else "")
+                self.files[at] = replace(file, panel=replace(file.panel, name=name))

@@ -1,0 +1,130 @@
+"""Dates to periods: the frequency, the periods that are skipped, and the rows that a range of dates covers."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from factorcli.errors import DataError
+from factorcli.inputs.dates import DateError, Dates, parse_dates
+
+Frequency = Literal["intraday", "daily", "weekly", "monthly", "quarterly", "annual", "integer"]
+Integers = NDArray[np.int64]
+
+CODES = {"daily": "D", "weekly": "W-SUN", "monthly": "M", "quarterly": "Q-DEC", "annual": "Y-DEC"}
+FINE_TO_COARSE = ("intraday", *CODES)
+FRIDAY = 4
+LONGEST_CLOSURE = 7
+"""More calendar days than this between two daily rows are a gap, not a holiday."""
+
+GRAINS = {"day": "D", "week": "W-SUN", "month": "M", "quarter": "Q-DEC", "year": "Y-DEC"}
+_LEAST: dict[str, Frequency] = {"week": "weekly", "month": "monthly", "quarter": "quarterly", "year": "annual"}
+_COARSER_STEPS = {"daily": ((7, 7, 8), (27, 366, 3)), "weekly": ((4, 53, 4),), "monthly": ((3, 3, 4), (12, 12, 3))}
+"""By frequency: steps from, steps to, and how many of them in a row betray another frequency."""
+
+
+@dataclass(frozen=True)
+class Periods:
+    index: pd.Index
+    """Distinct, oldest first."""
+    rows: NDArray[np.intp]
+    """The position in `index` of each row of the table."""
+    frequency: Frequency
+    weekday: int
+
+
+def to_periods(dates: Dates, codes: NDArray[np.intp], assets: NDArray[np.intp] | None = None) -> Periods:
+    """Row i has the date `codes[i]`. In a long table the spacing is judged within each of `assets`."""
+    frequency = _frequency(dates, codes, assets)
+    weekday = FRIDAY
+    if frequency == "integer":
+        index = pd.Index(dates.stamps)
+    elif frequency == "intraday":
+        index = pd.DatetimeIndex(dates.stamps if dates.instants is None else dates.instants)
+        index = index if dates.zone is None else index.tz_localize("UTC").tz_convert(dates.zone)
+    else:
+        stamps = pd.DatetimeIndex(dates.stamps)
+        index = stamps.to_period(CODES[frequency])
+        weekday = int(np.bincount(stamps.weekday).argmax()) if frequency == "weekly" else FRIDAY
+    positions, distinct = index.factorize(sort=True)
+    return Periods(distinct, positions[codes], frequency, weekday)
+
+
+def _frequency(dates: Dates, codes: NDArray[np.intp], assets: NDArray[np.intp] | None) -> Frequency:
+    if dates.grain == "integer":
+        return "integer"
+    ticks = dates.stamps.astype(np.int64)
+    if assets is None:
+        steps = np.diff(np.unique(ticks))
+    else:
+        some = np.flatnonzero(assets % max(1, (int(assets.max()) + 1) // 50) == 0)
+        order = some[np.lexsort((ticks[codes[some]], assets[some]))]
+        steps = np.diff(ticks[codes[order]])[np.diff(assets[order]) == 0]
+        steps = steps[steps > 0] if steps.any() else np.diff(np.unique(ticks))
+    least = _LEAST.get(dates.grain, "intraday")
+    if not len(steps):
+        return _LEAST.get(dates.grain, "daily")
+    days = np.quantile(steps, 0.25 if len(steps) < 8 else 0.5, method="lower") / 86_400e6
+    found = int(np.searchsorted([0.75, 4.5, 24, 80, 340], days))
+    frequency: Any = FINE_TO_COARSE[max(found, FINE_TO_COARSE.index(least))]
+    return frequency
+
+
+def steps_of(index: pd.Index) -> Integers:
+    """How many periods, or days if intraday, lie between each row and the next."""
+    if isinstance(index, pd.DatetimeIndex):
+        index = index.tz_localize(None).to_period("D")
+    return np.diff(index.asi8 if isinstance(index, pd.PeriodIndex) else index.to_numpy())
+
+
+def skips(index: pd.Index, frequency: Frequency) -> NDArray[np.bool_]:
+    """Whether periods are left out between each row and the next."""
+    steps = steps_of(index)
+    if frequency in ("intraday", "daily"):
+        return steps > LONGEST_CLOSURE
+    return steps > (steps.min() if frequency == "integer" and len(steps) else 1)
+
+
+def coarser_stretch(index: pd.Index, frequency: Frequency) -> int | None:
+    """The row at which the dates turn to a coarser frequency for a while, if they do."""
+    steps = steps_of(index)
+    for low, high, length in _COARSER_STEPS.get(frequency, ()):
+        inside = (steps >= low) & (steps <= high)
+        if len(steps) > length and len(runs := np.flatnonzero(np.convolve(inside, np.ones(length), "valid") == length)):
+            return int(runs[0])
+    return None
+
+
+def week_days(index: pd.PeriodIndex, weekday: int) -> pd.PeriodIndex:
+    return index.asfreq("D", "start") + weekday
+
+
+def edge_row(index: pd.Index, weekday: int, date: str, end: bool, place: str) -> int:
+    """The first row in or after `date`; with `end`, the first row after it."""
+    side = "right" if end else "left"
+    if not isinstance(index, pd.PeriodIndex | pd.DatetimeIndex):
+        if not date.removeprefix("-").isdecimal() or len(date) > 18:
+            raise DataError(f"{place}: its periods are numbered {index[0]} to {index[-1]}, so '{date}' is not one.")
+        return int(index.searchsorted(int(date), side))
+    try:
+        dates = parse_dates(pa.array([date]))
+    except DateError:
+        dates = None
+    if dates is None or dates.grain == "integer" or dates.short_years or dates.spelling in ("excel", "unix"):
+        raise DataError(f"{place}: '{date}' is not a clear date. Write it as 2008, 2008Q1, 2008-01 or 2008-01-31.")
+    moment = pd.Timestamp(dates.stamps[0])
+    exact = ":" in date and dates.grain in ("moment", "day")
+    if not exact:
+        period = moment.to_period(GRAINS[dates.grain])
+        moment = period.end_time if end else period.start_time
+    if isinstance(index, pd.DatetimeIndex):
+        if dates.instants is not None and index.tz is not None:
+            index, moment = index.tz_convert(None), pd.Timestamp(dates.instants[0])
+        clock = index.tz_localize(None)
+        return int((clock <= moment).sum() if end else (clock < moment).sum())
+    if index.freqstr == CODES["weekly"] and dates.grain in ("month", "quarter", "year"):
+        index = week_days(index, weekday)  # a week that straddles two months belongs to one of them
+    return int(index.searchsorted(moment.to_period(index.freq), side))

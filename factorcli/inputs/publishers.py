@@ -1,0 +1,97 @@
+"""What the files of Kenneth French, CRSP, Yahoo Finance and FRED-MD declare about themselves."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from factorcli.context import Context
+from factorcli.errors import DataError, some
+from factorcli.inputs.numbers import Floats, read_numbers
+from factorcli.inputs.panel import Panel
+from factorcli.inputs.periods import skips
+from factorcli.inputs.table import Table, as_name
+from factorcli.inputs.words import PRICE_FIELDS, plain_name
+from factorcli.settings.reading import Reading, Units
+
+FRENCH = re.compile(
+    r"file was created (?:by .{0,40})?using the \d{6} \w+ database|Copyright \d{4} .{0,30}Kenneth R\. French"
+    r"|Missing data are indicated by -99\.99",
+    re.IGNORECASE,
+)
+NOT_RETURNS = re.compile(r"number of firms|market cap|firm size|\bsum\b|average of|breakpoint", re.IGNORECASE)
+CRSP_LETTERS = tuple("ABCDEPST")
+CRSP_RETURNS = ("ret", "retx", "dlret", "mthret", "mthretx", "dlyret", "dlyretx")
+DIFFERENCES = {1: 0, 2: 1, 3: 2, 4: 0, 5: 1, 6: 2, 7: 1}
+
+
+def publisher_of(table: Table) -> str | None:
+    if FRENCH.search(" ".join(table.prose.split())):
+        return "french"
+    if table.named(["permno", "mthret", "dlyret"]):
+        return "crsp"
+    if table.fields and {plain_name(field) for field in set(table.fields)} & set(PRICE_FIELDS[:2]):
+        return "yfinance"
+    return None
+
+
+def holds_no_returns(table: Table) -> bool:
+    """Whether this is one of French's tables of firm counts, sizes or ratios."""
+    first_untitled = table.read.get("table", 1) == 1 and len(table.title) > 50
+    return table.read.get("publisher") == "french" and not first_untitled and bool(NOT_RETURNS.search(table.title))
+
+
+def declared_units(table: Table) -> Units | None:
+    publisher, value = table.read.get("publisher"), plain_name(table.read.get("value_column", ""))
+    if publisher == "french" and not holds_no_returns(table):
+        return "percent"
+    if publisher == "yfinance" and value in PRICE_FIELDS[:-1]:
+        return "prices"
+    return "decimal" if publisher == "crsp" and value in CRSP_RETURNS else None
+
+
+def split_transforms(table: Table, reading: Reading) -> tuple[Table, dict[str, int]]:
+    """The table without FRED-MD's row of transform codes (and FRED-QD's row of flags), and each series' code."""
+    labels = [plain_name(as_name(cell)) for cell in table.cells(0)[:2].to_pylist()] if table.headers else []
+    rows = [row for row, label in enumerate(labels) if label in ("transform", "tcode", "tcodes")]
+    if not rows:
+        return table, {}
+    columns = [at for at in range(1, len(table.headers)) if table.headers[at]]
+    codes = read_numbers(table.keep(np.array(rows[:1])), columns, reading).values[0]
+    for at, code in zip(columns, codes, strict=True):
+        if code not in DIFFERENCES:
+            raise DataError(f"{table.place(rows[0], at)}: the transform code must be 1 to 7, not {code:g}. Mend it.")
+    table.read["publisher"] = "fred-md"
+    first = 2 if rows[0] == 1 or labels[1:] == ["factors"] else 1
+    transforms = {table.headers[at]: int(code) for at, code in zip(columns, codes, strict=True)}
+    return table.keep(np.arange(first, table.n_rows)), transforms
+
+
+def apply_transforms(panel: Panel, transforms: dict[str, int], context: Context) -> Panel:
+    """Make each series stationary as McCracken and Ng (2016) do, and drop the two periods that this can cost."""
+    if panel.n_periods < 3:
+        raise DataError(f"{panel.name} has under three periods, too few for its transform codes. Use a longer file.")
+    skipped = skips(panel.index, panel.frequency)
+    undefined = []
+    for at, name in enumerate(panel.columns):
+        series, code = panel.values[:, at], transforms[name]
+        outside = series <= 0 if code in (4, 5, 6) else (series == 0) & (code == 7)
+        undefined += [name] * bool(outside.any())
+        series[:] = _transformed(np.where(outside, np.nan, series), code, skipped)
+    if undefined:
+        context.warn(
+            "transform_undefined",
+            f"{panel.name}: values of {some(undefined)} that are not positive have no logarithm or growth rate, "
+            "and became gaps. Change the transform code if that is not meant.",
+        )
+    return replace(panel.take(slice(2, None)), kind="macro", transforms={n: transforms[n] for n in panel.columns})
+
+
+def _transformed(series: Floats, code: int, skipped: np.ndarray) -> Floats:
+    def lagged(values: Floats) -> Floats:
+        return np.concatenate([[np.nan], np.where(skipped, np.nan, values[:-1])])
+
+    series = np.log(series) if code in (4, 5, 6) else series / lagged(series) - 1 if code == 7 else series
+    for _ in range(DIFFERENCES[code]):
+        series = series - lagged(series)
+    return series

@@ -1,0 +1,70 @@
+"""Read an input once, record it in the report, and share it among the jobs of a batch."""
+
+from collections.abc import Callable
+from copy import deepcopy
+from pathlib import Path
+from typing import Any, TypeVar
+
+from factorcli.context import Context
+from factorcli.inputs.formats.containers import open_table
+from factorcli.inputs.publishers import publisher_of
+from factorcli.inputs.table import Table, listing
+from factorcli.settings.reading import Reading
+from factorcli.settings.source import STDIN, Source
+
+Result = TypeVar("Result")
+
+TEXT_OPTIONS = ("delimiter", "encoding", "header", "table")
+
+
+def own_reading(source: Source, reading: Reading | None) -> Reading:
+    """The source's own options, laid over the reading options of `reading`, which may be a whole command."""
+    return source.reading(**{name: getattr(reading, name) for name in Reading.options if reading is not None})
+
+
+def read_input(
+    source: Source,
+    reading: Reading,
+    context: Context,
+    setting: str,
+    interpret: Callable[..., Result],
+    *arguments: Any,
+    worded: bool = False,
+) -> Result:
+    """`interpret(table, reading, context, *arguments)`. The caller owns the result, and may change it."""
+    place = id(source.frame) if source.path is None else (source.path, Path.cwd())
+    key = ("input", place, _stamp(source), tuple(reading.values().items()), interpret.__name__, arguments)
+    kept = {} if context.cache is None else context.cache
+    if key not in kept:
+        inner = Context(cache=context.cache)
+        table, digest = open_table(source, reading, inner, worded=worded)
+        _warn_of_unused(table, reading, inner)
+        # The source is kept too, so that no other DataFrame can take its id.
+        kept[key] = interpret(table, reading, inner, *arguments), inner.warnings, digest(), table.read, source
+    result, warnings, sha256, read, _ = kept[key]
+    for notice in warnings:
+        context.warn(notice.code, notice.message)
+    context.record_input(setting, source.path, sha256, deepcopy(read))
+    return result if context.cache is None else deepcopy(result)
+
+
+def _stamp(source: Source) -> tuple[int, int] | None:
+    """One job of a batch may write the file that the next reads."""
+    if source.path is None or source.path == STDIN:
+        return None
+    try:
+        status = Path(source.path).stat()
+    except (OSError, ValueError):
+        return None
+    return status.st_mtime_ns, status.st_size
+
+
+def _warn_of_unused(table: Table, reading: Reading, context: Context) -> None:
+    form = table.read["format"]
+    unused = {"text": (), "spreadsheet": TEXT_OPTIONS[:2]}.get(form, TEXT_OPTIONS[: 3 if "member" in table.read else 4])
+    for name in unused:
+        if getattr(reading, name) is not None:
+            context.warn("option_ignored", f"--{name} was ignored: {table.name} is {form}, not text.")
+    if "tables" in table.read and (form != "text" or reading.table is None) and publisher_of(table) != "french":
+        remedy = f"Choose with --table: {listing(table.read['tables'])}." if form == "text" else "Give each a sheet."
+        context.warn("several_tables", f"{table.name} holds several tables, and the first was read. {remedy}")

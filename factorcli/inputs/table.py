@@ -1,0 +1,142 @@
+"""Rows and columns as a file holds them, before any column is taken for dates, names or numbers."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from factorcli.errors import DataError, some, suggest
+from factorcli.inputs.words import plain_name, unescape
+
+Indices = NDArray[np.intp]
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    name: str
+    headers: list[str]
+    n_rows: int
+    fetch: Callable[[Sequence[int]], pa.Table]
+    """The columns at these positions. Those of a text file are all text."""
+    read: dict[str, Any] = field(default_factory=dict)
+    """How it was read, for the report. Each step of reading adds to it."""
+    lines: Indices | None = None
+    """The number of each row in its file. Default: from 1."""
+    row_word: str = "row"
+    fields: list[str] | None = None
+    """What each column holds (Close, Volume), where a second header row says so."""
+    index: tuple[int, ...] = ()
+    """The columns that pandas kept as an index."""
+    title: str = ""
+    prose: str = ""
+    floats: Callable[[Sequence[int]], NDArray[np.float64] | None] | None = None
+    """A shortcut to a new array of these columns, or None if they are not all numbers."""
+
+    def place(self, row: int, column: int | None = None) -> str:
+        number = row + 1 if self.lines is None else self.lines[row]
+        where = "" if column is None else f", column {self.label(column)}"
+        return f"{self.name}, {self.row_word} {number}{where}"
+
+    def label(self, column: int) -> str:
+        return f"'{self.headers[column]}'" if self.headers[column] else str(column + 1)
+
+    def cells(self, column: int) -> pa.ChunkedArray:
+        cells = self.fetch([column]).column(0)
+        return cells.cast(cells.type.value_type) if pa.types.is_dictionary(cells.type) else cells
+
+    def distinct(self, column: int) -> tuple[Indices, pa.Array]:
+        """Each row's position among the column's distinct cells, and those cells in order of appearance."""
+        if column not in self._encoded:
+            cells = self.cells(column)
+            if pa.types.is_nested(cells.type) or pa.types.is_null(cells.type):
+                cells = pa.chunked_array([pa.nulls(len(cells), pa.string())])
+            encoded = pc.dictionary_encode(cells, null_encoding="encode").combine_chunks()
+            self._encoded[column] = encoded.indices.to_numpy(), encoded.dictionary
+        return self._encoded[column]
+
+    def names(self, column: int) -> tuple[Indices, list[str]]:
+        """As `distinct`, with the cells as trimmed text."""
+        codes, cells = self.distinct(column)
+        positions: dict[str, int] = {}
+        merged = [positions.setdefault(as_name(cell), len(positions)) for cell in cells.to_pylist()]
+        return (codes if len(positions) == len(merged) else np.array(merged)[codes]), list(positions)
+
+    def keep(self, rows: Indices) -> Self:
+        lines = rows + 1 if self.lines is None else self.lines[rows]
+        fetch = self.fetch
+        return replace(self, n_rows=len(rows), lines=lines, floats=None, fetch=lambda at: fetch(at).take(rows))
+
+    def find(self, name: str, flag: str) -> int:
+        """The column of that name, in either letter case, or else of that number from 1."""
+        found = [at for at, header in enumerate(self.headers) if header == name]
+        found = found or [at for at, header in enumerate(self.headers) if header.casefold() == name.strip().casefold()]
+        if len(found) > 1:
+            raise self.repeated(found[0], found[1])
+        if found:
+            return found[0]
+        if name.isdecimal() and 1 <= int(name) <= len(self.headers):
+            return int(name) - 1
+        raise DataError(f"{self.name} has no column '{name}' ({flag}). {suggest(name, filter(None, self.headers))}")
+
+    def named(self, names: Iterable[str]) -> list[int]:
+        """The columns that bear any of these plain names, in the order of the names."""
+        return [at for name in names for at in self._by_plain_name.get(name, ())]
+
+    def check_headers(self, columns: Iterable[int]) -> None:
+        seen: dict[str, int] = {}
+        for at in columns:
+            if seen.setdefault(self.headers[at], at) != at:
+                raise self.repeated(seen[self.headers[at]], at)
+
+    def repeated(self, first: int, second: int) -> DataError:
+        return DataError(
+            f"{self.name} has a duplicate header: '{self.headers[first]}' heads columns {first + 1} and {second + 1}. "
+            "Rename or remove one."
+        )
+
+    @cached_property
+    def _by_plain_name(self) -> dict[str, list[int]]:
+        found: dict[str, list[int]] = {}
+        for at, header in enumerate(self.headers):
+            found.setdefault(header.casefold() if header.isalnum() else plain_name(header), []).append(at)
+        return found
+
+    @cached_property
+    def _encoded(self) -> dict[int, tuple[Indices, pa.Array]]:
+        return {}
+
+
+def is_text(kind: pa.DataType) -> bool:
+    return bool(pa.types.is_string(kind) or pa.types.is_large_string(kind) or pa.types.is_string_view(kind))
+
+
+def as_name(cell: Any) -> str:
+    """A cell as an identifier. 10001.0, as Stata and spreadsheets store a PERMNO, is 10001."""
+    if isinstance(cell, float):
+        return "" if cell != cell else str(int(cell)) if cell.is_integer() else repr(cell)
+    if isinstance(cell, bytes):
+        cell = cell.decode(errors="replace")
+    return "" if cell is None else unescape(str(cell))
+
+
+def choose(titles: Sequence[str], wanted: str, name: str, noun: str) -> int:
+    """The position of the table, sheet or member that `--table` asks for: by name, number, or part of its name."""
+    folded, word = [" ".join(title.casefold().split()) for title in titles], " ".join(wanted.casefold().split())
+    if word.isdecimal() and 1 <= int(word) <= len(titles):
+        return int(word) - 1
+    found = [at for at, title in enumerate(folded) if title == word]
+    if not found and not word.isdecimal():
+        found = [at for at, title in enumerate(folded) if word in title]
+    if len(found) == 1:
+        return found[0]
+    trouble = f"{len(found)} {noun}s that match" if found else f"no {noun}"
+    raise DataError(f"{name} has {trouble} '{wanted}' (--table). Give a number or a name: {listing(titles, found)}.")
+
+
+def listing(titles: Sequence[str], only: Sequence[int] = ()) -> str:
+    return some((f"{at + 1} ({titles[at][:60] or 'untitled'})" for at in only or range(len(titles))), 12)

@@ -1,0 +1,145 @@
+"""Tables of several variables: by unit and period, or as records that need not be dated."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from factorcli.context import Context
+from factorcli.errors import DataError
+from factorcli.inputs import publishers
+from factorcli.inputs.codes import catch_codes
+from factorcli.inputs.keys import Dated, find_assets, find_dates, row_numbers
+from factorcli.inputs.layouts import Grid
+from factorcli.inputs.numbers import TRUTH, Floats, is_numeric, read_numbers
+from factorcli.inputs.panel import Panel
+from factorcli.inputs.periods import to_periods
+from factorcli.inputs.read import read_panel
+from factorcli.inputs.recording import own_reading, read_input
+from factorcli.inputs.table import Table
+from factorcli.inputs.words import ASSET_NAMES, MISSING, plain_name
+from factorcli.settings.reading import Reading
+from factorcli.settings.source import Source
+
+ID_NAMES = ("id", "personid", "person", "pid", "subject", "respondent", "caseid", "household", "hhid", *ASSET_NAMES)
+
+
+def load_variables(
+    source: Source, reading: Reading | None, names: Sequence[str], context: Context, setting: str = "panel"
+) -> dict[str, Panel]:
+    """One panel of periods by units for each named column of a long table. An absent row is NaN."""
+    return read_input(source, own_reading(source, reading), context, setting, _interpret_variables, tuple(names))
+
+
+def load_records(source: Source, reading: Reading | None, context: Context, setting: str = "panel") -> pd.DataFrame:
+    """A row for each row of the table. Columns of numbers are floats, and the others text.
+
+    The index is the periods (oldest first) if each row has its own, or else a column of distinct identifiers, or
+    else a RangeIndex.
+    """
+    reading = own_reading(source, reading)
+    if reading.units == "prices" or reading.layout == "long" or reading.value_column:
+        panel = read_panel(source, reading, context, setting)
+        return pd.DataFrame(panel.values, panel.index.rename("date"), list(panel.columns))
+    return read_input(source, reading, context, setting, _interpret_records)
+
+
+def _interpret_variables(table: Table, reading: Reading, context: Context, names: Sequence[str]) -> dict[str, Panel]:
+    if reading.units == "prices" or reading.layout == "wide":
+        raise DataError(f"{table.name} is read as long, with its variables as written. Leave out --units and --layout.")
+    dated = find_dates(table, reading, context)
+    names = list(dict.fromkeys(names))
+    columns = [dated.table.find(name, "a variable of the model") for name in names]
+    asset = find_assets(replace(dated, spent=(*dated.spent, *columns)), reading, needed=True)
+    grid = Grid(dated, asset, context)
+    values = _read_columns(dated.table, columns, reading, context)
+    table.read["value_columns"] = [table.headers[at] for at in columns]
+    return {name: grid.long(values[:, at]) for at, name in enumerate(names)}
+
+
+def _read_columns(table: Table, columns: list[int], reading: Reading, context: Context) -> Floats:
+    numbers = read_numbers(table, columns, reading, truth=True)
+    french = table.read.get("publisher") == "french"
+    catch_codes(numbers, table, columns, reading, context, returns=french)
+    units = table.read["units"] = reading.units or publishers.declared_units(table) or "decimal"
+    return numbers.values / np.where(numbers.percent | (units == "percent"), 100, 1)
+
+
+def _interpret_records(table: Table, reading: Reading, context: Context) -> pd.DataFrame:
+    if publishers.publisher_of(table) == "french":
+        table.read["publisher"] = "french"
+    table, transforms = publishers.split_transforms(table, reading)
+    if not table.n_rows:
+        raise DataError(f"{table.name} has no rows of data. Check that it is complete.")
+    dated = _own_dates(table, reading, context)
+    table = dated.table if dated else table
+    spent = dated.spent if dated else _id_columns(table, reading)
+    columns = [at for at, name in enumerate(table.headers) if at not in spent and (name or any(table.names(at)[1]))]
+    table = replace(table, headers=[header or f"column{at + 1}" for at, header in enumerate(table.headers)])
+    table.check_headers(columns)
+    numeric = [at for at in columns if _holds_numbers(table, at, reading)]
+    values = _read_columns(table, numeric, reading, context) if numeric else np.empty((table.n_rows, 0))
+    frame = pd.DataFrame(values, columns=[table.headers[at] for at in numeric])
+    if text := {table.headers[at]: _text(table, at, reading) for at in sorted(set(columns) - set(numeric))}:
+        frame = pd.concat([frame, pd.DataFrame(text)], axis=1)[[table.headers[at] for at in columns]]
+    table.read["layout"] = "records"
+    if not dated:
+        named = [at for at in spent[:1] if table.read.get("id_column") is not None]
+        return frame.set_axis(pd.Index(_text(table, named[0], None), name=table.headers[named[0]])) if named else frame
+    grid = Grid(dated, None, context)
+    if transforms:
+        panel = publishers.apply_transforms(grid.wide(values, list(frame.columns)), transforms, context)
+        return pd.DataFrame(panel.values, panel.index.rename("date"), list(panel.columns))
+    return frame.set_axis(grid.empty.index[grid.rows].rename("date")).sort_index()
+
+
+def _own_dates(table: Table, reading: Reading, context: Context) -> Dated | None:
+    """The rows' dates, if each row has its own."""
+    trial, inner = replace(table, read=dict(table.read)), Context()
+    try:
+        dated = find_dates(trial, reading, inner)
+    except DataError:
+        if reading.date_column or reading.date_format or table.named(["date"]):
+            raise
+        return None
+    header = plain_name(trial.read["date_column"] or "")
+    counts = dated.dates.grain == "integer" or dated.dates.spelling in ("excel", "unix", "yyyy")
+    if counts and not reading.date_column and header not in ("date", "period", "year", "time", "t", "month"):
+        if header or dated.dates.grain != "year":
+            return None
+    if len(to_periods(dated.dates, dated.codes).index) < dated.table.n_rows:
+        return None
+    return find_dates(table, reading, context)
+
+
+def _id_columns(table: Table, reading: Reading) -> tuple[int, ...]:
+    """The column of distinct identifiers, if there is one, and then those that only number the rows."""
+    counters = row_numbers(table)
+    if reading.asset_column is not None:
+        candidates = [table.find(reading.asset_column, "--asset-column")]
+    else:
+        first = [0] if not is_numeric(table, 0, reading) else []
+        named = [at for at in table.named(ID_NAMES) if _is_whole(table.names(at)[1])]
+        candidates = [*table.index, *named, *first]
+    for at in candidates:
+        if len(names := table.names(at)[1]) == table.n_rows and "" not in names:
+            table.read["id_column"] = table.headers[at]
+            return (at, *counters)
+    return tuple(counters)
+
+
+def _is_whole(names: list[str]) -> bool:
+    return not any("." in name and name.replace(".", "").lstrip("-").isdecimal() for name in names[:100])
+
+
+def _holds_numbers(table: Table, column: int, reading: Reading) -> bool:
+    if is_numeric(table, column, reading):
+        return True
+    return all(name.lower() in TRUTH or name in MISSING for name in table.names(column)[1])
+
+
+def _text(table: Table, column: int, reading: Reading | None) -> pd.Series:
+    codes, names = table.names(column)
+    absent = ("", *(reading.na_values if reading else ()))
+    return pd.Series(pd.array([None if name in absent else name for name in names], dtype="str").take(codes))

@@ -1,15 +1,23 @@
 """Principal components of a panel with missing cells."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
 from factorcli.core.arrays import Floats
+from factorcli.core.decomposition import truncated_svd
 from factorcli.core.factors import FactorFit, centre, fit_centred, fit_factors
 
-EM_TOLERANCE = 1e-7
-EM_MOST_STEPS = 1000
+COMMON_TOLERANCE = 1e-6
+"""McCracken and Ng's (2016) bound on the squared change of the common component, as a share of its own square."""
+NOISE_TOLERANCE = 1e-4
+"""The same as a share of the squared residuals. It binds only where there is little noise."""
+PLAIN_STEPS, SHRUNK_STEPS = 50, 500
+INFLATION = 1.5
+"""A fill that multiplies a series' volatility by more than this is feeding on itself."""
+WARM_FROM, SPARE_DIRECTIONS = 300, 8
 
 
 @dataclass(frozen=True)
@@ -17,25 +25,81 @@ class Filling:
     values: Floats  # (T, N), in the panel's own units
     steps: int
     settled: bool
+    shrunk: bool
 
 
 def fill_median(panel: Floats) -> Floats:
     """Put each asset's median in its gaps."""
-    return np.where(np.isnan(panel), np.nanmedian(panel, axis=0), panel)
+    filled, gappy = panel.copy(), np.isnan(panel).any(axis=0)
+    filled[:, gappy] = np.where(np.isnan(panel[:, gappy]), np.nanmedian(panel[:, gappy], axis=0), panel[:, gappy])
+    return filled
 
 
 def fill_em(panel: Floats, rank: int, *, demean: bool = True, standardize: bool = False) -> Filling:
-    """Refit the factors and refill the gaps with the common component until it settles (Stock and Watson 2002)."""
-    rows, columns = np.nonzero(np.isnan(panel))
-    filled = np.where(np.isnan(panel), np.nanmean(panel, axis=0) if demean else 0, panel)
-    for step in range(1, EM_MOST_STEPS + 1):
-        fit = fit_factors(filled, rank, demean=demean, standardize=standardize)
-        common = fit.common()[rows, columns]
-        change = np.linalg.norm(common - fit.data[rows, columns])
-        filled[rows, columns] = common * fit.scales[columns] + fit.means[columns]
-        if change <= EM_TOLERANCE * np.linalg.norm(fit.data):
-            return Filling(filled, step, True)
-    return Filling(filled, EM_MOST_STEPS, False)
+    """Refit the factors and refill the gaps with the common component until it settles (Stock and Watson 2002).
+
+    With long gaps and a weak factor, the filled cells can grow without end. If they do, or are slow to settle, start
+    again and fill with each component shrunk by its share of noise (Josse and Husson 2012), which stops that.
+    """
+    plain = _iterate(panel, rank, demean, standardize, shrunk=False)
+    if plain.settled and np.all(plain.values.std(axis=0) <= INFLATION * np.nanstd(panel, axis=0) + 1e-300):
+        return plain
+    return _iterate(panel, rank, demean, standardize, shrunk=True)
+
+
+def _iterate(panel: Floats, rank: int, demean: bool, standardize: bool, *, shrunk: bool) -> Filling:
+    gaps = np.isnan(panel)
+    filled = np.where(gaps, np.nanmean(panel, axis=0) if demean else 0, panel)
+    decompose, previous = _decomposer(panel.shape, rank), None
+    for step in range(1 + (SHRUNK_STEPS if shrunk else PLAIN_STEPS)):
+        centred = centre(filled, demean=demean, standardize=standardize)
+        scores, directions = decompose(centred.data)
+        eigenvalues = np.einsum("tk,tk->k", scores, scores)
+        unexplained = max(float(np.einsum("ti,ti->", centred.data, centred.data) - eigenvalues.sum()), 0)
+        if shrunk:
+            noise = unexplained / max(min(panel.shape) - rank, 1) / (1 - gaps.mean())
+            scores = scores * (1 - noise / np.maximum(eigenvalues, max(noise, 1e-300)))
+        if previous is not None:
+            size = np.sum(previous[0] ** 2)
+            change = size + np.sum(scores**2) - 2 * np.sum((previous[0].T @ scores) * (previous[1].T @ directions))
+            if change <= min(COMMON_TOLERANCE * size, NOISE_TOLERANCE * unexplained + 1e-14 * size):
+                return Filling(filled, step, True, shrunk)
+        previous = scores, directions
+        common = np.matmul(scores, directions.T * centred.scales)
+        np.add(common, centred.means, out=filled, where=gaps)
+    return Filling(filled, step, False, shrunk)
+
+
+def _decomposer(shape: tuple[int, ...], rank: int) -> Callable[[Floats], tuple[Floats, Floats]]:
+    """A function from data to scores (T, r) and unit directions (N, r). On a large panel it refines its last answer."""
+    basis: Floats | None = None
+
+    def decompose(data: Floats) -> tuple[Floats, Floats]:
+        nonlocal basis
+        if min(shape) < max(WARM_FROM, 4 * rank):
+            svd = truncated_svd(data, rank)
+            return svd.left * svd.values, svd.right
+        if basis is None:
+            spare = np.random.default_rng(0).standard_normal((shape[1], SPARE_DIRECTIONS))
+            basis = np.column_stack([truncated_svd(data, rank).right, spare])
+        span = np.linalg.qr(data @ basis)[0]
+        svd = truncated_svd(span.T @ data, basis.shape[1])
+        basis = svd.right
+        return span @ svd.left[:, :rank] * svd.values[:rank], basis[:, :rank]
+
+    return decompose
+
+
+def settled_rank(panel: Floats, choose: Callable[[Floats], int], *, demean: bool, standardize: bool) -> int:
+    """The least rank that `choose`, given the centred panel, does not exceed once EM has filled it at that rank.
+
+    Counting upwards matters: a crude fill makes the assets that share a gap look like factors of their own.
+    """
+    for rank in range(1, min(panel.shape)):
+        filled = fill_em(panel, rank, demean=demean, standardize=standardize).values
+        if choose(centre(filled, demean=demean, standardize=standardize, overwrite=True).data) <= rank:
+            return rank
+    return 1
 
 
 def fit_with_gaps(

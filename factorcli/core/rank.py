@@ -1,5 +1,7 @@
 """Criteria for the number of factors. Each takes the eigenvalues of X'X / (NT), descending."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from factorcli.core.arrays import Floats
@@ -104,11 +106,26 @@ def all_ranks(data: Floats, max_rank: int) -> dict[str, int | None]:
     return {**covariance_ranks(eigenvalues_of(data), shape, max_rank), "act": correlation_rank(data, max_rank)}
 
 
-def automatic_rank(data: Floats, max_rank: int | None = None) -> int:
-    """The rule behind `--rank auto` on a centred (T, N) panel: ED, or ER where it is too small for ED; at least 1."""
+@dataclass(frozen=True)
+class Criteria:
+    eigenvalues: Floats  # of X'X / (NT), descending, without the zeros
+    max_rank: int
+    ranks: dict[str, int | None]  # all but ACT; empty if there is a single eigenvalue
+
+    @property
+    def automatic(self) -> int:
+        """The rule behind `--rank auto`: ED, or ER where the panel is too small for ED, and at least 1."""
+        edge = self.ranks.get("ed")
+        return max(1, (self.ranks.get("er") if edge is None else edge) or 0)
+
+
+def apply_criteria(data: Floats, max_rank: int | None = None) -> Criteria:
+    """The nine criteria on a centred (T, N) panel. `max_rank` is lowered to what the eigenvalues allow."""
     eigenvalues = eigenvalues_of(data)
     limit = min(max_rank or default_max_rank(len(eigenvalues)), len(eigenvalues) - 1)
-    if limit < 1:
-        return 1
-    ranks = covariance_ranks(eigenvalues, (data.shape[0], data.shape[1]), limit)
-    return max(1, (ranks["er"] if ranks["ed"] is None else ranks["ed"]) or 0)
+    ranks = covariance_ranks(eigenvalues, (data.shape[0], data.shape[1]), limit) if limit > 0 else {}
+    return Criteria(eigenvalues, max(limit, 1), ranks)
+
+
+def automatic_rank(data: Floats, max_rank: int | None = None) -> int:
+    return apply_criteria(data, max_rank).automatic

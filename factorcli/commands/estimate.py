@@ -1,0 +1,49 @@
+from factorcli.commands import LATENT, Command
+from factorcli.errors import UsageError
+from factorcli.settings.declare import flag_name, option, with_default
+from factorcli.settings.kinds import Choice, Flag, Integer
+from factorcli.settings.shared import (
+    WithDraws,
+    WithInference,
+    WithLags,
+    WithLatentSample,
+    WithNoiseCovariance,
+    WithWorkers,
+)
+
+
+class Estimate(Command, WithLatentSample, WithInference, WithNoiseCovariance, WithLags, WithDraws, WithWorkers):
+    """Estimate latent factors and loadings, with their standard errors and confidence regions."""
+
+    name = "estimate"
+    section = LATENT
+    example = "factorcli estimate data/sample/returns.csv --rank 3"
+
+    intervals: bool = option(Flag(), True, "Give factors and loadings standard errors, intervals and regions.")
+    save: tuple[str, ...] = option(
+        Choice("covariance", "common", "residuals", "dynamics"),
+        (),
+        "Add tables: the factor-based covariance, the denoised panel, the residuals, or the factors' dynamics.",
+        many=True,
+    )
+    direction_sets: bool = option(Flag(), False, "Bootstrap a confidence set for each factor's direction.")
+    block_length: int | None = option(
+        Integer(1), None, "Periods in a block, for --direction-sets. Default: the cube root of their number."
+    )
+    draws: int | None = with_default(WithDraws, "draws", None, "Bootstrap draws, for --direction-sets. Default: 499.")
+    lags: int | None = with_default(
+        WithLags, "lags", None, "Lags of serial correlation in the noise, for robust intervals. Default: 0."
+    )
+
+    def check(self) -> None:
+        for name in ("draws", "block_length"):
+            if getattr(self, name) is not None and not self.direction_sets:
+                raise UsageError(f"{flag_name(name)} is for the bootstrap. Add --direction-sets, or leave it out.")
+        if self.draws is not None and (self.draws + 1) * self.significance < 1:
+            raise UsageError(
+                f"--draws {self.draws} is too few for a significance of {self.significance:g}. Use at least "
+                f"{int(1 / self.significance)}."
+            )
+        if self.lags and not (self.intervals and self.inference == "robust"):
+            other = "--inference published" if self.intervals else "--no-intervals"
+            raise UsageError(f"--lags is for robust intervals. Leave out either --lags or {other}.")

@@ -1,0 +1,72 @@
+"""Confidence sets for eigenvectors, by the block multiplier bootstrap of Zhang, Zhou and Wang (Remark 4.1)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse.linalg import LinearOperator, eigsh
+
+from factorcli.core.arrays import Floats
+from factorcli.core.factors import FactorFit
+from factorcli.core.noise import residual_variances
+
+DENSE_UP_TO = 100
+"""On no more coordinates than this, a whole eigendecomposition is faster than Lanczos."""
+TOLERANCE = 1e-11
+
+
+@dataclass(frozen=True)
+class DirectionProblem:
+    """The panel in at most min(T, N) orthonormal coordinates, in which all distances are the same."""
+
+    data: Floats  # (T, m)
+    directions: Floats  # (m, r)
+    block_length: int
+    unseen: Floats  # (r,): the expected squared distance that filled cells, being free of noise, hide from the draws
+
+
+def default_block_length(n_periods: int) -> int:
+    """The cube root of T, rounded up."""
+    return int(np.ceil(n_periods ** (1 / 3) - 1e-9))
+
+
+def direction_problem(fit: FactorFit, block_length: int) -> DirectionProblem:
+    data, directions = fit.data, fit.directions
+    if fit.n_assets > fit.n_periods:
+        squares, vectors = np.linalg.eigh(data @ data.T)
+        data = vectors * np.sqrt(np.maximum(squares, 0))
+        directions = data.T @ fit.factors / (fit.n_periods * fit.singular_values)
+    counts = fit.n_observed
+    hidden = 0 if fit.observed is None else residual_variances(fit) @ (1 / counts - counts / fit.n_periods**2)
+    return DirectionProblem(data, directions, block_length, hidden / fit.singular_values**2)
+
+
+def draw_distances(problem: DirectionProblem, rng: np.random.Generator) -> Floats:
+    """One draw's squared distance from each direction, whichever sign is nearer, (r,).
+
+    The draw's directions are the leading eigenvectors of sum_t e_t x_t x_t', where e_t is N(1, 1) and the same
+    throughout a block. The last block may be short.
+    """
+    n_periods, length = len(problem.data), problem.block_length
+    weights = np.repeat(rng.normal(1, 1, -(-n_periods // length)), length)[:n_periods]
+    drawn = _leading_eigenvectors(problem, weights)
+    return squared_distances(drawn, problem.directions) + problem.unseen
+
+
+def squared_distances(first: Floats, second: Floats) -> Floats:
+    """Between matching columns of unit length, up to sign: from 0 to 2."""
+    return np.maximum(2 - 2 * np.abs(np.sum(first * second, axis=0)), 0)
+
+
+def squared_radii(distances: Floats, significance: float) -> Floats:
+    """(draws, r) to (r,): the quantile that a further draw stays within with probability 1 - significance."""
+    return np.minimum(np.quantile(distances, 1 - significance, axis=0, method="weibull"), 2)
+
+
+def _leading_eigenvectors(problem: DirectionProblem, weights: Floats) -> Floats:
+    """Weights can be negative, so this is no singular value decomposition."""
+    data, (size, rank) = problem.data, problem.directions.shape
+    if size <= max(DENSE_UP_TO, 8 * rank):
+        return np.linalg.eigh(data.T * weights @ data)[1][:, ::-1][:, :rank]
+    operator = LinearOperator((size, size), lambda vector: (weights * (data @ vector)) @ data, dtype=np.float64)
+    values, vectors = eigsh(operator, rank, which="LA", v0=problem.directions.sum(axis=1), tol=TOLERANCE)
+    return vectors[:, np.argsort(-values)]

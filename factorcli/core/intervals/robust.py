@@ -1,0 +1,46 @@
+"""Regions that allow for changing volatility, influential assets and periods, and a factor near the noise."""
+
+import numpy as np
+
+from factorcli.core.arrays import Floats
+from factorcli.core.factors import FactorFit
+from factorcli.core.intervals.mixing import mixing
+from factorcli.core.intervals.regions import Regions, Uncertainty
+from factorcli.core.intervals.regressions import LEAST_REMAINDER, asset_regressions, period_regressions
+from factorcli.core.noise import NoiseCovariance
+
+
+def robust_uncertainty(fit: FactorFit, constant: float = 1.0, lags: int = 0) -> Uncertainty:
+    """The HC3 covariance of each regression, widened by `mixing`, with Student's and Hotelling's critical values.
+
+    A row's own leverage in the other regression shrinks all its residuals, so its covariance is divided by one less
+    that leverage. The factors also get the variance that cross-correlation adds, in proportion to the period's noise.
+    """
+    rank, scaling = fit.rank, np.outer(fit.singular_values, fit.singular_values)
+    correlated = _added_by_correlation(fit, constant)
+    residuals = fit.residuals()
+    assets, periods = asset_regressions(fit, residuals), period_regressions(fit, residuals)
+    loadings = (assets.sandwiches(lags) + assets.filling_errors())[:, :rank, :rank]
+    noise_levels = np.einsum("ti,ti->t", residuals, residuals) / np.maximum(periods.df + rank, 1)
+    factors = periods.sandwiches() + periods.filling_errors()
+    factors += (noise_levels / noise_levels.mean())[:, None, None] * correlated
+    factor_widening, loading_widening = mixing(fit, residuals)
+    factors = factor_widening.applied(factors / scaling) / _remainders(assets.design)
+    loadings = loading_widening.applied(loadings) / _remainders(periods.design)
+    return Uncertainty(Regions(fit.factors, factors, periods.df), Regions(fit.loadings, loadings, assets.df))
+
+
+def _added_by_correlation(fit: FactorFit, constant: float) -> Floats:
+    """The positive part of U' (Sigma - diag Sigma) U, (r, r).
+
+    Residuals are orthogonal to U, which drags this down, and so would any shrinking: hence the hard rule.
+    """
+    noise, directions = NoiseCovariance(fit, "hard", constant), fit.directions
+    values, vectors = np.linalg.eigh(directions.T @ (noise.times(directions) - noise.variances[:, None] * directions))
+    return vectors * np.maximum(values, 0) @ vectors.T
+
+
+def _remainders(design: Floats) -> Floats:
+    """One less each row's leverage in a design with orthogonal columns, (n, 1, 1)."""
+    leverage = np.sum(design**2 / np.sum(design**2, axis=0), axis=1)
+    return np.maximum(1 - leverage, LEAST_REMAINDER)[:, None, None]

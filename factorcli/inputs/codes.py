@@ -32,7 +32,7 @@ def catch_codes(
             f"compute with. Mend it, or treat it as missing with --na-values={values[row, endless[0]]:g}."
         )
     if (low <= max(CRSP)).any():
-        stored = [*COMMON, *CRSP, *np.float32(COMMON).tolist()]
+        stored = [*COMMON, *CRSP, *np.array(COMMON, np.float32).tolist()]
         rest = np.min(values, axis=0, where=~np.isin(values, stored) & ~np.isnan(values), initial=0)
         decimal = returns and reading.units in (None, "decimal") and not numbers.percent.any()
         decimal = decimal and (table.read.get("publisher") == "crsp" or rest.min() >= -1)

@@ -29,7 +29,7 @@ def to_frequency(panel: Panel, frequency: Any, prices: bool, context: Context) -
     values, rows = panel.values, np.ones(len(fine), bool)
     if prices:
         if panel.frequency in ("daily", "intraday"):
-            rows = ~np.isnan(values).all(axis=1)
+            rows &= ~np.isnan(values).all(axis=1)
         latest = np.maximum.accumulate(np.where(rows, np.arange(len(fine)), 0))[last]
         near = (latest >= first) & (last - latest <= 3)
         values = values[np.where(near, latest, last)]

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, replace
 from datetime import timedelta, timezone, tzinfo
-from typing import Any, Literal
+from typing import Any, Literal, SupportsInt
 
 import numpy as np
 import pandas as pd
@@ -54,7 +54,7 @@ ORDERS = {"mm/dd/yyyy": "mdy", "dd/mm/yyyy": "dmy", "yy/mm/dd": "ymd"}
 class DateError(ValueError):
     """The cell at `position` cannot be read. The message continues a sentence that begins with the cell."""
 
-    def __init__(self, position: int, message: str, *, date_like: bool = True) -> None:
+    def __init__(self, position: SupportsInt, message: str, *, date_like: bool = True) -> None:
         super().__init__(message)
         self.position, self.date_like = int(position), date_like
 
@@ -249,7 +249,8 @@ def _offset_minutes(zone: str) -> int:
 
 def _in_some_order(text: pa.Array, parts: dict[str, pa.Array]) -> Dates:
     """01/02/2000 is read in the one order that gives valid dates, or else the one that gives a regular series."""
-    readings, failures = [], []
+    readings: list[Dates] = []
+    failures = []
     for spelling, order in ORDERS.items():
         if order == "ymd" and len(parts["c"][0].as_py()) == 4:
             continue

@@ -1,6 +1,7 @@
 """The gap rule: outliers, series that cannot be used, and what `--max-missing` and `--missing` ask for."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -96,7 +97,7 @@ def _leave_to_fill(panel: Panel, n_gaps: int, settings: WithGaps, context: Conte
     return panel
 
 
-def _drop_assets(panel: Panel, unwanted: Mask, code: str, why: str, context: Context) -> Panel:
+def _drop_assets(panel: Panel, unwanted: Any, code: str, why: str, context: Context) -> Panel:
     if not unwanted.any():
         return panel
     if unwanted.all():
@@ -110,7 +111,7 @@ def _drop_assets(panel: Panel, unwanted: Mask, code: str, why: str, context: Con
     return panel.take(columns=~unwanted)
 
 
-def _drop_periods(panel: Panel, unwanted: Mask, code: str, why: str, context: Context) -> Panel:
+def _drop_periods(panel: Panel, unwanted: Any, code: str, why: str, context: Context) -> Panel:
     if not unwanted.any():
         return panel
     if unwanted.all():

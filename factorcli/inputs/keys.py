@@ -223,10 +223,12 @@ def _numbered(table: Table, context: Context) -> Dated:
     """A table of nothing but numbers has its rows for periods."""
     first = table.names(0)[1]
     if not all(is_value(cell) or cell in MISSING for cell in first[:50]):
-        across = sum(map(_is_calendar_date, table.headers[1:20])) > len(table.headers[1:20]) / 2
-        remedy = "Name it with --date-column, and its format with --date-format."
-        remedy = "Its dates run across the header: transpose it, to one row a period." if across else remedy
-        raise NoDatesError(f"{table.name} has no column of dates (the first begins with '{first[0][:40]}'). {remedy}")
+        if sum(map(_is_calendar_date, table.headers[1:20])) > len(table.headers[1:20]) / 2:
+            raise DataError(f"{table.name} has its dates across the header. Transpose it, to one row a period.")
+        raise NoDatesError(
+            f"{table.name} has no column of dates (the first begins with '{first[0][:40]}'). "
+            "If it should, name it with --date-column, and its format with --date-format."
+        )
     origin = 0 if table.read["format"] in ("dataframe", "parquet", "feather") else 1
     if table.read["format"] != "dataframe":
         context.warn(

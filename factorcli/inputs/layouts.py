@@ -12,7 +12,7 @@ from factorcli.inputs.keys import Dated
 from factorcli.inputs.numbers import Floats, is_numeric
 from factorcli.inputs.panel import Panel
 from factorcli.inputs.periods import coarser_stretch, skips, to_periods
-from factorcli.inputs.table import Table, as_name
+from factorcli.inputs.table import Indices, Table, as_name
 from factorcli.inputs.words import PRICE_FIELDS, counted, plain_name
 from factorcli.settings.reading import Reading
 
@@ -75,6 +75,7 @@ class Grid:
 
     def __init__(self, dated: Dated, asset: int | None, context: Context) -> None:
         table = self.table = dated.table
+        self.assets: Indices | None
         self.assets, names = (None, []) if asset is None else table.names(asset)
         if self.assets is not None and "" in names:
             place = table.place(int((self.assets == names.index("")).argmax()), asset)
@@ -124,9 +125,8 @@ class Grid:
             days = " and ".join(np.datetime_as_string(stamps, "auto"))
             remedy = f"Most dates are {self.empty.frequency}, but {days} share a period. Keep to one frequency."
         earlier = self.table.place(first).rpartition(", ")[2]
-        raise DataError(
-            f"{self.table.place(second)}: {key} is a duplicate of {earlier} ({counted(n_repeats, 'such row')}). {remedy}"
-        )
+        count = counted(n_repeats, "such row")
+        raise DataError(f"{self.table.place(second)}: {key} is a duplicate of {earlier} ({count}). {remedy}")
 
     def _check_spacing(self, context: Context) -> None:
         panel = self.empty

@@ -118,8 +118,8 @@ class _Parser:
             self._fill()
 
     def _fill(self) -> None:
-        for self.first, block in self._blocks():
-            target = self.numbers.values[:, self.first : self.first + block.num_columns]
+        for start, block in self._blocks():
+            self.first, target = start, self.numbers.values[:, start : start + block.num_columns]
             if all(kind == pa.float64() for kind in block.schema.types):
                 row = 0
                 for batch in block.to_batches():
@@ -129,9 +129,9 @@ class _Parser:
                 cells = pa.chunked_array([chunk for column in block.columns for chunk in column.chunks], pa.string())
                 target[:] = self._parse(cells).reshape(target.shape, order="F")
             else:
-                start = self.first
-                for self.first in range(start, start + block.num_columns):
-                    target[:, self.first - start] = self._convert(block.column(self.first - start))
+                for at, cells in enumerate(block.columns):
+                    self.first = start + at
+                    target[:, at] = self._convert(cells)
 
     def _blocks(self) -> Iterator[tuple[int, pa.Table]]:
         width = max(1, BLOCK_CELLS // max(1, self.table.n_rows))
@@ -193,7 +193,7 @@ class _Parser:
         return self._with_percent(values, signed, written) if signed.any() else values
 
     def _with_percent(self, values: Floats, signed: NDArray[np.bool_], written: pa.Array) -> Floats:
-        by_column = signed.reshape(-1, self.table.n_rows).any(axis=1)
+        by_column = np.asarray(signed.reshape(-1, self.table.n_rows).any(axis=1))
         self.numbers.percent[self.first : self.first + len(by_column)] = by_column
         bare = np.repeat(by_column, self.table.n_rows) & ~signed & (np.abs(values) > 0) & (values > -99)
         if bare.any() and self.reading.units != "percent":

@@ -41,8 +41,16 @@ class Loaded:
     def take(self, columns: Any) -> "Loaded":
         return replace(self, panel=self.panel.take(columns=columns))
 
+    @property
+    def holds_returns(self) -> bool:
+        return bool(self.read.get("returns", True))
+
+    def record_choices(self, context: Context) -> None:
+        context.chose("layout", self.read["layout"])
+        context.chose("units", self.units)
+
     def check_units(self, returns: Panel, flag: str, context: Context) -> None:
-        if self.read.get("holds") != "other":
+        if self.holds_returns:
             warn_of_units(returns, self.units, flag, context)
 
 
@@ -80,11 +88,11 @@ def _interpret(table: Table, reading: Reading, context: Context) -> Loaded:
     if transforms:
         if units != "decimal":
             raise DataError(f"{table.name} has transform codes, which say what its values are. Leave its units unset.")
-        panel, table.read["holds"] = publishers.apply_transforms(panel, transforms, context), "other"
+        panel, table.read["returns"] = publishers.apply_transforms(panel, transforms, context), False
     elif units == "prices":
         clean_prices(panel, publisher == "crsp" and plain_name(names[0]) in CRSP_PRICES, context)
     if publishers.holds_no_returns(table):
-        table.read["holds"] = "other"
+        table.read["returns"] = False
         context.warn(
             "not_returns",
             f"Table {table.read.get('table', 1)} of {table.name} ('{table.title[:60]}') does not hold returns. "

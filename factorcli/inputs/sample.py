@@ -26,8 +26,7 @@ class Sample:
 
 def load_sample(settings: WithSample, context: Context) -> Sample:
     loaded = load(settings.panel, settings, context, "panel")
-    context.chose("layout", loaded.read["layout"])
-    context.chose("units", loaded.units)
+    loaded.record_choices(context)
     observed = Observed(settings, context)
     own_rate = settings.risk_free in loaded.panel.columns
     assets = select_assets(loaded.panel, settings, without=settings.risk_free if own_rate else None)

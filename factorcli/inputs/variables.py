@@ -105,9 +105,9 @@ def _own_dates(table: Table, reading: Reading, context: Context) -> Dated | None
         return None
     header = plain_name(trial.read["date_column"] or "")
     counts = dated.dates.grain == "integer" or dated.dates.spelling in ("excel", "unix", "yyyy")
-    if counts and not reading.date_column and header not in ("date", "period", "year", "time", "t", "month"):
-        if header or dated.dates.grain != "year":
-            return None
+    named = header in ("date", "period", "year", "time", "t", "month") or (not header and dated.dates.grain == "year")
+    if counts and not (reading.date_column or named):
+        return None
     if len(to_periods(dated.dates, dated.codes).index) < dated.table.n_rows:
         return None
     return find_dates(table, reading, context)

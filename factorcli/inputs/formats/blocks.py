@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from factorcli.inputs.formats.lines import COMMENT, Lines
 from factorcli.inputs.table import Indices
@@ -39,6 +40,10 @@ class Page:
         self.data = lines.matching(rf'(?:^|{edge})[ "=]*{VALUE}[ "]*(?:{edge}|\n)') & ~self.comment & ~self.blank
         self.prose = ~(self.data | self.blank | self.comment)
 
+    def several_cells(self) -> NDArray[np.bool_]:
+        """Which lines have something past their first cell."""
+        return self.lines.matching(rf'{self.lines.separator}[ "]*[^\s"{self.lines.separator}]')
+
     def filled(self, line: int) -> int:
         """The position, from 1, of the last cell that is not empty."""
         return max((at for at, cell in enumerate(self.lines.cells(line), start=1) if cell), default=0)
@@ -57,7 +62,7 @@ class Page:
 def find_blocks(page: Page, header: bool | None, worded: bool) -> list[Block]:
     data = np.flatnonzero(page.data)
     breaks = np.flatnonzero(np.diff(np.cumsum(page.prose)[data])) + 1
-    if worded or not len(data) or len(breaks) > MAX_BREAKS:
+    if worded or not len(data) or len(breaks) > MAX_BREAKS or _mostly_words(page, data):
         return _worded_block(page, header)
     runs = _without_notes(page, [_trimmed(page, rows) for rows in np.split(data, breaks)])
     blocks: list[Block] = []
@@ -72,6 +77,14 @@ def find_blocks(page: Page, header: bool | None, worded: bool) -> list[Block]:
     return blocks
 
 
+def _mostly_words(page: Page, data: Indices) -> bool:
+    """Whether this is a table of names, in which a few happen to be numbers."""
+    width = _commonest(page.widths[data])
+    if width == 1 or (page.prose & (page.widths == width)).sum() <= max(MAX_NOTE_ROWS, len(data)):
+        return False
+    return (page.prose & page.several_cells()).sum() > max(MAX_NOTE_ROWS, len(data))
+
+
 def _commonest(widths: Indices) -> int:
     counts = np.bincount(widths)
     return int(len(counts) - 1 - counts[::-1].argmax())
@@ -79,7 +92,7 @@ def _commonest(widths: Indices) -> int:
 
 def _worded_block(page: Page, header: bool | None) -> list[Block]:
     """A table that may be all words runs from the first line of full width to the last."""
-    several = page.lines.matching(rf'{page.lines.separator}[ "]*[^\s"{page.lines.separator}]')
+    several = page.several_cells()
     used = ~(page.blank | page.comment)
     full = np.flatnonzero(used & several if (used & several).any() else used)
     if not len(full):

@@ -121,7 +121,7 @@ def split_lines(data: bytes, name: str) -> pa.Array:
 
 
 def find_delimiter(text: pa.Array) -> str:
-    """The delimiter that cuts most lines into the same number of cells. A comma may be a decimal mark, so it is late."""
+    """The delimiter that cuts most lines into the same number of cells. Commas may mark decimals, so come late."""
     if declared := re.fullmatch(r'"?sep=(.)"?\s*', text[0].as_py()[:20]):
         return declared[1]
     picked = np.unique(np.linspace(0, len(text) - 1, SAMPLED_LINES).astype(int))

@@ -1,0 +1,10 @@
+from factorcli.commands import TOOLS, Command
+from factorcli.settings.shared import WithPanel, WithRange
+
+
+class Inspect(Command, WithPanel, WithRange):
+    """Show how a file is read, with its gaps and its suspect cells."""
+
+    name = "inspect"
+    section = TOOLS
+    example = "factorcli inspect data/sample/prices.csv --units prices"

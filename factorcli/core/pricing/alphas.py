@@ -97,8 +97,8 @@ def grs_test(fit: Alphas, factors: Floats) -> JointTest:
     spare = n_periods - n_assets - n_factors
     if spare <= 0:
         raise MethodError(
-            f"GRS needs more periods than assets and factors together; there are {n_periods} periods, {n_assets} assets "
-            f"and {n_factors} factors."
+            f"GRS needs more periods than assets and factors together; there are {n_periods} periods, {n_assets} "
+            f"assets and {n_factors} factors."
         )
     if (fit.df[usable] < n_periods - n_factors - 1).any():
         raise MethodError("GRS needs every asset in every period; use --missing drop-assets or drop-periods.")
@@ -115,8 +115,9 @@ def grs_test(fit: Alphas, factors: Floats) -> JointTest:
 def pesaran_yamagata_test(fit: Alphas) -> JointTest:
     """Pesaran and Yamagata (2024): the standardised sum of squared classical t-ratios, N(0, 1) and one-sided.
 
-    With v degrees of freedom a squared t-ratio has mean m = v / (v - 2) and variance 2 m^2 (v - 1) / (v - 4). The variance
-    of the sum is scaled by 1 + (N - 1) rho^2, where rho^2 averages the squared residual correlations that are significant.
+    With v degrees of freedom a squared t-ratio has mean m = v / (v - 2) and variance 2 m^2 (v - 1) / (v - 4). The
+    variance of the sum is scaled by 1 + (N - 1) rho^2, where rho^2 averages the squared residual correlations that are
+    significant.
     """
     usable = fit.usable
     df = fit.df[usable]

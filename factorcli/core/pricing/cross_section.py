@@ -29,8 +29,8 @@ def two_pass(returns: Floats, factors: Floats, lags: int, *, zero_beta: bool = F
     """Regress mean returns on time-series betas, with an intercept if `zero_beta`.
 
     The variance is that of the two passes as one method of moments (Cochrane 2005, section 12.2), which allows for
-    estimated betas and for pricing errors a. With B the betas, e the residuals and u_t = Cov(f)^-1 (f_t - mean f), period
-    t moves the estimate l by (B'B)^-1 [B'(r_t - B l) - B'e_t u_t'l + u_t a'e_t]. No N x N matrix is needed.
+    estimated betas and for pricing errors a. With B the betas, e the residuals and u_t = Cov(f)^-1 (f_t - mean f),
+    period t moves the estimate l by (B'B)^-1 [B'(r_t - B l) - B'e_t u_t'l + u_t a'e_t]. No N x N matrix is needed.
     """
     (n_periods, n_assets), n_factors = returns.shape, factors.shape[1]
     first = regress_on_factors(returns, factors)
@@ -60,9 +60,9 @@ def _beta_strength(residuals: Floats, slope_weights: Floats, bread: Floats) -> F
 def four_split(returns: Floats, factors: Floats, lags: int, *, zero_beta: bool = False) -> CrossSection:
     """Instrument betas from one part of the sample with betas from another (Anatolyev and Mikusheva 2022).
 
-    Four consecutive blocks give four sets of betas. In each rotation (a, b, c, d) of them, mean returns are regressed on
-    beta_a and the first column of beta_a - beta_b, which stands in for one omitted factor, with beta_c and
-    beta_c - beta_d as instruments. The premia are the mean over the rotations.
+    Four consecutive blocks give four sets of betas. In each rotation (a, b, c, d) of them, mean returns are regressed
+    on beta_a and the first column of beta_a - beta_b, which stands in for one omitted factor, with beta_c and beta_c -
+    beta_d as instruments. The premia are the mean over the rotations.
     """
     (n_periods, n_assets), n_factors = returns.shape, factors.shape[1]
     if n_periods // 4 <= n_factors or n_assets <= 2 * n_factors + zero_beta:

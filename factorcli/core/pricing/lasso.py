@@ -18,8 +18,8 @@ STEPS_PER_ASSET = 50
 def lasso_path(returns: Floats, penalties: Floats) -> Floats:
     """The b that minimises b'Sb / 2 - b'mean + penalty |b|_1 for each penalty: (N, len(penalties)).
 
-    At the optimum each pricing error, mean - Sb, is at most the penalty in size, and equals it where b is not zero. Where S
-    is singular, a small penalty leaves a riskless portfolio worth holding without limit: that column is NaN.
+    At the optimum each pricing error, mean - Sb, is at most the penalty in size, and equals it where b is not zero.
+    Where S is singular, a small penalty leaves a riskless portfolio worth holding without limit: that column is NaN.
     """
     solutions = np.full((returns.shape[1], len(penalties)), np.nan)
     wanted = list(np.argsort(penalties))

@@ -43,8 +43,8 @@ def sharpe_ratios(returns: Floats) -> Floats:
 def compare_sharpe_ratios(candidates: Floats, benchmark: Floats, lags: int, seed: int) -> SharpeComparison:
     """The delta method with a Newey-West variance (Ledoit and Wolf 2008), for returns (T, M) and (T,).
 
-    With x the standardised return, period t moves a Sharpe ratio s by x_t - s (x_t^2 - 1) / 2. The adjusted p-value is the
-    chance that the largest of M normals, correlated as the differences are, exceeds the t-ratio in size.
+    With x the standardised return, period t moves a Sharpe ratio s by x_t - s (x_t^2 - 1) / 2. The adjusted p-value is
+    the chance that the largest of M normals, correlated as the differences are, exceeds the t-ratio in size.
     """
     returns = np.column_stack([benchmark, candidates])
     ratios, standard = sharpe_ratios(returns), (returns - returns.mean(axis=0)) / returns.std(axis=0)

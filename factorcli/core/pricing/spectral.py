@@ -52,12 +52,12 @@ def ridge_hedges(spectrum: Spectrum, covariances: Floats, penalties: Floats) -> 
 def rppca_portfolios(spectrum: Spectrum, rank: int, penalty: float) -> Floats:
     """Risk-premium PCA (Lettau and Pelger 2020): the leading eigenvectors of R'R / T + penalty * mean mean'.
 
-    They are returned as portfolios, (N, at most `rank`), mixed so that their returns are uncorrelated with unit variance
-    and the first k span the first k eigenvectors. A penalty of -1 is PCA.
+    They are returned as portfolios, (N, at most `rank`), mixed so that their returns are uncorrelated with unit
+    variance and the first k span the first k eigenvectors. A penalty of -1 is PCA.
     """
     rank = min(rank, int(np.count_nonzero(spectrum.values)))
     leading = _leading_after_update(spectrum.values, np.sqrt(1 + penalty) * spectrum.means, rank)
-    triangle = np.linalg.qr(np.sqrt(spectrum.values)[:, None] * leading, mode="r")
+    triangle = np.linalg.qr(np.sqrt(spectrum.values)[:, None] * leading).R
     sizes = np.abs(np.diag(triangle))
     found = int(np.cumprod(sizes > NEGLIGIBLE * np.sqrt(spectrum.values[0])).sum())
     return spectrum.vectors @ np.linalg.solve(triangle[:found, :found].T, leading[:, :found].T).T

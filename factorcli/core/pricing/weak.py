@@ -15,8 +15,8 @@ EXACT = 1e-20
 def weak_factor_statistics(factors: Floats, targets: Floats, lags: int) -> Floats:
     """T eta Pi^-1 eta' for each target (Giglio and Xiu 2021), with Pi the long-run variance of z_t v_t.
 
-    It is chi-square with as many degrees of freedom as factors if the target is unrelated to them, and they were not chosen
-    with its help. `factors` are demeaned, with F'F/T = I.
+    It is chi-square with as many degrees of freedom as factors if the target is unrelated to them, and they were not
+    chosen with its help. `factors` are demeaned, with F'F/T = I.
     """
     loadings = covariances(factors, targets)
     residuals = centred(targets) - factors @ loadings
@@ -28,8 +28,8 @@ def weak_factor_statistics(factors: Floats, targets: Floats, lags: int) -> Float
 def out_of_fold_p_values(estimator: Estimator, market: Market, tuning: Tuning, lags: int) -> Floats:
     """One-sided, for the covariance of each target with a hedge that was built from the other thirds of the sample.
 
-    Selecting assets cannot flatter this covariance. Each pair of periods enters it twice, once each way round, so under the
-    null its variance is up to twice the usual estimate; the test allows for all of that.
+    Selecting assets cannot flatter this covariance. Each pair of periods enters it twice, once each way round, so under
+    the null its variance is up to twice the usual estimate; the test allows for all of that.
     """
     scores = np.zeros(market.targets.shape)
     for held_out in make_folds(market.n_periods):

@@ -1,0 +1,1 @@
+"""The parts of `risk-premia`, `sdf` and `test-alpha`."""

@@ -1,0 +1,93 @@
+"""What people see of `sdf`: the finding, the terminal's tables and the chart."""
+
+import math
+from collections.abc import Iterator, Mapping
+
+import pandas as pd
+
+from factorcli.analyses.pricing.sample import SplitSample
+from factorcli.analyses.pricing.words import listed
+from factorcli.inputs.panel import PERIODS_PER_YEAR
+from factorcli.reports.charts import Chart, Line, Lines
+from factorcli.reports.outcome import View
+from factorcli.settings.pricing import SDF_METHODS
+
+SHARPE_COLUMNS = ["sharpe_in", "sharpe_out", "difference", "se"]
+MOST_PLOTS = 12
+VERDICTS = {
+    "missing-factor": (
+        "A priced factor is missing from {}: out of sample, the SDF of {} earns a clearly higher Sharpe ratio."
+    ),
+    "poor-test-assets": (
+        "The test assets are too poor to judge {}, which out of sample clearly beat{s} the SDF of {} at every rank."
+    ),
+    "inconclusive": (
+        "The data cannot tell whether a factor is missing from {}: the gap to the Sharpe ratio of {} may be noise."
+    ),
+}
+
+
+def _annualised(results: pd.DataFrame, sample: SplitSample) -> tuple[pd.DataFrame, str]:
+    periods = PERIODS_PER_YEAR.get(sample.panel.frequency)
+    scaled = results.copy()
+    scaled[SHARPE_COLUMNS] *= math.sqrt(periods or 1)
+    return scaled, "annualised" if periods else "per period"
+
+
+def _called(names: list[str]) -> str:
+    return "the observed model" if names == ["observed"] else listed(names)
+
+
+def finding(results: pd.DataFrame, diagnoses: Mapping[str, str], sample: SplitSample) -> str:
+    scaled, unit = _annualised(results, sample)
+    latent = scaled[scaled["model"].isin(SDF_METHODS)].dropna(subset="sharpe_in")
+    if latent.empty:
+        return "The penalty is so large that the SDF holds no asset. Lower --penalty."
+    method = latent["model"].iloc[0]
+    if not diagnoses:
+        own = latent[latent["model"] == method]
+        row = own.sort_values("chosen", kind="stable", ascending=False).iloc[0]
+        rank = f" at rank {row['rank']}" if pd.notna(row["rank"]) else ""
+        held_out = f" and {row['sharpe_out']:.2f} out of it" if sample.n_held_out else ", which flatters it"
+        return (
+            f"The SDF of {method}{rank} has a Sharpe ratio ({unit}) of {row['sharpe_in']:.2f} in sample{held_out}. A "
+            "diagnosis needs a model of traded factors, and periods held out."
+        )
+    groups = {verdict: [name for name, found in diagnoses.items() if found == verdict] for verdict in VERDICTS}
+    return " ".join(
+        VERDICTS[verdict].format(_called(names), method, s="s" * (len(names) == 1))
+        for verdict, names in groups.items()
+        if names
+    )
+
+
+def views(results: pd.DataFrame, diagnoses: Mapping[str, str], sample: SplitSample) -> Iterator[View]:
+    """With several methods, each shows only the rank that cross-validation chose."""
+    scaled, unit = _annualised(results, sample)
+    if scaled["model"][scaled["model"].isin(SDF_METHODS)].nunique() > 1:
+        scaled = scaled[scaled["chosen"].fillna(True)]
+    labels = sample.panel.labels
+    held_out = f", held out from {labels[sample.n_training]}" if sample.n_held_out else ""
+    for name, rows in scaled.groupby("benchmark", sort=False, dropna=False):
+        against = f" against {name} ({diagnoses[name]})" if name in diagnoses else ""
+        columns = ["model", "rank", "select", "penalty", *SHARPE_COLUMNS, "p_adjusted", "chosen"]
+        frame = rows.reindex(columns=columns).dropna(axis=1, how="all")
+        if "penalty" in frame:
+            frame["penalty"] = [None if math.isnan(penalty) else f"{penalty:g}" for penalty in frame["penalty"]]
+        frame["reason"] = rows["reason"].where(rows["sharpe_in"].isna())
+        yield View(frame, f"Sharpe ratios, {unit}{against}: {sample.panel.n_assets} assets{held_out}")
+
+
+def chart(results: pd.DataFrame, sample: SplitSample) -> Chart:
+    scaled, unit = _annualised(results, sample)
+    column, where = ("sharpe_out", "on the periods held out") if sample.n_held_out else ("sharpe_in", "in sample")
+    plots = []
+    for name, rows in list(scaled.dropna(subset=column).groupby("benchmark", sort=False, dropna=False))[:MOST_PLOTS]:
+        ranked = rows["model"].isin(SDF_METHODS) & rows["rank"].notna()
+        lines = [
+            Line(method, own["rank"].to_numpy(dtype=int), own[column].to_numpy(), markers=True)
+            for method, own in rows[ranked].groupby("model", sort=False)
+        ]
+        levels = dict(zip(rows["model"][~ranked], rows[column][~ranked], strict=True))
+        plots.append(Lines(lines, "Rank", f"Sharpe ratio, {unit}", name if isinstance(name, str) else "", levels))
+    return Chart("sharpe_by_rank", f"The Sharpe ratio of each SDF {where}.", plots)

@@ -1,0 +1,86 @@
+"""Fit the SDFs of `sdf`: an observed model's, and a latent one at each rank."""
+
+from dataclasses import dataclass
+from typing import Any, cast
+
+import numpy as np
+import pandas as pd
+
+from factorcli.analyses.pricing.sample import SplitSample
+from factorcli.analyses.pricing.tuning import Choice, parameters, plan_search, record_tuning, tune, warn_of_edges
+from factorcli.commands.sdf import Sdf
+from factorcli.context import Context
+from factorcli.core.arrays import Floats
+from factorcli.core.pricing.estimators import Estimator, Method, Tuning, build_portfolios, tangency_weights
+from factorcli.errors import MethodError
+from factorcli.settings.pricing import RANKED, Model
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """An SDF, 1 - (returns - their mean in training), and the portfolio behind it."""
+
+    model: str
+    parameters: dict[str, Any]
+    chosen: bool
+    positions: tuple[str, ...]
+    weights: Floats
+    returns: Floats
+    """Over all periods."""
+
+
+@dataclass(frozen=True)
+class LatentSdfs:
+    candidates: list[Candidate]
+    tuning: pd.DataFrame | None
+
+
+def observed_sdf(model: Model, sample: SplitSample) -> Candidate:
+    factors = sample.market(model.factors).targets
+    if len(model.factors) > sample.n_training - 2:
+        raise MethodError(
+            f"The model {model.name} has {len(model.factors)} factors, too many for {sample.n_training} periods. Name "
+            "fewer with --factor or --model."
+        )
+    weights = tangency_weights(factors[: sample.n_training])
+    return Candidate(model.name, {"rank": len(model.factors)}, True, model.factors, weights, factors @ weights)
+
+
+def latent_sdfs(method: str, model: Model, sample: SplitSample, settings: Sdf, context: Context) -> LatentSdfs:
+    """One SDF for each rank, with the selection size or penalty tuned at that rank."""
+    market = sample.market(model.factors)
+    training, targets = sample.split(market)[0], range(len(model.factors))
+    estimator = Estimator(cast(Method, method), settings.screen)
+    tuned = tune(plan_search(estimator, training, settings, context, sdf=True), training, settings, context)
+    best, tunings = tuned.choose(targets), [tuned.choose(targets, rank) for rank in tuned.search.candidates.ranks]
+    whom = model.name if len(settings.model) > 1 and method in ("spca", "pls") else ""
+    warn_of_edges(tuned, [Choice(whom, targets, best)], market.n_assets, context, ranks=False)
+    if len(settings.model) <= 1:
+        record_tuning(tuned, tunings, settings, context)
+    candidates = []
+    for tuning in tunings:
+        weights = _weights(estimator, training.returns, training.targets, tuning, first=tuning == tunings[0])
+        if weights is None:
+            context.warn(
+                "rank_not_reached",
+                f"{method} has no factor {tuning.rank} for {model.name or 'these assets'}: nothing is left to explain.",
+            )
+            continue
+        described = parameters(method, tuning, market.n_assets)
+        if method == "lasso":
+            described["select"] = np.count_nonzero(weights)
+        assets = sample.panel.columns
+        candidates.append(Candidate(method, described, tuning == best, assets, weights, market.returns @ weights))
+    scored = not np.isnan(tuned.scores).all()
+    return LatentSdfs(candidates, tuned.cells(tuned.surface(targets), market.n_assets) if scored else None)
+
+
+def _weights(estimator: Estimator, returns: Floats, targets: Floats, tuning: Tuning, *, first: bool) -> Floats | None:
+    """None for a rank that cannot be reached, unless it is the lowest asked for."""
+    portfolios = build_portfolios(estimator, returns, targets, tuning)
+    found = tuning.rank if portfolios.latent is None else portfolios.latent.shape[1]
+    if estimator.method not in RANKED or found == tuning.rank:
+        return portfolios.sdf
+    if first:
+        raise MethodError(f"{estimator.method} finds only {found} factors here, not {tuning.rank}. Lower --rank.")
+    return None

@@ -1,0 +1,204 @@
+"""Cross-validate an estimator over the grid that the settings give, or over a sensible one."""
+
+from collections.abc import Sequence
+from dataclasses import astuple, dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from factorcli.context import Context
+from factorcli.core.arrays import Floats
+from factorcli.core.pricing.estimators import Estimator, Tuning
+from factorcli.core.pricing.market import Market, Neutraliser
+from factorcli.core.pricing.tuning import Candidates, Criterion, criterion_for, default_penalties, score_candidates
+from factorcli.core.supervised import default_grid, make_folds
+from factorcli.errors import MethodError, some
+from factorcli.settings.pricing import PENALISED, RANKED, WithTuning
+
+N_FOLDS, DEFAULT_REPEATS = 3, 10
+SCORE_NAMES = {"r2": "R²", "sharpe": "Sharpe ratio", "pricing": "pricing score"}
+
+
+@dataclass(frozen=True)
+class Search:
+    """One grid, and how it is scored."""
+
+    estimator: Estimator
+    candidates: Candidates
+    criterion: Criterion
+    one_at_a_time: bool
+
+    def score(self, parts: tuple[Market, Market]) -> Floats:
+        return score_candidates(
+            self.estimator, parts, self.candidates, self.criterion, one_at_a_time=self.one_at_a_time
+        )
+
+
+@dataclass(frozen=True)
+class Tuned:
+    search: Search
+    scores: Floats
+    """Means over the folds: (targets or 1, ranks, values). NaN if there was nothing to choose."""
+
+    def surface(self, targets: Sequence[int]) -> Floats:
+        """The score that a fit for these targets maximises: (ranks, values)."""
+        return mean_of_known(self.scores[list(targets)] if self.search.criterion == "r2" else self.scores)
+
+    def choose(self, targets: Sequence[int], rank: int | None = None) -> Tuning:
+        """The best cell, or the best at one rank."""
+        candidates, surface = self.search.candidates, self.surface(targets)
+        if rank is not None:
+            candidates, surface = Candidates((rank,), candidates.values), surface[[candidates.ranks.index(rank)]]
+        if surface.size == 1:
+            return Tuning(candidates.ranks[0], candidates.values[0])
+        if not np.isfinite(surface).any():
+            raise MethodError(
+                f"No candidate for {self.search.estimator.method} has a solution in every tuning fold. Raise "
+                "--penalty, or use a longer sample."
+            )
+        return candidates.best(surface)
+
+    def cells(self, scores: Floats, n_assets: int) -> pd.DataFrame:
+        """A (ranks, values) array as a tidy table."""
+        method, candidates = self.search.estimator.method, self.search.candidates
+        rows = [parameters(method, Tuning(r, v), n_assets) for r in candidates.ranks for v in candidates.values]
+        frame = pd.DataFrame(rows).astype({"rank": "Int64", "select": "Int64", "penalty": float})
+        return frame.assign(
+            criterion=self.search.criterion, score=np.where(np.isfinite(scores), scores, np.nan).ravel()
+        )
+
+
+@dataclass(frozen=True)
+class Choice:
+    label: str
+    """What the choice is for, if the run makes several."""
+    targets: Sequence[int]
+    tuning: Tuning
+
+
+def parameters(method: str, tuning: Tuning, n_assets: int) -> dict[str, Any]:
+    return {
+        "rank": tuning.rank if method in RANKED else None,
+        "select": int(tuning.value) if method == "spca" else n_assets,
+        "penalty": tuning.value if method in PENALISED else np.nan,
+    }
+
+
+def mean_of_known(scores: Floats) -> Floats:
+    """The mean along the first axis, without the NaNs."""
+    counts = np.count_nonzero(~np.isnan(scores), axis=0)
+    return np.nansum(scores, axis=0) / np.where(counts > 0, counts, np.nan)
+
+
+def plan_search(
+    estimator: Estimator, market: Market, settings: WithTuning, context: Context, *, sdf: bool = False
+) -> Search:
+    method = estimator.method
+    ranks = _ranks(estimator, market, settings, context) if method in RANKED else (0,)
+    values: tuple[float, ...] = (0,)
+    if method == "spca":
+        values = _selects(market, settings, context)
+    elif method in PENALISED:
+        returns = Neutraliser.fitted(market, estimator.zero_beta).apply(market)[0]
+        values = tuple(sorted(set(settings.penalty))) or default_penalties(method, returns)
+        if method != "rppca" and values[0] <= 0:
+            raise MethodError(f"The penalty of {method} must be above 0, not {values[0]:g}. Change --penalty.")
+        if settings.method == "all" and settings.penalty:
+            context.warn(
+                "shared_penalty",
+                "--penalty is used by rppca, ridge and lasso alike, though each has a scale of its own. Leave it out "
+                "to have each tuned.",
+            )
+    one_at_a_time = getattr(settings, "one_at_a_time", False)
+    return Search(estimator, Candidates(ranks, values), criterion_for(method, sdf=sdf), one_at_a_time)
+
+
+def _ranks(estimator: Estimator, market: Market, settings: WithTuning, context: Context) -> tuple[int, ...]:
+    most = min(market.n_assets - estimator.zero_beta, market.n_periods - market.controls.shape[1] - 2)
+    usual = default_grid(max(most, 1), market.n_periods * (N_FOLDS - 1) // N_FOLDS).ranks[-1]
+    top = settings.ranks[-1] if settings.ranks else settings.max_rank or usual
+    if top > most:
+        raise MethodError(
+            f"A rank of {top} is too large for {market.n_assets} assets and {market.n_periods} periods. Lower "
+            f"{'--rank' if settings.ranks else '--max-rank'} to {most} or less."
+        )
+    if not settings.ranks:
+        context.chose("max_rank", top)
+    return (top,) if estimator.threshold is not None else settings.ranks or tuple(range(1, top + 1))
+
+
+def _selects(market: Market, settings: WithTuning, context: Context) -> tuple[int, ...]:
+    if not settings.select:
+        tenths = default_grid(market.n_assets, market.n_periods).selects
+        return (tenths[0] // 2, *tenths) if tenths[0] >= 10 else tenths
+    if min(settings.select) > market.n_assets:
+        raise MethodError(f"--select {min(settings.select)} is more than the {market.n_assets} assets. Lower it.")
+    if max(settings.select) > market.n_assets:
+        context.warn(
+            "select_capped", f"--select {max(settings.select)} is more than the {market.n_assets} assets; all are kept."
+        )
+    return tuple(sorted({min(select, market.n_assets) for select in settings.select}))
+
+
+def tune(search: Search, market: Market, settings: WithTuning, context: Context) -> Tuned:
+    shape = (len(search.candidates.ranks), len(search.candidates.values))
+    if shape == (1, 1):
+        if settings.draws and settings.method != "all":
+            context.warn("nothing_to_tune", "--draws has no effect, as there is one candidate only. Leave it out.")
+        return Tuned(search, np.full((max(market.targets.shape[1], 1), 1, 1), np.nan))
+    repeats = 1 if settings.folds == "consecutive" else settings.draws or DEFAULT_REPEATS
+    context.chose("draws", repeats)
+    seed = None if settings.folds == "consecutive" else settings.seed
+    items = [(repeat, fold) for repeat in range(repeats) for fold in range(N_FOLDS)]
+    scores = context.runner.map(_score_fold, (search, market, seed), items, f"Tuning {search.estimator.method}")
+    return Tuned(search, mean_of_known(np.array(scores)))
+
+
+def _score_fold(shared: tuple[Search, Market, int | None], item: tuple[int, int]) -> Floats:
+    (search, market, seed), (repeat, fold) = shared, item
+    rng = None if seed is None else np.random.default_rng([seed, repeat])
+    return search.score(market.split(make_folds(market.n_periods, N_FOLDS, rng)[fold]))
+
+
+def warn_of_edges(tuned: Tuned, choices: Sequence[Choice], n_assets: int, context: Context, *, ranks: bool) -> None:
+    """Warn of choices on an edge beyond which the grid could go on. `ranks` says whether the rank was tuned."""
+    estimator, grids = tuned.search.estimator, (tuned.search.candidates.ranks, tuned.search.candidates.values)
+    axes = {1: ("select", 1, n_assets) if estimator.method == "spca" else ("penalty", -1, np.inf)}
+    if ranks:
+        axes[0] = ("rank", 1, n_assets - estimator.zero_beta)
+    for axis, (name, least, most) in axes.items():
+        grid = grids[axis]
+        for edge, inward, limit, side in ((0, 1, least, "smallest"), (-1, -2, most, "largest")):
+            there = [choice for choice in choices if astuple(choice.tuning)[axis] == grid[edge] != limit]
+            if not there or len(grid) == 1:
+                continue
+            whom = f" for {some(dict.fromkeys(choice.label for choice in there))}" if there[0].label else ""
+            gain = max(_gain(tuned, choice, axis, inward) for choice in there)
+            size = f", for a gain in {SCORE_NAMES[tuned.search.criterion]} of {gain:.2g} on {grid[inward]:g}"
+            flag = "--max-rank or --rank" if (name, side) == ("rank", "largest") else f"--{name}"
+            context.warn(
+                "grid_edge",
+                f"Tuning {estimator.method}{whom} chose {name} {grid[edge]:g}, the {side} tried"
+                f"{size * bool(np.isfinite(gain))}. To look further, widen the grid with {flag}.",
+            )
+
+
+def _gain(tuned: Tuned, choice: Choice, axis: int, neighbour: int) -> float:
+    """How much better the choice scores than its neighbour along one axis of the grid."""
+    candidates, surface = tuned.search.candidates, tuned.surface(choice.targets)
+    row, column = candidates.ranks.index(choice.tuning.rank), candidates.values.index(choice.tuning.value)
+    return float(surface[row, column] - (surface[row, neighbour] if axis else surface[neighbour, column]))
+
+
+def record_tuning(tuned: Tuned, chosen: Sequence[Tuning], settings: WithTuning, context: Context) -> None:
+    """Record a choice that holds for the whole run. Where rows differ, they hold the choices, and this the grid."""
+    method, candidates = tuned.search.estimator.method, tuned.search.candidates
+    alone = settings.method != "all"
+    ranks, values = {tuning.rank for tuning in chosen}, {tuning.value for tuning in chosen}
+    if alone and method in RANKED and len(ranks) == 1 and tuned.search.estimator.threshold is None:
+        context.chose("rank", list(ranks))
+    if method == "spca" or (alone and method in PENALISED):
+        context.chose(
+            "select" if method == "spca" else "penalty", list(values if len(values) == 1 else candidates.values)
+        )

@@ -1,0 +1,97 @@
+"""`risk-premia`: the premia of observed factors, by one estimator or by all eight."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import pandas as pd
+
+from factorcli.analyses.pricing import premia_display
+from factorcli.analyses.pricing.premia_fits import MethodRun, Problem, run_method
+from factorcli.analyses.pricing.premia_results import results_table
+from factorcli.analyses.pricing.premia_tables import premia_by_rank, premia_tables
+from factorcli.analyses.pricing.sample import chosen_lags, load_test_assets, split_sample
+from factorcli.analyses.pricing.words import listed
+from factorcli.commands.risk_premia import RiskPremia
+from factorcli.context import Context
+from factorcli.errors import DataError, MethodError
+from factorcli.reports.outcome import Outcome
+from factorcli.settings.pricing import PREMIUM_METHODS
+
+WEAK_BETAS = 10
+"""Below this ratio of signal to noise in a factor's betas, two-pass loses over a tenth of its premium."""
+
+
+def run(settings: RiskPremia, context: Context) -> Outcome:
+    problem = _problem(settings, context)
+    methods = PREMIUM_METHODS if settings.method == "all" else (settings.method,)
+    runs = [run_method(method, problem, context) for method in methods]
+    if all(run.failure for run in runs):
+        raise MethodError(f"None of the methods can be computed. {runs[0].failure}")
+    results, tables = results_table(runs, problem), premia_tables(runs, problem)
+    jointly = [replace(run, fits=[run.joint]) if run.joint else run for run in runs]
+    headline = premia_display.largest_rank(results_table(jointly, problem)).dropna(subset="premium")
+    if problem.by_rank and results["rank"].notna().any():
+        tables["premia_by_rank"] = premia_by_rank(results, headline, settings.ranks)
+    headline = headline[headline["method"] == headline["method"].iloc[0]]
+    _warn(runs, headline, problem, context)
+    return Outcome(
+        summary={**problem.sample.summary(), "n_factors": len(problem.names), "method": settings.method},
+        results=results,
+        finding=premia_display.finding(headline, problem),
+        tables=tables,
+        views=premia_display.views(results, tables, problem),
+        charts=list(premia_display.charts(results, tables, problem)),
+    )
+
+
+def _problem(settings: RiskPremia, context: Context) -> Problem:
+    controls = list(dict.fromkeys(settings.control))
+    panel, factors = load_test_assets(settings, [*settings.factor, *controls] if settings.factor else [], context)
+    factors.find(controls, "--control")
+    names = [name for name in factors.columns if name not in controls]
+    if not names:
+        raise DataError(f"{factors.name} has no factor to price besides the controls. Add one with --factors.")
+    priced = replace(factors, name="The list of factors to price") if settings.factor else factors
+    priced.find(settings.non_traded, "--non-traded")
+    priced.find(settings.innovations, "--innovations")
+    context.chose("factor", names)
+    sample = split_sample(panel, factors, settings, context, settings.innovations)
+    return Problem(
+        settings, sample, names, sample.market(names, controls), chosen_lags(settings, sample.n_training, context)
+    )
+
+
+def _warn(runs: Sequence[MethodRun], headline: pd.DataFrame, problem: Problem, context: Context) -> None:
+    if "hedgeable" in headline and (weak := list(headline["factor"][~headline["hedgeable"].fillna(True)])):
+        context.warn(
+            "weak_factor",
+            f"The test assets show no clear exposure to {listed(weak)} (see weak_p_value). Such a premium tends to "
+            "zero whatever the truth, and is never reported as significant. Try assets sorted on that exposure.",
+        )
+    noisy = [
+        problem.names[target]
+        for run in runs
+        for fit in run.fits
+        if fit.premia.beta_strength is not None
+        for target, strength in zip(fit.targets, fit.premia.beta_strength, strict=True)
+        if strength < WEAK_BETAS
+    ]
+    if noisy:
+        context.warn(
+            "weak_betas",
+            f"Over a tenth of the spread in the betas on {listed(noisy)} is noise, which biases the premia of two-pass "
+            "and its tests. Compare with --method spca.",
+        )
+    if problem.settings.one_at_a_time and len(problem.names) > 1:
+        if any(run.method == "spca" and run.fits for run in runs):
+            context.warn(
+                "se_joint_only",
+                "The standard errors of spca are proved for the joint estimate only. For inference, leave out "
+                "--one-at-a-time" + (", or read joint_se in the table premia_by_rank." if problem.by_rank else "."),
+            )
+        if any(run.method in ("two-pass", "four-split") and run.fits for run in runs):
+            context.warn(
+                "omitted_factors",
+                "Under --one-at-a-time, two-pass and four-split take each factor to be the only one, and are biased if "
+                "others are priced.",
+            )

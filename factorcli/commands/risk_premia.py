@@ -1,0 +1,51 @@
+from factorcli.commands import PRICING, Command
+from factorcli.errors import UsageError
+from factorcli.settings.declare import option
+from factorcli.settings.kinds import Choice, Flag, Number, Text
+from factorcli.settings.pricing import PREMIUM_METHODS, SDF_METHODS, WithTuning
+from factorcli.settings.shared import METHOD, OBSERVED
+
+
+class RiskPremia(Command, WithTuning):
+    """Estimate the risk premia of observed factors, traded or not, even if few assets are exposed to them."""
+
+    name = "risk-premia"
+    section = PRICING
+    example = (
+        "factorcli risk-premia data/sample/returns.csv --factors data/sample/factors.csv --risk-free RF "
+        "--non-traded LIQ --non-traded NOISE --draws 3"
+    )
+
+    method: str = option(Choice(*PREMIUM_METHODS, "all"), "spca", "The estimator; 'all' sets them side by side.")
+    one_at_a_time: bool = option(Flag(), False, "Tune and estimate for each factor alone, not for all jointly.")
+    zero_beta: bool = option(Flag(), False, "Estimate the zero-beta rate, in place of taking it to be zero.")
+    control: tuple[str, ...] = option(
+        Text("NAME"), (), "A traded factor known to be priced, to take out first.", group=OBSERVED, many=True
+    )
+    non_traded: tuple[str, ...] = option(
+        Text("NAME"), (), "A factor that is not a return, so that its mean is no premium.", group=OBSERVED, many=True
+    )
+    innovations: tuple[str, ...] = option(
+        Text("NAME"), (), "Price this non-traded factor's AR(1) innovations in its place.", group=OBSERVED, many=True
+    )
+    stop_threshold: float | None = option(
+        Number(0, strict=True),
+        None,
+        "In place of --rank: spca stops once the last asset it would keep scores below this.",
+        group=METHOD,
+    )
+
+    def check(self) -> None:
+        self.require_factors("to price")
+        self.refuse_unused({"stop_threshold": ("spca",), "control": SDF_METHODS})
+        if self.stop_threshold is not None and self.ranks:
+            raise UsageError("--stop-threshold chooses the rank. Leave out --rank; --max-rank sets an upper limit.")
+        if self.screen == "correlation" and (self.stop_threshold or 0) >= 1:
+            raise UsageError(f"--stop-threshold is a correlation, so it must be below 1, not {self.stop_threshold:g}.")
+        if self.control and self.zero_beta:
+            raise UsageError(
+                "--control takes a factor's mean to be its premium, which --zero-beta does not. Use one of them."
+            )
+        for name in self.control:
+            if name in (*self.factor, *self.non_traded, *self.innovations):
+                raise UsageError(f"'{name}' cannot be both a traded control (--control) and a factor to price.")

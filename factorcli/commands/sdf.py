@@ -1,0 +1,34 @@
+from factorcli.commands import PRICING, Command
+from factorcli.errors import UsageError
+from factorcli.settings.declare import option, with_default
+from factorcli.settings.kinds import Choice
+from factorcli.settings.pricing import SDF_METHODS, Model, NamedModel, WithTuning
+
+
+class Sdf(Command, WithTuning):
+    """Estimate the stochastic discount factor, and ask whether a model of traded factors misses part of it."""
+
+    name = "sdf"
+    section = PRICING
+    example = (
+        "factorcli sdf data/sample/returns.csv --factors data/sample/factors.csv --risk-free RF "
+        "--model ff3=Mkt-RF,SMB,HML --max-rank 6 --draws 3"
+    )
+
+    method: str = option(Choice(*SDF_METHODS, "all"), "spca", "The estimator; 'all' sets them side by side.")
+    model: tuple[Model, ...] = option(
+        NamedModel(), (), "A model of traded factors to diagnose. Default: one model, of --factor.", many=True
+    )
+    holdout: float | str = with_default(
+        WithTuning, "holdout", 0.5, "The last share of the periods, or the first date, to hold out; 0 for none."
+    )
+
+    def check(self) -> None:
+        if self.model or self.factor or self.method in ("spca", "pls", "all"):
+            self.require_factors("to supervise or to diagnose")
+        if self.model and self.factor:
+            raise UsageError("--model names its own factors. Leave out --factor.")
+        names = [model.name for model in self.model]
+        for name in names:
+            if names.count(name) > 1 or name in SDF_METHODS:
+                raise UsageError(f"The name '{name}' is taken by another model or by a method. Rename it in --model.")

@@ -1,0 +1,149 @@
+"""The settings that `risk-premia`, `sdf` and `test-alpha` share."""
+
+import numbers
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from factorcli.errors import UsageError
+from factorcli.settings.declare import flag_name, option, with_default
+from factorcli.settings.kinds import Choice, Date, Integer, Kind, Number
+from factorcli.settings.shared import (
+    METHOD,
+    Missing,
+    WithDraws,
+    WithFactors,
+    WithGaps,
+    WithLags,
+    WithMaxRank,
+    WithSample,
+    WithSignificance,
+    WithWorkers,
+)
+
+RANKED = ("spca", "pca", "pls", "rppca")
+PENALISED = ("rppca", "ridge", "lasso")
+SDF_METHODS = ("spca", "pca", "pls", "rppca", "ridge", "lasso")
+PREMIUM_METHODS = (*SDF_METHODS, "two-pass", "four-split")
+
+USED_BY = {
+    "rank": RANKED,
+    "max_rank": RANKED,
+    "select": ("spca",),
+    "screen": ("spca",),
+    "penalty": PENALISED,
+    "folds": SDF_METHODS,
+    "draws": SDF_METHODS,
+}
+
+
+class Holdout(Kind):
+    """A share of the periods, below 1, or the first date held out."""
+
+    metavar = "SHARE|DATE"
+
+    def parse(self, value: Any) -> float | str:
+        try:
+            share = float(str(value))
+        except ValueError:
+            return Date().parse(value)
+        if 0 <= share < 1:
+            return share
+        if not (share > 1 and share.is_integer()):
+            raise ValueError(f"must be a share below 1, such as 0.5, or a date such as 2008-01, not {value!r}.")
+        return str(int(share)) if isinstance(value, numbers.Real) else str(value).strip()
+
+    def schema(self) -> dict[str, Any]:
+        return {"type": ["string", "number"]}
+
+
+@dataclass(frozen=True)
+class Model:
+    name: str
+    factors: tuple[str, ...]
+
+    def __str__(self) -> str:
+        return f"{self.name}={','.join(self.factors)}"
+
+
+class NamedModel(Kind):
+    metavar = "NAME=A,B"
+
+    def parse(self, value: Any) -> Model:
+        if isinstance(value, Model):
+            return value
+        name, _, listed = value.partition("=") if isinstance(value, str) else ("", "", "")
+        factors = tuple(factor.strip() for factor in listed.split(","))
+        if not (name.strip() and all(factors)) or len(set(factors)) < len(factors):
+            raise ValueError(f"must be a name and its distinct factors, such as ff3=Mkt-RF,SMB,HML, not {value!r}.")
+        return Model(name.strip(), factors)
+
+    def schema(self) -> dict[str, Any]:
+        return {"type": "string", "pattern": "^.+=.+$"}
+
+
+class WithTestAssets(WithSample, WithFactors, WithLags, WithSignificance):
+    """Excess returns to be priced by observed factors."""
+
+    missing: Missing = with_default(WithGaps, "missing", "drop-assets")
+    lags: int | None = with_default(WithLags, "lags", None, "Newey-West lags. Default: 4 (T/100)^(2/9), rounded down.")
+
+    def require_factors(self, purpose: str) -> None:
+        if not self.factors:
+            raise UsageError(f"No observed factors were given {purpose}. Name their file with --factors FILE.")
+
+
+class WithTuning(WithTestAssets, WithMaxRank, WithDraws, WithWorkers):
+    """An estimator whose rank, selection size and penalty are given or tuned. A subclass declares `method`."""
+
+    method: str
+    holdout: float | str = option(
+        Holdout(),
+        0.0,
+        "Keep this last share of the periods, or those from this date on, out of all fitting. Default: none.",
+    )
+    select: tuple[int, ...] = option(
+        Integer(1), (), "The number of assets that spca keeps at each step. Repeat it for a grid to tune.", many=True
+    )
+    penalty: tuple[float, ...] = option(
+        Number(-1), (), "The λ of ridge and lasso, or the μ of rppca. Repeat it for a grid to tune.", many=True
+    )
+    screen: Literal["correlation", "covariance"] = option(
+        Choice("correlation", "covariance"), "correlation", "What spca ranks the assets by.", group=METHOD
+    )
+    rank: tuple[int | Literal["auto"], ...] = option(
+        Integer(1, ("auto",)), (), "The number of latent factors. Repeat it for several.", group=METHOD, many=True
+    )
+    max_rank: int | None = with_default(
+        WithMaxRank,
+        "max_rank",
+        None,
+        "Without --rank, try each rank up to this. Default: 10, or less on a small panel.",
+    )
+    folds: Literal["random", "consecutive"] = option(
+        Choice("random", "consecutive"), "random", "How periods are dealt into the three tuning folds.", group=METHOD
+    )
+    draws: int | None = with_default(WithDraws, "draws", None, "Repeats of the cross-validation. Default: 10.")
+
+    @property
+    def ranks(self) -> tuple[int, ...]:
+        """Those given, ascending. Empty if the rank is automatic."""
+        return tuple(sorted({rank for rank in self.rank if rank != "auto"}))
+
+    def check(self) -> None:
+        self.refuse_unused(USED_BY)
+        if self.ranks and "auto" in self.rank:
+            raise UsageError("--rank is given both as numbers and as 'auto'. Keep one or the other.")
+        if self.ranks and self.max_rank is not None and self.ranks[-1] > self.max_rank:
+            raise UsageError(f"--rank {self.ranks[-1]} is above --max-rank {self.max_rank}. Leave --max-rank out.")
+        if self.method in ("ridge", "lasso") and any(penalty <= 0 for penalty in self.penalty):
+            raise UsageError(f"--penalty must be above 0 for {self.method}, not {min(self.penalty):g}.")
+        if self.folds == "consecutive" and (self.draws or 1) > 1:
+            raise UsageError("Consecutive folds are the same in every repeat. Leave out --draws, or --folds.")
+
+    def refuse_unused(self, used_by: dict[str, tuple[str, ...]]) -> None:
+        for name, methods in used_by.items():
+            if self.method not in (*methods, "all") and getattr(self, name) != self.options[name].default:
+                raise UsageError(
+                    f"{flag_name(name)} does not apply to --method {self.method}, only to {', '.join(methods)}. "
+                    "Leave it out, or change the method."
+                )

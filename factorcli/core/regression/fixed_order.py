@@ -6,6 +6,7 @@ import numpy as np
 
 from factorcli.core.arrays import Floats, Indices
 from factorcli.core.long_run import long_run_variance
+from factorcli.core.rank import Criteria
 from factorcli.core.regression.slopes import WIPED_OUT, cluster_correction
 
 FULL_LEVERAGE = 1e-10
@@ -79,6 +80,15 @@ def _variance(scores: Floats, leverage: Floats, parameters: int, rule: ErrorRule
     if rule.lags and rule.positions is not None:
         scores = np.bincount(rule.positions, scores).astype(float)
     return len(scores) * float(long_run_variance(scores, rule.lags)), df
+
+
+def generous_rank(criteria: Criteria) -> int:
+    """The larger of the automatic rank and ICp2, since too few components are ruinous and too many are cheap.
+
+    ICp2 runs to the limit where there are few controls, and is then not heeded.
+    """
+    information = criteria.ranks.get("icp2") or 0
+    return max(criteria.automatic, information if information < criteria.max_rank else 0)
 
 
 def rate_ratio(eigenvalues: Floats, shape: tuple[int, int], rank: int) -> float:

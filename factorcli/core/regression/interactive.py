@@ -16,6 +16,8 @@ TOLERANCE = 1e-11
 TRIAL_STEPS = 100
 MOST_STEPS = 3000
 SAME_SOLUTION = 1e-5
+RIDGE = 1e-13
+"""Lets a unit or period with fewer cells than coefficients be fitted exactly."""
 
 
 @dataclass(frozen=True)
@@ -81,7 +83,7 @@ def interactive_rank(variables: Floats, observed: Mask, effects: Effects, max_ra
 def _regress(variables: Floats) -> Floats:
     flat = variables.reshape(len(variables), -1)
     gram = flat @ flat.T
-    return np.linalg.lstsq(gram[1:, 1:], gram[1:, 0], rcond=1e-14)[0]
+    return np.linalg.lstsq(gram[1:, 1:], gram[1:, 0], rcond=1e-14)[0].astype(float)
 
 
 def _less_regressors(variables: Floats, coefficients: Floats) -> Floats:
@@ -161,7 +163,8 @@ def _regress_by_column(variables: Floats, weights: Floats, known: Floats, offset
     shifted[0] -= offset * weights
     width = known.shape[1]
     grams = (weights.T @ (known[:, :, None] * known[:, None, :]).reshape(len(known), -1)).reshape(-1, width, width)
-    terms = np.linalg.solve(grams + 1e-13 * np.eye(width), (known.T @ shifted).transpose(2, 1, 0)).transpose(2, 0, 1)
+    moments = (known.T @ shifted).transpose(2, 1, 0)
+    terms = np.linalg.solve(grams + RIDGE * np.eye(width), moments).transpose(2, 0, 1).astype(float)
     coefficients = _regress(shifted - known @ terms.transpose(0, 2, 1) * weights)
     return coefficients, _less_regressors(terms, coefficients)
 

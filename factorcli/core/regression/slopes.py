@@ -51,7 +51,7 @@ def lengths(variables: Floats) -> Floats:
 
 def independent(regressors: Floats, sizes: Floats) -> Mask:
     """Which of (K, T, N) swept regressors add a direction to those before them. `sizes` are their first lengths."""
-    triangle = np.linalg.qr(regressors.reshape(len(regressors), -1).T, mode="r")
+    triangle = np.asarray(np.linalg.qr(regressors.reshape(len(regressors), -1).T, mode="r"))
     kept, basis = np.zeros(len(regressors), dtype=bool), np.empty((len(triangle), 0))
     for position, column in enumerate(triangle.T):
         for _ in range(2):

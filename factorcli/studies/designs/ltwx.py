@@ -57,7 +57,7 @@ def simulate_survey(rng: np.random.Generator, n_assets: int = 60, n_periods: int
     Least squares is therefore biased at every rank, and the randomly given voucher is a valid instrument.
     """
     traits, drive = rng.standard_normal((n_periods, 3)), rng.standard_normal(n_periods)
-    answers = 5 + traits @ rng.standard_normal((3, n_assets)) + 0.7 * rng.standard_normal((n_periods, n_assets))
+    answers = 5 + traits @ rng.standard_normal((3, n_assets)) + 0.5 * rng.standard_normal((n_periods, n_assets))
     voucher = rng.integers(0, 2, n_periods)
     training = 8 + 3 * voucher + traits @ [1.0, 0.8, -0.8] + drive + 0.7 * rng.standard_normal(n_periods)
     growth = SURVEY_EFFECT * training + traits @ [1.5, 1.0, -1.2] + 0.7 * drive + 0.7 * rng.standard_normal(n_periods)

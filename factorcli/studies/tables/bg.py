@@ -50,7 +50,7 @@ def replicate(size: int, rng: np.random.Generator) -> dict[str, float]:
         "factor": fit_factor_only(variables, observed, "none", spaces),
         "augmented": fit_augmented(variables, observed, "none", spaces),
     }
-    figures = {}
+    figures: dict[str, float] = {}
     for method, slopes in fits.items():
         error = float(slopes.coefficients[0] - SLOPE)
         covers = abs(error) <= normal_critical(0.05) * standard_errors(slopes, "asymptotic").values[0]

@@ -112,7 +112,7 @@ NOTES = (
 def replicate(n_periods: int, rank: int, alpha: float, printed: Printed, rng: np.random.Generator) -> dict[str, float]:
     sample = draw_ltwx(rng, N_CONTROLS, n_periods, rank, alpha)
     components = fit_factors(sample.controls, max(printed), demean=False).factors
-    figures = {}
+    figures: dict[str, float] = {}
     for partialled in partial_out(np.column_stack([sample.outcome, sample.treatment]), components, list(printed)):
         effect = estimate_effect(partialled, (0, 1, 1), ErrorRule())
         ratio, order = effect.coefficient / effect.se if effect else np.nan, partialled.rank

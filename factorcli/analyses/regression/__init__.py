@@ -1,0 +1,1 @@
+"""The parts of panel-regress and treatment-effect."""

@@ -1,0 +1,40 @@
+"""What both regressions share: the figures that follow from a standard error, and when to warn."""
+
+import math
+
+from factorcli.context import Context
+from factorcli.core.distributions import normal_critical, normal_p_value, t_critical, t_p_value
+
+FEW_CLUSTERS = 20
+UNEVEN_SCALES = 10
+"""From this ratio of sizes, the larger variables make the principal components alone."""
+
+
+def inference_on(coefficient: float, se: float, df: float, significance: float) -> dict[str, float]:
+    """A row's estimate, t-ratio, two-sided p-value and interval, by Student's t or, if `df` is infinite, the normal."""
+    ratio = coefficient / se if se > 0 else math.nan
+    normal = math.isinf(df)
+    margin = se * float(normal_critical(significance) if normal else t_critical(significance, df))
+    return {
+        "coefficient": coefficient,
+        "se": se,
+        "t_stat": ratio,
+        "p_value": float(normal_p_value(ratio) if normal else t_p_value(ratio, df)),
+        "ci_low": coefficient - margin,
+        "ci_high": coefficient + margin,
+    }
+
+
+def with_interval(row: dict[str, float], significance: float) -> str:
+    """An estimate in a sentence: 0.41 (95% interval 0.3 to 0.52)."""
+    level = f"{100 * (1 - significance):g}%"
+    return f"{row['coefficient']:.4g} ({level} interval {row['ci_low']:.4g} to {row['ci_high']:.4g})"
+
+
+def warn_of_few_clusters(n_clusters: int, context: Context) -> None:
+    if n_clusters < FEW_CLUSTERS:
+        context.warn(
+            "few_clusters",
+            f"Standard errors rest on {n_clusters} clusters. With fewer than {FEW_CLUSTERS} they tend to be too small, "
+            "so treat marginal p-values with care.",
+        )

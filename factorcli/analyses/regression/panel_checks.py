@@ -1,0 +1,164 @@
+"""What can make a panel regression's figures misleading, and the warnings for it."""
+
+import numpy as np
+
+from factorcli.analyses.regression.common import UNEVEN_SCALES
+from factorcli.analyses.regression.panel_data import PanelData
+from factorcli.analyses.regression.panel_methods import MethodFit
+from factorcli.commands.panel_regress import PanelRegress
+from factorcli.context import Context
+from factorcli.core.arrays import Floats, Mask
+from factorcli.core.rank import EDGE_POINTS, edge_rank, eigenvalues_of
+from factorcli.core.regression.augmented import leading_vectors, usual_max_rank
+from factorcli.core.regression.slopes import WIPED_OUT, lengths
+from factorcli.core.regression.sweep import additive, sweep
+from factorcli.errors import some
+from factorcli.inputs.words import counted
+
+NEARLY_WIPED_OUT = 0.001
+LOW_RANK_WIPED_OUT = 0.05
+"""Below this share, what is left of a regressor that is itself a few factors is the error of estimating them."""
+
+
+def variation_left(fit: MethodFit, plain: MethodFit) -> Floats:
+    """The share of each regressor's variation, after the additive effects, that the factors leave."""
+    before, after = (lengths(item.slopes.swept.variables)[1:] for item in (plain, fit))
+    return np.where(plain.slopes.wiped_out, 0, after / np.where(before > 0, before, 1)) ** 2
+
+
+def explain_terms(
+    fit: MethodFit, plain: MethodFit, data: PanelData, settings: PanelRegress, context: Context
+) -> list[str | None]:
+    """For each regressor, the reason why it has no coefficient, or None."""
+    names, left, kept = np.array(settings.regressor), variation_left(fit, plain), fit.slopes.kept
+    low_rank = _low_rank(data, max(fit.rank, fit.loading_rank)) if fit.has_factors else np.zeros_like(kept)
+    by_effects = plain.slopes.wiped_out
+    by_factors = (fit.slopes.wiped_out | (low_rank & (left < LOW_RANK_WIPED_OUT))) & ~by_effects
+    collinear = ~kept & ~by_effects & ~by_factors
+    usable = kept & ~by_effects & ~by_factors
+    effects = "the intercept" if settings.effects == "none" else f"the {settings.effects} effects"
+    for code, which, message in (
+        ("regressor_wiped_out", by_effects, f"Nothing is left of {{}} after {effects}, so it has no coefficient."),
+        (
+            "regressor_wiped_out",
+            by_factors,
+            f"The factors of {fit.method} absorb {{}}, so it has no coefficient. Lower --rank, or use --method ols.",
+        ),
+        (
+            "collinear_regressors",
+            collinear,
+            "Left out {}: a combination of the earlier regressors and the effects or factors. The other coefficients "
+            "include its effect. Reorder --regressor to leave out another.",
+        ),
+        (
+            "low_rank_regressor",
+            usable & low_rank,
+            "A few factors describe {} exactly, as they do a variable that is fixed within units or periods, or a "
+            "policy that starts at one date. Latent factors can mimic it, so its estimate is fragile.",
+        ),
+        (
+            "little_variation_left",
+            usable & ~low_rank & (left < NEARLY_WIPED_OUT),
+            f"The factors of {fit.method} leave under {NEARLY_WIPED_OUT:.1%} of the variation of {{}}, so small errors "
+            "in them can move its coefficient a long way. Compare other values of --rank.",
+        ),
+    ):
+        if which.any():
+            context.warn(code, message.format(some(names[which])))
+    reasons = [f"wiped out by {effects}", "wiped out by the factors", "collinear with earlier regressors"]
+    return [str(reason) or None for reason in np.select([by_effects, by_factors, collinear], reasons, "")]
+
+
+def _low_rank(data: PanelData, rank: int) -> Mask:
+    """Which regressors are unit effects plus time effects plus at most `rank` factors."""
+    within = sweep(data.variables[1:], data.observed, additive("two-way", *data.observed.shape)).variables
+    if data.observed.all():
+        bases = [leading_vectors(regressor, rank) for regressor in within]
+        within = np.stack([values - basis @ (basis.T @ values) for values, basis in zip(within, bases, strict=True)])
+    return lengths(within) <= WIPED_OUT * lengths(data.variables[1:])
+
+
+def warn_of_fit(fit: MethodFit, data: PanelData, settings: PanelRegress, context: Context) -> None:
+    if not fit.spaces.settled:
+        context.warn(
+            "not_converged",
+            f"The iteration of {fit.method} did not settle with {fit.rank} factors, and its figures are those of the "
+            "last step. Lower --rank, add --effects, or balance the panel with --missing drop-periods.",
+        )
+    if fit.n_minima > 1:
+        context.warn(
+            "several_minima",
+            f"The sum of squares of bai has at least {fit.n_minima} minima. The lowest found is shown. Too few factors "
+            "often cause this: compare a higher --rank.",
+        )
+    if fit.method == "factor" and fit.has_factors:
+        context.warn(
+            "factor_only_bias",
+            "The factor-only estimator is biased unless units far outnumber periods: in Beyhum and Gautier's design "
+            "its 95% intervals cover 75 to 80%. Prefer augmented or bai.",
+        )
+    elif fit.has_factors and (remaining := _remaining_factors(fit, data)):
+        context.warn(
+            "factors_remain",
+            f"The {fit.method} estimator leaves at least {counted(remaining, 'factor')} in the data. One that moves "
+            "both the outcome and a regressor biases the estimates, whereas too many factors cost little. Compare "
+            f"--rank {max(fit.rank, fit.loading_rank) + remaining}.",
+        )
+
+
+def _remaining_factors(fit: MethodFit, data: PanelData) -> int:
+    """Onatski's count on what the method takes to be noise.
+
+    For the augmented estimator that includes the projected variables, since biased slopes can hide a factor from the
+    residuals.
+    """
+    slopes = fit.slopes
+    if np.linalg.norm(slopes.residuals) <= WIPED_OUT * np.linalg.norm(data.variables[0]):
+        return 0
+    noises = [slopes.residuals]
+    if fit.method == "augmented":
+        projected = slopes.swept.variables[np.append(True, slopes.kept)]
+        noises.append(np.hstack(list(projected / lengths(projected)[:, None, None])))
+    counts = [0]
+    for eigenvalues in map(eigenvalues_of, noises):
+        if (limit := min(usual_max_rank(*data.observed.shape), len(eigenvalues) - EDGE_POINTS)) > 0:
+            counts.append(edge_rank(eigenvalues, limit) or 0)
+    return max(counts)
+
+
+def warn_of_sample(
+    fits: list[MethodFit], plain: MethodFit, data: PanelData, settings: PanelRegress, context: Context
+) -> None:
+    with_factors = {fit.method for fit in fits if fit.has_factors}
+    if with_factors and not data.observed.all():
+        context.warn(
+            "unbalanced_panel",
+            f"{np.count_nonzero(~data.observed)} of {data.observed.size} observations are missing. Slopes and errors "
+            "use the observed ones only, and assume that gaps are unrelated to the errors. The theory is for balanced "
+            "panels: compare --missing drop-assets or drop-periods.",
+        )
+    used = np.append(True, ~plain.slopes.wiped_out)
+    sizes = lengths(data.variables if settings.effects == "none" else plain.slopes.swept.variables)[used]
+    names = np.array(data.names)[used]
+    if with_factors - {"bai"} and not settings.standardize and sizes.max() > UNEVEN_SCALES * sizes.min():
+        context.warn(
+            "uneven_scales",
+            f"{names[sizes.argmax()]} is {sizes.max() / sizes.min():,.0f} times the size of {names[sizes.argmin()]}, "
+            "so the factors that the variables share are estimated from the larger one. --standardize weighs them "
+            "equally, and leaves the coefficients on their own scale.",
+        )
+
+
+def warn_of_unused(settings: PanelRegress, context: Context) -> None:
+    methods = set(settings.methods)
+    automatic = methods != {"ols"} and "auto" in (settings.rank, settings.loading_rank)
+    unused = {
+        "--rank": methods == {"ols"} and settings.rank not in ("auto", 0),
+        "--loading-rank": "augmented" not in methods and settings.loading_rank is not None,
+        "--max-rank": not automatic and settings.max_rank is not None,
+        "--standardize": not methods & {"augmented", "factor"} and settings.standardize,
+    }
+    if flags := [flag for flag, is_unused in unused.items() if is_unused]:
+        context.warn(
+            "option_ignored", f"{', '.join(flags)} was ignored: it changes nothing with these methods and ranks."
+        )

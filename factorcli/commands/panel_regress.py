@@ -1,0 +1,76 @@
+from typing import Literal
+
+from factorcli.commands import REGRESSIONS, Command
+from factorcli.errors import UsageError
+from factorcli.settings.declare import option, with_default
+from factorcli.settings.kinds import Choice, Flag, Integer, Text
+from factorcli.settings.shared import METHOD, SAMPLE, WithInference, WithMaxRank, WithPanel, WithRange
+
+METHODS = ("augmented", "factor", "bai", "ols")
+
+
+class PanelRegress(Command, WithPanel, WithMaxRank, WithInference):
+    """Regress an outcome on regressors in a long panel, when latent factors move both.
+
+    PANEL has a row for each unit and period. Its values are used as they are.
+    """
+
+    name = "panel-regress"
+    section = REGRESSIONS
+    example = (
+        "factorcli panel-regress data/sample/firms.csv --outcome investment --regressor tobin_q "
+        "--regressor cash_flow --effects two-way --method all"
+    )
+
+    outcome: str = option(Text("COLUMN"), None, "The variable to explain.")
+    regressor: tuple[str, ...] = option(Text("COLUMN"), (), "An explanatory variable.", many=True)
+    method: tuple[str, ...] = option(
+        Choice(*METHODS, "all"),
+        ("augmented",),
+        "Remove factors and loadings, remove factors only, fit interactive effects, or fit no factors.",
+        many=True,
+    )
+    effects: Literal["none", "unit", "time", "two-way"] = option(
+        Choice("none", "unit", "time", "two-way"), "none", "Additive fixed effects."
+    )
+    rank: int | Literal["auto"] = option(Integer(0, ("auto",)), "auto", "The number of latent factors.", group=METHOD)
+    loading_rank: int | Literal["auto"] | None = option(
+        Integer(0, ("auto",)), None, "The number of loading vectors that augmented removes. Default: as --rank.",
+        group=METHOD,
+    )  # fmt: skip
+    max_rank: int | None = with_default(
+        WithMaxRank, "max_rank", None, "The largest rank to consider. Default: the root of the panel's shorter side."
+    )
+    asset: tuple[str, ...] = with_default(WithRange, "asset", (), "Use only this unit.")
+    exclude: tuple[str, ...] = with_default(WithRange, "exclude", (), "Leave this unit out.")
+    start: str | None = with_default(WithRange, "start", None)
+    end: str | None = with_default(WithRange, "end", None)
+    missing: Literal["em", "drop-assets", "drop-periods", "error"] = option(
+        Choice("em", "drop-assets", "drop-periods", "error"),
+        "em",
+        "What to do about an unbalanced panel. em uses every complete observation.",
+        group=SAMPLE,
+    )
+    standardize: bool = option(
+        Flag(), False, "Give the variables equal weight when their shared factors are estimated.", group=SAMPLE
+    )
+
+    @property
+    def methods(self) -> tuple[str, ...]:
+        return METHODS if "all" in self.method else tuple(dict.fromkeys(self.method))
+
+    def check(self) -> None:
+        if self.outcome is None or not self.regressor:
+            raise UsageError("Name the columns to regress, with --outcome COLUMN and at least one --regressor COLUMN.")
+        names = [self.outcome, *self.regressor]
+        for name in names:
+            if names.count(name) > 1:
+                raise UsageError(f"'{name}' is named twice among --outcome and --regressor. Name each column once.")
+        reading = self.panel.reading(units=self.units, value_column=self.value_column, layout=self.layout)
+        if reading.units not in (None, "decimal"):
+            raise UsageError("Regression variables are used as they are, so --units does not apply. Remove it.")
+        if reading.value_column is not None or reading.layout == "wide":
+            raise UsageError(
+                "panel-regress reads the columns that --outcome and --regressor name from a long file. Remove "
+                f"{'--layout wide' if reading.layout == 'wide' else '--value-column'}."
+            )

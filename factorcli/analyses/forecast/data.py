@@ -1,0 +1,135 @@
+"""The predictors, targets and observed regressors on one calendar, ending where a forecast can be made."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from factorcli.commands.forecast import Forecast
+from factorcli.context import Context
+from factorcli.errors import DataError, MethodError, some
+from factorcli.inputs.align import align
+from factorcli.inputs.panel import Panel
+from factorcli.inputs.periods import skips, steps_of
+from factorcli.inputs.read import load
+from factorcli.inputs.sample import load_sample, select_assets
+from factorcli.inputs.screening import constant_series
+from factorcli.inputs.words import counted
+
+RECENT = 12
+"""How far back to look for the usual number of predictors in a period."""
+MOST_CALENDAR = 10
+"""A calendar this many times longer than the panel is not the panel's own."""
+
+
+@dataclass(frozen=True)
+class Series:
+    """Three panels on the same periods, with their gaps."""
+
+    predictors: Panel
+    targets: Panel
+    regressors: Panel
+
+    def take(self, rows: slice) -> "Series":
+        return Series(self.predictors.take(rows), self.targets.take(rows), self.regressors.take(rows))
+
+    def label_after(self, steps: int) -> str | None:
+        """The period so many steps after the last. Trading days and hours have no known calendar."""
+        panel = self.predictors
+        if panel.frequency in ("daily", "intraday"):
+            return None
+        return replace(panel, index=panel.index[-1:] + steps * _spacing(panel)).labels[0]
+
+
+def load_series(settings: Forecast, context: Context) -> Series:
+    """Targets and regressors may be series that `--asset` and `--exclude` keep from being predictors."""
+    sample = load_sample(settings.replace(asset=None, exclude=None), context)
+    panel, predictors = sample.panel, select_assets(sample.panel, settings)
+    calendar = _calendar(panel)
+    observed = [panel.take(columns=np.array(panel.find(dict.fromkeys(settings.regressor), "--regressor"), int))]
+    if sample.factors is not None and settings.method != "factor-var":
+        observed.append(sample.factors)
+    elif sample.factors is not None and not settings.risk_free:
+        context.warn("option_ignored", "--method factor-var takes no observed regressors, so --factors was ignored.")
+    names = tuple(name for part in observed for name in part.columns)
+    regressors = replace(panel, values=np.hstack([part.values for part in observed]), columns=names)
+    targets = _targets(panel, predictors, settings, context)
+    series = Series(*(_on(part, calendar) for part in (predictors, targets, regressors)))
+    if settings.target or settings.targets:
+        _require_variation(series.targets, "--target")
+    _require_variation(series.regressors, "--regressor, --factor")
+    return series.take(slice(_origin(series, settings, context) + 1))
+
+
+def _targets(panel: Panel, predictors: Panel, settings: Forecast, context: Context) -> Panel:
+    home = panel if settings.target else predictors
+    if settings.targets is not None:
+        home = load(settings.targets, None, context, "targets").returns(settings.frequency, context)
+        shared = align([home, panel], Context())[0]
+        home = replace(shared, name="the targets' DataFrame") if settings.targets.path is None else shared
+    return home.take(columns=home.find(dict.fromkeys(settings.target), "--target")) if settings.target else home
+
+
+def _spacing(panel: Panel) -> int:
+    return int(steps_of(panel.index).min()) if panel.frequency == "integer" and panel.n_periods > 1 else 1
+
+
+def _calendar(panel: Panel) -> pd.Index:
+    """The panel's periods and any that it skips, so that a horizon counts periods and not rows."""
+    index = panel.index
+    if panel.frequency in ("daily", "intraday") or not skips(index, panel.frequency).any():
+        return index
+    steps, spacing = steps_of(index), _spacing(panel)
+    if (steps % spacing).any() or steps.sum() > MOST_CALENDAR * spacing * len(index):
+        raise DataError(
+            f"The periods of {panel.name} ({panel.extent}) are not evenly spaced, so a horizon has no clear meaning. "
+            "Number them one after another, or choose an even stretch with --start and --end."
+        )
+    if isinstance(index, pd.PeriodIndex):
+        return pd.period_range(index[0], index[-1])
+    return pd.Index(np.arange(index[0], index[-1] + 1, spacing))
+
+
+def _on(panel: Panel, calendar: pd.Index) -> Panel:
+    values = np.full((len(calendar), panel.n_assets), np.nan)
+    values[calendar.get_indexer(panel.index)] = panel.values
+    return replace(panel, values=values, index=calendar)
+
+
+def _require_variation(panel: Panel, flag: str) -> None:
+    idle = np.isnan(panel.values).all(axis=0) | constant_series(panel.values)
+    if idle.any():
+        raise DataError(
+            f"{some(panel.take(columns=idle).columns)} ({flag}) has no values, or never varies, from {panel.extent}. "
+            "Name other series, or change --start and --end."
+        )
+
+
+def _origin(series: Series, settings: Forecast, context: Context) -> int:
+    """The last period with half of the usual predictors, and with every value that is regressed on directly."""
+    panel = series.predictors
+    counts = np.count_nonzero(~np.isnan(panel.values), axis=1)
+    usual = counts[counts > 0][-RECENT:].max(initial=1)
+    known: dict[str, Any] = {
+        "enough predictors": counts >= (usual if settings.missing == "drop-periods" else usual / 2)
+    }
+    lagged = [series.targets] if settings.method != "factor-var" and settings.target_lags != 0 else []
+    for part in (*lagged, series.regressors):
+        known.update((f"'{name}'", ~np.isnan(values)) for name, values in zip(part.columns, part.values.T, strict=True))
+    ready = np.flatnonzero(np.all(list(known.values()), axis=0))
+    lacking = some(name for name, rows in known.items() if not rows[-1])
+    if not len(ready):
+        raise DataError(f"No period of {panel.name} has the predictors, targets and regressors together. Use fewer.")
+    if late := panel.n_periods - 1 - int(ready[-1]):
+        remedy = " With --target-lags 0 a target's own latest value is not needed." if lagged else ""
+        context.warn(
+            "origin_moved",
+            f"The last period, {panel.label(-1)}, lacks {lacking}. Forecasts are made from {panel.label(ready[-1])}, "
+            f"{counted(late, 'period')} earlier, and horizons count from there.{remedy}",
+        )
+    if settings.horizons[-1] > ready[-1]:
+        raise MethodError(
+            f"--horizon {settings.horizons[-1]} passes the {ready[-1] + 1} periods of {panel.name}. Shorten it."
+        )
+    return int(ready[-1])

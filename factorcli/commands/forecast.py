@@ -1,0 +1,108 @@
+from typing import Literal
+
+from factorcli.commands import REGRESSIONS, Command
+from factorcli.errors import UsageError
+from factorcli.settings.declare import flag_name, option, with_default
+from factorcli.settings.kinds import Choice, Flag, Integer, Text
+from factorcli.settings.shared import (
+    METHOD,
+    OBSERVED,
+    SAMPLE,
+    WithFactors,
+    WithLags,
+    WithMaxRank,
+    WithSample,
+    WithSignificance,
+    WithWorkers,
+)
+from factorcli.settings.source import Input, Source
+
+DIRECT_METHODS = ("spca", "pca", "pls", "sw")
+METHODS = (*DIRECT_METHODS, "factor-var")
+BACKTEST = "Backtest"
+
+USED_BY = {
+    "select": ("spca",),
+    "var_order": ("factor-var",),
+    **dict.fromkeys(("target_lags", "regressor", "factor", "one_at_a_time", "joint_horizons"), DIRECT_METHODS),
+}
+
+
+class Forecast(Command, WithSample, WithFactors, WithMaxRank, WithLags, WithSignificance, WithWorkers):
+    """Forecast series from the factors of many predictors, and test the forecasts out of sample."""
+
+    name = "forecast"
+    section = REGRESSIONS
+    example = "factorcli forecast data/sample/macro.csv --target OUTPUT1 --horizon 1 --horizon 3"
+
+    target: tuple[str, ...] = option(
+        Text("NAME"), (), "A series to forecast. Default: all in --targets, or the panel under factor-var.", many=True
+    )
+    targets: Source | None = option(Input(), None, "A file that holds the targets, if the panel does not.")
+    horizon: tuple[int, ...] = option(Integer(1), (1,), "How many periods ahead to forecast.", many=True)
+    cumulate: bool = option(Flag(), False, "Forecast the target's sum up to the horizon, not its value then.")
+    method: str = option(Choice(*METHODS, "all"), "spca", "The forecaster; 'all' sets them side by side.")
+    select: tuple[int, ...] = option(
+        Integer(1), (), "The number of predictors that spca keeps at each step. Repeat it for a grid.", many=True
+    )
+    target_lags: int | Literal["auto"] = option(
+        Integer(0, ("auto",)), "auto", "How many of each target's latest values to regress on; 'auto' asks BIC."
+    )
+    one_at_a_time: bool = option(Flag(), False, "Tune and fit for each target alone, not for all jointly.")
+    joint_horizons: bool = option(Flag(), False, "Fit one set of factors for all horizons, not one for each.")
+    regressor: tuple[str, ...] = option(
+        Text("NAME"), (), "A series of the panel to regress on directly, as --factors are.", group=OBSERVED, many=True
+    )
+    standardize: bool = option(Flag(), True, "Scale each predictor to unit variance.", group=SAMPLE)
+    rank: tuple[int | Literal["auto"], ...] = option(
+        Integer(1, ("auto",)), (), "The number of latent factors. Repeat it for a grid.", group=METHOD, many=True
+    )
+    max_rank: int | None = with_default(
+        WithMaxRank, "max_rank", None, "Without --rank, the largest to try. Default: 10, and 15 for factor-var."
+    )
+    var_order: int | None = option(
+        Integer(1), None, "The lags in factor-var's autoregression. Default: chosen by BIC.", group=METHOD
+    )
+    lags: int | None = with_default(
+        WithLags, "lags", None, "Newey-West lags. Default: 4 (T/100)^(2/9), rounded down, plus 2 (horizon - 1)."
+    )
+    backtest: bool = option(Flag(), False, "Also forecast from each past period, and score that.", group=BACKTEST)
+    window: int | None = option(
+        Integer(1), None, "Fit each forecast to only this many latest periods. Default: all.", group=BACKTEST
+    )
+    expanding: bool | None = option(
+        Flag(), None, "Let the window grow from its first length. Default: only without --window.", group=BACKTEST
+    )
+    step: int = option(Integer(1), 1, "Periods from one past forecast to the next.", group=BACKTEST)
+
+    @property
+    def methods(self) -> tuple[str, ...]:
+        return METHODS if self.method == "all" else (self.method,)
+
+    @property
+    def horizons(self) -> tuple[int, ...]:
+        return tuple(sorted(set(self.horizon)))
+
+    @property
+    def ranks(self) -> tuple[int, ...]:
+        """Those given, ascending. Empty if the rank is automatic."""
+        return tuple(sorted({rank for rank in self.rank if rank != "auto"}))
+
+    def check(self) -> None:
+        if not (self.target or self.targets or self.method == "factor-var"):
+            raise UsageError("Nothing was named to forecast. Name a series with --target, or a file with --targets.")
+        for name, methods in USED_BY.items():
+            if not set(methods) & set(self.methods) and self._is_set(name):
+                raise UsageError(f"--method {self.method} makes no use of {flag_name(name)}. Leave one of them out.")
+        for name in ("expanding", "step"):
+            if self._is_set(name) and not self.backtest:
+                raise UsageError(f"{flag_name(name)} shapes a backtest. Add --backtest, or leave it out.")
+        if self.lags is not None and self.method in ("pls", "factor-var") and not self.backtest:
+            raise UsageError(f"--method {self.method} has no standard error that --lags would change. Leave it out.")
+        if self.ranks and ("auto" in self.rank or self.max_rank is not None):
+            raise UsageError("--rank names the ranks to use, so leave out --max-rank and --rank auto.")
+        if len(self.ranks) > 1 and self.method == "factor-var":
+            raise UsageError("--method factor-var does not cross-validate. Give one --rank, or none.")
+
+    def _is_set(self, name: str) -> bool:
+        return getattr(self, name) != self.options[name].default

@@ -1,0 +1,111 @@
+"""Direct forecasts by supervised PCA, PCA, PLS and Stock-Watson (Zhang 2024, Algorithms 1-4 and Theorem 4).
+
+The methods differ only in the weights that turn predictors into factors. Each then regresses the outcomes on the
+factors, the observed regressors and a constant.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from factorcli.core.arrays import Floats, Indices
+from factorcli.core.decomposition import truncated_svd
+from factorcli.core.factors import NEGLIGIBLE, centre, fit_centred
+from factorcli.core.forecasting.projection import Projection, project_on
+from factorcli.core.long_run import default_lags, long_run_variance
+from factorcli.core.noise import NoiseCovariance
+from factorcli.core.supervised import Rule, SupervisedFit, fit_supervised
+from factorcli.core.supervised.fit import demean
+
+DirectMethod = Literal["spca", "pca", "pls", "sw"]
+
+
+@dataclass(frozen=True)
+class History:
+    """What is known in each period. The last is the origin, and has every predictor and regressor.
+
+    Any other period with NaN is left out of the regression.
+    """
+
+    predictors: Floats  # (T, N)
+    regressors: Floats  # (T, M)
+    outcomes: Floats  # (T, d): at t, what is forecast from t
+
+    @cached_property
+    def rows(self) -> Indices:
+        """The periods that train the forecast."""
+        sums = self.predictors.sum(axis=1) + self.regressors.sum(axis=1) + self.outcomes.sum(axis=1)
+        return np.flatnonzero(~np.isnan(sums))
+
+    def principal_directions(self, rank: int) -> Floats:
+        """Of the predictors in all periods, the origin included, (N, at most rank)."""
+        complete = demean(self.predictors[~np.isnan(self.predictors).any(axis=1)])
+        svd = truncated_svd(complete, min(rank, *complete.shape))
+        return svd.right[:, svd.values > NEGLIGIBLE * svd.values[0]]
+
+
+@dataclass(frozen=True)
+class DirectFit:
+    """forecasts = intercepts + predictors[-1] @ predictor_slopes + regressors[-1] @ regressor_slopes."""
+
+    forecasts: Floats  # (d,)
+    intercepts: Floats  # (d,)
+    predictor_slopes: Floats  # (N, d): the paper's gamma
+    regressor_slopes: Floats  # (M, d)
+    residuals: Floats  # (n, d), in the training periods
+    influence: Floats  # (n,): the weight of each training outcome in the forecast
+    projection: Projection  # on the regressors and the factors
+    rank: int
+    supervised: SupervisedFit | None  # None for Stock-Watson
+
+    @property
+    def residual_variances(self) -> Floats:
+        """(d,), corrected for the degrees of freedom."""
+        return (self.residuals**2).sum(axis=0) / (len(self.residuals) - self.projection.n_coefficients)
+
+
+def fit_direct(history: History, method: DirectMethod, rank: int, select: int | None = None) -> DirectFit:
+    """Forecast from the last period, with up to `rank` factors."""
+    rows, n_regressors = history.rows, history.regressors.shape[1]
+    outcomes, supervised = history.outcomes[rows], None
+    if method == "sw":
+        weights = history.principal_directions(rank)
+    else:
+        observed = project_on(history.regressors[rows])
+        panel, targets = observed.residuals(history.predictors[rows]), observed.residuals(outcomes)
+        supervised = fit_supervised(panel, targets, rank, select, Rule(method))
+        weights = supervised.weights
+    design = np.hstack([history.regressors, history.predictors @ weights])
+    projection = project_on(design[rows])
+    slopes = projection.slopes(outcomes)
+    return DirectFit(
+        forecasts=projection.predict(outcomes, design[-1]),
+        intercepts=outcomes.mean(axis=0) - projection.means @ slopes,
+        predictor_slopes=weights @ slopes[n_regressors:],
+        regressor_slopes=slopes[:n_regressors],
+        residuals=projection.residuals(outcomes),
+        influence=projection.influence(design[-1]),
+        projection=projection,
+        rank=weights.shape[1],
+        supervised=supervised,
+    )
+
+
+def overlap_lags(n_periods: int, horizon: int) -> int:
+    """Newey-West lags for errors that overlap by horizon - 1 periods. Bartlett weights need twice that to cover it."""
+    return default_lags(n_periods) + 2 * (horizon - 1)
+
+
+def mean_variances(history: History, fit: DirectFit, lags: int) -> Floats:
+    """The variance of each forecast about the conditional mean, (d,): Phi_1 / T + Phi_2 / qN of Theorem 4.
+
+    The first term is the Newey-West variance of the regression's prediction, as if the factors were observed. The
+    second, gamma' S gamma with S the thresholded covariance of the predictors' noise, is the error of the last factors.
+    """
+    regression = len(fit.residuals) * long_run_variance(fit.influence[:, None] * fit.residuals, lags)
+    noise = fit.projection.residuals(history.predictors[history.rows])
+    covariance = NoiseCovariance(fit_centred(centre(noise, demean=False), 0))
+    gamma = fit.predictor_slopes
+    return regression + np.maximum((gamma * covariance.times(gamma)).sum(axis=0), 0)

@@ -1,0 +1,60 @@
+from factorcli.commands import LATENT, Command
+from factorcli.errors import UsageError
+from factorcli.settings.declare import option, with_default
+from factorcli.settings.kinds import DateSpan, Integer, Span
+from factorcli.settings.shared import (
+    WithDraws,
+    WithFactors,
+    WithInference,
+    WithLags,
+    WithLatentSample,
+    WithNoiseCovariance,
+    WithVerdict,
+    WithWorkers,
+)
+
+DEFAULT_SPAN = 12
+
+
+class TestFactor(
+    Command,
+    WithLatentSample,
+    WithFactors,
+    WithInference,
+    WithNoiseCovariance,
+    WithLags,
+    WithDraws,
+    WithVerdict,
+    WithWorkers,
+):
+    """Test whether observed factors are combinations of the latent ones, once or in rolling windows."""
+
+    name = "test-factor"
+    section = LATENT
+    example = "factorcli test-factor data/sample/returns.csv --factors data/sample/factors.csv --rank 3"
+
+    test_period: Span | None = option(DateSpan(), None, "The periods to test. Default: the last --span.")
+    window: int | None = option(Integer(4), None, "Fit the latent factors in rolling windows of this many periods.")
+    span: int | None = option(
+        Integer(2), None, "Test this many periods at the end of the sample or of each window. Default: 12."
+    )
+    step: int | None = option(Integer(1), None, "Periods from one window to the next. Default: 1.")
+    draws: int | None = with_default(WithDraws, "draws", None, "No effect: this test's p-values are not simulated.")
+    seed: int = with_default(WithDraws, "seed", 0, "No effect: this test draws nothing at random.")
+
+    def check(self) -> None:
+        if not self.factors:
+            raise UsageError("There is nothing to test. Name a file of observed factors with --factors.")
+        if self.test_period and (self.window or self.span):
+            other = "--window" if self.window else "--span"
+            raise UsageError(f"--test-period and {other} both say which periods to test. Give only one of them.")
+        if self.step and not self.window:
+            raise UsageError("--step moves a rolling window. Give its length with --window.")
+        if self.window and self.span and self.span > self.window:
+            raise UsageError(
+                f"--span {self.span} is longer than --window {self.window}. Test at most the whole window."
+            )
+        if self.lags and self.inference == "published":
+            raise UsageError(
+                "The published test assumes no serial correlation. Drop --lags, or use --inference robust."
+            )

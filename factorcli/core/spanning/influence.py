@@ -1,0 +1,101 @@
+"""How much each asset and each period moves the estimated factors: an infinitesimal jackknife of the eigenvectors.
+
+With E the residuals, G = EE'/T, l_k the k-th eigenvalue, b the loadings and R_k = (l_k - G)^-1, factor k is off by
+
+    sum over assets i of  R_k E[:, i] b_ik    +    sum over periods s of  R_k (G - mu_k)[:, s] F_sk
+
+to first order, outside the span of the factors. Theorem 2 of Fan, Yan and Zheng (2024) has the first sum, with
+R_k = 1 / l_k. The second is the factor's chance correlation with the noise's own components; mu_k, the mean of G's
+diagonal with weights F_sk^2, is the part of G that turns no eigenvector.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from factorcli.core.arrays import Floats
+from factorcli.core.factors import FactorFit
+from factorcli.core.spanning.periods import Periods
+
+LEAST_GAP = 1e-3
+"""Eigenvalues are kept this share apart, so that a tie gives a large variance and not an infinite one."""
+ROUNDING = 1e-10
+
+
+@dataclass(frozen=True)
+class Influence:
+    """Errors of the r factors in the n tested periods, by their source. Sources are taken to be uncorrelated."""
+
+    assets: Floats  # (r, n, N)
+    periods: Floats  # (r, n, T)
+    common: Floats  # (r, n): of a shock that moves all assets alike
+    direct: Floats  # (r, n, N): `assets` with R_k = 1 / l_k
+
+
+def factor_influence(fit: FactorFit, tested: Periods) -> Influence:
+    """Each asset's and period's term is divided by one less its leverage, as in HC3 standard errors."""
+    residuals = fit.residuals()
+    values, vectors = _noise_components(residuals)
+    coordinates = vectors.T @ residuals
+    eigenvalues = fit.singular_values[:, None] ** 2
+
+    period_room = _room((fit.demeaned + np.sum(fit.factors**2, axis=1)) / fit.n_periods)
+    factors = fit.factors.T / period_room
+    centres = (fit.factors.T * factors @ np.einsum("ti,ti->t", residuals, residuals) / fit.n_periods**2)[:, None]
+    loadings = fit.loadings.T / _room(np.sum(fit.directions**2, axis=1))
+    couplings = loadings**2 @ (coordinates**2).T + factors**2 @ vectors**2 * (values - centres) ** 2
+    gaps = _unrepelled_gaps(eigenvalues, values, couplings / fit.n_periods)
+
+    noise = vectors[tested.rows] * (eigenvalues / gaps)[:, None] @ coordinates
+    weights = tested.weights.transpose(2, 0, 1) / _room(np.einsum("tik,ik->ti", tested.weights, fit.loadings))
+
+    gains = (eigenvalues - gaps - centres) / gaps + centres / eigenvalues
+    periods = vectors[tested.rows] * gains[:, None] @ vectors.T
+    periods -= (centres / eigenvalues)[:, None] * _annihilator_rows(fit, tested)
+    periods *= factors[:, None]
+    periods, common = _allow_for_gaps(periods, fit, tested), _common_shock(noise, fit, tested)
+    return Influence(noise * weights, periods, common, residuals[tested.rows] * weights)
+
+
+def _noise_components(residuals: Floats) -> tuple[Floats, Floats]:
+    """The positive eigenvalues (m,) and eigenvectors (T, m) of EE'/T, from the smaller Gram matrix."""
+    n_periods, n_assets = residuals.shape
+    is_wide = n_periods <= n_assets
+    values, vectors = np.linalg.eigh(residuals @ residuals.T if is_wide else residuals.T @ residuals)
+    positive = values > ROUNDING * values[-1]
+    values, vectors = values[positive], vectors[:, positive]
+    return values / n_periods, vectors if is_wide else residuals @ vectors / np.sqrt(values)
+
+
+def _room(leverage: Floats) -> Floats:
+    return np.maximum(1 - leverage, ROUNDING)
+
+
+def _unrepelled_gaps(eigenvalues: Floats, values: Floats, couplings: Floats) -> Floats:
+    """The distance (r, m) from each factor's eigenvalue to each of the noise's, before the two pushed each other away.
+
+    An off-diagonal term of variance c widens a gap g to g + c / g. Where that has no root, half the gap is kept.
+    """
+    seen = np.maximum(eigenvalues - values, LEAST_GAP * eigenvalues)
+    return (seen + np.sqrt(np.maximum(seen**2 - 4 * couplings, 0))) / 2
+
+
+def _annihilator_rows(fit: FactorFit, tested: Periods) -> Floats:
+    """The tested rows of the matrix that removes the factors and any mean, (n, T)."""
+    rows = -(fit.demeaned + fit.factors[tested.rows] @ fit.factors.T) / fit.n_periods
+    rows[np.arange(len(rows)), tested.rows] += 1
+    return rows
+
+
+def _allow_for_gaps(errors: Floats, fit: FactorFit, tested: Periods) -> Floats:
+    """Scale up errors (r, n, T) by (B_o'B_o)^-1 B'B, where only the assets o are observed."""
+    scaling = tested.weights.transpose(0, 2, 1) @ tested.weights * fit.singular_values**2
+    return (scaling @ errors.transpose(1, 0, 2)).transpose(1, 0, 2)
+
+
+def _common_shock(noise: Floats, fit: FactorFit, tested: Periods) -> Floats:
+    """A shock shared by all assets does not average out. The residuals show it where the loadings cannot mimic it."""
+    unmimicked = fit.n_assets - np.sum(fit.directions.sum(axis=0) ** 2)
+    if unmimicked <= ROUNDING * fit.n_assets:
+        return np.zeros(noise.shape[:2])
+    return noise.sum(axis=2) / unmimicked * tested.weights.sum(axis=1).T

@@ -1,0 +1,88 @@
+"""Test observed factors against a fit, with either kind of inference."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from factorcli.core.arrays import Floats, Indices
+from factorcli.core.distributions import chi_square_p_value
+from factorcli.core.factors import FactorFit
+from factorcli.core.noise import NoiseCovariance
+from factorcli.core.spanning.periods import Regression, read_periods, regression
+from factorcli.core.spanning.published import PublishedTest
+from factorcli.core.spanning.robust import RobustTest
+from factorcli.errors import MethodError
+
+NEGLIGIBLE = 1e-20
+"""A sum of squares this small beside another is rounding error."""
+
+
+@dataclass(frozen=True)
+class SpanningTest:
+    """Under the null, `statistic` is chi-square with `df` degrees of freedom. If it is NaN, `reason` says why."""
+
+    n_tested: int
+    statistic: float = math.nan
+    df: int | None = None
+    r2: float = math.nan
+    r2_window: float = math.nan
+    intercept: bool = False
+    reason: str | None = None
+
+    @property
+    def p_value(self) -> float:
+        return math.nan if self.df is None else float(chi_square_p_value(self.statistic, self.df))
+
+    @property
+    def noise_to_signal(self) -> float:
+        """The variance of the misfit over that of the fitted factor (Bai and Ng 2006)."""
+        return (1 - self.r2) / self.r2 if self.r2 > 0 else math.nan
+
+
+def spanning_tests(
+    noise: NoiseCovariance, observed: Floats, rows: Indices, inference: str = "robust", lags: int = 0
+) -> list[SpanningTest]:
+    """Test that each column of `observed` is, in `rows`, a combination of the factors of `noise.fit`.
+
+    `observed` is (T, K), with NaN where a series does not exist. `inference` is robust or published.
+    """
+    fit = noise.fit
+    if noise.variances.sum() <= NEGLIGIBLE * fit.singular_values[0] ** 2:
+        raise MethodError(
+            f"{fit.rank} factors fit the panel exactly, and leave no noise to test against. Lower --rank."
+        )
+    periods = read_periods(fit, rows)
+    if len(periods.rows) <= fit.rank:
+        raise MethodError(
+            f"The test needs more periods than latent factors, and has {len(periods.rows)} usable for {fit.rank}. "
+            "Test more periods (--span or --test-period), or lower --rank."
+        )
+    test = RobustTest(fit, periods, noise, lags) if inference == "robust" else PublishedTest(periods, noise)
+    return [
+        _test_one(test, fit, series, regression(fit, series, periods.rows, periods.factors)) for series in observed.T
+    ]
+
+
+def _test_one(test: RobustTest | PublishedTest, fit: FactorFit, series: Floats, tested: Regression) -> SpanningTest:
+    n_tested = len(tested.observed)
+    if reason := _obstacle(tested):
+        return SpanningTest(n_tested, reason=reason)
+    r2 = tested.r2(), regression(fit, series, np.arange(fit.n_periods), fit.factors).r2()
+    try:
+        return SpanningTest(n_tested, test.statistic(tested), tested.df, *r2, tested.intercept)
+    except MethodError as error:
+        return SpanningTest(n_tested, math.nan, None, *r2, tested.intercept, str(error))
+
+
+def _obstacle(tested: Regression) -> str | None:
+    n_tested, n_regressors = tested.regressors.shape
+    if tested.df < 1:
+        return f"The factor exists in {n_tested} of the tested periods, and the test needs {n_regressors + 1}."
+    if np.ptp(tested.observed) ** 2 <= NEGLIGIBLE * np.sum(tested.observed**2):
+        return "The factor is constant in the tested periods."
+    if np.linalg.matrix_rank(tested.regressors, rtol=math.sqrt(NEGLIGIBLE)) < n_regressors:
+        return "The latent factors are collinear in the tested periods."
+    if tested.r2() <= 1e-14:
+        return "The factor is exactly orthogonal to the latent ones, where the statistic is infinite."
+    return None

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from factorcli.api import Analysis
     from factorcli.reports.report import Report
 
+check: "Analysis"
 estimate: "Analysis"
 forecast: "Analysis"
 inspect: "Analysis"

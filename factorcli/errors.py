@@ -5,6 +5,7 @@ from difflib import get_close_matches
 
 BUG_STATUS = 1
 CHECK_FAILED_STATUS = 5
+OUT_OF_MEMORY = "Memory ran out. Use fewer assets, periods or --jobs."
 
 
 class FactorcliError(Exception):

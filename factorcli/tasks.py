@@ -1,13 +1,16 @@
 """The one way to run independent tasks: in this process, on local workers, or on a Dask cluster."""
 
-import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from dataclasses import dataclass
-from functools import lru_cache
-from typing import Any, TypeVar
+from functools import partial
+from typing import TYPE_CHECKING, Any, TypeVar
 
-from threadpoolctl import ThreadpoolController
+from factorcli.errors import MethodError
+from factorcli.threads import limit_threads
+
+if TYPE_CHECKING:
+    from factorcli.cluster import Cluster
 
 Shared = TypeVar("Shared")
 Item = TypeVar("Item")
@@ -23,17 +26,7 @@ def no_progress(label: str, total: int) -> AbstractContextManager[Callable[[int]
     return nullcontext(lambda done: None)
 
 
-@lru_cache(maxsize=1)
-def _thread_pools(n_modules: int) -> ThreadpoolController:
-    """Finding the pools takes milliseconds, so look again only when an import may have brought a new one."""
-    return ThreadpoolController()
-
-
-def limit_threads(threads: int | None) -> AbstractContextManager[Any]:
-    return nullcontext() if threads is None else _thread_pools(len(sys.modules)).limit(limits=threads)
-
-
-def run_chunk(function: Callable[[Any, Any], Any], shared: Any, items: Sequence[Any]) -> list[Any]:
+def run_chunk(function: Callable[[Any, Any], Any], items: Sequence[Any], shared: Any) -> list[Any]:
     """Run tasks on one BLAS thread, so that their rounding is the same wherever they run."""
     with limit_threads(1):
         return [function(shared, item) for item in items]
@@ -42,7 +35,7 @@ def run_chunk(function: Callable[[Any, Any], Any], shared: Any, items: Sequence[
 @dataclass(frozen=True)
 class Runner:
     jobs: int = 1
-    scheduler: str | None = None
+    cluster: "Cluster | None" = None
     progress: Progress = no_progress
 
     def map(
@@ -53,28 +46,52 @@ class Runner:
         `function` must be defined at the top of a module, and must leave `shared` (the panel, usually) unchanged. A
         task that draws at random seeds itself from its item, so that results do not depend on the workers.
         """
-        return list(self.each(function, shared, items, label))
+        return list(self.each(function, shared, items, label, MOST_CHUNKS))
 
     def each(
-        self, function: Callable[[Shared, Item], Result], shared: Shared, items: Iterable[Item], label: str
+        self,
+        function: Callable[[Shared, Item], Result],
+        shared: Shared,
+        items: Iterable[Item],
+        label: str,
+        most_chunks: int | None = None,
     ) -> Iterator[Result]:
         """As `map`, but yield each result as soon as it and those before it are done."""
         tasks = list(items)
-        size = max(1, -(-len(tasks) // MOST_CHUNKS))
-        chunks = [tasks[first : first + size] for first in range(0, len(tasks), size)]
+        size = max(1, -(-len(tasks) // most_chunks)) if most_chunks else 1
+        chunks = [partial(run_chunk, function, tasks[first : first + size]) for first in range(0, len(tasks), size)]
         with self.progress(label, len(tasks)) as advance:
-            for done in self._run(function, shared, chunks):
+            for done in self._run(chunks, shared):
                 advance(len(done))
                 yield from done
 
-    def _run(self, function: Callable[[Any, Any], Any], shared: Any, chunks: list[list[Any]]) -> Iterator[list[Any]]:
-        if self.scheduler is not None and chunks:
-            from factorcli.cluster import run_on_cluster
-
-            return run_on_cluster(self.scheduler, run_chunk, function, shared, chunks)
+    def _run(self, chunks: Sequence[Callable[[Any], list[Any]]], shared: Any) -> Iterator[list[Any]]:
+        if self.cluster is not None:
+            return self.cluster.run(chunks, shared)
         if self.jobs > 1 and len(chunks) > 1:
-            from joblib import Parallel, delayed
+            return _on_local_workers(chunks, shared, self.jobs)
+        return (chunk(shared) for chunk in chunks)
 
-            workers = Parallel(n_jobs=min(self.jobs, len(chunks)), return_as="generator")
-            return workers(delayed(run_chunk)(function, shared, chunk) for chunk in chunks)
-        return (run_chunk(function, shared, chunk) for chunk in chunks)
+
+def _on_local_workers(chunks: Sequence[Callable[[Any], list[Any]]], shared: Any, jobs: int) -> Iterator[list[Any]]:
+    from concurrent.futures.process import BrokenProcessPool
+
+    from joblib import Parallel, delayed
+
+    workers = Parallel(n_jobs=min(jobs, len(chunks)), return_as="generator", batch_size=1, mmap_mode="c")
+    try:
+        yield from workers(delayed(chunk)(shared) for chunk in chunks)
+    except BrokenProcessPool:
+        raise MethodError("A worker process was killed, most likely for want of memory. Lower --jobs.") from None
+
+
+@contextmanager
+def open_runner(jobs: int = 1, scheduler: str | None = None, progress: Progress = no_progress) -> Iterator[Runner]:
+    """Connects to the scheduler at once, so that a wrong address fails before any work is done."""
+    with ExitStack() as closing:
+        if scheduler is None:
+            yield Runner(jobs, None, progress)
+        else:
+            from factorcli.cluster import Cluster
+
+            yield Runner(jobs, Cluster(scheduler, closing), progress)

@@ -28,10 +28,11 @@ def run(command: type, flags: dict[str, Any], assignments: list[str] | None) -> 
 
     plan = plan_batch(flags, assignments or ())
 
-    from factorcli.cli.console import progress_bars, show_batch
+    from factorcli.cli.batch import follow
+    from factorcli.cli.console import progress_bars
     from factorcli.running.batch import run_batch
 
-    return show_batch(plan, run_batch(plan, progress_bars(plan.quiet)))
+    return follow(plan, run_batch(plan, progress_bars(plan.settings.quiet)))
 
 
 def init(folder: Path) -> int:

@@ -4,10 +4,10 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 
-from factorcli.commands import Command
 from factorcli.errors import UsageError
 from factorcli.reports.report import Report
 from factorcli.reports.text import printable
+from factorcli.settings.shared import WithOutput
 from factorcli.tasks import Progress, no_progress
 
 
@@ -34,12 +34,12 @@ def _bar(label: str, total: int) -> Iterator[Callable[[int], None]]:
 def tell(message: str) -> None:
     """Write a line to standard error, which may be closed."""
     with suppress(OSError):
-        print(printable(message), file=sys.stderr)
+        print(printable(message, lines=True), file=sys.stderr)
 
 
 def warn(warnings: Iterable[Mapping[str, str]], prefix: str = "") -> None:
     for warning in warnings:
-        tell(f"Warning: {prefix}{warning['message']}")
+        tell(printable(f"Warning: {prefix}{warning['message']}"))
 
 
 def emit(text: str) -> None:
@@ -53,7 +53,7 @@ def emit(text: str) -> None:
         raise UsageError(f"Standard output cannot be written: {error.strerror}. Send it elsewhere.") from None
 
 
-def show(report: Report, settings: Command) -> None:
+def show(report: Report, settings: WithOutput) -> None:
     if not settings.quiet:
         warn(report.warnings)
     if settings.json:

@@ -12,7 +12,7 @@ from types import FrameType
 import typer
 
 from factorcli.cli.app import build_app
-from factorcli.errors import BUG_STATUS, FactorcliError, MethodError, UsageError
+from factorcli.errors import BUG_STATUS, OUT_OF_MEMORY, FactorcliError, MethodError, UsageError
 from factorcli.reports.text import printable
 
 INTERRUPTED_STATUS = 130
@@ -24,7 +24,7 @@ def run_cli(arguments: Sequence[str]) -> int:
     except FactorcliError as error:
         return _fail(str(error), error.exit_status)
     except MemoryError:
-        return _fail("Memory ran out. Use fewer assets, periods or --jobs.", MethodError.exit_status)
+        return _fail(OUT_OF_MEMORY, MethodError.exit_status)
     except KeyboardInterrupt:
         return INTERRUPTED_STATUS
     except BrokenPipeError:

@@ -25,6 +25,8 @@ class Command(WithOutput):
     """A command line that works in a folder made by `factorcli init`. The tests run it."""
     argument: ClassVar[str] = "panel"
     """The setting that is given by position."""
+    package: ClassVar[str] = "analyses"
+    """Where the module that computes it is."""
 
 
 def command_names() -> list[str]:

@@ -99,7 +99,7 @@ def _assign_within(command: type[Settings], values: Values, parts: list[str], va
     place = f"--set {'.'.join(parts)}"
     name = parse_entry(command, name, None, place)[0]
     held = values.get(name)
-    sources = list(held) if isinstance(held, tuple) else [held]
+    sources: list[Any] = list(held) if isinstance(held, tuple) else [held]
     if not sources or not all(isinstance(source, Source) for source in sources):
         raise UsageError(f"{place}: '{name}' is not an input that has been given. Name its file first.")
     if numbers and numbers not in [[str(number + 1)] for number in range(len(sources))]:

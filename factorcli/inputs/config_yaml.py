@@ -4,6 +4,7 @@ A setting's own kind gives the text its type, so NA, ON, 0700 and 1E5 remain the
 """
 
 import codecs
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -18,6 +19,8 @@ MOST_VALUES = 500_000
 """Counted with every alias written out."""
 
 NULLS = ("", "~", "null")
+PASTED_SPACES = re.compile("^[- \xa0]+|[:,]\xa0+", re.MULTILINE)
+"""Where a no-break space, pasted from a web page, stands for the space that YAML needs."""
 MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -45,17 +48,15 @@ def read_yaml(path: Path) -> Any:
         raise UsageError(f"The config {path} cannot be read: {error.strerror}. Check its path.") from None
     if len(data) > MOST_BYTES:
         raise UsageError(f"{path} is over {MOST_BYTES // 2**20} MB, the limit for a config. Is it a data file?")
-    return parse_yaml(_decode(data, path), str(path))
+    return parse_yaml(_decode(data), str(path))
 
 
-def _decode(data: bytes, path: Path) -> str:
+def _decode(data: bytes) -> str:
+    """Bytes that are not Unicode are harmless in a comment, and are refused later if a value holds them."""
     unmarked = "utf-16-be" if data[:1] == b"\0" else "utf-16-le" if data[1:2] == b"\0" else "utf-8-sig"
     encoding = next((name for mark, name in MARKS if data.startswith(mark)), unmarked)
-    try:
-        return data.decode(encoding).rstrip("\x1a\0")
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise UsageError(f"{path}, line {line}: this is not UTF-8 text. Save the config as UTF-8.") from None
+    text = data.decode(encoding, "replace").rstrip("\x1a\0")
+    return PASTED_SPACES.sub(lambda match: match[0].replace("\xa0", " "), text)
 
 
 def parse_yaml(text: str, name: str) -> Any:
@@ -114,6 +115,8 @@ class _Builder:
         before = self.n_values
         self.count(event, 1)
         if isinstance(event, yaml.ScalarEvent):
+            if "\ufffd" in event.value:
+                raise self.error(event, "this is not UTF-8 text. Save the config as UTF-8.")
             value = None if event.implicit[0] and event.value in NULLS else event.value
         elif isinstance(event, yaml.SequenceStartEvent):
             value = [self.item(item, depth + 1) for item in self.until(yaml.SequenceEndEvent)]

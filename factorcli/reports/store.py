@@ -5,10 +5,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+import pandas as pd
+
 from factorcli.context import Notice
 from factorcli.errors import UsageError
 from factorcli.reports import folder as result_folder
 from factorcli.reports.latex import MOST_COLUMNS, MOST_ROWS, fits_a_paper, latex_table
+from factorcli.reports.outcome import StreamedTable
 from factorcli.reports.report import Report, as_json, plain
 from factorcli.reports.table_files import write_csv, write_parquet
 
@@ -54,6 +57,13 @@ def store(report: Report, folder: Path, formats: Sequence[str] = (), *, html: bo
     return report
 
 
+def write_table(table: pd.DataFrame | StreamedTable, path: Path, form: str) -> None:
+    if form == "latex":
+        path.write_bytes(latex_table(table).encode())
+    else:
+        (write_csv if form == "csv" else write_parquet)(table, path)
+
+
 def _write_tables(report: Report, stage: Path, formats: Sequence[str]) -> Report:
     table_files, too_large = {}, []
     for name, table in report.stored_tables.items():
@@ -62,10 +72,7 @@ def _write_tables(report: Report, stage: Path, formats: Sequence[str]) -> Report
             too_large.append(name)
         for form in reversed(usable or ["csv"]):
             path = stage / f"{name}{ENDINGS[form]}"
-            if form == "latex":
-                path.write_bytes(latex_table(table).encode())
-            else:
-                (write_csv if form == "csv" else write_parquet)(table, path)
+            write_table(table, path, form)
             table_files[name] = path.name
     message = f"Written as CSV, being over {MOST_ROWS} rows or {MOST_COLUMNS} columns: {', '.join(too_large)}."
     notices = [Notice(code="too_large_for_latex", message=message)] if too_large else []

@@ -15,8 +15,10 @@ from factorcli.commands import Command
 from factorcli.context import Context
 from factorcli.errors import CHECK_FAILED_STATUS
 from factorcli.reports.report import Report, plain, with_reasons
+from factorcli.settings.declare import Settings
 from factorcli.settings.source import STDIN, Source
-from factorcli.tasks import Progress, Runner, limit_threads, no_progress
+from factorcli.tasks import Progress, no_progress, open_runner
+from factorcli.threads import limit_threads
 from factorcli.version import __version__
 
 
@@ -30,10 +32,10 @@ def execute(settings: Command, progress: Progress = no_progress) -> Report:
 
 
 def compute(settings: Command, progress: Progress = no_progress, cache: dict[Any, Any] | None = None) -> Report:
-    analysis = import_module(f"factorcli.analyses.{settings.name.replace('-', '_')}")
-    runner = Runner(getattr(settings, "jobs", 1), getattr(settings, "scheduler", None), progress)
-    context = Context(runner, cache)
-    with limit_threads(settings.threads):
+    analysis = import_module(f"factorcli.{settings.package}.{settings.name.replace('-', '_')}")
+    workers = open_runner(getattr(settings, "jobs", 1), getattr(settings, "scheduler", None), progress)
+    with workers as runner, limit_threads(settings.threads):
+        context = Context(runner, cache)
         outcome = analysis.run(settings, context)
     asked, chosen = recorded_settings(settings), plain(context.choices)
     return Report(
@@ -61,7 +63,7 @@ def versions() -> dict[str, str]:
     return {"factorcli": __version__, "python": platform.python_version(), **libraries}
 
 
-def recorded_settings(settings: Command) -> dict[str, Any]:
+def recorded_settings(settings: Settings) -> dict[str, Any]:
     """The settings that can change a number, in the form that a config gives them."""
     return {name: _as_config(value) for name, value in settings.values().items() if settings.options[name].recorded}
 

@@ -70,14 +70,19 @@ class Settings:
         """Raise UsageError where values contradict one another. Every base's own `check` is called."""
 
     @classmethod
+    def has(cls, key: str) -> bool:
+        """Whether `key` names a setting, or negates a switch."""
+        positive = cls.options.get(key.removeprefix("no_"))
+        return key in cls.options or (positive is not None and isinstance(positive.kind, Flag))
+
+    @classmethod
     def parse(cls, key: str, value: Any, label: str | None = None) -> tuple[str, Any]:
         """The setting that `key` names, and its checked value. `no_demean: true` is `demean: false`."""
         name = key.replace("-", "_")
-        positive = cls.options.get(name.removeprefix("no_"))
-        negated = name not in cls.options and positive is not None and isinstance(positive.kind, Flag)
-        name = name.removeprefix("no_") if negated else name
-        if name not in cls.options:
+        if not cls.has(name):
             raise UsageError(f"There is no setting '{key}'. {suggest(name, cls.options)}")
+        negated = name not in cls.options
+        name = name.removeprefix("no_") if negated else name
         try:
             parsed = cls.options[name].parse(value)
         except ValueError as error:

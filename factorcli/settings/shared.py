@@ -21,7 +21,7 @@ class WithPanel(Reading):
     panel: Source = option(Input(), None, "The panel: a file, or - for standard input.", group="Reading")
 
     def check(self) -> None:
-        if self.panel is None:
+        if self.panel is None and getattr(self, "argument", "panel") == "panel":
             raise UsageError("No panel was given. Name its file after the command, or as 'panel' in the config.")
 
 
@@ -65,8 +65,12 @@ class WithRiskFree(Settings):
     )
 
 
-class WithSample(WithPanel, WithRange, WithGaps, WithRiskFree):
+class WithReturns(WithPanel, WithRange, WithRiskFree):
     """A panel of returns, cut to the assets and periods wanted."""
+
+
+class WithSample(WithReturns, WithGaps):
+    """Returns, and a rule for their gaps."""
 
 
 class WithFactors(WithRiskFree):

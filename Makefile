@@ -1,0 +1,62 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
+DEMO := estimate select-rank test-factor test-break two-sample systematic-risk risk-premia
+
+.PHONY: demo install develop test test-slow lint wheel-check sample docs replicate calibration bench
+
+demo: install  ## Run the seven core commands on the sample
+	@for name in $(DEMO); do \
+		printf '\n$$ factorcli %s --config configs/%s.yaml\n' $$name $$name; \
+		$(BIN)/factorcli $$name --config configs/$$name.yaml --out results/demo/$$name || exit; \
+	done
+
+install: $(VENV)/.installed
+
+develop: $(VENV)/.developed
+
+$(VENV)/.installed: pyproject.toml constraints.txt
+	$(PYTHON) -m venv $(VENV)
+	$(INSTALL) --editable .
+	touch $@
+
+$(VENV)/.developed: $(VENV)/.installed
+	$(INSTALL) --editable '.[dev]'
+	touch $@
+
+test: develop
+	$(BIN)/pytest --numprocesses auto --dist worksteal --quiet
+
+test-slow: develop  ## Long simulations and large files
+	$(BIN)/pytest --numprocesses auto --dist worksteal --quiet -m slow
+
+lint: develop
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+wheel-check: install  ## Install a wheel and a git URL outside the checkout, and run every config
+	PYTHON=$(PYTHON) bash tools/check_install.sh
+
+sample: install  ## Regenerate data/sample/
+	$(BIN)/python -m tools.sample_data
+
+docs: install  ## Regenerate the command reference and the JSON Schemas
+	$(BIN)/python -m tools.reference
+	$(BIN)/python -m tools.schemas
+
+replicate: install  ## Run the papers' simulations, and rewrite the tables of docs/replication.md
+	$(BIN)/factorcli replicate all --jobs 2 --out results/replicate || test $$? -eq 5
+	$(BIN)/python -m tools.study_pages replication results/replicate
+
+calibration: install  ## Rewrite the table of docs/calibration.md; needs FACTORCLI_REAL_DATA
+	$(BIN)/factorcli replicate calibration --jobs 2 --out results/calibration/stocks --units prices \
+		--panel $(FACTORCLI_REAL_DATA)/stocks/sp500_monthly_adj_close_2000_2022.csv || test $$? -eq 5
+	$(BIN)/factorcli replicate calibration --jobs 2 --out results/calibration/deciles \
+		--panel $(FACTORCLI_REAL_DATA)/portfolios/hks_deciles_wide.csv || test $$? -eq 5
+	$(BIN)/python -m tools.study_pages calibration results/calibration
+
+bench: develop  ## Time each job beside its peer
+	$(BIN)/python -m benchmarks.run

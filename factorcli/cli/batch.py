@@ -1,0 +1,70 @@
+"""Print a batch's jobs as they finish, and then how the batch went."""
+
+import textwrap
+from collections import Counter
+from collections.abc import Iterable
+from typing import Any
+
+import pandas as pd
+
+from factorcli.cli.console import emit, show, tell, warn
+from factorcli.reports.outcome import Outcome, View
+from factorcli.reports.report import Report, as_json
+from factorcli.reports.text import printable
+from factorcli.running.batch import Finished
+from factorcli.running.execute import recorded_settings, versions
+from factorcli.running.plan import Plan
+
+MESSAGE_WIDTH = 70
+
+
+def follow(plan: Plan, jobs: Iterable[Finished]) -> int:
+    """Returns the lowest status above 0 among the jobs, so that an error outranks a failed check."""
+    rows = []
+    for finished in jobs:
+        name = finished.job.name
+        if finished.status == "failed":
+            tell(f"Error: {f'{name}: ' * plan.is_batch}{finished.message}")
+        elif not plan.is_batch:
+            _show_alone(finished, plan)
+        elif finished.report is not None and not plan.settings.quiet:
+            warn(finished.report.warnings, f"{name}: ")
+        rows.append(_row(finished))
+    if plan.is_batch:
+        show(_overview(plan, pd.DataFrame(rows)), plan.settings)
+    return min((row["exit_status"] for row in rows if row["exit_status"]), default=0)
+
+
+def _row(finished: Finished) -> dict[str, Any]:
+    return {
+        "job": finished.job.name,
+        "command": finished.job.settings.name,
+        "status": finished.status,
+        "exit_status": finished.exit_status,
+        "out": str(finished.job.settings.out or ""),
+        "message": finished.message,
+        "summary": (finished.stored or {}).get("summary", {}),
+    }
+
+
+def _show_alone(finished: Finished, plan: Plan) -> None:
+    if finished.report is not None:
+        show(finished.report, plan.settings)
+    elif plan.settings.json:
+        emit(as_json(finished.stored))
+    elif not plan.settings.quiet:
+        lines = (
+            f"{finished.message}\nSkipped: the result in {plan.settings.out} is up to date. --force runs it again.\n"
+        )
+        emit(printable(lines, lines=True))
+
+
+def _overview(plan: Plan, results: pd.DataFrame) -> Report:
+    counts = Counter(results["status"])
+    summary = {"n_jobs": len(results), **{f"n_{status}": counts[status] for status in ("done", "skipped", "failed")}}
+    finding = f"{counts['done']} done, {counts['skipped']} skipped as up to date, {counts['failed']} failed."
+    finding += "" if plan.settings.out else " Nothing was stored: add --out DIR."
+    brief = [textwrap.shorten(message, MESSAGE_WIDTH, placeholder=" ...") for message in results["message"]]
+    view = View(results[["job", "status", "exit_status"]].assign(message=brief), max_rows=len(results))
+    outcome = Outcome({"n_assets": None, "n_periods": None, **summary}, results, finding, views=[view])
+    return Report("run", outcome, versions(), recorded_settings(plan.settings), {}, [], {}, [])

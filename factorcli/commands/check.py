@@ -1,0 +1,30 @@
+from pathlib import Path
+
+from factorcli.commands import TOOLS, Command
+from factorcli.errors import UsageError
+from factorcli.settings.declare import option
+from factorcli.settings.kinds import Folder, Number
+from factorcli.settings.shared import WithWorkers
+
+
+class Check(Command, WithWorkers):
+    """Run a stored report again from its settings, and list whatever differs.
+
+    Exits with status 5 if an input or a number has changed.
+    """
+
+    name = "check"
+    section = TOOLS
+    argument = "report"
+    package = "running"
+    example = "factorcli check results/estimate/report.json"
+
+    report: Path = option(Folder(), None, "A report.json, or the folder that holds one.")
+    tolerance: float = option(Number(0), 1e-7, "The relative difference that a number may show.")
+    inputs: Path | None = option(Folder(), None, "Look for the inputs in this folder, by their file names.")
+
+    def check(self) -> None:
+        if self.report is None:
+            raise UsageError("No report was given. Name it: factorcli check results/report.json")
+        if self.out is not None and self.out.resolve() in (self.report.resolve(), self.report.resolve().parent):
+            raise UsageError(f"--out would replace the report being checked, in {self.out}. Choose another folder.")

@@ -1,0 +1,95 @@
+"""What only a real process shows: imports, pipes, signals and a bare environment."""
+
+import json
+import os
+import pty
+import signal
+import subprocess
+import sys
+from contextlib import suppress
+
+import pytest
+
+from tests.support import ROOT, SAMPLE
+
+PROGRAM = [sys.executable, "-m", "factorcli"]
+RETURNS = str(SAMPLE / "returns.csv")
+
+
+def imported_by(*argument_lists):
+    code = (
+        "import sys; from factorcli.cli.main import run_cli\n"
+        f"assert not any(run_cli(arguments) for arguments in {argument_lists!r})\n"
+        "print(*sys.modules, file=sys.stderr)"
+    )
+    return set(subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stderr.split())
+
+
+def test_help_imports_nothing_numeric():
+    assert not imported_by(["--help"], ["risk-premia", "--help"]) & {
+        "numpy",
+        "pandas",
+        "scipy",
+        "pyarrow",
+        "matplotlib",
+    }
+
+
+def test_a_plain_run_imports_no_slow_library():
+    assert not imported_by(["estimate", RETURNS]) & {"matplotlib", "scipy.stats", "joblib", "distributed"}
+
+
+def test_a_closed_pipe_ends_quietly_and_the_result_is_stored(tmp_path):
+    reader, writer = os.pipe()
+    os.close(reader)
+    for arguments in (["select-rank", RETURNS, "--out", str(tmp_path)], ["--help"]):
+        finished = subprocess.run([*PROGRAM, *arguments], stdout=writer, stderr=subprocess.PIPE, check=False)
+        assert (finished.returncode, finished.stderr) == (0, b"")
+    os.close(writer)
+    assert (tmp_path / "report.json").is_file()
+
+
+@pytest.mark.parametrize(("number", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, 143)])
+def test_a_signal_ends_quietly(tmp_path, number, status):
+    os.mkfifo(tmp_path / "c.yaml")
+    command = [*PROGRAM, "select-rank", "--config", str(tmp_path / "c.yaml")]
+    restore = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)  # noqa: E731 - a background shell ignores it
+    with (
+        subprocess.Popen(command, stderr=subprocess.PIPE, preexec_fn=restore) as process,
+        (tmp_path / "c.yaml").open("w"),
+    ):
+        process.send_signal(number)
+        assert (process.stderr.read(), process.wait()) == (b"", status)
+
+
+def test_cron_has_no_terminal_locale_or_home(tmp_path):
+    text = (SAMPLE / "returns.csv").read_text().replace("XADA", "Nestlé 株")
+    environment = {"HOME": "/dev/null/home", "LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    command = [*PROGRAM, "inspect", "-", "--html", "--out", str(tmp_path)]
+    finished = subprocess.run(command, input=text.encode(), capture_output=True, env=environment, cwd=ROOT, check=False)
+    assert (finished.returncode, finished.stderr) == (0, b"")
+    assert b"\x1b" not in finished.stdout
+    assert json.loads((tmp_path / "report.json").read_bytes())["results"][0]["asset"] == "Nestlé 株"
+
+
+def test_progress_is_shown_on_a_terminal():
+    ours, theirs = pty.openpty()
+    command = [*PROGRAM, "systematic-risk", RETURNS, "--rank", "3", "--window", "60", "--step", "60", "--json"]
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=theirs, env={**os.environ, "TERM": "xterm"}):
+        os.close(theirs)
+        shown = b""
+        with suppress(OSError):
+            while chunk := os.read(ours, 4096):
+                shown += chunk
+    os.close(ours)
+    assert b"Windows" in shown
+    assert b"4/4" in shown
+
+
+def test_the_shell_completes_flags_and_their_values():
+    def complete(line):
+        words = {"COMP_WORDS": line, "COMP_CWORD": str(len(line.split()) - 1), "_FACTORCLI_COMPLETE": "complete_bash"}
+        return subprocess.run(PROGRAM, env={**os.environ, **words}, capture_output=True, text=True, check=True).stdout
+
+    assert complete("factorcli select-rank --max-r").split() == ["--max-rank"]
+    assert complete("factorcli estimate --missing dr").split() == ["drop-assets", "drop-periods"]

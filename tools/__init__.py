@@ -1,0 +1,1 @@
+"""Scripts that regenerate files of this repository. They are not installed."""

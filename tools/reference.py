@@ -1,0 +1,63 @@
+"""Write docs/commands.md from the commands' own declarations."""
+
+import inspect
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+
+from factorcli.cli import app, flags
+from factorcli.commands import command_names
+from factorcli.settings.batch import Run
+from factorcli.settings.declare import Option, Settings
+from tools.markdown import table
+
+PAGE = Path(__file__).parent.parent / "docs" / "commands.md"
+SHARED_FROM = 3
+HEAD = f"""# Command reference
+
+`make docs` writes this page from the commands' declarations. A flag `--max-rank`, the config key `max_rank` and the
+Python keyword `max_rank` are one setting. Every switch has an opposite (`--json`, `--no-json`). Every command but `run`
+and `init` also takes:
+
+| Option | Meaning |
+|---|---|
+| `--config FILE` | {app.CONFIG_HELP} |
+| `--set KEY=VALUE` | {app.SET_HELP} `run` takes it too. |
+"""
+
+
+def _table(options: list[tuple[str, Option]]) -> str:
+    shown = [f"{flags.shown_flag(name, option)} {flags.metavar(option)}".strip() for name, option in options]
+    pairs = zip(shown, options, strict=True)
+    return table([{"Option": f"`{flag}`", "Meaning": flags.describe(option)} for flag, (_, option) in pairs])
+
+
+def _section(name: str, command: type[Settings], argument: str, example: str, shared: set) -> Iterator[str]:
+    options = flags.in_help_order(command, argument)
+    yield f"## {name}\n"
+    yield f"{inspect.getdoc(command)}\n"
+    yield f"`{argument.upper()}`: {command.options[argument].help}\n"
+    yield f"```sh\n{example}\n```\n"
+    if own := [item for item in options if item not in shared]:
+        yield _table(own)
+    inherited = " ".join(f"`{flags.shown_flag(*item)}`" for item in options if item in shared)
+    yield f"[Shared options](#shared-options): {inherited}\n"
+
+
+def reference() -> str:
+    commands = app.ordered_commands(command_names())
+    uses = Counter(item for command in commands for item in flags.in_help_order(command, command.argument))
+    shared = {item for item, count in uses.items() if count >= SHARED_FROM}
+    parts = [HEAD]
+    for command in commands:
+        parts += _section(command.name, command, command.argument, command.example, shared)
+    parts += _section("run", Run, "config", Run.example, shared)
+    parts += ["## init\n", f"{inspect.getdoc(app.init)}\n", f"```sh\n{app.INIT_EXAMPLE}\n```\n", "## Shared options\n"]
+    for group in flags.GROUPS:
+        if options := [item for item in uses if item in shared and item[1].group == group]:
+            parts += [f"### {group}\n", _table(options)]
+    return "\n".join(parts)
+
+
+if __name__ == "__main__":
+    PAGE.write_text(reference(), encoding="utf-8")

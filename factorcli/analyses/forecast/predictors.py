@@ -32,7 +32,7 @@ def prepare(panel: Panel, settings: Forecast, context: Context) -> Predictors:
     if done.panel.index[-1] != panel.index[-1]:
         raise DataError(
             f"Too many predictors are missing in {panel.label(-1)} to forecast from it. Choose an earlier --end, or "
-            "another --missing."
+            "change --missing or --outliers."
         )
     centred = centre(done.values, standardize=settings.standardize)
     values = np.full((panel.n_periods, done.panel.n_assets), np.nan)

@@ -42,7 +42,7 @@ def commands_on(page):
 @pytest.fixture
 def study(cli, tmp_path, monkeypatch):
     """The working directory: what `factorcli init` makes."""
-    assert cli("init", tmp_path).status == 0
+    assert cli("init", tmp_path, "--published-data").status == 0
     monkeypatch.chdir(tmp_path)
     return tmp_path
 

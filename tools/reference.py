@@ -52,7 +52,8 @@ def reference() -> str:
     for command in commands:
         parts += _section(command.name, command, command.argument, command.example, shared)
     parts += _section("run", Run, "config", Run.example, shared)
-    parts += ["## init\n", f"{inspect.getdoc(app.init)}\n", f"```sh\n{app.INIT_EXAMPLE}\n```\n", "## Shared options\n"]
+    parts += ["## init\n", f"{inspect.getdoc(app.init)}\n", f"```sh\n{app.INIT_EXAMPLE}\n```\n"]
+    parts += [table([{"Option": "`--published-data`", "Meaning": app.PUBLISHED_HELP}]), "## Shared options\n"]
     for group in flags.GROUPS:
         if options := [item for item in uses if item in shared and item[1].group == group]:
             parts += [f"### {group}\n", _table(options)]

@@ -35,9 +35,9 @@ def run(command: type, flags: dict[str, Any], assignments: list[str] | None) -> 
     return follow(plan, run_batch(plan, progress_bars(plan.settings.quiet)))
 
 
-def init(folder: Path) -> int:
+def init(folder: Path, published_data: bool) -> int:
     from factorcli.running.starter import write_starter
 
-    written = write_starter(folder)
+    written = write_starter(folder, published_data=published_data)
     print(f"Wrote {written} files under {folder}. Try: factorcli run {folder / 'configs' / 'estimate.yaml'}")
     return 0

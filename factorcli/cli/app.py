@@ -23,6 +23,7 @@ EPILOG = (
     "4 the method cannot be computed on these data; 5 a requested check failed."
 )
 INIT_EXAMPLE = "factorcli init study"
+PUBLISHED_HELP = "Also write configs for public data sets, which you download to data/downloads/."
 CONFIG_HELP = "Read settings from this YAML file. Flags beat it."
 SET_HELP = "Set any config key, such as rank=3 or factors.table=2. Repeatable."
 
@@ -88,6 +89,9 @@ def _root(
     pass
 
 
-def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder to make.")]) -> Action:
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder to make.")],
+    published_data: Annotated[bool, typer.Option("--published-data", help=PUBLISHED_HELP)] = False,
+) -> Action:
     """Start a study: write sample data and a commented config for each command."""
-    return partial(actions.init, folder)
+    return partial(actions.init, folder, published_data)

@@ -23,7 +23,8 @@ class Column:
 
 
 def columns_of(frame: pd.DataFrame, percent: Sequence[str] = ()) -> list[Column]:
-    return [_column(str(name), values, name in percent) for name, values in frame.items()]
+    columns = [_column(str(name), values, name in percent) for name, values in frame.items()]
+    return [column for column in columns if column.heading != "reason" or any(column.cells)]
 
 
 def _column(name: str, values: pd.Series, percent: bool) -> Column:

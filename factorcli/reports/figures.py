@@ -36,7 +36,6 @@ STYLE: dict[Any, Any] = {
     "lines.linewidth": 1.2,
     "text.parse_math": False,
     "pdf.fonttype": 42,
-    "date.converter": "concise",
 }
 LABEL_WIDTH = 36
 
@@ -130,17 +129,14 @@ def _positions(values: Any) -> Any:
 
 def _references(draw_line: Any, lines: Mapping[str, Any]) -> None:
     for number, (label, value) in enumerate(lines.items()):
-        style = DASHES[number % len(DASHES)] if label else "-"
-        draw_line(_positions([value])[0], label=_listed(label), linestyle=style, **REFERENCE)
+        name = "" if label == "zero" else label
+        style = DASHES[number % len(DASHES)] if name else "-"
+        draw_line(_positions([value])[0], label=_listed(name), linestyle=style, **REFERENCE)
 
 
 def _draw_lines(axes: "Axes", plot: Lines) -> None:
-    from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
-
-    whole = True
     for number, line in enumerate(plot.lines):
         x, colour = _positions(line.x), COLOURS[number % len(COLOURS)]
-        whole &= x.dtype.kind == "f" and bool(np.all(x == np.round(x)))
         label = _listed(line.label) if len(plot.lines) > 1 else None
         marker = "o" if line.markers or len(x) == 1 else ""
         width = 0.8 if len(x) > 150 else None
@@ -152,16 +148,30 @@ def _draw_lines(axes: "Axes", plot: Lines) -> None:
             axes.vlines(x, _floats(line.low), _floats(line.high), color=colour, alpha=0.4, linewidth=4)
     _references(axes.axhline, plot.horizontal)
     _references(axes.axvline, plot.vertical)
-    if whole:
-        axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+    _set_ticks(axes, plot)
+    axes.set_ylabel(_wrapped(plot.y_label, 30))
+    axes.grid(axis="y")
+
+
+def _set_ticks(axes: "Axes", plot: Lines) -> None:
+    from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+    from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+
+    most = 10 if axes.get_position().width > 0.5 else 6
+    x = np.concatenate([_positions(line.x) for line in plot.lines] or [[]])
+    if x.dtype.kind == "M":
+        dates = AutoDateLocator(minticks=3, maxticks=most)
+        axes.xaxis.set(major_locator=dates, major_formatter=ConciseDateFormatter(dates))
+    elif np.all(x == np.round(x)):
+        axes.xaxis.set_major_locator(MaxNLocator(most, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
     if plot.log_y:
         axes.set_yscale("log")
         low, high = axes.get_ylim()
         axes.yaxis.set_major_locator(LogLocator(subs=(1,) if high > 300 * low else (1, 2, 5)))
-        axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+        axes.yaxis.set_major_formatter(
+            FuncFormatter(lambda value, _: np.format_float_positional(value, 6, False, False, "-"))
+        )
         axes.yaxis.set_minor_formatter(NullFormatter())
-    axes.set_ylabel(_wrapped(plot.y_label, 30))
-    axes.grid(axis="y")
 
 
 def _label_rows(axes: "Axes", plot: Dots | Bars) -> np.ndarray:

@@ -76,7 +76,7 @@ class Report:
     """The result of an analysis.
 
     Its public parts are `command`, `summary`, `results`, `tables`, `warnings`, `finding`, `settings`, `inputs`,
-    `to_dict` and `to_json`.
+    `sample`, `to_dict` and `to_json`.
     """
 
     command: str

@@ -8,6 +8,7 @@ from factorcli.errors import UsageError, some
 
 PACKAGE = Path(__file__).parent.parent
 PARTS = ("configs", "data/sample")
+PUBLISHED = "configs/published-data"
 
 
 def starter_folder() -> Path:
@@ -15,10 +16,11 @@ def starter_folder() -> Path:
     return PACKAGE / "starter" if (PACKAGE / "starter").is_dir() else PACKAGE.parent
 
 
-def write_starter(folder: Path) -> int:
+def write_starter(folder: Path, *, published_data: bool = False) -> int:
     """Write the files that are not there yet, and return how many. Nothing is written if any would be overwritten."""
     source = starter_folder()
-    names = [path.relative_to(source) for part in PARTS for path in sorted((source / part).rglob("*.*"))]
+    parts = (*PARTS, PUBLISHED) if published_data else PARTS
+    names = [path.relative_to(source) for part in parts for path in sorted((source / part).glob("*.*"))]
     try:
         present = [name for name in names if (folder / name).exists()]
         if changed := [folder / name for name in present if not filecmp.cmp(source / name, folder / name, False)]:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from factorcli.analyses.regression import panel_checks
-from factorcli.analyses.regression.common import inference_on, warn_of_few_clusters, with_interval
+from factorcli.analyses.regression.common import NO_ERROR, inference_on, with_interval
 from factorcli.analyses.regression.panel_data import PanelData, load_panel_data
 from factorcli.analyses.regression.panel_methods import MethodFit, fit_additive, fit_methods
 from factorcli.commands.panel_regress import PanelRegress
@@ -57,7 +57,7 @@ def _rows(
     reasons = panel_checks.explain_terms(fit, plain, data, settings, context)
     panel_checks.warn_of_fit(fit, data, settings, context)
     if settings.inference == "robust":
-        warn_of_few_clusters(fit.slopes.swept.n_clusters, context)
+        panel_checks.warn_of_clusters(fit, data, context)
     corrected = fit.slopes.coefficients if fit.method == "bai" and not fit.has_factors else fit.corrected
     uncorrected = "the bias correction " + ("needs a balanced panel" if fit.method == "bai" else "is for bai only")
     left, rows = panel_checks.variation_left(fit, plain), []
@@ -65,8 +65,9 @@ def _rows(
         coefficient, se = (np.nan, np.nan) if reason else (fit.slopes.coefficients[k], errors.values[k])
         row = {"term": term, "method": fit.method, **inference_on(coefficient, se, errors.df, settings.significance)}
         row |= {"rank": fit.rank, "loading_rank": fit.loading_rank, "variation_left": left[k]}
+        value = np.nan if reason or corrected is None else corrected[k]
+        reason = reason or (NO_ERROR if np.isnan(se) else None)
         if "bai" in settings.methods:
-            value = np.nan if reason or corrected is None else corrected[k]
             figures = inference_on(value, se, errors.df, settings.significance)
             row |= {f"{name}_corrected": figures[name] for name in CORRECTED}
             reason = reason or (uncorrected if corrected is None else None)

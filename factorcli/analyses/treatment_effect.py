@@ -6,7 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.regression.common import inference_on, warn_of_few_clusters, with_interval
+from factorcli.analyses.regression.common import (
+    DOMINANT_SHARE,
+    NO_ERROR,
+    inference_on,
+    warn_of_few_clusters,
+    with_interval,
+)
 from factorcli.analyses.regression.ladder import Ladder, build_ladder
 from factorcli.analyses.regression.treatment_data import TreatmentData, load_treatment_data
 from factorcli.commands.treatment_effect import TreatmentEffect
@@ -23,7 +29,6 @@ OLS, IV = (OUTCOME, TREATMENT, TREATMENT), (OUTCOME, TREATMENT, INSTRUMENT)
 FIRST_STAGE = (TREATMENT, INSTRUMENT, INSTRUMENT)
 WEAK_INSTRUMENT = 10
 """Staiger and Stock's (1997) rule of thumb for the first-stage F."""
-DOMINANT_ROW = 0.5
 
 
 def run(settings: TreatmentEffect, context: Context) -> Outcome:
@@ -35,9 +40,7 @@ def run(settings: TreatmentEffect, context: Context) -> Outcome:
     if settings.instrument is not None:
         stage = _estimates(rungs, "ols", FIRST_STAGE, rule, settings).drop(columns=["method", "reason"])
         tables["first_stage"] = stage.assign(f_stat=stage["t_stat"] ** 2)
-        instrumented = _estimates(rungs, "iv", IV, rule, settings).assign(first_stage_f=stage["t_stat"] ** 2)
-        results["reason"] = results["reason"].fillna("ols has no first stage")
-        results = pd.concat([results, instrumented], ignore_index=True)
+        results = _with_iv(results, _estimates(rungs, "iv", IV, rule, settings), stage["t_stat"] ** 2)
     rows = _main_rows(results)
     ladder = replace(ladder, ranks=list(rows.index))
     summary = _summary(rows, ladder, data, settings)
@@ -73,8 +76,15 @@ def _estimates(
         figures = (effect.coefficient, effect.se, effect.df) if effect else (np.nan, np.nan, np.inf)
         reason = f"the components span the {spent[0]}" if spent else "the instrument is unrelated to the treatment"
         row = {"rank": rung.rank, "method": method, **inference_on(*figures, settings.significance)}
-        rows.append({**row, "reason": None if effect else reason})
+        rows.append({**row, "reason": reason if effect is None else NO_ERROR if np.isnan(effect.se) else None})
     return pd.DataFrame(rows)
+
+
+def _with_iv(ols: pd.DataFrame, iv: pd.DataFrame, first_stage_f: pd.Series) -> pd.DataFrame:
+    ols = ols.assign(reason=ols["reason"].fillna("ols has no first stage"))
+    exact = first_stage_f.isna() & iv["reason"].isna()
+    iv = iv.assign(first_stage_f=first_stage_f, reason=np.where(exact, "the first stage is exact", iv["reason"]))
+    return pd.concat([ols, iv], ignore_index=True)
 
 
 def _main_rows(results: pd.DataFrame) -> pd.DataFrame:
@@ -91,6 +101,7 @@ def _main_rows(results: pd.DataFrame) -> pd.DataFrame:
 def _summary(rows: pd.DataFrame, ladder: Ladder, data: TreatmentData, settings: TreatmentEffect) -> dict[str, Any]:
     """Stable means that every estimate from the selected rank up lies in the leading estimate's interval."""
     leading, compared = rows.loc[ladder.leading], rows.loc[ladder.sufficient, "coefficient"]
+    inside = compared.between(leading["ci_low"], leading["ci_high"])
     errors = "HC2" if settings.inference == "robust" else "HC0"
     return {
         "n_assets": data.panel.n_assets,
@@ -98,7 +109,7 @@ def _summary(rows: pd.DataFrame, ladder: Ladder, data: TreatmentData, settings: 
         "rank": ladder.leading,
         "selected_rank": ladder.selected,
         **leading.drop(["reason", "t_stat"]).to_dict(),
-        "stable": bool(compared.between(leading["ci_low"], leading["ci_high"]).all()) if len(compared) > 1 else None,
+        "stable": bool(inside.all()) if len(inside) > 1 and pd.notna(leading["se"]) else None,
         "rate_ratio": ladder.rate_ratio,
         "standard_errors": "clustered" if settings.cluster else "Newey-West" if settings.lags else errors,
         "n_clusters": None if data.clusters is None else int(data.clusters.max()) + 1,
@@ -118,7 +129,7 @@ def _warn_of_identification(
                 "The IV estimate is then biased and its interval unreliable: a stronger instrument is needed.",
             )
     weights = next(rung for rung in rungs if rung.rank == ladder.leading).values[:, -1] ** 2
-    if weights.max() > DOMINANT_ROW * weights.sum():
+    if weights.max() > DOMINANT_SHARE * weights.sum():
         context.warn(
             "dominant_row",
             f"One row ({data.key} {data.panel.label(int(weights.argmax()))}) carries most of the variation that "
@@ -133,6 +144,8 @@ def _finding(rows: pd.DataFrame, ladder: Ladder, stable: bool | None, settings: 
         f"{settings.treatment} on {settings.outcome} at {with_interval(leading, settings.significance)}."
     )
     found = f"The controls show {counted(ladder.selected, 'factor')}"
+    if np.isnan(leading["se"]):
+        return estimate
     if stable is None:
         return f"{estimate} {found}; to see whether the estimate is stable, give two or more ranks from there up."
     return (

@@ -162,6 +162,12 @@ def test_a_regressor_that_is_all_factors_has_no_coefficient():
         regress(frame, regressor="x1", rank=2)
 
 
+def test_an_exact_fit_has_a_coefficient_and_no_standard_error(frame):
+    results = regress(frame.assign(y=2 * frame["x1"]), regressor="x1", method="all", rank=2).results
+    assert_allclose(results["coefficient"], 2)
+    assert results["se"].isna().all() and results["reason"].str.contains("exact").all()
+
+
 def test_a_collinear_regressor_is_left_out(frame):
     frame["total"] = frame["x1"] + 2 * frame["x2"]
     report = regress(frame, regressor=[*REGRESSORS, "total"], method=["bai", "ols"], rank=2)
@@ -180,11 +186,13 @@ def test_a_collinear_regressor_is_left_out(frame):
         ({"method": "bai", "standardize": True}, "option_ignored"),
         ({"regressor": ["x1", "large"]}, "uneven_scales"),
         ({"regressor": ["x1", "policy"], "method": "bai", "rank": 2}, "low_rank_regressor"),
+        ({"regressor": ["x1", "lone"], "method": "ols"}, "dominant_unit"),
         ({"asset": [f"F00{i}" for i in range(9)]}, "few_clusters"),
     ],
 )
 def test_warnings(frame, settings, code):
     frame = frame.assign(large=1000 * frame["x2"], policy=1.0 * (frame["year"] > 1988) * (frame["firm"] > "F012"))
+    frame["lone"] = frame["policy"] * (frame["firm"] == "F020")
     assert code in codes(regress(frame, effects="two-way", **settings))
 
 

@@ -193,6 +193,11 @@ def test_a_control_that_repeats_the_treatment_is_explained(frame):
     assert report.summary["rank"] == 3
 
 
+def test_clustering_by_a_binary_treatment_gives_no_standard_error(frame):
+    results = effect(frame.assign(g=1.0 * (frame["g"] > 2)), cluster="g", rank=0).results
+    assert results["se"].isna().all() and "cancel" in results["reason"][0]
+
+
 @pytest.mark.parametrize(("alpha", "weak"), [(0.0, False), (0.4, True)])
 def test_the_rate_warning_follows_table_2(alpha, weak):
     sample = draw_ltwx(np.random.default_rng(25), 200, 400, 3, alpha)

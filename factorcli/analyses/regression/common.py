@@ -5,6 +5,9 @@ import math
 from factorcli.context import Context
 from factorcli.core.distributions import normal_critical, normal_p_value, t_critical, t_p_value
 
+NO_ERROR = "no standard error: the fit is exact, or the residuals cancel within each cluster"
+DOMINANT_SHARE = 0.5
+"""One row or cluster with more of the identifying variation than this makes a sandwich variance far too small."""
 FEW_CLUSTERS = 20
 UNEVEN_SCALES = 10
 """From this ratio of sizes, the larger variables make the principal components alone."""
@@ -12,7 +15,7 @@ UNEVEN_SCALES = 10
 
 def inference_on(coefficient: float, se: float, df: float, significance: float) -> dict[str, float]:
     """A row's estimate, t-ratio, two-sided p-value and interval, by Student's t or, if `df` is infinite, the normal."""
-    ratio = coefficient / se if se > 0 else math.nan
+    ratio = coefficient / se
     normal = math.isinf(df)
     margin = se * float(normal_critical(significance) if normal else t_critical(significance, df))
     return {
@@ -27,6 +30,8 @@ def inference_on(coefficient: float, se: float, df: float, significance: float) 
 
 def with_interval(row: dict[str, float], significance: float) -> str:
     """An estimate in a sentence: 0.41 (95% interval 0.3 to 0.52)."""
+    if math.isnan(row["se"]):
+        return f"{row['coefficient']:.4g} (with no standard error)"
     level = f"{100 * (1 - significance):g}%"
     return f"{row['coefficient']:.4g} ({level} interval {row['ci_low']:.4g} to {row['ci_high']:.4g})"
 

@@ -22,6 +22,8 @@ class Ladder:
     ranks: list[int]
     selected: int
     """The number of factors found in the controls."""
+    ample: int
+    """A rank safely above that."""
     rate_ratio: float
 
     @property
@@ -31,22 +33,23 @@ class Ladder:
     @property
     def leading(self) -> int:
         """The rank whose estimate the summary gives."""
-        return min(reversed(self.sufficient or self.ranks), key=lambda rank: abs(rank - self.selected - MARGIN))
+        return min(reversed(self.sufficient or self.ranks), key=lambda rank: abs(rank - self.ample))
 
 
 def build_ladder(data: TreatmentData, settings: TreatmentEffect, context: Context) -> Ladder:
     n_rows, n_controls = data.controls.data.shape
     criteria = apply_criteria(data.controls.data, settings.max_rank)
-    selected, most = generous_rank(criteria), min(len(criteria.eigenvalues), n_rows - 3)
+    selected, most = criteria.automatic, min(len(criteria.eigenvalues), n_rows - 3)
+    ample = max(selected + MARGIN, generous_rank(criteria))
     ranks = {rank for rank in settings.rank if rank != "auto"}
     if max(ranks, default=0) > most:
         raise MethodError(
             f"--rank {max(ranks)} is too large: {n_controls} controls on {n_rows} rows allow at most {most} components."
         )
     if "auto" in settings.rank:
-        top = min(most, max(selected + MARGIN, min(max(RUNGS[-1], 2 * selected), n_rows // ROWS_PER_COMPONENT)))
-        ranks |= {rank for rank in (*RUNGS, selected, selected + MARGIN, top) if rank <= top}
-    ladder = Ladder(sorted(ranks), selected, rate_ratio(criteria.eigenvalues, (n_rows, n_controls), selected))
+        top = min(most, max(ample, min(max(RUNGS[-1], 2 * selected), n_rows // ROWS_PER_COMPONENT)))
+        ranks |= {rank for rank in (*RUNGS, selected, ample, top) if rank <= top}
+    ladder = Ladder(sorted(ranks), selected, ample, rate_ratio(criteria.eigenvalues, (n_rows, n_controls), selected))
     context.chose("rank", ladder.ranks)
     context.chose("max_rank", criteria.max_rank)
     if selected >= criteria.max_rank > 1:
@@ -60,7 +63,7 @@ def _warn(ladder: Ladder, n_rows: int, settings: TreatmentEffect, context: Conte
         context.warn(
             "rank_too_low",
             f"The controls show {ladder.selected} factors, more than any rank asked for, so confounding may remain. "
-            f"Add --rank {ladder.selected + MARGIN}.",
+            f"Add --rank {ladder.ample}.",
         )
     if ladder.rate_ratio > DOUBTFUL_RATE:
         context.warn(

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from factorcli.analyses.regression.common import UNEVEN_SCALES
+from factorcli.analyses.regression.common import DOMINANT_SHARE, UNEVEN_SCALES, warn_of_few_clusters
 from factorcli.analyses.regression.panel_data import PanelData
 from factorcli.analyses.regression.panel_methods import MethodFit
 from factorcli.commands.panel_regress import PanelRegress
@@ -104,6 +104,19 @@ def warn_of_fit(fit: MethodFit, data: PanelData, settings: PanelRegress, context
             "both the outcome and a regressor biases the estimates, whereas too many factors cost little. Compare "
             f"--rank {max(fit.rank, fit.loading_rank) + remaining}.",
         )
+
+
+def warn_of_clusters(fit: MethodFit, data: PanelData, context: Context) -> None:
+    slopes = fit.slopes
+    warn_of_few_clusters(slopes.swept.n_clusters, context)
+    weights = np.sum(np.tensordot(slopes.inverse, slopes.swept.variables[1:][slopes.kept], 1) ** 2, axis=1)
+    for name, by_unit in zip(np.array(data.names[1:])[slopes.kept], weights, strict=True):
+        if by_unit.max() > DOMINANT_SHARE * by_unit.sum():
+            context.warn(
+                "dominant_unit",
+                f"Unit {data.panel.columns[by_unit.argmax()]} carries most of the variation of {name}, so its "
+                "clustered standard error is too small. Compare --inference published.",
+            )
 
 
 def _remaining_factors(fit: MethodFit, data: PanelData) -> int:

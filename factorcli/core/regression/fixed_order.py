@@ -36,7 +36,7 @@ class Partialled:
 @dataclass(frozen=True)
 class Effect:
     coefficient: float
-    se: float
+    se: float  # NaN if the fit is exact, or the scores cancel within every cluster
     df: float  # of Student's t; infinite for the normal distribution
 
 
@@ -66,7 +66,9 @@ def estimate_effect(partialled: Partialled, columns: tuple[int, int, int], rule:
     scores = instrument * (outcome - coefficient * treatment) / relevance
     leverage = partialled.leverage + instrument**2 / (instrument @ instrument)
     variance, df = _variance(scores, leverage, partialled.rank + 2, rule)
-    return Effect(float(coefficient), float(np.sqrt(max(variance, 0))), df if rule.corrected else np.inf)
+    rounding = WIPED_OUT * np.linalg.norm(instrument * outcome / relevance)
+    se = np.sqrt(variance) if variance > rounding**2 else np.nan
+    return Effect(float(coefficient), float(se), df if rule.corrected else np.inf)
 
 
 def _variance(scores: Floats, leverage: Floats, parameters: int, rule: ErrorRule) -> tuple[float, int]:

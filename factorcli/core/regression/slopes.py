@@ -40,7 +40,7 @@ class Slopes:
 
 @dataclass(frozen=True)
 class StandardErrors:
-    values: Floats  # (K,)
+    values: Floats  # (K,); NaN where the fit is exact, or the scores cancel within every cluster
     df: float  # of Student's t; infinite for the normal distribution
 
 
@@ -91,7 +91,7 @@ def standard_errors(slopes: Slopes, errors: Errors) -> StandardErrors:
     if errors != "clustered":
         divisor = swept.n_observed if errors == "asymptotic" else slopes.residual_df
         variances = np.sum(slopes.residuals**2) / divisor * np.diag(slopes.inverse)
-        return StandardErrors(slopes.spread(np.sqrt(variances)), np.inf if errors == "asymptotic" else divisor)
+        return StandardErrors(_roots(variances, slopes), np.inf if errors == "asymptotic" else divisor)
     if swept.n_clusters <= 1 + (swept.period_parameters > 0):
         raise MethodError(
             f"Errors cannot be clustered over {swept.n_clusters} units. Add units, or use --inference published."
@@ -99,7 +99,12 @@ def standard_errors(slopes: Slopes, errors: Errors) -> StandardErrors:
     influence = slopes.inverse @ np.einsum("kti,ti->ki", swept.variables[1:][slopes.kept], slopes.residuals)
     parameters = len(slopes.inverse) + swept.period_parameters + (swept.unit_parameters > 0)
     scale = cluster_correction(swept.n_clusters, swept.n_observed, parameters)
-    return StandardErrors(slopes.spread(np.sqrt(scale * np.sum(influence**2, axis=1))), swept.n_clusters - 1)
+    return StandardErrors(_roots(scale * np.sum(influence**2, axis=1), slopes), swept.n_clusters - 1)
+
+
+def _roots(variances: Floats, slopes: Slopes) -> Floats:
+    rounding = WIPED_OUT**2 * np.mean(slopes.swept.variables[0] ** 2) * np.diag(slopes.inverse)
+    return slopes.spread(np.sqrt(np.where(variances > rounding, variances, np.nan)))
 
 
 def cluster_correction(n_clusters: int, n_observed: int, parameters: int) -> float:

@@ -21,7 +21,7 @@ class DirectionProblem:
     data: Floats  # (T, m)
     directions: Floats  # (m, r)
     block_length: int
-    unseen: Floats  # (r,): the expected squared distance that filled cells, being free of noise, hide from the draws
+    unseen: float  # the error that the draws miss because of gaps, as a share of theirs outside the factor space
 
 
 def default_block_length(n_periods: int) -> int:
@@ -35,9 +35,15 @@ def direction_problem(fit: FactorFit, block_length: int) -> DirectionProblem:
         squares, vectors = np.linalg.eigh(data @ data.T)
         data = vectors * np.sqrt(np.maximum(squares, 0))
         directions = data.T @ fit.factors / (fit.n_periods * fit.singular_values)
-    counts = fit.n_observed
-    hidden = 0 if fit.observed is None else residual_variances(fit) @ (1 / counts - counts / fit.n_periods**2)
-    return DirectionProblem(data, directions, block_length, hidden / fit.singular_values**2)
+    return DirectionProblem(data, directions, block_length, _unseen(fit))
+
+
+def _unseen(fit: FactorFit) -> float:
+    """A loading from n of T periods varies as 1 / n. Filled cells have no noise, so its draws vary as n / T^2."""
+    if fit.observed is None or not (variances := residual_variances(fit)).any():
+        return 0
+    shares = fit.n_observed / fit.n_periods
+    return float(variances @ (1 / shares) / (variances @ shares) - 1)
 
 
 def draw_distances(problem: DirectionProblem, rng: np.random.Generator) -> Floats:
@@ -49,7 +55,8 @@ def draw_distances(problem: DirectionProblem, rng: np.random.Generator) -> Float
     n_periods, length = len(problem.data), problem.block_length
     weights = np.repeat(rng.normal(1, 1, -(-n_periods // length)), length)[:n_periods]
     drawn = _leading_eigenvectors(problem, weights)
-    return squared_distances(drawn, problem.directions) + problem.unseen
+    outside = 1 - np.sum((problem.directions.T @ drawn) ** 2, axis=0)
+    return squared_distances(drawn, problem.directions) + problem.unseen * outside
 
 
 def squared_distances(first: Floats, second: Floats) -> Floats:

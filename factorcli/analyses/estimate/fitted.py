@@ -91,7 +91,8 @@ def _finding(results: pd.DataFrame, fit: FactorFit, standardized: bool, settings
     if weak:
         strength = f"{some(weak)} {'is' if len(weak) == 1 else 'are'} too near the noise to be measured well"
     else:
-        strength = f"{'it stands' if fit.rank == 1 else 'all stand'} clear of the noise"
+        last = results["signal_to_noise"].iloc[-1]
+        strength = "no noise is left" if np.isnan(last) else f"F{fit.rank} has a signal-to-noise ratio of {last:.1f}"
     where = " Add --out DIR to write the factors, loadings and other tables." if settings.out is None else ""
     return (
         f"{subject} {results['variance_share'].sum():.1%} of the {measure} of {fit.n_assets:,} {series} over "

@@ -20,6 +20,8 @@ from factorcli.reports.charts import Chart, Line, Lines
 
 FEW = 30
 """With fewer assets or periods, the limit theory is a rough guide."""
+PUBLISHED_FROM = 2.5
+"""The signal-to-noise ratio below which published 95% intervals for factors cover under 90% in simulations."""
 TOO_FEW_VALUES = "too few observed values for this rank"
 CANCELLED = "the thresholded noise covariance leaves the factors no positive variance"
 
@@ -83,6 +85,12 @@ def _warn_of_limits(latent: Latent, settings: Estimate, context: Context) -> Non
             "few_assets",
             f"With {fit.n_assets} assets the published intervals for factors can be far too narrow. Use --inference "
             "robust.",
+        )
+    if settings.inference == "published" and (ratio := latent.signal_to_noise[-1]) < PUBLISHED_FROM:
+        context.warn(
+            "published_too_narrow",
+            f"The last factor's signal-to-noise ratio is {ratio:.2f}, and under {PUBLISHED_FROM} the published "
+            "intervals are too narrow. Use --inference robust.",
         )
     if fit.observed is not None and settings.missing == "median":
         context.warn(

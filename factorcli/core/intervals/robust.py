@@ -23,11 +23,17 @@ def robust_uncertainty(fit: FactorFit, constant: float = 1.0, lags: int = 0) -> 
     loadings = (assets.sandwiches(lags) + assets.filling_errors())[:, :rank, :rank]
     noise_levels = np.einsum("ti,ti->t", residuals, residuals) / np.maximum(periods.df + rank, 1)
     factors = periods.sandwiches() + periods.filling_errors()
-    factors += (noise_levels / noise_levels.mean())[:, None, None] * correlated
+    factors += (noise_levels / (noise_levels.mean() or 1))[:, None, None] * correlated
     factor_widening, loading_widening = mixing(fit, residuals)
     factors = factor_widening.applied(factors / scaling) / _remainders(assets.design)
     loadings = loading_widening.applied(loadings) / _remainders(periods.design)
-    return Uncertainty(Regions(fit.factors, factors, periods.df), Regions(fit.loadings, loadings, assets.df))
+    df = np.maximum(assets.df / _squared_weights(lags), 1)
+    return Uncertainty(Regions(fit.factors, factors, periods.df), Regions(fit.loadings, loadings, df))
+
+
+def _squared_weights(lags: int) -> float:
+    """The sum of the squared Bartlett weights: how many times more a long-run variance varies than a plain one."""
+    return 1 + lags * (2 * lags + 1) / (3 * (lags + 1))
 
 
 def _added_by_correlation(fit: FactorFit, constant: float) -> Floats:

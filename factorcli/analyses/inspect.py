@@ -1,7 +1,6 @@
 """How a file is read, and what in it deserves a second look. Nothing is dropped or filled."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,7 @@ from factorcli.errors import some
 from factorcli.inputs.keys import NoDatesError
 from factorcli.inputs.panel import Panel
 from factorcli.inputs.read import Loaded, load
-from factorcli.inputs.sample import cut_periods, select_assets
+from factorcli.inputs.sample import select_returns
 from factorcli.inputs.screening import constant_series, duplicated_series
 from factorcli.inputs.suspects import suspect_cells
 from factorcli.inputs.units import scale_of
@@ -36,10 +35,7 @@ def run(settings: Inspect, context: Context) -> Outcome:
         loaded = load(settings.panel, settings, context, "panel")
     except NoDatesError as error:
         return _inspect_records(settings, context, error)
-    loaded.record_choices(context)
-    chosen = replace(loaded, panel=select_assets(loaded.panel, settings))
-    panel = cut_periods(chosen.returns(settings.frequency, context), settings)
-    loaded.check_units(panel, "--units", context)
+    panel = select_returns(loaded, settings, context)
     results = _describe_series(panel)
     suspects = suspect_cells(panel, loaded.holds_returns)
     summary = {
@@ -126,6 +122,8 @@ def _reading_view(read: dict[str, Any]) -> View:
             rows += [
                 (f"table {at}" + " (read)" * (at == read["table"]), title[:70]) for at, title in enumerate(value, 1)
             ]
+        elif isinstance(value, list):
+            rows.append((key, some(value)))
         elif isinstance(value, dict):
             rows.append((key, ", ".join(f"{code} ({count:,})" for code, count in value.items())))
         elif key != "table" and (value is not None or key == "header_line"):

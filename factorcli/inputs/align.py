@@ -45,6 +45,9 @@ def _on(panel: Panel, periods: pd.Index, weekday: int) -> Panel:
 
 def _check_joinable(first: Panel, other: Panel, context: Context) -> None:
     frequencies = (first.frequency, other.frequency)
+    for panel in (first, other):
+        if not panel.joinable and first.name != other.name:
+            raise DataError(f"{panel.name} has no dates, and files are joined only by period. Add a column of dates.")
     if "integer" in frequencies and first.frequency != other.frequency:
         numbered, dated = (first, other) if first.frequency == "integer" else (other, first)
         raise DataError(

@@ -10,12 +10,13 @@ from numpy.typing import NDArray
 from factorcli.context import Context
 from factorcli.errors import DataError, some
 from factorcli.inputs.panel import Panel
-from factorcli.inputs.periods import CODES, FINE_TO_COARSE, FRIDAY, steps_of, week_days
+from factorcli.inputs.periods import CODES, FINE_TO_COARSE, FRIDAY, steps_of
 from factorcli.inputs.units import scale_of
 from factorcli.inputs.words import counted
 
 LONGEST_HOLIDAY = 12
 """More calendar days than this without a row make a period incomplete."""
+FEWEST_STEPS = 5
 
 
 def to_frequency(panel: Panel, frequency: Any, prices: bool, context: Context) -> Panel:
@@ -36,7 +37,9 @@ def to_frequency(panel: Panel, frequency: Any, prices: bool, context: Context) -
     else:
         if panel.frequency in ("daily", "intraday") and panel.n_assets > 1:
             values = np.where(_holidays(values)[:, None], 0, values)
+        seen = np.logical_or.reduceat(~np.isnan(panel.values), first, axis=0)
         values = np.multiply.reduceat(1 + values, first, axis=0) - 1
+        _warn_of_broken(panel, int((seen & np.isnan(values))[whole].sum()), frequency, context)
     result = replace(panel, values=values, index=coarse[first], frequency=frequency, weekday=FRIDAY)
     if not whole.any():
         raise DataError(f"{panel.name} ({panel.extent}) covers no whole {frequency} period. Use a finer --frequency.")
@@ -49,6 +52,27 @@ def to_frequency(panel: Panel, frequency: Any, prices: bool, context: Context) -
             f"{some(partial)}.",
         )
     return result if whole.all() else result.take(whole)
+
+
+def _warn_of_broken(panel: Panel, count: int, frequency: str, context: Context) -> None:
+    if count:
+        context.warn(
+            "partial_returns",
+            f"{panel.name}: {counted(count, f'{frequency} return')} became gaps, because only some of the "
+            f"{panel.frequency} returns in the period are there.",
+        )
+
+
+def refuse_coarser_series(panel: Panel) -> None:
+    """Refuse a series that has a value only every so many rows, such as a monthly one in a daily file."""
+    gapped = np.flatnonzero(np.isnan(panel.values[:2]).any(axis=0)) if panel.kind == "returns" else ()
+    for column in gapped:
+        steps = np.diff(np.flatnonzero(~np.isnan(panel.values[:, column])))
+        if len(steps) >= FEWEST_STEPS and steps.min() > 2 and steps.max() < 2 * steps.min():
+            raise DataError(
+                f"{panel.name} mixes frequencies: it is {panel.frequency}, but {panel.columns[column]} has a value "
+                f"only every {np.median(steps):.0f} periods or so. Leave it out with --exclude, or split the file."
+            )
 
 
 def _check(panel: Panel, frequency: str, prices: bool) -> None:
@@ -73,7 +97,7 @@ def _check(panel: Panel, frequency: str, prices: bool) -> None:
 def _fine_periods(panel: Panel) -> pd.PeriodIndex:
     if panel.frequency == "intraday":
         return panel.index.tz_localize(None).to_period("D")
-    return week_days(panel.index, panel.weekday) if panel.frequency == "weekly" else panel.index
+    return panel.index
 
 
 def _holidays(values: NDArray[np.float64]) -> NDArray[np.bool_]:

@@ -1,6 +1,5 @@
 """Files that say something of each asset: its group, or its weight in a portfolio."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -11,11 +10,12 @@ from numpy.typing import NDArray
 from factorcli.context import Context
 from factorcli.errors import DataError, some, suggest
 from factorcli.inputs.keys import row_numbers
+from factorcli.inputs.layouts import warn_of_similar
 from factorcli.inputs.numbers import is_numeric, read_numbers
 from factorcli.inputs.panel import Panel
 from factorcli.inputs.recording import own_reading, read_input
 from factorcli.inputs.table import Table
-from factorcli.inputs.words import ASSET_NAMES, MISSING, counted, is_value
+from factorcli.inputs.words import ASSET_NAMES, MISSING, TOTALS, by_spelling, counted, is_value, loose
 from factorcli.settings.reading import Reading
 from factorcli.settings.source import Source
 
@@ -64,6 +64,7 @@ def _interpret_groups(table: Table, reading: Reading, context: Context, assets: 
     absent = (MISSING - {"NA"}) | set(reading.na_values)  # NA may be North America
     groups: list[str | None] = [None if name in absent else name for name in names]
     _refuse_repeats(listing, codes)
+    warn_of_similar(names, table.name, "groups", context)
     return [groups[codes[listing.rows[asset]]] if asset in listing.rows else None for asset in assets]
 
 
@@ -80,7 +81,7 @@ def _interpret_weights(table: Table, reading: Reading, context: Context, assets:
     for asset, row in listing.rows.items():
         if not np.isfinite(weights[row]):
             raise DataError(f"{table.place(row, column)}: {asset} has no weight. Give it one, or remove the row.")
-    held = [name for name, row in listing.strangers.items() if abs(weights[row]) > 0 and name.lower() != "total"]
+    held = [name for name, row in listing.strangers.items() if abs(weights[row]) > 0 and name.lower() not in TOTALS]
     if held:
         raise DataError(
             f"{table.name} gives weight to {counted(len(held), 'asset')} not in the sample: {some(held)}. "
@@ -98,16 +99,12 @@ def _interpret_weights(table: Table, reading: Reading, context: Context, assets:
     return result
 
 
-def _loose(name: str) -> str:
-    return re.sub(r"[-./_ ]+", ".", name).casefold()
-
-
 def _with_first_row(table: Table, reading: Reading, assets: Sequence[str]) -> Table:
     """In a file without a header, what was taken for one is a row: it names an asset, or holds a number."""
     headers = table.headers
     if reading.header is not None or not table.read.get("header_line"):
         return table
-    if not (set(map(_loose, headers)) & set(map(_loose, assets)) or (headers[0] and is_value(headers[-1]))):
+    if not (set(map(loose, headers)) & set(map(loose, assets)) or (headers[0] and is_value(headers[-1]))):
         return table
     if table.named(GROUP_NAMES + WEIGHT_NAMES[:-1]) or headers[-1] == "0":  # 0 is pandas' name for a Series
         return table
@@ -121,18 +118,18 @@ def _with_first_row(table: Table, reading: Reading, assets: Sequence[str]) -> Ta
 
 def _list_assets(table: Table, reading: Reading, assets: Sequence[str], context: Context) -> Listing:
     """Match names exactly, or else by a spelling that differs only in case and punctuation and is not in doubt."""
-    known, spellings = set(assets), {_loose(asset) for asset in assets}
+    known, spellings = set(assets), {loose(asset) for asset in assets}
     if reading.asset_column is not None:
         column = table.find(reading.asset_column, "asset_column")
     else:
         searched = [at for at in range(min(len(table.headers), 30)) if at not in row_numbers(table)] or [0]
         searched = list(dict.fromkeys([*table.named(ASSET_NAMES), *searched]))
-        column = max(searched, key=lambda at: len(spellings & set(map(_loose, table.names(at)[1]))))
+        column = max(searched, key=lambda at: len(spellings & set(map(loose, table.names(at)[1]))))
     codes, names = table.names(column)
     first_rows = np.unique(codes, return_index=True)[1].tolist()
     listed = {name: row for name, row in zip(names, first_rows, strict=True) if name}
     rows = {name: row for name, row in listed.items() if name in known}
-    spare_assets, spare_names = _by_spelling(known - set(rows)), _by_spelling(set(listed) - known)
+    spare_assets, spare_names = _sole_spellings(known - set(rows)), _sole_spellings(set(listed) - known)
     pairs = sorted((spare_names[key], asset) for key, asset in spare_assets.items() if key in spare_names)
     rows |= {asset: listed[name] for name, asset in pairs}
     if pairs:
@@ -140,7 +137,7 @@ def _list_assets(table: Table, reading: Reading, assets: Sequence[str], context:
         context.warn("names_matched", f"{table.name}: matched {counted(len(pairs), 'name')} by spelling: {matched}.")
     if not rows:
         raise DataError(
-            f"{table.name} names none of the panel's assets ({some(assets, 3)}); it lists {some(names, 3)}. "
+            f"{table.name} names none of the panel's assets ({some(assets, 3)}); it lists {some(listed, 3) or 'none'}. "
             "Give it one row for each asset, with the name that the panel uses."
         )
     table.read.update(asset_column=table.headers[column], n_matched=len(rows))
@@ -148,11 +145,8 @@ def _list_assets(table: Table, reading: Reading, assets: Sequence[str], context:
     return Listing(table, column, rows, {name: row for name, row in listed.items() if row not in used})
 
 
-def _by_spelling(names: set[str]) -> dict[str, str]:
-    found: dict[str, list[str]] = {}
-    for name in names:
-        found.setdefault(_loose(name), []).append(name)
-    return {key: same[0] for key, same in found.items() if len(same) == 1}
+def _sole_spellings(names: set[str]) -> dict[str, str]:
+    return {key: same[0] for key, same in by_spelling(names).items() if len(same) == 1}
 
 
 def _other_columns(listing: Listing) -> list[int]:

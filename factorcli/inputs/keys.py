@@ -1,4 +1,4 @@
-"""Which columns of a table hold its dates and its assets' names."""
+"""Which columns of a table hold its dates, and which only number its rows."""
 
 import re
 from dataclasses import dataclass, replace
@@ -57,7 +57,10 @@ def find_dates(table: Table, reading: Reading, context: Context) -> Dated:
             "if that is wrong, write them in full.",
         )
     echoes = [at for at in table.named(DATE_NAMES) if at not in columns and _echoes_dates(table, at, reading)]
-    return Dated(table, dates, codes, (*columns, *echoes, *(at for at in row_numbers(table) if at not in columns)))
+    unused = [at for at in dict.fromkeys([*row_numbers(table), *echoes]) if at not in columns]
+    if unused:
+        table.read["unused_columns"] = [table.headers[at] or str(at + 1) for at in unused]
+    return Dated(table, dates, codes, (*columns, *unused))
 
 
 def row_numbers(table: Table) -> list[int]:
@@ -101,13 +104,29 @@ def _date_columns(table: Table, reading: Reading) -> list[int]:
     leading = [at for at in searched if at not in counters and at not in table.named(ASSET_NAMES)]
     if named:
         return named[:1]
+    return (
+        _unnamed_dates(table, leading, counters, reading)
+        or [at for at in grains if not is_numeric(table, at, reading)][:1]
+    )
+
+
+def _unnamed_dates(table: Table, leading: list[int], counters: list[int], reading: Reading) -> list[int]:
+    """A leading column that is plainly dates; or else a first one of numbers in order, such as years."""
     for at in leading:
         grain = _grain(table, at, reading)
-        spelt = grain not in (None, "integer") and (at == leading[0] or not is_numeric(table, at, reading))
-        if spelt or (grain not in (None, "integer", "year") and _is_compact(table, at)):
+        if grain not in (None, "integer") and (not is_numeric(table, at, reading) or _is_compact(table, at)):
             return [at]
-    numbered = [at for at in (*table.named(["t"]), *counters, *leading[:1]) if _grain(table, at, reading) == "integer"]
-    return numbered[:1] or [at for at in grains if not is_numeric(table, at, reading)][:1]
+    first = [at for at in leading if any(table.names(at)[1])][:1]
+    first = [at for at in first if at in table.index or _is_ordered(table, at)]
+    counts = [at for at in first if _grain(table, at, reading) not in (None, "integer")]
+    counts += [at for at in (*table.named(["t"]), *counters, *first) if _grain(table, at, reading) == "integer"]
+    return counts[:1]
+
+
+def _is_ordered(table: Table, column: int) -> bool:
+    """Whether the distinct cells rise or fall throughout. Cells such as 31.01.2000, which are no numbers, pass."""
+    steps = pd.to_numeric(pd.Series(table.names(column)[1]), errors="coerce").diff().dropna()
+    return bool((steps > 0).all() or (steps < 0).all())
 
 
 def _grain(table: Table, column: int, reading: Reading) -> str | None:
@@ -129,13 +148,16 @@ def _grain(table: Table, column: int, reading: Reading) -> str | None:
 
 def _is_compact(table: Table, column: int) -> bool:
     """Whether the column holds dates such as 196307 or 19630731."""
-    numbers = _whole_numbers(table, column)
-    return numbers is not None and bool(numbers.min() > 100_000 and numbers.max() < 1e8)
+    names = [name for name in table.names(column)[1][:500] if is_value(name)]
+    return all(re.fullmatch(r"(1[6-9]|2[01])\d\d[01]\d([0-3]\d)?([.,]0*)?", name) for name in names)
 
 
 def _echoes_dates(table: Table, column: int, reading: Reading) -> bool:
     """Whether a column with a name such as `year` repeats the dates. A stock may be called DAY or TIME too."""
-    return not is_numeric(table, column, reading) or _whole_numbers(table, column) is not None
+    if not is_numeric(table, column, reading):
+        return True
+    numbers = _whole_numbers(table, column)
+    return numbers is not None and (table.headers[column] not in ("DAY", "TIME", "YM") or numbers.max() <= 31)
 
 
 def _with_clock(table: Table, column: int) -> list[int]:
@@ -246,47 +268,3 @@ def _is_calendar_date(cell: str) -> bool:
         return bool(cell) and parse_dates(pa.array([cell])).grain != "integer"
     except DateError:
         return False
-
-
-def find_assets(dated: Dated, reading: Reading, *, needed: bool = False) -> int | None:
-    """The column of assets' names if the table is long, or None if it is wide."""
-    table = dated.table
-    if reading.layout == "wide" or table.fields:
-        return None
-    if reading.asset_column is not None:
-        return table.find(reading.asset_column, "--asset-column")
-    values = [table.find(name, "--value-column") for name in filter(None, [reading.value_column])]
-    free = [at for at in dated.others[: 4 * SEARCHED_COLUMNS] if at not in values]
-    named = [at for at in table.named(ASSET_NAMES) if at not in (*dated.spent, *values)]
-    needed = needed or reading.layout == "long"
-    repeats = table.n_rows >= 1.5 * len(dated.dates.stamps)
-    for at in named:
-        if repeats or needed or plain_name(table.headers[at]) == "permno" or not is_numeric(table, at, reading):
-            if at != named[-1] and not _is_key(dated, at) and any(_is_key(dated, other) for other in named):
-                continue
-            if _could_name(table, at, reading):
-                return at
-    if repeats or needed:
-        indexed = [at for at in table.index if at not in dated.spent]
-        candidates = [at for at in dict.fromkeys([*indexed, *free]) if _could_name(table, at, reading)]
-        worded = [at for at in candidates if not is_numeric(table, at, reading)]
-        if found := [at for at in candidates if _is_key(dated, at)] or worded:
-            return found[0]
-    if needed:
-        raise DataError(
-            f"{table.name} must have one row for each unit and date, but no column of names was found. "
-            "Name it with --asset-column."
-        )
-    return None
-
-
-def _could_name(table: Table, column: int, reading: Reading) -> bool:
-    if not is_numeric(table, column, reading):
-        return True
-    names = [as_name(cell) for cell in table.distinct(column)[1][:200].to_pylist()]
-    return any(names) and not any(re.search(r"[.,]\d*[1-9]|^-", name) for name in names)
-
-
-def _is_key(dated: Dated, column: int) -> bool:
-    codes, cells = dated.table.distinct(column)
-    return not pd.Index(dated.codes.astype(np.int64) * len(cells) + codes).has_duplicates

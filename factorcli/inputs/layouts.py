@@ -1,5 +1,6 @@
 """Wide and long tables to panels of their values as written."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -13,7 +14,7 @@ from factorcli.inputs.numbers import Floats, is_numeric
 from factorcli.inputs.panel import Panel
 from factorcli.inputs.periods import coarser_stretch, skips, to_periods
 from factorcli.inputs.table import Indices, Table, as_name
-from factorcli.inputs.words import PRICE_FIELDS, counted, plain_name
+from factorcli.inputs.words import MISSING, PRICE_FIELDS, by_spelling, counted, plain_name
 from factorcli.settings.reading import Reading
 
 RETURN_NAMES = ("mthret", "dlyret", "ret", "return", "returns")
@@ -70,6 +71,31 @@ def long_column(dated: Dated, asset: int, reading: Reading) -> int:
     return columns[0]
 
 
+def without_text(table: Table, columns: list[int], context: Context) -> list[int]:
+    """Leave out columns, such as remarks, that hold words and not one number."""
+
+    def is_worded(column: int) -> bool:
+        names = [name for name in table.names(column)[1] if name not in MISSING]
+        return bool(names) and not any(re.match(r"\W*\d", name) or len(name) == 1 for name in names)
+
+    kept = [at for at in columns if not is_worded(at)] or columns
+    if worded := [table.headers[at] for at in sorted(set(columns) - set(kept))]:
+        table.read["text_columns"] = worded
+        context.warn(
+            "text_columns", f"{table.name}: left out {counted(len(worded), 'column')} of text: {some(worded)}."
+        )
+    return kept
+
+
+def warn_of_similar(names: Sequence[str], source: str, what: str, context: Context) -> None:
+    if alike := [" and ".join(same) for same in by_spelling(names).values() if len(same) > 1]:
+        context.warn(
+            "similar_names",
+            f"{source} has {what} whose names differ only in case or punctuation: {some(alike, 3)}. "
+            "They were kept apart; if they are the same, spell them alike.",
+        )
+
+
 class Grid:
     """Where each row of a table goes in a panel. `asset` is the column of names of a long table."""
 
@@ -85,13 +111,14 @@ class Grid:
         self.rows = periods.rows
         self.empty = Panel(
             np.empty((len(periods.index), 0)), periods.index, tuple(names), periods.frequency, table.name,
-            weekday=periods.weekday,
+            weekday=periods.weekday, joinable=dated.dates.spelling != "none" or table.read["format"] == "dataframe",
         )  # fmt: skip
         self._refuse_duplicates(dated)
         self._check_spacing(context)
         table.read.update(layout="wide" if asset is None else "long", frequency=periods.frequency)
         if asset is not None:
             table.read["asset_column"] = table.headers[asset]
+            warn_of_similar(names, table.name, "assets", context)
 
     def wide(self, values: Floats, names: Sequence[str]) -> Panel:
         """Put the rows of `values` in order, in place."""

@@ -6,6 +6,8 @@ from factorcli.memory import require_memory
 MAX_CELLS = 1_000_000_000
 MAX_COLUMNS = 200_000
 MAX_LINES = 200_000_000
+MAX_SHORT_LINES = 10_000_000
+"""The most lines in a text whose lines average under four bytes, and so hold no rows."""
 MAX_LINE_BYTES = 16 * 2**20
 MAX_UNPACKED_BYTES = 8 * 2**30
 MAX_SHEET_CELLS = 50_000_000
@@ -30,6 +32,12 @@ def check_line(name: str, n_bytes: int) -> None:
             f"{name} has a line longer than the limit of {MAX_LINE_BYTES // 2**20} MiB. "
             "Check that it is a table, or save it as Parquet."
         )
+
+
+def check_lines(name: str, n_lines: int, n_bytes: int) -> None:
+    if n_lines > (limit := MAX_LINES if n_bytes >= 4 * n_lines else MAX_SHORT_LINES):
+        raise DataError(f"{name} has {n_lines:,} lines, and the limit is {limit:,}. {SMALLER}")
+    require_memory(2 * n_bytes + 60 * n_lines, f"Reading {name}", SMALLER)
 
 
 def check_unpacked(name: str, n_bytes: int, n_packed: int | None = None) -> None:

@@ -17,7 +17,7 @@ from factorcli.settings.reading import Reading
 
 Floats = NDArray[np.float64]
 
-BLOCK_CELLS = 2**20
+BLOCK_CELLS = 2**18
 PLAIN = r"^[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?$|^(?i:[-+]?inf(?:inity)?)$"
 TRUTH = {"true": "1", "false": "0", "yes": "1", "no": "0"}
 SPELLINGS = (
@@ -120,12 +120,11 @@ class _Parser:
     def _fill(self) -> None:
         for start, block in self._blocks():
             self.first, target = start, self.numbers.values[:, start : start + block.num_columns]
-            if all(kind == pa.float64() for kind in block.schema.types):
-                row = 0
-                for batch in block.to_batches():
-                    target[row : row + len(batch)] = batch.to_tensor(null_to_nan=True, row_major=False)
-                    row += len(batch)
-            elif all(kind == pa.string() for kind in block.schema.types):
+            kinds = {kind.id for kind in block.schema.types}
+            if kinds <= {pa.float64().id, pa.float32().id}:
+                for at, cells in enumerate(block.columns):
+                    target[:, at] = cells.to_numpy()
+            elif kinds == {pa.string().id}:
                 cells = pa.chunked_array([chunk for column in block.columns for chunk in column.chunks], pa.string())
                 target[:] = self._parse(cells).reshape(target.shape, order="F")
             else:

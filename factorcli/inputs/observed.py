@@ -7,7 +7,7 @@ from itertools import groupby
 import numpy as np
 
 from factorcli.context import Context
-from factorcli.errors import DataError, suggest
+from factorcli.errors import DataError, UsageError, suggest
 from factorcli.inputs.align import align
 from factorcli.inputs.panel import Panel
 from factorcli.inputs.read import load
@@ -35,7 +35,7 @@ class Observed:
         """The factors in the order asked for, as one panel for each run of them from the same file."""
         if not self.files:
             if wanted:
-                raise DataError(f"No file holds the factor '{wanted[0]}' (--factor). Name one with --factors.")
+                raise UsageError(f"No file holds the factor '{wanted[0]}' (--factor). Name one with --factors.")
             return []
         default = [name for name in self.names if name != self.settings.risk_free and not is_risk_free(name)]
         names = list(dict.fromkeys(wanted)) or default

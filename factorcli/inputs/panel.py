@@ -33,6 +33,8 @@ class Panel:
     """The FRED-MD code, 1 to 7, that was applied to each series. Empty for other files."""
     weekday: int = FRIDAY
     """The day, from 0 for Monday, by which a weekly period is labelled."""
+    joinable: bool = True
+    """False for a file without dates, whose rows must not be matched with another's by position."""
 
     @property
     def n_periods(self) -> int:

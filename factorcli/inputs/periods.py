@@ -48,7 +48,7 @@ def to_periods(dates: Dates, codes: NDArray[np.intp], assets: NDArray[np.intp] |
     else:
         stamps = pd.DatetimeIndex(dates.stamps)
         index = stamps.to_period(CODES[frequency])
-        weekday = int(np.bincount(stamps.weekday).argmax()) if frequency == "weekly" else FRIDAY
+        weekday = int(np.bincount(stamps.day_of_week).argmax()) if frequency == "weekly" else FRIDAY
     positions, distinct = index.factorize(sort=True)
     return Periods(distinct, positions[codes], frequency, weekday)
 

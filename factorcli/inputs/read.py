@@ -8,11 +8,12 @@ import numpy as np
 from factorcli.context import Context
 from factorcli.errors import DataError
 from factorcli.inputs import publishers
+from factorcli.inputs.assets import find_assets
 from factorcli.inputs.codes import catch_codes
 from factorcli.inputs.compound import to_frequency
-from factorcli.inputs.keys import find_assets, find_dates
-from factorcli.inputs.layouts import Grid, long_column, wide_columns
-from factorcli.inputs.numbers import Numbers, read_numbers
+from factorcli.inputs.keys import find_dates
+from factorcli.inputs.layouts import Grid, long_column, wide_columns, without_text
+from factorcli.inputs.numbers import NotNumberError, Numbers, read_numbers
 from factorcli.inputs.panel import Panel
 from factorcli.inputs.recording import own_reading, read_input
 from factorcli.inputs.table import Table
@@ -45,10 +46,6 @@ class Loaded:
     def holds_returns(self) -> bool:
         return bool(self.read.get("returns", True))
 
-    def record_choices(self, context: Context) -> None:
-        context.chose("layout", self.read["layout"])
-        context.chose("units", self.units)
-
     def check_units(self, returns: Panel, flag: str, context: Context) -> None:
         if self.holds_returns:
             warn_of_units(returns, self.units, flag, context)
@@ -79,7 +76,12 @@ def _interpret(table: Table, reading: Reading, context: Context) -> Loaded:
     if asset is not None:
         table.read["value_column"] = table.headers[columns[0]]
     grid = Grid(dated, asset, context)
-    numbers = read_numbers(table, columns, reading, publishers.CRSP_LETTERS if publisher == "crsp" else ())
+    letters = publishers.CRSP_LETTERS if publisher == "crsp" else ()
+    try:
+        numbers = read_numbers(table, columns, reading, letters)
+    except NotNumberError:
+        columns = without_text(table, columns, context)
+        numbers = read_numbers(table, columns, reading, letters)
     units = reading.units or publishers.declared_units(table) or "decimal"
     catch_codes(numbers, table, columns, reading.replace(units=units), context, returns=not transforms)
     _rescale(numbers, table, units)

@@ -7,10 +7,11 @@ import numpy as np
 from factorcli.context import Context
 from factorcli.errors import DataError
 from factorcli.inputs.align import align
+from factorcli.inputs.compound import refuse_coarser_series
 from factorcli.inputs.observed import Observed, is_risk_free
 from factorcli.inputs.panel import Panel
 from factorcli.inputs.read import Loaded, load
-from factorcli.inputs.units import check_risk_free
+from factorcli.inputs.units import check_risk_free, warn_of_mixed_scales
 from factorcli.inputs.words import counted
 from factorcli.settings.kinds import Span
 from factorcli.settings.shared import WithFactors, WithRange, WithSample
@@ -26,12 +27,9 @@ class Sample:
 
 def load_sample(settings: WithSample, context: Context) -> Sample:
     loaded = load(settings.panel, settings, context, "panel")
-    loaded.record_choices(context)
     observed = Observed(settings, context)
     own_rate = settings.risk_free in loaded.panel.columns
-    assets = select_assets(loaded.panel, settings, without=settings.risk_free if own_rate else None)
-    panel = cut_periods(replace(loaded, panel=assets).returns(settings.frequency, context), settings)
-    loaded.check_units(panel, "--units", context)
+    panel = select_returns(loaded, settings, context, without=settings.risk_free if own_rate else None)
     factors = observed.factors(settings.factor) if isinstance(settings, WithFactors) else []
     rates = _risk_free(loaded, panel, observed, settings, context)
     if not settings.risk_free:
@@ -41,6 +39,19 @@ def load_sample(settings: WithSample, context: Context) -> Sample:
         panel = _less_rate(panel, others.pop(), context)
         others = [part.take(part.index.isin(panel.index)) for part in others]
     return Sample(panel, _side_by_side(others) if others else None)
+
+
+def select_returns(loaded: Loaded, settings: WithRange, context: Context, without: str | None = None) -> Panel:
+    """PANEL's returns for the assets, frequency and periods asked for."""
+    context.chose("layout", loaded.read["layout"])
+    context.chose("units", loaded.units)
+    assets = select_assets(loaded.panel, settings, without)
+    refuse_coarser_series(assets)
+    panel = cut_periods(replace(loaded, panel=assets).returns(settings.frequency, context), settings)
+    loaded.check_units(panel, "--units", context)
+    if loaded.holds_returns:
+        warn_of_mixed_scales(panel, context)
+    return panel
 
 
 def select_assets(panel: Panel, settings: WithRange, without: str | None = None) -> Panel:

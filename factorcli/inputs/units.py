@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from factorcli.context import Context
-from factorcli.errors import DataError
+from factorcli.errors import DataError, some
 from factorcli.inputs.panel import PERIODS_PER_YEAR, Panel
 from factorcli.inputs.periods import skips
 from factorcli.inputs.words import counted
@@ -62,6 +62,20 @@ def warn_of_units(panel: Panel, units: str, flag: str, context: Context) -> None
             "looks_like_decimal",
             f"{panel.name} was read as percent, but its median absolute value is only {written}. "
             f"If it holds decimal returns, pass {flag} decimal.",
+        )
+
+
+def warn_of_mixed_scales(panel: Panel, context: Context) -> None:
+    """Among decimal returns, a series that is nearly always too large is in percent, or is a price."""
+    if panel.frequency not in LARGEST_TYPICAL or scale_of(panel).look != "decimal":
+        return
+    sample = np.abs(panel.values[:: max(1, panel.n_periods // 40)])
+    n_large, n_seen = (sample > 2 * LARGEST_TYPICAL[panel.frequency]).sum(axis=0), (sample > 0).sum(axis=0)
+    if len(large := np.flatnonzero((n_seen >= 8) & (n_large > 0.6 * n_seen))):
+        context.warn(
+            "mixed_scales",
+            f"{panel.name} looks decimal, but {some(panel.columns[at] for at in large)} may be in percent or levels "
+            f"(median absolute value {np.nanmedian(sample[:, large]):.3g}). Convert, or leave out with --exclude.",
         )
 
 

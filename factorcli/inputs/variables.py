@@ -9,16 +9,17 @@ import pandas as pd
 from factorcli.context import Context
 from factorcli.errors import DataError
 from factorcli.inputs import publishers
+from factorcli.inputs.assets import find_assets
 from factorcli.inputs.codes import catch_codes
-from factorcli.inputs.keys import Dated, find_assets, find_dates, row_numbers
+from factorcli.inputs.keys import Dated, find_dates, row_numbers
 from factorcli.inputs.layouts import Grid
 from factorcli.inputs.numbers import TRUTH, Floats, is_numeric, read_numbers
 from factorcli.inputs.panel import Panel
 from factorcli.inputs.periods import to_periods
 from factorcli.inputs.read import read_panel
 from factorcli.inputs.recording import own_reading, read_input
-from factorcli.inputs.table import Table
-from factorcli.inputs.words import ASSET_NAMES, MISSING, plain_name
+from factorcli.inputs.table import Table, as_name
+from factorcli.inputs.words import ASSET_NAMES, MISSING, TOTALS, plain_name
 from factorcli.settings.reading import Reading
 from factorcli.settings.source import Source
 
@@ -73,7 +74,7 @@ def _interpret_records(table: Table, reading: Reading, context: Context) -> pd.D
     if not table.n_rows:
         raise DataError(f"{table.name} has no rows of data. Check that it is complete.")
     dated = _own_dates(table, reading, context)
-    table = dated.table if dated else table
+    table = dated.table if dated else _without_total(table, context)
     spent = dated.spent if dated else _id_columns(table, reading)
     columns = [at for at, name in enumerate(table.headers) if at not in spent and (name or any(table.names(at)[1]))]
     table = replace(table, headers=[header or f"column{at + 1}" for at, header in enumerate(table.headers)])
@@ -111,6 +112,14 @@ def _own_dates(table: Table, reading: Reading, context: Context) -> Dated | None
     if len(to_periods(dated.dates, dated.codes).index) < dated.table.n_rows:
         return None
     return find_dates(table, reading, context)
+
+
+def _without_total(table: Table, context: Context) -> Table:
+    label = as_name(table.cells(0)[-1].as_py())
+    if table.n_rows == 1 or plain_name(label) not in TOTALS or as_name(table.cells(0)[-2].as_py()) == label:
+        return table
+    context.warn("lines_skipped", f"{table.place(table.n_rows - 1)}: skipped the last row, '{label}'.")
+    return _without_total(table.keep(np.arange(table.n_rows - 1)), context)
 
 
 def _id_columns(table: Table, reading: Reading) -> tuple[int, ...]:

@@ -1,6 +1,8 @@
 """The words and patterns by which columns and cells are recognised."""
 
 import re
+import unicodedata
+from collections.abc import Iterable
 
 MISSING = frozenset(
     spelling
@@ -23,6 +25,7 @@ ASSET_NAMES = (
     *("id", "stock", "security", "instrument", "portfolio", "fund", "series", "unit", "entity", "firm", "company"),
     *("state", "country", "code", "name", "variable"),
 )
+TOTALS = ("total", "totals", "grandtotal", "sum", "mean", "average")
 PRICE_FIELDS = ("adjclose", "close", "open", "high", "low", "volume")
 
 MONTHS = {
@@ -68,10 +71,22 @@ def plain_name(header: str) -> str:
 
 def unescape(name: str) -> str:
     """Trim a name, and drop the apostrophe or formula that keeps it text in a spreadsheet."""
-    name = name.strip()
+    name = name.strip() if name.isascii() else unicodedata.normalize("NFC", name.strip())
     if name.startswith('="') and name.endswith('"'):
         return name[2:-1]
     return name[1:] if name.startswith(("'=", "'+", "'-", "'@")) else name
+
+
+def loose(name: str) -> str:
+    """`BRK.B`, `BRK-B` and `brk/b` are one spelling."""
+    return re.sub(r"[-./_ ]+", ".", unicodedata.normalize("NFKC", name)).strip(".").casefold()
+
+
+def by_spelling(names: Iterable[str]) -> dict[str, list[str]]:
+    found: dict[str, list[str]] = {}
+    for name in names:
+        found.setdefault(loose(name), []).append(name)
+    return found
 
 
 def counted(count: int, noun: str) -> str:

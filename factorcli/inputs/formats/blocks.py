@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from factorcli.inputs.formats.lines import COMMENT, Lines
 from factorcli.inputs.table import Indices
-from factorcli.inputs.words import ASSET_NAMES, DATE_NAMES, MISSING, VALUE, is_value, plain_name
+from factorcli.inputs.words import ASSET_NAMES, DATE_NAMES, VALUE, is_value, plain_name
 
 MAX_NOTE_ROWS = 15
 MAX_BREAKS = 2000
@@ -35,7 +35,7 @@ class Page:
     def __init__(self, lines: Lines) -> None:
         self.lines, self.widths = lines, lines.widths()
         edge = lines.separator
-        self.blank = lines.matching(rf'^[\s"{edge}]*$|^"?sep=.?"?\s*$|^[-=_+|\s]{{4,}}$')
+        self.blank = lines.matching(rf'^[\s"{edge}]*$|^"?sep=.?"?\s*$|^[\s{edge}]*[-=_]{{3}}[-=_+\s{edge}]*$')
         self.comment = lines.matching(COMMENT) & ~lines.matching(rf'^[ "]*#(?:N/A|VALUE!|REF!)[ "]*{edge}')
         self.data = lines.matching(rf'(?:^|{edge})[ "=]*{VALUE}[ "]*(?:{edge}|\n)') & ~self.comment & ~self.blank
         self.prose = ~(self.data | self.blank | self.comment)
@@ -46,7 +46,9 @@ class Page:
 
     def filled(self, line: int) -> int:
         """The position, from 1, of the last cell that is not empty."""
-        return max((at for at, cell in enumerate(self.lines.cells(line), start=1) if cell), default=0)
+        text = self.lines[line]
+        kept = text.rstrip(f' \t"{self.lines.delimiter}')
+        return int(self.widths[line]) - text.count(self.lines.delimiter, len(kept)) if kept else 0
 
     def could_head(self, line: int, block: Block) -> bool:
         cells = self.lines.cells(line)
@@ -85,7 +87,7 @@ def _mostly_words(page: Page, data: Indices) -> bool:
     return (page.prose & page.several_cells()).sum() > max(MAX_NOTE_ROWS, len(data))
 
 
-def _commonest(widths: Indices) -> int:
+def _commonest(widths: NDArray[np.int32]) -> int:
     counts = np.bincount(widths)
     return int(len(counts) - 1 - counts[::-1].argmax())
 
@@ -101,7 +103,10 @@ def _worded_block(page: Page, header: bool | None) -> list[Block]:
     full = full[page.widths[full] >= width]
     keyed = [line for line in full[:MAX_NOTE_ROWS] if KEY_NAMES & set(map(plain_name, page.lines.cells(line)))]
     first = keyed[0] if keyed and header is not False and "," not in page.lines.cells(keyed[0])[0] else full[0]
-    rows = first + np.flatnonzero(used[first : full[-1] + 1])
+    stop = full[-1] + 1
+    while stop < len(used) and used[stop] and page.widths[stop] == width and " " not in page.lines.cells(stop)[0]:
+        stop += 1  # a name with nothing after it is a row, and not a footer
+    rows = first + np.flatnonzero(used[first:stop])
     return [Block(rows, width) if header is False else Block(rows[1:], width, [int(rows[0])])]
 
 
@@ -147,11 +152,24 @@ def _find_header(page: Page, block: Block, header: bool | None) -> None:
     """Move the header, if there is one, from the block's first row or the prose above it."""
     if header is False:
         return
+    _skip_to_dated_header(page, block)
     stack = _header_stack(page, block)
     if _first_row_heads(page, block, bool(stack)) or (header and not stack):
         block.headers, block.rows = [int(block.rows[0])], block.rows[1:]
     elif stack:
         block.headers, block.above = stack, block.above[: block.above.index(stack[0])]
+
+
+def _skip_to_dated_header(page: Page, block: Block) -> None:
+    """Notes with numbers in them run into a header with numbers in it, such as `date,10001,0700`."""
+    for at, line in enumerate(block.rows[:MAX_NOTE_ROWS]):
+        first = next(filter(None, page.lines.cells(line)), "")
+        if is_value(first):
+            return
+        if plain_name(first) in DATE_NAMES and page.widths[line] >= block.width and page.could_head(line, block):
+            if at and all(page.filled(row) < page.filled(line) for row in block.rows[:at]):
+                block.above, block.rows = sorted([*block.above, *block.rows[:at].tolist()]), block.rows[at:]
+            return
 
 
 def _header_stack(page: Page, block: Block) -> list[int]:
@@ -173,10 +191,12 @@ def _first_row_heads(page: Page, block: Block, headed: bool) -> bool:
         return False
     first, second = (page.lines.cells(row) for row in block.rows[:2])
     if len(first) == len(second) - 1:
-        return not headed and not all(is_value(cell) or cell in MISSING for cell in first[:1])
+        return not headed and not is_value(first[0])
     key = next((at for at, cell in enumerate(second[: len(first)]) if is_value(cell)), 0)
     if headed:
         return plain_name(first[key]) in KEY_NAMES
+    if first[0] != second[0] and not first[0].isupper() and plain_name(first[0]) in KEY_NAMES:
+        return True
     return not is_value(first[key]) or (len(first) > 2 and first == [str(at) for at in range(len(first))])
 
 

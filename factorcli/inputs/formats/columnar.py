@@ -81,7 +81,7 @@ def _open_parquet(stream: pa.NativeFile, name: str) -> tuple[pa.Schema, int, Fet
     limits.check_cells(name, n_rows, len(schema))
     if file.metadata.num_columns != len(schema):  # nested columns
         return _in_memory(file.read())
-    return schema, n_rows, lambda positions: file.reader.read_all(column_indices=list(positions))
+    return schema, n_rows, lambda positions: file.reader.read_all(list(positions), use_threads=False)
 
 
 def _open_feather(stream: pa.NativeFile, name: str) -> tuple[pa.Schema, int, Fetch]:

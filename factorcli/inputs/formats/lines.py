@@ -5,6 +5,7 @@ import csv
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import pyarrow as pa
@@ -25,7 +26,7 @@ MARKS = (
 )
 INVISIBLE = {"\ufeff": "", "\u200b": "", "\u200e": "", "\u200f": "", "\xa0": " ", "\u202f": " ", "\u2009": " "}
 COMMENT = r'^[ "]*(?:#|%|//)'
-SCAN_BYTES = 2**24
+SCAN_BYTES = 2**20
 SAMPLED_LINES = 60
 
 
@@ -45,9 +46,14 @@ class Lines:
     def matching(self, pattern: str) -> NDArray[np.bool_]:
         return pc.match_substring_regex(self.text, pattern).to_numpy(zero_copy_only=False)
 
-    def widths(self) -> NDArray[np.int64]:
-        text = pc.replace_substring_regex(self.text, self.quoted_cell, r"\1") if self.quoted else self.text
-        return pc.count_substring(text, self.delimiter).to_numpy() + 1
+    def widths(self) -> NDArray[np.int32]:
+        """The number of cells on each line."""
+        widths = count(self.text, self.delimiter) + 1
+        if self.quoted:
+            hiding = np.flatnonzero(self.matching(f'(?:^|{self.separator})"(?:[^"]|"")*{self.separator}'))
+            bare = pc.replace_substring_regex(self.text.take(hiding), self.quoted_cell, r"\1")
+            widths[hiding] = count(bare, self.delimiter) + 1
+        return widths
 
     @property
     def separator(self) -> str:
@@ -57,6 +63,26 @@ class Lines:
     @property
     def quoted_cell(self) -> str:
         return f'(^|{self.separator})"(?:[^"]|"")*"'
+
+
+def buffers(text: pa.Array) -> tuple[pa.Buffer, NDArray[np.int64]]:
+    """The bytes of the lines, and where each starts and the last ends."""
+    _, offsets, data = text.buffers()
+    return data, np.frombuffer(offsets, np.int64)[text.offset : text.offset + len(text) + 1]
+
+
+def count(text: pa.Array, character: str) -> NDArray[np.int32]:
+    """How often the character is on each line. Arrow's own count is slower."""
+    counts = np.zeros(len(text), np.int32)
+    if not len(text):
+        return counts
+    data, offsets = buffers(text)
+    raw = np.frombuffer(data, np.uint8)
+    cuts = np.unique([*np.searchsorted(offsets, np.arange(offsets[0], offsets[-1], SCAN_BYTES)), len(text)])
+    for first, last in pairwise(cuts):
+        found = np.flatnonzero(raw[offsets[first] : offsets[last]] == ord(character))
+        counts[first:last] = np.diff(np.searchsorted(found, offsets[first : last + 1] - offsets[first]))
+    return counts
 
 
 def split(line: str, delimiter: str) -> list[str]:
@@ -76,7 +102,10 @@ def decode(data: bytes, name: str, encoding: str | None, context: Context) -> tu
     if b"\0" in head and not (marked or encoding):
         even, odd = head[::2].count(0), head[1::2].count(0)
         if abs(even - odd) < len(head) / 4:
-            raise DataError(f"{name} is not text, nor a format that can be read. Save it as CSV, Parquet or xlsx.")
+            raise DataError(
+                f"{name} holds NUL bytes, so it is not text, nor is it a format that can be read. "
+                "Save it as CSV, Parquet or xlsx."
+            )
         marked = "utf-16-be" if even > odd else "utf-16-le"
     used = marked or encoding or "utf-8"
     if used != "utf-8" or not data.isascii():
@@ -97,8 +126,15 @@ def decode(data: bytes, name: str, encoding: str | None, context: Context) -> tu
 
 
 def _decode_code_page(data: bytes, name: str, context: Context) -> str:
-    text = data.decode("cp1252", errors="replace")
-    first = re.search(r"[^\x00-\x7f]", text)
+    """Windows-1252; but in a file that is mostly UTF-8, only for the stray bytes."""
+    text = data.decode(errors="surrogateescape")
+    strays = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
+    n_stray = len(data) - len(data.decode(errors="ignore").encode())
+    if len(data) - len(text) > n_stray:
+        first, text = re.search("[\udc80-\udcff]", text), text.translate(strays)
+    else:
+        text = data.decode("cp1252", errors="replace")
+        first = re.search(r"[^\x00-\x7f]", text)
     at = first.start() if first else 0
     example = re.split(r"[,;\t\r\n]", text[max(0, at - 20) : at])[-1] + re.split(r"[,;\t\r\n]", text[at : at + 20])[0]
     context.warn(
@@ -111,8 +147,7 @@ def _decode_code_page(data: bytes, name: str, context: Context) -> str:
 
 def split_lines(data: bytes, name: str) -> pa.Array:
     """The lines as an array that shares the text's memory."""
-    if data.count(b"\n") > limits.MAX_LINES:
-        raise DataError(f"{name} has more than the limit of {limits.MAX_LINES:,} lines. {limits.SMALLER}")
+    limits.check_lines(name, data.count(b"\n"), len(data))
     raw = np.frombuffer(data, np.uint8)
     ends = [np.flatnonzero(raw[at : at + SCAN_BYTES] == 10) + (at + 1) for at in range(0, len(raw), SCAN_BYTES)]
     offsets = np.concatenate([[0], *ends], dtype=np.int64)
@@ -124,7 +159,8 @@ def find_delimiter(text: pa.Array) -> str:
     """The delimiter that cuts most lines into the same number of cells. Commas may mark decimals, so come late."""
     if declared := re.fullmatch(r'"?sep=(.)"?\s*', text[0].as_py()[:20]):
         return declared[1]
-    picked = np.unique(np.linspace(0, len(text) - 1, SAMPLED_LINES).astype(int))
+    n_lines = min(SAMPLED_LINES, max(5, SCAN_BYTES * len(text) // text.nbytes))
+    picked = np.unique(np.linspace(0, len(text) - 1, n_lines).astype(int))
     sample = [line.rstrip("\n") for line in text.take(picked).to_pylist()]
     sample = [line for line in sample if line.strip() and not re.match(COMMENT, line)]
     rows = [line for line in sample if sum(map(str.isdigit, line[:200])) > len(line[:200].replace(" ", "")) / 4]
@@ -145,7 +181,7 @@ def read_lines(data: bytes, name: str, delimiter: str | None) -> tuple[Lines, st
     if delimiter == " ":
         return Lines(_spaces_to_tabs(text), "\t", quoted), delimiter
     lines = Lines(text, delimiter, quoted)
-    if quoted and pc.any(pc.bit_wise_and(pc.count_substring(text, '"'), 1).cast(pa.bool_())).as_py():
+    if quoted and (count(text, '"') % 2).any():
         lines = Lines(split_lines(_join_broken_cells(data, lines.separator), name), delimiter, quoted)
     if quoted and (delimiter + ' "').encode() in data:
         lines = Lines(pc.replace_substring_regex(lines.text, f'({lines.separator}) +"', r'\1"'), delimiter, quoted)

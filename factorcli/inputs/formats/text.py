@@ -1,6 +1,7 @@
 """Delimited and space-aligned text."""
 
 import re
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from factorcli.errors import DataError
 from factorcli.inputs import limits
 from factorcli.inputs.formats.blocks import KEY_NAMES, Block, Page, find_blocks
 from factorcli.inputs.formats.frames import assets_and_fields
-from factorcli.inputs.formats.lines import decode, read_lines, split, split_lines
+from factorcli.inputs.formats.lines import buffers, count, decode, read_lines, split, split_lines
 from factorcli.inputs.table import Table, choose
 from factorcli.inputs.words import PRICE_FIELDS, counted, plain_name, unescape
 from factorcli.settings.reading import DELIMITERS, Reading
@@ -27,13 +28,14 @@ def text_table(data: bytes, name: str, reading: Reading, context: Context, worde
     _refuse_markup(data, name)
     lines, delimiter = read_lines(data, name, DELIMITERS.get(reading.delimiter or ""))
     page = Page(lines)
+    limits.check_cells(name, 1, int(page.widths.max()) - 1)
     blocks = find_blocks(page, reading.header, worded)
     if not blocks or not len(blocks[0].rows):
         raise DataError(f"{name} {'has no rows of data' if data.strip() else 'is empty'}. Check that it is complete.")
     titles = [_title(page, block, first=block is blocks[0]) for block in blocks]
     number = 0 if reading.table is None else choose(titles, reading.table, name, "table")
     block = blocks[number]
-    limits.check_cells(name, len(block.rows), block.width)
+    limits.check_cells(name, len(block.rows), block.width - 1)
     headers, fields = _headers(page, block, data if delimiter == " " else None, name)
     _warn_of_skipped(page, block, name, context)
     named = {mark: word for word, mark in DELIMITERS.items()}.get(delimiter, delimiter)
@@ -90,6 +92,8 @@ def _header_cells(page: Page, line: int, block: Block, spaced: bytes | None, nam
     cells = split(text.lstrip("#%/ ") if page.comment[line] else text, page.lines.delimiter)
     if spaced is not None and len(cells) > block.width:  # names with single spaces in them
         cells = re.split(r"\s{2,}|\t", split_lines(spaced, name)[line].as_py().strip("#% \t\n"))
+    if len(cells) == 1 and line != block.headers[0]:  # the name of pandas' index
+        cells += [""] * (block.width - 1)
     if len(cells) == block.width - 1:  # no name for the dates, or no delimiter to end the line as the rows do
         ends_empty = all(page.filled(row) < block.width for row in (*block.rows[:20], *block.rows[-20:]))
         cells = [*cells, ""] if ends_empty else ["", *cells]
@@ -110,6 +114,9 @@ def _warn_of_skipped(page: Page, block: Block, name: str, context: Context) -> N
                 f"{name}, line {last + 1}: the header has {page.filled(last)} names, but the rows have {block.width} "
                 "cells. Mend the header, check --delimiter, or pass --no-header if the line is a title."
             )
+    span = slice(block.rows[0], block.rows[-1])
+    commented = np.flatnonzero(page.comment[span] & (page.widths[span] == block.width)) + block.rows[0]
+    block.skipped = sorted([*block.skipped, *commented.tolist()])
     if block.skipped:
         context.warn(
             "lines_skipped",
@@ -124,12 +131,12 @@ def _parse(page: Page, block: Block, name: str) -> pa.Table:
     text = lines.text[rows[0] : rows[-1] + 1] if whole else lines.text.take(rows)
     if (page.widths[rows] != block.width).any():
         text = _evened(page, block, text, name)
-    offsets = np.frombuffer(text.buffers()[1], np.int64)[text.offset : text.offset + len(text) + 1]
+    data, offsets = buffers(text)
     longest = int(np.diff(offsets).max())
     names = [str(at) for at in range(block.width)]
     try:
         table = csv.read_csv(
-            pa.BufferReader(text.buffers()[2][offsets[0] : offsets[-1]]),
+            pa.BufferReader(data[offsets[0] : offsets[-1]]),
             csv.ReadOptions(column_names=names, block_size=min(max(2**22, LINES_PER_BLOCK * longest), 2**27)),
             csv.ParseOptions(delimiter=lines.delimiter),
             csv.ConvertOptions(
@@ -142,7 +149,7 @@ def _parse(page: Page, block: Block, name: str) -> pa.Table:
     except pa.ArrowInvalid:
         table = None
     if table is None or table.num_rows != len(rows):
-        odd = np.flatnonzero(pc.count_substring(text, '"').to_numpy() % 2)
+        odd = np.flatnonzero(count(text, '"') % 2)
         where = f", line {rows[odd[0]] + 1}" if len(odd) else ""
         raise DataError(f"{name}{where}: a quotation mark is not closed. Close or remove it.")
     return table
@@ -154,7 +161,7 @@ def _evened(page: Page, block: Block, text: pa.Array, name: str) -> pa.Array:
     for extra in np.unique(widths[widths > block.width] - block.width)[:20]:
         cut = pc.replace_substring_regex(text, f"(?:{edge} *){{{min(extra, 1000)}}}\n", "\n")
         text = pc.if_else(widths == block.width + extra, cut, text)
-    widths = type(page.lines)(text, page.lines.delimiter, page.lines.quoted).widths()
+    widths = replace(page.lines, text=text).widths()
     if len(wrong := np.flatnonzero(widths != block.width)):
         line = block.rows[wrong[0]]
         remedy = "close the quotation mark" if page.lines[line].count('"') % 2 else "give every row all its cells"

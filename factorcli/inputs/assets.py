@@ -1,0 +1,59 @@
+"""Whether a table is long, and which of its columns then names the assets."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from factorcli.errors import DataError
+from factorcli.inputs.keys import Dated
+from factorcli.inputs.numbers import is_numeric
+from factorcli.inputs.table import Table, as_name
+from factorcli.inputs.words import ASSET_NAMES, plain_name
+from factorcli.settings.reading import Reading
+
+SEARCHED_COLUMNS = 24
+
+
+def find_assets(dated: Dated, reading: Reading, *, needed: bool = False) -> int | None:
+    """The column of assets' names if the table is long, or None if it is wide."""
+    table = dated.table
+    if reading.layout == "wide" or table.fields:
+        return None
+    if reading.asset_column is not None:
+        return table.find(reading.asset_column, "--asset-column")
+    values = [table.find(name, "--value-column") for name in filter(None, [reading.value_column])]
+    free = [at for at in dated.others[:SEARCHED_COLUMNS] if at not in values]
+    named = [at for at in table.named(ASSET_NAMES) if at not in (*dated.spent, *values)]
+    needed = needed or reading.layout == "long"
+    repeats = table.n_rows >= 1.5 * len(dated.dates.stamps)
+    for at in named:
+        if repeats or needed or plain_name(table.headers[at]) == "permno" or not is_numeric(table, at, reading):
+            if at != named[-1] and not _is_key(dated, at) and any(_is_key(dated, other) for other in named):
+                continue
+            if _could_name(table, at, reading):
+                return at
+    if repeats or needed:
+        indexed = [at for at in table.index if at not in dated.spent]
+        candidates = [at for at in dict.fromkeys([*indexed, *free]) if _could_name(table, at, reading)]
+        worded = [at for at in candidates if not is_numeric(table, at, reading)]
+        if found := [at for at in candidates if _is_key(dated, at)] or worded:
+            return found[0]
+    if needed:
+        raise DataError(
+            f"{table.name} must have one row for each unit and date, but no column of names was found. "
+            "Name it with --asset-column."
+        )
+    return None
+
+
+def _could_name(table: Table, column: int, reading: Reading) -> bool:
+    if not is_numeric(table, column, reading):
+        return True
+    names = [as_name(cell) for cell in table.distinct(column)[1][:200].to_pylist()]
+    return any(names) and not any(re.search(r"[.,]\d*[1-9]|^-", name) for name in names)
+
+
+def _is_key(dated: Dated, column: int) -> bool:
+    codes, cells = dated.table.distinct(column)
+    return not pd.Index(dated.codes.astype(np.int64) * len(cells) + codes).has_duplicates

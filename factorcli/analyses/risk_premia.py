@@ -10,6 +10,7 @@ from factorcli.analyses.pricing.premia_fits import MethodRun, Problem, run_metho
 from factorcli.analyses.pricing.premia_results import results_table
 from factorcli.analyses.pricing.premia_tables import premia_by_rank, premia_tables
 from factorcli.analyses.pricing.sample import chosen_lags, load_test_assets, split_sample
+from factorcli.analyses.pricing.tuning import warn_of_ignored
 from factorcli.analyses.pricing.words import listed
 from factorcli.commands.risk_premia import RiskPremia
 from factorcli.context import Context
@@ -22,6 +23,7 @@ WEAK_BETAS = 10
 
 
 def run(settings: RiskPremia, context: Context) -> Outcome:
+    warn_of_ignored(settings, context)
     problem = _problem(settings, context)
     methods = PREMIUM_METHODS if settings.method == "all" else (settings.method,)
     runs = [run_method(method, problem, context) for method in methods]

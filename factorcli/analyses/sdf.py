@@ -10,6 +10,7 @@ import pandas as pd
 from factorcli.analyses.pricing import sdf_display
 from factorcli.analyses.pricing.sample import SplitSample, chosen_lags, load_test_assets, split_sample
 from factorcli.analyses.pricing.sdf_fits import Candidate, LatentSdfs, latent_sdfs, observed_sdf
+from factorcli.analyses.pricing.tuning import warn_of_ignored
 from factorcli.commands.sdf import Sdf
 from factorcli.context import Context
 from factorcli.core.pricing.sharpe import compare_sharpe_ratios, sharpe_ratios
@@ -41,6 +42,7 @@ class Contest:
 
 
 def run(settings: Sdf, context: Context) -> Outcome:
+    warn_of_ignored(settings, context)
     names = [factor for model in settings.model for factor in model.factors] or settings.factor
     panel, factors = load_test_assets(settings, names, context)
     sample = split_sample(panel, factors, settings, context)

@@ -53,7 +53,8 @@ def run(settings: TestAlpha, context: Context) -> Outcome:
     n_rejected = int((alphas["p_adjusted"] < settings.significance).sum())
     summary = {
         "n_factors": factors.n_assets,
-        "n_rejected": n_rejected,
+        "n_rejected": int(alphas["reject"].sum()),
+        "n_rejected_adjusted": n_rejected,
         "mean_abs_alpha": clearest["alpha"].abs().mean(),
     }
     return Outcome(

@@ -37,7 +37,8 @@ class RiskPremia(Command, WithTuning):
 
     def check(self) -> None:
         self.require_factors("to price")
-        self.refuse_unused({"stop_threshold": ("spca",), "control": SDF_METHODS})
+        if self.control and self.method not in (*SDF_METHODS, "all"):
+            raise UsageError(f"--method {self.method} takes no --control. Name that factor with --factor.")
         if self.stop_threshold is not None and self.ranks:
             raise UsageError("--stop-threshold chooses the rank. Leave out --rank; --max-rank sets an upper limit.")
         if self.screen == "correlation" and (self.stop_threshold or 0) >= 1:

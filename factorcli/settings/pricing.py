@@ -1,6 +1,7 @@
 """The settings that `risk-premia`, `sdf` and `test-alpha` share."""
 
 import numbers
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -30,6 +31,7 @@ USED_BY = {
     "max_rank": RANKED,
     "select": ("spca",),
     "screen": ("spca",),
+    "stop_threshold": ("spca",),
     "penalty": PENALISED,
     "folds": SDF_METHODS,
     "draws": SDF_METHODS,
@@ -130,20 +132,17 @@ class WithTuning(WithTestAssets, WithMaxRank, WithDraws, WithWorkers):
         return tuple(sorted({rank for rank in self.rank if rank != "auto"}))
 
     def check(self) -> None:
-        self.refuse_unused(USED_BY)
         if self.ranks and "auto" in self.rank:
             raise UsageError("--rank is given both as numbers and as 'auto'. Keep one or the other.")
-        if self.ranks and self.max_rank is not None and self.ranks[-1] > self.max_rank:
-            raise UsageError(f"--rank {self.ranks[-1]} is above --max-rank {self.max_rank}. Leave --max-rank out.")
         if self.method in ("ridge", "lasso") and any(penalty <= 0 for penalty in self.penalty):
             raise UsageError(f"--penalty must be above 0 for {self.method}, not {min(self.penalty):g}.")
-        if self.folds == "consecutive" and (self.draws or 1) > 1:
-            raise UsageError("Consecutive folds are the same in every repeat. Leave out --draws, or --folds.")
 
-    def refuse_unused(self, used_by: dict[str, tuple[str, ...]]) -> None:
-        for name, methods in used_by.items():
-            if self.method not in (*methods, "all") and getattr(self, name) != self.options[name].default:
-                raise UsageError(
-                    f"{flag_name(name)} does not apply to --method {self.method}, only to {', '.join(methods)}. "
-                    "Leave it out, or change the method."
-                )
+    def ignored(self) -> Iterator[str]:
+        """A sentence for each setting that this run has no use for. One config can so serve several methods."""
+        given = [name for name in USED_BY if name in self.options and getattr(self, name) != self.options[name].default]
+        if unused := [flag_name(name) for name in given if self.method not in (*USED_BY[name], "all")]:
+            yield f"--method {self.method} has no use for {', '.join(unused)}."
+        elif self.ranks and self.max_rank is not None:
+            yield "--max-rank has no effect beside --rank."
+        if self.folds == "consecutive" and (self.draws or 1) > 1:
+            yield "--draws has no effect, as consecutive folds are the same in every repeat."

@@ -112,6 +112,8 @@ def split_sample(
     kept = panel.take(columns=panel.find(training.columns, "--asset"))
     held_out = _complete_held_out(kept, rows, boundary, training, settings, context)
     _require_periods(training.n_periods, held_out.n_periods, settings)
+    if held_out.n_periods and not np.ptp(held_out.values, axis=0).any():
+        raise DataError(f"No asset of {panel.name} varies from {held_out.labels[0]} on. Move --end or --holdout.")
     whole = replace(
         training, values=np.vstack([training.values, held_out.values]), index=training.index.append(held_out.index)
     )

@@ -88,6 +88,7 @@ def chart(results: pd.DataFrame, sample: SplitSample) -> Chart:
             Line(method, own["rank"].to_numpy(dtype=int), own[column].to_numpy(), markers=True)
             for method, own in rows[ranked].groupby("model", sort=False)
         ]
-        levels = dict(zip(rows["model"][~ranked], rows[column][~ranked], strict=True))
+        labels = rows["model"].where(rows["model"].isin(SDF_METHODS), "observed model")
+        levels = dict(zip(labels[~ranked], rows[column][~ranked], strict=True))
         plots.append(Lines(lines, "Rank", f"Sharpe ratio, {unit}", name if isinstance(name, str) else "", levels))
     return Chart("sharpe_by_rank", f"The Sharpe ratio of each SDF {where}.", plots)

@@ -91,6 +91,11 @@ def mean_of_known(scores: Floats) -> Floats:
     return np.nansum(scores, axis=0) / np.where(counts > 0, counts, np.nan)
 
 
+def warn_of_ignored(settings: WithTuning, context: Context) -> None:
+    for sentence in settings.ignored():
+        context.warn("option_ignored", sentence)
+
+
 def plan_search(
     estimator: Estimator, market: Market, settings: WithTuning, context: Context, *, sdf: bool = False
 ) -> Search:
@@ -145,7 +150,7 @@ def tune(search: Search, market: Market, settings: WithTuning, context: Context)
     shape = (len(search.candidates.ranks), len(search.candidates.values))
     if shape == (1, 1):
         if settings.draws and settings.method != "all":
-            context.warn("nothing_to_tune", "--draws has no effect, as there is one candidate only. Leave it out.")
+            context.warn("option_ignored", "--draws has no effect, as there is nothing to tune.")
         return Tuned(search, np.full((max(market.targets.shape[1], 1), 1, 1), np.nan))
     repeats = 1 if settings.folds == "consecutive" else settings.draws or DEFAULT_REPEATS
     context.chose("draws", repeats)

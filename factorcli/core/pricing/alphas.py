@@ -97,8 +97,8 @@ def grs_test(fit: Alphas, factors: Floats) -> JointTest:
     spare = n_periods - n_assets - n_factors
     if spare <= 0:
         raise MethodError(
-            f"GRS needs more periods than assets and factors together; there are {n_periods} periods, {n_assets} "
-            f"assets and {n_factors} factors."
+            f"GRS needs more periods than assets and factors together (periods: {n_periods}, assets: {n_assets}, "
+            f"factors: {n_factors})."
         )
     if (fit.df[usable] < n_periods - n_factors - 1).any():
         raise MethodError("GRS needs every asset in every period; use --missing drop-assets or drop-periods.")
@@ -123,8 +123,8 @@ def pesaran_yamagata_test(fit: Alphas) -> JointTest:
     df = fit.df[usable]
     if len(df) < 2 or df.min() < FEWEST_DF:
         raise MethodError(
-            f"Pesaran-Yamagata needs two assets, and {FEWEST_DF + 1} more periods than factors; there are {len(df)} "
-            f"assets, {len(fit.residuals)} periods and {fit.betas.shape[1]} factors."
+            f"Pesaran-Yamagata needs two assets, and {FEWEST_DF + 1} more periods than factors (periods: "
+            f"{len(fit.residuals)}, assets: {len(df)}, factors: {fit.betas.shape[1]})."
         )
     squares, means = (fit.alphas[usable] / fit.classical_se[usable]) ** 2, df / (df - 2)
     variance = np.sum(2 * means**2 * (df - 1) / (df - 4))

@@ -1,3 +1,5 @@
+from typing import Any
+
 from factorcli.commands import LATENT, Command
 from factorcli.errors import UsageError
 from factorcli.settings.declare import option, with_default
@@ -39,6 +41,12 @@ class TestFactor(
         Integer(2), None, "Test this many periods at the end of the sample or of each window. Default: 12."
     )
     step: int | None = option(Integer(1), None, "Periods from one window to the next. Default: 1.")
+    threshold: Any = with_default(
+        WithNoiseCovariance,
+        "threshold",
+        None,
+        "How residual correlations are thresholded. Default: hard if robust, soft if published.",
+    )
     draws: int | None = with_default(WithDraws, "draws", None, "No effect: this test's p-values are not simulated.")
     seed: int = with_default(WithDraws, "seed", 0, "No effect: this test draws nothing at random.")
 

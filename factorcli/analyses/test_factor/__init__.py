@@ -9,6 +9,7 @@ from factorcli.analyses.test_factor.testing import Request, results_frame, teste
 from factorcli.analyses.windows import map_windows, window_rows, windows_summary
 from factorcli.commands.test_factor import DEFAULT_SPAN, TestFactor
 from factorcli.context import Context
+from factorcli.core.spanning.specification import DEFAULT_RULE
 from factorcli.errors import MethodError
 from factorcli.inputs.panel import Panel
 from factorcli.reports.outcome import Outcome
@@ -19,6 +20,7 @@ def run(settings: TestFactor, context: Context) -> Outcome:
     panel, factors = load_panel_and_factors(settings, context)
     if settings.draws or settings.seed:
         context.warn("option_ignored", "--draws and --seed change nothing here: test-factor draws nothing at random.")
+    context.chose("threshold", settings.threshold or DEFAULT_RULE[settings.inference])
     if settings.inference == "robust":
         context.chose("lags", settings.lags or 0)
     return (_rolling if settings.window else _once)(panel, factors, settings, context)

@@ -12,7 +12,6 @@ from factorcli.context import Context
 from factorcli.core.arrays import Indices
 from factorcli.core.distributions import chi_square_critical
 from factorcli.core.factors import FactorFit
-from factorcli.core.noise import NoiseCovariance
 from factorcli.core.spanning.specification import SpanningTest, spanning_tests
 from factorcli.errors import MethodError, some
 from factorcli.memory import require_memory
@@ -56,9 +55,16 @@ def tested_rows(latent: Latent, request: Request, context: Context) -> list[dict
     panel, fit, settings = latent.panel, latent.fit, request.settings
     rows = _rows_to_test(latent, request)
     _require_room(fit, len(rows), settings)
-    noise = NoiseCovariance(fit, settings.threshold, settings.threshold_constant)
     observed = request.factors.reindex(panel.index).to_numpy(float)
-    found = spanning_tests(noise, observed, rows, settings.inference, settings.lags or 0)
+    found = spanning_tests(
+        fit,
+        observed,
+        rows,
+        settings.inference,
+        lags=settings.lags or 0,
+        rule=settings.threshold,
+        constant=settings.threshold_constant,
+    )
     tests = dict(zip(request.factors, found, strict=True))
     _warn_of_sample(fit, len(rows), settings, context)
     _warn_of_factors(tests, settings, context)
@@ -117,6 +123,12 @@ def _warn_of_sample(fit: FactorFit, n_tested: int, settings: TestFactor, context
             "few_assets",
             f"{fit.n_assets} assets are few for rank {fit.rank} (under {FEWEST_ASSETS_PER_FACTOR} a factor): the "
             "robust test has little power, and the published one rejects too often. Use more assets or lower --rank.",
+        )
+    if fit.observed is not None and settings.missing == "median":
+        context.warn(
+            "median_fill_bias",
+            f"Medians fill {1 - fit.observed.mean():.1%} of the cells. Long filled stretches distort the latent "
+            "factors, which can reject a true null. --missing em has no such bias.",
         )
     if settings.inference == "published" and 2 * n_tested > fit.n_periods:
         context.warn(

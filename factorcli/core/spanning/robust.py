@@ -95,7 +95,7 @@ def corrected_slopes(regression: Regression, errors: Floats, direct: Floats) -> 
         unexplained = moments - np.outer(products, products) / (observed @ precision @ observed)
         likelihood = np.linalg.eigvals(np.linalg.solve(noise, unexplained)).real.min()
         corrected = np.linalg.solve(moments - min(likelihood, regression.df / basis.shape[1]) * noise, products)
-        slopes = _towards(np.linalg.solve(moments, products), corrected, most_variance)
+        slopes = _towards(np.asarray(np.linalg.solve(moments, products), float), corrected, most_variance)
     return slopes
 
 

@@ -14,6 +14,8 @@ from factorcli.core.spanning.published import PublishedTest
 from factorcli.core.spanning.robust import RobustTest
 from factorcli.errors import MethodError
 
+DEFAULT_RULE = {"robust": "hard", "published": "soft"}
+"""The robust test uses correlations only to raise a variance, where shrinking them is a risk and no help."""
 NEGLIGIBLE = 1e-20
 """A sum of squares this small beside another is rounding error."""
 
@@ -41,13 +43,21 @@ class SpanningTest:
 
 
 def spanning_tests(
-    noise: NoiseCovariance, observed: Floats, rows: Indices, inference: str = "robust", lags: int = 0
+    fit: FactorFit,
+    observed: Floats,
+    rows: Indices,
+    inference: str = "robust",
+    *,
+    lags: int = 0,
+    rule: str | None = None,
+    constant: float = 1.0,
 ) -> list[SpanningTest]:
-    """Test that each column of `observed` is, in `rows`, a combination of the factors of `noise.fit`.
+    """Test that each column of `observed` is, in `rows`, a combination of the factors of `fit`.
 
     `observed` is (T, K), with NaN where a series does not exist. `inference` is robust or published.
+    `rule` and `constant` threshold the noise covariance.
     """
-    fit = noise.fit
+    noise = NoiseCovariance(fit, rule or DEFAULT_RULE[inference], constant)
     if noise.variances.sum() <= NEGLIGIBLE * fit.singular_values[0] ** 2:
         raise MethodError(
             f"{fit.rank} factors fit the panel exactly, and leave no noise to test against. Lower --rank."

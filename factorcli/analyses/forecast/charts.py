@@ -9,11 +9,11 @@ import pandas as pd
 from factorcli.analyses.forecast.backtest import KEYS, Backtest
 from factorcli.analyses.forecast.data import Series
 from factorcli.analyses.forecast.prediction import Prediction
-from factorcli.analyses.forecast.words import first_selection, level, mean_positions, quantity
+from factorcli.analyses.forecast.words import TRANSFORMS, first_selection, level, mean_positions
 from factorcli.commands.forecast import Forecast
 from factorcli.reports.charts import Chart, HeatMap, Line, Lines
 
-MOST_PLOTS, MOST_PREDICTORS, MOST_STRETCHES, LEAST_HISTORY = 6, 30, 15, 24
+MOST_PLOTS, MOST_PREDICTORS, MOST_STRETCHES, LEAST_HISTORY = 6, 12, 20, 24
 
 
 def fan_chart(results: pd.DataFrame, series: Series, settings: Forecast) -> Chart:
@@ -38,7 +38,8 @@ def _fan(part: pd.DataFrame, target: str, method: str, series: Series, settings:
             lines.append(
                 Line(label, ahead, path("forecast"), path(f"{bound}_low"), path(f"{bound}_high"), markers=True)
             )
-    y_label = f"{'Running sum of ' * settings.cumulate}{quantity(target, series).removeprefix('the ')}"
+    unit = TRANSFORMS.get(series.targets.transforms.get(target, 0), "value")
+    y_label = f"Summed {unit}" if settings.cumulate else unit.capitalize()
     return Lines(lines, f"Periods after {series.targets.label(-1)}", y_label, f"{target}, {method}")
 
 
@@ -76,7 +77,7 @@ def backtest_charts(backtest: Backtest, series: Series, settings: Forecast) -> l
 
 def _selection_chart(backtest: Backtest) -> Chart:
     (target, horizon), part = first_selection(backtest)
-    origins, leaders = part["origin"].unique(), mean_positions(part).index[:MOST_PREDICTORS]
+    origins, leaders = part["origin"].unique(), mean_positions(part).index[:MOST_PREDICTORS][::-1]
     places = part.pivot(index="predictor", columns="origin", values="position").loc[leaders, origins]
     stretches = np.array_split(np.arange(len(origins)), min(MOST_STRETCHES, len(origins)))
     shares = np.column_stack([places.iloc[:, stretch].notna().mean(axis=1) for stretch in stretches])

@@ -1,0 +1,191 @@
+"""Tables 2.1 to 2.3 and Figure 2.2 of Zhang (2024): risk premia and SDFs when a factor is weak and mismeasured."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
+
+import numpy as np
+
+from factorcli.core.arrays import Floats
+from factorcli.core.distributions import normal_critical
+from factorcli.core.pricing.cross_section import four_split, two_pass
+from factorcli.core.pricing.estimators import Estimator, Tuning, build_portfolios
+from factorcli.core.pricing.lasso import lasso_path
+from factorcli.core.pricing.market import Market, centred, covariances
+from factorcli.core.pricing.premia import estimate_premia
+from factorcli.core.pricing.spectral import ridge_sdf, rppca_portfolios, spectrum_of
+from factorcli.core.pricing.tuning import Candidates, default_penalties, score_candidates
+from factorcli.core.supervised import make_folds
+from factorcli.studies.designs.spca_pricing import FACTORS, PREMIA, SCENARIOS, Economy, draw_economy
+from factorcli.studies.study import Cell, Experiment, Study
+
+N_ASSETS, TRUE_RANK, LAGS = 1000, 4, 2
+GRID = Candidates((1, 2, 3, 4, 5, 6), (100, 200, 400))
+RPPCA_PENALTIES = range(-1, 11)
+SDF_METHODS = ("spca", "pca", "rppca", "pls", "lasso", "ridge")
+METHODS = (*SDF_METHODS, "four-split", "two-pass")
+
+# Bias and RMSE in basis points for each of METHODS in turn; a row for each of FACTORS.
+TABLE_2_1: dict[int, list[tuple[float | None, ...]]] = {
+    120: [
+        (0.2, 39.2, 0.4, 38.9, 1.8, 66.4, 0.2, 39.1, -27.6, 37.0, -8.1, 32.4, 12.4, 52.0, 11.5, 48.1),
+        (0.0, 29.0, 0.6, 28.4, 1.7, 65.1, 0.4, 28.7, -12.6, 16.5, -5.1, 16.9, 4.9, 47.2, 5.4, 41.8),
+        (-6.7, 29.3, -38.0, 43.9, 114.6, 205.8, -15.7, 30.6, -30.6, 31.6, -33.4, 36.2, 12.9, 50.5, -6.1, 40.1),
+        (-6.6, 20.9, -37.0, 38.9, 109.9, 195.8, -15.7, 22.6, -38.3, 38.6, -36.0, 36.8, 32.3, 58.6, 9.1, 32.6),
+    ],
+    240: [
+        (0.7, 29.7, 0.6, 29.6, 1.3, 36.4, 0.7, 29.7, -31.6, 37.4, -4.2, 25.8, 13.4, 40.1, 12.4, 37.9),
+        (0.2, 20.1, 0.6, 19.5, 1.2, 27.8, 0.4, 19.8, -14.0, 16.3, -3.0, 13.9, 6.1, 33.3, 5.9, 29.5),
+        (-3.3, 19.7, -36.3, 39.3, 64.1, 111.9, -8.0, 20.1, -29.9, 30.7, -31.5, 33.7, 16.2, 37.3, 2.5, 27.4),
+        (-3.4, 14.6, -35.5, 36.5, 63.0, 109.0, -8.2, 15.4, -37.6, 37.9, -32.7, 33.4, 38.8, 51.2, 20.7, 32.1),
+    ],
+    480: [
+        (-0.1, 20.2, 0.0, 20.2, 0.2, 20.7, 0.0, 20.2, -18.5, 24.7, -1.7, 19.1, 12.6, 29.5, 11.9, 27.3),
+        (-0.3, 14.2, -0.2, 14.0, -0.2, 14.7, -0.2, 14.1, -9.0, 11.9, -1.5, 12.0, 4.3, 24.0, 4.7, 20.9),
+        (-2.6, 14.6, -13.4, 18.6, 22.3, 34.6, -4.1, 14.5, -32.8, 33.5, -29.1, 30.9, 16.6, 29.4, 8.3, 22.1),
+        (-3.1, 10.3, -13.7, 16.1, 20.7, 32.7, -4.7, 10.6, *[None] * 8),
+    ],
+}
+# Means, then standard deviations: the rank that SPCA chose, and the MSE of each of SDF_METHODS.
+TABLE_2_2 = {
+    120: [(4.186, 0.044, 0.074, 9.200, 0.050, 0.056, 0.054), (0.389, 0.030, 0.026, 11.332, 0.026, 0.010, 0.013)],
+    240: [(4.011, 0.021, 0.058, 1.901, 0.025, 0.055, 0.045), (0.104, 0.014, 0.013, 3.313, 0.013, 0.009, 0.010)],
+    480: [(4.004, 0.010, 0.018, 0.087, 0.012, 0.050, 0.036), (0.063, 0.007, 0.007, 0.083, 0.007, 0.007, 0.008)],
+}
+# Means, then standard deviations: the true Sharpe ratio of each of SDF_METHODS, and the best possible.
+TABLE_2_3 = {
+    120: [(0.193, 0.084, 0.134, 0.164, 0.113, 0.109, 0.256), (0.049, 0.046, 0.035, 0.051, 0.024, 0.046)],
+    240: [(0.226, 0.110, 0.192, 0.214, 0.122, 0.137, 0.256), (0.026, 0.036, 0.033, 0.031, 0.019, 0.032)],
+    480: [(0.241, 0.227, 0.242, 0.238, 0.127, 0.162, 0.256), (0.012, 0.019, 0.008, 0.015, 0.021, 0.019)],
+}
+
+NOTES = (
+    "Scenario f, with loadings redrawn each time. The variances of V and of the measurement error, which the text "
+    "leaves open, are those of the authors' scripts. SPCA is tuned by one three-fold cross-validation, over ranks to 6 "
+    "and 100, 200 or 400 assets."
+)
+KNOWN_GAPS = {
+    (
+        "The paper rounds its volatilities to one digit and omits the correlations. Ours give a best Sharpe ratio of "
+        "0.252, not 0.256, and this cell turns on how far V stands above the noise."
+    ): (
+        "T=480 pca HML bias, T=480 pca HML rmse, T=480 pca V bias, T=480 pca V rmse, T=480 rppca V rmse, "
+        "T=240 rppca mse mean, T=240 rppca mse std, T=480 pca mse mean, T=480 pca mse std, "
+        "T=120 best sharpe mean, T=240 best sharpe mean, T=480 best sharpe mean, T=240 spca sharpe mean, "
+        "T=240 rppca sharpe mean, T=240 pls sharpe mean, T=480 spca sharpe mean, T=480 pca sharpe mean, "
+        "T=480 rppca sharpe mean, T=480 pca sharpe std"
+    ),
+    "This bias comes from the measurement error, whose size the paper does not give.": (
+        "T=480 four-split HML bias, T=480 four-split HML rmse, T=480 two-pass HML bias"
+    ),
+    "The paper gives neither the likelihood nor the grid by which it sets this penalty from the true moments.": (
+        "T=120 lasso RmRf rmse, T=120 ridge RmRf bias, T=120 ridge RmRf rmse, T=240 lasso RmRf bias, "
+        "T=240 lasso RmRf rmse, T=240 lasso SMB bias, T=120 ridge mse mean, T=120 ridge mse std, T=240 lasso mse mean, "
+        "T=480 lasso mse mean, T=120 lasso sharpe std, T=240 lasso sharpe std, T=480 lasso sharpe std"
+    ),
+    "The paper does not say how often its cross-validation is repeated. One pass chooses a less steady rank.": (
+        "T=120 spca rank std"
+    ),
+}
+GAPS = {cell: reason for reason, cells in KNOWN_GAPS.items() for cell in cells.split(", ")}
+
+
+def tuned_spca(market: Market, rng: np.random.Generator) -> Tuning:
+    parts = (market.split(held_out) for held_out in make_folds(market.n_periods, 3, rng))
+    return GRID.best(np.mean([score_candidates(Estimator("spca"), part, GRID, "r2") for part in parts], axis=(0, 1)))
+
+
+def sdf_weights(economy: Economy, spca: Tuning) -> dict[str, Floats]:
+    """As in the paper, every method but SPCA is told the true rank, and has its penalty set by the true moments."""
+    returns, spectrum = economy.returns, spectrum_of(economy.returns)
+
+    def closest(candidates: Floats) -> Floats:
+        return candidates[:, np.nanargmax(2 * economy.means @ candidates - economy.variances(candidates))]
+
+    latent = (rppca_portfolios(spectrum, TRUE_RANK, penalty) for penalty in RPPCA_PENALTIES)
+    rppca = np.column_stack([portfolios @ (returns.mean(axis=0) @ portfolios) for portfolios in latent])
+    return {
+        "spca": build_portfolios(Estimator("spca"), returns, economy.proxies, spca).sdf,
+        "pca": rppca[:, 0],  # rpPCA with a penalty of -1
+        "rppca": rppca[:, np.argmax(economy.sharpe_ratios(rppca))],
+        "pls": build_portfolios(Estimator("pls"), returns, economy.proxies, Tuning(TRUE_RANK)).sdf,
+        "lasso": closest(lasso_path(returns, np.abs(returns.mean(axis=0)).max() * np.linspace(0.35, 0.95, 13))),
+        "ridge": closest(ridge_sdf(spectrum, np.array(default_penalties("ridge", returns)))),
+    }
+
+
+def replicate(rng: np.random.Generator, n_periods: int) -> dict[str, float]:
+    economy = draw_economy(rng, N_ASSETS, n_periods, SCENARIOS["f"])
+    returns, proxies = economy.returns, economy.proxies
+    spca = tuned_spca(Market.of(returns, proxies), rng)
+    true_sdf = (returns - economy.means) @ economy.sdf_weights
+    figures = {"spca rank": float(spca.rank), "best sharpe": float(economy.sharpe_ratios(economy.sdf_weights))}
+    premia = {"four-split": four_split(returns, proxies, 0).premia, "two-pass": two_pass(returns, proxies, 0).premia}
+    for method, weights in sdf_weights(economy, spca).items():
+        earned = returns @ weights
+        premia[method] = covariances(proxies, earned)
+        figures[f"{method} mse"] = float(np.mean((centred(earned) - true_sdf) ** 2))
+        figures[f"{method} sharpe"] = float(economy.sharpe_ratios(weights))
+    errors = {method: zip(FACTORS, estimates - PREMIA, strict=True) for method, estimates in premia.items()}
+    return figures | {f"{method} {factor}": error for method, pairs in errors.items() for factor, error in pairs}
+
+
+def replicate_t_tests(rng: np.random.Generator) -> dict[str, float]:
+    economy = draw_economy(rng, N_ASSETS, 240, SCENARIOS["f"])
+    market = Market.of(economy.returns, economy.proxies)
+    figures: dict[str, float] = {}
+    for estimator, tuning in ((Estimator("spca"), tuned_spca(market, rng)), (Estimator("pca"), Tuning(TRUE_RANK))):
+        fit = estimate_premia(estimator, market, tuning, LAGS)
+        rejected = np.abs(fit.premia - PREMIA) > normal_critical(0.05) * fit.se
+        figures |= {f"{estimator.method} {name}": float(flag) for name, flag in zip(FACTORS, rejected, strict=True)}
+    return figures
+
+
+def _premium_cells(n_periods: int) -> Iterator[Cell]:
+    for factor, row in zip(FACTORS, TABLE_2_1[n_periods], strict=True):
+        for method, bias, rmse in zip(METHODS, row[::2], row[1::2], strict=True):
+            key, name = f"{method} {factor}", f"T={n_periods} {method} {factor}"
+            yield Cell(f"{name} bias", key, "mean", bias, 1, 1e4, gap=GAPS.get(f"{name} bias"))
+            yield Cell(f"{name} rmse", key, "rmse", rmse, 1, 1e4, gap=GAPS.get(f"{name} rmse"))
+
+
+def _moment_cells(keys: list[str], table: Mapping[int, Sequence[tuple[float, ...]]], n_periods: int) -> Iterator[Cell]:
+    rows = table[n_periods]
+    for key, mean in zip(keys, rows[0], strict=True):
+        yield Cell(name := f"T={n_periods} {key} mean", key, "mean", mean, 3, gap=GAPS.get(name))
+    for key, spread in zip(keys, rows[1], strict=False):
+        yield Cell(name := f"T={n_periods} {key} std", key, "std", spread, 3, gap=GAPS.get(name))
+
+
+def _size_cells() -> Iterator[Cell]:
+    for method in ("spca", "pca"):
+        for factor in FACTORS:
+            target = (0.07, 1) if method == "pca" and factor in ("HML", "V") else (0.03, 0.07)
+            yield Cell(f"{method} {factor} size", f"{method} {factor}", "rate", target=target)
+
+
+def _table(number: str, title: str, cells: Callable[[int], Iterator[Cell]], draws: int, notes: str = NOTES) -> Study:
+    experiments = [Experiment(f"T={size}", partial(replicate, n_periods=size), list(cells(size))) for size in TABLE_2_1]
+    return Study(f"spca-table-{number}", f"{title} (Zhang 2024, Table {number})", experiments, draws, 1000, notes)
+
+
+MSE_KEYS = ["spca rank", *[f"{method} mse" for method in SDF_METHODS]]
+SHARPE_KEYS = [*[f"{method} sharpe" for method in SDF_METHODS], "best sharpe"]
+
+STUDIES = [
+    _table(
+        "2.1",
+        "Bias and RMSE of eight estimators of risk premia, in basis points",
+        _premium_cells,
+        250,
+        f"{NOTES} Eight figures for V at T = 480 are illegible in our copy, and are not compared.",
+    ),
+    _table("2.2", "Mean squared error of six estimators of the SDF", partial(_moment_cells, MSE_KEYS, TABLE_2_2), 200),
+    _table("2.3", "True Sharpe ratios of six estimated SDFs", partial(_moment_cells, SHARPE_KEYS, TABLE_2_3), 200),
+    Study(
+        "spca-figure-2.2",
+        "Size of 5% t-tests of risk premia (Zhang 2024, Figure 2.2)",
+        [Experiment("T=240", replicate_t_tests, list(_size_cells()))],
+        draws=500,
+        notes=f"{NOTES} The targets stand for the text: tests near 5%, except those of PCA for HML and V.",
+    ),
+]

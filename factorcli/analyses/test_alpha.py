@@ -25,6 +25,7 @@ from factorcli.core.pricing.alphas import (
     grs_test,
     newey_west_df,
     pesaran_yamagata_test,
+    residual_dependence,
 )
 from factorcli.errors import MethodError, some
 from factorcli.inputs.gaps import apply_gap_rule
@@ -34,6 +35,8 @@ from factorcli.reports.outcome import Outcome, View
 
 SHOWN, DRAWN = 10, 30
 SPANNED, TOO_SHORT = "the factors explain it exactly", "it has too few periods"
+DEPENDENT_FROM, OVERWHELMING = 1.5, 10
+"""Residual dependence from which Pesaran-Yamagata rejects too often, and a statistic beyond that doubt."""
 TEST_NAMES = {"grs": "GRS", "pesaran-yamagata": "Pesaran-Yamagata"}
 
 
@@ -49,6 +52,7 @@ def run(settings: TestAlpha, context: Context) -> Outcome:
     alphas = _alpha_table(fit, panel, factors, lags, settings)
     _warn_of_untested(alphas, context)
     results = _joint_tests(fit, factors, settings)
+    _warn_of_dependence(fit, results.iloc[-1], context)
     clearest = alphas.dropna(subset="p_value").sort_values("p_value", kind="stable")
     n_rejected = int((alphas["p_adjusted"] < settings.significance).sum())
     summary = {
@@ -136,6 +140,19 @@ def _joint_tests(fit: Alphas, factors: Panel, settings: TestAlpha) -> pd.DataFra
     return pd.DataFrame(rows, columns=["test", "statistic", "p_value", "reject", "reason"]).astype(
         {"reject": "boolean"}
     )
+
+
+def _warn_of_dependence(fit: Alphas, test: pd.Series, context: Context) -> None:
+    if (
+        test["statistic"] < OVERWHELMING
+        and test["reject"]
+        and (dependence := residual_dependence(fit)) > DEPENDENT_FROM
+    ):
+        context.warn(
+            "correlated_residuals",
+            f"The residuals are correlated across assets, which multiplies the variance of the sum of squared t-ratios "
+            f"by about {dependence:.1f}. Pesaran-Yamagata then rejects too often; confirm it with GRS on fewer assets.",
+        )
 
 
 def _finding(results: pd.DataFrame, n_rejected: int, n_tested: int, factors: Panel, settings: TestAlpha) -> str:

@@ -65,6 +65,15 @@ def test_an_asset_with_gaps_is_judged_on_its_own_periods(small):
     assert factorcli.test_alpha(returns, factors=factors).summary["n_assets"] == 22
 
 
+def test_a_rejection_is_doubted_only_if_the_residuals_are_correlated():
+    rng = np.random.default_rng(2)
+    returns, factors = twins.priced_market(rng, 120, 80)
+    shared = rng.normal(0, 0.01, (120, 1))
+    for common, doubted in ((0, False), (shared - shared.mean(), True)):
+        report = factorcli.test_alpha(monthly(returns + 0.0025 + common), factors=monthly(factors, "F"))
+        assert report.results["reject"][1] and ("correlated_residuals" in codes(report)) == doubted
+
+
 def test_pesaran_yamagata_holds_its_size_with_gaps():
     rng, rejected = np.random.default_rng(1), []
     for _ in range(300):

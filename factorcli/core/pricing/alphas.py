@@ -134,6 +134,14 @@ def pesaran_yamagata_test(fit: Alphas) -> JointTest:
     return JointTest(statistic, tail if statistic > 0 else 1 - tail)
 
 
+def residual_dependence(fit: Alphas) -> float:
+    """1 + (N - 1) rho^2 from all residual correlations, less what chance adds to their squares. 1 if independent."""
+    residuals = _unit_residuals(fit)[0]
+    n_assets = residuals.shape[1]
+    gram = residuals.T @ residuals if n_assets < len(residuals) else residuals @ residuals.T
+    return float(np.sum(gram**2) / n_assets - (n_assets - 1) / fit.df[fit.usable].max())
+
+
 def _unit_residuals(fit: Alphas) -> tuple[Floats, Floats]:
     residuals = fit.residuals if fit.usable.all() else fit.residuals[:, fit.usable]
     lengths = np.sqrt(np.einsum("ti,ti->i", residuals, residuals))

@@ -151,7 +151,9 @@ def _inspect_records(settings: Inspect, context: Context, error: NoDatesError) -
     if settings.asset or settings.exclude or settings.start or settings.end or settings.frequency or settings.units:
         raise error
     records = load_records(settings.panel, settings, context)
-    if len(records) < 2 or records.shape[1] + (records.index.name is not None) < 2:
+    read = context.inputs[-1]["read"]
+    prose = read.get("delimiter") == "space" and not (records.dtypes == np.float64).any()
+    if prose or len(records) < 2 or records.shape[1] + (records.index.name is not None) < 2:
         raise error
     context.warn("no_dates", str(error))
     text = (records.dtypes != np.float64).to_numpy()
@@ -165,4 +167,4 @@ def _inspect_records(settings: Inspect, context: Context, error: NoDatesError) -
         "--weights, or as the rows of treatment-effect."
     )
     columns = View(results.drop(columns="n_missing").rename(columns={"asset": "column"}), "Columns", max_rows=10)
-    return Outcome(summary, results, finding, views=[_reading_view(context.inputs[-1]["read"]), columns])
+    return Outcome(summary, results, finding, views=[_reading_view(read), columns])

@@ -9,7 +9,7 @@ from factorcli.errors import DataError
 from factorcli.inputs.keys import Dated
 from factorcli.inputs.numbers import is_numeric
 from factorcli.inputs.table import Table, as_name
-from factorcli.inputs.words import ASSET_NAMES, plain_name
+from factorcli.inputs.words import ASSET_NAMES, RETURN_NAMES
 from factorcli.settings.reading import Reading
 
 SEARCHED_COLUMNS = 24
@@ -18,7 +18,13 @@ SEARCHED_COLUMNS = 24
 def find_assets(dated: Dated, reading: Reading, *, needed: bool = False) -> int | None:
     """The column of assets' names if the table is long, or None if it is wide."""
     table = dated.table
-    if reading.layout == "wide" or table.fields:
+    if table.fields or table.read.get("publisher") == "fred-md":
+        if needed or reading.layout == "long" or reading.asset_column:
+            raise DataError(
+                f"{table.name} has a column for each series, so it cannot be read as long. Use a long file."
+            )
+        return None
+    if reading.layout == "wide":
         return None
     if reading.asset_column is not None:
         return table.find(reading.asset_column, "--asset-column")
@@ -27,8 +33,9 @@ def find_assets(dated: Dated, reading: Reading, *, needed: bool = False) -> int 
     named = [at for at in table.named(ASSET_NAMES) if at not in (*dated.spent, *values)]
     needed = needed or reading.layout == "long"
     repeats = table.n_rows >= 1.5 * len(dated.dates.stamps)
+    plainly_long = repeats or needed or bool(table.named(["permno", *RETURN_NAMES]))
     for at in named:
-        if repeats or needed or plain_name(table.headers[at]) == "permno" or not is_numeric(table, at, reading):
+        if plainly_long or not is_numeric(table, at, reading):
             if at != named[-1] and not _is_key(dated, at) and any(_is_key(dated, other) for other in named):
                 continue
             if _could_name(table, at, reading):

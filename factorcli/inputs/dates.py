@@ -80,8 +80,13 @@ def parse_dates(cells: pa.Array, date_format: str | None = None) -> Dates:
     text = pc.utf8_lower(pc.utf8_trim(pc.replace_substring_regex(cells, "[−–‐‑]", "-"), " \t'\"="))
     if date_format is not None:
         return _by_format(text, date_format) if "%" in date_format else _by_count(text, date_format)
-    if (numbers := _as_numbers(text)) is not None and (word := _kind_of_count(numbers)):
-        return _by_count(text, word)
+    if len(text) > 4 and pc.all(pc.match_substring_regex(text, r"^\d{4}[:.][1-4]$")).as_py():
+        text = pc.replace_substring_regex(text, "[:.]", "q")  # years on end with only four months are quarters
+    if (numbers := _as_numbers(text)) is not None:
+        if word := _kind_of_count(numbers):
+            return _by_count(text, word)
+        if "e" in text[0].as_py():  # as MATLAB and NumPy write 196307
+            text = pa.array([as_name(number) for number in numbers.tolist()])
     spelling, parts = _match(text)
     return _in_some_order(text, parts) if spelling == "unordered" else _assemble(parts, spelling)
 
@@ -97,7 +102,7 @@ def _kind_of_count(numbers: NDArray[np.float64]) -> str | None:
     low, high, whole = numbers.min(), numbers.max(), bool((numbers == np.floor(numbers)).all())
     for scale in (1, 100, 10_000):
         within = np.mean((numbers >= FIRST_YEAR * scale) & (numbers < LAST_YEAR * scale))
-        if within == 1 or (within > 0.5 and low > 1000):
+        if within == 1 or (within > 0.5 and low > 1000 and scale > 1):
             return None
     if whole and low >= 18_000 and high < LAST_YEAR * 10 and np.isin(numbers % 10, (1, 2, 3, 4)).all():
         return None

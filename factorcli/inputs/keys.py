@@ -57,7 +57,8 @@ def find_dates(table: Table, reading: Reading, context: Context) -> Dated:
             "if that is wrong, write them in full.",
         )
     echoes = [at for at in table.named(DATE_NAMES) if at not in columns and _echoes_dates(table, at, reading)]
-    unused = [at for at in dict.fromkeys([*row_numbers(table), *echoes]) if at not in columns]
+    counter = [0] if table.n_rows > 2 and _counts_rows(_whole_numbers(table, 0)) else []
+    unused = [at for at in dict.fromkeys([*counter, *row_numbers(table), *echoes]) if at not in columns]
     if unused:
         table.read["unused_columns"] = [table.headers[at] or str(at + 1) for at in unused]
     return Dated(table, dates, codes, (*columns, *unused))
@@ -69,10 +70,15 @@ def row_numbers(table: Table) -> list[int]:
     for at in dict.fromkeys([*table.index, *range(min(2, len(table.headers) - 1))]):
         name = plain_name(table.headers[at])
         if name in ROW_NUMBER_NAMES and (numbers := _whole_numbers(table, at)) is not None:
-            in_order = numbers[0] in (0, 1) and (np.diff(numbers) == 1).all()
             unnamed = name in ROW_NUMBER_NAMES[:3] and (at in table.index or len(set(numbers)) == table.n_rows)
-            found += [at] if in_order or (unnamed and _grain(table, at, Reading()) in (None, "integer")) else []
+            found += (
+                [at] if _counts_rows(numbers) or (unnamed and _grain(table, at, Reading()) in (None, "integer")) else []
+            )
     return found
+
+
+def _counts_rows(numbers: Indices | None) -> bool:
+    return numbers is not None and numbers[0] in (0, 1) and bool((np.diff(numbers) == 1).all())
 
 
 def _whole_numbers(table: Table, column: int) -> Indices | None:

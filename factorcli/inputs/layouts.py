@@ -14,10 +14,8 @@ from factorcli.inputs.numbers import Floats, is_numeric
 from factorcli.inputs.panel import Panel
 from factorcli.inputs.periods import coarser_stretch, skips, to_periods
 from factorcli.inputs.table import Indices, Table, as_name
-from factorcli.inputs.words import MISSING, PRICE_FIELDS, by_spelling, counted, plain_name
+from factorcli.inputs.words import MISSING, PRICE_FIELDS, RETURN_NAMES, by_spelling, counted, plain_name
 from factorcli.settings.reading import Reading
-
-RETURN_NAMES = ("mthret", "dlyret", "ret", "return", "returns")
 
 
 def wide_columns(dated: Dated, reading: Reading) -> list[int]:
@@ -28,6 +26,9 @@ def wide_columns(dated: Dated, reading: Reading) -> list[int]:
         columns, table.read["value_column"] = [at for at in columns if table.fields[at] == field], field
     elif reading.value_column is not None:
         columns = [table.find(reading.value_column, "--value-column")]
+    elif len(quotes := table.named(PRICE_FIELDS)) > 3 and reading.layout != "wide":
+        fields = some(table.headers[at] for at in quotes)
+        raise DataError(f"{table.name} holds the quotes of one asset. Choose one with --value-column: {fields}.")
     for at in (unnamed := [at for at in columns if not table.headers[at]]):
         if any(as_name(cell) for cell in table.distinct(at)[1].to_pylist()):
             raise DataError(f"{table.name}: column {at + 1} has values but no name. Name it or remove it.")

@@ -25,6 +25,7 @@ ASSET_NAMES = (
     *("id", "stock", "security", "instrument", "portfolio", "fund", "series", "unit", "entity", "firm", "company"),
     *("state", "country", "code", "name", "variable"),
 )
+RETURN_NAMES = ("mthret", "dlyret", "ret", "return", "returns")
 TOTALS = ("total", "totals", "grandtotal", "sum", "mean", "average")
 PRICE_FIELDS = ("adjclose", "close", "open", "high", "low", "volume")
 

@@ -3,6 +3,7 @@
 import codecs
 from typing import Any, Literal
 
+from factorcli.errors import UsageError
 from factorcli.settings.declare import Settings, option
 from factorcli.settings.kinds import Choice, Flag, Text
 
@@ -79,3 +80,7 @@ class Reading(Settings):
     decimal_mark: str | None = option(Mark(DECIMAL_MARKS), None, "The decimal mark. Default: detected.", group=GROUP)
     encoding: str | None = option(Encoding("NAME"), None, "The text's encoding, such as cp1250.", group=GROUP)
     header: bool | None = option(Flag(), None, "Whether a row names the columns. Default: detected.", group=GROUP)
+
+    def check(self) -> None:
+        if self.layout == "wide" and self.asset_column is not None:
+            raise UsageError("--asset-column is for a long file. Leave it out, or leave out --layout wide.")

@@ -12,7 +12,7 @@ from tests.support import codes
 DAYS = ["%Y-%m-%d", "%Y/%m/%d", "%Y%m%d", "%m/%d/%Y", "%d/%m/%Y", "%d.%m.%Y", "%d%b%Y", "%d-%b-%Y", "%B %d, %Y"]
 DAYS += ["%Y-%m-%d 00:00:00", "%Y-%m-%dT16:00:00Z", "%Y-%m-%d 23:30:00-05:00", "%m/%d/%Y 4:00 PM", "%Y%m%d.0"]
 MONTHS = ["%Y-%m", "%Y%m", "%Y%m.0000", "%m/%Y", "%b %Y", "%B %Y", "%Ym%m", "%YM%m", "%Y:%m", "%Y.%m", "%Y %b"]
-QUARTERS = ["%YQ%q", "%Y%q", "%Yq%q", "%Y-Q%q", "Q%q %Y"]
+QUARTERS = ["%YQ%q", "%Y%q", "%Yq%q", "%Y-Q%q", "Q%q %Y", "%Y:%q", "%Y.%q"]
 SPELLINGS = [("D", one) for one in DAYS] + [("M", one) for one in MONTHS + DAYS] + [("Q", one) for one in QUARTERS]
 SPELLINGS += [("Q", "%Y-%m-%d"), ("Q", "%Y%m"), ("Y", "%Y"), ("Y", "%Y-%m-%d"), ("W", "%Y-%m-%d")]
 
@@ -51,6 +51,7 @@ def test_spellings_round_trip(spelling, start, length, backwards, padded):
         ([14640, 14669, 14700], {"date_format": "stata"}, ["2000-01", "2000-02", "2000-03"]),
         ([946857600, 946944000], {}, ["2000-01-03", "2000-01-04"]),
         ([1871.09, 1871.1, 1871.11], {}, ["1871-09", "1871-10", "1871-11"]),
+        (["1.96307e+05", "1.96308e+05"], {}, ["1963-07", "1963-08"]),
         ([63, 64, 65], {}, ["63", "64", "65"]),
         ([1999, 2000], {"date_format": "integer"}, ["1999", "2000"]),
         (["2020-W01", "2020-W02"], {}, ["2020-01-03", "2020-01-10"]),

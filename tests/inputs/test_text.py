@@ -29,6 +29,7 @@ SHAPES = {
     "a delimiter ends one row": TEXT.replace(ROWS[3], ROWS[3] + ",,"),
     "quotes": wide().to_csv(quoting=csv.QUOTE_ALL),
     "row numbers": wide().reset_index().to_csv(),
+    "row numbers under any name": wide().reset_index().to_csv(index_label="seq"),
     "R's row names": "\n".join([HEADER, *(f'"{at}",{row}' for at, row in enumerate(ROWS, 1))]),
     "no name for the dates": TEXT.removeprefix("date"),
     "no cell above the dates": TEXT.removeprefix("date,"),
@@ -81,6 +82,21 @@ def test_a_header_of_numbers(write):
 def test_aligned_names_may_hold_single_spaces(write):
     panel, _ = read(write("Month       Lo 30   Hi 30\nJan 2000     0.01   -0.02\nFeb 2000    -0.03    0.04\n"))
     assert (panel.columns, panel.labels) == (("Lo 30", "Hi 30"), ["2000-01", "2000-02"])
+
+
+def test_a_blank_in_aligned_text_is_a_gap(write):
+    panel, _ = read(write("date         A      B\n2020-01          0.02\n2020-02   0.01\n2020-03  -0.02   0.03\n"))
+    np.testing.assert_array_equal(panel.values, [[np.nan, 0.02], [0.01, np.nan], [-0.02, 0.03]])
+
+
+def test_of_several_header_rows_the_one_with_names_is_used(write):
+    panel, _ = read(write(",A US,B US\n,Last Price,Last Price\nDates,PX,PX\n1/31/2020,1,2\n2/28/2020,2,3\n"))
+    assert panel.columns == ("A US", "B US")
+
+
+def test_french_files_as_aligned_text(write):
+    text = FRENCH.replace("Lo 30", "Lo").replace("Hi 30", "Hi").replace(",", "  ")
+    np.testing.assert_array_equal(read(write(text))[0].values, read(write(FRENCH))[0].values)
 
 
 def test_names_escaped_for_spreadsheets_read_back(write):
@@ -176,6 +192,10 @@ def test_a_decimal_comma_in_a_later_block_applies_to_earlier_ones(write, monkeyp
         ("date,id,ret\n2000,A,0.1\n2000,,0.2\n2001,A,0\n", "line 3.*names no asset"),
         ("date,A\n2000,0.1\n,0.2\n2002,0.3\n", "line 3.*no date"),
         ("date,A,\n2000,0.1,0.3\n2001,0.2,0.4\n", "column 3 has values but no name"),
+        ("2O00-01,0.1,0.3\n2000-02,0.1,0.1\n2000-03,0.2,0.2\n", "line 1.*not a date"),
+        ("date,A\n2000.0,0.1\n2000.0833,0.1\n2000.1667,0.2\n", "column 'date'.*not a date"),
+        ("ticker,date,ret\nA B,2000,0.1\nA B,2001,0.1\nA B,2002", "line 4 has 2 cells"),
+        ("Date,Open,High,Low,Close\n2000,1,2,1,2\n2001,2,3,1,3\n", "quotes of one asset.*--value-column"),
         ("ticker,2000-01,2000-02\nA,0.1,0.2\nB,0.1,0.3\n", "Transpose"),
         ("date,id,open,close\n2000,A,1,2\n2000,B,3,4\n", "--value-column: open, close"),
     ],

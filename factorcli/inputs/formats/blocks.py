@@ -50,6 +50,10 @@ class Page:
         kept = text.rstrip(f' \t"{self.lines.delimiter}')
         return int(self.widths[line]) - text.count(self.lines.delimiter, len(kept)) if kept else 0
 
+    def n_values(self, line: int) -> int:
+        """How many of the first few cells are numbers or dates, and at least one."""
+        return max(1, sum(map(is_value, self.lines.cells(line)[:20])))
+
     def could_head(self, line: int, block: Block) -> bool:
         cells = self.lines.cells(line)
         n_filled = sum(map(bool, cells))
@@ -127,13 +131,15 @@ def _trimmed(page: Page, rows: Indices) -> Block:
     while start < stop - 1 and is_note(rows[start]):
         start += 1
     while start < stop - 1 and is_note(rows[stop - 1]):
+        if page.lines.cells(rows[stop - 1])[0] == page.lines.cells(rows[stop - 2])[0]:
+            break  # the last row of a long table, cut short
         stop -= 1
     return Block(rows[start:stop], width)
 
 
 def _without_notes(page: Page, runs: list[Block]) -> list[Block]:
     """Drop short runs of lines such as `Exported,2024-05-01` before or after the tables."""
-    main = max(runs, key=lambda run: len(run.rows) * page.filled(run.rows[0]))
+    main = max(runs, key=lambda run: (page.n_values(run.rows[-1]) * len(run.rows), len(run.rows)))
     full = max(page.filled(row) for row in main.rows[:MAX_NOTE_ROWS])
     keyed = is_value(page.lines.cells(main.rows[-1])[0])
 
@@ -197,6 +203,8 @@ def _first_row_heads(page: Page, block: Block, headed: bool) -> bool:
         return plain_name(first[key]) in KEY_NAMES
     if first[0] != second[0] and not first[0].isupper() and plain_name(first[0]) in KEY_NAMES:
         return True
+    if first[key] and any(re.fullmatch(r"-?\d*\.\d+", cell) for cell in first):
+        return plain_name(first[key]) in KEY_NAMES  # or else a row of values with a flawed date
     return not is_value(first[key]) or (len(first) > 2 and first == [str(at) for at in range(len(first))])
 
 

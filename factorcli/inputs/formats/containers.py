@@ -97,7 +97,7 @@ def _read_all(stream: IO[bytes], name: str, n_packed: int | None = None) -> byte
         data.write(chunk)
         limits.check_unpacked(name, data.tell(), n_packed)
         require_memory(2 * data.tell(), f"Reading {name}", limits.SMALLER)
-        binary = chunk.startswith((*COLUMNAR, *ZIP, OLD_EXCEL, b"<stata")) if binary is None else binary
+        binary = chunk.startswith((*COMPRESSORS, *COLUMNAR, *ZIP, OLD_EXCEL, b"<stata")) if binary is None else binary
         line = 0 if binary or b"\n" in chunk or b"\r" in chunk else line + len(chunk)
         limits.check_line(name, line)
     return data.getvalue()

@@ -195,6 +195,21 @@ def _join_broken_cells(data: bytes, separator: str) -> bytes:
     return row.sub(lambda found: found[0].replace(b"\n", b" ") + b"\n" * found[0].count(b"\n"), data)
 
 
+def cut_by_position(lines: Lines, written: pa.Array, tables: list[NDArray[np.intp]]) -> Lines:
+    """Cut these aligned rows where all of them have a space, so that a blank is a missing cell."""
+    text = lines.text.to_pylist()
+    for rows in tables:
+        aligned = [row.rstrip() for row in written.take(rows).to_pylist()]
+        inked = np.zeros(max(map(len, aligned)) + 1, bool)
+        for row in aligned:
+            inked[: len(row)] |= np.frombuffer(row.encode("ascii", errors="replace"), np.uint8) != ord(" ")
+        edges = np.flatnonzero(np.diff(inked, prepend=False)).reshape(-1, 2)
+        if len(edges) == max(text[line].count("\t") for line in rows) + 1 and any("  " in row for row in aligned):
+            for line, row in zip(rows, aligned, strict=True):
+                text[line] = "\t".join(row[start:stop].strip() for start, stop in edges) + "\n"
+    return Lines(pa.array(text, pa.large_string()), lines.delimiter, lines.quoted)
+
+
 def _spaces_to_tabs(text: pa.Array) -> pa.Array:
     """Spaces in quotes, and those within a date such as `Jan 2000` or `2000-01-31 16:00`, are kept."""
     for pattern, replacement in (

@@ -14,7 +14,7 @@ from factorcli.errors import DataError
 from factorcli.inputs import limits
 from factorcli.inputs.formats.blocks import KEY_NAMES, Block, Page, find_blocks
 from factorcli.inputs.formats.frames import assets_and_fields
-from factorcli.inputs.formats.lines import buffers, count, decode, read_lines, split, split_lines
+from factorcli.inputs.formats.lines import buffers, count, cut_by_position, decode, read_lines, split, split_lines
 from factorcli.inputs.table import Table, choose
 from factorcli.inputs.words import PRICE_FIELDS, counted, plain_name, unescape
 from factorcli.settings.reading import DELIMITERS, Reading
@@ -30,6 +30,9 @@ def text_table(data: bytes, name: str, reading: Reading, context: Context, worde
     page = Page(lines)
     limits.check_cells(name, 1, int(page.widths.max()) - 1)
     blocks = find_blocks(page, reading.header, worded)
+    if delimiter == " " and (ragged := [block.rows for block in blocks if len(set(page.widths[block.rows])) > 1]):
+        page = Page(cut_by_position(lines, split_lines(data, name), ragged))
+        blocks = find_blocks(page, reading.header, worded)
     if not blocks or not len(blocks[0].rows):
         raise DataError(f"{name} {'has no rows of data' if data.strip() else 'is empty'}. Check that it is complete.")
     titles = [_title(page, block, first=block is blocks[0]) for block in blocks]
@@ -43,8 +46,8 @@ def text_table(data: bytes, name: str, reading: Reading, context: Context, worde
     read["header_line"] = block.headers[0] + 1 if block.headers else None
     if len(blocks) > 1:
         read |= {"table": number + 1, "tables": titles}
-    notes = np.flatnonzero(~page.data & ~page.blank)
-    prose = " ".join(lines[line][:300] for line in (*notes[:PROSE_LINES], *notes[-3:]))
+    below = range(blocks[-1].rows[-1] + 1, len(lines.text))
+    prose = " ".join(lines[line][:300] for line in (*blocks[0].above[:PROSE_LINES], *below[:PROSE_LINES]))
     columns = _parse(page, block, name)
     return Table(
         name, headers, len(block.rows), columns.select, read, block.rows + 1, "line", fields,
@@ -80,11 +83,15 @@ def _headers(page: Page, block: Block, spaced: bytes | None, name: str) -> tuple
     if len(rows) > 1 and (priced or index_name is not None):
         assets, fields = assets_and_fields(*rows[-2:])
         return [index_name or "", *assets[1:]], fields
-    keyed = [at for at, row in enumerate(rows) if KEY_NAMES & set(map(plain_name, row[:3]))]
-    chosen = keyed[-1] if keyed else len(rows) - 1
+    chosen = max(range(len(rows)), key=lambda at: (_merit(rows[at]), at))
     block.skipped += block.headers[chosen + 1 : len(rows)]
     block.headers = block.headers[chosen:]
     return [index_name if index_name in KEY_NAMES else rows[chosen][0], *rows[chosen][1:]], None
+
+
+def _merit(row: list[str]) -> tuple[bool, bool]:
+    """The best of several header rows has names that differ, and calls a column `date` or the like."""
+    return len(set(row[1:]) - {""}) > 1, bool(KEY_NAMES & set(map(plain_name, row[:3])))
 
 
 def _header_cells(page: Page, line: int, block: Block, spaced: bytes | None, name: str) -> list[str]:

@@ -100,31 +100,24 @@ def _leave_to_fill(panel: Panel, n_gaps: int, settings: WithGaps, context: Conte
 def _drop_assets(panel: Panel, unwanted: Any, code: str, why: str, context: Context) -> Panel:
     if not unwanted.any():
         return panel
-    if unwanted.all():
-        raise DataError(
-            f"{panel.name} has only series {why} from {panel.extent}, so none is left. "
-            "Change --start, --end, --missing or --max-missing."
-        )
-    names = [panel.columns[at] for at in np.flatnonzero(unwanted)]
-    _record(context, "dropped_assets", code, names)
-    context.warn(code, f"Dropped {len(names):,} of {panel.n_assets:,} series of {panel.name} {why}: {some(names)}.")
+    _report_drop(panel, "assets", [panel.columns[at] for at in np.flatnonzero(unwanted)], code, why, context)
     return panel.take(columns=~unwanted)
 
 
 def _drop_periods(panel: Panel, unwanted: Any, code: str, why: str, context: Context) -> Panel:
     if not unwanted.any():
         return panel
-    if unwanted.all():
-        raise DataError(
-            f"{panel.name} has only periods {why}, so none is left. "
-            "Drop the sparsest series with --max-missing, or pass --missing em."
-        )
-    labels = panel.take(unwanted, slice(0)).labels
-    _record(context, "dropped_periods", code, labels)
-    context.warn(code, f"Dropped {len(labels):,} of {panel.n_periods:,} periods of {panel.name} {why}: {some(labels)}.")
+    _report_drop(panel, "periods", panel.take(unwanted, slice(0)).labels, code, why, context)
     return panel.take(~unwanted)
 
 
-def _record(context: Context, key: str, code: str, names: list[str]) -> None:
-    by_cause = context.sample.setdefault(key, {})
+def _report_drop(panel: Panel, what: str, names: list[str], code: str, why: str, context: Context) -> None:
+    total, noun = (panel.n_assets, "series") if what == "assets" else (panel.n_periods, "periods")
+    if len(names) == total:
+        raise DataError(
+            f"{panel.name} has only {noun} {why} from {panel.extent}, so none is left. "
+            "Change --start, --end, --missing or --max-missing."
+        )
+    by_cause = context.sample.setdefault(f"dropped_{what}", {})
     by_cause[code] = list(dict.fromkeys([*by_cause.get(code, []), *names]))
+    context.warn(code, f"Dropped {len(names):,} of {total:,} {noun} of {panel.name} {why}: {some(names)}.")

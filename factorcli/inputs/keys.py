@@ -110,10 +110,8 @@ def _date_columns(table: Table, reading: Reading) -> list[int]:
     leading = [at for at in searched if at not in counters and at not in table.named(ASSET_NAMES)]
     if named:
         return named[:1]
-    return (
-        _unnamed_dates(table, leading, counters, reading)
-        or [at for at in grains if not is_numeric(table, at, reading)][:1]
-    )
+    unreadable = [at for at in grains if at in table.named(["date"]) or not is_numeric(table, at, reading)]
+    return _unnamed_dates(table, leading, counters, reading) or unreadable[:1]
 
 
 def _unnamed_dates(table: Table, leading: list[int], counters: list[int], reading: Reading) -> list[int]:

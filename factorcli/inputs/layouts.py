@@ -21,7 +21,7 @@ from factorcli.settings.reading import Reading
 def wide_columns(dated: Dated, reading: Reading) -> list[int]:
     """The columns of values. One with neither a name nor a value, left by a delimiter that ends each line, is not."""
     table, columns = dated.table, dated.others
-    if table.fields:
+    if table.fields and columns:
         field = _choose_field(table, list(dict.fromkeys(table.fields[at] for at in columns)), reading)
         columns, table.read["value_column"] = [at for at in columns if table.fields[at] == field], field
     elif reading.value_column is not None:

@@ -89,13 +89,13 @@ def _parse(data: bytes, name: str, reading: Reading, context: Context, worded: b
     return text_table(data, name, reading, context, worded)
 
 
-def _read_all(stream: IO[bytes], name: str, n_packed: int | None = None) -> bytes:
-    """Read to the end, but stop as soon as a limit is passed."""
+def _read_all(stream: IO[bytes], name: str, packed: IO[bytes] | None = None) -> bytes:
+    """Read to the end, but stop as soon as a limit is passed. `packed` is what the stream unpacks."""
     data, line = io.BytesIO(), 0
     binary = None
     while chunk := stream.read(CHUNK_BYTES):
         data.write(chunk)
-        limits.check_unpacked(name, data.tell(), n_packed)
+        limits.check_unpacked(name, data.tell(), None if packed is None else packed.tell())
         require_memory(2 * data.tell(), f"Reading {name}", limits.SMALLER)
         binary = chunk.startswith((*COMPRESSORS, *COLUMNAR, *ZIP, OLD_EXCEL, b"<stata")) if binary is None else binary
         line = 0 if binary or b"\n" in chunk or b"\r" in chunk else line + len(chunk)
@@ -107,8 +107,8 @@ def _decompress(data: bytes, module: str, name: str) -> bytes:
     import lzma
 
     try:
-        with import_module(module).open(io.BytesIO(data)) as stream:
-            return _read_all(stream, name, len(data))
+        with import_module(module).open(packed := io.BytesIO(data)) as stream:
+            return _read_all(stream, name, packed)
     except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
         raise damaged(name, "compressed", error) from None
 
@@ -125,7 +125,7 @@ def _unzip(data: bytes, name: str, reading: Reading) -> tuple[bytes, str, Readin
             member, reading = _choose_member(archive.namelist(), name, reading)
             limits.check_unpacked(name, archive.getinfo(member).file_size, len(data))
             with archive.open(member) as stream:
-                return _read_all(stream, name, len(data)), member, reading
+                return _read_all(stream, name), member, reading
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError, ValueError) as error:
         raise damaged(name, "zip", error) from None
 

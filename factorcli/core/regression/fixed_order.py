@@ -11,7 +11,7 @@ from factorcli.core.regression.slopes import WIPED_OUT, cluster_correction
 
 FULL_LEVERAGE = 1e-10
 DOUBTFUL_RATE = 0.3
-"""The value of `rate_ratio` from which t-ratios in the paper's Table 2 are a fifth too wide."""
+"""In the paper's Table 2, t-ratios are near normal at a `rate_ratio` of 0.2, and a fifth too wide at 0.4."""
 
 
 @dataclass(frozen=True)

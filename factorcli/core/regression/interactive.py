@@ -43,11 +43,12 @@ class Interactive:
 
 
 def fit_interactive(
-    variables: Floats, observed: Mask, effects: Effects, rank: int, *, most_steps: int = MOST_STEPS
+    variables: Floats, observed: Mask, effects: Effects, rank: int, *, rough: bool = False
 ) -> Interactive:
     """Minimise |Y - X beta - additive effects - F Lambda'|^2 over the observed cells, for a rank of at least 1.
 
     The sum of squares can have several minima, so several starts are tried, and the best is followed to its end.
+    A `rough` fit tries two starts and follows neither.
     """
     base, sizes = additive(effects, *observed.shape), lengths(variables)
     within = sweep(variables, observed, base).variables
@@ -60,11 +61,11 @@ def fit_interactive(
             return _descend(scaled, rank, start, steps)
         return _descend_with_gaps(scaled, observed, base, rank, start, steps)
 
-    starts = _starts(scaled, rank)
+    starts = _starts(scaled, rank)[: 2 if rough else None]
     solutions = [descend(start, TRIAL_STEPS) for start in starts]
     winner = int(np.argmin([solution.squares for solution in solutions]))
-    if not solutions[winner].settled and most_steps > TRIAL_STEPS:
-        solutions[winner] = descend(starts[winner], most_steps)
+    if not solutions[winner].settled and not rough:
+        solutions[winner] = descend(starts[winner], MOST_STEPS)
     best = solutions[winner]
     factors, loadings = leading_vectors(best.common, rank), leading_vectors(best.common.T, rank)
     slopes = fit_slopes(sweep(variables, observed, base.plus(factors, loadings)), sizes)
@@ -76,7 +77,7 @@ def fit_interactive(
 
 def interactive_rank(variables: Floats, observed: Mask, effects: Effects, max_rank: int) -> int:
     """The automatic rank of Y - X beta, with beta from `max_rank` factors: too many leave it consistent."""
-    generous = fit_interactive(variables, observed, effects, max_rank, most_steps=TRIAL_STEPS)
+    generous = fit_interactive(variables, observed, effects, max_rank, rough=True)
     return automatic_rank(np.where(observed, generous.unexplained, 0), max_rank)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from factorcli.context import Context
 from factorcli.errors import DataError
-from factorcli.inputs.numbers import Numbers, blank
+from factorcli.inputs.numbers import Floats, Numbers, blank
 from factorcli.inputs.table import Table
 from factorcli.inputs.words import MISSING, counted
 from factorcli.settings.reading import Reading
@@ -40,6 +40,19 @@ def catch_codes(
             cells = (values == code) | (values == float(np.float32(code)))
             blank(numbers, cells if returns else cells & (rest > code / 2), f"{code:g}")
     _report(numbers, table, reading, context)
+    if returns and reading.units == "decimal" and not numbers.percent.any() and (low < -0.999).any():
+        _warn_of_rescaled(values[:, low < -0.999], table, context)
+
+
+def _warn_of_rescaled(values: Floats, table: Table, context: Context) -> None:
+    """-99.99 that someone has divided by 100 is a possible return, so it is kept. Among percent it is a common one."""
+    cells = np.abs(values + 0.9999) < 1e-9
+    if cells.any() and cells.sum() > (values < -1).sum():
+        context.warn(
+            "possible_missing_code",
+            f"{table.name} has a return of -0.9999 in {counted(int(cells.sum()), 'cell')}, which may be the code "
+            f"-99.99 divided by 100. If so, pass --na-values={values[cells][0]}.",
+        )
 
 
 def _report(numbers: Numbers, table: Table, reading: Reading, context: Context) -> None:

@@ -81,7 +81,7 @@ def _risk_free(loaded: Loaded, panel: Panel, observed: Observed, settings: WithS
         rate, beside = own.returns(settings.frequency, Context()), None
     else:
         rate, beside = observed.rate(name, loaded.panel)
-    check_risk_free(panel, rate, beside, context)
+    check_risk_free(panel, rate, beside, settings.factor_units, context)
     return [rate]
 
 

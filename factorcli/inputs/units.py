@@ -16,7 +16,8 @@ Look = Literal["decimal", "percent", "prices", "gross", "tiny"]
 LARGEST_TYPICAL = {"intraday": 0.04, "daily": 0.1, "weekly": 0.2, "monthly": 0.3, "quarterly": 0.6, "annual": 1.5}
 """No decimal returns have a median size above this, and few in percent have one below."""
 SAMPLED_ROWS, SAMPLED_SERIES = 400, 100
-HIGH_RATE, IMPOSSIBLE_RATE = 0.2, 0.5
+DOUBTFUL_RATE, HIGH_RATE, IMPOSSIBLE_RATE = 0.1, 0.2, 0.5
+"""Risk-free rates a year."""
 
 
 @dataclass(frozen=True)
@@ -79,15 +80,20 @@ def warn_of_mixed_scales(panel: Panel, context: Context) -> None:
         )
 
 
-def check_risk_free(panel: Panel, rate: Panel, beside: Panel | None, context: Context) -> None:
-    """Refuse a rate in other units than the panel. `beside` are the other series of the rate's file, if not PANEL."""
+def check_risk_free(panel: Panel, rate: Panel, beside: Panel | None, declared: str | None, context: Context) -> None:
+    """Refuse a rate in other units than the panel.
+
+    `beside` are the other series of the rate's file, unless that is PANEL; `declared` is `--factor-units`.
+    """
     known = np.abs(rate.values[~np.isnan(rate.values)])
     if not len(known) or panel.kind == "macro":
         return
     level = float(np.quantile(known, 0.75))
     yearly = level * PERIODS_PER_YEAR.get(rate.frequency, 1)
     own, other = scale_of(panel), scale_of(beside).look if beside and beside.n_assets else None
-    in_percent = yearly > IMPOSSIBLE_RATE or (other == "percent" and yearly > 0.05)
+    # Non-traded factors have any scale, so the rate's neighbours count only if the rate itself points the same way.
+    in_percent = yearly > IMPOSSIBLE_RATE or (other == "percent" and yearly > DOUBTFUL_RATE and not declared)
+    shrunk = other == "tiny" and declared == "percent" and yearly < HIGH_RATE / 100
     what = f"The risk-free rate '{rate.columns[0]}' of {rate.name} (around {level:.3g} a period)"
     returns = f"{panel.name} (median absolute value {own.typical:.3g})"
     if own.look in ("prices", "gross"):
@@ -99,7 +105,7 @@ def check_risk_free(panel: Panel, rate: Panel, beside: Panel | None, context: Co
             f"{what} is in other units than {returns}: as a decimal it would be {yearly:.0%} a year. "
             "If it is in percent, pass --factor-units percent; if it is a yearly rate, make it a rate per period."
         )
-    if {own.look, other} == {"tiny", "decimal"} and (other == "tiny" or own.typical < level / 5):
+    if (own.look == "decimal" and shrunk) or (own.look == "tiny" and other == "decimal" and own.typical < level / 5):
         raise DataError(f"{what} and {returns} are in different units. Check --units and --factor-units.")
     if own.look != "percent" and yearly > HIGH_RATE:
         context.warn("risk_free_high", f"{what} comes to {yearly:.0%} a year. Check that it is a rate per period.")

@@ -153,3 +153,19 @@ def test_weeks_dated_on_different_days_are_joined_with_a_warning():
     loaded, context = sample(wide().set_axis(fridays), factors=factors().set_axis(fridays - pd.Timedelta(days=4)))
     assert loaded.panel.labels == loaded.factors.labels == list(fridays.astype(str))
     assert codes(context) == {"weekdays_differ"}
+
+
+@pytest.mark.parametrize("scale", [0.01, 30])
+def test_non_traded_factors_of_any_scale_cast_no_doubt_on_the_rate(scale):
+    observed = (factors() * scale).assign(RF=0.005)
+    loaded, _ = sample(wide(), factors=observed, risk_free="RF")
+    np.testing.assert_allclose(loaded.panel.values, VALUES - 0.005)
+
+
+def test_a_code_that_was_divided_by_100_is_pointed_out():
+    frame = wide()
+    frame.iloc[:2, 0] = -99.99 / 100
+    panel, context = read(frame)
+    assert not np.isnan(panel.values).any()
+    code = message(context, "possible_missing_code").partition("--na-values=")[2].removesuffix(".")
+    assert np.isnan(read(frame, na_values=code)[0].values).sum() == 2

@@ -51,7 +51,7 @@ def fit_latent(panel: Panel, settings: WithLatentSample, context: Context, *, ov
         rank = done.em_rank or criteria.automatic
         _explain_automatic(rank, criteria, context)
     elif settings.max_rank:
-        context.warn("max_rank_ignored", "--max-rank applies only to --rank auto, and was ignored.")
+        context.warn("option_ignored", "--max-rank applies only to --rank auto, and was ignored.")
     context.chose("rank", rank)
     fit = fit_centred(centred, rank, done.observed)
     ratios = signal_to_noise(fit)

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from factorcli.errors import DataError
 from factorcli.inputs.formats.columnar import parts
-from factorcli.inputs.formats.containers import _files_digest
+from factorcli.inputs.formats.containers import files_digest
 
 
 def fingerprint(name: str) -> str:
@@ -13,6 +13,6 @@ def fingerprint(name: str) -> str:
     if not (path.is_file() or path.is_dir()):
         raise DataError(f"{name} is not a file that can be read again. Save the data to one.")
     try:
-        return _files_digest(path, parts(path, name))
+        return files_digest(path, parts(path, name))
     except OSError as error:
         raise DataError(f"{name} cannot be read: {error.strerror or error}. Check the path and its rights.") from None

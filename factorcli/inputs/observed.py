@@ -13,7 +13,7 @@ from factorcli.inputs.panel import Panel
 from factorcli.inputs.read import load
 from factorcli.inputs.words import plain_name
 from factorcli.settings.reading import Reading
-from factorcli.settings.shared import WithSample
+from factorcli.settings.shared import WithReturns
 
 
 def is_risk_free(name: str) -> bool:
@@ -21,7 +21,7 @@ def is_risk_free(name: str) -> bool:
 
 
 class Observed:
-    def __init__(self, settings: WithSample, context: Context) -> None:
+    def __init__(self, settings: WithReturns, context: Context) -> None:
         self.settings, self.context = settings, context
         self.files = [load(one, Reading(units=settings.factor_units), context, "factors") for one in settings.factors]
         if len(self.files) > 1 or settings.panel.path is None:

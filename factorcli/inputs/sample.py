@@ -14,7 +14,7 @@ from factorcli.inputs.read import Loaded, load
 from factorcli.inputs.units import check_risk_free, warn_of_mixed_scales
 from factorcli.inputs.words import counted
 from factorcli.settings.kinds import Span
-from factorcli.settings.shared import WithFactors, WithRange, WithSample
+from factorcli.settings.shared import WithFactors, WithRange, WithReturns
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Sample:
     """The observed factors on the same periods, if the command uses any. They may have gaps."""
 
 
-def load_sample(settings: WithSample, context: Context) -> Sample:
+def load_sample(settings: WithReturns, context: Context) -> Sample:
     loaded = load(settings.panel, settings, context, "panel")
     observed = Observed(settings, context)
     own_rate = settings.risk_free in loaded.panel.columns
@@ -71,7 +71,9 @@ def cut_periods(panel: Panel, settings: WithRange) -> Panel:
     return panel.take(panel.locate(Span(settings.start, settings.end), ", ".join(flags))) if flags else panel
 
 
-def _risk_free(loaded: Loaded, panel: Panel, observed: Observed, settings: WithSample, context: Context) -> list[Panel]:
+def _risk_free(
+    loaded: Loaded, panel: Panel, observed: Observed, settings: WithReturns, context: Context
+) -> list[Panel]:
     """The rate as a panel of one series, if one was named."""
     name = settings.risk_free
     if name is None:
@@ -85,7 +87,7 @@ def _risk_free(loaded: Loaded, panel: Panel, observed: Observed, settings: WithS
     return [rate]
 
 
-def _warn_without_rate(loaded: Loaded, observed: Observed, used: bool, settings: WithSample, context: Context) -> None:
+def _warn_without_rate(loaded: Loaded, observed: Observed, used: bool, settings: WithReturns, context: Context) -> None:
     rates = [name for name in observed.names if is_risk_free(name)]
     remedy = f"Pass --risk-free {rates[0]}" if rates else "Name the risk-free rate with --risk-free"
     portfolios = loaded.read.get("publisher") == "french" and not any(map(is_risk_free, loaded.panel.columns))

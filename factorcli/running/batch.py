@@ -17,7 +17,7 @@ from factorcli.reports.store import require_writable, store
 from factorcli.running.execute import compute, exit_status
 from factorcli.running.plan import Job, Plan
 from factorcli.running.stored import unchanged_report
-from factorcli.settings.shared import WithSample
+from factorcli.settings.shared import WithReturns
 from factorcli.tasks import Progress, no_progress, open_runner
 
 
@@ -62,7 +62,7 @@ def _compute_all(jobs: Sequence[Job], plan: Plan, progress: Progress) -> Iterato
 
 def _read_ahead(settings: Command, inputs: dict[Any, Any]) -> None:
     """Read here once what the workers would each read again. The job itself reports whatever goes wrong."""
-    if isinstance(settings, WithSample):
+    if isinstance(settings, WithReturns) and settings.panel is not None:
         with suppress(Exception):
             load_sample(settings, Context(cache=inputs))
 

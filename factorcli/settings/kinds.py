@@ -7,12 +7,15 @@ begins with the setting's name.
 import math
 import numbers
 import os
+import re
 from dataclasses import dataclass
 from datetime import date, datetime
 from pathlib import Path
 from typing import Any
 
 from factorcli.errors import suggest
+
+ISO_DATE = re.compile(r"\d{4}(-\d\d){0,2}")
 
 
 class Kind:
@@ -129,6 +132,13 @@ class Date(Kind):
         return text
 
 
+def runs_backwards(start: str | None, end: str | None) -> bool:
+    """Whether two dates written like 2008, 2008-01 or 2008-01-31 are out of order. Others need a panel to tell."""
+    if not (start and end and ISO_DATE.fullmatch(start) and ISO_DATE.fullmatch(end)):
+        return False
+    return start[: len(end)] > end[: len(start)]
+
+
 @dataclass(frozen=True)
 class Span:
     """A range of dates with both ends included. An end that is None is open."""
@@ -153,6 +163,8 @@ class DateSpan(Kind):
         if not isinstance(ends, list | tuple) or len(ends) != 2 or not any(ends):
             raise ValueError(f"must be two dates such as 2002-12:2007-11 (or A..B, with times), not {value!r}.")
         start, end = (Date().parse(end) if end else None for end in ends)
+        if runs_backwards(start, end):
+            raise ValueError(f"ends before it starts: {value}. Put the earlier date first.")
         return Span(start, end)
 
     def schema(self) -> dict[str, Any]:

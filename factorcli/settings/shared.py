@@ -5,7 +5,7 @@ from typing import Literal
 
 from factorcli.errors import UsageError
 from factorcli.settings.declare import Settings, option
-from factorcli.settings.kinds import Choice, Date, Flag, Folder, Integer, Number, Text
+from factorcli.settings.kinds import Choice, Date, Flag, Folder, Integer, Number, Text, runs_backwards
 from factorcli.settings.reading import Reading
 from factorcli.settings.source import Input, Source
 
@@ -36,6 +36,10 @@ class WithRange(Settings):
         "Compound finer returns to this frequency.",
         group=SAMPLE,
     )
+
+    def check(self) -> None:
+        if runs_backwards(self.start, self.end):
+            raise UsageError(f"--start {self.start} is after --end {self.end}. Swap them.")
 
 
 class WithGaps(Settings):

@@ -19,6 +19,8 @@ RETURNS = SAMPLE / "returns.csv"
         (["estimate", RETURNS, "--html"], 2, "--out DIR"),
         (["estimate", RETURNS, "--out", RETURNS], 2, "is a file"),
         (["estimate", "--config", "absent.yaml"], 2, "absent.yaml"),
+        (["estimate", RETURNS, "--start", "2010-02", "--end", "2009"], 2, "is after --end"),
+        (["test-break", RETURNS, "--before", "2010-02:2009-01", "--after", "2011:2012"], 2, "ends before it starts"),
         (["estimate"], 2, "No panel was given"),
         (["estimate", SAMPLE / "retruns.csv"], 3, "returns.csv"),
         (["two-sample", RETURNS, "--against", "XADAA"], 3, "Did you mean 'XADA'?"),

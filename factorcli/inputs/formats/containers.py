@@ -43,7 +43,7 @@ def open_table(source: Source, reading: Reading, context: Context, *, worded: bo
             from factorcli.inputs.formats.columnar import columnar_table, parts
 
             files = parts(path, name)
-            digest = _in_background(_files_digest, path, files)
+            digest = _in_background(files_digest, path, files)
             return columnar_table(path, files, name), digest
         else:
             limits.check_unpacked(name, path.stat().st_size)
@@ -171,7 +171,7 @@ def _nearest_file(path: Path) -> str:
     return hint if hint.startswith("Did you") else "Check the path."
 
 
-def _files_digest(root: Path, files: list[Path]) -> str:
+def files_digest(root: Path, files: list[Path]) -> str:
     """A file's hash, or the hash of a folder's names and hashes."""
     hashes = {file: _file_digest(file) for file in files}
     if files == [root]:

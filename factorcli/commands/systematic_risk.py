@@ -1,0 +1,23 @@
+from factorcli.commands import LATENT, Command
+from factorcli.errors import UsageError
+from factorcli.settings.declare import option
+from factorcli.settings.kinds import Integer
+from factorcli.settings.loadings import WithLoadingInference
+from factorcli.settings.shared import WithGroups
+from factorcli.settings.source import Input, Source
+
+
+class SystematicRisk(Command, WithLoadingInference, WithGroups):
+    """Measure the variance that is due to the factors, with intervals, for assets, groups and a portfolio."""
+
+    name = "systematic-risk"
+    section = LATENT
+    example = "factorcli systematic-risk data/sample/returns.csv --weights data/sample/weights.csv"
+
+    weights: Source | None = option(Input(), None, "A file of assets and their weights in a portfolio.")
+    window: int | None = option(Integer(4), None, "Measure it in rolling windows of this many periods.")
+    step: int | None = option(Integer(1), None, "Periods from one window to the next. Default: 1.")
+
+    def check(self) -> None:
+        if self.step and not self.window:
+            raise UsageError("--step moves a rolling window. Give its length with --window.")

@@ -1,0 +1,1 @@
+"""Inference on loadings: breaks, equality between assets, and systematic risk."""

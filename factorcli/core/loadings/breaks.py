@@ -1,0 +1,180 @@
+"""Tests that an asset's loadings are the same in two regimes. A split is the first period of the second regime."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from factorcli.core.arrays import Floats, Indices, Mask, blocks
+from factorcli.core.distributions import chi_square_p_value
+from factorcli.core.factors import FactorFit
+from factorcli.core.loadings.mixing import Mixing, factor_mixing
+from factorcli.core.loadings.observed import SPARE_PERIODS, cohorts_of, lacks_noise, with_intercept
+from factorcli.core.loadings.scores import ChiSquareTest, ScoreTest, invert_each
+from factorcli.core.noise import NoiseCovariance, residual_variances
+
+BATCH_CELLS = 2**19
+COLLINEAR = 1e5
+FULL_LEVERAGE = 1 - 1e-8
+EQUAL_WEIGHT = 0.25
+"""How far each period's variance is drawn towards the mean. No period then weighs over four times the usual."""
+
+
+@dataclass(frozen=True)
+class Regimes:
+    """Each regime's own regression, in the units of `fit.data`. NaN where an asset cannot be tested."""
+
+    before: Floats  # (N, r)
+    after: Floats  # (N, r)
+    n_before: Indices  # (N,)
+    n_after: Indices  # (N,)
+
+
+class BreakTest(ABC):
+    """`fit` spans both regimes, and its residuals are orthogonal to the factors over the observed cells."""
+
+    intercepts = False
+    """Whether each regime has a mean of its own."""
+
+    def __init__(self, fit: FactorFit) -> None:
+        self.fit, self.cohorts = fit, cohorts_of(fit)
+        self.least = fit.rank + SPARE_PERIODS
+        self.variances = residual_variances(fit)
+        self.noiseless = lacks_noise(fit, self.variances)
+        self.residuals = np.empty((fit.n_assets, fit.n_periods))
+        for assets in blocks(fit.n_assets, fit.n_periods):
+            self.residuals[assets] = fit.residuals(assets).T
+
+    def at(self, splits: int | Indices) -> ChiSquareTest:
+        """Test every asset at one split, or each at its own."""
+        statistic, p_value = np.full((2, self.fit.n_assets), np.nan)
+        for assets, before, after in self._groups(splits):
+            if self._identified(before) and self._identified(after):
+                test = self._test(assets, before, after)
+                statistic[assets], p_value[assets] = test.statistic, test.p_value
+        statistic[self.noiseless] = p_value[self.noiseless] = np.nan
+        return ChiSquareTest(statistic, p_value)
+
+    def regimes(self, splits: int | Indices) -> Regimes:
+        fit = self.fit
+        loadings, counts = np.full((2, *fit.loadings.shape), np.nan), np.zeros((2, fit.n_assets), np.intp)
+        regressors = with_intercept(fit.factors, self.intercepts)
+        for assets, *sides in self._groups(splits):
+            counts[:, assets] = np.sum(sides, axis=1, keepdims=True)
+            if all(map(self._identified, sides)):
+                loadings[:, assets] = fit.loadings[assets] + self._shifts(assets, regressors, sides)[0][..., : fit.rank]
+        return Regimes(loadings[0], loadings[1], counts[0], counts[1])
+
+    def _identified(self, regime: Mask) -> bool:
+        """Whether the regime is long enough, and its factors are not collinear."""
+        regressors = with_intercept(self.fit.factors[regime], self.intercepts)
+        return len(regressors) >= self.least and np.linalg.cond(regressors) < COLLINEAR
+
+    def _shifts(self, assets: Indices, regressors: Floats, sides: list[Mask]) -> tuple[Floats, Floats]:
+        """Each regime's slopes less the pooled ones, (2, n, p), and its inverse Gram matrix, (2, p, p)."""
+        masked = np.array([regressors * side[:, None] for side in sides])
+        inverses = invert_each(masked.transpose(0, 2, 1) @ masked)
+        sums = [self.residuals[assets[part]] @ masked for part in blocks(len(assets), self.fit.n_periods)]
+        return np.concatenate(sums, axis=1) @ inverses, inverses
+
+    def _groups(self, splits: int | Indices) -> list[tuple[Indices, Mask, Mask]]:
+        """Assets with the same observed periods before their split, and the same after it."""
+        each, periods = np.broadcast_to(splits, self.fit.n_assets), np.arange(self.fit.n_periods)
+        return [
+            (
+                cohort.assets[each[cohort.assets] == split],
+                cohort.seen & (periods < split),
+                cohort.seen & (periods >= split),
+            )
+            for cohort in self.cohorts
+            for split in np.unique(each[cohort.assets])
+        ]
+
+    @abstractmethod
+    def _test(self, assets: Indices, before: Mask, after: Mask) -> ChiSquareTest: ...
+
+
+class PublishedBreak(BreakTest):
+    """Theorem 3 of Fan, Yan and Zheng (2024): d' (F1'F1) (F2'F2) d / (T phi), for d the change in the loadings.
+
+    phi is the diagonal of (I + UU') S (I + UU'), with S the noise covariance. As F1'F1 + F2'F2 = T I, the middle
+    matrix is the inverse of (F1'F1)^-1 + (F2'F2)^-1, and in that form it also serves an asset with gaps.
+    """
+
+    def __init__(self, noise: NoiseCovariance) -> None:
+        super().__init__(noise.fit)
+        directions = np.linalg.qr(noise.fit.loadings)[0]
+        image = noise.times(directions)
+        phi = noise.variances + np.sum(directions * (2 * image + directions @ (directions.T @ image)), axis=1)
+        self._phi = np.where(phi > 0, phi, np.nan)
+
+    def _test(self, assets: Indices, before: Mask, after: Mask) -> ChiSquareTest:
+        shifts, inverses = self._shifts(assets, self.fit.factors, [before, after])
+        change = shifts[1] - shifts[0]
+        precision = invert_each(inverses.sum(axis=0, keepdims=True))[0]
+        statistic = np.sum(change @ precision * change, axis=1) / self._phi[assets]
+        return ChiSquareTest(statistic, chi_square_p_value(statistic, self.fit.rank))
+
+
+class RobustBreak(BreakTest):
+    """The score test of sum z_t e_t: z is the factors in the first regime, less its fit on the null's regressors.
+
+    Each period is first divided by its volatility across assets, so that a few turbulent ones do not decide the test.
+    Squared residuals are divided by one less their leverage. A later component that has leaked into a factor passes
+    for a break if their volatilities move differently between the regimes, and the variance allows for that.
+    """
+
+    def __init__(self, fit: FactorFit, lags: int = 0) -> None:
+        super().__init__(fit)
+        self.intercepts, self._lags, self._mixing = fit.demeaned, lags, factor_mixing(fit)
+        self._calm = 1 / np.sqrt(self._period_variances())
+
+    def _period_variances(self) -> Floats:
+        """The mean over assets of squared residuals relative to their own mean, drawn towards 1, (T,)."""
+        fit, precisions = self.fit, ~self.noiseless / np.where(self.noiseless, 1, self.variances)
+        assets = (~self.noiseless).sum() if fit.observed is None else fit.observed[:, ~self.noiseless].sum(axis=1)
+        leverage = np.minimum((fit.demeaned + np.sum(fit.factors**2, axis=1)) / fit.n_periods, FULL_LEVERAGE)
+        relative = np.einsum("it,it,i->t", self.residuals, self.residuals, precisions) / np.maximum(assets, 1)
+        return EQUAL_WEIGHT + (1 - EQUAL_WEIGHT) * relative / (1 - leverage)
+
+    def _test(self, assets: Indices, before: Mask, after: Mask) -> ChiSquareTest:
+        fit, calm = self.fit, (self._calm * (before | after))[:, None]
+        regressors = calm * np.column_stack([fit.factors, *([before, after] if self.intercepts else [])])
+        early = regressors[:, : fit.rank] * before[:, None]
+        shares = np.linalg.lstsq(regressors, early, rcond=None)[0]
+        basis, directions = np.linalg.qr(regressors)[0], early - regressors @ shares
+        weights = 1 / (1 - np.minimum(np.sum(basis**2, axis=1), FULL_LEVERAGE))
+        scaled_directions = directions * np.sqrt(_null_mean(basis, directions, weights) / fit.rank * weights)[:, None]
+        components = calm * self._mixing.components
+        mixing, hidden = self._leakage(components - basis @ (basis.T @ components), early, before, shares[: fit.rank])
+        score_test = ScoreTest(scaled_directions, mixing, self._lags)
+        statistic, p_value = np.empty((2, len(assets)))
+        for part in blocks(len(assets), fit.n_periods, BATCH_CELLS):
+            noise = self.residuals[assets[part]] * calm.T
+            noise -= noise @ basis @ basis.T
+            test = score_test(directions.T @ noise.T, noise, lambda exposures: hidden @ exposures**2)
+            statistic[part], p_value[part] = test.statistic, test.p_value
+        return ChiSquareTest(statistic, p_value)
+
+    def _leakage(self, components: Floats, early: Floats, before: Mask, shares: Floats) -> tuple[Mixing, Floats]:
+        """The score's error for a unit exposure to each component, and a further variance for it, (r, m).
+
+        The error grows with the gap between the components' and the factors' `shares` of variance in the first
+        regime. Mixing hides part of that gap, and turns it into their covariance in that regime: hence the second term.
+        """
+        paths, first = self._mixing.paths, components[before]
+        errors = np.tensordot(first.T @ first, paths, 1) - np.tensordot(components.T @ components, paths, 1) @ shares
+        hidden = 4 * (components.T @ early) ** 2 / self.fit.n_periods * np.sum(paths**2, axis=1)
+        return Mixing(self._mixing.components / self._calm[:, None], errors), hidden.T
+
+
+def _null_mean(basis: Floats, directions: Floats, weights: Floats) -> float:
+    """The statistic's mean under Gaussian noise, to second order. Leverage puts it below r in a short regime.
+
+    It is r - 2 sum w_t P_tt^2 + 2 sum w_t w_s (I - H)_ts^2 P_ts^2, where H projects on `basis` and P on `directions`.
+    """
+    unit, rank = np.linalg.qr(directions)[0], directions.shape[1]
+    leverage, own = np.sum(basis**2, axis=1), np.sum(unit**2, axis=1)
+    joint = (basis[:, :, None] * unit[:, None, :]).reshape(len(basis), -1) * np.sqrt(weights)[:, None]
+    diagonal = np.sum(own**2 * weights * (weights * (1 - 2 * leverage) - 1))
+    return float(np.clip(rank + 2 * diagonal + 2 * np.sum((joint.T @ joint) ** 2), rank / 2, rank))

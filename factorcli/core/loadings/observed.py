@@ -1,0 +1,69 @@
+"""Regressions of each asset on the factors that count only its observed cells."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from factorcli.core.arrays import Floats, Indices, Mask
+from factorcli.core.factors import FactorFit
+
+SPARE_PERIODS = 2
+"""A regression on r factors needs this many periods more than r: one for its mean, and one for its noise."""
+NO_NOISE = 1e-20
+"""A sum of squares this small beside that of the data is rounding error."""
+
+
+@dataclass(frozen=True)
+class Cohort:
+    """Assets that were observed in the same periods."""
+
+    assets: Indices  # (n,)
+    seen: Mask  # (T,)
+
+
+def cohorts_of(fit: FactorFit) -> list[Cohort]:
+    if fit.observed is None:
+        return [Cohort(np.arange(fit.n_assets), np.ones(fit.n_periods, bool))]
+    members: dict[bytes, list[int]] = {}
+    for asset, pattern in enumerate(np.packbits(fit.observed, axis=0).T):
+        members.setdefault(pattern.tobytes(), []).append(asset)
+    return [Cohort(np.array(assets), fit.observed[:, assets[0]]) for assets in members.values()]
+
+
+def with_intercept(factors: Floats, wanted: bool) -> Floats:
+    """(T, r) to (T, r + 1), with the ones last, if `wanted`."""
+    return np.column_stack([factors, np.ones(len(factors))]) if wanted else factors
+
+
+def refit_observed(fit: FactorFit) -> FactorFit:
+    """The same factors, with each asset's mean and loadings fitted to its observed cells alone.
+
+    EM leaves them so already. A fill by the median does not: it pulls the loadings towards zero.
+    """
+    if fit.observed is None:
+        return fit
+    data, loadings, means = fit.data.copy(), fit.loadings.copy(), fit.means.copy()
+    regressors = with_intercept(fit.factors, fit.demeaned)
+    for cohort in cohorts_of(fit):
+        assets, seen = cohort.assets, cohort.seen
+        if seen.all():
+            continue
+        slopes = np.linalg.lstsq(regressors[seen], data[np.ix_(seen, assets)], rcond=None)[0]
+        shift = slopes[fit.rank :].sum(axis=0)
+        data[:, assets] = np.where(seen[:, None], data[:, assets], regressors @ slopes) - shift
+        loadings[assets] = slopes[: fit.rank].T
+        means[assets] += shift * fit.scales[assets]
+    return replace(fit, data=data, loadings=loadings, means=means)
+
+
+def weighted_grams(regressors: Floats, weights: Any) -> Floats:
+    """Sum over t of weights[t, i] x_t x_t', from (T, p) and (T, n) to (n, p, p)."""
+    size = regressors.shape[1]
+    products = (regressors[:, :, None] * regressors[:, None, :]).reshape(len(regressors), -1)
+    return (np.asarray(weights, float).T @ products).reshape(-1, size, size)
+
+
+def lacks_noise(fit: FactorFit, noise_variances: Floats) -> Mask:
+    """The assets that the factors explain exactly, (N,)."""
+    return noise_variances <= NO_NOISE * np.sum(fit.loadings**2, axis=1)

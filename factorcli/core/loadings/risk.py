@@ -1,0 +1,187 @@
+"""Systematic variance and its share of the total, with intervals, for assets and for portfolios of them."""
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from factorcli.core.arrays import Floats, Indices, blocks
+from factorcli.core.distributions import chi_square_critical, normal_critical, t_critical
+from factorcli.core.factors import FactorFit
+from factorcli.core.loadings.mixing import Mixing, factor_mixing
+from factorcli.core.loadings.observed import NO_NOISE, weighted_grams, with_intercept
+from factorcli.core.loadings.scores import invert_each
+from factorcli.core.long_run import long_run_variance
+from factorcli.core.noise import residual_variances
+from factorcli.core.systematic import theorem_interval
+
+BATCH_CELLS = 2**18
+
+
+@dataclass(frozen=True)
+class Risk:
+    """Each is (n,). Variances are per period, in the panel's own units."""
+
+    systematic: Floats
+    low: Floats
+    high: Floats
+    idiosyncratic: Floats
+    share: Floats
+    share_low: Floats
+    share_high: Floats
+
+
+@dataclass(frozen=True)
+class Holdings:
+    """What the intervals need to know of n assets or portfolios. A missing cell adds nothing to a series."""
+
+    loadings: Floats  # (n, r)
+    residuals: Floats  # (T, n), scaled up so that their mean square over all T periods is the noise variance
+    presence: Floats  # (T, n): each period's weight in that variance, 1 without gaps
+    errors: Floats  # (T, n): the terms whose mean is the error of |b|^2 / 2 that is due to the noise
+    spread: Floats  # (n,): the expected squared length of the error of b
+    absorbed: Floats  # (n,): the noise variance that principal components take for systematic
+    counts: Floats  # (n,): observed periods
+
+    @property
+    def systematic(self) -> Floats:
+        return np.sum(self.loadings**2, axis=1)
+
+    @property
+    def idiosyncratic(self) -> Floats:
+        return np.mean(self.residuals**2, axis=0)
+
+
+class RiskModel:
+    """`fit` has residuals orthogonal to the factors over each asset's observed cells."""
+
+    def __init__(self, fit: FactorFit, robust: bool, significance: float = 0.05, lags: int = 0) -> None:
+        self.fit, self.significance, self.lags = fit, significance, lags
+        self._mixing = factor_mixing(fit) if robust else None
+        self._regressors = with_intercept(fit.factors, fit.demeaned)
+        self._counts = fit.n_observed.astype(float)
+        self._freedom = np.maximum(self._counts - self._regressors.shape[1], 1)
+        self._variances = residual_variances(fit) * self._counts / self._freedom
+        self._directions = np.linalg.qr(fit.loadings)[0]
+        self._projected_noise = self._directions.T @ (self._variances[:, None] * self._directions)
+
+    def assets(self) -> Risk:
+        parts = blocks(self.fit.n_assets, self.fit.n_periods, BATCH_CELLS)
+        return _joined([self._risk(self._singly(np.arange(part.start, part.stop))) for part in parts])
+
+    def portfolios(self, weights: Floats) -> Risk:
+        """For each column of `weights`, (N, n): the portfolio that is rebalanced to them every period."""
+        return _joined([self._risk(self._together(column)) for column in weights.T])
+
+    def _singly(self, assets: Indices) -> Holdings:
+        fit, scales, directions = self.fit, self.fit.scales[assets], self._directions[assets]
+        loadings, residuals = fit.loadings[assets] * scales[:, None], fit.residuals(assets) * scales
+        presence, inverses = self._presence(assets), self._inverse_moments(assets)
+        variances = self._variances[assets] * scales**2
+        overlap = np.sum(directions**2, axis=1) * self._variances[assets]
+        absorbed = 2 * overlap - np.sum(directions @ self._projected_noise * directions, axis=1)
+        return Holdings(
+            loadings,
+            residuals * np.sqrt(presence),
+            presence,
+            self._errors(loadings, inverses, residuals),
+            variances * np.einsum("nkk->n", inverses[:, :, : fit.rank]) / fit.n_periods,
+            np.maximum(absorbed, 0) * scales**2,
+            self._counts[assets],
+        )
+
+    def _together(self, weights: Floats) -> Holdings:
+        fit, scaled, held = self.fit, weights * self.fit.scales, np.flatnonzero(weights)
+        loadings, parts = scaled @ fit.loadings, scaled**2 * self._variances + NO_NOISE * scaled**2
+        residuals, presence, errors = np.zeros((3, fit.n_periods))
+        for part in blocks(len(held), fit.n_periods, BATCH_CELLS):
+            assets = held[part]
+            own, present = fit.residuals(assets), self._presence(assets)
+            residuals += own * np.sqrt(present) @ scaled[assets]
+            presence += present @ parts[assets] / parts.sum()
+            errors += self._errors(loadings[None], self._inverse_moments(assets), own) @ scaled[assets]
+        counts = parts.sum() / np.sum(parts / self._counts)
+        spread = fit.rank * np.mean(residuals**2) / max(counts - self._regressors.shape[1], 1)
+        inside = scaled @ self._directions
+        absorbed = inside @ (2 * (scaled * self._variances) @ self._directions - self._projected_noise @ inside)
+        series = (column[:, None] for column in (residuals, presence, errors))
+        return Holdings(loadings[None], *series, *np.array([[spread], [max(absorbed, 0)], [counts]]))
+
+    def _presence(self, assets: Indices) -> Floats:
+        if self.fit.observed is None:
+            return np.ones((1, len(assets)))
+        return self.fit.observed[:, assets] * (self.fit.n_periods / self._counts[assets])
+
+    def _inverse_moments(self, assets: Indices) -> Floats:
+        """The factors' rows of (X'X / T)^-1 over each asset's observed periods, (n, r, p)."""
+        fit, size = self.fit, self._regressors.shape[1]
+        if fit.observed is None:
+            return np.broadcast_to(np.eye(fit.rank, size), (len(assets), fit.rank, size))
+        return invert_each(weighted_grams(self._regressors, fit.observed[:, assets]) / fit.n_periods)[:, : fit.rank]
+
+    def _errors(self, loadings: Floats, inverses: Floats, residuals: Floats) -> Floats:
+        return self._regressors @ (loadings[:, None, :] @ inverses)[:, 0].T * residuals
+
+    def _risk(self, held: Holdings) -> Risk:
+        systematic, noise = held.systematic, held.idiosyncratic
+        if self._mixing is None:
+            interval = theorem_interval(systematic, noise, held.counts, self.significance)
+            low, high = interval.low, interval.high
+            shares = [_share(end, noise) for end in (low, high)]
+        else:
+            low, high, *shares = self._robust_ends(held, self._mixing)
+        return Risk(systematic, low, high, noise, _share(systematic, noise), *shares)
+
+    def _robust_ends(self, held: Holdings, mixing: Mixing) -> tuple[Floats, Floats, Floats, Floats]:
+        """|b|^2 is the mean of c_t^2 + 2 c_t e_t, for c the common component, plus the effect of mixing.
+
+        The share's interval comes from that of the ratio of systematic to idiosyncratic variance. Each end is
+        moved out by the second-order biases that work against it: noise that passes for common, and the reverse.
+        """
+        fit, systematic, noise = self.fit, held.systematic, held.idiosyncratic
+        exposures = mixing.components.T @ held.residuals
+        paths = mixing.paths.transpose(1, 0, 2).reshape(fit.n_periods, -1)
+        leaked = 2 * paths @ (exposures[:, None, :] * held.loadings.T).reshape(-1, len(systematic))
+        terms = (fit.factors @ held.loadings.T) ** 2 - systematic + 2 * held.errors + leaked
+        noise_terms = held.residuals**2 - noise * held.presence - leaked
+        bias = np.minimum(held.spread + held.absorbed, systematic)
+        is_clear = systematic * fit.rank > held.spread * chi_square_critical(self.significance / 2, fit.rank)
+        relative = terms * _reciprocal(systematic)
+        down, up = self._multiples(relative, held.counts)
+        odds_down, odds_up = self._multiples(relative - noise_terms * _reciprocal(noise), held.counts)
+        least = is_clear * (systematic - bias)
+        strayed = held.loadings**2 @ np.sum(mixing.paths**2, axis=(0, 1)) / fit.n_periods
+        shares = _share(least * odds_down, noise + bias), _share(systematic * odds_up, np.maximum(noise - strayed, 0))
+        return least * down, systematic * up, *shares
+
+    def _multiples(self, terms: Floats, counts: Floats) -> tuple[Floats, Floats]:
+        """The ends of an interval for a positive quantity, as multiples of its estimate.
+
+        Its relative error is the mean of `terms`, (T, n). The lower end is symmetric in the square root, and so can
+        reach zero. The upper end is symmetric in the logarithm, to second order, and is guarded, since a sample that
+        lacks the rare large returns understates both a variance and its standard error: the error is at least that of
+        Gaussian returns, its degrees of freedom are Satterthwaite's, and Hall's (1992) term for skewness is added.
+        """
+        freedom = np.maximum(counts - self._regressors.shape[1], 1)
+        error = np.sqrt(long_run_variance(terms, self.lags) * counts / freedom / self.fit.n_periods)
+        independent = np.maximum(freedom * 3 * (self.lags + 1) / (2 * (self.lags + 1) ** 2 + 1), 1)
+        down = np.maximum(1 - t_critical(self.significance, independent) * error / 2, 0) ** 2
+        squares = terms * terms
+        scale = _reciprocal(squares.sum(axis=0))
+        skewness = np.maximum(np.einsum("tn,tn->n", squares, terms) * scale**1.5, 0)
+        satterthwaite = 2 / np.maximum(np.einsum("tn,tn->n", squares, squares) * scale**2, 2 / independent)
+        critical = t_critical(self.significance, satterthwaite)
+        critical += skewness * (2 * normal_critical(self.significance) ** 2 + 1) / 6
+        reach = critical * np.maximum(error, np.sqrt(2 / (self.fit.n_periods - 1)))
+        return down, 1 + reach + reach**2 / 2
+
+
+def _reciprocal(values: Floats) -> Floats:
+    return 1 / np.where(values > 0, values, np.inf)
+
+
+def _share(systematic: Floats, noise: Floats) -> Floats:
+    return systematic / np.where(systematic + noise > 0, systematic + noise, np.nan)
+
+
+def _joined(parts: list[Risk]) -> Risk:
+    return Risk(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(Risk)))

@@ -123,6 +123,13 @@ def test_an_unthresholded_covariance_has_no_variance_along_the_loadings():
     assert "--threshold-constant" in one_test(fit_factors(panel, 3), series, "published", constant=0).reason
 
 
+def test_a_row_of_zeros_is_left_out_of_the_robust_test():
+    panel, series = draw(11)
+    panel[ROWS[0]] = 0
+    fit = fit_factors(panel, 3, demean=False)
+    assert one_test(fit, series, "robust") == one_test(fit, series, "robust", ROWS[1:])
+
+
 def test_a_panel_without_noise_is_refused():
     panel, series = draw(10, noise=0)
     with pytest.raises(MethodError, match="exactly"):

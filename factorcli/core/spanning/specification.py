@@ -62,7 +62,7 @@ def spanning_tests(
         raise MethodError(
             f"{fit.rank} factors fit the panel exactly, and leave no noise to test against. Lower --rank."
         )
-    periods = read_periods(fit, rows)
+    periods = read_periods(fit, _with_noise(fit, rows, noise) if inference == "robust" else rows)
     if len(periods.rows) <= fit.rank:
         raise MethodError(
             f"The test needs more periods than latent factors, and has {len(periods.rows)} usable for {fit.rank}. "
@@ -74,6 +74,12 @@ def spanning_tests(
     ]
 
 
+def _with_noise(fit: FactorFit, rows: Indices, noise: NoiseCovariance) -> Indices:
+    """A period without residuals, such as a holiday's row of zeros, has no variance of its own to be judged by."""
+    residuals = fit.data[rows] - fit.factors[rows] @ fit.loadings.T
+    return rows[np.sum(residuals**2, axis=1) > NEGLIGIBLE * noise.variances.sum()]
+
+
 def _test_one(test: RobustTest | PublishedTest, fit: FactorFit, series: Floats, tested: Regression) -> SpanningTest:
     n_tested = len(tested.observed)
     if reason := _obstacle(tested):
@@ -82,7 +88,10 @@ def _test_one(test: RobustTest | PublishedTest, fit: FactorFit, series: Floats, 
     try:
         return SpanningTest(n_tested, test.statistic(tested), tested.df, *r2, tested.intercept)
     except MethodError as error:
-        return SpanningTest(n_tested, math.nan, None, *r2, tested.intercept, str(error))
+        reason = str(error)
+    except np.linalg.LinAlgError:
+        reason = "The covariance of the factors' errors is singular. Use more assets and periods, or lower --rank."
+    return SpanningTest(n_tested, math.nan, None, *r2, tested.intercept, reason)
 
 
 def _obstacle(tested: Regression) -> str | None:

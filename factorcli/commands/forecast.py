@@ -9,10 +9,10 @@ from factorcli.settings.shared import (
     OBSERVED,
     SAMPLE,
     WithFactors,
+    WithInference,
     WithLags,
     WithMaxRank,
     WithSample,
-    WithSignificance,
     WithWorkers,
 )
 from factorcli.settings.source import Input, Source
@@ -24,11 +24,12 @@ BACKTEST = "Backtest"
 USED_BY = {
     "select": ("spca",),
     "var_order": ("factor-var",),
+    "inference": ("spca", "pca", "sw"),
     **dict.fromkeys(("target_lags", "regressor", "factor", "one_at_a_time", "joint_horizons"), DIRECT_METHODS),
 }
 
 
-class Forecast(Command, WithSample, WithFactors, WithMaxRank, WithLags, WithSignificance, WithWorkers):
+class Forecast(Command, WithSample, WithFactors, WithMaxRank, WithLags, WithInference, WithWorkers):
     """Forecast series from the factors of many predictors, and test the forecasts out of sample."""
 
     name = "forecast"
@@ -63,9 +64,7 @@ class Forecast(Command, WithSample, WithFactors, WithMaxRank, WithLags, WithSign
     var_order: int | None = option(
         Integer(1), None, "The lags in factor-var's autoregression. Default: chosen by BIC.", group=METHOD
     )
-    lags: int | None = with_default(
-        WithLags, "lags", None, "Newey-West lags. Default: 4 (T/100)^(2/9), rounded down, plus 2 (horizon - 1)."
-    )
+    lags: int | None = with_default(WithLags, "lags", None, "Newey-West lags. Default: 2 (horizon - 1).")
     backtest: bool = option(Flag(), False, "Also forecast from each past period, and score that.", group=BACKTEST)
     window: int | None = option(
         Integer(1), None, "Fit each forecast to only this many latest periods. Default: all.", group=BACKTEST

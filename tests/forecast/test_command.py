@@ -6,7 +6,7 @@ from pandas.testing import assert_frame_equal
 
 import factorcli
 from factorcli.errors import DataError, MethodError
-from tests.forecast.twins import literal_forecasts
+from tests.forecast.twins import literal_forecasts, literal_variances
 from tests.supervised.twins import factor_world
 from tests.support import SAMPLE, codes, monthly
 
@@ -33,6 +33,16 @@ def test_the_command_is_the_literal_algorithm(panel, method, cumulate):
         report.results["forecast"], literal_forecasts(*arrays, np.arange(88), -1, method, 3, 10), atol=1e-10
     )
     assert report.results[["origin", "date", "n_training"]].iloc[0].tolist() == ["2007-06", "2007-08", 88]
+
+
+@pytest.mark.parametrize("inference", ["robust", "published"])
+def test_the_interval_is_theorem_4(panel, inference):
+    options = {"horizon": 3, "inference": inference, "significance": 0.1, "standardize": False, **FIXED}
+    row = factorcli.forecast(panel, target="A0", exclude="A0", **options).results.iloc[0]
+    own = panel["A0"]
+    arrays = panel.to_numpy()[:, 1:], np.c_[np.ones(90), own, own.shift().fillna(0)], np.c_[own.shift(-3)]
+    se = np.sqrt(literal_variances(*arrays, np.arange(1, 87), "spca", 3, 10, 4, inference == "robust")[0])
+    assert_allclose([row["se"], (row["ci_high"] - row["forecast"]) / 1.644853627], se, rtol=1e-8)
 
 
 def test_the_coefficients_rebuild_the_forecast(panel):

@@ -44,11 +44,13 @@ def test_forecasts_match_the_literal_algorithms(method):
 
 
 @pytest.mark.parametrize("method", ["spca", "pca"])
-@pytest.mark.parametrize("lags", [0, 3])
-def test_variances_match_theorem_4(method, lags):
+@pytest.mark.parametrize(("lags", "robust"), [(0, False), (3, False), (2, True)])
+def test_variances_match_theorem_4(method, lags, robust):
     history, arrays = world()
-    expected = literal_variances(*arrays, TRAINING, method, 4, 15, lags)
-    assert_allclose(mean_variances(history, fit_direct(history, method, 4, 15), lags), expected, rtol=1e-8)
+    expected = literal_variances(*arrays, TRAINING, method, 4, 15, lags, robust)
+    assert_allclose(
+        mean_variances(history, fit_direct(history, method, 4, 15), lags, robust=robust), expected, rtol=1e-8
+    )
 
 
 @pytest.mark.parametrize("method", METHODS)

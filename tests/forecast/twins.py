@@ -44,13 +44,15 @@ def literal_r2(x, w, y, training, method, rank, select):
     return np.mean(scores)
 
 
-def literal_variances(x, w, y, training, method, rank, select, lags):
+def literal_variances(x, w, y, training, method, rank, select, lags, robust):
     """The diagonal of Phi_1 / T + gamma Sigma_u gamma', with residual correlations soft-thresholded."""
     zeta, alpha, beta_w, alpha_w = literal_fit(x[training], w[training], y[training], method, rank, select)
     count, n_targets = len(training), y.shape[1]
     design = np.hstack([(x - w @ beta_w) @ zeta, w])
     past = design[training]
     z = y[training] - past @ np.vstack([alpha, alpha_w])
+    if robust:
+        z = z / (1 - np.diag(past @ np.linalg.pinv(past)))[:, None]
     scores = np.array([np.kron(row, miss) for row, miss in zip(past, z, strict=True)])
     pi = scores.T @ scores / count
     for lag in range(1, lags + 1):

@@ -87,9 +87,9 @@ class Origin:
         tuning = tune(history, method, self._grid(history, method))
         rank, select = tuning.best
         fit, count = fit_direct(history, method, rank, select), len(history.rows)
-        lags = self.settings.lags
-        lags = overlap_lags(count, max(horizon for _, horizon in aims)) if lags is None else lags
-        variances = np.full(len(aims), np.nan) if method == "pls" else mean_variances(history, fit, lags)
+        lags, robust = self.settings.lags, self.settings.inference == "robust"
+        lags = overlap_lags(max(horizon for _, horizon in aims)) if lags is None else lags
+        variances = np.full(len(aims), np.nan) if method == "pls" else mean_variances(history, fit, lags, robust=robust)
         # Residuals understate the errors of a fit that chased its targets; the held-out folds do not.
         outcome_variances = np.maximum(fit.residual_variances + np.nan_to_num(variances), tuning.best_mean_squares)
         return [

@@ -14,7 +14,7 @@ from factorcli.core.arrays import Floats, Indices
 from factorcli.core.decomposition import truncated_svd
 from factorcli.core.factors import NEGLIGIBLE, centre, fit_centred
 from factorcli.core.forecasting.projection import Projection, project_on
-from factorcli.core.long_run import default_lags, long_run_variance
+from factorcli.core.long_run import long_run_variance
 from factorcli.core.noise import NoiseCovariance
 from factorcli.core.supervised import Rule, SupervisedFit, fit_supervised
 from factorcli.core.supervised.fit import demean
@@ -93,18 +93,20 @@ def fit_direct(history: History, method: DirectMethod, rank: int, select: int | 
     )
 
 
-def overlap_lags(n_periods: int, horizon: int) -> int:
+def overlap_lags(horizon: int) -> int:
     """Newey-West lags for errors that overlap by horizon - 1 periods. Bartlett weights need twice that to cover it."""
-    return default_lags(n_periods) + 2 * (horizon - 1)
+    return 2 * (horizon - 1)
 
 
-def mean_variances(history: History, fit: DirectFit, lags: int) -> Floats:
+def mean_variances(history: History, fit: DirectFit, lags: int, *, robust: bool = False) -> Floats:
     """The variance of each forecast about the conditional mean, (d,): Phi_1 / T + Phi_2 / qN of Theorem 4.
 
     The first term is the Newey-West variance of the regression's prediction, as if the factors were observed. The
     second, gamma' S gamma with S the thresholded covariance of the predictors' noise, is the error of the last factors.
+    `robust` divides each residual by one less its leverage (HC3), as a fit understates its errors in short samples.
     """
-    regression = len(fit.residuals) * long_run_variance(fit.influence[:, None] * fit.residuals, lags)
+    influence = fit.influence / np.maximum(1 - fit.projection.leverages, 1e-8) if robust else fit.influence
+    regression = len(influence) * long_run_variance(influence[:, None] * fit.residuals, lags)
     noise = fit.projection.residuals(history.predictors[history.rows])
     covariance = NoiseCovariance(fit_centred(centre(noise, demean=False), 0))
     gamma = fit.predictor_slopes

@@ -21,6 +21,10 @@ class Projection:
     def n_coefficients(self) -> int:
         return 1 + int(self.basis.shape[1])
 
+    @property
+    def leverages(self) -> Floats:
+        return 1 / len(self.basis) + np.vecdot(self.basis, self.basis)
+
     def slopes(self, series: Floats) -> Floats:
         """Of (T, d) series, (M, d)."""
         return self.mixes @ (self.basis.T @ demean(series))

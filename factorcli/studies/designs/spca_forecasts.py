@@ -112,6 +112,8 @@ def _to_levels(changes: Floats, code: int, level: float) -> Floats:
 
 
 DESIGNS = [
-    Design("spca-forecast", "Targets that follow a weak factor of many predictors (Zhang 2024, section 1.4).", simulate),
+    Design(
+        "spca-forecast", "Targets that follow a weak factor of many predictors (Zhang 2024, section 1.4).", simulate
+    ),
     Design("sample-macro", "The sample of macroeconomic series, in which credit spreads lead output.", simulate_macro),
 ]

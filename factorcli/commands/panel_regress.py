@@ -33,7 +33,12 @@ class PanelRegress(Command, WithPanel, WithMaxRank, WithInference):
     effects: Literal["none", "unit", "time", "two-way"] = option(
         Choice("none", "unit", "time", "two-way"), "none", "Additive fixed effects."
     )
-    rank: int | Literal["auto"] = option(Integer(0, ("auto",)), "auto", "The number of latent factors.", group=METHOD)
+    rank: int | Literal["auto"] = option(
+        Integer(0, ("auto",)),
+        "auto",
+        "The number of latent factors. auto may choose more under --inference robust than under published.",
+        group=METHOD,
+    )
     loading_rank: int | Literal["auto"] | None = option(
         Integer(0, ("auto",)), None, "The number of loading vectors that augmented removes. Default: as --rank.",
         group=METHOD,

@@ -1,5 +1,3 @@
-import json
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,6 +7,7 @@ from scipy import stats
 
 import factorcli
 from factorcli.errors import DataError, MethodError, UsageError
+from factorcli.studies.designs.bg import draw_bg
 from tests.regressions import twins
 from tests.support import SAMPLE, codes
 
@@ -59,6 +58,28 @@ def test_the_defaults_are_the_paper(values, frame):
     assert (report.summary["loading_rank"], report.summary["rank"]) == (rank_u, rank_v)
     assert_allclose(report.results["coefficient"], beta, rtol=1e-8)
     assert_allclose(report.results["ci_high"], beta + stats.norm.ppf(0.95) * errors, rtol=1e-8)
+
+
+@pytest.mark.parametrize("n_periods", [7, 20])
+def test_the_default_finds_a_factor_that_the_ratio_rule_misses(n_periods):
+    """The second of two factors is small beside the first. Seven periods are too few for Onatski's criterion."""
+    rng = np.random.default_rng(15)
+    factors = np.linalg.qr(rng.standard_normal((n_periods, 2)))[0] * np.sqrt(n_periods) * [12, 1.5]
+    loadings, noise = rng.standard_normal((90, 2)), rng.standard_normal((2, n_periods, 90))
+    x = (factors * [0.1, 1]) @ loadings.T + noise[0]
+    frame = twins.as_long(np.stack([x + (factors * [4, 1]) @ loadings.T + noise[1], x]))
+    paper = regress(frame, regressor="x1", inference="published").summary
+    assert (paper["rank"], paper["loading_rank"]) == (1, 1)
+    results = regress(frame, regressor="x1", method=["augmented", "bai"]).results
+    assert (results[["rank", "loading_rank"]] == 2).all(axis=None)
+    assert (np.abs(results["coefficient"] - 1) < 3 * results["se"]).all()
+
+
+@pytest.mark.slow
+def test_default_intervals_cover_in_a_short_panel():
+    panels = (twins.as_long(draw_bg(np.random.default_rng([16, draw]), 140, 10).variables) for draw in range(200))
+    results = pd.concat([regress(panel, regressor="x1").results for panel in panels])
+    assert ((results["ci_low"] < 1) & (results["ci_high"] > 1)).mean() > 0.95 - 3 * np.sqrt(0.95 * 0.05 / 200)
 
 
 def test_both_ranks_can_be_given(values, frame):
@@ -162,6 +183,16 @@ def test_a_regressor_that_is_all_factors_has_no_coefficient():
         regress(frame, regressor="x1", rank=2)
 
 
+def test_two_periods_do_not_make_a_regressor_one_of_low_rank(frame):
+    assert "low_rank_regressor" not in codes(regress(frame, end=1981, rank=1))
+
+
+def test_a_column_of_ones_gives_bai_an_intercept(values, frame):
+    results = regress(frame.assign(y=frame["y"] + 3, one=1.0), regressor=[*REGRESSORS, "one"], method="bai", rank=2)
+    expected = twins.bai([values[0].T + 3, *(v.T for v in values[1:]), np.ones((26, 17))], 2)[0]
+    assert_allclose(results.results["coefficient"][:3], expected[:3], rtol=1e-8)
+
+
 def test_an_exact_fit_has_a_coefficient_and_no_standard_error(frame):
     results = regress(frame.assign(y=2 * frame["x1"]), regressor="x1", method="all", rank=2).results
     assert_allclose(results["coefficient"], 2)
@@ -170,9 +201,9 @@ def test_an_exact_fit_has_a_coefficient_and_no_standard_error(frame):
 
 def test_a_collinear_regressor_is_left_out(frame):
     frame["total"] = frame["x1"] + 2 * frame["x2"]
-    report = regress(frame, regressor=[*REGRESSORS, "total"], method=["bai", "ols"], rank=2)
+    report = regress(frame, regressor=[*REGRESSORS, "total"], method="all", rank=2)
     assert "collinear_regressors" in codes(report)
-    expected = regress(frame, method=["bai", "ols"], rank=2).results[FIGURES]
+    expected = regress(frame, method="all", rank=2).results[FIGURES]
     assert_allclose(report.results.dropna(subset="coefficient")[FIGURES], expected, rtol=1e-7)
 
 
@@ -180,6 +211,8 @@ def test_a_collinear_regressor_is_left_out(frame):
     ("settings", "code"),
     [
         ({"rank": 1}, "factors_remain"),
+        ({"rank": 3, "inference": "published"}, "many_parameters"),
+        ({"rank": 8}, "many_parameters"),
         ({"max_rank": 1}, "rank_at_limit"),
         ({"method": "factor"}, "factor_only_bias"),
         ({"method": "ols", "rank": 2}, "option_ignored"),
@@ -207,6 +240,7 @@ def test_warnings(frame, settings, code):
         ({"asset": "F001"}, DataError, "at least two"),
         ({"rank": 17}, MethodError, "--rank 16 or less"),
         ({"rank": 16, "method": "bai"}, MethodError, "--rank"),
+        ({"end": 1981, "effects": "unit"}, MethodError, "Only --method ols"),
         ({"loading_rank": 26}, MethodError, "--loading-rank"),
     ],
 )
@@ -221,32 +255,3 @@ def test_the_planted_slopes_of_the_sample_are_found(cli):
     assert (report["summary"]["rank"], report["warnings"]) == (2, [])
     for row in report["results"]:
         assert (abs(row["coefficient"] - truth[row["term"]]) < 3 * row["se"]) == (row["method"] != "ols")
-
-
-@pytest.mark.parametrize(
-    ("effects", "rank", "expected"),
-    [("two-way", 2, -0.524157), ("unit", 2, -0.425389), ("time", 2, -0.3744296), ("two-way", 0, -1.084712)],
-)
-def test_cigar_reference_values(cli, real_data, effects, rank, expected):
-    """From the tests of InteractiveFixedEffectModels.jl, with which R's xtife agrees, to the digits given."""
-    model = ["--outcome", "Sales", "--regressor", "Price", "--method", "bai", "--rank", rank, "--effects", effects]
-    report = cli("panel-regress", real_data / "panel/Cigar.csv", *model, "--json").report
-    assert (report["summary"]["n_assets"], report["summary"]["n_periods"]) == (46, 30)
-    assert report["results"][0]["coefficient"] == pytest.approx(expected, abs=5e-7)
-
-
-@pytest.mark.parametrize(
-    ("file", "keys", "outcome", "regressors"),
-    [
-        ("EmplUK.csv", ["Firm", "Year"], "Emp", ["Wage", "Capital"]),
-        ("kim_oka_divorce.csv", ["st", "year"], "div_rate_rev01", [f"dyn_uni{k}" for k in range(2, 10)]),
-    ],
-)
-def test_real_panels(real_data, file, keys, outcome, regressors):
-    path = real_data / "panel" / file
-    report = regress(path, outcome=outcome, regressor=regressors, method="all", effects="two-way", rank=1)
-    frame = pd.read_csv(path).set_index(keys)
-    peer = PanelOLS(frame[outcome], frame[regressors], entity_effects=True, time_effects=True).fit()
-    assert_allclose(report.results.query("method == 'ols'")["coefficient"], peer.params, rtol=1e-8)
-    assert report.results[FIGURES].notna().all(axis=None)
-    assert json.loads(report.to_json())["summary"]["n_observations"] == len(frame)

@@ -18,6 +18,8 @@ from factorcli.inputs.words import counted
 NEARLY_WIPED_OUT = 0.001
 LOW_RANK_WIPED_OUT = 0.05
 """Below this share, what is left of a regressor that is itself a few factors is the error of estimating them."""
+MOST_SPENT = {"published": 0.25, "robust": 0.5}
+"""The share of the observations that parameters can use up before standard errors are plainly too small."""
 
 
 def variation_left(fit: MethodFit, plain: MethodFit) -> Floats:
@@ -70,7 +72,8 @@ def explain_terms(
 
 
 def _low_rank(data: PanelData, rank: int) -> Mask:
-    """Which regressors are unit effects plus time effects plus at most `rank` factors."""
+    """Which regressors are unit effects plus time effects plus at most `rank` factors, short of a full rank."""
+    rank = min(rank, min(data.observed.shape) - 2)
     within = sweep(data.variables[1:], data.observed, additive("two-way", *data.observed.shape)).variables
     if data.observed.all():
         bases = [leading_vectors(regressor, rank) for regressor in within]
@@ -90,6 +93,14 @@ def warn_of_fit(fit: MethodFit, data: PanelData, settings: PanelRegress, context
             "several_minima",
             f"The sum of squares of bai has at least {fit.n_minima} minima. The lowest found is shown. Too few factors "
             "often cause this: compare a higher --rank.",
+        )
+    spent = 1 - fit.slopes.residual_df / fit.slopes.swept.n_observed
+    if fit.has_factors and spent > MOST_SPENT[settings.inference]:
+        remedy = "Use --inference robust" if settings.inference == "published" else "Compare a lower --rank"
+        context.warn(
+            "many_parameters",
+            f"The {fit.method} estimator spends {spent:.0%} of the observations on factors, effects and slopes, so its "
+            f"standard errors are likely too small. {remedy}.",
         )
     if fit.method == "factor" and fit.has_factors:
         context.warn(

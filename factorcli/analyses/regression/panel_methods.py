@@ -1,6 +1,7 @@
 """Fit each method of panel-regress, with its ranks given or chosen."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -67,15 +68,22 @@ def fit_methods(data: PanelData, plain: MethodFit, settings: PanelRegress, conte
     rank, loading_rank = _given_ranks(settings)
     limit = _check_ranks(data, settings, rank, loading_rank)
     arrays = data.variables, data.observed, settings.effects
+    spaces_at = partial(
+        estimate_spaces,
+        *arrays,
+        max_rank=limit,
+        standardize=settings.standardize,
+        generous=settings.inference == "robust",
+    )
     fits = {method: MethodFit(method, plain.slopes, plain.spaces) for method in settings.methods}
     if "augmented" in fits and (rank, loading_rank) != (0, 0):
-        spaces = estimate_spaces(*arrays, (rank, loading_rank), limit, standardize=settings.standardize)
+        spaces = spaces_at((rank, loading_rank))
         fits["augmented"] = MethodFit("augmented", fit_augmented(*arrays, spaces), spaces)
     if "factor" in fits and rank != 0:
-        spaces = estimate_spaces(*arrays, (rank, rank), limit, standardize=settings.standardize)
+        spaces = spaces_at((rank, rank))
         if not data.observed.all() and (chosen := spaces.factors.shape[1]) != spaces.loadings.shape[1]:
             # Fill the gaps as a run that is given this rank does.
-            spaces = estimate_spaces(*arrays, (chosen, chosen), limit, standardize=settings.standardize)
+            spaces = spaces_at((chosen, chosen))
         spaces = Spaces(spaces.factors, plain.spaces.loadings, spaces.settled)
         fits["factor"] = MethodFit("factor", fit_factor_only(*arrays, spaces), spaces)
     if "bai" in fits and rank != 0:
@@ -106,9 +114,10 @@ def _check_ranks(data: PanelData, settings: PanelRegress, rank: int | None, load
         ("--max-rank", (settings.max_rank or 0) * automatic, most),
     ):
         if value > largest:
+            remedy = f"Give {flag} {largest} or less." if largest else "Only --method ols can be computed."
             raise MethodError(
                 f"A rank of {value} is too large for {n_units} units over {n_periods} periods with --effects "
-                f"{settings.effects}. Give {flag} {largest} or less."
+                f"{settings.effects}. {remedy}"
             )
     return settings.max_rank or max(1, min(usual_max_rank(n_periods, n_units), most - 1))
 

@@ -6,10 +6,10 @@ from math import isqrt
 import numpy as np
 
 from factorcli.core.arrays import Floats, Mask
-from factorcli.core.decomposition import gram_eigenvalues, truncated_svd
+from factorcli.core.decomposition import truncated_svd
 from factorcli.core.factors import NEGLIGIBLE
-from factorcli.core.rank import ROUNDING
-from factorcli.core.regression.slopes import WIPED_OUT, Slopes, fit_slopes, lengths
+from factorcli.core.rank import edge_rank, eigenvalues_of
+from factorcli.core.regression.slopes import Slopes, fit_slopes, independent, lengths
 from factorcli.core.regression.sweep import Effects, Nuisance, Swept, additive, remove, sweep
 
 MOST_RANK_ROUNDS = 4
@@ -31,13 +31,11 @@ def usual_max_rank(n_periods: int, n_units: int) -> int:
     return isqrt(min(n_periods, n_units))
 
 
-def ratio_rank(matrix: Floats, max_rank: int) -> int:
-    """The j from 1 to `max_rank` with the largest ratio of the j-th singular value to the next (equation 4.1)."""
-    eigenvalues = gram_eigenvalues(matrix)[: max_rank + 1]
-    eigenvalues = eigenvalues[eigenvalues > ROUNDING * eigenvalues[0]]
+def ratio_rank(eigenvalues: Floats, max_rank: int) -> int:
+    """The j from 1 to `max_rank` with the largest ratio of the j-th nonzero eigenvalue to the next (equation 4.1)."""
     if len(eigenvalues) <= max_rank:
         return len(eigenvalues)
-    return int(np.argmax(eigenvalues[:-1] / eigenvalues[1:])) + 1
+    return int(np.argmax(eigenvalues[:max_rank] / eigenvalues[1 : max_rank + 1])) + 1
 
 
 def estimate_spaces(
@@ -48,24 +46,26 @@ def estimate_spaces(
     max_rank: int,
     *,
     standardize: bool = False,
+    generous: bool = False,
 ) -> Spaces:
     """The leading singular vectors of all (V, T, N) variables set side by side: by period, and by unit.
 
-    `ranks` counts the factors and the loadings; one that is None is chosen by `ratio_rank`. Gaps are filled by EM for
-    this step only, and the ranks are then chosen again on the filled panel until they stay the same.
+    `ranks` counts the factors and the loadings; one that is None is chosen by `ratio_rank`, or, if `generous`, by
+    Onatski's (2010) criterion where that is higher. Gaps are filled by EM for this step only, and the ranks are then
+    chosen again on the filled panel until they stay the same. A regressor that adds nothing to the others has no say.
     """
     base = additive(effects, *observed.shape)
     within = sweep(variables, observed, base).variables
-    sizes = lengths(within)
-    varying = sizes > WIPED_OUT * lengths(variables)
-    within = within[varying] / (sizes[varying, None, None] if standardize else 1)
-    chosen = _choose_ranks(within, ranks, max_rank)
+    within = within[np.append(True, independent(within[1:], lengths(variables[1:])))]
+    if standardize:
+        within /= lengths(within)[:, None, None]
+    chosen = _choose_ranks(within, ranks, max_rank, generous)
     if observed.all():
         return _leading_spaces(within, chosen)
     for _ in range(MOST_RANK_ROUNDS):
         filled, settled = _fill(within, observed, base, chosen)
         spaces = _leading_spaces(filled, chosen)
-        previous, chosen = chosen, _choose_ranks(filled, ranks, max_rank)
+        previous, chosen = chosen, _choose_ranks(filled, ranks, max_rank, generous)
         if chosen == previous:
             break
     return Spaces(spaces.factors, spaces.loadings, settled)
@@ -96,9 +96,17 @@ def _side_by_side(variables: Floats) -> tuple[Floats, Floats]:
     return np.hstack(list(variables)), variables.reshape(-1, variables.shape[2]).T
 
 
-def _choose_ranks(variables: Floats, ranks: tuple[int | None, int | None], max_rank: int) -> list[int]:
-    pairs = zip(_side_by_side(variables), ranks, strict=True)
-    return [ratio_rank(matrix, max_rank) if rank is None else rank for matrix, rank in pairs]
+def _choose_ranks(variables: Floats, ranks: tuple[int | None, int | None], max_rank: int, generous: bool) -> list[int]:
+    """A side that is too short for Onatski's criterion takes the other side's count."""
+    if None not in ranks:
+        return [rank or 0 for rank in ranks]
+    spectra = [eigenvalues_of(matrix) for matrix in _side_by_side(variables)]
+    edges = [edge_rank(eigenvalues, max_rank) if generous else 0 for eigenvalues in spectra]
+    floors = [(other or 0) if own is None else own for own, other in zip(edges, reversed(edges), strict=True)]
+    return [
+        max(ratio_rank(eigenvalues, max_rank), floor) if rank is None else rank
+        for eigenvalues, floor, rank in zip(spectra, floors, ranks, strict=True)
+    ]
 
 
 def leading_vectors(matrix: Floats, rank: int) -> Floats:

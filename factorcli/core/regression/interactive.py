@@ -7,8 +7,8 @@ import numpy as np
 from factorcli.core.arrays import Floats, Mask
 from factorcli.core.decomposition import truncated_svd
 from factorcli.core.factors import NEGLIGIBLE
-from factorcli.core.rank import automatic_rank
-from factorcli.core.regression.augmented import leading_vectors
+from factorcli.core.rank import apply_criteria
+from factorcli.core.regression.augmented import estimate_spaces, leading_vectors
 from factorcli.core.regression.slopes import Slopes, fit_slopes, independent, lengths
 from factorcli.core.regression.sweep import Effects, Nuisance, additive, remove, sweep
 
@@ -76,9 +76,16 @@ def fit_interactive(
 
 
 def interactive_rank(variables: Floats, observed: Mask, effects: Effects, max_rank: int) -> int:
-    """The automatic rank of Y - X beta, with beta from `max_rank` factors: too many leave it consistent."""
+    """The automatic rank of Y - X beta, with beta from `max_rank` factors: too many leave it consistent.
+
+    Where the panel is too short for Onatski's criterion, it is the number of factors that the variables share.
+    """
     generous = fit_interactive(variables, observed, effects, max_rank, rough=True)
-    return automatic_rank(np.where(observed, generous.unexplained, 0), max_rank)
+    criteria = apply_criteria(np.where(observed, generous.unexplained, 0), max_rank)
+    if criteria.ranks.get("ed") is not None:
+        return criteria.automatic
+    shared = estimate_spaces(variables, observed, effects, (None, None), max_rank, standardize=True, generous=True)
+    return int(shared.factors.shape[1])
 
 
 def _regress(variables: Floats) -> Floats:

@@ -38,9 +38,10 @@ def run(settings: TreatmentEffect, context: Context) -> Outcome:
     rungs = partial_out(data.variables, fit.factors, ladder.ranks)
     results, tables = _estimates(rungs, "ols", OLS, rule, settings), _component_tables(fit, data)
     if settings.instrument is not None:
-        stage = _estimates(rungs, "ols", FIRST_STAGE, rule, settings).drop(columns=["method", "reason"])
-        tables["first_stage"] = stage.assign(f_stat=stage["t_stat"] ** 2)
-        results = _with_iv(results, _estimates(rungs, "iv", IV, rule, settings), stage["t_stat"] ** 2)
+        stage = _estimates(rungs, "ols", FIRST_STAGE, rule, settings).drop(columns="method")
+        stage.insert(len(stage.columns) - 1, "f_stat", stage["t_stat"] ** 2)
+        tables["first_stage"] = stage
+        results = _with_iv(results, _estimates(rungs, "iv", IV, rule, settings), stage["f_stat"])
     rows = _main_rows(results)
     ladder = replace(ladder, ranks=list(rows.index))
     summary = _summary(rows, ladder, data, settings)
@@ -113,7 +114,6 @@ def _summary(rows: pd.DataFrame, ladder: Ladder, data: TreatmentData, settings: 
         "rate_ratio": ladder.rate_ratio,
         "standard_errors": "clustered" if settings.cluster else "Newey-West" if settings.lags else errors,
         "n_clusters": None if data.clusters is None else int(data.clusters.max()) + 1,
-        "intercept": True,
     }
 
 

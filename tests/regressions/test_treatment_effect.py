@@ -187,9 +187,17 @@ def test_lags_do_not_reach_across_a_row_that_was_left_out(dated):
     assert_same(effect(dated, lags=1), effect(dated))
 
 
-def test_a_control_that_repeats_the_treatment_is_explained(frame):
-    report = effect(frame.assign(copy=2 * frame["g"]), exclude="z", rank=[3, 24])
+@pytest.mark.parametrize("name", ["y", "g", "z"])
+def test_a_control_that_repeats_a_variable_is_refused(frame, name):
+    frame["copy"] = (1 - 2 * frame[name]).round(3).mask(frame.index < 5)
+    with pytest.raises(DataError, match=f"'{name}'.*--exclude copy"):
+        effect(frame, instrument="z")
+
+
+def test_a_treatment_that_the_components_span_is_explained(frame):
+    report = effect(frame.assign(rest=frame["g"] - frame["c0"]), instrument="z", rank=[3, 24])
     assert report.results["reason"].iloc[1] == "the components span the treatment"
+    assert report.tables["first_stage"]["reason"].iloc[1] == "the components span the treatment"
     assert report.summary["rank"] == 3
 
 

@@ -21,6 +21,10 @@ from factorcli.inputs.panel import Panel
 from factorcli.inputs.words import counted
 from factorcli.settings.kinds import Span
 
+COPY_TOLERANCE = 1e-6
+"""A control whose squared correlation with a variable is this near to one is that variable, perhaps rounded."""
+FEWEST_TO_COMPARE = 10
+
 
 @dataclass(frozen=True)
 class TreatmentData:
@@ -52,6 +56,8 @@ def load_treatment_data(settings: TreatmentEffect, context: Context) -> Treatmen
                 f"'{settings.roles[role]}' (--{role}) has one value in all {len(named):,} rows used. Name a column "
                 "that varies."
             )
+        if role != "cluster":
+            _refuse_copies(named[role].to_numpy(float), role, done.panel, settings)
     context.chose("standardize", done.standardize)
     if not done.standardize:
         _warn_of_scales(done.values, done.panel.columns, context)
@@ -128,6 +134,20 @@ def _control_names(records: Records, settings: TreatmentEffect, context: Context
             "PANEL must hold the controls; the outcome and treatment may come from --data."
         )
     return names
+
+
+def _refuse_copies(variable: Floats, role: str, controls: Panel, settings: TreatmentEffect) -> None:
+    """A control that is the outcome, treatment or instrument in other units would bias every rank above zero."""
+    for name, control in zip(controls.columns, controls.values.T, strict=True):
+        seen = ~np.isnan(control)
+        own, other = (values[seen] - values[seen].mean() for values in (variable, control))
+        if len(own) < FEWEST_TO_COMPARE or not own.any() or not other.any():
+            continue
+        if (own @ other / np.linalg.norm(own) / np.linalg.norm(other)) ** 2 > 1 - COPY_TOLERANCE:
+            raise DataError(
+                f"{controls.name}: the control '{name}' is perfectly correlated with '{settings.roles[role]}' "
+                f"(--{role}), so holding it fixed would remove what is to be measured. Pass --exclude {name}."
+            )
 
 
 def _warn_of_scales(values: Floats, names: tuple[str, ...], context: Context) -> None:

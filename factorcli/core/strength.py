@@ -29,19 +29,19 @@ def signal_to_noise(fit: FactorFit) -> Floats:
         return np.full(fit.rank, np.inf)
     n_assets = fit.n_assets - fit.rank
     level, ratio = remaining / n_assets, n_assets / fit.n_periods
-    spikes = population_eigenvalues(np.append(eigenvalues, largest_noise_eigenvalue(fit)), level, ratio)
+    spikes = population_eigenvalues(np.append(eigenvalues, largest_noise_eigenvalue(fit)) / level, ratio)
     observed_share = fit.n_observed.mean() / fit.n_periods
-    return np.sqrt(observed_share * np.maximum(spikes[:-1] - level, 0) / spikes[-1])
+    return np.sqrt(observed_share * np.maximum(spikes[:-1] - 1, 0) / spikes[-1])
 
 
-def population_eigenvalues(sample: Floats, level: float, ratio: float) -> Floats:
-    """Solve sample = l + ratio level l / (l - level) for l (Baik and Silverstein 2006), with ratio = N / T.
+def population_eigenvalues(sample: Floats, ratio: float) -> Floats:
+    """Solve sample = l + ratio l / (l - 1) for l (Baik and Silverstein 2006), with noise of 1 and ratio = N / T.
 
-    Below the edge of the noise, level (1 + sqrt(ratio))^2, there is no root; sqrt(sample level) continues the curve.
+    Below the edge of the noise, (1 + sqrt(ratio))^2, there is no root; sqrt(sample) continues the curve.
     """
-    middle = (sample + level * (1 - ratio)) / 2
-    root = middle + np.sqrt(np.maximum(middle**2 - sample * level, 0))
-    return np.where(sample > level * (1 + np.sqrt(ratio)) ** 2, root, np.sqrt(sample * level))
+    middle = (sample + 1 - ratio) / 2
+    root = middle + np.sqrt(np.maximum(middle**2 - sample, 0))
+    return np.where(sample > (1 + np.sqrt(ratio)) ** 2, root, np.sqrt(sample))
 
 
 def largest_noise_eigenvalue(fit: FactorFit) -> float:
@@ -55,7 +55,7 @@ def largest_noise_eigenvalue(fit: FactorFit) -> float:
     vector = np.random.default_rng(0).standard_normal(fit.n_periods)
     for _ in range(min(steps, fit.n_periods - fit.rank)):
         if images:
-            vector = fit.data @ images[-1]
+            vector = fit.data @ (images[-1] / fit.singular_values[0])
         length, earlier = np.linalg.norm(vector), np.reshape(basis, (-1, fit.n_periods))
         for _ in range(2):
             vector = vector - earlier @ vector @ earlier

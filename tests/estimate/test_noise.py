@@ -71,6 +71,12 @@ def test_pure_noise_is_weak_whatever_the_shape(shape):
     assert signal_to_noise(fit_factors(np.random.default_rng(0).standard_normal(shape), 2)).max() < WEAK_BELOW
 
 
+@pytest.mark.parametrize("unit", [1e-100, 1e100])
+def test_the_ratio_does_not_depend_on_the_units(unit):
+    panel = correlated_panel(gaps=False)
+    np.testing.assert_allclose(signal_to_noise(fit_factors(unit * panel, 3)), signal_to_noise(fit_factors(panel, 3)))
+
+
 def test_block_noise_has_its_stated_covariance():
     rng = np.random.default_rng(0)
     model = draw_block_noise(rng, 40)

@@ -13,6 +13,8 @@ from factorcli.settings.reading import Reading
 
 COMMON = (-99.99, -99.0, -999.0, -999.99, -9999.0, -99999.0)
 CRSP = (-44.0, -55.0, -66.0, -77.0, -88.0)
+FEWEST_LOSSES = 5
+"""So many distinct values below -100 are not returns, but basis points, profits or the like."""
 
 
 def catch_codes(
@@ -33,7 +35,9 @@ def catch_codes(
         )
     if (low <= max(CRSP)).any():
         stored = [*COMMON, *CRSP, *np.array(COMMON, np.float32).tolist()]
-        rest = np.min(values, axis=0, where=~np.isin(values, stored) & ~np.isnan(values), initial=0)
+        real = ~np.isin(values, stored) & ~np.isnan(values)
+        rest = np.min(values, axis=0, where=real, initial=0)
+        returns = returns and len(np.unique(values[real & (values < -100)])) < FEWEST_LOSSES
         decimal = returns and reading.units in (None, "decimal") and not numbers.percent.any()
         decimal = decimal and (table.read.get("publisher") == "crsp" or rest.min() >= -1)
         for code in COMMON + (CRSP if decimal else ()):

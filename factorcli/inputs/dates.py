@@ -37,6 +37,7 @@ SPELLINGS: dict[str, tuple[str, Grain]] = {
     "mm/yyyy": (rf"{_M}[-/.]{_Y}", "month"),
     "yyyyQq": (rf"{_Y}[-/: ]?q(?P<q>\d)", "quarter"),
     "Qq yyyy": (rf"q(?P<q>\d){_GAP}{_Y}", "quarter"),
+    "qQyyyy": (rf"(?P<q>\d)q{_GAP}{_YY}", "quarter"),
     "yyyyq": (rf"{_Y}(?P<q>[1-4])(?:\.0*)?", "quarter"),
     "yyyy": (rf"{_Y}(?:\.0*)?", "year"),
     "yyyy-Www": (rf"{_Y}-?w(?P<w>\d\d?)", "week"),
@@ -48,6 +49,7 @@ SPELLINGS: dict[str, tuple[str, Grain]] = {
     "Mon dd, yyyy": (rf"{_WEEKDAY}{_NAME}{_GAP}{_D}(?:st|nd|rd|th)?(?:, ?|[-/ ]){_YY}{_TIME}", "day"),
     "unordered": (rf"(?P<a>\d\d?)[-/.] ?(?P<b>\d\d?)[-/.] ?(?P<c>\d{{4}}|\d\d){_TIME}", "day"),
 }
+SHORT_DAY = r"\d\d(?:0[1-9]|1[012])(?:0[1-9]|[12]\d|3[01])"
 ORDERS = {"mm/dd/yyyy": "mdy", "dd/mm/yyyy": "dmy", "yy/mm/dd": "ymd"}
 
 
@@ -80,21 +82,39 @@ def parse_dates(cells: pa.Array, date_format: str | None = None) -> Dates:
     text = pc.utf8_lower(pc.utf8_trim(pc.replace_substring_regex(cells, "[−–‐‑]", "-"), " \t'\"="))
     if date_format is not None:
         return _by_format(text, date_format) if "%" in date_format else _by_count(text, date_format)
-    if len(text) > 4 and pc.all(pc.match_substring_regex(text, r"^\d{4}[:.][1-4]$")).as_py():
-        text = pc.replace_substring_regex(text, "[:.]", "q")  # years on end with only four months are quarters
-    if (numbers := _as_numbers(text)) is not None:
+    if _are_quarters(text):
+        text = pc.replace_substring_regex(text, r"[-:.]?0?(.)$", r"q\1")
+    if _all_match(text, r"-?\d+(?:\.\d*)?(?:e[-+]?\d+)?"):
+        numbers = text.cast(pa.float64()).to_numpy()
+        if _all_match(text, SHORT_DAY) and np.mean((numbers < FIRST_YEAR * 100) | (numbers >= LAST_YEAR * 100)) >= 0.5:
+            return _by_format(text, "%y%m%d")
         if word := _kind_of_count(numbers):
             return _by_count(text, word)
+        if dates := _fractional_years(numbers):
+            return dates
         if "e" in text[0].as_py():  # as MATLAB and NumPy write 196307
             text = pa.array([as_name(number) for number in numbers.tolist()])
     spelling, parts = _match(text)
     return _in_some_order(text, parts) if spelling == "unordered" else _assemble(parts, spelling)
 
 
-def _as_numbers(text: pa.Array) -> NDArray[np.float64] | None:
-    if not pc.all(pc.match_substring_regex(text, r"^-?\d+(?:\.\d*)?(?:e[-+]?\d+)?$")).as_py():
+def _all_match(text: pa.Array, pattern: str) -> bool:
+    return bool(pc.all(pc.match_substring_regex(text, f"^{pattern}$")).as_py())
+
+
+def _are_quarters(text: pa.Array) -> bool:
+    """Years on end with only the months 1 to 4, as in 1963:4 or 196304, have quarters."""
+    if len(text) <= 4 or not _all_match(text, r"\d{4}(?:[-:.]0?|0)[1-4]"):
+        return False
+    return len(pc.unique(pc.utf8_slice_codeunits(text, -1))) == 4
+
+
+def _fractional_years(numbers: NDArray[np.float64]) -> Dates | None:
+    """1963.5 is July 1963, as R writes the times of a series."""
+    months = np.round(numbers * 12)
+    if numbers.max() > LAST_YEAR or len(np.unique(months % 12)) < 2 or np.abs(numbers * 12 - months).max() > 0.05:
         return None
-    return text.cast(pa.float64()).to_numpy()
+    return Dates((months - 1970 * 12).astype("M8[M]").astype("M8[us]"), "month", "yyyy.fraction")
 
 
 def _kind_of_count(numbers: NDArray[np.float64]) -> str | None:
@@ -232,7 +252,8 @@ def _with_times(dates: Dates, parts: dict[str, pa.Array]) -> Dates:
     hour = np.where(half == "", hour, hour % 12 + 12 * (half == "pm"))
     if (wrong := (hour > 24) | (minute > 59) | (second >= 61)).any():
         raise DateError(wrong.argmax(), "has no such time of day. Mend it.")
-    clock = np.round(((hour * 60 + minute) * 60 + second) * 1e6).astype("m8[us]")
+    micros = np.round(second * 1e9) // 1000  # cut, not rounded: 23:59:59.999999999 is not yet the next day
+    clock = ((hour * 60 + minute) * 60e6 + micros).astype("m8[us]")
     dates = replace(dates, stamps=dates.stamps + clock, grain="moment" if clock.any() else "day")
     zones = parts["zone"].dictionary_encode()
     names, codes = zones.dictionary.to_pylist(), zones.indices.to_numpy()

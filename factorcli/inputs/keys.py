@@ -57,8 +57,9 @@ def find_dates(table: Table, reading: Reading, context: Context) -> Dated:
             "if that is wrong, write them in full.",
         )
     echoes = [at for at in table.named(DATE_NAMES) if at not in columns and _echoes_dates(table, at, reading)]
-    counter = [0] if table.n_rows > 2 and _counts_rows(_whole_numbers(table, 0)) else []
-    unused = [at for at in dict.fromkeys([*counter, *row_numbers(table), *echoes]) if at not in columns]
+    counters = [0] if table.n_rows > 2 and _counts_rows(_whole_numbers(table, 0)) else []
+    counters += [at for at in range(min(columns[0], SEARCHED_COLUMNS)) if _is_old_index(table, at)]
+    unused = [at for at in dict.fromkeys([*counters, *row_numbers(table), *echoes]) if at not in columns]
     if unused:
         table.read["unused_columns"] = [table.headers[at] or str(at + 1) for at in unused]
     return Dated(table, dates, codes, (*columns, *unused))
@@ -75,6 +76,13 @@ def row_numbers(table: Table) -> list[int]:
                 [at] if _counts_rows(numbers) or (unnamed and _grain(table, at, Reading()) in (None, "integer")) else []
             )
     return found
+
+
+def _is_old_index(table: Table, column: int) -> bool:
+    """Whether a column before the dates has the numbers that the rows bore in a larger table."""
+    if not re.fullmatch(r"(unnamed\d+|index|obs|row)?", plain_name(table.headers[column])):
+        return False
+    return _whole_numbers(table, column) is not None and len(table.distinct(column)[1]) == table.n_rows
 
 
 def _counts_rows(numbers: Indices | None) -> bool:
@@ -107,7 +115,8 @@ def _date_columns(table: Table, reading: Reading) -> list[int]:
     if parts := _date_parts(table):
         return parts
     counters = row_numbers(table)
-    leading = [at for at in searched if at not in counters and at not in table.named(ASSET_NAMES)]
+    ids = [at for at in table.named(ASSET_NAMES) if at or not _spells_days(table, at, reading)]
+    leading = [at for at in searched if at not in (*counters, *ids)]
     if named:
         return named[:1]
     unreadable = [at for at in grains if at in table.named(["date"]) or not is_numeric(table, at, reading)]
@@ -125,6 +134,11 @@ def _unnamed_dates(table: Table, leading: list[int], counters: list[int], readin
     counts = [at for at in first if _grain(table, at, reading) not in (None, "integer")]
     counts += [at for at in (*table.named(["t"]), *counters, *first) if _grain(table, at, reading) == "integer"]
     return counts[:1]
+
+
+def _spells_days(table: Table, column: int, reading: Reading) -> bool:
+    """Whether a column holds dates that no identifier resembles. Datastream heads them `Name` or `Code`."""
+    return _grain(table, column, reading) in ("day", "flawed") and _whole_numbers(table, column) is None
 
 
 def _is_ordered(table: Table, column: int) -> bool:

@@ -26,8 +26,8 @@ def wide_columns(dated: Dated, reading: Reading) -> list[int]:
         columns, table.read["value_column"] = [at for at in columns if table.fields[at] == field], field
     elif reading.value_column is not None:
         columns = [table.find(reading.value_column, "--value-column")]
-    elif len(quotes := table.named(PRICE_FIELDS)) > 3 and reading.layout != "wide":
-        fields = some(table.headers[at] for at in quotes)
+    elif sum(bool(table.named([name])) for name in PRICE_FIELDS) > 3 and reading.layout != "wide":
+        fields = some(table.headers[at] for at in table.named(PRICE_FIELDS))
         raise DataError(f"{table.name} holds the quotes of one asset. Choose one with --value-column: {fields}.")
     for at in (unnamed := [at for at in columns if not table.headers[at]]):
         if any(as_name(cell) for cell in table.distinct(at)[1].to_pylist()):
@@ -108,13 +108,13 @@ class Grid:
             place = table.place(int((self.assets == names.index("")).argmax()), asset)
             raise DataError(f"{place}: the row names no asset. Name it or remove the row.")
         periods = to_periods(dated.dates, dated.codes, self.assets)
-        limits.check_cells(table.name, len(periods.index), len(names))
+        limits.check_long(table.name, table.n_rows, len(periods.index), len(names))
         self.rows = periods.rows
         self.empty = Panel(
             np.empty((len(periods.index), 0)), periods.index, tuple(names), periods.frequency, table.name,
             weekday=periods.weekday, joinable=dated.dates.spelling != "none" or table.read["format"] == "dataframe",
         )  # fmt: skip
-        self._refuse_duplicates(dated)
+        self._refuse_duplicates(dated, asset)
         self._check_spacing(context)
         table.read.update(layout="wide" if asset is None else "long", frequency=periods.frequency)
         if asset is not None:
@@ -135,7 +135,7 @@ class Grid:
         values[self.rows, self.assets] = column
         return replace(self.empty, values=values)
 
-    def _refuse_duplicates(self, dated: Dated) -> None:
+    def _refuse_duplicates(self, dated: Dated, asset: int | None) -> None:
         n_periods = self.empty.n_periods
         keys = self.rows if self.assets is None else self.assets.astype(np.int64) * n_periods + self.rows
         seen = np.zeros(n_periods * max(1, len(self.empty.columns)), bool)
@@ -147,7 +147,10 @@ class Grid:
         first = int((keys == keys[second]).argmax())
         key = self.empty.label(self.rows[second])
         key = key if self.assets is None else f"{self.empty.columns[self.assets[second]]} in {key}"
-        remedy = "Keep one row for each." + " If the file is long, pass --asset-column." * (self.assets is None)
+        remedy = "Keep one row for each. If the file is long, pass --asset-column."
+        if asset is not None:
+            joined = f"{self.table.headers[asset]}+COLUMN"
+            remedy = f"Keep one row for each. If another column tells them apart, pass --asset-column {joined}."
         stamps = dated.dates.stamps[dated.codes[[first, second]]]
         if stamps[0] != stamps[1] and self.empty.frequency != "intraday":
             days = " and ".join(np.datetime_as_string(stamps, "auto"))

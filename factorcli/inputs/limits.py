@@ -11,9 +11,12 @@ MAX_SHORT_LINES = 10_000_000
 MAX_LINE_BYTES = 16 * 2**20
 MAX_UNPACKED_BYTES = 8 * 2**30
 MAX_SHEET_CELLS = 50_000_000
-MAX_PACKING_RATIO = 100
+MAX_PACKING_RATIO = 200
 ANY_RATIO_BYTES = 128 * 2**20
 """Up to this size an archive may unpack at any ratio."""
+MAX_CELLS_PER_ROW = 1000
+ANY_SPARSITY_CELLS = 50_000_000
+"""Up to this size the panel of a long file may be as empty as it likes."""
 
 SMALLER = "Keep only the assets and periods that you need."
 
@@ -24,6 +27,15 @@ def check_cells(name: str, n_rows: int, n_columns: int) -> None:
     if n_rows * n_columns > MAX_CELLS:
         raise DataError(f"{name} makes {n_rows:,} by {n_columns:,} cells, and the limit is {MAX_CELLS:,}. {SMALLER}")
     require_memory(8 * n_rows * n_columns, f"Reading {name}", SMALLER)
+
+
+def check_long(name: str, n_rows: int, n_periods: int, n_assets: int) -> None:
+    if n_periods * n_assets > max(ANY_SPARSITY_CELLS, MAX_CELLS_PER_ROW * n_rows):
+        raise DataError(
+            f"{name} spreads {n_rows:,} rows over {n_periods:,} periods by {n_assets:,} assets, and the limit is "
+            f"{MAX_CELLS_PER_ROW:,} cells a row. Check --asset-column and --date-column."
+        )
+    check_cells(name, n_periods, n_assets)
 
 
 def check_line(name: str, n_bytes: int) -> None:

@@ -94,6 +94,15 @@ def _grouped(separators: str, mark: str) -> str:
     return rf"^[-+]?[1-9]\d{{0,2}}(?:[{separators}]\d{{2,3}})*[{separators}]\d{{3}}(?:[{mark}]\d*)?$"
 
 
+def _may_be_thousands(cells: pa.ChunkedArray) -> bool:
+    """Whether whole numbers such as 987 stand beside ones such as 1.022, and no point is plainly a decimal one."""
+    whole, grouped, decimal = (
+        pc.any(pc.match_substring_regex(cells, pattern)).as_py()
+        for pattern in (r"^ *\d{3} *$", r"\d\.\d{3}", r"\.(?:\d\d?|\d{4,})\b|\b0\.")
+    )
+    return bool(whole and grouped and not decimal)
+
+
 @dataclass
 class _Parser:
     """Reads blocks of columns laid end to end, so that a wide table costs no more than a long one."""
@@ -149,6 +158,8 @@ class _Parser:
         return cells.cast(pa.float64(), safe=False).to_numpy()
 
     def _parse(self, text: pa.ChunkedArray) -> Floats:
+        if self.mark is None and self.table.read.get("delimiter") == "semicolon" and _may_be_thousands(text):
+            self.mark = self.table.read["decimal_mark"] = self._find_mark(text, ".")
         if self.mark != "comma" and (values := self._cast(text)) is not None:
             return values
         cells = pc.utf8_trim_whitespace(text.combine_chunks())
@@ -175,7 +186,7 @@ class _Parser:
             at = pc.index_in(pc.utf8_lower(cells), pa.array(list(TRUTH)))
             cells = pc.coalesce(pa.array(list(TRUTH.values())).take(at), cells)
         if self.mark is None and pc.any(pc.match_substring_regex(cells, r"^[-+\d.' ]*,\d")).as_py():
-            self.mark = self.table.read["decimal_mark"] = self._find_mark(cells)
+            self.mark = self.table.read["decimal_mark"] = self._find_mark(cells, ",")
         separators, mark = (". '’", ",") if self.mark == "comma" else (", '’", ".")
         grouped = pc.match_substring_regex(cells, _grouped(separators, mark))
         cells = pc.if_else(grouped, pc.replace_substring_regex(cells, f"[{separators}]", ""), cells)
@@ -202,7 +213,7 @@ class _Parser:
             )
         return values
 
-    def _find_mark(self, cells: pa.Array) -> str:
+    def _find_mark(self, cells: pa.Array, seen: str) -> str:
         """The decimal mark, from the cells of all the columns that can be read in only one way."""
         votes: Counter[str] = Counter()
         for _, block in self._blocks():
@@ -213,9 +224,9 @@ class _Parser:
                 pattern = rf"^[-+\d{other}'’ ]*[{mark}]\d+(?:[eE][-+]?\d+)?$|^[-+]?\d+(?:[{other}]\d{{3}}){{2,}}$"
                 votes[word] += pc.sum(pc.match_substring_regex(clear, pattern), min_count=0).as_py()
         if not votes.total():
-            at = pc.index(pc.match_substring(cells, ","), True).as_py()
+            at = pc.index(pc.match_substring(cells, seen), True).as_py()
             raise DataError(
-                f"{self._place(at)}: the comma in '{cells[at]}' may mark decimals or thousands. "
+                f"{self._place(at)}: the '{seen}' in '{cells[at]}' may mark decimals or thousands. "
                 "Say which with --decimal-mark comma or --decimal-mark point."
             )
         if votes["comma"] > votes["point"] and self.first:

@@ -52,11 +52,12 @@ def declared_units(table: Table) -> Units | None:
 
 def split_transforms(table: Table, reading: Reading) -> tuple[Table, dict[str, int]]:
     """The table without FRED-MD's row of transform codes (and FRED-QD's row of flags), and each series' code."""
-    labels = [plain_name(as_name(cell)) for cell in table.cells(0)[:2].to_pylist()] if table.headers else []
+    dates = int(len(table.headers) > 1 and not table.headers[0] and table.headers[1] == "sasdate")  # row numbers
+    labels = [plain_name(as_name(cell)) for cell in table.cells(dates)[:2].to_pylist()] if table.headers else []
     rows = [row for row, label in enumerate(labels) if label in ("transform", "tcode", "tcodes")]
     if not rows:
         return table, {}
-    columns = [at for at in range(1, len(table.headers)) if table.headers[at]]
+    columns = [at for at in range(dates + 1, len(table.headers)) if table.headers[at]]
     codes = read_numbers(table.keep(np.array(rows[:1])), columns, reading).values[0]
     for at, code in zip(columns, codes, strict=True):
         if code not in DIFFERENCES:

@@ -39,6 +39,8 @@ def read_input(
         inner = Context(cache=context.cache)
         table, digest = open_table(source, reading, inner, worded=worded)
         _warn_of_unused(table, reading, inner)
+        if reading.asset_column and "+" in reading.asset_column and reading.asset_column not in table.headers:
+            table = table.joined(reading.asset_column, "--asset-column")
         # The source is kept too, so that no other DataFrame can take its id.
         kept[key] = interpret(table, reading, inner, *arguments), inner.warnings, digest(), table.read, source
     result, warnings, sha256, read, _ = kept[key]
@@ -65,6 +67,10 @@ def _warn_of_unused(table: Table, reading: Reading, context: Context) -> None:
     for name in unused:
         if getattr(reading, name) is not None:
             context.warn("option_ignored", f"--{name} was ignored: {table.name} is {form}, not text.")
-    if "tables" in table.read and (form != "text" or reading.table is None) and publisher_of(table) != "french":
-        remedy = f"Choose with --table: {listing(table.read['tables'])}." if form == "text" else "Give each a sheet."
-        context.warn("several_tables", f"{table.name} holds several tables, and the first was read. {remedy}")
+    if table.by_default and publisher_of(table) != "french":
+        outer = "".join(f"{table.read[key]}/" for key in ("member", "sheet") if key in table.read)
+        context.warn(
+            "several_tables",
+            f"{table.name} holds several tables, and the first was read. "
+            f"Choose with --table {outer}N: {listing(table.read['tables'])}.",
+        )

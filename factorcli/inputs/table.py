@@ -1,6 +1,7 @@
 """Rows and columns as a file holds them, before any column is taken for dates, names or numbers."""
 
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
@@ -34,6 +35,8 @@ class Table:
     """The columns that pandas kept as an index."""
     title: str = ""
     prose: str = ""
+    by_default: bool = False
+    """Whether it is the first of several stacked tables, of which none was asked for."""
     floats: Callable[[Sequence[int]], NDArray[np.float64] | None] | None = None
     """A shortcut to a new array of these columns, or None if they are not all numbers."""
 
@@ -71,6 +74,19 @@ class Table:
         fetch = self.fetch
         return replace(self, n_rows=len(rows), lines=lines, floats=None, fetch=lambda at: fetch(at).take(rows))
 
+    def joined(self, name: str, flag: str) -> Self:
+        """The table in which `signal+portfolio` is a column, of cells such as `BM/10`. It replaces the first part."""
+        parts = [self.find(part, flag) for part in name.split("+")]
+        names = [pa.array(own, pa.string()).take(codes) for codes, own in map(self.names, parts)]
+        cells = pc.binary_join_element_wise(*names, "/")
+
+        def fetch(positions: Sequence[int]) -> pa.Table:
+            columns = self.fetch(positions)
+            return columns.set_column(positions.index(parts[0]), name, cells) if parts[0] in positions else columns
+
+        headers = [name if at == parts[0] else "" if at in parts else header for at, header in enumerate(self.headers)]
+        return replace(self, headers=headers, fetch=fetch)
+
     def find(self, name: str, flag: str) -> int:
         """The column of that name, in either letter case, or else of that number from 1."""
         found = [at for at, header in enumerate(self.headers) if header == name]
@@ -103,7 +119,7 @@ class Table:
     def _by_plain_name(self) -> dict[str, list[int]]:
         found: dict[str, list[int]] = {}
         for at, header in enumerate(self.headers):
-            found.setdefault(header.casefold() if header.isalnum() else plain_name(header), []).append(at)
+            found.setdefault(plain_name(header), []).append(at)
         return found
 
     @cached_property
@@ -136,6 +152,14 @@ def choose(titles: Sequence[str], wanted: str, name: str, noun: str) -> int:
         return found[0]
     trouble = f"{len(found)} {noun}s that match" if found else f"no {noun}"
     raise DataError(f"{name} has {trouble} '{wanted}' (--table). Give a number or a name: {listing(titles, found)}.")
+
+
+def choose_outer(titles: Sequence[str], wanted: str, name: str, noun: str) -> tuple[int, str | None]:
+    """As `choose`, with what is left to choose within: `industries.csv/2` is a member and its second table."""
+    for cut in reversed([at for at, character in enumerate(wanted + "/") if character == "/"]):
+        with suppress(DataError):
+            return choose(titles, wanted[:cut], name, noun), wanted[cut + 1 :] or None
+    return choose(titles, wanted, name, noun), None
 
 
 def listing(titles: Sequence[str], only: Sequence[int] = ()) -> str:

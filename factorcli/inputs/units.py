@@ -9,7 +9,7 @@ from factorcli.context import Context
 from factorcli.errors import DataError, some
 from factorcli.inputs.panel import PERIODS_PER_YEAR, Panel
 from factorcli.inputs.periods import skips
-from factorcli.inputs.words import counted
+from factorcli.inputs.words import counted, plain_name
 
 Look = Literal["decimal", "percent", "prices", "gross", "tiny"]
 
@@ -18,6 +18,7 @@ LARGEST_TYPICAL = {"intraday": 0.04, "daily": 0.1, "weekly": 0.2, "monthly": 0.3
 SAMPLED_ROWS, SAMPLED_SERIES = 400, 100
 DOUBTFUL_RATE, HIGH_RATE, IMPOSSIBLE_RATE = 0.1, 0.2, 0.5
 """Risk-free rates a year."""
+MARKET_NAMES = ("mktrf", "mkt", "rmkt", "rmrf")
 
 
 @dataclass(frozen=True)
@@ -88,11 +89,12 @@ def check_risk_free(panel: Panel, rate: Panel, beside: Panel | None, declared: s
     known = np.abs(rate.values[~np.isnan(rate.values)])
     if not len(known) or panel.kind == "macro":
         return
-    level = float(np.quantile(known, 0.75))
+    level = float(np.quantile(known, 0.75) or known.max())
     yearly = level * PERIODS_PER_YEAR.get(rate.frequency, 1)
     own, other = scale_of(panel), scale_of(beside).look if beside and beside.n_assets else None
     # Non-traded factors have any scale, so the rate's neighbours count only if the rate itself points the same way.
-    in_percent = yearly > IMPOSSIBLE_RATE or (other == "percent" and yearly > DOUBTFUL_RATE and not declared)
+    doubtful = other == "percent" and yearly > DOUBTFUL_RATE
+    in_percent = yearly > IMPOSSIBLE_RATE or (not declared and (doubtful or (level > 0 and _market_in_percent(beside))))
     shrunk = other == "tiny" and declared == "percent" and yearly < HIGH_RATE / 100
     what = f"The risk-free rate '{rate.columns[0]}' of {rate.name} (around {level:.3g} a period)"
     returns = f"{panel.name} (median absolute value {own.typical:.3g})"
@@ -101,14 +103,22 @@ def check_risk_free(panel: Panel, rate: Panel, beside: Panel | None, declared: s
     if own.look == "percent" and not in_percent and beside is not None and other != "percent":
         raise DataError(f"{what} is decimal, but {returns} looks like percent. Pass --units percent.")
     if own.look != "percent" and in_percent:
+        high = yearly > DOUBTFUL_RATE
+        sign = f"as a decimal it would be {yearly:.0%} a year" if high else "the market beside it is in percent"
         raise DataError(
-            f"{what} is in other units than {returns}: as a decimal it would be {yearly:.0%} a year. "
+            f"{what} is in other units than {returns}: {sign}. "
             "If it is in percent, pass --factor-units percent; if it is a yearly rate, make it a rate per period."
         )
     if (own.look == "decimal" and shrunk) or (own.look == "tiny" and other == "decimal" and own.typical < level / 5):
         raise DataError(f"{what} and {returns} are in different units. Check --units and --factor-units.")
     if own.look != "percent" and yearly > HIGH_RATE:
         context.warn("risk_free_high", f"{what} comes to {yearly:.0%} a year. Check that it is a rate per period.")
+
+
+def _market_in_percent(factors: Panel | None) -> bool:
+    """A rate near zero does not show its units, but the market's return in the same file does."""
+    market = [plain_name(name) in MARKET_NAMES for name in factors.columns] if factors else []
+    return factors is not None and any(market) and scale_of(factors.take(columns=market)).look == "percent"
 
 
 def clean_prices(panel: Panel, signed: bool, context: Context) -> None:

@@ -37,12 +37,11 @@ def load_records(source: Source, reading: Reading | None, context: Context, sett
     """A row for each row of the table. Columns of numbers are floats, and the others text.
 
     The index is the periods (oldest first) if each row has its own, or else a column of distinct identifiers, or
-    else a RangeIndex.
+    else a RangeIndex. With periods, `attrs["weekday"]` is the `weekday` of a Panel.
     """
     reading = own_reading(source, reading)
     if reading.units == "prices" or reading.layout == "long" or reading.value_column:
-        panel = read_panel(source, reading, context, setting)
-        return pd.DataFrame(panel.values, panel.index.rename("date"), list(panel.columns))
+        return _as_frame(read_panel(source, reading, context, setting))
     return read_input(source, reading, context, setting, _interpret_records)
 
 
@@ -90,9 +89,15 @@ def _interpret_records(table: Table, reading: Reading, context: Context) -> pd.D
         return frame.set_axis(pd.Index(_text(table, named[0], None), name=table.headers[named[0]])) if named else frame
     grid = Grid(dated, None, context)
     if transforms:
-        panel = publishers.apply_transforms(grid.wide(values, list(frame.columns)), transforms, context)
-        return pd.DataFrame(panel.values, panel.index.rename("date"), list(panel.columns))
+        return _as_frame(publishers.apply_transforms(grid.wide(values, list(frame.columns)), transforms, context))
+    frame.attrs["weekday"] = grid.empty.weekday
     return frame.set_axis(grid.empty.index[grid.rows].rename("date")).sort_index()
+
+
+def _as_frame(panel: Panel) -> pd.DataFrame:
+    frame = pd.DataFrame(panel.values, panel.index.rename("date"), list(panel.columns))
+    frame.attrs["weekday"] = panel.weekday
+    return frame
 
 
 def _own_dates(table: Table, reading: Reading, context: Context) -> Dated | None:

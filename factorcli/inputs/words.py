@@ -9,6 +9,7 @@ MISSING = frozenset(
     for word in (
         *("", ".", "..", "...", "-", "--", "–", "—", "−", "?", "NA", "N/A", "N.A.", "NaN", "-nan", "<NA>", "NaT", "ND"),
         *("Null", "None", "Missing", "\\N", "#N/A", "#NA", "#N/A N/A", "#NV", "#VALUE!", "#DIV/0!", "#NUM!", "#REF!"),
+        *("#N/A Invalid Security", "#N/A Field Not Applicable"),
         *(f".{letter}" for letter in "abcdefghijklmnopqrstuvwxyz"),
     )
     for spelling in (word, word.lower(), word.upper())
@@ -67,7 +68,7 @@ def is_value(cell: str) -> bool:
 
 def plain_name(header: str) -> str:
     """`Adj Close`, `adj_close` and `AdjClose` are one name."""
-    return re.sub(r"[\W_]", "", header).casefold()
+    return (header if header.isalnum() else re.sub(r"[\W_]", "", header)).casefold()
 
 
 def unescape(name: str) -> str:

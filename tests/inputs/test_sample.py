@@ -157,9 +157,22 @@ def test_weeks_dated_on_different_days_are_joined_with_a_warning():
 
 @pytest.mark.parametrize("scale", [0.01, 30])
 def test_non_traded_factors_of_any_scale_cast_no_doubt_on_the_rate(scale):
-    observed = (factors() * scale).assign(RF=0.005)
+    observed = (factors() * scale).add_prefix("macro ").assign(RF=0.005)
     loaded, _ = sample(wide(), factors=observed, risk_free="RF")
     np.testing.assert_allclose(loaded.panel.values, VALUES - 0.005)
+
+
+@pytest.mark.parametrize(
+    ("name", "rate"),
+    [("Mkt-RF", np.full(18, 0.003)), ("F1", np.where(np.arange(18) < 2, 0.01, 0))],
+    ids=["low", "zeros"],
+)
+def test_a_percent_rate_near_zero_is_refused_beside_percent_returns(name, rate):
+    observed = pd.DataFrame({name: VALUES[:, 0] * 100, "RF": rate}, MONTHS)
+    with pytest.raises(DataError, match="--factor-units percent"):
+        sample(wide(), factors=observed, risk_free="RF")
+    loaded, _ = sample(wide(), factors=observed, risk_free="RF", factor_units="percent")
+    np.testing.assert_allclose(loaded.panel.values, VALUES - rate[:, None] / 100)
 
 
 def test_a_code_that_was_divided_by_100_is_pointed_out():

@@ -35,8 +35,12 @@ class Page:
     def __init__(self, lines: Lines) -> None:
         self.lines, self.widths = lines, lines.widths()
         edge = lines.separator
-        self.blank = lines.matching(rf'^[\s"{edge}]*$|^"?sep=.?"?\s*$|^[\s{edge}]*[-=_]{{3}}[-=_+\s{edge}]*$')
-        self.comment = lines.matching(COMMENT) & ~lines.matching(rf'^[ "]*#(?:N/A|VALUE!|REF!)[ "]*{edge}')
+        self.blank, self.comment = np.zeros((2, len(self.widths)), bool)
+        odd = lines.unusual()
+        blank = rf'^[\s"{edge}]*$|^"?sep=.?"?\s*$|^[\s{edge}]*[-=_]{{3}}[-=_+\s{edge}]*$'
+        missing = rf'^[ "]*#(?:N/A|VALUE!|REF!)[ "]*{edge}'
+        self.blank[odd] = lines.matching(blank, odd)
+        self.comment[odd] = lines.matching(COMMENT, odd) & ~lines.matching(missing, odd)
         self.data = lines.matching(rf'(?:^|{edge})[ "=]*{VALUE}[ "]*(?:{edge}|\n)') & ~self.comment & ~self.blank
         self.prose = ~(self.data | self.blank | self.comment)
 
@@ -67,7 +71,7 @@ class Page:
 
 def find_blocks(page: Page, header: bool | None, worded: bool) -> list[Block]:
     data = np.flatnonzero(page.data)
-    breaks = np.flatnonzero(np.diff(np.cumsum(page.prose)[data])) + 1
+    breaks = np.setdiff1d(np.searchsorted(data, np.flatnonzero(page.prose)), [0, len(data)])
     if worded or not len(data) or len(breaks) > MAX_BREAKS or _mostly_words(page, data):
         return _worded_block(page, header)
     runs = _without_notes(page, [_trimmed(page, rows) for rows in np.split(data, breaks)])
@@ -118,7 +122,8 @@ def _trimmed(page: Page, rows: Indices) -> Block:
     """Leave out a title or footer that holds a number, such as `Updated May 5, 2024`."""
     widths = page.widths[rows]
     width = _commonest(widths)
-    if (widths == width - 1).any() and page.lines.matching(rf"{page.lines.separator} *\n")[rows[widths == width]].all():
+    open_ended = rf"{page.lines.separator} *\n"
+    while (widths == width - 1).any() and page.lines.matching(open_ended, rows[widths == width]).all():
         width -= 1  # only some rows end with a delimiter
 
     def is_note(line: int) -> bool:
@@ -203,6 +208,8 @@ def _first_row_heads(page: Page, block: Block, headed: bool) -> bool:
         return plain_name(first[key]) in KEY_NAMES
     if first[0] != second[0] and not first[0].isupper() and plain_name(first[0]) in KEY_NAMES:
         return True
+    if not first[0] and second[0] and not is_value(second[0]) and all(map(is_value, first[1:])):
+        return True  # dates across the top
     if first[key] and any(re.fullmatch(r"-?\d*\.\d+", cell) for cell in first):
         return plain_name(first[key]) in KEY_NAMES  # or else a row of values with a flawed date
     return not is_value(first[key]) or (len(first) > 2 and first == [str(at) for at in range(len(first))])

@@ -13,7 +13,7 @@ from typing import IO
 from factorcli.context import Context
 from factorcli.errors import DataError, suggest
 from factorcli.inputs import limits
-from factorcli.inputs.table import Table, choose, listing
+from factorcli.inputs.table import Table, choose_outer, listing
 from factorcli.memory import require_memory
 from factorcli.settings.reading import Reading
 from factorcli.settings.source import STDIN, Source
@@ -136,11 +136,12 @@ def _choose_member(entries: list[str], name: str, reading: Reading) -> tuple[str
     members = [entry for entry in files if not PurePosixPath(entry).name.lower().startswith(NOTES)] or files
     if not members:
         raise DataError(f"{name} is an empty archive. Download or pack it again.")
-    if len(members) == 1 and reading.table != members[0]:
+    if len(members) == 1 and not f"{reading.table}/".startswith(f"{members[0]}/"):
         return members[0], reading
     if reading.table is None:
         raise DataError(f"{name} holds {len(members)} files. Choose one with --table: {listing(members)}.")
-    return members[choose(members, reading.table, name, "member")], reading.replace(table=None)
+    at, within = choose_outer(members, reading.table, name, "member")
+    return members[at], reading.replace(table=within)
 
 
 def damaged(name: str, kind: str, error: Exception) -> DataError:

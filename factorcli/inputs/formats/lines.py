@@ -26,6 +26,7 @@ MARKS = (
 )
 INVISIBLE = {"\ufeff": "", "\u200b": "", "\u200e": "", "\u200f": "", "\xa0": " ", "\u202f": " ", "\u2009": " "}
 COMMENT = r'^[ "]*(?:#|%|//)'
+ALPHANUMERIC = np.array([bytes([byte]).isalnum() for byte in range(256)])
 SCAN_BYTES = 2**20
 SAMPLED_LINES = 60
 
@@ -43,14 +44,26 @@ class Lines:
     def cells(self, line: int) -> list[str]:
         return split(self[line], self.delimiter)
 
-    def matching(self, pattern: str) -> NDArray[np.bool_]:
-        return pc.match_substring_regex(self.text, pattern).to_numpy(zero_copy_only=False)
+    def matching(self, pattern: str, among: NDArray[np.intp] | None = None) -> NDArray[np.bool_]:
+        """Whether each line, or each of those `among`, matches."""
+        text = self.text if among is None or len(among) == len(self.text) else self.text.take(among)
+        return pc.match_substring_regex(text, pattern).to_numpy(zero_copy_only=False)
+
+    def unusual(self) -> NDArray[np.intp]:
+        """The lines that may be blank or comments: the first, and those that begin with neither letter nor digit."""
+        data, offsets = buffers(self.text)
+        raw = np.frombuffer(data, np.uint8)
+        opening = raw[offsets[:-1]]
+        quoted = np.flatnonzero(opening == ord('"'))
+        opening[quoted], opening[0] = raw[offsets[quoted] + 1], 0
+        return np.flatnonzero(~ALPHANUMERIC[opening])
 
     def widths(self) -> NDArray[np.int32]:
         """The number of cells on each line."""
         widths = count(self.text, self.delimiter) + 1
         if self.quoted:
-            hiding = np.flatnonzero(self.matching(f'(?:^|{self.separator})"(?:[^"]|"")*{self.separator}'))
+            hiding = np.flatnonzero(count(self.text, '"'))
+            hiding = hiding[self.matching(f'(?:^|{self.separator})"(?:[^"]|"")*{self.separator}', hiding)]
             bare = pc.replace_substring_regex(self.text.take(hiding), self.quoted_cell, r"\1")
             widths[hiding] = count(bare, self.delimiter) + 1
         return widths
@@ -80,8 +93,8 @@ def count(text: pa.Array, character: str) -> NDArray[np.int32]:
     raw = np.frombuffer(data, np.uint8)
     cuts = np.unique([*np.searchsorted(offsets, np.arange(offsets[0], offsets[-1], SCAN_BYTES)), len(text)])
     for first, last in pairwise(cuts):
-        found = np.flatnonzero(raw[offsets[first] : offsets[last]] == ord(character))
-        counts[first:last] = np.diff(np.searchsorted(found, offsets[first : last + 1] - offsets[first]))
+        if (found := raw[offsets[first] : offsets[last]] == ord(character)).any():
+            counts[first:last] = np.add.reduceat(found, offsets[first:last] - offsets[first], dtype=np.int32)
     return counts
 
 
@@ -92,7 +105,7 @@ def split(line: str, delimiter: str) -> list[str]:
         cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)) if '"' in line else None
     except csv.Error:
         cells = None
-    return [cell.strip() for cell in cells or line.split(delimiter)]
+    return list(map(str.strip, cells or line.split(delimiter)))
 
 
 def decode(data: bytes, name: str, encoding: str | None, context: Context) -> tuple[bytes, str]:
@@ -147,9 +160,10 @@ def _decode_code_page(data: bytes, name: str, context: Context) -> str:
 
 def split_lines(data: bytes, name: str) -> pa.Array:
     """The lines as an array that shares the text's memory."""
-    limits.check_lines(name, data.count(b"\n"), len(data))
     raw = np.frombuffer(data, np.uint8)
-    ends = [np.flatnonzero(raw[at : at + SCAN_BYTES] == 10) + (at + 1) for at in range(0, len(raw), SCAN_BYTES)]
+    parts = {at: raw[at : at + SCAN_BYTES] for at in range(0, len(raw), SCAN_BYTES)}
+    limits.check_lines(name, sum(int(np.count_nonzero(part == 10)) for part in parts.values()), len(data))
+    ends = [np.flatnonzero(part == 10) + (at + 1) for at, part in parts.items()]
     offsets = np.concatenate([[0], *ends], dtype=np.int64)
     limits.check_line(name, int(np.diff(offsets).max()))
     return pa.LargeStringArray.from_buffers(len(offsets) - 1, pa.py_buffer(offsets), pa.py_buffer(data))
@@ -180,10 +194,13 @@ def read_lines(data: bytes, name: str, delimiter: str | None) -> tuple[Lines, st
     delimiter = delimiter or find_delimiter(text)
     if delimiter == " ":
         return Lines(_spaces_to_tabs(text), "\t", quoted), delimiter
+    if delimiter == "\t" and data.startswith((b"#", b"%")):  # a header in a comment may be lined up by several tabs
+        data = re.sub(rb"(?m)^[#%].*\t\t.*", lambda found: re.sub(rb"\t+", b"\t", found[0]), data)
+        text = split_lines(data, name)
     lines = Lines(text, delimiter, quoted)
     if quoted and (count(text, '"') % 2).any():
         lines = Lines(split_lines(_join_broken_cells(data, lines.separator), name), delimiter, quoted)
-    if quoted and (delimiter + ' "').encode() in data:
+    if quoted and b" " in data and (delimiter + ' "').encode() in data:
         lines = Lines(pc.replace_substring_regex(lines.text, f'({lines.separator}) +"', r'\1"'), delimiter, quoted)
     return lines, delimiter
 

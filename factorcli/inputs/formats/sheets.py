@@ -3,6 +3,7 @@
 import io
 import re
 import zipfile
+from collections import Counter
 from dataclasses import replace
 from datetime import date
 from typing import Any
@@ -14,7 +15,7 @@ from factorcli.errors import DataError
 from factorcli.inputs import limits
 from factorcli.inputs.formats.containers import CHUNK_BYTES, ZIP, damaged
 from factorcli.inputs.formats.text import text_table
-from factorcli.inputs.table import Table, as_name, choose, listing
+from factorcli.inputs.table import Table, as_name, choose_outer, listing
 from factorcli.settings.reading import Reading
 
 NOTES = re.compile(r"read ?me|notes?|cover|about|info|contents|disclosures?|definitions?|sources?", re.IGNORECASE)
@@ -27,18 +28,31 @@ def sheet_table(data: bytes, name: str, reading: Reading, context: Context, word
         sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
         titles = [sheet.name for sheet in sheets]
         if reading.table is not None:
-            title = titles[choose(titles, reading.table, name, "sheet")]
+            at, within = choose_outer(titles, reading.table, name, "sheet")
+            title = titles[at]
         else:
             shown = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
-            title = _only_sheet(book, shown, titles, name, worded)
-        rows = book.get_sheet_by_name(title).to_python(skip_empty_area=False)
+            title, within = _only_sheet(book, shown, titles, name, worded), None
+        rows = _rows(book.get_sheet_by_name(title))
     except (CalamineError, zipfile.BadZipFile) as error:
         raise damaged(name, "spreadsheet", error) from None
     text = "\n".join("\t".join(map(_as_text, row)) for row in rows).encode()
-    as_text = reading.replace(table=None, delimiter="tab", encoding="utf-8")
+    as_text = reading.replace(table=within, delimiter="tab", encoding="utf-8")
     table = text_table(text, name if len(titles) == 1 else f"{name} (sheet {title})", as_text, context, worded)
     read = {key: value for key, value in table.read.items() if key not in ("encoding", "delimiter")}
     return replace(table, read={**read, "format": "spreadsheet", "sheet": title}, row_word="row")
+
+
+def _rows(sheet: Any) -> list[list[Any]]:
+    """The cells, with a label repeated wherever pandas would have merged it: down an index, or along a header."""
+    rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)
+    merged = sheet.merged_cell_ranges or ()
+    along = Counter(top for (top, _), (bottom, _) in merged if top == bottom)
+    for (top, left), (bottom, right) in merged:
+        if left == right < 2 or (top == bottom and along[top] > 1):  # a title is merged too, but alone on its row
+            for row in rows[top : bottom + 1]:
+                row[left : right + 1] = rows[top][left : left + 1] * len(row[left : right + 1])
+    return rows
 
 
 def _only_sheet(book: CalamineWorkbook, shown: list[str], titles: list[str], name: str, worded: bool) -> str:

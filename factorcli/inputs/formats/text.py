@@ -20,7 +20,7 @@ from factorcli.inputs.words import PRICE_FIELDS, counted, plain_name, unescape
 from factorcli.settings.reading import DELIMITERS, Reading
 
 PROSE_LINES = 40
-LINES_PER_BLOCK = 256
+LINES_PER_BLOCK = 512
 
 
 def text_table(data: bytes, name: str, reading: Reading, context: Context, worded: bool) -> Table:
@@ -40,6 +40,8 @@ def text_table(data: bytes, name: str, reading: Reading, context: Context, worde
     block = blocks[number]
     limits.check_cells(name, len(block.rows), block.width - 1)
     headers, fields = _headers(page, block, data if delimiter == " " else None, name)
+    if reading.header is None:
+        _refuse_unfit_header(page, block, name)
     _warn_of_skipped(page, block, name, context)
     named = {mark: word for word, mark in DELIMITERS.items()}.get(delimiter, delimiter)
     read: dict[str, Any] = {"format": "text", "encoding": encoding, "delimiter": named}
@@ -51,7 +53,7 @@ def text_table(data: bytes, name: str, reading: Reading, context: Context, worde
     columns = _parse(page, block, name)
     return Table(
         name, headers, len(block.rows), columns.select, read, block.rows + 1, "line", fields,
-        title=titles[number], prose=prose,
+        title=titles[number], prose=prose, by_default=len(blocks) > 1 and reading.table is None,
     )  # fmt: skip
 
 
@@ -79,8 +81,8 @@ def _headers(page: Page, block: Block, spaced: bytes | None, name: str) -> tuple
         return [f"column{at + 1}" for at in range(block.width)], None
     rows = [_header_cells(page, line, block, spaced, name) for line in block.headers]
     index_name = rows.pop()[0] if len(rows) > 1 and not any(rows[-1][1:]) else None
-    priced = any(plain_name(cell) in PRICE_FIELDS[:2] for row in rows for cell in set(row))
-    if len(rows) > 1 and (priced or index_name is not None):
+    words = (plain_name(cell) for row in rows for cell in set(row))
+    if len(rows) > 1 and (index_name is not None or any(word in PRICE_FIELDS[:2] for word in words)):
         assets, fields = assets_and_fields(*rows[-2:])
         return [index_name or "", *assets[1:]], fields
     chosen = max(range(len(rows)), key=lambda at: (_merit(rows[at]), at))
@@ -112,8 +114,7 @@ def _header_cells(page: Page, line: int, block: Block, spaced: bytes | None, nam
     return [unescape(cell) for cell in cells[: block.width]]
 
 
-def _warn_of_skipped(page: Page, block: Block, name: str, context: Context) -> None:
-    """Prose among the rows, and a would-be header that fits no table, may be data that went wrong."""
+def _refuse_unfit_header(page: Page, block: Block, name: str) -> None:
     if not block.headers and block.above:
         last = block.above[-1]
         if not page.comment[last] and page.filled(last) > max(2, block.width / 2):
@@ -121,8 +122,13 @@ def _warn_of_skipped(page: Page, block: Block, name: str, context: Context) -> N
                 f"{name}, line {last + 1}: the header has {page.filled(last)} names, but the rows have {block.width} "
                 "cells. Mend the header, check --delimiter, or pass --no-header if the line is a title."
             )
-    span = slice(block.rows[0], block.rows[-1])
-    commented = np.flatnonzero(page.comment[span] & (page.widths[span] == block.width)) + block.rows[0]
+
+
+def _warn_of_skipped(page: Page, block: Block, name: str, context: Context) -> None:
+    """Prose among the rows, or a comment as wide as they are, may be data that went wrong."""
+    start, stop = (block.headers or block.rows)[0] + 1, block.rows[-1] + 1
+    stop += np.append(page.comment[stop:], False).argmin()
+    commented = np.flatnonzero(page.comment[start:stop] & (page.widths[start:stop] == block.width)) + start
     block.skipped = sorted([*block.skipped, *commented.tolist()])
     if block.skipped:
         context.warn(

@@ -33,7 +33,7 @@ def run(settings: PanelRegress, context: Context) -> Outcome:
     if results["coefficient"].isna().all():
         raise MethodError(
             f"The factors wipe out {', '.join(settings.regressor)}, so no coefficient can be estimated. A regressor "
-            "needs variation of its own, beyond the factors. Lower --rank, or use --method ols."
+            f"needs variation of its own, beyond the factors. {panel_checks.WIPED_OUT_REMEDY}"
         )
     panel_checks.warn_of_sample(fits, plain, data, settings, context)
     shown = _side_by_side(results, settings)

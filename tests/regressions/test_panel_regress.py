@@ -183,6 +183,20 @@ def test_a_regressor_that_is_all_factors_has_no_coefficient():
         regress(frame, regressor="x1", rank=2)
 
 
+@pytest.mark.parametrize("gaps", [0, 0.03])
+def test_a_policy_dummy_is_not_counted_as_a_factor(gaps):
+    rng = np.random.default_rng(17)
+    policy = 1.0 * np.outer(np.arange(30) > 15, np.arange(50) < 20)
+    y = policy + rng.standard_normal((30, 2)) @ rng.standard_normal((2, 50)) + rng.standard_normal((30, 50))
+    y[rng.random(y.shape) < gaps] = np.nan
+    report = regress(twins.as_long(np.stack([y, policy])), regressor="x1", effects="two-way")
+    row = report.results.iloc[0]
+    assert row["rank"] == 2 and abs(row["coefficient"] - 1) < 3 * row["se"]
+    assert "low_rank_regressor" in codes(report)
+    with pytest.raises(MethodError, match="--method bai"):
+        regress(twins.as_long(np.stack([y, 100 * policy])), regressor="x1", effects="two-way")
+
+
 def test_two_periods_do_not_make_a_regressor_one_of_low_rank(frame):
     assert "low_rank_regressor" not in codes(regress(frame, end=1981, rank=1))
 

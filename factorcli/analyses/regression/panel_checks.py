@@ -7,17 +7,18 @@ from factorcli.analyses.regression.panel_data import PanelData
 from factorcli.analyses.regression.panel_methods import MethodFit
 from factorcli.commands.panel_regress import PanelRegress
 from factorcli.context import Context
-from factorcli.core.arrays import Floats, Mask
+from factorcli.core.arrays import Floats
 from factorcli.core.rank import EDGE_POINTS, edge_rank, eigenvalues_of
-from factorcli.core.regression.augmented import leading_vectors, usual_max_rank
+from factorcli.core.regression.augmented import usual_max_rank
+from factorcli.core.regression.low_rank import low_rank
 from factorcli.core.regression.slopes import WIPED_OUT, lengths
-from factorcli.core.regression.sweep import additive, sweep
 from factorcli.errors import some
 from factorcli.inputs.words import counted
 
 NEARLY_WIPED_OUT = 0.001
 LOW_RANK_WIPED_OUT = 0.05
 """Below this share, what is left of a regressor that is itself a few factors is the error of estimating them."""
+WIPED_OUT_REMEDY = "Lower --rank, or use --method bai (which takes no factors from the regressors) or ols."
 MOST_SPENT = {"published": 0.25, "robust": 0.5}
 """The share of the observations that parameters can use up before standard errors are plainly too small."""
 
@@ -33,9 +34,10 @@ def explain_terms(
 ) -> list[str | None]:
     """For each regressor, the reason why it has no coefficient, or None."""
     names, left, kept = np.array(settings.regressor), variation_left(fit, plain), fit.slopes.kept
-    low_rank = _low_rank(data, max(fit.rank, fit.loading_rank)) if fit.has_factors else np.zeros_like(kept)
+    rank = max(fit.rank, fit.loading_rank)
+    mimicked = low_rank(data.variables[1:], data.observed, rank) if rank else np.zeros_like(kept)
     by_effects = plain.slopes.wiped_out
-    by_factors = (fit.slopes.wiped_out | (low_rank & (left < LOW_RANK_WIPED_OUT))) & ~by_effects
+    by_factors = (fit.slopes.wiped_out | (mimicked & (left < LOW_RANK_WIPED_OUT))) & ~by_effects
     collinear = ~kept & ~by_effects & ~by_factors
     usable = kept & ~by_effects & ~by_factors
     effects = "the intercept" if settings.effects == "none" else f"the {settings.effects} effects"
@@ -44,7 +46,7 @@ def explain_terms(
         (
             "regressor_wiped_out",
             by_factors,
-            f"The factors of {fit.method} absorb {{}}, so it has no coefficient. Lower --rank, or use --method ols.",
+            f"The factors of {fit.method} absorb {{}}, so it has no coefficient. {WIPED_OUT_REMEDY}",
         ),
         (
             "collinear_regressors",
@@ -54,13 +56,14 @@ def explain_terms(
         ),
         (
             "low_rank_regressor",
-            usable & low_rank,
-            "A few factors describe {} exactly, as they do a variable that is fixed within units or periods, or a "
-            "policy that starts at one date. Latent factors can mimic it, so its estimate is fragile.",
+            usable & mimicked,
+            "A few factors describe {} closely, as they do a variable that is fixed within units or periods, or a "
+            "policy that starts and stays. Latent factors can mimic it, so its estimate is fragile. Compare several "
+            "values of --rank with --method bai.",
         ),
         (
             "little_variation_left",
-            usable & ~low_rank & (left < NEARLY_WIPED_OUT),
+            usable & ~mimicked & (left < NEARLY_WIPED_OUT),
             f"The factors of {fit.method} leave under {NEARLY_WIPED_OUT:.1%} of the variation of {{}}, so small errors "
             "in them can move its coefficient a long way. Compare other values of --rank.",
         ),
@@ -69,16 +72,6 @@ def explain_terms(
             context.warn(code, message.format(some(names[which])))
     reasons = [f"wiped out by {effects}", "wiped out by the factors", "collinear with earlier regressors"]
     return [str(reason) or None for reason in np.select([by_effects, by_factors, collinear], reasons, "")]
-
-
-def _low_rank(data: PanelData, rank: int) -> Mask:
-    """Which regressors are unit effects plus time effects plus at most `rank` factors, short of a full rank."""
-    rank = min(rank, min(data.observed.shape) - 2)
-    within = sweep(data.variables[1:], data.observed, additive("two-way", *data.observed.shape)).variables
-    if data.observed.all():
-        bases = [leading_vectors(regressor, rank) for regressor in within]
-        within = np.stack([values - basis @ (basis.T @ values) for values, basis in zip(within, bases, strict=True)])
-    return lengths(within) <= WIPED_OUT * lengths(data.variables[1:])
 
 
 def warn_of_fit(fit: MethodFit, data: PanelData, settings: PanelRegress, context: Context) -> None:

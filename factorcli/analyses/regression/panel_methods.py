@@ -18,6 +18,7 @@ from factorcli.core.regression.augmented import (
     usual_max_rank,
 )
 from factorcli.core.regression.interactive import fit_interactive, interactive_rank
+from factorcli.core.regression.low_rank import low_rank
 from factorcli.core.regression.slopes import WIPED_OUT, Slopes, lengths
 from factorcli.core.regression.sweep import additive
 from factorcli.errors import MethodError
@@ -68,13 +69,10 @@ def fit_methods(data: PanelData, plain: MethodFit, settings: PanelRegress, conte
     rank, loading_rank = _given_ranks(settings)
     limit = _check_ranks(data, settings, rank, loading_rank)
     arrays = data.variables, data.observed, settings.effects
-    spaces_at = partial(
-        estimate_spaces,
-        *arrays,
-        max_rank=limit,
-        standardize=settings.standardize,
-        generous=settings.inference == "robust",
-    )
+    choosing = None in (rank, loading_rank) and settings.inference == "robust"
+    # Higher ranks would only absorb regressors that have no noise of their own.
+    generous = choosing and not low_rank(data.variables[1:], data.observed, limit).all()
+    spaces_at = partial(estimate_spaces, *arrays, max_rank=limit, standardize=settings.standardize, generous=generous)
     fits = {method: MethodFit(method, plain.slopes, plain.spaces) for method in settings.methods}
     if "augmented" in fits and (rank, loading_rank) != (0, 0):
         spaces = spaces_at((rank, loading_rank))

@@ -53,8 +53,9 @@ def is_identifier(column: pd.Series) -> bool:
     if column.dtype != float:
         return named
     values = column.dropna().to_numpy()
-    counts = len(values) >= 10 and bool((np.diff(np.sort(values)) == 1).all())
-    return (named or counts) and len(values) > 0 and not (values % 1).any()
+    if not len(values) or (values != np.floor(values)).any():
+        return False
+    return named or (len(values) >= 10 and bool((np.diff(np.sort(values)) == 1).all()))
 
 
 def read_records(
@@ -70,7 +71,7 @@ def read_records(
     elif id_column is not None and plain_name(id_column) != plain_name(str(frame.index.name)):
         raise DataError(f"{name} has no column '{id_column}' (--id-column). {suggest(id_column, frame.columns)}")
     elif frequency is None and isinstance(frame.index, pd.RangeIndex):
-        keys = [key for key in frame if key not in spared and _is_key(frame[key]) and is_identifier(frame[key])]
+        keys = [key for key in frame if key not in spared and is_identifier(frame[key]) and _is_key(frame[key])]
         frame = _indexed(frame, keys[0], name) if keys else frame.set_axis(_own_labels(source, len(frame)))
     return Records(frame, name, frequency, read.get("publisher") == "fred-md")
 

@@ -97,16 +97,17 @@ def _side_by_side(variables: Floats) -> tuple[Floats, Floats]:
 
 
 def _choose_ranks(variables: Floats, ranks: tuple[int | None, int | None], max_rank: int, generous: bool) -> list[int]:
-    """A side that is too short for Onatski's criterion takes the other side's count."""
-    if None not in ranks:
-        return [rank or 0 for rank in ranks]
-    spectra = [eigenvalues_of(matrix) for matrix in _side_by_side(variables)]
-    edges = [edge_rank(eigenvalues, max_rank) if generous else 0 for eigenvalues in spectra]
-    floors = [(other or 0) if own is None else own for own, other in zip(edges, reversed(edges), strict=True)]
+    floors = _edge_ranks(variables, max_rank) if generous and None in ranks else [0, 0]
     return [
-        max(ratio_rank(eigenvalues, max_rank), floor) if rank is None else rank
-        for eigenvalues, floor, rank in zip(spectra, floors, ranks, strict=True)
+        max(ratio_rank(eigenvalues_of(matrix), max_rank), floor) if rank is None else rank
+        for matrix, floor, rank in zip(_side_by_side(variables), floors, ranks, strict=True)
     ]
+
+
+def _edge_ranks(variables: Floats, max_rank: int) -> list[int]:
+    """Onatski's counts by period and by unit. A side that is too short for one takes the other's."""
+    edges = [edge_rank(eigenvalues_of(matrix), max_rank) for matrix in _side_by_side(variables)]
+    return [(other or 0) if own is None else own for own, other in zip(edges, reversed(edges), strict=True)]
 
 
 def leading_vectors(matrix: Floats, rank: int) -> Floats:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from factorcli.analyses.pricing import premia_display
@@ -16,10 +17,12 @@ from factorcli.commands.risk_premia import RiskPremia
 from factorcli.context import Context
 from factorcli.errors import DataError, MethodError
 from factorcli.reports.outcome import Outcome
-from factorcli.settings.pricing import PREMIUM_METHODS
+from factorcli.settings.pricing import PREMIUM_METHODS, SDF_METHODS
 
 WEAK_BETAS = 10
 """Below this ratio of signal to noise in a factor's betas, two-pass loses over a tenth of its premium."""
+LEVEL_MARGIN = 0.1
+"""The R² by which the average return must hedge a factor better, for its loss to be worth a warning."""
 
 
 def run(settings: RiskPremia, context: Context) -> Outcome:
@@ -35,7 +38,11 @@ def run(settings: RiskPremia, context: Context) -> Outcome:
     if problem.by_rank and results["rank"].notna().any():
         tables["premia_by_rank"] = premia_by_rank(results, headline, settings.ranks)
     headline = headline[headline["method"] == headline["method"].iloc[0]]
-    _warn(runs, headline, problem, context)
+    _warn_of_weak_factors(runs, headline, problem, context)
+    if settings.zero_beta and headline["method"].iloc[0] in SDF_METHODS:
+        _warn_of_level_factors(headline, problem, context)
+    if settings.one_at_a_time and len(problem.names) > 1:
+        _warn_of_separate_fits({run.method for run in runs if run.fits}, problem, context)
     return Outcome(
         summary={**problem.sample.summary(), "n_factors": len(problem.names), "method": settings.method},
         results=results,
@@ -63,7 +70,9 @@ def _problem(settings: RiskPremia, context: Context) -> Problem:
     )
 
 
-def _warn(runs: Sequence[MethodRun], headline: pd.DataFrame, problem: Problem, context: Context) -> None:
+def _warn_of_weak_factors(
+    runs: Sequence[MethodRun], headline: pd.DataFrame, problem: Problem, context: Context
+) -> None:
     if "hedgeable" in headline and (weak := list(headline["factor"][~headline["hedgeable"].fillna(True)])):
         context.warn(
             "weak_factor",
@@ -84,16 +93,34 @@ def _warn(runs: Sequence[MethodRun], headline: pd.DataFrame, problem: Problem, c
             f"Over a tenth of the spread in the betas on {listed(noisy)} is noise, which biases the premia of two-pass "
             "and its tests. Compare with --method spca.",
         )
-    if problem.settings.one_at_a_time and len(problem.names) > 1:
-        if any(run.method == "spca" and run.fits for run in runs):
-            context.warn(
-                "se_joint_only",
-                "The standard errors of spca are proved for the joint estimate only. For inference, leave out "
-                "--one-at-a-time" + (", or read joint_se in the table premia_by_rank." if problem.by_rank else "."),
-            )
-        if any(run.method in ("two-pass", "four-split") and run.fits for run in runs):
-            context.warn(
-                "omitted_factors",
-                "Under --one-at-a-time, two-pass and four-split take each factor to be the only one, and are biased if "
-                "others are priced.",
-            )
+
+
+def _warn_of_level_factors(headline: pd.DataFrame, problem: Problem, context: Context) -> None:
+    """Name the factors that the average return, which --zero-beta takes out, hedges better than all that is left."""
+    training = problem.training
+    average = training.returns.mean(axis=1)
+    if not np.ptp(average):
+        return
+    lost = np.corrcoef(average, training.targets.T)[0, 1:] ** 2
+    kept = headline["r2_in" if "r2_in" in headline else "r2"].fillna(0).to_numpy()
+    if names := list(headline["factor"][lost - kept > LEVEL_MARGIN]):
+        context.warn(
+            "zero_beta_confounded",
+            f"All assets are exposed much alike to {listed(names)}, so --zero-beta can hardly tell that premium from "
+            "the zero-beta rate: it is shrunk, and its standard error too small. Add assets with more varied betas.",
+        )
+
+
+def _warn_of_separate_fits(methods: set[str], problem: Problem, context: Context) -> None:
+    if "spca" in methods:
+        context.warn(
+            "se_joint_only",
+            "The standard errors of spca are proved for the joint estimate only. For inference, leave out "
+            "--one-at-a-time" + (", or read joint_se in the table premia_by_rank." if problem.by_rank else "."),
+        )
+    if methods & {"two-pass", "four-split"}:
+        context.warn(
+            "omitted_factors",
+            "Under --one-at-a-time, two-pass and four-split take each factor to be the only one, and are biased if "
+            "others are priced.",
+        )

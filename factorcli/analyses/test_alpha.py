@@ -168,8 +168,8 @@ def _finding(results: pd.DataFrame, n_rejected: int, n_tested: int, factors: Pan
         verdict = f"{listed(others)} do{'es' * (len(others) == 1)} not reject {claim}"
     adjusted = "" if settings.adjust == "none" else " after adjusting for the many tests"
     return (
-        f"At {at_level(settings.significance)}, {verdict}. Of {n_tested} assets, {n_rejected} "
-        f"{'has' if n_rejected == 1 else 'have'} an alpha that stands out{adjusted}."
+        f"At {at_level(settings.significance)}, {verdict}. Of {n_tested} assets, {n_rejected or 'none'} "
+        f"{'has' if n_rejected <= 1 else 'have'} an alpha that stands out{adjusted}."
     )
 
 

@@ -138,6 +138,13 @@ def test_two_pass_warns_of_a_useless_factor_only(french):
     assert warning.code == "weak_betas" and "on useless is" in warning.message
 
 
+def test_the_zero_beta_rate_is_doubted_where_market_betas_are_alike(french, small):
+    alike = factorcli.risk_premia(french[0], factors=french[1], method="pca", rank=4, zero_beta=True)
+    (warning,) = alike.warnings
+    assert warning.code == "zero_beta_confounded" and "alike to MktRF," in warning.message
+    assert not factorcli.risk_premia(small[0], factors=small[1], method="pca", rank=3, zero_beta=True).warnings
+
+
 def test_innovations_are_the_residuals_of_an_ar1(small):
     returns, factors = small
     level = factors["F2"].ewm(alpha=0.2).mean()

@@ -5,9 +5,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from factorcli.analyses.latent import Latent
 from factorcli.context import Context
 from factorcli.core.arrays import Floats
 from factorcli.core.factors import FactorFit
+from factorcli.core.loadings.observed import refit_observed
 from factorcli.errors import MethodError
 from factorcli.inputs.words import counted
 from factorcli.settings.loadings import WithLoadingInference, WithLoadingTests
@@ -28,7 +30,13 @@ def record_choices(settings: WithLoadingInference, context: Context) -> None:
         context.warn("option_ignored", "--threshold and --threshold-constant apply only to --inference published.")
 
 
-def check_sample(fit: FactorFit, settings: WithLoadingInference, context: Context) -> None:
+def observed_fit(latent: Latent, settings: WithLoadingInference, context: Context) -> FactorFit:
+    """The fit on which inference rests: no filled cell counts in it."""
+    _check_sample(latent.fit, settings, context)
+    return refit_observed(latent.fit, factors_too=settings.missing == "median")
+
+
+def _check_sample(fit: FactorFit, settings: WithLoadingInference, context: Context) -> None:
     """Refuse more lags than periods, and warn of a sample in which the approximations are poor."""
     lags = settings.lags or 0
     if lags >= fit.n_periods:

@@ -8,10 +8,9 @@ import numpy as np
 import pandas as pd
 
 from factorcli.analyses.latent import Latent
-from factorcli.analyses.loadings import check_sample, warn_of_few_periods
+from factorcli.analyses.loadings import observed_fit, warn_of_few_periods
 from factorcli.commands.systematic_risk import SystematicRisk
 from factorcli.context import Context
-from factorcli.core.loadings.observed import refit_observed
 from factorcli.core.loadings.risk import Risk, RiskModel
 from factorcli.errors import some
 from factorcli.inputs.groups import load_groups, load_weights
@@ -51,8 +50,8 @@ def _by_asset(panel: Panel, values: Any) -> dict[str, Any]:
 
 
 def measure(latent: Latent, request: Request, context: Context) -> pd.DataFrame:
-    fit, settings, assets = refit_observed(latent.fit), request.settings, latent.panel.columns
-    check_sample(fit, settings, context)
+    settings, assets = request.settings, latent.panel.columns
+    fit = observed_fit(latent, settings, context)
     warn_of_few_periods(fit.n_observed, fit.rank, "asset", context)
     model = RiskModel(fit, settings.inference == "robust", settings.significance, settings.lags or 0)
     parts = [_portfolio(model, assets, request.weights, context)] if request.weights else []

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from factorcli.analyses.latent import Latent, fit_latent
-from factorcli.analyses.loadings import check_sample, record_choices, verdict_columns, verdict_counts
+from factorcli.analyses.loadings import observed_fit, record_choices, verdict_columns, verdict_counts
 from factorcli.analyses.test_break import presentation
 from factorcli.analyses.test_break.regimes import regime_summary, split_after_fit, two_regimes
 from factorcli.commands.test_break import TestBreak
@@ -14,7 +14,6 @@ from factorcli.context import Context
 from factorcli.core.adjust import adjust_p_values
 from factorcli.core.arrays import Indices
 from factorcli.core.loadings.breaks import BreakTest, PublishedBreak, Regimes, RobustBreak
-from factorcli.core.loadings.observed import refit_observed
 from factorcli.core.loadings.scores import ChiSquareTest
 from factorcli.core.loadings.search import candidate_splits, largest_statistic, least_squares_splits
 from factorcli.core.noise import NoiseCovariance
@@ -52,8 +51,7 @@ def run(settings: TestBreak, context: Context) -> Outcome:
 
 
 def _break_test(latent: Latent, settings: TestBreak, context: Context) -> BreakTest:
-    fit = refit_observed(latent.fit)
-    check_sample(fit, settings, context)
+    fit = observed_fit(latent, settings, context)
     if settings.inference == "published":
         return PublishedBreak(NoiseCovariance(fit, settings.threshold, settings.threshold_constant))
     return RobustBreak(fit, settings.lags or 0)

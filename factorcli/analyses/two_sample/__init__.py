@@ -3,14 +3,14 @@
 import numpy as np
 
 from factorcli.analyses.latent import Latent, fit_latent
-from factorcli.analyses.loadings import check_sample, record_choices, verdict_counts, warn_of_few_periods
+from factorcli.analyses.loadings import observed_fit, record_choices, verdict_counts, warn_of_few_periods
 from factorcli.analyses.two_sample import presentation
 from factorcli.analyses.two_sample.all_pairs import closest_matches, compare_all, pairs_table, require_room
 from factorcli.analyses.two_sample.comparisons import Comparisons
 from factorcli.analyses.two_sample.names import fitted_positions, named_pairs
 from factorcli.commands.two_sample import TwoSample
 from factorcli.context import Context
-from factorcli.core.loadings.observed import SPARE_PERIODS, refit_observed
+from factorcli.core.loadings.observed import SPARE_PERIODS
 from factorcli.core.loadings.pairs import PairTest, PublishedPairs, RobustPairs
 from factorcli.core.noise import NoiseCovariance
 from factorcli.errors import MethodError
@@ -40,8 +40,7 @@ def run(settings: TwoSample, context: Context) -> Outcome:
 
 
 def _pair_test(latent: Latent, settings: TwoSample, context: Context) -> PairTest:
-    fit = refit_observed(latent.fit)
-    check_sample(fit, settings, context)
+    fit = observed_fit(latent, settings, context)
     scales = None if latent.panel.kind == "macro" else fit.scales
     if settings.inference == "published":
         return PublishedPairs(NoiseCovariance(fit, settings.threshold, settings.threshold_constant), scales)

@@ -144,15 +144,15 @@ class RobustBreak(BreakTest):
         shares = np.linalg.lstsq(regressors, early, rcond=None)[0]
         basis, directions = np.linalg.qr(regressors)[0], early - regressors @ shares
         weights = 1 / (1 - np.minimum(np.sum(basis**2, axis=1), FULL_LEVERAGE))
-        scaled_directions = directions * np.sqrt(_null_mean(basis, directions, weights) / fit.rank * weights)[:, None]
+        inflation = weights[:, None] * _null_mean(basis, directions, weights) / fit.rank
         components = calm * self._mixing.components
         mixing, hidden = self._leakage(components - basis @ (basis.T @ components), early, before, shares[: fit.rank])
-        score_test = ScoreTest(scaled_directions, mixing, self._lags)
+        score_test = ScoreTest(directions, mixing, self._lags, inflation)
         statistic, p_value = np.empty((2, len(assets)))
         for part in blocks(len(assets), fit.n_periods, BATCH_CELLS):
             noise = self.residuals[assets[part]] * calm.T
             noise -= noise @ basis @ basis.T
-            test = score_test(directions.T @ noise.T, noise, lambda exposures: hidden @ exposures**2)
+            test = score_test(noise, score_test.sums(noise), lambda _, exposures: hidden @ exposures**2)
             statistic[part], p_value[part] = test.statistic, test.p_value
         return ChiSquareTest(statistic, p_value)
 

@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 
 from factorcli.core.arrays import Floats, Indices, Mask
-from factorcli.core.factors import FactorFit
+from factorcli.core.factors import FactorFit, centre, fit_centred
 
 SPARE_PERIODS = 2
 """A regression on r factors needs this many periods more than r: one for its mean, and one for its noise."""
+REFITTING_ROUNDS = 3
 NO_NOISE = 1e-20
 """A sum of squares this small beside that of the data is rounding error."""
 
@@ -36,13 +37,29 @@ def with_intercept(factors: Floats, wanted: bool) -> Floats:
     return np.column_stack([factors, np.ones(len(factors))]) if wanted else factors
 
 
-def refit_observed(fit: FactorFit) -> FactorFit:
-    """The same factors, with each asset's mean and loadings fitted to its observed cells alone.
+def refit_observed(fit: FactorFit, *, factors_too: bool = False) -> FactorFit:
+    """Fit each asset's mean and loadings to its observed cells alone, and first, if asked, each period's factors.
 
-    EM leaves them so already. A fill by the median does not: it pulls the loadings towards zero.
+    EM leaves both so already. A fill by the median does not. It pulls loadings towards zero, and also the factors of
+    periods with many gaps, which would look like a break in every asset.
     """
     if fit.observed is None:
         return fit
+    for _ in range(REFITTING_ROUNDS * factors_too):
+        fit = _refit_periods(_refit_assets(fit))
+    return _refit_assets(fit)
+
+
+def _refit_periods(fit: FactorFit) -> FactorFit:
+    observed = np.asarray(fit.observed)
+    inverses = np.linalg.pinv(weighted_grams(fit.loadings, observed.T), hermitian=True)
+    factors = fit.factors + np.einsum("tkl,tl->tk", inverses, fit.residuals() @ fit.loadings)
+    centred = centre(np.where(observed, fit.data, factors @ fit.loadings.T), demean=fit.demeaned, overwrite=True)
+    means = fit.means + centred.means * fit.scales
+    return fit_centred(replace(centred, means=means, scales=fit.scales), fit.rank, observed)
+
+
+def _refit_assets(fit: FactorFit) -> FactorFit:
     data, loadings, means = fit.data.copy(), fit.loadings.copy(), fit.means.copy()
     regressors = with_intercept(fit.factors, fit.demeaned)
     for cohort in cohorts_of(fit):

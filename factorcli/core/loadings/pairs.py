@@ -98,10 +98,11 @@ class RobustPairs(PairTest):
         mixing = factor_mixing(fit)
         self._leaks = np.sum(mixing.paths[:1] ** 2, axis=(0, 1))[:, None] / fit.n_periods
         self._score_test = ScoreTest(fit.factors, mixing, lags)
+        self._sums = self._score_test.sums(self._series)
 
     def _test(self, differences: Floats, both: Floats | None, first: Any, second: Any) -> ChiSquareTest:
-        scores = self.fit.factors.T @ differences.T
-        return self._score_test(scores, differences, lambda _: self._leaks * scores**2)
+        sums = self._sums[:, first] - self._sums[:, second] if both is None else self._score_test.sums(differences)
+        return self._score_test(differences, sums, lambda scores, _: self._leaks * scores**2)
 
 
 def _joined(parts: list[PairResults]) -> PairResults:

@@ -25,17 +25,18 @@ class ChiSquareTest:
 
 
 class ScoreTest:
-    """s' M^-1 s, where M is the Newey-West sum of squares of g_t = z_t e_t + sum over m of c_m p_mt.
+    """s' M^-1 s for s = sum z_t e_t, where M is the Newey-West sum of squares of z_t e_t + sum over m of c_m p_mt.
 
     z is `directions`, (T, r). The paths p of `mixing` carry the error of the estimated factors, and c_m is the
-    exposure of e to component m, with its own sampling variance taken out of its square.
+    exposure of e to component m, with its own sampling variance taken out of its square. In M, each e_t^2 is
+    multiplied by `inflation`, (T, 1).
 
     Symmetric matrices are kept as upper triangles, with the series last, so that a sum over time is a matrix product.
     """
 
-    def __init__(self, directions: Floats, mixing: Mixing, lags: int) -> None:
+    def __init__(self, directions: Floats, mixing: Mixing, lags: int, inflation: Floats | float = 1) -> None:
         n_periods, self.rank = directions.shape
-        self._components, paths = mixing.components.T, mixing.paths
+        plain, directions, paths = directions, directions * np.sqrt(inflation), mixing.paths
         self._rows, self._columns = np.triu_indices(self.rank)
         self._places = np.zeros((self.rank, self.rank), np.intp)
         self._places[self._rows, self._columns] = self._places[self._columns, self._rows] = np.arange(len(self._rows))
@@ -47,53 +48,69 @@ class ScoreTest:
         ]
         by_period = paths.transpose(1, 0, 2)
         smoothed = bartlett_smooth(by_period, lags)
-        self._crossed = self._both_ways(directions[:, None], smoothed).reshape(n_periods, -1).T
+        crossed = self._both_ways(directions[:, None], smoothed).reshape(n_periods, -1).T
         products = np.tensordot(by_period, smoothed, (0, 0))[:, self._rows, :, self._columns]
-        self._path_squares = products.transpose(1, 0, 2).reshape(len(self._crossed), len(paths))
+        self._path_squares = products.transpose(1, 0, 2).reshape(len(crossed), len(paths))
+        self._linear = np.vstack([plain.T, mixing.components.T, crossed])
+        self._quadratic = np.vstack([self._squares, mixing.components.T**2])
 
-    def __call__(self, scores: Floats, noise: Floats, extra: Callable[[Floats], Floats]) -> ChiSquareTest:
-        """`scores` s is (r, n) and `noise` e is (n, T). `extra(c)`, from (m, n) to (r, n), joins M's diagonal."""
-        squared, exposures = noise * noise, self._components @ noise.T
-        exposures = np.copysign(np.sqrt(np.maximum(exposures**2 - self._components**2 @ squared.T, 0)), exposures)
-        variance = self._squares @ squared.T
-        concentration = self._concentration(squared, variance)
+    def sums(self, noise: Floats) -> Floats:
+        """All that the test needs of `noise`, (n, T), that is linear in it. The last axis of the result is n."""
+        return self._linear @ noise.T
+
+    def __call__(self, noise: Floats, sums: Floats, extra: Callable[[Floats, Floats], Floats]) -> ChiSquareTest:
+        """`extra(s, c)`, from (r, n) and (m, n) to (r, n), joins the diagonal of M."""
+        squared, size = noise * noise, len(self._squares)
+        quadratic = self._quadratic @ squared.T
+        variance, sampling = quadratic[:size], quadratic[size:]
+        scores, exposures, crossed = np.split(sums, [self.rank, self.rank + len(sampling)])
+        exposures = np.copysign(np.sqrt(np.maximum(exposures**2 - sampling, 0)), exposures)
+        periods = self._effective_periods(squared, variance)
         for lag, products in enumerate(self._lagged, 1):
             variance += products @ (noise[:, lag:] * noise[:, :-lag]).T
-        mixed = self._crossed @ noise.T + self._path_squares @ exposures
+        mixed = self._path_squares @ exposures
+        mixed += crossed
         variance += np.einsum("mpn,mn->pn", mixed.reshape(len(exposures), *variance.shape), exposures)
-        variance[np.diag(self._places)] += extra(exposures)
+        variance[np.diag(self._places)] += extra(scores, exposures)
         statistic = np.einsum("kn,kln,ln->n", scores, invert(variance[self._places]), scores)
-        statistic[np.isnan(concentration)] = np.nan
-        return ChiSquareTest(statistic, sign_flip_p_value(statistic, self.rank, concentration))
+        statistic[np.isnan(periods[0])] = np.nan
+        return ChiSquareTest(statistic, score_p_value(statistic, self.rank, *periods))
 
-    def _concentration(self, squared: Floats, variance: Floats) -> Floats:
-        """The sum of the squared leverages of the z_t e_t: large if a few periods dominate. Lags add neighbours."""
+    def _effective_periods(self, squared: Floats, variance: Floats) -> Floats:
+        """(2, n): how many Gaussian periods the sample is worth, fewer if some dominate it.
+
+        With P_t the leverage of z_t e_t and each period's sign random, the statistic has mean r and variance
+        2 (r - sum P_t^2). So it has in K Gaussian periods, for K = r (r + 2) / sum P_t^2 - 2. Lags lower K: by their
+        weights in the first row, which is the most the statistic can be, and by their squares in the second, which
+        is the precision of M.
+        """
         inverse = invert(variance[self._places])[self._rows, self._columns]
         inverse[self._rows != self._columns] *= 2
         leverage = inverse.T @ self._squares
         leverage *= squared
-        total = np.einsum("nt,nt->n", leverage, leverage)
+        alone = self.rank * (self.rank + 2) / np.einsum("nt,nt->n", leverage, leverage) - 2
+        shares = np.array([1 / alone] * 2)
         for lag, weight in enumerate(self._kernel, 1):
-            total += 2 * (1 + 2 / self.rank) * weight**2 * np.einsum("nt,nt->n", leverage[:, lag:], leverage[:, :-lag])
-        return total
+            neighbours = 2 * np.einsum("nt,nt->n", leverage[:, lag:], leverage[:, :-lag]) / self.rank**2
+            shares += np.outer([weight, weight**2], neighbours)
+        return np.maximum(1 / shares, self.rank + 1)
 
     def _both_ways(self, one: Floats, other: Floats) -> Floats:
         """The upper triangle of a b' + b a', along the last axis."""
         return one[..., self._rows] * other[..., self._columns] + one[..., self._columns] * other[..., self._rows]
 
 
-def sign_flip_p_value(statistic: Floats, rank: int, concentration: Floats) -> Floats:
-    """If each period's sign is random, the statistic has mean r and variance 2 (r - concentration).
+def score_p_value(statistic: Floats, rank: int, most: Floats, periods: Floats) -> Floats:
+    """Hotelling's F, after taking the score's own square out of M. Without lags, that is K Beta(r/2, (K - r)/2).
 
-    K times a Beta(r/2, (K - r)/2) variable has those moments for K = r (r + 2) / concentration - 2, and is the exact
-    distribution for K Gaussian periods. A gamma with the same moments bounds the far tail.
+    A gamma distribution with the same two moments bounds the far tail.
     """
-    periods = np.maximum(rank * (rank + 2) / concentration - 2, rank + 1)
-    shrink = (periods - rank) / (periods + 2)
+    shrink = (most - rank) / (most + 2)
     p_value = chi_square_p_value(statistic / shrink, rank / shrink) / LARGEST_REDUCTION
-    inside = np.flatnonzero(statistic < periods)
-    share, spare = statistic[inside] / periods[inside], periods[inside] - rank
-    p_value[inside] = np.maximum(p_value[inside], f_p_value(share / (1 - share) * spare / rank, rank, spare))
+    inside = np.flatnonzero(statistic < most)
+    statistic, most, periods = statistic[inside], most[inside], periods[inside]
+    hotelling = statistic * (most - 1) / (most - statistic) * (periods - rank) / ((periods - 1) * rank)
+    p_value[inside] = np.maximum(p_value[inside], f_p_value(hotelling, rank, periods - rank))
     return p_value
 
 

@@ -10,11 +10,10 @@ from factorcli.core.arrays import Floats
 from factorcli.core.decomposition import truncated_svd
 from factorcli.core.factors import FactorFit, centre, fit_centred, fit_factors
 
-COMMON_TOLERANCE = 1e-6
-"""McCracken and Ng's (2016) bound on the squared change of the common component, as a share of its own square."""
-NOISE_TOLERANCE = 1e-4
-"""The same as a share of the squared residuals. It binds only where there is little noise."""
-PLAIN_STEPS, SHRUNK_STEPS = 50, 500
+TOLERANCE = 1e-6
+"""McCracken and Ng's (2016) bound on the squared change of the common component, as a share of its own square. Where
+the squared residuals are smaller, it is a share of those."""
+PLAIN_STEPS, SHRUNK_STEPS = 150, 500
 INFLATION = 1.5
 """A fill that multiplies a series' volatility by more than this is feeding on itself."""
 WARM_FROM, SPARE_DIRECTIONS = 300, 8
@@ -42,27 +41,29 @@ def fill_em(panel: Floats, rank: int, *, demean: bool = True, standardize: bool 
     again and fill with each component shrunk by its share of noise (Josse and Husson 2012), which stops that.
     """
     plain = _iterate(panel, rank, demean, standardize, shrunk=False)
-    if plain.settled and np.all(plain.values.std(axis=0) <= INFLATION * np.nanstd(panel, axis=0) + 1e-300):
-        return plain
-    return _iterate(panel, rank, demean, standardize, shrunk=True)
+    return plain if plain.settled else _iterate(panel, rank, demean, standardize, shrunk=True)
 
 
 def _iterate(panel: Floats, rank: int, demean: bool, standardize: bool, *, shrunk: bool) -> Filling:
     gaps = np.isnan(panel)
     filled = np.where(gaps, np.nanmean(panel, axis=0) if demean else 0, panel)
     decompose, previous = _decomposer(panel.shape, rank), None
+    highest = INFLATION**2 * len(panel) * (np.nanvar(panel, axis=0) if demean else np.nanmean(panel**2, axis=0))
     for step in range(1 + (SHRUNK_STEPS if shrunk else PLAIN_STEPS)):
         centred = centre(filled, demean=demean, standardize=standardize)
+        squares = np.einsum("ti,ti->i", centred.data, centred.data)
+        if step and not shrunk and np.any(squares * centred.scales**2 > highest):
+            break
         scores, directions = decompose(centred.data)
         eigenvalues = np.einsum("tk,tk->k", scores, scores)
-        unexplained = max(float(np.einsum("ti,ti->", centred.data, centred.data) - eigenvalues.sum()), 0)
+        unexplained = max(float(squares.sum() - eigenvalues.sum()), 0)
         if shrunk:
             noise = unexplained / max(min(panel.shape) - rank, 1) / (1 - gaps.mean())
             scores = scores * (1 - noise / np.maximum(eigenvalues, max(noise, 1e-300)))
         if previous is not None:
             size = np.sum(previous[0] ** 2)
             change = size + np.sum(scores**2) - 2 * np.sum((previous[0].T @ scores) * (previous[1].T @ directions))
-            if change <= min(COMMON_TOLERANCE * size, NOISE_TOLERANCE * unexplained + 1e-14 * size):
+            if change <= TOLERANCE * min(size, unexplained) + 1e-14 * size:
                 return Filling(filled, step, True, shrunk)
         previous = scores, directions
         common = np.matmul(scores, directions.T * centred.scales)

@@ -30,7 +30,7 @@ def test_em_keeps_observed_cells_and_fills_near_the_common_component():
 
 def test_the_warm_start_on_large_panels_settles_where_exact_steps_do(monkeypatch):
     gappy = listed_halfway(factor_panel(np.random.default_rng(2), 90, 70, 3)[0])
-    monkeypatch.setattr(gaps, "COMMON_TOLERANCE", 1e-14)
+    monkeypatch.setattr(gaps, "TOLERANCE", 1e-14)
     monkeypatch.setattr(gaps, "PLAIN_STEPS", 1000)
     exact = fill_em(gappy, 3).values
     monkeypatch.setattr(gaps, "WARM_FROM", 0)
@@ -49,10 +49,13 @@ def test_assets_that_share_a_gap_do_not_pass_for_factors():
 
 
 def test_too_many_factors_for_the_gaps_do_not_blow_up_the_fill():
+    """Early assets are far noisier before the others list, so plain EM takes their noise for large factors."""
     panel = factor_panel(np.random.default_rng(4), 300, 12, 1, noise=0.05)[0]
+    panel[:150, 6:] *= 4
     filling = fill_em(listed_halfway(panel), 4)
     assert filling.shrunk
-    assert (filling.values.std(axis=0) < 1.2 * panel.std(axis=0)).all()
+    assert filling.settled
+    assert (filling.values[:, :6].std(axis=0) < 1.2 * panel[:, :6].std(axis=0)).all()
 
 
 def test_an_asset_with_too_few_values_for_the_rank_is_left_out_by_name():

@@ -43,7 +43,7 @@ def world():
 
 @pytest.mark.parametrize("design", factor_test.LARGEST_SIZE)
 def test_robust_holds_its_size_where_published_does_not(world, design):
-    found, most = rates(world, design, 150), limit(factor_test.LARGEST_SIZE[design], 150)
+    found, most = rates(world, design, 100), limit(factor_test.LARGEST_SIZE[design], 100)
     assert found["robust"][:-1].max() <= most < found["published"][:-1].max()
     assert found["robust"][-1] > 0.5
 

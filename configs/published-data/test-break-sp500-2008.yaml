@@ -9,6 +9,6 @@ groups: ../../data/downloads/sp500_constituents_2022-12.csv         # sectors, f
 
 before: "2002-12:2007-11"
 after: "2009-07:2014-06"
-rank: 3
+rank: 3           # the paper's; factors 2 and 3 are weak here, and the robust test finds more breaks at rank 1
 max_missing: 0.5  # the paper's universe,
 missing: median   # and its rule for gaps

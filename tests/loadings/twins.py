@@ -110,7 +110,7 @@ def robust_interval(panel, rank, weights, lags):
     error = np.sqrt(terms @ bartlett(t, lags) @ terms / t / freedom)
     df = freedom / np.sum(bartlett(t, lags)[t // 2] ** 2)
     skewness = max(np.mean(terms**3) / np.mean(terms**2) ** 1.5, 0)
-    critical = stats.t.ppf(0.975, min(2 * np.sum(terms**2) ** 2 / np.sum(terms**4), df))
+    critical = stats.t.ppf(0.975, min(max(2 * np.sum(terms**2) ** 2 / np.sum(terms**4), 10), df))
     reach = (critical + skewness * (2 * stats.norm.ppf(0.975) ** 2 + 1) / 6 / np.sqrt(t)) * max(
         error, (2 / (t - 1)) ** 0.5
     )

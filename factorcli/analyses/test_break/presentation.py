@@ -43,7 +43,7 @@ def _by_group(results: pd.DataFrame, significance: float) -> pd.DataFrame:
 
 def _finding(summary: dict[str, Any], ranked: pd.DataFrame, settings: TestBreak) -> str:
     if "after_start" in summary:
-        when = f"between {summary['start']} to {summary['before_end']} and {summary['after_start']} to {summary['end']}"
+        when = f"from {summary['start']}:{summary['before_end']} to {summary['after_start']}:{summary['end']}"
     else:
         when = f"at some date from {summary['start']} to {summary['end']}"
     tested, first = summary["n_tests"], ranked.iloc[0]

@@ -15,6 +15,8 @@ from factorcli.core.noise import residual_variances
 from factorcli.core.systematic import theorem_interval
 
 BATCH_CELLS = 2**18
+FEWEST_DEGREES = 10
+"""Fewer degrees of freedom mean that a crash is in the sample, where it has widened the interval already."""
 
 
 @dataclass(frozen=True)
@@ -169,7 +171,7 @@ class RiskModel:
         scale = _reciprocal(squares.sum(axis=0))
         skewness = np.maximum(np.einsum("tn,tn->n", squares, terms) * scale**1.5, 0)
         satterthwaite = 2 / np.maximum(np.einsum("tn,tn->n", squares, squares) * scale**2, 2 / independent)
-        critical = t_critical(self.significance, satterthwaite)
+        critical = t_critical(self.significance, np.maximum(satterthwaite, np.minimum(FEWEST_DEGREES, independent)))
         critical += skewness * (2 * normal_critical(self.significance) ** 2 + 1) / 6
         reach = critical * np.maximum(error, np.sqrt(2 / (self.fit.n_periods - 1)))
         return down, 1 + reach + reach**2 / 2

@@ -61,7 +61,7 @@ class Observed:
         return panel.take(columns=np.array(panel.find(names, "--factor"), int))
 
     def _home(self, name: str, flag: str) -> int:
-        """The first file that holds the series. Any other must agree with it."""
+        """The first file that holds the series. Another must agree with it, but for the rate that many files carry."""
         homes = [at for at, panel in enumerate(self.returns) if name in panel.columns]
         if not homes:
             where = " or ".join(panel.name for panel in self.returns)
@@ -69,11 +69,13 @@ class Observed:
         for other in homes[1:]:
             first, second = align([self._take(homes[0], [name]), self._take(other, [name])], Context())
             if len(differ := np.flatnonzero(np.abs(first.values - second.values) > 1e-10)):
-                raise DataError(
+                clash = (
                     f"'{name}' is in both {first.name} and {second.name}, with different values "
-                    f"({first.values[differ[0], 0]:g} and {second.values[differ[0], 0]:g} in "
-                    f"{first.label(differ[0])}). Rename or remove one, or choose other series with {flag}."
+                    f"({first.values[differ[0], 0]:g} and {second.values[differ[0], 0]:g} in {first.label(differ[0])})."
                 )
+                if flag != "--risk-free":
+                    raise DataError(f"{clash} Rename or remove one, or choose other series with {flag}.")
+                self.context.warn("risk_free_differs", f"{clash} The first was used; to use the other, name it first.")
         return homes[0]
 
     def _tell_frames_apart(self) -> None:

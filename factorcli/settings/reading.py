@@ -57,8 +57,10 @@ class Reading(Settings):
     layout: Literal["auto", "wide", "long"] = option(
         Choice("auto", "wide", "long"), "auto", "A column per asset (wide), or a row per asset and date.", group=GROUP
     )
-    date_column: str | None = option(Text("COLUMN"), None, "The column of dates.", group=GROUP)
-    asset_column: str | None = option(Text("COLUMN"), None, "The column of asset names in a long file.", group=GROUP)
+    date_column: str | None = option(Text("COLUMN"), None, "The column of dates, or several: year+month.", group=GROUP)
+    asset_column: str | None = option(
+        Text("COLUMN"), None, "The column of names in a long file, or several: a+b.", group=GROUP
+    )
     value_column: str | None = option(Text("COLUMN"), None, "The column of values in a long file.", group=GROUP)
     date_format: str | None = option(
         DateFormat("FORMAT"),
@@ -67,7 +69,10 @@ class Reading(Settings):
         group=GROUP,
     )
     table: str | None = option(
-        Text("N|NAME"), None, "A stacked table, sheet or zip member, by number from 1 or by name.", group=GROUP
+        Text("N|NAME"),
+        None,
+        "A stacked table, sheet or zip member, by number from 1 or by name. Nested: Sheet/2.",
+        group=GROUP,
     )
     units: Units | None = option(
         Choice("decimal", "percent", "prices"),

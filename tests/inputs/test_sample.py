@@ -41,6 +41,12 @@ def test_factors_come_in_the_order_asked_and_unused_files_cut_nothing():
     assert sample(wide(), factors=[factors(), factors()], risk_free="RF")[0].factors.columns == ("Mkt", "SMB")
 
 
+def test_of_two_risk_free_rates_the_first_is_used_with_a_warning():
+    loaded, context = sample(wide(), factors=[factors(RF=0.002), factors(RF=0.003)], risk_free="RF")
+    np.testing.assert_allclose(loaded.panel.values, wide().to_numpy() - 0.002)
+    assert "risk_free_differs" in codes(context)
+
+
 def test_the_rate_may_be_a_column_of_the_panel():
     frame = wide().assign(bill=0.002)
     frame.iloc[0, -1] = np.nan

@@ -40,6 +40,7 @@ class Records:
     def panel(self, columns: list[str]) -> Panel:
         values, frequency = self.frame[columns].to_numpy(float), self.frequency or "integer"
         panel = Panel(values, self.frame.index, tuple(columns), frequency, self.name)
+        panel = replace(panel, weekday=self.frame.attrs.get("weekday", panel.weekday))
         return replace(panel, kind="macro") if self.is_macro else panel
 
     def on(self, index: pd.Index) -> "Records":

@@ -34,7 +34,7 @@ def truncated_svd(matrix: Floats, rank: int) -> Decomposition:
         values = np.sqrt(eigenvalues)
         long = (short.T @ wide).T / values
     else:
-        short, values, long = np.linalg.svd(wide, full_matrices=False)
+        short, values, long = _full_svd(wide)
         short, values, long = short[:, :rank], values[:rank], long[:rank].T
     left, right = (long, short) if is_tall else (short, long)
     signs = positive_signs(right)
@@ -54,6 +54,16 @@ def positive_signs(vectors: Floats) -> Floats:
     if tied.any():
         sums = np.where(tied, (vectors**3).sum(axis=0), sums)
     return np.where(sums < 0, -1.0, 1.0)
+
+
+def _full_svd(matrix: Floats) -> tuple[Floats, Floats, Floats]:
+    """NumPy's driver can fail to converge on the nearly singular matrices that come here. The slower one does not."""
+    try:
+        return np.linalg.svd(matrix, full_matrices=False)
+    except np.linalg.LinAlgError:
+        import scipy.linalg
+
+        return scipy.linalg.svd(matrix, full_matrices=False, lapack_driver="gesvd")
 
 
 def _gram_eigenpairs(wide: Floats, rank: int) -> tuple[Floats, Floats]:

@@ -86,11 +86,11 @@ def _statistic(values: Floats, statistic: str) -> tuple[float, float]:
 def _error_of_difference(
     cell: Cell, values: Floats, value: float, se: float, theirs: float, their_draws: float
 ) -> float:
-    """A few draws can show no spread at all, so rates and spreads take their error from the other side as well."""
+    """A few draws can show no spread at all, so rates and magnitudes take their error from the other side too."""
     count = len(values)
     if cell.statistic == "rate" and np.isin(values, (0, 1)).all():
         smoothed = (values.sum() + 1) / (count + 2)
         se = np.sqrt(max(smoothed * (1 - smoothed), theirs * (1 - theirs)) / count)
-    elif cell.statistic in ("std", "rmse") and value:
+    elif value and (cell.statistic in ("std", "rmse") or (cell.statistic == "mean" and values.min() >= 0)):
         se *= max(1, theirs / value)
     return float(se * np.sqrt(1 + count / their_draws))

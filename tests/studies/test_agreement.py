@@ -37,6 +37,11 @@ def test_a_true_figure_agrees_even_at_twenty_draws_and_a_doubled_one_does_not_at
     assert not summarise(wrong, draws_for(statistic, rng, 4000), 4000).agrees
 
 
+def test_a_true_mean_of_skewed_squares_agrees_at_twenty_draws():
+    rng, cell = np.random.default_rng(2), Cell("c", "x", "mean", 1.0, decimals=3)
+    assert np.mean([summarise(cell, rng.standard_normal(20) ** 2, 1000).agrees for _ in range(2000)]) >= 0.999
+
+
 def test_rounding_and_scale_are_allowed_for():
     values = np.full(50, 0.01234)
     assert summarise(Cell("c", "x", published=1.2, decimals=1, scale=100), values, 100).agrees

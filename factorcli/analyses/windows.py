@@ -60,7 +60,7 @@ def map_windows(
     last, error = done[-1]
     if error is not None and all(window.reason for window in windows):
         raise type(error)(f"No window can be analysed. In the last, {last.start} to {last.end}: {error}")
-    _gather_warnings(windows, context)
+    gather_warnings(windows, context)
     if len(ranks := {window.rank for window in windows if window.rank}) == 1:
         context.chose("rank", ranks.pop())
     return windows
@@ -92,7 +92,7 @@ def _run_window(job: _Job, rows: slice) -> tuple[Window[Any], FactorcliError | N
     return Window(rows, start, end, result, latent.fit.rank, latent.fit.n_assets, warnings=context.warnings), None
 
 
-def _gather_warnings(windows: Sequence[Window[Any]], context: Context) -> None:
+def gather_warnings(windows: Sequence[Window[Any]], context: Context) -> None:
     by_code: dict[str, list[tuple[Window[Any], str]]] = {}
     for window in windows:
         messages = {notice.code: notice.message for notice in window.warnings}

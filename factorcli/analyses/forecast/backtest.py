@@ -8,7 +8,7 @@ import pandas as pd
 
 from factorcli.analyses.forecast.data import Series
 from factorcli.analyses.forecast.origin import Origin
-from factorcli.analyses.windows import Window, _gather_warnings
+from factorcli.analyses.windows import Window, gather_warnings
 from factorcli.commands.forecast import Forecast
 from factorcli.context import Context
 from factorcli.core.arrays import Indices
@@ -109,7 +109,7 @@ def _run_window(shared: tuple[Series, Forecast], rows: slice) -> Window[_Made]:
 def _pass_on_warnings(windows: list[Window[_Made]], context: Context) -> None:
     """Only those of a kind that the last window has not raised already."""
     gathered, raised = Context(), {notice.code for notice in context.warnings}
-    _gather_warnings(windows, gathered)
+    gather_warnings(windows, gathered)
     context.warnings.extend(notice for notice in gathered.warnings if notice.code not in raised)
 
 

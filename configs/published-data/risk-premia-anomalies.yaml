@@ -9,6 +9,6 @@ non_traded: [Intermediary]   # innovations to the capital ratio; LIQ_PS in this 
 
 holdout: 0.5
 rank: [3, 5, 7, 11]
-select: [50, 100, 150, 200, 300, 400, 550]   # a number above that of the complete deciles means all of them
+select: [25, 50, 100, 150, 200, 300, 400, 492]   # 492 deciles are complete in the first half
 one_at_a_time: true
-draws: 5                                     # the paper repeats its cross-validation 100 times
+draws: 5   # the paper repeats its cross-validation 100 times

@@ -73,11 +73,12 @@ def _problem(settings: RiskPremia, context: Context) -> Problem:
 def _warn_of_weak_factors(
     runs: Sequence[MethodRun], headline: pd.DataFrame, problem: Problem, context: Context
 ) -> None:
-    if "hedgeable" in headline and (weak := list(headline["factor"][~headline["hedgeable"].fillna(True)])):
+    fitted = headline[headline["rank"].fillna(1) > 0]
+    if "hedgeable" in fitted and (weak := list(fitted["factor"][~fitted["hedgeable"].fillna(True)])):
         context.warn(
             "weak_factor",
             f"The test assets show no clear exposure to {listed(weak)} (see weak_p_value). Such a premium tends to "
-            "zero whatever the truth, and is never reported as significant. Try assets sorted on that exposure.",
+            "zero whatever the truth, so its t-ratio says nothing. Try assets sorted on that exposure.",
         )
     noisy = [
         problem.names[target]

@@ -13,13 +13,15 @@ from factorcli.analyses.pricing.sdf_fits import Candidate, LatentSdfs, latent_sd
 from factorcli.analyses.pricing.tuning import warn_of_ignored
 from factorcli.commands.sdf import Sdf
 from factorcli.context import Context
-from factorcli.core.pricing.sharpe import compare_sharpe_ratios, sharpe_ratios
+from factorcli.core.pricing.sharpe import Diagnosis, compare_sharpe_ratios, sharpe_ratios, spanning_test
 from factorcli.errors import MethodError
 from factorcli.reports.outcome import Outcome
 from factorcli.settings.pricing import PENALISED, SDF_METHODS, Model
 
+Row = dict[str, Any]
+
 NO_MODEL = Model("", ())
-COMPARISON = ("difference", "se", "p_value", "p_adjusted")
+COMPARISON = ("difference", "se", "p_value", "p_adjusted", "alpha_t_stat", "alpha_p_adjusted")
 
 
 @dataclass
@@ -51,9 +53,8 @@ def run(settings: Sdf, context: Context) -> Outcome:
         context.chose("factor", factors.columns)
     lags = chosen_lags(settings, sample.n_held_out, context) if sample.n_held_out else 0
     contests = _contests(models, sample, settings, context)
-    rows, verdicts = list[dict[str, Any]](), list[dict[str, Any]]()
-    for contest in contests:
-        _judge(contest, sample, lags, settings, rows, verdicts)
+    judged = [_judge(contest, sample, lags, settings) for contest in contests]
+    rows, verdicts = [row for own, _ in judged for row in own], [row for _, own in judged for row in own]
     results = _results(rows, settings)
     diagnoses = {row["benchmark"]: row["diagnosis"] for row in verdicts if row["model"] == verdicts[0]["model"]}
     tables = _tables(contests, sample) | ({"diagnoses": pd.DataFrame(verdicts)} if verdicts else {})
@@ -61,9 +62,9 @@ def run(settings: Sdf, context: Context) -> Outcome:
     return Outcome(
         summary={**sample.summary(), "method": settings.method, **_verdict(diagnoses)},
         results=results,
-        finding=sdf_display.finding(results, diagnoses, sample),
+        finding=sdf_display.finding(results, diagnoses, sample, settings),
         tables=tables,
-        views=list(sdf_display.views(results, diagnoses, sample)),
+        views=list(sdf_display.views(results, diagnoses, sample, settings)),
         charts=[chart for chart in charts if chart.plots],
     )
 
@@ -87,38 +88,45 @@ def _contests(models: Sequence[Model], sample: SplitSample, settings: Sdf, conte
     return contests
 
 
-def _judge(
-    contest: Contest,
-    sample: SplitSample,
-    lags: int,
-    settings: Sdf,
-    rows: list[dict[str, Any]],
-    verdicts: list[dict[str, Any]],
-) -> None:
-    """Add the contest's rows of results, and a diagnosis for each method."""
-    observed, held_out = contest.observed, slice(sample.n_training, None)
+def _judge(contest: Contest, sample: SplitSample, lags: int, settings: Sdf) -> tuple[list[Row], list[Row]]:
+    """The contest's rows of results, and a diagnosis for each method."""
+    observed, rows, verdicts = contest.observed, list[Row](), list[Row]()
     if observed is not None:
         rows.append(_row(observed, contest, sample, "the observed model is the benchmark, and is not tuned"))
     why = "no periods are held out" if observed and not sample.n_held_out else "there is no model to compare with"
     for method, sdfs in contest.latent.items():
         own = [_row(candidate, contest, sample, why) for candidate in sdfs.candidates]
+        if observed is not None and np.isfinite([row["sharpe_out"] for row in own]).all():
+            figures, diagnosis = _compare(sdfs.candidates, observed, sample, lags, settings)
+            own = [{**row, **extra, "reason": None} for row, extra in zip(own, figures, strict=True)]
+            verdicts.append({"benchmark": contest.benchmark, "model": method, "diagnosis": diagnosis})
         rows += own
-        if observed is None or not np.isfinite([row["sharpe_out"] for row in own]).all():
-            continue
-        if not np.ptp(observed.returns[held_out]):
-            raise MethodError(f"The model {contest.model.name} does not vary in the periods held out. Move --holdout.")
-        earned = np.column_stack([candidate.returns[held_out] for candidate in sdfs.candidates])
-        test = compare_sharpe_ratios(earned, observed.returns[held_out], lags, settings.seed)
-        for row, *figures in zip(own, test.differences, test.se, test.p_values, test.p_adjusted, strict=True):
-            row |= {**dict(zip(COMPARISON, figures, strict=True)), "reason": None}
-        diagnosis = test.diagnosis(settings.significance)
-        verdicts.append({"benchmark": contest.benchmark, "model": method, "diagnosis": diagnosis})
     rows += [
         {"model": method, "benchmark": contest.benchmark, "reason": why} for method, why in contest.failures.items()
     ]
+    return rows, verdicts
 
 
-def _row(candidate: Candidate, contest: Contest, sample: SplitSample, reason: str) -> dict[str, Any]:
+def _compare(
+    candidates: Sequence[Candidate], observed: Candidate, sample: SplitSample, lags: int, settings: Sdf
+) -> tuple[list[Row], Diagnosis]:
+    """Set one method's SDFs against the observed model, on the periods held out."""
+    held_out = slice(sample.n_training, None)
+    earned = np.column_stack([candidate.returns[held_out] for candidate in candidates])
+    try:
+        spanning = spanning_test(earned, sample.market(observed.positions).targets[held_out], lags, settings.seed)
+    except MethodError:
+        raise MethodError(
+            f"The factors of the model '{observed.model}' do not vary independently in the {sample.n_held_out} periods "
+            "held out. Hold out more with --holdout, or name fewer factors."
+        ) from None
+    test = compare_sharpe_ratios(earned, observed.returns[held_out], lags, settings.seed)
+    columns = (test.differences, test.se, test.p_values, test.p_adjusted, spanning.t_stats, spanning.p_adjusted)
+    figures = [dict(zip(COMPARISON, row, strict=True)) for row in zip(*columns, strict=True)]
+    return figures, test.diagnosis(settings.significance, spanning if settings.inference == "robust" else None)
+
+
+def _row(candidate: Candidate, contest: Contest, sample: SplitSample, reason: str) -> Row:
     training, held_out = np.split(candidate.returns[:, None], [sample.n_training])
     return {
         "model": candidate.model,
@@ -131,7 +139,7 @@ def _row(candidate: Candidate, contest: Contest, sample: SplitSample, reason: st
     }
 
 
-def _results(rows: list[dict[str, Any]], settings: Sdf) -> pd.DataFrame:
+def _results(rows: list[Row], settings: Sdf) -> pd.DataFrame:
     tuned = ["rank", "select", *["penalty"] * (settings.method in (*PENALISED, "all"))]
     for row in rows:
         if absent := [name for name in tuned if pd.isna(row.get(name)) and row["model"] in SDF_METHODS]:

@@ -11,6 +11,7 @@ from factorcli.analyses.pricing.sample import (
     chosen_lags,
     load_test_assets,
     periods_with_factors,
+    require_independence,
     require_variation,
 )
 from factorcli.analyses.pricing.words import at_level, listed, per_period
@@ -47,12 +48,13 @@ def run(settings: TestAlpha, context: Context) -> Outcome:
     _say_gaps_stay(context)
     factors = factors.take(factors.index.get_indexer(panel.index))
     require_variation(factors)
-    lags = chosen_lags(settings, panel.n_periods, context)
+    require_independence(factors.values, factors.columns)
+    lags = _lags(settings, panel.n_periods, context)
     fit = estimate_alphas(panel.values, factors.values, lags)
     alphas = _alpha_table(fit, panel, factors, lags, settings)
     _warn_of_untested(alphas, context)
     results = _joint_tests(fit, factors, settings)
-    _warn_of_dependence(fit, results.iloc[-1], context)
+    _warn_of_dependence(fit, results, context)
     clearest = alphas.dropna(subset="p_value").sort_values("p_value", kind="stable")
     n_rejected = int((alphas["p_adjusted"] < settings.significance).sum())
     summary = {
@@ -71,6 +73,14 @@ def run(settings: TestAlpha, context: Context) -> Outcome:
     )
 
 
+def _lags(settings: TestAlpha, n_periods: int, context: Context) -> int:
+    if settings.inference == "robust":
+        return chosen_lags(settings, n_periods, context)
+    if settings.lags:
+        context.warn("option_ignored", "--lags has no effect, as --inference published uses classical standard errors.")
+    return 0
+
+
 def _say_gaps_stay(context: Context) -> None:
     """Filled returns would pass for precision, so under em and median each asset keeps to its own periods."""
     if n_gaps := context.sample.pop("n_cells_filled", 0):
@@ -83,7 +93,7 @@ def _say_gaps_stay(context: Context) -> None:
 
 
 def _alpha_table(fit: Alphas, panel: Panel, factors: Panel, lags: int, settings: TestAlpha) -> pd.DataFrame:
-    se = np.where(fit.usable, fit.se, np.nan)
+    se = np.where(fit.usable, fit.se if settings.inference == "robust" else fit.classical_se, np.nan)
     df = np.where(fit.usable, newey_west_df(fit.df, lags), np.nan)
     p_values, margins = t_p_value(fit.alphas / se, df), t_critical(settings.significance, df) * se
     reasons = [
@@ -142,16 +152,19 @@ def _joint_tests(fit: Alphas, factors: Panel, settings: TestAlpha) -> pd.DataFra
     )
 
 
-def _warn_of_dependence(fit: Alphas, test: pd.Series, context: Context) -> None:
+def _warn_of_dependence(fit: Alphas, results: pd.DataFrame, context: Context) -> None:
+    """Doubt a rejection that rests on Pesaran-Yamagata alone."""
+    alone = list(results["reject"].fillna(False)) == [False, True]
     if (
-        test["statistic"] < OVERWHELMING
-        and test["reject"]
+        alone
+        and results["statistic"].iloc[1] < OVERWHELMING
         and (dependence := residual_dependence(fit)) > DEPENDENT_FROM
     ):
         context.warn(
             "correlated_residuals",
-            f"The residuals are correlated across assets, which multiplies the variance of the sum of squared t-ratios "
-            f"by about {dependence:.1f}. Pesaran-Yamagata then rejects too often; confirm it with GRS on fewer assets.",
+            "The residuals are correlated across assets, which multiplies the variance of the sum of squared t-ratios "
+            f"by about {dependence:.1f}. Pesaran-Yamagata then rejects too often. "
+            "Rely on GRS, with fewer assets if need be.",
         )
 
 
@@ -168,8 +181,8 @@ def _finding(results: pd.DataFrame, n_rejected: int, n_tested: int, factors: Pan
         verdict = f"{listed(others)} do{'es' * (len(others) == 1)} not reject {claim}"
     adjusted = "" if settings.adjust == "none" else " after adjusting for the many tests"
     return (
-        f"At {at_level(settings.significance)}, {verdict}. Of {n_tested} assets, {n_rejected or 'none'} "
-        f"{'has' if n_rejected <= 1 else 'have'} an alpha that stands out{adjusted}."
+        f"At {at_level(settings.significance)}, {verdict}. Of {n_tested} asset{'s' * (n_tested > 1)}, "
+        f"{n_rejected or 'none'} {'has' if n_rejected <= 1 else 'have'} an alpha that stands out{adjusted}."
     )
 
 

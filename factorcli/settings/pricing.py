@@ -14,10 +14,10 @@ from factorcli.settings.shared import (
     WithDraws,
     WithFactors,
     WithGaps,
+    WithInference,
     WithLags,
     WithMaxRank,
     WithSample,
-    WithSignificance,
     WithWorkers,
 )
 
@@ -35,6 +35,7 @@ USED_BY = {
     "penalty": PENALISED,
     "folds": SDF_METHODS,
     "draws": SDF_METHODS,
+    "inference": SDF_METHODS,
 }
 
 
@@ -83,7 +84,7 @@ class NamedModel(Kind):
         return {"type": "string", "pattern": "^.+=.+$"}
 
 
-class WithTestAssets(WithSample, WithFactors, WithLags, WithSignificance):
+class WithTestAssets(WithSample, WithFactors, WithLags, WithInference):
     """Excess returns to be priced by observed factors."""
 
     missing: Missing = with_default(WithGaps, "missing", "drop-assets")

@@ -2,6 +2,7 @@ import json
 
 import numpy as np
 import pytest
+import statsmodels.api as sm
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
@@ -93,3 +94,22 @@ def test_a_factor_among_the_assets_is_left_out_and_a_redundant_asset_stops_grs(s
     assert "combination" in redundant.results["reason"][0]
     with pytest.raises(MethodError, match="No asset can be tested"):
         factorcli.test_alpha(factors, factors=factors)
+
+
+def test_published_inference_is_that_of_least_squares(small):
+    returns, factors = small
+    report = factorcli.test_alpha(returns, factors=factors, inference="published", lags=2)
+    peer = sm.OLS(returns.iloc[:, 5].to_numpy(), sm.add_constant(factors.to_numpy())).fit()
+    row = report.tables["alphas"].iloc[5]
+    assert [row["se"], row["p_value"]] == pytest.approx([peer.bse[0], peer.pvalues[0]], rel=1e-8)
+    assert "option_ignored" in codes(report)
+
+
+def test_a_rejection_that_grs_confirms_is_not_doubted():
+    rng = np.random.default_rng(6)
+    factors = rng.normal(0.005, 0.04, (400, 1))
+    residuals = 0.02 * (rng.standard_normal((400, 1)) + rng.standard_normal((400, 10)))
+    returns = factors + residuals - residuals.mean(axis=0) + 0.004 * np.resize([1, -1], 10)
+    report = factorcli.test_alpha(monthly(returns), factors=monthly(factors, "F"))
+    assert report.results["reject"].all() and report.results["statistic"][1] < 10
+    assert "correlated_residuals" not in codes(report)

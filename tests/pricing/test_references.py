@@ -114,7 +114,8 @@ def test_the_config_of_table_3_1(cli, real_data, tmp_path):
 
 def test_the_config_of_the_three_models(cli, real_data, tmp_path):
     config = published_config("sdf-factor-models.yaml", real_data, tmp_path)
-    report = cli("sdf", "--config", config, "--draws", 1, "--max-rank", 4, "--json").report
+    report = cli("sdf", "--config", config, "--draws", 1, "--select", 50, "--json").report
     assert list(report["summary"]["diagnoses"]) == ["capm", "ff3", "ff5"]
+    assert {report["summary"]["diagnoses"][name] for name in ("capm", "ff3")} == {"missing-factor"}  # as in the paper
     observed = {row["model"]: row for row in report["results"] if row["model"] == row["benchmark"]}
     assert observed["capm"]["sharpe_in"] < observed["ff3"]["sharpe_in"] < observed["ff5"]["sharpe_in"]

@@ -130,6 +130,22 @@ def test_a_factor_that_cannot_be_hedged_is_never_significant():
     np.testing.assert_allclose(sound["p_value"], 2 * norm.sf(sound["t_stat"].abs()))
 
 
+def test_published_inference_is_the_t_test_and_the_in_sample_check():
+    rng = np.random.default_rng(1)
+    returns = monthly(priced_market(rng, 120, 60, 1)[0] + 0.02)
+    noise = monthly(rng.normal(0, 0.02, (120, 10)), "F")
+    report = factorcli.risk_premia(returns, factors=noise, rank=2, select=4, one_at_a_time=True, inference="published")
+    results = report.results
+    np.testing.assert_allclose(results["p_value"], 2 * norm.sf(results["t_stat"].abs()))
+    np.testing.assert_allclose(results["ci_low"], results["premium"] - norm.isf(0.025) * results["se"])
+    np.testing.assert_allclose(results["weak_p_value"], report.tables["weak_factors"]["p_in_sample"])
+
+
+@pytest.mark.parametrize("settings", [{"method": "lasso", "penalty": 1}, {"stop_threshold": 0.999, "select": 9}])
+def test_a_setting_that_keeps_no_asset_is_blamed_and_the_assets_are_not(small, settings):
+    assert list(codes(factorcli.risk_premia(small[0], factors=small[1], **settings))) == ["nothing_selected"]
+
+
 def test_two_pass_warns_of_a_useless_factor_only(french):
     returns, factors = french
     assert "weak_betas" not in codes(factorcli.risk_premia(returns, factors=factors, method="two-pass"))

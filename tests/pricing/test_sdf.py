@@ -1,10 +1,12 @@
 import numpy as np
 import pandas as pd
 import pytest
+import statsmodels.api as sm
 
 import factorcli
-from factorcli.core.pricing.sharpe import compare_sharpe_ratios
-from factorcli.errors import UsageError
+from factorcli.core.pricing.estimators import tangency_weights
+from factorcli.core.pricing.sharpe import compare_sharpe_ratios, spanning_test
+from factorcli.errors import MethodError, UsageError
 from factorcli.reports.report import UNEXPLAINED
 from factorcli.settings.pricing import SDF_METHODS
 from tests.pricing import twins
@@ -78,6 +80,54 @@ def test_looking_at_many_ranks_does_not_make_a_verdict_of_noise(monkeypatch):
         verdicts.append(test.diagnosis(0.05) != "inconclusive")
         unadjusted.append(test.p_values.min() < 0.05)
     assert np.mean(verdicts) <= 0.05 < 0.15 < np.mean(unadjusted)
+
+
+def test_the_alpha_of_an_sdf_is_that_of_statsmodels(small):
+    report = factorcli.sdf(small[0], factors=small[1], factor=["F0", "F1"], rank=4, select=9, lags=2)
+    earned = report.tables["sdf"].query("model == 'spca' and sample == 'holdout'")["portfolio_return"].to_numpy()
+    peer = sm.OLS(earned, sm.add_constant(small[1].to_numpy()[45:, :2])).fit(
+        cov_type="HAC", cov_kwds={"maxlags": 2, "use_correction": True}
+    )
+    assert report.results["alpha_t_stat"][1] == pytest.approx(peer.tvalues[0], rel=1e-8)
+
+
+def test_a_factor_no_better_than_the_model_can_still_be_missing_from_it():
+    """The SDF holds F1 alone, which is unrelated to the model's F0, and has a Sharpe ratio just above it."""
+    rng = np.random.default_rng(4)
+    shocks = rng.standard_normal((2, 300, 2))
+    shocks = (shocks - shocks.mean(axis=1, keepdims=True)) / shocks.std(axis=1, keepdims=True)
+    factors = 0.03 * (shocks.reshape(600, 2) + np.array([0.25, 0.3]))
+    returns = factors[:, 1:] * rng.uniform(0.5, 1.5, 20) + 0.005 * rng.standard_normal((600, 20))
+    settings = {"panel": monthly(returns), "factors": monthly(factors[:, :1], "F"), "method": "pca", "rank": 1}
+    assert factorcli.sdf(**settings).summary["diagnosis"] == "missing-factor"
+    assert factorcli.sdf(**settings, inference="published").summary["diagnosis"] == "inconclusive"
+
+
+def test_a_complete_model_is_not_blamed_for_the_noise_in_its_own_weights(monkeypatch):
+    """Only the first of twelve factors is priced, so it alone beats their estimated tangency portfolio."""
+    monkeypatch.setattr("factorcli.core.pricing.sharpe.MAXIMUM_DRAWS", 2000)
+    rng, verdicts = np.random.default_rng(5), []
+    for _ in range(300):
+        factors = rng.standard_normal((400, 12)) + 0.2 * np.eye(12)[0]
+        earned = factors[200:, :1] + 0.1 * rng.standard_normal((200, 3))
+        test = compare_sharpe_ratios(earned, factors[200:] @ tangency_weights(factors[:200]), 2, 0)
+        verdicts.append([test.diagnosis(0.05, spanning_test(earned, factors[200:], 2, 0)), test.diagnosis(0.05)])
+    robust, published = (np.array(verdicts) == "missing-factor").mean(axis=0)
+    assert robust <= 0.05 < 0.1 < published
+
+
+def test_an_sdf_made_of_the_factors_has_no_alpha(small):
+    report = factorcli.sdf(small[1].add_prefix("copy"), factors=small[1], method="pca", rank=[2, 3], draws=1)
+    assert list(report.results["alpha_t_stat"][1:]) == [0, 0] and report.summary["diagnosis"] == "inconclusive"
+
+
+def test_factors_that_are_not_independent_are_named(small):
+    returns, factors = small
+    with pytest.raises(MethodError, match=r"sum is a combination of the others \(F0, F1"):
+        factorcli.sdf(returns, factors=factors.assign(sum=factors["F0"] + factors["F1"]))
+    factors.iloc[45:, 2] = 0
+    with pytest.raises(MethodError, match="do not vary independently in the 45 periods held out"):
+        factorcli.sdf(returns, factors=factors, rank=2, select=9)
 
 
 def test_no_diagnosis_without_a_model_or_a_holdout(small):

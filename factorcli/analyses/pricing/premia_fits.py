@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import cast
 
-from factorcli.analyses.pricing.sample import SplitSample
+from factorcli.analyses.pricing.sample import SplitSample, require_independence
 from factorcli.analyses.pricing.tuning import Choice, Tuned, plan_search, record_tuning, tune, warn_of_edges
 from factorcli.commands.risk_premia import RiskPremia
 from factorcli.context import Context
@@ -90,6 +90,8 @@ def _run_method(method: str, problem: Problem, context: Context) -> MethodRun:
     if method in ("two-pass", "four-split"):
         if settings.control:
             raise MethodError(f"{method} takes no --control. Name the control with --factor in a run of its own.")
+        if not settings.one_at_a_time:
+            require_independence(training.targets, problem.names)
         return MethodRun(method, [_fit(estimator, targets, Tuning(), problem) for targets in groups])
     tuned = tune(plan_search(estimator, training, settings, context), training, settings, context)
     by_rank = problem.by_rank and method in RANKED
@@ -100,7 +102,7 @@ def _run_method(method: str, problem: Problem, context: Context) -> MethodRun:
     warn_of_edges(tuned, named, training.n_assets, context, ranks=not by_rank)
     record_tuning(tuned, [tuning for _, tuning in chosen], settings, context)
     for fit, (_, tuning) in zip(fits, chosen, strict=True):
-        _warn_of_rank(fit, tuning.rank, problem, context)
+        _warn_of_stopping(fit, tuning.rank, problem, context)
     joint = _joint_fit(tuned, problem, context) if by_rank and len(groups) > 1 else None
     return MethodRun(method, fits, tuned, joint)
 
@@ -132,10 +134,17 @@ def _fit(estimator: Estimator, targets: list[int], tuning: Tuning, problem: Prob
     return Fit(estimator.method, targets, tuning, premia, statistics, out_of_fold)
 
 
-def _warn_of_rank(fit: Fit, asked: int, problem: Problem, context: Context) -> None:
+def _warn_of_stopping(fit: Fit, asked: int, problem: Problem, context: Context) -> None:
     steps = fit.steps
     whom = "" if len(fit.targets) > 1 else f" for {problem.label(fit.targets)}"
-    if steps is not None and steps.stopped == "targets":
+    penalised_out = fit.method == "lasso" and fit.premia.portfolios and not fit.premia.portfolios.sdf.any()
+    if penalised_out or (steps is not None and steps.stopped == "threshold" and not steps.rank):
+        context.warn(
+            "nothing_selected",
+            f"{fit.method}{whom} keeps no asset, so a premium of zero is no estimate. Lower "
+            f"{'--penalty' if penalised_out else '--stop-threshold'}.",
+        )
+    elif steps is not None and steps.stopped == "targets":
         context.warn(
             "rank_not_reached",
             f"{fit.method}{whom} stopped at rank {steps.rank}, short of {asked}: no asset is correlated with what is "

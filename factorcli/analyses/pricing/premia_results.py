@@ -8,6 +8,7 @@ import pandas as pd
 
 from factorcli.analyses.pricing.premia_fits import Fit, MethodRun, Problem
 from factorcli.analyses.pricing.tuning import parameters
+from factorcli.commands.risk_premia import RiskPremia
 from factorcli.core.arrays import Floats
 from factorcli.core.distributions import chi_square_p_value, normal_critical, normal_p_value
 from factorcli.core.pricing.market import hedging_r2
@@ -55,7 +56,9 @@ def _rows(fit: Fit, problem: Problem) -> Iterator[dict[str, Any]]:
     absent = np.full(len(fit.targets), np.nan)
     r2_in = absent if premia.hedges is None else hedging_r2(training, premia.hedges)
     r2 = hedging_r2(held_out, premia.hedges) if held_out.n_periods and premia.hedges is not None else r2_in
-    weak = absent if fit.out_of_fold is None else np.fmax(fit.out_of_fold, in_sample_p_values(fit))
+    weak = in_sample_p_values(fit)
+    if settings.inference == "robust" and fit.out_of_fold is not None:
+        weak = np.fmax(fit.out_of_fold, weak)
     shared = {"method": fit.method, **parameters(fit.method, fit.tuning, training.n_assets)}
     if fit.method == "lasso" and premia.portfolios is not None:
         shared["select"] = np.count_nonzero(premia.portfolios.sdf)
@@ -64,7 +67,7 @@ def _rows(fit: Fit, problem: Problem) -> Iterator[dict[str, Any]]:
         yield {
             "factor": problem.names[target],
             **shared,
-            **_inference(premia.premia[k], premia.se[k], weak[k], settings.significance),
+            **_inference(premia.premia[k], premia.se[k], weak[k], settings),
             "r2": r2[k],
             "r2_in": r2_in[k],
             "factor_mean": training.targets[:, k].mean() if traded else np.nan,
@@ -74,12 +77,12 @@ def _rows(fit: Fit, problem: Problem) -> Iterator[dict[str, Any]]:
         }
 
 
-def _inference(premium: float, se: float, weak: float, significance: float) -> dict[str, Any]:
-    """A factor that no asset is exposed to has no premium, so zero is rejected only if that is rejected too."""
-    se = se if se > 0 else np.nan
+def _inference(premium: float, se: float, weak: float, settings: RiskPremia) -> dict[str, Any]:
+    """A factor that no asset is exposed to has no premium, so a robust test must reject that as well as zero."""
+    se, significance = se if se > 0 else np.nan, settings.significance
     margin, p_value = normal_critical(significance) * se, float(normal_p_value(premium / se))
     low, high = premium - margin, premium + margin
-    if p_value < significance <= weak:
+    if settings.inference == "robust" and p_value < significance <= weak:
         p_value, low, high = weak, min(low, 0), max(high, 0)
     estimates = dict(zip(ESTIMATES, (premium, se, premium / se, p_value, low, high), strict=True))
     return {**estimates, "weak_p_value": weak, "hedgeable": None if np.isnan(weak) else bool(weak < significance)}

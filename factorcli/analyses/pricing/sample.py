@@ -9,8 +9,9 @@ import pandas as pd
 
 from factorcli.analyses.latent import fill_gaps, sample_summary
 from factorcli.context import Context
-from factorcli.core.arrays import Indices
+from factorcli.core.arrays import Floats, Indices
 from factorcli.core.long_run import default_lags
+from factorcli.core.pricing.betas import first_redundant
 from factorcli.core.pricing.market import Market
 from factorcli.core.pricing.prepare import ar1_innovations, blank_outliers, fill_from_average
 from factorcli.errors import DataError, MethodError, some
@@ -94,6 +95,14 @@ def require_variation(factors: Panel) -> None:
         raise DataError(
             f"{some(flat)} in {factors.name} does not vary from {factors.labels[0]} to {factors.labels[-1]}, so it is "
             "no factor. Name the others with --factor."
+        )
+
+
+def require_independence(factors: Floats, names: Sequence[str]) -> None:
+    """Too short a sample is left for the regression to refuse."""
+    if len(factors) > len(names) and (column := first_redundant(factors)) is not None:
+        raise MethodError(
+            f"The factor {names[column]} is a combination of the others ({some(names[:column])}). Leave it out."
         )
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from factorcli.analyses.pricing.sample import SplitSample
 from factorcli.analyses.pricing.words import listed
+from factorcli.commands.sdf import Sdf
 from factorcli.inputs.panel import PERIODS_PER_YEAR
 from factorcli.reports.charts import Chart, Line, Lines
 from factorcli.reports.outcome import View
@@ -15,16 +16,25 @@ from factorcli.settings.pricing import SDF_METHODS
 SHARPE_COLUMNS = ["sharpe_in", "sharpe_out", "difference", "se"]
 MOST_PLOTS = 12
 VERDICTS = {
-    "missing-factor": (
-        "A priced factor is missing from {}: out of sample, the SDF of {} earns a clearly higher Sharpe ratio."
-    ),
+    "missing-factor": "A priced factor is missing from {models}: out of sample, the SDF of {method} earns {evidence}.",
     "poor-test-assets": (
-        "The test assets are too poor to judge {}, which out of sample clearly beat{s} the SDF of {} at every rank."
+        "The test assets are too poor to judge {models}, which out of sample clearly beat{s} the SDF of {method} at "
+        "every rank tried."
     ),
     "inconclusive": (
-        "The data cannot tell whether a factor is missing from {}: the gap to the Sharpe ratio of {} may be noise."
+        "The data cannot tell whether a factor is missing from {models}: the gap to the Sharpe ratio of {method} may "
+        "be noise."
     ),
 }
+EVIDENCE = {
+    "robust": "a higher Sharpe ratio, and a clear alpha against the model",
+    "published": "a clearly higher Sharpe ratio",
+}
+TESTS = {
+    "robust": {"alpha_t_stat": "alpha t", "alpha_p_adjusted": "alpha p adj"},
+    "published": {"p_adjusted": "p_adjusted"},
+}
+"""The columns that the verdict rests on, as the terminal heads them."""
 
 
 def _annualised(results: pd.DataFrame, sample: SplitSample) -> tuple[pd.DataFrame, str]:
@@ -38,7 +48,7 @@ def _called(names: list[str]) -> str:
     return "the observed model" if names == ["observed"] else listed(names)
 
 
-def finding(results: pd.DataFrame, diagnoses: Mapping[str, str], sample: SplitSample) -> str:
+def finding(results: pd.DataFrame, diagnoses: Mapping[str, str], sample: SplitSample, settings: Sdf) -> str:
     scaled, unit = _annualised(results, sample)
     latent = scaled[scaled["model"].isin(SDF_METHODS)].dropna(subset="sharpe_in")
     if latent.empty:
@@ -55,23 +65,28 @@ def finding(results: pd.DataFrame, diagnoses: Mapping[str, str], sample: SplitSa
         )
     groups = {verdict: [name for name, found in diagnoses.items() if found == verdict] for verdict in VERDICTS}
     return " ".join(
-        VERDICTS[verdict].format(_called(names), method, s="s" * (len(names) == 1))
+        VERDICTS[verdict].format(
+            models=_called(names), method=method, s="s" * (len(names) == 1), evidence=EVIDENCE[settings.inference]
+        )
         for verdict, names in groups.items()
         if names
     )
 
 
-def views(results: pd.DataFrame, diagnoses: Mapping[str, str], sample: SplitSample) -> Iterator[View]:
+def views(results: pd.DataFrame, diagnoses: Mapping[str, str], sample: SplitSample, settings: Sdf) -> Iterator[View]:
     """With several methods, each shows only the rank that cross-validation chose."""
     scaled, unit = _annualised(results, sample)
-    if scaled["model"][scaled["model"].isin(SDF_METHODS)].nunique() > 1:
-        scaled = scaled[scaled["chosen"].fillna(True)]
+    if settings.method == "all":
+        scaled = scaled[scaled["chosen"].fillna(True)].drop(columns="chosen")
+    elif settings.method not in ("spca", "lasso"):
+        scaled = scaled.drop(columns="select")
+    tests = TESTS[settings.inference]
     labels = sample.panel.labels
     held_out = f", held out from {labels[sample.n_training]}" if sample.n_held_out else ""
     for name, rows in scaled.groupby("benchmark", sort=False, dropna=False):
         against = f" against {name} ({diagnoses[name]})" if name in diagnoses else ""
-        columns = ["model", "rank", "select", "penalty", *SHARPE_COLUMNS, "p_adjusted", "chosen"]
-        frame = rows.reindex(columns=columns).dropna(axis=1, how="all")
+        columns = ["model", "rank", "select", "penalty", *SHARPE_COLUMNS, *tests, "chosen"]
+        frame = rows.reindex(columns=columns).dropna(axis=1, how="all").rename(columns=tests)
         if "penalty" in frame:
             frame["penalty"] = [None if math.isnan(penalty) else f"{penalty:g}" for penalty in frame["penalty"]]
         frame["reason"] = rows["reason"].where(rows["sharpe_in"].isna())

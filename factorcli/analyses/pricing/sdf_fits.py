@@ -6,7 +6,7 @@ from typing import Any, cast
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.pricing.sample import SplitSample
+from factorcli.analyses.pricing.sample import SplitSample, require_independence
 from factorcli.analyses.pricing.tuning import Choice, parameters, plan_search, record_tuning, tune, warn_of_edges
 from factorcli.commands.sdf import Sdf
 from factorcli.context import Context
@@ -42,6 +42,7 @@ def observed_sdf(model: Model, sample: SplitSample) -> Candidate:
             f"The model {model.name} has {len(model.factors)} factors, too many for {sample.n_training} periods. Name "
             "fewer with --factor or --model."
         )
+    require_independence(factors[: sample.n_training], model.factors)
     weights = tangency_weights(factors[: sample.n_training])
     return Candidate(model.name, {"rank": len(model.factors)}, True, model.factors, weights, factors @ weights)
 

@@ -32,6 +32,13 @@ def least_squares_weights(design: Floats, complaint: str) -> Floats:
     return (right.T / values / lengths[:, None]) @ left.T
 
 
+def first_redundant(factors: Floats) -> int | None:
+    """The first column that is a constant plus a combination of those before it. No column may be constant."""
+    centred = factors - factors.mean(axis=0)
+    novelty = np.abs(np.diag(np.linalg.qr(centred / np.linalg.norm(centred, axis=0), mode="r")))
+    return next((column for column, size in enumerate(novelty) if size < COLLINEAR), None)
+
+
 def regress_on_factors(returns: Floats, factors: Floats) -> Regressions:
     """Least squares with an intercept, for every asset at once."""
     n_periods, n_factors = factors.shape

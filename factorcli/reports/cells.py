@@ -11,6 +11,7 @@ import pandas as pd
 from factorcli.reports.text import printable
 
 ABSENT = "n/a"
+UNDERFLOW = "<1e-300"
 DIGITS = 4
 MOST_DECIMALS = 6
 
@@ -32,7 +33,9 @@ def _column(name: str, values: pd.Series, percent: bool) -> Column:
     values = values.infer_objects()
     if pd.api.types.is_float_dtype(values) or (percent and pd.api.types.is_numeric_dtype(values)):
         numbers = values.to_numpy(dtype=float, na_value=np.nan) * (100 if percent else 1)
-        decimals = 4 if name.startswith("p_") or name.endswith("p_value") else _decimals(numbers, percent)
+        if name.startswith("p_") or name.endswith(("p_value", "p_adjusted")):
+            return Column(heading, [_number(number, 4) if number else UNDERFLOW for number in numbers], True)
+        decimals = _decimals(numbers, percent)
         return Column(heading, [_number(number, decimals) for number in numbers], True)
     numeric = pd.api.types.is_integer_dtype(values)
     return Column(heading, ["" if name == "reason" and pd.isna(v) else cell_text(v) for v in values], numeric)

@@ -4,7 +4,7 @@ import re
 
 import pandas as pd
 
-from factorcli.reports.cells import ABSENT, Column, columns_of
+from factorcli.reports.cells import ABSENT, UNDERFLOW, Column, columns_of
 from factorcli.reports.outcome import StreamedTable
 
 MOST_ROWS, MOST_COLUMNS = 2000, 40
@@ -38,6 +38,8 @@ def _cells(column: Column) -> list[str]:
 
 def _number(cell: str) -> str:
     mantissa, _, exponent = cell.partition("e")
+    if cell == UNDERFLOW:
+        return "$< 10^{-300}$"
     if exponent:
         return rf"${mantissa} \times 10^{{{int(exponent)}}}$"
     return f"${cell}$" if cell.startswith("-") else cell

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from factorcli.context import Context
 from factorcli.errors import DataError
@@ -25,7 +26,8 @@ class Sample:
     """The observed factors on the same periods, if the command uses any. They may have gaps."""
 
 
-def load_sample(settings: WithReturns, context: Context) -> Sample:
+def load_sample(settings: WithReturns, context: Context, *, keep_periods: bool = False) -> Sample:
+    """The panel loses the periods that a file of factors lacks. With `keep_periods` the factors get gaps instead."""
     loaded = load(settings.panel, settings, context, "panel")
     observed = Observed(settings, context)
     own_rate = settings.risk_free in loaded.panel.columns
@@ -34,11 +36,30 @@ def load_sample(settings: WithReturns, context: Context) -> Sample:
     rates = _risk_free(loaded, panel, observed, settings, context)
     if not settings.risk_free:
         _warn_without_rate(loaded, observed, bool(factors), settings, context)
+    if keep_periods:
+        factors = [on_periods_of(panel, part, context) for part in factors]
     panel, *others = align([panel, *factors, *rates], context)
     if rates:
         panel = _less_rate(panel, others.pop(), context)
         others = [part.take(part.index.isin(panel.index)) for part in others]
     return Sample(panel, _side_by_side(others) if others else None)
+
+
+def on_periods_of(panel: Panel, other: Panel, context: Context) -> Panel:
+    """`other` joined to a panel that keeps all its periods, with gaps where `other` lacks one."""
+    joining = Context()
+    _, shared = align([panel, other], joining)
+    for notice in joining.warnings:
+        if notice.code != "periods_unmatched":
+            context.warn(notice.code, notice.message)
+    return on_periods(shared, panel.index)
+
+
+def on_periods(panel: Panel, periods: pd.Index) -> Panel:
+    """The panel spread over `periods`, which include its own."""
+    values = np.full((len(periods), panel.n_assets), np.nan)
+    values[periods.get_indexer(panel.index)] = panel.values
+    return replace(panel, values=values, index=periods)
 
 
 def select_returns(loaded: Loaded, settings: WithRange, context: Context, without: str | None = None) -> Panel:
@@ -98,7 +119,7 @@ def _warn_without_rate(loaded: Loaded, observed: Observed, used: bool, settings:
     elif used and (portfolios or loaded.read.get("publisher") == "crsp" or loaded.units == "prices"):
         context.warn(
             "not_excess_returns",
-            f"{loaded.panel.name} gives total returns, and no risk-free rate was subtracted, so premia and alphas "
+            f"{loaded.panel.name} gives total returns, and no risk-free rate was subtracted, so the results "
             f"include it. {remedy}.",
         )
 

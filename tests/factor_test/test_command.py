@@ -43,7 +43,7 @@ def test_published_without_demeaning_is_the_paper(frames):
 def test_the_default_period_is_recorded_and_p_values_follow_from_the_table(frames):
     report = run(*frames)
     rows = report.results
-    assert report.settings["test_period"] == "2006-07:2007-06"
+    assert (report.settings["span"], rows.start[0], rows.end[0]) == (12, "2006-07", "2007-06")
     assert list(rows.p_value) == pytest.approx(stats.chi2.sf(rows.statistic, list(rows.df)))
     assert list(rows.reject) == list(rows.statistic > rows.critical_value) == [False, True]
     pd.testing.assert_frame_equal(run(*frames, test_period="2006-07:2007-06").results, rows)
@@ -62,6 +62,18 @@ def test_without_a_test_period_the_files_are_joined_by_period(frames):
     report = run(panel, factors.iloc[5:70])
     pd.testing.assert_frame_equal(report.results, run(panel.iloc[5:70], factors).results)
     assert "periods_unmatched" in codes(report)
+    pd.testing.assert_frame_equal(run(panel, factors.iloc[5:70], span=report.settings["span"]).results, report.results)
+
+
+def test_a_test_period_works_with_the_rate_in_a_longer_file(frames):
+    panel, factors = frames
+    rate = monthly(np.linspace(0.001, 0.003, 90)[:, None], "R")[10:]
+    options = {"test_period": "2003-01:2003-12"}
+    report = run(panel, [factors.iloc[36:48], rate], risk_free="R0", **options)
+    excess = panel[10:].sub(rate["R0"], axis=0)
+    pd.testing.assert_frame_equal(report.results, run(excess, factors.iloc[36:48], **options).results)
+    with pytest.raises(DataError, match="only the risk-free rate"):
+        run(panel, rate, risk_free="R0")
 
 
 @pytest.mark.parametrize("inference", ["published", "robust"])

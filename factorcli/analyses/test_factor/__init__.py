@@ -4,20 +4,23 @@ import pandas as pd
 
 from factorcli.analyses.latent import fit_latent
 from factorcli.analyses.test_factor import presentation
-from factorcli.analyses.test_factor.sample import load_panel_and_factors
 from factorcli.analyses.test_factor.testing import Request, results_frame, tested_rows
 from factorcli.analyses.windows import map_windows, window_rows, windows_summary
 from factorcli.commands.test_factor import DEFAULT_SPAN, TestFactor
 from factorcli.context import Context
 from factorcli.core.spanning.specification import DEFAULT_RULE
-from factorcli.errors import MethodError
+from factorcli.errors import DataError, MethodError
 from factorcli.inputs.panel import Panel
+from factorcli.inputs.sample import load_sample
 from factorcli.reports.outcome import Outcome
-from factorcli.settings.kinds import Span
 
 
 def run(settings: TestFactor, context: Context) -> Outcome:
-    panel, factors = load_panel_and_factors(settings, context)
+    sample = load_sample(settings, context, keep_periods=bool(settings.test_period))
+    if sample.factors is None:
+        raise DataError("--factors holds only the risk-free rate. Add a file with a factor to test.")
+    panel = sample.panel
+    factors = pd.DataFrame(sample.factors.values, panel.index, list(sample.factors.columns))
     if settings.draws or settings.seed:
         context.warn("option_ignored", "--draws and --seed change nothing here: test-factor draws nothing at random.")
     context.chose("threshold", settings.threshold or DEFAULT_RULE[settings.inference])
@@ -31,8 +34,8 @@ def _once(panel: Panel, factors: pd.DataFrame, settings: TestFactor, context: Co
     span = settings.span or min(max(DEFAULT_SPAN, 2 * latent.fit.rank), latent.fit.n_periods)
     rows = tested_rows(latent, Request(factors, span, settings), context)
     results = _with_some_test(results_frame(rows))
-    if not (settings.test_period or settings.span):
-        context.chose("test_period", str(Span(rows[0]["start"], rows[0]["end"])))
+    if not settings.test_period:
+        context.chose("span", span)
     summary = {**latent.summary(), **_counts(results), "test_start": rows[0]["start"], "test_end": rows[0]["end"]}
     return presentation.single_outcome(summary, results, settings)
 

@@ -8,6 +8,7 @@ from factorcli.settings.shared import (
     METHOD,
     OBSERVED,
     SAMPLE,
+    WithDraws,
     WithFactors,
     WithInference,
     WithLags,
@@ -26,10 +27,12 @@ USED_BY = {
     "var_order": ("factor-var",),
     "inference": ("spca", "pca", "sw"),
     **dict.fromkeys(("target_lags", "regressor", "factor", "one_at_a_time", "joint_horizons"), DIRECT_METHODS),
+    "draws": (),
+    "seed": (),
 }
 
 
-class Forecast(Command, WithSample, WithFactors, WithMaxRank, WithLags, WithInference, WithWorkers):
+class Forecast(Command, WithSample, WithFactors, WithMaxRank, WithLags, WithInference, WithDraws, WithWorkers):
     """Forecast series from the factors of many predictors, and test the forecasts out of sample."""
 
     name = "forecast"
@@ -65,6 +68,8 @@ class Forecast(Command, WithSample, WithFactors, WithMaxRank, WithLags, WithInfe
         Integer(1), None, "The lags in factor-var's autoregression. Default: chosen by BIC.", group=METHOD
     )
     lags: int | None = with_default(WithLags, "lags", None, "Newey-West lags. Default: 2 (horizon - 1).")
+    draws: int | None = with_default(WithDraws, "draws", None, "No effect: the folds are consecutive.")
+    seed: int = with_default(WithDraws, "seed", 0, "No effect: a forecast draws nothing at random.")
     backtest: bool = option(Flag(), False, "Also forecast from each past period, and score that.", group=BACKTEST)
     window: int | None = option(
         Integer(1), None, "Fit each forecast to only this many latest periods. Default: all.", group=BACKTEST
@@ -87,17 +92,22 @@ class Forecast(Command, WithSample, WithFactors, WithMaxRank, WithLags, WithInfe
         """Those given, ascending. Empty if the rank is automatic."""
         return tuple(sorted({rank for rank in self.rank if rank != "auto"}))
 
+    @property
+    def ignored(self) -> list[str]:
+        """The flags given that this run makes no use of."""
+        unused = [name for name, methods in USED_BY.items() if not set(methods) & set(self.methods)]
+        if self.method in ("pls", "factor-var") and not self.backtest:
+            unused.append("lags")
+        if self.method == "factor-var" and not self.risk_free:
+            unused.append("factors")
+        return [flag_name(name) for name in unused if self._is_set(name)]
+
     def check(self) -> None:
         if not (self.target or self.targets or self.method == "factor-var"):
             raise UsageError("Nothing was named to forecast. Name a series with --target, or a file with --targets.")
-        for name, methods in USED_BY.items():
-            if not set(methods) & set(self.methods) and self._is_set(name):
-                raise UsageError(f"--method {self.method} makes no use of {flag_name(name)}. Leave one of them out.")
         for name in ("expanding", "step"):
             if self._is_set(name) and not self.backtest:
                 raise UsageError(f"{flag_name(name)} shapes a backtest. Add --backtest, or leave it out.")
-        if self.lags is not None and self.method in ("pls", "factor-var") and not self.backtest:
-            raise UsageError(f"--method {self.method} has no standard error that --lags would change. Leave it out.")
         if self.ranks and ("auto" in self.rank or self.max_rank is not None):
             raise UsageError("--rank names the ranks to use, so leave out --max-rank and --rank auto.")
         if len(self.ranks) > 1 and self.method == "factor-var":

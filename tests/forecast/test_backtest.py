@@ -75,3 +75,18 @@ def test_workers_and_figures(panel, tmp_path):
     assert_frame_equal(report.results, factorcli.forecast(panel, **options).results, check_exact=True)
     drawn = {path.stem for path in (tmp_path / "figures").glob("*.png")}
     assert drawn == {"forecast_fan", "tuning", "backtest", "backtest_gain", "backtest_selected"}
+
+
+def test_rounding_is_not_scored_when_the_benchmark_is_exact(panel):
+    trend = monthly(0.001 * np.arange(84.0)[:, None], "Y")
+    options = {"method": "factor-var", "rank": 2, "backtest": True, "step": 4, "missing": "median"}
+    row = factorcli.forecast(panel, targets=trend, **options).results.iloc[0]
+    assert np.isnan(row["oos_r2"])
+    assert "exact" in row["reason"]
+
+
+def test_a_short_backtest_claims_no_test(cli):
+    options = ("--horizon", 1, "--horizon", 2, "--rank", 2, "--select", 9, "--backtest", "--step", 50)
+    shown = " ".join(cli("forecast", SAMPLE / "macro.csv", "--target", "OUTPUT1", *options).out.split())
+    assert "too little evidence to test" in shown
+    assert "significantly" not in shown

@@ -6,7 +6,7 @@ from pandas.testing import assert_frame_equal
 
 import factorcli
 from factorcli.errors import DataError, MethodError
-from tests.forecast.twins import literal_forecasts, literal_variances
+from tests.forecast.twins import literal_critical, literal_forecasts, literal_variances
 from tests.supervised.twins import factor_world
 from tests.support import SAMPLE, codes, monthly
 
@@ -42,7 +42,8 @@ def test_the_interval_is_theorem_4(panel, inference):
     own = panel["A0"]
     arrays = panel.to_numpy()[:, 1:], np.c_[np.ones(90), own, own.shift().fillna(0)], np.c_[own.shift(-3)]
     se = np.sqrt(literal_variances(*arrays, np.arange(1, 87), "spca", 3, 10, 4, inference == "robust")[0])
-    assert_allclose([row["se"], (row["ci_high"] - row["forecast"]) / 1.644853627], se, rtol=1e-8)
+    critical = literal_critical(0.1, 86, 4) if inference == "robust" else 1.644853627
+    assert_allclose([row["se"], (row["ci_high"] - row["forecast"]) / critical], se, rtol=1e-8)
 
 
 def test_the_coefficients_rebuild_the_forecast(panel):
@@ -131,12 +132,10 @@ def test_the_sample_is_what_its_design_draws(cli, tmp_path):
     ("arguments", "status", "words"),
     [
         ("", 2, "--target"),
-        ("--target OUTPUT1 --method pca --select 5", 2, "no use of --select"),
-        ("--method factor-var --target-lags 2", 2, "no use of --target-lags"),
         ("--method factor-var --rank 1 --rank 2", 2, "one --rank"),
         ("--target OUTPUT1 --step 2", 2, "--backtest"),
         ("--target OUTPUT1 --rank 2 --max-rank 5", 2, "--max-rank"),
-        ("--target OUTPUT1 --method pls --lags 2", 2, "--lags"),
+        ("--target OUTPUT1 --lags 500", 4, "--lags 500 is too many"),
         ("--target OUTPUT1 --horizon 0", 2, "at least 1"),
         ("--target OUTPT1", 3, "Did you mean 'OUTPUT1'"),
         ("--target OUTPUT1 --regressor GDP", 3, "--regressor"),
@@ -158,9 +157,30 @@ def test_bad_requests_get_one_clear_message(cli, arguments, status, words):
     assert words in " ".join(finished.err.split())
 
 
+@pytest.mark.parametrize(
+    ("method", "ignored"),
+    [
+        ("pca", {"select": 5, "seed": 1, "draws": 9}),
+        ("pls", {"inference": "published", "lags": 500}),
+        ("factor-var", {"target_lags": 2, "regressor": "A1", "factors": monthly(np.eye(40)[:, :1] / 50, "G")}),
+    ],
+)
+def test_an_option_that_the_method_ignores_is_named_and_changes_nothing(panel, method, ignored):
+    plain, report = (factorcli.forecast(panel, target="A0", method=method, rank=2, **more) for more in ({}, ignored))
+    assert_frame_equal(report.results, plain.results)
+    (message,) = (notice.message for notice in report.warnings if notice.code == "option_ignored")
+    assert all(f"--{name.replace('_', '-')}" in message for name in ignored)
+
+
+def test_targets_that_look_like_percent_are_warned_of(panel):
+    assert "looks_like_percent" in codes(factorcli.forecast(panel, targets=300 * panel[["A0"]], **FIXED))
+
+
 def test_unusable_targets_are_explained(panel):
     with pytest.raises(DataError, match="do not overlap"):
         factorcli.forecast(panel, targets=monthly(panel.to_numpy()[:, :1], "Y", "1950-01"))
+    with pytest.raises(DataError, match="targets' DataFrame is monthly"):
+        factorcli.forecast(panel.set_axis(pd.bdate_range("2020-01-01", periods=90)), targets=panel[["A0"]])
     panel.iloc[-2, 0] = np.nan
     with pytest.raises(MethodError, match="'A0' is missing in 2007-05"):
         factorcli.forecast(panel, target="A0", **FIXED)

@@ -4,15 +4,17 @@ import statsmodels.api as sm
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
+from scipy import stats
 from statsmodels.tsa.ar_model import AutoReg, ar_select_order
 
 from factorcli.core.forecasting.accuracy import compare
 from factorcli.core.forecasting.direct import History, fit_direct, mean_variances
 from factorcli.core.forecasting.factor_var import fit_dynamics, fit_exposure
 from factorcli.core.forecasting.lags import autoregress, latest_values, lead
+from factorcli.core.forecasting.overlap import newey_west_critical
 from factorcli.core.forecasting.tuning import tune
 from factorcli.core.supervised import Grid
-from tests.forecast.twins import literal_forecasts, literal_r2, literal_variances
+from tests.forecast.twins import literal_critical, literal_forecasts, literal_r2, literal_variances
 from tests.supervised.twins import factor_world
 
 METHODS = ["spca", "pca", "pls", "sw"]
@@ -106,7 +108,7 @@ def test_diebold_mariano_is_the_hac_t_ratio_of_the_mean_gain():
     errors, theirs = autoregressive(90, [0.4], 1), 1.2 * autoregressive(90, [0.4], 2)
     peer = sm.OLS(theirs**2 - errors**2, np.ones(90)).fit(cov_type="HAC", cov_kwds={"maxlags": 4}, use_t=True)
     found = compare(errors, theirs, 4)
-    assert_allclose([found.statistic, found.p_value], [peer.tvalues[0], peer.pvalues[0]], rtol=1e-8)
+    assert_allclose([found.statistic, literal_critical(found.p_value, 90, 4)], peer.tvalues[0], rtol=1e-8)
     assert found.r2 == pytest.approx(1 - errors @ errors / (theirs @ theirs))
     assert np.isnan([compare(errors, errors, 4).statistic, compare(errors[:5], theirs[:5], 0).p_value]).all()
 
@@ -128,3 +130,27 @@ def test_factor_var_matches_a_literal_first_order_fit(cumulate):
     outlook = dynamics.outlook(4, cumulate=cumulate)
     found = fit_exposure(dynamics.factors, panel[:, 7]).forecast(outlook, 4, cumulate=cumulate)
     assert_allclose(found, [path.sum() if cumulate else path[-1], variance], rtol=1e-8)
+
+
+@pytest.mark.parametrize(("n_periods", "lags"), [(50, 1), (108, 22), (20, 19), (20, 58)])
+def test_the_newey_west_critical_value_is_its_literal_twin(n_periods, lags):
+    assert newey_west_critical(0.05, n_periods, lags) == pytest.approx(literal_critical(0.05, n_periods, lags), 1e-8)
+
+
+@pytest.mark.parametrize("b", [0.05, 0.1, 0.2])
+def test_the_critical_value_is_near_the_fixed_b_one(b):
+    """The polynomial of Kiefer and Vogelsang (2005) for Bartlett weights, at 97.5%."""
+    printed = 1.96 + 2.9694 * b + 0.4160 * b**2 - 0.5324 * b**3
+    assert newey_west_critical(0.05, 400, round(400 * b) - 1) == pytest.approx(printed, rel=0.02)
+
+
+def test_diebold_mariano_without_lags_is_student_s_paired_test():
+    errors, theirs = np.random.default_rng(0).standard_normal((2, 30))
+    assert compare(errors, theirs, 0).p_value == pytest.approx(stats.ttest_rel(errors**2, theirs**2).pvalue)
+
+
+def test_diebold_mariano_keeps_its_size_with_overlapping_errors():
+    """Two equally good forecasts of a sum over 12 periods. The simulation error is 0.5 points."""
+    shocks = np.random.default_rng(0).standard_normal((2000, 2, 111))
+    errors = np.lib.stride_tricks.sliding_window_view(shocks, 12, axis=2).sum(axis=3)
+    assert 0.02 < np.mean([compare(*pair, 22).p_value < 0.05 for pair in errors]) < 0.08

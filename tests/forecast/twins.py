@@ -1,6 +1,7 @@
 """Algorithms 1-4 and Theorem 4 of Zhang (2024) to the letter, with periods in rows and the constant among `w`."""
 
 import numpy as np
+from scipy import stats
 
 from tests.supervised.twins import literal_steps
 
@@ -65,3 +66,11 @@ def literal_variances(x, w, y, training, method, rank, select, lags, robust):
     np.fill_diagonal(shrunk, 1)
     gamma = zeta @ alpha
     return np.diag(side @ pi @ side.T / count + gamma.T @ (shrunk * np.outer(u.std(axis=0), u.std(axis=0))) @ gamma)
+
+
+def literal_critical(significance, n, lags):
+    """Student's critical value, with the Newey-West estimate's own mean and degrees of freedom."""
+    bartlett = np.maximum(1 - np.abs(np.subtract.outer(np.arange(n), np.arange(n))) / (lags + 1), 0)
+    demeaning = np.eye(n) - 1 / n
+    weights = np.linalg.eigvalsh(demeaning @ bartlett @ demeaning) / n
+    return stats.t.isf(significance / 2, weights.sum() ** 2 / (weights @ weights)) / np.sqrt(weights.sum())

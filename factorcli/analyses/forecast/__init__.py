@@ -17,6 +17,8 @@ from factorcli.reports.outcome import Outcome
 
 
 def run(settings: Forecast, context: Context) -> Outcome:
+    if ignored := settings.ignored:
+        context.warn("option_ignored", f"--method {settings.method} makes no use of {' or '.join(ignored)}.")
     series = load_series(settings, context)
     plan = plan_windows(series, settings, context)
     origin = Origin(series.take(plan.rows(series.targets.n_periods)), settings, context)

@@ -11,15 +11,16 @@ from factorcli.analyses.forecast.origin import Origin
 from factorcli.analyses.windows import Window, gather_warnings
 from factorcli.commands.forecast import Forecast
 from factorcli.context import Context
-from factorcli.core.arrays import Indices
+from factorcli.core.arrays import Floats, Indices
 from factorcli.core.distributions import normal_critical
 from factorcli.core.forecasting.accuracy import compare
-from factorcli.core.forecasting.direct import overlap_lags
 from factorcli.core.forecasting.lags import lead
+from factorcli.core.forecasting.overlap import overlap_lags
 from factorcli.errors import DataError, MethodError
 
 KEYS = ["target", "horizon", "method"]
 SCORES = ["oos_r2", "rmse", "benchmark_rmse", "dm_statistic", "dm_p_value", "coverage", "n_forecasts"]
+ROUNDING = 1e-12
 NONE = np.empty(0, np.intp)
 
 
@@ -113,7 +114,7 @@ def _pass_on_warnings(windows: list[Window[_Made]], context: Context) -> None:
     context.warnings.extend(notice for notice in gathered.warnings if notice.code not in raised)
 
 
-def _outcomes(forecasts: pd.DataFrame, series: Series, settings: Forecast) -> Any:
+def _outcomes(forecasts: pd.DataFrame, series: Series, settings: Forecast) -> Floats:
     outcomes = np.empty(len(forecasts))
     for (target, horizon), places in forecasts.groupby(["target", "horizon"]).indices.items():
         ahead = lead(series.targets.values[:, target], horizon, cumulate=settings.cumulate)
@@ -148,8 +149,14 @@ def _scores(forecasts: pd.DataFrame, settings: Forecast) -> pd.DataFrame:
     for key, part in forecasts.groupby(KEYS, sort=False):
         actual, overlap = part["actual"].to_numpy(), -(-key[1] // settings.step)
         lags = overlap_lags(overlap) if settings.lags is None else settings.lags
-        found = compare(actual - part["forecast"].to_numpy(), actual - part["benchmark"].to_numpy(), lags)
+        found = compare(_errors(actual, part["forecast"]), _errors(actual, part["benchmark"]), lags)
         coverage = part["actual"].between(part["outcome_low"], part["outcome_high"]).mean()
         figures = (found.r2, found.rmse, found.benchmark_rmse, found.statistic, found.p_value, coverage, len(part))
         rows.append((*key, *figures))
     return pd.DataFrame(rows, columns=KEYS + SCORES)
+
+
+def _errors(actual: Floats, forecasts: pd.Series) -> Floats:
+    """Zero where a forecast is exact, so that rounding is not scored."""
+    errors = actual - forecasts.to_numpy()
+    return np.where(np.abs(errors) > ROUNDING * np.abs(actual).max(), errors, 0)

@@ -9,14 +9,14 @@ import pandas as pd
 from factorcli.commands.forecast import Forecast
 from factorcli.context import Context
 from factorcli.errors import DataError, MethodError, some
-from factorcli.inputs.align import align
 from factorcli.inputs.panel import Panel
 from factorcli.inputs.periods import skips, steps_of
-from factorcli.inputs.read import load
-from factorcli.inputs.sample import load_sample, select_assets
+from factorcli.inputs.read import read_panel
+from factorcli.inputs.sample import Sample, load_sample, on_periods, on_periods_of, select_assets
 from factorcli.inputs.screening import constant_series
 from factorcli.inputs.words import counted
 
+TARGETS_FRAME = "the targets' DataFrame"
 RECENT = 12
 """How far back to look for the usual number of predictors in a period."""
 MOST_CALENDAR = 10
@@ -44,30 +44,32 @@ class Series:
 
 def load_series(settings: Forecast, context: Context) -> Series:
     """Targets and regressors may be series that `--asset` and `--exclude` keep from being predictors."""
-    sample = load_sample(settings.replace(asset=None, exclude=None), context)
+    regresses = settings.method != "factor-var"
+    sample = load_sample(settings.replace(asset=None, exclude=None), context, keep_periods=not regresses)
     panel, predictors = sample.panel, select_assets(sample.panel, settings)
     calendar = _calendar(panel)
-    observed = [panel.take(columns=np.array(panel.find(dict.fromkeys(settings.regressor), "--regressor"), int))]
-    if sample.factors is not None and settings.method != "factor-var":
-        observed.append(sample.factors)
-    elif sample.factors is not None and not settings.risk_free:
-        context.warn("option_ignored", "--method factor-var takes no observed regressors, so --factors was ignored.")
-    names = tuple(name for part in observed for name in part.columns)
-    regressors = replace(panel, values=np.hstack([part.values for part in observed]), columns=names)
+    regressors = _regressors(sample, settings) if regresses else panel.take(columns=slice(0))
     targets = _targets(panel, predictors, settings, context)
-    series = Series(*(_on(part, calendar) for part in (predictors, targets, regressors)))
+    series = Series(*(on_periods(part, calendar) for part in (predictors, targets, regressors)))
     if settings.target or settings.targets:
         _require_variation(series.targets, "--target")
     _require_variation(series.regressors, "--regressor, --factor")
     return series.take(slice(_origin(series, settings, context) + 1))
 
 
+def _regressors(sample: Sample, settings: Forecast) -> Panel:
+    panel = sample.panel
+    parts = [panel.take(columns=np.array(panel.find(dict.fromkeys(settings.regressor), "--regressor"), int))]
+    parts += [sample.factors] if sample.factors else []
+    names = tuple(name for part in parts for name in part.columns)
+    return replace(panel, values=np.hstack([part.values for part in parts]), columns=names)
+
+
 def _targets(panel: Panel, predictors: Panel, settings: Forecast, context: Context) -> Panel:
     home = panel if settings.target else predictors
     if settings.targets is not None:
-        home = load(settings.targets, None, context, "targets").returns(settings.frequency, context)
-        shared = align([home, panel], Context())[0]
-        home = replace(shared, name="the targets' DataFrame") if settings.targets.path is None else shared
+        home = read_panel(settings.targets, None, context, "targets", settings.frequency)
+        home = on_periods_of(panel, home if settings.targets.path else replace(home, name=TARGETS_FRAME), context)
     return home.take(columns=home.find(dict.fromkeys(settings.target), "--target")) if settings.target else home
 
 
@@ -89,12 +91,6 @@ def _calendar(panel: Panel) -> pd.Index:
     if isinstance(index, pd.PeriodIndex):
         return pd.period_range(index[0], index[-1])
     return pd.Index(np.arange(index[0], index[-1] + 1, spacing))
-
-
-def _on(panel: Panel, calendar: pd.Index) -> Panel:
-    values = np.full((len(calendar), panel.n_assets), np.nan)
-    values[calendar.get_indexer(panel.index)] = panel.values
-    return replace(panel, values=values, index=calendar)
 
 
 def _require_variation(panel: Panel, flag: str) -> None:

@@ -14,9 +14,10 @@ from factorcli.analyses.forecast.predictors import prepare
 from factorcli.commands.forecast import Forecast
 from factorcli.context import Context
 from factorcli.core.arrays import Floats
-from factorcli.core.forecasting.direct import DirectFit, DirectMethod, History, fit_direct, mean_variances, overlap_lags
+from factorcli.core.forecasting.direct import DirectFit, DirectMethod, History, fit_direct, mean_variances
 from factorcli.core.forecasting.factor_var import FactorDynamics, fit_dynamics, fit_exposure
 from factorcli.core.forecasting.lags import Benchmark, autoregress, latest_values, lead
+from factorcli.core.forecasting.overlap import overlap_lags
 from factorcli.core.forecasting.tuning import FOLDS, Tuning, tune
 from factorcli.core.rank import automatic_rank
 from factorcli.core.supervised import Grid, Rule, default_grid
@@ -87,8 +88,7 @@ class Origin:
         tuning = tune(history, method, self._grid(history, method))
         rank, select = tuning.best
         fit, count = fit_direct(history, method, rank, select), len(history.rows)
-        lags, robust = self.settings.lags, self.settings.inference == "robust"
-        lags = overlap_lags(max(horizon for _, horizon in aims)) if lags is None else lags
+        lags, robust = self._lags(aims, method, count), self.settings.inference == "robust"
         variances = np.full(len(aims), np.nan) if method == "pls" else mean_variances(history, fit, lags, robust=robust)
         # Residuals understate the errors of a fit that chased its targets; the held-out folds do not.
         outcome_variances = np.maximum(fit.residual_variances + np.nan_to_num(variances), tuning.best_mean_squares)
@@ -107,6 +107,13 @@ class Origin:
             )
             for place, aim in enumerate(aims)
         ]
+
+    def _lags(self, aims: Sequence[Aim], method: DirectMethod, count: int) -> int:
+        if (lags := self.settings.lags) is None:
+            return overlap_lags(max(horizon for _, horizon in aims))
+        if lags >= count and method != "pls":
+            raise MethodError(f"--lags {lags} is too many for the {count} periods that train the forecast. Lower it.")
+        return lags
 
     def _target_lags(self, aims: Sequence[Aim]) -> dict[int, int]:
         """By target: the number given, or the most that its benchmarks take."""

@@ -10,6 +10,7 @@ from factorcli.analyses.forecast.data import Series
 from factorcli.analyses.forecast.prediction import Model, Prediction
 from factorcli.commands.forecast import Forecast
 from factorcli.core.distributions import normal_critical
+from factorcli.core.forecasting.overlap import newey_west_critical
 
 COUNTS = ("rank", "select", "target_lags", "n_training")
 
@@ -26,8 +27,8 @@ def results_table(
             **({"date": dates[one.horizon]} if dates[one.horizon] else {}),
             "forecast": one.value,
             "se": one.se,
-            "ci_low": one.value - critical * one.se,
-            "ci_high": one.value + critical * one.se,
+            "ci_low": one.value - _mean_margin(one, settings),
+            "ci_high": one.value + _mean_margin(one, settings),
             "outcome_low": one.value - critical * one.outcome_se,
             "outcome_high": one.value + critical * one.outcome_se,
             **{name: getattr(one, name) for name in COUNTS},
@@ -41,6 +42,11 @@ def results_table(
         results["n_forecasts"] = results["n_forecasts"].fillna(0).astype(int)
     rows = results.to_dict("records")
     return results.assign(reason=[one.reason or _reason(row) for one, row in zip(predictions, rows, strict=True)])
+
+
+def _mean_margin(one: Prediction, settings: Forecast) -> float:
+    lags = one.model.lags if one.model and settings.inference == "robust" and not np.isnan(one.se) else 0
+    return one.se * newey_west_critical(settings.significance, one.n_training or 0, lags)
 
 
 def _keys(one: Prediction, series: Series) -> dict[str, object]:
@@ -58,7 +64,7 @@ def _reason(row: dict[str, float]) -> str | None:
     elif not row["n_forecasts"]:
         reasons.append("No past forecast has a known outcome.")
     elif np.isnan(row["dm_statistic"] + row["oos_r2"]):
-        reasons.append("The past forecasts are too few, or too like the benchmark's, to be compared with them.")
+        reasons.append("The past forecasts are too few to compare, or the benchmark's are the same or exact.")
     return " ".join(reasons) or None
 
 

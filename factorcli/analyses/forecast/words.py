@@ -50,11 +50,11 @@ def _verdict(results: pd.DataFrame, settings: Forecast) -> str:
     significant = results["dm_p_value"] < settings.significance
     if len(results) > 1:
         better = results["oos_r2"] > 0
-        return (
-            f"Out of sample, {better.sum()} of the {len(results)} forecasts beat an autoregression, "
-            f"{(better & significant).sum()} of them significantly; {(~better & significant).sum()} did "
-            "significantly worse."
-        )
+        text = f"Out of sample, {better.sum()} of the {len(results)} forecasts beat an autoregression"
+        if results["dm_p_value"].isna().all():
+            return f"{text}, on too little evidence to test."
+        worse = (~better & significant).sum()
+        return f"{text}, {(better & significant).sum()} of them significantly; {worse} did significantly worse."
     row = results.iloc[0]
     if np.isnan(row["oos_r2"]):
         return "The backtest gave no score."
@@ -77,7 +77,7 @@ def views(results: pd.DataFrame, backtest: Backtest | None, settings: Forecast) 
         if len(backtest.selected):
             (target, horizon), part = first_selection(backtest)
             shares = part["predictor"].value_counts().div(part["origin"].nunique()).rename("windows")
-            top = shares[mean_positions(part).index[:SHOWN]].reset_index()
+            top = mean_positions(part).head(SHOWN).to_frame("mean_position").join(shares).reset_index()
             shown.append(View(top, f"Leading predictors of {target} at horizon {horizon}", percent=("windows",)))
     return shown
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from factorcli.core.arrays import Floats
-from factorcli.core.distributions import t_p_value
+from factorcli.core.forecasting.overlap import newey_west_p_value
 from factorcli.core.long_run import long_run_variance
 
 PERIODS_PER_LAG = 3
@@ -26,13 +26,14 @@ class Accuracy:
 def compare(errors: Floats, benchmark_errors: Floats, lags: int) -> Accuracy:
     """R² is one less the ratio of mean squared errors, (n,) each.
 
-    The statistic is the mean gain in squared error over its Newey-West standard error, against Student's t with n - 1
-    degrees of freedom. It needs ten forecasts, and three for each lag.
+    The statistic is the mean gain in squared error over its Newey-West standard error. It needs ten forecasts, and
+    three for each lag.
     """
     count, own, theirs = len(errors), np.mean(errors**2), np.mean(benchmark_errors**2)
     gains = benchmark_errors**2 - errors**2
     se = np.sqrt(max(float(long_run_variance(gains - gains.mean(), lags)), 0) / count)
     testable = count >= max(FEWEST_FORECASTS, PERIODS_PER_LAG * lags) and se > 1e-12 * theirs
     statistic = gains.mean() / se if testable else np.nan
+    p_value = newey_west_p_value(statistic, count, lags) if testable else np.nan
     r2 = 1 - own / theirs if theirs > 0 else np.nan
-    return Accuracy(r2, np.sqrt(own), np.sqrt(theirs), statistic, float(t_p_value(statistic, max(count - 1, 1))))
+    return Accuracy(r2, np.sqrt(own), np.sqrt(theirs), statistic, p_value)

@@ -93,11 +93,6 @@ def fit_direct(history: History, method: DirectMethod, rank: int, select: int | 
     )
 
 
-def overlap_lags(horizon: int) -> int:
-    """Newey-West lags for errors that overlap by horizon - 1 periods. Bartlett weights need twice that to cover it."""
-    return 2 * (horizon - 1)
-
-
 def mean_variances(history: History, fit: DirectFit, lags: int, *, robust: bool = False) -> Floats:
     """The variance of each forecast about the conditional mean, (d,): Phi_1 / T + Phi_2 / qN of Theorem 4.
 

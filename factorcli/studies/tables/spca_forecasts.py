@@ -8,8 +8,9 @@ import numpy as np
 
 from factorcli.core.arrays import Floats
 from factorcli.core.distributions import normal_critical
-from factorcli.core.forecasting.direct import DirectFit, DirectMethod, History, fit_direct, mean_variances, overlap_lags
+from factorcli.core.forecasting.direct import DirectFit, DirectMethod, History, fit_direct, mean_variances
 from factorcli.core.forecasting.lags import lead
+from factorcli.core.forecasting.overlap import overlap_lags
 from factorcli.core.forecasting.tuning import tune
 from factorcli.core.supervised import Grid
 from factorcli.studies.designs.spca_forecasts import ForecastSample, draw_forecast

@@ -24,7 +24,8 @@ def function(name: str) -> Analysis:
         return execute(command(**dict(zip([command.argument], arguments, strict=False)), **settings))
 
     first = inspect.Parameter(command.argument, inspect.Parameter.POSITIONAL_OR_KEYWORD)
-    keywords = {key: option for key, option in command.options.items() if key not in (first.name, "json", "quiet")}
+    unlisted = (first.name, "json", "quiet")
+    keywords = {key: option for key, option in command.options.items() if key not in unlisted and not option.hidden}
     rest = [inspect.Parameter(key, first.KEYWORD_ONLY, default=option.default) for key, option in keywords.items()]
     described = "\n".join(f"{key}: {option.help}" for key, option in keywords.items())
     analysis.__name__ = analysis.__qualname__ = name.replace("-", "_")

@@ -16,7 +16,8 @@ SHARED_FROM = 3
 HEAD = f"""# Command reference
 
 `make docs` writes this page from the commands' declarations. A flag `--max-rank`, the config key `max_rank` and the
-Python keyword `max_rank` are one setting. Every switch has an opposite (`--json`, `--no-json`). Every command but `run`
+Python keyword `max_rank` are one setting. Every switch has an opposite (`--json`, `--no-json`).
+`--seed`, `--draws`, `--jobs` and `--scheduler` are accepted even where they change nothing. Every command but `run`
 and `init` also takes:
 
 | Option | Meaning |

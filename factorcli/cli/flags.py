@@ -14,8 +14,8 @@ from factorcli.settings.kinds import Choice, Flag
 GROUPS = ("Analysis", "Reading", shared.SAMPLE, shared.OBSERVED, shared.METHOD, shared.OUTPUT, shared.RUNNING)
 
 
-def in_help_order(command: type[Settings], argument: str) -> list[tuple[str, Option]]:
-    options = [(name, option) for name, option in command.options.items() if name != argument]
+def in_help_order(command: type[Settings], argument: str, *, hidden: bool = False) -> list[tuple[str, Option]]:
+    options = [(name, o) for name, o in command.options.items() if name != argument and (hidden or not o.hidden)]
     return sorted(options, key=lambda item: GROUPS.index(item[1].group) if item[1].group in GROUPS else 0)
 
 
@@ -63,7 +63,7 @@ def parameters(command: type[Settings], argument: str) -> Iterator[inspect.Param
         metavar=argument.upper(), help=first.help, show_default=False, autocompletion=completer
     )
     yield parameter(argument, str | None, declaration)
-    for name, option in in_help_order(command, argument):
+    for name, option in in_help_order(command, argument, hidden=True):
         common: dict[str, Any] = {"help": describe(option), "rich_help_panel": option.group, "show_default": False}
         if isinstance(option.kind, Flag):
             for key in (name, f"no_{name}"):
@@ -71,7 +71,7 @@ def parameters(command: type[Settings], argument: str) -> Iterator[inspect.Param
                 yield parameter(key, bool, typer.Option(flag_name(key), hidden=hidden, **common), False)
         else:
             common |= {"metavar": metavar(option), "autocompletion": _completer(option.kind.choices)}
-            yield parameter(name, list[str] | None, typer.Option(flag_name(name), **common))
+            yield parameter(name, list[str] | None, typer.Option(flag_name(name), hidden=option.hidden, **common))
 
 
 def given_values(command: type[Settings], argument: str, parsed: dict[str, Any]) -> dict[str, Any]:

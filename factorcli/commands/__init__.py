@@ -4,11 +4,12 @@ The module `commands/test_break.py` declares `factorcli test-break`, and `analys
 """
 
 import pkgutil
+from dataclasses import replace
 from importlib import import_module
 from typing import ClassVar
 
 from factorcli.errors import UsageError, suggest
-from factorcli.settings.shared import WithOutput
+from factorcli.settings.shared import WithDraws, WithOutput, WithWorkers
 
 LATENT = "Latent factors"
 PRICING = "Asset pricing"
@@ -19,6 +20,8 @@ TOOLS = "Tools"
 class Command(WithOutput):
     """The settings of a command that yields a report. The subclass's docstring is its help."""
 
+    jobs: int
+    scheduler: str | None
     name: ClassVar[str]
     section: ClassVar[str]
     example: ClassVar[str]
@@ -27,6 +30,12 @@ class Command(WithOutput):
     """The setting that is given by position."""
     package: ClassVar[str] = "analyses"
     """Where the module that computes it is."""
+
+    def __init_subclass__(cls) -> None:
+        """A script may give every command its seed and workers. Where they change nothing, help does not list them."""
+        super().__init_subclass__()
+        for name, option in (WithDraws.options | WithWorkers.options).items():
+            cls.options.setdefault(name, replace(option, recorded=False, hidden=True))
 
 
 def command_names() -> list[str]:

@@ -8,7 +8,6 @@ from factorcli.settings.shared import (
     METHOD,
     OBSERVED,
     SAMPLE,
-    WithDraws,
     WithFactors,
     WithInference,
     WithLags,
@@ -27,12 +26,10 @@ USED_BY = {
     "var_order": ("factor-var",),
     "inference": ("spca", "pca", "sw"),
     **dict.fromkeys(("target_lags", "regressor", "factor", "one_at_a_time", "joint_horizons"), DIRECT_METHODS),
-    "draws": (),
-    "seed": (),
 }
 
 
-class Forecast(Command, WithSample, WithFactors, WithMaxRank, WithLags, WithInference, WithDraws, WithWorkers):
+class Forecast(Command, WithSample, WithFactors, WithMaxRank, WithLags, WithInference, WithWorkers):
     """Forecast series from the factors of many predictors, and test the forecasts out of sample."""
 
     name = "forecast"
@@ -68,8 +65,6 @@ class Forecast(Command, WithSample, WithFactors, WithMaxRank, WithLags, WithInfe
         Integer(1), None, "The lags in factor-var's autoregression. Default: chosen by BIC.", group=METHOD
     )
     lags: int | None = with_default(WithLags, "lags", None, "Newey-West lags. Default: 2 (horizon - 1).")
-    draws: int | None = with_default(WithDraws, "draws", None, "No effect: the folds are consecutive.")
-    seed: int = with_default(WithDraws, "seed", 0, "No effect: a forecast draws nothing at random.")
     backtest: bool = option(Flag(), False, "Also forecast from each past period, and score that.", group=BACKTEST)
     window: int | None = option(
         Integer(1), None, "Fit each forecast to only this many latest periods. Default: all.", group=BACKTEST

@@ -1,12 +1,12 @@
 from factorcli.commands import LATENT, Command
 from factorcli.errors import UsageError
-from factorcli.settings.declare import option, with_default
+from factorcli.settings.declare import option
 from factorcli.settings.kinds import Date, DateSpan, Span
 from factorcli.settings.loadings import WithLoadingTests
-from factorcli.settings.shared import WithDraws, WithGroups
+from factorcli.settings.shared import WithGroups
 
 
-class TestBreak(Command, WithLoadingTests, WithGroups, WithDraws):
+class TestBreak(Command, WithLoadingTests, WithGroups):
     """Test each asset for a change in its factor loadings, at a given date or at one that is searched for."""
 
     name = "test-break"
@@ -16,8 +16,6 @@ class TestBreak(Command, WithLoadingTests, WithGroups, WithDraws):
     at: str | None = option(Date(), None, "The first period after the break. Default: search for each asset's date.")
     before: Span | None = option(DateSpan(), None, "The periods of the first regime.")
     after: Span | None = option(DateSpan(), None, "The periods of the second regime; any in between are left out.")
-    draws: int | None = with_default(WithDraws, "draws", None, "No effect: even a search's p-values are not simulated.")
-    seed: int = with_default(WithDraws, "seed", 0, "No effect: nothing is drawn at random.")
 
     def check(self) -> None:
         if self.at and (self.before or self.after):

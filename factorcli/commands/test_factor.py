@@ -5,7 +5,6 @@ from factorcli.errors import UsageError
 from factorcli.settings.declare import option, with_default
 from factorcli.settings.kinds import DateSpan, Integer, Span
 from factorcli.settings.shared import (
-    WithDraws,
     WithFactors,
     WithInference,
     WithLags,
@@ -25,7 +24,6 @@ class TestFactor(
     WithInference,
     WithNoiseCovariance,
     WithLags,
-    WithDraws,
     WithVerdict,
     WithWorkers,
 ):
@@ -47,8 +45,6 @@ class TestFactor(
         None,
         "How residual correlations are thresholded. Default: hard if robust, soft if published.",
     )
-    draws: int | None = with_default(WithDraws, "draws", None, "No effect: this test's p-values are not simulated.")
-    seed: int = with_default(WithDraws, "seed", 0, "No effect: this test draws nothing at random.")
 
     def check(self) -> None:
         if not self.factors:

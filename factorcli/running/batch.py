@@ -68,9 +68,7 @@ def _read_ahead(settings: Command, inputs: dict[Any, Any]) -> None:
 
 
 def _compute_alone(inputs: dict[Any, Any], job: Job) -> Finished:
-    if job.settings.has("jobs"):
-        job = replace(job, settings=job.settings.replace(jobs=1, scheduler=None))
-    return _compute(inputs, job, no_progress)
+    return _compute(inputs, replace(job, settings=job.settings.replace(jobs=1, scheduler=None)), no_progress)
 
 
 def _compute(inputs: dict[Any, Any] | None, job: Job, progress: Progress) -> Finished:

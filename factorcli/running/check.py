@@ -108,7 +108,7 @@ def _locate(entry: dict[str, Any], report: Path, folder: Path | None) -> str:
 def _settings(stored: dict[str, Any], found: dict[str, str], path: Path, check: Check) -> Command:
     try:
         command = find_command(stored["command"])
-        running = {name: getattr(check, name) for name in ("threads", "jobs", "scheduler") if command.has(name)}
+        running = {name: getattr(check, name) for name in ("threads", "jobs", "scheduler")}
         return command(**{**map_paths(command, asked_settings(stored), lambda name: found.get(name, name)), **running})
     except UsageError as error:
         raise DataError(f"The settings in {path} cannot be run. {error}") from None

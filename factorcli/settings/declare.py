@@ -20,6 +20,7 @@ class Option:
     group: str
     many: bool
     recorded: bool
+    hidden: bool = False
 
     def parse(self, value: Any) -> Any:
         if value is None:

@@ -40,6 +40,11 @@ def test_automatic_choices_are_recorded_beside_what_was_asked():
     assert (report["settings"]["rank"], report["requested"]["rank"]) == (3, "auto")
 
 
+def test_a_seed_and_workers_are_accepted_where_they_change_nothing(cli):
+    plain = ("select-rank", SAMPLE / "returns.csv", "--json")
+    assert cli(*plain, "--seed", "7", "--draws", "9", "--jobs", "2") == cli(*plain)
+
+
 def test_a_misspelt_keyword_is_refused():
     with pytest.raises(factorcli.UsageError, match="Did you mean 'max_rank'"):
         factorcli.select_rank(SAMPLE / "returns.csv", maxrank=3)

@@ -116,7 +116,6 @@ def test_lags_reach_the_statistic(frames):
         ({"rank": 5}, "weak_last_factor"),
         ({"rank": 8}, "low_power"),
         ({"outliers": 2, "missing": "median"}, "median_fill_bias"),
-        ({"draws": 99}, "option_ignored"),
     ],
 )
 def test_warnings(frames, options, code):

@@ -160,7 +160,7 @@ def test_bad_requests_get_one_clear_message(cli, arguments, status, words):
 @pytest.mark.parametrize(
     ("method", "ignored"),
     [
-        ("pca", {"select": 5, "seed": 1, "draws": 9}),
+        ("pca", {"select": 5}),
         ("pls", {"inference": "published", "lags": 500}),
         ("factor-var", {"target_lags": 2, "regressor": "A1", "factors": monthly(np.eye(40)[:, :1] / 50, "G")}),
     ],

@@ -9,6 +9,7 @@ import subprocess
 import sys
 import time
 from contextlib import ExitStack
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -73,6 +74,16 @@ def test_local_workers_give_the_same_report_and_pass_errors_on():
     assert reports[0] == reports[1]
     with pytest.raises(MethodError, match="cannot do"):
         Runner(jobs=2).map(refuse, None, range(4), "")
+
+
+def working_directory(shared, item):
+    return Path.cwd()
+
+
+def test_reused_workers_follow_the_working_directory(tmp_path, monkeypatch):
+    for folder in (tmp_path, ROOT):
+        monkeypatch.chdir(folder)
+        assert Runner(jobs=2).map(working_directory, None, range(4), "") == [folder] * 4
 
 
 @pytest.fixture

@@ -30,8 +30,6 @@ NO_GROUP = "(no group)"
 def run(settings: TestBreak, context: Context) -> Outcome:
     panel, first_after = two_regimes(load_sample(settings, context).panel, settings)
     record_choices(settings, context)
-    if settings.draws or settings.seed:
-        context.warn("option_ignored", "--draws and --seed change nothing here: test-break draws nothing at random.")
     latent = fit_latent(panel, settings, context, overwrite=True)
     groups = None if settings.groups is None else load_groups(settings.groups, latent.panel, context)
     split = split_after_fit(latent, first_after)

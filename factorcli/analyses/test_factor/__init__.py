@@ -21,8 +21,6 @@ def run(settings: TestFactor, context: Context) -> Outcome:
         raise DataError("--factors holds only the risk-free rate. Add a file with a factor to test.")
     panel = sample.panel
     factors = pd.DataFrame(sample.factors.values, panel.index, list(sample.factors.columns))
-    if settings.draws or settings.seed:
-        context.warn("option_ignored", "--draws and --seed change nothing here: test-factor draws nothing at random.")
     context.chose("threshold", settings.threshold or DEFAULT_RULE[settings.inference])
     if settings.inference == "robust":
         context.chose("lags", settings.lags or 0)

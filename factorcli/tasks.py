@@ -1,14 +1,11 @@
 """The one way to run independent tasks: in this process, on local workers, or on a Dask cluster."""
 
-import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from factorcli.errors import MethodError
 from factorcli.threads import limit_threads
 
 if TYPE_CHECKING:
@@ -71,26 +68,10 @@ class Runner:
         if self.cluster is not None:
             return self.cluster.run(chunks, shared)
         if self.jobs > 1 and len(chunks) > 1:
-            return _on_local_workers(chunks, shared, self.jobs)
+            from factorcli.workers import run_on_workers
+
+            return run_on_workers(chunks, shared, self.jobs)
         return (chunk(shared) for chunk in chunks)
-
-
-def _on_local_workers(chunks: Sequence[Callable[[Any], list[Any]]], shared: Any, jobs: int) -> Iterator[list[Any]]:
-    from concurrent.futures.process import BrokenProcessPool
-
-    from joblib import Parallel, delayed
-
-    workers = Parallel(n_jobs=min(jobs, len(chunks)), return_as="generator", batch_size=1, mmap_mode="c")
-    try:
-        yield from workers(delayed(_in_folder)(Path.cwd(), chunk, shared) for chunk in chunks)
-    except BrokenProcessPool:
-        raise MethodError("A worker process was killed, most likely for want of memory. Lower --jobs.") from None
-
-
-def _in_folder(folder: Path, chunk: Callable[[Any], list[Any]], shared: Any) -> list[Any]:
-    """Workers are reused from run to run, and would keep the working directory of the first."""
-    os.chdir(folder)
-    return chunk(shared)
 
 
 @contextmanager

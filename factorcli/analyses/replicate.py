@@ -135,8 +135,8 @@ def _calibrate(settings: Replicate, context: Context) -> Outcome:
     table, counts = _side_by_side(results), _counts(results)
     inside = sum(m.cell.target[0] <= m.value <= m.cell.target[1] for m in measurements if m.cell.target)
     finding = (
-        f"With the noise of {panel.name}, robust inference meets {inside} of {counts['n_compared']} targets at a nominal "
-        f"5% or 95%, and misses {counts['n_disagree']} by more than simulation error. {study.notes}"
+        f"With the noise of {panel.name}, robust inference meets {inside} of {counts['n_compared']} targets at a "
+        f"nominal 5% or 95%, and misses {counts['n_disagree']} by more than simulation error. {study.notes}"
     )
     shares = ("published", "published_se", "robust", "robust_se")
     summary = {"n_assets": panel.n_assets, "n_periods": panel.n_periods, **counts, "passed": not counts["n_disagree"]}

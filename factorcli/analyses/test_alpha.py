@@ -164,7 +164,7 @@ def _warn_of_dependence(fit: Alphas, results: pd.DataFrame, context: Context) ->
             "correlated_residuals",
             "The residuals are correlated across assets, which multiplies the variance of the sum of squared t-ratios "
             f"by about {dependence:.1f}. Pesaran-Yamagata then rejects too often. "
-            "Rely on GRS, with fewer assets if need be.",
+            + ("Test fewer assets, so that GRS exists." if pd.isna(results["reject"].iloc[0]) else "Rely on GRS."),
         )
 
 

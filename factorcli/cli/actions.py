@@ -15,12 +15,15 @@ def analyse(command: type[Command], flags: dict[str, Any], config: Path | None, 
         configured = values_for(command, command.name, config) if config else {}
         settings = combine(command, configured, assignments or (), flags)
 
-    from factorcli.cli.console import progress_bars, show
+    from factorcli.cli.console import progress_bars, show, tell_failure
     from factorcli.running.execute import execute, exit_status
 
     report = execute(settings, progress_bars(settings.quiet))
     show(report, settings)
-    return exit_status(settings, report.to_dict())
+    status = exit_status(settings, report.to_dict())
+    if status and settings.quiet:
+        tell_failure(report.finding)
+    return status
 
 
 def run(command: type, flags: dict[str, Any], assignments: list[str] | None) -> int:

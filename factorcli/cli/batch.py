@@ -7,7 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from factorcli.cli.console import emit, show, tell, warn
+from factorcli.cli.console import emit, show, tell, tell_failure, warn
+from factorcli.errors import CHECK_FAILED_STATUS
 from factorcli.reports.outcome import Outcome, View
 from factorcli.reports.report import Report, as_json
 from factorcli.reports.text import printable
@@ -22,13 +23,15 @@ def follow(plan: Plan, jobs: Iterable[Finished]) -> int:
     """Returns the lowest status above 0 among the jobs, so that an error outranks a failed check."""
     rows = []
     for finished in jobs:
-        name = finished.job.name
+        prefix = f"{finished.job.name}: " * plan.is_batch
         if finished.status == "failed":
-            tell(f"Error: {f'{name}: ' * plan.is_batch}{finished.message}")
+            tell(f"Error: {prefix}{finished.message}")
         elif not plan.is_batch:
             _show_alone(finished, plan)
         elif finished.report is not None and not plan.settings.quiet:
-            warn(finished.report.warnings, f"{name}: ")
+            warn(finished.report.warnings, prefix)
+        if finished.exit_status == CHECK_FAILED_STATUS and plan.settings.quiet:
+            tell_failure(finished.message, prefix)
         rows.append(_row(finished))
     if plan.is_batch:
         show(_overview(plan, pd.DataFrame(rows)), plan.settings)

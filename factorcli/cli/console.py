@@ -37,6 +37,11 @@ def tell(message: str) -> None:
         print(printable(message, lines=True), file=sys.stderr)
 
 
+def tell_failure(finding: str, prefix: str = "") -> None:
+    """Cron sends mail for output, not for a status, so even a quiet run says that its check failed."""
+    tell(printable(f"Check failed: {prefix}{finding}"))
+
+
 def warn(warnings: Iterable[Mapping[str, str]], prefix: str = "") -> None:
     for warning in warnings:
         tell(printable(f"Warning: {prefix}{warning['message']}"))

@@ -9,13 +9,11 @@ from collections.abc import Sequence
 from contextlib import suppress
 from types import FrameType
 
-import typer
-
-from factorcli.cli.app import build_app
 from factorcli.errors import BUG_STATUS, OUT_OF_MEMORY, FactorcliError, MethodError, UsageError
 from factorcli.reports.text import printable
 
-INTERRUPTED_STATUS = 130
+SIGNALLED = 128
+"""A signal ends the process with this status plus its own number."""
 
 
 def run_cli(arguments: Sequence[str]) -> int:
@@ -25,8 +23,6 @@ def run_cli(arguments: Sequence[str]) -> int:
         return _fail(str(error), error.exit_status)
     except MemoryError:
         return _fail(OUT_OF_MEMORY, MethodError.exit_status)
-    except KeyboardInterrupt:
-        return INTERRUPTED_STATUS
     except BrokenPipeError:
         return 0
     except Exception:
@@ -35,8 +31,11 @@ def run_cli(arguments: Sequence[str]) -> int:
 
 
 def _run(arguments: Sequence[str]) -> int:
-    wanted = arguments[0] if arguments else None
-    program = typer.main.get_command(build_app(wanted))
+    import typer
+
+    from factorcli.cli.app import build_app
+
+    program = typer.main.get_command(build_app(arguments[0] if arguments else None))
     try:
         action = program.main(list(arguments) or ["--help"], prog_name="factorcli", standalone_mode=False)
     except typer.TyperException as error:
@@ -54,23 +53,43 @@ def _fail(message: str, status: int) -> int:
     return status
 
 
-def _terminate(number: int, frame: FrameType | None) -> None:
-    """Unwind, so that workers stop and a half-written result is cleared away."""
-    raise SystemExit(128 + number)
+def _silence(descriptor: int) -> None:
+    os.dup2(os.open(os.devnull, os.O_WRONLY), descriptor)
+
+
+class _Interruption:
+    """Unwind on a signal, so that workers stop and a half-written result is cleared away.
+
+    A library that is cut short in its import or its clean-up may complain, or raise something else. None of that is
+    shown, and `status` says how the run really ended.
+    """
+
+    def __init__(self) -> None:
+        self.status = 0
+
+    def __call__(self, number: int, frame: FrameType | None) -> None:
+        self.status = SIGNALLED + number
+        _silence(2)
+        raise KeyboardInterrupt
 
 
 def main() -> None:
+    interruption = _Interruption()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        if signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, interruption)
     for name in ("stdout", "stderr"):
         stream = getattr(sys, name)
         if stream is None:
             setattr(sys, name, io.StringIO())
         elif isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    signal.signal(signal.SIGTERM, _terminate)
-    status = run_cli(sys.argv[1:])
+    status = SIGNALLED + signal.SIGINT
+    with suppress(KeyboardInterrupt):
+        status = run_cli(sys.argv[1:])
     for stream in (sys.stdout, sys.stderr):
         try:
             stream.flush()
         except OSError:  # Python flushes again as it exits, and would complain
-            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
-    sys.exit(status)
+            _silence(stream.fileno())
+    sys.exit(interruption.status or status)

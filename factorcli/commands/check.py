@@ -19,7 +19,7 @@ class Check(Command, WithWorkers):
     package = "running"
     example = "factorcli check results/estimate/report.json"
 
-    report: Path = option(Folder(), None, "A report.json, or the folder that holds one.")
+    report: Path = option(Folder(), None, "A report.json, or a folder with one or, from a batch, several.")
     tolerance: float = option(Number(0), 1e-7, "The relative difference that a number may show.")
     inputs: Path | None = option(Folder(), None, "Look for the inputs in this folder, by their file names.")
 

@@ -5,6 +5,7 @@ from factorcli.errors import UsageError
 from factorcli.settings.declare import option, with_default
 from factorcli.settings.kinds import DateSpan, Integer, Span
 from factorcli.settings.shared import (
+    WithAdjustment,
     WithFactors,
     WithInference,
     WithLags,
@@ -24,6 +25,7 @@ class TestFactor(
     WithInference,
     WithNoiseCovariance,
     WithLags,
+    WithAdjustment,
     WithVerdict,
     WithWorkers,
 ):

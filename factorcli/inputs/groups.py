@@ -122,7 +122,9 @@ def _list_assets(table: Table, reading: Reading, assets: Sequence[str], context:
     if reading.asset_column is not None:
         column = table.find(reading.asset_column, "asset_column")
     else:
-        searched = [at for at in range(min(len(table.headers), 30)) if at not in row_numbers(table)] or [0]
+        # Beside a single other column, what look like row numbers are the assets' own.
+        numbering = row_numbers(table) if len(table.headers) > 2 else []
+        searched = [at for at in range(min(len(table.headers), 30)) if at not in numbering]
         searched = list(dict.fromkeys([*table.named(ASSET_NAMES), *searched]))
         column = max(searched, key=lambda at: len(spellings & set(map(loose, table.names(at)[1]))))
     codes, names = table.names(column)

@@ -30,7 +30,7 @@ def load_sample(settings: WithReturns, context: Context, *, keep_periods: bool =
     """The panel loses the periods that a file of factors lacks. With `keep_periods` the factors get gaps instead."""
     loaded = load(settings.panel, settings, context, "panel")
     observed = Observed(settings, context)
-    own_rate = settings.risk_free in loaded.panel.columns
+    own_rate = settings.risk_free in loaded.panel.columns and settings.risk_free not in observed.names
     panel = select_returns(loaded, settings, context, without=settings.risk_free if own_rate else None)
     factors = observed.factors(settings.factor) if isinstance(settings, WithFactors) else []
     rates = _risk_free(loaded, panel, observed, settings, context)

@@ -38,32 +38,36 @@ STYLE: dict[Any, Any] = {
     "pdf.fonttype": 42,
 }
 LABEL_WIDTH = 36
+FONTS = ("DejaVu Sans", "Noto Sans CJK JP", "Noto Sans CJK SC", "Arial Unicode MS", "Microsoft YaHei", "Malgun Gothic")
+"""The first comes with matplotlib. Any others that are installed supply the characters that it lacks."""
 
 
 @contextmanager
-def _matplotlib() -> Iterator[None]:
-    """Our style alone, and no remarks about an unwritable home or a glyph that the font lacks."""
+def _matplotlib() -> Iterator[list[warnings.WarningMessage]]:
+    """Our style alone, with no remarks about an unwritable home. Yields the warnings, which are not shown."""
     logger = logging.getLogger("matplotlib")
     level = logger.level
     logger.setLevel(logging.ERROR)
     try:
         import matplotlib.style
+        from matplotlib.font_manager import fontManager
 
-        with matplotlib.style.context(["default", STYLE]), warnings.catch_warnings():
-            warnings.simplefilter("ignore", UserWarning)
-            yield
+        fonts = {"font.family": [name for name in FONTS if name in fontManager.get_font_names()]}
+        with matplotlib.style.context(["default", STYLE | fonts]), warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", UserWarning)
+            yield caught
     finally:
         logger.setLevel(level)
 
 
-def save_chart(chart: Chart, folder: Path) -> Path:
-    """Write the chart as PDF and PNG, with no date inside either. Returns the PNG."""
+def save_chart(chart: Chart, folder: Path) -> bool:
+    """Write the chart as PDF and PNG, with no date inside either. Returns whether the fonts had every character."""
     folder.mkdir(exist_ok=True)
-    with _matplotlib():
+    with _matplotlib() as caught:
         figure = draw(chart)
         figure.savefig(folder / f"{chart.name}.png", dpi=200)
         figure.savefig(folder / f"{chart.name}.pdf", metadata={"CreationDate": None})
-    return folder / f"{chart.name}.png"
+    return not any("missing from" in str(warning.message) for warning in caught)
 
 
 def draw(chart: Chart) -> "Figure":
@@ -137,7 +141,7 @@ def _references(draw_line: Any, lines: Mapping[str, Any]) -> None:
 def _draw_lines(axes: "Axes", plot: Lines) -> None:
     for number, line in enumerate(plot.lines):
         x, colour = _positions(line.x), COLOURS[number % len(COLOURS)]
-        label = _listed(line.label) if len(plot.lines) > 1 else None
+        label = _listed(line.label) if len(plot.lines) + len(plot.horizontal) > 1 else None
         marker = "o" if line.markers or len(x) == 1 else ""
         width = 0.8 if len(x) > 150 else None
         style = "--" if line.dashed else "-"

@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 from jinja2 import Environment, StrictUndefined
 
+from factorcli.errors import some
 from factorcli.reports.cells import Column, cell_text, columns_of
 from factorcli.reports.figures import save_chart
 from factorcli.reports.outcome import StreamedTable
@@ -31,12 +32,13 @@ class Shown:
             yield [(cell, column.numeric) for cell, column in zip(cells, self.columns, strict=True)]
 
 
-def write_page(report: Report, path: Path) -> None:
-    figures = [
-        (chart, base64.b64encode(save_chart(chart, path.parent / "figures").read_bytes()).decode())
-        for chart in report.outcome.charts
-        if chart.plots
-    ]
+def write_page(report: Report, path: Path) -> Report:
+    """Returns the report with any warning about its figures."""
+    folder, charts = path.parent / "figures", [chart for chart in report.outcome.charts if chart.plots]
+    if illegible := [chart.name for chart in charts if not save_chart(chart, folder)]:
+        message = f"Some characters show as boxes in the figures ({some(illegible)}). Install the font Noto Sans CJK."
+        report = report.warned("missing_glyphs", message)
+    figures = [(chart, base64.b64encode((folder / f"{chart.name}.png").read_bytes()).decode()) for chart in charts]
     views = [
         Shown(
             view.title, columns_of(view.frame.head(view.max_rows), view.percent), _rest(len(view.frame), view.max_rows)
@@ -55,6 +57,7 @@ def write_page(report: Report, path: Path) -> None:
         pairs=_pairs,
     )
     path.write_bytes(page.encode(errors="xmlcharrefreplace"))
+    return report
 
 
 def _pairs(values: Mapping[str, Any]) -> list[tuple[str, str]]:

@@ -3,7 +3,7 @@
 import json
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -112,6 +112,9 @@ class Report:
     @property
     def tables(self) -> Mapping[str, pd.DataFrame]:
         return Tables(self.stored_tables)
+
+    def warned(self, code: str, message: str) -> "Report":
+        return replace(self, warnings=[*self.warnings, Notice(code=code, message=message)])
 
     def to_dict(self) -> dict[str, Any]:
         rows = plain(self.results.to_dict("records"))

@@ -7,7 +7,6 @@ from pathlib import Path
 
 import pandas as pd
 
-from factorcli.context import Notice
 from factorcli.errors import UsageError
 from factorcli.reports import folder as result_folder
 from factorcli.reports.latex import MOST_COLUMNS, MOST_ROWS, fits_a_paper, latex_table
@@ -17,6 +16,8 @@ from factorcli.reports.table_files import write_csv, write_parquet
 
 ENDINGS = {"csv": ".csv", "parquet": ".parquet", "latex": ".tex"}
 PAGE = "report.html"
+STORAGE_WARNINGS = {"edited_file_kept", "too_large_for_latex", "missing_glyphs"}
+"""These come from storing a report, not from its analysis."""
 
 
 def require_writable(folder: Path) -> None:
@@ -38,15 +39,13 @@ def store(report: Report, folder: Path, formats: Sequence[str] = (), *, html: bo
             if html:
                 from factorcli.reports.page import write_page
 
-                write_page(report, stage / PAGE)
+                report = write_page(report, stage / PAGE)
             written = sorted(path for path in stage.rglob("*") if path.is_file())
             files = {path.relative_to(stage).as_posix(): result_folder.sha256_of(path) for path in written}
             edited = result_folder.edited_files(folder, files, inputs)
-            notices = [
-                Notice(code="edited_file_kept", message=f"{name} had been edited, and is kept as {other}.")
-                for name, other in edited.items()
-            ]
-            report = replace(report, files=files, warnings=[*report.warnings, *notices])
+            for name, other in edited.items():
+                report = report.warned("edited_file_kept", f"{name} had been edited, and is kept as {other}.")
+            report = replace(report, files=files)
             (stage / result_folder.REPORT).write_bytes(report.to_json().encode())
             result_folder.publish(folder, files, inputs, edited)
     except OSError as error:
@@ -74,6 +73,7 @@ def _write_tables(report: Report, stage: Path, formats: Sequence[str]) -> Report
             path = stage / f"{name}{ENDINGS[form]}"
             write_table(table, path, form)
             table_files[name] = path.name
-    message = f"Written as CSV, being over {MOST_ROWS} rows or {MOST_COLUMNS} columns: {', '.join(too_large)}."
-    notices = [Notice(code="too_large_for_latex", message=message)] if too_large else []
-    return replace(report, table_files=table_files, warnings=[*report.warnings, *notices])
+    if too_large:
+        message = f"Written as CSV, being over {MOST_ROWS} rows or {MOST_COLUMNS} columns: {', '.join(too_large)}."
+        report = report.warned("too_large_for_latex", message)
+    return replace(report, table_files=table_files)

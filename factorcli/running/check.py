@@ -11,33 +11,57 @@ from factorcli.commands.check import Check
 from factorcli.context import Context
 from factorcli.errors import DataError, MethodError, UsageError, some
 from factorcli.inputs.fingerprint import fingerprint
-from factorcli.reports.folder import REPORT, stored_report
-from factorcli.reports.outcome import Outcome
+from factorcli.reports.folder import PENDING, REPORT, stored_report
+from factorcli.reports.outcome import Outcome, View
 from factorcli.reports.report import Report
-from factorcli.reports.store import ENDINGS, write_table
+from factorcli.reports.store import ENDINGS, STORAGE_WARNINGS, write_table
 from factorcli.running.compare import ABSENT, Comparison
 from factorcli.running.execute import compute, versions
 from factorcli.running.stored import asked_settings, map_paths
 from factorcli.settings.source import STDIN
 from factorcli.version import REPORT_SCHEMA_VERSION
 
-STORAGE_WARNINGS = {"edited_file_kept", "too_large_for_latex"}
-
 
 def run(settings: Check, context: Context) -> Outcome:
-    path = settings.report / REPORT if settings.report.is_dir() else settings.report
-    stored = _load(path)
+    paths = _reports(settings.report)
+    rows, n_numbers, sizes = [], 0, dict.fromkeys(("n_assets", "n_periods"))
+    for path in paths:
+        stored = _load(path)
+        comparison = _check(stored, path, settings, context)
+        rows += [{"report": str(path), **difference} for difference in comparison.differences]
+        n_numbers += comparison.n_numbers
+        if len(paths) == 1:
+            sizes = {key: stored["summary"].get(key) for key in sizes}
+    results = pd.DataFrame(rows, columns=["report", "where", "stored", "rerun", "n_differing"])
+    count = int(results["n_differing"].sum())
+    summary = {**sizes, "n_reports": len(paths), "n_numbers": n_numbers, "n_differences": count, "passed": not count}
+    checked = paths[0] if len(paths) == 1 else f"{settings.report} ({len(paths)} reports)"
+    finding = (
+        f"{checked} does not reproduce: {count:,} value{' differs' if count == 1 else 's differ'}."
+        if count
+        else f"{checked} reproduces: its inputs are unchanged, and {n_numbers:,} numbers agree within a relative "
+        f"{settings.tolerance:g}."
+    )
+    return Outcome(summary, results, finding, views=[View(results.drop(columns=["report"] * (len(paths) == 1)))])
+
+
+def _reports(path: Path) -> list[Path]:
+    """The report itself, the one in a folder, or else all those below it, as a batch leaves them."""
+    if not path.is_dir() or (path / REPORT).is_file():
+        return [path / REPORT if path.is_dir() else path]
+    return [found for found in sorted(path.rglob(REPORT)) if PENDING not in found.parts] or [path / REPORT]
+
+
+def _check(stored: dict[str, Any], path: Path, settings: Check, context: Context) -> Comparison:
     found = {entry["path"]: _locate(entry, path, settings.inputs) for entry in stored["inputs"]}
-    comparison = Comparison(settings.tolerance)
-    for name, digest in {
-        entry["path"]: entry["sha256"] for entry in stored["inputs"] if entry["path"] != STDIN
-    }.items():
+    hashes = {entry["path"]: entry["sha256"] for entry in stored["inputs"] if entry["path"] != STDIN}
+    comparison, now = Comparison(settings.tolerance), versions()
+    for name, digest in hashes.items():
         comparison.values(f"sha256 of {found[name]}", digest, fingerprint(found[name]))
     if changed := [
-        f"{n} {v} (now {versions()[n]})" for n, v in stored["versions"].items() if versions().get(n, v) != v
+        f"{name} {then} (now {now[name]})" for name, then in stored["versions"].items() if now.get(name, then) != then
     ]:
         context.warn("versions_differ", f"The report was made with {', '.join(changed)}.")
-
     again = _settings(stored, found, path, settings)
     try:
         rerun = compute(again, context.runner.progress)
@@ -48,18 +72,7 @@ def run(settings: Check, context: Context) -> Outcome:
     else:
         _compare(comparison, stored, rerun, type(again))
         _compare_tables(comparison, stored["tables"], rerun, path.parent, context)
-
-    results = pd.DataFrame(comparison.differences, columns=["where", "stored", "rerun", "n_differing"])
-    count = int(results["n_differing"].sum())
-    sizes = {key: stored["summary"].get(key) for key in ("n_assets", "n_periods")}
-    summary = {**sizes, "n_numbers": comparison.n_numbers, "n_differences": count, "passed": not count}
-    finding = (
-        f"{path} does not reproduce: {count:,} value{' differs' if count == 1 else 's differ'}."
-        if count
-        else f"{path} reproduces: its inputs are unchanged, and {comparison.n_numbers:,} numbers agree within a "
-        f"relative {settings.tolerance:g}."
-    )
-    return Outcome(summary, results, finding)
+    return comparison
 
 
 def _load(path: Path) -> dict[str, Any]:

@@ -26,7 +26,7 @@ class Kind:
 
     def parse(self, value: Any) -> Any:
         if isinstance(value, bool) or not isinstance(value, str | numbers.Real):
-            raise ValueError(f"must be text, not {value!r}.")
+            raise ValueError(f"must be text, such as a name, not a {type(value).__name__}.")
         return str(value)
 
     def schema(self) -> dict[str, Any]:
@@ -129,6 +129,11 @@ class Date(Kind):
         text = value.isoformat() if isinstance(value, date) else str(value).strip()
         if not any(character.isdigit() for character in text) or isinstance(value, list | tuple | dict):
             raise ValueError(f"must be a date such as 2008-01 or 2008-01-31, not {value!r}.")
+        if ISO_DATE.fullmatch(text) and "-" in text:
+            try:
+                date.fromisoformat(f"{text}-01"[:10])
+            except ValueError:
+                raise ValueError(f"is not in the calendar: {text}. Write the year, the month and the day.") from None
         return text
 
 

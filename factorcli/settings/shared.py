@@ -23,6 +23,8 @@ class WithPanel(Reading):
     def check(self) -> None:
         if self.panel is None and getattr(self, "argument", "panel") == "panel":
             raise UsageError("No panel was given. Name its file after the command, or as 'panel' in the config.")
+        if self.panel is not None and self.panel.name.lower().endswith((".yaml", ".yml")):
+            raise UsageError(f"{self.panel.name} is a config, not a panel. Give it as --config {self.panel.name}")
 
 
 class WithRange(Settings):
@@ -167,7 +169,7 @@ class WithOutput(Settings):
         group=OUTPUT, many=True, recorded=False,
     )  # fmt: skip
     html: bool = option(Flag(), False, "Also write report.html and figures to --out.", group=OUTPUT, recorded=False)
-    quiet: bool = option(Flag(), False, "Print only errors, and JSON if asked for.", group=OUTPUT, recorded=False)
+    quiet: bool = option(Flag(), False, "Print only errors, failed checks and --json.", group=OUTPUT, recorded=False)
     threads: int | None = option(Integer(1), None, "Threads for linear algebra.", group=RUNNING, recorded=False)
 
     def check(self) -> None:

@@ -50,6 +50,10 @@ class Input(Kind):
         raise ValueError(f"must be a path, a DataFrame, or a mapping with 'path', not {type(value).__name__}.")
 
     def _with_options(self, mapping: Mapping[str, Any]) -> Source:
+        if "path" not in mapping and not any(map(Reading.has, map(str, mapping))):
+            raise ValueError(
+                "is a mapping without 'path'. Give a file's path, or data as a pandas Series or DataFrame."
+            )
         try:
             options = dict(Reading.parse(key, value, f"'{key}'") for key, value in mapping.items() if key != "path")
         except UsageError as error:

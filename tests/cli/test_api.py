@@ -1,12 +1,13 @@
 import inspect
 import json
 
+import numpy as np
 import pandas as pd
 import pytest
 
 import factorcli
 from factorcli.commands import command_names
-from tests.support import SAMPLE
+from tests.support import SAMPLE, factor_panel, monthly
 
 
 def test_the_public_names_are_the_commands_and_a_few_classes():
@@ -52,3 +53,18 @@ def test_a_misspelt_keyword_is_refused():
 
 def test_functions_show_their_settings():
     assert inspect.signature(factorcli.test_break).parameters["significance"].default == 0.05
+
+
+def test_numbered_assets_can_be_weighted_and_grouped_by_a_series():
+    frame = monthly(factor_panel(np.random.default_rng(0), 80, 20, 2)[0]).set_axis(range(10001, 10021), axis=1)
+    sides = {"weights": pd.Series(0.05, frame.columns), "groups": pd.Series("all", frame.columns)}
+    risk = factorcli.systematic_risk(frame, rank=2, **sides).results.set_index("asset")
+    total = risk["systematic_variance"] + risk["idiosyncratic_variance"]
+    assert [total["portfolio"], total["all"]] == pytest.approx([frame.mean(axis=1).var(ddof=0)] * 2)
+
+
+def test_a_late_listing_is_named_where_its_risk_is_extrapolated():
+    frame = monthly(factor_panel(np.random.default_rng(0), 80, 20, 2)[0])
+    frame.iloc[:40, 3] = np.nan
+    warnings = {warning.code: warning.message for warning in factorcli.systematic_risk(frame, rank=2).warnings}
+    assert warnings["short_history"].startswith("A3 lacks")

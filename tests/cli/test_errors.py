@@ -1,7 +1,7 @@
 import pytest
 
 from factorcli.analyses import select_rank
-from tests.support import SAMPLE
+from tests.support import SAMPLE, Finished
 
 RETURNS = SAMPLE / "returns.csv"
 
@@ -21,6 +21,8 @@ RETURNS = SAMPLE / "returns.csv"
         (["estimate", "--config", "absent.yaml"], 2, "absent.yaml"),
         (["estimate", RETURNS, "--start", "2010-02", "--end", "2009"], 2, "is after --end"),
         (["test-break", RETURNS, "--before", "2010-02:2009-01", "--after", "2011:2012"], 2, "ends before it starts"),
+        (["test-break", RETURNS, "--at", "2014-13"], 2, "--at is not in the calendar"),
+        (["estimate", "configs/estimate.yaml"], 2, "--config configs/estimate.yaml"),
         (["estimate"], 2, "No panel was given"),
         (["estimate", SAMPLE / "retruns.csv"], 3, "returns.csv"),
         (["two-sample", RETURNS, "--against", "XADAA"], 3, "Did you mean 'XADA'?"),
@@ -60,6 +62,12 @@ def test_fail_on_reject_still_writes_the_result(cli, tmp_path):
     finished = cli("test-break", RETURNS, "--at", "2014-01", "--rank", "3", "--fail-on-reject", "--out", tmp_path)
     assert finished.status == 5
     assert (tmp_path / "results.csv").is_file()
+
+
+def test_a_quiet_run_is_silent_unless_its_check_fails(cli):
+    quiet = ("test-break", RETURNS, "--at", "2014-01", "--rank", "3", "--quiet")
+    assert cli(*quiet) == Finished(0, "", "")
+    assert cli(*quiet, "--fail-on-reject").err.startswith("Check failed: Loadings changed")
 
 
 def test_a_flag_given_twice_says_which_value_is_used(cli):

@@ -6,14 +6,25 @@ import pty
 import signal
 import subprocess
 import sys
+import time
 from contextlib import suppress
 
+import psutil
 import pytest
 
 from tests.support import ROOT, SAMPLE
 
 PROGRAM = [sys.executable, "-m", "factorcli"]
 RETURNS = str(SAMPLE / "returns.csv")
+
+
+def hear_interrupts():
+    """A shell's background jobs ignore them."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
+def is_working(parent):
+    return sum(child.cpu_times().user > 0.15 for child in parent.children()) >= 2
 
 
 def imported_by(*argument_lists):
@@ -53,13 +64,40 @@ def test_a_closed_pipe_ends_quietly_and_the_result_is_stored(tmp_path):
 def test_a_signal_ends_quietly(tmp_path, number, status):
     os.mkfifo(tmp_path / "c.yaml")
     command = [*PROGRAM, "select-rank", "--config", str(tmp_path / "c.yaml")]
-    restore = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)  # noqa: E731 - a background shell ignores it
     with (
-        subprocess.Popen(command, stderr=subprocess.PIPE, preexec_fn=restore) as process,
+        subprocess.Popen(command, stderr=subprocess.PIPE, preexec_fn=hear_interrupts) as process,
         (tmp_path / "c.yaml").open("w"),
     ):
         process.send_signal(number)
         assert (process.stderr.read(), process.wait()) == (b"", status)
+
+
+@pytest.mark.parametrize("killed", [False, True], ids=["Ctrl-C as they start", "parent killed"])
+def test_workers_end_with_their_parent(killed):
+    command = [
+        *PROGRAM,
+        "risk-premia",
+        RETURNS,
+        "--factors",
+        str(SAMPLE / "factors.csv"),
+        "--draws",
+        "5000",
+        "--jobs",
+        "2",
+    ]
+    with subprocess.Popen(
+        command, stderr=subprocess.PIPE, start_new_session=True, preexec_fn=hear_interrupts
+    ) as process:
+        try:
+            while process.poll() is None and not is_working(psutil.Process(process.pid)):
+                time.sleep(0.02)
+            process.kill() if killed else os.killpg(process.pid, signal.SIGINT)
+            errors = process.communicate(timeout=60)[1]  # returns once no worker holds the pipe
+        finally:
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
+    assert process.returncode == (-signal.SIGKILL if killed else 130)
+    assert killed or errors == b""
 
 
 def test_cron_has_no_terminal_locale_or_home(tmp_path):

@@ -133,3 +133,9 @@ def test_tiny_and_noiseless_panels_give_figures_or_reasons(n_periods, n_assets, 
 def test_fred_md_gives_the_variance_share_of_mccracken_and_ngs_code(real_data):
     report = factorcli.estimate(real_data / "macro/fredmd_current_2019.csv", rank=7, outliers=10)
     assert report.summary["variance_share"] == pytest.approx(0.448082, abs=1e-4)
+
+
+def test_a_series_called_asset_keeps_its_name_in_saved_tables():
+    panel = monthly(factor_panel(np.random.default_rng(0), 40, 12, 2)[0]).rename(columns={"A0": "asset"})
+    covariance = factorcli.estimate(panel, rank=2, save="covariance").tables["covariance"].set_index("asset_")
+    assert covariance.loc["asset", "asset"] == pytest.approx(panel["asset"].var(ddof=0))

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
+from statsmodels.stats.multitest import multipletests
 
 import factorcli
 from factorcli.errors import DataError, MethodError, UsageError
@@ -80,7 +81,7 @@ def test_a_test_period_works_with_the_rate_in_a_longer_file(frames):
 def test_each_window_is_a_run_of_its_own_with_its_own_universe(frames, inference):
     panel, factors = frames
     panel.iloc[:40, :10] = np.nan
-    options = {"max_missing": 0.5, "inference": inference}
+    options = {"max_missing": 0.5, "inference": inference, "adjust": "none"}
     rolling = run(panel, factors, window=60, step=15, **options).results
     assert list(rolling.n_assets[::2]) == [40, 50, 50]
     for (start, end), rows in rolling.groupby(["window_start", "window_end"]):
@@ -167,3 +168,8 @@ def test_the_papers_workflow_on_real_stocks(cli, real_data):
     means = pd.DataFrame(report["results"]).groupby("factor")[["r2", "reject"]].mean()
     assert means.r2["Mkt-RF"] > 0.9 > means.r2[["SMB", "HML"]].max()
     assert means.reject["Mkt-RF"] < means.reject[["SMB", "HML"]].min()
+
+
+def test_p_values_are_adjusted_over_all_factors_and_windows(frames):
+    results = run(*frames, window=60, step=15, adjust="holm").results
+    np.testing.assert_allclose(results["p_adjusted"], multipletests(results["p_value"], method="holm")[1])

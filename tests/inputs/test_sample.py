@@ -47,6 +47,13 @@ def test_of_two_risk_free_rates_the_first_is_used_with_a_warning():
     assert "risk_free_differs" in codes(context)
 
 
+def test_a_stock_that_shares_the_rates_name_stays_in_the_panel():
+    stocks = wide().rename(columns={wide().columns[0]: "RF"})
+    loaded, _ = sample(stocks, factors=factors(RF=0.002), risk_free="RF")
+    assert loaded.panel.columns == tuple(stocks.columns)
+    np.testing.assert_allclose(loaded.panel.values, stocks.to_numpy() - 0.002)
+
+
 def test_the_rate_may_be_a_column_of_the_panel():
     frame = wide().assign(bill=0.002)
     frame.iloc[0, -1] = np.nan

@@ -73,3 +73,11 @@ def test_a_report_of_a_later_format_is_refused(cli, stored):
     finished = cli("check", stored)
     assert finished.status == 3
     assert "Upgrade factorcli" in finished.err
+
+
+def test_a_folder_of_reports_is_checked_whole(cli, study):
+    for rank in (1, 2):
+        cli("estimate", "panel.csv", "--rank", rank, "--out", f"batch/rank-{rank}")
+    assert cli("check", "batch", "--json").report["summary"]["n_reports"] == 2
+    edit(study / "batch/rank-2/report.json", lambda report: report["summary"].update(variance_share=0.1))
+    assert differences(cli, "batch") == ["summary.variance_share"]

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from factorcli.core.arrays import Floats
-from factorcli.errors import DataError
 from factorcli.reports.charts import Chart
 from factorcli.reports.outcome import Outcome, StreamedTable, View
 
@@ -38,9 +37,9 @@ def factor_names(rank: int) -> list[str]:
 
 
 def wide_table(key: str, labels: Sequence[Any], columns: Sequence[str], values: Floats) -> pd.DataFrame:
-    """`values` under `columns`, after a first column of labels."""
-    if key in columns:
-        raise DataError(f"A series is named '{key}', as is the first column of a table to be saved. Rename the series.")
+    """`values` under `columns`, after a first column of labels. That column gives way to a series of the same name."""
+    while key in columns:
+        key += "_"
     frame = pd.DataFrame(values, columns=list(columns))
     frame.insert(0, key, list(labels))
     return frame

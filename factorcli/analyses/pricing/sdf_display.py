@@ -16,7 +16,10 @@ from factorcli.settings.pricing import SDF_METHODS
 SHARPE_COLUMNS = ["sharpe_in", "sharpe_out", "difference", "se"]
 MOST_PLOTS = 12
 VERDICTS = {
-    "missing-factor": "A priced factor is missing from {models}: out of sample, the SDF of {method} earns {evidence}.",
+    "missing-factor": (
+        "A priced factor is missing from {models}: out of sample and at some rank, chosen or not, the SDF of {method} "
+        "earns {evidence}."
+    ),
     "poor-test-assets": (
         "The test assets are too poor to judge {models}, which out of sample clearly beat{s} the SDF of {method} at "
         "every rank tried."

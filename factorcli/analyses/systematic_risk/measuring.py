@@ -17,6 +17,7 @@ from factorcli.inputs.groups import load_groups, load_weights
 from factorcli.inputs.panel import Panel
 
 PORTFOLIO = "portfolio"
+SHORT_HISTORY = 0.8
 FIGURES = {
     "systematic_variance": "systematic",
     "ci_low": "low",
@@ -53,6 +54,7 @@ def measure(latent: Latent, request: Request, context: Context) -> pd.DataFrame:
     settings, assets = request.settings, latent.panel.columns
     fit = observed_fit(latent, settings, context)
     warn_of_few_periods(fit.n_observed, fit.rank, "asset", context)
+    _warn_of_short_histories(np.array(assets)[fit.n_observed < SHORT_HISTORY * fit.n_periods], context)
     model = RiskModel(fit, settings.inference == "robust", settings.significance, settings.lags or 0)
     parts = [_portfolio(model, assets, request.weights, context)] if request.weights else []
     membership = np.array([request.groups.get(asset, "") for asset in assets])
@@ -61,6 +63,16 @@ def measure(latent: Latent, request: Request, context: Context) -> pd.DataFrame:
         parts.append(_combinations(model, groups, "group", members / members.sum(axis=0)))
     parts.append(_rows(assets, "asset", model.assets(), fit.n_observed))
     return pd.concat(parts, ignore_index=True)
+
+
+def _warn_of_short_histories(assets: np.ndarray, context: Context) -> None:
+    if assets.size:
+        context.warn(
+            "short_history",
+            f"{some(assets)} lack{'s' * (assets.size == 1)} over {1 - SHORT_HISTORY:.0%} of the periods. Systematic "
+            "variance is at the factors' volatility over the whole sample, so it can exceed the variance that such an "
+            "asset showed. For the risk in its own lifetime, set --start and --end.",
+        )
 
 
 def skipped_rows(request: Request, reason: str | None) -> pd.DataFrame:

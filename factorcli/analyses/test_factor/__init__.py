@@ -31,7 +31,7 @@ def _once(panel: Panel, factors: pd.DataFrame, settings: TestFactor, context: Co
     latent = fit_latent(panel, settings, context, overwrite=True)
     span = settings.span or min(max(DEFAULT_SPAN, 2 * latent.fit.rank), latent.fit.n_periods)
     rows = tested_rows(latent, Request(factors, span, settings), context)
-    results = _with_some_test(results_frame(rows))
+    results = _with_some_test(results_frame(rows, settings.adjust))
     if not settings.test_period:
         context.chose("span", span)
     summary = {**latent.summary(), **_counts(results), "test_start": rows[0]["start"], "test_end": rows[0]["end"]}
@@ -50,7 +50,7 @@ def _rolling(panel: Panel, factors: pd.DataFrame, settings: TestFactor, context:
         dates = {"start": panel.label(window.rows.stop - span), "end": window.end}
         skipped = [{"factor": name, **dates, "reason": window.reason} for name in factors]
         rows += [{**row, "window_start": window.start, "window_end": window.end} for row in window.result or skipped]
-    results = _with_some_test(results_frame(rows))
+    results = _with_some_test(results_frame(rows, settings.adjust))
     ends = panel.index[[window.rows.stop - 1 for window in windows]]
     return presentation.rolling_outcome(
         {**windows_summary(panel, windows), **_counts(results)}, results, ends, settings

@@ -9,12 +9,14 @@ import pandas as pd
 from factorcli.analyses.latent import Latent
 from factorcli.commands.test_factor import TestFactor
 from factorcli.context import Context
+from factorcli.core.adjust import adjust_p_values
 from factorcli.core.arrays import Indices
 from factorcli.core.distributions import chi_square_critical
 from factorcli.core.factors import FactorFit
 from factorcli.core.spanning.specification import SpanningTest, spanning_tests
 from factorcli.errors import MethodError, some
 from factorcli.memory import require_memory
+from factorcli.settings.shared import Adjustment
 
 FEWEST_PERIODS = 36
 FEWEST_ASSETS_PER_FACTOR = 10
@@ -79,8 +81,11 @@ def tested_rows(latent: Latent, request: Request, context: Context) -> list[dict
     return [{"factor": name, **_figures(test, settings.significance), **shared} for name, test in tests.items()]
 
 
-def results_frame(rows: list[dict[str, Any]]) -> pd.DataFrame:
-    return pd.DataFrame(rows, columns=list(COLUMNS)).astype(COLUMNS)
+def results_frame(rows: list[dict[str, Any]], adjust: Adjustment) -> pd.DataFrame:
+    results = pd.DataFrame(rows, columns=list(COLUMNS)).astype(COLUMNS)
+    adjusted = adjust_p_values(results["p_value"].to_numpy(float), adjust)
+    results.insert(results.columns.get_loc("p_value") + 1, "p_adjusted", adjusted)
+    return results
 
 
 def _rows_to_test(latent: Latent, request: Request) -> Indices:

@@ -19,6 +19,7 @@ develop: $(VENV)/.developed
 $(VENV)/.installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv $(VENV)
 	$(INSTALL) --editable .
+	$(BIN)/python -m compileall -q factorcli
 	touch $@
 
 $(VENV)/.developed: $(VENV)/.installed
@@ -59,4 +60,6 @@ calibration: install  ## Rewrite the table of docs/calibration.md; needs FACTORC
 	$(BIN)/python -m tools.study_pages calibration results/calibration
 
 bench: develop  ## Time each job beside its peer
+	$(BIN)/python -m compileall -q factorcli
 	$(BIN)/python -m benchmarks.run
+	$(BIN)/python -m benchmarks.reading

@@ -54,7 +54,15 @@ def row(job: str, ours: Measured, beside: str, peer: Measured, target: str, met:
 
 
 def faster(job: str, ours: Measured, beside: str, peer: Measured, times: float, key: str) -> Row:
-    return row(job, ours, beside, peer, f"{times:g} times", peer.seconds >= times * ours.seconds, key)
+    return row(
+        job,
+        ours,
+        beside,
+        peer,
+        f"{times:g} times" if times > 1 else "faster",
+        peer.seconds >= times * ours.seconds,
+        key,
+    )
 
 
 def tuning(folder: Path) -> Iterator[Row]:
@@ -80,7 +88,7 @@ def large(folder: Path) -> Iterator[Row]:
             ours = command(name, path, "--rank", RANK, "--inference", inference, *flags, repeats=2)
             met = ours.seconds <= allowed.seconds and ours.megabytes - estimate.megabytes < 8e-6 * LARGE[0] ** 2
             beside = "Two N×N×T products and the estimate"
-            yield row(f"`{name}` on it, {inference}", ours, beside, allowed, "1 time, no N×N array", met)
+            yield row(f"`{name}` on it, {inference}", ours, beside, allowed, "no slower, no N×N array", met)
 
 
 def select_rank(folder: Path) -> Iterator[Row]:

@@ -58,7 +58,9 @@ def calibration(folder: Path) -> str:
         for row in pd.read_csv(folder / name / "calibration.csv").to_dict("records"):
             first = dict(zip(("Method", "Measure", "Noise", "T"), (row[key] for key in keys), strict=True))
             cells = rows.setdefault(tuple(first.values()), first)
-            low, high = (float(end) for end in row["target"].split(" to ")) if pd.notna(row["target"]) else (-1, 1)
+            low, high = (
+                (float(end) for end in row["target"].lstrip("'").split(" to ")) if pd.notna(row["target"]) else (-1, 1)
+            )
             for inference in ("published", "robust"):
                 text = (
                     ""

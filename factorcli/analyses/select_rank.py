@@ -31,8 +31,8 @@ WHY_ED = "it looks for the edge of the noise, so it finds weak factors and toler
 def run(settings: SelectRank, context: Context) -> Outcome:
     panel = load_sample(settings, context).panel
     done = complete(panel, None, partial(_rank_for_filling, settings), settings, context)
-    require_fit_memory(done.values, copies=2)
-    data = centre(done.values, demean=done.demean, standardize=done.standardize, overwrite=context.cache is None).data
+    require_fit_memory(done.values, copies=0)
+    data = centre(done.values, demean=done.demean, standardize=done.standardize, overwrite=True).data
     criteria = apply_criteria(data, settings.max_rank)
     limit, count = criteria.max_rank, len(criteria.eigenvalues)
     if not criteria.ranks or limit < (settings.max_rank or 0):
@@ -44,7 +44,7 @@ def run(settings: SelectRank, context: Context) -> Outcome:
     context.chose("max_rank", limit)
     context.chose("standardize", done.standardize)
 
-    ranks = {**criteria.ranks, "act": correlation_rank(data, limit)}
+    ranks = {**criteria.ranks, "act": correlation_rank(data, limit, overwrite=True)}
     results = _results(ranks, criteria)
     criterion = "er" if ranks[settings.criterion] is None else settings.criterion
     context.chose("criterion", criterion)

@@ -3,17 +3,23 @@
 from pathlib import Path
 from typing import Any
 
+from factorcli.cli.flags import given_values
 from factorcli.commands import Command
+from factorcli.errors import UsageError
 
 
-def analyse(command: type[Command], flags: dict[str, Any], config: Path | None, assignments: list[str] | None) -> int:
-    if config is None and not assignments:
+def analyse(command: type[Command], parsed: dict[str, Any]) -> int:
+    configs, assignments = parsed.pop("config", None) or [], parsed.pop("set", None) or []
+    flags = given_values(command, command.argument, parsed)
+    if len(configs) > 1:
+        raise UsageError("--config takes one file. Merge them, or change single keys with --set.")
+    if not configs and not assignments:
         settings = command(**flags)
     else:
         from factorcli.inputs.config import combine, values_for
 
-        configured = values_for(command, command.name, config) if config else {}
-        settings = combine(command, configured, assignments or (), flags)
+        configured = values_for(command, command.name, Path(configs[0])) if configs else {}
+        settings = combine(command, configured, assignments, flags)
 
     from factorcli.cli.console import progress_bars, show, tell_failure
     from factorcli.running.execute import execute, exit_status
@@ -26,10 +32,11 @@ def analyse(command: type[Command], flags: dict[str, Any], config: Path | None, 
     return status
 
 
-def run(command: type, flags: dict[str, Any], assignments: list[str] | None) -> int:
+def run(command: type, parsed: dict[str, Any]) -> int:
     from factorcli.running.plan import plan_batch
 
-    plan = plan_batch(flags, assignments or ())
+    assignments = parsed.pop("set", None) or []
+    plan = plan_batch(given_values(command, "config", parsed), assignments)
 
     from factorcli.cli.batch import follow
     from factorcli.cli.console import progress_bars

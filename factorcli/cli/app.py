@@ -8,7 +8,8 @@ from typing import Annotated, Any
 
 import typer
 
-from factorcli.cli import actions, flags
+from factorcli.cli import actions
+from factorcli.cli.parameters import parameter, parameters
 from factorcli.commands import LATENT, PRICING, REGRESSIONS, TOOLS, Command, command_names, find_command
 from factorcli.settings.batch import Run
 from factorcli.settings.declare import Settings
@@ -39,7 +40,7 @@ def build_app(wanted: str | None = None) -> typer.Typer:
     app.callback()(_root)
     for command in ordered_commands([wanted] if wanted in command_names() else command_names()):
         config = typer.Option("--config", metavar="FILE", help=CONFIG_HELP, rich_help_panel=RUNNING, show_default=False)
-        extra = [flags.parameter("config", Path | None, config), _set_parameter()]
+        extra = [parameter("config", list[str] | None, config), _set_parameter()]
         _add(app, command, command.name, command.section, command.argument, command.example, actions.analyse, extra)
     _add(app, Run, "run", TOOLS, "config", Run.example, actions.run, [_set_parameter()])
     app.command("init", rich_help_panel=TOOLS, epilog=_example(INIT_EXAMPLE))(init)
@@ -48,7 +49,7 @@ def build_app(wanted: str | None = None) -> typer.Typer:
 
 def _set_parameter() -> inspect.Parameter:
     declared = typer.Option("--set", metavar="KEY=VALUE", help=SET_HELP, rich_help_panel=RUNNING, show_default=False)
-    return flags.parameter("set", list[str] | None, declared)
+    return parameter("set", list[str] | None, declared)
 
 
 def _example(line: str) -> str:
@@ -66,12 +67,11 @@ def _add(
     extra: list[inspect.Parameter],
 ) -> None:
     def callback(**parsed: Any) -> Action:
-        others = [parsed.pop(parameter.name) for parameter in extra]
-        return partial(action, command, flags.given_values(command, argument, parsed), *others)
+        return partial(action, command, parsed)
 
-    parameters = [*flags.parameters(command, argument), *extra]
-    vars(callback)["__signature__"] = inspect.Signature(parameters)
-    callback.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    declared = [*parameters(command, argument), *extra]
+    vars(callback)["__signature__"] = inspect.Signature(declared)
+    callback.__annotations__ = {item.name: item.annotation for item in declared}
     app.command(name, help=inspect.getdoc(command), epilog=_example(example), rich_help_panel=section)(callback)
 
 

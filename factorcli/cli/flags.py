@@ -1,12 +1,10 @@
-"""Turn a settings class into typer's parameters, and what typer parsed back into values."""
+"""Settings as flags: how help shows them, and from a command line to their values."""
 
-import inspect
 import sys
-from collections.abc import Callable, Iterator
-from typing import Annotated, Any
+from collections.abc import Sequence
+from typing import Any
 
-import typer
-
+from factorcli.errors import UsageError
 from factorcli.settings import shared
 from factorcli.settings.declare import Option, Settings, flag_name
 from factorcli.settings.kinds import Choice, Flag
@@ -43,37 +41,6 @@ def describe(option: Option) -> str:
     return " ".join(parts)
 
 
-def parameter(name: str, annotation: Any, declaration: Any, default: Any = None) -> inspect.Parameter:
-    kind = inspect.Parameter.KEYWORD_ONLY
-    return inspect.Parameter(name, kind, default=default, annotation=Annotated[annotation, declaration])
-
-
-def _completer(choices: tuple[str, ...]) -> Callable[[str], list[str]] | None:
-    def complete(incomplete: str) -> list[str]:
-        return [choice for choice in choices if choice.startswith(incomplete)]
-
-    return complete if choices else None
-
-
-def parameters(command: type[Settings], argument: str) -> Iterator[inspect.Parameter]:
-    """Every value arrives as text or not at all, so that the setting's own kind checks it."""
-    first = command.options[argument]
-    completer = _completer(first.kind.choices)
-    declaration = typer.Argument(
-        metavar=argument.upper(), help=first.help, show_default=False, autocompletion=completer
-    )
-    yield parameter(argument, str | None, declaration)
-    for name, option in in_help_order(command, argument, hidden=True):
-        common: dict[str, Any] = {"help": describe(option), "rich_help_panel": option.group, "show_default": False}
-        if isinstance(option.kind, Flag):
-            for key in (name, f"no_{name}"):
-                hidden = flag_name(key) != shown_flag(name, option)
-                yield parameter(key, bool, typer.Option(flag_name(key), hidden=hidden, **common), False)
-        else:
-            common |= {"metavar": metavar(option), "autocompletion": _completer(option.kind.choices)}
-            yield parameter(name, list[str] | None, typer.Option(flag_name(name), hidden=option.hidden, **common))
-
-
 def given_values(command: type[Settings], argument: str, parsed: dict[str, Any]) -> dict[str, Any]:
     """The checked values of the flags that were given."""
     values: dict[str, Any] = {}
@@ -88,6 +55,30 @@ def given_values(command: type[Settings], argument: str, parsed: dict[str, Any])
             value = value[-1]
         name, checked = command.parse(key, value, key.upper() if key == argument else None)
         if name in values:
-            raise typer.BadParameter(f"give {flag_name(name)} or {flag_name(f'no_{name}')}, not both.")
+            raise UsageError(f"Give {flag_name(name)} or {flag_name(f'no_{name}')}, not both.")
         values[name] = checked
     return values
+
+
+def parse_plain(command: type[Settings], argument: str, words: Sequence[str]) -> dict[str, Any] | None:
+    """What typer would parse from a line of known flags and one argument, or None for any other line.
+
+    Loading typer takes a quarter of a small run, so it is left to help, completion and mistakes.
+    """
+    switches = [name for name, option in command.options.items() if isinstance(option.kind, Flag)]
+    switched = {flag_name(key): key for name in switches for key in (name, f"no_{name}")}
+    valued = {
+        flag_name(name): name for name in (*command.options, "config", "set") if name not in (*switches, argument)
+    }
+    parsed: dict[str, Any] = {}
+    rest = iter(words)
+    for word in rest:
+        if word in switched:
+            parsed[switched[word]] = True
+        elif word in valued and (value := next(rest, None)) is not None:
+            parsed.setdefault(valued[word], []).append(value)
+        elif argument not in parsed and (word == "-" or not word.startswith("-")):
+            parsed[argument] = word
+        else:
+            return None
+    return parsed

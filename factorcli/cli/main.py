@@ -1,5 +1,6 @@
 """The entry point: run a command line, and turn whatever ends it into an exit status."""
 
+import gc
 import io
 import os
 import signal
@@ -9,9 +10,14 @@ from collections.abc import Sequence
 from contextlib import suppress
 from types import FrameType
 
+from factorcli.cli.actions import analyse
+from factorcli.cli.flags import parse_plain
+from factorcli.commands import command_names, find_command
 from factorcli.errors import BUG_STATUS, OUT_OF_MEMORY, FactorcliError, MethodError, UsageError
 from factorcli.reports.text import printable
 
+OBJECTS_BETWEEN_COLLECTIONS = 100_000
+"""Importing pandas makes many objects and no garbage."""
 SIGNALLED = 128
 """A signal ends the process with this status plus its own number."""
 
@@ -31,6 +37,14 @@ def run_cli(arguments: Sequence[str]) -> int:
 
 
 def _run(arguments: Sequence[str]) -> int:
+    if arguments and arguments[0] in command_names():
+        command = find_command(arguments[0])
+        if (parsed := parse_plain(command, command.argument, arguments[1:])) is not None:
+            return analyse(command, parsed)
+    return _run_with_typer(arguments)
+
+
+def _run_with_typer(arguments: Sequence[str]) -> int:
     import typer
 
     from factorcli.cli.app import build_app
@@ -74,6 +88,7 @@ class _Interruption:
 
 
 def main() -> None:
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     interruption = _Interruption()
     for number in (signal.SIGINT, signal.SIGTERM):
         if signal.getsignal(number) != signal.SIG_IGN:
@@ -92,4 +107,5 @@ def main() -> None:
             stream.flush()
         except OSError:  # Python flushes again as it exits, and would complain
             _silence(stream.fileno())
+    gc.freeze()  # or Python would spend a tenth of a small run collecting, just before it exits
     sys.exit(interruption.status or status)

@@ -6,11 +6,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from factorcli.core.f_quantile import f_quantile
+
+FEW, MOST_DF = 4, 100_000
+
 
 def _special() -> Any:
     import scipy.special
 
     return scipy.special
+
+
+def _are_few(df: ArrayLike) -> bool:
+    """A few critical values are found without scipy.special, whose import would be a third of a small run."""
+    distinct = np.unique(df)
+    return len(distinct) <= FEW and bool(np.all((distinct >= 1) & (distinct <= MOST_DF)))
 
 
 def normal_critical(significance: float) -> float:
@@ -25,7 +35,7 @@ def normal_p_value(statistic: ArrayLike) -> Any:
 
 def t_critical(significance: float, df: ArrayLike) -> Any:
     """Two-sided."""
-    return -_special().stdtrit(df, significance / 2)
+    return np.sqrt(f_critical(significance, 1, df)) if _are_few(df) else -_special().stdtrit(df, significance / 2)
 
 
 def t_p_value(statistic: ArrayLike, df: ArrayLike) -> Any:
@@ -41,8 +51,11 @@ def chi_square_p_value(statistic: ArrayLike, df: ArrayLike) -> Any:
     return _special().chdtrc(df, np.maximum(statistic, 0))
 
 
-def f_critical(significance: float, df1: ArrayLike, df2: ArrayLike) -> Any:
-    return _special().fdtri(df1, df2, 1 - significance)
+def f_critical(significance: float, df1: float, df2: ArrayLike) -> Any:
+    if not _are_few(df2):
+        return 1 / _special().fdtri(df2, df1, significance)
+    distinct, places = np.unique(df2, return_inverse=True)
+    return np.array([f_quantile(significance, df1, float(df)) for df in distinct])[places]
 
 
 def f_p_value(statistic: ArrayLike, df1: ArrayLike, df2: ArrayLike) -> Any:

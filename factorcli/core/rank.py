@@ -72,12 +72,12 @@ def edge_rank(eigenvalues: Floats, max_rank: int) -> int | None:
     return rank
 
 
-def correlation_rank(data: Floats, max_rank: int) -> int:
+def correlation_rank(data: Floats, max_rank: int, *, overwrite: bool = False) -> int:
     """ACT of Fan, Guo and Zheng (2022): the last bias-corrected correlation eigenvalue above 1 + sqrt(N / (T - 1))."""
     n_periods, n_assets = data.shape
-    scaled = data - data.mean(axis=0)
+    scaled = np.subtract(data, data.mean(axis=0), out=data if overwrite else None)
     lengths = np.sqrt(np.einsum("ti,ti->i", scaled, scaled))
-    scaled /= np.where(lengths > 0, lengths, 1)
+    scaled *= 1 / np.where(lengths > 0, lengths, 1)
     eigenvalues = np.zeros(n_assets)
     eigenvalues[: min(data.shape)] = gram_eigenvalues(scaled)
     for rank in range(min(max_rank, n_assets - 1), 0, -1):

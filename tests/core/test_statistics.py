@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 from statsmodels.stats.multitest import multipletests
@@ -36,3 +36,18 @@ def test_tails_match_scipy_stats():
     assert distributions.chi_square_p_value(9.0, 3) == pytest.approx(stats.chi2.sf(9, 3))
     assert distributions.f_critical(0.05, 3, 20) == pytest.approx(stats.f.isf(0.05, 3, 20))
     assert distributions.f_p_value(2.5, 3, 20) == pytest.approx(stats.f.sf(2.5, 3, 20))
+
+
+@settings(max_examples=300)
+@given(st.floats(1e-6, 0.99), st.integers(1, 40), st.floats(1, 1e5) | st.integers(1, 300))
+def test_critical_values_match_scipy_for_one_df_or_many(significance, df1, df2):
+    many = df2 + np.arange(6.0)
+    expected = 1 / stats.f.ppf(significance, many, df1)
+    assert distributions.f_critical(significance, df1, df2) == pytest.approx(expected[0], rel=1e-8)
+    assert distributions.f_critical(significance, df1, many) == pytest.approx(expected, rel=1e-8)
+    assert distributions.t_critical(significance, df2) == pytest.approx(stats.t.isf(significance / 2, df2), rel=1e-8)
+
+
+def test_critical_values_keep_their_shape_and_their_gaps():
+    found = distributions.t_critical(0.05, np.array([[5, np.nan], [np.inf, 5]]))
+    np.testing.assert_allclose(found, stats.t.isf(0.025, [[5, np.nan], [np.inf, 5]]))

@@ -1,0 +1,42 @@
+"""A settings class as typer's parameters."""
+
+import inspect
+from collections.abc import Callable, Iterator
+from typing import Annotated, Any
+
+import typer
+
+from factorcli.cli.flags import describe, in_help_order, metavar, shown_flag
+from factorcli.settings.declare import Settings, flag_name
+from factorcli.settings.kinds import Flag
+
+
+def parameter(name: str, annotation: Any, declaration: Any, default: Any = None) -> inspect.Parameter:
+    kind = inspect.Parameter.KEYWORD_ONLY
+    return inspect.Parameter(name, kind, default=default, annotation=Annotated[annotation, declaration])
+
+
+def _completer(choices: tuple[str, ...]) -> Callable[[str], list[str]] | None:
+    def complete(incomplete: str) -> list[str]:
+        return [choice for choice in choices if choice.startswith(incomplete)]
+
+    return complete if choices else None
+
+
+def parameters(command: type[Settings], argument: str) -> Iterator[inspect.Parameter]:
+    """Every value arrives as text or not at all, so that the setting's own kind checks it."""
+    first = command.options[argument]
+    completer = _completer(first.kind.choices)
+    declaration = typer.Argument(
+        metavar=argument.upper(), help=first.help, show_default=False, autocompletion=completer
+    )
+    yield parameter(argument, str | None, declaration)
+    for name, option in in_help_order(command, argument, hidden=True):
+        common: dict[str, Any] = {"help": describe(option), "rich_help_panel": option.group, "show_default": False}
+        if isinstance(option.kind, Flag):
+            for key in (name, f"no_{name}"):
+                hidden = flag_name(key) != shown_flag(name, option)
+                yield parameter(key, bool, typer.Option(flag_name(key), hidden=hidden, **common), False)
+        else:
+            common |= {"metavar": metavar(option), "autocompletion": _completer(option.kind.choices)}
+            yield parameter(name, list[str] | None, typer.Option(flag_name(name), hidden=option.hidden, **common))

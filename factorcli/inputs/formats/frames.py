@@ -95,7 +95,7 @@ def frame_digest(data: Any) -> str:
     if all(kind == np.float64 for kind in set(frame.dtypes)):
         width = max(1, HASHED_CELLS // max(1, len(frame)))
         for first in range(0, frame.shape[1], width):
-            digest.update(frame.iloc[:, first : first + width].to_numpy().tobytes("F"))
+            digest.update(frame.iloc[:, first : first + width].to_numpy().ravel("F").data)
     else:
         digest.update(_hashed(frame))
     return digest.hexdigest()

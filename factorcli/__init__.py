@@ -29,8 +29,30 @@ test_factor: "Analysis"
 treatment_effect: "Analysis"
 two_sample: "Analysis"
 
-__all__ = ["DataError", "FactorcliError", "MethodError", "Report", "UsageError", "__version__"]
-__all__ += list(__annotations__)
+__all__ = [
+    "DataError",
+    "FactorcliError",
+    "MethodError",
+    "Report",
+    "UsageError",
+    "__version__",
+    "check",
+    "estimate",
+    "forecast",
+    "inspect",
+    "panel_regress",
+    "replicate",
+    "risk_premia",
+    "sdf",
+    "select_rank",
+    "simulate",
+    "systematic_risk",
+    "test_alpha",
+    "test_break",
+    "test_factor",
+    "treatment_effect",
+    "two_sample",
+]
 
 
 def __getattr__(name: str) -> Any:

@@ -13,6 +13,8 @@ from factorcli.core.factors import FactorFit, centre, fit_centred, fit_factors
 TOLERANCE = 1e-6
 """McCracken and Ng's (2016) bound on the squared change of the common component, as a share of its own square. Where
 the squared residuals are smaller, it is a share of those."""
+LEAST_NOISE = 1e-8
+"""A panel without noise is held to this share of the common component instead."""
 PLAIN_STEPS, SHRUNK_STEPS = 150, 500
 INFLATION = 1.5
 """A fill that multiplies a series' volatility by more than this is feeding on itself."""
@@ -62,13 +64,19 @@ def _iterate(panel: Floats, rank: int, demean: bool, standardize: bool, *, shrun
             scores = scores * (1 - noise / np.maximum(eigenvalues, max(noise, 1e-300)))
         if previous is not None:
             size = np.sum(previous[0] ** 2)
-            change = size + np.sum(scores**2) - 2 * np.sum((previous[0].T @ scores) * (previous[1].T @ directions))
-            if change <= TOLERANCE * min(size, unexplained) + 1e-14 * size:
+            yardstick = min(size, max(unexplained, LEAST_NOISE * size))
+            if _squared_distance(previous, (scores, directions)) <= TOLERANCE * yardstick:
                 return Filling(filled, step, True, shrunk)
         previous = scores, directions
         common = np.matmul(scores, directions.T * centred.scales)
         np.add(common, centred.means, out=filled, where=gaps)
     return Filling(filled, step, False, shrunk)
+
+
+def _squared_distance(one: tuple[Floats, Floats], other: tuple[Floats, Floats]) -> float:
+    """Between two products of scores and directions, without forming either or subtracting their squares."""
+    triangle = np.linalg.qr(np.hstack([one[1], other[1]]), mode="r")
+    return float(np.sum((np.hstack([one[0], -other[0]]) @ triangle.T) ** 2))
 
 
 def _decomposer(shape: tuple[int, ...], rank: int) -> Callable[[Floats], tuple[Floats, Floats]]:

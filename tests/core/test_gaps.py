@@ -30,7 +30,7 @@ def test_em_keeps_observed_cells_and_fills_near_the_common_component():
 
 def test_the_warm_start_on_large_panels_settles_where_exact_steps_do(monkeypatch):
     gappy = listed_halfway(factor_panel(np.random.default_rng(2), 90, 70, 3)[0])
-    monkeypatch.setattr(gaps, "TOLERANCE", 1e-14)
+    monkeypatch.setattr(gaps, "TOLERANCE", 1e-20)
     monkeypatch.setattr(gaps, "PLAIN_STEPS", 1000)
     exact = fill_em(gappy, 3).values
     monkeypatch.setattr(gaps, "WARM_FROM", 0)

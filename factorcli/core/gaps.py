@@ -75,7 +75,7 @@ def _iterate(panel: Floats, rank: int, demean: bool, standardize: bool, *, shrun
 
 def _squared_distance(one: tuple[Floats, Floats], other: tuple[Floats, Floats]) -> float:
     """Between two products of scores and directions, without forming either or subtracting their squares."""
-    triangle = np.linalg.qr(np.hstack([one[1], other[1]]), mode="r")
+    triangle = np.asarray(np.linalg.qr(np.hstack([one[1], other[1]]), mode="r"))
     return float(np.sum((np.hstack([one[0], -other[0]]) @ triangle.T) ** 2))
 
 

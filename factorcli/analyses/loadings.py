@@ -87,7 +87,3 @@ def after_adjustment(counts: dict[str, Any], settings: WithLoadingTests) -> str:
     if settings.adjust == "none" or counts["n_tests"] == 1 or not counts["n_rejected"]:
         return "."
     return f", and {counts['n_rejected_adjusted']:,} after the {ADJUSTMENTS[settings.adjust]} adjustment."
-
-
-def level(settings: WithLoadingInference) -> str:
-    return f"the {100 * settings.significance:g}% level"

@@ -12,7 +12,7 @@ from factorcli.analyses.pricing.premia_results import results_table
 from factorcli.analyses.pricing.premia_tables import premia_by_rank, premia_tables
 from factorcli.analyses.pricing.sample import chosen_lags, load_test_assets, split_sample
 from factorcli.analyses.pricing.tuning import warn_of_ignored
-from factorcli.analyses.pricing.words import listed
+from factorcli.analyses.words import listed
 from factorcli.commands.risk_premia import RiskPremia
 from factorcli.context import Context
 from factorcli.errors import DataError, MethodError

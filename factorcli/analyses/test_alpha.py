@@ -14,7 +14,7 @@ from factorcli.analyses.pricing.sample import (
     require_independence,
     require_variation,
 )
-from factorcli.analyses.pricing.words import at_level, listed, per_period
+from factorcli.analyses.words import at_level, listed, per_period
 from factorcli.commands.test_alpha import TestAlpha
 from factorcli.context import Context
 from factorcli.core.adjust import adjust_p_values

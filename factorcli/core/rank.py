@@ -100,12 +100,6 @@ def covariance_ranks(eigenvalues: Floats, shape: tuple[int, int], max_rank: int)
     }
 
 
-def all_ranks(data: Floats, max_rank: int) -> dict[str, int | None]:
-    """All ten criteria on a centred (T, N) panel."""
-    shape = (data.shape[0], data.shape[1])
-    return {**covariance_ranks(eigenvalues_of(data), shape, max_rank), "act": correlation_rank(data, max_rank)}
-
-
 @dataclass(frozen=True)
 class Criteria:
     eigenvalues: Floats  # of X'X / (NT), descending, without the zeros

@@ -8,7 +8,7 @@ import pandas as pd
 from factorcli.analyses.pricing.premia_fits import Problem
 from factorcli.analyses.pricing.premia_results import standard_error_reason
 from factorcli.analyses.pricing.tuning import SCORE_NAMES
-from factorcli.analyses.pricing.words import at_level, listed, per_period
+from factorcli.analyses.words import at_level, listed, per_period
 from factorcli.reports.charts import Chart, Dots, HeatMap, Line, Lines
 from factorcli.reports.outcome import View
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 import pandas as pd
 
 from factorcli.analyses.pricing.sample import SplitSample
-from factorcli.analyses.pricing.words import listed
+from factorcli.analyses.words import listed
 from factorcli.commands.sdf import Sdf
 from factorcli.inputs.panel import PERIODS_PER_YEAR
 from factorcli.reports.charts import Chart, Line, Lines

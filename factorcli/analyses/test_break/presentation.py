@@ -4,7 +4,8 @@ from typing import Any
 
 import pandas as pd
 
-from factorcli.analyses.loadings import after_adjustment, level, verdict_counts
+from factorcli.analyses.loadings import after_adjustment, verdict_counts
+from factorcli.analyses.words import at_level
 from factorcli.commands.test_break import TestBreak
 from factorcli.inputs.words import counted
 from factorcli.reports.charts import Bars, Chart
@@ -47,7 +48,8 @@ def _finding(summary: dict[str, Any], ranked: pd.DataFrame, settings: TestBreak)
     else:
         when = f"at some date from {summary['start']} to {summary['end']}"
     tested, first = summary["n_tests"], ranked.iloc[0]
-    counts = f"Loadings changed {when} for {summary['n_rejected']:,} of {counted(tested, 'asset')} at {level(settings)}"
+    level = at_level(settings.significance)
+    counts = f"Loadings changed {when} for {summary['n_rejected']:,} of {counted(tested, 'asset')} at {level}"
     chance = f" With no break at all, about {tested * settings.significance:,.0f} would reject by chance."
     dated = f" The clearest is {first['asset']}, from {first.get('break_date')}."
     ending = dated if "break_date" in ranked and first["p_adjusted"] < settings.significance else ""
@@ -63,7 +65,8 @@ def _groups_chart(groups: pd.DataFrame, settings: TestBreak) -> Chart:
         "Assets with a break (%)",
         vertical={"By chance": 100 * settings.significance},
     )
-    return Chart("breaks_by_group", f"The share of each group whose loadings changed, at {level(settings)}.", [bars])
+    caption = f"The share of each group whose loadings changed, at {at_level(settings.significance)}."
+    return Chart("breaks_by_group", caption, [bars])
 
 
 def _changes_chart(strongest: pd.DataFrame) -> Chart:

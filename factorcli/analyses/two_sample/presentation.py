@@ -5,7 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from factorcli.analyses.loadings import after_adjustment, level
+from factorcli.analyses.loadings import after_adjustment
+from factorcli.analyses.words import at_level
 from factorcli.commands.two_sample import TwoSample
 from factorcli.inputs.words import counted
 from factorcli.reports.charts import Bars, Chart
@@ -30,10 +31,9 @@ def _finding(summary: dict[str, Any], first: pd.Series, settings: TwoSample) -> 
     names = f"{first['asset_a']} and {first['asset_b']}"
     if summary["n_tests"] == 1:
         verdict = "differ" if first["reject"] else "cannot be told apart"
-        return f"The loadings of {names} {verdict} at {level(settings)} (p = {first['p_value']:.2g})."
-    counts = (
-        f"Loadings differ in {summary['n_rejected']:,} of {counted(summary['n_tests'], 'pair')} at {level(settings)}"
-    )
+        return f"The loadings of {names} {verdict} at {at_level(settings.significance)} (p = {first['p_value']:.2g})."
+    level = at_level(settings.significance)
+    counts = f"Loadings differ in {summary['n_rejected']:,} of {counted(summary['n_tests'], 'pair')} at {level}"
     where = "; --out DIR writes every pair" if settings.all_pairs and settings.out is None else ""
     closest = "" if settings.pair else f" The hardest to tell apart are {names}{where}."
     return counts + after_adjustment(summary, settings) + closest

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from factorcli.tasks import Runner
+from factorcli.machine.tasks import Runner
 
 
 class Notice(dict[str, str]):

@@ -9,9 +9,9 @@ from factorcli.context import Context
 from factorcli.core.arrays import Floats, Mask
 from factorcli.core.gaps import fill_em, fill_median, settled_rank
 from factorcli.errors import DataError, MethodError, some
-from factorcli.inputs.gaps import apply_gap_rule
-from factorcli.inputs.panel import Panel
-from factorcli.memory import require_memory
+from factorcli.inputs.panels.gaps import apply_gap_rule
+from factorcli.inputs.tables.panel import Panel
+from factorcli.machine.memory import require_memory
 from factorcli.settings.shared import WithGaps
 
 FEWEST = 3

@@ -10,14 +10,14 @@ from factorcli.commands.inspect import Inspect
 from factorcli.context import Context
 from factorcli.core.arrays import Floats, blocks
 from factorcli.errors import some
-from factorcli.inputs.keys import NoDatesError
-from factorcli.inputs.panel import Panel
-from factorcli.inputs.read import Loaded, load
-from factorcli.inputs.sample import select_returns
-from factorcli.inputs.screening import constant_series, duplicated_series
-from factorcli.inputs.suspects import suspect_cells
-from factorcli.inputs.units import scale_of
-from factorcli.inputs.variables import load_records
+from factorcli.inputs.panels.read import Loaded, load
+from factorcli.inputs.panels.sample import select_returns
+from factorcli.inputs.panels.screening import constant_series, duplicated_series
+from factorcli.inputs.panels.suspects import suspect_cells
+from factorcli.inputs.panels.units import scale_of
+from factorcli.inputs.panels.variables import load_records
+from factorcli.inputs.tables.keys import NoDatesError
+from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.words import counted
 from factorcli.reports.charts import Chart, Line, Lines
 from factorcli.reports.outcome import Outcome, View

@@ -10,8 +10,8 @@ from factorcli.core.arrays import Floats
 from factorcli.core.factors import FactorFit, centre, fit_centred
 from factorcli.core.rank import Criteria, apply_criteria, automatic_rank
 from factorcli.core.strength import WEAK_BELOW, signal_to_noise
-from factorcli.inputs.panel import Panel
-from factorcli.memory import require_memory
+from factorcli.inputs.tables.panel import Panel
+from factorcli.machine.memory import require_memory
 from factorcli.settings.shared import WithGaps, WithLatentSample
 
 

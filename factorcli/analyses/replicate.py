@@ -8,7 +8,7 @@ import pandas as pd
 from factorcli.commands.replicate import CALIBRATION, Replicate
 from factorcli.context import Context
 from factorcli.errors import UsageError, suggest
-from factorcli.inputs.sample import load_sample
+from factorcli.inputs.panels.sample import load_sample
 from factorcli.reports.outcome import Outcome, View
 from factorcli.studies.calibration import calibration_study
 from factorcli.studies.catalogue import all_studies

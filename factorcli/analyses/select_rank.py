@@ -13,7 +13,7 @@ from factorcli.core.arrays import Floats
 from factorcli.core.factors import centre
 from factorcli.core.rank import EDGE_POINTS, Criteria, apply_criteria, correlation_rank
 from factorcli.errors import MethodError
-from factorcli.inputs.sample import load_sample
+from factorcli.inputs.panels.sample import load_sample
 from factorcli.reports.charts import Chart, Line, Lines
 from factorcli.reports.outcome import Outcome, View
 

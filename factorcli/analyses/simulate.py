@@ -10,7 +10,7 @@ import pandas as pd
 from factorcli.commands.simulate import Simulate
 from factorcli.context import Context
 from factorcli.errors import UsageError, suggest
-from factorcli.memory import require_memory
+from factorcli.machine.memory import require_memory
 from factorcli.reports.outcome import Outcome, View
 from factorcli.reports.report import plain
 from factorcli.settings.kinds import Flag, Integer, Kind, Number

@@ -29,8 +29,8 @@ from factorcli.core.pricing.alphas import (
     residual_dependence,
 )
 from factorcli.errors import MethodError, some
-from factorcli.inputs.gaps import apply_gap_rule
-from factorcli.inputs.panel import Panel
+from factorcli.inputs.panels.gaps import apply_gap_rule
+from factorcli.inputs.tables.panel import Panel
 from factorcli.reports.charts import Chart, Dots
 from factorcli.reports.outcome import Outcome, View
 

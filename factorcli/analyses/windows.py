@@ -7,7 +7,7 @@ from typing import Any, Generic, TypeVar
 from factorcli.analyses.latent import Latent, fit_latent
 from factorcli.context import Context, Notice
 from factorcli.errors import DataError, FactorcliError, MethodError
-from factorcli.inputs.panel import Panel
+from factorcli.inputs.tables.panel import Panel
 from factorcli.settings.shared import WithLatentSample
 
 Result = TypeVar("Result")

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from factorcli.errors import some
-from factorcli.inputs.panel import Panel
+from factorcli.inputs.tables.panel import Panel
 
 PERIODS = {"daily": "day", "weekly": "week", "monthly": "month", "quarterly": "quarter", "annual": "year"}
 

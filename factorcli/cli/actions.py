@@ -16,7 +16,7 @@ def analyse(command: type[Command], parsed: dict[str, Any]) -> int:
     if not configs and not assignments:
         settings = command(**flags)
     else:
-        from factorcli.inputs.config import combine, values_for
+        from factorcli.inputs.config.values import combine, values_for
 
         configured = values_for(command, command.name, Path(configs[0])) if configs else {}
         settings = combine(command, configured, assignments, flags)

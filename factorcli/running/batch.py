@@ -10,15 +10,15 @@ from typing import Any, Literal
 from factorcli.commands import Command
 from factorcli.context import Context
 from factorcli.errors import BUG_STATUS, OUT_OF_MEMORY, FactorcliError, MethodError
-from factorcli.inputs.fingerprint import fingerprint
-from factorcli.inputs.sample import load_sample
+from factorcli.inputs.formats.fingerprint import fingerprint
+from factorcli.inputs.panels.sample import load_sample
+from factorcli.machine.tasks import Progress, no_progress, open_runner
 from factorcli.reports.report import Report
 from factorcli.reports.store import require_writable, store
 from factorcli.running.execute import compute, exit_status
 from factorcli.running.plan import Job, Plan
 from factorcli.running.stored import unchanged_report
 from factorcli.settings.shared import WithReturns
-from factorcli.tasks import Progress, no_progress, open_runner
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from factorcli.commands import Command, find_command
 from factorcli.commands.check import Check
 from factorcli.context import Context
 from factorcli.errors import DataError, MethodError, UsageError, some
-from factorcli.inputs.fingerprint import fingerprint
+from factorcli.inputs.formats.fingerprint import fingerprint
 from factorcli.reports.folder import PENDING, REPORT, stored_report
 from factorcli.reports.outcome import Outcome, View
 from factorcli.reports.report import Report

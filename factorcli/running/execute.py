@@ -14,11 +14,11 @@ import pandas as pd
 from factorcli.commands import Command
 from factorcli.context import Context
 from factorcli.errors import CHECK_FAILED_STATUS
+from factorcli.machine.tasks import Progress, no_progress, open_runner
+from factorcli.machine.threads import limit_threads
 from factorcli.reports.report import Report, plain, with_reasons
 from factorcli.settings.declare import Settings
 from factorcli.settings.source import STDIN, Source
-from factorcli.tasks import Progress, no_progress, open_runner
-from factorcli.threads import limit_threads
 from factorcli.version import __version__
 
 

@@ -10,8 +10,8 @@ from typing import Any
 
 from factorcli.commands import Command, find_command
 from factorcli.errors import UsageError, suggest
-from factorcli.inputs.config import Values, combine, config_values, load_config, overlay, split_assignment
-from factorcli.inputs.config_yaml import Entries
+from factorcli.inputs.config.syntax import Entries
+from factorcli.inputs.config.values import Values, combine, config_values, load_config, overlay, split_assignment
 from factorcli.settings.batch import Run
 from factorcli.settings.source import Source
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from factorcli.core.arrays import Floats
 from factorcli.core.distributions import t_critical
+from factorcli.machine.tasks import Runner
 from factorcli.studies.study import Cell, Experiment, Study
-from factorcli.tasks import Runner
 
 FALSE_ALARM = 1e-4
 """The chance that a right cell is said to disagree: 5% shared among 500 cells."""

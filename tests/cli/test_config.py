@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from factorcli.commands.select_rank import SelectRank
 from factorcli.errors import UsageError
-from factorcli.inputs.config import combine, values_for
-from factorcli.inputs.config_yaml import parse_yaml
+from factorcli.inputs.config.syntax import parse_yaml
+from factorcli.inputs.config.values import combine, values_for
 from tests.support import SAMPLE
 
 

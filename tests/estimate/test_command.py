@@ -9,8 +9,8 @@ from statsmodels.multivariate.pca import PCA
 from statsmodels.tsa.stattools import acf
 
 import factorcli
-from factorcli import memory
 from factorcli.errors import MethodError
+from factorcli.machine import memory
 from tests.estimate.panels import correlated_panel
 from tests.support import SAMPLE, codes, factor_panel, monthly
 

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from factorcli.core.dynamics import autocovariances
+from factorcli.machine.tasks import Runner
 from factorcli.studies.designs.zzw import draw_factors
 from factorcli.studies.measure import measure
 from factorcli.studies.tables import fyz_coverage, rank_criteria, zzw
-from factorcli.tasks import Runner
 
 STUDIES = fyz_coverage.STUDIES + zzw.STUDIES + rank_criteria.STUDIES
 

@@ -3,10 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from factorcli.machine.tasks import Runner
 from factorcli.studies.designs.spca_forecasts import draw_forecast
 from factorcli.studies.measure import measure
 from factorcli.studies.tables.spca_forecasts import GAPS, STUDIES
-from factorcli.tasks import Runner
 
 
 def test_the_design_has_the_stated_moments():

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from factorcli.context import Context
-from factorcli.inputs.read import read_panel
-from factorcli.inputs.sample import load_sample
+from factorcli.inputs.panels.read import read_panel
+from factorcli.inputs.panels.sample import load_sample
 from factorcli.settings.shared import WithFactors, WithSample
 from factorcli.settings.source import Input
 

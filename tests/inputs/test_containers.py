@@ -14,8 +14,8 @@ import pytest
 
 from factorcli.context import Context
 from factorcli.errors import DataError
-from factorcli.inputs import limits
-from factorcli.inputs.read import read_panel
+from factorcli.inputs.formats import limits
+from factorcli.inputs.panels.read import read_panel
 from tests.inputs.helpers import MONTHS, NAMES, VALUES, assert_is_the_panel, long, read, source, wide
 from tests.support import codes
 
@@ -138,7 +138,7 @@ def test_jobs_of_a_batch_share_a_reading_but_not_its_memory(write, monkeypatch):
     path, cache = write("date,A\n2000-01,0.01\n2000-02,-99.99\n2000-03,-0.02\n"), {}
     first, second = Context(cache=cache), Context(cache=cache)
     read_panel(source(path), None, first).values[:] = 0
-    monkeypatch.setattr("factorcli.inputs.recording.open_table", None)
+    monkeypatch.setattr("factorcli.inputs.panels.recording.open_table", None)
     np.testing.assert_array_equal(read_panel(source(path), None, second).values[:, 0], [0.01, np.nan, -0.02])
     assert (second.warnings, second.inputs) == (first.warnings, first.inputs)
     assert codes(second) == {"missing_codes"}

@@ -8,7 +8,7 @@ import pytest
 
 from factorcli.context import Context
 from factorcli.errors import DataError
-from factorcli.inputs.variables import load_records
+from factorcli.inputs.panels.variables import load_records
 from tests.inputs.helpers import FRENCH, MONTHS, NAMES, VALUES, assert_is_the_panel, long, message, read, source, wide
 from tests.support import codes
 

@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 
 from factorcli.context import Context
 from factorcli.errors import DataError
-from factorcli.inputs.gaps import apply_gap_rule
-from factorcli.inputs.screening import quartiles
+from factorcli.inputs.panels.gaps import apply_gap_rule
+from factorcli.inputs.panels.screening import quartiles
 from factorcli.settings.shared import WithGaps
 from tests.inputs.helpers import message, read, wide
 from tests.support import codes

@@ -6,8 +6,8 @@ import pytest
 
 from factorcli.context import Context
 from factorcli.errors import DataError
-from factorcli.inputs.groups import load_groups, load_weights
-from factorcli.inputs.variables import load_records, load_variables
+from factorcli.inputs.panels.groups import load_groups, load_weights
+from factorcli.inputs.panels.variables import load_records, load_variables
 from tests.inputs.helpers import MONTHS, VALUES, message, read, source, wide
 from tests.support import codes
 

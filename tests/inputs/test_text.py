@@ -7,7 +7,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from factorcli.errors import DataError, UsageError
-from factorcli.inputs import numbers
+from factorcli.inputs.tables import numbers
 from factorcli.settings.reading import Reading
 from tests.inputs.helpers import FRENCH, NAMES, VALUES, assert_is_the_panel, long, message, read, wide
 from tests.support import codes

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import factorcli
+from factorcli.machine.tasks import Runner
 from factorcli.studies.designs.spca_pricing import NOISE_VOLATILITY, SCENARIOS, draw_economy, simulate
 from factorcli.studies.measure import measure
 from factorcli.studies.tables.spca_pricing import STUDIES
-from factorcli.tasks import Runner
 
 
 def test_the_designs_true_moments_are_those_of_a_long_sample():

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from factorcli.inputs import recording
+from factorcli.inputs.panels import recording
 from factorcli.running import execute
 
 BATCH = """\

@@ -16,10 +16,10 @@ import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import factorcli
-from factorcli import memory
 from factorcli.analyses import select_rank
 from factorcli.errors import MethodError
-from factorcli.tasks import Runner, open_runner
+from factorcli.machine import memory
+from factorcli.machine.tasks import Runner, open_runner
 from tests.support import ROOT, SAMPLE
 
 ROLLING = {"rank": 3, "window": 60, "step": 30}
@@ -122,7 +122,7 @@ def test_a_cluster_gives_the_same_results_and_survives_a_killed_worker(scheduler
 
 
 def test_an_unreachable_scheduler_is_a_clear_error(cli, monkeypatch):
-    monkeypatch.setattr("factorcli.cluster.CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr("factorcli.machine.cluster.CONNECT_SECONDS", 0.3)
     with socket.socket() as reserved:
         reserved.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{reserved.getsockname()[1]}"

@@ -8,7 +8,7 @@ from factorcli.analyses.estimate.saved import common_part, covariance_part, requ
 from factorcli.analyses.latent import fit_latent
 from factorcli.commands.estimate import Estimate
 from factorcli.context import Context
-from factorcli.inputs.sample import load_sample
+from factorcli.inputs.panels.sample import load_sample
 from factorcli.reports.outcome import Outcome
 from factorcli.settings.declare import flag_name
 

@@ -15,7 +15,7 @@ from factorcli.core.intervals.published import published_uncertainty
 from factorcli.core.intervals.regions import Regions, Uncertainty
 from factorcli.core.intervals.robust import robust_uncertainty
 from factorcli.errors import MethodError, some
-from factorcli.memory import require_memory
+from factorcli.machine.memory import require_memory
 from factorcli.reports.charts import Chart, Line, Lines
 
 FEW = 30

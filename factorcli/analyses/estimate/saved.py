@@ -11,9 +11,9 @@ from factorcli.commands.estimate import Estimate
 from factorcli.context import Context
 from factorcli.core.arrays import Floats, blocks
 from factorcli.core.noise import NoiseCovariance
-from factorcli.inputs.gaps import apply_gap_rule
-from factorcli.inputs.panel import Panel
-from factorcli.memory import ALWAYS_FITS, require_memory
+from factorcli.inputs.panels.gaps import apply_gap_rule
+from factorcli.inputs.tables.panel import Panel
+from factorcli.machine.memory import ALWAYS_FITS, require_memory
 from factorcli.reports.outcome import StreamedTable
 
 BYTES_PER_ENTRY = 16

@@ -11,9 +11,9 @@ from factorcli.core.arrays import Floats, Indices
 from factorcli.core.factors import centre
 from factorcli.core.rank import automatic_rank
 from factorcli.errors import DataError
-from factorcli.inputs.gaps import apply_gap_rule
-from factorcli.inputs.panel import Panel
-from factorcli.memory import require_memory
+from factorcli.inputs.panels.gaps import apply_gap_rule
+from factorcli.inputs.tables.panel import Panel
+from factorcli.machine.memory import require_memory
 
 WORKING_COPIES = 8
 

@@ -15,8 +15,8 @@ from factorcli.core.pricing.betas import first_redundant
 from factorcli.core.pricing.market import Market
 from factorcli.core.pricing.prepare import ar1_innovations, blank_outliers, fill_from_average
 from factorcli.errors import DataError, MethodError, some
-from factorcli.inputs.panel import Panel
-from factorcli.inputs.sample import load_sample
+from factorcli.inputs.panels.sample import load_sample
+from factorcli.inputs.tables.panel import Panel
 from factorcli.settings.kinds import Span
 from factorcli.settings.pricing import WithTestAssets, WithTuning
 

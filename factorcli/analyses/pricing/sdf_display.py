@@ -8,7 +8,7 @@ import pandas as pd
 from factorcli.analyses.pricing.sample import SplitSample
 from factorcli.analyses.words import listed
 from factorcli.commands.sdf import Sdf
-from factorcli.inputs.panel import PERIODS_PER_YEAR
+from factorcli.inputs.tables.panel import PERIODS_PER_YEAR
 from factorcli.reports.charts import Chart, Line, Lines
 from factorcli.reports.outcome import View
 from factorcli.settings.pricing import SDF_METHODS

@@ -8,8 +8,8 @@ from factorcli.commands.panel_regress import PanelRegress
 from factorcli.context import Context
 from factorcli.core.arrays import Floats, Mask
 from factorcli.errors import DataError, some
-from factorcli.inputs.panel import Panel
-from factorcli.inputs.variables import load_variables
+from factorcli.inputs.panels.variables import load_variables
+from factorcli.inputs.tables.panel import Panel
 from factorcli.settings.kinds import Span
 
 

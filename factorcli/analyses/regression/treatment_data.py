@@ -17,7 +17,7 @@ from factorcli.core.factors import Centred, centre
 from factorcli.core.rank import apply_criteria
 from factorcli.core.regression.fixed_order import generous_rank
 from factorcli.errors import DataError, some, suggest
-from factorcli.inputs.panel import Panel
+from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.words import counted
 from factorcli.settings.kinds import Span
 

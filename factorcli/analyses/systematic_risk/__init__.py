@@ -9,9 +9,9 @@ from factorcli.analyses.systematic_risk.measuring import Request, load_request, 
 from factorcli.analyses.windows import Window, map_windows, window_rows, windows_summary
 from factorcli.commands.systematic_risk import SystematicRisk
 from factorcli.context import Context
-from factorcli.inputs.panel import Panel
-from factorcli.inputs.sample import load_sample
-from factorcli.memory import require_memory
+from factorcli.inputs.panels.sample import load_sample
+from factorcli.inputs.tables.panel import Panel
+from factorcli.machine.memory import require_memory
 from factorcli.reports.outcome import Outcome
 
 BYTES_PER_ROW = 1500

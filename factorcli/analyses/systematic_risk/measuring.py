@@ -13,8 +13,8 @@ from factorcli.commands.systematic_risk import SystematicRisk
 from factorcli.context import Context
 from factorcli.core.loadings.risk import Risk, RiskModel
 from factorcli.errors import some
-from factorcli.inputs.groups import load_groups, load_weights
-from factorcli.inputs.panel import Panel
+from factorcli.inputs.panels.groups import load_groups, load_weights
+from factorcli.inputs.tables.panel import Panel
 
 PORTFOLIO = "portfolio"
 SHORT_HISTORY = 0.8

@@ -18,8 +18,8 @@ from factorcli.core.loadings.scores import ChiSquareTest
 from factorcli.core.loadings.search import candidate_splits, largest_statistic, least_squares_splits
 from factorcli.core.noise import NoiseCovariance
 from factorcli.errors import MethodError, some
-from factorcli.inputs.groups import load_groups
-from factorcli.inputs.sample import load_sample
+from factorcli.inputs.panels.groups import load_groups
+from factorcli.inputs.panels.sample import load_sample
 from factorcli.inputs.words import counted
 from factorcli.reports.outcome import Outcome
 

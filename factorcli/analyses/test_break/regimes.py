@@ -7,7 +7,7 @@ import numpy as np
 from factorcli.analyses.latent import Latent
 from factorcli.commands.test_break import TestBreak
 from factorcli.errors import DataError, UsageError
-from factorcli.inputs.panel import Panel
+from factorcli.inputs.tables.panel import Panel
 from factorcli.settings.kinds import Span
 
 

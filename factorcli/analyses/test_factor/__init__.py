@@ -10,8 +10,8 @@ from factorcli.commands.test_factor import DEFAULT_SPAN, TestFactor
 from factorcli.context import Context
 from factorcli.core.spanning.specification import DEFAULT_RULE
 from factorcli.errors import DataError, MethodError
-from factorcli.inputs.panel import Panel
-from factorcli.inputs.sample import load_sample
+from factorcli.inputs.panels.sample import load_sample
+from factorcli.inputs.tables.panel import Panel
 from factorcli.reports.outcome import Outcome
 
 

@@ -15,7 +15,7 @@ from factorcli.core.distributions import chi_square_critical
 from factorcli.core.factors import FactorFit
 from factorcli.core.spanning.specification import SpanningTest, spanning_tests
 from factorcli.errors import MethodError, some
-from factorcli.memory import require_memory
+from factorcli.machine.memory import require_memory
 from factorcli.settings.shared import Adjustment
 
 FEWEST_PERIODS = 36

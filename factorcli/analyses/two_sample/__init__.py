@@ -14,7 +14,7 @@ from factorcli.core.loadings.observed import SPARE_PERIODS
 from factorcli.core.loadings.pairs import PairTest, PublishedPairs, RobustPairs
 from factorcli.core.noise import NoiseCovariance
 from factorcli.errors import MethodError
-from factorcli.inputs.sample import load_sample
+from factorcli.inputs.panels.sample import load_sample
 from factorcli.inputs.words import counted
 from factorcli.reports.outcome import Outcome
 

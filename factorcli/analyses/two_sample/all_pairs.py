@@ -10,9 +10,9 @@ from factorcli.analyses.two_sample.comparisons import Comparisons
 from factorcli.context import Context
 from factorcli.core.arrays import Indices, blocks
 from factorcli.core.loadings.pairs import PairResults, PairTest
-from factorcli.memory import require_memory
+from factorcli.machine.memory import require_memory
+from factorcli.machine.tasks import MOST_CHUNKS
 from factorcli.reports.outcome import StreamedTable
-from factorcli.tasks import MOST_CHUNKS
 
 BYTES_PER_PAIR = 64
 """Three figures and a count, and the sorting behind the adjustment."""

@@ -5,7 +5,7 @@ import numpy as np
 from factorcli.commands.two_sample import TwoSample
 from factorcli.core.arrays import Indices
 from factorcli.errors import DataError
-from factorcli.inputs.panel import Panel
+from factorcli.inputs.tables.panel import Panel
 
 
 def named_pairs(panel: Panel, settings: TwoSample) -> list[tuple[str, str]]:

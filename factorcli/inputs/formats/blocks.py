@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from factorcli.inputs.formats.lines import COMMENT, Lines
-from factorcli.inputs.table import Indices
+from factorcli.inputs.formats.table import Indices
 from factorcli.inputs.words import ASSET_NAMES, DATE_NAMES, VALUE, is_value, plain_name
 
 MAX_NOTE_ROWS = 15

@@ -12,10 +12,10 @@ import pandas as pd
 import pyarrow as pa
 
 from factorcli.errors import DataError
-from factorcli.inputs import limits
-from factorcli.inputs.formats.containers import damaged
+from factorcli.inputs.formats import limits
 from factorcli.inputs.formats.frames import assets_and_fields, period_cells
-from factorcli.inputs.table import Table
+from factorcli.inputs.formats.signatures import damaged
+from factorcli.inputs.formats.table import Table
 from factorcli.inputs.words import unescape
 
 FAILURES = (pa.ArrowException, OSError, ValueError)

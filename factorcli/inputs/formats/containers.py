@@ -12,17 +12,14 @@ from typing import IO
 
 from factorcli.context import Context
 from factorcli.errors import DataError, suggest
-from factorcli.inputs import limits
-from factorcli.inputs.table import Table, choose_outer, listing
-from factorcli.memory import require_memory
+from factorcli.inputs.formats import limits
+from factorcli.inputs.formats.signatures import CHUNK_BYTES, COLUMNAR, COMPRESSORS, OLD_EXCEL, ZIP, damaged
+from factorcli.inputs.formats.table import Table, choose_outer, listing
+from factorcli.machine.memory import require_memory
 from factorcli.settings.reading import Reading
 from factorcli.settings.source import STDIN, Source
 
-CHUNK_BYTES = 2**22
 MAX_NESTING = 3
-COMPRESSORS = {b"\x1f\x8b": "gzip", b"BZh9": "bz2", b"\xfd7zXZ": "lzma"}
-COLUMNAR = (b"PAR1", b"ARROW1", b"FEA1")
-ZIP, OLD_EXCEL = (b"PK\x03\x04", b"PK\x05\x06"), b"\xd0\xcf\x11\xe0"
 WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 NOTES = ("readme", "license", "licence", "notes")
 
@@ -142,11 +139,6 @@ def _choose_member(entries: list[str], name: str, reading: Reading) -> tuple[str
         raise DataError(f"{name} holds {len(members)} files. Choose one with --table: {listing(members)}.")
     at, within = choose_outer(members, reading.table, name, "member")
     return members[at], reading.replace(table=within)
-
-
-def damaged(name: str, kind: str, error: Exception) -> DataError:
-    cause = str(error).strip().partition("\n")[0][:200]
-    return DataError(f"{name} cannot be read as a {kind} file: {cause}. Download or save it again.")
 
 
 def _standard_input(context: Context) -> bytes:

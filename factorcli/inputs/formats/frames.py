@@ -13,9 +13,9 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from factorcli.errors import DataError
-from factorcli.inputs import limits
-from factorcli.inputs.formats.containers import damaged
-from factorcli.inputs.table import Table, as_name
+from factorcli.inputs.formats import limits
+from factorcli.inputs.formats.signatures import damaged
+from factorcli.inputs.formats.table import Table, as_name
 from factorcli.inputs.words import PRICE_FIELDS, plain_name
 
 HASHED_CELLS = 2**20

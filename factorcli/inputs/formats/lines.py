@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from factorcli.context import Context
 from factorcli.errors import DataError
-from factorcli.inputs import limits
+from factorcli.inputs.formats import limits
 from factorcli.settings.reading import DELIMITERS
 
 MARKS = (

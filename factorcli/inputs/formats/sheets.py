@@ -12,10 +12,10 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, Shee
 
 from factorcli.context import Context
 from factorcli.errors import DataError
-from factorcli.inputs import limits
-from factorcli.inputs.formats.containers import CHUNK_BYTES, ZIP, damaged
+from factorcli.inputs.formats import limits
+from factorcli.inputs.formats.signatures import CHUNK_BYTES, ZIP, damaged
+from factorcli.inputs.formats.table import Table, as_name, choose_outer, listing
 from factorcli.inputs.formats.text import text_table
-from factorcli.inputs.table import Table, as_name, choose_outer, listing
 from factorcli.settings.reading import Reading
 
 NOTES = re.compile(r"read ?me|notes?|cover|about|info|contents|disclosures?|definitions?|sources?", re.IGNORECASE)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from factorcli.errors import UsageError
-from factorcli.inputs.config_yaml import NULLS, Entries, parse_yaml, read_yaml
+from factorcli.inputs.config.syntax import NULLS, Entries, parse_yaml, read_yaml
 from factorcli.settings.declare import Settings
 from factorcli.settings.reading import Reading
 from factorcli.settings.source import STDIN, Input, Source

@@ -11,7 +11,7 @@ from functools import partial
 from typing import Any
 
 from factorcli.errors import UsageError
-from factorcli.threads import limit_threads
+from factorcli.machine.threads import limit_threads
 from factorcli.version import __version__
 
 CONNECT_SECONDS = 3

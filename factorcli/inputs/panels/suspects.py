@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from factorcli.inputs.panel import Panel
-from factorcli.inputs.screening import Floats, distances
-from factorcli.inputs.units import scale_of, to_returns
+from factorcli.inputs.panels.screening import Floats, distances
+from factorcli.inputs.panels.units import scale_of, to_returns
+from factorcli.inputs.tables.panel import Panel
 
 FAR = 10
 """In interquartile ranges from the series' median."""

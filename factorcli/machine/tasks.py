@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from factorcli.threads import limit_threads
+from factorcli.machine.threads import limit_threads
 
 if TYPE_CHECKING:
-    from factorcli.cluster import Cluster
+    from factorcli.machine.cluster import Cluster
 
 Shared = TypeVar("Shared")
 Item = TypeVar("Item")
@@ -68,7 +68,7 @@ class Runner:
         if self.cluster is not None:
             return self.cluster.run(chunks, shared)
         if self.jobs > 1 and len(chunks) > 1:
-            from factorcli.workers import run_on_workers
+            from factorcli.machine.workers import run_on_workers
 
             return run_on_workers(chunks, shared, self.jobs)
         return (chunk(shared) for chunk in chunks)
@@ -81,6 +81,6 @@ def open_runner(jobs: int = 1, scheduler: str | None = None, progress: Progress 
         if scheduler is None:
             yield Runner(jobs, None, progress)
         else:
-            from factorcli.cluster import Cluster
+            from factorcli.machine.cluster import Cluster
 
             yield Runner(jobs, Cluster(scheduler, closing), progress)

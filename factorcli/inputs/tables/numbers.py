@@ -10,8 +10,8 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from factorcli.errors import DataError
-from factorcli.inputs import limits
-from factorcli.inputs.table import Table, is_text
+from factorcli.inputs.formats import limits
+from factorcli.inputs.formats.table import Table, is_text
 from factorcli.inputs.words import MISSING
 from factorcli.settings.reading import Reading
 

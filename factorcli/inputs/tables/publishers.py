@@ -7,10 +7,10 @@ import numpy as np
 
 from factorcli.context import Context
 from factorcli.errors import DataError, some
-from factorcli.inputs.numbers import Floats, read_numbers
-from factorcli.inputs.panel import Panel
-from factorcli.inputs.periods import skips
-from factorcli.inputs.table import Table, as_name
+from factorcli.inputs.formats.table import Table, as_name
+from factorcli.inputs.tables.numbers import Floats, read_numbers
+from factorcli.inputs.tables.panel import Panel
+from factorcli.inputs.tables.periods import skips
 from factorcli.inputs.words import PRICE_FIELDS, plain_name
 from factorcli.settings.reading import Reading, Units
 

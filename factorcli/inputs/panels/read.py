@@ -7,17 +7,17 @@ import numpy as np
 
 from factorcli.context import Context
 from factorcli.errors import DataError
-from factorcli.inputs import publishers
-from factorcli.inputs.assets import find_assets
-from factorcli.inputs.codes import catch_codes
-from factorcli.inputs.compound import to_frequency
-from factorcli.inputs.keys import find_dates
-from factorcli.inputs.layouts import Grid, long_column, wide_columns, without_text
-from factorcli.inputs.numbers import NotNumberError, Numbers, read_numbers
-from factorcli.inputs.panel import Panel
-from factorcli.inputs.recording import own_reading, read_input
-from factorcli.inputs.table import Table
-from factorcli.inputs.units import clean_prices, to_returns, warn_of_units
+from factorcli.inputs.formats.table import Table
+from factorcli.inputs.panels.compound import to_frequency
+from factorcli.inputs.panels.recording import own_reading, read_input
+from factorcli.inputs.panels.units import clean_prices, to_returns, warn_of_units
+from factorcli.inputs.tables import publishers
+from factorcli.inputs.tables.assets import find_assets
+from factorcli.inputs.tables.codes import catch_codes
+from factorcli.inputs.tables.keys import find_dates
+from factorcli.inputs.tables.layouts import Grid, long_column, wide_columns, without_text
+from factorcli.inputs.tables.numbers import NotNumberError, Numbers, read_numbers
+from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.words import plain_name
 from factorcli.settings.reading import Reading, Units
 from factorcli.settings.source import Source

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from factorcli.context import Context
 from factorcli.errors import DataError, some
-from factorcli.inputs.panel import Panel
-from factorcli.inputs.screening import constant_series, duplicated_series, outlying_cells
+from factorcli.inputs.panels.screening import constant_series, duplicated_series, outlying_cells
+from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.words import counted
 from factorcli.settings.shared import WithGaps
 

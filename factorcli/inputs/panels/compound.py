@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from factorcli.context import Context
 from factorcli.errors import DataError, some
-from factorcli.inputs.panel import Panel
-from factorcli.inputs.periods import CODES, FINE_TO_COARSE, FRIDAY, steps_of
-from factorcli.inputs.units import scale_of
+from factorcli.inputs.panels.units import scale_of
+from factorcli.inputs.tables.panel import Panel
+from factorcli.inputs.tables.periods import CODES, FINE_TO_COARSE, FRIDAY, steps_of
 from factorcli.inputs.words import counted
 
 LONGEST_HOLIDAY = 12

@@ -9,8 +9,8 @@ import pandas as pd
 
 from factorcli.context import Context
 from factorcli.errors import DataError
-from factorcli.inputs.panel import Panel
-from factorcli.inputs.periods import FINE_TO_COARSE
+from factorcli.inputs.tables.panel import Panel
+from factorcli.inputs.tables.periods import FINE_TO_COARSE
 from factorcli.inputs.words import counted
 
 

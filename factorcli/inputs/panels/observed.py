@@ -8,9 +8,9 @@ import numpy as np
 
 from factorcli.context import Context
 from factorcli.errors import DataError, UsageError, suggest
-from factorcli.inputs.align import align
-from factorcli.inputs.panel import Panel
-from factorcli.inputs.read import load
+from factorcli.inputs.panels.align import align
+from factorcli.inputs.panels.read import load
+from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.words import plain_name
 from factorcli.settings.reading import Reading
 from factorcli.settings.shared import WithReturns

@@ -7,12 +7,12 @@ import pandas as pd
 
 from factorcli.context import Context
 from factorcli.errors import DataError
-from factorcli.inputs.align import align
-from factorcli.inputs.compound import refuse_coarser_series
-from factorcli.inputs.observed import Observed, is_risk_free
-from factorcli.inputs.panel import Panel
-from factorcli.inputs.read import Loaded, load
-from factorcli.inputs.units import check_risk_free, warn_of_mixed_scales
+from factorcli.inputs.panels.align import align
+from factorcli.inputs.panels.compound import refuse_coarser_series
+from factorcli.inputs.panels.observed import Observed, is_risk_free
+from factorcli.inputs.panels.read import Loaded, load
+from factorcli.inputs.panels.units import check_risk_free, warn_of_mixed_scales
+from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.words import counted
 from factorcli.settings.kinds import Span
 from factorcli.settings.shared import WithFactors, WithRange, WithReturns

@@ -7,8 +7,8 @@ from typing import Any, TypeVar
 
 from factorcli.context import Context
 from factorcli.inputs.formats.containers import open_table
-from factorcli.inputs.publishers import publisher_of
-from factorcli.inputs.table import Table, listing
+from factorcli.inputs.formats.table import Table, listing
+from factorcli.inputs.tables.publishers import publisher_of
 from factorcli.settings.reading import Reading
 from factorcli.settings.source import STDIN, Source
 

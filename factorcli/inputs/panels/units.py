@@ -7,8 +7,8 @@ import numpy as np
 
 from factorcli.context import Context
 from factorcli.errors import DataError, some
-from factorcli.inputs.panel import PERIODS_PER_YEAR, Panel
-from factorcli.inputs.periods import skips
+from factorcli.inputs.tables.panel import PERIODS_PER_YEAR, Panel
+from factorcli.inputs.tables.periods import skips
 from factorcli.inputs.words import counted, plain_name
 
 Look = Literal["decimal", "percent", "prices", "gross", "tiny"]

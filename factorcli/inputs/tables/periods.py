@@ -9,7 +9,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from factorcli.errors import DataError
-from factorcli.inputs.dates import DateError, Dates, parse_dates
+from factorcli.inputs.tables.dates import DateError, Dates, parse_dates
 
 Frequency = Literal["intraday", "daily", "weekly", "monthly", "quarterly", "annual", "integer"]
 Integers = NDArray[np.int64]

@@ -6,8 +6,8 @@ import numpy as np
 
 from factorcli.context import Context
 from factorcli.errors import DataError
-from factorcli.inputs.numbers import Floats, Numbers, blank
-from factorcli.inputs.table import Table
+from factorcli.inputs.formats.table import Table
+from factorcli.inputs.tables.numbers import Floats, Numbers, blank
 from factorcli.inputs.words import MISSING, counted
 from factorcli.settings.reading import Reading
 

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from factorcli.errors import DataError
-from factorcli.inputs.keys import Dated
-from factorcli.inputs.numbers import is_numeric
-from factorcli.inputs.table import Table, as_name
+from factorcli.inputs.formats.table import Table, as_name
+from factorcli.inputs.tables.keys import Dated
+from factorcli.inputs.tables.numbers import is_numeric
 from factorcli.inputs.words import ASSET_NAMES, RETURN_NAMES
 from factorcli.settings.reading import Reading
 

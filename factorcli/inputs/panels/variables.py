@@ -8,17 +8,17 @@ import pandas as pd
 
 from factorcli.context import Context
 from factorcli.errors import DataError
-from factorcli.inputs import publishers
-from factorcli.inputs.assets import find_assets
-from factorcli.inputs.codes import catch_codes
-from factorcli.inputs.keys import Dated, find_dates, row_numbers
-from factorcli.inputs.layouts import Grid
-from factorcli.inputs.numbers import TRUTH, Floats, is_numeric, read_numbers
-from factorcli.inputs.panel import Panel
-from factorcli.inputs.periods import to_periods
-from factorcli.inputs.read import read_panel
-from factorcli.inputs.recording import own_reading, read_input
-from factorcli.inputs.table import Table, as_name
+from factorcli.inputs.formats.table import Table, as_name
+from factorcli.inputs.panels.read import read_panel
+from factorcli.inputs.panels.recording import own_reading, read_input
+from factorcli.inputs.tables import publishers
+from factorcli.inputs.tables.assets import find_assets
+from factorcli.inputs.tables.codes import catch_codes
+from factorcli.inputs.tables.keys import Dated, find_dates, row_numbers
+from factorcli.inputs.tables.layouts import Grid
+from factorcli.inputs.tables.numbers import TRUTH, Floats, is_numeric, read_numbers
+from factorcli.inputs.tables.panel import Panel
+from factorcli.inputs.tables.periods import to_periods
 from factorcli.inputs.words import ASSET_NAMES, MISSING, TOTALS, plain_name
 from factorcli.settings.reading import Reading
 from factorcli.settings.source import Source

@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from factorcli.inputs.table import as_name, is_text
+from factorcli.inputs.formats.table import as_name, is_text
 from factorcli.inputs.words import MONTHS
 
 Grain = Literal["moment", "day", "week", "month", "quarter", "year", "integer"]

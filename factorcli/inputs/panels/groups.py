@@ -9,12 +9,12 @@ from numpy.typing import NDArray
 
 from factorcli.context import Context
 from factorcli.errors import DataError, some, suggest
-from factorcli.inputs.keys import row_numbers
-from factorcli.inputs.layouts import warn_of_similar
-from factorcli.inputs.numbers import is_numeric, read_numbers
-from factorcli.inputs.panel import Panel
-from factorcli.inputs.recording import own_reading, read_input
-from factorcli.inputs.table import Table
+from factorcli.inputs.formats.table import Table
+from factorcli.inputs.panels.recording import own_reading, read_input
+from factorcli.inputs.tables.keys import row_numbers
+from factorcli.inputs.tables.layouts import warn_of_similar
+from factorcli.inputs.tables.numbers import is_numeric, read_numbers
+from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.words import ASSET_NAMES, MISSING, TOTALS, by_spelling, counted, is_value, loose
 from factorcli.settings.reading import Reading
 from factorcli.settings.source import Source

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from factorcli.errors import DataError, suggest
-from factorcli.inputs.periods import FRIDAY, Frequency, edge_row, week_days
+from factorcli.inputs.tables.periods import FRIDAY, Frequency, edge_row, week_days
 from factorcli.settings.kinds import Span
 
 __all__ = ["PERIODS_PER_YEAR", "Frequency", "Panel"]

@@ -8,12 +8,12 @@ import numpy as np
 
 from factorcli.context import Context
 from factorcli.errors import DataError, some, suggest
-from factorcli.inputs import limits
-from factorcli.inputs.keys import Dated
-from factorcli.inputs.numbers import Floats, is_numeric
-from factorcli.inputs.panel import Panel
-from factorcli.inputs.periods import coarser_stretch, skips, to_periods
-from factorcli.inputs.table import Indices, Table, as_name
+from factorcli.inputs.formats import limits
+from factorcli.inputs.formats.table import Indices, Table, as_name
+from factorcli.inputs.tables.keys import Dated
+from factorcli.inputs.tables.numbers import Floats, is_numeric
+from factorcli.inputs.tables.panel import Panel
+from factorcli.inputs.tables.periods import coarser_stretch, skips, to_periods
 from factorcli.inputs.words import MISSING, PRICE_FIELDS, RETURN_NAMES, by_spelling, counted, plain_name
 from factorcli.settings.reading import Reading
 

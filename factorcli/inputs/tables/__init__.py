@@ -1,0 +1,1 @@
+"""From cells to a panel of values as written: dates, numbers, layouts and what publishers declare."""

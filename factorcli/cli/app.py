@@ -10,7 +10,7 @@ import typer
 
 from factorcli.cli import actions
 from factorcli.cli.parameters import parameter, parameters
-from factorcli.commands import LATENT, PRICING, REGRESSIONS, TOOLS, Command, command_names, find_command
+from factorcli.commands import SECTIONS, TOOLS, Command, command_names, find_command
 from factorcli.settings.batch import Run
 from factorcli.settings.declare import Settings
 from factorcli.settings.shared import RUNNING
@@ -30,7 +30,7 @@ SET_HELP = "Set any config key, such as rank=3 or factors.table=2. Repeatable."
 
 
 def ordered_commands(names: Iterable[str]) -> list[type[Command]]:
-    sections = (LATENT, PRICING, REGRESSIONS, TOOLS)
+    sections = list(SECTIONS)
     return sorted(map(find_command, names), key=lambda command: (sections.index(command.section), command.name))
 
 

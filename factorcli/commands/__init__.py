@@ -1,6 +1,6 @@
 """Every command's name, help and settings, one module each.
 
-The module `commands/test_break.py` declares `factorcli test-break`, and `analyses/test_break.py` computes it.
+The module `commands/test_break.py` declares `factorcli test-break`, and `analyses/latent/test_break/` computes it.
 """
 
 import pkgutil
@@ -15,6 +15,8 @@ LATENT = "Latent factors"
 PRICING = "Asset pricing"
 REGRESSIONS = "Forecasts and regressions"
 TOOLS = "Tools"
+SECTIONS = {LATENT: "latent", PRICING: "pricing", REGRESSIONS: "regressions", TOOLS: "tools"}
+"""The sections of --help in their order, each with its folder in `analyses`."""
 
 
 class Command(WithOutput):
@@ -29,7 +31,13 @@ class Command(WithOutput):
     argument: ClassVar[str] = "panel"
     """The setting that is given by position."""
     package: ClassVar[str] = "analyses"
-    """Where the module that computes it is."""
+    """The package that computes it. In `analyses`, it is in its section's folder."""
+
+    @classmethod
+    def module(cls) -> str:
+        """The module whose `run` computes it."""
+        home = f"analyses.{SECTIONS[cls.section]}" if cls.package == "analyses" else cls.package
+        return f"factorcli.{home}.{cls.name.replace('-', '_')}"
 
     def __init_subclass__(cls) -> None:
         """A script may give every command its seed and workers. Where they change nothing, help does not list them."""

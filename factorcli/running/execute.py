@@ -32,7 +32,7 @@ def execute(settings: Command, progress: Progress = no_progress) -> Report:
 
 
 def compute(settings: Command, progress: Progress = no_progress, cache: dict[Any, Any] | None = None) -> Report:
-    analysis = import_module(f"factorcli.{settings.package}.{settings.name.replace('-', '_')}")
+    analysis = import_module(settings.module())
     with open_runner(settings.jobs, settings.scheduler, progress) as runner, limit_threads(settings.threads):
         context = Context(runner, cache)
         outcome = analysis.run(settings, context)

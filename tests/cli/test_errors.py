@@ -1,6 +1,6 @@
 import pytest
 
-from factorcli.analyses import select_rank
+from factorcli.analyses.latent import select_rank
 from tests.support import SAMPLE, Finished
 
 RETURNS = SAMPLE / "returns.csv"

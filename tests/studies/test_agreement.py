@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import factorcli
-from factorcli.analyses import replicate
+from factorcli.analyses.tools import replicate
 from factorcli.studies.measure import summarise
 from factorcli.studies.study import Cell, Experiment, Study
 

@@ -1,1 +1,1 @@
-"""The parts of `risk-premia`, `sdf` and `test-alpha`."""
+"""The commands on asset pricing, and the sample and tuning that they share."""

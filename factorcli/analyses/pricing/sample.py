@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.latent import fill_gaps, sample_summary
+from factorcli.analyses.latent.fit import fill_gaps
+from factorcli.analyses.summary import sample_summary
 from factorcli.context import Context
 from factorcli.core.arrays import Floats, Indices
 from factorcli.core.long_run import default_lags

@@ -1,0 +1,1 @@
+"""The commands on latent factors, and the fit that they share."""

@@ -1,0 +1,68 @@
+"""The words, views and charts of estimate."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from factorcli.analyses.latent.estimate.parts import MOST_PLOTS, factor_names
+from factorcli.analyses.latent.fit import Latent
+from factorcli.analyses.latent.scree import scree_chart
+from factorcli.commands.estimate import Estimate
+from factorcli.core.arrays import Floats
+from factorcli.core.factors import FactorFit
+from factorcli.core.rank import EDGE_POINTS, USUAL_MAX_RANK, eigenvalues_of
+from factorcli.errors import some
+from factorcli.reports.charts import Chart, Line, Lines
+
+CHEAP_SCREE = 600
+"""The longest shorter side for which all the eigenvalues are computed for a chart."""
+
+
+def scree(latent: Latent) -> list[Chart]:
+    fit, criteria = latent.fit, latent.criteria
+    if criteria is None and min(fit.data.shape) > CHEAP_SCREE:
+        return []
+    eigenvalues = eigenvalues_of(fit.data) if criteria is None else criteria.eigenvalues
+    shown = max(USUAL_MAX_RANK, fit.rank + EDGE_POINTS)
+    return [scree_chart(eigenvalues[:shown] * fit.n_assets, fit.rank)]
+
+
+def finding(results: pd.DataFrame, fit: FactorFit, standardized: bool, settings: Estimate) -> str:
+    subject = "1 factor explains" if fit.rank == 1 else f"{fit.rank} factors explain"
+    measure = "variance" if fit.demeaned else "mean square"
+    series = "standardised series" if standardized else "assets"
+    weak = results.loc[results["weak"], "factor"].tolist()
+    if weak:
+        strength = f"{some(weak)} {'is' if len(weak) == 1 else 'are'} too near the noise to be measured well"
+    else:
+        last = results["signal_to_noise"].iloc[-1]
+        strength = "no noise is left" if np.isnan(last) else f"F{fit.rank} has a signal-to-noise ratio of {last:.1f}"
+    where = " Add --out DIR to write the factors, loadings and other tables." if settings.out is None else ""
+    return (
+        f"{subject} {results['variance_share'].sum():.1%} of the {measure} of {fit.n_assets:,} {series} over "
+        f"{fit.n_periods:,} periods; {strength}.{where}"
+    )
+
+
+def factor_chart(latent: Latent, margins: Floats | None, caption: str) -> Chart:
+    plots = []
+    for k, name in enumerate(factor_names(latent.fit.rank)[:MOST_PLOTS]):
+        values = latent.fit.factors[:, k]
+        low, high = (None, None) if margins is None else (values - margins[:, k], values + margins[:, k])
+        plots.append(Lines([Line(name, latent.panel.index, values, low, high)], y_label="Unit variance", title=name))
+    return Chart("factors", caption, plots)
+
+
+def dynamics_chart(names: Sequence[str], acf: Floats, pacf: Floats, bound: float) -> Chart:
+    lags = np.arange(1, len(acf) + 1)
+    band = Line("white noise", lags, 0 * lags, np.full(len(lags), -bound), np.full(len(lags), bound), dashed=True)
+    plots = [
+        Lines(
+            [Line("ACF", lags, acf[:, k], markers=True), Line("PACF", lags, pacf[:, k], markers=True), band],
+            "Lag",
+            title=name,
+        )
+        for k, name in enumerate(names[:MOST_PLOTS])
+    ]
+    return Chart("dynamics", "Autocorrelations and partial autocorrelations, with the band for white noise.", plots)

@@ -1,0 +1,68 @@
+"""What every run of `estimate` gives: the factors, the loadings, and how much they explain."""
+
+import numpy as np
+import pandas as pd
+
+from factorcli.analyses.latent.estimate import display
+from factorcli.analyses.latent.estimate.parts import factor_names, wide_table
+from factorcli.analyses.latent.fit import Latent
+from factorcli.commands.estimate import Estimate
+from factorcli.core.arrays import Floats
+from factorcli.core.factors import FactorFit
+from factorcli.core.noise import residual_variances
+from factorcli.core.strength import WEAK_BELOW
+from factorcli.reports.outcome import Outcome, View
+
+
+def fitted_outcome(latent: Latent, settings: Estimate) -> Outcome:
+    panel, fit = latent.panel, latent.fit
+    names, variances = factor_names(fit.rank), np.einsum("ti,ti->i", fit.data, fit.data) / fit.n_periods
+    results = _results(fit, variances.sum(), latent.signal_to_noise)
+    standardized = bool((fit.scales != 1).any())
+    tables = {
+        "factors": wide_table("date", panel.labels, names, fit.factors),
+        "loadings": wide_table("asset", panel.columns, names, fit.loadings * fit.scales[:, None]),
+        "assets": _assets(latent, variances),
+    }
+    if standardized:
+        tables["standardized_loadings"] = wide_table("asset", panel.columns, names, fit.loadings)
+    return Outcome(
+        summary={**latent.summary(), "variance_share": results["variance_share"].sum()},
+        results=results,
+        finding=display.finding(results, fit, standardized, settings),
+        tables=tables,
+        views=[View(results, percent=("variance_share", "cumulative_share"))],
+        charts=display.scree(latent),
+    )
+
+
+def _results(fit: FactorFit, total_variance: float, strength: Floats) -> pd.DataFrame:
+    eigenvalues, noiseless = fit.singular_values**2, np.isinf(strength)
+    results = pd.DataFrame(
+        {
+            "factor": factor_names(fit.rank),
+            "eigenvalue": eigenvalues,
+            "variance_share": eigenvalues / total_variance,
+            "cumulative_share": np.cumsum(eigenvalues) / total_variance,
+            "signal_to_noise": np.where(noiseless, np.nan, strength),
+            "weak": strength < WEAK_BELOW,
+        }
+    )
+    return results.assign(reason="the factors leave no noise") if noiseless.any() else results
+
+
+def _assets(latent: Latent, variances: Floats) -> pd.DataFrame:
+    """In each series' own units. Without gaps, the noise is what the factors leave of `variances`."""
+    fit = latent.fit
+    systematic = np.sum(fit.loadings**2, axis=1)
+    noise = np.maximum(variances - systematic, 0) if fit.observed is None else residual_variances(fit)
+    return pd.DataFrame(
+        {
+            "asset": latent.panel.columns,
+            "n_observed": fit.n_observed,
+            "mean": fit.means,
+            "scale": fit.scales,
+            "systematic_variance": systematic * fit.scales**2,
+            "idiosyncratic_variance": noise * fit.scales**2,
+        }
+    )

@@ -1,0 +1,115 @@
+"""Standard errors, intervals and confidence regions of the factors and loadings, as tables."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from factorcli.analyses.latent.estimate import display
+from factorcli.analyses.latent.estimate.parts import Part, factor_names, long_table, wide_table
+from factorcli.analyses.latent.fit import Latent
+from factorcli.commands.estimate import Estimate
+from factorcli.context import Context
+from factorcli.core.intervals.published import published_uncertainty
+from factorcli.core.intervals.regions import Regions, Uncertainty
+from factorcli.core.intervals.robust import robust_uncertainty
+from factorcli.errors import MethodError, some
+from factorcli.machine.memory import require_memory
+
+FEW = 30
+"""With fewer assets or periods, the limit theory is a rough guide."""
+PUBLISHED_FROM = 2.5
+"""The signal-to-noise ratio below which published 95% intervals for factors cover under 90% in simulations."""
+TOO_FEW_VALUES = "too few observed values for this rank"
+CANCELLED = "the thresholded noise covariance leaves the factors no positive variance"
+
+
+def no_intervals_part(latent: Latent, settings: Estimate, context: Context) -> Part:
+    return Part(charts=[display.factor_chart(latent, None, "The estimated factors.")])
+
+
+def intervals_part(latent: Latent, settings: Estimate, context: Context) -> Part:
+    panel, fit, significance = latent.panel, latent.fit, settings.significance
+    found = _uncertainty(latent, settings, context)
+    scales = fit.scales[:, None]
+    loadings = replace(
+        found.loadings, estimates=fit.loadings * scales, covariances=found.loadings.covariances * scales[..., None] ** 2
+    )
+    _warn_of_limits(latent, settings, context)
+    cancelled = settings.inference == "published" and not found.factors.exists.any()
+    tables: dict[str, pd.DataFrame] = {}
+    for noun, key, labels, regions, reason in (
+        ("factor", "date", panel.labels, found.factors, CANCELLED if cancelled else TOO_FEW_VALUES),
+        ("loading", "asset", panel.columns, loadings, TOO_FEW_VALUES),
+    ):
+        intervals, ellipsoids = (
+            _intervals(key, labels, regions, significance),
+            _regions(key, labels, regions, significance),
+        )
+        if not regions.exists.all():
+            lacking = [label for label, exists in zip(labels, regions.exists, strict=True) if not exists]
+            remedy = (
+                "Raise --threshold-constant, or use --inference robust." if reason == CANCELLED else "Lower --rank."
+            )
+            context.warn("no_interval", f"The {noun}s of {some(lacking)} have no interval: {reason}. {remedy}")
+            intervals["reason"] = intervals["se"].isna().map({True: reason})
+            ellipsoids["reason"] = ellipsoids["critical_value"].isna().map({True: reason})
+        tables |= {f"{noun}_intervals": intervals, f"{noun}_regions": ellipsoids}
+    caption = f"The estimated factors, with a {100 * (1 - significance):g}% interval for each period."
+    return Part(tables, charts=[display.factor_chart(latent, found.factors.margins(significance), caption)])
+
+
+def _uncertainty(latent: Latent, settings: Estimate, context: Context) -> Uncertainty:
+    fit = latent.fit
+    n_bytes = 1.5 * fit.data.nbytes + 40 * min(fit.data.shape) ** 2 + 80 * sum(fit.data.shape) * fit.rank**2
+    require_memory(n_bytes, "Computing the intervals", "Add --no-intervals.")
+    if settings.inference == "published":
+        return published_uncertainty(fit, settings.threshold, settings.threshold_constant)
+    lags = settings.lags or 0
+    if lags > fit.n_periods // 4:
+        raise MethodError(f"--lags {lags} is too many for {fit.n_periods} periods. Use at most {fit.n_periods // 4}.")
+    context.chose("lags", lags)
+    return robust_uncertainty(fit, settings.threshold_constant, lags)
+
+
+def _warn_of_limits(latent: Latent, settings: Estimate, context: Context) -> None:
+    fit = latent.fit
+    if fit.n_periods < FEW:
+        context.warn(
+            "few_periods", f"With {fit.n_periods} periods the intervals are only a rough guide. Use at least {FEW}."
+        )
+    if fit.n_assets < FEW and settings.inference == "published":
+        context.warn(
+            "few_assets",
+            f"With {fit.n_assets} assets the published intervals for factors can be far too narrow. Use --inference "
+            "robust.",
+        )
+    if settings.inference == "published" and (ratio := latent.signal_to_noise[-1]) < PUBLISHED_FROM:
+        context.warn(
+            "published_too_narrow",
+            f"The last factor's signal-to-noise ratio is {ratio:.2f}, and under {PUBLISHED_FROM} the published "
+            "intervals are too narrow. Use --inference robust.",
+        )
+    if fit.observed is not None and settings.missing == "median":
+        context.warn(
+            "median_fill_bias",
+            "Medians in the gaps pull loadings towards zero, and the intervals are widened to allow for that. "
+            "--missing em has no such bias.",
+        )
+
+
+def _intervals(key: str, labels: Sequence[str], regions: Regions, significance: float) -> pd.DataFrame:
+    centres, margins = regions.estimates, regions.margins(significance)
+    return long_table(
+        key, labels, estimate=centres, se=regions.standard_errors, ci_low=centres - margins, ci_high=centres + margins
+    )
+
+
+def _regions(key: str, labels: Sequence[str], regions: Regions, significance: float) -> pd.DataFrame:
+    """The critical value, and the upper triangle of the covariance."""
+    names = factor_names(regions.estimates.shape[1])
+    rows, columns = np.triu_indices(len(names))
+    headers = [f"cov_{names[row]}_{names[column]}" for row, column in zip(rows, columns, strict=True)]
+    values = np.column_stack([regions.critical_values(significance), regions.covariances[:, rows, columns]])
+    return wide_table(key, labels, ["critical_value", *headers], values)

@@ -1,0 +1,79 @@
+"""The large tables of `--save`, in the panel's own units and made a block of rows at a time."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from factorcli.analyses.latent.estimate.parts import Part, wide_table
+from factorcli.analyses.latent.fit import Latent
+from factorcli.commands.estimate import Estimate
+from factorcli.context import Context
+from factorcli.core.arrays import Floats, blocks
+from factorcli.core.noise import NoiseCovariance
+from factorcli.inputs.panels.gaps import apply_gap_rule
+from factorcli.inputs.tables.panel import Panel
+from factorcli.machine.memory import ALWAYS_FITS, require_memory
+from factorcli.reports.outcome import StreamedTable
+
+BYTES_PER_ENTRY = 16
+"""The matrix, and the copy in which it is tested for being positive definite."""
+
+
+def require_covariance_memory(panel: Panel, settings: Estimate) -> None:
+    """Called before the fit. Assets that the gap rule will drop do not count."""
+    if BYTES_PER_ENTRY * panel.n_assets**2 > ALWAYS_FITS:
+        panel = apply_gap_rule(panel, settings, Context())
+    require_memory(
+        BYTES_PER_ENTRY * panel.n_assets**2 + 2 * panel.values.nbytes,
+        f"--save covariance for {panel.n_assets:,} assets",
+        "Use fewer assets, or build it from the tables 'loadings' and 'assets'.",
+    )
+
+
+def covariance_part(latent: Latent, settings: Estimate, context: Context) -> Part:
+    from factorcli.core.covariance import factor_covariance  # scipy.linalg is slow to import
+
+    found = factor_covariance(NoiseCovariance(latent.fit, settings.threshold, settings.threshold_constant))
+    if found.shrinkage:
+        context.warn(
+            "covariance_shrunk",
+            f"The thresholded noise covariance was not positive definite, so its correlations were shrunk by "
+            f"{found.shrinkage:.1%}. A larger --threshold-constant, with the soft rule, avoids that.",
+        )
+    assets = latent.panel.columns
+    tables = {
+        "covariance": _streamed("asset", assets, assets, found.rows),
+        "noise_covariance": _streamed("asset", assets, assets, lambda rows: found.noise[rows]),
+    }
+    return Part(tables, {"covariance_shrinkage": found.shrinkage})
+
+
+def common_part(latent: Latent, settings: Estimate, context: Context) -> Part:
+    """The denoised panel: each asset's mean plus its common component, in the gaps too."""
+    fit = latent.fit
+
+    def common(rows: slice) -> Floats:
+        return fit.means + fit.scales * (fit.factors[rows] @ fit.loadings.T)
+
+    return Part({"common": _streamed("date", latent.panel.labels, latent.panel.columns, common)})
+
+
+def residuals_part(latent: Latent, settings: Estimate, context: Context) -> Part:
+    fit = latent.fit
+
+    def residuals(rows: slice) -> Floats:
+        values = fit.scales * (fit.data[rows] - fit.factors[rows] @ fit.loadings.T)
+        return values if fit.observed is None else np.where(fit.observed[rows], values, np.nan)
+
+    return Part({"residuals": _streamed("date", latent.panel.labels, latent.panel.columns, residuals)})
+
+
+def _streamed(
+    key: str, labels: Sequence[str], columns: Sequence[str], rows_of: Callable[[slice], Floats]
+) -> StreamedTable:
+    def chunks() -> Iterator[pd.DataFrame]:
+        for rows in blocks(len(labels), len(columns)):
+            yield wide_table(key, labels[rows], columns, rows_of(rows))
+
+    return StreamedTable(chunks, len(labels))

@@ -1,0 +1,89 @@
+"""What test-break, two-sample and systematic-risk share: checks of the sample, and the columns of a test."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from factorcli.analyses.latent.fit import Latent
+from factorcli.context import Context
+from factorcli.core.arrays import Floats
+from factorcli.core.factors import FactorFit
+from factorcli.core.loadings.observed import refit_observed
+from factorcli.errors import MethodError
+from factorcli.inputs.words import counted
+from factorcli.settings.loadings import WithLoadingInference, WithLoadingTests
+from factorcli.settings.shared import WithNoiseCovariance
+
+PERIODS_PER_COEFFICIENT = 10
+ASSETS_PER_FACTOR = 10
+PERIODS_PER_LAG = 10
+ADJUSTMENTS = {"bh": "Benjamini-Hochberg", "by": "Benjamini-Yekutieli", "holm": "Holm"}
+
+
+def record_choices(settings: WithLoadingInference, context: Context) -> None:
+    if settings.inference == "published":
+        return
+    context.chose("lags", settings.lags or 0)
+    options = WithNoiseCovariance.options.items()
+    if any(getattr(settings, name, option.default) != option.default for name, option in options):
+        context.warn("option_ignored", "--threshold and --threshold-constant apply only to --inference published.")
+
+
+def observed_fit(latent: Latent, settings: WithLoadingInference, context: Context) -> FactorFit:
+    """The fit on which inference rests: no filled cell counts in it."""
+    _check_sample(latent.fit, settings, context)
+    return refit_observed(latent.fit, factors_too=settings.missing == "median")
+
+
+def _check_sample(fit: FactorFit, settings: WithLoadingInference, context: Context) -> None:
+    """Refuse more lags than periods, and warn of a sample in which the approximations are poor."""
+    lags = settings.lags or 0
+    if lags >= fit.n_periods:
+        raise MethodError(f"--lags is {lags}, and there are only {fit.n_periods} periods. Use far fewer lags.")
+    if lags * PERIODS_PER_LAG > fit.n_periods:
+        context.warn(
+            "many_lags",
+            f"{counted(lags, 'lag')} leave little information in {fit.n_periods} periods, so p-values and intervals "
+            f"are rough. Use --lags {fit.n_periods // PERIODS_PER_LAG} or less.",
+        )
+    if fit.n_assets < ASSETS_PER_FACTOR * fit.rank:
+        context.warn(
+            "few_assets",
+            f"With {fit.n_assets} assets for {counted(fit.rank, 'factor')}, the factors take in part of each asset's "
+            "own noise, which biases its loadings. Fit them to a wider panel, or lower --rank.",
+        )
+
+
+def warn_of_few_periods(counts: Any, rank: int, noun: str, context: Context) -> None:
+    """`counts` are the periods behind each result that exists."""
+    wanted = PERIODS_PER_COEFFICIENT * (rank + 1)
+    if short := int(np.count_nonzero(counts < wanted)):
+        context.warn(
+            "few_periods",
+            f"There are under {wanted} periods (as few as {counts.min()}) for {counted(short, noun)} at rank {rank}, "
+            "too few for reliable inference. Use more periods, or lower --rank.",
+        )
+
+
+def verdict_columns(
+    statistic: Floats, rank: int, p_value: Floats, p_adjusted: Floats, significance: float
+) -> dict[str, Any]:
+    reject = pd.arrays.BooleanArray(p_value < significance, np.isnan(p_value))
+    degrees = np.full(len(statistic), rank, np.int64)
+    return {"statistic": statistic, "df": degrees, "p_value": p_value, "p_adjusted": p_adjusted, "reject": reject}
+
+
+def verdict_counts(p_value: Any, p_adjusted: Any, significance: float) -> dict[str, int]:
+    return {
+        "n_tests": int(np.count_nonzero(~np.isnan(p_value))),
+        "n_rejected": int(np.count_nonzero(p_value < significance)),
+        "n_rejected_adjusted": int(np.count_nonzero(p_adjusted < significance)),
+    }
+
+
+def after_adjustment(counts: dict[str, Any], settings: WithLoadingTests) -> str:
+    """The end of a sentence on how many tests reject."""
+    if settings.adjust == "none" or counts["n_tests"] == 1 or not counts["n_rejected"]:
+        return "."
+    return f", and {counts['n_rejected_adjusted']:,} after the {ADJUSTMENTS[settings.adjust]} adjustment."

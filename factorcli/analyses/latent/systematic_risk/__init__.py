@@ -1,0 +1,48 @@
+"""`factorcli systematic-risk`: how much of each variance is due to the factors?"""
+
+import pandas as pd
+
+from factorcli.analyses.latent.fit import fit_latent
+from factorcli.analyses.latent.loadings import record_choices
+from factorcli.analyses.latent.systematic_risk import display
+from factorcli.analyses.latent.systematic_risk.measuring import Request, load_request, measure, skipped_rows
+from factorcli.analyses.latent.windows import Window, map_windows, window_rows, windows_summary
+from factorcli.commands.systematic_risk import SystematicRisk
+from factorcli.context import Context
+from factorcli.inputs.panels.sample import load_sample
+from factorcli.inputs.tables.panel import Panel
+from factorcli.machine.memory import require_memory
+from factorcli.reports.outcome import Outcome
+
+BYTES_PER_ROW = 1500
+"""A row of results, in its frame and as JSON."""
+
+
+def run(settings: SystematicRisk, context: Context) -> Outcome:
+    panel = load_sample(settings, context).panel
+    record_choices(settings, context)
+    if settings.window:
+        return _rolling(panel, settings.window, settings, context)
+    latent = fit_latent(panel, settings, context, overwrite=True)
+    results = measure(latent, load_request(latent.panel, settings, context), context)
+    return display.single_outcome(latent.summary(), results, settings)
+
+
+def _rolling(panel: Panel, length: int, settings: SystematicRisk, context: Context) -> Outcome:
+    request, step = load_request(panel, settings, context), settings.step or 1
+    context.chose("step", step)
+    rows = window_rows(panel, length, step)
+    job = f"A report on {panel.n_assets:,} assets in {len(rows):,} windows"
+    require_memory(BYTES_PER_ROW * panel.n_assets * len(rows), job, "Use a longer --step.")
+    windows = map_windows(measure, request, panel, rows, settings, context)
+    results = pd.concat([_dated(window, request) for window in windows], ignore_index=True)
+    results = results.astype({"n_periods": "Int64", "rank": "Int64"})
+    ends = pd.Series(panel.index[[window.rows.stop - 1 for window in windows]], [window.end for window in windows])
+    return display.rolling_outcome(windows_summary(panel, windows), results, ends, settings)
+
+
+def _dated(window: Window[pd.DataFrame], request: Request) -> pd.DataFrame:
+    rows = skipped_rows(request, window.reason) if window.result is None else window.result.assign(rank=window.rank)
+    rows.insert(2, "start", window.start)
+    rows.insert(3, "end", window.end)
+    return rows

@@ -1,0 +1,104 @@
+"""The rows of one fit: the portfolio, the groups and the assets."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from factorcli.analyses.latent.fit import Latent
+from factorcli.analyses.latent.loadings import observed_fit, warn_of_few_periods
+from factorcli.commands.systematic_risk import SystematicRisk
+from factorcli.context import Context
+from factorcli.core.loadings.risk import Risk, RiskModel
+from factorcli.errors import some
+from factorcli.inputs.panels.groups import load_groups, load_weights
+from factorcli.inputs.tables.panel import Panel
+
+PORTFOLIO = "portfolio"
+SHORT_HISTORY = 0.8
+FIGURES = {
+    "systematic_variance": "systematic",
+    "ci_low": "low",
+    "ci_high": "high",
+    "idiosyncratic_variance": "idiosyncratic",
+    "systematic_share": "share",
+    "share_ci_low": "share_low",
+    "share_ci_high": "share_high",
+}
+COLUMNS = ["asset", "kind", *FIGURES, "n_periods"]
+
+
+@dataclass(frozen=True)
+class Request:
+    settings: SystematicRisk
+    assets: Sequence[str]
+    groups: dict[str, str]
+    """By asset."""
+    weights: dict[str, float]
+    """The portfolio's holdings."""
+
+
+def load_request(panel: Panel, settings: SystematicRisk, context: Context) -> Request:
+    groups = () if settings.groups is None else load_groups(settings.groups, panel, context)
+    weights = () if settings.weights is None else load_weights(settings.weights, panel, context)
+    return Request(settings, panel.columns, _by_asset(panel, groups), _by_asset(panel, weights))
+
+
+def _by_asset(panel: Panel, values: Any) -> dict[str, Any]:
+    return {asset: value for asset, value in zip(panel.columns, values, strict=False) if value}
+
+
+def measure(latent: Latent, request: Request, context: Context) -> pd.DataFrame:
+    settings, assets = request.settings, latent.panel.columns
+    fit = observed_fit(latent, settings, context)
+    warn_of_few_periods(fit.n_observed, fit.rank, "asset", context)
+    _warn_of_short_histories(np.array(assets)[fit.n_observed < SHORT_HISTORY * fit.n_periods], context)
+    model = RiskModel(fit, settings.inference == "robust", settings.significance, settings.lags or 0)
+    parts = [_portfolio(model, assets, request.weights, context)] if request.weights else []
+    membership = np.array([request.groups.get(asset, "") for asset in assets])
+    if groups := sorted(set(membership.tolist()) - {""}):
+        members = membership[:, None] == np.array(groups)
+        parts.append(_combinations(model, groups, "group", members / members.sum(axis=0)))
+    parts.append(_rows(assets, "asset", model.assets(), fit.n_observed))
+    return pd.concat(parts, ignore_index=True)
+
+
+def _warn_of_short_histories(assets: np.ndarray, context: Context) -> None:
+    if assets.size:
+        context.warn(
+            "short_history",
+            f"{some(assets)} lack{'s' * (assets.size == 1)} over {1 - SHORT_HISTORY:.0%} of the periods. Systematic "
+            "variance is at the factors' volatility over the whole sample, so it can exceed the variance that such an "
+            "asset showed. For the risk in its own lifetime, set --start and --end.",
+        )
+
+
+def skipped_rows(request: Request, reason: str | None) -> pd.DataFrame:
+    """For a window that could not be fitted."""
+    names = {PORTFOLIO: [PORTFOLIO] * bool(request.weights), "group": sorted(set(request.groups.values()))}
+    labels = [(name, kind) for kind, listed in {**names, "asset": request.assets}.items() for name in listed]
+    return _blank(labels, reason)
+
+
+def _portfolio(model: RiskModel, assets: Sequence[str], weights: dict[str, float], context: Context) -> pd.DataFrame:
+    if absent := sorted(set(weights) - set(assets)):
+        reason = f"The portfolio holds {some(absent)}, which the gap rule left out."
+        context.warn("portfolio_incomplete", f"{reason} It has no figures there.")
+        return _blank([(PORTFOLIO, PORTFOLIO)], reason)
+    return _combinations(model, [PORTFOLIO], PORTFOLIO, np.array([[weights.get(asset, 0)] for asset in assets], float))
+
+
+def _combinations(model: RiskModel, names: Sequence[str], kind: str, weights: Any) -> pd.DataFrame:
+    counts = model.fit.n_observed
+    return _rows(names, kind, model.portfolios(weights), [counts[held != 0].min() for held in weights.T])
+
+
+def _rows(names: Sequence[str], kind: str, risk: Risk, counts: Any) -> pd.DataFrame:
+    figures = {column: getattr(risk, field) for column, field in FIGURES.items()}
+    return pd.DataFrame({"asset": names, "kind": kind, **figures, "n_periods": counts})
+
+
+def _blank(labels: list[tuple[str, str]], reason: str | None) -> pd.DataFrame:
+    return pd.DataFrame(labels, columns=COLUMNS[:2]).reindex(columns=COLUMNS).assign(reason=reason)

@@ -1,0 +1,75 @@
+"""The words, tables and charts of test-break."""
+
+from typing import Any
+
+import pandas as pd
+
+from factorcli.analyses.latent.loadings import after_adjustment, verdict_counts
+from factorcli.analyses.words import at_level
+from factorcli.commands.test_break import TestBreak
+from factorcli.inputs.words import counted
+from factorcli.reports.charts import Bars, Chart
+from factorcli.reports.outcome import Outcome, View
+
+SHOWN = ("asset", "break_date", "statistic", "p_value", "p_adjusted", "reject", "change", "relative_change")
+MOST_BARS = 25
+
+
+def outcome(summary: dict[str, Any], results: pd.DataFrame, loadings: pd.DataFrame, settings: TestBreak) -> Outcome:
+    ranked = results.sort_values(["p_value", "statistic"], ascending=[True, False], kind="stable")
+    shown = ranked[[column for column in SHOWN if column in ranked]]
+    tables = {"loadings": loadings}
+    views = [View(shown, "Strongest evidence of a break", percent=("change", "relative_change"), max_rows=10)]
+    charts = [_changes_chart(ranked.dropna(subset="statistic").head(MOST_BARS))]
+    if "group" in results:
+        tables["groups"] = groups = _by_group(results, settings.significance)
+        views.append(View(groups.drop(columns=["n_assets", "median_change"]), "By group", percent=("share_rejected",)))
+        charts.insert(0, _groups_chart(groups.dropna().head(2 * MOST_BARS), settings))
+    return Outcome(summary, results, _finding(summary, ranked, settings), tables, views, charts)
+
+
+def _by_group(results: pd.DataFrame, significance: float) -> pd.DataFrame:
+    table = pd.DataFrame(
+        {
+            "group": group,
+            "n_assets": len(members),
+            **verdict_counts(members["p_value"], members["p_adjusted"], significance),
+            "median_change": members["change"].dropna().median(),
+        }
+        for group, members in results.groupby("group")
+    )
+    table["share_rejected"] = table["n_rejected"] / table["n_tests"].where(table["n_tests"] > 0)
+    return table.sort_values("share_rejected", ascending=False, kind="stable", ignore_index=True)
+
+
+def _finding(summary: dict[str, Any], ranked: pd.DataFrame, settings: TestBreak) -> str:
+    if "after_start" in summary:
+        when = f"from {summary['start']}:{summary['before_end']} to {summary['after_start']}:{summary['end']}"
+    else:
+        when = f"at some date from {summary['start']} to {summary['end']}"
+    tested, first = summary["n_tests"], ranked.iloc[0]
+    level = at_level(settings.significance)
+    counts = f"Loadings changed {when} for {summary['n_rejected']:,} of {counted(tested, 'asset')} at {level}"
+    chance = f" With no break at all, about {tested * settings.significance:,.0f} would reject by chance."
+    dated = f" The clearest is {first['asset']}, from {first.get('break_date')}."
+    ending = dated if "break_date" in ranked and first["p_adjusted"] < settings.significance else ""
+    return counts + after_adjustment(summary, settings) + (ending or chance * (tested * settings.significance >= 1))
+
+
+def _groups_chart(groups: pd.DataFrame, settings: TestBreak) -> Chart:
+    notes = [f"{rejected} of {tested}" for rejected, tested in groups[["n_rejected", "n_tests"]].to_numpy()]
+    bars = Bars(
+        list(groups["group"]),
+        100 * groups["share_rejected"].to_numpy(),
+        notes,
+        "Assets with a break (%)",
+        vertical={"By chance": 100 * settings.significance},
+    )
+    caption = f"The share of each group whose loadings changed, at {at_level(settings.significance)}."
+    return Chart("breaks_by_group", caption, [bars])
+
+
+def _changes_chart(strongest: pd.DataFrame) -> Chart:
+    notes = [f"p = {p_value:.2g}" for p_value in strongest["p_value"]]
+    bars = Bars(list(strongest["asset"]), 100 * strongest["change"].to_numpy(), notes, "Change in loadings (%)")
+    return Chart("breaks", "The size of the change, for the assets with the smallest p-values.", [bars])

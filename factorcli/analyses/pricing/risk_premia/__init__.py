@@ -1,0 +1,60 @@
+"""`risk-premia`: the premia of observed factors, by one estimator or by all eight."""
+
+from dataclasses import replace
+
+from factorcli.analyses.pricing.risk_premia import checks, display
+from factorcli.analyses.pricing.risk_premia.fits import Problem, run_method
+from factorcli.analyses.pricing.risk_premia.results import results_table
+from factorcli.analyses.pricing.risk_premia.tables import premia_by_rank, premia_tables
+from factorcli.analyses.pricing.sample import chosen_lags, load_test_assets, split_sample
+from factorcli.analyses.pricing.tuning import warn_of_ignored
+from factorcli.commands.risk_premia import RiskPremia
+from factorcli.context import Context
+from factorcli.errors import DataError, MethodError
+from factorcli.reports.outcome import Outcome
+from factorcli.settings.pricing import PREMIUM_METHODS, SDF_METHODS
+
+
+def run(settings: RiskPremia, context: Context) -> Outcome:
+    warn_of_ignored(settings, context)
+    problem = _problem(settings, context)
+    methods = PREMIUM_METHODS if settings.method == "all" else (settings.method,)
+    runs = [run_method(method, problem, context) for method in methods]
+    if all(run.failure for run in runs):
+        raise MethodError(f"None of the methods can be computed. {runs[0].failure}")
+    results, tables = results_table(runs, problem), premia_tables(runs, problem)
+    jointly = [replace(run, fits=[run.joint]) if run.joint else run for run in runs]
+    headline = display.largest_rank(results_table(jointly, problem)).dropna(subset="premium")
+    if problem.by_rank and results["rank"].notna().any():
+        tables["premia_by_rank"] = premia_by_rank(results, headline, settings.ranks)
+    headline = headline[headline["method"] == headline["method"].iloc[0]]
+    checks.warn_of_weak_factors(runs, headline, problem, context)
+    if settings.zero_beta and headline["method"].iloc[0] in SDF_METHODS:
+        checks.warn_of_level_factors(headline, problem, context)
+    if settings.one_at_a_time and len(problem.names) > 1:
+        checks.warn_of_separate_fits({run.method for run in runs if run.fits}, problem, context)
+    return Outcome(
+        summary={**problem.sample.summary(), "n_factors": len(problem.names), "method": settings.method},
+        results=results,
+        finding=display.finding(headline, problem),
+        tables=tables,
+        views=display.views(results, tables, problem),
+        charts=list(display.charts(results, tables, problem)),
+    )
+
+
+def _problem(settings: RiskPremia, context: Context) -> Problem:
+    controls = list(dict.fromkeys(settings.control))
+    panel, factors = load_test_assets(settings, [*settings.factor, *controls] if settings.factor else [], context)
+    factors.find(controls, "--control")
+    names = [name for name in factors.columns if name not in controls]
+    if not names:
+        raise DataError(f"{factors.name} has no factor to price besides the controls. Add one with --factors.")
+    priced = replace(factors, name="The list of factors to price") if settings.factor else factors
+    priced.find(settings.non_traded, "--non-traded")
+    priced.find(settings.innovations, "--innovations")
+    context.chose("factor", names)
+    sample = split_sample(panel, factors, settings, context, settings.innovations)
+    return Problem(
+        settings, sample, names, sample.market(names, controls), chosen_lags(settings, sample.n_training, context)
+    )

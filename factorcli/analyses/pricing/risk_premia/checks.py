@@ -1,0 +1,70 @@
+"""What can make a premium misleading, and the warnings for it."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from factorcli.analyses.pricing.risk_premia.fits import MethodRun, Problem
+from factorcli.analyses.words import listed
+from factorcli.context import Context
+
+WEAK_BETAS = 10
+"""Below this ratio of signal to noise in a factor's betas, two-pass loses over a tenth of its premium."""
+LEVEL_MARGIN = 0.1
+"""The R² by which the average return must hedge a factor better, for its loss to be worth a warning."""
+
+
+def warn_of_weak_factors(runs: Sequence[MethodRun], headline: pd.DataFrame, problem: Problem, context: Context) -> None:
+    fitted = headline[headline["rank"].fillna(1) > 0]
+    if "hedgeable" in fitted and (weak := list(fitted["factor"][~fitted["hedgeable"].fillna(True)])):
+        context.warn(
+            "weak_factor",
+            f"The test assets show no clear exposure to {listed(weak)} (see weak_p_value). Such a premium tends to "
+            "zero whatever the truth, so its t-ratio says nothing. Try assets sorted on that exposure.",
+        )
+    noisy = [
+        problem.names[target]
+        for run in runs
+        for fit in run.fits
+        if fit.premia.beta_strength is not None
+        for target, strength in zip(fit.targets, fit.premia.beta_strength, strict=True)
+        if strength < WEAK_BETAS
+    ]
+    if noisy:
+        context.warn(
+            "weak_betas",
+            f"Over a tenth of the spread in the betas on {listed(noisy)} is noise, which biases the premia of two-pass "
+            "and its tests. Compare with --method spca.",
+        )
+
+
+def warn_of_level_factors(headline: pd.DataFrame, problem: Problem, context: Context) -> None:
+    """Name the factors that the average return, which --zero-beta takes out, hedges better than all that is left."""
+    training = problem.training
+    average = training.returns.mean(axis=1)
+    if not np.ptp(average):
+        return
+    lost = np.corrcoef(average, training.targets.T)[0, 1:] ** 2
+    kept = headline["r2_in" if "r2_in" in headline else "r2"].fillna(0).to_numpy()
+    if names := list(headline["factor"][lost - kept > LEVEL_MARGIN]):
+        context.warn(
+            "zero_beta_confounded",
+            f"All assets are exposed much alike to {listed(names)}, so --zero-beta can hardly tell that premium from "
+            "the zero-beta rate: it is shrunk, and its standard error too small. Add assets with more varied betas.",
+        )
+
+
+def warn_of_separate_fits(methods: set[str], problem: Problem, context: Context) -> None:
+    if "spca" in methods:
+        context.warn(
+            "se_joint_only",
+            "The standard errors of spca are proved for the joint estimate only. For inference, leave out "
+            "--one-at-a-time" + (", or read joint_se in the table premia_by_rank." if problem.by_rank else "."),
+        )
+    if methods & {"two-pass", "four-split"}:
+        context.warn(
+            "omitted_factors",
+            "Under --one-at-a-time, two-pass and four-split take each factor to be the only one, and are biased if "
+            "others are priced.",
+        )

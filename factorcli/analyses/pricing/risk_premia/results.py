@@ -1,0 +1,106 @@
+"""The `results` of `risk-premia`: a row for each factor and fit, with the reason for every figure that is absent."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from factorcli.analyses.pricing.risk_premia.fits import Fit, MethodRun, Problem
+from factorcli.analyses.pricing.tuning import parameters
+from factorcli.commands.risk_premia import RiskPremia
+from factorcli.core.arrays import Floats
+from factorcli.core.distributions import chi_square_p_value, normal_critical, normal_p_value
+from factorcli.core.pricing.market import hedging_r2
+from factorcli.settings.pricing import PENALISED, RANKED
+
+ESTIMATES = ("premium", "se", "t_stat", "p_value", "ci_low", "ci_high")
+NO_STANDARD_ERROR = {
+    "pls": "no valid standard error is known for pls",
+    "rppca": "no valid standard error is known for rppca",
+    "ridge": "ridge shrinks premia, and has no valid standard error",
+    "lasso": "the lasso shrinks premia, and has no valid standard error",
+}
+NO_FACTOR_FOUND = "no latent factor was found, so the premium is zero and has no standard error"
+
+
+def results_table(runs: Sequence[MethodRun], problem: Problem) -> pd.DataFrame:
+    """Columns for penalties, held-out periods and the zero-beta rate appear only in runs that have them."""
+    settings, rows = problem.settings, list[dict[str, Any]]()
+    for run in runs:
+        rows += [row for fit in run.fits for row in _rows(fit, problem)]
+        rows += [{"factor": name, "method": run.method, "reason": run.failure} for name in problem.names if run.failure]
+    columns = ["factor", "method", "rank", "select"]
+    columns += ["penalty"] * any(run.method in PENALISED for run in runs)
+    columns += [*ESTIMATES, "r2", *["r2_in"] * bool(problem.sample.n_held_out), "factor_mean"]
+    columns += ["factor_mean_out"] * bool(problem.sample.n_held_out)
+    columns += ["weak_p_value", "hedgeable"] * any(run.method in (*RANKED, "ridge") for run in runs)
+    columns += ["zero_beta_rate", "zero_beta_se"] * settings.zero_beta
+    for row in rows:
+        row.setdefault("reason", "; ".join(_reasons(row, columns)) or None)
+    rows.sort(key=lambda row: problem.names.index(row["factor"]))
+    types = {"factor": str, "method": str, "rank": "Int64", "select": "Int64", "hedgeable": "boolean"}
+    frame = pd.DataFrame(rows).reindex(columns=[*columns, "reason"])
+    return frame.astype({column: types.get(column, float) for column in columns})
+
+
+def in_sample_p_values(fit: Fit) -> Floats:
+    if fit.weak_statistics is None or fit.premia.factors is None:
+        return np.full(len(fit.targets), np.nan)
+    return chi_square_p_value(fit.weak_statistics, fit.premia.factors.shape[1])
+
+
+def _rows(fit: Fit, problem: Problem) -> Iterator[dict[str, Any]]:
+    settings, premia = problem.settings, fit.premia
+    training, held_out = problem.sample.split(problem.market.pricing(fit.targets))
+    absent = np.full(len(fit.targets), np.nan)
+    r2_in = absent if premia.hedges is None else hedging_r2(training, premia.hedges)
+    r2 = hedging_r2(held_out, premia.hedges) if held_out.n_periods and premia.hedges is not None else r2_in
+    weak = in_sample_p_values(fit)
+    if settings.inference == "robust" and fit.out_of_fold is not None:
+        weak = np.fmax(fit.out_of_fold, weak)
+    shared = {"method": fit.method, **parameters(fit.method, fit.tuning, training.n_assets)}
+    if fit.method == "lasso" and premia.portfolios is not None:
+        shared["select"] = np.count_nonzero(premia.portfolios.sdf)
+    for k, target in enumerate(fit.targets):
+        traded = problem.names[target] not in (*settings.non_traded, *settings.innovations)
+        yield {
+            "factor": problem.names[target],
+            **shared,
+            **_inference(premia.premia[k], premia.se[k], weak[k], settings),
+            "r2": r2[k],
+            "r2_in": r2_in[k],
+            "factor_mean": training.targets[:, k].mean() if traded else np.nan,
+            "factor_mean_out": held_out.targets[:, k].mean() if traded and held_out.n_periods else np.nan,
+            "zero_beta_rate": premia.zero_beta_rate,
+            "zero_beta_se": premia.zero_beta_se,
+        }
+
+
+def _inference(premium: float, se: float, weak: float, settings: RiskPremia) -> dict[str, Any]:
+    """A factor that no asset is exposed to has no premium, so a robust test must reject that as well as zero."""
+    se, significance = se if se > 0 else np.nan, settings.significance
+    margin, p_value = normal_critical(significance) * se, float(normal_p_value(premium / se))
+    low, high = premium - margin, premium + margin
+    if settings.inference == "robust" and p_value < significance <= weak:
+        p_value, low, high = weak, min(low, 0), max(high, 0)
+    estimates = dict(zip(ESTIMATES, (premium, se, premium / se, p_value, low, high), strict=True))
+    return {**estimates, "weak_p_value": weak, "hedgeable": None if np.isnan(weak) else bool(weak < significance)}
+
+
+def standard_error_reason(method: str) -> str:
+    return NO_STANDARD_ERROR.get(method, NO_FACTOR_FOUND)
+
+
+def _reasons(row: dict[str, Any], columns: Sequence[str]) -> Iterator[str]:
+    method = row.get("method", "")
+    explanations = {
+        "se": standard_error_reason(method),
+        "r2": "it builds no hedge portfolio" if method == "lasso" else "the factor is constant in the periods held out",
+        "rank": f"{method} has no rank",
+        "penalty": f"{method} has no penalty",
+        "weak_p_value": f"the hedging check does not apply to {method}",
+        "factor_mean": "the factor is not traded, so its mean is no premium",
+        "zero_beta_se": "only two-pass gives the zero-beta rate a standard error",
+    }
+    return (why for column, why in explanations.items() if column in columns and pd.isna(row.get(column)))

@@ -1,0 +1,51 @@
+"""`sdf`: latent-factor SDFs, their Sharpe ratios by rank, and the diagnosis of observed models."""
+
+from typing import Any
+
+import pandas as pd
+
+from factorcli.analyses.pricing.sample import chosen_lags, load_test_assets, split_sample
+from factorcli.analyses.pricing.sdf import display
+from factorcli.analyses.pricing.sdf.contests import fit_contests, judge
+from factorcli.analyses.pricing.sdf.tables import results_table, sdf_tables
+from factorcli.analyses.pricing.tuning import warn_of_ignored
+from factorcli.commands.sdf import Sdf
+from factorcli.context import Context
+from factorcli.reports.outcome import Outcome
+from factorcli.settings.pricing import Model
+
+NO_MODEL = Model("", ())
+
+
+def run(settings: Sdf, context: Context) -> Outcome:
+    warn_of_ignored(settings, context)
+    names = [factor for model in settings.model for factor in model.factors] or settings.factor
+    panel, factors = load_test_assets(settings, names, context)
+    sample = split_sample(panel, factors, settings, context)
+    models = settings.model or [Model("observed", factors.columns) if factors.columns else NO_MODEL]
+    if not settings.model:
+        context.chose("factor", factors.columns)
+    lags = chosen_lags(settings, sample.n_held_out, context) if sample.n_held_out else 0
+    contests = fit_contests(models, sample, settings, context)
+    judged = [judge(contest, sample, lags, settings) for contest in contests]
+    rows, verdicts = [row for own, _ in judged for row in own], [row for _, own in judged for row in own]
+    results = results_table(rows, settings)
+    diagnoses = {row["benchmark"]: row["diagnosis"] for row in verdicts if row["model"] == verdicts[0]["model"]}
+    tables = sdf_tables(contests, sample) | ({"diagnoses": pd.DataFrame(verdicts)} if verdicts else {})
+    charts = [display.chart(results, sample)]
+    return Outcome(
+        summary={**sample.summary(), "method": settings.method, **_verdict(diagnoses)},
+        results=results,
+        finding=display.finding(results, diagnoses, sample, settings),
+        tables=tables,
+        views=list(display.views(results, diagnoses, sample, settings)),
+        charts=[chart for chart in charts if chart.plots],
+    )
+
+
+def _verdict(diagnoses: dict[str, str]) -> dict[str, Any]:
+    found = set(diagnoses.values())
+    if not found:
+        reason = "a diagnosis needs an observed model, periods held out, and an SDF that holds assets"
+        return {"diagnosis": None, "diagnoses": {}, "reason": reason}
+    return {"diagnosis": found.pop() if len(found) == 1 else "mixed", "diagnoses": diagnoses}

@@ -1,0 +1,1 @@
+"""Forecasts and regressions, and the inference that they share."""

@@ -1,0 +1,103 @@
+"""Forecasts from the last period, and on request from every earlier one."""
+
+from collections.abc import Sequence
+
+from factorcli.analyses.regressions.forecast.backtest import plan_windows, run_backtest
+from factorcli.analyses.regressions.forecast.data import Series, load_series
+from factorcli.analyses.regressions.forecast.display import backtest_charts, fan_chart, finding, tuning_charts, views
+from factorcli.analyses.regressions.forecast.origin import Origin
+from factorcli.analyses.regressions.forecast.prediction import Prediction
+from factorcli.analyses.regressions.forecast.tables import model_tables, results_table
+from factorcli.analyses.summary import sample_summary
+from factorcli.commands.forecast import Forecast
+from factorcli.context import Context
+from factorcli.errors import MethodError
+from factorcli.reports.outcome import Outcome
+
+
+def run(settings: Forecast, context: Context) -> Outcome:
+    if ignored := settings.ignored:
+        context.warn("option_ignored", f"--method {settings.method} makes no use of {' or '.join(ignored)}.")
+    series = load_series(settings, context)
+    plan = plan_windows(series, settings, context)
+    origin = Origin(series.take(plan.rows(series.targets.n_periods)), settings, context)
+    _require_predictors(origin, settings, context)
+    predictions = origin.predictions()
+    _review(predictions, series, settings, context)
+    backtest = run_backtest(series, plan, settings, context) if settings.backtest else None
+    results = results_table(predictions, series, backtest, settings)
+    tables = model_tables(predictions, series)
+    charts = [fan_chart(results, series, settings), *tuning_charts(predictions, series)]
+    summary = {
+        **sample_summary((series if backtest else origin.series).predictors),
+        "n_assets": len(origin.predictors.columns),
+        "regressors": list(series.regressors.columns),
+        "transforms": {
+            name: code for name, code in series.targets.transforms.items() if name in series.targets.columns
+        },
+    }
+    if any(one.method == "factor-var" and one.reason is None for one in predictions):
+        summary["var_order"] = origin.dynamics.autoregression.order
+    if backtest is None:
+        _record_choices(predictions, summary.get("var_order"), settings, context)
+    else:
+        tables["backtest"] = backtest.forecasts
+        tables.update({"backtest_selected": backtest.selected} if len(backtest.selected) else {})
+        charts += backtest_charts(backtest, series, settings)
+    shown = views(results, backtest, settings)
+    return Outcome(summary, results, finding(results, series, settings), tables, shown, charts)
+
+
+def _require_predictors(origin: Origin, settings: Forecast, context: Context) -> None:
+    """A selection larger than the panel is a mistake. One larger than what the gap rule leaves keeps them all."""
+    panel, largest = origin.series.predictors, max(settings.select, default=0)
+    if largest > panel.n_assets:
+        raise MethodError(f"--select {largest} is more than the {panel.n_assets} predictors of {panel.name}. Lower it.")
+    if largest > (left := len(origin.predictors.columns)):
+        context.warn("select_reduced", f"--select {largest} keeps all of the {left} predictors that are left.")
+
+
+def _review(predictions: Sequence[Prediction], series: Series, settings: Forecast, context: Context) -> None:
+    """Raise the first failure if nothing was forecast. Otherwise warn, once for each kind of trouble."""
+    if all(one.reason for one in predictions):
+        raise MethodError(predictions[0].reason)
+    troubles: dict[str, list[str]] = {}
+    for one in predictions:
+        name = f"{series.targets.columns[one.target]} at horizon {one.horizon} by {one.method}"
+        if trouble := _trouble(one, len(settings.select) > 1):
+            troubles.setdefault(trouble[0], []).append(f"{name}: {trouble[1]}")
+    for code, messages in troubles.items():
+        others = f" The same goes for {len(messages) - 1} more." if len(messages) > 1 else ""
+        context.warn(code, f"For {messages[0]}{others}")
+
+
+def _trouble(one: Prediction, own_selects: bool) -> tuple[str, str] | None:
+    if one.reason:
+        return "method_failed", f"no forecast. {one.reason}"
+    if one.model is None:
+        return None
+    grid, (rank, select) = one.model.tuning.grid, one.model.tuning.best
+    if one.rank != rank:
+        return "rank_not_reached", f"the predictors or targets ran out after {one.rank} of {rank} factors."
+    if len(grid.ranks) > 1 and rank == grid.ranks[-1] < len(one.model.predictor_slopes):
+        return "grid_edge", f"tuning chose {rank} factors, the most it tried. Try more with --max-rank or --rank."
+    if len(grid.selects) > 1 and select == grid.selects[0] > 1 and own_selects:
+        return "grid_edge", f"tuning kept {select} predictors, the fewest it tried. Try fewer with --select."
+    return None
+
+
+def _record_choices(
+    predictions: Sequence[Prediction], var_order: int | None, settings: Forecast, context: Context
+) -> None:
+    """Those on which all the forecasts agree. The others are in the results; a backtest chooses anew in each window."""
+    made = [one for one in predictions if one.reason is None]
+    choices: dict[str, set[object]] = {
+        "rank": {(one.rank,) for one in made if one.rank},
+        "select": {(one.select,) for one in made if one.method == "spca"},
+        "target_lags": {one.target_lags for one in made if one.model},
+        "lags": {one.model.lags for one in made if one.model and one.method != "pls"},
+        "var_order": {var_order} if var_order else set(),
+    }
+    for name, values in choices.items():
+        if len(values) == 1 and not (name == "rank" and settings.max_rank):
+            context.chose(name, values.pop())

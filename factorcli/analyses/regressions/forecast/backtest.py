@@ -1,0 +1,162 @@
+"""Forecasts from past periods, each from its own window, scored against an autoregression."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from factorcli.analyses.latent.windows import Window, gather_warnings
+from factorcli.analyses.regressions.forecast.data import Series
+from factorcli.analyses.regressions.forecast.origin import Origin
+from factorcli.commands.forecast import Forecast
+from factorcli.context import Context
+from factorcli.core.arrays import Floats, Indices
+from factorcli.core.distributions import normal_critical
+from factorcli.core.forecasting.accuracy import compare
+from factorcli.core.forecasting.lags import lead
+from factorcli.core.forecasting.overlap import overlap_lags
+from factorcli.errors import DataError, MethodError
+
+KEYS = ["target", "horizon", "method"]
+SCORES = ["oos_r2", "rmse", "benchmark_rmse", "dm_statistic", "dm_p_value", "coverage", "n_forecasts"]
+ROUNDING = 1e-12
+NONE = np.empty(0, np.intp)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The length of the first window, and whether later ones keep its start."""
+
+    window: int
+    expanding: bool
+
+    def rows(self, stop: int) -> slice:
+        return slice(0 if self.expanding else stop - self.window, stop)
+
+
+@dataclass(frozen=True)
+class Backtest:
+    forecasts: pd.DataFrame
+    """A row for each past forecast whose outcome is known."""
+    selected: pd.DataFrame
+    """The predictors behind spca's first factor in each of those forecasts."""
+    scores: pd.DataFrame
+    """KEYS and SCORES."""
+
+
+@dataclass(frozen=True)
+class _Made:
+    rows: list[dict[str, Any]]
+    selected: list[Indices]
+
+
+def plan_windows(series: Series, settings: Forecast, context: Context) -> Plan:
+    panel = series.predictors
+    if not settings.backtest:
+        plan, most = Plan(settings.window or panel.n_periods, False), panel.n_periods
+    else:
+        expanding = settings.window is None if settings.expanding is None else settings.expanding
+        plan, most = Plan(settings.window or panel.n_periods // 2, expanding), panel.n_periods - settings.horizons[-1]
+        context.chose("window", plan.window)
+        context.chose("expanding", plan.expanding)
+    if plan.window > most:
+        why = f", and a backtest at --horizon {settings.horizons[-1]} must see its outcomes" * settings.backtest
+        raise MethodError(
+            f"A window of {plan.window} periods is too long: {panel.name} has {panel.n_periods}{why}. "
+            f"Use a --window of at most {most}."
+        )
+    return plan
+
+
+def run_backtest(series: Series, plan: Plan, settings: Forecast, context: Context) -> Backtest:
+    stops = range(plan.window, series.targets.n_periods - settings.horizons[0] + 1, settings.step)
+    windows = context.runner.map(_run_window, (series, settings), map(plan.rows, stops), "Backtest")
+    if all(window.result is None for window in windows):
+        raise MethodError(f"No window of the backtest gives a forecast. Lengthen --window. {windows[-1].reason}")
+    _pass_on_warnings(windows, context)
+    made = [(window.rows.stop - 1, window.result) for window in windows if window.result is not None]
+    forecasts = pd.DataFrame([{**row, "row": origin} for origin, result in made for row in result.rows])
+    forecasts["actual"] = _outcomes(forecasts, series, settings)
+    known = forecasts[["forecast", "benchmark", "actual"]].notna().all(axis=1).to_numpy()
+    if not known.any():
+        raise MethodError("No forecast of the backtest has a known outcome. Shorten --window, or lower --step.")
+    selected = [kept for _, result in made for kept in result.selected]
+    forecasts = _labelled(forecasts[known].assign(kept=np.flatnonzero(known)), series, settings)
+    chosen = _selections(forecasts, [selected[place] for place in forecasts.pop("kept")], series)
+    return Backtest(forecasts, chosen, _scores(forecasts, settings))
+
+
+def _run_window(shared: tuple[Series, Forecast], rows: slice) -> Window[_Made]:
+    series, context = shared[0].take(rows), Context()
+    start, end = series.targets.take([0, -1], slice(0)).labels
+    try:
+        origin = Origin(series, shared[1], context)
+    except (DataError, MethodError) as error:
+        return Window(rows, start, end, reason=str(error))
+    predictions = origin.predictions()
+    reason = next((one.reason for one in predictions if one.reason), None)
+    made = _Made([], [])
+    for one in predictions:
+        if one.reason is None:
+            benchmark = origin.benchmarks[one.target, one.horizon]
+            figures = {"forecast": one.value, "outcome_se": one.outcome_se, "rank": one.rank, "select": one.select}
+            theirs = {"benchmark": benchmark.forecast, "benchmark_lags": benchmark.order}
+            made.rows.append({**dict(zip(KEYS, one.key, strict=True)), **figures, **theirs})
+            made.selected.append(one.model.selected[:1].flatten() if one.model and one.method == "spca" else NONE)
+    return Window(rows, start, end, made if made.rows else None, reason=reason, warnings=context.warnings)
+
+
+def _pass_on_warnings(windows: list[Window[_Made]], context: Context) -> None:
+    """Only those of a kind that the last window has not raised already."""
+    gathered, raised = Context(), {notice.code for notice in context.warnings}
+    gather_warnings(windows, gathered)
+    context.warnings.extend(notice for notice in gathered.warnings if notice.code not in raised)
+
+
+def _outcomes(forecasts: pd.DataFrame, series: Series, settings: Forecast) -> Floats:
+    outcomes = np.empty(len(forecasts))
+    for (target, horizon), places in forecasts.groupby(["target", "horizon"]).indices.items():
+        ahead = lead(series.targets.values[:, target], horizon, cumulate=settings.cumulate)
+        outcomes[places] = ahead[forecasts["row"].to_numpy()[places]]
+    return outcomes
+
+
+def _labelled(forecasts: pd.DataFrame, series: Series, settings: Forecast) -> pd.DataFrame:
+    labels, margins = np.array(series.targets.labels), normal_critical(settings.significance) * forecasts["outcome_se"]
+    named = forecasts.assign(
+        origin=labels[forecasts["row"]],
+        date=labels[forecasts["row"] + forecasts["horizon"]],
+        outcome_low=forecasts["forecast"] - margins,
+        outcome_high=forecasts["forecast"] + margins,
+        order=forecasts["method"].map(settings.methods.index),
+    ).sort_values(["target", "horizon", "order", "row"], ignore_index=True)
+    named["target"] = np.array(series.targets.columns, object)[named["target"]]
+    figures = ["actual", "forecast", "outcome_low", "outcome_high", "benchmark", "rank", "select", "benchmark_lags"]
+    return named[[*KEYS, "origin", "date", *figures, "kept"]]
+
+
+def _selections(forecasts: pd.DataFrame, selected: list[Indices], series: Series) -> pd.DataFrame:
+    repeated = forecasts[["target", "horizon", "origin"]].iloc[np.repeat(forecasts.index, list(map(len, selected)))]
+    return repeated.reset_index(drop=True).assign(
+        position=np.concatenate([np.arange(1, len(kept) + 1) for kept in selected]),
+        predictor=np.array(series.predictors.columns, object)[np.concatenate(selected)],
+    )
+
+
+def _scores(forecasts: pd.DataFrame, settings: Forecast) -> pd.DataFrame:
+    rows = []
+    for key, part in forecasts.groupby(KEYS, sort=False):
+        actual, overlap = part["actual"].to_numpy(), -(-key[1] // settings.step)
+        lags = overlap_lags(overlap) if settings.lags is None else settings.lags
+        found = compare(_errors(actual, part["forecast"]), _errors(actual, part["benchmark"]), lags)
+        coverage = part["actual"].between(part["outcome_low"], part["outcome_high"]).mean()
+        figures = (found.r2, found.rmse, found.benchmark_rmse, found.statistic, found.p_value, coverage, len(part))
+        rows.append((*key, *figures))
+    return pd.DataFrame(rows, columns=KEYS + SCORES)
+
+
+def _errors(actual: Floats, forecasts: pd.Series) -> Floats:
+    """Zero where a forecast is exact, so that rounding is not scored."""
+    errors = actual - forecasts.to_numpy()
+    return np.where(np.abs(errors) > ROUNDING * np.abs(actual).max(), errors, 0)

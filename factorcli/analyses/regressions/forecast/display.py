@@ -1,0 +1,171 @@
+"""What the forecasts mean, for the terminal and the head of the page."""
+
+from collections.abc import Sequence
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from factorcli.analyses.regressions.forecast.backtest import KEYS, Backtest
+from factorcli.analyses.regressions.forecast.data import Series
+from factorcli.analyses.regressions.forecast.prediction import Prediction
+from factorcli.commands.forecast import Forecast
+from factorcli.inputs.words import counted
+from factorcli.reports.charts import Chart, HeatMap, Line, Lines
+from factorcli.reports.outcome import View
+
+MOST_PLOTS, MOST_PREDICTORS, MOST_STRETCHES, LEAST_HISTORY = 6, 12, 20, 24
+
+TRANSFORMS = {
+    1: "level",
+    2: "change",
+    3: "second difference",
+    4: "log",
+    5: "log change",
+    6: "second difference of the log",
+    7: "change in the growth rate",
+}
+SHOWN = 5
+
+
+def level(settings: Forecast) -> str:
+    return f"{100 * (1 - settings.significance):g}%"
+
+
+def quantity(target: str, series: Series) -> str:
+    """Such as `the log change of INDPRO`, if a FRED-MD code was applied."""
+    code = series.targets.transforms.get(target)
+    return f"the {TRANSFORMS[code]} of {target}" if code else target
+
+
+def finding(results: pd.DataFrame, series: Series, settings: Forecast) -> str:
+    made = results[results["forecast"].notna()]
+    row = made.iloc[0]
+    when = f"{counted(row['horizon'], 'period')} after {row['origin']}"
+    when = f"summed over the {when}" if settings.cumulate else when
+    text = f"The {row['method']} forecast of {quantity(row['target'], series)}, {when}, is {row['forecast']:.3g}"
+    if not np.isnan(low := row["outcome_low"]):
+        text += f"; the {level(settings)} interval for the outcome is {low:.3g} to {row['outcome_high']:.3g}"
+    return f"{text}. {_verdict(made, settings)}"
+
+
+def _verdict(results: pd.DataFrame, settings: Forecast) -> str:
+    if not settings.backtest:
+        return "Add --backtest to learn whether that beats an autoregression."
+    significant = results["dm_p_value"] < settings.significance
+    if len(results) > 1:
+        better = results["oos_r2"] > 0
+        text = f"Out of sample, {better.sum()} of the {len(results)} forecasts beat an autoregression"
+        if results["dm_p_value"].isna().all():
+            return f"{text}, on too little evidence to test."
+        worse = (~better & significant).sum()
+        return f"{text}, {(better & significant).sum()} of them significantly; {worse} did significantly worse."
+    row = results.iloc[0]
+    if np.isnan(row["oos_r2"]):
+        return "The backtest gave no score."
+    chance = "which is unlikely to be chance" if significant.iloc[0] else "which could be chance"
+    test = "too little evidence to test" if np.isnan(row["dm_p_value"]) else f"{chance} (p = {row['dm_p_value']:.2g})"
+    return (
+        f"Over {counted(row['n_forecasts'], 'past forecast')} its mean squared error was {abs(row['oos_r2']):.1%} "
+        f"{'below' if row['oos_r2'] > 0 else 'above'} an autoregression's, {test}."
+    )
+
+
+def views(results: pd.DataFrame, backtest: Backtest | None, settings: Forecast) -> list[View]:
+    intervals = [name for name in ("ci_low", "ci_high", "outcome_low", "outcome_high") if results[name].notna().any()]
+    bounds = "ci bounds the conditional mean" if "ci_low" in intervals else "intervals are for the outcome"
+    title = f"Forecasts from {results['origin'][0]} ({level(settings)}; {bounds})"
+    shown = [View(results[[*KEYS, "rank", "forecast", *intervals]], title)]
+    if backtest is not None:
+        scores = results[[*KEYS, "n_forecasts", "oos_r2", "dm_statistic", "dm_p_value", "coverage"]]
+        shown.append(View(scores, "Out of sample, against an autoregression", percent=("oos_r2", "coverage")))
+        if len(backtest.selected):
+            (target, horizon), part = first_selection(backtest)
+            shares = part["predictor"].value_counts().div(part["origin"].nunique()).rename("windows")
+            top = mean_positions(part).head(SHOWN).to_frame("mean_position").join(shares).reset_index()
+            shown.append(View(top, f"Leading predictors of {target} at horizon {horizon}", percent=("windows",)))
+    return shown
+
+
+def first_selection(backtest: Backtest) -> tuple[Any, pd.DataFrame]:
+    """The first target and horizon, and the predictors selected for it."""
+    return next(iter(backtest.selected.groupby(["target", "horizon"], sort=False)))
+
+
+def mean_positions(selected: pd.DataFrame) -> pd.Series:
+    """Each predictor's mean place in the order of selection, best first. One left out comes after the last."""
+    places = selected.pivot(index="predictor", columns="origin", values="position")
+    return places.fillna(selected["position"].max() + 1).mean(axis=1).sort_values(kind="stable")
+
+
+def fan_chart(results: pd.DataFrame, series: Series, settings: Forecast) -> Chart:
+    groups = results.dropna(subset="forecast").groupby(["target", "method"], sort=False)
+    plots = [_fan(part, target, method, series, settings) for (target, method), part in islice(groups, MOST_PLOTS)]
+    caption = f"Recent values and forecasts, with {level(settings)} intervals drawn straight between the horizons."
+    return Chart("forecast_fan", caption, plots)
+
+
+def _fan(part: pd.DataFrame, target: str, method: str, series: Series, settings: Forecast) -> Lines:
+    past = series.targets.values[-max(LEAST_HISTORY, 3 * settings.horizons[-1]) :, series.targets.columns.index(target)]
+    if settings.cumulate:
+        past = np.append(-np.cumsum(past[:0:-1])[::-1], 0)
+    ahead = np.append(0, part["horizon"])
+
+    def path(column: str) -> np.ndarray:
+        return np.append(past[-1], part[column])
+
+    lines = [Line("Observed", np.arange(1 - len(past), 1), past)]
+    for label, bound in (("Outcome", "outcome"), ("Conditional mean", "ci")):
+        if part[f"{bound}_low"].notna().any():
+            lines.append(
+                Line(label, ahead, path("forecast"), path(f"{bound}_low"), path(f"{bound}_high"), markers=True)
+            )
+    unit = TRANSFORMS.get(series.targets.transforms.get(target, 0), "value")
+    y_label = f"Summed {unit}" if settings.cumulate else unit.capitalize()
+    return Lines(lines, f"Periods after {series.targets.label(-1)}", y_label, f"{target}, {method}")
+
+
+def tuning_charts(predictions: Sequence[Prediction], series: Series) -> list[Chart]:
+    plots = []
+    for one in predictions:
+        if one.model is not None and min((tuning := one.model.tuning).r2.shape) > 1:
+            grid, (rank, select) = tuning.grid, tuning.best
+            title = f"{series.targets.columns[one.target]}, horizon {one.horizon}"
+            mark = grid.ranks.index(rank), grid.selects.index(select)
+            axes = list(map(str, grid.ranks)), list(map(str, grid.selects))
+            plots.append(HeatMap(*axes, tuning.r2, "Predictors kept", "Factors", "Held-out R²", title, mark))
+    return [Chart("tuning", "Held-out R² of spca, with the choice outlined.", plots[:MOST_PLOTS])] if plots else []
+
+
+def backtest_charts(backtest: Backtest, series: Series, settings: Forecast) -> list[Chart]:
+    dates = pd.Series(series.targets.index, series.targets.labels)
+    records, gains = [], []
+    for (target, horizon), both in islice(backtest.forecasts.groupby(KEYS[:2], sort=False), MOST_PLOTS):
+        title, lines = f"{target}, horizon {horizon}", []
+        for method, part in both.groupby("method", sort=False):
+            when = pd.Index(dates[part["date"]])
+            gain = (part["actual"] - part["benchmark"]) ** 2 - (part["actual"] - part["forecast"]) ** 2
+            lines.append(Line(method, when, gain.cumsum()))
+            if len(lines) == 1:
+                band = Line(method, when, part["forecast"], part["outcome_low"], part["outcome_high"])
+                records.append(Lines([Line("Outcome", when, part["actual"]), band], title=title))
+        gains.append(Lines(lines, y_label="Squared error saved", title=title, horizontal={"Autoregression": 0}))
+    charts = [
+        Chart("backtest", f"Past forecasts and their {level(settings)} intervals, beside the outcomes.", records),
+        Chart("backtest_gain", "The running gain in squared error over an autoregression. Rising is better.", gains),
+    ]
+    return [*charts, _selection_chart(backtest)] if len(backtest.selected) else charts
+
+
+def _selection_chart(backtest: Backtest) -> Chart:
+    (target, horizon), part = first_selection(backtest)
+    origins, leaders = part["origin"].unique(), mean_positions(part).index[:MOST_PREDICTORS][::-1]
+    places = part.pivot(index="predictor", columns="origin", values="position").loc[leaders, origins]
+    stretches = np.array_split(np.arange(len(origins)), min(MOST_STRETCHES, len(origins)))
+    shares = np.column_stack([places.iloc[:, stretch].notna().mean(axis=1) for stretch in stretches])
+    starts = [origins[stretch[0]] for stretch in stretches]
+    plot = HeatMap(
+        list(leaders), starts, shares, "Windows ending from", "", "Share of windows", f"{target}, horizon {horizon}"
+    )
+    return Chart("backtest_selected", "When spca kept its leading predictors for the first factor.", [plot])

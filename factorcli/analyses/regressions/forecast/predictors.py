@@ -1,0 +1,51 @@
+"""One window's predictors: screened, filled and scaled with no knowledge of any other period."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from factorcli.analyses.latent.filling import complete
+from factorcli.commands.forecast import Forecast
+from factorcli.context import Context
+from factorcli.core.arrays import Floats, Indices
+from factorcli.core.factors import centre
+from factorcli.core.rank import automatic_rank
+from factorcli.errors import DataError
+from factorcli.inputs.panels.gaps import apply_gap_rule
+from factorcli.inputs.tables.panel import Panel
+from factorcli.machine.memory import require_memory
+
+WORKING_COPIES = 8
+
+
+@dataclass(frozen=True)
+class Predictors:
+    values: Floats  # (T, n): less `means`, over `scales`; NaN in periods that the gap rule dropped
+    columns: Indices  # (n,): their positions in the panel
+    means: Floats
+    scales: Floats
+
+
+def prepare(panel: Panel, settings: Forecast, context: Context) -> Predictors:
+    require_memory(WORKING_COPIES * panel.values.nbytes, "This forecast", "Use fewer predictors, or --window.")
+    done = complete(panel, _filling_rank(panel, settings), automatic_rank, settings, context)
+    if done.panel.index[-1] != panel.index[-1]:
+        raise DataError(
+            f"Too many predictors are missing in {panel.label(-1)} to forecast from it. Choose an earlier --end, or "
+            "change --missing or --outliers."
+        )
+    centred = centre(done.values, standardize=settings.standardize)
+    values = np.full((panel.n_periods, done.panel.n_assets), np.nan)
+    values[panel.index.get_indexer(done.panel.index)] = centred.data
+    return Predictors(values, np.array(panel.find(done.panel.columns, "")), centred.means, centred.scales)
+
+
+def _filling_rank(panel: Panel, settings: Forecast) -> int | None:
+    """The automatic rank once gaps hold means. A backtest cannot afford to run EM at each rank in each window."""
+    if settings.missing != "em" or (settings.outliers is None and not np.isnan(panel.values.sum())):
+        return None
+    values = apply_gap_rule(panel, settings, Context()).values
+    if min(values.shape) < 3:
+        return None
+    scales = np.nanstd(values, axis=0) if settings.standardize else 1
+    return automatic_rank(np.nan_to_num(values - np.nanmean(values, axis=0)) / np.where(scales, scales, 1))

@@ -1,0 +1,54 @@
+"""Panel regression when latent factors move both the outcome and the regressors."""
+
+from typing import Any
+
+import pandas as pd
+
+from factorcli.analyses.regressions.panel_regress import checks, display
+from factorcli.analyses.regressions.panel_regress.data import PanelData, load_panel_data
+from factorcli.analyses.regressions.panel_regress.fits import MethodFit, fit_additive, fit_methods
+from factorcli.analyses.regressions.panel_regress.tables import basis_tables, result_rows
+from factorcli.commands.panel_regress import PanelRegress
+from factorcli.context import Context
+from factorcli.errors import MethodError
+from factorcli.reports.outcome import Outcome, View
+
+
+def run(settings: PanelRegress, context: Context) -> Outcome:
+    checks.warn_of_unused(settings, context)
+    data = load_panel_data(settings, context)
+    plain = fit_additive(data, settings)
+    fits = fit_methods(data, plain, settings, context)
+    results = pd.DataFrame([row for fit in fits for row in result_rows(fit, plain, data, settings, context)])
+    if results["coefficient"].isna().all():
+        raise MethodError(
+            f"The factors wipe out {', '.join(settings.regressor)}, so no coefficient can be estimated. A regressor "
+            f"needs variation of its own, beyond the factors. {checks.WIPED_OUT_REMEDY}"
+        )
+    checks.warn_of_sample(fits, plain, data, settings, context)
+    shown = display.side_by_side(results, settings)
+    errors = "clustered by unit" if settings.inference == "robust" else "classical"
+    title = f"{settings.outcome}; additive effects: {settings.effects}; standard errors: {errors}"
+    return Outcome(
+        summary=_summary(fits, data, settings),
+        results=results,
+        finding=display.finding(results, data, settings),
+        tables=basis_tables(fits, data),
+        views=[View(shown, title, max_rows=60)],
+        charts=[display.chart(shown, settings)],
+    )
+
+
+def _summary(fits: list[MethodFit], data: PanelData, settings: PanelRegress) -> dict[str, Any]:
+    leading = next((fit for fit in fits if fit.method != "ols"), fits[0])
+    return {
+        "n_assets": data.panel.n_assets,
+        "n_periods": data.panel.n_periods,
+        "n_observations": int(data.observed.sum()),
+        "balanced": bool(data.observed.all()),
+        "start": data.panel.labels[0],
+        "end": data.panel.labels[-1],
+        "rank": leading.rank,
+        "loading_rank": leading.loading_rank,
+        "standard_errors": "clustered" if settings.inference == "robust" else "classical",
+    }

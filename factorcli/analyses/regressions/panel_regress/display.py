@@ -1,0 +1,55 @@
+"""The words, views and charts of panel-regress."""
+
+import numpy as np
+import pandas as pd
+
+from factorcli.analyses.regressions.inference import with_interval
+from factorcli.analyses.regressions.panel_regress.data import PanelData
+from factorcli.analyses.regressions.panel_regress.tables import CORRECTED
+from factorcli.commands.panel_regress import PanelRegress
+from factorcli.inputs.words import counted
+from factorcli.reports.charts import Chart, Dots
+
+SHOWN = ["term", "method", "rank", "coefficient", "se", "p_value", "ci_low", "ci_high"]
+MOST_PLOTS = 12
+
+
+def side_by_side(results: pd.DataFrame, settings: PanelRegress) -> pd.DataFrame:
+    """Term by term, with the corrected estimate in a row of its own below Bai's."""
+    rows = []
+    for term in settings.regressor:
+        for row in results[results["term"] == term].to_dict("records"):
+            rows.append(row)
+            if row["rank"] and not np.isnan(row.get("coefficient_corrected", np.nan)):
+                rows.append(row | {name: row[f"{name}_corrected"] for name in CORRECTED} | {"method": "bai, corrected"})
+    return pd.DataFrame(rows)[SHOWN]
+
+
+def finding(results: pd.DataFrame, data: PanelData, settings: PanelRegress) -> str:
+    estimated = results.dropna(subset="coefficient")
+    first = estimated.iloc[0].to_dict()
+    removed = counted(first["rank"], "factor")
+    if first["method"] == "augmented" and first["rank"] != first["loading_rank"]:
+        removed += f" and loadings of rank {first['loading_rank']}"
+    sentence = (
+        f"Over {data.panel.n_assets} units and {data.panel.n_periods} periods, the coefficient on {first['term']} is "
+        f"{with_interval(first, settings.significance)}, by the {first['method']} estimator with {removed}."
+    )
+    others = estimated[estimated["term"] == first["term"]].iloc[1:]
+    if len(others):
+        listed = ", ".join(f"{row.method} {row.coefficient:.4g}" for row in others.itertuples())
+        return f"{sentence} The other methods give: {listed}."
+    if first["rank"] and not np.isnan(first.get("coefficient_corrected", np.nan)):
+        return f"{sentence} That is before the bias correction, which gives {first['coefficient_corrected']:.4g}."
+    return sentence
+
+
+def chart(shown: pd.DataFrame, settings: PanelRegress) -> Chart:
+    plots = [
+        Dots(list(rows["method"]), rows["coefficient"], rows["ci_low"], rows["ci_high"], "coefficient", term, {"": 0})
+        for term, rows in shown.dropna(subset="coefficient").groupby("term", sort=False)
+    ]
+    caption = (
+        f"The regression of {settings.outcome} by each method, with {100 * (1 - settings.significance):g}% intervals."
+    )
+    return Chart("coefficients", caption, plots[:MOST_PLOTS])

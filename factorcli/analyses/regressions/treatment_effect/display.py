@@ -1,0 +1,38 @@
+"""The words, views and charts of treatment-effect."""
+
+import numpy as np
+import pandas as pd
+
+from factorcli.analyses.regressions.inference import with_interval
+from factorcli.analyses.regressions.treatment_effect.ladder import Ladder
+from factorcli.commands.treatment_effect import TreatmentEffect
+from factorcli.inputs.words import counted
+from factorcli.reports.charts import Chart, Line, Lines
+
+
+def finding(rows: pd.DataFrame, ladder: Ladder, stable: bool | None, settings: TreatmentEffect) -> str:
+    leading, compared = rows.loc[ladder.leading].to_dict(), rows.loc[ladder.sufficient, "coefficient"]
+    estimate = (
+        f"With {counted(ladder.leading, 'component')} held fixed, {leading['method'].upper()} puts the effect of "
+        f"{settings.treatment} on {settings.outcome} at {with_interval(leading, settings.significance)}."
+    )
+    found = f"The controls show {counted(ladder.selected, 'factor')}"
+    if np.isnan(leading["se"]):
+        return estimate
+    if stable is None:
+        return f"{estimate} {found}; to see whether the estimate is stable, give two or more ranks from there up."
+    return (
+        f"{estimate} {found}, and from rank {compared.index[0]} to {compared.index[-1]} the estimate is "
+        f"{'stable' if stable else 'not stable'}: it runs from {compared.min():.4g} to {compared.max():.4g}, "
+        f"{'within' if stable else 'beyond'} that interval."
+    )
+
+
+def chart(results: pd.DataFrame, ladder: Ladder, settings: TreatmentEffect) -> Chart:
+    lines = [
+        Line(method.upper(), rows["rank"], rows["coefficient"], rows["ci_low"], rows["ci_high"], markers=True)
+        for method, rows in results.groupby("method", sort=False)
+    ]
+    plot = Lines(lines, "components held fixed", "effect", vertical={"factors found": ladder.selected})
+    level = f"{100 * (1 - settings.significance):g}%"
+    return Chart("ranks", f"The effect of {settings.treatment} on {settings.outcome}, with {level} intervals.", [plot])

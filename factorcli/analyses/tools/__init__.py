@@ -1,0 +1,1 @@
+"""The commands that look at a file, draw one, or test the methods themselves."""

@@ -1,0 +1,64 @@
+"""Draw one sample from a design."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from factorcli.analyses.tools.simulate import display
+from factorcli.analyses.tools.simulate.parameters import SIZES, defaults_of, given_parameters
+from factorcli.commands.simulate import Simulate
+from factorcli.context import Context
+from factorcli.errors import UsageError, suggest
+from factorcli.machine.memory import require_memory
+from factorcli.reports.outcome import Outcome
+from factorcli.reports.outcome import View as View
+from factorcli.reports.report import plain as plain
+from factorcli.settings.kinds import Flag as Flag
+from factorcli.settings.kinds import Integer as Integer
+from factorcli.settings.kinds import Kind as Kind
+from factorcli.settings.kinds import Number as Number
+from factorcli.studies.catalogue import all_designs
+from factorcli.studies.design import Design
+
+
+def run(settings: Simulate, context: Context) -> Outcome:
+    designs = all_designs()
+    if settings.design is None:
+        return display.listing(designs)
+    if settings.design not in designs:
+        raise UsageError(f"There is no design '{settings.design}'. {suggest(settings.design, designs)}")
+    design = designs[settings.design]
+    parameters = given_parameters(design, settings)
+    require_memory(48 * np.prod([float(parameters.get(size, 1)) for size in SIZES]), "This panel", "Make it smaller.")
+    drawn = _draw(design, parameters, settings.seed)
+    for size in SIZES:
+        if size in parameters:
+            context.chose(size, parameters[size])
+    context.chose("parameter", [f"{name}={value}" for name, value in parameters.items() if name not in SIZES])
+    results = pd.DataFrame(
+        [{"table": name, "rows": len(table), "columns": table.shape[1]} for name, table in drawn.tables.items()]
+    )
+    return Outcome(
+        summary={"n_assets": drawn.n_assets, "n_periods": drawn.n_periods, "truth": drawn.truth},
+        results=results,
+        finding=display.finding(design, drawn, settings),
+        tables=drawn.tables,
+        views=display.views(results, drawn.truth),
+        documents={"truth": drawn.truth},
+    )
+
+
+def _draw(design: Design, parameters: dict[str, Any], seed: int) -> Any:
+    """A design that fails only with the user's parameters was given ones outside its range."""
+    try:
+        with np.errstate(invalid="raise", divide="raise", over="raise"):
+            return design.draw(np.random.default_rng(seed), **parameters)
+    except (ValueError, IndexError, KeyError, ArithmeticError) as error:
+        changed = [f"{name}={value}" for name, value in parameters.items() if value != defaults_of(design)[name]]
+        if not changed:
+            raise
+        raise UsageError(
+            f"The design '{design.name}' cannot be drawn with {', '.join(changed)} ({error}). Stay nearer to its "
+            "defaults, which 'factorcli simulate' lists."
+        ) from None

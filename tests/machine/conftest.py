@@ -1,0 +1,3 @@
+from tests.running.conftest import study
+
+__all__ = ["study"]

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand, TyperGroup, TyperOption
 
 from factorcli.cli import actions
 from factorcli.cli.parameters import parameter, parameters
@@ -29,6 +30,24 @@ CONFIG_HELP = "Read settings from this YAML file. Flags beat it."
 SET_HELP = "Set any config key, such as rank=3 or factors.table=2. Repeatable."
 
 
+def _bare_switches(declared: list[Any]) -> list[Any]:
+    """A switch takes no value, so help names no type for it. This reaches typer's own switches too."""
+    for item in declared:
+        if isinstance(item, TyperOption) and item.is_flag:
+            item.metavar = ""
+    return declared
+
+
+class _Program(TyperGroup):
+    def get_params(self, ctx: Any) -> list[Any]:
+        return _bare_switches(super().get_params(ctx))
+
+
+class _Subcommand(TyperCommand):
+    def get_params(self, ctx: Any) -> list[Any]:
+        return _bare_switches(super().get_params(ctx))
+
+
 def ordered_commands(names: Iterable[str]) -> list[type[Command]]:
     sections = list(SECTIONS)
     return sorted(map(find_command, names), key=lambda command: (sections.index(command.section), command.name))
@@ -36,14 +55,14 @@ def ordered_commands(names: Iterable[str]) -> list[type[Command]]:
 
 def build_app(wanted: str | None = None) -> typer.Typer:
     """The whole program, or, since that is quicker, only the `wanted` command if there is one."""
-    app = typer.Typer(help=ABOUT, epilog=EPILOG, context_settings={"help_option_names": ["-h", "--help"]})
+    app = typer.Typer(cls=_Program, help=ABOUT, epilog=EPILOG, context_settings={"help_option_names": ["-h", "--help"]})
     app.callback()(_root)
     for command in ordered_commands([wanted] if wanted in command_names() else command_names()):
         config = typer.Option("--config", metavar="FILE", help=CONFIG_HELP, rich_help_panel=RUNNING, show_default=False)
         extra = [parameter("config", list[str] | None, config), _set_parameter()]
         _add(app, command, command.name, command.section, command.argument, command.example, actions.analyse, extra)
     _add(app, Run, "run", TOOLS, "config", Run.example, actions.run, [_set_parameter()])
-    app.command("init", rich_help_panel=TOOLS, epilog=_example(INIT_EXAMPLE))(init)
+    app.command("init", cls=_Subcommand, rich_help_panel=TOOLS, epilog=_example(INIT_EXAMPLE))(init)
     return app
 
 
@@ -72,7 +91,8 @@ def _add(
     declared = [*parameters(command, argument), *extra]
     vars(callback)["__signature__"] = inspect.Signature(declared)
     callback.__annotations__ = {item.name: item.annotation for item in declared}
-    app.command(name, help=inspect.getdoc(command), epilog=_example(example), rich_help_panel=section)(callback)
+    about = inspect.getdoc(command)
+    app.command(name, cls=_Subcommand, help=about, epilog=_example(example), rich_help_panel=section)(callback)
 
 
 def _print_version(asked: bool) -> None:

@@ -1,7 +1,6 @@
 """Settings as flags: how help shows them, and from a command line to their values."""
 
 import sys
-from collections.abc import Sequence
 from typing import Any
 
 from factorcli.errors import UsageError
@@ -58,27 +57,3 @@ def given_values(command: type[Settings], argument: str, parsed: dict[str, Any])
             raise UsageError(f"Give {flag_name(name)} or {flag_name(f'no_{name}')}, not both.")
         values[name] = checked
     return values
-
-
-def parse_plain(command: type[Settings], argument: str, words: Sequence[str]) -> dict[str, Any] | None:
-    """What typer would parse from a line of known flags and one argument, or None for any other line.
-
-    Loading typer takes a quarter of a small run, so it is left to help, completion and mistakes.
-    """
-    switches = [name for name, option in command.options.items() if isinstance(option.kind, Flag)]
-    switched = {flag_name(key): key for name in switches for key in (name, f"no_{name}")}
-    valued = {
-        flag_name(name): name for name in (*command.options, "config", "set") if name not in (*switches, argument)
-    }
-    parsed: dict[str, Any] = {}
-    rest = iter(words)
-    for word in rest:
-        if word in switched:
-            parsed[switched[word]] = True
-        elif word in valued and (value := next(rest, None)) is not None:
-            parsed.setdefault(valued[word], []).append(value)
-        elif argument not in parsed and (word == "-" or not word.startswith("-")):
-            parsed[argument] = word
-        else:
-            return None
-    return parsed

@@ -10,9 +10,6 @@ from collections.abc import Sequence
 from contextlib import suppress
 from types import FrameType
 
-from factorcli.cli.actions import analyse
-from factorcli.cli.flags import parse_plain
-from factorcli.commands import command_names, find_command
 from factorcli.errors import BUG_STATUS, OUT_OF_MEMORY, FactorcliError, MethodError, UsageError
 from factorcli.reports.text import printable
 
@@ -37,14 +34,6 @@ def run_cli(arguments: Sequence[str]) -> int:
 
 
 def _run(arguments: Sequence[str]) -> int:
-    if arguments and arguments[0] in command_names():
-        command = find_command(arguments[0])
-        if (parsed := parse_plain(command, command.argument, arguments[1:])) is not None:
-            return analyse(command, parsed)
-    return _run_with_typer(arguments)
-
-
-def _run_with_typer(arguments: Sequence[str]) -> int:
     import typer
 
     from factorcli.cli.app import build_app

@@ -1,36 +1,40 @@
-"""The quick parser of plain command lines, beside typer."""
+"""From a command line to the values of settings, and how help shows them."""
 
-from functools import cache
-
+import pytest
 import typer
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from factorcli.cli.app import build_app
-from factorcli.cli.flags import parse_plain
-from factorcli.commands.estimate import Estimate
-
-VALUES = st.sampled_from(["p.csv", "-", "3", "-99", "--json", "--help", "", "a=b"])
-VALUED = st.tuples(st.sampled_from(["--rank", "--na-values", "--set", "--config", "--jobs"]), VALUES)
-ALONE = st.tuples(
-    st.sampled_from(["--json", "--no-json", "--no-demean", "p.csv", "-", "--rank", "--panel", "--", "-h"])
-)
+from factorcli.cli.flags import given_values
 
 
-@cache
-def program():
-    return typer.main.get_command(build_app("estimate"))
+def values_of(name, *words):
+    program = typer.main.get_command(build_app(name))
+    command, parsed = program.main([name, *words], standalone_mode=False).args
+    return given_values(command, command.argument, parsed)
 
 
-@settings(max_examples=300)
-@given(st.lists(VALUED | ALONE, max_size=5))
-def test_a_line_that_the_quick_parser_takes_means_the_same_to_typer(parts):
-    words = [word for part in parts for word in part]
-    if (parsed := parse_plain(Estimate, "panel", words)) is not None:
-        _, by_typer = program().main(["estimate", *words], standalone_mode=False).args
-        assert parsed == {key: value for key, value in by_typer.items() if value not in (None, False, [])}
+@pytest.mark.parametrize("value", ["-99", "-99.99", "-", "--", "--json", "--help", "-h", "", "a=b"])
+def test_a_value_may_look_like_a_flag(value):
+    assert values_of("estimate", "--na-values", value, "--rank", "3") == {"na_values": (value,), "rank": 3}
 
 
-def test_other_spellings_fall_to_typer(cli):
-    assert parse_plain(Estimate, "panel", ["p.csv", "--rank=0"]) is None
-    assert "--rank must be a whole number" in cli("estimate", "p.csv", "--rank=0").err
+def test_a_number_may_be_negative():
+    assert values_of("sdf", "--penalty", "-1", "--penalty=-0.5") == {"penalty": (-1, -0.5)}
+
+
+@pytest.mark.parametrize("words", [("-", "--no-demean"), ("--no-demean", "-"), ("--no-demean", "--", "-")])
+def test_a_dash_is_the_panel(words):
+    values = values_of("estimate", *words)
+    assert (values["panel"].path, values["demean"]) == ("-", False)
+
+
+@pytest.mark.parametrize("words", [("--rank=0",), ("--rank", "-1")])
+def test_a_setting_checks_its_own_value(cli, words):
+    assert "--rank must be a whole number" in cli("estimate", "p.csv", *words).err
+
+
+@pytest.mark.parametrize("words", [(), ("estimate",), ("run",), ("init",)])
+def test_switches_show_no_type(cli, words):
+    shown = cli(*words, "--help").out
+    assert "--help" in shown
+    assert "<bool>" not in shown

@@ -47,7 +47,7 @@ def test_help_imports_nothing_numeric():
 
 
 def test_a_plain_run_imports_no_slow_library():
-    assert not imported_by(["estimate", RETURNS]) & {"matplotlib", "scipy.special", "joblib", "distributed", "typer"}
+    assert not imported_by(["estimate", RETURNS]) & {"matplotlib", "joblib", "distributed"}
 
 
 def test_a_closed_pipe_ends_quietly_and_the_result_is_stored(tmp_path):

@@ -16,29 +16,6 @@ FOLDER = Path(__file__).parent.parent / "docs" / "schemas"
 DIALECT = "https://json-schema.org/draft/2020-12/schema"
 Schema = dict[str, Any]
 
-TESTED = "statistic:n df:n p_value:n reject:b"
-ESTIMATED = "se:n ci_low:n ci_high:n"
-PROMISED = {
-    "estimate": ("rank:i variance_share:n", "factor:s eigenvalue:n variance_share:n"),
-    "select-rank": ("rank:i", "criterion:s rank:i at_limit:b"),
-    "test-factor": ("rank:i", f"factor:s start:s end:s {TESTED} r2:n"),
-    "test-break": ("rank:i n_rejected:i", f"asset:s {TESTED} p_adjusted:n"),
-    "two-sample": ("rank:i n_rejected:i", f"asset_a:s asset_b:s {TESTED} p_adjusted:n"),
-    "systematic-risk": (
-        "rank:i",
-        "asset:s systematic_variance:n ci_low:n ci_high:n idiosyncratic_variance:n systematic_share:n",
-    ),
-    "risk-premia": ("", f"factor:s method:s rank:i select:i premium:n {ESTIMATED} t_stat:n p_value:n r2:n"),
-    "sdf": ("diagnosis:s", "model:s rank:i sharpe_in:n sharpe_out:n"),
-    "test-alpha": ("", "test:s statistic:n p_value:n"),
-    "forecast": ("", f"target:s horizon:i method:s forecast:n {ESTIMATED} oos_r2:n"),
-    "panel-regress": ("rank:i", f"term:s method:s coefficient:n {ESTIMATED} p_value:n"),
-    "treatment-effect": ("", f"rank:i method:s coefficient:n {ESTIMATED} p_value:n"),
-    "inspect": ("start:s end:s frequency:s n_missing:i", "asset:s n:i mean:n std:n"),
-    "check": ("passed:b n_differences:i", "where:s stored:s rerun:s n_differing:i"),
-    "run": ("n_jobs:i n_done:i n_skipped:i n_failed:i", "job:s command:s status:s exit_status:i out:s message:s"),
-}
-"""The keys that every `summary` and every row of `results` has, each with a letter for its type."""
 TYPES = {"s": "string", "n": "number", "i": "integer", "b": "boolean"}
 
 
@@ -96,6 +73,10 @@ def _having(keys: str) -> Schema:
     return {"type": "object", "properties": typed, "required": list(typed)}
 
 
+def _promised(summary_keys: str, result_keys: str) -> Schema:
+    return {"properties": {"summary": _having(summary_keys), "results": {"items": _having(result_keys)}}}
+
+
 def _of_text(**more: Any) -> Schema:
     return {"type": "object", "additionalProperties": {"type": "string", **more}}
 
@@ -121,9 +102,11 @@ def report_schema() -> Schema:
         "files": _of_text(pattern="^[0-9a-f]{64}$"),
         "warnings": {"type": "array", "items": _having("code:s message:s")},
     }
+    commands = {name: find_command(name) for name in command_names()} | {"run": Run}
     by_command = [
-        _when(name, {"properties": {"summary": _having(summary), "results": {"items": _having(row)}}})
-        for name, (summary, row) in PROMISED.items()
+        _when(name, _promised(command.summary_keys, command.result_keys))
+        for name, command in commands.items()
+        if command.summary_keys or command.result_keys
     ]
     title = "A factorcli report. Later releases may add keys"
     return {

@@ -18,6 +18,10 @@ TOOLS = "Tools"
 SECTIONS = {LATENT: "latent", PRICING: "pricing", REGRESSIONS: "regressions", TOOLS: "tools"}
 """The sections of --help in their order, each with its folder in `analyses`."""
 
+TESTED = "statistic:n df:n p_value:n reject:b"
+ESTIMATED = "se:n ci_low:n ci_high:n"
+"""Runs of `result_keys` that several commands share."""
+
 
 class Command(WithOutput):
     """The settings of a command that yields a report. The subclass's docstring is its help."""
@@ -32,6 +36,13 @@ class Command(WithOutput):
     """The setting that is given by position."""
     package: ClassVar[str] = "analyses"
     """The package that computes it. In `analyses`, it is in its section's folder."""
+    summary_keys: ClassVar[str] = ""
+    """The keys that `summary` always has, for the report's schema, as in "rank:i passed:b".
+
+    The letter is the type: s for a string, n for a number, i for an integer and b for a boolean.
+    """
+    result_keys: ClassVar[str] = ""
+    """The keys that every row of `results` has, written as `summary_keys` is."""
 
     @classmethod
     def module(cls) -> str:

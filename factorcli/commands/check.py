@@ -18,6 +18,8 @@ class Check(Command, WithWorkers):
     argument = "report"
     package = "running"
     example = "factorcli check results/estimate/report.json"
+    summary_keys = "passed:b n_differences:i"
+    result_keys = "where:s stored:s rerun:s n_differing:i"
 
     report: Path = option(Folder(), None, "A report.json, or a folder with one or, from a batch, several.")
     tolerance: float = option(Number(0), 1e-7, "The relative difference that a number may show.")

@@ -18,6 +18,8 @@ class Estimate(Command, WithLatentSample, WithInference, WithNoiseCovariance, Wi
     name = "estimate"
     section = LATENT
     example = "factorcli estimate data/sample/returns.csv --rank 3"
+    summary_keys = "rank:i variance_share:n"
+    result_keys = "factor:s eigenvalue:n variance_share:n"
 
     intervals: bool = option(Flag(), True, "Give factors and loadings standard errors, intervals and regions.")
     save: tuple[str, ...] = option(

@@ -1,6 +1,6 @@
 from typing import Literal
 
-from factorcli.commands import REGRESSIONS, Command
+from factorcli.commands import ESTIMATED, REGRESSIONS, Command
 from factorcli.errors import UsageError
 from factorcli.settings.declare import flag_name, option, with_default
 from factorcli.settings.kinds import Choice, Flag, Integer, Text
@@ -35,6 +35,7 @@ class Forecast(Command, WithSample, WithFactors, WithMaxRank, WithLags, WithInfe
     name = "forecast"
     section = REGRESSIONS
     example = "factorcli forecast data/sample/macro.csv --target OUTPUT1 --horizon 1 --horizon 3"
+    result_keys = f"target:s horizon:i method:s forecast:n {ESTIMATED} oos_r2:n"
 
     target: tuple[str, ...] = option(
         Text("NAME"), (), "A series to forecast. Default: all in --targets, or the panel under factor-var.", many=True

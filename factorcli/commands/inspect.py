@@ -8,3 +8,5 @@ class Inspect(Command, WithPanel, WithRange):
     name = "inspect"
     section = TOOLS
     example = "factorcli inspect data/sample/prices.csv --units prices"
+    summary_keys = "start:s end:s frequency:s n_missing:i"
+    result_keys = "asset:s n:i mean:n std:n"

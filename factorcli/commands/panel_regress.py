@@ -1,6 +1,6 @@
 from typing import Literal
 
-from factorcli.commands import REGRESSIONS, Command
+from factorcli.commands import ESTIMATED, REGRESSIONS, Command
 from factorcli.errors import UsageError
 from factorcli.settings.declare import option, with_default
 from factorcli.settings.kinds import Choice, Flag, Integer, Text
@@ -21,6 +21,8 @@ class PanelRegress(Command, WithPanel, WithMaxRank, WithInference):
         "factorcli panel-regress data/sample/firms.csv --outcome investment --regressor tobin_q "
         "--regressor cash_flow --effects two-way --method all"
     )
+    summary_keys = "rank:i"
+    result_keys = f"term:s method:s coefficient:n {ESTIMATED} p_value:n"
 
     outcome: str = option(Text("COLUMN"), None, "The variable to explain.")
     regressor: tuple[str, ...] = option(Text("COLUMN"), (), "An explanatory variable.", many=True)

@@ -1,4 +1,4 @@
-from factorcli.commands import PRICING, Command
+from factorcli.commands import ESTIMATED, PRICING, Command
 from factorcli.errors import UsageError
 from factorcli.settings.declare import option
 from factorcli.settings.kinds import Choice, Flag, Number, Text
@@ -15,6 +15,7 @@ class RiskPremia(Command, WithTuning):
         "factorcli risk-premia data/sample/returns.csv --factors data/sample/factors.csv --risk-free RF "
         "--non-traded LIQ --non-traded NOISE --draws 3"
     )
+    result_keys = f"factor:s method:s rank:i select:i premium:n {ESTIMATED} t_stat:n p_value:n r2:n"
 
     method: str = option(Choice(*PREMIUM_METHODS, "all"), "spca", "The estimator; 'all' sets them side by side.")
     one_at_a_time: bool = option(Flag(), False, "Tune and estimate for each factor alone, not for all jointly.")

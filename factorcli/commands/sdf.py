@@ -14,6 +14,8 @@ class Sdf(Command, WithTuning):
         "factorcli sdf data/sample/returns.csv --factors data/sample/factors.csv --risk-free RF "
         "--model ff3=Mkt-RF,SMB,HML --max-rank 6 --draws 3"
     )
+    summary_keys = "diagnosis:s"
+    result_keys = "model:s rank:i sharpe_in:n sharpe_out:n"
 
     method: str = option(Choice(*SDF_METHODS, "all"), "spca", "The estimator; 'all' sets them side by side.")
     model: tuple[Model, ...] = option(

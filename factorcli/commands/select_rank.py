@@ -12,5 +12,7 @@ class SelectRank(Command, WithSample, WithScaling, WithMaxRank):
     name = "select-rank"
     section = LATENT
     example = "factorcli select-rank data/sample/returns.csv --max-rank 8"
+    summary_keys = "rank:i"
+    result_keys = "criterion:s rank:i at_limit:b"
 
     criterion: str = option(Choice(*CRITERIA), "ed", "The criterion whose choice is recommended.")

@@ -13,6 +13,8 @@ class SystematicRisk(Command, WithLoadingInference, WithGroups):
     name = "systematic-risk"
     section = LATENT
     example = "factorcli systematic-risk data/sample/returns.csv --weights data/sample/weights.csv"
+    summary_keys = "rank:i"
+    result_keys = "asset:s systematic_variance:n ci_low:n ci_high:n idiosyncratic_variance:n systematic_share:n"
 
     weights: Source | None = option(Input(), None, "A file of assets and their weights in a portfolio.")
     window: int | None = option(Integer(4), None, "Measure it in rolling windows of this many periods.")

@@ -12,6 +12,7 @@ class TestAlpha(Command, WithTestAssets, WithAdjustment, WithVerdict):
         "factorcli test-alpha data/sample/returns.csv --factors data/sample/factors.csv --risk-free RF "
         "--factor Mkt-RF --factor SMB --factor HML"
     )
+    result_keys = "test:s statistic:n p_value:n"
 
     def check(self) -> None:
         self.require_factors("to test")

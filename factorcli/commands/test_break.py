@@ -1,4 +1,4 @@
-from factorcli.commands import LATENT, Command
+from factorcli.commands import LATENT, TESTED, Command
 from factorcli.errors import UsageError
 from factorcli.settings.declare import option
 from factorcli.settings.kinds import Date, DateSpan, Span
@@ -12,6 +12,8 @@ class TestBreak(Command, WithLoadingTests, WithGroups):
     name = "test-break"
     section = LATENT
     example = "factorcli test-break data/sample/returns.csv --at 2014-01 --groups data/sample/sectors.csv"
+    summary_keys = "rank:i n_rejected:i"
+    result_keys = f"asset:s {TESTED} p_adjusted:n"
 
     at: str | None = option(Date(), None, "The first period after the break. Default: search for each asset's date.")
     before: Span | None = option(DateSpan(), None, "The periods of the first regime.")

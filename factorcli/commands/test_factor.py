@@ -1,6 +1,6 @@
 from typing import Any
 
-from factorcli.commands import LATENT, Command
+from factorcli.commands import LATENT, TESTED, Command
 from factorcli.errors import UsageError
 from factorcli.settings.declare import option, with_default
 from factorcli.settings.kinds import DateSpan, Integer, Span
@@ -34,6 +34,8 @@ class TestFactor(
     name = "test-factor"
     section = LATENT
     example = "factorcli test-factor data/sample/returns.csv --factors data/sample/factors.csv --rank 3"
+    summary_keys = "rank:i"
+    result_keys = f"factor:s start:s end:s {TESTED} r2:n"
 
     test_period: Span | None = option(DateSpan(), None, "The periods to test. Default: the last --span.")
     window: int | None = option(Integer(4), None, "Fit the latent factors in rolling windows of this many periods.")

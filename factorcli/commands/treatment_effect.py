@@ -1,6 +1,6 @@
 from typing import Literal
 
-from factorcli.commands import REGRESSIONS, Command
+from factorcli.commands import ESTIMATED, REGRESSIONS, Command
 from factorcli.errors import UsageError
 from factorcli.settings.declare import option, with_default
 from factorcli.settings.kinds import Integer, Text
@@ -31,6 +31,7 @@ class TreatmentEffect(Command, WithPanel, WithGaps, WithScaling, WithMaxRank, Wi
         "factorcli treatment-effect data/sample/survey.csv --outcome wage_growth --treatment training "
         "--instrument voucher --cluster household"
     )
+    result_keys = f"rank:i method:s coefficient:n {ESTIMATED} p_value:n"
 
     outcome: str = option(Text("COLUMN"), None, "The variable to explain.")
     treatment: str = option(Text("COLUMN"), None, "The variable whose effect is wanted.")

@@ -1,6 +1,6 @@
 from typing import Any
 
-from factorcli.commands import LATENT, Command
+from factorcli.commands import LATENT, TESTED, Command
 from factorcli.errors import UsageError
 from factorcli.settings.declare import option
 from factorcli.settings.kinds import Flag, Kind, Text
@@ -26,6 +26,8 @@ class TwoSample(Command, WithLoadingTests):
     name = "two-sample"
     section = LATENT
     example = "factorcli two-sample data/sample/returns.csv --pair XFYC,XOKZ --pair XFYC,XAIZ"
+    summary_keys = "rank:i n_rejected:i"
+    result_keys = f"asset_a:s asset_b:s {TESTED} p_adjusted:n"
 
     pair: tuple[str, ...] = option(Pair(), (), "Two assets to compare.", many=True)
     against: str | None = option(Text("NAME"), None, "Compare this asset with every other.")

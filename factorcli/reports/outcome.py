@@ -11,7 +11,10 @@ from factorcli.reports.charts import Chart
 
 @dataclass(frozen=True)
 class StreamedTable:
-    """A table too large to hold at once. `chunks` may be called again, and yields at least one frame."""
+    """A table too large to hold at once. `chunks` may be called again, and yields at least one frame.
+
+    A report pickles, so `chunks` is a `partial` of a module's function, never a closure or a lambda.
+    """
 
     chunks: Callable[[], Iterator[pd.DataFrame]]
     n_rows: int

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from factorcli.context import Notice
+from factorcli.reports.notebook import fragment
 from factorcli.reports.outcome import Outcome, StreamedTable
 from factorcli.version import REPORT_SCHEMA_VERSION
 
@@ -139,3 +140,6 @@ class Report:
 
     def __repr__(self) -> str:
         return f"<factorcli {self.command} report: {self.finding}>"
+
+    def _repr_html_(self) -> str:
+        return fragment(self.outcome, self.warnings)

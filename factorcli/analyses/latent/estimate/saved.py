@@ -1,6 +1,8 @@
 """The large tables of `--save`, in the panel's own units and made a block of rows at a time."""
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from operator import getitem
 
 import numpy as np
 import pandas as pd
@@ -10,6 +12,7 @@ from factorcli.analyses.latent.fit import Latent
 from factorcli.commands.estimate import Estimate
 from factorcli.context import Context
 from factorcli.core.arrays import Floats, blocks
+from factorcli.core.factors import FactorFit
 from factorcli.core.noise import NoiseCovariance
 from factorcli.inputs.panels.gaps import apply_gap_rule
 from factorcli.inputs.tables.panel import Panel
@@ -44,36 +47,39 @@ def covariance_part(latent: Latent, settings: Estimate, context: Context) -> Par
     assets = latent.panel.columns
     tables = {
         "covariance": _streamed("asset", assets, assets, found.rows),
-        "noise_covariance": _streamed("asset", assets, assets, lambda rows: found.noise[rows]),
+        "noise_covariance": _streamed("asset", assets, assets, partial(getitem, found.noise)),
     }
     return Part(tables, {"covariance_shrinkage": found.shrinkage})
 
 
 def common_part(latent: Latent, settings: Estimate, context: Context) -> Part:
     """The denoised panel: each asset's mean plus its common component, in the gaps too."""
-    fit = latent.fit
-
-    def common(rows: slice) -> Floats:
-        return fit.means + fit.scales * (fit.factors[rows] @ fit.loadings.T)
-
+    common = partial(_common, latent.fit)
     return Part({"common": _streamed("date", latent.panel.labels, latent.panel.columns, common)})
 
 
 def residuals_part(latent: Latent, settings: Estimate, context: Context) -> Part:
-    fit = latent.fit
-
-    def residuals(rows: slice) -> Floats:
-        values = fit.scales * (fit.data[rows] - fit.factors[rows] @ fit.loadings.T)
-        return values if fit.observed is None else np.where(fit.observed[rows], values, np.nan)
-
+    residuals = partial(_residuals, latent.fit)
     return Part({"residuals": _streamed("date", latent.panel.labels, latent.panel.columns, residuals)})
+
+
+def _common(fit: FactorFit, rows: slice) -> Floats:
+    return fit.means + fit.scales * (fit.factors[rows] @ fit.loadings.T)
+
+
+def _residuals(fit: FactorFit, rows: slice) -> Floats:
+    values = fit.scales * (fit.data[rows] - fit.factors[rows] @ fit.loadings.T)
+    return values if fit.observed is None else np.where(fit.observed[rows], values, np.nan)
 
 
 def _streamed(
     key: str, labels: Sequence[str], columns: Sequence[str], rows_of: Callable[[slice], Floats]
 ) -> StreamedTable:
-    def chunks() -> Iterator[pd.DataFrame]:
-        for rows in blocks(len(labels), len(columns)):
-            yield wide_table(key, labels[rows], columns, rows_of(rows))
+    return StreamedTable(partial(_chunks, key, labels, columns, rows_of), len(labels))
 
-    return StreamedTable(chunks, len(labels))
+
+def _chunks(
+    key: str, labels: Sequence[str], columns: Sequence[str], rows_of: Callable[[slice], Floats]
+) -> Iterator[pd.DataFrame]:
+    for rows in blocks(len(labels), len(columns)):
+        yield wide_table(key, labels[rows], columns, rows_of(rows))

@@ -44,9 +44,10 @@ wheel-check: install  ## Install a wheel and a git URL outside the checkout, and
 sample: install  ## Regenerate data/sample/
 	$(BIN)/python -m tools.sample_data
 
-docs: install  ## Regenerate the command reference and the JSON Schemas
+docs: develop  ## Regenerate the command reference, the JSON Schemas and the Python signatures
 	$(BIN)/python -m tools.reference
 	$(BIN)/python -m tools.schemas
+	$(BIN)/python -m tools.api
 
 replicate: install  ## Run the papers' simulations, and rewrite the tables of docs/replication.md
 	$(BIN)/factorcli replicate all --jobs 2 --out results/replicate || test $$? -eq 5

@@ -1,33 +1,14 @@
+# Written by `python -m tools.api`. Do not edit.
 """Empirical asset pricing with latent factors, weak ones included.
 
 The names in `__all__` are the public API. Everything in a submodule may change.
 """
 
-from typing import TYPE_CHECKING, Any
+from importlib import import_module
+from typing import TYPE_CHECKING
 
 from factorcli.errors import DataError, FactorcliError, MethodError, UsageError
 from factorcli.version import __version__
-
-if TYPE_CHECKING:
-    from factorcli.api import Analysis
-    from factorcli.reports.report import Report
-
-check: "Analysis"
-estimate: "Analysis"
-forecast: "Analysis"
-inspect: "Analysis"
-panel_regress: "Analysis"
-replicate: "Analysis"
-risk_premia: "Analysis"
-sdf: "Analysis"
-select_rank: "Analysis"
-simulate: "Analysis"
-systematic_risk: "Analysis"
-test_alpha: "Analysis"
-test_break: "Analysis"
-test_factor: "Analysis"
-treatment_effect: "Analysis"
-two_sample: "Analysis"
 
 __all__ = [
     "DataError",
@@ -54,18 +35,32 @@ __all__ = [
     "two_sample",
 ]
 
+if TYPE_CHECKING:
+    from factorcli.api.check import check
+    from factorcli.api.estimate import estimate
+    from factorcli.api.forecast import forecast
+    from factorcli.api.inspect import inspect
+    from factorcli.api.panel_regress import panel_regress
+    from factorcli.api.replicate import replicate
+    from factorcli.api.risk_premia import risk_premia
+    from factorcli.api.sdf import sdf
+    from factorcli.api.select_rank import select_rank
+    from factorcli.api.simulate import simulate
+    from factorcli.api.systematic_risk import systematic_risk
+    from factorcli.api.test_alpha import test_alpha
+    from factorcli.api.test_break import test_break
+    from factorcli.api.test_factor import test_factor
+    from factorcli.api.treatment_effect import treatment_effect
+    from factorcli.api.two_sample import two_sample
+    from factorcli.reports.report import Report
+else:
 
-def __getattr__(name: str) -> Any:
-    """Build the public names on first use, so that importing the package costs nothing."""
-    if name == "Report":
-        from factorcli.reports.report import Report
-
-        return Report
-    if name in __all__:
-        from factorcli.api import function
-
-        return globals().setdefault(name, function(name.replace("_", "-")))
-    raise AttributeError(f"module 'factorcli' has no attribute {name!r}")
+    def __getattr__(name: str) -> object:
+        """Import the public names on first use, so that importing the package costs nothing."""
+        if name not in __all__:
+            raise AttributeError(f"module 'factorcli' has no attribute {name!r}")
+        module = import_module("factorcli.reports.report" if name == "Report" else f"factorcli.api.{name}")
+        return globals().setdefault(name, getattr(module, name))
 
 
 def __dir__() -> list[str]:

@@ -11,6 +11,7 @@ class Pair(Kind):
     """`A,B`, or a list of two names. It stays text, since only the panel can tell which comma divides the names."""
 
     metavar = "A,B"
+    python_type = "str | int | Sequence[str | int]"
 
     def parse(self, value: Any) -> str:
         is_list = isinstance(value, list | tuple) and len(value) == 2

@@ -23,6 +23,8 @@ class Kind:
 
     metavar = "TEXT"
     choices: tuple[str, ...] = ()
+    python_type = "str | float"
+    """What the Python keyword takes besides `choices`, in builtins and the names of `factorcli.api._types`."""
 
     def parse(self, value: Any) -> Any:
         if isinstance(value, bool) or not isinstance(value, str | numbers.Real):
@@ -33,14 +35,26 @@ class Kind:
         """The JSON Schema of the value in a config."""
         return {"type": ["string", "number", "boolean"]}
 
+    def annotation(self) -> str:
+        """The type of one value in a Python signature, as source text."""
+        words = f"Literal[{', '.join(map(repr, self.spellings()))}]" if self.choices else ""
+        return " | ".join(filter(None, [self.python_type, words]))
+
+    def spellings(self) -> tuple[str, ...]:
+        """Every way to write one of `choices`."""
+        return self.choices
+
 
 class Text(Kind):
+    python_type = "str | int"
+
     def __init__(self, metavar: str = "TEXT") -> None:
         self.metavar = metavar
 
 
 class Flag(Kind):
     metavar = ""
+    python_type = "bool"
 
     def parse(self, value: Any) -> bool:
         word = str(value).strip().lower()
@@ -54,6 +68,8 @@ class Flag(Kind):
 
 class Integer(Kind):
     """A whole number of at least `least`, or one of `words`."""
+
+    python_type = "int"
 
     def __init__(self, least: int = 0, words: tuple[str, ...] = ()) -> None:
         self.least, self.choices = least, words
@@ -81,6 +97,7 @@ class Number(Kind):
     """A finite number from `low` to `high`; `strict` leaves the ends out."""
 
     metavar = "X"
+    python_type = "float"
 
     def __init__(self, low: float = -math.inf, high: float = math.inf, *, strict: bool = False) -> None:
         self.low, self.high, self.strict = low, high, strict
@@ -104,6 +121,8 @@ class Number(Kind):
 
 
 class Choice(Kind):
+    python_type = ""
+
     def __init__(self, *choices: str) -> None:
         self.choices = choices
         self.metavar = "|".join(choices)
@@ -122,6 +141,7 @@ class Date(Kind):
     """A date as text. The panel that it is applied to gives it its meaning."""
 
     metavar = "DATE"
+    python_type = "DateLike"
 
     def parse(self, value: Any) -> str:
         if isinstance(value, datetime) and value.tzinfo is None and value.time() == datetime.min.time():
@@ -160,6 +180,7 @@ class DateSpan(Kind):
     """`A:B`, or `A..B` where the dates hold colons themselves."""
 
     metavar = "FIRST:LAST"
+    python_type = "str | Sequence[DateLike | None]"
 
     def parse(self, value: Any) -> Span:
         if isinstance(value, Span):
@@ -178,6 +199,7 @@ class DateSpan(Kind):
 
 class Folder(Kind):
     metavar = "DIR"
+    python_type = "PathLike"
 
     def parse(self, value: Any) -> Path:
         if not isinstance(value, str | os.PathLike) or not str(value):

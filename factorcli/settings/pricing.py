@@ -43,6 +43,7 @@ class Holdout(Kind):
     """A share of the periods, below 1, or the first date held out."""
 
     metavar = "SHARE|DATE"
+    python_type = "float | DateLike"
 
     def parse(self, value: Any) -> float | str:
         try:
@@ -70,6 +71,7 @@ class Model:
 
 class NamedModel(Kind):
     metavar = "NAME=A,B"
+    python_type = "str"
 
     def parse(self, value: Any) -> Model:
         if isinstance(value, Model):

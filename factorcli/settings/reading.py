@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from factorcli.errors import UsageError
 from factorcli.settings.declare import Settings, option
-from factorcli.settings.kinds import Choice, Flag, Text
+from factorcli.settings.kinds import Choice, Flag, Kind, Text
 
 GROUP = "Reading"
 
@@ -28,10 +28,15 @@ class Mark(Choice):
         return super().parse(self.names.get(str(value).replace("\\t", "\t"), value))
 
     def schema(self) -> dict[str, Any]:
-        return {"enum": [*self.choices, *self.names]}
+        return {"enum": list(self.spellings())}
+
+    def spellings(self) -> tuple[str, ...]:
+        return (*self.choices, *self.names)
 
 
 class Encoding(Text):
+    python_type = "str"
+
     def parse(self, value: Any) -> str:
         try:
             "a".encode(str(value))
@@ -41,6 +46,8 @@ class Encoding(Text):
 
 
 class DateFormat(Text):
+    python_type = "str"
+
     def parse(self, value: Any) -> str:
         text = str(value)
         if text.lower() in DATE_WORDS:
@@ -80,7 +87,7 @@ class Reading(Settings):
         "What the values are. Default: what the file declares, or else decimal returns.",
         group=GROUP,
     )
-    na_values: tuple[str, ...] = option(Text(), (), "One more code for a missing value.", group=GROUP, many=True)
+    na_values: tuple[str, ...] = option(Kind(), (), "One more code for a missing value.", group=GROUP, many=True)
     delimiter: str | None = option(Mark(DELIMITERS), None, "What separates cells. Default: detected.", group=GROUP)
     decimal_mark: str | None = option(Mark(DECIMAL_MARKS), None, "The decimal mark. Default: detected.", group=GROUP)
     encoding: str | None = option(Encoding("NAME"), None, "The text's encoding, such as cp1250.", group=GROUP)

@@ -37,6 +37,7 @@ class Source:
 
 class Input(Kind):
     metavar = "FILE"
+    python_type = "Input"
 
     def parse(self, value: Any) -> Source:
         if isinstance(value, Source):

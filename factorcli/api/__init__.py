@@ -1,0 +1,1 @@
+"""The commands as Python functions. `python -m tools.api` writes every module here that has no leading underscore."""

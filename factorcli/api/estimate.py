@@ -1,0 +1,60 @@
+# Written by `python -m tools.api`. Do not edit.
+# mypy: disable-error-code="empty-body"
+from __future__ import annotations
+
+from typing import Literal
+
+from factorcli.api._binding import runs_command
+from factorcli.api._types import DateLike, Input, Many, PathLike, Report
+
+
+@runs_command
+def estimate(
+    panel: Input,
+    *,
+    intervals: bool = True,
+    save: Many[Literal["covariance", "common", "residuals", "dynamics"]] = (),
+    direction_sets: bool = False,
+    block_length: int | None = None,
+    draws: int | None = None,
+    lags: int | None = None,
+    out: PathLike | None = None,
+    format: Many[Literal["csv", "parquet", "latex"]] = (),
+    html: bool = False,
+    threads: int | None = None,
+    rank: int | Literal["auto"] = "auto",
+    layout: Literal["auto", "wide", "long"] = "auto",
+    date_column: str | int | None = None,
+    asset_column: str | int | None = None,
+    value_column: str | int | None = None,
+    date_format: str | None = None,
+    table: str | int | None = None,
+    units: Literal["decimal", "percent", "prices"] | None = None,
+    na_values: Many[str | float] = (),
+    delimiter: Literal["tab", "semicolon", "pipe", "comma", "space", "\t", ";", "|", ",", " "] | None = None,
+    decimal_mark: Literal["point", "comma", ".", ","] | None = None,
+    encoding: str | None = None,
+    header: bool | None = None,
+    asset: Many[str | int] = (),
+    exclude: Many[str | int] = (),
+    start: DateLike | None = None,
+    end: DateLike | None = None,
+    frequency: Literal["daily", "weekly", "monthly", "quarterly", "annual"] | None = None,
+    factors: Many[Input] = (),
+    factor_units: Literal["decimal", "percent", "prices"] | None = None,
+    risk_free: str | int | None = None,
+    missing: Literal["em", "median", "drop-assets", "drop-periods", "error"] = "em",
+    max_missing: float | None = None,
+    outliers: float | None = None,
+    demean: bool = True,
+    standardize: bool | None = None,
+    max_rank: int | None = None,
+    inference: Literal["robust", "published"] = "robust",
+    significance: float = 0.05,
+    threshold: Literal["soft", "hard", "scad"] = "soft",
+    threshold_constant: float = 1.0,
+    seed: int = 0,
+    jobs: int = 1,
+    scheduler: str | int | None = None,
+) -> Report:
+    """Estimate latent factors and loadings, with their standard errors and confidence regions."""

@@ -1,0 +1,50 @@
+# Written by `python -m tools.api`. Do not edit.
+# mypy: disable-error-code="empty-body"
+from __future__ import annotations
+
+from typing import Literal
+
+from factorcli.api._binding import runs_command
+from factorcli.api._types import DateLike, Input, Many, PathLike, Report
+
+
+@runs_command
+def panel_regress(
+    panel: Input,
+    *,
+    outcome: str | int | None = None,
+    regressor: Many[str | int] = (),
+    method: Many[Literal["augmented", "factor", "bai", "ols", "all"]] = ("augmented",),
+    effects: Literal["none", "unit", "time", "two-way"] = "none",
+    rank: int | Literal["auto"] = "auto",
+    loading_rank: int | Literal["auto"] | None = None,
+    max_rank: int | None = None,
+    asset: Many[str | int] = (),
+    exclude: Many[str | int] = (),
+    start: DateLike | None = None,
+    end: DateLike | None = None,
+    missing: Literal["em", "drop-assets", "drop-periods", "error"] = "em",
+    standardize: bool = False,
+    out: PathLike | None = None,
+    format: Many[Literal["csv", "parquet", "latex"]] = (),
+    html: bool = False,
+    threads: int | None = None,
+    layout: Literal["auto", "wide", "long"] = "auto",
+    date_column: str | int | None = None,
+    asset_column: str | int | None = None,
+    value_column: str | int | None = None,
+    date_format: str | None = None,
+    table: str | int | None = None,
+    units: Literal["decimal", "percent", "prices"] | None = None,
+    na_values: Many[str | float] = (),
+    delimiter: Literal["tab", "semicolon", "pipe", "comma", "space", "\t", ";", "|", ",", " "] | None = None,
+    decimal_mark: Literal["point", "comma", ".", ","] | None = None,
+    encoding: str | None = None,
+    header: bool | None = None,
+    inference: Literal["robust", "published"] = "robust",
+    significance: float = 0.05,
+) -> Report:
+    """Regress an outcome on regressors in a long panel, when latent factors move both.
+
+    PANEL has a row for each unit and period. Its values are used as they are.
+    """

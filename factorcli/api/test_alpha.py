@@ -1,0 +1,49 @@
+# Written by `python -m tools.api`. Do not edit.
+# mypy: disable-error-code="empty-body"
+from __future__ import annotations
+
+from typing import Literal
+
+from factorcli.api._binding import runs_command
+from factorcli.api._types import DateLike, Input, Many, PathLike, Report
+
+
+@runs_command
+def test_alpha(
+    panel: Input,
+    *,
+    out: PathLike | None = None,
+    format: Many[Literal["csv", "parquet", "latex"]] = (),
+    html: bool = False,
+    threads: int | None = None,
+    missing: Literal["em", "median", "drop-assets", "drop-periods", "error"] = "drop-assets",
+    lags: int | None = None,
+    layout: Literal["auto", "wide", "long"] = "auto",
+    date_column: str | int | None = None,
+    asset_column: str | int | None = None,
+    value_column: str | int | None = None,
+    date_format: str | None = None,
+    table: str | int | None = None,
+    units: Literal["decimal", "percent", "prices"] | None = None,
+    na_values: Many[str | float] = (),
+    delimiter: Literal["tab", "semicolon", "pipe", "comma", "space", "\t", ";", "|", ",", " "] | None = None,
+    decimal_mark: Literal["point", "comma", ".", ","] | None = None,
+    encoding: str | None = None,
+    header: bool | None = None,
+    asset: Many[str | int] = (),
+    exclude: Many[str | int] = (),
+    start: DateLike | None = None,
+    end: DateLike | None = None,
+    frequency: Literal["daily", "weekly", "monthly", "quarterly", "annual"] | None = None,
+    factor: Many[str | int] = (),
+    factors: Many[Input] = (),
+    factor_units: Literal["decimal", "percent", "prices"] | None = None,
+    risk_free: str | int | None = None,
+    max_missing: float | None = None,
+    outliers: float | None = None,
+    inference: Literal["robust", "published"] = "robust",
+    significance: float = 0.05,
+    adjust: Literal["bh", "by", "holm", "none"] = "bh",
+    fail_on_reject: bool = False,
+) -> Report:
+    """Test whether traded factors explain the assets' mean returns, asset by asset and jointly."""

@@ -1,0 +1,55 @@
+# Written by `python -m tools.api`. Do not edit.
+# mypy: disable-error-code="empty-body"
+from __future__ import annotations
+
+from typing import Literal
+
+from factorcli.api._binding import runs_command
+from factorcli.api._types import DateLike, Input, Many, PathLike, Report
+
+
+@runs_command
+def treatment_effect(
+    panel: Input,
+    *,
+    outcome: str | int | None = None,
+    treatment: str | int | None = None,
+    instrument: str | int | None = None,
+    cluster: str | int | None = None,
+    data: Input | None = None,
+    id_column: str | int | None = None,
+    rank: Many[int | Literal["auto"]] = ("auto",),
+    max_rank: int | None = None,
+    asset: Many[str | int] = (),
+    exclude: Many[str | int] = (),
+    start: DateLike | None = None,
+    end: DateLike | None = None,
+    out: PathLike | None = None,
+    format: Many[Literal["csv", "parquet", "latex"]] = (),
+    html: bool = False,
+    threads: int | None = None,
+    layout: Literal["auto", "wide", "long"] = "auto",
+    date_column: str | int | None = None,
+    asset_column: str | int | None = None,
+    value_column: str | int | None = None,
+    date_format: str | None = None,
+    table: str | int | None = None,
+    units: Literal["decimal", "percent", "prices"] | None = None,
+    na_values: Many[str | float] = (),
+    delimiter: Literal["tab", "semicolon", "pipe", "comma", "space", "\t", ";", "|", ",", " "] | None = None,
+    decimal_mark: Literal["point", "comma", ".", ","] | None = None,
+    encoding: str | None = None,
+    header: bool | None = None,
+    missing: Literal["em", "median", "drop-assets", "drop-periods", "error"] = "em",
+    max_missing: float | None = None,
+    outliers: float | None = None,
+    demean: bool = True,
+    standardize: bool | None = None,
+    inference: Literal["robust", "published"] = "robust",
+    significance: float = 0.05,
+    lags: int | None = None,
+) -> Report:
+    """Estimate the effect of a treatment, holding fixed the principal components of many controls.
+
+    PANEL holds the controls, with a row for each person or date.
+    """

@@ -1,6 +1,7 @@
 """Whatever the help, the configs and the docs show is run, and its report is held to the published schema."""
 
 import json
+import pickle
 import re
 import shlex
 
@@ -11,6 +12,7 @@ import yaml
 from factorcli.cli.app import INIT_EXAMPLE
 from factorcli.commands import command_names, find_command
 from factorcli.reports.report import UNEXPLAINED
+from factorcli.running import execute
 from factorcli.settings.batch import Run
 from tests.support import ROOT, SAMPLE
 from tools import reference, sample_data, schemas
@@ -55,14 +57,30 @@ def assert_valid_reports(folder):
         assert UNEXPLAINED not in path.read_text()
 
 
+@pytest.fixture
+def reports(monkeypatch):
+    """Those that the test's commands compute."""
+    made, compute = [], execute.compute
+
+    def keep(*arguments, **keywords):
+        made.append(compute(*arguments, **keywords))
+        return made[-1]
+
+    monkeypatch.setattr(execute, "compute", keep)
+    return made
+
+
 @pytest.mark.parametrize("name", EXAMPLES)
-def test_the_example_in_each_help_runs(cli, study, name):
+def test_the_example_in_each_help_runs_and_its_report_pickles(cli, study, reports, name):
     assert EXAMPLES[name] in " ".join(cli(name, "--help").out.split())
     if name == "check":
         cli("estimate", "data/sample/returns.csv", "--out", "results/estimate")
     finished = cli(*shlex.split(EXAMPLES[name])[1:])
     assert finished.status == 0, finished.err
     assert finished.out
+    assert reports or name not in command_names()
+    for report in reports:
+        assert pickle.loads(pickle.dumps(report))._repr_html_() == report._repr_html_()
 
 
 def test_help_shows_only_the_options_that_apply(cli):

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from operator import getitem
 
 import numpy as np
 import pandas as pd
@@ -47,7 +46,7 @@ def covariance_part(latent: Latent, settings: Estimate, context: Context) -> Par
     assets = latent.panel.columns
     tables = {
         "covariance": _streamed("asset", assets, assets, found.rows),
-        "noise_covariance": _streamed("asset", assets, assets, partial(getitem, found.noise)),
+        "noise_covariance": _streamed("asset", assets, assets, partial(_rows, found.noise)),
     }
     return Part(tables, {"covariance_shrinkage": found.shrinkage})
 
@@ -61,6 +60,10 @@ def common_part(latent: Latent, settings: Estimate, context: Context) -> Part:
 def residuals_part(latent: Latent, settings: Estimate, context: Context) -> Part:
     residuals = partial(_residuals, latent.fit)
     return Part({"residuals": _streamed("date", latent.panel.labels, latent.panel.columns, residuals)})
+
+
+def _rows(matrix: Floats, rows: slice) -> Floats:
+    return matrix[rows]
 
 
 def _common(fit: FactorFit, rows: slice) -> Floats:

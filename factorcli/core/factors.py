@@ -99,5 +99,5 @@ def fit_centred(centred: Centred, rank: int, observed: Mask | None = None) -> Fa
 
 
 def fit_factors(panel: Floats, rank: int, *, demean: bool = True, standardize: bool = False) -> FactorFit:
-    """Fit `rank` factors to a complete (T, N) panel. For one with gaps, see `core.gaps.fit_with_gaps`."""
+    """Fit `rank` factors to a complete (T, N) panel."""
     return fit_centred(centre(panel, demean=demean, standardize=standardize), rank)

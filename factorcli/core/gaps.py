@@ -2,13 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
 from factorcli.core.arrays import Floats
 from factorcli.core.decomposition import truncated_svd
-from factorcli.core.factors import FactorFit, centre, fit_centred, fit_factors
+from factorcli.core.factors import centre
 
 TOLERANCE = 1e-6
 """McCracken and Ng's (2016) bound on the squared change of the common component, as a share of its own square. Where
@@ -109,14 +108,3 @@ def settled_rank(panel: Floats, choose: Callable[[Floats], int], *, demean: bool
         if choose(centre(filled, demean=demean, standardize=standardize, overwrite=True).data) <= rank:
             return rank
     return 1
-
-
-def fit_with_gaps(
-    panel: Floats, rank: int, *, fill: Literal["em", "median"] = "em", demean: bool = True, standardize: bool = False
-) -> FactorFit:
-    """Fit `rank` factors to a (T, N) panel in which NaN is a missing cell."""
-    observed = ~np.isnan(panel)
-    if observed.all():
-        return fit_factors(panel, rank, demean=demean, standardize=standardize)
-    filled = fill_em(panel, rank, demean=demean, standardize=standardize).values if fill == "em" else fill_median(panel)
-    return fit_centred(centre(filled, demean=demean, standardize=standardize, overwrite=True), rank, observed)

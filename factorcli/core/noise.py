@@ -1,6 +1,6 @@
 """The thresholded covariance of the noise (Fan, Yan and Zheng 2024, section 5.1.1), without an N by N array."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
@@ -75,18 +75,11 @@ class NoiseCovariance:
         """The submatrix of some rows and some columns."""
         return self._correlations(rows, columns) * np.outer(self._deviations[rows], self._deviations[columns])
 
-    def dense(self) -> Floats:
-        """The whole (N, N) matrix. Thresholding does not make it positive definite."""
-        return self._assembled(self.block)
-
     def correlations(self) -> Floats:
-        """The same with ones on the diagonal."""
-        return self._assembled(self._correlations)
-
-    def _assembled(self, tile_of: Callable[[slice, slice], Floats]) -> Floats:
+        """The whole (N, N) matrix of correlations. Thresholding does not make it positive definite."""
         matrix = np.empty((self.fit.n_assets, self.fit.n_assets))
         for rows, columns in self._upper_tiles():
-            matrix[rows, columns] = tile = tile_of(rows, columns)
+            matrix[rows, columns] = tile = self._correlations(rows, columns)
             matrix[columns, rows] = tile.T
         return matrix
 

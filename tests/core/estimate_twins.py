@@ -51,10 +51,10 @@ def hc3(design, residuals, seen, lags=0):
     return inverse @ scores.T @ weights @ scores @ inverse + np.outer(shift, shift)
 
 
-def widened(plain, own, other, basis, levels, gains, spreads):
+def widened(plain, own, other, basis, levels, resolvent, spreads):
     """`own` is this row of the residuals' singular vectors, and `other` all of those on the other side."""
     weights = np.array([own[j] ** 2 * levels[j] * (other[:, j] ** 2 @ basis[0] ** 2) for j in range(len(levels))])
-    gain = np.sqrt(np.maximum((weights * gains**2).sum(axis=0) / weights.sum(axis=0), 1))
+    gain = np.sqrt(np.maximum((weights * resolvent**2).sum(axis=0) / weights.sum(axis=0), 1))
     vectors, estimates = basis[1:]
     second = sum(
         own[j] ** 2 * np.outer(spreads[j], spreads[j]) * (estimates.T @ np.diag(vectors[:, j] ** 2) @ estimates)
@@ -70,7 +70,7 @@ def robust_covariances(fit, constant, lags):
     v, roots, w = np.linalg.svd(residuals / np.sqrt(n_periods), full_matrices=False)
     real = roots > 1e-6 * roots[0]
     v, w, levels = v[:, real], w[real].T, roots[real] ** 2
-    mean, gains = levels.sum() / n_periods, 1 / (1 - levels[:, None] / own)
+    mean, resolvent = levels.sum() / n_periods, 1 / (1 - levels[:, None] / own)
     noise = noise_covariance(fit, "hard", constant)
     values, vectors = np.linalg.eigh(u.T @ (noise - np.diag(np.diag(noise))) @ u)
     correlated = vectors @ np.diag(np.maximum(values, 0)) @ vectors.T / np.sqrt(np.outer(own, own))
@@ -79,12 +79,12 @@ def robust_covariances(fit, constant, lags):
     of_factors, of_loadings = [], []
     for t in range(n_periods):
         plain = hc3(loadings, residuals[t], seen[t]) + loudness[t] / loudness.mean() * correlated
-        wide = widened(plain, v[t], w, (u, v, factors), levels, gains, gains * (levels[:, None] - mean) / own)
+        wide = widened(plain, v[t], w, (u, v, factors), levels, resolvent, resolvent * (levels[:, None] - mean) / own)
         of_factors.append(wide / (1 - design[t] @ design[t] / n_periods))
     for i in range(fit.n_assets):
         plain = hc3(design, residuals[:, i], seen[:, i], lags)[:rank, :rank]
-        spreads = gains * levels[:, None] / np.sqrt(own)
-        wide = widened(plain, w[i], v, (factors, w, u), levels, gains * (1 - mean / own), spreads)
+        spreads = resolvent * levels[:, None] / np.sqrt(own)
+        wide = widened(plain, w[i], v, (factors, w, u), levels, resolvent * (1 - mean / own), spreads)
         of_loadings.append(wide / (1 - u[i] @ u[i]))
     return np.array(of_factors), np.array(of_loadings)
 

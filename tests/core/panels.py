@@ -1,7 +1,12 @@
 """Small panels whose noise is correlated enough for thresholds to matter."""
 
+from typing import Literal
+
 import numpy as np
 
+from factorcli.core.arrays import Floats
+from factorcli.core.factors import FactorFit, centre, fit_centred, fit_factors
+from factorcli.core.gaps import fill_em, fill_median
 from factorcli.studies.designs.fyz import draw_fyz
 
 
@@ -13,3 +18,14 @@ def correlated_panel(n_periods=50, n_assets=36, gaps=False, seed=0):
         panel[: n_periods // 2, 2] = panel[n_periods // 2 :, 3] = np.nan
         panel[rng.random(panel.shape) < 0.03] = np.nan
     return 0.02 * panel
+
+
+def fit_with_gaps(
+    panel: Floats, rank: int, *, fill: Literal["em", "median"] = "em", demean: bool = True, standardize: bool = False
+) -> FactorFit:
+    """Fit `rank` factors to a (T, N) panel in which NaN is a missing cell."""
+    observed = ~np.isnan(panel)
+    if observed.all():
+        return fit_factors(panel, rank, demean=demean, standardize=standardize)
+    filled = fill_em(panel, rank, demean=demean, standardize=standardize).values if fill == "em" else fill_median(panel)
+    return fit_centred(centre(filled, demean=demean, standardize=standardize, overwrite=True), rank, observed)

@@ -6,11 +6,10 @@ from hypothesis import strategies as st
 from factorcli.core import noise
 from factorcli.core.covariance import factor_covariance
 from factorcli.core.factors import fit_factors
-from factorcli.core.gaps import fit_with_gaps
 from factorcli.core.strength import WEAK_BELOW, largest_noise_eigenvalue, signal_to_noise
 from factorcli.studies.designs.fyz import draw_block_noise, draw_fyz
 from tests.core import estimate_twins as twins
-from tests.core.panels import correlated_panel
+from tests.core.panels import correlated_panel, fit_with_gaps
 
 RULES = ("soft", "hard", "scad")
 
@@ -23,7 +22,7 @@ def test_every_view_of_the_noise_covariance_matches_the_literal_one(rule, gaps, 
     found, expected = noise.NoiseCovariance(fit, rule, 0.7), twins.noise_covariance(fit, rule, 0.7)
     first, second = np.indices(expected.shape).reshape(2, -1)
     for ours, theirs in (
-        (found.dense(), expected),
+        (found.block(slice(None), slice(None)), expected),
         (found.variances, np.diag(expected)),
         (found.times(fit.directions), expected @ fit.directions),
         (found.times(np.ones(36)), expected.sum(axis=1)),
@@ -49,7 +48,7 @@ def test_the_covariance_is_positive_definite_and_keeps_variances_and_zeros(seed,
     assert np.linalg.eigvalsh(found.noise)[0] > 0
     np.testing.assert_array_equal(whole, whole.T)
     np.testing.assert_allclose(np.diag(whole), panel.var(axis=0))
-    np.testing.assert_array_equal(found.noise == 0, estimate.dense() == 0)
+    np.testing.assert_array_equal(found.noise == 0, estimate.block(slice(None), slice(None)) == 0)
 
 
 @pytest.mark.parametrize("shape", [(50, 36), (30, 70), (200, 9)])

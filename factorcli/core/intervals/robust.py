@@ -4,14 +4,14 @@ import numpy as np
 
 from factorcli.core.arrays import Floats
 from factorcli.core.factors import FactorFit
-from factorcli.core.intervals.mixing import mixing
+from factorcli.core.intervals.inflation import inflation
 from factorcli.core.intervals.regions import Regions, Uncertainty
 from factorcli.core.intervals.regressions import LEAST_REMAINDER, asset_regressions, period_regressions
 from factorcli.core.noise import NoiseCovariance
 
 
 def robust_uncertainty(fit: FactorFit, constant: float = 1.0, lags: int = 0) -> Uncertainty:
-    """The HC3 covariance of each regression, widened by `mixing`, with Student's and Hotelling's critical values.
+    """The HC3 covariance of each regression, with its `inflation`, with Student's and Hotelling's critical values.
 
     A row's own leverage in the other regression shrinks all its residuals, so its covariance is divided by one less
     that leverage. The factors also get the variance that cross-correlation adds, in proportion to the period's noise.
@@ -24,11 +24,13 @@ def robust_uncertainty(fit: FactorFit, constant: float = 1.0, lags: int = 0) -> 
     noise_levels = np.einsum("ti,ti->t", residuals, residuals) / np.maximum(periods.df + rank, 1)
     factors = periods.sandwiches() + periods.filling_errors()
     factors += (noise_levels / (noise_levels.mean() or 1))[:, None, None] * correlated
-    factor_widening, loading_widening = mixing(fit, residuals)
-    factors = factor_widening.applied(factors / scaling) / _remainders(assets.design)
-    loadings = loading_widening.applied(loadings) / _remainders(periods.design)
-    df = np.maximum(assets.df / _squared_weights(lags), 1)
-    return Uncertainty(Regions(fit.factors, factors, periods.df), Regions(fit.loadings, loadings, df))
+    factor_df, loading_df = periods.df, np.maximum(assets.df / _squared_weights(lags), 1)
+    factor_remainders, loading_remainders = _remainders(assets.design), _remainders(periods.design)
+    del residuals, assets, periods  # The components take as much memory again.
+    factor_inflation, loading_inflation = inflation(fit)
+    factors = factor_inflation.applied(factors / scaling) / factor_remainders
+    loadings = loading_inflation.applied(loadings) / loading_remainders
+    return Uncertainty(Regions(fit.factors, factors, factor_df), Regions(fit.loadings, loadings, loading_df))
 
 
 def _squared_weights(lags: int) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 from factorcli.core.arrays import Floats, Indices, Mask, blocks
 from factorcli.core.distributions import chi_square_p_value
 from factorcli.core.factors import FactorFit
-from factorcli.core.loadings.mixing import Mixing, factor_mixing
+from factorcli.core.loadings.factor_error import FactorError, factor_error
 from factorcli.core.loadings.observed import SPARE_PERIODS, cohorts_of, lacks_noise, with_intercept
 from factorcli.core.loadings.scores import ChiSquareTest, ScoreTest, invert_each
 from factorcli.core.noise import NoiseCovariance, residual_variances
@@ -120,14 +120,15 @@ class RobustBreak(BreakTest):
     """The score test of sum z_t e_t: z is the factors in the first regime, less its fit on the null's regressors.
 
     Each period is first divided by its volatility across assets, so that a few turbulent ones do not decide the test.
-    Squared residuals are divided by one less their leverage. A later component that has leaked into a factor passes
-    for a break if their volatilities move differently between the regimes, and the variance allows for that.
+    Squared residuals are divided by one less their leverage. The part of a later component that a factor has taken in
+    passes for a break if their volatilities move differently between the regimes, and the variance allows for that.
+    See docs/methods/score-tests.md.
     """
 
     def __init__(self, fit: FactorFit, lags: int = 0) -> None:
         super().__init__(fit)
-        self.intercepts, self._lags, self._mixing = fit.demeaned, lags, factor_mixing(fit)
-        self._calm = 1 / np.sqrt(self._period_variances())
+        self.intercepts, self._lags, self._error = fit.demeaned, lags, factor_error(fit)
+        self._period_weights = 1 / np.sqrt(self._period_variances())
 
     def _period_variances(self) -> Floats:
         """The mean over assets of squared residuals relative to their own mean, drawn towards 1, (T,)."""
@@ -138,34 +139,40 @@ class RobustBreak(BreakTest):
         return EQUAL_WEIGHT + (1 - EQUAL_WEIGHT) * relative / (1 - leverage)
 
     def _test(self, assets: Indices, before: Mask, after: Mask) -> ChiSquareTest:
-        fit, calm = self.fit, (self._calm * (before | after))[:, None]
-        regressors = calm * np.column_stack([fit.factors, *([before, after] if self.intercepts else [])])
+        fit, period_weights = self.fit, (self._period_weights * (before | after))[:, None]
+        regressors = period_weights * np.column_stack([fit.factors, *([before, after] if self.intercepts else [])])
         early = regressors[:, : fit.rank] * before[:, None]
         shares = np.linalg.lstsq(regressors, early, rcond=None)[0]
         basis, directions = np.linalg.qr(regressors)[0], early - regressors @ shares
         weights = 1 / (1 - np.minimum(np.sum(basis**2, axis=1), FULL_LEVERAGE))
         inflation = weights[:, None] * _null_mean(basis, directions, weights) / fit.rank
-        components = calm * self._mixing.components
-        mixing, hidden = self._leakage(components - basis @ (basis.T @ components), early, before, shares[: fit.rank])
-        score_test = ScoreTest(directions, mixing, self._lags, inflation)
+        components = period_weights * self._error.components
+        error, second_order = self._score_error(
+            components - basis @ (basis.T @ components), early, before, shares[: fit.rank]
+        )
+        score_test = ScoreTest(directions, error, self._lags, inflation)
         statistic, p_value = np.empty((2, len(assets)))
         for part in blocks(len(assets), fit.n_periods, BATCH_CELLS):
-            noise = self.residuals[assets[part]] * calm.T
+            noise = self.residuals[assets[part]] * period_weights.T
             noise -= noise @ basis @ basis.T
-            test = score_test(noise, score_test.sums(noise), lambda _, exposures: hidden @ exposures**2)
+            test = score_test(noise, score_test.sums(noise), lambda _, exposures: second_order @ exposures**2)
             statistic[part], p_value[part] = test.statistic, test.p_value
         return ChiSquareTest(statistic, p_value)
 
-    def _leakage(self, components: Floats, early: Floats, before: Mask, shares: Floats) -> tuple[Mixing, Floats]:
+    def _score_error(
+        self, components: Floats, early: Floats, before: Mask, shares: Floats
+    ) -> tuple[FactorError, Floats]:
         """The score's error for a unit exposure to each component, and a further variance for it, (r, m).
 
         The error grows with the gap between the components' and the factors' `shares` of variance in the first
-        regime. Mixing hides part of that gap, and turns it into their covariance in that regime: hence the second term.
+        regime. The rotation turns part of that gap into their covariance in that regime: hence the second term.
         """
-        paths, first = self._mixing.paths, components[before]
-        errors = np.tensordot(first.T @ first, paths, 1) - np.tensordot(components.T @ components, paths, 1) @ shares
-        hidden = 4 * (components.T @ early) ** 2 / self.fit.n_periods * np.sum(paths**2, axis=1)
-        return Mixing(self._mixing.components / self._calm[:, None], errors), hidden.T
+        influence, first = self._error.influence, components[before]
+        errors = (
+            np.tensordot(first.T @ first, influence, 1) - np.tensordot(components.T @ components, influence, 1) @ shares
+        )
+        second_order = 4 * (components.T @ early) ** 2 / self.fit.n_periods * np.sum(influence**2, axis=1)
+        return FactorError(self._error.components / self._period_weights[:, None], errors), second_order.T
 
 
 def _null_mean(basis: Floats, directions: Floats, weights: Floats) -> float:

@@ -9,7 +9,7 @@ import numpy as np
 from factorcli.core.arrays import Floats, Indices, blocks
 from factorcli.core.distributions import chi_square_p_value
 from factorcli.core.factors import FactorFit
-from factorcli.core.loadings.mixing import factor_mixing
+from factorcli.core.loadings.factor_error import factor_error
 from factorcli.core.loadings.observed import NO_NOISE, SPARE_PERIODS, weighted_grams, with_intercept
 from factorcli.core.loadings.scores import ChiSquareTest, ScoreTest, invert_each
 from factorcli.core.noise import NoiseCovariance
@@ -86,23 +86,23 @@ class PublishedPairs(PairTest):
 
 
 class RobustPairs(PairTest):
-    """The score test of sum f_t d_t, for d = x_i - x_j, allowing for the mixing of factors with later components.
+    """The score test of sum f_t d_t, for d = x_i - x_j, allowing for the error of the estimated factors.
 
-    If the null is true, whatever d seems to load on a factor has leaked there from those components. So its loading
-    on each factor counts, in the variance, as exposure to the nearest of them too. This keeps the size when the two
-    eigenvalues are almost tied.
+    If the null is true, whatever d seems to load on a factor is exposure to later components that the factor has taken
+    in. So its loading on each factor counts, in the variance, as exposure to the nearest of them too. This keeps the
+    size when the two eigenvalues are almost tied. See docs/methods/score-tests.md.
     """
 
     def __init__(self, fit: FactorFit, scales: Floats | None = None, lags: int = 0) -> None:
         super().__init__(fit, scales)
-        mixing = factor_mixing(fit)
-        self._leaks = np.sum(mixing.paths[:1] ** 2, axis=(0, 1))[:, None] / fit.n_periods
-        self._score_test = ScoreTest(fit.factors, mixing, lags)
+        error = factor_error(fit)
+        self._rotation_variances = np.sum(error.influence[:1] ** 2, axis=(0, 1))[:, None] / fit.n_periods
+        self._score_test = ScoreTest(fit.factors, error, lags)
         self._sums = self._score_test.sums(self._series)
 
     def _test(self, differences: Floats, both: Floats | None, first: Any, second: Any) -> ChiSquareTest:
         sums = self._sums[:, first] - self._sums[:, second] if both is None else self._score_test.sums(differences)
-        return self._score_test(differences, sums, lambda scores, _: self._leaks * scores**2)
+        return self._score_test(differences, sums, lambda scores, _: self._rotation_variances * scores**2)
 
 
 def _joined(parts: list[PairResults]) -> PairResults:

@@ -1,4 +1,7 @@
-"""Systematic variance and its share of the total, with intervals, for assets and for portfolios of them."""
+"""Systematic variance and its share of the total, with intervals, for assets and for portfolios of them.
+
+The robust intervals are derived in docs/methods/variance-intervals.md.
+"""
 
 from dataclasses import dataclass, fields
 
@@ -7,7 +10,7 @@ import numpy as np
 from factorcli.core.arrays import Floats, Indices, blocks
 from factorcli.core.distributions import chi_square_critical, normal_critical, t_critical
 from factorcli.core.factors import FactorFit
-from factorcli.core.loadings.mixing import Mixing, factor_mixing
+from factorcli.core.loadings.factor_error import FactorError, factor_error
 from factorcli.core.loadings.observed import NO_NOISE, weighted_grams, with_intercept
 from factorcli.core.loadings.scores import invert_each
 from factorcli.core.long_run import long_run_variance
@@ -38,10 +41,10 @@ class Holdings:
 
     loadings: Floats  # (n, r)
     residuals: Floats  # (T, n), scaled up so that their mean square over all T periods is the noise variance
-    presence: Floats  # (T, n): each period's weight in that variance, 1 without gaps
+    period_weights: Floats  # (T, n): each period's weight in that variance, 1 without gaps
     errors: Floats  # (T, n): the terms whose mean is the error of |b|^2 / 2 that is due to the noise
-    spread: Floats  # (n,): the expected squared length of the error of b
-    absorbed: Floats  # (n,): the noise variance that principal components take for systematic
+    sampling_bias: Floats  # (n,): the expected squared length of the error of b
+    own_noise_bias: Floats  # (n,): the noise variance that principal components take for systematic
     counts: Floats  # (n,): observed periods
 
     @property
@@ -58,7 +61,7 @@ class RiskModel:
 
     def __init__(self, fit: FactorFit, robust: bool, significance: float = 0.05, lags: int = 0) -> None:
         self.fit, self.significance, self.lags = fit, significance, lags
-        self._mixing = factor_mixing(fit) if robust else None
+        self._rotation = factor_error(fit) if robust else None
         self._regressors = with_intercept(fit.factors, fit.demeaned)
         self._counts = fit.n_observed.astype(float)
         self._freedom = np.maximum(self._counts - self._regressors.shape[1], 1)
@@ -77,38 +80,38 @@ class RiskModel:
     def _singly(self, assets: Indices) -> Holdings:
         fit, scales, directions = self.fit, self.fit.scales[assets], self._directions[assets]
         loadings, residuals = fit.loadings[assets] * scales[:, None], fit.residuals(assets) * scales
-        presence, inverses = self._presence(assets), self._inverse_moments(assets)
+        period_weights, inverses = self._period_weights(assets), self._inverse_moments(assets)
         variances = self._variances[assets] * scales**2
         overlap = np.sum(directions**2, axis=1) * self._variances[assets]
-        absorbed = 2 * overlap - np.sum(directions @ self._projected_noise * directions, axis=1)
+        own_noise_bias = 2 * overlap - np.sum(directions @ self._projected_noise * directions, axis=1)
         return Holdings(
             loadings,
-            residuals * np.sqrt(presence),
-            presence,
+            residuals * np.sqrt(period_weights),
+            period_weights,
             self._errors(loadings, inverses, residuals),
             variances * np.einsum("nkk->n", inverses[:, :, : fit.rank]) / fit.n_periods,
-            np.maximum(absorbed, 0) * scales**2,
+            np.maximum(own_noise_bias, 0) * scales**2,
             self._counts[assets],
         )
 
     def _together(self, weights: Floats) -> Holdings:
         fit, scaled, held = self.fit, weights * self.fit.scales, np.flatnonzero(weights)
         loadings, parts = scaled @ fit.loadings, scaled**2 * self._variances + NO_NOISE * scaled**2
-        residuals, presence, errors = np.zeros((3, fit.n_periods))
+        residuals, period_weights, errors = np.zeros((3, fit.n_periods))
         for part in blocks(len(held), fit.n_periods, BATCH_CELLS):
             assets = held[part]
-            own, present = fit.residuals(assets), self._presence(assets)
-            residuals += own * np.sqrt(present) @ scaled[assets]
-            presence += present @ parts[assets] / parts.sum()
+            own, own_weights = fit.residuals(assets), self._period_weights(assets)
+            residuals += own * np.sqrt(own_weights) @ scaled[assets]
+            period_weights += own_weights @ parts[assets] / parts.sum()
             errors += self._errors(loadings[None], self._inverse_moments(assets), own) @ scaled[assets]
         counts = parts.sum() / np.sum(parts / self._counts)
-        spread = fit.rank * np.mean(residuals**2) / max(counts - self._regressors.shape[1], 1)
+        sampling_bias = fit.rank * np.mean(residuals**2) / max(counts - self._regressors.shape[1], 1)
         inside = scaled @ self._directions
-        absorbed = inside @ (2 * (scaled * self._variances) @ self._directions - self._projected_noise @ inside)
-        series = (column[:, None] for column in (residuals, presence, errors))
-        return Holdings(loadings[None], *series, *np.array([[spread], [max(absorbed, 0)], [counts]]))
+        own_noise_bias = inside @ (2 * (scaled * self._variances) @ self._directions - self._projected_noise @ inside)
+        series = (column[:, None] for column in (residuals, period_weights, errors))
+        return Holdings(loadings[None], *series, *np.array([[sampling_bias], [max(own_noise_bias, 0)], [counts]]))
 
-    def _presence(self, assets: Indices) -> Floats:
+    def _period_weights(self, assets: Indices) -> Floats:
         if self.fit.observed is None:
             return np.ones((1, len(assets)))
         return self.fit.observed[:, assets] * (self.fit.n_periods / self._counts[assets])
@@ -125,34 +128,39 @@ class RiskModel:
 
     def _risk(self, held: Holdings) -> Risk:
         systematic, noise = held.systematic, held.idiosyncratic
-        if self._mixing is None:
+        if self._rotation is None:
             interval = theorem_interval(systematic, noise, held.counts, self.significance)
             low, high = interval.low, interval.high
             shares = [_share(end, noise) for end in (low, high)]
         else:
-            low, high, *shares = self._robust_ends(held, self._mixing)
+            low, high, *shares = self._robust_ends(held, self._rotation)
         return Risk(systematic, low, high, noise, _share(systematic, noise), *shares)
 
-    def _robust_ends(self, held: Holdings, mixing: Mixing) -> tuple[Floats, Floats, Floats, Floats]:
-        """|b|^2 is the mean of c_t^2 + 2 c_t e_t, for c the common component, plus the effect of mixing.
+    def _robust_ends(self, held: Holdings, rotation: FactorError) -> tuple[Floats, Floats, Floats, Floats]:
+        """|b|^2 is the mean of c_t^2 + 2 c_t e_t, for c the common component, plus the effect of the factors' error.
 
         The share's interval comes from that of the ratio of systematic to idiosyncratic variance. Each end is
         moved out by the second-order biases that work against it: noise that passes for common, and the reverse.
         """
         fit, systematic, noise = self.fit, held.systematic, held.idiosyncratic
-        exposures = mixing.components.T @ held.residuals
-        paths = mixing.paths.transpose(1, 0, 2).reshape(fit.n_periods, -1)
-        leaked = 2 * paths @ (exposures[:, None, :] * held.loadings.T).reshape(-1, len(systematic))
-        terms = (fit.factors @ held.loadings.T) ** 2 - systematic + 2 * held.errors + leaked
-        noise_terms = held.residuals**2 - noise * held.presence - leaked
-        bias = np.minimum(held.spread + held.absorbed, systematic)
-        is_clear = systematic * fit.rank > held.spread * chi_square_critical(self.significance / 2, fit.rank)
+        exposures = rotation.components.T @ held.residuals
+        influence = rotation.influence.transpose(1, 0, 2).reshape(fit.n_periods, -1)
+        rotation_terms = 2 * influence @ (exposures[:, None, :] * held.loadings.T).reshape(-1, len(systematic))
+        terms = (fit.factors @ held.loadings.T) ** 2 - systematic + 2 * held.errors + rotation_terms
+        noise_terms = held.residuals**2 - noise * held.period_weights - rotation_terms
+        bias = np.minimum(held.sampling_bias + held.own_noise_bias, systematic)
+        is_significant = systematic * fit.rank > held.sampling_bias * chi_square_critical(
+            self.significance / 2, fit.rank
+        )
         relative = terms * _reciprocal(systematic)
         down, up = self._multiples(relative, held.counts)
         odds_down, odds_up = self._multiples(relative - noise_terms * _reciprocal(noise), held.counts)
-        least = is_clear * (systematic - bias)
-        strayed = held.loadings**2 @ np.sum(mixing.paths**2, axis=(0, 1)) / fit.n_periods
-        shares = _share(least * odds_down, noise + bias), _share(systematic * odds_up, np.maximum(noise - strayed, 0))
+        least = is_significant * (systematic - bias)
+        rotation_bias = held.loadings**2 @ np.sum(rotation.influence**2, axis=(0, 1)) / fit.n_periods
+        shares = (
+            _share(least * odds_down, noise + bias),
+            _share(systematic * odds_up, np.maximum(noise - rotation_bias, 0)),
+        )
         return least * down, systematic * up, *shares
 
     def _multiples(self, terms: Floats, counts: Floats) -> tuple[Floats, Floats]:

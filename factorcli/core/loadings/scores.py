@@ -7,7 +7,7 @@ import numpy as np
 
 from factorcli.core.arrays import Floats
 from factorcli.core.distributions import chi_square_p_value, f_p_value
-from factorcli.core.loadings.mixing import Mixing
+from factorcli.core.loadings.factor_error import FactorError
 from factorcli.core.long_run import bartlett_smooth
 
 SINGULAR = 1e-11
@@ -27,16 +27,16 @@ class ChiSquareTest:
 class ScoreTest:
     """s' M^-1 s for s = sum z_t e_t, where M is the Newey-West sum of squares of z_t e_t + sum over m of c_m p_mt.
 
-    z is `directions`, (T, r). The paths p of `mixing` carry the error of the estimated factors, and c_m is the
+    z is `directions`, (T, r). p is the influence in `error`, that of the estimated factors, and c_m is the
     exposure of e to component m, with its own sampling variance taken out of its square. In M, each e_t^2 is
     multiplied by `inflation`, (T, 1).
 
     Symmetric matrices are kept as upper triangles, with the series last, so that a sum over time is a matrix product.
     """
 
-    def __init__(self, directions: Floats, mixing: Mixing, lags: int, inflation: Floats | float = 1) -> None:
+    def __init__(self, directions: Floats, error: FactorError, lags: int, inflation: Floats | float = 1) -> None:
         n_periods, self.rank = directions.shape
-        plain, directions, paths = directions, directions * np.sqrt(inflation), mixing.paths
+        plain, directions, influence = directions, directions * np.sqrt(inflation), error.influence
         self._rows, self._columns = np.triu_indices(self.rank)
         self._places = np.zeros((self.rank, self.rank), np.intp)
         self._places[self._rows, self._columns] = self._places[self._columns, self._rows] = np.arange(len(self._rows))
@@ -46,13 +46,13 @@ class ScoreTest:
             weight * self._both_ways(directions[lag:], directions[:-lag]).T
             for lag, weight in enumerate(self._kernel, 1)
         ]
-        by_period = paths.transpose(1, 0, 2)
+        by_period = influence.transpose(1, 0, 2)
         smoothed = bartlett_smooth(by_period, lags)
         crossed = self._both_ways(directions[:, None], smoothed).reshape(n_periods, -1).T
         products = np.tensordot(by_period, smoothed, (0, 0))[:, self._rows, :, self._columns]
-        self._path_squares = products.transpose(1, 0, 2).reshape(len(crossed), len(paths))
-        self._linear = np.vstack([plain.T, mixing.components.T, crossed])
-        self._quadratic = np.vstack([self._squares, mixing.components.T**2])
+        self._influence_squares = products.transpose(1, 0, 2).reshape(len(crossed), len(influence))
+        self._linear = np.vstack([plain.T, error.components.T, crossed])
+        self._quadratic = np.vstack([self._squares, error.components.T**2])
 
     def sums(self, noise: Floats) -> Floats:
         """All that the test needs of `noise`, (n, T), that is linear in it. The last axis of the result is n."""
@@ -68,9 +68,9 @@ class ScoreTest:
         periods = self._effective_periods(squared, variance)
         for lag, products in enumerate(self._lagged, 1):
             variance += products @ (noise[:, lag:] * noise[:, :-lag]).T
-        mixed = self._path_squares @ exposures
-        mixed += crossed
-        variance += np.einsum("mpn,mn->pn", mixed.reshape(len(exposures), *variance.shape), exposures)
+        by_component = self._influence_squares @ exposures
+        by_component += crossed
+        variance += np.einsum("mpn,mn->pn", by_component.reshape(len(exposures), *variance.shape), exposures)
         variance[np.diag(self._places)] += extra(scores, exposures)
         statistic = np.einsum("kn,kln,ln->n", scores, invert(variance[self._places]), scores)
         statistic[np.isnan(periods[0])] = np.nan

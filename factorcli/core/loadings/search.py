@@ -78,8 +78,8 @@ def least_squares_splits(test: BreakTest, splits: Indices) -> Indices:
             assets = cohort.assets[part]
             sums = np.cumsum(test.residuals[assets, :last].T[:, None, :] * fit.factors[:last, :, None], axis=0)
             sums = sums[dates - 1]
-            gains = np.einsum("dkn,dkn->dn", kernels @ sums, sums)
-            best[assets] = dates[np.argmax(np.nan_to_num(gains, nan=-1), axis=0)]
+            reductions = np.einsum("dkn,dkn->dn", kernels @ sums, sums)
+            best[assets] = dates[np.argmax(np.nan_to_num(reductions, nan=-1), axis=0)]
     return best
 
 

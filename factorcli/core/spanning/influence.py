@@ -6,7 +6,7 @@ With E the residuals, G = EE'/T, l_k the k-th eigenvalue, b the loadings and R_k
 
 to first order, outside the span of the factors. Theorem 2 of Fan, Yan and Zheng (2024) has the first sum, with
 R_k = 1 / l_k. The second is the factor's chance correlation with the noise's own components; mu_k, the mean of G's
-diagonal with weights F_sk^2, is the part of G that turns no eigenvector.
+diagonal with weights F_sk^2, is the part of G that turns no eigenvector. See docs/methods/spanning-test.md.
 """
 
 from dataclasses import dataclass
@@ -15,10 +15,9 @@ import numpy as np
 
 from factorcli.core.arrays import Floats
 from factorcli.core.factors import FactorFit
+from factorcli.core.residuals import LEAST_GAP, residual_components
 from factorcli.core.spanning.periods import Periods
 
-LEAST_GAP = 1e-3
-"""Eigenvalues are kept this share apart, so that a tie gives a large variance and not an infinite one."""
 ROUNDING = 1e-10
 
 
@@ -34,50 +33,40 @@ class Influence:
 
 def factor_influence(fit: FactorFit, tested: Periods) -> Influence:
     """Each asset's and period's term is divided by one less its leverage, as in HC3 standard errors."""
-    residuals = fit.residuals()
-    values, vectors = _noise_components(residuals)
-    coordinates = vectors.T @ residuals
+    found, residuals = residual_components(fit), fit.residuals()
+    values, vectors = found.eigenvalues, found.periods
+    coordinates = np.multiply(found.assets, np.sqrt(fit.n_periods * values), out=found.assets).T
     eigenvalues = fit.singular_values[:, None] ** 2
 
-    period_room = _room((fit.demeaned + np.sum(fit.factors**2, axis=1)) / fit.n_periods)
-    factors = fit.factors.T / period_room
+    period_remainders = _one_less((fit.demeaned + np.sum(fit.factors**2, axis=1)) / fit.n_periods)
+    factors = fit.factors.T / period_remainders
     centres = (fit.factors.T * factors @ np.einsum("ti,ti->t", residuals, residuals) / fit.n_periods**2)[:, None]
-    loadings = fit.loadings.T / _room(np.sum(fit.directions**2, axis=1))
-    couplings = loadings**2 @ (coordinates**2).T + factors**2 @ vectors**2 * (values - centres) ** 2
-    gaps = _unrepelled_gaps(eigenvalues, values, couplings / fit.n_periods)
+    loadings = fit.loadings.T / _one_less(np.sum(fit.directions**2, axis=1))
+    perturbation_variances = loadings**2 @ (coordinates**2).T + factors**2 @ vectors**2 * (values - centres) ** 2
+    gaps = _unperturbed_gaps(eigenvalues, values, perturbation_variances / fit.n_periods)
 
     noise = vectors[tested.rows] * (eigenvalues / gaps)[:, None] @ coordinates
-    weights = tested.weights.transpose(2, 0, 1) / _room(np.einsum("tik,ik->ti", tested.weights, fit.loadings))
+    weights = tested.weights.transpose(2, 0, 1) / _one_less(np.einsum("tik,ik->ti", tested.weights, fit.loadings))
 
-    gains = (eigenvalues - gaps - centres) / gaps + centres / eigenvalues
-    periods = vectors[tested.rows] * gains[:, None] @ vectors.T
+    resolvent = (eigenvalues - gaps - centres) / gaps + centres / eigenvalues
+    periods = vectors[tested.rows] * resolvent[:, None] @ vectors.T
     periods -= (centres / eigenvalues)[:, None] * _annihilator_rows(fit, tested)
     periods *= factors[:, None]
     periods, common = _allow_for_gaps(periods, fit, tested), _common_shock(noise, fit, tested)
     return Influence(noise * weights, periods, common, residuals[tested.rows] * weights)
 
 
-def _noise_components(residuals: Floats) -> tuple[Floats, Floats]:
-    """The positive eigenvalues (m,) and eigenvectors (T, m) of EE'/T, from the smaller Gram matrix."""
-    n_periods, n_assets = residuals.shape
-    is_wide = n_periods <= n_assets
-    values, vectors = np.linalg.eigh(residuals @ residuals.T if is_wide else residuals.T @ residuals)
-    positive = values > ROUNDING * values[-1]
-    values, vectors = values[positive], vectors[:, positive]
-    return values / n_periods, vectors if is_wide else residuals @ vectors / np.sqrt(values)
-
-
-def _room(leverage: Floats) -> Floats:
+def _one_less(leverage: Floats) -> Floats:
     return np.maximum(1 - leverage, ROUNDING)
 
 
-def _unrepelled_gaps(eigenvalues: Floats, values: Floats, couplings: Floats) -> Floats:
-    """The distance (r, m) from each factor's eigenvalue to each of the noise's, before the two pushed each other away.
+def _unperturbed_gaps(eigenvalues: Floats, values: Floats, perturbation_variances: Floats) -> Floats:
+    """The distance (r, m) from each factor's eigenvalue to each of the noise's, net of level repulsion.
 
     An off-diagonal term of variance c widens a gap g to g + c / g. Where that has no root, half the gap is kept.
     """
     seen = np.maximum(eigenvalues - values, LEAST_GAP * eigenvalues)
-    return (seen + np.sqrt(np.maximum(seen**2 - 4 * couplings, 0))) / 2
+    return (seen + np.sqrt(np.maximum(seen**2 - 4 * perturbation_variances, 0))) / 2
 
 
 def _annihilator_rows(fit: FactorFit, tested: Periods) -> Floats:
@@ -95,7 +84,7 @@ def _allow_for_gaps(errors: Floats, fit: FactorFit, tested: Periods) -> Floats:
 
 def _common_shock(noise: Floats, fit: FactorFit, tested: Periods) -> Floats:
     """A shock shared by all assets does not average out. The residuals show it where the loadings cannot mimic it."""
-    unmimicked = fit.n_assets - np.sum(fit.directions.sum(axis=0) ** 2)
-    if unmimicked <= ROUNDING * fit.n_assets:
+    unspanned = fit.n_assets - np.sum(fit.directions.sum(axis=0) ** 2)
+    if unspanned <= ROUNDING * fit.n_assets:
         return np.zeros(noise.shape[:2])
-    return noise.sum(axis=2) / unmimicked * tested.weights.sum(axis=1).T
+    return noise.sum(axis=2) / unspanned * tested.weights.sum(axis=1).T

@@ -8,9 +8,8 @@ Panels are (T, N) and targets (T, d), both complete. They are demeaned here, and
     fit.weights, fit.loadings, fit.coefficients, fit.residuals, fit.selected, fit.scores, fit.strengths
     fit.rank, fit.stopped  # p may fall short of `rank`, and `stopped` says why
     fit.first(k)         # the fit of a lower rank: fits are nested
-    fit.target_weights   # (N, d): the hedge portfolios, or the coefficients of a forecast
 
-The factors' risk premia are `fit.means @ fit.weights`, and the targets' are `fit.means @ fit.target_weights`. The SDF
+The factors' risk premia are `fit.means @ fit.weights`, and the targets' are those times `fit.coefficients`. The SDF
 loadings of Algorithm 8 are `fit.weights @ (fit.means @ fit.weights)`.
 
     grid = default_grid(n_assets, n_training_periods, rule)  # or Grid(ranks, selects), both ascending

@@ -24,17 +24,11 @@ class SupervisedFit:
     scores: Floats  # (p, select): their absolute correlations, or covariances, at that step
     strengths: Floats  # (p,): the variance of the kept assets that the step's factor explains
     means: Floats  # (N,)
-    target_means: Floats  # (d,)
     stopped: Stop
 
     @property
     def rank(self) -> int:
         return int(self.factors.shape[1])
-
-    @property
-    def target_weights(self) -> Floats:
-        """The combination of the assets that fits each target, (N, d)."""
-        return self.weights @ self.coefficients.T
 
     def first(self, rank: int) -> "SupervisedFit":
         """The fit that stops after `rank` factors."""
@@ -96,6 +90,5 @@ def fit_supervised(
         scores=np.take_along_axis(scores, selected, axis=1),
         strengths=(np.take_along_axis(loadings, selected, axis=1) ** 2).sum(axis=1) / n_periods,
         means=panel.mean(axis=0),
-        target_means=targets.mean(axis=0),
         stopped=cast(Stop, str(loop.stopped[0])),
     )

@@ -8,8 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from factorcli.core.factors import fit_factors
-from factorcli.core.gaps import fit_with_gaps
-from factorcli.core.intervals import mixing
+from factorcli.core.intervals import inflation
 from factorcli.core.intervals.published import published_uncertainty
 from factorcli.core.intervals.regions import rotated_truth
 from factorcli.core.intervals.regressions import asset_regressions
@@ -18,7 +17,7 @@ from factorcli.studies.calibration.intervals import DESIGNS, coverage
 from factorcli.studies.calibration.worlds import autoregress, spread_worlds
 from factorcli.studies.designs.fyz import draw_fyz
 from tests.core import estimate_twins as twins
-from tests.core.panels import correlated_panel
+from tests.core.panels import correlated_panel, fit_with_gaps
 from tests.support import factor_panel
 
 BOTH = pytest.mark.parametrize("uncertainty", [published_uncertainty, robust_uncertainty])
@@ -51,10 +50,10 @@ def test_the_sandwich_is_statsmodels_hc3():
     np.testing.assert_allclose(regressions.sandwiches()[7], peer.cov_params(), rtol=1e-8)
 
 
-def test_leaving_out_mixing_for_strong_factors_changes_under_two_percent(monkeypatch):
+def test_leaving_out_inflation_for_strong_factors_changes_under_two_percent(monkeypatch):
     fit = fit_factors(factor_panel(np.random.default_rng(0), 80, 120, 3, noise=0.008)[0], 3)
     quick = robust_uncertainty(fit)
-    monkeypatch.setattr(mixing, "NO_MIXING", 0)
+    monkeypatch.setattr(inflation, "NEGLIGIBLE", 0)
     whole = robust_uncertainty(fit)
     for ours, theirs in ((quick.factors, whole.factors), (quick.loadings, whole.loadings)):
         assert (ours.standard_errors < theirs.standard_errors).all()

@@ -66,26 +66,31 @@ def score_test(score, plain, leaked, extra, lags):
 
 
 def robust_pair(panel, rank, i, j, lags):
-    x, f, w, paths = components(panel, rank)
+    x, f, w, influence = components(panel, rank)
     d = x[:, i] - x[:, j]
-    leaked = sum(c * path for c, path in zip(exposures(w, d), paths, strict=True))
-    return score_test(f.T @ d, f * d[:, None], leaked, (f.T @ d) ** 2 * np.mean(paths[0] ** 2, axis=0), lags)
+    leaked = sum(c * path for c, path in zip(exposures(w, d), influence, strict=True))
+    return score_test(f.T @ d, f * d[:, None], leaked, (f.T @ d) ** 2 * np.mean(influence[0] ** 2, axis=0), lags)
 
 
 def robust_break(panel, rank, split, i, lags):
-    x, f, w, paths = components(panel, rank)
+    x, f, w, influence = components(panel, rank)
     t, first = len(x), np.diag(np.arange(len(x)) < split).astype(float)
     squares = (x - f @ f.T @ x / t) ** 2
     relative = np.mean(squares / squares.mean(axis=0), axis=1) / (1 - (1 + np.sum(f**2, axis=1)) / t)
-    calm = np.diag((0.25 + 0.75 * relative) ** -0.5)
-    null = calm @ np.column_stack([f, np.diag(first), 1 - np.diag(first)])
-    rest, early = np.eye(t) - null @ np.linalg.pinv(null), first @ calm @ f
-    z, e, v, shares = rest @ early, rest @ calm @ x[:, i], rest @ calm @ w, (np.linalg.pinv(null) @ early)[:rank]
+    period_weights = np.diag((0.25 + 0.75 * relative) ** -0.5)
+    null = period_weights @ np.column_stack([f, np.diag(first), 1 - np.diag(first)])
+    rest, early = np.eye(t) - null @ np.linalg.pinv(null), first @ period_weights @ f
+    z, e, v, shares = (
+        rest @ early,
+        rest @ period_weights @ x[:, i],
+        rest @ period_weights @ w,
+        (np.linalg.pinv(null) @ early)[:rank],
+    )
     weights, p = 1 / np.diag(rest), z @ np.linalg.pinv(z)
     mean = min(rank - 2 * weights @ np.diag(p) ** 2 + 2 * weights @ (rest * p) ** 2 @ weights, rank)
-    c = exposures(inv(calm) @ w, e)
-    leaked = sum((v.T @ first @ v @ c)[m] * paths[m] - (v.T @ v @ c)[m] * paths[m] @ shares for m in range(5))
-    extra = sum(4 * (c[m] * v[:, m] @ early) ** 2 * np.mean(paths[m] ** 2, axis=0) for m in range(5))
+    c = exposures(inv(period_weights) @ w, e)
+    leaked = sum((v.T @ first @ v @ c)[m] * influence[m] - (v.T @ v @ c)[m] * influence[m] @ shares for m in range(5))
+    extra = sum(4 * (c[m] * v[:, m] @ early) ** 2 * np.mean(influence[m] ** 2, axis=0) for m in range(5))
     return score_test(z.T @ e, z * (e * np.sqrt(weights * mean / rank))[:, None], leaked, extra, lags)
 
 
@@ -100,11 +105,11 @@ def least_squares_date(panel, rank, i, dates):
 
 def robust_interval(panel, rank, weights, lags):
     """The 95% interval for a portfolio's systematic variance, if its loadings are clearly not zero."""
-    x, f, w, paths = components(panel, rank)
+    x, f, w, influence = components(panel, rank)
     t, freedom, loadings = len(x), len(x) - rank - 1, x.T @ f / len(x)
     b, noise = weights @ loadings, x - f @ loadings.T
     c, e, v = f @ b, noise @ weights, b @ b
-    terms = (c**2 - v + 2 * c * e + 2 * sum((w[:, m] @ e) * paths[m] @ b for m in range(5))) / v
+    terms = (c**2 - v + 2 * c * e + 2 * sum((w[:, m] @ e) * influence[m] @ b for m in range(5))) / v
     p, sigma = loadings @ np.linalg.pinv(loadings), np.diag(np.sum(noise**2, axis=0) / freedom)
     bias = rank * np.mean(e**2) / freedom + max(weights @ (2 * p @ sigma - p @ sigma @ p) @ weights, 0)
     error = np.sqrt(terms @ bartlett(t, lags) @ terms / t / freedom)

@@ -5,11 +5,11 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from factorcli.core.factors import fit_factors
-from factorcli.core.gaps import fit_with_gaps
 from factorcli.core.long_run import long_run_covariance
 from factorcli.core.spanning.robust import moving_sums, satterthwaite
 from factorcli.core.spanning.specification import spanning_tests
 from factorcli.errors import MethodError
+from tests.core.panels import fit_with_gaps
 from tests.core.spanning import twins
 from tests.support import factor_panel
 

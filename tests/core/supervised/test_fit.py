@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from factorcli.core.factors import fit_factors
 from factorcli.core.supervised import Rule, fit_supervised
-from tests.core.supervised.twins import factor_world, literal_steps
+from tests.core.supervised.twins import factor_world, literal_steps, target_weights
 
 RULES = [Rule(), Rule(screen="covariance"), Rule("pca"), Rule("pls")]
 
@@ -24,7 +24,7 @@ def test_premia_match_the_authors_code(rule, premia):
     data = french.load()
     returns = data.iloc[:, 6:].sub(data["RF"], axis=0).to_numpy()
     fit = fit_supervised(returns, data[["MktRF", "SMB", "HML"]].to_numpy(), 4, 15, rule)
-    assert_allclose(fit.means @ fit.target_weights, premia, rtol=1e-7)
+    assert_allclose(fit.means @ target_weights(fit), premia, rtol=1e-7)
 
 
 @pytest.mark.parametrize("rule", RULES)
@@ -54,9 +54,9 @@ def test_fits_are_nested_orthonormal_and_blind_to_the_order_of_assets(seed, sele
     fit = fit_supervised(panel, targets, rank, select, rule)
     assert_allclose(fit.factors.T @ fit.factors / 28, np.eye(rank), atol=1e-10)
     assert_allclose((panel - fit.means) @ fit.weights, fit.factors, atol=1e-9)
-    assert_allclose(fit.target_means + fit.factors @ fit.coefficients.T + fit.residuals, targets, atol=1e-9)
+    assert_allclose(targets.mean(axis=0) + fit.factors @ fit.coefficients.T + fit.residuals, targets, atol=1e-9)
     longer = fit_supervised(panel[:, ::-1], targets, 6, select, rule).first(rank)
-    assert_allclose(longer.target_weights[::-1], fit.target_weights, atol=1e-9)
+    assert_allclose(target_weights(longer)[::-1], target_weights(fit), atol=1e-9)
     assert_allclose(longer.residuals, fit.residuals, atol=1e-9)
 
 
@@ -66,7 +66,7 @@ def test_threshold_stops_at_the_first_step_whose_last_asset_scores_below_it():
     fit = fit_supervised(panel, targets, 8, 10, Rule(threshold=0.3))
     assert 0 < fit.rank == np.argmax(np.array(lowest) < 0.3)
     assert fit.stopped == "threshold"
-    assert fit_supervised(panel, targets, 8, 10, Rule(threshold=1.0)).target_weights.shape == (40, 2)
+    assert target_weights(fit_supervised(panel, targets, 8, 10, Rule(threshold=1.0))).shape == (40, 2)
 
 
 @pytest.mark.parametrize("rule", RULES)

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 
 from benchmarks import tuning
 from factorcli.core.supervised import Grid, Rule, fit_supervised, leading, score_fold
-from tests.core.supervised.twins import factor_world, literal_fold, literal_hedges
+from tests.core.supervised.twins import factor_world, literal_fold, literal_hedges, target_weights
 
 GRID = Grid((1, 3, 6), (20, 50, 80, 110, 140))
 HELD_OUT = np.arange(0, 105, 3)
@@ -53,7 +53,7 @@ def test_an_answer_that_fails_the_check_is_replaced(monkeypatch):
 def test_one_large_fit_matches_the_literal_twin():
     panel, targets = factor_world(170, 260, 2)
     expected = literal_hedges(panel, targets, 6, 200)[-1]
-    assert_allclose(fit_supervised(panel, targets, 6, 200).target_weights, expected, atol=1e-10)
+    assert_allclose(target_weights(fit_supervised(panel, targets, 6, 200)), expected, atol=1e-10)
 
 
 def test_the_covariance_threshold_keeps_its_scale_in_a_long_sample():

@@ -53,3 +53,8 @@ def factor_world(n_periods, n_assets, n_targets, seed=0):
     loadings = rng.standard_normal((4, n_assets)) * np.array([[2], [1], [0.5], [0.3]])
     panel = (0.3 + factors @ loadings + rng.standard_normal((n_periods, n_assets))) * rng.uniform(0.5, 2, n_assets)
     return panel, 1 + factors @ rng.standard_normal((4, n_targets)) + rng.standard_normal((n_periods, n_targets))
+
+
+def target_weights(fit):
+    """The combination of the assets that fits each target, (N, d)."""
+    return fit.weights @ fit.coefficients.T

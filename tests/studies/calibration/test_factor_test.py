@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from factorcli.core.gaps import fit_with_gaps
 from factorcli.core.spanning.specification import spanning_tests
 from factorcli.machine.tasks import Runner
 from factorcli.studies.calibration import factor_test
 from factorcli.studies.calibration.worlds import fit_world, spread_worlds
 from factorcli.studies.measure import measure
 from factorcli.studies.tables.fyz_factor import STUDIES
+from tests.core.panels import fit_with_gaps
 
 FILES = {"stocks": "stocks/sp500_monthly_adj_close_2000_2022.csv", "deciles": "portfolios/hks_deciles_wide.csv"}
 

@@ -1,0 +1,32 @@
+"""The first-order error of the estimated factors along the principal components that follow them.
+
+Factor k takes in component m in proportion to their sample covariance, times l_m / (lambda_k - l_m), where lambda and
+l are their eigenvalues (Anderson 1963). That ratio is negligible for a strong factor, but on real returns the last
+factor kept and the first one left out are close, and it is often above 1. See docs/methods/factor-error.md.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from factorcli.core.arrays import Floats
+from factorcli.core.factors import FactorFit
+from factorcli.core.residuals import LEAST_GAP, residual_components
+
+N_COMPONENTS = 5
+ROUNDING = 1e-14
+"""An eigenvalue this small beside the first factor's is zero."""
+
+
+@dataclass(frozen=True)
+class FactorError:
+    components: Floats  # V, (T, m): the leading principal components of the residuals, of unit length
+    influence: Floats  # (m, T, r): period t's share in the error, V_tm F_tk l_m / (lambda_k - l_m)
+
+
+def factor_error(fit: FactorFit) -> FactorError:
+    found, kept = residual_components(fit, N_COMPONENTS), fit.singular_values**2
+    real = found.eigenvalues > ROUNDING * kept[0]
+    components, left_out = found.periods[:, real], found.eigenvalues[real, None]
+    ratios = left_out / np.maximum(kept - left_out, LEAST_GAP * kept)
+    return FactorError(components, components.T[:, :, None] * fit.factors * ratios[:, None, :])

@@ -17,7 +17,7 @@ def estimate(
     direction_sets: bool = False,
     block_length: int | None = None,
     draws: int | None = None,
-    lags: int | None = None,
+    lags: int | Literal["auto"] | None = None,
     out: PathLike | None = None,
     format: Many[Literal["csv", "parquet", "latex"]] = (),
     html: bool = False,

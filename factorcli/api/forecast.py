@@ -26,7 +26,7 @@ def forecast(
     rank: Many[int | Literal["auto"]] = (),
     max_rank: int | None = None,
     var_order: int | None = None,
-    lags: int | None = None,
+    lags: int | Literal["auto"] | None = None,
     backtest: bool = False,
     window: int | None = None,
     expanding: bool | None = None,

@@ -15,6 +15,8 @@ def replicate(
     draws: int | None = None,
     rank: int | None = None,
     window: Many[int] = (),
+    part: Literal["all", "defaults", "true-rank"] = "all",
+    only: Many[str | int] = (),
     panel: Input | None = None,
     out: PathLike | None = None,
     format: Many[Literal["csv", "parquet", "latex"]] = (),

@@ -32,7 +32,7 @@ def risk_premia(
     folds: Literal["random", "consecutive"] = "random",
     draws: int | None = None,
     missing: Literal["em", "median", "drop-assets", "drop-periods", "error"] = "drop-assets",
-    lags: int | None = None,
+    lags: int | Literal["auto"] | None = None,
     layout: Literal["auto", "wide", "long"] = "auto",
     date_column: str | int | None = None,
     asset_column: str | int | None = None,

@@ -27,7 +27,7 @@ def sdf(
     folds: Literal["random", "consecutive"] = "random",
     draws: int | None = None,
     missing: Literal["em", "median", "drop-assets", "drop-periods", "error"] = "drop-assets",
-    lags: int | None = None,
+    lags: int | Literal["auto"] | None = None,
     layout: Literal["auto", "wide", "long"] = "auto",
     date_column: str | int | None = None,
     asset_column: str | int | None = None,

@@ -17,7 +17,7 @@ def test_alpha(
     html: bool = False,
     threads: int | None = None,
     missing: Literal["em", "median", "drop-assets", "drop-periods", "error"] = "drop-assets",
-    lags: int | None = None,
+    lags: int | Literal["auto"] | None = None,
     layout: Literal["auto", "wide", "long"] = "auto",
     date_column: str | int | None = None,
     asset_column: str | int | None = None,

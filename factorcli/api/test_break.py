@@ -19,7 +19,7 @@ def test_break(
     format: Many[Literal["csv", "parquet", "latex"]] = (),
     html: bool = False,
     threads: int | None = None,
-    lags: int | None = None,
+    lags: int | Literal["auto"] | None = None,
     rank: int | Literal["auto"] = "auto",
     layout: Literal["auto", "wide", "long"] = "auto",
     date_column: str | int | None = None,

@@ -52,7 +52,7 @@ def test_factor(
     inference: Literal["robust", "published"] = "robust",
     significance: float = 0.05,
     threshold_constant: float = 1.0,
-    lags: int | None = None,
+    lags: int | Literal["auto"] | None = None,
     adjust: Literal["bh", "by", "holm", "none"] = "bh",
     fail_on_reject: bool = False,
     jobs: int = 1,

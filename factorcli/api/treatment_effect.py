@@ -47,7 +47,7 @@ def treatment_effect(
     standardize: bool | None = None,
     inference: Literal["robust", "published"] = "robust",
     significance: float = 0.05,
-    lags: int | None = None,
+    lags: int | Literal["auto"] | None = None,
 ) -> Report:
     """Estimate the effect of a treatment, holding fixed the principal components of many controls.
 

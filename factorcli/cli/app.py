@@ -14,7 +14,7 @@ from factorcli.cli.parameters import parameter, parameters
 from factorcli.commands import SECTIONS, TOOLS, Command, command_names, find_command
 from factorcli.settings.batch import Run
 from factorcli.settings.declare import Settings
-from factorcli.settings.shared import RUNNING
+from factorcli.settings.sections import RUNNING
 from factorcli.version import __version__
 
 Action = Callable[[], int]

@@ -4,11 +4,11 @@ import sys
 from typing import Any
 
 from factorcli.errors import UsageError
-from factorcli.settings import shared
 from factorcli.settings.declare import Option, Settings, flag_name
 from factorcli.settings.kinds import Choice, Flag
+from factorcli.settings.sections import METHOD, OBSERVED, OUTPUT, RUNNING, SAMPLE
 
-GROUPS = ("Analysis", "Reading", shared.SAMPLE, shared.OBSERVED, shared.METHOD, shared.OUTPUT, shared.RUNNING)
+GROUPS = ("Analysis", "Reading", SAMPLE, OBSERVED, METHOD, OUTPUT, RUNNING)
 
 
 def in_help_order(command: type[Settings], argument: str, *, hidden: bool = False) -> list[tuple[str, Option]]:

@@ -1,3 +1,5 @@
+from typing import Literal
+
 from factorcli.commands import LATENT, Command
 from factorcli.errors import UsageError
 from factorcli.settings.declare import flag_name, option, with_default
@@ -33,7 +35,7 @@ class Estimate(Command, WithLatentSample, WithInference, WithNoiseCovariance, Wi
         Integer(1), None, "Periods in a block, for --direction-sets. Default: the cube root of their number."
     )
     draws: int | None = with_default(WithDraws, "draws", None, "Bootstrap draws, for --direction-sets. Default: 499.")
-    lags: int | None = with_default(
+    lags: int | Literal["auto"] | None = with_default(
         WithLags, "lags", None, "Lags of serial correlation in the noise, for robust intervals. Default: 0."
     )
 

@@ -4,17 +4,9 @@ from factorcli.commands import ESTIMATED, REGRESSIONS, Command
 from factorcli.errors import UsageError
 from factorcli.settings.declare import flag_name, option, with_default
 from factorcli.settings.kinds import Choice, Flag, Integer, Text
-from factorcli.settings.shared import (
-    METHOD,
-    OBSERVED,
-    SAMPLE,
-    WithFactors,
-    WithInference,
-    WithLags,
-    WithMaxRank,
-    WithSample,
-    WithWorkers,
-)
+from factorcli.settings.returns import WithFactors
+from factorcli.settings.sections import METHOD, OBSERVED, SAMPLE
+from factorcli.settings.shared import WithInference, WithLags, WithMaxRank, WithSample, WithWorkers
 from factorcli.settings.source import Input, Source
 
 DIRECT_METHODS = ("spca", "pca", "pls", "sw")
@@ -65,7 +57,9 @@ class Forecast(Command, WithSample, WithFactors, WithMaxRank, WithLags, WithInfe
     var_order: int | None = option(
         Integer(1), None, "The lags in factor-var's autoregression. Default: chosen by BIC.", group=METHOD
     )
-    lags: int | None = with_default(WithLags, "lags", None, "Newey-West lags. Default: 2 (horizon - 1).")
+    lags: int | Literal["auto"] | None = with_default(
+        WithLags, "lags", None, "Newey-West lags. Default: 2 (horizon - 1)."
+    )
     backtest: bool = option(Flag(), False, "Also forecast from each past period, and score that.", group=BACKTEST)
     window: int | None = option(
         Integer(1), None, "Fit each forecast to only this many latest periods. Default: all.", group=BACKTEST

@@ -1,5 +1,5 @@
 from factorcli.commands import TOOLS, Command
-from factorcli.settings.shared import WithPanel, WithRange
+from factorcli.settings.returns import WithPanel, WithRange
 
 
 class Inspect(Command, WithPanel, WithRange):

@@ -4,7 +4,9 @@ from factorcli.commands import ESTIMATED, REGRESSIONS, Command
 from factorcli.errors import UsageError
 from factorcli.settings.declare import option, with_default
 from factorcli.settings.kinds import Choice, Flag, Integer, Text
-from factorcli.settings.shared import METHOD, SAMPLE, WithInference, WithMaxRank, WithPanel, WithRange
+from factorcli.settings.returns import WithPanel, WithRange
+from factorcli.settings.sections import METHOD, SAMPLE
+from factorcli.settings.shared import WithInference, WithMaxRank
 
 METHODS = ("augmented", "factor", "bai", "ols")
 

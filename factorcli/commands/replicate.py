@@ -1,8 +1,13 @@
+from collections.abc import Mapping
+from typing import Any, Literal
+
 from factorcli.commands import TOOLS, Command
 from factorcli.errors import UsageError
 from factorcli.settings.declare import flag_name, option, with_default
-from factorcli.settings.kinds import Integer, Text
-from factorcli.settings.shared import METHOD, WithReturns, WithSeed, WithWorkers
+from factorcli.settings.kinds import Choice, Integer, Text
+from factorcli.settings.returns import WithReturns
+from factorcli.settings.sections import METHOD
+from factorcli.settings.shared import WithSeed, WithWorkers
 from factorcli.settings.source import Source
 
 CALIBRATION = "calibration"
@@ -26,12 +31,24 @@ class Replicate(Command, WithReturns, WithSeed, WithWorkers):
     window: tuple[int, ...] = option(
         Integer(24), (), "Calibration: a window length in periods. Default: 60, 120 and 240.", many=True
     )
+    part: Literal["all", "defaults", "true-rank"] = option(
+        Choice("all", "defaults", "true-rank"),
+        "all",
+        "Calibration: measure the commands given only the data, the methods given the true rank, or both.",
+    )
+    only: tuple[str, ...] = option(
+        Text(), (), "Calibration: measure only the designs whose name holds this, such as test-break.", many=True
+    )
     panel: Source = with_default(WithReturns, "panel", None, "Calibration: the returns whose noise is used.")
+
+    @staticmethod
+    def restore(asked: Mapping[str, Any], used: Mapping[str, Any]) -> dict[str, Any]:
+        return {"part": "true-rank"} if asked.get("study") == CALIBRATION else {}
 
     def check(self) -> None:
         if self.study == CALIBRATION and self.panel is None:
             raise UsageError("Calibration needs real returns. Name their file with --panel FILE.")
-        own = ("rank", "window", *WithReturns.options)
+        own = ("rank", "window", "part", "only", *WithReturns.options)
         for name in own if self.study != CALIBRATION else ():
             if getattr(self, name) != self.options[name].default:
                 raise UsageError(f"{flag_name(name)} applies only to the study '{CALIBRATION}'. Remove it.")

@@ -3,7 +3,7 @@ from factorcli.errors import UsageError
 from factorcli.settings.declare import option
 from factorcli.settings.kinds import Choice, Flag, Number, Text
 from factorcli.settings.pricing import PREMIUM_METHODS, SDF_METHODS, WithTuning
-from factorcli.settings.shared import METHOD, OBSERVED
+from factorcli.settings.sections import METHOD, OBSERVED
 
 
 class RiskPremia(Command, WithTuning):

@@ -3,7 +3,7 @@ from factorcli.errors import UsageError
 from factorcli.settings.declare import option
 from factorcli.settings.kinds import Integer
 from factorcli.settings.loadings import WithLoadingInference
-from factorcli.settings.shared import WithGroups
+from factorcli.settings.returns import WithGroups
 from factorcli.settings.source import Input, Source
 
 

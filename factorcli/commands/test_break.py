@@ -3,7 +3,7 @@ from factorcli.errors import UsageError
 from factorcli.settings.declare import option
 from factorcli.settings.kinds import Date, DateSpan, Span
 from factorcli.settings.loadings import WithLoadingTests
-from factorcli.settings.shared import WithGroups
+from factorcli.settings.returns import WithGroups
 
 
 class TestBreak(Command, WithLoadingTests, WithGroups):

@@ -4,9 +4,9 @@ from factorcli.commands import LATENT, TESTED, Command
 from factorcli.errors import UsageError
 from factorcli.settings.declare import option, with_default
 from factorcli.settings.kinds import DateSpan, Integer, Span
+from factorcli.settings.returns import WithFactors
 from factorcli.settings.shared import (
     WithAdjustment,
-    WithFactors,
     WithInference,
     WithLags,
     WithLatentSample,

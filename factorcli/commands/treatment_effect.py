@@ -4,16 +4,9 @@ from factorcli.commands import ESTIMATED, REGRESSIONS, Command
 from factorcli.errors import UsageError
 from factorcli.settings.declare import option, with_default
 from factorcli.settings.kinds import Integer, Text
-from factorcli.settings.shared import (
-    METHOD,
-    WithGaps,
-    WithInference,
-    WithLags,
-    WithMaxRank,
-    WithPanel,
-    WithRange,
-    WithScaling,
-)
+from factorcli.settings.returns import WithPanel, WithRange
+from factorcli.settings.sections import METHOD
+from factorcli.settings.shared import WithGaps, WithInference, WithLags, WithMaxRank, WithScaling
 from factorcli.settings.source import STDIN, Input, Source
 
 ROLES = ("outcome", "treatment", "instrument", "cluster")

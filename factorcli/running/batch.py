@@ -18,7 +18,7 @@ from factorcli.reports.store import require_writable, store
 from factorcli.running.execute import compute, exit_status
 from factorcli.running.plan import Job, Plan
 from factorcli.running.stored import unchanged_report
-from factorcli.settings.shared import WithReturns
+from factorcli.settings.returns import WithReturns
 
 
 @dataclass(frozen=True)

@@ -10,12 +10,19 @@ from factorcli.reports import folder
 from factorcli.reports.store import ENDINGS, PAGE
 from factorcli.running.execute import recorded_settings, versions
 from factorcli.settings.source import STDIN, Input
-from factorcli.version import REPORT_SCHEMA_VERSION
+from factorcli.version import FIRST_RELEASE, REPORT_SCHEMA_VERSION
 
 
 def asked_settings(report: Mapping[str, Any]) -> dict[str, Any]:
     """A report's settings, with each automatic choice left to be made again."""
     return {**report["settings"], **report.get("requested", {})}
+
+
+def restoring_settings(command: type[Command], report: Mapping[str, Any]) -> dict[str, Any]:
+    """What must be set for a report of an earlier release to run the methods that it was made with."""
+    if report["versions"].get("factorcli") != FIRST_RELEASE:
+        return {}
+    return command.restoring(asked_settings(report), report["settings"])
 
 
 def map_paths(command: type[Command], settings: Mapping[str, Any], change: Callable[[Any], Any]) -> dict[str, Any]:

@@ -1,5 +1,7 @@
 """The settings that the commands on loadings share."""
 
+from typing import Literal
+
 from factorcli.errors import UsageError
 from factorcli.settings.declare import with_default
 from factorcli.settings.shared import (
@@ -14,7 +16,9 @@ from factorcli.settings.shared import (
 
 
 class WithLoadingInference(WithLatentSample, WithInference, WithLags, WithWorkers):
-    lags: int | None = with_default(WithLags, "lags", None, "Lags of serial correlation to allow for. Default: 0.")
+    lags: int | Literal["auto"] | None = with_default(
+        WithLags, "lags", None, "Lags of serial correlation to allow for. Default: 0."
+    )
 
     def check(self) -> None:
         if self.lags and self.inference == "published":

@@ -8,11 +8,11 @@ from typing import Any, Literal
 from factorcli.errors import UsageError
 from factorcli.settings.declare import flag_name, option, with_default
 from factorcli.settings.kinds import Choice, Date, Integer, Kind, Number
+from factorcli.settings.returns import WithFactors
+from factorcli.settings.sections import METHOD
 from factorcli.settings.shared import (
-    METHOD,
     Missing,
     WithDraws,
-    WithFactors,
     WithGaps,
     WithInference,
     WithLags,
@@ -90,7 +90,9 @@ class WithTestAssets(WithSample, WithFactors, WithLags, WithInference):
     """Excess returns to be priced by observed factors."""
 
     missing: Missing = with_default(WithGaps, "missing", "drop-assets")
-    lags: int | None = with_default(WithLags, "lags", None, "Newey-West lags. Default: 4 (T/100)^(2/9), rounded down.")
+    lags: int | Literal["auto"] | None = with_default(
+        WithLags, "lags", None, "Newey-West lags. Default: 4 (T/100)^(2/9), rounded down."
+    )
 
     def require_factors(self, purpose: str) -> None:
         if not self.factors:

@@ -24,7 +24,7 @@ ADJUSTMENTS = {"bh": "Benjamini-Hochberg", "by": "Benjamini-Yekutieli", "holm": 
 def record_choices(settings: WithLoadingInference, context: Context) -> None:
     if settings.inference == "published":
         return
-    context.chose("lags", settings.lags or 0)
+    context.chose("lags", settings.given_lags or 0)
     options = WithNoiseCovariance.options.items()
     if any(getattr(settings, name, option.default) != option.default for name, option in options):
         context.warn("option_ignored", "--threshold and --threshold-constant apply only to --inference published.")
@@ -38,7 +38,7 @@ def observed_fit(latent: Latent, settings: WithLoadingInference, context: Contex
 
 def _check_sample(fit: FactorFit, settings: WithLoadingInference, context: Context) -> None:
     """Refuse more lags than periods, and warn of a sample in which the approximations are poor."""
-    lags = settings.lags or 0
+    lags = settings.given_lags or 0
     if lags >= fit.n_periods:
         raise MethodError(f"--lags is {lags}, and there are only {fit.n_periods} periods. Use far fewer lags.")
     if lags * PERIODS_PER_LAG > fit.n_periods:

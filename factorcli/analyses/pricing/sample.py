@@ -55,7 +55,7 @@ class SplitSample:
 
 
 def chosen_lags(settings: WithTestAssets, n_periods: int, context: Context) -> int:
-    lags = default_lags(n_periods) if settings.lags is None else settings.lags
+    lags = default_lags(n_periods) if settings.given_lags is None else settings.given_lags
     if lags > n_periods // 2:
         raise MethodError(f"--lags {lags} is too many for {n_periods} periods. Use at most {n_periods // 2}.")
     context.chose("lags", lags)

@@ -13,7 +13,7 @@ from factorcli.inputs.panels.read import load
 from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.words import plain_name
 from factorcli.settings.reading import Reading
-from factorcli.settings.shared import WithReturns
+from factorcli.settings.returns import WithReturns
 
 
 def is_risk_free(name: str) -> bool:

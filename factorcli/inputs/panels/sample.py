@@ -15,7 +15,7 @@ from factorcli.inputs.panels.units import check_risk_free, warn_of_mixed_scales
 from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.words import counted
 from factorcli.settings.kinds import Span
-from factorcli.settings.shared import WithFactors, WithRange, WithReturns
+from factorcli.settings.returns import WithFactors, WithRange, WithReturns
 
 
 @dataclass(frozen=True)

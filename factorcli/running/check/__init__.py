@@ -19,7 +19,7 @@ from factorcli.reports.store import ENDINGS, STORAGE_WARNINGS, write_table
 from factorcli.running.check import display
 from factorcli.running.check.compare import ABSENT, Comparison
 from factorcli.running.execute import compute, versions
-from factorcli.running.stored import asked_settings, map_paths
+from factorcli.running.stored import asked_settings, map_paths, restoring_settings
 from factorcli.settings.source import STDIN
 from factorcli.version import REPORT_SCHEMA_VERSION
 
@@ -117,7 +117,8 @@ def _settings(stored: dict[str, Any], found: dict[str, str], path: Path, check: 
     try:
         command = find_command(stored["command"])
         running = {name: getattr(check, name) for name in ("threads", "jobs", "scheduler")}
-        return command(**{**map_paths(command, asked_settings(stored), lambda name: found.get(name, name)), **running})
+        asked = map_paths(command, asked_settings(stored), lambda name: found.get(name, name))
+        return command(**{**asked, **restoring_settings(command, stored), **running})
     except UsageError as error:
         raise DataError(f"The settings in {path} cannot be run. {error}") from None
 
@@ -126,7 +127,9 @@ def _compare(comparison: Comparison, stored: dict[str, Any], rerun: Report, comm
     again = rerun.to_dict()
     for old, new in zip(*([e for e in r["inputs"] if e["path"] == STDIN] for r in (stored, again)), strict=False):
         comparison.values("sha256 of standard input", old["sha256"], new["sha256"])
-    comparison.values("settings", *(map_paths(command, r["settings"], lambda path: "") for r in (stored, again)))
+    restated = restoring_settings(command, stored).keys() - stored.get("requested", {}).keys()
+    used = {name: value for name, value in stored["settings"].items() if name not in restated}
+    comparison.values("settings", *(map_paths(command, one, lambda path: "") for one in (used, again["settings"])))
     for part in ("summary", "results"):
         comparison.values(part, stored[part], again[part])
     if stored["versions"] == again["versions"]:

@@ -1,14 +1,33 @@
 """The rows of the calibration table."""
 
-from typing import Literal
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Literal, Protocol
+
+import pandas as pd
 
 from factorcli.studies.study import Cell
 
-Measure = Literal["size", "coverage", "power", "power-gap"]
+Measure = Literal["size", "coverage", "power", "power-gap", "any-rejection", "false-discoveries", "warned"]
 
 PAPER_DESIGN = "paper"
 POWER_GAP = (-0.10, 1.0)
 """Robust power less published power, at equal size."""
+
+
+@dataclass(frozen=True)
+class Answer:
+    """What a command reports."""
+
+    summary: Mapping[str, Any]
+    results: pd.DataFrame
+    tables: Mapping[str, Any]
+    warnings: frozenset[str]
+
+
+class Analyse(Protocol):
+    def __call__(self, command: str, **settings: Any) -> Answer:
+        """Run a command by its name, with inputs as DataFrames."""
 
 
 def calibration_cell(
@@ -20,13 +39,13 @@ def calibration_cell(
     n_periods: int,
     target: tuple[float, float] | None = None,
 ) -> Cell:
-    """The mean of `key` over replications. Only a robust cell keeps its `target`."""
+    """The mean of `key` over replications. `inference` is published, robust or defaults; published has no target."""
     return Cell(
         f"{method} {measure}, {design}, T={n_periods}, {inference}",
         key,
         "mean" if measure == "power-gap" else "rate",
         decimals=3,
-        target=target if inference == "robust" else None,
+        target=target if inference != "published" else None,
         labels={"method": method, "measure": measure, "design": design, "inference": inference, "n_periods": n_periods},
     )
 

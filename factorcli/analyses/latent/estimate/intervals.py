@@ -66,7 +66,7 @@ def _uncertainty(latent: Latent, settings: Estimate, context: Context) -> Uncert
     require_memory(n_bytes, "Computing the intervals", "Add --no-intervals.")
     if settings.inference == "published":
         return published_uncertainty(fit, settings.threshold, settings.threshold_constant)
-    lags = settings.lags or 0
+    lags = settings.given_lags or 0
     if lags > fit.n_periods // 4:
         raise MethodError(f"--lags {lags} is too many for {fit.n_periods} periods. Use at most {fit.n_periods // 4}.")
     context.chose("lags", lags)

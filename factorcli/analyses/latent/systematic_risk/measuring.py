@@ -55,7 +55,7 @@ def measure(latent: Latent, request: Request, context: Context) -> pd.DataFrame:
     fit = observed_fit(latent, settings, context)
     warn_of_few_periods(fit.n_observed, fit.rank, "asset", context)
     _warn_of_short_histories(np.array(assets)[fit.n_observed < SHORT_HISTORY * fit.n_periods], context)
-    model = RiskModel(fit, settings.inference == "robust", settings.significance, settings.lags or 0)
+    model = RiskModel(fit, settings.inference == "robust", settings.significance, settings.given_lags or 0)
     parts = [_portfolio(model, assets, request.weights, context)] if request.weights else []
     membership = np.array([request.groups.get(asset, "") for asset in assets])
     if groups := sorted(set(membership.tolist()) - {""}):

@@ -52,7 +52,7 @@ def _break_test(latent: Latent, settings: TestBreak, context: Context) -> BreakT
     fit = observed_fit(latent, settings, context)
     if settings.inference == "published":
         return PublishedBreak(NoiseCovariance(fit, settings.threshold, settings.threshold_constant))
-    return RobustBreak(fit, settings.lags or 0)
+    return RobustBreak(fit, settings.given_lags or 0)
 
 
 def _search(test: BreakTest, context: Context) -> tuple[ChiSquareTest, Indices]:

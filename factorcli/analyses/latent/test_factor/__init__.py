@@ -23,7 +23,7 @@ def run(settings: TestFactor, context: Context) -> Outcome:
     factors = pd.DataFrame(sample.factors.values, panel.index, list(sample.factors.columns))
     context.chose("threshold", settings.threshold or DEFAULT_RULE[settings.inference])
     if settings.inference == "robust":
-        context.chose("lags", settings.lags or 0)
+        context.chose("lags", settings.given_lags or 0)
     return (_rolling if settings.window else _once)(panel, factors, settings, context)
 
 

@@ -63,7 +63,7 @@ def tested_rows(latent: Latent, request: Request, context: Context) -> list[dict
         observed,
         rows,
         settings.inference,
-        lags=settings.lags or 0,
+        lags=settings.given_lags or 0,
         rule=settings.threshold,
         constant=settings.threshold_constant,
     )
@@ -98,8 +98,8 @@ def _rows_to_test(latent: Latent, request: Request) -> Indices:
 
 
 def _require_room(fit: FactorFit, n_tested: int, settings: TestFactor) -> None:
-    if (settings.lags or 0) >= fit.n_periods:
-        raise MethodError(f"--lags {settings.lags} is too many for {fit.n_periods} periods. Lower it.")
+    if (settings.given_lags or 0) >= fit.n_periods:
+        raise MethodError(f"--lags {settings.given_lags} is too many for {fit.n_periods} periods. Lower it.")
     cells = fit.data.size + (fit.observed is not None) * 4 * fit.rank * n_tested * fit.n_assets
     if settings.inference == "robust":
         cells += 2 * fit.data.size + 4 * min(fit.data.shape) ** 2 + 8 * n_tested**2

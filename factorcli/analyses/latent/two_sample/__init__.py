@@ -44,7 +44,7 @@ def _pair_test(latent: Latent, settings: TwoSample, context: Context) -> PairTes
     scales = None if latent.panel.kind == "macro" else fit.scales
     if settings.inference == "published":
         return PublishedPairs(NoiseCovariance(fit, settings.threshold, settings.threshold_constant), scales)
-    return RobustPairs(fit, scales, settings.lags or 0)
+    return RobustPairs(fit, scales, settings.given_lags or 0)
 
 
 def _check(compared: Comparisons, n_tests: int, context: Context) -> None:

@@ -54,6 +54,6 @@ def run(settings: TestAlpha, context: Context) -> Outcome:
 def _lags(settings: TestAlpha, n_periods: int, context: Context) -> int:
     if settings.inference == "robust":
         return chosen_lags(settings, n_periods, context)
-    if settings.lags:
+    if settings.given_lags:
         context.warn("option_ignored", "--lags has no effect, as --inference published uses classical standard errors.")
     return 0

@@ -109,7 +109,7 @@ class Origin:
         ]
 
     def _lags(self, aims: Sequence[Aim], method: DirectMethod, count: int) -> int:
-        if (lags := self.settings.lags) is None:
+        if (lags := self.settings.given_lags) is None:
             return overlap_lags(max(horizon for _, horizon in aims))
         if lags >= count and method != "pls":
             raise MethodError(f"--lags {lags} is too many for the {count} periods that train the forecast. Lower it.")

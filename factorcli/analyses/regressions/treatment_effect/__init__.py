@@ -51,7 +51,7 @@ def run(settings: TreatmentEffect, context: Context) -> Outcome:
 
 
 def _error_rule(data: TreatmentData, settings: TreatmentEffect, context: Context) -> ErrorRule:
-    lags = settings.lags or 0
+    lags = settings.given_lags or 0
     if lags >= data.panel.n_periods - 1:
         raise MethodError(f"--lags {lags} is too many for {data.panel.n_periods} rows. Use far fewer lags than rows.")
     if data.clusters is not None:
@@ -84,6 +84,6 @@ def _summary(rows: pd.DataFrame, ladder: Ladder, data: TreatmentData, settings: 
         **leading.drop(["reason", "t_stat"]).to_dict(),
         "stable": bool(inside.all()) if len(inside) > 1 and pd.notna(leading["se"]) else None,
         "rate_ratio": ladder.rate_ratio,
-        "standard_errors": "clustered" if settings.cluster else "Newey-West" if settings.lags else errors,
+        "standard_errors": "clustered" if settings.cluster else "Newey-West" if settings.given_lags else errors,
         "n_clusters": None if data.clusters is None else int(data.clusters.max()) + 1,
     }

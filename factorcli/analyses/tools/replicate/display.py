@@ -40,3 +40,19 @@ def finding(counts: Mapping[str, int]) -> str:
         f"sides' simulation error and rounding. {counts['n_known_gaps']} are known gaps, each with its reason, and "
         f"{counts['n_disagree']} disagree otherwise."
     )
+
+
+def calibration_finding(panel: str, n_inside: int, counts: Mapping[str, int], notes: str) -> str:
+    return (
+        f"With the noise of {panel}, robust inference meets {n_inside} of {counts['n_compared']} targets at a "
+        f"nominal 5% or 95%, and misses {counts['n_disagree']} by more than simulation error. {notes}"
+    ).strip()
+
+
+def calibration_views(tables: Mapping[str, pd.DataFrame]) -> list[View]:
+    titles = {"defaults": "Given only the data", "calibration": "Given the true rank"}
+    shares = ("measured", "mc_se", "published", "published_se", "robust", "robust_se")
+    return [
+        View(table, titles[name], [share for share in shares if share in table], max_rows=len(table))
+        for name, table in tables.items()
+    ]

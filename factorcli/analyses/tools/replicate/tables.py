@@ -60,3 +60,9 @@ def side_by_side(results: pd.DataFrame) -> pd.DataFrame:
     columns = [*keys, "published", "published_se", "robust", "robust_se", "target", "agrees"]
     table = pd.DataFrame(list(rows.values()), columns=columns).astype({"agrees": "boolean"})
     return table.sort_values(list(keys), ignore_index=True)
+
+
+def defaults_table(results: pd.DataFrame) -> pd.DataFrame:
+    """One row for each figure of a command that was given only the data."""
+    columns = ["method", "measure", "design", "n_periods", "measured", "mc_se", "target", "agrees"]
+    return results[columns].reset_index(drop=True)

@@ -1,0 +1,60 @@
+"""The study `calibration`: size, power and coverage with the noise of the user's own panel."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from factorcli.analyses.tools.replicate import display
+from factorcli.analyses.tools.replicate.analyse import analyse
+from factorcli.analyses.tools.replicate.tables import count_statuses, defaults_table, results_table, side_by_side
+from factorcli.commands.replicate import Replicate
+from factorcli.context import Context
+from factorcli.errors import MethodError, some
+from factorcli.inputs.panels.sample import load_sample
+from factorcli.inputs.tables.panel import Panel
+from factorcli.reports.outcome import Outcome
+from factorcli.studies.calibration import calibration_study
+from factorcli.studies.calibration.defaults import default_experiments
+from factorcli.studies.measure import measure
+from factorcli.studies.study import Study
+
+RANK, WINDOWS, SIGNIFICANCE = 3, (60, 120, 240), 0.05
+
+
+def calibrate(settings: Replicate, context: Context) -> Outcome:
+    panel = load_sample(settings, context).panel
+    study = _study(panel, settings, context)
+    context.chose("draws", settings.draws or study.draws)
+    measurements = measure(study, settings.draws or study.draws, settings.seed, context.runner)
+    labels = pd.DataFrame([dict(measured.cell.labels) for measured in measurements])
+    results = pd.concat([results_table([study], [measurements]), labels], axis=1)
+    by_default, counts = results["inference"] == "defaults", count_statuses(results)
+    tables = {"defaults": defaults_table(results[by_default]), "calibration": side_by_side(results[~by_default])}
+    tables = {name: table for name, table in tables.items() if len(table)}
+    inside = sum(m.cell.target[0] <= m.value <= m.cell.target[1] for m in measurements if m.cell.target)
+    summary = {"n_assets": panel.n_assets, "n_periods": panel.n_periods, **counts, "passed": not counts["n_disagree"]}
+    finding = display.calibration_finding(panel.name, inside, counts, study.notes)
+    return Outcome(summary, results, finding, tables, display.calibration_views(tables))
+
+
+def _study(panel: Panel, settings: Replicate, context: Context) -> Study:
+    rank, lengths = settings.rank or RANK, settings.window or WINDOWS
+    context.chose("rank", rank)
+    context.chose("window", lengths)
+    study = calibration_study(panel.values, panel.labels, rank, lengths, SIGNIFICANCE)
+    if too_long := [str(length) for length in lengths if length > panel.n_periods]:
+        context.warn(
+            "window_too_long", f"{panel.name} has {panel.n_periods} periods, too few for {', '.join(too_long)}."
+        )
+    if settings.part == "defaults":
+        study = replace(study, experiments=[], notes="")
+    experiments = list(study.experiments)
+    if settings.part != "true-rank":
+        returns = pd.DataFrame(panel.values, panel.index, list(panel.columns))
+        experiments = default_experiments(returns, analyse, SIGNIFICANCE) + experiments
+    wanted = [one for one in experiments if not settings.only or any(text in one.name for text in settings.only)]
+    if not wanted:
+        raise MethodError(
+            f"No design that fits {panel.name} is named by --only. They are: {some(one.name for one in experiments)}."
+        )
+    return replace(study, experiments=wanted)

@@ -1,0 +1,61 @@
+"""The settings that say which returns, factors and periods to use."""
+
+from factorcli.errors import UsageError
+from factorcli.settings.declare import Settings, option
+from factorcli.settings.kinds import Choice, Date, Text, runs_backwards
+from factorcli.settings.reading import Reading
+from factorcli.settings.sections import OBSERVED, SAMPLE
+from factorcli.settings.source import Input, Source
+
+
+class WithPanel(Reading):
+    panel: Source = option(Input(), None, "The panel: a file, or - for standard input.", group="Reading")
+
+    def check(self) -> None:
+        if self.panel is None and getattr(self, "argument", "panel") == "panel":
+            raise UsageError("No panel was given. Name its file after the command, or as 'panel' in the config.")
+        if self.panel is not None and self.panel.name.lower().endswith((".yaml", ".yml")):
+            raise UsageError(f"{self.panel.name} is a config, not a panel. Give it as --config {self.panel.name}")
+
+
+class WithRange(Settings):
+    asset: tuple[str, ...] = option(Text("NAME"), (), "Use only this asset.", group=SAMPLE, many=True)
+    exclude: tuple[str, ...] = option(Text("NAME"), (), "Leave this asset out.", group=SAMPLE, many=True)
+    start: str | None = option(Date(), None, "The first period to use.", group=SAMPLE)
+    end: str | None = option(Date(), None, "The last period to use.", group=SAMPLE)
+    frequency: str | None = option(
+        Choice("daily", "weekly", "monthly", "quarterly", "annual"),
+        None,
+        "Compound finer returns to this frequency.",
+        group=SAMPLE,
+    )
+
+    def check(self) -> None:
+        if runs_backwards(self.start, self.end):
+            raise UsageError(f"--start {self.start} is after --end {self.end}. Swap them.")
+
+
+class WithRiskFree(Settings):
+    factors: tuple[Source, ...] = option(
+        Input(), (), "A file of observed factors or the risk-free rate.", group=OBSERVED, many=True
+    )
+    factor_units: str | None = option(
+        Choice("decimal", "percent", "prices"), None, "What the values in --factors are.", group=OBSERVED
+    )
+    risk_free: str | None = option(
+        Text("COLUMN"), None, "Subtract this column, of --factors or of the panel, from every asset.", group=OBSERVED
+    )
+
+
+class WithReturns(WithPanel, WithRange, WithRiskFree):
+    """A panel of returns, cut to the assets and periods wanted."""
+
+
+class WithFactors(WithRiskFree):
+    factor: tuple[str, ...] = option(
+        Text("NAME"), (), "An observed factor to use. Default: all but the risk-free rate.", group=OBSERVED, many=True
+    )
+
+
+class WithGroups(Settings):
+    groups: Source | None = option(Input(), None, "A file that gives each asset a group or sector.", group=SAMPLE)

@@ -1,0 +1,3 @@
+"""The headings under which help lists settings."""
+
+SAMPLE, OBSERVED, METHOD, OUTPUT, RUNNING = "Sample", "Observed factors", "Method", "Output", "Running"

@@ -54,13 +54,13 @@ def hc3(design, residuals, seen, lags=0):
 def widened(plain, own, other, basis, levels, resolvent, spreads):
     """`own` is this row of the residuals' singular vectors, and `other` all of those on the other side."""
     weights = np.array([own[j] ** 2 * levels[j] * (other[:, j] ** 2 @ basis[0] ** 2) for j in range(len(levels))])
-    gain = np.sqrt(np.maximum((weights * resolvent**2).sum(axis=0) / weights.sum(axis=0), 1))
+    ratios = np.sqrt(np.maximum((weights * resolvent**2).sum(axis=0) / weights.sum(axis=0), 1))
     vectors, estimates = basis[1:]
     second = sum(
         own[j] ** 2 * np.outer(spreads[j], spreads[j]) * (estimates.T @ np.diag(vectors[:, j] ** 2) @ estimates)
         for j in range(len(levels))
     )
-    return np.diag(gain) @ plain @ np.diag(gain) + second
+    return np.diag(ratios) @ plain @ np.diag(ratios) + second
 
 
 def robust_covariances(fit, constant, lags):

@@ -139,8 +139,8 @@ class RiskModel:
     def _robust_ends(self, held: Holdings, rotation: FactorError) -> tuple[Floats, Floats, Floats, Floats]:
         """|b|^2 is the mean of c_t^2 + 2 c_t e_t, for c the common component, plus the effect of the factors' error.
 
-        The share's interval comes from that of the ratio of systematic to idiosyncratic variance. Each end is
-        moved out by the second-order biases that work against it: noise that passes for common, and the reverse.
+        The share's interval comes from that of the ratio of systematic to idiosyncratic variance. The lower ends
+        are moved out for noise that passes for common, and the share's upper end for the reverse.
         """
         fit, systematic, noise = self.fit, held.systematic, held.idiosyncratic
         exposures = rotation.components.T @ held.residuals

@@ -81,7 +81,7 @@ class ScoreTest:
 
         With P_t the leverage of z_t e_t and each period's sign random, the statistic has mean r and variance
         2 (r - sum P_t^2). So it has in K Gaussian periods, for K = r (r + 2) / sum P_t^2 - 2. Lags lower K: by their
-        weights in the first row, which is the most the statistic can be, and by their squares in the second, which
+        weights in the first row, where the reference distribution ends, and by their squares in the second, which
         is the precision of M.
         """
         inverse = invert(variance[self._places])[self._rows, self._columns]

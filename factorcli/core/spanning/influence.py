@@ -61,9 +61,10 @@ def _one_less(leverage: Floats) -> Floats:
 
 
 def _unperturbed_gaps(eigenvalues: Floats, values: Floats, perturbation_variances: Floats) -> Floats:
-    """The distance (r, m) from each factor's eigenvalue to each of the noise's, net of level repulsion.
+    """The distance (r, m) from each factor's sample eigenvalue to each of the noise's before level repulsion.
 
-    An off-diagonal term of variance c widens a gap g to g + c / g. Where that has no root, half the gap is kept.
+    An off-diagonal term of variance c lowers the noise's by c / g, so a gap g is seen as g + c / g. Where that has no
+    root, half the gap is kept.
     """
     seen = np.maximum(eigenvalues - values, LEAST_GAP * eigenvalues)
     return (seen + np.sqrt(np.maximum(seen**2 - 4 * perturbation_variances, 0))) / 2

@@ -39,7 +39,7 @@ def theorem_5(panel, rank, alpha):
 
 
 def components(panel, rank):
-    """The demeaned panel, its factors, the next five components, and each one's path."""
+    """The demeaned panel, its factors, the next five components, and each period's influence along them."""
     x = panel - panel.mean(axis=0)
     left, values, _ = np.linalg.svd(x, full_matrices=False)
     f, w, squares = np.sqrt(len(x)) * left[:, :rank], left[:, rank : rank + 5], values**2
@@ -54,9 +54,9 @@ def exposures(w, e):
     return np.sign(w.T @ e) * np.sqrt(np.maximum((w.T @ e) ** 2 - (w**2).T @ e**2, 0))
 
 
-def score_test(score, plain, leaked, extra, lags):
+def score_test(score, plain, error, extra, lags):
     t, r = plain.shape
-    kernel, g = bartlett(t, lags), plain + leaked
+    kernel, g = bartlett(t, lags), plain + error
     q = score @ inv(g.T @ kernel @ g + np.diag(extra)) @ score
     p, off = np.diag(plain @ inv(plain.T @ plain) @ plain.T), kernel - np.eye(t)
     most, k = (max(1 / (1 / (r * (r + 2) / (p @ p) - 2) + p @ off**n @ p / r**2), r + 1) for n in (1, 2))
@@ -68,8 +68,8 @@ def score_test(score, plain, leaked, extra, lags):
 def robust_pair(panel, rank, i, j, lags):
     x, f, w, influence = components(panel, rank)
     d = x[:, i] - x[:, j]
-    leaked = sum(c * path for c, path in zip(exposures(w, d), influence, strict=True))
-    return score_test(f.T @ d, f * d[:, None], leaked, (f.T @ d) ** 2 * np.mean(influence[0] ** 2, axis=0), lags)
+    error = sum(c * terms for c, terms in zip(exposures(w, d), influence, strict=True))
+    return score_test(f.T @ d, f * d[:, None], error, (f.T @ d) ** 2 * np.mean(influence[0] ** 2, axis=0), lags)
 
 
 def robust_break(panel, rank, split, i, lags):
@@ -89,9 +89,9 @@ def robust_break(panel, rank, split, i, lags):
     weights, p = 1 / np.diag(rest), z @ np.linalg.pinv(z)
     mean = min(rank - 2 * weights @ np.diag(p) ** 2 + 2 * weights @ (rest * p) ** 2 @ weights, rank)
     c = exposures(inv(period_weights) @ w, e)
-    leaked = sum((v.T @ first @ v @ c)[m] * influence[m] - (v.T @ v @ c)[m] * influence[m] @ shares for m in range(5))
+    error = sum((v.T @ first @ v @ c)[m] * influence[m] - (v.T @ v @ c)[m] * influence[m] @ shares for m in range(5))
     extra = sum(4 * (c[m] * v[:, m] @ early) ** 2 * np.mean(influence[m] ** 2, axis=0) for m in range(5))
-    return score_test(z.T @ e, z * (e * np.sqrt(weights * mean / rank))[:, None], leaked, extra, lags)
+    return score_test(z.T @ e, z * (e * np.sqrt(weights * mean / rank))[:, None], error, extra, lags)
 
 
 def least_squares_date(panel, rank, i, dates):

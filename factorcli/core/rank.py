@@ -1,5 +1,6 @@
 """Criteria for the number of factors. Each takes the eigenvalues of X'X / (NT), descending."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -107,10 +108,27 @@ class Criteria:
     ranks: dict[str, int | None]  # all but ACT; empty if there is a single eigenvalue
 
     @property
-    def automatic(self) -> int:
-        """The rule behind `--rank auto`: ED, or ER where the panel is too small for ED, and at least 1."""
+    def dominant(self) -> int:
+        """The factors that stand clear of the noise: ED, or ER where the panel is too small for ED, and at least 1."""
         edge = self.ranks.get("ed")
         return max(1, (self.ranks.get("er") if edge is None else edge) or 0)
+
+    @property
+    def detectable(self) -> int:
+        """Those, and the weaker ones that ICp2 finds."""
+        return max(self.dominant, self.ranks.get("icp2") or 0)
+
+
+Rule = Callable[[Criteria], int]
+"""How a command chooses its rank."""
+
+
+def dominant(criteria: Criteria) -> int:
+    return criteria.dominant
+
+
+def detectable(criteria: Criteria) -> int:
+    return criteria.detectable
 
 
 def apply_criteria(data: Floats, max_rank: int | None = None) -> Criteria:
@@ -121,5 +139,5 @@ def apply_criteria(data: Floats, max_rank: int | None = None) -> Criteria:
     return Criteria(eigenvalues, max(limit, 1), ranks)
 
 
-def automatic_rank(data: Floats, max_rank: int | None = None) -> int:
-    return apply_criteria(data, max_rank).automatic
+def dominant_rank(data: Floats, max_rank: int | None = None) -> int:
+    return apply_criteria(data, max_rank).dominant

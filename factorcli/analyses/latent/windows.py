@@ -6,6 +6,7 @@ from typing import Any, Generic, TypeVar
 
 from factorcli.analyses.latent.fit import Latent, fit_latent
 from factorcli.context import Context, Notice
+from factorcli.core.rank import Rule, dominant
 from factorcli.errors import DataError, FactorcliError, MethodError
 from factorcli.inputs.tables.panel import Panel
 from factorcli.settings.shared import WithLatentSample
@@ -33,6 +34,7 @@ class _Job:
     settings: WithLatentSample
     analyse: Callable[[Latent, Any, Context], Any]
     extra: Any
+    rule: Rule
 
 
 def window_rows(panel: Panel, length: int, step: int) -> list[slice]:
@@ -49,13 +51,14 @@ def map_windows(
     rows: Sequence[slice],
     settings: WithLatentSample,
     context: Context,
+    rule: Rule = dominant,
 ) -> list[Window[Result]]:
     """Fit each window and call `analyse(latent, extra, window_context)`, a function at the top of a module.
 
     The windows' warnings reach `context` once for each code. A window that cannot be analysed gets a reason; if none
     can, the last one's error is raised.
     """
-    done = context.runner.map(_run_window, _Job(panel, settings, analyse, extra), rows, "Windows")
+    done = context.runner.map(_run_window, _Job(panel, settings, analyse, extra, rule), rows, "Windows")
     windows = [window for window, _ in done]
     last, error = done[-1]
     if error is not None and all(window.reason for window in windows):
@@ -85,7 +88,7 @@ def _run_window(job: _Job, rows: slice) -> tuple[Window[Any], FactorcliError | N
     panel, context = job.panel.take(rows), Context()
     start, *_, end = panel.take([0, -1], slice(0)).labels
     try:
-        latent = fit_latent(panel, job.settings, context)
+        latent = fit_latent(panel, job.settings, context, job.rule)
         result = job.analyse(latent, job.extra, context)
     except (DataError, MethodError) as error:
         return Window(rows, start, end, reason=str(error)), error

@@ -90,7 +90,7 @@ def generous_rank(criteria: Criteria) -> int:
     ICp2 runs to the limit where there are few controls, and is then not heeded.
     """
     information = criteria.ranks.get("icp2") or 0
-    return max(criteria.automatic, information if information < criteria.max_rank else 0)
+    return max(criteria.dominant, information if information < criteria.max_rank else 0)
 
 
 def rate_ratio(eigenvalues: Floats, shape: tuple[int, int], rank: int) -> float:

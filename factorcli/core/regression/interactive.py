@@ -83,7 +83,7 @@ def interactive_rank(variables: Floats, observed: Mask, effects: Effects, max_ra
     generous = fit_interactive(variables, observed, effects, max_rank, rough=True)
     criteria = apply_criteria(np.where(observed, generous.unexplained, 0), max_rank)
     if criteria.ranks.get("ed") is not None:
-        return criteria.automatic
+        return criteria.dominant
     shared = estimate_spaces(variables, observed, effects, (None, None), max_rank, standardize=True, generous=True)
     return int(shared.factors.shape[1])
 

@@ -58,7 +58,7 @@ def right_ranks(design: str, rng: np.random.Generator) -> dict[str, float]:
     panel = PANELS[design](rng)
     data = panel - panel.mean(axis=0)
     criteria = apply_criteria(data)
-    ranks = {**criteria.ranks, "act": correlation_rank(data, criteria.max_rank), "auto": criteria.automatic}
+    ranks = {**criteria.ranks, "act": correlation_rank(data, criteria.max_rank), "auto": criteria.dominant}
     return {name: float(rank == RANK) for name, rank in ranks.items()}
 
 

@@ -39,7 +39,7 @@ def run(settings: SelectRank, context: Context) -> Outcome:
     results = _results(ranks, criteria)
     criterion = "er" if ranks[settings.criterion] is None else settings.criterion
     context.chose("criterion", criterion)
-    rank = criteria.automatic if settings.criterion == "ed" else int(ranks[criterion] or 0)
+    rank = criteria.dominant if settings.criterion == "ed" else int(ranks[criterion] or 0)
     if rank >= limit:
         context.warn("rank_at_limit", f"{criterion} chose {rank}, the most that it could. Raise --max-rank.")
     scree = scree_table(criteria.eigenvalues * done.panel.n_assets, min(count, limit + EDGE_POINTS))
@@ -67,7 +67,7 @@ def _rank_for_filling(settings: SelectRank, data: Floats) -> int:
     criteria = apply_criteria(data, settings.max_rank)
     if settings.criterion == "act":
         return correlation_rank(data, criteria.max_rank)
-    return criteria.automatic if settings.criterion == "ed" else criteria.ranks.get(settings.criterion) or 0
+    return criteria.dominant if settings.criterion == "ed" else criteria.ranks.get(settings.criterion) or 0
 
 
 def _results(ranks: dict[str, int | None], criteria: Criteria) -> pd.DataFrame:

@@ -19,7 +19,7 @@ from factorcli.core.forecasting.factor_var import FactorDynamics, fit_dynamics, 
 from factorcli.core.forecasting.lags import Benchmark, autoregress, latest_values, lead
 from factorcli.core.forecasting.overlap import overlap_lags
 from factorcli.core.forecasting.tuning import FOLDS, Tuning, tune
-from factorcli.core.rank import automatic_rank
+from factorcli.core.rank import dominant_rank
 from factorcli.core.supervised import Grid, Rule, default_grid
 from factorcli.errors import MethodError, some
 
@@ -49,7 +49,7 @@ class Origin:
     def dynamics(self) -> FactorDynamics:
         values, ranks = self.predictors.values, self.settings.ranks
         known = values[~np.isnan(values[:, 0])]
-        rank = ranks[0] if len(ranks) == 1 else automatic_rank(known, max(ranks, default=self.settings.max_rank))
+        rank = ranks[0] if len(ranks) == 1 else dominant_rank(known, max(ranks, default=self.settings.max_rank))
         self._require_room(rank, len(known) - 2)
         return fit_dynamics(values, rank, self.settings.var_order)
 

@@ -9,7 +9,7 @@ from factorcli.commands.forecast import Forecast
 from factorcli.context import Context
 from factorcli.core.arrays import Floats, Indices
 from factorcli.core.factors import centre
-from factorcli.core.rank import automatic_rank
+from factorcli.core.rank import dominant_rank
 from factorcli.errors import DataError
 from factorcli.inputs.panels.gaps import apply_gap_rule
 from factorcli.inputs.tables.panel import Panel
@@ -28,7 +28,7 @@ class Predictors:
 
 def prepare(panel: Panel, settings: Forecast, context: Context) -> Predictors:
     require_memory(WORKING_COPIES * panel.values.nbytes, "This forecast", "Use fewer predictors, or --window.")
-    done = complete(panel, _filling_rank(panel, settings), automatic_rank, settings, context)
+    done = complete(panel, _filling_rank(panel, settings), dominant_rank, settings, context)
     if done.panel.index[-1] != panel.index[-1]:
         raise DataError(
             f"Too many predictors are missing in {panel.label(-1)} to forecast from it. Choose an earlier --end, or "
@@ -48,4 +48,4 @@ def _filling_rank(panel: Panel, settings: Forecast) -> int | None:
     if min(values.shape) < 3:
         return None
     scales = np.nanstd(values, axis=0) if settings.standardize else 1
-    return automatic_rank(np.nan_to_num(values - np.nanmean(values, axis=0)) / np.where(scales, scales, 1))
+    return dominant_rank(np.nan_to_num(values - np.nanmean(values, axis=0)) / np.where(scales, scales, 1))

@@ -39,7 +39,7 @@ class Ladder:
 def build_ladder(data: TreatmentData, settings: TreatmentEffect, context: Context) -> Ladder:
     n_rows, n_controls = data.controls.data.shape
     criteria = apply_criteria(data.controls.data, settings.max_rank)
-    selected, most = criteria.automatic, min(len(criteria.eigenvalues), n_rows - 3)
+    selected, most = criteria.dominant, min(len(criteria.eigenvalues), n_rows - 3)
     ample = max(selected + MARGIN, generous_rank(criteria))
     ranks = {rank for rank in settings.rank if rank != "auto"}
     if max(ranks, default=0) > most:

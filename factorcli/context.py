@@ -28,12 +28,25 @@ class Context:
     choices: dict[str, Any] = field(default_factory=dict)
     sample: dict[str, Any] = field(default_factory=dict)
     """What was dropped or filled, for the report's `sample` key. Values must be plain JSON."""
+    doubts: list[str] = field(default_factory=list)
+    """Reasons to think that an input was misread, each a clause such as "r.csv looks like prices"."""
 
     def warn(self, code: str, message: str) -> None:
         """Add a warning. `code` is a stable snake_case name; `message` gives the value seen and the remedy."""
         notice = Notice(code=code, message=message)
         if notice not in self.warnings:
             self.warnings.append(notice)
+
+    def doubt(self, clause: str) -> None:
+        """Record a doubt about an input that would void every figure, so that the finding itself states it."""
+        if clause not in self.doubts:
+            self.doubts.append(clause)
+
+    def qualified(self, finding: str) -> str:
+        """The finding, led by the doubts about its inputs if there are any."""
+        if not self.doubts:
+            return finding
+        return f"Doubtful, since {', and '.join(self.doubts)} (see the warnings). {finding}"
 
     def chose(self, setting: str, value: Any) -> None:
         """Record the value really used for a setting that was automatic, absent or a grid."""

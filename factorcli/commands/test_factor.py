@@ -51,7 +51,7 @@ class TestFactor(
     )
 
     def check(self) -> None:
-        if not self.factors:
+        if not (self.factors or self.factor):
             raise UsageError("There is nothing to test. Name a file of observed factors with --factors.")
         if self.test_period and (self.window or self.span):
             other = "--window" if self.window else "--span"

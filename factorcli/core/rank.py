@@ -7,6 +7,7 @@ import numpy as np
 
 from factorcli.core.arrays import Floats
 from factorcli.core.decomposition import gram_eigenvalues
+from factorcli.core.held_out import held_out_errors
 
 USUAL_MAX_RANK = 15
 EDGE_POINTS = 5
@@ -141,3 +142,13 @@ def apply_criteria(data: Floats, max_rank: int | None = None) -> Criteria:
 
 def dominant_rank(data: Floats, max_rank: int | None = None) -> int:
     return apply_criteria(data, max_rank).dominant
+
+
+def criterion_rank(name: str, data: Floats, max_rank: int | None = None) -> int:
+    """What one criterion chooses for a centred (T, N) panel, and at least 1. ER stands in where ED does not exist."""
+    criteria = apply_criteria(data, max_rank)
+    if name == "act":
+        return max(1, correlation_rank(data, criteria.max_rank))
+    if name == "cv":
+        return max(1, int(np.argmin(held_out_errors(data, criteria.max_rank))))
+    return criteria.dominant if name == "ed" else max(1, criteria.ranks.get(name) or 0)

@@ -73,7 +73,7 @@ class Integer(Kind):
 
     def __init__(self, least: int = 0, words: tuple[str, ...] = ()) -> None:
         self.least, self.choices = least, words
-        self.metavar = "|".join(("N", *words))
+        self.metavar = "|".join(("N", *words)) if len(words) < 3 else "N|NAME"
 
     def parse(self, value: Any) -> int | str:
         text = str(value).strip().lower()
@@ -84,7 +84,7 @@ class Integer(Kind):
         except ValueError:
             number = None
         if number is None or number < self.least:
-            others = "".join(f" or '{word}'" for word in self.choices)
+            others = f" or {', '.join(map(repr, self.choices))}" if self.choices else ""
             raise ValueError(f"must be a whole number of at least {self.least}{others}, not {value!r}.")
         return number
 

@@ -95,7 +95,7 @@ class WithTestAssets(WithSample, WithFactors, WithLags, WithInference):
     )
 
     def require_factors(self, purpose: str) -> None:
-        if not self.factors:
+        if not (self.factors or self.factor):
             raise UsageError(f"No observed factors were given {purpose}. Name their file with --factors FILE.")
 
 

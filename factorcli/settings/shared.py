@@ -11,6 +11,10 @@ from factorcli.settings.returns import WithReturns
 from factorcli.settings.sections import METHOD, OUTPUT, RUNNING, SAMPLE
 
 Missing = Literal["em", "median", "drop-assets", "drop-periods", "error"]
+CRITERIA = ("er", "gr", "ed", "act", "icp1", "icp2", "icp3", "pcp1", "pcp2", "pcp3", "cv")
+RANK_WORDS = ("auto", *CRITERIA)
+"""What `--rank` takes in place of a number."""
+
 Inference = Literal["robust", "published"]
 Adjustment = Literal["bh", "by", "holm", "none"]
 TableFormat = Literal["csv", "parquet", "latex"]

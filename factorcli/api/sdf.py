@@ -22,12 +22,14 @@ def sdf(
     select: Many[int] = (),
     penalty: Many[float] = (),
     screen: Literal["correlation", "covariance"] = "correlation",
-    rank: Many[int | Literal["auto"]] = (),
+    rank: Many[
+        int | Literal["auto", "er", "gr", "ed", "act", "icp1", "icp2", "icp3", "pcp1", "pcp2", "pcp3", "cv"]
+    ] = (),
     max_rank: int | None = None,
     folds: Literal["random", "consecutive"] = "random",
     draws: int | None = None,
-    missing: Literal["em", "median", "drop-assets", "drop-periods", "error"] = "drop-assets",
     lags: int | Literal["auto"] | None = None,
+    missing: Literal["em", "median", "drop-assets", "drop-periods", "error"] = "drop-assets",
     layout: Literal["auto", "wide", "long"] = "auto",
     date_column: str | int | None = None,
     asset_column: str | int | None = None,

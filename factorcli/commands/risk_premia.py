@@ -1,3 +1,6 @@
+from collections.abc import Mapping
+from typing import Any
+
 from factorcli.commands import ESTIMATED, PRICING, Command
 from factorcli.errors import UsageError
 from factorcli.settings.declare import option
@@ -35,12 +38,28 @@ class RiskPremia(Command, WithTuning):
         "In place of --rank: spca stops once the last asset it would keep scores below this.",
         group=METHOD,
     )
+    debias: bool | None = option(
+        Flag(),
+        None,
+        "Correct spca for priced factors that it omits and for noise in its own. Default: under robust inference, "
+        "unless --rank, --select or --stop-threshold is given.",
+        group=METHOD,
+    )
+
+    @property
+    def debiased(self) -> bool:
+        is_automatic = not (self.ranks or self.rank_criterion or self.select or self.stop_threshold)
+        return is_automatic and self.inference == "robust" if self.debias is None else self.debias
+
+    @staticmethod
+    def restore(asked: Mapping[str, Any], used: Mapping[str, Any]) -> dict[str, Any]:
+        return {"debias": False} if used.get("method") in ("spca", "all") else {}
 
     def check(self) -> None:
         self.require_factors("to price")
         if self.control and self.method not in (*SDF_METHODS, "all"):
             raise UsageError(f"--method {self.method} takes no --control. Name that factor with --factor.")
-        if self.stop_threshold is not None and self.ranks:
+        if self.stop_threshold is not None and (self.ranks or self.rank_criterion):
             raise UsageError("--stop-threshold chooses the rank. Leave out --rank; --max-rank sets an upper limit.")
         if self.screen == "correlation" and (self.stop_threshold or 0) >= 1:
             raise UsageError(f"--stop-threshold is a correlation, so it must be below 1, not {self.stop_threshold:g}.")

@@ -11,6 +11,8 @@ from factorcli.settings.kinds import Choice, Date, Integer, Kind, Number
 from factorcli.settings.returns import WithFactors
 from factorcli.settings.sections import METHOD
 from factorcli.settings.shared import (
+    CRITERIA,
+    RANK_WORDS,
     Missing,
     WithDraws,
     WithGaps,
@@ -32,10 +34,10 @@ USED_BY = {
     "select": ("spca",),
     "screen": ("spca",),
     "stop_threshold": ("spca",),
+    "debias": ("spca",),
     "penalty": PENALISED,
     "folds": SDF_METHODS,
     "draws": SDF_METHODS,
-    "inference": SDF_METHODS,
 }
 
 
@@ -117,8 +119,12 @@ class WithTuning(WithTestAssets, WithMaxRank, WithDraws, WithWorkers):
     screen: Literal["correlation", "covariance"] = option(
         Choice("correlation", "covariance"), "correlation", "What spca ranks the assets by.", group=METHOD
     )
-    rank: tuple[int | Literal["auto"], ...] = option(
-        Integer(1, ("auto",)), (), "The number of latent factors. Repeat it for several.", group=METHOD, many=True
+    rank: tuple[int | str, ...] = option(
+        Integer(1, RANK_WORDS),
+        (),
+        "The number of latent factors, or a criterion of select-rank such as icp2. Repeat a number for several.",
+        group=METHOD,
+        many=True,
     )
     max_rank: int | None = with_default(
         WithMaxRank,
@@ -130,15 +136,26 @@ class WithTuning(WithTestAssets, WithMaxRank, WithDraws, WithWorkers):
         Choice("random", "consecutive"), "random", "How periods are dealt into the three tuning folds.", group=METHOD
     )
     draws: int | None = with_default(WithDraws, "draws", None, "Repeats of the cross-validation. Default: 10.")
+    lags: int | Literal["auto"] | None = with_default(
+        WithLags,
+        "lags",
+        None,
+        "Newey-West lags. Default: auto for dated data under robust inference, else 4 (T/100)^(2/9), rounded down.",
+    )
 
     @property
     def ranks(self) -> tuple[int, ...]:
         """Those given, ascending. Empty if the rank is automatic."""
-        return tuple(sorted({rank for rank in self.rank if rank != "auto"}))
+        return tuple(sorted({rank for rank in self.rank if isinstance(rank, int)}))
+
+    @property
+    def rank_criterion(self) -> str | None:
+        """The criterion that --rank names, if any."""
+        return next((str(rank) for rank in self.rank if rank in CRITERIA), None)
 
     def check(self) -> None:
-        if self.ranks and "auto" in self.rank:
-            raise UsageError("--rank is given both as numbers and as 'auto'. Keep one or the other.")
+        if len(set(self.rank)) > 1 and (words := [rank for rank in self.rank if isinstance(rank, str)]):
+            raise UsageError(f"--rank is given both as '{words[0]}' and otherwise. Give numbers alone, or one name.")
         if self.method in ("ridge", "lasso") and any(penalty <= 0 for penalty in self.penalty):
             raise UsageError(f"--penalty must be above 0 for {self.method}, not {min(self.penalty):g}.")
 

@@ -1,12 +1,13 @@
 """Test assets and factors on common periods, split so that what is held out has no say in the rest."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from factorcli.analyses.lags import lags_are_automatic, resolve_lags
 from factorcli.analyses.latent.fit import fill_gaps
 from factorcli.analyses.summary import sample_summary
 from factorcli.context import Context
@@ -60,6 +61,13 @@ def chosen_lags(settings: WithTestAssets, n_periods: int, context: Context) -> i
         raise MethodError(f"--lags {lags} is too many for {n_periods} periods. Use at most {n_periods // 2}.")
     context.chose("lags", lags)
     return lags
+
+
+def lags_for(settings: WithTuning, panel: Panel, n_periods: int, scores: Callable[[], Floats], context: Context) -> int:
+    """The lags that the `scores` of `n_periods` call for where they are automatic, and `chosen_lags` otherwise."""
+    if lags_are_automatic(settings, panel):
+        return resolve_lags(settings, panel, scores, context)
+    return chosen_lags(settings, n_periods, context)
 
 
 def load_test_assets(settings: WithTestAssets, names: Sequence[str], context: Context) -> tuple[Panel, Panel]:

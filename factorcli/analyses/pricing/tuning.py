@@ -1,7 +1,7 @@
 """Cross-validate an estimator over the grid that the settings give, or over a sensible one."""
 
 from collections.abc import Sequence
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,10 +10,11 @@ import pandas as pd
 from factorcli.context import Context
 from factorcli.core.arrays import Floats
 from factorcli.core.pricing.estimators import Estimator, Tuning
-from factorcli.core.pricing.market import Market, Neutraliser
+from factorcli.core.pricing.market import Market, Neutraliser, centred
 from factorcli.core.pricing.tuning import Candidates, Criterion, criterion_for, default_penalties, score_candidates
+from factorcli.core.rank import criterion_rank
 from factorcli.core.supervised import default_grid, make_folds
-from factorcli.errors import MethodError, some
+from factorcli.errors import MethodError
 from factorcli.settings.pricing import PENALISED, RANKED, WithTuning
 
 N_FOLDS, DEFAULT_REPEATS = 3, 10
@@ -69,14 +70,6 @@ class Tuned:
         )
 
 
-@dataclass(frozen=True)
-class Choice:
-    label: str
-    """What the choice is for, if the run makes several."""
-    targets: Sequence[int]
-    tuning: Tuning
-
-
 def parameters(method: str, tuning: Tuning, n_assets: int) -> dict[str, Any]:
     return {
         "rank": tuning.rank if method in RANKED else None,
@@ -119,8 +112,12 @@ def plan_search(
     return Search(estimator, Candidates(ranks, values), criterion_for(method, sdf=sdf), one_at_a_time)
 
 
+def highest_rank(estimator: Estimator, market: Market) -> int:
+    return min(market.n_assets - estimator.zero_beta, market.n_periods - market.controls.shape[1] - 2)
+
+
 def _ranks(estimator: Estimator, market: Market, settings: WithTuning, context: Context) -> tuple[int, ...]:
-    most = min(market.n_assets - estimator.zero_beta, market.n_periods - market.controls.shape[1] - 2)
+    most = highest_rank(estimator, market)
     usual = default_grid(max(most, 1), market.n_periods * (N_FOLDS - 1) // N_FOLDS).ranks[-1]
     top = settings.ranks[-1] if settings.ranks else settings.max_rank or usual
     if top > most:
@@ -128,6 +125,11 @@ def _ranks(estimator: Estimator, market: Market, settings: WithTuning, context: 
             f"A rank of {top} is too large for {market.n_assets} assets and {market.n_periods} periods. Lower "
             f"{'--rank' if settings.ranks else '--max-rank'} to {most} or less."
         )
+    if settings.rank_criterion:
+        returns = Neutraliser.fitted(market, estimator.zero_beta).apply(market)[0]
+        rank = min(criterion_rank(settings.rank_criterion, centred(returns), settings.max_rank), most)
+        context.chose("rank", [rank])
+        return (rank,)
     if not settings.ranks:
         context.chose("max_rank", top)
     return (top,) if estimator.threshold is not None else settings.ranks or tuple(range(1, top + 1))
@@ -164,36 +166,6 @@ def _score_fold(shared: tuple[Search, Market, int | None], item: tuple[int, int]
     (search, market, seed), (repeat, fold) = shared, item
     rng = None if seed is None else np.random.default_rng([seed, repeat])
     return search.score(market.split(make_folds(market.n_periods, N_FOLDS, rng)[fold]))
-
-
-def warn_of_edges(tuned: Tuned, choices: Sequence[Choice], n_assets: int, context: Context, *, ranks: bool) -> None:
-    """Warn of choices on an edge beyond which the grid could go on. `ranks` says whether the rank was tuned."""
-    estimator, grids = tuned.search.estimator, (tuned.search.candidates.ranks, tuned.search.candidates.values)
-    axes = {1: ("select", 1, n_assets) if estimator.method == "spca" else ("penalty", -1, np.inf)}
-    if ranks:
-        axes[0] = ("rank", 1, n_assets - estimator.zero_beta)
-    for axis, (name, least, most) in axes.items():
-        grid = grids[axis]
-        for edge, inward, limit, side in ((0, 1, least, "smallest"), (-1, -2, most, "largest")):
-            there = [choice for choice in choices if astuple(choice.tuning)[axis] == grid[edge] != limit]
-            if not there or len(grid) == 1:
-                continue
-            whom = f" for {some(dict.fromkeys(choice.label for choice in there))}" if there[0].label else ""
-            gain = max(_gain(tuned, choice, axis, inward) for choice in there)
-            size = f", for a gain in {SCORE_NAMES[tuned.search.criterion]} of {gain:.2g} on {grid[inward]:g}"
-            flag = "--max-rank or --rank" if (name, side) == ("rank", "largest") else f"--{name}"
-            context.warn(
-                "grid_edge",
-                f"Tuning {estimator.method}{whom} chose {name} {grid[edge]:g}, the {side} tried"
-                f"{size * bool(np.isfinite(gain))}. To look further, widen the grid with {flag}.",
-            )
-
-
-def _gain(tuned: Tuned, choice: Choice, axis: int, neighbour: int) -> float:
-    """How much better the choice scores than its neighbour along one axis of the grid."""
-    candidates, surface = tuned.search.candidates, tuned.surface(choice.targets)
-    row, column = candidates.ranks.index(choice.tuning.rank), candidates.values.index(choice.tuning.value)
-    return float(surface[row, column] - (surface[row, neighbour] if axis else surface[neighbour, column]))
 
 
 def record_tuning(tuned: Tuned, chosen: Sequence[Tuning], settings: WithTuning, context: Context) -> None:

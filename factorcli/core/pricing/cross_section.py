@@ -7,6 +7,7 @@ import numpy as np
 from factorcli.core.arrays import Floats
 from factorcli.core.long_run import long_run_variance
 from factorcli.core.pricing.betas import least_squares_weights, regress_on_factors
+from factorcli.core.pricing.market import Market, hedging_r2
 from factorcli.errors import MethodError
 
 ALIKE_BETAS = (
@@ -86,6 +87,16 @@ def four_split(returns: Floats, factors: Floats, lags: int, *, zero_beta: bool =
         rate += estimates[-1] / 4
     se = np.sqrt((influence**2).sum(axis=1) + long_run_variance(centred, lags) / n_periods)
     return CrossSection(weights @ means, se, weights.T, zero_beta_rate=rate if zero_beta else np.nan)
+
+
+def tracking_r2(returns: Floats, factors: Floats) -> Floats:
+    """The R² of each factor, (K,), by the least-squares portfolio with a beta of one on it and of zero on the others.
+
+    It is near 1 for a strong factor. Measurement error shrinks the betas and so levers the portfolio, and few exposed
+    assets leave their own noise in it, so that it falls, and below zero.
+    """
+    weights = least_squares_weights(regress_on_factors(returns, factors).betas, ALIKE_BETAS).T
+    return hedging_r2(Market.of(returns, factors), weights)
 
 
 def _block_betas(centred_returns: Floats, centred_factors: Floats) -> list[Floats]:

@@ -23,6 +23,8 @@ class Estimator:
     screen: supervised.Screen = "correlation"
     threshold: float | None = None
     zero_beta: bool = False
+    debias: bool = False
+    """Whether the premia of a latent method are corrected as in `debias.py`. Tuning takes no notice of it."""
 
     @property
     def rule(self) -> supervised.Rule:

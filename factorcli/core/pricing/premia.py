@@ -1,12 +1,13 @@
 """Risk premia of observed factors by any of the eight estimators (Zhang 2024, chapter 2)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from factorcli.core.arrays import Floats
 from factorcli.core.long_run import long_run_variance
 from factorcli.core.pricing.cross_section import four_split, two_pass
+from factorcli.core.pricing.debias import debias
 from factorcli.core.pricing.estimators import Estimator, Portfolios, Tuning, build_portfolios
 from factorcli.core.pricing.market import Market, Neutraliser, centred, covariances
 
@@ -44,7 +45,28 @@ def estimate_premia(estimator: Estimator, market: Market, tuning: Tuning, lags: 
         factors = centred(traded)
         if estimator.method in ("spca", "pca") and traded.size:
             se = three_pass_se(traded, market.targets, lags)
+    if estimator.debias and portfolios.latent is not None and portfolios.latent.size:
+        return replace(_debiased(market, neutraliser, portfolios.latent, lags), portfolios=portfolios, factors=factors)
     return Premia(premia, se, hedges, rate, portfolios=portfolios, factors=factors)
+
+
+def _debiased(market: Market, neutraliser: Neutraliser, latent: Floats, lags: int) -> Premia:
+    """The variance is that of `three_pass_se`, less the noise in the factors' means that it would count twice."""
+    returns, targets = neutraliser.apply(market)
+    fit = debias(returns, targets, latent)
+    hedges, controls = neutraliser.hedges(fit.hedges), _whitened(market.controls)
+    hedged, earned = market.portfolio_returns(hedges), centred(returns @ fit.sdfs)
+    variances = earned.var(axis=0)
+    noise_share = np.divide(fit.sdf_noise, variances, out=np.ones_like(variances), where=variances > fit.sdf_noise)
+    priced = earned * np.sqrt(1 - noise_share) + (centred(controls) @ controls.mean(axis=0))[:, None]
+    spare = max(market.n_periods - fit.n_factors - controls.shape[1] - 1, 1)
+    residuals = centred(market.targets - hedged) * np.sqrt(market.n_periods / spare)
+    se = np.sqrt(long_run_variance(centred(residuals * priced + hedged), lags) / market.n_periods)
+    rate = np.nan
+    if neutraliser.zero_beta:
+        average = market.returns.mean(axis=1, keepdims=True)
+        rate = float(np.mean(average - returns @ debias(returns, average, latent).hedges))
+    return Premia(hedged.mean(axis=0), se, hedges, rate)
 
 
 def three_pass_se(traded: Floats, targets: Floats, lags: int) -> Floats:

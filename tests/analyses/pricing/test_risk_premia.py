@@ -46,8 +46,11 @@ def test_all_methods_stand_side_by_side_with_reasons(small):
     r2 = hedged.apply(lambda rows: 1 - (rows["factor_value"] - rows["hedge_return"]).var() / rows["factor_value"].var())
     np.testing.assert_allclose(r2["holdout"], indexed["r2"], rtol=1e-9)
     np.testing.assert_allclose(r2["training"], indexed["r2_in"], rtol=1e-9)
-    chosen = report.tables["tuning"].query("chosen and criterion == 'r2'").set_index(["factor", "method"])
+    chosen = report.tables["tuning"].query("chosen and criterion == 'r2' and method != 'spca'")
+    chosen = chosen.set_index(["factor", "method"])
     np.testing.assert_allclose(chosen["score_out"], indexed["r2"][chosen.index], rtol=1e-7)
+    plain = factorcli.risk_premia(small[0], factors=small[1], draws=1, max_rank=4, holdout=0.3, debias=False)
+    np.testing.assert_allclose(plain.tables["tuning"].query("chosen")["score_out"], plain.results["r2"], rtol=1e-7)
 
 
 def test_one_method_that_fails_leaves_the_others(small):
@@ -103,7 +106,7 @@ def test_several_ranks_are_a_grid_but_rows_under_a_holdout(small):
     tuned = factorcli.risk_premia(returns, **settings)
     grid = tuned.tables["tuning"].groupby(["rank", "select"])["score"].mean()
     assert set(zip(tuned.results["rank"], tuned.results["select"], strict=True)) == {grid.idxmax()}
-    assert "grid_edge" in codes(tuned) and (tuned.settings["rank"], tuned.settings["lags"]) == ([2], 3)
+    assert "grid_edge" in codes(tuned) and tuned.settings["rank"] == [2]
 
     report = factorcli.risk_premia(returns, **settings, holdout=0.5, one_at_a_time=True, non_traded="F2")
     table = report.tables["premia_by_rank"]

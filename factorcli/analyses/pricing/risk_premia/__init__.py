@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from factorcli.analyses.pricing.risk_premia import checks, display
-from factorcli.analyses.pricing.risk_premia.fits import Problem, run_method
+from factorcli.analyses.pricing.risk_premia.fits import Problem, pilot_scores, run_method
 from factorcli.analyses.pricing.risk_premia.results import results_table
 from factorcli.analyses.pricing.risk_premia.tables import premia_by_rank, premia_tables
-from factorcli.analyses.pricing.sample import chosen_lags, load_test_assets, split_sample
+from factorcli.analyses.pricing.sample import lags_for, load_test_assets, split_sample
 from factorcli.analyses.pricing.tuning import warn_of_ignored
 from factorcli.commands.risk_premia import RiskPremia
 from factorcli.context import Context
@@ -29,6 +29,8 @@ def run(settings: RiskPremia, context: Context) -> Outcome:
         tables["premia_by_rank"] = premia_by_rank(results, headline, settings.ranks)
     headline = headline[headline["method"] == headline["method"].iloc[0]]
     checks.warn_of_weak_factors(runs, headline, problem, context)
+    untracked = checks.untracked_by_four_split(runs, problem)
+    checks.warn_of_four_split(untracked, context)
     if settings.zero_beta and headline["method"].iloc[0] in SDF_METHODS:
         checks.warn_of_level_factors(headline, problem, context)
     if settings.one_at_a_time and len(problem.names) > 1:
@@ -36,7 +38,7 @@ def run(settings: RiskPremia, context: Context) -> Outcome:
     return Outcome(
         summary={**problem.sample.summary(), "n_factors": len(problem.names), "method": settings.method},
         results=results,
-        finding=display.finding(headline, problem),
+        finding=display.finding(headline, problem, untracked),
         tables=tables,
         views=display.views(results, tables, problem),
         charts=list(display.charts(results, tables, problem)),
@@ -55,6 +57,7 @@ def _problem(settings: RiskPremia, context: Context) -> Problem:
     priced.find(settings.innovations, "--innovations")
     context.chose("factor", names)
     sample = split_sample(panel, factors, settings, context, settings.innovations)
-    return Problem(
-        settings, sample, names, sample.market(names, controls), chosen_lags(settings, sample.n_training, context)
-    )
+    market = sample.market(names, controls)
+    training = sample.split(market)[0]
+    lags = lags_for(settings, sample.panel, sample.n_training, lambda: pilot_scores(training, settings.method), context)
+    return Problem(settings, sample, names, market, lags)

@@ -8,9 +8,12 @@ import pandas as pd
 from factorcli.analyses.pricing.risk_premia.fits import MethodRun, Problem
 from factorcli.analyses.words import listed
 from factorcli.context import Context
+from factorcli.core.pricing.cross_section import tracking_r2
 
 WEAK_BETAS = 10
 """Below this ratio of signal to noise in a factor's betas, two-pass loses over a tenth of its premium."""
+LEAST_TRACKED = 0.8
+"""Four-split takes a portfolio with a beta of one to be the factor itself. Below this R² it is not."""
 LEVEL_MARGIN = 0.1
 """The R² by which the average return must hedge a factor better, for its loss to be worth a warning."""
 
@@ -36,6 +39,29 @@ def warn_of_weak_factors(runs: Sequence[MethodRun], headline: pd.DataFrame, prob
             "weak_betas",
             f"Over a tenth of the spread in the betas on {listed(noisy)} is noise, which biases the premia of two-pass "
             "and its tests. Compare with --method spca.",
+        )
+
+
+def untracked_by_four_split(runs: Sequence[MethodRun], problem: Problem) -> list[str]:
+    """The factors that are too noisy, weak or unrelated to the assets for it."""
+    training = problem.training
+    return [
+        problem.names[target]
+        for run in runs
+        for fit in run.fits
+        if fit.method == "four-split"
+        for target, r2 in zip(fit.targets, tracking_r2(training.returns, training.targets[:, fit.targets]), strict=True)
+        if r2 < LEAST_TRACKED
+    ]
+
+
+def warn_of_four_split(untracked: Sequence[str], context: Context) -> None:
+    if untracked:
+        context.warn(
+            "weak_betas",
+            f"Four-split cannot be trusted for {listed(untracked)}: a portfolio with a beta of one on such a factor "
+            f"tracks under {LEAST_TRACKED:.0%} of its variance. It is noisy, weak or unrelated to these assets, which "
+            "biases the premium and its test. Use --method spca.",
         )
 
 

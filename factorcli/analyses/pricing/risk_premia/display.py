@@ -1,6 +1,6 @@
 """What people see of `risk-premia`: the finding, the terminal's tables and the charts."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -15,8 +15,8 @@ from factorcli.reports.outcome import View
 MOST_PLOTS, MOST_ROWS = 12, 40
 
 
-def finding(rows: pd.DataFrame, problem: Problem) -> str:
-    """For the rows of one method, one for each factor."""
+def finding(rows: pd.DataFrame, problem: Problem, untracked: Sequence[str]) -> str:
+    """For the rows of one method, one for each factor. `untracked` are beyond four-split."""
     method, unit = rows["method"].iloc[0], per_period(problem.sample.panel)
     level = at_level(problem.settings.significance)
     weak = ~rows["hedgeable"].fillna(True) if "hedgeable" in rows else np.zeros(len(rows), dtype=bool)
@@ -38,6 +38,8 @@ def finding(rows: pd.DataFrame, problem: Problem) -> str:
             f"These assets cannot be shown to hedge {listed(names)}, so they say little about "
             f"{'its premium' if len(names) == 1 else 'those premia'}."
         )
+    if method == "four-split" and untracked:
+        sentences.append(f"It cannot be trusted for {listed(untracked)}, which these assets track poorly.")
     return " ".join(sentences)
 
 

@@ -4,19 +4,26 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import cast
 
+import numpy as np
+
+from factorcli.analyses.pricing.edges import Edge, edges_of, warn_if_better
 from factorcli.analyses.pricing.sample import SplitSample, require_independence
-from factorcli.analyses.pricing.tuning import Choice, Tuned, plan_search, record_tuning, tune, warn_of_edges
+from factorcli.analyses.pricing.tuning import Tuned, plan_search, record_tuning, tune
 from factorcli.commands.risk_premia import RiskPremia
 from factorcli.context import Context
 from factorcli.core.arrays import Floats
+from factorcli.core.distributions import normal_critical
 from factorcli.core.pricing.estimators import Estimator, Method, Tuning
-from factorcli.core.pricing.market import Market
+from factorcli.core.pricing.market import Market, centred
 from factorcli.core.pricing.premia import Premia, estimate_premia
 from factorcli.core.pricing.tuning import Candidates
 from factorcli.core.pricing.weak import out_of_fold_p_values, weak_factor_statistics
-from factorcli.core.supervised import SupervisedFit
+from factorcli.core.supervised import SupervisedFit, default_grid, fit_supervised
 from factorcli.errors import MethodError
 from factorcli.settings.pricing import RANKED
+
+LARGE_MOVE, SMALL_MOVE = 1.0, 0.5
+"""In standard errors: a move of a premium that is news, and one that is news if it changes the verdict."""
 
 
 @dataclass(frozen=True)
@@ -71,6 +78,18 @@ class MethodRun:
     failure: str | None = None
 
 
+def pilot_scores(training: Market, method: str) -> Floats:
+    """Series as persistent as the estimates' errors: the returns of untuned hedges, or for four-split the factors.
+
+    A persistent factor is otherwise no reason for many lags, as the returns that hedge it need not be persistent.
+    """
+    if method == "four-split":
+        return centred(training.targets)
+    grid = default_grid(training.n_assets, training.n_periods)
+    pilot = fit_supervised(training.returns, training.targets, (grid.ranks[-1] + 1) // 2, grid.selects[0])
+    return pilot.factors @ pilot.coefficients.T
+
+
 def run_method(method: str, problem: Problem, context: Context) -> MethodRun:
     """Among several methods, one that cannot be computed is reported, and the others go on."""
     try:
@@ -85,7 +104,10 @@ def run_method(method: str, problem: Problem, context: Context) -> MethodRun:
 def _run_method(method: str, problem: Problem, context: Context) -> MethodRun:
     settings, training = problem.settings, problem.training
     threshold = settings.stop_threshold if method == "spca" else None
-    estimator = Estimator(cast(Method, method), settings.screen, threshold, settings.zero_beta)
+    debias = method == "spca" and settings.debiased
+    if method == "spca":
+        context.chose("debias", debias)
+    estimator = Estimator(cast(Method, method), settings.screen, threshold, settings.zero_beta, debias)
     groups = [[target] for target in problem.everything] if settings.one_at_a_time else [problem.everything]
     if method in ("two-pass", "four-split"):
         if settings.control:
@@ -98,11 +120,13 @@ def _run_method(method: str, problem: Problem, context: Context) -> MethodRun:
     ranks = settings.ranks if by_rank else (None,)
     chosen = [(targets, tuned.choose(targets, rank)) for targets in groups for rank in ranks]
     fits = [_fit(estimator, targets, tuning, problem) for targets, tuning in chosen]
-    named = [Choice(problem.label(targets) if len(groups) > 1 else "", targets, tuning) for targets, tuning in chosen]
-    warn_of_edges(tuned, named, training.n_assets, context, ranks=not by_rank)
     record_tuning(tuned, [tuning for _, tuning in chosen], settings, context)
     for fit, (_, tuning) in zip(fits, chosen, strict=True):
         _warn_of_stopping(fit, tuning.rank, problem, context)
+        for edge in edges_of(tuned.search, tuning, training, ranks=not by_rank):
+            if change := _change_beyond(edge, fit, problem):
+                whom = problem.label(fit.targets) if len(groups) > 1 else ""
+                warn_if_better(edge, change, whom, training.pricing(fit.targets), settings, context)
     joint = _joint_fit(tuned, problem, context) if by_rank and len(groups) > 1 else None
     return MethodRun(method, fits, tuned, joint)
 
@@ -132,6 +156,30 @@ def _fit(estimator: Estimator, targets: list[int], tuning: Tuning, problem: Prob
             )
         tuning = replace(tuning, rank=found)
     return Fit(estimator.method, targets, tuning, premia, statistics, out_of_fold)
+
+
+def _change_beyond(edge: Edge, fit: Fit, problem: Problem) -> str | None:
+    """How the conclusion differs beyond an edge of the grid, if it does."""
+    market, here = problem.training.pricing(fit.targets), fit.premia
+    try:
+        there = estimate_premia(edge.search.estimator, market, edge.beyond, problem.lags)
+    except MethodError:  # the lasso has no solution there
+        return None
+    critical = normal_critical(problem.settings.significance)
+    verdict_differs = (np.abs(here.premia) > critical * here.se) != (np.abs(there.premia) > critical * there.se)
+    error_of_mean = market.targets.std(axis=0) / np.sqrt(market.n_periods)
+    moves = np.abs(there.premia - here.premia) / np.where(here.se > 0, here.se, error_of_mean)
+    is_news = moves > np.where(verdict_differs, SMALL_MOVE, LARGE_MOVE)
+    if fit.out_of_fold is not None and problem.settings.inference == "robust":
+        hedgeable = fit.out_of_fold < problem.settings.significance
+        if (is_news & ~hedgeable).any():
+            beyond = out_of_fold_p_values(edge.search.estimator, market, edge.beyond, problem.lags)
+            is_news &= hedgeable | (beyond < problem.settings.significance)
+    if not is_news.any():
+        return None
+    k = int(np.argmax(moves * is_news))
+    name = problem.names[fit.targets[k]]
+    return f"the premium of {name} is {100 * there.premia[k]:.3g}%, not {100 * here.premia[k]:.3g}%"
 
 
 def _warn_of_stopping(fit: Fit, asked: int, problem: Problem, context: Context) -> None:

@@ -4,9 +4,9 @@ from typing import Any
 
 import pandas as pd
 
-from factorcli.analyses.pricing.sample import chosen_lags, load_test_assets, split_sample
+from factorcli.analyses.pricing.sample import lags_for, load_test_assets, split_sample
 from factorcli.analyses.pricing.sdf import display
-from factorcli.analyses.pricing.sdf.contests import fit_contests, judge
+from factorcli.analyses.pricing.sdf.contests import fit_contests, held_out_scores, judge, warn_of_edges
 from factorcli.analyses.pricing.sdf.tables import results_table, sdf_tables
 from factorcli.analyses.pricing.tuning import warn_of_ignored
 from factorcli.commands.sdf import Sdf
@@ -25,8 +25,11 @@ def run(settings: Sdf, context: Context) -> Outcome:
     models = settings.model or [Model("observed", factors.columns) if factors.columns else NO_MODEL]
     if not settings.model:
         context.chose("factor", factors.columns)
-    lags = chosen_lags(settings, sample.n_held_out, context) if sample.n_held_out else 0
-    contests = fit_contests(models, sample, settings, context)
+    contests, lags = fit_contests(models, sample, settings, context), 0
+    if sample.n_held_out:
+        lags = lags_for(settings, sample.panel, sample.n_held_out, lambda: held_out_scores(contests, sample), context)
+    for contest in contests:
+        warn_of_edges(contest, sample, lags, settings, context)
     judged = [judge(contest, sample, lags, settings) for contest in contests]
     rows, verdicts = [row for own, _ in judged for row in own], [row for _, own in judged for row in own]
     results = results_table(rows, settings)

@@ -1,15 +1,19 @@
 """Set latent SDFs against each observed model."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
+from factorcli.analyses.pricing.edges import Edge, warn_if_better
 from factorcli.analyses.pricing.sample import SplitSample
 from factorcli.analyses.pricing.sdf.fits import Candidate, LatentSdfs, latent_sdfs, observed_sdf
 from factorcli.commands.sdf import Sdf
 from factorcli.context import Context
+from factorcli.core.arrays import Floats
+from factorcli.core.pricing.estimators import build_portfolios
+from factorcli.core.pricing.market import centred
 from factorcli.core.pricing.sharpe import Diagnosis, compare_sharpe_ratios, sharpe_ratios, spanning_test
 from factorcli.errors import MethodError
 from factorcli.settings.pricing import SDF_METHODS, Model
@@ -54,6 +58,46 @@ def fit_contests(models: Sequence[Model], sample: SplitSample, settings: Sdf, co
     if not any(contest.latent for contest in contests):
         raise MethodError(f"None of the methods can be computed. {contests[0].failures['spca']}")
     return contests
+
+
+def held_out_scores(contests: Sequence[Contest], sample: SplitSample) -> Floats:
+    """What every SDF's portfolio earns in the periods held out, less its mean."""
+    earned = [candidate.returns[sample.n_training :] for contest in contests for candidate in contest.candidates]
+    return centred(np.column_stack(earned))
+
+
+def warn_of_edges(contest: Contest, sample: SplitSample, lags: int, settings: Sdf, context: Context) -> None:
+    training = sample.split(sample.market(contest.model.factors))[0]
+    for method, sdfs in contest.latent.items():
+        whom = contest.model.name if len(settings.model) > 1 and method in ("spca", "pls") else ""
+        for edge in sdfs.edges:
+            if change := _change_beyond(edge, sdfs.candidates, contest, sample, lags, settings):
+                warn_if_better(edge, change, whom, training, settings, context)
+
+
+def _change_beyond(
+    edge: Edge, candidates: Sequence[Candidate], contest: Contest, sample: SplitSample, lags: int, settings: Sdf
+) -> str | None:
+    """What differs if the SDF beyond an edge replaces the chosen one: the diagnosis, or its Sharpe ratio clearly."""
+    market = sample.market(contest.model.factors)
+    training, here = sample.split(market)[0], next((one for one in candidates if one.chosen), None)
+    if here is None:
+        return None
+    try:
+        weights = build_portfolios(edge.search.estimator, training.returns, training.targets, edge.beyond).sdf
+    except MethodError:  # the lasso has no solution there
+        return None
+    there = replace(here, weights=weights, returns=market.returns @ weights)
+    earned = np.column_stack([here.returns, there.returns])[sample.n_training if sample.n_held_out else 0 :]
+    ratios = sharpe_ratios(earned)
+    if contest.observed and sample.n_held_out and np.isfinite(ratios).all():
+        widened = [there if one is here else one for one in candidates]
+        before, after = (_compare(own, contest.observed, sample, lags, settings)[1] for own in (candidates, widened))
+        if before != after:
+            return f"the diagnosis is {after}, not {before}"
+    if abs(ratios[1] - ratios[0]) > 1 / np.sqrt(len(earned)):
+        return f"the SDF's Sharpe ratio is {ratios[1]:.2g} a period, not {ratios[0]:.2g}"
+    return None
 
 
 def judge(contest: Contest, sample: SplitSample, lags: int, settings: Sdf) -> tuple[list[Row], list[Row]]:

@@ -6,8 +6,9 @@ from typing import Any, cast
 import numpy as np
 import pandas as pd
 
+from factorcli.analyses.pricing.edges import Edge, edges_of
 from factorcli.analyses.pricing.sample import SplitSample, require_independence
-from factorcli.analyses.pricing.tuning import Choice, parameters, plan_search, record_tuning, tune, warn_of_edges
+from factorcli.analyses.pricing.tuning import parameters, plan_search, record_tuning, tune
 from factorcli.commands.sdf import Sdf
 from factorcli.context import Context
 from factorcli.core.arrays import Floats
@@ -33,6 +34,8 @@ class Candidate:
 class LatentSdfs:
     candidates: list[Candidate]
     tuning: pd.DataFrame | None
+    edges: list[Edge]
+    """Those of the grid that the chosen candidate lies on."""
 
 
 def observed_sdf(model: Model, sample: SplitSample) -> Candidate:
@@ -54,8 +57,6 @@ def latent_sdfs(method: str, model: Model, sample: SplitSample, settings: Sdf, c
     estimator = Estimator(cast(Method, method), settings.screen)
     tuned = tune(plan_search(estimator, training, settings, context, sdf=True), training, settings, context)
     best, tunings = tuned.choose(targets), [tuned.choose(targets, rank) for rank in tuned.search.candidates.ranks]
-    whom = model.name if len(settings.model) > 1 and method in ("spca", "pls") else ""
-    warn_of_edges(tuned, [Choice(whom, targets, best)], market.n_assets, context, ranks=False)
     if len(settings.model) <= 1:
         record_tuning(tuned, tunings, settings, context)
     candidates = []
@@ -73,7 +74,8 @@ def latent_sdfs(method: str, model: Model, sample: SplitSample, settings: Sdf, c
         assets = sample.panel.columns
         candidates.append(Candidate(method, described, tuning == best, assets, weights, market.returns @ weights))
     scored = not np.isnan(tuned.scores).all()
-    return LatentSdfs(candidates, tuned.cells(tuned.surface(targets), market.n_assets) if scored else None)
+    cells = tuned.cells(tuned.surface(targets), market.n_assets) if scored else None
+    return LatentSdfs(candidates, cells, list(edges_of(tuned.search, best, training, ranks=False)))
 
 
 def _weights(estimator: Estimator, returns: Floats, targets: Floats, tuning: Tuning, *, first: bool) -> Floats | None:

@@ -1,13 +1,15 @@
-from factorcli.commands import LATENT, Command
-from factorcli.settings.declare import option
-from factorcli.settings.kinds import Choice
-from factorcli.settings.shared import WithMaxRank, WithSample, WithScaling
+from collections.abc import Mapping
+from typing import Any
 
-CRITERIA = ("er", "gr", "ed", "act", "icp1", "icp2", "icp3", "pcp1", "pcp2", "pcp3")
+from factorcli.commands import LATENT, Command
+from factorcli.errors import UsageError
+from factorcli.settings.declare import option
+from factorcli.settings.kinds import Choice, Flag
+from factorcli.settings.shared import RANK_WORDS, WithMaxRank, WithSample, WithScaling
 
 
 class SelectRank(Command, WithSample, WithScaling, WithMaxRank):
-    """Count the latent factors by ten criteria, and recommend one rank."""
+    """Count the latent factors by eleven criteria, and recommend one rank."""
 
     name = "select-rank"
     section = LATENT
@@ -15,4 +17,20 @@ class SelectRank(Command, WithSample, WithScaling, WithMaxRank):
     summary_keys = "rank:i"
     result_keys = "criterion:s rank:i at_limit:b"
 
-    criterion: str = option(Choice(*CRITERIA), "ed", "The criterion whose choice is recommended.")
+    criterion: str = option(
+        Choice(*RANK_WORDS),
+        "auto",
+        "The criterion whose choice is recommended. auto is the plausible rank that best predicts held-out cells.",
+    )
+    cross_validate: bool = option(Flag(), True, "Measure each rank's error on held-out cells, for the criterion cv.")
+
+    @staticmethod
+    def restore(asked: Mapping[str, Any], used: Mapping[str, Any]) -> dict[str, Any]:
+        return {"cross_validate": False}
+
+    def check(self) -> None:
+        if not self.cross_validate and self.criterion in ("auto", "cv"):
+            raise UsageError(
+                f"--criterion {self.criterion} needs the held-out cells. Name another, such as --criterion ed, or drop "
+                "--no-cross-validate."
+            )

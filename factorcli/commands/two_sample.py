@@ -5,6 +5,7 @@ from factorcli.errors import UsageError
 from factorcli.settings.declare import option
 from factorcli.settings.kinds import Flag, Kind, Text
 from factorcli.settings.loadings import WithLoadingTests
+from factorcli.settings.sections import METHOD
 
 
 class Pair(Kind):
@@ -33,8 +34,16 @@ class TwoSample(Command, WithLoadingTests):
     pair: tuple[str, ...] = option(Pair(), (), "Two assets to compare.", many=True)
     against: str | None = option(Text("NAME"), None, "Compare this asset with every other.")
     all_pairs: bool = option(Flag(), False, "Compare every pair, and list each asset's closest match.")
+    noise_bias: bool | None = option(
+        Flag(),
+        None,
+        "Allow for the bias from the assets' own noise in the factors. Default: only under --rank auto.",
+        group=METHOD,
+    )
 
     def check(self) -> None:
+        if self.noise_bias and self.inference == "published":
+            raise UsageError("The published test allows for no bias. Drop --noise-bias, or --inference.")
         if bool(self.pair) + (self.against is not None) + self.all_pairs != 1:
             raise UsageError("Say what to compare with exactly one of --pair A,B, --against A and --all-pairs.")
         for pair in self.named_pairs():

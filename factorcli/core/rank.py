@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -104,9 +105,17 @@ def covariance_ranks(eigenvalues: Floats, shape: tuple[int, int], max_rank: int)
 
 @dataclass(frozen=True)
 class Criteria:
+    """The criteria on a panel, and the ranks that follow from them. See docs/methods/select-rank.md."""
+
+    data: Floats  # (T, N), centred
     eigenvalues: Floats  # of X'X / (NT), descending, without the zeros
     max_rank: int
-    ranks: dict[str, int | None]  # all but ACT; empty if there is a single eigenvalue
+    ranks: dict[str, int | None]  # all but ACT and CV; empty if there is a single eigenvalue
+
+    @cached_property
+    def held_out(self) -> Floats:
+        """The error on held-out cells at each rank from 0, (max_rank + 1,)."""
+        return held_out_errors(self.data, self.max_rank)
 
     @property
     def dominant(self) -> int:
@@ -118,6 +127,30 @@ class Criteria:
     def detectable(self) -> int:
         """Those, and the weaker ones that ICp2 finds."""
         return max(self.dominant, self.ranks.get("icp2") or 0)
+
+    @property
+    def recommended(self) -> int:
+        """Of the ranks from the dominant to the detectable, that which best predicts held-out cells."""
+        return self._best_predicting(self.dominant, self.detectable)
+
+    @property
+    def shared(self) -> int:
+        """The dominant factors, less any last ones that lower the held-out error by under one asset's share of it."""
+        return self._best_predicting(1, self.dominant, cost=1 / self.data.shape[1])
+
+    def named(self, name: str) -> int:
+        """What one criterion chooses, and at least 1. ER stands in where ED does not exist."""
+        if name == "act":
+            return max(1, correlation_rank(self.data, self.max_rank))
+        if name == "cv":
+            return max(1, int(np.argmin(self.held_out)))
+        return self.dominant if name == "ed" else max(1, self.ranks.get(name) or 0)
+
+    def _best_predicting(self, least: int, most: int, cost: float = 0) -> int:
+        if least == most:
+            return least
+        ranks = np.arange(least, most + 1)
+        return least + int(np.argmin(self.held_out[ranks] * (1 + cost) ** ranks))
 
 
 Rule = Callable[[Criteria], int]
@@ -132,12 +165,20 @@ def detectable(criteria: Criteria) -> int:
     return criteria.detectable
 
 
+def recommended(criteria: Criteria) -> int:
+    return criteria.recommended
+
+
+def shared(criteria: Criteria) -> int:
+    return criteria.shared
+
+
 def apply_criteria(data: Floats, max_rank: int | None = None) -> Criteria:
     """The nine criteria on a centred (T, N) panel. `max_rank` is lowered to what the eigenvalues allow."""
     eigenvalues = eigenvalues_of(data)
     limit = min(max_rank or default_max_rank(len(eigenvalues)), len(eigenvalues) - 1)
     ranks = covariance_ranks(eigenvalues, (data.shape[0], data.shape[1]), limit) if limit > 0 else {}
-    return Criteria(eigenvalues, max(limit, 1), ranks)
+    return Criteria(data, eigenvalues, max(limit, 1), ranks)
 
 
 def dominant_rank(data: Floats, max_rank: int | None = None) -> int:
@@ -145,10 +186,4 @@ def dominant_rank(data: Floats, max_rank: int | None = None) -> int:
 
 
 def criterion_rank(name: str, data: Floats, max_rank: int | None = None) -> int:
-    """What one criterion chooses for a centred (T, N) panel, and at least 1. ER stands in where ED does not exist."""
-    criteria = apply_criteria(data, max_rank)
-    if name == "act":
-        return max(1, correlation_rank(data, criteria.max_rank))
-    if name == "cv":
-        return max(1, int(np.argmin(held_out_errors(data, criteria.max_rank))))
-    return criteria.dominant if name == "ed" else max(1, criteria.ranks.get(name) or 0)
+    return apply_criteria(data, max_rank).named(name)

@@ -1,9 +1,11 @@
 """The settings that the commands on loadings share."""
 
-from typing import Literal
+from collections.abc import Mapping
+from typing import Any
 
 from factorcli.errors import UsageError
-from factorcli.settings.declare import with_default
+from factorcli.settings.declare import option
+from factorcli.settings.kinds import Flag
 from factorcli.settings.shared import (
     WithAdjustment,
     WithInference,
@@ -16,10 +18,6 @@ from factorcli.settings.shared import (
 
 
 class WithLoadingInference(WithLatentSample, WithInference, WithLags, WithWorkers):
-    lags: int | Literal["auto"] | None = with_default(
-        WithLags, "lags", None, "Lags of serial correlation to allow for. Default: 0."
-    )
-
     def check(self) -> None:
         if self.lags and self.inference == "published":
             raise UsageError("The published formulas allow no serial correlation. Drop --lags, or --inference.")
@@ -27,3 +25,9 @@ class WithLoadingInference(WithLatentSample, WithInference, WithLags, WithWorker
 
 class WithLoadingTests(WithLoadingInference, WithNoiseCovariance, WithAdjustment, WithVerdict):
     """The threshold is for the published tests alone."""
+
+    by_rank: bool = option(Flag(), True, "Also give the verdicts over the plausible ranks.")
+
+    @staticmethod
+    def restore(asked: Mapping[str, Any], used: Mapping[str, Any]) -> dict[str, Any]:
+        return {"by_rank": False}

@@ -55,7 +55,23 @@ class WithMaxRank(Settings):
 class WithLatentSample(WithSample, WithScaling, WithMaxRank):
     """A sample to which latent factors are fitted."""
 
-    rank: int | Literal["auto"] = option(Integer(1, ("auto",)), "auto", "The number of latent factors.", group=METHOD)
+    rank: int | str = option(
+        Integer(1, RANK_WORDS),
+        "auto",
+        "The number of latent factors; auto, which suits the command; or a criterion of select-rank, such as ed.",
+        group=METHOD,
+    )
+
+    @property
+    def rank_word(self) -> str | None:
+        """`auto` or a criterion, unless a number was given. The papers' formulas go with ED."""
+        if isinstance(self.rank, int):
+            return None
+        return "ed" if self.rank == "auto" and getattr(self, "inference", None) == "published" else self.rank
+
+    @staticmethod
+    def restore(asked: Mapping[str, Any], used: Mapping[str, Any]) -> dict[str, Any]:
+        return {"rank": "ed"} if asked.get("rank") == "auto" else {}
 
 
 class WithSignificance(Settings):

@@ -5,11 +5,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from factorcli.analyses.lags import resolve_lags
 from factorcli.analyses.latent.fit import Latent
 from factorcli.context import Context
 from factorcli.core.arrays import Floats
 from factorcli.core.factors import FactorFit
 from factorcli.core.loadings.observed import refit_observed
+from factorcli.core.rank import apply_criteria
+from factorcli.core.strength import WEAK_BELOW
 from factorcli.errors import MethodError
 from factorcli.inputs.words import counted
 from factorcli.settings.loadings import WithLoadingInference, WithLoadingTests
@@ -18,13 +21,13 @@ from factorcli.settings.shared import WithNoiseCovariance
 PERIODS_PER_COEFFICIENT = 10
 ASSETS_PER_FACTOR = 10
 PERIODS_PER_LAG = 10
+ASSETS_FOR_LAGS = 200
 ADJUSTMENTS = {"bh": "Benjamini-Hochberg", "by": "Benjamini-Yekutieli", "holm": "Holm"}
 
 
 def record_choices(settings: WithLoadingInference, context: Context) -> None:
     if settings.inference == "published":
         return
-    context.chose("lags", settings.given_lags or 0)
     options = WithNoiseCovariance.options.items()
     if any(getattr(settings, name, option.default) != option.default for name, option in options):
         context.warn("option_ignored", "--threshold and --threshold-constant apply only to --inference published.")
@@ -34,6 +37,39 @@ def observed_fit(latent: Latent, settings: WithLoadingInference, context: Contex
     """The fit on which inference rests: no filled cell counts in it."""
     _check_sample(latent.fit, settings, context)
     return refit_observed(latent.fit, factors_too=settings.missing == "median")
+
+
+def score_lags(latent: Latent, fit: FactorFit, settings: WithLoadingInference, context: Context) -> int:
+    """The lags of the robust tests. Automatic ones follow the products of the factors and some assets' residuals."""
+    if settings.inference == "published":
+        return 0
+    assets = np.unique(np.linspace(0, fit.n_assets - 1, ASSETS_FOR_LAGS).astype(int))
+    return resolve_lags(
+        settings, latent.panel, lambda: fit.residuals(assets)[..., None] * fit.factors[:, None], context
+    )
+
+
+def warn_of_weak_factor(latent: Latent, settings: WithLoadingInference, context: Context) -> None:
+    """The published tests fail near the noise. The robust ones allow for that, unless the factor is not one at all."""
+    rank, ratio = latent.fit.rank, latent.signal_to_noise[-1]
+    if ratio >= WEAK_BELOW:
+        return
+    lead = f"Factor {rank} is close to the noise (signal-to-noise ratio {ratio:.2f}, under {WEAK_BELOW})"
+    if settings.inference == "published":
+        context.warn("weak_last_factor", f"{lead}, where the published p-values do not hold. Use --inference robust.")
+    elif rank > (found := (latent.criteria or apply_criteria(latent.fit.data)).detectable):
+        context.warn(
+            "weak_last_factor",
+            f"{lead}, and only {counted(found, 'factor')} can be detected. Loadings on noise mean nothing, and testing "
+            "them costs power. Lower --rank.",
+        )
+
+
+def tested_factors(summary: dict[str, Any]) -> str:
+    """Which factors a finding is about."""
+    rank, n_controls = summary["rank"], summary.get("control_rank", summary["rank"]) - summary["rank"]
+    held = f" (with the next {counted(n_controls, 'component').removeprefix('1 ')} held fixed)" if n_controls else ""
+    return f"the first {'factor' if rank == 1 else f'{rank} factors'}{held}"
 
 
 def _check_sample(fit: FactorFit, settings: WithLoadingInference, context: Context) -> None:

@@ -1,7 +1,7 @@
 """Tests that an asset's loadings are the same in two regimes. A split is the first period of the second regime."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -31,14 +31,18 @@ class Regimes:
 
 
 class BreakTest(ABC):
-    """`fit` spans both regimes, and its residuals are orthogonal to the factors over the observed cells."""
+    """`fit` spans both regimes, and its residuals are orthogonal to the factors over the observed cells.
+
+    The loadings on the first `rank` factors are tested. Those on the others, the controls, are the same throughout.
+    """
 
     intercepts = False
     """Whether each regime has a mean of its own."""
 
-    def __init__(self, fit: FactorFit) -> None:
-        self.fit, self.cohorts = fit, cohorts_of(fit)
-        self.least = fit.rank + SPARE_PERIODS
+    def __init__(self, fit: FactorFit, rank: int | None = None) -> None:
+        self.fit, self.cohorts, self.rank = fit, cohorts_of(fit), rank or fit.rank
+        self.factors, self.controls = np.hsplit(fit.factors, [self.rank])
+        self.least = self.rank + SPARE_PERIODS + (self.controls.shape[1] + 1) // 2
         self.variances = residual_variances(fit)
         self.noiseless = lacks_noise(fit, self.variances)
         self.residuals = np.empty((fit.n_assets, fit.n_periods))
@@ -57,25 +61,25 @@ class BreakTest(ABC):
 
     def regimes(self, splits: int | Indices) -> Regimes:
         fit = self.fit
-        loadings, counts = np.full((2, *fit.loadings.shape), np.nan), np.zeros((2, fit.n_assets), np.intp)
-        regressors = with_intercept(fit.factors, self.intercepts)
+        loadings, counts = np.full((2, fit.n_assets, self.rank), np.nan), np.zeros((2, fit.n_assets), np.intp)
         for assets, *sides in self._groups(splits):
             counts[:, assets] = np.sum(sides, axis=1, keepdims=True)
             if all(map(self._identified, sides)):
-                loadings[:, assets] = fit.loadings[assets] + self._shifts(assets, regressors, sides)[0][..., : fit.rank]
+                loadings[:, assets] = fit.loadings[assets, : self.rank] + self._shifts(assets, *sides)
         return Regimes(loadings[0], loadings[1], counts[0], counts[1])
 
     def _identified(self, regime: Mask) -> bool:
         """Whether the regime is long enough, and its factors are not collinear."""
-        regressors = with_intercept(self.fit.factors[regime], self.intercepts)
+        regressors = with_intercept(self.factors[regime], self.intercepts)
         return len(regressors) >= self.least and np.linalg.cond(regressors) < COLLINEAR
 
-    def _shifts(self, assets: Indices, regressors: Floats, sides: list[Mask]) -> tuple[Floats, Floats]:
-        """Each regime's slopes less the pooled ones, (2, n, p), and its inverse Gram matrix, (2, p, p)."""
-        masked = np.array([regressors * side[:, None] for side in sides])
-        inverses = invert_each(masked.transpose(0, 2, 1) @ masked)
-        sums = [self.residuals[assets[part]] @ masked for part in blocks(len(assets), self.fit.n_periods)]
-        return np.concatenate(sums, axis=1) @ inverses, inverses
+    def _shifts(self, assets: Indices, before: Mask, after: Mask) -> Floats:
+        """Each regime's loadings less the pooled ones, (2, n, r)."""
+        own, seen = with_intercept(self.factors, self.intercepts), before | after
+        design = np.hstack([own * before[:, None], own * after[:, None], self.controls * seen[:, None]])
+        solver = np.linalg.pinv(design).T
+        slopes = np.vstack([self.residuals[assets[part]] @ solver for part in blocks(len(assets), len(design))])
+        return np.array([slopes[:, first : first + self.rank] for first in (0, own.shape[1])])
 
     def _groups(self, splits: int | Indices) -> list[tuple[Indices, Mask, Mask]]:
         """Assets with the same observed periods before their split, and the same after it."""
@@ -109,7 +113,8 @@ class PublishedBreak(BreakTest):
         self._phi = np.where(phi > 0, phi, np.nan)
 
     def _test(self, assets: Indices, before: Mask, after: Mask) -> ChiSquareTest:
-        shifts, inverses = self._shifts(assets, self.fit.factors, [before, after])
+        shifts = self._shifts(assets, before, after)
+        inverses = invert_each(np.array([self.factors[side].T @ self.factors[side] for side in (before, after)]))
         change = shifts[1] - shifts[0]
         precision = invert_each(inverses.sum(axis=0, keepdims=True))[0]
         statistic = np.sum(change @ precision * change, axis=1) / self._phi[assets]
@@ -125,8 +130,8 @@ class RobustBreak(BreakTest):
     See docs/methods/score-tests.md.
     """
 
-    def __init__(self, fit: FactorFit, lags: int = 0) -> None:
-        super().__init__(fit)
+    def __init__(self, fit: FactorFit, lags: int = 0, rank: int | None = None) -> None:
+        super().__init__(fit, rank)
         self.intercepts, self._lags, self._error = fit.demeaned, lags, factor_error(fit)
         self._period_weights = 1 / np.sqrt(self._period_variances())
 
@@ -141,14 +146,14 @@ class RobustBreak(BreakTest):
     def _test(self, assets: Indices, before: Mask, after: Mask) -> ChiSquareTest:
         fit, period_weights = self.fit, (self._period_weights * (before | after))[:, None]
         regressors = period_weights * np.column_stack([fit.factors, *([before, after] if self.intercepts else [])])
-        early = regressors[:, : fit.rank] * before[:, None]
+        early = regressors[:, : self.rank] * before[:, None]
         shares = np.linalg.lstsq(regressors, early, rcond=None)[0]
         basis, directions = np.linalg.qr(regressors)[0], early - regressors @ shares
         weights = 1 / (1 - np.minimum(np.sum(basis**2, axis=1), FULL_LEVERAGE))
-        inflation = weights[:, None] * _null_mean(basis, directions, weights) / fit.rank
+        inflation = weights[:, None] * _null_mean(basis, directions, weights) / self.rank
         components = period_weights * self._error.components
         error, second_order = self._score_error(
-            components - basis @ (basis.T @ components), early, before, shares[: fit.rank]
+            components - basis @ (basis.T @ components), early, before, shares[: self.rank]
         )
         score_test = ScoreTest(directions, error, self._lags, inflation)
         statistic, p_value = np.empty((2, len(assets)))
@@ -167,12 +172,13 @@ class RobustBreak(BreakTest):
         The error grows with the gap between the components' and the factors' `shares` of variance in the first
         regime. The rotation turns part of that gap into their covariance in that regime: hence the second term.
         """
-        influence, first = self._error.influence, components[before]
+        influence, first = self._error.influence[..., : self.rank], components[before]
         errors = (
             np.tensordot(first.T @ first, influence, 1) - np.tensordot(components.T @ components, influence, 1) @ shares
         )
         second_order = 4 * (components.T @ early) ** 2 / self.fit.n_periods * np.sum(influence**2, axis=1)
-        return FactorError(self._error.components / self._period_weights[:, None], errors), second_order.T
+        components = self._error.components / self._period_weights[:, None]
+        return replace(self._error, components=components, influence=errors), second_order.T
 
 
 def _null_mean(basis: Floats, directions: Floats, weights: Floats) -> float:

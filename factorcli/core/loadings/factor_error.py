@@ -22,6 +22,7 @@ ROUNDING = 1e-14
 class FactorError:
     components: Floats  # V, (T, m): the leading principal components of the residuals, of unit length
     influence: Floats  # (m, T, r): period t's share in the error, V_tm F_tk l_m / (lambda_k - l_m)
+    asset_variances: Floats  # (m, r): of V_m'F_k, from the chance overlap of the loadings with the component's
 
 
 def factor_error(fit: FactorFit) -> FactorError:
@@ -29,4 +30,6 @@ def factor_error(fit: FactorFit) -> FactorError:
     real = found.eigenvalues > ROUNDING * kept[0]
     components, left_out = found.periods[:, real], found.eigenvalues[real, None]
     ratios = left_out / np.maximum(kept - left_out, LEAST_GAP * kept)
-    return FactorError(components, components.T[:, :, None] * fit.factors * ratios[:, None, :])
+    overlaps = (found.assets[:, real] ** 2).T @ fit.directions**2
+    asset_variances = fit.n_periods * ratios**2 * kept / left_out * overlaps
+    return FactorError(components, components.T[:, :, None] * fit.factors * ratios[:, None, :], asset_variances)

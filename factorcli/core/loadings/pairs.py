@@ -12,9 +12,11 @@ from factorcli.core.factors import FactorFit
 from factorcli.core.loadings.factor_error import factor_error
 from factorcli.core.loadings.observed import NO_NOISE, SPARE_PERIODS, weighted_grams, with_intercept
 from factorcli.core.loadings.scores import ChiSquareTest, ScoreTest, invert_each
-from factorcli.core.noise import NoiseCovariance
+from factorcli.core.noise import NoiseCovariance, residual_variances
 
 BATCH_CELLS = 2**18
+LEAST_REMAINDER = 1e-8
+"""The floor under one less a leverage."""
 
 
 @dataclass(frozen=True)
@@ -93,16 +95,27 @@ class RobustPairs(PairTest):
     size when the two eigenvalues are almost tied. See docs/methods/score-tests.md.
     """
 
-    def __init__(self, fit: FactorFit, scales: Floats | None = None, lags: int = 0) -> None:
+    def __init__(self, fit: FactorFit, scales: Floats | None = None, lags: int = 0, noise_bias: bool = False) -> None:
+        """`noise_bias` allows for the assets' noise in the factors, which no number of periods averages out."""
         super().__init__(fit, scales)
         error = factor_error(fit)
         self._rotation_variances = np.sum(error.influence[:1] ** 2, axis=(0, 1))[:, None] / fit.n_periods
         self._score_test = ScoreTest(fit.factors, error, lags)
         self._sums = self._score_test.sums(self._series)
+        self._correlated = noise_bias * error.asset_variances.T
+        remainders = np.maximum(1 - np.sum(fit.directions**2, axis=1), LEAST_REMAINDER)
+        self._own = noise_bias * fit.directions.T * (self.scales * residual_variances(fit) / remainders)
+        self._own /= fit.singular_values[:, None]
 
     def _test(self, differences: Floats, both: Floats | None, first: Any, second: Any) -> ChiSquareTest:
         sums = self._sums[:, first] - self._sums[:, second] if both is None else self._score_test.sums(differences)
-        return self._score_test(differences, sums, lambda scores, _: self._rotation_variances * scores**2)
+        counts = self.fit.n_periods if both is None else both.sum(axis=1)
+        own = (counts * (self._own[:, first] - self._own[:, second])) ** 2
+
+        def extra(scores: Floats, exposures: Floats) -> Floats:
+            return self._rotation_variances * scores**2 + self._correlated @ exposures**2 + own
+
+        return self._score_test(differences, sums, extra)
 
 
 def _joined(parts: list[PairResults]) -> PairResults:

@@ -30,7 +30,7 @@ def largest_statistic(test: BreakTest, splits: Indices, found: Sequence[ChiSquar
     """The sup test, from `found[j] = test.at(splits[j])`."""
     statistics, p_values = np.array([one.statistic for one in found]), np.array([one.p_value for one in found])
     best = np.argmax(np.nan_to_num(statistics, nan=-1), axis=0), np.arange(test.fit.n_assets)
-    return ChiSquareTest(statistics[best], search_p_value(p_values[best], test.fit.rank, _steps(test, splits)))
+    return ChiSquareTest(statistics[best], search_p_value(p_values[best], test.rank, _steps(test, splits)))
 
 
 def search_p_value(pointwise: Floats, rank: int, steps: Floats) -> Floats:
@@ -59,7 +59,7 @@ def _steps(test: BreakTest, splits: Indices) -> Floats:
     clock = np.zeros(splits.shape)
     for cohort in test.cohorts:
         if splits[0, cohort.assets[0]]:
-            grams = _regime_grams(test.fit.factors * cohort.seen[:, None], splits[:, cohort.assets[0]])
+            grams = _regime_grams(test.factors * cohort.seen[:, None], splits[:, cohort.assets[0]])
             before, after = np.log(np.maximum(np.linalg.eigvalsh(grams), 1e-12)).mean(axis=-1)
             clock[:, cohort.assets] = (before - after)[:, None]
     return np.maximum(np.diff(clock, axis=0), 0)
@@ -73,10 +73,10 @@ def least_squares_splits(test: BreakTest, splits: Indices) -> Indices:
         if not first:
             continue
         dates = first + np.flatnonzero(cohort.seen[first : last + 1])
-        kernels = sum(map(invert_each, _regime_grams(fit.factors * cohort.seen[:, None], dates)))
-        for part in blocks(len(cohort.assets), fit.n_periods * fit.rank, 2**19):
+        kernels = sum(map(invert_each, _regime_grams(test.factors * cohort.seen[:, None], dates)))
+        for part in blocks(len(cohort.assets), fit.n_periods * test.rank, 2**19):
             assets = cohort.assets[part]
-            sums = np.cumsum(test.residuals[assets, :last].T[:, None, :] * fit.factors[:last, :, None], axis=0)
+            sums = np.cumsum(test.residuals[assets, :last].T[:, None, :] * test.factors[:last, :, None], axis=0)
             sums = sums[dates - 1]
             reductions = np.einsum("dkn,dkn->dn", kernels @ sums, sums)
             best[assets] = dates[np.argmax(np.nan_to_num(reductions, nan=-1), axis=0)]

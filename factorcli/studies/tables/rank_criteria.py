@@ -1,13 +1,13 @@
-"""How often each of the ten criteria, and `--rank auto`, finds three factors."""
+"""How often each criterion, and the recommendation of select-rank, finds three factors."""
 
 from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
-from factorcli.commands.select_rank import CRITERIA
 from factorcli.core.arrays import Floats
-from factorcli.core.rank import apply_criteria, correlation_rank
+from factorcli.core.rank import apply_criteria
+from factorcli.settings.shared import CRITERIA
 from factorcli.studies.calibration.worlds import autoregress
 from factorcli.studies.designs.fyz import draw_fyz
 from factorcli.studies.study import Cell, Experiment, Study
@@ -58,7 +58,7 @@ def right_ranks(design: str, rng: np.random.Generator) -> dict[str, float]:
     panel = PANELS[design](rng)
     data = panel - panel.mean(axis=0)
     criteria = apply_criteria(data)
-    ranks = {**criteria.ranks, "act": correlation_rank(data, criteria.max_rank), "auto": criteria.dominant}
+    ranks = {**criteria.ranks, "act": criteria.named("act"), "cv": criteria.named("cv"), "auto": criteria.recommended}
     return {name: float(rank == RANK) for name, rank in ranks.items()}
 
 

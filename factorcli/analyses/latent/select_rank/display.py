@@ -1,5 +1,14 @@
 """The words, views and charts of select-rank."""
 
+from typing import Any
+
+import pandas as pd
+
+from factorcli.analyses.latent.scree import scree_chart
+from factorcli.commands.select_rank import SelectRank
+from factorcli.inputs.words import counted
+from factorcli.reports.outcome import Outcome, View
+
 SOURCES = {
     "er": "eigenvalue ratio (Ahn and Horenstein 2013)",
     "gr": "growth ratio (Ahn and Horenstein 2013)",
@@ -7,21 +16,32 @@ SOURCES = {
     "act": "adjusted correlation threshold (Fan, Guo and Zheng 2022)",
     **{f"icp{n}": f"information criterion {n} (Bai and Ng 2002)" for n in (1, 2, 3)},
     **{f"pcp{n}": f"panel criterion {n} (Bai and Ng 2002)" for n in (1, 2, 3)},
+    "cv": "least error on held-out cells",
 }
-WHY_ED = "it looks for the edge of the noise, so it finds weak factors and tolerates correlated noise"
+SHARES = ("variance_share", "cumulative_share", "held_out_error")
 
 
-def finding(rank: int, criterion: str, asked: str, ranks: dict[str, int | None], limit: int) -> str:
-    if criterion != asked:
-        reason = "the panel is too small for the edge distribution"
-    else:
-        reason = WHY_ED if criterion == "ed" else "you asked for it"
-    if ranks[criterion] != rank:
-        reason = "no factor stands out from the noise, and 1 is the least that can be fitted"
-    others = [found for name, found in ranks.items() if name != criterion and found is not None]
-    spread = f"give {min(others)} to {max(others)}" if min(others) < max(others) else f"all give {others[0]}"
-    at_limit = f", {others.count(limit)} of them at the limit" if limit in others else ""
-    return (
-        f"Use {rank} factor{'s' * (rank != 1)}, by the {SOURCES[criterion]}: {reason}. The other criteria "
-        f"{spread}{at_limit}."
-    )
+def outcome(summary: dict[str, Any], results: pd.DataFrame, scree: pd.DataFrame, settings: SelectRank) -> Outcome:
+    shown = scree.head(min(summary["max_rank"] + 1, max(10, summary["rank_upper"] + 2)))
+    views = [
+        View(shown, percent=[share for share in SHARES if share in scree], bars="eigenvalue", max_rows=len(shown)),
+        View(results.assign(method=results["criterion"].map(SOURCES))),
+    ]
+    charts = [scree_chart(scree["eigenvalue"].to_numpy(), summary["rank"])]
+    return Outcome(summary, results, _finding(summary, results, settings), {"scree": scree}, views, charts)
+
+
+def _finding(summary: dict[str, Any], results: pd.DataFrame, settings: SelectRank) -> str:
+    rank, dominant, upper, criterion = (summary[key] for key in ("rank", "rank_dominant", "rank_upper", "criterion"))
+    ranks, advice = results.set_index("criterion")["rank"].dropna(), f"Use {counted(rank, 'factor')}"
+    if settings.criterion in ("auto", "ed") and upper == 1 and not ranks.get("ed", ranks["er"]) and not ranks["icp2"]:
+        return f"{advice}: no factor stands out from the noise, and 1 is the least that can be fitted."
+    extent = f"{dominant} {'is' if dominant == 1 else 'are'} dominant, "
+    extent += f"and {upper} in all can be detected" if upper > dominant else "and no weaker one can be detected"
+    if criterion == "auto":
+        why = f"; in that range, {rank} best predict{'s' * (rank == 1)} held-out cells" if upper > dominant else ""
+        return f"{advice}: {extent}{why}."
+    why = "you asked for it" if criterion == settings.criterion else "the panel is too small for the edge distribution"
+    others = ranks.drop(criterion)
+    spread = f"give {others.min()} to {others.max()}" if others.nunique() > 1 else f"all give {others.min()}"
+    return f"{advice}, by the {SOURCES[criterion]}: {why}. The other criteria {spread}."

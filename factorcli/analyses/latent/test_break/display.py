@@ -4,7 +4,8 @@ from typing import Any
 
 import pandas as pd
 
-from factorcli.analyses.latent.loadings import after_adjustment, verdict_counts
+from factorcli.analyses.latent.loadings import after_adjustment, tested_factors, verdict_counts
+from factorcli.analyses.latent.plausible import by_rank_views
 from factorcli.analyses.words import at_level
 from factorcli.commands.test_break import TestBreak
 from factorcli.inputs.words import counted
@@ -15,16 +16,18 @@ SHOWN = ("asset", "break_date", "statistic", "p_value", "p_adjusted", "reject", 
 MOST_BARS = 25
 
 
-def outcome(summary: dict[str, Any], results: pd.DataFrame, loadings: pd.DataFrame, settings: TestBreak) -> Outcome:
+def outcome(
+    summary: dict[str, Any], results: pd.DataFrame, tables: dict[str, pd.DataFrame], settings: TestBreak
+) -> Outcome:
     ranked = results.sort_values(["p_value", "statistic"], ascending=[True, False], kind="stable")
     shown = ranked[[column for column in SHOWN if column in ranked]]
-    tables = {"loadings": loadings}
     views = [View(shown, "Strongest evidence of a break", percent=("change", "relative_change"), max_rows=10)]
     charts = [_changes_chart(ranked.dropna(subset="statistic").head(MOST_BARS))]
     if "group" in results:
         tables["groups"] = groups = _by_group(results, settings.significance)
         views.append(View(groups.drop(columns=["n_assets", "median_change"]), "By group", percent=("share_rejected",)))
         charts.insert(0, _groups_chart(groups.dropna().head(2 * MOST_BARS), settings))
+    views += by_rank_views(tables.get("by_rank"), settings.significance)
     return Outcome(summary, results, _finding(summary, ranked, settings), tables, views, charts)
 
 
@@ -49,7 +52,10 @@ def _finding(summary: dict[str, Any], ranked: pd.DataFrame, settings: TestBreak)
         when = f"at some date from {summary['start']} to {summary['end']}"
     tested, first = summary["n_tests"], ranked.iloc[0]
     level = at_level(settings.significance)
-    counts = f"Loadings changed {when} for {summary['n_rejected']:,} of {counted(tested, 'asset')} at {level}"
+    counts = (
+        f"Loadings on {tested_factors(summary)} changed {when} for {summary['n_rejected']:,} of "
+        f"{counted(tested, 'asset')} at {level}"
+    )
     chance = f" With no break at all, about {tested * settings.significance:,.0f} would reject by chance."
     dated = f" The clearest is {first['asset']}, from {first.get('break_date')}."
     ending = dated if "break_date" in ranked and first["p_adjusted"] < settings.significance else ""

@@ -1,22 +1,34 @@
 """`factorcli two-sample`: do two assets have the same loadings?"""
 
-import numpy as np
+import pandas as pd
 
 from factorcli.analyses.latent.fit import Latent, fit_latent
-from factorcli.analyses.latent.loadings import observed_fit, record_choices, verdict_counts, warn_of_few_periods
+from factorcli.analyses.latent.loadings import (
+    observed_fit,
+    record_choices,
+    score_lags,
+    verdict_counts,
+    warn_of_weak_factor,
+)
+from factorcli.analyses.latent.loadings import warn_of_few_periods as warn_of_few_periods
+from factorcli.analyses.latent.plausible import by_rank_table, warn_if_rank_matters
 from factorcli.analyses.latent.two_sample import display
 from factorcli.analyses.latent.two_sample.all_pairs import closest_matches, compare_all, pairs_table, require_room
+from factorcli.analyses.latent.two_sample.checks import check_pairs, warn_of_bias
 from factorcli.analyses.latent.two_sample.comparisons import Comparisons
 from factorcli.analyses.latent.two_sample.names import fitted_positions, named_pairs
 from factorcli.commands.two_sample import TwoSample
 from factorcli.context import Context
-from factorcli.core.loadings.observed import SPARE_PERIODS
+from factorcli.core.arrays import Floats as Floats
+from factorcli.core.loadings.observed import SPARE_PERIODS as SPARE_PERIODS
 from factorcli.core.loadings.pairs import PairTest, PublishedPairs, RobustPairs
+from factorcli.core.loadings.scores import ChiSquareTest
 from factorcli.core.noise import NoiseCovariance
-from factorcli.errors import MethodError
+from factorcli.core.rank import shared
+from factorcli.errors import MethodError as MethodError
 from factorcli.inputs.panels.sample import load_sample
-from factorcli.inputs.words import counted
-from factorcli.reports.outcome import Outcome
+from factorcli.inputs.words import counted as counted
+from factorcli.reports.outcome import Outcome, StreamedTable
 
 
 def run(settings: TwoSample, context: Context) -> Outcome:
@@ -25,8 +37,10 @@ def run(settings: TwoSample, context: Context) -> Outcome:
     if settings.all_pairs:
         require_room(panel.n_assets)
     record_choices(settings, context)
-    latent = fit_latent(panel, settings, context, overwrite=True)
+    latent = fit_latent(panel, settings, context, shared, overwrite=True)
+    latent = latent.with_criteria() if settings.by_rank else latent
     test = _pair_test(latent, settings, context)
+    tables: dict[str, pd.DataFrame | StreamedTable]
     if settings.all_pairs:
         compared = Comparisons(latent.panel.columns, test, compare_all(test, context), settings)
         results, tables = closest_matches(compared), {"pairs": pairs_table(compared)}
@@ -35,7 +49,10 @@ def run(settings: TwoSample, context: Context) -> Outcome:
         compared = Comparisons(latent.panel.columns, test, test.pairs(first, second), settings)
         results, tables = compared.results(first, second, slice(None)), {}
     counts = verdict_counts(compared.found.p_value, compared.p_adjusted, settings.significance)
-    _check(compared, counts["n_tests"], context)
+    check_pairs(compared, counts["n_tests"], context)
+    warn_of_weak_factor(latent, settings, context)
+    if settings.by_rank:
+        tables["by_rank"] = _by_rank(latent, results.dropna(subset="statistic"), settings, context)
     return display.outcome({**latent.summary(), **counts}, results, tables, settings)
 
 
@@ -44,14 +61,22 @@ def _pair_test(latent: Latent, settings: TwoSample, context: Context) -> PairTes
     scales = None if latent.panel.kind == "macro" else fit.scales
     if settings.inference == "published":
         return PublishedPairs(NoiseCovariance(fit, settings.threshold, settings.threshold_constant), scales)
-    return RobustPairs(fit, scales, settings.given_lags or 0)
+    noise_bias = settings.rank == "auto" if settings.noise_bias is None else settings.noise_bias
+    context.chose("noise_bias", noise_bias)
+    return RobustPairs(fit, scales, score_lags(latent, fit, settings, context), noise_bias)
 
 
-def _check(compared: Comparisons, n_tests: int, context: Context) -> None:
-    found, rank = compared.found, compared.test.fit.rank
-    needs = f"a pair needs {rank + SPARE_PERIODS} periods in common, and noise that differs between its assets"
-    if not n_tests:
-        raise MethodError(f"No pair can be tested: at rank {rank}, {needs}. Choose other assets, or lower --rank.")
-    if untested := len(found.p_value) - n_tests:
-        context.warn("pairs_untested", f"No test for {counted(untested, 'pair')}: {needs}.")
-    warn_of_few_periods(found.n_periods[~np.isnan(found.p_value)], rank, "pair", context)
+def _by_rank(latent: Latent, results: pd.DataFrame, settings: TwoSample, context: Context) -> pd.DataFrame:
+    """For the pairs in `results`. The closest matches of --all-pairs were picked for not rejecting, so never warn."""
+    keys = {side: results[side].tolist() for side in ("asset_a", "asset_b")}
+    first, second = (pd.Index(latent.panel.columns).get_indexer(names) for names in keys.values())
+    own = ChiSquareTest(results["statistic"].to_numpy(float), results["p_value"].to_numpy(float))
+    table = by_rank_table(
+        latent, keys, own, lambda other: _pair_test(other, settings, Context()).pairs(first, second), settings
+    )
+    if not settings.all_pairs:
+        warn_if_rank_matters(table, latent.fit.rank, "pair", settings.significance, context)
+    if settings.inference == "robust" and settings.noise_bias is None and settings.rank != "auto":
+        allowing = _pair_test(latent, settings.replace(noise_bias=True), Context()).pairs(first, second)
+        warn_of_bias(own.p_value, allowing.p_value, settings.significance, context)
+    return table

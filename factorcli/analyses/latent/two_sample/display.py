@@ -5,35 +5,36 @@ from typing import Any
 
 import pandas as pd
 
-from factorcli.analyses.latent.loadings import after_adjustment
+from factorcli.analyses.latent.loadings import after_adjustment, tested_factors
+from factorcli.analyses.latent.plausible import by_rank_views
 from factorcli.analyses.words import at_level
 from factorcli.commands.two_sample import TwoSample
 from factorcli.inputs.words import counted
 from factorcli.reports.charts import Bars, Chart
-from factorcli.reports.outcome import Outcome, StreamedTable, View
+from factorcli.reports.outcome import Outcome, View
 
 SHOWN = ["asset_a", "asset_b", "statistic", "p_value", "p_adjusted", "reject", "distance"]
 MOST_BARS = 25
 
 
-def outcome(
-    summary: dict[str, Any], results: pd.DataFrame, tables: Mapping[str, StreamedTable], settings: TwoSample
-) -> Outcome:
+def outcome(summary: dict[str, Any], results: pd.DataFrame, tables: Mapping[str, Any], settings: TwoSample) -> Outcome:
     shown = results if settings.pair else results.sort_values("statistic", kind="stable")
     if settings.all_pairs:
         shown = shown[~shown[["asset_a", "asset_b"]].apply(frozenset, axis=1).duplicated()]
     view = View(shown[SHOWN], "" if settings.pair else "Closest first", percent=("distance",), max_rows=15)
     tested = shown.dropna(subset="statistic")
-    return Outcome(summary, results, _finding(summary, tested.iloc[0], settings), tables, [view], [_chart(tested)])
+    views = [view, *by_rank_views(tables.get("by_rank"), settings.significance)]
+    return Outcome(summary, results, _finding(summary, tested.iloc[0], settings), tables, views, [_chart(tested)])
 
 
 def _finding(summary: dict[str, Any], first: pd.Series, settings: TwoSample) -> str:
     names = f"{first['asset_a']} and {first['asset_b']}"
+    factors, level = tested_factors(summary), at_level(settings.significance)
     if summary["n_tests"] == 1:
         verdict = "differ" if first["reject"] else "cannot be told apart"
-        return f"The loadings of {names} {verdict} at {at_level(settings.significance)} (p = {first['p_value']:.2g})."
-    level = at_level(settings.significance)
-    counts = f"Loadings differ in {summary['n_rejected']:,} of {counted(summary['n_tests'], 'pair')} at {level}"
+        return f"The loadings of {names} on {factors} {verdict} at {level} (p = {first['p_value']:.2g})."
+    pairs = counted(summary["n_tests"], "pair")
+    counts = f"Loadings on {factors} differ in {summary['n_rejected']:,} of {pairs} at {level}"
     where = "; --out DIR writes every pair" if settings.all_pairs and settings.out is None else ""
     closest = "" if settings.pair else f" The hardest to tell apart are {names}{where}."
     return counts + after_adjustment(summary, settings) + closest

@@ -1,0 +1,65 @@
+"""The test of breaks at one rank, with its controls and its lags."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from factorcli.analyses.latent.fit import Latent
+from factorcli.analyses.latent.loadings import observed_fit, score_lags
+from factorcli.commands.test_break import TestBreak
+from factorcli.context import Context
+from factorcli.core.arrays import Indices
+from factorcli.core.factors import FactorFit
+from factorcli.core.loadings.breaks import BreakTest, PublishedBreak, RobustBreak
+from factorcli.core.loadings.controls import default_control_rank, with_controls
+from factorcli.core.loadings.scores import ChiSquareTest
+from factorcli.core.loadings.search import candidate_splits, largest_statistic, least_squares_splits
+from factorcli.core.noise import NoiseCovariance
+from factorcli.errors import MethodError
+
+SEARCH_REGIMES = 4
+"""Without a date, breaks are kept out of the controls by giving this many stretches their own loadings."""
+
+
+@dataclass(frozen=True)
+class Breaks:
+    test: BreakTest
+    found: ChiSquareTest
+
+    def searched_splits(self) -> Indices:
+        return least_squares_splits(self.test, candidate_splits(self.test))
+
+
+def find_breaks(latent: Latent, split: int | None, settings: TestBreak, context: Context) -> Breaks:
+    """At `split`, or else at the date that is searched for."""
+    fit = observed_fit(latent, settings, context)
+    test: BreakTest
+    if settings.inference == "published":
+        test = PublishedBreak(NoiseCovariance(fit, settings.threshold, settings.threshold_constant))
+    else:
+        controlled = _controlled(latent, fit, split, settings, context)
+        test = RobustBreak(controlled, score_lags(latent, fit, settings, context), fit.rank)
+    if split is not None:
+        return Breaks(test, test.at(split))
+    grid = candidate_splits(test)
+    return Breaks(test, largest_statistic(test, grid, context.runner.map(BreakTest.at, test, grid, "Dates")))
+
+
+def _controlled(latent: Latent, fit: FactorFit, split: int | None, settings: TestBreak, context: Context) -> FactorFit:
+    asked = settings.control_rank or ("auto" if settings.rank == "auto" else None)
+    if asked is None:
+        return fit
+    periods = np.arange(fit.n_periods)
+    regimes = periods * SEARCH_REGIMES // fit.n_periods if split is None else (periods >= split).astype(np.intp)
+    if asked == "auto":
+        rank = default_control_rank(fit.rank, latent.plausible_ranks()[-1], (fit.n_periods, fit.n_assets))
+    else:
+        rank = max(asked, fit.rank)
+    most = min(fit.n_assets, fit.n_periods - regimes[-1] * fit.rank - 2) - 1
+    if rank > max(most, fit.rank):
+        raise MethodError(
+            f"--control-rank {rank} is too large for {fit.n_assets} assets and {fit.n_periods} periods. Use at most "
+            f"{max(most, fit.rank)}."
+        )
+    context.chose("control_rank", rank)
+    return with_controls(fit, rank, regimes)

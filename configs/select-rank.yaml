@@ -7,5 +7,5 @@ panel: ../data/sample/returns.csv
 # The criteria compare ranks from 0 to this.
 max_rank: 8
 
-# Whose choice is recommended: er, gr, ed, act, icp1, icp2, icp3, pcp1, pcp2 or pcp3.
-criterion: ed
+# auto recommends the plausible rank that best predicts held-out cells. Or name a criterion, such as ed, icp2 or cv.
+criterion: auto

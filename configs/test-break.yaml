@@ -5,6 +5,6 @@ panel: ../data/sample/returns.csv
 groups: ../data/sample/sectors.csv
 
 at: 2014-01        # the first period after the break
-rank: 3            # or auto
+rank: auto         # the factors whose loadings are tested; later components are held fixed
 adjust: bh         # how p_adjusted allows for testing every asset: bh, by, holm or none
 inference: robust  # published: Theorem 3 of Fan, Yan and Zheng (2024) to the letter

@@ -6,5 +6,5 @@ panel: ../data/sample/returns.csv
 pair:
   - XFYC,XOKZ      # the sample's twins
   - XFYC,XAIZ
-rank: 3            # or auto; the factors are fitted to the whole panel
+rank: auto         # or a number; the factors are fitted to the whole panel
 inference: robust  # published: Theorem 4 of Fan, Yan and Zheng (2024) to the letter

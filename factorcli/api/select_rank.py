@@ -12,7 +12,8 @@ from factorcli.api._types import DateLike, Input, Many, PathLike, Report
 def select_rank(
     panel: Input,
     *,
-    criterion: Literal["er", "gr", "ed", "act", "icp1", "icp2", "icp3", "pcp1", "pcp2", "pcp3"] = "ed",
+    criterion: Literal["auto", "er", "gr", "ed", "act", "icp1", "icp2", "icp3", "pcp1", "pcp2", "pcp3", "cv"] = "auto",
+    cross_validate: bool = True,
     out: PathLike | None = None,
     format: Many[Literal["csv", "parquet", "latex"]] = (),
     html: bool = False,
@@ -44,4 +45,4 @@ def select_rank(
     standardize: bool | None = None,
     max_rank: int | None = None,
 ) -> Report:
-    """Count the latent factors by ten criteria, and recommend one rank."""
+    """Count the latent factors by eleven criteria, and recommend one rank."""

@@ -21,7 +21,7 @@ def test_factor(
     format: Many[Literal["csv", "parquet", "latex"]] = (),
     html: bool = False,
     threads: int | None = None,
-    rank: int | Literal["auto"] = "auto",
+    rank: int | Literal["auto", "er", "gr", "ed", "act", "icp1", "icp2", "icp3", "pcp1", "pcp2", "pcp3", "cv"] = "auto",
     layout: Literal["auto", "wide", "long"] = "auto",
     date_column: str | int | None = None,
     asset_column: str | int | None = None,

@@ -1,4 +1,4 @@
-"""The ten criteria, one formula at a time, with eigenvalues numbered from 1."""
+"""The criteria, one formula at a time, with eigenvalues numbered from 1."""
 
 from math import log, sqrt
 
@@ -47,3 +47,16 @@ def literal_act(data, most):
         if -1 / (rho * m - (1 - rho) / lam[j]) > 1 + sqrt(n / (n_periods - 1)):
             above.append(j)
     return max(above, default=0)
+
+
+def literal_held_out_errors(x, max_rank):
+    """Each held-out cell is predicted by a regression of its period's other cells on the loadings."""
+    x, errors = x / x.std(axis=0), np.zeros(max_rank + 1)
+    folds = np.arange(len(x)) * 5 // len(x)
+    for fold in range(5):
+        loadings, held_out = np.linalg.svd(x[folds != fold])[2].T, x[folds == fold]
+        for rank, i in np.ndindex(max_rank + 1, x.shape[1]):
+            others = np.arange(x.shape[1]) != i
+            factors = np.linalg.lstsq(loadings[others, :rank], held_out[:, others].T)[0]
+            errors[rank] += np.sum((held_out[:, i] - loadings[i, :rank] @ factors) ** 2)
+    return errors / errors[0]

@@ -15,6 +15,8 @@ from factorcli.core.loadings.scores import ChiSquareTest, ScoreTest, invert_each
 from factorcli.core.noise import NoiseCovariance, residual_variances
 
 BATCH_CELLS = 2**18
+CORRELATED_WEIGHT = 1.25
+"""The leading components stand in for all, and their part in the bias is raised by this."""
 LEAST_REMAINDER = 1e-8
 """The floor under one less a leverage."""
 
@@ -102,7 +104,7 @@ class RobustPairs(PairTest):
         self._rotation_variances = np.sum(error.influence[:1] ** 2, axis=(0, 1))[:, None] / fit.n_periods
         self._score_test = ScoreTest(fit.factors, error, lags)
         self._sums = self._score_test.sums(self._series)
-        self._correlated = noise_bias * error.asset_variances.T
+        self._correlated = noise_bias * CORRELATED_WEIGHT * error.asset_variances.T
         remainders = np.maximum(1 - np.sum(fit.directions**2, axis=1), LEAST_REMAINDER)
         self._own = noise_bias * fit.directions.T * (self.scales * residual_variances(fit) / remainders)
         self._own /= fit.singular_values[:, None]

@@ -5,7 +5,8 @@ from hypothesis import strategies as st
 from statsmodels.multivariate.pca import PCA
 
 import factorcli
-from tests.core.rank_twins import literal_ranks
+from factorcli.settings.shared import CRITERIA
+from tests.core.rank_twins import literal_held_out_errors, literal_ranks
 from tests.support import SAMPLE, codes, factor_panel, monthly
 
 
@@ -16,7 +17,42 @@ def ranks_of(report):
 @given(seed=st.integers(0, 10_000), shape=st.sampled_from([(60, 35), (35, 60)]), noise=st.floats(0.02, 0.15))
 def test_each_criterion_matches_its_formula(seed, shape, noise):
     panel = factor_panel(np.random.default_rng(seed), *shape, 4, noise)[0]
-    assert ranks_of(factorcli.select_rank(monthly(panel), max_rank=8)) == literal_ranks(panel - panel.mean(axis=0), 8)
+    found = factorcli.select_rank(monthly(panel), max_rank=8, criterion="ed", cross_validate=False)
+    assert ranks_of(found) == literal_ranks(panel - panel.mean(axis=0), 8)
+
+
+@pytest.mark.parametrize("shape", [(41, 15), (22, 30)])
+def test_the_held_out_error_is_that_of_predicting_each_cell_from_the_others(shape):
+    panel = factor_panel(np.random.default_rng(0), *shape, 2)[0]
+    report, expected = (
+        factorcli.select_rank(monthly(panel), max_rank=4),
+        literal_held_out_errors(panel - panel.mean(axis=0), 4),
+    )
+    np.testing.assert_allclose(report.tables["scree"]["held_out_error"][:4], expected[1:], rtol=1e-9)
+    assert ranks_of(report)["cv"] == np.argmin(expected)
+
+
+def test_one_volatile_asset_is_detected_but_not_recommended_as_a_factor():
+    rng = np.random.default_rng(0)
+    panel = factor_panel(rng, 600, 24, 1)[0] + 0.1
+    panel += rng.standard_normal(panel.shape) * 0.06 * 0.85 ** np.arange(24)
+    summary = factorcli.select_rank(monthly(panel)).summary
+    assert summary["rank"] == summary["rank_dominant"] < summary["rank_upper"]
+
+
+@pytest.mark.parametrize("name", CRITERIA)
+def test_a_criterion_names_a_rank(name):
+    panel = monthly(factor_panel(np.random.default_rng(6), 80, 40, 5, 0.06)[0])
+    report = factorcli.estimate(panel, rank=name, intervals=False).to_dict()
+    assert report["summary"]["rank"] == max(1, ranks_of(factorcli.select_rank(panel))[name])
+    assert report["requested"]["rank"] == name
+
+
+def test_fred_md_has_the_seven_or_eight_factors_of_the_literature(real_data):
+    """McCracken and Ng (2016)."""
+    summary = factorcli.select_rank(real_data / "macro" / "fredmd_current_2019.csv").summary
+    assert summary["rank"] in (7, 8)
+    assert summary["rank_dominant"] < summary["rank"] <= summary["rank_upper"]
 
 
 def test_information_criteria_match_statsmodels():
@@ -25,7 +61,7 @@ def test_information_criteria_match_statsmodels():
     assert [found[f"icp{n}"] for n in (1, 2, 3)] == list(PCA(panel, ncomp=10, standardize=False).ic.argmin(axis=0))
 
 
-def test_all_ten_find_strong_factors():
+def test_all_criteria_find_strong_factors():
     report = factorcli.select_rank(monthly(factor_panel(np.random.default_rng(1), 300, 200, 3)[0]), max_rank=8)
     assert set(ranks_of(report).values()) == {3}
     assert report.summary["rank"] == 3
@@ -46,7 +82,7 @@ def test_a_choice_at_the_limit_is_flagged():
 
 
 def test_a_small_panel_explains_why_ed_is_absent():
-    report = factorcli.select_rank(monthly(factor_panel(np.random.default_rng(4), 100, 5, 1, 0.005)[0]))
+    report = factorcli.select_rank(monthly(factor_panel(np.random.default_rng(4), 100, 5, 1, 0.005)[0]), criterion="ed")
     row = next(row for row in report.to_dict()["results"] if row["criterion"] == "ed")
     assert row["rank"] is None
     assert "eigenvalues beyond" in row["reason"]

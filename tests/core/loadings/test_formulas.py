@@ -60,6 +60,14 @@ def test_robust_tests_match_their_twins(panel, lags):
         assert_allclose([(test.statistic[k], test.p_value[k]) for test in (breaks, pairs)], expected, rtol=1e-8)
 
 
+def test_controls_and_the_allowance_for_noise_match_their_twins(panel):
+    breaks = RobustBreak(fit_factors(panel, RANK + 1), rank=2).at(20)
+    pairs = RobustPairs(fit_factors(panel, RANK), noise_bias=True).with_later(2)
+    for k in range(10):
+        expected = twins.robust_break(panel, 2, 20, k, 0, RANK - 1), twins.robust_pair(panel, RANK, 2, 3 + k, 0, True)
+        assert_allclose([(test.statistic[k], test.p_value[k]) for test in (breaks, pairs)], expected, rtol=1e-8)
+
+
 @pytest.mark.parametrize("lags", [0, 2])
 def test_robust_intervals_match_their_twin(panel, lags):
     fit = fit_factors(panel, RANK)

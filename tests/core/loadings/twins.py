@@ -65,21 +65,35 @@ def score_test(score, plain, error, extra, lags):
     return q, max(hotelling, stats.chi2.sf(q / scale, r / scale) / 4)
 
 
-def robust_pair(panel, rank, i, j, lags):
+def noise_bias_variances(x, f, w, i, j):
+    (t, n), rank = x.shape, f.shape[1]
+    b = x.T @ f / t
+    e, kept = x - f @ b.T, np.sum(b**2, axis=0)
+    u, own = b / np.sqrt(kept), np.mean(e**2, axis=0) / np.diag(np.eye(n) - b @ np.linalg.pinv(b))
+    total = t**2 * (u[i] * own[i] - u[j] * own[j]) ** 2 / kept
+    for c, v in zip(exposures(w, x[:, i] - x[:, j]), w.T, strict=True):
+        covariances, level = c * (e.T @ v) / t, np.sum((e.T @ v) ** 2) / t
+        total += [1.25 * t**2 * covariances**2 @ u[:, k] ** 2 * kept[k] / (kept[k] - level) ** 2 for k in range(rank)]
+    return total
+
+
+def robust_pair(panel, rank, i, j, lags, noise_bias=False):
     x, f, w, influence = components(panel, rank)
     d = x[:, i] - x[:, j]
     error = sum(c * terms for c, terms in zip(exposures(w, d), influence, strict=True))
-    return score_test(f.T @ d, f * d[:, None], error, (f.T @ d) ** 2 * np.mean(influence[0] ** 2, axis=0), lags)
+    extra = (f.T @ d) ** 2 * np.mean(influence[0] ** 2, axis=0) + noise_bias * noise_bias_variances(x, f, w, i, j)
+    return score_test(f.T @ d, f * d[:, None], error, extra, lags)
 
 
-def robust_break(panel, rank, split, i, lags):
-    x, f, w, influence = components(panel, rank)
+def robust_break(panel, rank, split, i, lags, n_controls=0):
+    x, f, w, influence = components(panel, rank + n_controls)
+    influence = [terms[:, :rank] for terms in influence]
     t, first = len(x), np.diag(np.arange(len(x)) < split).astype(float)
     squares = (x - f @ f.T @ x / t) ** 2
     relative = np.mean(squares / squares.mean(axis=0), axis=1) / (1 - (1 + np.sum(f**2, axis=1)) / t)
     period_weights = np.diag((0.25 + 0.75 * relative) ** -0.5)
     null = period_weights @ np.column_stack([f, np.diag(first), 1 - np.diag(first)])
-    rest, early = np.eye(t) - null @ np.linalg.pinv(null), first @ period_weights @ f
+    rest, early = np.eye(t) - null @ np.linalg.pinv(null), first @ period_weights @ f[:, :rank]
     z, e, v, shares = (
         rest @ early,
         rest @ period_weights @ x[:, i],

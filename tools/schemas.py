@@ -51,6 +51,7 @@ def config_schema() -> Schema:
     top = {**anywhere, **common, **of_batch, "schema_version": {"const": CONFIG_SCHEMA_VERSION}, "analyses": jobs}
     structure = dict.fromkeys([*common, *of_batch, "schema_version", "name"], True)
     reading = _closed({"path": {"type": "string"}, **_properties(Reading)}, required=["path"])
+    of_job = _closed({"job": {"type": ["string", "number"]}, **_properties(Reading)}, required=["job", "table"])
     return {
         "$schema": DIALECT,
         "title": "A factorcli config: one analysis, or a list of them under `analyses`",
@@ -58,7 +59,7 @@ def config_schema() -> Schema:
         "if": {"not": {"required": ["analyses"]}},
         "then": {"$ref": "#/$defs/analysis"},
         "$defs": {
-            "input": {"anyOf": [{"type": "string"}, reading]},
+            "input": {"anyOf": [{"type": "string"}, reading, of_job]},
             "job": {
                 **_closed({**anywhere, **common, "name": {"type": ["string", "number"]}}),
                 "$ref": "#/$defs/analysis",
@@ -102,6 +103,7 @@ def report_schema() -> Schema:
         "files": _of_text(pattern="^[0-9a-f]{64}$"),
         "warnings": {"type": "array", "items": _having("code:s message:s")},
     }
+    output = {"type": "object", "properties": {"format": {"type": "array"}, "html": {"type": "boolean"}}}
     commands = {name: find_command(name) for name in command_names()} | {"run": Run}
     by_command = [
         _when(name, _promised(command.summary_keys, command.result_keys))
@@ -113,7 +115,7 @@ def report_schema() -> Schema:
         "$schema": DIALECT,
         "title": title,
         "type": "object",
-        "properties": properties,
+        "properties": {**properties, "output": output},
         "required": list(properties),
         "allOf": by_command,
     }

@@ -6,6 +6,7 @@ from functools import wraps
 from typing import Any, ParamSpec
 
 from factorcli.commands import Command, find_command
+from factorcli.machine.memory import spare_address_space
 from factorcli.reports.report import Report
 from factorcli.running.execute import execute
 from factorcli.settings.declare import Option
@@ -26,6 +27,7 @@ def runs_command(declared: Callable[P, Report]) -> Callable[P, Report]:
     def analysis(*arguments: Any, **settings: Any) -> Report:
         if len(arguments) > (command.argument not in settings):
             raise TypeError(f"{name}() takes only {command.argument} by position; name the other settings")
+        spare_address_space()
         return execute(command(**dict(zip([command.argument], arguments, strict=False)), **settings))
 
     analysis.__module__ = "factorcli"

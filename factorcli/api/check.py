@@ -23,5 +23,5 @@ def check(
 ) -> Report:
     """Run a stored report again from its settings, and list whatever differs.
 
-    Exits with status 5 if an input or a number has changed.
+    Exits with status 5 if an input, a number, the finding or a stored file has changed.
     """

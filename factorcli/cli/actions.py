@@ -17,9 +17,12 @@ def analyse(command: type[Command], parsed: dict[str, Any]) -> int:
         settings = command(**flags)
     else:
         from factorcli.inputs.config.values import combine, values_for
+        from factorcli.running.sources import sources_of
 
         configured = values_for(command, command.name, Path(configs[0])) if configs else {}
         settings = combine(command, configured, assignments, flags)
+        if any(source.path is None for source in sources_of(settings)):
+            raise UsageError("An input names another job's table, which only a batch has. Give the table's path.")
 
     from factorcli.cli.console import progress_bars, show, tell_failure
     from factorcli.running.execute import execute, exit_status

@@ -12,8 +12,8 @@ from factorcli.errors import CHECK_FAILED_STATUS
 from factorcli.reports.outcome import Outcome, View
 from factorcli.reports.report import Report, as_json
 from factorcli.reports.text import printable
-from factorcli.running.batch import Finished
 from factorcli.running.execute import recorded_settings, versions
+from factorcli.running.job import Finished
 from factorcli.running.plan import Plan
 
 MESSAGE_WIDTH = 70
@@ -21,7 +21,7 @@ MESSAGE_WIDTH = 70
 
 def follow(plan: Plan, jobs: Iterable[Finished]) -> int:
     """Returns the lowest status above 0 among the jobs, so that an error outranks a failed check."""
-    rows = []
+    by_name = {}
     for finished in jobs:
         prefix = f"{finished.job.name}: " * plan.is_batch
         if finished.status == "failed":
@@ -32,7 +32,8 @@ def follow(plan: Plan, jobs: Iterable[Finished]) -> int:
             warn(finished.report.warnings, prefix)
         if finished.exit_status == CHECK_FAILED_STATUS and plan.settings.quiet:
             tell_failure(finished.message, prefix)
-        rows.append(_row(finished))
+        by_name[finished.job.name] = _row(finished)
+    rows = [by_name[job.name] for job in plan.jobs]
     if plan.is_batch:
         show(_overview(plan, pd.DataFrame(rows)), plan.settings)
     return min((row["exit_status"] for row in rows if row["exit_status"]), default=0)

@@ -11,6 +11,7 @@ from contextlib import suppress
 from types import FrameType
 
 from factorcli.errors import BUG_STATUS, OUT_OF_MEMORY, FactorcliError, MethodError, UsageError
+from factorcli.machine.memory import spare_address_space
 from factorcli.reports.text import printable
 
 OBJECTS_BETWEEN_COLLECTIONS = 100_000
@@ -78,6 +79,7 @@ class _Interruption:
 
 def main() -> None:
     gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+    spare_address_space()
     interruption = _Interruption()
     for number in (signal.SIGINT, signal.SIGTERM):
         if signal.getsignal(number) != signal.SIG_IGN:

@@ -10,7 +10,7 @@ from factorcli.settings.shared import WithWorkers
 class Check(Command, WithWorkers):
     """Run a stored report again from its settings, and list whatever differs.
 
-    Exits with status 5 if an input or a number has changed.
+    Exits with status 5 if an input, a number, the finding or a stored file has changed.
     """
 
     name = "check"
@@ -21,7 +21,7 @@ class Check(Command, WithWorkers):
     summary_keys = "passed:b n_differences:i"
     result_keys = "where:s stored:s rerun:s n_differing:i"
 
-    report: Path = option(Folder(), None, "A report.json, or a folder with one or, from a batch, several.")
+    report: Path = option(Folder(), None, "A report.json, or a folder: every report in it and below it.")
     tolerance: float = option(Number(0), 1e-7, "The relative difference that a number may show.")
     inputs: Path | None = option(Folder(), None, "Look for the inputs in this folder, by their file names.")
 

@@ -1,22 +1,21 @@
 """Run chunks of tasks on an existing Dask cluster."""
 
 import hashlib
-import importlib.metadata
+import logging
 import pickle
-import threading
+import pkgutil
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager
-from functools import partial
 from typing import Any
 
 from factorcli.errors import UsageError
-from factorcli.machine.threads import limit_threads
 from factorcli.version import __version__
 
 CONNECT_SECONDS = 3
 WORKER_SECONDS = 60
 POLL_SECONDS = 2
+LOGGERS = ("distributed.client", "distributed.batched", "distributed.core", "distributed.comm")
 SETTINGS = {
     "distributed.admin.large-graph-warning-threshold": "1 PB",
     "distributed.comm.timeouts.connect": f"{CONNECT_SECONDS}s",
@@ -33,6 +32,7 @@ class Cluster:
         except ImportError:
             raise UsageError("--scheduler needs Dask. Install factorcli's 'cluster' extra, or use --jobs.") from None
         closing.enter_context(dask.config.set(SETTINGS))
+        closing.enter_context(_unlogged())
         try:
             self.client = closing.enter_context(Client(address, timeout=CONNECT_SECONDS, set_as_default=False))
         except (OSError, ValueError, RuntimeError, TypeError, AssertionError):
@@ -45,8 +45,8 @@ class Cluster:
         with self._failures():
             self._require_workers()
 
-    def run(self, chunks: Sequence[Callable[[Any], list[Any]]], shared: Any) -> Iterator[list[Any]]:
-        """Yield `chunk(shared)` for each chunk, in order."""
+    def run(self, chunks: Sequence[Callable[[Any], list[Any]]], shared: Any, *, outlive: bool) -> Iterator[Any]:
+        """Yield `chunk(shared)` for each chunk, in order. With `outlive`, one that keeps killing workers gives None."""
         import cloudpickle
 
         payload = cloudpickle.dumps(shared)
@@ -54,18 +54,22 @@ class Cluster:
         with self._failures():
             if digest not in self.sent:
                 self.sent = {digest: self.client.submit(pickle.loads, payload, key=f"factorcli-shared-{digest}")}
-            futures = [
-                self.client.submit(partial(_on_worker, chunk), self.sent[digest], pure=False) for chunk in chunks
-            ]
+            futures = [self.client.submit(chunk, self.sent[digest], pure=False) for chunk in chunks]
             for future in futures:
-                yield self._result(future)
+                yield self._result(future, outlive)
 
-    def _result(self, future: Any) -> list[Any]:
+    def _result(self, future: Any, outlive: bool) -> list[Any] | None:
+        from distributed import KilledWorker
+
         while True:
             try:
                 return future.result(timeout=POLL_SECONDS)
             except TimeoutError:
                 self._wait_for_a_worker()
+            except KilledWorker:
+                if outlive:
+                    return None
+                raise UsageError(f"Workers at {self.address} keep dying on one task. Give them more memory.") from None
 
     def _wait_for_a_worker(self) -> None:
         try:
@@ -77,7 +81,9 @@ class Cluster:
 
     def _require_workers(self) -> None:
         self._wait_for_a_worker()
-        for worker, found in self.client.run(importlib.metadata.version, "factorcli", on_error="return").items():
+        # The code's own version, since an editable install keeps the metadata of the day that it was made.
+        answers = self.client.run(pkgutil.resolve_name, "factorcli.version:__version__", on_error="return")
+        for worker, found in answers.items():
             if found != __version__ and not isinstance(found, OSError):  # a worker may be on its way out
                 has = f"factorcli {found}" if isinstance(found, str) else "no factorcli"
                 raise UsageError(
@@ -86,40 +92,23 @@ class Cluster:
 
     @contextmanager
     def _failures(self) -> Iterator[None]:
-        from distributed import KilledWorker
-
         try:
             yield
-        except KilledWorker:
-            raise UsageError(f"Workers at {self.address} keep dying on one task. Give them more memory.") from None
         except (CancelledError, OSError) as error:
             raise UsageError(
                 f"The scheduler at {self.address} was lost ({error}). Restart it, and run again."
             ) from None
 
 
-class _SingleThreaded:
-    """Holds BLAS at one thread while any task runs. A worker's threads share the limit, so only the last resets it."""
-
-    def __init__(self) -> None:
-        self.lock, self.running, self.limit = threading.Lock(), 0, ExitStack()
-
-    def __enter__(self) -> None:
-        with self.lock:
-            if not self.running:
-                self.limit.enter_context(limit_threads(1))
-            self.running += 1
-
-    def __exit__(self, *failure: object) -> None:
-        with self.lock:
-            self.running -= 1
-            if not self.running:
-                self.limit.close()
-
-
-_SINGLE_THREADED = _SingleThreaded()
-
-
-def _on_worker(chunk: Callable[[Any], list[Any]], shared: Any) -> list[Any]:
-    with _SINGLE_THREADED:
-        return chunk(shared)
+@contextmanager
+def _unlogged() -> Iterator[None]:
+    """Dask logs a traceback for a lost connection, which reaches us as an error too."""
+    loggers = [logging.getLogger(name) for name in LOGGERS]
+    levels = [logger.level for logger in loggers]
+    for logger in loggers:
+        logger.setLevel(logging.CRITICAL + 1)
+    try:
+        yield
+    finally:
+        for logger, level in zip(loggers, levels, strict=True):
+            logger.setLevel(level)

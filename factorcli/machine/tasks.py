@@ -60,17 +60,27 @@ class Runner:
         size = max(1, -(-len(tasks) // most_chunks)) if most_chunks else 1
         chunks = [partial(run_chunk, function, tasks[first : first + size]) for first in range(0, len(tasks), size)]
         with self.progress(label, len(tasks)) as advance:
-            for done in self._run(chunks, shared):
+            for done in self._run(chunks, shared, outlive=False):
                 advance(len(done))
                 yield from done
 
-    def _run(self, chunks: Sequence[Callable[[Any], list[Any]]], shared: Any) -> Iterator[list[Any]]:
-        if self.cluster is not None:
-            return self.cluster.run(chunks, shared)
-        if self.jobs > 1 and len(chunks) > 1:
-            from factorcli.machine.workers import run_on_workers
+    def each_surviving(
+        self, function: Callable[[Shared, Item], Result], shared: Shared, items: Sequence[Item], label: str
+    ) -> Iterator[Result | None]:
+        """As `each`, but a task that keeps killing its worker gives None, and the others go on."""
+        chunks = [partial(run_chunk, function, [item]) for item in items]
+        with self.progress(label, len(items)) as advance:
+            for done in self._run(chunks, shared, outlive=True):
+                advance(1)
+                yield None if done is None else done[0]
 
-            return run_on_workers(chunks, shared, self.jobs)
+    def _run(self, chunks: Sequence[Callable[[Any], list[Any]]], shared: Any, *, outlive: bool) -> Iterator[Any]:
+        if self.cluster is not None:
+            return self.cluster.run(chunks, shared, outlive=outlive)
+        if self.jobs > 1 and len(chunks) > 1:
+            from factorcli.machine.workers import outlive_workers, run_on_workers
+
+            return (outlive_workers if outlive else run_on_workers)(chunks, shared, self.jobs)
         return (chunk(shared) for chunk in chunks)
 
 

@@ -16,17 +16,44 @@ from factorcli.errors import MethodError
 
 WATCH_SECONDS = 0.5
 
+Chunk = Callable[[Any], list[Any]]
 
-def run_on_workers(chunks: Sequence[Callable[[Any], list[Any]]], shared: Any, jobs: int) -> Iterator[list[Any]]:
+
+def run_on_workers(chunks: Sequence[Chunk], shared: Any, jobs: int) -> Iterator[list[Any]]:
     """Yield `chunk(shared)` for each chunk, in order."""
-    options = {"batch_size": 1, "mmap_mode": "c", "initializer": _end_with, "initargs": (os.getpid(),)}
-    workers = Parallel(n_jobs=min(jobs, len(chunks)), return_as="generator", **options)
     try:
-        with _interrupts_ignored():
-            results = workers(delayed(_in_folder)(Path.cwd(), chunk, shared) for chunk in chunks)
-        yield from results
+        yield from _on_pool(chunks, shared, jobs)
     except BrokenProcessPool:
         raise MethodError("A worker process was killed, most likely for want of memory. Lower --jobs.") from None
+
+
+def outlive_workers(chunks: Sequence[Chunk], shared: Any, jobs: int) -> Iterator[list[Any] | None]:
+    """As `run_on_workers`, but go on when a worker dies, and yield None for a chunk that kills its worker.
+
+    A death stops the whole pool and does not say whose it was. So the first unfinished chunk is then run alone.
+    """
+    n_done, alone = 0, False
+    while n_done < len(chunks):
+        try:
+            for result in _on_pool(chunks[n_done : n_done + 1 if alone else None], shared, jobs):
+                n_done += 1
+                yield result
+        except BrokenProcessPool:
+            if not alone:
+                alone = True
+                continue
+            n_done += 1
+            yield None
+        alone = False
+
+
+def _on_pool(chunks: Sequence[Chunk], shared: Any, jobs: int) -> Iterator[list[Any]]:
+    options = {"batch_size": 1, "mmap_mode": "c", "initializer": _end_with, "initargs": (os.getpid(),)}
+    # With one worker, joblib would use this process.
+    workers = Parallel(n_jobs=max(2, min(jobs, len(chunks))), return_as="generator", **options)
+    with _interrupts_ignored():
+        results = workers(delayed(_in_folder)(Path.cwd(), chunk, shared) for chunk in chunks)
+    yield from results
 
 
 @contextmanager
@@ -54,7 +81,7 @@ def _end_with(parent: int) -> None:
         threading.Thread(target=watch, daemon=True).start()
 
 
-def _in_folder(folder: Path, chunk: Callable[[Any], list[Any]], shared: Any) -> list[Any]:
+def _in_folder(folder: Path, chunk: Chunk, shared: Any) -> list[Any]:
     """Workers are reused from run to run, and would keep the working directory of the first."""
     os.chdir(folder)
     return chunk(shared)

@@ -5,7 +5,7 @@ While the other files are being swapped, it points at kept copies of the earlier
 report.json and the tables that it names are one result, and the next run puts the folder back in order.
 """
 
-import hashlib
+import errno
 import json
 import os
 import shutil
@@ -15,18 +15,12 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock
-
+from factorcli.digests import is_intact, sha256_of
 from factorcli.errors import UsageError
+from factorcli.reports.sharing import locked, make_within
 
 REPORT = "report.json"
-LOCK = ".factorcli.lock"
 PENDING = ".factorcli-pending"
-
-
-def sha256_of(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def stored_report(path: Path) -> dict[str, Any] | None:
@@ -42,26 +36,46 @@ def stored_report(path: Path) -> dict[str, Any] | None:
 
 def listed_files(report: Mapping[str, Any] | None) -> dict[str, str]:
     """The hash of each file that a report lists inside its own folder."""
-    files = (report or {}).get("files") or {}
-    return {name: digest for name, digest in files.items() if not Path(name).anchor and ".." not in Path(name).parts}
-
-
-def is_intact(path: Path, digest: str) -> bool:
-    return path.is_file() and sha256_of(path) == digest
+    files = (report or {}).get("files")
+    listed = files.items() if isinstance(files, dict) else ()
+    return {name: digest for name, digest in listed if not Path(name).anchor and ".." not in Path(name).parts}
 
 
 @contextmanager
 def staging(folder: Path) -> Iterator[Path]:
     """Lock `folder`, and yield an empty place in it to write the new result. Whatever is unpublished is undone."""
-    folder.mkdir(parents=True, exist_ok=True)
-    with FileLock(folder / LOCK):
-        _recover(folder)
-        try:
-            (folder / PENDING / "new").mkdir(parents=True)
-            yield folder / PENDING / "new"
-        finally:
-            with suppress(OSError):  # the next run tries again
-                _recover(folder)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with locked(folder):
+            _recover(folder)
+            try:
+                make_within(folder, folder / PENDING / "new")
+                yield folder / PENDING / "new"
+            finally:
+                with suppress(OSError):  # the next run tries again
+                    _recover(folder)
+    except OSError as error:
+        raise unwritten(folder, error) from None
+
+
+def unwritten(folder: Path, error: OSError) -> UsageError:
+    """Say which file could not be written and why, and what the folder holds."""
+    place = error.filename or f"The result in {folder}"
+    if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        remedy = "Make room"
+    elif isinstance(error, PermissionError) or error.errno in (errno.EBUSY, errno.ETXTBSY):
+        remedy = "Close any program that has it open and check your rights to it and its folder"
+    else:
+        remedy = "Check the path and its drive"
+    state = "Any earlier result is intact."
+    if os.path.lexists(folder / PENDING / "begun"):
+        state = (
+            f"{folder} is left with new and old tables mixed until a run succeeds. Any earlier result is kept in "
+            f"{PENDING}/old."
+        )
+    return UsageError(
+        f"{place} could not be written: {error.strerror or error}. {state} {remedy}, or choose another --out."
+    )
 
 
 def edited_files(folder: Path, names: Collection[str], inputs: Collection[Path]) -> dict[str, str]:
@@ -92,30 +106,49 @@ def publish(folder: Path, names: Collection[str], inputs: Collection[Path], edit
     listed = listed_files(earlier)
     stale = [n for n in listed if n not in names and is_intact(folder / n, listed[n])]
     stale = [name for name in stale if (folder / name).resolve() not in inputs]
-    for name, other in edited.items():
-        _duplicate(folder / name, folder / other)
     touched = [name for name in [*names, *stale, REPORT] if (folder / name).exists()]
     for name in touched:
-        _duplicate(folder / name, old / name)
+        make_within(folder, (old / name).parent)
+        with _about(folder / name):
+            _duplicate(folder / name, old / name)
+    for name, other in edited.items():
+        make_within(folder, (new / other).parent)
+        _duplicate(folder / name, new / other)
     (folder / PENDING / "begun").touch()
     if earlier:
         tables = {key: f"{PENDING}/old/{name}" if name in touched else name for key, name in earlier["tables"].items()}
         interim = folder / PENDING / "interim"
         interim.write_text(json.dumps({**earlier, "tables": tables}, indent=2) + "\n", encoding="utf-8")
-        interim.replace(folder / REPORT)
+        _move(interim, folder / REPORT)
     for name in names:
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (new / name).replace(folder / name)
+        make_within(folder, (folder / name).parent)
+        _move(new / name, folder / name)
     for name in stale:
-        (folder / name).unlink()
-    (new / REPORT).replace(folder / REPORT)
+        with _about(folder / name):
+            (folder / name).unlink()
+    for other in edited.values():
+        _move(new / other, folder / other)
+    _move(new / REPORT, folder / REPORT)
     for parent in {(folder / name).parent for name in stale} - {folder}:
         with suppress(OSError):  # it holds something else too
             parent.rmdir()
 
 
+@contextmanager
+def _about(path: Path) -> Iterator[None]:
+    """A failure names the user's file, and not its staged twin."""
+    try:
+        yield
+    except OSError as error:
+        raise type(error)(error.errno, error.strerror or str(error), str(path)) from None
+
+
+def _move(source: Path, target: Path) -> None:
+    with _about(target):
+        source.replace(target)
+
+
 def _duplicate(source: Path, target: Path) -> None:
-    target.parent.mkdir(parents=True, exist_ok=True)
     try:
         target.hardlink_to(source)
     except OSError:
@@ -127,14 +160,35 @@ def _recover(folder: Path) -> None:
     pending = folder / PENDING
     uncommitted = stored_report(pending / "new" / REPORT) if (pending / "begun").exists() else None
     if uncommitted is not None:
-        for name, digest in listed_files(uncommitted).items():
-            if not (pending / "old" / name).exists() and is_intact(folder / name, digest):
-                (folder / name).unlink()
-        kept = [path.relative_to(pending / "old") for path in (pending / "old").rglob("*") if path.is_file()]
-        for path in sorted(kept, key=lambda path: path == Path(REPORT)):
-            (pending / "restored").unlink(missing_ok=True)
-            _duplicate(pending / "old" / path, pending / "restored")
-            (pending / "restored").replace(folder / path)
+        _roll_back(folder, listed_files(uncommitted))
     if pending.exists():
         (pending / "begun").unlink(missing_ok=True)
         shutil.rmtree(pending)
+
+
+def _roll_back(folder: Path, staged: Mapping[str, str]) -> None:
+    """Put back every file that can be. The earlier report.json returns only once all its files have."""
+    old = folder / PENDING / "old"
+    kept = [path.relative_to(old).as_posix() for path in old.rglob("*") if path.is_file()]
+    failures = []
+    for name in sorted({*staged, *kept} - {REPORT}):
+        try:
+            if name in kept:
+                _restore(folder, name)
+            elif is_intact(folder / name, staged[name]):
+                (folder / name).unlink()
+        except OSError as error:
+            failures.append(error)
+    if failures:
+        raise failures[0]
+    if REPORT in kept:
+        _restore(folder, REPORT)
+
+
+def _restore(folder: Path, name: str) -> None:
+    """A file that was never replaced is left alone: it may be the very one that cannot be."""
+    kept, spare, target = folder / PENDING / "old" / name, folder / PENDING / "restored", folder / name
+    if not (target.is_file() and (target.samefile(kept) or sha256_of(target) == sha256_of(kept))):
+        spare.unlink(missing_ok=True)
+        _duplicate(kept, spare)
+        _move(spare, target)

@@ -93,6 +93,8 @@ class Report:
     """The file of each table, once the report is stored."""
     files: dict[str, str] = field(default_factory=dict)
     """The SHA-256 of each file stored beside it."""
+    output: dict[str, Any] = field(default_factory=dict)
+    """The `format` and `html` that it was stored with."""
 
     @property
     def summary(self) -> dict[str, Any]:
@@ -132,6 +134,7 @@ class Report:
             "results": [{k: v for k, v in row.items() if k != "reason" or v is not None} for row in rows],
             "tables": self.table_files,
             "files": self.files,
+            "output": self.output,
             "warnings": [dict(notice) for notice in self.warnings],
         }
 

@@ -4,18 +4,22 @@ import os
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
+from factorcli.digests import sha256_of
 from factorcli.errors import UsageError
 from factorcli.reports import folder as result_folder
 from factorcli.reports.latex import MOST_COLUMNS, MOST_ROWS, fits_a_paper, latex_table
 from factorcli.reports.outcome import StreamedTable
 from factorcli.reports.report import Report, as_json, plain
+from factorcli.reports.sharing import make_within
 from factorcli.reports.table_files import write_csv, write_parquet
 
 ENDINGS = {"csv": ".csv", "parquet": ".parquet", "latex": ".tex"}
 PAGE = "report.html"
+FIGURES = "figures"
 STORAGE_WARNINGS = {"edited_file_kept", "too_large_for_latex", "missing_glyphs"}
 """These come from storing a report, not from its analysis."""
 
@@ -31,29 +35,37 @@ def require_writable(folder: Path) -> None:
 
 def store(report: Report, folder: Path, formats: Sequence[str] = (), *, html: bool = False) -> Report:
     inputs = {Path(entry["path"]).resolve() for entry in report.inputs if entry["path"]}
-    try:
-        with result_folder.staging(folder) as stage:
-            report = _write_tables(report, stage, formats or ("csv",))
-            for name, document in report.outcome.documents.items():
-                (stage / f"{name}.json").write_bytes(as_json(plain(document)).encode())
-            if html:
-                from factorcli.reports.page import write_page
+    with result_folder.staging(folder) as stage:
+        report = write_data(report, stage, formats)
+        if html:
+            from factorcli.reports.page import write_page
 
-                report = write_page(report, stage / PAGE)
-            written = sorted(path for path in stage.rglob("*") if path.is_file())
-            files = {path.relative_to(stage).as_posix(): result_folder.sha256_of(path) for path in written}
-            edited = result_folder.edited_files(folder, files, inputs)
-            for name, other in edited.items():
-                report = report.warned("edited_file_kept", f"{name} had been edited, and is kept as {other}.")
-            report = replace(report, files=files)
-            (stage / result_folder.REPORT).write_bytes(report.to_json().encode())
-            result_folder.publish(folder, files, inputs, edited)
-    except OSError as error:
-        raise UsageError(
-            f"The result could not be written to {folder}: {error.strerror or error}. Any earlier result is intact. "
-            "Make room, or choose another --out."
-        ) from None
+            make_within(folder, stage / FIGURES)
+            report = write_page(report, stage / PAGE)
+        files = {name: sha256_of(stage / name) for name in files_in(stage)}
+        edited = result_folder.edited_files(folder, files, inputs)
+        for name, other in edited.items():
+            report = report.warned("edited_file_kept", f"{name} had been edited, and is kept as {other}.")
+        report = replace(report, files=files, output=output_of(formats, html=html))
+        (stage / result_folder.REPORT).write_bytes(report.to_json().encode())
+        result_folder.publish(folder, files, inputs, edited)
     return report
+
+
+def output_of(formats: Sequence[str], *, html: bool) -> dict[str, Any]:
+    """How a result is stored, as its report records it."""
+    return {"format": list(dict.fromkeys(formats or ("csv",))), "html": html}
+
+
+def files_in(folder: Path) -> list[str]:
+    return [path.relative_to(folder).as_posix() for path in sorted(folder.rglob("*")) if path.is_file()]
+
+
+def write_data(report: Report, folder: Path, formats: Sequence[str]) -> Report:
+    """Write the files that hold the report's numbers: all but the page, its figures and report.json."""
+    for name, document in report.outcome.documents.items():
+        (folder / f"{name}.json").write_bytes(as_json(plain(document)).encode())
+    return _write_tables(report, folder, formats or ("csv",))
 
 
 def write_table(table: pd.DataFrame | StreamedTable, path: Path, form: str) -> None:

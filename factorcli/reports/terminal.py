@@ -4,6 +4,7 @@ import io
 import shutil
 import textwrap
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from rich.console import Console
@@ -22,7 +23,9 @@ PROSE_WIDTH = 100
 
 def render(report: Report, out: Path | None, *, styled: bool = False) -> str:
     buffer = io.StringIO()
-    console = Console(file=buffer, width=UNLIMITED, force_terminal=styled, markup=False, highlight=False, emoji=False)
+    # Without a height too, rich takes a dumb terminal to be 80 columns wide.
+    size: dict[str, Any] = {"width": UNLIMITED, "height": UNLIMITED}
+    console = Console(file=buffer, force_terminal=styled, markup=False, highlight=False, emoji=False, **size)
     for view in report.outcome.views or [View(report.results)]:
         _print_view(console, view, "see the tables in the folder" if out else "--out DIR writes them all")
     console.print(Text(_wrapped(report.finding)))

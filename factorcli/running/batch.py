@@ -1,99 +1,89 @@
-"""Run the jobs of a plan. One that fails loses none of the others, and one that is up to date is skipped."""
+"""Run the jobs of a plan. One that fails loses only those that need it, and one that is up to date is skipped."""
 
-import traceback
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
-from dataclasses import dataclass, replace
+import tempfile
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack
+from dataclasses import replace
 from functools import cache
-from typing import Any, Literal
+from itertools import chain
+from pathlib import Path
+from typing import Any
 
-from factorcli.commands import Command
-from factorcli.context import Context
-from factorcli.errors import BUG_STATUS, OUT_OF_MEMORY, FactorcliError, MethodError
-from factorcli.inputs.formats.fingerprint import fingerprint
-from factorcli.inputs.panels.sample import load_sample
+from factorcli.errors import UsageError, suggest
+from factorcli.inputs.config.references import JobTable
+from factorcli.inputs.formats.fingerprint import is_unchanged
 from factorcli.machine.tasks import Progress, no_progress, open_runner
-from factorcli.reports.report import Report
-from factorcli.reports.store import require_writable, store
-from factorcli.running.execute import compute, exit_status
-from factorcli.running.plan import Job, Plan
+from factorcli.reports.store import require_writable
+from factorcli.running.chains import Job
+from factorcli.running.execute import exit_status
+from factorcli.running.job import Finished, computed, failed, stored
+from factorcli.running.plan import Plan
+from factorcli.running.sources import map_sources, opened_at
 from factorcli.running.stored import unchanged_report
-from factorcli.settings.returns import WithReturns
-
-
-@dataclass(frozen=True)
-class Finished:
-    job: Job
-    status: Literal["done", "skipped", "failed"]
-    exit_status: int
-    message: str
-    """The finding, or the error."""
-    report: Report | None = None
-    stored: dict[str, Any] | None = None
-    """The report in its JSON form."""
+from factorcli.running.workers import share_out
+from factorcli.settings.source import Source
 
 
 def run_batch(plan: Plan, progress: Progress = no_progress) -> Iterator[Finished]:
-    """Yield each job in order, once its result is stored."""
-    if plan.settings.out is not None:
-        require_writable(plan.settings.out)
-    digest = cache(fingerprint)
-    earlier = [None if plan.settings.force else unchanged_report(job.settings, digest) for job in plan.jobs]
-    computed = _compute_all([job for job, old in zip(plan.jobs, earlier, strict=True) if old is None], plan, progress)
-    for job, old in zip(plan.jobs, earlier, strict=True):
-        if old is None:
-            yield _stored(next(computed))
-        else:
-            yield Finished(job, "skipped", exit_status(job.settings, old), old.get("finding", ""), stored=old)
-    next(computed, None)  # lets the runner close its bar and its workers
+    """Yield each job once its result is stored. Without `out`, what other jobs need is kept until the batch ends."""
+    root = plan.settings.out
+    folders = {job.name: job.settings.out for job in plan.jobs}
+    needed = {name for job in plan.jobs for name in job.needs}
+    with ExitStack() as closing:
+        scratch = None
+        if root is not None:
+            require_writable(root)
+        elif needed:
+            root = scratch = Path(closing.enter_context(tempfile.TemporaryDirectory(prefix="factorcli-")))
+            folders |= {name: scratch / name for name in needed}
+        earlier: dict[str, Finished] = {}
+        inputs: dict[Any, Any] = {}
+        for stage in plan.stages:
+            settled = _settled(stage, earlier, force=plan.settings.force)
+            waiting = [_reading_from(scratch, job) for job in stage if job.name not in settled]
+            results = (stored(one, root, folders[one.job.name]) for one in _compute(waiting, plan, inputs, progress))
+            for finished in chain(settled.values(), results):
+                if finished.job.name in needed:
+                    earlier[finished.job.name] = replace(finished, report=None)
+                yield finished
 
 
-def _compute_all(jobs: Sequence[Job], plan: Plan, progress: Progress) -> Iterator[Finished]:
+def _settled(jobs: Sequence[Job], earlier: Mapping[str, Finished], *, force: bool) -> dict[str, Finished]:
+    """The jobs that cannot run or need not, by name."""
+    unchanged, settled = cache(is_unchanged), {}
+    for job in jobs:
+        if (blocked := _blocked(job, earlier)) is not None:
+            settled[job.name] = blocked
+        elif not force and (old := unchanged_report(job.settings, job.formats, unchanged)) is not None:
+            settled[job.name] = Finished(job, "skipped", exit_status(job.settings, old), old["finding"], stored=old)
+    return settled
+
+
+def _blocked(job: Job, earlier: Mapping[str, Finished]) -> Finished | None:
+    """A file that an earlier run left in a job's folder must never stand in for that job's table."""
+    for name in job.needs:
+        if earlier[name].status == "failed":
+            message = f"It needs job {name}, which failed. Mend that job, and run again."
+            return Finished(job, "failed", earlier[name].exit_status, message)
+    for table in job.taken:
+        report, file = earlier[table.job].stored or {}, Path(table.name).name
+        if file not in report["files"]:
+            hint = suggest(table.table, report["tables"])
+            return failed(job, UsageError(f"Job {table.job} wrote no table {file}. {hint}"))
+    return None
+
+
+def _reading_from(scratch: Path | None, job: Job) -> Job:
+    def moved(source: Source) -> Source:
+        return opened_at(source, scratch / source.name) if scratch and isinstance(source, JobTable) else source
+
+    return replace(job, settings=map_sources(job.settings, moved))
+
+
+def _compute(jobs: Sequence[Job], plan: Plan, inputs: dict[Any, Any], progress: Progress) -> Iterator[Finished]:
     """Several jobs share the workers among themselves. A lone job has them for its own tasks."""
     if len(jobs) == 1:
-        yield _compute(None, jobs[0], progress)
+        yield computed(inputs if len(plan.stages) > 1 else None, jobs[0], progress)
     elif jobs:
-        inputs: dict[Any, Any] = {}
         with open_runner(plan.settings.jobs, plan.settings.scheduler, progress) as runner:
-            for job in jobs if runner.jobs > 1 or runner.cluster else ():
-                _read_ahead(job.settings, inputs)
-            yield from runner.each(_compute_alone, inputs, jobs, "Jobs")
-
-
-def _read_ahead(settings: Command, inputs: dict[Any, Any]) -> None:
-    """Read here once what the workers would each read again. The job itself reports whatever goes wrong."""
-    if isinstance(settings, WithReturns) and settings.panel is not None:
-        with suppress(Exception):
-            load_sample(settings, Context(cache=inputs))
-
-
-def _compute_alone(inputs: dict[Any, Any], job: Job) -> Finished:
-    return _compute(inputs, replace(job, settings=job.settings.replace(jobs=1, scheduler=None)), no_progress)
-
-
-def _compute(inputs: dict[Any, Any] | None, job: Job, progress: Progress) -> Finished:
-    try:
-        report = compute(job.settings, progress, inputs)
-    except Exception as error:
-        return _failed(job, error)
-    return Finished(job, "done", 0, report.finding, report)
-
-
-def _stored(finished: Finished) -> Finished:
-    settings, report = finished.job.settings, finished.report
-    if report is None:
-        return finished
-    try:
-        if settings.out is not None:
-            report = store(report, settings.out, settings.format, html=settings.html)
-    except Exception as error:
-        return _failed(finished.job, error)
-    document = report.to_dict()
-    return replace(finished, exit_status=exit_status(settings, document), report=report, stored=document)
-
-
-def _failed(job: Job, error: Exception) -> Finished:
-    error = MethodError(OUT_OF_MEMORY) if isinstance(error, MemoryError) else error
-    if isinstance(error, FactorcliError):
-        return Finished(job, "failed", error.exit_status, str(error))
-    return Finished(job, "failed", BUG_STATUS, f"This is a bug in factorcli.\n{traceback.format_exc()}")
+            yield from share_out(jobs, runner, inputs)

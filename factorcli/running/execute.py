@@ -17,6 +17,7 @@ from factorcli.errors import CHECK_FAILED_STATUS
 from factorcli.machine.tasks import Progress, no_progress, open_runner
 from factorcli.machine.threads import limit_threads
 from factorcli.reports.report import Report, plain, with_reasons
+from factorcli.running.sources import Aliased, sources_of
 from factorcli.settings.declare import Settings
 from factorcli.settings.source import STDIN, Source
 from factorcli.version import __version__
@@ -37,16 +38,18 @@ def compute(settings: Command, progress: Progress = no_progress, cache: dict[Any
         context = Context(runner, cache)
         outcome = analysis.run(settings, context)
     asked, chosen = recorded_settings(settings), plain(context.choices)
-    return Report(
+    aliases = {source.path: source.alias for source in sources_of(settings) if isinstance(source, Aliased)}
+    report = Report(
         command=settings.name,
-        outcome=replace(outcome, results=with_reasons(outcome.results)),
+        outcome=replace(outcome, results=with_reasons(outcome.results), finding=context.qualified(outcome.finding)),
         versions=versions(),
         settings={**asked, **chosen},
         requested={name: asked[name] for name, value in chosen.items() if asked[name] != value},
-        inputs=[_located(entry, settings.out) for entry in plain(context.inputs)],
+        inputs=[{**entry, "path": aliases.get(entry["path"], entry["path"])} for entry in plain(context.inputs)],
         sample=plain(context.sample),
         warnings=context.warnings,
     )
+    return located(report, settings.out)
 
 
 def exit_status(settings: Command, report: Mapping[str, Any]) -> int:
@@ -71,16 +74,21 @@ def _as_config(value: Any) -> Any:
     if isinstance(value, tuple):
         return [_as_config(item) for item in value]
     if isinstance(value, Source):
-        return plain({"path": value.path, **value.options}) if value.options or value.path is None else value.path
+        path = value.alias if isinstance(value, Aliased) else value.path
+        return plain({"path": path, **value.options}) if value.options or path is None else path
     return plain(value)
 
 
-def _located(entry: Mapping[str, Any], out: Path | None) -> dict[str, Any]:
-    """Add the input's path as seen from the report's folder, by which `check` finds it after a move."""
-    if entry["path"] in (None, STDIN):
-        return {**entry, "relative_path": None}
+def located(report: Report, out: Path | None) -> Report:
+    """Add each input's path as seen from the report's folder, by which `check` finds it after a move."""
+    inputs = [{**entry, "relative_path": relative_path(entry["path"], out)} for entry in report.inputs]
+    return replace(report, inputs=inputs)
+
+
+def relative_path(path: str | None, out: Path | None) -> str | None:
+    if path is None or path == STDIN:
+        return None
     try:
-        relative = Path(os.path.relpath(Path(entry["path"]).resolve(), (out or Path()).resolve())).as_posix()
+        return Path(os.path.relpath(Path(path).resolve(), (out or Path()).resolve())).as_posix()
     except ValueError:  # on another drive
-        relative = None
-    return {**entry, "relative_path": relative}
+        return None

@@ -10,8 +10,10 @@ from typing import Any
 
 from factorcli.commands import Command, find_command
 from factorcli.errors import UsageError, suggest
+from factorcli.inputs.config.references import JobTable
 from factorcli.inputs.config.syntax import Entries
 from factorcli.inputs.config.values import Values, combine, config_values, load_config, overlay, split_assignment
+from factorcli.running.chains import Job, chained, stages
 from factorcli.settings.batch import Run
 from factorcli.settings.source import Source
 
@@ -20,18 +22,16 @@ STRUCTURE = ("command", "analyses", "grid")
 WHOLE_BATCH = ("out", "json", "quiet", "jobs", "scheduler", "force")
 """Settings of the batch, which a job or a grid cannot have."""
 SAFE_NAME = re.compile(r"\w[\w .+-]*")
-
-
-@dataclass(frozen=True)
-class Job:
-    name: str
-    settings: Command
+RESERVED_ON_WINDOWS = re.compile(r"(con|prn|aux|nul|(com|lpt)[0-9¹²³]) *(\..*)?", re.IGNORECASE)
+LONGEST_NAME = 255
 
 
 @dataclass(frozen=True)
 class Plan:
     settings: Run
     jobs: Sequence[Job]
+    stages: Sequence[Sequence[Job]]
+    """The same jobs in the order to run them. Those of one stage do not need one another."""
     is_batch: bool
     """False for a config of one analysis, whose result goes straight into `out`."""
 
@@ -74,6 +74,8 @@ def plan_batch(flags: Values, assignments: Sequence[str]) -> Plan:
         for name, values in _variants(analysis, entries, path.parent, {*assigned.values(), *overriding}):
             if name.casefold() in jobs:
                 raise UsageError(f"{analysis.place}: two jobs are called '{name}'. Give each analysis its own 'name'.")
+            if is_batch:
+                _require_storable(name, analysis.own.places.get("name", analysis.place))
             out = run.out / name if run.out and is_batch else run.out
             try:
                 jobs[name.casefold()] = Job(name, combine(command, values, own_assignments, {**overriding, "out": out}))
@@ -81,26 +83,21 @@ def plan_batch(flags: Values, assignments: Sequence[str]) -> Plan:
                 raise UsageError(f"{analysis.place}{f', job {name}' * is_batch}: {error}") from None
             if len(jobs) > MOST_JOBS:
                 raise UsageError(f"{path} makes over {MOST_JOBS:,} jobs. Shorten its grids, or split it.")
-    if is_batch:
-        _require_independent(list(jobs.values()), path)
-    return Plan(run, list(jobs.values()), is_batch)
+    try:
+        roots = (run.out, configured.get("out")) if is_batch else (None, None)
+        linked = chained(list(jobs.values()), *roots)
+        return Plan(run, linked, stages(linked), is_batch)
+    except UsageError as error:
+        raise UsageError(f"{path}: {error}") from None
 
 
-def _require_independent(jobs: Sequence[Job], path: Path) -> None:
-    """Jobs may run in any order or be skipped, so none may read what another writes."""
-    writers = {job.settings.out.resolve(): job.name for job in jobs if job.settings.out}
-    for job in jobs:
-        values = [
-            item
-            for value in job.settings.values().values()
-            for item in (value if isinstance(value, tuple) else [value])
-        ]
-        for source in [value for value in values if isinstance(value, Source) and value.path]:
-            if writer := writers.get(Path(source.name).resolve().parent):
-                raise UsageError(
-                    f"{path}: job {job.name} reads {source.name}, in the folder that job {writer} writes. Put the two "
-                    "in separate configs, and run them in turn."
-                )
+def _require_storable(name: str, place: str) -> None:
+    """A study's results should check out on any system, so the strictest rules hold on all."""
+    for part in name.split("/"):
+        if part.endswith((".", " ")) or RESERVED_ON_WINDOWS.fullmatch(part):
+            raise UsageError(f"{place}: Windows cannot store a folder called '{part}'. Choose another name.")
+        if len(part.encode()) > LONGEST_NAME:
+            raise UsageError(f"{place}: '{part[:40]}...' is too long for a folder. Shorten the name or the grid.")
 
 
 def _analyses(entries: Entries, path: Path) -> Iterator[_Analysis]:
@@ -167,6 +164,8 @@ def _axis(command: type[Command], key: str, grid: Entries, folder: Path) -> Iter
 
 def _label(value: Any) -> str:
     if isinstance(value, tuple):
-        return "+".join(map(_label, value))[:60]
+        return "+".join(map(_label, value))[:60].rstrip(".")
+    if isinstance(value, JobTable):
+        return _label(f"{value.job}-{value.table}")
     text = Path(str(value.path)).stem if isinstance(value, Source) else str(value)
-    return re.sub(r"[^\w.+-]+", "-", text.lower() if isinstance(value, bool) else text)[:60]
+    return re.sub(r"[^\w.+-]+", "-", text.lower() if isinstance(value, bool) else text)[:60].rstrip(".")

@@ -1,9 +1,9 @@
 """Copy the sample data and configs into a new study."""
 
-import filecmp
 import shutil
 from pathlib import Path
 
+from factorcli.digests import is_intact, sha256_of
 from factorcli.errors import UsageError, some
 
 PACKAGE = Path(__file__).parent.parent
@@ -23,7 +23,7 @@ def write_starter(folder: Path, *, published_data: bool = False) -> int:
     names = [path.relative_to(source) for part in parts for path in sorted((source / part).glob("*.*"))]
     try:
         present = [name for name in names if (folder / name).exists()]
-        if changed := [folder / name for name in present if not filecmp.cmp(source / name, folder / name, False)]:
+        if changed := [folder / name for name in present if not _is_copy(folder / name, source / name)]:
             raise UsageError(f"These files exist and differ from the samples: {some(changed)}. Choose a new folder.")
         for name in [name for name in names if name not in present]:
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
@@ -33,3 +33,7 @@ def write_starter(folder: Path, *, published_data: bool = False) -> int:
             f"{error.filename or folder} cannot be written: {error.strerror}. Choose another folder."
         ) from None
     return len(names) - len(present)
+
+
+def _is_copy(path: Path, original: Path) -> bool:
+    return is_intact(path, sha256_of(original))

@@ -1,16 +1,60 @@
 """Read a stored report back: the settings that it was run with, and whether a new run would only repeat it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from factorcli.commands import Command
+from factorcli.digests import is_intact
 from factorcli.errors import FactorcliError
 from factorcli.reports import folder
-from factorcli.reports.store import ENDINGS, PAGE
-from factorcli.running.execute import recorded_settings, versions
+from factorcli.reports.store import ENDINGS, FIGURES, PAGE, output_of
+from factorcli.running.execute import recorded_settings, relative_path, versions
+from factorcli.running.sources import sources_of
+from factorcli.settings.shared import WithOutput
 from factorcli.settings.source import STDIN, Input
 from factorcli.version import FIRST_RELEASE, REPORT_SCHEMA_VERSION
+
+ROWS: dict[str, dict[str, Any]] = {
+    "inputs": {"path": str | None, "sha256": str},
+    "warnings": {"code": str, "message": str},
+    "results": {},
+}
+"""The lists of a report, and what each of their entries must have."""
+
+
+def is_whole(report: Mapping[str, Any]) -> bool:
+    """Whether each part has the shape that the code here relies on."""
+    output = report.get("output") or {"format": [], "html": False}
+    return (
+        all(
+            isinstance(text, str) for text in (report.get("command"), report.get("finding"), *report["tables"].values())
+        )
+        and all(isinstance(report.get(part, {}), dict) for part in ("requested", "files"))
+        and all(isinstance(report.get(part), list) for part in ROWS)
+        and all(_has(row, keys) for part, keys in ROWS.items() for row in report[part])
+        and _has(output, {"format": list, "html": bool})
+        and all(form in WithOutput.options["format"].kind.choices for form in output["format"])
+    )
+
+
+def _has(entry: Any, keys: Mapping[str, Any]) -> bool:
+    return isinstance(entry, dict) and all(key in entry and isinstance(entry[key], kind) for key, kind in keys.items())
+
+
+def is_of_first_release(report: Mapping[str, Any]) -> bool:
+    """That release wrote no `output`, so a later report cannot pass for its by the version alone."""
+    return report["versions"].get("factorcli") == FIRST_RELEASE and "output" not in report
+
+
+def stored_output(report: Mapping[str, Any]) -> dict[str, Any]:
+    """The `format` and `html` that a report was stored with, or nothing. The first release's files tell them."""
+    names = [*report["tables"].values(), *folder.listed_files(report)]
+    if report.get("output") or not names:
+        return report.get("output") or {}
+    endings = [Path(name).suffix for name in names]
+    formats = [form for ending in endings for form in ENDINGS if ENDINGS[form] == ending]
+    return output_of(formats, html=any(name == PAGE or name.startswith(f"{FIGURES}/") for name in names))
 
 
 def asked_settings(report: Mapping[str, Any]) -> dict[str, Any]:
@@ -39,22 +83,34 @@ def map_paths(command: type[Command], settings: Mapping[str, Any], change: Calla
     return {name: changed(value) if name in inputs else value for name, value in settings.items()}
 
 
-def unchanged_report(settings: Command, digest: Callable[[str], str]) -> dict[str, Any] | None:
-    """The report in `settings.out`, if it is whole and came from these inputs, settings and versions."""
-    report = folder.stored_report(settings.out / folder.REPORT) if settings.out else None
-    if report is None or settings.out is None or settings.package != "analyses":
+def unchanged_report(
+    settings: Command, formats: Sequence[str], is_unchanged: Callable[[str, str], bool]
+) -> dict[str, Any] | None:
+    """The report in `settings.out`, if it is whole and came from these inputs, settings and versions.
+
+    An input must also be where the report says it is, or `check` would not find it.
+    """
+    out = settings.out
+    report = folder.stored_report(out / folder.REPORT) if out else None
+    if report is None or out is None or settings.package != "analyses" or not is_whole(report):
         return None
-    identity = (report["schema_version"], report.get("command"), report["versions"])
-    if identity != (REPORT_SCHEMA_VERSION, settings.name, versions()) or (settings.out / folder.PENDING).exists():
+    identity = (report["schema_version"], report["command"], report["versions"], report.get("output"))
+    if identity != (REPORT_SCHEMA_VERSION, settings.name, versions(), output_of(formats, html=settings.html)):
         return None
     files = folder.listed_files(report)
-    wanted = {f"results{ENDINGS[form]}" for form in settings.format or ("csv",)} | ({PAGE} if settings.html else set())
-    if wanted != files.keys() & {PAGE, *(f"results{ending}" for ending in ENDINGS.values())}:
+    if (out / folder.PENDING).exists() or not files.keys() >= set(report["tables"].values()):
         return None
-    hashes = {entry["path"]: entry["sha256"] for entry in report.get("inputs", ()) if entry["path"] != STDIN}
+    places = {entry["path"]: entry.get("relative_path") or entry["path"] for entry in report["inputs"]}
+    hashes = {places[entry["path"]]: entry["sha256"] for entry in report["inputs"] if entry["path"] != STDIN}
+
+    def place(path: str) -> str:
+        return relative_path(path, out) or path
+
+    command, paths = type(settings), [str(source.path) for source in sources_of(settings)]
+    if map_paths(command, recorded_settings(settings), place) != map_paths(command, asked_settings(report), places.get):
+        return None
     try:
-        now = map_paths(type(settings), recorded_settings(settings), lambda path: path == STDIN or digest(path))
+        same = all(place(path) in hashes and is_unchanged(path, hashes[place(path)]) for path in paths)
+        return report if same and all(is_intact(out / name, digest) for name, digest in files.items()) else None
     except (OSError, FactorcliError):
         return None
-    same = now == map_paths(type(settings), asked_settings(report), hashes.get)
-    return report if same and all(folder.is_intact(Path(settings.out, n), h) for n, h in files.items()) else None

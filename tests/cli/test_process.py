@@ -131,3 +131,12 @@ def test_the_shell_completes_flags_and_their_values():
 
     assert complete("factorcli select-rank --max-r").split() == ["--max-rank"]
     assert complete("factorcli estimate --missing dr").split() == ["drop-assets", "drop-periods"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kilobytes", [1_500_000, 1_600_000, 1_700_000])
+def test_the_sample_runs_under_a_limit_on_address_space(kilobytes):
+    command = ["sh", "-c", f'ulimit -v {kilobytes}; exec "$@"', "sh", *PROGRAM, "estimate", RETURNS, "--quiet"]
+    environment = {**os.environ, "OPENBLAS_NUM_THREADS": "2", "OMP_NUM_THREADS": "2"}
+    finished = subprocess.run(command, capture_output=True, env=environment, timeout=120, check=False)
+    assert (finished.returncode, finished.stderr) == (0, b"")

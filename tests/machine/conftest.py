@@ -1,3 +1,3 @@
-from tests.running.conftest import study
+from tests.running.conftest import run, study
 
-__all__ = ["study"]
+__all__ = ["run", "study"]

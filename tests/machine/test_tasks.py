@@ -1,18 +1,18 @@
 """One task runner: the same results in this process, on local workers and on a cluster that loses a worker."""
 
-import importlib
-import json
 import os
 import signal
 import socket
 import subprocess
 import sys
+import threading
 import time
-from contextlib import ExitStack
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
 import pytest
+import scipy.linalg  # noqa: F401 - so that its BLAS is among those that the tests limit
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import factorcli
@@ -20,6 +20,8 @@ from factorcli.analyses.latent import select_rank
 from factorcli.errors import MethodError
 from factorcli.machine import memory
 from factorcli.machine.tasks import Runner, open_runner
+from factorcli.machine.threads import limit_threads
+from tests.machine.clusters import cluster
 from tests.support import ROOT, SAMPLE
 
 ROLLING = {"rank": 3, "window": 60, "step": 30}
@@ -69,6 +71,36 @@ def test_the_threads_setting_takes_effect(monkeypatch, threads):
     assert seen == [{threads}]
 
 
+def test_calls_that_overlap_leave_the_threads_as_they_were():
+    first_in, second_in = threading.Event(), threading.Event()
+
+    def first():
+        with limit_threads(1):
+            first_in.set()
+            assert second_in.wait(60)
+
+    with threadpool_limits(limits=2), ThreadPoolExecutor(1) as pool:
+        ended = pool.submit(first)
+        assert first_in.wait(60)
+        with limit_threads(1):
+            second_in.set()
+            ended.result()
+            assert blas_threads() == {1}
+        assert blas_threads() == {2}
+
+
+@pytest.mark.slow
+def test_a_limit_reaches_the_blas_that_scipy_loads_later():
+    code = (
+        "import numpy, threadpoolctl; from factorcli.machine.threads import limit_threads\n"
+        "with limit_threads(1):\n"
+        "    import scipy.linalg\n"
+        "    assert {pool['num_threads'] for pool in threadpoolctl.threadpool_info()} == {1}"
+    )
+    environment = {**os.environ, "OMP_NUM_THREADS": "2", "OPENBLAS_NUM_THREADS": "2"}
+    assert subprocess.run([sys.executable, "-c", code], env=environment, check=False).returncode == 0
+
+
 def test_local_workers_give_the_same_report_and_pass_errors_on():
     reports = [factorcli.systematic_risk(SAMPLE / "returns.csv", jobs=jobs, **ROLLING).to_json() for jobs in (1, 2)]
     assert reports[0] == reports[1]
@@ -88,24 +120,8 @@ def test_reused_workers_follow_the_working_directory(tmp_path, monkeypatch):
 
 @pytest.fixture
 def scheduler(tmp_path):
-    """The address of a scheduler with two workers, all on loopback."""
-    file, common = (
-        tmp_path / "scheduler.json",
-        ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"],
-    )
-    worker = ["worker", "--nthreads", "1", "--no-nanny", "--local-directory", str(tmp_path)]
-    with ExitStack() as running:
-        for arguments in (["scheduler", "--port", "0"], worker, worker):
-            command = [sys.executable, "-m", f"distributed.cli.dask_{arguments[0]}", *arguments[1:], *common]
-            process = running.enter_context(
-                subprocess.Popen([*command, "--scheduler-file", file], cwd=ROOT, stderr=subprocess.DEVNULL)
-            )
-            running.callback(process.kill)
-        with importlib.import_module("distributed").Client(
-            scheduler_file=str(file), timeout=120, set_as_default=False
-        ) as client:
-            client.wait_for_workers(2, timeout=120)
-        yield json.loads(file.read_text())["address"]
+    with cluster(tmp_path, 2, ROOT) as (address, _):
+        yield address
 
 
 def test_a_cluster_gives_the_same_results_and_survives_a_killed_worker(scheduler, tmp_path):

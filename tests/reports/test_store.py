@@ -3,9 +3,11 @@
 import errno
 import itertools
 import json
+import multiprocessing
 import os
 import subprocess
 import sys
+import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -14,6 +16,7 @@ import pytest
 
 from factorcli.errors import UsageError
 from factorcli.reports import store as storing
+from factorcli.reports.sharing import make_within
 from factorcli.reports.store import store
 from tests.reports.made import made_report
 
@@ -124,3 +127,76 @@ def test_runs_into_one_folder_take_turns(tmp_path):
         list(pool.map(lambda value: store(made_report(value, "shared", f"own{value}"), tmp_path), range(8)))
     (value,) = values_in(tmp_path)
     assert set(contents(tmp_path)) == {"report.json", "results.csv", "shared.csv", f"own{value}.csv"}
+
+
+def refuse_to_replace(monkeypatch, refused):
+    """As Windows does for a file that is open in Excel."""
+    replace = os.replace
+
+    def guarded(source, target):
+        if refused(Path(target).name):
+            raise PermissionError(errno.EACCES, "Access is denied", str(source), None, str(target))
+        replace(source, target)
+
+    monkeypatch.setattr(os, "replace", guarded)
+
+
+@pytest.mark.parametrize("name", ["a.csv", "results.csv", "z.csv", "report.json"])
+def test_a_file_that_cannot_be_replaced_is_named_and_nothing_changes(tmp_path, monkeypatch, name):
+    store(made_report(1, "a", "b", "z"), tmp_path)
+    (tmp_path / "b.csv").write_text("my notes")
+    before = contents(tmp_path)
+    refuse_to_replace(monkeypatch, name.__eq__)
+    with pytest.raises(UsageError) as raised:
+        store(made_report(2, "a", "b", "new", "z"), tmp_path)
+    assert str(raised.value).startswith(f"{tmp_path / name} could not be written: Access is denied.")
+    assert "intact. Close any program" in str(raised.value)
+    assert contents(tmp_path) == before
+
+
+def test_a_rollback_that_fails_says_so_and_the_next_run_mends_it(tmp_path, monkeypatch):
+    store(made_report(1, "a", "z"), tmp_path)
+    seen = []
+    with monkeypatch.context() as patch:
+        refuse_to_replace(
+            patch, lambda name: seen.append(name) or name == "z.csv" or (name, seen.count(name)) == ("a.csv", 2)
+        )
+        with pytest.raises(UsageError, match="new and old tables mixed"):
+            store(made_report(2, "a", "z"), tmp_path)
+    assert values_in(tmp_path) == {1}
+    assert pd.read_csv(tmp_path / "results.csv")["value"][0] == 1
+    store(made_report(3, "a", "z"), tmp_path)
+    assert set(contents(tmp_path)) == {"report.json", "results.csv", "a.csv", "z.csv"}
+    assert values_in(tmp_path) == {3}
+
+
+@pytest.mark.parametrize(("mode", "expected"), [(0o755, 0o755), (0o775, 0o775), (0o777, 0o777), (0o1777, 0o755)])
+def test_folders_within_a_shared_one_are_shared_alike(tmp_path, mode, expected):
+    tmp_path.chmod(mode)
+    umask = os.umask(0o022)
+    try:
+        make_within(tmp_path, tmp_path / "job" / "figures")
+    finally:
+        os.umask(umask)
+    assert (tmp_path / "job" / "figures").stat().st_mode & 0o777 == expected
+
+
+@pytest.mark.skipif(os.geteuid() != 0, reason="only root can act as a second user")
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+@pytest.mark.parametrize("lock_mode", [None, 0o644], ids=["our lock", "the first release's lock"])
+def test_a_second_user_can_replace_a_result_in_a_shared_folder(lock_mode):
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        folder.chmod(0o777)
+        store(made_report(1, "shared"), folder)
+        if lock_mode:
+            (folder / ".factorcli.lock").chmod(lock_mode)
+        second = multiprocessing.get_context("fork").Process(target=store_as_nobody, args=(folder,))
+        second.start()
+        second.join(60)
+        assert values_in(folder) == {2}
+
+
+def store_as_nobody(folder):
+    os.setuid(65534)
+    store(made_report(2, "shared"), folder)

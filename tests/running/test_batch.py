@@ -4,6 +4,7 @@ import pytest
 
 from factorcli.inputs.panels import recording
 from factorcli.running import execute
+from tests.running.helpers import statuses
 
 BATCH = """\
 panel: panel.csv
@@ -17,19 +18,6 @@ analyses:
       demean: [true, false]
 """
 GRID = [f"estimate/rank-{rank}_demean-{demean}" for rank in (1, 2) for demean in ("true", "false")]
-
-
-@pytest.fixture
-def run(cli, study):
-    def run(text, *flags):
-        (study / "c.yaml").write_text(text)
-        return cli("run", "c.yaml", "--json", *flags)
-
-    return run
-
-
-def statuses(finished):
-    return {row["job"]: row["status"] for row in json.loads(finished.out)["results"]}
 
 
 def test_each_job_gets_what_its_own_command_gives(run, cli, study):
@@ -69,6 +57,21 @@ def test_skipping_does_not_depend_on_the_working_directory(run, cli, study, monk
     assert set(statuses(cli("run", study / "c.yaml", "--json")).values()) == {"skipped"}
 
 
+def test_a_renamed_input_is_run_again_so_that_its_report_can_be_checked(run, cli, study):
+    text = "panel: panel.csv\nout: results\nanalyses: [{command: select-rank}]"
+    run(text)
+    (study / "panel.csv").rename(study / "renamed.csv")
+    assert statuses(run(text.replace("panel.csv", "renamed.csv"))) == {"select-rank": "done"}
+    assert cli("check", "results").status == 0
+
+
+def test_a_grid_makes_no_folder_that_ends_in_a_dot(run, study):
+    (study / "panel.csv").write_text((study / "panel.csv").read_text().replace("A0", "Inc."))
+    assert statuses(run("panel: panel.csv\ncommand: inspect\ngrid: {exclude: [Inc.]}")) == {
+        "inspect/exclude-Inc": "done"
+    }
+
+
 def test_a_failed_job_loses_no_other_and_sets_the_status(run, study):
     finished = run("panel: panel.csv\nout: results\ncommand: estimate\ngrid: {rank: [1, 500, 2]}")
     assert finished.status == 4
@@ -96,7 +99,11 @@ def test_a_skipped_job_still_fails_its_check(run):
         ("  - command: select-rank\n    name: ../up", "line 11: a name becomes a folder"),
         ("  - command: select-rank\n    grid: {max_rank: [1, x]}", "line 11: 'max_rank' must be a whole number"),
         ("  - command: select-rank\n    out: elsewhere", "line 11: 'out' is one setting for the whole batch"),
-        ("  - command: select-rank\n    panel: results/count/scree.csv", "in the folder that job count writes"),
+        ("  - command: select-rank\n    name: aux", "line 11: Windows cannot store a folder called 'aux'"),
+        ("  - command: select-rank\n    name: Com1.old", "Windows cannot store"),
+        ("  - command: select-rank\n    name: a.", "Windows cannot store"),
+        ("  - command: select-rank\n    name: 'a '", "Windows cannot store"),
+        (f"  - command: select-rank\n    name: {'é' * 128}", "too long for a folder"),
         ("  - name: x", "line 10: the analysis is not named"),
         ("at: 2002-01", "line 10: no analysis here has a setting 'at'"),
     ],

@@ -1,27 +1,15 @@
-import json
 import shutil
 
 import pandas as pd
 import pytest
+
+from tests.running.helpers import differences, edit
 
 
 @pytest.fixture
 def stored(cli, study):
     assert cli("estimate", "panel.csv", "--out", "results").status == 0
     return study / "results" / "report.json"
-
-
-def differences(cli, *arguments):
-    finished = cli("check", *arguments, "--json")
-    found = [row["where"] for row in json.loads(finished.out)["results"]]
-    assert finished.status == (5 if found else 0)
-    return found
-
-
-def edit(path, change):
-    report = json.loads(path.read_text())
-    change(report)
-    path.write_text(json.dumps(report))
 
 
 @pytest.mark.parametrize("form", ["csv", "parquet", "latex"])

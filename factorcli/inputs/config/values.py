@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from factorcli.errors import UsageError
+from factorcli.inputs.config.references import job_table
 from factorcli.inputs.config.syntax import NULLS, Entries, parse_yaml, read_yaml
 from factorcli.settings.declare import Settings
 from factorcli.settings.reading import Reading
@@ -43,14 +44,21 @@ def config_values(command: type[Settings], entries: Entries, keys: Iterable[str]
 
 def parse_entry(command: type[Settings], key: str, value: Any, place: str) -> tuple[str, Any]:
     if key in command.options and isinstance(command.options[key].kind, Input):
-        for entries in value if isinstance(value, list) else [value]:
-            for inner in entries if isinstance(entries, Entries) else ():
-                if inner != "path":
-                    parse_entry(Reading, inner, entries[inner], entries.places[inner])
+        value = [_input(item, place) for item in value] if isinstance(value, list) else _input(value, place)
     try:
         return command.parse(key, value, f"'{key}'")
     except UsageError as error:
         raise UsageError(f"{place}: {error}") from None
+
+
+def _input(value: Any, place: str) -> Any:
+    """Check an input's reading options where they stand, so that a message can name their line."""
+    if not isinstance(value, Entries):
+        return value
+    for key in value:
+        if key not in ("path", "job"):
+            parse_entry(Reading, key, value[key], value.places[key])
+    return job_table(value, place) if "job" in value else value
 
 
 def _within(folder: Path, value: Any) -> Any:

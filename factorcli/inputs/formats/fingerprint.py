@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from factorcli.digests import is_intact
 from factorcli.errors import DataError
 from factorcli.inputs.formats.columnar import parts
 from factorcli.inputs.formats.containers import files_digest
@@ -16,3 +17,8 @@ def fingerprint(name: str) -> str:
         return files_digest(path, parts(path, name))
     except OSError as error:
         raise DataError(f"{name} cannot be read: {error.strerror or error}. Check the path and its rights.") from None
+
+
+def is_unchanged(name: str, recorded: str) -> bool:
+    """Whether the input is the one that a report recorded, line ends apart."""
+    return fingerprint(name) == recorded or is_intact(Path(name), recorded)

@@ -1,6 +1,8 @@
 """Find where two reports, or two stored tables, differ."""
 
-from collections.abc import Mapping
+import json
+import re
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import zip_longest
 from pathlib import Path
@@ -9,16 +11,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from factorcli.errors import DataError
-
 ROUNDING = 1e-12
 """Differences below this are rounding error, whatever the tolerance: in a table, as a share of a column's largest."""
 ABSENT = "(absent)"
+NUMBER = re.compile(r"(-?\d+(?:\.\d+)?(?:e[-+]?\d+)?)")
+LATEX_ROW_END, LATEX_BETWEEN_CELLS = r" \\", " & "
+
+
+def wording(text: str) -> list[str]:
+    """What stands between the numbers of a text."""
+    return NUMBER.split(text)[::2]
 
 
 @dataclass
 class Comparison:
     tolerance: float
+    same_release: bool = True
+    """False for a report of an earlier release, which lacks later keys and columns, and words its reasons otherwise."""
     n_numbers: int = 0
     differences: list[dict[str, Any]] = field(default_factory=list)
 
@@ -29,12 +38,21 @@ class Comparison:
     def close(self, stored: Any, rerun: Any, scale: float = 1) -> Any:
         return np.isclose(stored, rerun, rtol=self.tolerance, atol=ROUNDING * scale, equal_nan=True)
 
+    def text(self, where: str, stored: str, rerun: str) -> None:
+        """Compare prose, in which a number too may be off by the tolerance."""
+        old, new = ([float(number) for number in NUMBER.findall(text)] for text in (stored, rerun))
+        if wording(stored) != wording(rerun) or not self.close(old, new).all():
+            self.differ(where, stored, rerun)
+
     def values(self, where: str, stored: Any, rerun: Any) -> None:
-        """Compare JSON values. A key that only the rerun has is an addition of a later release, and is passed over."""
+        """Compare JSON values."""
         if isinstance(stored, Mapping) and isinstance(rerun, Mapping):
-            for key, value in stored.items():
-                if key != "reason":
-                    self.values(f"{where}.{key}", value, rerun.get(key, ABSENT))
+            for key in self._compared(stored, rerun):
+                pair = stored.get(key, ABSENT), rerun.get(key, ABSENT)
+                if key == "reason":
+                    self.text(f"{where}.{key}", *map(str, pair))
+                else:
+                    self.values(f"{where}.{key}", *pair)
         elif isinstance(stored, list) and isinstance(rerun, list):
             if len(stored) != len(rerun):
                 self.differ(where, f"{len(stored)} entries", f"{len(rerun)} entries")
@@ -44,29 +62,39 @@ class Comparison:
             self.n_numbers += 1
             if not self.close(float(stored), float(rerun)):
                 self.differ(where, stored, rerun)
-        elif stored != rerun:
+        elif stored != rerun or isinstance(stored, bool) != isinstance(rerun, bool):
             self.differ(where, stored, rerun)
 
     def files(self, name: str, stored: Path, rerun: Path) -> None:
-        """Compare two table files of one format. Each column that differs is listed once, by its first difference."""
-        if stored.suffix == ".tex":
+        """Compare two files of one format. Each column that differs is listed once, by its first difference."""
+        if stored.suffix == ".tex" and self.same_release:
             lines = (path.read_text("utf-8", "replace").splitlines() for path in (stored, rerun))
             for number, (old, new) in enumerate(zip_longest(*lines, fillvalue=ABSENT), 1):
                 self.values(f"{name}, line {number}", old, new)
-            return
-        try:
-            old, new = _read_table(stored), _read_table(rerun)
-        except DataError as error:
-            self.differ(name, error, "a table")
-            return
+        elif read := READERS.get(stored.suffix):
+            try:
+                contents = read(stored), read(rerun)
+            except (OSError, ValueError) as error:
+                self.differ(name, f"unreadable ({error})", "a file")
+            else:
+                (self.values if stored.suffix == ".json" else self._tables)(name, *contents)
+
+    def _compared(self, stored: Iterable[str], rerun: Iterable[str]) -> list[str]:
+        """The keys or columns that must agree."""
+        if self.same_release:
+            return list(dict.fromkeys([*stored, *rerun]))
+        return [name for name in stored if name != "reason"]
+
+    def _tables(self, name: str, old: pd.DataFrame, new: pd.DataFrame) -> None:
         if len(old) != len(new):
             self.differ(name, f"{len(old)} rows", f"{len(new)} rows")
             return
-        for column in old.columns.difference(["reason"], sort=False):
-            if column in new:
+        for column in self._compared(old, new):
+            if column in old and column in new:
                 self._column(name, old[column], new[column])
             else:
-                self.differ(f"{name}, column {column}", "a column", ABSENT)
+                then, now = ("a column" if column in table else ABSENT for table in (old, new))
+                self.differ(f"{name}, column {column}", then, now)
 
     def _column(self, name: str, old: pd.Series, new: pd.Series) -> None:
         if all(values.dtype.kind in "iuf" for values in (old, new)):
@@ -81,10 +109,23 @@ class Comparison:
             )
 
 
-def _read_table(path: Path) -> pd.DataFrame:
-    try:
-        if path.suffix == ".parquet":
-            return pd.read_parquet(path)
-        return pd.read_csv(path, keep_default_na=False, na_values=[""], low_memory=False)
-    except (OSError, ValueError) as error:
-        raise DataError(f"unreadable ({error})") from None
+def _read_csv(path: Path) -> pd.DataFrame:
+    """Read as text, so that the line ends inside a cell are the same whatever the file has."""
+    with path.open(encoding="utf-8-sig") as file:
+        return pd.read_csv(file, keep_default_na=False, na_values=[""], low_memory=False)
+
+
+def _read_latex(path: Path) -> pd.DataFrame:
+    lines = [line for line in path.read_text("utf-8").splitlines() if line.endswith(LATEX_ROW_END)]
+    headings, *rows = (line.removesuffix(LATEX_ROW_END).split(LATEX_BETWEEN_CELLS) for line in lines)
+    table = pd.DataFrame(rows, columns=headings)
+    return table.loc[:, ~table.columns.duplicated()]
+
+
+READERS: dict[str, Callable[[Path], Any]] = {
+    ".csv": _read_csv,
+    ".parquet": pd.read_parquet,
+    ".tex": _read_latex,
+    ".json": lambda path: json.loads(path.read_bytes()),
+}
+"""A file of any other kind answers to its hash alone."""

@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from factorcli.commands.check import Check
+from factorcli.errors import some
 from factorcli.reports.outcome import View
 
 
@@ -17,6 +18,12 @@ def finding(paths: list[Path], summary: dict[str, Any], settings: Check) -> str:
         f"{checked} reproduces: its inputs are unchanged, and {summary['n_numbers']:,} numbers agree within a relative "
         f"{settings.tolerance:g}."
     )
+
+
+def reworded(path: Path, differences: list[dict[str, Any]], finding: str) -> str:
+    parts = [difference["where"] for difference in differences]
+    today = f" Today's finding is: {finding}" if "finding" in parts else ""
+    return f"{path} is of an earlier release, and these words of it could not be confirmed: {some(parts)}.{today}"
 
 
 def view(results: pd.DataFrame, paths: list[Path]) -> View:

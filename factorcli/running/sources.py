@@ -1,0 +1,38 @@
+"""The inputs among a command's settings."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from factorcli.commands import Command
+from factorcli.settings.source import Source
+
+
+@dataclass(frozen=True, eq=False)
+class Aliased(Source):
+    """An input that is opened at `path`, and that messages and the report call `alias`."""
+
+    alias: str = ""
+
+    @property
+    def name(self) -> str:
+        return self.alias
+
+
+def opened_at(source: Source, path: str | Path) -> Source:
+    return Aliased(str(path), None, source.options, source.name)
+
+
+def sources_of(settings: Command) -> list[Source]:
+    values = (value if isinstance(value, tuple) else (value,) for value in settings.values().values())
+    return [item for items in values for item in items if isinstance(item, Source)]
+
+
+def map_sources(settings: Command, change: Callable[[Source], Source]) -> Command:
+    def changed(value: Any) -> Any:
+        if isinstance(value, tuple):
+            return tuple(map(changed, value))
+        return change(value) if isinstance(value, Source) else value
+
+    return settings.replace(**{name: changed(value) for name, value in settings.values().items()})

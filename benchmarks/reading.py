@@ -25,7 +25,7 @@ MEASURE = """
 import json, sys, threading, time
 import pandas as pd, psutil
 from factorcli.context import Context
-from factorcli.inputs.read import read_panel
+from factorcli.inputs.panels.read import read_panel
 from factorcli.settings.source import Source
 
 path, process, done = sys.argv[1], psutil.Process(), threading.Event()

@@ -1,20 +1,24 @@
 """The options that say how one input is read."""
 
 import codecs
-from typing import Any, Literal
+import re
+from typing import Any, Literal, get_args
 
-from factorcli.errors import UsageError
+from factorcli.errors import UsageError, suggest
 from factorcli.settings.declare import Settings, option
-from factorcli.settings.kinds import Choice, Flag, Kind, Text
+from factorcli.settings.kinds import Choice, Flag, Integer, Kind, Text
 
 GROUP = "Reading"
 
-Units = Literal["decimal", "percent", "prices"]
+Units = Literal["decimal", "percent", "prices", "log"]
+UNITS = get_args(Units)
+Layout = Literal["auto", "wide", "long", "transposed", "grid"]
+FURTHEST_SHIFT = 1000
 
 # In the order in which they are tried.
 DELIMITERS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " "}
 DECIMAL_MARKS = {"point": ".", "comma": ","}
-DATE_WORDS = ("excel", "stata", "unix", "integer")
+DATE_WORDS = ("excel", "stata", "stata-days", "stata-months", "stata-quarters", "unix", "integer")
 
 
 class Mark(Choice):
@@ -45,6 +49,29 @@ class Encoding(Text):
         return codecs.lookup(str(value)).name
 
 
+class Zone(Text):
+    python_type = "str"
+
+    def parse(self, value: Any) -> str:
+        from zoneinfo import ZoneInfo, available_timezones
+
+        try:
+            return ZoneInfo(str(value)).key
+        except (LookupError, ValueError, OSError):
+            hint = suggest(str(value), sorted(available_timezones()))
+            raise ValueError(f"must name a time zone such as UTC or Asia/Tokyo, not {value!r}. {hint}") from None
+
+
+class Shift(Integer):
+    def __init__(self) -> None:
+        super().__init__(-FURTHEST_SHIFT)
+
+    def parse(self, value: Any) -> int:
+        if not re.fullmatch(r"[-+]?\d{1,4}(\.0)?", str(value).strip()) or abs(float(value)) > FURTHEST_SHIFT:
+            raise ValueError(f"must be a whole number of periods, such as -1 or 1, not {value!r}.")
+        return int(float(value))
+
+
 class DateFormat(Text):
     python_type = "str"
 
@@ -61,8 +88,11 @@ class DateFormat(Text):
 class Reading(Settings):
     """As flags these describe PANEL. Any input can have its own, as a mapping with `path`."""
 
-    layout: Literal["auto", "wide", "long"] = option(
-        Choice("auto", "wide", "long"), "auto", "A column per asset (wide), or a row per asset and date.", group=GROUP
+    layout: Layout = option(
+        Choice(*get_args(Layout)),
+        "auto",
+        "A column per asset (wide), a row per asset and date (long), a row per asset (transposed), or years by months.",
+        group=GROUP,
     )
     date_column: str | None = option(Text("COLUMN"), None, "The column of dates, or several: year+month.", group=GROUP)
     asset_column: str | None = option(
@@ -75,14 +105,18 @@ class Reading(Settings):
         "How dates are written: such as %d/%m/%Y, or excel, stata, unix, integer.",
         group=GROUP,
     )
+    timezone: str | None = option(
+        Zone("NAME"), None, "The clock that dates time stamps, such as Asia/Tokyo. Default: their own.", group=GROUP
+    )
+    shift: int | None = option(Shift(), None, "Move the file's periods by N: -1 is one earlier.", group=GROUP)
     table: str | None = option(
         Text("N|NAME"),
         None,
-        "A stacked table, sheet or zip member, by number from 1 or by name. Nested: Sheet/2.",
+        "A stacked table, sheet, zip member or variable, by number from 1 or by name. Nested: Sheet/2.",
         group=GROUP,
     )
     units: Units | None = option(
-        Choice("decimal", "percent", "prices"),
+        Choice(*UNITS),
         None,
         "What the values are. Default: what the file declares, or else decimal returns.",
         group=GROUP,

@@ -2,8 +2,8 @@
 
 from factorcli.errors import UsageError
 from factorcli.settings.declare import Settings, option
-from factorcli.settings.kinds import Choice, Date, Text, runs_backwards
-from factorcli.settings.reading import Reading
+from factorcli.settings.kinds import Choice, Date, Flag, Text, runs_backwards
+from factorcli.settings.reading import UNITS, Reading, Shift
 from factorcli.settings.sections import OBSERVED, SAMPLE
 from factorcli.settings.source import Input, Source
 
@@ -29,6 +29,9 @@ class WithRange(Settings):
         "Compound finer returns to this frequency.",
         group=SAMPLE,
     )
+    trim_stale: bool = option(
+        Flag(), False, "Make gaps of the zero returns that pad a series before or after its life.", group=SAMPLE
+    )
 
     def check(self) -> None:
         if runs_backwards(self.start, self.end):
@@ -39,11 +42,16 @@ class WithRiskFree(Settings):
     factors: tuple[Source, ...] = option(
         Input(), (), "A file of observed factors or the risk-free rate.", group=OBSERVED, many=True
     )
-    factor_units: str | None = option(
-        Choice("decimal", "percent", "prices"), None, "What the values in --factors are.", group=OBSERVED
-    )
+    factor_units: str | None = option(Choice(*UNITS), None, "What the values in --factors are.", group=OBSERVED)
+    factor_shift: int | None = option(Shift(), None, "Move the periods of --factors by N.", group=OBSERVED)
     risk_free: str | None = option(
         Text("COLUMN"), None, "Subtract this column, of --factors or of the panel, from every asset.", group=OBSERVED
+    )
+    risk_free_units: str | None = option(
+        Choice("decimal", "percent", "decimal-a-year", "percent-a-year"),
+        None,
+        "How the risk-free rate is quoted. Default: per period, in the units of its file.",
+        group=OBSERVED,
     )
 
 
@@ -53,7 +61,11 @@ class WithReturns(WithPanel, WithRange, WithRiskFree):
 
 class WithFactors(WithRiskFree):
     factor: tuple[str, ...] = option(
-        Text("NAME"), (), "An observed factor to use. Default: all but the risk-free rate.", group=OBSERVED, many=True
+        Text("NAME"),
+        (),
+        "An observed factor, in --factors or else in the panel. Default: all of --factors but the risk-free rate.",
+        group=OBSERVED,
+        many=True,
     )
 
 

@@ -11,27 +11,19 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from factorcli.errors import DataError
 from factorcli.inputs.formats import limits
+from factorcli.inputs.formats.folders import parts
 from factorcli.inputs.formats.frames import assets_and_fields, period_cells
 from factorcli.inputs.formats.signatures import damaged
 from factorcli.inputs.formats.table import Table
 from factorcli.inputs.words import unescape
 
+__all__ = ["columnar_table", "parts"]
+
 FAILURES = (pa.ArrowException, OSError, ValueError)
+NULL_KEYS = ("__HIVE_DEFAULT_PARTITION__", "NULL")
+"""How Arrow, Spark and DuckDB name the folder of the rows whose key is missing."""
 Fetch = Callable[[Sequence[int]], pa.Table]
-
-
-def parts(path: Path, name: str) -> list[Path]:
-    """The file itself, or a folder's Parquet files."""
-    if not path.is_dir():
-        return [path]
-    files = [file for file in sorted(path.rglob("*")) if file.is_file()]
-    files = [file for file in files if not any(part.startswith((".", "_")) for part in file.relative_to(path).parts)]
-    files = [file for file in files if file.suffix.lower() in (".parquet", ".parq", ".pq", "")]
-    if not files:
-        raise DataError(f"{name} is a folder with no Parquet files. Name a file, or a partitioned Parquet folder.")
-    return files
 
 
 def columnar_table(source: Path | bytes, files: list[Path], name: str) -> Table:
@@ -109,7 +101,8 @@ def _read_folder(root: Path, files: list[Path], name: str) -> pa.Table:
         for folder in path.relative_to(root).parts[:-1]:
             key, equals, value = map(unquote, folder.partition("="))
             if equals and key not in table.column_names:
-                table = table.append_column(key, pa.repeat(value, table.num_rows))
+                cell = pa.scalar(None if value in NULL_KEYS else value, pa.string())
+                table = table.append_column(key, pa.repeat(cell, table.num_rows))
         tables.append(table)
     return pa.concat_tables(tables, promote_options="permissive")
 

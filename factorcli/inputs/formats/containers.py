@@ -12,8 +12,8 @@ from typing import IO
 
 from factorcli.context import Context
 from factorcli.errors import DataError, suggest
-from factorcli.inputs.formats import limits
-from factorcli.inputs.formats.signatures import CHUNK_BYTES, COLUMNAR, COMPRESSORS, OLD_EXCEL, ZIP, damaged
+from factorcli.inputs.formats import folders, limits, signatures
+from factorcli.inputs.formats.signatures import CHUNK_BYTES, COLUMNAR, COMPRESSORS, OLD_EXCEL, ZIP, damaged, is_notes
 from factorcli.inputs.formats.table import Table, choose_outer, listing
 from factorcli.machine.memory import require_memory
 from factorcli.settings.reading import Reading
@@ -21,7 +21,6 @@ from factorcli.settings.source import STDIN, Source
 
 MAX_NESTING = 3
 WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
-NOTES = ("readme", "license", "licence", "notes")
 
 Digest = Callable[[], str]
 
@@ -37,21 +36,42 @@ def open_table(source: Source, reading: Reading, context: Context, *, worded: bo
         if source.path == STDIN:
             data = _standard_input(context)
         elif path.is_dir() or (path.is_file() and _head(path).startswith(COLUMNAR)):
-            from factorcli.inputs.formats.columnar import columnar_table, parts
-
-            files = parts(path, name)
+            files = folders.parts(path, name)
             digest = _in_background(files_digest, path, files)
-            return columnar_table(path, files, name), digest
+            return _from_files(path, files, name, reading, context), digest
         else:
-            limits.check_unpacked(name, path.stat().st_size)
-            with path.open("rb") as stream:
-                data = _read_all(stream, name)
+            data = _read_file(path, name)
     except FileNotFoundError:
         raise DataError(f"There is no file {name}. {_nearest_file(path)}") from None
     except OSError as error:
         raise DataError(f"{name} cannot be read: {error.strerror or error}. Check the path and its rights.") from None
     digest = _in_background(lambda: hashlib.sha256(data).hexdigest())
     return _from_bytes(data, name, reading, context, worded), digest
+
+
+def _from_files(path: Path, files: list[Path], name: str, reading: Reading, context: Context) -> Table:
+    from factorcli.inputs.formats.columnar import columnar_table
+
+    if not path.is_dir():
+        return columnar_table(path, files, name)
+    if folders.is_parquet(files[0]):
+        flat = reading.asset_column is None and all(file.parent == path for file in files)
+        if not (flat and folders.share_dates([columnar_table(file, [], str(file)) for file in files[:20]])):
+            return columnar_table(path, files, name)
+    limits.check_unpacked(name, sum(file.stat().st_size for file in files))
+    tables: list[Table] = []
+    n_cells = 0
+    for file in files:
+        tables.append(table := _from_bytes(_read_file(file, str(file)), str(file), reading, context, False))
+        n_cells += table.n_rows * len(table.headers)
+        limits.check_cells(name, n_cells, 1)
+    return folders.asset_files_table(tables, files, name)
+
+
+def _read_file(path: Path, name: str) -> bytes:
+    limits.check_unpacked(name, path.stat().st_size)
+    with path.open("rb") as stream:
+        return _read_all(stream, name)
 
 
 def _from_bytes(data: bytes, name: str, reading: Reading, context: Context, worded: bool) -> Table:
@@ -81,6 +101,18 @@ def _parse(data: bytes, name: str, reading: Reading, context: Context, worded: b
         from factorcli.inputs.formats.frames import stata_table
 
         return stata_table(data, name)
+    if data.startswith(signatures.SAS):
+        from factorcli.inputs.formats.sas import sas_table
+
+        return sas_table(data, name)
+    if data.startswith(signatures.R):
+        from factorcli.inputs.formats.r import r_table
+
+        return r_table(data, name, reading)
+    if data.startswith(signatures.MATLAB):
+        from factorcli.inputs.formats.matlab import matlab_table
+
+        return matlab_table(data, name, reading)
     from factorcli.inputs.formats.text import text_table
 
     return text_table(data, name, reading, context, worded)
@@ -94,7 +126,7 @@ def _read_all(stream: IO[bytes], name: str, packed: IO[bytes] | None = None) -> 
         data.write(chunk)
         limits.check_unpacked(name, data.tell(), None if packed is None else packed.tell())
         require_memory(2 * data.tell(), f"Reading {name}", limits.SMALLER)
-        binary = chunk.startswith((*COMPRESSORS, *COLUMNAR, *ZIP, OLD_EXCEL, b"<stata")) if binary is None else binary
+        binary = chunk.startswith(signatures.BINARY) if binary is None else binary
         line = 0 if binary or b"\n" in chunk or b"\r" in chunk else line + len(chunk)
         limits.check_line(name, line)
     return data.getvalue()
@@ -130,7 +162,7 @@ def _unzip(data: bytes, name: str, reading: Reading) -> tuple[bytes, str, Readin
 def _choose_member(entries: list[str], name: str, reading: Reading) -> tuple[str, Reading]:
     files = [entry for entry in entries if not entry.endswith("/") and not entry.startswith("__MACOSX")]
     files = [entry for entry in files if not PurePosixPath(entry).name.startswith(".")]
-    members = [entry for entry in files if not PurePosixPath(entry).name.lower().startswith(NOTES)] or files
+    members = [entry for entry in files if not is_notes(PurePosixPath(entry).name)] or files
     if not members:
         raise DataError(f"{name} is an empty archive. Download or pack it again.")
     if len(members) == 1 and not f"{reading.table}/".startswith(f"{members[0]}/"):

@@ -11,6 +11,10 @@ MAX_SHORT_LINES = 10_000_000
 MAX_LINE_BYTES = 16 * 2**20
 MAX_UNPACKED_BYTES = 8 * 2**30
 MAX_SHEET_CELLS = 50_000_000
+MAX_CELLS_PER_VALUE = 100
+ANY_SHEET_CELLS = 2_000_000
+"""Up to this size a sheet may be as empty as it likes."""
+SHEET_CELL_BYTES = 100
 MAX_PACKING_RATIO = 200
 ANY_RATIO_BYTES = 128 * 2**20
 """Up to this size an archive may unpack at any ratio."""
@@ -36,6 +40,26 @@ def check_long(name: str, n_rows: int, n_periods: int, n_assets: int) -> None:
             f"{MAX_CELLS_PER_ROW:,} cells a row. Check --asset-column and --date-column."
         )
     check_cells(name, n_periods, n_assets)
+
+
+def check_sheet(name: str, n_rows: int, n_columns: int, n_written: int) -> None:
+    limit = min(MAX_SHEET_CELLS, max(ANY_SHEET_CELLS, MAX_CELLS_PER_VALUE * n_written))
+    if n_rows * n_columns > limit:
+        raise DataError(
+            f"{name} has a sheet of {n_rows:,} by {n_columns:,} cells, and the limit for one with {n_written:,} values "
+            f"is {limit:,}. Delete stray cells, or save the table as CSV."
+        )
+    require_memory(SHEET_CELL_BYTES * n_rows * n_columns, f"Reading {name}", "Save the table as CSV.")
+
+
+def check_laid_out(name: str, n_bytes: int, n_packed: int) -> None:
+    """For a format that packs its own arrays, and says how large they are."""
+    if n_bytes > min(MAX_UNPACKED_BYTES, max(ANY_RATIO_BYTES, MAX_PACKING_RATIO * n_packed)):
+        raise DataError(
+            f"{name} unpacks to more than the limit of {MAX_PACKING_RATIO} times its size, or of "
+            f"{MAX_UNPACKED_BYTES // 2**30} GiB. Save the table that you need as CSV or Parquet."
+        )
+    require_memory(3 * n_bytes, f"Reading {name}", SMALLER)
 
 
 def check_line(name: str, n_bytes: int) -> None:

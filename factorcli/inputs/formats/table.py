@@ -39,11 +39,15 @@ class Table:
     """Whether it is the first of several stacked tables, of which none was asked for."""
     floats: Callable[[Sequence[int]], NDArray[np.float64] | None] | None = None
     """A shortcut to a new array of these columns, or None if they are not all numbers."""
+    upper: list[str] | None = None
+    """The row of labels above the headers, if these repeat: one label for each block of columns."""
+    origin: Callable[[int], str] | None = None
+    """Where a row came from, if the table was put together from several files or columns."""
 
     def place(self, row: int, column: int | None = None) -> str:
         number = row + 1 if self.lines is None else self.lines[row]
-        where = "" if column is None else f", column {self.label(column)}"
-        return f"{self.name}, {self.row_word} {number}{where}"
+        line = f"{self.name}, {self.row_word} {number}" if self.origin is None else self.origin(number - 1)
+        return line if column is None or ", column " in line else f"{line}, column {self.label(column)}"
 
     def label(self, column: int) -> str:
         return f"'{self.headers[column]}'" if self.headers[column] else str(column + 1)
@@ -112,7 +116,7 @@ class Table:
     def repeated(self, first: int, second: int) -> DataError:
         return DataError(
             f"{self.name} has a duplicate header: '{self.headers[first]}' heads columns {first + 1} and {second + 1}. "
-            "Rename or remove one."
+            "Rename or remove one, or leave both out with --exclude."
         )
 
     @cached_property
@@ -129,6 +133,13 @@ class Table:
 
 def is_text(kind: pa.DataType) -> bool:
     return bool(pa.types.is_string(kind) or pa.types.is_large_string(kind) or pa.types.is_string_view(kind))
+
+
+def stacked(columns: Sequence[pa.ChunkedArray]) -> pa.ChunkedArray:
+    """Columns laid end to end, as text if their types differ."""
+    kinds = {column.type for column in columns}
+    kind = kinds.pop() if len(kinds) == 1 else pa.string()
+    return pa.chunked_array([chunk for column in columns for chunk in column.cast(kind).chunks], kind)
 
 
 def as_name(cell: Any) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 from pyarrow import csv
 
 from factorcli.context import Context
@@ -16,19 +17,24 @@ from factorcli.inputs.formats.blocks import KEY_NAMES, Block, Page, find_blocks
 from factorcli.inputs.formats.frames import assets_and_fields
 from factorcli.inputs.formats.lines import buffers, count, cut_by_position, decode, read_lines, split, split_lines
 from factorcli.inputs.formats.table import Table, choose
-from factorcli.inputs.words import PRICE_FIELDS, counted, plain_name, unescape
+from factorcli.inputs.words import DAY, PRICE_FIELDS, counted, plain_name, unescape
 from factorcli.settings.reading import DELIMITERS, Reading
 
 PROSE_LINES = 40
 LINES_PER_BLOCK = 512
+MARKUP = (b"<!doctype", b"<!--", b"<html", b"<head", b"<meta", b"<style", b"<body", b"<div", b"<table", b"<?xml")
+RAGGED_HEADER = b'"DATE","TIME PERIOD",'
+"""The ECB's, which ends each row at its last value."""
 
 
 def text_table(data: bytes, name: str, reading: Reading, context: Context, worded: bool) -> Table:
     data, encoding = decode(data, name, reading.encoding, context)
     _refuse_markup(data, name)
     lines, delimiter = read_lines(data, name, DELIMITERS.get(reading.delimiter or ""))
-    page = Page(lines)
-    limits.check_cells(name, 1, int(page.widths.max()) - 1)
+    limits.check_cells(name, 1, int((page := Page(lines)).widths.max()) - 1)
+    if data.startswith(RAGGED_HEADER):
+        limits.check_long(name, len(data), len(page.widths), int(page.widths[0]))
+        page = Page(replace(lines, text=_padded(lines.text, page.widths[0] - page.widths, lines.delimiter)))
     blocks = find_blocks(page, reading.header, worded)
     if delimiter == " " and (ragged := [block.rows for block in blocks if len(set(page.widths[block.rows])) > 1]):
         page = Page(cut_by_position(lines, split_lines(data, name), ragged))
@@ -54,19 +60,22 @@ def text_table(data: bytes, name: str, reading: Reading, context: Context, worde
     return Table(
         name, headers, len(block.rows), columns.select, read, block.rows + 1, "line", fields,
         title=titles[number], prose=prose, by_default=len(blocks) > 1 and reading.table is None,
+        upper=None if fields else _upper_row(page, block, headers),
     )  # fmt: skip
 
 
 def _refuse_markup(data: bytes, name: str) -> None:
     head = data[:200].lstrip().lower()
     for starts, what in (
-        ((b"<!doctype", b"<html", b"<?xml"), "a web page or XML"),
+        ((*MARKUP, b"mime-version"), "a web page (HTML) or XML, whatever its name says"),
         ((b'{"', b"[{", b"{\n", b"[\n"), "JSON"),
         ((b"%pdf",), "a PDF"),
         ((b"version https://git-lfs",), "a Git LFS pointer"),
     ):
         if head.startswith(starts):
-            raise DataError(f"{name} is {what}, not a table. Download the data again, or save them as CSV.")
+            raise DataError(
+                f"{name} is {what}, and cannot be read. Download the data again, or open and save it as CSV."
+            )
 
 
 def _title(page: Page, block: Block, first: bool) -> str:
@@ -89,6 +98,19 @@ def _headers(page: Page, block: Block, spaced: bytes | None, name: str) -> tuple
     block.skipped += block.headers[chosen + 1 : len(rows)]
     block.headers = block.headers[chosen:]
     return [index_name if index_name in KEY_NAMES else rows[chosen][0], *rows[chosen][1:]], None
+
+
+def _upper_row(page: Page, block: Block, headers: list[str]) -> list[str] | None:
+    """If the headers repeat, the nearest line above them with several labels, each carried on to the right."""
+    named = list(filter(None, headers))
+    if not block.headers or len(set(named)) == len(named):
+        return None
+    for line in reversed(range(max(0, block.headers[0] - 3), block.headers[0])):
+        cells = [*page.lines.cells(line), *[""] * block.width][: block.width]
+        if len(set(cells) - {""}) > 1:
+            nearest = np.maximum.accumulate([at if cell else 0 for at, cell in enumerate(cells)])
+            return [unescape(cells[at]) for at in nearest]
+    return None
 
 
 def _merit(row: list[str]) -> tuple[bool, bool]:
@@ -168,12 +190,23 @@ def _parse(page: Page, block: Block, name: str) -> pa.Table:
     return table
 
 
+def _padded(text: pa.Array, lacking: NDArray[np.integer], delimiter: str) -> pa.Array:
+    """The lines with so many more empty cells."""
+    ends = pa.array([delimiter * count + "\n" for count in lacking.tolist()], text.type)
+    return pc.binary_join_element_wise(pc.utf8_rtrim(text, "\n"), ends, pa.scalar("", text.type))
+
+
 def _evened(page: Page, block: Block, text: pa.Array, name: str) -> pa.Array:
-    """Drop empty cells past the table's edge. Any other row of the wrong length has lost or gained a cell."""
+    """Drop empty cells past the table's edge, and fill out a row that stops after its dates, as on a holiday.
+
+    Any other row of the wrong length has lost or gained a cell.
+    """
     widths, edge = page.widths[block.rows], page.lines.separator
     for extra in np.unique(widths[widths > block.width] - block.width)[:20]:
         cut = pc.replace_substring_regex(text, f"(?:{edge} *){{{min(extra, 1000)}}}\n", "\n")
         text = pc.if_else(widths == block.width + extra, cut, text)
+    dated = page.lines.matching(rf'^(?:"?{DAY}"?(?:{edge}|\n))+$', block.rows[:-1])  # the last may be cut short
+    text = _padded(text, np.where(np.append(dated, False), block.width - widths, 0), page.lines.delimiter)
     widths = replace(page.lines, text=text).widths()
     if len(wrong := np.flatnonzero(widths != block.width)):
         line = block.rows[wrong[0]]

@@ -9,37 +9,42 @@ from numpy.typing import NDArray
 
 from factorcli.context import Context
 from factorcli.errors import DataError, some
-from factorcli.inputs.panels.units import scale_of
+from factorcli.inputs.panels.holidays import carried, closed_cells
+from factorcli.inputs.panels.units import scale_of, trading_days
 from factorcli.inputs.tables.panel import Panel
-from factorcli.inputs.tables.periods import CODES, FINE_TO_COARSE, FRIDAY, steps_of
+from factorcli.inputs.tables.periods import CODES, FINE_TO_COARSE, FRIDAY, LONGEST_HOLIDAY, steps_of
 from factorcli.inputs.words import counted
 
-LONGEST_HOLIDAY = 12
-"""More calendar days than this without a row make a period incomplete."""
 FEWEST_STEPS = 5
 
 
 def to_frequency(panel: Panel, frequency: Any, prices: bool, context: Context) -> Panel:
     """Compound returns, or keep each period's last prices. A period that the rows cover only in part is dropped."""
     _check(panel, frequency, prices)
+    panel = trading_days(panel) if prices else panel
     fine = _fine_periods(panel)
     coarse = fine.asfreq(CODES[frequency])
     first = np.flatnonzero(np.diff(coarse.asi8, prepend=coarse.asi8[0] - 1))
     last = np.append(first[1:], len(coarse)) - 1
     whole = _covered(panel, fine, coarse[first], first, last, prices)
-    values, rows = panel.values, np.ones(len(fine), bool)
+    values, closed = panel.values, closed_cells(panel, prices)
     if prices:
-        if panel.frequency in ("daily", "intraday"):
-            rows &= ~np.isnan(values).all(axis=1)
-        latest = np.maximum.accumulate(np.where(rows, np.arange(len(fine)), 0))[last]
-        near = (latest >= first) & (last - latest <= 3)
-        values = values[np.where(near, latest, last)]
+        values = (values if closed is None else carried(values, closed))[last]
     else:
+        values = values if closed is None else np.where(closed, 0, values)
         if panel.frequency in ("daily", "intraday") and panel.n_assets > 1:
-            values = np.where(_holidays(values)[:, None], 0, values)
+            values = np.where(_holidays(panel.values, fine.asi8)[:, None], 0, values)
         seen = np.logical_or.reduceat(~np.isnan(panel.values), first, axis=0)
         values = np.multiply.reduceat(1 + values, first, axis=0) - 1
         _warn_of_broken(panel, int((seen & np.isnan(values))[whole].sum()), frequency, context)
+    if closed is not None:
+        context.sample.setdefault("n_holiday_cells", {})[panel.name] = int(closed.sum())
+    if closed is not None and not prices:
+        context.warn(
+            "holidays_differ",
+            f"{panel.name} has {counted(int(closed.sum()), 'gap')} that look like the holidays of different markets. "
+            "They were compounded as days without a return.",
+        )
     result = replace(panel, values=values, index=coarse[first], frequency=frequency, weekday=FRIDAY)
     if not whole.any():
         raise DataError(f"{panel.name} ({panel.extent}) covers no whole {frequency} period. Use a finer --frequency.")
@@ -100,11 +105,12 @@ def _fine_periods(panel: Panel) -> pd.PeriodIndex:
     return panel.index
 
 
-def _holidays(values: NDArray[np.float64]) -> NDArray[np.bool_]:
-    """Rows that are empty for every series, in runs no longer than a long weekend."""
+def _holidays(values: NDArray[np.float64], days: NDArray[np.int64]) -> NDArray[np.bool_]:
+    """Rows that are empty for every series, in runs no longer than a market closes, or at the end a long weekend."""
     empty = np.isnan(values).all(axis=1)
     runs = np.cumsum(~empty)
-    return empty & (np.bincount(runs, empty)[runs] <= 4) & (runs > 0)
+    closures = np.diff(days[~empty], prepend=-np.inf, append=np.inf)
+    return empty & ((np.bincount(runs, empty)[runs] <= 4) | (closures[runs] <= LONGEST_HOLIDAY)) & (runs > 0)
 
 
 def _covered(

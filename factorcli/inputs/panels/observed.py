@@ -9,48 +9,63 @@ import numpy as np
 from factorcli.context import Context
 from factorcli.errors import DataError, UsageError, suggest
 from factorcli.inputs.panels.align import align
-from factorcli.inputs.panels.read import load
+from factorcli.inputs.panels.read import Loaded, load
+from factorcli.inputs.panels.risk_free import is_risk_free
+from factorcli.inputs.tables.layouts import Wanted
 from factorcli.inputs.tables.panel import Panel
-from factorcli.inputs.words import plain_name
+from factorcli.settings.declare import flag_name
 from factorcli.settings.reading import Reading
 from factorcli.settings.returns import WithReturns
 
 
-def is_risk_free(name: str) -> bool:
-    return plain_name(name) in ("rf", "rfree", "riskfree", "riskfreerate")
-
-
 class Observed:
-    def __init__(self, settings: WithReturns, context: Context) -> None:
-        self.settings, self.context = settings, context
-        self.files = [load(one, Reading(units=settings.factor_units), context, "factors") for one in settings.factors]
+    def __init__(self, settings: WithReturns, wanted: Sequence[str], context: Context) -> None:
+        self.settings, self.context, self.wanted = settings, context, list(dict.fromkeys(wanted))
+        reading = Reading(units=settings.factor_units, shift=settings.factor_shift)
+        series = Wanted.of(wanted, (), settings.risk_free, settings.risk_free_units)
+        self.files = [load(source, reading, context, "factors", series) for source in settings.factors]
         if len(self.files) > 1 or settings.panel.path is None:
             self._tell_frames_apart()
         self.returns = [file.returns(settings.frequency, context) for file in self.files]
         self.names = list(dict.fromkeys(name for panel in self.returns for name in panel.columns))
-        if settings.factor_units and not self.files:
-            context.warn("option_ignored", "--factor-units was ignored, because no --factors file was given.")
+        for name in ("factor_units", "factor_shift"):
+            if getattr(settings, name) and not self.files:
+                context.warn("option_ignored", f"{flag_name(name)} was ignored, because no --factors file was given.")
 
-    def factors(self, wanted: Sequence[str]) -> list[Panel]:
+    @property
+    def has_rate(self) -> bool:
+        return self.settings.risk_free in self.names or any(file.rate for file in self.files)
+
+    def borrow(self, loaded: Loaded) -> list[str]:
+        """Take from the panel's own file the wanted factors that no other holds, and give their names."""
+        names = [name for name in self.wanted if name not in self.names and name in loaded.panel.columns]
+        if names:
+            self.files.append(loaded.take(loaded.panel.find(names, "--factor")))
+            self.returns.append(self.files[-1].returns(self.settings.frequency, Context()))
+            self.names += names
+        elif self.wanted and not self.files:
+            raise UsageError(
+                f"No file holds the factor '{self.wanted[0]}' (--factor). Name one with --factors, or a column of "
+                f"{loaded.panel.name}. {suggest(self.wanted[0], loaded.panel.columns)}"
+            )
+        return names
+
+    def factors(self) -> list[Panel]:
         """The factors in the order asked for, as one panel for each run of them from the same file."""
-        if not self.files:
-            if wanted:
-                raise UsageError(f"No file holds the factor '{wanted[0]}' (--factor). Name one with --factors.")
-            return []
         default = [name for name in self.names if name != self.settings.risk_free and not is_risk_free(name)]
-        names = list(dict.fromkeys(wanted)) or default
+        names = self.wanted or default
         homes = {name: self._home(name, "--factor") for name in names}
-        for home in set(homes.values()):
+        for home in set(homes.values()) & set(range(len(self.settings.factors))):
             traded = [name for name in names if homes[name] == home and not is_risk_free(name)]
             self.files[home].check_units(self._take(home, traded), "--factor-units", self.context)
-        if names and not wanted:
+        if names and not self.wanted:
             self.context.chose("factor", names)
         return [self._take(home, list(run)) for home, run in groupby(names, homes.get)]
 
     def rate(self, name: str, panel: Panel) -> tuple[Panel, Panel]:
         """The risk-free rate, and the other series of its file."""
         if name not in self.names:
-            where = " or ".join([*(other.name for other in self.returns), panel.name])
+            where = " or ".join(dict.fromkeys([*(other.name for other in self.returns), panel.name]))
             hint = suggest(name, self.names) if self.names else "Name the file that holds it with --factors."
             raise DataError(f"There is no column '{name}' (--risk-free) in {where}. {hint}")
         home = self._home(name, "--risk-free")

@@ -9,35 +9,46 @@ from factorcli.context import Context
 from factorcli.errors import DataError
 from factorcli.inputs.formats.table import Table
 from factorcli.inputs.panels.compound import to_frequency
+from factorcli.inputs.panels.holidays import closed_cells
 from factorcli.inputs.panels.recording import own_reading, read_input
-from factorcli.inputs.panels.units import clean_prices, to_returns, warn_of_units
+from factorcli.inputs.panels.units import clean_prices, from_logs, to_returns, trading_days, warn_of_units
 from factorcli.inputs.tables import publishers
 from factorcli.inputs.tables.assets import find_assets
 from factorcli.inputs.tables.codes import catch_codes
-from factorcli.inputs.tables.keys import find_dates
-from factorcli.inputs.tables.layouts import Grid, long_column, wide_columns, without_text
+from factorcli.inputs.tables.grid import Grid
+from factorcli.inputs.tables.keys import Dated, find_dates
+from factorcli.inputs.tables.layouts import Wanted, long_column, wide_columns, without_text
 from factorcli.inputs.tables.numbers import NotNumberError, Numbers, read_numbers
 from factorcli.inputs.tables.panel import Panel
-from factorcli.inputs.words import plain_name
+from factorcli.inputs.tables.publishers import crsp, datastream, fred, french
+from factorcli.inputs.tables.reshape import reshape
+from factorcli.inputs.words import counted
 from factorcli.settings.reading import Reading, Units
 from factorcli.settings.source import Source
-
-CRSP_PRICES = ("prc", "altprc")
 
 
 @dataclass(frozen=True)
 class Loaded:
     panel: Panel
-    """Decimal returns; still prices if `units` is prices."""
+    """Decimal simple returns; still prices if `units` is prices."""
     units: Units
     read: dict[str, Any]
+    headers: frozenset[str] = frozenset()
+    """All the file's columns, with those that gave no series."""
+    rate: Panel | None = None
+    """The series that was wanted as a rate, in decimals. It is not in `panel`."""
 
     def returns(self, frequency: str | None, context: Context) -> Panel:
         """Decimal returns, at `frequency` if one is given."""
-        panel = self.panel
+        panel, prices = self.panel, self.units == "prices"
+        if not panel.n_assets:
+            return panel
         if frequency not in (None, panel.frequency):
-            panel = to_frequency(panel, str(frequency), self.units == "prices", context)
-        return to_returns(panel) if self.units == "prices" else panel
+            panel = to_frequency(panel, str(frequency), prices, context)
+        if not prices:
+            return panel
+        panel = trading_days(panel)
+        return to_returns(panel, closed_cells(panel, prices=True))
 
     def take(self, columns: Any) -> "Loaded":
         return replace(self, panel=self.panel.take(columns=columns))
@@ -62,55 +73,109 @@ def read_panel(
     return panel
 
 
-def load(source: Source, reading: Reading | None, context: Context, setting: str) -> Loaded:
-    return read_input(source, own_reading(source, reading), context, setting, _interpret)
+def load(
+    source: Source, reading: Reading | None, context: Context, setting: str, wanted: Wanted | None = None
+) -> Loaded:
+    return read_input(source, own_reading(source, reading), context, setting, _interpret, wanted or Wanted())
 
 
-def _interpret(table: Table, reading: Reading, context: Context) -> Loaded:
+def _interpret(table: Table, reading: Reading, context: Context, wanted: Wanted) -> Loaded:
     if publisher := publishers.publisher_of(table):
         table.read["publisher"] = publisher
-    table, transforms = publishers.split_transforms(table, reading)
-    dated = find_dates(table, reading, context)
-    table, asset = dated.table, find_assets(dated, reading)
-    columns = wide_columns(dated, reading) if asset is None else [long_column(dated, asset, reading)]
-    if asset is not None:
-        table.read["value_column"] = table.headers[columns[0]]
-    grid = Grid(dated, asset, context)
-    letters = publishers.CRSP_LETTERS if publisher == "crsp" else ()
-    try:
-        numbers = read_numbers(table, columns, reading, letters)
-    except NotNumberError:
-        columns = without_text(table, columns, context)
-        numbers = read_numbers(table, columns, reading, letters)
+    headers = frozenset(table.headers)
+    table, transforms = fred.split_transforms(table, reading)
+    table, reading = reshape(table, reading, wanted, context)
+    dated, asset = _keys(table, reading, context)
+    table = dated.table
+    if asset is None:
+        series = wide_columns(dated, reading, wanted, context)
+    else:
+        series = {long_column(dated, asset, reading): ""}
+        table.read.setdefault("value_column", table.headers[next(iter(series))])
     units = reading.units or publishers.declared_units(table) or "decimal"
-    catch_codes(numbers, table, columns, reading.replace(units=units), context, returns=not transforms)
-    _rescale(numbers, table, units)
-    names = [table.headers[at] for at in columns]
+    table.read["units"], reading = units, reading.replace(units=units)
+    numbers, columns = _numbers(table, list(series), reading, not transforms, context)
+    if asset is not None and units in ("decimal", "percent"):
+        crsp.add_delisting(numbers.values[:, 0], table, columns[0], reading, context, wanted.excluded)
+    priced = ~np.asarray(np.isnan(numbers.values).all(axis=1)) if units == "prices" else None
+    grid = Grid(dated, asset, reading, context, priced)
+    names = [series[at] for at in columns]
     panel = grid.wide(numbers.values, names) if asset is None else grid.long(numbers.values[:, 0])
+    panel, signs, rate = _split_rate(panel, np.broadcast_to(numbers.percent, panel.n_assets), wanted)
+    panel = _in_units(panel, signs, units, table)
     if transforms:
         if units != "decimal":
             raise DataError(f"{table.name} has transform codes, which say what its values are. Leave its units unset.")
-        panel, table.read["returns"] = publishers.apply_transforms(panel, transforms, context), False
-    elif units == "prices":
-        clean_prices(panel, publisher == "crsp" and plain_name(names[0]) in CRSP_PRICES, context)
-    if publishers.holds_no_returns(table):
+        panel, table.read["returns"] = fred.apply_transforms(panel, transforms, context), False
+    elif units == "prices" and panel.n_assets:
+        clean_prices(panel, crsp.is_signed_price(table, columns[0]), context)
+        if reading.shift is None:
+            datastream.warn_of_first_days(dated, panel.frequency, context)
+    if french.holds_no_returns(table):
         table.read["returns"] = False
         context.warn(
             "not_returns",
             f"Table {table.read.get('table', 1)} of {table.name} ('{table.title[:60]}') does not hold returns. "
             f"Its values were read {'as written' if units == 'decimal' else f'as {units}'}. Check --table.",
         )
-    return Loaded(panel, units, table.read)
+    return Loaded(panel, units, table.read, headers | set(table.read.get("excluded", ())), rate)
 
 
-def _rescale(numbers: Numbers, table: Table, units: Units) -> None:
-    """Divide by 100, once, the columns that are declared percent or written with the sign."""
-    table.read["units"] = units
-    if numbers.percent.any():
+def _keys(table: Table, reading: Reading, context: Context) -> tuple[Dated, int | None]:
+    """The dates, and the column of assets if the table is long."""
+    dated = find_dates(table, reading, context)
+    asset = find_assets(dated, reading)
+    return (dated if asset is None else without_null_partition(dated, asset, context)), asset
+
+
+def without_null_partition(dated: Dated, asset: int, context: Context) -> Dated:
+    """A partitioned folder keeps the rows that name no asset together."""
+    table = dated.table
+    if table.read.get("container") != "folder" or table.origin or "" not in (found := table.names(asset))[1]:
+        return dated
+    kept = np.flatnonzero(found[0] != found[1].index(""))
+    if not len(kept):
+        return dated
+    context.warn(
+        "lines_skipped",
+        f"{table.name}: skipped {counted(table.n_rows - len(kept), 'row')} whose {table.label(asset)} is null.",
+    )
+    return dated.keep(kept)
+
+
+def _numbers(
+    table: Table, columns: list[int], reading: Reading, returns: bool, context: Context
+) -> tuple[Numbers, list[int]]:
+    """The values as written, with codes blanked, and the columns that hold any."""
+    letters = crsp.LETTERS if table.read.get("publisher") == "crsp" else ()
+    try:
+        numbers = read_numbers(table, columns, reading, letters)
+    except NotNumberError:
+        columns = without_text(table, columns, context)
+        numbers = read_numbers(table, columns, reading, letters)
+    catch_codes(numbers, table, columns, reading, context, returns=returns)
+    return numbers, columns
+
+
+def _split_rate(panel: Panel, signs: np.ndarray, wanted: Wanted) -> tuple[Panel, np.ndarray, Panel | None]:
+    """Take out a rate that has units of its own, before the file's are applied. `signs` marks percent signs."""
+    if wanted.rate not in panel.columns:
+        return panel, signs, None
+    own = np.array(panel.columns) == wanted.rate
+    rate = panel.take(columns=own)
+    rate.values[:] /= 100 if wanted.rate_in_percent or signs[own][0] else 1
+    return panel.take(columns=~own), signs[~own], rate
+
+
+def _in_units(panel: Panel, signs: np.ndarray, units: Units, table: Table) -> Panel:
+    """Divide by 100, once and in place, the series that are declared percent or written with the sign."""
+    if signs.any():
         if units == "prices":
-            raise DataError(f"{table.name} has percent signs, so it does not hold prices. Leave its units unset.")
+            raise DataError(
+                f"{table.name} has percent signs in {panel.columns[int(signs.argmax())]}, so that is no price. "
+                "Leave its units unset, or leave that column out with --exclude."
+            )
         table.read["percent_signs"] = True
-    if units == "percent":
-        numbers.values /= 100
-    elif numbers.percent.any():
-        numbers.values /= np.where(numbers.percent, 100, 1)
+    if units == "percent" or signs.any():
+        panel.values[:] /= np.where(signs | (units == "percent"), 100, 1)
+    return from_logs(panel) if units == "log" else panel

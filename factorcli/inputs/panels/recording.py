@@ -63,7 +63,8 @@ def _stamp(source: Source) -> tuple[int, int] | None:
 
 def _warn_of_unused(table: Table, reading: Reading, context: Context) -> None:
     form = table.read["format"]
-    unused = {"text": (), "spreadsheet": TEXT_OPTIONS[:2]}.get(form, TEXT_OPTIONS[: 3 if "member" in table.read else 4])
+    several = "member" in table.read or "variable" in table.read
+    unused = {"text": (), "spreadsheet": TEXT_OPTIONS[:2]}.get(form, TEXT_OPTIONS[: 3 if several else 4])
     for name in unused:
         if getattr(reading, name) is not None:
             context.warn("option_ignored", f"--{name} was ignored: {table.name} is {form}, not text.")

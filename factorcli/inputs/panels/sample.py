@@ -1,21 +1,30 @@
 """From settings to the panel and observed factors that an analysis works on."""
 
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from factorcli.context import Context
-from factorcli.errors import DataError
+from factorcli.errors import DataError, some
 from factorcli.inputs.panels.align import align
+from factorcli.inputs.panels.calendars import on_common_days, settle_sundays
 from factorcli.inputs.panels.compound import refuse_coarser_series
-from factorcli.inputs.panels.observed import Observed, is_risk_free
+from factorcli.inputs.panels.observed import Observed
 from factorcli.inputs.panels.read import Loaded, load
-from factorcli.inputs.panels.units import check_risk_free, warn_of_mixed_scales
+from factorcli.inputs.panels.risk_free import check_stated, check_unstated, is_risk_free, per_period
+from factorcli.inputs.panels.strays import warn_of_other_series, without_padding
+from factorcli.inputs.panels.suspects import warn_of_heavy_suspects
+from factorcli.inputs.panels.timing import warn_of_offset
+from factorcli.inputs.panels.units import warn_of_mixed_scales
+from factorcli.inputs.tables.layouts import Wanted
 from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.words import counted
 from factorcli.settings.kinds import Span
 from factorcli.settings.returns import WithFactors, WithRange, WithReturns
+
+KEEPS_GAPS = ("em", "median", "observed")
 
 
 @dataclass(frozen=True)
@@ -28,14 +37,29 @@ class Sample:
 
 def load_sample(settings: WithReturns, context: Context, *, keep_periods: bool = False) -> Sample:
     """The panel loses the periods that a file of factors lacks. With `keep_periods` the factors get gaps instead."""
-    loaded = load(settings.panel, settings, context, "panel")
-    observed = Observed(settings, context)
-    own_rate = settings.risk_free in loaded.panel.columns and settings.risk_free not in observed.names
-    panel = select_returns(loaded, settings, context, without=settings.risk_free if own_rate else None)
-    factors = observed.factors(settings.factor) if isinstance(settings, WithFactors) else []
+    names = settings.factor if isinstance(settings, WithFactors) else ()
+    loaded, observed = _load_files(settings, names, context)
+    borrowed = observed.borrow(loaded)
+    loaded = settle_sundays(loaded, observed, context)
+    own_rate = [settings.risk_free] if settings.risk_free in loaded.panel.columns and not observed.has_rate else []
+    apart = [*own_rate, *(name for name in borrowed if name not in settings.asset)]
+    panel = select_returns(loaded, settings, context, without=apart)
+    factors = observed.factors() if isinstance(settings, WithFactors) else []
     rates = _risk_free(loaded, panel, observed, settings, context)
     if not settings.risk_free:
         _warn_without_rate(loaded, observed, bool(factors), settings, context)
+    elif borrowed:
+        context.warn(
+            "factor_not_excess",
+            f"The risk-free rate was subtracted from the assets of {panel.name}, but not from {some(borrowed)}. "
+            "A factor must be an excess or long-short return already.",
+        )
+    # A return that reaches across a holiday must not stand beside a filled one for that day.
+    if loaded.units == "prices" or getattr(settings, "missing", None) not in KEEPS_GAPS:
+        panel, *others = on_common_days(loaded, panel, [*factors, *rates], context)
+        factors, rates = others[: len(factors)], others[len(factors) :]
+    if loaded.holds_returns:
+        _check_values(panel, factors, borrowed, settings, context)
     if keep_periods:
         factors = [on_periods_of(panel, part, context) for part in factors]
     panel, *others = align([panel, *factors, *rates], context)
@@ -43,6 +67,30 @@ def load_sample(settings: WithReturns, context: Context, *, keep_periods: bool =
         panel = _less_rate(panel, others.pop(), context)
         others = [part.take(part.index.isin(panel.index)) for part in others]
     return Sample(panel, _side_by_side(others) if others else None)
+
+
+def _load_files(settings: WithReturns, names: Sequence[str], context: Context) -> tuple[Loaded, Observed]:
+    """The files of factors are read first, since a stock may bear the name of their rate, but are recorded second."""
+    side = Context(cache=context.cache, choices=context.choices, sample=context.sample)
+    observed = Observed(settings, names, side)
+    rate = None if observed.has_rate else settings.risk_free
+    wanted = Wanted.of((*settings.asset, *names), settings.exclude, rate, settings.risk_free_units)
+    loaded = load(settings.panel, settings, context, "panel", wanted)
+    for entry in side.inputs:
+        context.record_input(**entry)
+    for notice in side.warnings:
+        context.warn(notice.code, notice.message)
+    observed.context = context
+    return loaded, observed
+
+
+def _check_values(panel: Panel, factors: list[Panel], own: list[str], settings: WithReturns, context: Context) -> None:
+    """`own` are the factors that share the panel's rows, and so cannot be dated otherwise."""
+    if getattr(settings, "outliers", None) is None:
+        warn_of_heavy_suspects(panel, context)
+    for name in dict.fromkeys(part.name for part in factors if part.columns[0] not in own):
+        parts = [part for part in factors if part.name == name and part.columns[0] not in own]
+        warn_of_offset(panel, _side_by_side(parts), (settings.shift or 0, settings.factor_shift or 0), context)
 
 
 def on_periods_of(panel: Panel, other: Panel, context: Context) -> Panel:
@@ -62,27 +110,34 @@ def on_periods(panel: Panel, periods: pd.Index) -> Panel:
     return replace(panel, values=values, index=periods)
 
 
-def select_returns(loaded: Loaded, settings: WithRange, context: Context, without: str | None = None) -> Panel:
+def select_returns(loaded: Loaded, settings: WithRange, context: Context, without: Sequence[str] = ()) -> Panel:
     """PANEL's returns for the assets, frequency and periods asked for."""
     context.chose("layout", loaded.read["layout"])
     context.chose("units", loaded.units)
-    assets = select_assets(loaded.panel, settings, without)
+    if "field" in loaded.read:
+        context.chose("value_column", loaded.read["field"])
+    assets = select_assets(loaded.panel, settings, without, loaded.headers)
     refuse_coarser_series(assets)
     panel = cut_periods(replace(loaded, panel=assets).returns(settings.frequency, context), settings)
     loaded.check_units(panel, "--units", context)
-    if loaded.holds_returns:
-        warn_of_mixed_scales(panel, context)
-    return panel
+    if not loaded.holds_returns:
+        return panel
+    warn_of_mixed_scales(panel, context)
+    warn_of_other_series(panel, assets, loaded.units == "prices", context)
+    return without_padding(panel, settings.trim_stale, context)
 
 
-def select_assets(panel: Panel, settings: WithRange, without: str | None = None) -> Panel:
-    """The assets that `--asset` and `--exclude` leave, in the order asked for."""
+def select_assets(
+    panel: Panel, settings: WithRange, without: Sequence[str] = (), headers: Collection[str] = ()
+) -> Panel:
+    """The assets that `--asset` and `--exclude` leave, in the order asked for. The latter may name any of `headers`."""
     if not (settings.asset or settings.exclude or without):
         return panel
     wanted = panel.find(dict.fromkeys(settings.asset), "--asset") or range(panel.n_assets)
-    unwanted = set(panel.find([*settings.exclude, *filter(None, [without])], "--exclude"))
+    gone = set(headers) - set(panel.columns)
+    unwanted = set(panel.find([name for name in (*settings.exclude, *without) if name not in gone], "--exclude"))
     if not (kept := [at for at in wanted if at not in unwanted]):
-        raise DataError(f"No asset of {panel.name} is left. Check --asset, --exclude and --risk-free.")
+        raise DataError(f"No asset of {panel.name} is left. Check --asset, --exclude, --factor and --risk-free.")
     return panel.take(columns=kept)
 
 
@@ -98,13 +153,19 @@ def _risk_free(
     """The rate as a panel of one series, if one was named."""
     name = settings.risk_free
     if name is None:
+        if settings.risk_free_units:
+            context.warn("option_ignored", "--risk-free-units was ignored, because no --risk-free was named.")
         return []
+    if quoted := next((file.rate for file in (*observed.files, loaded) if file.rate), None):
+        rate = per_period(quoted, str(settings.risk_free_units), panel, settings.frequency, context)
+        check_stated(panel, rate, context)
+        return [rate]
     if name in loaded.panel.columns and name not in observed.names:
         own = loaded.take(loaded.panel.find([name], "--risk-free"))
         rate, beside = own.returns(settings.frequency, Context()), None
     else:
         rate, beside = observed.rate(name, loaded.panel)
-    check_risk_free(panel, rate, beside, settings.factor_units, context)
+    check_unstated(panel, rate, beside, settings.factor_units, context)
     return [rate]
 
 

@@ -5,24 +5,29 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from factorcli.context import Context
 from factorcli.inputs.panels.screening import Floats, distances
 from factorcli.inputs.panels.units import scale_of, to_returns
 from factorcli.inputs.tables.panel import Panel
+from factorcli.inputs.words import counted
 
 FAR = 10
 """In interquartile ranges from the series' median."""
 FEWEST_PERIODS = 12
 BLOCK_CELLS = 2**21
+HUGE_RETURN = 5
+HEAVY_SHARE, RULING_SHARE = 0.15, 0.6
+"""Of a series' sum of squares: what makes a cell heavy, and what its heavy cells must make together to rule it."""
 PROBLEMS = ("a loss of 100% or more", "reversed in the next period", "reverses the period before", "far from the rest")
 
 
-def suspect_cells(panel: Panel, returns: bool) -> pd.DataFrame:
+def suspect_cells(panel: Panel, returns: bool, look: str | None = None) -> pd.DataFrame:
     """`asset`, `date`, `value`, `distance` and `problem`, with the likeliest errors first.
 
     `returns` are judged by their logarithms, in which a bad price shows as a fall and an equal rise. Values that look
     like prices or percent are judged as such, and shown as they were read.
     """
-    look = scale_of(panel).look if returns else "decimal"
+    look = look or scale_of(panel).look
     width = max(1, BLOCK_CELLS // panel.n_periods)
     found = [
         _suspects(panel.take(columns=slice(first, first + width)), look if returns else None)
@@ -31,6 +36,42 @@ def suspect_cells(panel: Panel, returns: bool) -> pd.DataFrame:
     cells = pd.concat(found, ignore_index=True)
     cells = cells.iloc[np.lexsort((-cells["distance"].abs().fillna(np.inf), cells["problem"]))]
     return cells.assign(problem=[PROBLEMS[kind] for kind in cells["problem"]]).reset_index(drop=True)
+
+
+def warn_of_suspects(panel: Panel, suspects: pd.DataFrame, context: Context, which: str = "") -> None:
+    first = "; ".join(
+        f"{row.asset} in {row.date} ({row.value:.4g}, {row.problem})" for row in suspects.head(3).itertuples()
+    )
+    context.warn(
+        "suspect_cells",
+        f"{panel.name} has {counted(len(suspects), 'suspect cell')}{which}, led by {first}. They may be real. Check "
+        "them against the source; --outliers or --exclude keeps them out of an analysis.",
+    )
+
+
+def warn_of_heavy_suspects(panel: Panel, context: Context) -> None:
+    """Warn of suspect cells that can sway an analysis: impossible, huge, heavy and reversed, or ruling a series."""
+    if panel.kind != "returns" or scale_of(panel).look != "decimal":
+        return
+    values = panel.values
+    low, high = np.fmin.reduce(values, axis=0), np.fmax.reduce(values, axis=0)
+    squares = np.einsum("ij,ij->j", values, values)
+    for at in np.flatnonzero(np.isnan(squares)):
+        squares[at] = np.nansum(values[:, at] ** 2)
+    least = np.minimum(np.sqrt(HEAVY_SHARE * squares), HUGE_RETURN)
+    if not len(columns := np.flatnonzero((low <= -1) | ((np.fmax(-low, high) >= least) & (least > 0)))):
+        return
+    cells = suspect_cells(panel.take(columns=columns), returns=True, look="decimal")
+    shares = cells["value"] ** 2 / cells["asset"].map({panel.columns[at]: squares[at] for at in columns}).astype(float)
+    heavy = shares.where(shares >= HEAVY_SHARE, 0)
+    rules = (heavy.groupby(cells["asset"]).transform("sum") >= RULING_SHARE) | cells["problem"].isin(PROBLEMS[1:3])
+    cells = cells[(rules & (heavy > 0)) | (cells["value"] <= -1) | (cells["value"] >= HUGE_RETURN)]
+    if len(cells):
+        cells = cells.iloc[np.argsort(-cells["value"].abs().to_numpy(), kind="stable")]
+        warn_of_suspects(panel, cells, context, " large enough to sway the results (inspect lists all)")
+        worst = cells.iloc[0]
+        if worst["value"] ** 2 > squares.sum() / 2:
+            context.doubt(f"one return ({worst['asset']} in {worst['date']}) makes most of the panel's variance")
 
 
 def _suspects(panel: Panel, look: str | None) -> pd.DataFrame:
@@ -44,8 +85,8 @@ def _suspects(panel: Panel, look: str | None) -> pd.DataFrame:
     rows, columns = np.nonzero(np.logical_or.reduce(problems))
     return pd.DataFrame(
         {
-            "asset": pd.array([panel.columns[at] for at in columns], dtype="str"),
-            "date": pd.array(panel.take(rows, slice(0)).labels, dtype="str"),
+            "asset": pd.Series([panel.columns[at] for at in columns], dtype=str),
+            "date": pd.Series(panel.take(rows, slice(0)).labels, dtype=str),
             "value": panel.values[rows, columns],
             "distance": distance[rows, columns],
             "problem": np.argmax([problem[rows, columns] for problem in problems], axis=0),

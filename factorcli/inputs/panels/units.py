@@ -7,18 +7,21 @@ import numpy as np
 
 from factorcli.context import Context
 from factorcli.errors import DataError, some
-from factorcli.inputs.tables.panel import PERIODS_PER_YEAR, Panel
-from factorcli.inputs.tables.periods import skips
-from factorcli.inputs.words import counted, plain_name
+from factorcli.inputs.panels.holidays import carried
+from factorcli.inputs.panels.screening import Floats, Mask
+from factorcli.inputs.tables.panel import Panel
+from factorcli.inputs.tables.periods import LONGEST_HOLIDAY, skips, steps_of
+from factorcli.inputs.words import counted
 
 Look = Literal["decimal", "percent", "prices", "gross", "tiny"]
 
 LARGEST_TYPICAL = {"intraday": 0.04, "daily": 0.1, "weekly": 0.2, "monthly": 0.3, "quarterly": 0.6, "annual": 1.5}
 """No decimal returns have a median size above this, and few in percent have one below."""
 SAMPLED_ROWS, SAMPLED_SERIES = 400, 100
-DOUBTFUL_RATE, HIGH_RATE, IMPOSSIBLE_RATE = 0.1, 0.2, 0.5
-"""Risk-free rates a year."""
-MARKET_NAMES = ("mktrf", "mkt", "rmkt", "rmrf")
+HIGH_TYPICAL = {"daily": 0.06, "weekly": 0.1, "monthly": 0.1, "quarterly": 0.2, "annual": 0.5}
+"""Above this, decimal returns are so volatile that their gains must outrun their losses."""
+FEWEST_PERIODS = 24
+LARGEST_LOG = 20
 
 
 @dataclass(frozen=True)
@@ -28,9 +31,13 @@ class Scale:
     look: Look
 
 
-def scale_of(panel: Panel) -> Scale:
+def _sampled(panel: Panel) -> Floats:
     sample = panel.values[:: -(-panel.n_periods // SAMPLED_ROWS), :: max(1, panel.n_assets // SAMPLED_SERIES)]
-    sample = sample[np.abs(sample) > 0]
+    return sample[np.abs(sample) > 0]
+
+
+def scale_of(panel: Panel) -> Scale:
+    sample = _sampled(panel)
     if not len(sample):
         return Scale(0.0, "decimal")
     typical, largest = float(np.median(np.abs(sample))), LARGEST_TYPICAL.get(panel.frequency, 0.5)
@@ -53,18 +60,31 @@ def warn_of_units(panel: Panel, units: str, flag: str, context: Context) -> None
             f"{panel.name} looks like prices or levels, not returns: nearly all values are positive, and the median "
             f"is {written}. If they are prices, pass {flag} prices.{gross}",
         )
-    elif scale.look == "percent" and units == "decimal":
+        context.doubt(f"{panel.name} looks like prices and was read as returns")
+    elif units != "percent" and (scale.look == "percent" or _is_calm_percent(panel, scale)):
+        remedy = "divide it by 100" if units == "log" else f"pass {flag} percent"
         context.warn(
             "looks_like_percent",
             f"{panel.name} looks like percent: its median absolute value is {written}, which is "
-            f"{scale.typical:.0%} as a decimal return. If so, pass {flag} percent. Nothing was rescaled.",
+            f"{scale.typical:.0%} as a decimal return. If so, {remedy}. Nothing was rescaled.",
         )
+        if scale.look == "percent":
+            context.doubt(f"{panel.name} looks like percent and was read as decimal")
     elif scale.look == "tiny" and units == "percent":
         context.warn(
             "looks_like_decimal",
             f"{panel.name} was read as percent, but its median absolute value is only {written}. "
             f"If it holds decimal returns, pass {flag} decimal.",
         )
+
+
+def _is_calm_percent(panel: Panel, scale: Scale) -> bool:
+    """Bond funds in percent are the size of wild stocks in decimals, but lack their long tail of gains."""
+    if panel.n_periods < FEWEST_PERIODS or scale.typical <= HIGH_TYPICAL.get(panel.frequency, np.inf):
+        return False
+    sample = _sampled(panel)
+    low, middle, high = np.quantile(sample, [0.01, 0.5, 0.99])
+    return bool(low < -1 or np.mean(sample > 0) > 0.9 or high - middle < 1.3 * (middle - low))
 
 
 def warn_of_mixed_scales(panel: Panel, context: Context) -> None:
@@ -81,46 +101,6 @@ def warn_of_mixed_scales(panel: Panel, context: Context) -> None:
         )
 
 
-def check_risk_free(panel: Panel, rate: Panel, beside: Panel | None, declared: str | None, context: Context) -> None:
-    """Refuse a rate in other units than the panel.
-
-    `beside` are the other series of the rate's file, unless that is PANEL; `declared` is `--factor-units`.
-    """
-    known = np.abs(rate.values[~np.isnan(rate.values)])
-    if not len(known) or panel.kind == "macro":
-        return
-    level = float(np.quantile(known, 0.75) or known.max())
-    yearly = level * PERIODS_PER_YEAR.get(rate.frequency, 1)
-    own, other = scale_of(panel), scale_of(beside).look if beside and beside.n_assets else None
-    # Non-traded factors have any scale, so the rate's neighbours count only if the rate itself points the same way.
-    doubtful = other == "percent" and yearly > DOUBTFUL_RATE
-    in_percent = yearly > IMPOSSIBLE_RATE or (not declared and (doubtful or (level > 0 and _market_in_percent(beside))))
-    shrunk = other == "tiny" and declared == "percent" and yearly < HIGH_RATE / 100
-    what = f"The risk-free rate '{rate.columns[0]}' of {rate.name} (around {level:.3g} a period)"
-    returns = f"{panel.name} (median absolute value {own.typical:.3g})"
-    if own.look in ("prices", "gross"):
-        raise DataError(f"{what} cannot be subtracted from {returns}, which looks like prices. Pass --units prices.")
-    if own.look == "percent" and not in_percent and beside is not None and other != "percent":
-        raise DataError(f"{what} is decimal, but {returns} looks like percent. Pass --units percent.")
-    if own.look != "percent" and in_percent:
-        high = yearly > DOUBTFUL_RATE
-        sign = f"as a decimal it would be {yearly:.0%} a year" if high else "the market beside it is in percent"
-        raise DataError(
-            f"{what} is in other units than {returns}: {sign}. "
-            "If it is in percent, pass --factor-units percent; if it is a yearly rate, make it a rate per period."
-        )
-    if (own.look == "decimal" and shrunk) or (own.look == "tiny" and other == "decimal" and own.typical < level / 5):
-        raise DataError(f"{what} and {returns} are in different units. Check --units and --factor-units.")
-    if own.look != "percent" and yearly > HIGH_RATE:
-        context.warn("risk_free_high", f"{what} comes to {yearly:.0%} a year. Check that it is a rate per period.")
-
-
-def _market_in_percent(factors: Panel | None) -> bool:
-    """A rate near zero does not show its units, but the market's return in the same file does."""
-    market = [plain_name(name) in MARKET_NAMES for name in factors.columns] if factors else []
-    return factors is not None and any(market) and scale_of(factors.take(columns=market)).look == "percent"
-
-
 def clean_prices(panel: Panel, signed: bool, context: Context) -> None:
     """Blank prices of zero, in place. CRSP marks a bid-ask average by a minus sign, so its prices are `signed`."""
     values = panel.values
@@ -133,7 +113,7 @@ def clean_prices(panel: Panel, signed: bool, context: Context) -> None:
         raise DataError(
             f"{panel.name}: {panel.columns[column]} is {values[row, column]:g} in {panel.label(row)}, and a price "
             f"cannot be negative ({counted(len(negative), 'such cell')}). If these are returns, their units are "
-            "decimal or percent; if it marks a missing value, pass it to --na-values."
+            "decimal or percent; if it marks a missing value, pass it to --na-values; if it is no price, to --exclude."
         )
     if len(zero := np.argwhere(values == 0)):
         values[values == 0] = np.nan
@@ -144,11 +124,35 @@ def clean_prices(panel: Panel, signed: bool, context: Context) -> None:
         )
 
 
-def to_returns(prices: Panel) -> Panel:
-    """Simple returns, dated by the later price. A return next to a missing price or period is missing."""
+def from_logs(panel: Panel) -> Panel:
+    """Simple returns from log returns, in place."""
+    if len(huge := np.argwhere(panel.values > LARGEST_LOG)):
+        row, column = huge[0]
+        raise DataError(
+            f"{panel.name}: {panel.columns[column]} is {panel.values[row, column]:g} in {panel.label(row)}, which no "
+            "log return can be. If the values are log returns in percent, divide them by 100."
+        )
+    np.expm1(panel.values, out=panel.values)
+    return panel
+
+
+def trading_days(prices: Panel) -> Panel:
+    """Daily or finer prices without the rows in which there is none, as on weekends and holidays."""
+    if prices.frequency not in ("daily", "intraday"):
+        return prices
+    blank = np.isnan(prices.values).all(axis=1)
+    return prices.take(~blank) if blank.any() and not blank.all() else prices
+
+
+def to_returns(prices: Panel, closed: Mask | None = None) -> Panel:
+    """Simple returns, dated by the later price. A return next to a missing price or period is missing.
+
+    On a day when its market is `closed` an asset has no return, and its next one starts from the price before.
+    """
     if prices.n_periods < 2:
         raise DataError(f"{prices.name} has prices for one period only, and a return needs two. Use a longer file.")
-    values = prices.values[1:] / prices.values[:-1]
+    values = prices.values[1:] / (prices.values if closed is None else carried(prices.values, closed))[:-1]
     values -= 1
-    values[skips(prices.index, prices.frequency)] = np.nan
+    by_day = prices.frequency in ("daily", "intraday")
+    values[steps_of(prices.index) > LONGEST_HOLIDAY if by_day else skips(prices.index, prices.frequency)] = np.nan
     return replace(prices, values=values, index=prices.index[1:])

@@ -9,16 +9,17 @@ import pandas as pd
 from factorcli.context import Context
 from factorcli.errors import DataError
 from factorcli.inputs.formats.table import Table, as_name
-from factorcli.inputs.panels.read import read_panel
+from factorcli.inputs.panels.read import read_panel, without_null_partition
 from factorcli.inputs.panels.recording import own_reading, read_input
 from factorcli.inputs.tables import publishers
 from factorcli.inputs.tables.assets import find_assets
 from factorcli.inputs.tables.codes import catch_codes
+from factorcli.inputs.tables.grid import Grid
 from factorcli.inputs.tables.keys import Dated, find_dates, row_numbers
-from factorcli.inputs.tables.layouts import Grid
 from factorcli.inputs.tables.numbers import TRUTH, Floats, is_numeric, read_numbers
 from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.tables.periods import to_periods
+from factorcli.inputs.tables.publishers import crsp, fred
 from factorcli.inputs.words import ASSET_NAMES, MISSING, TOTALS, plain_name
 from factorcli.settings.reading import Reading
 from factorcli.settings.source import Source
@@ -40,26 +41,32 @@ def load_records(source: Source, reading: Reading | None, context: Context, sett
     else a RangeIndex. With periods, `attrs["weekday"]` is the `weekday` of a Panel.
     """
     reading = own_reading(source, reading)
-    if reading.units == "prices" or reading.layout == "long" or reading.value_column:
+    if reading.units in ("prices", "log") or reading.layout not in ("auto", "wide") or reading.value_column:
         return _as_frame(read_panel(source, reading, context, setting))
     return read_input(source, reading, context, setting, _interpret_records)
 
 
 def _interpret_variables(table: Table, reading: Reading, context: Context, names: Sequence[str]) -> dict[str, Panel]:
-    if reading.units == "prices" or reading.layout == "wide":
+    if reading.units in ("prices", "log") or reading.layout not in ("auto", "long"):
         raise DataError(f"{table.name} is read as long, with its variables as written. Leave out --units and --layout.")
     dated = find_dates(table, reading, context)
     names = list(dict.fromkeys(names))
     columns = [dated.table.find(name, "a variable of the model") for name in names]
     asset = find_assets(replace(dated, spent=(*dated.spent, *columns)), reading, needed=True)
-    grid = Grid(dated, asset, context)
+    dated = dated if asset is None else without_null_partition(dated, asset, context)
+    grid = Grid(dated, asset, reading, context)
     values = _read_columns(dated.table, columns, reading, context)
     table.read["value_columns"] = [table.headers[at] for at in columns]
     return {name: grid.long(values[:, at]) for at, name in enumerate(names)}
 
 
 def _read_columns(table: Table, columns: list[int], reading: Reading, context: Context) -> Floats:
-    numbers = read_numbers(table, columns, reading, truth=True)
+    by_crsp = [at for at, column in enumerate(columns) if plain_name(table.headers[column]) in crsp.RETURNS]
+    by_crsp = by_crsp if crsp.published(table) else []
+    numbers = read_numbers(table, columns, reading, crsp.LETTERS if by_crsp else (), truth=True)
+    for at in by_crsp:
+        numbers.values[np.isin(numbers.values[:, at], crsp.CODES) & (reading.units != "percent"), at] = np.nan
+        crsp.add_delisting(numbers.values[:, at], table, columns[at], reading, context)
     french = table.read.get("publisher") == "french"
     catch_codes(numbers, table, columns, reading, context, returns=french)
     units = table.read["units"] = reading.units or publishers.declared_units(table) or "decimal"
@@ -69,7 +76,7 @@ def _read_columns(table: Table, columns: list[int], reading: Reading, context: C
 def _interpret_records(table: Table, reading: Reading, context: Context) -> pd.DataFrame:
     if publishers.publisher_of(table) == "french":
         table.read["publisher"] = "french"
-    table, transforms = publishers.split_transforms(table, reading)
+    table, transforms = fred.split_transforms(table, reading)
     if not table.n_rows:
         raise DataError(f"{table.name} has no rows of data. Check that it is complete.")
     dated = _own_dates(table, reading, context)
@@ -87,9 +94,10 @@ def _interpret_records(table: Table, reading: Reading, context: Context) -> pd.D
     if not dated:
         named = [at for at in spent[:1] if table.read.get("id_column") is not None]
         return frame.set_axis(pd.Index(_text(table, named[0], None), name=table.headers[named[0]])) if named else frame
-    grid = Grid(dated, None, context)
+    grid = Grid(dated, None, reading, context)
+    grid.check_spacing()
     if transforms:
-        return _as_frame(publishers.apply_transforms(grid.wide(values, list(frame.columns)), transforms, context))
+        return _as_frame(fred.apply_transforms(grid.wide(values, list(frame.columns)), transforms, context))
     frame.attrs["weekday"] = grid.empty.weekday
     return frame.set_axis(grid.empty.index[grid.rows].rename("date")).sort_index()
 
@@ -156,4 +164,5 @@ def _holds_numbers(table: Table, column: int, reading: Reading) -> bool:
 def _text(table: Table, column: int, reading: Reading | None) -> pd.Series:
     codes, names = table.names(column)
     absent = ("", *(reading.na_values if reading else ()))
-    return pd.Series(pd.array([None if name in absent else name for name in names], dtype="str").take(codes))
+    cells = np.array([np.nan if name in absent else name for name in names], object)[codes]
+    return pd.Series(cells, dtype=str).mask(pd.isna(cells))

@@ -8,11 +8,12 @@ from factorcli.context import Context
 from factorcli.errors import DataError
 from factorcli.inputs.formats.table import Table
 from factorcli.inputs.tables.numbers import Floats, Numbers, blank
+from factorcli.inputs.tables.publishers import crsp
 from factorcli.inputs.words import MISSING, counted
 from factorcli.settings.reading import Reading
 
 COMMON = (-99.99, -99.0, -999.0, -999.99, -9999.0, -99999.0)
-CRSP = (-44.0, -55.0, -66.0, -77.0, -88.0)
+CRSP = tuple(float(code) for code in crsp.CODES if code not in COMMON)
 FEWEST_LOSSES = 5
 """So many distinct values below -100 are not returns, but basis points, profits or the like."""
 
@@ -40,8 +41,9 @@ def catch_codes(
         returns = returns and len(np.unique(values[real & (values < -100)])) < FEWEST_LOSSES
         decimal = returns and reading.units in (None, "decimal") and not numbers.percent.any()
         decimal = decimal and (table.read.get("publisher") == "crsp" or rest.min() >= -1)
+        signed = np.array([crsp.is_signed_price(table, at) for at in columns])
         for code in COMMON + (CRSP if decimal else ()):
-            cells = (values == code) | (values == float(np.float32(code)))
+            cells = ((values == code) | (values == float(np.float32(code)))) & ~signed
             blank(numbers, cells if returns else cells & (rest > code / 2), f"{code:g}")
     _report(numbers, table, reading, context)
     if returns and reading.units == "decimal" and not numbers.percent.any() and (low < -0.999).any():

@@ -18,11 +18,13 @@ Grain = Literal["moment", "day", "week", "month", "quarter", "year", "integer"]
 Integers = NDArray[np.int64]
 
 FIRST_YEAR, LAST_YEAR = 1600, 2200
-EPOCHS = {"excel": "1899-12-30", "stata": "1960-01-01"}
+EPOCHS = {"excel": "1899-12-30", "stata": "1960-01-01", "stata-days": "1960-01-01"}
+STATA_MONTHS = {"stata-months": 1, "stata-quarters": 3}
 EXCEL_1970 = 25569
 
-_Y, _M, _D, _NAME = r"(?P<y>\d{4})", r"(?P<m>\d\d?)", r"(?P<d>\d\d?)", r"(?P<name>[^\d\s.,/-]{3,10})\.?"
+_Y, _M, _D, _NAME = r"(?P<y>\d{4})", r"(?P<m>\d\d?)", r"(?P<d>\d\d?)", r"(?P<name>[^\d\s.,/-]{3,13})\.?"
 _YY, _GAP = r"(?P<y>\d{4}|\d\d)", r"[-/. ]?"
+_OF = rf"(?: de |{_GAP})"
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
 _TIME = (
     r"(?:[t, ]+(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d(?:\.\d+)?))? ?(?P<half>am|pm)?"
@@ -42,10 +44,10 @@ SPELLINGS: dict[str, tuple[str, Grain]] = {
     "yyyy": (rf"{_Y}(?:\.0*)?", "year"),
     "yyyy-Www": (rf"{_Y}-?w(?P<w>\d\d?)", "week"),
     "yyyy-mm-dd/yyyy-mm-dd": (rf"\d{{4}}-\d\d-\d\d/{_Y}-{_M}-{_D}", "week"),
-    "Mon yyyy": (rf"{_NAME}{_GAP}{_YY}", "month"),
+    "Mon yyyy": (rf"{_NAME}{_OF}{_YY}", "month"),
     "yyyy Mon": (rf"{_Y}{_GAP}{_NAME}", "month"),
     "yyyy Mon dd": (rf"{_Y}{_GAP}{_NAME}{_GAP}{_D}{_TIME}", "day"),
-    "dd Mon yyyy": (rf"{_WEEKDAY}{_D}\.?{_GAP}{_NAME}{_GAP}{_YY}{_TIME}", "day"),
+    "dd Mon yyyy": (rf"{_WEEKDAY}{_D}\.?{_OF}{_NAME}{_OF}{_YY}{_TIME}", "day"),
     "Mon dd, yyyy": (rf"{_WEEKDAY}{_NAME}{_GAP}{_D}(?:st|nd|rd|th)?(?:, ?|[-/ ]){_YY}{_TIME}", "day"),
     "unordered": (rf"(?P<a>\d\d?)[-/.] ?(?P<b>\d\d?)[-/.] ?(?P<c>\d{{4}}|\d\d){_TIME}", "day"),
 }
@@ -150,9 +152,28 @@ def _by_count(text: pa.Array, word: str) -> Dates:
         return Dates(numbers.astype(np.int64), "integer", word)
     if word == "unix":
         seconds = numbers / 1000 ** int(np.searchsorted([1e11, 1e14, 1e17], np.abs(numbers).max()))
-        return _from_index(pd.DatetimeIndex(np.round(seconds * 1e3).astype("M8[ms]"), tz="UTC"), word, "day")
-    stamps = np.datetime64(EPOCHS[word]) + np.round(numbers * 86_400).astype("m8[s]")
-    return _from_index(pd.DatetimeIndex(stamps), word, "day")
+        return _from_index(pd.DatetimeIndex(np.floor(seconds * 1e3 + 0.01).astype("M8[ms]"), tz="UTC"), word, "day")
+    if (word := _stata_unit(numbers) if word == "stata" else word) in STATA_MONTHS:
+        if (wrong := (numbers != np.floor(numbers)) | (np.abs(numbers) * STATA_MONTHS[word] > 4000)).any():
+            raise DateError(wrong.argmax(), f"is not a date in the format '{word}'. Mend it, or change --date-format.")
+        months = (numbers * STATA_MONTHS[word] - 120).astype("M8[M]")
+        return Dates(months.astype("M8[us]"), "month" if word == "stata-months" else "quarter", word)
+    seconds = np.round(numbers * 86_400)
+    if np.mean(late := (seconds % 86_400 == 0) & (seconds > numbers * 86_400)) > 0.5:  # ends of days, not noise
+        seconds -= late
+    return _from_index(pd.DatetimeIndex(np.datetime64(EPOCHS[word]) + seconds.astype("m8[s]")), word, "day")
+
+
+def _stata_unit(numbers: NDArray[np.float64]) -> str:
+    """Stata counts days, weeks, months or quarters from 1960. Small counts that skip no weekend are not days."""
+    counts = np.unique(numbers)
+    if len(counts) < 7 or counts[-1] > 4000 or np.mean(np.diff(counts) == 1) < 0.9:
+        return "stata"
+    if 400 < counts[-1] <= 1200:  # quarters would run past 2060, and weeks end before 1984
+        return "stata-months"
+    raise DateError(
+        0, "may count days, months or quarters. Pass --date-format stata-days, stata-months or stata-quarters."
+    )
 
 
 def _by_format(text: pa.Array, pattern: str) -> Dates:

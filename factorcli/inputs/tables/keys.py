@@ -10,6 +10,7 @@ import pyarrow as pa
 from factorcli.context import Context
 from factorcli.errors import DataError
 from factorcli.inputs.formats.table import Indices, Table, as_name, is_text
+from factorcli.inputs.tables.clocks import on_clock
 from factorcli.inputs.tables.dates import DateError, Dates, parse_dates
 from factorcli.inputs.tables.numbers import is_numeric
 from factorcli.inputs.words import ASSET_NAMES, DATE_NAMES, MISSING, MONTHS, counted, is_value, plain_name
@@ -39,6 +40,12 @@ class Dated:
     def others(self) -> list[int]:
         return [at for at in range(len(self.table.headers)) if at not in self.spent]
 
+    def keep(self, rows: Indices) -> "Dated":
+        used, codes = np.unique(self.codes[rows], return_inverse=True)
+        instants = None if self.dates.instants is None else self.dates.instants[used]
+        dates = replace(self.dates, stamps=self.dates.stamps[used], instants=instants)
+        return Dated(self.table.keep(rows), dates, codes, self.spent)
+
 
 def find_dates(table: Table, reading: Reading, context: Context) -> Dated:
     if not table.n_rows or not table.headers:
@@ -48,6 +55,7 @@ def find_dates(table: Table, reading: Reading, context: Context) -> Dated:
         return _numbered(table, context)
     table = _without_undated(table, columns[0], context)
     dates, codes = _split_dates(table, columns) if len(columns) > 1 else _whole_dates(table, columns[0], reading)
+    dates = on_clock(dates, reading.timezone, table, context)
     table.read.update(date_column="+".join(table.headers[at] for at in columns) or None, date_format=dates.spelling)
     if dates.short_years:
         years = dates.stamps.astype("M8[Y]")
@@ -263,11 +271,10 @@ def _numbered(table: Table, context: Context) -> Dated:
     """A table of nothing but numbers has its rows for periods."""
     first = table.names(0)[1]
     if not all(is_value(cell) or cell in MISSING for cell in first[:50]):
-        if sum(map(_is_calendar_date, table.headers[1:20])) > len(table.headers[1:20]) / 2:
-            raise DataError(f"{table.name} has its dates across the header. Transpose it, to one row a period.")
         raise NoDatesError(
             f"{table.name} has no column of dates (the first begins with '{first[0][:40]}'). "
-            "If it should, name it with --date-column, and its format with --date-format."
+            "If it should, name it with --date-column, and its format with --date-format; if the dates run across "
+            "the header, pass --layout transposed."
         )
     origin = 0 if table.read["format"] in ("dataframe", "parquet", "feather") else 1
     if table.read["format"] != "dataframe":
@@ -279,10 +286,3 @@ def _numbered(table: Table, context: Context) -> Dated:
     table.read.update(date_column=None, date_format="none")
     rows = np.arange(table.n_rows)
     return Dated(table, Dates(rows + origin, "integer", "none"), rows, ())
-
-
-def _is_calendar_date(cell: str) -> bool:
-    try:
-        return bool(cell) and parse_dates(pa.array([cell])).grain != "integer"
-    except DateError:
-        return False

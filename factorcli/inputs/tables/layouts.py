@@ -1,42 +1,117 @@
-"""Wide and long tables to panels of their values as written."""
+"""Which columns of a wide or long table hold its series, and what those are called."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import replace
-
-import numpy as np
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
 
 from factorcli.context import Context
 from factorcli.errors import DataError, some, suggest
-from factorcli.inputs.formats import limits
-from factorcli.inputs.formats.table import Indices, Table, as_name
+from factorcli.inputs.formats.table import Table, as_name
+from factorcli.inputs.tables import quotes
 from factorcli.inputs.tables.keys import Dated
-from factorcli.inputs.tables.numbers import Floats, is_numeric
-from factorcli.inputs.tables.panel import Panel
-from factorcli.inputs.tables.periods import coarser_stretch, skips, to_periods
-from factorcli.inputs.words import MISSING, PRICE_FIELDS, RETURN_NAMES, by_spelling, counted, plain_name
+from factorcli.inputs.tables.numbers import is_numeric
+from factorcli.inputs.tables.publishers import datastream
+from factorcli.inputs.words import DAY, MISSING, PRICE_FIELDS, RETURN_NAMES, by_spelling, counted, plain_name
 from factorcli.settings.reading import Reading
 
 
-def wide_columns(dated: Dated, reading: Reading) -> list[int]:
-    """The columns of values. One with neither a name nor a value, left by a delimiter that ends each line, is not."""
+@dataclass(frozen=True)
+class Wanted:
+    """What the settings say of a file's series, as far as that changes how it is read."""
+
+    excluded: frozenset[str] = frozenset()
+    """These are not read, so they may be flawed or repeated."""
+    named: frozenset[str] = frozenset()
+    """These look like fields, as `Mkt_Vol` does, but are asked for by name."""
+    rate: str | None = None
+    """A series with units of its own."""
+    rate_in_percent: bool = False
+
+    @classmethod
+    def of(
+        cls, named: Iterable[str], excluded: Iterable[str] = (), rate: str | None = None, units: str | None = None
+    ) -> Self:
+        """`rate` is `--risk-free`, and `units` are `--risk-free-units`."""
+        names = {*named, *filter(None, [rate])}
+        fields = frozenset(name for name in names if quotes.field_of(name) or quotes.split_field(name))
+        return cls(frozenset(excluded) - names, fields, rate if units else None, str(units).startswith("percent"))
+
+
+def wide_columns(dated: Dated, reading: Reading, wanted: Wanted, context: Context) -> dict[int, str]:
+    """The columns of values, and their names. An empty one, left by a delimiter that ends each line, is not one."""
     table, columns = dated.table, dated.others
     if table.fields and columns:
         field = _choose_field(table, list(dict.fromkeys(table.fields[at] for at in columns)), reading)
         columns, table.read["value_column"] = [at for at in columns if table.fields[at] == field], field
-    elif reading.value_column is not None:
-        columns = [table.find(reading.value_column, "--value-column")]
-    elif sum(bool(table.named([name])) for name in PRICE_FIELDS) > 3 and reading.layout != "wide":
-        fields = some(table.headers[at] for at in table.named(PRICE_FIELDS))
-        raise DataError(f"{table.name} holds the quotes of one asset. Choose one with --value-column: {fields}.")
+        reading = reading.replace(value_column=None, layout="wide")
     for at in (unnamed := [at for at in columns if not table.headers[at]]):
-        if any(as_name(cell) for cell in table.distinct(at)[1].to_pylist()):
+        if reading.value_column is None and any(as_name(cell) for cell in table.distinct(at)[1].to_pylist()):
             raise DataError(f"{table.name}: column {at + 1} has values but no name. Name it or remove it.")
     columns = [at for at in columns if table.headers[at]] if unnamed else columns
-    if not columns:
+    return name_series(table, columns, reading, wanted, context)
+
+
+def name_series(table: Table, columns: list[int], reading: Reading, wanted: Wanted, context: Context) -> dict[int, str]:
+    """Those of `columns` that are assets, each with a name of its own."""
+    columns = datastream.without_errors(table, columns, context)
+    kept = [at for at in columns if table.headers[at] not in wanted.excluded] or columns
+    if table.upper and len({table.headers[at] for at in kept}) < len(kept):
+        labelled = {at: "/".join(filter(None, (table.upper[at], table.headers[at]))) for at in kept}
+        if len(set(labelled.values())) == len(kept):
+            table = replace(table, headers=[labelled.get(at, header) for at, header in enumerate(table.headers)])
+            kept = [at for at in kept if table.headers[at] not in wanted.excluded] or kept
+    if len(kept) < len(columns):
+        table.read["excluded"] = list(dict.fromkeys(table.headers[at] for at in sorted(set(columns) - set(kept))))
+    series = {} if wanted.named & set(table.headers) else _quoted_series(table, kept, reading, context)
+    if not series and reading.value_column is not None:
+        kept = [table.find(reading.value_column, "--value-column")]
+    if not (series or kept):
         raise DataError(f"{table.name} has dates but no column of values. Check the file, and --delimiter.")
-    table.check_headers(columns)
-    return columns
+    table.check_headers(series or kept)
+    return series or {at: table.headers[at] for at in kept}
+
+
+def _quoted_series(table: Table, columns: list[int], reading: Reading, context: Context) -> dict[int, str]:
+    """One column for each asset, if the assets are quoted in several."""
+    asked, headers = reading.value_column, [table.headers[at] for at in columns]
+    if asked is None and reading.layout == "wide":
+        return {}
+    if asked is None and (order := quotes.one_asset(headers)):
+        at = _close_of(table, [columns[at] for at in order], reading)
+        chosen, field = {at: table.headers[at]}, table.headers[at]
+    elif fields := quotes.by_field(headers, reading.units == "prices"):
+        kind = next(iter(fields)) if asked is None else quotes.field_of(asked)
+        if kind not in fields:
+            return {}
+        chosen = {columns[at]: asset for at, asset in fields[kind].items()}
+        field = (quotes.split_field(table.headers[next(iter(chosen))]) or ("", kind))[1]
+        quoted = {at for own in fields.values() for at in own}
+        chosen |= {columns[at]: header for at, header in enumerate(headers) if at not in quoted}
+    else:
+        return {}
+    table.read["value_column"] = table.read["field"] = field
+    if asked is None:
+        others = [table.headers[at] for at in columns if at not in chosen]
+        context.warn(
+            "quotes_left_out",
+            f"{table.name} quotes each asset in several columns. '{field}' was read, and {some(others, 4)} left out. "
+            "Choose another with --value-column, or keep all with --layout wide.",
+        )
+    return dict(sorted(chosen.items()))
+
+
+def _close_of(table: Table, fields: list[int], reading: Reading) -> int:
+    """Of one asset's fields, best first: the close, if prices are asked for."""
+    closed = quotes.field_of(table.headers[fields[0]]) in ("adjusted", "close")
+    if closed and reading.units == "prices":
+        return fields[0]
+    best = table.headers[fields[0]]
+    advice = f" Most want --value-column {best if best.isalnum() else repr(best)} --units prices." * closed
+    raise DataError(
+        f"{table.name} holds the quotes of one asset{' a file' * bool(table.origin)}. Choose one with --value-column: "
+        f"{some((table.headers[at] for at in fields), 8)}.{advice}"
+    )
 
 
 def _choose_field(table: Table, fields: list[str], reading: Reading) -> str:
@@ -60,6 +135,8 @@ def long_column(dated: Dated, asset: int, reading: Reading) -> int:
     if returns := [at for at in table.named(RETURN_NAMES) if at in columns]:
         table.check_headers(returns)
         return returns[0]
+    if table.origin and (order := quotes.one_asset([table.headers[at] for at in columns])):
+        return _close_of(table, [columns[at] for at in order], reading)
     if len(columns) > 1:
         columns = [at for at in columns if is_numeric(table, at, reading)] or columns
     if not columns:
@@ -73,11 +150,12 @@ def long_column(dated: Dated, asset: int, reading: Reading) -> int:
 
 
 def without_text(table: Table, columns: list[int], context: Context) -> list[int]:
-    """Leave out columns, such as remarks, that hold words and not one number."""
+    """Leave out columns, such as remarks, that hold words or dates and not one number."""
 
     def is_worded(column: int) -> bool:
         names = [name for name in table.names(column)[1] if name not in MISSING]
-        return bool(names) and not any(re.match(r"\W*\d", name) or len(name) == 1 for name in names)
+        numbers = (re.match(r"\W*\d", name) and not re.match(DAY, name) for name in names)
+        return bool(names) and not any(numbers) and not any(len(name) == 1 for name in names)
 
     kept = [at for at in columns if not is_worded(at)] or columns
     if worded := [table.headers[at] for at in sorted(set(columns) - set(kept))]:
@@ -95,81 +173,3 @@ def warn_of_similar(names: Sequence[str], source: str, what: str, context: Conte
             f"{source} has {what} whose names differ only in case or punctuation: {some(alike, 3)}. "
             "They were kept apart; if they are the same, spell them alike.",
         )
-
-
-class Grid:
-    """Where each row of a table goes in a panel. `asset` is the column of names of a long table."""
-
-    def __init__(self, dated: Dated, asset: int | None, context: Context) -> None:
-        table = self.table = dated.table
-        self.assets: Indices | None
-        self.assets, names = (None, []) if asset is None else table.names(asset)
-        if self.assets is not None and "" in names:
-            place = table.place(int((self.assets == names.index("")).argmax()), asset)
-            raise DataError(f"{place}: the row names no asset. Name it or remove the row.")
-        periods = to_periods(dated.dates, dated.codes, self.assets)
-        limits.check_long(table.name, table.n_rows, len(periods.index), len(names))
-        self.rows = periods.rows
-        self.empty = Panel(
-            np.empty((len(periods.index), 0)), periods.index, tuple(names), periods.frequency, table.name,
-            weekday=periods.weekday, joinable=dated.dates.spelling != "none" or table.read["format"] == "dataframe",
-        )  # fmt: skip
-        self._refuse_duplicates(dated, asset)
-        self._check_spacing(context)
-        table.read.update(layout="wide" if asset is None else "long", frequency=periods.frequency)
-        if asset is not None:
-            table.read["asset_column"] = table.headers[asset]
-            warn_of_similar(names, table.name, "assets", context)
-
-    def wide(self, values: Floats, names: Sequence[str]) -> Panel:
-        """Put the rows of `values` in order, in place."""
-        if (np.diff(self.rows) != 1).any():
-            order = np.argsort(self.rows)
-            for first in range(0, values.shape[1], 256):
-                values[:, first : first + 256] = values[order, first : first + 256]
-            self.table.read["sorted"] = True
-        return replace(self.empty, values=values, columns=tuple(names))
-
-    def long(self, column: Floats) -> Panel:
-        values = np.full((self.empty.n_periods, len(self.empty.columns)), np.nan, order="F")
-        values[self.rows, self.assets] = column
-        return replace(self.empty, values=values)
-
-    def _refuse_duplicates(self, dated: Dated, asset: int | None) -> None:
-        n_periods = self.empty.n_periods
-        keys = self.rows if self.assets is None else self.assets.astype(np.int64) * n_periods + self.rows
-        seen = np.zeros(n_periods * max(1, len(self.empty.columns)), bool)
-        seen[keys] = True
-        if not (n_repeats := len(keys) - int(seen.sum())):
-            return
-        order = np.argsort(keys, kind="stable")
-        second = int(order[1:][np.diff(keys[order]) == 0].min())
-        first = int((keys == keys[second]).argmax())
-        key = self.empty.label(self.rows[second])
-        key = key if self.assets is None else f"{self.empty.columns[self.assets[second]]} in {key}"
-        remedy = "Keep one row for each. If the file is long, pass --asset-column."
-        if asset is not None:
-            joined = f"{self.table.headers[asset]}+COLUMN"
-            remedy = f"Keep one row for each. If another column tells them apart, pass --asset-column {joined}."
-        stamps = dated.dates.stamps[dated.codes[[first, second]]]
-        if stamps[0] != stamps[1] and self.empty.frequency != "intraday":
-            days = " and ".join(np.datetime_as_string(stamps, "auto"))
-            remedy = f"Most dates are {self.empty.frequency}, but {days} share a period. Keep to one frequency."
-        earlier = self.table.place(first).rpartition(", ")[2]
-        count = counted(n_repeats, "such row")
-        raise DataError(f"{self.table.place(second)}: {key} is a duplicate of {earlier} ({count}). {remedy}")
-
-    def _check_spacing(self, context: Context) -> None:
-        panel = self.empty
-        if (row := coarser_stretch(panel.index, panel.frequency)) is not None:
-            raise DataError(
-                f"{panel.name} mixes frequencies: most dates are {panel.frequency}, but it goes on "
-                f"{', '.join(panel.label(row + step) for step in range(3))}. Keep to one frequency in a file."
-            )
-        if len(after := np.flatnonzero(skips(panel.index, panel.frequency))):
-            self.table.read["n_skips"] = len(after)
-            context.warn(
-                "periods_skipped",
-                f"{panel.name} skips periods in {counted(len(after), 'place')}, first between {panel.label(after[0])} "
-                f"and {panel.label(after[0] + 1)}. Lags and windows count rows, so they reach across.",
-            )

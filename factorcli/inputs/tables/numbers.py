@@ -196,7 +196,7 @@ class _Parser:
             raise NotNumberError(
                 f"{self._place(wrong)}: '{written[wrong].as_py()[:40]}' is not a number"
                 f"{' with a decimal comma' if self.mark == 'comma' else ''}. Mend it, or, if it marks a missing "
-                "value, pass it to --na-values."
+                f"value, pass it to --na-values.{' --exclude leaves a column out.' * (len(self.columns) > 1)}"
             )
         values = cells.cast(pa.float64()).to_numpy(zero_copy_only=False)
         signed = pc.match_substring(written, "%").fill_null(False).to_numpy(zero_copy_only=False)

@@ -16,9 +16,12 @@ Integers = NDArray[np.int64]
 
 CODES = {"daily": "D", "weekly": "W-SUN", "monthly": "M", "quarterly": "Q-DEC", "annual": "Y-DEC"}
 FINE_TO_COARSE = ("intraday", *CODES)
-FRIDAY = 4
+FRIDAY, SUNDAY = 4, 6
+FEWEST_FILLED = 6
 LONGEST_CLOSURE = 7
 """More calendar days than this between two daily rows are a gap, not a holiday."""
+LONGEST_HOLIDAY = 14
+"""But a market may close for so many, as at the lunar new year, and a return reaches across them."""
 
 GRAINS = {"day": "D", "week": "W-SUN", "month": "M", "quarter": "Q-DEC", "year": "Y-DEC"}
 _LEAST: dict[str, Frequency] = {"week": "weekly", "month": "monthly", "quarter": "quarterly", "year": "annual"}
@@ -36,9 +39,17 @@ class Periods:
     weekday: int
 
 
-def to_periods(dates: Dates, codes: NDArray[np.intp], assets: NDArray[np.intp] | None = None) -> Periods:
-    """Row i has the date `codes[i]`. In a long table the spacing is judged within each of `assets`."""
-    frequency = _frequency(dates, codes, assets)
+def to_periods(
+    dates: Dates,
+    codes: NDArray[np.intp],
+    assets: NDArray[np.intp] | None = None,
+    filled: NDArray[np.bool_] | None = None,
+) -> Periods:
+    """Row i has the date `codes[i]`. The spacing is judged by the rows that are `filled`, within each of `assets`."""
+    if filled is None or filled.all() or filled.sum() < FEWEST_FILLED:
+        frequency = _frequency(dates, codes, assets)
+    else:
+        frequency = _frequency(dates, codes[filled], None if assets is None else assets[filled])
     weekday = FRIDAY
     if frequency == "integer":
         index = pd.Index(dates.stamps)
@@ -58,7 +69,7 @@ def _frequency(dates: Dates, codes: NDArray[np.intp], assets: NDArray[np.intp] |
         return "integer"
     ticks = dates.stamps.astype(np.int64)
     if assets is None:
-        steps = np.diff(np.unique(ticks))
+        steps = np.diff(np.unique(ticks[codes]))
     else:
         some = np.flatnonzero(assets % max(1, (int(assets.max()) + 1) // 50) == 0)
         order = some[np.lexsort((ticks[codes[some]], assets[some]))]
@@ -86,6 +97,24 @@ def skips(index: pd.Index, frequency: Frequency) -> NDArray[np.bool_]:
     if frequency in ("intraday", "daily"):
         return steps > LONGEST_CLOSURE
     return steps > (steps.min() if frequency == "integer" and len(steps) else 1)
+
+
+def shifted(index: pd.Index, by: int) -> pd.Index:
+    """The periods moved by so many steps. Trading days and times of day move along the index's own rows."""
+    if not by:
+        return index
+    if isinstance(index, pd.DatetimeIndex):
+        step = (index[1:] - index[:-1]).min() if len(index) > 1 else pd.Timedelta(days=1)
+    elif isinstance(index, pd.PeriodIndex) and index.freqstr == "D" and np.mean(index.day_of_week > FRIDAY) < 0.1:
+        step = pd.offsets.BDay()
+    else:
+        return index + by
+    stamps = index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index
+    if by > 0:
+        moved = stamps.append(pd.date_range(stamps[-1] + step, periods=by, freq=step))[by:]
+    else:
+        moved = pd.date_range(end=stamps[0] - step, periods=-by, freq=step).append(stamps)[:by]
+    return moved.to_period("D") if isinstance(index, pd.PeriodIndex) else moved
 
 
 def coarser_stretch(index: pd.Index, frequency: Frequency) -> int | None:

@@ -196,7 +196,6 @@ def test_a_decimal_comma_in_a_later_block_applies_to_earlier_ones(write, monkeyp
         ("date,A\n2000.0,0.1\n2000.31,0.1\n2000.62,0.2\n", "column 'date'.*not a date"),
         ("ticker,date,ret\nA B,2000,0.1\nA B,2001,0.1\nA B,2002", "line 4 has 2 cells"),
         ("Date,Open,High,Low,Close\n2000,1,2,1,2\n2001,2,3,1,3\n", "quotes of one asset.*--value-column"),
-        ("ticker,2000-01,2000-02\nA,0.1,0.2\nB,0.1,0.3\n", "Transpose"),
         ("date,id,open,close\n2000,A,1,2\n2000,B,3,4\n", "--value-column: open, close"),
     ],
 )

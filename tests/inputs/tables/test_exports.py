@@ -134,11 +134,6 @@ def test_a_title_that_resembles_a_header_yields_to_no_header(write):
     assert not codes(context)
 
 
-def test_a_transposed_frame_is_named_as_such(write):
-    with pytest.raises(DataError, match="Transpose"):
-        read(write(wide().T.to_csv()))
-
-
 def test_a_small_file_cannot_make_a_huge_empty_panel():
     with pytest.raises(DataError, match="limit is 1,000 cells a row"):
         read(pd.DataFrame({"date": pd.date_range("2000", periods=8000), "ticker": range(8000), "ret": 0.01}))

@@ -13,17 +13,17 @@ from factorcli.errors import some
 from factorcli.inputs.panels.read import load
 from factorcli.inputs.panels.sample import select_returns
 from factorcli.inputs.panels.screening import constant_series, duplicated_series
-from factorcli.inputs.panels.suspects import suspect_cells
+from factorcli.inputs.panels.suspects import suspect_cells, warn_of_suspects
 from factorcli.inputs.panels.variables import load_records
 from factorcli.inputs.tables.keys import NoDatesError
+from factorcli.inputs.tables.layouts import Wanted
 from factorcli.inputs.tables.panel import Panel
-from factorcli.inputs.words import counted
 from factorcli.reports.outcome import Outcome, View
 
 
 def run(settings: Inspect, context: Context) -> Outcome:
     try:
-        loaded = load(settings.panel, settings, context, "panel")
+        loaded = load(settings.panel, settings, context, "panel", Wanted.of(settings.asset, settings.exclude))
     except NoDatesError as error:
         return _inspect_records(settings, context, error)
     panel = select_returns(loaded, settings, context)
@@ -44,7 +44,8 @@ def run(settings: Inspect, context: Context) -> Outcome:
     views = [display.reading_view(loaded.read), display.series_view(results, loaded, panel)]
     if len(suspects):
         views.append(View(suspects, "Suspect cells (distance: interquartile ranges from the median)", max_rows=8))
-        _warn_of_suspects(panel, suspects, context)
+        warn_of_suspects(panel, suspects, context)
+    context.doubts.clear()  # the finding states them in its own words
     finding = display.finding(loaded, panel, summary)
     return Outcome(summary, results, finding, {"suspects": suspects}, views, [display.coverage_chart(panel)])
 
@@ -79,15 +80,6 @@ def _screen_series(panel: Panel, results: pd.DataFrame, context: Context) -> dic
         if listed:
             context.warn(f"{kind}_series", f"{panel.name} has {len(listed):,} series {what}: {some(listed)}.")
     return {f"n_{kind}": len(listed) for kind, (listed, _) in found.items()}
-
-
-def _warn_of_suspects(panel: Panel, suspects: pd.DataFrame, context: Context) -> None:
-    first = "; ".join(f"{row.asset} in {row.date} ({row.problem})" for row in suspects.head(3).itertuples())
-    context.warn(
-        "suspect_cells",
-        f"{panel.name} has {counted(len(suspects), 'suspect cell')}, led by {first}. They may be real. Check them "
-        "against the source; --outliers or --exclude keeps them out of an analysis.",
-    )
 
 
 def _inspect_records(settings: Inspect, context: Context, error: NoDatesError) -> Outcome:

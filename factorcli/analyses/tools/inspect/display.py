@@ -17,6 +17,7 @@ READ_AS = {
     "decimal": "read as decimal returns",
     "percent": "read as percent and divided by 100",
     "prices": "read as prices and turned into simple returns",
+    "log": "read as log returns and turned into simple returns",
 }
 DOUBTS = {"percent": "percent", "prices": "prices", "gross": "prices or gross returns"}
 
@@ -26,7 +27,7 @@ def finding(loaded: Loaded, panel: Panel, summary: dict[str, Any]) -> str:
         how = "with their transform codes applied" if panel.transforms else "which are not returns"
     else:
         how = READ_AS["percent" if loaded.read.get("percent_signs") else loaded.units]
-        doubt = DOUBTS.get(scale_of(panel).look) if loaded.units == "decimal" else None
+        doubt = DOUBTS.get(scale_of(panel).look) if loaded.units in ("decimal", "log") else None
         how += f", although they look like {doubt}" if doubt else ""
     n_missing = summary["n_missing"]
     gaps = f"Missing: {counted(n_missing, 'cell')} ({n_missing / panel.values.size:.1%})." if n_missing else ""

@@ -1,4 +1,4 @@
-"""What the files of Kenneth French, CRSP, Yahoo Finance and FRED-MD declare about themselves."""
+"""The St. Louis Fed: the transform codes of FRED-MD and FRED-QD, and the names of FRED's yields."""
 
 import re
 from dataclasses import replace
@@ -11,43 +11,18 @@ from factorcli.inputs.formats.table import Table, as_name
 from factorcli.inputs.tables.numbers import Floats, read_numbers
 from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.tables.periods import skips
-from factorcli.inputs.words import PRICE_FIELDS, plain_name
-from factorcli.settings.reading import Reading, Units
+from factorcli.inputs.words import plain_name
+from factorcli.settings.reading import Reading
 
-FRENCH = re.compile(
-    r"file was created (?:by .{0,40})?using the \d{6} \w+ database|Copyright \d{4} .{0,30}Kenneth R\. French"
-    r"|Missing data are indicated by -99\.99",
-    re.IGNORECASE,
-)
-NOT_RETURNS = re.compile(r"number of firms|market cap|firm size|\bsum\b|average of|breakpoint", re.IGNORECASE)
-CRSP_LETTERS = tuple("ABCDEPST")
-CRSP_RETURNS = ("ret", "retx", "dlret", "mthret", "mthretx", "dlyret", "dlyretx")
 DIFFERENCES = {1: 0, 2: 1, 3: 2, 4: 0, 5: 1, 6: 2, 7: 1}
+YIELDS = re.compile(
+    r"TB\d+(?:MS|WK|YR)|[DW]TB\d+(?:MS|WK|YR)?|[DW]?GS\d+(?:MO?|YR)?|FEDFUNDS|DFF|EFFR|SOFR|IR(?:3TIB|STCI|LTLT)01\w+"
+)
+"""All in percent a year."""
 
 
-def publisher_of(table: Table) -> str | None:
-    if FRENCH.search(" ".join(table.prose.split())):
-        return "french"
-    if table.named(["permno", "mthret", "dlyret"]):
-        return "crsp"
-    if table.fields and {plain_name(field) for field in set(table.fields)} & set(PRICE_FIELDS[:2]):
-        return "yfinance"
-    return None
-
-
-def holds_no_returns(table: Table) -> bool:
-    """Whether this is one of French's tables of firm counts, sizes or ratios."""
-    first_untitled = table.read.get("table", 1) == 1 and len(table.title) > 50
-    return table.read.get("publisher") == "french" and not first_untitled and bool(NOT_RETURNS.search(table.title))
-
-
-def declared_units(table: Table) -> Units | None:
-    publisher, value = table.read.get("publisher"), plain_name(table.read.get("value_column", ""))
-    if publisher == "french" and not holds_no_returns(table):
-        return "percent"
-    if publisher == "yfinance" and value in PRICE_FIELDS[:-1]:
-        return "prices"
-    return "decimal" if publisher == "crsp" and value in CRSP_RETURNS else None
+def is_yield(name: str) -> bool:
+    return bool(YIELDS.fullmatch(name))
 
 
 def split_transforms(table: Table, reading: Reading) -> tuple[Table, dict[str, int]]:

@@ -1,0 +1,91 @@
+"""Put a panel and its factors on one calendar: weeks that start on Sunday, and the days that all markets share."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from factorcli.context import Context
+from factorcli.inputs.panels.holidays import closed_cells, folded
+from factorcli.inputs.panels.observed import Observed
+from factorcli.inputs.panels.read import Loaded
+from factorcli.inputs.panels.screening import Mask
+from factorcli.inputs.panels.timing import Offset, find_offset
+from factorcli.inputs.panels.units import trading_days
+from factorcli.inputs.tables.panel import Panel
+from factorcli.inputs.tables.periods import FRIDAY, SUNDAY
+
+FEWEST_COMMON = 1 / 3
+"""With a smaller share of days in common, the gaps are left as they are."""
+
+
+def settle_sundays(loaded: Loaded, observed: Observed, context: Context) -> Loaded:
+    """A Sunday lies between two trading weeks, and may date either. It ends one, unless the returns prove otherwise."""
+    if loaded.panel.frequency != "weekly":
+        return loaded
+    panel = loaded.returns(None, Context())
+    own = panel.weekday == SUNDAY
+    for at, (file, factors) in enumerate(zip(observed.files, observed.returns, strict=True)):
+        if own == (factors.weekday == SUNDAY) or not factors.n_assets or "shift" in (loaded if own else file).read:
+            continue
+        offset = find_offset(panel, factors)
+        if offset is None or offset.shift != (1 if own else -1):
+            continue
+        if own:
+            _warn_of_sundays(panel, offset, "--shift", context)
+            return _a_week_on(loaded, min(factors.weekday, FRIDAY))
+        _warn_of_sundays(factors, offset, "--factor-shift", context)
+        observed.files[at] = _a_week_on(file, panel.weekday)
+        observed.returns[at] = observed.files[at].returns(None, context)
+    return loaded
+
+
+def _a_week_on(loaded: Loaded, weekday: int) -> Loaded:
+    def moved(panel: Panel) -> Panel:
+        return replace(panel, index=panel.index + 1, weekday=weekday)
+
+    return replace(loaded, panel=moved(loaded.panel), rate=loaded.rate and moved(loaded.rate))
+
+
+def _warn_of_sundays(panel: Panel, offset: Offset, flag: str, context: Context) -> None:
+    context.warn(
+        "weeks_start_on_sunday",
+        f"{panel.name} dates its weeks by Sunday. They were taken to start then, as the panel's correlation with "
+        f"{offset.factor} is {offset.moved:.2f} that way and {offset.as_dated:.2f} if they end then. "
+        f"To have them end then, pass {flag} 0.",
+    )
+
+
+def on_common_days(loaded: Loaded, panel: Panel, others: list[Panel], context: Context) -> list[Panel]:
+    """All on the days when every market of the panel traded, with the returns of the other days compounded in."""
+    if (closed := _closed(loaded, panel)) is None:
+        return [panel, *others]
+    blank = np.isnan(panel.values).all(axis=1) & (loaded.units != "prices")
+    holidays = np.asarray(closed.any(axis=1))
+    leaving = holidays | blank
+    if not holidays.any() or (~leaving).sum() < FEWEST_COMMON * (~blank).sum():
+        return [panel, *others]
+    days, kept = panel.index[leaving], panel.index[~leaving]
+    context.sample["n_holidays"] = len(days)
+    context.warn(
+        "holidays_differ",
+        f"The series of {panel.name} have different holidays, such as {panel.label(int(holidays.argmax()))}. "
+        f"The {len(kept):,} days on which all traded were kept, and the returns of the other {len(days):,} compounded "
+        "into the next, for factors too. --frequency weekly avoids this.",
+    )
+    closed[blank] = True
+    return [
+        folded(panel, days, kept, closed),
+        *(folded(one, days, kept) if one.frequency == "daily" else one for one in others),
+    ]
+
+
+def _closed(loaded: Loaded, panel: Panel) -> Mask | None:
+    """The holidays among the panel's cells. They are judged by the whole file, whatever periods were asked for."""
+    written, prices = loaded.panel, loaded.units == "prices"
+    if not written.frequency == panel.frequency == "daily" or not np.isnan(panel.values).any():
+        return None
+    if written.columns != panel.columns:
+        written = written.take(columns=written.find(panel.columns, "--asset"))
+    written = trading_days(written) if prices else written
+    closed = closed_cells(written, prices)
+    return None if closed is None else closed[written.index.get_indexer(panel.index)]

@@ -1,0 +1,133 @@
+"""Days on which a market was closed, told from values that are missing. Arrays are days by series.
+
+A holiday loses no return: the next trading day's reaches back across it. A missing value does lose one.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from factorcli.inputs.panels.screening import Floats, Mask
+from factorcli.inputs.tables.panel import Panel
+from factorcli.inputs.tables.periods import LONGEST_HOLIDAY
+
+N_COMPARED = 48
+"""The most series with whose gaps those of the others are compared."""
+LIKENESS = 0.75
+FEW_SERIES = 30
+HOLIDAYS_A_YEAR = (2, 40)
+CROWD = 0.1
+
+
+def closed_cells(panel: Panel, prices: bool) -> Mask | None:
+    """The gaps of a daily panel that are holidays of the series' own market, or None if there is none.
+
+    A gap of at most two weeks, between two values, is one if it lies on a weekend; or if another series has nearly the
+    same gaps, on several occasions; or, in a small panel, if several series each have as many as a market has holidays.
+    """
+    if panel.frequency != "daily" or panel.kind != "returns":
+        return None
+    missing = np.isnan(panel.values)
+    open_rows = ~missing.all(axis=1)
+    seen = ~missing[open_rows]
+    columns = np.flatnonzero((seen[1:] & ~seen[:-1]).sum(axis=0) + seen[:1].sum(axis=0) > 1)
+    if not len(columns):
+        return None
+    days, seen = panel.index[open_rows], seen[:, columns]
+    gaps, alive = _short_gaps(seen, days.asi8)
+    weekend = gaps & (days.day_of_week > 4)[:, None]
+    gaps &= ~weekend
+    if not prices:  # returns made without bridging lack the day after each holiday too, and that move is lost
+        gaps &= (gaps[1:-1] & ~gaps[2:] & seen[2:] & seen[:-2]).any(axis=0)
+        weekend &= (weekend[:-1] & seen[1:] & (days.day_of_week[1:] == 0)[:, None]).any(axis=0)
+    yearly = 252 * gaps.sum(axis=0) / alive.sum(axis=0)
+    crowded = gaps.sum(axis=1) >= np.maximum(2, CROWD * (~missing[open_rows]).sum(axis=1))
+    # A few series that share a few gaps in years have suffered the same outages.
+    found = _shared(gaps, alive, 2 if panel.n_assets <= FEW_SERIES else 3)
+    found &= crowded[:, None] | (yearly >= HOLIDAYS_A_YEAR[0])
+    if panel.n_assets <= FEW_SERIES:
+        found |= _own_calendars(gaps, yearly, days, prices, np.asarray(found.any(axis=0)))
+        found |= gaps & (crowded[:, None] & found.any() & prices)  # a market with one holiday of its own
+    found |= weekend
+    if not found.any():
+        return None
+    closed = np.zeros(missing.shape, bool)
+    closed[np.ix_(open_rows, columns)] = found
+    return closed
+
+
+def _short_gaps(seen: Mask, days: NDArray[np.int64]) -> tuple[Mask, Mask]:
+    """The gaps no longer than a holiday, and the cells that are either those or values."""
+    ticks, far = (days - days[0]).astype(np.int32)[:, None], np.int32(10**8)
+    before = np.maximum.accumulate(np.where(seen, ticks, -far), axis=0)
+    after = np.minimum.accumulate(np.where(seen, ticks, far)[::-1], axis=0)[::-1]
+    alive = after - before <= LONGEST_HOLIDAY
+    return alive & ~seen, alive
+
+
+def _shared(gaps: Mask, alive: Mask, fewest: int) -> Mask:
+    """The gaps that a series shares with its twin: one whose gaps, while both are alive, are nearly its own."""
+    rows, gapped = gaps.any(axis=1), np.flatnonzero(gaps.any(axis=0))
+    if len(gapped) < 2:
+        return np.zeros_like(gaps)
+    compared = gapped[np.unique(np.linspace(0, len(gapped) - 1, N_COMPARED).astype(int))]
+    starts = gaps & ~np.roll(gaps, 1, axis=0)
+    gap, live, start = (cells[rows].astype(np.float32) for cells in (gaps, alive, starts))
+    both = gap.T @ gap[:, compared]
+    either = gap.T @ live[:, compared] + live.T @ gap[:, compared] - both
+    twins = (both >= LIKENESS * either) & (start.T @ start[:, compared] >= fewest)
+    twins[compared, np.arange(len(compared))] = False
+    shared = np.zeros_like(gaps)
+    shared[rows] = gaps[rows] & (gap[:, compared] @ twins.T.astype(np.float32) > 0)
+    return shared
+
+
+def _own_calendars(gaps: Mask, yearly: Floats, days: pd.PeriodIndex, prices: bool, known: Mask) -> Mask:
+    """The gaps of series that each stand for a market, such as national indices.
+
+    Bridging a price is right even if it was only missing. A return that was only missing would count as zero, so gaps
+    in returns must also come back from year to year, on the same date or the same day of the week.
+    """
+    counts = gaps.sum(axis=0)
+    lone = (counts >= 2) & (yearly >= HOLIDAYS_A_YEAR[0]) & (yearly <= HOLIDAYS_A_YEAR[1]) & ~known
+    if lone.sum() + known.any() < 2:
+        return np.zeros_like(gaps)
+    if not prices:
+        stamps, table = days.to_timestamp(), pd.DataFrame(gaps[:, lone], days.to_timestamp())
+        steps = (pd.DateOffset(years=1), pd.DateOffset(years=-1), pd.Timedelta(days=364), pd.Timedelta(days=-364))
+        again = np.logical_or.reduce([table.reindex(stamps + step, fill_value=False).to_numpy() for step in steps])
+        chance = 1 - (1 - gaps[:, lone].mean()) ** len(steps)
+        if counts[lone].sum() < 10 or again[gaps[:, lone]].mean() < chance + 0.25:
+            return np.zeros_like(gaps)
+    return gaps & lone
+
+
+def carried(prices: Floats, closed: Mask) -> Floats:
+    """The prices with each holiday's taken from the day before."""
+    prices = prices.copy(order="K")
+    for row in np.flatnonzero(closed.any(axis=1)):
+        prices[row, closed[row]] = prices[row - 1, closed[row]]
+    return prices
+
+
+def folded(panel: Panel, days: pd.Index, kept: pd.Index, closed: Mask | None = None) -> Panel:
+    """Returns without `days`, each of which is compounded into the next of the days `kept`.
+
+    A cell that is `closed` counts as no return. Without that mask, so does every gap on one of `days`.
+    """
+    leaving = panel.index.isin(days)
+    if not leaving.any() or panel.kind != "returns":
+        return panel.take(~leaving)
+    still = np.isnan(panel.values) & leaving[:, None] if closed is None else closed
+    following = kept.searchsorted(panel.index)
+    ticks = np.where(leaving, kept.asi8[np.minimum(following, len(kept) - 1)], panel.index.asi8)
+    rows = np.flatnonzero(~leaving | (following < len(kept)))
+    rows = rows[np.argsort(ticks[rows], kind="stable")]
+    starts = np.flatnonzero(np.diff(ticks[rows], prepend=ticks[rows[:1]] - 1))
+    values = panel.values[rows]
+    compounded = np.multiply.reduceat(np.where(still[rows], 1, 1 + values), starts, axis=0) - 1
+    alone = np.diff(starts, append=len(rows)) == 1
+    compounded[alone] = values[starts[alone]]
+    return replace(panel, values=compounded, index=pd.PeriodIndex.from_ordinals(ticks[rows[starts]], freq="D"))

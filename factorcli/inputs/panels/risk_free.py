@@ -1,0 +1,145 @@
+"""The risk-free rate: from how it is quoted to a decimal rate per period, and checks of one whose quote is unstated."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from factorcli.context import Context
+from factorcli.errors import DataError
+from factorcli.inputs.panels.compound import to_frequency
+from factorcli.inputs.panels.units import scale_of
+from factorcli.inputs.tables.panel import PERIODS_PER_YEAR, Panel
+from factorcli.inputs.tables.periods import CODES, FINE_TO_COARSE, week_days
+from factorcli.inputs.tables.publishers import fred
+from factorcli.inputs.words import plain_name
+
+DOUBTFUL_RATE, HIGH_RATE, IMPOSSIBLE_RATE = 0.1, 0.2, 0.5
+"""Rates a year. Dollar and euro bills have not paid the first since the 1980s."""
+MARKET_NAMES = ("mktrf", "mkt", "rmkt", "rmrf")
+YIELD_NAMES = re.compile(r"tbl|lty|irx|.*(?:yield|libor|euribor|sonia|eonia|sofr|fedfunds|annual).*|estr|usgg.*")
+LONGEST_UNQUOTED = 5
+"""For so many days a yield holds without a new quote, since bond and stock markets keep different holidays."""
+STATE = "--risk-free-units"
+
+
+def is_risk_free(name: str) -> bool:
+    return plain_name(name) in ("rf", "rfree", "riskfree", "riskfreerate")
+
+
+def is_yield(name: str) -> bool:
+    return fred.is_yield(name) or bool(YIELD_NAMES.fullmatch(plain_name(name)))
+
+
+def per_period(rate: Panel, units: str, panel: Panel, frequency: str | None, context: Context) -> Panel:
+    """A decimal `rate` as a rate for each period. One that is quoted for a year may have any frequency."""
+    if not units.endswith("-a-year"):
+        return rate if frequency in (None, rate.frequency) else to_frequency(rate, frequency, False, context)
+    for one in (rate, panel):
+        if one.frequency not in PERIODS_PER_YEAR:
+            raise DataError(
+                f"{one.name} has {'numbered' if one.frequency == 'integer' else one.frequency} periods, which are no "
+                f"known share of a year. Give the rate per period, or compound with --frequency, for {STATE} {units}."
+            )
+    quotes = pd.Series(rate.values[:, 0], rate.index).dropna()
+    if FINE_TO_COARSE.index(rate.frequency) < FINE_TO_COARSE.index(panel.frequency):
+        within = week_days(quotes.index, rate.weekday) if rate.frequency == "weekly" else quotes.index
+        yearly = quotes.groupby(within.asfreq(CODES[panel.frequency])).mean().reindex(panel.index)
+    elif rate.frequency == "daily":
+        yearly = quotes.reindex(pd.period_range(rate.index[0], rate.index[-1])).ffill(limit=LONGEST_UNQUOTED)
+        yearly = yearly.reindex(panel.index)
+    else:
+        days = week_days(panel.index, panel.weekday) if panel.frequency == "weekly" else panel.index
+        yearly = quotes.reindex(days.asfreq(CODES[rate.frequency]))
+    every_day = panel.frequency == "daily" and np.mean(panel.index.day_of_week > 4) > 0.25
+    values = yearly.to_numpy()[:, None] / (365 if every_day else PERIODS_PER_YEAR[panel.frequency])
+    return replace(panel, values=values, columns=rate.columns, name=rate.name, kind="returns", transforms={})
+
+
+def check_stated(panel: Panel, rate: Panel, context: Context) -> None:
+    """For a rate whose units were given. The panel's may still be wrong, and so may the statement."""
+    look = scale_of(panel).look if panel.kind == "returns" else "decimal"
+    if look in ("percent", "prices", "gross"):
+        units = "percent" if look == "percent" else "prices"
+        raise DataError(f"{_described(rate)} cannot be subtracted from {_returns(panel)}, which looks like {units}. "
+                        f"Pass --units {units}.")  # fmt: skip
+    if (yearly := _yearly(rate)) > HIGH_RATE:
+        context.warn("risk_free_high", f"{_described(rate)} comes to {yearly:.0%} a year. Check {STATE}.")
+
+
+def check_unstated(panel: Panel, rate: Panel, beside: Panel | None, declared: str | None, context: Context) -> None:
+    """Refuse a rate that is plainly not a decimal rate per period like the panel's returns, and warn of one in doubt.
+
+    `beside` are the other series of the rate's file, unless that is PANEL; `declared` is `--factor-units`.
+    """
+    if np.isnan(rate.values).all() or panel.kind == "macro":
+        return
+    name, what, returns = rate.columns[0], _described(rate), _returns(panel)
+    level, yearly = _level(rate), _yearly(rate)
+    own, other = scale_of(panel), scale_of(beside).look if beside and beside.n_assets else None
+    # A yield that has been divided by 12 or 252 is no longer round.
+    quoted = is_yield(name) and rate.frequency != "annual" and _is_round(rate)
+    if (quoted and fred.is_yield(name)) or (is_yield(name) and name in rate.transforms):
+        raise DataError(
+            f"The risk-free rate '{name}' of {rate.name} is a yield for a year, not a rate per period. Pass {STATE} "
+            "percent-a-year, as FRED quotes it, or decimal-a-year if it has been divided by 100."
+        )
+    # Non-traded factors have any scale, so the rate's neighbours count only if the rate itself points the same way.
+    with_file = not declared and (
+        (other == "percent" and yearly > DOUBTFUL_RATE) or (level and _market_in_percent(beside))
+    )
+    in_percent = yearly > IMPOSSIBLE_RATE or with_file
+    shrunk = other == "tiny" and declared == "percent" and yearly < HIGH_RATE / 100
+    if own.look in ("prices", "gross"):
+        raise DataError(f"{what} cannot be subtracted from {returns}, which looks like prices. Pass --units prices.")
+    if own.look == "percent" and not in_percent and beside is not None and other != "percent":
+        raise DataError(f"{what} is decimal, but {returns} looks like percent. Pass --units percent.")
+    choices = f"If it is a yearly rate, pass {STATE} percent-a-year or decimal-a-year; if percent a period, percent."
+    if own.look != "percent" and in_percent:
+        high = yearly > DOUBTFUL_RATE
+        sign = f"as a decimal it would be {yearly:.0%} a year" if high else "the market beside it is in percent"
+        whole = "Its file looks like percent, so pass --factor-units percent. " * bool(with_file)
+        raise DataError(f"{what} is in other units than {returns}: {sign}. {whole}{choices}")
+    if (own.look == "decimal" and shrunk) or (own.look == "tiny" and other == "decimal" and own.typical < level / 5):
+        raise DataError(f"{what} and {returns} are in different units. Check --units and --factor-units.")
+    yearly = max(yearly if yearly > HIGH_RATE else 0, _yearly(_since_1990(rate, panel), 0.9))
+    if own.look != "percent" and (quoted or yearly > DOUBTFUL_RATE):
+        sign = "is named like a yield for a year" if quoted else f"comes to {yearly:.0%} a year"
+        context.warn("risk_free_high", f"{what} {sign}, and was subtracted as a decimal rate per period. {choices}")
+        context.doubt(f"the risk-free rate '{name}' may be quoted for a year or in percent")
+
+
+def _level(rate: Panel, quantile: float = 0.75) -> float:
+    known = np.abs(rate.values[~np.isnan(rate.values)])
+    return float(np.quantile(known, quantile) or known.max()) if len(known) else 0.0
+
+
+def _yearly(rate: Panel, quantile: float = 0.75) -> float:
+    return _level(rate, quantile) * PERIODS_PER_YEAR.get(rate.frequency, 1)
+
+
+def _since_1990(rate: Panel, panel: Panel) -> Panel:
+    """The rate in those of the panel's periods."""
+    if rate.frequency != panel.frequency or rate.frequency not in PERIODS_PER_YEAR:
+        return rate.take(slice(0))
+    return rate.take(rate.index.isin(panel.index) & (rate.index.year >= 1990))
+
+
+def _is_round(rate: Panel) -> bool:
+    known = rate.values[~np.isnan(rate.values)]
+    return bool(np.mean(np.abs(known - known.round(5)) < 1e-9) > 0.95)
+
+
+def _described(rate: Panel) -> str:
+    return f"The risk-free rate '{rate.columns[0]}' of {rate.name} (around {_level(rate):.3g} a period)"
+
+
+def _returns(panel: Panel) -> str:
+    return f"{panel.name} (median absolute value {scale_of(panel).typical:.3g})"
+
+
+def _market_in_percent(factors: Panel | None) -> bool:
+    """A rate near zero does not show its units, but the market's return in the same file does."""
+    market = [plain_name(name) in MARKET_NAMES for name in factors.columns] if factors else []
+    return factors is not None and any(market) and scale_of(factors.take(columns=market)).look == "percent"

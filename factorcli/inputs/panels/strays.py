@@ -1,0 +1,108 @@
+"""Series in a panel of returns that are no live asset's: rates, volumes, and dead stocks padded with a price."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from factorcli.context import Context
+from factorcli.errors import some
+from factorcli.inputs.panels.risk_free import is_risk_free, is_yield
+from factorcli.inputs.panels.screening import Floats
+from factorcli.inputs.tables.panel import Panel
+from factorcli.inputs.tables.quotes import field_of, split_field
+from factorcli.inputs.words import counted
+
+SHORTEST_PADDING = {"daily": 10, "weekly": 5, "monthly": 3, "quarterly": 3, "annual": 3}
+FEWEST_PERIODS = 12
+STYLES = re.compile(r"(?i)(high|low|min|dividend|div|earnings)[\W_]*(yield|vol)")
+"""Names of indices and funds."""
+
+
+def warn_of_other_series(panel: Panel, written: Panel, prices: bool, context: Context) -> None:
+    """`written` has the same series before any became returns. A name alone is not enough: RF and LOW are tickers."""
+    if panel.kind != "returns" or panel.n_assets < 2:
+        return
+    if prices:
+        strays = [at for at, name in enumerate(panel.columns) if _is_no_price(name, written.values[:, at])]
+    else:
+        strays = _rates(panel)
+    if strays and len(strays) < panel.n_assets:
+        names = [panel.columns[at] for at in strays]
+        rates = [name for name in names if is_risk_free(name) or is_yield(name)]
+        context.warn(
+            "not_assets",
+            f"{panel.name} has {counted(len(names), 'series')} among its assets that may be a rate, a volume "
+            f"or another quote: {some(names)}. Leave out with --exclude"
+            + (f", or subtract with --risk-free {rates[0]}." if rates else "."),
+        )
+
+
+def _is_no_price(name: str, values: Floats) -> bool:
+    if is_risk_free(name):  # a rate comes near zero or swings widely, but is never as high as this stock's price
+        return bool(np.fmax.reduce(values) < 3) and not (np.diff(values) >= 0).all()
+    if (name.isupper() and name.isalpha() and len(name) < 6) or STYLES.search(name):
+        return False
+    field = (pair[1] if (pair := split_field(name)) else name) if not name.isalnum() else name
+    return is_yield(name) or (len(field) > 2 and field_of(field) in ("volume", "yield", "bid", "ask"))
+
+
+def _rates(panel: Panel) -> list[int]:
+    """Series that are hardly ever negative, and are named like a rate or move as slowly as one."""
+    sample = panel.values[:: max(1, panel.n_periods // 60)]
+    suspects = np.flatnonzero((sample > 0).sum(axis=0) > 10 * (sample < 0).sum(axis=0))
+    named = [at for at, name in enumerate(panel.columns) if len(name) > 1 and is_risk_free(name)]
+    if 2 * len(suspects) > panel.n_assets:
+        return []
+    found = []
+    for at in sorted({*suspects.tolist(), *named}):
+        values = panel.values[~np.isnan(panel.values[:, at]), at]
+        if len(values) >= FEWEST_PERIODS and values.std() > 0:
+            slow = np.diff(values).var() < values.var() / 2
+            by_name = is_risk_free(panel.columns[at]) or is_yield(panel.columns[at])
+            found += [at] if slow or (by_name and np.mean(values < 0) < 0.05) else []
+    return found
+
+
+def without_padding(panel: Panel, trim: bool, context: Context) -> Panel:
+    """Warn of series that end or begin in a run of zero returns; with `trim`, make the runs gaps."""
+    if panel.kind != "returns" or panel.frequency not in SHORTEST_PADDING:
+        return panel
+    runs = {}
+    for at in np.flatnonzero((panel.values[[0, -1]] == 0).any(axis=0)):
+        if any(padding := _padding(panel.values[:, at], SHORTEST_PADDING[panel.frequency])):
+            runs[at] = padding
+    runs = {at: run for at, run in runs.items() if not (is_risk_free(panel.columns[at]) or is_yield(panel.columns[at]))}
+    if not runs:
+        return panel
+    examples = []
+    for at, (head, tail) in list(runs.items())[:3]:
+        live = panel.values[head : panel.n_periods - tail, at]
+        where = f"ends in {tail:,}" if tail else f"begins with {head:,}"
+        own = f"{np.count_nonzero(~np.isnan(live)):,} live ones have a mean of {np.nanmean(live):.4g}"
+        examples.append(f"{panel.columns[at]} {where} zero returns (its {own})")
+    context.sample["stale_series"] = [panel.columns[at] for at in runs]
+    context.warn(
+        "stale_series",
+        f"{panel.name} has {counted(len(runs), 'series')} that may be padded with a price from before or after their "
+        f"life: {'; '.join(examples)}. "
+        + ("The zeros became gaps." if trim else "Zeros pull down betas and variances; --trim-stale makes them gaps."),
+    )
+    if not trim:
+        return panel
+    values = panel.values.copy(order="K")
+    for at, (head, tail) in runs.items():
+        values[:head, at] = values[panel.n_periods - tail :, at] = np.nan
+    return replace(panel, values=values)
+
+
+def _padding(values: Floats, shortest: int) -> tuple[int, int]:
+    """How many rows at the start and at the end are padding: a run of zeros too long for how often the rest is zero."""
+    moving = np.flatnonzero(np.abs(values) > 0)
+    if not len(moving):
+        return 0, 0
+    share = np.mean(values[moving[0] : moving[-1] + 1] == 0)
+    head, tail = values[: moving[0]], values[moving[-1] + 1 :]
+    n_zeros = [int((end == 0).sum()) for end in (head, tail)]
+    padded = [count >= shortest and share**count < 1e-3 for count in n_zeros]
+    return len(head) * padded[0], len(tail) * padded[1]

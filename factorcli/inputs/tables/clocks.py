@@ -1,0 +1,111 @@
+"""Which day a time stamp belongs to. Midnight in Berlin or Tokyo, saved as UTC, falls on the day before."""
+
+from dataclasses import replace
+from datetime import timedelta
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pandas as pd
+
+from factorcli.context import Context
+from factorcli.inputs.formats.table import Table
+from factorcli.inputs.tables.dates import Dates
+from factorcli.inputs.tables.periods import FRIDAY
+
+EASTERN_ZONES = (
+    *("Europe/Berlin", "Europe/London", "Europe/Helsinki", "Europe/Moscow", "Europe/Istanbul", "Asia/Jerusalem"),
+    *("Africa/Lagos", "Africa/Johannesburg", "Asia/Riyadh", "Asia/Dubai", "Asia/Karachi", "Asia/Kolkata", "Asia/Dhaka"),
+    *("Asia/Bangkok", "Asia/Shanghai", "Asia/Singapore", "Asia/Tokyo", "Australia/Brisbane", "Australia/Sydney"),
+    "Pacific/Auckland",
+)
+CLOSING_HOURS = (16, 20, 21)
+"""New York's close, by its own clock and in UTC. At the ends of months these cannot be told from Asian midnights."""
+
+
+def on_clock(dates: Dates, timezone: str | None, table: Table, context: Context) -> Dates:
+    """The dates by the clock that `--timezone` names, or by the one that they prove to have been taken on."""
+    if timezone is not None:
+        return _on_named_clock(dates, timezone, table, context)
+    in_utc = dates.instants is None or np.array_equal(dates.instants, dates.stamps)
+    if dates.grain != "moment" or not in_utc or len(dates.stamps) < 3:
+        return dates
+    written = pd.DatetimeIndex(dates.stamps)
+    zone = next(
+        (zone for zone in EASTERN_ZONES if _are_midnights(written[:3], zone) and _are_midnights(written, zone)), ""
+    )
+    if not zone:
+        _warn_of_weekends(written, dates, table, context)
+        return dates
+    local = _in_zone(written, zone)
+    proved, possible = _evidence(written, local, dates)
+    midnights = f"{table.name} has time stamps such as {written[0]} that, in UTC, are all midnight in {zone}"
+    if proved and dates.instants is not None:
+        table.read["timezone"] = zone
+        context.warn(
+            "timezone_assumed",
+            f"{midnights}, and fit the calendar there. They were dated by that clock, so this one is "
+            f"{local[0].date()}. To date them as written, pass --timezone UTC.",
+        )
+        return _moved(dates, written, zone)
+    if proved or possible:
+        context.warn(
+            "timezone_doubtful",
+            f"{midnights}. They were dated as written, which may be a day early. If so, pass --timezone {zone}.",
+        )
+    return dates
+
+
+def _evidence(written: pd.DatetimeIndex, local: pd.DatetimeIndex, dates: Dates) -> tuple[bool, bool]:
+    """Whether the calendar proves that the `local` dates are meant, and whether it at least allows it."""
+    zoned = dates.instants is not None
+    if np.median(np.diff(np.sort(dates.stamps))) < np.timedelta64(24, "D"):
+        # A day later the weekends are empty, or else fuller; in markets that never close they are neither.
+        before, after = (int((index.day_of_week > FRIDAY).sum()) for index in (written, local))
+        return before > 0 and not after, zoned and 0 < after <= before + 1
+    hours = set(written.sort_values()[:-1].hour)
+    firsts = local.sort_values()[:-1].day == 1
+    closing = len(hours) == 1 and hours <= set(CLOSING_HOURS) and dates.spelling != "unix"
+    changed = (written.day != 1).any()
+    possible = bool(changed and firsts.mean() > 0.5 and (zoned or len(hours) > 1))
+    return possible and bool(firsts.all()) and not closing, possible
+
+
+def _on_named_clock(dates: Dates, zone: str, table: Table, context: Context) -> Dates:
+    """Stamps without a zone are on that clock already, unless they are its midnights in UTC."""
+    if dates.instants is not None:
+        instants = pd.DatetimeIndex(dates.instants)
+    elif dates.grain == "moment" and _are_midnights(pd.DatetimeIndex(dates.stamps), zone):
+        instants = pd.DatetimeIndex(dates.stamps)
+    else:
+        context.warn("option_ignored", f"--timezone was ignored: the dates of {table.name} have no time zone.")
+        return dates
+    table.read["timezone"] = zone
+    return _moved(dates, instants, zone)
+
+
+def _warn_of_weekends(written: pd.DatetimeIndex, dates: Dates, table: Table, context: Context) -> None:
+    """Stamps in UTC, one a day, that run from Sunday to Thursday late at night or from Tuesday to Saturday."""
+    days = set(written.day_of_week)
+    late = days == {6, 0, 1, 2, 3} and written.hour.max() >= 18
+    if dates.instants is not None and (late or days == {1, 2, 3, 4, 5}) and written.normalize().is_unique:
+        context.warn(
+            "timezone_doubtful",
+            f"{table.name} has time stamps in UTC that fall on {'Sundays' if late else 'Saturdays'} and never on "
+            f"{'Fridays' if late else 'Mondays'}, so they may be dated a day off. Name the market's clock with "
+            "--timezone, such as Australia/Sydney or America/New_York.",
+        )
+
+
+def _in_zone(instants: pd.DatetimeIndex, zone: str) -> pd.DatetimeIndex:
+    return instants.tz_localize("UTC").tz_convert(ZoneInfo(zone)).tz_localize(None)
+
+
+def _are_midnights(instants: pd.DatetimeIndex, zone: str) -> bool:
+    """All but the last, which may be a live quote."""
+    local = _in_zone(instants, zone)
+    return bool(((local - local.normalize() == timedelta(0)) | (local == local.max())).all())
+
+
+def _moved(dates: Dates, instants: pd.DatetimeIndex, zone: str) -> Dates:
+    stamps = _in_zone(instants, zone).to_numpy("M8[us]")
+    return replace(dates, stamps=stamps, instants=instants.to_numpy("M8[us]"), zone=ZoneInfo(zone))

@@ -1,0 +1,207 @@
+"""Tables whose dates do not run down one column, made long: transposed, years by months, or dates for each asset."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import PurePath
+
+import numpy as np
+import pyarrow as pa
+
+from factorcli.context import Context
+from factorcli.errors import DataError
+from factorcli.inputs.formats import limits
+from factorcli.inputs.formats.table import Table, as_name, stacked
+from factorcli.inputs.tables.dates import DateError, parse_dates
+from factorcli.inputs.tables.keys import NoDatesError, find_dates, row_numbers
+from factorcli.inputs.tables.layouts import Wanted, name_series
+from factorcli.inputs.words import ASSET_NAMES, DATE_NAMES, MISSING, MONTHS, is_value, plain_name
+from factorcli.settings.reading import Reading
+
+WIDEST_BLOCK = 12
+YEAR = re.compile(r"(1[6-9]|2[01])\d\d")
+
+
+def reshape(table: Table, reading: Reading, wanted: Wanted, context: Context) -> tuple[Table, Reading]:
+    """The table with a column of dates, and the options by which to read it. Most tables come back as they are."""
+    if table.fields or table.origin or reading.layout == "long" or not table.n_rows or len(table.headers) < 2:
+        return table, reading
+    layout, headed = reading.layout, _with_headers(table)
+    if layout in ("auto", "grid") and (long := _from_grid(headed, reading)):
+        layout = "grid"
+    elif layout == "grid":
+        raise DataError(f"{table.name} is not a grid of years by months or quarters. Leave out --layout grid.")
+    elif layout == "transposed" or (layout == "auto" and _has_dates_across(headed, reading)):
+        long, layout = _from_transposed(headed, reading), "transposed"
+    elif reading.date_column is None and reading.asset_column is None and (width := _block_width(table)):
+        long, layout = _from_blocks(table, width, reading, wanted, context), "wide"
+    else:
+        return table, reading
+    table.read["layout"] = layout
+    return long, reading.replace(layout="long", date_column="date", asset_column="asset", value_column="value")
+
+
+def _melted(table: Table, columns: Sequence[int], dates: pa.ChunkedArray, assets: pa.ChunkedArray) -> Table:
+    """The columns end to end, each cell with its date and asset."""
+    limits.check_cells(table.name, table.n_rows * len(columns), 3)
+    long = pa.table({"date": dates, "asset": assets, "value": stacked(table.fetch(columns).columns)})
+
+    def origin(row: int) -> str:
+        return table.place(row % table.n_rows, columns[row // table.n_rows])
+
+    return Table(table.name, long.column_names, long.num_rows, long.select, table.read, origin=origin)
+
+
+def _repeated(labels: Sequence[str], times: int) -> pa.ChunkedArray:
+    return pa.chunked_array([pa.repeat(label, times) for label in labels], pa.string())
+
+
+def _texts(table: Table, column: int) -> list[str]:
+    codes, names = table.names(column)
+    return [names[code] for code in codes]
+
+
+def _with_headers(table: Table) -> Table:
+    """A header of nothing but a label and dates may have been taken for the first row."""
+    if table.read.get("header_line", True) is not None or table.n_rows < 2:
+        return table
+    headers = [as_name(cells[0].as_py()) for cells in table.fetch(range(len(table.headers))).columns]
+    return table if is_value(headers[0]) else replace(table.keep(np.arange(1, table.n_rows)), headers=headers)
+
+
+def _month(label: str, numbered: bool) -> str | None:
+    """How a date in this month ends, such as `-03`. Numbers and quarters, which may be portfolios, must be allowed."""
+    if number := MONTHS.get(label.lower().rstrip(".")):
+        return f"-{number:02}"
+    if numbered and (found := re.fullmatch(r"(?i)m?(0?[1-9]|1[012])|q([1-4])", label)):
+        return f"-{int(found[1]):02}" if found[1] else f"q{found[2]}"
+    return None
+
+
+def _from_grid(table: Table, reading: Reading) -> Table | None:
+    """Years down and months across, or the reverse. Totals such as YTD and Average are left out."""
+    asked = reading.layout == "grid"
+    if len(table.headers) > 250:
+        return None
+
+    def months(labels: Sequence[str]) -> dict[int, str]:
+        found = {at: month for at, label in enumerate(labels) if (month := _month(label, asked))}
+        return found if len(set(found.values())) >= (2 if asked else 12) else {}
+
+    def years(labels: Sequence[str]) -> dict[int, str]:
+        found = {at: label for at, label in enumerate(labels) if re.search(r"\d{4}", label)}
+        return found if 2 * len(found) >= len(labels) and any(map(YEAR.fullmatch, found.values())) else {}
+
+    across, down = (months, years) if months(table.headers) else (years, months)
+    columns = across(table.headers)
+    others = [at for at in range(len(table.headers)) if at not in columns]
+    keys = ((at, down(_texts(table, at))) for at in (others[:3] if columns else ()))
+    key, rows = next(((at, rows) for at, rows in keys if rows), (0, {}))
+    if not rows:
+        return None
+    table = table.keep(np.array(list(rows)))
+    pairs = [(one, other) for one in columns.values() for other in rows.values()]
+    dates = ["".join(reversed(pair) if across is months else pair) for pair in pairs]
+    named = [table.find(reading.asset_column, "--asset-column")] if reading.asset_column else table.named(ASSET_NAMES)
+    stem = "value" if " " in table.name and "." not in table.name else PurePath(table.name).name.partition(".")[0]
+    assets = _texts(table, named[0]) if named else [stem] * table.n_rows
+    if unused := [table.headers[at] for at in others if at not in (key, *named[:1]) and table.headers[at]]:
+        table.read["unused_columns"] = unused
+    long = _melted(table, list(columns), pa.chunked_array([dates]), pa.chunked_array([assets * len(columns)]))
+    filled = [date for date, cell in zip(dates, _texts(long, 2), strict=True) if cell not in MISSING] or dates
+    first, last = min(filled), max(filled)
+    return long.keep(np.flatnonzero([first <= date <= last for date in dates]))
+
+
+def _header_dates(table: Table) -> list[str]:
+    """The headers, less the X that R puts before a digit."""
+    return [re.sub(r"^X(?=\d{4})", "", header) for header in table.headers]
+
+
+def _are_dates(cells: Sequence[str], date_format: str | None = None) -> bool:
+    try:
+        return bool(cells) and parse_dates(pa.array(cells), date_format).grain != "integer"
+    except DateError as error:
+        return error.date_like
+
+
+def _has_dates_across(table: Table, reading: Reading) -> bool:
+    """Whether the headers are dates, and no column is. Tickers such as 2001 and 200012 only look like them."""
+    last = _header_dates(replace(table, headers=table.headers[1:][-30:]))
+    dated = [header for header in last if is_value(header)]
+    if len(dated) < 2 or 2 * len(dated) <= len(last) or reading.date_column or not _are_dates(dated):
+        return False
+    try:
+        dates = find_dates(replace(table, read=dict(table.read)), reading, Context()).dates
+    except DataError as error:
+        return isinstance(error, NoDatesError) or bool(table.named(ASSET_NAMES) and not table.named(DATE_NAMES))
+    spelt = not all(header.isdecimal() for header in dated)
+    counts = dates.grain in ("integer", "year") or dates.spelling == "excel"
+    by_ids = plain_name(table.headers[0]) in ASSET_NAMES
+    return counts and not table.named(DATE_NAMES) and (spelt or by_ids)
+
+
+def _from_transposed(table: Table, reading: Reading) -> Table:
+    headers = _header_dates(table)
+    dated = [at for at, header in enumerate(headers) if re.search(r"\d", header) and (at or is_value(header))]
+    dated = [at for at in dated if is_value(headers[at])] or dated
+    if not dated or not dated[0]:
+        raise DataError(f"{table.name} must have a column of names, and then a column for each date, to be transposed.")
+    columns = [at for at in range(dated[0], dated[-1] + 1) if headers[at]]
+    leading = [at for at in range(dated[0]) if at not in row_numbers(table)] or [0]
+    if reading.asset_column is not None:
+        leading = [table.find(reading.asset_column, "--asset-column")]
+    asset = next((at for at in table.named(ASSET_NAMES) if at in leading), leading[0])
+    table.read["asset_column"] = table.headers[asset]
+    if unused := [header for at, header in enumerate(table.headers) if header and at not in (asset, *columns)]:
+        table.read["unused_columns"] = unused
+    names = pa.array(_texts(table, asset), pa.string())
+    dates = _repeated([headers[at] for at in columns], table.n_rows)
+    return _melted(table, columns, dates, pa.chunked_array([names] * len(columns)))
+
+
+def _holds_dates(table: Table, column: int) -> bool:
+    """By its first cell, or for Excel's serial numbers by its header."""
+    cells = table.cells(column)
+    first = as_name(next(iter(cells[:5000].drop_null()[:1].to_pylist()), ""))
+    if re.fullmatch(r"dates?\d*", plain_name(table.headers[column])):
+        return True
+    return bool(re.match(r"\w+[-/. ]+\w+[-/., ]+\w", first)) and _are_dates([first])
+
+
+def _block_width(table: Table) -> int | None:
+    """The distance between the columns of dates, if each asset has its own, as in Bloomberg's sheets."""
+    n_columns = len(table.headers)
+    if n_columns < 4 or table.named(["permno", "ticker", "symbol", "asset"]) or not _holds_dates(table, 0):
+        return None
+    width = next((at for at in range(1, min(n_columns - 1, WIDEST_BLOCK)) if _holds_dates(table, at)), 0)
+    if (
+        width < 2
+        or n_columns % width not in (0, width - 1)
+        or n_columns < 2 * width - bool(not table.headers[width - 1])
+    ):
+        return None
+    for at in range(0, n_columns, width):
+        dates = [cell for cell in _texts(table, at) if cell not in MISSING]
+        if (dates and not _holds_dates(table, at)) or 2 * len(set(dates)) < len(dates):
+            return None
+    return width
+
+
+def _from_blocks(table: Table, width: int, reading: Reading, wanted: Wanted, context: Context) -> Table:
+    """An asset is named by the label above its block, by the header of its values, or else by that of its dates."""
+    headers = table.headers
+    columns = [at for at in range(len(headers)) if at % width and (headers[at] or any(table.names(at)[1]))]
+    labels = [table.upper[at] if table.upper else headers[at - at % width] for at in columns]
+    names = [headers[at] for at in columns]
+    if "" in names or len(set(names)) < len(names):
+        alone = len(set(labels)) == len(labels)
+        names = labels if alone else [f"{label}/{name}" for label, name in zip(labels, names, strict=True)]
+    renamed = dict(zip(columns, names, strict=True))
+    named = replace(table, headers=[renamed.get(at, header) for at, header in enumerate(headers)], upper=None)
+    series = name_series(named, columns, reading, wanted, context)
+    dates = stacked([table.cells(at - at % width) for at in series])
+    long = _melted(named, list(series), dates, _repeated(list(series.values()), table.n_rows))
+    table.read["date_columns"] = len({at // width for at in series})
+    blank = [np.array([name in MISSING for name in own])[codes] for codes, own in map(long.names, (0, 2))]
+    return long.keep(np.flatnonzero(~(blank[0] & blank[1])))

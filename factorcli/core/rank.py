@@ -13,6 +13,8 @@ from factorcli.core.held_out import held_out_errors
 USUAL_MAX_RANK = 15
 EDGE_POINTS = 5
 EDGE_MOST_ROUNDS = 20
+CLEAR_OF_NOISE = 2
+"""A factor's eigenvalue over the first one beyond the detectable factors."""
 ROUNDING = 1e-13
 """An eigenvalue this small beside the first is zero."""
 
@@ -135,8 +137,13 @@ class Criteria:
 
     @property
     def shared(self) -> int:
-        """The dominant factors, less any last ones that lower the held-out error by under one asset's share of it."""
-        return self._best_predicting(1, self.dominant, cost=1 / self.data.shape[1])
+        """The dominant factors whose loadings can be tested.
+
+        One that is near the noise is partly noise. So is one that lowers the held-out error by under an asset's share.
+        """
+        noise = self.eigenvalues[min(self.detectable, len(self.eigenvalues) - 1)]
+        clear = int(np.count_nonzero(self.eigenvalues[: self.dominant] >= CLEAR_OF_NOISE * noise))
+        return self._best_predicting(1, max(clear, 1), cost=1 / self.data.shape[1])
 
     def named(self, name: str) -> int:
         """What one criterion chooses, and at least 1. ER stands in where ED does not exist."""

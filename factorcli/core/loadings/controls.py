@@ -10,7 +10,7 @@ from factorcli.core.distributions import chi_square_critical
 from factorcli.core.factors import NEGLIGIBLE, FactorFit
 from factorcli.core.loadings.observed import refit_observed, weighted_grams, with_intercept
 
-SPARE_CONTROLS = 2
+SPARE_CONTROLS = 5
 """Beyond the detectable factors: too many controls do no harm, and too few do."""
 ASSETS_PER_CONTROL, PERIODS_PER_CONTROL = 3, 10
 CLEAR_BREAK = 1e-3

@@ -1,10 +1,11 @@
 PYTHON ?= python3
 VENV ?= .venv
+LOWEST ?= build/lowest
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 DEMO := estimate select-rank test-factor test-break two-sample systematic-risk risk-premia
 
-.PHONY: demo install develop test test-slow lint wheel-check sample docs replicate calibration bench
+.PHONY: demo install develop test test-slow lint wheel-check lowest-check sample docs replicate calibration bench
 
 demo: install  ## Run the seven core commands on the sample
 	@for name in $(DEMO); do \
@@ -40,6 +41,15 @@ lint: develop
 
 wheel-check: install  ## Install a wheel and a git URL outside the checkout, and run every config
 	PYTHON=$(PYTHON) bash tools/check_install.sh
+
+lowest-check: $(LOWEST)/.installed  ## Run every config on the lowest versions that pyproject.toml declares
+	$(LOWEST)/bin/python -I tools/run_configs.py
+
+$(LOWEST)/.installed: pyproject.toml tools/floors.py
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/python -I tools/floors.py > $(LOWEST)/floors.txt
+	$(LOWEST)/bin/python -m pip install --quiet --no-compile --constraint $(LOWEST)/floors.txt --editable '.[cluster]'
+	touch $@
 
 sample: install  ## Regenerate data/sample/
 	$(BIN)/python -m tools.sample_data

@@ -2,23 +2,25 @@
 
 import threading
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import contextmanager
 from functools import cache
 from importlib import import_module
-from typing import Any
 
 from threadpoolctl import ThreadpoolController
 
 
 @cache
-def _libraries() -> list[Any]:
-    """NumPy and SciPy each bring a BLAS, and one that is loaded after a limit was set would escape it."""
-    import_module("scipy.linalg")
-    return ThreadpoolController().select(user_api="blas").lib_controllers
+def _pools(*, shared: bool) -> ThreadpoolController:
+    """The pools that the whole process shares, as those of NumPy's and SciPy's wheels, or else each thread's own."""
+    import_module("scipy.linalg")  # a BLAS that is loaded after a limit was set would escape it
+    found = ThreadpoolController()
+    return found.select(
+        filepath=[pool["filepath"] for pool in found.info() if (pool.get("threading_layer") == "pthreads") == shared]
+    )
 
 
-class _Limits:
-    """A limit holds for the whole process. So the least of those in force applies, and the last to end restores."""
+class _SharedLimit:
+    """Of the limits that the process's threads hold at once, the least applies, and the last to end restores."""
 
     def __init__(self) -> None:
         self.lock = threading.Lock()
@@ -29,7 +31,7 @@ class _Limits:
     def held(self, threads: int) -> Iterator[None]:
         with self.lock:
             if not self.in_force:
-                self.original = [library.num_threads for library in _libraries()]
+                self.original = [pool.num_threads for pool in _pools(shared=True).lib_controllers]
             self.in_force.append(threads)
             self._apply()
         try:
@@ -40,12 +42,21 @@ class _Limits:
                 self._apply()
 
     def _apply(self) -> None:
-        for library, original in zip(_libraries(), self.original, strict=True):
-            library.set_num_threads(min(self.in_force, default=original))
+        pools = _pools(shared=True)
+        for pool, original in zip(pools.lib_controllers, self.original, strict=True):
+            pool.set_num_threads(min(self.in_force, default=original))
+        # threadpoolctl heeds only the first thread to set a pool, until that thread leaves a `limit`.
+        with pools.limit(limits=None):
+            pass
 
 
-_LIMITS = _Limits()
+_SHARED_LIMIT = _SharedLimit()
 
 
-def limit_threads(threads: int | None) -> AbstractContextManager[None]:
-    return nullcontext() if threads is None else _LIMITS.held(threads)
+@contextmanager
+def limit_threads(threads: int | None) -> Iterator[None]:
+    if threads is None:
+        yield
+    else:
+        with _SHARED_LIMIT.held(threads), _pools(shared=False).limit(limits=threads):
+            yield

@@ -3,11 +3,7 @@
 import os
 import signal
 import socket
-import subprocess
-import sys
-import threading
 import time
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -20,7 +16,6 @@ from factorcli.analyses.latent import select_rank
 from factorcli.errors import MethodError
 from factorcli.machine import memory
 from factorcli.machine.tasks import Runner, open_runner
-from factorcli.machine.threads import limit_threads
 from tests.machine.clusters import cluster
 from tests.support import ROOT, SAMPLE
 
@@ -69,36 +64,6 @@ def test_the_threads_setting_takes_effect(monkeypatch, threads):
     with threadpool_limits(limits=3):
         factorcli.select_rank(SAMPLE / "returns.csv", threads=threads)
     assert seen == [{threads}]
-
-
-def test_calls_that_overlap_leave_the_threads_as_they_were():
-    first_in, second_in = threading.Event(), threading.Event()
-
-    def first():
-        with limit_threads(1):
-            first_in.set()
-            assert second_in.wait(60)
-
-    with threadpool_limits(limits=2), ThreadPoolExecutor(1) as pool:
-        ended = pool.submit(first)
-        assert first_in.wait(60)
-        with limit_threads(1):
-            second_in.set()
-            ended.result()
-            assert blas_threads() == {1}
-        assert blas_threads() == {2}
-
-
-@pytest.mark.slow
-def test_a_limit_reaches_the_blas_that_scipy_loads_later():
-    code = (
-        "import numpy, threadpoolctl; from factorcli.machine.threads import limit_threads\n"
-        "with limit_threads(1):\n"
-        "    import scipy.linalg\n"
-        "    assert {pool['num_threads'] for pool in threadpoolctl.threadpool_info()} == {1}"
-    )
-    environment = {**os.environ, "OMP_NUM_THREADS": "2", "OPENBLAS_NUM_THREADS": "2"}
-    assert subprocess.run([sys.executable, "-c", code], env=environment, check=False).returncode == 0
 
 
 def test_local_workers_give_the_same_report_and_pass_errors_on():

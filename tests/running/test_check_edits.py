@@ -7,6 +7,7 @@ import pytest
 
 import factorcli
 from factorcli.digests import sha256_of
+from factorcli.running.check.compare import contradict
 from tests.running.helpers import differences, edit
 from tests.support import ROOT, factor_panel, monthly
 
@@ -111,6 +112,9 @@ def test_reports_below_another_are_checked_too(cli, study):
 def test_a_copy_of_a_report_and_another_programs_report_are_remarked_on(cli, study):
     (study / "copy.json").write_text(cli("inspect", "panel.csv", "--out", "a/b", "--json").out)
     (study / "a/report.json").write_text('{"tests": 3}')
+    (study / "report.json").write_text(cli("inspect", "panel.csv", "--json").out)
+    (study / "results.csv").write_text("my,own\n")
+    assert differences(cli, "report.json") == []
     assert cli("check", "a", "--json").report["warnings"][0]["code"] == "report_skipped"
     assert cli("check", "copy.json", "--json").report["warnings"][0]["code"] == "tables_absent"
 
@@ -122,6 +126,20 @@ def test_the_first_release_may_have_other_words_but_not_other_figures_in_ours(cl
     today = warnings["words_differ"].partition("Today's finding is: ")[2]
     edit(path, lambda report: report.update(finding=today.replace("3", "7").replace("2", "7")))
     assert differences(cli, path) == ["finding"]
+
+
+@pytest.mark.parametrize(
+    ("stored", "expected"),
+    [
+        ("F1 has 62%.", False),
+        ("F1 has 61.94%.", False),
+        ("F1 has 61.8%.", True),
+        ("F2 has 61.9%.", True),
+        ("No.", False),
+    ],
+)
+def test_other_rounding_is_no_other_figure(stored, expected):
+    assert contradict(stored, "F1 has 61.9%.") == expected
 
 
 def test_the_first_release_may_lack_later_tables_and_columns(cli, results):

@@ -15,7 +15,7 @@ from factorcli.reports.folder import REPORT
 from factorcli.reports.outcome import Outcome
 from factorcli.reports.store import STORAGE_WARNINGS
 from factorcli.running.check import display
-from factorcli.running.check.compare import ABSENT, Comparison, wording
+from factorcli.running.check.compare import ABSENT, Comparison, contradict
 from factorcli.running.check.files import compare_files
 from factorcli.running.check.search import find_reports, load_report, locate
 from factorcli.running.execute import compute, versions
@@ -103,8 +103,8 @@ def _compare_words(
 ) -> None:
     """An earlier release had words of its own. They are only remarked on, unless they are ours with other figures."""
     words = comparison if comparison.same_release else Comparison(comparison.tolerance, same_release=False)
-    alike = wording(stored["finding"]) == wording(again["finding"])
-    (comparison if alike else words).text("finding", stored["finding"], again["finding"])
+    findings = stored["finding"], again["finding"]
+    (comparison if contradict(*findings) else words).text("finding", *findings)
     then, now = _messages(stored["warnings"]), _messages(again["warnings"])
     for code in {**then, **now}:
         words.text(f"warnings.{code}", then.get(code, ABSENT), now.get(code, ABSENT))

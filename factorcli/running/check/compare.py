@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from decimal import Decimal
 from itertools import zip_longest
 from pathlib import Path
 from typing import Any
@@ -14,13 +15,23 @@ import pandas as pd
 ROUNDING = 1e-12
 """Differences below this are rounding error, whatever the tolerance: in a table, as a share of a column's largest."""
 ABSENT = "(absent)"
-NUMBER = re.compile(r"(-?\d+(?:\.\d+)?(?:e[-+]?\d+)?)")
+NUMBER = re.compile(r"(-?\d+(?:\.\d+)?(?:e[-+]?\d{1,3})?)")
 LATEX_ROW_END, LATEX_BETWEEN_CELLS = r" \\", " & "
 
 
 def wording(text: str) -> list[str]:
     """What stands between the numbers of a text."""
     return NUMBER.split(text)[::2]
+
+
+def contradict(stored: str, rerun: str) -> bool:
+    """Whether two texts have the same words, and a number that differs by more than their rounding."""
+    pairs = zip(*(map(Decimal, NUMBER.findall(text)) for text in (stored, rerun)), strict=True)
+    return wording(stored) == wording(rerun) and any(2 * abs(a - b) > max(map(_last_place, (a, b))) for a, b in pairs)
+
+
+def _last_place(number: Decimal) -> Decimal:
+    return Decimal(10) ** int(number.as_tuple().exponent)
 
 
 @dataclass

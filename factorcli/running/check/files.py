@@ -13,6 +13,7 @@ from factorcli.reports.store import FIGURES, PAGE, files_in, write_data
 from factorcli.running.check.compare import ABSENT, Comparison
 from factorcli.running.stored import stored_output
 
+RESULTS = "results.csv"
 UNLISTED = "not in the report's 'files'"
 
 
@@ -23,8 +24,8 @@ def compare_files(comparison: Comparison, stored: dict[str, Any], rerun: Report,
             context.warn("tables_absent", f"{path} is a copy, and its files were not compared: {some(listed)}.")
         return
     if not output:
-        if (home / "results.csv").exists():
-            comparison.differ("results.csv", UNLISTED, "a file")
+        if _has_columns_of(home / RESULTS, rerun):
+            comparison.differ(RESULTS, UNLISTED, "a file")
         return
     with tempfile.TemporaryDirectory() as scratch:
         tables = write_data(rerun, Path(scratch), output["format"]).table_files
@@ -37,6 +38,15 @@ def compare_files(comparison: Comparison, stored: dict[str, Any], rerun: Report,
                 comparison.differ(name, UNLISTED, "a file")
     if not comparison.differences:
         comparison.values("tables", stored["tables"], tables)
+
+
+def _has_columns_of(table: Path, rerun: Report) -> bool:
+    """Whether a table beside a report that lists none is that report's own, and not just a file of the same name."""
+    try:
+        with table.open(encoding="utf-8") as file:
+            return set(file.readline().strip().split(",")) <= set(rerun.results.columns)
+    except (OSError, ValueError):
+        return False
 
 
 def _drawn(rerun: Report) -> list[str]:

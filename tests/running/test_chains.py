@@ -43,6 +43,7 @@ def test_a_change_runs_again_whatever_follows_from_it(run, cli):
     assert differences(cli, "results") == []
 
 
+@pytest.mark.slow
 def test_the_numbers_are_the_same_wherever_and_however_the_batch_is_stored(run, cli, study):
     expected = summaries(run(CHAIN, "--set", "out="))
     assert sorted(path.name for path in study.iterdir()) == ["c.yaml", "panel.csv"]

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import factorcli
+from factorcli.commands.select_rank import SelectRank
 from factorcli.digests import sha256_of
 from factorcli.running.check.compare import contradict
 from tests.running.helpers import differences, edit
@@ -14,13 +15,14 @@ from tests.support import ROOT, factor_panel, monthly
 
 @pytest.fixture(scope="module")
 def original(tmp_path_factory):
-    """A result with a page, two formats and a warning that names its input."""
+    """A result with a page, two formats and a warning that names its input, by the first release's methods."""
     folder = tmp_path_factory.mktemp("original")
     panel = monthly(100 * factor_panel(np.random.default_rng(0), 40, 10, 2)[0])
     panel.to_csv(folder / "panel.csv", index_label="date")
     with pytest.MonkeyPatch.context() as patch:
         patch.chdir(folder)
-        assert factorcli.select_rank("panel.csv", out="results", html=True, format=["csv", "latex"]).warnings
+        methods = {"criterion": "ed", **SelectRank.restoring({}, {})}
+        assert factorcli.select_rank("panel.csv", out="results", html=True, format=["csv", "latex"], **methods).warnings
     return folder
 
 

@@ -27,7 +27,7 @@ def git(*arguments):
 
 
 @pytest.mark.skipif(not shutil.which("git"), reason="needs git")
-@pytest.mark.parametrize("made_on_windows", [False, True])
+@pytest.mark.parametrize("made_on_windows", [False, pytest.param(True, marks=pytest.mark.slow)])
 def test_a_clone_with_other_line_ends_passes_resumes_and_keeps_no_false_edit(
     run, cli, study, monkeypatch, made_on_windows
 ):

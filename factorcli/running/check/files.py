@@ -19,7 +19,7 @@ UNLISTED = "not in the report's 'files'"
 
 def compare_files(comparison: Comparison, stored: dict[str, Any], rerun: Report, path: Path, context: Context) -> None:
     home, listed, output = path.parent, listed_files(stored), stored_output(stored)
-    if path.name != REPORT and not any((home / name).exists() for name in listed):
+    if path.name != REPORT and not any(is_intact(home / name, digest) for name, digest in listed.items()):
         if output:  # what --json printed while --out stored the result elsewhere
             context.warn("tables_absent", f"{path} is a copy, and its files were not compared: {some(listed)}.")
         return

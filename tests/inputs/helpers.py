@@ -55,6 +55,20 @@ def long():
     return wide().rename_axis(columns="ticker").stack().rename("ret").reset_index()
 
 
+def prices():
+    """Those whose returns are VALUES, from the month before."""
+    levels = 100 * np.vstack([np.ones(5), np.cumprod(1 + VALUES, axis=0)])
+    return pd.DataFrame(levels, MONTHS.insert(0, MONTHS[0] - 1).end_time.normalize().rename("date"), NAMES)
+
+
+def market(index, seed=0, size=0.01):
+    """Four assets' returns, and the factor that drives them."""
+    rng = np.random.default_rng(seed)
+    factor = rng.normal(0, size, len(index))
+    returns = factor[:, None] + rng.normal(0, size / 2, (len(index), 4))
+    return pd.DataFrame(returns, index, list("ABCD")), pd.DataFrame({"MKT": factor}, index)
+
+
 def source(data, **options):
     return Input().parse({"path": data, **options})
 

@@ -109,7 +109,7 @@ def _ts(values: Any, attributes: Attributes) -> pd.DataFrame:
 
 
 def _zoo(values: Any, attributes: Attributes) -> pd.DataFrame:
-    """zoo keeps its index as it was given. xts keeps seconds, and their zone apart, which is UTC for plain dates."""
+    """zoo keeps its index as it was given. xts keeps seconds, which are in UTC unless the series names a zone."""
     index = attributes["index"]
     if "xts" in attributes["class"] and isinstance(index, np.ndarray):
         index = _moments(index, {"tzone": attributes.get("tzone", attributes.get(".indexTZ", ()))})

@@ -197,7 +197,7 @@ def _padded(text: pa.Array, lacking: NDArray[np.integer], delimiter: str) -> pa.
 
 
 def _evened(page: Page, block: Block, text: pa.Array, name: str) -> pa.Array:
-    """Drop empty cells past the table's edge, and fill out a row that stops after its dates, as on a holiday.
+    """Drop empty cells past the table's edge, and fill out a row that stops after its dates or a dividend.
 
     Any other row of the wrong length has lost or gained a cell.
     """
@@ -205,7 +205,8 @@ def _evened(page: Page, block: Block, text: pa.Array, name: str) -> pa.Array:
     for extra in np.unique(widths[widths > block.width] - block.width)[:20]:
         cut = pc.replace_substring_regex(text, f"(?:{edge} *){{{min(extra, 1000)}}}\n", "\n")
         text = pc.if_else(widths == block.width + extra, cut, text)
-    dated = page.lines.matching(rf'^(?:"?{DAY}"?(?:{edge}|\n))+$', block.rows[:-1])  # the last may be cut short
+    priceless = rf'^(?:"?{DAY}"?(?:{edge}|\n))+$|\d (?:Dividend|Stock Splits?)"?\n'
+    dated = page.lines.matching(priceless, block.rows[:-1])  # the last may be cut short
     text = _padded(text, np.where(np.append(dated, False), block.width - widths, 0), page.lines.delimiter)
     widths = replace(page.lines, text=text).widths()
     if len(wrong := np.flatnonzero(widths != block.width)):

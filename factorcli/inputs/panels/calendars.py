@@ -57,8 +57,10 @@ def _warn_of_sundays(panel: Panel, offset: Offset, flag: str, context: Context) 
 
 def on_common_days(loaded: Loaded, panel: Panel, others: list[Panel], context: Context) -> list[Panel]:
     """All on the days when every market of the panel traded, with the returns of the other days compounded in."""
-    if (closed := _closed(loaded, panel)) is None:
+    if (found := _closed(loaded, panel)) is None:
         return [panel, *others]
+    closed, priced = found
+    panel, closed = panel.take(priced), closed[priced]
     blank = np.isnan(panel.values).all(axis=1) & (loaded.units != "prices")
     holidays = np.asarray(closed.any(axis=1))
     leaving = holidays | blank
@@ -73,19 +75,26 @@ def on_common_days(loaded: Loaded, panel: Panel, others: list[Panel], context: C
         "into the next, for factors too. --frequency weekly avoids this.",
     )
     closed[blank] = True
-    return [
-        folded(panel, days, kept, closed),
-        *(folded(one, days, kept) if one.frequency == "daily" else one for one in others),
-    ]
+    folds = [folded(panel, days, kept, closed)]
+    for one in others:
+        daily = one.frequency == "daily"
+        folds.append(folded(one, one.index[one.index >= panel.index[0]].difference(kept), kept) if daily else one)
+    return folds
 
 
-def _closed(loaded: Loaded, panel: Panel) -> Mask | None:
-    """The holidays among the panel's cells. They are judged by the whole file, whatever periods were asked for."""
+def _closed(loaded: Loaded, panel: Panel) -> tuple[Mask, slice] | None:
+    """The holidays among the panel's cells, and its rows from the first in which every market can have a return.
+
+    They are judged by the whole file, whatever periods were asked for.
+    """
     written, prices = loaded.panel, loaded.units == "prices"
     if not written.frequency == panel.frequency == "daily" or not np.isnan(panel.values).any():
         return None
     if written.columns != panel.columns:
         written = written.take(columns=written.find(panel.columns, "--asset"))
     written = trading_days(written) if prices else written
-    closed = closed_cells(written, prices)
-    return None if closed is None else closed[written.index.get_indexer(panel.index)]
+    if (closed := closed_cells(written, prices)) is None:
+        return None
+    rows = written.index.get_indexer(panel.index)
+    first = int(rows.searchsorted(closed.any(axis=1).argmin(), "right")) if prices else 0
+    return closed[rows], slice(min(first, len(rows) - 1), None)

@@ -15,10 +15,12 @@ from factorcli.inputs.tables.periods import LONGEST_HOLIDAY
 
 N_COMPARED = 48
 """The most series with whose gaps those of the others are compared."""
+N_SCREENED = 250
 LIKENESS = 0.75
 FEW_SERIES = 30
 HOLIDAYS_A_YEAR = (2, 40)
 CROWD = 0.1
+LONGEST_AT_AN_END = 3
 
 
 def closed_cells(panel: Panel, prices: bool) -> Mask | None:
@@ -35,12 +37,17 @@ def closed_cells(panel: Panel, prices: bool) -> Mask | None:
     columns = np.flatnonzero((seen[1:] & ~seen[:-1]).sum(axis=0) + seen[:1].sum(axis=0) > 1)
     if not len(columns):
         return None
+    if len(columns) > 2 * N_SCREENED:  # most large panels are of one market, and a few of their series show it
+        screened = panel.take(columns=columns[:: len(columns) // N_SCREENED + 1])
+        if closed_cells(screened, prices) is None:
+            return None
     days, seen = panel.index[open_rows], seen[:, columns]
     gaps, alive = _short_gaps(seen, days.asi8)
     weekend = gaps & (days.day_of_week > 4)[:, None]
     gaps &= ~weekend
     if not prices:  # returns made without bridging lack the day after each holiday too, and that move is lost
-        gaps &= (gaps[1:-1] & ~gaps[2:] & seen[2:] & seen[:-2]).any(axis=0)
+        own = missing[:, columns]
+        gaps &= (own[1:-1] & ~own[2:] & ~own[:-2]).any(axis=0)
         weekend &= (weekend[:-1] & seen[1:] & (days.day_of_week[1:] == 0)[:, None]).any(axis=0)
     yearly = 252 * gaps.sum(axis=0) / alive.sum(axis=0)
     crowded = gaps.sum(axis=1) >= np.maximum(2, CROWD * (~missing[open_rows]).sum(axis=1))
@@ -53,6 +60,7 @@ def closed_cells(panel: Panel, prices: bool) -> Mask | None:
     found |= weekend
     if not found.any():
         return None
+    found |= _at_the_ends(seen) & found.any(axis=0)
     closed = np.zeros(missing.shape, bool)
     closed[np.ix_(open_rows, columns)] = found
     return closed
@@ -65,6 +73,15 @@ def _short_gaps(seen: Mask, days: NDArray[np.int64]) -> tuple[Mask, Mask]:
     after = np.minimum.accumulate(np.where(seen, ticks, far)[::-1], axis=0)[::-1]
     alive = after - before <= LONGEST_HOLIDAY
     return alive & ~seen, alive
+
+
+def _at_the_ends(seen: Mask) -> Mask:
+    """The gaps of a few days with which a series begins or ends, as a market does that is closed at the new year."""
+    cells = np.zeros_like(seen)
+    for side in (slice(None), slice(None, None, -1)):
+        begun = np.logical_or.accumulate(seen[side][: LONGEST_AT_AN_END + 1], axis=0)
+        cells[side][: len(begun)] |= ~begun & begun[-1]
+    return cells
 
 
 def _shared(gaps: Mask, alive: Mask, fewest: int) -> Mask:
@@ -107,7 +124,7 @@ def _own_calendars(gaps: Mask, yearly: Floats, days: pd.PeriodIndex, prices: boo
 def carried(prices: Floats, closed: Mask) -> Floats:
     """The prices with each holiday's taken from the day before."""
     prices = prices.copy(order="K")
-    for row in np.flatnonzero(closed.any(axis=1)):
+    for row in 1 + np.flatnonzero(closed[1:].any(axis=1)):
         prices[row, closed[row]] = prices[row - 1, closed[row]]
     return prices
 

@@ -10,7 +10,7 @@ from factorcli.context import Context
 from factorcli.errors import DataError, UsageError, suggest
 from factorcli.inputs.panels.align import align
 from factorcli.inputs.panels.read import Loaded, load
-from factorcli.inputs.panels.risk_free import is_risk_free
+from factorcli.inputs.panels.risk_free import is_risk_free, refuse_fred_yield
 from factorcli.inputs.tables.layouts import Wanted
 from factorcli.inputs.tables.panel import Panel
 from factorcli.settings.declare import flag_name
@@ -26,6 +26,8 @@ class Observed:
         self.files = [load(source, reading, context, "factors", series) for source in settings.factors]
         if len(self.files) > 1 or settings.panel.path is None:
             self._tell_frames_apart()
+        for file in self.files:
+            refuse_fred_yield(file.panel, settings.risk_free)
         self.returns = [file.returns(settings.frequency, context) for file in self.files]
         self.names = list(dict.fromkeys(name for panel in self.returns for name in panel.columns))
         for name in ("factor_units", "factor_shift"):

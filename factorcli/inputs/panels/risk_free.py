@@ -57,6 +57,17 @@ def per_period(rate: Panel, units: str, panel: Panel, frequency: str | None, con
     return replace(panel, values=values, columns=rate.columns, name=rate.name, kind="returns", transforms={})
 
 
+def refuse_fred_yield(written: Panel, name: str | None) -> None:
+    """`written` is a file as it was read, whose series `name` is to be a rate of unstated units."""
+    if name is None or name not in written.columns or not fred.is_yield(name):
+        return
+    if name in written.transforms or _is_round(written.take(columns=written.find([name], "--risk-free"))):
+        raise DataError(
+            f"The risk-free rate '{name}' of {written.name} is a yield for a year, not a rate per period. Pass {STATE} "
+            "percent-a-year, as FRED quotes it, or decimal-a-year if it has been divided by 100."
+        )
+
+
 def check_stated(panel: Panel, rate: Panel, context: Context) -> None:
     """For a rate whose units were given. The panel's may still be wrong, and so may the statement."""
     look = scale_of(panel).look if panel.kind == "returns" else "decimal"
@@ -78,28 +89,24 @@ def check_unstated(panel: Panel, rate: Panel, beside: Panel | None, declared: st
     name, what, returns = rate.columns[0], _described(rate), _returns(panel)
     level, yearly = _level(rate), _yearly(rate)
     own, other = scale_of(panel), scale_of(beside).look if beside and beside.n_assets else None
-    # A yield that has been divided by 12 or 252 is no longer round.
     quoted = is_yield(name) and rate.frequency != "annual" and _is_round(rate)
-    if (quoted and fred.is_yield(name)) or (is_yield(name) and name in rate.transforms):
-        raise DataError(
-            f"The risk-free rate '{name}' of {rate.name} is a yield for a year, not a rate per period. Pass {STATE} "
-            "percent-a-year, as FRED quotes it, or decimal-a-year if it has been divided by 100."
-        )
     # Non-traded factors have any scale, so the rate's neighbours count only if the rate itself points the same way.
-    with_file = not declared and (
-        (other == "percent" and yearly > DOUBTFUL_RATE) or (level and _market_in_percent(beside))
-    )
+    with_file = (other == "percent" and yearly > DOUBTFUL_RATE) or (level > 0 and _market_in_percent(beside))
+    with_file = with_file and not declared and not quoted
     in_percent = yearly > IMPOSSIBLE_RATE or with_file
     shrunk = other == "tiny" and declared == "percent" and yearly < HIGH_RATE / 100
     if own.look in ("prices", "gross"):
         raise DataError(f"{what} cannot be subtracted from {returns}, which looks like prices. Pass --units prices.")
     if own.look == "percent" and not in_percent and beside is not None and other != "percent":
         raise DataError(f"{what} is decimal, but {returns} looks like percent. Pass --units percent.")
-    choices = f"If it is a yearly rate, pass {STATE} percent-a-year or decimal-a-year; if percent a period, percent."
+    choices = (
+        f"If it is a yearly rate, pass {STATE} percent-a-year or decimal-a-year; if it is percent for a period, "
+        f"{STATE} percent."
+    )
     if own.look != "percent" and in_percent:
         high = yearly > DOUBTFUL_RATE
         sign = f"as a decimal it would be {yearly:.0%} a year" if high else "the market beside it is in percent"
-        whole = "Its file looks like percent, so pass --factor-units percent. " * bool(with_file)
+        whole = "Its file looks like percent, so pass --factor-units percent. " * with_file
         raise DataError(f"{what} is in other units than {returns}: {sign}. {whole}{choices}")
     if (own.look == "decimal" and shrunk) or (own.look == "tiny" and other == "decimal" and own.typical < level / 5):
         raise DataError(f"{what} and {returns} are in different units. Check --units and --factor-units.")
@@ -127,8 +134,9 @@ def _since_1990(rate: Panel, panel: Panel) -> Panel:
 
 
 def _is_round(rate: Panel) -> bool:
+    """A yield is quoted in a few decimals. One that has been divided by 12 or 252 has many."""
     known = rate.values[~np.isnan(rate.values)]
-    return bool(np.mean(np.abs(known - known.round(5)) < 1e-9) > 0.95)
+    return bool((np.abs(known - known.round(5)) < 1e-9).sum() > 0.95 * len(known))
 
 
 def _described(rate: Panel) -> str:

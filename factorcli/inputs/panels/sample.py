@@ -13,7 +13,7 @@ from factorcli.inputs.panels.calendars import on_common_days, settle_sundays
 from factorcli.inputs.panels.compound import refuse_coarser_series
 from factorcli.inputs.panels.observed import Observed
 from factorcli.inputs.panels.read import Loaded, load
-from factorcli.inputs.panels.risk_free import check_stated, check_unstated, is_risk_free, per_period
+from factorcli.inputs.panels.risk_free import check_stated, check_unstated, is_risk_free, per_period, refuse_fred_yield
 from factorcli.inputs.panels.strays import warn_of_other_series, without_padding
 from factorcli.inputs.panels.suspects import warn_of_heavy_suspects
 from factorcli.inputs.panels.timing import warn_of_offset
@@ -76,6 +76,7 @@ def _load_files(settings: WithReturns, names: Sequence[str], context: Context) -
     rate = None if observed.has_rate else settings.risk_free
     wanted = Wanted.of((*settings.asset, *names), settings.exclude, rate, settings.risk_free_units)
     loaded = load(settings.panel, settings, context, "panel", wanted)
+    refuse_fred_yield(loaded.panel, rate)
     for entry in side.inputs:
         context.record_input(**entry)
     for notice in side.warnings:

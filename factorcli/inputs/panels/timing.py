@@ -14,7 +14,7 @@ SAMPLED_SERIES = 200
 FEWEST_PERIODS = 8
 WEAKEST = 0.3
 FALSE_ALARMS = 1e-3
-"""A bound on the chance that a panel which is independent of the factors and over time raises the warning."""
+"""The nominal chance that a panel which is independent of the factors, and over time, raises the warning."""
 
 
 @dataclass(frozen=True)

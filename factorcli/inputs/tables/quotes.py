@@ -39,11 +39,11 @@ def field_of(header: str) -> str | None:
 
 def one_asset(headers: Sequence[str]) -> list[int] | None:
     """The positions of the fields, best first, if these headers are the quotes of one asset. LOW is a ticker too."""
-    fields = [field_of(header) for header in headers]
+    fields = [field_of(header) if len(header) > 2 or not header.isascii() else None for header in headers]
     kinds = set(fields) - {None}
     priced = kinds & {"adjusted", "close"} and len(kinds) > 1
-    most = 2 * sum(len(header) > 2 and field is not None for header, field in zip(headers, fields, strict=True))
-    if not ((priced or kinds >= {"bid", "ask"}) and most > len(headers)) and not kinds >= {"open", "high", "low"}:
+    most = 2 * (len(fields) - fields.count(None)) > len(fields)
+    if not ((priced or kinds >= {"bid", "ask"}) and most) and not kinds >= {"open", "high", "low"}:
         return None
     order = list(FIELDS)
     return sorted((at for at, field in enumerate(fields) if field), key=lambda at: order.index(str(fields[at])))

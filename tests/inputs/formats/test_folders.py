@@ -1,0 +1,63 @@
+"""Folders with a file for each asset, and partitions without a key."""
+
+import numpy as np
+import pytest
+
+from factorcli.context import Context
+from factorcli.errors import DataError
+from factorcli.inputs.formats.fingerprint import fingerprint
+from factorcli.inputs.panels.variables import load_variables
+from tests.inputs.helpers import NAMES, VALUES, assert_is_the_panel, long, message, prices, read, source, wide
+
+
+def quotes(name):
+    close = prices()[name]
+    return (2 * close).to_frame("Open").assign(Close=close + 1, **{"Adj Close": close, "Volume": 5})
+
+
+@pytest.mark.parametrize(
+    "save",
+    [
+        lambda name, stem: quotes(name).to_csv(f"{stem}.csv"),
+        lambda name, stem: quotes(name).iloc[::-1].to_csv(f"{stem}.csv.gz", sep=";"),
+        lambda name, stem: quotes(name).add_prefix(f"{name}.").to_csv(f"{stem}.txt"),
+        lambda name, stem: quotes(name).assign(symbol=name).to_csv(f"{stem}_daily.csv"),
+        lambda name, stem: quotes(name).to_parquet(f"{stem}.parquet"),
+        lambda name, stem: prices()[name].to_csv(f"{stem}.csv"),
+    ],
+    ids=["quotes", "packed", "quantmod", "named within", "Parquet", "one column"],
+)
+def test_a_file_for_each_asset(tmp_path, save):
+    for name in NAMES:
+        save(name, tmp_path / name)
+    for notes in ("README", "README.txt", ".DS_Store", "chart.png"):
+        (tmp_path / notes).write_text("Not data.")
+    panel, context = read(tmp_path, units="prices")
+    assert_is_the_panel(panel, 1e-9)
+    assert context.inputs[0]["sha256"] == fingerprint(str(tmp_path))
+
+
+def test_assets_keep_their_own_lives_and_the_hash_follows_every_file(tmp_path):
+    wide()["ON"].rename("ret").iloc[:9].to_csv(tmp_path / "BRK.B.csv")
+    wide()["NA"].rename("ret").iloc[9:].to_csv(tmp_path / "NEW.csv")
+    panel, _ = read(tmp_path)
+    assert panel.columns == ("BRK.B", "NEW")
+    np.testing.assert_array_equal(panel.values[:, 0], [*VALUES[:9, 1], *[np.nan] * 9])
+    before = fingerprint(str(tmp_path))
+    (tmp_path / "NEW.csv").write_text("date,ret\n2020-05-31,0.1\n2020-06-30,0.2x\n")
+    assert fingerprint(str(tmp_path)) != before
+    with pytest.raises(DataError, match=r"NEW.csv, line 3, column 'ret'"):
+        read(tmp_path)
+    (tmp_path / "sectors.csv").write_text("ticker,code\nA,1\nB,2\n")
+    with pytest.raises(DataError, match=r"same columns.*sectors.csv"):
+        read(tmp_path)
+
+
+def test_a_null_partition_is_no_asset(tmp_path):
+    rows = long()
+    rows.loc[len(rows)] = [rows["date"][0], None, 0.5]
+    rows.to_parquet(tmp_path / "parts", partition_cols=["ticker"])
+    panel, context = read(tmp_path / "parts")
+    assert_is_the_panel(panel)
+    assert "1 row whose 'ticker' is null" in message(context, "lines_skipped")
+    assert_is_the_panel(load_variables(source(tmp_path / "parts"), None, ["ret"], Context())["ret"])

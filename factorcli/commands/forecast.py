@@ -4,9 +4,10 @@ from factorcli.commands import ESTIMATED, REGRESSIONS, Command
 from factorcli.errors import UsageError
 from factorcli.settings.declare import flag_name, option, with_default
 from factorcli.settings.kinds import Choice, Flag, Integer, Text
+from factorcli.settings.long_run import WithLongRun
 from factorcli.settings.returns import WithFactors
 from factorcli.settings.sections import METHOD, OBSERVED, SAMPLE
-from factorcli.settings.shared import WithInference, WithLags, WithMaxRank, WithSample, WithWorkers
+from factorcli.settings.shared import RANK_WORDS, WithLags, WithMaxRank, WithSample, WithWorkers
 from factorcli.settings.source import Input, Source
 
 DIRECT_METHODS = ("spca", "pca", "pls", "sw")
@@ -21,7 +22,7 @@ USED_BY = {
 }
 
 
-class Forecast(Command, WithSample, WithFactors, WithMaxRank, WithLags, WithInference, WithWorkers):
+class Forecast(Command, WithSample, WithFactors, WithMaxRank, WithLongRun, WithWorkers):
     """Forecast series from the factors of many predictors, and test the forecasts out of sample."""
 
     name = "forecast"
@@ -48,8 +49,12 @@ class Forecast(Command, WithSample, WithFactors, WithMaxRank, WithLags, WithInfe
         Text("NAME"), (), "A series of the panel to regress on directly, as --factors are.", group=OBSERVED, many=True
     )
     standardize: bool = option(Flag(), True, "Scale each predictor to unit variance.", group=SAMPLE)
-    rank: tuple[int | Literal["auto"], ...] = option(
-        Integer(1, ("auto",)), (), "The number of latent factors. Repeat it for a grid.", group=METHOD, many=True
+    rank: tuple[int | str, ...] = option(
+        Integer(1, RANK_WORDS),
+        (),
+        "The number of latent factors, or a criterion of select-rank. Repeat it for a grid.",
+        group=METHOD,
+        many=True,
     )
     max_rank: int | None = with_default(
         WithMaxRank, "max_rank", None, "Without --rank, the largest to try. Default: 10, and 15 for factor-var."
@@ -58,7 +63,10 @@ class Forecast(Command, WithSample, WithFactors, WithMaxRank, WithLags, WithInfe
         Integer(1), None, "The lags in factor-var's autoregression. Default: chosen by BIC.", group=METHOD
     )
     lags: int | Literal["auto"] | None = with_default(
-        WithLags, "lags", None, "Newey-West lags. Default: 2 (horizon - 1)."
+        WithLags,
+        "lags",
+        None,
+        "Newey-West lags. Default: 2 (horizon - 1), or under robust inference more if the errors persist.",
     )
     backtest: bool = option(Flag(), False, "Also forecast from each past period, and score that.", group=BACKTEST)
     window: int | None = option(
@@ -78,9 +86,9 @@ class Forecast(Command, WithSample, WithFactors, WithMaxRank, WithLags, WithInfe
         return tuple(sorted(set(self.horizon)))
 
     @property
-    def ranks(self) -> tuple[int, ...]:
-        """Those given, ascending. Empty if the rank is automatic."""
-        return tuple(sorted({rank for rank in self.rank if rank != "auto"}))
+    def ranks(self) -> tuple[int | str, ...]:
+        """The numbers and criteria given. Empty if the rank is automatic."""
+        return tuple(dict.fromkeys(rank for rank in self.rank if rank != "auto"))
 
     @property
     def ignored(self) -> list[str]:
@@ -98,7 +106,8 @@ class Forecast(Command, WithSample, WithFactors, WithMaxRank, WithLags, WithInfe
         for name in ("expanding", "step"):
             if self._is_set(name) and not self.backtest:
                 raise UsageError(f"{flag_name(name)} shapes a backtest. Add --backtest, or leave it out.")
-        if self.ranks and ("auto" in self.rank or self.max_rank is not None):
+        numbered = any(isinstance(rank, int) for rank in self.rank)
+        if (self.ranks and "auto" in self.rank) or (numbered and self.max_rank is not None):
             raise UsageError("--rank names the ranks to use, so leave out --max-rank and --rank auto.")
         if len(self.ranks) > 1 and self.method == "factor-var":
             raise UsageError("--method factor-var does not cross-validate. Give one --rank, or none.")

@@ -1,12 +1,13 @@
-from typing import Literal
+from collections.abc import Mapping
+from typing import Any, Literal
 
 from factorcli.commands import ESTIMATED, REGRESSIONS, Command
 from factorcli.errors import UsageError
 from factorcli.settings.declare import option, with_default
-from factorcli.settings.kinds import Choice, Flag, Integer, Text
+from factorcli.settings.kinds import Choice, Flag, Integer, Number, Text
 from factorcli.settings.returns import WithPanel, WithRange
 from factorcli.settings.sections import METHOD, SAMPLE
-from factorcli.settings.shared import WithInference, WithMaxRank
+from factorcli.settings.shared import RANK_WORDS, WithInference, WithMaxRank
 
 METHODS = ("augmented", "factor", "bai", "ols")
 
@@ -37,16 +38,24 @@ class PanelRegress(Command, WithPanel, WithMaxRank, WithInference):
     effects: Literal["none", "unit", "time", "two-way"] = option(
         Choice("none", "unit", "time", "two-way"), "none", "Additive fixed effects."
     )
-    rank: int | Literal["auto"] = option(
-        Integer(0, ("auto",)),
+    rank: int | str = option(
+        Integer(0, RANK_WORDS),
         "auto",
-        "The number of latent factors. auto may choose more under --inference robust than under published.",
+        "The number of latent factors, or a criterion of select-rank. auto may choose more under --inference robust "
+        "than under published.",
         group=METHOD,
     )
-    loading_rank: int | Literal["auto"] | None = option(
-        Integer(0, ("auto",)), None, "The number of loading vectors that augmented removes. Default: as --rank.",
+    loading_rank: int | str | None = option(
+        Integer(0, RANK_WORDS), None, "The number of loading vectors that augmented removes. Default: as --rank.",
         group=METHOD,
     )  # fmt: skip
+    persistence: float | None = option(
+        Number(0, 0.99),
+        None,
+        "The noise's autocorrelation, which augmented and factor take out before they look for factors. Default: "
+        "estimated under --rank auto and robust inference, and otherwise 0.",
+        group=METHOD,
+    )
     max_rank: int | None = with_default(
         WithMaxRank, "max_rank", None, "The largest rank to consider. Default: the root of the panel's shorter side."
     )
@@ -68,7 +77,17 @@ class PanelRegress(Command, WithPanel, WithMaxRank, WithInference):
     def methods(self) -> tuple[str, ...]:
         return METHODS if "all" in self.method else tuple(dict.fromkeys(self.method))
 
+    @property
+    def rank_words(self) -> set[str]:
+        return {rank for rank in (self.rank, self.loading_rank) if isinstance(rank, str)}
+
+    @staticmethod
+    def restore(asked: Mapping[str, Any], used: Mapping[str, Any]) -> dict[str, Any]:
+        return {name: "ed" for name in ("rank", "loading_rank") if asked.get(name) == "auto"}
+
     def check(self) -> None:
+        if len(self.rank_words) > 1:
+            raise UsageError("--rank and --loading-rank name different criteria. Name the same one, or give a number.")
         if self.outcome is None or not self.regressor:
             raise UsageError("Name the columns to regress, with --outcome COLUMN and at least one --regressor COLUMN.")
         names = [self.outcome, *self.regressor]

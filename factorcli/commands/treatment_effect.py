@@ -1,18 +1,17 @@
-from typing import Literal
-
 from factorcli.commands import ESTIMATED, REGRESSIONS, Command
 from factorcli.errors import UsageError
 from factorcli.settings.declare import option, with_default
 from factorcli.settings.kinds import Integer, Text
+from factorcli.settings.long_run import WithLongRun
 from factorcli.settings.returns import WithPanel, WithRange
 from factorcli.settings.sections import METHOD
-from factorcli.settings.shared import WithGaps, WithInference, WithLags, WithMaxRank, WithScaling
+from factorcli.settings.shared import RANK_WORDS, WithGaps, WithMaxRank, WithScaling
 from factorcli.settings.source import STDIN, Input, Source
 
 ROLES = ("outcome", "treatment", "instrument", "cluster")
 
 
-class TreatmentEffect(Command, WithPanel, WithGaps, WithScaling, WithMaxRank, WithInference, WithLags):
+class TreatmentEffect(Command, WithPanel, WithGaps, WithScaling, WithMaxRank, WithLongRun):
     """Estimate the effect of a treatment, holding fixed the principal components of many controls.
 
     PANEL holds the controls, with a row for each person or date.
@@ -32,10 +31,11 @@ class TreatmentEffect(Command, WithPanel, WithGaps, WithScaling, WithMaxRank, Wi
     cluster: str | None = option(Text("COLUMN"), None, "Cluster the standard errors by this column.")
     data: Source | None = option(Input(), None, "A file that holds those columns, joined to PANEL by period or id.")
     id_column: str | None = option(Text("COLUMN"), None, "The column that identifies rows. Default: detected.")
-    rank: tuple[int | Literal["auto"], ...] = option(
-        Integer(0, ("auto",)),
+    rank: tuple[int | str, ...] = option(
+        Integer(0, RANK_WORDS),
         ("auto",),
-        "A number of components to hold fixed. auto is a ladder from zero to well above the number of factors.",
+        "A number of components to hold fixed. auto is a ladder from zero to well above the number of factors; a "
+        "criterion of select-rank is the same with that criterion counting them.",
         group=METHOD,
         many=True,
     )
@@ -52,7 +52,18 @@ class TreatmentEffect(Command, WithPanel, WithGaps, WithScaling, WithMaxRank, Wi
         """The columns that were named, by their part in the model."""
         return {role: getattr(self, role) for role in ROLES if getattr(self, role) is not None}
 
+    @property
+    def rank_words(self) -> set[str]:
+        """The criteria that --rank names. That of `auto` is `ed`."""
+        return {"ed" if rank == "auto" else rank for rank in self.rank if isinstance(rank, str)}
+
+    @property
+    def criterion(self) -> str:
+        return min(self.rank_words, default="ed")
+
     def check(self) -> None:
+        if len(self.rank_words) > 1:
+            raise UsageError("One criterion counts the factors. Give --rank one name, and any numbers.")
         if self.outcome is None or self.treatment is None:
             raise UsageError("Name the columns to relate, with --outcome COLUMN and --treatment COLUMN.")
         for role, name in self.roles.items():
@@ -60,7 +71,9 @@ class TreatmentEffect(Command, WithPanel, WithGaps, WithScaling, WithMaxRank, Wi
                 raise UsageError(f"--{role} and --outcome both name '{name}'. Name different columns.")
             if name in self.asset:
                 raise UsageError(f"'{name}' is the {role}, so it cannot be a control too. Remove --asset {name}.")
-        if self.cluster is not None and self.lags:
-            raise UsageError("--cluster and --lags are two ways to allow for dependent errors. Choose one.")
+        if self.cluster is not None and (self.lags or self.long_run == "corrected"):
+            raise UsageError(
+                "--cluster and --lags (or --long-run) are two ways to allow for dependent errors. Choose one."
+            )
         if self.data is not None and self.data.path == self.panel.path == STDIN:
             raise UsageError("Standard input can be read only once. Give PANEL or --data as a file.")

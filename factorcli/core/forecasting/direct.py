@@ -14,12 +14,14 @@ from factorcli.core.arrays import Floats, Indices
 from factorcli.core.decomposition import truncated_svd
 from factorcli.core.factors import NEGLIGIBLE, centre, fit_centred
 from factorcli.core.forecasting.projection import Projection, project_on
-from factorcli.core.long_run import long_run_variance
+from factorcli.core.long_run import long_run_variance, regression_correction
 from factorcli.core.noise import NoiseCovariance
 from factorcli.core.supervised import Rule, SupervisedFit, fit_supervised
 from factorcli.core.supervised.fit import demean
 
 DirectMethod = Literal["spca", "pca", "pls", "sw"]
+RICHER_RANK, RICHER_SELECT = 2, 2
+"""A richer model has this many more factors, and this many times the predictors."""
 
 
 @dataclass(frozen=True)
@@ -100,9 +102,32 @@ def mean_variances(history: History, fit: DirectFit, lags: int, *, robust: bool 
     second, gamma' S gamma with S the thresholded covariance of the predictors' noise, is the error of the last factors.
     `robust` divides each residual by one less its leverage (HC3), as a fit understates its errors in short samples.
     """
+    return _regression_variances(fit, lags, robust) + _factor_variances(history, fit)
+
+
+def corrected_mean_variances(
+    history: History, method: DirectMethod, fit: DirectFit, select: int, lags: int
+) -> tuple[Floats, float]:
+    """The robust `mean_variances` with two corrections, and their degrees of freedom.
+
+    The first term gets `regression_correction`. And tuning accepts some bias for less noise, which the theorem leaves
+    out: the squared distance to the forecast of a richer model is added for it.
+    """
+    corrections = [regression_correction(fit.influence, own, fit.projection.basis, lags) for own in fit.residuals.T]
+    regression = _regression_variances(fit, lags, robust=True) * np.array([one.multiplier for one in corrections])
+    n_predictors, room = history.predictors.shape[1], (len(history.rows) - history.regressors.shape[1]) // 2
+    rank = max(fit.rank, min(fit.rank + RICHER_RANK, n_predictors, room), 1)
+    richer = fit_direct(history, method, rank, min(RICHER_SELECT * select, n_predictors))
+    return regression + _factor_variances(history, fit) + (richer.forecasts - fit.forecasts) ** 2, corrections[0].df
+
+
+def _regression_variances(fit: DirectFit, lags: int, robust: bool) -> Floats:
     influence = fit.influence / np.maximum(1 - fit.projection.leverages, 1e-8) if robust else fit.influence
-    regression = len(influence) * long_run_variance(influence[:, None] * fit.residuals, lags)
+    return len(influence) * long_run_variance(influence[:, None] * fit.residuals, lags)
+
+
+def _factor_variances(history: History, fit: DirectFit) -> Floats:
     noise = fit.projection.residuals(history.predictors[history.rows])
     covariance = NoiseCovariance(fit_centred(centre(noise, demean=False), 0))
     gamma = fit.predictor_slopes
-    return regression + np.maximum((gamma * covariance.times(gamma)).sum(axis=0), 0)
+    return np.maximum((gamma * covariance.times(gamma)).sum(axis=0), 0)

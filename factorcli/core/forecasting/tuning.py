@@ -29,6 +29,15 @@ class Tuning:
         return self.mean_squares[:, self.grid.ranks.index(rank), self.grid.selects.index(select)]
 
 
+def spare_periods(history: History) -> int:
+    """The periods that train a fold, less the constant and the regressors."""
+    return len(history.rows) * (FOLDS - 1) // FOLDS - history.regressors.shape[1] - 1
+
+
+def most_factors(history: History) -> int:
+    return max(1, min(history.predictors.shape[1], spare_periods(history) - 1))
+
+
 def tune(history: History, method: DirectMethod, grid: Grid) -> Tuning:
     """Forecast each fold from a fit to the other two. R² compares the errors with the fold's own variance."""
     rows = history.rows

@@ -13,13 +13,16 @@ from factorcli.core.factors import FactorFit
 from factorcli.core.loadings.factor_error import FactorError, factor_error
 from factorcli.core.loadings.observed import NO_NOISE, weighted_grams, with_intercept
 from factorcli.core.loadings.scores import invert_each
-from factorcli.core.long_run import long_run_variance
+from factorcli.core.long_run import bartlett_smooth, interval_lags, long_run_variance, small_sample_correction
 from factorcli.core.noise import residual_variances
+from factorcli.core.rank import Criteria
 from factorcli.core.systematic import theorem_interval
 
 BATCH_CELLS = 2**18
 FEWEST_DEGREES = 10
 """Fewer degrees of freedom mean that a crash is in the sample, where it has widened the interval already."""
+CLUSTERING_EVIDENCE = 2.5
+"""Standard errors of an autocorrelation."""
 
 
 @dataclass(frozen=True)
@@ -56,11 +59,32 @@ class Holdings:
         return np.mean(self.residuals**2, axis=0)
 
 
-class RiskModel:
-    """`fit` has residuals orthogonal to the factors over each asset's observed cells."""
+def risk_rank(criteria: Criteria) -> int:
+    """ACT, kept from the dominant to the detectable factors.
 
-    def __init__(self, fit: FactorFit, robust: bool, significance: float = 0.05, lags: int = 0) -> None:
-        self.fit, self.significance, self.lags = fit, significance, lags
+    A share is wrong with too many factors as with too few. On correlations, a volatile asset cannot pass for one.
+    """
+    if criteria.dominant == criteria.detectable:
+        return criteria.dominant
+    return min(max(criteria.named("act"), criteria.dominant), criteria.detectable)
+
+
+def volatility_lags(fit: FactorFit) -> int:
+    """The lags that the size of the common component calls for. Its square is too heavy-tailed to show them."""
+    sizes = np.linalg.norm(fit.factors * fit.singular_values, axis=1)
+    return interval_lags(sizes - sizes.mean(), CLUSTERING_EVIDENCE)
+
+
+class RiskModel:
+    """`fit` has residuals orthogonal to the factors over each asset's observed cells.
+
+    `corrected` allows for how few spells of volatility a sample with these lags holds.
+    """
+
+    def __init__(
+        self, fit: FactorFit, robust: bool, significance: float = 0.05, lags: int = 0, corrected: bool = False
+    ) -> None:
+        self.fit, self.significance, self.lags, self.corrected = fit, significance, lags, corrected and lags > 0
         self._rotation = factor_error(fit) if robust else None
         self._regressors = with_intercept(fit.factors, fit.demeaned)
         self._counts = fit.n_observed.astype(float)
@@ -170,19 +194,29 @@ class RiskModel:
         reach zero. The upper end is symmetric in the logarithm, to second order, and is guarded, since a sample that
         lacks the rare large returns understates both a variance and its standard error: the error is at least that of
         Gaussian returns, its degrees of freedom are Satterthwaite's, and Hall's (1992) term for skewness is added.
+        When `corrected`, the skewness is that of spells, and the least error that of one Gaussian return a spell.
         """
         freedom = np.maximum(counts - self._regressors.shape[1], 1)
         error = np.sqrt(long_run_variance(terms, self.lags) * counts / freedom / self.fit.n_periods)
         independent = np.maximum(freedom * 3 * (self.lags + 1) / (2 * (self.lags + 1) ** 2 + 1), 1)
+        spells, length, least = terms, 1, np.sqrt(2 / (self.fit.n_periods - 1))
+        if self.corrected:
+            correction = small_sample_correction(terms, self.lags)
+            error, independent = error * np.sqrt(correction.multiplier), np.minimum(independent, correction.df)
+            spells, length, least = bartlett_smooth(terms, self.lags // 2), self.lags // 2 + 1, np.sqrt(2 / independent)
         down = np.maximum(1 - t_critical(self.significance, independent) * error / 2, 0) ** 2
         squares = terms * terms
-        scale = _reciprocal(squares.sum(axis=0))
-        skewness = np.maximum(np.einsum("tn,tn->n", squares, terms) * scale**1.5, 0)
+        scale, skewness = _reciprocal(squares.sum(axis=0)), np.maximum(_skewness_of_mean(spells) * np.sqrt(length), 0)
         satterthwaite = 2 / np.maximum(np.einsum("tn,tn->n", squares, squares) * scale**2, 2 / independent)
         critical = t_critical(self.significance, np.maximum(satterthwaite, np.minimum(FEWEST_DEGREES, independent)))
         critical += skewness * (2 * normal_critical(self.significance) ** 2 + 1) / 6
-        reach = critical * np.maximum(error, np.sqrt(2 / (self.fit.n_periods - 1)))
+        reach = critical * np.maximum(error, least)
         return down, 1 + reach + reach**2 / 2
+
+
+def _skewness_of_mean(terms: Floats) -> Floats:
+    squares = terms * terms
+    return np.einsum("tn,tn->n", squares, terms) * _reciprocal(squares.sum(axis=0)) ** 1.5
 
 
 def _reciprocal(values: Floats) -> Floats:

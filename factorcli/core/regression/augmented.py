@@ -8,9 +8,10 @@ import numpy as np
 from factorcli.core.arrays import Floats, Mask
 from factorcli.core.decomposition import truncated_svd
 from factorcli.core.factors import NEGLIGIBLE
-from factorcli.core.rank import edge_rank, eigenvalues_of
+from factorcli.core.rank import criterion_rank, edge_rank, eigenvalues_of
+from factorcli.core.regression.persistence import noise_persistence, recolour, whiten
 from factorcli.core.regression.slopes import Slopes, fit_slopes, independent, lengths
-from factorcli.core.regression.sweep import Effects, Nuisance, Swept, additive, remove, sweep
+from factorcli.core.regression.sweep import Effects, Nuisance, Swept, additive, has_unit_effects, remove, sweep
 
 MOST_RANK_ROUNDS = 4
 FILL_TOLERANCE = 1e-7
@@ -24,6 +25,7 @@ class Spaces:
     factors: Floats  # (T, r_v), orthonormal
     loadings: Floats  # (N, r_u), orthonormal
     settled: bool = True  # whether the filling of gaps converged
+    persistence: float = 0.0  # of the noise, as it was taken out to find them
 
 
 def usual_max_rank(n_periods: int, n_units: int) -> int:
@@ -46,29 +48,45 @@ def estimate_spaces(
     max_rank: int,
     *,
     standardize: bool = False,
-    generous: bool = False,
+    rule: str = "ratio",
+    persistence: float = 0.0,
 ) -> Spaces:
     """The leading singular vectors of all (V, T, N) variables set side by side: by period, and by unit.
 
-    `ranks` counts the factors and the loadings; one that is None is chosen by `ratio_rank`, or, if `generous`, by
-    Onatski's (2010) criterion where that is higher. Gaps are filled by EM for this step only, and the ranks are then
-    chosen again on the filled panel until they stay the same. A regressor that adds nothing to the others has no say.
+    `ranks` counts the factors and the loadings; one that is None is chosen by the `rule` of `_choose_ranks`. Both are
+    found after whitening for noise of this `persistence`. Gaps are filled by EM for this step only, and the ranks are
+    then chosen again on the filled panel until they stay the same.
     """
+    base, demeaned = additive(effects, *observed.shape), has_unit_effects(effects)
+    within = _shared_variables(variables, observed, base, standardize)
+    whitened, settled = whiten(within, persistence, demeaned=demeaned), True
+    used = chosen = _choose_ranks(whitened, ranks, max_rank, rule)
+    for _ in range(0 if observed.all() else MOST_RANK_ROUNDS):
+        filled, settled = _fill(within, observed, base, chosen)
+        whitened = whiten(filled, persistence, demeaned=demeaned)
+        used, chosen = chosen, _choose_ranks(whitened, ranks, max_rank, rule)
+        if chosen == used:
+            break
+    spaces = _leading_spaces(whitened, used)
+    return Spaces(recolour(spaces.factors, persistence, demeaned=demeaned), spaces.loadings, settled, persistence)
+
+
+def shared_persistence(
+    variables: Floats, observed: Mask, effects: Effects, max_rank: int, *, standardize: bool = False
+) -> float:
+    """The `noise_persistence` of the variables from which `estimate_spaces` works."""
     base = additive(effects, *observed.shape)
+    within = _shared_variables(variables, observed, base, standardize)
+    if not observed.all():
+        within = _fill(within, observed, base, _choose_ranks(within, (None, None), max_rank, "ratio"))[0]
+    return noise_persistence(within, observed, max_rank, demeaned=has_unit_effects(effects))
+
+
+def _shared_variables(variables: Floats, observed: Mask, base: Nuisance, standardize: bool) -> Floats:
+    """The variables less their additive effects. A regressor that adds nothing to the others has no say."""
     within = sweep(variables, observed, base).variables
     within = within[np.append(True, independent(within[1:], lengths(variables[1:])))]
-    if standardize:
-        within /= lengths(within)[:, None, None]
-    chosen = _choose_ranks(within, ranks, max_rank, generous)
-    if observed.all():
-        return _leading_spaces(within, chosen)
-    for _ in range(MOST_RANK_ROUNDS):
-        filled, settled = _fill(within, observed, base, chosen)
-        spaces = _leading_spaces(filled, chosen)
-        previous, chosen = chosen, _choose_ranks(filled, ranks, max_rank, generous)
-        if chosen == previous:
-            break
-    return Spaces(spaces.factors, spaces.loadings, settled)
+    return within / lengths(within)[:, None, None] if standardize else within
 
 
 def fit_augmented(variables: Floats, observed: Mask, effects: Effects, spaces: Spaces) -> Slopes:
@@ -96,12 +114,23 @@ def _side_by_side(variables: Floats) -> tuple[Floats, Floats]:
     return np.hstack(list(variables)), variables.reshape(-1, variables.shape[2]).T
 
 
-def _choose_ranks(variables: Floats, ranks: tuple[int | None, int | None], max_rank: int, generous: bool) -> list[int]:
-    floors = _edge_ranks(variables, max_rank) if generous and None in ranks else [0, 0]
-    return [
-        max(ratio_rank(eigenvalues_of(matrix), max_rank), floor) if rank is None else rank
-        for matrix, floor, rank in zip(_side_by_side(variables), floors, ranks, strict=True)
-    ]
+def _choose_ranks(variables: Floats, ranks: tuple[int | None, int | None], max_rank: int, rule: str) -> list[int]:
+    """`ratio` is `ratio_rank` on each side, and `ed` is Onatski's (2010) criterion where that is higher.
+
+    `auto` is the larger of ed's two counts, and any other criterion's name the larger of its own two. The counts are
+    made equal because a vector that is removed on one side only takes noise with it, and biases the slopes.
+    """
+    if None not in ranks:
+        return [rank or 0 for rank in ranks]
+    if rule in ("ratio", "ed", "auto"):
+        counts = [ratio_rank(eigenvalues_of(matrix), max_rank) for matrix in _side_by_side(variables)]
+        if rule != "ratio":
+            counts = [max(pair) for pair in zip(counts, _edge_ranks(variables, max_rank), strict=True)]
+    else:
+        counts = [criterion_rank(rule, matrix, max_rank) for matrix in _side_by_side(variables)]
+    if rule not in ("ratio", "ed"):
+        counts = [max(counts)] * 2
+    return [count if rank is None else rank for count, rank in zip(counts, ranks, strict=True)]
 
 
 def _edge_ranks(variables: Floats, max_rank: int) -> list[int]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from factorcli.core.arrays import Floats, Indices
-from factorcli.core.long_run import long_run_variance
+from factorcli.core.long_run import interval_lags, long_run_variance, regression_correction
 from factorcli.core.rank import Criteria
 from factorcli.core.regression.slopes import WIPED_OUT, cluster_correction
 
@@ -22,6 +22,7 @@ class ErrorRule:
     clusters: Indices | None = None  # (T,), numbered from 0 without holes
     lags: int = 0
     positions: Indices | None = None  # (T,): the rows' places in time from 0, if periods are missing between them
+    short_sample: bool = False  # whether the long-run variance gets `regression_correction`
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ class Partialled:
     values: Floats  # (T, V); a column of which only rounding error was left is zero
     leverage: Floats  # (T,): the diagonal of that projection
     rank: int
+    components: Floats  # (T, rank): an orthonormal basis of them, demeaned
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,7 @@ def partial_out(variables: Floats, components: Floats, ranks: list[int]) -> list
         used = basis[:, : rank + 1]
         rest = variables - used @ projections[: rank + 1]
         rest *= np.linalg.norm(rest, axis=0) > WIPED_OUT * sizes
-        ladder.append(Partialled(rest, np.einsum("tk,tk->t", used, used), rank))
+        ladder.append(Partialled(rest, np.einsum("tk,tk->t", used, used), rank, used[:, 1:]))
     return ladder
 
 
@@ -63,15 +65,38 @@ def estimate_effect(partialled: Partialled, columns: tuple[int, int, int], rule:
     if abs(relevance) <= WIPED_OUT * np.linalg.norm(instrument) * np.linalg.norm(treatment):
         return None
     coefficient = instrument @ outcome / relevance
-    scores = instrument * (outcome - coefficient * treatment) / relevance
+    residuals = outcome - coefficient * treatment
     leverage = partialled.leverage + instrument**2 / (instrument @ instrument)
-    variance, df = _variance(scores, leverage, partialled.rank + 2, rule)
+    variance, df = _variance(instrument * residuals / relevance, leverage, partialled.rank + 2, rule)
+    if rule.short_sample and rule.lags:
+        basis = np.column_stack([partialled.components, instrument / np.linalg.norm(instrument)])
+        weights, errors, basis = (_in_time(values, rule.positions) for values in (instrument, residuals, basis))
+        correction = regression_correction(weights, errors, basis, rule.lags)
+        variance, df = variance * float(correction.multiplier), min(df, correction.df)
     rounding = WIPED_OUT * np.linalg.norm(instrument * outcome / relevance)
     se = np.sqrt(variance) if variance > rounding**2 else np.nan
     return Effect(float(coefficient), float(se), df if rule.corrected else np.inf)
 
 
-def _variance(scores: Floats, leverage: Floats, parameters: int, rule: ErrorRule) -> tuple[float, int]:
+def effect_lags(
+    partialled: Partialled, columns: tuple[int, int, int], positions: Indices | None = None, evidence: float = 1
+) -> int:
+    """The lags that the scores of `estimate_effect` call for."""
+    outcome, treatment, instrument = partialled.values[:, columns].T
+    scores = instrument * (outcome * (instrument @ treatment) - treatment * (instrument @ outcome))
+    return min(interval_lags(_in_time(scores, positions), evidence), len(scores) // 4)
+
+
+def _in_time(values: Floats, positions: Indices | None) -> Floats:
+    """Rows at their places in time, with zeros in the periods between."""
+    if positions is None:
+        return values
+    spread = np.zeros((positions.max() + 1, *values.shape[1:]))
+    spread[positions] = values
+    return spread
+
+
+def _variance(scores: Floats, leverage: Floats, parameters: int, rule: ErrorRule) -> tuple[float, float]:
     if rule.clusters is not None:
         sums = np.bincount(rule.clusters, scores)
         scale = cluster_correction(len(sums), len(scores), parameters) if rule.corrected else 1
@@ -79,8 +104,8 @@ def _variance(scores: Floats, leverage: Floats, parameters: int, rule: ErrorRule
     df = len(scores) - parameters
     if rule.corrected:
         scores = scores / np.sqrt(np.maximum(1 - leverage, FULL_LEVERAGE))
-    if rule.lags and rule.positions is not None:
-        scores = np.bincount(rule.positions, scores).astype(float)
+    if rule.lags:
+        scores = _in_time(scores, rule.positions)
     return len(scores) * float(long_run_variance(scores, rule.lags)), df
 
 

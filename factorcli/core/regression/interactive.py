@@ -7,10 +7,11 @@ import numpy as np
 from factorcli.core.arrays import Floats, Mask
 from factorcli.core.decomposition import truncated_svd
 from factorcli.core.factors import NEGLIGIBLE
-from factorcli.core.rank import apply_criteria
+from factorcli.core.rank import apply_criteria, criterion_rank
 from factorcli.core.regression.augmented import estimate_spaces, leading_vectors
+from factorcli.core.regression.persistence import noise_persistence, whiten
 from factorcli.core.regression.slopes import Slopes, fit_slopes, independent, lengths
-from factorcli.core.regression.sweep import Effects, Nuisance, additive, remove, sweep
+from factorcli.core.regression.sweep import Effects, Nuisance, additive, has_unit_effects, remove, sweep
 
 TOLERANCE = 1e-11
 TRIAL_STEPS = 100
@@ -75,16 +76,23 @@ def fit_interactive(
     return Interactive(slopes, corrected, unexplained, factors, loadings, best.settled, _count_minima(solutions))
 
 
-def interactive_rank(variables: Floats, observed: Mask, effects: Effects, max_rank: int) -> int:
-    """The automatic rank of Y - X beta, with beta from `max_rank` factors: too many leave it consistent.
+def interactive_rank(variables: Floats, observed: Mask, effects: Effects, max_rank: int, rule: str = "ed") -> int:
+    """The rank of Y - X beta by the criterion `rule`, with beta from `max_rank` factors: too many leave it consistent.
 
-    Where the panel is too short for Onatski's criterion, it is the number of factors that the variables share.
+    `auto` is Onatski's criterion after whitening. Where the panel is too short for his criterion, the rank is the
+    number of factors that the variables share.
     """
     generous = fit_interactive(variables, observed, effects, max_rank, rough=True)
-    criteria = apply_criteria(np.where(observed, generous.unexplained, 0), max_rank)
+    unexplained, demeaned = np.where(observed, generous.unexplained, 0), has_unit_effects(effects)
+    if rule not in ("ed", "auto"):
+        return criterion_rank(rule, unexplained, max_rank)
+    if rule == "auto":
+        persistence = noise_persistence(unexplained[None], observed, max_rank, demeaned=demeaned)
+        unexplained = whiten(unexplained, persistence, demeaned=demeaned)
+    criteria = apply_criteria(unexplained, max_rank)
     if criteria.ranks.get("ed") is not None:
         return criteria.dominant
-    shared = estimate_spaces(variables, observed, effects, (None, None), max_rank, standardize=True, generous=True)
+    shared = estimate_spaces(variables, observed, effects, (None, None), max_rank, standardize=True, rule="ed")
     return int(shared.factors.shape[1])
 
 

@@ -44,8 +44,12 @@ class Swept:
     period_parameters: int  # beyond those that the units' coefficients already span
 
 
+def has_unit_effects(effects: Effects) -> bool:
+    return effects in ("unit", "two-way")
+
+
 def additive(effects: Effects, n_periods: int, n_units: int) -> Nuisance:
-    by_unit, by_period = effects in ("unit", "two-way"), effects in ("time", "two-way")
+    by_unit, by_period = has_unit_effects(effects), effects in ("time", "two-way")
     return Nuisance(np.ones((n_periods, int(by_unit))), np.ones((n_units, int(by_period))))
 
 

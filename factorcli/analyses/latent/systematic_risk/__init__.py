@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from factorcli.analyses.lags import record_long_run
 from factorcli.analyses.latent.fit import fit_latent
 from factorcli.analyses.latent.loadings import record_choices
 from factorcli.analyses.latent.systematic_risk import display
@@ -9,6 +10,7 @@ from factorcli.analyses.latent.systematic_risk.measuring import Request, load_re
 from factorcli.analyses.latent.windows import Window, map_windows, window_rows, windows_summary
 from factorcli.commands.systematic_risk import SystematicRisk
 from factorcli.context import Context
+from factorcli.core.loadings.risk import risk_rank
 from factorcli.inputs.panels.sample import load_sample
 from factorcli.inputs.tables.panel import Panel
 from factorcli.machine.memory import require_memory
@@ -23,8 +25,10 @@ def run(settings: SystematicRisk, context: Context) -> Outcome:
     record_choices(settings, context)
     if settings.window:
         return _rolling(panel, settings.window, settings, context)
-    latent = fit_latent(panel, settings, context, overwrite=True)
-    results = measure(latent, load_request(latent.panel, settings, context), context)
+    latent = fit_latent(panel, settings, context, risk_rank, overwrite=True)
+    request = load_request(latent.panel, settings, context)
+    results = measure(latent, request, context)
+    _record_lags(results.pop("lags"), request, context)
     return display.single_outcome(latent.summary(), results, settings)
 
 
@@ -34,11 +38,20 @@ def _rolling(panel: Panel, length: int, settings: SystematicRisk, context: Conte
     rows = window_rows(panel, length, step)
     job = f"A report on {panel.n_assets:,} assets in {len(rows):,} windows"
     require_memory(BYTES_PER_ROW * panel.n_assets * len(rows), job, "Use a longer --step.")
-    windows = map_windows(measure, request, panel, rows, settings, context)
+    windows = map_windows(measure, request, panel, rows, settings, context, risk_rank)
     results = pd.concat([_dated(window, request) for window in windows], ignore_index=True)
-    results = results.astype({"n_periods": "Int64", "rank": "Int64"})
+    results = results.astype({"n_periods": "Int64", "rank": "Int64", "lags": "Int64"})
+    _record_lags(results["lags"], request, context)
     ends = pd.Series(panel.index[[window.rows.stop - 1 for window in windows]], [window.end for window in windows])
     return display.rolling_outcome(windows_summary(panel, windows), results, ends, settings)
+
+
+def _record_lags(lags: pd.Series, request: Request, context: Context) -> None:
+    """Windows that chose differently leave the lags automatic."""
+    if request.settings.inference == "robust":
+        record_long_run(request.long_run, context)
+        if lags.nunique() == 1:
+            context.chose("lags", int(lags.max()))
 
 
 def _dated(window: Window[pd.DataFrame], request: Request) -> pd.DataFrame:

@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from factorcli.analyses.lags import LongRun, is_dated, plan_long_run
 from factorcli.analyses.latent.fit import Latent
 from factorcli.analyses.latent.loadings import observed_fit, warn_of_few_periods
+from factorcli.analyses.latent.systematic_risk.checks import warn_of_clustering, warn_of_rank
 from factorcli.commands.systematic_risk import SystematicRisk
 from factorcli.context import Context
-from factorcli.core.loadings.risk import Risk, RiskModel
+from factorcli.core.loadings.risk import Risk, RiskModel, volatility_lags
 from factorcli.errors import some
 from factorcli.inputs.panels.groups import load_groups, load_weights
 from factorcli.inputs.tables.panel import Panel
@@ -38,12 +40,14 @@ class Request:
     """By asset."""
     weights: dict[str, float]
     """The portfolio's holdings."""
+    long_run: LongRun
 
 
 def load_request(panel: Panel, settings: SystematicRisk, context: Context) -> Request:
     groups = () if settings.groups is None else load_groups(settings.groups, panel, context)
     weights = () if settings.weights is None else load_weights(settings.weights, panel, context)
-    return Request(settings, panel.columns, _by_asset(panel, groups), _by_asset(panel, weights))
+    long_run = plan_long_run(settings, is_dated(panel))
+    return Request(settings, panel.columns, _by_asset(panel, groups), _by_asset(panel, weights), long_run)
 
 
 def _by_asset(panel: Panel, values: Any) -> dict[str, Any]:
@@ -55,14 +59,21 @@ def measure(latent: Latent, request: Request, context: Context) -> pd.DataFrame:
     fit = observed_fit(latent, settings, context)
     warn_of_few_periods(fit.n_observed, fit.rank, "asset", context)
     _warn_of_short_histories(np.array(assets)[fit.n_observed < SHORT_HISTORY * fit.n_periods], context)
-    model = RiskModel(fit, settings.inference == "robust", settings.significance, settings.given_lags or 0)
+    lags = volatility_lags(fit) if request.long_run.automatic else settings.given_lags or 0
+    if request.long_run.automatic:
+        warn_of_clustering(fit.n_periods, lags, context)
+    model = RiskModel(fit, settings.inference == "robust", settings.significance, lags, request.long_run.corrected)
     parts = [_portfolio(model, assets, request.weights, context)] if request.weights else []
     membership = np.array([request.groups.get(asset, "") for asset in assets])
     if groups := sorted(set(membership.tolist()) - {""}):
         members = membership[:, None] == np.array(groups)
         parts.append(_combinations(model, groups, "group", members / members.sum(axis=0)))
     parts.append(_rows(assets, "asset", model.assets(), fit.n_observed))
-    return pd.concat(parts, ignore_index=True)
+    results = pd.concat(parts, ignore_index=True)
+    if settings.rank_word == "auto":
+        weights = np.array([request.weights.get(asset, 0) for asset in assets], float) if request.weights else None
+        warn_of_rank(latent, results, weights, context)
+    return results.assign(lags=lags)
 
 
 def _warn_of_short_histories(assets: np.ndarray, context: Context) -> None:

@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 
+from factorcli.analyses.lags import plan_long_run, record_long_run
 from factorcli.analyses.regressions.forecast.backtest import plan_windows, run_backtest
 from factorcli.analyses.regressions.forecast.data import Series, load_series
 from factorcli.analyses.regressions.forecast.display import backtest_charts, fan_chart, finding, tuning_charts, views
+from factorcli.analyses.regressions.forecast.grid_edge import better_beyond_grid
 from factorcli.analyses.regressions.forecast.origin import Origin
 from factorcli.analyses.regressions.forecast.prediction import Prediction
 from factorcli.analyses.regressions.forecast.tables import model_tables, results_table
@@ -38,6 +40,7 @@ def run(settings: Forecast, context: Context) -> Outcome:
     }
     if any(one.method == "factor-var" and one.reason is None for one in predictions):
         summary["var_order"] = origin.dynamics.autoregression.order
+    record_long_run(plan_long_run(settings, in_time=True), context)
     if backtest is None:
         _record_choices(predictions, summary.get("var_order"), settings, context)
     else:
@@ -76,14 +79,10 @@ def _trouble(one: Prediction, own_selects: bool) -> tuple[str, str] | None:
         return "method_failed", f"no forecast. {one.reason}"
     if one.model is None:
         return None
-    grid, (rank, select) = one.model.tuning.grid, one.model.tuning.best
-    if one.rank != rank:
+    if one.rank != (rank := one.model.tuning.best[0]):
         return "rank_not_reached", f"the predictors or targets ran out after {one.rank} of {rank} factors."
-    if len(grid.ranks) > 1 and rank == grid.ranks[-1] < len(one.model.predictor_slopes):
-        return "grid_edge", f"tuning chose {rank} factors, the most it tried. Try more with --max-rank or --rank."
-    if len(grid.selects) > 1 and select == grid.selects[0] > 1 and own_selects:
-        return "grid_edge", f"tuning kept {select} predictors, the fewest it tried. Try fewer with --select."
-    return None
+    gain = better_beyond_grid(one.model, one.method, own_selects)
+    return None if gain is None else ("grid_edge", gain)
 
 
 def _record_choices(

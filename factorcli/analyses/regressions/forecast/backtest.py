@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from factorcli.analyses.lags import plan_long_run
 from factorcli.analyses.latent.windows import Window, gather_warnings
 from factorcli.analyses.regressions.forecast.data import Series
 from factorcli.analyses.regressions.forecast.origin import Origin
@@ -71,7 +72,9 @@ def plan_windows(series: Series, settings: Forecast, context: Context) -> Plan:
 
 def run_backtest(series: Series, plan: Plan, settings: Forecast, context: Context) -> Backtest:
     stops = range(plan.window, series.targets.n_periods - settings.horizons[0] + 1, settings.step)
-    windows = context.runner.map(_run_window, (series, settings), map(plan.rows, stops), "Backtest")
+    # The corrections are to the interval for the mean, which past forecasts do not report.
+    past = settings.replace(long_run="plain", lags=None) if plan_long_run(settings, True).corrected else settings
+    windows = context.runner.map(_run_window, (series, past), map(plan.rows, stops), "Backtest")
     if all(window.result is None for window in windows):
         raise MethodError(f"No window of the backtest gives a forecast. Lengthen --window. {windows[-1].reason}")
     _pass_on_warnings(windows, context)

@@ -11,15 +11,15 @@ import numpy as np
 from factorcli.analyses.regressions.forecast.data import Series
 from factorcli.analyses.regressions.forecast.prediction import Model, Prediction
 from factorcli.analyses.regressions.forecast.predictors import prepare
+from factorcli.analyses.regressions.forecast.uncertainty import mean_uncertainty
 from factorcli.commands.forecast import Forecast
 from factorcli.context import Context
 from factorcli.core.arrays import Floats
-from factorcli.core.forecasting.direct import DirectFit, DirectMethod, History, fit_direct, mean_variances
+from factorcli.core.forecasting.direct import DirectFit, DirectMethod, History, fit_direct
 from factorcli.core.forecasting.factor_var import FactorDynamics, fit_dynamics, fit_exposure
 from factorcli.core.forecasting.lags import Benchmark, autoregress, latest_values, lead
-from factorcli.core.forecasting.overlap import overlap_lags
-from factorcli.core.forecasting.tuning import FOLDS, Tuning, tune
-from factorcli.core.rank import dominant_rank
+from factorcli.core.forecasting.tuning import Tuning, most_factors, spare_periods, tune
+from factorcli.core.rank import criterion_rank, dominant_rank
 from factorcli.core.supervised import Grid, Rule, default_grid
 from factorcli.errors import MethodError, some
 
@@ -46,12 +46,23 @@ class Origin:
         return {aim: autoregress(self._target(aim[0]), self._outcome(aim)) for aim in self.aims}
 
     @cached_property
+    def ranks(self) -> tuple[int, ...]:
+        """Those given or named by a criterion, ascending. Empty if the rank is automatic."""
+        found = (
+            rank if isinstance(rank, int) else criterion_rank(rank, self._known_predictors(), self.settings.max_rank)
+            for rank in self.settings.ranks
+        )
+        return tuple(sorted(set(found)))
+
+    @cached_property
     def dynamics(self) -> FactorDynamics:
-        values, ranks = self.predictors.values, self.settings.ranks
-        known = values[~np.isnan(values[:, 0])]
+        values, known, ranks = self.predictors.values, self._known_predictors(), self.ranks
         rank = ranks[0] if len(ranks) == 1 else dominant_rank(known, max(ranks, default=self.settings.max_rank))
         self._require_room(rank, len(known) - 2)
         return fit_dynamics(values, rank, self.settings.var_order)
+
+    def _known_predictors(self) -> Floats:
+        return self.predictors.values[~np.isnan(self.predictors.values[:, 0])]
 
     def _target(self, position: int) -> Floats:
         return self.series.targets.values[:, position]
@@ -88,32 +99,25 @@ class Origin:
         tuning = tune(history, method, self._grid(history, method))
         rank, select = tuning.best
         fit, count = fit_direct(history, method, rank, select), len(history.rows)
-        lags, robust = self._lags(aims, method, count), self.settings.inference == "robust"
-        variances = np.full(len(aims), np.nan) if method == "pls" else mean_variances(history, fit, lags, robust=robust)
+        mean = mean_uncertainty(history, method, fit, select, max(horizon for _, horizon in aims), self.settings)
         # Residuals understate the errors of a fit that chased its targets; the held-out folds do not.
-        outcome_variances = np.maximum(fit.residual_variances + np.nan_to_num(variances), tuning.best_mean_squares)
+        outcome_variances = np.maximum(fit.residual_variances + mean.in_outcome, tuning.best_mean_squares)
         return [
             Prediction(
                 *aim,
                 method,
                 value=fit.forecasts[place],
-                se=np.sqrt(variances[place]),
+                se=np.sqrt(mean.variances[place]),
                 outcome_se=np.sqrt(outcome_variances[place]),
                 rank=fit.rank,
                 select=select,
                 target_lags=orders[aim[0]],
                 n_training=count,
-                model=self._model(fit, place, orders, tuning, lags),
+                model=self._model(fit, place, orders, tuning, mean.lags, history),
+                critical=mean.critical,
             )
             for place, aim in enumerate(aims)
         ]
-
-    def _lags(self, aims: Sequence[Aim], method: DirectMethod, count: int) -> int:
-        if (lags := self.settings.given_lags) is None:
-            return overlap_lags(max(horizon for _, horizon in aims))
-        if lags >= count and method != "pls":
-            raise MethodError(f"--lags {lags} is too many for the {count} periods that train the forecast. Lower it.")
-        return lags
 
     def _target_lags(self, aims: Sequence[Aim]) -> dict[int, int]:
         """By target: the number given, or the most that its benchmarks take."""
@@ -144,18 +148,19 @@ class Origin:
     def _grid(self, history: History, method: DirectMethod) -> Grid:
         settings, n_predictors = self.settings, len(self.predictors.columns)
         count, taken = len(history.rows), history.regressors.shape[1] + 1
-        room = count * (FOLDS - 1) // FOLDS - taken
-        grid = default_grid(n_predictors, room, Rule("spca" if method == "spca" else "pca"))
-        if settings.ranks:
-            self._require_room(settings.ranks[-1], count - taken - 1)
-            grid = replace(grid, ranks=settings.ranks)
+        grid = default_grid(n_predictors, spare_periods(history), Rule("spca" if method == "spca" else "pca"))
+        if self.ranks:
+            self._require_room(self.ranks[-1], count - taken - 1)
+            grid = replace(grid, ranks=self.ranks)
         elif settings.max_rank:
-            grid = replace(grid, ranks=tuple(range(1, max(1, min(settings.max_rank, n_predictors, room - 1)) + 1)))
+            grid = replace(grid, ranks=tuple(range(1, min(settings.max_rank, most_factors(history)) + 1)))
         if settings.select and method == "spca":
             grid = replace(grid, selects=tuple(sorted({min(select, n_predictors) for select in settings.select})))
         return grid
 
-    def _model(self, fit: DirectFit, place: int, orders: dict[int, int], tuning: Tuning, lags: int) -> Model:
+    def _model(
+        self, fit: DirectFit, place: int, orders: dict[int, int], tuning: Tuning, lags: int, history: History
+    ) -> Model:
         predictors, found = self.predictors, fit.supervised
         slopes = np.zeros(self.series.predictors.n_assets)
         slopes[predictors.columns] = own = fit.predictor_slopes[:, place] / predictors.scales
@@ -168,6 +173,7 @@ class Origin:
             scores=found.scores if found else np.empty((0, 0)),
             tuning=tuning,
             lags=lags,
+            history=history,
         )
 
     def _require_room(self, rank: int, room: int) -> None:

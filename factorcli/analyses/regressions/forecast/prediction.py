@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from factorcli.core.arrays import Floats, Indices
+from factorcli.core.forecasting.direct import History
 from factorcli.core.forecasting.tuning import Tuning
 
 
@@ -19,6 +20,7 @@ class Model:
     scores: Floats  # (rank, select)
     tuning: Tuning
     lags: int
+    history: History
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,8 @@ class Prediction:
     n_training: int | None = None
     model: Model | None = None
     reason: str | None = None
+    critical: float = np.nan
+    """The multiple of `se` that bounds the mean."""
 
     @property
     def key(self) -> tuple[int, int, str]:

@@ -10,7 +10,6 @@ from factorcli.analyses.regressions.forecast.data import Series
 from factorcli.analyses.regressions.forecast.prediction import Model, Prediction
 from factorcli.commands.forecast import Forecast
 from factorcli.core.distributions import normal_critical
-from factorcli.core.forecasting.overlap import newey_west_critical
 
 COUNTS = ("rank", "select", "target_lags", "n_training")
 
@@ -27,8 +26,8 @@ def results_table(
             **({"date": dates[one.horizon]} if dates[one.horizon] else {}),
             "forecast": one.value,
             "se": one.se,
-            "ci_low": one.value - _mean_margin(one, settings),
-            "ci_high": one.value + _mean_margin(one, settings),
+            "ci_low": one.value - one.critical * one.se,
+            "ci_high": one.value + one.critical * one.se,
             "outcome_low": one.value - critical * one.outcome_se,
             "outcome_high": one.value + critical * one.outcome_se,
             **{name: getattr(one, name) for name in COUNTS},
@@ -42,11 +41,6 @@ def results_table(
         results["n_forecasts"] = results["n_forecasts"].fillna(0).astype(int)
     rows = results.to_dict("records")
     return results.assign(reason=[one.reason or _reason(row) for one, row in zip(predictions, rows, strict=True)])
-
-
-def _mean_margin(one: Prediction, settings: Forecast) -> float:
-    lags = one.model.lags if one.model and settings.inference == "robust" and not np.isnan(one.se) else 0
-    return one.se * newey_west_critical(settings.significance, one.n_training or 0, lags)
 
 
 def _keys(one: Prediction, series: Series) -> dict[str, object]:

@@ -11,6 +11,7 @@ from factorcli.core.arrays import Floats
 from factorcli.core.rank import EDGE_POINTS, edge_rank, eigenvalues_of
 from factorcli.core.regression.augmented import usual_max_rank
 from factorcli.core.regression.low_rank import low_rank
+from factorcli.core.regression.persistence import whiten
 from factorcli.core.regression.slopes import WIPED_OUT, lengths
 from factorcli.errors import some
 from factorcli.inputs.words import counted
@@ -105,7 +106,7 @@ def warn_of_fit(fit: MethodFit, data: PanelData, settings: PanelRegress, context
         context.warn(
             "factors_remain",
             f"The {fit.method} estimator leaves at least {counted(remaining, 'factor')} in the data. One that moves "
-            "both the outcome and a regressor biases the estimates, whereas too many factors cost little. Compare "
+            "both the outcome and a regressor biases the estimates. Compare "
             f"--rank {max(fit.rank, fit.loading_rank) + remaining}.",
         )
 
@@ -137,7 +138,8 @@ def _remaining_factors(fit: MethodFit, data: PanelData) -> int:
         projected = slopes.swept.variables[np.append(True, slopes.kept)]
         noises.append(np.hstack(list(projected / lengths(projected)[:, None, None])))
     counts = [0]
-    for eigenvalues in map(eigenvalues_of, noises):
+    for noise in noises:
+        eigenvalues = eigenvalues_of(whiten(noise, fit.spaces.persistence))
         if (limit := min(usual_max_rank(*data.observed.shape), len(eigenvalues) - EDGE_POINTS)) > 0:
             counts.append(edge_rank(eigenvalues, limit) or 0)
     return max(counts)
@@ -168,11 +170,12 @@ def warn_of_sample(
 
 def warn_of_unused(settings: PanelRegress, context: Context) -> None:
     methods = set(settings.methods)
-    automatic = methods != {"ols"} and "auto" in (settings.rank, settings.loading_rank)
+    automatic = methods != {"ols"} and bool(settings.rank_words)
     unused = {
-        "--rank": methods == {"ols"} and settings.rank not in ("auto", 0),
+        "--rank": methods == {"ols"} and settings.rank not in ("auto", "ed", 0),
         "--loading-rank": "augmented" not in methods and settings.loading_rank is not None,
         "--max-rank": not automatic and settings.max_rank is not None,
+        "--persistence": not methods & {"augmented", "factor"} and settings.persistence is not None,
         "--standardize": not methods & {"augmented", "factor"} and settings.standardize,
     }
     if flags := [flag for flag, is_unused in unused.items() if is_unused]:

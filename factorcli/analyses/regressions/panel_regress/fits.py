@@ -1,6 +1,6 @@
 """Fit each method of panel-regress, with its ranks given or chosen."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -15,6 +15,7 @@ from factorcli.core.regression.augmented import (
     fit_augmented,
     fit_factor_only,
     fit_least_squares,
+    shared_persistence,
     usual_max_rank,
 )
 from factorcli.core.regression.interactive import fit_interactive, interactive_rank
@@ -69,10 +70,14 @@ def fit_methods(data: PanelData, plain: MethodFit, settings: PanelRegress, conte
     rank, loading_rank = _given_ranks(settings)
     limit = _check_ranks(data, settings, rank, loading_rank)
     arrays = data.variables, data.observed, settings.effects
-    choosing = None in (rank, loading_rank) and settings.inference == "robust"
-    # Higher ranks would only absorb regressors that have no noise of their own.
-    generous = choosing and not low_rank(data.variables[1:], data.observed, limit).all()
-    spaces_at = partial(estimate_spaces, *arrays, max_rank=limit, standardize=settings.standardize, generous=generous)
+    word = min(settings.rank_words, default="ed")
+    if word == "auto" and settings.inference == "published":
+        word = "ed"
+    rule = _shared_rule(word, data, settings, limit) if None in (rank, loading_rank) else "ratio"
+    persistence = _persistence(rule, data, settings, limit, context)
+    spaces_at = partial(
+        estimate_spaces, *arrays, max_rank=limit, standardize=settings.standardize, rule=rule, persistence=persistence
+    )
     fits = {method: MethodFit(method, plain.slopes, plain.spaces) for method in settings.methods}
     if "augmented" in fits and (rank, loading_rank) != (0, 0):
         spaces = spaces_at((rank, loading_rank))
@@ -82,14 +87,33 @@ def fit_methods(data: PanelData, plain: MethodFit, settings: PanelRegress, conte
         if not data.observed.all() and (chosen := spaces.factors.shape[1]) != spaces.loadings.shape[1]:
             # Fill the gaps as a run that is given this rank does.
             spaces = spaces_at((chosen, chosen))
-        spaces = Spaces(spaces.factors, plain.spaces.loadings, spaces.settled)
+        spaces = replace(spaces, loadings=plain.spaces.loadings)
         fits["factor"] = MethodFit("factor", fit_factor_only(*arrays, spaces), spaces)
     if "bai" in fits and rank != 0:
-        fit = fit_interactive(*arrays, rank or interactive_rank(*arrays, limit))
+        fit = fit_interactive(*arrays, rank or interactive_rank(*arrays, limit, word))
         spaces = Spaces(fit.factors, fit.loadings, fit.settled)
         fits["bai"] = MethodFit("bai", fit.slopes, spaces, fit.corrected, fit.n_minima)
     _record_ranks(fits, limit, settings, context)
     return list(fits.values())
+
+
+def _shared_rule(word: str, data: PanelData, settings: PanelRegress, limit: int) -> str:
+    """The paper's ratio rule stands where ranks above it would only absorb regressors without noise of their own."""
+    if word not in ("auto", "ed"):
+        return word
+    is_published = settings.inference == "published"
+    return "ratio" if is_published or low_rank(data.variables[1:], data.observed, limit).all() else word
+
+
+def _persistence(rule: str, data: PanelData, settings: PanelRegress, limit: int, context: Context) -> float:
+    if not {"augmented", "factor"} & set(settings.methods):
+        return 0.0
+    persistence = settings.persistence or 0.0
+    if settings.persistence is None and rule == "auto":
+        arrays = data.variables, data.observed, settings.effects
+        persistence = shared_persistence(*arrays, limit, standardize=settings.standardize)
+    context.chose("persistence", persistence)
+    return persistence
 
 
 def _given_ranks(settings: PanelRegress) -> tuple[int | None, int | None]:
@@ -97,7 +121,7 @@ def _given_ranks(settings: PanelRegress) -> tuple[int | None, int | None]:
     rank = 0 if settings.methods == ("ols",) else settings.rank
     loading_rank = settings.rank if settings.loading_rank is None else settings.loading_rank
     loading_rank = loading_rank if "augmented" in settings.methods else 0
-    return None if rank == "auto" else rank, None if loading_rank == "auto" else loading_rank
+    return None if isinstance(rank, str) else rank, None if isinstance(loading_rank, str) else loading_rank
 
 
 def _check_ranks(data: PanelData, settings: PanelRegress, rank: int | None, loading_rank: int | None) -> int:

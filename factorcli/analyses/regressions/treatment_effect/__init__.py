@@ -5,11 +5,9 @@ from typing import Any
 
 import pandas as pd
 
-from factorcli.analyses.regressions.inference import (
-    warn_of_few_clusters,
-)
 from factorcli.analyses.regressions.treatment_effect import checks, display
 from factorcli.analyses.regressions.treatment_effect.data import TreatmentData, load_treatment_data
+from factorcli.analyses.regressions.treatment_effect.errors import error_rule, errors_name
 from factorcli.analyses.regressions.treatment_effect.ladder import Ladder, build_ladder
 from factorcli.analyses.regressions.treatment_effect.tables import component_tables, estimates, with_iv
 from factorcli.commands.treatment_effect import TreatmentEffect
@@ -26,9 +24,11 @@ FIRST_STAGE = (TREATMENT, INSTRUMENT, INSTRUMENT)
 
 def run(settings: TreatmentEffect, context: Context) -> Outcome:
     data = load_treatment_data(settings, context)
-    ladder, rule = build_ladder(data, settings, context), _error_rule(data, settings, context)
+    ladder = build_ladder(data, settings, context)
     fit = fit_centred(data.controls, ladder.ranks[-1])
     rungs = partial_out(data.variables, fit.factors, ladder.ranks)
+    leading = rungs[ladder.ranks.index(ladder.leading)]
+    rule = error_rule(data, leading, OLS if settings.instrument is None else IV, settings, context)
     results, tables = estimates(rungs, "ols", OLS, rule, settings), component_tables(fit, data)
     if settings.instrument is not None:
         stage = estimates(rungs, "ols", FIRST_STAGE, rule, settings).drop(columns="method")
@@ -37,7 +37,7 @@ def run(settings: TreatmentEffect, context: Context) -> Outcome:
         results = with_iv(results, estimates(rungs, "iv", IV, rule, settings), stage["f_stat"])
     rows = _main_rows(results)
     ladder = replace(ladder, ranks=list(rows.index))
-    summary = _summary(rows, ladder, data, settings)
+    summary = _summary(rows, ladder, data, rule)
     checks.warn_of_identification(rows, ladder, rungs, data, context)
     title = f"Effect of {settings.treatment} on {settings.outcome}; standard errors: {summary['standard_errors']}"
     return Outcome(
@@ -48,16 +48,6 @@ def run(settings: TreatmentEffect, context: Context) -> Outcome:
         views=[View(results.drop(columns=["t_stat", "reason"]), title, max_rows=40)],
         charts=[display.chart(results, ladder, settings)],
     )
-
-
-def _error_rule(data: TreatmentData, settings: TreatmentEffect, context: Context) -> ErrorRule:
-    lags = settings.given_lags or 0
-    if lags >= data.panel.n_periods - 1:
-        raise MethodError(f"--lags {lags} is too many for {data.panel.n_periods} rows. Use far fewer lags than rows.")
-    if data.clusters is not None:
-        warn_of_few_clusters(int(data.clusters.max()) + 1, context)
-    context.chose("lags", lags)
-    return ErrorRule(settings.inference == "robust", data.clusters, lags, data.positions - data.positions[0])
 
 
 def _main_rows(results: pd.DataFrame) -> pd.DataFrame:
@@ -71,11 +61,10 @@ def _main_rows(results: pd.DataFrame) -> pd.DataFrame:
     return rows.dropna(subset="coefficient")
 
 
-def _summary(rows: pd.DataFrame, ladder: Ladder, data: TreatmentData, settings: TreatmentEffect) -> dict[str, Any]:
+def _summary(rows: pd.DataFrame, ladder: Ladder, data: TreatmentData, rule: ErrorRule) -> dict[str, Any]:
     """Stable means that every estimate from the selected rank up lies in the leading estimate's interval."""
     leading, compared = rows.loc[ladder.leading], rows.loc[ladder.sufficient, "coefficient"]
     inside = compared.between(leading["ci_low"], leading["ci_high"])
-    errors = "HC2" if settings.inference == "robust" else "HC0"
     return {
         "n_assets": data.panel.n_assets,
         "n_periods": data.panel.n_periods,
@@ -84,6 +73,6 @@ def _summary(rows: pd.DataFrame, ladder: Ladder, data: TreatmentData, settings: 
         **leading.drop(["reason", "t_stat"]).to_dict(),
         "stable": bool(inside.all()) if len(inside) > 1 and pd.notna(leading["se"]) else None,
         "rate_ratio": ladder.rate_ratio,
-        "standard_errors": "clustered" if settings.cluster else "Newey-West" if settings.given_lags else errors,
+        "standard_errors": errors_name(rule),
         "n_clusters": None if data.clusters is None else int(data.clusters.max()) + 1,
     }

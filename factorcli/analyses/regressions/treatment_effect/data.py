@@ -50,7 +50,7 @@ def load_treatment_data(settings: TreatmentEffect, context: Context) -> Treatmen
     tables = [_cut(whole, settings)]
     if settings.data is not None:
         tables = list(join(tables[0], read(settings.data, None, setting="data"), context))
-    if settings.given_lags and whole.frequency is None:
+    if settings.lags and whole.frequency is None:
         context.warn("rows_not_dated", f"{whole.name} has no dates, so --lags takes its rows to be in order of time.")
     named = _model_columns(tables, settings, context)
     panel = tables[0].on(named.index).panel(_control_names(tables[0], settings, context))

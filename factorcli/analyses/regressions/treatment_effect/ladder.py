@@ -39,18 +39,19 @@ class Ladder:
 def build_ladder(data: TreatmentData, settings: TreatmentEffect, context: Context) -> Ladder:
     n_rows, n_controls = data.controls.data.shape
     criteria = apply_criteria(data.controls.data, settings.max_rank)
-    selected, most = criteria.dominant, min(len(criteria.eigenvalues), n_rows - 3)
-    ample = max(selected + MARGIN, generous_rank(criteria))
-    ranks = {rank for rank in settings.rank if rank != "auto"}
+    selected, most = criteria.named(settings.criterion), min(len(criteria.eigenvalues), n_rows - 3)
+    ample = max(selected + MARGIN, generous_rank(criteria) if settings.criterion == "ed" else 0)
+    ranks = {rank for rank in settings.rank if isinstance(rank, int)}
     if max(ranks, default=0) > most:
         raise MethodError(
             f"--rank {max(ranks)} is too large: {n_controls} controls on {n_rows} rows allow at most {most} components."
         )
-    if "auto" in settings.rank:
+    if settings.rank_words:
         top = min(most, max(ample, min(max(RUNGS[-1], 2 * selected), n_rows // ROWS_PER_COMPONENT)))
         ranks |= {rank for rank in (*RUNGS, selected, ample, top) if rank <= top}
     ladder = Ladder(sorted(ranks), selected, ample, rate_ratio(criteria.eigenvalues, (n_rows, n_controls), selected))
-    context.chose("rank", ladder.ranks)
+    if settings.criterion == "ed":  # Another criterion stays on record, since it also decides the leading rank.
+        context.chose("rank", ladder.ranks)
     context.chose("max_rank", criteria.max_rank)
     if selected >= criteria.max_rank > 1:
         context.warn("rank_at_limit", f"The controls show {selected} factors, the most looked for. Raise --max-rank.")

@@ -1,0 +1,28 @@
+"""The settings of the commands whose long-run variance is corrected for a short sample."""
+
+from collections.abc import Mapping
+from typing import Any, Literal
+
+from factorcli.errors import UsageError
+from factorcli.settings.declare import option
+from factorcli.settings.kinds import Choice
+from factorcli.settings.sections import METHOD
+from factorcli.settings.shared import WithInference, WithLags
+
+
+class WithLongRun(WithInference, WithLags):
+    long_run: Literal["corrected", "plain"] | None = option(
+        Choice("corrected", "plain"),
+        None,
+        "Correct the long-run variance for a short sample, or leave it plain, which also turns off the default of "
+        "automatic lags. Default: corrected where the lags are automatic.",
+        group=METHOD,
+    )
+
+    @staticmethod
+    def restore(asked: Mapping[str, Any], used: Mapping[str, Any]) -> dict[str, Any]:
+        return {"long_run": "plain"}
+
+    def check(self) -> None:
+        if self.long_run == "corrected" and self.inference == "published":
+            raise UsageError("The published formulas have no corrections. Drop --long-run corrected, or --inference.")

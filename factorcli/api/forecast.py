@@ -23,7 +23,9 @@ def forecast(
     joint_horizons: bool = False,
     regressor: Many[str | int] = (),
     standardize: bool = True,
-    rank: Many[int | Literal["auto"]] = (),
+    rank: Many[
+        int | Literal["auto", "er", "gr", "ed", "act", "icp1", "icp2", "icp3", "pcp1", "pcp2", "pcp3", "cv"]
+    ] = (),
     max_rank: int | None = None,
     var_order: int | None = None,
     lags: int | Literal["auto"] | None = None,
@@ -64,6 +66,7 @@ def forecast(
     missing: Literal["em", "median", "drop-assets", "drop-periods", "error"] = "em",
     max_missing: float | None = None,
     outliers: float | None = None,
+    long_run: Literal["corrected", "plain"] | None = None,
     inference: Literal["robust", "published"] = "robust",
     significance: float = 0.05,
     jobs: int = 1,

@@ -16,8 +16,11 @@ def panel_regress(
     regressor: Many[str | int] = (),
     method: Many[Literal["augmented", "factor", "bai", "ols", "all"]] = ("augmented",),
     effects: Literal["none", "unit", "time", "two-way"] = "none",
-    rank: int | Literal["auto"] = "auto",
-    loading_rank: int | Literal["auto"] | None = None,
+    rank: int | Literal["auto", "er", "gr", "ed", "act", "icp1", "icp2", "icp3", "pcp1", "pcp2", "pcp3", "cv"] = "auto",
+    loading_rank: int
+    | Literal["auto", "er", "gr", "ed", "act", "icp1", "icp2", "icp3", "pcp1", "pcp2", "pcp3", "cv"]
+    | None = None,
+    persistence: float | None = None,
     max_rank: int | None = None,
     asset: Many[str | int] = (),
     exclude: Many[str | int] = (),

@@ -18,7 +18,9 @@ def treatment_effect(
     cluster: str | int | None = None,
     data: Input | None = None,
     id_column: str | int | None = None,
-    rank: Many[int | Literal["auto"]] = ("auto",),
+    rank: Many[int | Literal["auto", "er", "gr", "ed", "act", "icp1", "icp2", "icp3", "pcp1", "pcp2", "pcp3", "cv"]] = (
+        "auto",
+    ),
     max_rank: int | None = None,
     asset: Many[str | int] = (),
     exclude: Many[str | int] = (),
@@ -47,6 +49,7 @@ def treatment_effect(
     outliers: float | None = None,
     demean: bool = True,
     standardize: bool | None = None,
+    long_run: Literal["corrected", "plain"] | None = None,
     inference: Literal["robust", "published"] = "robust",
     significance: float = 0.05,
     lags: int | Literal["auto"] | None = None,

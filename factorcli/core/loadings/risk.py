@@ -21,8 +21,8 @@ from factorcli.core.systematic import theorem_interval
 BATCH_CELLS = 2**18
 FEWEST_DEGREES = 10
 """Fewer degrees of freedom mean that a crash is in the sample, where it has widened the interval already."""
-CLUSTERING_EVIDENCE = 2.5
-"""Standard errors of an autocorrelation."""
+CLUSTERING_EVIDENCE, MEMORY_EVIDENCE = 2, 0.5
+"""Standard errors of an autocorrelation: to show that volatility clusters, and then for how long."""
 
 
 @dataclass(frozen=True)
@@ -70,9 +70,13 @@ def risk_rank(criteria: Criteria) -> int:
 
 
 def volatility_lags(fit: FactorFit) -> int:
-    """The lags that the size of the common component calls for. Its square is too heavy-tailed to show them."""
+    """The lags that the size of the common component calls for. Its square is too heavy-tailed to show them.
+
+    Volatility that clusters at all has a long memory, so less evidence is then asked of its length.
+    """
     sizes = np.linalg.norm(fit.factors * fit.singular_values, axis=1)
-    return interval_lags(sizes - sizes.mean(), CLUSTERING_EVIDENCE)
+    sizes -= sizes.mean()
+    return interval_lags(sizes, MEMORY_EVIDENCE) if interval_lags(sizes, CLUSTERING_EVIDENCE) else 0
 
 
 class RiskModel:

@@ -45,7 +45,8 @@ def noise_persistence(variables: Floats, observed: Mask, rank: int, *, demeaned:
     """The first autocorrelation, to two decimals, of (V, T, N) variables less up to `rank` loading vectors.
 
     Spare loadings would take the smoothest part of the noise with them, so those of each half of the periods come from
-    the other half. Demeaning lowers the autocorrelation by about (1 + rho) / (T - 1) (Nickell 1981).
+    the other half. Demeaned halves share their mean, so each loses its own, which lowers the autocorrelation by about
+    (1 + rho) / (T / 2 - 1) (Nickell 1981).
     """
     (n_periods, n_units), pairs = observed.shape, observed[1:] & observed[:-1]
     if n_periods < FEWEST_PERIODS:
@@ -61,5 +62,5 @@ def noise_persistence(variables: Floats, observed: Mask, rank: int, *, demeaned:
     if np.linalg.norm(earlier) <= WIPED_OUT * np.linalg.norm(variables):
         return 0.0
     slope = np.sum(earlier * later) / np.sum(earlier**2)
-    rho = round(float(min(slope + demeaned * (1 + slope) / (n_periods - 1), MOST)), 2)
+    rho = round(float(min(slope + demeaned * (1 + slope) / (n_periods / 2 - 1), MOST)), 2)
     return rho if rho >= LEAST else 0.0

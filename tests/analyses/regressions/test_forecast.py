@@ -38,7 +38,7 @@ def test_the_command_is_the_literal_algorithm(panel, method, cumulate):
 @pytest.mark.parametrize("inference", ["robust", "published"])
 def test_the_interval_is_theorem_4(panel, inference):
     options = {"horizon": 3, "inference": inference, "significance": 0.1, "standardize": False, **FIXED}
-    row = factorcli.forecast(panel, target="A0", exclude="A0", **options).results.iloc[0]
+    row = factorcli.forecast(panel, target="A0", exclude="A0", long_run="plain", **options).results.iloc[0]
     own = panel["A0"]
     arrays = panel.to_numpy()[:, 1:], np.c_[np.ones(90), own, own.shift().fillna(0)], np.c_[own.shift(-3)]
     se = np.sqrt(literal_variances(*arrays, np.arange(1, 87), "spca", 3, 10, 4, inference == "robust")[0])

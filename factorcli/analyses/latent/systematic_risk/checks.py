@@ -7,26 +7,32 @@ from factorcli.analyses.latent.fit import Latent
 from factorcli.context import Context
 from factorcli.core.arrays import Floats
 from factorcli.core.factors import FactorFit
+from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.words import counted
 
 FEW_SPELLS = 25
 """With fewer stretches as long as the lags, the level of volatility is itself poorly known."""
-MOST_ASSETS = 0.5
+DAYS_IN_A_DECADE = 2520
+NEARBY = 2
+"""Ranks further off are seldom the right one."""
+MANY_ASSETS = 1 / 3
 
 
-def warn_of_clustering(n_periods: int, lags: int, context: Context) -> None:
-    if n_periods < FEW_SPELLS * lags:
+def warn_of_clustering(panel: Panel, lags: int, context: Context) -> None:
+    """A daily sample that shows no spells of volatility is the most likely of all to lie within a calm one."""
+    if panel.n_periods < FEW_SPELLS * lags or (panel.frequency == "daily" and panel.n_periods < DAYS_IN_A_DECADE):
         context.warn(
             "volatility_clusters",
-            f"Volatility comes in long spells ({lags} lags in {n_periods:,} periods). The intervals allow for that, "
-            "but a sample of so few spells may lack a crisis, and then falls short of the long-run risk. Use a longer "
-            "sample, or --lags 0 for the risk of these periods alone.",
+            f"Volatility comes in long spells, and {panel.n_periods:,} periods hold few of them. The intervals allow "
+            f"for those seen, with {counted(lags, 'lag')}, but fall short of the long-run risk if the sample lacks a "
+            "crisis. Use a longer sample where that risk matters.",
         )
 
 
 def warn_of_rank(latent: Latent, results: pd.DataFrame, weights: Floats | None, context: Context) -> None:
-    """Warn if another plausible rank moves the portfolio's share, or those of most assets, out of their intervals."""
-    ranks, rank = latent.plausible_ranks(), latent.fit.rank
+    """Warn if a plausible rank nearby moves the portfolio's share, or those of many assets, out of their intervals."""
+    rank = latent.fit.rank
+    ranks = [other for other in latent.plausible_ranks() if abs(other - rank) <= NEARBY]
     if len(ranks) == 1:
         return
     fullest = latent.fit if ranks[-1] == rank else latent.at_rank(ranks[-1]).fit
@@ -39,13 +45,14 @@ def warn_of_rank(latent: Latent, results: pd.DataFrame, weights: Floats | None, 
             rows[[name]].to_numpy(float) for name in ("systematic_share", "share_ci_low", "share_ci_high")
         )
         ends = np.clip(own + by_rank[:, [ranks[0] - 1, ranks[-1] - 1]] - by_rank[:, [rank - 1]], 0, 1)
-        if np.mean((ends < low) | (ends > high), axis=0).max() > MOST_ASSETS:
+        if (outside := np.mean((ends < low) | (ends > high), axis=0).max()) > MANY_ASSETS:
+            moved = f"{outside:.0%} of the assets leave their intervals" if kind == "asset" else "leaves its interval"
             least, most = np.nanmedian(ends, axis=0)
             context.warn(
                 "rank_criteria_differ",
-                f"The figures are for {counted(rank, 'factor')}, and {ranks[0]} to {ranks[-1]} are plausible. Over "
-                f"those, {whose} systematic share runs from {least:.1%} to {most:.1%}, beyond its interval. Say what "
-                "counts as systematic with --rank.",
+                f"The figures are for {counted(rank, 'factor')}, but {ranks[0]} to {ranks[-1]} are plausible. Over "
+                f"those, {whose} systematic share runs from {least:.1%} to {most:.1%}, and {moved}. Say what counts "
+                "as systematic with --rank.",
             )
             return
 

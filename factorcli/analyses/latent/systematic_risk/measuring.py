@@ -60,8 +60,8 @@ def measure(latent: Latent, request: Request, context: Context) -> pd.DataFrame:
     warn_of_few_periods(fit.n_observed, fit.rank, "asset", context)
     _warn_of_short_histories(np.array(assets)[fit.n_observed < SHORT_HISTORY * fit.n_periods], context)
     lags = volatility_lags(fit) if request.long_run.automatic else settings.given_lags or 0
-    if request.long_run.automatic:
-        warn_of_clustering(fit.n_periods, lags, context)
+    if request.long_run.corrected:
+        warn_of_clustering(latent.panel, lags, context)
     model = RiskModel(fit, settings.inference == "robust", settings.significance, lags, request.long_run.corrected)
     parts = [_portfolio(model, assets, request.weights, context)] if request.weights else []
     membership = np.array([request.groups.get(asset, "") for asset in assets])

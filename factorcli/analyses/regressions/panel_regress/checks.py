@@ -11,8 +11,9 @@ from factorcli.core.arrays import Floats
 from factorcli.core.rank import EDGE_POINTS, edge_rank, eigenvalues_of
 from factorcli.core.regression.augmented import usual_max_rank
 from factorcli.core.regression.low_rank import low_rank
-from factorcli.core.regression.persistence import whiten
+from factorcli.core.regression.persistence import noise_persistence, whiten
 from factorcli.core.regression.slopes import WIPED_OUT, lengths
+from factorcli.core.regression.sweep import Nuisance, additive, remove
 from factorcli.errors import some
 from factorcli.inputs.words import counted
 
@@ -20,6 +21,7 @@ NEARLY_WIPED_OUT = 0.001
 LOW_RANK_WIPED_OUT = 0.05
 """Below this share, what is left of a regressor that is itself a few factors is the error of estimating them."""
 WIPED_OUT_REMEDY = "Lower --rank, or use --method bai (which takes no factors from the regressors) or ols."
+PERSISTENT = 0.4
 MOST_SPENT = {"published": 0.25, "robust": 0.5}
 """The share of the observations that parameters can use up before standard errors are plainly too small."""
 
@@ -96,18 +98,29 @@ def warn_of_fit(fit: MethodFit, data: PanelData, settings: PanelRegress, context
             f"The {fit.method} estimator spends {spent:.0%} of the observations on factors, effects and slopes, so its "
             f"standard errors are likely too small. {remedy}.",
         )
+    if fit.method == "bai" and fit.has_factors:
+        _warn_of_persistence(fit, data, context)
     if fit.method == "factor" and fit.has_factors:
         context.warn(
             "factor_only_bias",
             "The factor-only estimator is biased unless units far outnumber periods: in Beyhum and Gautier's design "
             "its 95% intervals cover 75 to 80%. Prefer augmented or bai.",
         )
-    elif fit.has_factors and (remaining := _remaining_factors(fit, data)):
+    elif fit.has_factors and (remaining := _remaining_factors(fit, data, settings)):
         context.warn(
             "factors_remain",
             f"The {fit.method} estimator leaves at least {counted(remaining, 'factor')} in the data. One that moves "
             "both the outcome and a regressor biases the estimates. Compare "
             f"--rank {max(fit.rank, fit.loading_rank) + remaining}.",
+        )
+
+
+def _warn_of_persistence(fit: MethodFit, data: PanelData, context: Context) -> None:
+    if (rho := noise_persistence(fit.slopes.residuals[None], data.observed, 1)) >= PERSISTENT:
+        context.warn(
+            "persistent_errors",
+            f"The errors of bai have an autocorrelation of {rho:.2f}. Least squares can then mistake them for a weak "
+            "factor, which biases the slopes. Compare --method augmented, whose default allows for that.",
         )
 
 
@@ -124,7 +137,7 @@ def warn_of_clusters(fit: MethodFit, data: PanelData, context: Context) -> None:
             )
 
 
-def _remaining_factors(fit: MethodFit, data: PanelData) -> int:
+def _remaining_factors(fit: MethodFit, data: PanelData, settings: PanelRegress) -> int:
     """Onatski's count on what the method takes to be noise.
 
     For the augmented estimator that includes the projected variables, since biased slopes can hide a factor from the
@@ -138,8 +151,11 @@ def _remaining_factors(fit: MethodFit, data: PanelData) -> int:
         projected = slopes.swept.variables[np.append(True, slopes.kept)]
         noises.append(np.hstack(list(projected / lengths(projected)[:, None, None])))
     counts = [0]
-    for noise in noises:
-        eigenvalues = eigenvalues_of(whiten(noise, fit.spaces.persistence))
+    if rho := fit.spaces.persistence:
+        # What was projected out over time would come back, once whitened, as factors.
+        removed = whiten(additive(settings.effects, *data.observed.shape).plus(fit.spaces.factors).factors, rho)
+        noises = [remove(whiten(noise, rho), Nuisance(removed, np.empty((noise.shape[1], 0)))) for noise in noises]
+    for eigenvalues in map(eigenvalues_of, noises):
         if (limit := min(usual_max_rank(*data.observed.shape), len(eigenvalues) - EDGE_POINTS)) > 0:
             counts.append(edge_rank(eigenvalues, limit) or 0)
     return max(counts)

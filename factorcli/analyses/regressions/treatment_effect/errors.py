@@ -8,7 +8,7 @@ from factorcli.context import Context
 from factorcli.core.regression.fixed_order import ErrorRule, Partialled, effect_lags
 from factorcli.errors import MethodError
 
-PLAINLY = 4
+PLAINLY = 3
 """Standard errors of an autocorrelation."""
 ROWS_PER_LAG = 10
 

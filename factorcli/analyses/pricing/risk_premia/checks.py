@@ -12,7 +12,7 @@ from factorcli.core.pricing.cross_section import tracking_r2
 
 WEAK_BETAS = 10
 """Below this ratio of signal to noise in a factor's betas, two-pass loses over a tenth of its premium."""
-LEAST_TRACKED = 0.8
+LEAST_TRACKED = 0.7
 """Four-split takes a portfolio with a beta of one to be the factor itself. Below this R² it is not."""
 LEVEL_MARGIN = 0.1
 """The R² by which the average return must hedge a factor better, for its loss to be worth a warning."""

@@ -79,15 +79,17 @@ class MethodRun:
 
 
 def pilot_scores(training: Market, method: str) -> Floats:
-    """Series as persistent as the estimates' errors: the returns of untuned hedges, or for four-split the factors.
+    """Series as persistent as the estimates' errors: untuned hedges, and the noise of each one's largest holding.
 
-    A persistent factor is otherwise no reason for many lags, as the returns that hedge it need not be persistent.
+    Only four-split takes its variance from the factors, which can be persistent where no return is.
     """
     if method == "four-split":
         return centred(training.targets)
     grid = default_grid(training.n_assets, training.n_periods)
     pilot = fit_supervised(training.returns, training.targets, (grid.ranks[-1] + 1) // 2, grid.selects[0])
-    return pilot.factors @ pilot.coefficients.T
+    largest = np.abs(pilot.weights @ pilot.coefficients.T).argmax(axis=0)
+    noise = centred(training.returns[:, largest]) - pilot.factors @ pilot.loadings[largest].T
+    return np.hstack([pilot.factors @ pilot.coefficients.T, noise])
 
 
 def run_method(method: str, problem: Problem, context: Context) -> MethodRun:

@@ -90,7 +90,8 @@ def replicate_four_split(
     for name in FACTORS:
         chosen = factors[list(dict.fromkeys(["strong", name]))]
         answer = analyse("risk-premia", panel=returns, factors=chosen, method="four-split", significance=significance)
-        figures |= _warned(name, "weak_betas" in answer.warnings, bool(_covered(answer, world)[name]))
+        warned, covers = "weak_betas" in answer.warnings, bool(_covered(answer, world)[name])
+        figures |= {name: float(covers or warned), **_warned(name, warned, covers)}
     return figures
 
 
@@ -115,6 +116,16 @@ def _spca_cells(names: tuple[str, ...], significance: float) -> list[Cell]:
     return cells
 
 
+def _four_split_cells(significance: float) -> list[Cell]:
+    cells = []
+    for name in FACTORS:
+        design = f"four-split, {name} factor"
+        cells.append(_cell(name, "coverage", f"{design}, or a warning", coverage_target(significance)))
+        cells.append(_cell(f"{name} right", "warned", f"{design}, covered"))
+        cells.append(_cell(f"{name} wrong", "warned", f"{design}, missed"))
+    return cells
+
+
 def experiments(returns: pd.DataFrame, analyse: Analyse, significance: float) -> list[Experiment]:
     window = returns.iloc[-LONGEST_WINDOW:].dropna(axis=1).to_numpy()
     window = window[:, np.ptp(window, axis=0) > 0]
@@ -124,9 +135,6 @@ def experiments(returns: pd.DataFrame, analyse: Analyse, significance: float) ->
     world = PricedWorld.of(window[:, spaced])
     shared: dict[str, Any] = {"world": world, "analyse": analyse, "significance": significance}
     groups = {"jointly": FACTORS, "noisy factor alone": ("noisy",), "weak factor alone": ("weak",)}
-    four_split = [_cell("strong right", "warned", "four-split covers, strong factor")] + [
-        _cell(f"{name} wrong", "warned", f"four-split misses, {name} factor", (0.9, 1)) for name in FACTORS[1:]
-    ]
     return [
         *(
             Experiment(
@@ -134,5 +142,5 @@ def experiments(returns: pd.DataFrame, analyse: Analyse, significance: float) ->
             )
             for label, names in groups.items()
         ),
-        Experiment("risk-premia four-split", partial(replicate_four_split, **shared), four_split),
+        Experiment("risk-premia four-split", partial(replicate_four_split, **shared), _four_split_cells(significance)),
     ]

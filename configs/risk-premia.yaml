@@ -6,7 +6,7 @@ factors: ../data/sample/factors.csv   # every column but the risk-free rate is p
 risk_free: RF
 non_traded: [LIQ, NOISE]              # their means are not premia, and are not shown
 
-debias: true                          # the default only where rank and select are left out
 rank: [3, 4, 5, 6, 7, 8]              # several values are a grid to cross-validate; one value fixes it
 select: [6, 12, 24, 60, 120]          # assets kept at each step
 draws: 5                              # repeats of the three-fold cross-validation
+# debias: true                        # correct the premia, as is done by default when rank and select are left out

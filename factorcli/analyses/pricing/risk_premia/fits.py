@@ -13,6 +13,7 @@ from factorcli.commands.risk_premia import RiskPremia
 from factorcli.context import Context
 from factorcli.core.arrays import Floats
 from factorcli.core.distributions import normal_critical
+from factorcli.core.long_run import automatic_lags
 from factorcli.core.pricing.estimators import Estimator, Method, Tuning
 from factorcli.core.pricing.market import Market, centred
 from factorcli.core.pricing.premia import Premia, estimate_premia
@@ -79,12 +80,16 @@ class MethodRun:
 
 
 def pilot_scores(training: Market, method: str) -> Floats:
-    """Series as persistent as the estimates' errors: untuned hedges, and the noise of each one's largest holding.
+    """The most persistent of the series that drive the estimates' errors, since one number of lags serves them all.
 
     Only four-split takes its variance from the factors, which can be persistent where no return is.
     """
-    if method == "four-split":
-        return centred(training.targets)
+    series = centred(training.targets) if method == "four-split" else _pilot_series(training)
+    return max(series.T, key=automatic_lags)
+
+
+def _pilot_series(training: Market) -> Floats:
+    """The returns of untuned hedges, and the residual of each one's largest holding."""
     grid = default_grid(training.n_assets, training.n_periods)
     pilot = fit_supervised(training.returns, training.targets, (grid.ranks[-1] + 1) // 2, grid.selects[0])
     largest = np.abs(pilot.weights @ pilot.coefficients.T).argmax(axis=0)

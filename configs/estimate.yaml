@@ -3,7 +3,7 @@
 command: estimate
 panel: ../data/sample/returns.csv
 
-rank: 3             # or auto
+rank: 3             # or auto, whose intervals allow for doubt about the last factors
 inference: robust   # published: the formulas of Fan, Yan and Zheng (2024) to the letter
 significance: 0.05  # 95% intervals and regions
 

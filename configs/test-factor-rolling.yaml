@@ -7,7 +7,6 @@ factor: [Mkt-RF, SMB, HML, LIQ]
 risk_free: RF
 
 rank: 3
-window: 60        # fit the latent factors to 60 months,
-span: 12          # test the last 12 of them,
+window: 60        # fit and test 60 months (span: 12 would test only the last 12),
 step: 6           # and move on by 6
 max_missing: 0.5  # in each window, leave out assets that lack over half of it

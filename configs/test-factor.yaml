@@ -6,6 +6,8 @@ factors: ../data/sample/factors.csv
 factor: [Mkt-RF, SMB, HML, LIQ, NOISE]  # the first three are spanned in the sample; the last two are not
 risk_free: RF
 
-rank: 3                         # or auto
-test_period: "2022-01:2023-12"  # the latent factors are still fitted to the whole sample
-inference: robust               # published: Theorem 2 of Fan, Yan and Zheng (2024) to the letter
+rank: auto         # generous, since too few factors reject a true one; by_rank has the other plausible ranks
+inference: robust  # published: Theorem 2 of Fan, Yan and Zheng (2024) to the letter, on the last 12 periods
+
+# The whole sample is tested. To test one episode, with the latent factors still fitted to the whole sample:
+# test_period: "2022-01:2023-12"

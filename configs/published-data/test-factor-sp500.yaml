@@ -11,7 +11,7 @@ risk_free: RF
 
 rank: 3
 window: 60
-span: 12
+span: 12           # the paper tests the last year of each window; without this, the whole window is tested
 max_missing: 0.5   # the paper's universe, chosen anew in each window,
 missing: median    # and its rule for gaps
 inference: robust  # the paper's own statistic, which rejects too often on real returns: published

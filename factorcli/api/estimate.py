@@ -13,6 +13,7 @@ def estimate(
     panel: Input,
     *,
     intervals: bool = True,
+    wide_intervals: bool = False,
     save: Many[Literal["covariance", "common", "residuals", "dynamics"]] = (),
     direction_sets: bool = False,
     block_length: int | None = None,

@@ -1,4 +1,5 @@
-from typing import Literal
+from collections.abc import Mapping
+from typing import Any, Literal
 
 from factorcli.commands import LATENT, Command
 from factorcli.errors import UsageError
@@ -24,6 +25,7 @@ class Estimate(Command, WithLatentSample, WithInference, WithNoiseCovariance, Wi
     result_keys = "factor:s eigenvalue:n variance_share:n"
 
     intervals: bool = option(Flag(), True, "Give factors and loadings standard errors, intervals and regions.")
+    wide_intervals: bool = option(Flag(), False, "Give factors the more cautious robust intervals of release 0.1.0.")
     save: tuple[str, ...] = option(
         Choice("covariance", "common", "residuals", "dynamics"),
         (),
@@ -36,8 +38,15 @@ class Estimate(Command, WithLatentSample, WithInference, WithNoiseCovariance, Wi
     )
     draws: int | None = with_default(WithDraws, "draws", None, "Bootstrap draws, for --direction-sets. Default: 499.")
     lags: int | Literal["auto"] | None = with_default(
-        WithLags, "lags", None, "Lags of serial correlation in the noise, for robust intervals. Default: 0."
+        WithLags,
+        "lags",
+        None,
+        "Lags of serial correlation, for robust intervals. Default: auto if dated.",
     )
+
+    @staticmethod
+    def restore(asked: Mapping[str, Any], used: Mapping[str, Any]) -> dict[str, Any]:
+        return {"wide_intervals": True} if used.get("intervals") and used.get("inference") == "robust" else {}
 
     def check(self) -> None:
         for name in ("draws", "block_length"):

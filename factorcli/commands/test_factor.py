@@ -1,4 +1,5 @@
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, Literal
 
 from factorcli.commands import LATENT, TESTED, Command
 from factorcli.errors import UsageError
@@ -15,7 +16,7 @@ from factorcli.settings.shared import (
     WithWorkers,
 )
 
-DEFAULT_SPAN = 12
+PUBLISHED_SPAN = 12
 
 
 class TestFactor(
@@ -33,22 +34,33 @@ class TestFactor(
 
     name = "test-factor"
     section = LATENT
-    example = "factorcli test-factor data/sample/returns.csv --factors data/sample/factors.csv --rank 3"
+    example = "factorcli test-factor data/sample/returns.csv --factors data/sample/factors.csv"
     summary_keys = "rank:i"
     result_keys = f"factor:s start:s end:s {TESTED} r2:n"
 
-    test_period: Span | None = option(DateSpan(), None, "The periods to test. Default: the last --span.")
+    test_period: Span | None = option(DateSpan(), None, "Test only these periods. Default: the whole sample.")
     window: int | None = option(Integer(4), None, "Fit the latent factors in rolling windows of this many periods.")
     span: int | None = option(
-        Integer(2), None, "Test this many periods at the end of the sample or of each window. Default: 12."
+        Integer(2),
+        None,
+        "Test only this many periods, at the end of the sample or of each window. Default: all, or 12 if published.",
     )
     step: int | None = option(Integer(1), None, "Periods from one window to the next. Default: 1.")
     threshold: Any = with_default(
         WithNoiseCovariance,
         "threshold",
         None,
-        "How residual correlations are thresholded. Default: hard if robust, soft if published.",
+        "How a test of some periods thresholds residual correlations. Default: hard if robust, soft if published.",
     )
+
+    @property
+    def scope(self) -> Literal["window", "periods"]:
+        """Whether the null is about the whole window, or about some of its periods."""
+        return "periods" if self.test_period or self.span or self.inference == "published" else "window"
+
+    @staticmethod
+    def restore(asked: Mapping[str, Any], used: Mapping[str, Any]) -> dict[str, Any]:
+        return {"span": used["span"]} if used.get("span") else {}
 
     def check(self) -> None:
         if not (self.factors or self.factor):

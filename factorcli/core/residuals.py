@@ -14,6 +14,8 @@ LEAST_GAP = 1e-3
 """A factor's eigenvalue and a component's are kept this share apart, so that a tie gives a finite variance."""
 ROUNDING = 1e-12
 """An eigenvalue this small beside the largest is zero."""
+SAMPLED_ASSETS, SAMPLED_FACTORS = 100, 5
+"""So many give enough series of scores to choose the lags by."""
 
 
 @dataclass(frozen=True)
@@ -40,3 +42,31 @@ def residual_components(fit: FactorFit, most: int | None = None) -> ResidualComp
     for rows in blocks(*tall.shape):
         long[rows] = tall[rows] @ short / np.sqrt(squares)
     return ResidualComponents(squares / fit.n_periods, *((long, short) if is_tall else (short, long)))
+
+
+def coupling_variances(
+    factor_values: Floats,
+    noise_values: Floats,
+    noise_level: float,
+    asset_overlaps: Floats,
+    period_overlaps: Floats,
+    n_periods: int,
+) -> Floats:
+    """c_jk, (m, r): the variance of the chance covariance that turns factor k towards component j.
+
+    The values are the eigenvalues lambda_k and l_j, and the level is mu, the mean of l over T directions. The (m, r)
+    overlaps are sum_i W_ij^2 U_ik^2 and sum_t V_tj^2 F_tk^2.
+    """
+    levels = noise_values[:, None]
+    return levels * factor_values * asset_overlaps + (levels - noise_level) ** 2 * period_overlaps / n_periods
+
+
+def softened_gaps(factor_values: Floats, noise_values: Floats, couplings: Floats) -> Floats:
+    """sqrt((lambda_k - l_j)^2 + c_jk), (m, r). Over its square, c_jk is a squared sine, and cannot pass 1 at a tie."""
+    return np.sqrt(np.maximum(factor_values - noise_values[:, None], LEAST_GAP * factor_values) ** 2 + couplings)
+
+
+def loading_scores(fit: FactorFit) -> Floats:
+    """The leading factors times the residuals of some evenly spaced assets, (T, n, k)."""
+    assets = slice(None, None, -(-fit.n_assets // SAMPLED_ASSETS))
+    return fit.residuals(assets)[:, :, None] * fit.factors[:, None, :SAMPLED_FACTORS]

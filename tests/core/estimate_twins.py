@@ -41,20 +41,20 @@ def published_covariances(panel, rank, covariance):
     return factor, np.array([variance / n_periods * np.eye(rank) for variance in np.diag(covariance)])
 
 
-def hc3(design, residuals, seen, lags=0):
+def hc3(design, residuals, seen, lags=0, power=1):
     """With Bartlett weights by calendar distance, plus the outer product of the shift that filled cells cause."""
     rows = np.flatnonzero(seen)
     inverse = np.linalg.inv(design[rows].T @ design[rows])
-    scores = np.array([design[t] * residuals[t] / (1 - design[t] @ inverse @ design[t]) for t in rows])
+    scores = np.array([design[t] * residuals[t] / (1 - design[t] @ inverse @ design[t]) ** power for t in rows])
     weights = np.maximum(0, 1 - np.abs(rows[:, None] - rows) / (lags + 1))
     shift = inverse @ design[rows].T @ residuals[rows]
     return inverse @ scores.T @ weights @ scores @ inverse + np.outer(shift, shift)
 
 
-def widened(plain, own, other, basis, levels, resolvent, spreads):
+def widened(plain, own, other, basis, levels, resolvent, spreads, signal=1):
     """`own` is this row of the residuals' singular vectors, and `other` all of those on the other side."""
     weights = np.array([own[j] ** 2 * levels[j] * (other[:, j] ** 2 @ basis[0] ** 2) for j in range(len(levels))])
-    ratios = np.sqrt(np.maximum((weights * resolvent**2).sum(axis=0) / weights.sum(axis=0), 1))
+    ratios = np.sqrt(np.maximum((weights * resolvent**2).sum(axis=0) / weights.sum(axis=0), 1) * signal)
     vectors, estimates = basis[1:]
     second = sum(
         own[j] ** 2 * np.outer(spreads[j], spreads[j]) * (estimates.T @ np.diag(vectors[:, j] ** 2) @ estimates)
@@ -63,7 +63,7 @@ def widened(plain, own, other, basis, levels, resolvent, spreads):
     return np.diag(ratios) @ plain @ np.diag(ratios) + second
 
 
-def robust_covariances(fit, constant, lags):
+def robust_covariances(fit, constant, lags, cautious):
     n_periods, rank, factors, loadings, u = fit.n_periods, fit.rank, fit.factors, fit.loadings, fit.directions
     seen, own = observed_cells(fit), fit.singular_values**2
     residuals = np.where(seen, fit.data - factors @ loadings.T, 0)
@@ -76,10 +76,15 @@ def robust_covariances(fit, constant, lags):
     correlated = vectors @ np.diag(np.maximum(values, 0)) @ vectors.T / np.sqrt(np.outer(own, own))
     loudness = np.array([np.mean(row[cells] ** 2) for row, cells in zip(residuals, seen, strict=True)])
     design = np.column_stack([factors, np.ones(n_periods)])
+    couplings = (
+        levels[:, None] * own * (w.T**2 @ u**2) + (levels[:, None] - mean) ** 2 * (v.T**2 @ factors**2) / n_periods
+    )
+    softened = own / np.sqrt((own - levels[:, None]) ** 2 + couplings)
+    gains, signal, power = (resolvent, 1, 1) if cautious else (softened, 1 - mean / own, 0.5)
     of_factors, of_loadings = [], []
     for t in range(n_periods):
-        plain = hc3(loadings, residuals[t], seen[t]) + loudness[t] / loudness.mean() * correlated
-        wide = widened(plain, v[t], w, (u, v, factors), levels, resolvent, resolvent * (levels[:, None] - mean) / own)
+        plain = hc3(loadings, residuals[t], seen[t], power=power) + loudness[t] / loudness.mean() * correlated
+        wide = widened(plain, v[t], w, (u, v, factors), levels, gains, gains * (levels[:, None] - mean) / own, signal)
         of_factors.append(wide / (1 - design[t] @ design[t] / n_periods))
     for i in range(fit.n_assets):
         plain = hc3(design, residuals[:, i], seen[:, i], lags)[:rank, :rank]

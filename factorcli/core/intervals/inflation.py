@@ -12,7 +12,7 @@ import numpy as np
 from factorcli.core.arrays import Floats
 from factorcli.core.factors import FactorFit
 from factorcli.core.intervals.regions import outer
-from factorcli.core.residuals import LEAST_GAP, residual_components
+from factorcli.core.residuals import LEAST_GAP, coupling_variances, residual_components, softened_gaps
 from factorcli.core.strength import largest_noise_eigenvalue
 
 NEGLIGIBLE = 0.01
@@ -30,7 +30,7 @@ class Inflation:
         return covariances * outer(self.ratios) + self.second_order
 
 
-def inflation(fit: FactorFit) -> tuple[Inflation, Inflation]:
+def inflation(fit: FactorFit, *, wide: bool = False) -> tuple[Inflation, Inflation]:
     """That of the factors, and that of the loadings.
 
     Write E / sqrt(T) = V diag(l)^(1/2) W', g_jk = 1 / (1 - l_j / lambda_k), and m for the mean of l over T
@@ -40,6 +40,9 @@ def inflation(fit: FactorFit) -> tuple[Inflation, Inflation]:
                    second order: sum_j V_tj^2 (g_jk (l_j - m) / lambda_k)^2 sum_s V_sj^2 f_sk^2
         asset i    squared ratio: the mean of (g_jk (1 - m / lambda_k))^2, weighted by W_ij^2 l_j sum_t V_tj^2 f_tk^2
                    second order: sum_j W_ij^2 (g_jk l_j)^2 / lambda_k sum_h W_hj^2 u_hk^2
+
+    Unless the factors' intervals are to be `wide`, their g_jk takes the `softened_gaps`, and their squared ratio is
+    multiplied by 1 - m / lambda_k, the share of the loadings' squared length that is not noise.
     """
     own, rank = fit.singular_values**2, fit.rank
     if largest_noise_eigenvalue(fit) * max(1, fit.n_periods / fit.n_assets) < NEGLIGIBLE * own[-1]:
@@ -51,13 +54,19 @@ def inflation(fit: FactorFit) -> tuple[Inflation, Inflation]:
     resolvent = 1 / np.maximum(1 - levels / own, LEAST_GAP)
     in_time = np.tensordot(by_period.T, outer(fit.factors), 1)
     in_assets = np.tensordot(by_asset.T, outer(fit.directions), 1)
+    period_overlaps, asset_overlaps = (np.diagonal(sums, axis1=1, axis2=2) for sums in (in_time, in_assets))
+    if wide:
+        softened, signal = resolvent, np.ones(rank)
+    else:
+        couplings = coupling_variances(own, found.eigenvalues, mean, asset_overlaps, period_overlaps, fit.n_periods)
+        softened, signal = own / softened_gaps(own, found.eigenvalues, couplings), np.sqrt(1 - mean / own)
     return (
         Inflation(
-            _error_ratios(by_period, levels * np.diagonal(in_assets, axis1=1, axis2=2), resolvent),
-            np.tensordot(by_period, outer(resolvent * (levels - mean) / own) * in_time, 1),
+            _error_ratios(by_period, levels * asset_overlaps, softened) * signal,
+            np.tensordot(by_period, outer(softened * (levels - mean) / own) * in_time, 1),
         ),
         Inflation(
-            _error_ratios(by_asset, levels * np.diagonal(in_time, axis1=1, axis2=2), resolvent * (1 - mean / own)),
+            _error_ratios(by_asset, levels * period_overlaps, resolvent * (1 - mean / own)),
             np.tensordot(by_asset, outer(resolvent * levels / fit.singular_values) * in_assets, 1),
         ),
     )

@@ -54,13 +54,14 @@ class Regressions:
         """d d', (n, p, p), where d is how far filled cells moved the coefficients: zero for EM, but not for medians."""
         return outer(np.einsum("nkl,nl->nk", self.inverses, self.residuals.T @ self.design))
 
-    def sandwiches(self, lags: int = 0) -> Floats:
-        """The HC3 covariances (MacKinnon and White 1985), with Bartlett weights over `lags` rows, (n, p, p)."""
+    def sandwiches(self, lags: int = 0, *, jackknife: bool = True) -> Floats:
+        """HC3 covariances, or else HC2 (MacKinnon and White 1985), with Bartlett weights over `lags`, (n, p, p)."""
         products, middles = outer(self.design), []
         for part in self._parts():
             inverses = self.inverses[:1] if self.observed is None else self.inverses[part]
             leverage = np.tensordot(products, inverses, ([1, 2], [1, 2]))
-            left_out = self.residuals[:, part] / np.maximum(1 - leverage, LEAST_REMAINDER)
+            remainders = np.maximum(1 - leverage, LEAST_REMAINDER)
+            left_out = self.residuals[:, part] / (remainders if jackknife else np.sqrt(remainders))
             if lags:
                 middles.append(len(left_out) * long_run_covariance(left_out[..., None] * self.design[:, None], lags))
             else:

@@ -10,11 +10,12 @@ from factorcli.core.intervals.regressions import LEAST_REMAINDER, asset_regressi
 from factorcli.core.noise import NoiseCovariance
 
 
-def robust_uncertainty(fit: FactorFit, constant: float = 1.0, lags: int = 0) -> Uncertainty:
-    """The HC3 covariance of each regression, with its `inflation`, with Student's and Hotelling's critical values.
+def robust_uncertainty(fit: FactorFit, constant: float = 1.0, lags: int = 0, *, wide: bool = False) -> Uncertainty:
+    """The sandwich covariance of each regression, with its `inflation`, with Student's and Hotelling's critical values.
 
     A row's own leverage in the other regression shrinks all its residuals, so its covariance is divided by one less
     that leverage. The factors also get the variance that cross-correlation adds, in proportion to the period's noise.
+    Loadings take HC3. Factors take HC2, unless they are to be `wide`.
     """
     rank, scaling = fit.rank, np.outer(fit.singular_values, fit.singular_values)
     correlated = _added_by_correlation(fit, constant)
@@ -22,12 +23,12 @@ def robust_uncertainty(fit: FactorFit, constant: float = 1.0, lags: int = 0) -> 
     assets, periods = asset_regressions(fit, residuals), period_regressions(fit, residuals)
     loadings = (assets.sandwiches(lags) + assets.filling_errors())[:, :rank, :rank]
     noise_levels = np.einsum("ti,ti->t", residuals, residuals) / np.maximum(periods.df + rank, 1)
-    factors = periods.sandwiches() + periods.filling_errors()
+    factors = periods.sandwiches(jackknife=wide) + periods.filling_errors()
     factors += (noise_levels / (noise_levels.mean() or 1))[:, None, None] * correlated
     factor_df, loading_df = periods.df, np.maximum(assets.df / _squared_weights(lags), 1)
     factor_remainders, loading_remainders = _remainders(assets.design), _remainders(periods.design)
     del residuals, assets, periods  # The components take as much memory again.
-    factor_inflation, loading_inflation = inflation(fit)
+    factor_inflation, loading_inflation = inflation(fit, wide=wide)
     factors = factor_inflation.applied(factors / scaling) / factor_remainders
     loadings = loading_inflation.applied(loadings) / loading_remainders
     return Uncertainty(Regions(fit.factors, factors, factor_df), Regions(fit.loadings, loadings, loading_df))

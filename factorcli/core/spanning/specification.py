@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from factorcli.core.arrays import Floats, Indices
-from factorcli.core.distributions import chi_square_p_value
+from factorcli.core.distributions import chi_square_critical, chi_square_p_value
 from factorcli.core.factors import FactorFit
 from factorcli.core.noise import NoiseCovariance
 from factorcli.core.spanning.periods import Regression, read_periods, regression
@@ -18,6 +18,9 @@ DEFAULT_RULE = {"robust": "hard", "published": "soft"}
 """The robust test uses correlations only to raise a variance, where shrinking them is a risk and no help."""
 NEGLIGIBLE = 1e-20
 """A sum of squares this small beside another is rounding error."""
+POOR_FIT = 0.5
+"""A test that would pass a factor with this adjusted R² cannot tell."""
+REJECTED, NOT_REJECTED, CANNOT_TELL = "rejected", "not rejected", "cannot tell"
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,7 @@ class SpanningTest:
     r2_window: float = math.nan
     intercept: bool = False
     reason: str | None = None
+    rank: int = 0
 
     @property
     def p_value(self) -> float:
@@ -40,6 +44,27 @@ class SpanningTest:
     def noise_to_signal(self) -> float:
         """The variance of the misfit over that of the fitted factor (Bai and Ng 2006)."""
         return (1 - self.r2) / self.r2 if self.r2 > 0 else math.nan
+
+    def critical_r2(self, significance: float) -> float:
+        """The R² at which the statistic, taken as proportional to the misfit, would reach its critical value."""
+        if self.df is None:
+            return math.nan
+        if self.statistic <= 0 or self.r2 >= 1:
+            return self.r2
+        return 1 / (1 + self.noise_to_signal * float(chi_square_critical(significance, self.df)) / self.statistic)
+
+    def verdict(self, significance: float) -> str | None:
+        if self.df is None:
+            return None
+        if self.p_value < significance:
+            return REJECTED
+        n_free = self.n_tested - self.intercept
+        adjusted = 1 - (1 - self.critical_r2(significance)) * n_free / (n_free - self.rank)
+        return CANNOT_TELL if adjusted < POOR_FIT else NOT_REJECTED
+
+
+def exact_fit_error(rank: int) -> MethodError:
+    return MethodError(f"{rank} factors fit the panel exactly, and leave no noise to test against. Lower --rank.")
 
 
 def spanning_tests(
@@ -59,9 +84,7 @@ def spanning_tests(
     """
     noise = NoiseCovariance(fit, rule or DEFAULT_RULE[inference], constant)
     if noise.variances.sum() <= NEGLIGIBLE * fit.singular_values[0] ** 2:
-        raise MethodError(
-            f"{fit.rank} factors fit the panel exactly, and leave no noise to test against. Lower --rank."
-        )
+        raise exact_fit_error(fit.rank)
     periods = read_periods(fit, _with_noise(fit, rows, noise) if inference == "robust" else rows)
     if len(periods.rows) <= fit.rank:
         raise MethodError(
@@ -82,11 +105,11 @@ def _with_noise(fit: FactorFit, rows: Indices, noise: NoiseCovariance) -> Indice
 
 def _test_one(test: RobustTest | PublishedTest, fit: FactorFit, series: Floats, tested: Regression) -> SpanningTest:
     n_tested = len(tested.observed)
-    if reason := _obstacle(tested):
+    if reason := obstacle(tested):
         return SpanningTest(n_tested, reason=reason)
     r2 = tested.r2(), regression(fit, series, np.arange(fit.n_periods), fit.factors).r2()
     try:
-        return SpanningTest(n_tested, test.statistic(tested), tested.df, *r2, tested.intercept)
+        return SpanningTest(n_tested, test.statistic(tested), tested.df, *r2, tested.intercept, rank=fit.rank)
     except MethodError as error:
         reason = str(error)
     except np.linalg.LinAlgError:
@@ -94,7 +117,8 @@ def _test_one(test: RobustTest | PublishedTest, fit: FactorFit, series: Floats, 
     return SpanningTest(n_tested, math.nan, None, *r2, tested.intercept, reason)
 
 
-def _obstacle(tested: Regression) -> str | None:
+def obstacle(tested: Regression) -> str | None:
+    """Why there can be no test, if there cannot."""
     n_tested, n_regressors = tested.regressors.shape
     if tested.df < 1:
         return f"The factor exists in {n_tested} of the tested periods, and the test needs {n_regressors + 1}."

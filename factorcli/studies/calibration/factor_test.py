@@ -9,6 +9,7 @@ from factorcli.core.arrays import Floats, Indices
 from factorcli.core.factors import FactorFit, fit_factors
 from factorcli.core.long_run import default_lags
 from factorcli.core.spanning.specification import spanning_tests
+from factorcli.core.spanning.window import WindowTest
 from factorcli.studies.calibration.cells import PAPER_DESIGN, POWER_GAP, calibration_cell, size_target
 from factorcli.studies.calibration.worlds import Noise, World, autoregress, pick
 from factorcli.studies.designs.fyz import draw_fyz
@@ -20,6 +21,8 @@ INFERENCES = ("published", "robust")
 LARGEST_SIZE: dict[Noise, float] = {"gaussian": 0.08, "cell-flips": 0.08, "shuffled": 0.10, "ar1": 0.10}
 MISFIT = 0.5
 """For power on real noise, the misfit's standard deviation beside the fitted factor's: an R² of 0.8."""
+LEAST_POWER = 0.9
+"""Against pure noise."""
 
 PAPER_PERIODS = 200
 PAPER_DELTA = 0.025
@@ -27,7 +30,8 @@ PAPER_DELTA = 0.025
 PILOT_PANELS = 60
 
 
-def panel_experiments(worlds: Sequence[World], significance: float) -> list[Experiment]:
+def panel_experiments(worlds: Sequence[World], significance: float, *, first_release: bool = False) -> list[Experiment]:
+    """The `first_release` had only the tests of some periods."""
     n_periods, experiments = worlds[0].n_periods, []
     for design, most in LARGEST_SIZE.items():
         target = size_target(significance, most, least=0)
@@ -38,7 +42,13 @@ def panel_experiments(worlds: Sequence[World], significance: float) -> list[Expe
             ]
         replicate = partial(_panel_rates, worlds, design, significance)
         experiments.append(Experiment(f"{METHOD}, {design}, T={n_periods}", replicate, cells))
-    return experiments
+    return experiments if first_release else [*experiments, _window_experiment(worlds, significance)]
+
+
+def candidate_factors(world: World, rng: np.random.Generator) -> dict[str, Floats]:
+    """The last true factor, the sum of them all with a misfit added, and pure noise, each (T,)."""
+    total, (misfit, noise) = world.factors.sum(axis=1), rng.standard_normal((2, world.n_periods))
+    return {"true": world.factors[:, -1], "proxy": total / total.std() + MISFIT * misfit, "noise": noise}
 
 
 def paper_experiments(significance: float) -> list[Experiment]:
@@ -82,6 +92,25 @@ def _p_values(fit: FactorFit, observed: Floats, rows: Indices, lags: int = 0) ->
         kind: np.array([test.p_value for test in spanning_tests(fit, observed, rows, kind, lags=lags)])
         for kind in INFERENCES
     }
+
+
+def _window_experiment(worlds: Sequence[World], significance: float) -> Experiment:
+    length, method = worlds[0].n_periods, f"{METHOD} window"
+    cell = partial(calibration_cell, method=method, inference="robust", n_periods=length)
+    size = size_target(significance, LARGEST_SIZE["shuffled"], least=0)
+    cells = [
+        cell("true", measure="size", design="shuffled", target=size),
+        cell("proxy", measure="power", design="shuffled"),
+        cell("noise", measure="power", design="pure noise", target=(LEAST_POWER, 1)),
+    ]
+    return Experiment(f"{method}, T={length}", partial(_window_rates, worlds, significance), cells)
+
+
+def _window_rates(worlds: Sequence[World], significance: float, rng: np.random.Generator) -> dict[str, float]:
+    world = pick(worlds, rng)
+    fit, candidates = fit_factors(world.panel(rng, "shuffled"), world.rank), candidate_factors(world, rng)
+    tests = WindowTest(fit).tests(np.column_stack(list(candidates.values())), world.rank)
+    return {name: float(test.p_value < significance) for name, test in zip(candidates, tests, strict=True)}
 
 
 def _panel_rates(

@@ -139,3 +139,18 @@ def test_a_series_called_asset_keeps_its_name_in_saved_tables():
     panel = monthly(factor_panel(np.random.default_rng(0), 40, 12, 2)[0]).rename(columns={"A0": "asset"})
     covariance = factorcli.estimate(panel, rank=2, save="covariance").tables["covariance"].set_index("asset_")
     assert covariance.loc["asset", "asset"] == pytest.approx(panel["asset"].var(ddof=0))
+
+
+def test_only_a_component_of_noise_is_called_weak():
+    rng = np.random.default_rng(0)
+    panel = monthly(factor_panel(rng, 90, 50, 2)[0])
+    assert "weak_last_factor" in codes(factorcli.estimate(panel, rank=4))
+    assert "weak_last_factor" in codes(factorcli.estimate(monthly(0.02 * rng.standard_normal((90, 50)))))
+    assert "weak_last_factor" not in codes(factorcli.estimate(panel))
+
+
+def test_wide_intervals_widen_the_factors_alone():
+    panel = monthly(factor_panel(np.random.default_rng(0), 90, 30, 2)[0])
+    usual, wide = (factorcli.estimate(panel, rank=2, wide_intervals=flag).tables for flag in (False, True))
+    assert (wide["factor_intervals"]["se"] > usual["factor_intervals"]["se"]).all()
+    pd.testing.assert_frame_equal(wide["loading_intervals"], usual["loading_intervals"])

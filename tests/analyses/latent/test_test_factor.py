@@ -8,6 +8,7 @@ from statsmodels.stats.multitest import multipletests
 
 import factorcli
 from factorcli.errors import DataError, MethodError, UsageError
+from factorcli.studies.calibration.worlds import autoregress
 from tests.core.spanning import twins
 from tests.support import ROOT, SAMPLE, codes, factor_panel, monthly
 
@@ -41,13 +42,52 @@ def test_published_without_demeaning_is_the_paper(frames):
     assert (row.start, row.end) == ("2003-01", "2003-12")
 
 
-def test_the_default_period_is_recorded_and_p_values_follow_from_the_table(frames):
-    report = run(*frames)
+@pytest.mark.parametrize(("span", "start", "scope"), [(None, "2000-01", "window"), (12, "2006-07", "periods")])
+def test_the_null_is_stated_and_p_values_follow_from_the_table(frames, span, start, scope):
+    report = run(*frames, span=span)
     rows = report.results
-    assert (report.settings["span"], rows.start[0], rows.end[0]) == (12, "2006-07", "2007-06")
+    assert (report.settings["span"], rows.start[0], rows.end[0], rows.scope[0]) == (span, start, "2007-06", scope)
+    assert ("whole window" in report.summary["null"]) == ("whole sample" in report.finding) == (span is None)
     assert list(rows.p_value) == pytest.approx(stats.chi2.sf(rows.statistic, list(rows.df)))
     assert list(rows.reject) == list(rows.statistic > rows.critical_value) == [False, True]
-    pd.testing.assert_frame_equal(run(*frames, test_period="2006-07:2007-06").results, rows)
+    assert list(rows.reject) == list(rows.r2 < rows.critical_r2)
+    assert list(rows.verdict) == ["not rejected", "rejected"]
+
+
+def test_a_span_is_the_same_as_its_test_period(frames):
+    pd.testing.assert_frame_equal(run(*frames, test_period="2006-07:2007-06").results, run(*frames, span=12).results)
+    assert run(*frames, inference="published").settings["span"] == 12
+
+
+def test_too_low_a_rank_is_reported_and_the_automatic_one_raises_no_warning(frames):
+    low, automatic = run(*frames, rank=1), run(*frames, rank="auto")
+    assert low.results.reject[0] and "rank_criteria_differ" in codes(low)
+    assert list(low.tables["by_rank"].query("factor == 'G0'").verdict) == ["rejected", "not rejected"]
+    assert list(automatic.results.reject) == [False, True] and not codes(automatic)
+    rank = automatic.summary["rank"]
+    assert rank == automatic.settings["rank"] > 2 and f"first {rank} latent factors" in automatic.finding
+
+
+@pytest.mark.parametrize("span", [None, 24])
+def test_each_row_of_by_rank_is_a_run_at_that_rank(frames, span):
+    for rank, rows in run(*frames, rank=4, span=span, lags=0).tables["by_rank"].groupby("rank"):
+        alone = run(*frames, rank=int(rank), span=span, lags=0).results
+        np.testing.assert_allclose(rows.statistic, alone.statistic, rtol=1e-6)
+        assert rows.in_use.all() == (rank == 4)
+
+
+def test_without_power_it_cannot_tell(frames):
+    report = run(*frames, rank=8, span=12)
+    assert (report.results.verdict[1], report.results.reject[1]) == ("cannot tell", False)
+    assert "cannot tell for" in report.finding and "low_power" in codes(report)
+
+
+def test_lags_are_automatic_for_dated_data():
+    rng = np.random.default_rng(0)
+    factors, noise = (autoregress(rng.standard_normal((200, n)), 0.7) for n in (2, 40))
+    panel = monthly(0.01 * (factors @ rng.standard_normal((2, 40)) + noise))
+    assert run(panel, monthly(0.01 * factors, "G")).settings["lags"] >= 3
+    assert factorcli.estimate(panel).settings["lags"] >= 3
 
 
 def test_a_file_that_covers_only_the_test_period_does_not_cut_the_panel(frames):
@@ -63,7 +103,6 @@ def test_without_a_test_period_the_files_are_joined_by_period(frames):
     report = run(panel, factors.iloc[5:70])
     pd.testing.assert_frame_equal(report.results, run(panel.iloc[5:70], factors).results)
     assert "periods_unmatched" in codes(report)
-    pd.testing.assert_frame_equal(run(panel, factors.iloc[5:70], span=report.settings["span"]).results, report.results)
 
 
 def test_a_test_period_works_with_the_rate_in_a_longer_file(frames):
@@ -112,10 +151,9 @@ def test_lags_reach_the_statistic(frames):
     ("options", "code"),
     [
         ({"end": "2001-12"}, "few_periods"),
-        ({"asset": [f"A{i}" for i in range(12)]}, "few_assets"),
+        ({"asset": [f"A{i}" for i in range(12)], "span": 12}, "few_assets"),
         ({"inference": "published", "span": 90}, "long_test_period"),
-        ({"rank": 5}, "weak_last_factor"),
-        ({"rank": 8}, "low_power"),
+        ({"threshold": "soft"}, "option_ignored"),
         ({"outliers": 2, "missing": "median"}, "median_fill_bias"),
     ],
 )

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from factorcli.core.factors import fit_factors
 from factorcli.core.intervals import inflation
+from factorcli.core.intervals.doubtful import allow_for_doubtful
 from factorcli.core.intervals.published import published_uncertainty
 from factorcli.core.intervals.regions import rotated_truth
 from factorcli.core.intervals.regressions import asset_regressions
@@ -36,9 +37,13 @@ def test_published_is_corollaries_2_and_3(rule):
 
 @pytest.mark.parametrize("shape", [(50, 36), (30, 44)])
 @pytest.mark.parametrize(("gaps", "fill", "lags"), [(False, "em", 0), (True, "em", 2), (True, "median", 0)])
-def test_robust_matches_its_literal_twin(shape, gaps, fill, lags):
+@pytest.mark.parametrize("wide", [False, True])
+def test_robust_matches_its_literal_twin(shape, gaps, fill, lags, wide):
     fit = fit_with_gaps(correlated_panel(*shape, gaps=gaps), 3, fill=fill)
-    found, (factors, loadings) = robust_uncertainty(fit, 1, lags), twins.robust_covariances(fit, 1, lags)
+    found, (factors, loadings) = (
+        robust_uncertainty(fit, 1, lags, wide=wide),
+        twins.robust_covariances(fit, 1, lags, wide),
+    )
     np.testing.assert_allclose(found.factors.covariances, factors, rtol=1e-8, atol=1e-12)
     np.testing.assert_allclose(found.loadings.covariances, loadings, rtol=1e-8, atol=1e-16)
 
@@ -100,6 +105,21 @@ def test_robust_is_not_needlessly_wide_on_the_papers_design():
         return sample.panel, sample.factors, sample.loadings
 
     np.testing.assert_allclose(simulated_coverage(draw, robust_uncertainty, 10), 0.95, atol=0.015)
+
+
+def test_allowing_for_doubtful_factors_restores_coverage_at_too_high_a_rank():
+    """The third and fourth components are noise, nearly as large as the second factor."""
+    shares = []
+    for seed in range(30):
+        rng = np.random.default_rng(seed)
+        factors, loadings = rng.standard_normal((80, 4)), rng.standard_normal((50, 4)) * [2, 0.8, 0.6, 0.6]
+        fit = fit_factors(factors @ loadings.T + rng.standard_normal((80, 50)), 4)
+        truth = rotated_truth(fit.factors[:, :2], factors[:, :2] - factors[:, :2].mean(axis=0), loadings[:, :2])[0]
+        plain = robust_uncertainty(fit)
+        margins = (found.factors.margins(0.05)[:, 1] for found in (plain, allow_for_doubtful(plain, fit, 1)))
+        shares.append([np.mean(np.abs(truth - fit.factors[:, :2])[:, 1] <= margin) for margin in margins])
+    without, allowing = np.mean(shares, axis=0)
+    assert without < 0.8 and allowing > 0.9
 
 
 def test_lags_restore_coverage_when_factors_and_noise_both_persist():

@@ -10,10 +10,13 @@ from factorcli.analyses.latent.estimate.saved import (
     require_covariance_memory,
     residuals_part,
 )
-from factorcli.analyses.latent.fit import fit_latent
+from factorcli.analyses.latent.fit import Latent, fit_latent
 from factorcli.commands.estimate import Estimate
 from factorcli.context import Context
+from factorcli.core.rank import apply_criteria, recommended
+from factorcli.core.strength import WEAK_BELOW
 from factorcli.inputs.panels.sample import load_sample
+from factorcli.inputs.words import counted
 from factorcli.reports.outcome import Outcome
 from factorcli.settings.declare import flag_name
 
@@ -25,7 +28,8 @@ def run(settings: Estimate, context: Context) -> Outcome:
     panel = load_sample(settings, context).panel
     if "covariance" in settings.save:
         require_covariance_memory(panel, settings)
-    latent = fit_latent(panel, settings, context, overwrite=context.cache is None)
+    latent = fit_latent(panel, settings, context, recommended, overwrite=context.cache is None)
+    _warn_of_noise(latent, context)
     makers = [intervals_part if settings.intervals else no_intervals_part]
     makers += [make for name, make in SAVED.items() if name in settings.save]
     if settings.direction_sets:
@@ -38,6 +42,29 @@ def run(settings: Estimate, context: Context) -> Outcome:
     return outcome
 
 
+def _warn_of_noise(latent: Latent, context: Context) -> None:
+    """A weak factor's intervals are wide enough. They fail for a component of noise, which has no truth to cover."""
+    rank, ratio = latent.fit.rank, latent.signal_to_noise[-1]
+    if ratio >= WEAK_BELOW:
+        return
+    criteria = latent.criteria or apply_criteria(latent.fit.data)
+    if not any(criteria.ranks.get(name) for name in ("ed", "er", "icp2")):
+        found, remedy = "no factor", "Look at select-rank."
+    elif rank > criteria.detectable:
+        found, remedy = (
+            counted(criteria.detectable, "factor"),
+            "Use --rank auto, whose intervals allow for doubtful factors.",
+        )
+    else:
+        return
+    context.warn(
+        "weak_last_factor",
+        f"F{rank} cannot be told from noise: its signal-to-noise ratio is {ratio:.2f}, and the criteria detect "
+        f"{found}. Intervals for a component of noise mean nothing, and those of the factors "
+        f"before it leave out how far it has turned them. {remedy}",
+    )
+
+
 def _warn_of_unused(settings: Estimate, context: Context) -> None:
     covariance, published = "covariance" in settings.save, settings.intervals and settings.inference == "published"
     uses = {
@@ -46,7 +73,8 @@ def _warn_of_unused(settings: Estimate, context: Context) -> None:
             "--save covariance and published intervals (robust ones always use the hard rule)",
         ),
         "threshold_constant": (covariance or settings.intervals, "--save covariance and intervals"),
-        "inference": (settings.intervals, "intervals"),
+        "inference": (settings.intervals or settings.rank == "auto", "intervals and --rank auto"),
+        "wide_intervals": (settings.intervals and not published, "robust intervals"),
         "significance": (
             settings.intervals or settings.direction_sets or "dynamics" in settings.save,
             "intervals, --direction-sets and --save dynamics",

@@ -2,18 +2,22 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
+from factorcli.analyses.lags import resolve_lags
 from factorcli.analyses.latent.estimate import display
 from factorcli.analyses.latent.estimate.parts import Part, factor_names, long_table, wide_table
 from factorcli.analyses.latent.fit import Latent
 from factorcli.commands.estimate import Estimate
 from factorcli.context import Context
+from factorcli.core.intervals.doubtful import allow_for_doubtful
 from factorcli.core.intervals.published import published_uncertainty
 from factorcli.core.intervals.regions import Regions, Uncertainty
 from factorcli.core.intervals.robust import robust_uncertainty
+from factorcli.core.residuals import loading_scores
 from factorcli.errors import MethodError, some
 from factorcli.machine.memory import require_memory
 
@@ -66,11 +70,13 @@ def _uncertainty(latent: Latent, settings: Estimate, context: Context) -> Uncert
     require_memory(n_bytes, "Computing the intervals", "Add --no-intervals.")
     if settings.inference == "published":
         return published_uncertainty(fit, settings.threshold, settings.threshold_constant)
-    lags = settings.given_lags or 0
+    lags = resolve_lags(settings, latent.panel, partial(loading_scores, fit), context)
     if lags > fit.n_periods // 4:
         raise MethodError(f"--lags {lags} is too many for {fit.n_periods} periods. Use at most {fit.n_periods // 4}.")
-    context.chose("lags", lags)
-    return robust_uncertainty(fit, settings.threshold_constant, lags)
+    found = robust_uncertainty(fit, settings.threshold_constant, lags, wide=settings.wide_intervals)
+    if settings.rank_word == "auto" and latent.criteria and latent.criteria.dominant < fit.rank:
+        return allow_for_doubtful(found, fit, latent.criteria.dominant)
+    return found
 
 
 def _warn_of_limits(latent: Latent, settings: Estimate, context: Context) -> None:

@@ -1,14 +1,22 @@
-"""`factorcli test-factor`: are observed factors combinations of the latent ones?"""
+"""`factorcli test-factor`: are observed factors combinations of the latent ones?
+
+Under `--rank auto`, gaps are filled at the detectable rank. `testing` then chooses the rank to test at.
+"""
+
+from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
 from factorcli.analyses.latent.fit import fit_latent
-from factorcli.analyses.latent.test_factor import display
-from factorcli.analyses.latent.test_factor.testing import Request, results_frame, tested_rows
+from factorcli.analyses.latent.test_factor import checks, display
+from factorcli.analyses.latent.test_factor.tables import by_rank_frame, results_frame
+from factorcli.analyses.latent.test_factor.testing import Request, tested_window
 from factorcli.analyses.latent.windows import map_windows, window_rows, windows_summary
-from factorcli.commands.test_factor import DEFAULT_SPAN, TestFactor
+from factorcli.commands.test_factor import PUBLISHED_SPAN, TestFactor
 from factorcli.context import Context
-from factorcli.core.spanning.specification import DEFAULT_RULE
+from factorcli.core.rank import detectable
+from factorcli.core.spanning.specification import CANNOT_TELL, DEFAULT_RULE
 from factorcli.errors import DataError, MethodError
 from factorcli.inputs.panels.sample import load_sample
 from factorcli.inputs.tables.panel import Panel
@@ -16,43 +24,55 @@ from factorcli.reports.outcome import Outcome
 
 
 def run(settings: TestFactor, context: Context) -> Outcome:
+    checks.warn_of_unused(settings, context)
     sample = load_sample(settings, context, keep_periods=bool(settings.test_period))
     if sample.factors is None:
         raise DataError("--factors holds only the risk-free rate. Add a file with a factor to test.")
     panel = sample.panel
     factors = pd.DataFrame(sample.factors.values, panel.index, list(sample.factors.columns))
-    context.chose("threshold", settings.threshold or DEFAULT_RULE[settings.inference])
-    if settings.inference == "robust":
-        context.chose("lags", settings.given_lags or 0)
+    if settings.scope == "periods":
+        context.chose("threshold", settings.threshold or DEFAULT_RULE[settings.inference])
     return (_rolling if settings.window else _once)(panel, factors, settings, context)
 
 
 def _once(panel: Panel, factors: pd.DataFrame, settings: TestFactor, context: Context) -> Outcome:
-    latent = fit_latent(panel, settings, context, overwrite=True)
-    span = settings.span or min(max(DEFAULT_SPAN, 2 * latent.fit.rank), latent.fit.n_periods)
-    rows = tested_rows(latent, Request(factors, span, settings), context)
-    results = _with_some_test(results_frame(rows, settings.adjust))
-    if not settings.test_period:
-        context.chose("span", span)
-    summary = {**latent.summary(), **_counts(results), "test_start": rows[0]["start"], "test_end": rows[0]["end"]}
-    return display.single_outcome(summary, results, settings)
+    latent = fit_latent(panel, settings, context, detectable, overwrite=True)
+    span = _span(min(max(PUBLISHED_SPAN, 2 * latent.fit.rank), latent.fit.n_periods), settings, context)
+    tested = tested_window(latent, Request(factors, span, settings), context)
+    context.chose("rank", tested.rank)
+    results = _with_some_test(results_frame(tested.rows(tested.rank, settings), settings))
+    summary = {**latent.summary(), "rank": tested.rank, **_verdicts(results, settings)}
+    summary |= {"test_start": tested.start, "test_end": tested.end}
+    return display.single_outcome(summary, results, by_rank_frame([tested], settings), settings)
 
 
 def _rolling(panel: Panel, factors: pd.DataFrame, settings: TestFactor, context: Context) -> Outcome:
     length, step = settings.window or panel.n_periods, settings.step or 1
-    span = settings.span or min(DEFAULT_SPAN, length)
-    context.chose("span", span)
+    span = _span(min(PUBLISHED_SPAN, length), settings, context)
     context.chose("step", step)
     request, slices = Request(factors, span, settings), window_rows(panel, length, step)
-    windows = map_windows(tested_rows, request, panel, slices, settings, context)
-    rows = []
+    windows = map_windows(tested_window, request, panel, slices, settings, context, detectable)
+    windows = [replace(window, rank=window.result.rank) if window.result else window for window in windows]
+    tests, rows = [window.result for window in windows if window.result], []
     for window in windows:
-        dates = {"start": panel.label(window.rows.stop - span), "end": window.end}
+        dates = {"start": panel.label(window.rows.stop - (span or length)), "end": window.end}
         skipped = [{"factor": name, **dates, "reason": window.reason} for name in factors]
-        rows += [{**row, "window_start": window.start, "window_end": window.end} for row in window.result or skipped]
-    results = _with_some_test(results_frame(rows, settings.adjust))
+        found = window.result.rows(window.result.rank, settings) if window.result else skipped
+        rows += [{**row, "window_start": window.start, "window_end": window.end} for row in found]
+    for name in ("rank", "lags") if settings.inference == "robust" else ("rank",):
+        used = {getattr(tested, name) for tested in tests}
+        context.chose(name, used.pop() if len(used) == 1 else getattr(settings, name) or "auto")
+    results = _with_some_test(results_frame(rows, settings))
     ends = panel.index[[window.rows.stop - 1 for window in windows]]
-    return display.rolling_outcome({**windows_summary(panel, windows), **_counts(results)}, results, ends, settings)
+    summary = {**windows_summary(panel, windows), **_verdicts(results, settings)}
+    return display.rolling_outcome(summary, results, by_rank_frame(tests, settings), ends, settings)
+
+
+def _span(otherwise: int, settings: TestFactor, context: Context) -> int | None:
+    if settings.scope == "window" or settings.test_period:
+        return None
+    context.chose("span", settings.span or otherwise)
+    return settings.span or otherwise
 
 
 def _with_some_test(results: pd.DataFrame) -> pd.DataFrame:
@@ -64,5 +84,10 @@ def _with_some_test(results: pd.DataFrame) -> pd.DataFrame:
     return results
 
 
-def _counts(results: pd.DataFrame) -> dict[str, int]:
-    return {"n_tests": int(results["reject"].count()), "n_rejected": int(results["reject"].sum())}
+def _verdicts(results: pd.DataFrame, settings: TestFactor) -> dict[str, Any]:
+    return {
+        "n_tests": int(results["reject"].count()),
+        "n_rejected": int(results["reject"].sum()),
+        "n_cannot_tell": int((results["verdict"] == CANNOT_TELL).sum()),
+        "null": display.NULLS[settings.scope],
+    }

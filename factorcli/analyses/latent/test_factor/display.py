@@ -1,40 +1,51 @@
 """What people read: the finding, a short table and the charts."""
 
+from collections.abc import Iterable
+from itertools import groupby
 from typing import Any
 
 import pandas as pd
 
 from factorcli.commands.test_factor import TestFactor
+from factorcli.core.spanning.specification import CANNOT_TELL, NOT_REJECTED, REJECTED
 from factorcli.errors import some
 from factorcli.inputs.words import counted
 from factorcli.reports.charts import Bars, Chart, Line, Lines
 from factorcli.reports.outcome import Outcome, View
 
 MOST_PLOTS, MOST_BARS = 12, 40
-SHOWN = ["factor", "statistic", "df", "p_value", "reject", "r2", "noise_to_signal", "r2_window"]
+SHOWN = ["factor", "statistic", "df", "p_value", "verdict", "r2", "critical_r2"]
+NULLS = {
+    "window": "The factor is an exact combination of the latent factors, with fixed weights, over the whole window.",
+    "periods": "The factor is an exact combination of the latent factors in the tested periods.",
+}
 
 
-def single_outcome(summary: dict[str, Any], results: pd.DataFrame, settings: TestFactor) -> Outcome:
+def single_outcome(
+    summary: dict[str, Any], results: pd.DataFrame, by_rank: pd.DataFrame, settings: TestFactor
+) -> Outcome:
     tested = results.dropna(subset="statistic")
-    dates, latent = f"{summary['test_start']} to {summary['test_end']}", counted(summary["rank"], "latent factor")
-    verdicts = [
-        f"{words} for {_with_r2(rows)}"
-        for reject, words in ((True, "rejected"), (False, "not rejected"))
-        if len(rows := tested[tested["reject"] == reject])
-    ]
+    dates, latent = f"{summary['test_start']} to {summary['test_end']}", _leading(summary["rank"], summary["rank"])
+    rejected, passed, unknown = (tested[tested["verdict"] == one] for one in (REJECTED, NOT_REJECTED, CANNOT_TELL))
+    verdicts = [f"{rows['verdict'].iloc[0]} for {_with_r2(rows)}" for rows in (rejected, passed) if len(rows)]
+    clauses = [f"is {', and '.join(verdicts)}"] if verdicts else ["is open"]
+    clauses += [f"the test cannot tell for {_with_r2(unknown)}"] if len(unknown) else []
+    where = f"Over the whole sample, {dates}" if settings.scope == "window" else f"From {dates}"
     finding = (
-        f"From {dates}, at the {_level(settings)} level, exact spanning by {latent} is {', and '.join(verdicts)}. "
-        "R² says how near each comes."
+        f"{where}, at the {_level(settings)} level, exact spanning by {latent} {'; '.join(clauses)}. "
+        f"{_ranks_needed(passed, by_rank) or 'R² says how near each comes.'}"
     )
     shown = tested.head(MOST_BARS)
     notes = [f"p = {p:.3f}" if p >= 0.001 else "p < 0.001" for p in shown["p_value"]]
     bars = Bars(list(shown["factor"]), shown["r2"].to_numpy(), notes, "R² in the tested periods")
     chart = Chart("spanning", f"The share of each observed factor explained by {latent}, {dates}.", [bars])
     view = View(results[SHOWN], f"Observed against latent factors, {dates} ({settings.inference} inference)")
-    return Outcome(summary, results, finding, views=[view], charts=[chart])
+    return Outcome(summary, results, finding, {"by_rank": by_rank}, [view, *_rank_views(by_rank)], [chart])
 
 
-def rolling_outcome(summary: dict[str, Any], results: pd.DataFrame, ends: pd.Index, settings: TestFactor) -> Outcome:
+def rolling_outcome(
+    summary: dict[str, Any], results: pd.DataFrame, by_rank: pd.DataFrame, ends: pd.Index, settings: TestFactor
+) -> Outcome:
     """`ends` holds the last period of each window."""
     by_factor = results.groupby("factor", sort=False)
     overview = by_factor.agg(
@@ -44,17 +55,55 @@ def rolling_outcome(summary: dict[str, Any], results: pd.DataFrame, ends: pd.Ind
         median_r2=("r2", "median"),
         min_r2=("r2", "min"),
         last_p_value=("p_value", lambda values: values.iloc[-1]),
+        n_cannot_tell=("verdict", lambda verdicts: int((verdicts == CANNOT_TELL).sum())),
     )
     overview = overview.astype({"n_windows": int, "n_rejected": int, "share_rejected": float}).reset_index()
     counts = (
-        f"{row.n_rejected} of {counted(row.n_windows, 'window')} for {row.factor} (median R² {row.median_r2:.2f})"
+        f"{row.n_rejected} of {counted(row.n_windows, 'window')} for {row.factor} (median R² {row.median_r2:.2f}"
+        + (f"; cannot tell in {row.n_cannot_tell})" if row.n_cannot_tell else ")")
         for row in overview[overview["n_windows"] > 0].itertuples()
     )
-    finding = f"At the {_level(settings)} level, exact spanning by the latent factors is rejected in {some(counts, 4)}."
+    where = "over the whole of each window" if settings.scope == "window" else "in the last periods of each window"
+    finding = (
+        f"At the {_level(settings)} level, exact spanning by {_leading(summary['min_rank'], summary['rank'])}, "
+        f"{where}, is rejected in {some(counts, 4)}."
+    )
     title = f"Windows of {settings.window} periods, {summary['start']} to {summary['end']} ({settings.inference})"
     view = View(overview, title, percent=["share_rejected"])
     charts = _rolling_charts(list(by_factor)[:MOST_PLOTS], ends, settings)
-    return Outcome(summary, results, finding, {"factor_summary": overview}, [view], charts)
+    views = [view, *_rank_views(by_rank[by_rank["end"] == by_rank["end"].iloc[-1]], " in the last window")]
+    return Outcome(summary, results, finding, {"factor_summary": overview, "by_rank": by_rank}, views, charts)
+
+
+def _leading(fewest: int, most: int) -> str:
+    if most == 1:
+        return "the first latent factor"
+    return f"the first {most if fewest == most else f'{fewest} to {most}'} latent factors"
+
+
+def _ranks_needed(passed: pd.DataFrame, by_rank: pd.DataFrame) -> str:
+    """Of the factors that pass, those that the lowest plausible rank rejects, with the first rank that does not."""
+    first = by_rank[by_rank["verdict"].isin([NOT_REJECTED, CANNOT_TELL])].groupby("factor")["rank"].min()
+    needs = [f"{name} needs {first[name]}" for name in passed["factor"] if first[name] > by_rank["rank"].min()]
+    return f"Of those latent factors, {some(needs, 4)}." if needs else ""
+
+
+def _rank_views(by_rank: pd.DataFrame, where: str = "") -> list[View]:
+    """A row for each factor, with the ranks that give each verdict."""
+    if by_rank["rank"].nunique() < 2:
+        return []
+    rows = [
+        {"factor": name}
+        | {one: _runs(tests.loc[tests["verdict"] == one, "rank"]) for one in (REJECTED, NOT_REJECTED, CANNOT_TELL)}
+        for name, tests in by_rank.groupby("factor", sort=False)
+    ]
+    return [View(pd.DataFrame(rows), f"The ranks that give each verdict{where}")]
+
+
+def _runs(ranks: Iterable[int]) -> str:
+    """Rising numbers, such as "1-3, 5"."""
+    runs = ([rank for _, rank in run] for _, run in groupby(enumerate(ranks), lambda pair: pair[1] - pair[0]))
+    return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
 
 def _rolling_charts(factors: list[tuple[str, pd.DataFrame]], ends: pd.Index, settings: TestFactor) -> list[Chart]:

@@ -1,0 +1,38 @@
+"""What it adds to the errors that the last of the fitted factors may be noise. See docs/methods/factor-error.md."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from factorcli.core.arrays import Floats
+from factorcli.core.factors import FactorFit
+from factorcli.core.intervals.regions import Regions, Uncertainty
+from factorcli.core.residuals import coupling_variances, softened_gaps
+
+
+def allow_for_doubtful(found: Uncertainty, fit: FactorFit, n_certain: int) -> Uncertainty:
+    """Count it as error that a factor has turned towards a later one, if that is not among the first `n_certain`.
+
+    Among true factors such a turn is a rotation, and no error. For the loadings, periods and assets change places.
+    """
+    n_periods, values = fit.n_periods, fit.singular_values**2
+    by_asset, by_period = fit.directions**2, fit.factors**2
+    level = (np.einsum("ti,ti->", fit.data, fit.data) / n_periods - values[:n_certain].sum()) / n_periods
+    of_assets, of_periods = by_asset.T @ by_asset, by_period.T @ by_period / n_periods
+    factors = coupling_variances(values, values, level, of_assets, of_periods, n_periods)
+    loadings = coupling_variances(values, values, 0, of_periods / n_periods, of_assets * n_periods, n_periods)
+    return Uncertainty(
+        _widened(found.factors, by_period @ _squared_sines(values, factors, n_certain)),
+        _widened(found.loadings, by_asset @ _squared_sines(values, loadings, n_certain) * values),
+    )
+
+
+def _squared_sines(values: Floats, couplings: Floats, n_certain: int) -> Floats:
+    """(r, r): of the turn of factor k, the column, towards each later and doubtful factor j, the row."""
+    squares = np.tril(couplings / softened_gaps(values, values, couplings) ** 2, -1)
+    squares[:n_certain] = 0
+    return squares
+
+
+def _widened(regions: Regions, variances: Floats) -> Regions:
+    return replace(regions, covariances=regions.covariances + variances[:, :, None] * np.eye(variances.shape[1]))

@@ -36,7 +36,10 @@ def single_outcome(
         f"{_ranks_needed(passed, by_rank) or 'R² says how near each comes.'}"
     )
     shown = tested.head(MOST_BARS)
-    notes = [f"p = {p:.3f}" if p >= 0.001 else "p < 0.001" for p in shown["p_value"]]
+    notes = [
+        f"{verdict}, " + (f"p = {p:.3f}" if p >= 0.001 else "p < 0.001")
+        for verdict, p in zip(shown["verdict"], shown["p_value"], strict=True)
+    ]
     bars = Bars(list(shown["factor"]), shown["r2"].to_numpy(), notes, "R² in the tested periods")
     chart = Chart("spanning", f"The share of each observed factor explained by {latent}, {dates}.", [bars])
     view = View(results[SHOWN], f"Observed against latent factors, {dates} ({settings.inference} inference)")

@@ -81,7 +81,7 @@ _DATE = (
     rf"|\d{{1,4}}\.?[-/ ]?(?:de )?{_MONTH}[-/ ]?(?:de )?\d[\d, -]*|\d{{4}}[-/ ]?{_MONTH}"
     rf"|(?:{_MONTH}[-/ ](?:de )?|{_ENGLISH}\.?)\d[\d, -]*"
 )
-DAY = r"(?:\d{4}-\d\d-\d\d|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d? \w{3} \d{4})"
+DAY = r"(?:\d{4}[-/.]\d\d[-/.]\d\d|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d? \w{3} \d{4})"
 """A cell that is a whole date, and can be nothing else."""
 VALUE = f"(?i:{_NUMBER}|{_DATE})"
 """A cell that looks like a number or a date. Python and Arrow read the pattern alike."""

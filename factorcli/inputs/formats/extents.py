@@ -16,6 +16,8 @@ from factorcli.inputs.formats import limits
 from factorcli.inputs.formats.signatures import CHUNK_BYTES, damaged
 
 FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Z]{1,3})(\d{1,9})["'][^>]*(?<!/)>(?!</)""")
+UNPLACED_CELL = re.compile(rb"<(?:\w+:)?c(?![^>]*\sr=)[\s/>]")
+ROW = re.compile(rb"<(?:\w+:)?row\b([^>]*)(?<!/)>(.*?)row>", re.DOTALL)
 ROW_RECORD, CELL_RECORDS = 0, range(2, 12)
 """In xlsb: the record that starts a row, and those of cells with a value."""
 
@@ -59,8 +61,13 @@ def column_number(letters: bytes) -> int:
 
 
 def _xlsx(stream: IO[bytes]) -> Extent:
-    extent = Extent()
+    """A cell that does not give its place follows the one before it."""
+    extent, row = Extent(), 0
     for chunk in whole_rows(stream):
+        for marks, content in ROW.findall(chunk) if UNPLACED_CELL.search(chunk) else ():
+            row = int(numbered[1]) if (numbered := re.search(rb"\br=.(\d+)", marks)) else row + 1
+            if n_cells := len(UNPLACED_CELL.findall(content)):
+                extent.reach(row, n_cells, n_cells)
         if cells := FILLED_CELL.findall(chunk):
             letters, rows = map(set, zip(*cells, strict=True))
             extent.reach(max(map(int, rows)), max(map(column_number, letters)), len(cells))

@@ -205,7 +205,7 @@ def _evened(page: Page, block: Block, text: pa.Array, name: str) -> pa.Array:
     for extra in np.unique(widths[widths > block.width] - block.width)[:20]:
         cut = pc.replace_substring_regex(text, f"(?:{edge} *){{{min(extra, 1000)}}}\n", "\n")
         text = pc.if_else(widths == block.width + extra, cut, text)
-    priceless = rf'^(?:"?{DAY}"?(?:{edge}|\n))+$|\d (?:Dividend|Stock Splits?)"?\n'
+    priceless = rf'^(?: *"?{DAY}"?{edge}?)+\n|\d (?:Dividend|Stock Splits?)"?\n'
     dated = page.lines.matching(priceless, block.rows[:-1])  # the last may be cut short
     text = _padded(text, np.where(np.append(dated, False), block.width - widths, 0), page.lines.delimiter)
     widths = replace(page.lines, text=text).widths()

@@ -26,20 +26,22 @@ def on_clock(dates: Dates, timezone: str | None, table: Table, context: Context)
     """The dates by the clock that `--timezone` names, or by the one that they prove to have been taken on."""
     if timezone is not None:
         return _on_named_clock(dates, timezone, table, context)
-    in_utc = dates.instants is None or np.array_equal(dates.instants, dates.stamps)
-    if dates.grain != "moment" or not in_utc or len(dates.stamps) < 3:
+    if dates.grain != "moment" or len(dates.stamps) < 3:
         return dates
     written = pd.DatetimeIndex(dates.stamps)
+    instants = written if dates.instants is None else pd.DatetimeIndex(dates.instants)
+    in_utc = dates.instants is not None and instants.equals(written)
     zone = next(
-        (zone for zone in EASTERN_ZONES if _are_midnights(written[:3], zone) and _are_midnights(written, zone)), ""
+        (zone for zone in EASTERN_ZONES if _are_midnights(instants[:3], zone) and _are_midnights(instants, zone)), ""
     )
     if not zone:
-        _warn_of_weekends(written, dates, table, context)
+        if in_utc:
+            _warn_of_weekends(written, table, context)
         return dates
-    local = _in_zone(written, zone)
+    local = _in_zone(instants, zone)
     proved, possible = _evidence(written, local, dates)
-    midnights = f"{table.name} has time stamps such as {written[0]} that, in UTC, are all midnight in {zone}"
-    if proved and dates.instants is not None:
+    midnights = f"{table.name} has time stamps such as {written[0]} that are all midnight in {zone}"
+    if proved and in_utc:
         table.read["timezone"] = zone
         context.warn(
             "timezone_assumed",
@@ -47,7 +49,7 @@ def on_clock(dates: Dates, timezone: str | None, table: Table, context: Context)
             f"{local[0].date()}. To date them as written, pass --timezone UTC.",
         )
         return _moved(dates, written, zone)
-    if proved or possible:
+    if (proved or possible) and (local.normalize() != written.normalize()).any():
         context.warn(
             "timezone_doubtful",
             f"{midnights}. They were dated as written, which may be a day early. If so, pass --timezone {zone}.",
@@ -65,8 +67,7 @@ def _evidence(written: pd.DatetimeIndex, local: pd.DatetimeIndex, dates: Dates) 
     hours = set(written.sort_values()[:-1].hour)
     firsts = local.sort_values()[:-1].day == 1
     closing = len(hours) == 1 and hours <= set(CLOSING_HOURS) and dates.spelling != "unix"
-    changed = (written.day != 1).any()
-    possible = bool(changed and firsts.mean() > 0.5 and (zoned or len(hours) > 1))
+    possible = bool((written.day != 1).any() and firsts.mean() > 0.5 and (zoned or len(hours) > 1))
     return possible and bool(firsts.all()) and not closing, possible
 
 
@@ -83,11 +84,11 @@ def _on_named_clock(dates: Dates, zone: str, table: Table, context: Context) -> 
     return _moved(dates, instants, zone)
 
 
-def _warn_of_weekends(written: pd.DatetimeIndex, dates: Dates, table: Table, context: Context) -> None:
+def _warn_of_weekends(written: pd.DatetimeIndex, table: Table, context: Context) -> None:
     """Stamps in UTC, one a day, that run from Sunday to Thursday late at night or from Tuesday to Saturday."""
     days = set(written.day_of_week)
     late = days == {6, 0, 1, 2, 3} and written.hour.max() >= 18
-    if dates.instants is not None and (late or days == {1, 2, 3, 4, 5}) and written.normalize().is_unique:
+    if (late or days == {1, 2, 3, 4, 5}) and written.normalize().is_unique:
         context.warn(
             "timezone_doubtful",
             f"{table.name} has time stamps in UTC that fall on {'Sundays' if late else 'Saturdays'} and never on "

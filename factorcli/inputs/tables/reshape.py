@@ -89,7 +89,7 @@ def _from_grid(table: Table, reading: Reading) -> Table | None:
         return found if len(set(found.values())) >= (2 if asked else 12) else {}
 
     def years(labels: Sequence[str]) -> dict[int, str]:
-        found = {at: label for at, label in enumerate(labels) if re.search(r"\d{4}", label)}
+        found = {at: re.sub(r"[.,]0*$", "", label) for at, label in enumerate(labels) if re.search(r"\d{4}", label)}
         return found if 2 * len(found) >= len(labels) and any(map(YEAR.fullmatch, found.values())) else {}
 
     across, down = (months, years) if months(table.headers) else (years, months)
@@ -97,6 +97,11 @@ def _from_grid(table: Table, reading: Reading) -> Table | None:
     others = [at for at in range(len(table.headers)) if at not in columns]
     keys = ((at, down(_texts(table, at))) for at in (others[:3] if columns else ()))
     key, rows = next(((at, rows) for at, rows in keys if rows), (0, {}))
+    if not rows and across is months and not asked and not table.named(["date"]):
+        raise DataError(
+            f"{table.name} has a column for each month, but none of years. Write the years in four digits, or pass "
+            "--layout wide if the months are its series."
+        )
     if not rows:
         return None
     table = table.keep(np.array(list(rows)))

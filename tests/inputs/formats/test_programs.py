@@ -173,11 +173,12 @@ def test_empty_cells_to_the_edge_of_a_sheet_cost_nothing(write):
     [
         saved.ods(ods_row(ods_cell(1)) + ods_row(repeated=40_000) + ods_row(ods_cell(repeated=1000), ods_cell(1))),
         saved.ods(ods_row(ods_cell(1, 1000), repeated=40_000)),
-        saved.xls({(0, 0): 1, (65_000, 255): 1}),
+        saved.xls({(0, 0): 1, (9_000, 255): 1}),
         saved.zipped({"xl/workbook.xml": "", "xl/worksheets/a.xml": "<x:c t='n' r='ZZ40000'><x:v>1</x:v></x:c>"}),
+        saved.zipped({"xl/workbook.xml": "", "xl/worksheets/a.xml": f"<row r='40000'>{'<c><v>1</v></c>' * 999}</row>"}),
         saved.zipped({"xl/workbook.bin": "", "xl/worksheets/a.bin": struct.pack("<BBIBBI", 0, 4, 40_000, 5, 4, 999)}),
     ],
-    ids=["ods", "ods repeated", "xls", "xlsx", "xlsb"],
+    ids=["ods", "ods repeated", "xls", "xlsx", "xlsx without places", "xlsb"],
 )
 def test_a_small_workbook_cannot_make_a_huge_sheet(write, content):
     with pytest.raises(DataError, match="stray cells"):

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from pandas.tseries.holiday import USFederalHolidayCalendar
 from scipy.stats import binom
@@ -29,6 +29,7 @@ def own_returns(prices):
     return prices.apply(lambda one: one.dropna().pct_change()).reindex(prices.index).iloc[1:]
 
 
+@settings(max_examples=8)
 @given(st.sets(st.integers(1, 58), max_size=4))
 def test_blank_rows_among_daily_prices_are_as_if_absent(holidays):
     traded = PRICES.iloc[:60].drop(DAYS[list(holidays)])

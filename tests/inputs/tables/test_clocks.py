@@ -65,6 +65,12 @@ def test_where_the_calendar_cannot_tell_the_flag_does(local, zone, naive):
     assert (panel.labels, context.warnings) == (stamped(local.normalize())[0].labels, [])
 
 
+def test_midnights_on_another_clock_are_only_pointed_out():
+    panel, context = stamped(in_utc(DAYS, "Asia/Tokyo").tz_convert("America/New_York"))
+    assert panel.label(0) == "2021-02-21"
+    assert "--timezone Asia/Tokyo" in message(context, "timezone_doubtful")
+
+
 def test_the_zone_can_be_overruled_and_must_exist():
     assert stamped(in_utc(DAYS, "Asia/Tokyo"), timezone="UTC")[0].label(0) == "2021-02-21"
     assert codes(stamped(DAYS, timezone="Asia/Tokyo")[1]) == {"option_ignored"}

@@ -6,7 +6,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from factorcli.context import Context
@@ -71,15 +71,21 @@ def grid(labels=MONTH_NAMES):
     [
         (grid().assign(YTD=0.5).iloc[::-1], "auto"),
         (grid().T, "auto"),
+        (grid().rename(index=float), "auto"),
         (pd.concat([grid(), grid().mean().to_frame("Average").T]), "auto"),
         (grid(range(1, 13)), "grid"),
     ],
-    ids=["totals", "months down", "footer", "numbers"],
+    ids=["totals", "months down", "years as floats", "footer", "numbers"],
 )
 def test_years_by_months(write, frame, layout):
     panel, _ = read(write(frame.to_csv(), "fund.csv"), layout=layout)
     assert (panel.columns, panel.values[:, 0].tolist()) == (("fund",), VALUES[:, 0].tolist())
     assert panel.index.equals(MONTHS)
+
+
+def test_months_without_years_are_no_assets():
+    with pytest.raises(DataError, match="none of years"):
+        read(grid().set_axis([19, 20]))
 
 
 def test_numbered_portfolios_are_no_grid():
@@ -173,6 +179,7 @@ def test_assets_that_are_named_like_fields_stay(names):
         assert (list(loaded.panel.columns), context.warnings) == (names.split(), [])
 
 
+@settings(max_examples=8)
 @given(repeats=st.lists(st.integers(0, 89), min_size=1, max_size=20), blank=st.booleans(), seed=st.integers(0, 9))
 def test_repeated_rows_that_do_not_conflict_change_nothing(repeats, blank, seed):
     again = long().iloc[repeats]

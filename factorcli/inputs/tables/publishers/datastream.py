@@ -11,7 +11,7 @@ SERIES = re.compile(r".+(?: - (?:TOT RETURN IND|PRICE INDEX|NET RETURN)|\((?:RI|
 
 
 def without_errors(table: Table, columns: list[int], context: Context) -> list[int]:
-    kept = [at for at in columns if not table.headers[at].startswith("#ERROR")]
+    kept = [at for at in columns if not table.headers[at].upper().startswith("#ERROR")]
     if n_failed := len(columns) - len(kept):
         table.read["n_error_columns"] = n_failed
         context.warn(

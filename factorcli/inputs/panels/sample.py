@@ -132,7 +132,7 @@ def select_assets(
     panel: Panel, settings: WithRange, without: Sequence[str] = (), headers: Collection[str] = ()
 ) -> Panel:
     """The assets that `--asset` and `--exclude` leave, in the order asked for. The latter may name any of `headers`."""
-    if not (settings.asset or settings.exclude or without):
+    if panel.n_assets and not (settings.asset or settings.exclude or without):
         return panel
     wanted = panel.find(dict.fromkeys(settings.asset), "--asset") or range(panel.n_assets)
     gone = set(headers) - set(panel.columns)

@@ -28,6 +28,8 @@ def find_assets(dated: Dated, reading: Reading, *, needed: bool = False) -> int 
         return None
     if reading.asset_column is not None:
         return table.find(reading.asset_column, "--asset-column")
+    if table.origin and table.headers[-1] == "asset":  # the names of a folder's files
+        return len(table.headers) - 1
     values = [table.find(name, "--value-column") for name in filter(None, [reading.value_column])]
     free = [at for at in dated.others[:SEARCHED_COLUMNS] if at not in values]
     named = [at for at in table.named(ASSET_NAMES) if at not in (*dated.spent, *values)]

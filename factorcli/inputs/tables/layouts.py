@@ -141,6 +141,12 @@ def long_column(dated: Dated, asset: int, reading: Reading) -> int:
         columns = [at for at in columns if is_numeric(table, at, reading)] or columns
     if not columns:
         raise DataError(f"{table.name} has dates and names but no column of values. Check --layout and the file.")
+    if len(columns) > 1 and table.origin:
+        raise DataError(
+            f"{table.name} is read as a file for each asset, and they have {len(columns)} columns of values. Choose "
+            f"one with --value-column: {some((table.headers[at] for at in columns), 12)}. If they are parts of one "
+            "wide table, join them."
+        )
     if len(columns) > 1:
         raise DataError(
             f"{table.name} is long (a row for each {table.label(asset)} and date), with {len(columns)} columns of "

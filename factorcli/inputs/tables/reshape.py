@@ -148,12 +148,13 @@ def _has_dates_across(table: Table, reading: Reading) -> bool:
 
 def _from_transposed(table: Table, reading: Reading) -> Table:
     headers = _header_dates(table)
-    dated = [at for at, header in enumerate(headers) if re.search(r"\d", header) and (at or is_value(header))]
-    dated = [at for at in dated if is_value(headers[at])] or dated
-    if not dated or not dated[0]:
+    dated = [at for at, header in enumerate(headers) if is_value(header)]
+    dated = dated or [at for at, header in enumerate(headers) if at and re.search(r"\d", header)]
+    described = [*table.index, *range(dated[0])] if dated else []
+    if not described:
         raise DataError(f"{table.name} must have a column of names, and then a column for each date, to be transposed.")
     columns = [at for at in range(dated[0], dated[-1] + 1) if headers[at]]
-    leading = [at for at in range(dated[0]) if at not in row_numbers(table)] or [0]
+    leading = [at for at in described if at not in row_numbers(table)] or described
     if reading.asset_column is not None:
         leading = [table.find(reading.asset_column, "--asset-column")]
     asset = next((at for at in table.named(ASSET_NAMES) if at in leading), leading[0])
@@ -185,6 +186,11 @@ def _block_width(table: Table) -> int | None:
         or n_columns % width not in (0, width - 1)
         or n_columns < 2 * width - bool(not table.headers[width - 1])
     ):
+        return None
+    # In `date, A, paid, B` the second dates are not those of B. Blocks have like headers, over dates or over values.
+    first, second = (re.sub(r"\d+$", "", plain_name(table.headers[at])) for at in (0, width))
+    labelled = first not in DATE_NAMES or table.headers[1] == table.headers[width + 1]
+    if first != second and not labelled:
         return None
     for at in range(0, n_columns, width):
         dates = [cell for cell in _texts(table, at) if cell not in MISSING]

@@ -53,6 +53,13 @@ def test_assets_keep_their_own_lives_and_the_hash_follows_every_file(tmp_path):
         read(tmp_path)
 
 
+def test_the_years_of_a_wide_table_are_no_assets(tmp_path):
+    for year in ("2019", "2020"):
+        wide().loc[year].to_csv(tmp_path / f"{year}.csv")
+    with pytest.raises(DataError, match="parts of one wide table"):
+        read(tmp_path)
+
+
 def test_a_null_partition_is_no_asset(tmp_path):
     rows = long()
     rows.loc[len(rows)] = [rows["date"][0], None, 0.5]

@@ -51,6 +51,7 @@ def test_numbered_assets_in_rows_and_assets_named_like_years(write):
     permnos = wide().set_axis(range(30_001, 30_006), axis=1).T
     np.testing.assert_array_equal(read(write(permnos.to_csv(index_label="permno")))[0].values, VALUES)
     np.testing.assert_array_equal(read(permnos, layout="transposed")[0].values, VALUES)
+    assert_is_the_panel(read(write(wide().T.rename(columns=str).to_parquet()))[0])
     tokyo = wide().set_axis(range(2001, 2006), axis=1)
     np.testing.assert_array_equal(read(write(tokyo.to_csv()))[0].values, VALUES)
 
@@ -114,6 +115,13 @@ def test_dates_for_each_asset(write, above, header, cells):
     expected[:6, 1] = expected[-2:, 2] = np.nan
     assert list(panel.columns) == names
     np.testing.assert_allclose(panel.values, expected, atol=1e-14)
+
+
+def test_a_column_of_other_dates_starts_no_block(write):
+    frame = wide()[["NA", "ON"]]
+    frame.insert(1, "paid", frame.index + pd.Timedelta(days=5))
+    panel, context = read(write(frame.to_csv()))
+    assert (panel.values.tolist(), codes(context)) == (VALUES[:, :2].tolist(), {"text_columns"})
 
 
 @pytest.mark.parametrize("merged", [False, True])

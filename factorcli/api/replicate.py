@@ -15,7 +15,7 @@ def replicate(
     draws: int | None = None,
     rank: int | None = None,
     window: Many[int] = (),
-    part: Literal["all", "defaults", "true-rank"] = "all",
+    part: Literal["all", "defaults", "true-rank", "0.1.0"] = "all",
     only: Many[str | int] = (),
     panel: Input | None = None,
     out: PathLike | None = None,

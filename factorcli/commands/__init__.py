@@ -13,9 +13,18 @@ from factorcli.settings.shared import WithDraws, WithOutput, WithWorkers
 
 LATENT = "Latent factors"
 PRICING = "Asset pricing"
+STOCKS = "Stocks with characteristics"
+RISK = "Portfolio risk"
 REGRESSIONS = "Forecasts and regressions"
 TOOLS = "Tools"
-SECTIONS = {LATENT: "latent", PRICING: "pricing", REGRESSIONS: "regressions", TOOLS: "tools"}
+SECTIONS = {
+    LATENT: "latent",
+    PRICING: "pricing",
+    STOCKS: "stocks",
+    RISK: "risk",
+    REGRESSIONS: "regressions",
+    TOOLS: "tools",
+}
 """The sections of --help in their order, each with its folder in `analyses`."""
 
 TESTED = "statistic:n df:n p_value:n reject:b"

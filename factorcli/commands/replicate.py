@@ -9,6 +9,7 @@ from factorcli.settings.returns import WithReturns
 from factorcli.settings.sections import METHOD
 from factorcli.settings.shared import WithSeed, WithWorkers
 from factorcli.settings.source import Source
+from factorcli.version import FIRST_RELEASE
 
 CALIBRATION = "calibration"
 
@@ -31,10 +32,11 @@ class Replicate(Command, WithReturns, WithSeed, WithWorkers):
     window: tuple[int, ...] = option(
         Integer(24), (), "Calibration: a window length in periods. Default: 60, 120 and 240.", many=True
     )
-    part: Literal["all", "defaults", "true-rank"] = option(
-        Choice("all", "defaults", "true-rank"),
+    part: Literal["all", "defaults", "true-rank", "0.1.0"] = option(
+        Choice("all", "defaults", "true-rank", FIRST_RELEASE),
         "all",
-        "Calibration: measure the commands given only the data, the methods given the true rank, or both.",
+        "Calibration: measure the commands given only the data, the methods given the true rank, or both; "
+        "or the methods of that release.",
     )
     only: tuple[str, ...] = option(
         Text(), (), "Calibration: measure only the designs whose name holds this, such as test-break.", many=True
@@ -43,7 +45,7 @@ class Replicate(Command, WithReturns, WithSeed, WithWorkers):
 
     @staticmethod
     def restore(asked: Mapping[str, Any], used: Mapping[str, Any]) -> dict[str, Any]:
-        return {"part": "true-rank"} if asked.get("study") == CALIBRATION else {}
+        return {"part": FIRST_RELEASE} if asked.get("study") == CALIBRATION else {}
 
     def check(self) -> None:
         if self.study == CALIBRATION and self.panel is None:

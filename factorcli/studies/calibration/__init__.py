@@ -2,9 +2,9 @@
 
 Each module of this package may define either or both of these functions, and is found by name:
 
-    panel_experiments(worlds: Sequence[World], significance: float) -> list[Experiment]
+    panel_experiments(worlds: Sequence[World], significance: float, *, first_release: bool) -> list[Experiment]
         Called once for each window length, with the fitted windows of that length. A replication takes one of them
-        with `worlds.pick`.
+        with `worlds.pick`. `first_release` asks for the methods and rows of release 0.1.0.
     paper_experiments(significance: float) -> list[Experiment]
         Called once, for power on the Gaussian design of Fan, Yan and Zheng (2024).
 
@@ -35,6 +35,7 @@ def calibration_study(
     rank: int,
     lengths: Sequence[int] = (60, 120, 240),
     significance: float = 0.05,
+    first_release: bool = False,
 ) -> Study:
     """The study for a (T, N) panel with NaN in its gaps. Lengths that do not fit in the panel are skipped."""
     by_length = [worlds for length in lengths if (worlds := spread_worlds(panel_values, labels, rank, length))]
@@ -48,7 +49,7 @@ def calibration_study(
         experiment
         for provide in _providers("panel_experiments")
         for worlds in by_length
-        for experiment in provide(worlds, significance)
+        for experiment in provide(worlds, significance, first_release=first_release)
     ]
     experiments += [experiment for provide in _providers("paper_experiments") for experiment in provide(significance)]
     windows = ", ".join(world.name for worlds in by_length for world in worlds)

@@ -43,7 +43,8 @@ BREAK_SIZE, PAIR_DISTANCE = 0.25, 0.2
 Figures = dict[str, float]
 
 
-def panel_experiments(worlds: Sequence[World], significance: float) -> list[Experiment]:
+def panel_experiments(worlds: Sequence[World], significance: float, *, first_release: bool = False) -> list[Experiment]:
+    """Given the true rank, these methods are those of the `first_release`."""
     length = worlds[0].n_periods
     experiments = [
         Experiment(

@@ -17,6 +17,7 @@ from factorcli.studies.calibration import calibration_study
 from factorcli.studies.calibration.defaults import default_experiments
 from factorcli.studies.measure import measure
 from factorcli.studies.study import Study
+from factorcli.version import FIRST_RELEASE
 
 RANK, WINDOWS, SIGNIFICANCE = 3, (60, 120, 240), 0.05
 
@@ -41,7 +42,7 @@ def _study(panel: Panel, settings: Replicate, context: Context) -> Study:
     rank, lengths = settings.rank or RANK, settings.window or WINDOWS
     context.chose("rank", rank)
     context.chose("window", lengths)
-    study = calibration_study(panel.values, panel.labels, rank, lengths, SIGNIFICANCE)
+    study = calibration_study(panel.values, panel.labels, rank, lengths, SIGNIFICANCE, settings.part == FIRST_RELEASE)
     if too_long := [str(length) for length in lengths if length > panel.n_periods]:
         context.warn(
             "window_too_long", f"{panel.name} has {panel.n_periods} periods, too few for {', '.join(too_long)}."
@@ -49,7 +50,7 @@ def _study(panel: Panel, settings: Replicate, context: Context) -> Study:
     if settings.part == "defaults":
         study = replace(study, experiments=[], notes="")
     experiments = list(study.experiments)
-    if settings.part != "true-rank":
+    if settings.part in ("all", "defaults"):
         returns = pd.DataFrame(panel.values, panel.index, list(panel.columns))
         experiments = default_experiments(returns, analyse, SIGNIFICANCE) + experiments
     wanted = [one for one in experiments if not settings.only or any(text in one.name for text in settings.only)]

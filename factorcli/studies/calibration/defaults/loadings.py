@@ -60,7 +60,7 @@ def _design(name: str, window: pd.DataFrame, most_assets: int, rank: int, reorde
     complete = window.dropna(axis=1).to_numpy()
     chosen = np.unique(np.linspace(0, complete.shape[1], most_assets, endpoint=False).astype(int))
     world = fit_world(complete[:, chosen], rank) if complete.size else None
-    return world and Design(name, world, window.index, reordered)
+    return None if world is None else Design(name, world, window.index, reordered)
 
 
 def _cells(command: str, design: Design, significance: float) -> list[Cell]:

@@ -94,10 +94,8 @@ class Cluster:
     def _failures(self) -> Iterator[None]:
         try:
             yield
-        except (CancelledError, OSError) as error:
-            raise UsageError(
-                f"The scheduler at {self.address} was lost ({error}). Restart it, and run again."
-            ) from None
+        except (CancelledError, OSError):
+            raise UsageError(f"The scheduler at {self.address} was lost. Restart it, and run again.") from None
 
 
 @contextmanager

@@ -1,9 +1,17 @@
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, Literal
+
 from factorcli.commands import PRICING, Command
+from factorcli.errors import UsageError
+from factorcli.settings.declare import flag_name, option, with_default
+from factorcli.settings.kinds import Choice, Flag, Integer
 from factorcli.settings.pricing import WithTestAssets
-from factorcli.settings.shared import WithAdjustment, WithVerdict
+from factorcli.settings.sections import METHOD
+from factorcli.settings.shared import WithAdjustment, WithDraws, WithGaps, WithLags, WithVerdict, WithWorkers
 
 
-class TestAlpha(Command, WithTestAssets, WithAdjustment, WithVerdict):
+class TestAlpha(Command, WithTestAssets, WithAdjustment, WithDraws, WithVerdict, WithWorkers):
     """Test whether traded factors explain the assets' mean returns, asset by asset and jointly."""
 
     name = "test-alpha"
@@ -14,5 +22,48 @@ class TestAlpha(Command, WithTestAssets, WithAdjustment, WithVerdict):
     )
     result_keys = "test:s statistic:n p_value:n"
 
+    latent: int = option(Integer(0), 0, "Allow for this many omitted factors, found in the residuals.")
+    premia: Literal["means", "estimated"] = option(
+        Choice("means", "estimated"),
+        "means",
+        "With --latent: take the observed factors' premia to be their means, or estimate them across the assets.",
+    )
+    alternative: Literal["two-sided", "greater"] | None = option(
+        Choice("two-sided", "greater"),
+        None,
+        "Look for any alpha, or only for positive ones. Default: two-sided, but greater for the published --latent.",
+    )
+    window: int | None = option(Integer(7), None, "Also give alphas and betas in rolling windows of this many periods.")
+    step: int | None = option(Integer(1), None, "Periods from one window to the next. Default: 1.")
+    min_periods: int | None = option(
+        Integer(7), None, "The returns that an asset needs in a window. Default: four fifths of --window."
+    )
+    bootstrap: bool | None = option(
+        Flag(), None, "Add the joint bootstrap test. Default: under robust inference.", group=METHOD
+    )
+    draws: int | None = with_default(WithDraws, "draws", None, "Draws of the bootstrap. Default: 4999.")
+    lags: int | Literal["auto"] | None = with_default(
+        WithLags, "lags", None, "Newey-West lags. Default: auto for dated data, else 4 (T/100)^(2/9), rounded down."
+    )
+    missing: Any = replace(
+        WithGaps.options["missing"],
+        kind=Choice("auto", "observed", "em", "median", "drop-assets", "drop-periods", "error"),
+        default="auto",
+        help="What to do about gaps. auto drops the assets that have any if they are few, and else is observed.",
+    )
+
+    @staticmethod
+    def restore(asked: Mapping[str, Any], used: Mapping[str, Any]) -> dict[str, Any]:
+        return {"bootstrap": False}
+
     def check(self) -> None:
         self.require_factors("to test")
+        for name in ("step", "min_periods"):
+            if getattr(self, name) and not self.window:
+                raise UsageError(f"{flag_name(name)} applies to a rolling window. Give its length with --window.")
+        if self.window and (self.min_periods or 0) > self.window:
+            raise UsageError(f"--min-periods {self.min_periods} is more than --window {self.window} holds. Lower it.")
+        if self.window and self.latent:
+            raise UsageError("--latent finds its factors in the whole sample, which a --window must not see. Drop one.")
+        if self.premia == "estimated" and not self.latent:
+            raise UsageError("--premia estimated applies to --latent N. Give that too, or use risk-premia.")

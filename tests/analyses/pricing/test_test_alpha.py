@@ -27,9 +27,9 @@ def test_joint_tests_match_their_formulas_in_any_units(seed, n_factors, n_assets
     assert pesaran_yamagata.p_value == pytest.approx(stats.norm.sf(pesaran_yamagata.statistic))
 
 
-def test_with_more_assets_than_periods_only_pesaran_yamagata_remains():
+def test_with_more_assets_than_periods_grs_gives_its_reason():
     returns, factors = twins.priced_market(np.random.default_rng(0), 50, 600, noise=0.05)
-    grs, other = factorcli.test_alpha(monthly(returns), factors=monthly(factors[:, :2], "F")).to_dict()["results"]
+    grs, other, _ = factorcli.test_alpha(monthly(returns), factors=monthly(factors[:, :2], "F")).to_dict()["results"]
     assert (grs["statistic"], grs["p_value"], grs["reject"]) == (None, None, None) and "assets: 600" in grs["reason"]
     assert other["statistic"] == pytest.approx(twins.pesaran_yamagata(returns, factors[:, :2]), rel=1e-8)
 
@@ -37,7 +37,7 @@ def test_with_more_assets_than_periods_only_pesaran_yamagata_remains():
 def test_grs_exists_just_while_assets_are_fewer_than_periods_less_factors(small):
     for n_periods, exists in ((27, False), (28, True)):
         results = factorcli.test_alpha(small[0].iloc[:n_periods], factors=small[1]).results
-        assert list(results["statistic"].notna()) == [exists, True]
+        assert list(results["statistic"].notna()) == [exists, True, True]
 
 
 def test_the_sample_has_alphas_until_its_weak_factor_is_added(cli):
@@ -62,7 +62,7 @@ def test_an_asset_with_gaps_is_judged_on_its_own_periods(small):
         report.tables["alphas"].loc[0, columns].astype(float), late.loc[0, columns].astype(float)
     )
     assert codes(report) == {"gaps_not_filled", "untested_assets"}
-    assert list(report.results["statistic"].notna()) == [False, True]
+    assert list(report.results["statistic"].notna()) == [False, True, True]
     assert factorcli.test_alpha(returns, factors=factors).summary["n_assets"] == 22
 
 
@@ -71,7 +71,7 @@ def test_a_rejection_is_doubted_only_if_the_residuals_are_correlated():
     returns, factors = twins.priced_market(rng, 120, 80)
     shared = rng.normal(0, 0.01, (120, 1))
     for common, doubted in ((0, False), (shared - shared.mean(), True)):
-        report = factorcli.test_alpha(monthly(returns + 0.0025 + common), factors=monthly(factors, "F"))
+        report = factorcli.test_alpha(monthly(returns + 0.0025 + common), factors=monthly(factors, "F"), bootstrap=False)
         assert report.results["reject"][1] and ("correlated_residuals" in codes(report)) == doubted
 
 
@@ -110,6 +110,6 @@ def test_a_rejection_that_grs_confirms_is_not_doubted():
     factors = rng.normal(0.005, 0.04, (400, 1))
     residuals = 0.02 * (rng.standard_normal((400, 1)) + rng.standard_normal((400, 10)))
     returns = factors + residuals - residuals.mean(axis=0) + 0.004 * np.resize([1, -1], 10)
-    report = factorcli.test_alpha(monthly(returns), factors=monthly(factors, "F"))
+    report = factorcli.test_alpha(monthly(returns), factors=monthly(factors, "F"), bootstrap=False)
     assert report.results["reject"].all() and report.results["statistic"][1] < 10
     assert "correlated_residuals" not in codes(report)

@@ -1,59 +1,47 @@
 """`test-alpha`: each asset's alpha against traded factors, and the joint tests that all are zero."""
 
-from factorcli.analyses.pricing.sample import (
-    chosen_lags,
-    load_test_assets,
-    periods_with_factors,
-    require_independence,
-    require_variation,
-)
-from factorcli.analyses.pricing.test_alpha import checks, display
-from factorcli.analyses.pricing.test_alpha.tables import alpha_table, beta_table, joint_tests
+from factorcli.analyses.pricing.test_alpha import checks, data, display, joint
+from factorcli.analyses.pricing.test_alpha.fits import fit_model
+from factorcli.analyses.pricing.test_alpha.rolling import rolling_table
+from factorcli.analyses.pricing.test_alpha.tables import alpha_table, beta_table, is_one_sided, premium_table
 from factorcli.analyses.summary import sample_summary
 from factorcli.commands.test_alpha import TestAlpha
 from factorcli.context import Context
-from factorcli.core.pricing.alphas import (
-    estimate_alphas,
-)
-from factorcli.inputs.panels.gaps import apply_gap_rule
 from factorcli.reports.outcome import Outcome
 
 
 def run(settings: TestAlpha, context: Context) -> Outcome:
-    panel, factors = load_test_assets(settings, settings.factor, context)
-    context.chose("factor", factors.columns)
-    panel = apply_gap_rule(panel.take(periods_with_factors(factors, context)), settings, context)
-    checks.say_gaps_stay(context)
-    factors = factors.take(factors.index.get_indexer(panel.index))
-    require_variation(factors)
-    require_independence(factors.values, factors.columns)
-    lags = _lags(settings, panel.n_periods, context)
-    fit = estimate_alphas(panel.values, factors.values, lags)
-    alphas = alpha_table(fit, panel, factors, lags, settings)
+    panel, factors = data.load(settings, context)
+
+    model, one_sided = fit_model(panel, factors, settings, context), is_one_sided(settings, context)
+    alphas = alpha_table(model, panel, one_sided, settings)
     checks.warn_of_untested(alphas, context)
-    results = joint_tests(fit, factors, settings)
-    checks.warn_of_dependence(fit, results, context)
-    clearest = alphas.dropna(subset="p_value").sort_values("p_value", kind="stable")
-    n_rejected = int((alphas["p_adjusted"] < settings.significance).sum())
+    results = joint.joint_tests(model, panel, settings, context)
+    checks.warn_of_dependence(model.fit, results, context)
+    verdict = joint.verdict(results, model)
+
+    tables = {"alphas": alphas, "betas": beta_table(model, panel)}
     summary = {
+        **sample_summary(panel),
         "n_factors": factors.n_assets,
         "n_rejected": int(alphas["reject"].sum()),
-        "n_rejected_adjusted": n_rejected,
-        "mean_abs_alpha": clearest["alpha"].abs().mean(),
+        "n_rejected_adjusted": int((alphas["p_adjusted"] < settings.significance).sum()),
+        "mean_abs_alpha": alphas.dropna(subset="p_value")["alpha"].abs().mean(),
     }
-    return Outcome(
-        summary={**sample_summary(panel), **summary},
-        results=results,
-        finding=display.finding(results, n_rejected, len(clearest), factors, settings),
-        tables={"alphas": alphas, "betas": beta_table(fit, panel, factors)},
-        views=display.views(results, clearest, panel),
-        charts=[display.chart(clearest, panel, settings)],
-    )
+    if verdict:
+        summary |= {"deciding_test": verdict.test, "p_value": verdict.p_value, "reject": verdict.reject}
+    if model.pricing:
+        checks.warn_of_intercept(model.pricing.intercept, alphas, settings, context)
+        tables["premia"] = premium_table(model, factors, settings)
+        summary |= {"n_latent": settings.latent, "intercept": model.pricing.intercept}
+    if settings.window:
+        tables["rolling"] = rolling_table(panel, factors, model.lags, settings, context)
+        summary["n_windows"] = tables["rolling"]["date"].nunique()
 
-
-def _lags(settings: TestAlpha, n_periods: int, context: Context) -> int:
-    if settings.inference == "robust":
-        return chosen_lags(settings, n_periods, context)
-    if settings.given_lags:
-        context.warn("option_ignored", "--lags has no effect, as --inference published uses classical standard errors.")
-    return 0
+    finding = [
+        display.on_all_alphas(results, verdict, factors, settings),
+        display.on_each_alpha(alphas, summary["n_rejected_adjusted"], one_sided, settings),
+        display.on_intercept(model, panel, settings),
+    ]
+    views, charts = display.views_and_charts(results, tables, panel, settings)
+    return Outcome(summary, results, " ".join(filter(None, finding)), tables, views, charts)

@@ -1,26 +1,51 @@
 """What can make the tests of alphas misleading, and the warnings for it."""
 
+import numpy as np
 import pandas as pd
 
+from factorcli.commands.test_alpha import TestAlpha
 from factorcli.context import Context
-from factorcli.core.pricing.alphas import (
-    Alphas,
-    residual_dependence,
-)
+from factorcli.core.pricing.alphas.fit import Alphas
+from factorcli.core.pricing.alphas.joint import residual_dependence
+from factorcli.core.pricing.alphas.lives import FEWEST_DF
+from factorcli.core.pricing.alphas.omitted import informative_assets
 from factorcli.errors import MethodError, some
+from factorcli.inputs.tables.panel import Panel
 
 DEPENDENT_FROM, OVERWHELMING = 1.5, 10
 """Residual dependence from which Pesaran-Yamagata rejects too often, and a statistic beyond that doubt."""
+FEWEST_PER_FACTOR, ENOUGH_PER_FACTOR = 3, 10
+"""Assets for each omitted factor."""
 
 
-def say_gaps_stay(context: Context) -> None:
-    """Filled returns would pass for precision, so under em and median each asset keeps to its own periods."""
-    if n_gaps := context.sample.pop("n_cells_filled", 0):
-        del context.sample["filled_by"]
-        context.sample["n_cells_missing"] = n_gaps
-        context.warnings[:] = [notice for notice in context.warnings if notice.code != "gaps_filled"]
+def require_room_for_latent(fit: Alphas, panel: Panel, rank: int, context: Context) -> None:
+    """`fit` is on the observed factors alone."""
+    assets = informative_assets(fit) if fit.usable.any() else fit.usable
+    most = int(min(assets.sum() // FEWEST_PER_FACTOR, min(fit.df[assets], default=0) - FEWEST_DF))
+    if rank > most:
+        remedy = f"Use at most {most}." if most > 0 else "Leave it out, or use a larger panel."
+        raise MethodError(f"--latent {rank} is too many for the assets and periods of {panel.name}. {remedy}")
+    counts = (~np.isnan(panel.values))[:, assets].sum(axis=1)
+    if len(thin := np.flatnonzero(counts < ENOUGH_PER_FACTOR * rank)):
         context.warn(
-            "gaps_not_filled", f"{n_gaps:,} missing cells are not filled: each alpha uses the asset's observed periods."
+            "thin_periods",
+            f"{len(thin):,} of {panel.n_periods:,} periods, the first {panel.label(thin[0])}, have under "
+            f"{ENOUGH_PER_FACTOR * rank} assets from which to find the omitted factors. These then take up the assets' "
+            "own noise and alphas. Use more assets, lower --latent, or move --start or --end.",
+        )
+
+
+def warn_of_intercept(intercept: float, alphas: pd.DataFrame, settings: TestAlpha, context: Context) -> None:
+    """Warn if most discoveries owe their standing to what all alphas share."""
+    found = alphas[alphas["p_adjusted"] < settings.significance]
+    n_owing = int(((found["alpha"] - intercept).abs() < found["ci_high"] - found["alpha"]).sum())
+    if n_owing > len(found) / 2:
+        remedy = " Compare --premia means." if settings.premia == "estimated" else " Check --risk-free."
+        context.warn(
+            "common_alpha",
+            f"{n_owing:,} of the {len(found):,} alphas that stand out do not differ from the intercept of "
+            f"{intercept:.3%} that all assets share, so they show a fault of the model and no merit of the "
+            f"asset.{remedy}",
         )
 
 
@@ -35,15 +60,19 @@ def warn_of_untested(alphas: pd.DataFrame, context: Context) -> None:
 
 def warn_of_dependence(fit: Alphas, results: pd.DataFrame, context: Context) -> None:
     """Doubt a rejection that rests on Pesaran-Yamagata alone."""
-    alone = list(results["reject"].fillna(False)) == [False, True]
+    tested = results.dropna(subset="p_value").set_index("test")
+    alone = list(tested.index[tested["reject"].to_numpy(bool)]) == ["pesaran-yamagata"]
     if (
         alone
-        and results["statistic"].iloc[1] < OVERWHELMING
+        and tested["statistic"]["pesaran-yamagata"] < OVERWHELMING
         and (dependence := residual_dependence(fit)) > DEPENDENT_FROM
     ):
+        if "bootstrap" in tested.index:
+            remedy = "Rely on the bootstrap."
+        else:
+            remedy = "Rely on GRS." if "grs" in tested.index else "Add --bootstrap, or test fewer assets for GRS."
         context.warn(
             "correlated_residuals",
             "The residuals are correlated across assets, which multiplies the variance of the sum of squared t-ratios "
-            f"by about {dependence:.1f}. Pesaran-Yamagata then rejects too often. "
-            + ("Test fewer assets, so that GRS exists." if pd.isna(results["reject"].iloc[0]) else "Rely on GRS."),
+            f"by about {dependence:.1f}. Pesaran-Yamagata then rejects too often. {remedy}",
         )

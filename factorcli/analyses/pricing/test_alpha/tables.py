@@ -1,31 +1,30 @@
-"""The tables of test-alpha: each alpha, the betas and the joint tests."""
-
-from collections.abc import Callable
-from typing import Any
+"""The tables of test-alpha on the whole sample: each alpha, the betas and the premia."""
 
 import numpy as np
 import pandas as pd
 
+from factorcli.analyses.pricing.test_alpha.fits import Model
 from factorcli.commands.test_alpha import TestAlpha
+from factorcli.context import Context
 from factorcli.core.adjust import adjust_p_values
 from factorcli.core.distributions import t_critical, t_p_value
-from factorcli.core.pricing.alphas import (
-    Alphas,
-    JointTest,
-    grs_test,
-    newey_west_df,
-    pesaran_yamagata_test,
-)
-from factorcli.errors import MethodError
 from factorcli.inputs.tables.panel import Panel
 
 SPANNED, TOO_SHORT = "the factors explain it exactly", "it has too few periods"
 
 
-def alpha_table(fit: Alphas, panel: Panel, factors: Panel, lags: int, settings: TestAlpha) -> pd.DataFrame:
-    se = np.where(fit.usable, fit.se if settings.inference == "robust" else fit.classical_se, np.nan)
-    df = np.where(fit.usable, newey_west_df(fit.df, lags), np.nan)
-    p_values, margins = t_p_value(fit.alphas / se, df), t_critical(settings.significance, df) * se
+def is_one_sided(settings: TestAlpha, context: Context) -> bool:
+    as_published = bool(settings.latent) and settings.inference == "published"
+    alternative = settings.alternative or ("greater" if as_published else "two-sided")
+    context.chose("alternative", alternative)
+    return alternative == "greater"
+
+
+def alpha_table(model: Model, panel: Panel, one_sided: bool, settings: TestAlpha) -> pd.DataFrame:
+    fit, t_stats = model.fit, model.fit.alphas / model.se
+    p_values, margins = t_p_value(t_stats, model.df), t_critical(settings.significance, model.df) * model.se
+    if one_sided:
+        p_values = np.where(t_stats > 0, p_values / 2, 1 - p_values / 2)
     reasons = [
         None if usable else TOO_SHORT if np.isnan(r2) else SPANNED
         for usable, r2 in zip(fit.usable, fit.r2, strict=True)
@@ -33,10 +32,10 @@ def alpha_table(fit: Alphas, panel: Panel, factors: Panel, lags: int, settings: 
     return pd.DataFrame(
         {
             "asset": panel.columns,
-            "n": (fit.df + factors.n_assets + 1).astype(int),
+            "n": fit.lengths.astype(int),
             "alpha": fit.alphas,
-            "se": se,
-            "t_stat": fit.alphas / se,
+            "se": model.se,
+            "t_stat": t_stats,
             "p_value": p_values,
             "p_adjusted": adjust_p_values(p_values, settings.adjust),
             "reject": pd.Series(p_values < settings.significance, dtype="boolean").where(fit.usable),
@@ -48,26 +47,20 @@ def alpha_table(fit: Alphas, panel: Panel, factors: Panel, lags: int, settings: 
     )
 
 
-def beta_table(fit: Alphas, panel: Panel, factors: Panel) -> pd.DataFrame:
-    assets, names = np.repeat(panel.columns, factors.n_assets), factors.columns * panel.n_assets
-    return pd.DataFrame({"asset": assets, "factor": names, "beta": fit.betas.ravel()})
+def beta_table(model: Model, panel: Panel) -> pd.DataFrame:
+    assets, names = np.repeat(panel.columns, len(model.names)), model.names * panel.n_assets
+    return pd.DataFrame({"asset": assets, "factor": names, "beta": model.fit.betas.ravel()})
 
 
-def joint_tests(fit: Alphas, factors: Panel, settings: TestAlpha) -> pd.DataFrame:
-    def row(name: str, compute: Callable[[], JointTest]) -> dict[str, Any]:
-        try:
-            test = compute()
-        except MethodError as error:
-            return {"test": name, "reason": str(error)}
-        reject = test.p_value < settings.significance
-        return {"test": name, "statistic": test.statistic, "p_value": test.p_value, "reject": reject}
-
-    rows = [
-        row("grs", lambda: grs_test(fit, factors.values)),
-        row("pesaran-yamagata", lambda: pesaran_yamagata_test(fit)),
-    ]
-    if all("reason" in row for row in rows):
-        raise MethodError(f"{rows[0]['reason']} {rows[1]['reason']} Use a longer sample, or fewer factors.")
-    return pd.DataFrame(rows, columns=["test", "statistic", "p_value", "reject", "reason"]).astype(
-        {"reject": "boolean"}
+def premium_table(model: Model, factors: Panel, settings: TestAlpha) -> pd.DataFrame:
+    """The omitted factors have unit variance, so their premia are Sharpe ratios."""
+    means = np.append(factors.values.mean(axis=0), np.full(settings.latent, np.nan))
+    sources = ["mean" if settings.premia == "means" else "estimated"] * factors.n_assets
+    return pd.DataFrame(
+        {
+            "factor": model.names,
+            "premium": model.factors.mean(axis=0),
+            "mean": means,
+            "source": sources + ["estimated"] * settings.latent,
+        }
     )

@@ -1,0 +1,92 @@
+"""The joint tests of test-alpha, and which of them the finding rests on."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from factorcli.analyses.pricing.test_alpha.fits import Model
+from factorcli.commands.test_alpha import TestAlpha
+from factorcli.context import Context
+from factorcli.core.pricing.alphas.bootstrap import bootstrap_test
+from factorcli.core.pricing.alphas.joint import JointTest, grs_test, pesaran_yamagata_test
+from factorcli.errors import MethodError
+from factorcli.inputs.tables.panel import Panel
+
+DRAWS = 4999
+GRS_PERIODS_PER_ASSET = 10
+"""With fewer, changing volatility or a slight serial correlation is enough to make GRS reject too often."""
+NOT_WITH_LATENT = "It does not allow for factors and premia that were estimated (--latent)."
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The one test that decides. It is chosen without a look at any p-value, so the verdict has that test's size."""
+
+    test: str
+    p_value: float
+    reject: bool
+    doubt: str | None = None
+    """Why GRS does not decide, though it exists."""
+
+
+def joint_tests(model: Model, panel: Panel, settings: TestAlpha, context: Context) -> pd.DataFrame:
+    def row(name: str, compute: Callable[[], JointTest]) -> dict[str, Any]:
+        if settings.latent and name != "bootstrap":
+            return {"test": name, "reason": NOT_WITH_LATENT}
+        try:
+            test = compute()
+        except MethodError as error:
+            return {"test": name, "reason": str(error)}
+        reject = test.p_value < settings.significance
+        return {"test": name, "statistic": test.statistic, "p_value": test.p_value, "reject": reject}
+
+    rows = [
+        row("grs", lambda: grs_test(model.fit, model.factors)),
+        row("pesaran-yamagata", lambda: pesaran_yamagata_test(model.fit)),
+    ]
+    if draws := _draws(settings, context):
+        rng = np.random.default_rng(settings.seed)
+        rows.append(
+            row("bootstrap", lambda: bootstrap_test(panel.values, model.factors, model.fit, model.lags, draws, rng))
+        )
+    if not settings.latent and all("reason" in row for row in rows):
+        raise MethodError(f"{' '.join(row['reason'] for row in rows)} Use a longer sample, or fewer factors.")
+    kinds = {"test": object, "statistic": float, "p_value": float, "reject": "boolean", "reason": object}
+    return pd.DataFrame(rows, columns=list(kinds)).astype(kinds)
+
+
+def verdict(results: pd.DataFrame, model: Model) -> Verdict | None:
+    """GRS where nothing puts it in doubt, and else the bootstrap. None without the bootstrap."""
+    tested = results.dropna(subset="p_value").set_index("test")
+    if "bootstrap" not in tested.index:
+        return None
+    doubt = _doubt_of_grs(model) if "grs" in tested.index else None
+    test = "grs" if "grs" in tested.index and not doubt else "bootstrap"
+    return Verdict(test, float(tested["p_value"][test]), bool(tested["reject"][test]), doubt)
+
+
+def _doubt_of_grs(model: Model) -> str | None:
+    if len(model.factors) < GRS_PERIODS_PER_ASSET * model.fit.usable.sum():
+        return "with so many assets for the periods"
+    return "under serial correlation" if model.lags else None
+
+
+def _draws(settings: TestAlpha, context: Context) -> int:
+    """Of the bootstrap, or 0 if it is not wanted."""
+    wanted = settings.inference == "robust" if settings.bootstrap is None else settings.bootstrap
+    context.chose("bootstrap", wanted)
+    if not wanted:
+        return 0
+    enough = int(1 / settings.significance)
+    draws = settings.draws or max(DRAWS, min(10 * enough, 10**6))
+    if draws < enough:
+        context.warn(
+            "too_few_draws",
+            f"With {draws:,} draws the bootstrap cannot reject at {settings.significance:g}. Raise --draws well above "
+            f"{enough:,}.",
+        )
+    context.chose("draws", draws)
+    return draws

@@ -1,0 +1,85 @@
+"""Alphas and betas in rolling windows of calendar periods."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from factorcli.commands.test_alpha import TestAlpha
+from factorcli.context import Context
+from factorcli.core.arrays import Floats, Indices
+from factorcli.core.pricing.alphas.fit import estimate_alphas
+from factorcli.core.pricing.alphas.lives import FEWEST_DF
+from factorcli.errors import MethodError
+from factorcli.inputs.tables.panel import Panel
+
+
+@dataclass(frozen=True)
+class _Job:
+    returns: Floats
+    factors: Floats
+    min_periods: int
+    lags: int | None
+    """None for classical standard errors."""
+
+
+def rolling_table(panel: Panel, factors: Panel, lags: int, settings: TestAlpha, context: Context) -> pd.DataFrame:
+    """A row for each window and each asset that has enough returns in it, one of them in its last period."""
+    assert settings.window is not None
+    min_periods = _min_periods(settings.window, factors, settings)
+    context.chose("min_periods", min_periods)
+    context.chose("step", settings.step or 1)
+    windows = _windows(panel, settings.window, settings.step or 1)
+    if settings.given_lags is None:
+        lags = min(lags, settings.window // 4)
+    job = _Job(panel.values, factors.values, min_periods, lags if settings.inference == "robust" else None)
+    assets, figures = zip(*context.runner.map(_fit_window, job, windows, "Windows"), strict=True)
+    if not any(counts := [len(found) for found in assets]):
+        raise MethodError(
+            f"No asset of {panel.name} has {min_periods} returns in a window of {settings.window} periods. Lower "
+            "--min-periods or --window."
+        )
+    columns = ["n", "alpha", "se", "t_stat", "r2", *(f"beta_{name}" for name in factors.columns)]
+    table = pd.DataFrame(np.vstack(figures), columns=columns, copy=False).astype({"n": int})
+    table.insert(0, "asset", pd.Index(panel.columns).take(np.concatenate(assets)))
+    table.insert(0, "date", pd.Index(panel.labels).take(np.repeat([rows.stop - 1 for rows in windows], counts)))
+    return table
+
+
+def _min_periods(window: int, factors: Panel, settings: TestAlpha) -> int:
+    fewest = factors.n_assets + 1 + FEWEST_DF
+    for flag, given in (("--window", window), ("--min-periods", settings.min_periods)):
+        if given is not None and given < fewest:
+            raise MethodError(
+                f"{flag} {given} is too few periods for {factors.n_assets} factors. Use {fewest} or more."
+            )
+    return settings.min_periods or max(fewest, -(-4 * window // 5))
+
+
+def _windows(panel: Panel, length: int, step: int) -> list[slice]:
+    """The last ends with the panel. A month that the panel lacks still counts; days are the panel's trading days."""
+    on_calendar = isinstance(panel.index, pd.PeriodIndex) and panel.frequency != "daily"
+    clock = panel.index.asi8 if on_calendar else np.arange(panel.n_periods)
+    if length > (span := clock[-1] - clock[0] + 1):
+        raise MethodError(f"--window is {length} periods, and {panel.name} has only {span}. Shorten it.")
+    ends = np.flatnonzero((clock[-1] - clock) % step == 0)
+    starts = np.searchsorted(clock, clock[ends] - length, side="right")
+    return [slice(int(start), int(end) + 1) for start, end in zip(starts, ends, strict=True)]
+
+
+def _fit_window(job: _Job, rows: slice) -> tuple[Indices, Floats]:
+    """The assets fitted, and a row of figures for each."""
+    returns, factors = job.returns[rows], job.factors[rows]
+    nothing = np.empty(0, np.intp), np.empty((0, 5 + factors.shape[1]))
+    assets = np.flatnonzero(~np.isnan(returns[-1]))
+    assets = assets[(~np.isnan(returns[:, assets])).sum(axis=0) >= job.min_periods]
+    if not len(assets):
+        return nothing
+    try:
+        fit = estimate_alphas(returns[:, assets], factors, job.lags or 0)
+    except MethodError:  # the factors are collinear in this window
+        return nothing
+    se = np.where(fit.usable, fit.classical_se if job.lags is None else fit.se, np.nan)
+    figures = np.column_stack([fit.lengths, fit.alphas, se, fit.alphas / se, fit.r2, fit.betas])
+    fitted = ~np.isnan(fit.alphas)
+    return assets[fitted], figures[fitted]

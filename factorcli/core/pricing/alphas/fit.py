@@ -1,0 +1,83 @@
+"""Each asset's alpha and betas, over the periods in which it is observed."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from factorcli.core.arrays import Floats, Mask
+from factorcli.core.long_run import long_run_variance
+from factorcli.core.pricing.alphas.lives import own_lives
+from factorcli.core.pricing.betas import regress_on_factors
+
+SPANNED = 1e-14
+"""A residual variance this small beside the return's own is rounding error."""
+
+
+@dataclass(frozen=True)
+class Alphas:
+    """Each asset's regression over its observed periods. NaN where there are too few of those."""
+
+    alphas: Floats  # (N,)
+    betas: Floats  # (N, K)
+    se: Floats  # (N,): Newey-West
+    classical_se: Floats  # (N,)
+    r2: Floats  # (N,)
+    df: Floats  # (N,): observed periods less K + 1
+    residuals: Floats  # (T, N): zero where a return is missing
+
+    @property
+    def usable(self) -> Mask:
+        """The assets that can be tested: estimated, and not mere combinations of the factors."""
+        return self.r2 < 1 - SPANNED
+
+    @property
+    def lengths(self) -> Floats:
+        """(N,): the observed periods."""
+        return self.df + self.betas.shape[1] + 1
+
+
+def estimate_alphas(returns: Floats, factors: Floats, lags: int) -> Alphas:
+    """Least squares, asset by asset. `returns` may have gaps, which are closed up before lags are counted."""
+    (n_periods, n_assets), n_factors = returns.shape, factors.shape[1]
+    regress_on_factors(np.zeros((n_periods, 0)), factors)  # a fault of the factors is not the fault of one asset
+    alphas, se, classical_se, r2 = np.full((4, n_assets), np.nan)
+    betas, residuals = np.full((n_assets, n_factors), np.nan), np.zeros((n_assets, n_periods))
+    df = (~np.isnan(returns)).sum(axis=0) - n_factors - 1.0
+    for lives in own_lives(returns, factors):
+        assets, lengths, weights = lives.assets, lives.lengths, lives.alpha_weights
+        coefficients, errors = lives.regress()
+        betas[assets], alphas[assets] = coefficients[:, :-1], coefficients[:, -1]
+        variance = long_run_variance((weights * errors).T, lags) * errors.shape[1]
+        se[assets] = np.sqrt(variance * lengths / df[assets])
+
+        means = lives.returns.sum(axis=1) / lengths
+        unexplained, total = _squares(errors), _squares((lives.returns - means[:, None]) * lives.observed)
+        classical_se[assets] = np.sqrt(unexplained / df[assets] * _squares(weights))
+        varies = total > SPANNED * lengths * means**2
+        r2[assets] = 1 - np.divide(unexplained, total, out=np.zeros(len(assets)), where=varies)
+        if lengths.min() == n_periods:
+            residuals[assets] = errors
+        else:
+            residuals[np.repeat(assets, lengths), lives.periods[lives.observed]] = errors[lives.observed]
+    return Alphas(alphas, betas, se, classical_se, r2, df, residuals.T)
+
+
+def alpha_scores(returns: Floats, factors: Floats) -> Floats:
+    """(L, n): the terms of the alphas' errors over the median life L, for the assets that live as long."""
+    lengths = (~np.isnan(returns)).sum(axis=0)
+    typical = int(np.median(lengths))
+    scores = [np.zeros((0, typical))]
+    for lives in own_lives(returns, factors, lengths >= typical):
+        errors = lives.regress()[1]
+        unspanned = _squares(errors) > SPANNED * _squares(lives.returns)
+        scores.append((lives.alpha_weights * errors)[unspanned, :typical])
+    return np.vstack(scores).T
+
+
+def newey_west_df(df: Floats, lags: int) -> Floats:
+    """Degrees of freedom for a Newey-West t-ratio: each lag makes the variance estimate noisier (Tukey's rule)."""
+    return df / (1 + lags * (2 * lags + 1) / (3 * (lags + 1)))
+
+
+def _squares(rows: Floats) -> Floats:
+    return np.einsum("nl,nl->n", rows, rows)

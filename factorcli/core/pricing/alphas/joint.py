@@ -1,0 +1,129 @@
+"""The two classical tests that all alphas are zero."""
+
+from dataclasses import dataclass
+from itertools import combinations_with_replacement
+
+import numpy as np
+
+from factorcli.core.arrays import Floats, blocks
+from factorcli.core.distributions import f_p_value, normal_critical, normal_p_value
+from factorcli.core.pricing.alphas.fit import Alphas
+from factorcli.core.pricing.alphas.lives import FEWEST_DF
+from factorcli.errors import MethodError
+
+SINGULAR = 1e-10
+CORRELATION_LEVEL = 0.05
+"""The level at which Pesaran and Yamagata's threshold keeps a residual correlation."""
+TILE_ASSETS = 256
+
+
+@dataclass(frozen=True)
+class JointTest:
+    statistic: float
+    p_value: float
+
+
+@dataclass(frozen=True)
+class _Tile:
+    """Assets with similar lives, whose residuals are zero outside the periods from `start` to before `stop`."""
+
+    residuals: Floats  # (n, stop - start), rows of unit length
+    df: Floats  # (n,)
+    start: int
+    stop: int
+
+    def during(self, start: int, stop: int) -> Floats:
+        return self.residuals[:, start - self.start : stop - self.start]
+
+
+def grs_test(fit: Alphas, factors: Floats) -> JointTest:
+    """Gibbons, Ross and Shanken (1989): (T - N - K) / N * a' Cov(e)^-1 a / (1 + f' Cov(f)^-1 f) is F(N, T - N - K)."""
+    usable = fit.usable
+    (n_periods, n_factors), n_assets = factors.shape, int(usable.sum())
+    spare = n_periods - n_assets - n_factors
+    if spare <= 0:
+        raise MethodError(
+            f"GRS needs more periods than assets and factors together (periods: {n_periods}, assets: {n_assets}, "
+            f"factors: {n_factors})."
+        )
+    if (fit.df[usable] < n_periods - n_factors - 1).any():
+        raise MethodError("GRS needs every asset in every period; use --missing drop-assets or drop-periods.")
+    residuals, lengths = _unit_residuals(fit)
+    values, vectors = np.linalg.eigh(residuals.T @ residuals)
+    if values[0] <= SINGULAR * values[-1]:
+        raise MethodError("GRS is not defined, as some asset is a combination of other assets and the factors.")
+    distance = n_periods * np.sum((fit.alphas[usable] / lengths @ vectors) ** 2 / values)
+    inflation = n_periods * (fit.classical_se[usable][0] / lengths[0]) ** 2 * fit.df[usable][0]  # 1 + f' Cov(f)^-1 f
+    statistic = spare / n_assets * distance / inflation
+    return JointTest(float(statistic), float(f_p_value(statistic, n_assets, spare)))
+
+
+def pesaran_yamagata_test(fit: Alphas) -> JointTest:
+    """Pesaran and Yamagata (2024): the standardised sum of squared classical t-ratios, N(0, 1) and one-sided.
+
+    With v degrees of freedom a squared t-ratio has mean m = v / (v - 2) and variance 2 m^2 (v - 1) / (v - 4). The
+    variance of the sum is scaled by 1 + (N - 1) rho^2, where rho^2 averages the squared residual correlations that are
+    significant.
+    """
+    usable = fit.usable
+    df = fit.df[usable]
+    if len(df) < 2 or df.min() < FEWEST_DF:
+        raise MethodError(
+            f"Pesaran-Yamagata needs two assets, and {FEWEST_DF + 1} more periods than factors (periods: "
+            f"{len(fit.residuals)}, assets: {len(df)}, factors: {fit.betas.shape[1]})."
+        )
+    squares, means = (fit.alphas[usable] / fit.classical_se[usable]) ** 2, df / (df - 2)
+    variance = np.sum(2 * means**2 * (df - 1) / (df - 4))
+    dependence = 1 + 2 * _significant_squared_correlations(fit) / len(df)
+    statistic = float(np.sum(squares - means) / np.sqrt(variance * dependence))
+    tail = float(normal_p_value(statistic)) / 2
+    return JointTest(statistic, tail if statistic > 0 else 1 - tail)
+
+
+def residual_dependence(fit: Alphas) -> float:
+    """1 + (N - 1) rho^2 from all residual correlations, less what chance adds to their squares. 1 if independent."""
+    residuals = _unit_residuals(fit)[0]
+    n_assets = residuals.shape[1]
+    gram = residuals.T @ residuals if n_assets < len(residuals) else residuals @ residuals.T
+    return float(np.sum(gram**2) / n_assets - (n_assets - 1) / fit.df[fit.usable].max())
+
+
+def _unit_residuals(fit: Alphas) -> tuple[Floats, Floats]:
+    residuals = fit.residuals if fit.usable.all() else fit.residuals[:, fit.usable]
+    lengths = np.sqrt(np.einsum("ti,ti->i", residuals, residuals))
+    return residuals / lengths, lengths
+
+
+def _significant_squared_correlations(fit: Alphas) -> float:
+    """Their sum over pairs i < j. Two tiles of assets are multiplied only over the periods that they share."""
+    critical = normal_critical(CORRELATION_LEVEL / (fit.usable.sum() - 1)) ** 2
+    total = 0.0
+    for one, other in combinations_with_replacement(_tiles(fit), 2):
+        start, stop = max(one.start, other.start), min(one.stop, other.stop)
+        if start >= stop:
+            continue
+        squares = one.during(start, stop) @ other.during(start, stop).T
+        np.square(squares, out=squares)
+        if one is other:
+            squares = np.triu(squares, 1)
+        candidates = np.flatnonzero(squares >= critical / max(one.df.max(), other.df.max()))
+        rows, columns = np.divmod(candidates, len(other.df))
+        found = squares.ravel()[candidates]
+        total += float(found[found >= critical / np.maximum(one.df[rows], other.df[columns])].sum())
+    return total
+
+
+def _tiles(fit: Alphas) -> list[_Tile]:
+    """The usable assets in cohorts by their first period, and within a cohort by their last."""
+    assets, alive = np.flatnonzero(fit.usable), fit.residuals != 0
+    starts, stops = alive.argmax(axis=0), len(alive) - alive[::-1].argmax(axis=0)
+    assets = assets[np.argsort(starts[assets], kind="stable")]
+    cohorts = np.arange(len(assets)) // np.sqrt(len(assets) * TILE_ASSETS)
+    assets = assets[np.lexsort((stops[assets], cohorts))]
+    tiles = []
+    for part in blocks(len(assets), 1, TILE_ASSETS):
+        start, stop = int(starts[assets[part]].min()), int(stops[assets[part]].max())
+        residuals = fit.residuals.T[assets[part], start:stop]
+        residuals /= np.linalg.norm(residuals, axis=1, keepdims=True)
+        tiles.append(_Tile(residuals, fit.df[assets[part]], start, stop))
+    return tiles

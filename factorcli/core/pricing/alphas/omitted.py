@@ -1,0 +1,74 @@
+"""Omitted factors: the leading components of what the observed factors leave, each asset over its own periods."""
+
+import numpy as np
+
+from factorcli.core.arrays import Floats, Mask
+from factorcli.core.decomposition import truncated_svd
+from factorcli.core.pricing.alphas.fit import Alphas, estimate_alphas
+
+LONG_ENOUGH = 24
+"""The degrees of freedom from which an asset's loadings are sure enough to help find the factors."""
+MOST_ROUNDS, TOLERANCE = 200, 1e-4
+"""The rounds stop once the factors, of unit variance, move by less than this root mean square."""
+
+
+def informative_assets(fit: Alphas) -> Mask:
+    """Those from which the factors are found: all but the short lives, and at least half."""
+    return fit.usable & (fit.df >= min(LONG_ENOUGH, np.median(fit.df[fit.usable])))
+
+
+def omitted_factors(returns: Floats, factors: Floats, fit: Alphas, rank: int, *, standardise: bool) -> Floats:
+    """(T, rank), of zero mean and unit variance, and uncorrelated with one another and with the `factors`.
+
+    `fit` is the regression on `factors`. With `standardise`, a volatile asset counts for no more than a calm one.
+    Given gaps the factors are added one at a time, since the later components of residuals with zeros in their gaps
+    can be the first factor again, in another era.
+    """
+    assets = informative_assets(fit)
+    variances = np.einsum("ti,ti->i", fit.residuals, fit.residuals)[assets] / fit.df[assets]
+    scales = np.sqrt(variances if standardise else variances.mean())
+    scaled = returns[:, assets] / scales
+    if not np.isnan(scaled).any():
+        return truncated_svd(fit.residuals[:, assets] / scales, rank).left * np.sqrt(len(returns))
+    latent = np.empty((len(returns), 0))
+    for _ in range(rank):
+        start = truncated_svd(estimate_alphas(scaled, np.hstack([factors, latent]), 0).residuals, 1).left
+        latent = _alternate(scaled, factors, np.hstack([latent, start]))
+    return latent
+
+
+def _alternate(returns: Floats, factors: Floats, start: Floats) -> Floats:
+    """Regress each asset on [1, factors, latent], then each period on the latent loadings, until they settle."""
+    from scipy import sparse
+
+    cells = np.nonzero(~np.isnan(returns.T))
+    values = sparse.csr_array((returns.T[cells], cells), shape=returns.T.shape)
+    observed = sparse.csr_array((np.ones(values.nnz), values.indices, values.indptr), shape=values.shape)
+    n_periods, rank = start.shape
+    known = np.linalg.qr(np.column_stack([np.ones(n_periods), factors]))[0] * np.sqrt(n_periods)
+    latent = _orthonormal(start, known)
+    for _ in range(MOST_ROUNDS):
+        design = np.hstack([known, latent])
+        width = design.shape[1]
+        grams = (observed @ _outer(design, design)).reshape(-1, width, width) + 1e-8 * np.eye(width)
+        coefficients = np.linalg.solve(grams, (values @ design)[:, :, None])[:, :, 0]
+        loadings = coefficients[:, -rank:]
+        moments = (observed.T @ _outer(loadings, coefficients)).reshape(n_periods, rank, width)
+        unexplained = (values.T @ loadings)[:, :, None] - moments[:, :, :-rank] @ known[:, :, None]
+        # The identity is the factors' prior, which holds them near zero in a period with few assets.
+        updated = _orthonormal(np.linalg.solve(moments[:, :, -rank:] + np.eye(rank), unexplained)[:, :, 0], known)
+        moved = updated - latent @ (latent.T @ updated) / n_periods
+        latent = updated
+        if np.sqrt(np.mean(moved**2)) < TOLERANCE:
+            break
+    return latent
+
+
+def _outer(left: Floats, right: Floats) -> Floats:
+    """Row by row, flattened."""
+    return (left[:, :, None] * right[:, None, :]).reshape(len(left), -1)
+
+
+def _orthonormal(latent: Floats, known: Floats) -> Floats:
+    basis, triangle = np.linalg.qr(latent - known @ (known.T @ latent) / len(known))
+    return basis * np.where(np.diag(triangle) < 0, -1, 1) * np.sqrt(len(known))

@@ -71,7 +71,9 @@ def test_a_rejection_is_doubted_only_if_the_residuals_are_correlated():
     returns, factors = twins.priced_market(rng, 120, 80)
     shared = rng.normal(0, 0.01, (120, 1))
     for common, doubted in ((0, False), (shared - shared.mean(), True)):
-        report = factorcli.test_alpha(monthly(returns + 0.0025 + common), factors=monthly(factors, "F"), bootstrap=False)
+        report = factorcli.test_alpha(
+            monthly(returns + 0.0025 + common), factors=monthly(factors, "F"), bootstrap=False
+        )
         assert report.results["reject"][1] and ("correlated_residuals" in codes(report)) == doubted
 
 

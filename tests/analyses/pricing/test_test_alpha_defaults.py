@@ -127,7 +127,7 @@ def test_a_window_counts_calendar_periods_and_needs_a_return_in_its_last(small):
 
 def test_rolling_betas_match_tidyfinance(real_data):
     stocks = pd.read_parquet(real_data / "stocks/us209_monthly.parquet")
-    returns = stocks.pivot(index="date", columns="ticker", values="ret")
+    returns = stocks.pivot(index="date", columns="id", values="ret")
     returns.index = pd.to_datetime(returns.index)
     returns.loc[returns.index.month == 3, "AA"] = np.nan
     given = {"factors": real_data / FIVE_FACTORS, "factor": "Mkt-RF", "risk_free": "RF"}

@@ -43,6 +43,7 @@ def test_each_fit_is_that_of_statsmodels_on_the_assets_own_periods(seed, lags):
         ours = [fit.alphas[asset], *fit.betas[asset], fit.se[asset], fit.classical_se[asset], fit.r2[asset]]
         np.testing.assert_allclose(ours, [*plain.params, robust.bse[0], plain.bse[0], plain.rsquared], rtol=1e-7)
         np.testing.assert_allclose(fit.residuals[~np.isnan(series), asset], plain.resid, atol=1e-12)
+        assert estimate_alphas(returns, factors, 0, leave_out=True).se[asset] == pytest.approx(plain.HC3_se[0])
 
 
 def test_an_asset_over_whose_life_a_factor_is_constant_gets_no_fit():

@@ -18,7 +18,7 @@ def run(settings: TestAlpha, context: Context) -> Outcome:
     checks.warn_of_untested(alphas, context)
     results = joint.joint_tests(model, panel, settings, context)
     checks.warn_of_dependence(model.fit, results, context)
-    verdict = joint.verdict(results, model)
+    verdict = joint.verdict(results, model.fit)
 
     tables = {"alphas": alphas, "betas": beta_table(model, panel)}
     summary = {

@@ -34,7 +34,7 @@ def fit_model(panel: Panel, factors: Panel, settings: TestAlpha, context: Contex
     values = pricing.factors if pricing else factors.values
     names = (*factors.columns, *(f"latent_{number + 1}" for number in range(settings.latent)))
     lags = _lags(panel, values, settings, context)
-    fit = estimate_alphas(panel.values, values, lags)
+    fit = estimate_alphas(panel.values, values, lags, leave_out=pricing is not None)
     if settings.inference == "robust":
         fit = with_error_of_premia(fit, pricing) if pricing else fit
         se, df = fit.se, newey_west_df(fit.df, lags)

@@ -11,19 +11,22 @@ from factorcli.analyses.pricing.test_alpha.fits import Model
 from factorcli.commands.test_alpha import TestAlpha
 from factorcli.context import Context
 from factorcli.core.pricing.alphas.bootstrap import bootstrap_test
+from factorcli.core.pricing.alphas.fit import Alphas
 from factorcli.core.pricing.alphas.joint import JointTest, grs_test, pesaran_yamagata_test
 from factorcli.errors import MethodError
 from factorcli.inputs.tables.panel import Panel
 
 DRAWS = 4999
 GRS_PERIODS_PER_ASSET = 10
-"""With fewer, changing volatility or a slight serial correlation is enough to make GRS reject too often."""
+"""With fewer, serial correlation too slight to be detected is enough to make GRS reject too often."""
+MOST_SHIFT = 0.2
+"""Standard deviations by which understated variances may move the GRS statistic."""
 NOT_WITH_LATENT = "It does not allow for factors and premia that were estimated (--latent)."
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """The one test that decides. It is chosen without a look at any p-value, so the verdict has that test's size."""
+    """The one test that decides. It is chosen without a look at any p-value."""
 
     test: str
     p_value: float
@@ -58,20 +61,24 @@ def joint_tests(model: Model, panel: Panel, settings: TestAlpha, context: Contex
     return pd.DataFrame(rows, columns=list(kinds)).astype(kinds)
 
 
-def verdict(results: pd.DataFrame, model: Model) -> Verdict | None:
+def verdict(results: pd.DataFrame, fit: Alphas) -> Verdict | None:
     """GRS where nothing puts it in doubt, and else the bootstrap. None without the bootstrap."""
     tested = results.dropna(subset="p_value").set_index("test")
     if "bootstrap" not in tested.index:
         return None
-    doubt = _doubt_of_grs(model) if "grs" in tested.index else None
+    doubt = _doubt_of_grs(fit) if "grs" in tested.index else None
     test = "grs" if "grs" in tested.index and not doubt else "bootstrap"
     return Verdict(test, float(tested["p_value"][test]), bool(tested["reject"][test]), doubt)
 
 
-def _doubt_of_grs(model: Model) -> str | None:
-    if len(model.factors) < GRS_PERIODS_PER_ASSET * model.fit.usable.sum():
+def _doubt_of_grs(fit: Alphas) -> str | None:
+    n_assets = int(fit.usable.sum())
+    if len(fit.residuals) < GRS_PERIODS_PER_ASSET * n_assets:
         return "with so many assets for the periods"
-    return "under serial correlation" if model.lags else None
+    understatement = np.mean((fit.se[fit.usable] / fit.classical_se[fit.usable]) ** 2) - 1
+    if understatement * np.sqrt(n_assets / 2) > MOST_SHIFT:
+        return "under serial correlation or changing volatility"
+    return None
 
 
 def _draws(settings: TestAlpha, context: Context) -> int:

@@ -12,7 +12,7 @@ import numpy as np
 from factorcli.core.arrays import Floats, Indices, blocks
 from factorcli.core.pricing.alphas.fit import Alphas
 from factorcli.core.pricing.alphas.joint import JointTest
-from factorcli.core.pricing.alphas.lives import Lives, own_lives
+from factorcli.core.pricing.alphas.lives import Lives, own_lives, spare_shares
 from factorcli.errors import MethodError
 
 FEWEST_BLOCKS, USUAL_BLOCKS = 12, 60
@@ -69,7 +69,7 @@ def block_products(returns: Floats, factors: Floats, fit: Alphas, length: int) -
         plain, skewed = _block_sums(scores, block, n_blocks), _block_sums(scores * shares, block, n_blocks)
         products += plain.T @ plain - 2 * (skewed.T @ skewed)
         bias += weights @ np.sum(_bias_of_fitted_betas(lives, block, n_blocks) * shares, axis=1)
-        persistence += df @ (_autocorrelations(direction * residuals) + 1 / lives.lengths)
+        persistence += float(df @ (_autocorrelations(direction * residuals) + 1 / lives.lengths))
     distant = np.triu(products, 2)
     if not distant.any():
         raise MethodError("The bootstrap needs an asset that is observed in periods that lie apart.")
@@ -79,7 +79,8 @@ def block_products(returns: Floats, factors: Floats, fit: Alphas, length: int) -
 def _block_sums(values: Floats, block: Indices, n_blocks: int) -> Floats:
     """(n, L) values to (n, J)."""
     cells = block + n_blocks * np.arange(len(values))[:, None]
-    return np.bincount(cells.ravel(), values.ravel(), len(values) * n_blocks).reshape(-1, n_blocks)
+    sums = np.bincount(cells.ravel(), values.ravel(), len(values) * n_blocks)
+    return np.asarray(sums, float).reshape(-1, n_blocks)
 
 
 def _bias_of_fitted_betas(lives: Lives, block: Indices, n_blocks: int) -> Floats:
@@ -95,8 +96,7 @@ def _bias_of_fitted_betas(lives: Lives, block: Indices, n_blocks: int) -> Floats
         with_neighbours = sums[:, :-2] + sums[:, 1:-1] + sums[:, 2:]
         near[:, :, column] = direction * np.take_along_axis(with_neighbours, block, axis=1)
     diagonal = np.einsum("mlk,mlk->ml", factors, 2 * near - factors @ (factors.swapaxes(1, 2) @ near))
-    leverage = np.einsum("mlk,mlk->ml", factors, factors)
-    return diagonal / np.maximum(1 - leverage, 1e-8)
+    return diagonal / spare_shares(factors)
 
 
 def _autocorrelations(scores: Floats) -> Floats:

@@ -6,7 +6,7 @@ import numpy as np
 
 from factorcli.core.arrays import Floats, Mask
 from factorcli.core.long_run import long_run_variance
-from factorcli.core.pricing.alphas.lives import own_lives
+from factorcli.core.pricing.alphas.lives import own_lives, spare_shares
 from factorcli.core.pricing.betas import regress_on_factors
 
 SPANNED = 1e-14
@@ -36,8 +36,11 @@ class Alphas:
         return self.df + self.betas.shape[1] + 1
 
 
-def estimate_alphas(returns: Floats, factors: Floats, lags: int) -> Alphas:
-    """Least squares, asset by asset. `returns` may have gaps, which are closed up before lags are counted."""
+def estimate_alphas(returns: Floats, factors: Floats, lags: int, *, leave_out: bool = False) -> Alphas:
+    """Least squares, asset by asset. `returns` may have gaps, which are closed up before lags are counted.
+
+    With `leave_out`, `se` takes each residual from the fit without its period (HC3), and has no factor T / df.
+    """
     (n_periods, n_assets), n_factors = returns.shape, factors.shape[1]
     regress_on_factors(np.zeros((n_periods, 0)), factors)  # a fault of the factors is not the fault of one asset
     alphas, se, classical_se, r2 = np.full((4, n_assets), np.nan)
@@ -47,8 +50,8 @@ def estimate_alphas(returns: Floats, factors: Floats, lags: int) -> Alphas:
         assets, lengths, weights = lives.assets, lives.lengths, lives.alpha_weights
         coefficients, errors = lives.regress()
         betas[assets], alphas[assets] = coefficients[:, :-1], coefficients[:, -1]
-        variance = long_run_variance((weights * errors).T, lags) * errors.shape[1]
-        se[assets] = np.sqrt(variance * lengths / df[assets])
+        inflation = 1 / spare_shares(lives.basis) if leave_out else np.sqrt(lengths / df[assets])[:, None]
+        se[assets] = np.sqrt(long_run_variance((weights * inflation * errors).T, lags) * errors.shape[1])
 
         means = lives.returns.sum(axis=1) / lengths
         unexplained, total = _squares(errors), _squares((lives.returns - means[:, None]) * lives.observed)

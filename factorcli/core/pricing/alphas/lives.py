@@ -67,6 +67,11 @@ def own_lives(returns: Floats, factors: Floats, wanted: Mask | None = None) -> I
             yield batch
 
 
+def spare_shares(basis: Floats) -> Floats:
+    """(m, L): one less each period's leverage in an (m, L, k) orthonormal basis, kept above zero."""
+    return np.maximum(1 - np.einsum("mlk,mlk->ml", basis, basis), 1e-8)
+
+
 def _packed(returns: Floats, design: Floats, assets: Indices, alive: Mask) -> Lives:
     lengths = alive.sum(axis=1)
     observed = np.arange(lengths.max()) < lengths[:, None]

@@ -1,6 +1,8 @@
 """Size and power of test-alpha's joint tests, and its false discoveries when factors are omitted.
 
-A window's three leading components are the factors, and earn a premium. Its residuals are the noise.
+A window's leading component is the observed factor, and earns a premium. For the joint tests all the rest is noise.
+Later components are no stand-ins for observed factors: one period can be nearly half of their variance, and a resample
+without it has other betas and so real alphas. For false discoveries the next two components are priced and omitted.
 """
 
 from collections.abc import Mapping, Sequence
@@ -31,13 +33,14 @@ MOST_FALSE = 1.5
 
 
 def experiments(returns: pd.DataFrame, analyse: Analyse, significance: float) -> list[Experiment]:
-    worlds = spread_worlds(returns.to_numpy(float), [str(label) for label in returns.index], RANK, PERIODS)
+    values, labels = returns.to_numpy(float), [str(label) for label in returns.index]
+    markets, worlds = (spread_worlds(values, labels, rank, PERIODS) for rank in (1, RANK))
     if not worlds:
         return []
     found = [
         Experiment(
             f"{METHOD}, {design}",
-            partial(_joint_rejections, worlds, design, analyse, significance),
+            partial(_joint_rejections, markets, design, analyse, significance),
             _joint_cells(design, significance),
         )
         for design in JOINT_DESIGNS
@@ -58,6 +61,8 @@ def _joint_cells(design: str, significance: float) -> list[Cell]:
     peers = ["grs", "pesaran-yamagata"] if design == "narrow" else ["pesaran-yamagata"]
     cells = [_cell("bootstrap", "bootstrap", "size", design, size_target(significance))]
     cells += [_cell(test, test, "size", design) for test in peers]
+    if design == "narrow":
+        cells.append(_cell("verdict", "verdict", "size", design, size_target(significance)))
     if design in POWER_SPREAD:
         cells += [_cell(f"{test} power", test, "power", design) for test in ("bootstrap", *peers)]
     return cells
@@ -89,7 +94,7 @@ def _joint_rejections(
 def _discoveries(
     worlds: Sequence[World], analyse: Analyse, significance: float, rng: np.random.Generator
 ) -> Mapping[str, float]:
-    """Only the first factor is observed. Loadings and noise are dealt to the assets apart, with a sign for each cell."""
+    """Only the first factor is observed. Loadings and noise are dealt out apart, with a sign for each cell."""
     world = pick(worlds, rng)
     loadings = world.loadings[rng.integers(world.n_assets, size=MANY)]
     noise = world.residuals[:, rng.integers(world.n_assets, size=MANY)] * random_signs(rng, (PERIODS, MANY))
@@ -120,4 +125,5 @@ def _run(analyse: Analyse, returns: Floats, factors: Floats, significance: float
 
 
 def _rejections(answer: Answer) -> dict[str, float]:
-    return dict(zip(answer.results["test"], answer.results["reject"].to_numpy(float, na_value=np.nan), strict=True))
+    rejected = answer.results["reject"].to_numpy(float, na_value=np.nan)
+    return {**dict(zip(answer.results["test"], rejected, strict=True)), "verdict": float(answer.summary["reject"])}

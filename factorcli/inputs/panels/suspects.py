@@ -39,9 +39,7 @@ def suspect_cells(panel: Panel, returns: bool, look: str | None = None) -> pd.Da
 
 
 def warn_of_suspects(panel: Panel, suspects: pd.DataFrame, context: Context, which: str = "") -> None:
-    first = "; ".join(
-        f"{row.asset} in {row.date} ({row.value:.4g}, {row.problem})" for row in suspects.head(3).itertuples()
-    )
+    first = "; ".join(f"{row.asset} in {row.date} ({row.problem})" for row in suspects.head(3).itertuples())
     context.warn(
         "suspect_cells",
         f"{panel.name} has {counted(len(suspects), 'suspect cell')}{which}, led by {first}. They may be real. Check "
@@ -68,8 +66,9 @@ def warn_of_heavy_suspects(panel: Panel, context: Context) -> None:
     cells = cells[(rules & (heavy > 0)) | (cells["value"] <= -1) | (cells["value"] >= HUGE_RETURN)]
     if len(cells):
         cells = cells.iloc[np.argsort(-cells["value"].abs().to_numpy(), kind="stable")]
-        warn_of_suspects(panel, cells, context, " large enough to sway the results (inspect lists all)")
         worst = cells.iloc[0]
+        which = f" large enough to sway the results (up to {worst['value']:+,.0%}; inspect lists all)"
+        warn_of_suspects(panel, cells, context, which)
         if worst["value"] ** 2 > squares.sum() / 2:
             context.doubt(f"one return ({worst['asset']} in {worst['date']}) makes most of the panel's variance")
 

@@ -110,15 +110,21 @@ def corrected_mean_variances(
 ) -> tuple[Floats, float]:
     """The robust `mean_variances` with two corrections, and their degrees of freedom.
 
-    The first term gets `regression_correction`. And tuning accepts some bias for less noise, which the theorem leaves
-    out: the squared distance to the forecast of a richer model is added for it.
+    The first term gets `regression_correction`. And the theorem takes the model as right, whereas tuning accepts some
+    bias for less noise: so the variance is at least that of a richer model, and the squared gap between the two
+    forecasts is added to it.
     """
-    corrections = [regression_correction(fit.influence, own, fit.projection.basis, lags) for own in fit.residuals.T]
-    regression = _regression_variances(fit, lags, robust=True) * np.array([one.multiplier for one in corrections])
     n_predictors, room = history.predictors.shape[1], (len(history.rows) - history.regressors.shape[1]) // 2
     rank = max(fit.rank, min(fit.rank + RICHER_RANK, n_predictors, room), 1)
     richer = fit_direct(history, method, rank, min(RICHER_SELECT * select, n_predictors))
-    return regression + _factor_variances(history, fit) + (richer.forecasts - fit.forecasts) ** 2, corrections[0].df
+    (own, df), (wider, _) = (_corrected_variances(history, one, lags) for one in (fit, richer))
+    return np.maximum(own, wider) + (richer.forecasts - fit.forecasts) ** 2, df
+
+
+def _corrected_variances(history: History, fit: DirectFit, lags: int) -> tuple[Floats, float]:
+    corrections = [regression_correction(fit.influence, own, fit.projection.basis, lags) for own in fit.residuals.T]
+    regression = _regression_variances(fit, lags, robust=True) * np.array([one.multiplier for one in corrections])
+    return regression + _factor_variances(history, fit), corrections[0].df
 
 
 def _regression_variances(fit: DirectFit, lags: int, robust: bool) -> Floats:

@@ -46,6 +46,17 @@ def test_the_interval_is_theorem_4(panel, inference):
     assert_allclose([row["se"], (row["ci_high"] - row["forecast"]) / critical], se, rtol=1e-8)
 
 
+def test_the_corrected_interval_allows_for_a_richer_model(panel):
+    options = {"lags": 0, "long_run": "corrected", "standardize": False, **FIXED}
+    row = factorcli.forecast(panel, target="A0", exclude="A0", **options).results.iloc[0]
+    own, rows = panel["A0"], np.arange(1, 89)
+    arrays = panel.to_numpy()[:, 1:], np.c_[np.ones(90), own, own.shift().fillna(0)], np.c_[own.shift(-1)]
+    models = ("spca", 3, 10), ("spca", 5, 20)
+    gap = np.subtract(*(literal_forecasts(*arrays, rows, -1, *model)[0] for model in models))
+    larger = max(literal_variances(*arrays, rows, *model, 0, True)[0] for model in models)
+    assert_allclose(row["se"] ** 2, larger + gap**2, rtol=1e-8)
+
+
 def test_the_coefficients_rebuild_the_forecast(panel):
     report = factorcli.forecast(panel, target="A0", regressor="A5", horizon=3, **FIXED)
     terms = report.tables["coefficients"]

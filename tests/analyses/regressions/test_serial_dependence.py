@@ -69,7 +69,9 @@ def test_a_weak_factor_under_persistent_noise_is_covered():
     ids=["treatment", "forecast"],
 )
 def test_persistent_data_are_covered(design):
-    assert coverage(design, 600) >= 0.9 > coverage(design, 600, long_run="plain")
+    two_errors = 2 * np.sqrt(0.9 * 0.1 / 600)
+    assert coverage(design, 600) >= 0.9 - two_errors
+    assert coverage(design, 600, long_run="plain") < 0.9
 
 
 @pytest.mark.parametrize(("rho", "least", "most"), [(0, 0.9, 1.1), (0.8, 1.7, 3)])

@@ -12,13 +12,10 @@ import pandas as pd
 import pyarrow as pa
 
 from factorcli.inputs.formats import limits
-from factorcli.inputs.formats.folders import parts
 from factorcli.inputs.formats.frames import assets_and_fields, period_cells
 from factorcli.inputs.formats.signatures import damaged
 from factorcli.inputs.formats.table import Table
 from factorcli.inputs.words import unescape
-
-__all__ = ["columnar_table", "parts"]
 
 FAILURES = (pa.ArrowException, OSError, ValueError)
 NULL_KEYS = ("__HIVE_DEFAULT_PARTITION__", "NULL")

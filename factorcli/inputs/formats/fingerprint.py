@@ -4,8 +4,8 @@ from pathlib import Path
 
 from factorcli.digests import is_intact
 from factorcli.errors import DataError
-from factorcli.inputs.formats.columnar import parts
 from factorcli.inputs.formats.containers import files_digest
+from factorcli.inputs.formats.folders import parts
 
 
 def fingerprint(name: str) -> str:

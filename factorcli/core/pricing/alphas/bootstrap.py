@@ -24,10 +24,10 @@ MOST_PERSISTENT = 0.9
 
 @dataclass(frozen=True)
 class BlockProducts:
-    """The statistic is `products.sum() - bias`, and a draw is `inflation * signs @ products @ signs`."""
+    """A draw of the statistic is `inflation * signs @ products @ signs`, for a random sign in each block."""
 
     products: Floats  # (J, J): zero for a block with itself and with its neighbours
-    bias: float
+    statistic: float
     inflation: float
 
 
@@ -36,7 +36,7 @@ def bootstrap_test(
 ) -> JointTest:
     """The statistic is given in standard deviations of its draws, and does not depend on them."""
     terms = block_products(returns, factors, fit, block_length(fit, lags))
-    statistic = (terms.products.sum() - terms.bias) / terms.inflation
+    statistic = terms.statistic / terms.inflation
     n_blocks, n_larger = len(terms.products), 0
     for part in blocks(draws, n_blocks):
         signs = rng.integers(2, size=(part.stop - part.start, n_blocks)) * 2.0 - 1
@@ -57,7 +57,7 @@ def block_length(fit: Alphas, lags: int) -> int:
 def block_products(returns: Floats, factors: Floats, fit: Alphas, length: int) -> BlockProducts:
     """Summed over the usable assets, each weighted by its degrees of freedom, for blocks of `length` periods."""
     n_blocks = -(-len(returns) // length)
-    products, bias, persistence = np.zeros((n_blocks, n_blocks)), 0.0, 0.0
+    products, statistic, persistence = np.zeros((n_blocks, n_blocks)), 0.0, 0.0
     for lives in own_lives(returns, factors, fit.usable):
         df, block, direction = fit.df[lives.assets], lives.periods // length, lives.basis[:, :, -1]
         residuals = lives.regress()[1]
@@ -66,14 +66,17 @@ def block_products(returns: Floats, factors: Floats, fit: Alphas, length: int) -
         weights, shares = df * (df + 1), null_residuals**2
 
         scores = np.sqrt(weights)[:, None] * direction * null_residuals
-        plain, skewed = _block_sums(scores, block, n_blocks), _block_sums(scores * shares, block, n_blocks)
-        products += plain.T @ plain - 2 * (skewed.T @ skewed)
-        bias += weights @ np.sum(_bias_of_fitted_betas(lives, block, n_blocks) * shares, axis=1)
+        restored = scores / np.sqrt(spare_shares(lives.basis[:, :, :-1]))  # to their size before the betas were fitted
+        for multiple, power in ((1, 1.0), (-2, shares)):
+            statistic += multiple * _distant_total(_block_sums(scores * power, block, n_blocks))
+            sums = _block_sums(restored * power, block, n_blocks)
+            products += multiple * (sums.T @ sums)
+        statistic -= float(weights @ np.sum(_bias_of_fitted_betas(lives, block, n_blocks) * shares, axis=1))
         persistence += float(df @ (_autocorrelations(direction * residuals) + 1 / lives.lengths))
     distant = np.triu(products, 2)
     if not distant.any():
         raise MethodError("The bootstrap needs an asset that is observed in periods that lie apart.")
-    return BlockProducts(distant + distant.T, float(bias), _inflation(persistence / fit.df[fit.usable].sum(), length))
+    return BlockProducts(distant + distant.T, statistic, _inflation(persistence / fit.df[fit.usable].sum(), length))
 
 
 def _block_sums(values: Floats, block: Indices, n_blocks: int) -> Floats:
@@ -81,6 +84,11 @@ def _block_sums(values: Floats, block: Indices, n_blocks: int) -> Floats:
     cells = block + n_blocks * np.arange(len(values))[:, None]
     sums = np.bincount(cells.ravel(), values.ravel(), len(values) * n_blocks)
     return np.asarray(sums, float).reshape(-1, n_blocks)
+
+
+def _distant_total(sums: Floats) -> float:
+    """The sum of the products of each asset's (n, J) block sums that are more than one block apart."""
+    return 2 * float(np.sum(sums[:, 2:] * np.cumsum(sums, axis=1)[:, :-2]))
 
 
 def _bias_of_fitted_betas(lives: Lives, block: Indices, n_blocks: int) -> Floats:

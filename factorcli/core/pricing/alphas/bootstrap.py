@@ -5,6 +5,7 @@ they have mean zero under the null, whatever the volatilities and short-lived se
 whole blocks of periods, for all assets at once, gives the distribution of their sum.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,7 +13,7 @@ import numpy as np
 from factorcli.core.arrays import Floats, Indices, blocks
 from factorcli.core.pricing.alphas.fit import Alphas
 from factorcli.core.pricing.alphas.joint import JointTest
-from factorcli.core.pricing.alphas.lives import Lives, own_lives, spare_shares
+from factorcli.core.pricing.alphas.lives import own_lives, spare_shares
 from factorcli.errors import MethodError
 
 FEWEST_BLOCKS, USUAL_BLOCKS = 12, 60
@@ -63,17 +64,15 @@ def block_products(returns: Floats, factors: Floats, fit: Alphas, length: int) -
         residuals = lives.regress()[1]
         null_residuals = residuals + direction * np.sum(direction * lives.returns, axis=1, keepdims=True)
         null_residuals /= np.linalg.norm(null_residuals, axis=1, keepdims=True)
-        weights, shares = df * (df + 1), null_residuals**2
 
-        scores = np.sqrt(weights)[:, None] * direction * null_residuals
-        restored = scores / np.sqrt(spare_shares(lives.basis[:, :, :-1]))  # to their size before the betas were fitted
-        for multiple, power in ((1, 1.0), (-2, shares)):
-            statistic += multiple * _distant_total(_block_sums(scores * power, block, n_blocks))
-            sums = _block_sums(restored * power, block, n_blocks)
-            products += multiple * (sums.T @ sums)
-        statistic -= float(weights @ np.sum(_bias_of_fitted_betas(lives, block, n_blocks) * shares, axis=1))
+        weights = np.sqrt(df * (df + 1))[:, None] * direction
+        restored = weights / np.sqrt(spare_shares(lives.basis[:, :, :-1]))  # undoes the fit's shrinking of residuals
+        for pair in _centred_pairs(null_residuals, lives.basis[:, :, :-1]):
+            statistic += _distant_total(*(_block_sums(weights * side, block, n_blocks) for side in pair))
+            left, right = (_block_sums(restored * side, block, n_blocks) for side in pair)
+            products += left.T @ right
         persistence += float(df @ (_autocorrelations(direction * residuals) + 1 / lives.lengths))
-    distant = np.triu(products, 2)
+    distant = np.triu(products + products.T, 2) / 2
     if not distant.any():
         raise MethodError("The bootstrap needs an asset that is observed in periods that lie apart.")
     return BlockProducts(distant + distant.T, statistic, _inflation(persistence / fit.df[fit.usable].sum(), length))
@@ -81,30 +80,32 @@ def block_products(returns: Floats, factors: Floats, fit: Alphas, length: int) -
 
 def _block_sums(values: Floats, block: Indices, n_blocks: int) -> Floats:
     """(n, L) values to (n, J)."""
+    if len(block) == 1 and len(starts := np.flatnonzero(np.diff(block[0], prepend=-1))) == n_blocks:
+        return np.add.reduceat(values, starts, axis=1)
     cells = block + n_blocks * np.arange(len(values))[:, None]
     sums = np.bincount(cells.ravel(), values.ravel(), len(values) * n_blocks)
     return np.asarray(sums, float).reshape(-1, n_blocks)
 
 
-def _distant_total(sums: Floats) -> float:
-    """The sum of the products of each asset's (n, J) block sums that are more than one block apart."""
-    return 2 * float(np.sum(sums[:, 2:] * np.cumsum(sums, axis=1)[:, :-2]))
+def _centred_pairs(residuals: Floats, factors: Floats) -> Iterator[tuple[Floats, Floats]]:
+    """Pairs (x, y) over which the sum of (x_t y_s + x_s y_t) / 2 is u_t u_s less its mean under the null.
 
-
-def _bias_of_fitted_betas(lives: Lives, block: Indices, n_blocks: int) -> Floats:
-    """(m, L): what each squared residual adds to the mean of the distant products, since the betas were fitted.
-
-    It is (2 HC - HCH)_tt / (1 - H_tt), for H the projection on the factors and C the near part of q q', with q the
-    direction of the alpha.
+    The (n, L) `residuals` u have unit length, and the (m, L, K) `factors` G are orthonormal. With H = G G' and S the
+    periods' variances, fitting the betas gives u the covariances HSH - HS - SH. Skew adds 2 u_t^3 u_s^3.
     """
-    factors, direction = lives.basis[:, :, :-1], lives.basis[:, :, -1]
-    near = np.empty_like(factors)  # C @ factors
+    yield residuals, residuals
+    cubes = residuals**2 * residuals
+    yield -2 * cubes, cubes
+    scaled = (residuals**2 / spare_shares(factors))[:, :, None] * factors  # S G
+    partners = 2 * scaled - factors @ (factors.swapaxes(1, 2) @ scaled)
     for column in range(factors.shape[2]):
-        sums = np.pad(_block_sums(direction * factors[:, :, column], block, n_blocks), ((0, 0), (1, 1)))
-        with_neighbours = sums[:, :-2] + sums[:, 1:-1] + sums[:, 2:]
-        near[:, :, column] = direction * np.take_along_axis(with_neighbours, block, axis=1)
-    diagonal = np.einsum("mlk,mlk->ml", factors, 2 * near - factors @ (factors.swapaxes(1, 2) @ near))
-    return diagonal / spare_shares(factors)
+        yield factors[:, :, column], partners[:, :, column]
+
+
+def _distant_total(left: Floats, right: Floats) -> float:
+    """The sum of the products of each asset's two (n, J) block sums that are more than one block apart."""
+    near = np.sum(left * right) + np.sum(left[:, 1:] * right[:, :-1]) + np.sum(left[:, :-1] * right[:, 1:])
+    return float(left.sum(axis=1) @ right.sum(axis=1) - near)
 
 
 def _autocorrelations(scores: Floats) -> Floats:

@@ -67,7 +67,7 @@ def test_premia_match_the_authors_code(case, method):
 
 def test_alpha_tests_match_spantest(case):
     inputs, expected = case
-    results = factorcli.test_alpha(**inputs).results
+    results = factorcli.test_alpha(**inputs, bootstrap=False).results
     assert list(results["test"]) == ["grs", "pesaran-yamagata"]
     np.testing.assert_allclose(results["statistic"], expected["alpha tests"], rtol=1e-7)
 

@@ -18,6 +18,7 @@ __all__ = [
     "UsageError",
     "__version__",
     "check",
+    "compare_models",
     "estimate",
     "forecast",
     "inspect",
@@ -31,12 +32,15 @@ __all__ = [
     "test_alpha",
     "test_break",
     "test_factor",
+    "test_model",
+    "test_new_factor",
     "treatment_effect",
     "two_sample",
 ]
 
 if TYPE_CHECKING:
     from factorcli.api.check import check
+    from factorcli.api.compare_models import compare_models
     from factorcli.api.estimate import estimate
     from factorcli.api.forecast import forecast
     from factorcli.api.inspect import inspect
@@ -50,6 +54,8 @@ if TYPE_CHECKING:
     from factorcli.api.test_alpha import test_alpha
     from factorcli.api.test_break import test_break
     from factorcli.api.test_factor import test_factor
+    from factorcli.api.test_model import test_model
+    from factorcli.api.test_new_factor import test_new_factor
     from factorcli.api.treatment_effect import treatment_effect
     from factorcli.api.two_sample import two_sample
     from factorcli.reports.report import Report

@@ -8,12 +8,8 @@ from factorcli.core.arrays import Floats
 from factorcli.core.long_run import long_run_variance
 from factorcli.core.pricing.betas import least_squares_weights, regress_on_factors
 from factorcli.core.pricing.market import Market, hedging_r2
+from factorcli.core.pricing.two_pass import ALIKE_BETAS, fit_two_pass
 from factorcli.errors import MethodError
-
-ALIKE_BETAS = (
-    "The assets' betas do not tell the factors apart, so the cross-sectional regression has no solution. Add test "
-    "assets, or name fewer factors."
-)
 
 
 @dataclass(frozen=True)
@@ -21,7 +17,7 @@ class CrossSection:
     premia: Floats  # (K,)
     se: Floats  # (K,)
     weights: Floats  # (N, K): the premia are the mean returns of these portfolios
-    beta_strength: Floats | None = None  # (K,): see `_beta_strength`
+    beta_strength: Floats | None = None  # (K,): see `TwoPass.beta_strength`
     zero_beta_rate: float = np.nan
     zero_beta_se: float = np.nan
 
@@ -29,33 +25,13 @@ class CrossSection:
 def two_pass(returns: Floats, factors: Floats, lags: int, *, zero_beta: bool = False) -> CrossSection:
     """Regress mean returns on time-series betas, with an intercept if `zero_beta`.
 
-    The variance is that of the two passes as one method of moments (Cochrane 2005, section 12.2), which allows for
-    estimated betas and for pricing errors a. With B the betas, e the residuals and u_t = Cov(f)^-1 (f_t - mean f),
-    period t moves the estimate l by (B'B)^-1 [B'(r_t - B l) - B'e_t u_t'l + u_t a'e_t]. No N x N matrix is needed.
+    The variance is the misspecification-robust one, which is that of the two passes as one method of moments (Cochrane
+    2005, section 12.2), times T / (T - K - 1).
     """
-    (n_periods, n_assets), n_factors = returns.shape, factors.shape[1]
-    first = regress_on_factors(returns, factors)
-    design = np.column_stack([first.betas, np.ones(n_assets)]) if zero_beta else first.betas
-    solver = least_squares_weights(design, ALIKE_BETAS)
-    means = returns.mean(axis=0)
-    estimates = solver @ means
-    bread, scaled_factors = solver @ solver.T, n_periods * first.slope_weights.T
-    influence = returns @ solver.T - estimates
-    influence -= (first.residuals @ solver.T) * (scaled_factors @ estimates[:n_factors])[:, None]
-    influence += (scaled_factors @ bread[:n_factors]) * (first.residuals @ (means - design @ estimates))[:, None]
-    se = np.sqrt(long_run_variance(influence, lags) / (n_periods - n_factors - 1))
-    strength = _beta_strength(first.residuals, first.slope_weights, np.diag(bread)[:n_factors])
-    intercept = (float(estimates[-1]), float(se[-1])) if zero_beta else ()
-    return CrossSection(estimates[:n_factors], se[:n_factors], solver[:n_factors].T, strength, *intercept)
-
-
-def _beta_strength(residuals: Floats, slope_weights: Floats, bread: Floats) -> Floats:
-    """The spread of each factor's betas that other betas leave unexplained, over the spread that noise alone gives.
-
-    It is near 1 for a factor unrelated to returns, and its inverse is roughly the attenuation of the premium.
-    """
-    noise = np.einsum("ti,ti->", residuals, residuals) / (len(residuals) - len(bread) - 1)
-    return 1 / np.maximum(bread * noise * (slope_weights**2).sum(axis=1), np.finfo(float).tiny)
+    fit = fit_two_pass(returns, factors, zero_beta=zero_beta)
+    se = np.sqrt(long_run_variance(fit.robust_series(), lags) / (len(returns) - factors.shape[1] - 1))
+    intercept = (float(fit.estimates[0]), float(se[0])) if zero_beta else ()
+    return CrossSection(fit.premia, se[fit.n_rates :], fit.solver[fit.n_rates :].T, fit.beta_strength(), *intercept)
 
 
 def four_split(returns: Floats, factors: Floats, lags: int, *, zero_beta: bool = False) -> CrossSection:

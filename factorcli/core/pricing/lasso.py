@@ -1,4 +1,7 @@
-"""The lasso SDF (Kozak, Nagel and Santosh 2020), solved exactly by following its piecewise linear path."""
+"""The lasso, solved exactly by following its piecewise linear path.
+
+The words are those of the lasso SDF (Kozak, Nagel and Santosh 2020). In a regression, an asset is a column.
+"""
 
 import numpy as np
 from scipy.linalg.lapack import dpotrs, dtrtrs
@@ -21,11 +24,20 @@ def lasso_path(returns: Floats, penalties: Floats) -> Floats:
     At the optimum each pricing error, mean - Sb, is at most the penalty in size, and equals it where b is not zero.
     Where S is singular, a small penalty leaves a riskless portfolio worth holding without limit: that column is NaN.
     """
-    solutions = np.full((returns.shape[1], len(penalties)), np.nan)
+    means = returns.mean(axis=0)
+    return _follow(_Holdings(returns - means, means, len(returns) - 1), penalties)
+
+
+def regression_lasso(design: Floats, target: Floats, penalties: Floats) -> Floats:
+    """The b that minimises |target - design b|^2 / (2 rows) + penalty |b|_1: (columns, len(penalties))."""
+    return _follow(_Holdings(design, target @ design / len(design), len(design)), penalties)
+
+
+def _follow(held: "_Holdings", penalties: Floats) -> Floats:
+    solutions = np.full((len(held.means), len(penalties)), np.nan)
     wanted = list(np.argsort(penalties))
-    held = _Holdings(returns)
     level = np.inf
-    for _ in range(STEPS_PER_ASSET * (min(returns.shape) + 1)):
+    for _ in range(STEPS_PER_ASSET * (min(held.scaled.shape) + 1)):
         start, slope = held.line()
         level, asset, sign = held.next_knot(start, slope, level)
         while wanted and penalties[wanted[-1]] >= level:
@@ -44,12 +56,12 @@ def lasso_path(returns: Floats, penalties: Floats) -> Floats:
 class _Holdings:
     """The assets with a non-zero weight, their signs, their covariances, and the Cholesky factor of those."""
 
-    def __init__(self, returns: Floats) -> None:
-        self.means = returns.mean(axis=0)
-        self.scaled = np.ascontiguousarray((returns - self.means).T) / np.sqrt(len(returns))
+    def __init__(self, deviations: Floats, means: Floats, highest_rank: int) -> None:
+        self.means = means
+        self.scaled = np.ascontiguousarray(deviations.T) / np.sqrt(len(deviations))
         self.assets = np.empty(0, dtype=np.intp)
         self.signs = np.empty(0)
-        self.rows = np.empty((min(len(returns) - 1, returns.shape[1]), returns.shape[1]))
+        self.rows = np.empty((min(highest_rank, len(means)), len(means)))
         self.lower = np.empty((0, 0), order="F")
 
     def line(self) -> tuple[Floats, Floats]:

@@ -1,0 +1,56 @@
+"""Time the tests of factor models as whole processes, on the public files in FACTORCLI_REAL_DATA.
+
+python -m benchmarks.models
+"""
+
+import os
+import resource
+import sys
+from pathlib import Path
+
+from benchmarks.measure import command
+from tools.markdown import table
+
+NEW = ("cash", "HML_Devil", "gma", "orgcap", "BAB", "QMJ", "hire", "gad", "ala", "RMW", "CMA", "HXZ_IA", "HXZ_ROE",
+       "Intermediary", "convind")  # fmt: skip
+
+
+def cpu_seconds() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
+def row(job: str, arguments: list[object], target: float, repeats: int) -> dict[str, str]:
+    """CPU seconds are the mean over the repeats. Unlike elapsed time, they change little on a busy machine."""
+    before = cpu_seconds()
+    measured = command(*arguments, "--risk-free", "RF", repeats=repeats)
+    seconds = (cpu_seconds() - before) / repeats
+    return {
+        "Job": job,
+        "CPU": f"{seconds:.3g} s",
+        "Elapsed": f"{measured.seconds:.3g} s",
+        "Memory": f"{measured.megabytes:,.0f} MB",
+        "Target": f"{target:g} s: {'met' if seconds < target else '**missed**'}",
+    }
+
+
+def main(data: Path) -> None:
+    french, zoo = data / "french", data / "portfolios"
+    model = [
+        "test-model",
+        french / "25_Portfolios_5x5.csv",
+        "--factors",
+        french / "F-F_Research_Data_5_Factors_2x3.csv",
+    ]
+    new = ["test-new-factor", zoo / "fgx_port202.csv", "--units", "percent", "--factors", zoo / "fgx_factors.csv"]
+    rows = [
+        row("`test-model`, five factors and 25 portfolios", [*model, "--zero-beta"], 1.5, 5),
+        row("`test-new-factor`, 15 factors and 135 controls", [*new, *(f"--factor={name}" for name in NEW)], 120, 1),
+    ]
+    print(table(rows))
+
+
+if __name__ == "__main__":
+    main(
+        Path(os.environ.get("FACTORCLI_REAL_DATA") or sys.exit("Set FACTORCLI_REAL_DATA to the public files' folder."))
+    )

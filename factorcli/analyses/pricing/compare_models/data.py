@@ -1,0 +1,81 @@
+"""The factors of every model, and any test assets, on the periods that all of them have."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from factorcli.analyses.pricing.models import Reasons, complete_sample, model_lags, require_usable
+from factorcli.analyses.pricing.sample import load_test_assets, periods_with_factors, require_independence
+from factorcli.commands.compare_models import CompareModels
+from factorcli.context import Context
+from factorcli.core.models.nesting import novel_columns
+from factorcli.core.models.tradable import Mimicking, mimic
+from factorcli.inputs.panels.align import align
+from factorcli.inputs.panels.observed import Observed
+from factorcli.inputs.panels.sample import cut_periods
+from factorcli.inputs.tables.panel import Panel
+from factorcli.settings.declare import flag_name
+from factorcli.settings.pricing import WithTestAssets
+from factorcli.settings.reading import Reading
+
+ABOUT_ASSETS = (*Reading.options, "asset", "exclude", "trim_stale", "max_missing", "outliers", "weighting")
+
+
+@dataclass(frozen=True)
+class Contest:
+    panel: Panel | None
+    factors: Panel
+    models: dict[str, list[int]]
+    """Each model's columns of `factors`."""
+    portfolios: Mimicking
+    """The factors as returns: themselves if traded, and otherwise their mimicking portfolios."""
+    no_sharpe: dict[str, str]
+    """Why a model has no Sharpe ratio."""
+    lags: int
+
+
+def load_contest(settings: CompareModels, context: Context) -> Contest:
+    assets = WithTestAssets(
+        **{name: getattr(settings, name) for name in WithTestAssets.options if name in settings.options}
+        | {"panel": settings.panel or settings.factors[0]}
+    )
+    if settings.panel is None:
+        panel, factors = None, _factors_alone(assets, settings, context)
+    else:
+        panel, factors = complete_sample(*load_test_assets(assets, settings.factor_names, context), settings, context)
+    models = {name: factors.find(names, "--model") for name, names in settings.models.items()}
+    for name, columns in models.items():
+        require_independence(factors.values[:, columns], settings.models[name])
+    lags = model_lags(settings, factors, lambda: factors.values - factors.values.mean(axis=0), context)
+    portfolios, reasons = Mimicking.of_traded(factors.values), Reasons()
+    if panel and settings.non_traded:
+        mimicked = factors.find(dict.fromkeys(settings.non_traded), "--non-traded")
+        portfolios = reasons.attempt("mimicking", lambda: _with_mimicking(panel, factors, mimicked)) or portfolios
+    lacking = [name for name, names in settings.models.items() if reasons and set(names) & set(settings.non_traded)]
+    reason = f"A non-traded factor has no mimicking portfolio. {reasons.get('mimicking')}"
+    return Contest(panel, factors, models, portfolios, dict.fromkeys(lacking, reason), lags)
+
+
+def _factors_alone(assets: WithTestAssets, settings: CompareModels, context: Context) -> Panel:
+    if given := [flag_name(name) for name in ABOUT_ASSETS if getattr(settings, name) != settings.options[name].default]:
+        context.warn("option_ignored", f"Without a PANEL of test assets, there is no use for {', '.join(given)}.")
+    first, *others = Observed(assets, settings.factor_names, context).factors()
+    parts = align([cut_periods(first, settings), *others], context)
+    name = " and ".join(dict.fromkeys(part.name for part in parts))
+    factors = replace(
+        parts[0], values=np.hstack([part.values for part in parts]), columns=settings.factor_names, name=name
+    )
+    factors = factors.take(periods_with_factors(factors, context))
+    require_usable(factors)
+    return factors
+
+
+def _with_mimicking(panel: Panel, factors: Panel, mimicked: list[int]) -> Mimicking:
+    """The basis is the test assets and every model's traded factors, less any that repeat the others."""
+    basis = np.hstack([np.delete(factors.values, mimicked, axis=1), panel.values])
+    if basis.shape[1] < len(basis):
+        basis = basis[:, novel_columns(basis, range(basis.shape[1]))]
+    fit = mimic(factors.values[:, mimicked], basis)
+    returns, residuals = factors.values.copy(), np.zeros_like(factors.values)
+    returns[:, mimicked], residuals[:, mimicked] = fit.returns, fit.residuals
+    return Mimicking(returns, residuals, fit.tangency)

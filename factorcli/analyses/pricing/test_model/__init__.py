@@ -1,0 +1,40 @@
+"""`test-model`: whether a model of observed factors is identified, whether it is rejected, and its premia."""
+
+from factorcli.analyses.pricing.models import complete_sample, model_lags
+from factorcli.analyses.pricing.sample import load_test_assets
+from factorcli.analyses.pricing.test_model import checks, display, tables
+from factorcli.analyses.pricing.test_model.fits import examine, screen
+from factorcli.analyses.pricing.test_model.results import factor_rows, model_summary, rows_of_dropped
+from factorcli.analyses.summary import sample_summary
+from factorcli.commands.test_model import TestModel
+from factorcli.context import Context
+from factorcli.core.pricing.two_pass import fit_two_pass
+from factorcli.reports.outcome import Outcome
+
+
+def run(settings: TestModel, context: Context) -> Outcome:
+    panel, factors = complete_sample(*load_test_assets(settings, settings.factor, context), settings, context)
+    context.chose("factor", factors.columns)
+    checks.require_testable(panel, factors, settings)
+    ols = fit_two_pass(panel.values, factors.values, zero_beta=settings.zero_beta)
+    lags = model_lags(settings, panel, ols.robust_series, context)
+    steps = screen(panel, factors, lags, settings, context)
+    dropped = [factors.columns[step.dropped] for step in steps if step.dropped is not None]
+    screening = {"screening": tables.screening_table(steps, factors)} if steps else {}
+    summary = {**sample_summary(panel), **({"dropped": dropped} if steps else {})}
+    if len(dropped) == factors.n_assets:
+        results, absent = rows_of_dropped(dropped)
+        return Outcome(summary | absent, results, display.none_kept(dropped, settings), screening)
+    kept = factors.take(columns=[name not in dropped for name in factors.columns])
+    model = examine(panel, kept, lags, settings)
+    results, summary = factor_rows(model, settings), summary | model_summary(model, settings)
+    checks.warn(model, results, settings, context)
+    stored = tables.stored_tables(model) | screening
+    return Outcome(
+        summary=summary,
+        results=results,
+        finding=display.finding(model, results, summary, settings),
+        tables=stored,
+        views=display.views(model, results, stored, settings),
+        charts=display.charts(model, results, settings),
+    )

@@ -1,0 +1,67 @@
+"""The test assets, the new factors and the zoo. Factors keep their gaps, and each moment uses the periods it can."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from factorcli.analyses.latent.fit import fill_gaps
+from factorcli.analyses.pricing.sample import load_test_assets, require_variation
+from factorcli.commands.test_new_factor import TestNewFactor
+from factorcli.context import Context
+from factorcli.core.models.penalties import FOLDS, Zoo, complete_periods
+from factorcli.errors import DataError, MethodError, some
+from factorcli.inputs.tables.panel import Panel
+
+FEWEST_PERIODS, FEWEST_ASSETS = 3 * FOLDS, 5
+
+
+@dataclass(frozen=True)
+class ZooSample:
+    panel: Panel
+    new: tuple[str, ...]
+    controls: tuple[str, ...]
+    zoo: Zoo
+
+
+def load_zoo(settings: TestNewFactor, context: Context) -> ZooSample:
+    names = tuple(dict.fromkeys(settings.factor))
+    panel, factors = load_test_assets(settings, (*names, *settings.control) if settings.control else (), context)
+    panel = fill_gaps(panel, settings, context)
+    if panel.n_assets < FEWEST_ASSETS:
+        raise MethodError(f"Double selection needs {FEWEST_ASSETS} test assets, and {panel.name} has {panel.n_assets}.")
+    factors = factors.take(factors.index.get_indexer(panel.index))
+    new = factors.take(columns=factors.find(names, "--factor"))
+    controls = _usable(factors.take(columns=[name not in names for name in factors.columns]), context)
+    context.chose("control", controls.columns)
+    _check_periods(new, controls, context)
+    return ZooSample(panel, names, controls.columns, Zoo.of(panel.values, controls.values, new.values))
+
+
+def _usable(controls: Panel, context: Context) -> Panel:
+    varies = np.array([len(np.unique(column[~np.isnan(column)])) > 1 for column in controls.values.T], dtype=bool)
+    if not varies.any():
+        raise DataError(f"{controls.name} has no other factor to serve as a control. Add the zoo with --factors FILE.")
+    if not varies.all():
+        flat = some(controls.take(columns=~varies).columns)
+        context.warn("controls_dropped", f"Left out of the zoo, as empty or constant from {controls.extent}: {flat}.")
+    return controls.take(columns=varies)
+
+
+def _check_periods(new: Panel, controls: Panel, context: Context) -> None:
+    rows, counts = complete_periods(controls.values), np.isnan(controls.values).sum(axis=0)
+    worst = some(f"{controls.columns[k]} lacks {counts[k]}" for k in np.argsort(-counts, kind="stable") if counts[k])
+    for column, name in enumerate(new.columns):
+        shared = rows & ~np.isnan(new.values[:, column])
+        if shared.sum() < FEWEST_PERIODS:
+            raise DataError(
+                f"Only {shared.sum()} of {len(rows)} periods have {name} and every control{f' ({worst})' * bool(worst)}"
+                f", and {FEWEST_PERIODS} are needed. Use a longer sample, or name the controls with --control."
+            )
+        require_variation(new.take(shared, [column]))
+    if worst:
+        context.sample["periods_without_controls"] = int((~rows).sum())
+        context.warn(
+            "factor_gaps",
+            f"The controls' covariances use the {rows.sum()} of {len(rows)} periods that have them all ({worst}). To "
+            "use more, name the others with --control.",
+        )

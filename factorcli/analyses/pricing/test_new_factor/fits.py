@@ -1,0 +1,84 @@
+"""Each new factor's slope at the chosen penalties, and as each of them moves."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from factorcli.context import Context
+from factorcli.core.arrays import Floats, Indices
+from factorcli.core.models.double_selection import estimate_slope, exposure_p_value, paper_series
+from factorcli.core.models.penalties import Zoo, selections, time_series_selection
+from factorcli.errors import MethodError
+
+MULTIPLES = 2.0 ** np.arange(-3, 4)
+CHOSEN = len(MULTIPLES) // 2
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One pair of penalties, of which the one that is `varied` is `multiple` times its chosen value."""
+
+    varied: str
+    multiple: float
+    n_controls: int
+    slope: float = np.nan
+    robust_series: Floats | None = None
+    paper_series: Floats | None = None
+    reason: str | None = None
+
+
+@dataclass(frozen=True)
+class Examined:
+    penalties: tuple[float, float]
+    by_returns: Indices
+    by_factor: Indices
+    by_time_series: Indices
+    trials: list[Trial]
+
+    @property
+    def chosen(self) -> Trial:
+        return self.trials[CHOSEN]
+
+
+def examine_factors(zoo: Zoo, penalties: Floats, context: Context) -> list[Examined]:
+    return context.runner.map(_examine, (zoo, penalties), range(zoo.new.shape[1]), "Testing the factors")
+
+
+def scores_of(examined: list[Examined], n_periods: int) -> Floats:
+    """(T, ...): the series from which the lags are chosen."""
+    series = [one.chosen.robust_series for one in examined if one.chosen.robust_series is not None]
+    return np.column_stack(series or [np.zeros(n_periods)])
+
+
+def identification_p_values(zoo: Zoo, examined: list[Examined], lags: int) -> Floats:
+    """(M,), and NaN for a factor without a slope."""
+    p_values = np.full(len(examined), np.nan)
+    for column, one in enumerate(examined):
+        if one.chosen.reason is None:
+            selected = zoo.controls[:, np.union1d(one.by_returns, one.by_factor)]
+            p_values[column] = exposure_p_value(zoo.returns, zoo.new[:, column], selected, lags)
+    return p_values
+
+
+def _examine(shared: tuple[Zoo, Floats], column: int) -> Examined:
+    zoo, penalties = shared
+    factor, (design, targets) = zoo.new[:, column], zoo.cross_section()
+    by_returns, by_factor = (selections(design, targets[:, k], penalties[k] * MULTIPLES) for k in (0, 1 + column))
+    keeps_all = not penalties[1 + column]
+    explaining = np.arange(design.shape[1]) if keeps_all else time_series_selection(factor, zoo.controls)
+
+    def trial(varied: str, multiple: float, selected: Indices) -> Trial:
+        try:
+            fit = estimate_slope(zoo.returns, factor, zoo.controls, selected)
+            paper = paper_series(fit, factor, zoo.controls, explaining)
+        except MethodError as error:
+            return Trial(varied, multiple, len(selected), reason=str(error))
+        return Trial(varied, multiple, len(fit.controls), fit.slope, fit.robust_series, paper)
+
+    trials = [
+        trial(varied, multiple, np.union1d(kept, fixed[CHOSEN]))
+        for varied, moving, fixed in (("factor", by_factor, by_returns), ("returns", by_returns, by_factor))
+        for multiple, kept in zip(MULTIPLES, moving, strict=True)
+    ]
+    pair = float(penalties[0]), float(penalties[1 + column])
+    return Examined(pair, by_returns[CHOSEN], by_factor[CHOSEN], explaining, trials)

@@ -1,0 +1,43 @@
+"""The penalties of the two selections: as given, or by repeated cross-validation over periods."""
+
+import numpy as np
+
+from factorcli.commands.test_new_factor import TestNewFactor
+from factorcli.context import Context
+from factorcli.core.arrays import Floats
+from factorcli.core.models.penalties import (
+    FOLDS,
+    Zoo,
+    candidate_penalties,
+    complete_periods,
+    fold_errors,
+    tuned_penalty,
+)
+
+DRAWS = 20
+
+
+def choose_penalties(zoo: Zoo, settings: TestNewFactor, context: Context) -> Floats:
+    """(1 + M,): for mean returns, and then for each new factor."""
+    penalties = np.full(1 + zoo.new.shape[1], np.nan)
+    penalties[0] = np.nan if settings.penalty_returns is None else settings.penalty_returns
+    penalties[1:] = settings.penalty_factor or np.nan
+    if not settings.is_tuned:
+        return penalties
+    design, targets = zoo.cross_section()
+    n_periods = int(complete_periods(zoo.controls).sum())
+    grids = {int(k): candidate_penalties(design, targets[:, k], n_periods) for k in np.flatnonzero(np.isnan(penalties))}
+    draws = settings.draws or DRAWS
+    context.chose("draws", draws)
+    tasks = [(draw, fold) for draw in range(draws) for fold in range(FOLDS)]
+    shared = zoo, grids, settings.seed, settings.inference == "robust"
+    errors = context.runner.map(_errors, shared, tasks, "Tuning the penalties")
+    for column, grid in grids.items():
+        penalties[column] = tuned_penalty(grid, np.reshape([one[column] for one in errors], (draws, FOLDS, -1)))
+    return penalties
+
+
+def _errors(shared: tuple[Zoo, dict[int, Floats], int, bool], task: tuple[int, int]) -> dict[int, Floats]:
+    (zoo, grids, seed, own_intercept), (draw, fold) = shared, task
+    folds = np.random.default_rng([seed, draw]).permutation(len(zoo.returns)) % FOLDS
+    return fold_errors(zoo, folds == fold, grids, own_intercept=own_intercept)

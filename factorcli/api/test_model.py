@@ -1,0 +1,58 @@
+# Written by `python -m tools.api`. Do not edit.
+# mypy: disable-error-code="empty-body"
+from __future__ import annotations
+
+from typing import Literal
+
+from factorcli.api._binding import runs_command
+from factorcli.api._types import DateLike, Input, Many, PathLike, Report
+
+
+@runs_command
+def test_model(
+    panel: Input,
+    *,
+    zero_beta: bool = False,
+    drop_useless: bool = False,
+    null_premium: Many[float] = (),
+    strength_size: float = 0.1,
+    strength_exponent: float = 0.25,
+    lags: int | Literal["auto"] | None = None,
+    out: PathLike | None = None,
+    format: Many[Literal["csv", "parquet", "latex"]] = (),
+    html: bool = False,
+    threads: int | None = None,
+    missing: Literal["em", "median", "drop-assets", "drop-periods", "error"] = "drop-assets",
+    layout: Literal["auto", "wide", "long", "transposed", "grid"] = "auto",
+    date_column: str | int | None = None,
+    asset_column: str | int | None = None,
+    value_column: str | int | None = None,
+    date_format: str | None = None,
+    timezone: str | None = None,
+    shift: int | None = None,
+    table: str | int | None = None,
+    units: Literal["decimal", "percent", "prices", "log"] | None = None,
+    na_values: Many[str | float] = (),
+    delimiter: Literal["tab", "semicolon", "pipe", "comma", "space", "\t", ";", "|", ",", " "] | None = None,
+    decimal_mark: Literal["point", "comma", ".", ","] | None = None,
+    encoding: str | None = None,
+    header: bool | None = None,
+    asset: Many[str | int] = (),
+    exclude: Many[str | int] = (),
+    start: DateLike | None = None,
+    end: DateLike | None = None,
+    frequency: Literal["daily", "weekly", "monthly", "quarterly", "annual"] | None = None,
+    trim_stale: bool = False,
+    factor: Many[str | int] = (),
+    factors: Many[Input] = (),
+    factor_units: Literal["decimal", "percent", "prices", "log"] | None = None,
+    factor_shift: int | None = None,
+    risk_free: str | int | None = None,
+    risk_free_units: Literal["decimal", "percent", "decimal-a-year", "percent-a-year"] | None = None,
+    max_missing: float | None = None,
+    outliers: float | None = None,
+    weighting: Literal["ols", "gls"] = "ols",
+    inference: Literal["robust", "published"] = "robust",
+    significance: float = 0.05,
+) -> Report:
+    """Test a model of observed factors: is it identified, is it rejected, and which factors are priced?"""

@@ -1,0 +1,55 @@
+from factorcli.commands import PRICING, Command
+from factorcli.errors import UsageError, suggest
+from factorcli.settings.declare import option, with_default
+from factorcli.settings.kinds import Text
+from factorcli.settings.models import WithWeighting
+from factorcli.settings.pricing import Model, NamedModel, WithTestAssets
+from factorcli.settings.reading import Reading
+from factorcli.settings.returns import WithFactors, WithPanel, WithRange
+from factorcli.settings.sections import OBSERVED
+from factorcli.settings.shared import Missing, WithGaps, WithLags
+from factorcli.settings.source import Source
+
+
+class CompareModels(Command, WithWeighting, Reading, WithRange, WithFactors, WithGaps, WithLags):
+    """Compare models of observed factors by their squared Sharpe ratios, and with test assets by their R² too."""
+
+    name = "compare-models"
+    section = PRICING
+    example = (
+        "factorcli compare-models --factors data/sample/factors.csv --model capm=Mkt-RF --model ff3=Mkt-RF,SMB,HML "
+        "--model oil=Mkt-RF,OIL"
+    )
+    summary_keys = "best:s"
+    result_keys = "model_a:s model_b:s measure:s relation:s difference:n se:n p_value:n"
+
+    panel: Source | None = with_default(
+        WithPanel, "panel", None, "Test assets. Only the R² and non-traded factors need them."
+    )
+    model: tuple[Model, ...] = option(NamedModel(), (), "A model and its factors. Give two or more.", many=True)
+    non_traded: tuple[str, ...] = option(
+        Text("NAME"), (), "A factor that is not a return, to be mimicked by the test assets.", group=OBSERVED, many=True
+    )
+    factor: tuple[str, ...] = with_default(WithFactors, "factor", (), "A factor to add to every model.")
+    missing: Missing = WithTestAssets.options["missing"]  # type: ignore[assignment]
+
+    @property
+    def models(self) -> dict[str, tuple[str, ...]]:
+        """Each model's factors, by its name."""
+        return {model.name: tuple(dict.fromkeys((*self.factor, *model.factors))) for model in self.model}
+
+    @property
+    def factor_names(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(name for factors in self.models.values() for name in factors))
+
+    def check(self) -> None:
+        if len(self.model) < 2:
+            raise UsageError("Two or more models are needed. Give each as --model NAME=A,B,C.")
+        if len(self.models) < len(self.model):
+            raise UsageError("Two models have the same name. Rename one in --model.")
+        if self.panel is None and not self.factors:
+            raise UsageError("No observed factors were given to compare. Name their file with --factors FILE.")
+        if unknown := [name for name in self.non_traded if name not in self.factor_names]:
+            raise UsageError(f"No model has '{unknown[0]}' (--non-traded). {suggest(unknown[0], self.factor_names)}")
+        if self.non_traded and self.panel is None:
+            raise UsageError("--non-traded needs test assets to mimic the factor. Name their file after the command.")

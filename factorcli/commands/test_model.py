@@ -1,0 +1,42 @@
+from typing import Literal
+
+from factorcli.commands import PRICING, Command
+from factorcli.errors import UsageError
+from factorcli.settings.declare import option, with_default
+from factorcli.settings.kinds import Flag, Number
+from factorcli.settings.models import WithWeighting
+from factorcli.settings.pricing import WithTestAssets
+from factorcli.settings.sections import METHOD
+from factorcli.settings.shared import WithLags
+
+
+class TestModel(Command, WithTestAssets, WithWeighting):
+    """Test a model of observed factors: is it identified, is it rejected, and which factors are priced?"""
+
+    name = "test-model"
+    section = PRICING
+    example = (
+        "factorcli test-model data/sample/returns.csv --factors data/sample/factors.csv --risk-free RF "
+        "--factor Mkt-RF --factor SMB --factor HML --factor OIL"
+    )
+    summary_keys = "r2:n r2_se:n hj_distance:n specification_p_value:n identification_p_value:n zero_beta_rate:n"
+    result_keys = (
+        "factor:s premium:n se:n se_shanken:n se_fama_macbeth:n p_value:n sdf_slope:n sdf_slope_se:n "
+        "tradable_premium:n set_kind:s set_low:n set_high:n strength:n"
+    )
+
+    zero_beta: bool = option(Flag(), False, "Estimate the zero-beta rate, in place of taking it to be zero.")
+    drop_useless: bool = option(Flag(), False, "First drop, one at a time, the factors that add nothing to the SDF.")
+    null_premium: tuple[float, ...] = option(
+        Number(), (), "Test these premia, one for each factor, in a way that holds with weak betas.", many=True
+    )
+    strength_size: float = option(
+        Number(0, 1, strict=True), 0.1, "p in p / N^δ, the level at which a beta counts towards strength.", group=METHOD
+    )
+    strength_exponent: float = option(Number(0, 2), 0.25, "δ in that level.", group=METHOD)
+    lags: int | Literal["auto"] | None = with_default(WithLags, "lags", None)
+
+    def check(self) -> None:
+        self.require_factors("to test")
+        if self.null_premium and self.drop_useless:
+            raise UsageError("--null-premium needs to know the factors, which --drop-useless chooses. Use one of them.")

@@ -1,0 +1,155 @@
+"""Two passes by OLS or GLS, and what each period adds to their estimates (Kan, Robotti and Shanken 2013).
+
+The symbols are those of docs/methods/test-model.md. GLS is OLS on portfolios that are uncorrelated and of unit
+variance, so OLS needs no N x N matrix. The variance of an estimate is the long-run variance of its series, over T.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from factorcli.core.arrays import Floats
+from factorcli.core.pricing.betas import Regressions, first_redundant, least_squares_weights, regress_on_factors
+from factorcli.errors import MethodError
+
+Weighting = Literal["ols", "gls"]
+
+ALIKE_BETAS = (
+    "The assets' betas do not tell the factors apart, so the cross-sectional regression has no solution. Add test "
+    "assets, or name fewer factors."
+)
+SPARE_PERIODS = 4
+"""An inverse covariance matrix of N assets is used only with at least N + this many periods."""
+
+
+@dataclass(frozen=True)
+class TwoPass:
+    """The P estimates are the zero-beta rate, if there is one, and then the K premia."""
+
+    first: Regressions
+    centred_factors: Floats  # (T, K)
+    returns: Floats  # (T, N): of the portfolios that the second pass weights equally
+    constant: Floats  # (N,): a vector of ones, in terms of those portfolios
+    design: Floats  # (N, P): X
+    solver: Floats  # (P, N): A
+    weighting: Weighting
+
+    @property
+    def n_rates(self) -> int:
+        """z: 1 with a zero-beta rate, and 0 without."""
+        return self.design.shape[1] - self.centred_factors.shape[1]
+
+    @property
+    def estimates(self) -> Floats:
+        return self.solver @ self.returns.mean(axis=0)
+
+    @property
+    def premia(self) -> Floats:
+        return self.estimates[self.n_rates :]
+
+    @property
+    def pricing_errors(self) -> Floats:
+        """e, (N,), of the weighted portfolios. Q is its squared length."""
+        return self.returns.mean(axis=0) - self.design @ self.estimates
+
+    @property
+    def fitted_means(self) -> Floats:
+        """(N,), of the assets themselves."""
+        return self.estimates[: self.n_rates].sum() + self.first.betas @ self.premia
+
+    @property
+    def factor_precision(self) -> Floats:
+        """The inverse of the factors' covariance, (K, K)."""
+        return len(self.returns) * self.first.slope_weights @ self.first.slope_weights.T
+
+    @property
+    def sdf_slopes(self) -> Floats:
+        """b, (K,)."""
+        return self.factor_precision @ self.premia
+
+    @property
+    def sdf(self) -> Floats:
+        """y_t = 1 - b'(f_t - mean f), (T,)."""
+        return 1 - self.centred_factors @ self.sdf_slopes
+
+    @property
+    def shrinkage(self) -> float:
+        """Kan's c, which offsets the bias of an inverted covariance matrix. It is 1 for OLS."""
+        n_periods, n_assets = self.returns.shape
+        return (n_periods - (n_assets - self.n_rates) - 3) / n_periods if self.weighting == "gls" else 1.0
+
+    def surprises(self, weights: Floats) -> Floats:
+        """The demeaned returns of portfolios with these weights, (N, ...), on the weighted portfolios."""
+        held = self.returns @ weights
+        return held - held.mean(axis=0)
+
+    def period_series(self) -> Floats:
+        """g_t, (T, P): each period's own cross-sectional estimates, less their mean. Fama and MacBeth stop here."""
+        return self.surprises(self.solver.T)
+
+    def correct_model_series(self) -> Floats:
+        """(T, P), which allows for estimated betas if the model is true."""
+        return self.period_series() - self._residual_series() * (1 - self.sdf)[:, None]
+
+    def misspecification_series(self, shrinkage: float) -> Floats:
+        """(T, P): what pricing errors add, [H Cov(f)^-1 (f_t - mean f) - G g_t] u_t."""
+        bread = self.solver[self.n_rates :] @ self.solver.T
+        exposure = len(self.returns) * self.first.slope_weights.T @ bread
+        if self.weighting == "gls":
+            exposure -= self.period_series()
+        return exposure * shrinkage * self.surprises(self.pricing_errors)[:, None]
+
+    def robust_series(self) -> Floats:
+        """(T, P), whether or not the model is true. Kan's c is for the regression with a zero-beta rate."""
+        return self.correct_model_series() + self.misspecification_series(self.shrinkage if self.n_rates else 1.0)
+
+    def slope_series(self, shrinkage: float | None = None) -> Floats:
+        """(T, K) for the SDF's slopes, whether or not the model is true."""
+        series = self.period_series() * self.sdf[:, None] + self.estimates
+        series += self.misspecification_series(self.shrinkage if shrinkage is None else shrinkage)
+        return series[:, self.n_rates :] @ self.factor_precision
+
+    def shanken_variances(self) -> Floats:
+        """(P,), for returns that are independent over time and whose variance does not move with the factors."""
+        inflation = 1 + self.premia @ self.sdf_slopes
+        own = np.append(np.zeros(self.n_rates), self.centred_factors.var(axis=0))
+        return (inflation * self._residual_series().var(axis=0) + own) / len(self.returns)
+
+    def beta_strength(self) -> Floats:
+        """(K,), for OLS: the spread of a factor's betas that other betas leave unexplained, over what noise gives.
+
+        It is near 1 for a factor unrelated to returns, and its inverse is roughly the attenuation of the premium.
+        """
+        residuals, weights = self.first.residuals, self.first.slope_weights
+        noise = np.einsum("ti,ti->", residuals, residuals) / (len(residuals) - len(weights) - 1)
+        bread = np.sum(self.solver[self.n_rates :] ** 2, axis=1)
+        return 1 / np.maximum(bread * noise * (weights**2).sum(axis=1), np.finfo(float).tiny)
+
+    def _residual_series(self) -> Floats:
+        series = self.period_series()
+        series[:, self.n_rates :] -= self.centred_factors
+        return series
+
+
+def fit_two_pass(returns: Floats, factors: Floats, weighting: Weighting = "ols", *, zero_beta: bool = False) -> TwoPass:
+    """Regress mean returns on time-series betas, with an intercept if `zero_beta`."""
+    first = regress_on_factors(returns, factors)
+    constant, betas = np.ones(returns.shape[1]), first.betas
+    if weighting == "gls":
+        root = inverse_root(returns)
+        returns, constant, betas = returns @ root, constant @ root, root.T @ betas
+    design = np.column_stack([constant, betas]) if zero_beta else betas
+    solver = least_squares_weights(design, ALIKE_BETAS)
+    return TwoPass(first, factors - factors.mean(axis=0), returns, constant, design, solver, weighting)
+
+
+def inverse_root(series: Floats) -> Floats:
+    """L, (N, N), such that the columns of `series` @ L are uncorrelated and of unit variance."""
+    n_periods, n_series = series.shape
+    if n_periods < n_series + SPARE_PERIODS or first_redundant(series) is not None:
+        raise MethodError(
+            f"The covariance of {n_series} series over {n_periods} periods cannot be inverted: they are too many, or "
+            "one is a combination of the others. Use fewer."
+        )
+    return np.linalg.inv(np.linalg.qr(series - series.mean(axis=0), mode="r") / np.sqrt(n_periods))

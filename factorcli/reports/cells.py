@@ -23,19 +23,21 @@ class Column:
     numeric: bool
 
 
-def columns_of(frame: pd.DataFrame, percent: Sequence[str] = ()) -> list[Column]:
-    columns = [_column(str(name), values, name in percent) for name, values in frame.items()]
+def columns_of(frame: pd.DataFrame, percent: Sequence[str] = (), decimals: int | None = None) -> list[Column]:
+    columns = [_column(str(name), values, name in percent, decimals) for name, values in frame.items()]
     return [column for column in columns if column.heading != "reason" or any(column.cells)]
 
 
-def _column(name: str, values: pd.Series, percent: bool) -> Column:
+def _column(name: str, values: pd.Series, percent: bool, fixed: int | None) -> Column:
     heading = printable(f"{name} (%)" if percent else name)
     values = values.infer_objects()
     if pd.api.types.is_float_dtype(values) or (percent and pd.api.types.is_numeric_dtype(values)):
         numbers = values.to_numpy(dtype=float, na_value=np.nan) * (100 if percent else 1)
         if name.startswith("p_") or name.endswith(("p_value", "p_adjusted")):
             return Column(heading, [_number(number, 4) if number else UNDERFLOW for number in numbers], True)
-        decimals = _decimals(numbers, percent)
+        if fixed is not None:
+            numbers = numbers.round(fixed)
+        decimals = _decimals(numbers, percent) if fixed is None else fixed
         return Column(heading, [_number(number, decimals) for number in numbers], True)
     numeric = pd.api.types.is_integer_dtype(values)
     return Column(heading, ["" if name == "reason" and pd.isna(v) else cell_text(v) for v in values], numeric)

@@ -56,6 +56,8 @@ class Bars:
     x_label: str = ""
     title: str = ""
     vertical: Mapping[str, float] = field(default_factory=dict)
+    limits: tuple[float, float] | None = None
+    """The ends of the axis, where several plots should share them."""
 
 
 @dataclass(frozen=True)

@@ -183,7 +183,7 @@ def _label_rows(axes: "Axes", plot: Dots | Bars) -> np.ndarray:
     axes.set_yticks(rows, [_short(label) for label in plot.labels])
     axes.set_ylim(len(rows) - 0.4, -0.6)
     axes.tick_params(axis="y", length=0)
-    axes.locator_params(axis="x", nbins=6)
+    axes.locator_params(axis="x", nbins=5)
     axes.grid(axis="x")
     _references(axes.axvline, plot.vertical)
     return rows
@@ -201,6 +201,8 @@ def _draw_bars(axes: "Axes", plot: Bars) -> None:
     if len(plot.notes):
         axes.bar_label(bars, [printable(note) for note in plot.notes], padding=3, fontsize=8)
         axes.margins(x=0.15)
+    if plot.limits:
+        axes.set_xlim(plot.limits)
 
 
 def _draw_heat_map(axes: "Axes", plot: HeatMap) -> None:

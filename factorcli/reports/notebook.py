@@ -21,7 +21,7 @@ def fragment(outcome: Outcome, warnings: Iterable[Mapping[str, str]]) -> str:
 
 
 def _table(view: View) -> str:
-    columns = columns_of(view.frame.head(view.max_rows), view.percent)
+    columns = columns_of(view.frame.head(view.max_rows), view.percent, view.decimals)
     head = _row("th", [column.heading for column in columns], columns)
     body = "\n".join(_row("td", cells, columns) for cells in zip(*(column.cells for column in columns), strict=True))
     title = f"<p>{_text(view.title)}</p>" if view.title else ""

@@ -33,6 +33,8 @@ class View:
     percent: Sequence[str] = ()
     bars: str | None = None
     max_rows: int = 20
+    decimals: int | None = None
+    """To round every figure to. Default: each column shows about four digits."""
 
 
 @dataclass(frozen=True)

@@ -41,7 +41,9 @@ def write_page(report: Report, path: Path) -> Report:
     figures = [(chart, base64.b64encode((folder / f"{chart.name}.png").read_bytes()).decode()) for chart in charts]
     views = [
         Shown(
-            view.title, columns_of(view.frame.head(view.max_rows), view.percent), _rest(len(view.frame), view.max_rows)
+            view.title,
+            columns_of(view.frame.head(view.max_rows), view.percent, view.decimals),
+            _rest(len(view.frame), view.max_rows),
         )
         for view in report.outcome.views
         if not view.frame.empty

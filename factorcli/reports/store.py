@@ -1,7 +1,7 @@
-"""Store a report in a folder: report.json, a file for each table, and on request the page and its figures."""
+"""Store a report in a folder: report.json, its tables, and on request a journal's table, the page and its figures."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -11,17 +11,25 @@ import pandas as pd
 from factorcli.digests import sha256_of
 from factorcli.errors import UsageError
 from factorcli.reports import folder as result_folder
-from factorcli.reports.latex import MOST_COLUMNS, MOST_ROWS, fits_a_paper, latex_table
+from factorcli.reports import latex, workbook
 from factorcli.reports.outcome import StreamedTable
+from factorcli.reports.paper.model import Table
+from factorcli.reports.paper.plain import plain_table
+from factorcli.reports.paper.render import render
 from factorcli.reports.report import Report, as_json, plain
 from factorcli.reports.sharing import make_within
 from factorcli.reports.table_files import write_csv, write_parquet
 
 ENDINGS = {"csv": ".csv", "parquet": ".parquet", "latex": ".tex"}
+"""The formats that have a file for each table."""
+PAPER, WORKBOOK = "paper.tex", "tables.xlsx"
 PAGE = "report.html"
 FIGURES = "figures"
-STORAGE_WARNINGS = {"edited_file_kept", "too_large_for_latex", "missing_glyphs"}
+STORAGE_WARNINGS = {"edited_file_kept", "too_large_for_latex", "too_large_for_xlsx", "missing_glyphs"}
 """These come from storing a report, not from its analysis."""
+
+Paper = Callable[[Report], Table]
+"""Builds the table of `--format paper`."""
 
 
 def require_writable(folder: Path) -> None:
@@ -33,10 +41,12 @@ def require_writable(folder: Path) -> None:
         raise UsageError(f"{nearest} cannot be written to. Choose another --out.")
 
 
-def store(report: Report, folder: Path, formats: Sequence[str] = (), *, html: bool = False) -> Report:
+def store(
+    report: Report, folder: Path, formats: Sequence[str] = (), *, html: bool = False, paper: Paper = plain_table
+) -> Report:
     inputs = {Path(entry["path"]).resolve() for entry in report.inputs if entry["path"]}
     with result_folder.staging(folder) as stage:
-        report = write_data(report, stage, formats)
+        report = write_data(report, stage, formats, paper)
         if html:
             from factorcli.reports.page import write_page
 
@@ -61,31 +71,43 @@ def files_in(folder: Path) -> list[str]:
     return [path.relative_to(folder).as_posix() for path in sorted(folder.rglob("*")) if path.is_file()]
 
 
-def write_data(report: Report, folder: Path, formats: Sequence[str]) -> Report:
+def write_data(report: Report, folder: Path, formats: Sequence[str], paper: Paper) -> Report:
     """Write the files that hold the report's numbers: all but the page, its figures and report.json."""
     for name, document in report.outcome.documents.items():
         (folder / f"{name}.json").write_bytes(as_json(plain(document)).encode())
-    return _write_tables(report, folder, formats or ("csv",))
+    if "paper" in formats:
+        (folder / PAPER).write_bytes(render(paper(report), report).encode())
+    return _write_tables(report, folder, list(dict.fromkeys(formats)))
 
 
 def write_table(table: pd.DataFrame | StreamedTable, path: Path, form: str) -> None:
     if form == "latex":
-        path.write_bytes(latex_table(table).encode())
+        path.write_bytes(latex.latex_table(table).encode())
     else:
         (write_csv if form == "csv" else write_parquet)(table, path)
 
 
 def _write_tables(report: Report, stage: Path, formats: Sequence[str]) -> Report:
-    table_files, too_large = {}, []
+    """Every table is written somewhere: as CSV, if none of the formats can hold it."""
+    table_files, sheets, not_latex = {}, {}, []
     for name, table in report.stored_tables.items():
-        usable = [form for form in dict.fromkeys(formats) if form != "latex" or fits_a_paper(table)]
-        if not usable:
-            too_large.append(name)
-        for form in reversed(usable or ["csv"]):
+        usable = [form for form in formats if form in ENDINGS and (form != "latex" or latex.fits_a_paper(table))]
+        if "xlsx" in formats and workbook.fits_a_sheet(table):
+            sheets[name], table_files[name] = table, WORKBOOK
+        elif not usable:
+            usable = ["csv"]
+            not_latex += [name] * ("latex" in formats)
+        for form in reversed(usable):
             path = stage / f"{name}{ENDINGS[form]}"
             write_table(table, path, form)
             table_files[name] = path.name
-    if too_large:
-        message = f"Written as CSV, being over {MOST_ROWS} rows or {MOST_COLUMNS} columns: {', '.join(too_large)}."
-        report = report.warned("too_large_for_latex", message)
+    if sheets:
+        workbook.write_workbook(sheets, stage / WORKBOOK)
+    if not_latex:
+        limits = f"{latex.MOST_ROWS} rows or {latex.MOST_COLUMNS} columns"
+        report = report.warned("too_large_for_latex", f"Written as CSV, being over {limits}: {', '.join(not_latex)}.")
+    if "xlsx" in formats and (apart := [file for name, file in table_files.items() if name not in sheets]):
+        limits = f"{workbook.MOST_ROWS:,} rows, {workbook.MOST_COLUMNS:,} columns or {workbook.MOST_CELLS:,} cells"
+        message = f"Left out of {WORKBOOK}, being over {limits}, and written as: {', '.join(apart)}."
+        report = report.warned("too_large_for_xlsx", message)
     return replace(report, table_files=table_files)

@@ -43,7 +43,7 @@ def _print_view(console: Console, view: View, remedy: str) -> None:
     if view.frame.empty:
         return
     shown = view.frame.head(view.max_rows)
-    columns = columns_of(shown.drop(columns="reason", errors="ignore"), view.percent)
+    columns = columns_of(shown.drop(columns="reason", errors="ignore"), view.percent, view.decimals)
     table = Table(box=None, pad_edge=False, header_style="bold")
     for column in columns:
         table.add_column(Text(column.heading), justify="right" if column.numeric else "left", no_wrap=True)

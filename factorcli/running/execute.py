@@ -27,9 +27,10 @@ def execute(settings: Command, progress: Progress = no_progress) -> Report:
     if settings.out is None:
         return compute(settings, progress)
     from factorcli.reports.store import require_writable, store
+    from factorcli.running.paper import paper_table
 
     require_writable(settings.out)
-    return store(compute(settings, progress), settings.out, settings.format, html=settings.html)
+    return store(compute(settings, progress), settings.out, settings.format, html=settings.html, paper=paper_table)
 
 
 def compute(settings: Command, progress: Progress = no_progress, cache: dict[Any, Any] | None = None) -> Report:

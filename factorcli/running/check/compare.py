@@ -88,13 +88,21 @@ class Comparison:
             except (OSError, ValueError) as error:
                 self.differ(name, f"unreadable ({error})", "a file")
             else:
-                (self.values if stored.suffix == ".json" else self._tables)(name, *contents)
+                {".json": self.values, ".xlsx": self._sheets}.get(stored.suffix, self._tables)(name, *contents)
 
     def _compared(self, stored: Iterable[str], rerun: Iterable[str]) -> list[str]:
         """The keys or columns that must agree."""
         if self.same_release:
             return list(dict.fromkeys([*stored, *rerun]))
         return [name for name in stored if name != "reason"]
+
+    def _sheets(self, name: str, old: Mapping[str, pd.DataFrame], new: Mapping[str, pd.DataFrame]) -> None:
+        for sheet in self._compared(old, new):
+            if sheet in old and sheet in new:
+                self._tables(f"{name}, sheet {sheet}", old[sheet], new[sheet])
+            else:
+                then, now = ("a sheet" if sheet in book else ABSENT for book in (old, new))
+                self.differ(f"{name}, sheet {sheet}", then, now)
 
     def _tables(self, name: str, old: pd.DataFrame, new: pd.DataFrame) -> None:
         if len(old) != len(new):
@@ -133,10 +141,22 @@ def _read_latex(path: Path) -> pd.DataFrame:
     return table.loc[:, ~table.columns.duplicated()]
 
 
+def _read_workbook(path: Path) -> dict[str, pd.DataFrame]:
+    """Each cell keeps its type, so that the name 001 is not the number 1."""
+    from python_calamine import CalamineError
+
+    try:
+        sheets = pd.read_excel(path, None, engine="calamine", dtype=object, keep_default_na=False, na_values=[""])
+    except CalamineError as error:
+        raise ValueError(str(error)) from None
+    return {name: sheet.infer_objects() for name, sheet in sheets.items()}
+
+
 READERS: dict[str, Callable[[Path], Any]] = {
     ".csv": _read_csv,
     ".parquet": pd.read_parquet,
     ".tex": _read_latex,
+    ".xlsx": _read_workbook,
     ".json": lambda path: json.loads(path.read_bytes()),
 }
 """A file of any other kind answers to its hash alone."""

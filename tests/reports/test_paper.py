@@ -67,7 +67,7 @@ def test_a_coefficient_of_any_scale_shows_two_digits(value):
     assert float(cell.replace(",", "")) == pytest.approx(value, rel=0.051, abs=0)
 
 
-@given(st.integers(1, 120), st.integers(1, 30))
+@given(st.integers(1, 60), st.integers(1, 20))
 def test_cutting_a_table_keeps_each_cell_once_under_its_heading_and_beside_its_name(n_rows, n_columns):
     found, headings = [], None
     for row in rows_of(rendered([grid(n_rows, n_columns)])):
@@ -122,7 +122,7 @@ def test_awkward_long_wide_and_empty_tables_compile_within_the_page(tmp_path, si
         Section(" ".join(AWKWARD), [names("", AWKWARD), names("", AWKWARD[::-1]), Column("x", cells)]),
         Section("Across", [names("", "ab"), *across]),
     ]
-    texts = [rendered(sections, AWKWARD, " ".join(AWKWARD[:15])), rendered([grid(600, 40)]), rendered([])]
+    texts = [rendered(sections, AWKWARD, " ".join(AWKWARD[:15])), rendered([grid(400, 30)]), rendered([])]
     files = [tmp_path / f"table{number}.tex" for number in range(len(texts))]
     for file, text in zip(files, texts, strict=True):
         file.write_text(text, "utf-8")

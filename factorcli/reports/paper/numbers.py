@@ -44,12 +44,17 @@ def shares(values: Values) -> list[str]:
     return fixed((100 * number for number in _floats(values)), 1)
 
 
-def percent(values: Values, like: Values | None = None) -> list[str]:
-    """Returns in percent. Two decimals, or more if the larger ones of `like` need them to show two digits."""
+def alike(values: Values, like: Values | None = None, least: int = 3, scale: float = 1) -> list[str]:
+    """With the `least` decimals, or more if the larger ones of `like` need them to show two digits."""
     numbers = _floats(values)
-    sizes = [100 * abs(number) for number in (numbers if like is None else _floats(like)) if math.isfinite(number)]
+    sizes = [scale * abs(number) for number in (numbers if like is None else _floats(like)) if math.isfinite(number)]
     decimals = _decimals(float(np.quantile(sizes, 0.75)), 2) if sizes else 0
-    return fixed((100 * number for number in numbers), min(max(decimals, 2), MOST_DECIMALS))
+    return fixed((scale * number for number in numbers), min(max(decimals, least), MOST_DECIMALS))
+
+
+def percent(values: Values, like: Values | None = None) -> list[str]:
+    """Returns in percent."""
+    return alike(values, like, 2, 100)
 
 
 def coefficients(values: Values) -> list[str]:

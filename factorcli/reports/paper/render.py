@@ -5,13 +5,14 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby, zip_longest
 
 from factorcli.reports.paper.characters import FOREIGN, as_latex, width
-from factorcli.reports.paper.layout import PAGE_HEIGHT, PAGE_WIDTH, Block, pages
+from factorcli.reports.paper.layout import GAP, USUAL, Block, arrange
 from factorcli.reports.paper.model import Column, Table
 from factorcli.reports.paper.numbers import DASH, MARK
 from factorcli.reports.report import Report
 
 FLOATS_AT_ONCE = 10
 """LaTeX can hold only so many tables that wait for a page."""
+LONGEST_WORD = 12.0
 DOUBTS_END = " (see the warnings)."
 FOREIGN_LINES = [
     f"% Some names are shown by code point. If your font has their characters: \\newcommand{{{FOREIGN}}}[2]{{#1}}",
@@ -21,7 +22,7 @@ FOREIGN_LINES = [
 
 def render(table: Table, report: Report) -> str:
     note = _note(table, report)
-    filled = pages(table, note)
+    size, filled = arrange(table, note)
     share, lines = _share(filled, note), []
     for number, blocks in enumerate(filled):
         lines += [rf"\begin{{table}}[{'p' if len(filled) > 1 else '!htbp'}]", r"\centering"]
@@ -29,7 +30,7 @@ def render(table: Table, report: Report) -> str:
             lines += [rf"\caption{{{as_latex(table.caption)}}}", rf"\label{{tab:{report.command}}}"]
         else:
             lines.append(r"\tablename~\thetable{} (continued)\par")
-        lines += [r"\medskip\footnotesize\setlength{\tabcolsep}{0.35em}"]
+        lines.append(rf"\medskip\{size.name}\setlength{{\tabcolsep}}{{{GAP / 2}em}}")
         for block in blocks:
             lines += _tabular(block, share)
         if number == 0 and note:
@@ -43,25 +44,26 @@ def render(table: Table, report: Report) -> str:
 
 
 def _note(table: Table, report: Report) -> str:
-    """A doubt about the input that leads the finding leads the note too."""
+    """A doubt about the input that leads the finding leads the note too. What explains a mark comes last."""
     doubts, doubtful, _ = report.finding.partition(DOUBTS_END)
     lacking = any(DASH in column.cells for section in table.sections for column in section.columns)
     sentences = [f"{doubts}." * bool(doubtful), *table.note, "A dash marks a figure that does not exist." * lacking]
-    return " ".join(dict.fromkeys(filter(None, sentences)))
+    return " ".join(sorted(dict.fromkeys(filter(None, sentences)), key=lambda sentence: sentence.startswith(MARK)))
 
 
 def _prose(text: str) -> str:
     """A name that is longer than a line may break anywhere."""
-    words = (re.findall(".{1,4}", word) if len(word) > 24 or not word.isascii() else [word] for word in text.split())
-    return " ".join(r"\allowbreak{}".join(map(as_latex, pieces)) for pieces in words)
+    words = (re.findall(".{1,4}", word) if width(word) > LONGEST_WORD else [word] for word in text.split())
+    prose = " ".join(r"\allowbreak{}".join(map(as_latex, pieces)) for pieces in words)
+    return prose.replace(f"{as_latex(MARK)} ", f"{as_latex(MARK)}~")
 
 
 def _share(filled: Sequence[Sequence[Block]], note: str) -> str:
     """Of the line's width. A small table of a few columns is hard to read across the whole page."""
     blocks = [block for page in filled for block in page]
-    if len(blocks) != 1 or blocks[0].title or blocks[0].width > PAGE_WIDTH / 2:
+    if len(blocks) != 1 or blocks[0].title or blocks[0].width > USUAL.width / 2:
         return ""
-    return "0.75" if blocks[0].heights()[-1] + 2 * width(note) / PAGE_WIDTH < PAGE_HEIGHT - 4 else ""
+    return "0.75" if blocks[0].heights()[-1] + 2 * width(note) / USUAL.width < USUAL.height - 4 else ""
 
 
 def _tabular(block: Block, share: str) -> Iterator[str]:

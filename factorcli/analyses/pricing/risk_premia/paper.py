@@ -91,6 +91,11 @@ def _note(report: Report, results: pd.DataFrame) -> list[str]:
         "The factors are priced one at a time." * settings["one_at_a_time"],
         "The standard errors of SPCA are proved only for factors priced jointly."
         * any(notice.code == "se_joint_only" for notice in report.warnings),
+        *(
+            f"{notice.message.partition(': a portfolio')[0]}."
+            for notice in report.warnings
+            if notice.code == "weak_betas"
+        ),
         f"The estimates control for {listed(settings['control'])}." if settings["control"] else "",
         f"Mean is a traded factor's own average{' in the estimation periods' * bool(report.summary['n_holdout'])}."
         * bool(results["factor_mean"].notna().any()),

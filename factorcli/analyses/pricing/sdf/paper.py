@@ -66,7 +66,7 @@ def _columns(rows: pd.DataFrame, report: Report, scale: float, *, by_method: boo
         names("SDF", ["Observed model" if name == "observed" else name for name in models]),
         Column("Factors", numbers.marked(numbers.whole(rows["rank"]), _preferred(rows))),
         Column(
-            f"{'Sharpe ratio, in' if by_method else 'In'} sample",
+            "In sample",
             numbers.fixed(scale * rows["sharpe_in"]),
             "Sharpe ratio",
         ),

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from factorcli.core import noise
+from factorcli.core import covariance, noise
 from factorcli.core.covariance import factor_covariance
 from factorcli.core.factors import fit_factors
 from factorcli.core.strength import WEAK_BELOW, largest_noise_eigenvalue, signal_to_noise
@@ -49,6 +49,27 @@ def test_the_covariance_is_positive_definite_and_keeps_variances_and_zeros(seed,
     np.testing.assert_array_equal(whole, whole.T)
     np.testing.assert_allclose(np.diag(whole), panel.var(axis=0))
     np.testing.assert_array_equal(found.noise == 0, estimate.block(slice(None), slice(None)) == 0)
+
+
+def least_correlation_eigenvalue(matrix):
+    deviations = np.sqrt(np.diag(matrix))
+    return np.linalg.eigvalsh(matrix / np.outer(deviations, deviations))[0]
+
+
+def test_nearly_singular_noise_is_mended_unless_a_lower_bound_is_asked_for():
+    estimate = noise.NoiseCovariance(fit_factors(correlated_panel(200, 20), 3), "soft", 0.02)
+    least = np.linalg.eigvalsh(estimate.correlations())[0]
+    assert 0.001 < least < 0.05
+    assert least_correlation_eigenvalue(factor_covariance(estimate, 0.05).noise) == pytest.approx(0.05)
+    assert least_correlation_eigenvalue(factor_covariance(estimate, 0.001).noise) == pytest.approx(least)
+
+
+@pytest.mark.parametrize(("rule", "constant"), [("soft", 0), ("soft", 0.3), ("hard", 1), ("soft", 1), ("soft", 9)])
+def test_iteration_mends_as_the_whole_spectrum_does(rule, constant, monkeypatch):
+    estimate = noise.NoiseCovariance(fit_factors(correlated_panel(30, 150), 3), rule, constant)
+    expected = factor_covariance(estimate).shrinkage
+    monkeypatch.setattr(covariance, "LANCZOS_FROM", 100)
+    assert factor_covariance(estimate).shrinkage == pytest.approx(expected, abs=1e-10)
 
 
 @pytest.mark.parametrize("shape", [(50, 36), (30, 70), (200, 9)])

@@ -1,0 +1,22 @@
+"""`factorcli portfolio-risk`: how much may a portfolio lose next period, and how good have such forecasts been?"""
+
+from factorcli.analyses.risk.portfolio_risk import backtest, checks, display, tables
+from factorcli.analyses.risk.portfolio_risk.data import load_request
+from factorcli.analyses.risk.portfolio_risk.latest import forecast_latest
+from factorcli.analyses.risk.portfolio_risk.record import full_record, recent_record
+from factorcli.commands.portfolio_risk import PortfolioRisk
+from factorcli.context import Context
+from factorcli.reports.outcome import Outcome
+
+
+def run(settings: PortfolioRisk, context: Context) -> Outcome:
+    request = load_request(settings, context)
+    latest = forecast_latest(request, context)
+    record = full_record(request, context) if settings.backtest else recent_record(request, context)
+    found = tables.forecast_figures(request, latest, record)
+    checks.warn_of_forecast(request, latest, found.summary, context)
+    found = checks.with_limits(found, settings, context)
+    if not settings.backtest:
+        return display.forecast_outcome(request, found)
+    checks.warn_of_record(request, latest, record, context)
+    return display.backtest_outcome(request, backtest.with_backtest(found, request, record))

@@ -1,0 +1,211 @@
+"""The limits, and warnings of what can make a risk figure misleading."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from factorcli.analyses.risk.portfolio_risk.data import Request
+from factorcli.analyses.risk.portfolio_risk.latest import Latest, held_assets
+from factorcli.analyses.risk.portfolio_risk.record import Record, Spell
+from factorcli.analyses.risk.portfolio_risk.tables import Figures
+from factorcli.commands.portfolio_risk import PortfolioRisk
+from factorcli.context import Context
+from factorcli.core.arrays import Mask
+from factorcli.core.risk.floor import STALE_SHARE, zero_shares
+from factorcli.errors import DataError, MethodError, some
+from factorcli.inputs.words import counted
+from factorcli.settings.declare import flag_name
+
+LIMITED = ("volatility", "value_at_risk", "tracking_error")
+FAR_LIMIT = 5
+FEW_LOSSES = 5
+FAR_OFF = 1.25
+"""A ratio of realised to forecast volatility beyond this, either way, is worth a warning."""
+OTHER_REGIME = 1.5
+JUMP, JUMP_SHARE, JUMP_PERIODS = 0.3, 0.4, 100
+"""A return beyond the first that makes the second of its asset's variance, over at least the third, may be a split."""
+
+
+def with_limits(found: Figures, settings: PortfolioRisk, context: Context) -> Figures:
+    rows = []
+    for figure in LIMITED:
+        if (limit := getattr(settings, f"max_{figure}")) is None:
+            continue
+        flag, value = flag_name(f"max_{figure}"), found.summary[figure]
+        if np.isnan(value):
+            raise MethodError(f"{flag} cannot be checked, for want of that figure. {found.results['reason'][0]}")
+        if limit > FAR_LIMIT * value > 0:
+            context.warn(
+                "limit_far",
+                f"{flag} is {limit:g}, which is {limit / value:,.0f} times the figure of {value:.4g}. Limits are "
+                "decimals per period, not percent and not a year.",
+            )
+        rows.append({"figure": figure, "value": value, "limit": limit, "passed": bool(value <= limit)})
+    if not rows:
+        return found
+    summary = {**found.summary, "passed": all(row["passed"] for row in rows)}
+    if summary["passed"] and context.doubts:
+        raise DataError(
+            f"The limits cannot be checked, since {', and '.join(context.doubts)}. Check --units, and see what "
+            "factorcli inspect says of the file."
+        )
+    return replace(found, summary=summary, tables={**found.tables, "limits": pd.DataFrame(rows)})
+
+
+def warn_of_forecast(request: Request, latest: Latest, summary: dict[str, Any], context: Context) -> None:
+    _warn_of_universe(request, latest, context)
+    _warn_of_stale_prices(latest, context)
+    _warn_of_jumps(request, latest, context)
+    _warn_of_level(summary, context)
+    _warn_of_optimised(request, latest, summary, context)
+    if 1 <= (n_losses := min(request.tails) * summary["n_scenarios"] + 1e-9) < FEW_LOSSES:
+        context.warn(
+            "thin_tail",
+            f"The value at risk and expected shortfall at {min(request.tails):g} rest on the worst "
+            f"{int(n_losses) + 1} of {summary['n_scenarios']} returns, so they are rough. Raise --tail, or use more or "
+            "finer data.",
+        )
+
+
+def _warn_of_universe(request: Request, latest: Latest, context: Context) -> None:
+    universe, held, names = latest.universe, held_assets(request), np.array(request.panel.columns, dtype=object)
+    window = request.panel.take(universe.rows)
+    absent = np.isnan(window.values).all(axis=0)
+    causes: dict[str, tuple[Mask, str]] = {
+        "stopped_trading": ((universe.stopped | absent) & ~held, f"that stopped trading before {window.label(-1)}"),
+        "too_new": (
+            universe.short & ~universe.stopped & ~absent,
+            f"with under {request.conventions.fewest_returns} returns in the window",
+        ),
+        "constant_series": (universe.constant & ~universe.stopped & ~held, f"that never vary from {window.extent}"),
+    }
+    for code, (left_out, why) in causes.items():
+        if left_out.any():
+            context.sample.setdefault("dropped_assets", {})[code] = names[left_out].tolist()
+            count = f"{left_out.sum():,} of {len(names):,} series"
+            context.warn(code, f"The forecast leaves out {count} {why}: {some(names[left_out])}.")
+    if (stopped := universe.stopped & held).any():
+        context.warn(
+            "holding_stopped",
+            f"Held, but without a return in {window.label(-1)}: {some(names[stopped])}. Their risk is taken from when "
+            "they traded. If they are gone, remove their weights.",
+        )
+    if (constant := universe.constant & held).any():
+        context.warn(
+            "holding_riskless",
+            f"Held, and taken as cash, since their returns never vary from {window.extent}: {some(names[constant])}. "
+            "If their prices are stale, the risk is understated.",
+        )
+    counts = np.sum(~np.isnan(universe.panel.values), axis=0)
+    if len(brief := np.flatnonzero(counts < universe.panel.n_periods / 2)):
+        listed = some(f"{universe.panel.columns[at]} ({counts[at]:,})" for at in brief[np.argsort(counts[brief])])
+        context.warn(
+            "short_history",
+            f"Under half of the window's {universe.panel.n_periods:,} returns exist for {counted(len(brief), 'asset')}:"
+            f" {listed}. Their risk comes from their own periods and the others' factors, and is less sure.",
+        )
+
+
+def _warn_of_stale_prices(latest: Latest, context: Context) -> None:
+    panel, raised = latest.universe.panel, latest.splits.raised
+    shares = zero_shares(panel.values)
+    if len(stale := np.flatnonzero(shares >= STALE_SHARE)):
+        context.warn(
+            "stale_prices",
+            f"Most returns from {panel.extent} are zero for "
+            f"{some(f'{panel.columns[at]} ({shares[at]:.0%})' for at in stale)}. A stale price hides risk and draws "
+            "the minimum-variance weights. Unless it is cash, leave it out with --exclude, or use a coarser "
+            "--frequency.",
+        )
+    if len(floored := np.flatnonzero(raised > 1)):
+        context.sample["floored_assets"] = [panel.columns[at] for at in floored]
+        floored = floored[np.argsort(-raised[floored], kind="stable")]
+        context.warn(
+            "variance_floored",
+            f"The floor under variances raised the volatility of {counted(len(floored), 'asset')}: "
+            f"{some(f'{panel.columns[at]} by {np.sqrt(raised[at]) - 1:.0%}' for at in floored)}. It suits stocks; for "
+            "assets that are truly so calm, pass --variance-floor 0.",
+        )
+
+
+def _warn_of_jumps(request: Request, latest: Latest, context: Context) -> None:
+    panel = latest.universe.panel
+    squares = np.nan_to_num(panel.values) ** 2
+    largest, long_enough = squares.max(axis=0), np.sum(squares > 0, axis=0) >= JUMP_PERIODS
+    shares = largest / squares.sum(axis=0)
+    held = held_assets(request)[latest.universe.assets] | (request.weights is None)
+    if len(assets := np.flatnonzero((largest > JUMP**2) & (shares > JUMP_SHARE) & long_enough & held)):
+        assets = assets[np.argsort(-shares[assets], kind="stable")]
+        cells = zip(squares[:, assets].argmax(axis=0), assets, strict=True)
+        listed = some(f"{panel.columns[at]} ({panel.values[row, at]:+.0%} in {panel.label(row)})" for row, at in cells)
+        context.warn(
+            "ruling_return",
+            f"One return makes over {JUMP_SHARE:.0%} of the variance of {listed}. If it is an unadjusted split or a "
+            "bad price, their risk is overstated: mend the data, or pass --outliers 15.",
+        )
+
+
+def _warn_of_level(summary: dict[str, Any], context: Context) -> None:
+    """The bias must also be beyond three standard errors, as they are for normal returns."""
+    bias, ratio = summary["portfolio_bias"], summary["recent_volatility"] / summary["volatility"]
+    n_periods = summary["n_forecasts"]
+    remedy = "A --half-life or a shorter --window follows the market more closely."
+    if bias > 0 and abs(np.log(bias)) > max(np.log(FAR_OFF), 3 / np.sqrt(2 * n_periods)):
+        context.warn(
+            "forecast_biased",
+            f"Over the last {n_periods:,} periods, the portfolio's returns were {bias:.2f} times as volatile as this "
+            f"method had forecast. {remedy}",
+        )
+    elif ratio > OTHER_REGIME:
+        context.warn(
+            "volatility_risen",
+            f"The portfolio's recent volatility is {ratio:.1f} times the forecast. The value at risk allows for that, "
+            f"and the volatility does not. {remedy}",
+        )
+
+
+def _warn_of_optimised(request: Request, latest: Latest, summary: dict[str, Any], context: Context) -> None:
+    """Weights nearer to the raw least volatility than to the corrected one were probably fitted to these returns."""
+    if request.weights is None or not summary["min_variance_correction"] > FAR_OFF:
+        return
+    least = summary["min_variance_forecast"] * abs(latest.universe.weights(request).sum())
+    midway = least / np.sqrt(summary["min_variance_correction"])
+    if summary["volatility"] * np.fmax(summary["portfolio_bias"], 1) < midway:
+        context.warn(
+            "looks_optimised",
+            f"The portfolio's volatility of {summary['volatility']:.2%} is below the {least:.2%} to be expected of "
+            "the minimum-variance portfolio. If its weights were optimised on these returns, all its figures are too "
+            f"low: such forecasts have needed multiplying by {summary['min_variance_correction']:.2f}.",
+        )
+
+
+def warn_of_record(request: Request, latest: Latest, record: Record, context: Context) -> None:
+    names, spells = np.array(request.panel.columns, dtype=object), record.spells
+
+    def where(some_spells: list[Spell]) -> str:
+        last = request.panel.label(some_spells[-1].periods[0] - 1)
+        return f"In {len(some_spells):,} of {len(spells):,} windows, last in that to {last},"
+
+    if stale := [spell for spell in spells if len(spell.stale)]:
+        context.warn(
+            "stale_prices",
+            f"{where(stale)} most returns were zero for {some(names[np.unique(record.joined('stale'))])}. A stale "
+            "price draws the minimum-variance weights, above all without the blend's floor.",
+        )
+    if request.weights is not None:
+        n_held = np.count_nonzero(latest.universe.weights(request))
+        if partial := [spell for spell in spells if np.count_nonzero(spell.weights) < n_held]:
+            context.warn(
+                "portfolio_incomplete",
+                f"{where(partial)} some holdings were not yet trading or had too few returns. There the portfolio's "
+                "forecasts and returns are those of its other holdings.",
+            )
+    if n_gaps := sum(spell.n_gaps for spell in spells):
+        context.sample["n_returns_taken_as_zero"] = n_gaps
+        context.warn(
+            "returns_missing",
+            f"The backtest took as zero {counted(n_gaps, 'missing return')} of assets that it held, as if they had "
+            "become cash. A loss on delisting counts only if the file has it.",
+        )

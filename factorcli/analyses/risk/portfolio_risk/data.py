@@ -1,0 +1,125 @@
+"""The returns, the portfolio and the settings that depend on the data's frequency."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from factorcli.commands.portfolio_risk import METHODS, PortfolioRisk
+from factorcli.context import Context
+from factorcli.core.arrays import Floats
+from factorcli.core.risk.accuracy import FEWEST_RETURNS
+from factorcli.core.risk.poet import PoetOptions
+from factorcli.errors import DataError, MethodError
+from factorcli.inputs.panels.gaps import apply_gap_rule
+from factorcli.inputs.panels.groups import load_groups, load_weights
+from factorcli.inputs.panels.sample import load_sample
+from factorcli.inputs.tables.panel import Panel
+from factorcli.inputs.words import counted
+from factorcli.settings.source import Source
+
+
+@dataclass(frozen=True)
+class Conventions:
+    """Lengths are in periods."""
+
+    longest_window: int
+    backtest_window: int
+    step: int
+    memory: int  # of the correction for optimised weights
+    fewest_returns: int  # that an asset needs in a window
+    holiday: int  # the longest closing of a market
+    tail: float
+
+
+DAILY = Conventions(1260, 252, 21, 252, 20, 5, 0.01)
+CONVENTIONS = {
+    "intraday": DAILY,
+    "daily": DAILY,
+    "weekly": Conventions(520, 104, 4, 104, 12, 1, 0.05),
+    "integer": Conventions(1260, 252, 21, 252, 12, 0, 0.05),
+}
+COARSE = Conventions(240, 60, 3, 36, 12, 0, 0.05)
+
+
+@dataclass(frozen=True)
+class Request:
+    settings: PortfolioRisk
+    panel: Panel
+    weights: Floats | None
+    """Of each of the panel's assets. None is equal weights on those that each window covers."""
+    benchmark: Floats | None
+    groups: list[str | None] | None
+    methods: tuple[str, ...]
+    """The first leads: the summary, the splits and the limits are its own."""
+    tails: tuple[float, ...]
+    window: int
+    conventions: Conventions
+
+    @property
+    def options(self) -> PoetOptions:
+        settings = self.settings
+        return PoetOptions(settings.rank, settings.threshold, settings.threshold_constant, settings.adaptive_threshold)
+
+
+def load_request(settings: PortfolioRisk, context: Context) -> Request:
+    if settings.missing == "auto":
+        context.chose("missing", "observed")
+        settings = settings.replace(missing="observed")
+    panel = _load_returns(settings, context)
+    conventions = CONVENTIONS.get(panel.frequency, COARSE)
+    method = settings.method or ("all" if settings.backtest else "blend")
+    tails = tuple(dict.fromkeys(settings.tail)) or (conventions.tail,)
+    window = _window(panel, settings, conventions)
+    for setting, value in (("method", method), ("tail", list(tails)), ("window", window)):
+        context.chose(setting, value)
+    return Request(
+        settings,
+        panel,
+        None if settings.weights is None else load_weights(settings.weights, panel, context),
+        None if settings.benchmark is None else _load_benchmark(settings.benchmark, panel, context),
+        None if settings.groups is None else load_groups(settings.groups, panel, context),
+        METHODS if method == "all" else (method,),
+        tails,
+        window,
+        conventions,
+    )
+
+
+def _load_returns(settings: PortfolioRisk, context: Context) -> Panel:
+    panel = load_sample(settings, context).panel
+    if panel.kind != "returns":
+        raise DataError(f"{panel.name} holds macroeconomic series, and a portfolio needs returns or prices.")
+    if settings.missing == "error":
+        apply_gap_rule(panel, settings.replace(outliers=None), Context())
+    if (empty := np.isnan(panel.values).all(axis=1)).any():
+        context.sample["n_empty_periods"] = int(empty.sum())
+        context.warn("empty_periods", f"Dropped {counted(int(empty.sum()), 'period')} of {panel.name} with no values.")
+        panel = panel.take(~empty)
+    # A product's rounding depends on the layout of its arrays, which must not depend on the file's.
+    return replace(panel, values=np.ascontiguousarray(panel.values))
+
+
+def _load_benchmark(source: Source, panel: Panel, context: Context) -> Floats:
+    """Read as weights are, and recorded under its own setting."""
+    side = Context(cache=context.cache, warnings=context.warnings)
+    weights = load_weights(source, panel, side)
+    context.record_input(**{**side.inputs[0], "setting": "benchmark"})
+    return weights
+
+
+def _window(panel: Panel, settings: PortfolioRisk, conventions: Conventions) -> int:
+    n_periods, spare = panel.n_periods, FEWEST_RETURNS * settings.backtest
+    if n_periods < FEWEST_RETURNS + spare:
+        raise MethodError(
+            f"{panel.name} has {counted(n_periods, 'period')} of returns, and a {'backtest' if spare else 'forecast'} "
+            f"needs at least {FEWEST_RETURNS + spare}. Use a longer sample, or a finer frequency."
+        )
+    if settings.window is None:
+        usual = conventions.backtest_window if settings.backtest else conventions.longest_window
+        return usual if usual + spare <= n_periods else n_periods // 2 if settings.backtest else n_periods
+    if settings.window + spare > n_periods:
+        after = f", of which a backtest needs {spare} after the first window" * bool(spare)
+        raise MethodError(
+            f"--window is {settings.window:,} periods, and {panel.name} has only {n_periods:,}{after}. Shorten it."
+        )
+    return settings.window

@@ -1,0 +1,127 @@
+"""One window: the assets that it covers, and each method's covariance. Nothing here sees a later period."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from factorcli.analyses.risk.portfolio_risk.data import Request
+from factorcli.context import Context
+from factorcli.core.arrays import Floats, Indices, Mask
+from factorcli.core.risk.contributions import volatility_of
+from factorcli.core.risk.forecast import Covariance, SingularError, cholesky_root, forecast_covariance
+from factorcli.core.risk.gaps import portfolio_history, still_trading
+from factorcli.core.risk.history import history_of
+from factorcli.core.risk.min_variance import long_only_weights, min_variance_weights
+from factorcli.core.risk.tails import FILTER_HISTORY
+from factorcli.errors import MethodError
+from factorcli.inputs.panels.gaps import apply_gap_rule
+from factorcli.inputs.panels.screening import constant_series, outlying_cells
+from factorcli.inputs.tables.panel import Panel
+from factorcli.machine.memory import require_memory
+
+MATRICES = 6
+"""The N by N arrays that one method holds at its peak, besides those that are saved."""
+
+
+@dataclass(frozen=True)
+class Universe:
+    """The n assets that a window covers. Masks are over all the panel's assets."""
+
+    rows: slice
+    panel: Panel  # after the gap rule
+    assets: Indices  # (n,): positions in the whole panel
+    short: Mask  # too few returns
+    stopped: Mask  # no longer trading, and covered only if held
+    constant: Mask
+
+    def weights(self, request: Request) -> Floats:
+        """The portfolio's, (n,)."""
+        if request.weights is None:
+            return self.equal_weights()
+        return request.weights[self.assets]
+
+    def equal_weights(self) -> Floats:
+        trading = ~self.stopped[self.assets]
+        return trading / trading.sum()
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """One method's, for the next period."""
+
+    volatility: float
+    min_variance_weights: Floats  # (n,)
+    raw_min_variance: float  # their volatility under the covariance that chose them, which is too low
+
+
+def select_universe(request: Request, rows: slice, context: Context, held: Mask | None = None) -> Universe:
+    window, conventions = request.panel.take(rows), request.conventions
+    observed = ~np.isnan(window.values)
+    fewest = min(conventions.fewest_returns, window.n_periods)
+    short = observed.sum(axis=0) < fewest
+    stopped = ~still_trading(observed, conventions.holiday) & observed.any(axis=0)
+    constant = constant_series(window.values) & ~short
+    wanted = ~short & ~constant & (~stopped if held is None else ~stopped | held)
+    if (wanted & ~stopped).any():
+        ruled = Context(sample=context.sample)
+        window = apply_gap_rule(window.take(columns=wanted), request.settings, ruled)
+        context.warnings.extend(notice for notice in ruled.warnings if notice.code != "gaps_filled")
+        window = window.take(columns=np.sum(~np.isnan(window.values), axis=0) >= fewest - fewest // 4)
+        assets = np.array(request.panel.find(window.columns, "PANEL"), dtype=np.intp)
+        if not stopped[assets].all():
+            return Universe(rows, window, assets, short, stopped, constant)
+    raise MethodError(
+        f"No asset of {window.name} is still trading and has {fewest} returns that vary from {window.extent}. "
+        "Use a longer --window, or change --end or --missing."
+    )
+
+
+def covariances(request: Request, universe: Universe) -> Iterator[tuple[str, Covariance | str]]:
+    """Each method's covariance in turn, or the reason that it has none. The first method must have one."""
+    settings, panel = request.settings, universe.panel
+    n_matrices = MATRICES + len(request.methods) * ("covariance" in settings.save)
+    job = f"The covariance of {panel.n_assets:,} assets"
+    require_memory(8 * n_matrices * panel.n_assets**2, job, "Choose fewer with --asset or --max-missing.")
+    if (settings.rank or 0) >= min(panel.n_assets, panel.n_periods - 1):
+        raise MethodError(
+            f"--rank {settings.rank} is too many factors for {panel.n_assets:,} assets over {panel.n_periods:,} "
+            "periods. Lower it."
+        )
+    history = history_of(panel.values, settings.half_life)
+
+    def estimate(method: str) -> Covariance | str:
+        try:
+            return forecast_covariance(method, panel.values, history, request.options, settings.variance_floor)
+        except SingularError as error:
+            reason = (
+                f"The {method} covariance is singular: {panel.columns[error.asset]} is a combination of other assets. "
+                "Leave it out with --exclude, or use another --method."
+            )
+        except MethodError as error:
+            reason = str(error)
+        if method == request.methods[0]:
+            raise MethodError(reason)
+        return reason
+
+    return ((method, estimate(method)) for method in request.methods)
+
+
+def forecast_from(covariance: Covariance, request: Request, universe: Universe) -> Forecast:
+    trading, matrix = ~universe.stopped[universe.assets], covariance.matrix
+    tradable = matrix if trading.all() else matrix[np.ix_(trading, trading)]
+    best = np.zeros(len(matrix))
+    if request.settings.long_only:
+        best[trading] = long_only_weights(tradable)
+    else:
+        best[trading] = min_variance_weights(covariance.root if trading.all() else cholesky_root(tradable))
+    return Forecast(volatility_of(matrix, universe.weights(request)), best, volatility_of(matrix, best))
+
+
+def past_returns(request: Request, universe: Universe, length: int = FILTER_HISTORY) -> Floats:
+    """What the window's portfolio would have earned in the `length` periods that end with it."""
+    stop = universe.rows.stop
+    returns = request.panel.values[max(stop - length, 0) : stop, universe.assets]
+    if request.settings.outliers is not None:
+        returns = np.where(outlying_cells(returns, request.settings.outliers), np.nan, returns)
+    return portfolio_history(returns, universe.weights(request))

@@ -1,0 +1,56 @@
+"""How figures are scaled and ordered for people, in words, tables and charts alike."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from factorcli.analyses.words import PERIODS
+from factorcli.inputs.tables.panel import PERIODS_PER_YEAR, Panel
+
+VOLATILITIES = (
+    "volatility",
+    "recent_volatility",
+    "tracking_error",
+    "contribution",
+    "tracking_contribution",
+    "min_variance_forecast",
+    "min_variance_volatility",
+)
+
+
+@dataclass(frozen=True)
+class Scale:
+    """Volatilities are shown a year where the frequency is known, by the square root of time."""
+
+    period: str
+    span: str
+    multiplier: float
+
+    def applied(self, frame: pd.DataFrame) -> pd.DataFrame:
+        return frame.assign(**{name: self.multiplier * frame[name] for name in VOLATILITIES if name in frame})
+
+    def number(self, volatility: float) -> str:
+        return f"{self.multiplier * volatility:.2%}"
+
+    def words(self, volatility: float) -> str:
+        return f"{self.number(volatility)} {self.span}"
+
+
+def scale_of(panel: Panel) -> Scale:
+    if panel.frequency not in PERIODS_PER_YEAR:
+        return Scale("period", "a period", 1)
+    return Scale(PERIODS[panel.frequency], "a year", float(np.sqrt(PERIODS_PER_YEAR[panel.frequency])))
+
+
+def splits(tables: dict[str, pd.DataFrame], column: str) -> dict[str, pd.DataFrame]:
+    """The tables of contributions by the column that names their rows. Groups and assets are ordered by `column`."""
+    found = {"factor": tables["factors"]}
+    if "groups" in tables:
+        found["group"] = tables["groups"].sort_values(column, ascending=False, kind="stable")
+    return {**found, "asset": largest(tables["assets"], column)}
+
+
+def largest(table: pd.DataFrame, column: str) -> pd.DataFrame:
+    """The rows in which `column` is not zero, by its size."""
+    return table[table[column] != 0].sort_values(column, key=np.abs, ascending=False, kind="stable")

@@ -1,0 +1,70 @@
+# Written by `python -m tools.api`. Do not edit.
+# mypy: disable-error-code="empty-body"
+from __future__ import annotations
+
+from typing import Literal
+
+from factorcli.api._binding import runs_command
+from factorcli.api._types import DateLike, Input, Many, PathLike, Report
+
+
+@runs_command
+def portfolio_risk(
+    panel: Input,
+    *,
+    weights: Input | None = None,
+    benchmark: Input | None = None,
+    method: Literal["blend", "poet", "ledoit-wolf", "qis", "sample", "all"] | None = None,
+    half_life: float | None = None,
+    long_only: bool = False,
+    tail: Many[float] = (),
+    backtest: bool = False,
+    window: int | None = None,
+    step: int | None = None,
+    save: Many[Literal["covariance", "weights"]] = (),
+    max_volatility: float | None = None,
+    max_value_at_risk: float | None = None,
+    max_tracking_error: float | None = None,
+    missing: Literal["auto", "observed", "drop-assets", "drop-periods", "error"] = "auto",
+    rank: int | None = None,
+    adaptive_threshold: bool = False,
+    variance_floor: float | None = None,
+    out: PathLike | None = None,
+    format: Many[Literal["csv", "parquet", "latex"]] = (),
+    html: bool = False,
+    threads: int | None = None,
+    layout: Literal["auto", "wide", "long", "transposed", "grid"] = "auto",
+    date_column: str | int | None = None,
+    asset_column: str | int | None = None,
+    value_column: str | int | None = None,
+    date_format: str | None = None,
+    timezone: str | None = None,
+    shift: int | None = None,
+    table: str | int | None = None,
+    units: Literal["decimal", "percent", "prices", "log"] | None = None,
+    na_values: Many[str | float] = (),
+    delimiter: Literal["tab", "semicolon", "pipe", "comma", "space", "\t", ";", "|", ",", " "] | None = None,
+    decimal_mark: Literal["point", "comma", ".", ","] | None = None,
+    encoding: str | None = None,
+    header: bool | None = None,
+    asset: Many[str | int] = (),
+    exclude: Many[str | int] = (),
+    start: DateLike | None = None,
+    end: DateLike | None = None,
+    frequency: Literal["daily", "weekly", "monthly", "quarterly", "annual"] | None = None,
+    trim_stale: bool = False,
+    factors: Many[Input] = (),
+    factor_units: Literal["decimal", "percent", "prices", "log"] | None = None,
+    factor_shift: int | None = None,
+    risk_free: str | int | None = None,
+    risk_free_units: Literal["decimal", "percent", "decimal-a-year", "percent-a-year"] | None = None,
+    max_missing: float | None = None,
+    outliers: float | None = None,
+    groups: Input | None = None,
+    threshold: Literal["soft", "hard", "scad"] = "soft",
+    threshold_constant: float = 1.0,
+    significance: float = 0.05,
+    jobs: int = 1,
+    scheduler: str | int | None = None,
+) -> Report:
+    """Forecast a portfolio's volatility and value at risk, split it, and test the forecast out of sample."""

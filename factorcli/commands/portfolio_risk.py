@@ -1,0 +1,93 @@
+from typing import Any
+
+from factorcli.commands import RISK, Command
+from factorcli.errors import UsageError
+from factorcli.settings.declare import flag_name, option
+from factorcli.settings.kinds import Choice, Flag, Integer, Number
+from factorcli.settings.returns import WithGroups
+from factorcli.settings.sections import METHOD, SAMPLE
+from factorcli.settings.shared import WithNoiseCovariance, WithSample, WithSignificance, WithWorkers
+from factorcli.settings.source import Input, Source
+
+METHODS = ("blend", "poet", "ledoit-wolf", "qis", "sample")
+LIMITS = "Limits"
+
+
+def _limit(figure: str) -> Any:
+    words = f"Exit with status 5 if the {figure} is above this, as a decimal per period."
+    return option(Number(0, strict=True), None, words, group=LIMITS)
+
+
+class PortfolioRisk(Command, WithSample, WithGroups, WithNoiseCovariance, WithSignificance, WithWorkers):
+    """Forecast a portfolio's volatility and value at risk, split it, and test the forecast out of sample."""
+
+    name = "portfolio-risk"
+    section = RISK
+    example = "factorcli portfolio-risk data/sample/returns.csv --weights data/sample/weights.csv"
+    summary_keys = "method:s volatility:n tracking_error:n value_at_risk:n expected_shortfall:n"
+    result_keys = "method:s tail:n volatility:n value_at_risk:n expected_shortfall:n"
+    fits_observed_cells = True
+
+    weights: Source | None = option(Input(), None, "A file of assets and their weights. Default: equal weights.")
+    benchmark: Source | None = option(Input(), None, "A file of a benchmark's weights, for the tracking error.")
+    method: str | None = option(
+        Choice(*METHODS, "all"), None, "The covariance's estimator. Default: blend, or all in a backtest."
+    )
+    half_life: float | None = option(
+        Number(2), None, "Halve a period's weight every so many periods back. Default: equal weights."
+    )
+    long_only: bool = option(Flag(), False, "Allow no short positions in the minimum-variance portfolio.")
+    tail: tuple[float, ...] = option(
+        Number(0, 0.5, strict=True),
+        (),
+        "The probability of a loss beyond the value at risk. Default: 0.01 if daily, else 0.05.",
+        many=True,
+    )
+    backtest: bool = option(Flag(), False, "Test each method on rolling windows through the whole sample.")
+    window: int | None = option(
+        Integer(12),
+        None,
+        "Periods behind each forecast. Default: up to 1,260 days or 240 months; in a backtest, 252 or 60.",
+    )
+    step: int | None = option(Integer(1), None, "Periods between a backtest's refits. Default: 21 days or 3 months.")
+    save: tuple[str, ...] = option(
+        Choice("covariance", "weights"),
+        (),
+        "Add tables: the covariance, or a backtest's minimum-variance weights at each refit.",
+        many=True,
+    )
+    max_volatility: float | None = _limit("volatility")
+    max_value_at_risk: float | None = _limit("value at risk at the first --tail")
+    max_tracking_error: float | None = _limit("tracking error")
+
+    missing: Any = option(
+        Choice("auto", "observed", "drop-assets", "drop-periods", "error"),
+        "auto",
+        "What to do about gaps in each window. auto is observed, which fits each asset to its own periods.",
+        group=SAMPLE,
+    )
+    rank: int | None = option(
+        Integer(1),
+        None,
+        "Factors in POET and in the split of risk. Default: 5, or less on a small panel.",
+        group=METHOD,
+    )
+    adaptive_threshold: bool = option(
+        Flag(), False, "Give each of POET's residual covariances its own threshold, as its authors do.", group=METHOD
+    )
+    variance_floor: float | None = option(
+        Number(0, 1),
+        None,
+        "Raise every variance to this share of their median. Default: 0.25, for stocks in the blend.",
+        group=METHOD,
+    )
+
+    def check(self) -> None:
+        if not self.backtest and (self.step or "weights" in self.save):
+            flag = "--step" if self.step else "--save weights"
+            raise UsageError(f"{flag} is for the rolling windows. Add --backtest, or leave it out.")
+        if self.max_tracking_error and self.benchmark is None:
+            raise UsageError("--max-tracking-error needs a benchmark. Name its file with --benchmark.")
+        for name in ("threshold", "threshold_constant", "adaptive_threshold"):
+            if self.method in ("ledoit-wolf", "qis", "sample") and getattr(self, name) != self.options[name].default:
+                raise UsageError(f"{flag_name(name)} is for poet and blend. Leave it out, or change --method.")

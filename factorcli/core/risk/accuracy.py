@@ -1,0 +1,59 @@
+"""Volatility forecasts against the returns that followed."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from factorcli.core.arrays import Floats
+from factorcli.core.distributions import t_critical, t_p_value
+from factorcli.core.long_run import long_run_variance, small_sample_correction
+
+FEWEST_RETURNS = 12
+FEWEST_TO_COMPARE = 24
+ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class VolatilityRatio:
+    """NaN where a figure does not exist."""
+
+    ratio: float
+    ci_low: float
+    ci_high: float
+    p_value: float  # of equal volatilities, two-sided
+
+
+def bias_statistic(standardised: Floats) -> float:
+    """The standard deviation of returns over their forecast volatilities, NaN apart. Above 1, risk was understated."""
+    known = standardised[~np.isnan(standardised)]
+    return float(known.std(ddof=1)) if len(known) >= FEWEST_RETURNS else np.nan
+
+
+def corrections(standardised: Floats, memory: int) -> Floats:
+    """(T + 1,): for each period and the next to come, the root mean square of the `memory` values before it."""
+    found = np.full(len(standardised) + 1, np.nan)
+    for period in range(FEWEST_RETURNS, len(found)):
+        found[period] = np.sqrt(np.mean(standardised[max(period - memory, 0) : period] ** 2))
+    return np.where(found > 0, found, np.nan)
+
+
+def volatility_ratio(returns: Floats, others: Floats, significance: float) -> VolatilityRatio:
+    """The volatility of (T,) `returns` over that of `others` in the same periods.
+
+    The log of the ratio has a Newey-West standard error by the delta method (Ledoit and Wolf 2011). It spans a
+    quarter of the periods, because a difference in volatility fades too slowly and faintly for lags chosen from data.
+    """
+    squares = np.column_stack([returns - returns.mean(), others - others.mean()]) ** 2
+    variances = squares.mean(axis=0)
+    if not variances.all():
+        return VolatilityRatio(np.nan, np.nan, np.nan, np.nan)
+    estimate = np.log(variances[0] / variances[1]) / 2
+    scores = (squares[:, 0] / variances[0] - squares[:, 1] / variances[1]) / 2
+    if len(scores) < FEWEST_TO_COMPARE or scores.std() < ROUNDING:
+        return VolatilityRatio(float(np.exp(estimate)), np.nan, np.nan, np.nan)
+    lags = len(scores) // 4
+    correction = small_sample_correction(scores, lags)
+    se = np.sqrt(long_run_variance(scores, lags) * correction.multiplier / len(scores))
+    reach = t_critical(significance, correction.df) * se
+    ratio, low, high = np.exp([estimate, estimate - reach, estimate + reach]).tolist()
+    return VolatilityRatio(ratio, low, high, float(t_p_value(estimate / se, correction.df)))

@@ -1,0 +1,45 @@
+"""A window of returns as the rows from which every covariance is estimated."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from factorcli.core.arrays import Floats
+from factorcli.core.risk.gaps import split_gaps
+
+
+@dataclass(frozen=True)
+class History:
+    """Complete and demeaned. Y'Y / T is the weighted covariance of the returns, for Y in `rows`."""
+
+    rows: Floats  # (T, N): period t times sqrt(T w_t), for weights w that sum to 1
+    unweighted: Floats  # (T, N): the same with equal weights
+    effective_periods: float  # 1 / sum(w^2)
+    divisor: int  # of a sample variance: T - 1, or T under exponential weights
+
+    @property
+    def variances(self) -> Floats:
+        """(N,)."""
+        return np.einsum("ti,ti->i", self.rows, self.rows) / self.divisor
+
+
+def exponential_weights(n_periods: int, half_life: float) -> Floats:
+    """Oldest first, summing to 1, (T,)."""
+    weights = 0.5 ** (np.arange(n_periods)[::-1] / half_life)
+    return weights / weights.sum()
+
+
+def history_of(returns: Floats, half_life: float | None = None) -> History:
+    """From (T, N) returns, with NaN in the gaps."""
+    n_periods = len(returns)
+    parts = split_gaps(returns) if np.isnan(returns).any() else None
+
+    def rows(weights: Floats) -> Floats:
+        complete = returns if parts is None else parts.completed(returns, weights)
+        return (complete - weights @ complete) * np.sqrt(n_periods * weights)[:, None]
+
+    unweighted = rows(np.full(n_periods, 1 / n_periods))
+    if half_life is None:
+        return History(unweighted, unweighted, n_periods, n_periods - 1)
+    weights = exponential_weights(n_periods, half_life)
+    return History(rows(weights), unweighted, 1 / float(weights @ weights), n_periods)

@@ -1,4 +1,4 @@
-"""Backtests of portfolio-risk on published returns, for the tables of docs/methods/portfolio-risk.md.
+"""Backtests of portfolio-risk on published returns, for the tables of docs/methods/risk-covariances.md.
 
     FACTORCLI_REAL_DATA=FOLDER python benchmarks/risk_trial.py [--only choosing]
 
@@ -64,8 +64,7 @@ def backtest(name: str, window: int, folder: Path) -> dict[str, float]:
     against = report.tables["comparisons"].set_index("method")["p_adjusted"]
     return {
         **volatilities,
-        "p qis": against["qis"],
-        "p ledoit-wolf": against["ledoit-wolf"],
+        **against.drop("equal-weights").add_prefix("p "),
         **{key: summary[key] for key in ("bias", "raw_bias", "tail", "exceedance_rate", "kupiec_p_value")},
         "least bias": results["bias"].min(),
         "most bias": results["bias"].max(),

@@ -23,6 +23,7 @@ __all__ = [
     "forecast",
     "inspect",
     "panel_regress",
+    "portfolio_risk",
     "replicate",
     "risk_premia",
     "sdf",
@@ -45,6 +46,7 @@ if TYPE_CHECKING:
     from factorcli.api.forecast import forecast
     from factorcli.api.inspect import inspect
     from factorcli.api.panel_regress import panel_regress
+    from factorcli.api.portfolio_risk import portfolio_risk
     from factorcli.api.replicate import replicate
     from factorcli.api.risk_premia import risk_premia
     from factorcli.api.sdf import sdf

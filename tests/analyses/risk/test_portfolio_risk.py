@@ -155,15 +155,18 @@ def test_a_singular_covariance_is_refused_alone_and_null_beside_others():
 
 
 @pytest.mark.parametrize("figure", ["volatility", "value_at_risk", "tracking_error"])
-def test_a_broken_limit_ends_with_status_5_and_says_so_when_quiet(cli, write, figure):
-    benchmark = write("asset,weight\nXAIZ,1\n")
-    words = ["portfolio-risk", RETURNS, "--benchmark", benchmark, "--start", "2021-01", "--asset", "XAIZ"]
-    words += ["--asset", "XCHM", "--asset", "XCKH"]
-    value, flag = cli(*words, "--json").report["summary"][figure], f"--max-{figure.replace('_', '-')}"
-    assert cli(*words, flag, 1.001 * value, "--json").report["summary"]["passed"] is True
-    broken = cli(*words, flag, 0.999 * value, "--quiet")
-    assert broken.status == 5
-    assert f"Limit broken: the {figure.replace('_', ' ')} is" in broken.out + broken.err
+def test_a_limit_is_broken_just_under_its_figure(figure):
+    options = {"panel": monthly(stocks(0, 22, 3)[0]), "benchmark": holdings(A0=1.0), "tail": 0.1}
+    value = factorcli.portfolio_risk(**options).summary[figure]
+    kept, broken = (factorcli.portfolio_risk(**options, **{f"max_{figure}": value * by}) for by in (1.001, 0.999))
+    assert (kept.summary["passed"], broken.summary["passed"]) == (True, False)
+    assert broken.finding.startswith(f"Limit broken: the {figure.replace('_', ' ')} is")
+
+
+def test_a_broken_limit_ends_with_status_5_and_says_so_when_quiet(cli):
+    finished = cli("portfolio-risk", RETURNS, "--start", "2023-01", "--max-volatility", 0.01, "--quiet")
+    assert finished.status == 5
+    assert "Limit broken" in finished.out + finished.err
 
 
 def test_a_limit_never_passes_on_a_figure_that_is_lacking_or_doubtful():

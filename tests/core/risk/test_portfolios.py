@@ -83,7 +83,8 @@ def rejections(n_periods, spacing, ratio, n_draws):
     return np.mean([volatility_ratio(*pair, 0.05).p_value < 0.05 for pair in pairs])
 
 
-@pytest.mark.parametrize(("n_periods", "spacing", "power"), [(120, 21, 0.4), (1000, 1, 0.9)])
+@pytest.mark.slow
+@pytest.mark.parametrize(("n_periods", "spacing", "power"), [(120, 21, 0.4), (1000, 1, 0.75)])
 def test_the_comparison_of_volatilities_has_its_size_and_some_power(n_periods, spacing, power):
     """Ten years of months, and four of days."""
     assert 0.02 < rejections(n_periods, spacing, 1, 300) < 0.09

@@ -100,6 +100,7 @@ def _coverage_rows(request: Request, record: Record) -> Iterator[dict[str, Any]]
     """The portfolio's value at risk from history, and from each method's volatility with normal returns."""
     returns = record.joined("returns")
     for at, tail in enumerate(request.tails):
+        models: list[tuple[str, str | None, Floats]]
         models = [(model, None, record.joined(model)[:, at]) for model in ("filtered", "historical")]
         for method, track in record.tracks.items():
             if isinstance(track, Track):

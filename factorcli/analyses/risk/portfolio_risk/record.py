@@ -116,7 +116,7 @@ def _spell(request: Request, rows: slice, step: int) -> Spell:
     periods = np.arange(rows.stop, min(rows.stop + step, request.panel.n_periods))
     later = request.panel.values[periods][:, universe.assets]
     n_gaps, later = int(np.isnan(later).sum()), np.nan_to_num(later)
-    filtered, places = Filtered(np.append(past, later @ weights)), len(past) + np.arange(len(periods))
+    filtered, places = Filtered(np.append(past, later @ weights)), range(len(past), len(past) + len(periods))
     tails = [[historical_tail(filtered.scenarios(at), tail).value_at_risk for tail in request.tails] for at in places]
     return Spell(
         periods=periods,
@@ -132,7 +132,7 @@ def _spell(request: Request, rows: slice, step: int) -> Spell:
         },
         filtered=np.array(tails),
         historical=np.array([[historical_tail(in_window, t).value_at_risk for t in request.tails]] * len(periods)),
-        recent_volatility=filtered.volatilities[places],
+        recent_volatility=filtered.volatilities[len(past) : -1],
         stale=universe.assets[zero_shares(universe.panel.values) >= STALE_SHARE],
         n_gaps=n_gaps,
     )

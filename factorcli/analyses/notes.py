@@ -2,6 +2,7 @@
 
 import re
 from calendar import month_name
+from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
@@ -53,6 +54,16 @@ def sample(report: Report, noun: str = "asset") -> str:
     if report.settings.get("standardize"):
         sentences.append("Each series is standardised.")
     return " ".join(sentences)
+
+
+def described(methods: Mapping[str, tuple[str, str]], used: Iterable[str]) -> str:
+    """`methods` holds each one's heading, and the rest of a sentence about it."""
+    return "; ".join(" ".join(methods[method]) for method in dict.fromkeys(used)) + "."
+
+
+def gist(warning: str) -> str:
+    """A warning's first clause, without its remedy."""
+    return re.split(r"[:.] ", warning)[0] + "."
 
 
 def newey_west(lags: object) -> str:

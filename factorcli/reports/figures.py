@@ -183,7 +183,7 @@ def _label_rows(axes: "Axes", plot: Dots | Bars) -> np.ndarray:
     axes.set_yticks(rows, [_short(label) for label in plot.labels])
     axes.set_ylim(len(rows) - 0.4, -0.6)
     axes.tick_params(axis="y", length=0)
-    axes.locator_params(axis="x", nbins=5)
+    axes.locator_params(axis="x", nbins=4, steps=[1, 2, 5, 10])
     axes.grid(axis="x")
     _references(axes.axvline, plot.vertical)
     return rows

@@ -1,7 +1,5 @@
 """How the journal tables of risk-premia and sdf name their methods and periods."""
 
-from collections.abc import Iterable
-
 from factorcli.analyses import notes
 from factorcli.reports.report import Report
 
@@ -19,10 +17,6 @@ METHODS = {
 
 def label(method: str) -> str:
     return METHODS[method][0]
-
-
-def described(methods: Iterable[str]) -> str:
-    return "; ".join(" ".join(METHODS[method]) for method in dict.fromkeys(methods)) + "."
 
 
 def held_out(report: Report) -> str:

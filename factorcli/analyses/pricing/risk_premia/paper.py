@@ -85,17 +85,13 @@ def _note(report: Report, results: pd.DataFrame) -> list[str]:
     errors = f", with t-ratios in parentheses that allow for {notes.newey_west(settings['lags'])}"
     return [
         f"Premia are in percent per {notes.period(report)}{errors * has_errors}.",
-        labels.described(results["method"]),
+        notes.described(labels.METHODS, results["method"]),
         "The premia of SPCA are corrected for bias." * bool(settings["debias"] and has_spca),
         f"No standard error is available for {listed(bare)}." if bare else "",
         "The factors are priced one at a time." * settings["one_at_a_time"],
         "The standard errors of SPCA are proved only for factors priced jointly."
         * any(notice.code == "se_joint_only" for notice in report.warnings),
-        *(
-            f"{notice.message.partition(': a portfolio')[0]}."
-            for notice in report.warnings
-            if notice.code == "weak_betas"
-        ),
+        *(notes.gist(notice.message) for notice in report.warnings if notice.code == "weak_betas"),
         f"The estimates control for {listed(settings['control'])}." if settings["control"] else "",
         f"Mean is a traded factor's own average{' in the estimation periods' * bool(report.summary['n_holdout'])}."
         * bool(results["factor_mean"].notna().any()),

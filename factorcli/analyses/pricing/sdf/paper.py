@@ -35,7 +35,7 @@ def table(report: Report) -> Table:
     note = [
         f"Sharpe ratios are {'annualised' if a_year else 'per period'}, and are those of the portfolio that each "
         "stochastic discount factor (SDF) holds.",
-        labels.described(results["model"][results["model"].isin(SDF_METHODS)]),
+        notes.described(labels.METHODS, results["model"][results["model"].isin(SDF_METHODS)]),
         "Each method has the number of factors that cross-validation prefers."
         if by_method
         else f"{numbers.MARK} Preferred by cross-validation." * bool(_preferred(results).any()),

@@ -37,7 +37,7 @@ def table(report: Report) -> Table:
         f"Each forecast is made in {notes.date(results['origin'].iloc[0])}, of the target {summed} a horizon in "
         f"{notes.period(report)}s, with a {notes.confidence(report)} interval for the outcome in brackets.",
         *_units(rows, codes, in_percent),
-        "; ".join(" ".join(METHODS[method]) for method in results["method"].unique()) + ".",
+        notes.described(METHODS, results["method"]),
         _on_backtest(report) if settings["backtest"] else "",
         f"The first {notes.WHOLE_LIST} targets and horizons are shown." * (len(rows) < len(results)),
         notes.sample(report, "series"),

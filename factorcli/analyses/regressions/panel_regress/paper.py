@@ -28,7 +28,7 @@ def table(report: Report) -> Table:
     errors = "clustered by unit" if summary["standard_errors"] == "clustered" else "that assume independent errors"
     note = [
         f"The dependent variable is {settings['outcome']}. The t-ratios in parentheses use standard errors {errors}.",
-        "; ".join(" ".join(METHODS[method]) for method in results["method"].unique()) + ".",
+        notes.described(METHODS, results["method"]),
         f"The sample is {'a balanced' if summary['balanced'] else 'an unbalanced'} panel of "
         f"{counted(summary['n_assets'], 'unit')} over {counted(summary['n_periods'], 'period')}, "
         f"{notes.span(summary['start'], summary['end'])}.",

@@ -2,7 +2,7 @@
 
 import ast
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
@@ -14,7 +14,7 @@ import pyarrow as pa
 from factorcli.inputs.formats import limits
 from factorcli.inputs.formats.frames import assets_and_fields, period_cells
 from factorcli.inputs.formats.signatures import damaged
-from factorcli.inputs.formats.table import Table
+from factorcli.inputs.formats.table import Table, likely_columns
 from factorcli.inputs.words import unescape
 
 FAILURES = (pa.ArrowException, OSError, ValueError)
@@ -23,13 +23,13 @@ NULL_KEYS = ("__HIVE_DEFAULT_PARTITION__", "NULL")
 Fetch = Callable[[Sequence[int]], pa.Table]
 
 
-def columnar_table(source: Path | bytes, files: list[Path], name: str) -> Table:
+def columnar_table(source: Path | bytes, files: list[Path], name: str, likely: Collection[str] = ()) -> Table:
     form = "parquet"
     try:
         if isinstance(source, Path) and source.is_dir():
             schema, n_rows, fetch = _in_memory(_read_folder(source, files, name))
         elif (stream := _stream(source)).read(4) == b"PAR1":
-            schema, n_rows, fetch = _open_parquet(stream, name)
+            schema, n_rows, fetch = _open_parquet(stream, name, likely)
         else:
             form = "feather"
             schema, n_rows, fetch = _open_feather(stream, name)
@@ -61,14 +61,15 @@ def _in_memory(table: pa.Table) -> tuple[pa.Schema, int, Fetch]:
     return table.schema, table.num_rows, table.select
 
 
-def _open_parquet(stream: pa.NativeFile, name: str) -> tuple[pa.Schema, int, Fetch]:
+def _open_parquet(stream: pa.NativeFile, name: str, likely: Collection[str]) -> tuple[pa.Schema, int, Fetch]:
     """Columns are decoded when they are asked for, so that the whole table never sits beside the panel."""
     import pyarrow.parquet as pq
 
     file = pq.ParquetFile(stream, pre_buffer=False)
     schema, n_rows = file.schema_arrow, file.metadata.num_rows
-    limits.check_cells(name, n_rows, len(schema))
-    if file.metadata.num_columns != len(schema):  # nested columns
+    is_nested = file.metadata.num_columns != len(schema)
+    limits.check_cells(name, n_rows, len(schema if is_nested else likely_columns(schema.names, likely)))
+    if is_nested:
         return _in_memory(file.read())
     return schema, n_rows, lambda positions: file.reader.read_all(list(positions), use_threads=False)
 

@@ -4,7 +4,7 @@ import hashlib
 import io
 import sys
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from concurrent.futures import ThreadPoolExecutor
 from importlib import import_module
 from pathlib import Path, PurePosixPath
@@ -25,8 +25,13 @@ WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 Digest = Callable[[], str]
 
 
-def open_table(source: Source, reading: Reading, context: Context, *, worded: bool = False) -> tuple[Table, Digest]:
-    """The table, and a function that waits for the input's SHA-256. A `worded` table need hold no number."""
+def open_table(
+    source: Source, reading: Reading, context: Context, *, worded: bool = False, likely: Collection[str] = ()
+) -> tuple[Table, Digest]:
+    """The table, and a function that waits for the input's SHA-256. A `worded` table need hold no number.
+
+    If the plain names of the `likely` columns are given, text and Parquet files decode no others until one is fetched.
+    """
     if source.path is None:
         from factorcli.inputs.formats.frames import frame_digest, frame_table
 
@@ -38,7 +43,7 @@ def open_table(source: Source, reading: Reading, context: Context, *, worded: bo
         elif path.is_dir() or (path.is_file() and _head(path).startswith(COLUMNAR)):
             files = folders.parts(path, name)
             digest = _in_background(files_digest, path, files)
-            return _from_files(path, files, name, reading, context), digest
+            return _from_files(path, files, name, reading, context, likely), digest
         else:
             data = _read_file(path, name)
     except FileNotFoundError:
@@ -46,14 +51,16 @@ def open_table(source: Source, reading: Reading, context: Context, *, worded: bo
     except OSError as error:
         raise DataError(f"{name} cannot be read: {error.strerror or error}. Check the path and its rights.") from None
     digest = _in_background(lambda: hashlib.sha256(data).hexdigest())
-    return _from_bytes(data, name, reading, context, worded), digest
+    return _from_bytes(data, name, reading, context, worded, likely), digest
 
 
-def _from_files(path: Path, files: list[Path], name: str, reading: Reading, context: Context) -> Table:
+def _from_files(
+    path: Path, files: list[Path], name: str, reading: Reading, context: Context, likely: Collection[str]
+) -> Table:
     from factorcli.inputs.formats.columnar import columnar_table
 
     if not path.is_dir():
-        return columnar_table(path, files, name)
+        return columnar_table(path, files, name, likely)
     if folders.is_parquet(files[0]):
         flat = reading.asset_column is None and all(file.parent == path for file in files)
         if not (flat and folders.share_dates([columnar_table(file, [], str(file)) for file in files[:20]])):
@@ -74,7 +81,9 @@ def _read_file(path: Path, name: str) -> bytes:
         return _read_all(stream, name)
 
 
-def _from_bytes(data: bytes, name: str, reading: Reading, context: Context, worded: bool) -> Table:
+def _from_bytes(
+    data: bytes, name: str, reading: Reading, context: Context, worded: bool, likely: Collection[str] = ()
+) -> Table:
     found: dict[str, str] = {}
     for _ in range(MAX_NESTING):
         if module := next((module for mark, module in COMPRESSORS.items() if data.startswith(mark)), None):
@@ -83,16 +92,16 @@ def _from_bytes(data: bytes, name: str, reading: Reading, context: Context, word
             (data, found["member"], reading), found["container"] = member, "zip"
         else:
             break
-    table = _parse(data, name, reading, context, worded)
+    table = _parse(data, name, reading, context, worded, likely)
     table.read.update(found)
     return table
 
 
-def _parse(data: bytes, name: str, reading: Reading, context: Context, worded: bool) -> Table:
+def _parse(data: bytes, name: str, reading: Reading, context: Context, worded: bool, likely: Collection[str]) -> Table:
     if data.startswith(COLUMNAR):
         from factorcli.inputs.formats.columnar import columnar_table
 
-        return columnar_table(data, [], name)
+        return columnar_table(data, [], name, likely)
     if data.startswith((*ZIP, OLD_EXCEL)):
         from factorcli.inputs.formats.sheets import sheet_table
 
@@ -115,7 +124,7 @@ def _parse(data: bytes, name: str, reading: Reading, context: Context, worded: b
         return matlab_table(data, name, reading)
     from factorcli.inputs.formats.text import text_table
 
-    return text_table(data, name, reading, context, worded)
+    return text_table(data, name, reading, context, worded, likely)
 
 
 def _read_all(stream: IO[bytes], name: str, packed: IO[bytes] | None = None) -> bytes:

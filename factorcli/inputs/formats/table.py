@@ -1,6 +1,6 @@
 """Rows and columns as a file holds them, before any column is taken for dates, names or numbers."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -129,6 +129,11 @@ class Table:
     @cached_property
     def _encoded(self) -> dict[int, tuple[Indices, pa.Array]]:
         return {}
+
+
+def likely_columns(headers: Sequence[str], likely: Collection[str]) -> list[int]:
+    """The first column and those with these plain names, or all of them if no name is given."""
+    return [at for at, header in enumerate(headers) if not likely or at == 0 or plain_name(header) in likely]
 
 
 def is_text(kind: pa.DataType) -> bool:

@@ -1,7 +1,9 @@
 """Delimited and space-aligned text."""
 
 import re
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -16,7 +18,7 @@ from factorcli.inputs.formats import limits
 from factorcli.inputs.formats.blocks import KEY_NAMES, Block, Page, find_blocks
 from factorcli.inputs.formats.frames import assets_and_fields
 from factorcli.inputs.formats.lines import buffers, count, cut_by_position, decode, read_lines, split, split_lines
-from factorcli.inputs.formats.table import Table, choose
+from factorcli.inputs.formats.table import Table, choose, likely_columns
 from factorcli.inputs.words import DAY, PRICE_FIELDS, counted, plain_name, unescape
 from factorcli.settings.reading import DELIMITERS, Reading
 
@@ -27,7 +29,9 @@ RAGGED_HEADER = b'"DATE","TIME PERIOD",'
 """The ECB's, which ends each row at its last value."""
 
 
-def text_table(data: bytes, name: str, reading: Reading, context: Context, worded: bool) -> Table:
+def text_table(
+    data: bytes, name: str, reading: Reading, context: Context, worded: bool, likely: Collection[str] = ()
+) -> Table:
     data, encoding = decode(data, name, reading.encoding, context)
     _refuse_markup(data, name)
     lines, delimiter = read_lines(data, name, DELIMITERS.get(reading.delimiter or ""))
@@ -56,9 +60,9 @@ def text_table(data: bytes, name: str, reading: Reading, context: Context, worde
         read |= {"table": number + 1, "tables": titles}
     below = range(blocks[-1].rows[-1] + 1, len(lines.text))
     prose = " ".join(lines[line][:300] for line in (*blocks[0].above[:PROSE_LINES], *below[:PROSE_LINES]))
-    columns = _parse(page, block, name)
+    fetch = _fetcher(page, block, name, likely_columns(headers, likely))
     return Table(
-        name, headers, len(block.rows), columns.select, read, block.rows + 1, "line", fields,
+        name, headers, len(block.rows), fetch, read, block.rows + 1, "line", fields,
         title=titles[number], prose=prose, by_default=len(blocks) > 1 and reading.table is None,
         upper=None if fields else _upper_row(page, block, headers),
     )  # fmt: skip
@@ -160,7 +164,16 @@ def _warn_of_skipped(page: Page, block: Block, name: str, context: Context) -> N
         )
 
 
-def _parse(page: Page, block: Block, name: str) -> pa.Table:
+def _fetcher(page: Page, block: Block, name: str, likely: list[int]) -> Callable[[Sequence[int]], pa.Table]:
+    """The `likely` columns are parsed now, and the whole table only if another is fetched."""
+    parsed = _parse(page, block, name, likely)
+    if len(likely) == block.width:
+        return parsed.select
+    whole = cache(lambda: _parse(page, block, name, range(block.width)))
+    return lambda columns: (parsed if set(columns) <= set(likely) else whole()).select(list(map(str, columns)))
+
+
+def _parse(page: Page, block: Block, name: str, columns: Sequence[int]) -> pa.Table:
     rows, lines = block.rows, page.lines
     whole = rows[-1] - rows[0] + 1 == len(rows)
     text = lines.text[rows[0] : rows[-1] + 1] if whole else lines.text.take(rows)
@@ -176,6 +189,7 @@ def _parse(page: Page, block: Block, name: str) -> pa.Table:
             csv.ParseOptions(delimiter=lines.delimiter),
             csv.ConvertOptions(
                 column_types=dict.fromkeys(names, pa.string()),
+                include_columns=[] if len(columns) == block.width else [names[at] for at in columns],
                 null_values=[""],
                 strings_can_be_null=True,
                 check_utf8=False,

@@ -1,6 +1,6 @@
 """Read an input once, record it in the report, and share it among the jobs of a batch."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from copy import deepcopy
 from pathlib import Path
 from typing import Any, TypeVar
@@ -30,6 +30,7 @@ def read_input(
     interpret: Callable[..., Result],
     *arguments: Any,
     worded: bool = False,
+    likely: Collection[str] = (),
 ) -> Result:
     """`interpret(table, reading, context, *arguments)`. The caller owns the result, and may change it."""
     place = id(source.frame) if source.path is None else (source.path, Path.cwd())
@@ -37,7 +38,7 @@ def read_input(
     kept = {} if context.cache is None else context.cache
     if key not in kept:
         inner = Context(cache=context.cache)
-        table, digest = open_table(source, reading, inner, worded=worded)
+        table, digest = open_table(source, reading, inner, worded=worded, likely=likely)
         _warn_of_unused(table, reading, inner)
         if reading.asset_column and "+" in reading.asset_column and reading.asset_column not in table.headers:
             table = table.joined(reading.asset_column, "--asset-column")

@@ -55,12 +55,12 @@ def _interpret_variables(table: Table, reading: Reading, context: Context, names
     asset = find_assets(replace(dated, spent=(*dated.spent, *columns)), reading, needed=True)
     dated = dated if asset is None else without_null_partition(dated, asset, context)
     grid = Grid(dated, asset, reading, context)
-    values = _read_columns(dated.table, columns, reading, context)
+    values = read_columns(dated.table, columns, reading, context)
     table.read["value_columns"] = [table.headers[at] for at in columns]
     return {name: grid.long(values[:, at]) for at, name in enumerate(names)}
 
 
-def _read_columns(table: Table, columns: list[int], reading: Reading, context: Context) -> Floats:
+def read_columns(table: Table, columns: list[int], reading: Reading, context: Context) -> Floats:
     by_crsp = [at for at, column in enumerate(columns) if plain_name(table.headers[column]) in crsp.RETURNS]
     by_crsp = by_crsp if crsp.published(table) else []
     numbers = read_numbers(table, columns, reading, crsp.LETTERS if by_crsp else (), truth=True)
@@ -70,7 +70,8 @@ def _read_columns(table: Table, columns: list[int], reading: Reading, context: C
     french = table.read.get("publisher") == "french"
     catch_codes(numbers, table, columns, reading, context, returns=french)
     units = table.read["units"] = reading.units or publishers.declared_units(table) or "decimal"
-    return numbers.values / np.where(numbers.percent | (units == "percent"), 100, 1)
+    numbers.values[:, numbers.percent | (units == "percent")] /= 100
+    return numbers.values
 
 
 def _interpret_records(table: Table, reading: Reading, context: Context) -> pd.DataFrame:
@@ -85,8 +86,8 @@ def _interpret_records(table: Table, reading: Reading, context: Context) -> pd.D
     columns = [at for at, name in enumerate(table.headers) if at not in spent and (name or any(table.names(at)[1]))]
     table = replace(table, headers=[header or f"column{at + 1}" for at, header in enumerate(table.headers)])
     table.check_headers(columns)
-    numeric = [at for at in columns if _holds_numbers(table, at, reading)]
-    values = _read_columns(table, numeric, reading, context) if numeric else np.empty((table.n_rows, 0))
+    numeric = [at for at in columns if holds_numbers(table, at, reading)]
+    values = read_columns(table, numeric, reading, context) if numeric else np.empty((table.n_rows, 0))
     frame = pd.DataFrame(values, columns=[table.headers[at] for at in numeric])
     if text := {table.headers[at]: _text(table, at, reading) for at in sorted(set(columns) - set(numeric))}:
         frame = pd.concat([frame, pd.DataFrame(text)], axis=1)[[table.headers[at] for at in columns]]
@@ -155,7 +156,7 @@ def _is_whole(names: list[str]) -> bool:
     return not any("." in name and name.replace(".", "").lstrip("-").isdecimal() for name in names[:100])
 
 
-def _holds_numbers(table: Table, column: int, reading: Reading) -> bool:
+def holds_numbers(table: Table, column: int, reading: Reading) -> bool:
     if is_numeric(table, column, reading):
         return True
     return all(name.lower() in TRUTH or name in MISSING for name in table.names(column)[1])

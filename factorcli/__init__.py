@@ -20,8 +20,10 @@ __all__ = [
     "check",
     "compare_models",
     "estimate",
+    "fama_macbeth",
     "forecast",
     "inspect",
+    "ipca",
     "panel_regress",
     "portfolio_risk",
     "replicate",
@@ -29,6 +31,7 @@ __all__ = [
     "sdf",
     "select_rank",
     "simulate",
+    "sort",
     "systematic_risk",
     "test_alpha",
     "test_break",
@@ -43,8 +46,10 @@ if TYPE_CHECKING:
     from factorcli.api.check import check
     from factorcli.api.compare_models import compare_models
     from factorcli.api.estimate import estimate
+    from factorcli.api.fama_macbeth import fama_macbeth
     from factorcli.api.forecast import forecast
     from factorcli.api.inspect import inspect
+    from factorcli.api.ipca import ipca
     from factorcli.api.panel_regress import panel_regress
     from factorcli.api.portfolio_risk import portfolio_risk
     from factorcli.api.replicate import replicate
@@ -52,6 +57,7 @@ if TYPE_CHECKING:
     from factorcli.api.sdf import sdf
     from factorcli.api.select_rank import select_rank
     from factorcli.api.simulate import simulate
+    from factorcli.api.sort import sort
     from factorcli.api.systematic_risk import systematic_risk
     from factorcli.api.test_alpha import test_alpha
     from factorcli.api.test_break import test_break

@@ -1,0 +1,1 @@
+"""The commands that start from a long file of stocks with characteristics."""

@@ -1,0 +1,53 @@
+"""The regressors, each period's regression, and the periods and rows that are left out."""
+
+import numpy as np
+
+from factorcli.analyses.stocks.checks import report_left_out, report_skipped
+from factorcli.analyses.stocks.observed import Series
+from factorcli.analyses.stocks.sample import Stocks
+from factorcli.commands.fama_macbeth import FamaMacBeth
+from factorcli.context import Context
+from factorcli.core.arrays import Floats, Mask
+from factorcli.core.stocks.cross_sections import usable_rows
+from factorcli.core.stocks.fama_macbeth import PeriodRegressions, regress_by_period
+from factorcli.errors import DataError, MethodError, some
+from factorcli.inputs.words import counted
+
+
+def term_names(settings: FamaMacBeth) -> list[str]:
+    return ["intercept", *(f"log({name})" if name in settings.log else name for name in settings.signals)]
+
+
+def regress(stocks: Stocks, series: Series, settings: FamaMacBeth, context: Context) -> tuple[PeriodRegressions, Mask]:
+    """With the rows that were used."""
+    signals = [
+        _logarithm(stocks, name, context) if name in settings.log else stocks.columns[name] for name in settings.signals
+    ]
+    returns, weights = series.excess(stocks), stocks.weights(settings.weight)
+    complete = usable_rows(returns, signals) & (weights > 0)
+    fewest = max(settings.min_stocks or 0, len(signals) + 2)
+    fit = regress_by_period(stocks.starts, returns, signals, weights, complete, settings.winsorize, fewest)
+    too_few = (fit.counts < fewest) & ~np.isnan(series.rate)
+    collinear = (fit.counts >= fewest) & ~fit.fitted
+    thin = f"fewer than {fewest} stocks have a return and all of {some(settings.columns)}"
+    alike = "a signal is the same for all stocks, or a mix of the others"
+    if not fit.fitted.any():
+        cause = f"{alike} ({some(settings.signals)})" if collinear.any() else thin
+        raise MethodError(f"No period of {stocks.calendar.name} can be fitted: {cause}. Use fewer signals.")
+    report_skipped(too_few, stocks.calendar, "too_few_stocks", f"{thin}. Those periods were skipped.", context)
+    report_skipped(collinear, stocks.calendar, "collinear_signals", f"{alike}. Those periods were skipped.", context)
+    used = complete & stocks.spread(fit.fitted)
+    report_left_out(stocks, used, fit.fitted, f"lack one of {some(settings.columns)}.", context)
+    return fit, used
+
+
+def _logarithm(stocks: Stocks, name: str, context: Context) -> Floats:
+    values = stocks.columns[name]
+    if not (values > 0).any():
+        raise DataError(f"'{name}' is never positive, so it has no logarithm. If it is one already, leave out --log.")
+    if count := int(np.sum(values <= 0)):
+        context.sample.setdefault("not_positive", {})[name] = count
+        context.warn(
+            "not_positive", f"'{name}' is zero or negative in {counted(count, 'row')}, which --log leaves out."
+        )
+    return np.log(np.where(values > 0, values, np.nan))

@@ -1,0 +1,108 @@
+"""The instruments of each period, summed once."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from factorcli.analyses.stocks.checks import check_stocks, report_left_out, report_skipped
+from factorcli.analyses.stocks.observed import load_series
+from factorcli.analyses.stocks.sample import Stocks, load_stocks
+from factorcli.commands.ipca import Ipca
+from factorcli.context import Context
+from factorcli.core.arrays import Floats, Indices, Mask
+from factorcli.core.stocks.cross_sections import period_rows, usable_rows
+from factorcli.core.stocks.moments import Moments, instruments, sum_moments
+from factorcli.errors import DataError, MethodError, some
+from factorcli.inputs.tables.panel import Panel
+from factorcli.settings.kinds import Span
+
+COLLINEAR = 1e-10
+FEWEST_HELD_OUT = 2
+
+
+@dataclass(frozen=True)
+class IpcaData:
+    stocks: Stocks
+    signals: tuple[str, ...]
+    kept: Mask
+    """The periods of `stocks` that are fitted. There are T."""
+    rows: list[Indices]
+    """The rows of each."""
+    moments: Moments
+    observed: Panel
+    """(T, J), where J may be 0."""
+    n_training: int
+
+    @property
+    def instruments(self) -> list[str]:
+        return [*self.signals, "constant"]
+
+    @property
+    def training(self) -> Moments:
+        return self.moments.periods(slice(self.n_training))
+
+    @property
+    def held_out(self) -> Panel:
+        return self.observed.take(slice(self.n_training, None))
+
+    def summary(self) -> dict[str, Any]:
+        used = np.zeros(len(self.stocks.assets), bool)
+        used[np.concatenate(self.rows)] = True
+        held = {"n_holdout": self.held_out.n_periods, "holdout_start": next(iter(self.held_out.labels), None)}
+        return {**self.stocks.summary(used, self.kept), **(held if held["n_holdout"] else {})}
+
+
+def load_ipca_data(settings: Ipca, context: Context) -> IpcaData:
+    sample = load_stocks(settings, context)
+    stocks = sample.stocks(settings.signals)
+    check_stocks(stocks, settings, context)
+    series = load_series(stocks, sample.own_rate, settings, context)
+    returns, signals = series.excess(stocks), stocks.values_of(settings.signals)
+    usable = usable_rows(returns, signals, any_signal=settings.fill_signals)
+    rows = [own.start + np.flatnonzero(usable[own]) for own in period_rows(stocks.starts)]
+    fewest = len(signals) + 2
+    kept = np.array([len(own) >= fewest for own in rows])
+    thin = f"fewer than {fewest} stocks have a return and {'a' if settings.fill_signals else 'every'} signal"
+    fill = " --fill-signals keeps a stock that lacks some." * (not settings.fill_signals and len(signals) > 1)
+    if not kept.any():
+        raise MethodError(f"In every period of {stocks.calendar.name}, {thin}. Use fewer signals.{fill}")
+    skipped = ~kept & ~np.isnan(series.rate)
+    report_skipped(skipped, stocks.calendar, "too_few_stocks", f"{thin}. Those periods were skipped.", context)
+    report_left_out(stocks, usable & stocks.spread(kept), kept, f"lack a signal.{fill}", context)
+    rows = [own for own, keep in zip(rows, kept, strict=True) if keep]
+    moments = sum_moments((instruments(signals, own), returns[own]) for own in rows)
+    observed = series.factors.take(kept)
+    n_training = _first_held_out(observed, settings)
+    _require_independence(moments.periods(slice(n_training)), settings.signals, observed.take(slice(n_training)))
+    return IpcaData(stocks, settings.signals, kept, rows, moments, observed, n_training)
+
+
+def _first_held_out(calendar: Panel, settings: Ipca) -> int:
+    if isinstance(settings.holdout, str):
+        first = int(calendar.locate(Span(settings.holdout, None), "--holdout").start)
+    else:
+        first = calendar.n_periods - int(settings.holdout * calendar.n_periods + 1e-9)
+    if settings.holdout and min(first, calendar.n_periods - first) < FEWEST_HELD_OUT:
+        raise MethodError(
+            f"--holdout {settings.holdout} leaves {first} periods to fit and {calendar.n_periods - first} to forecast, "
+            f"and each needs at least {FEWEST_HELD_OUT}. Move it, or use a longer sample."
+        )
+    return first
+
+
+def _require_independence(moments: Moments, signals: tuple[str, ...], observed: Panel) -> None:
+    ranks, factors = moments.grams.sum(axis=0)[:-1, :-1], observed.values - observed.values.mean(axis=0)
+    for gram, names, what in ((ranks, signals, "signals' ranks"), (factors.T @ factors, observed.columns, "factors")):
+        if involved := _collinear(gram, names):
+            raise DataError(
+                f"From {observed.extent}, the {what} are constant or collinear: {some(involved)}. Leave "
+                f"{'one of them' if len(involved) > 1 else 'it'} out."
+            )
+
+
+def _collinear(gram: Floats, names: tuple[str, ...]) -> list[str]:
+    lengths = np.sqrt(np.maximum(gram.diagonal(), COLLINEAR**2))
+    values, vectors = np.linalg.eigh(gram / np.outer(lengths, lengths))
+    shares = np.sum(vectors[:, values < COLLINEAR] ** 2, axis=1)
+    return [name for name, share in zip(names, shares, strict=True) if share > 1e-6]

@@ -1,0 +1,80 @@
+"""The words, views and charts of ipca."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from factorcli.analyses.stocks.ipca.data import IpcaData
+from factorcli.analyses.stocks.ipca.fits import WEAK_BELOW, RankFit
+from factorcli.analyses.stocks.ipca.tables import loading_names
+from factorcli.analyses.words import at_level, listed
+from factorcli.commands.ipca import Ipca
+from factorcli.inputs.words import counted
+from factorcli.reports.charts import Chart, Dots, Line, Lines
+from factorcli.reports.outcome import View
+
+R2 = ("total_r2", "predictive_r2", "holdout_total_r2", "holdout_predictive_r2")
+MOST_ROWS, MOST_DRAWN = 40, 8
+
+
+def finding(summary: Mapping[str, Any], results: pd.DataFrame, settings: Ipca) -> str:
+    parts = [counted(summary["rank"], "latent factor")] * bool(summary["rank"])
+    model = listed([*parts, *["the observed factors"] * bool(settings.factors), *["alphas"] * settings.alpha])
+    later = f" ({summary['holdout_predictive_r2']:.2%} out of sample)" if settings.holdout else ""
+    fit = (
+        f"With {model}, the total R² is {summary['total_r2']:.1%} and the predictive R² "
+        f"{summary['predictive_r2']:.2%}{later}."
+    )
+    if np.isnan(p_value := summary["alpha_p_value"]):
+        return fit
+    alphas = "predict returns beyond their loadings" if p_value < settings.significance else "leave no clear alpha"
+    verdict = f"{fit} At {at_level(settings.significance)} the signals {alphas} (p = {p_value:.3f})"
+    if summary["strength"] < WEAK_BELOW:
+        return f"{verdict}. The last factor is too weak to say which signals move the loadings."
+    signals = results[:-1]
+    found = list(signals["signal"][signals["p_value"] < settings.significance])
+    movers = f"{listed(found)} move{'s' * (len(found) == 1)}" if found else "no signal clearly moves"
+    return f"{verdict}, and {movers} the loadings."
+
+
+def views(results: pd.DataFrame, tables: Mapping[str, pd.DataFrame], data: IpcaData) -> list[View]:
+    by_rank = tables["by_rank"]
+    shown = by_rank.filter(["rank", "strength", *R2, "holdout_sharpe_annual", "alpha_p_value", "reason"])
+    found = [
+        View(shown, f"Fit by rank, {data.observed.extent}", percent=R2),
+        View(
+            results.drop(columns="statistic"),
+            f"Loadings on the signals' ranks, at rank {by_rank['rank'].iloc[-1]}",
+            percent=("alpha",),
+            max_rows=MOST_ROWS,
+        ),
+    ]
+    if "observed" in tables:
+        found.append(View(tables["observed"], "Does an observed factor add to the others?"))
+    return found
+
+
+def charts(data: IpcaData, fits: list[RankFit]) -> list[Chart]:
+    fit = fits[-1].reported
+    names = loading_names(data, fit)
+    rows = np.sort(np.argsort(-np.sum(fit.gamma**2, axis=1), kind="stable")[:MOST_ROWS])
+    labels = [data.instruments[row] for row in rows]
+    dots = [
+        Dots(labels, gamma, x_label="Loading", title=name, vertical={"zero": 0})
+        for name, gamma in zip(names[:MOST_DRAWN], fit.gamma[rows].T, strict=False)
+    ]
+    found = [Chart("loadings", "How each signal's rank moves a stock's loading on each factor.", dots)]
+    latent = zip(names, fit.factors.T[: min(fit.rank, MOST_DRAWN)], strict=False)
+    if lines := [Line(name, data.observed.index, 100 * np.cumsum(returns)) for name, returns in latent]:
+        found.append(Chart("factors", "The running sum of each factor's returns.", [_sums(lines)]))
+    tangencies = [(own.reported.rank, own.held_out.tangency) for own in fits[-MOST_DRAWN:] if own.held_out]
+    if lines := [Line(f"Rank {rank}", data.held_out.index, 100 * np.cumsum(own)) for rank, own in tangencies]:
+        caption = "The tangency portfolio out of sample, scaled to a forecast volatility of 1% a period."
+        found.append(Chart("tangency", caption, [_sums(lines)]))
+    return found
+
+
+def _sums(lines: list[Line]) -> Lines:
+    return Lines(lines, y_label="Sum of returns, %")

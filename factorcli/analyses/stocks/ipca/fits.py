@@ -1,0 +1,106 @@
+"""The fits of one rank: without alphas, with them, and out of sample."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import numpy as np
+
+from factorcli.analyses.stocks.ipca.data import IpcaData
+from factorcli.commands.ipca import HIGHEST_DEFAULT_RANK, Ipca
+from factorcli.context import Context
+from factorcli.core.stocks.holdout import HeldOut, hold_out
+from factorcli.core.stocks.ipca import IpcaFit, Stopping, fit_ipca, last_factor_strength, with_constant
+from factorcli.errors import MethodError
+
+WEAK_BELOW = 1.5
+"""A factor of pure noise has a strength of about 1, and somewhat more if the stocks' volatilities differ."""
+ROUGH_TOLERANCE = 1e-4
+
+
+@dataclass(frozen=True)
+class RankFit:
+    restricted: IpcaFit
+    unrestricted: IpcaFit | None
+    """None if it is not needed, or if the instruments or the periods leave no room for alphas."""
+    reported: IpcaFit
+    held_out: HeldOut | None
+    strength: float
+    """Of the last latent factor of the restricted fit. NaN at rank 0."""
+
+
+def _room(data: IpcaData, with_alpha: bool) -> int:
+    """The highest rank that the instruments and the periods allow."""
+    by_periods = data.n_training - (data.held_out.n_periods > 0) - 1
+    return min(len(data.instruments) - with_alpha, by_periods) - data.observed.n_assets
+
+
+def _default_ranks(data: IpcaData, settings: Ipca) -> list[int]:
+    """Up to the last factor that stands out from the noise."""
+    stopping, highest = Stopping(ROUGH_TOLERANCE, settings.max_iterations), 0
+    for rank in range(1, min(HIGHEST_DEFAULT_RANK, _room(data, with_alpha=True)) + 1):
+        try:
+            fit = fit_ipca(data.training, rank, data.observed.values[: data.n_training], stopping)
+            if last_factor_strength(data.training, fit, stopping) < WEAK_BELOW:
+                break
+        except np.linalg.LinAlgError:
+            break
+        highest = rank
+    return list(range(1, highest + 1)) or [0 if data.observed.n_assets else 1]
+
+
+def chosen_ranks(data: IpcaData, settings: Ipca, context: Context) -> list[int]:
+    ranks = sorted(set(settings.rank)) or _default_ranks(data, settings)
+    if ranks[-1] > (room := _room(data, settings.alpha)):
+        beside = (
+            f" beside {data.observed.n_assets} observed" * bool(data.observed.n_assets) + " and alphas" * settings.alpha
+        )
+        raise MethodError(
+            f"Rank {ranks[-1]} is too high: {len(data.instruments)} instruments (the signals and a constant) and "
+            f"{data.n_training} periods to fit allow at most {max(room, 0)} latent factors{beside}. Lower --rank, name "
+            "fewer observed factors with --factor, or add signals or periods."
+        )
+    context.chose("rank", ranks)
+    return ranks
+
+
+@contextmanager
+def refusing_singular(rank: int) -> Iterator[None]:
+    try:
+        yield
+    except np.linalg.LinAlgError:
+        raise MethodError(
+            f"Rank {rank} cannot be fitted: the returns hold fewer factors, or in some period too few signals vary. "
+            "Lower --rank, or move --start or --end past such periods."
+        ) from None
+
+
+def fit_rank(data: IpcaData, rank: int, settings: Ipca, context: Context) -> RankFit:
+    stopping, observed = Stopping(settings.tolerance, settings.max_iterations), data.observed.values
+    unrestricted, held_out = None, None
+    with refusing_singular(rank):
+        restricted = fit_ipca(data.moments, rank, observed, stopping)
+        rough = Stopping(ROUGH_TOLERANCE, settings.max_iterations)
+        strength = last_factor_strength(data.moments, restricted, rough) if rank else np.nan
+        if (settings.alpha or settings.draws) and rank <= _room(data, with_alpha=True):
+            unrestricted = fit_ipca(data.moments, rank, with_constant(observed), stopping)
+        if data.held_out.n_periods:
+            held_out = hold_out(data.moments, rank, observed, data.n_training, stopping)
+    if not all(fit.converged for fit in (restricted, unrestricted, held_out) if fit):
+        context.warn(
+            "not_converged",
+            f"A fit of rank {rank} was still moving after {settings.max_iterations:,} steps, as happens when the last "
+            "factor is no stronger than the next. Lower --rank, or raise --max-iterations.",
+        )
+    reported = unrestricted if settings.alpha and unrestricted else restricted
+    return RankFit(restricted, unrestricted, reported, held_out, strength)
+
+
+def warn_of_weak_factor(fit: RankFit, context: Context) -> None:
+    if fit.strength < WEAK_BELOW:
+        context.warn(
+            "weak_factor",
+            f"F{fit.reported.rank} cannot be told from noise: it explains {fit.strength:.2f} times what a factor of "
+            "pure noise would. Its loadings are arbitrary, and the tests then find signals that do not matter. Lower "
+            "--rank, or leave it to be chosen.",
+        )

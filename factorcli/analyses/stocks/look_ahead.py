@@ -1,0 +1,60 @@
+"""The warning that a characteristic moves with the return that it is paired with. See docs/methods/stock-files.md."""
+
+import numpy as np
+
+from factorcli.analyses.stocks.sample import Stocks
+from factorcli.context import Context
+from factorcli.core.arrays import Indices
+from factorcli.core.stocks.cross_sections import period_rows, rank_correlation
+from factorcli.settings.stocks import WithStocks
+
+SUSPECT_CORRELATION, SUSPECT_ERRORS = 0.2, 4
+SAMPLED_PERIODS, SAMPLED_STOCKS = 48, 1000
+
+
+def warn_of_look_ahead(stocks: Stocks, settings: WithStocks, context: Context) -> None:
+    """A market value or a price ratio hardly ranks with its own period's return, but its change does."""
+    rows, rows_before = _sampled_rows(stocks)
+    returns = [stocks.returns[own] for own in rows]
+    for name, flag in settings.columns.items():
+        values = stocks.columns[name]
+        levels = [values[own] for own in rows]
+        changes = [
+            np.where(before < 0, np.nan, own - values[before]) for own, before in zip(levels, rows_before, strict=True)
+        ]
+        for what, series in ((f"'{name}'", levels), (f"The change in '{name}'", changes)):
+            if correlation := _suspect_correlation(list(map(rank_correlation, series, returns))):
+                delay = settings.delay_of(name)
+                remedy = f"--delay {delay + 1}" if delay == settings.delay else f"--column-delay {name}={delay + 1}"
+                context.warn(
+                    "look_ahead",
+                    f"{what} ({flag}) has a mean rank correlation of {correlation:.2f} with the return that it is "
+                    f"paired with. Signals that are known in advance seldom reach 0.1, so it may have been measured "
+                    f"after that return. If so, pass {remedy}, or leave it out.",
+                )
+                context.doubt(f"'{name}' may look ahead")
+                break
+
+
+def _sampled_rows(stocks: Stocks) -> tuple[list[Indices], list[Indices]]:
+    """Some rows of some periods, and the same stocks' rows in the period before, or -1."""
+    periods, rows, rows_before = period_rows(stocks.starts), [], []
+    for period in range(0, len(periods), len(periods) // SAMPLED_PERIODS + 1):
+        now, before = periods[period], periods[period - 1] if period else slice(0, 0)
+        row_of_asset = np.full(len(stocks.names), -1)
+        row_of_asset[stocks.assets[before]] = np.arange(before.start, before.stop)
+        rows.append(np.arange(now.start, now.stop, (now.stop - now.start) // SAMPLED_STOCKS + 1))
+        rows_before.append(row_of_asset[stocks.assets[rows[-1]]])
+    return rows, rows_before
+
+
+def _suspect_correlation(by_period: list[tuple[float, int]]) -> float | None:
+    """The mean of the periods' correlations, if it is large, and beyond chance."""
+    correlations, counts = np.array(by_period).T
+    if not (known := ~np.isnan(correlations)).any():
+        return None
+    mean = correlations[known].mean()
+    error = max(
+        correlations[known].std() / np.sqrt(known.sum()), np.sqrt(np.sum(1 / (counts[known] - 1))) / known.sum()
+    )
+    return float(mean) if abs(mean) > max(SUSPECT_CORRELATION, SUSPECT_ERRORS * error) else None

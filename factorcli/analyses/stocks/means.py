@@ -1,0 +1,55 @@
+"""Means over periods with their errors, as rows of a table."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from factorcli.analyses.lags import is_dated, plan_long_run, record_long_run
+from factorcli.context import Context
+from factorcli.core.arrays import Floats
+from factorcli.core.distributions import t_critical, t_p_value
+from factorcli.core.long_run import automatic_lags
+from factorcli.core.stocks.means import Mean, newey_west_mean, prewhitened_mean
+from factorcli.errors import MethodError
+from factorcli.inputs.tables.panel import Panel
+from factorcli.settings.stocks import WithWeightedMeans
+
+FIGURES = ["mean", "se", "t_stat", "p_value", "ci_low", "ci_high", "lags", "n_periods", "reason"]
+
+
+def mean_table(series: Floats, calendar: Panel, settings: WithWeightedMeans, context: Context) -> pd.DataFrame:
+    """A row of FIGURES for each of the (T, k) series, over the periods that it has. They share their lags."""
+    columns = [column[~np.isnan(column)] for column in series.T]
+    if (settings.given_lags or 0) > (most := max(map(len, columns))) - 1 > 0:
+        raise MethodError(f"--lags {settings.lags} is too many for {most} periods. Use fewer, or --lags auto.")
+    plan = plan_long_run(settings, is_dated(calendar))
+    lags = settings.given_lags or 0
+    if getattr(settings, "prewhiten", False):
+        context.chose("long_run", "plain")
+        estimate = partial(prewhitened_mean, lags=settings.given_lags)
+    else:
+        record_long_run(plan, context)
+        if plan.automatic:
+            lags = max((automatic_lags(own - own.mean()) for own in columns if len(own) > 1), default=0)
+        estimate = partial(newey_west_mean, lags=lags, corrected=plan.corrected)
+    rows = [_row(own, estimate, settings.significance) for own in columns]
+    return pd.DataFrame(rows, columns=FIGURES).astype({"lags": "Int64"})
+
+
+def _row(values: Floats, estimate: Callable[[Floats], Mean], significance: float) -> dict[str, Any]:
+    if len(values) < 2 or not np.ptp(values):
+        reason = "It is the same in every period." if len(values) > 1 else "One period gives no standard error."
+        return {"mean": values[0] if len(values) else np.nan, "n_periods": len(values), "reason": reason}
+    mean = estimate(values)
+    t_stat, margin = mean.value / mean.se, t_critical(significance, mean.df) * mean.se
+    figures = (mean.value, mean.se, t_stat, t_p_value(t_stat, mean.df), mean.value - margin, mean.value + margin)
+    return dict(zip(FIGURES, (*figures, mean.lags, len(values), None), strict=True))
+
+
+def record_lags(table: pd.DataFrame, context: Context) -> None:
+    """Series that chose different lags leave the setting automatic."""
+    lags = table["lags"].dropna()
+    context.chose("lags", int(lags.iloc[0]) if lags.nunique() == 1 else "auto")

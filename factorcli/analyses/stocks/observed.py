@@ -1,0 +1,77 @@
+"""The risk-free rate and the observed factors, on the periods of the stocks."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from factorcli.analyses.stocks.sample import Stocks
+from factorcli.context import Context
+from factorcli.core.arrays import Floats
+from factorcli.errors import DataError, some
+from factorcli.inputs.panels.observed import Observed
+from factorcli.inputs.panels.risk_free import check_stated, check_unstated, per_period
+from factorcli.inputs.panels.sample import on_periods_of
+from factorcli.inputs.panels.timing import warn_of_offset
+from factorcli.inputs.tables.panel import Panel
+from factorcli.inputs.words import counted
+from factorcli.settings.returns import WithFactors, WithReturns, WithRiskFree
+from factorcli.settings.stocks import WithStocks
+
+
+@dataclass(frozen=True)
+class Series:
+    """Both are NaN in a period that lacks either."""
+
+    rate: Floats  # (T,): zero if none was named
+    factors: Panel
+
+    def excess(self, stocks: Stocks) -> Floats:
+        return stocks.returns - stocks.spread(self.rate)
+
+
+def load_series(stocks: Stocks, own_rate: Panel | None, settings: WithStocks, context: Context) -> Series:
+    glimpse = stocks.glimpse()
+    options = {name: getattr(settings, name) for name in WithRiskFree.options}
+    names = settings.factor if isinstance(settings, WithFactors) else ()
+    observed = Observed(WithReturns(panel=settings.panel, **options), names, context)
+    parts = observed.factors() if isinstance(settings, WithFactors) else []
+    for part in parts:
+        warn_of_offset(glimpse, part, (settings.shift or 0, settings.factor_shift or 0), context)
+    rate = np.zeros((glimpse.n_periods, 1))
+    if settings.risk_free:
+        rate = on_periods_of(glimpse, _rate(glimpse, own_rate, observed, settings, context), context).values
+    elif settings.factors and not parts:
+        context.warn("option_ignored", "--factors only supplies the risk-free rate here. Name it with --risk-free.")
+    elif parts:
+        context.warn(
+            "not_excess_returns",
+            f"No risk-free rate was subtracted from {glimpse.name}. Unless its returns are excess returns already, "
+            "the alphas include that rate. Name it with --risk-free.",
+        )
+    values = np.hstack([rate, *(on_periods_of(glimpse, part, context).values for part in parts)])
+    if (lacking := np.isnan(values).any(axis=1)).any():
+        _report_gaps(glimpse.take(lacking), lacking.all(), context)
+        values[lacking] = np.nan
+    columns = tuple(name for part in parts for name in part.columns)
+    return Series(values[:, 0], replace(stocks.calendar, values=values[:, 1:], columns=columns))
+
+
+def _rate(glimpse: Panel, own: Panel | None, observed: Observed, settings: WithStocks, context: Context) -> Panel:
+    if settings.risk_free_units and (quoted := own or next((file.rate for file in observed.files if file.rate), None)):
+        rate = per_period(quoted, settings.risk_free_units, glimpse, None, context)
+        check_stated(glimpse, rate, context)
+        return rate
+    rate, beside = (own, None) if own else observed.rate(str(settings.risk_free), glimpse)
+    check_unstated(glimpse, rate, beside, settings.factor_units, context)
+    return rate
+
+
+def _report_gaps(lacking: Panel, is_all: bool, context: Context) -> None:
+    what = "the risk-free rate or an observed factor"
+    if is_all:
+        raise DataError(f"Every period of {lacking.name} from {lacking.extent} lacks {what}. Check --factors.")
+    context.sample["n_periods_unmatched"] = lacking.n_periods
+    context.warn(
+        "periods_unmatched",
+        f"Left out {counted(lacking.n_periods, 'period')} of {lacking.name} without {what}: {some(lacking.labels)}.",
+    )

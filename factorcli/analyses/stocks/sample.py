@@ -1,0 +1,223 @@
+"""From settings to the stocks that an analysis works on: each return beside what was known before it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from factorcli.analyses.stocks.delays import delayed_rows, match_stocks
+from factorcli.analyses.summary import sample_summary
+from factorcli.context import Context
+from factorcli.core.arrays import Floats, Indices, Mask
+from factorcli.core.stocks.cross_sections import period_rows
+from factorcli.errors import DataError, suggest
+from factorcli.inputs.panels.stocks import ABSENT, Request, StockFile, load_characteristics, load_stock_returns
+from factorcli.inputs.panels.units import warn_of_units
+from factorcli.inputs.tables.panel import Panel
+from factorcli.inputs.tables.periods import shifted
+from factorcli.inputs.words import counted
+from factorcli.settings.kinds import Span
+from factorcli.settings.stocks import Subset, WithStocks
+
+GLIMPSED_STOCKS = 100
+
+
+@dataclass(frozen=True)
+class Stocks:
+    """A row for each stock and period, in order of period. A stock has one if it is listed then, or was just before."""
+
+    calendar: Panel
+    """The periods, with no series."""
+    names: tuple[str, ...]
+    starts: Indices  # (T + 1,): where each period's rows begin
+    assets: Indices  # (rows,): positions in `names`
+    returns: Floats  # (rows,): as read, and NaN if there is none
+    columns: dict[str, Floats]
+    """(rows,) each, already delayed."""
+    in_subset: Mask  # (rows,): all, unless the settings name a subset
+
+    def periods_of(self, rows: Indices) -> Indices:
+        return np.searchsorted(self.starts, rows, "right") - 1
+
+    def spread(self, by_period: NDArray[Any]) -> NDArray[Any]:
+        """(T,) to (rows,)."""
+        return np.repeat(by_period, np.diff(self.starts))
+
+    def between(self, first: int, stop: int) -> Self:
+        rows = slice(self.starts[first], self.starts[stop])
+        return replace(
+            self,
+            calendar=self.calendar.take(slice(first, stop)),
+            starts=self.starts[first : stop + 1] - self.starts[first],
+            assets=self.assets[rows],
+            returns=self.returns[rows],
+            columns={name: values[rows] for name, values in self.columns.items()},
+            in_subset=self.in_subset[rows],
+        )
+
+    def values_of(self, names: Sequence[str]) -> list[Floats]:
+        return [self.columns[name] for name in names]
+
+    def periods_with(self, columns: Sequence[Floats]) -> Mask:
+        """(T,): whether any of the (rows,) `columns` has a value."""
+        return np.array([any(not np.isnan(own[rows]).all() for own in columns) for rows in period_rows(self.starts)])
+
+    def weights(self, column: str | None) -> Floats:
+        return np.broadcast_to(1.0, len(self.assets)) if column is None else self.columns[column]
+
+    def glimpse(self) -> Panel:
+        """Some returns of each period, by which units and dates are checked."""
+        values = np.full((self.calendar.n_periods, GLIMPSED_STOCKS), np.nan)
+        for period, rows in enumerate(period_rows(self.starts)):
+            own = self.returns[rows][:: (rows.stop - rows.start) // GLIMPSED_STOCKS + 1]
+            values[period, : len(own)] = own
+        return replace(self.calendar, values=values, columns=tuple(map(str, range(GLIMPSED_STOCKS))))
+
+    def summary(self, used: Mask, periods: Any = slice(None)) -> dict[str, Any]:
+        """Of the rows and periods that were used."""
+        n_assets = np.count_nonzero(np.bincount(self.assets[used]))
+        return {**sample_summary(self.calendar.take(periods)), "n_assets": n_assets, "n_observations": int(used.sum())}
+
+
+@dataclass(frozen=True)
+class StockSample:
+    history: Stocks
+    """Every period of the file, since a portfolio may have been formed before the first that is wanted."""
+    wanted: slice
+    """The periods from --start to --end."""
+    own_rate: Panel | None
+    """The risk-free rate, if it is a column of the stocks' file."""
+
+    def window(self, has_signal: Mask) -> tuple[int, int]:
+        """The wanted periods, less those at either end that lack returns, or are false in the (T,) `has_signal`."""
+        usable = np.flatnonzero((has_signal & self.history.periods_with([self.history.returns]))[self.wanted])
+        if not len(usable):
+            calendar = self.history.calendar.take(self.wanted)
+            raise DataError(
+                f"No return of {calendar.name} from {calendar.extent} has a signal from before it. "
+                "Move --start or --end."
+            )
+        return self.wanted.start + int(usable[0]), self.wanted.start + int(usable[-1]) + 1
+
+    def stocks(self, signals: Sequence[str]) -> Stocks:
+        return self.history.between(*self.window(self.history.periods_with(self.history.values_of(signals))))
+
+
+def load_stocks(settings: WithStocks, context: Context) -> StockSample:
+    files = _load_files(settings, context)
+    layout, read = files[0].layout, files[0].read
+    calendar = replace(layout, columns=())
+    cells = np.flatnonzero(_listed(files[0], settings))
+    starts = np.searchsorted(cells, np.arange(calendar.n_periods + 1) * len(layout.columns))
+    assets = np.remainder(cells, len(layout.columns), out=cells)
+    in_file = [assets, *(match_stocks(file, layout, context)[assets] for file in files[1:])]
+
+    @cache
+    def rows_of(home: int, delay: int) -> Indices:
+        return delayed_rows(files[home], calendar, delay, starts, in_file[home])
+
+    own_rate = _own_rate(files[0], settings)
+    columns, in_subset = {}, np.ones(len(assets), bool)
+    for name, flag in settings.columns.items():
+        home = _home(name, flag, files, context)
+        columns[name] = _taken(files[home].numbers.pop(name), rows_of(home, settings.delay_of(name)))
+    if subset := settings.subset:
+        home = _home(subset.column, "--breakpoints-from", files, context)
+        in_subset = _taken(_members(files[home], subset), rows_of(home, settings.delay_of(subset.column)), False)
+    assert files[0].returns is not None
+    history = Stocks(
+        calendar, layout.columns, starts, assets, _taken(files[0].returns, rows_of(0, 0)), columns, in_subset
+    )
+    context.chose("units", read["units"])
+    context.chose("value_column", read["value_column"])
+    warn_of_units(history.glimpse(), read["units"], "--units", context)
+    _require_pairs(history, settings)
+    wanted = calendar.locate(Span(settings.start, settings.end), "--start, --end")
+    return StockSample(history, wanted, own_rate)
+
+
+def _load_files(settings: WithStocks, context: Context) -> list[StockFile]:
+    request = Request(tuple(settings.columns.items()), (settings.subset.column,) if settings.subset else ())
+    rate = [(settings.risk_free, "--risk-free")] if settings.risk_free and not settings.factors else []
+    files = [load_stock_returns(settings.panel, settings, replace(request, numbers=(*rate, *request.numbers)), context)]
+    if settings.characteristics is not None:
+        beside = settings.panel.reading(date_column=settings.date_column, asset_column=settings.asset_column)
+        files.append(load_characteristics(settings.characteristics, beside, request, context))
+    for notice in context.warnings:
+        if notice.code == "periods_skipped":
+            notice["message"] += " Delays count calendar periods, and do not."
+    return files
+
+
+def _taken(values: NDArray[Any], rows: Indices, absent: float = np.nan) -> NDArray[Any]:
+    taken = values.take(rows)
+    taken[rows == ABSENT] = absent
+    return taken
+
+
+def _listed(file: StockFile, settings: WithStocks) -> Mask:
+    """(T, N). A stock that has just lost its row could still have been bought, so it stays for one more period."""
+    layout, listed = file.layout, file.rows != ABSENT
+    follows = layout.index.get_indexer(shifted(layout.index, -1)) >= 0
+    for period in np.flatnonzero(follows)[::-1] if settings.delay else ():
+        listed[period] |= listed[period - 1]
+    wanted = np.full(len(layout.columns), not settings.asset)
+    wanted[layout.find(settings.asset, "--asset")] = True
+    wanted[layout.find(settings.exclude, "--exclude")] = False
+    listed[:, ~wanted] = False
+    return listed
+
+
+def _home(name: str, flag: str, files: list[StockFile], context: Context) -> int:
+    homes = [at for at, file in enumerate(files) if name in file.numbers or name in file.words]
+    if not homes:
+        where = " or ".join(file.layout.name for file in files)
+        hint = suggest(name, [header for file in files for header in file.headers if header])
+        raise DataError(f"There is no column '{name}' ({flag}) in {where}. {hint}")
+    if len(homes) > 1:
+        first, second = (file.layout.name for file in files)
+        context.warn("column_in_both", f"'{name}' is in both {first} and {second}. That of --characteristics was used.")
+    return homes[-1]
+
+
+def _members(file: StockFile, subset: Subset) -> Mask:
+    codes, cells = file.words[subset.column]
+    folded, wanted = ([cell.casefold().removesuffix(".0") for cell in own] for own in (cells, subset.values))
+    for value, plain in zip(subset.values, wanted, strict=True):
+        if plain not in folded:
+            raise DataError(
+                f"No row of {file.layout.name} has '{value}' in the column '{subset.column}' (--breakpoints-from). "
+                f"{suggest(value, filter(None, cells))}"
+            )
+    return np.isin(folded, wanted)[codes]
+
+
+def _own_rate(file: StockFile, settings: WithStocks) -> Panel | None:
+    """It is written in the units of the returns, unless --risk-free-units says otherwise."""
+    if settings.factors or settings.risk_free is None:
+        return None
+    name, layout = settings.risk_free, file.layout
+    if name not in file.numbers:
+        raise DataError(f"{layout.name} has no column '{name}' (--risk-free). Name the file that has with --factors.")
+    written = np.append(file.numbers[name], np.nan)
+    low, high = np.array([(np.fmin.reduce(own), np.fmax.reduce(own)) for own in map(written.take, file.rows)]).T
+    if len(differ := np.flatnonzero(low < high)):
+        raise DataError(
+            f"{layout.name}: '{name}' (--risk-free) differs among the stocks in {layout.label(differ[0])}. Give one "
+            "rate for each period, or subtract it yourself."
+        )
+    in_percent = (settings.risk_free_units or file.read["units"]).startswith("percent")
+    return replace(layout, values=low[:, None] / (100 if in_percent else 1), columns=(name,))
+
+
+def _require_pairs(history: Stocks, settings: WithStocks) -> None:
+    has_return = ~np.isnan(history.returns)
+    for name, flag in settings.columns.items():
+        if not (has_return & ~np.isnan(history.columns[name])).any():
+            raise DataError(
+                f"No return of {history.calendar.name} ({history.calendar.extent}) has a value of '{name}' ({flag}) "
+                f"from {counted(settings.delay_of(name), 'period')} before. Check the column, its dates and --delay."
+            )

@@ -1,0 +1,71 @@
+"""Why a portfolio has no return in a period, and the stocks that were sorted but could not be held."""
+
+import numpy as np
+
+from factorcli.analyses.stocks.checks import report_skipped
+from factorcli.analyses.stocks.sample import Stocks
+from factorcli.analyses.stocks.sort.fits import Sorted
+from factorcli.commands.sort import Sort
+from factorcli.context import Context
+from factorcli.core.arrays import Mask
+from factorcli.errors import MethodError, some
+from factorcli.inputs.words import counted
+
+CAUSES = {
+    "too_few_stocks": ("too few stocks had the signal to form the portfolios", "Use fewer portfolios."),
+    "empty_leg": ("ties at the breakpoints left it empty", "Use fewer portfolios, --cut, or the other --ties."),
+    "thin_leg": ("too few of its stocks had a return and a weight", "Use fewer portfolios, or lower --min-stocks."),
+}
+"""By warning code: the cause of a portfolio's missing return, and its remedy."""
+
+
+def causes(sort: Sorted) -> dict[str, Mask]:
+    """(T, P) for each of CAUSES. A missing return has just one."""
+    lacking, members = np.isnan(sort.portfolios.returns), sort.n_formed.sum(axis=1)
+    unformed = np.broadcast_to(~members.any(axis=1, keepdims=True), members.shape)
+    return {"too_few_stocks": unformed, "empty_leg": (members == 0) & ~unformed, "thin_leg": lacking & (members > 0)}
+
+
+def reason(sort: Sorted, portfolios: list[int]) -> str:
+    """For a series, made of these portfolios, that has no return at all."""
+    counts = {code: periods[:, portfolios].sum() for code, periods in causes(sort).items()}
+    cause, remedy = CAUSES[max(counts, key=counts.__getitem__)]
+    return f"{'A leg' if len(portfolios) > 1 else 'It'} has no return: {cause}. {remedy}"
+
+
+def report_gaps(sorts: list[Sorted], stocks: Stocks, settings: Sort, context: Context) -> None:
+    if not any(sort.held.any() for sort in sorts):
+        among = " Check --breakpoints-from too." * bool(settings.breakpoints_from)
+        raise MethodError(
+            f"No period of {stocks.calendar.name} has enough stocks for a portfolio on {some(settings.signals)}. Use "
+            f"fewer portfolios{', or lower --min-stocks' * (settings.min_stocks > 1)}.{among}"
+        )
+    for sort in sorts:
+        explained = np.zeros(stocks.calendar.n_periods, bool)
+        for code, lacking in causes(sort).items():
+            cause, remedy = CAUSES[code]
+            own = lacking[:, [0, -1]].any(axis=1) & ~explained
+            why = f"a leg on '{sort.signal}' has no return, so the long-short return is null: {cause}. {remedy}"
+            report_skipped(own, stocks.calendar, code, why, context)
+            explained |= own
+        empty = np.isnan(sort.portfolios.cell_returns).any(axis=(1, 2)) & ~explained
+        averaged = ", and its portfolio is the mean of the other cells" * bool(settings.control)
+        why = f"a cell on '{sort.signal}' is empty. Its return is null{averaged}. The table 'cells' has the counts."
+        report_skipped(empty, stocks.calendar, "empty_cells", why, context)
+    _report_dropped(sorts, settings, context)
+
+
+def _report_dropped(sorts: list[Sorted], settings: Sort, context: Context) -> None:
+    for code, counts, lacked, advice in (
+        (
+            "missing_returns",
+            [sort.n_without_return for sort in sorts],
+            "return",
+            " If they were delisted, their last returns belong in the file.",
+        ),
+        ("missing_weights", [sort.n_without_weight for sort in sorts], f"positive '{settings.weight}'", ""),
+    ):
+        if found := {sort.signal: count for sort, count in zip(sorts, counts, strict=True) if count}:
+            context.sample[code] = found
+            cases = some(f"{counted(count, 'case')} on '{signal}'" for signal, count in found.items())
+            context.warn(code, f"A sorted stock with no {lacked} was left out for that period: {cases}.{advice}")

@@ -1,0 +1,69 @@
+"""The words, views and charts of sort."""
+
+import numpy as np
+import pandas as pd
+
+from factorcli.analyses.stocks.sort.fits import Sorted
+from factorcli.analyses.stocks.sort.tables import LONG_SHORT
+from factorcli.analyses.words import at_level, listed, per_period
+from factorcli.commands.sort import Sort
+from factorcli.inputs.tables.panel import Panel
+from factorcli.reports.charts import Chart, Dots, Line, Lines
+from factorcli.reports.outcome import View
+
+SHOWN = ["signal", "portfolio", "mean", "se", "t_stat", "p_value", "n_periods", "n_stocks", "turnover", "reason"]
+PERCENT = ("mean", "se", "turnover")
+MOST_ROWS, MOST_DRAWN = 36, 6
+
+
+def finding(results: pd.DataFrame, calendar: Panel, settings: Sort) -> str:
+    spreads, level = results[results["portfolio"] == LONG_SHORT], at_level(settings.significance)
+    if len(spreads) > 1:
+        found = spreads[spreads["p_value"] < settings.significance].sort_values("p_value", kind="stable")
+        named = [f"{row.signal} ({row.mean:.2%} {per_period(calendar)})" for row in found.itertuples()]
+        return (
+            f"Of {len(spreads)} signals, {len(found) or 'none'} {'have' if len(found) > 1 else 'has'} a mean "
+            f"long-short return that differs from zero at {level}, each tested alone"
+            f"{': ' * bool(named)}{listed(named)}."
+        )
+    row = spreads.iloc[0]
+    if np.isnan(row["t_stat"]):
+        return f"The long-short return on {row['signal']} cannot be tested. {row['reason']}"
+    within = f", averaged over groups of {settings.control}" * bool(settings.control)
+    return (
+        f"Stocks with the highest {row['signal']} earned {abs(row['mean']):.2%} {per_period(calendar)} "
+        f"{'more' if row['mean'] > 0 else 'less'} than those with the lowest{within} (t = {row['t_stat']:.2f}), which "
+        f"is {'not ' * int(row['p_value'] >= settings.significance)}significant at {level}."
+    )
+
+
+def _returns(settings: Sort) -> str:
+    return "excess return" if settings.risk_free else "return"
+
+
+def views(results: pd.DataFrame, calendar: Panel, settings: Sort) -> list[View]:
+    weights = f"weighted by {settings.weight}" if settings.weight else "equally weighted"
+    scope = f"{per_period(calendar)}, {weights}, {calendar.extent}"
+    if len(results) <= MOST_ROWS:
+        return [View(results[SHOWN], f"Mean {_returns(settings)} {scope}", PERCENT, max_rows=MOST_ROWS)]
+    spreads = results[results["portfolio"] == LONG_SHORT].sort_values("p_value", kind="stable")
+    return [View(spreads[SHOWN], f"Mean long-short return {scope}", PERCENT, max_rows=MOST_ROWS)]
+
+
+def charts(results: pd.DataFrame, sorts: list[Sorted], calendar: Panel, settings: Sort) -> list[Chart]:
+    drawn = sorts[:MOST_DRAWN]
+    which = f" The first {MOST_DRAWN} of {len(sorts)} signals." * (len(sorts) > MOST_DRAWN)
+    dots = []
+    for sort in drawn:
+        rows = results[results["signal"] == sort.signal]
+        mean, low, high = (100 * rows[column].to_numpy(float) for column in ("mean", "ci_low", "ci_high"))
+        label = f"Mean {_returns(settings)}, % {per_period(calendar)}"
+        dots.append(Dots(list(rows["portfolio"]), mean, low, high, label, sort.signal, {"zero": 0}))
+    lines = [Line(sort.signal, calendar.index, 100 * np.nancumsum(sort.portfolios.long_short)) for sort in drawn]
+    intervals = f"{100 * (1 - settings.significance):g}% intervals"
+    return [
+        Chart("means", f"The portfolios from the lowest signal to the highest, with {intervals}.{which}", dots),
+        Chart(
+            "long_short", f"The running sum of long-short returns.{which}", [Lines(lines, y_label="Sum of returns, %")]
+        ),
+    ]

@@ -1,0 +1,59 @@
+# Written by `python -m tools.api`. Do not edit.
+# mypy: disable-error-code="empty-body"
+from __future__ import annotations
+
+from typing import Literal
+
+from factorcli.api._binding import runs_command
+from factorcli.api._types import DateLike, Input, Many, PathLike, Report
+
+
+@runs_command
+def fama_macbeth(
+    panel: Input,
+    *,
+    log: Many[str | int] = (),
+    winsorize: float = 0.0,
+    min_stocks: int | None = None,
+    prewhiten: bool = False,
+    out: PathLike | None = None,
+    format: Many[Literal["csv", "parquet", "latex"]] = (),
+    html: bool = False,
+    threads: int | None = None,
+    weight: str | int | None = None,
+    signal: Many[str | int] = (),
+    delay: int = 1,
+    column_delay: Many[str] = (),
+    characteristics: Input | None = None,
+    value_column: str | int | None = None,
+    asset: Many[str | int] = (),
+    exclude: Many[str | int] = (),
+    start: DateLike | None = None,
+    end: DateLike | None = None,
+    layout: Literal["auto", "wide", "long", "transposed", "grid"] = "auto",
+    date_column: str | int | None = None,
+    asset_column: str | int | None = None,
+    date_format: str | None = None,
+    timezone: str | None = None,
+    shift: int | None = None,
+    table: str | int | None = None,
+    units: Literal["decimal", "percent", "prices", "log"] | None = None,
+    na_values: Many[str | float] = (),
+    delimiter: Literal["tab", "semicolon", "pipe", "comma", "space", "\t", ";", "|", ",", " "] | None = None,
+    decimal_mark: Literal["point", "comma", ".", ","] | None = None,
+    encoding: str | None = None,
+    header: bool | None = None,
+    factors: Many[Input] = (),
+    factor_units: Literal["decimal", "percent", "prices", "log"] | None = None,
+    factor_shift: int | None = None,
+    risk_free: str | int | None = None,
+    risk_free_units: Literal["decimal", "percent", "decimal-a-year", "percent-a-year"] | None = None,
+    long_run: Literal["corrected", "plain"] | None = None,
+    inference: Literal["robust", "published"] = "robust",
+    significance: float = 0.05,
+    lags: int | Literal["auto"] | None = None,
+) -> Report:
+    """Regress stocks' returns on their characteristics in each period, and test the mean slopes.
+
+    PANEL has a row for each stock and period.
+    """

@@ -1,0 +1,62 @@
+# Written by `python -m tools.api`. Do not edit.
+# mypy: disable-error-code="empty-body"
+from __future__ import annotations
+
+from typing import Literal
+
+from factorcli.api._binding import runs_command
+from factorcli.api._types import DateLike, Input, Many, PathLike, Report
+
+
+@runs_command
+def ipca(
+    panel: Input,
+    *,
+    rank: Many[int] = (),
+    alpha: bool = False,
+    holdout: float | DateLike = 0.0,
+    fill_signals: bool = False,
+    draws: int = 199,
+    tolerance: float = 1e-08,
+    max_iterations: int = 5000,
+    out: PathLike | None = None,
+    format: Many[Literal["csv", "parquet", "latex"]] = (),
+    html: bool = False,
+    threads: int | None = None,
+    signal: Many[str | int] = (),
+    delay: int = 1,
+    column_delay: Many[str] = (),
+    characteristics: Input | None = None,
+    value_column: str | int | None = None,
+    asset: Many[str | int] = (),
+    exclude: Many[str | int] = (),
+    start: DateLike | None = None,
+    end: DateLike | None = None,
+    layout: Literal["auto", "wide", "long", "transposed", "grid"] = "auto",
+    date_column: str | int | None = None,
+    asset_column: str | int | None = None,
+    date_format: str | None = None,
+    timezone: str | None = None,
+    shift: int | None = None,
+    table: str | int | None = None,
+    units: Literal["decimal", "percent", "prices", "log"] | None = None,
+    na_values: Many[str | float] = (),
+    delimiter: Literal["tab", "semicolon", "pipe", "comma", "space", "\t", ";", "|", ",", " "] | None = None,
+    decimal_mark: Literal["point", "comma", ".", ","] | None = None,
+    encoding: str | None = None,
+    header: bool | None = None,
+    factor: Many[str | int] = (),
+    factors: Many[Input] = (),
+    factor_units: Literal["decimal", "percent", "prices", "log"] | None = None,
+    factor_shift: int | None = None,
+    risk_free: str | int | None = None,
+    risk_free_units: Literal["decimal", "percent", "decimal-a-year", "percent-a-year"] | None = None,
+    significance: float = 0.05,
+    seed: int = 0,
+    jobs: int = 1,
+    scheduler: str | int | None = None,
+) -> Report:
+    """Fit latent factors whose loadings move with the stocks' characteristics, and test for alphas.
+
+    PANEL has a row for each stock and period. The signals are ranked within each period, and a constant is added.
+    """

@@ -1,0 +1,38 @@
+from factorcli.commands import ESTIMATED, STOCKS, Command
+from factorcli.errors import UsageError
+from factorcli.settings.declare import option
+from factorcli.settings.kinds import Flag, Integer, Number, Text
+from factorcli.settings.sections import METHOD
+from factorcli.settings.stocks import WithWeightedMeans
+
+
+class FamaMacBeth(Command, WithWeightedMeans):
+    """Regress stocks' returns on their characteristics in each period, and test the mean slopes.
+
+    PANEL has a row for each stock and period.
+    """
+
+    name = "fama-macbeth"
+    section = STOCKS
+    example = "factorcli fama-macbeth data/sample/stocks.csv --signal value --signal noise --signal size --log size"
+    summary_keys = "n_assets:i n_periods:i mean_r2:n mean_n_stocks:n"
+    result_keys = f"term:s coefficient:n {ESTIMATED} t_stat:n p_value:n"
+
+    log: tuple[str, ...] = option(Text("COLUMN"), (), "Use this signal's natural logarithm.", many=True)
+    winsorize: float = option(
+        Number(0, 0.49), 0.0, "Clip each signal at this quantile of each tail, in each period, such as 0.01."
+    )
+    min_stocks: int | None = option(
+        Integer(1), None, "Skip a period with fewer stocks. Default, and at least: one more than the terms."
+    )
+    prewhiten: bool = option(
+        Flag(), False, "Take an AR(1) out of the slopes before Newey-West, as tidyfinance does.", group=METHOD
+    )
+
+    @property
+    def signals(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys((*self.signal, *self.log)))
+
+    def check(self) -> None:
+        if self.prewhiten and self.long_run == "corrected":
+            raise UsageError("--prewhiten and --long-run corrected mend the same fault. Use one of them.")

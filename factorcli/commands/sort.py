@@ -1,0 +1,70 @@
+from typing import Literal
+
+from factorcli.commands import ESTIMATED, STOCKS, Command
+from factorcli.errors import UsageError
+from factorcli.settings.declare import option
+from factorcli.settings.kinds import Choice, Flag, Integer, Number, Text
+from factorcli.settings.stocks import Assignment, Subset, WithWeightedMeans, parts
+
+PORTFOLIOS, CONTROL_PORTFOLIOS = 5, 2
+
+
+class Sort(Command, WithWeightedMeans):
+    """Sort stocks into portfolios by a signal, and make test assets and a long-short factor of them.
+
+    PANEL has a row for each stock and period. Each signal is sorted on its own.
+    """
+
+    name = "sort"
+    section = STOCKS
+    example = "factorcli sort data/sample/stocks.csv --signal value --weight size"
+    summary_keys = "n_assets:i n_periods:i"
+    result_keys = f"signal:s portfolio:s mean:n {ESTIMATED} t_stat:n p_value:n n_periods:i n_stocks:n turnover:n"
+
+    portfolios: int | None = option(Integer(2), None, f"The number of portfolios. Default: {PORTFOLIOS}.")
+    cut: tuple[float, ...] = option(
+        Number(0, 1, strict=True), (), "In place of --portfolios: a breakpoint's quantile, such as 0.3.", many=True
+    )
+    control: str | None = option(Text("COLUMN"), None, "Sort on this column too, and average over its groups.")
+    control_portfolios: int | None = option(
+        Integer(2), None, f"The number of groups on --control. Default: {CONTROL_PORTFOLIOS}."
+    )
+    control_cut: tuple[float, ...] = option(
+        Number(0, 1, strict=True), (), "In place of --control-portfolios: a breakpoint's quantile.", many=True
+    )
+    dependent: bool = option(Flag(), False, "Find the signal's breakpoints within each group of --control.")
+    breakpoints_from: tuple[str, ...] = option(
+        Assignment("COLUMN=VALUE", "exchange=NYSE", Text()),
+        (),
+        "Find the breakpoints among these stocks. Repeat it for more values of the column. Default: all stocks.",
+        many=True,
+    )
+    rebalance_month: int | None = option(
+        Integer(1), None, "Sort once a year, for the returns from this month (7 is July) on. Default: every period."
+    )
+    ties: Literal["up", "down"] = option(
+        Choice("up", "down"), "up", "Whether a stock at a breakpoint goes to the higher portfolio or the lower."
+    )
+    min_stocks: int = option(Integer(1), 1, "A cell with fewer stocks has no return in that period.")
+    save: tuple[str, ...] = option(
+        Choice("holdings"), (), "Add a table: each stock's portfolio and weight in each period.", many=True
+    )
+
+    @property
+    def subset(self) -> Subset | None:
+        pairs = list(map(parts, self.breakpoints_from))
+        return Subset(pairs[0][0], tuple(value for _, value in pairs)) if pairs else None
+
+    def check(self) -> None:
+        if self.portfolios and self.cut:
+            raise UsageError("--portfolios and --cut both set the breakpoints. Give one of them.")
+        if self.control_portfolios and self.control_cut:
+            raise UsageError("--control-portfolios and --control-cut both set the breakpoints. Give one of them.")
+        if self.control is None and (self.dependent or self.control_portfolios or self.control_cut):
+            raise UsageError("A double sort needs a second column. Name it with --control COLUMN.")
+        if self.control in self.signals:
+            raise UsageError(f"'{self.control}' is both --signal and --control. Sort on it in a run of its own.")
+        if len({column for column, _ in map(parts, self.breakpoints_from)}) > 1:
+            raise UsageError("--breakpoints-from names several columns. Give values of one column.")
+        if (self.rebalance_month or 0) > 12:
+            raise UsageError(f"--rebalance-month must be from 1 to 12, not {self.rebalance_month}.")

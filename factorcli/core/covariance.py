@@ -32,7 +32,7 @@ class FactorCovariance:
         return np.einsum("ik,jk->ij", self.loadings[assets], self.loadings) + self.noise[assets]
 
 
-def factor_covariance(estimate: NoiseCovariance, mend_below: float = 0.001) -> FactorCovariance:
+def factor_covariance(estimate: NoiseCovariance, mend_below: float = MENDED_EIGENVALUE) -> FactorCovariance:
     """Thresholded correlations R with an eigenvalue under `mend_below` become (1 - a) R + a I, which keeps every zero.
 
     The share a lifts the least eigenvalue to `MENDED_EIGENVALUE`, which `mend_below` must not exceed.

@@ -60,7 +60,7 @@ def test_nearly_singular_noise_is_mended_unless_a_lower_bound_is_asked_for():
     estimate = noise.NoiseCovariance(fit_factors(correlated_panel(200, 20), 3), "soft", 0.02)
     least = np.linalg.eigvalsh(estimate.correlations())[0]
     assert 0.001 < least < 0.05
-    assert least_correlation_eigenvalue(factor_covariance(estimate, 0.05).noise) == pytest.approx(0.05)
+    assert least_correlation_eigenvalue(factor_covariance(estimate).noise) == pytest.approx(0.05)
     assert least_correlation_eigenvalue(factor_covariance(estimate, 0.001).noise) == pytest.approx(least)
 
 

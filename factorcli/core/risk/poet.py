@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from factorcli.core.arrays import Floats
-from factorcli.core.covariance import MENDED_EIGENVALUE, factor_covariance
+from factorcli.core.covariance import factor_covariance
 from factorcli.core.factors import fit_factors
 from factorcli.core.noise import NoiseCovariance, threshold
 from factorcli.core.risk.history import History
@@ -47,5 +47,5 @@ def poet(history: History, options: PoetOptions) -> tuple[Floats, Floats]:
     else:
         constant = options.constant * np.sqrt(fit.n_periods / history.effective_periods)
         noise = NoiseCovariance(fit, options.rule, constant)
-    found = factor_covariance(noise, MENDED_EIGENVALUE)
+    found = factor_covariance(noise)
     return found.rows(slice(None)), found.loadings

@@ -76,7 +76,9 @@ def test_later_data_changes_no_earlier_forecast_or_weight(options):
     returns, _ = stocks(0, 130, 12)
     returns[:50, 0] = returns[75:, 1] = returns[[30, 31, 70], 2] = np.nan
     returns[5:70, 3] = 0
+    returns[:, 8] *= 0.45  # near the floor, and later as calm as a bond
     changed = np.vstack([returns[:100], 5 * stocks(1, 45, 12)[0]])
+    changed[100:, 8] /= 50
     changed[100:, 4], changed[100:, 5], changed[104, 6] = np.nan, 0, 0.9
     weights = holdings(A0=0.2, A2=0.3, A7=0.5) if "missing" not in options else None
     settings = {"backtest": True, "window": 40, "step": 15, "tail": 0.05, "save": "weights", "weights": weights}

@@ -11,6 +11,7 @@ from factorcli.analyses.risk.portfolio_risk.data import Request
 from factorcli.analyses.risk.portfolio_risk.fits import Forecast
 from factorcli.analyses.risk.portfolio_risk.record import Record, Spell, Track
 from factorcli.analyses.risk.portfolio_risk.tables import Figures, sentences, thin_tail
+from factorcli.analyses.summary import sample_summary
 from factorcli.core.adjust import adjust_p_values
 from factorcli.core.arrays import Floats
 from factorcli.core.risk.accuracy import FEWEST_RETURNS, FEWEST_TO_COMPARE, bias_statistic, volatility_ratio
@@ -36,6 +37,7 @@ def with_backtest(found: Figures, request: Request, record: Record) -> Figures:
     dates = request.panel.take(record.joined("periods")[[0, -1]], slice(0)).labels
     summary = {
         **found.summary,
+        **sample_summary(request.panel),
         **{key: rows[0][key] for key in (*MEASURES, *TESTS)},
         "n_windows": len(record.spells),
         "first_forecast": dates[0],

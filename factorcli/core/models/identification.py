@@ -13,7 +13,7 @@ from factorcli.core.pricing.two_pass import inverse_root
 from factorcli.errors import MethodError
 
 PERIODS_PER_PORTFOLIO = 10
-"""The score statistic cannot exceed T, so it loses its power unless the portfolios are few beside the periods."""
+"""The score statistic cannot exceed T, and less with lags, so it has power only if the portfolios are far fewer."""
 
 
 @dataclass(frozen=True)
@@ -56,8 +56,11 @@ def rank_score_tests(returns: Floats, factors: Floats, lags: int, *, zero_beta: 
     Each asks whether a combination of the factors is uncorrelated with the portfolios that the remaining K - 1
     combinations leave unexplained. The products of the two have mean zero under the null.
     """
-    portfolios, standard = _few_portfolios(returns, factors.shape[1], zero_beta), _whitened(factors)
     n_periods, n_factors = factors.shape
+    most = max(int(n_periods / (1 + 2 * lags / 3) / PERIODS_PER_PORTFOLIO), n_factors + 1)
+    portfolios, standard = _few_portfolios(returns, most, zero_beta), _whitened(factors)
+    if portfolios.shape[1] < n_factors:
+        raise MethodError("The assets span fewer portfolios than there are factors. Add assets, or name fewer factors.")
 
     def score_test(combination: Floats, explained: Floats) -> Statistic:
         unexplained = np.linalg.qr(explained, mode="complete")[0][:, n_factors - 1 :]
@@ -98,18 +101,14 @@ def _whitened(series: Floats) -> Floats:
     return (series - series.mean(axis=0)) @ inverse_root(series)
 
 
-def _few_portfolios(returns: Floats, n_factors: int, zero_beta: bool) -> Floats:
-    """Uncorrelated portfolios of unit variance that span the assets, or else their leading principal components.
+def _few_portfolios(returns: Floats, most: int, zero_beta: bool) -> Floats:
+    """Uncorrelated portfolios of unit variance that span the assets, or else their `most` leading principal components.
 
     The factors have no say in the choice. If these portfolios' betas have full rank, so have the assets'.
     """
-    most = max(len(returns) // PERIODS_PER_PORTFOLIO, n_factors + 1)
     spanning = without_zero_beta_rate(returns) if zero_beta else returns
     if spanning.shape[1] <= most and np.ptp(spanning, axis=0).all() and first_redundant(spanning) is None:
         return _whitened(spanning)
     spreads = returns - returns.mean(axis=1, keepdims=True) if zero_beta else returns
     fit = fit_factors(spreads, min(most, spanning.shape[1], len(returns) - 2))
-    components = fit.factors[:, fit.singular_values > COLLINEAR * fit.singular_values[0]]
-    if components.shape[1] < n_factors:
-        raise MethodError("The assets span fewer portfolios than there are factors. Add assets, or name fewer factors.")
-    return components
+    return fit.factors[:, fit.singular_values > COLLINEAR * fit.singular_values[0]]

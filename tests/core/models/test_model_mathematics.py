@@ -114,10 +114,16 @@ def test_the_score_test_of_one_factor_is_t_times_the_r2_of_ones_on_the_products(
 
 @given(SEEDS, st.booleans())
 def test_the_score_tests_ignore_units_and_the_order_of_assets(seed, zero_beta):
-    returns, factors = market(seed)
+    returns, factors = market(seed, n_assets=6 if seed % 2 else 20)
     first = rank_score_tests(returns, factors, 1, zero_beta=zero_beta)
     second = rank_score_tests(100 * returns[:, ::-1], factors * [1e3, 0.01], 1, zero_beta=zero_beta)
     assert_allclose(*([test.value for test in (one.joint, *one.by_factor)] for one in (first, second)), rtol=1e-6)
+
+
+@pytest.mark.parametrize(("n_assets", "lags"), [(12, 8), (300, 0)])
+def test_a_strong_factor_is_identified_despite_many_lags_or_assets(n_assets, lags):
+    returns, factors = market(7, n_assets=n_assets, n_factors=1)
+    assert rank_score_tests(returns, factors, lags, zero_beta=False).joint.p_value < 0.01
 
 
 def test_nesting_is_by_span():

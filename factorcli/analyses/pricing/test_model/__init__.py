@@ -24,7 +24,8 @@ def run(settings: TestModel, context: Context) -> Outcome:
     summary = {**sample_summary(panel), **({"dropped": dropped} if steps else {})}
     if len(dropped) == factors.n_assets:
         results, absent = rows_of_dropped(dropped)
-        return Outcome(summary | absent, results, display.none_kept(dropped, settings), screening)
+        view = display.screening_view(screening["screening"])
+        return Outcome(summary | absent, results, display.none_kept(dropped, settings), screening, [view])
     kept = factors.take(columns=[name not in dropped for name in factors.columns])
     model = examine(panel, kept, lags, settings)
     results, summary = factor_rows(model, settings), summary | model_summary(model, settings)

@@ -28,12 +28,13 @@ def require_testable(panel: Panel, factors: Panel, settings: TestModel) -> None:
 
 
 def warn(model: Examined, results: pd.DataFrame, settings: TestModel, context: Context) -> None:
+    rely = " Rely on its confidence set." if model.sets else ""
     if weak := list(results["factor"][~results["identified"]]):
         like = "a constant or the other factors'" if settings.zero_beta else "zero or the other factors'"
         context.warn(
             "not_identified",
             f"The betas on {listed(weak)} cannot be told from {like} betas, so that premium and its standard errors "
-            "mean nothing. Rely on the confidence set, add test assets that are exposed, or try --drop-useless.",
+            f"mean nothing.{rely} Add test assets that are exposed, or try --drop-useless.",
         )
     if model.fit and settings.weighting == "ols":
         is_noisy = results["identified"] & (model.fit.beta_strength() < NOISY_BETAS)
@@ -41,7 +42,7 @@ def warn(model: Examined, results: pd.DataFrame, settings: TestModel, context: C
             context.warn(
                 "weak_betas",
                 f"Over a tenth of the spread in the betas on {listed(noisy)} is noise, which pulls the premium towards "
-                "zero. Rely on the confidence set, or use portfolios or a longer sample.",
+                "zero. Use portfolios that are sorted on it, or a longer sample.",
             )
     if model.distance and model.panel.n_assets > MANY_ASSETS * model.panel.n_periods:
         context.warn(

@@ -24,23 +24,29 @@ def finding(model: Examined, results: pd.DataFrame, summary: Mapping[str, Any], 
     opening = f"{dropped}At {at_level(settings.significance)}, the model of {listed(model.factors.columns)}"
     if not summary["identified"]:
         weak = list(results["factor"][~results["identified"]])
-        cause = f"the assets' betas on {listed(weak)} are too weak" if weak else "the assets' betas are too alike"
+        cause = f"the assets' betas on {listed(weak)} are too weak" if weak else "the betas are too noisy or too alike"
         return (
             f"{opening} is not shown to be identified ({_p(summary['identification_p_value'])}): {cause} to set the "
             f"premia apart. Its premia and its fit cannot be trusted.{_sets_in_words(model)}"
         )
     if summary["rejected"] is None:
-        verdict = "; whether it is rejected cannot be tested on these assets"
+        verdict = "; whether it is rejected cannot be tested on these assets."
     else:
-        verdict = f", and is {'' if summary['rejected'] else 'not '}rejected ({_p(summary['specification_p_value'])})"
-    r2 = "" if summary["r2"] is None else f", with an R² of {summary['r2']:.2f} (se {summary['r2_se']:.2f})"
-    return f"{opening} is identified{verdict}{r2}. {_priced(model, results)}{_sets_in_words(model)}"
+        verdict = f", and is {'' if summary['rejected'] else 'not '}rejected ({_p(summary['specification_p_value'])})."
+    r2 = "" if summary["r2"] is None else f" Its R² is {summary['r2']:.2f} (se {summary['r2_se']:.2f})."
+    return f"{opening} is identified{verdict}{r2} {_priced(model, results)}{_sets_in_words(model)}"
 
 
 def none_kept(dropped: Sequence[str], settings: TestModel) -> str:
     return (
         f"At {at_level(settings.significance)}, screening dropped every factor ({listed(dropped)}): none is shown to "
         "help price these assets."
+    )
+
+
+def screening_view(screening: pd.DataFrame) -> View:
+    return View(
+        screening[screening["dropped"]].drop(columns="dropped"), "The factors dropped, by their slopes in the SDF"
     )
 
 

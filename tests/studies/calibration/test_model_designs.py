@@ -11,6 +11,7 @@ def designs():
     return experiments(monthly(factor_panel(np.random.default_rng(0), 240, 30, 3)[0]), analyse, 0.05)
 
 
+@pytest.mark.slow
 def test_a_replication_gives_exactly_the_figures_of_its_cells(designs):
     assert len(designs) == 4
     for design in designs:

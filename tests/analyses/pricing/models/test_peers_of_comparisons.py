@@ -88,6 +88,7 @@ def zoo(real_data):
     return {"panel": returns, "factors": factors, "risk_free": "RF", "lags": 0}
 
 
+@pytest.mark.slow
 def test_double_selection_is_the_authors_with_an_exact_lasso(zoo):
     penalties, slopes, se, basis_points, sizes = zip(*DOUBLE_SELECTION.values(), strict=True)
     report = factorcli.test_new_factor(

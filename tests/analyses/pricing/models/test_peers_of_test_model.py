@@ -215,6 +215,7 @@ def test_given_premia_are_tested_as_by_kroencke_and_thimme(run, model, zero_beta
     close(tests.loc["grs-far", "p_value"], p_value, atol=1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("factor", "zero_beta", "level", "kind", "ends"), SETS)
 def test_ex_post_sets_are_those_of_a_root_search(public, run, factor, zero_beta, level, kind, ends):
     settings = {"asset": list(public[0].columns[10:20]), "zero_beta": zero_beta, "significance": level}
@@ -224,6 +225,7 @@ def test_ex_post_sets_are_those_of_a_root_search(public, run, factor, zero_beta,
     close([stored[["low", "high"]], published[["set_low", "set_high"]]], [ends or [np.nan] * 2] * 2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("settings", "counts", "strengths"),
     [

@@ -38,6 +38,7 @@ def with_backtest(found: Figures, request: Request, record: Record) -> Figures:
     summary = {
         **found.summary,
         **sample_summary(request.panel),
+        "n_assets": found.summary["n_assets"],
         **{key: rows[0][key] for key in (*MEASURES, *TESTS)},
         "n_windows": len(record.spells),
         "first_forecast": dates[0],

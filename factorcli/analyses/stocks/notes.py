@@ -1,0 +1,16 @@
+"""The sentences that the journal tables on stocks share."""
+
+from factorcli.analyses import notes
+from factorcli.inputs.words import counted
+from factorcli.reports.report import Report
+
+
+def timing(report: Report) -> str:
+    if delay := report.settings["delay"]:
+        return f"Signals are lagged by {counted(delay, notes.period(report))}."
+    return "Signals are not lagged."
+
+
+def t_ratios(report: Report) -> str:
+    prewhitened = ", after prewhitening" * bool(report.settings.get("prewhiten"))
+    return f"The t-ratios in parentheses allow for {notes.newey_west(report.settings['lags'])}{prewhitened}."

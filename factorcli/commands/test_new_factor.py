@@ -41,7 +41,7 @@ class TestNewFactor(Command, WithTestAssets, WithAdjustment, WithDraws, WithWork
         "--inference published.",
         group=METHOD,
     )
-    draws: int | None = with_default(WithDraws, "draws", None, "Repeats of the cross-validation. Default: 20.")
+    draws: int | None = with_default(WithDraws, "draws", None, "Repeats of the cross-validation. Default: 10.")
     lags: int | Literal["auto"] | None = with_default(WithLags, "lags", None)
 
     @property

@@ -14,7 +14,7 @@ from factorcli.core.models.penalties import (
     tuned_penalty,
 )
 
-DRAWS = 20
+DRAWS = 10
 
 
 def choose_penalties(zoo: Zoo, settings: TestNewFactor, context: Context) -> Floats:

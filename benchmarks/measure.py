@@ -14,7 +14,7 @@ LAUNCHER = """
 import os, sys, time
 start = time.perf_counter()
 _, status, usage = os.wait4(os.posix_spawn(sys.argv[1], sys.argv[1:], os.environ), 0)
-print(time.perf_counter() - start, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
+print(time.perf_counter() - start, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024), sum(usage[:2]))
 sys.exit(os.waitstatus_to_exitcode(status))
 """
 
@@ -24,6 +24,7 @@ class Measured:
     seconds: float
     megabytes: float
     output: dict[str, Any]
+    cpu_seconds: float = 0
 
     def values(self, key: str) -> np.ndarray:
         """A column of a report's results, or a peer's list."""
@@ -37,9 +38,9 @@ def measure(arguments: Sequence[object], repeats: int) -> Measured:
     for _ in range(repeats):
         command = [sys.executable, "-S", "-c", LAUNCHER, sys.executable, *map(str, arguments)]
         printed, _, usage = subprocess.check_output(command, text=True).rstrip().rpartition("\n")
-        seconds, peak = map(float, usage.split())
+        seconds, peak, cpu_seconds = map(float, usage.split())
         output = json.loads(printed or "{}")
-        runs.append(Measured(output.get("seconds", seconds), peak / 1e6, output))
+        runs.append(Measured(output.get("seconds", seconds), peak / 1e6, output, cpu_seconds))
     return min(runs, key=lambda run: run.seconds)
 
 

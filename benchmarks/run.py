@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from benchmarks.markets import markets
 from benchmarks.measure import Measured, command, side
 from tools.markdown import table
 
@@ -146,7 +147,7 @@ def growth(folder: Path) -> Iterator[Row]:
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
-        for jobs in ((tuning, large, select_rank, pricing, all_pairs, sample), (growth,)):
+        for jobs in ((tuning, large, select_rank, pricing, all_pairs, sample), (growth,), (markets,)):
             wanted = [job for job in jobs if job.__name__ in sys.argv[1:] or not sys.argv[1:]]
             if wanted:
                 print(table([cells for job in wanted for cells in job(Path(folder))]), flush=True)

@@ -49,6 +49,15 @@ def statsmodels_script(path: str, rank: str) -> Output:
     return {"eigenvalue": (PCA(panel, ncomp=int(rank), standardize=False).eigenvals / len(panel)).tolist()}
 
 
+def statsmodels_em(path: str, rank: str) -> Output:
+    import pandas as pd
+    from statsmodels.multivariate.pca import PCA
+
+    panel = pd.read_parquet(path).pivot(index="date", columns="asset", values="return")
+    panel = panel.loc[:, panel.count() > int(rank)]
+    return {"factors": PCA(panel, ncomp=int(rank), standardize=False, missing="fill-em").factors.to_numpy().tolist()}
+
+
 def square_product(n_assets: str, n_periods: str, count: str = "1") -> Output:
     """`count` products of an N by T matrix with another, T by N."""
     import numpy as np

@@ -26,7 +26,7 @@ def panel_regress(
     exclude: Many[str | int] = (),
     start: DateLike | None = None,
     end: DateLike | None = None,
-    missing: Literal["em", "drop-assets", "drop-periods", "error"] = "em",
+    missing: Literal["auto", "observed", "em", "drop-assets", "drop-periods", "error"] = "auto",
     standardize: bool = False,
     out: PathLike | None = None,
     format: Many[Literal["csv", "parquet", "latex"]] = (),

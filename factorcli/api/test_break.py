@@ -47,7 +47,7 @@ def test_break(
     factor_shift: int | None = None,
     risk_free: str | int | None = None,
     risk_free_units: Literal["decimal", "percent", "decimal-a-year", "percent-a-year"] | None = None,
-    missing: Literal["em", "median", "drop-assets", "drop-periods", "error"] = "em",
+    missing: Literal["auto", "observed", "em", "median", "drop-assets", "drop-periods", "error"] = "auto",
     max_missing: float | None = None,
     outliers: float | None = None,
     demean: bool = True,

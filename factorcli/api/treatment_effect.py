@@ -44,7 +44,7 @@ def treatment_effect(
     decimal_mark: Literal["point", "comma", ".", ","] | None = None,
     encoding: str | None = None,
     header: bool | None = None,
-    missing: Literal["em", "median", "drop-assets", "drop-periods", "error"] = "em",
+    missing: Literal["auto", "observed", "em", "median", "drop-assets", "drop-periods", "error"] = "auto",
     max_missing: float | None = None,
     outliers: float | None = None,
     demean: bool = True,

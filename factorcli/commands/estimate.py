@@ -23,6 +23,7 @@ class Estimate(Command, WithLatentSample, WithInference, WithNoiseCovariance, Wi
     example = "factorcli estimate data/sample/returns.csv --rank 3"
     summary_keys = "rank:i variance_share:n"
     result_keys = "factor:s eigenvalue:n variance_share:n"
+    fits_observed_cells = True
 
     intervals: bool = option(Flag(), True, "Give factors and loadings standard errors, intervals and regions.")
     wide_intervals: bool = option(Flag(), False, "Give factors the more cautious robust intervals of release 0.1.0.")
@@ -47,6 +48,11 @@ class Estimate(Command, WithLatentSample, WithInference, WithNoiseCovariance, Wi
     @staticmethod
     def restore(asked: Mapping[str, Any], used: Mapping[str, Any]) -> dict[str, Any]:
         return {"wide_intervals": True} if used.get("intervals") and used.get("inference") == "robust" else {}
+
+    def needs_full_panel(self) -> str | None:
+        if self.direction_sets or self.wide_intervals:
+            return "--direction-sets" if self.direction_sets else "--wide-intervals"
+        return super().needs_full_panel()
 
     def check(self) -> None:
         for name in ("draws", "block_length"):

@@ -63,10 +63,10 @@ class PanelRegress(Command, WithPanel, WithMaxRank, WithInference):
     exclude: tuple[str, ...] = with_default(WithRange, "exclude", (), "Leave this unit out.")
     start: str | None = with_default(WithRange, "start", None)
     end: str | None = with_default(WithRange, "end", None)
-    missing: Literal["em", "drop-assets", "drop-periods", "error"] = option(
-        Choice("em", "drop-assets", "drop-periods", "error"),
-        "em",
-        "What to do about an unbalanced panel. em uses every complete observation.",
+    missing: Literal["auto", "observed", "em", "drop-assets", "drop-periods", "error"] = option(
+        Choice("auto", "observed", "em", "drop-assets", "drop-periods", "error"),
+        "auto",
+        "What to do about an unbalanced panel. auto, observed and em all use every complete observation, and no other.",
         group=SAMPLE,
     )
     standardize: bool = option(

@@ -1,5 +1,4 @@
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any, Literal
 
 from factorcli.commands import PRICING, Command
@@ -8,7 +7,7 @@ from factorcli.settings.declare import flag_name, option, with_default
 from factorcli.settings.kinds import Choice, Flag, Integer
 from factorcli.settings.pricing import WithTestAssets
 from factorcli.settings.sections import METHOD
-from factorcli.settings.shared import WithAdjustment, WithDraws, WithGaps, WithLags, WithVerdict, WithWorkers
+from factorcli.settings.shared import Missing, WithAdjustment, WithDraws, WithLags, WithVerdict, WithWorkers
 
 
 class TestAlpha(Command, WithTestAssets, WithAdjustment, WithDraws, WithVerdict, WithWorkers):
@@ -21,6 +20,7 @@ class TestAlpha(Command, WithTestAssets, WithAdjustment, WithDraws, WithVerdict,
         "--factor Mkt-RF --factor SMB --factor HML"
     )
     result_keys = "test:s statistic:n p_value:n"
+    fits_observed_cells = True
 
     latent: int = option(Integer(0), 0, "Allow for this many omitted factors, found in the residuals.")
     premia: Literal["means", "estimated"] = option(
@@ -45,11 +45,11 @@ class TestAlpha(Command, WithTestAssets, WithAdjustment, WithDraws, WithVerdict,
     lags: int | Literal["auto"] | None = with_default(
         WithLags, "lags", None, "Newey-West lags. Default: auto for dated data, else 4 (T/100)^(2/9), rounded down."
     )
-    missing: Any = replace(
-        WithGaps.options["missing"],
-        kind=Choice("auto", "observed", "em", "median", "drop-assets", "drop-periods", "error"),
-        default="auto",
-        help="What to do about gaps. auto drops the assets that have any if they are few, and else is observed.",
+    missing: Missing = with_default(
+        WithTestAssets,
+        "missing",
+        "auto",
+        "What to do about gaps. auto is drop-assets if few assets have any, else observed.",
     )
 
     @staticmethod

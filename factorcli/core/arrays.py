@@ -16,3 +16,14 @@ def blocks(n_columns: int, n_rows: int, cells: int = BLOCK_CELLS) -> Iterator[sl
     """Slices that cover the columns, each small enough for an array of `n_rows` by its width to hold `cells`."""
     width = max(1, cells // max(1, n_rows))
     return (slice(first, min(first + width, n_columns)) for first in range(0, n_columns, width))
+
+
+def outer(rows: Floats) -> Floats:
+    """(n, k) to (n, k, k): each row times its own transpose."""
+    return rows[:, :, None] * rows[:, None, :]
+
+
+def positive_part(symmetric: Floats) -> Floats:
+    """The matrix with its negative eigenvalues set to zero."""
+    values, vectors = np.linalg.eigh(symmetric)
+    return vectors * np.maximum(values, 0) @ vectors.T

@@ -35,6 +35,11 @@ class FactorFit:
         return int(self.data.shape[1])
 
     @property
+    def typical_shape(self) -> tuple[int, int]:
+        """The periods behind a typical loading, and the assets behind a typical value of a factor."""
+        return self.n_periods, self.n_assets
+
+    @property
     def rank(self) -> int:
         return len(self.singular_values)
 
@@ -48,6 +53,20 @@ class FactorFit:
         """Observed periods of each asset, (N,)."""
         return np.full(self.n_assets, self.n_periods) if self.observed is None else self.observed.sum(axis=0)
 
+    @property
+    def variances(self) -> Floats:
+        """Each asset's mean square, (N,)."""
+        return np.einsum("ti,ti->i", self.data, self.data) / self.n_periods
+
+    @property
+    def variance_shares(self) -> Floats:
+        """(r,)."""
+        return self.singular_values**2 / self.variances.sum()
+
+    def centred(self, assets: Any = slice(None), periods: slice = slice(None)) -> Floats:
+        """Some assets less their means, over their scales, (T, n). What stands in a gap is finite, and no evidence."""
+        return self.data[periods, assets]
+
     def common(self, assets: Any = slice(None)) -> Floats:
         """The common component of some assets, (T, n)."""
         return self.factors @ self.loadings[assets].T
@@ -55,7 +74,7 @@ class FactorFit:
     def residuals(self, assets: Any = slice(None)) -> Floats:
         """The residuals of some assets, (T, n), zero in cells that were not observed."""
         residuals = self.common(assets)
-        np.subtract(self.data[:, assets], residuals, out=residuals)
+        np.subtract(self.centred(assets), residuals, out=residuals)
         if self.observed is not None:
             residuals *= self.observed[:, assets]
         return residuals

@@ -8,6 +8,7 @@ import numpy as np
 
 from factorcli.core.arrays import Floats, Indices, blocks
 from factorcli.core.factors import FactorFit
+from factorcli.core.lives.fit import ObservedFit
 
 SCAD_SHAPE = 3.7
 """The value that Fan and Li (2001) recommend."""
@@ -28,7 +29,9 @@ def threshold(values: Floats, level: Any, rule: str) -> Floats:
 
 
 def residual_variances(fit: FactorFit) -> Floats:
-    """Each asset's mean squared residual over its observed periods, (N,)."""
+    """Each asset's mean squared residual over its observed periods, (N,); or the shrunk one of a fit that has it."""
+    if isinstance(fit, ObservedFit):
+        return fit.model.noise
     parts = (fit.residuals(assets) for assets in blocks(fit.n_assets, fit.n_periods, 2**18))
     return np.concatenate([np.einsum("ti,ti->i", part, part) for part in parts]) / fit.n_observed
 
@@ -92,7 +95,7 @@ class NoiseCovariance:
         """The residuals over their standard deviations, (N, T)."""
         fit = self.fit
         scaled = fit.loadings @ fit.factors.T
-        np.subtract(fit.data.T, scaled, out=scaled)
+        np.subtract(fit.centred().T, scaled, out=scaled)
         if fit.observed is not None:
             scaled *= fit.observed.T
         scaled /= np.where(self._deviations > 0, self._deviations, 1)[:, None]

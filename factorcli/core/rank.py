@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
@@ -145,6 +146,11 @@ class Criteria:
         clear = int(np.count_nonzero(self.eigenvalues[: self.dominant] >= CLEAR_OF_NOISE * noise))
         return self._best_predicting(1, max(clear, 1), cost=1 / self.data.shape[1])
 
+    @property
+    def finds_none(self) -> bool:
+        """Whether the ranks above are 1 only because that is the least that can be fitted."""
+        return not any(self.ranks.get(name) for name in ("ed", "er", "icp2"))
+
     def named(self, name: str) -> int:
         """What one criterion chooses, and at least 1. ER stands in where ED does not exist."""
         if name == "act":
@@ -160,23 +166,41 @@ class Criteria:
         return least + int(np.argmin(self.held_out[ranks] * (1 + cost) ** ranks))
 
 
-Rule = Callable[[Criteria], int]
+class Ranks(Protocol):
+    """What `Criteria` and the criteria on observed cells have in common."""
+
+    @property
+    def max_rank(self) -> int: ...
+    @property
+    def dominant(self) -> int: ...
+    @property
+    def detectable(self) -> int: ...
+    @property
+    def recommended(self) -> int: ...
+    @property
+    def shared(self) -> int: ...
+    @property
+    def finds_none(self) -> bool: ...
+    def named(self, name: str) -> int: ...
+
+
+Rule = Callable[[Ranks], int]
 """How a command chooses its rank."""
 
 
-def dominant(criteria: Criteria) -> int:
+def dominant(criteria: Ranks) -> int:
     return criteria.dominant
 
 
-def detectable(criteria: Criteria) -> int:
+def detectable(criteria: Ranks) -> int:
     return criteria.detectable
 
 
-def recommended(criteria: Criteria) -> int:
+def recommended(criteria: Ranks) -> int:
     return criteria.recommended
 
 
-def shared(criteria: Criteria) -> int:
+def shared(criteria: Ranks) -> int:
     return criteria.shared
 
 

@@ -18,6 +18,8 @@ from factorcli.settings.shared import (
 
 
 class WithLoadingInference(WithLatentSample, WithInference, WithLags, WithWorkers):
+    fits_observed_cells = True
+
     def check(self) -> None:
         if self.lags and self.inference == "published":
             raise UsageError("The published formulas allow no serial correlation. Drop --lags, or --inference.")

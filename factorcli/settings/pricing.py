@@ -9,13 +9,13 @@ from factorcli.errors import UsageError
 from factorcli.settings.declare import flag_name, option, with_default
 from factorcli.settings.kinds import Choice, Date, Integer, Kind, Number
 from factorcli.settings.returns import WithFactors
-from factorcli.settings.sections import METHOD
+from factorcli.settings.sections import METHOD, SAMPLE
 from factorcli.settings.shared import (
     CRITERIA,
     RANK_WORDS,
+    GapRule,
     Missing,
     WithDraws,
-    WithGaps,
     WithInference,
     WithLags,
     WithMaxRank,
@@ -91,7 +91,9 @@ class NamedModel(Kind):
 class WithTestAssets(WithSample, WithFactors, WithLags, WithInference):
     """Excess returns to be priced by observed factors."""
 
-    missing: Missing = with_default(WithGaps, "missing", "drop-assets")
+    missing: Missing = option(
+        GapRule("drop-assets"), "auto", "What to do about gaps. auto is drop-assets.", group=SAMPLE
+    )
     lags: int | Literal["auto"] | None = with_default(
         WithLags, "lags", None, "Newey-West lags. Default: 4 (T/100)^(2/9), rounded down."
     )

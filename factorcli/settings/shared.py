@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal, get_args
 
 from factorcli.errors import UsageError
 from factorcli.settings.declare import Settings, option
@@ -10,7 +10,7 @@ from factorcli.settings.kinds import Choice, Flag, Folder, Integer, Number, Text
 from factorcli.settings.returns import WithReturns
 from factorcli.settings.sections import METHOD, OUTPUT, RUNNING, SAMPLE
 
-Missing = Literal["em", "median", "drop-assets", "drop-periods", "error"]
+Missing = Literal["auto", "observed", "em", "median", "drop-assets", "drop-periods", "error"]
 CRITERIA = ("er", "gr", "ed", "act", "icp1", "icp2", "icp3", "pcp1", "pcp2", "pcp3", "cv")
 RANK_WORDS = ("auto", *CRITERIA)
 """What `--rank` takes in place of a number."""
@@ -20,9 +20,24 @@ Adjustment = Literal["bh", "by", "holm", "none"]
 TableFormat = Literal["csv", "parquet", "latex"]
 
 
+class GapRule(Choice):
+    """`auto` means `usual`, unless the gaps are many and the command can do without filling them."""
+
+    def __init__(self, usual: Missing) -> None:
+        super().__init__(*get_args(Missing))
+        self.usual = usual
+
+
 class WithGaps(Settings):
+    """A command that declares `missing` as a plain choice answers for the words that it lists."""
+
+    fits_observed_cells: ClassVar[bool] = False
+
     missing: Missing = option(
-        Choice("em", "median", "drop-assets", "drop-periods", "error"), "em", "What to do about gaps.", group=SAMPLE
+        GapRule("em"),
+        "auto",
+        "What to do about gaps. auto is em, or where they are many and the command can, observed, which fills nothing.",
+        group=SAMPLE,
     )
     max_missing: float | None = option(
         Number(0, 1), None, "First drop assets that lack more than this share of periods.", group=SAMPLE
@@ -33,6 +48,24 @@ class WithGaps(Settings):
         "Treat as missing a value over this many interquartile ranges from its series' median.",
         group=SAMPLE,
     )
+
+    @property
+    def gap_rule(self) -> Missing:
+        """`missing`, with `auto` as it is for few gaps."""
+        kind = self.options["missing"].kind
+        return kind.usual if self.missing == "auto" and isinstance(kind, GapRule) else self.missing
+
+    def needs_full_panel(self) -> str | None:
+        """What in this run cannot do with `--missing observed`, if anything."""
+        is_shared = isinstance(self.options["missing"].kind, GapRule)
+        return "This command" if is_shared and not self.fits_observed_cells else None
+
+    def check(self) -> None:
+        if self.missing == "observed" and (what := self.needs_full_panel()):
+            raise UsageError(
+                f"{what} needs a full panel, and --missing observed fills nothing. Use --missing em to fill the gaps, "
+                "or --missing drop-assets."
+            )
 
 
 class WithSample(WithReturns, WithGaps):
@@ -68,6 +101,10 @@ class WithLatentSample(WithSample, WithScaling, WithMaxRank):
         if isinstance(self.rank, int):
             return None
         return "ed" if self.rank == "auto" and getattr(self, "inference", None) == "published" else self.rank
+
+    def needs_full_panel(self) -> str | None:
+        is_published = getattr(self, "inference", None) == "published"
+        return "--inference published" if is_published else super().needs_full_panel()
 
     @staticmethod
     def restore(asked: Mapping[str, Any], used: Mapping[str, Any]) -> dict[str, Any]:

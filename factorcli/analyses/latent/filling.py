@@ -9,7 +9,7 @@ from factorcli.context import Context
 from factorcli.core.arrays import Floats, Mask
 from factorcli.core.gaps import fill_em, fill_median, settled_rank
 from factorcli.errors import DataError, MethodError, some
-from factorcli.inputs.panels.gaps import apply_gap_rule
+from factorcli.inputs.panels.gaps import FEWEST_ASSETS, MANY_GAPS, apply_gap_rule
 from factorcli.inputs.tables.panel import Panel
 from factorcli.machine.memory import require_memory
 from factorcli.settings.shared import WithGaps
@@ -28,15 +28,18 @@ class Completed:
     standardize: bool
     em_rank: int | None = None
 
+    @property
+    def share_filled(self) -> float:
+        return 0.0 if self.observed is None else float(1 - self.observed.mean())
+
 
 def complete(
     panel: Panel, rank: int | None, choose: Callable[[Floats], int], settings: WithGaps, context: Context
 ) -> Completed:
     """Apply the gap rule and fill what it leaves. EM uses `rank`, or else the rank that `choose` settles on."""
     panel = apply_gap_rule(panel, settings, context)
-    demean, standardize = getattr(settings, "demean", True), getattr(settings, "standardize", None)
-    standardize = panel.kind == "macro" if standardize is None else standardize
-    _require_room(panel, rank, demean)
+    demean, standardize = scaling(panel, settings)
+    require_room(panel, rank, demean)
     if not np.isnan(panel.values.sum()):
         return Completed(panel, panel.values, None, demean, standardize)
     require_memory(4 * panel.values.nbytes, "Filling the gaps", "Use --missing drop-assets, or a smaller panel.")
@@ -64,12 +67,36 @@ def complete(
     return Completed(panel, filling.values, _observed(panel), demean, standardize, rank)
 
 
+def scaling(panel: Panel, settings: WithGaps) -> tuple[bool, bool]:
+    """Whether to demean, and whether to standardise."""
+    standardize = getattr(settings, "standardize", None)
+    return getattr(settings, "demean", True), panel.kind == "macro" if standardize is None else standardize
+
+
+def is_mostly_filling(observed: Mask | None) -> bool:
+    """Whether so many cells were filled that the eigenvalues are no evidence for a rank."""
+    return observed is not None and bool(1 - observed.mean() >= MANY_GAPS)
+
+
+def warn_of_filled_rank(done: Completed, rank: int, context: Context) -> None:
+    if done.observed is None or not is_mostly_filling(done.observed):
+        return
+    remedy = "Use --missing observed, which judges ranks by observed cells alone."
+    if np.median(done.observed.sum(axis=1)) < FEWEST_ASSETS:
+        remedy = "Check it on a span with few gaps (--start, --end), or on the longer series (--max-missing)."
+    context.warn(
+        "rank_from_filled_cells",
+        f"Rank {rank} was chosen from the eigenvalues of a panel that is {done.share_filled:.0%} filling. "
+        f"Filled cells bear out whatever they were filled with, so that is no evidence for the rank. {remedy}",
+    )
+
+
 def _observed(panel: Panel) -> Mask | None:
     observed = ~np.isnan(panel.values)
     return None if observed.all() else observed
 
 
-def _require_room(panel: Panel, rank: int | None, demean: bool) -> None:
+def require_room(panel: Panel, rank: int | None, demean: bool) -> None:
     size = f"{panel.n_assets} series and {panel.n_periods} periods"
     if panel.n_assets < 2 or panel.n_periods < FEWEST:
         raise MethodError(f"{panel.name} leaves {size}, too few for latent factors. Use more of both.")
@@ -104,5 +131,5 @@ def _without_thin(panel: Panel, rank: int, demean: bool, context: Context) -> Pa
     if rows.all() and columns.all():
         return panel
     panel = panel.take(rows, columns)
-    _require_room(panel, rank, demean)
+    require_room(panel, rank, demean)
     return panel

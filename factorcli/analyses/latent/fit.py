@@ -4,13 +4,23 @@ from dataclasses import dataclass, replace
 from operator import methodcaller
 from typing import Any
 
-from factorcli.analyses.latent.filling import complete
+from factorcli.analyses.latent.filling import complete, warn_of_filled_rank
+from factorcli.analyses.latent.unfilled import (
+    fewest_assets,
+    fit_observed,
+    observed_panel,
+    require_observed_criterion,
+    search_ranks,
+)
 from factorcli.analyses.summary import sample_summary
 from factorcli.context import Context
 from factorcli.core.arrays import Floats
 from factorcli.core.factors import Centred, FactorFit, centre, fit_centred
-from factorcli.core.rank import Criteria, Rule, apply_criteria, dominant, dominant_rank
+from factorcli.core.lives.criteria import observed_criteria
+from factorcli.core.lives.fit import COMPARING_ROUNDS, ObservedPanel
+from factorcli.core.rank import Ranks, Rule, apply_criteria, dominant, dominant_rank
 from factorcli.core.strength import signal_to_noise
+from factorcli.inputs.panels.gaps import apply_gap_rule, settle_missing
 from factorcli.inputs.tables.panel import Panel
 from factorcli.machine.memory import require_memory
 from factorcli.settings.shared import WithGaps, WithLatentSample
@@ -22,8 +32,8 @@ class Latent:
     """The assets and periods that were fitted. Take labels from it, and numbers from `fit`."""
     fit: FactorFit
     signal_to_noise: Floats
-    criteria: Criteria | None = None
-    """The criteria and all the eigenvalues, if the rank was automatic."""
+    criteria: Ranks | None = None
+    """If the rank was automatic."""
 
     def at_rank(self, rank: int) -> "Latent":
         """The same panel, with its gaps filled as they are, fitted at another rank."""
@@ -33,15 +43,32 @@ class Latent:
 
     def with_criteria(self) -> "Latent":
         """The same with its criteria, which a given rank had no need of."""
-        return self if self.criteria else replace(self, criteria=apply_criteria(self.fit.data))
+        return replace(self, criteria=self.ranks())
+
+    def ranks(self) -> Ranks:
+        return self.criteria or apply_criteria(self.fit.data)
 
     def plausible_ranks(self) -> range:
         """From the dominant factors to the detectable ones, and the rank in use."""
-        criteria, rank = self.criteria or apply_criteria(self.fit.data), self.fit.rank
+        criteria, rank = self.ranks(), self.fit.rank
         return range(min(criteria.dominant, rank), max(criteria.detectable, rank) + 1)
 
     def summary(self) -> dict[str, Any]:
         return {**sample_summary(self.panel), "rank": self.fit.rank}
+
+
+@dataclass(frozen=True, kw_only=True)
+class ObservedLatent(Latent):
+    """Under `--missing observed`."""
+
+    source: ObservedPanel
+
+    def at_rank(self, rank: int) -> Latent:
+        fit = self.source.fit(rank, COMPARING_ROUNDS)
+        return replace(self, fit=fit, signal_to_noise=fit.signal_to_noise())
+
+    def ranks(self) -> Ranks:
+        return self.criteria or observed_criteria(self.source.cells, self.source.demean)
 
 
 def fit_latent(
@@ -53,6 +80,9 @@ def fit_latent(
     """
     word, rank = settings.rank_word, settings.rank if isinstance(settings.rank, int) else None
     choose = rule if word == "auto" else methodcaller("named", word)
+    settings = settle_missing(panel, settings, context)
+    if settings.missing == "observed":
+        return _fit_observed(apply_gap_rule(panel, settings, context), rank, choose, settings, context)
     done = complete(panel, rank, lambda data: choose(apply_criteria(data, settings.max_rank)), settings, context)
     overwrite = done.observed is not None or (overwrite and context.cache is None and done.values.flags.writeable)
     require_fit_memory(done.values, copies=0 if overwrite else 1)
@@ -62,6 +92,28 @@ def fit_latent(
     if rank is None:
         criteria = apply_criteria(centred.data, settings.max_rank)
         rank = done.em_rank or choose(criteria)
+        warn_of_filled_rank(done, rank, context)
+    _record_rank(rank, criteria, settings, context)
+    fit = fit_centred(centred, rank, done.observed)
+    return Latent(done.panel, fit, signal_to_noise(fit), criteria)
+
+
+def _fit_observed(panel: Panel, rank: int | None, choose: Rule, settings: WithLatentSample, context: Context) -> Latent:
+    require_observed_criterion("--rank", settings.rank_word)
+    panel, source = observed_panel(panel, rank or 1, settings, context)
+    criteria = None
+    if rank is None:
+        criteria = search_ranks(source, settings.max_rank, context, for_cv=settings.rank == "cv")
+        rank = choose(criteria)
+        if source.cells.breadths.min() < fewest_assets(rank):
+            panel, source = observed_panel(panel, rank, settings, context)
+    _record_rank(rank, criteria, settings, context)
+    fit = fit_observed(panel, source, rank, context)
+    return ObservedLatent(panel, fit, fit.signal_to_noise(), criteria, source=source)
+
+
+def _record_rank(rank: int, criteria: Ranks | None, settings: WithLatentSample, context: Context) -> None:
+    if criteria is not None:
         context.chose("max_rank", criteria.max_rank)
         if rank >= criteria.max_rank > 1:
             context.warn(
@@ -71,8 +123,6 @@ def fit_latent(
     elif settings.max_rank:
         context.warn("option_ignored", "--max-rank applies only where the rank is chosen, and was ignored.")
     context.chose("rank", rank)
-    fit = fit_centred(centred, rank, done.observed)
-    return Latent(done.panel, fit, signal_to_noise(fit), criteria)
 
 
 def fill_gaps(panel: Panel, settings: WithGaps, context: Context) -> Panel:

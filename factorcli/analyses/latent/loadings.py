@@ -10,8 +10,8 @@ from factorcli.analyses.latent.fit import Latent
 from factorcli.context import Context
 from factorcli.core.arrays import Floats
 from factorcli.core.factors import FactorFit
+from factorcli.core.lives.fit import ObservedFit
 from factorcli.core.loadings.observed import refit_observed
-from factorcli.core.rank import apply_criteria
 from factorcli.core.strength import WEAK_BELOW
 from factorcli.errors import MethodError
 from factorcli.inputs.words import counted
@@ -36,6 +36,8 @@ def record_choices(settings: WithLoadingInference, context: Context) -> None:
 def observed_fit(latent: Latent, settings: WithLoadingInference, context: Context) -> FactorFit:
     """The fit on which inference rests: no filled cell counts in it."""
     _check_sample(latent.fit, settings, context)
+    if isinstance(latent.fit, ObservedFit):
+        return latent.fit
     return refit_observed(latent.fit, factors_too=settings.missing == "median")
 
 
@@ -57,7 +59,7 @@ def warn_of_weak_factor(latent: Latent, settings: WithLoadingInference, context:
     lead = f"Factor {rank} is close to the noise (signal-to-noise ratio {ratio:.2f}, under {WEAK_BELOW})"
     if settings.inference == "published":
         context.warn("weak_last_factor", f"{lead}, where the published p-values do not hold. Use --inference robust.")
-    elif rank > (found := (latent.criteria or apply_criteria(latent.fit.data)).detectable):
+    elif rank > (found := latent.ranks().detectable):
         context.warn(
             "weak_last_factor",
             f"{lead}, and only {counted(found, 'factor')} can be detected. Loadings on noise mean nothing, and testing "
@@ -83,10 +85,10 @@ def _check_sample(fit: FactorFit, settings: WithLoadingInference, context: Conte
             f"{counted(lags, 'lag')} leave little information in {fit.n_periods} periods, so p-values and intervals "
             f"are rough. Use --lags {fit.n_periods // PERIODS_PER_LAG} or less.",
         )
-    if fit.n_assets < ASSETS_PER_FACTOR * fit.rank:
+    if (n_assets := fit.typical_shape[1]) < ASSETS_PER_FACTOR * fit.rank:
         context.warn(
             "few_assets",
-            f"With {fit.n_assets} assets for {counted(fit.rank, 'factor')}, the factors take in part of each asset's "
+            f"With {n_assets} assets for {counted(fit.rank, 'factor')}, the factors take in part of each asset's "
             "own noise, which biases its loadings. Fit them to a wider panel, or lower --rank.",
         )
 

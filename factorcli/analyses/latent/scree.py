@@ -7,12 +7,11 @@ from factorcli.core.arrays import Floats
 from factorcli.reports.charts import Chart, Line, Lines
 
 
-def scree_table(eigenvalues: Floats, shown: int) -> pd.DataFrame:
-    shares = eigenvalues[:shown] / eigenvalues.sum()
+def scree_table(eigenvalues: Floats, shares: Floats) -> pd.DataFrame:
     return pd.DataFrame(
         {
-            "factor": np.arange(1, shown + 1),
-            "eigenvalue": eigenvalues[:shown],
+            "factor": np.arange(1, len(shares) + 1),
+            "eigenvalue": eigenvalues,
             "variance_share": shares,
             "cumulative_share": np.cumsum(shares),
         }

@@ -8,6 +8,7 @@ from factorcli.analyses.latent.fit import Latent, fit_latent
 from factorcli.context import Context, Notice
 from factorcli.core.rank import Rule, dominant
 from factorcli.errors import DataError, FactorcliError, MethodError
+from factorcli.inputs.panels.gaps import settle_missing
 from factorcli.inputs.tables.panel import Panel
 from factorcli.settings.shared import WithLatentSample
 
@@ -55,9 +56,11 @@ def map_windows(
 ) -> list[Window[Result]]:
     """Fit each window and call `analyse(latent, extra, window_context)`, a function at the top of a module.
 
+    `--missing auto` is decided once, so that all windows are fitted alike.
     The windows' warnings reach `context` once for each code. A window that cannot be analysed gets a reason; if none
     can, the last one's error is raised.
     """
+    settings = settle_missing(panel.take(slice(rows[0].start, rows[-1].stop)), settings, context)
     done = context.runner.map(_run_window, _Job(panel, settings, analyse, extra, rule), rows, "Windows")
     windows = [window for window, _ in done]
     last, error = done[-1]

@@ -73,6 +73,7 @@ def lags_for(settings: WithTuning, panel: Panel, n_periods: int, scores: Callabl
 def load_test_assets(settings: WithTestAssets, names: Sequence[str], context: Context) -> tuple[Panel, Panel]:
     """The assets, and the factors in `names`, or all of them. Both still have their gaps."""
     values = {name: getattr(settings, name) for name in WithTestAssets.options}
+    values["missing"] = "em" if settings.missing == "observed" else settings.missing  # Either keeps the gaps.
     sample = load_sample(WithTestAssets(**{**values, "factor": tuple(dict.fromkeys(names))}), context)
     context.choices.pop("factor", None)
     return sample.panel, sample.factors or sample.panel.take(columns=slice(0))

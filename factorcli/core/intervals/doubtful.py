@@ -17,8 +17,9 @@ def allow_for_doubtful(found: Uncertainty, fit: FactorFit, n_certain: int) -> Un
     """
     n_periods, values = fit.n_periods, fit.singular_values**2
     by_asset, by_period = fit.directions**2, fit.factors**2
-    level = (np.einsum("ti,ti->", fit.data, fit.data) / n_periods - values[:n_certain].sum()) / n_periods
-    of_assets, of_periods = by_asset.T @ by_asset, by_period.T @ by_period / n_periods
+    level = (fit.variances.sum() - values[:n_certain].sum()) / n_periods
+    life, breadth = fit.typical_shape
+    of_assets, of_periods = by_asset.T @ by_asset * (fit.n_assets / breadth), by_period.T @ by_period / life
     factors = coupling_variances(values, values, level, of_assets, of_periods, n_periods)
     loadings = coupling_variances(values, values, 0, of_periods / n_periods, of_assets * n_periods, n_periods)
     return Uncertainty(

@@ -9,9 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from factorcli.core.arrays import Floats
+from factorcli.core.arrays import Floats, outer
 from factorcli.core.factors import FactorFit
-from factorcli.core.intervals.regions import outer
 from factorcli.core.residuals import LEAST_GAP, coupling_variances, residual_components, softened_gaps
 from factorcli.core.strength import largest_noise_eigenvalue
 

@@ -59,11 +59,6 @@ class Uncertainty:
     loadings: Regions
 
 
-def outer(rows: Floats) -> Floats:
-    """(n, k) to (n, k, k): each row times its own transpose."""
-    return rows[:, :, None] * rows[:, None, :]
-
-
 def rotated_truth(estimated: Floats, factors: Floats, loadings: Floats) -> tuple[Floats, Floats]:
     """F R_F and B R_B of Fan, Yan and Zheng (2024, section 3.2): what the regions of `estimated` factors aim at.
 

@@ -8,9 +8,8 @@ from functools import cached_property
 
 import numpy as np
 
-from factorcli.core.arrays import Floats, Mask, blocks
+from factorcli.core.arrays import Floats, Mask, blocks, outer
 from factorcli.core.factors import FactorFit
-from factorcli.core.intervals.regions import outer
 from factorcli.core.long_run import long_run_covariance
 
 COLLINEAR = 1e-10

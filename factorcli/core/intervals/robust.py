@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from factorcli.core.arrays import Floats
+from factorcli.core.arrays import Floats, positive_part
 from factorcli.core.factors import FactorFit
 from factorcli.core.intervals.inflation import inflation
 from factorcli.core.intervals.regions import Regions, Uncertainty
@@ -45,8 +45,7 @@ def _added_by_correlation(fit: FactorFit, constant: float) -> Floats:
     Residuals are orthogonal to U, which drags this down, and so would any shrinking: hence the hard rule.
     """
     noise, directions = NoiseCovariance(fit, "hard", constant), fit.directions
-    values, vectors = np.linalg.eigh(directions.T @ (noise.times(directions) - noise.variances[:, None] * directions))
-    return vectors * np.maximum(values, 0) @ vectors.T
+    return positive_part(directions.T @ (noise.times(directions) - noise.variances[:, None] * directions))
 
 
 def _remainders(design: Floats) -> Floats:

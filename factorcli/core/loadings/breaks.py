@@ -31,7 +31,7 @@ class Regimes:
 
 
 class BreakTest(ABC):
-    """`fit` spans both regimes, and its residuals are orthogonal to the factors over the observed cells.
+    """`fit` spans both regimes.
 
     The loadings on the first `rank` factors are tested. Those on the others, the controls, are the same throughout.
     """
@@ -39,18 +39,35 @@ class BreakTest(ABC):
     intercepts = False
     """Whether each regime has a mean of its own."""
 
+    noiseless: Mask
+    """The assets that the factors and controls explain exactly, (N,)."""
+
+    def __init__(self, fit: FactorFit, factors: Floats, controls: Floats) -> None:
+        self.fit, self.factors, self.controls, self.rank = fit, factors, controls, factors.shape[1]
+        self.cohorts, self.least = cohorts_of(fit), self.rank + SPARE_PERIODS + (controls.shape[1] + 1) // 2
+        self.control_rank = self.rank + controls.shape[1]
+        self.residuals = np.zeros((fit.n_assets, fit.n_periods))
+        """Orthogonal to the factors over each asset's observed cells."""
+
+    @abstractmethod
+    def at(self, splits: int | Indices) -> ChiSquareTest:
+        """Test every asset at one split, or each at its own."""
+
+    @abstractmethod
+    def regimes(self, splits: int | Indices) -> Regimes: ...
+
+
+class CohortBreak(BreakTest):
+    """Assets with the same gaps share one design. `fit` holds the controls too, and each asset's own regression."""
+
     def __init__(self, fit: FactorFit, rank: int | None = None) -> None:
-        self.fit, self.cohorts, self.rank = fit, cohorts_of(fit), rank or fit.rank
-        self.factors, self.controls = np.hsplit(fit.factors, [self.rank])
-        self.least = self.rank + SPARE_PERIODS + (self.controls.shape[1] + 1) // 2
+        super().__init__(fit, *np.hsplit(fit.factors, [rank or fit.rank]))
         self.variances = residual_variances(fit)
         self.noiseless = lacks_noise(fit, self.variances)
-        self.residuals = np.empty((fit.n_assets, fit.n_periods))
         for assets in blocks(fit.n_assets, fit.n_periods):
             self.residuals[assets] = fit.residuals(assets).T
 
     def at(self, splits: int | Indices) -> ChiSquareTest:
-        """Test every asset at one split, or each at its own."""
         statistic, p_value = np.full((2, self.fit.n_assets), np.nan)
         for assets, before, after in self._groups(splits):
             if self._identified(before) and self._identified(after):
@@ -98,7 +115,7 @@ class BreakTest(ABC):
     def _test(self, assets: Indices, before: Mask, after: Mask) -> ChiSquareTest: ...
 
 
-class PublishedBreak(BreakTest):
+class PublishedBreak(CohortBreak):
     """Theorem 3 of Fan, Yan and Zheng (2024): d' (F1'F1) (F2'F2) d / (T phi), for d the change in the loadings.
 
     phi is the diagonal of (I + UU') S (I + UU'), with S the noise covariance. As F1'F1 + F2'F2 = T I, the middle
@@ -121,7 +138,7 @@ class PublishedBreak(BreakTest):
         return ChiSquareTest(statistic, chi_square_p_value(statistic, self.fit.rank))
 
 
-class RobustBreak(BreakTest):
+class RobustBreak(CohortBreak):
     """The score test of sum z_t e_t: z is the factors in the first regime, less its fit on the null's regressors.
 
     Each period is first divided by its volatility across assets, so that a few turbulent ones do not decide the test.

@@ -11,6 +11,8 @@ import numpy as np
 
 from factorcli.core.arrays import Floats
 from factorcli.core.factors import FactorFit
+from factorcli.core.lives.fit import ObservedFit
+from factorcli.core.lives.later import Later
 from factorcli.core.residuals import LEAST_GAP, residual_components
 
 N_COMPONENTS = 5
@@ -26,6 +28,8 @@ class FactorError:
 
 
 def factor_error(fit: FactorFit) -> FactorError:
+    if isinstance(fit, ObservedFit):
+        return observed_factor_error(fit, fit.later)
     found, kept = residual_components(fit, N_COMPONENTS), fit.singular_values**2
     real = found.eigenvalues > ROUNDING * kept[0]
     components, left_out = found.periods[:, real], found.eigenvalues[real, None]
@@ -33,3 +37,20 @@ def factor_error(fit: FactorFit) -> FactorError:
     overlaps = (found.assets[:, real] ** 2).T @ fit.directions**2
     asset_variances = fit.n_periods * ratios**2 * kept / left_out * overlaps
     return FactorError(components, components.T[:, :, None] * fit.factors * ratios[:, None, :], asset_variances)
+
+
+def observed_factor_error(fit: ObservedFit, later: Later) -> FactorError:
+    """The same, with each asset over its noise and the strengths of docs/methods/observed-cells.md as eigenvalues.
+
+    It is worked out for the factors whose strengths are diagonal, and turned back. At a tie a factor can turn by no
+    more than a right angle, which bounds the variances.
+    """
+    kept, turn = np.linalg.eigh(fit.model.strengths(fit.cells))
+    weights, components = fit.n_observed / fit.n_periods / fit.model.noise, later.series / np.sqrt(fit.n_periods)
+    left_out = fit.strengths(later.loadings)[:, None]
+    gaps = np.maximum(kept - left_out, LEAST_GAP * kept)
+    shares = components.T[:, :, None] * (fit.factors @ turn) * (left_out / gaps)[:, None, :]
+    overlaps = (later.loadings.T**2 * weights / fit.model.noise) @ (fit.loadings @ turn) ** 2
+    asset_variances = fit.n_periods * overlaps / gaps**2
+    bounds = 1 + (np.sum(shares**2, axis=1) + asset_variances) / fit.n_periods
+    return FactorError(components, shares / np.sqrt(bounds)[:, None] @ turn.T, asset_variances / bounds @ turn.T**2)

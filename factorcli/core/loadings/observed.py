@@ -22,6 +22,11 @@ class Cohort:
     assets: Indices  # (n,)
     seen: Mask  # (T,)
 
+    @property
+    def life(self) -> slice:
+        """From the first of those periods to the last."""
+        return slice(int(self.seen.argmax()), len(self.seen) - int(self.seen[::-1].argmax()))
+
 
 def cohorts_of(fit: FactorFit) -> list[Cohort]:
     if fit.observed is None:

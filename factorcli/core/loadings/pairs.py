@@ -9,6 +9,7 @@ import numpy as np
 from factorcli.core.arrays import Floats, Indices, blocks
 from factorcli.core.distributions import chi_square_p_value
 from factorcli.core.factors import FactorFit
+from factorcli.core.lives.fit import ObservedFit
 from factorcli.core.loadings.factor_error import factor_error
 from factorcli.core.loadings.observed import NO_NOISE, SPARE_PERIODS, weighted_grams, with_intercept
 from factorcli.core.loadings.scores import ChiSquareTest, ScoreTest, invert_each
@@ -32,7 +33,7 @@ class PairTest(ABC):
     def __init__(self, fit: FactorFit, scales: Floats | None = None) -> None:
         self.fit = fit
         self.scales = np.ones(fit.n_assets) if scales is None else scales
-        self._series = np.multiply(fit.data.T, self.scales[:, None], order="C")
+        self._series = np.multiply(fit.centred().T, self.scales[:, None], order="C")
         self._squares = np.einsum("it,it->i", self._series, self._series)
         self._seen = None if fit.observed is None else np.ascontiguousarray(fit.observed.T)
 
@@ -105,9 +106,7 @@ class RobustPairs(PairTest):
         self._score_test = ScoreTest(fit.factors, error, lags)
         self._sums = self._score_test.sums(self._series)
         self._correlated = noise_bias * CORRELATED_WEIGHT * error.asset_variances.T
-        remainders = np.maximum(1 - np.sum(fit.directions**2, axis=1), LEAST_REMAINDER)
-        self._own = noise_bias * fit.directions.T * (self.scales * residual_variances(fit) / remainders)
-        self._own /= fit.singular_values[:, None]
+        self._own = noise_bias * self.scales * _own_noise(fit)
 
     def _test(self, differences: Floats, both: Floats | None, first: Any, second: Any) -> ChiSquareTest:
         sums = self._sums[:, first] - self._sums[:, second] if both is None else self._score_test.sums(differences)
@@ -118,6 +117,17 @@ class RobustPairs(PairTest):
             return self._rotation_variances * scores**2 + self._correlated @ exposures**2 + own
 
         return self._score_test(differences, sums, extra)
+
+
+def _own_noise(fit: FactorFit) -> Floats:
+    """The covariance of each factor with each asset's noise, (r, N).
+
+    Where assets count by their precision, it is the same for two with the same loadings, and so is left out.
+    """
+    if isinstance(fit, ObservedFit):
+        return np.zeros((fit.rank, fit.n_assets))
+    remainders = np.maximum(1 - np.sum(fit.directions**2, axis=1), LEAST_REMAINDER)
+    return fit.directions.T * (residual_variances(fit) / remainders) / fit.singular_values[:, None]
 
 
 def _joined(parts: list[PairResults]) -> PairResults:

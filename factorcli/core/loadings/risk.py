@@ -8,19 +8,18 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from factorcli.core.arrays import Floats, Indices, blocks
-from factorcli.core.distributions import chi_square_critical, normal_critical, t_critical
+from factorcli.core.distributions import chi_square_critical
 from factorcli.core.factors import FactorFit
 from factorcli.core.loadings.factor_error import FactorError, factor_error
+from factorcli.core.loadings.multiples import Multiples, reciprocal
 from factorcli.core.loadings.observed import NO_NOISE, weighted_grams, with_intercept
 from factorcli.core.loadings.scores import invert_each
-from factorcli.core.long_run import bartlett_smooth, interval_lags, long_run_variance, small_sample_correction
+from factorcli.core.long_run import interval_lags
 from factorcli.core.noise import residual_variances
-from factorcli.core.rank import Criteria
+from factorcli.core.rank import Criteria, Ranks
 from factorcli.core.systematic import theorem_interval
 
 BATCH_CELLS = 2**18
-FEWEST_DEGREES = 10
-"""Fewer degrees of freedom mean that a crash is in the sample, where it has widened the interval already."""
 CLUSTERING_EVIDENCE, MEMORY_EVIDENCE = 2, 0.5
 """Standard errors of an autocorrelation: to show that volatility clusters, and then for how long."""
 
@@ -59,11 +58,14 @@ class Holdings:
         return np.mean(self.residuals**2, axis=0)
 
 
-def risk_rank(criteria: Criteria) -> int:
+def risk_rank(criteria: Ranks) -> int:
     """ACT, kept from the dominant to the detectable factors.
 
     A share is wrong with too many factors as with too few. On correlations, a volatile asset cannot pass for one.
+    Observed cells have no ACT and need none, since each asset counts by its precision.
     """
+    if not isinstance(criteria, Criteria):
+        return criteria.recommended
     if criteria.dominant == criteria.detectable:
         return criteria.dominant
     return min(max(criteria.named("act"), criteria.dominant), criteria.detectable)
@@ -88,7 +90,8 @@ class RiskModel:
     def __init__(
         self, fit: FactorFit, robust: bool, significance: float = 0.05, lags: int = 0, corrected: bool = False
     ) -> None:
-        self.fit, self.significance, self.lags, self.corrected = fit, significance, lags, corrected and lags > 0
+        self.fit, self.significance = fit, significance
+        self._multiples = Multiples(significance, lags, corrected, fit.rank + fit.demeaned)
         self._rotation = factor_error(fit) if robust else None
         self._regressors = with_intercept(fit.factors, fit.demeaned)
         self._counts = fit.n_observed.astype(float)
@@ -99,11 +102,11 @@ class RiskModel:
 
     def assets(self) -> Risk:
         parts = blocks(self.fit.n_assets, self.fit.n_periods, BATCH_CELLS)
-        return _joined([self._risk(self._singly(np.arange(part.start, part.stop))) for part in parts])
+        return joined([self._risk(self._singly(np.arange(part.start, part.stop))) for part in parts])
 
     def portfolios(self, weights: Floats) -> Risk:
         """For each column of `weights`, (N, n): the portfolio that is rebalanced to them every period."""
-        return _joined([self._risk(self._together(column)) for column in weights.T])
+        return joined([self._risk(self._together(column)) for column in weights.T])
 
     def _singly(self, assets: Indices) -> Holdings:
         fit, scales, directions = self.fit, self.fit.scales[assets], self._directions[assets]
@@ -159,10 +162,10 @@ class RiskModel:
         if self._rotation is None:
             interval = theorem_interval(systematic, noise, held.counts, self.significance)
             low, high = interval.low, interval.high
-            shares = [_share(end, noise) for end in (low, high)]
+            shares = [share_of(end, noise) for end in (low, high)]
         else:
             low, high, *shares = self._robust_ends(held, self._rotation)
-        return Risk(systematic, low, high, noise, _share(systematic, noise), *shares)
+        return Risk(systematic, low, high, noise, share_of(systematic, noise), *shares)
 
     def _robust_ends(self, held: Holdings, rotation: FactorError) -> tuple[Floats, Floats, Floats, Floats]:
         """|b|^2 is the mean of c_t^2 + 2 c_t e_t, for c the common component, plus the effect of the factors' error.
@@ -180,56 +183,21 @@ class RiskModel:
         is_significant = systematic * fit.rank > held.sampling_bias * chi_square_critical(
             self.significance / 2, fit.rank
         )
-        relative = terms * _reciprocal(systematic)
+        relative = terms * reciprocal(systematic)
         down, up = self._multiples(relative, held.counts)
-        odds_down, odds_up = self._multiples(relative - noise_terms * _reciprocal(noise), held.counts)
+        odds_down, odds_up = self._multiples(relative - noise_terms * reciprocal(noise), held.counts)
         least = is_significant * (systematic - bias)
         rotation_bias = held.loadings**2 @ np.sum(rotation.influence**2, axis=(0, 1)) / fit.n_periods
         shares = (
-            _share(least * odds_down, noise + bias),
-            _share(systematic * odds_up, np.maximum(noise - rotation_bias, 0)),
+            share_of(least * odds_down, noise + bias),
+            share_of(systematic * odds_up, np.maximum(noise - rotation_bias, 0)),
         )
         return least * down, systematic * up, *shares
 
-    def _multiples(self, terms: Floats, counts: Floats) -> tuple[Floats, Floats]:
-        """The ends of an interval for a positive quantity, as multiples of its estimate.
 
-        Its relative error is the mean of `terms`, (T, n). The lower end is symmetric in the square root, and so can
-        reach zero. The upper end is symmetric in the logarithm, to second order, and is guarded, since a sample that
-        lacks the rare large returns understates both a variance and its standard error: the error is at least that of
-        Gaussian returns, its degrees of freedom are Satterthwaite's, and Hall's (1992) term for skewness is added.
-        When `corrected`, the skewness is that of spells, and the least error that of one Gaussian return a spell.
-        """
-        freedom = np.maximum(counts - self._regressors.shape[1], 1)
-        error = np.sqrt(long_run_variance(terms, self.lags) * counts / freedom / self.fit.n_periods)
-        independent = np.maximum(freedom * 3 * (self.lags + 1) / (2 * (self.lags + 1) ** 2 + 1), 1)
-        spells, length, least = terms, 1, np.sqrt(2 / (self.fit.n_periods - 1))
-        if self.corrected:
-            correction = small_sample_correction(terms, self.lags)
-            error, independent = error * np.sqrt(correction.multiplier), np.minimum(independent, correction.df)
-            spells, length, least = bartlett_smooth(terms, self.lags // 2), self.lags // 2 + 1, np.sqrt(2 / independent)
-        down = np.maximum(1 - t_critical(self.significance, independent) * error / 2, 0) ** 2
-        squares = terms * terms
-        scale, skewness = _reciprocal(squares.sum(axis=0)), np.maximum(_skewness_of_mean(spells) * np.sqrt(length), 0)
-        satterthwaite = 2 / np.maximum(np.einsum("tn,tn->n", squares, squares) * scale**2, 2 / independent)
-        critical = t_critical(self.significance, np.maximum(satterthwaite, np.minimum(FEWEST_DEGREES, independent)))
-        critical += skewness * (2 * normal_critical(self.significance) ** 2 + 1) / 6
-        reach = critical * np.maximum(error, least)
-        return down, 1 + reach + reach**2 / 2
-
-
-def _skewness_of_mean(terms: Floats) -> Floats:
-    squares = terms * terms
-    return np.einsum("tn,tn->n", squares, terms) * _reciprocal(squares.sum(axis=0)) ** 1.5
-
-
-def _reciprocal(values: Floats) -> Floats:
-    return 1 / np.where(values > 0, values, np.inf)
-
-
-def _share(systematic: Floats, noise: Floats) -> Floats:
+def share_of(systematic: Floats, noise: Floats) -> Floats:
     return systematic / np.where(systematic + noise > 0, systematic + noise, np.nan)
 
 
-def _joined(parts: list[Risk]) -> Risk:
+def joined(parts: list[Risk]) -> Risk:
     return Risk(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(Risk)))

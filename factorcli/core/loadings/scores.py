@@ -40,11 +40,11 @@ class ScoreTest:
         self._rows, self._columns = np.triu_indices(self.rank)
         self._places = np.zeros((self.rank, self.rank), np.intp)
         self._places[self._rows, self._columns] = self._places[self._columns, self._rows] = np.arange(len(self._rows))
-        self._kernel = [1 - lag / (lags + 1) for lag in range(1, min(lags, n_periods - 1) + 1)]
+        self._lags = lags
         self._squares = self._both_ways(directions, directions).T / 2
         self._lagged = [
             weight * self._both_ways(directions[lag:], directions[:-lag]).T
-            for lag, weight in enumerate(self._kernel, 1)
+            for lag, weight in enumerate(_kernel(lags, n_periods), 1)
         ]
         by_period = influence.transpose(1, 0, 2)
         smoothed = bartlett_smooth(by_period, lags)
@@ -77,27 +77,35 @@ class ScoreTest:
         return ChiSquareTest(statistic, score_p_value(statistic, self.rank, *periods))
 
     def _effective_periods(self, squared: Floats, variance: Floats) -> Floats:
-        """(2, n): how many Gaussian periods the sample is worth, fewer if some dominate it.
-
-        With P_t the leverage of z_t e_t and each period's sign random, the statistic has mean r and variance
-        2 (r - sum P_t^2). So it has in K Gaussian periods, for K = r (r + 2) / sum P_t^2 - 2. Lags lower K: by their
-        weights in the first row, where the reference distribution ends, and by their squares in the second, which
-        is the precision of M.
-        """
         inverse = invert(variance[self._places])[self._rows, self._columns]
         inverse[self._rows != self._columns] *= 2
         leverage = inverse.T @ self._squares
         leverage *= squared
-        alone = self.rank * (self.rank + 2) / np.einsum("nt,nt->n", leverage, leverage) - 2
-        shares = np.array([1 / alone] * 2)
-        for lag, weight in enumerate(self._kernel, 1):
-            neighbours = 2 * np.einsum("nt,nt->n", leverage[:, lag:], leverage[:, :-lag]) / self.rank**2
-            shares += np.outer([weight, weight**2], neighbours)
-        return np.maximum(1 / shares, self.rank + 1)
+        return effective_periods(leverage, self.rank, self._lags)
 
     def _both_ways(self, one: Floats, other: Floats) -> Floats:
         """The upper triangle of a b' + b a', along the last axis."""
         return one[..., self._rows] * other[..., self._columns] + one[..., self._columns] * other[..., self._rows]
+
+
+def _kernel(lags: int, n_periods: int) -> list[float]:
+    return [1 - lag / (lags + 1) for lag in range(1, min(lags, n_periods - 1) + 1)]
+
+
+def effective_periods(leverage: Floats, rank: int, lags: int) -> Floats:
+    """(2, n): how many Gaussian periods the sample is worth, fewer if some dominate it.
+
+    With P_t the (n, T) `leverage` of z_t e_t and each period's sign random, the statistic has mean r and variance
+    2 (r - sum P_t^2). So it has in K Gaussian periods, for K = r (r + 2) / sum P_t^2 - 2. Lags lower K: by their
+    weights in the first row, where the reference distribution ends, and by their squares in the second, which
+    is the precision of M.
+    """
+    alone = rank * (rank + 2) / np.einsum("nt,nt->n", leverage, leverage) - 2
+    shares = np.array([1 / alone] * 2)
+    for lag, weight in enumerate(_kernel(lags, leverage.shape[1]), 1):
+        neighbours = 2 * np.einsum("nt,nt->n", leverage[:, lag:], leverage[:, :-lag]) / rank**2
+        shares += np.outer([weight, weight**2], neighbours)
+    return np.maximum(1 / shares, rank + 1)
 
 
 def score_p_value(statistic: Floats, rank: int, most: Floats, periods: Floats) -> Floats:

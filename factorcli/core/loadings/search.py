@@ -5,9 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from factorcli.core.arrays import Floats, Indices, blocks
+from factorcli.core.arrays import Floats, Indices, blocks, outer
 from factorcli.core.distributions import chi_square_critical, normal_p_value
 from factorcli.core.loadings.breaks import BreakTest
+from factorcli.core.loadings.observed import Cohort
 from factorcli.core.loadings.scores import ChiSquareTest, invert_each
 
 PERCENTILES = np.arange(15, 86, 5)
@@ -59,7 +60,7 @@ def _steps(test: BreakTest, splits: Indices) -> Floats:
     clock = np.zeros(splits.shape)
     for cohort in test.cohorts:
         if splits[0, cohort.assets[0]]:
-            grams = _regime_grams(test.factors * cohort.seen[:, None], splits[:, cohort.assets[0]])
+            grams = _regime_grams(test, cohort, splits[:, cohort.assets[0]])
             before, after = np.log(np.maximum(np.linalg.eigvalsh(grams), 1e-12)).mean(axis=-1)
             clock[:, cohort.assets] = (before - after)[:, None]
     return np.maximum(np.diff(clock, axis=0), 0)
@@ -73,17 +74,20 @@ def least_squares_splits(test: BreakTest, splits: Indices) -> Indices:
         if not first:
             continue
         dates = first + np.flatnonzero(cohort.seen[first : last + 1])
-        kernels = sum(map(invert_each, _regime_grams(test.factors * cohort.seen[:, None], dates)))
+        kernels = sum(map(invert_each, _regime_grams(test, cohort, dates)))
+        early = slice(cohort.life.start, last)
         for part in blocks(len(cohort.assets), fit.n_periods * test.rank, 2**19):
             assets = cohort.assets[part]
-            sums = np.cumsum(test.residuals[assets, :last].T[:, None, :] * test.factors[:last, :, None], axis=0)
-            sums = sums[dates - 1]
+            sums = np.cumsum(test.residuals[assets, early].T[:, None, :] * test.factors[early, :, None], axis=0)
+            sums = sums[dates - early.start - 1]
             reductions = np.einsum("dkn,dkn->dn", kernels @ sums, sums)
             best[assets] = dates[np.argmax(np.nan_to_num(reductions, nan=-1), axis=0)]
     return best
 
 
-def _regime_grams(factors: Floats, splits: Indices) -> Floats:
+def _regime_grams(test: BreakTest, cohort: Cohort, splits: Indices) -> Floats:
     """F1'F1 and F2'F2 at each split, (2, j, r, r)."""
-    running = np.cumsum(factors[:, :, None] * factors[:, None, :], axis=0)
-    return np.array([running[splits - 1], running[-1] - running[splits - 1]])
+    life = cohort.life
+    running = np.cumsum(outer(test.factors[life] * cohort.seen[life, None]), axis=0)
+    before = running[splits - life.start - 1]
+    return np.array([before, running[-1] - before])

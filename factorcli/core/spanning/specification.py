@@ -67,6 +67,14 @@ def exact_fit_error(rank: int) -> MethodError:
     return MethodError(f"{rank} factors fit the panel exactly, and leave no noise to test against. Lower --rank.")
 
 
+def require_more_periods(n_tested: int, rank: int) -> None:
+    if n_tested <= rank:
+        raise MethodError(
+            f"The test needs more periods than latent factors, and has {n_tested} usable for {rank}. Test more periods "
+            "(--span or --test-period), or lower --rank."
+        )
+
+
 def spanning_tests(
     fit: FactorFit,
     observed: Floats,
@@ -86,11 +94,7 @@ def spanning_tests(
     if noise.variances.sum() <= NEGLIGIBLE * fit.singular_values[0] ** 2:
         raise exact_fit_error(fit.rank)
     periods = read_periods(fit, _with_noise(fit, rows, noise) if inference == "robust" else rows)
-    if len(periods.rows) <= fit.rank:
-        raise MethodError(
-            f"The test needs more periods than latent factors, and has {len(periods.rows)} usable for {fit.rank}. "
-            "Test more periods (--span or --test-period), or lower --rank."
-        )
+    require_more_periods(len(periods.rows), fit.rank)
     test = RobustTest(fit, periods, noise, lags) if inference == "robust" else PublishedTest(periods, noise)
     return [
         _test_one(test, fit, series, regression(fit, series, periods.rows, periods.factors)) for series in observed.T

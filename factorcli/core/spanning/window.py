@@ -11,7 +11,7 @@ import numpy as np
 
 from factorcli.core.arrays import Floats, Mask
 from factorcli.core.factors import FactorFit
-from factorcli.core.rank import Criteria
+from factorcli.core.rank import Criteria, Ranks
 from factorcli.core.residuals import coupling_variances, residual_components, softened_gaps
 from factorcli.core.spanning.periods import Regression, regression
 from factorcli.core.spanning.specification import NEGLIGIBLE, SpanningTest, exact_fit_error, obstacle
@@ -25,9 +25,11 @@ TIE = 4
 PERIODS_PER_COMPONENT, ASSETS_PER_COMPONENT = 4, 3
 
 
-def generous_rank(criteria: Criteria, n_periods: int) -> int:
+def generous_rank(criteria: Ranks, n_periods: int) -> int:
     """Above the detectable factors: one too few rejects a true factor, and a few too many cost almost nothing."""
     wanted = max(criteria.detectable + SPARE_FACTORS, FEWEST_FACTORS)
+    if not isinstance(criteria, Criteria):  # Held-out cells detect weaker factors, and each further one is a new fit.
+        wanted = criteria.detectable + 1
     return max(criteria.detectable, min(wanted, criteria.max_rank, n_periods // PERIODS_PER_FACTOR))
 
 
@@ -105,7 +107,7 @@ class WindowTest:
     def _statistic(self, tested: Regression, leakage: Leakage) -> tuple[float, int]:
         """The misfit over its expectation, times Satterthwaite's degrees of freedom, and those."""
         rank, misfit = tested.factors.shape[1], (1 - tested.r2()) * tested.variation
-        slopes = _without_chance(tested, misfit / tested.df)
+        slopes = without_chance(tested, misfit / tested.df)
         weights, later = self._period_weights(tested, slopes, leakage), self.periods[:, rank:]
         variances = len(weights) * np.einsum("t,tj,tj->j", weights, later, later) * (leakage.components @ slopes**2)
         expected = variances.sum() + weights.sum() * (leakage.outside @ slopes**2 + (leakage.common @ slopes) ** 2)
@@ -136,7 +138,7 @@ def _without_leverage(vectors: Floats, of_mean: float) -> Floats:
     return vectors / np.sqrt(np.maximum(1 - of_mean - np.sum(vectors**2, axis=1, keepdims=True), LEAST_REMAINDER))
 
 
-def _without_chance(tested: Regression, misfit_variance: float) -> Floats:
+def without_chance(tested: Regression, misfit_variance: float) -> Floats:
     """The slopes, (r,), less what the misfit lends them by chance, so that pure noise earns no allowance."""
     rank, regressors = tested.factors.shape[1], tested.regressors
     slopes = tested.coefficients()[:rank]

@@ -70,9 +70,11 @@ def _warn_of_broken(panel: Panel, count: int, frequency: str, context: Context) 
 
 def refuse_coarser_series(panel: Panel) -> None:
     """Refuse a series that has a value only every so many rows, such as a monthly one in a daily file."""
-    gapped = np.flatnonzero(np.isnan(panel.values[:2]).any(axis=0)) if panel.kind == "returns" else ()
-    for column in gapped:
-        steps = np.diff(np.flatnonzero(~np.isnan(panel.values[:, column])))
+    if panel.kind != "returns" or not np.isnan(panel.values[:2]).any():
+        return
+    observed = ~np.isnan(panel.values)
+    for column in np.flatnonzero(~(observed[1:] & observed[:-1]).any(axis=0)):
+        steps = np.diff(np.flatnonzero(observed[:, column]))
         if len(steps) >= FEWEST_STEPS and steps.min() > 2 and steps.max() < 2 * steps.min():
             raise DataError(
                 f"{panel.name} mixes frequencies: it is {panel.frequency}, but {panel.columns[column]} has a value "

@@ -1,7 +1,7 @@
 """The gap rule: outliers, series that cannot be used, and what `--max-missing` and `--missing` ask for."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,19 +11,53 @@ from factorcli.errors import DataError, some
 from factorcli.inputs.panels.screening import constant_series, duplicated_series, outlying_cells
 from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.words import counted
-from factorcli.settings.shared import WithGaps
+from factorcli.settings.shared import WithGaps, WithScaling
 
 Mask = NDArray[np.bool_]
+Gapped = TypeVar("Gapped", bound=WithGaps)
+
+MANY_GAPS = 0.15
+"""From this share of the cells, a filled panel says more of its filling than of the data."""
+FEWEST_ASSETS = 50
+"""With fewer in a typical period, `auto` does not fit to observed cells, which learns of one asset from the others."""
+SURVIVORS = 0.5
+
+
+def settle_missing(panel: Panel, settings: Gapped, context: Context) -> Gapped:
+    """The settings, with `--missing auto` decided and recorded for a fit of latent factors to `panel`."""
+    if settings.missing != "auto":
+        return settings
+    rule = settings.gap_rule
+    if not settings.needs_full_panel() and _suits_observed(panel, settings.max_missing):
+        rule = "observed"
+    context.chose("missing", rule)
+    return settings.replace(missing=rule)
+
+
+def _suits_observed(panel: Panel, max_missing: float | None) -> bool:
+    """Judged without the series and periods that any rule drops."""
+    if not np.isnan(panel.values.sum()) or not (observed := ~np.isnan(panel.values)).any():
+        return False
+    observed = observed[observed.any(axis=1)]
+    kept = observed.any(axis=0) & ~_too_sparse(~observed, 1 if max_missing is None else max_missing)
+    breadths = observed[:, kept].sum(axis=1)
+    return bool(breadths.mean() <= (1 - MANY_GAPS) * kept.sum() and np.median(breadths) >= FEWEST_ASSETS)
+
+
+def _too_sparse(gaps: Mask, max_missing: float) -> Mask:
+    return gaps.mean(axis=0) > max_missing + 1e-12
 
 
 def apply_gap_rule(panel: Panel, settings: WithGaps, context: Context) -> Panel:
-    """The panel to analyse, which keeps NaN under `em` and `median`. `panel` is not changed."""
+    """The panel to analyse, which keeps NaN under `observed`, `em` and `median`. `panel` is not changed."""
+    if settings.missing == "auto":
+        context.chose("missing", settings.gap_rule)
     if settings.outliers is not None:
         panel = _blank_outliers(panel, settings.outliers, context)
     sums = panel.values.sum(axis=0)
     if np.isnan(sums).any():
         panel, sums = _treat_gaps(panel, settings, context), None
-    if (constant := constant_series(panel.values)).any():
+    if (constant := _constant(panel, settings)).any():
         panel, sums = _drop_assets(panel, constant, "constant_series", "that never vary", context), None
     if pairs := duplicated_series(panel.values, sums):
         named = [[panel.columns[first], panel.columns[second]] for first, second in pairs]
@@ -34,8 +68,17 @@ def apply_gap_rule(panel: Panel, settings: WithGaps, context: Context) -> Panel:
             f"{some(' = '.join(pair) for pair in named)}. Each counts twice; leave one out with --exclude.",
         )
     if sums is None and (n_gaps := int(np.isnan(panel.values).sum())):
-        panel = _leave_to_fill(panel, n_gaps, settings, context)
+        panel = _leave_gaps(panel, n_gaps, settings, context)
     return panel
+
+
+def _constant(panel: Panel, settings: WithGaps) -> Mask:
+    """A life of one period is only the shortest of lives to a fit that shrinks them."""
+    constant = constant_series(panel.values)
+    shrinks = settings.missing == "observed" and isinstance(settings, WithScaling) and not settings.standardize
+    if shrinks and panel.kind == "returns":
+        constant[constant] = (~np.isnan(panel.values[:, constant])).sum(axis=0) > 1
+    return constant
 
 
 def _blank_outliers(panel: Panel, ranges: float, context: Context) -> Panel:
@@ -58,20 +101,37 @@ def _treat_gaps(panel: Panel, settings: WithGaps, context: Context) -> Panel:
         _refuse_gaps(panel, gaps)
     panel = _drop_assets(panel, gaps.all(axis=0), "empty_series", "with no values", context)
     panel = _drop_periods(panel, gaps.all(axis=1), "empty_periods", "with no values", context)
+    n_assets = panel.n_assets
     if settings.max_missing is not None:
-        sparse = np.isnan(panel.values).mean(axis=0) > settings.max_missing + 1e-12
+        sparse = _too_sparse(np.isnan(panel.values), settings.max_missing)
         why = f"with over {100 * settings.max_missing:g}% of periods missing (--max-missing)"
         panel = _drop_assets(panel, sparse, "sparse_series", why, context)
     gaps = np.isnan(panel.values)
     if settings.missing == "error":
         _refuse_gaps(panel, gaps)
-    if settings.missing == "drop-assets":
-        return _drop_assets(panel, gaps.any(axis=0), "assets_dropped", "with gaps (--missing drop-assets)", context)
+    if settings.gap_rule == "drop-assets":
+        panel = _drop_assets(panel, gaps.any(axis=0), "assets_dropped", "with gaps (--missing drop-assets)", context)
+    warn_of_survivors(panel, panel.n_assets, n_assets, _for_survivors(settings), context)
     if settings.missing == "drop-periods":
         panel = _drop_assets(panel, constant_series(panel.values), "constant_series", "that never vary", context)
         gapped = np.isnan(panel.values).any(axis=1)
         return _drop_periods(panel, gapped, "periods_dropped", "with gaps (--missing drop-periods)", context)
     return panel
+
+
+def warn_of_survivors(panel: Panel, n_kept: int, n_assets: int, remedy: str, context: Context) -> None:
+    if n_kept < SURVIVORS * n_assets:
+        context.warn(
+            "survivors",
+            f"Only {n_kept:,} of the {n_assets:,} series of {panel.name} are left, and they are survivors: those that "
+            f"began early and lasted. Their means tend to be too high, and they do not stand for the rest. {remedy}",
+        )
+
+
+def _for_survivors(settings: WithGaps) -> str:
+    if what := settings.needs_full_panel():
+        return f"{what} needs a full panel, so use portfolios of the assets, or a shorter span (--start, --end)."
+    return "Keep them all with --missing observed, and no --max-missing."
 
 
 def _refuse_gaps(panel: Panel, gaps: Mask) -> None:
@@ -83,16 +143,19 @@ def _refuse_gaps(panel: Panel, gaps: Mask) -> None:
         )
 
 
-def _leave_to_fill(panel: Panel, n_gaps: int, settings: WithGaps, context: Context) -> Panel:
+def _leave_gaps(panel: Panel, n_gaps: int, settings: WithGaps, context: Context) -> Panel:
     empty = np.isnan(panel.values).all(axis=1)  # only dropped series may have had values there
     panel = _drop_periods(panel, empty, "empty_periods", "with no values", context)
-    if n_gaps := n_gaps - int(empty.sum()) * panel.n_assets:
+    n_gaps -= int(empty.sum()) * panel.n_assets
+    if n_gaps and settings.missing == "observed":
+        context.sample["n_cells_missing"] = n_gaps
+    elif n_gaps:
         n_series = int(np.isnan(panel.values).any(axis=0).sum())
-        context.sample.update(n_cells_filled=n_gaps, filled_by=settings.missing)
+        context.sample.update(n_cells_filled=n_gaps, filled_by=settings.gap_rule)
         context.warn(
             "gaps_filled",
             f"{panel.name} has {counted(n_gaps, 'missing cell')} ({n_gaps / panel.values.size:.1%}) in "
-            f"{counted(n_series, 'series')}, filled by {'EM' if settings.missing == 'em' else 'medians'} (--missing).",
+            f"{counted(n_series, 'series')}, filled by {'EM' if settings.gap_rule == 'em' else 'medians'} (--missing).",
         )
     return panel
 

@@ -55,7 +55,7 @@ def load_sample(settings: WithReturns, context: Context, *, keep_periods: bool =
             "A factor must be an excess or long-short return already.",
         )
     # A return that reaches across a holiday must not stand beside a filled one for that day.
-    if loaded.units == "prices" or getattr(settings, "missing", None) not in KEEPS_GAPS:
+    if loaded.units == "prices" or getattr(settings, "gap_rule", None) not in KEEPS_GAPS:
         panel, *others = on_common_days(loaded, panel, [*factors, *rates], context)
         factors, rates = others[: len(factors)], others[len(factors) :]
     if loaded.holds_returns:

@@ -54,8 +54,9 @@ def warn_of_heavy_suspects(panel: Panel, context: Context) -> None:
     values = panel.values
     low, high = np.fmin.reduce(values, axis=0), np.fmax.reduce(values, axis=0)
     squares = np.einsum("ij,ij->j", values, values)
-    for at in np.flatnonzero(np.isnan(squares)):
-        squares[at] = np.nansum(values[:, at] ** 2)
+    width = max(1, BLOCK_CELLS // 16 // panel.n_periods)
+    for first in range(0, panel.n_assets * np.isnan(squares).any(), width):
+        squares[first : first + width] = np.nansum(values[:, first : first + width] ** 2, axis=0)
     least = np.minimum(np.sqrt(HEAVY_SHARE * squares), HUGE_RETURN)
     if not len(columns := np.flatnonzero((low <= -1) | ((np.fmax(-low, high) >= least) & (least > 0)))):
         return

@@ -13,7 +13,7 @@ from factorcli.analyses.latent.estimate.saved import (
 from factorcli.analyses.latent.fit import Latent, fit_latent
 from factorcli.commands.estimate import Estimate
 from factorcli.context import Context
-from factorcli.core.rank import apply_criteria, recommended
+from factorcli.core.rank import recommended
 from factorcli.core.strength import WEAK_BELOW
 from factorcli.inputs.panels.sample import load_sample
 from factorcli.inputs.words import counted
@@ -47,8 +47,8 @@ def _warn_of_noise(latent: Latent, context: Context) -> None:
     rank, ratio = latent.fit.rank, latent.signal_to_noise[-1]
     if ratio >= WEAK_BELOW:
         return
-    criteria = latent.criteria or apply_criteria(latent.fit.data)
-    if not any(criteria.ranks.get(name) for name in ("ed", "er", "icp2")):
+    criteria = latent.ranks()
+    if criteria.finds_none:
         found, remedy = "no factor", "Look at select-rank."
     elif rank > criteria.detectable:
         found, remedy = (

@@ -6,12 +6,14 @@ import numpy as np
 import pandas as pd
 
 from factorcli.analyses.latent.estimate.parts import MOST_PLOTS, factor_names
+from factorcli.analyses.latent.filling import is_mostly_filling
 from factorcli.analyses.latent.fit import Latent
 from factorcli.analyses.latent.scree import scree_chart
 from factorcli.commands.estimate import Estimate
 from factorcli.core.arrays import Floats
 from factorcli.core.factors import FactorFit
-from factorcli.core.rank import EDGE_POINTS, USUAL_MAX_RANK, eigenvalues_of
+from factorcli.core.lives.fit import ObservedFit
+from factorcli.core.rank import EDGE_POINTS, USUAL_MAX_RANK, Criteria, eigenvalues_of
 from factorcli.errors import some
 from factorcli.reports.charts import Chart, Line, Lines
 
@@ -21,16 +23,18 @@ CHEAP_SCREE = 600
 
 def scree(latent: Latent) -> list[Chart]:
     fit, criteria = latent.fit, latent.criteria
+    if isinstance(fit, ObservedFit) or is_mostly_filling(fit.observed):
+        return []
     if criteria is None and min(fit.data.shape) > CHEAP_SCREE:
         return []
-    eigenvalues = eigenvalues_of(fit.data) if criteria is None else criteria.eigenvalues
+    eigenvalues = criteria.eigenvalues if isinstance(criteria, Criteria) else eigenvalues_of(fit.data)
     shown = max(USUAL_MAX_RANK, fit.rank + EDGE_POINTS)
     return [scree_chart(eigenvalues[:shown] * fit.n_assets, fit.rank)]
 
 
 def finding(results: pd.DataFrame, fit: FactorFit, standardized: bool, settings: Estimate) -> str:
     subject = "1 factor explains" if fit.rank == 1 else f"{fit.rank} factors explain"
-    measure = "variance" if fit.demeaned else "mean square"
+    measure = "observed " * isinstance(fit, ObservedFit) + ("variance" if fit.demeaned else "mean square")
     series = "standardised series" if standardized else "assets"
     weak = results.loc[results["weak"], "factor"].tolist()
     if weak:

@@ -16,13 +16,12 @@ from factorcli.reports.outcome import Outcome, View
 
 def fitted_outcome(latent: Latent, settings: Estimate) -> Outcome:
     panel, fit = latent.panel, latent.fit
-    names, variances = factor_names(fit.rank), np.einsum("ti,ti->i", fit.data, fit.data) / fit.n_periods
-    results = _results(fit, variances.sum(), latent.signal_to_noise)
+    names, results = factor_names(fit.rank), _results(fit, latent.signal_to_noise)
     standardized = bool((fit.scales != 1).any())
     tables = {
         "factors": wide_table("date", panel.labels, names, fit.factors),
         "loadings": wide_table("asset", panel.columns, names, fit.loadings * fit.scales[:, None]),
-        "assets": _assets(latent, variances),
+        "assets": _assets(latent),
     }
     if standardized:
         tables["standardized_loadings"] = wide_table("asset", panel.columns, names, fit.loadings)
@@ -36,14 +35,14 @@ def fitted_outcome(latent: Latent, settings: Estimate) -> Outcome:
     )
 
 
-def _results(fit: FactorFit, total_variance: float, strength: Floats) -> pd.DataFrame:
-    eigenvalues, noiseless = fit.singular_values**2, np.isinf(strength)
+def _results(fit: FactorFit, strength: Floats) -> pd.DataFrame:
+    shares, noiseless = fit.variance_shares, np.isinf(strength)
     results = pd.DataFrame(
         {
             "factor": factor_names(fit.rank),
-            "eigenvalue": eigenvalues,
-            "variance_share": eigenvalues / total_variance,
-            "cumulative_share": np.cumsum(eigenvalues) / total_variance,
+            "eigenvalue": fit.singular_values**2,
+            "variance_share": shares,
+            "cumulative_share": np.cumsum(shares),
             "signal_to_noise": np.where(noiseless, np.nan, strength),
             "weak": strength < WEAK_BELOW,
         }
@@ -51,11 +50,11 @@ def _results(fit: FactorFit, total_variance: float, strength: Floats) -> pd.Data
     return results.assign(reason="the factors leave no noise") if noiseless.any() else results
 
 
-def _assets(latent: Latent, variances: Floats) -> pd.DataFrame:
-    """In each series' own units. Without gaps, the noise is what the factors leave of `variances`."""
+def _assets(latent: Latent) -> pd.DataFrame:
+    """In each series' own units. Without gaps, the noise is what the factors leave of the variance."""
     fit = latent.fit
     systematic = np.sum(fit.loadings**2, axis=1)
-    noise = np.maximum(variances - systematic, 0) if fit.observed is None else residual_variances(fit)
+    noise = np.maximum(fit.variances - systematic, 0) if fit.observed is None else residual_variances(fit)
     return pd.DataFrame(
         {
             "asset": latent.panel.columns,

@@ -17,6 +17,8 @@ from factorcli.core.intervals.doubtful import allow_for_doubtful
 from factorcli.core.intervals.published import published_uncertainty
 from factorcli.core.intervals.regions import Regions, Uncertainty
 from factorcli.core.intervals.robust import robust_uncertainty
+from factorcli.core.lives.fit import ObservedFit
+from factorcli.core.lives_inference.errors import ObservedErrors
 from factorcli.core.residuals import loading_scores
 from factorcli.errors import MethodError, some
 from factorcli.machine.memory import require_memory
@@ -66,14 +68,19 @@ def intervals_part(latent: Latent, settings: Estimate, context: Context) -> Part
 
 def _uncertainty(latent: Latent, settings: Estimate, context: Context) -> Uncertainty:
     fit = latent.fit
-    n_bytes = 1.5 * fit.data.nbytes + 40 * min(fit.data.shape) ** 2 + 80 * sum(fit.data.shape) * fit.rank**2
+    n_bytes = 80.0 * sum(fit.data.shape) * fit.rank**2
+    if not isinstance(fit, ObservedFit):
+        n_bytes += 1.5 * fit.data.nbytes + 40 * min(fit.data.shape) ** 2
     require_memory(n_bytes, "Computing the intervals", "Add --no-intervals.")
     if settings.inference == "published":
         return published_uncertainty(fit, settings.threshold, settings.threshold_constant)
     lags = resolve_lags(settings, latent.panel, partial(loading_scores, fit), context)
     if lags > fit.n_periods // 4:
         raise MethodError(f"--lags {lags} is too many for {fit.n_periods} periods. Use at most {fit.n_periods // 4}.")
-    found = robust_uncertainty(fit, settings.threshold_constant, lags, wide=settings.wide_intervals)
+    if isinstance(fit, ObservedFit):
+        found = ObservedErrors(fit, settings.threshold_constant, lags).uncertainty()
+    else:
+        found = robust_uncertainty(fit, settings.threshold_constant, lags, wide=settings.wide_intervals)
     if settings.rank_word == "auto" and latent.criteria and latent.criteria.dominant < fit.rank:
         return allow_for_doubtful(found, fit, latent.criteria.dominant)
     return found

@@ -7,6 +7,8 @@ from factorcli.analyses.latent.fit import Latent
 from factorcli.context import Context
 from factorcli.core.arrays import Floats
 from factorcli.core.factors import FactorFit
+from factorcli.core.lives.fit import ObservedFit
+from factorcli.core.lives_inference.risk import held_noise
 from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.words import counted
 
@@ -36,7 +38,7 @@ def warn_of_rank(latent: Latent, results: pd.DataFrame, weights: Floats | None, 
     if len(ranks) == 1:
         return
     fullest = latent.fit if ranks[-1] == rank else latent.at_rank(ranks[-1]).fit
-    subjects = {"asset": ("the median asset's", _shares_by_rank(fullest.loadings, fullest.data))}
+    subjects = {"asset": ("the median asset's", _shares_by_rank(fullest.loadings, _totals(fullest)))}
     if weights is not None:
         subjects = {"portfolio": ("the portfolio's", _portfolio_shares(fullest, weights)), **subjects}
     for kind, (whose, by_rank) in subjects.items():
@@ -59,10 +61,19 @@ def warn_of_rank(latent: Latent, results: pd.DataFrame, weights: Floats | None, 
 
 def _portfolio_shares(fit: FactorFit, weights: Floats) -> Floats:
     scaled = (weights * fit.scales)[:, None]
-    return _shares_by_rank(scaled.T @ fit.loadings, fit.data @ scaled)
+    loadings = scaled.T @ fit.loadings
+    if isinstance(fit, ObservedFit):
+        return _shares_by_rank(
+            loadings, np.sum(loadings**2) + np.mean(held_noise(fit, scaled[:, 0]) ** 2, keepdims=True)
+        )
+    return _shares_by_rank(loadings, np.mean((fit.data @ scaled) ** 2, axis=0))
 
 
-def _shares_by_rank(loadings: Floats, series: Floats) -> Floats:
-    """Of (T, n) series with (n, r) loadings, at each rank from 1."""
-    totals = np.einsum("tn,tn->n", series, series) / len(series)
+def _totals(fit: FactorFit) -> Floats:
+    """Each asset's variance, at the factors' volatility over the whole sample."""
+    return np.sum(fit.loadings**2, axis=1) + fit.model.noise if isinstance(fit, ObservedFit) else fit.variances
+
+
+def _shares_by_rank(loadings: Floats, totals: Floats) -> Floats:
+    """Of the (n,) variances of series with (n, r) loadings, at each rank from 1."""
     return np.cumsum(loadings**2, axis=1) / np.where(totals > 0, totals, np.inf)[:, None]

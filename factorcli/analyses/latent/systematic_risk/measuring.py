@@ -13,6 +13,8 @@ from factorcli.analyses.latent.loadings import observed_fit, warn_of_few_periods
 from factorcli.analyses.latent.systematic_risk.checks import warn_of_clustering, warn_of_rank
 from factorcli.commands.systematic_risk import SystematicRisk
 from factorcli.context import Context
+from factorcli.core.lives.fit import ObservedFit
+from factorcli.core.lives_inference.risk import ObservedRiskModel
 from factorcli.core.loadings.risk import Risk, RiskModel, volatility_lags
 from factorcli.errors import some
 from factorcli.inputs.panels.groups import load_groups, load_weights
@@ -30,6 +32,7 @@ FIGURES = {
     "share_ci_high": "share_high",
 }
 COLUMNS = ["asset", "kind", *FIGURES, "n_periods"]
+Model = RiskModel | ObservedRiskModel
 
 
 @dataclass(frozen=True)
@@ -57,12 +60,17 @@ def _by_asset(panel: Panel, values: Any) -> dict[str, Any]:
 def measure(latent: Latent, request: Request, context: Context) -> pd.DataFrame:
     settings, assets = request.settings, latent.panel.columns
     fit = observed_fit(latent, settings, context)
-    warn_of_few_periods(fit.n_observed, fit.rank, "asset", context)
+    if not isinstance(fit, ObservedFit):
+        warn_of_few_periods(fit.n_observed, fit.rank, "asset", context)
     _warn_of_short_histories(np.array(assets)[fit.n_observed < SHORT_HISTORY * fit.n_periods], context)
     lags = volatility_lags(fit) if request.long_run.automatic else settings.given_lags or 0
     if request.long_run.corrected:
         warn_of_clustering(latent.panel, lags, context)
-    model = RiskModel(fit, settings.inference == "robust", settings.significance, lags, request.long_run.corrected)
+    model: Model
+    if isinstance(fit, ObservedFit):
+        model = ObservedRiskModel(fit, settings.significance, lags, request.long_run.corrected)
+    else:
+        model = RiskModel(fit, settings.inference == "robust", settings.significance, lags, request.long_run.corrected)
     parts = [_portfolio(model, assets, request.weights, context)] if request.weights else []
     membership = np.array([request.groups.get(asset, "") for asset in assets])
     if groups := sorted(set(membership.tolist()) - {""}):
@@ -93,7 +101,7 @@ def skipped_rows(request: Request, reason: str | None) -> pd.DataFrame:
     return _blank(labels, reason)
 
 
-def _portfolio(model: RiskModel, assets: Sequence[str], weights: dict[str, float], context: Context) -> pd.DataFrame:
+def _portfolio(model: Model, assets: Sequence[str], weights: dict[str, float], context: Context) -> pd.DataFrame:
     if absent := sorted(set(weights) - set(assets)):
         reason = f"The portfolio holds {some(absent)}, which the gap rule left out."
         context.warn("portfolio_incomplete", f"{reason} It has no figures there.")
@@ -101,7 +109,7 @@ def _portfolio(model: RiskModel, assets: Sequence[str], weights: dict[str, float
     return _combinations(model, [PORTFOLIO], PORTFOLIO, np.array([[weights.get(asset, 0)] for asset in assets], float))
 
 
-def _combinations(model: RiskModel, names: Sequence[str], kind: str, weights: Any) -> pd.DataFrame:
+def _combinations(model: Model, names: Sequence[str], kind: str, weights: Any) -> pd.DataFrame:
     counts = model.fit.n_observed
     return _rows(names, kind, model.portfolios(weights), [counts[held != 0].min() for held in weights.T])
 

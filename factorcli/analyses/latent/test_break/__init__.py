@@ -46,7 +46,7 @@ def run(settings: TestBreak, context: Context) -> Outcome:
         tables["by_rank"] = _by_rank(latent, split, breaks, settings, context)
     summary = {
         **latent.summary(),
-        "control_rank": breaks.test.fit.rank,
+        "control_rank": breaks.test.control_rank,
         **regime_summary(latent.panel, split),
         **verdict_counts(results["p_value"], results["p_adjusted"], settings.significance),
     }

@@ -9,7 +9,9 @@ from factorcli.analyses.latent.loadings import observed_fit, score_lags
 from factorcli.commands.test_break import TestBreak
 from factorcli.context import Context
 from factorcli.core.arrays import Indices
-from factorcli.core.factors import FactorFit
+from factorcli.core.lives.fit import ObservedFit
+from factorcli.core.lives_inference.breaks import ObservedBreak
+from factorcli.core.lives_inference.controls import with_observed_controls
 from factorcli.core.loadings.breaks import BreakTest, PublishedBreak, RobustBreak
 from factorcli.core.loadings.controls import default_control_rank, with_controls
 from factorcli.core.loadings.scores import ChiSquareTest
@@ -37,29 +39,38 @@ def find_breaks(latent: Latent, split: int | None, settings: TestBreak, context:
     if settings.inference == "published":
         test = PublishedBreak(NoiseCovariance(fit, settings.threshold, settings.threshold_constant))
     else:
-        controlled = _controlled(latent, fit, split, settings, context)
-        test = RobustBreak(controlled, score_lags(latent, fit, settings, context), fit.rank)
+        periods = np.arange(fit.n_periods)
+        regimes = periods * SEARCH_REGIMES // fit.n_periods if split is None else (periods >= split).astype(np.intp)
+        control_rank = _control_rank(latent, int(regimes[-1]), settings, context)
+        lags = score_lags(latent, fit, settings, context)
+        if isinstance(fit, ObservedFit):
+            test = ObservedBreak(fit, with_observed_controls(fit, control_rank, regimes), lags)
+        else:
+            test = RobustBreak(with_controls(fit, control_rank, regimes), lags, fit.rank)
     if split is not None:
         return Breaks(test, test.at(split))
     grid = candidate_splits(test)
-    return Breaks(test, largest_statistic(test, grid, context.runner.map(BreakTest.at, test, grid, "Dates")))
+    return Breaks(test, largest_statistic(test, grid, context.runner.map(_test_at, test, grid, "Dates")))
 
 
-def _controlled(latent: Latent, fit: FactorFit, split: int | None, settings: TestBreak, context: Context) -> FactorFit:
+def _test_at(test: BreakTest, splits: Indices) -> ChiSquareTest:
+    return test.at(splits)
+
+
+def _control_rank(latent: Latent, n_breaks: int, settings: TestBreak, context: Context) -> int:
+    fit, (n_periods, n_assets) = latent.fit, latent.fit.typical_shape
     asked = settings.control_rank or ("auto" if settings.rank == "auto" else None)
     if asked is None:
-        return fit
-    periods = np.arange(fit.n_periods)
-    regimes = periods * SEARCH_REGIMES // fit.n_periods if split is None else (periods >= split).astype(np.intp)
+        return fit.rank
     if asked == "auto":
-        rank = default_control_rank(fit.rank, latent.plausible_ranks()[-1], (fit.n_periods, fit.n_assets))
+        rank = default_control_rank(fit.rank, latent.plausible_ranks()[-1], (n_periods, n_assets))
     else:
         rank = max(asked, fit.rank)
-    most = min(fit.n_assets, fit.n_periods - regimes[-1] * fit.rank - 2) - 1
+    most = min(n_assets, fit.n_periods - n_breaks * fit.rank - 2) - 1
     if rank > max(most, fit.rank):
         raise MethodError(
-            f"--control-rank {rank} is too large for {fit.n_assets} assets and {fit.n_periods} periods. Use at most "
+            f"--control-rank {rank} is too large for {n_assets} assets and {fit.n_periods} periods. Use at most "
             f"{max(most, fit.rank)}."
         )
     context.chose("control_rank", rank)
-    return with_controls(fit, rank, regimes)
+    return rank

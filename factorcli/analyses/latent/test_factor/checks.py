@@ -28,10 +28,10 @@ def warn_of_sample(fit: FactorFit, rank: int, n_tested: int, settings: TestFacto
             f"The latent factors rest on {fit.n_periods} periods, under {FEWEST_PERIODS}, so p-values may not hold. "
             "Use a longer sample or --window; with --test-period, the observed factors need not cover all of it.",
         )
-    if settings.scope == "periods" and fit.n_assets < FEWEST_ASSETS_PER_FACTOR * rank:
+    if settings.scope == "periods" and (n_assets := fit.typical_shape[1]) < FEWEST_ASSETS_PER_FACTOR * rank:
         context.warn(
             "few_assets",
-            f"{fit.n_assets} assets are few for rank {rank} (under {FEWEST_ASSETS_PER_FACTOR} a factor): the robust "
+            f"{n_assets} assets are few for rank {rank} (under {FEWEST_ASSETS_PER_FACTOR} a factor): the robust "
             "test of some periods has little power, and the published one rejects too often. Use more assets, or "
             "test the whole window.",
         )

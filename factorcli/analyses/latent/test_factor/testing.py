@@ -16,7 +16,9 @@ from factorcli.commands.test_factor import TestFactor
 from factorcli.context import Context
 from factorcli.core.arrays import Floats, Indices
 from factorcli.core.factors import FactorFit
-from factorcli.core.rank import Criteria, apply_criteria
+from factorcli.core.lives.fit import ObservedFit
+from factorcli.core.lives_inference.spanning import observed_tests
+from factorcli.core.rank import Ranks
 from factorcli.core.residuals import loading_scores
 from factorcli.core.spanning.specification import SpanningTest, spanning_tests
 from factorcli.core.spanning.window import WindowTest, generous_rank
@@ -37,7 +39,7 @@ def tested_window(latent: Latent, request: Request, context: Context) -> Tested:
     panel, fit, settings = latent.panel, latent.fit, request.settings
     rows = _rows_to_test(latent, request)
     _require_room(fit, len(rows), settings)
-    criteria = latent.criteria or apply_criteria(fit.data)
+    criteria = latent.ranks()
     rank = _rank_to_test(fit.rank, criteria, len(rows), settings)
     is_robust = settings.inference == "robust"
     lags = resolve_lags(settings, panel, partial(loading_scores, fit), context) if is_robust else 0
@@ -55,7 +57,7 @@ def tested_window(latent: Latent, request: Request, context: Context) -> Tested:
     return tested
 
 
-def _rank_to_test(fitted: int, criteria: Criteria, n_tested: int, settings: TestFactor) -> int:
+def _rank_to_test(fitted: int, criteria: Ranks, n_tested: int, settings: TestFactor) -> int:
     """Each factor costs a test of a few periods one of its few degrees of freedom, so it takes at most half."""
     if settings.rank_word != "auto":
         return fitted
@@ -65,25 +67,28 @@ def _rank_to_test(fitted: int, criteria: Criteria, n_tested: int, settings: Test
 
 
 def _other_ranks(latent: Latent, rank: int, settings: TestFactor) -> list[int]:
-    """A test of some periods needs a new fit at each rank, so in rolling windows it takes only the two ends."""
+    """Where each rank needs a new fit, rolling windows take only the two ends."""
     plausible = latent.plausible_ranks()
     ranks = range(min(plausible[0], rank), max(plausible[-1], rank) + 1)
-    wanted = {ranks[0], ranks[-1]} if settings.window and settings.scope == "periods" else set(ranks)
+    refits = settings.scope == "periods" or isinstance(latent.fit, ObservedFit)
+    wanted = {ranks[0], ranks[-1]} if settings.window and refits else set(ranks)
     return sorted(wanted - {rank})
 
 
 def _test_by_rank(latent: Latent, request: Request, rows: Indices, lags: int) -> Callable[[int], list[SpanningTest]]:
     observed = request.factors.reindex(latent.panel.index).to_numpy(float)
-    if request.settings.scope == "window":
+    if request.settings.scope == "window" and not isinstance(latent.fit, ObservedFit):
         return partial(WindowTest(latent.fit, lags).tests, observed)
-    return partial(_test_periods, latent, observed, rows, lags, request.settings)
+    return partial(_test_refitted, latent, observed, rows, lags, request.settings)
 
 
-def _test_periods(
+def _test_refitted(
     latent: Latent, observed: Floats, rows: Indices, lags: int, settings: TestFactor, rank: int
 ) -> list[SpanningTest]:
     fit = latent.fit if rank == latent.fit.rank else latent.at_rank(rank).fit
     rule, constant = settings.threshold, settings.threshold_constant
+    if isinstance(fit, ObservedFit):
+        return observed_tests(fit, observed, rows, constant, lags)
     return spanning_tests(fit, observed, rows, settings.inference, lags=lags, rule=rule, constant=constant)
 
 
@@ -100,6 +105,8 @@ def _rows_to_test(latent: Latent, request: Request) -> Indices:
 def _require_room(fit: FactorFit, n_tested: int, settings: TestFactor) -> None:
     if (settings.given_lags or 0) >= fit.n_periods:
         raise MethodError(f"--lags {settings.given_lags} is too many for {fit.n_periods} periods. Lower it.")
+    if isinstance(fit, ObservedFit):
+        return
     cells = fit.data.size
     if settings.inference == "robust":
         cells += 2 * fit.data.size + 4 * min(fit.data.shape) ** 2

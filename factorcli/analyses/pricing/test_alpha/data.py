@@ -12,15 +12,15 @@ from factorcli.commands.test_alpha import TestAlpha
 from factorcli.context import Context
 from factorcli.inputs.panels.gaps import apply_gap_rule
 from factorcli.inputs.tables.panel import Panel
-from factorcli.settings.shared import WithGaps
 
 FEW_ASSETS = 0.2
 """`--missing auto` drops the assets with gaps if they are at most this share."""
+FILLS = ("em", "median")
 
 
 def load(settings: TestAlpha, context: Context) -> tuple[Panel, Panel]:
     """The assets, which may have gaps, and the factors on the same periods, which have none."""
-    keeping_gaps = settings.replace(missing="em") if settings.missing in ("auto", "observed") else settings
+    keeping_gaps = settings.replace(missing="observed") if settings.missing in ("auto", *FILLS) else settings
     panel, factors = load_test_assets(keeping_gaps, settings.factor, context)
     context.chose("factor", factors.columns)
     panel = apply_gap_rule(panel.take(periods_with_factors(factors, context)), keeping_gaps, context)
@@ -33,19 +33,16 @@ def load(settings: TestAlpha, context: Context) -> tuple[Panel, Panel]:
 
 def _resolve_missing(panel: Panel, settings: TestAlpha, context: Context) -> Panel:
     """Drop the assets that still have gaps, or say that the gaps stay. Rolling windows keep every asset."""
-    n_gaps = context.sample.pop("n_cells_filled", 0)
-    context.sample.pop("filled_by", None)
-    context.warnings[:] = [notice for notice in context.warnings if notice.code != "gaps_filled"]
-    if settings.missing == "auto":
-        share = np.isnan(panel.values).any(axis=0).mean()
-        drop = share <= (0 if settings.window else FEW_ASSETS)
-        context.chose("missing", "drop-assets" if drop else "observed")
-        if drop and n_gaps:
-            return apply_gap_rule(panel, WithGaps(missing="drop-assets"), context)
-    if n_gaps:
-        context.sample["n_cells_missing"] = n_gaps
-    if n_gaps and settings.missing != "observed":
+    if settings.missing in FILLS and (n_gaps := context.sample.get("n_cells_missing")):
         context.warn(
             "gaps_not_filled", f"{n_gaps:,} missing cells are not filled: each alpha uses the asset's observed periods."
         )
+    if settings.missing != "auto":
+        return panel
+    share = np.isnan(panel.values).any(axis=0).mean()
+    is_published = settings.inference == "published" and not settings.latent
+    drop = share <= (0 if settings.window else 1 if is_published else FEW_ASSETS)
+    context.chose("missing", "drop-assets" if drop else "observed")
+    if drop and context.sample.pop("n_cells_missing", 0):
+        return apply_gap_rule(panel, settings.replace(missing="drop-assets", outliers=None), context)
     return panel

@@ -42,7 +42,7 @@ def prepare(panel: Panel, settings: Forecast, context: Context) -> Predictors:
 
 def _filling_rank(panel: Panel, settings: Forecast) -> int | None:
     """The automatic rank once gaps hold means. A backtest cannot afford to run EM at each rank in each window."""
-    if settings.missing != "em" or (settings.outliers is None and not np.isnan(panel.values.sum())):
+    if settings.gap_rule != "em" or (settings.outliers is None and not np.isnan(panel.values.sum())):
         return None
     values = apply_gap_rule(panel, settings, Context()).values
     if min(values.shape) < 3:

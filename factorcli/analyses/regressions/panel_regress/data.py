@@ -8,9 +8,12 @@ from factorcli.commands.panel_regress import PanelRegress
 from factorcli.context import Context
 from factorcli.core.arrays import Floats, Mask
 from factorcli.errors import DataError, some
+from factorcli.inputs.panels.gaps import warn_of_survivors
 from factorcli.inputs.panels.variables import load_variables
 from factorcli.inputs.tables.panel import Panel
 from factorcli.settings.kinds import Span
+
+KEEPS_ALL = ("auto", "observed", "em")
 
 
 @dataclass(frozen=True)
@@ -42,7 +45,7 @@ def load_panel_data(settings: PanelRegress, context: Context) -> PanelData:
         raise DataError(
             f"{panel.name} leaves {observed.shape[1]} units and {observed.shape[0]} periods that have all of "
             f"{some(names)}. A panel regression needs at least two of each: widen the sample"
-            f"{'' if settings.missing == 'em' else ', or use --missing em'}."
+            f"{'' if settings.missing in KEEPS_ALL else ', or use --missing em'}."
         )
     context.sample["n_missing"] = int(np.count_nonzero(~observed))
     return PanelData(
@@ -69,6 +72,8 @@ def _apply_gap_rule(panel: Panel, observed: Mask, settings: PanelRegress, contex
     """The periods and the units to keep. Those with no observation at all go under any rule."""
     periods, units = observed.sum(axis=1) > 0, observed.sum(axis=0) > 0
     gaps = ~observed & periods[:, None] & units
+    if settings.missing == "auto":
+        context.chose("missing", "em")
     if settings.missing == "error" and gaps.any():
         row, column = np.argwhere(gaps)[0]
         raise DataError(
@@ -76,7 +81,9 @@ def _apply_gap_rule(panel: Panel, observed: Mask, settings: PanelRegress, contex
             f"in {panel.labels[row]}. Choose --missing em, drop-assets or drop-periods."
         )
     if settings.missing == "drop-assets":
+        n_units = int(units.sum())
         units &= ~gaps.any(axis=0)
+        warn_of_survivors(panel, int(units.sum()), n_units, "Keep them all with --missing auto.", context)
     if settings.missing == "drop-periods":
         periods &= ~gaps.any(axis=1)
     for kind, noun, labels, kept in (

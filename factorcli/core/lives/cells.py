@@ -1,0 +1,153 @@
+"""A panel's observed cells, kept in dense tiles of assets that lived at about the same time."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from factorcli.core.arrays import Floats, Indices, Mask, blocks, outer
+
+SHORTEST_TILE = 64
+STARTS_PER_LIFE = 4
+"""The lives in a tile are within a factor of two in length, and start within a quarter of that length."""
+TILE_CELLS = 2**16
+RIDGE = 1e-9
+"""Keeps a sum of squares and products invertible."""
+
+
+@dataclass(frozen=True)
+class Tile:
+    """Unlike a panel, a tile has a row for each asset, so that each life is contiguous."""
+
+    assets: Indices  # (n,)
+    periods: slice  # t of them
+    values: Floats  # (n, t), zero in gaps
+    seen: Floats  # (n, t), one or zero
+
+
+@dataclass(frozen=True)
+class Cells:
+    tiles: list[Tile]
+    n_periods: int
+    n_assets: int
+
+    @cached_property
+    def counts(self) -> Floats:
+        """Each asset's observed periods, (N,)."""
+        return self.each_asset(lambda tile: tile.seen.sum(axis=1))
+
+    @cached_property
+    def breadths(self) -> Floats:
+        """Each period's observed assets, (T,)."""
+        return self.each_period(lambda tile: tile.seen.sum(axis=0))
+
+    @cached_property
+    def squares(self) -> Floats:
+        """Each asset's sum of squares, (N,)."""
+        return self.each_asset(lambda tile: np.einsum("nt,nt->n", tile.values, tile.values))
+
+    @property
+    def typical_life(self) -> float:
+        """The mean, over the cells, of their assets' observed periods."""
+        return float(self.counts @ self.counts / self.counts.sum())
+
+    @property
+    def typical_shape(self) -> tuple[int, int]:
+        """The periods and assets of a complete panel that would tell as much of one loading and of one factor."""
+        return int(self.typical_life), int(np.median(self.breadths))
+
+    def starts_and_stops(self) -> tuple[Indices, Indices]:
+        """Each asset's first observed period, and the one after its last, (N,)."""
+        starts = self.each_asset(lambda tile: tile.periods.start + tile.seen.argmax(axis=1))
+        stops = self.each_asset(lambda tile: tile.periods.stop - tile.seen[:, ::-1].argmax(axis=1))
+        return starts.astype(np.intp), stops.astype(np.intp)
+
+    def each_asset(self, of_tile: Callable[[Tile], Floats]) -> Floats:
+        """Gather each tile's (n, ...) into (N, ...)."""
+        return np.concatenate([of_tile(tile) for tile in self.tiles])[self._places]
+
+    def each_period(self, of_tile: Callable[[Tile], Floats]) -> Floats:
+        """Add up each tile's (t, ...) into (T, ...)."""
+        total = np.empty(0)
+        for tile in self.tiles:
+            part = of_tile(tile)
+            if tile is self.tiles[0]:
+                total = np.zeros((self.n_periods, *part.shape[1:]))
+            total[tile.periods] += part
+        return total
+
+    def over_lives(self, series: Floats) -> Floats:
+        """(T, ...) to (N, ...): the sum over each asset's observed periods."""
+        flat = series.reshape(len(series), -1)
+        return self.each_asset(lambda tile: tile.seen @ flat[tile.periods]).reshape(self.n_assets, *series.shape[1:])
+
+    def over_living(self, figures: Floats) -> Floats:
+        """(N, ...) to (T, ...): the sum over each period's observed assets."""
+        flat = figures.reshape(len(figures), -1)
+        sums = self.each_period(lambda tile: tile.seen.T @ flat[tile.assets])
+        return sums.reshape(self.n_periods, *figures.shape[1:])
+
+    def times_series(self, series: Floats) -> Floats:
+        """X' series, from (T, k) to (N, k), with gaps counting as zero."""
+        return self.each_asset(lambda tile: tile.values @ series[tile.periods])
+
+    def squares_by_asset(self, weights: Floats) -> Floats:
+        """(N,), with (T,) weights."""
+        return self.each_asset(lambda tile: tile.values**2 @ weights[tile.periods])
+
+    def squares_by_period(self, weights: Floats) -> Floats:
+        """(T,), with (N,) weights."""
+        return self.each_period(lambda tile: weights[tile.assets] @ tile.values**2)
+
+    def times_weights(self, weights: Floats) -> Floats:
+        """X weights, from (N, k) to (T, k), with gaps counting as zero."""
+        return self.each_period(lambda tile: tile.values.T @ weights[tile.assets])
+
+    def with_values(self, of_tile: Callable[[Tile], Floats]) -> "Cells":
+        """Other values in the same cells."""
+        return replace(self, tiles=[replace(tile, values=of_tile(tile) * tile.seen) for tile in self.tiles])
+
+    def less(self, regressors: Floats, coefficients: Floats) -> "Cells":
+        """The residuals from (T, p) regressors with (N, p) coefficients."""
+        return self.with_values(lambda tile: tile.values - coefficients[tile.assets] @ regressors[tile.periods].T)
+
+    def own_residuals(self, regressors: Floats) -> "Cells":
+        """From each asset's own least squares on the (T, p) regressors, whose mean squares are at most about 1."""
+        grams = self.over_lives(outer(regressors)) + RIDGE * np.eye(regressors.shape[1])
+        slopes = np.linalg.solve(grams, self.times_series(regressors)[..., None])
+        return self.less(regressors, np.asarray(slopes[..., 0], float))
+
+    def paired(self, other: "Cells", combine: Callable[[Floats, Floats], Floats]) -> "Cells":
+        """Cell by cell, with other values in the same cells."""
+        pairs = zip(self.tiles, other.tiles, strict=True)
+        return replace(self, tiles=[replace(one, values=combine(one.values, two.values)) for one, two in pairs])
+
+    def over(self, scales: Floats) -> "Cells":
+        """Each asset divided by its entry of the (N,) `scales`."""
+        return self.with_values(lambda tile: tile.values / scales[tile.assets, None])
+
+    @cached_property
+    def _places(self) -> Indices:
+        return np.argsort(np.concatenate([tile.assets for tile in self.tiles]))
+
+
+def observed_cells(panel: Floats, observed: Mask) -> Cells:
+    """Of a (T, N) panel in which each asset has some."""
+    tiles = []
+    for assets, periods in _contemporaries(observed):
+        seen = np.ascontiguousarray(observed.T[assets, periods])
+        tiles.append(Tile(assets, periods, np.where(seen, panel.T[assets, periods], 0), seen.astype(float)))
+    return Cells(tiles, *panel.shape)
+
+
+def _contemporaries(observed: Mask) -> Iterator[tuple[Indices, slice]]:
+    starts, stops = observed.argmax(axis=0), len(observed) - observed[::-1].argmax(axis=0)
+    lengths = 2 ** np.ceil(np.log2(np.maximum(stops - starts, SHORTEST_TILE))).astype(np.intp)
+    groups = np.unique(np.column_stack([lengths, starts * STARTS_PER_LIFE // lengths]), axis=0, return_inverse=True)[1]
+    for group in range(groups.max() + 1):
+        members = np.flatnonzero(groups.ravel() == group)
+        members = members[np.argsort(stops[members], kind="stable")]
+        for part in blocks(len(members), lengths[members[0]], TILE_CELLS):
+            assets = members[part]
+            yield assets, slice(int(starts[assets].min()), int(stops[assets].max()))

@@ -1,0 +1,133 @@
+"""The number of factors, by how well each rank predicts observed cells that had no part in the fit."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from factorcli.core.arrays import Floats
+from factorcli.core.lives.cells import Cells
+from factorcli.core.lives.model import Model, Path
+from factorcli.core.rank import CLEAR_OF_NOISE, default_max_rank
+
+FOLDS = 10
+ENOUGH_CELLS, MOST_FOLDS = 20_000, 4
+"""Tenths of the cells are held out in turn, until there have been so many cells or so many folds."""
+LEAST_GAIN = 0.0025
+"""The share by which a detectable factor lowers the held-out error."""
+PATIENCE = 2
+"""The search ends this many ranks after the best."""
+EXACT = 1e-5
+"""It also ends once the noise is this small beside the variance, since nothing is then left to find."""
+
+
+@dataclass(frozen=True)
+class ObservedCriteria:
+    """See docs/methods/observed-cells.md."""
+
+    held_out: Floats  # (k + 1,): the error at each rank tried, as a share of that at rank 0
+    strengths: Floats  # (k,): of the factors at the last rank tried, descending
+    max_rank: int
+
+    @property
+    def finds_none(self) -> bool:
+        return not _best(self.held_out, LEAST_GAIN)
+
+    @property
+    def detectable(self) -> int:
+        return max(1, _best(self.held_out, LEAST_GAIN))
+
+    @property
+    def dominant(self) -> int:
+        """The last detectable factor that is at least twice as strong as the next."""
+        clear = (self.strengths[:-1] >= CLEAR_OF_NOISE * self.strengths[1:])[: self.detectable]
+        return 1 + int(np.flatnonzero(clear).max(initial=0))
+
+    @property
+    def recommended(self) -> int:
+        return self.detectable
+
+    @property
+    def shared(self) -> int:
+        return self.dominant
+
+    def named(self, name: str) -> int:
+        """`cv` is the only criterion of select-rank that needs no complete panel."""
+        if name != "cv":
+            raise ValueError(f"{name} does not exist on observed cells")
+        return max(1, _best(self.held_out, 0))
+
+
+def most_factors(cells: Cells) -> tuple[int, int]:
+    """The default and the limit of --max-rank: as for a complete panel of a typical life by a typical period."""
+    size = min(cells.typical_shape)
+    return default_max_rank(size), max(size - 2, 1)
+
+
+def observed_criteria(
+    cells: Cells,
+    demean: bool,
+    max_rank: int | None = None,
+    *,
+    for_cv: bool = False,
+    advance: Callable[[int], None] = lambda done: None,
+) -> ObservedCriteria:
+    """Try ranks upwards until they stop paying, or with `for_cv` until they stop helping at all."""
+    usual, most = most_factors(cells)
+    limit, folds = min(max_rank or usual, most), _folds(cells, demean)
+    errors = [sum(fold.error(0) for fold in folds)]
+    for rank in range(1, limit + 1):
+        errors.append(sum(fold.error(rank) for fold in folds))
+        advance(1)
+        is_exact = np.median(folds[0].path.at(rank).noise / folds[0].variances) < EXACT
+        if is_exact or rank >= _best(np.array(errors), 0 if for_cv else LEAST_GAIN) + PATIENCE:
+            break
+    held_out, path = np.array(errors) / errors[0], folds[0].path
+    last = path.at(max(_best(held_out, LEAST_GAIN), 1) + 1)
+    return ObservedCriteria(held_out, _strengths(last, path.cells), limit)
+
+
+@dataclass(frozen=True)
+class _Fold:
+    path: Path
+    held_out: Cells
+    variances: Floats  # (N,)
+
+    def error(self, rank: int) -> float:
+        """Each asset counts over its variance, so that all count alike."""
+        return float(np.sum(self.path.at(rank).residuals(self.held_out).squares / self.variances))
+
+
+def _folds(cells: Cells, demean: bool) -> list[_Fold]:
+    """Nothing is held out of a period with under half of the usual number of assets, which has none to spare."""
+    rng, spare = np.random.default_rng(0), cells.breadths >= np.median(cells.breadths) / 2
+    numbered = [rng.integers(FOLDS, size=tile.seen.shape, dtype=np.int8) for tile in cells.tiles]
+    variances, folds = Path(cells, demean).at(0).noise, []
+    for fold in range(min(int(np.ceil(ENOUGH_CELLS * FOLDS / cells.counts.sum())), MOST_FOLDS)):
+        masks = [(numbers == fold) & spare[tile.periods] for tile, numbers in zip(cells.tiles, numbered, strict=True)]
+        training = _only(cells, [~mask for mask in masks])
+        if not training.breadths.all():
+            masks = [
+                mask & (training.breadths > 0)[tile.periods] for tile, mask in zip(cells.tiles, masks, strict=True)
+            ]
+            training = _only(cells, [~mask for mask in masks])
+        folds.append(_Fold(Path(training, demean), _only(cells, masks), variances))
+    return folds
+
+
+def _only(cells: Cells, masks: list[np.ndarray]) -> Cells:
+    pairs = zip(cells.tiles, masks, strict=True)
+    return replace(
+        cells, tiles=[replace(tile, values=tile.values * mask, seen=tile.seen * mask) for tile, mask in pairs]
+    )
+
+
+def _best(errors: Floats, cost: float) -> int:
+    return int(np.argmin(errors * (1 + cost) ** np.arange(len(errors))))
+
+
+def _strengths(model: Model, cells: Cells) -> Floats:
+    """For orthonormal factors."""
+    factors = model.factors - model.factors.mean(axis=0) * (model.regressors.shape[1] > model.rank)
+    root = np.asarray(np.linalg.qr(factors / np.sqrt(len(factors)), mode="r"))
+    return np.linalg.eigvalsh(root @ model.strengths(cells) @ root.T)[::-1]

@@ -51,12 +51,13 @@ def long_file(folder: Path, ending: str) -> Path:
         {
             "permno": np.repeat(10_000 + np.arange(n_stocks), life),
             "date": pd.date_range("1970-01-01", periods=600, freq="MS")[months].to_numpy("M8[D]"),
-            "exchange": pd.Categorical.from_codes(np.arange(size) // life % 3, ["NYSE", "AMEX", "NASDAQ"]),
+            "exchange": np.array(["NYSE", "AMEX", "NASDAQ"], object)[np.arange(size) // life % 3],
             "ret": rng.normal(0.01, 0.12, size).round(6),
             "cap": rng.lognormal(6, 2, size).round(3),
             **{name: rng.standard_normal(size).round(6) for name in SIGNALS[:15]},
         }
     )
+    frame.loc[life - 1 :: life, "x1"] = np.nan  # the peers would not sort a stock that has no next return
     if ending == "csv":
         cells = Table.from_pandas(frame)
         cells = cells.set_column(1, "date", cells["date"].cast("date32"))
@@ -100,7 +101,7 @@ def paired_in_polars(path: str, delayed: list[str]) -> Any:
     scan = pl.scan_csv(path, try_parse_dates=True) if path.endswith("csv") else pl.scan_parquet(path)
     frame = scan.select("permno", pl.col("date").cast(pl.Date), "ret", *delayed).collect()
     later = frame.select("permno", pl.col("date").dt.offset_by("1mo"), *delayed)
-    return later.join(frame.select("permno", "date", ret_excess="ret"), on=["permno", "date"])
+    return later.join(frame.select("permno", "date", ret_excess="ret"), on=["permno", "date"]).drop_nulls()
 
 
 def tidyfinance(job: str, path: str) -> Output:
@@ -128,7 +129,7 @@ def as_pandas(frame: Any) -> pd.DataFrame:
 def paired_in_pandas(path: str, delayed: list[str]) -> pd.DataFrame:
     frame = pd.read_parquet(path, columns=["permno", "date", "ret", *delayed])
     later = frame.drop(columns="ret").assign(date=frame["date"] + pd.offsets.MonthBegin())
-    return later.merge(frame[["permno", "date", "ret"]]).set_index(["permno", "date"])
+    return later.merge(frame[["permno", "date", "ret"]]).dropna().set_index(["permno", "date"])
 
 
 def linearmodels(job: str, path: str) -> Output:

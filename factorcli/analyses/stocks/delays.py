@@ -29,10 +29,9 @@ def delayed_rows(file: StockFile, calendar: Panel, delay: int, starts: Indices, 
 
 
 def _rows_at(file: StockFile, wanted: pd.Index, starts: Indices, assets: Indices) -> Indices:
-    found = np.full(len(assets), ABSENT)
+    found = np.empty(len(assets), np.intp)
     for own, rows in zip(file.layout.index.get_indexer(wanted), period_rows(starts), strict=True):
-        if own >= 0:
-            found[rows] = file.rows[own].take(assets[rows])
+        found[rows] = file.rows[own].take(assets[rows]) if own >= 0 else ABSENT
     found[assets < 0] = ABSENT
     return found
 

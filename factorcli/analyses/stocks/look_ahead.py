@@ -9,7 +9,9 @@ from factorcli.core.stocks.cross_sections import period_rows, rank_correlation
 from factorcli.settings.stocks import WithStocks
 
 SUSPECT_CORRELATION, SUSPECT_ERRORS = 0.2, 4
-SAMPLED_PERIODS, SAMPLED_STOCKS = 48, 1000
+LEAST_SPREAD = 0.15
+"""Of the correlations over time. A loading ranks with any one period's returns, which a few periods cannot show."""
+SAMPLED_PERIODS, SAMPLED_STOCKS = 24, 500
 
 
 def warn_of_look_ahead(stocks: Stocks, settings: WithStocks, context: Context) -> None:
@@ -53,8 +55,6 @@ def _suspect_correlation(by_period: list[tuple[float, int]]) -> float | None:
     correlations, counts = np.array(by_period).T
     if not (known := ~np.isnan(correlations)).any():
         return None
-    mean = correlations[known].mean()
-    error = max(
-        correlations[known].std() / np.sqrt(known.sum()), np.sqrt(np.sum(1 / (counts[known] - 1))) / known.sum()
-    )
+    mean, by_chance = correlations[known].mean(), np.sqrt(np.mean(1 / (counts[known] - 1)))
+    error = max(correlations[known].std(), by_chance, LEAST_SPREAD) / np.sqrt(known.sum())
     return float(mean) if abs(mean) > max(SUSPECT_CORRELATION, SUSPECT_ERRORS * error) else None

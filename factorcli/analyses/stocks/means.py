@@ -17,17 +17,20 @@ from factorcli.errors import MethodError
 from factorcli.inputs.tables.panel import Panel
 from factorcli.settings.stocks import WithWeightedMeans
 
+FEWEST_PREWHITENED = 5
 FIGURES = ["mean", "se", "t_stat", "p_value", "ci_low", "ci_high", "lags", "n_periods", "reason"]
 
 
 def mean_table(series: Floats, calendar: Panel, settings: WithWeightedMeans, context: Context) -> pd.DataFrame:
     """A row of FIGURES for each of the (T, k) series, over the periods that it has. They share their lags."""
     columns = [column[~np.isnan(column)] for column in series.T]
-    if (settings.given_lags or 0) > (most := max(map(len, columns))) - 1 > 0:
+    most, lags = max(map(len, columns)), settings.given_lags or 0
+    if lags >= most > 1:
         raise MethodError(f"--lags {settings.lags} is too many for {most} periods. Use fewer, or --lags auto.")
     plan = plan_long_run(settings, is_dated(calendar))
-    lags = settings.given_lags or 0
     if getattr(settings, "prewhiten", False):
+        if most < FEWEST_PREWHITENED:
+            raise MethodError(f"--prewhiten needs {FEWEST_PREWHITENED} periods, and there are {most}. Leave it out.")
         context.chose("long_run", "plain")
         estimate = partial(prewhitened_mean, lags=settings.given_lags)
     else:

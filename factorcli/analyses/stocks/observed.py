@@ -12,7 +12,7 @@ from factorcli.inputs.panels.observed import Observed
 from factorcli.inputs.panels.risk_free import check_stated, check_unstated, per_period
 from factorcli.inputs.panels.sample import on_periods_of
 from factorcli.inputs.panels.timing import warn_of_offset
-from factorcli.inputs.tables.panel import Panel
+from factorcli.inputs.tables.panel import PERIODS_PER_YEAR, Panel
 from factorcli.inputs.words import counted
 from factorcli.settings.returns import WithFactors, WithReturns, WithRiskFree
 from factorcli.settings.stocks import WithStocks
@@ -33,7 +33,8 @@ def load_series(stocks: Stocks, own_rate: Panel | None, settings: WithStocks, co
     glimpse = stocks.glimpse()
     options = {name: getattr(settings, name) for name in WithRiskFree.options}
     names = settings.factor if isinstance(settings, WithFactors) else ()
-    observed = Observed(WithReturns(panel=settings.panel, **options), names, context)
+    frequency = glimpse.frequency if glimpse.frequency in PERIODS_PER_YEAR else None
+    observed = Observed(WithReturns(panel=settings.panel, frequency=frequency, **options), names, context)
     parts = observed.factors() if isinstance(settings, WithFactors) else []
     for part in parts:
         warn_of_offset(glimpse, part, (settings.shift or 0, settings.factor_shift or 0), context)
@@ -58,7 +59,7 @@ def load_series(stocks: Stocks, own_rate: Panel | None, settings: WithStocks, co
 
 def _rate(glimpse: Panel, own: Panel | None, observed: Observed, settings: WithStocks, context: Context) -> Panel:
     if settings.risk_free_units and (quoted := own or next((file.rate for file in observed.files if file.rate), None)):
-        rate = per_period(quoted, settings.risk_free_units, glimpse, None, context)
+        rate = per_period(quoted, settings.risk_free_units, glimpse, observed.settings.frequency, context)
         check_stated(glimpse, rate, context)
         return rate
     rate, beside = (own, None) if own else observed.rate(str(settings.risk_free), glimpse)

@@ -215,6 +215,8 @@ def _own_rate(file: StockFile, settings: WithStocks) -> Panel | None:
 
 def _require_pairs(history: Stocks, settings: WithStocks) -> None:
     has_return = ~np.isnan(history.returns)
+    if not has_return.any():
+        raise DataError(f"{history.calendar.name} has no return for these stocks. Check --value-column and --asset.")
     for name, flag in settings.columns.items():
         if not (has_return & ~np.isnan(history.columns[name])).any():
             raise DataError(

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from factorcli.core.arrays import Floats, Indices, Mask
 from factorcli.core.stocks.cross_sections import period_rows
@@ -30,7 +31,7 @@ class SortRule:
 
 @dataclass(frozen=True)
 class Membership:
-    cells: Indices  # (rows,): UNSORTED for a stock that is in none
+    cells: NDArray[np.int32]  # (rows,): UNSORTED for a stock that is in none
     n_formed: Indices  # (T, C, P): the stocks of each cell on the date when it was formed
 
 
@@ -65,7 +66,8 @@ def _groups(values: Floats, reference: Mask, cuts: tuple[float, ...], ties: str)
     """Each stock's group, unless there are fewer reference stocks than groups."""
     if np.count_nonzero(reference) <= len(cuts):
         return np.full(len(values), UNSORTED)
-    return np.searchsorted(breakpoints(values[reference], cuts), values, "right" if ties == "up" else "left")
+    points = breakpoints(values.compress(reference), cuts)[:, None]
+    return np.sum(points <= values if ties == "up" else points < values, axis=0, dtype=np.int32)
 
 
 def assign_cells(signal: Floats, control: Floats | None, reference: Mask, rule: SortRule) -> Indices:
@@ -97,7 +99,8 @@ def form_portfolios(
 
     No return enters, so a stock that is about to vanish is sorted like any other.
     """
-    cells, n_formed = np.full(len(assets), UNSORTED), np.zeros((len(formed_in), np.prod(rule.shape)), np.intp)
+    cells = np.full(len(assets), UNSORTED, np.int32)
+    n_formed = np.zeros((len(formed_in), np.prod(rule.shape)), np.intp)
     cell_of_asset = np.full(assets.max() + 1, UNSORTED)
     for period, rows in enumerate(period_rows(starts)):
         if formed_in[period] == period:
@@ -106,7 +109,7 @@ def form_portfolios(
             cell_of_asset[assets[rows]] = own
             n_formed[period] = np.bincount(own[own != UNSORTED], minlength=n_formed.shape[1])
         if formed_in[period] >= 0:
-            cells[rows], n_formed[period] = cell_of_asset[assets[rows]], n_formed[formed_in[period]]
+            cells[rows], n_formed[period] = cell_of_asset.take(assets[rows]), n_formed[formed_in[period]]
     return Membership(cells, n_formed.reshape(-1, *rule.shape))
 
 
@@ -121,7 +124,7 @@ def hold_portfolios(
     can_be_held = (members.cells != UNSORTED) & ~np.isnan(returns) & (sizes > 0)
     for period, rows in enumerate(period_rows(starts)):
         held = rows.start + np.flatnonzero(can_be_held[rows])
-        cells, size, gain, own = members.cells[held], sizes[held], returns[held], assets[held]
+        cells, size, gain, own = members.cells[held].astype(np.intp), sizes[held], returns[held], assets[held]
         count, total, gains = (
             np.bincount(cells, summed, n_groups * n_portfolios).reshape(shape[1:])
             for summed in (None, size, size * gain)

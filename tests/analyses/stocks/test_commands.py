@@ -64,6 +64,7 @@ def test_a_period_with_too_few_stocks_is_counted(stocks, command):
     assert (report.results["n_periods"][0] if command == "sort" else report.summary["n_periods"]) == 35
 
 
+@pytest.mark.slow
 def test_tables_with_nulls_and_awkward_names_are_read_back_whole(stocks, tmp_path):
     named = thinned(stocks).rename(columns={"value": "price", "size": "mktcap"})
     report = factorcli.sort(named, signal=["price", "mktcap"], portfolios=4, out=tmp_path)

@@ -32,6 +32,12 @@ def test_the_rate_may_be_a_column_or_in_a_file_and_leaves_the_long_short_return_
     assert_allclose(means(stocks.assign(rf=1.2), risk_free="rf", risk_free_units="percent-a-year"), expected)
 
 
+def test_a_daily_rate_is_compounded_to_the_stocks_months(stocks):
+    days = pd.date_range("2014-01-01", "2016-12-31", name="date")
+    rates = pd.DataFrame({"RF": 1.001 ** (1 / days.days_in_month) - 1}, days)
+    assert_allclose(means(stocks, factors=rates, risk_free="RF"), means(stocks, **MARKET))
+
+
 def test_periods_without_a_rate_are_counted(stocks):
     rates = pd.read_csv(MARKET["factors"])[6:]
     for command in (factorcli.sort, factorcli.fama_macbeth, factorcli.ipca):
@@ -50,6 +56,13 @@ def test_crsp_codes_and_delisting_returns_are_read_and_other_columns_are_not_par
     monkeypatch.setattr(text, "_parse", lambda *arguments: parsed.append(list(arguments[-1])) or parse(*arguments))
     assert_allclose(means(write(crsp.to_csv(index=False)), breakpoints_from="exchcd=1"), means(stocks))
     assert parsed == [[0, 1, 3, 4, 5, 6]]
+
+
+def test_parquet_words_are_read_across_row_groups_and_gaps(stocks, tmp_path):
+    stocks = stocks.sample(frac=1, random_state=0)
+    stocks["exchange"] = stocks["exchange"].mask(stocks["stock"] == "S05")
+    stocks.to_parquet(path := tmp_path / "stocks.parquet", row_group_size=50, index=False)
+    assert_allclose(means(path, breakpoints_from="exchange=A"), means(stocks, breakpoints_from="exchange=A"))
 
 
 def test_columns_with_unusual_names_are_still_found(stocks, write):

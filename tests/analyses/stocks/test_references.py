@@ -158,6 +158,7 @@ FITS = [
 ]  # fmt: skip
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("rank", "alpha", "observed", "r2", "loadings", "first"), FITS)
 def test_ipca_matches_its_peer(us209, market, rank, alpha, observed, r2, loadings, first):
     report = factorcli.ipca(
@@ -181,12 +182,14 @@ def test_ipca_matches_its_peer_on_an_unbalanced_file(starmine):
     )
 
 
+@pytest.mark.slow
 def test_ipca_out_of_sample_matches_its_peer(us209):
     summary = factorcli.ipca(**us209, signal=INSTRUMENTS, rank=3, holdout="2008-07", draws=0).summary
     figures = [summary[f"holdout_{key}"] for key in ("total_r2", "predictive_r2", "sharpe_annual")]
     assert_allclose(figures, [0.6096049757, -0.01408726833, -0.1197151624], atol=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("test", "statistic", "draws"),
     [

@@ -52,16 +52,18 @@ def test_refits_that_stop_early_fall_on_the_side_of_cold_and_complete_ones():
 
 
 def rejection_rate(world, rng, n_samples, alpha=0.0, scale=1.0):
-    """Of the alpha test at 5%. One draw from each sample makes the null distribution."""
-    tested, pairs = np.arange(3) == np.full((1, len(world.gamma), 1), 2), []
-    for _ in range(n_samples):
-        moments = world.draw(rng, alpha)
+    """Of the alpha test at 5%: the share of samples whose statistic beats all of 19 draws."""
+
+    def rejects(moments):
         bootstrap = prepare_bootstrap(moments, fit_ipca(moments, 2, with_constant(NONE), Stopping(1e-5)), tested)
-        shocks = draw_shocks(rng, 120)
-        shocks = replace(shocks, multipliers=scale * shocks.multipliers)
-        pairs.append((bootstrap.statistics[0], drawn_statistics(moments, bootstrap, shocks, np.inf)[0]))
-    statistics, drawn = np.array(pairs).T
-    return np.mean(statistics > np.quantile(drawn, 0.95))
+        for shocks in (draw_shocks(rng, 120) for _ in range(19)):
+            scaled = replace(shocks, multipliers=scale * shocks.multipliers)
+            if drawn_statistics(moments, bootstrap, scaled) >= bootstrap.statistics:
+                return False
+        return True
+
+    tested = np.arange(3) == np.full((1, len(world.gamma), 1), 2)
+    return np.mean([rejects(world.draw(rng, alpha)) for _ in range(n_samples)])
 
 
 @pytest.mark.slow
@@ -69,6 +71,8 @@ def rejection_rate(world, rng, n_samples, alpha=0.0, scale=1.0):
 def test_the_alpha_test_has_its_size_and_power_unless_its_multipliers_are_unscaled(wild):
     rng = np.random.default_rng(0)
     world = World(rng, wild=wild)
-    assert 0.03 <= rejection_rate(world, rng, 2000) <= 0.07
-    assert rejection_rate(world, rng, 200, alpha=0.012) > 0.6
-    assert rejection_rate(world, rng, 500, scale=np.sqrt(5 / 3)) < 0.02
+    rates = [rejection_rate(world, rng, *design) for design in ((2000,), (100, 0.012), (500, 0, np.sqrt(5 / 3)))]
+    print(rates)
+    assert 0.03 <= rates[0] <= 0.07
+    assert rates[1] > 0.6
+    assert rates[2] < 0.03

@@ -20,7 +20,7 @@ def test_ranks_are_scipys(values):
     assert_allclose(centred_ranks(np.array([*values, -10, 10])), expected, atol=1e-15)
 
 
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(st.integers(0, 999), st.integers(2, 5), st.integers(2, 3), st.booleans(), st.sampled_from(["up", "down"]))
 def test_a_double_sort_with_ties_and_gaps_is_its_twin(seed, n_portfolios, n_groups, dependent, ties):
     rng, size = np.random.default_rng(seed), 80

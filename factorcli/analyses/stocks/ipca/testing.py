@@ -41,6 +41,12 @@ def run_tests(data: IpcaData, fits: list[RankFit], settings: Ipca, context: Cont
             drawn = context.runner.map(_draw, (data.moments, bootstrap, settings.seed), range(settings.draws), label)
         return list(map(Test, bootstrap.statistics, bootstrap.p_values(np.array(drawn))))
 
+    if settings.draws and 1 / (1 + settings.draws) >= settings.significance:
+        context.warn(
+            "too_few_draws",
+            f"With --draws {settings.draws} no p-value can be below {settings.significance:g}, so no test can reject. "
+            "Use more draws.",
+        )
     n_instruments, n_observed, last = len(data.instruments), data.observed.n_assets, fits[-1].restricted
     alphas = []
     for fit in fits:

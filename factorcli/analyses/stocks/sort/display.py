@@ -21,10 +21,11 @@ def finding(results: pd.DataFrame, calendar: Panel, settings: Sort) -> str:
     if len(spreads) > 1:
         found = spreads[spreads["p_value"] < settings.significance].sort_values("p_value", kind="stable")
         named = [f"{row.signal} ({row.mean:.2%} {per_period(calendar)})" for row in found.itertuples()]
+        untested = list(spreads["signal"][spreads["p_value"].isna()])
         return (
             f"Of {len(spreads)} signals, {len(found) or 'none'} {'have' if len(found) > 1 else 'has'} a mean "
             f"long-short return that differs from zero at {level}, each tested alone"
-            f"{': ' * bool(named)}{listed(named)}."
+            f"{': ' * bool(named)}{listed(named)}.{f' There is no test for {listed(untested)}.' * bool(untested)}"
         )
     row = spreads.iloc[0]
     if np.isnan(row["t_stat"]):

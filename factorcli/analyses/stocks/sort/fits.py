@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from factorcli.analyses.stocks.sample import Stocks, StockSample
 from factorcli.commands.sort import CONTROL_PORTFOLIOS, PORTFOLIOS, Sort
@@ -39,7 +40,7 @@ class Sorted:
     n_formed: Indices  # (T, C, P)
     portfolios: Portfolios
     held: Mask  # (rows,)
-    cells: Indices | None
+    cells: NDArray[np.int32] | None
     """(rows,), if the holdings are to be saved."""
     n_without_return: int
     n_without_weight: int

@@ -131,5 +131,4 @@ def test_default_errors_hold_their_size_when_slopes_persist(rho):
     for _ in range(500):
         slopes = lfilter([1], [1, -rho], rng.standard_t(5, (240, 5)), axis=0)
         rejected.append(mean_table(slopes, calendar, settings, Context())["p_value"] < 0.05)
-    print(np.mean(rejected))
     assert 0.035 < np.mean(rejected) < 0.07

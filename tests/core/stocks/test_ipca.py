@@ -72,7 +72,6 @@ def test_the_alpha_test_has_its_size_and_power_unless_its_multipliers_are_unscal
     rng = np.random.default_rng(0)
     world = World(rng, wild=wild)
     rates = [rejection_rate(world, rng, *design) for design in ((2000,), (100, 0.012), (500, 0, np.sqrt(5 / 3)))]
-    print(rates)
     assert 0.03 <= rates[0] <= 0.07
     assert rates[1] > 0.6
     assert rates[2] < 0.03

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from factorcli.core.arrays import Floats
+from factorcli.core.arrays import Floats, Mask
 from factorcli.core.lives.cells import Cells
-from factorcli.core.lives.model import Model, Path
+from factorcli.core.lives.model import Model, Path, without_factors
 from factorcli.core.rank import CLEAR_OF_NOISE, default_max_rank
 
 FOLDS = 10
@@ -99,27 +99,26 @@ class _Fold:
 
 
 def _folds(cells: Cells, demean: bool) -> list[_Fold]:
-    """Nothing is held out of a period with under half of the usual number of assets, which has none to spare."""
-    rng, spare = np.random.default_rng(0), cells.breadths >= np.median(cells.breadths) / 2
-    numbered = [rng.integers(FOLDS, size=tile.seen.shape, dtype=np.int8) for tile in cells.tiles]
-    variances, folds = Path(cells, demean).at(0).noise, []
+    rng, variances, folds = np.random.default_rng(0), without_factors(cells, demean).noise, []
+    numbered = cells.with_values(lambda tile: rng.integers(FOLDS, size=tile.seen.shape, dtype=np.int8).astype(float))
     for fold in range(min(int(np.ceil(ENOUGH_CELLS * FOLDS / cells.counts.sum())), MOST_FOLDS)):
-        masks = [(numbers == fold) & spare[tile.periods] for tile, numbers in zip(cells.tiles, numbered, strict=True)]
-        training = _only(cells, [~mask for mask in masks])
-        if not training.breadths.all():
-            masks = [
-                mask & (training.breadths > 0)[tile.periods] for tile, mask in zip(cells.tiles, masks, strict=True)
-            ]
-            training = _only(cells, [~mask for mask in masks])
-        folds.append(_Fold(Path(training, demean), _only(cells, masks), variances))
+        held = _held_out(numbered, fold)
+        folds.append(_Fold(Path(_only(cells, [~mask for mask in held]), demean), _only(cells, held), variances))
     return folds
 
 
-def _only(cells: Cells, masks: list[np.ndarray]) -> Cells:
+def _held_out(numbered: Cells, number: int) -> list[Mask]:
+    """For each tile, the cells with this number. A period keeps them if it has few assets, or would have none left."""
+    breadths = numbered.breadths
+    counts = numbered.each_period(lambda tile: np.sum(tile.seen * (tile.values == number), axis=0))
+    spare = (breadths >= np.median(breadths) / 2) & (counts < breadths)
+    return [(tile.values == number) & spare[tile.periods] for tile in numbered.tiles]
+
+
+def _only(cells: Cells, masks: list[Mask]) -> Cells:
     pairs = zip(cells.tiles, masks, strict=True)
-    return replace(
-        cells, tiles=[replace(tile, values=tile.values * mask, seen=tile.seen * mask) for tile, mask in pairs]
-    )
+    tiles = [replace(tile, values=tile.values * mask, seen=tile.seen * mask) for tile, mask in pairs]
+    return replace(cells, tiles=tiles)
 
 
 def _best(errors: Floats, cost: float) -> int:

@@ -13,6 +13,8 @@ PRIOR_ASSETS, LEAST_LEVEL = 10, 0.2
 """Each period's level of noise is drawn towards 1 by this many assets' worth, and has this floor."""
 LEAST_NOISE = 1e-12
 """The floor under a noise variance, as a share of the panel's mean square."""
+LEAST_SPREAD = 0.1
+"""The least starting variance of the means, as a share of their sampling variance."""
 TOLERANCE, MOST_ROUNDS = 1e-4, 300
 """A fit has settled once a round moves the factors by this mean square, in units of their standard errors."""
 ROUGH_TOLERANCE, ROUGH_ROUNDS = 3e-2, 25
@@ -65,24 +67,20 @@ class Model:
 
 
 def without_factors(cells: Cells, demean: bool) -> Model:
-    size, variance = int(demean), cells.squares.sum() / cells.counts.sum()
-    empty = Model(
-        0,
-        np.ones((cells.n_periods, size)),
-        np.zeros((cells.n_assets, size)),
-        np.zeros((cells.n_assets, size, size)),
-        _pooled(cells.squares, cells),
-        np.ones(cells.n_periods),
-        np.zeros(size),
-        variance * np.eye(size),
-    )
-    return _fit_assets(cells, empty)
+    """The means' spread starts from its moments, since the rounds are slow to bring a wide one down."""
+    constant, n_cells, size = np.ones((cells.n_periods, int(demean))), cells.counts.sum(), int(demean)
+    noise, sums = _pooled(cells.own_residuals(constant).squares, cells), cells.times_series(constant)
+    mean = sums.sum(axis=0) / n_cells
+    spread = np.sum((sums - np.outer(cells.counts, mean)) ** 2 / cells.counts.clip(1)[:, None]) - noise.sum()
+    prior = max(spread, LEAST_SPREAD * noise.sum()) / n_cells * np.eye(size)
+    unfitted = np.zeros((cells.n_assets, size)), np.zeros((cells.n_assets, size, size))
+    return _fit_assets(cells, Model(0, constant, *unfitted, noise, np.ones(cells.n_periods), mean, prior))
 
 
 def with_another_factor(cells: Cells, model: Model, most_rounds: int = ROUGH_ROUNDS) -> Model:
     """Start it from the leading component of the residuals, and fit roughly."""
     residuals = model.residuals(cells) if model.regressors.size else cells
-    factor = _leading_component(residuals, model)
+    factor = _leading_component(residuals, model.noise)
     sums, squares = residuals.times_series(factor[:, None])[:, 0], cells.over_lives(factor**2) + RIDGE
     spread = np.sum(sums**2 / squares) / squares.sum() + LEAST_NOISE * model.noise.mean()
     prior = np.insert(np.insert(model.prior_covariance, model.rank, 0, axis=0), model.rank, 0, axis=1)
@@ -124,9 +122,8 @@ def _fit_periods(cells: Cells, model: Model) -> tuple[Floats, Floats, Floats]:
     information = moments[:, :rank, :rank] * (1 + RIDGE * np.eye(rank))
     factors = np.linalg.solve(information, (sums[:, :rank] - moments[:, :rank, rank:].sum(axis=2))[..., None])[..., 0]
     fitted = np.hstack([factors, model.regressors[:, rank:]])
-    squares = cells.squares_by_period(precisions) + np.sum(
-        fitted * (np.einsum("tkl,tl->tk", moments, fitted) - 2 * sums), 1
-    )
+    explained = np.sum(fitted * (2 * sums - np.einsum("tkl,tl->tk", moments, fitted)), axis=1)
+    squares = cells.squares_by_period(precisions) - explained
     levels = np.maximum((squares + rank * model.levels + PRIOR_ASSETS) / (cells.breadths + PRIOR_ASSETS), LEAST_LEVEL)
     return np.asarray(factors, float), information, levels / levels.mean()
 
@@ -168,12 +165,12 @@ def _pooled(squares: Floats, cells: Cells) -> Floats:
     return np.maximum((squares + PRIOR_PERIODS * usual) / (cells.counts + PRIOR_PERIODS), floor)
 
 
-def _leading_component(residuals: Cells, model: Model) -> Floats:
+def _leading_component(residuals: Cells, noise: Floats) -> Floats:
     """Roughly the leading eigenvector of the periods' products of scaled residuals, with a unit mean square, (T,).
 
     The diagonal is left out, since a period's own noise is no factor. A few Lanczos steps do for a start.
     """
-    deviations, scales = np.sqrt(model.noise), 1 / np.sqrt(residuals.breadths)
+    deviations, scales = np.sqrt(noise), 1 / np.sqrt(residuals.breadths)
     scaled = residuals.with_values(
         lambda tile: np.clip(tile.values / deviations[tile.assets, None], -CLIP, CLIP) * scales[tile.periods]
     )

@@ -98,10 +98,13 @@ def test_the_batched_break_statistic_is_the_literal_one(values, fit, control_ran
     np.testing.assert_allclose(found[tested], expected, rtol=1e-6)
 
 
-def test_no_factor_is_found_in_noise_whose_level_swings():
+def test_noise_whose_level_swings_is_measured_and_is_no_factor():
     rng = np.random.default_rng(0)
-    values = twins.gappy(1, 100, 400) * 0 + rng.standard_normal((100, 400)) * np.exp(rng.normal(0, 0.5, (100, 1)))
-    assert observed_criteria(ObservedPanel(values).cells, demean=True).finds_none
+    deviations = np.exp(rng.normal(0, 0.4, (100, 1)))
+    panel = ObservedPanel(twins.gappy(1, 100, 400) * 0 + rng.standard_normal((100, 400)) * deviations)
+    assert observed_criteria(panel.cells, demean=True).finds_none
+    truth = deviations[:, 0] ** 2 / np.mean(deviations**2)
+    assert np.median(np.abs(np.log(panel.fit(1).model.levels / truth))) < 0.2
 
 
 def test_a_portfolio_of_like_assets_is_not_shrunk_with_them():

@@ -1,5 +1,6 @@
 """`factorcli systematic-risk`: how much of each variance is due to the factors?"""
 
+import numpy as np
 import pandas as pd
 
 from factorcli.analyses.lags import record_long_run
@@ -37,7 +38,9 @@ def _rolling(panel: Panel, length: int, settings: SystematicRisk, context: Conte
     context.chose("step", step)
     rows = window_rows(panel, length, step)
     job = f"A report on {panel.n_assets:,} assets in {len(rows):,} windows"
-    require_memory(BYTES_PER_ROW * panel.n_assets * len(rows), job, "Use a longer --step.")
+    observed = ~np.isnan(panel.values)
+    n_rows = sum(int(observed[window].any(axis=0).sum()) for window in rows)
+    require_memory(BYTES_PER_ROW * n_rows, job, "Use a longer --step.")
     windows = map_windows(measure, request, panel, rows, settings, context, risk_rank)
     results = pd.concat([_dated(window, request) for window in windows], ignore_index=True)
     results = results.astype({"n_periods": "Int64", "rank": "Int64", "lags": "Int64"})

@@ -4,7 +4,7 @@ from typing import Any, Literal
 from factorcli.commands import LATENT, Command
 from factorcli.errors import UsageError
 from factorcli.settings.declare import flag_name, option, with_default
-from factorcli.settings.kinds import Choice, Flag, Integer
+from factorcli.settings.kinds import Choice, Flag, Integer, Number
 from factorcli.settings.shared import (
     WithDraws,
     WithInference,
@@ -13,6 +13,8 @@ from factorcli.settings.shared import (
     WithNoiseCovariance,
     WithWorkers,
 )
+
+FIRST_MEND_BELOW, MEND_BELOW = 0.001, 0.05
 
 
 class Estimate(Command, WithLatentSample, WithInference, WithNoiseCovariance, WithLags, WithDraws, WithWorkers):
@@ -33,6 +35,12 @@ class Estimate(Command, WithLatentSample, WithInference, WithNoiseCovariance, Wi
         "Add tables: the factor-based covariance, the denoised panel, the residuals, or the factors' dynamics.",
         many=True,
     )
+    mend_below: float | None = option(
+        Number(FIRST_MEND_BELOW, MEND_BELOW),
+        None,
+        "Mend the saved covariance if its noise correlations have an eigenvalue under this. Default: 0.05, or under "
+        "--inference published 0.001, as in release 0.1.0.",
+    )
     direction_sets: bool = option(Flag(), False, "Bootstrap a confidence set for each factor's direction.")
     block_length: int | None = option(
         Integer(1), None, "Periods in a block, for --direction-sets. Default: the cube root of their number."
@@ -47,7 +55,8 @@ class Estimate(Command, WithLatentSample, WithInference, WithNoiseCovariance, Wi
 
     @staticmethod
     def restore(asked: Mapping[str, Any], used: Mapping[str, Any]) -> dict[str, Any]:
-        return {"wide_intervals": True} if used.get("intervals") and used.get("inference") == "robust" else {}
+        wide = {"wide_intervals": True} if used.get("intervals") and used.get("inference") == "robust" else {}
+        return wide | ({"mend_below": FIRST_MEND_BELOW} if "covariance" in (used.get("save") or ()) else {})
 
     def needs_full_panel(self) -> str | None:
         if self.direction_sets or self.wide_intervals:

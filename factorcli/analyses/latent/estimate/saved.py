@@ -8,7 +8,7 @@ import pandas as pd
 
 from factorcli.analyses.latent.estimate.parts import Part, wide_table
 from factorcli.analyses.latent.fit import Latent
-from factorcli.commands.estimate import Estimate
+from factorcli.commands.estimate import FIRST_MEND_BELOW, MEND_BELOW, Estimate
 from factorcli.context import Context
 from factorcli.core.arrays import Floats, blocks
 from factorcli.core.factors import FactorFit
@@ -36,11 +36,14 @@ def require_covariance_memory(panel: Panel, settings: Estimate) -> None:
 def covariance_part(latent: Latent, settings: Estimate, context: Context) -> Part:
     from factorcli.core.covariance import factor_covariance  # scipy.linalg is slow to import
 
-    found = factor_covariance(NoiseCovariance(latent.fit, settings.threshold, settings.threshold_constant))
+    bound = settings.mend_below or (FIRST_MEND_BELOW if settings.inference == "published" else MEND_BELOW)
+    context.chose("mend_below", bound)
+    found = factor_covariance(NoiseCovariance(latent.fit, settings.threshold, settings.threshold_constant), bound)
     if found.shrinkage:
+        fault = "not positive definite" if bound == FIRST_MEND_BELOW else "nearly singular or not positive definite"
         context.warn(
             "covariance_shrunk",
-            f"The thresholded noise covariance was not positive definite, so its correlations were shrunk by "
+            f"The thresholded noise covariance was {fault}, so its correlations were shrunk by "
             f"{found.shrinkage:.1%}. A larger --threshold-constant, with the soft rule, avoids that.",
         )
     assets = latent.panel.columns

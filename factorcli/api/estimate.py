@@ -15,6 +15,7 @@ def estimate(
     intervals: bool = True,
     wide_intervals: bool = False,
     save: Many[Literal["covariance", "common", "residuals", "dynamics"]] = (),
+    mend_below: float | None = None,
     direction_sets: bool = False,
     block_length: int | None = None,
     draws: int | None = None,

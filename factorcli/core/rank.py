@@ -137,6 +137,11 @@ class Criteria:
         return self._best_predicting(self.dominant, self.detectable)
 
     @property
+    def common(self) -> int:
+        """The detectable factors, less any last ones that are little more than one asset's noise."""
+        return self._best_predicting(1, self.detectable, cost=1 / self.data.shape[1])
+
+    @property
     def shared(self) -> int:
         """The dominant factors whose loadings can be tested.
 
@@ -179,6 +184,8 @@ class Ranks(Protocol):
     def recommended(self) -> int: ...
     @property
     def shared(self) -> int: ...
+    @property
+    def common(self) -> int: ...
     @property
     def finds_none(self) -> bool: ...
     def named(self, name: str) -> int: ...

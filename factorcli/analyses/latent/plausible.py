@@ -52,16 +52,19 @@ def by_rank_views(table: pd.DataFrame | None, significance: float) -> list[View]
     return [View(pd.DataFrame(counts), "Over the plausible ranks")]
 
 
-def warn_if_rank_matters(table: pd.DataFrame, rank: int, noun: str, significance: float, context: Context) -> None:
+def warn_if_rank_matters(table: pd.DataFrame, latent: Latent, noun: str, significance: float, context: Context) -> None:
     """Warn if at some rank more verdicts are clearly reversed than half of the rejections at the rank in use.
 
     A verdict is clearly reversed if it is no rejection at one of the two ranks, and at the other a rejection that
-    survives the adjustment, with the level shared among the ranks.
+    survives the adjustment, with the level shared among the ranks. A rejection on components that are one asset's
+    noise is no news.
     """
-    ranks = table["rank"].unique()
+    rank, ranks = latent.fit.rank, table["rank"].unique()
     p_values, adjusted = (table[column].to_numpy(float).reshape(len(ranks), -1) for column in ("p_value", "p_adjusted"))
     clear, accepted, own = adjusted < significance / len(ranks), p_values > significance, list(ranks).index(rank)
     gained, lost = (clear & accepted[own]).sum(axis=1), (accepted & clear[own]).sum(axis=1)
+    if gained.any():
+        gained[ranks > max(rank, latent.ranks().common)] = 0
     worst = int(np.argmax(gained + lost))
     if 2 * (gained + lost)[worst] <= np.count_nonzero(adjusted[own] < significance):
         return

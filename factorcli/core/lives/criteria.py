@@ -48,6 +48,10 @@ class ObservedCriteria:
         return self.detectable
 
     @property
+    def common(self) -> int:
+        return self.detectable
+
+    @property
     def shared(self) -> int:
         return self.dominant
 

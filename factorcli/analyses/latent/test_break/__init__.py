@@ -61,5 +61,5 @@ def _by_rank(latent: Latent, split: int | None, own: Breaks, settings: TestBreak
         lambda other: find_breaks(other, split, settings, Context(context.runner)).found,
         settings,
     )
-    warn_if_rank_matters(table, latent.fit.rank, "asset", settings.significance, context)
+    warn_if_rank_matters(table, latent, "asset", settings.significance, context)
     return table

@@ -10,7 +10,6 @@ from factorcli.analyses.latent.loadings import (
     verdict_counts,
     warn_of_weak_factor,
 )
-from factorcli.analyses.latent.loadings import warn_of_few_periods as warn_of_few_periods
 from factorcli.analyses.latent.plausible import by_rank_table, warn_if_rank_matters
 from factorcli.analyses.latent.two_sample import display
 from factorcli.analyses.latent.two_sample.all_pairs import closest_matches, compare_all, pairs_table, require_room
@@ -19,15 +18,11 @@ from factorcli.analyses.latent.two_sample.comparisons import Comparisons
 from factorcli.analyses.latent.two_sample.names import fitted_positions, named_pairs
 from factorcli.commands.two_sample import TwoSample
 from factorcli.context import Context
-from factorcli.core.arrays import Floats as Floats
-from factorcli.core.loadings.observed import SPARE_PERIODS as SPARE_PERIODS
 from factorcli.core.loadings.pairs import PairTest, PublishedPairs, RobustPairs
 from factorcli.core.loadings.scores import ChiSquareTest
 from factorcli.core.noise import NoiseCovariance
 from factorcli.core.rank import shared
-from factorcli.errors import MethodError as MethodError
 from factorcli.inputs.panels.sample import load_sample
-from factorcli.inputs.words import counted as counted
 from factorcli.reports.outcome import Outcome, StreamedTable
 
 
@@ -75,7 +70,7 @@ def _by_rank(latent: Latent, results: pd.DataFrame, settings: TwoSample, context
         latent, keys, own, lambda other: _pair_test(other, settings, Context()).pairs(first, second), settings
     )
     if not settings.all_pairs:
-        warn_if_rank_matters(table, latent.fit.rank, "pair", settings.significance, context)
+        warn_if_rank_matters(table, latent, "pair", settings.significance, context)
     if settings.inference == "robust" and settings.noise_bias is None and settings.rank != "auto":
         allowing = _pair_test(latent, settings.replace(noise_bias=True), Context()).pairs(first, second)
         warn_of_bias(own.p_value, allowing.p_value, settings.significance, context)

@@ -12,12 +12,6 @@ from factorcli.context import Context
 from factorcli.errors import UsageError, suggest
 from factorcli.machine.memory import require_memory
 from factorcli.reports.outcome import Outcome
-from factorcli.reports.outcome import View as View
-from factorcli.reports.report import plain as plain
-from factorcli.settings.kinds import Flag as Flag
-from factorcli.settings.kinds import Integer as Integer
-from factorcli.settings.kinds import Kind as Kind
-from factorcli.settings.kinds import Number as Number
 from factorcli.studies.catalogue import all_designs
 from factorcli.studies.design import Design
 

@@ -51,8 +51,10 @@ def sample(report: Report, noun: str = "asset") -> str:
         sentences.append(f"Outliers ({counted(treated['n_outliers'], 'value')}) are treated as missing.")
     if treated.get("n_cells_filled") and treated.get("filled_by") in FILLING:
         sentences.append(f"Missing values ({treated['n_cells_filled']:,}) are {FILLING[treated['filled_by']]}.")
+    if treated.get("n_cells_missing"):
+        sentences.append(f"Missing values ({treated['n_cells_missing']:,}) are left out, and not filled.")
     if report.settings.get("standardize"):
-        sentences.append("Each series is standardised.")
+        sentences.append("Series are standardised before the factors are drawn from them.")
     return " ".join(sentences)
 
 

@@ -15,7 +15,7 @@ def check(
     tolerance: float = 1e-07,
     inputs: PathLike | None = None,
     out: PathLike | None = None,
-    format: Many[Literal["csv", "parquet", "latex"]] = (),
+    format: Many[Literal["csv", "parquet", "latex", "xlsx", "paper"]] = (),
     html: bool = False,
     threads: int | None = None,
     jobs: int = 1,

@@ -17,7 +17,7 @@ def compare_models(
     factor: Many[str | int] = (),
     missing: Literal["auto", "observed", "em", "median", "drop-assets", "drop-periods", "error"] = "auto",
     out: PathLike | None = None,
-    format: Many[Literal["csv", "parquet", "latex"]] = (),
+    format: Many[Literal["csv", "parquet", "latex", "xlsx", "paper"]] = (),
     html: bool = False,
     threads: int | None = None,
     weighting: Literal["ols", "gls"] = "ols",

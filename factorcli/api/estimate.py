@@ -21,7 +21,7 @@ def estimate(
     draws: int | None = None,
     lags: int | Literal["auto"] | None = None,
     out: PathLike | None = None,
-    format: Many[Literal["csv", "parquet", "latex"]] = (),
+    format: Many[Literal["csv", "parquet", "latex", "xlsx", "paper"]] = (),
     html: bool = False,
     threads: int | None = None,
     rank: int | Literal["auto", "er", "gr", "ed", "act", "icp1", "icp2", "icp3", "pcp1", "pcp2", "pcp3", "cv"] = "auto",
@@ -61,7 +61,11 @@ def estimate(
     threshold: Literal["soft", "hard", "scad"] = "soft",
     threshold_constant: float = 1.0,
     seed: int = 0,
+    groups: Input | None = None,
     jobs: int = 1,
     scheduler: str | int | None = None,
 ) -> Report:
-    """Estimate latent factors and loadings, with their standard errors and confidence regions."""
+    """Estimate latent factors and loadings, with their standard errors and confidence regions.
+
+    Says what each factor is: its largest loadings, its mean loading by --groups, and its correlation with --factors.
+    """

@@ -17,7 +17,7 @@ def fama_macbeth(
     min_stocks: int | None = None,
     prewhiten: bool = False,
     out: PathLike | None = None,
-    format: Many[Literal["csv", "parquet", "latex"]] = (),
+    format: Many[Literal["csv", "parquet", "latex", "xlsx", "paper"]] = (),
     html: bool = False,
     threads: int | None = None,
     weight: str | int | None = None,

@@ -13,7 +13,7 @@ def inspect(
     panel: Input,
     *,
     out: PathLike | None = None,
-    format: Many[Literal["csv", "parquet", "latex"]] = (),
+    format: Many[Literal["csv", "parquet", "latex", "xlsx", "paper"]] = (),
     html: bool = False,
     threads: int | None = None,
     layout: Literal["auto", "wide", "long", "transposed", "grid"] = "auto",

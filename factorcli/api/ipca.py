@@ -20,7 +20,7 @@ def ipca(
     tolerance: float = 1e-08,
     max_iterations: int = 5000,
     out: PathLike | None = None,
-    format: Many[Literal["csv", "parquet", "latex"]] = (),
+    format: Many[Literal["csv", "parquet", "latex", "xlsx", "paper"]] = (),
     html: bool = False,
     threads: int | None = None,
     signal: Many[str | int] = (),

@@ -29,7 +29,7 @@ def panel_regress(
     missing: Literal["auto", "observed", "em", "drop-assets", "drop-periods", "error"] = "auto",
     standardize: bool = False,
     out: PathLike | None = None,
-    format: Many[Literal["csv", "parquet", "latex"]] = (),
+    format: Many[Literal["csv", "parquet", "latex", "xlsx", "paper"]] = (),
     html: bool = False,
     threads: int | None = None,
     layout: Literal["auto", "wide", "long", "transposed", "grid"] = "auto",

@@ -30,7 +30,7 @@ def portfolio_risk(
     adaptive_threshold: bool = False,
     variance_floor: float | None = None,
     out: PathLike | None = None,
-    format: Many[Literal["csv", "parquet", "latex"]] = (),
+    format: Many[Literal["csv", "parquet", "latex", "xlsx", "paper"]] = (),
     html: bool = False,
     threads: int | None = None,
     layout: Literal["auto", "wide", "long", "transposed", "grid"] = "auto",

@@ -21,7 +21,7 @@ def risk_premia(
     stop_threshold: float | None = None,
     debias: bool | None = None,
     out: PathLike | None = None,
-    format: Many[Literal["csv", "parquet", "latex"]] = (),
+    format: Many[Literal["csv", "parquet", "latex", "xlsx", "paper"]] = (),
     html: bool = False,
     threads: int | None = None,
     holdout: float | DateLike = 0.0,

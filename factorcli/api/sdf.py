@@ -16,7 +16,7 @@ def sdf(
     model: Many[str] = (),
     holdout: float | DateLike = 0.5,
     out: PathLike | None = None,
-    format: Many[Literal["csv", "parquet", "latex"]] = (),
+    format: Many[Literal["csv", "parquet", "latex", "xlsx", "paper"]] = (),
     html: bool = False,
     threads: int | None = None,
     select: Many[int] = (),

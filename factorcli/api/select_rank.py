@@ -15,7 +15,7 @@ def select_rank(
     criterion: Literal["auto", "er", "gr", "ed", "act", "icp1", "icp2", "icp3", "pcp1", "pcp2", "pcp3", "cv"] = "auto",
     cross_validate: bool = True,
     out: PathLike | None = None,
-    format: Many[Literal["csv", "parquet", "latex"]] = (),
+    format: Many[Literal["csv", "parquet", "latex", "xlsx", "paper"]] = (),
     html: bool = False,
     threads: int | None = None,
     layout: Literal["auto", "wide", "long", "transposed", "grid"] = "auto",

@@ -16,7 +16,7 @@ def simulate(
     n_periods: int | None = None,
     parameter: Many[str | int] = (),
     out: PathLike | None = None,
-    format: Many[Literal["csv", "parquet", "latex"]] = (),
+    format: Many[Literal["csv", "parquet", "latex", "xlsx", "paper"]] = (),
     html: bool = False,
     threads: int | None = None,
     seed: int = 0,

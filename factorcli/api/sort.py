@@ -24,7 +24,7 @@ def sort(
     min_stocks: int = 1,
     save: Many[Literal["holdings"]] = (),
     out: PathLike | None = None,
-    format: Many[Literal["csv", "parquet", "latex"]] = (),
+    format: Many[Literal["csv", "parquet", "latex", "xlsx", "paper"]] = (),
     html: bool = False,
     threads: int | None = None,
     weight: str | int | None = None,

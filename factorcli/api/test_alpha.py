@@ -23,7 +23,7 @@ def test_alpha(
     lags: int | Literal["auto"] | None = None,
     missing: Literal["auto", "observed", "em", "median", "drop-assets", "drop-periods", "error"] = "auto",
     out: PathLike | None = None,
-    format: Many[Literal["csv", "parquet", "latex"]] = (),
+    format: Many[Literal["csv", "parquet", "latex", "xlsx", "paper"]] = (),
     html: bool = False,
     threads: int | None = None,
     layout: Literal["auto", "wide", "long", "transposed", "grid"] = "auto",

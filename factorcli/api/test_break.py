@@ -17,7 +17,7 @@ def test_break(
     after: str | Sequence[DateLike | None] | None = None,
     control_rank: int | Literal["auto"] | None = None,
     out: PathLike | None = None,
-    format: Many[Literal["csv", "parquet", "latex"]] = (),
+    format: Many[Literal["csv", "parquet", "latex", "xlsx", "paper"]] = (),
     html: bool = False,
     threads: int | None = None,
     by_rank: bool = True,

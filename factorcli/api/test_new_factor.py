@@ -20,7 +20,7 @@ def test_new_factor(
     draws: int | None = None,
     lags: int | Literal["auto"] | None = None,
     out: PathLike | None = None,
-    format: Many[Literal["csv", "parquet", "latex"]] = (),
+    format: Many[Literal["csv", "parquet", "latex", "xlsx", "paper"]] = (),
     html: bool = False,
     threads: int | None = None,
     missing: Literal["auto", "observed", "em", "median", "drop-assets", "drop-periods", "error"] = "auto",

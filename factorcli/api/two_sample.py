@@ -17,7 +17,7 @@ def two_sample(
     all_pairs: bool = False,
     noise_bias: bool | None = None,
     out: PathLike | None = None,
-    format: Many[Literal["csv", "parquet", "latex"]] = (),
+    format: Many[Literal["csv", "parquet", "latex", "xlsx", "paper"]] = (),
     html: bool = False,
     threads: int | None = None,
     by_rank: bool = True,

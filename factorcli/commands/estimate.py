@@ -5,6 +5,7 @@ from factorcli.commands import LATENT, Command
 from factorcli.errors import UsageError
 from factorcli.settings.declare import flag_name, option, with_default
 from factorcli.settings.kinds import Choice, Flag, Integer, Number
+from factorcli.settings.returns import WithGroups
 from factorcli.settings.shared import (
     WithDraws,
     WithInference,
@@ -17,8 +18,13 @@ from factorcli.settings.shared import (
 FIRST_MEND_BELOW, MEND_BELOW = 0.001, 0.05
 
 
-class Estimate(Command, WithLatentSample, WithInference, WithNoiseCovariance, WithLags, WithDraws, WithWorkers):
-    """Estimate latent factors and loadings, with their standard errors and confidence regions."""
+class Estimate(
+    Command, WithLatentSample, WithInference, WithNoiseCovariance, WithLags, WithDraws, WithGroups, WithWorkers
+):
+    """Estimate latent factors and loadings, with their standard errors and confidence regions.
+
+    Says what each factor is: its largest loadings, its mean loading by --groups, and its correlation with --factors.
+    """
 
     name = "estimate"
     section = LATENT

@@ -17,7 +17,7 @@ RANK_WORDS = ("auto", *CRITERIA)
 
 Inference = Literal["robust", "published"]
 Adjustment = Literal["bh", "by", "holm", "none"]
-TableFormat = Literal["csv", "parquet", "latex"]
+TableFormat = Literal["csv", "parquet", "latex", "xlsx", "paper"]
 
 
 class GapRule(Choice):
@@ -182,7 +182,8 @@ class WithOutput(Settings):
     out: Path | None = option(Folder(), None, "Write report.json and the tables here.", group=OUTPUT, recorded=False)
     json: bool = option(Flag(), False, "Print the report as JSON, and nothing else.", group=OUTPUT, recorded=False)
     format: tuple[TableFormat, ...] = option(
-        Choice("csv", "parquet", "latex"), (), "The format of the tables in --out. Default: csv.",
+        Choice("csv", "parquet", "latex", "xlsx", "paper"), (),
+        "The format of the tables in --out; paper adds the table that a journal would print. Default: csv.",
         group=OUTPUT, many=True, recorded=False,
     )  # fmt: skip
     html: bool = option(Flag(), False, "Also write report.html and figures to --out.", group=OUTPUT, recorded=False)

@@ -81,6 +81,7 @@ def test_no_intervals_leaves_their_tables_out():
     assert set(factorcli.estimate(RETURNS, rank=3, intervals=False).tables) - {"results"} == {
         "factors",
         "loadings",
+        "largest_loadings",
         "assets",
     }
 

@@ -3,7 +3,9 @@
 from factorcli.analyses.latent.estimate.dynamics import dynamics_part
 from factorcli.analyses.latent.estimate.fitted import fitted_outcome
 from factorcli.analyses.latent.estimate.intervals import intervals_part, no_intervals_part
+from factorcli.analyses.latent.estimate.observed import load_observed, load_returns
 from factorcli.analyses.latent.estimate.parts import extended
+from factorcli.analyses.latent.estimate.portraits import meaning_part
 from factorcli.analyses.latent.estimate.saved import (
     common_part,
     covariance_part,
@@ -15,7 +17,7 @@ from factorcli.commands.estimate import Estimate
 from factorcli.context import Context
 from factorcli.core.rank import recommended
 from factorcli.core.strength import WEAK_BELOW
-from factorcli.inputs.panels.sample import load_sample
+from factorcli.inputs.panels.groups import load_groups
 from factorcli.inputs.words import counted
 from factorcli.reports.outcome import Outcome
 from factorcli.settings.declare import flag_name
@@ -25,7 +27,7 @@ SAVED = {"covariance": covariance_part, "common": common_part, "residuals": resi
 
 def run(settings: Estimate, context: Context) -> Outcome:
     _warn_of_unused(settings, context)
-    panel = load_sample(settings, context).panel
+    panel = load_returns(settings, context)
     if "covariance" in settings.save:
         require_covariance_memory(panel, settings)
     latent = fit_latent(panel, settings, context, recommended, overwrite=context.cache is None)
@@ -36,7 +38,9 @@ def run(settings: Estimate, context: Context) -> Outcome:
         from factorcli.analyses.latent.estimate.directions import directions_part  # scipy.sparse is slow to import
 
         makers.append(directions_part)
-    outcome = fitted_outcome(latent, settings)
+    groups = None if settings.groups is None else load_groups(settings.groups, latent.panel, context)
+    meaning = meaning_part(latent, groups, load_observed(latent.panel, settings, context))
+    outcome = extended(fitted_outcome(latent, settings), meaning)
     for make in makers:
         outcome = extended(outcome, make(latent, settings, context))
     return outcome

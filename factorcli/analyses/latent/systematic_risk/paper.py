@@ -16,6 +16,7 @@ def table(report: Report) -> Table:
     note = [
         f"Systematic risk is that due to {notes.components(report)}"
         + (f", estimated in each of {notes.windows(report)}." if is_rolling else "."),
+        "The figures are medians across assets." * (not has_intervals),
         f"Volatilities are in percent per {notes.period(report)}.",
         notes.latent_inference(report, f"The {notes.confidence(report)} confidence intervals in brackets")
         * has_intervals,

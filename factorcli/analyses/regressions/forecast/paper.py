@@ -34,8 +34,9 @@ def table(report: Report) -> Table:
     sections = [_one_method(rows, report)] if rows["method"].nunique() == 1 else _methods(rows, report)
     summed = "summed over" if settings["cumulate"] else "at the end of"
     note = [
-        f"Each forecast is made in {notes.date(results['origin'].iloc[0])}, of the target {summed} a horizon in "
+        f"Forecasts from {notes.date(results['origin'].iloc[0])} are of the target {summed} a horizon in "
         f"{notes.period(report)}s, with a {notes.confidence(report)} interval for the outcome in brackets.",
+        "Targets are in their own units." * (not in_percent),
         *_units(rows, codes, in_percent),
         notes.described(METHODS, results["method"]),
         _on_backtest(report) if settings["backtest"] else "",
@@ -48,7 +49,7 @@ def table(report: Report) -> Table:
 def _forecast(row: Any, in_percent: bool) -> tuple[str, str]:
     """The forecast, and the interval for the outcome."""
     figures = [row.forecast, row.outcome_low, row.outcome_high]
-    point, low, high = numbers.percent(figures) if in_percent else numbers.coefficients(figures)
+    point, low, high = numbers.percent(figures) if in_percent else numbers.alike(figures)
     return point, numbers.intervals([low], [high])[0]
 
 

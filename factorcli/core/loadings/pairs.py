@@ -34,7 +34,7 @@ class PairTest(ABC):
         self.fit = fit
         self.scales = np.ones(fit.n_assets) if scales is None else scales
         self._series = np.multiply(fit.centred().T, self.scales[:, None], order="C")
-        self._squares = np.einsum("it,it->i", self._series, self._series)
+        self._squares = np.vecdot(self._series, self._series)
         self._seen = None if fit.observed is None else np.ascontiguousarray(fit.observed.T)
 
     def pairs(self, first: Indices, second: Indices) -> PairResults:
@@ -55,10 +55,10 @@ class PairTest(ABC):
             both = (self._seen[first] & self._seen[second]).astype(float)
             counts = both.sum(axis=1).astype(np.intp)
             if self.fit.demeaned:
-                differences -= (np.einsum("nt,nt->n", differences, both) / np.maximum(counts, 1))[:, None]
+                differences -= (np.vecdot(differences, both) / np.maximum(counts, 1))[:, None]
             differences *= both
         test = self._test(differences, both, first, second)
-        identical = np.einsum("nt,nt->n", differences, differences) <= NO_NOISE * self._squares[first]
+        identical = np.vecdot(differences, differences) <= NO_NOISE * self._squares[first]
         test.statistic[identical], test.p_value[identical] = 0, 1
         short = counts < self.fit.rank + SPARE_PERIODS
         test.statistic[short] = test.p_value[short] = np.nan

@@ -100,10 +100,10 @@ def effective_periods(leverage: Floats, rank: int, lags: int) -> Floats:
     weights in the first row, where the reference distribution ends, and by their squares in the second, which
     is the precision of M.
     """
-    alone = rank * (rank + 2) / np.einsum("nt,nt->n", leverage, leverage) - 2
+    alone = rank * (rank + 2) / np.vecdot(leverage, leverage) - 2
     shares = np.array([1 / alone] * 2)
     for lag, weight in enumerate(_kernel(lags, leverage.shape[1]), 1):
-        neighbours = 2 * np.einsum("nt,nt->n", leverage[:, lag:], leverage[:, :-lag]) / rank**2
+        neighbours = 2 * np.vecdot(leverage[:, lag:], leverage[:, :-lag]) / rank**2
         shares += np.outer([weight, weight**2], neighbours)
     return np.maximum(1 / shares, rank + 1)
 

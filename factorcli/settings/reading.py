@@ -85,6 +85,15 @@ class DateFormat(Text):
         return text
 
 
+class TransformCode(Text):
+    python_type = "str"
+
+    def parse(self, value: Any) -> str:
+        if not re.fullmatch(r".+=[1-7]", str(value)):
+            raise ValueError(f"must be a series and a code from 1 to 7, such as CPIAUCSL=5, not {value!r}.")
+        return str(value)
+
+
 class Reading(Settings):
     """As flags these describe PANEL. Any input can have its own, as a mapping with `path`."""
 
@@ -120,6 +129,13 @@ class Reading(Settings):
         None,
         "What the values are. Default: what the file declares, or else decimal returns.",
         group=GROUP,
+    )
+    transform_code: tuple[str, ...] = option(
+        TransformCode("NAME=CODE"),
+        (),
+        "Replace a series' code in a FRED-MD file, such as CPIAUCSL=5.",
+        group=GROUP,
+        many=True,
     )
     na_values: tuple[str, ...] = option(Kind(), (), "One more code for a missing value.", group=GROUP, many=True)
     delimiter: str | None = option(Mark(DELIMITERS), None, "What separates cells. Default: detected.", group=GROUP)

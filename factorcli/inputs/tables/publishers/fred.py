@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from factorcli.context import Context
-from factorcli.errors import DataError, some
+from factorcli.errors import DataError, UsageError, some, suggest
 from factorcli.inputs.formats.table import Table, as_name
 from factorcli.inputs.tables.numbers import Floats, read_numbers
 from factorcli.inputs.tables.panel import Panel
@@ -31,9 +31,13 @@ def split_transforms(table: Table, reading: Reading) -> tuple[Table, dict[str, i
     labels = [plain_name(as_name(cell)) for cell in table.cells(dates)[:2].to_pylist()] if table.headers else []
     rows = [row for row, label in enumerate(labels) if label in ("transform", "tcode", "tcodes")]
     if not rows:
+        if reading.transform_code:
+            raise UsageError(f"{table.name} has no row of transform codes to replace. Leave out --transform-code.")
         return table, {}
     columns = [at for at in range(dates + 1, len(table.headers)) if table.headers[at]]
-    codes = read_numbers(table.keep(np.array(rows[:1])), columns, reading).values[0]
+    written = read_numbers(table.keep(np.array(rows[:1])), columns, reading).values[0]
+    replaced = _replaced_codes(table, [table.headers[at] for at in columns], reading)
+    codes = [replaced.get(table.headers[at], code) for at, code in zip(columns, written, strict=True)]
     for at, code in zip(columns, codes, strict=True):
         if code not in DIFFERENCES:
             raise DataError(f"{table.place(rows[0], at)}: the transform code must be 1 to 7, not {code:g}. Mend it.")
@@ -41,6 +45,16 @@ def split_transforms(table: Table, reading: Reading) -> tuple[Table, dict[str, i
     first = 2 if rows[0] == 1 or labels[1:] == ["factors"] else 1
     transforms = {table.headers[at]: int(code) for at, code in zip(columns, codes, strict=True)}
     return table.keep(np.arange(first, table.n_rows)), transforms
+
+
+def _replaced_codes(table: Table, series: list[str], reading: Reading) -> dict[str, int]:
+    replaced: dict[str, int] = {}
+    for name, _, code in (entry.rpartition("=") for entry in reading.transform_code):
+        if name not in series:
+            raise UsageError(f"--transform-code: {table.name} has no series '{name}'. {suggest(name, series)}")
+        if replaced.setdefault(name, int(code)) != int(code):
+            raise UsageError(f"--transform-code gives '{name}' two codes. Keep one.")
+    return replaced
 
 
 def apply_transforms(panel: Panel, transforms: dict[str, int], context: Context) -> Panel:
@@ -58,7 +72,7 @@ def apply_transforms(panel: Panel, transforms: dict[str, int], context: Context)
         context.warn(
             "transform_undefined",
             f"{panel.name}: values of {some(undefined)} that are not positive have no logarithm or growth rate, "
-            "and became gaps. Change the transform code if that is not meant.",
+            "and became gaps. Give another --transform-code if that is not meant.",
         )
     return replace(panel.take(slice(2, None)), kind="macro", transforms={n: transforms[n] for n in panel.columns})
 

@@ -3,7 +3,7 @@ from typing import Literal
 from factorcli.commands import ESTIMATED, REGRESSIONS, Command
 from factorcli.errors import UsageError
 from factorcli.settings.declare import flag_name, option, with_default
-from factorcli.settings.kinds import Choice, Flag, Integer, Text
+from factorcli.settings.kinds import Choice, Flag, Integer, Number, Text
 from factorcli.settings.long_run import WithLongRun
 from factorcli.settings.returns import WithFactors
 from factorcli.settings.sections import METHOD, OBSERVED, SAMPLE
@@ -15,7 +15,7 @@ METHODS = (*DIRECT_METHODS, "factor-var")
 BACKTEST = "Backtest"
 
 USED_BY = {
-    "select": ("spca",),
+    **dict.fromkeys(("select", "screen", "stop_threshold"), ("spca",)),
     "var_order": ("factor-var",),
     "inference": ("spca", "pca", "sw"),
     **dict.fromkeys(("target_lags", "regressor", "factor", "one_at_a_time", "joint_horizons"), DIRECT_METHODS),
@@ -40,6 +40,15 @@ class Forecast(Command, WithSample, WithFactors, WithMaxRank, WithLongRun, WithW
     select: tuple[int, ...] = option(
         Integer(1), (), "The number of predictors that spca keeps at each step. Repeat it for a grid.", many=True
     )
+    screen: Literal["correlation", "covariance"] = option(
+        Choice("correlation", "covariance"), "correlation", "What spca ranks the predictors by.", group=METHOD
+    )
+    stop_threshold: float | None = option(
+        Number(0, strict=True),
+        None,
+        "In place of --rank: spca stops once the last predictor it would keep scores below this.",
+        group=METHOD,
+    )
     target_lags: int | Literal["auto"] = option(
         Integer(0, ("auto",)), "auto", "How many of each target's latest values to regress on; 'auto' asks BIC."
     )
@@ -49,6 +58,9 @@ class Forecast(Command, WithSample, WithFactors, WithMaxRank, WithLongRun, WithW
         Text("NAME"), (), "A series of the panel to regress on directly, as --factors are.", group=OBSERVED, many=True
     )
     standardize: bool = option(Flag(), True, "Scale each predictor to unit variance.", group=SAMPLE)
+    forward_fill: bool = option(
+        Flag(), False, "Fill a predictor's gap with its last value, and leave only the rest to --missing.", group=SAMPLE
+    )
     rank: tuple[int | str, ...] = option(
         Integer(1, RANK_WORDS),
         (),
@@ -109,6 +121,10 @@ class Forecast(Command, WithSample, WithFactors, WithMaxRank, WithLongRun, WithW
         numbered = any(isinstance(rank, int) for rank in self.rank)
         if (self.ranks and "auto" in self.rank) or (numbered and self.max_rank is not None):
             raise UsageError("--rank names the ranks to use, so leave out --max-rank and --rank auto.")
+        if self.stop_threshold is not None and self.ranks:
+            raise UsageError("--stop-threshold chooses the rank. Leave out --rank; --max-rank sets an upper limit.")
+        if self.screen == "correlation" and (self.stop_threshold or 0) >= 1:
+            raise UsageError(f"--stop-threshold is a correlation, so it must be below 1, not {self.stop_threshold:g}.")
         if len(self.ranks) > 1 and self.method == "factor-var":
             raise UsageError("--method factor-var does not cross-validate. Give one --rank, or none.")
 

@@ -10,6 +10,8 @@ from factorcli.settings.sections import METHOD, SAMPLE
 from factorcli.settings.shared import RANK_WORDS, WithInference, WithMaxRank
 
 METHODS = ("augmented", "factor", "bai", "ols")
+NUCLEAR = ("nuclear", "nuclear-bai")
+"""Comparators that find their own ranks. `all` leaves them out."""
 
 
 class PanelRegress(Command, WithPanel, WithMaxRank, WithInference):
@@ -30,9 +32,10 @@ class PanelRegress(Command, WithPanel, WithMaxRank, WithInference):
     outcome: str = option(Text("COLUMN"), None, "The variable to explain.")
     regressor: tuple[str, ...] = option(Text("COLUMN"), (), "An explanatory variable.", many=True)
     method: tuple[str, ...] = option(
-        Choice(*METHODS, "all"),
+        Choice(*METHODS, *NUCLEAR, "all"),
         ("augmented",),
-        "Remove factors and loadings, remove factors only, fit interactive effects, or fit no factors.",
+        "Remove factors and loadings, remove factors only, fit interactive effects, or fit no factors: all is these "
+        "four. The nuclear ones find the factors by a nuclear-norm penalty.",
         many=True,
     )
     effects: Literal["none", "unit", "time", "two-way"] = option(
@@ -75,7 +78,12 @@ class PanelRegress(Command, WithPanel, WithMaxRank, WithInference):
 
     @property
     def methods(self) -> tuple[str, ...]:
-        return METHODS if "all" in self.method else tuple(dict.fromkeys(self.method))
+        named = (*METHODS, *self.method) if "all" in self.method else self.method
+        return tuple(dict.fromkeys(name for name in named if name != "all"))
+
+    @property
+    def takes_rank(self) -> bool:
+        return bool(set(self.methods) - {"ols", *NUCLEAR})
 
     @property
     def rank_words(self) -> set[str]:

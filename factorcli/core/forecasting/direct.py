@@ -4,7 +4,7 @@ The methods differ only in the weights that turn predictors into factors. Each t
 factors, the observed regressors and a constant.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
@@ -18,6 +18,7 @@ from factorcli.core.long_run import long_run_variance, regression_correction
 from factorcli.core.noise import NoiseCovariance
 from factorcli.core.supervised import Rule, SupervisedFit, fit_supervised
 from factorcli.core.supervised.fit import demean
+from factorcli.core.supervised.rule import SPCA
 
 DirectMethod = Literal["spca", "pca", "pls", "sw"]
 RICHER_RANK, RICHER_SELECT = 2, 2
@@ -68,8 +69,10 @@ class DirectFit:
         return (self.residuals**2).sum(axis=0) / (len(self.residuals) - self.projection.n_coefficients)
 
 
-def fit_direct(history: History, method: DirectMethod, rank: int, select: int | None = None) -> DirectFit:
-    """Forecast from the last period, with up to `rank` factors."""
+def fit_direct(
+    history: History, method: DirectMethod, rank: int, select: int | None = None, rule: Rule = SPCA
+) -> DirectFit:
+    """Forecast from the last period, with up to `rank` factors. `rule` says how spca screens (1.6) and stops (1.7)."""
     rows, n_regressors = history.rows, history.regressors.shape[1]
     outcomes, supervised = history.outcomes[rows], None
     if method == "sw":
@@ -77,7 +80,7 @@ def fit_direct(history: History, method: DirectMethod, rank: int, select: int | 
     else:
         observed = project_on(history.regressors[rows])
         panel, targets = observed.residuals(history.predictors[rows]), observed.residuals(outcomes)
-        supervised = fit_supervised(panel, targets, rank, select, Rule(method))
+        supervised = fit_supervised(panel, targets, rank, select, replace(rule, method=method))
         weights = supervised.weights
     design = np.hstack([history.regressors, history.predictors @ weights])
     projection = project_on(design[rows])
@@ -106,7 +109,7 @@ def mean_variances(history: History, fit: DirectFit, lags: int, *, robust: bool 
 
 
 def corrected_mean_variances(
-    history: History, method: DirectMethod, fit: DirectFit, select: int, lags: int
+    history: History, method: DirectMethod, fit: DirectFit, select: int, lags: int, rule: Rule = SPCA
 ) -> tuple[Floats, float]:
     """The robust `mean_variances` with two corrections, and their degrees of freedom.
 
@@ -116,7 +119,7 @@ def corrected_mean_variances(
     """
     n_predictors, room = history.predictors.shape[1], (len(history.rows) - history.regressors.shape[1]) // 2
     rank = max(fit.rank, min(fit.rank + RICHER_RANK, n_predictors, room), 1)
-    richer = fit_direct(history, method, rank, min(RICHER_SELECT * select, n_predictors))
+    richer = fit_direct(history, method, rank, min(RICHER_SELECT * select, n_predictors), replace(rule, threshold=None))
     (own, df), (wider, _) = (_corrected_variances(history, one, lags) for one in (fit, richer))
     return np.maximum(own, wider) + (richer.forecasts - fit.forecasts) ** 2, df
 

@@ -1,6 +1,6 @@
 """Tuning of a direct forecast on three consecutive folds (Zhang 2024, section 1.3.6)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from factorcli.core.forecasting.direct import DirectMethod, History
 from factorcli.core.forecasting.projection import project_on
 from factorcli.core.supervised import Grid, Rule, held_out_errors, make_folds
 from factorcli.core.supervised.fit import demean
+from factorcli.core.supervised.rule import SPCA
 
 FOLDS = 3
 
@@ -18,6 +19,7 @@ class Tuning:
     grid: Grid
     r2: Floats  # (ranks, selects): the mean over folds and outcomes, of those that vary
     mean_squares: Floats  # (d, ranks, selects): of the errors in all three folds
+    rule: Rule
 
     @property
     def best(self) -> tuple[int, int]:
@@ -38,7 +40,7 @@ def most_factors(history: History) -> int:
     return max(1, min(history.predictors.shape[1], spare_periods(history) - 1))
 
 
-def tune(history: History, method: DirectMethod, grid: Grid) -> Tuning:
+def tune(history: History, method: DirectMethod, grid: Grid, rule: Rule = SPCA) -> Tuning:
     """Forecast each fold from a fit to the other two. R² compares the errors with the fold's own variance."""
     rows = history.rows
     folds = [(np.delete(rows, fold), rows[fold]) for fold in make_folds(len(rows), FOLDS)]
@@ -46,11 +48,11 @@ def tune(history: History, method: DirectMethod, grid: Grid) -> Tuning:
         factors = history.predictors @ history.principal_directions(max(grid.ranks))
         errors = np.array([_stock_watson_errors(history, factors, *fold, grid) for fold in folds])
     else:
-        errors = np.array([_supervised_errors(history, Rule(method), *fold, grid) for fold in folds])
+        errors = np.array([_supervised_errors(history, replace(rule, method=method), *fold, grid) for fold in folds])
     totals = np.array([(demean(history.outcomes[held]) ** 2).sum(axis=0) for _, held in folds])
     shares = errors[totals > 0] / totals[totals > 0, None, None]
     r2 = 1 - shares.mean(axis=0) if len(shares) else np.full(errors.shape[2:], np.nan)
-    return Tuning(grid, r2, errors.sum(axis=0) / len(rows))
+    return Tuning(grid, r2, errors.sum(axis=0) / len(rows), rule)
 
 
 def _supervised_errors(history: History, rule: Rule, training: Indices, held: Indices, grid: Grid) -> Floats:

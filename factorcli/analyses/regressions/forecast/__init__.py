@@ -79,7 +79,12 @@ def _trouble(one: Prediction, own_selects: bool) -> tuple[str, str] | None:
         return "method_failed", f"no forecast. {one.reason}"
     if one.model is None:
         return None
-    if one.rank != (rank := one.model.tuning.best[0]):
+    rank, threshold = one.model.tuning.best[0], one.model.tuning.rule.threshold if one.method == "spca" else None
+    if threshold and one.rank == rank:
+        return "rank_at_limit", f"--stop-threshold had not stopped spca after {rank} factors. Raise it, or --max-rank."
+    if threshold and not one.rank:
+        return "no_factors", "--stop-threshold lets no factor through, so the forecast uses no predictor. Lower it."
+    if not threshold and one.rank != rank:
         return "rank_not_reached", f"the predictors or targets ran out after {one.rank} of {rank} factors."
     gain = better_beyond_grid(one.model, one.method, own_selects)
     return None if gain is None else ("grid_edge", gain)
@@ -98,5 +103,5 @@ def _record_choices(
         "var_order": {var_order} if var_order else set(),
     }
     for name, values in choices.items():
-        if len(values) == 1 and not (name == "rank" and settings.max_rank):
+        if len(values) == 1 and not (name == "rank" and (settings.max_rank or settings.stop_threshold)):
             context.chose(name, values.pop())

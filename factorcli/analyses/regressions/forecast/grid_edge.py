@@ -22,9 +22,10 @@ def better_beyond_grid(model: Model, method: str, own_selects: bool) -> str | No
         wider = replace(wider, selects=tuple(sorted({max(select // 4, 1), max(select // 2, 1), *grid.selects})))
     if wider == Grid((rank,), grid.selects):
         return None
-    again = tune(model.history, cast(DirectMethod, method), wider)
+    again = tune(model.history, cast(DirectMethod, method), wider, model.tuning.rule)
     before, after = model.tuning.r2.max(), again.r2.max()
     if not after - before >= NOTABLE_GAIN:
         return None
-    flags = f"--rank {again.best[0]}" + f" --select {again.best[1]}" * (method == "spca")
+    stops = method == "spca" and again.rule.threshold
+    flags = " ".join([f"--rank {again.best[0]}"] * (not stops) + [f"--select {again.best[1]}"] * (method == "spca"))
     return f"tuning stopped at the edge of its grid, with a held-out R² of {before:.3f}. {flags} gives {after:.3f}."

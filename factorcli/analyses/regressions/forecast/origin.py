@@ -96,9 +96,10 @@ class Origin:
     def _direct(self, aims: Sequence[Aim], method: DirectMethod) -> list[Prediction]:
         orders = self._target_lags(aims)
         history = self._history(aims, orders)
-        tuning = tune(history, method, self._grid(history, method))
+        rule = Rule("spca", self.settings.screen, self.settings.stop_threshold)
+        tuning = tune(history, method, self._grid(history, method), rule)
         rank, select = tuning.best
-        fit, count = fit_direct(history, method, rank, select), len(history.rows)
+        fit, count = fit_direct(history, method, rank, select, rule), len(history.rows)
         mean = mean_uncertainty(history, method, fit, select, max(horizon for _, horizon in aims), self.settings)
         # Residuals understate the errors of a fit that chased its targets; the held-out folds do not.
         outcome_variances = np.maximum(fit.residual_variances + mean.in_outcome, tuning.best_mean_squares)
@@ -154,6 +155,8 @@ class Origin:
             grid = replace(grid, ranks=self.ranks)
         elif settings.max_rank:
             grid = replace(grid, ranks=tuple(range(1, min(settings.max_rank, most_factors(history)) + 1)))
+        if settings.stop_threshold and method == "spca":
+            grid = replace(grid, ranks=grid.ranks[-1:])
         if settings.select and method == "spca":
             grid = replace(grid, selects=tuple(sorted({min(select, n_predictors) for select in settings.select})))
         return grid

@@ -1,8 +1,9 @@
 """One window's predictors: screened, filled and scaled with no knowledge of any other period."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from factorcli.analyses.latent.filling import complete
 from factorcli.commands.forecast import Forecast
@@ -13,6 +14,7 @@ from factorcli.core.rank import dominant_rank
 from factorcli.errors import DataError
 from factorcli.inputs.panels.gaps import apply_gap_rule
 from factorcli.inputs.tables.panel import Panel
+from factorcli.inputs.words import counted
 from factorcli.machine.memory import require_memory
 
 WORKING_COPIES = 8
@@ -28,6 +30,8 @@ class Predictors:
 
 def prepare(panel: Panel, settings: Forecast, context: Context) -> Predictors:
     require_memory(WORKING_COPIES * panel.values.nbytes, "This forecast", "Use fewer predictors, or --window.")
+    if settings.forward_fill:
+        panel = _carry_forward(panel, settings.max_missing, context)
     done = complete(panel, _filling_rank(panel, settings), dominant_rank, settings, context)
     if done.panel.index[-1] != panel.index[-1]:
         raise DataError(
@@ -38,6 +42,21 @@ def prepare(panel: Panel, settings: Forecast, context: Context) -> Predictors:
     values = np.full((panel.n_periods, done.panel.n_assets), np.nan)
     values[panel.index.get_indexer(done.panel.index)] = centred.data
     return Predictors(values, np.array(panel.find(done.panel.columns, "")), centred.means, centred.scales)
+
+
+def _carry_forward(panel: Panel, max_missing: float | None, context: Context) -> Panel:
+    """Empty periods, and the series that `max_missing` drops, keep their gaps for the gap rule to find."""
+    gaps = np.isnan(panel.values)
+    periods = ~gaps.all(axis=1, keepdims=True)
+    shares = (gaps & periods).sum(axis=0) / max(periods.sum(), 1)
+    fillable = periods & (shares <= (1 if max_missing is None else max_missing + 1e-12))
+    values = np.where(fillable, pd.DataFrame(panel.values).ffill().to_numpy(), panel.values)
+    if count := int(gaps.sum() - np.isnan(values).sum()):
+        context.sample["n_cells_carried"] = count
+        context.warn(
+            "gaps_carried", f"Filled {counted(count, 'missing cell')} of {panel.name} with the last value before."
+        )
+    return replace(panel, values=values)
 
 
 def _filling_rank(panel: Panel, settings: Forecast) -> int | None:

@@ -11,6 +11,7 @@ from factorcli.core.distributions import normal_critical, t_critical
 from factorcli.core.forecasting.direct import DirectFit, DirectMethod, History, corrected_mean_variances, mean_variances
 from factorcli.core.forecasting.overlap import newey_west_critical, overlap_lags
 from factorcli.core.long_run import interval_lags
+from factorcli.core.supervised import Rule
 from factorcli.errors import MethodError
 
 
@@ -35,7 +36,7 @@ def mean_uncertainty(
     elif settings.given_lags is not None and (lags := settings.given_lags) >= count:
         raise MethodError(f"--lags {lags} is too many for the {count} periods that train the forecast. Lower it.")
     if plan.corrected:
-        variances, df = corrected_mean_variances(history, method, fit, select, lags)
+        variances, df = corrected_mean_variances(history, method, fit, select, lags, Rule(screen=settings.screen))
         in_outcome = mean_variances(history, fit, overlap_lags(horizon), robust=True)
         critical = t_critical(settings.significance, df) if lags else normal_critical(settings.significance)
         return Uncertainty(variances, in_outcome, float(critical), lags)

@@ -5,7 +5,7 @@ import numpy as np
 from factorcli.analyses.regressions.inference import DOMINANT_SHARE, UNEVEN_SCALES, warn_of_few_clusters
 from factorcli.analyses.regressions.panel_regress.data import PanelData
 from factorcli.analyses.regressions.panel_regress.fits import MethodFit
-from factorcli.commands.panel_regress import PanelRegress
+from factorcli.commands.panel_regress import NUCLEAR, PanelRegress
 from factorcli.context import Context
 from factorcli.core.arrays import Floats
 from factorcli.core.rank import EDGE_POINTS, edge_rank, eigenvalues_of
@@ -100,6 +100,12 @@ def warn_of_fit(fit: MethodFit, data: PanelData, settings: PanelRegress, context
         )
     if fit.method == "bai" and fit.has_factors:
         _warn_of_persistence(fit, data, context)
+    if fit.method in NUCLEAR:
+        context.warn(
+            "nuclear_bias",
+            "The nuclear-norm threshold misses factors in a small panel: in Beyhum and Gautier's design at 50 units by "
+            "50 periods, its 95% intervals cover under 40%. Compare --method augmented or bai.",
+        )
     if fit.method == "factor" and fit.has_factors:
         context.warn(
             "factor_only_bias",
@@ -175,7 +181,7 @@ def warn_of_sample(
     used = np.append(True, ~plain.slopes.wiped_out)
     sizes = lengths(data.variables if settings.effects == "none" else plain.slopes.swept.variables)[used]
     names = np.array(data.names)[used]
-    if with_factors - {"bai"} and not settings.standardize and sizes.max() > UNEVEN_SCALES * sizes.min():
+    if with_factors - {"bai", *NUCLEAR} and not settings.standardize and sizes.max() > UNEVEN_SCALES * sizes.min():
         context.warn(
             "uneven_scales",
             f"{names[sizes.argmax()]} is {sizes.max() / sizes.min():,.0f} times the size of {names[sizes.argmin()]}, "
@@ -186,9 +192,9 @@ def warn_of_sample(
 
 def warn_of_unused(settings: PanelRegress, context: Context) -> None:
     methods = set(settings.methods)
-    automatic = methods != {"ols"} and bool(settings.rank_words)
+    automatic = settings.takes_rank and bool(settings.rank_words)
     unused = {
-        "--rank": methods == {"ols"} and settings.rank not in ("auto", "ed", 0),
+        "--rank": not settings.takes_rank and settings.rank not in ("auto", "ed", 0),
         "--loading-rank": "augmented" not in methods and settings.loading_rank is not None,
         "--max-rank": not automatic and settings.max_rank is not None,
         "--persistence": not methods & {"augmented", "factor"} and settings.persistence is not None,

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from factorcli.analyses.regressions.panel_regress.data import PanelData
-from factorcli.commands.panel_regress import PanelRegress
+from factorcli.commands.panel_regress import NUCLEAR, PanelRegress
 from factorcli.context import Context
 from factorcli.core.arrays import Floats
 from factorcli.core.regression.augmented import (
@@ -20,6 +20,7 @@ from factorcli.core.regression.augmented import (
 )
 from factorcli.core.regression.interactive import fit_interactive, interactive_rank
 from factorcli.core.regression.low_rank import low_rank
+from factorcli.core.regression.nuclear import nuclear_spaces
 from factorcli.core.regression.slopes import WIPED_OUT, Slopes, lengths
 from factorcli.core.regression.sweep import additive
 from factorcli.errors import MethodError
@@ -94,7 +95,28 @@ def fit_methods(data: PanelData, plain: MethodFit, settings: PanelRegress, conte
         spaces = Spaces(fit.factors, fit.loadings, fit.settled)
         fits["bai"] = MethodFit("bai", fit.slopes, spaces, fit.corrected, fit.n_minima)
     _record_ranks(fits, limit, settings, context)
-    return list(fits.values())
+    return list((fits | _fit_nuclear(data, settings)).values())
+
+
+def _fit_nuclear(data: PanelData, settings: PanelRegress) -> dict[str, MethodFit]:
+    """Those of the two that are asked for, unless no factor passes the threshold."""
+    if not set(NUCLEAR) & set(settings.methods):
+        return {}
+    if not data.observed.all():
+        raise MethodError(
+            f"The nuclear-norm methods need a balanced panel, and {data.panel.name} has gaps. Use --missing "
+            "drop-assets or drop-periods, or another --method."
+        )
+    first, fits = nuclear_spaces(data.variables, settings.effects), {}
+    arrays = data.variables, data.observed, settings.effects
+    rank = first.factors.shape[1]
+    if rank and "nuclear" in settings.methods:
+        fits["nuclear"] = MethodFit("nuclear", fit_augmented(*arrays, first), first)
+    if rank and "nuclear-bai" in settings.methods:
+        fit = fit_interactive(*arrays, rank)
+        spaces = Spaces(fit.factors, fit.loadings, fit.settled and first.settled)
+        fits["nuclear-bai"] = MethodFit("nuclear-bai", fit.slopes, spaces, n_minima=fit.n_minima)
+    return fits
 
 
 def _shared_rule(word: str, data: PanelData, settings: PanelRegress, limit: int) -> str:
@@ -118,7 +140,7 @@ def _persistence(rule: str, data: PanelData, settings: PanelRegress, limit: int,
 
 def _given_ranks(settings: PanelRegress) -> tuple[int | None, int | None]:
     """None is a rank to be chosen, and zero one that no method needs."""
-    rank = 0 if settings.methods == ("ols",) else settings.rank
+    rank = settings.rank if settings.takes_rank else 0
     loading_rank = settings.rank if settings.loading_rank is None else settings.loading_rank
     loading_rank = loading_rank if "augmented" in settings.methods else 0
     return None if isinstance(rank, str) else rank, None if isinstance(loading_rank, str) else loading_rank
@@ -147,7 +169,7 @@ def _check_ranks(data: PanelData, settings: PanelRegress, rank: int | None, load
 def _record_ranks(fits: dict[str, MethodFit], limit: int, settings: PanelRegress, context: Context) -> None:
     """Record the automatic choices. Where the methods chose differently, the ranks are only in the results."""
     rank, loading_rank = _given_ranks(settings)
-    chosen = {name: fit.rank for name, fit in fits.items() if rank is None and name != "ols"}
+    chosen = {name: fit.rank for name, fit in fits.items() if rank is None and name not in ("ols", *NUCLEAR)}
     if len(set(chosen.values())) == 1:
         context.chose("rank", max(chosen.values()))
     if settings.methods == ("ols",):

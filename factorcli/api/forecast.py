@@ -18,11 +18,14 @@ def forecast(
     cumulate: bool = False,
     method: Literal["spca", "pca", "pls", "sw", "factor-var", "all"] = "spca",
     select: Many[int] = (),
+    screen: Literal["correlation", "covariance"] = "correlation",
+    stop_threshold: float | None = None,
     target_lags: int | Literal["auto"] = "auto",
     one_at_a_time: bool = False,
     joint_horizons: bool = False,
     regressor: Many[str | int] = (),
     standardize: bool = True,
+    forward_fill: bool = False,
     rank: Many[
         int | Literal["auto", "er", "gr", "ed", "act", "icp1", "icp2", "icp3", "pcp1", "pcp2", "pcp3", "cv"]
     ] = (),
@@ -46,6 +49,7 @@ def forecast(
     shift: int | None = None,
     table: str | int | None = None,
     units: Literal["decimal", "percent", "prices", "log"] | None = None,
+    transform_code: Many[str] = (),
     na_values: Many[str | float] = (),
     delimiter: Literal["tab", "semicolon", "pipe", "comma", "space", "\t", ";", "|", ",", " "] | None = None,
     decimal_mark: Literal["point", "comma", ".", ","] | None = None,

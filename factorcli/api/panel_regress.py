@@ -14,7 +14,7 @@ def panel_regress(
     *,
     outcome: str | int | None = None,
     regressor: Many[str | int] = (),
-    method: Many[Literal["augmented", "factor", "bai", "ols", "all"]] = ("augmented",),
+    method: Many[Literal["augmented", "factor", "bai", "ols", "nuclear", "nuclear-bai", "all"]] = ("augmented",),
     effects: Literal["none", "unit", "time", "two-way"] = "none",
     rank: int | Literal["auto", "er", "gr", "ed", "act", "icp1", "icp2", "icp3", "pcp1", "pcp2", "pcp3", "cv"] = "auto",
     loading_rank: int
@@ -41,6 +41,7 @@ def panel_regress(
     shift: int | None = None,
     table: str | int | None = None,
     units: Literal["decimal", "percent", "prices", "log"] | None = None,
+    transform_code: Many[str] = (),
     na_values: Many[str | float] = (),
     delimiter: Literal["tab", "semicolon", "pipe", "comma", "space", "\t", ";", "|", ",", " "] | None = None,
     decimal_mark: Literal["point", "comma", ".", ","] | None = None,

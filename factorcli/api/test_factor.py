@@ -31,6 +31,7 @@ def test_factor(
     shift: int | None = None,
     table: str | int | None = None,
     units: Literal["decimal", "percent", "prices", "log"] | None = None,
+    transform_code: Many[str] = (),
     na_values: Many[str | float] = (),
     delimiter: Literal["tab", "semicolon", "pipe", "comma", "space", "\t", ";", "|", ",", " "] | None = None,
     decimal_mark: Literal["point", "comma", ".", ","] | None = None,

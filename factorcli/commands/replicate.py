@@ -35,8 +35,8 @@ class Replicate(Command, WithReturns, WithSeed, WithWorkers):
     part: Literal["all", "defaults", "true-rank", "0.1.0"] = option(
         Choice("all", "defaults", "true-rank", FIRST_RELEASE),
         "all",
-        "Calibration: measure the commands given only the data, the methods given the true rank, or both; "
-        "or the methods of that release.",
+        "Calibration: measure the commands given only the data, the methods given the true rank, or both. "
+        "0.1.0 is that release's methods, and for any other study its designs and its rule of agreement.",
     )
     only: tuple[str, ...] = option(
         Text(), (), "Calibration: measure only the designs whose name holds this, such as test-break.", many=True
@@ -45,12 +45,12 @@ class Replicate(Command, WithReturns, WithSeed, WithWorkers):
 
     @staticmethod
     def restore(asked: Mapping[str, Any], used: Mapping[str, Any]) -> dict[str, Any]:
-        return {"part": FIRST_RELEASE} if asked.get("study") == CALIBRATION else {}
+        return {"part": FIRST_RELEASE}
 
     def check(self) -> None:
         if self.study == CALIBRATION and self.panel is None:
             raise UsageError("Calibration needs real returns. Name their file with --panel FILE.")
-        own = ("rank", "window", "part", "only", *WithReturns.options)
+        own = ("rank", "window", "only", *(["part"] if self.part != FIRST_RELEASE else []), *WithReturns.options)
         for name in own if self.study != CALIBRATION else ():
             if getattr(self, name) != self.options[name].default:
                 raise UsageError(f"{flag_name(name)} applies only to the study '{CALIBRATION}'. Remove it.")

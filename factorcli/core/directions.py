@@ -7,11 +7,13 @@ from scipy.sparse.linalg import LinearOperator, eigsh
 
 from factorcli.core.arrays import Floats
 from factorcli.core.factors import FactorFit
+from factorcli.core.long_run import MOST_PERSISTENT
 from factorcli.core.noise import residual_variances
 
 DENSE_UP_TO = 100
 """On no more coordinates than this, a whole eigendecomposition is faster than Lanczos."""
 TOLERANCE = 1e-11
+FEWEST_CHOSEN_BLOCKS = 10
 
 
 @dataclass(frozen=True)
@@ -24,9 +26,40 @@ class DirectionProblem:
     unseen: float  # the error that the draws miss because of gaps, as a share of theirs outside the factor space
 
 
-def default_block_length(n_periods: int) -> int:
+def cube_root_block_length(fit: FactorFit) -> int:
     """The cube root of T, rounded up."""
-    return int(np.ceil(n_periods ** (1 / 3) - 1e-9))
+    return int(np.ceil(fit.n_periods ** (1 / 3) - 1e-9))
+
+
+def plug_in_block_length(fit: FactorFit) -> int:
+    """Twice the length of least mean squared error for an AR(1), which is (2 rho / (1 - rho^2))^(2/3) T^(1/3).
+
+    A low variance costs a set more than a noisy one does, hence twice. rho is the largest of the
+    `influence_persistence`. The length leaves at least ten blocks, and one for each factor.
+    """
+    rho = min(np.abs(influence_persistence(fit)).max(), MOST_PERSISTENT)
+    length = np.ceil(2 * (2 * rho / (1 - rho**2)) ** (2 / 3) * fit.n_periods ** (1 / 3))
+    return max(1, min(int(length), fit.n_periods // max(FEWEST_CHOSEN_BLOCKS, fit.rank)))
+
+
+def influence_persistence(fit: FactorFit) -> Floats:
+    """The first autocorrelation of each direction's influence, sum_t psi_t' psi_(t-1) / sum_t psi_t' psi_t, (r,).
+
+    With y_tj the j-th principal component and l_j its eigenvalue, period t moves direction k towards direction j by
+    psi_tj = y_tk y_tj / (l_k - l_j). The directions beyond the rank are taken together, with l_j = 0.
+    """
+    components = fit.data @ fit.directions
+    noise, eigenvalues = fit.data - components @ fit.directions.T, np.sum(components**2, axis=0)
+    gaps = eigenvalues[:, None] - eigenvalues
+    weights = np.divide(1, gaps**2, out=np.zeros_like(gaps), where=gaps != 0)
+
+    def autocovariance(later: slice, earlier: slice) -> Floats:
+        products = components[later] * components[earlier]
+        outside = np.einsum("ti,ti->t", noise[later], noise[earlier])
+        return np.sum(products * (products @ weights + outside[:, None] / eigenvalues**2), axis=0)
+
+    variances = autocovariance(slice(None), slice(None))
+    return autocovariance(slice(1, None), slice(-1)) / np.where(variances > 0, variances, np.inf)
 
 
 def direction_problem(fit: FactorFit, block_length: int) -> DirectionProblem:

@@ -1,12 +1,14 @@
 """Find the designs and studies that the modules of this package list."""
 
 import pkgutil
+from dataclasses import replace
 from importlib import import_module
 from types import ModuleType
 from typing import Any
 
 from factorcli.studies import designs, tables
 from factorcli.studies.design import Design
+from factorcli.studies.recorded import RECORDED
 from factorcli.studies.study import Study
 
 
@@ -21,4 +23,9 @@ def all_designs() -> dict[str, Design]:
 
 
 def all_studies() -> dict[str, Study]:
-    return _gather(tables, "STUDIES")
+    return {name: _with_ranges(study) for name, study in _gather(tables, "STUDIES").items()}
+
+
+def _with_ranges(study: Study) -> Study:
+    ranges = RECORDED.get(study.name, {})
+    return study.with_cells(lambda cell: replace(cell, recorded=ranges.get(cell.name)))

@@ -1,7 +1,7 @@
 """What a simulation study is made of: experiments, and the cells that they measure."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -28,7 +28,9 @@ class Cell:
     target: tuple[float, float] | None = None
     """In place of `published`: the range that theory or our own promise puts the figure in."""
     gap: str | None = None
-    """Why the cell may disagree: a design that the paper leaves open, or a gap that remains. It then cannot fail."""
+    """Why the cell may differ from the paper: a design that is left open, or a figure that does not follow from it."""
+    recorded: tuple[float, float] | None = None
+    """The range in which we measured a gap, and to which it is held in place of the printed figure."""
     labels: Mapping[str, Any] = field(default_factory=dict)
     """Further columns for its row of the results."""
 
@@ -53,3 +55,17 @@ class Study:
     """The paper's number of replications."""
     notes: str = ""
     """Our reading of whatever the paper's design leaves open."""
+    draws_of: str | None = None
+    """The study whose random draws it shares, where one simulation gives several tables."""
+    theory: bool = False
+    """Whether its cells are checks of a theorem or a claim, for which no figure is printed."""
+    first_release: bool = False
+    """Whether it is judged by that release's rule, which is wider for a magnitude below the printed one."""
+
+    @property
+    def cells(self) -> list[Cell]:
+        return [cell for experiment in self.experiments for cell in experiment.cells]
+
+    def with_cells(self, change: Callable[[Cell], Cell]) -> "Study":
+        experiments = [replace(one, cells=[change(cell) for cell in one.cells]) for one in self.experiments]
+        return replace(self, experiments=experiments)

@@ -1,5 +1,6 @@
 """Tables 1 and 2 of Beyhum and Gautier (2020)."""
 
+from collections.abc import Callable, Mapping
 from functools import partial
 
 import numpy as np
@@ -12,7 +13,9 @@ from factorcli.core.regression.augmented import (
     fit_least_squares,
     usual_max_rank,
 )
-from factorcli.core.regression.slopes import standard_errors
+from factorcli.core.regression.interactive import fit_interactive
+from factorcli.core.regression.nuclear import nuclear_spaces
+from factorcli.core.regression.slopes import Slopes, standard_errors
 from factorcli.studies.designs.bg import SLOPE, draw_bg
 from factorcli.studies.study import Cell, Experiment, Statistic, Study
 
@@ -36,9 +39,24 @@ PRINTED = {
     },
 }
 """By N = T and estimator, in the order of FIGURES. Text keeps the number of digits."""
+PRINTED_NUCLEAR = {
+    50: {"nuclear": ("0.14", "0.321", "0.023", "0.22"), "nuclear-bai": ("0.13", "0.275", "0.234", "0.37")},
+    150: {
+        "nuclear": ("0.00004", "-0.00005", "0.007", "0.95"),
+        "nuclear-bai": ("0.00004", "-0.000008", "0.007", "0.95"),
+    },
+}
 
+NOTES = "Least squares has no intercept, as in the paper. Both ranks are chosen by the eigenvalue ratio."
+
+THRESHOLD = (
+    "At this size the second factor passes the threshold in about a third of the draws, so the figure turns on details "
+    "of the first step, which the paper leaves to another."
+)
 GAPS = {
     (50, "factor", "std"): "The printed 0.191 contradicts the printed MSE of 0.004, which allows at most 0.067.",
+    **{(50, method, figure): THRESHOLD for method in PRINTED_NUCLEAR[50] for figure in FIGURES},
+    (50, "nuclear", "std"): "The printed 0.023 contradicts the printed MSE and bias, which give 0.19.",
 }
 
 
@@ -50,6 +68,19 @@ def replicate(size: int, rng: np.random.Generator) -> dict[str, float]:
         "factor": fit_factor_only(variables, observed, "none", spaces),
         "augmented": fit_augmented(variables, observed, "none", spaces),
     }
+    return _figures(fits)
+
+
+def replicate_nuclear(size: int, rng: np.random.Generator) -> dict[str, float]:
+    variables, observed = draw_bg(rng, size, size).variables, np.ones((size, size), dtype=bool)
+    spaces = nuclear_spaces(variables, "none")
+    projected = fit_augmented(variables, observed, "none", spaces)
+    rank = spaces.factors.shape[1]
+    bai = fit_interactive(variables, observed, "none", rank).slopes if rank else projected
+    return _figures({"nuclear": projected, "nuclear-bai": bai})
+
+
+def _figures(fits: Mapping[str, Slopes]) -> dict[str, float]:
     figures: dict[str, float] = {}
     for method, slopes in fits.items():
         error = float(slopes.coefficients[0] - SLOPE)
@@ -58,7 +89,9 @@ def replicate(size: int, rng: np.random.Generator) -> dict[str, float]:
     return figures
 
 
-def _study(number: int, size: int) -> Study:
+def _experiment(
+    size: int, printed: Mapping[str, tuple[str, ...]], run: Callable[[int, np.random.Generator], dict[str, float]]
+) -> Experiment:
     cells = [
         Cell(
             f"{method} {figure}",
@@ -68,18 +101,34 @@ def _study(number: int, size: int) -> Study:
             len(text.partition(".")[2]),
             gap=GAPS.get((size, method, figure)),
         )
-        for method, printed in PRINTED[size].items()
-        for (figure, (key, statistic)), text in zip(FIGURES.items(), printed, strict=False)
+        for method, row in printed.items()
+        for (figure, (key, statistic)), text in zip(FIGURES.items(), row, strict=False)
     ]
+    return Experiment(f"N=T={size}", partial(run, size), cells)
+
+
+def _study(number: int, size: int) -> Study:
     return Study(
         f"bg-table-{number}",
         f"Beyhum and Gautier (2020), Table {number}: panel regression at N = T = {size}",
-        [Experiment(f"N=T={size}", partial(replicate, size), cells)],
+        [_experiment(size, PRINTED[size], replicate)],
         draws=7300,
         published_draws=7300,
-        notes="Least squares has no intercept, as in the paper. Both ranks are chosen by the eigenvalue ratio. The two "
-        "columns whose first step is a nuclear-norm estimator are left out: factorcli does not have it.",
+        notes=f"{NOTES} The two columns whose first step is a nuclear-norm estimator are in bg-nuclear-{number}.",
     )
 
 
-STUDIES = [_study(1, 50), _study(2, 150)]
+def _nuclear_study(number: int, size: int, draws: int) -> Study:
+    return Study(
+        f"bg-nuclear-{number}",
+        f"Beyhum and Gautier (2020), Table {number}: the nuclear-norm comparators at N = T = {size}",
+        [_experiment(size, PRINTED_NUCLEAR[size], replicate_nuclear)],
+        draws=draws,
+        published_draws=7300,
+        notes="The paper leaves their definition to Beyhum and Gautier (2019), against whose text ours is not checked. "
+        "The penalty is 1.01 (sqrt N + sqrt T), the threshold twice that times sigma, and the regressor is as drawn. "
+        "Bai's second stage takes as many factors as the projection removes.",
+    )
+
+
+STUDIES = [_study(1, 50), _study(2, 150), _nuclear_study(1, 50, 500), _nuclear_study(2, 150, 200)]

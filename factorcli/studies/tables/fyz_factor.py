@@ -19,7 +19,7 @@ SIZE = (
 )
 POWER = (
     "In the stated design the misfit at delta = 0.25 is already many times the factors' error, so power is 1. The "
-    "printed rates, like the size of 0, are those of a much smaller statistic."
+    "printed rates, like the size of 0, are those of Theorem 2's statistic divided by about 500."
 )
 
 

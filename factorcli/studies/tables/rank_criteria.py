@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from factorcli.core.arrays import Floats
-from factorcli.core.rank import apply_criteria
+from factorcli.core.rank import Criteria, apply_criteria, recommended
 from factorcli.settings.shared import CRITERIA
 from factorcli.studies.calibration.worlds import autoregress
 from factorcli.studies.designs.fyz import draw_fyz
@@ -54,11 +54,13 @@ PANELS: dict[str, Draw] = {
 }
 
 
-def right_ranks(design: str, rng: np.random.Generator) -> dict[str, float]:
+def right_ranks(
+    design: str, rng: np.random.Generator, auto: Callable[[Criteria], int] = recommended
+) -> dict[str, float]:
     panel = PANELS[design](rng)
     data = panel - panel.mean(axis=0)
     criteria = apply_criteria(data)
-    ranks = {**criteria.ranks, "act": criteria.named("act"), "cv": criteria.named("cv"), "auto": criteria.recommended}
+    ranks = {**criteria.ranks, "act": criteria.named("act"), "cv": criteria.named("cv"), "auto": auto(criteria)}
     return {name: float(rank == RANK) for name, rank in ranks.items()}
 
 
@@ -77,6 +79,7 @@ STUDIES = [
         "How often each criterion finds three factors",
         [_experiment(design) for design in PANELS],
         draws=500,
+        theory=True,
         notes=f"Designs of our own, with {N_ASSETS} assets and {N_PERIODS} periods. A weak factor adds 4% of the noise "
         "variance to the average asset. The cross-correlated designs are that of Fan, Yan and Zheng (2024).",
     )

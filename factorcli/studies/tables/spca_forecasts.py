@@ -18,7 +18,7 @@ from factorcli.studies.study import Cell, Experiment, Study
 
 METHODS: tuple[DirectMethod, ...] = ("spca", "pca", "pls")
 RANKS = (1, 2, 3, 4, 5)
-SELECTS = (50, 100, 150, 200, 250, 300)
+SELECTS = (100, 200, 300, 500, 1000, 2000)
 EXPOSED = 100
 """aN: the number of predictors expected to load on the third factor."""
 
@@ -61,17 +61,17 @@ SIZES: dict[DirectMethod, tuple[str, ...]] = {"spca": ("published", "robust"), "
 
 NOTES = (
     "N(0, 3) is read as a variance, and loadings and the noise's rotation are drawn anew in each replication. The "
-    "paper gives no grid for these tables, so the selection sizes are 50 to 300 in steps of 50, the range of its "
-    "section 3.2, and the ranks 1 to 5. Predictors are not standardised."
+    "paper gives no grid for these tables. We try 100, 200, 300, 500, 1000 and 2000 predictors, up to N, and ranks 1 "
+    "to 5. Predictors are not standardised."
 )
 
 OPEN_GRID = (
-    "At a fixed K this figure turns on the smallest selection size tried, which the paper does not give. Starting the "
-    "grid at 150 in place of 50 moves the error at K = 1 from about 0.4 to 0.9."
+    "At a fixed K this figure turns on the grid of selection sizes, which the paper does not give. With ours, from 100 "
+    "to N, the error at K = 1, N = 200 and T = 120 is 0.78; with 50 to 300 it is 0.36."
 )
 OPEN_LOADINGS = (
     "The paper does not say if its loadings were drawn once or in each replication. Held fixed, single draws of them "
-    "spread the error over a range of 0.15, which takes in the printed figure, and the MSE moves with its square."
+    "spread the error over a range of 0.15, which takes in the printed figure."
 )
 OPEN_RANK = (
     "The distance is 1 whenever the tuned rank is not 3, so the printed figures cannot be at the tuned rank as the "
@@ -79,10 +79,10 @@ OPEN_RANK = (
 )
 GAPS = {
     **{f"N=200 T={t} spca {f} K={k}": OPEN_GRID for t, f, k in product((60, 120), ("mse", "error"), (1, 2))},
-    **{f"N=2000 T={t} spca error K={k}": OPEN_GRID for t, k in product((60, 120), (1, 3, 4, 5))},
-    **{f"N=2000 T=120 spca mse K={k}": OPEN_GRID for k in (1, 4, 5)},
-    **{f"N=200 T=60 {key}": OPEN_LOADINGS for key in ("pca error K=2", "pls error K=1", "pls mse K=1")},
-    "N=2000 T=60 pca error K=3": OPEN_LOADINGS,
+    **{f"N=2000 T=60 spca error K={k}": OPEN_GRID for k in (1, 2)},
+    **{f"N=2000 T=120 spca {key}": OPEN_GRID for key in ("mse K=4", "mse K=5", "error K=3")},
+    **{f"N=200 T={t} {key}": OPEN_LOADINGS for t, key in product((60, 120), ("pca error K=2", "pls error K=1"))},
+    **{f"N=2000 T=60 pca error K={k}": OPEN_LOADINGS for k in (3, 4, 5, "tuned")},
     **{f"N={n} T={t} {method} distance": OPEN_RANK for (n, t), method in product(TABLE_2, ("spca", "pca"))},
     "N=2000 T=60 pls distance": OPEN_RANK,
 }
@@ -96,19 +96,21 @@ def _draw(
     return sample, History(sample.predictors, sample.targets, outcomes)
 
 
-def _grid(method: DirectMethod, n_assets: int) -> Grid:
-    return Grid(RANKS, tuple(size for size in SELECTS if size <= n_assets) if method == "spca" else (n_assets,))
+def _grid(method: DirectMethod, n_assets: int, selects: Sequence[int]) -> Grid:
+    return Grid(RANKS, tuple(size for size in selects if size <= n_assets) if method == "spca" else (n_assets,))
 
 
-def _choice(history: History, method: DirectMethod) -> tuple[int, int]:
-    return tune(history, method, _grid(method, history.predictors.shape[1])).best
+def _choice(history: History, method: DirectMethod, selects: Sequence[int]) -> tuple[int, int]:
+    return tune(history, method, _grid(method, history.predictors.shape[1], selects)).best
 
 
-def replicate_univariate(n_assets: int, n_periods: int, rng: np.random.Generator) -> dict[str, float]:
+def replicate_univariate(
+    n_assets: int, n_periods: int, rng: np.random.Generator, selects: Sequence[int] = SELECTS
+) -> dict[str, float]:
     sample, history = _draw(rng, n_assets, n_periods, False)
     figures = {}
     for method in METHODS:
-        tuning = tune(history, method, _grid(method, n_assets))
+        tuning = tune(history, method, _grid(method, n_assets, selects))
         choices = [Grid((rank,), tuning.grid.selects).best(r2[None]) for rank, r2 in zip(RANKS, tuning.r2, strict=True)]
         fits = {choice: fit_direct(history, method, *choice) for choice in choices}
         for label, choice in zip((*RANKS, "tuned"), (*choices, tuning.best), strict=True):
@@ -119,11 +121,13 @@ def replicate_univariate(n_assets: int, n_periods: int, rng: np.random.Generator
     return figures
 
 
-def replicate_multivariate(n_assets: int, n_periods: int, rng: np.random.Generator) -> dict[str, float]:
+def replicate_multivariate(
+    n_assets: int, n_periods: int, rng: np.random.Generator, selects: Sequence[int] = SELECTS
+) -> dict[str, float]:
     sample, history = _draw(rng, n_assets, n_periods, True)
     figures = {}
     for method in METHODS:
-        rank, select = _choice(history, method)
+        rank, select = _choice(history, method, selects)
         fit, true = fit_direct(history, method, rank, select), sample.factors[history.rows]
         values = [_distance(fit, true), *(fit.forecasts - sample.expected) ** 2]
         figures.update({f"{method} {column}": value for column, value in zip(COLUMNS_2, values, strict=True)})
@@ -140,11 +144,11 @@ def _distance(fit: DirectFit, true: Floats) -> float:
     return float(np.linalg.norm(ours @ ours.T - theirs @ theirs.T, 2))
 
 
-def replicate_size(rng: np.random.Generator) -> dict[str, float]:
+def replicate_size(rng: np.random.Generator, selects: Sequence[int] = SELECTS) -> dict[str, float]:
     sample, history = _draw(rng, 2000, 120, True)
     figures = {}
     for method, inferences in SIZES.items():
-        fit = fit_direct(history, method, *_choice(history, method))
+        fit = fit_direct(history, method, *_choice(history, method, selects))
         for inference in inferences:
             variances = mean_variances(history, fit, overlap_lags(1), robust=inference == "robust")
             for number, ratio in enumerate((fit.forecasts - sample.expected) / np.sqrt(variances), 1):
@@ -196,6 +200,7 @@ STUDIES = [
         "Size of the 5% t-test of a forecast against the conditional mean",
         [Experiment("N=2000 T=120", replicate_size, _size_cells())],
         draws=400,
+        theory=True,
         published_draws=1000,
         notes=f"The figure prints no rates. Its errors look standard normal, but for pca on y3. {NOTES}",
     ),

@@ -9,14 +9,14 @@ import numpy as np
 from factorcli.core.arrays import Floats
 from factorcli.core.distributions import normal_critical
 from factorcli.core.pricing.cross_section import four_split, two_pass
-from factorcli.core.pricing.estimators import Estimator, Tuning, build_portfolios
+from factorcli.core.pricing.estimators import Estimator, Method, Tuning, build_portfolios
 from factorcli.core.pricing.lasso import lasso_path
 from factorcli.core.pricing.market import Market, centred, covariances
 from factorcli.core.pricing.premia import estimate_premia
 from factorcli.core.pricing.spectral import ridge_sdf, rppca_portfolios, spectrum_of
 from factorcli.core.pricing.tuning import Candidates, default_penalties, score_candidates
 from factorcli.core.supervised import make_folds
-from factorcli.studies.designs.spca_pricing import FACTORS, PREMIA, SCENARIOS, Economy, draw_economy
+from factorcli.studies.designs.spca_pricing import FACTORS, FIVE_FACTOR_FILE, PREMIA, SCENARIOS, Economy, draw_economy
 from factorcli.studies.study import Cell, Experiment, Study
 
 N_ASSETS, TRUE_RANK, LAGS = 1000, 4, 2
@@ -60,20 +60,24 @@ TABLE_2_3 = {
 }
 
 NOTES = (
-    "Scenario f, with loadings redrawn each time. The variances of V and of the measurement error, which the text "
-    "leaves open, are those of the authors' scripts. SPCA is tuned by one three-fold cross-validation, over ranks to 6 "
-    "and 100, 200 or 400 assets."
+    "Scenario f. The text leaves open the factors' correlations, the size of the measurement error, and whether the "
+    "loadings are redrawn. The authors' script draws them once. We cannot repeat that draw, so we redraw them each "
+    "time. The correlation of SMB and HML, -0.04, and the variances of V and of the measurement error are the "
+    "script's. SPCA is tuned by one three-fold cross-validation, over ranks to 6 and 100, 200 or 400 assets."
 )
-# A pattern of cell names, and why those cells may disagree.
+# A pattern of cell names, and why those cells may differ.
 GAPS = {
-    r"480 pca (HML|V|mse|sharpe)|(240|480) rppca (HML|V|mse)|(240|480) (spca|rppca|pls) sharpe mean|best sharpe": (
-        "The paper rounds its volatilities to one digit and omits the correlations. Ours give a best Sharpe ratio of "
-        "0.252, not 0.256, and this cell turns on how far V stands above the noise."
+    r"480 pca (HML|V|mse|sharpe)|(240|480) rppca (HML|V|mse)|240 rppca SMB rmse": (
+        "This cell turns on how far V stands above the noise. The authors' script draws the loadings once, and we "
+        "average over draws. Eight single draws put the bias of PCA for V at T = 480 from -8 to -22; -13.7 is printed."
+    ),
+    r"(spca|pls|best) sharpe mean|(240|480) rppca sharpe mean": (
+        "The paper does not give the factors' covariance. Ours allows a best Sharpe ratio of 0.245, where 0.256 is "
+        "printed, and the estimated ratios are lower with it."
     ),
     r"480 (four-split|two-pass) HML": "This bias comes from the measurement error, whose size the paper does not give.",
-    r"lasso (RmRf|SMB|V|mse|sharpe)|120 ridge (RmRf|mse)": (
-        "The paper gives neither the likelihood nor the grid by which it sets this penalty from the true moments."
-    ),
+    r"(lasso|ridge) mse|lasso sharpe|240 lasso (RmRf|SMB|V)|480 lasso (RmRf|HML)|120 ridge (RmRf|SMB|HML)"
+    r"|240 ridge RmRf|480 ridge HML": "The paper does not give the grid from which it sets this penalty.",
     r"120 spca rank": "The paper does not say how often it repeats its cross-validation. One pass is less steady.",
     r"(240|480) spca rank": "The rank is other than 4 about once in 100 draws, so a short run shows no spread at all.",
 }
@@ -86,6 +90,14 @@ def _gap(cell: str) -> str | None:
 def tuned_spca(market: Market, rng: np.random.Generator) -> Tuning:
     parts = (market.split(held_out) for held_out in make_folds(market.n_periods, 3, rng))
     return GRID.best(np.mean([score_candidates(Estimator("spca"), part, GRID, "r2") for part in parts], axis=(0, 1)))
+
+
+def _lasso(returns: Floats, penalties: Floats) -> Floats:
+    """Without the smallest of the ascending penalties, if the holdings turn singular where the path ends."""
+    try:
+        return lasso_path(returns, penalties)
+    except np.linalg.LinAlgError:
+        return _lasso(returns, penalties[1:])
 
 
 def sdf_weights(economy: Economy, spca: Tuning) -> dict[str, Floats]:
@@ -102,13 +114,13 @@ def sdf_weights(economy: Economy, spca: Tuning) -> dict[str, Floats]:
         "pca": rppca[:, 0],  # rpPCA with a penalty of -1
         "rppca": rppca[:, np.argmax(economy.sharpe_ratios(rppca))],
         "pls": build_portfolios(Estimator("pls"), returns, economy.proxies, Tuning(TRUE_RANK)).sdf,
-        "lasso": closest(lasso_path(returns, np.abs(returns.mean(axis=0)).max() * np.linspace(0.35, 0.95, 13))),
+        "lasso": closest(_lasso(returns, np.abs(returns.mean(axis=0)).max() * np.linspace(0.35, 0.95, 13))),
         "ridge": closest(ridge_sdf(spectrum, np.array(default_penalties("ridge", returns)))),
     }
 
 
-def replicate(rng: np.random.Generator, n_periods: int) -> dict[str, float]:
-    economy = draw_economy(rng, N_ASSETS, n_periods, SCENARIOS["f"])
+def replicate(rng: np.random.Generator, n_periods: int, moments: Floats = FIVE_FACTOR_FILE) -> dict[str, float]:
+    economy = draw_economy(rng, N_ASSETS, n_periods, SCENARIOS["f"], moments)
     returns, proxies = economy.returns, economy.proxies
     spca = tuned_spca(Market.of(returns, proxies), rng)
     true_sdf = (returns - economy.means) @ economy.sdf_weights
@@ -123,14 +135,15 @@ def replicate(rng: np.random.Generator, n_periods: int) -> dict[str, float]:
     return figures | {f"{method} {factor}": error for method, pairs in errors.items() for factor, error in pairs}
 
 
-def replicate_t_tests(rng: np.random.Generator) -> dict[str, float]:
-    economy = draw_economy(rng, N_ASSETS, 240, SCENARIOS["f"])
+def replicate_t_tests(rng: np.random.Generator, moments: Floats = FIVE_FACTOR_FILE) -> dict[str, float]:
+    economy = draw_economy(rng, N_ASSETS, 240, SCENARIOS["f"], moments)
     market = Market.of(economy.returns, economy.proxies)
     figures: dict[str, float] = {}
-    for estimator, tuning in ((Estimator("spca"), tuned_spca(market, rng)), (Estimator("pca"), Tuning(TRUE_RANK))):
-        fit = estimate_premia(estimator, market, tuning, LAGS)
+    tunings: dict[Method, Tuning] = {"spca": tuned_spca(market, rng), "pca": Tuning(TRUE_RANK)}
+    for method, tuning in tunings.items():
+        fit = estimate_premia(Estimator(method), market, tuning, LAGS)
         rejected = np.abs(fit.premia - PREMIA) > normal_critical(0.05) * fit.se
-        figures |= {f"{estimator.method} {name}": float(flag) for name, flag in zip(FACTORS, rejected, strict=True)}
+        figures |= {f"{method} {name}": float(flag) for name, flag in zip(FACTORS, rejected, strict=True)}
     return figures
 
 
@@ -159,7 +172,8 @@ def _size_cells() -> Iterator[Cell]:
 
 def _table(number: str, title: str, cells: Callable[[int], Iterator[Cell]], draws: int, notes: str = NOTES) -> Study:
     experiments = [Experiment(f"T={size}", partial(replicate, n_periods=size), list(cells(size))) for size in TABLE_2_1]
-    return Study(f"spca-table-{number}", f"{title} (Zhang 2024, Table {number})", experiments, draws, 1000, notes)
+    title = f"{title} (Zhang 2024, Table {number})"
+    return Study(f"spca-table-{number}", title, experiments, draws, 1000, notes, draws_of="spca-table-2.1")
 
 
 MSE_KEYS = ["spca rank", *[f"{method} mse" for method in SDF_METHODS]]
@@ -180,6 +194,7 @@ STUDIES = [
         "Size of 5% t-tests of risk premia (Zhang 2024, Figure 2.2)",
         [Experiment("T=240", replicate_t_tests, list(_size_cells()))],
         draws=500,
+        theory=True,
         notes=f"{NOTES} The targets stand for the text: tests near 5%, except those of PCA for HML and V.",
     ),
 ]

@@ -1,5 +1,6 @@
 """Zhang, Zhou and Wang: choosing the rank (Figure 2), the factor ACF (Figures 3 and 4), and direction sets."""
 
+from collections.abc import Callable
 from functools import partial
 from itertools import product
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from factorcli.core import directions
 from factorcli.core.dynamics import autocorrelations, partial_autocorrelations
-from factorcli.core.factors import fit_factors
+from factorcli.core.factors import FactorFit, fit_factors
 from factorcli.core.rank import apply_criteria
 from factorcli.studies.designs.zzw import PROCESSES, draw_zzw
 from factorcli.studies.study import Cell, Experiment, Study
@@ -62,10 +63,15 @@ def _slope_experiment(process: str, growing: str) -> Experiment:
     return Experiment(f"{process}, growing {growing}", partial(error_slopes, process, growing), cells)
 
 
-def direction_coverage(process: str, n_periods: int, rng: np.random.Generator) -> dict[str, float]:
+def direction_coverage(
+    process: str,
+    n_periods: int,
+    rng: np.random.Generator,
+    block_length: Callable[[FactorFit], int] = directions.plug_in_block_length,
+) -> dict[str, float]:
     sample = draw_zzw(rng, 30, n_periods, (16, 4, 1), 1, process)
     fit = fit_factors(sample.panel, 3)
-    problem = directions.direction_problem(fit, directions.default_block_length(n_periods))
+    problem = directions.direction_problem(fit, block_length(fit))
     drawn = np.array([directions.draw_distances(problem, rng) for _ in range(BOOTSTRAP_DRAWS)])
     truth = sample.loadings / np.linalg.norm(sample.loadings, axis=0)
     covered = directions.squared_distances(fit.directions, truth) <= directions.squared_radii(drawn, 0.05)
@@ -91,6 +97,7 @@ STUDIES = [
             ),
         ],
         draws=200,
+        theory=True,
         notes="The paper plots these probabilities and prints none, so we check its claims: strengths (16, 4, 2) are "
         "easier than a weaker last or a stronger first factor, and with a noise variance of 1 in place of 25 the rank "
         "is found even in a small panel. Ratios are searched up to rank 15.",
@@ -100,6 +107,7 @@ STUDIES = [
         "Zhang, Zhou and Wang, Figures 3 and 4: the rate at which the factor ACF and PACF converge",
         [_slope_experiment(process, growing) for growing, process in product("TN", PROCESSES)],
         draws=200,
+        theory=True,
         notes=f"The paper's slope is -1/2. Ours is fitted over the sizes {SIZES}, with the other size at {OTHER_SIZE}.",
     ),
     Study(
@@ -107,6 +115,7 @@ STUDIES = [
         "Coverage of 95% direction sets with autocorrelated factors",
         [_coverage_experiment(process, length) for process, length in product(("ar", "arma"), (120, 500))],
         draws=200,
+        theory=True,
         notes="The paper proposes this bootstrap and does not simulate it. We use its factor processes, 30 assets, "
         f"strengths (16, 4, 1), unit noise and {BOOTSTRAP_DRAWS} draws, and average over the three directions.",
     ),

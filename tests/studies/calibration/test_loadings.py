@@ -7,10 +7,12 @@ import pandas as pd
 import pytest
 
 from factorcli.core.factors import fit_factors
-from factorcli.core.loadings.breaks import RobustBreak
-from factorcli.core.loadings.pairs import RobustPairs
+from factorcli.core.loadings.breaks import PublishedBreak, RobustBreak
+from factorcli.core.loadings.pairs import PublishedPairs, RobustPairs
+from factorcli.core.noise import NoiseCovariance
 from factorcli.studies.calibration.loadings import coverage, powers, sizes
 from factorcli.studies.calibration.worlds import autoregress, spread_worlds
+from factorcli.studies.designs.fyz import draw_fyz
 from factorcli.studies.designs.loadings import simulate_break, simulate_twins
 from factorcli.studies.tables.fyz_betas import rejections
 
@@ -64,10 +66,22 @@ def test_lags_remove_most_of_the_excess_when_factors_and_noise_both_persist():
     assert abs(size[6] - 0.05) < (size[0] - 0.05) / 2
 
 
-def test_table_4_in_small():
-    rates = average(partial(rejections, 5.5), 15)
-    assert rates[["break, delta=0", "two-sample, j=2"]].max() <= 0.2
-    assert rates[["break, delta=1", "two-sample, j=3"]].min() >= 0.9
+def test_the_published_tests_have_their_size_in_the_papers_design():
+    """Twins lie in different blocks. Within one, the soft threshold shrinks their covariance, and the size is 3%."""
+
+    def rejected(rng):
+        sample = draw_fyz(rng, theta=5.5)
+        panel = sample.factors @ np.tile(sample.loadings[:150].T, 2) + sample.noise
+        noise = NoiseCovariance(fit_factors(panel, 3, demean=False))
+        tests = PublishedBreak(noise).at(100), PublishedPairs(noise).pairs(*np.arange(300).reshape(2, -1))
+        return {"break": np.mean(tests[0].p_value < 0.05), "two-sample": np.mean(tests[1].p_value < 0.05)}
+
+    size = average(rejected, 20)
+    assert size.between(0.03, 0.07).all(), size
+
+
+def test_the_published_tests_have_the_power_of_table_4():
+    assert average(partial(rejections, 5.5), 10)[["break, delta=1", "two-sample, j=3"]].min() >= 0.9
 
 
 def test_the_designs_plant_what_they_say():

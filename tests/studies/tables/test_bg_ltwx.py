@@ -25,4 +25,4 @@ def test_a_simulated_design_can_be_analysed(cli, tmp_path, design, command, mode
 @pytest.mark.parametrize(("study", "draws"), [("bg-table-1", 300), ("ltwx-table-1", 40)])
 def test_the_papers_tables_are_reproduced(cli, study, draws):
     rows = cli("replicate", study, "--draws", draws, "--json").report["results"]
-    assert all(row["agrees"] for row in rows if row["cell"] != "factor std")
+    assert {row["cell"]: row["status"] for row in rows if not row["agrees"]} in ({}, {"factor std": "known gap"})

@@ -5,19 +5,20 @@ import pytest
 
 from factorcli.core.dynamics import autocovariances
 from factorcli.machine.tasks import Runner
+from factorcli.studies.catalogue import all_studies
 from factorcli.studies.designs.zzw import draw_factors
 from factorcli.studies.measure import measure
-from factorcli.studies.tables import fyz_coverage, rank_criteria, zzw
+from factorcli.studies.tables import zzw
 
-STUDIES = fyz_coverage.STUDIES + zzw.STUDIES + rank_criteria.STUDIES
+STUDIES = [study for name, study in all_studies().items() if name.startswith(("fyz-table-2", "zzw", "rank"))]
 
 
 @pytest.mark.parametrize("study", STUDIES, ids=lambda study: study.name)
 def test_the_first_experiment_of_each_study_agrees(study):
     found = measure(replace(study, experiments=study.experiments[:1]), 20, 0, Runner())
-    judged = [each for each in found if each.agrees is not None and each.cell.gap is None]
+    judged = [each for each in found if each.agrees is not None]
     assert judged
-    assert [each.cell.name for each in judged if not each.agrees] == []
+    assert [each.cell.name for each in judged if each.fails] == []
 
 
 @pytest.mark.parametrize(("process", "first"), [("ar", 0.5), ("ar-t", 0.5), ("arma", 5 / 7)])

@@ -4,9 +4,12 @@ import numpy as np
 import pytest
 
 from factorcli.machine.tasks import Runner
+from factorcli.studies.catalogue import all_studies
 from factorcli.studies.designs.spca_forecasts import draw_forecast
 from factorcli.studies.measure import measure
-from factorcli.studies.tables.spca_forecasts import GAPS, STUDIES
+from factorcli.studies.tables.spca_forecasts import GAPS
+
+STUDIES = [all_studies()[f"spca-{name}"] for name in ("table-1.1", "table-1.2", "figure-1.1")]
 
 
 def test_the_design_has_the_stated_moments():
@@ -21,9 +24,9 @@ def test_the_design_has_the_stated_moments():
 @pytest.mark.parametrize("study", STUDIES[:2], ids=lambda study: study.name)
 def test_the_first_panel_of_each_table_agrees(study):
     found = measure(replace(study, experiments=study.experiments[:1]), 25, 0, Runner())
-    judged = [one for one in found if one.cell.published is not None and one.cell.gap is None]
+    judged = [one for one in found if one.cell.published is not None]
     assert len(judged) >= 10
-    assert [one.cell.name for one in judged if not one.agrees] == []
+    assert [one.cell.name for one in judged if one.fails] == []
 
 
 def test_every_gap_names_a_cell():

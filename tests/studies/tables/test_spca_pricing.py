@@ -5,9 +5,11 @@ import pytest
 
 import factorcli
 from factorcli.machine.tasks import Runner
+from factorcli.studies.catalogue import all_studies
 from factorcli.studies.designs.spca_pricing import NOISE_VOLATILITY, SCENARIOS, draw_economy, simulate
 from factorcli.studies.measure import measure
-from factorcli.studies.tables.spca_pricing import STUDIES
+
+STUDIES = [study for name, study in all_studies().items() if "-2." in name]
 
 
 def test_the_designs_true_moments_are_those_of_a_long_sample():
@@ -30,5 +32,5 @@ def test_a_simulated_economy_can_be_priced():
 @pytest.mark.parametrize("study", STUDIES, ids=lambda study: study.name)
 def test_a_few_draws_agree_with_the_paper(study):
     cells = measure(replace(study, experiments=study.experiments[:1]), 8, 0, Runner())
-    assert [found.cell.name for found in cells if found.agrees is False and not found.cell.gap] == []
+    assert [found.cell.name for found in cells if found.fails] == []
     assert sum(bool(found.agrees) for found in cells) > len(cells) / 2

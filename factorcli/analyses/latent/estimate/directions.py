@@ -10,9 +10,10 @@ from factorcli.context import Context
 from factorcli.core.arrays import Floats
 from factorcli.core.directions import (
     DirectionProblem,
-    default_block_length,
+    cube_root_block_length,
     direction_problem,
     draw_distances,
+    plug_in_block_length,
     squared_radii,
 )
 from factorcli.errors import MethodError, some
@@ -26,7 +27,8 @@ UNIDENTIFIED_FROM = 45
 
 def directions_part(latent: Latent, settings: Estimate, context: Context) -> Part:
     fit, names = latent.fit, factor_names(latent.fit.rank)
-    length = settings.block_length or default_block_length(fit.n_periods)
+    rule = cube_root_block_length if settings.inference == "published" else plug_in_block_length
+    length = settings.block_length or rule(fit)
     if fit.n_periods < max(FEWEST_BLOCKS, fit.rank) * length:
         raise MethodError(
             f"--direction-sets needs at least {max(FEWEST_BLOCKS, fit.rank)} blocks, and {fit.n_periods} periods "

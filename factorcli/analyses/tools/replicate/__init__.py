@@ -4,7 +4,7 @@ import pandas as pd
 
 from factorcli.analyses.tools.replicate import display
 from factorcli.analyses.tools.replicate.calibration import calibrate
-from factorcli.analyses.tools.replicate.tables import count_statuses, results_table
+from factorcli.analyses.tools.replicate.tables import count_statuses, count_verdicts, judged_table
 from factorcli.analyses.tools.replicate.tables import side_by_side as side_by_side
 from factorcli.commands.replicate import CALIBRATION, Replicate
 from factorcli.context import Context
@@ -13,14 +13,16 @@ from factorcli.reports.outcome import Outcome
 from factorcli.reports.outcome import View as View
 from factorcli.studies.calibration import calibration_study as calibration_study
 from factorcli.studies.catalogue import all_studies
-from factorcli.studies.measure import Measurement, measure
+from factorcli.studies.first_release import first_release_studies
+from factorcli.studies.measure import REPRODUCED_WITHIN, Measurement, measure
 from factorcli.studies.study import Study
+from factorcli.version import FIRST_RELEASE
 
 
 def run(settings: Replicate, context: Context) -> Outcome:
     if settings.study == CALIBRATION:
         return calibrate(settings, context)
-    studies = all_studies()
+    studies = first_release_studies() if settings.part == FIRST_RELEASE else all_studies()
     if settings.study is None:
         return display.listing(studies)
     chosen = [
@@ -29,7 +31,7 @@ def run(settings: Replicate, context: Context) -> Outcome:
     if not chosen:
         names = [*studies, "all", CALIBRATION]
         raise UsageError(f"There is no study '{settings.study}'. {suggest(settings.study, names)}")
-    results = results_table(chosen, [_measure(study, settings, context) for study in chosen])
+    results = judged_table(chosen, [_measure(study, settings, context) for study in chosen])
     if len(chosen) == 1:
         context.chose("draws", settings.draws or chosen[0].draws)
     overview = pd.DataFrame(
@@ -39,12 +41,15 @@ def run(settings: Replicate, context: Context) -> Outcome:
             "draws": settings.draws or study.draws,
             **count_statuses(results[results["study"] == study.name]),
             "notes": study.notes,
+            **count_verdicts(results[results["study"] == study.name]),
         }
         for study in chosen
     )
-    counts = count_statuses(results)
-    summary = {**display.NO_SIZES, **counts, "passed": not counts["n_disagree"]}
-    return Outcome(summary, results, display.finding(counts), {"studies": overview}, display.views(results, overview))
+    counts = count_statuses(results) | count_verdicts(results)
+    summary = {**display.NO_SIZES, **counts, "reproduced_within": REPRODUCED_WITHIN, "passed": not counts["n_disagree"]}
+    return Outcome(
+        summary, results, display.finding(results, counts), {"studies": overview}, display.views(results, overview)
+    )
 
 
 def _measure(study: Study, settings: Replicate, context: Context) -> list[Measurement]:

@@ -4,16 +4,20 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from factorcli.analyses.tools.replicate.tables import VERDICTS
 from factorcli.reports.outcome import Outcome, View
+from factorcli.studies.measure import REPRODUCED_WITHIN
 from factorcli.studies.study import Study
 
-SHOWN = ["cell", "published", "measured", "mc_se", "agrees"]
+SHOWN = ["cell", "published", "measured", "mc_se", "precision", "verdict"]
 NO_SIZES = {"n_assets": None, "n_periods": None}
 
 
-def _explained(results: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
-    shown = results[[*columns, *(["target"] if results["target"].any() else [])]]
-    return shown.assign(reason=results["reason"].where(results["status"] == "known gap"))
+def _cells(results: pd.DataFrame, title: str, first: tuple[str, ...] = ()) -> View:
+    """Without the columns that are empty."""
+    shown = results[[*first, *SHOWN, "target", "recorded"]]
+    shown = shown.loc[:, (shown.notna() & (shown != "")).any()]
+    return View(shown, title, [name for name in ("precision",) if name in shown], max_rows=len(shown))
 
 
 def listing(studies: Mapping[str, Study]) -> Outcome:
@@ -25,21 +29,34 @@ def listing(studies: Mapping[str, Study]) -> Outcome:
 
 
 def views(results: pd.DataFrame, overview: pd.DataFrame) -> list[View]:
-    if len(overview) == 1:
-        return [View(_explained(results, SHOWN), overview["title"].iloc[0], max_rows=len(results))]
     failed = results[results["status"] == "disagrees"]
-    return [
-        View(overview.drop(columns=["title", "notes"]), max_rows=len(overview)),
-        View(failed[["study", *SHOWN]], "Cells that disagree"),
-    ]
+    failures = [_cells(failed, "Cells that fail", ("study",))] if len(failed) else []
+    if len(overview) > 1:
+        counts = overview[["study", "draws", *VERDICTS.values()]].rename(columns=lambda key: key.removeprefix("n_"))
+        return [View(counts, max_rows=len(counts)), *failures]
+    gaps = results[results["status"] == "known gap"].groupby("reason", sort=False)["cell"]
+    reasons = pd.DataFrame({"cells": gaps.size(), "first": gaps.first()}).reset_index()[["cells", "first", "reason"]]
+    explained = [View(reasons, "Why cells differ")] if len(reasons) else []
+    return [_cells(results, overview["title"].iloc[0]), *explained, *failures]
 
 
-def finding(counts: Mapping[str, int]) -> str:
-    return (
-        f"{counts['n_agree']} of {counts['n_compared']} cells agree with the printed figure or the theory, within both "
-        f"sides' simulation error and rounding. {counts['n_known_gaps']} are known gaps, each with its reason, and "
-        f"{counts['n_disagree']} disagree otherwise."
-    )
+def finding(results: pd.DataFrame, counts: Mapping[str, int]) -> str:
+    reproduced, noisy, different, held, failed = (counts[key] for key in VERDICTS.values())
+    sentences = []
+    if printed := reproduced + noisy + different:
+        typical = results.loc[results["verdict"] == "reproduced", "precision"].median()
+        half = f" (half of them within {typical:.0%})" if reproduced > 1 and typical >= 0.005 else ""
+        sentences.append(
+            f"Of {printed} printed figures, {reproduced} reproduced within {REPRODUCED_WITHIN:.0%}{half}, {noisy} too "
+            f"noisy to tell, and {different} different."
+        )
+    if held + failed:
+        sentences.append(f"Theory checks that hold: {held} of {held + failed}.")
+    if counts["n_disagree"]:
+        sentences.append(f"Cells that fail, being neither as expected nor as recorded: {counts['n_disagree']}.")
+    elif different:
+        sentences.append("Each difference is a known gap, and has its reason.")
+    return " ".join(sentences)
 
 
 def calibration_finding(panel: str, n_inside: int, counts: Mapping[str, int], notes: str) -> str:

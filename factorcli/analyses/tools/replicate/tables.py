@@ -8,11 +8,32 @@ import pandas as pd
 from factorcli.studies.measure import Measurement
 from factorcli.studies.study import Study
 
+VERDICTS = {
+    "reproduced": "n_reproduced",
+    "too noisy to tell": "n_too_noisy",
+    "different": "n_different",
+    "check holds": "n_checks_held",
+    "check fails": "n_checks_failed",
+}
+"""What the evidence says of a printed figure, or of a theory check, and the key that counts it."""
+
+
+def _range(ends: tuple[float, float] | None) -> str:
+    return "{:g} to {:g}".format(*ends) if ends else ""
+
+
+def _verdict(study: Study, measured: Measurement) -> str:
+    if measured.agrees is None:
+        return "not compared"
+    if study.theory:
+        return "check holds" if measured.agrees else "check fails"
+    return "reproduced" if measured.reproduced else "too noisy to tell" if measured.agrees else "different"
+
 
 def _status(measured: Measurement) -> str:
     if measured.agrees is None:
         return "not compared"
-    return "agrees" if measured.agrees else "known gap" if measured.cell.gap else "disagrees"
+    return "disagrees" if measured.fails else "agrees" if measured.agrees else "known gap"
 
 
 def _row(study: Study, measured: Measurement) -> dict[str, Any]:
@@ -21,6 +42,8 @@ def _row(study: Study, measured: Measurement) -> dict[str, Any]:
         reason = cell.gap
     elif measured.n_draws < 2:
         reason = "the estimator exists in fewer than two replications"
+    elif not measured.as_recorded:
+        reason = "this known gap has left its recorded range"
     else:
         reason = "no figure is printed for this cell" if cell.published is None else None
     return {
@@ -31,7 +54,7 @@ def _row(study: Study, measured: Measurement) -> dict[str, Any]:
         "mc_se": measured.se,
         "agrees": measured.agrees,
         "status": status,
-        "target": "{:g} to {:g}".format(*cell.target) if cell.target else "",
+        "target": _range(cell.target),
         "draws": measured.n_draws,
         "reason": reason,
     }
@@ -40,6 +63,30 @@ def _row(study: Study, measured: Measurement) -> dict[str, Any]:
 def results_table(studies: Sequence[Study], measurements: Sequence[Sequence[Measurement]]) -> pd.DataFrame:
     rows = [_row(study, measured) for study, found in zip(studies, measurements, strict=True) for measured in found]
     return pd.DataFrame(rows).astype({"published": float, "agrees": "boolean"})
+
+
+def judged_table(studies: Sequence[Study], measurements: Sequence[Sequence[Measurement]]) -> pd.DataFrame:
+    """The `results_table`, and how much each cell shows."""
+    rows = [
+        {
+            "verdict": _verdict(study, measured),
+            "precision": float("nan") if study.theory else measured.precision,
+            "recorded": _range(measured.cell.recorded),
+        }
+        for study, found in zip(studies, measurements, strict=True)
+        for measured in found
+    ]
+    results = pd.concat([results_table(studies, measurements), pd.DataFrame(rows)], axis=1)
+    for rows_without, reason in (
+        (results["verdict"].str.startswith("check"), "a theory check has no precision"),
+        (results["published"] == 0, "a figure printed as zero has no relative precision"),
+    ):
+        results["reason"] = results["reason"].mask(rows_without & results["reason"].isna(), reason)
+    return results
+
+
+def count_verdicts(results: pd.DataFrame) -> dict[str, int]:
+    return {key: int((results["verdict"] == verdict).sum()) for verdict, key in VERDICTS.items()}
 
 
 def count_statuses(results: pd.DataFrame) -> dict[str, int]:

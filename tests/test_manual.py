@@ -107,7 +107,7 @@ def test_each_config_makes_a_page_and_latex(cli, study, config):
 
 
 def test_each_command_has_a_commented_config():
-    configured = {yaml.safe_load(path.read_text())["command"] for path in CONFIGS if path.name != "batch.yaml"}
+    configured = {yaml.safe_load(path.read_text()).get("command") for path in CONFIGS}
     assert configured >= set(command_names()) - {"check"}
     assert all(path.read_text().startswith("#") for path in CONFIGS)
 

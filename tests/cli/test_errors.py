@@ -67,7 +67,7 @@ def test_fail_on_reject_still_writes_the_result(cli, tmp_path):
 def test_a_quiet_run_is_silent_unless_its_check_fails(cli):
     quiet = ("test-break", RETURNS, "--at", "2014-01", "--rank", "3", "--quiet")
     assert cli(*quiet) == Finished(0, "", "")
-    assert cli(*quiet, "--fail-on-reject").err.startswith("Check failed: Loadings changed")
+    assert cli(*quiet, "--fail-on-reject").err.startswith("Check failed: Loadings on")
 
 
 def test_a_flag_given_twice_says_which_value_is_used(cli):

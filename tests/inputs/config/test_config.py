@@ -44,7 +44,7 @@ def test_unicode_encodings_and_windows_line_ends(configured, encoding):
 def test_flags_beat_set_which_beats_the_config_which_beats_defaults(configured):
     text = "panel: p.csv\nmax-rank: 4\ncriterion: er\nstart: 2001\nno_demean: true"
     settings = configured(text, ["max_rank=5", "criterion=gr"], max_rank="6")
-    assert (settings.max_rank, settings.criterion, settings.start, settings.missing) == (6, "gr", "2001", "em")
+    assert (settings.max_rank, settings.criterion, settings.start, settings.missing) == (6, "gr", "2001", "auto")
     assert settings.demean is False
     assert configured(text, ["start="], demean=True).values().items() >= {"start": None, "demean": True}.items()
 

@@ -40,9 +40,11 @@ def some(names: Iterable[object], limit: int = 6) -> str:
 
 
 def suggest(name: str, known: Iterable[str]) -> str:
-    """A sentence that offers the known name nearest to `name`, or else the first few."""
+    """A sentence that offers the shortest known name that starts with `name`, or the nearest, or the first few."""
     by_folded = {candidate.casefold(): candidate for candidate in known}
-    close = get_close_matches(name.casefold(), by_folded, n=1, cutoff=0.6)
+    folded = name.casefold()
+    longer = sorted((other for other in by_folded if len(folded) > 2 and other.startswith(folded)), key=len)
+    close = longer or get_close_matches(folded, by_folded, n=1, cutoff=0.6)
     if close:
         return f"Did you mean '{by_folded[close[0]]}'?"
     return f"The choices are: {some(by_folded.values(), 12)}." if by_folded else "There is none to choose from."

@@ -1,6 +1,6 @@
 """Test assets and factors on common periods, split so that what is held out has no say in the rest."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -70,13 +70,21 @@ def lags_for(settings: WithTuning, panel: Panel, n_periods: int, scores: Callabl
     return chosen_lags(settings, n_periods, context)
 
 
-def load_test_assets(settings: WithTestAssets, names: Sequence[str], context: Context) -> tuple[Panel, Panel]:
+def load_test_assets(
+    settings: WithTestAssets, names: Sequence[str], context: Context, flags: Mapping[str, str] | None = None
+) -> tuple[Panel, Panel]:
     """The assets, and the factors in `names`, or all of them. Both still have their gaps."""
     values = {name: getattr(settings, name) for name in WithTestAssets.options}
     values["missing"] = "em" if settings.missing == "observed" else settings.missing  # Either keeps the gaps.
-    sample = load_sample(WithTestAssets(**{**values, "factor": tuple(dict.fromkeys(names))}), context)
+    sample = load_sample(WithTestAssets(**{**values, "factor": tuple(dict.fromkeys(names))}), context, flags=flags)
     context.choices.pop("factor", None)
     return sample.panel, sample.factors or sample.panel.take(columns=slice(0))
+
+
+def doubt_total_returns(context: Context) -> None:
+    """For figures that take the zero-beta rate to be zero, to which a forgotten risk-free rate is added in full."""
+    if any(notice.code == "not_excess_returns" for notice in context.warnings):
+        context.doubt("no risk-free rate was subtracted")
 
 
 def periods_with_factors(factors: Panel, context: Context) -> Indices:

@@ -51,7 +51,14 @@ def load_groups(source: Source, panel: Panel, context: Context) -> list[str | No
 def load_weights(source: Source, panel: Panel, context: Context) -> NDArray[np.float64]:
     """The weight of each of the panel's series, as given; zero for one that the file does not list."""
     reading = own_reading(source, None)
-    return read_input(source, reading, context, "weights", _interpret_weights, panel.columns, worded=True)
+    weights = read_input(source, reading, context, "weights", _interpret_weights, panel.columns, worded=True)
+    if _look_like_percent(weights):
+        context.doubt(f"the weights in {source.name} look like percent")
+    return weights
+
+
+def _look_like_percent(weights: NDArray[np.float64]) -> bool:
+    return bool(abs(weights.sum() - 100) < 1)
 
 
 def _interpret_groups(table: Table, reading: Reading, context: Context, assets: Sequence[str]) -> list[str | None]:
@@ -94,7 +101,7 @@ def _interpret_weights(table: Table, reading: Reading, context: Context, assets:
         context.warn(
             "weights_sum",
             f"The weights in {table.name} sum to {result.sum():.4g}, not 1, and were used as given."
-            + " If they are in percent, divide them by 100." * bool(abs(result.sum() - 100) < 1),
+            + " If they are in percent, divide them by 100." * _look_like_percent(result),
         )
     return result
 

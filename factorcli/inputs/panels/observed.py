@@ -1,6 +1,6 @@
 """The files of observed factors, and the series that are asked of them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import groupby
 
@@ -19,7 +19,11 @@ from factorcli.settings.returns import WithReturns
 
 
 class Observed:
-    def __init__(self, settings: WithReturns, wanted: Sequence[str], context: Context) -> None:
+    def __init__(
+        self, settings: WithReturns, wanted: Sequence[str], context: Context, flags: Mapping[str, str] | None = None
+    ) -> None:
+        """`flags` holds the flag that named a factor, for messages, where that was not --factor."""
+        self.flags = flags or {}
         self.settings, self.context, self.wanted = settings, context, list(dict.fromkeys(wanted))
         reading = Reading(units=settings.factor_units, shift=settings.factor_shift)
         series = Wanted.of(wanted, (), settings.risk_free, settings.risk_free_units)
@@ -47,8 +51,8 @@ class Observed:
             self.names += names
         elif self.wanted and not self.files:
             raise UsageError(
-                f"No file holds the factor '{self.wanted[0]}' (--factor). Name one with --factors, or a column of "
-                f"{loaded.panel.name}. {suggest(self.wanted[0], loaded.panel.columns)}"
+                f"No file holds the factor '{self.wanted[0]}' ({self._flag(self.wanted[0])}). Name one with --factors, "
+                f"or a column of {loaded.panel.name}. {suggest(self.wanted[0], loaded.panel.columns)}"
             )
         return names
 
@@ -56,7 +60,7 @@ class Observed:
         """The factors in the order asked for, as one panel for each run of them from the same file."""
         default = [name for name in self.names if name != self.settings.risk_free and not is_risk_free(name)]
         names = self.wanted or default
-        homes = {name: self._home(name, "--factor") for name in names}
+        homes = {name: self._home(name, self._flag(name)) for name in names}
         for home in set(homes.values()) & set(range(len(self.settings.factors))):
             traded = [name for name in names if homes[name] == home and not is_risk_free(name)]
             self.files[home].check_units(self._take(home, traded), "--factor-units", self.context)
@@ -72,6 +76,9 @@ class Observed:
             raise DataError(f"There is no column '{name}' (--risk-free) in {where}. {hint}")
         home = self._home(name, "--risk-free")
         return self._take(home, [name]), self._take(home, [n for n in self.returns[home].columns if n != name])
+
+    def _flag(self, name: str) -> str:
+        return self.flags.get(name, "--factor")
 
     def _take(self, home: int | None, names: list[str]) -> Panel:
         panel = self.returns[home or 0]

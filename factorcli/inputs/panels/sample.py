@@ -1,6 +1,6 @@
 """From settings to the panel and observed factors that an analysis works on."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -20,11 +20,12 @@ from factorcli.inputs.panels.timing import warn_of_offset
 from factorcli.inputs.panels.units import warn_of_mixed_scales
 from factorcli.inputs.tables.layouts import Wanted
 from factorcli.inputs.tables.panel import Panel
-from factorcli.inputs.words import counted
+from factorcli.inputs.words import counted, plain_name
 from factorcli.settings.kinds import Span
 from factorcli.settings.returns import WithFactors, WithRange, WithReturns
 
 KEEPS_GAPS = ("em", "median", "observed")
+FRENCH_FACTORS = ("mktrf", "smb", "hml", "rmw", "cma", "mom", "wml", "strev", "ltrev")
 
 
 @dataclass(frozen=True)
@@ -35,10 +36,12 @@ class Sample:
     """The observed factors on the same periods, if the command uses any. They may have gaps."""
 
 
-def load_sample(settings: WithReturns, context: Context, *, keep_periods: bool = False) -> Sample:
+def load_sample(
+    settings: WithReturns, context: Context, *, keep_periods: bool = False, flags: Mapping[str, str] | None = None
+) -> Sample:
     """The panel loses the periods that a file of factors lacks. With `keep_periods` the factors get gaps instead."""
     names = settings.factor if isinstance(settings, WithFactors) else ()
-    loaded, observed = _load_files(settings, names, context)
+    loaded, observed = _load_files(settings, names, flags, context)
     borrowed = observed.borrow(loaded)
     loaded = settle_sundays(loaded, observed, context)
     own_rate = [settings.risk_free] if settings.risk_free in loaded.panel.columns and not observed.has_rate else []
@@ -48,6 +51,12 @@ def load_sample(settings: WithReturns, context: Context, *, keep_periods: bool =
     rates = _risk_free(loaded, panel, observed, settings, context)
     if not settings.risk_free:
         _warn_without_rate(loaded, observed, bool(factors), settings, context)
+    elif long_short := _french_factors(loaded, panel):
+        context.warn(
+            "already_excess",
+            f"The risk-free rate was subtracted from {some(long_short)}, which {panel.name} gives as excess or "
+            "long-short returns already. Leave out --risk-free.",
+        )
     elif borrowed:
         context.warn(
             "factor_not_excess",
@@ -69,10 +78,12 @@ def load_sample(settings: WithReturns, context: Context, *, keep_periods: bool =
     return Sample(panel, _side_by_side(others) if others else None)
 
 
-def _load_files(settings: WithReturns, names: Sequence[str], context: Context) -> tuple[Loaded, Observed]:
+def _load_files(
+    settings: WithReturns, names: Sequence[str], flags: Mapping[str, str] | None, context: Context
+) -> tuple[Loaded, Observed]:
     """The files of factors are read first, since a stock may bear the name of their rate, but are recorded second."""
     side = Context(cache=context.cache, choices=context.choices, sample=context.sample)
-    observed = Observed(settings, names, side)
+    observed = Observed(settings, names, side, flags)
     rate = None if observed.has_rate else settings.risk_free
     wanted = Wanted.of((*settings.asset, *names), settings.exclude, rate, settings.risk_free_units)
     loaded = load(settings.panel, settings, context, "panel", wanted)
@@ -170,10 +181,16 @@ def _risk_free(
     return [rate]
 
 
+def _french_factors(loaded: Loaded, panel: Panel) -> list[str]:
+    is_french = loaded.read.get("publisher") == "french"
+    return [name for name in panel.columns if plain_name(name) in FRENCH_FACTORS] if is_french else []
+
+
 def _warn_without_rate(loaded: Loaded, observed: Observed, used: bool, settings: WithReturns, context: Context) -> None:
     rates = [name for name in observed.names if is_risk_free(name)]
     remedy = f"Pass --risk-free {rates[0]}" if rates else "Name the risk-free rate with --risk-free"
-    portfolios = loaded.read.get("publisher") == "french" and not any(map(is_risk_free, loaded.panel.columns))
+    has_factors = _french_factors(loaded, loaded.panel) or any(map(is_risk_free, loaded.panel.columns))
+    portfolios = loaded.read.get("publisher") == "french" and not has_factors
     if settings.factors and not isinstance(settings, WithFactors):
         context.warn(
             "option_ignored", f"--factors only supplies the risk-free rate here, and none was named. {remedy}."

@@ -56,6 +56,13 @@ def test_weights_are_never_rescaled(write, panel):
     context = Context()
     assert load_weights(source(write("asset,weight\nNA,60\nZZ,40\n")), panel, context).sum() == 100
     assert codes(context) == {"weights_sum"}
+    assert "look like percent" in context.qualified("")
+
+
+def test_levered_weights_raise_no_doubt(write, panel):
+    context = Context()
+    load_weights(source(write("asset,weight\nNA,0.9\nZZ,0.4\n")), panel, context)
+    assert codes(context) == {"weights_sum"} and not context.doubts
 
 
 @pytest.mark.parametrize(

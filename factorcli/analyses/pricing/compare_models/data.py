@@ -42,7 +42,8 @@ def load_contest(settings: CompareModels, context: Context) -> Contest:
     if settings.panel is None:
         panel, factors = None, _factors_alone(assets, settings, context)
     else:
-        panel, factors = complete_sample(*load_test_assets(assets, settings.factor_names, context), settings, context)
+        loaded = load_test_assets(assets, settings.factor_names, context, _flags(settings))
+        panel, factors = complete_sample(*loaded, settings, context)
     models = {name: factors.find(names, "--model") for name, names in settings.models.items()}
     for name, columns in models.items():
         require_independence(factors.values[:, columns], settings.models[name])
@@ -56,10 +57,14 @@ def load_contest(settings: CompareModels, context: Context) -> Contest:
     return Contest(panel, factors, models, portfolios, dict.fromkeys(lacking, reason), lags)
 
 
+def _flags(settings: CompareModels) -> dict[str, str]:
+    return {name: "--model" for name in settings.factor_names if name not in settings.factor}
+
+
 def _factors_alone(assets: WithTestAssets, settings: CompareModels, context: Context) -> Panel:
     if given := [flag_name(name) for name in ABOUT_ASSETS if getattr(settings, name) != settings.options[name].default]:
         context.warn("option_ignored", f"Without a PANEL of test assets, there is no use for {', '.join(given)}.")
-    first, *others = Observed(assets, settings.factor_names, context).factors()
+    first, *others = Observed(assets, settings.factor_names, context, _flags(settings)).factors()
     parts = align([cut_periods(first, settings), *others], context)
     name = " and ".join(dict.fromkeys(part.name for part in parts))
     factors = replace(

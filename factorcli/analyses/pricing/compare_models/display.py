@@ -36,7 +36,8 @@ def _rest(ranking: Ranking) -> str:
     if not ranking.beaten:
         return f": {ranking.highest} has the highest estimate, but no model beats another"
     beaten = f"{listed(ranking.beaten)} {'is' if len(ranking.beaten) == 1 else 'are'} beaten"
-    return f": {ranking.highest} has the highest estimate; {beaten}, and {listed(ranking.unbeaten) or 'none'} not"
+    standing = f", but not {listed(ranking.unbeaten)}" if ranking.unbeaten else ""
+    return f": {ranking.highest} has the highest estimate; {beaten}{standing}"
 
 
 def views(contest: Contest, models: pd.DataFrame, results: pd.DataFrame, settings: CompareModels) -> list[View]:

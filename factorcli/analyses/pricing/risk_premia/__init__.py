@@ -6,7 +6,7 @@ from factorcli.analyses.pricing.risk_premia import checks, display
 from factorcli.analyses.pricing.risk_premia.fits import Problem, pilot_scores, run_method
 from factorcli.analyses.pricing.risk_premia.results import results_table
 from factorcli.analyses.pricing.risk_premia.tables import premia_by_rank, premia_tables
-from factorcli.analyses.pricing.sample import lags_for, load_test_assets, split_sample
+from factorcli.analyses.pricing.sample import doubt_total_returns, lags_for, load_test_assets, split_sample
 from factorcli.analyses.pricing.tuning import warn_of_ignored
 from factorcli.commands.risk_premia import RiskPremia
 from factorcli.context import Context
@@ -47,7 +47,10 @@ def run(settings: RiskPremia, context: Context) -> Outcome:
 
 def _problem(settings: RiskPremia, context: Context) -> Problem:
     controls = list(dict.fromkeys(settings.control))
-    panel, factors = load_test_assets(settings, [*settings.factor, *controls] if settings.factor else [], context)
+    wanted = [*settings.factor, *controls] if settings.factor else []
+    panel, factors = load_test_assets(settings, wanted, context, dict.fromkeys(controls, "--control"))
+    if not settings.zero_beta:
+        doubt_total_returns(context)
     factors.find(controls, "--control")
     names = [name for name in factors.columns if name not in controls]
     if not names:

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from factorcli.analyses.pricing.sample import lags_for, load_test_assets, split_sample
+from factorcli.analyses.pricing.sample import doubt_total_returns, lags_for, load_test_assets, split_sample
 from factorcli.analyses.pricing.sdf import display
 from factorcli.analyses.pricing.sdf.contests import fit_contests, held_out_scores, judge, warn_of_edges
 from factorcli.analyses.pricing.sdf.tables import results_table, sdf_tables
@@ -19,8 +19,9 @@ NO_MODEL = Model("", ())
 
 def run(settings: Sdf, context: Context) -> Outcome:
     warn_of_ignored(settings, context)
-    names = [factor for model in settings.model for factor in model.factors] or settings.factor
-    panel, factors = load_test_assets(settings, names, context)
+    modelled = {factor: "--model" for model in settings.model for factor in model.factors}
+    panel, factors = load_test_assets(settings, list(modelled) or settings.factor, context, modelled)
+    doubt_total_returns(context)
     sample = split_sample(panel, factors, settings, context)
     models = settings.model or [Model("observed", factors.columns) if factors.columns else NO_MODEL]
     if not settings.model:

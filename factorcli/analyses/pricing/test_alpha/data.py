@@ -3,6 +3,7 @@
 import numpy as np
 
 from factorcli.analyses.pricing.sample import (
+    doubt_total_returns,
     load_test_assets,
     periods_with_factors,
     require_independence,
@@ -22,6 +23,7 @@ def load(settings: TestAlpha, context: Context) -> tuple[Panel, Panel]:
     """The assets, which may have gaps, and the factors on the same periods, which have none."""
     keeping_gaps = settings.replace(missing="observed") if settings.missing in ("auto", *FILLS) else settings
     panel, factors = load_test_assets(keeping_gaps, settings.factor, context)
+    doubt_total_returns(context)
     context.chose("factor", factors.columns)
     panel = apply_gap_rule(panel.take(periods_with_factors(factors, context)), keeping_gaps, context)
     panel = _resolve_missing(panel, settings, context)

@@ -9,6 +9,7 @@ from factorcli.analyses.pricing.test_alpha.joint import Verdict
 from factorcli.analyses.words import at_level, listed, per_period
 from factorcli.commands.test_alpha import TestAlpha
 from factorcli.inputs.tables.panel import Panel
+from factorcli.inputs.words import counted
 from factorcli.reports.charts import Chart, Dots, Line, Lines
 from factorcli.reports.outcome import View
 
@@ -41,7 +42,7 @@ def on_all_alphas(results: pd.DataFrame, verdict: Verdict | None, factors: Panel
 
 def on_each_alpha(alphas: pd.DataFrame, n_rejected: int, one_sided: bool, settings: TestAlpha) -> str:
     n_tested = int(alphas["p_value"].notna().sum())
-    adjusted = "" if settings.adjust == "none" else " after adjusting for the many tests"
+    adjusted = "" if settings.adjust == "none" or n_tested == 1 else " after adjusting for the many tests"
     count = f"{n_rejected:,} have" if n_rejected > 1 else f"{n_rejected or 'none'} has"
     return (
         f"Of {n_tested:,} asset{'s' * (n_tested > 1)}, {count} {'a positive' if one_sided else 'an'} alpha that stands "
@@ -66,7 +67,7 @@ def views_and_charts(
     if (clearest["n"] < panel.n_periods).any():
         shown.insert(1, "n", clearest["n"])
     views = [
-        View(results, f"Are all alphas zero? ({panel.n_assets:,} assets, {panel.extent})"),
+        View(results, f"Are all alphas zero? ({counted(panel.n_assets, 'asset')}, {panel.extent})"),
         View(shown, f"The clearest alphas, {per_period(panel)}", percent=("alpha", "se"), max_rows=SHOWN),
     ]
     charts = [_alpha_chart(clearest, panel, settings)]

@@ -1,7 +1,7 @@
 """`test-model`: whether a model of observed factors is identified, whether it is rejected, and its premia."""
 
 from factorcli.analyses.pricing.models import complete_sample, model_lags
-from factorcli.analyses.pricing.sample import load_test_assets
+from factorcli.analyses.pricing.sample import doubt_total_returns, load_test_assets
 from factorcli.analyses.pricing.test_model import checks, display, tables
 from factorcli.analyses.pricing.test_model.fits import examine, screen
 from factorcli.analyses.pricing.test_model.results import factor_rows, model_summary, rows_of_dropped
@@ -15,6 +15,8 @@ from factorcli.reports.outcome import Outcome
 def run(settings: TestModel, context: Context) -> Outcome:
     panel, factors = complete_sample(*load_test_assets(settings, settings.factor, context), settings, context)
     context.chose("factor", factors.columns)
+    if not settings.zero_beta:
+        doubt_total_returns(context)
     checks.require_testable(panel, factors, settings)
     ols = fit_two_pass(panel.values, factors.values, zero_beta=settings.zero_beta)
     lags = model_lags(settings, panel, ols.robust_series, context)

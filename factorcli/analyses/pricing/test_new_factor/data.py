@@ -25,7 +25,8 @@ class ZooSample:
 
 def load_zoo(settings: TestNewFactor, context: Context) -> ZooSample:
     names = tuple(dict.fromkeys(settings.factor))
-    panel, factors = load_test_assets(settings, (*names, *settings.control) if settings.control else (), context)
+    flags = dict.fromkeys(settings.control, "--control")
+    panel, factors = load_test_assets(settings, (*names, *settings.control) if settings.control else (), context, flags)
     panel = fill_gaps(panel, settings, context)
     if panel.n_assets < FEWEST_ASSETS:
         raise MethodError(f"Double selection needs {FEWEST_ASSETS} test assets, and {panel.name} has {panel.n_assets}.")

@@ -46,12 +46,14 @@ def backtest_outcome(request: Request, found: Figures) -> Outcome:
     return Outcome(found.summary, found.results, finding, {**found.tables, **found.saved}, views, drawn)
 
 
-def _view(frame: pd.DataFrame, columns: list[str], title: str, scale: Scale, max_rows: int = 20) -> View:
+def _view(
+    frame: pd.DataFrame, columns: list[str], title: str, scale: Scale, max_rows: int = 20, decimals: int | None = None
+) -> View:
     """A reason is shown only where it explains a blank in these columns."""
     shown = scale.applied(frame[[name for name in columns if name in frame]])
     if "reason" in frame:
         shown = shown.assign(reason=frame["reason"].where(shown.isna().any(axis=1), None))
-    return View(shown.rename(columns=HEADINGS), title, PERCENT, max_rows=max_rows)
+    return View(shown.rename(columns=HEADINGS), title, PERCENT, max_rows=max_rows, decimals=decimals)
 
 
 def _risk_views(found: Figures, scale: Scale) -> list[View]:
@@ -76,7 +78,12 @@ def _split_views(found: Figures, scale: Scale) -> list[View]:
     columns = ["weight", "benchmark_weight", "volatility", "contribution", "share", "tracking_contribution"]
     return [
         _view(
-            table, [key, *columns], f"Contributions by {key}, {scale.span}", scale, MOST_ASSETS + 5 * (key != "asset")
+            table,
+            [key, *columns],
+            f"Contributions by {key}, {scale.span}",
+            scale,
+            MOST_ASSETS + 5 * (key != "asset"),
+            decimals=2,
         )
         for key, table in splits(found.tables, "contribution").items()
     ]

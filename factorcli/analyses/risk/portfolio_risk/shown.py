@@ -44,10 +44,14 @@ def scale_of(panel: Panel) -> Scale:
 
 
 def splits(tables: dict[str, pd.DataFrame], column: str) -> dict[str, pd.DataFrame]:
-    """The tables of contributions by the column that names their rows. Groups and assets are ordered by `column`."""
+    """The tables of contributions by the column that names their rows. Groups and assets are ordered by `column`,
+    and those that contribute nothing are left out.
+    """
     found = {"factor": tables["factors"]}
     if "groups" in tables:
-        found["group"] = tables["groups"].sort_values(column, ascending=False, kind="stable")
+        groups = tables["groups"]
+        involved = groups.filter(["contribution", "tracking_contribution"]).ne(0).any(axis=1)
+        found["group"] = groups[involved].sort_values(column, ascending=False, kind="stable")
     return {**found, "asset": largest(tables["assets"], column)}
 
 

@@ -29,6 +29,8 @@ def finding(summary: Mapping[str, Any], results: pd.DataFrame, settings: Ipca) -
     )
     if np.isnan(p_value := summary["alpha_p_value"]):
         return fit
+    if 1 / (1 + settings.draws) >= settings.significance:
+        return f"{fit} With {counted(settings.draws, 'draw')}, no test can reject at {at_level(settings.significance)}."
     alphas = "predict returns beyond their loadings" if p_value < settings.significance else "leave no clear alpha"
     verdict = f"{fit} At {at_level(settings.significance)} the signals {alphas} (p = {p_value:.3f})"
     if summary["strength"] < WEAK_BELOW:

@@ -1,5 +1,6 @@
 """The words, views and charts of inspect."""
 
+from textwrap import shorten
 from typing import Any
 
 import numpy as np
@@ -43,7 +44,8 @@ def reading_view(read: dict[str, Any]) -> View:
     for key, value in read.items():
         if key == "tables":
             rows += [
-                (f"table {at}" + " (read)" * (at == read["table"]), title[:70]) for at, title in enumerate(value, 1)
+                (f"table {at}" + " (read)" * (at == read["table"]), shorten(title, 70, placeholder=" ..."))
+                for at, title in enumerate(value, 1)
             ]
         elif isinstance(value, list):
             rows.append((key, some(value)))

@@ -95,7 +95,7 @@ CASES = [
     ("spca-figure-1.1", "N=2000 T=120", 80, PCA_FORECASTS),
     ("spca-figure-2.2", "T=240", 20, PCA_PRICES),
     ("spca-table-1.1", "N=2000 T=60", 20, PCA_FORECASTS),
-    ("spca-table-1.2", "N=2000 T=120", 30, PCA_FORECASTS),
+    ("spca-table-1.2", "N=2000 T=60", 80, PCA_FORECASTS),
     ("spca-table-2.1", "T=240", 25, PCA_PRICES),
     ("spca-table-2.1", "T=240", 25, LARGER_WEIGHTS),
     ("spca-table-2.2", "T=240", 25, PCA_PRICES),

@@ -5,6 +5,8 @@ import pandas as pd
 import pytest
 
 import factorcli
+from factorcli.analyses.regressions.panel_regress import paper
+from factorcli.commands.panel_regress import METHODS, NUCLEAR
 from factorcli.errors import MethodError, UsageError
 from factorcli.studies.designs.bg import simulate
 from tests.support import codes, monthly
@@ -90,3 +92,7 @@ def test_the_nuclear_methods_find_the_slope_and_need_a_balanced_panel():
     assert rows.loc["nuclear-bai", "rank"] == 4  # two of the error and two of the regressor
     with pytest.raises(MethodError, match="balanced"):
         factorcli.panel_regress(panel[1:], **model)
+
+
+def test_every_method_has_a_heading_in_the_journal_table():
+    assert set(paper.METHODS) == {*METHODS, *NUCLEAR}

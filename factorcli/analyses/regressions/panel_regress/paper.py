@@ -13,6 +13,8 @@ METHODS = {
     "factor": ("Factor", "projects out estimated factors alone"),
     "bai": ("Bai", "is least squares with interactive fixed effects (Bai 2009)"),
     "ols": ("OLS", "allows for no factors"),
+    "nuclear": ("Nuclear", "projects out the factors and loadings of a nuclear-norm first step"),
+    "nuclear-bai": ("Nuclear-Bai", "is Bai's estimator at the rank of a nuclear-norm first step"),
 }
 STATISTICS = ["Latent factors", "Unit effects", "Time effects", "Observations"]
 

@@ -5,13 +5,10 @@ import pandas as pd
 from factorcli.analyses.tools.replicate import display
 from factorcli.analyses.tools.replicate.calibration import calibrate
 from factorcli.analyses.tools.replicate.tables import count_statuses, count_verdicts, judged_table
-from factorcli.analyses.tools.replicate.tables import side_by_side as side_by_side
 from factorcli.commands.replicate import CALIBRATION, Replicate
 from factorcli.context import Context
 from factorcli.errors import UsageError, suggest
 from factorcli.reports.outcome import Outcome
-from factorcli.reports.outcome import View as View
-from factorcli.studies.calibration import calibration_study as calibration_study
 from factorcli.studies.catalogue import all_studies
 from factorcli.studies.first_release import first_release_studies
 from factorcli.studies.measure import REPRODUCED_WITHIN, Measurement, measure

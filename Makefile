@@ -63,14 +63,28 @@ replicate: install  ## Run the papers' simulations, and rewrite the tables of do
 	$(BIN)/factorcli replicate all --jobs 2 --out results/replicate || test $$? -eq 5
 	$(BIN)/python -m tools.study_pages replication results/replicate
 
-calibration: install  ## Rewrite the table of docs/calibration.md; needs FACTORCLI_REAL_DATA
-	$(BIN)/factorcli replicate calibration --jobs 2 --out results/calibration/stocks --units prices \
-		--panel $(FACTORCLI_REAL_DATA)/stocks/sp500_monthly_adj_close_2000_2022.csv || test $$? -eq 5
-	$(BIN)/factorcli replicate calibration --jobs 2 --out results/calibration/deciles \
-		--panel $(FACTORCLI_REAL_DATA)/portfolios/hks_deciles_wide.csv || test $$? -eq 5
-	$(BIN)/python -m tools.study_pages calibration results/calibration
+CALIBRATE := $(BIN)/factorcli replicate calibration --draws 150 --jobs 2
+STOCKS := --panel $(FACTORCLI_REAL_DATA)/stocks/sp500_monthly_adj_close_2000_2022.csv --units prices
+INDUSTRIES := --panel $(FACTORCLI_REAL_DATA)/french/49_Industry_Portfolios_CSV.zip --start 1969-07
+DAILY := --panel $(FACTORCLI_REAL_DATA)/stocks/ftse100_daily_2000_2023.csv.gz --units prices
+DECILES := --panel $(FACTORCLI_REAL_DATA)/portfolios/hks_deciles_wide.csv
+LATENT := $(addprefix --only ,test-break two-sample test-factor estimate systematic-risk test-alpha) --skip 'short lives'
+MODELS := $(addprefix --only ,test-model compare-models test-new-factor)
+OTHERS := $(addprefix --only ,risk-premia treatment-effect panel-regress forecast)
+
+calibration: install  ## Rewrite the tables of docs/calibration.md; needs FACTORCLI_REAL_DATA
+	$(CALIBRATE) $(STOCKS) --part defaults $(LATENT) $(MODELS) --out results/calibration/stocks/defaults || test $$? -eq 5
+	$(CALIBRATE) $(INDUSTRIES) --part defaults $(LATENT) $(MODELS) $(OTHERS) --out results/calibration/industries \
+		|| test $$? -eq 5
+	$(CALIBRATE) $(DAILY) --part defaults $(LATENT) --out results/calibration/daily || test $$? -eq 5
+	$(CALIBRATE) $(STOCKS) --part true-rank --out results/calibration/stocks/true-rank || test $$? -eq 5
+	$(CALIBRATE) $(DECILES) --part true-rank --out results/calibration/deciles || test $$? -eq 5
+	$(BIN)/python -m tools.calibration_page results/calibration
 
 bench: develop  ## Time each job beside its peer
 	$(BIN)/python -m compileall -q factorcli
 	$(BIN)/python -m benchmarks.run
 	$(BIN)/python -m benchmarks.reading
+	$(BIN)/python -m benchmarks.models
+	$(BIN)/python -m benchmarks.risk
+	$(BIN)/python -m benchmarks.stocks

@@ -41,6 +41,9 @@ class Replicate(Command, WithReturns, WithSeed, WithWorkers):
     only: tuple[str, ...] = option(
         Text(), (), "Calibration: measure only the designs whose name holds this, such as test-break.", many=True
     )
+    skip: tuple[str, ...] = option(
+        Text(), (), "Calibration: leave out the designs whose name holds this, such as risk-premia.", many=True
+    )
     panel: Source = with_default(WithReturns, "panel", None, "Calibration: the returns whose noise is used.")
 
     @staticmethod
@@ -50,7 +53,14 @@ class Replicate(Command, WithReturns, WithSeed, WithWorkers):
     def check(self) -> None:
         if self.study == CALIBRATION and self.panel is None:
             raise UsageError("Calibration needs real returns. Name their file with --panel FILE.")
-        own = ("rank", "window", "only", *(["part"] if self.part != FIRST_RELEASE else []), *WithReturns.options)
+        own = (
+            "rank",
+            "window",
+            "only",
+            "skip",
+            *(["part"] if self.part != FIRST_RELEASE else []),
+            *WithReturns.options,
+        )
         for name in own if self.study != CALIBRATION else ():
             if getattr(self, name) != self.options[name].default:
                 raise UsageError(f"{flag_name(name)} applies only to the study '{CALIBRATION}'. Remove it.")

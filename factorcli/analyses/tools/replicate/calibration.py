@@ -54,8 +54,10 @@ def _study(panel: Panel, settings: Replicate, context: Context) -> Study:
         returns = pd.DataFrame(panel.values, panel.index, list(panel.columns))
         experiments = default_experiments(returns, analyse, SIGNIFICANCE) + experiments
     wanted = [one for one in experiments if not settings.only or any(text in one.name for text in settings.only)]
+    wanted = [one for one in wanted if not any(text in one.name for text in settings.skip)]
     if not wanted:
         raise MethodError(
-            f"No design that fits {panel.name} is named by --only. They are: {some(one.name for one in experiments)}."
+            f"No design that fits {panel.name} is left by --only and --skip. They are: "
+            f"{some(one.name for one in experiments)}."
         )
     return replace(study, experiments=wanted)

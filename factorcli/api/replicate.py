@@ -17,6 +17,7 @@ def replicate(
     window: Many[int] = (),
     part: Literal["all", "defaults", "true-rank", "0.1.0"] = "all",
     only: Many[str | int] = (),
+    skip: Many[str | int] = (),
     panel: Input | None = None,
     out: PathLike | None = None,
     format: Many[Literal["csv", "parquet", "latex", "xlsx", "paper"]] = (),

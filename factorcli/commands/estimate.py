@@ -49,7 +49,7 @@ class Estimate(
     )
     direction_sets: bool = option(Flag(), False, "Bootstrap a confidence set for each factor's direction.")
     block_length: int | None = option(
-        Integer(1), None, "Periods in a block, for --direction-sets. Default: the cube root of their number."
+        Integer(1), None, "Periods in a block, for --direction-sets. Default: chosen from the data."
     )
     draws: int | None = with_default(WithDraws, "draws", None, "Bootstrap draws, for --direction-sets. Default: 499.")
     lags: int | Literal["auto"] | None = with_default(
@@ -61,8 +61,14 @@ class Estimate(
 
     @staticmethod
     def restore(asked: Mapping[str, Any], used: Mapping[str, Any]) -> dict[str, Any]:
-        wide = {"wide_intervals": True} if used.get("intervals") and used.get("inference") == "robust" else {}
-        return wide | ({"mend_below": FIRST_MEND_BELOW} if "covariance" in (used.get("save") or ()) else {})
+        changes: dict[str, Any] = {}
+        if used.get("intervals") and used.get("inference") == "robust":
+            changes["wide_intervals"] = True
+        if "covariance" in (used.get("save") or ()):
+            changes["mend_below"] = FIRST_MEND_BELOW
+        if used.get("direction_sets"):
+            changes["block_length"] = used.get("block_length")
+        return changes
 
     def needs_full_panel(self) -> str | None:
         if self.direction_sets or self.wide_intervals:

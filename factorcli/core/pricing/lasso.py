@@ -114,7 +114,10 @@ class _Holdings:
         lasts = np.divide(np.abs(weights), selling, out=np.full(len(weights), np.inf), where=selling > PARALLEL)
         position = int(np.argmin(lasts))
         self.assets[position], self.signs[position], self.rows[position] = asset, sign, row
-        self._factorise()
+        try:
+            self._factorise()
+        except np.linalg.LinAlgError:  # The holdings are riskless to rounding error, so the path ends here.
+            return False
         return True
 
     def _factorise(self) -> None:

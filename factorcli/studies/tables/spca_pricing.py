@@ -92,14 +92,6 @@ def tuned_spca(market: Market, rng: np.random.Generator) -> Tuning:
     return GRID.best(np.mean([score_candidates(Estimator("spca"), part, GRID, "r2") for part in parts], axis=(0, 1)))
 
 
-def _lasso(returns: Floats, penalties: Floats) -> Floats:
-    """Without the smallest of the ascending penalties, if the holdings turn singular where the path ends."""
-    try:
-        return lasso_path(returns, penalties)
-    except np.linalg.LinAlgError:
-        return _lasso(returns, penalties[1:])
-
-
 def sdf_weights(economy: Economy, spca: Tuning) -> dict[str, Floats]:
     """As in the paper, every method but SPCA is told the true rank, and has its penalty set by the true moments."""
     returns, spectrum = economy.returns, spectrum_of(economy.returns)
@@ -114,7 +106,7 @@ def sdf_weights(economy: Economy, spca: Tuning) -> dict[str, Floats]:
         "pca": rppca[:, 0],  # rpPCA with a penalty of -1
         "rppca": rppca[:, np.argmax(economy.sharpe_ratios(rppca))],
         "pls": build_portfolios(Estimator("pls"), returns, economy.proxies, Tuning(TRUE_RANK)).sdf,
-        "lasso": closest(_lasso(returns, np.abs(returns.mean(axis=0)).max() * np.linspace(0.35, 0.95, 13))),
+        "lasso": closest(lasso_path(returns, np.abs(returns.mean(axis=0)).max() * np.linspace(0.35, 0.95, 13))),
         "ridge": closest(ridge_sdf(spectrum, np.array(default_penalties("ridge", returns)))),
     }
 

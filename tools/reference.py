@@ -48,7 +48,8 @@ def _section(name: str, command: type[Settings], argument: str, example: str, sh
 def reference() -> str:
     commands = app.ordered_commands(command_names())
     uses = Counter(item for command in commands for item in flags.in_help_order(command, command.argument))
-    shared = {item for item, count in uses.items() if count >= SHARED_FROM}
+    commonest = {name: (name, option) for (name, option), count in uses.most_common()[::-1] if count >= SHARED_FROM}
+    shared = set(commonest.values())
     parts = [HEAD]
     for command in commands:
         parts += _section(command.name, command, command.argument, command.example, shared)

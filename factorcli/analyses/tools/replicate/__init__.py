@@ -15,6 +15,8 @@ from factorcli.studies.measure import REPRODUCED_WITHIN, Measurement, measure
 from factorcli.studies.study import Study
 from factorcli.version import FIRST_RELEASE
 
+LIST_THEM = "`factorcli replicate` lists them all."
+
 
 def run(settings: Replicate, context: Context) -> Outcome:
     if settings.study == CALIBRATION:
@@ -27,7 +29,7 @@ def run(settings: Replicate, context: Context) -> Outcome:
     ]
     if not chosen:
         names = [*studies, "all", CALIBRATION]
-        raise UsageError(f"There is no study '{settings.study}'. {suggest(settings.study, names)}")
+        raise UsageError(f"There is no study '{settings.study}'. {suggest(settings.study, names)} {LIST_THEM}")
     results = judged_table(chosen, [_measure(study, settings, context) for study in chosen])
     if len(chosen) == 1:
         context.chose("draws", settings.draws or chosen[0].draws)

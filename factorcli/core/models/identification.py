@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from factorcli.core.arrays import Floats
+from factorcli.core.decomposition import truncated_svd
 from factorcli.core.distributions import f_p_value, normal_critical
-from factorcli.core.factors import fit_factors
 from factorcli.core.models.inference import Statistic, wald_test
 from factorcli.core.pricing.betas import COLLINEAR, Regressions, first_redundant
 from factorcli.core.pricing.two_pass import inverse_root
@@ -110,5 +110,5 @@ def _few_portfolios(returns: Floats, most: int, zero_beta: bool) -> Floats:
     if spanning.shape[1] <= most and np.ptp(spanning, axis=0).all() and first_redundant(spanning) is None:
         return _whitened(spanning)
     spreads = returns - returns.mean(axis=1, keepdims=True) if zero_beta else returns
-    fit = fit_factors(spreads, min(most, spanning.shape[1], len(returns) - 2))
-    return fit.factors[:, fit.singular_values > COLLINEAR * fit.singular_values[0]]
+    svd = truncated_svd(spreads - spreads.mean(axis=0), min(most, spanning.shape[1], len(returns) - 2))
+    return np.sqrt(len(returns)) * svd.left[:, svd.values > COLLINEAR * svd.values[0]]

@@ -75,6 +75,18 @@ def test_what_needs_an_inverse_is_null_with_its_reason_and_the_rest_is_given(wor
 
 
 @pytest.mark.parametrize("zero_beta", [False, True])
+def test_a_repeated_asset_changes_no_test_of_identification(world, zero_beta):
+    returns, factors = world
+    plain, repeated = (
+        factorcli.test_model(assets, factors=factors, zero_beta=zero_beta, lags=0)
+        for assets in (returns, returns.assign(twin=returns["A0"]))
+    )
+    assert_allclose(repeated.results["identification_p_value"], plain.results["identification_p_value"], rtol=1e-6)
+    assert repeated.results["premium"].notna().all()
+    assert "twin" in repeated.summary["reason"]
+
+
+@pytest.mark.parametrize("zero_beta", [False, True])
 def test_factors_among_the_assets_cost_only_the_sets(world, zero_beta):
     returns, factors = world[0].assign(X=world[1]["F0"], Y=world[1]["F1"]), world[1][TRUE]
     report = factorcli.test_model(returns, factors=factors, weighting="gls", zero_beta=zero_beta)

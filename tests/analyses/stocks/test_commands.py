@@ -83,6 +83,8 @@ def test_fama_macbeth_counts_what_a_logarithm_and_collinearity_lose(stocks):
     assert report.sample["not_positive"]["value"] == (stocks["value"][stocks["date"] < "2016-12"] <= 0).sum()
     with pytest.raises(factorcli.MethodError, match="a mix of the others"):
         factorcli.fama_macbeth(stocks.assign(twice=2 * stocks["beta"]), signal=["beta", "twice"])
+    with pytest.raises(factorcli.MethodError, match="'year' is the same for all stocks"):
+        factorcli.fama_macbeth(stocks.assign(year=stocks["date"].str[:4].astype(int)), signal=["beta", "year"])
 
 
 def test_ipca_finds_the_planted_rank_and_signals_and_doubts_a_higher_rank(sample):

@@ -8,7 +8,7 @@ from factorcli.analyses.stocks.sample import Stocks
 from factorcli.commands.fama_macbeth import FamaMacBeth
 from factorcli.context import Context
 from factorcli.core.arrays import Floats, Mask
-from factorcli.core.stocks.cross_sections import usable_rows
+from factorcli.core.stocks.cross_sections import period_rows, usable_rows
 from factorcli.core.stocks.fama_macbeth import PeriodRegressions, regress_by_period
 from factorcli.errors import DataError, MethodError, some
 from factorcli.inputs.words import counted
@@ -32,13 +32,26 @@ def regress(stocks: Stocks, series: Series, settings: FamaMacBeth, context: Cont
     thin = f"fewer than {fewest} stocks have a return and all of {some(settings.columns)}"
     alike = "a signal is the same for all stocks, or a mix of the others"
     if not fit.fitted.any():
+        if collinear.any():
+            _require_variation(stocks, complete, settings)
         cause = f"{alike} ({some(settings.signals)})" if collinear.any() else thin
         raise MethodError(f"No period of {stocks.calendar.name} can be fitted: {cause}. Use fewer signals.")
     report_skipped(too_few, stocks.calendar, "too_few_stocks", f"{thin}. Those periods were skipped.", context)
     report_skipped(collinear, stocks.calendar, "collinear_signals", f"{alike}. Those periods were skipped.", context)
     used = complete & stocks.spread(fit.fitted)
-    report_left_out(stocks, used, fit.fitted, f"lack one of {some(settings.columns)}.", context)
+    lacked = f"{'one of ' * (len(settings.columns) > 1)}{some(settings.columns)}"
+    report_left_out(stocks, used, fit.fitted, f"lack {lacked}.", context)
     return fit, used
+
+
+def _require_variation(stocks: Stocks, complete: Mask, settings: FamaMacBeth) -> None:
+    for name in settings.signals:
+        by_period = (stocks.columns[name][rows][complete[rows]] for rows in period_rows(stocks.starts))
+        if not any(len(values) and np.ptp(values) for values in by_period):
+            raise MethodError(
+                f"In each period of {stocks.calendar.name}, '{name}' is the same for all stocks, so it cannot be told "
+                "from the intercept. Leave it out. For the premium of such a series, use risk-premia."
+            )
 
 
 def _logarithm(stocks: Stocks, name: str, context: Context) -> Floats:

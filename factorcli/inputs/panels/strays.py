@@ -17,6 +17,8 @@ SHORTEST_PADDING = {"daily": 10, "weekly": 5, "monthly": 3, "quarterly": 3, "ann
 FEWEST_PERIODS = 12
 STYLES = re.compile(r"(?i)(high|low|min|dividend|div|earnings)[\W_]*(yield|vol)")
 """Names of indices and funds."""
+TENORS = re.compile(r"(?i)[a-z]{2,5}[ _]?\d\d?(?:y|yr)(?:t=rr)?|\^(?:tnx|tyx|fvx)")
+"""Names such as US10Y, of a bond's yield or of its price, which is far higher."""
 
 
 def warn_of_other_series(panel: Panel, written: Panel, prices: bool, context: Context) -> None:
@@ -41,6 +43,8 @@ def warn_of_other_series(panel: Panel, written: Panel, prices: bool, context: Co
 def _is_no_price(name: str, values: Floats) -> bool:
     if is_risk_free(name):  # a rate comes near zero or swings widely, but is never as high as this stock's price
         return bool(np.fmax.reduce(values) < 3) and not (np.diff(values) >= 0).all()
+    if TENORS.fullmatch(name) and np.fmax.reduce(values) < 20:
+        return True
     if (name.isupper() and name.isalpha() and len(name) < 6) or STYLES.search(name):
         return False
     field = (pair[1] if (pair := split_field(name)) else name) if not name.isalnum() else name

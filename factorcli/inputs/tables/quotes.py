@@ -25,15 +25,17 @@ FIELDS = {
     "ask": "ask askprice pxask offer pa",
     "yield": "yield dividendyield ytm yldytmmid dy",
     "other": "change chg pctchange zmiana var variation dividends dividend stocksplits splits capitalgains openint "
-    "openinterest vwap trades marketcap mktcap curmktcap marketvalue mv",
+    "openinterest vwap trades marketcap mktcap curmktcap marketvalue mv dividendamount splitcoefficient",
 }
 FIELD_OF = {word: field for field, words in FIELDS.items() for word in words.split()}
 SERIES_FIELDS = ("adjusted", "close", "return")
 BREAK = re.compile(r"[\W_]+")
+NUMBERING = re.compile(r"^\d\. ")
+"""As in Alpha Vantage's `4. close`."""
 
 
 def field_of(header: str) -> str | None:
-    name = plain_name(header)
+    name = plain_name(NUMBERING.sub("", header))
     return FIELD_OF.get(name if name.isascii() else unaccented(name))
 
 

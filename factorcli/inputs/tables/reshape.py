@@ -36,6 +36,8 @@ def reshape(table: Table, reading: Reading, wanted: Wanted, context: Context) ->
     elif reading.date_column is None and reading.asset_column is None and (width := _block_width(table)):
         long, layout = _from_blocks(table, width, reading, wanted, context), "wide"
     else:
+        if layout == "auto":
+            _warn_of_numbered_grid(headed, context)
         return table, reading
     table.read["layout"] = layout
     return long, reading.replace(layout="long", date_column="date", asset_column="asset", value_column="value")
@@ -116,6 +118,23 @@ def _from_grid(table: Table, reading: Reading) -> Table | None:
     filled = [date for date, cell in zip(dates, _texts(long, 2), strict=True) if cell not in MISSING] or dates
     first, last = min(filled), max(filled)
     return long.keep(np.flatnonzero([first <= date <= last for date in dates]))
+
+
+def _warn_of_numbered_grid(table: Table, context: Context) -> None:
+    """Years by 1 to 12, or by Q1 to Q4, may be one series or yearly returns of portfolios."""
+    numbered = [header for header in table.headers[1:] if re.search(r"\d", header)]
+    if len(numbered) not in (4, 12):
+        return
+    whole_year = [f"q{n}" for n in range(1, 5)] if len(numbered) == 4 else [f"-{n:02}" for n in range(1, 13)]
+    if [_month(header, True) for header in numbered] != whole_year:
+        return
+    labels = table.names(0)[1]
+    if len(labels) == table.n_rows and all(map(YEAR.fullmatch, labels)):
+        context.warn(
+            "looks_like_grid",
+            f"{table.name}: the columns {numbered[0]} to {numbered[-1]} were read as yearly series. If they are the "
+            f"{'quarters' if len(numbered) == 4 else 'months'} of each year, pass --layout grid; else --layout wide.",
+        )
 
 
 def _header_dates(table: Table) -> list[str]:

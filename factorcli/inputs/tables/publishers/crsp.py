@@ -19,7 +19,7 @@ CODES = (-44, -55, -66, -77, -88, -99)
 
 
 def published(table: Table) -> bool:
-    return bool(table.named(["permno", "mthret", "dlyret"]))
+    return bool(table.named(["permno", "mthret", "dlyret", "dlret", "dlretx"]))
 
 
 def units(table: Table) -> Units | None:

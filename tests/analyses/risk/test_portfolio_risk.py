@@ -145,6 +145,17 @@ def test_stale_prices_and_splits_are_warned_of_and_outliers_leave_every_figure()
     assert codes(factorcli.portfolio_risk(daily(returns))) - codes(clean) >= {"stale_prices", "variance_floored"}
 
 
+@pytest.mark.parametrize(
+    ("missing", "dropped"),
+    [("auto", set()), ("observed", set()), ("drop-assets", {"assets_dropped"}), ("drop-periods", {"periods_dropped"})],
+)
+def test_a_gap_rule_warns_of_what_it_drops_and_never_of_filling(missing, dropped):
+    returns, _ = stocks(0, 60, 6)
+    returns[:10, 0] = np.nan
+    found = codes(factorcli.portfolio_risk(monthly(returns), missing=missing))
+    assert found & {"gaps_filled", "assets_dropped", "periods_dropped"} == dropped
+
+
 def test_a_singular_covariance_is_refused_alone_and_null_beside_others():
     frame = monthly(stocks(0, 30, 40)[0])
     with pytest.raises(MethodError, match="40 assets over 30 periods is singular"):

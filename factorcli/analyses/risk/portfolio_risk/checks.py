@@ -122,11 +122,11 @@ def _warn_of_stale_prices(latest: Latest, context: Context) -> None:
     if len(floored := np.flatnonzero(raised > 1)):
         context.sample["floored_assets"] = [panel.columns[at] for at in floored]
         floored = floored[np.argsort(-raised[floored], kind="stable")]
+        listed = some(f"{panel.columns[at]} by {np.sqrt(raised[at]) - 1:.1%}" for at in floored)
         context.warn(
             "variance_floored",
-            f"The floor under variances raised the volatility of {counted(len(floored), 'asset')}: "
-            f"{some(f'{panel.columns[at]} by {np.sqrt(raised[at]) - 1:.0%}' for at in floored)}. It suits stocks; for "
-            "assets that are truly so calm, pass --variance-floor 0.",
+            f"The floor under variances raised the volatility of {counted(len(floored), 'asset')}: {listed}. It suits "
+            "stocks; for assets that are truly so calm, pass --variance-floor 0.",
         )
 
 

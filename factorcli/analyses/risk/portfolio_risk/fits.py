@@ -64,9 +64,7 @@ def select_universe(request: Request, rows: slice, context: Context, held: Mask 
     constant = constant_series(window.values) & ~short
     wanted = ~short & ~constant & (~stopped if held is None else ~stopped | held)
     if (wanted & ~stopped).any():
-        ruled = Context(sample=context.sample)
-        window = apply_gap_rule(window.take(columns=wanted), request.settings, ruled)
-        context.warnings.extend(notice for notice in ruled.warnings if notice.code != "gaps_filled")
+        window = apply_gap_rule(window.take(columns=wanted), request.settings, context)
         window = window.take(columns=np.sum(~np.isnan(window.values), axis=0) >= fewest - fewest // 4)
         assets = np.array(request.panel.find(window.columns, "PANEL"), dtype=np.intp)
         if not stopped[assets].all():

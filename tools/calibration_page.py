@@ -65,7 +65,8 @@ def _headlines(rows: pd.DataFrame) -> str:
     for line, pattern in HEADLINES.items():
         own = rows[names.str.match(pattern)]
         figures = {panel: _extent(own["measured"][own["panel"] == panel]) for panel in rows["panel"].unique()}
-        lines.append({"Given only the data": line, "Target": _extent(own[["low", "high"]].iloc[0]), **figures})
+        target = " to ".join(f"{100 * end:g}" for end in own[["low", "high"]].iloc[0])
+        lines.append({"Given only the data": line, "Target": target, **figures})
     return table(lines)
 
 

@@ -139,7 +139,7 @@ def _refuse_gaps(panel: Panel, gaps: Mask) -> None:
         row, column = np.argwhere(gaps)[0]
         raise DataError(
             f"{panel.name} has {counted(int(gaps.sum()), 'missing cell')}, the first for {panel.columns[column]} in "
-            f"{panel.label(row)}, and --missing is error. Choose em, median, drop-assets or drop-periods."
+            f"{panel.label(row)}, and --missing is error. Choose another, such as auto or drop-assets."
         )
 
 

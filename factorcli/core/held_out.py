@@ -2,14 +2,12 @@
 
 import numpy as np
 
-from factorcli.core.arrays import Floats
+from factorcli.core.arrays import LEAST_REMAINDER, Floats
 from factorcli.core.decomposition import truncated_svd
 
 FOLDS = 5
 ENOUGH_CELLS = 10**6
 """Once this many cells have been held out, further folds add time and no precision."""
-LEAST_REMAINDER = 1e-8
-"""The floor under one less a leverage."""
 
 
 def held_out_errors(data: Floats, max_rank: int) -> Floats:

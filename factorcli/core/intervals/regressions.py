@@ -8,13 +8,11 @@ from functools import cached_property
 
 import numpy as np
 
-from factorcli.core.arrays import Floats, Mask, blocks, outer
+from factorcli.core.arrays import LEAST_REMAINDER, Floats, Mask, blocks, outer
 from factorcli.core.factors import FactorFit
 from factorcli.core.long_run import long_run_covariance
 
 COLLINEAR = 1e-10
-LEAST_REMAINDER = 1e-8
-"""The floor under one minus a leverage."""
 CACHED_CELLS = 2**18
 
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from factorcli.core.arrays import Floats, positive_part
+from factorcli.core.arrays import LEAST_REMAINDER, Floats, positive_part
 from factorcli.core.factors import FactorFit
 from factorcli.core.intervals.inflation import inflation
 from factorcli.core.intervals.regions import Regions, Uncertainty
-from factorcli.core.intervals.regressions import LEAST_REMAINDER, asset_regressions, period_regressions
+from factorcli.core.intervals.regressions import asset_regressions, period_regressions
 from factorcli.core.noise import NoiseCovariance
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from factorcli.core.arrays import Floats, Indices, blocks
+from factorcli.core.arrays import LEAST_REMAINDER, Floats, Indices, blocks
 from factorcli.core.distributions import chi_square_p_value
 from factorcli.core.factors import FactorFit
 from factorcli.core.lives.fit import ObservedFit
@@ -18,8 +18,6 @@ from factorcli.core.noise import NoiseCovariance, residual_variances
 BATCH_CELLS = 2**18
 CORRELATED_WEIGHT = 1.25
 """The leading components stand in for all, and their part in the bias is raised by this."""
-LEAST_REMAINDER = 1e-8
-"""The floor under one less a leverage."""
 
 
 @dataclass(frozen=True)

@@ -9,14 +9,13 @@ from functools import cache
 
 import numpy as np
 
-from factorcli.core.arrays import Floats, Mask
+from factorcli.core.arrays import LEAST_REMAINDER, Floats, Mask
 from factorcli.core.factors import FactorFit
 from factorcli.core.rank import Criteria, Ranks
 from factorcli.core.residuals import coupling_variances, residual_components, softened_gaps
 from factorcli.core.spanning.periods import Regression, regression
 from factorcli.core.spanning.specification import NEGLIGIBLE, SpanningTest, exact_fit_error, obstacle
 
-LEAST_REMAINDER = 1e-8
 CHANCE, LEAST_KEPT = 1.5, 0.01
 """The slopes' squared length loses this many times its sampling variance, and keeps at least this share."""
 SPARE_FACTORS, FEWEST_FACTORS, PERIODS_PER_FACTOR = 4, 8, 5

@@ -162,9 +162,9 @@ def ipca(job: str, path: str) -> Output:
 
 def our_fit(job: str, path: str) -> Output:
     """From the ranked instruments, as the peer's fit is; and the alpha test's draws alone."""
-    from factorcli.core.stocks.bootstrap import draw_shocks, drawn_statistics, prepare_bootstrap
-    from factorcli.core.stocks.ipca import Stopping, fit_ipca, with_constant
-    from factorcli.core.stocks.moments import sum_moments
+    from factorcli.core.characteristics.ipca.bootstrap import draw_shocks, drawn_statistics, prepare_bootstrap
+    from factorcli.core.characteristics.ipca.fit import Stopping, fit_ipca, with_constant
+    from factorcli.core.characteristics.ipca.moments import sum_moments
 
     instruments, returns = ranked(path)
     z, r = instruments.to_numpy().reshape(240, -1, 31).copy(), returns.to_numpy().reshape(240, -1)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from factorcli.machine.tasks import Runner
+from factorcli.parallel.tasks import Runner
 
 
 class Notice(dict[str, str]):

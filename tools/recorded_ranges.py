@@ -11,9 +11,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from factorcli.studies import recorded
-from factorcli.studies.catalogue import all_studies
-from factorcli.studies.study import Cell
+from factorcli.validation import recorded
+from factorcli.validation.catalogue import all_studies
+from factorcli.validation.study import Cell
 
 WIDTH = 3
 """In simulation errors, on either side."""

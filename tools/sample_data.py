@@ -5,7 +5,7 @@ import tempfile
 from pathlib import Path
 
 import factorcli
-from factorcli.studies.catalogue import all_designs
+from factorcli.validation.catalogue import all_designs
 
 FOLDER = Path(__file__).parent.parent / "data" / "sample"
 

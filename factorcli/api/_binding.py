@@ -6,7 +6,7 @@ from functools import wraps
 from typing import Any, ParamSpec
 
 from factorcli.commands import Command, find_command
-from factorcli.machine.memory import spare_address_space
+from factorcli.parallel.memory import spare_address_space
 from factorcli.reports.report import Report
 from factorcli.running.execute import execute
 from factorcli.settings.declare import Option

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 
 from factorcli.errors import UsageError
-from factorcli.machine.tasks import Progress, no_progress
+from factorcli.parallel.tasks import Progress, no_progress
 from factorcli.reports.report import Report
 from factorcli.reports.text import printable
 from factorcli.settings.shared import WithOutput

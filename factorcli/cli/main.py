@@ -11,7 +11,7 @@ from contextlib import suppress
 from types import FrameType
 
 from factorcli.errors import BUG_STATUS, OUT_OF_MEMORY, FactorcliError, MethodError, UsageError
-from factorcli.machine.memory import spare_address_space
+from factorcli.parallel.memory import spare_address_space
 from factorcli.reports.text import printable
 
 OBJECTS_BETWEEN_COLLECTIONS = 100_000

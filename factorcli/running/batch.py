@@ -12,7 +12,7 @@ from typing import Any
 from factorcli.errors import UsageError, suggest
 from factorcli.inputs.config.references import JobTable
 from factorcli.inputs.formats.fingerprint import is_unchanged
-from factorcli.machine.tasks import Progress, no_progress, open_runner
+from factorcli.parallel.tasks import Progress, no_progress, open_runner
 from factorcli.reports.store import require_writable
 from factorcli.running.chains import Job
 from factorcli.running.execute import exit_status

@@ -14,8 +14,8 @@ import pandas as pd
 from factorcli.commands import Command
 from factorcli.context import Context
 from factorcli.errors import CHECK_FAILED_STATUS
-from factorcli.machine.tasks import Progress, no_progress, open_runner
-from factorcli.machine.threads import limit_threads
+from factorcli.parallel.tasks import Progress, no_progress, open_runner
+from factorcli.parallel.threads import limit_threads
 from factorcli.reports.report import Report, plain, with_reasons
 from factorcli.running.sources import Aliased, sources_of
 from factorcli.settings.declare import Settings

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from factorcli.errors import BUG_STATUS, OUT_OF_MEMORY, FactorcliError, MethodError
-from factorcli.machine.tasks import Progress, no_progress
+from factorcli.parallel.tasks import Progress, no_progress
 from factorcli.reports.folder import unwritten
 from factorcli.reports.report import Report
 from factorcli.reports.sharing import make_within

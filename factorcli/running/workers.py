@@ -11,7 +11,7 @@ from factorcli.context import Context
 from factorcli.errors import DataError, MethodError
 from factorcli.inputs.formats.fingerprint import fingerprint
 from factorcli.inputs.panels.sample import load_sample
-from factorcli.machine.tasks import Runner
+from factorcli.parallel.tasks import Runner
 from factorcli.running.chains import Job
 from factorcli.running.execute import located
 from factorcli.running.job import Finished, computed_alone, failed

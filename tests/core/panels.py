@@ -5,9 +5,9 @@ from typing import Literal
 import numpy as np
 
 from factorcli.core.arrays import Floats
-from factorcli.core.factors import FactorFit, centre, fit_centred, fit_factors
-from factorcli.core.gaps import fill_em, fill_median
-from factorcli.studies.designs.fyz import draw_fyz
+from factorcli.core.latent.fit import FactorFit, centre, fit_centred, fit_factors
+from factorcli.core.latent.imputation import fill_em, fill_median
+from factorcli.validation.designs.fan_yan_zheng import draw_fyz
 
 
 def correlated_panel(n_periods=50, n_assets=36, gaps=False, seed=0):

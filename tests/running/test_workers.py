@@ -9,7 +9,7 @@ import pytest
 
 from factorcli.running import workers
 from factorcli.running.job import computed_alone
-from tests.machine.clusters import cluster
+from tests.parallel.clusters import cluster
 from tests.running.helpers import differences, statuses
 from tests.running.test_chains import CHAIN
 from tests.support import SAMPLE
@@ -49,7 +49,7 @@ def test_a_worker_with_another_file_at_the_same_path_fails_its_job(run, study, m
             (study / "panel.csv").unlink()
             yield from (chunk(shared) for chunk in chunks[1:])
 
-    monkeypatch.setattr("factorcli.machine.cluster.Cluster", lambda *arguments: Elsewhere())
+    monkeypatch.setattr("factorcli.parallel.cluster.Cluster", lambda *arguments: Elsewhere())
     finished = run(GRID, "--out", "results", "--scheduler", "unused")
     assert finished.status == 3
     assert f"rank-1: The Dask worker has another file at {study / 'panel.csv'}" in finished.err
@@ -76,7 +76,7 @@ def test_workers_anywhere_read_this_directorys_files(run, cli, study, tmp_path):
 def test_a_lost_scheduler_is_one_message(tmp_path):
     with cluster(tmp_path, 1, tmp_path) as (address, scheduler):
         code = (
-            "import sys, time; from factorcli.machine.tasks import open_runner; import factorcli\n"
+            "import sys, time; from factorcli.parallel.tasks import open_runner; import factorcli\n"
             "try:\n"
             f"    with open_runner(scheduler={address!r}) as runner:\n"
             "        for _ in runner.each(lambda shared, item: time.sleep(1), None, range(60), ''): print(flush=True)\n"

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from factorcli.analyses import notes
+from factorcli.analyses.common import notes
 from factorcli.reports.paper import numbers
 from factorcli.reports.paper.model import Column
 from factorcli.reports.report import Report

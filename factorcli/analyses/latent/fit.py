@@ -4,25 +4,25 @@ from dataclasses import dataclass, replace
 from operator import methodcaller
 from typing import Any
 
-from factorcli.analyses.latent.filling import complete, warn_of_filled_rank
-from factorcli.analyses.latent.unfilled import (
+from factorcli.analyses.common.gaps import complete, warn_of_filled_rank
+from factorcli.analyses.common.summary import sample_summary
+from factorcli.analyses.latent.unbalanced import (
     fewest_assets,
     fit_observed,
     observed_panel,
     require_observed_criterion,
     search_ranks,
 )
-from factorcli.analyses.summary import sample_summary
 from factorcli.context import Context
 from factorcli.core.arrays import Floats
-from factorcli.core.factors import Centred, FactorFit, centre, fit_centred
-from factorcli.core.lives.criteria import observed_criteria
-from factorcli.core.lives.fit import COMPARING_ROUNDS, ObservedPanel
-from factorcli.core.rank import Ranks, Rule, apply_criteria, dominant, dominant_rank
-from factorcli.core.strength import signal_to_noise
+from factorcli.core.latent.fit import Centred, FactorFit, centre, fit_centred
+from factorcli.core.latent.rank import Ranks, Rule, apply_criteria, dominant, dominant_rank
+from factorcli.core.latent.strength import signal_to_noise
+from factorcli.core.latent.unbalanced.criteria import observed_criteria
+from factorcli.core.latent.unbalanced.fit import COMPARING_ROUNDS, ObservedPanel
 from factorcli.inputs.panels.gaps import apply_gap_rule, settle_missing
 from factorcli.inputs.tables.panel import Panel
-from factorcli.machine.memory import require_memory
+from factorcli.parallel.memory import require_memory
 from factorcli.settings.shared import WithGaps, WithLatentSample
 
 

@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.lags import resolve_lags
+from factorcli.analyses.common.lags import resolve_lags
 from factorcli.analyses.latent.fit import Latent
 from factorcli.context import Context
 from factorcli.core.arrays import Floats
-from factorcli.core.factors import FactorFit
-from factorcli.core.lives.fit import ObservedFit
-from factorcli.core.loadings.observed import refit_observed
-from factorcli.core.strength import WEAK_BELOW
+from factorcli.core.latent.fit import FactorFit
+from factorcli.core.latent.loadings.observed import refit_observed
+from factorcli.core.latent.strength import WEAK_BELOW
+from factorcli.core.latent.unbalanced.fit import ObservedFit
 from factorcli.errors import MethodError
 from factorcli.inputs.words import counted
 from factorcli.settings.loadings import WithLoadingInference, WithLoadingTests

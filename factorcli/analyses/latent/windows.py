@@ -6,7 +6,7 @@ from typing import Any, Generic, TypeVar
 
 from factorcli.analyses.latent.fit import Latent, fit_latent
 from factorcli.context import Context, Notice
-from factorcli.core.rank import Rule, dominant
+from factorcli.core.latent.rank import Rule, dominant
 from factorcli.errors import DataError, FactorcliError, MethodError
 from factorcli.inputs.panels.gaps import settle_missing
 from factorcli.inputs.tables.panel import Panel

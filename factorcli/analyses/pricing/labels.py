@@ -1,6 +1,6 @@
 """How the journal tables of risk-premia and sdf name their methods and periods."""
 
-from factorcli.analyses import notes
+from factorcli.analyses.common import notes
 from factorcli.reports.report import Report
 
 METHODS = {

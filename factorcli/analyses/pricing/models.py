@@ -5,7 +5,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from factorcli.analyses.lags import resolve_lags
+from factorcli.analyses.common.lags import resolve_lags
 from factorcli.analyses.latent.fit import fill_gaps
 from factorcli.analyses.pricing.sample import periods_with_factors, require_variation
 from factorcli.context import Context

@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.lags import lags_are_automatic, resolve_lags
+from factorcli.analyses.common.lags import lags_are_automatic, resolve_lags
+from factorcli.analyses.common.summary import sample_summary
 from factorcli.analyses.latent.fit import fill_gaps
-from factorcli.analyses.summary import sample_summary
 from factorcli.context import Context
 from factorcli.core.arrays import Floats, Indices
-from factorcli.core.long_run import default_lags
 from factorcli.core.pricing.betas import first_redundant
 from factorcli.core.pricing.market import Market
 from factorcli.core.pricing.prepare import ar1_innovations, blank_outliers, fill_from_average
+from factorcli.core.stats.hac import default_lags
 from factorcli.errors import DataError, MethodError, some
 from factorcli.inputs.panels.sample import load_sample
 from factorcli.inputs.tables.panel import Panel

@@ -9,11 +9,11 @@ import pandas as pd
 
 from factorcli.context import Context
 from factorcli.core.arrays import Floats
-from factorcli.core.pricing.estimators import Estimator, Tuning
+from factorcli.core.latent.rank import criterion_rank
+from factorcli.core.latent.supervised import default_grid, make_folds
 from factorcli.core.pricing.market import Market, Neutraliser, centred
+from factorcli.core.pricing.sdf.estimators import Estimator, Tuning
 from factorcli.core.pricing.tuning import Candidates, Criterion, criterion_for, default_penalties, score_candidates
-from factorcli.core.rank import criterion_rank
-from factorcli.core.supervised import default_grid, make_folds
 from factorcli.errors import MethodError
 from factorcli.settings.pricing import PENALISED, RANKED, WithTuning
 

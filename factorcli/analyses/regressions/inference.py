@@ -3,7 +3,7 @@
 import math
 
 from factorcli.context import Context
-from factorcli.core.distributions import normal_critical, normal_p_value, t_critical, t_p_value
+from factorcli.core.stats.distributions import normal_critical, normal_p_value, t_critical, t_p_value
 
 NO_ERROR = "no standard error: the fit is exact, or the residuals cancel within each cluster"
 DOMINANT_SHARE = 0.5

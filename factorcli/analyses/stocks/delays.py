@@ -5,7 +5,7 @@ import pandas as pd
 
 from factorcli.context import Context
 from factorcli.core.arrays import Indices
-from factorcli.core.stocks.cross_sections import period_rows
+from factorcli.core.characteristics.cross_sections import period_rows
 from factorcli.errors import DataError, some
 from factorcli.inputs.panels.stocks import ABSENT, StockFile
 from factorcli.inputs.tables.panel import Panel

@@ -5,7 +5,7 @@ import numpy as np
 from factorcli.analyses.stocks.sample import Stocks
 from factorcli.context import Context
 from factorcli.core.arrays import Indices
-from factorcli.core.stocks.cross_sections import period_rows, rank_correlation
+from factorcli.core.characteristics.cross_sections import period_rows, rank_correlation
 from factorcli.settings.stocks import WithStocks
 
 SUSPECT_CORRELATION, SUSPECT_ERRORS = 0.2, 4

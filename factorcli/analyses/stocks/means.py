@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.lags import is_dated, plan_long_run, record_long_run
+from factorcli.analyses.common.lags import is_dated, plan_long_run, record_long_run
 from factorcli.context import Context
 from factorcli.core.arrays import Floats
-from factorcli.core.distributions import t_critical, t_p_value
-from factorcli.core.long_run import automatic_lags
-from factorcli.core.stocks.means import Mean, newey_west_mean, prewhitened_mean
+from factorcli.core.characteristics.means import Mean, newey_west_mean, prewhitened_mean
+from factorcli.core.stats.distributions import t_critical, t_p_value
+from factorcli.core.stats.hac import automatic_lags
 from factorcli.errors import MethodError
 from factorcli.inputs.tables.panel import Panel
 from factorcli.settings.stocks import WithWeightedMeans

@@ -1,6 +1,6 @@
 """The sentences that the journal tables on stocks share."""
 
-from factorcli.analyses import notes
+from factorcli.analyses.common import notes
 from factorcli.inputs.words import counted
 from factorcli.reports.report import Report
 

@@ -8,11 +8,11 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from factorcli.analyses.common.summary import sample_summary
 from factorcli.analyses.stocks.delays import delayed_rows, match_stocks
-from factorcli.analyses.summary import sample_summary
 from factorcli.context import Context
 from factorcli.core.arrays import Floats, Indices, Mask
-from factorcli.core.stocks.cross_sections import period_rows
+from factorcli.core.characteristics.cross_sections import period_rows
 from factorcli.errors import DataError, suggest
 from factorcli.inputs.panels.stocks import ABSENT, Request, StockFile, load_characteristics, load_stock_returns
 from factorcli.inputs.panels.units import warn_of_units

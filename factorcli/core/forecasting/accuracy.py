@@ -6,7 +6,7 @@ import numpy as np
 
 from factorcli.core.arrays import Floats
 from factorcli.core.forecasting.overlap import newey_west_p_value
-from factorcli.core.long_run import long_run_variance
+from factorcli.core.stats.hac import long_run_variance
 
 PERIODS_PER_LAG = 3
 FEWEST_FORECASTS = 10

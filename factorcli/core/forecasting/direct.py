@@ -11,14 +11,14 @@ from typing import Literal
 import numpy as np
 
 from factorcli.core.arrays import Floats, Indices
-from factorcli.core.decomposition import truncated_svd
-from factorcli.core.factors import NEGLIGIBLE, centre, fit_centred
 from factorcli.core.forecasting.projection import Projection, project_on
-from factorcli.core.long_run import long_run_variance, regression_correction
-from factorcli.core.noise import NoiseCovariance
-from factorcli.core.supervised import Rule, SupervisedFit, fit_supervised
-from factorcli.core.supervised.fit import demean
-from factorcli.core.supervised.rule import SPCA
+from factorcli.core.latent.fit import NEGLIGIBLE, centre, fit_centred
+from factorcli.core.latent.noise_covariance import NoiseCovariance
+from factorcli.core.latent.supervised import Rule, SupervisedFit, fit_supervised
+from factorcli.core.latent.supervised.fit import demean
+from factorcli.core.latent.supervised.rule import SPCA
+from factorcli.core.stats.decomposition import truncated_svd
+from factorcli.core.stats.hac import long_run_variance, regression_correction
 
 DirectMethod = Literal["spca", "pca", "pls", "sw"]
 RICHER_RANK, RICHER_SELECT = 2, 2

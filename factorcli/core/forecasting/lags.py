@@ -7,8 +7,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from factorcli.core.arrays import Floats
 from factorcli.core.forecasting.projection import REDUNDANT
-from factorcli.core.supervised.fit import demean
-from factorcli.core.supervised.loop import SPANNED
+from factorcli.core.latent.supervised.fit import demean
+from factorcli.core.latent.supervised.loop import SPANNED
 
 MOST_LAGS = 12
 PERIODS_PER_LAG = 8

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from factorcli.core.distributions import normal_critical, t_critical, t_p_value
-from factorcli.core.long_run import fixed_b_moments
+from factorcli.core.stats.distributions import normal_critical, t_critical, t_p_value
+from factorcli.core.stats.hac import fixed_b_moments
 
 
 def overlap_lags(horizon: int) -> int:

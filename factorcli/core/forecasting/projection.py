@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from factorcli.core.arrays import Floats
-from factorcli.core.supervised.fit import demean
-from factorcli.core.supervised.loop import SPANNED
+from factorcli.core.latent.supervised.fit import demean
+from factorcli.core.latent.supervised.loop import SPANNED
 
 REDUNDANT = 1e-9
 

@@ -5,13 +5,13 @@ from typing import Literal
 
 import numpy as np
 
-from factorcli.core import supervised
 from factorcli.core.arrays import Floats
-from factorcli.core.pricing.estimators import LOOP_METHODS, Estimator, Tuning
-from factorcli.core.pricing.lasso import lasso_path
+from factorcli.core.latent import supervised
 from factorcli.core.pricing.market import Market, Neutraliser, centred, covariances, explained_share
-from factorcli.core.pricing.sharpe import sharpe_ratios
-from factorcli.core.pricing.spectral import ridge_hedges, ridge_sdf, rppca_portfolios, spectrum_of
+from factorcli.core.pricing.sdf.estimators import LOOP_METHODS, Estimator, Tuning
+from factorcli.core.pricing.sdf.sharpe import sharpe_ratios
+from factorcli.core.pricing.sdf.spectral import ridge_hedges, ridge_sdf, rppca_portfolios, spectrum_of
+from factorcli.core.stats.lasso import lasso_path
 
 Criterion = Literal["r2", "sharpe", "pricing"]
 

@@ -6,12 +6,12 @@ from math import isqrt
 import numpy as np
 
 from factorcli.core.arrays import Floats, Mask
-from factorcli.core.decomposition import truncated_svd
-from factorcli.core.factors import NEGLIGIBLE
-from factorcli.core.rank import criterion_rank, edge_rank, eigenvalues_of
+from factorcli.core.latent.fit import NEGLIGIBLE
+from factorcli.core.latent.rank import criterion_rank, edge_rank, eigenvalues_of
 from factorcli.core.regression.persistence import noise_persistence, recolour, whiten
 from factorcli.core.regression.slopes import Slopes, fit_slopes, independent, lengths
 from factorcli.core.regression.sweep import Effects, Nuisance, Swept, additive, has_unit_effects, remove, sweep
+from factorcli.core.stats.decomposition import truncated_svd
 
 MOST_RANK_ROUNDS = 4
 FILL_TOLERANCE = 1e-7

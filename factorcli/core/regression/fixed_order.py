@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from factorcli.core.arrays import Floats, Indices
-from factorcli.core.long_run import interval_lags, long_run_variance, regression_correction
-from factorcli.core.rank import Criteria
+from factorcli.core.latent.rank import Criteria
 from factorcli.core.regression.slopes import WIPED_OUT, cluster_correction
+from factorcli.core.stats.hac import interval_lags, long_run_variance, regression_correction
 
 FULL_LEVERAGE = 1e-10
 DOUBTFUL_RATE = 0.3

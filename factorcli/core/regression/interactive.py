@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from factorcli.core.arrays import Floats, Mask
-from factorcli.core.decomposition import truncated_svd
-from factorcli.core.factors import NEGLIGIBLE
-from factorcli.core.rank import apply_criteria, criterion_rank
+from factorcli.core.latent.fit import NEGLIGIBLE
+from factorcli.core.latent.rank import apply_criteria, criterion_rank
 from factorcli.core.regression.augmented import estimate_spaces, leading_vectors
 from factorcli.core.regression.persistence import noise_persistence, whiten
 from factorcli.core.regression.slopes import Slopes, fit_slopes, independent, lengths
 from factorcli.core.regression.sweep import Effects, Nuisance, additive, has_unit_effects, remove, sweep
+from factorcli.core.stats.decomposition import truncated_svd
 
 TOLERANCE = 1e-11
 TRIAL_STEPS = 100

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 from factorcli.core.arrays import Floats
-from factorcli.core.factors import NEGLIGIBLE
+from factorcli.core.latent.fit import NEGLIGIBLE
 from factorcli.core.regression.augmented import Spaces, leading_vectors
 from factorcli.core.regression.slopes import independent, lengths
 from factorcli.core.regression.sweep import Effects, additive, sweep

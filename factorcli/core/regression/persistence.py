@@ -6,8 +6,8 @@ Taking rho times each period from the next leaves the loadings as they are, and 
 import numpy as np
 
 from factorcli.core.arrays import Floats, Mask
-from factorcli.core.decomposition import truncated_svd
 from factorcli.core.regression.slopes import WIPED_OUT
+from factorcli.core.stats.decomposition import truncated_svd
 
 LEAST, MOST = 0.15, 0.95
 """Less persistence than LEAST does no harm, and is taken as none."""

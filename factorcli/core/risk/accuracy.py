@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from factorcli.core.arrays import Floats
-from factorcli.core.distributions import t_critical, t_p_value
-from factorcli.core.long_run import long_run_variance, small_sample_correction
+from factorcli.core.stats.distributions import t_critical, t_p_value
+from factorcli.core.stats.hac import long_run_variance, small_sample_correction
 
 FEWEST_RETURNS = 12
 FEWEST_TO_COMPARE = 24

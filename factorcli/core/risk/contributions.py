@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from factorcli.core.arrays import Floats
-from factorcli.core.decomposition import truncated_svd
+from factorcli.core.stats.decomposition import truncated_svd
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import xlogy
 
 from factorcli.core.arrays import Mask
-from factorcli.core.distributions import chi_square_p_value
+from factorcli.core.stats.distributions import chi_square_p_value
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from factorcli.core.arrays import Floats, Indices, Mask
-from factorcli.core.decomposition import truncated_svd
-from factorcli.core.factors import NEGLIGIBLE, centre
-from factorcli.core.gaps import fill_em
+from factorcli.core.latent.fit import NEGLIGIBLE, centre
+from factorcli.core.latent.imputation import fill_em
+from factorcli.core.stats.decomposition import truncated_svd
 
 MOST_FACTORS = 5
 ENOUGH_COMPLETE = 50

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from factorcli.core.arrays import Floats
-from factorcli.core.covariance import factor_covariance
-from factorcli.core.factors import fit_factors
-from factorcli.core.noise import NoiseCovariance, threshold
+from factorcli.core.latent.covariance import factor_covariance
+from factorcli.core.latent.fit import fit_factors
+from factorcli.core.latent.noise_covariance import NoiseCovariance, threshold
 from factorcli.core.risk.history import History
 
 DEFAULT_RANK = 5

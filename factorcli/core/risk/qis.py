@@ -3,8 +3,8 @@
 import numpy as np
 
 from factorcli.core.arrays import Floats
-from factorcli.core.decomposition import truncated_svd
 from factorcli.core.risk.history import History
+from factorcli.core.stats.decomposition import truncated_svd
 
 NEGLIGIBLE = 1e-6
 """A singular value this small beside the first comes of repeated periods or assets, and counts as zero."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from factorcli.core.arrays import Floats
-from factorcli.core.distributions import normal_critical
+from factorcli.core.stats.distributions import normal_critical
 
 FILTER_HALF_LIFE = 11
 FILTER_MEMORY = 500

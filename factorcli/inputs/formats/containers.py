@@ -15,7 +15,7 @@ from factorcli.errors import DataError, suggest
 from factorcli.inputs.formats import folders, limits, signatures
 from factorcli.inputs.formats.signatures import CHUNK_BYTES, COLUMNAR, COMPRESSORS, OLD_EXCEL, ZIP, damaged, is_notes
 from factorcli.inputs.formats.table import Table, choose_outer, listing
-from factorcli.machine.memory import require_memory
+from factorcli.parallel.memory import require_memory
 from factorcli.settings.reading import Reading
 from factorcli.settings.source import STDIN, Source
 

@@ -1,7 +1,7 @@
 """How large an input may be. Each limit is far above real use, and is checked before the memory is taken."""
 
 from factorcli.errors import DataError
-from factorcli.machine.memory import require_memory
+from factorcli.parallel.memory import require_memory
 
 MAX_CELLS = 1_000_000_000
 MAX_COLUMNS = 200_000

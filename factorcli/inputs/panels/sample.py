@@ -11,10 +11,10 @@ from factorcli.errors import DataError, some
 from factorcli.inputs.panels.align import align
 from factorcli.inputs.panels.calendars import on_common_days, settle_sundays
 from factorcli.inputs.panels.compound import refuse_coarser_series
+from factorcli.inputs.panels.non_return_series import warn_of_other_series, without_padding
 from factorcli.inputs.panels.observed import Observed
 from factorcli.inputs.panels.read import Loaded, load
 from factorcli.inputs.panels.risk_free import check_stated, check_unstated, is_risk_free, per_period, refuse_fred_yield
-from factorcli.inputs.panels.strays import warn_of_other_series, without_padding
 from factorcli.inputs.panels.suspects import warn_of_heavy_suspects
 from factorcli.inputs.panels.timing import warn_of_offset
 from factorcli.inputs.panels.units import warn_of_mixed_scales

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import factorcli
-from factorcli.core.factors import fit_factors
-from factorcli.core.loadings import controls
-from factorcli.core.loadings.breaks import RobustBreak
+from factorcli.core.latent.fit import fit_factors
+from factorcli.core.latent.loadings import controls
+from factorcli.core.latent.loadings.breaks import RobustBreak
 from tests.support import codes, factor_panel, monthly
 
 AT, SPLIT = "2012-07", 150

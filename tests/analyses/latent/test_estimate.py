@@ -10,7 +10,7 @@ from statsmodels.tsa.stattools import acf
 
 import factorcli
 from factorcli.errors import MethodError
-from factorcli.machine import memory
+from factorcli.parallel import memory
 from tests.core.panels import correlated_panel
 from tests.support import SAMPLE, codes, factor_panel, monthly
 

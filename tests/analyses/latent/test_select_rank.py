@@ -6,7 +6,7 @@ from statsmodels.multivariate.pca import PCA
 
 import factorcli
 from factorcli.settings.shared import CRITERIA
-from tests.core.rank_twins import literal_held_out_errors, literal_ranks
+from tests.core.latent.rank_twins import literal_held_out_errors, literal_ranks
 from tests.support import SAMPLE, codes, factor_panel, monthly
 
 

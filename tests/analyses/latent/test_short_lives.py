@@ -6,11 +6,11 @@ import pytest
 
 import factorcli
 from factorcli.analyses.tools.replicate.analyse import analyse
-from factorcli.core.factors import fit_factors
-from factorcli.core.intervals.regions import rotated_truth
+from factorcli.core.latent.fit import fit_factors
+from factorcli.core.latent.intervals.regions import rotated_truth
 from factorcli.errors import MethodError, UsageError
-from factorcli.studies.calibration.defaults.short_lives import experiments
-from factorcli.studies.designs.short_lives import draw_lives, draw_market
+from factorcli.validation.calibration.defaults.short_lives import experiments
+from factorcli.validation.designs.short_lives import draw_lives, draw_market
 
 
 def frame(values, prefix="A"):

@@ -5,8 +5,8 @@ from pandas.testing import assert_frame_equal
 
 import factorcli
 from factorcli.analyses.tools.replicate.analyse import analyse
-from factorcli.studies.calibration.defaults.systematic_risk import experiments
-from factorcli.studies.calibration.worlds import autoregress
+from factorcli.validation.calibration.defaults.systematic_risk import experiments
+from factorcli.validation.calibration.worlds import autoregress
 from tests.support import codes, monthly
 
 

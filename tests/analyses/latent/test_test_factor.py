@@ -8,8 +8,8 @@ from statsmodels.stats.multitest import multipletests
 
 import factorcli
 from factorcli.errors import DataError, MethodError, UsageError
-from factorcli.studies.calibration.worlds import autoregress
-from tests.core.spanning import twins
+from factorcli.validation.calibration.worlds import autoregress
+from tests.core.latent.factor_test import twins
 from tests.support import ROOT, SAMPLE, codes, factor_panel, monthly
 
 FILES = (SAMPLE / "returns.csv", "--factors", SAMPLE / "factors.csv")

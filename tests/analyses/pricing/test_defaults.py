@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 
 import factorcli
-from factorcli.core.long_run import default_lags
+from factorcli.core.stats.hac import default_lags
 from factorcli.errors import UsageError
-from factorcli.studies.calibration.defaults.premia import PricedWorld
-from factorcli.studies.calibration.worlds import autoregress
+from factorcli.validation.calibration.defaults.premia import PricedWorld
+from factorcli.validation.calibration.worlds import autoregress
 from tests.core.pricing.twins import priced_market
 from tests.support import monthly
 

@@ -4,8 +4,8 @@ import pytest
 import statsmodels.api as sm
 
 import factorcli
-from factorcli.core.pricing.estimators import tangency_weights
-from factorcli.core.pricing.sharpe import compare_sharpe_ratios, spanning_test
+from factorcli.core.pricing.sdf.estimators import tangency_weights
+from factorcli.core.pricing.sdf.sharpe import compare_sharpe_ratios, spanning_test
 from factorcli.errors import MethodError, UsageError
 from factorcli.reports.report import UNEXPLAINED
 from factorcli.settings.pricing import SDF_METHODS
@@ -72,7 +72,7 @@ def test_the_standard_error_of_a_sharpe_difference_is_that_of_jobson_and_korkie(
 
 
 def test_looking_at_many_ranks_does_not_make_a_verdict_of_noise(monkeypatch):
-    monkeypatch.setattr("factorcli.core.pricing.sharpe.MAXIMUM_DRAWS", 2000)
+    monkeypatch.setattr("factorcli.core.pricing.sdf.sharpe.MAXIMUM_DRAWS", 2000)
     rng, verdicts, unadjusted = np.random.default_rng(2), [], []
     for _ in range(300):
         returns = 0.2 + rng.standard_normal((200, 1)) + rng.standard_normal((200, 9))
@@ -105,7 +105,7 @@ def test_a_factor_no_better_than_the_model_can_still_be_missing_from_it():
 
 def test_a_complete_model_is_not_blamed_for_the_noise_in_its_own_weights(monkeypatch):
     """Only the first of twelve factors is priced, so it alone beats their estimated tangency portfolio."""
-    monkeypatch.setattr("factorcli.core.pricing.sharpe.MAXIMUM_DRAWS", 2000)
+    monkeypatch.setattr("factorcli.core.pricing.sdf.sharpe.MAXIMUM_DRAWS", 2000)
     rng, verdicts = np.random.default_rng(5), []
     for _ in range(300):
         factors = rng.standard_normal((400, 12)) + 0.2 * np.eye(12)[0]

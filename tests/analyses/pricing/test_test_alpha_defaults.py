@@ -10,9 +10,9 @@ import statsmodels.api as sm
 import factorcli
 from factorcli.analyses.tools.replicate.analyse import analyse
 from factorcli.errors import MethodError, UsageError
-from factorcli.studies.calibration.defaults.alphas import experiments
-from factorcli.studies.calibration.worlds import autoregress
-from tests.core.pricing.test_alphas import with_lives
+from factorcli.validation.calibration.defaults.alphas import experiments
+from factorcli.validation.calibration.worlds import autoregress
+from tests.core.pricing.alphas.test_alphas import with_lives
 from tests.core.pricing.twins import priced_market
 from tests.support import SAMPLE, codes, monthly
 

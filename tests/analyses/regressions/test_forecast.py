@@ -7,7 +7,7 @@ from pandas.testing import assert_frame_equal
 import factorcli
 from factorcli.errors import DataError, MethodError
 from tests.core.forecasting.twins import literal_critical, literal_forecasts, literal_variances
-from tests.core.supervised.twins import factor_world
+from tests.core.latent.supervised.twins import factor_world
 from tests.support import SAMPLE, codes, monthly
 
 MACRO = SAMPLE / "macro.csv"

@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal
 
 import factorcli
-from tests.core.supervised.twins import factor_world
+from tests.core.latent.supervised.twins import factor_world
 from tests.support import SAMPLE, codes, monthly
 
 OPTIONS = {"target": "A0", "regressor": "A1", "horizon": 3, "cumulate": True, "outliers": 3, "max_rank": 3}

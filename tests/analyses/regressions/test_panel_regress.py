@@ -7,7 +7,7 @@ from scipy import stats
 
 import factorcli
 from factorcli.errors import DataError, MethodError, UsageError
-from factorcli.studies.designs.bg import draw_bg
+from factorcli.validation.designs.beyhum_gautier import draw_bg
 from tests.core.regression import twins
 from tests.support import SAMPLE, codes
 

@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 
 import factorcli
-from factorcli.analyses.regressions.panel_regress import paper
+from factorcli.analyses.regressions.panel_regress import table as paper
 from factorcli.commands.panel_regress import METHODS, NUCLEAR
 from factorcli.errors import MethodError, UsageError
-from factorcli.studies.designs.bg import simulate
+from factorcli.validation.designs.beyhum_gautier import simulate
 from tests.support import codes, monthly
 
 PLAIN = {"target_lags": 0, "standardize": False}

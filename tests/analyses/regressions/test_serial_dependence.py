@@ -8,8 +8,8 @@ from pandas.testing import assert_frame_equal
 import factorcli
 from factorcli.analyses.tools.replicate.analyse import analyse
 from factorcli.errors import UsageError
-from factorcli.studies.calibration.defaults import regressions
-from factorcli.studies.calibration.worlds import autoregress
+from factorcli.validation.calibration.defaults import regressions
+from factorcli.validation.calibration.worlds import autoregress
 from tests.support import codes, monthly
 
 TREATED = {"outcome": "y", "treatment": "g"}

@@ -8,10 +8,10 @@ from linearmodels import IV2SLS
 from numpy.testing import assert_allclose
 
 import factorcli
-from factorcli.core.factors import fit_factors
+from factorcli.core.latent.fit import fit_factors
 from factorcli.core.regression.fixed_order import ErrorRule, estimate_effect, partial_out
 from factorcli.errors import DataError, MethodError, UsageError
-from factorcli.studies.designs.ltwx import draw_ltwx
+from factorcli.validation.designs.liao_tong_wang_xiu import draw_ltwx
 from tests.core.regression import twins
 from tests.support import ROOT, codes
 

@@ -9,8 +9,8 @@ import factorcli
 from factorcli.analyses.stocks.ipca.data import load_ipca_data
 from factorcli.commands.ipca import Ipca
 from factorcli.context import Context
-from factorcli.core.stocks.bootstrap import Shocks, drawn_statistics, prepare_bootstrap
-from factorcli.core.stocks.ipca import Stopping, fit_ipca, with_constant
+from factorcli.core.characteristics.ipca.bootstrap import Shocks, drawn_statistics, prepare_bootstrap
+from factorcli.core.characteristics.ipca.fit import Stopping, fit_ipca, with_constant
 from tests.support import codes
 
 SPAN = {"start": "2000-07", "end": "2009-06"}

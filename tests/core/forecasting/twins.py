@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import stats
 
-from tests.core.supervised.twins import literal_steps
+from tests.core.latent.supervised.twins import literal_steps
 
 
 def ols(design, outcomes):

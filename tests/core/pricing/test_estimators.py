@@ -7,13 +7,13 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 from sklearn.linear_model import Lasso
 
-from factorcli.core.pricing.estimators import Estimator, Tuning, build_portfolios
-from factorcli.core.pricing.lasso import lasso_path
 from factorcli.core.pricing.market import Market, hedging_r2
-from factorcli.core.pricing.premia import estimate_premia
-from factorcli.core.pricing.sharpe import sharpe_ratios
+from factorcli.core.pricing.premia.estimate import estimate_premia
+from factorcli.core.pricing.premia.weak import out_of_fold_p_values, weak_factor_statistics
+from factorcli.core.pricing.sdf.estimators import Estimator, Tuning, build_portfolios
+from factorcli.core.pricing.sdf.sharpe import sharpe_ratios
 from factorcli.core.pricing.tuning import Candidates, score_candidates
-from factorcli.core.pricing.weak import out_of_fold_p_values, weak_factor_statistics
+from factorcli.core.stats.lasso import lasso_path
 from tests.core.pricing import twins
 
 SHAPES = [(70, 23), (29, 61)]

@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from factorcli.core.regression.nuclear import fit_penalised, nuclear_spaces
-from factorcli.studies.designs.bg import draw_bg
+from factorcli.validation.designs.beyhum_gautier import draw_bg
 
 
 def literal_penalised(variables, steps=1500):

@@ -4,12 +4,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from factorcli.core.distributions import t_critical
 from factorcli.core.regression.augmented import estimate_spaces, fit_augmented, fit_factor_only, usual_max_rank
 from factorcli.core.regression.interactive import fit_interactive, interactive_rank
 from factorcli.core.regression.slopes import standard_errors
 from factorcli.core.regression.sweep import Nuisance, sweep
-from factorcli.studies.designs.bg import draw_bg
+from factorcli.core.stats.distributions import t_critical
+from factorcli.validation.designs.beyhum_gautier import draw_bg
 from tests.core.regression import twins
 
 EFFECTS = ["none", "unit", "time", "two-way"]

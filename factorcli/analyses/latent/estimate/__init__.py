@@ -2,10 +2,10 @@
 
 from factorcli.analyses.latent.estimate.dynamics import dynamics_part
 from factorcli.analyses.latent.estimate.fitted import fitted_outcome
+from factorcli.analyses.latent.estimate.interpretation import meaning_part
 from factorcli.analyses.latent.estimate.intervals import intervals_part, no_intervals_part
 from factorcli.analyses.latent.estimate.observed import load_observed, load_returns
 from factorcli.analyses.latent.estimate.parts import extended
-from factorcli.analyses.latent.estimate.portraits import meaning_part
 from factorcli.analyses.latent.estimate.saved import (
     common_part,
     covariance_part,
@@ -15,8 +15,8 @@ from factorcli.analyses.latent.estimate.saved import (
 from factorcli.analyses.latent.fit import Latent, fit_latent
 from factorcli.commands.estimate import Estimate
 from factorcli.context import Context
-from factorcli.core.rank import recommended
-from factorcli.core.strength import WEAK_BELOW
+from factorcli.core.latent.rank import recommended
+from factorcli.core.latent.strength import WEAK_BELOW
 from factorcli.inputs.panels.groups import load_groups
 from factorcli.inputs.words import counted
 from factorcli.reports.outcome import Outcome

@@ -8,7 +8,7 @@ from factorcli.analyses.latent.fit import Latent
 from factorcli.commands.estimate import Estimate
 from factorcli.context import Context
 from factorcli.core.arrays import Floats
-from factorcli.core.directions import (
+from factorcli.core.latent.directions import (
     DirectionProblem,
     cube_root_block_length,
     direction_problem,

@@ -5,15 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from factorcli.analyses.common.gaps import is_mostly_filling
 from factorcli.analyses.latent.estimate.parts import MOST_PLOTS, factor_names
-from factorcli.analyses.latent.filling import is_mostly_filling
 from factorcli.analyses.latent.fit import Latent
 from factorcli.analyses.latent.scree import scree_chart
 from factorcli.commands.estimate import Estimate
 from factorcli.core.arrays import Floats
-from factorcli.core.factors import FactorFit
-from factorcli.core.lives.fit import ObservedFit
-from factorcli.core.rank import EDGE_POINTS, USUAL_MAX_RANK, Criteria, eigenvalues_of
+from factorcli.core.latent.fit import FactorFit
+from factorcli.core.latent.rank import EDGE_POINTS, USUAL_MAX_RANK, Criteria, eigenvalues_of
+from factorcli.core.latent.unbalanced.fit import ObservedFit
 from factorcli.errors import some
 from factorcli.reports.charts import Chart, Line, Lines
 

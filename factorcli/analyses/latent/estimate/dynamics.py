@@ -10,8 +10,13 @@ from factorcli.analyses.latent.estimate.parts import Part, factor_names, long_ta
 from factorcli.analyses.latent.fit import Latent
 from factorcli.commands.estimate import Estimate
 from factorcli.context import Context
-from factorcli.core.distributions import normal_critical
-from factorcli.core.dynamics import Autoregression, autocorrelations, choose_autoregression, partial_autocorrelations
+from factorcli.core.latent.dynamics import (
+    Autoregression,
+    autocorrelations,
+    choose_autoregression,
+    partial_autocorrelations,
+)
+from factorcli.core.stats.distributions import normal_critical
 from factorcli.reports.outcome import View
 
 

@@ -8,9 +8,9 @@ from factorcli.analyses.latent.estimate.parts import factor_names, wide_table
 from factorcli.analyses.latent.fit import Latent
 from factorcli.commands.estimate import Estimate
 from factorcli.core.arrays import Floats
-from factorcli.core.factors import FactorFit
-from factorcli.core.noise import residual_variances
-from factorcli.core.strength import WEAK_BELOW
+from factorcli.core.latent.fit import FactorFit
+from factorcli.core.latent.noise_covariance import residual_variances
+from factorcli.core.latent.strength import WEAK_BELOW
 from factorcli.reports.outcome import Outcome, View
 
 

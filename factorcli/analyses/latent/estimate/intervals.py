@@ -7,21 +7,21 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.lags import resolve_lags
+from factorcli.analyses.common.lags import resolve_lags
 from factorcli.analyses.latent.estimate import display
 from factorcli.analyses.latent.estimate.parts import Part, factor_names, long_table, wide_table
 from factorcli.analyses.latent.fit import Latent
 from factorcli.commands.estimate import Estimate
 from factorcli.context import Context
-from factorcli.core.intervals.doubtful import allow_for_doubtful
-from factorcli.core.intervals.published import published_uncertainty
-from factorcli.core.intervals.regions import Regions, Uncertainty
-from factorcli.core.intervals.robust import robust_uncertainty
-from factorcli.core.lives.fit import ObservedFit
-from factorcli.core.lives_inference.errors import ObservedErrors
-from factorcli.core.residuals import loading_scores
+from factorcli.core.latent.intervals.published import published_uncertainty
+from factorcli.core.latent.intervals.rank_uncertainty import allow_for_doubtful
+from factorcli.core.latent.intervals.regions import Regions, Uncertainty
+from factorcli.core.latent.intervals.robust import robust_uncertainty
+from factorcli.core.latent.intervals.unbalanced import ObservedErrors
+from factorcli.core.latent.residuals import loading_scores
+from factorcli.core.latent.unbalanced.fit import ObservedFit
 from factorcli.errors import MethodError, some
-from factorcli.machine.memory import require_memory
+from factorcli.parallel.memory import require_memory
 
 FEW = 30
 """With fewer assets or periods, the limit theory is a rough guide."""

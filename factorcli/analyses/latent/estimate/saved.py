@@ -11,11 +11,11 @@ from factorcli.analyses.latent.fit import Latent
 from factorcli.commands.estimate import FIRST_MEND_BELOW, MEND_BELOW, Estimate
 from factorcli.context import Context
 from factorcli.core.arrays import Floats, blocks
-from factorcli.core.factors import FactorFit
-from factorcli.core.noise import NoiseCovariance
+from factorcli.core.latent.fit import FactorFit
+from factorcli.core.latent.noise_covariance import NoiseCovariance
 from factorcli.inputs.panels.gaps import apply_gap_rule
 from factorcli.inputs.tables.panel import Panel
-from factorcli.machine.memory import ALWAYS_FITS, require_memory
+from factorcli.parallel.memory import ALWAYS_FITS, require_memory
 from factorcli.reports.outcome import StreamedTable
 
 BYTES_PER_ENTRY = 16
@@ -34,7 +34,7 @@ def require_covariance_memory(panel: Panel, settings: Estimate) -> None:
 
 
 def covariance_part(latent: Latent, settings: Estimate, context: Context) -> Part:
-    from factorcli.core.covariance import factor_covariance  # scipy.linalg is slow to import
+    from factorcli.core.latent.covariance import factor_covariance  # scipy.linalg is slow to import
 
     bound = settings.mend_below or (FIRST_MEND_BELOW if settings.inference == "published" else MEND_BELOW)
     context.chose("mend_below", bound)

@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from factorcli.analyses.latent.filling import warn_of_filled_rank
+from factorcli.analyses.common.gaps import warn_of_filled_rank
+from factorcli.analyses.common.summary import sample_summary
 from factorcli.analyses.latent.select_rank import display
 from factorcli.analyses.latent.select_rank.counting import Count, chosen_rank, count_completed, count_observed
-from factorcli.analyses.summary import sample_summary
 from factorcli.commands.select_rank import SelectRank
 from factorcli.context import Context
 from factorcli.inputs.panels.gaps import settle_missing

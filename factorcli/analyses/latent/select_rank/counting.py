@@ -6,10 +6,10 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.latent.filling import Completed, complete
+from factorcli.analyses.common.gaps import Completed, complete
 from factorcli.analyses.latent.fit import require_fit_memory
 from factorcli.analyses.latent.scree import scree_table
-from factorcli.analyses.latent.unfilled import (
+from factorcli.analyses.latent.unbalanced import (
     NEEDS_EIGENVALUES,
     observed_panel,
     require_observed_criterion,
@@ -18,9 +18,9 @@ from factorcli.analyses.latent.unfilled import (
 from factorcli.commands.select_rank import SelectRank
 from factorcli.context import Context
 from factorcli.core.arrays import Floats
-from factorcli.core.factors import centre
-from factorcli.core.lives.fit import COMPARING_ROUNDS
-from factorcli.core.rank import EDGE_POINTS, Criteria, Ranks, apply_criteria, correlation_rank
+from factorcli.core.latent.fit import centre
+from factorcli.core.latent.rank import EDGE_POINTS, Criteria, Ranks, apply_criteria, correlation_rank
+from factorcli.core.latent.unbalanced.fit import COMPARING_ROUNDS
 from factorcli.errors import MethodError
 from factorcli.inputs.panels.gaps import apply_gap_rule
 from factorcli.inputs.tables.panel import Panel

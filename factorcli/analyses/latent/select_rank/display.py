@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from factorcli.analyses.latent.filling import is_mostly_filling
+from factorcli.analyses.common.gaps import is_mostly_filling
 from factorcli.analyses.latent.scree import scree_chart
 from factorcli.analyses.latent.select_rank.counting import Count
 from factorcli.commands.select_rank import SelectRank

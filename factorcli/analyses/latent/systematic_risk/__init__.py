@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.lags import record_long_run
+from factorcli.analyses.common.lags import record_long_run
 from factorcli.analyses.latent.fit import fit_latent
 from factorcli.analyses.latent.loadings import record_choices
 from factorcli.analyses.latent.systematic_risk import display
@@ -11,10 +11,10 @@ from factorcli.analyses.latent.systematic_risk.measuring import Request, load_re
 from factorcli.analyses.latent.windows import Window, map_windows, window_rows, windows_summary
 from factorcli.commands.systematic_risk import SystematicRisk
 from factorcli.context import Context
-from factorcli.core.loadings.risk import risk_rank
+from factorcli.core.latent.systematic_risk.robust import risk_rank
 from factorcli.inputs.panels.sample import load_sample
 from factorcli.inputs.tables.panel import Panel
-from factorcli.machine.memory import require_memory
+from factorcli.parallel.memory import require_memory
 from factorcli.reports.outcome import Outcome
 
 BYTES_PER_ROW = 1500

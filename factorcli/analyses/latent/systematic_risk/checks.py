@@ -6,9 +6,9 @@ import pandas as pd
 from factorcli.analyses.latent.fit import Latent
 from factorcli.context import Context
 from factorcli.core.arrays import Floats
-from factorcli.core.factors import FactorFit
-from factorcli.core.lives.fit import ObservedFit
-from factorcli.core.lives_inference.risk import held_noise
+from factorcli.core.latent.fit import FactorFit
+from factorcli.core.latent.systematic_risk.unbalanced import held_noise
+from factorcli.core.latent.unbalanced.fit import ObservedFit
 from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.words import counted
 

@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.lags import LongRun, is_dated, plan_long_run
+from factorcli.analyses.common.lags import LongRun, is_dated, plan_long_run
 from factorcli.analyses.latent.fit import Latent
 from factorcli.analyses.latent.loadings import observed_fit, warn_of_few_periods
 from factorcli.analyses.latent.systematic_risk.checks import warn_of_clustering, warn_of_rank
 from factorcli.commands.systematic_risk import SystematicRisk
 from factorcli.context import Context
-from factorcli.core.lives.fit import ObservedFit
-from factorcli.core.lives_inference.risk import ObservedRiskModel
-from factorcli.core.loadings.risk import Risk, RiskModel, volatility_lags
+from factorcli.core.latent.systematic_risk.robust import Risk, RiskModel, volatility_lags
+from factorcli.core.latent.systematic_risk.unbalanced import ObservedRiskModel
+from factorcli.core.latent.unbalanced.fit import ObservedFit
 from factorcli.errors import some
 from factorcli.inputs.panels.groups import load_groups, load_weights
 from factorcli.inputs.tables.panel import Panel

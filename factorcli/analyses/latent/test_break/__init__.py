@@ -5,15 +5,15 @@ import pandas as pd
 
 from factorcli.analyses.latent.fit import Latent, fit_latent
 from factorcli.analyses.latent.loadings import record_choices, verdict_counts, warn_of_weak_factor
-from factorcli.analyses.latent.plausible import by_rank_table, warn_if_rank_matters
+from factorcli.analyses.latent.rank_sensitivity import by_rank_table, warn_if_rank_matters
 from factorcli.analyses.latent.test_break import display
 from factorcli.analyses.latent.test_break.checks import check_results
 from factorcli.analyses.latent.test_break.fits import Breaks, find_breaks
+from factorcli.analyses.latent.test_break.outputs import loadings_table, results_table
 from factorcli.analyses.latent.test_break.regimes import regime_summary, split_after_fit, two_regimes
-from factorcli.analyses.latent.test_break.tables import loadings_table, results_table
 from factorcli.commands.test_break import TestBreak
 from factorcli.context import Context
-from factorcli.core.rank import shared
+from factorcli.core.latent.rank import shared
 from factorcli.inputs.panels.groups import load_groups
 from factorcli.inputs.panels.sample import load_sample
 from factorcli.reports.outcome import Outcome

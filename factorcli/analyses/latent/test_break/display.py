@@ -4,9 +4,9 @@ from typing import Any
 
 import pandas as pd
 
+from factorcli.analyses.common.wording import at_level
 from factorcli.analyses.latent.loadings import after_adjustment, tested_factors, verdict_counts
-from factorcli.analyses.latent.plausible import by_rank_views
-from factorcli.analyses.words import at_level
+from factorcli.analyses.latent.rank_sensitivity import by_rank_views
 from factorcli.commands.test_break import TestBreak
 from factorcli.inputs.words import counted
 from factorcli.reports.charts import Bars, Chart

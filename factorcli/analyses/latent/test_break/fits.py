@@ -9,14 +9,14 @@ from factorcli.analyses.latent.loadings import observed_fit, score_lags
 from factorcli.commands.test_break import TestBreak
 from factorcli.context import Context
 from factorcli.core.arrays import Indices
-from factorcli.core.lives.fit import ObservedFit
-from factorcli.core.lives_inference.breaks import ObservedBreak
-from factorcli.core.lives_inference.controls import with_observed_controls
-from factorcli.core.loadings.breaks import BreakTest, PublishedBreak, RobustBreak
-from factorcli.core.loadings.controls import default_control_rank, with_controls
-from factorcli.core.loadings.scores import ChiSquareTest
-from factorcli.core.loadings.search import candidate_splits, largest_statistic, least_squares_splits
-from factorcli.core.noise import NoiseCovariance
+from factorcli.core.latent.loadings.breaks import BreakTest, PublishedBreak, RobustBreak
+from factorcli.core.latent.loadings.controls import default_control_rank, with_controls
+from factorcli.core.latent.loadings.scores import ChiSquareTest
+from factorcli.core.latent.loadings.search import candidate_splits, largest_statistic, least_squares_splits
+from factorcli.core.latent.loadings.unbalanced_breaks import ObservedBreak
+from factorcli.core.latent.loadings.unbalanced_controls import with_observed_controls
+from factorcli.core.latent.noise_covariance import NoiseCovariance
+from factorcli.core.latent.unbalanced.fit import ObservedFit
 from factorcli.errors import MethodError
 
 SEARCH_REGIMES = 4

@@ -10,13 +10,13 @@ import pandas as pd
 
 from factorcli.analyses.latent.fit import fit_latent
 from factorcli.analyses.latent.test_factor import checks, display
-from factorcli.analyses.latent.test_factor.tables import by_rank_frame, results_frame
+from factorcli.analyses.latent.test_factor.outputs import by_rank_frame, results_frame
 from factorcli.analyses.latent.test_factor.testing import Request, tested_window
 from factorcli.analyses.latent.windows import map_windows, window_rows, windows_summary
 from factorcli.commands.test_factor import PUBLISHED_SPAN, TestFactor
 from factorcli.context import Context
-from factorcli.core.rank import detectable
-from factorcli.core.spanning.specification import CANNOT_TELL, DEFAULT_RULE
+from factorcli.core.latent.factor_test.specification import CANNOT_TELL, DEFAULT_RULE
+from factorcli.core.latent.rank import detectable
 from factorcli.errors import DataError, MethodError
 from factorcli.inputs.panels.sample import load_sample
 from factorcli.inputs.tables.panel import Panel

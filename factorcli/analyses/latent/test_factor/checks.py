@@ -1,10 +1,10 @@
 """The warnings of test-factor."""
 
-from factorcli.analyses.latent.test_factor.tables import Tested
+from factorcli.analyses.latent.test_factor.outputs import Tested
 from factorcli.commands.test_factor import TestFactor
 from factorcli.context import Context
-from factorcli.core.factors import FactorFit
-from factorcli.core.spanning.specification import CANNOT_TELL, NOT_REJECTED, POOR_FIT, REJECTED, SpanningTest
+from factorcli.core.latent.factor_test.specification import CANNOT_TELL, NOT_REJECTED, POOR_FIT, REJECTED, SpanningTest
+from factorcli.core.latent.fit import FactorFit
 from factorcli.errors import some
 from factorcli.settings.declare import flag_name
 

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from factorcli.commands.test_factor import TestFactor
-from factorcli.core.spanning.specification import CANNOT_TELL, NOT_REJECTED, REJECTED
+from factorcli.core.latent.factor_test.specification import CANNOT_TELL, NOT_REJECTED, REJECTED
 from factorcli.errors import some
 from factorcli.inputs.words import counted
 from factorcli.reports.charts import Bars, Chart, Line, Lines

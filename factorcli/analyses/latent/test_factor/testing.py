@@ -8,22 +8,22 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.lags import resolve_lags
+from factorcli.analyses.common.lags import resolve_lags
 from factorcli.analyses.latent.fit import Latent
 from factorcli.analyses.latent.test_factor import checks
-from factorcli.analyses.latent.test_factor.tables import Tested
+from factorcli.analyses.latent.test_factor.outputs import Tested
 from factorcli.commands.test_factor import TestFactor
 from factorcli.context import Context
 from factorcli.core.arrays import Floats, Indices
-from factorcli.core.factors import FactorFit
-from factorcli.core.lives.fit import ObservedFit
-from factorcli.core.lives_inference.spanning import observed_tests
-from factorcli.core.rank import Ranks
-from factorcli.core.residuals import loading_scores
-from factorcli.core.spanning.specification import SpanningTest, spanning_tests
-from factorcli.core.spanning.window import WindowTest, generous_rank
+from factorcli.core.latent.factor_test.specification import SpanningTest, spanning_tests
+from factorcli.core.latent.factor_test.unbalanced import observed_tests
+from factorcli.core.latent.factor_test.window import WindowTest, generous_rank
+from factorcli.core.latent.fit import FactorFit
+from factorcli.core.latent.rank import Ranks
+from factorcli.core.latent.residuals import loading_scores
+from factorcli.core.latent.unbalanced.fit import ObservedFit
 from factorcli.errors import MethodError
-from factorcli.machine.memory import require_memory
+from factorcli.parallel.memory import require_memory
 
 
 @dataclass(frozen=True)

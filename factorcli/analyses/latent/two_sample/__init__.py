@@ -10,7 +10,7 @@ from factorcli.analyses.latent.loadings import (
     verdict_counts,
     warn_of_weak_factor,
 )
-from factorcli.analyses.latent.plausible import by_rank_table, warn_if_rank_matters
+from factorcli.analyses.latent.rank_sensitivity import by_rank_table, warn_if_rank_matters
 from factorcli.analyses.latent.two_sample import display
 from factorcli.analyses.latent.two_sample.all_pairs import closest_matches, compare_all, pairs_table, require_room
 from factorcli.analyses.latent.two_sample.checks import check_pairs, warn_of_bias
@@ -18,10 +18,10 @@ from factorcli.analyses.latent.two_sample.comparisons import Comparisons
 from factorcli.analyses.latent.two_sample.names import fitted_positions, named_pairs
 from factorcli.commands.two_sample import TwoSample
 from factorcli.context import Context
-from factorcli.core.loadings.pairs import PairTest, PublishedPairs, RobustPairs
-from factorcli.core.loadings.scores import ChiSquareTest
-from factorcli.core.noise import NoiseCovariance
-from factorcli.core.rank import shared
+from factorcli.core.latent.loadings.pairs import PairTest, PublishedPairs, RobustPairs
+from factorcli.core.latent.loadings.scores import ChiSquareTest
+from factorcli.core.latent.noise_covariance import NoiseCovariance
+from factorcli.core.latent.rank import shared
 from factorcli.inputs.panels.sample import load_sample
 from factorcli.reports.outcome import Outcome, StreamedTable
 

@@ -9,9 +9,9 @@ import pandas as pd
 from factorcli.analyses.latent.two_sample.comparisons import Comparisons
 from factorcli.context import Context
 from factorcli.core.arrays import Indices, blocks
-from factorcli.core.loadings.pairs import PairResults, PairTest
-from factorcli.machine.memory import require_memory
-from factorcli.machine.tasks import MOST_CHUNKS
+from factorcli.core.latent.loadings.pairs import PairResults, PairTest
+from factorcli.parallel.memory import require_memory
+from factorcli.parallel.tasks import MOST_CHUNKS
 from factorcli.reports.outcome import StreamedTable
 
 BYTES_PER_PAIR = 64

@@ -8,10 +8,10 @@ import pandas as pd
 
 from factorcli.analyses.latent.loadings import verdict_columns
 from factorcli.commands.two_sample import TwoSample
-from factorcli.core.adjust import adjust_p_values
 from factorcli.core.arrays import Indices
-from factorcli.core.loadings.observed import SPARE_PERIODS
-from factorcli.core.loadings.pairs import PairResults, PairTest
+from factorcli.core.latent.loadings.observed import SPARE_PERIODS
+from factorcli.core.latent.loadings.pairs import PairResults, PairTest
+from factorcli.core.stats.multiple_testing import adjust_p_values
 
 REASONS = ("The two have too few periods in common.", "The difference between the two has too little noise.")
 

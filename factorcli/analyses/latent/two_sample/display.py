@@ -5,9 +5,9 @@ from typing import Any
 
 import pandas as pd
 
+from factorcli.analyses.common.wording import at_level
 from factorcli.analyses.latent.loadings import after_adjustment, tested_factors
-from factorcli.analyses.latent.plausible import by_rank_views
-from factorcli.analyses.words import at_level
+from factorcli.analyses.latent.rank_sensitivity import by_rank_views
 from factorcli.commands.two_sample import TwoSample
 from factorcli.inputs.words import counted
 from factorcli.reports.charts import Bars, Chart

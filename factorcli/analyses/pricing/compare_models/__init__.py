@@ -1,10 +1,10 @@
 """`compare-models`: every pair of models, by squared Sharpe ratio and by cross-sectional R², on one sample."""
 
-from factorcli.analyses.pricing.compare_models import display, tables
+from factorcli.analyses.common.summary import sample_summary
+from factorcli.analyses.pricing.compare_models import display, outputs
 from factorcli.analyses.pricing.compare_models.data import load_contest
 from factorcli.analyses.pricing.compare_models.fits import compare_pairs, measure_models, warn_of_models
 from factorcli.analyses.pricing.compare_models.ranking import rank_models
-from factorcli.analyses.summary import sample_summary
 from factorcli.commands.compare_models import CompareModels
 from factorcli.context import Context
 from factorcli.reports.outcome import Outcome
@@ -18,10 +18,10 @@ def run(settings: CompareModels, context: Context) -> Outcome:
     rankings = rank_models(models, results)
     summary = {**sample_summary(contest.panel or contest.factors.take(columns=slice(0))), "n_models": len(models)}
     return Outcome(
-        summary=summary | tables.verdicts(rankings),
+        summary=summary | outputs.verdicts(rankings),
         results=results,
         finding=display.finding(rankings, settings),
-        tables=tables.stored_tables(contest, models),
+        tables=outputs.stored_tables(contest, models),
         views=display.views(contest, models, results, settings),
         charts=display.charts(contest, models),
     )

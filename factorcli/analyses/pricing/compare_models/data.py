@@ -8,8 +8,8 @@ from factorcli.analyses.pricing.models import Reasons, complete_sample, model_la
 from factorcli.analyses.pricing.sample import load_test_assets, periods_with_factors, require_independence
 from factorcli.commands.compare_models import CompareModels
 from factorcli.context import Context
-from factorcli.core.models.nesting import novel_columns
-from factorcli.core.models.tradable import Mimicking, mimic
+from factorcli.core.pricing.specification.nesting import novel_columns
+from factorcli.core.pricing.specification.tradable import Mimicking, mimic
 from factorcli.inputs.panels.align import align
 from factorcli.inputs.panels.observed import Observed
 from factorcli.inputs.panels.sample import cut_periods

@@ -6,18 +6,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from factorcli.analyses.common.wording import listed
 from factorcli.analyses.pricing.compare_models.data import Contest
 from factorcli.analyses.pricing.models import Reasons, obstacle_to_inverting, sentences
-from factorcli.analyses.words import listed
 from factorcli.commands.compare_models import CompareModels
 from factorcli.context import Context
 from factorcli.core.arrays import Floats
-from factorcli.core.models.comparison import Comparison, compare_r2, compare_squared_sharpe
-from factorcli.core.models.fit import cross_sectional_r2, specification_tests
-from factorcli.core.models.identification import rank_score_tests
-from factorcli.core.models.inference import standard_errors
-from factorcli.core.models.nesting import overlap
-from factorcli.core.models.squared_sharpe import squared_sharpe, unbiased_squared_sharpe
+from factorcli.core.pricing.specification.comparison import Comparison, compare_r2, compare_squared_sharpe
+from factorcli.core.pricing.specification.fit import cross_sectional_r2, specification_tests
+from factorcli.core.pricing.specification.identification import rank_score_tests
+from factorcli.core.pricing.specification.inference import standard_errors
+from factorcli.core.pricing.specification.nesting import overlap
+from factorcli.core.pricing.specification.squared_sharpe import squared_sharpe, unbiased_squared_sharpe
 from factorcli.core.pricing.two_pass import fit_two_pass
 from factorcli.errors import MethodError
 from factorcli.inputs.tables.panel import Panel

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from factorcli.analyses.pricing.risk_premia import checks, display
 from factorcli.analyses.pricing.risk_premia.fits import Problem, pilot_scores, run_method
+from factorcli.analyses.pricing.risk_premia.outputs import premia_by_rank, premia_tables
 from factorcli.analyses.pricing.risk_premia.results import results_table
-from factorcli.analyses.pricing.risk_premia.tables import premia_by_rank, premia_tables
 from factorcli.analyses.pricing.sample import doubt_total_returns, lags_for, load_test_assets, split_sample
 from factorcli.analyses.pricing.tuning import warn_of_ignored
 from factorcli.commands.risk_premia import RiskPremia

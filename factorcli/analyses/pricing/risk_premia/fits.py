@@ -6,20 +6,20 @@ from typing import cast
 
 import numpy as np
 
-from factorcli.analyses.pricing.edges import Edge, edges_of, warn_if_better
+from factorcli.analyses.pricing.grid_boundary import Edge, edges_of, warn_if_better
 from factorcli.analyses.pricing.sample import SplitSample, require_independence
 from factorcli.analyses.pricing.tuning import Tuned, plan_search, record_tuning, tune
 from factorcli.commands.risk_premia import RiskPremia
 from factorcli.context import Context
 from factorcli.core.arrays import Floats
-from factorcli.core.distributions import normal_critical
-from factorcli.core.long_run import automatic_lags
-from factorcli.core.pricing.estimators import Estimator, Method, Tuning
+from factorcli.core.latent.supervised import SupervisedFit, default_grid, fit_supervised
 from factorcli.core.pricing.market import Market, centred
-from factorcli.core.pricing.premia import Premia, estimate_premia
+from factorcli.core.pricing.premia.estimate import Premia, estimate_premia
+from factorcli.core.pricing.premia.weak import out_of_fold_p_values, weak_factor_statistics
+from factorcli.core.pricing.sdf.estimators import Estimator, Method, Tuning
 from factorcli.core.pricing.tuning import Candidates
-from factorcli.core.pricing.weak import out_of_fold_p_values, weak_factor_statistics
-from factorcli.core.supervised import SupervisedFit, default_grid, fit_supervised
+from factorcli.core.stats.distributions import normal_critical
+from factorcli.core.stats.hac import automatic_lags
 from factorcli.errors import MethodError
 from factorcli.settings.pricing import RANKED
 

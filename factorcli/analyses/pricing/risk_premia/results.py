@@ -10,8 +10,8 @@ from factorcli.analyses.pricing.risk_premia.fits import Fit, MethodRun, Problem
 from factorcli.analyses.pricing.tuning import parameters
 from factorcli.commands.risk_premia import RiskPremia
 from factorcli.core.arrays import Floats
-from factorcli.core.distributions import chi_square_p_value, normal_critical, normal_p_value
 from factorcli.core.pricing.market import hedging_r2
+from factorcli.core.stats.distributions import chi_square_p_value, normal_critical, normal_p_value
 from factorcli.settings.pricing import PENALISED, RANKED
 
 ESTIMATES = ("premium", "se", "t_stat", "p_value", "ci_low", "ci_high")

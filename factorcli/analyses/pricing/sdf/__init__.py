@@ -6,8 +6,8 @@ import pandas as pd
 
 from factorcli.analyses.pricing.sample import doubt_total_returns, lags_for, load_test_assets, split_sample
 from factorcli.analyses.pricing.sdf import display
-from factorcli.analyses.pricing.sdf.contests import fit_contests, held_out_scores, judge, warn_of_edges
-from factorcli.analyses.pricing.sdf.tables import results_table, sdf_tables
+from factorcli.analyses.pricing.sdf.benchmarks import fit_contests, held_out_scores, judge, warn_of_edges
+from factorcli.analyses.pricing.sdf.outputs import results_table, sdf_tables
 from factorcli.analyses.pricing.tuning import warn_of_ignored
 from factorcli.commands.sdf import Sdf
 from factorcli.context import Context

@@ -6,13 +6,13 @@ from typing import Any, cast
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.pricing.edges import Edge, edges_of
+from factorcli.analyses.pricing.grid_boundary import Edge, edges_of
 from factorcli.analyses.pricing.sample import SplitSample, require_independence
 from factorcli.analyses.pricing.tuning import parameters, plan_search, record_tuning, tune
 from factorcli.commands.sdf import Sdf
 from factorcli.context import Context
 from factorcli.core.arrays import Floats
-from factorcli.core.pricing.estimators import Estimator, Method, Tuning, build_portfolios, tangency_weights
+from factorcli.core.pricing.sdf.estimators import Estimator, Method, Tuning, build_portfolios, tangency_weights
 from factorcli.errors import MethodError
 from factorcli.settings.pricing import RANKED, Model
 

@@ -1,10 +1,10 @@
 """`test-alpha`: each asset's alpha against traded factors, and the joint tests that all are zero."""
 
+from factorcli.analyses.common.summary import sample_summary
 from factorcli.analyses.pricing.test_alpha import checks, data, display, joint
 from factorcli.analyses.pricing.test_alpha.fits import fit_model
+from factorcli.analyses.pricing.test_alpha.outputs import alpha_table, beta_table, is_one_sided, premium_table
 from factorcli.analyses.pricing.test_alpha.rolling import rolling_table
-from factorcli.analyses.pricing.test_alpha.tables import alpha_table, beta_table, is_one_sided, premium_table
-from factorcli.analyses.summary import sample_summary
 from factorcli.commands.test_alpha import TestAlpha
 from factorcli.context import Context
 from factorcli.reports.outcome import Outcome

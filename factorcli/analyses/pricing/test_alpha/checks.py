@@ -7,8 +7,8 @@ from factorcli.commands.test_alpha import TestAlpha
 from factorcli.context import Context
 from factorcli.core.pricing.alphas.fit import Alphas
 from factorcli.core.pricing.alphas.joint import residual_dependence
-from factorcli.core.pricing.alphas.lives import FEWEST_DF
 from factorcli.core.pricing.alphas.omitted import informative_assets
+from factorcli.core.pricing.alphas.unbalanced import FEWEST_DF
 from factorcli.errors import MethodError, some
 from factorcli.inputs.tables.panel import Panel
 

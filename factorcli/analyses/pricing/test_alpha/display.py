@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from factorcli.analyses.common.wording import at_level, listed, per_period
 from factorcli.analyses.pricing.test_alpha.fits import Model
 from factorcli.analyses.pricing.test_alpha.joint import Verdict
-from factorcli.analyses.words import at_level, listed, per_period
 from factorcli.commands.test_alpha import TestAlpha
 from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.words import counted

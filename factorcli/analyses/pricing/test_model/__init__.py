@@ -1,11 +1,11 @@
 """`test-model`: whether a model of observed factors is identified, whether it is rejected, and its premia."""
 
+from factorcli.analyses.common.summary import sample_summary
 from factorcli.analyses.pricing.models import complete_sample, model_lags
 from factorcli.analyses.pricing.sample import doubt_total_returns, load_test_assets
-from factorcli.analyses.pricing.test_model import checks, display, tables
+from factorcli.analyses.pricing.test_model import checks, display, outputs
 from factorcli.analyses.pricing.test_model.fits import examine, screen
 from factorcli.analyses.pricing.test_model.results import factor_rows, model_summary, rows_of_dropped
-from factorcli.analyses.summary import sample_summary
 from factorcli.commands.test_model import TestModel
 from factorcli.context import Context
 from factorcli.core.pricing.two_pass import fit_two_pass
@@ -22,7 +22,7 @@ def run(settings: TestModel, context: Context) -> Outcome:
     lags = model_lags(settings, panel, ols.robust_series, context)
     steps = screen(panel, factors, lags, settings, context)
     dropped = [factors.columns[step.dropped] for step in steps if step.dropped is not None]
-    screening = {"screening": tables.screening_table(steps, factors)} if steps else {}
+    screening = {"screening": outputs.screening_table(steps, factors)} if steps else {}
     summary = {**sample_summary(panel), **({"dropped": dropped} if steps else {})}
     if len(dropped) == factors.n_assets:
         results, absent = rows_of_dropped(dropped)
@@ -32,7 +32,7 @@ def run(settings: TestModel, context: Context) -> Outcome:
     model = examine(panel, kept, lags, settings)
     results, summary = factor_rows(model, settings), summary | model_summary(model, settings)
     checks.warn(model, results, settings, context)
-    stored = tables.stored_tables(model) | screening
+    stored = outputs.stored_tables(model) | screening
     return Outcome(
         summary=summary,
         results=results,

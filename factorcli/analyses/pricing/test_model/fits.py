@@ -8,13 +8,13 @@ from factorcli.analyses.pricing.models import Reasons, obstacle_to_inverting
 from factorcli.commands.test_model import TestModel
 from factorcli.context import Context
 from factorcli.core.arrays import Floats
-from factorcli.core.models import fit as fits
-from factorcli.core.models import identification as ranks
-from factorcli.core.models import sets
-from factorcli.core.models.inference import Statistic
-from factorcli.core.models.screening import Step, screen_factors
-from factorcli.core.models.tradable import Mimicking, mimic
 from factorcli.core.pricing.betas import Regressions, regress_on_factors
+from factorcli.core.pricing.specification import fit as fits
+from factorcli.core.pricing.specification import identification as ranks
+from factorcli.core.pricing.specification import robust_confidence_sets as sets
+from factorcli.core.pricing.specification.inference import Statistic
+from factorcli.core.pricing.specification.screening import Step, screen_factors
+from factorcli.core.pricing.specification.tradable import Mimicking, mimic
 from factorcli.core.pricing.two_pass import TwoPass, fit_two_pass
 from factorcli.inputs.tables.panel import Panel
 

@@ -10,10 +10,10 @@ from factorcli.analyses.pricing.models import founded, sentences
 from factorcli.analyses.pricing.test_model.fits import Examined
 from factorcli.commands.test_model import TestModel
 from factorcli.core.arrays import Floats
-from factorcli.core.distributions import normal_critical, normal_p_value
-from factorcli.core.models.identification import factor_strengths
-from factorcli.core.models.inference import standard_errors
+from factorcli.core.pricing.specification.identification import factor_strengths
+from factorcli.core.pricing.specification.inference import standard_errors
 from factorcli.core.pricing.two_pass import TwoPass
+from factorcli.core.stats.distributions import normal_critical, normal_p_value
 
 ERRORS = ("se", "se_correct_model", "se_shanken", "se_fama_macbeth")
 COLUMNS = (

@@ -1,11 +1,11 @@
 """`test-new-factor`: each new factor's slope in the SDF, with controls chosen from a zoo by double selection."""
 
+from factorcli.analyses.common.summary import sample_summary
 from factorcli.analyses.pricing.models import model_lags
-from factorcli.analyses.pricing.test_new_factor import checks, display, tables
+from factorcli.analyses.pricing.test_new_factor import checks, display, outputs
 from factorcli.analyses.pricing.test_new_factor.data import load_zoo
 from factorcli.analyses.pricing.test_new_factor.fits import examine_factors, identification_p_values, scores_of
 from factorcli.analyses.pricing.test_new_factor.tuning import choose_penalties
-from factorcli.analyses.summary import sample_summary
 from factorcli.commands.test_new_factor import TestNewFactor
 from factorcli.context import Context
 from factorcli.reports.outcome import Outcome
@@ -17,15 +17,15 @@ def run(settings: TestNewFactor, context: Context) -> Outcome:
     examined = examine_factors(sample.zoo, penalties, context)
     lags = model_lags(settings, sample.panel, lambda: scores_of(examined, sample.panel.n_periods), context)
     context.chose("errors", settings.chosen_errors)
-    paths = tables.penalty_table(sample, examined, lags, settings)
-    results = tables.factor_rows(sample, paths, identification_p_values(sample.zoo, examined, lags), settings)
+    paths = outputs.penalty_table(sample, examined, lags, settings)
+    results = outputs.factor_rows(sample, paths, identification_p_values(sample.zoo, examined, lags), settings)
     checks.warn(results, settings, context)
     summary = {"n_new": len(sample.new), "n_zoo": len(sample.controls), "n_adding": int(results["adds"].sum())}
     return Outcome(
         summary={**sample_summary(sample.panel), **summary},
         results=results,
         finding=display.finding(results, len(sample.controls), settings),
-        tables={"controls": tables.control_table(sample, examined), "penalties": paths},
+        tables={"controls": outputs.control_table(sample, examined), "penalties": paths},
         views=display.views(sample, examined, results, settings),
         charts=display.charts(results, paths, settings),
     )

@@ -8,7 +8,7 @@ from factorcli.analyses.latent.fit import fill_gaps
 from factorcli.analyses.pricing.sample import load_test_assets, require_variation
 from factorcli.commands.test_new_factor import TestNewFactor
 from factorcli.context import Context
-from factorcli.core.models.penalties import FOLDS, Zoo, complete_periods
+from factorcli.core.pricing.specification.penalties import FOLDS, Zoo, complete_periods
 from factorcli.errors import DataError, MethodError, some
 from factorcli.inputs.tables.panel import Panel
 

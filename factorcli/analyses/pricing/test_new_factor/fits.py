@@ -6,8 +6,8 @@ import numpy as np
 
 from factorcli.context import Context
 from factorcli.core.arrays import Floats, Indices
-from factorcli.core.models.double_selection import estimate_slope, exposure_p_value, paper_series
-from factorcli.core.models.penalties import Zoo, selections, time_series_selection
+from factorcli.core.pricing.specification.double_selection import estimate_slope, exposure_p_value, paper_series
+from factorcli.core.pricing.specification.penalties import Zoo, selections, time_series_selection
 from factorcli.errors import MethodError
 
 MULTIPLES = 2.0 ** np.arange(-3, 4)

@@ -5,7 +5,7 @@ import numpy as np
 from factorcli.commands.test_new_factor import TestNewFactor
 from factorcli.context import Context
 from factorcli.core.arrays import Floats
-from factorcli.core.models.penalties import (
+from factorcli.core.pricing.specification.penalties import (
     FOLDS,
     Zoo,
     candidate_penalties,

@@ -2,15 +2,15 @@
 
 from collections.abc import Sequence
 
-from factorcli.analyses.lags import plan_long_run, record_long_run
+from factorcli.analyses.common.lags import plan_long_run, record_long_run
+from factorcli.analyses.common.summary import sample_summary
 from factorcli.analyses.regressions.forecast.backtest import plan_windows, run_backtest
 from factorcli.analyses.regressions.forecast.data import Series, load_series
 from factorcli.analyses.regressions.forecast.display import backtest_charts, fan_chart, finding, tuning_charts, views
 from factorcli.analyses.regressions.forecast.grid_edge import better_beyond_grid
 from factorcli.analyses.regressions.forecast.origin import Origin
+from factorcli.analyses.regressions.forecast.outputs import model_tables, results_table
 from factorcli.analyses.regressions.forecast.prediction import Prediction
-from factorcli.analyses.regressions.forecast.tables import model_tables, results_table
-from factorcli.analyses.summary import sample_summary
 from factorcli.commands.forecast import Forecast
 from factorcli.context import Context
 from factorcli.errors import MethodError

@@ -6,17 +6,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.lags import plan_long_run
+from factorcli.analyses.common.lags import plan_long_run
 from factorcli.analyses.latent.windows import Window, gather_warnings
 from factorcli.analyses.regressions.forecast.data import Series
 from factorcli.analyses.regressions.forecast.origin import Origin
 from factorcli.commands.forecast import Forecast
 from factorcli.context import Context
 from factorcli.core.arrays import Floats, Indices
-from factorcli.core.distributions import normal_critical
 from factorcli.core.forecasting.accuracy import compare
 from factorcli.core.forecasting.lags import lead
 from factorcli.core.forecasting.overlap import overlap_lags
+from factorcli.core.stats.distributions import normal_critical
 from factorcli.errors import DataError, MethodError
 
 KEYS = ["target", "horizon", "method"]

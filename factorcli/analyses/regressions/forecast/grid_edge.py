@@ -6,7 +6,7 @@ from typing import cast
 from factorcli.analyses.regressions.forecast.prediction import Model
 from factorcli.core.forecasting.direct import DirectMethod
 from factorcli.core.forecasting.tuning import most_factors, tune
-from factorcli.core.supervised import Grid
+from factorcli.core.latent.supervised import Grid
 
 NOTABLE_GAIN = 0.01
 """In held-out R²."""

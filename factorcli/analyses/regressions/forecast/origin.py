@@ -19,8 +19,8 @@ from factorcli.core.forecasting.direct import DirectFit, DirectMethod, History, 
 from factorcli.core.forecasting.factor_var import FactorDynamics, fit_dynamics, fit_exposure
 from factorcli.core.forecasting.lags import Benchmark, autoregress, latest_values, lead
 from factorcli.core.forecasting.tuning import Tuning, most_factors, spare_periods, tune
-from factorcli.core.rank import criterion_rank, dominant_rank
-from factorcli.core.supervised import Grid, Rule, default_grid
+from factorcli.core.latent.rank import criterion_rank, dominant_rank
+from factorcli.core.latent.supervised import Grid, Rule, default_grid
 from factorcli.errors import MethodError, some
 
 Aim = tuple[int, int]

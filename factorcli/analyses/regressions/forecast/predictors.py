@@ -5,17 +5,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.latent.filling import complete
+from factorcli.analyses.common.gaps import complete
 from factorcli.commands.forecast import Forecast
 from factorcli.context import Context
 from factorcli.core.arrays import Floats, Indices
-from factorcli.core.factors import centre
-from factorcli.core.rank import dominant_rank
+from factorcli.core.latent.fit import centre
+from factorcli.core.latent.rank import dominant_rank
 from factorcli.errors import DataError
 from factorcli.inputs.panels.gaps import apply_gap_rule
 from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.words import counted
-from factorcli.machine.memory import require_memory
+from factorcli.parallel.memory import require_memory
 
 WORKING_COPIES = 8
 

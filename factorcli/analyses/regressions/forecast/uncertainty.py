@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from factorcli.analyses.lags import plan_long_run
+from factorcli.analyses.common.lags import plan_long_run
 from factorcli.commands.forecast import Forecast
 from factorcli.core.arrays import Floats
-from factorcli.core.distributions import normal_critical, t_critical
 from factorcli.core.forecasting.direct import DirectFit, DirectMethod, History, corrected_mean_variances, mean_variances
 from factorcli.core.forecasting.overlap import newey_west_critical, overlap_lags
-from factorcli.core.long_run import interval_lags
-from factorcli.core.supervised import Rule
+from factorcli.core.latent.supervised import Rule
+from factorcli.core.stats.distributions import normal_critical, t_critical
+from factorcli.core.stats.hac import interval_lags
 from factorcli.errors import MethodError
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 from factorcli.analyses.regressions.panel_regress import checks, display
 from factorcli.analyses.regressions.panel_regress.data import PanelData, load_panel_data
 from factorcli.analyses.regressions.panel_regress.fits import MethodFit, fit_additive, fit_methods
-from factorcli.analyses.regressions.panel_regress.tables import basis_tables, result_rows
+from factorcli.analyses.regressions.panel_regress.outputs import basis_tables, result_rows
 from factorcli.commands.panel_regress import PanelRegress
 from factorcli.context import Context
 from factorcli.errors import MethodError

@@ -8,7 +8,7 @@ from factorcli.analyses.regressions.panel_regress.fits import MethodFit
 from factorcli.commands.panel_regress import NUCLEAR, PanelRegress
 from factorcli.context import Context
 from factorcli.core.arrays import Floats
-from factorcli.core.rank import EDGE_POINTS, edge_rank, eigenvalues_of
+from factorcli.core.latent.rank import EDGE_POINTS, edge_rank, eigenvalues_of
 from factorcli.core.regression.augmented import usual_max_rank
 from factorcli.core.regression.low_rank import low_rank
 from factorcli.core.regression.persistence import noise_persistence, whiten

@@ -5,7 +5,7 @@ import pandas as pd
 
 from factorcli.analyses.regressions.inference import with_interval
 from factorcli.analyses.regressions.panel_regress.data import PanelData
-from factorcli.analyses.regressions.panel_regress.tables import CORRECTED
+from factorcli.analyses.regressions.panel_regress.outputs import CORRECTED
 from factorcli.commands.panel_regress import PanelRegress
 from factorcli.inputs.words import counted
 from factorcli.reports.charts import Chart, Dots

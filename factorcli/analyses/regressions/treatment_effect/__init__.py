@@ -9,10 +9,10 @@ from factorcli.analyses.regressions.treatment_effect import checks, display
 from factorcli.analyses.regressions.treatment_effect.data import TreatmentData, load_treatment_data
 from factorcli.analyses.regressions.treatment_effect.errors import error_rule, errors_name
 from factorcli.analyses.regressions.treatment_effect.ladder import Ladder, build_ladder
-from factorcli.analyses.regressions.treatment_effect.tables import component_tables, estimates, with_iv
+from factorcli.analyses.regressions.treatment_effect.outputs import component_tables, estimates, with_iv
 from factorcli.commands.treatment_effect import TreatmentEffect
 from factorcli.context import Context
-from factorcli.core.factors import fit_centred
+from factorcli.core.latent.fit import fit_centred
 from factorcli.core.regression.fixed_order import ErrorRule, partial_out
 from factorcli.errors import MethodError
 from factorcli.reports.outcome import Outcome, View

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.latent.filling import complete
+from factorcli.analyses.common.gaps import complete
 from factorcli.analyses.latent.fit import require_fit_memory
 from factorcli.analyses.regressions.inference import UNEVEN_SCALES
 from factorcli.analyses.regressions.treatment_effect.records import (
@@ -19,8 +19,8 @@ from factorcli.analyses.regressions.treatment_effect.records import (
 from factorcli.commands.treatment_effect import TreatmentEffect
 from factorcli.context import Context
 from factorcli.core.arrays import Floats, Indices
-from factorcli.core.factors import Centred, centre
-from factorcli.core.rank import apply_criteria
+from factorcli.core.latent.fit import Centred, centre
+from factorcli.core.latent.rank import apply_criteria
 from factorcli.core.regression.fixed_order import generous_rank
 from factorcli.errors import DataError, some, suggest
 from factorcli.inputs.tables.panel import Panel

@@ -1,6 +1,6 @@
 """Which standard errors a treatment effect gets."""
 
-from factorcli.analyses.lags import is_dated, plan_long_run, record_long_run
+from factorcli.analyses.common.lags import is_dated, plan_long_run, record_long_run
 from factorcli.analyses.regressions.inference import warn_of_few_clusters
 from factorcli.analyses.regressions.treatment_effect.data import TreatmentData
 from factorcli.commands.treatment_effect import TreatmentEffect

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from factorcli.analyses.regressions.treatment_effect.data import TreatmentData
 from factorcli.commands.treatment_effect import TreatmentEffect
 from factorcli.context import Context
-from factorcli.core.rank import apply_criteria
+from factorcli.core.latent.rank import apply_criteria
 from factorcli.core.regression.fixed_order import DOUBTFUL_RATE, generous_rank, rate_ratio
 from factorcli.errors import MethodError
 

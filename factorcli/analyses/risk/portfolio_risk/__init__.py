@@ -1,6 +1,6 @@
 """`factorcli portfolio-risk`: how much may a portfolio lose next period, and how good have such forecasts been?"""
 
-from factorcli.analyses.risk.portfolio_risk import backtest, checks, display, tables
+from factorcli.analyses.risk.portfolio_risk import backtest, checks, display, outputs
 from factorcli.analyses.risk.portfolio_risk.data import load_request
 from factorcli.analyses.risk.portfolio_risk.latest import forecast_latest
 from factorcli.analyses.risk.portfolio_risk.record import full_record, recent_record
@@ -13,7 +13,7 @@ def run(settings: PortfolioRisk, context: Context) -> Outcome:
     request = load_request(settings, context)
     latest = forecast_latest(request, context)
     record = full_record(request, context) if settings.backtest else recent_record(request, context)
-    found = tables.forecast_figures(request, latest, record)
+    found = outputs.forecast_figures(request, latest, record)
     checks.warn_of_forecast(request, latest, found.summary, context)
     found = checks.with_limits(found, settings, context)
     if not settings.backtest:

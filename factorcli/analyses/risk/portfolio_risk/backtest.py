@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from factorcli.analyses.common.summary import sample_summary
 from factorcli.analyses.risk.portfolio_risk.data import Request
 from factorcli.analyses.risk.portfolio_risk.fits import Forecast
+from factorcli.analyses.risk.portfolio_risk.outputs import Figures, sentences, thin_tail
 from factorcli.analyses.risk.portfolio_risk.record import Record, Spell, Track
-from factorcli.analyses.risk.portfolio_risk.tables import Figures, sentences, thin_tail
-from factorcli.analyses.summary import sample_summary
-from factorcli.core.adjust import adjust_p_values
 from factorcli.core.arrays import Floats
 from factorcli.core.risk.accuracy import FEWEST_RETURNS, FEWEST_TO_COMPARE, bias_statistic, volatility_ratio
 from factorcli.core.risk.coverage import Coverage, coverage
 from factorcli.core.risk.tails import normal_tail
+from factorcli.core.stats.multiple_testing import adjust_p_values
 
 EQUAL = "equal-weights"
 MEASURES = ("min_variance_volatility", "bias", "raw_bias", "turnover", "gross_weight")

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from factorcli.analyses.risk.portfolio_risk.data import Request
+from factorcli.analyses.risk.portfolio_risk.outputs import Figures
 from factorcli.analyses.risk.portfolio_risk.shown import Scale, splits
-from factorcli.analyses.risk.portfolio_risk.tables import Figures
 from factorcli.core.risk.tails import FILTER_HALF_LIFE
 from factorcli.reports.charts import Bars, Chart, Dots, Line, Lines
 

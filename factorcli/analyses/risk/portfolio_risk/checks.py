@@ -8,8 +8,8 @@ import pandas as pd
 
 from factorcli.analyses.risk.portfolio_risk.data import Request
 from factorcli.analyses.risk.portfolio_risk.latest import Latest, held_assets
+from factorcli.analyses.risk.portfolio_risk.outputs import Figures
 from factorcli.analyses.risk.portfolio_risk.record import Record, Spell
-from factorcli.analyses.risk.portfolio_risk.tables import Figures
 from factorcli.commands.portfolio_risk import PortfolioRisk
 from factorcli.context import Context
 from factorcli.core.arrays import Mask

@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
+from factorcli.analyses.common.wording import at_level, listed
 from factorcli.analyses.risk.portfolio_risk import charts
 from factorcli.analyses.risk.portfolio_risk.backtest import EQUAL
 from factorcli.analyses.risk.portfolio_risk.data import Request
+from factorcli.analyses.risk.portfolio_risk.outputs import Figures, thin_tail
 from factorcli.analyses.risk.portfolio_risk.shown import Scale, largest, scale_of, splits
-from factorcli.analyses.risk.portfolio_risk.tables import Figures, thin_tail
-from factorcli.analyses.words import at_level, listed
 from factorcli.inputs.words import counted
 from factorcli.reports.outcome import Outcome, View
 

@@ -18,7 +18,7 @@ from factorcli.errors import MethodError
 from factorcli.inputs.panels.gaps import apply_gap_rule
 from factorcli.inputs.panels.screening import constant_series, outlying_cells
 from factorcli.inputs.tables.panel import Panel
-from factorcli.machine.memory import require_memory
+from factorcli.parallel.memory import require_memory
 
 MATRICES = 6
 """The N by N arrays that one method holds at its peak, besides those that are saved."""

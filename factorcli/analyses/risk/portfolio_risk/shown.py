@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.words import PERIODS
+from factorcli.analyses.common.wording import PERIODS
 from factorcli.inputs.tables.panel import PERIODS_PER_YEAR, Panel
 
 VOLATILITIES = (

@@ -11,7 +11,7 @@ from factorcli.analyses.stocks.observed import load_series
 from factorcli.analyses.stocks.sample import load_stocks
 from factorcli.commands.fama_macbeth import FamaMacBeth
 from factorcli.context import Context
-from factorcli.core.stocks.fama_macbeth import PeriodRegressions
+from factorcli.core.characteristics.fama_macbeth import PeriodRegressions
 from factorcli.inputs.tables.panel import Panel
 from factorcli.reports.outcome import Outcome
 

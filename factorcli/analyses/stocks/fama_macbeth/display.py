@@ -5,10 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.words import at_level, listed, per_period
+from factorcli.analyses.common.wording import at_level, listed, per_period
 from factorcli.commands.fama_macbeth import FamaMacBeth
 from factorcli.core.arrays import Floats
-from factorcli.core.distributions import normal_critical
+from factorcli.core.stats.distributions import normal_critical
 from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.words import counted
 from factorcli.reports.charts import Chart, Dots, Line, Lines

@@ -8,8 +8,8 @@ from factorcli.analyses.stocks.sample import Stocks
 from factorcli.commands.fama_macbeth import FamaMacBeth
 from factorcli.context import Context
 from factorcli.core.arrays import Floats, Mask
-from factorcli.core.stocks.cross_sections import period_rows, usable_rows
-from factorcli.core.stocks.fama_macbeth import PeriodRegressions, regress_by_period
+from factorcli.core.characteristics.cross_sections import period_rows, usable_rows
+from factorcli.core.characteristics.fama_macbeth import PeriodRegressions, regress_by_period
 from factorcli.errors import DataError, MethodError, some
 from factorcli.inputs.words import counted
 

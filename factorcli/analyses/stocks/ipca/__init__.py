@@ -1,6 +1,6 @@
 """`ipca`: latent factors whose loadings are linear in the stocks' characteristics."""
 
-from factorcli.analyses.stocks.ipca import display, tables
+from factorcli.analyses.stocks.ipca import display, outputs
 from factorcli.analyses.stocks.ipca.data import load_ipca_data
 from factorcli.analyses.stocks.ipca.fits import chosen_ranks, fit_rank, warn_of_weak_factor
 from factorcli.analyses.stocks.ipca.testing import run_tests
@@ -14,8 +14,8 @@ def run(settings: Ipca, context: Context) -> Outcome:
     fits = [fit_rank(data, rank, settings, context) for rank in chosen_ranks(data, settings, context)]
     warn_of_weak_factor(fits[-1], context)
     tests = run_tests(data, fits, settings, context)
-    by_rank, results = tables.rank_table(data, fits, tests), tables.results_table(data, fits[-1], tests)
-    stored = {"by_rank": by_rank, **tables.stored_tables(data, fits[-1], tests)}
+    by_rank, results = outputs.rank_table(data, fits, tests), outputs.results_table(data, fits[-1], tests)
+    stored = {"by_rank": by_rank, **outputs.stored_tables(data, fits[-1], tests)}
     summary = {**data.summary(), **by_rank.to_dict("records")[-1]}
     return Outcome(
         summary=summary,

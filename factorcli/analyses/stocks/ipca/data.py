@@ -11,8 +11,8 @@ from factorcli.analyses.stocks.sample import Stocks, load_stocks
 from factorcli.commands.ipca import Ipca
 from factorcli.context import Context
 from factorcli.core.arrays import Floats, Indices, Mask
-from factorcli.core.stocks.cross_sections import period_rows, usable_rows
-from factorcli.core.stocks.moments import Moments, instruments, sum_moments
+from factorcli.core.characteristics.cross_sections import period_rows, usable_rows
+from factorcli.core.characteristics.ipca.moments import Moments, instruments, sum_moments
 from factorcli.errors import DataError, MethodError, some
 from factorcli.inputs.tables.panel import Panel
 from factorcli.settings.kinds import Span

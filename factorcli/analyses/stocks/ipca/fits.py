@@ -9,8 +9,8 @@ import numpy as np
 from factorcli.analyses.stocks.ipca.data import IpcaData
 from factorcli.commands.ipca import HIGHEST_DEFAULT_RANK, Ipca
 from factorcli.context import Context
-from factorcli.core.stocks.holdout import HeldOut, hold_out
-from factorcli.core.stocks.ipca import IpcaFit, Stopping, fit_ipca, last_factor_strength, with_constant
+from factorcli.core.characteristics.ipca.fit import IpcaFit, Stopping, fit_ipca, last_factor_strength, with_constant
+from factorcli.core.characteristics.ipca.holdout import HeldOut, hold_out
 from factorcli.errors import MethodError
 
 WEAK_BELOW = 1.5

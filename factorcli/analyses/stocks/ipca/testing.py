@@ -9,9 +9,9 @@ from factorcli.analyses.stocks.ipca.fits import RankFit, refusing_singular
 from factorcli.commands.ipca import Ipca
 from factorcli.context import Context
 from factorcli.core.arrays import Floats, Mask
-from factorcli.core.stocks.bootstrap import Bootstrap, draw_shocks, drawn_statistics, prepare_bootstrap
-from factorcli.core.stocks.ipca import IpcaFit
-from factorcli.core.stocks.moments import Moments
+from factorcli.core.characteristics.ipca.bootstrap import Bootstrap, draw_shocks, drawn_statistics, prepare_bootstrap
+from factorcli.core.characteristics.ipca.fit import IpcaFit
+from factorcli.core.characteristics.ipca.moments import Moments
 
 SKIPPED = "--draws 0 skips the tests."
 NO_ROOM = "There are as many factors as instruments, so the factors can fit anything. Lower --rank, or add signals."

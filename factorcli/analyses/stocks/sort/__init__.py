@@ -5,7 +5,7 @@ import numpy as np
 from factorcli.analyses.stocks.checks import check_stocks
 from factorcli.analyses.stocks.observed import load_series
 from factorcli.analyses.stocks.sample import load_stocks
-from factorcli.analyses.stocks.sort import checks, display, tables
+from factorcli.analyses.stocks.sort import checks, display, outputs
 from factorcli.analyses.stocks.sort.fits import plan_sorts, sort_signal
 from factorcli.commands.sort import Sort
 from factorcli.context import Context
@@ -20,13 +20,13 @@ def run(settings: Sort, context: Context) -> Outcome:
     rate = load_series(stocks, sample.own_rate, settings, context).rate
     sorts = [sort_signal(plan, signal, settings) for signal in settings.signals]
     checks.report_gaps(sorts, stocks, settings, context)
-    results = tables.results_table(sorts, rate, stocks.calendar, settings, context)
+    results = outputs.results_table(sorts, rate, stocks.calendar, settings, context)
     held = np.logical_or.reduce([sort.held for sort in sorts]) & stocks.spread(~np.isnan(rate))
     return Outcome(
         summary={**stocks.summary(held, ~np.isnan(rate)), "n_signals": len(sorts), "n_portfolios": plan.rule.shape[1]},
         results=results,
         finding=display.finding(results, stocks.calendar, settings),
-        tables=tables.stored_tables(sorts, rate, stocks, settings, context),
+        tables=outputs.stored_tables(sorts, rate, stocks, settings, context),
         views=display.views(results, stocks.calendar, settings),
         charts=display.charts(results, sorts, stocks.calendar, settings),
     )

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from factorcli.analyses.common.wording import at_level, listed, per_period
 from factorcli.analyses.stocks.sort.fits import Sorted
-from factorcli.analyses.stocks.sort.tables import LONG_SHORT
-from factorcli.analyses.words import at_level, listed, per_period
+from factorcli.analyses.stocks.sort.outputs import LONG_SHORT
 from factorcli.commands.sort import Sort
 from factorcli.inputs.tables.panel import Panel
 from factorcli.reports.charts import Chart, Dots, Line, Lines

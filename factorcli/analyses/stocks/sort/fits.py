@@ -10,7 +10,7 @@ from factorcli.analyses.stocks.sample import Stocks, StockSample
 from factorcli.commands.sort import CONTROL_PORTFOLIOS, PORTFOLIOS, Sort
 from factorcli.context import Context
 from factorcli.core.arrays import Indices, Mask
-from factorcli.core.stocks.sorts import (
+from factorcli.core.characteristics.sorts import (
     UNSORTED,
     Membership,
     Portfolios,

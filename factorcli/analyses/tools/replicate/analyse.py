@@ -5,7 +5,7 @@ from typing import Any
 
 from factorcli.commands import find_command
 from factorcli.context import Context
-from factorcli.studies.calibration.cells import Answer
+from factorcli.validation.calibration.cells import Answer
 
 
 def analyse(command: str, **settings: Any) -> Answer:

@@ -6,17 +6,17 @@ import pandas as pd
 
 from factorcli.analyses.tools.replicate import display
 from factorcli.analyses.tools.replicate.analyse import analyse
-from factorcli.analyses.tools.replicate.tables import count_statuses, defaults_table, results_table, side_by_side
+from factorcli.analyses.tools.replicate.outputs import count_statuses, defaults_table, results_table, side_by_side
 from factorcli.commands.replicate import Replicate
 from factorcli.context import Context
 from factorcli.errors import MethodError, some
 from factorcli.inputs.panels.sample import load_sample
 from factorcli.inputs.tables.panel import Panel
 from factorcli.reports.outcome import Outcome
-from factorcli.studies.calibration import calibration_study
-from factorcli.studies.calibration.defaults import default_experiments
-from factorcli.studies.measure import measure
-from factorcli.studies.study import Study
+from factorcli.validation.calibration import calibration_study
+from factorcli.validation.calibration.defaults import default_experiments
+from factorcli.validation.measure import measure
+from factorcli.validation.study import Study
 from factorcli.version import FIRST_RELEASE
 
 RANK, WINDOWS, SIGNIFICANCE = 3, (60, 120, 240), 0.05

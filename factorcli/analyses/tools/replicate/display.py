@@ -4,10 +4,10 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from factorcli.analyses.tools.replicate.tables import VERDICTS
+from factorcli.analyses.tools.replicate.outputs import VERDICTS
 from factorcli.reports.outcome import Outcome, View
-from factorcli.studies.measure import REPRODUCED_WITHIN
-from factorcli.studies.study import Study
+from factorcli.validation.measure import REPRODUCED_WITHIN
+from factorcli.validation.study import Study
 
 SHOWN = ["cell", "published", "measured", "mc_se", "precision", "verdict"]
 NO_SIZES = {"n_assets": None, "n_periods": None}

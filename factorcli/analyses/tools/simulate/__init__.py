@@ -10,10 +10,10 @@ from factorcli.analyses.tools.simulate.parameters import SIZES, defaults_of, giv
 from factorcli.commands.simulate import Simulate
 from factorcli.context import Context
 from factorcli.errors import UsageError, suggest
-from factorcli.machine.memory import require_memory
+from factorcli.parallel.memory import require_memory
 from factorcli.reports.outcome import Outcome
-from factorcli.studies.catalogue import all_designs
-from factorcli.studies.design import Design
+from factorcli.validation.catalogue import all_designs
+from factorcli.validation.design import Design
 
 
 def run(settings: Simulate, context: Context) -> Outcome:

@@ -9,7 +9,7 @@ from factorcli.analyses.tools.simulate.parameters import defaults_of
 from factorcli.commands.simulate import Simulate
 from factorcli.reports.outcome import Outcome, View
 from factorcli.reports.report import plain
-from factorcli.studies.design import Design
+from factorcli.validation.design import Design
 
 
 def _flat(truth: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

@@ -6,7 +6,7 @@ from typing import Any
 from factorcli.commands.simulate import Simulate
 from factorcli.errors import UsageError, suggest
 from factorcli.settings.kinds import Flag, Integer, Kind, Number
-from factorcli.studies.design import Design
+from factorcli.validation.design import Design
 
 SIZES = ("n_assets", "n_periods")
 KINDS: dict[type, Kind] = {bool: Flag(), int: Integer(0), float: Number(), str: Kind()}

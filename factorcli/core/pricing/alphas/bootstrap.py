@@ -13,7 +13,7 @@ import numpy as np
 from factorcli.core.arrays import Floats, Indices, blocks
 from factorcli.core.pricing.alphas.fit import Alphas
 from factorcli.core.pricing.alphas.joint import JointTest
-from factorcli.core.pricing.alphas.lives import own_lives, spare_shares
+from factorcli.core.pricing.alphas.unbalanced import own_lives, spare_shares
 from factorcli.errors import MethodError
 
 FEWEST_BLOCKS, USUAL_BLOCKS = 12, 60

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from factorcli.core.arrays import Floats, Mask
-from factorcli.core.long_run import long_run_variance
-from factorcli.core.pricing.alphas.lives import own_lives, spare_shares
+from factorcli.core.pricing.alphas.unbalanced import own_lives, spare_shares
 from factorcli.core.pricing.betas import regress_on_factors
+from factorcli.core.stats.hac import long_run_variance
 
 SPANNED = 1e-14
 """A residual variance this small beside the return's own is rounding error."""

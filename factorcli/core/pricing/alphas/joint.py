@@ -6,9 +6,9 @@ from itertools import combinations_with_replacement
 import numpy as np
 
 from factorcli.core.arrays import Floats, blocks
-from factorcli.core.distributions import f_p_value, normal_critical, normal_p_value
 from factorcli.core.pricing.alphas.fit import Alphas
-from factorcli.core.pricing.alphas.lives import FEWEST_DF
+from factorcli.core.pricing.alphas.unbalanced import FEWEST_DF
+from factorcli.core.stats.distributions import f_p_value, normal_critical, normal_p_value
 from factorcli.errors import MethodError
 
 SINGULAR = 1e-10

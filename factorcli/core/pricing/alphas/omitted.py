@@ -3,8 +3,8 @@
 import numpy as np
 
 from factorcli.core.arrays import Floats, Mask
-from factorcli.core.decomposition import truncated_svd
 from factorcli.core.pricing.alphas.fit import Alphas, estimate_alphas
+from factorcli.core.stats.decomposition import truncated_svd
 
 LONG_ENOUGH = 24
 """The degrees of freedom from which an asset's loadings are sure enough to help find the factors."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from factorcli.core.arrays import Floats, Mask
 from factorcli.core.pricing.alphas.fit import Alphas, estimate_alphas
-from factorcli.core.pricing.alphas.lives import own_lives
+from factorcli.core.pricing.alphas.unbalanced import own_lives
 from factorcli.core.pricing.betas import least_squares_weights
 from factorcli.errors import MethodError
 

@@ -1,0 +1,1 @@
+"""The steps that commands of several sections share."""

@@ -1,0 +1,135 @@
+"""From a panel with gaps to a complete one, by EM or the median."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from factorcli.context import Context
+from factorcli.core.arrays import Floats, Mask
+from factorcli.core.latent.imputation import fill_em, fill_median, settled_rank
+from factorcli.errors import DataError, MethodError, some
+from factorcli.inputs.panels.gaps import FEWEST_ASSETS, MANY_GAPS, apply_gap_rule
+from factorcli.inputs.tables.panel import Panel
+from factorcli.parallel.memory import require_memory
+from factorcli.settings.shared import WithGaps
+
+FEWEST = 3
+
+
+@dataclass(frozen=True)
+class Completed:
+    panel: Panel
+    """The assets and periods that were kept, with their gaps."""
+    values: Floats
+    """The same with the gaps filled; the panel's own array if there were none."""
+    observed: Mask | None
+    demean: bool
+    standardize: bool
+    em_rank: int | None = None
+
+    @property
+    def share_filled(self) -> float:
+        return 0.0 if self.observed is None else float(1 - self.observed.mean())
+
+
+def complete(
+    panel: Panel, rank: int | None, choose: Callable[[Floats], int], settings: WithGaps, context: Context
+) -> Completed:
+    """Apply the gap rule and fill what it leaves. EM uses `rank`, or else the rank that `choose` settles on."""
+    panel = apply_gap_rule(panel, settings, context)
+    demean, standardize = scaling(panel, settings)
+    require_room(panel, rank, demean)
+    if not np.isnan(panel.values.sum()):
+        return Completed(panel, panel.values, None, demean, standardize)
+    require_memory(4 * panel.values.nbytes, "Filling the gaps", "Use --missing drop-assets, or a smaller panel.")
+    if settings.missing == "median":
+        panel = _without_thin(panel, rank or 1, demean, context)
+        return Completed(panel, fill_median(panel.values), _observed(panel), demean, standardize)
+    if rank is None:
+        thick = _without_thin(panel, 1, demean, Context())
+        rank = settled_rank(thick.values, choose, demean=demean, standardize=standardize)
+    panel = _without_thin(panel, rank, demean, context)
+    filling = fill_em(panel.values, rank, demean=demean, standardize=standardize)
+    context.sample["em"] = {"rank": rank, "steps": filling.steps, "settled": filling.settled, "shrunk": filling.shrunk}
+    if not filling.settled:
+        context.warn(
+            "em_unsettled",
+            f"The filled cells had not settled after {filling.steps} steps at rank {rank}. Lower --rank, or drop "
+            "short series with --max-missing.",
+        )
+    elif filling.shrunk:
+        context.warn(
+            "em_shrunk",
+            f"The gaps are too long for plain EM at rank {rank}, so weak components were shrunk in the filled cells. "
+            "To avoid that, lower --rank or drop short series with --max-missing.",
+        )
+    return Completed(panel, filling.values, _observed(panel), demean, standardize, rank)
+
+
+def scaling(panel: Panel, settings: WithGaps) -> tuple[bool, bool]:
+    """Whether to demean, and whether to standardise."""
+    standardize = getattr(settings, "standardize", None)
+    return getattr(settings, "demean", True), panel.kind == "macro" if standardize is None else standardize
+
+
+def is_mostly_filling(observed: Mask | None) -> bool:
+    """Whether so many cells were filled that the eigenvalues are no evidence for a rank."""
+    return observed is not None and bool(1 - observed.mean() >= MANY_GAPS)
+
+
+def warn_of_filled_rank(done: Completed, rank: int, context: Context) -> None:
+    if done.observed is None or not is_mostly_filling(done.observed):
+        return
+    remedy = "Use --missing observed, which judges ranks by observed cells alone."
+    if np.median(done.observed.sum(axis=1)) < FEWEST_ASSETS:
+        remedy = "Check it on a span with few gaps (--start, --end), or on the longer series (--max-missing)."
+    context.warn(
+        "rank_from_filled_cells",
+        f"Rank {rank} was chosen from the eigenvalues of a panel that is {done.share_filled:.0%} filling. "
+        f"Filled cells bear out whatever they were filled with, so that is no evidence for the rank. {remedy}",
+    )
+
+
+def _observed(panel: Panel) -> Mask | None:
+    observed = ~np.isnan(panel.values)
+    return None if observed.all() else observed
+
+
+def require_room(panel: Panel, rank: int | None, demean: bool) -> None:
+    size = f"{panel.n_assets} series and {panel.n_periods} periods"
+    if panel.n_assets < 2 or panel.n_periods < FEWEST:
+        raise MethodError(f"{panel.name} leaves {size}, too few for latent factors. Use more of both.")
+    most = min(panel.n_assets, panel.n_periods - demean) - 1
+    if rank is not None and rank > most:
+        raise MethodError(f"--rank {rank} is too large: {panel.name} leaves {size}. Use a rank of at most {most}.")
+
+
+def _without_thin(panel: Panel, rank: int, demean: bool, context: Context) -> Panel:
+    """Leave out assets and periods with too few values to pin down `rank` loadings or factors."""
+    observed = ~np.isnan(panel.values)
+    rows, columns = np.ones(panel.n_periods, bool), np.ones(panel.n_assets, bool)
+    least = min(2 * (rank + 1), panel.n_periods)
+    while True:
+        columns &= observed[rows].sum(axis=0) >= least
+        enough = observed[:, columns].sum(axis=1) > rank
+        if enough[rows].all():
+            break
+        rows &= enough
+    if not rows.any() or not columns.any():
+        raise DataError(f"{panel.name} has too many gaps for {rank} factors. Lower --rank, or choose other periods.")
+    for kept, labels, noun, most in (
+        (columns, panel.columns, "assets", least - 1),
+        (rows, panel.labels, "periods", rank),
+    ):
+        if dropped := [label for label, keep in zip(labels, kept, strict=True) if not keep]:
+            context.sample[f"thin_{noun}_dropped"] = dropped
+            context.warn(
+                f"thin_{noun}_dropped",
+                f"Left out {len(dropped)} {noun} with at most {most} values, too few for rank {rank}: {some(dropped)}.",
+            )
+    if rows.all() and columns.all():
+        return panel
+    panel = panel.take(rows, columns)
+    require_room(panel, rank, demean)
+    return panel

@@ -1,0 +1,115 @@
+"""What the commands' journal tables share: the sentences of their notes, and which rows of a long list they print."""
+
+import re
+from calendar import month_name
+from collections.abc import Iterable, Mapping
+
+import pandas as pd
+
+from factorcli.analyses.common.wording import PERIODS
+from factorcli.inputs.words import counted
+from factorcli.reports.report import Report
+
+WHOLE_LIST, TOP, MOST_DATES = 50, 10, 12
+ADJUSTMENTS = {"bh": "Benjamini-Hochberg", "by": "Benjamini-Yekutieli", "holm": "Holm"}
+FILLING = {"em": "filled by the EM algorithm", "median": "filled with each series' median"}
+
+
+def period(report: Report) -> str:
+    return PERIODS.get(report.summary.get("frequency", ""), "period")
+
+
+def date(label: object) -> str:
+    """Such as July 1963 for 1963-07, and 1 July 1963 for 1963-07-01."""
+    if not (match := re.fullmatch(r"(\d{4})-(0[1-9]|1[0-2])(?:-(\d\d))?", str(label))):
+        return str(label)
+    year, month, day = match.groups()
+    return f"{int(day) if day else ''} {month_name[int(month)]} {year}".lstrip()
+
+
+def span(start: object, end: object) -> str:
+    return f"{date(start)} to {date(end)}"
+
+
+def level(report: Report) -> str:
+    return f"{100 * report.settings['significance']:g}%"
+
+
+def confidence(report: Report) -> str:
+    return f"{100 * (1 - report.settings['significance']):g}%"
+
+
+def sample(report: Report, noun: str = "asset") -> str:
+    summary, treated = report.summary, report.sample
+    sentences = [
+        f"The sample is {counted(summary['n_assets'], noun)} over {counted(summary['n_periods'], period(report))}, "
+        f"{span(summary['start'], summary['end'])}."
+    ]
+    if report.settings.get("risk_free"):
+        sentences.append("Returns are in excess of the risk-free rate.")
+    if treated.get("n_outliers"):
+        sentences.append(f"Outliers ({counted(treated['n_outliers'], 'value')}) are treated as missing.")
+    if treated.get("n_cells_filled") and treated.get("filled_by") in FILLING:
+        sentences.append(f"Missing values ({treated['n_cells_filled']:,}) are {FILLING[treated['filled_by']]}.")
+    if treated.get("n_cells_missing"):
+        sentences.append(f"Missing values ({treated['n_cells_missing']:,}) are left out, and not filled.")
+    if report.settings.get("standardize"):
+        sentences.append("Series are standardised before the factors are drawn from them.")
+    return " ".join(sentences)
+
+
+def described(methods: Mapping[str, tuple[str, str]], used: Iterable[str]) -> str:
+    """`methods` holds each one's heading, and the rest of a sentence about it."""
+    return "; ".join(" ".join(methods[method]) for method in dict.fromkeys(used)) + "."
+
+
+def gist(warning: str) -> str:
+    """A warning's first clause, without its remedy."""
+    return re.split(r"[:.] ", warning)[0] + "."
+
+
+def newey_west(lags: object) -> str:
+    """What standard errors allow for. Lags that differ from one estimate to the next are recorded as no number."""
+    if lags == 0:
+        return "heteroskedasticity"
+    chosen = counted(lags, "lag") if isinstance(lags, int) else "lags chosen from the data"
+    return f"heteroskedasticity and serial correlation (Newey-West, {chosen})"
+
+
+def latent_inference(report: Report, subject: str) -> str:
+    if report.settings["inference"] == "published":
+        return f"{subject} are those of Fan, Yan and Zheng (2024)."
+    return f"{subject} adapt those of Fan, Yan and Zheng (2024) to allow for {newey_west(report.settings.get('lags'))}."
+
+
+def components(report: Report) -> str:
+    """The latent factors, whose number may differ among windows."""
+    most = report.summary["rank"]
+    fewest = report.summary.get("min_rank", most)
+    if most == 1:
+        return "the first principal component"
+    return f"the first {most if fewest == most else f'{fewest} to {most}'} principal components"
+
+
+def windows(report: Report) -> str:
+    length, step = (counted(report.settings.get(name) or 1, period(report)) for name in ("window", "step"))
+    return f"{counted(report.summary['n_windows'], 'rolling window')} of {length}, {step} apart"
+
+
+def adjusted(report: Report) -> str:
+    name = ADJUSTMENTS.get(report.settings["adjust"])
+    return f"Adjusted p-values allow for the many tests ({name})." if name else ""
+
+
+def leading(rows: pd.DataFrame, by: str, which: str, *, ascending: bool = True) -> tuple[pd.DataFrame, str]:
+    """A short list whole and in its order, or else the first few `by` a column, with a sentence that says so."""
+    if len(rows) <= WHOLE_LIST:
+        return rows, ""
+    first = rows.sort_values(by, ascending=ascending, kind="stable").head(TOP)
+    return first, f"Of {len(rows):,} {which.format(TOP)} are shown."
+
+
+def spaced(rows: pd.DataFrame) -> tuple[pd.DataFrame, str]:
+    """Evenly spaced rows of a table of windows, which end with the last."""
+    step = -(-len(rows) // MOST_DATES)
+    return rows[::-step][::-1], f"One window in {step} is shown." * (step > 1)

@@ -1,0 +1,102 @@
+"""The results, and the tables that say how each forecast was made."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from factorcli.analyses.regressions.forecast.backtest import KEYS, Backtest
+from factorcli.analyses.regressions.forecast.data import Series
+from factorcli.analyses.regressions.forecast.prediction import Model, Prediction
+from factorcli.commands.forecast import Forecast
+from factorcli.core.stats.distributions import normal_critical
+
+COUNTS = ("rank", "select", "target_lags", "n_training")
+
+
+def results_table(
+    predictions: Sequence[Prediction], series: Series, backtest: Backtest | None, settings: Forecast
+) -> pd.DataFrame:
+    critical, origin = normal_critical(settings.significance), series.targets.label(-1)
+    dates = {horizon: series.label_after(horizon) for horizon in settings.horizons}
+    results = pd.DataFrame(
+        {
+            **_keys(one, series),
+            "origin": origin,
+            **({"date": dates[one.horizon]} if dates[one.horizon] else {}),
+            "forecast": one.value,
+            "se": one.se,
+            "ci_low": one.value - one.critical * one.se,
+            "ci_high": one.value + one.critical * one.se,
+            "outcome_low": one.value - critical * one.outcome_se,
+            "outcome_high": one.value + critical * one.outcome_se,
+            **{name: getattr(one, name) for name in COUNTS},
+        }
+        for one in predictions
+    ).astype(dict.fromkeys(COUNTS, "Int64"))
+    if backtest is None:
+        results["oos_r2"] = np.nan
+    else:
+        results = results.merge(backtest.scores, how="left", on=KEYS)
+        results["n_forecasts"] = results["n_forecasts"].fillna(0).astype(int)
+    rows = results.to_dict("records")
+    return results.assign(reason=[one.reason or _reason(row) for one, row in zip(predictions, rows, strict=True)])
+
+
+def _keys(one: Prediction, series: Series) -> dict[str, object]:
+    return {"target": series.targets.columns[one.target], "horizon": one.horizon, "method": one.method}
+
+
+def _reason(row: dict[str, float]) -> str | None:
+    reasons = []
+    if np.isnan(row["se"]):
+        reasons.append(f"Theorem 4 gives {row['method']} no interval for the mean; see outcome_low and outcome_high.")
+    if np.isnan(row["outcome_low"]):
+        reasons.append("The target has no unbroken stretch as long as the horizon.")
+    if "n_forecasts" not in row:
+        reasons.append("oos_r2 needs --backtest.")
+    elif not row["n_forecasts"]:
+        reasons.append("No past forecast has a known outcome.")
+    elif np.isnan(row["dm_statistic"] + row["oos_r2"]):
+        reasons.append("The past forecasts are too few to compare, or the benchmark's are the same or exact.")
+    return " ".join(reasons) or None
+
+
+def model_tables(predictions: Sequence[Prediction], series: Series) -> dict[str, pd.DataFrame]:
+    """`coefficients`, `selected` and `tuning`, as far as the methods have them."""
+    names = np.array(series.predictors.columns, object)
+    parts: dict[str, list[pd.DataFrame]] = {}
+    for one in predictions:
+        if one.model is None:
+            continue
+        frames = {"coefficients": _coefficients(one.model, names), "tuning": _tuning(one.model)}
+        if one.method == "spca":
+            frames["selected"] = _selected(one.model, names)
+        for name, frame in frames.items():
+            parts.setdefault(name, []).append(frame.assign(**_keys(one, series))[[*KEYS, *frame.columns]])
+    return {name: pd.concat(frames, ignore_index=True) for name, frames in parts.items()}
+
+
+def _coefficients(model: Model, names: np.ndarray) -> pd.DataFrame:
+    rows = [("intercept", "intercept", 0, model.intercept)]
+    rows += [("regressor", *entry) for entry in model.regressor_slopes]
+    rows += [("predictor", names[at], 0, model.predictor_slopes[at]) for at in np.flatnonzero(model.predictor_slopes)]
+    return pd.DataFrame(rows, columns=["role", "term", "lag", "coefficient"])
+
+
+def _selected(model: Model, names: np.ndarray) -> pd.DataFrame:
+    steps, positions = np.indices(model.selected.shape).reshape(2, -1) + 1
+    return pd.DataFrame(
+        {
+            "step": steps,
+            "position": positions,
+            "predictor": names[model.selected.ravel()],
+            "score": model.scores.ravel(),
+        }
+    )
+
+
+def _tuning(model: Model) -> pd.DataFrame:
+    tuning = model.tuning
+    cells = pd.MultiIndex.from_product([tuning.grid.ranks, tuning.grid.selects], names=["rank", "select"])
+    return cells.to_frame(index=False).assign(r2=tuning.r2.ravel(), chosen=cells.isin([tuning.best]))

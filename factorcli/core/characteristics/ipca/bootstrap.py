@@ -1,0 +1,84 @@
+"""The wild bootstrap of IPCA's tests that some entries of Gamma are zero. See docs/methods/ipca.md."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from factorcli.core.arrays import Floats, Indices, Mask, blocks
+from factorcli.core.characteristics.ipca.alternation import orthonormal, solve_factors, solve_gammas
+from factorcli.core.characteristics.ipca.fit import IpcaFit, Stopping, fit_ipca
+from factorcli.core.characteristics.ipca.moments import Moments
+
+STUDENT_DF = 5
+MARGIN = 20
+"""A refit may stop once its tested entries are this many times its last step from the length of the sample's."""
+REFIT = Stopping(1e-7, 1000)
+PILOT = Stopping(1e-4, 100)
+CACHED_CELLS = 2**17
+
+
+@dataclass(frozen=True)
+class Bootstrap:
+    """S hypotheses about one fit."""
+
+    fit: IpcaFit
+    tested: Mask  # (S, L, M): the entries of Gamma that are zero under each
+    statistics: Floats  # (S,): their sum of squares in the sample
+    managed: Floats  # (S, T, L): W_t Gamma h_t with those entries at zero
+    residuals: Floats  # (T, L): d_t = (x_t - W_t Gamma h_t) / sqrt(n_t), whose scale does not depend on n_t
+
+    def p_values(self, drawn: Floats) -> Floats:
+        """From (draws, S) statistics."""
+        return (1 + np.sum(drawn >= self.statistics, axis=0)) / (1 + len(drawn))
+
+
+@dataclass(frozen=True)
+class Shocks:
+    multipliers: Floats  # (T,): q
+    periods: Indices  # (T,): s, whose residuals each period takes
+
+
+def prepare_bootstrap(moments: Moments, fit: IpcaFit, tested: Mask) -> Bootstrap:
+    managed = np.array([moments.implied(fit.factors @ null.T) for null in fit.gamma * ~tested])
+    residuals = (moments.managed - moments.implied(fit.slopes)) / np.sqrt(moments.counts)[:, None]
+    return Bootstrap(fit, tested, np.sum(fit.gamma**2 * tested, axis=(1, 2)), managed, residuals)
+
+
+def draw_shocks(rng: np.random.Generator, n_periods: int) -> Shocks:
+    """Student's t, scaled to unit variance. Unscaled, it makes the tests reject far too seldom."""
+    multipliers = np.sqrt((STUDENT_DF - 2) / STUDENT_DF) * rng.standard_t(STUDENT_DF, n_periods)
+    return Shocks(multipliers, rng.integers(n_periods, size=n_periods))
+
+
+def drawn_statistics(moments: Moments, bootstrap: Bootstrap, shocks: Shocks, margin: float = MARGIN) -> Floats:
+    """(S,): each hypothesis's statistic in a refit to its own managed returns plus sqrt(n_t) q_t d_s.
+
+    A p-value asks only on which side of the sample's statistic a draw falls, so a refit stops when that is plain.
+    An infinite `margin` makes it converge.
+    """
+    fit, tested = bootstrap.fit, bootstrap.tested
+    noise = (np.sqrt(moments.counts) * shocks.multipliers)[:, None] * bootstrap.residuals[shocks.periods]
+    moved = _move_by_noise(moments, bootstrap, noise) if len(tested) > 1 else 0
+    gammas = orthonormal(fit.gamma * ~tested + moved, fit.rank)
+    changes, undecided = np.empty(len(tested)), np.arange(len(tested))
+    for _ in range(REFIT.max_iterations):
+        for block in blocks(len(undecided), moments.packed.shape[1] * fit.gamma.shape[1] ** 2, CACHED_CELLS):
+            own = undecided[block]
+            managed = bootstrap.managed[own] + noise
+            factors = solve_factors(moments.packed, managed, gammas[own], fit.given)
+            updated = solve_gammas(moments.packed, managed, factors)
+            changes[own], gammas[own] = np.abs(updated - gammas[own]).max(axis=(1, 2)), orthonormal(updated, fit.rank)
+        statistics = np.sum(gammas**2 * tested, axis=(1, 2))
+        distances = np.abs(np.sqrt(statistics) - np.sqrt(bootstrap.statistics))
+        if not len(undecided := np.flatnonzero(changes >= np.maximum(REFIT.tolerance, distances / margin))):
+            break
+    return statistics
+
+
+def _move_by_noise(moments: Moments, bootstrap: Bootstrap, noise: Floats) -> Floats:
+    """How this noise moves the fit's own Gamma. It moves each null's much alike, which saves most of their steps."""
+    fit, rank = bootstrap.fit, bootstrap.fit.rank
+    fitted = moments.managed - np.sqrt(moments.counts)[:, None] * bootstrap.residuals
+    gamma = fit_ipca(replace(moments, managed=fitted + noise), rank, fit.given, PILOT, fit.gamma).gamma
+    gamma[:, :rank] = gamma[:, :rank] @ (gamma[:, :rank].T @ fit.gamma[:, :rank])
+    return gamma - fit.gamma

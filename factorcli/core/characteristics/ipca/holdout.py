@@ -1,0 +1,45 @@
+"""IPCA out of sample: each period is met with a fit to those before it. See docs/methods/ipca.md."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from factorcli.core.arrays import Floats
+from factorcli.core.characteristics.ipca.alternation import solve_factors
+from factorcli.core.characteristics.ipca.fit import Stopping, fit_ipca
+from factorcli.core.characteristics.ipca.moments import Moments
+
+TARGET_VOLATILITY = 0.01
+
+
+@dataclass(frozen=True)
+class HeldOut:
+    """For H periods. A stock's figure is its instruments times a row of slopes."""
+
+    realised_slopes: Floats  # (H, L): Gamma h_t
+    forecast_slopes: Floats  # (H, L): Gamma times the mean of the earlier h
+    weight_slopes: Floats  # (H, L): of the stocks' weights in the tangency portfolio
+    tangency: Floats  # (H,): its returns
+    converged: bool
+
+
+def hold_out(moments: Moments, rank: int, observed: Floats, n_training: int, stopping: Stopping) -> HeldOut:
+    """Factors and weights come from the same fit, since fits differ by a rotation."""
+    rows, gamma, converged = [], None, True
+    for period in range(n_training, len(observed)):
+        fit = fit_ipca(moments.periods(slice(period)), rank, observed[:period], stopping, gamma)
+        gamma, converged = fit.gamma, converged and fit.converged
+        now = moments.periods(slice(period, period + 1))
+        factors = solve_factors(now.packed, now.managed[None], gamma[None], observed[None, period])[0, 0]
+        means, weights, latent = fit.factors.mean(axis=0), _tangency_weights(fit.factors), gamma[:, :rank]
+        on_stocks = latent @ np.linalg.solve(latent.T @ now.grams[0] @ latent, weights[:rank])
+        rows.append((gamma @ factors, gamma @ means, on_stocks, weights @ factors))
+    realised, forecast, on_stocks, tangency = map(np.array, zip(*rows, strict=True))
+    return HeldOut(realised, forecast, on_stocks, tangency, converged)
+
+
+def _tangency_weights(factors: Floats) -> Floats:
+    """Cov^-1 mean of (T, M) factors, scaled to the target volatility."""
+    means = factors.mean(axis=0)
+    weights = np.linalg.solve(np.atleast_2d(np.cov(factors.T)), means)
+    return TARGET_VOLATILITY * weights / np.sqrt(weights @ means)

@@ -1,0 +1,45 @@
+"""The mean of a series of returns or of slopes, and its standard error. See docs/methods/fama-macbeth.md."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from factorcli.core.arrays import Floats
+from factorcli.core.stats.hac import MOST_PERSISTENT, long_run_variance, small_sample_correction
+
+
+@dataclass(frozen=True)
+class Mean:
+    value: float
+    se: float
+    df: float
+    lags: int
+
+
+def newey_west_mean(series: Floats, lags: int, *, corrected: bool = False) -> Mean:
+    """Of (T,) values, T >= 2. Without lags the variance has the divisor T - 1, as in Fama and MacBeth (1973)."""
+    n_periods, errors = len(series), series - series.mean()
+    lags, df = min(lags, n_periods - 1), n_periods - 1.0
+    variance = float(long_run_variance(errors, lags)) / (n_periods if lags else df)
+    if corrected and lags:
+        correction = small_sample_correction(errors, lags)
+        variance, df = variance * float(correction.multiplier), min(df, correction.df)
+    return Mean(float(series.mean()), float(np.sqrt(variance)), df, lags)
+
+
+def prewhitened_mean(series: Floats, lags: int | None) -> Mean:
+    """Newey-West on the residuals of an AR(1), recoloured (Andrews and Monahan 1992). None chooses the lags."""
+    n_periods, errors = len(series), series - series.mean()
+    rho = min(errors[1:] @ errors[:-1] / (errors[:-1] @ errors[:-1]), MOST_PERSISTENT)
+    residuals = errors[1:] - rho * errors[:-1]
+    lags = min(_plug_in_lags(residuals, n_periods) if lags is None else lags, n_periods - 2)
+    variance = long_run_variance(residuals, lags) * len(residuals) / (n_periods * (1 - rho)) ** 2
+    return Mean(float(series.mean()), float(np.sqrt(variance)), n_periods - 1.0, lags)
+
+
+def _plug_in_lags(residuals: Floats, n_periods: int) -> int:
+    """Newey and West's (1994) rule for prewhitened series."""
+    distances = np.arange(1, int(3 * (n_periods / 100) ** (2 / 9)) + 1)
+    products = np.array([residuals[lag:] @ residuals[:-lag] for lag in distances])
+    level = residuals @ residuals + 2 * products.sum()
+    return int(1.1447 * (n_periods * (2 * distances @ products / level) ** 2) ** (1 / 3)) if level else 0

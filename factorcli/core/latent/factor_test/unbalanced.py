@@ -1,0 +1,59 @@
+"""Whether a series is a combination of factors that were fitted to observed cells."""
+
+import numpy as np
+
+from factorcli.core.arrays import Floats, Indices
+from factorcli.core.latent.factor_test.periods import Regression, regression
+from factorcli.core.latent.factor_test.specification import (
+    SpanningTest,
+    exact_fit_error,
+    obstacle,
+    require_more_periods,
+)
+from factorcli.core.latent.factor_test.window import without_chance
+from factorcli.core.latent.intervals.unbalanced import ObservedErrors
+from factorcli.core.latent.unbalanced.fit import ObservedFit
+
+LEAST_SIGNAL = 0.25
+"""The floor under the share of a factor's variance that is not error."""
+
+
+def observed_tests(
+    fit: ObservedFit, observed: Floats, rows: Indices, constant: float = 1.0, lags: int = 0
+) -> list[SpanningTest]:
+    """For each column of the (T, K) `observed`, its misfit in `rows` against that which the factors' error leaves."""
+    if np.isinf(fit.signal_to_noise()).any():
+        raise exact_fit_error(fit.rank)
+    require_more_periods(len(rows), fit.rank)
+    errors, tests = ObservedErrors(fit, constant, lags), []
+    for series in observed.T:
+        tested = regression(fit, series, rows, fit.factors[rows])
+        if reason := obstacle(tested):
+            tests.append(SpanningTest(len(tested.observed), reason=reason))
+            continue
+        r2 = tested.r2(), regression(fit, series, np.arange(fit.n_periods), fit.factors).r2()
+        statistic, df = _statistic(tested, rows[tested.kept], errors)
+        tests.append(SpanningTest(len(tested.observed), statistic, df, *r2, tested.intercept, rank=fit.rank))
+    return tests
+
+
+def _statistic(tested: Regression, rows: Indices, errors: ObservedErrors) -> tuple[float, int]:
+    """The misfit over its expectation, times Satterthwaite's degrees of freedom, and those.
+
+    The error has a term for each period, one for each later component, and one for the drift.
+    """
+    fit, misfit = errors.fit, (1 - tested.r2()) * tested.variation
+    signal = np.maximum(1 - np.diag(np.median(errors.regression, axis=0)), LEAST_SIGNAL)
+    slopes = without_chance(tested, misfit / tested.df) / np.sqrt(signal)
+    remainders = 1 - np.sum(np.linalg.qr(tested.regressors)[0] ** 2, axis=1)
+    variances = np.concatenate(
+        [
+            remainders * (errors.regression[rows] @ slopes @ slopes),
+            remainders @ errors.components[rows] ** 2 * (errors.turns @ slopes @ slopes),
+            remainders @ fit.model.regressors[rows] ** 2 * (errors.drift @ slopes**2),
+        ]
+    )
+    expected = variances.sum()
+    spread = variances @ variances / expected**2 + 1 / max(fit.typical_shape[1] - fit.rank, 1)
+    df = int(np.clip(1 / spread, 1, tested.df))
+    return float(df * misfit / expected), df

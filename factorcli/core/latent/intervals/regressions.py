@@ -1,0 +1,80 @@
+"""Loadings are regressions of assets on the factors, and factors are regressions of periods on the loadings.
+
+Seen so, each counts only its observed cells.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from factorcli.core.arrays import LEAST_REMAINDER, Floats, Mask, blocks, outer
+from factorcli.core.latent.fit import FactorFit
+from factorcli.core.stats.hac import long_run_covariance
+
+COLLINEAR = 1e-10
+CACHED_CELLS = 2**18
+
+
+@dataclass(frozen=True)
+class Regressions:
+    """n regressions on one design of m rows and p columns, each with its own gaps."""
+
+    design: Floats  # (m, p), with orthogonal columns of equal length
+    residuals: Floats  # (m, n), zero in the gaps
+    observed: Mask | None  # (m, n)
+
+    @cached_property
+    def df(self) -> Floats:
+        """Observations less coefficients, (n,)."""
+        counts = len(self.design) if self.observed is None else self.observed.sum(axis=0)
+        return np.zeros(self.residuals.shape[1]) + counts - self.design.shape[1]
+
+    @cached_property
+    def inverses(self) -> Floats:
+        """(Z'Z)^-1 over the observed rows, (n, p, p); NaN where they leave no residual or are collinear."""
+        grams = self.observed_sums(np.ones(len(self.design)))
+        eigenvalues = np.linalg.eigvalsh(grams)
+        usable = (self.df > 0) & (eigenvalues[:, 0] > COLLINEAR * eigenvalues[:, -1])
+        inverses = np.full(grams.shape, np.nan)
+        inverses[usable] = np.linalg.inv(grams[usable])
+        return inverses
+
+    def observed_sums(self, weights: Floats) -> Floats:
+        """The sum of weight z z' over each regression's observed rows, (n, p, p)."""
+        terms = weights[:, None, None] * outer(self.design)
+        if self.observed is None:
+            return np.repeat(terms.sum(axis=0)[None], self.residuals.shape[1], axis=0)
+        return np.concatenate([np.tensordot(self.observed[:, part].T, terms, 1) for part in self._parts()])
+
+    def filling_errors(self) -> Floats:
+        """d d', (n, p, p), where d is how far filled cells moved the coefficients: zero for EM, but not for medians."""
+        return outer(np.einsum("nkl,nl->nk", self.inverses, self.residuals.T @ self.design))
+
+    def sandwiches(self, lags: int = 0, *, jackknife: bool = True) -> Floats:
+        """HC3 covariances, or else HC2 (MacKinnon and White 1985), with Bartlett weights over `lags`, (n, p, p)."""
+        products, middles = outer(self.design), []
+        for part in self._parts():
+            inverses = self.inverses[:1] if self.observed is None else self.inverses[part]
+            leverage = np.tensordot(products, inverses, ([1, 2], [1, 2]))
+            remainders = np.maximum(1 - leverage, LEAST_REMAINDER)
+            left_out = self.residuals[:, part] / (remainders if jackknife else np.sqrt(remainders))
+            if lags:
+                middles.append(len(left_out) * long_run_covariance(left_out[..., None] * self.design[:, None], lags))
+            else:
+                middles.append(np.tensordot(left_out.T**2, products, 1))
+        return self.inverses @ np.concatenate(middles) @ self.inverses
+
+    def _parts(self) -> list[slice]:
+        return list(blocks(self.residuals.shape[1], len(self.design), CACHED_CELLS))
+
+
+def asset_regressions(fit: FactorFit, residuals: Floats) -> Regressions:
+    """Each asset on the factors, and on a last column of ones if the means were estimated."""
+    design = np.column_stack([fit.factors, np.ones(fit.n_periods)]) if fit.demeaned else fit.factors
+    return Regressions(design, residuals, fit.observed)
+
+
+def period_regressions(fit: FactorFit, residuals: Floats) -> Regressions:
+    """Each period on U. The coefficients are the factors times their singular values."""
+    return Regressions(fit.directions, residuals.T, None if fit.observed is None else fit.observed.T)

@@ -1,0 +1,157 @@
+"""The errors of the factors and loadings of a fit on observed cells."""
+
+from functools import cached_property
+
+import numpy as np
+
+from factorcli.core.arrays import Floats, outer, positive_part
+from factorcli.core.latent.intervals.regions import Regions, Uncertainty
+from factorcli.core.latent.loadings.factor_error import FactorError, factor_error
+from factorcli.core.latent.unbalanced.drift import drift_variances
+from factorcli.core.latent.unbalanced.fit import ObservedFit
+from factorcli.core.latent.unbalanced.model import PRIOR_PERIODS
+from factorcli.core.latent.unbalanced.panel import RIDGE, Cells, Tile
+from factorcli.core.stats.hac import bartlett_smooth, long_run_covariance
+
+LEAST_REMAINDER = 1e-2
+"""The floor under one less a leverage."""
+SAMPLED_ASSETS = 500
+MODEL_PERIODS = 10
+"""A sandwich is drawn towards the model's own covariance by this many periods' worth."""
+
+
+class ObservedErrors:
+    """Covariances in the units of the fit. `constant` sets the threshold for correlations between assets."""
+
+    def __init__(self, fit: ObservedFit, constant: float = 1.0, lags: int = 0) -> None:
+        self.fit, self.lags, error = fit, lags, factor_error(fit)
+        self.components = error.components  # (T, m)
+        self.regression = period_covariances(fit, constant)  # (T, r, r)
+        self.turns = _turning_covariances(fit, error, lags)  # (m, r, r)
+        self.drift = drift_variances(fit)  # (p, r)
+        self.loading_df = fit.cells.counts / (1 + 2 * lags / 3) + PRIOR_PERIODS + MODEL_PERIODS  # (N,)
+
+    def of_factors(self) -> Floats:
+        """(T, r, r)."""
+        drift = (self.fit.model.regressors**2 @ self.drift)[:, :, None] * np.eye(self.fit.rank)
+        return self.regression + np.tensordot(self.components**2, self.turns, 1) + drift
+
+    def of_loadings(self) -> Floats:
+        """(N, r, r)."""
+        return self.own + self.from_factors(self.fit.loadings, self.fit.later.loadings, self.attenuation)
+
+    def from_factors(self, loadings: Floats, later_loadings: Floats, attenuation: Floats) -> Floats:
+        """What the factors' error adds, (n, r, r), for n assets or portfolios."""
+        drift = (loadings**2 @ self.drift[: self.fit.rank].T)[:, :, None] * np.eye(self.fit.rank)
+        return np.tensordot(later_loadings**2, self.turns, 1) / self.fit.n_periods + drift + outer(attenuation)
+
+    @cached_property
+    def own(self) -> Floats:
+        return own_covariances(self.fit, self.lags)
+
+    @cached_property
+    def attenuation(self) -> Floats:
+        """The bias of each asset's loadings from the error in its regressors, (N, r).
+
+        Scaling the factors to unit variance gives half of the usual error back.
+        """
+        fit, model = self.fit, self.fit.model
+        inverses = model.covariances[:, : fit.rank, : fit.rank] / model.noise[:, None, None]
+        shares = (
+            inverses @ fit.cells.over_lives(self.regression / model.levels[:, None, None])
+            - np.median(self.regression, axis=0) / 2
+        )
+        return np.einsum("nkl,nl->nk", shares, fit.loadings)
+
+    def uncertainty(self) -> Uncertainty:
+        """A loading's region is for an asset drawn from the panel: it covers on average over the assets."""
+        fit, cells = self.fit, self.fit.cells
+        return Uncertainty(
+            Regions(fit.factors, self.of_factors(), np.maximum(cells.breadths - fit.rank, 1)),
+            Regions(fit.loadings, self.of_loadings(), self.loading_df),
+        )
+
+
+def _turning_covariances(fit: ObservedFit, error: FactorError, lags: int) -> Floats:
+    """Of how far the factors have turned towards each later component.
+
+    Each era has a turn of its own. The sandwiches hold the part that would remain if the component were far weaker.
+    """
+    by_period, n_eras = error.influence.transpose(1, 0, 2), fit.n_periods / fit.cells.typical_life
+    held = np.maximum(1 - fit.strengths(fit.later.loadings)[:, None] / fit.strengths(fit.loadings), 0) ** 2
+    by_asset = (error.asset_variances * (1 - held))[:, :, None] * np.eye(fit.rank)
+    return n_eras * len(by_period) * long_run_covariance(by_period, lags) + by_asset
+
+
+def period_covariances(fit: ObservedFit, constant: float = 1.0) -> Floats:
+    """The sandwich of each period's weighted regression on the loadings, (T, r, r).
+
+    A cell tells less of the factors the more it went into its own asset's loadings. What correlation between
+    assets adds is in proportion to the period's noise, and to its number of pairs.
+    """
+    model, cells = fit.model, fit.cells
+    scaled = model.residuals(cells).over(np.sqrt(model.noise))
+    products = outer(fit.loadings).reshape(fit.n_assets, -1) / model.noise[:, None]
+    information = cells.each_period(lambda tile: (tile.seen * _remainders(fit, tile)).T @ products[tile.assets])
+    inverses = np.linalg.inv(information.reshape(-1, fit.rank, fit.rank) * (1 + RIDGE * np.eye(fit.rank)))
+
+    def meat(tile: Tile) -> Floats:
+        leverage = products[tile.assets] @ inverses[tile.periods].reshape(-1, fit.rank**2).T
+        squares = tile.values**2 / np.maximum(1 - leverage, LEAST_REMAINDER) ** 2
+        return squares.T @ products[tile.assets]
+
+    sizes = scaled.each_period(lambda tile: np.sum(tile.values**2, axis=0)) * cells.breadths
+    correlated = _added_by_correlation(scaled, fit.loadings / np.sqrt(model.noise)[:, None], constant)
+    meats = scaled.each_period(meat).reshape(inverses.shape) + np.multiply.outer(sizes / (sizes.sum() or 1), correlated)
+    return inverses @ meats @ inverses
+
+
+def _added_by_correlation(residuals: Cells, loadings: Floats, constant: float) -> Floats:
+    """The positive part of the sum of b_i b_h' e_ti e_th over periods, and over pairs that are clearly correlated.
+
+    All are over their noise. The first of each pair comes from an evenly spaced sample of the assets.
+    """
+    chosen = np.zeros(residuals.n_assets, bool)
+    chosen[:: -(-residuals.n_assets // SAMPLED_ASSETS)] = True
+    sample = np.flatnonzero(chosen)
+    values = np.zeros((len(sample), residuals.n_periods))
+    for tile in residuals.tiles:
+        values[np.searchsorted(sample, tile.assets[chosen[tile.assets]]), tile.periods] = tile.values[
+            chosen[tile.assets]
+        ]
+    total, level = np.zeros((loadings.shape[1],) * 2), constant**2 * np.log(residuals.n_assets)
+    for tile in residuals.tiles:
+        alive = np.flatnonzero(values[:, tile.periods].any(axis=1))
+        own = values[alive, tile.periods]
+        sums = own @ tile.values.T
+        clear = (sums**2 > level * (own**2 @ tile.values.T**2)) & (sample[alive, None] != tile.assets)
+        total += loadings[sample[alive]].T @ (sums * clear) @ loadings[tile.assets]
+    return positive_part((total + total.T) / 2 * residuals.n_assets / len(sample))
+
+
+def own_covariances(fit: ObservedFit, lags: int = 0) -> Floats:
+    """Of each asset's loadings if the factors were known, (N, r, r): C, with the data's part of it made robust."""
+    model, counts = fit.model, fit.cells.counts[:, None, None]
+    weighted = model.regressors / model.levels[:, None]
+
+    def meat(tile: Tile) -> Floats:
+        scores = (tile.values / np.sqrt(_remainders(fit, tile))).T[:, :, None] * weighted[tile.periods, None]
+        return scores.transpose(1, 2, 0) @ bartlett_smooth(scores, lags).transpose(1, 0, 2)
+
+    halves = model.covariances[:, : fit.rank] / model.noise[:, None, None]
+    robust = halves @ model.residuals(fit.cells).each_asset(meat) @ halves.swapaxes(1, 2) + prior_covariances(fit)
+    return (counts * robust + MODEL_PERIODS * model.covariances[:, : fit.rank, : fit.rank]) / (counts + MODEL_PERIODS)
+
+
+def prior_covariances(fit: ObservedFit) -> Floats:
+    """C S^-1 C, (N, r, r): the error of the loadings that comes from shrinking them."""
+    halves = fit.model.covariances[:, : fit.rank]
+    return halves @ np.linalg.inv(fit.model.prior_covariance) @ halves.swapaxes(1, 2)
+
+
+def _remainders(fit: ObservedFit, tile: Tile) -> Floats:
+    """One less each cell's leverage in its asset's regression, (n, t)."""
+    model, size = fit.model, fit.model.regressors.shape[1] ** 2
+    weights = model.covariances[tile.assets].reshape(-1, size) / model.noise[tile.assets, None]
+    leverage = weights @ outer(model.regressors[tile.periods]).reshape(-1, size).T / model.levels[tile.periods]
+    return np.maximum(1 - leverage, LEAST_REMAINDER)

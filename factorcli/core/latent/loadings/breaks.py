@@ -1,0 +1,210 @@
+"""Tests that an asset's loadings are the same in two regimes. A split is the first period of the second regime."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from factorcli.core.arrays import Floats, Indices, Mask, blocks
+from factorcli.core.latent.fit import FactorFit
+from factorcli.core.latent.loadings.factor_error import FactorError, factor_error
+from factorcli.core.latent.loadings.observed import SPARE_PERIODS, cohorts_of, lacks_noise, with_intercept
+from factorcli.core.latent.loadings.scores import ChiSquareTest, ScoreTest, invert_each
+from factorcli.core.latent.noise_covariance import NoiseCovariance, residual_variances
+from factorcli.core.stats.distributions import chi_square_p_value
+
+BATCH_CELLS = 2**19
+COLLINEAR = 1e5
+FULL_LEVERAGE = 1 - 1e-8
+EQUAL_WEIGHT = 0.25
+"""How far each period's variance is drawn towards the mean. No period then weighs over four times the usual."""
+
+
+@dataclass(frozen=True)
+class Regimes:
+    """Each regime's own regression, in the units of `fit.data`. NaN where an asset cannot be tested."""
+
+    before: Floats  # (N, r)
+    after: Floats  # (N, r)
+    n_before: Indices  # (N,)
+    n_after: Indices  # (N,)
+
+
+class BreakTest(ABC):
+    """`fit` spans both regimes.
+
+    The loadings on the first `rank` factors are tested. Those on the others, the controls, are the same throughout.
+    """
+
+    intercepts = False
+    """Whether each regime has a mean of its own."""
+
+    noiseless: Mask
+    """The assets that the factors and controls explain exactly, (N,)."""
+
+    def __init__(self, fit: FactorFit, factors: Floats, controls: Floats) -> None:
+        self.fit, self.factors, self.controls, self.rank = fit, factors, controls, factors.shape[1]
+        self.cohorts, self.least = cohorts_of(fit), self.rank + SPARE_PERIODS + (controls.shape[1] + 1) // 2
+        self.control_rank = self.rank + controls.shape[1]
+        self.residuals = np.zeros((fit.n_assets, fit.n_periods))
+        """Orthogonal to the factors over each asset's observed cells."""
+
+    @abstractmethod
+    def at(self, splits: int | Indices) -> ChiSquareTest:
+        """Test every asset at one split, or each at its own."""
+
+    @abstractmethod
+    def regimes(self, splits: int | Indices) -> Regimes: ...
+
+
+class CohortBreak(BreakTest):
+    """Assets with the same gaps share one design. `fit` holds the controls too, and each asset's own regression."""
+
+    def __init__(self, fit: FactorFit, rank: int | None = None) -> None:
+        super().__init__(fit, *np.hsplit(fit.factors, [rank or fit.rank]))
+        self.variances = residual_variances(fit)
+        self.noiseless = lacks_noise(fit, self.variances)
+        for assets in blocks(fit.n_assets, fit.n_periods):
+            self.residuals[assets] = fit.residuals(assets).T
+
+    def at(self, splits: int | Indices) -> ChiSquareTest:
+        statistic, p_value = np.full((2, self.fit.n_assets), np.nan)
+        for assets, before, after in self._groups(splits):
+            if self._identified(before) and self._identified(after):
+                test = self._test(assets, before, after)
+                statistic[assets], p_value[assets] = test.statistic, test.p_value
+        statistic[self.noiseless] = p_value[self.noiseless] = np.nan
+        return ChiSquareTest(statistic, p_value)
+
+    def regimes(self, splits: int | Indices) -> Regimes:
+        fit = self.fit
+        loadings, counts = np.full((2, fit.n_assets, self.rank), np.nan), np.zeros((2, fit.n_assets), np.intp)
+        for assets, *sides in self._groups(splits):
+            counts[:, assets] = np.sum(sides, axis=1, keepdims=True)
+            if all(map(self._identified, sides)):
+                loadings[:, assets] = fit.loadings[assets, : self.rank] + self._shifts(assets, *sides)
+        return Regimes(loadings[0], loadings[1], counts[0], counts[1])
+
+    def _identified(self, regime: Mask) -> bool:
+        """Whether the regime is long enough, and its factors are not collinear."""
+        regressors = with_intercept(self.factors[regime], self.intercepts)
+        return len(regressors) >= self.least and np.linalg.cond(regressors) < COLLINEAR
+
+    def _shifts(self, assets: Indices, before: Mask, after: Mask) -> Floats:
+        """Each regime's loadings less the pooled ones, (2, n, r)."""
+        own, seen = with_intercept(self.factors, self.intercepts), before | after
+        design = np.hstack([own * before[:, None], own * after[:, None], self.controls * seen[:, None]])
+        solver = np.linalg.pinv(design).T
+        slopes = np.vstack([self.residuals[assets[part]] @ solver for part in blocks(len(assets), len(design))])
+        return np.array([slopes[:, first : first + self.rank] for first in (0, own.shape[1])])
+
+    def _groups(self, splits: int | Indices) -> list[tuple[Indices, Mask, Mask]]:
+        """Assets with the same observed periods before their split, and the same after it."""
+        each, periods = np.broadcast_to(splits, self.fit.n_assets), np.arange(self.fit.n_periods)
+        return [
+            (
+                cohort.assets[each[cohort.assets] == split],
+                cohort.seen & (periods < split),
+                cohort.seen & (periods >= split),
+            )
+            for cohort in self.cohorts
+            for split in np.unique(each[cohort.assets])
+        ]
+
+    @abstractmethod
+    def _test(self, assets: Indices, before: Mask, after: Mask) -> ChiSquareTest: ...
+
+
+class PublishedBreak(CohortBreak):
+    """Theorem 3 of Fan, Yan and Zheng (2024): d' (F1'F1) (F2'F2) d / (T phi), for d the change in the loadings.
+
+    phi is the diagonal of (I + UU') S (I + UU'), with S the noise covariance. As F1'F1 + F2'F2 = T I, the middle
+    matrix is the inverse of (F1'F1)^-1 + (F2'F2)^-1, and in that form it also serves an asset with gaps.
+    """
+
+    def __init__(self, noise: NoiseCovariance) -> None:
+        super().__init__(noise.fit)
+        directions = np.linalg.qr(noise.fit.loadings)[0]
+        image = noise.times(directions)
+        phi = noise.variances + np.sum(directions * (2 * image + directions @ (directions.T @ image)), axis=1)
+        self._phi = np.where(phi > 0, phi, np.nan)
+
+    def _test(self, assets: Indices, before: Mask, after: Mask) -> ChiSquareTest:
+        shifts = self._shifts(assets, before, after)
+        inverses = invert_each(np.array([self.factors[side].T @ self.factors[side] for side in (before, after)]))
+        change = shifts[1] - shifts[0]
+        precision = invert_each(inverses.sum(axis=0, keepdims=True))[0]
+        statistic = np.sum(change @ precision * change, axis=1) / self._phi[assets]
+        return ChiSquareTest(statistic, chi_square_p_value(statistic, self.fit.rank))
+
+
+class RobustBreak(CohortBreak):
+    """The score test of sum z_t e_t: z is the factors in the first regime, less its fit on the null's regressors.
+
+    Each period is first divided by its volatility across assets, so that a few turbulent ones do not decide the test.
+    Squared residuals are divided by one less their leverage. The part of a later component that a factor has taken in
+    passes for a break if their volatilities move differently between the regimes, and the variance allows for that.
+    See docs/methods/score-tests.md.
+    """
+
+    def __init__(self, fit: FactorFit, lags: int = 0, rank: int | None = None) -> None:
+        super().__init__(fit, rank)
+        self.intercepts, self._lags, self._error = fit.demeaned, lags, factor_error(fit)
+        self._period_weights = 1 / np.sqrt(self._period_variances())
+
+    def _period_variances(self) -> Floats:
+        """The mean over assets of squared residuals relative to their own mean, drawn towards 1, (T,)."""
+        fit, precisions = self.fit, ~self.noiseless / np.where(self.noiseless, 1, self.variances)
+        assets = (~self.noiseless).sum() if fit.observed is None else fit.observed[:, ~self.noiseless].sum(axis=1)
+        leverage = np.minimum((fit.demeaned + np.sum(fit.factors**2, axis=1)) / fit.n_periods, FULL_LEVERAGE)
+        relative = np.einsum("it,it,i->t", self.residuals, self.residuals, precisions) / np.maximum(assets, 1)
+        return EQUAL_WEIGHT + (1 - EQUAL_WEIGHT) * relative / (1 - leverage)
+
+    def _test(self, assets: Indices, before: Mask, after: Mask) -> ChiSquareTest:
+        fit, period_weights = self.fit, (self._period_weights * (before | after))[:, None]
+        regressors = period_weights * np.column_stack([fit.factors, *([before, after] if self.intercepts else [])])
+        early = regressors[:, : self.rank] * before[:, None]
+        shares = np.linalg.lstsq(regressors, early, rcond=None)[0]
+        basis, directions = np.linalg.qr(regressors)[0], early - regressors @ shares
+        weights = 1 / (1 - np.minimum(np.sum(basis**2, axis=1), FULL_LEVERAGE))
+        inflation = weights[:, None] * _null_mean(basis, directions, weights) / self.rank
+        components = period_weights * self._error.components
+        error, second_order = self._score_error(
+            components - basis @ (basis.T @ components), early, before, shares[: self.rank]
+        )
+        score_test = ScoreTest(directions, error, self._lags, inflation)
+        statistic, p_value = np.empty((2, len(assets)))
+        for part in blocks(len(assets), fit.n_periods, BATCH_CELLS):
+            noise = self.residuals[assets[part]] * period_weights.T
+            noise -= noise @ basis @ basis.T
+            test = score_test(noise, score_test.sums(noise), lambda _, exposures: second_order @ exposures**2)
+            statistic[part], p_value[part] = test.statistic, test.p_value
+        return ChiSquareTest(statistic, p_value)
+
+    def _score_error(
+        self, components: Floats, early: Floats, before: Mask, shares: Floats
+    ) -> tuple[FactorError, Floats]:
+        """The score's error for a unit exposure to each component, and a further variance for it, (r, m).
+
+        The error grows with the gap between the components' and the factors' `shares` of variance in the first
+        regime. The rotation turns part of that gap into their covariance in that regime: hence the second term.
+        """
+        influence, first = self._error.influence[..., : self.rank], components[before]
+        errors = (
+            np.tensordot(first.T @ first, influence, 1) - np.tensordot(components.T @ components, influence, 1) @ shares
+        )
+        second_order = 4 * (components.T @ early) ** 2 / self.fit.n_periods * np.sum(influence**2, axis=1)
+        components = self._error.components / self._period_weights[:, None]
+        return replace(self._error, components=components, influence=errors), second_order.T
+
+
+def _null_mean(basis: Floats, directions: Floats, weights: Floats) -> float:
+    """The statistic's mean under Gaussian noise, to second order. Leverage puts it below r in a short regime.
+
+    It is r - 2 sum w_t P_tt^2 + 2 sum w_t w_s (I - H)_ts^2 P_ts^2, where H projects on `basis` and P on `directions`.
+    """
+    unit, rank = np.linalg.qr(directions)[0], directions.shape[1]
+    leverage, own = np.sum(basis**2, axis=1), np.sum(unit**2, axis=1)
+    joint = (basis[:, :, None] * unit[:, None, :]).reshape(len(basis), -1) * np.sqrt(weights)[:, None]
+    diagonal = np.sum(own**2 * weights * (weights * (1 - 2 * leverage) - 1))
+    return float(np.clip(rank + 2 * diagonal + 2 * np.sum((joint.T @ joint) ** 2), rank / 2, rank))

@@ -1,0 +1,72 @@
+"""Later components, held fixed while the leading loadings are tested. See docs/methods/score-tests.md."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from factorcli.core.arrays import Floats, Indices
+from factorcli.core.latent.fit import NEGLIGIBLE, FactorFit
+from factorcli.core.latent.loadings.observed import refit_observed, weighted_grams, with_intercept
+from factorcli.core.stats.decomposition import truncated_svd
+from factorcli.core.stats.distributions import chi_square_critical
+
+SPARE_CONTROLS = 5
+"""Beyond the detectable factors: too many controls do no harm, and too few do."""
+ASSETS_PER_CONTROL, PERIODS_PER_CONTROL = 3, 10
+CLEAR_BREAK = 1e-3
+"""The p-value below which an asset's change is kept out of the controls."""
+UNSEEN = 1e-3
+"""A period whose observed assets hold less than this share of a control's portfolio cannot measure it."""
+
+
+def default_control_rank(rank: int, detectable: int, shape: tuple[int, int]) -> int:
+    """How many factors to hold in all, for a (T, N) panel in which the first `rank` are tested."""
+    most = min(shape[0] // PERIODS_PER_CONTROL, shape[1] // ASSETS_PER_CONTROL)
+    return max(rank, min(max(rank, detectable) + SPARE_CONTROLS, most))
+
+
+def with_controls(fit: FactorFit, rank: int, regimes: Indices) -> FactorFit:
+    """`fit` with further factors, up to `rank` in all. `regimes`, (T,), numbers each period's regime from 0.
+
+    They are the next principal components, but for one thing. A break that many assets share is a component itself,
+    and holding it fixed would hide it. So clear breaks are taken out before the components' portfolios are found.
+    """
+    if rank == fit.rank:
+        return fit
+    residuals, known = fit.residuals(), with_intercept(fit.factors, fit.demeaned)
+    changes = _beyond(known, np.hstack([fit.factors * (regimes == one)[:, None] for one in np.unique(regimes)[1:]]))
+    found = truncated_svd(residuals - changes @ _clear_breaks(residuals, changes, rank - fit.rank), rank - fit.rank)
+    portfolios = found.right[:, found.values > NEGLIGIBLE * fit.singular_values[0] * np.sqrt(fit.n_periods)]
+    returns = residuals @ portfolios
+    if fit.observed is not None:
+        inverses = np.linalg.pinv(weighted_grams(portfolios, fit.observed.T), UNSEEN, hermitian=True)
+        returns = np.einsum("tkl,tl->tk", inverses, returns)
+    controls = _beyond(known, returns) * np.sqrt(fit.n_periods)
+    loadings = residuals.T @ controls / fit.n_periods
+    wider = replace(
+        fit,
+        factors=np.hstack([fit.factors, controls]),
+        loadings=np.hstack([fit.loadings, loadings]),
+        singular_values=np.append(fit.singular_values, np.linalg.norm(loadings, axis=0)),
+    )
+    return refit_observed(wider)
+
+
+def _clear_breaks(residuals: Floats, changes: Floats, n_controls: int) -> Floats:
+    """Each asset's slopes on the orthonormal (T, q) `changes`, less what later components explain, (q, N).
+
+    Here the components are those within regimes, which no break can enter. Slopes that chance explains become zero.
+    """
+    slopes = changes.T @ residuals
+    within = residuals - changes @ slopes
+    portfolios = truncated_svd(within, n_controls).right
+    slopes -= slopes @ portfolios @ portfolios.T
+    within -= within @ portfolios @ portfolios.T
+    variances = (changes**2).T @ np.square(within, out=within)
+    statistics = np.sum(slopes**2 / np.where(variances > 0, variances, np.inf), axis=0)
+    return slopes * (statistics > chi_square_critical(CLEAR_BREAK, len(slopes)))
+
+
+def _beyond(known: Floats, added: Floats) -> Floats:
+    """An orthonormal basis of what the columns of `added` add to those of `known`."""
+    return np.linalg.qr(np.hstack([known, added]))[0][:, known.shape[1] :]

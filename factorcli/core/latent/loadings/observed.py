@@ -1,0 +1,91 @@
+"""Regressions of each asset on the factors that count only its observed cells."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from factorcli.core.arrays import Floats, Indices, Mask
+from factorcli.core.latent.fit import FactorFit, centre, fit_centred
+
+SPARE_PERIODS = 2
+"""A regression on r factors needs this many periods more than r: one for its mean, and one for its noise."""
+REFITTING_ROUNDS = 3
+NO_NOISE = 1e-20
+"""A sum of squares this small beside that of the data is rounding error."""
+
+
+@dataclass(frozen=True)
+class Cohort:
+    """Assets that were observed in the same periods."""
+
+    assets: Indices  # (n,)
+    seen: Mask  # (T,)
+
+    @property
+    def life(self) -> slice:
+        """From the first of those periods to the last."""
+        return slice(int(self.seen.argmax()), len(self.seen) - int(self.seen[::-1].argmax()))
+
+
+def cohorts_of(fit: FactorFit) -> list[Cohort]:
+    if fit.observed is None:
+        return [Cohort(np.arange(fit.n_assets), np.ones(fit.n_periods, bool))]
+    members: dict[bytes, list[int]] = {}
+    for asset, pattern in enumerate(np.packbits(fit.observed, axis=0).T):
+        members.setdefault(pattern.tobytes(), []).append(asset)
+    return [Cohort(np.array(assets), fit.observed[:, assets[0]]) for assets in members.values()]
+
+
+def with_intercept(factors: Floats, wanted: bool) -> Floats:
+    """(T, r) to (T, r + 1), with the ones last, if `wanted`."""
+    return np.column_stack([factors, np.ones(len(factors))]) if wanted else factors
+
+
+def refit_observed(fit: FactorFit, *, factors_too: bool = False) -> FactorFit:
+    """Fit each asset's mean and loadings to its observed cells alone, and first, if asked, each period's factors.
+
+    EM leaves both so already. A fill by the median does not. It pulls loadings towards zero, and also the factors of
+    periods with many gaps, which would look like a break in every asset.
+    """
+    if fit.observed is None:
+        return fit
+    for _ in range(REFITTING_ROUNDS * factors_too):
+        fit = _refit_periods(_refit_assets(fit))
+    return _refit_assets(fit)
+
+
+def _refit_periods(fit: FactorFit) -> FactorFit:
+    observed = np.asarray(fit.observed)
+    inverses = np.linalg.pinv(weighted_grams(fit.loadings, observed.T), hermitian=True)
+    factors = fit.factors + np.einsum("tkl,tl->tk", inverses, fit.residuals() @ fit.loadings)
+    centred = centre(np.where(observed, fit.data, factors @ fit.loadings.T), demean=fit.demeaned, overwrite=True)
+    means = fit.means + centred.means * fit.scales
+    return fit_centred(replace(centred, means=means, scales=fit.scales), fit.rank, observed)
+
+
+def _refit_assets(fit: FactorFit) -> FactorFit:
+    data, loadings, means = fit.data.copy(), fit.loadings.copy(), fit.means.copy()
+    regressors = with_intercept(fit.factors, fit.demeaned)
+    for cohort in cohorts_of(fit):
+        assets, seen = cohort.assets, cohort.seen
+        if seen.all():
+            continue
+        slopes = np.linalg.lstsq(regressors[seen], data[np.ix_(seen, assets)], rcond=None)[0]
+        shift = slopes[fit.rank :].sum(axis=0)
+        data[:, assets] = np.where(seen[:, None], data[:, assets], regressors @ slopes) - shift
+        loadings[assets] = slopes[: fit.rank].T
+        means[assets] += shift * fit.scales[assets]
+    return replace(fit, data=data, loadings=loadings, means=means)
+
+
+def weighted_grams(regressors: Floats, weights: Any) -> Floats:
+    """Sum over t of weights[t, i] x_t x_t', from (T, p) and (T, n) to (n, p, p)."""
+    size = regressors.shape[1]
+    products = (regressors[:, :, None] * regressors[:, None, :]).reshape(len(regressors), -1)
+    return (np.asarray(weights, float).T @ products).reshape(-1, size, size)
+
+
+def lacks_noise(fit: FactorFit, noise_variances: Floats) -> Mask:
+    """The assets that the factors explain exactly, (N,)."""
+    return noise_variances <= NO_NOISE * np.sum(fit.loadings**2, axis=1)

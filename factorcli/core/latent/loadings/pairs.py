@@ -1,0 +1,133 @@
+"""Tests that two assets have the same loadings. With gaps, a pair is compared in the periods that both have."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from factorcli.core.arrays import LEAST_REMAINDER, Floats, Indices, blocks
+from factorcli.core.latent.fit import FactorFit
+from factorcli.core.latent.loadings.factor_error import factor_error
+from factorcli.core.latent.loadings.observed import NO_NOISE, SPARE_PERIODS, weighted_grams, with_intercept
+from factorcli.core.latent.loadings.scores import ChiSquareTest, ScoreTest, invert_each
+from factorcli.core.latent.noise_covariance import NoiseCovariance, residual_variances
+from factorcli.core.latent.unbalanced.fit import ObservedFit
+from factorcli.core.stats.distributions import chi_square_p_value
+
+BATCH_CELLS = 2**18
+CORRELATED_WEIGHT = 1.25
+"""The leading components stand in for all, and their part in the bias is raised by this."""
+
+
+@dataclass(frozen=True)
+class PairResults(ChiSquareTest):
+    n_periods: Indices  # (n,): the periods in which both assets were observed
+
+
+class PairTest(ABC):
+    """Loadings are compared after multiplying each asset by its entry of `scales`, to undo standardising."""
+
+    def __init__(self, fit: FactorFit, scales: Floats | None = None) -> None:
+        self.fit = fit
+        self.scales = np.ones(fit.n_assets) if scales is None else scales
+        self._series = np.multiply(fit.centred().T, self.scales[:, None], order="C")
+        self._squares = np.vecdot(self._series, self._series)
+        self._seen = None if fit.observed is None else np.ascontiguousarray(fit.observed.T)
+
+    def pairs(self, first: Indices, second: Indices) -> PairResults:
+        """The pairs (first[k], second[k])."""
+        parts = blocks(len(first), self.fit.n_periods, BATCH_CELLS)
+        return _joined([self._batch(first[part], second[part]) for part in parts])
+
+    def with_later(self, asset: int) -> PairResults:
+        """The pairs (asset, j) for every j after it."""
+        parts = blocks(self.fit.n_assets - asset - 1, self.fit.n_periods, BATCH_CELLS)
+        later = (slice(asset + 1 + part.start, asset + 1 + part.stop) for part in parts)
+        return _joined([self._batch(slice(asset, asset + 1), others) for others in later])
+
+    def _batch(self, first: Any, second: Any) -> PairResults:
+        differences = self._series[first] - self._series[second]
+        counts, both = np.full(len(differences), self.fit.n_periods), None
+        if self._seen is not None:
+            both = (self._seen[first] & self._seen[second]).astype(float)
+            counts = both.sum(axis=1).astype(np.intp)
+            if self.fit.demeaned:
+                differences -= (np.vecdot(differences, both) / np.maximum(counts, 1))[:, None]
+            differences *= both
+        test = self._test(differences, both, first, second)
+        identical = np.vecdot(differences, differences) <= NO_NOISE * self._squares[first]
+        test.statistic[identical], test.p_value[identical] = 0, 1
+        short = counts < self.fit.rank + SPARE_PERIODS
+        test.statistic[short] = test.p_value[short] = np.nan
+        return PairResults(test.statistic, test.p_value, counts)
+
+    @abstractmethod
+    def _test(self, differences: Floats, both: Floats | None, first: Any, second: Any) -> ChiSquareTest:
+        """`differences` is x_i - x_j, (n, T), and zero where `both` is."""
+
+
+class PublishedPairs(PairTest):
+    """T |b_i - b_j|^2 / Var(e_i - e_j) is chi-square with r degrees (Fan, Yan and Zheng 2024, Theorem 4)."""
+
+    def __init__(self, noise: NoiseCovariance, scales: Floats | None = None) -> None:
+        super().__init__(noise.fit, scales)
+        self._noise, self._variances = noise, noise.variances * self.scales**2
+
+    def _test(self, differences: Floats, both: Floats | None, first: Any, second: Any) -> ChiSquareTest:
+        fit, scores = self.fit, differences @ self.fit.factors
+        if both is None:
+            explained = np.sum(scores**2, axis=1) / fit.n_periods
+        else:
+            inverses = invert_each(weighted_grams(with_intercept(fit.factors, fit.demeaned), both.T))
+            explained = np.einsum("nk,nkl,nl->n", scores, inverses[:, : fit.rank, : fit.rank], scores)
+        shared = self._noise.block(first, second)[0] if isinstance(first, slice) else self._noise.entries(first, second)
+        variance = self._variances[first] + self._variances[second]
+        variance -= 2 * shared * self.scales[first] * self.scales[second]
+        statistic = explained / np.where(variance * fit.n_periods > NO_NOISE * self._squares[first], variance, np.nan)
+        return ChiSquareTest(statistic, chi_square_p_value(statistic, fit.rank))
+
+
+class RobustPairs(PairTest):
+    """The score test of sum f_t d_t, for d = x_i - x_j, allowing for the error of the estimated factors.
+
+    If the null is true, whatever d seems to load on a factor is exposure to later components that the factor has taken
+    in. So its loading on each factor counts, in the variance, as exposure to the nearest of them too. This keeps the
+    size when the two eigenvalues are almost tied. See docs/methods/score-tests.md.
+    """
+
+    def __init__(self, fit: FactorFit, scales: Floats | None = None, lags: int = 0, noise_bias: bool = False) -> None:
+        """`noise_bias` allows for the assets' noise in the factors, which no number of periods averages out."""
+        super().__init__(fit, scales)
+        error = factor_error(fit)
+        self._rotation_variances = np.sum(error.influence[:1] ** 2, axis=(0, 1))[:, None] / fit.n_periods
+        self._score_test = ScoreTest(fit.factors, error, lags)
+        self._sums = self._score_test.sums(self._series)
+        self._correlated = noise_bias * CORRELATED_WEIGHT * error.asset_variances.T
+        self._own = noise_bias * self.scales * _own_noise(fit)
+
+    def _test(self, differences: Floats, both: Floats | None, first: Any, second: Any) -> ChiSquareTest:
+        sums = self._sums[:, first] - self._sums[:, second] if both is None else self._score_test.sums(differences)
+        counts = self.fit.n_periods if both is None else both.sum(axis=1)
+        own = (counts * (self._own[:, first] - self._own[:, second])) ** 2
+
+        def extra(scores: Floats, exposures: Floats) -> Floats:
+            return self._rotation_variances * scores**2 + self._correlated @ exposures**2 + own
+
+        return self._score_test(differences, sums, extra)
+
+
+def _own_noise(fit: FactorFit) -> Floats:
+    """The covariance of each factor with each asset's noise, (r, N).
+
+    Where assets count by their precision, it is the same for two with the same loadings, and so is left out.
+    """
+    if isinstance(fit, ObservedFit):
+        return np.zeros((fit.rank, fit.n_assets))
+    remainders = np.maximum(1 - np.sum(fit.directions**2, axis=1), LEAST_REMAINDER)
+    return fit.directions.T * (residual_variances(fit) / remainders) / fit.singular_values[:, None]
+
+
+def _joined(parts: list[PairResults]) -> PairResults:
+    columns = zip(*((part.statistic, part.p_value, part.n_periods) for part in parts), strict=True)
+    return PairResults(*map(np.concatenate, columns))

@@ -1,0 +1,139 @@
+"""The robust score test behind the tests for breaks and for equal loadings, for many series at once."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from factorcli.core.arrays import Floats
+from factorcli.core.latent.loadings.factor_error import FactorError
+from factorcli.core.stats.distributions import chi_square_p_value, f_p_value
+from factorcli.core.stats.hac import bartlett_smooth
+
+SINGULAR = 1e-11
+"""A pivot this small beside its diagonal entry is zero."""
+LARGEST_REDUCTION = 4
+"""The beta distribution ends where the true one does not, so it may cut the gamma's p-value by no more than this."""
+
+
+@dataclass(frozen=True)
+class ChiSquareTest:
+    """NaN where a test does not exist."""
+
+    statistic: Floats  # (n,)
+    p_value: Floats  # (n,)
+
+
+class ScoreTest:
+    """s' M^-1 s for s = sum z_t e_t, where M is the Newey-West sum of squares of z_t e_t + sum over m of c_m p_mt.
+
+    z is `directions`, (T, r). p is the influence in `error`, that of the estimated factors, and c_m is the
+    exposure of e to component m, with its own sampling variance taken out of its square. In M, each e_t^2 is
+    multiplied by `inflation`, (T, 1).
+
+    Symmetric matrices are kept as upper triangles, with the series last, so that a sum over time is a matrix product.
+    """
+
+    def __init__(self, directions: Floats, error: FactorError, lags: int, inflation: Floats | float = 1) -> None:
+        n_periods, self.rank = directions.shape
+        plain, directions, influence = directions, directions * np.sqrt(inflation), error.influence
+        self._rows, self._columns = np.triu_indices(self.rank)
+        self._places = np.zeros((self.rank, self.rank), np.intp)
+        self._places[self._rows, self._columns] = self._places[self._columns, self._rows] = np.arange(len(self._rows))
+        self._lags = lags
+        self._squares = self._both_ways(directions, directions).T / 2
+        self._lagged = [
+            weight * self._both_ways(directions[lag:], directions[:-lag]).T
+            for lag, weight in enumerate(_kernel(lags, n_periods), 1)
+        ]
+        by_period = influence.transpose(1, 0, 2)
+        smoothed = bartlett_smooth(by_period, lags)
+        crossed = self._both_ways(directions[:, None], smoothed).reshape(n_periods, -1).T
+        products = np.tensordot(by_period, smoothed, (0, 0))[:, self._rows, :, self._columns]
+        self._influence_squares = products.transpose(1, 0, 2).reshape(len(crossed), len(influence))
+        self._linear = np.vstack([plain.T, error.components.T, crossed])
+        self._quadratic = np.vstack([self._squares, error.components.T**2])
+
+    def sums(self, noise: Floats) -> Floats:
+        """All that the test needs of `noise`, (n, T), that is linear in it. The last axis of the result is n."""
+        return self._linear @ noise.T
+
+    def __call__(self, noise: Floats, sums: Floats, extra: Callable[[Floats, Floats], Floats]) -> ChiSquareTest:
+        """`extra(s, c)`, from (r, n) and (m, n) to (r, n), joins the diagonal of M."""
+        squared, size = noise * noise, len(self._squares)
+        quadratic = self._quadratic @ squared.T
+        variance, sampling = quadratic[:size], quadratic[size:]
+        scores, exposures, crossed = np.split(sums, [self.rank, self.rank + len(sampling)])
+        exposures = np.copysign(np.sqrt(np.maximum(exposures**2 - sampling, 0)), exposures)
+        periods = self._effective_periods(squared, variance)
+        for lag, products in enumerate(self._lagged, 1):
+            variance += products @ (noise[:, lag:] * noise[:, :-lag]).T
+        by_component = self._influence_squares @ exposures
+        by_component += crossed
+        variance += np.einsum("mpn,mn->pn", by_component.reshape(len(exposures), *variance.shape), exposures)
+        variance[np.diag(self._places)] += extra(scores, exposures)
+        statistic = np.einsum("kn,kln,ln->n", scores, invert(variance[self._places]), scores)
+        statistic[np.isnan(periods[0])] = np.nan
+        return ChiSquareTest(statistic, score_p_value(statistic, self.rank, *periods))
+
+    def _effective_periods(self, squared: Floats, variance: Floats) -> Floats:
+        inverse = invert(variance[self._places])[self._rows, self._columns]
+        inverse[self._rows != self._columns] *= 2
+        leverage = inverse.T @ self._squares
+        leverage *= squared
+        return effective_periods(leverage, self.rank, self._lags)
+
+    def _both_ways(self, one: Floats, other: Floats) -> Floats:
+        """The upper triangle of a b' + b a', along the last axis."""
+        return one[..., self._rows] * other[..., self._columns] + one[..., self._columns] * other[..., self._rows]
+
+
+def _kernel(lags: int, n_periods: int) -> list[float]:
+    return [1 - lag / (lags + 1) for lag in range(1, min(lags, n_periods - 1) + 1)]
+
+
+def effective_periods(leverage: Floats, rank: int, lags: int) -> Floats:
+    """(2, n): how many Gaussian periods the sample is worth, fewer if some dominate it.
+
+    With P_t the (n, T) `leverage` of z_t e_t and each period's sign random, the statistic has mean r and variance
+    2 (r - sum P_t^2). So it has in K Gaussian periods, for K = r (r + 2) / sum P_t^2 - 2. Lags lower K: by their
+    weights in the first row, where the reference distribution ends, and by their squares in the second, which
+    is the precision of M.
+    """
+    alone = rank * (rank + 2) / np.vecdot(leverage, leverage) - 2
+    shares = np.array([1 / alone] * 2)
+    for lag, weight in enumerate(_kernel(lags, leverage.shape[1]), 1):
+        neighbours = 2 * np.vecdot(leverage[:, lag:], leverage[:, :-lag]) / rank**2
+        shares += np.outer([weight, weight**2], neighbours)
+    return np.maximum(1 / shares, rank + 1)
+
+
+def score_p_value(statistic: Floats, rank: int, most: Floats, periods: Floats) -> Floats:
+    """Hotelling's F, after taking the score's own square out of M. Without lags, that is K Beta(r/2, (K - r)/2).
+
+    A gamma distribution with the same two moments bounds the far tail.
+    """
+    shrink = (most - rank) / (most + 2)
+    p_value = chi_square_p_value(statistic / shrink, rank / shrink) / LARGEST_REDUCTION
+    inside = np.flatnonzero(statistic < most)
+    statistic, most, periods = statistic[inside], most[inside], periods[inside]
+    hotelling = statistic * (most - 1) / (most - statistic) * (periods - rank) / ((periods - 1) * rank)
+    p_value[inside] = np.maximum(p_value[inside], f_p_value(hotelling, rank, periods - rank))
+    return p_value
+
+
+def invert(matrices: Floats) -> Floats:
+    """The inverses of (r, r, n) positive semidefinite matrices by Gauss-Jordan sweeps; NaN for a singular one."""
+    swept = matrices.copy()
+    for k in range(len(swept)):
+        reciprocal = 1 / np.where(swept[k, k] > SINGULAR * matrices[k, k], swept[k, k], np.nan)
+        row = swept[k] * reciprocal
+        swept -= swept[k][:, None] * row
+        swept[k] = swept[:, k] = row
+        swept[k, k] = -reciprocal
+    return np.negative(swept, out=swept)
+
+
+def invert_each(matrices: Floats) -> Floats:
+    """The same for (n, r, r)."""
+    return invert(matrices.transpose(1, 2, 0)).transpose(2, 0, 1)

@@ -1,0 +1,135 @@
+"""The robust test of breaks where every asset has a life of its own. See docs/methods/observed-cells.md."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from factorcli.core.arrays import Floats, Indices
+from factorcli.core.latent.loadings.breaks import EQUAL_WEIGHT, FULL_LEVERAGE, BreakTest, Regimes
+from factorcli.core.latent.loadings.factor_error import observed_factor_error
+from factorcli.core.latent.loadings.observed import with_intercept
+from factorcli.core.latent.loadings.scores import ChiSquareTest, effective_periods, invert_each, score_p_value
+from factorcli.core.latent.loadings.unbalanced_controls import Controlled
+from factorcli.core.latent.unbalanced.fit import NO_NOISE, ObservedFit
+from factorcli.core.latent.unbalanced.panel import RIDGE, Tile
+from factorcli.core.stats.hac import bartlett_smooth
+
+
+@dataclass(frozen=True)
+class _Batch:
+    """Assets of one tile that are long enough in both regimes."""
+
+    assets: Indices  # (n,)
+    periods: slice  # t of them
+    values: Floats  # (n, t)
+    before: Floats  # (n, t), one or zero
+    after: Floats  # (n, t)
+
+
+class ObservedBreak(BreakTest):
+    """The test of `RobustBreak`, with a design for each asset, and many assets at once."""
+
+    def __init__(self, fit: ObservedFit, controlled: Controlled, lags: int = 0) -> None:
+        super().__init__(fit, controlled.factors, controlled.controls)
+        self.cells, self.intercepts, self._lags = fit.cells, fit.demeaned, lags
+        own = fit.cells.own_residuals(with_intercept(np.hstack([self.factors, self.controls]), self.intercepts))
+        self.noiseless = own.squares <= NO_NOISE**2 * fit.cells.squares
+        for tile in own.tiles:
+            self.residuals[tile.assets, tile.periods] = tile.values
+        self._period_weights = 1 / np.sqrt(EQUAL_WEIGHT + (1 - EQUAL_WEIGHT) * fit.model.levels)
+        error = observed_factor_error(fit, controlled.later)
+        self._components, self._turns = error.components, np.sum(error.influence**2, axis=1)
+        influence = error.influence.transpose(1, 0, 2).reshape(fit.n_periods, -1)
+        self._smoothed = bartlett_smooth(influence, lags)
+        self._influence_squares = influence.T @ self._smoothed
+
+    def at(self, splits: int | Indices) -> ChiSquareTest:
+        statistic, p_value = np.full((2, self.fit.n_assets), np.nan)
+        for batch in self._batches(splits):
+            statistic[batch.assets], p_value[batch.assets] = self._test_batch(batch)
+        statistic[self.noiseless] = p_value[self.noiseless] = np.nan
+        return ChiSquareTest(statistic, p_value)
+
+    def regimes(self, splits: int | Indices) -> Regimes:
+        loadings, own = (
+            np.full((2, self.fit.n_assets, self.rank), np.nan),
+            with_intercept(self.factors, self.intercepts),
+        )
+        for batch in self._batches(splits):
+            sides = [side[:, None] * own[batch.periods].T for side in (batch.before, batch.after)]
+            held = (batch.before + batch.after)[:, None] * self.controls[batch.periods].T
+            design = np.concatenate([*sides, held], axis=1)
+            slopes = (invert_each(_cross(design, design)) @ _cross(design, batch.values[:, None]))[..., 0]
+            loadings[:, batch.assets] = slopes[:, : self.rank], slopes[:, own.shape[1] : own.shape[1] + self.rank]
+        counts = self.cells.each_asset(lambda tile: self._before(tile, splits).sum(axis=1)).astype(np.intp)
+        return Regimes(loadings[0], loadings[1], counts, self.fit.n_observed - counts)
+
+    def _before(self, tile: Tile, splits: int | Indices) -> Floats:
+        each = np.broadcast_to(splits, self.fit.n_assets)[tile.assets, None]
+        return tile.seen * (np.arange(tile.periods.start, tile.periods.stop) < each)
+
+    def _batches(self, splits: int | Indices) -> Iterator[_Batch]:
+        for tile in self.cells.tiles:
+            before = self._before(tile, splits)
+            after = tile.seen - before
+            if (long := np.minimum(before.sum(axis=1), after.sum(axis=1)) >= self.least).any():
+                yield _Batch(tile.assets[long], tile.periods, tile.values[long], before[long], after[long])
+
+    def _test_batch(self, batch: _Batch) -> tuple[Floats, Floats]:
+        """Arrays are assets by variables by periods. The numbers are those of docs/methods/score-tests.md."""
+        rank, periods = self.rank, batch.periods
+        before, after = (side[:, None] * self._period_weights[periods] for side in (batch.before, batch.after))
+        seen, held = before + after, np.hstack([self.factors, self.controls])[periods].T
+        regressors = np.concatenate([seen * held, *([before, after] if self.intercepts else [])], axis=1)
+        solver = invert_each(_cross(regressors, regressors)) @ regressors
+        early, components = before * held[:rank], seen * self._components[periods].T
+        targets = np.concatenate([early, components, seen * batch.values[:, None]], axis=1)
+        shares = _cross(targets, solver)
+        directions, components, noise = np.split(targets - shares @ regressors, [rank, -1], axis=1)  # (2.7)
+        leverage = np.minimum(np.einsum("npt,npt->nt", regressors, solver), FULL_LEVERAGE)
+        terms = directions * (noise * np.sqrt(_multipliers(directions, leverage))[:, None])
+        variance = _cross(terms, bartlett_smooth(terms.T, self._lags).T)
+        variance += self._factor_error(batch, terms, components, noise, early, shares[:, :rank, :rank])
+        scores = _cross(directions, noise)[..., 0]
+        statistic = np.einsum("nk,nkl,nl->n", scores, invert_each(variance), scores)
+        effective = effective_periods(_leverages(terms), rank, self._lags)
+        statistic[np.isnan(effective[0])] = np.nan
+        return statistic, score_p_value(statistic, rank, *effective)
+
+    def _factor_error(
+        self, batch: _Batch, terms: Floats, components: Floats, noise: Floats, early: Floats, shares: Floats
+    ) -> Floats:
+        """What (2.8) and (2.9) add to M, (n, r, r). An exposure is a slope over the asset's own life."""
+        whole, first = _cross(components, components), _cross(components * batch.before[:, None], components)
+        sums, sampling = _cross(components, noise), _cross(components**2, noise**2)
+        lengths = np.maximum(np.einsum("njj->nj", whole)[..., None], RIDGE)
+        exposures = np.copysign(np.sqrt(np.maximum(sums**2 - sampling, 0)), sums) / lengths
+        mixes = (first @ exposures)[:, None] * np.eye(self.rank)[:, None] - (whole @ exposures)[:, None] * shares[
+            :, :, None
+        ]
+        mixes = mixes.reshape(len(mixes), self.rank, -1)
+        crossed = _cross(terms @ self._smoothed[batch.periods], mixes)
+        turned = 4 / self.fit.n_periods * np.sum((exposures * _cross(components, early)) ** 2 * self._turns, axis=1)
+        own = _cross(mixes @ self._influence_squares, mixes) + turned[:, :, None] * np.eye(self.rank)
+        return crossed + crossed.swapaxes(1, 2) + own
+
+
+def _cross(one: Floats, other: Floats) -> Floats:
+    """Sums of products over the last axis, from (n, a, t) and (n, b, t) to (n, a, b)."""
+    return one @ other.swapaxes(1, 2)
+
+
+def _leverages(rows: Floats) -> Floats:
+    """(n, r, t) to (n, t)."""
+    return np.einsum("nkt,nkt->nt", invert_each(_cross(rows, rows)) @ rows, rows)
+
+
+def _multipliers(directions: Floats, leverage: Floats) -> Floats:
+    """m_t, (n, t), with H_ts^2 off the diagonal of (2.10) taken to be a product of one term for t and one for s."""
+    rank, weights = directions.shape[1], 1 / (1 - leverage)
+    solved = invert_each(_cross(directions, directions)) @ directions
+    own, weighted = np.einsum("nkt,nkt->nt", solved, directions), _cross(solved * leverage[:, None], directions)
+    apart = np.einsum("nkl,nlk->n", weighted, weighted) / np.sum(leverage * (1 - leverage), axis=1)
+    mean = rank - 2 * np.sum((weights - 1) * own**2, axis=1) + 2 * apart
+    return weights * np.clip(mean / rank, 0.5, 1)[:, None]

@@ -1,0 +1,67 @@
+"""How far each factor stands above the noise: the ratio theta of Fan, Yan and Zheng (2024, section 3)."""
+
+import numpy as np
+
+from factorcli.core.arrays import Floats
+from factorcli.core.latent.fit import FactorFit
+
+WEAK_BELOW = 1.5
+"""Under this ratio, intervals and tests cannot be trusted. A component of pure noise scores about 1 or less."""
+
+FEWEST_STEPS, MOST_STEPS = 6, 40
+CELL_BUDGET = 1e8
+"""Lanczos takes as many steps as reading this many cells allows."""
+NO_NOISE = 1e-13
+"""A residual variance this small beside the total is rounding error."""
+
+
+def signal_to_noise(fit: FactorFit) -> Floats:
+    """sigma_k / sqrt(||noise covariance||), (r,); infinite if the factors leave no noise.
+
+    Sample eigenvalues overstate both terms, the more so as N / T grows, so each is first mapped back to its
+    population value. Cross-correlation too slight to be detected in T periods is assumed to be there.
+    """
+    cells = fit.data.ravel(order="K")
+    total = float(cells @ cells) / fit.n_periods
+    eigenvalues = fit.singular_values**2
+    remaining = total - eigenvalues.sum()
+    if remaining <= NO_NOISE * total:
+        return np.full(fit.rank, np.inf)
+    n_assets = fit.n_assets - fit.rank
+    level, ratio = remaining / n_assets, n_assets / fit.n_periods
+    spikes = population_eigenvalues(np.append(eigenvalues, largest_noise_eigenvalue(fit)) / level, ratio)
+    observed_share = fit.n_observed.mean() / fit.n_periods
+    return np.sqrt(observed_share * np.maximum(spikes[:-1] - 1, 0) / spikes[-1])
+
+
+def population_eigenvalues(sample: Floats, ratio: float) -> Floats:
+    """Solve sample = l + ratio l / (l - 1) for l (Baik and Silverstein 2006), with noise of 1 and ratio = N / T.
+
+    Below the edge of the noise, (1 + sqrt(ratio))^2, there is no root; sqrt(sample) continues the curve.
+    """
+    middle = (sample + 1 - ratio) / 2
+    root = middle + np.sqrt(np.maximum(middle**2 - sample, 0))
+    return np.where(sample > (1 + np.sqrt(ratio)) ** 2, root, np.sqrt(sample))
+
+
+def largest_noise_eigenvalue(fit: FactorFit) -> float:
+    """Of E'E / T, by Lanczos on the data with the factors projected out, so that E is never formed.
+
+    On a very large panel the few steps allowed can fall a few percent short, unless the eigenvalue stands out.
+    """
+    steps = int(np.clip(CELL_BUDGET / fit.data.size, FEWEST_STEPS, MOST_STEPS))
+    basis = list(fit.factors.T / np.sqrt(fit.n_periods))
+    images: list[Floats] = []
+    vector = np.random.default_rng(0).standard_normal(fit.n_periods)
+    for _ in range(min(steps, fit.n_periods - fit.rank)):
+        if images:
+            vector = fit.data @ (images[-1] / fit.singular_values[0])
+        length, earlier = np.linalg.norm(vector), np.reshape(basis, (-1, fit.n_periods))
+        for _ in range(2):
+            vector = vector - earlier @ vector @ earlier
+        if np.linalg.norm(vector) <= NO_NOISE * length:
+            break
+        basis.append(vector / np.linalg.norm(vector))
+        images.append(basis[-1] @ fit.data)
+    stacked = np.array(images)
+    return float(np.linalg.eigvalsh(stacked @ stacked.T)[-1]) / fit.n_periods

@@ -1,0 +1,1 @@
+"""Systematic variance and its share of the total, with their intervals."""

@@ -1,0 +1,126 @@
+"""Systematic variance and its share, with intervals, from a fit on observed cells."""
+
+import numpy as np
+
+from factorcli.core.arrays import Floats, blocks, positive_part
+from factorcli.core.latent.intervals.unbalanced import ObservedErrors, prior_covariances
+from factorcli.core.latent.systematic_risk.robust import BATCH_CELLS, Risk, joined, share_of
+from factorcli.core.latent.systematic_risk.variance_interval import Multiples, reciprocal
+from factorcli.core.latent.unbalanced.fit import ObservedFit
+from factorcli.core.latent.unbalanced.model import PRIOR_PERIODS
+from factorcli.core.latent.unbalanced.panel import Tile
+from factorcli.core.stats.distributions import chi_square_critical, normal_critical, t_critical
+from factorcli.core.stats.hac import long_run_covariance, long_run_variance
+
+TINY = 1e-300
+LEAST_REST = 0.5
+"""An asset's other cells count as at least this share of its noise, lest one bad price widen every interval."""
+
+
+class ObservedRiskModel:
+    """The factors' volatility, the loadings and the noise variance err independently, so their logarithms' reaches add
+    in squares. See docs/methods/observed-cells.md.
+    """
+
+    def __init__(self, fit: ObservedFit, significance: float = 0.05, lags: int = 0, corrected: bool = False) -> None:
+        self.fit, self.significance, self.lags = fit, significance, lags
+        self._errors = ObservedErrors(fit, lags=lags)
+        self._multiples = Multiples(significance, lags, corrected, fit.rank + fit.demeaned)
+        self._residuals = fit.model.residuals(fit.cells)
+        self._unknown = np.einsum("nkk->n", fit.model.covariances[:, : fit.rank, : fit.rank])
+        self._noise_errors = self._noise_log_variances()
+
+    def assets(self) -> Risk:
+        fit, squares = self.fit, self.fit.scales**2
+        widening = (t_critical(self.significance, self._errors.loading_df) / normal_critical(self.significance)) ** 2
+        figures = (
+            fit.loadings * fit.scales[:, None],
+            self._unknown * squares,
+            self._errors.of_loadings() * (widening * squares)[:, None, None],
+            fit.model.noise * squares,
+            self._noise_errors,
+        )
+        parts = blocks(fit.n_assets, fit.n_periods, BATCH_CELLS)
+        return joined([self._risk(*(figure[part] for figure in figures)) for part in parts])
+
+    def portfolios(self, weights: Floats) -> Risk:
+        """For each column of `weights`, (N, n): the portfolio that would hold all its assets in every period."""
+        return joined([self._together(column * self.fit.scales) for column in weights.T])
+
+    def _together(self, weights: Floats) -> Risk:
+        fit, errors, squares = self.fit, self._errors, weights**2
+        shift, shift_covariance = _shared_shrinkage(fit, weights)
+        loadings = (weights @ fit.loadings + shift)[None]
+        covariance = np.tensordot(squares, errors.own, 1) + shift_covariance + self._added_by_correlation(weights)
+        covariance = covariance + errors.from_factors(
+            loadings, (weights @ fit.later.loadings)[None], (weights @ errors.attenuation)[None]
+        )
+        series, parts = held_noise(fit, weights), squares * fit.model.noise
+        noise = np.mean(series**2, keepdims=True)
+        in_time = long_run_variance(series[:, None] ** 2 * reciprocal(noise) - 1, self.lags) / fit.n_periods
+        noise_error = np.maximum(in_time, parts**2 @ self._noise_errors / max(parts.sum() ** 2, TINY))
+        return self._risk(loadings, np.atleast_1d(squares @ self._unknown), covariance, noise, noise_error)
+
+    def _added_by_correlation(self, weights: Floats) -> Floats:
+        """How far the variance of the holdings' summed errors exceeds the sum of their variances, (r, r)."""
+        fit, model = self.fit, self.fit.model
+        halves = (model.covariances[:, : fit.rank] * (weights / model.noise)[:, None, None]).reshape(fit.n_assets, -1)
+        sums = self._residuals.times_weights(halves).reshape(fit.n_periods, fit.rank, -1)
+        errors = np.einsum("tkl,tl->tk", sums, model.regressors / model.levels[:, None])
+        together = fit.n_periods * long_run_covariance(errors, self.lags)
+        return positive_part(together - np.tensordot(weights**2, self._errors.own - prior_covariances(fit), 1))
+
+    def _noise_log_variances(self) -> Floats:
+        """Of each ln s, (N,). A short life seldom shows its tails, so it is given at least those of the panel.
+
+        For those, a cell is judged by its asset's other cells, since a large one raises s and so hides itself.
+        """
+        counts, model = self.fit.cells.counts, self.fit.model
+        squares = self._residuals.with_values(
+            lambda tile: tile.values**2 / np.outer(model.noise[tile.assets], model.levels[tile.periods])
+        )
+
+        def left_out(tile: Tile) -> Floats:
+            return tile.values / np.maximum(1 - tile.values / (counts[tile.assets, None] + PRIOR_PERIODS), LEAST_REST)
+
+        kurtosis = np.maximum(
+            squares.squares / counts, max(squares.with_values(left_out).squares.sum() / counts.sum(), 3)
+        )
+        return np.log1p((kurtosis - 1) / (counts + PRIOR_PERIODS))
+
+    def _risk(self, loadings: Floats, unknown: Floats, covariances: Floats, noise: Floats, noise_error: Floats) -> Risk:
+        """`unknown` is what the loadings' error adds to the expected |b|^2, which is taken as a scaled chi-square."""
+        fit, known = self.fit, np.sum(loadings**2, axis=1)
+        systematic = known + unknown
+        variance = 4 * np.einsum("nk,nkl,nl->n", loadings, covariances, loadings) + 2 * np.sum(covariances**2, (1, 2))
+        df = np.maximum(2 * systematic**2 / (variance + TINY), 1)
+        tails = np.array([[1 - self.significance / 2], [self.significance / 2]])
+        terms = (fit.factors @ loadings.T) ** 2 * reciprocal(known) - 1
+        volatility = np.array(self._multiples(terms, np.full(len(known), float(fit.n_periods))))
+        reaches = np.hypot(np.log(chi_square_critical(tails, df) / df), np.log(np.maximum(volatility, TINY)))
+        odds = np.hypot(reaches, normal_critical(self.significance) * np.sqrt(noise_error))
+        (low, high), shares = (systematic * np.exp(reach * [[-1], [1]]) for reach in (reaches, odds))
+        return Risk(systematic, low, high, noise, share_of(systematic, noise), *share_of(shares, noise))
+
+
+def held_noise(fit: ObservedFit, weights: Floats) -> Floats:
+    """A portfolio's noise, (T,), with each asset's residuals scaled to a mean square of s over all T periods."""
+    residuals = fit.model.residuals(fit.cells)
+    scales = np.sqrt(fit.n_periods * fit.model.noise * reciprocal(residuals.squares))
+    return residuals.times_weights((weights * scales)[:, None])[:, 0]
+
+
+def _shared_shrinkage(fit: ObservedFit, weights: Floats) -> tuple[Floats, Floats]:
+    """What shrinking took from a portfolio's loadings, (r,), and the covariance of that, (r, r).
+
+    Holdings that are alike, such as a sector's, are all shrunk the same way, which does not average out. So their
+    prior mean is moved by their weight times a common vector, which they estimate together.
+    """
+    model, squares, rank = fit.model, weights**2, fit.rank
+    total, identity = squares.sum(), np.eye(len(model.prior_mean))
+    typical = squares @ squares / total
+    shrunk = np.tensordot(squares, model.covariances, 1) @ np.linalg.inv(model.prior_covariance)
+    others = 1 - typical / total
+    gain = others * shrunk @ np.linalg.inv(others * (total * identity - shrunk) + typical * identity)
+    shift = gain @ (weights @ (model.coefficients - model.prior_mean))
+    return shift[:rank], (gain @ model.prior_covariance @ shrunk.T)[:rank, :rank]

@@ -1,0 +1,1 @@
+"""The risk premia of observed factors."""

@@ -1,0 +1,44 @@
+"""Can the test assets hedge a factor at all? If not, its premium is zero by construction and says nothing."""
+
+import numpy as np
+
+from factorcli.core.arrays import Floats
+from factorcli.core.latent.supervised import make_folds
+from factorcli.core.pricing.market import Market, Neutraliser, centred, covariances
+from factorcli.core.pricing.sdf.estimators import Estimator, Tuning, build_portfolios
+from factorcli.core.stats.distributions import normal_p_value
+from factorcli.core.stats.hac import long_run_covariance, long_run_variance
+
+EXACT = 1e-20
+
+
+def weak_factor_statistics(factors: Floats, targets: Floats, lags: int) -> Floats:
+    """T eta Pi^-1 eta' for each target (Giglio and Xiu 2021), with Pi the long-run variance of z_t v_t.
+
+    It is chi-square with as many degrees of freedom as factors if the target is unrelated to them, and they were not
+    chosen with its help. `factors` are demeaned, with F'F/T = I.
+    """
+    loadings = covariances(factors, targets)
+    residuals = centred(targets) - factors @ loadings
+    variances = long_run_covariance(residuals[:, :, None] * factors[:, None], lags)
+    variances += EXACT * targets.var(axis=0)[:, None, None] * np.eye(len(loadings))
+    return len(factors) * np.einsum("pk,kpq,qk->k", loadings, np.linalg.pinv(variances, hermitian=True), loadings)
+
+
+def out_of_fold_p_values(estimator: Estimator, market: Market, tuning: Tuning, lags: int) -> Floats:
+    """One-sided, for the covariance of each target with a hedge that was built from the other thirds of the sample.
+
+    Selecting assets cannot flatter this covariance. Each pair of periods enters it twice, once each way round, so under
+    the null its variance is up to twice the usual estimate; the test allows for all of that.
+    """
+    scores = np.zeros(market.targets.shape)
+    for held_out in make_folds(market.n_periods):
+        training, testing = market.split(held_out)
+        neutraliser = Neutraliser.fitted(training, estimator.zero_beta)
+        hedges = build_portfolios(estimator, *neutraliser.apply(training), tuning).hedges
+        assert hedges is not None
+        scores[held_out] = centred(testing.portfolio_returns(neutraliser.hedges(hedges))) * centred(testing.targets)
+    se = np.sqrt(2 * long_run_variance(centred(scores), lags) / len(scores))
+    ratios = np.divide(scores.mean(axis=0), se, out=np.zeros_like(se), where=se > 0)
+    tails = normal_p_value(ratios) / 2
+    return np.where(ratios > 0, tails, 1 - tails)

@@ -1,0 +1,1 @@
+"""Stochastic discount factors built from the test assets alone."""

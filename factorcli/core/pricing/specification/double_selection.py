@@ -1,0 +1,88 @@
+"""A new factor's slope in the SDF, beside the controls that two lassos select (Feng, Giglio and Xiu 2020)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from factorcli.core.arrays import Floats, Indices, Mask
+from factorcli.core.pricing.betas import COLLINEAR, least_squares_weights
+from factorcli.core.pricing.specification.identification import rank_score_tests
+from factorcli.core.pricing.specification.nesting import novel_columns
+from factorcli.core.pricing.specification.penalties import complete_periods, covariances
+from factorcli.core.stats.distributions import chi_square_p_value
+from factorcli.errors import MethodError
+
+SPANNED = "The factor is a combination of the controls, so it adds nothing and has no slope of its own."
+
+
+@dataclass(frozen=True)
+class NewSlope:
+    controls: Indices  # those in the regression
+    slopes: Floats  # (1 + len(controls),): b_g, and then the controls'
+    robust_series: Floats  # (T,): of b_g, with the selection taken as given
+
+    @property
+    def slope(self) -> float:
+        return float(self.slopes[0])
+
+
+def estimate_slope(returns: Floats, factor: Floats, controls: Floats, selected: Indices) -> NewSlope:
+    """Regress mean returns on a constant and on the covariances with the factor, (T,), and the selected controls.
+
+    With D the regressors, a' the factor's row of (D'D)^-1 D', h' its row of (D'D)^-1 and e the residuals, an error dm
+    in the means and dD in the covariances moves b_g by a'(dm - dD b) + h'dD'e. Each covariance has its own periods.
+    """
+    n_assets = returns.shape[1]
+    regressors = np.column_stack([np.ones(n_assets), covariances(returns, controls)])
+    kept = np.array(novel_columns(regressors, list(selected + 1), [0]), dtype=np.intp) - 1
+    if len(kept) + 2 >= n_assets:
+        raise MethodError(
+            f"{len(kept)} controls are too many for {n_assets} assets. Raise the penalties, or add test assets."
+        )
+    design = np.column_stack([covariances(returns, factor[:, None]), regressors[:, kept + 1], regressors[:, 0]])
+    solver, means = least_squares_weights(design, SPANNED), returns.mean(axis=0)
+    estimates = solver @ means
+    slopes, bread, errors = estimates[:-1], solver[:-1] @ solver[0], means - design @ estimates
+    tracking, mispriced = returns @ solver[0], returns @ errors
+    series = tracking - tracking.mean()
+    for factors, rows, own in (
+        (factor[:, None], ~np.isnan(factor), slice(1)),
+        (controls[:, kept], complete_periods(controls), slice(1, None)),
+    ):
+        series += _covariance_series(mispriced, factors @ bread[own], rows)
+        series -= _covariance_series(tracking, factors @ slopes[own], rows)
+    return NewSlope(kept, slopes, series)
+
+
+def paper_series(fit: NewSlope, factor: Floats, controls: Floats, explaining: Indices) -> Floats:
+    """The authors' z_t (1 - b'x_t) / mean(z²), with z the factor's residual on the controls `explaining` it.
+
+    It covers the periods that have the factor and every control. No series is demeaned.
+    """
+    rows = complete_periods(np.column_stack([factor, controls]))
+    factor, controls = factor[rows], controls[rows]
+    residuals = factor - controls[:, explaining] @ np.linalg.lstsq(controls[:, explaining], factor)[0]
+    if np.linalg.norm(residuals) <= COLLINEAR * np.linalg.norm(factor):
+        raise MethodError(SPANNED)
+    sdf = 1 - np.column_stack([factor, controls[:, fit.controls]]) @ fit.slopes
+    return residuals * sdf / np.mean(residuals**2)
+
+
+def exposure_p_value(returns: Floats, factor: Floats, controls: Floats, lags: int) -> float:
+    """For the null that, beside these controls, every asset has the same beta on the factor: it is not identified.
+
+    This is the score test of rank, on residuals from the controls, scaled for the degrees of freedom that they take.
+    """
+    rows = complete_periods(np.column_stack([factor, controls]))
+    design, series = np.column_stack([np.ones(len(rows)), controls])[rows], np.column_stack([factor, returns])[rows]
+    slopes, _, rank, _ = np.linalg.lstsq(design, series)
+    residuals = series - design @ slopes
+    test = rank_score_tests(residuals[:, 1:], residuals[:, :1], lags, zero_beta=True).joint
+    return float(chi_square_p_value(test.value * (1 - rank / len(design)), test.df or 1))
+
+
+def _covariance_series(first: Floats, second: Floats, rows: Mask) -> Floats:
+    """(T,), for the covariance of two series over `rows` alone."""
+    products, series = (first[rows] - first[rows].mean()) * (second[rows] - second[rows].mean()), np.zeros(len(rows))
+    series[rows] = (products - products.mean()) * len(rows) / (rows.sum() - 1)
+    return series

@@ -1,0 +1,84 @@
+"""How well a model fits mean returns: the cross-sectional R², the specification tests and the Hansen-Jagannathan
+distance (Kan, Robotti and Shanken 2013; Kan and Robotti 2008). Symbols are those of docs/methods/test-model.md.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from factorcli.core.arrays import Floats
+from factorcli.core.pricing.specification.inference import Statistic, wald_test, weighted_chi_square_p_value
+from factorcli.core.pricing.two_pass import TwoPass
+from factorcli.core.stats.distributions import f_p_value
+from factorcli.core.stats.hac import long_run_covariance
+from factorcli.errors import MethodError
+
+ALL_EQUAL = 1e-24
+
+
+@dataclass(frozen=True)
+class Measure:
+    value: float
+    series: Floats  # (T,)
+
+
+@dataclass(frozen=True)
+class Specification:
+    """Two tests that every pricing error is zero."""
+
+    distance: Statistic  # T Q, against a weighted sum of chi-squares
+    csrt: Statistic  # Shanken's (1985) statistic, with the p-value of its F form
+
+
+def cross_sectional_r2(fit: TwoPass) -> Measure:
+    """1 - Q / Q0, for a fit with a zero-beta rate. Its series vanishes where the true R² is 0 or 1."""
+    errors, deviations = fit.pricing_errors, _deviations(fit)
+    unexplained = errors @ errors / (deviations @ deviations)
+    u, v = fit.shrinkage * fit.surprises(errors), fit.shrinkage * fit.surprises(deviations)
+    is_gls = fit.weighting == "gls"
+    series = is_gls * u**2 - 2 * u * fit.sdf + unexplained * (2 * v - is_gls * v**2)
+    return Measure(float(1 - unexplained), series / (deviations @ deviations))
+
+
+def zero_r2_test(fit: TwoPass, lags: int) -> Statistic:
+    """That the betas explain none of the differences in mean returns, for a fit with a zero-beta rate."""
+    errors, deviations = fit.pricing_errors, _deviations(fit)
+    series = (fit.period_series() + fit.misspecification_series(fit.shrinkage))[:, 1:]
+    root = np.linalg.cholesky(fit.solver[1:] @ fit.solver[1:].T)
+    weights = np.linalg.eigvalsh(long_run_covariance(np.linalg.solve(root, series.T).T, lags)).astype(float)
+    value = len(series) * float(deviations @ deviations - errors @ errors)
+    return Statistic(value, weighted_chi_square_p_value(value, weights))
+
+
+def specification_tests(fit: TwoPass, lags: int, guarded_at: float | None = None) -> Specification:
+    """The caller sees to it that the assets' covariance has full rank.
+
+    GLS estimates its weights, which inflates T Q by about T / (T - N). With `guarded_at`, a GLS rejection at that
+    level stands only if Hotelling's F distribution confirms it; otherwise the p-value is that distribution's.
+    """
+    (n_periods, n_assets), n_estimates = fit.returns.shape, fit.design.shape[1]
+    unspanned = np.linalg.qr(fit.design, mode="complete")[0][:, n_estimates:]
+    errors, series = fit.pricing_errors @ unspanned, fit.returns @ unspanned * fit.sdf[:, None]
+    value = n_periods * float(errors @ errors)
+    weights = np.linalg.eigvalsh(long_run_covariance(series, lags)).astype(float)
+    csrt, df, spare = wald_test(errors, series, lags).value / n_periods, len(errors), n_periods - n_assets + 1
+    p_value = weighted_chi_square_p_value(value, weights)
+    if guarded_at is not None and fit.weighting == "gls":
+        finite_sample = float(f_p_value(value / weights.sum() * spare / n_periods, df, spare))
+        p_value = finite_sample if p_value < guarded_at <= finite_sample else p_value
+    return Specification(Statistic(value, p_value), Statistic(csrt, float(f_p_value(csrt * spare / df, df, spare)), df))
+
+
+def squared_distance(fit: TwoPass) -> Measure:
+    """Hansen and Jagannathan's, for excess returns: Q of a GLS fit without a zero-beta rate."""
+    value, u = float(fit.pricing_errors @ fit.pricing_errors), fit.surprises(fit.pricing_errors)
+    return Measure(value, 2 * u * fit.sdf - u**2 + value)
+
+
+def _deviations(fit: TwoPass) -> Floats:
+    """e0: the pricing errors of a model with nothing but a zero-beta rate."""
+    means = fit.returns.mean(axis=0)
+    deviations = means - fit.constant * (fit.constant @ means) / (fit.constant @ fit.constant)
+    if deviations @ deviations <= ALL_EQUAL * np.mean(fit.returns**2):
+        raise MethodError("All assets have the same mean return, so there is nothing for an R² to explain.")
+    return deviations

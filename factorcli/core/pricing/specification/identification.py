@@ -1,0 +1,114 @@
+"""Do the betas have full rank? In each test the null is that they do not, so a rejection means identified."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from factorcli.core.arrays import Floats
+from factorcli.core.pricing.betas import COLLINEAR, Regressions, first_redundant
+from factorcli.core.pricing.specification.inference import Statistic, wald_test
+from factorcli.core.pricing.two_pass import inverse_root
+from factorcli.core.stats.decomposition import truncated_svd
+from factorcli.core.stats.distributions import f_p_value, normal_critical
+from factorcli.errors import MethodError
+
+PERIODS_PER_PORTFOLIO = 10
+"""The score statistic cannot exceed T, and less with lags, so it has power only if the portfolios are far fewer."""
+
+
+@dataclass(frozen=True)
+class RankF:
+    correlations: Floats  # (K,): canonical, descending
+    test: Statistic
+
+
+@dataclass(frozen=True)
+class RankScores:
+    joint: Statistic
+    by_factor: list[Statistic]  # that this factor's betas are zero, or a combination of the others'
+    n_portfolios: int
+
+
+@dataclass(frozen=True)
+class Strengths:
+    counts: Floats  # (K,): assets with a significant beta
+    exponents: Floats  # (K,): ln count / ln N
+    se: Floats  # (K,)
+
+
+def without_zero_beta_rate(returns: Floats) -> Floats:
+    """(T, N - 1): each asset less the last, in which a common intercept cancels."""
+    return returns[:, :-1] - returns[:, -1:]
+
+
+def rank_f_test(returns: Floats, factors: Floats) -> RankF:
+    """Cragg and Donald's (1997) test in its F form, which needs a variance that does not move with the factors."""
+    (n_periods, n_assets), n_factors = returns.shape, factors.shape[1]
+    correlations = np.minimum(np.linalg.svd(_whitened(returns).T @ _whitened(factors) / n_periods)[1], 1)
+    df, spare, least = n_assets - n_factors + 1, n_periods - n_assets - 1, correlations[-1] ** 2
+    value = least / max(1 - least, np.finfo(float).eps) * spare / df
+    return RankF(correlations, Statistic(float(value), float(f_p_value(value, df, spare)), df))
+
+
+def rank_score_tests(returns: Floats, factors: Floats, lags: int, *, zero_beta: bool) -> RankScores:
+    """Kleibergen and Paap's (2006) test in its score form, and one for each factor (Sanderson and Windmeijer 2016).
+
+    Each asks whether a combination of the factors is uncorrelated with the portfolios that the remaining K - 1
+    combinations leave unexplained. The products of the two have mean zero under the null.
+    """
+    n_periods, n_factors = factors.shape
+    most = max(int(n_periods / (1 + 2 * lags / 3) / PERIODS_PER_PORTFOLIO), n_factors + 1)
+    portfolios, standard = _few_portfolios(returns, most, zero_beta), _whitened(factors)
+    if portfolios.shape[1] < n_factors:
+        raise MethodError("The assets span fewer portfolios than there are factors. Add assets, or name fewer factors.")
+
+    def score_test(combination: Floats, explained: Floats) -> Statistic:
+        unexplained = np.linalg.qr(explained, mode="complete")[0][:, n_factors - 1 :]
+        products = portfolios @ unexplained * combination[:, None]
+        return wald_test(products.mean(axis=0), products, lags)
+
+    left, _, right = np.linalg.svd(portfolios.T @ standard / n_periods, full_matrices=False)
+    joint = score_test(standard @ right[-1], left[:, :-1])
+    duals = standard @ inverse_root(factors).T  # Cov(f)^-1 (f - mean f), whose covariances with returns are the betas
+    duals /= duals.std(axis=0)
+    betas, by_factor = portfolios.T @ duals / n_periods, []
+    for factor in range(n_factors):
+        others = np.arange(n_factors) != factor
+        mix = np.linalg.lstsq(betas[:, others], betas[:, factor])[0]
+        by_factor.append(score_test(duals[:, factor] - duals[:, others] @ mix, betas[:, others]))
+    return RankScores(joint, by_factor, portfolios.shape[1])
+
+
+def classical_t_ratios(first: Regressions) -> Floats:
+    """Of the betas, (N, K)."""
+    n_periods, n_factors = first.slope_weights.T.shape
+    variances = np.sum(first.residuals**2, axis=0) / (n_periods - n_factors - 1)
+    se = np.sqrt(np.outer(variances, np.sum(first.slope_weights**2, axis=1)))
+    return first.betas / np.maximum(se, COLLINEAR * np.abs(first.betas).max(axis=0))
+
+
+def factor_strengths(t_ratios: Floats, size: float, exponent: float) -> Strengths:
+    """Bailey, Kapetanios and Pesaran (2021): N^strength assets have a beta significant at `size` / N^`exponent`."""
+    n_assets = len(t_ratios)
+    level = size / n_assets**exponent
+    counts = np.sum(np.abs(t_ratios) > normal_critical(level), axis=0)
+    found = np.maximum(counts, 1)
+    se = np.sqrt(level * (1 - level) * (n_assets - found)) / found / np.log(n_assets)
+    return Strengths(counts, np.log(found) / np.log(n_assets), se)
+
+
+def _whitened(series: Floats) -> Floats:
+    return (series - series.mean(axis=0)) @ inverse_root(series)
+
+
+def _few_portfolios(returns: Floats, most: int, zero_beta: bool) -> Floats:
+    """Uncorrelated portfolios of unit variance that span the assets, or else their `most` leading principal components.
+
+    The factors have no say in the choice. If these portfolios' betas have full rank, so have the assets'.
+    """
+    spanning = without_zero_beta_rate(returns) if zero_beta else returns
+    if spanning.shape[1] <= most and np.ptp(spanning, axis=0).all() and first_redundant(spanning) is None:
+        return _whitened(spanning)
+    spreads = returns - returns.mean(axis=1, keepdims=True) if zero_beta else returns
+    svd = truncated_svd(spreads - spreads.mean(axis=0), min(most, spanning.shape[1], len(returns) - 2))
+    return np.sqrt(len(returns)) * svd.left[:, svd.values > COLLINEAR * svd.values[0]]

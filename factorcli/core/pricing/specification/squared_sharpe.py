@@ -1,0 +1,60 @@
+"""A model's highest squared Sharpe ratio, and whether more factors raise it (Barillas, Kan, Robotti and Shanken 2020).
+
+Every function allows for mimicking portfolios whose weights are estimated. Symbols and the derivation are in
+docs/methods/compare-models.md.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from factorcli.core.arrays import Floats
+from factorcli.core.pricing.specification.fit import Measure
+from factorcli.core.pricing.specification.inference import Statistic, standard_errors, wald_test
+from factorcli.core.pricing.specification.tradable import Mimicking
+from factorcli.core.pricing.two_pass import inverse_root
+from factorcli.core.stats.distributions import f_p_value
+
+
+@dataclass(frozen=True)
+class Spanning:
+    """The regressions of m added factors on a constant and the base factors."""
+
+    alphas: Floats  # (m,)
+    se: Floats  # (m,)
+    wald: Statistic
+    grs: Statistic | None  # only for factors that are returns
+
+
+def squared_sharpe(model: Mimicking) -> Measure:
+    """theta² = mean(p)' Var(p)^-1 mean(p)."""
+    weights = _tangency_weights(model)
+    value, u = float(model.premia @ weights), (model.returns - model.premia) @ weights
+    return Measure(value, 2 * u - u**2 + value + 2 * (model.residuals @ weights) * (model.tangency - u))
+
+
+def unbiased_squared_sharpe(value: float, n_periods: int, n_factors: int) -> float:
+    """For normal returns. It can be negative."""
+    return (value * (n_periods - n_factors - 2) - n_factors) / n_periods
+
+
+def spanning_regressions(factors: Mimicking, added: list[int], base: list[int], lags: int) -> Spanning:
+    """Zero alphas mean that the added factors leave the squared Sharpe ratio as it is. `base` may be empty."""
+    new, old, n_periods = factors.take(added), factors.take(base), len(factors.returns)
+    weights, centred = _tangency_weights(old), old.returns - old.premia
+    betas = np.linalg.lstsq(centred, new.returns - new.premia)[0]
+    alphas, u = new.premia - old.premia @ betas, centred @ weights
+    residuals = new.returns - alphas - old.returns @ betas
+    series = residuals * (1 - u - old.residuals @ weights)[:, None]
+    series += (new.residuals - old.residuals @ betas) * (factors.tangency - u)[:, None]
+    grs = None
+    if not (new.residuals.any() or old.residuals.any()):
+        spare, gain = n_periods - len(added) - len(base), np.sum((alphas @ inverse_root(residuals)) ** 2)
+        value = float(spare / len(added) * gain / (1 + old.premia @ weights))
+        grs = Statistic(value, float(f_p_value(value, len(added), spare)), len(added))
+    return Spanning(alphas, standard_errors(series, lags), wald_test(alphas, series, lags), grs)
+
+
+def _tangency_weights(model: Mimicking) -> Floats:
+    root = inverse_root(model.returns)
+    return root @ (model.premia @ root)

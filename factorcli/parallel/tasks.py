@@ -1,0 +1,96 @@
+"""The one way to run independent tasks: in this process, on local workers, or on a Dask cluster."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from factorcli.parallel.threads import limit_threads
+
+if TYPE_CHECKING:
+    from factorcli.parallel.cluster import Cluster
+
+Shared = TypeVar("Shared")
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+Progress = Callable[[str, int], AbstractContextManager[Callable[[int], None]]]
+"""Given a label and a total, opens a bar and yields the function that advances it."""
+
+MOST_CHUNKS = 64
+
+
+def no_progress(label: str, total: int) -> AbstractContextManager[Callable[[int], None]]:
+    return nullcontext(lambda done: None)
+
+
+def run_chunk(function: Callable[[Any, Any], Any], items: Sequence[Any], shared: Any) -> list[Any]:
+    """Run tasks on one BLAS thread, so that their rounding is the same wherever they run."""
+    with limit_threads(1):
+        return [function(shared, item) for item in items]
+
+
+@dataclass(frozen=True)
+class Runner:
+    jobs: int = 1
+    cluster: "Cluster | None" = None
+    progress: Progress = no_progress
+
+    def map(
+        self, function: Callable[[Shared, Item], Result], shared: Shared, items: Iterable[Item], label: str
+    ) -> list[Result]:
+        """Return `function(shared, item)` for each item, in order.
+
+        `function` must be defined at the top of a module, and must leave `shared` (the panel, usually) unchanged. A
+        task that draws at random seeds itself from its item, so that results do not depend on the workers.
+        """
+        return list(self.each(function, shared, items, label, MOST_CHUNKS))
+
+    def each(
+        self,
+        function: Callable[[Shared, Item], Result],
+        shared: Shared,
+        items: Iterable[Item],
+        label: str,
+        most_chunks: int | None = None,
+    ) -> Iterator[Result]:
+        """As `map`, but yield each result as soon as it and those before it are done."""
+        tasks = list(items)
+        size = max(1, -(-len(tasks) // most_chunks)) if most_chunks else 1
+        chunks = [partial(run_chunk, function, tasks[first : first + size]) for first in range(0, len(tasks), size)]
+        with self.progress(label, len(tasks)) as advance:
+            for done in self._run(chunks, shared, outlive=False):
+                advance(len(done))
+                yield from done
+
+    def each_surviving(
+        self, function: Callable[[Shared, Item], Result], shared: Shared, items: Sequence[Item], label: str
+    ) -> Iterator[Result | None]:
+        """As `each`, but a task that keeps killing its worker gives None, and the others go on."""
+        chunks = [partial(run_chunk, function, [item]) for item in items]
+        with self.progress(label, len(items)) as advance:
+            for done in self._run(chunks, shared, outlive=True):
+                advance(1)
+                yield None if done is None else done[0]
+
+    def _run(self, chunks: Sequence[Callable[[Any], list[Any]]], shared: Any, *, outlive: bool) -> Iterator[Any]:
+        if self.cluster is not None:
+            return self.cluster.run(chunks, shared, outlive=outlive)
+        if self.jobs > 1 and len(chunks) > 1:
+            from factorcli.parallel.workers import outlive_workers, run_on_workers
+
+            return (outlive_workers if outlive else run_on_workers)(chunks, shared, self.jobs)
+        return (chunk(shared) for chunk in chunks)
+
+
+@contextmanager
+def open_runner(jobs: int = 1, scheduler: str | None = None, progress: Progress = no_progress) -> Iterator[Runner]:
+    """Connects to the scheduler at once, so that a wrong address fails before any work is done."""
+    with ExitStack() as closing:
+        if scheduler is None:
+            yield Runner(jobs, None, progress)
+        else:
+            from factorcli.parallel.cluster import Cluster
+
+            yield Runner(jobs, Cluster(scheduler, closing), progress)

@@ -1,0 +1,157 @@
+"""The commands on latent factors, where each asset is alive for only a part of the sample."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from factorcli.core.arrays import Floats, Mask
+from factorcli.core.latent.intervals.regions import rotated_truth
+from factorcli.validation.calibration.cells import (
+    Analyse,
+    Answer,
+    Measure,
+    calibration_cell,
+    coverage_target,
+    size_target,
+)
+from factorcli.validation.calibration.worlds import World, fit_world, random_signs
+from factorcli.validation.designs.short_lives import draw_lives
+from factorcli.validation.study import Experiment
+
+LONGEST, N_ASSETS, RANK, REWEIGHTINGS = 240, 1000, 3, 4
+FEWEST_PERIODS = 120
+MEAN_LIFE = 0.3
+"""As a share of the periods. About 70% of the cells are then empty."""
+BROKEN_SHARE, CHANGE, APART, N_PAIRS = 0.2, 1.0, 1.0, 200
+"""Under the alternatives, the first loading of a share of the assets rises, and a twin's loadings are larger."""
+PROXY_R2 = 0.7
+MOST_SIZE = 0.08
+
+Run = Callable[..., Answer]
+"""One command, given its settings."""
+
+
+@dataclass(frozen=True)
+class Market:
+    """A world's assets, copied as often as it takes to make a market. Each copy of it has its own signs for periods."""
+
+    world: World
+    periods: pd.Index
+
+    def draw(self, rng: np.random.Generator) -> tuple[World, Mask]:
+        world, n_periods = self.world, self.world.n_periods
+        assets = rng.permutation(max(N_ASSETS, world.n_assets))[:N_ASSETS]
+        rounds, originals = np.divmod(assets, world.n_assets)
+        noise = world.residuals[:, originals] * random_signs(rng, (n_periods, rounds.max() + 1))[:, rounds]
+        starts, stops = draw_lives(rng, N_ASSETS, n_periods, MEAN_LIFE * n_periods)
+        times = np.arange(n_periods)[:, None]
+        return World(world.factors, world.loadings[originals], noise), (times >= starts) & (times < stops)
+
+    def frame(self, drawn: World, alive: Mask, added: Floats | float = 0) -> pd.DataFrame:
+        values = np.where(alive, drawn.factors @ drawn.loadings.T + drawn.residuals + added, np.nan)
+        return pd.DataFrame(values, self.periods, [f"A{number}" for number in range(N_ASSETS)])
+
+
+def weighted_world(window: Floats, rank: int) -> World | None:
+    """One whose factors are those of the assets over their noise, which are what a fit on observed cells aims at."""
+    complete = window[:, ~np.isnan(window).any(axis=0)]
+    complete = complete[:, np.ptp(complete, axis=0) > 0]
+    scales = complete.std(axis=0)
+    for _ in range(REWEIGHTINGS):
+        if (world := fit_world(complete / scales, rank)) is None:
+            return None
+        world = World(world.factors, world.loadings * scales[:, None], world.residuals * scales)
+        scales = world.residuals.std(axis=0)
+    return world
+
+
+def experiments(returns: pd.DataFrame, analyse: Analyse, significance: float) -> list[Experiment]:
+    window = returns.iloc[-LONGEST:]
+    if len(window) < FEWEST_PERIODS or (world := weighted_world(window.to_numpy(), RANK)) is None:
+        return []
+    market, coverage = Market(world, window.index), coverage_target(significance)
+    size = size_target(significance, MOST_SIZE, 0)
+    tested: dict[str, tuple[Measure, tuple[float, float] | None]] = {"size": ("size", size), "power": ("power", None)}
+    plans: dict[str, dict[str, tuple[Measure, tuple[float, float] | None]]] = {
+        "estimate": {"factors": ("coverage", coverage), "loadings": ("coverage", coverage)},
+        "systematic-risk": {"variance": ("coverage", coverage), "share": ("coverage", coverage)},
+        **dict.fromkeys(("test-break", "two-sample", "test-factor"), tested),
+    }
+    return [
+        Experiment(
+            f"{command}, short lives",
+            partial(REPLICATIONS[command], market, partial(analyse, command, significance=significance)),
+            [
+                calibration_cell(
+                    key, command if key == measure else f"{command} {key}", measure, "short lives", "defaults",
+                    len(window), target,
+                )
+                for key, (measure, target) in cells.items()
+            ],
+        )
+        for command, cells in plans.items()
+    ]  # fmt: skip
+
+
+def intervals(market: Market, run: Run, rng: np.random.Generator) -> dict[str, float]:
+    """At the true rank, without which the factors have no truth to cover."""
+    drawn, alive = market.draw(rng)
+    tables = run(panel=market.frame(drawn, alive), rank=RANK).tables
+    truths = rotated_truth(tables["factors"].iloc[:, 1:].to_numpy(), drawn.factors, drawn.loadings)
+    found = (tables["factor_intervals"], tables["loading_intervals"])
+    return dict(zip(("factors", "loadings"), map(_covered, found, truths), strict=True))
+
+
+def risk(market: Market, run: Run, rng: np.random.Generator) -> dict[str, float]:
+    """The periods are resampled, so that the factors' variance is uncertain too."""
+    drawn, alive = replace(market, world=market.world.resampled(rng)).draw(rng)
+    results = run(panel=market.frame(drawn, alive), rank=RANK).results
+    noise = dict(zip(market.world.loadings[:, 0], np.mean(market.world.residuals**2, axis=0), strict=True))
+    systematic = np.sum(drawn.loadings**2, axis=1)
+    shares = systematic / (systematic + np.array([noise[first] for first in drawn.loadings[:, 0]]))
+    return {"variance": _covered(results, systematic), "share": _covered(results, shares, "share_")}
+
+
+def breaks(market: Market, run: Run, rng: np.random.Generator) -> dict[str, float]:
+    (drawn, alive), split = market.draw(rng), len(market.periods) // 2
+    settings = {"at": str(market.periods[split]), "by_rank": False}
+    broken, later = rng.random(N_ASSETS) < BROKEN_SHARE, np.arange(len(alive)) >= split
+    change = CHANGE * np.outer(drawn.factors[:, 0] * later, drawn.loadings[:, 0] * broken)
+    null, moved = (run(panel=market.frame(drawn, alive, added), **settings).results for added in (0, change))
+    return {"size": float(null["reject"].mean()), "power": float(moved["reject"][broken].mean())}
+
+
+def pairs(market: Market, run: Run, rng: np.random.Generator) -> dict[str, float]:
+    """Half of the pairs are twins. Both assets of a pair have the same life."""
+    drawn, alive = market.draw(rng)
+    first, second, differ = np.arange(N_PAIRS), np.arange(N_PAIRS, 2 * N_PAIRS), np.arange(N_PAIRS) % 2 == 1
+    drawn.loadings[second], alive[:, second] = drawn.loadings[first] * (1 + APART * differ[:, None]), alive[:, first]
+    names = [f"A{one},A{other}" for one, other in zip(first, second, strict=True)]
+    rejects = run(panel=market.frame(drawn, alive), pair=names, by_rank=False).results["reject"]
+    return {"size": float(rejects[~differ].mean()), "power": float(rejects[differ].mean())}
+
+
+def spanning(market: Market, run: Run, rng: np.random.Generator) -> dict[str, float]:
+    """Each true factor, and each with noise of its own."""
+    drawn, alive = market.draw(rng)
+    proxies = drawn.factors + np.sqrt(1 / PROXY_R2 - 1) * rng.standard_normal(drawn.factors.shape)
+    names = [f"G{number}" for number in range(2 * RANK)]
+    factors = pd.DataFrame(0.02 * np.hstack([drawn.factors, proxies]), market.periods, names)
+    rejects = run(panel=market.frame(drawn, alive), factors=factors).results["reject"]
+    return {"size": float(rejects[:RANK].mean()), "power": float(rejects[RANK:].mean())}
+
+
+def _covered(table: pd.DataFrame, truth: Floats, prefix: str = "") -> float:
+    return float(np.mean((table[f"{prefix}ci_low"] <= truth.ravel()) & (truth.ravel() <= table[f"{prefix}ci_high"])))
+
+
+REPLICATIONS = {
+    "estimate": intervals,
+    "systematic-risk": risk,
+    "test-break": breaks,
+    "two-sample": pairs,
+    "test-factor": spanning,
+}

@@ -1,0 +1,131 @@
+"""Size and power of the factor test."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+
+import numpy as np
+
+from factorcli.core.arrays import Floats, Indices
+from factorcli.core.latent.factor_test.specification import spanning_tests
+from factorcli.core.latent.factor_test.window import WindowTest
+from factorcli.core.latent.fit import FactorFit, fit_factors
+from factorcli.core.stats.hac import default_lags
+from factorcli.validation.calibration.cells import PAPER_DESIGN, POWER_GAP, calibration_cell, size_target
+from factorcli.validation.calibration.worlds import Noise, World, autoregress, pick
+from factorcli.validation.designs.fan_yan_zheng import draw_fyz
+from factorcli.validation.designs.fan_yan_zheng_factor import SPAN, WEIGHTS, observed_factors
+from factorcli.validation.study import Experiment
+
+METHOD = "test-factor"
+INFERENCES = ("published", "robust")
+LARGEST_SIZE: dict[Noise, float] = {"gaussian": 0.08, "cell-flips": 0.08, "shuffled": 0.10, "ar1": 0.10}
+MISFIT = 0.5
+"""For power on real noise, the misfit's standard deviation beside the fitted factor's: an R² of 0.8."""
+LEAST_POWER = 0.9
+"""Against pure noise."""
+
+PAPER_PERIODS = 200
+PAPER_DELTA = 0.025
+"""A tenth of the paper's smallest step, at which both tests always reject."""
+PILOT_PANELS = 60
+
+
+def panel_experiments(worlds: Sequence[World], significance: float, *, first_release: bool = False) -> list[Experiment]:
+    """The `first_release` had only the tests of some periods."""
+    n_periods, experiments = worlds[0].n_periods, []
+    for design, most in LARGEST_SIZE.items():
+        target = size_target(significance, most, least=0)
+        cells = [calibration_cell(kind, METHOD, "size", design, kind, n_periods, target) for kind in INFERENCES]
+        if design == "shuffled":
+            cells += [
+                calibration_cell(f"{kind} power", METHOD, "power", design, kind, n_periods) for kind in INFERENCES
+            ]
+        replicate = partial(_panel_rates, worlds, design, significance)
+        experiments.append(Experiment(f"{METHOD}, {design}, T={n_periods}", replicate, cells))
+    return experiments if first_release else [*experiments, _window_experiment(worlds, significance)]
+
+
+def candidate_factors(world: World, rng: np.random.Generator) -> dict[str, Floats]:
+    """The last true factor, the sum of them all with a misfit added, and pure noise, each (T,)."""
+    total, (misfit, noise) = world.factors.sum(axis=1), rng.standard_normal((2, world.n_periods))
+    return {"true": world.factors[:, -1], "proxy": total / total.std() + MISFIT * misfit, "noise": noise}
+
+
+def paper_experiments(significance: float) -> list[Experiment]:
+    """Each test's cut-off for equal size comes from a pilot run under the null."""
+    pilot = [paper_p_values(np.random.default_rng([0, panel]), [0]) for panel in range(PILOT_PANELS)]
+    cutoffs = {kind: float(np.quantile([found[kind] for found in pilot], significance)) for kind in INFERENCES}
+    cell = partial(calibration_cell, method=METHOD, design=PAPER_DESIGN, n_periods=PAPER_PERIODS)
+    target = size_target(significance, LARGEST_SIZE["gaussian"], least=0)
+    cells = [cell(kind, measure="size", inference=kind, target=target) for kind in INFERENCES]
+    cells += [cell(f"{kind} power", measure="power", inference=kind) for kind in INFERENCES]
+    cells.append(cell("gap", measure="power-gap", inference="robust", target=POWER_GAP))
+    return [Experiment(f"{METHOD}, {PAPER_DESIGN}", partial(_paper_rates, cutoffs, significance), cells)]
+
+
+def world_p_values(world: World, design: Noise, rng: np.random.Generator) -> dict[str, Floats]:
+    """For the last periods: of each true factor, of their sum, and last of that sum with a misfit added.
+
+    Under ar1 the innovations are shuffled too. Left in place they would be orthogonal to the loadings, and would give
+    the estimated factors almost no error.
+    """
+    noise = autoregress(world.noise(rng, "shuffled")) if design == "ar1" else world.noise(rng, design)
+    fit = fit_factors(world.factors @ world.loadings.T + noise, world.rank)
+    rows = np.arange(world.n_periods)[-max(SPAN, 2 * world.rank) :]
+    total = world.factors.sum(axis=1)
+    shifted = total + MISFIT * total[rows].std() * rng.standard_normal(world.n_periods)
+    lags = default_lags(world.n_periods) if design == "ar1" else 0
+    return _p_values(fit, np.column_stack([world.factors, total, shifted]), rows, lags)
+
+
+def paper_p_values(rng: np.random.Generator, deltas: Sequence[float]) -> dict[str, Floats]:
+    """For every stretch of twelve periods of one panel, (stretches, deltas)."""
+    sample = draw_fyz(rng, n_periods=PAPER_PERIODS)
+    rows = np.arange(PAPER_PERIODS // SPAN * SPAN)
+    observed = [observed_factors(rng, sample.factors, part, np.array(deltas)) for part in rows.reshape(-1, SPAN)]
+    found = _p_values(fit_factors(sample.panel, len(WEIGHTS), demean=False), np.hstack(observed), rows)
+    return {kind: p_values.reshape(-1, len(deltas)) for kind, p_values in found.items()}
+
+
+def _p_values(fit: FactorFit, observed: Floats, rows: Indices, lags: int = 0) -> dict[str, Floats]:
+    return {
+        kind: np.array([test.p_value for test in spanning_tests(fit, observed, rows, kind, lags=lags)])
+        for kind in INFERENCES
+    }
+
+
+def _window_experiment(worlds: Sequence[World], significance: float) -> Experiment:
+    length, method = worlds[0].n_periods, f"{METHOD} window"
+    cell = partial(calibration_cell, method=method, inference="robust", n_periods=length)
+    size = size_target(significance, LARGEST_SIZE["shuffled"], least=0)
+    cells = [
+        cell("true", measure="size", design="shuffled", target=size),
+        cell("proxy", measure="power", design="shuffled"),
+        cell("noise", measure="power", design="pure noise", target=(LEAST_POWER, 1)),
+    ]
+    return Experiment(f"{method}, T={length}", partial(_window_rates, worlds, significance), cells)
+
+
+def _window_rates(worlds: Sequence[World], significance: float, rng: np.random.Generator) -> dict[str, float]:
+    world = pick(worlds, rng)
+    fit, candidates = fit_factors(world.panel(rng, "shuffled"), world.rank), candidate_factors(world, rng)
+    tests = WindowTest(fit).tests(np.column_stack(list(candidates.values())), world.rank)
+    return {name: float(test.p_value < significance) for name, test in zip(candidates, tests, strict=True)}
+
+
+def _panel_rates(
+    worlds: Sequence[World], design: Noise, significance: float, rng: np.random.Generator
+) -> dict[str, float]:
+    rates: dict[str, float] = {}
+    for kind, p_values in world_p_values(pick(worlds, rng), design, rng).items():
+        rejected = p_values < significance
+        rates |= {kind: float(rejected[:-1].mean()), f"{kind} power": float(rejected[-1])}
+    return rates
+
+
+def _paper_rates(cutoffs: Mapping[str, float], significance: float, rng: np.random.Generator) -> dict[str, float]:
+    rates: dict[str, float] = {}
+    for kind, p_values in paper_p_values(rng, [0, PAPER_DELTA]).items():
+        rates[kind] = float(np.mean(p_values[:, 0] < significance))
+        rates[f"{kind} power"] = float(np.mean(p_values[:, 1] < cutoffs[kind]))
+    return {**rates, "gap": rates["robust power"] - rates["published power"]}

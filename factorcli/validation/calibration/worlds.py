@@ -1,0 +1,108 @@
+"""Simulated panels whose truth is known, and whose noise is that of a real panel."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from factorcli.core.arrays import Floats
+from factorcli.core.latent.fit import fit_factors
+
+Noise = Literal["period-flips", "cell-flips", "gaussian", "shuffled", "ar1"]
+
+AR_COEFFICIENT = 0.3
+WINDOWS = 4
+ASSETS_PER_FACTOR = 3
+PERIODS_PER_FACTOR = 3
+
+
+@dataclass(frozen=True)
+class World:
+    """A window's fitted factor model, taken as the truth."""
+
+    factors: Floats  # (T, r): zero means, and factors.T @ factors / T the identity
+    loadings: Floats  # (N, r)
+    residuals: Floats  # (T, N), each period divided by sqrt(1 - leverage)
+    name: str = ""
+
+    @property
+    def n_periods(self) -> int:
+        return len(self.factors)
+
+    @property
+    def n_assets(self) -> int:
+        return len(self.loadings)
+
+    @property
+    def rank(self) -> int:
+        return int(self.factors.shape[1])
+
+    def noise(self, rng: np.random.Generator, design: Noise = "period-flips") -> Floats:
+        """(T, N) noise with zero mean given the factors.
+
+        period-flips  one random sign a period: real tails, volatility swings and cross-correlation
+        cell-flips    one random sign a cell: the same without cross-correlation
+        gaussian      independent normal draws with each asset's own variance
+        shuffled      period-flips, with the residual series dealt out afresh among the assets
+        ar1           period-flips, as the innovations of an AR(1) with coefficient 0.3
+        """
+        if design == "gaussian":
+            return rng.standard_normal(self.residuals.shape) * np.sqrt(np.mean(self.residuals**2, axis=0))
+        if design == "cell-flips":
+            return self.residuals * random_signs(rng, self.residuals.shape)
+        flipped = self.residuals * random_signs(rng, (self.n_periods, 1))
+        if design == "shuffled":
+            return flipped[:, rng.permutation(self.n_assets)]
+        return autoregress(flipped) if design == "ar1" else flipped
+
+    def panel(self, rng: np.random.Generator, design: Noise = "period-flips") -> Floats:
+        """(T, N): the common component plus fresh noise."""
+        return self.factors @ self.loadings.T + self.noise(rng, design)
+
+    def resampled(self, rng: np.random.Generator) -> "World":
+        """Periods drawn with replacement, each with its factors and its residuals.
+
+        The factors then have unit variance in the population but not in the sample, so that an asset's true
+        systematic variance is the squared length of its loadings.
+        """
+        rows = rng.integers(self.n_periods, size=self.n_periods)
+        return World(self.factors[rows], self.loadings, self.residuals[rows], self.name)
+
+
+def random_signs(rng: np.random.Generator, shape: tuple[int, ...]) -> Floats:
+    return rng.integers(2, size=shape) * 2.0 - 1
+
+
+def autoregress(innovations: Floats, coefficient: float = AR_COEFFICIENT) -> Floats:
+    """An AR(1) along the first axis, with the variance of its innovations."""
+    series = innovations.copy()
+    series[1:] *= np.sqrt(1 - coefficient**2)
+    for period in range(1, len(series)):
+        series[period] += coefficient * series[period - 1]
+    return series
+
+
+def fit_world(window: Floats, rank: int, name: str = "") -> World | None:
+    """Fit the complete, varying assets of a (T, N) window. None if they or the periods are too few."""
+    complete = window[:, ~np.isnan(window).any(axis=0)]
+    complete = complete[:, np.ptp(complete, axis=0) > 0]
+    if complete.shape[1] < ASSETS_PER_FACTOR * (rank + 1) or len(window) < PERIODS_PER_FACTOR * (rank + 1):
+        return None
+    fit = fit_factors(complete, rank)
+    leverage = (1 + np.sum(fit.factors**2, axis=1, keepdims=True)) / fit.n_periods
+    return World(fit.factors, fit.loadings, fit.residuals() / np.sqrt(np.maximum(1 - leverage, 1e-12)), name)
+
+
+def spread_worlds(values: Floats, labels: Sequence[str], rank: int, length: int, count: int = WINDOWS) -> list[World]:
+    """Up to `count` windows of `length` periods, evenly spaced from the start of the panel to its end."""
+    if length > len(values):
+        return []
+    starts = np.unique(np.linspace(0, len(values) - length, count).round().astype(int))
+    worlds = (fit_world(values[s : s + length], rank, f"{labels[s]}:{labels[s + length - 1]}") for s in starts)
+    return [world for world in worlds if world is not None]
+
+
+def pick(worlds: Sequence[World], rng: np.random.Generator) -> World:
+    """One window at random, so that a figure averages over all of them."""
+    return worlds[int(rng.integers(len(worlds)))]

@@ -18,8 +18,8 @@ from factorcli.core.arrays import Floats
 from factorcli.core.latent.fit import Centred, FactorFit, centre, fit_centred
 from factorcli.core.latent.rank import Ranks, Rule, apply_criteria, dominant, dominant_rank
 from factorcli.core.latent.strength import signal_to_noise
-from factorcli.core.latent.unbalanced.criteria import observed_criteria
-from factorcli.core.latent.unbalanced.fit import COMPARING_ROUNDS, ObservedPanel
+from factorcli.core.latent.unbalanced.criteria import unbalanced_criteria
+from factorcli.core.latent.unbalanced.fit import COMPARING_ROUNDS, UnbalancedFitter
 from factorcli.inputs.panels.gaps import apply_gap_rule, settle_missing
 from factorcli.inputs.tables.panel import Panel
 from factorcli.parallel.memory import require_memory
@@ -38,7 +38,7 @@ class Latent:
     def at_rank(self, rank: int) -> "Latent":
         """The same panel, with its gaps filled as they are, fitted at another rank."""
         old = self.fit
-        fit = fit_centred(Centred(old.data, old.means, old.scales, old.demeaned), rank, old.observed)
+        fit = fit_centred(Centred(old.data, old.means, old.scales, old.demeaned), rank, old.non_missing)
         return replace(self, fit=fit, signal_to_noise=signal_to_noise(fit))
 
     def with_criteria(self) -> "Latent":
@@ -61,14 +61,14 @@ class Latent:
 class ObservedLatent(Latent):
     """Under `--missing observed`."""
 
-    source: ObservedPanel
+    source: UnbalancedFitter
 
     def at_rank(self, rank: int) -> Latent:
         fit = self.source.fit(rank, COMPARING_ROUNDS)
         return replace(self, fit=fit, signal_to_noise=fit.signal_to_noise())
 
     def ranks(self) -> Ranks:
-        return self.criteria or observed_criteria(self.source.cells, self.source.demean)
+        return self.criteria or unbalanced_criteria(self.source.panel, self.source.demean)
 
 
 def fit_latent(
@@ -105,7 +105,7 @@ def _fit_observed(panel: Panel, rank: int | None, choose: Rule, settings: WithLa
     if rank is None:
         criteria = search_ranks(source, settings.max_rank, context, for_cv=settings.rank == "cv")
         rank = choose(criteria)
-        if source.cells.breadths.min() < fewest_assets(rank):
+        if source.panel.assets_per_period.min() < fewest_assets(rank):
             panel, source = observed_panel(panel, rank, settings, context)
     _record_rank(rank, criteria, settings, context)
     fit = fit_observed(panel, source, rank, context)

@@ -10,9 +10,9 @@ from factorcli.analyses.latent.fit import Latent
 from factorcli.context import Context
 from factorcli.core.arrays import Floats
 from factorcli.core.latent.fit import FactorFit
-from factorcli.core.latent.loadings.observed import refit_observed
+from factorcli.core.latent.loadings.non_missing import refit_non_missing
 from factorcli.core.latent.strength import WEAK_BELOW
-from factorcli.core.latent.unbalanced.fit import ObservedFit
+from factorcli.core.latent.unbalanced.fit import UnbalancedFit
 from factorcli.errors import MethodError
 from factorcli.inputs.words import counted
 from factorcli.settings.loadings import WithLoadingInference, WithLoadingTests
@@ -36,9 +36,9 @@ def record_choices(settings: WithLoadingInference, context: Context) -> None:
 def observed_fit(latent: Latent, settings: WithLoadingInference, context: Context) -> FactorFit:
     """The fit on which inference rests: no filled cell counts in it."""
     _check_sample(latent.fit, settings, context)
-    if isinstance(latent.fit, ObservedFit):
+    if isinstance(latent.fit, UnbalancedFit):
         return latent.fit
-    return refit_observed(latent.fit, factors_too=settings.missing == "median")
+    return refit_non_missing(latent.fit, factors_too=settings.missing == "median")
 
 
 def score_lags(latent: Latent, fit: FactorFit, settings: WithLoadingInference, context: Context) -> int:

@@ -4,8 +4,8 @@ import numpy as np
 
 from factorcli.analyses.common.gaps import require_room, scaling
 from factorcli.context import Context
-from factorcli.core.latent.unbalanced.criteria import ObservedCriteria, most_factors, observed_criteria
-from factorcli.core.latent.unbalanced.fit import ObservedFit, ObservedPanel
+from factorcli.core.latent.unbalanced.criteria import UnbalancedCriteria, most_factors, unbalanced_criteria
+from factorcli.core.latent.unbalanced.fit import UnbalancedFit, UnbalancedFitter
 from factorcli.errors import MethodError, some
 from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.words import counted
@@ -29,7 +29,7 @@ def fewest_assets(rank: int) -> int:
     return 2 * (rank + 1)
 
 
-def observed_panel(panel: Panel, rank: int, settings: WithGaps, context: Context) -> tuple[Panel, ObservedPanel]:
+def observed_panel(panel: Panel, rank: int, settings: WithGaps, context: Context) -> tuple[Panel, UnbalancedFitter]:
     """Leave out the periods with too few assets for `rank` factors. No asset is too short."""
     demean, standardize = scaling(panel, settings)
     require_room(panel, rank, demean)
@@ -52,16 +52,16 @@ def observed_panel(panel: Panel, rank: int, settings: WithGaps, context: Context
         panel = panel.take(~thin, ~np.isnan(panel.values[~thin]).all(axis=0))
         require_room(panel, rank, demean)
     context.chose("standardize", standardize)
-    return panel, ObservedPanel(panel.values, demean=demean, standardize=standardize)
+    return panel, UnbalancedFitter(panel.values, demean=demean, standardize=standardize)
 
 
-def search_ranks(source: ObservedPanel, max_rank: int | None, context: Context, for_cv: bool) -> ObservedCriteria:
-    usual, most = most_factors(source.cells)
+def search_ranks(source: UnbalancedFitter, max_rank: int | None, context: Context, for_cv: bool) -> UnbalancedCriteria:
+    usual, most = most_factors(source.panel)
     with context.runner.progress("Ranks", min(max_rank or usual, most)) as advance:
-        return observed_criteria(source.cells, source.demean, max_rank, for_cv=for_cv, advance=advance)
+        return unbalanced_criteria(source.panel, source.demean, max_rank, for_cv=for_cv, advance=advance)
 
 
-def fit_observed(panel: Panel, source: ObservedPanel, rank: int, context: Context) -> ObservedFit:
+def fit_observed(panel: Panel, source: UnbalancedFitter, rank: int, context: Context) -> UnbalancedFit:
     with context.runner.progress("Factors", rank + 1) as advance:
         for rough in range(1, rank + 1):
             source.path.at(rough)
@@ -79,11 +79,13 @@ def fit_observed(panel: Panel, source: ObservedPanel, rank: int, context: Contex
     return fit
 
 
-def _warn_of_unlinked_eras(panel: Panel, source: ObservedPanel, rank: int, context: Context) -> None:
-    starts, stops = source.cells.starts_and_stops()
+def _warn_of_unlinked_eras(panel: Panel, source: UnbalancedFitter, rank: int, context: Context) -> None:
+    starts, stops = source.panel.starts_and_stops()
     begun, ended = (np.cumsum(np.bincount(ends, minlength=panel.n_periods)) for ends in (starts, stops - 1))
     spanning = (begun - ended)[:-1]
-    if spanning[weakest := int(np.argmin(spanning))] < min(fewest_assets(rank), source.cells.breadths.min() / 2):
+    if spanning[weakest := int(np.argmin(spanning))] < min(
+        fewest_assets(rank), source.panel.assets_per_period.min() / 2
+    ):
         context.warn(
             "eras_unlinked",
             f"Only {counted(int(spanning[weakest]), 'asset')} of {panel.name} live on from {panel.label(weakest)} to "

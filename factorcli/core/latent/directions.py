@@ -73,7 +73,7 @@ def direction_problem(fit: FactorFit, block_length: int) -> DirectionProblem:
 
 def _unseen(fit: FactorFit) -> float:
     """A loading from n of T periods varies as 1 / n. Filled cells have no noise, so its draws vary as n / T^2."""
-    if fit.observed is None or not (variances := residual_variances(fit)).any():
+    if fit.non_missing is None or not (variances := residual_variances(fit)).any():
         return 0
     shares = fit.n_observed / fit.n_periods
     return float(variances @ (1 / shares) / (variances @ shares) - 1)

@@ -24,7 +24,7 @@ class FactorFit:
     means: Floats  # (N,): zeros unless `demeaned`
     scales: Floats  # (N,): ones unless standardised
     demeaned: bool
-    observed: Mask | None = None  # (T, N); None if there are no gaps
+    non_missing: Mask | None = None  # (T, N); None if there are no gaps
 
     @property
     def n_periods(self) -> int:
@@ -51,7 +51,7 @@ class FactorFit:
     @property
     def n_observed(self) -> Indices:
         """Observed periods of each asset, (N,)."""
-        return np.full(self.n_assets, self.n_periods) if self.observed is None else self.observed.sum(axis=0)
+        return np.full(self.n_assets, self.n_periods) if self.non_missing is None else self.non_missing.sum(axis=0)
 
     @property
     def variances(self) -> Floats:
@@ -75,8 +75,8 @@ class FactorFit:
         """The residuals of some assets, (T, n), zero in cells that were not observed."""
         residuals = self.common(assets)
         np.subtract(self.centred(assets), residuals, out=residuals)
-        if self.observed is not None:
-            residuals *= self.observed[:, assets]
+        if self.non_missing is not None:
+            residuals *= self.non_missing[:, assets]
         return residuals
 
 
@@ -102,7 +102,7 @@ def centre(panel: Floats, *, demean: bool = True, standardize: bool = False, ove
     return Centred(data, means, scales, demean)
 
 
-def fit_centred(centred: Centred, rank: int, observed: Mask | None = None) -> FactorFit:
+def fit_centred(centred: Centred, rank: int, non_missing: Mask | None = None) -> FactorFit:
     """With U S V' the truncated SVD of X' / sqrt(T), the factors are sqrt(T) V and the loadings are U S."""
     root = np.sqrt(len(centred.data))
     svd = truncated_svd(centred.data, rank)
@@ -114,7 +114,9 @@ def fit_centred(centred: Centred, rank: int, observed: Mask | None = None) -> Fa
         )
     values = svd.values / root
     factors, loadings = root * svd.left, svd.right * values
-    return FactorFit(centred.data, factors, loadings, values, centred.means, centred.scales, centred.demeaned, observed)
+    return FactorFit(
+        centred.data, factors, loadings, values, centred.means, centred.scales, centred.demeaned, non_missing
+    )
 
 
 def fit_factors(panel: Floats, rank: int, *, demean: bool = True, standardize: bool = False) -> FactorFit:

@@ -8,7 +8,7 @@ import numpy as np
 
 from factorcli.core.arrays import Floats, Indices, blocks
 from factorcli.core.latent.fit import FactorFit
-from factorcli.core.latent.unbalanced.fit import ObservedFit
+from factorcli.core.latent.unbalanced.fit import UnbalancedFit
 
 SCAD_SHAPE = 3.7
 """The value that Fan and Li (2001) recommend."""
@@ -30,7 +30,7 @@ def threshold(values: Floats, level: Any, rule: str) -> Floats:
 
 def residual_variances(fit: FactorFit) -> Floats:
     """Each asset's mean squared residual over its observed periods, (N,); or the shrunk one of a fit that has it."""
-    if isinstance(fit, ObservedFit):
+    if isinstance(fit, UnbalancedFit):
         return fit.model.noise
     parts = (fit.residuals(assets) for assets in blocks(fit.n_assets, fit.n_periods, 2**18))
     return np.concatenate([np.einsum("ti,ti->i", part, part) for part in parts]) / fit.n_observed
@@ -69,7 +69,7 @@ class NoiseCovariance:
         for part in blocks(len(first), self.fit.n_periods):
             one, other = first[part], second[part]
             sums = np.einsum("it,it->i", self._scaled[one], self._scaled[other])
-            counts = None if self.fit.observed is None else np.einsum("it,it->i", self._seen[one], self._seen[other])
+            counts = None if self.fit.non_missing is None else np.einsum("it,it->i", self._seen[one], self._seen[other])
             correlations[part] = self._thresholded(sums, counts)
         correlations[first == second] = 1
         return correlations * self._deviations[first] * self._deviations[second]
@@ -96,22 +96,22 @@ class NoiseCovariance:
         fit = self.fit
         scaled = fit.loadings @ fit.factors.T
         np.subtract(fit.centred().T, scaled, out=scaled)
-        if fit.observed is not None:
-            scaled *= fit.observed.T
+        if fit.non_missing is not None:
+            scaled *= fit.non_missing.T
         scaled /= np.where(self._deviations > 0, self._deviations, 1)[:, None]
         return scaled
 
     @cached_property
     def _seen(self) -> Any:
         """One in each observed cell, (N, T). Single precision counts exactly, and twice as fast."""
-        return np.ascontiguousarray(np.asarray(self.fit.observed).T, dtype=np.float32)
+        return np.ascontiguousarray(np.asarray(self.fit.non_missing).T, dtype=np.float32)
 
     def _upper_tiles(self) -> Iterator[tuple[slice, slice]]:
         sides = list(blocks(self.fit.n_assets, 1, TILE))
         return ((rows, columns) for place, rows in enumerate(sides) for columns in sides[place:])
 
     def _correlations(self, rows: slice | Indices, columns: slice | Indices) -> Floats:
-        counts = None if self.fit.observed is None else self._seen[rows] @ self._seen[columns].T
+        counts = None if self.fit.non_missing is None else self._seen[rows] @ self._seen[columns].T
         correlations = self._thresholded(self._scaled[rows] @ self._scaled[columns].T, counts)
         assets = np.arange(self.fit.n_assets)
         correlations[assets[rows, None] == assets[columns]] = 1

@@ -19,7 +19,7 @@ SAMPLED_ASSETS, SAMPLED_FACTORS = 100, 5
 
 
 @dataclass(frozen=True)
-class ResidualComponents:
+class ResidualSpectrum:
     """E / sqrt(T) = V diag(l)^(1/2) W', for the (T, N) residuals E."""
 
     eigenvalues: Floats  # l, (m,), descending and positive
@@ -27,7 +27,7 @@ class ResidualComponents:
     assets: Floats  # W, (N, m), orthonormal
 
 
-def residual_components(fit: FactorFit, most: int | None = None) -> ResidualComponents:
+def residual_spectrum(fit: FactorFit, most: int | None = None) -> ResidualSpectrum:
     """The `most` leading components, or all.
 
     They come from the Gram matrix of the shorter side, since Lanczos is slow among eigenvalues as crowded as those of
@@ -41,7 +41,7 @@ def residual_components(fit: FactorFit, most: int | None = None) -> ResidualComp
     long = tall[:, : len(squares)] if most is None else np.empty((len(tall), len(squares)))
     for rows in blocks(*tall.shape):
         long[rows] = tall[rows] @ short / np.sqrt(squares)
-    return ResidualComponents(squares / fit.n_periods, *((long, short) if is_tall else (short, long)))
+    return ResidualSpectrum(squares / fit.n_periods, *((long, short) if is_tall else (short, long)))
 
 
 def coupling_variances(

@@ -15,7 +15,7 @@ def thresholded(value, level, rule):
 
 
 def observed_cells(fit):
-    return np.ones(fit.data.shape, bool) if fit.observed is None else fit.observed
+    return np.ones(fit.data.shape, bool) if fit.non_missing is None else fit.non_missing
 
 
 def noise_covariance(fit, rule, constant):

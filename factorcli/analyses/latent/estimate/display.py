@@ -13,7 +13,7 @@ from factorcli.commands.estimate import Estimate
 from factorcli.core.arrays import Floats
 from factorcli.core.latent.fit import FactorFit
 from factorcli.core.latent.rank import EDGE_POINTS, USUAL_MAX_RANK, Criteria, eigenvalues_of
-from factorcli.core.latent.unbalanced.fit import ObservedFit
+from factorcli.core.latent.unbalanced.fit import UnbalancedFit
 from factorcli.errors import some
 from factorcli.reports.charts import Chart, Line, Lines
 
@@ -23,7 +23,7 @@ CHEAP_SCREE = 600
 
 def scree(latent: Latent) -> list[Chart]:
     fit, criteria = latent.fit, latent.criteria
-    if isinstance(fit, ObservedFit) or is_mostly_filling(fit.observed):
+    if isinstance(fit, UnbalancedFit) or is_mostly_filling(fit.non_missing):
         return []
     if criteria is None and min(fit.data.shape) > CHEAP_SCREE:
         return []
@@ -34,7 +34,7 @@ def scree(latent: Latent) -> list[Chart]:
 
 def finding(results: pd.DataFrame, fit: FactorFit, standardized: bool, settings: Estimate) -> str:
     subject = "1 factor explains" if fit.rank == 1 else f"{fit.rank} factors explain"
-    measure = "observed " * isinstance(fit, ObservedFit) + ("variance" if fit.demeaned else "mean square")
+    measure = "observed " * isinstance(fit, UnbalancedFit) + ("variance" if fit.demeaned else "mean square")
     series = "standardised series" if standardized else "assets"
     weak = results.loc[results["weak"], "factor"].tolist()
     if weak:

@@ -54,7 +54,7 @@ def _assets(latent: Latent) -> pd.DataFrame:
     """In each series' own units. Without gaps, the noise is what the factors leave of the variance."""
     fit = latent.fit
     systematic = np.sum(fit.loadings**2, axis=1)
-    noise = np.maximum(fit.variances - systematic, 0) if fit.observed is None else residual_variances(fit)
+    noise = np.maximum(fit.variances - systematic, 0) if fit.non_missing is None else residual_variances(fit)
     return pd.DataFrame(
         {
             "asset": latent.panel.columns,

@@ -14,12 +14,12 @@ from factorcli.analyses.latent.fit import Latent
 from factorcli.commands.estimate import Estimate
 from factorcli.context import Context
 from factorcli.core.latent.intervals.published import published_uncertainty
-from factorcli.core.latent.intervals.rank_uncertainty import allow_for_doubtful
+from factorcli.core.latent.intervals.rank_uncertainty import allow_for_rank_uncertainty
 from factorcli.core.latent.intervals.regions import Regions, Uncertainty
 from factorcli.core.latent.intervals.robust import robust_uncertainty
-from factorcli.core.latent.intervals.unbalanced import ObservedErrors
+from factorcli.core.latent.intervals.unbalanced import UnbalancedErrors
 from factorcli.core.latent.residuals import loading_scores
-from factorcli.core.latent.unbalanced.fit import ObservedFit
+from factorcli.core.latent.unbalanced.fit import UnbalancedFit
 from factorcli.errors import MethodError, some
 from factorcli.parallel.memory import require_memory
 
@@ -69,7 +69,7 @@ def intervals_part(latent: Latent, settings: Estimate, context: Context) -> Part
 def _uncertainty(latent: Latent, settings: Estimate, context: Context) -> Uncertainty:
     fit = latent.fit
     n_bytes = 80.0 * sum(fit.data.shape) * fit.rank**2
-    if not isinstance(fit, ObservedFit):
+    if not isinstance(fit, UnbalancedFit):
         n_bytes += 1.5 * fit.data.nbytes + 40 * min(fit.data.shape) ** 2
     require_memory(n_bytes, "Computing the intervals", "Add --no-intervals.")
     if settings.inference == "published":
@@ -77,12 +77,12 @@ def _uncertainty(latent: Latent, settings: Estimate, context: Context) -> Uncert
     lags = resolve_lags(settings, latent.panel, partial(loading_scores, fit), context)
     if lags > fit.n_periods // 4:
         raise MethodError(f"--lags {lags} is too many for {fit.n_periods} periods. Use at most {fit.n_periods // 4}.")
-    if isinstance(fit, ObservedFit):
-        found = ObservedErrors(fit, settings.threshold_constant, lags).uncertainty()
+    if isinstance(fit, UnbalancedFit):
+        found = UnbalancedErrors(fit, settings.threshold_constant, lags).uncertainty()
     else:
         found = robust_uncertainty(fit, settings.threshold_constant, lags, wide=settings.wide_intervals)
     if settings.rank_word == "auto" and latent.criteria and latent.criteria.dominant < fit.rank:
-        return allow_for_doubtful(found, fit, latent.criteria.dominant)
+        return allow_for_rank_uncertainty(found, fit, latent.criteria.dominant)
     return found
 
 
@@ -104,7 +104,7 @@ def _warn_of_limits(latent: Latent, settings: Estimate, context: Context) -> Non
             f"The last factor's signal-to-noise ratio is {ratio:.2f}, and under {PUBLISHED_FROM} the published "
             "intervals are too narrow. Use --inference robust.",
         )
-    if fit.observed is not None and settings.missing == "median":
+    if fit.non_missing is not None and settings.missing == "median":
         context.warn(
             "median_fill_bias",
             "Medians in the gaps pull loadings towards zero, and the intervals are widened to allow for that. "

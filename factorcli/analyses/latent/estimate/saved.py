@@ -75,7 +75,7 @@ def _common(fit: FactorFit, rows: slice) -> Floats:
 
 def _residuals(fit: FactorFit, rows: slice) -> Floats:
     values = fit.scales * (fit.centred(periods=rows) - fit.factors[rows] @ fit.loadings.T)
-    return values if fit.observed is None else np.where(fit.observed[rows], values, np.nan)
+    return values if fit.non_missing is None else np.where(fit.non_missing[rows], values, np.nan)
 
 
 def _streamed(

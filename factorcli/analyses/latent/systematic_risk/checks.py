@@ -7,8 +7,8 @@ from factorcli.analyses.latent.fit import Latent
 from factorcli.context import Context
 from factorcli.core.arrays import Floats
 from factorcli.core.latent.fit import FactorFit
-from factorcli.core.latent.systematic_risk.unbalanced import held_noise
-from factorcli.core.latent.unbalanced.fit import ObservedFit
+from factorcli.core.latent.systematic_risk.unbalanced import portfolio_noise
+from factorcli.core.latent.unbalanced.fit import UnbalancedFit
 from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.words import counted
 
@@ -62,16 +62,16 @@ def warn_of_rank(latent: Latent, results: pd.DataFrame, weights: Floats | None, 
 def _portfolio_shares(fit: FactorFit, weights: Floats) -> Floats:
     scaled = (weights * fit.scales)[:, None]
     loadings = scaled.T @ fit.loadings
-    if isinstance(fit, ObservedFit):
+    if isinstance(fit, UnbalancedFit):
         return _shares_by_rank(
-            loadings, np.sum(loadings**2) + np.mean(held_noise(fit, scaled[:, 0]) ** 2, keepdims=True)
+            loadings, np.sum(loadings**2) + np.mean(portfolio_noise(fit, scaled[:, 0]) ** 2, keepdims=True)
         )
     return _shares_by_rank(loadings, np.mean((fit.data @ scaled) ** 2, axis=0))
 
 
 def _totals(fit: FactorFit) -> Floats:
     """Each asset's variance, at the factors' volatility over the whole sample."""
-    return np.sum(fit.loadings**2, axis=1) + fit.model.noise if isinstance(fit, ObservedFit) else fit.variances
+    return np.sum(fit.loadings**2, axis=1) + fit.model.noise if isinstance(fit, UnbalancedFit) else fit.variances
 
 
 def _shares_by_rank(loadings: Floats, totals: Floats) -> Floats:

@@ -14,8 +14,8 @@ from factorcli.analyses.latent.systematic_risk.checks import warn_of_clustering,
 from factorcli.commands.systematic_risk import SystematicRisk
 from factorcli.context import Context
 from factorcli.core.latent.systematic_risk.robust import Risk, RiskModel, volatility_lags
-from factorcli.core.latent.systematic_risk.unbalanced import ObservedRiskModel
-from factorcli.core.latent.unbalanced.fit import ObservedFit
+from factorcli.core.latent.systematic_risk.unbalanced import UnbalancedRiskModel
+from factorcli.core.latent.unbalanced.fit import UnbalancedFit
 from factorcli.errors import some
 from factorcli.inputs.panels.groups import load_groups, load_weights
 from factorcli.inputs.tables.panel import Panel
@@ -32,7 +32,7 @@ FIGURES = {
     "share_ci_high": "share_high",
 }
 COLUMNS = ["asset", "kind", *FIGURES, "n_periods"]
-Model = RiskModel | ObservedRiskModel
+Model = RiskModel | UnbalancedRiskModel
 
 
 @dataclass(frozen=True)
@@ -60,15 +60,15 @@ def _by_asset(panel: Panel, values: Any) -> dict[str, Any]:
 def measure(latent: Latent, request: Request, context: Context) -> pd.DataFrame:
     settings, assets = request.settings, latent.panel.columns
     fit = observed_fit(latent, settings, context)
-    if not isinstance(fit, ObservedFit):
+    if not isinstance(fit, UnbalancedFit):
         warn_of_few_periods(fit.n_observed, fit.rank, "asset", context)
     _warn_of_short_histories(np.array(assets)[fit.n_observed < SHORT_HISTORY * fit.n_periods], context)
     lags = volatility_lags(fit) if request.long_run.automatic else settings.given_lags or 0
     if request.long_run.corrected:
         warn_of_clustering(latent.panel, lags, context)
     model: Model
-    if isinstance(fit, ObservedFit):
-        model = ObservedRiskModel(fit, settings.significance, lags, request.long_run.corrected)
+    if isinstance(fit, UnbalancedFit):
+        model = UnbalancedRiskModel(fit, settings.significance, lags, request.long_run.corrected)
     else:
         model = RiskModel(fit, settings.inference == "robust", settings.significance, lags, request.long_run.corrected)
     parts = [_portfolio(model, assets, request.weights, context)] if request.weights else []

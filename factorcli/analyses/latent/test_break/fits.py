@@ -13,10 +13,10 @@ from factorcli.core.latent.loadings.breaks import BreakTest, PublishedBreak, Rob
 from factorcli.core.latent.loadings.controls import default_control_rank, with_controls
 from factorcli.core.latent.loadings.scores import ChiSquareTest
 from factorcli.core.latent.loadings.search import candidate_splits, largest_statistic, least_squares_splits
-from factorcli.core.latent.loadings.unbalanced_breaks import ObservedBreak
-from factorcli.core.latent.loadings.unbalanced_controls import with_observed_controls
+from factorcli.core.latent.loadings.unbalanced_breaks import UnbalancedBreak
+from factorcli.core.latent.loadings.unbalanced_controls import with_unbalanced_controls
 from factorcli.core.latent.noise_covariance import NoiseCovariance
-from factorcli.core.latent.unbalanced.fit import ObservedFit
+from factorcli.core.latent.unbalanced.fit import UnbalancedFit
 from factorcli.errors import MethodError
 
 SEARCH_REGIMES = 4
@@ -43,8 +43,8 @@ def find_breaks(latent: Latent, split: int | None, settings: TestBreak, context:
         regimes = periods * SEARCH_REGIMES // fit.n_periods if split is None else (periods >= split).astype(np.intp)
         control_rank = _control_rank(latent, int(regimes[-1]), settings, context)
         lags = score_lags(latent, fit, settings, context)
-        if isinstance(fit, ObservedFit):
-            test = ObservedBreak(fit, with_observed_controls(fit, control_rank, regimes), lags)
+        if isinstance(fit, UnbalancedFit):
+            test = UnbalancedBreak(fit, with_unbalanced_controls(fit, control_rank, regimes), lags)
         else:
             test = RobustBreak(with_controls(fit, control_rank, regimes), lags, fit.rank)
     if split is not None:

@@ -39,9 +39,9 @@ def _reasons(test: BreakTest, found: ChiSquareTest, regimes: Regimes, *, is_sear
     reasons: list[Any] = [None] * test.fit.n_assets
     for asset in np.flatnonzero(np.isnan(found.statistic)):
         before, after = regimes.n_before[asset], regimes.n_after[asset]
-        if min(before, after) < test.least:
+        if min(before, after) < test.shortest_regime:
             has = f"{before + after} periods in all" if is_search else f"{before} periods before and {after} after"
-            reasons[asset] = f"It has {has}; each regime needs {test.least}."
+            reasons[asset] = f"It has {has}; each regime needs {test.shortest_regime}."
         elif test.noiseless[asset]:
             reasons[asset] = "The factors explain it exactly, so there is no noise to judge a change by."
         else:

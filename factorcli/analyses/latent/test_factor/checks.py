@@ -35,10 +35,10 @@ def warn_of_sample(fit: FactorFit, rank: int, n_tested: int, settings: TestFacto
             "test of some periods has little power, and the published one rejects too often. Use more assets, or "
             "test the whole window.",
         )
-    if fit.observed is not None and settings.missing == "median":
+    if fit.non_missing is not None and settings.missing == "median":
         context.warn(
             "median_fill_bias",
-            f"Medians fill {1 - fit.observed.mean():.1%} of the cells. Long filled stretches distort the latent "
+            f"Medians fill {1 - fit.non_missing.mean():.1%} of the cells. Long filled stretches distort the latent "
             "factors, which can reject a true null. --missing em has no such bias.",
         )
     if settings.inference == "published" and 2 * n_tested > fit.n_periods:

@@ -16,12 +16,12 @@ from factorcli.commands.test_factor import TestFactor
 from factorcli.context import Context
 from factorcli.core.arrays import Floats, Indices
 from factorcli.core.latent.factor_test.specification import SpanningTest, spanning_tests
-from factorcli.core.latent.factor_test.unbalanced import observed_tests
+from factorcli.core.latent.factor_test.unbalanced import unbalanced_spanning_tests
 from factorcli.core.latent.factor_test.window import WindowTest, generous_rank
 from factorcli.core.latent.fit import FactorFit
 from factorcli.core.latent.rank import Ranks
 from factorcli.core.latent.residuals import loading_scores
-from factorcli.core.latent.unbalanced.fit import ObservedFit
+from factorcli.core.latent.unbalanced.fit import UnbalancedFit
 from factorcli.errors import MethodError
 from factorcli.parallel.memory import require_memory
 
@@ -70,14 +70,14 @@ def _other_ranks(latent: Latent, rank: int, settings: TestFactor) -> list[int]:
     """Where each rank needs a new fit, rolling windows take only the two ends."""
     plausible = latent.plausible_ranks()
     ranks = range(min(plausible[0], rank), max(plausible[-1], rank) + 1)
-    refits = settings.scope == "periods" or isinstance(latent.fit, ObservedFit)
+    refits = settings.scope == "periods" or isinstance(latent.fit, UnbalancedFit)
     wanted = {ranks[0], ranks[-1]} if settings.window and refits else set(ranks)
     return sorted(wanted - {rank})
 
 
 def _test_by_rank(latent: Latent, request: Request, rows: Indices, lags: int) -> Callable[[int], list[SpanningTest]]:
     observed = request.factors.reindex(latent.panel.index).to_numpy(float)
-    if request.settings.scope == "window" and not isinstance(latent.fit, ObservedFit):
+    if request.settings.scope == "window" and not isinstance(latent.fit, UnbalancedFit):
         return partial(WindowTest(latent.fit, lags).tests, observed)
     return partial(_test_refitted, latent, observed, rows, lags, request.settings)
 
@@ -87,8 +87,8 @@ def _test_refitted(
 ) -> list[SpanningTest]:
     fit = latent.fit if rank == latent.fit.rank else latent.at_rank(rank).fit
     rule, constant = settings.threshold, settings.threshold_constant
-    if isinstance(fit, ObservedFit):
-        return observed_tests(fit, observed, rows, constant, lags)
+    if isinstance(fit, UnbalancedFit):
+        return unbalanced_spanning_tests(fit, observed, rows, constant, lags)
     return spanning_tests(fit, observed, rows, settings.inference, lags=lags, rule=rule, constant=constant)
 
 
@@ -105,13 +105,13 @@ def _rows_to_test(latent: Latent, request: Request) -> Indices:
 def _require_room(fit: FactorFit, n_tested: int, settings: TestFactor) -> None:
     if (settings.given_lags or 0) >= fit.n_periods:
         raise MethodError(f"--lags {settings.given_lags} is too many for {fit.n_periods} periods. Lower it.")
-    if isinstance(fit, ObservedFit):
+    if isinstance(fit, UnbalancedFit):
         return
     cells = fit.data.size
     if settings.inference == "robust":
         cells += 2 * fit.data.size + 4 * min(fit.data.shape) ** 2
     if settings.scope == "periods":
-        cells += (fit.observed is not None) * 4 * fit.rank * n_tested * fit.n_assets
+        cells += (fit.non_missing is not None) * 4 * fit.rank * n_tested * fit.n_assets
         if settings.inference == "robust":
             cells += 8 * n_tested**2 + 4 * (fit.rank + 1) * n_tested * sum(fit.data.shape)
     job = f"Testing {n_tested:,} periods of {fit.n_assets:,} assets"

@@ -27,7 +27,7 @@ def require_room(n_assets: int) -> None:
 def compare_all(test: PairTest, context: Context) -> PairResults:
     starts, assets = _row_starts(test.fit.n_assets), range(test.fit.n_assets - 1)
     found = PairResults(np.empty(starts[-1]), np.empty(starts[-1]), np.empty(starts[-1], np.int32))
-    for asset, row in enumerate(context.runner.each(PairTest.with_later, test, assets, "Assets", MOST_CHUNKS)):
+    for asset, row in enumerate(context.runner.each(PairTest.with_following, test, assets, "Assets", MOST_CHUNKS)):
         places = slice(starts[asset], starts[asset + 1])
         found.statistic[places], found.p_value[places] = row.statistic, row.p_value
         found.n_periods[places] = row.n_periods

@@ -8,7 +8,7 @@ from factorcli.analyses.latent.loadings import (
 from factorcli.analyses.latent.two_sample.comparisons import Comparisons
 from factorcli.context import Context
 from factorcli.core.arrays import Floats
-from factorcli.core.latent.loadings.observed import SPARE_PERIODS
+from factorcli.core.latent.loadings.non_missing import SPARE_PERIODS
 from factorcli.errors import MethodError
 from factorcli.inputs.words import counted
 

@@ -9,7 +9,7 @@ import pandas as pd
 from factorcli.analyses.latent.loadings import verdict_columns
 from factorcli.commands.two_sample import TwoSample
 from factorcli.core.arrays import Indices
-from factorcli.core.latent.loadings.observed import SPARE_PERIODS
+from factorcli.core.latent.loadings.non_missing import SPARE_PERIODS
 from factorcli.core.latent.loadings.pairs import PairResults, PairTest
 from factorcli.core.stats.multiple_testing import adjust_p_values
 

@@ -16,7 +16,7 @@ import numpy as np
 from factorcli.core.arrays import Floats
 from factorcli.core.latent.factor_test.periods import Periods
 from factorcli.core.latent.fit import FactorFit
-from factorcli.core.latent.residuals import LEAST_GAP, residual_components
+from factorcli.core.latent.residuals import LEAST_GAP, residual_spectrum
 
 ROUNDING = 1e-10
 
@@ -33,7 +33,7 @@ class Influence:
 
 def factor_influence(fit: FactorFit, tested: Periods) -> Influence:
     """Each asset's and period's term is divided by one less its leverage, as in HC3 standard errors."""
-    found, residuals = residual_components(fit), fit.residuals()
+    found, residuals = residual_spectrum(fit), fit.residuals()
     values, vectors = found.eigenvalues, found.periods
     coordinates = np.multiply(found.assets, np.sqrt(fit.n_periods * values), out=found.assets).T
     eigenvalues = fit.singular_values[:, None] ** 2

@@ -52,13 +52,13 @@ class Regression:
         return max(1 - float(residuals @ residuals) / self.variation, 0.0)
 
 
-def read_periods(fit: FactorFit, rows: Indices) -> Periods:
+def tested_periods(fit: FactorFit, rows: Indices) -> Periods:
     """Regress each period's observed returns on the loadings. A period with too few of them is left out."""
-    if fit.observed is None or fit.observed[rows].all():
+    if fit.non_missing is None or fit.non_missing[rows].all():
         return Periods(rows, fit.factors[rows], (fit.directions / fit.singular_values)[None])
-    seen = fit.observed[rows, :, None] * fit.directions
+    seen = fit.non_missing[rows, :, None] * fit.directions
     moments = seen.transpose(0, 2, 1) @ seen
-    usable = (np.linalg.eigvalsh(moments)[:, 0] > SINGULAR) & (fit.observed[rows].sum(axis=1) > fit.rank)
+    usable = (np.linalg.eigvalsh(moments)[:, 0] > SINGULAR) & (fit.non_missing[rows].sum(axis=1) > fit.rank)
     weights = seen[usable] @ np.linalg.inv(moments[usable]) / fit.singular_values
     return Periods(rows[usable], np.einsum("ti,tik->tk", fit.data[rows[usable]], weights), weights)
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from factorcli.core.arrays import Floats, Indices
-from factorcli.core.latent.factor_test.periods import Regression, read_periods, regression
+from factorcli.core.latent.factor_test.periods import Regression, regression, tested_periods
 from factorcli.core.latent.factor_test.published import PublishedTest
 from factorcli.core.latent.factor_test.robust import RobustTest
 from factorcli.core.latent.fit import FactorFit
@@ -93,7 +93,7 @@ def spanning_tests(
     noise = NoiseCovariance(fit, rule or DEFAULT_RULE[inference], constant)
     if noise.variances.sum() <= NEGLIGIBLE * fit.singular_values[0] ** 2:
         raise exact_fit_error(fit.rank)
-    periods = read_periods(fit, _with_noise(fit, rows, noise) if inference == "robust" else rows)
+    periods = tested_periods(fit, _with_noise(fit, rows, noise) if inference == "robust" else rows)
     require_more_periods(len(periods.rows), fit.rank)
     test = RobustTest(fit, periods, noise, lags) if inference == "robust" else PublishedTest(periods, noise)
     return [

@@ -10,22 +10,22 @@ from factorcli.core.latent.factor_test.specification import (
     obstacle,
     require_more_periods,
 )
-from factorcli.core.latent.factor_test.window import without_chance
-from factorcli.core.latent.intervals.unbalanced import ObservedErrors
-from factorcli.core.latent.unbalanced.fit import ObservedFit
+from factorcli.core.latent.factor_test.window import debiased_slopes
+from factorcli.core.latent.intervals.unbalanced import UnbalancedErrors
+from factorcli.core.latent.unbalanced.fit import UnbalancedFit
 
 LEAST_SIGNAL = 0.25
 """The floor under the share of a factor's variance that is not error."""
 
 
-def observed_tests(
-    fit: ObservedFit, observed: Floats, rows: Indices, constant: float = 1.0, lags: int = 0
+def unbalanced_spanning_tests(
+    fit: UnbalancedFit, observed: Floats, rows: Indices, constant: float = 1.0, lags: int = 0
 ) -> list[SpanningTest]:
     """For each column of the (T, K) `observed`, its misfit in `rows` against that which the factors' error leaves."""
     if np.isinf(fit.signal_to_noise()).any():
         raise exact_fit_error(fit.rank)
     require_more_periods(len(rows), fit.rank)
-    errors, tests = ObservedErrors(fit, constant, lags), []
+    errors, tests = UnbalancedErrors(fit, constant, lags), []
     for series in observed.T:
         tested = regression(fit, series, rows, fit.factors[rows])
         if reason := obstacle(tested):
@@ -37,14 +37,14 @@ def observed_tests(
     return tests
 
 
-def _statistic(tested: Regression, rows: Indices, errors: ObservedErrors) -> tuple[float, int]:
+def _statistic(tested: Regression, rows: Indices, errors: UnbalancedErrors) -> tuple[float, int]:
     """The misfit over its expectation, times Satterthwaite's degrees of freedom, and those.
 
     The error has a term for each period, one for each later component, and one for the drift.
     """
     fit, misfit = errors.fit, (1 - tested.r2()) * tested.variation
     signal = np.maximum(1 - np.diag(np.median(errors.regression, axis=0)), LEAST_SIGNAL)
-    slopes = without_chance(tested, misfit / tested.df) / np.sqrt(signal)
+    slopes = debiased_slopes(tested, misfit / tested.df) / np.sqrt(signal)
     remainders = 1 - np.sum(np.linalg.qr(tested.regressors)[0] ** 2, axis=1)
     variances = np.concatenate(
         [

@@ -14,7 +14,7 @@ from factorcli.core.latent.factor_test.periods import Regression, regression
 from factorcli.core.latent.factor_test.specification import NEGLIGIBLE, SpanningTest, exact_fit_error, obstacle
 from factorcli.core.latent.fit import FactorFit
 from factorcli.core.latent.rank import Criteria, Ranks
-from factorcli.core.latent.residuals import coupling_variances, residual_components, softened_gaps
+from factorcli.core.latent.residuals import coupling_variances, residual_spectrum, softened_gaps
 
 CHANCE, LEAST_KEPT = 1.5, 0.01
 """The slopes' squared length loses this many times its sampling variance, and keeps at least this share."""
@@ -33,7 +33,7 @@ def generous_rank(criteria: Ranks, n_periods: int) -> int:
 
 
 @dataclass(frozen=True)
-class Leakage:
+class MissedVariance:
     """The shares of each of r true factors' variance that the r estimated ones are expected to miss."""
 
     components: Floats  # tau, (m - r, r): along each later component
@@ -47,9 +47,9 @@ class WindowTest:
     """All m principal components of a panel, of which any number may then be taken as its factors."""
 
     def __init__(self, fit: FactorFit, lags: int = 0) -> None:
-        later = residual_components(fit)
+        later = residual_spectrum(fit)
         self.fit, self.lags = fit, lags
-        counts = fit.n_assets if fit.observed is None else fit.observed.sum(axis=1)
+        counts = fit.n_assets if fit.non_missing is None else fit.non_missing.sum(axis=1)
         self.breadth = round(1 / float(np.mean(1 / counts)))  # the harmonic mean of the assets observed in a period
         self.values = np.concatenate([fit.singular_values**2, later.eigenvalues])  # (m,)
         self.periods = np.hstack([fit.factors / np.sqrt(fit.n_periods), later.periods])  # (T, m)
@@ -59,12 +59,12 @@ class WindowTest:
         """For each column of the (T, K) `observed`, with NaN where a series does not exist."""
         if self.values[rank:].sum() <= NEGLIGIBLE * self.values[0]:
             raise exact_fit_error(rank)
-        leakage = cache(self._leakage)
-        tied = np.flatnonzero(leakage(rank).components[:, -1] > 1 / (1 + TIE**2))
+        missed = cache(self._missed_variance)
+        tied = np.flatnonzero(missed(rank).components[:, -1] > 1 / (1 + TIE**2))
         with_ties = min(rank + int(tied.max(initial=-1)) + 1, self.breadth // ASSETS_PER_COMPONENT)
-        return [self._test(series, rank, with_ties, leakage) for series in observed.T]
+        return [self._test(series, rank, with_ties, missed) for series in observed.T]
 
-    def _test(self, series: Floats, rank: int, with_ties: int, leakage: Callable[[int], Leakage]) -> SpanningTest:
+    def _test(self, series: Floats, rank: int, with_ties: int, missed: Callable[[int], MissedVariance]) -> SpanningTest:
         """The last factor may have changed places with a component that ties with it, so those are fitted too."""
         plain = self._regression(series, rank)
         n_tested = len(plain.observed)
@@ -72,25 +72,25 @@ class WindowTest:
         tested = self._regression(series, n_fitted)
         if reason := obstacle(plain) or obstacle(tested):
             return SpanningTest(n_tested, reason=reason)
-        statistic, df = self._statistic(tested, leakage(n_fitted))
+        statistic, df = self._statistic(tested, missed(n_fitted))
         return SpanningTest(n_tested, statistic, df, plain.r2(), plain.r2(), plain.intercept, rank=rank)
 
     def _regression(self, series: Floats, rank: int) -> Regression:
         n_periods = self.fit.n_periods
         return regression(self.fit, series, np.arange(n_periods), self.periods[:, :rank] * np.sqrt(n_periods))
 
-    def _leakage(self, rank: int) -> Leakage:
+    def _missed_variance(self, rank: int) -> MissedVariance:
         n_periods, n_assets = self.fit.data.shape
         own, later = self.values[:rank], self.values[rank:]
         level, directions = later.sum() / n_periods, self.assets[:, :rank]
         asset_overlaps = self.assets[:, rank:].T ** 2 @ _without_leverage(directions, 0) ** 2
         couplings = coupling_variances(own, later, level, asset_overlaps, self._period_overlaps(rank), n_periods)
         n_outside = max(n_periods - self.fit.demeaned - len(self.values), 0)
-        return Leakage(
+        return MissedVariance(
             couplings / softened_gaps(own, later, couplings) ** 2,
             n_outside / n_periods * (level / own) ** 2,
             directions.sum(axis=0) * np.sqrt(later[0] / (n_assets * own)),
-            None if self.fit.observed is None else _observed_shares(directions, self.fit.observed),
+            None if self.fit.non_missing is None else _observed_shares(directions, self.fit.non_missing),
         )
 
     def _period_overlaps(self, rank: int) -> Floats:
@@ -103,26 +103,26 @@ class WindowTest:
             overlaps += 2 * (1 - lag / (self.lags + 1)) * products
         return overlaps
 
-    def _statistic(self, tested: Regression, leakage: Leakage) -> tuple[float, int]:
+    def _statistic(self, tested: Regression, missed: MissedVariance) -> tuple[float, int]:
         """The misfit over its expectation, times Satterthwaite's degrees of freedom, and those."""
         rank, misfit = tested.factors.shape[1], (1 - tested.r2()) * tested.variation
-        slopes = without_chance(tested, misfit / tested.df)
-        weights, later = self._period_weights(tested, slopes, leakage), self.periods[:, rank:]
-        variances = len(weights) * np.einsum("t,tj,tj->j", weights, later, later) * (leakage.components @ slopes**2)
-        expected = variances.sum() + weights.sum() * (leakage.outside @ slopes**2 + (leakage.common @ slopes) ** 2)
+        slopes = debiased_slopes(tested, misfit / tested.df)
+        weights, later = self._period_weights(tested, slopes, missed), self.periods[:, rank:]
+        variances = len(weights) * np.einsum("t,tj,tj->j", weights, later, later) * (missed.components @ slopes**2)
+        expected = variances.sum() + weights.sum() * (missed.outside @ slopes**2 + (missed.common @ slopes) ** 2)
         spread = variances @ variances / expected**2 + 1 / max(self.breadth - rank, 1)
         df = int(np.clip(1 / spread, 1, tested.df))
         return float(df * misfit / expected), df
 
-    def _period_weights(self, tested: Regression, slopes: Floats, leakage: Leakage) -> Floats:
+    def _period_weights(self, tested: Regression, slopes: Floats, missed: MissedVariance) -> Floats:
         """(T,): zero where the series is missing, one in a complete period, and more in one with gaps.
 
         There the error is that of a portfolio of the observed assets alone, and the residuals show only their part of
         the usual portfolio's.
         """
-        if leakage.observed is None:
+        if missed.observed is None:
             return tested.kept.astype(float)
-        shares, axes = leakage.observed
+        shares, axes = missed.observed
         squares = (slopes / np.sqrt(self.values[: len(slopes)]) @ axes) ** 2
         return tested.kept * np.sum(squares / shares, axis=1) / np.sum(squares * shares, axis=1)
 
@@ -137,7 +137,7 @@ def _without_leverage(vectors: Floats, of_mean: float) -> Floats:
     return vectors / np.sqrt(np.maximum(1 - of_mean - np.sum(vectors**2, axis=1, keepdims=True), LEAST_REMAINDER))
 
 
-def without_chance(tested: Regression, misfit_variance: float) -> Floats:
+def debiased_slopes(tested: Regression, misfit_variance: float) -> Floats:
     """The slopes, (r,), less what the misfit lends them by chance, so that pure noise earns no allowance."""
     rank, regressors = tested.factors.shape[1], tested.regressors
     slopes = tested.coefficients()[:rank]

@@ -11,7 +11,7 @@ import numpy as np
 
 from factorcli.core.arrays import Floats, outer
 from factorcli.core.latent.fit import FactorFit
-from factorcli.core.latent.residuals import LEAST_GAP, coupling_variances, residual_components, softened_gaps
+from factorcli.core.latent.residuals import LEAST_GAP, coupling_variances, residual_spectrum, softened_gaps
 from factorcli.core.latent.strength import largest_noise_eigenvalue
 
 NEGLIGIBLE = 0.01
@@ -47,7 +47,7 @@ def inflation(fit: FactorFit, *, wide: bool = False) -> tuple[Inflation, Inflati
     if largest_noise_eigenvalue(fit) * max(1, fit.n_periods / fit.n_assets) < NEGLIGIBLE * own[-1]:
         periods, assets = (Inflation(np.ones((n, rank)), np.zeros((n, rank, rank))) for n in fit.data.shape)
         return periods, assets
-    found = residual_components(fit)
+    found = residual_spectrum(fit)
     by_period, by_asset = (np.square(vectors, out=vectors) for vectors in (found.periods, found.assets))
     levels, mean = found.eigenvalues[:, None], found.eigenvalues.sum() / fit.n_periods
     resolvent = 1 / np.maximum(1 - levels / own, LEAST_GAP)

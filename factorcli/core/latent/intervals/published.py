@@ -33,7 +33,7 @@ def _factor_covariances(periods: Regressions, variances: Floats, projected: Floa
     proportion = whitening @ projected @ whitening
     if np.linalg.eigvalsh(proportion)[0] <= CANCELLED:
         return np.full(periods.inverses.shape, np.nan)
-    halves = periods.inverses @ _power(periods.observed_sums(variances), 0.5)
+    halves = periods.inverses @ _power(periods.non_missing_sums(variances), 0.5)
     return halves @ proportion @ halves.swapaxes(1, 2)
 
 

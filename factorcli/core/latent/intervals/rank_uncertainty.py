@@ -10,7 +10,7 @@ from factorcli.core.latent.intervals.regions import Regions, Uncertainty
 from factorcli.core.latent.residuals import coupling_variances, softened_gaps
 
 
-def allow_for_doubtful(found: Uncertainty, fit: FactorFit, n_certain: int) -> Uncertainty:
+def allow_for_rank_uncertainty(found: Uncertainty, fit: FactorFit, n_certain: int) -> Uncertainty:
     """Count it as error that a factor has turned towards a later one, if that is not among the first `n_certain`.
 
     Among true factors such a turn is a rotation, and no error. For the loadings, periods and assets change places.

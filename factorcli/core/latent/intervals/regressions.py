@@ -22,30 +22,30 @@ class Regressions:
 
     design: Floats  # (m, p), with orthogonal columns of equal length
     residuals: Floats  # (m, n), zero in the gaps
-    observed: Mask | None  # (m, n)
+    non_missing: Mask | None  # (m, n)
 
     @cached_property
     def df(self) -> Floats:
         """Observations less coefficients, (n,)."""
-        counts = len(self.design) if self.observed is None else self.observed.sum(axis=0)
+        counts = len(self.design) if self.non_missing is None else self.non_missing.sum(axis=0)
         return np.zeros(self.residuals.shape[1]) + counts - self.design.shape[1]
 
     @cached_property
     def inverses(self) -> Floats:
         """(Z'Z)^-1 over the observed rows, (n, p, p); NaN where they leave no residual or are collinear."""
-        grams = self.observed_sums(np.ones(len(self.design)))
+        grams = self.non_missing_sums(np.ones(len(self.design)))
         eigenvalues = np.linalg.eigvalsh(grams)
         usable = (self.df > 0) & (eigenvalues[:, 0] > COLLINEAR * eigenvalues[:, -1])
         inverses = np.full(grams.shape, np.nan)
         inverses[usable] = np.linalg.inv(grams[usable])
         return inverses
 
-    def observed_sums(self, weights: Floats) -> Floats:
+    def non_missing_sums(self, weights: Floats) -> Floats:
         """The sum of weight z z' over each regression's observed rows, (n, p, p)."""
         terms = weights[:, None, None] * outer(self.design)
-        if self.observed is None:
+        if self.non_missing is None:
             return np.repeat(terms.sum(axis=0)[None], self.residuals.shape[1], axis=0)
-        return np.concatenate([np.tensordot(self.observed[:, part].T, terms, 1) for part in self._parts()])
+        return np.concatenate([np.tensordot(self.non_missing[:, part].T, terms, 1) for part in self._parts()])
 
     def filling_errors(self) -> Floats:
         """d d', (n, p, p), where d is how far filled cells moved the coefficients: zero for EM, but not for medians."""
@@ -55,7 +55,7 @@ class Regressions:
         """HC3 covariances, or else HC2 (MacKinnon and White 1985), with Bartlett weights over `lags`, (n, p, p)."""
         products, middles = outer(self.design), []
         for part in self._parts():
-            inverses = self.inverses[:1] if self.observed is None else self.inverses[part]
+            inverses = self.inverses[:1] if self.non_missing is None else self.inverses[part]
             leverage = np.tensordot(products, inverses, ([1, 2], [1, 2]))
             remainders = np.maximum(1 - leverage, LEAST_REMAINDER)
             left_out = self.residuals[:, part] / (remainders if jackknife else np.sqrt(remainders))
@@ -72,9 +72,9 @@ class Regressions:
 def asset_regressions(fit: FactorFit, residuals: Floats) -> Regressions:
     """Each asset on the factors, and on a last column of ones if the means were estimated."""
     design = np.column_stack([fit.factors, np.ones(fit.n_periods)]) if fit.demeaned else fit.factors
-    return Regressions(design, residuals, fit.observed)
+    return Regressions(design, residuals, fit.non_missing)
 
 
 def period_regressions(fit: FactorFit, residuals: Floats) -> Regressions:
     """Each period on U. The coefficients are the factors times their singular values."""
-    return Regressions(fit.directions, residuals.T, None if fit.observed is None else fit.observed.T)
+    return Regressions(fit.directions, residuals.T, None if fit.non_missing is None else fit.non_missing.T)

@@ -8,9 +8,9 @@ from factorcli.core.arrays import Floats, outer, positive_part
 from factorcli.core.latent.intervals.regions import Regions, Uncertainty
 from factorcli.core.latent.loadings.factor_error import FactorError, factor_error
 from factorcli.core.latent.unbalanced.drift import drift_variances
-from factorcli.core.latent.unbalanced.fit import ObservedFit
+from factorcli.core.latent.unbalanced.fit import UnbalancedFit
 from factorcli.core.latent.unbalanced.model import PRIOR_PERIODS
-from factorcli.core.latent.unbalanced.panel import RIDGE, Cells, Tile
+from factorcli.core.latent.unbalanced.panel import RIDGE, Tile, UnbalancedPanel
 from factorcli.core.stats.hac import bartlett_smooth, long_run_covariance
 
 LEAST_REMAINDER = 1e-2
@@ -20,16 +20,16 @@ MODEL_PERIODS = 10
 """A sandwich is drawn towards the model's own covariance by this many periods' worth."""
 
 
-class ObservedErrors:
+class UnbalancedErrors:
     """Covariances in the units of the fit. `constant` sets the threshold for correlations between assets."""
 
-    def __init__(self, fit: ObservedFit, constant: float = 1.0, lags: int = 0) -> None:
+    def __init__(self, fit: UnbalancedFit, constant: float = 1.0, lags: int = 0) -> None:
         self.fit, self.lags, error = fit, lags, factor_error(fit)
         self.components = error.components  # (T, m)
         self.regression = period_covariances(fit, constant)  # (T, r, r)
         self.turns = _turning_covariances(fit, error, lags)  # (m, r, r)
         self.drift = drift_variances(fit)  # (p, r)
-        self.loading_df = fit.cells.counts / (1 + 2 * lags / 3) + PRIOR_PERIODS + MODEL_PERIODS  # (N,)
+        self.loading_df = fit.panel.periods_per_asset / (1 + 2 * lags / 3) + PRIOR_PERIODS + MODEL_PERIODS  # (N,)
 
     def of_factors(self) -> Floats:
         """(T, r, r)."""
@@ -38,7 +38,7 @@ class ObservedErrors:
 
     def of_loadings(self) -> Floats:
         """(N, r, r)."""
-        return self.own + self.from_factors(self.fit.loadings, self.fit.later.loadings, self.attenuation)
+        return self.own + self.from_factors(self.fit.loadings, self.fit.residual_components.loadings, self.attenuation)
 
     def from_factors(self, loadings: Floats, later_loadings: Floats, attenuation: Floats) -> Floats:
         """What the factors' error adds, (n, r, r), for n assets or portfolios."""
@@ -58,41 +58,43 @@ class ObservedErrors:
         fit, model = self.fit, self.fit.model
         inverses = model.covariances[:, : fit.rank, : fit.rank] / model.noise[:, None, None]
         shares = (
-            inverses @ fit.cells.over_lives(self.regression / model.levels[:, None, None])
+            inverses @ fit.panel.sum_over_periods(self.regression / model.levels[:, None, None])
             - np.median(self.regression, axis=0) / 2
         )
         return np.einsum("nkl,nl->nk", shares, fit.loadings)
 
     def uncertainty(self) -> Uncertainty:
         """A loading's region is for an asset drawn from the panel: it covers on average over the assets."""
-        fit, cells = self.fit, self.fit.cells
+        fit, panel = self.fit, self.fit.panel
         return Uncertainty(
-            Regions(fit.factors, self.of_factors(), np.maximum(cells.breadths - fit.rank, 1)),
+            Regions(fit.factors, self.of_factors(), np.maximum(panel.assets_per_period - fit.rank, 1)),
             Regions(fit.loadings, self.of_loadings(), self.loading_df),
         )
 
 
-def _turning_covariances(fit: ObservedFit, error: FactorError, lags: int) -> Floats:
+def _turning_covariances(fit: UnbalancedFit, error: FactorError, lags: int) -> Floats:
     """Of how far the factors have turned towards each later component.
 
     Each era has a turn of its own. The sandwiches hold the part that would remain if the component were far weaker.
     """
-    by_period, n_eras = error.influence.transpose(1, 0, 2), fit.n_periods / fit.cells.typical_life
-    held = np.maximum(1 - fit.strengths(fit.later.loadings)[:, None] / fit.strengths(fit.loadings), 0) ** 2
+    by_period, n_eras = error.influence.transpose(1, 0, 2), fit.n_periods / fit.panel.typical_life
+    held = (
+        np.maximum(1 - fit.strengths(fit.residual_components.loadings)[:, None] / fit.strengths(fit.loadings), 0) ** 2
+    )
     by_asset = (error.asset_variances * (1 - held))[:, :, None] * np.eye(fit.rank)
     return n_eras * len(by_period) * long_run_covariance(by_period, lags) + by_asset
 
 
-def period_covariances(fit: ObservedFit, constant: float = 1.0) -> Floats:
+def period_covariances(fit: UnbalancedFit, constant: float = 1.0) -> Floats:
     """The sandwich of each period's weighted regression on the loadings, (T, r, r).
 
     A cell tells less of the factors the more it went into its own asset's loadings. What correlation between
     assets adds is in proportion to the period's noise, and to its number of pairs.
     """
-    model, cells = fit.model, fit.cells
-    scaled = model.residuals(cells).over(np.sqrt(model.noise))
+    model, panel = fit.model, fit.panel
+    scaled = model.residuals(panel).divided_by(np.sqrt(model.noise))
     products = outer(fit.loadings).reshape(fit.n_assets, -1) / model.noise[:, None]
-    information = cells.each_period(lambda tile: (tile.seen * _remainders(fit, tile)).T @ products[tile.assets])
+    information = panel.each_period(lambda tile: (tile.non_missing * _remainders(fit, tile)).T @ products[tile.assets])
     inverses = np.linalg.inv(information.reshape(-1, fit.rank, fit.rank) * (1 + RIDGE * np.eye(fit.rank)))
 
     def meat(tile: Tile) -> Floats:
@@ -100,13 +102,13 @@ def period_covariances(fit: ObservedFit, constant: float = 1.0) -> Floats:
         squares = tile.values**2 / np.maximum(1 - leverage, LEAST_REMAINDER) ** 2
         return squares.T @ products[tile.assets]
 
-    sizes = scaled.each_period(lambda tile: np.sum(tile.values**2, axis=0)) * cells.breadths
+    sizes = scaled.each_period(lambda tile: np.sum(tile.values**2, axis=0)) * panel.assets_per_period
     correlated = _added_by_correlation(scaled, fit.loadings / np.sqrt(model.noise)[:, None], constant)
     meats = scaled.each_period(meat).reshape(inverses.shape) + np.multiply.outer(sizes / (sizes.sum() or 1), correlated)
     return inverses @ meats @ inverses
 
 
-def _added_by_correlation(residuals: Cells, loadings: Floats, constant: float) -> Floats:
+def _added_by_correlation(residuals: UnbalancedPanel, loadings: Floats, constant: float) -> Floats:
     """The positive part of the sum of b_i b_h' e_ti e_th over periods, and over pairs that are clearly correlated.
 
     All are over their noise. The first of each pair comes from an evenly spaced sample of the assets.
@@ -129,9 +131,9 @@ def _added_by_correlation(residuals: Cells, loadings: Floats, constant: float) -
     return positive_part((total + total.T) / 2 * residuals.n_assets / len(sample))
 
 
-def own_covariances(fit: ObservedFit, lags: int = 0) -> Floats:
+def own_covariances(fit: UnbalancedFit, lags: int = 0) -> Floats:
     """Of each asset's loadings if the factors were known, (N, r, r): C, with the data's part of it made robust."""
-    model, counts = fit.model, fit.cells.counts[:, None, None]
+    model, counts = fit.model, fit.panel.periods_per_asset[:, None, None]
     weighted = model.regressors / model.levels[:, None]
 
     def meat(tile: Tile) -> Floats:
@@ -139,17 +141,17 @@ def own_covariances(fit: ObservedFit, lags: int = 0) -> Floats:
         return scores.transpose(1, 2, 0) @ bartlett_smooth(scores, lags).transpose(1, 0, 2)
 
     halves = model.covariances[:, : fit.rank] / model.noise[:, None, None]
-    robust = halves @ model.residuals(fit.cells).each_asset(meat) @ halves.swapaxes(1, 2) + prior_covariances(fit)
+    robust = halves @ model.residuals(fit.panel).each_asset(meat) @ halves.swapaxes(1, 2) + prior_covariances(fit)
     return (counts * robust + MODEL_PERIODS * model.covariances[:, : fit.rank, : fit.rank]) / (counts + MODEL_PERIODS)
 
 
-def prior_covariances(fit: ObservedFit) -> Floats:
+def prior_covariances(fit: UnbalancedFit) -> Floats:
     """C S^-1 C, (N, r, r): the error of the loadings that comes from shrinking them."""
     halves = fit.model.covariances[:, : fit.rank]
     return halves @ np.linalg.inv(fit.model.prior_covariance) @ halves.swapaxes(1, 2)
 
 
-def _remainders(fit: ObservedFit, tile: Tile) -> Floats:
+def _remainders(fit: UnbalancedFit, tile: Tile) -> Floats:
     """One less each cell's leverage in its asset's regression, (n, t)."""
     model, size = fit.model, fit.model.regressors.shape[1] ** 2
     weights = model.covariances[tile.assets].reshape(-1, size) / model.noise[tile.assets, None]

@@ -8,7 +8,7 @@ import numpy as np
 from factorcli.core.arrays import Floats, Indices, Mask, blocks
 from factorcli.core.latent.fit import FactorFit
 from factorcli.core.latent.loadings.factor_error import FactorError, factor_error
-from factorcli.core.latent.loadings.observed import SPARE_PERIODS, cohorts_of, lacks_noise, with_intercept
+from factorcli.core.latent.loadings.non_missing import SPARE_PERIODS, cohorts_of, lacks_noise, with_intercept
 from factorcli.core.latent.loadings.scores import ChiSquareTest, ScoreTest, invert_each
 from factorcli.core.latent.noise_covariance import NoiseCovariance, residual_variances
 from factorcli.core.stats.distributions import chi_square_p_value
@@ -44,7 +44,7 @@ class BreakTest(ABC):
 
     def __init__(self, fit: FactorFit, factors: Floats, controls: Floats) -> None:
         self.fit, self.factors, self.controls, self.rank = fit, factors, controls, factors.shape[1]
-        self.cohorts, self.least = cohorts_of(fit), self.rank + SPARE_PERIODS + (controls.shape[1] + 1) // 2
+        self.cohorts, self.shortest_regime = cohorts_of(fit), self.rank + SPARE_PERIODS + (controls.shape[1] + 1) // 2
         self.control_rank = self.rank + controls.shape[1]
         self.residuals = np.zeros((fit.n_assets, fit.n_periods))
         """Orthogonal to the factors over each asset's observed cells."""
@@ -88,7 +88,7 @@ class CohortBreak(BreakTest):
     def _identified(self, regime: Mask) -> bool:
         """Whether the regime is long enough, and its factors are not collinear."""
         regressors = with_intercept(self.factors[regime], self.intercepts)
-        return len(regressors) >= self.least and np.linalg.cond(regressors) < COLLINEAR
+        return len(regressors) >= self.shortest_regime and np.linalg.cond(regressors) < COLLINEAR
 
     def _shifts(self, assets: Indices, before: Mask, after: Mask) -> Floats:
         """Each regime's loadings less the pooled ones, (2, n, r)."""
@@ -155,7 +155,7 @@ class RobustBreak(CohortBreak):
     def _period_variances(self) -> Floats:
         """The mean over assets of squared residuals relative to their own mean, drawn towards 1, (T,)."""
         fit, precisions = self.fit, ~self.noiseless / np.where(self.noiseless, 1, self.variances)
-        assets = (~self.noiseless).sum() if fit.observed is None else fit.observed[:, ~self.noiseless].sum(axis=1)
+        assets = (~self.noiseless).sum() if fit.non_missing is None else fit.non_missing[:, ~self.noiseless].sum(axis=1)
         leverage = np.minimum((fit.demeaned + np.sum(fit.factors**2, axis=1)) / fit.n_periods, FULL_LEVERAGE)
         relative = np.einsum("it,it,i->t", self.residuals, self.residuals, precisions) / np.maximum(assets, 1)
         return EQUAL_WEIGHT + (1 - EQUAL_WEIGHT) * relative / (1 - leverage)

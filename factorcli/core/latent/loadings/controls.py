@@ -6,7 +6,7 @@ import numpy as np
 
 from factorcli.core.arrays import Floats, Indices
 from factorcli.core.latent.fit import NEGLIGIBLE, FactorFit
-from factorcli.core.latent.loadings.observed import refit_observed, weighted_grams, with_intercept
+from factorcli.core.latent.loadings.non_missing import refit_non_missing, weighted_grams, with_intercept
 from factorcli.core.stats.decomposition import truncated_svd
 from factorcli.core.stats.distributions import chi_square_critical
 
@@ -38,8 +38,8 @@ def with_controls(fit: FactorFit, rank: int, regimes: Indices) -> FactorFit:
     found = truncated_svd(residuals - changes @ _clear_breaks(residuals, changes, rank - fit.rank), rank - fit.rank)
     portfolios = found.right[:, found.values > NEGLIGIBLE * fit.singular_values[0] * np.sqrt(fit.n_periods)]
     returns = residuals @ portfolios
-    if fit.observed is not None:
-        inverses = np.linalg.pinv(weighted_grams(portfolios, fit.observed.T), UNSEEN, hermitian=True)
+    if fit.non_missing is not None:
+        inverses = np.linalg.pinv(weighted_grams(portfolios, fit.non_missing.T), UNSEEN, hermitian=True)
         returns = np.einsum("tkl,tl->tk", inverses, returns)
     controls = _beyond(known, returns) * np.sqrt(fit.n_periods)
     loadings = residuals.T @ controls / fit.n_periods
@@ -49,7 +49,7 @@ def with_controls(fit: FactorFit, rank: int, regimes: Indices) -> FactorFit:
         loadings=np.hstack([fit.loadings, loadings]),
         singular_values=np.append(fit.singular_values, np.linalg.norm(loadings, axis=0)),
     )
-    return refit_observed(wider)
+    return refit_non_missing(wider)
 
 
 def _clear_breaks(residuals: Floats, changes: Floats, n_controls: int) -> Floats:

@@ -11,9 +11,9 @@ import numpy as np
 
 from factorcli.core.arrays import Floats
 from factorcli.core.latent.fit import FactorFit
-from factorcli.core.latent.residuals import LEAST_GAP, residual_components
-from factorcli.core.latent.unbalanced.fit import ObservedFit
-from factorcli.core.latent.unbalanced.residual_components import Later
+from factorcli.core.latent.residuals import LEAST_GAP, residual_spectrum
+from factorcli.core.latent.unbalanced.fit import UnbalancedFit
+from factorcli.core.latent.unbalanced.residual_components import ResidualComponents
 
 N_COMPONENTS = 5
 ROUNDING = 1e-14
@@ -28,9 +28,9 @@ class FactorError:
 
 
 def factor_error(fit: FactorFit) -> FactorError:
-    if isinstance(fit, ObservedFit):
-        return observed_factor_error(fit, fit.later)
-    found, kept = residual_components(fit, N_COMPONENTS), fit.singular_values**2
+    if isinstance(fit, UnbalancedFit):
+        return unbalanced_factor_error(fit, fit.residual_components)
+    found, kept = residual_spectrum(fit, N_COMPONENTS), fit.singular_values**2
     real = found.eigenvalues > ROUNDING * kept[0]
     components, left_out = found.periods[:, real], found.eigenvalues[real, None]
     ratios = left_out / np.maximum(kept - left_out, LEAST_GAP * kept)
@@ -39,13 +39,13 @@ def factor_error(fit: FactorFit) -> FactorError:
     return FactorError(components, components.T[:, :, None] * fit.factors * ratios[:, None, :], asset_variances)
 
 
-def observed_factor_error(fit: ObservedFit, later: Later) -> FactorError:
+def unbalanced_factor_error(fit: UnbalancedFit, later: ResidualComponents) -> FactorError:
     """The same, with each asset over its noise and the strengths of docs/methods/observed-cells.md as eigenvalues.
 
     It is worked out for the factors whose strengths are diagonal, and turned back. At a tie a factor can turn by no
     more than a right angle, which bounds the variances.
     """
-    kept, turn = np.linalg.eigh(fit.model.strengths(fit.cells))
+    kept, turn = np.linalg.eigh(fit.model.strengths(fit.panel))
     weights, components = fit.n_observed / fit.n_periods / fit.model.noise, later.series / np.sqrt(fit.n_periods)
     left_out = fit.strengths(later.loadings)[:, None]
     gaps = np.maximum(kept - left_out, LEAST_GAP * kept)

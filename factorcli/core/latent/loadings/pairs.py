@@ -9,10 +9,10 @@ import numpy as np
 from factorcli.core.arrays import LEAST_REMAINDER, Floats, Indices, blocks
 from factorcli.core.latent.fit import FactorFit
 from factorcli.core.latent.loadings.factor_error import factor_error
-from factorcli.core.latent.loadings.observed import NO_NOISE, SPARE_PERIODS, weighted_grams, with_intercept
+from factorcli.core.latent.loadings.non_missing import NO_NOISE, SPARE_PERIODS, weighted_grams, with_intercept
 from factorcli.core.latent.loadings.scores import ChiSquareTest, ScoreTest, invert_each
 from factorcli.core.latent.noise_covariance import NoiseCovariance, residual_variances
-from factorcli.core.latent.unbalanced.fit import ObservedFit
+from factorcli.core.latent.unbalanced.fit import UnbalancedFit
 from factorcli.core.stats.distributions import chi_square_p_value
 
 BATCH_CELLS = 2**18
@@ -33,14 +33,14 @@ class PairTest(ABC):
         self.scales = np.ones(fit.n_assets) if scales is None else scales
         self._series = np.multiply(fit.centred().T, self.scales[:, None], order="C")
         self._squares = np.vecdot(self._series, self._series)
-        self._seen = None if fit.observed is None else np.ascontiguousarray(fit.observed.T)
+        self._seen = None if fit.non_missing is None else np.ascontiguousarray(fit.non_missing.T)
 
     def pairs(self, first: Indices, second: Indices) -> PairResults:
         """The pairs (first[k], second[k])."""
         parts = blocks(len(first), self.fit.n_periods, BATCH_CELLS)
         return _joined([self._batch(first[part], second[part]) for part in parts])
 
-    def with_later(self, asset: int) -> PairResults:
+    def with_following(self, asset: int) -> PairResults:
         """The pairs (asset, j) for every j after it."""
         parts = blocks(self.fit.n_assets - asset - 1, self.fit.n_periods, BATCH_CELLS)
         later = (slice(asset + 1 + part.start, asset + 1 + part.stop) for part in parts)
@@ -122,7 +122,7 @@ def _own_noise(fit: FactorFit) -> Floats:
 
     Where assets count by their precision, it is the same for two with the same loadings, and so is left out.
     """
-    if isinstance(fit, ObservedFit):
+    if isinstance(fit, UnbalancedFit):
         return np.zeros((fit.rank, fit.n_assets))
     remainders = np.maximum(1 - np.sum(fit.directions**2, axis=1), LEAST_REMAINDER)
     return fit.directions.T * (residual_variances(fit) / remainders) / fit.singular_values[:, None]

@@ -7,7 +7,7 @@ import numpy as np
 
 from factorcli.core.arrays import Floats, Indices, blocks, outer
 from factorcli.core.latent.loadings.breaks import BreakTest
-from factorcli.core.latent.loadings.observed import Cohort
+from factorcli.core.latent.loadings.non_missing import Cohort
 from factorcli.core.latent.loadings.scores import ChiSquareTest, invert_each
 from factorcli.core.stats.distributions import chi_square_critical, normal_p_value
 
@@ -21,8 +21,10 @@ def candidate_splits(test: BreakTest) -> Indices:
     splits = np.zeros((len(PERCENTILES), test.fit.n_assets), np.intp)
     for cohort in test.cohorts:
         periods = np.flatnonzero(cohort.seen)
-        if len(periods) >= 2 * test.least:
-            places = np.clip((PERCENTILES * len(periods) + 50) // 100, test.least, len(periods) - test.least)
+        if len(periods) >= 2 * test.shortest_regime:
+            places = np.clip(
+                (PERCENTILES * len(periods) + 50) // 100, test.shortest_regime, len(periods) - test.shortest_regime
+            )
             splits[:, cohort.assets] = periods[places, None]
     return splits
 

@@ -7,11 +7,11 @@ import numpy as np
 
 from factorcli.core.arrays import Floats, Indices
 from factorcli.core.latent.loadings.breaks import EQUAL_WEIGHT, FULL_LEVERAGE, BreakTest, Regimes
-from factorcli.core.latent.loadings.factor_error import observed_factor_error
-from factorcli.core.latent.loadings.observed import with_intercept
+from factorcli.core.latent.loadings.factor_error import unbalanced_factor_error
+from factorcli.core.latent.loadings.non_missing import with_intercept
 from factorcli.core.latent.loadings.scores import ChiSquareTest, effective_periods, invert_each, score_p_value
-from factorcli.core.latent.loadings.unbalanced_controls import Controlled
-from factorcli.core.latent.unbalanced.fit import NO_NOISE, ObservedFit
+from factorcli.core.latent.loadings.unbalanced_controls import ControlledFactors
+from factorcli.core.latent.unbalanced.fit import NO_NOISE, UnbalancedFit
 from factorcli.core.latent.unbalanced.panel import RIDGE, Tile
 from factorcli.core.stats.hac import bartlett_smooth
 
@@ -27,18 +27,18 @@ class _Batch:
     after: Floats  # (n, t)
 
 
-class ObservedBreak(BreakTest):
+class UnbalancedBreak(BreakTest):
     """The test of `RobustBreak`, with a design for each asset, and many assets at once."""
 
-    def __init__(self, fit: ObservedFit, controlled: Controlled, lags: int = 0) -> None:
+    def __init__(self, fit: UnbalancedFit, controlled: ControlledFactors, lags: int = 0) -> None:
         super().__init__(fit, controlled.factors, controlled.controls)
-        self.cells, self.intercepts, self._lags = fit.cells, fit.demeaned, lags
-        own = fit.cells.own_residuals(with_intercept(np.hstack([self.factors, self.controls]), self.intercepts))
-        self.noiseless = own.squares <= NO_NOISE**2 * fit.cells.squares
+        self.panel, self.intercepts, self._lags = fit.panel, fit.demeaned, lags
+        own = fit.panel.own_residuals(with_intercept(np.hstack([self.factors, self.controls]), self.intercepts))
+        self.noiseless = own.squares <= NO_NOISE**2 * fit.panel.squares
         for tile in own.tiles:
             self.residuals[tile.assets, tile.periods] = tile.values
         self._period_weights = 1 / np.sqrt(EQUAL_WEIGHT + (1 - EQUAL_WEIGHT) * fit.model.levels)
-        error = observed_factor_error(fit, controlled.later)
+        error = unbalanced_factor_error(fit, controlled.residual_components)
         self._components, self._turns = error.components, np.sum(error.influence**2, axis=1)
         influence = error.influence.transpose(1, 0, 2).reshape(fit.n_periods, -1)
         self._smoothed = bartlett_smooth(influence, lags)
@@ -62,29 +62,29 @@ class ObservedBreak(BreakTest):
             design = np.concatenate([*sides, held], axis=1)
             slopes = (invert_each(_cross(design, design)) @ _cross(design, batch.values[:, None]))[..., 0]
             loadings[:, batch.assets] = slopes[:, : self.rank], slopes[:, own.shape[1] : own.shape[1] + self.rank]
-        counts = self.cells.each_asset(lambda tile: self._before(tile, splits).sum(axis=1)).astype(np.intp)
+        counts = self.panel.each_asset(lambda tile: self._before(tile, splits).sum(axis=1)).astype(np.intp)
         return Regimes(loadings[0], loadings[1], counts, self.fit.n_observed - counts)
 
     def _before(self, tile: Tile, splits: int | Indices) -> Floats:
         each = np.broadcast_to(splits, self.fit.n_assets)[tile.assets, None]
-        return tile.seen * (np.arange(tile.periods.start, tile.periods.stop) < each)
+        return tile.non_missing * (np.arange(tile.periods.start, tile.periods.stop) < each)
 
     def _batches(self, splits: int | Indices) -> Iterator[_Batch]:
-        for tile in self.cells.tiles:
+        for tile in self.panel.tiles:
             before = self._before(tile, splits)
-            after = tile.seen - before
-            if (long := np.minimum(before.sum(axis=1), after.sum(axis=1)) >= self.least).any():
+            after = tile.non_missing - before
+            if (long := np.minimum(before.sum(axis=1), after.sum(axis=1)) >= self.shortest_regime).any():
                 yield _Batch(tile.assets[long], tile.periods, tile.values[long], before[long], after[long])
 
     def _test_batch(self, batch: _Batch) -> tuple[Floats, Floats]:
         """Arrays are assets by variables by periods. The numbers are those of docs/methods/score-tests.md."""
         rank, periods = self.rank, batch.periods
         before, after = (side[:, None] * self._period_weights[periods] for side in (batch.before, batch.after))
-        seen, held = before + after, np.hstack([self.factors, self.controls])[periods].T
-        regressors = np.concatenate([seen * held, *([before, after] if self.intercepts else [])], axis=1)
+        non_missing, held = before + after, np.hstack([self.factors, self.controls])[periods].T
+        regressors = np.concatenate([non_missing * held, *([before, after] if self.intercepts else [])], axis=1)
         solver = invert_each(_cross(regressors, regressors)) @ regressors
-        early, components = before * held[:rank], seen * self._components[periods].T
-        targets = np.concatenate([early, components, seen * batch.values[:, None]], axis=1)
+        early, components = before * held[:rank], non_missing * self._components[periods].T
+        targets = np.concatenate([early, components, non_missing * batch.values[:, None]], axis=1)
         shares = _cross(targets, solver)
         directions, components, noise = np.split(targets - shares @ regressors, [rank, -1], axis=1)  # (2.7)
         leverage = np.minimum(np.einsum("npt,npt->nt", regressors, solver), FULL_LEVERAGE)

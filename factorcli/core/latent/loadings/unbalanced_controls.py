@@ -6,10 +6,10 @@ import numpy as np
 
 from factorcli.core.arrays import Floats, Indices
 from factorcli.core.latent.loadings.controls import CLEAR_BREAK
-from factorcli.core.latent.unbalanced.fit import ObservedFit
+from factorcli.core.latent.unbalanced.fit import UnbalancedFit
 from factorcli.core.latent.unbalanced.model import refined, with_another_factor
-from factorcli.core.latent.unbalanced.panel import Cells
-from factorcli.core.latent.unbalanced.residual_components import Later, later_components
+from factorcli.core.latent.unbalanced.panel import UnbalancedPanel
+from factorcli.core.latent.unbalanced.residual_components import ResidualComponents, fit_residual_components
 from factorcli.core.stats.distributions import chi_square_critical
 
 GROWING_ROUNDS = 2
@@ -17,43 +17,45 @@ TOLERANCE, MOST_ROUNDS = 1e-3, 15
 
 
 @dataclass(frozen=True)
-class Controlled:
+class ControlledFactors:
     factors: Floats  # (T, r): the tested ones
     controls: Floats  # (T, c)
-    later: Later  # what follows the controls
+    residual_components: ResidualComponents  # what follows the controls
 
 
-def with_observed_controls(fit: ObservedFit, rank: int, regimes: Indices) -> Controlled:
+def with_unbalanced_controls(fit: UnbalancedFit, rank: int, regimes: Indices) -> ControlledFactors:
     """Fit `rank` factors together, without the clear breaks between the (T,) `regimes`.
 
     A fit of too few factors takes in a different part of the omitted ones in each era. So the tested factors are those
     of `fit` as the wider fit spans them.
     """
     if rank == fit.rank:
-        return Controlled(fit.factors, np.empty((fit.n_periods, 0)), fit.later)
-    cells, model = _without_clear_breaks(fit, regimes), fit.model
+        return ControlledFactors(fit.factors, np.empty((fit.n_periods, 0)), fit.residual_components)
+    panel, model = _without_clear_breaks(fit, regimes), fit.model
     while model.rank < rank:
-        model = with_another_factor(cells, model, GROWING_ROUNDS)
-    model = refined(cells, model, TOLERANCE, MOST_ROUNDS)
+        model = with_another_factor(panel, model, GROWING_ROUNDS)
+    model = refined(panel, model, TOLERANCE, MOST_ROUNDS)
     basis = np.linalg.qr(model.regressors)[0]
     known = basis.T @ fit.model.regressors
     beyond = np.linalg.qr(known, mode="complete")[0][:, known.shape[1] :]
     controls = basis @ beyond * np.sqrt(fit.n_periods)
-    return Controlled(basis @ known[:, : fit.rank], controls, later_components(cells, model))
+    return ControlledFactors(basis @ known[:, : fit.rank], controls, fit_residual_components(panel, model))
 
 
-def _without_clear_breaks(fit: ObservedFit, regimes: Indices) -> Cells:
+def _without_clear_breaks(fit: UnbalancedFit, regimes: Indices) -> UnbalancedPanel:
     """A change is clear if its sum of squares, over the noise within regimes, passes a chi-square.
 
     That noise is the larger of its plain mean square and the one weighted by the squared change.
     """
     regressors = fit.model.regressors
-    pooled = within = fit.cells.own_residuals(regressors)
+    pooled = within = fit.panel.own_residuals(regressors)
     for regime in np.unique(regimes):
         within = within.own_residuals(regressors * (regimes == regime)[:, None])
     changes = pooled.paired(within, np.subtract)
-    n_lived = np.count_nonzero(fit.cells.over_lives(np.eye(regimes.max() + 1)[regimes]), axis=1)
+    n_lived = np.count_nonzero(fit.panel.sum_over_periods(np.eye(regimes.max() + 1)[regimes]), axis=1)
     critical = chi_square_critical(CLEAR_BREAK, np.maximum(n_lived - 1, 1) * regressors.shape[1])
-    noise = np.maximum(changes.paired(within, np.multiply).squares, changes.squares * within.squares / within.counts)
-    clear = changes.squares**2 * (1 - n_lived * regressors.shape[1] / within.counts) > critical * noise
-    return fit.cells.paired(changes.with_values(lambda tile: tile.values * clear[tile.assets, None]), np.subtract)
+    noise = np.maximum(
+        changes.paired(within, np.multiply).squares, changes.squares * within.squares / within.periods_per_asset
+    )
+    clear = changes.squares**2 * (1 - n_lived * regressors.shape[1] / within.periods_per_asset) > critical * noise
+    return fit.panel.paired(changes.with_values(lambda tile: tile.values * clear[tile.assets, None]), np.subtract)

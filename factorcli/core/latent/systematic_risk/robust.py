@@ -10,12 +10,12 @@ import numpy as np
 from factorcli.core.arrays import Floats, Indices, blocks
 from factorcli.core.latent.fit import FactorFit
 from factorcli.core.latent.loadings.factor_error import FactorError, factor_error
-from factorcli.core.latent.loadings.observed import NO_NOISE, weighted_grams, with_intercept
+from factorcli.core.latent.loadings.non_missing import NO_NOISE, weighted_grams, with_intercept
 from factorcli.core.latent.loadings.scores import invert_each
 from factorcli.core.latent.noise_covariance import residual_variances
 from factorcli.core.latent.rank import Criteria, Ranks
 from factorcli.core.latent.systematic_risk.published import theorem_interval
-from factorcli.core.latent.systematic_risk.variance_interval import Multiples, reciprocal
+from factorcli.core.latent.systematic_risk.variance_interval import VarianceInterval, reciprocal
 from factorcli.core.stats.distributions import chi_square_critical
 from factorcli.core.stats.hac import interval_lags
 
@@ -91,7 +91,7 @@ class RiskModel:
         self, fit: FactorFit, robust: bool, significance: float = 0.05, lags: int = 0, corrected: bool = False
     ) -> None:
         self.fit, self.significance = fit, significance
-        self._multiples = Multiples(significance, lags, corrected, fit.rank + fit.demeaned)
+        self._interval = VarianceInterval(significance, lags, corrected, fit.rank + fit.demeaned)
         self._rotation = factor_error(fit) if robust else None
         self._regressors = with_intercept(fit.factors, fit.demeaned)
         self._counts = fit.n_observed.astype(float)
@@ -143,16 +143,16 @@ class RiskModel:
         return Holdings(loadings[None], *series, *np.array([[sampling_bias], [max(own_noise_bias, 0)], [counts]]))
 
     def _period_weights(self, assets: Indices) -> Floats:
-        if self.fit.observed is None:
+        if self.fit.non_missing is None:
             return np.ones((1, len(assets)))
-        return self.fit.observed[:, assets] * (self.fit.n_periods / self._counts[assets])
+        return self.fit.non_missing[:, assets] * (self.fit.n_periods / self._counts[assets])
 
     def _inverse_moments(self, assets: Indices) -> Floats:
         """The factors' rows of (X'X / T)^-1 over each asset's observed periods, (n, r, p)."""
         fit, size = self.fit, self._regressors.shape[1]
-        if fit.observed is None:
+        if fit.non_missing is None:
             return np.broadcast_to(np.eye(fit.rank, size), (len(assets), fit.rank, size))
-        return invert_each(weighted_grams(self._regressors, fit.observed[:, assets]) / fit.n_periods)[:, : fit.rank]
+        return invert_each(weighted_grams(self._regressors, fit.non_missing[:, assets]) / fit.n_periods)[:, : fit.rank]
 
     def _errors(self, loadings: Floats, inverses: Floats, residuals: Floats) -> Floats:
         return self._regressors @ (loadings[:, None, :] @ inverses)[:, 0].T * residuals
@@ -184,8 +184,8 @@ class RiskModel:
             self.significance / 2, fit.rank
         )
         relative = terms * reciprocal(systematic)
-        down, up = self._multiples(relative, held.counts)
-        odds_down, odds_up = self._multiples(relative - noise_terms * reciprocal(noise), held.counts)
+        down, up = self._interval(relative, held.counts)
+        odds_down, odds_up = self._interval(relative - noise_terms * reciprocal(noise), held.counts)
         least = is_significant * (systematic - bias)
         rotation_bias = held.loadings**2 @ np.sum(rotation.influence**2, axis=(0, 1)) / fit.n_periods
         shares = (

@@ -3,10 +3,10 @@
 import numpy as np
 
 from factorcli.core.arrays import Floats, blocks, positive_part
-from factorcli.core.latent.intervals.unbalanced import ObservedErrors, prior_covariances
+from factorcli.core.latent.intervals.unbalanced import UnbalancedErrors, prior_covariances
 from factorcli.core.latent.systematic_risk.robust import BATCH_CELLS, Risk, joined, share_of
-from factorcli.core.latent.systematic_risk.variance_interval import Multiples, reciprocal
-from factorcli.core.latent.unbalanced.fit import ObservedFit
+from factorcli.core.latent.systematic_risk.variance_interval import VarianceInterval, reciprocal
+from factorcli.core.latent.unbalanced.fit import UnbalancedFit
 from factorcli.core.latent.unbalanced.model import PRIOR_PERIODS
 from factorcli.core.latent.unbalanced.panel import Tile
 from factorcli.core.stats.distributions import chi_square_critical, normal_critical, t_critical
@@ -17,16 +17,16 @@ LEAST_REST = 0.5
 """An asset's other cells count as at least this share of its noise, lest one bad price widen every interval."""
 
 
-class ObservedRiskModel:
+class UnbalancedRiskModel:
     """The factors' volatility, the loadings and the noise variance err independently, so their logarithms' reaches add
     in squares. See docs/methods/observed-cells.md.
     """
 
-    def __init__(self, fit: ObservedFit, significance: float = 0.05, lags: int = 0, corrected: bool = False) -> None:
+    def __init__(self, fit: UnbalancedFit, significance: float = 0.05, lags: int = 0, corrected: bool = False) -> None:
         self.fit, self.significance, self.lags = fit, significance, lags
-        self._errors = ObservedErrors(fit, lags=lags)
-        self._multiples = Multiples(significance, lags, corrected, fit.rank + fit.demeaned)
-        self._residuals = fit.model.residuals(fit.cells)
+        self._errors = UnbalancedErrors(fit, lags=lags)
+        self._interval = VarianceInterval(significance, lags, corrected, fit.rank + fit.demeaned)
+        self._residuals = fit.model.residuals(fit.panel)
         self._unknown = np.einsum("nkk->n", fit.model.covariances[:, : fit.rank, : fit.rank])
         self._noise_errors = self._noise_log_variances()
 
@@ -53,9 +53,9 @@ class ObservedRiskModel:
         loadings = (weights @ fit.loadings + shift)[None]
         covariance = np.tensordot(squares, errors.own, 1) + shift_covariance + self._added_by_correlation(weights)
         covariance = covariance + errors.from_factors(
-            loadings, (weights @ fit.later.loadings)[None], (weights @ errors.attenuation)[None]
+            loadings, (weights @ fit.residual_components.loadings)[None], (weights @ errors.attenuation)[None]
         )
-        series, parts = held_noise(fit, weights), squares * fit.model.noise
+        series, parts = portfolio_noise(fit, weights), squares * fit.model.noise
         noise = np.mean(series**2, keepdims=True)
         in_time = long_run_variance(series[:, None] ** 2 * reciprocal(noise) - 1, self.lags) / fit.n_periods
         noise_error = np.maximum(in_time, parts**2 @ self._noise_errors / max(parts.sum() ** 2, TINY))
@@ -75,7 +75,7 @@ class ObservedRiskModel:
 
         For those, a cell is judged by its asset's other cells, since a large one raises s and so hides itself.
         """
-        counts, model = self.fit.cells.counts, self.fit.model
+        counts, model = self.fit.panel.periods_per_asset, self.fit.model
         squares = self._residuals.with_values(
             lambda tile: tile.values**2 / np.outer(model.noise[tile.assets], model.levels[tile.periods])
         )
@@ -96,21 +96,21 @@ class ObservedRiskModel:
         df = np.maximum(2 * systematic**2 / (variance + TINY), 1)
         tails = np.array([[1 - self.significance / 2], [self.significance / 2]])
         terms = (fit.factors @ loadings.T) ** 2 * reciprocal(known) - 1
-        volatility = np.array(self._multiples(terms, np.full(len(known), float(fit.n_periods))))
+        volatility = np.array(self._interval(terms, np.full(len(known), float(fit.n_periods))))
         reaches = np.hypot(np.log(chi_square_critical(tails, df) / df), np.log(np.maximum(volatility, TINY)))
         odds = np.hypot(reaches, normal_critical(self.significance) * np.sqrt(noise_error))
         (low, high), shares = (systematic * np.exp(reach * [[-1], [1]]) for reach in (reaches, odds))
         return Risk(systematic, low, high, noise, share_of(systematic, noise), *share_of(shares, noise))
 
 
-def held_noise(fit: ObservedFit, weights: Floats) -> Floats:
+def portfolio_noise(fit: UnbalancedFit, weights: Floats) -> Floats:
     """A portfolio's noise, (T,), with each asset's residuals scaled to a mean square of s over all T periods."""
-    residuals = fit.model.residuals(fit.cells)
+    residuals = fit.model.residuals(fit.panel)
     scales = np.sqrt(fit.n_periods * fit.model.noise * reciprocal(residuals.squares))
     return residuals.times_weights((weights * scales)[:, None])[:, 0]
 
 
-def _shared_shrinkage(fit: ObservedFit, weights: Floats) -> tuple[Floats, Floats]:
+def _shared_shrinkage(fit: UnbalancedFit, weights: Floats) -> tuple[Floats, Floats]:
     """What shrinking took from a portfolio's loadings, (r,), and the covariance of that, (r, r).
 
     Holdings that are alike, such as a sector's, are all shrunk the same way, which does not average out. So their

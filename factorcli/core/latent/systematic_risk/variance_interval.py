@@ -13,7 +13,7 @@ FEWEST_DEGREES = 10
 
 
 @dataclass(frozen=True)
-class Multiples:
+class VarianceInterval:
     significance: float
     lags: int
     corrected: bool

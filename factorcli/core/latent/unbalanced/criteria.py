@@ -7,8 +7,8 @@ import numpy as np
 
 from factorcli.core.arrays import Floats, Mask
 from factorcli.core.latent.rank import CLEAR_OF_NOISE, default_max_rank
-from factorcli.core.latent.unbalanced.model import Model, Path, without_factors
-from factorcli.core.latent.unbalanced.panel import Cells
+from factorcli.core.latent.unbalanced.model import Model, RankPath, without_factors
+from factorcli.core.latent.unbalanced.panel import UnbalancedPanel
 
 FOLDS = 10
 ENOUGH_CELLS, MOST_FOLDS = 20_000, 4
@@ -22,7 +22,7 @@ EXACT = 1e-5
 
 
 @dataclass(frozen=True)
-class ObservedCriteria:
+class UnbalancedCriteria:
     """See docs/methods/observed-cells.md."""
 
     held_out: Floats  # (k + 1,): the error at each rank tried, as a share of that at rank 0
@@ -62,23 +62,23 @@ class ObservedCriteria:
         return max(1, _best(self.held_out, 0))
 
 
-def most_factors(cells: Cells) -> tuple[int, int]:
+def most_factors(panel: UnbalancedPanel) -> tuple[int, int]:
     """The default and the limit of --max-rank: as for a complete panel of a typical life by a typical period."""
-    size = min(cells.typical_shape)
+    size = min(panel.typical_shape)
     return default_max_rank(size), max(size - 2, 1)
 
 
-def observed_criteria(
-    cells: Cells,
+def unbalanced_criteria(
+    panel: UnbalancedPanel,
     demean: bool,
     max_rank: int | None = None,
     *,
     for_cv: bool = False,
     advance: Callable[[int], None] = lambda done: None,
-) -> ObservedCriteria:
+) -> UnbalancedCriteria:
     """Try ranks upwards until they stop paying, or with `for_cv` until they stop helping at all."""
-    usual, most = most_factors(cells)
-    limit, folds = min(max_rank or usual, most), _folds(cells, demean)
+    usual, most = most_factors(panel)
+    limit, folds = min(max_rank or usual, most), _folds(panel, demean)
     errors = [sum(fold.error(0) for fold in folds)]
     for rank in range(1, limit + 1):
         errors.append(sum(fold.error(rank) for fold in folds))
@@ -88,13 +88,13 @@ def observed_criteria(
             break
     held_out, path = np.array(errors) / errors[0], folds[0].path
     last = path.at(max(_best(held_out, LEAST_GAIN), 1) + 1)
-    return ObservedCriteria(held_out, _strengths(last, path.cells), limit)
+    return UnbalancedCriteria(held_out, _strengths(last, path.panel), limit)
 
 
 @dataclass(frozen=True)
 class _Fold:
-    path: Path
-    held_out: Cells
+    path: RankPath
+    held_out: UnbalancedPanel
     variances: Floats  # (N,)
 
     def error(self, rank: int) -> float:
@@ -102,35 +102,37 @@ class _Fold:
         return float(np.sum(self.path.at(rank).residuals(self.held_out).squares / self.variances))
 
 
-def _folds(cells: Cells, demean: bool) -> list[_Fold]:
-    rng, variances, folds = np.random.default_rng(0), without_factors(cells, demean).noise, []
-    numbered = cells.with_values(lambda tile: rng.integers(FOLDS, size=tile.seen.shape, dtype=np.int8).astype(float))
-    for fold in range(min(int(np.ceil(ENOUGH_CELLS * FOLDS / cells.counts.sum())), MOST_FOLDS)):
+def _folds(panel: UnbalancedPanel, demean: bool) -> list[_Fold]:
+    rng, variances, folds = np.random.default_rng(0), without_factors(panel, demean).noise, []
+    numbered = panel.with_values(
+        lambda tile: rng.integers(FOLDS, size=tile.non_missing.shape, dtype=np.int8).astype(float)
+    )
+    for fold in range(min(int(np.ceil(ENOUGH_CELLS * FOLDS / panel.periods_per_asset.sum())), MOST_FOLDS)):
         held = _held_out(numbered, fold)
-        folds.append(_Fold(Path(_only(cells, [~mask for mask in held]), demean), _only(cells, held), variances))
+        folds.append(_Fold(RankPath(_only(panel, [~mask for mask in held]), demean), _only(panel, held), variances))
     return folds
 
 
-def _held_out(numbered: Cells, number: int) -> list[Mask]:
+def _held_out(numbered: UnbalancedPanel, number: int) -> list[Mask]:
     """For each tile, the cells with this number. A period keeps them if it has few assets, or would have none left."""
-    breadths = numbered.breadths
-    counts = numbered.each_period(lambda tile: np.sum(tile.seen * (tile.values == number), axis=0))
-    spare = (breadths >= np.median(breadths) / 2) & (counts < breadths)
+    assets_per_period = numbered.assets_per_period
+    counts = numbered.each_period(lambda tile: np.sum(tile.non_missing * (tile.values == number), axis=0))
+    spare = (assets_per_period >= np.median(assets_per_period) / 2) & (counts < assets_per_period)
     return [(tile.values == number) & spare[tile.periods] for tile in numbered.tiles]
 
 
-def _only(cells: Cells, masks: list[Mask]) -> Cells:
-    pairs = zip(cells.tiles, masks, strict=True)
-    tiles = [replace(tile, values=tile.values * mask, seen=tile.seen * mask) for tile, mask in pairs]
-    return replace(cells, tiles=tiles)
+def _only(panel: UnbalancedPanel, masks: list[Mask]) -> UnbalancedPanel:
+    pairs = zip(panel.tiles, masks, strict=True)
+    tiles = [replace(tile, values=tile.values * mask, non_missing=tile.non_missing * mask) for tile, mask in pairs]
+    return replace(panel, tiles=tiles)
 
 
 def _best(errors: Floats, cost: float) -> int:
     return int(np.argmin(errors * (1 + cost) ** np.arange(len(errors))))
 
 
-def _strengths(model: Model, cells: Cells) -> Floats:
+def _strengths(model: Model, panel: UnbalancedPanel) -> Floats:
     """For orthonormal factors."""
     factors = model.factors - model.factors.mean(axis=0) * (model.regressors.shape[1] > model.rank)
     root = np.asarray(np.linalg.qr(factors / np.sqrt(len(factors)), mode="r"))
-    return np.linalg.eigvalsh(root @ model.strengths(cells) @ root.T)[::-1]
+    return np.linalg.eigvalsh(root @ model.strengths(panel) @ root.T)[::-1]

@@ -8,9 +8,9 @@ import numpy as np
 
 from factorcli.core.arrays import Floats, Indices, Mask, outer
 from factorcli.core.latent.fit import FactorFit
-from factorcli.core.latent.unbalanced.model import MOST_ROUNDS, Model, Path, refined
-from factorcli.core.latent.unbalanced.panel import Cells, observed_cells
-from factorcli.core.latent.unbalanced.residual_components import Later, later_components
+from factorcli.core.latent.unbalanced.model import MOST_ROUNDS, Model, RankPath, refined
+from factorcli.core.latent.unbalanced.panel import UnbalancedPanel, unbalanced_panel
+from factorcli.core.latent.unbalanced.residual_components import ResidualComponents, fit_residual_components
 from factorcli.core.stats.decomposition import positive_signs
 from factorcli.errors import MethodError
 
@@ -21,44 +21,44 @@ NO_NOISE = 1e-9
 
 
 @dataclass(frozen=True, kw_only=True)
-class ObservedFit(FactorFit):
+class UnbalancedFit(FactorFit):
     """Loadings and means are shrunk, so residuals are not quite orthogonal to the factors.
 
     `data` is the panel as it came, with NaN in its gaps: read it through `centred` or `residuals`.
     """
 
-    cells: Cells  # over `scales`, with their means
+    panel: UnbalancedPanel  # over `scales`, with their means
     model: Model
 
     @property
     def n_observed(self) -> Indices:
-        return self.cells.counts.astype(np.intp)
+        return self.panel.periods_per_asset.astype(np.intp)
 
     @property
     def typical_shape(self) -> tuple[int, int]:
-        return self.cells.typical_shape
+        return self.panel.typical_shape
 
     def centred(self, assets: Any = slice(None), periods: slice = slice(None)) -> Floats:
         return np.nan_to_num((self.data[periods, assets] - self.means[assets]) / self.scales[assets], copy=False)
 
     @cached_property
-    def later(self) -> Later:
-        return later_components(self.cells, self.model)
+    def residual_components(self) -> ResidualComponents:
+        return fit_residual_components(self.panel, self.model)
 
     @cached_property
     def remaining_squares(self) -> Floats:
         """Each asset's squared residuals over its observed cells, after its mean and 0, 1, ... factors, (N, r + 1)."""
-        model, cells = self.model, self.cells
-        grams, sums = cells.over_lives(outer(model.regressors)), cells.times_series(model.regressors)
+        model, panel = self.model, self.panel
+        grams, sums = panel.sum_over_periods(outer(model.regressors)), panel.times_series(model.regressors)
         columns, remaining = np.arange(grams.shape[1]), []
         for rank in range(self.rank + 1):
             kept = model.coefficients * ((columns < rank) | (columns >= self.rank))
-            remaining.append(cells.squares + np.sum(kept * (np.einsum("nkl,nl->nk", grams, kept) - 2 * sums), axis=1))
+            remaining.append(panel.squares + np.sum(kept * (np.einsum("nkl,nl->nk", grams, kept) - 2 * sums), axis=1))
         return np.maximum(np.column_stack(remaining), 0)
 
     @property
     def variances(self) -> Floats:
-        return self.remaining_squares[:, 0] / self.cells.counts
+        return self.remaining_squares[:, 0] / self.panel.periods_per_asset
 
     @property
     def variance_shares(self) -> Floats:
@@ -68,30 +68,30 @@ class ObservedFit(FactorFit):
 
     def strengths(self, loadings: Floats) -> Floats:
         """For each column of the (N, k) `loadings`, the sum of b^2 / s over the assets of an average period."""
-        return self.cells.counts / self.n_periods / self.model.noise @ loadings**2
+        return self.panel.periods_per_asset / self.n_periods / self.model.noise @ loadings**2
 
     def signal_to_noise(self) -> Floats:
         """As in `core.strength`, with each asset over its noise, and for the assets of an average period, (r,)."""
         first, *_, last = self.remaining_squares.sum(axis=0)
         if last <= NO_NOISE * first:
             return np.full(self.rank, np.inf)
-        return np.sqrt(self.strengths(self.loadings) / (1 + self.strengths(self.later.loadings).max()))
+        return np.sqrt(self.strengths(self.loadings) / (1 + self.strengths(self.residual_components.loadings).max()))
 
 
-class ObservedPanel:
+class UnbalancedFitter:
     """A (T, N) panel with NaN in its gaps, ready to be fitted at any rank. Every asset and period has some value."""
 
     def __init__(self, values: Floats, *, demean: bool = True, standardize: bool = False) -> None:
         self.values, self.demean = values, demean
-        self.observed: Mask = ~np.isnan(values)
-        cells = observed_cells(values, self.observed)
-        self.scales = own_deviations(cells) if standardize else np.ones(cells.n_assets)
-        self.cells = cells.over(self.scales) if standardize else cells
-        self.path = Path(self.cells, demean)
+        self.non_missing: Mask = ~np.isnan(values)
+        panel = unbalanced_panel(values, self.non_missing)
+        self.scales = own_deviations(panel) if standardize else np.ones(panel.n_assets)
+        self.panel = panel.divided_by(self.scales) if standardize else panel
+        self.path = RankPath(self.panel, demean)
 
-    def fit(self, rank: int, most_rounds: int = MOST_ROUNDS) -> ObservedFit:
-        model = _as_principal_components(refined(self.cells, self.path.at(rank), most_rounds=most_rounds))
-        return ObservedFit(
+    def fit(self, rank: int, most_rounds: int = MOST_ROUNDS) -> UnbalancedFit:
+        model = _as_principal_components(refined(self.panel, self.path.at(rank), most_rounds=most_rounds))
+        return UnbalancedFit(
             self.values,
             model.factors,
             model.loadings,
@@ -99,16 +99,16 @@ class ObservedPanel:
             model.coefficients[:, rank:].sum(axis=1) * self.scales,
             self.scales,
             self.demean,
-            self.observed,
-            cells=self.cells,
+            self.non_missing,
+            panel=self.panel,
             model=model,
         )
 
 
-def own_deviations(cells: Cells) -> Floats:
+def own_deviations(panel: UnbalancedPanel) -> Floats:
     """Each asset's standard deviation over its observed cells, or 1 if it has only one, (N,)."""
-    squares = cells.own_residuals(np.ones((cells.n_periods, 1))).squares
-    return np.where(cells.counts > 1, np.sqrt(squares / cells.counts), 1)
+    squares = panel.own_residuals(np.ones((panel.n_periods, 1))).squares
+    return np.where(panel.periods_per_asset > 1, np.sqrt(squares / panel.periods_per_asset), 1)
 
 
 def _as_principal_components(model: Model) -> Model:

@@ -23,24 +23,24 @@ class Tile:
     assets: Indices  # (n,)
     periods: slice  # t of them
     values: Floats  # (n, t), zero in gaps
-    seen: Floats  # (n, t), one or zero
+    non_missing: Floats  # (n, t), one or zero
 
 
 @dataclass(frozen=True)
-class Cells:
+class UnbalancedPanel:
     tiles: list[Tile]
     n_periods: int
     n_assets: int
 
     @cached_property
-    def counts(self) -> Floats:
+    def periods_per_asset(self) -> Floats:
         """Each asset's observed periods, (N,)."""
-        return self.each_asset(lambda tile: tile.seen.sum(axis=1))
+        return self.each_asset(lambda tile: tile.non_missing.sum(axis=1))
 
     @cached_property
-    def breadths(self) -> Floats:
+    def assets_per_period(self) -> Floats:
         """Each period's observed assets, (T,)."""
-        return self.each_period(lambda tile: tile.seen.sum(axis=0))
+        return self.each_period(lambda tile: tile.non_missing.sum(axis=0))
 
     @cached_property
     def squares(self) -> Floats:
@@ -50,17 +50,17 @@ class Cells:
     @property
     def typical_life(self) -> float:
         """The mean, over the cells, of their assets' observed periods."""
-        return float(self.counts @ self.counts / self.counts.sum())
+        return float(self.periods_per_asset @ self.periods_per_asset / self.periods_per_asset.sum())
 
     @property
     def typical_shape(self) -> tuple[int, int]:
         """The periods and assets of a complete panel that would tell as much of one loading and of one factor."""
-        return int(self.typical_life), int(np.median(self.breadths))
+        return int(self.typical_life), int(np.median(self.assets_per_period))
 
     def starts_and_stops(self) -> tuple[Indices, Indices]:
         """Each asset's first observed period, and the one after its last, (N,)."""
-        starts = self.each_asset(lambda tile: tile.periods.start + tile.seen.argmax(axis=1))
-        stops = self.each_asset(lambda tile: tile.periods.stop - tile.seen[:, ::-1].argmax(axis=1))
+        starts = self.each_asset(lambda tile: tile.periods.start + tile.non_missing.argmax(axis=1))
+        stops = self.each_asset(lambda tile: tile.periods.stop - tile.non_missing[:, ::-1].argmax(axis=1))
         return starts.astype(np.intp), stops.astype(np.intp)
 
     def each_asset(self, of_tile: Callable[[Tile], Floats]) -> Floats:
@@ -77,15 +77,17 @@ class Cells:
             total[tile.periods] += part
         return total
 
-    def over_lives(self, series: Floats) -> Floats:
+    def sum_over_periods(self, series: Floats) -> Floats:
         """(T, ...) to (N, ...): the sum over each asset's observed periods."""
         flat = series.reshape(len(series), -1)
-        return self.each_asset(lambda tile: tile.seen @ flat[tile.periods]).reshape(self.n_assets, *series.shape[1:])
+        return self.each_asset(lambda tile: tile.non_missing @ flat[tile.periods]).reshape(
+            self.n_assets, *series.shape[1:]
+        )
 
-    def over_living(self, figures: Floats) -> Floats:
+    def sum_over_assets(self, figures: Floats) -> Floats:
         """(N, ...) to (T, ...): the sum over each period's observed assets."""
         flat = figures.reshape(len(figures), -1)
-        sums = self.each_period(lambda tile: tile.seen.T @ flat[tile.assets])
+        sums = self.each_period(lambda tile: tile.non_missing.T @ flat[tile.assets])
         return sums.reshape(self.n_periods, *figures.shape[1:])
 
     def times_series(self, series: Floats) -> Floats:
@@ -104,26 +106,26 @@ class Cells:
         """X weights, from (N, k) to (T, k), with gaps counting as zero."""
         return self.each_period(lambda tile: tile.values.T @ weights[tile.assets])
 
-    def with_values(self, of_tile: Callable[[Tile], Floats]) -> "Cells":
+    def with_values(self, of_tile: Callable[[Tile], Floats]) -> "UnbalancedPanel":
         """Other values in the same cells."""
-        return replace(self, tiles=[replace(tile, values=of_tile(tile) * tile.seen) for tile in self.tiles])
+        return replace(self, tiles=[replace(tile, values=of_tile(tile) * tile.non_missing) for tile in self.tiles])
 
-    def less(self, regressors: Floats, coefficients: Floats) -> "Cells":
+    def minus_fitted(self, regressors: Floats, coefficients: Floats) -> "UnbalancedPanel":
         """The residuals from (T, p) regressors with (N, p) coefficients."""
         return self.with_values(lambda tile: tile.values - coefficients[tile.assets] @ regressors[tile.periods].T)
 
-    def own_residuals(self, regressors: Floats) -> "Cells":
+    def own_residuals(self, regressors: Floats) -> "UnbalancedPanel":
         """From each asset's own least squares on the (T, p) regressors, whose mean squares are at most about 1."""
-        grams = self.over_lives(outer(regressors)) + RIDGE * np.eye(regressors.shape[1])
+        grams = self.sum_over_periods(outer(regressors)) + RIDGE * np.eye(regressors.shape[1])
         slopes = np.linalg.solve(grams, self.times_series(regressors)[..., None])
-        return self.less(regressors, np.asarray(slopes[..., 0], float))
+        return self.minus_fitted(regressors, np.asarray(slopes[..., 0], float))
 
-    def paired(self, other: "Cells", combine: Callable[[Floats, Floats], Floats]) -> "Cells":
+    def paired(self, other: "UnbalancedPanel", combine: Callable[[Floats, Floats], Floats]) -> "UnbalancedPanel":
         """Cell by cell, with other values in the same cells."""
         pairs = zip(self.tiles, other.tiles, strict=True)
         return replace(self, tiles=[replace(one, values=combine(one.values, two.values)) for one, two in pairs])
 
-    def over(self, scales: Floats) -> "Cells":
+    def divided_by(self, scales: Floats) -> "UnbalancedPanel":
         """Each asset divided by its entry of the (N,) `scales`."""
         return self.with_values(lambda tile: tile.values / scales[tile.assets, None])
 
@@ -132,17 +134,17 @@ class Cells:
         return np.argsort(np.concatenate([tile.assets for tile in self.tiles]))
 
 
-def observed_cells(panel: Floats, observed: Mask) -> Cells:
+def unbalanced_panel(values: Floats, non_missing: Mask) -> UnbalancedPanel:
     """Of a (T, N) panel in which each asset has some."""
     tiles = []
-    for assets, periods in _contemporaries(observed):
-        seen = np.ascontiguousarray(observed.T[assets, periods])
-        tiles.append(Tile(assets, periods, np.where(seen, panel.T[assets, periods], 0), seen.astype(float)))
-    return Cells(tiles, *panel.shape)
+    for assets, periods in _contemporaries(non_missing):
+        mask = np.ascontiguousarray(non_missing.T[assets, periods])
+        tiles.append(Tile(assets, periods, np.where(mask, values.T[assets, periods], 0), mask.astype(float)))
+    return UnbalancedPanel(tiles, *values.shape)
 
 
-def _contemporaries(observed: Mask) -> Iterator[tuple[Indices, slice]]:
-    starts, stops = observed.argmax(axis=0), len(observed) - observed[::-1].argmax(axis=0)
+def _contemporaries(non_missing: Mask) -> Iterator[tuple[Indices, slice]]:
+    starts, stops = non_missing.argmax(axis=0), len(non_missing) - non_missing[::-1].argmax(axis=0)
     lengths = 2 ** np.ceil(np.log2(np.maximum(stops - starts, SHORTEST_TILE))).astype(np.intp)
     groups = np.unique(np.column_stack([lengths, starts * STARTS_PER_LIFE // lengths]), axis=0, return_inverse=True)[1]
     for group in range(groups.max() + 1):

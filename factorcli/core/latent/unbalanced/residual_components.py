@@ -6,24 +6,24 @@ import numpy as np
 
 from factorcli.core.arrays import Floats
 from factorcli.core.latent.unbalanced.model import Model, with_another_factor, without_factors
-from factorcli.core.latent.unbalanced.panel import Cells
+from factorcli.core.latent.unbalanced.panel import UnbalancedPanel
 
 N_LATER = 5
 LATER_ROUNDS = 3
 
 
 @dataclass(frozen=True)
-class Later:
+class ResidualComponents:
     series: Floats  # (T, m), each with a unit mean square, and nearly orthogonal
     loadings: Floats  # (N, m), shrunk
 
 
-def later_components(cells: Cells, fitted: Model) -> Later:
+def fit_residual_components(panel: UnbalancedPanel, fitted: Model) -> ResidualComponents:
     """Each is a rough one-factor fit to what the earlier ones leave.
 
     Principal components with zeros in the gaps would not do: they find one factor again and again, once in each era.
     """
-    residuals = fitted.residuals(cells)
+    residuals = fitted.residuals(panel)
     start = replace(without_factors(residuals, demean=False), noise=fitted.noise, levels=fitted.levels)
     series, loadings = np.empty((residuals.n_periods, N_LATER)), np.empty((residuals.n_assets, N_LATER))
     for component in range(N_LATER):
@@ -31,4 +31,4 @@ def later_components(cells: Cells, fitted: Model) -> Later:
         size = np.sqrt(np.mean(model.factors**2))
         series[:, component], loadings[:, component] = model.factors[:, 0] / size, model.loadings[:, 0] * size
         residuals = model.residuals(residuals)
-    return Later(series, loadings)
+    return ResidualComponents(series, loadings)

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from factorcli.core.latent.fit import fit_factors
 from factorcli.core.latent.intervals import inflation
 from factorcli.core.latent.intervals.published import published_uncertainty
-from factorcli.core.latent.intervals.rank_uncertainty import allow_for_doubtful
+from factorcli.core.latent.intervals.rank_uncertainty import allow_for_rank_uncertainty
 from factorcli.core.latent.intervals.regions import rotated_truth
 from factorcli.core.latent.intervals.regressions import asset_regressions
 from factorcli.core.latent.intervals.robust import robust_uncertainty
@@ -116,7 +116,7 @@ def test_allowing_for_doubtful_factors_restores_coverage_at_too_high_a_rank():
         fit = fit_factors(factors @ loadings.T + rng.standard_normal((80, 50)), 4)
         truth = rotated_truth(fit.factors[:, :2], factors[:, :2] - factors[:, :2].mean(axis=0), loadings[:, :2])[0]
         plain = robust_uncertainty(fit)
-        margins = (found.factors.margins(0.05)[:, 1] for found in (plain, allow_for_doubtful(plain, fit, 1)))
+        margins = (found.factors.margins(0.05)[:, 1] for found in (plain, allow_for_rank_uncertainty(plain, fit, 1)))
         shares.append([np.mean(np.abs(truth - fit.factors[:, :2])[:, 1] <= margin) for margin in margins])
     without, allowing = np.mean(shares, axis=0)
     assert without < 0.8 and allowing > 0.9

@@ -54,7 +54,7 @@ def test_theorem_5(panel):
 @pytest.mark.parametrize("lags", [0, 2])
 def test_robust_tests_match_their_twins(panel, lags):
     fit = fit_factors(panel, RANK)
-    breaks, pairs = RobustBreak(fit, lags).at(20), RobustPairs(fit, lags=lags).with_later(2)
+    breaks, pairs = RobustBreak(fit, lags).at(20), RobustPairs(fit, lags=lags).with_following(2)
     for k in range(10):
         expected = twins.robust_break(panel, RANK, 20, k, lags), twins.robust_pair(panel, RANK, 2, 3 + k, lags)
         assert_allclose([(test.statistic[k], test.p_value[k]) for test in (breaks, pairs)], expected, rtol=1e-8)
@@ -62,7 +62,7 @@ def test_robust_tests_match_their_twins(panel, lags):
 
 def test_controls_and_the_allowance_for_noise_match_their_twins(panel):
     breaks = RobustBreak(fit_factors(panel, RANK + 1), rank=2).at(20)
-    pairs = RobustPairs(fit_factors(panel, RANK), noise_bias=True).with_later(2)
+    pairs = RobustPairs(fit_factors(panel, RANK), noise_bias=True).with_following(2)
     for k in range(10):
         expected = twins.robust_break(panel, 2, 20, k, 0, RANK - 1), twins.robust_pair(panel, RANK, 2, 3 + k, 0, True)
         assert_allclose([(test.statistic[k], test.p_value[k]) for test in (breaks, pairs)], expected, rtol=1e-8)

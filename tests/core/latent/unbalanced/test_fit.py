@@ -4,14 +4,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from factorcli.core.latent.intervals.unbalanced import own_covariances, period_covariances
-from factorcli.core.latent.loadings.factor_error import observed_factor_error
-from factorcli.core.latent.loadings.unbalanced_breaks import ObservedBreak
-from factorcli.core.latent.loadings.unbalanced_controls import with_observed_controls
-from factorcli.core.latent.systematic_risk.unbalanced import ObservedRiskModel
-from factorcli.core.latent.unbalanced.criteria import observed_criteria
-from factorcli.core.latent.unbalanced.fit import ObservedPanel
+from factorcli.core.latent.loadings.factor_error import unbalanced_factor_error
+from factorcli.core.latent.loadings.unbalanced_breaks import UnbalancedBreak
+from factorcli.core.latent.loadings.unbalanced_controls import with_unbalanced_controls
+from factorcli.core.latent.systematic_risk.unbalanced import UnbalancedRiskModel
+from factorcli.core.latent.unbalanced.criteria import unbalanced_criteria
+from factorcli.core.latent.unbalanced.fit import UnbalancedFitter
 from factorcli.core.latent.unbalanced.model import refined
-from factorcli.core.latent.unbalanced.panel import observed_cells
+from factorcli.core.latent.unbalanced.panel import unbalanced_panel
 from factorcli.validation.designs.short_lives import draw_market
 from tests.core.latent.unbalanced import twins
 
@@ -23,30 +23,36 @@ def values():
 
 @pytest.fixture(scope="module")
 def fit(values):
-    return ObservedPanel(values).fit(2)
+    return UnbalancedFitter(values).fit(2)
 
 
 @given(st.integers(0, 1000), st.integers(12, 300))
 @settings(max_examples=15, deadline=None, derandomize=True)
 def test_sums_over_tiles_are_those_over_the_dense_panel(seed, n_periods):
     values = twins.gappy(seed, n_periods, 25)
-    seen, zeroed, rng = ~np.isnan(values), np.nan_to_num(values), np.random.default_rng(seed)
-    cells, series, weights = observed_cells(values, seen), rng.random((n_periods, 2)), rng.random((25, 2))
-    np.testing.assert_allclose(cells.over_lives(series), seen.T @ series)
-    np.testing.assert_allclose(cells.over_living(weights), seen @ weights)
-    np.testing.assert_allclose(cells.times_series(series), zeroed.T @ series, atol=1e-10)
-    np.testing.assert_allclose(cells.times_weights(weights), zeroed @ weights, atol=1e-10)
-    np.testing.assert_allclose(cells.less(series, weights).squares, np.nansum((values - series @ weights.T) ** 2, 0))
+    non_missing, zeroed, rng = ~np.isnan(values), np.nan_to_num(values), np.random.default_rng(seed)
+    panel, series, weights = unbalanced_panel(values, non_missing), rng.random((n_periods, 2)), rng.random((25, 2))
+    np.testing.assert_allclose(panel.sum_over_periods(series), non_missing.T @ series)
+    np.testing.assert_allclose(panel.sum_over_assets(weights), non_missing @ weights)
+    np.testing.assert_allclose(panel.times_series(series), zeroed.T @ series, atol=1e-10)
+    np.testing.assert_allclose(panel.times_weights(weights), zeroed @ weights, atol=1e-10)
+    np.testing.assert_allclose(
+        panel.minus_fitted(series, weights).squares, np.nansum((values - series @ weights.T) ** 2, 0)
+    )
 
 
 def test_tiles_hold_little_more_than_the_observed_cells():
     values = draw_market(np.random.default_rng(0), 500, 3000, mean_life=100).panel()
-    seen = ~np.isnan(values)
-    assert sum(tile.seen.size for tile in observed_cells(values, seen).tiles) < 2 * seen.sum() < values.size / 10
+    non_missing = ~np.isnan(values)
+    assert (
+        sum(tile.non_missing.size for tile in unbalanced_panel(values, non_missing).tiles)
+        < 2 * non_missing.sum()
+        < values.size / 10
+    )
 
 
 def test_the_fit_is_each_assets_posterior_at_factors_that_maximise_the_likelihood(values, fit):
-    model = refined(fit.cells, fit.model, 1e-12, 2000)
+    model = refined(fit.panel, fit.model, 1e-12, 2000)
     for asset, series in enumerate(values.T):
         mean, covariance = twins.asset_posterior(series, model, model.noise[asset])
         np.testing.assert_allclose(model.coefficients[asset], mean, atol=2e-3)
@@ -64,7 +70,7 @@ def test_the_factors_are_normalised_as_principal_components(values, fit):
 
 
 def test_units_and_the_order_of_the_assets_change_nothing(values, fit):
-    other = ObservedPanel(values[:, ::-1] / 100).fit(2)
+    other = UnbalancedFitter(values[:, ::-1] / 100).fit(2)
     np.testing.assert_allclose(other.factors, fit.factors, atol=1e-6)
     np.testing.assert_allclose(other.loadings[::-1] * 100, fit.loadings, atol=1e-6)
 
@@ -79,7 +85,7 @@ def test_the_sandwiches_are_those_of_one_asset_and_one_period(values, fit):
     expected = (count * posterior @ meat @ posterior + 10 * posterior) / (count + 10)
     np.testing.assert_allclose(own_covariances(fit)[asset], expected[:2, :2])
 
-    design = (fit.loadings / np.sqrt(model.noise)[:, None]) * fit.observed[period, :, None]
+    design = (fit.loadings / np.sqrt(model.noise)[:, None]) * fit.non_missing[period, :, None]
     bread = np.linalg.inv(design.T * remainders[period] @ design)
     left_out = residuals[period] / np.sqrt(model.noise) / (1 - np.sum(design @ bread * design, axis=1))
     expected = bread @ (design.T * left_out**2 @ design) @ bread
@@ -88,11 +94,11 @@ def test_the_sandwiches_are_those_of_one_asset_and_one_period(values, fit):
 
 @pytest.mark.parametrize(("control_rank", "lags"), [(2, 0), (4, 2)])
 def test_the_batched_break_statistic_is_the_literal_one(values, fit, control_rank, lags):
-    controlled = with_observed_controls(fit, control_rank, (np.arange(90) >= 45).astype(int))
+    controlled = with_unbalanced_controls(fit, control_rank, (np.arange(90) >= 45).astype(int))
     splits = 40 + np.arange(fit.n_assets) % 9
-    found = ObservedBreak(fit, controlled, lags).at(splits).statistic
+    found = UnbalancedBreak(fit, controlled, lags).at(splits).statistic
     shared = controlled.factors, controlled.controls, (0.25 + 0.75 * fit.model.levels) ** -0.5
-    error, tested = observed_factor_error(fit, controlled.later), np.flatnonzero(~np.isnan(found))
+    error, tested = unbalanced_factor_error(fit, controlled.residual_components), np.flatnonzero(~np.isnan(found))
     expected = [twins.break_statistic(values[:, at], *shared, error, splits[at], lags) for at in tested]
     assert 15 < len(tested) < fit.n_assets
     np.testing.assert_allclose(found[tested], expected, rtol=1e-6)
@@ -101,16 +107,16 @@ def test_the_batched_break_statistic_is_the_literal_one(values, fit, control_ran
 def test_noise_whose_level_swings_is_measured_and_is_no_factor():
     rng = np.random.default_rng(0)
     deviations = np.exp(rng.normal(0, 0.4, (100, 1)))
-    panel = ObservedPanel(twins.gappy(1, 100, 400) * 0 + rng.standard_normal((100, 400)) * deviations)
-    assert observed_criteria(panel.cells, demean=True).finds_none
+    panel = UnbalancedFitter(twins.gappy(1, 100, 400) * 0 + rng.standard_normal((100, 400)) * deviations)
+    assert unbalanced_criteria(panel.panel, demean=True).finds_none
     truth = deviations[:, 0] ** 2 / np.mean(deviations**2)
     assert np.median(np.abs(np.log(panel.fit(1).model.levels / truth))) < 0.2
 
 
 def test_a_portfolio_of_like_assets_is_not_shrunk_with_them():
     market = draw_market(np.random.default_rng(0), 2500, 120, rank=2, mean_life=15)
-    fit = ObservedPanel(market.panel()).fit(2)
+    fit = UnbalancedFitter(market.panel()).fit(2)
     weights = (market.loadings[:, 1] > 0.5) * 1.0 - (market.loadings[:, 1] < -0.5)
     truth = np.var(market.factors @ (weights @ market.loadings))
     assert np.sum((weights @ fit.loadings) ** 2) < 0.6 * truth
-    assert ObservedRiskModel(fit).portfolios(weights[:, None]).systematic[0] == pytest.approx(truth, rel=0.25)
+    assert UnbalancedRiskModel(fit).portfolios(weights[:, None]).systematic[0] == pytest.approx(truth, rel=0.25)

@@ -7,9 +7,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 from factorcli.core.latent.unbalanced.drift import drift_variances
-from factorcli.core.latent.unbalanced.fit import ObservedPanel
+from factorcli.core.latent.unbalanced.fit import UnbalancedFitter
 from factorcli.core.latent.unbalanced.model import refined
-from factorcli.core.latent.unbalanced.panel import observed_cells
+from factorcli.core.latent.unbalanced.panel import unbalanced_panel
 from tests.core.latent.unbalanced import twins
 
 
@@ -56,11 +56,11 @@ def literal_period_step(values, model):
 @pytest.mark.parametrize("demean", [True, False])
 def test_a_round_is_the_literal_one_with_the_factors_error_in_the_noise(demean):
     values = twins.gappy(2, 40, 30)
-    fitter = ObservedPanel(values, demean=demean)
+    fitter = UnbalancedFitter(values, demean=demean)
     start = fitter.path.at(2)
     expected = literal_asset_step(values, start, np.zeros((40, 2, 2)))
     expected = literal_asset_step(values, *literal_period_step(values, expected))
-    found = refined(fitter.cells, start, tolerance=0, most_rounds=1)
+    found = refined(fitter.panel, start, tolerance=0, most_rounds=1)
     assert (found.rounds, found.settled) == (1, False)
     for name in ("regressors", "levels", "coefficients", "covariances", "noise", "prior_mean", "prior_covariance"):
         assert_allclose(getattr(found, name), getattr(expected, name), rtol=1e-6, atol=1e-7, err_msg=name)
@@ -80,7 +80,7 @@ def literal_drift(values, fit):
     total = np.zeros((x.shape[1], fit.rank))
     for _ in range(4):
         flipped = common + (values - common) * rng.choice([-1.0, 1.0], n_assets)
-        refitted = refined(observed_cells(flipped, non_missing), fit.model, 1e-3, 30).regressors
+        refitted = refined(unbalanced_panel(flipped, non_missing), fit.model, 1e-3, 30).regressors
         for k, change in enumerate((refitted @ np.linalg.pinv(refitted) @ fit.factors - fit.factors).T):
             slopes = solver @ change
             sampling = np.diag(solver @ np.diag((change - design @ slopes) ** 2) @ solver.T)
@@ -95,7 +95,7 @@ def test_the_drift_is_the_mean_square_of_slow_changes_in_refitted_factors(demean
     rng = np.random.default_rng(0)
     values = rng.standard_normal((80, 2)) @ rng.normal(0.5, 1, (2, 64)) + rng.standard_normal((80, 64))
     values[40:, 4:34] = values[:40, 34:] = np.nan
-    fit = ObservedPanel(values, demean=demean).fit(2)
+    fit = UnbalancedFitter(values, demean=demean).fit(2)
     expected = literal_drift(values, fit)
     assert expected.max() > 1e-6, "A drift of zero would make the comparison empty."
     assert_allclose(drift_variances(fit), expected, rtol=1e-6, atol=1e-10)

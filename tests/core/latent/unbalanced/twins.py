@@ -18,28 +18,28 @@ def gappy(seed, n_periods=90, n_assets=60, rank=2):
 
 def asset_posterior(series, model, noise):
     """The conditional normal distribution, from the joint one of the coefficients and the observed cells."""
-    seen = ~np.isnan(series)
-    design, prior = model.regressors[seen], model.prior_covariance
-    gain = prior @ design.T @ np.linalg.inv(design @ prior @ design.T + np.diag(noise * model.levels[seen]))
-    return model.prior_mean + gain @ (series[seen] - design @ model.prior_mean), prior - gain @ design @ prior
+    non_missing = ~np.isnan(series)
+    design, prior = model.regressors[non_missing], model.prior_covariance
+    gain = prior @ design.T @ np.linalg.inv(design @ prior @ design.T + np.diag(noise * model.levels[non_missing]))
+    return model.prior_mean + gain @ (series[non_missing] - design @ model.prior_mean), prior - gain @ design @ prior
 
 
 def log_likelihood(values, model, regressors):
     """With each asset's coefficients integrated out."""
     total = 0
     for series, noise in zip(values.T, model.noise, strict=True):
-        seen = ~np.isnan(series)
-        design = regressors[seen]
-        covariance = design @ model.prior_covariance @ design.T + np.diag(noise * model.levels[seen])
-        errors = series[seen] - design @ model.prior_mean
+        non_missing = ~np.isnan(series)
+        design = regressors[non_missing]
+        covariance = design @ model.prior_covariance @ design.T + np.diag(noise * model.levels[non_missing])
+        errors = series[non_missing] - design @ model.prior_mean
         total -= (np.linalg.slogdet(covariance)[1] + errors @ np.linalg.solve(covariance, errors)) / 2
     return total
 
 
 def break_statistic(series, factors, controls, weights, error, split, lags):
     """(2.1) to (2.10) of docs/methods/score-tests.md for one asset, as docs/methods/observed-cells.md changes them."""
-    (n_periods, rank), seen = factors.shape, ~np.isnan(series)
-    before, omega = np.arange(n_periods) < split, (weights * seen)[:, None]
+    (n_periods, rank), non_missing = factors.shape, ~np.isnan(series)
+    before, omega = np.arange(n_periods) < split, (weights * non_missing)[:, None]
     design = omega * np.column_stack([factors, controls, before, ~before])
     hat, early = design @ np.linalg.pinv(design), omega * factors * before[:, None]
     rest, shares = np.eye(n_periods) - hat, (np.linalg.pinv(design) @ early)[:rank]

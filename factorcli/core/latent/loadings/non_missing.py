@@ -29,12 +29,12 @@ class Cohort:
 
 
 def cohorts_of(fit: FactorFit) -> list[Cohort]:
-    if fit.observed is None:
+    if fit.non_missing is None:
         return [Cohort(np.arange(fit.n_assets), np.ones(fit.n_periods, bool))]
     members: dict[bytes, list[int]] = {}
-    for asset, pattern in enumerate(np.packbits(fit.observed, axis=0).T):
+    for asset, pattern in enumerate(np.packbits(fit.non_missing, axis=0).T):
         members.setdefault(pattern.tobytes(), []).append(asset)
-    return [Cohort(np.array(assets), fit.observed[:, assets[0]]) for assets in members.values()]
+    return [Cohort(np.array(assets), fit.non_missing[:, assets[0]]) for assets in members.values()]
 
 
 def with_intercept(factors: Floats, wanted: bool) -> Floats:
@@ -42,13 +42,13 @@ def with_intercept(factors: Floats, wanted: bool) -> Floats:
     return np.column_stack([factors, np.ones(len(factors))]) if wanted else factors
 
 
-def refit_observed(fit: FactorFit, *, factors_too: bool = False) -> FactorFit:
+def refit_non_missing(fit: FactorFit, *, factors_too: bool = False) -> FactorFit:
     """Fit each asset's mean and loadings to its observed cells alone, and first, if asked, each period's factors.
 
     EM leaves both so already. A fill by the median does not. It pulls loadings towards zero, and also the factors of
     periods with many gaps, which would look like a break in every asset.
     """
-    if fit.observed is None:
+    if fit.non_missing is None:
         return fit
     for _ in range(REFITTING_ROUNDS * factors_too):
         fit = _refit_periods(_refit_assets(fit))
@@ -56,12 +56,12 @@ def refit_observed(fit: FactorFit, *, factors_too: bool = False) -> FactorFit:
 
 
 def _refit_periods(fit: FactorFit) -> FactorFit:
-    observed = np.asarray(fit.observed)
-    inverses = np.linalg.pinv(weighted_grams(fit.loadings, observed.T), hermitian=True)
+    non_missing = np.asarray(fit.non_missing)
+    inverses = np.linalg.pinv(weighted_grams(fit.loadings, non_missing.T), hermitian=True)
     factors = fit.factors + np.einsum("tkl,tl->tk", inverses, fit.residuals() @ fit.loadings)
-    centred = centre(np.where(observed, fit.data, factors @ fit.loadings.T), demean=fit.demeaned, overwrite=True)
+    centred = centre(np.where(non_missing, fit.data, factors @ fit.loadings.T), demean=fit.demeaned, overwrite=True)
     means = fit.means + centred.means * fit.scales
-    return fit_centred(replace(centred, means=means, scales=fit.scales), fit.rank, observed)
+    return fit_centred(replace(centred, means=means, scales=fit.scales), fit.rank, non_missing)
 
 
 def _refit_assets(fit: FactorFit) -> FactorFit:

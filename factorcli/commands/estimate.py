@@ -1,5 +1,4 @@
-from collections.abc import Mapping
-from typing import Any, Literal
+from typing import Literal
 
 from factorcli.commands import LATENT, Command
 from factorcli.errors import UsageError
@@ -58,17 +57,6 @@ class Estimate(
         None,
         "Lags of serial correlation, for robust intervals. Default: auto if dated.",
     )
-
-    @staticmethod
-    def restore(asked: Mapping[str, Any], used: Mapping[str, Any]) -> dict[str, Any]:
-        changes: dict[str, Any] = {}
-        if used.get("intervals") and used.get("inference") == "robust":
-            changes["wide_intervals"] = True
-        if "covariance" in (used.get("save") or ()):
-            changes["mend_below"] = FIRST_MEND_BELOW
-        if used.get("direction_sets"):
-            changes["block_length"] = used.get("block_length")
-        return changes
 
     def needs_full_panel(self) -> str | None:
         if self.direction_sets or self.wide_intervals:

@@ -1,5 +1,4 @@
-from collections.abc import Mapping
-from typing import Any, Literal
+from typing import Literal
 
 from factorcli.commands import ESTIMATED, REGRESSIONS, Command
 from factorcli.errors import UsageError
@@ -88,10 +87,6 @@ class PanelRegress(Command, WithPanel, WithMaxRank, WithInference):
     @property
     def rank_words(self) -> set[str]:
         return {rank for rank in (self.rank, self.loading_rank) if isinstance(rank, str)}
-
-    @staticmethod
-    def restore(asked: Mapping[str, Any], used: Mapping[str, Any]) -> dict[str, Any]:
-        return {name: "ed" for name in ("rank", "loading_rank") if asked.get(name) == "auto"}
 
     def check(self) -> None:
         if len(self.rank_words) > 1:

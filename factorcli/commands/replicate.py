@@ -1,5 +1,4 @@
-from collections.abc import Mapping
-from typing import Any, Literal
+from typing import Literal
 
 from factorcli.commands import TOOLS, Command
 from factorcli.errors import UsageError
@@ -45,10 +44,6 @@ class Replicate(Command, WithReturns, WithSeed, WithWorkers):
         Text(), (), "Calibration: leave out the designs whose name holds this, such as risk-premia.", many=True
     )
     panel: Source = with_default(WithReturns, "panel", None, "Calibration: the returns whose noise is used.")
-
-    @staticmethod
-    def restore(asked: Mapping[str, Any], used: Mapping[str, Any]) -> dict[str, Any]:
-        return {"part": FIRST_RELEASE}
 
     def check(self) -> None:
         if self.study == CALIBRATION and self.panel is None:

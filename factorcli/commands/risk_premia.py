@@ -1,6 +1,3 @@
-from collections.abc import Mapping
-from typing import Any
-
 from factorcli.commands import ESTIMATED, PRICING, Command
 from factorcli.errors import UsageError
 from factorcli.settings.declare import option
@@ -50,10 +47,6 @@ class RiskPremia(Command, WithTuning):
     def debiased(self) -> bool:
         is_automatic = not (self.ranks or self.rank_criterion or self.select or self.stop_threshold)
         return is_automatic and self.inference == "robust" if self.debias is None else self.debias
-
-    @staticmethod
-    def restore(asked: Mapping[str, Any], used: Mapping[str, Any]) -> dict[str, Any]:
-        return {"debias": False} if used.get("method") in ("spca", "all") else {}
 
     def check(self) -> None:
         self.require_factors("to price")

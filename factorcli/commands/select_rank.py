@@ -1,6 +1,3 @@
-from collections.abc import Mapping
-from typing import Any
-
 from factorcli.commands import LATENT, Command
 from factorcli.errors import UsageError
 from factorcli.settings.declare import option
@@ -24,10 +21,6 @@ class SelectRank(Command, WithSample, WithScaling, WithMaxRank):
         "The criterion whose choice is recommended. auto is the plausible rank that best predicts held-out cells.",
     )
     cross_validate: bool = option(Flag(), True, "Measure each rank's error on held-out cells, for the criterion cv.")
-
-    @staticmethod
-    def restore(asked: Mapping[str, Any], used: Mapping[str, Any]) -> dict[str, Any]:
-        return {"cross_validate": False}
 
     def check(self) -> None:
         if not self.cross_validate and self.criterion in ("auto", "cv"):

@@ -1,5 +1,4 @@
-from collections.abc import Mapping
-from typing import Any, Literal
+from typing import Literal
 
 from factorcli.commands import PRICING, Command
 from factorcli.errors import UsageError
@@ -51,10 +50,6 @@ class TestAlpha(Command, WithTestAssets, WithAdjustment, WithDraws, WithVerdict,
         "auto",
         "What to do about gaps. auto is drop-assets if few assets have any, else observed.",
     )
-
-    @staticmethod
-    def restore(asked: Mapping[str, Any], used: Mapping[str, Any]) -> dict[str, Any]:
-        return {"bootstrap": False}
 
     def check(self) -> None:
         self.require_factors("to test")

@@ -1,4 +1,3 @@
-from collections.abc import Mapping
 from typing import Any, Literal
 
 from factorcli.commands import LATENT, TESTED, Command
@@ -58,10 +57,6 @@ class TestFactor(
     def scope(self) -> Literal["window", "periods"]:
         """Whether the null is about the whole window, or about some of its periods."""
         return "periods" if self.test_period or self.span or self.inference == "published" else "window"
-
-    @staticmethod
-    def restore(asked: Mapping[str, Any], used: Mapping[str, Any]) -> dict[str, Any]:
-        return {"span": used["span"]} if used.get("span") else {}
 
     def check(self) -> None:
         if not (self.factors or self.factor):

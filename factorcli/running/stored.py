@@ -13,7 +13,7 @@ from factorcli.running.execute import recorded_settings, relative_path, versions
 from factorcli.running.sources import sources_of
 from factorcli.settings.shared import WithOutput
 from factorcli.settings.source import STDIN, Input
-from factorcli.version import FIRST_RELEASE, REPORT_SCHEMA_VERSION
+from factorcli.version import REPORT_SCHEMA_VERSION
 
 ROWS: dict[str, dict[str, Any]] = {
     "inputs": {"path": str | None, "sha256": str},
@@ -42,11 +42,6 @@ def _has(entry: Any, keys: Mapping[str, Any]) -> bool:
     return isinstance(entry, dict) and all(key in entry and isinstance(entry[key], kind) for key, kind in keys.items())
 
 
-def is_of_first_release(report: Mapping[str, Any]) -> bool:
-    """That release wrote no `output`, so a later report cannot pass for its by the version alone."""
-    return report["versions"].get("factorcli") == FIRST_RELEASE and "output" not in report
-
-
 def stored_output(report: Mapping[str, Any]) -> dict[str, Any]:
     """The `format` and `html` that a report was stored with, or nothing. The first release's files tell them."""
     names = [*report["tables"].values(), *folder.listed_files(report)]
@@ -60,13 +55,6 @@ def stored_output(report: Mapping[str, Any]) -> dict[str, Any]:
 def asked_settings(report: Mapping[str, Any]) -> dict[str, Any]:
     """A report's settings, with each automatic choice left to be made again."""
     return {**report["settings"], **report.get("requested", {})}
-
-
-def restoring_settings(command: type[Command], report: Mapping[str, Any]) -> dict[str, Any]:
-    """What must be set for a report of an earlier release to run the methods that it was made with."""
-    if report["versions"].get("factorcli") != FIRST_RELEASE:
-        return {}
-    return command.restoring(asked_settings(report), report["settings"])
 
 
 def map_paths(command: type[Command], settings: Mapping[str, Any], change: Callable[[Any], Any]) -> dict[str, Any]:

@@ -70,19 +70,6 @@ class Settings:
     def check(self) -> None:
         """Raise UsageError where values contradict one another. Every base's own `check` is called."""
 
-    @staticmethod
-    def restore(asked: Mapping[str, Any], used: Mapping[str, Any]) -> dict[str, Any]:
-        """The settings that give the first release's methods, for a report of its `asked` and `used` settings.
-
-        Every base's own `restore` is called, and a subclass's beats its bases'.
-        """
-        return {}
-
-    @classmethod
-    def restoring(cls, asked: Mapping[str, Any], used: Mapping[str, Any]) -> dict[str, Any]:
-        owners = [base for base in reversed(cls.__mro__) if "restore" in vars(base)]
-        return {name: value for base in owners for name, value in vars(base)["restore"](asked, used).items()}
-
     @classmethod
     def has(cls, key: str) -> bool:
         """Whether `key` names a setting, or negates a switch."""

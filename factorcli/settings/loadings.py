@@ -1,8 +1,5 @@
 """The settings that the commands on loadings share."""
 
-from collections.abc import Mapping
-from typing import Any
-
 from factorcli.errors import UsageError
 from factorcli.settings.declare import option
 from factorcli.settings.kinds import Flag
@@ -29,7 +26,3 @@ class WithLoadingTests(WithLoadingInference, WithNoiseCovariance, WithAdjustment
     """The threshold is for the published tests alone."""
 
     by_rank: bool = option(Flag(), True, "Also give the verdicts over the plausible ranks.")
-
-    @staticmethod
-    def restore(asked: Mapping[str, Any], used: Mapping[str, Any]) -> dict[str, Any]:
-        return {"by_rank": False}

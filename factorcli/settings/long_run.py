@@ -1,7 +1,6 @@
 """The settings of the commands whose long-run variance is corrected for a short sample."""
 
-from collections.abc import Mapping
-from typing import Any, Literal
+from typing import Literal
 
 from factorcli.errors import UsageError
 from factorcli.settings.declare import option
@@ -18,10 +17,6 @@ class WithLongRun(WithInference, WithLags):
         "automatic lags. Default: corrected where the lags are automatic.",
         group=METHOD,
     )
-
-    @staticmethod
-    def restore(asked: Mapping[str, Any], used: Mapping[str, Any]) -> dict[str, Any]:
-        return {"long_run": "plain"}
 
     def check(self) -> None:
         if self.long_run == "corrected" and self.inference == "published":

@@ -1,8 +1,7 @@
 """Groups of settings that several commands share. A command inherits only the groups that apply to it."""
 
-from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, ClassVar, Literal, get_args
+from typing import ClassVar, Literal, get_args
 
 from factorcli.errors import UsageError
 from factorcli.settings.declare import Settings, option
@@ -106,10 +105,6 @@ class WithLatentSample(WithSample, WithScaling, WithMaxRank):
         is_published = getattr(self, "inference", None) == "published"
         return "--inference published" if is_published else super().needs_full_panel()
 
-    @staticmethod
-    def restore(asked: Mapping[str, Any], used: Mapping[str, Any]) -> dict[str, Any]:
-        return {"rank": "ed"} if asked.get("rank") == "auto" else {}
-
 
 class WithSignificance(Settings):
     significance: float = option(
@@ -151,10 +146,6 @@ class WithLags(Settings):
     def given_lags(self) -> int | None:
         """None if they are left to the command."""
         return None if self.lags == "auto" else self.lags
-
-    @staticmethod
-    def restore(asked: Mapping[str, Any], used: Mapping[str, Any]) -> dict[str, Any]:
-        return {} if used.get("lags") is None else {"lags": used["lags"]}
 
 
 class WithSeed(Settings):

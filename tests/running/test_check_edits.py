@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 import factorcli
-from factorcli.commands.select_rank import SelectRank
 from factorcli.digests import sha256_of
 from factorcli.running.check.compare import contradict
 from tests.running.helpers import differences, edit
@@ -21,7 +20,7 @@ def original(tmp_path_factory):
     panel.to_csv(folder / "panel.csv", index_label="date")
     with pytest.MonkeyPatch.context() as patch:
         patch.chdir(folder)
-        methods = {"criterion": "ed", **SelectRank.restoring({}, {})}
+        methods = {"criterion": "ed", "cross_validate": False}
         assert factorcli.select_rank("panel.csv", out="results", html=True, format=["csv", "latex"], **methods).warnings
     return folder
 

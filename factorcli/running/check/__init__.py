@@ -8,6 +8,7 @@ import pandas as pd
 
 from factorcli.commands import Command, find_command
 from factorcli.commands.check import Check
+from factorcli.compat import earlier_defaults, earlier_release
 from factorcli.context import Context
 from factorcli.errors import DataError, MethodError, UsageError
 from factorcli.inputs.formats.fingerprint import fingerprint, is_unchanged
@@ -20,7 +21,7 @@ from factorcli.running.check.files import compare_files
 from factorcli.running.check.search import find_reports, load_report, locate
 from factorcli.running.execute import compute, versions
 from factorcli.running.sources import map_sources, opened_at
-from factorcli.running.stored import asked_settings, is_of_first_release, restoring_settings, stored_output
+from factorcli.running.stored import asked_settings, stored_output
 from factorcli.settings.source import STDIN, Source
 
 
@@ -44,7 +45,8 @@ def run(settings: Check, context: Context) -> Outcome:
 
 def _check(stored: dict[str, Any], path: Path, settings: Check, context: Context) -> Comparison:
     found = {entry["path"]: locate(entry, path, settings.inputs) for entry in stored["inputs"]}
-    comparison, now = Comparison(settings.tolerance, same_release=not is_of_first_release(stored)), versions()
+    comparison = Comparison(settings.tolerance, same_release=earlier_release(stored) is None)
+    now = versions()
     for name, digest in dict.fromkeys((entry["path"], entry["sha256"]) for entry in stored["inputs"]):
         if name != STDIN and not is_unchanged(found[name], digest):
             comparison.differ(f"sha256 of {found[name]}", digest, fingerprint(found[name]))
@@ -77,7 +79,7 @@ def _settings(stored: dict[str, Any], found: dict[str, str], path: Path, check: 
         command = find_command(stored["command"])
         running = {name: getattr(check, name) for name in ("threads", "jobs", "scheduler")}
         running["out"] = path.parent if stored_output(stored) else None
-        asked = {**asked_settings(stored), **restoring_settings(command, stored)}
+        asked = {**asked_settings(stored), **earlier_defaults(stored)}
         return map_sources(command(**{**asked, **running}), moved)
     except UsageError as error:
         raise DataError(f"The settings in {path} cannot be run. {error}") from None
@@ -90,7 +92,7 @@ def _compare_figures(comparison: Comparison, stored: dict[str, Any], again: dict
             comparison.differ(f"sha256 of {name}", ABSENT, digest)
         elif name == STDIN:
             comparison.values("sha256 of standard input", recorded[name], digest)
-    restated = restoring_settings(find_command(stored["command"]), stored).keys() - stored.get("requested", {}).keys()
+    restated = earlier_defaults(stored).keys() - stored.get("requested", {}).keys()
     for name, value in stored["settings"].items():
         if name not in restated:
             comparison.values(f"settings.{name}", value, again["settings"].get(name, ABSENT))
@@ -101,15 +103,19 @@ def _compare_figures(comparison: Comparison, stored: dict[str, Any], again: dict
 def _compare_words(
     comparison: Comparison, stored: dict[str, Any], again: dict[str, Any], path: Path, context: Context
 ) -> None:
-    """An earlier release had words of its own. They are only remarked on, unless they are ours with other figures."""
+    """An earlier release's wording only brings a warning, but today's wording with other figures is a difference."""
+    release = earlier_release(stored)
     words = comparison if comparison.same_release else Comparison(comparison.tolerance, same_release=False)
+    diagnostics = comparison if release is None or release.same_diagnostics else words
     findings = stored["finding"], again["finding"]
     (comparison if contradict(*findings) else words).text("finding", *findings)
     then, now = _messages(stored["warnings"]), _messages(again["warnings"])
     for code in {**then, **now}:
-        words.text(f"warnings.{code}", then.get(code, ABSENT), now.get(code, ABSENT))
-    words.values("sample", stored.get("sample"), again["sample"])
-    words.values("inputs", *([{"read": entry.get("read")} for entry in one["inputs"]] for one in (stored, again)))
+        messages = then.get(code, ABSENT), now.get(code, ABSENT)
+        (diagnostics if contradict(*messages) else words).text(f"warnings.{code}", *messages)
+    diagnostics.values("sample", stored.get("sample"), again["sample"])
+    readings = ([{"read": entry.get("read")} for entry in report["inputs"]] for report in (stored, again))
+    diagnostics.values("inputs", *readings)
     if words is not comparison and words.differences:
         context.warn("words_differ", display.reworded(path, words.differences, again["finding"]))
 

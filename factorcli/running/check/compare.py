@@ -16,7 +16,10 @@ ROUNDING = 1e-12
 """Differences below this are rounding error, whatever the tolerance: in a table, as a share of a column's largest."""
 ABSENT = "(absent)"
 NUMBER = re.compile(r"(-?\d+(?:\.\d+)?(?:e[-+]?\d{1,3})?)")
-LATEX_ROW_END, LATEX_BETWEEN_CELLS = r" \\", " & "
+LATEX_ROW_END = r" \\"
+LATEX_BETWEEN_CELLS = " & "
+PROSE = ("reason", "null", "title", "notes")
+"""The keys and columns that hold sentences, which a later release may reword."""
 
 
 def wording(text: str) -> list[str]:
@@ -38,7 +41,7 @@ def _last_place(number: Decimal) -> Decimal:
 class Comparison:
     tolerance: float
     same_release: bool = True
-    """False for a report of an earlier release, which lacks later keys and columns, and words its reasons otherwise."""
+    """False for a report of an earlier release, which lacks later keys and columns, and has its own wording."""
     n_numbers: int = 0
     differences: list[dict[str, Any]] = field(default_factory=list)
 
@@ -94,7 +97,7 @@ class Comparison:
         """The keys or columns that must agree."""
         if self.same_release:
             return list(dict.fromkeys([*stored, *rerun]))
-        return [name for name in stored if name != "reason"]
+        return [name for name in stored if name not in PROSE]
 
     def _sheets(self, name: str, old: Mapping[str, pd.DataFrame], new: Mapping[str, pd.DataFrame]) -> None:
         for sheet in self._compared(old, new):

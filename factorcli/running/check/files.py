@@ -9,7 +9,7 @@ from factorcli.digests import is_intact, sha256_of
 from factorcli.errors import some
 from factorcli.reports.folder import REPORT, listed_files
 from factorcli.reports.report import Report
-from factorcli.reports.store import FIGURES, PAGE, files_in, write_data
+from factorcli.reports.store import FIGURES, PAGE, PAPER, files_in, write_data
 from factorcli.running.check.compare import ABSENT, Comparison
 from factorcli.running.paper import paper_table
 from factorcli.running.stored import stored_output
@@ -56,13 +56,17 @@ def _drawn(rerun: Report) -> list[str]:
 
 
 def _compare_file(comparison: Comparison, name: str, digest: str, home: Path, scratch: Path) -> None:
-    """The page and figures depend on the machine's fonts, so they answer to their hashes alone."""
+    """Some files are held to their hashes alone.
+
+    The page and the figures depend on the machine's fonts, and each release lays out the journal table in its own way.
+    """
     file, n_before = home / name, len(comparison.differences)
     if not file.is_file():
         comparison.differ(name, ABSENT, "a file")
         return
     if (scratch / name).is_file():
-        comparison.files(name, file, scratch / name)
+        if comparison.same_release or name != PAPER:
+            comparison.files(name, file, scratch / name)
     elif name != PAGE and not name.startswith(f"{FIGURES}/"):
         comparison.differ(name, "a file", ABSENT)
     if len(comparison.differences) == n_before and not is_intact(file, digest):

@@ -6,11 +6,11 @@ from factorcli.analyses.tools.replicate import display
 from factorcli.analyses.tools.replicate.calibration import calibrate
 from factorcli.analyses.tools.replicate.outputs import count_statuses, count_verdicts, judged_table
 from factorcli.commands.replicate import CALIBRATION, Replicate
+from factorcli.compat.studies_0_1_0 import first_release_studies
 from factorcli.context import Context
 from factorcli.errors import UsageError, suggest
 from factorcli.reports.outcome import Outcome
 from factorcli.validation.catalogue import all_studies
-from factorcli.validation.first_release import first_release_studies
 from factorcli.validation.measure import REPRODUCED_WITHIN, Measurement, measure
 from factorcli.validation.study import Study
 from factorcli.version import FIRST_RELEASE

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from factorcli.analyses.common.lags import resolve_lags
+from factorcli.analyses.common.notes import ADJUSTMENTS
 from factorcli.analyses.latent.fit import Latent
 from factorcli.context import Context
 from factorcli.core.arrays import Floats
@@ -19,13 +20,14 @@ from factorcli.settings.loadings import WithLoadingInference, WithLoadingTests
 from factorcli.settings.shared import WithNoiseCovariance
 
 PERIODS_PER_COEFFICIENT = 10
+"""Warn below this many periods for each loading and the mean. The usual rule of thumb for a regression."""
 ASSETS_PER_FACTOR = 10
+"""Warn below this many assets a factor. A rule of thumb: the factors then absorb about a tenth of an asset's noise."""
 PERIODS_PER_LAG = 10
 ASSETS_FOR_LAGS = 200
-ADJUSTMENTS = {"bh": "Benjamini-Hochberg", "by": "Benjamini-Yekutieli", "holm": "Holm"}
 
 
-def record_choices(settings: WithLoadingInference, context: Context) -> None:
+def warn_of_unused_threshold(settings: WithLoadingInference, context: Context) -> None:
     if settings.inference == "published":
         return
     options = WithNoiseCovariance.options.items()
@@ -33,8 +35,8 @@ def record_choices(settings: WithLoadingInference, context: Context) -> None:
         context.warn("option_ignored", "--threshold and --threshold-constant apply only to --inference published.")
 
 
-def observed_fit(latent: Latent, settings: WithLoadingInference, context: Context) -> FactorFit:
-    """The fit on which inference rests: no filled cell counts in it."""
+def fit_for_inference(latent: Latent, settings: WithLoadingInference, context: Context) -> FactorFit:
+    """The fit with loadings estimated from non-missing cells alone, so that filled values do not count as data."""
     _check_sample(latent.fit, settings, context)
     if isinstance(latent.fit, UnbalancedFit):
         return latent.fit
@@ -52,13 +54,14 @@ def score_lags(latent: Latent, fit: FactorFit, settings: WithLoadingInference, c
 
 
 def warn_of_weak_factor(latent: Latent, settings: WithLoadingInference, context: Context) -> None:
-    """The published tests fail near the noise. The robust ones allow for that, unless the factor is not one at all."""
-    rank, ratio = latent.fit.rank, latent.signal_to_noise[-1]
+    """The published tests fail for any weak factor. The robust ones fail only for one that cannot be detected."""
+    rank = latent.fit.rank
+    ratio = latent.signal_to_noise[-1]
     if ratio >= WEAK_BELOW:
         return
-    lead = f"Factor {rank} is close to the noise (signal-to-noise ratio {ratio:.2f}, under {WEAK_BELOW})"
+    lead = f"Factor {rank} is weak (signal-to-noise ratio {ratio:.2f}, under {WEAK_BELOW})"
     if settings.inference == "published":
-        context.warn("weak_last_factor", f"{lead}, where the published p-values do not hold. Use --inference robust.")
+        context.warn("weak_last_factor", f"{lead}, so the published p-values do not hold. Use --inference robust.")
     elif rank > (found := latent.ranks().detectable):
         context.warn(
             "weak_last_factor",
@@ -69,7 +72,8 @@ def warn_of_weak_factor(latent: Latent, settings: WithLoadingInference, context:
 
 def tested_factors(summary: dict[str, Any]) -> str:
     """Which factors a finding is about."""
-    rank, n_controls = summary["rank"], summary.get("control_rank", summary["rank"]) - summary["rank"]
+    rank = summary["rank"]
+    n_controls = summary.get("control_rank", rank) - rank
     held = f" (with the next {counted(n_controls, 'component').removeprefix('1 ')} held fixed)" if n_controls else ""
     return f"the first {'factor' if rank == 1 else f'{rank} factors'}{held}"
 
@@ -88,13 +92,13 @@ def _check_sample(fit: FactorFit, settings: WithLoadingInference, context: Conte
     if (n_assets := fit.typical_shape[1]) < ASSETS_PER_FACTOR * fit.rank:
         context.warn(
             "few_assets",
-            f"With {n_assets} assets for {counted(fit.rank, 'factor')}, the factors take in part of each asset's "
-            "own noise, which biases its loadings. Fit them to a wider panel, or lower --rank.",
+            f"With {n_assets} assets for {counted(fit.rank, 'factor')}, the factors absorb part of each asset's "
+            "idiosyncratic noise, which biases its loadings. Fit them to a wider panel, or lower --rank.",
         )
 
 
 def warn_of_few_periods(counts: Any, rank: int, noun: str, context: Context) -> None:
-    """`counts` are the periods behind each result that exists."""
+    """`counts` holds the number of periods for each asset or pair that has a result."""
     wanted = PERIODS_PER_COEFFICIENT * (rank + 1)
     if short := int(np.count_nonzero(counts < wanted)):
         context.warn(

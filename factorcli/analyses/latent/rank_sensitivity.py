@@ -1,4 +1,4 @@
-"""A test's verdicts over the plausible ranks, and a warning where they tell another story."""
+"""A test repeated at each plausible rank, and a warning where its conclusions depend on the rank."""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
@@ -17,21 +17,23 @@ from factorcli.reports.outcome import View
 from factorcli.settings.loadings import WithLoadingTests
 
 MOST_RANKS = 6
+"""Each rank costs a new fit, so a wider range is sampled at this many evenly spaced ranks."""
 
 
 def by_rank_table(
     latent: Latent,
     keys: Mapping[str, Sequence[Any]],
-    own: ChiSquareTest,
+    in_use: ChiSquareTest,
     test_at: Callable[[Latent], ChiSquareTest],
     settings: WithLoadingTests,
 ) -> pd.DataFrame:
-    """A row for each rank and each entry of `keys`. `own` is the test at the rank in use."""
-    plausible, frames = latent.plausible_ranks(), []
+    """A row for each rank and each entry of `keys`. `in_use` is the test at the rank in use."""
+    plausible = latent.plausible_ranks()
+    frames = []
     spread = np.linspace(plausible[0], plausible[-1], MOST_RANKS).round().astype(int).tolist()
     for rank in sorted({*spread, latent.fit.rank}):
         try:
-            found = own if rank == latent.fit.rank else test_at(latent.at_rank(rank))
+            found = in_use if rank == latent.fit.rank else test_at(latent.at_rank(rank))
         except MethodError:  # The sample is too short for so many factors.
             continue
         adjusted = adjust_p_values(found.p_value, settings.adjust)
@@ -53,20 +55,24 @@ def by_rank_views(table: pd.DataFrame | None, significance: float) -> list[View]
 
 
 def warn_if_rank_matters(table: pd.DataFrame, latent: Latent, noun: str, significance: float, context: Context) -> None:
-    """Warn if at some rank more verdicts are clearly reversed than half of the rejections at the rank in use.
+    """Warn if another rank reverses more verdicts than half the number of adjusted rejections at the rank in use.
 
-    A verdict is clearly reversed if it is no rejection at one of the two ranks, and at the other a rejection that
-    survives the adjustment, with the level shared among the ranks. A rejection on components that are one asset's
-    noise is no news.
+    A verdict is reversed if the test does not reject at one rank, and rejects at the other after both the adjustment
+    for multiple tests and a Bonferroni correction over the ranks. New rejections do not count at ranks so high that
+    the last components are single assets' noise.
     """
-    rank, ranks = latent.fit.rank, table["rank"].unique()
+    rank = latent.fit.rank
+    ranks = table["rank"].unique()
+    in_use = list(ranks).index(rank)
     p_values, adjusted = (table[column].to_numpy(float).reshape(len(ranks), -1) for column in ("p_value", "p_adjusted"))
-    clear, accepted, own = adjusted < significance / len(ranks), p_values > significance, list(ranks).index(rank)
-    gained, lost = (clear & accepted[own]).sum(axis=1), (accepted & clear[own]).sum(axis=1)
+    clearly_rejected = adjusted < significance / len(ranks)
+    not_rejected = p_values > significance
+    gained = (clearly_rejected & not_rejected[in_use]).sum(axis=1)
+    lost = (not_rejected & clearly_rejected[in_use]).sum(axis=1)
     if gained.any():
         gained[ranks > max(rank, latent.ranks().common)] = 0
     worst = int(np.argmax(gained + lost))
-    if 2 * (gained + lost)[worst] <= np.count_nonzero(adjusted[own] < significance):
+    if 2 * (gained + lost)[worst] <= np.count_nonzero(adjusted[in_use] < significance):
         return
     changes = [
         f"{counted(int(count[worst]), noun)} would {verb}"
@@ -76,5 +82,5 @@ def warn_if_rank_matters(table: pd.DataFrame, latent: Latent, noun: str, signifi
     context.warn(
         "rank_criteria_differ",
         f"The verdicts depend on the rank: at rank {ranks[worst]}, which is as plausible as {rank}, "
-        f"{' and '.join(changes)}. See the table by_rank, and give --rank for the factors that you mean.",
+        f"{' and '.join(changes)}. See the table by_rank, and choose the number of factors with --rank.",
     )

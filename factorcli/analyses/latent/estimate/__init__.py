@@ -1,10 +1,10 @@
-"""Latent factors and loadings, with what else was asked for."""
+"""`factorcli estimate`: latent factors and their loadings, with intervals and the optional tables."""
 
+from factorcli.analyses.latent.estimate.data import load_observed_factors, load_returns
 from factorcli.analyses.latent.estimate.dynamics import dynamics_part
 from factorcli.analyses.latent.estimate.fitted import fitted_outcome
 from factorcli.analyses.latent.estimate.interpretation import meaning_part
 from factorcli.analyses.latent.estimate.intervals import intervals_part, no_intervals_part
-from factorcli.analyses.latent.estimate.observed import load_observed, load_returns
 from factorcli.analyses.latent.estimate.parts import extended
 from factorcli.analyses.latent.estimate.saved import (
     common_part,
@@ -39,7 +39,7 @@ def run(settings: Estimate, context: Context) -> Outcome:
 
         makers.append(directions_part)
     groups = None if settings.groups is None else load_groups(settings.groups, latent.panel, context)
-    meaning = meaning_part(latent, groups, load_observed(latent.panel, settings, context))
+    meaning = meaning_part(latent, groups, load_observed_factors(latent.panel, settings, context))
     outcome = extended(fitted_outcome(latent, settings), meaning)
     for make in makers:
         outcome = extended(outcome, make(latent, settings, context))
@@ -47,30 +47,31 @@ def run(settings: Estimate, context: Context) -> Outcome:
 
 
 def _warn_of_noise(latent: Latent, context: Context) -> None:
-    """A weak factor's intervals are wide enough. They fail for a component of noise, which has no truth to cover."""
-    rank, ratio = latent.fit.rank, latent.signal_to_noise[-1]
+    """Intervals are valid for a weak factor, but not for a component of pure noise, which estimates nothing."""
+    rank = latent.fit.rank
+    ratio = latent.signal_to_noise[-1]
     if ratio >= WEAK_BELOW:
         return
     criteria = latent.ranks()
     if criteria.finds_none:
-        found, remedy = "no factor", "Look at select-rank."
+        found = "no factor"
+        remedy = "Look at select-rank."
     elif rank > criteria.detectable:
-        found, remedy = (
-            counted(criteria.detectable, "factor"),
-            "Use --rank auto, whose intervals allow for doubtful factors.",
-        )
+        found = counted(criteria.detectable, "factor")
+        remedy = "Use --rank auto, whose intervals allow for uncertainty about the rank."
     else:
         return
     context.warn(
         "weak_last_factor",
         f"F{rank} cannot be told from noise: its signal-to-noise ratio is {ratio:.2f}, and the criteria detect "
-        f"{found}. Intervals for a component of noise mean nothing, and those of the factors "
-        f"before it leave out how far it has turned them. {remedy}",
+        f"{found}. Intervals for a component of noise mean nothing, and those of the earlier factors omit the "
+        f"rotation that it causes. {remedy}",
     )
 
 
 def _warn_of_unused(settings: Estimate, context: Context) -> None:
-    covariance, published = "covariance" in settings.save, settings.intervals and settings.inference == "published"
+    covariance = "covariance" in settings.save
+    published = settings.intervals and settings.inference == "published"
     uses = {
         "threshold": (
             covariance or published,
@@ -85,6 +86,6 @@ def _warn_of_unused(settings: Estimate, context: Context) -> None:
         ),
         "seed": (settings.direction_sets, "--direction-sets"),
     }
-    for name, (used, users) in uses.items():
+    for name, (used, purpose) in uses.items():
         if not used and getattr(settings, name) != settings.options[name].default:
-            context.warn("option_ignored", f"{flag_name(name)} changes nothing in this run. It is for {users}.")
+            context.warn("option_ignored", f"{flag_name(name)} changes nothing in this run. It is for {purpose}.")

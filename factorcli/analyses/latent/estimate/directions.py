@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.latent.estimate.parts import Part, factor_names, wide_table
+from factorcli.analyses.common.frames import factor_names, wide_table
+from factorcli.analyses.latent.estimate.parts import Part
 from factorcli.analyses.latent.fit import Latent
 from factorcli.commands.estimate import Estimate
 from factorcli.context import Context
@@ -20,13 +21,16 @@ from factorcli.errors import MethodError, some
 from factorcli.reports.outcome import View
 
 DRAWS = 499
+"""Bootstrap draws B by default. The level times B + 1 is then a whole number at 1%, 5% and 10%."""
 FEWEST_BLOCKS = 4
+"""Refuse fewer blocks. A rule of thumb: each block gets one multiplier, so with fewer the draws hardly vary."""
 UNIDENTIFIED_FROM = 45
 """At this angle in degrees, a set reaches halfway to the next direction."""
 
 
 def directions_part(latent: Latent, settings: Estimate, context: Context) -> Part:
-    fit, names = latent.fit, factor_names(latent.fit.rank)
+    fit = latent.fit
+    names = factor_names(fit.rank)
     rule = cube_root_block_length if settings.inference == "published" else plug_in_block_length
     length = settings.block_length or rule(fit)
     if fit.n_periods < max(FEWEST_BLOCKS, fit.rank) * length:
@@ -42,11 +46,11 @@ def directions_part(latent: Latent, settings: Estimate, context: Context) -> Par
     sets = pd.DataFrame(
         {"factor": names, "squared_radius": radii, "angle_degrees": np.degrees(np.arccos(1 - radii / 2))}
     )
-    if vague := sets.loc[sets["angle_degrees"] >= UNIDENTIFIED_FROM, "factor"].tolist():
+    if unidentified := sets.loc[sets["angle_degrees"] >= UNIDENTIFIED_FROM, "factor"].tolist():
         context.warn(
             "direction_unidentified",
-            f"The direction of {some(vague)} is uncertain by {UNIDENTIFIED_FROM} degrees or more: a neighbouring "
-            "eigenvalue is too close. Interpret such factors together, not one by one.",
+            f"The direction of {some(unidentified)} is uncertain by {UNIDENTIFIED_FROM} degrees or more: a "
+            "neighbouring eigenvalue is too close. Interpret such factors together, not one by one.",
         )
     directions = wide_table("asset", latent.panel.columns, names, fit.directions)
     title = f"{100 * (1 - settings.significance):g}% confidence sets for the directions"

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from factorcli.analyses.common.frames import factor_names
 from factorcli.analyses.common.gaps import is_mostly_filling
-from factorcli.analyses.latent.estimate.parts import MOST_PLOTS, factor_names
+from factorcli.analyses.latent.charts import MOST_PLOTS
 from factorcli.analyses.latent.fit import Latent
 from factorcli.analyses.latent.scree import scree_chart
 from factorcli.commands.estimate import Estimate
@@ -17,15 +18,15 @@ from factorcli.core.latent.unbalanced.fit import UnbalancedFit
 from factorcli.errors import some
 from factorcli.reports.charts import Chart, Line, Lines
 
-CHEAP_SCREE = 600
-"""The longest shorter side for which all the eigenvalues are computed for a chart."""
+LARGEST_SCREE_PANEL = 600
+"""At a given rank, the scree plot is left out where min(N, T) is larger, since it needs every eigenvalue."""
 
 
 def scree(latent: Latent) -> list[Chart]:
     fit, criteria = latent.fit, latent.criteria
     if isinstance(fit, UnbalancedFit) or is_mostly_filling(fit.non_missing):
         return []
-    if criteria is None and min(fit.data.shape) > CHEAP_SCREE:
+    if criteria is None and min(fit.data.shape) > LARGEST_SCREE_PANEL:
         return []
     eigenvalues = criteria.eigenvalues if isinstance(criteria, Criteria) else eigenvalues_of(fit.data)
     shown = max(USUAL_MAX_RANK, fit.rank + EDGE_POINTS)
@@ -34,18 +35,19 @@ def scree(latent: Latent) -> list[Chart]:
 
 def finding(results: pd.DataFrame, fit: FactorFit, standardized: bool, settings: Estimate) -> str:
     subject = "1 factor explains" if fit.rank == 1 else f"{fit.rank} factors explain"
-    measure = "observed " * isinstance(fit, UnbalancedFit) + ("variance" if fit.demeaned else "mean square")
+    measure = "variance" if fit.demeaned else "mean square"
     series = "standardised series" if standardized else "assets"
+    cells = ", counting non-missing cells only" if isinstance(fit, UnbalancedFit) else ""
     weak = results.loc[results["weak"], "factor"].tolist()
     if weak:
-        strength = f"{some(weak)} {'is' if len(weak) == 1 else 'are'} too near the noise to be measured well"
+        strength = f"{some(weak)} {'is' if len(weak) == 1 else 'are'} too weak to be estimated precisely"
     else:
         last = results["signal_to_noise"].iloc[-1]
         strength = "no noise is left" if np.isnan(last) else f"F{fit.rank} has a signal-to-noise ratio of {last:.1f}"
     where = " Add --out DIR to write the factors, loadings and other tables." if settings.out is None else ""
     return (
         f"{subject} {results['variance_share'].sum():.1%} of the {measure} of {fit.n_assets:,} {series} over "
-        f"{fit.n_periods:,} periods; {strength}.{where}"
+        f"{fit.n_periods:,} periods{cells}; {strength}.{where}"
     )
 
 

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from factorcli.analyses.common.frames import factor_names, long_table
 from factorcli.analyses.latent.estimate import display
-from factorcli.analyses.latent.estimate.parts import Part, factor_names, long_table
+from factorcli.analyses.latent.estimate.parts import Part
 from factorcli.analyses.latent.fit import Latent
 from factorcli.commands.estimate import Estimate
 from factorcli.context import Context
@@ -21,10 +22,13 @@ from factorcli.reports.outcome import View
 
 
 def dynamics_part(latent: Latent, settings: Estimate, context: Context) -> Part:
-    factors, names = latent.fit.factors, factor_names(latent.fit.rank)
+    factors = latent.fit.factors
+    names = factor_names(latent.fit.rank)
     n_periods = len(factors)
+    # 10 log10(T) lags, as in R's acf, and at most a quarter of the sample.
     max_lag = max(1, min(int(10 * np.log10(n_periods)), n_periods // 4))
-    acf, pacf = autocorrelations(factors, max_lag)[1:], partial_autocorrelations(factors, max_lag)[1:]
+    acf = autocorrelations(factors, max_lag)[1:]
+    pacf = partial_autocorrelations(factors, max_lag)[1:]
     bound = normal_critical(settings.significance) / np.sqrt(n_periods)
     singles = [choose_autoregression(column[:, None], min_order=1) for column in factors.T]
     fits = [_coefficients("ar", fit, [name]) for fit, name in zip(singles, names, strict=True)]

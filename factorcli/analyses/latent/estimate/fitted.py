@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from factorcli.analyses.common.frames import factor_names, wide_table
 from factorcli.analyses.latent.estimate import display
-from factorcli.analyses.latent.estimate.parts import factor_names, wide_table
 from factorcli.analyses.latent.fit import Latent
 from factorcli.commands.estimate import Estimate
 from factorcli.core.arrays import Floats
@@ -16,7 +16,8 @@ from factorcli.reports.outcome import Outcome, View
 
 def fitted_outcome(latent: Latent, settings: Estimate) -> Outcome:
     panel, fit = latent.panel, latent.fit
-    names, results = factor_names(fit.rank), _results(fit, latent.signal_to_noise)
+    names = factor_names(fit.rank)
+    results = _results(fit, latent.signal_to_noise)
     standardized = bool((fit.scales != 1).any())
     tables = {
         "factors": wide_table("date", panel.labels, names, fit.factors),
@@ -36,7 +37,8 @@ def fitted_outcome(latent: Latent, settings: Estimate) -> Outcome:
 
 
 def _results(fit: FactorFit, strength: Floats) -> pd.DataFrame:
-    shares, noiseless = fit.variance_shares, np.isinf(strength)
+    shares = fit.variance_shares
+    noiseless = np.isinf(strength)
     results = pd.DataFrame(
         {
             "factor": factor_names(fit.rank),
@@ -51,7 +53,7 @@ def _results(fit: FactorFit, strength: Floats) -> pd.DataFrame:
 
 
 def _assets(latent: Latent) -> pd.DataFrame:
-    """In each series' own units. Without gaps, the noise is what the factors leave of the variance."""
+    """Each asset's variance decomposition, in its own units. Without gaps, the two parts sum to its variance."""
     fit = latent.fit
     systematic = np.sum(fit.loadings**2, axis=1)
     noise = np.maximum(fit.variances - systematic, 0) if fit.non_missing is None else residual_variances(fit)

@@ -3,9 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from factorcli.analyses.common.frames import factor_names
 from factorcli.analyses.common.wording import per_period
+from factorcli.analyses.latent.charts import MOST_PLOTS
 from factorcli.analyses.latent.estimate import meaning
-from factorcli.analyses.latent.estimate.parts import MOST_PLOTS, Part, factor_names
+from factorcli.analyses.latent.estimate.parts import Part
 from factorcli.analyses.latent.fit import Latent
 from factorcli.inputs.tables.panel import Panel
 from factorcli.reports.charts import Bars, Chart
@@ -33,16 +35,18 @@ def meaning_part(latent: Latent, groups: list[str | None] | None, observed: list
         plots = [_bars(means, "group", name, axis) for name in names[:MOST_PLOTS]]
         charts.append(Chart("group_loadings", f"The mean loading in each group{_cut(means)}.", plots))
     if observed:
-        tables["factor_correlations"] = ties = meaning.factor_correlations(latent, observed)
-        frame = ties.sort_values("r2", ascending=False, kind="stable").drop(columns=names[MOST_FACTORS:])
+        tables["factor_correlations"] = correlations = meaning.factor_correlations(latent, observed)
+        frame = correlations.sort_values("r2", ascending=False, kind="stable").drop(columns=names[MOST_FACTORS:])
         title = "Correlations with the observed factors, and the R² of each on all the latent ones"
         views.append(View(frame, title, decimals=2))
         plots = [
-            _bars(ties, "observed", name, "Correlation", (-1, 1))
+            _bars(correlations, "observed", name, "Correlation", (-1, 1))
             for name in names[:MOST_PLOTS]
-            if ties[name].notna().any()
+            if correlations[name].notna().any()
         ]
-        charts.append(Chart("factor_correlations", f"Correlations with the observed factors{_cut(ties)}.", plots))
+        charts.append(
+            Chart("factor_correlations", f"Correlations with the observed factors{_cut(correlations)}.", plots)
+        )
     return Part(tables, views=views, charts=charts)
 
 

@@ -7,9 +7,10 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from factorcli.analyses.common.frames import factor_names, long_table, wide_table
 from factorcli.analyses.common.lags import resolve_lags
 from factorcli.analyses.latent.estimate import display
-from factorcli.analyses.latent.estimate.parts import Part, factor_names, long_table, wide_table
+from factorcli.analyses.latent.estimate.parts import Part
 from factorcli.analyses.latent.fit import Latent
 from factorcli.commands.estimate import Estimate
 from factorcli.context import Context
@@ -23,12 +24,16 @@ from factorcli.core.latent.unbalanced.fit import UnbalancedFit
 from factorcli.errors import MethodError, some
 from factorcli.parallel.memory import require_memory
 
-FEW = 30
-"""With fewer assets or periods, the limit theory is a rough guide."""
+SMALL_SAMPLE = 30
+"""Warn below this many assets or periods. The usual rule of thumb for a normal approximation."""
 PUBLISHED_FROM = 2.5
 """The signal-to-noise ratio below which published 95% intervals for factors cover under 90% in simulations."""
 TOO_FEW_VALUES = "too few observed values for this rank"
-CANCELLED = "the thresholded noise covariance leaves the factors no positive variance"
+NO_POSITIVE_VARIANCE = "the thresholded noise covariance leaves the factors no positive variance"
+REMEDIES = {
+    TOO_FEW_VALUES: "Lower --rank.",
+    NO_POSITIVE_VARIANCE: "Raise --threshold-constant, or use --inference robust.",
+}
 
 
 def no_intervals_part(latent: Latent, settings: Estimate, context: Context) -> Part:
@@ -36,29 +41,27 @@ def no_intervals_part(latent: Latent, settings: Estimate, context: Context) -> P
 
 
 def intervals_part(latent: Latent, settings: Estimate, context: Context) -> Part:
-    panel, fit, significance = latent.panel, latent.fit, settings.significance
+    panel, fit = latent.panel, latent.fit
+    significance = settings.significance
     found = _uncertainty(latent, settings, context)
     scales = fit.scales[:, None]
     loadings = replace(
         found.loadings, estimates=fit.loadings * scales, covariances=found.loadings.covariances * scales[..., None] ** 2
     )
     _warn_of_limits(latent, settings, context)
-    cancelled = settings.inference == "published" and not found.factors.exists.any()
+    lacks_variance = settings.inference == "published" and not found.factors.exists.any()
     tables: dict[str, pd.DataFrame] = {}
     for noun, key, labels, regions, reason in (
-        ("factor", "date", panel.labels, found.factors, CANCELLED if cancelled else TOO_FEW_VALUES),
+        ("factor", "date", panel.labels, found.factors, NO_POSITIVE_VARIANCE if lacks_variance else TOO_FEW_VALUES),
         ("loading", "asset", panel.columns, loadings, TOO_FEW_VALUES),
     ):
-        intervals, ellipsoids = (
-            _intervals(key, labels, regions, significance),
-            _regions(key, labels, regions, significance),
-        )
+        intervals = _intervals(key, labels, regions, significance)
+        ellipsoids = _regions(key, labels, regions, significance)
         if not regions.exists.all():
             lacking = [label for label, exists in zip(labels, regions.exists, strict=True) if not exists]
-            remedy = (
-                "Raise --threshold-constant, or use --inference robust." if reason == CANCELLED else "Lower --rank."
+            context.warn(
+                "no_interval", f"The {noun}s of {some(lacking)} have no interval: {reason}. {REMEDIES[reason]}"
             )
-            context.warn("no_interval", f"The {noun}s of {some(lacking)} have no interval: {reason}. {remedy}")
             intervals["reason"] = intervals["se"].isna().map({True: reason})
             ellipsoids["reason"] = ellipsoids["critical_value"].isna().map({True: reason})
         tables |= {f"{noun}_intervals": intervals, f"{noun}_regions": ellipsoids}
@@ -68,6 +71,7 @@ def intervals_part(latent: Latent, settings: Estimate, context: Context) -> Part
 
 def _uncertainty(latent: Latent, settings: Estimate, context: Context) -> Uncertainty:
     fit = latent.fit
+    # About ten (r, r) matrices for each period and asset; for a full panel, also the residuals and five Gram matrices.
     n_bytes = 80.0 * sum(fit.data.shape) * fit.rank**2
     if not isinstance(fit, UnbalancedFit):
         n_bytes += 1.5 * fit.data.nbytes + 40 * min(fit.data.shape) ** 2
@@ -88,11 +92,12 @@ def _uncertainty(latent: Latent, settings: Estimate, context: Context) -> Uncert
 
 def _warn_of_limits(latent: Latent, settings: Estimate, context: Context) -> None:
     fit = latent.fit
-    if fit.n_periods < FEW:
+    if fit.n_periods < SMALL_SAMPLE:
         context.warn(
-            "few_periods", f"With {fit.n_periods} periods the intervals are only a rough guide. Use at least {FEW}."
+            "few_periods",
+            f"With {fit.n_periods} periods the intervals are only a rough guide. Use at least {SMALL_SAMPLE}.",
         )
-    if fit.n_assets < FEW and settings.inference == "published":
+    if fit.n_assets < SMALL_SAMPLE and settings.inference == "published":
         context.warn(
             "few_assets",
             f"With {fit.n_assets} assets the published intervals for factors can be far too narrow. Use --inference "
@@ -113,7 +118,8 @@ def _warn_of_limits(latent: Latent, settings: Estimate, context: Context) -> Non
 
 
 def _intervals(key: str, labels: Sequence[str], regions: Regions, significance: float) -> pd.DataFrame:
-    centres, margins = regions.estimates, regions.margins(significance)
+    centres = regions.estimates
+    margins = regions.margins(significance)
     return long_table(
         key, labels, estimate=centres, se=regions.standard_errors, ci_low=centres - margins, ci_high=centres + margins
     )

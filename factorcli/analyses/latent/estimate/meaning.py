@@ -1,4 +1,4 @@
-"""What each factor is: its largest loadings, its mean loading in each group, and its ties to observed factors.
+"""What each factor is: its largest loadings, its mean loading in each group, and its correlations with observed ones.
 
 Loadings are those that were fitted, so that standardised series are compared on one scale.
 """
@@ -6,20 +6,24 @@ Loadings are those that were fitted, so that standardised series are compared on
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.latent.estimate.parts import factor_names, wide_table
+from factorcli.analyses.common.frames import factor_names, wide_table
 from factorcli.analyses.latent.fit import Latent
 from factorcli.core.arrays import Floats
 from factorcli.inputs.tables.panel import Panel
 
 AT_EACH_END = 5
+"""The number of highest loadings listed for a factor, and of lowest."""
 SPARE_PERIODS = 3
-"""Beyond one for each latent factor, the periods that an observed factor must share with the sample."""
+"""An observed factor needs r + 3 periods, which leave its regression on r factors two degrees of freedom."""
 
 
 def largest_loadings(latent: Latent, groups: list[str | None] | None) -> pd.DataFrame:
     """The assets at each end of each factor. In a narrow panel, each end has half of them."""
-    fit, n_observed, rows = latent.fit, latent.fit.n_observed, []
-    n_highest, n_lowest = min(AT_EACH_END, (fit.n_assets + 1) // 2), min(AT_EACH_END, fit.n_assets // 2)
+    fit = latent.fit
+    n_observed = fit.n_observed
+    n_highest = min(AT_EACH_END, (fit.n_assets + 1) // 2)
+    n_lowest = min(AT_EACH_END, fit.n_assets // 2)
+    rows = []
     for name, loadings in zip(factor_names(fit.rank), fit.loadings.T, strict=True):
         # Rounding keeps the order of equal loadings the same on every machine.
         order = np.argsort(-np.round(loadings / (np.abs(loadings).max() or 1), 9), kind="stable")
@@ -58,7 +62,8 @@ def factor_correlations(latent: Latent, observed: list[Panel]) -> pd.DataFrame:
 
 
 def _compared(values: Floats, factors: Floats) -> dict[str, object]:
-    known, rank = ~np.isnan(values), factors.shape[1]
+    known = ~np.isnan(values)
+    rank = factors.shape[1]
     n_periods = int(known.sum())
     if n_periods < rank + SPARE_PERIODS:
         return {"n_periods": n_periods, "reason": "it shares too few periods with the sample"}

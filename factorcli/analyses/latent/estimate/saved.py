@@ -6,7 +6,8 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.latent.estimate.parts import Part, wide_table
+from factorcli.analyses.common.frames import wide_table
+from factorcli.analyses.latent.estimate.parts import Part
 from factorcli.analyses.latent.fit import Latent
 from factorcli.commands.estimate import FIRST_MEND_BELOW, MEND_BELOW, Estimate
 from factorcli.context import Context
@@ -19,7 +20,7 @@ from factorcli.parallel.memory import ALWAYS_FITS, require_memory
 from factorcli.reports.outcome import StreamedTable
 
 BYTES_PER_ENTRY = 16
-"""The matrix, and the copy in which it is tested for being positive definite."""
+"""The matrix, and the copy used to test that it is positive definite."""
 
 
 def require_covariance_memory(panel: Panel, settings: Estimate) -> None:

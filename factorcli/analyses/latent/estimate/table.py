@@ -38,12 +38,12 @@ def table(report: Report) -> Table:
 def _meanings(report: Report, scale: float) -> Iterator[Section]:
     factors, tables = report.results["factor"], report.tables
     if "factor_correlations" in tables:
-        ties = tables["factor_correlations"]
+        correlations = tables["factor_correlations"]
         columns = [
-            *(Column(name, numbers.fixed(ties[name])) for name in factors),
-            Column("R² (%)", numbers.shares(ties["r2"])),
+            *(Column(name, numbers.fixed(correlations[name])) for name in factors),
+            Column("R² (%)", numbers.shares(correlations["r2"])),
         ]
-        yield Section("Correlations with observed factors", [names("", ties["observed"]), *columns])
+        yield Section("Correlations with observed factors", [names("", correlations["observed"]), *columns])
     if "group_loadings" in tables:
         means = tables["group_loadings"]
         columns = [

@@ -6,7 +6,7 @@ import pandas as pd
 
 from factorcli.analyses.common.gaps import is_mostly_filling
 from factorcli.analyses.latent.scree import scree_chart
-from factorcli.analyses.latent.select_rank.counting import Count
+from factorcli.analyses.latent.select_rank.criteria import RankEstimates
 from factorcli.commands.select_rank import SelectRank
 from factorcli.inputs.words import counted
 from factorcli.reports.outcome import Outcome, View
@@ -23,20 +23,20 @@ SOURCES = {
 SHARES = ("variance_share", "cumulative_share", "held_out_error")
 
 
-def outcome(summary: dict[str, Any], results: pd.DataFrame, count: Count, settings: SelectRank) -> Outcome:
-    scree, tables = count.scree, {"scree": count.scree}
-    if count.completed and is_mostly_filling(count.completed.observed):
+def outcome(summary: dict[str, Any], results: pd.DataFrame, estimates: RankEstimates, settings: SelectRank) -> Outcome:
+    scree, tables = estimates.scree, {"scree": estimates.scree}
+    if estimates.completed and is_mostly_filling(estimates.completed.observed):
         view = View(results.assign(method=results["criterion"].map(SOURCES)), "On the filled panel, and so no evidence")
         return Outcome(summary, results, _filled_finding(summary), tables, [view])
-    listed = results if count.completed else results.dropna(subset="rank").drop(columns="reason")
+    listed = results if estimates.completed else results.dropna(subset="rank").drop(columns="reason")
     shown = scree.head(min(summary["max_rank"] + 1, max(10, summary["rank_upper"] + 2)))
     views = [
         View(shown, percent=[share for share in SHARES if share in scree], bars="eigenvalue", max_rows=len(shown)),
         View(listed.assign(method=listed["criterion"].map(SOURCES))),
     ]
     charts = [scree_chart(scree["eigenvalue"].to_numpy(), summary["rank"])]
-    finding = _finding(summary, results, count.criteria.finds_none, settings)
-    if not count.completed:
+    finding = _finding(summary, results, estimates.criteria.finds_none, settings)
+    if not estimates.completed:
         finding += " Nothing was filled: ranks were judged by how well they predict observed cells that were held out."
     return Outcome(summary, results, finding, tables, views, charts)
 

@@ -5,9 +5,9 @@ import pandas as pd
 
 from factorcli.analyses.common.lags import record_long_run
 from factorcli.analyses.latent.fit import fit_latent
-from factorcli.analyses.latent.loadings import record_choices
+from factorcli.analyses.latent.loadings import warn_of_unused_threshold
 from factorcli.analyses.latent.systematic_risk import display
-from factorcli.analyses.latent.systematic_risk.measuring import Request, load_request, measure, skipped_rows
+from factorcli.analyses.latent.systematic_risk.fits import Request, load_request, risk_rows, skipped_rows
 from factorcli.analyses.latent.windows import Window, map_windows, window_rows, windows_summary
 from factorcli.commands.systematic_risk import SystematicRisk
 from factorcli.context import Context
@@ -23,12 +23,12 @@ BYTES_PER_ROW = 1500
 
 def run(settings: SystematicRisk, context: Context) -> Outcome:
     panel = load_sample(settings, context).panel
-    record_choices(settings, context)
+    warn_of_unused_threshold(settings, context)
     if settings.window:
         return _rolling(panel, settings.window, settings, context)
     latent = fit_latent(panel, settings, context, risk_rank, overwrite=True)
     request = load_request(latent.panel, settings, context)
-    results = measure(latent, request, context)
+    results = risk_rows(latent, request, context)
     _record_lags(results.pop("lags"), request, context)
     return display.single_outcome(latent.summary(), results, settings)
 
@@ -41,7 +41,7 @@ def _rolling(panel: Panel, length: int, settings: SystematicRisk, context: Conte
     observed = ~np.isnan(panel.values)
     n_rows = sum(int(observed[window].any(axis=0).sum()) for window in rows)
     require_memory(BYTES_PER_ROW * n_rows, job, "Use a longer --step.")
-    windows = map_windows(measure, request, panel, rows, settings, context, risk_rank)
+    windows = map_windows(risk_rows, request, panel, rows, settings, context, risk_rank)
     results = pd.concat([_dated(window, request) for window in windows], ignore_index=True)
     results = results.astype({"n_periods": "Int64", "rank": "Int64", "lags": "Int64"})
     _record_lags(results["lags"], request, context)

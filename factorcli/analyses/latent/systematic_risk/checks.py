@@ -12,49 +12,53 @@ from factorcli.core.latent.unbalanced.fit import UnbalancedFit
 from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.words import counted
 
-FEW_SPELLS = 25
-"""With fewer stretches as long as the lags, the level of volatility is itself poorly known."""
+FEWEST_PERIODS_PER_LAG = 25
+"""Warn below this. A rule of thumb: the sample then spans too few volatility cycles to estimate their mean."""
 DAYS_IN_A_DECADE = 2520
-NEARBY = 2
-"""Ranks further off are seldom the right one."""
-MANY_ASSETS = 1 / 3
+"""Ten years of 252 trading days."""
+NEARBY_RANKS = 2
+"""Only ranks this near the chosen one are compared with it. A rule of thumb: others are seldom the true rank."""
+SHARE_OF_ASSETS_MOVED = 1 / 3
+"""Warn if another rank moves more of the assets out of their intervals. A rule of thumb, whose rates of true and false
+alarms are in docs/methods/systematic-risk.md."""
 
 
 def warn_of_clustering(panel: Panel, lags: int, context: Context) -> None:
-    """A daily sample that shows no spells of volatility is the most likely of all to lie within a calm one."""
-    if panel.n_periods < FEW_SPELLS * lags or (panel.frequency == "daily" and panel.n_periods < DAYS_IN_A_DECADE):
+    """Daily samples under ten years always warn: one that shows no clustering may lie within a calm spell."""
+    is_short_daily = panel.frequency == "daily" and panel.n_periods < DAYS_IN_A_DECADE
+    if panel.n_periods < FEWEST_PERIODS_PER_LAG * lags or is_short_daily:
         context.warn(
             "volatility_clusters",
-            f"Volatility comes in long spells, and {panel.n_periods:,} periods hold few of them. The intervals allow "
-            f"for those seen, with {counted(lags, 'lag')}, but fall short of the long-run risk if the sample lacks a "
-            "crisis. Use a longer sample where that risk matters.",
+            f"Volatility clusters, and {panel.n_periods:,} periods cover few spells of high and low volatility. The "
+            f"intervals allow for the clustering in the sample, with {counted(lags, 'lag')}, but understate long-run "
+            "risk if the sample has no crisis. Use a longer sample where that risk matters.",
         )
 
 
 def warn_of_rank(latent: Latent, results: pd.DataFrame, weights: Floats | None, context: Context) -> None:
     """Warn if a plausible rank nearby moves the portfolio's share, or those of many assets, out of their intervals."""
     rank = latent.fit.rank
-    ranks = [other for other in latent.plausible_ranks() if abs(other - rank) <= NEARBY]
+    ranks = [other for other in latent.plausible_ranks() if abs(other - rank) <= NEARBY_RANKS]
     if len(ranks) == 1:
         return
-    fullest = latent.fit if ranks[-1] == rank else latent.at_rank(ranks[-1]).fit
-    subjects = {"asset": ("the median asset's", _shares_by_rank(fullest.loadings, _totals(fullest)))}
+    largest = latent.fit if ranks[-1] == rank else latent.at_rank(ranks[-1]).fit
+    subjects = {"asset": ("the median asset's", _shares_by_rank(largest.loadings, _totals(largest)))}
     if weights is not None:
-        subjects = {"portfolio": ("the portfolio's", _portfolio_shares(fullest, weights)), **subjects}
+        subjects = {"portfolio": ("the portfolio's", _portfolio_shares(largest, weights)), **subjects}
     for kind, (whose, by_rank) in subjects.items():
         rows = results[results["kind"] == kind]
         own, low, high = (
             rows[[name]].to_numpy(float) for name in ("systematic_share", "share_ci_low", "share_ci_high")
         )
         ends = np.clip(own + by_rank[:, [ranks[0] - 1, ranks[-1] - 1]] - by_rank[:, [rank - 1]], 0, 1)
-        if (outside := np.mean((ends < low) | (ends > high), axis=0).max()) > MANY_ASSETS:
+        if (outside := np.mean((ends < low) | (ends > high), axis=0).max()) > SHARE_OF_ASSETS_MOVED:
             moved = f"{outside:.0%} of the assets leave their intervals" if kind == "asset" else "leaves its interval"
             least, most = np.nanmedian(ends, axis=0)
             context.warn(
                 "rank_criteria_differ",
                 f"The figures are for {counted(rank, 'factor')}, but {ranks[0]} to {ranks[-1]} are plausible. Over "
-                f"those, {whose} systematic share runs from {least:.1%} to {most:.1%}, and {moved}. Say what counts "
-                "as systematic with --rank.",
+                f"those, {whose} systematic share runs from {least:.1%} to {most:.1%}, and {moved}. Choose the "
+                "number of factors with --rank.",
             )
             return
 
@@ -75,5 +79,5 @@ def _totals(fit: FactorFit) -> Floats:
 
 
 def _shares_by_rank(loadings: Floats, totals: Floats) -> Floats:
-    """Of the (n,) variances of series with (n, r) loadings, at each rank from 1."""
+    """Systematic shares at ranks 1 to r, (n, r), from (n, r) loadings and (n,) total variances."""
     return np.cumsum(loadings**2, axis=1) / np.where(totals > 0, totals, np.inf)[:, None]

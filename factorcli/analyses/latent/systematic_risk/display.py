@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.latent.systematic_risk.measuring import PORTFOLIO
+from factorcli.analyses.latent.charts import MOST_PLOTS
+from factorcli.analyses.latent.systematic_risk.fits import PORTFOLIO
 from factorcli.commands.systematic_risk import SystematicRisk
 from factorcli.inputs.words import counted
 from factorcli.reports.charts import Chart, Dots, Line, Lines
@@ -15,11 +16,11 @@ VOLATILITIES = {"systematic_variance": "volatility", "ci_low": "low", "ci_high":
 SHARES = {"systematic_share": "share", "share_ci_low": "share_low", "share_ci_high": "share_high"}
 PERCENT = (*VOLATILITIES.values(), *SHARES.values())
 AXIS = "Systematic volatility per period (%)"
-MOST_DOTS, MOST_PLOTS = 30, 12
+MOST_DOTS = 30
 
 
 def single_outcome(summary: dict[str, Any], results: pd.DataFrame, settings: SystematicRisk) -> Outcome:
-    shown = _for_people(results)
+    shown = _with_volatilities(results)
     assets = shown[shown["kind"] == "asset"].sort_values("volatility", ascending=False, kind="stable")
     combined = shown[shown["kind"] != "asset"].rename(columns={"asset": "name"})
     title = "Systematic volatility per period, and share of variance"
@@ -40,7 +41,7 @@ def rolling_outcome(
     summary: dict[str, Any], results: pd.DataFrame, ends: pd.Series, settings: SystematicRisk
 ) -> Outcome:
     """`ends` holds the index entry of each window's last period, by its label."""
-    shown = _for_people(results)
+    shown = _with_volatilities(results)
     by_window = shown[shown["kind"] == "asset"].dropna(subset="share").groupby(["start", "end"], sort=False)
     windows = by_window.agg(
         n_assets=("asset", "size"),
@@ -61,7 +62,7 @@ def rolling_outcome(
     return Outcome(summary, results, finding, {"windows": windows}, views, charts)
 
 
-def _for_people(results: pd.DataFrame) -> pd.DataFrame:
+def _with_volatilities(results: pd.DataFrame) -> pd.DataFrame:
     roots = {name: np.sqrt(results[column]) for column, name in VOLATILITIES.items()}
     return results.assign(**roots).rename(columns=SHARES)
 

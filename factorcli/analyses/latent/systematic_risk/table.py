@@ -3,7 +3,7 @@
 import pandas as pd
 
 from factorcli.analyses.common import notes
-from factorcli.analyses.latent.systematic_risk.measuring import PORTFOLIO
+from factorcli.analyses.latent.systematic_risk.fits import PORTFOLIO
 from factorcli.reports.paper import numbers
 from factorcli.reports.paper.model import Column, Section, Table, names
 from factorcli.reports.report import Report

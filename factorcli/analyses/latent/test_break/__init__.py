@@ -1,15 +1,14 @@
 """`factorcli test-break`: did each asset's loadings change?"""
 
-import numpy as np
 import pandas as pd
 
 from factorcli.analyses.latent.fit import Latent, fit_latent
-from factorcli.analyses.latent.loadings import record_choices, verdict_counts, warn_of_weak_factor
+from factorcli.analyses.latent.loadings import verdict_counts, warn_of_unused_threshold, warn_of_weak_factor
 from factorcli.analyses.latent.rank_sensitivity import by_rank_table, warn_if_rank_matters
 from factorcli.analyses.latent.test_break import display
 from factorcli.analyses.latent.test_break.checks import check_results
 from factorcli.analyses.latent.test_break.fits import Breaks, find_breaks
-from factorcli.analyses.latent.test_break.outputs import loadings_table, results_table
+from factorcli.analyses.latent.test_break.outputs import break_tables
 from factorcli.analyses.latent.test_break.regimes import regime_summary, split_after_fit, two_regimes
 from factorcli.commands.test_break import TestBreak
 from factorcli.context import Context
@@ -18,32 +17,23 @@ from factorcli.inputs.panels.groups import load_groups
 from factorcli.inputs.panels.sample import load_sample
 from factorcli.reports.outcome import Outcome
 
-NO_GROUP = "(no group)"
-
 
 def run(settings: TestBreak, context: Context) -> Outcome:
     panel, first_after = two_regimes(load_sample(settings, context).panel, settings)
-    record_choices(settings, context)
+    warn_of_unused_threshold(settings, context)
     latent = fit_latent(panel, settings, context, shared, overwrite=True)
     latent = latent.with_criteria() if settings.by_rank else latent
     groups = None if settings.groups is None else load_groups(settings.groups, latent.panel, context)
     split = split_after_fit(latent, first_after)
 
     breaks = find_breaks(latent, split, settings, context)
-    splits = breaks.searched_splits() if split is None else np.full(latent.fit.n_assets, split)
-    regimes = breaks.test.regimes(splits)
-    results = results_table(latent, breaks.test, breaks.found, regimes, settings)
-    if split is None:
-        dates = pd.Series(np.array(latent.panel.labels)[splits]).where(~np.isnan(breaks.found.statistic))
-        results.insert(1, "break_date", dates)
-    if groups is not None:
-        results.insert(1, "group", [group or NO_GROUP for group in groups])
+    results, loadings = break_tables(latent, breaks, split, groups, settings)
     check_results(results, latent.fit.rank, split is None, context)
     warn_of_weak_factor(latent, settings, context)
-
-    tables = {"loadings": loadings_table(latent, regimes)}
+    tables = {"loadings": loadings}
     if settings.by_rank:
         tables["by_rank"] = _by_rank(latent, split, breaks, settings, context)
+
     summary = {
         **latent.summary(),
         "control_rank": breaks.test.control_rank,
@@ -53,11 +43,11 @@ def run(settings: TestBreak, context: Context) -> Outcome:
     return display.outcome(summary, results, tables, settings)
 
 
-def _by_rank(latent: Latent, split: int | None, own: Breaks, settings: TestBreak, context: Context) -> pd.DataFrame:
+def _by_rank(latent: Latent, split: int | None, in_use: Breaks, settings: TestBreak, context: Context) -> pd.DataFrame:
     table = by_rank_table(
         latent,
         {"asset": latent.panel.columns},
-        own.found,
+        in_use.found,
         lambda other: find_breaks(other, split, settings, Context(context.runner)).found,
         settings,
     )

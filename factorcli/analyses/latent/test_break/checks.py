@@ -2,11 +2,13 @@
 
 import pandas as pd
 
+from factorcli.analyses.latent.loadings import PERIODS_PER_COEFFICIENT
 from factorcli.context import Context
 from factorcli.errors import MethodError, some
 from factorcli.inputs.words import counted
 
-PERIODS_PER_COEFFICIENT = 5
+REGIME_PERIODS_PER_COEFFICIENT = PERIODS_PER_COEFFICIENT // 2
+"""Each of the two regimes should have half of the periods that a whole sample needs."""
 
 
 def check_results(results: pd.DataFrame, rank: int, is_search: bool, context: Context) -> None:
@@ -19,9 +21,10 @@ def check_results(results: pd.DataFrame, rank: int, is_search: bool, context: Co
     if len(untested):
         context.warn(
             "assets_untested",
-            f"No test for {counted(len(untested), 'asset')}: {some(untested['asset'])}. See `reason`.",
+            f"No test for {counted(len(untested), 'asset')}: {some(untested['asset'])}. The column `reason` says why.",
         )
-    lengths, wanted = tested[["n_before", "n_after"]], PERIODS_PER_COEFFICIENT * (rank + 1)
+    lengths = tested[["n_before", "n_after"]]
+    wanted = REGIME_PERIODS_PER_COEFFICIENT * (rank + 1)
     shortest = lengths.sum(axis=1) // 2 if is_search else lengths.min(axis=1)
     if short := int((shortest < wanted).sum()):
         context.warn(

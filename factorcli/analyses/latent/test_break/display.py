@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 
 from factorcli.analyses.common.wording import at_level
+from factorcli.analyses.latent.charts import MOST_BARS, bars_with_p_values
 from factorcli.analyses.latent.loadings import after_adjustment, tested_factors, verdict_counts
 from factorcli.analyses.latent.rank_sensitivity import by_rank_views
 from factorcli.commands.test_break import TestBreak
@@ -13,7 +14,6 @@ from factorcli.reports.charts import Bars, Chart
 from factorcli.reports.outcome import Outcome, View
 
 SHOWN = ("asset", "break_date", "statistic", "p_value", "p_adjusted", "reject", "change", "relative_change")
-MOST_BARS = 25
 
 
 def outcome(
@@ -47,19 +47,20 @@ def _by_group(results: pd.DataFrame, significance: float) -> pd.DataFrame:
 
 def _finding(summary: dict[str, Any], ranked: pd.DataFrame, settings: TestBreak) -> str:
     if "after_start" in summary:
-        when = f"from {summary['start']}:{summary['before_end']} to {summary['after_start']}:{summary['end']}"
+        when = f"between {summary['start']}:{summary['before_end']} and {summary['after_start']}:{summary['end']}"
     else:
         when = f"at some date from {summary['start']} to {summary['end']}"
-    tested, first = summary["n_tests"], ranked.iloc[0]
-    level = at_level(settings.significance)
-    counts = (
+    finding = (
         f"Loadings on {tested_factors(summary)} changed {when} for {summary['n_rejected']:,} of "
-        f"{counted(tested, 'asset')} at {level}"
+        f"{counted(summary['n_tests'], 'asset')} at {at_level(settings.significance)}"
+        f"{after_adjustment(summary, settings)}"
     )
-    chance = f" With no break at all, about {tested * settings.significance:,.0f} would reject by chance."
-    dated = f" The clearest is {first['asset']}, from {first.get('break_date')}."
-    ending = dated if "break_date" in ranked and first["p_adjusted"] < settings.significance else ""
-    return counts + after_adjustment(summary, settings) + (ending or chance * (tested * settings.significance >= 1))
+    clearest = ranked.iloc[0]
+    if "break_date" in ranked and clearest["p_adjusted"] < settings.significance:
+        return f"{finding} The clearest break is that of {clearest['asset']}, in {clearest['break_date']}."
+    if (by_chance := summary["n_tests"] * settings.significance) >= 1:
+        return f"{finding} With no break at all, about {by_chance:,.0f} would reject by chance."
+    return finding
 
 
 def _groups_chart(groups: pd.DataFrame, settings: TestBreak) -> Chart:
@@ -76,6 +77,5 @@ def _groups_chart(groups: pd.DataFrame, settings: TestBreak) -> Chart:
 
 
 def _changes_chart(strongest: pd.DataFrame) -> Chart:
-    notes = [f"p = {p_value:.2g}" for p_value in strongest["p_value"]]
-    bars = Bars(list(strongest["asset"]), 100 * strongest["change"].to_numpy(), notes, "Change in loadings (%)")
+    bars = bars_with_p_values(strongest["asset"], strongest["change"], strongest["p_value"], "Change in loadings (%)")
     return Chart("breaks", "The size of the change, for the assets with the smallest p-values.", [bars])

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from factorcli.analyses.latent.fit import Latent
-from factorcli.analyses.latent.loadings import observed_fit, score_lags
+from factorcli.analyses.latent.loadings import fit_for_inference, score_lags
 from factorcli.commands.test_break import TestBreak
 from factorcli.context import Context
 from factorcli.core.arrays import Indices
@@ -20,7 +20,8 @@ from factorcli.core.latent.unbalanced.fit import UnbalancedFit
 from factorcli.errors import MethodError
 
 SEARCH_REGIMES = 4
-"""Without a date, breaks are kept out of the controls by giving this many stretches their own loadings."""
+"""When the date is unknown, loadings may differ among this many equal subsamples while the control components are
+estimated, so that a break is not mistaken for a component. A rule of thumb: each subsample costs degrees of freedom."""
 
 
 @dataclass(frozen=True)
@@ -33,8 +34,8 @@ class Breaks:
 
 
 def find_breaks(latent: Latent, split: int | None, settings: TestBreak, context: Context) -> Breaks:
-    """At `split`, or else at the date that is searched for."""
-    fit = observed_fit(latent, settings, context)
+    """Test for a break at row `split`, or at an unknown date if it is None."""
+    fit = fit_for_inference(latent, settings, context)
     test: BreakTest
     if settings.inference == "published":
         test = PublishedBreak(NoiseCovariance(fit, settings.threshold, settings.threshold_constant))
@@ -58,7 +59,9 @@ def _test_at(test: BreakTest, splits: Indices) -> ChiSquareTest:
 
 
 def _control_rank(latent: Latent, n_breaks: int, settings: TestBreak, context: Context) -> int:
-    fit, (n_periods, n_assets) = latent.fit, latent.fit.typical_shape
+    """The number of components in the regression: the tested factors, and the further ones held fixed."""
+    fit = latent.fit
+    n_periods, n_assets = fit.typical_shape
     asked = settings.control_rank or ("auto" if settings.rank == "auto" else None)
     if asked is None:
         return fit.rank

@@ -5,29 +5,47 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from factorcli.analyses.common.frames import long_table
 from factorcli.analyses.latent.fit import Latent
 from factorcli.analyses.latent.loadings import verdict_columns
+from factorcli.analyses.latent.test_break.fits import Breaks
 from factorcli.commands.test_break import TestBreak
 from factorcli.core.latent.loadings.breaks import BreakTest, Regimes
 from factorcli.core.latent.loadings.scores import ChiSquareTest
 from factorcli.core.stats.multiple_testing import adjust_p_values
 
+NO_GROUP = "(no group)"
 
-def results_table(
+
+def break_tables(
+    latent: Latent, breaks: Breaks, split: int | None, groups: list[str | None] | None, settings: TestBreak
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The results and the loadings. Without a `split`, each asset's regimes meet at its own estimated break date."""
+    splits = breaks.searched_splits() if split is None else np.full(latent.fit.n_assets, split)
+    regimes = breaks.test.regimes(splits)
+    results = _results(latent, breaks.test, breaks.found, regimes, settings)
+    if split is None:
+        dates = pd.Series(np.array(latent.panel.labels)[splits]).where(~np.isnan(breaks.found.statistic))
+        results.insert(1, "break_date", dates)
+    if groups is not None:
+        results.insert(1, "group", [group or NO_GROUP for group in groups])
+    return results, _loadings(latent, regimes)
+
+
+def _results(
     latent: Latent, test: BreakTest, found: ChiSquareTest, regimes: Regimes, settings: TestBreak
 ) -> pd.DataFrame:
-    fit, adjusted = test.fit, adjust_p_values(found.p_value, settings.adjust)
-    change, usual = (
-        np.linalg.norm(regimes.after - regimes.before, axis=1),
-        np.linalg.norm(fit.loadings[:, : test.rank], axis=1),
-    )
+    fit = test.fit
+    adjusted = adjust_p_values(found.p_value, settings.adjust)
+    change = np.linalg.norm(regimes.after - regimes.before, axis=1)
+    size = np.linalg.norm(fit.loadings[:, : test.rank], axis=1)
     change[np.isnan(found.statistic)] = np.nan
     return pd.DataFrame(
         {
             "asset": latent.panel.columns,
             **verdict_columns(found.statistic, test.rank, found.p_value, adjusted, settings.significance),
             "change": change * fit.scales,
-            "relative_change": change / np.where(usual > 0, usual, np.nan),
+            "relative_change": change / np.where(size > 0, size, np.nan),
             "n_before": regimes.n_before,
             "n_after": regimes.n_after,
             "reason": _reasons(test, found, regimes, is_search=not (settings.at or settings.before)),
@@ -49,9 +67,6 @@ def _reasons(test: BreakTest, found: ChiSquareTest, regimes: Regimes, *, is_sear
     return reasons
 
 
-def loadings_table(latent: Latent, regimes: Regimes) -> pd.DataFrame:
-    fit = latent.fit
-    before, after = ((loadings * fit.scales[:, None]).ravel() for loadings in (regimes.before, regimes.after))
-    names = [f"F{number}" for number in range(1, fit.rank + 1)]
-    labels = {"asset": np.repeat(latent.panel.columns, fit.rank), "factor": np.tile(names, fit.n_assets)}
-    return pd.DataFrame({**labels, "before": before, "after": after, "change": after - before})
+def _loadings(latent: Latent, regimes: Regimes) -> pd.DataFrame:
+    before, after = (loadings * latent.fit.scales[:, None] for loadings in (regimes.before, regimes.after))
+    return long_table("asset", latent.panel.columns, before=before, after=after, change=after - before)

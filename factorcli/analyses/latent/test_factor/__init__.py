@@ -1,6 +1,6 @@
 """`factorcli test-factor`: are observed factors combinations of the latent ones?
 
-Under `--rank auto`, gaps are filled at the detectable rank. `testing` then chooses the rank to test at.
+Under `--rank auto`, gaps are filled at the detectable rank. `fits.py` then chooses the rank to test at.
 """
 
 from dataclasses import replace
@@ -10,8 +10,8 @@ import pandas as pd
 
 from factorcli.analyses.latent.fit import fit_latent
 from factorcli.analyses.latent.test_factor import checks, display
+from factorcli.analyses.latent.test_factor.fits import Request, run_spanning_tests
 from factorcli.analyses.latent.test_factor.outputs import by_rank_frame, results_frame
-from factorcli.analyses.latent.test_factor.testing import Request, tested_window
 from factorcli.analyses.latent.windows import map_windows, window_rows, windows_summary
 from factorcli.commands.test_factor import PUBLISHED_SPAN, TestFactor
 from factorcli.context import Context
@@ -32,16 +32,16 @@ def run(settings: TestFactor, context: Context) -> Outcome:
     factors = pd.DataFrame(sample.factors.values, panel.index, list(sample.factors.columns))
     if settings.scope == "periods":
         context.chose("threshold", settings.threshold or DEFAULT_RULE[settings.inference])
-    return (_rolling if settings.window else _once)(panel, factors, settings, context)
+    return (_rolling if settings.window else _whole_sample)(panel, factors, settings, context)
 
 
-def _once(panel: Panel, factors: pd.DataFrame, settings: TestFactor, context: Context) -> Outcome:
+def _whole_sample(panel: Panel, factors: pd.DataFrame, settings: TestFactor, context: Context) -> Outcome:
     latent = fit_latent(panel, settings, context, detectable, overwrite=True)
     span = _span(min(max(PUBLISHED_SPAN, 2 * latent.fit.rank), latent.fit.n_periods), settings, context)
-    tested = tested_window(latent, Request(factors, span, settings), context)
+    tested = run_spanning_tests(latent, Request(factors, span, settings), context)
     context.chose("rank", tested.rank)
-    results = _with_some_test(results_frame(tested.rows(tested.rank, settings), settings))
-    summary = {**latent.summary(), "rank": tested.rank, **_verdicts(results, settings)}
+    results = _require_a_test(results_frame(tested.rows(tested.rank, settings), settings))
+    summary = {**latent.summary(), "rank": tested.rank, **_verdict_counts(results, settings)}
     summary |= {"test_start": tested.start, "test_end": tested.end}
     return display.single_outcome(summary, results, by_rank_frame([tested], settings), settings)
 
@@ -51,7 +51,7 @@ def _rolling(panel: Panel, factors: pd.DataFrame, settings: TestFactor, context:
     span = _span(min(PUBLISHED_SPAN, length), settings, context)
     context.chose("step", step)
     request, slices = Request(factors, span, settings), window_rows(panel, length, step)
-    windows = map_windows(tested_window, request, panel, slices, settings, context, detectable)
+    windows = map_windows(run_spanning_tests, request, panel, slices, settings, context, detectable)
     windows = [replace(window, rank=window.result.rank) if window.result else window for window in windows]
     tests, rows = [window.result for window in windows if window.result], []
     for window in windows:
@@ -62,20 +62,21 @@ def _rolling(panel: Panel, factors: pd.DataFrame, settings: TestFactor, context:
     for name in ("rank", "lags") if settings.inference == "robust" else ("rank",):
         used = {getattr(tested, name) for tested in tests}
         context.chose(name, used.pop() if len(used) == 1 else getattr(settings, name) or "auto")
-    results = _with_some_test(results_frame(rows, settings))
+    results = _require_a_test(results_frame(rows, settings))
     ends = panel.index[[window.rows.stop - 1 for window in windows]]
-    summary = {**windows_summary(panel, windows), **_verdicts(results, settings)}
+    summary = {**windows_summary(panel, windows), **_verdict_counts(results, settings)}
     return display.rolling_outcome(summary, results, by_rank_frame(tests, settings), ends, settings)
 
 
-def _span(otherwise: int, settings: TestFactor, context: Context) -> int | None:
+def _span(default: int, settings: TestFactor, context: Context) -> int | None:
+    """How many of the last periods are tested. None where the whole window or --test-period is."""
     if settings.scope == "window" or settings.test_period:
         return None
-    context.chose("span", settings.span or otherwise)
-    return settings.span or otherwise
+    context.chose("span", settings.span or default)
+    return settings.span or default
 
 
-def _with_some_test(results: pd.DataFrame) -> pd.DataFrame:
+def _require_a_test(results: pd.DataFrame) -> pd.DataFrame:
     if results["statistic"].isna().all():
         last = results.iloc[-1]
         raise MethodError(
@@ -84,7 +85,7 @@ def _with_some_test(results: pd.DataFrame) -> pd.DataFrame:
     return results
 
 
-def _verdicts(results: pd.DataFrame, settings: TestFactor) -> dict[str, Any]:
+def _verdict_counts(results: pd.DataFrame, settings: TestFactor) -> dict[str, Any]:
     return {
         "n_tests": int(results["reject"].count()),
         "n_rejected": int(results["reject"].sum()),

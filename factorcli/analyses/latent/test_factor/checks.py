@@ -1,6 +1,7 @@
 """The warnings of test-factor."""
 
-from factorcli.analyses.latent.test_factor.outputs import Tested
+from factorcli.analyses.latent.loadings import ASSETS_PER_FACTOR
+from factorcli.analyses.latent.test_factor.outputs import SpanningResults
 from factorcli.commands.test_factor import TestFactor
 from factorcli.context import Context
 from factorcli.core.latent.factor_test.specification import CANNOT_TELL, NOT_REJECTED, POOR_FIT, REJECTED, SpanningTest
@@ -9,7 +10,7 @@ from factorcli.errors import some
 from factorcli.settings.declare import flag_name
 
 FEWEST_PERIODS = 36
-FEWEST_ASSETS_PER_FACTOR = 10
+"""Warn of a shorter sample. A rule of thumb: three years of months."""
 
 
 def warn_of_unused(settings: TestFactor, context: Context) -> None:
@@ -28,10 +29,10 @@ def warn_of_sample(fit: FactorFit, rank: int, n_tested: int, settings: TestFacto
             f"The latent factors rest on {fit.n_periods} periods, under {FEWEST_PERIODS}, so p-values may not hold. "
             "Use a longer sample or --window; with --test-period, the observed factors need not cover all of it.",
         )
-    if settings.scope == "periods" and (n_assets := fit.typical_shape[1]) < FEWEST_ASSETS_PER_FACTOR * rank:
+    if settings.scope == "periods" and (n_assets := fit.typical_shape[1]) < ASSETS_PER_FACTOR * rank:
         context.warn(
             "few_assets",
-            f"{n_assets} assets are few for rank {rank} (under {FEWEST_ASSETS_PER_FACTOR} a factor): the robust "
+            f"{n_assets} assets are few for rank {rank} (under {ASSETS_PER_FACTOR} a factor): the robust "
             "test of some periods has little power, and the published one rejects too often. Use more assets, or "
             "test the whole window.",
         )
@@ -55,7 +56,7 @@ def warn_of_factors(tests: dict[str, SpanningTest], settings: TestFactor, contex
     if partial := [name for name, test in tests.items() if test.intercept and not test.reason]:
         context.warn(
             "intercept_fitted",
-            f"Some periods of the sample lack {some(partial)}, so an intercept stands in for the mean. That costs one "
+            f"Some periods of the sample lack {some(partial)}, so the regression fits an intercept, which costs one "
             "degree of freedom.",
         )
     if unknown := [name for name, test in tests.items() if test.verdict(settings.significance) == CANNOT_TELL]:
@@ -71,8 +72,8 @@ def warn_of_factors(tests: dict[str, SpanningTest], settings: TestFactor, contex
         )
 
 
-def warn_of_rank(tested: Tested, detectable: int, settings: TestFactor, context: Context) -> None:
-    """Fewer factors than can be detected reject a true one, so their verdicts cast no doubt on a higher rank's."""
+def warn_of_rank(tested: SpanningResults, detectable: int, settings: TestFactor, context: Context) -> None:
+    """Warn if another rank reverses a verdict. Too low a rank rejects even a true factor, so that is no reversal."""
     doubts = []
     for name, test in tested.by_rank[tested.rank].items():
         verdict = test.verdict(settings.significance)
@@ -88,6 +89,6 @@ def warn_of_rank(tested: Tested, detectable: int, settings: TestFactor, context:
     if doubts:
         context.warn(
             "rank_criteria_differ",
-            f"The verdict depends on the rank: {some(doubts, 3)}. The criteria detect up to {detectable}. See the "
-            "table by_rank, and say which rank you report.",
+            f"The verdict depends on the rank: {some(doubts, 3)}. The criteria detect up to {detectable} factors. "
+            "See the table by_rank, and say which rank you report.",
         )

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from factorcli.analyses.latent.charts import MOST_PLOTS
 from factorcli.commands.test_factor import TestFactor
 from factorcli.core.latent.factor_test.specification import CANNOT_TELL, NOT_REJECTED, REJECTED
 from factorcli.errors import some
@@ -13,7 +14,7 @@ from factorcli.inputs.words import counted
 from factorcli.reports.charts import Bars, Chart, Line, Lines
 from factorcli.reports.outcome import Outcome, View
 
-MOST_PLOTS, MOST_BARS = 12, 40
+MOST_FACTORS_CHARTED = 40
 SHOWN = ["factor", "statistic", "df", "p_value", "verdict", "r2", "critical_r2"]
 NULLS = {
     "window": "The factor is an exact combination of the latent factors, with fixed weights, over the whole window.",
@@ -35,7 +36,7 @@ def single_outcome(
         f"{where}, at the {_level(settings)} level, exact spanning by {latent} {'; '.join(clauses)}. "
         f"{_ranks_needed(passed, by_rank) or 'R² says how near each comes.'}"
     )
-    shown = tested.head(MOST_BARS)
+    shown = tested.head(MOST_FACTORS_CHARTED)
     notes = [
         f"{verdict}, " + (f"p = {p:.3f}" if p >= 0.001 else "p < 0.001")
         for verdict, p in zip(shown["verdict"], shown["p_value"], strict=True)

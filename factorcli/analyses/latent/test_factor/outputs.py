@@ -39,7 +39,9 @@ BY_RANK = ["factor", "start", "end", "rank", "statistic", "df", "p_value", "reje
 
 
 @dataclass(frozen=True)
-class Tested:
+class SpanningResults:
+    """The tests in one window. `start` and `end` are the tested periods, which may be only a part of it."""
+
     by_rank: dict[int, dict[str, SpanningTest]]
     """For each plausible rank in rising order, the test of each observed factor."""
     rank: int
@@ -64,7 +66,7 @@ def results_frame(rows: list[dict[str, Any]], settings: TestFactor) -> pd.DataFr
     return results
 
 
-def by_rank_frame(windows: Iterable[Tested], settings: TestFactor) -> pd.DataFrame:
+def by_rank_frame(windows: Iterable[SpanningResults], settings: TestFactor) -> pd.DataFrame:
     rows = [
         row | {"in_use": rank == tested.rank}
         for tested in windows

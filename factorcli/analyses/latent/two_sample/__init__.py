@@ -4,16 +4,21 @@ import pandas as pd
 
 from factorcli.analyses.latent.fit import Latent, fit_latent
 from factorcli.analyses.latent.loadings import (
-    observed_fit,
-    record_choices,
+    fit_for_inference,
     score_lags,
     verdict_counts,
+    warn_of_unused_threshold,
     warn_of_weak_factor,
 )
 from factorcli.analyses.latent.rank_sensitivity import by_rank_table, warn_if_rank_matters
 from factorcli.analyses.latent.two_sample import display
-from factorcli.analyses.latent.two_sample.all_pairs import closest_matches, compare_all, pairs_table, require_room
-from factorcli.analyses.latent.two_sample.checks import check_pairs, warn_of_bias
+from factorcli.analyses.latent.two_sample.all_pairs import (
+    closest_matches,
+    compare_all,
+    pairs_table,
+    require_pair_memory,
+)
+from factorcli.analyses.latent.two_sample.checks import check_pairs, warn_of_noise_bias
 from factorcli.analyses.latent.two_sample.comparisons import Comparisons
 from factorcli.analyses.latent.two_sample.names import fitted_positions, named_pairs
 from factorcli.commands.two_sample import TwoSample
@@ -30,29 +35,34 @@ def run(settings: TwoSample, context: Context) -> Outcome:
     panel = load_sample(settings, context).panel
     names = named_pairs(panel, settings)
     if settings.all_pairs:
-        require_room(panel.n_assets)
-    record_choices(settings, context)
+        require_pair_memory(panel.n_assets)
+    warn_of_unused_threshold(settings, context)
     latent = fit_latent(panel, settings, context, shared, overwrite=True)
     latent = latent.with_criteria() if settings.by_rank else latent
     test = _pair_test(latent, settings, context)
-    tables: dict[str, pd.DataFrame | StreamedTable]
-    if settings.all_pairs:
-        compared = Comparisons(latent.panel.columns, test, compare_all(test, context), settings)
-        results, tables = closest_matches(compared), {"pairs": pairs_table(compared)}
-    else:
-        first, second = fitted_positions(names, latent.panel, settings)
-        compared = Comparisons(latent.panel.columns, test, test.pairs(first, second), settings)
-        results, tables = compared.results(first, second, slice(None)), {}
+    compared, results, tables = _compare(latent, test, names, settings, context)
     counts = verdict_counts(compared.found.p_value, compared.p_adjusted, settings.significance)
     check_pairs(compared, counts["n_tests"], context)
     warn_of_weak_factor(latent, settings, context)
     if settings.by_rank:
-        tables["by_rank"] = _by_rank(latent, results.dropna(subset="statistic"), settings, context)
+        tables["by_rank"] = _check_sensitivity(latent, test, results.dropna(subset="statistic"), settings, context)
     return display.outcome({**latent.summary(), **counts}, results, tables, settings)
 
 
+def _compare(
+    latent: Latent, test: PairTest, names: list[tuple[str, str]], settings: TwoSample, context: Context
+) -> tuple[Comparisons, pd.DataFrame, dict[str, pd.DataFrame | StreamedTable]]:
+    """Every test, the results and the other tables. With --all-pairs, the results are each asset's closest match."""
+    if settings.all_pairs:
+        compared = Comparisons(latent.panel.columns, test, compare_all(test, context), settings)
+        return compared, closest_matches(compared), {"pairs": pairs_table(compared)}
+    first, second = fitted_positions(names, latent.panel, settings)
+    compared = Comparisons(latent.panel.columns, test, test.pairs(first, second), settings)
+    return compared, compared.results(first, second, slice(None)), {}
+
+
 def _pair_test(latent: Latent, settings: TwoSample, context: Context) -> PairTest:
-    fit = observed_fit(latent, settings, context)
+    fit = fit_for_inference(latent, settings, context)
     scales = None if latent.panel.kind == "macro" else fit.scales
     if settings.inference == "published":
         return PublishedPairs(NoiseCovariance(fit, settings.threshold, settings.threshold_constant), scales)
@@ -61,17 +71,19 @@ def _pair_test(latent: Latent, settings: TwoSample, context: Context) -> PairTes
     return RobustPairs(fit, scales, score_lags(latent, fit, settings, context), noise_bias)
 
 
-def _by_rank(latent: Latent, results: pd.DataFrame, settings: TwoSample, context: Context) -> pd.DataFrame:
-    """For the pairs in `results`. The closest matches of --all-pairs were picked for not rejecting, so never warn."""
+def _check_sensitivity(
+    latent: Latent, test: PairTest, results: pd.DataFrame, settings: TwoSample, context: Context
+) -> pd.DataFrame:
+    """Retest the pairs in `results` at other ranks and under --noise-bias, and return the table by rank."""
     keys = {side: results[side].tolist() for side in ("asset_a", "asset_b")}
     first, second = (pd.Index(latent.panel.columns).get_indexer(names) for names in keys.values())
-    own = ChiSquareTest(results["statistic"].to_numpy(float), results["p_value"].to_numpy(float))
+    in_use = ChiSquareTest(results["statistic"].to_numpy(float), results["p_value"].to_numpy(float))
     table = by_rank_table(
-        latent, keys, own, lambda other: _pair_test(other, settings, Context()).pairs(first, second), settings
+        latent, keys, in_use, lambda other: _pair_test(other, settings, Context()).pairs(first, second), settings
     )
-    if not settings.all_pairs:
+    if not settings.all_pairs:  # The closest matches were selected for not rejecting, so other ranks would reject more.
         warn_if_rank_matters(table, latent, "pair", settings.significance, context)
-    if settings.inference == "robust" and settings.noise_bias is None and settings.rank != "auto":
-        allowing = _pair_test(latent, settings.replace(noise_bias=True), Context()).pairs(first, second)
-        warn_of_bias(own.p_value, allowing.p_value, settings.significance, context)
+    if isinstance(test, RobustPairs) and settings.noise_bias is None and settings.rank != "auto":
+        corrected = test.with_noise_bias().pairs(first, second)
+        warn_of_noise_bias(in_use.p_value, corrected.p_value, settings.significance, context)
     return table

@@ -15,21 +15,24 @@ from factorcli.parallel.tasks import MOST_CHUNKS
 from factorcli.reports.outcome import StreamedTable
 
 BYTES_PER_PAIR = 64
-"""Three figures and a count, and the sorting behind the adjustment."""
+"""The statistic, two p-values and a count, and the sort that adjusts the p-values."""
 CHUNK_ROWS = 2**19
+"""The table of pairs is written this many rows at a time, to bound its memory."""
 
 
-def require_room(n_assets: int) -> None:
+def require_pair_memory(n_assets: int) -> None:
     n_pairs = int(_row_starts(n_assets)[-1])
     require_memory(BYTES_PER_PAIR * n_pairs, f"Testing {n_pairs:,} pairs", "Use --against, or fewer assets.")
 
 
 def compare_all(test: PairTest, context: Context) -> PairResults:
-    starts, assets = _row_starts(test.fit.n_assets), range(test.fit.n_assets - 1)
+    starts = _row_starts(test.fit.n_assets)
+    assets = range(test.fit.n_assets - 1)
     found = PairResults(np.empty(starts[-1]), np.empty(starts[-1]), np.empty(starts[-1], np.int32))
     for asset, row in enumerate(context.runner.each(PairTest.with_following, test, assets, "Assets", MOST_CHUNKS)):
         places = slice(starts[asset], starts[asset + 1])
-        found.statistic[places], found.p_value[places] = row.statistic, row.p_value
+        found.statistic[places] = row.statistic
+        found.p_value[places] = row.p_value
         found.n_periods[places] = row.n_periods
     return found
 
@@ -37,13 +40,15 @@ def compare_all(test: PairTest, context: Context) -> PairResults:
 def closest_matches(compared: Comparisons) -> pd.DataFrame:
     """For each asset, the pair with the smallest statistic."""
     n_assets = compared.test.fit.n_assets
-    starts, assets = _row_starts(n_assets), np.arange(n_assets)
+    starts = _row_starts(n_assets)
+    assets = np.arange(n_assets)
     matches, places = np.empty((2, n_assets), np.intp)
     for asset in assets:
         earlier = starts[:asset] + asset - assets[:asset] - 1
         own = np.concatenate([earlier, np.arange(starts[asset], starts[asset + 1])])
         best = np.argmin(np.nan_to_num(compared.found.statistic[own], nan=np.inf))
-        matches[asset], places[asset] = best + (best >= asset), own[best]
+        matches[asset] = best if best < asset else best + 1
+        places[asset] = own[best]
     results = compared.results(assets, matches, places)
     unmatched = results["statistic"].isna()
     if unmatched.any():

@@ -2,9 +2,7 @@
 
 import numpy as np
 
-from factorcli.analyses.latent.loadings import (
-    warn_of_few_periods,
-)
+from factorcli.analyses.latent.loadings import warn_of_few_periods
 from factorcli.analyses.latent.two_sample.comparisons import Comparisons
 from factorcli.context import Context
 from factorcli.core.arrays import Floats
@@ -13,18 +11,20 @@ from factorcli.errors import MethodError
 from factorcli.inputs.words import counted
 
 
-def warn_of_bias(p_values: Floats, allowing: Floats, significance: float, context: Context) -> None:
-    lost = int(np.count_nonzero((p_values < significance) & (allowing > 2 * significance)))
+def warn_of_noise_bias(p_values: Floats, corrected: Floats, significance: float, context: Context) -> None:
+    """Warn if more rejections than chance would give have a p-value above twice the level under --noise-bias."""
+    lost = int(np.count_nonzero((p_values < significance) & (corrected > 2 * significance)))
     if lost > significance * len(p_values):
         context.warn(
             "noise_bias",
-            f"{counted(lost, 'rejection')} may come from the assets' own noise in the factors, as happens when the "
-            "panel is narrow beside its length. Add --noise-bias.",
+            f"{counted(lost, 'rejection')} may be due to idiosyncratic noise in the estimated factors, as happens "
+            "with few assets and many periods. Add --noise-bias.",
         )
 
 
 def check_pairs(compared: Comparisons, n_tests: int, context: Context) -> None:
-    found, rank = compared.found, compared.test.fit.rank
+    found = compared.found
+    rank = compared.test.fit.rank
     needs = f"a pair needs {rank + SPARE_PERIODS} periods in common, and noise that differs between its assets"
     if not n_tests:
         raise MethodError(f"No pair can be tested: at rank {rank}, {needs}. Choose other assets, or lower --rank.")

@@ -1,4 +1,4 @@
-"""Tested pairs, and their rows."""
+"""SpanningResults pairs, and their rows."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -14,13 +14,16 @@ from factorcli.core.latent.loadings.pairs import PairResults, PairTest
 from factorcli.core.stats.multiple_testing import adjust_p_values
 
 REASONS = ("The two have too few periods in common.", "The difference between the two has too little noise.")
+"""Why a pair has no test."""
 
 
 class Comparisons:
     """All the tests of a run, adjusted as one family."""
 
     def __init__(self, assets: Sequence[str], test: PairTest, found: PairResults, settings: TwoSample) -> None:
-        self.test, self.found, self.significance = test, found, settings.significance
+        self.test = test
+        self.found = found
+        self.significance = settings.significance
         self.p_adjusted = adjust_p_values(found.p_value, settings.adjust)
         self._names = pd.CategoricalDtype(assets)
         self._loadings = np.ascontiguousarray(test.fit.loadings.T * test.scales)
@@ -28,8 +31,10 @@ class Comparisons:
 
     def rows(self, first: Indices, second: Indices, places: Any) -> pd.DataFrame:
         """The pairs (first[k], second[k]), whose tests are at `places`. Text is categorical, to be quick and small."""
-        found, rank = self.found, self.test.fit.rank
-        p_value, counts = found.p_value[places], found.n_periods[places].astype(np.int64)
+        found = self.found
+        rank = self.test.fit.rank
+        p_value = found.p_value[places]
+        counts = found.n_periods[places].astype(np.int64)
         columns = {
             "asset_a": pd.Categorical.from_codes(first, dtype=self._names),
             "asset_b": pd.Categorical.from_codes(second, dtype=self._names),
@@ -43,6 +48,6 @@ class Comparisons:
         return pd.DataFrame(columns, copy=False)
 
     def results(self, first: Indices, second: Indices, places: Any) -> pd.DataFrame:
-        """The same with plain text."""
+        """The same as `rows`, with strings in place of categories."""
         rows = self.rows(first, second, places)
         return rows.assign(**{name: rows[name].tolist() for name in rows.select_dtypes("category")})

@@ -6,15 +6,15 @@ from typing import Any
 import pandas as pd
 
 from factorcli.analyses.common.wording import at_level
+from factorcli.analyses.latent.charts import MOST_BARS, bars_with_p_values
 from factorcli.analyses.latent.loadings import after_adjustment, tested_factors
 from factorcli.analyses.latent.rank_sensitivity import by_rank_views
 from factorcli.commands.two_sample import TwoSample
 from factorcli.inputs.words import counted
-from factorcli.reports.charts import Bars, Chart
+from factorcli.reports.charts import Chart
 from factorcli.reports.outcome import Outcome, View
 
 SHOWN = ["asset_a", "asset_b", "statistic", "p_value", "p_adjusted", "reject", "distance"]
-MOST_BARS = 25
 
 
 def outcome(summary: dict[str, Any], results: pd.DataFrame, tables: Mapping[str, Any], settings: TwoSample) -> Outcome:
@@ -29,7 +29,8 @@ def outcome(summary: dict[str, Any], results: pd.DataFrame, tables: Mapping[str,
 
 def _finding(summary: dict[str, Any], first: pd.Series, settings: TwoSample) -> str:
     names = f"{first['asset_a']} and {first['asset_b']}"
-    factors, level = tested_factors(summary), at_level(settings.significance)
+    factors = tested_factors(summary)
+    level = at_level(settings.significance)
     if summary["n_tests"] == 1:
         verdict = "differ" if first["reject"] else "cannot be told apart"
         return f"The loadings of {names} on {factors} {verdict} at {level} (p = {first['p_value']:.2g})."
@@ -42,6 +43,6 @@ def _finding(summary: dict[str, Any], first: pd.Series, settings: TwoSample) -> 
 
 def _chart(tested: pd.DataFrame) -> Chart:
     top = tested.head(MOST_BARS)
-    labels, notes = list(top["asset_a"] + ", " + top["asset_b"]), [f"p = {p_value:.2g}" for p_value in top["p_value"]]
-    bars = Bars(labels, 100 * top["distance"].to_numpy(), notes, "Distance between loadings (%)")
+    labels = top["asset_a"] + ", " + top["asset_b"]
+    bars = bars_with_p_values(labels, top["distance"], top["p_value"], "Distance between loadings (%)")
     return Chart("pairs", "How far apart each pair's loadings are, with the p-value of their equality.", [bars])

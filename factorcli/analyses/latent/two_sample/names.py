@@ -14,14 +14,14 @@ def named_pairs(panel: Panel, settings: TwoSample) -> list[tuple[str, str]]:
         panel.find([settings.against], "--against")
     pairs: dict[frozenset[str], tuple[str, str]] = {}
     for text in settings.named_pairs():
-        pair = _divide(text, set(panel.columns))
+        pair = _split_pair(text, set(panel.columns))
         first, second = (panel.columns[at] for at in panel.find(pair, "--pair"))
         pairs.setdefault(frozenset((first, second)), (first, second))
     return list(pairs.values())
 
 
-def _divide(text: str, known: set[str]) -> tuple[str, str]:
-    """At the comma that leaves most known names, since a name may hold commas itself."""
+def _split_pair(text: str, known: set[str]) -> tuple[str, str]:
+    """Split at the comma that gives the most known names, since a name may itself contain commas."""
     ways = [(text[:at].strip(), text[at + 1 :].strip()) for at, character in enumerate(text) if character == ","]
     return max(ways, key=lambda names: sum(name in known for name in names))
 

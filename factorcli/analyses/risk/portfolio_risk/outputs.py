@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from factorcli.analyses.common.frames import factor_names, wide_table
 from factorcli.analyses.common.summary import sample_summary
-from factorcli.analyses.latent.estimate.parts import factor_names, wide_table
 from factorcli.analyses.risk.portfolio_risk.data import Request
 from factorcli.analyses.risk.portfolio_risk.fits import Forecast
 from factorcli.analyses.risk.portfolio_risk.latest import Latest

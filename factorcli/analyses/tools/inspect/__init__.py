@@ -1,10 +1,11 @@
-"""How a file is read, and what in it deserves a second look. Nothing is dropped or filled."""
+"""`factorcli inspect`: how a file is read, and what in it deserves a second look. Nothing is dropped or filled."""
 
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
+from factorcli.analyses.common.summary import sample_summary
 from factorcli.analyses.tools.inspect import display
 from factorcli.commands.inspect import Inspect
 from factorcli.context import Context
@@ -30,11 +31,7 @@ def run(settings: Inspect, context: Context) -> Outcome:
     results = _describe_series(panel)
     suspects = suspect_cells(panel, loaded.holds_returns)
     summary = {
-        "n_assets": panel.n_assets,
-        "n_periods": panel.n_periods,
-        "start": panel.label(0),
-        "end": panel.label(-1),
-        "frequency": panel.frequency,
+        **sample_summary(panel),
         "n_missing": int(panel.values.size - results["n"].sum()),
         "layout": loaded.read["layout"],
         "units": loaded.units,
@@ -54,13 +51,14 @@ def _describe(names: Sequence[str], values: Floats) -> pd.DataFrame:
     parts = [pd.DataFrame(values[:, part]) for part in blocks(values.shape[1], len(values))]
     figures = {name: np.concatenate([part.agg(name) for part in parts]) for name in ("mean", "std", "min", "max")}
     counts = (~np.isnan(values)).sum(axis=0)
-    reasons = [("no values", "only one value")[count] if count < 2 else None for count in counts]
+    reasons = [{0: "no values", 1: "only one value"}.get(count) for count in counts]
     return pd.DataFrame({"asset": names, "n": counts, "n_missing": len(values) - counts, **figures, "reason": reasons})
 
 
 def _describe_series(panel: Panel) -> pd.DataFrame:
     results = _describe(panel.columns, panel.values)
-    seen, labels = ~np.isnan(panel.values), np.array(panel.labels, object)
+    seen = ~np.isnan(panel.values)
+    labels = np.array(panel.labels, object)
     results["start"] = np.where(results["n"] > 0, labels[seen.argmax(axis=0)], None)
     results["end"] = np.where(results["n"] > 0, labels[::-1][seen[::-1].argmax(axis=0)], None)
     if panel.transforms:
@@ -69,7 +67,9 @@ def _describe_series(panel: Panel) -> pd.DataFrame:
 
 
 def _screen_series(panel: Panel, results: pd.DataFrame, context: Context) -> dict[str, int]:
-    names, empty, constant = results["asset"], (results["n"] == 0).to_numpy(), constant_series(panel.values)
+    names = results["asset"]
+    empty = (results["n"] == 0).to_numpy()
+    constant = constant_series(panel.values)
     pairs = [pair for pair in duplicated_series(panel.values) if not (empty | constant)[pair[0]]]
     found = {
         "empty": (list(names[empty]), "with no values, which analyses drop"),
@@ -94,7 +94,8 @@ def _inspect_records(settings: Inspect, context: Context, error: NoDatesError) -
     context.warn("no_dates", str(error))
     text = (records.dtypes != np.float64).to_numpy()
     results = _describe(list(records.columns), records.loc[:, ~text].reindex(columns=records.columns).to_numpy(float))
-    results["n"], results["n_missing"] = records.count().to_numpy(), records.isna().sum().to_numpy()
+    results["n"] = records.count().to_numpy()
+    results["n_missing"] = records.isna().sum().to_numpy()
     results.loc[text, "reason"] = "a column of text"
     summary = {"n_assets": records.shape[1], "n_periods": 0, "start": None, "end": None, "frequency": None}
     summary |= {"n_missing": int(results["n_missing"].sum()), "layout": "records", "n_rows": len(records)}

@@ -19,7 +19,11 @@ from factorcli.validation.measure import measure
 from factorcli.validation.study import Study
 from factorcli.version import FIRST_RELEASE
 
-RANK, WINDOWS, SIGNIFICANCE = 3, (60, 120, 240), 0.05
+RANK = 3
+"""The number of factors in the simulated panels, unless --rank is given."""
+WINDOWS = (60, 120, 240)
+"""The sample lengths, unless --window is given: 5, 10 and 20 years of months."""
+SIGNIFICANCE = 0.05
 
 
 def calibrate(settings: Replicate, context: Context) -> Outcome:
@@ -29,7 +33,8 @@ def calibrate(settings: Replicate, context: Context) -> Outcome:
     measurements = measure(study, settings.draws or study.draws, settings.seed, context.runner)
     labels = pd.DataFrame([dict(measured.cell.labels) for measured in measurements])
     results = pd.concat([results_table([study], [measurements]), labels], axis=1)
-    by_default, counts = results["inference"] == "defaults", count_statuses(results)
+    by_default = results["inference"] == "defaults"
+    counts = count_statuses(results)
     tables = {"defaults": defaults_table(results[by_default]), "calibration": side_by_side(results[~by_default])}
     tables = {name: table for name, table in tables.items() if len(table)}
     inside = sum(m.cell.target[0] <= m.value <= m.cell.target[1] for m in measurements if m.cell.target)
@@ -39,7 +44,8 @@ def calibrate(settings: Replicate, context: Context) -> Outcome:
 
 
 def _study(panel: Panel, settings: Replicate, context: Context) -> Study:
-    rank, lengths = settings.rank or RANK, settings.window or WINDOWS
+    rank = settings.rank or RANK
+    lengths = settings.window or WINDOWS
     context.chose("rank", rank)
     context.chose("window", lengths)
     study = calibration_study(panel.values, panel.labels, rank, lengths, SIGNIFICANCE, settings.part == FIRST_RELEASE)

@@ -37,7 +37,8 @@ def _status(measured: Measurement) -> str:
 
 
 def _row(study: Study, measured: Measurement) -> dict[str, Any]:
-    cell, status = measured.cell, _status(measured)
+    cell = measured.cell
+    status = _status(measured)
     if status == "known gap":
         reason = cell.gap
     elif measured.n_draws < 2:
@@ -66,7 +67,7 @@ def results_table(studies: Sequence[Study], measurements: Sequence[Sequence[Meas
 
 
 def judged_table(studies: Sequence[Study], measurements: Sequence[Sequence[Measurement]]) -> pd.DataFrame:
-    """The `results_table`, and how much each cell shows."""
+    """The `results_table`, with each cell's verdict and the relative precision of its comparison."""
     rows = [
         {
             "verdict": _verdict(study, measured),

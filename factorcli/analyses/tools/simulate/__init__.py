@@ -1,4 +1,4 @@
-"""Draw one sample from a design."""
+"""`factorcli simulate`: draw one sample from a design."""
 
 from typing import Any
 
@@ -15,6 +15,9 @@ from factorcli.reports.outcome import Outcome
 from factorcli.validation.catalogue import all_designs
 from factorcli.validation.design import Design
 
+BYTES_PER_CELL = 48
+"""Room for six arrays of the panel's size."""
+
 
 def run(settings: Simulate, context: Context) -> Outcome:
     designs = all_designs()
@@ -24,7 +27,8 @@ def run(settings: Simulate, context: Context) -> Outcome:
         raise UsageError(f"There is no design '{settings.design}'. {suggest(settings.design, designs)}")
     design = designs[settings.design]
     parameters = given_parameters(design, settings)
-    require_memory(48 * np.prod([float(parameters.get(size, 1)) for size in SIZES]), "This panel", "Make it smaller.")
+    n_cells = np.prod([float(parameters.get(size, 1)) for size in SIZES])
+    require_memory(BYTES_PER_CELL * n_cells, "This panel", "Make it smaller.")
     drawn = _draw(design, parameters, settings.seed)
     for size in SIZES:
         if size in parameters:
@@ -44,7 +48,7 @@ def run(settings: Simulate, context: Context) -> Outcome:
 
 
 def _draw(design: Design, parameters: dict[str, Any], seed: int) -> Any:
-    """A design that fails only with the user's parameters was given ones outside its range."""
+    """A failure is the user's error if they changed a parameter, and a bug otherwise."""
     try:
         with np.errstate(invalid="raise", divide="raise", over="raise"):
             return design.draw(np.random.default_rng(seed), **parameters)

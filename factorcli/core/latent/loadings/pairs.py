@@ -1,6 +1,7 @@
 """Tests that two assets have the same loadings. With gaps, a pair is compared in the periods that both have."""
 
 from abc import ABC, abstractmethod
+from copy import copy
 from dataclasses import dataclass
 from typing import Any
 
@@ -103,8 +104,15 @@ class RobustPairs(PairTest):
         self._rotation_variances = np.sum(error.influence[:1] ** 2, axis=(0, 1))[:, None] / fit.n_periods
         self._score_test = ScoreTest(fit.factors, error, lags)
         self._sums = self._score_test.sums(self._series)
-        self._correlated = noise_bias * CORRELATED_WEIGHT * error.asset_variances.T
-        self._own = noise_bias * self.scales * _own_noise(fit)
+        self._correlated = CORRELATED_WEIGHT * error.asset_variances.T
+        self._own = self.scales * _own_noise(fit)
+        self._noise_bias = noise_bias
+
+    def with_noise_bias(self) -> "RobustPairs":
+        """The same test under `noise_bias`, sharing all that has been computed."""
+        test = copy(self)
+        test._noise_bias = True
+        return test
 
     def _test(self, differences: Floats, both: Floats | None, first: Any, second: Any) -> ChiSquareTest:
         sums = self._sums[:, first] - self._sums[:, second] if both is None else self._score_test.sums(differences)
@@ -112,7 +120,8 @@ class RobustPairs(PairTest):
         own = (counts * (self._own[:, first] - self._own[:, second])) ** 2
 
         def extra(scores: Floats, exposures: Floats) -> Floats:
-            return self._rotation_variances * scores**2 + self._correlated @ exposures**2 + own
+            rotation = self._rotation_variances * scores**2
+            return rotation + self._correlated @ exposures**2 + own if self._noise_bias else rotation
 
         return self._score_test(differences, sums, extra)
 

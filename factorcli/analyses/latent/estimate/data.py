@@ -1,4 +1,4 @@
-"""The observed factors that estimate compares with its own. They have no say in the sample or the fit."""
+"""The returns, and the observed factors to compare with the latent ones. Those affect neither sample nor fit."""
 
 from pathlib import Path
 
@@ -19,7 +19,7 @@ def load_returns(settings: Estimate, context: Context) -> Panel:
     return load_sample(settings, context).panel
 
 
-def load_observed(panel: Panel, settings: Estimate, context: Context) -> list[Panel]:
+def load_observed_factors(panel: Panel, settings: Estimate, context: Context) -> list[Panel]:
     """Every series of `--factors` but the risk-free rate, on the panel's periods and with gaps where it has none.
 
     A file may be there for its rate alone, so one that cannot be joined is passed over with a warning.
@@ -30,7 +30,8 @@ def load_observed(panel: Panel, settings: Estimate, context: Context) -> list[Pa
         message = f"{piped[0]} was read for the risk-free rate, and cannot be read twice. Save it as a file to compare."
         context.warn("factors_not_compared", message)
         return []
-    side, joined = Context(cache=context.cache), []
+    side = Context(cache=context.cache)  # Only its inputs and warnings are passed on.
+    joined = []
     observed = Observed(settings, (), side)
     try:
         parts = observed.factors()

@@ -1,4 +1,4 @@
-"""The rows of one fit: the portfolio, the groups and the assets."""
+"""The systematic risk of the portfolio, the groups and the assets, in one sample or window."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ import pandas as pd
 
 from factorcli.analyses.common.lags import LongRun, is_dated, plan_long_run
 from factorcli.analyses.latent.fit import Latent
-from factorcli.analyses.latent.loadings import observed_fit, warn_of_few_periods
+from factorcli.analyses.latent.loadings import fit_for_inference, warn_of_few_periods
 from factorcli.analyses.latent.systematic_risk.checks import warn_of_clustering, warn_of_rank
 from factorcli.commands.systematic_risk import SystematicRisk
 from factorcli.context import Context
@@ -22,6 +22,7 @@ from factorcli.inputs.tables.panel import Panel
 
 PORTFOLIO = "portfolio"
 SHORT_HISTORY = 0.8
+"""Warn of an asset with a smaller share of the periods. A rule of thumb: it may have missed a volatile spell."""
 FIGURES = {
     "systematic_variance": "systematic",
     "ci_low": "low",
@@ -37,6 +38,8 @@ Model = RiskModel | UnbalancedRiskModel
 
 @dataclass(frozen=True)
 class Request:
+    """What is to be measured. It is the same in every window."""
+
     settings: SystematicRisk
     assets: Sequence[str]
     groups: dict[str, str]
@@ -57,9 +60,10 @@ def _by_asset(panel: Panel, values: Any) -> dict[str, Any]:
     return {asset: value for asset, value in zip(panel.columns, values, strict=False) if value}
 
 
-def measure(latent: Latent, request: Request, context: Context) -> pd.DataFrame:
-    settings, assets = request.settings, latent.panel.columns
-    fit = observed_fit(latent, settings, context)
+def risk_rows(latent: Latent, request: Request, context: Context) -> pd.DataFrame:
+    settings = request.settings
+    assets = latent.panel.columns
+    fit = fit_for_inference(latent, settings, context)
     if not isinstance(fit, UnbalancedFit):
         warn_of_few_periods(fit.n_observed, fit.rank, "asset", context)
     _warn_of_short_histories(np.array(assets)[fit.n_observed < SHORT_HISTORY * fit.n_periods], context)
@@ -88,24 +92,25 @@ def _warn_of_short_histories(assets: np.ndarray, context: Context) -> None:
     if assets.size:
         context.warn(
             "short_history",
-            f"{some(assets)} lack{'s' * (assets.size == 1)} over {1 - SHORT_HISTORY:.0%} of the periods. Systematic "
-            "variance is at the factors' volatility over the whole sample, so it can exceed the variance that such an "
-            "asset showed. For the risk in its own lifetime, set --start and --end.",
+            f"Over {1 - SHORT_HISTORY:.0%} of the periods are missing for {some(assets)}. Systematic variance uses "
+            "the factors' volatility over the whole sample, so it can exceed such an asset's own sample variance. For "
+            "the risk in its own lifetime, set --start and --end.",
         )
 
 
 def skipped_rows(request: Request, reason: str | None) -> pd.DataFrame:
     """For a window that could not be fitted."""
-    names = {PORTFOLIO: [PORTFOLIO] * bool(request.weights), "group": sorted(set(request.groups.values()))}
-    labels = [(name, kind) for kind, listed in {**names, "asset": request.assets}.items() for name in listed]
-    return _blank(labels, reason)
+    labels = [(PORTFOLIO, PORTFOLIO)] if request.weights else []
+    labels += [(group, "group") for group in sorted(set(request.groups.values()))]
+    labels += [(asset, "asset") for asset in request.assets]
+    return _empty_rows(labels, reason)
 
 
 def _portfolio(model: Model, assets: Sequence[str], weights: dict[str, float], context: Context) -> pd.DataFrame:
     if absent := sorted(set(weights) - set(assets)):
         reason = f"The portfolio holds {some(absent)}, which the gap rule left out."
-        context.warn("portfolio_incomplete", f"{reason} It has no figures there.")
-        return _blank([(PORTFOLIO, PORTFOLIO)], reason)
+        context.warn("portfolio_incomplete", f"{reason} Its risk is not reported for that sample.")
+        return _empty_rows([(PORTFOLIO, PORTFOLIO)], reason)
     return _combinations(model, [PORTFOLIO], PORTFOLIO, np.array([[weights.get(asset, 0)] for asset in assets], float))
 
 
@@ -119,5 +124,5 @@ def _rows(names: Sequence[str], kind: str, risk: Risk, counts: Any) -> pd.DataFr
     return pd.DataFrame({"asset": names, "kind": kind, **figures, "n_periods": counts})
 
 
-def _blank(labels: list[tuple[str, str]], reason: str | None) -> pd.DataFrame:
+def _empty_rows(labels: list[tuple[str, str]], reason: str | None) -> pd.DataFrame:
     return pd.DataFrame(labels, columns=COLUMNS[:2]).reindex(columns=COLUMNS).assign(reason=reason)

@@ -11,7 +11,7 @@ import pandas as pd
 from factorcli.analyses.common.lags import resolve_lags
 from factorcli.analyses.latent.fit import Latent
 from factorcli.analyses.latent.test_factor import checks
-from factorcli.analyses.latent.test_factor.outputs import Tested
+from factorcli.analyses.latent.test_factor.outputs import SpanningResults
 from factorcli.commands.test_factor import TestFactor
 from factorcli.context import Context
 from factorcli.core.arrays import Floats, Indices
@@ -34,11 +34,12 @@ class Request:
     settings: TestFactor
 
 
-def tested_window(latent: Latent, request: Request, context: Context) -> Tested:
+def run_spanning_tests(latent: Latent, request: Request, context: Context) -> SpanningResults:
     """Every observed factor at every plausible rank, with the warnings that go with them."""
-    panel, fit, settings = latent.panel, latent.fit, request.settings
+    panel, fit = latent.panel, latent.fit
+    settings = request.settings
     rows = _rows_to_test(latent, request)
-    _require_room(fit, len(rows), settings)
+    _require_memory(fit, len(rows), settings)
     criteria = latent.ranks()
     rank = _rank_to_test(fit.rank, criteria, len(rows), settings)
     is_robust = settings.inference == "robust"
@@ -50,7 +51,7 @@ def tested_window(latent: Latent, request: Request, context: Context) -> Tested:
             by_rank[other] = test_at(other)
     named = {k: dict(zip(request.factors, by_rank[k], strict=True)) for k in sorted(by_rank)}
     dates = panel.label(rows[0]), panel.label(rows[-1]), panel.label(0), panel.label(-1)
-    tested = Tested(named, rank, *dates, fit.n_assets, lags)
+    tested = SpanningResults(named, rank, *dates, fit.n_assets, lags)
     checks.warn_of_sample(fit, rank, len(rows), settings, context)
     checks.warn_of_factors(named[rank], settings, context)
     checks.warn_of_rank(tested, criteria.detectable, settings, context)
@@ -58,7 +59,7 @@ def tested_window(latent: Latent, request: Request, context: Context) -> Tested:
 
 
 def _rank_to_test(fitted: int, criteria: Ranks, n_tested: int, settings: TestFactor) -> int:
-    """Each factor costs a test of a few periods one of its few degrees of freedom, so it takes at most half."""
+    """Under --rank auto. Each latent factor costs a degree of freedom, so weak ones may use at most half of them."""
     if settings.rank_word != "auto":
         return fitted
     if settings.scope == "window":
@@ -67,7 +68,7 @@ def _rank_to_test(fitted: int, criteria: Ranks, n_tested: int, settings: TestFac
 
 
 def _other_ranks(latent: Latent, rank: int, settings: TestFactor) -> list[int]:
-    """Where each rank needs a new fit, rolling windows take only the two ends."""
+    """The other plausible ranks. Where each needs a new fit, rolling windows try only the lowest and the highest."""
     plausible = latent.plausible_ranks()
     ranks = range(min(plausible[0], rank), max(plausible[-1], rank) + 1)
     refits = settings.scope == "periods" or isinstance(latent.fit, UnbalancedFit)
@@ -93,8 +94,8 @@ def _test_refitted(
 
 
 def _rows_to_test(latent: Latent, request: Request) -> Indices:
-    panel, period = latent.panel, request.settings.test_period
-    if period:
+    panel = latent.panel
+    if period := request.settings.test_period:
         return np.arange(panel.n_periods)[panel.locate(period, "--test-period")]
     span = request.span or panel.n_periods
     if span > panel.n_periods:
@@ -102,7 +103,7 @@ def _rows_to_test(latent: Latent, request: Request) -> Indices:
     return np.arange(panel.n_periods - span, panel.n_periods)
 
 
-def _require_room(fit: FactorFit, n_tested: int, settings: TestFactor) -> None:
+def _require_memory(fit: FactorFit, n_tested: int, settings: TestFactor) -> None:
     if (settings.given_lags or 0) >= fit.n_periods:
         raise MethodError(f"--lags {settings.given_lags} is too many for {fit.n_periods} periods. Lower it.")
     if isinstance(fit, UnbalancedFit):
@@ -111,7 +112,8 @@ def _require_room(fit: FactorFit, n_tested: int, settings: TestFactor) -> None:
     if settings.inference == "robust":
         cells += 2 * fit.data.size + 4 * min(fit.data.shape) ** 2
     if settings.scope == "periods":
-        cells += (fit.non_missing is not None) * 4 * fit.rank * n_tested * fit.n_assets
+        if fit.non_missing is not None:
+            cells += 4 * fit.rank * n_tested * fit.n_assets
         if settings.inference == "robust":
             cells += 8 * n_tested**2 + 4 * (fit.rank + 1) * n_tested * sum(fit.data.shape)
     job = f"Testing {n_tested:,} periods of {fit.n_assets:,} assets"

@@ -1,4 +1,4 @@
-"""The criteria on a full or filled panel, and on observed cells."""
+"""The criteria for the number of factors, on a full or filled panel and on an unbalanced one."""
 
 from dataclasses import dataclass
 from functools import partial
@@ -28,7 +28,9 @@ from factorcli.settings.shared import CRITERIA
 
 
 @dataclass(frozen=True)
-class Count:
+class RankEstimates:
+    """Each criterion's number of factors, and the eigenvalues behind them."""
+
     panel: Panel
     criteria: Ranks
     ranks: dict[str, int | None]
@@ -36,20 +38,23 @@ class Count:
     """Why a criterion has no rank."""
     scree: pd.DataFrame
     completed: Completed | None = None
+    """None for an unbalanced panel, in which nothing is filled."""
 
 
 def chosen_rank(criteria: Ranks, name: str) -> int:
     return criteria.recommended if name == "auto" else criteria.named(name)
 
 
-def count_completed(panel: Panel, settings: SelectRank, context: Context) -> Count:
+def ranks_of_full_panel(panel: Panel, settings: SelectRank, context: Context) -> RankEstimates:
     done = complete(panel, None, partial(_rank_for_filling, settings), settings, context)
     require_fit_memory(done.values, copies=settings.cross_validate)
     data = centre(done.values, demean=done.demean, standardize=done.standardize, overwrite=True).data
     criteria = apply_criteria(data, settings.max_rank)
     _require_eigenvalues(criteria, panel.name, settings)
     context.chose("standardize", done.standardize)
-    ranks, limit, eigenvalues = dict(criteria.ranks), criteria.max_rank, criteria.eigenvalues * data.shape[1]
+    ranks = dict(criteria.ranks)
+    limit = criteria.max_rank
+    eigenvalues = criteria.eigenvalues * data.shape[1]
     shown = slice(limit + EDGE_POINTS)
     scree = scree_table(eigenvalues[shown], eigenvalues[shown] / eigenvalues.sum())
     if settings.cross_validate:
@@ -57,17 +62,17 @@ def count_completed(panel: Panel, settings: SelectRank, context: Context) -> Cou
         scree["held_out_error"] = pd.Series(criteria.held_out[1:]).replace(np.inf, np.nan)
     ranks["act"] = correlation_rank(data, limit, overwrite=True)
     reason = f"needs {EDGE_POINTS} eigenvalues beyond --max-rank, and there are {len(eigenvalues) - limit}"
-    return Count(done.panel, criteria, ranks, reason, scree, done)
+    return RankEstimates(done.panel, criteria, ranks, reason, scree, done)
 
 
-def count_observed(panel: Panel, settings: SelectRank, context: Context) -> Count:
+def ranks_of_unbalanced_panel(panel: Panel, settings: SelectRank, context: Context) -> RankEstimates:
     require_observed_criterion("--criterion", settings.criterion)
     panel, source = observed_panel(apply_gap_rule(panel, settings, context), 1, settings, context)
     criteria = search_ranks(source, settings.max_rank, context, for_cv=True)
     fit = source.fit(len(criteria.held_out) - 1, COMPARING_ROUNDS)
     scree = scree_table(fit.singular_values**2, fit.variance_shares).assign(held_out_error=criteria.held_out[1:])
     ranks = {**dict.fromkeys(CRITERIA), "cv": int(np.argmin(criteria.held_out))}
-    return Count(panel, criteria, ranks, NEEDS_EIGENVALUES, scree)
+    return RankEstimates(panel, criteria, ranks, NEEDS_EIGENVALUES, scree)
 
 
 def _rank_for_filling(settings: SelectRank, data: Floats) -> int:

@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 DEMO := estimate select-rank test-factor test-break two-sample systematic-risk risk-premia
 
-.PHONY: demo install develop test test-slow lint wheel-check lowest-check sample docs replicate calibration bench
+.PHONY: demo install develop test test-slow mutate lint wheel-check lowest-check sample docs replicate calibration bench
 
 demo: install  ## Run the seven core commands on the sample
 	@for name in $(DEMO); do \
@@ -32,6 +32,17 @@ test: develop
 
 test-slow: develop  ## Long simulations and large files
 	$(BIN)/pytest --numprocesses auto --dist worksteal --quiet -m slow
+
+MUTANTS ?= 200
+SEED ?= 0
+PACKAGE ?= .
+
+mutate: $(VENV)/.mutate  ## Test a random sample of mutants of core/, as in: make mutate PACKAGE=risk MUTANTS=50 SEED=1
+	$(BIN)/python -m tools.mutate $(PACKAGE) --size $(MUTANTS) --seed $(SEED)
+
+$(VENV)/.mutate: $(VENV)/.developed
+	$(INSTALL) --editable '.[mutate]'
+	touch $@
 
 lint: develop
 	$(BIN)/ruff check .

@@ -1,13 +1,14 @@
 """From a panel with gaps to a complete one, by EM or the median."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from factorcli.context import Context
 from factorcli.core.arrays import Floats, Mask
 from factorcli.core.latent.imputation import fill_em, fill_median, settled_rank
+from factorcli.core.latent.rank import dominant_rank
 from factorcli.errors import DataError, MethodError, some
 from factorcli.inputs.panels.gaps import FEWEST_ASSETS, MANY_GAPS, apply_gap_rule
 from factorcli.inputs.tables.panel import Panel
@@ -65,6 +66,18 @@ def complete(
             "To avoid that, lower --rank or drop short series with --max-missing.",
         )
     return Completed(panel, filling.values, _observed(panel), demean, standardize, rank)
+
+
+def fill_gaps(panel: Panel, settings: WithGaps, context: Context) -> Panel:
+    """A complete panel under any policy. EM fills at the automatic rank, whatever rank the analysis then uses."""
+    done = complete(panel, None, dominant_rank, settings, context)
+    return replace(done.panel, values=done.values)
+
+
+def require_fit_memory(values: Floats, copies: int) -> None:
+    """The copies of the panel, and a Gram matrix of its shorter side with the eigensolver's workspace."""
+    needed = copies * values.nbytes + 4 * 8 * min(values.shape) ** 2
+    require_memory(needed, f"A panel of {values.shape[0]:,} by {values.shape[1]:,}", "Use fewer assets or periods.")
 
 
 def scaling(panel: Panel, settings: WithGaps) -> tuple[bool, bool]:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from operator import methodcaller
 from typing import Any
 
-from factorcli.analyses.common.gaps import complete, warn_of_filled_rank
+from factorcli.analyses.common.gaps import complete, require_fit_memory, warn_of_filled_rank
 from factorcli.analyses.common.summary import sample_summary
 from factorcli.analyses.latent.unbalanced import (
     fewest_assets,
@@ -16,14 +16,13 @@ from factorcli.analyses.latent.unbalanced import (
 from factorcli.context import Context
 from factorcli.core.arrays import Floats
 from factorcli.core.latent.fit import Centred, FactorFit, centre, fit_centred
-from factorcli.core.latent.rank import Ranks, Rule, apply_criteria, dominant, dominant_rank
+from factorcli.core.latent.rank import Ranks, Rule, apply_criteria, dominant
 from factorcli.core.latent.strength import signal_to_noise
 from factorcli.core.latent.unbalanced.criteria import unbalanced_criteria
 from factorcli.core.latent.unbalanced.fit import COMPARING_ROUNDS, UnbalancedFitter
 from factorcli.inputs.panels.gaps import apply_gap_rule, settle_missing
 from factorcli.inputs.tables.panel import Panel
-from factorcli.parallel.memory import require_memory
-from factorcli.settings.shared import WithGaps, WithLatentSample
+from factorcli.settings.shared import WithLatentSample
 
 
 @dataclass(frozen=True)
@@ -123,15 +122,3 @@ def _record_rank(rank: int, criteria: Ranks | None, settings: WithLatentSample, 
     elif settings.max_rank:
         context.warn("option_ignored", "--max-rank applies only where the rank is chosen, and was ignored.")
     context.chose("rank", rank)
-
-
-def fill_gaps(panel: Panel, settings: WithGaps, context: Context) -> Panel:
-    """A complete panel under any policy. EM fills at the automatic rank, whatever rank the analysis then uses."""
-    done = complete(panel, None, dominant_rank, settings, context)
-    return replace(done.panel, values=done.values)
-
-
-def require_fit_memory(values: Floats, copies: int) -> None:
-    """The copies of the panel, and a Gram matrix of its shorter side with the eigensolver's workspace."""
-    needed = copies * values.nbytes + 4 * 8 * min(values.shape) ** 2
-    require_memory(needed, f"A panel of {values.shape[0]:,} by {values.shape[1]:,}", "Use fewer assets or periods.")

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.common.lags import resolve_lags
+from factorcli.analyses.common.lags import require_few_lags, resolve_lags
 from factorcli.analyses.common.notes import ADJUSTMENTS
 from factorcli.analyses.latent.fit import Latent
 from factorcli.context import Context
@@ -14,7 +14,6 @@ from factorcli.core.latent.fit import FactorFit
 from factorcli.core.latent.loadings.non_missing import refit_non_missing
 from factorcli.core.latent.strength import WEAK_BELOW
 from factorcli.core.latent.unbalanced.fit import UnbalancedFit
-from factorcli.errors import MethodError
 from factorcli.inputs.words import counted
 from factorcli.settings.loadings import WithLoadingInference, WithLoadingTests
 from factorcli.settings.shared import WithNoiseCovariance
@@ -49,7 +48,11 @@ def score_lags(latent: Latent, fit: FactorFit, settings: WithLoadingInference, c
         return 0
     assets = np.unique(np.linspace(0, fit.n_assets - 1, ASSETS_FOR_LAGS).astype(int))
     return resolve_lags(
-        settings, latent.panel, lambda: fit.residuals(assets)[..., None] * fit.factors[:, None], context
+        settings,
+        latent.panel,
+        lambda: fit.residuals(assets)[..., None] * fit.factors[:, None],
+        context,
+        periods_per_lag=1,
     )
 
 
@@ -81,8 +84,7 @@ def tested_factors(summary: dict[str, Any]) -> str:
 def _check_sample(fit: FactorFit, settings: WithLoadingInference, context: Context) -> None:
     """Refuse more lags than periods, and warn of a sample in which the approximations are poor."""
     lags = settings.given_lags or 0
-    if lags >= fit.n_periods:
-        raise MethodError(f"--lags is {lags}, and there are only {fit.n_periods} periods. Use far fewer lags.")
+    require_few_lags(lags, fit.n_periods)
     if lags * PERIODS_PER_LAG > fit.n_periods:
         context.warn(
             "many_lags",

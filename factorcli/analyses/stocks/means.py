@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.common.lags import is_dated, plan_long_run, record_long_run
+from factorcli.analyses.common.lags import is_dated, plan_long_run, record_long_run, require_few_lags
 from factorcli.context import Context
 from factorcli.core.arrays import Floats
 from factorcli.core.characteristics.means import Mean, newey_west_mean, prewhitened_mean
@@ -24,9 +24,9 @@ FIGURES = ["mean", "se", "t_stat", "p_value", "ci_low", "ci_high", "lags", "n_pe
 def mean_table(series: Floats, calendar: Panel, settings: WithWeightedMeans, context: Context) -> pd.DataFrame:
     """A row of FIGURES for each of the (T, k) series, over the periods that it has. They share their lags."""
     columns = [column[~np.isnan(column)] for column in series.T]
-    most, lags = max(map(len, columns)), settings.given_lags or 0
-    if lags >= most > 1:
-        raise MethodError(f"--lags {settings.lags} is too many for {most} periods. Use fewer, or --lags auto.")
+    most = max(map(len, columns))
+    if most > 1:
+        require_few_lags(settings.given_lags, most)
     plan = plan_long_run(settings, is_dated(calendar))
     if getattr(settings, "prewhiten", False):
         if most < FEWEST_PREWHITENED:
@@ -35,8 +35,8 @@ def mean_table(series: Floats, calendar: Panel, settings: WithWeightedMeans, con
         estimate = partial(prewhitened_mean, lags=settings.given_lags)
     else:
         record_long_run(plan, context)
-        if plan.automatic:
-            lags = max((automatic_lags(own - own.mean()) for own in columns if len(own) > 1), default=0)
+        scores = [own - own.mean() for own in columns if len(own) > 1]
+        lags = plan.lags(lambda: max(map(automatic_lags, scores)), most) if scores else 0
         estimate = partial(newey_west_mean, lags=lags, corrected=plan.corrected)
     rows = [_row(own, estimate, settings.significance) for own in columns]
     return pd.DataFrame(rows, columns=FIGURES).astype({"lags": "Int64"})

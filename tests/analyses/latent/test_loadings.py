@@ -116,7 +116,7 @@ def test_doubtful_samples_are_warned_of(frame):
         ("two-sample --pair XFYC,XOKX", 3, "XOKZ"),
         ("systematic-risk --step 3", 2, "--window"),
         ("systematic-risk --window 999", 4, "Shorten"),
-        ("systematic-risk --lags 999", 4, "fewer lags"),
+        ("systematic-risk --lags 999", 4, "Use at most 239"),
     ],
 )
 def test_bad_requests_get_a_message(cli, line, status, words):

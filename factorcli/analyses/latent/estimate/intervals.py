@@ -21,7 +21,7 @@ from factorcli.core.latent.intervals.robust import robust_uncertainty
 from factorcli.core.latent.intervals.unbalanced import UnbalancedErrors
 from factorcli.core.latent.residuals import loading_scores
 from factorcli.core.latent.unbalanced.fit import UnbalancedFit
-from factorcli.errors import MethodError, some
+from factorcli.errors import some
 from factorcli.parallel.memory import require_memory
 
 SMALL_SAMPLE = 30
@@ -78,9 +78,7 @@ def _uncertainty(latent: Latent, settings: Estimate, context: Context) -> Uncert
     require_memory(n_bytes, "Computing the intervals", "Add --no-intervals.")
     if settings.inference == "published":
         return published_uncertainty(fit, settings.threshold, settings.threshold_constant)
-    lags = resolve_lags(settings, latent.panel, partial(loading_scores, fit), context)
-    if lags > fit.n_periods // 4:
-        raise MethodError(f"--lags {lags} is too many for {fit.n_periods} periods. Use at most {fit.n_periods // 4}.")
+    lags = resolve_lags(settings, latent.panel, partial(loading_scores, fit), context, periods_per_lag=4)
     if isinstance(fit, UnbalancedFit):
         found = UnbalancedErrors(fit, settings.threshold_constant, lags).uncertainty()
     else:

@@ -6,8 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.common.gaps import Completed, complete
-from factorcli.analyses.latent.fit import require_fit_memory
+from factorcli.analyses.common.gaps import Completed, complete, require_fit_memory
 from factorcli.analyses.latent.scree import scree_table
 from factorcli.analyses.latent.unbalanced import (
     NEEDS_EIGENVALUES,

@@ -67,7 +67,7 @@ def risk_rows(latent: Latent, request: Request, context: Context) -> pd.DataFram
     if not isinstance(fit, UnbalancedFit):
         warn_of_few_periods(fit.n_observed, fit.rank, "asset", context)
     _warn_of_short_histories(np.array(assets)[fit.n_observed < SHORT_HISTORY * fit.n_periods], context)
-    lags = volatility_lags(fit) if request.long_run.automatic else settings.given_lags or 0
+    lags = request.long_run.lags(lambda: volatility_lags(fit), fit.n_periods)
     if request.long_run.corrected:
         warn_of_clustering(latent.panel, lags, context)
     model: Model

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.common.lags import resolve_lags
+from factorcli.analyses.common.lags import require_few_lags, resolve_lags
 from factorcli.analyses.latent.fit import Latent
 from factorcli.analyses.latent.test_factor import checks
 from factorcli.analyses.latent.test_factor.outputs import SpanningResults
@@ -39,11 +39,12 @@ def run_spanning_tests(latent: Latent, request: Request, context: Context) -> Sp
     panel, fit = latent.panel, latent.fit
     settings = request.settings
     rows = _rows_to_test(latent, request)
+    require_few_lags(settings.given_lags, fit.n_periods)
     _require_memory(fit, len(rows), settings)
     criteria = latent.ranks()
     rank = _rank_to_test(fit.rank, criteria, len(rows), settings)
     is_robust = settings.inference == "robust"
-    lags = resolve_lags(settings, panel, partial(loading_scores, fit), context) if is_robust else 0
+    lags = resolve_lags(settings, panel, partial(loading_scores, fit), context, periods_per_lag=1) if is_robust else 0
     test_at = _test_by_rank(latent, request, rows, lags)
     by_rank = {rank: test_at(rank)}
     for other in _other_ranks(replace(latent, criteria=criteria), rank, settings):
@@ -104,8 +105,6 @@ def _rows_to_test(latent: Latent, request: Request) -> Indices:
 
 
 def _require_memory(fit: FactorFit, n_tested: int, settings: TestFactor) -> None:
-    if (settings.given_lags or 0) >= fit.n_periods:
-        raise MethodError(f"--lags {settings.given_lags} is too many for {fit.n_periods} periods. Lower it.")
     if isinstance(fit, UnbalancedFit):
         return
     cells = fit.data.size

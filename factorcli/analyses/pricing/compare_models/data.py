@@ -4,8 +4,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from factorcli.analyses.pricing.models import Reasons, complete_sample, model_lags, require_usable
-from factorcli.analyses.pricing.sample import load_test_assets, periods_with_factors, require_independence
+from factorcli.analyses.common.lags import resolve_lags
+from factorcli.analyses.common.sample import (
+    complete_sample,
+    load_test_assets,
+    periods_with_factors,
+    require_independence,
+    require_usable,
+)
+from factorcli.analyses.pricing.failures import Failures
 from factorcli.commands.compare_models import CompareModels
 from factorcli.context import Context
 from factorcli.core.pricing.specification.nesting import novel_columns
@@ -47,8 +54,8 @@ def load_contest(settings: CompareModels, context: Context) -> Contest:
     models = {name: factors.find(names, "--model") for name, names in settings.models.items()}
     for name, columns in models.items():
         require_independence(factors.values[:, columns], settings.models[name])
-    lags = model_lags(settings, factors, lambda: factors.values - factors.values.mean(axis=0), context)
-    portfolios, reasons = Mimicking.of_traded(factors.values), Reasons()
+    lags = resolve_lags(settings, factors, lambda: factors.values - factors.values.mean(axis=0), context)
+    portfolios, reasons = Mimicking.of_traded(factors.values), Failures()
     if panel and settings.non_traded:
         mimicked = factors.find(dict.fromkeys(settings.non_traded), "--non-traded")
         portfolios = reasons.attempt("mimicking", lambda: _with_mimicking(panel, factors, mimicked)) or portfolios

@@ -8,7 +8,7 @@ import pandas as pd
 
 from factorcli.analyses.common.wording import listed
 from factorcli.analyses.pricing.compare_models.data import Contest
-from factorcli.analyses.pricing.models import Reasons, obstacle_to_inverting, sentences
+from factorcli.analyses.pricing.failures import Failures, obstacle_to_inverting, sentences
 from factorcli.commands.compare_models import CompareModels
 from factorcli.context import Context
 from factorcli.core.arrays import Floats
@@ -42,7 +42,7 @@ def measure_models(contest: Contest, settings: CompareModels) -> pd.DataFrame:
     singular = obstacle_to_inverting(panel) if panel else None
 
     def row(name: str, columns: list[int]) -> dict[str, Any]:
-        reasons, factors = Reasons(), contest.factors.values[:, columns]
+        reasons, factors = Failures(), contest.factors.values[:, columns]
         sharpe = reasons.attempt("sharpe2", lambda: _sharpe_figures(contest, columns), contest.no_sharpe.get(name))
         if panel:
             obstacle = singular if settings.weighting == "gls" else None
@@ -106,7 +106,7 @@ def compare_pairs(contest: Contest, models: pd.DataFrame, settings: CompareModel
 
 
 def _pair_row(contest: Contest, pair: pd.DataFrame, measure: str, settings: CompareModels) -> dict[str, Any]:
-    (a, b), reasons = pair.index, Reasons()
+    (a, b), reasons = pair.index, Failures()
     parts = overlap(contest.factors.values, contest.models[a], contest.models[b])
     row = {"model_a": a, "model_b": b, "measure": measure, "relation": parts.relation, "better": "unknown"}
 

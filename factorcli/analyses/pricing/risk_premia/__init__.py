@@ -2,14 +2,17 @@
 
 from dataclasses import replace
 
+from factorcli.analyses.common.holdout import split_sample
+from factorcli.analyses.common.lags import resolve_lags
+from factorcli.analyses.common.sample import doubt_total_returns, load_test_assets
 from factorcli.analyses.pricing.risk_premia import checks, display
 from factorcli.analyses.pricing.risk_premia.fits import Problem, pilot_scores, run_method
 from factorcli.analyses.pricing.risk_premia.outputs import premia_by_rank, premia_tables
 from factorcli.analyses.pricing.risk_premia.results import results_table
-from factorcli.analyses.pricing.sample import doubt_total_returns, lags_for, load_test_assets, split_sample
 from factorcli.analyses.pricing.tuning import warn_of_ignored
 from factorcli.commands.risk_premia import RiskPremia
 from factorcli.context import Context
+from factorcli.core.stats.hac import default_lags
 from factorcli.errors import DataError, MethodError
 from factorcli.reports.outcome import Outcome
 from factorcli.settings.pricing import PREMIUM_METHODS, SDF_METHODS
@@ -62,5 +65,12 @@ def _problem(settings: RiskPremia, context: Context) -> Problem:
     sample = split_sample(panel, factors, settings, context, settings.innovations)
     market = sample.market(names, controls)
     training = sample.split(market)[0]
-    lags = lags_for(settings, sample.panel, sample.n_training, lambda: pilot_scores(training, settings.method), context)
+    lags = resolve_lags(
+        settings,
+        sample.panel,
+        lambda: pilot_scores(training, settings.method),
+        context,
+        n_periods=sample.n_training,
+        otherwise=default_lags(sample.n_training),
+    )
     return Problem(settings, sample, names, market, lags)

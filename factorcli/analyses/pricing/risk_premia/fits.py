@@ -6,8 +6,9 @@ from typing import cast
 
 import numpy as np
 
+from factorcli.analyses.common.holdout import SplitSample
+from factorcli.analyses.common.sample import require_independence
 from factorcli.analyses.pricing.grid_boundary import Edge, edges_of, warn_if_better
-from factorcli.analyses.pricing.sample import SplitSample, require_independence
 from factorcli.analyses.pricing.tuning import Tuned, plan_search, record_tuning, tune
 from factorcli.commands.risk_premia import RiskPremia
 from factorcli.context import Context

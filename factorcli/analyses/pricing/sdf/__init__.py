@@ -4,13 +4,16 @@ from typing import Any
 
 import pandas as pd
 
-from factorcli.analyses.pricing.sample import doubt_total_returns, lags_for, load_test_assets, split_sample
+from factorcli.analyses.common.holdout import split_sample
+from factorcli.analyses.common.lags import resolve_lags
+from factorcli.analyses.common.sample import doubt_total_returns, load_test_assets
 from factorcli.analyses.pricing.sdf import display
 from factorcli.analyses.pricing.sdf.benchmarks import fit_contests, held_out_scores, judge, warn_of_edges
 from factorcli.analyses.pricing.sdf.outputs import results_table, sdf_tables
 from factorcli.analyses.pricing.tuning import warn_of_ignored
 from factorcli.commands.sdf import Sdf
 from factorcli.context import Context
+from factorcli.core.stats.hac import default_lags
 from factorcli.reports.outcome import Outcome
 from factorcli.settings.pricing import Model
 
@@ -28,7 +31,14 @@ def run(settings: Sdf, context: Context) -> Outcome:
         context.chose("factor", factors.columns)
     contests, lags = fit_contests(models, sample, settings, context), 0
     if sample.n_held_out:
-        lags = lags_for(settings, sample.panel, sample.n_held_out, lambda: held_out_scores(contests, sample), context)
+        lags = resolve_lags(
+            settings,
+            sample.panel,
+            lambda: held_out_scores(contests, sample),
+            context,
+            n_periods=sample.n_held_out,
+            otherwise=default_lags(sample.n_held_out),
+        )
     for contest in contests:
         warn_of_edges(contest, sample, lags, settings, context)
     judged = [judge(contest, sample, lags, settings) for contest in contests]

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from factorcli.analyses.common.holdout import SplitSample
 from factorcli.analyses.pricing.grid_boundary import Edge, warn_if_better
-from factorcli.analyses.pricing.sample import SplitSample
 from factorcli.analyses.pricing.sdf.fits import Candidate, LatentSdfs, latent_sdfs, observed_sdf
 from factorcli.commands.sdf import Sdf
 from factorcli.context import Context

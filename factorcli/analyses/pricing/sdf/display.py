@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
+from factorcli.analyses.common.holdout import SplitSample
 from factorcli.analyses.common.wording import listed
-from factorcli.analyses.pricing.sample import SplitSample
 from factorcli.commands.sdf import Sdf
 from factorcli.inputs.tables.panel import PERIODS_PER_YEAR
 from factorcli.reports.charts import Chart, Line, Lines

@@ -6,8 +6,9 @@ from typing import Any, cast
 import numpy as np
 import pandas as pd
 
+from factorcli.analyses.common.holdout import SplitSample
+from factorcli.analyses.common.sample import require_independence
 from factorcli.analyses.pricing.grid_boundary import Edge, edges_of
-from factorcli.analyses.pricing.sample import SplitSample, require_independence
 from factorcli.analyses.pricing.tuning import parameters, plan_search, record_tuning, tune
 from factorcli.commands.sdf import Sdf
 from factorcli.context import Context

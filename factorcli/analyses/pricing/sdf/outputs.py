@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.pricing.sample import SplitSample
+from factorcli.analyses.common.holdout import SplitSample
 from factorcli.analyses.pricing.sdf.benchmarks import COMPARISON, Contest, Row
 from factorcli.analyses.pricing.sdf.fits import Candidate
 from factorcli.commands.sdf import Sdf

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from factorcli.analyses.pricing.sample import (
+from factorcli.analyses.common.sample import (
     doubt_total_returns,
+    factors_for,
     load_test_assets,
     periods_with_factors,
     require_independence,
@@ -27,7 +28,7 @@ def load(settings: TestAlpha, context: Context) -> tuple[Panel, Panel]:
     context.chose("factor", factors.columns)
     panel = apply_gap_rule(panel.take(periods_with_factors(factors, context)), keeping_gaps, context)
     panel = _resolve_missing(panel, settings, context)
-    factors = factors.take(factors.index.get_indexer(panel.index))
+    factors = factors_for(panel, factors)
     require_variation(factors)
     require_independence(factors.values, factors.columns)
     return panel, factors

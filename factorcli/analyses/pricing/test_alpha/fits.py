@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from factorcli.analyses.common.lags import lags_are_automatic, resolve_lags
+from factorcli.analyses.common.lags import resolve_lags
 from factorcli.analyses.pricing.test_alpha import checks
 from factorcli.commands.test_alpha import TestAlpha
 from factorcli.context import Context
@@ -13,7 +13,6 @@ from factorcli.core.pricing.alphas.fit import Alphas, alpha_scores, estimate_alp
 from factorcli.core.pricing.alphas.omitted import omitted_factors
 from factorcli.core.pricing.alphas.premia import Pricing, price_factors, published_se, with_error_of_premia
 from factorcli.core.stats.hac import default_lags
-from factorcli.errors import MethodError
 from factorcli.inputs.tables.panel import Panel
 
 
@@ -62,11 +61,14 @@ def _lags(panel: Panel, factors: Floats, settings: TestAlpha, context: Context) 
                 "option_ignored", "--lags has no effect, as --inference published uses classical standard errors."
             )
         return 0
-    n_periods = settings.window or panel.n_periods
-    if (settings.given_lags or 0) > n_periods // 2:
-        raise MethodError(f"--lags {settings.lags} is too many for {n_periods} periods. Use at most {n_periods // 2}.")
+    # Andrews' bandwidth suits a point estimate and is too short for a test, so the rule of thumb is its lower bound.
     usual = default_lags(panel.n_periods)
-    lags = resolve_lags(settings, panel, lambda: alpha_scores(panel.values, factors), context, usual)
-    if 0 < lags < usual and lags_are_automatic(settings, panel):  # too few for a test, if best for an estimate
-        context.chose("lags", lags := usual)
-    return lags
+    return resolve_lags(
+        settings,
+        panel,
+        lambda: alpha_scores(panel.values, factors),
+        context,
+        n_periods=settings.window,
+        otherwise=usual,
+        fewest_if_any=usual,
+    )

@@ -1,8 +1,8 @@
 """`test-model`: whether a model of observed factors is identified, whether it is rejected, and its premia."""
 
+from factorcli.analyses.common.lags import resolve_lags
+from factorcli.analyses.common.sample import complete_sample, doubt_total_returns, load_test_assets
 from factorcli.analyses.common.summary import sample_summary
-from factorcli.analyses.pricing.models import complete_sample, model_lags
-from factorcli.analyses.pricing.sample import doubt_total_returns, load_test_assets
 from factorcli.analyses.pricing.test_model import checks, display, outputs
 from factorcli.analyses.pricing.test_model.fits import examine, screen
 from factorcli.analyses.pricing.test_model.results import factor_rows, model_summary, rows_of_dropped
@@ -19,7 +19,7 @@ def run(settings: TestModel, context: Context) -> Outcome:
         doubt_total_returns(context)
     checks.require_testable(panel, factors, settings)
     ols = fit_two_pass(panel.values, factors.values, zero_beta=settings.zero_beta)
-    lags = model_lags(settings, panel, ols.robust_series, context)
+    lags = resolve_lags(settings, panel, ols.robust_series, context)
     steps = screen(panel, factors, lags, settings, context)
     dropped = [factors.columns[step.dropped] for step in steps if step.dropped is not None]
     screening = {"screening": outputs.screening_table(steps, factors)} if steps else {}

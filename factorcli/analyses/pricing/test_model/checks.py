@@ -2,8 +2,8 @@
 
 import pandas as pd
 
+from factorcli.analyses.common.sample import require_independence
 from factorcli.analyses.common.wording import listed
-from factorcli.analyses.pricing.sample import require_independence
 from factorcli.analyses.pricing.test_model.fits import Examined
 from factorcli.commands.test_model import TestModel
 from factorcli.context import Context

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from factorcli.analyses.pricing.models import Reasons, obstacle_to_inverting
+from factorcli.analyses.pricing.failures import Failures, obstacle_to_inverting
 from factorcli.commands.test_model import TestModel
 from factorcli.context import Context
 from factorcli.core.arrays import Floats
@@ -51,7 +51,7 @@ class Examined:
     distance: Distance | None
     tradable: Mimicking | None
     sets: Sets | None
-    reasons: Reasons
+    reasons: Failures
 
 
 def screen(panel: Panel, factors: Panel, lags: int, settings: TestModel, context: Context) -> list[Step]:
@@ -64,7 +64,7 @@ def screen(panel: Panel, factors: Panel, lags: int, settings: TestModel, context
 
 
 def examine(panel: Panel, factors: Panel, lags: int, settings: TestModel) -> Examined:
-    returns, values, reasons = panel.values, factors.values, Reasons()
+    returns, values, reasons = panel.values, factors.values, Failures()
     singular = obstacle_to_inverting(panel)
     spreads = ranks.without_zero_beta_rate(returns) if settings.zero_beta else returns
     first = regress_on_factors(returns, values)

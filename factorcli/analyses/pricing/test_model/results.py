@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.pricing.models import founded, sentences
+from factorcli.analyses.pricing.failures import sentences
+from factorcli.analyses.pricing.identification import identification_adjusted_p_values
 from factorcli.analyses.pricing.test_model.fits import Examined
 from factorcli.commands.test_model import TestModel
 from factorcli.core.arrays import Floats
@@ -74,7 +75,7 @@ def _premium_columns(fit: TwoPass, lags: int, identification: Floats, settings: 
     t_stats = columns["premium"] / columns["se"]
     p_values = normal_p_value(t_stats)
     if settings.inference == "robust":
-        p_values = founded(p_values, identification, settings.significance)
+        p_values = identification_adjusted_p_values(p_values, identification, settings.significance)
     return columns | {
         "t_stat": t_stats,
         "p_value": p_values,

@@ -1,7 +1,7 @@
 """`test-new-factor`: each new factor's slope in the SDF, with controls chosen from a zoo by double selection."""
 
+from factorcli.analyses.common.lags import resolve_lags
 from factorcli.analyses.common.summary import sample_summary
-from factorcli.analyses.pricing.models import model_lags
 from factorcli.analyses.pricing.test_new_factor import checks, display, outputs
 from factorcli.analyses.pricing.test_new_factor.data import load_zoo
 from factorcli.analyses.pricing.test_new_factor.fits import examine_factors, identification_p_values, scores_of
@@ -15,7 +15,7 @@ def run(settings: TestNewFactor, context: Context) -> Outcome:
     sample = load_zoo(settings, context)
     penalties = choose_penalties(sample.zoo, settings, context)
     examined = examine_factors(sample.zoo, penalties, context)
-    lags = model_lags(settings, sample.panel, lambda: scores_of(examined, sample.panel.n_periods), context)
+    lags = resolve_lags(settings, sample.panel, lambda: scores_of(examined, sample.panel.n_periods), context)
     context.chose("errors", settings.chosen_errors)
     paths = outputs.penalty_table(sample, examined, lags, settings)
     results = outputs.factor_rows(sample, paths, identification_p_values(sample.zoo, examined, lags), settings)

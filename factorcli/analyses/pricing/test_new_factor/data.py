@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from factorcli.analyses.latent.fit import fill_gaps
-from factorcli.analyses.pricing.sample import load_test_assets, require_variation
+from factorcli.analyses.common.gaps import fill_gaps
+from factorcli.analyses.common.sample import describe_gaps, factors_for, load_test_assets, require_variation
 from factorcli.commands.test_new_factor import TestNewFactor
 from factorcli.context import Context
 from factorcli.core.pricing.specification.penalties import FOLDS, Zoo, complete_periods
@@ -30,7 +30,7 @@ def load_zoo(settings: TestNewFactor, context: Context) -> ZooSample:
     panel = fill_gaps(panel, settings, context)
     if panel.n_assets < FEWEST_ASSETS:
         raise MethodError(f"Double selection needs {FEWEST_ASSETS} test assets, and {panel.name} has {panel.n_assets}.")
-    factors = factors.take(factors.index.get_indexer(panel.index))
+    factors = factors_for(panel, factors)
     new = factors.take(columns=factors.find(names, "--factor"))
     controls = _usable(factors.take(columns=[name not in names for name in factors.columns]), context)
     context.chose("control", controls.columns)
@@ -49,13 +49,14 @@ def _usable(controls: Panel, context: Context) -> Panel:
 
 
 def _check_periods(new: Panel, controls: Panel, context: Context) -> None:
-    rows, counts = complete_periods(controls.values), np.isnan(controls.values).sum(axis=0)
-    worst = some(f"{controls.columns[k]} lacks {counts[k]}" for k in np.argsort(-counts, kind="stable") if counts[k])
+    rows = complete_periods(controls.values)
+    worst = describe_gaps(controls)
+    detail = f" ({worst})" if worst else ""
     for column, name in enumerate(new.columns):
         shared = rows & ~np.isnan(new.values[:, column])
         if shared.sum() < FEWEST_PERIODS:
             raise DataError(
-                f"Only {shared.sum()} of {len(rows)} periods have {name} and every control{f' ({worst})' * bool(worst)}"
+                f"Only {shared.sum()} of {len(rows)} periods have {name} and every control{detail}"
                 f", and {FEWEST_PERIODS} are needed. Use a longer sample, or name the controls with --control."
             )
         require_variation(new.take(shared, [column]))

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.pricing.models import founded
+from factorcli.analyses.pricing.identification import identification_adjusted_p_values
 from factorcli.analyses.pricing.test_new_factor.data import ZooSample
 from factorcli.analyses.pricing.test_new_factor.fits import Examined, Trial
 from factorcli.commands.test_new_factor import TestNewFactor
@@ -44,7 +44,7 @@ def factor_rows(
     by_robust, by_paper = (
         normal_p_value((rows["sdf_slope"] / rows[se]).to_numpy()) for se in ("se_robust", "se_paper")
     )
-    by_robust = founded(by_robust, identification, settings.significance)
+    by_robust = identification_adjusted_p_values(by_robust, identification, settings.significance)
     p_values = by_robust if settings.chosen_errors == "robust" else by_paper
     decided = adjust_p_values(by_robust if settings.inference == "robust" else p_values, settings.adjust)
     ranges = paths.groupby("factor", sort=False)["t_stat"]

@@ -12,7 +12,6 @@ from factorcli.core.forecasting.overlap import newey_west_critical, overlap_lags
 from factorcli.core.latent.supervised import Rule
 from factorcli.core.stats.distributions import normal_critical, t_critical
 from factorcli.core.stats.hac import interval_lags
-from factorcli.errors import MethodError
 
 
 @dataclass(frozen=True)
@@ -27,17 +26,17 @@ def mean_uncertainty(
     history: History, method: DirectMethod, fit: DirectFit, select: int, horizon: int, settings: Forecast
 ) -> Uncertainty:
     """`horizon` is the longest that the fit serves."""
-    count, lags = len(history.rows), overlap_lags(horizon)
+    count = len(history.rows)
+    overlap = overlap_lags(horizon)
     if method == "pls":
-        return Uncertainty(np.full(len(fit.forecasts), np.nan), np.zeros(len(fit.forecasts)), np.nan, lags)
+        return Uncertainty(np.full(len(fit.forecasts), np.nan), np.zeros(len(fit.forecasts)), np.nan, overlap)
     plan, robust = plan_long_run(settings, in_time=True), settings.inference == "robust"
-    if plan.automatic:
-        lags = max(lags, *(interval_lags(fit.influence * own) for own in fit.residuals.T))
-    elif settings.given_lags is not None and (lags := settings.given_lags) >= count:
-        raise MethodError(f"--lags {lags} is too many for the {count} periods that train the forecast. Lower it.")
+    lags = plan.lags(
+        lambda: max(overlap, *(interval_lags(fit.influence * own) for own in fit.residuals.T)), count, otherwise=overlap
+    )
     if plan.corrected:
         variances, df = corrected_mean_variances(history, method, fit, select, lags, Rule(screen=settings.screen))
-        in_outcome = mean_variances(history, fit, overlap_lags(horizon), robust=True)
+        in_outcome = mean_variances(history, fit, overlap, robust=True)
         critical = t_critical(settings.significance, df) if lags else normal_critical(settings.significance)
         return Uncertainty(variances, in_outcome, float(critical), lags)
     variances = mean_variances(history, fit, lags, robust=robust)

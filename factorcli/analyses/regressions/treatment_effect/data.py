@@ -6,8 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.common.gaps import complete
-from factorcli.analyses.latent.fit import require_fit_memory
+from factorcli.analyses.common.gaps import complete, require_fit_memory
 from factorcli.analyses.regressions.inference import UNEVEN_SCALES
 from factorcli.analyses.regressions.treatment_effect.records import (
     Records,

@@ -6,7 +6,6 @@ from factorcli.analyses.regressions.treatment_effect.data import TreatmentData
 from factorcli.commands.treatment_effect import TreatmentEffect
 from factorcli.context import Context
 from factorcli.core.regression.fixed_order import ErrorRule, Partialled, effect_lags
-from factorcli.errors import MethodError
 
 PLAINLY = 3
 """Standard errors of an autocorrelation."""
@@ -19,9 +18,7 @@ def error_rule(
     """Automatic lags follow the scores of the leading estimate, and serve every rank."""
     n_rows, positions = data.panel.n_periods, data.positions - data.positions[0]
     plan = plan_long_run(settings, is_dated(data.panel) and data.clusters is None)
-    lags = effect_lags(leading, columns, positions) if plan.automatic else settings.given_lags or 0
-    if lags >= n_rows - 1:
-        raise MethodError(f"--lags {lags} is too many for {n_rows} rows. Use far fewer lags than rows.")
+    lags = plan.lags(lambda: effect_lags(leading, columns, positions), n_rows, most=n_rows - 2)
     if data.clusters is not None:
         warn_of_few_clusters(int(data.clusters.max()) + 1, context)
     elif plan.automatic and lags * ROWS_PER_LAG > n_rows:

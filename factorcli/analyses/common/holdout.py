@@ -1,28 +1,26 @@
-"""Test assets and factors on common periods, split so that what is held out has no say in the rest."""
+"""Split a sample into training and held-out periods. Nothing that is held out influences the training sample."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.common.lags import lags_are_automatic, resolve_lags
+from factorcli.analyses.common.gaps import fill_gaps
+from factorcli.analyses.common.sample import FEWEST_TRAINING, factors_for, periods_with_factors, require_variation
 from factorcli.analyses.common.summary import sample_summary
-from factorcli.analyses.latent.fit import fill_gaps
 from factorcli.context import Context
-from factorcli.core.arrays import Floats, Indices
-from factorcli.core.pricing.betas import first_redundant
+from factorcli.core.arrays import Indices
 from factorcli.core.pricing.market import Market
 from factorcli.core.pricing.prepare import ar1_innovations, blank_outliers, fill_from_average
-from factorcli.core.stats.hac import default_lags
-from factorcli.errors import DataError, MethodError, some
-from factorcli.inputs.panels.sample import load_sample
+from factorcli.errors import DataError, MethodError
 from factorcli.inputs.tables.panel import Panel
 from factorcli.settings.kinds import Span
-from factorcli.settings.pricing import WithTestAssets, WithTuning
+from factorcli.settings.pricing import WithTuning
 
-FEWEST_TRAINING, FEWEST_HELD_OUT = 10, 5
+FEWEST_HELD_OUT = 5
+"""The fewest periods on which a fit is evaluated. A rule of thumb, which refuses only hopeless samples."""
 
 
 @dataclass(frozen=True)
@@ -55,75 +53,6 @@ class SplitSample:
         return {**sample_summary(self.panel), **sizes}
 
 
-def chosen_lags(settings: WithTestAssets, n_periods: int, context: Context) -> int:
-    lags = default_lags(n_periods) if settings.given_lags is None else settings.given_lags
-    if lags > n_periods // 2:
-        raise MethodError(f"--lags {lags} is too many for {n_periods} periods. Use at most {n_periods // 2}.")
-    context.chose("lags", lags)
-    return lags
-
-
-def lags_for(settings: WithTuning, panel: Panel, n_periods: int, scores: Callable[[], Floats], context: Context) -> int:
-    """The lags that the `scores` of `n_periods` call for where they are automatic, and `chosen_lags` otherwise."""
-    if lags_are_automatic(settings, panel):
-        return resolve_lags(settings, panel, scores, context)
-    return chosen_lags(settings, n_periods, context)
-
-
-def load_test_assets(
-    settings: WithTestAssets, names: Sequence[str], context: Context, flags: Mapping[str, str] | None = None
-) -> tuple[Panel, Panel]:
-    """The assets, and the factors in `names`, or all of them. Both still have their gaps."""
-    values = {name: getattr(settings, name) for name in WithTestAssets.options}
-    values["missing"] = "em" if settings.missing == "observed" else settings.missing  # Either keeps the gaps.
-    sample = load_sample(WithTestAssets(**{**values, "factor": tuple(dict.fromkeys(names))}), context, flags=flags)
-    context.choices.pop("factor", None)
-    return sample.panel, sample.factors or sample.panel.take(columns=slice(0))
-
-
-def doubt_total_returns(context: Context) -> None:
-    """For figures that take the zero-beta rate to be zero, to which a forgotten risk-free rate is added in full."""
-    if any(notice.code == "not_excess_returns" for notice in context.warnings):
-        context.doubt("no risk-free rate was subtracted")
-
-
-def periods_with_factors(factors: Panel, context: Context) -> Indices:
-    """The periods in which every factor is observed. A factor is never filled in."""
-    gaps = np.isnan(factors.values)
-    rows = np.flatnonzero(~gaps.any(axis=1))
-    if len(rows) < factors.n_periods:
-        counts = gaps.sum(axis=0)
-        worst = some(f"{factors.columns[k]} lacks {counts[k]}" for k in np.argsort(-counts, kind="stable") if counts[k])
-        if len(rows) < FEWEST_TRAINING:
-            raise DataError(
-                f"Only {len(rows)} of {factors.n_periods} periods have every factor in {factors.name} ({worst}). Name "
-                "fewer factors with --factor."
-            )
-        context.sample["periods_without_factors"] = factors.n_periods - len(rows)
-        context.warn(
-            "factor_gaps",
-            f"{factors.n_periods - len(rows)} of {factors.n_periods} periods are left out, as they lack a factor "
-            f"({worst}). Run the other factors apart to use their whole span.",
-        )
-    return rows
-
-
-def require_variation(factors: Panel) -> None:
-    if flat := [name for name, span in zip(factors.columns, np.ptp(factors.values, axis=0), strict=True) if span == 0]:
-        raise DataError(
-            f"{some(flat)} in {factors.name} does not vary from {factors.labels[0]} to {factors.labels[-1]}, so it is "
-            "no factor. Name the others with --factor."
-        )
-
-
-def require_independence(factors: Floats, names: Sequence[str]) -> None:
-    """Too short a sample is left for the regression to refuse."""
-    if len(factors) > len(names) and (column := first_redundant(factors)) is not None:
-        raise MethodError(
-            f"The factor {names[column]} is a combination of the others ({some(names[:column])}). Leave it out."
-        )
-
-
 def split_sample(
     panel: Panel, factors: Panel, settings: WithTuning, context: Context, innovations: Sequence[str] = ()
 ) -> SplitSample:
@@ -144,7 +73,7 @@ def split_sample(
     whole = replace(
         training, values=np.vstack([training.values, held_out.values]), index=training.index.append(held_out.index)
     )
-    factors = factors.take(factors.index.get_indexer(whole.index))
+    factors = factors_for(whole, factors)
     require_variation(factors.take(slice(training.n_periods)))
     return SplitSample(whole, factors, training.n_periods)
 
@@ -167,7 +96,9 @@ def _require_periods(n_training: int, n_held_out: int, settings: WithTuning) -> 
 
 
 def _with_innovations(factors: Panel, names: Sequence[str], boundary: int) -> Panel:
-    values, previous = factors.values.copy(), np.roll(factors.values, 1, axis=0)
+    """Replace the named factors by the residuals of an AR(1) that is fitted to the rows before `boundary`."""
+    values = factors.values.copy()
+    previous = np.roll(factors.values, 1, axis=0)
     previous[0] = np.nan
     if isinstance(factors.index, pd.PeriodIndex) and factors.frequency in ("monthly", "quarterly", "annual"):
         previous[1:][np.diff(factors.index.asi8) > 1] = np.nan
@@ -185,7 +116,7 @@ def _with_innovations(factors: Panel, names: Sequence[str], boundary: int) -> Pa
 def _complete_held_out(
     kept: Panel, rows: Indices, boundary: int, training: Panel, settings: WithTuning, context: Context
 ) -> Panel:
-    """An asset is not dropped for a gap that lies ahead, as that would change the portfolios."""
+    """Fill or drop the held-out gaps. Dropping the asset instead would let the future choose the portfolios."""
     held_out = kept.take(rows[rows >= boundary])
     if settings.outliers is not None:
         before = kept.values[rows[rows < boundary]]
@@ -200,7 +131,8 @@ def _complete_held_out(
             "another --missing policy."
         )
     dropped = gaps.any(axis=1) if settings.missing == "drop-periods" else gaps.all(axis=1)
-    held_out, filled = held_out.take(~dropped), int(gaps[~dropped].sum())
+    held_out = held_out.take(~dropped)
+    filled = int(gaps[~dropped].sum())
     context.sample["holdout"] = {"dropped_periods": int(dropped.sum()), "filled_cells": filled}
     context.warn(
         "holdout_gaps",

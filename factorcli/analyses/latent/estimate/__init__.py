@@ -1,11 +1,13 @@
 """`factorcli estimate`: latent factors and their loadings, with intervals and the optional tables."""
 
+from functools import reduce
+
 from factorcli.analyses.latent.estimate.data import load_observed_factors, load_returns
 from factorcli.analyses.latent.estimate.dynamics import dynamics_part
 from factorcli.analyses.latent.estimate.fitted import fitted_outcome
 from factorcli.analyses.latent.estimate.interpretation import meaning_part
 from factorcli.analyses.latent.estimate.intervals import intervals_part, no_intervals_part
-from factorcli.analyses.latent.estimate.parts import extended
+from factorcli.analyses.latent.estimate.parts import Part, extended
 from factorcli.analyses.latent.estimate.saved import (
     common_part,
     covariance_part,
@@ -32,18 +34,22 @@ def run(settings: Estimate, context: Context) -> Outcome:
         require_covariance_memory(panel, settings)
     latent = fit_latent(panel, settings, context, recommended, overwrite=context.cache is None)
     _warn_of_noise(latent, context)
+    groups = None if settings.groups is None else load_groups(settings.groups, latent.panel, context)
+    observed = load_observed_factors(latent.panel, settings, context)
+
+    parts = [meaning_part(latent, groups, observed), *_requested_parts(latent, settings, context)]
+    return reduce(extended, parts, fitted_outcome(latent, settings))
+
+
+def _requested_parts(latent: Latent, settings: Estimate, context: Context) -> list[Part]:
+    """The intervals, the tables of --save, and the direction sets."""
     makers = [intervals_part if settings.intervals else no_intervals_part]
     makers += [make for name, make in SAVED.items() if name in settings.save]
     if settings.direction_sets:
         from factorcli.analyses.latent.estimate.directions import directions_part  # scipy.sparse is slow to import
 
         makers.append(directions_part)
-    groups = None if settings.groups is None else load_groups(settings.groups, latent.panel, context)
-    meaning = meaning_part(latent, groups, load_observed_factors(latent.panel, settings, context))
-    outcome = extended(fitted_outcome(latent, settings), meaning)
-    for make in makers:
-        outcome = extended(outcome, make(latent, settings, context))
-    return outcome
+    return [make(latent, settings, context) for make in makers]
 
 
 def _warn_of_noise(latent: Latent, context: Context) -> None:

@@ -37,29 +37,31 @@ def outcome(summary: dict[str, Any], results: pd.DataFrame, estimates: RankEstim
     charts = [scree_chart(scree["eigenvalue"].to_numpy(), summary["rank"])]
     finding = _finding(summary, results, estimates.criteria.finds_none, settings)
     if not estimates.completed:
-        finding += " Nothing was filled: ranks were judged by how well they predict observed cells that were held out."
+        finding += " The panel is unbalanced, so ranks were compared by cross-validation on its non-missing cells."
     return Outcome(summary, results, finding, tables, views, charts)
 
 
 def _filled_finding(summary: dict[str, Any]) -> str:
     return (
-        f"These figures cannot tell the rank: {summary['share_filled']:.0%} of the cells were filled, and the "
-        f"eigenvalues echo the filling. On them the choice would be {summary['rank']} (see the warnings)."
+        f"These figures cannot tell the rank: {summary['share_filled']:.0%} of the cells were filled, so the "
+        f"eigenvalues mostly reflect the filled values. They would suggest {summary['rank']} (see the warnings)."
     )
 
 
 def _finding(summary: dict[str, Any], results: pd.DataFrame, finds_none: bool, settings: SelectRank) -> str:
     rank, dominant, upper, criterion = (summary[key] for key in ("rank", "rank_dominant", "rank_upper", "criterion"))
-    ranks, advice = results.set_index("criterion")["rank"].dropna(), f"Use {counted(rank, 'factor')}"
+    advice = f"Use {counted(rank, 'factor')}"
     if settings.criterion in ("auto", "ed") and upper == 1 and finds_none:
         return f"{advice}: no factor stands out from the noise, and 1 is the least that can be fitted."
-    extent = f"{dominant} {'is' if dominant == 1 else 'are'} dominant, "
-    extent += f"and {upper} in all can be detected" if upper > dominant else "and no weaker one can be detected"
     if criterion == "auto":
-        why = f"; in that range, {rank} best predict{'s' * (rank == 1)} held-out cells" if upper > dominant else ""
-        return f"{advice}: {extent}{why}."
-    why = "you asked for it" if criterion == settings.criterion else "the panel is too small for the edge distribution"
-    if (others := ranks.drop(criterion)).empty:
-        return f"{advice}, by the {SOURCES[criterion]}: {why}."
+        finding = f"{advice}: {dominant} {'is' if dominant == 1 else 'are'} dominant"
+        if upper <= dominant:
+            return f"{finding}, and no weaker one can be detected."
+        return f"{finding}, and {upper} in all can be detected. In that range, cross-validation prefers {rank}."
+    why = "as you asked" if criterion == settings.criterion else "as the panel is too small for the edge distribution"
+    finding = f"{advice}, by the {SOURCES[criterion]}, {why}."
+    others = results.set_index("criterion")["rank"].dropna().drop(criterion)
+    if others.empty:
+        return finding
     spread = f"give {others.min()} to {others.max()}" if others.nunique() > 1 else f"all give {others.min()}"
-    return f"{advice}, by the {SOURCES[criterion]}: {why}. The other criteria {spread}."
+    return f"{finding} The other criteria {spread}."

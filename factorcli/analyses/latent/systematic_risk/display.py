@@ -49,12 +49,14 @@ def rolling_outcome(
         median_volatility=("volatility", "median"),
         median_share=("share", "median"),
     ).reset_index()
-    latest, peak = windows.iloc[-1], windows.loc[windows["median_share"].idxmax()]
+    latest = windows.iloc[-1]
+    peak = windows.loc[windows["median_share"].idxmax()]
     finding = (
-        f"The factors account for {latest['median_share']:.0%} of the median asset's variance in the window to "
-        f"{latest['end']}; the most in {counted(len(windows), 'window')} is {peak['median_share']:.0%}, in that to "
-        f"{peak['end']}.{_on_portfolio(shown[shown['end'] == latest['end']], ' in the last window', settings)}"
+        f"The factors account for {latest['median_share']:.0%} of the median asset's variance in the window ending "
+        f"{latest['end']}. Over {counted(len(windows), 'window')}, that share peaks at {peak['median_share']:.0%} in "
+        f"the one ending {peak['end']}."
     )
+    finding += _on_portfolio(shown[shown["end"] == latest["end"]], " in the last window", settings)
     views = [View(windows[::-1], "Windows, latest first", ("median_volatility", "median_share"), max_rows=12)]
     if len(held := shown[shown["kind"] == PORTFOLIO]):
         views.insert(0, View(held[["end", *PERCENT]][::-1], "The portfolio, latest first", PERCENT, max_rows=12))

@@ -1,4 +1,4 @@
-"""What people read: the finding, a short table and the charts."""
+"""The finding and charts of test-factor."""
 
 from collections.abc import Iterable
 from itertools import groupby
@@ -16,6 +16,7 @@ from factorcli.reports.outcome import Outcome, View
 
 MOST_FACTORS_CHARTED = 40
 SHOWN = ["factor", "statistic", "df", "p_value", "verdict", "r2", "critical_r2"]
+OPENINGS = {REJECTED: "It is rejected", NOT_REJECTED: "It is not rejected", CANNOT_TELL: "The test cannot tell"}
 NULLS = {
     "window": "The factor is an exact combination of the latent factors, with fixed weights, over the whole window.",
     "periods": "The factor is an exact combination of the latent factors in the tested periods.",
@@ -26,15 +27,11 @@ def single_outcome(
     summary: dict[str, Any], results: pd.DataFrame, by_rank: pd.DataFrame, settings: TestFactor
 ) -> Outcome:
     tested = results.dropna(subset="statistic")
-    dates, latent = f"{summary['test_start']} to {summary['test_end']}", _leading(summary["rank"], summary["rank"])
-    rejected, passed, unknown = (tested[tested["verdict"] == one] for one in (REJECTED, NOT_REJECTED, CANNOT_TELL))
-    verdicts = [f"{rows['verdict'].iloc[0]} for {_with_r2(rows)}" for rows in (rejected, passed) if len(rows)]
-    clauses = [f"is {', and '.join(verdicts)}"] if verdicts else ["is open"]
-    clauses += [f"the test cannot tell for {_with_r2(unknown)}"] if len(unknown) else []
-    where = f"Over the whole sample, {dates}" if settings.scope == "window" else f"From {dates}"
+    dates = f"{summary['test_start']} to {summary['test_end']}"
+    latent = _leading(summary["rank"], summary["rank"])
+    where = f"over the whole sample, {dates}" if settings.scope == "window" else f"from {dates}"
     finding = (
-        f"{where}, at the {_level(settings)} level, exact spanning by {latent} {'; '.join(clauses)}. "
-        f"{_ranks_needed(passed, by_rank) or 'R² says how near each comes.'}"
+        f"Exact spanning by {latent} is tested {where}, at the {_level(settings)} level. {_verdicts(tested, by_rank)}"
     )
     shown = tested.head(MOST_FACTORS_CHARTED)
     notes = [
@@ -69,14 +66,23 @@ def rolling_outcome(
     )
     where = "over the whole of each window" if settings.scope == "window" else "in the last periods of each window"
     finding = (
-        f"At the {_level(settings)} level, exact spanning by {_leading(summary['min_rank'], summary['rank'])}, "
-        f"{where}, is rejected in {some(counts, 4)}."
+        f"Exact spanning by {_leading(summary['min_rank'], summary['rank'])} is tested {where}, at the "
+        f"{_level(settings)} level. It is rejected in {some(counts, 4)}."
     )
     title = f"Windows of {settings.window} periods, {summary['start']} to {summary['end']} ({settings.inference})"
     view = View(overview, title, percent=["share_rejected"])
     charts = _rolling_charts(list(by_factor)[:MOST_PLOTS], ends, settings)
     views = [view, *_rank_views(by_rank[by_rank["end"] == by_rank["end"].iloc[-1]], " in the last window")]
     return Outcome(summary, results, finding, {"factor_summary": overview, "by_rank": by_rank}, views, charts)
+
+
+def _verdicts(tested: pd.DataFrame, by_rank: pd.DataFrame) -> str:
+    sentences = [
+        f"{opening} for {_with_r2(rows)}."
+        for verdict, opening in OPENINGS.items()
+        if len(rows := tested[tested["verdict"] == verdict])
+    ]
+    return " ".join([*sentences, _ranks_needed(tested[tested["verdict"] == NOT_REJECTED], by_rank)]).rstrip()
 
 
 def _leading(fewest: int, most: int) -> str:
@@ -86,10 +92,10 @@ def _leading(fewest: int, most: int) -> str:
 
 
 def _ranks_needed(passed: pd.DataFrame, by_rank: pd.DataFrame) -> str:
-    """Of the factors that pass, those that the lowest plausible rank rejects, with the first rank that does not."""
+    """For each factor that passes but is rejected at the lowest plausible rank, the first rank at which it passes."""
     first = by_rank[by_rank["verdict"].isin([NOT_REJECTED, CANNOT_TELL])].groupby("factor")["rank"].min()
-    needs = [f"{name} needs {first[name]}" for name in passed["factor"] if first[name] > by_rank["rank"].min()]
-    return f"Of those latent factors, {some(needs, 4)}." if needs else ""
+    needs = [f"{first[name]} for {name}" for name in passed["factor"] if first[name] > by_rank["rank"].min()]
+    return f"The fewest latent factors that pass are {some(needs, 4)}." if needs else ""
 
 
 def _rank_views(by_rank: pd.DataFrame, where: str = "") -> list[View]:

@@ -88,10 +88,12 @@ def _test_refitted(
     latent: Latent, observed: Floats, rows: Indices, lags: int, settings: TestFactor, rank: int
 ) -> list[SpanningTest]:
     fit = latent.fit if rank == latent.fit.rank else latent.at_rank(rank).fit
-    rule, constant = settings.threshold, settings.threshold_constant
+    constant = settings.threshold_constant
     if isinstance(fit, UnbalancedFit):
         return unbalanced_spanning_tests(fit, observed, rows, constant, lags)
-    return spanning_tests(fit, observed, rows, settings.inference, lags=lags, rule=rule, constant=constant)
+    return spanning_tests(
+        fit, observed, rows, settings.inference, lags=lags, rule=settings.threshold, constant=constant
+    )
 
 
 def _rows_to_test(latent: Latent, request: Request) -> Indices:

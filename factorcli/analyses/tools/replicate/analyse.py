@@ -9,7 +9,8 @@ from factorcli.validation.calibration.cells import Answer
 
 
 def analyse(command: str, **settings: Any) -> Answer:
-    declared, context = find_command(command), Context()
+    declared = find_command(command)
+    context = Context()
     outcome = import_module(declared.module()).run(declared(**settings), context)
     codes = frozenset(notice.code for notice in context.warnings)
     return Answer(outcome.summary, outcome.results, outcome.tables, codes)

@@ -53,7 +53,9 @@ def finding(results: pd.DataFrame, counts: Mapping[str, int]) -> str:
     if held + failed:
         sentences.append(f"Theory checks that hold: {held} of {held + failed}.")
     if counts["n_disagree"]:
-        sentences.append(f"Cells that fail, being neither as expected nor as recorded: {counts['n_disagree']}.")
+        sentences.append(
+            f"Cells that match neither the paper nor a known gap's recorded range: {counts['n_disagree']}."
+        )
     elif different:
         sentences.append("Each difference is a known gap, and has its reason.")
     return " ".join(sentences)

@@ -10,8 +10,6 @@ Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 
 BLOCK_CELLS = 2**21
-LEAST_REMAINDER = 1e-8
-"""The floor under one less a leverage."""
 
 
 def blocks(n_columns: int, n_rows: int, cells: int = BLOCK_CELLS) -> Iterator[slice]:

@@ -7,8 +7,8 @@ import numpy as np
 from factorcli.analyses.common.gaps import fill_gaps
 from factorcli.context import Context
 from factorcli.core.arrays import Floats, Indices
-from factorcli.core.pricing.betas import first_redundant
 from factorcli.core.pricing.two_pass import SPARE_PERIODS
+from factorcli.core.stats.ols import first_redundant
 from factorcli.errors import DataError, MethodError, some
 from factorcli.inputs.panels.sample import load_sample
 from factorcli.inputs.tables.panel import Panel

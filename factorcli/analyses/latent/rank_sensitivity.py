@@ -9,7 +9,8 @@ import pandas as pd
 from factorcli.analyses.latent.fit import Latent
 from factorcli.analyses.latent.loadings import verdict_columns, verdict_counts
 from factorcli.context import Context
-from factorcli.core.latent.loadings.scores import ChiSquareTest
+from factorcli.core.arrays import Floats
+from factorcli.core.stats.hypothesis_tests import HypothesisTest
 from factorcli.core.stats.multiple_testing import adjust_p_values
 from factorcli.errors import MethodError
 from factorcli.inputs.words import counted
@@ -23,8 +24,8 @@ MOST_RANKS = 6
 def by_rank_table(
     latent: Latent,
     keys: Mapping[str, Sequence[Any]],
-    in_use: ChiSquareTest,
-    test_at: Callable[[Latent], ChiSquareTest],
+    in_use: HypothesisTest[Floats],
+    test_at: Callable[[Latent], HypothesisTest[Floats]],
     settings: WithLoadingTests,
 ) -> pd.DataFrame:
     """A row for each rank and each entry of `keys`. `in_use` is the test at the rank in use."""

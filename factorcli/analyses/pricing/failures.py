@@ -5,8 +5,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from factorcli.core.pricing.betas import first_redundant
 from factorcli.core.pricing.two_pass import SPARE_PERIODS
+from factorcli.core.stats.ols import first_redundant
 from factorcli.errors import MethodError
 from factorcli.inputs.tables.panel import Panel
 

@@ -7,9 +7,7 @@ import numpy as np
 
 from factorcli.core.arrays import Floats, Indices, Mask
 from factorcli.core.characteristics.cross_sections import period_rows
-
-COLLINEAR = 1e-7
-"""Regressors of unit length count as collinear if a singular value is below this share of the largest."""
+from factorcli.core.stats.ols import weighted_least_squares
 
 
 @dataclass(frozen=True)
@@ -47,25 +45,6 @@ def regress_by_period(
         x = np.array([signal[rows] for signal in signals])
         if winsorize:
             x = np.clip(x, *np.quantile(x, [winsorize, 1 - winsorize], axis=1, keepdims=True))
-        if (fit := _least_squares(x, returns[rows], weights[rows])) is not None:
+        if (fit := weighted_least_squares(returns[rows], x.T, weights[rows])) is not None:
             coefficients[period], r2[period] = fit
     return PeriodRegressions(coefficients, r2, counts)
-
-
-def _least_squares(x: Floats, y: Floats, weights: Floats) -> tuple[Floats, float] | None:
-    """(n,) y on an intercept and (L, n) x, and the R² about the weighted mean. None if they are collinear.
-
-    The regressors are centred and scaled, so that a market value in dollars can stand beside a ratio.
-    """
-    if not np.ptp(x, axis=1).all():
-        return None
-    shares = weights / weights.sum()
-    x_mean, y_mean, roots = x @ shares, y @ shares, np.sqrt(shares)
-    design, target = (x - x_mean[:, None]) * roots, (y - y_mean) * roots
-    lengths = np.linalg.norm(design, axis=1)
-    scaled, unexplained, rank, _ = np.linalg.lstsq((design / lengths[:, None]).T, target, rcond=COLLINEAR)
-    if rank < len(x):
-        return None
-    slopes = scaled / lengths
-    r2 = 1 - unexplained[0] / (target @ target) if np.ptp(y) else np.nan
-    return np.r_[y_mean - x_mean @ slopes, slopes], r2

@@ -11,14 +11,13 @@ from typing import Literal
 import numpy as np
 
 from factorcli.core.arrays import Floats, Indices
-from factorcli.core.forecasting.projection import Projection, project_on
 from factorcli.core.latent.fit import NEGLIGIBLE, centre, fit_centred
 from factorcli.core.latent.noise_covariance import NoiseCovariance
 from factorcli.core.latent.supervised import Rule, SupervisedFit, fit_supervised
-from factorcli.core.latent.supervised.fit import demean
 from factorcli.core.latent.supervised.rule import SPCA
 from factorcli.core.stats.decomposition import truncated_svd
 from factorcli.core.stats.hac import long_run_variance, regression_correction
+from factorcli.core.stats.ols import Projection, demean, one_minus_leverage, project_on
 
 DirectMethod = Literal["spca", "pca", "pls", "sw"]
 RICHER_RANK, RICHER_SELECT = 2, 2
@@ -131,7 +130,7 @@ def _corrected_variances(history: History, fit: DirectFit, lags: int) -> tuple[F
 
 
 def _regression_variances(fit: DirectFit, lags: int, robust: bool) -> Floats:
-    influence = fit.influence / np.maximum(1 - fit.projection.leverages, 1e-8) if robust else fit.influence
+    influence = fit.influence / one_minus_leverage(fit.projection.leverages) if robust else fit.influence
     return len(influence) * long_run_variance(influence[:, None] * fit.residuals, lags)
 
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from factorcli.core.arrays import Floats
 from factorcli.core.forecasting.lags import lead
-from factorcli.core.forecasting.projection import project_on
 from factorcli.core.latent.dynamics import Autoregression, choose_autoregression, yule_walker
 from factorcli.core.latent.fit import fit_factors
+from factorcli.core.stats.ols import project_on
 
 
 @dataclass(frozen=True)

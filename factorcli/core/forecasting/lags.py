@@ -6,9 +6,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from factorcli.core.arrays import Floats
-from factorcli.core.forecasting.projection import REDUNDANT
-from factorcli.core.latent.supervised.fit import demean
-from factorcli.core.latent.supervised.loop import SPANNED
+from factorcli.core.stats.ols import demean
+from factorcli.core.stats.tolerances import ROUNDING_LENGTH, ROUNDING_VARIANCE
 
 MOST_LAGS = 12
 PERIODS_PER_LAG = 8
@@ -56,6 +55,10 @@ def _bic_order(lagged: Floats, outcomes: Floats) -> int:
     if total == 0 or lagged.size == 0:
         return 0
     basis, triangle = np.linalg.qr(lagged)
-    independent = np.logical_and.accumulate(np.abs(triangle.diagonal()) > REDUNDANT * np.linalg.norm(lagged, axis=0))
+    independent = np.logical_and.accumulate(
+        np.abs(triangle.diagonal()) > ROUNDING_LENGTH * np.linalg.norm(lagged, axis=0)
+    )
     left = 1 - np.cumsum(np.append(0, (outcomes @ basis[:, independent]) ** 2)) / total
-    return int(np.argmin(n_periods * np.log(np.maximum(left, SPANNED)) + np.arange(len(left)) * np.log(n_periods)))
+    return int(
+        np.argmin(n_periods * np.log(np.maximum(left, ROUNDING_VARIANCE)) + np.arange(len(left)) * np.log(n_periods))
+    )

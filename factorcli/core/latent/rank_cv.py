@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from factorcli.core.arrays import LEAST_REMAINDER, Floats
+from factorcli.core.arrays import Floats
 from factorcli.core.stats.decomposition import truncated_svd
+from factorcli.core.stats.ols import one_minus_leverage
 
 FOLDS = 5
 ENOUGH_CELLS = 10**6
@@ -40,5 +41,5 @@ def _left_out_squares(held_out: Floats, directions: Floats) -> Floats:
     moments = scores.T @ scores
     steps = directions * (directions @ (np.triu(moments) + np.triu(moments, 1)) - 2 * held_out.T @ scores)
     residual_squares = np.maximum(squares[:, None] + np.cumsum(steps, axis=1), 0)
-    remainders = np.maximum(1 - np.cumsum(directions**2, axis=1), LEAST_REMAINDER)
+    remainders = one_minus_leverage(np.cumsum(directions**2, axis=1))
     return np.append(squares.sum(), np.sum(residual_squares / remainders**2, axis=0))

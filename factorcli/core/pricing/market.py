@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from factorcli.core.arrays import Floats
-from factorcli.core.pricing.betas import regress_on_factors
+from factorcli.core.stats.ols import regress_on_factors
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from factorcli.core.arrays import Floats
-from factorcli.core.pricing.betas import regress_on_factors
+from factorcli.core.stats.ols import regress_on_factors
 
 
 def ar1_innovations(series: Floats, previous: Floats, n_training: int) -> Floats:

@@ -10,7 +10,7 @@ from typing import Literal
 import numpy as np
 
 from factorcli.core.arrays import Floats
-from factorcli.core.pricing.betas import Regressions, first_redundant, least_squares_weights, regress_on_factors
+from factorcli.core.stats.ols import FactorRegressions, first_redundant, least_squares_weights, regress_on_factors
 from factorcli.errors import MethodError
 
 Weighting = Literal["ols", "gls"]
@@ -27,7 +27,7 @@ SPARE_PERIODS = 4
 class TwoPass:
     """The P estimates are the zero-beta rate, if there is one, and then the K premia."""
 
-    first: Regressions
+    first: FactorRegressions
     centred_factors: Floats  # (T, K)
     returns: Floats  # (T, N): of the portfolios that the second pass weights equally
     constant: Floats  # (N,): a vector of ones, in terms of those portfolios

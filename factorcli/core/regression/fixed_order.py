@@ -6,8 +6,9 @@ import numpy as np
 
 from factorcli.core.arrays import Floats, Indices
 from factorcli.core.latent.rank import Criteria
-from factorcli.core.regression.slopes import WIPED_OUT, cluster_correction
+from factorcli.core.regression.slopes import cluster_correction
 from factorcli.core.stats.hac import interval_lags, long_run_variance, regression_correction
+from factorcli.core.stats.tolerances import ROUNDING_LENGTH
 
 FULL_LEVERAGE = 1e-10
 DOUBTFUL_RATE = 0.3
@@ -49,7 +50,7 @@ def partial_out(variables: Floats, components: Floats, ranks: list[int]) -> list
     for rank in ranks:
         used = basis[:, : rank + 1]
         rest = variables - used @ projections[: rank + 1]
-        rest *= np.linalg.norm(rest, axis=0) > WIPED_OUT * sizes
+        rest *= np.linalg.norm(rest, axis=0) > ROUNDING_LENGTH * sizes
         ladder.append(Partialled(rest, np.einsum("tk,tk->t", used, used), rank, used[:, 1:]))
     return ladder
 
@@ -62,7 +63,7 @@ def estimate_effect(partialled: Partialled, columns: tuple[int, int, int], rule:
     """
     outcome, treatment, instrument = partialled.values[:, columns].T
     relevance = instrument @ treatment
-    if abs(relevance) <= WIPED_OUT * np.linalg.norm(instrument) * np.linalg.norm(treatment):
+    if abs(relevance) <= ROUNDING_LENGTH * np.linalg.norm(instrument) * np.linalg.norm(treatment):
         return None
     coefficient = instrument @ outcome / relevance
     residuals = outcome - coefficient * treatment
@@ -73,7 +74,7 @@ def estimate_effect(partialled: Partialled, columns: tuple[int, int, int], rule:
         weights, errors, basis = (_in_time(values, rule.positions) for values in (instrument, residuals, basis))
         correction = regression_correction(weights, errors, basis, rule.lags)
         variance, df = variance * float(correction.multiplier), min(df, correction.df)
-    rounding = WIPED_OUT * np.linalg.norm(instrument * outcome / relevance)
+    rounding = ROUNDING_LENGTH * np.linalg.norm(instrument * outcome / relevance)
     se = np.sqrt(variance) if variance > rounding**2 else np.nan
     return Effect(float(coefficient), float(se), df if rule.corrected else np.inf)
 

@@ -4,8 +4,9 @@ import numpy as np
 
 from factorcli.core.arrays import Floats, Mask
 from factorcli.core.regression.augmented import leading_vectors
-from factorcli.core.regression.slopes import WIPED_OUT, lengths
+from factorcli.core.regression.slopes import lengths
 from factorcli.core.regression.sweep import additive, sweep
+from factorcli.core.stats.tolerances import ROUNDING_LENGTH
 
 
 def low_rank(regressors: Floats, observed: Mask, rank: int) -> Mask:
@@ -16,7 +17,7 @@ def low_rank(regressors: Floats, observed: Mask, rank: int) -> Mask:
         bases = [leading_vectors(regressor, short_of_full) for regressor in within]
         within = np.stack([values - basis @ (basis.T @ values) for values, basis in zip(within, bases, strict=True)])
     policies = np.array([_is_policy(regressor, observed) for regressor in regressors])
-    return policies | (lengths(within) <= WIPED_OUT * lengths(regressors))
+    return policies | (lengths(within) <= ROUNDING_LENGTH * lengths(regressors))
 
 
 def _is_policy(regressor: Floats, observed: Mask) -> bool:

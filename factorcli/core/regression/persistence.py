@@ -6,8 +6,8 @@ Taking rho times each period from the next leaves the loadings as they are, and 
 import numpy as np
 
 from factorcli.core.arrays import Floats, Mask
-from factorcli.core.regression.slopes import WIPED_OUT
 from factorcli.core.stats.decomposition import truncated_svd
+from factorcli.core.stats.tolerances import ROUNDING_LENGTH
 
 LEAST, MOST = 0.15, 0.95
 """Less persistence than LEAST does no harm, and is taken as none."""
@@ -59,7 +59,7 @@ def noise_persistence(variables: Floats, observed: Mask, rank: int, *, demeaned:
     pairs[halves[0].shape[1] - 1] = False
     noise = np.concatenate(noises, axis=1)
     earlier, later = noise[:, :-1] * pairs, noise[:, 1:] * pairs
-    if np.linalg.norm(earlier) <= WIPED_OUT * np.linalg.norm(variables):
+    if np.linalg.norm(earlier) <= ROUNDING_LENGTH * np.linalg.norm(variables):
         return 0.0
     slope = np.sum(earlier * later) / np.sum(earlier**2)
     rho = round(float(min(slope + demeaned * (1 + slope) / (n_periods / 2 - 1), MOST)), 2)

@@ -7,12 +7,11 @@ import numpy as np
 
 from factorcli.core.arrays import Floats, Mask
 from factorcli.core.regression.sweep import Swept
+from factorcli.core.stats.ols import independent_columns
+from factorcli.core.stats.tolerances import ROUNDING_LENGTH
 from factorcli.errors import MethodError
 
 Errors = Literal["asymptotic", "classical", "clustered"]
-
-WIPED_OUT = 1e-9
-"""What is left of a variable is rounding error if its length is below this share of the length that it had."""
 
 
 @dataclass(frozen=True)
@@ -51,15 +50,7 @@ def lengths(variables: Floats) -> Floats:
 
 def independent(regressors: Floats, sizes: Floats) -> Mask:
     """Which of (K, T, N) swept regressors add a direction to those before them. `sizes` are their first lengths."""
-    triangle = np.asarray(np.linalg.qr(regressors.reshape(len(regressors), -1).T, mode="r"))
-    kept, basis = np.zeros(len(regressors), dtype=bool), np.empty((len(triangle), 0))
-    for position, column in enumerate(triangle.T):
-        for _ in range(2):
-            column = column - basis @ (basis.T @ column)
-        length = np.linalg.norm(column)
-        if length > WIPED_OUT * sizes[position]:
-            kept[position], basis = True, np.column_stack([basis, column / length])
-    return kept
+    return independent_columns(regressors.reshape(len(regressors), -1).T, ROUNDING_LENGTH, sizes)
 
 
 def fit_slopes(swept: Swept, sizes: Floats) -> Slopes:
@@ -71,7 +62,9 @@ def fit_slopes(swept: Swept, sizes: Floats) -> Slopes:
     coefficients = np.full(len(kept), np.nan)
     coefficients[kept] = root @ projections
     residuals = outcome - (basis @ projections).reshape(outcome.shape)
-    return Slopes(coefficients, kept, lengths(regressors) <= WIPED_OUT * sizes[1:], root @ root.T, residuals, swept)
+    return Slopes(
+        coefficients, kept, lengths(regressors) <= ROUNDING_LENGTH * sizes[1:], root @ root.T, residuals, swept
+    )
 
 
 def standard_errors(slopes: Slopes, errors: Errors) -> StandardErrors:
@@ -103,7 +96,7 @@ def standard_errors(slopes: Slopes, errors: Errors) -> StandardErrors:
 
 
 def _roots(variances: Floats, slopes: Slopes) -> Floats:
-    rounding = WIPED_OUT**2 * np.mean(slopes.swept.variables[0] ** 2) * np.diag(slopes.inverse)
+    rounding = ROUNDING_LENGTH**2 * np.mean(slopes.swept.variables[0] ** 2) * np.diag(slopes.inverse)
     return slopes.spread(np.sqrt(np.where(variances > rounding, variances, np.nan)))
 
 

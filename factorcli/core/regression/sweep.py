@@ -9,11 +9,11 @@ from typing import Literal
 import numpy as np
 
 from factorcli.core.arrays import Floats, Mask
+from factorcli.core.stats.tolerances import ROUNDING_LENGTH
 from factorcli.errors import MethodError
 
 Effects = Literal["none", "unit", "time", "two-way"]
 
-SINGULAR = 1e-9
 SWEEP_TOLERANCE = 1e-14
 SWEEP_MOST_STEPS = 20_000
 
@@ -85,7 +85,7 @@ def _local_bases(known: Floats, observed: Mask) -> Floats:
     if not known.shape[1]:
         return masked
     bases, values, _ = np.linalg.svd(masked, full_matrices=False)
-    return bases * (values > SINGULAR)[:, None, :]
+    return bases * (values > ROUNDING_LENGTH)[:, None, :]
 
 
 def _sweep_with_gaps(variable: Floats, by_unit: Floats, by_period: Floats) -> Floats:

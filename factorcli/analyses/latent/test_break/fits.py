@@ -8,15 +8,15 @@ from factorcli.analyses.latent.fit import Latent
 from factorcli.analyses.latent.loadings import fit_for_inference, score_lags
 from factorcli.commands.test_break import TestBreak
 from factorcli.context import Context
-from factorcli.core.arrays import Indices
+from factorcli.core.arrays import Floats, Indices
 from factorcli.core.latent.loadings.breaks import BreakTest, PublishedBreak, RobustBreak
 from factorcli.core.latent.loadings.controls import default_control_rank, with_controls
-from factorcli.core.latent.loadings.scores import ChiSquareTest
 from factorcli.core.latent.loadings.search import candidate_splits, largest_statistic, least_squares_splits
 from factorcli.core.latent.loadings.unbalanced_breaks import UnbalancedBreak
 from factorcli.core.latent.loadings.unbalanced_controls import with_unbalanced_controls
 from factorcli.core.latent.noise_covariance import NoiseCovariance
 from factorcli.core.latent.unbalanced.fit import UnbalancedFit
+from factorcli.core.stats.hypothesis_tests import HypothesisTest
 from factorcli.errors import MethodError
 
 SEARCH_REGIMES = 4
@@ -27,7 +27,7 @@ estimated, so that a break is not mistaken for a component. A rule of thumb: eac
 @dataclass(frozen=True)
 class Breaks:
     test: BreakTest
-    found: ChiSquareTest
+    found: HypothesisTest[Floats]
 
     def searched_splits(self) -> Indices:
         return least_squares_splits(self.test, candidate_splits(self.test))
@@ -54,7 +54,7 @@ def find_breaks(latent: Latent, split: int | None, settings: TestBreak, context:
     return Breaks(test, largest_statistic(test, grid, context.runner.map(_test_at, test, grid, "Dates")))
 
 
-def _test_at(test: BreakTest, splits: Indices) -> ChiSquareTest:
+def _test_at(test: BreakTest, splits: Indices) -> HypothesisTest[Floats]:
     return test.at(splits)
 
 

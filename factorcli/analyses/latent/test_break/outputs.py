@@ -10,8 +10,9 @@ from factorcli.analyses.latent.fit import Latent
 from factorcli.analyses.latent.loadings import verdict_columns
 from factorcli.analyses.latent.test_break.fits import Breaks
 from factorcli.commands.test_break import TestBreak
+from factorcli.core.arrays import Floats
 from factorcli.core.latent.loadings.breaks import BreakTest, Regimes
-from factorcli.core.latent.loadings.scores import ChiSquareTest
+from factorcli.core.stats.hypothesis_tests import HypothesisTest
 from factorcli.core.stats.multiple_testing import adjust_p_values
 
 NO_GROUP = "(no group)"
@@ -33,7 +34,7 @@ def break_tables(
 
 
 def _results(
-    latent: Latent, test: BreakTest, found: ChiSquareTest, regimes: Regimes, settings: TestBreak
+    latent: Latent, test: BreakTest, found: HypothesisTest[Floats], regimes: Regimes, settings: TestBreak
 ) -> pd.DataFrame:
     fit = test.fit
     adjusted = adjust_p_values(found.p_value, settings.adjust)
@@ -53,7 +54,7 @@ def _results(
     )
 
 
-def _reasons(test: BreakTest, found: ChiSquareTest, regimes: Regimes, *, is_search: bool) -> list[Any]:
+def _reasons(test: BreakTest, found: HypothesisTest[Floats], regimes: Regimes, *, is_search: bool) -> list[Any]:
     reasons: list[Any] = [None] * test.fit.n_assets
     for asset in np.flatnonzero(np.isnan(found.statistic)):
         before, after = regimes.n_before[asset], regimes.n_after[asset]

@@ -24,9 +24,9 @@ from factorcli.analyses.latent.two_sample.names import fitted_positions, named_p
 from factorcli.commands.two_sample import TwoSample
 from factorcli.context import Context
 from factorcli.core.latent.loadings.pairs import PairTest, PublishedPairs, RobustPairs
-from factorcli.core.latent.loadings.scores import ChiSquareTest
 from factorcli.core.latent.noise_covariance import NoiseCovariance
 from factorcli.core.latent.rank import shared
+from factorcli.core.stats.hypothesis_tests import HypothesisTest
 from factorcli.inputs.panels.sample import load_sample
 from factorcli.reports.outcome import Outcome, StreamedTable
 
@@ -77,7 +77,7 @@ def _check_sensitivity(
     """Retest the pairs in `results` at other ranks and under --noise-bias, and return the table by rank."""
     keys = {side: results[side].tolist() for side in ("asset_a", "asset_b")}
     first, second = (pd.Index(latent.panel.columns).get_indexer(names) for names in keys.values())
-    in_use = ChiSquareTest(results["statistic"].to_numpy(float), results["p_value"].to_numpy(float))
+    in_use = HypothesisTest(results["statistic"].to_numpy(float), results["p_value"].to_numpy(float))
     table = by_rank_table(
         latent, keys, in_use, lambda other: _pair_test(other, settings, Context()).pairs(first, second), settings
     )

@@ -15,8 +15,8 @@ from factorcli.analyses.common.sample import (
 from factorcli.analyses.pricing.failures import Failures
 from factorcli.commands.compare_models import CompareModels
 from factorcli.context import Context
-from factorcli.core.pricing.specification.nesting import novel_columns
 from factorcli.core.pricing.specification.tradable import Mimicking, mimic
+from factorcli.core.stats.ols import independent_of
 from factorcli.inputs.panels.align import align
 from factorcli.inputs.panels.observed import Observed
 from factorcli.inputs.panels.sample import cut_periods
@@ -86,7 +86,7 @@ def _with_mimicking(panel: Panel, factors: Panel, mimicked: list[int]) -> Mimick
     """The basis is the test assets and every model's traded factors, less any that repeat the others."""
     basis = np.hstack([np.delete(factors.values, mimicked, axis=1), panel.values])
     if basis.shape[1] < len(basis):
-        basis = basis[:, novel_columns(basis, range(basis.shape[1]))]
+        basis = basis[:, independent_of(basis, range(basis.shape[1]))]
     fit = mimic(factors.values[:, mimicked], basis)
     returns, residuals = factors.values.copy(), np.zeros_like(factors.values)
     returns[:, mimicked], residuals[:, mimicked] = fit.returns, fit.residuals

@@ -120,8 +120,8 @@ def _pair_row(contest: Contest, pair: pd.DataFrame, measure: str, settings: Comp
         return row | {"reason": reasons["test"]}
     if found.unshared is None:
         return row | {"difference": 0.0, "better": "neither", "reason": SAME}
-    row |= {"difference": found.difference, "wald": found.unshared.value, "wald_p_value": found.unshared.p_value}
-    row |= {"grs": found.grs.value, "grs_p_value": found.grs.p_value} if found.grs else {}
+    row |= {"difference": found.difference, "wald": found.unshared.statistic, "wald_p_value": found.unshared.p_value}
+    row |= {"grs": found.grs.statistic, "grs_p_value": found.grs.p_value} if found.grs else {}
     if parts.relation == "nested":
         leader = a if parts.only_a else b
         p_value = (found.grs if found.grs and settings.inference == "published" else found.unshared).p_value

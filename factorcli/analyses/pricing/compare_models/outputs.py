@@ -7,9 +7,9 @@ import pandas as pd
 
 from factorcli.analyses.pricing.compare_models.data import Contest
 from factorcli.analyses.pricing.compare_models.ranking import Ranking
-from factorcli.core.pricing.specification.nesting import novel_columns
 from factorcli.core.pricing.specification.squared_sharpe import spanning_regressions
 from factorcli.core.stats.distributions import normal_p_value
+from factorcli.core.stats.ols import independent_of
 
 SPANNING_COLUMNS = ("model", "base", "factor", "alpha", "se", "t_stat", "p_value")
 
@@ -38,7 +38,7 @@ def _spanning_rows(contest: Contest, model: str, base: str) -> list[tuple[Any, .
     """The alpha of each of a model's factors against all those of another, unless these span it exactly."""
     given, rows = contest.models[base], []
     for column in contest.models[model]:
-        if novel_columns(contest.portfolios.returns, [column], given):
+        if independent_of(contest.portfolios.returns, [column], given):
             fit = spanning_regressions(contest.portfolios, [column], given, contest.lags)
             alpha, se = fit.alphas[0], fit.se[0]
             rows.append(

@@ -12,7 +12,8 @@ from factorcli.commands.test_alpha import TestAlpha
 from factorcli.context import Context
 from factorcli.core.pricing.alphas.bootstrap import bootstrap_test
 from factorcli.core.pricing.alphas.fit import Alphas
-from factorcli.core.pricing.alphas.joint import JointTest, grs_test, pesaran_yamagata_test
+from factorcli.core.pricing.alphas.joint import grs_test, pesaran_yamagata_test
+from factorcli.core.stats.hypothesis_tests import HypothesisTest
 from factorcli.errors import MethodError
 from factorcli.inputs.tables.panel import Panel
 
@@ -36,7 +37,7 @@ class Verdict:
 
 
 def joint_tests(model: Model, panel: Panel, settings: TestAlpha, context: Context) -> pd.DataFrame:
-    def row(name: str, compute: Callable[[], JointTest]) -> dict[str, Any]:
+    def row(name: str, compute: Callable[[], HypothesisTest[float]]) -> dict[str, Any]:
         if settings.latent and name != "bootstrap":
             return {"test": name, "reason": NOT_WITH_LATENT}
         try:

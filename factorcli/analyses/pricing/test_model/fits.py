@@ -8,14 +8,14 @@ from factorcli.analyses.pricing.failures import Failures, obstacle_to_inverting
 from factorcli.commands.test_model import TestModel
 from factorcli.context import Context
 from factorcli.core.arrays import Floats
-from factorcli.core.pricing.betas import Regressions, regress_on_factors
 from factorcli.core.pricing.specification import fit as fits
 from factorcli.core.pricing.specification import identification as ranks
 from factorcli.core.pricing.specification import robust_confidence_sets as sets
-from factorcli.core.pricing.specification.inference import Statistic
 from factorcli.core.pricing.specification.screening import Step, screen_factors
 from factorcli.core.pricing.specification.tradable import Mimicking, mimic
 from factorcli.core.pricing.two_pass import TwoPass, fit_two_pass
+from factorcli.core.stats.hypothesis_tests import HypothesisTest
+from factorcli.core.stats.ols import FactorRegressions, regress_on_factors
 from factorcli.inputs.tables.panel import Panel
 
 NO_ZERO_BETA = "The cross-sectional R² and the zero-beta rate need --zero-beta."
@@ -25,8 +25,8 @@ NO_ZERO_BETA = "The cross-sectional R² and the zero-beta rate need --zero-beta.
 class Sets:
     reported: list[sets.PremiumSet]
     ex_post: list[sets.PremiumSet]
-    best_fit: Statistic
-    null_tests: dict[str, Statistic]
+    best_fit: HypothesisTest[float]
+    null_tests: dict[str, HypothesisTest[float]]
 
 
 @dataclass(frozen=True)
@@ -40,13 +40,13 @@ class Examined:
     panel: Panel
     factors: Panel
     lags: int
-    first: Regressions
+    first: FactorRegressions
     t_ratios: Floats  # (N, K), of the betas
     scores: ranks.RankScores
     rank_f: ranks.RankF | None
     fit: TwoPass | None
     r2: fits.Measure | None
-    zero_r2: Statistic | None
+    zero_r2: HypothesisTest[float] | None
     specification: fits.Specification | None
     distance: Distance | None
     tradable: Mimicking | None

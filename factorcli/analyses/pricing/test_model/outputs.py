@@ -8,8 +8,8 @@ import pandas as pd
 
 from factorcli.analyses.pricing.test_model.fits import Examined
 from factorcli.analyses.pricing.test_model.results import estimates_with_errors
-from factorcli.core.pricing.specification.inference import Statistic
 from factorcli.core.pricing.specification.screening import Step
+from factorcli.core.stats.hypothesis_tests import HypothesisTest
 from factorcli.inputs.tables.panel import Panel
 
 NULLS = {
@@ -53,7 +53,7 @@ def stored_tables(model: Examined) -> dict[str, pd.DataFrame]:
 
 def _tests_table(model: Examined) -> pd.DataFrame:
     reasons, specification = model.reasons, model.specification
-    found: dict[str, Statistic | str | None] = {
+    found: dict[str, HypothesisTest[float] | str | None] = {
         "rank-score": model.scores.joint,
         "rank-f": model.rank_f.test if model.rank_f else reasons.of("rank_f"),
         "specification": specification.distance if specification else reasons.of("fit", "specification"),
@@ -64,8 +64,8 @@ def _tests_table(model: Examined) -> pd.DataFrame:
         **(model.sets.null_tests if model.sets else {}),
     }
     rows = [
-        (name, NULLS[name], test.value, test.df, test.p_value, None)
-        if isinstance(test, Statistic)
+        (name, NULLS[name], test.statistic, test.df, test.p_value, None)
+        if isinstance(test, HypothesisTest)
         else (name, NULLS[name], np.nan, None, np.nan, test)
         for name, test in found.items()
         if test is not None

@@ -12,8 +12,9 @@ from factorcli.core.latent.rank import EDGE_POINTS, edge_rank, eigenvalues_of
 from factorcli.core.regression.augmented import usual_max_rank
 from factorcli.core.regression.low_rank import low_rank
 from factorcli.core.regression.persistence import noise_persistence, whiten
-from factorcli.core.regression.slopes import WIPED_OUT, lengths
+from factorcli.core.regression.slopes import lengths
 from factorcli.core.regression.sweep import Nuisance, additive, remove
+from factorcli.core.stats.tolerances import ROUNDING_LENGTH
 from factorcli.errors import some
 from factorcli.inputs.words import counted
 
@@ -150,7 +151,7 @@ def _remaining_factors(fit: MethodFit, data: PanelData, settings: PanelRegress) 
     residuals.
     """
     slopes = fit.slopes
-    if np.linalg.norm(slopes.residuals) <= WIPED_OUT * np.linalg.norm(data.variables[0]):
+    if np.linalg.norm(slopes.residuals) <= ROUNDING_LENGTH * np.linalg.norm(data.variables[0]):
         return 0
     noises = [slopes.residuals]
     if fit.method == "augmented":

@@ -21,8 +21,9 @@ from factorcli.core.regression.augmented import (
 from factorcli.core.regression.interactive import fit_interactive, interactive_rank
 from factorcli.core.regression.low_rank import low_rank
 from factorcli.core.regression.nuclear import nuclear_spaces
-from factorcli.core.regression.slopes import WIPED_OUT, Slopes, lengths
+from factorcli.core.regression.slopes import Slopes, lengths
 from factorcli.core.regression.sweep import additive
+from factorcli.core.stats.tolerances import ROUNDING_LENGTH
 from factorcli.errors import MethodError
 
 
@@ -52,7 +53,7 @@ def fit_additive(data: PanelData, settings: PanelRegress) -> MethodFit:
     """Least squares, which also shows whether the effects leave anything to estimate."""
     slopes = fit_least_squares(data.variables, data.observed, settings.effects)
     removed = "the intercept" if settings.effects == "none" else f"--effects {settings.effects}"
-    if lengths(slopes.swept.variables)[0] <= WIPED_OUT * lengths(data.variables)[0]:
+    if lengths(slopes.swept.variables)[0] <= ROUNDING_LENGTH * lengths(data.variables)[0]:
         raise MethodError(
             f"Nothing is left of the outcome '{settings.outcome}' after {removed}. Choose an outcome that varies "
             "over both units and periods, or fewer --effects."

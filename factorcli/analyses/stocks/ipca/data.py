@@ -13,11 +13,11 @@ from factorcli.context import Context
 from factorcli.core.arrays import Floats, Indices, Mask
 from factorcli.core.characteristics.cross_sections import period_rows, usable_rows
 from factorcli.core.characteristics.ipca.moments import Moments, instruments, sum_moments
+from factorcli.core.stats.tolerances import COLLINEAR_EIGENVALUE
 from factorcli.errors import DataError, MethodError, some
 from factorcli.inputs.tables.panel import Panel
 from factorcli.settings.kinds import Span
 
-COLLINEAR = 1e-10
 FEWEST_HELD_OUT = 2
 
 
@@ -102,7 +102,7 @@ def _require_independence(moments: Moments, signals: tuple[str, ...], observed: 
 
 
 def _collinear(gram: Floats, names: tuple[str, ...]) -> list[str]:
-    lengths = np.sqrt(np.maximum(gram.diagonal(), COLLINEAR**2))
+    lengths = np.sqrt(np.maximum(gram.diagonal(), COLLINEAR_EIGENVALUE**2))
     values, vectors = np.linalg.eigh(gram / np.outer(lengths, lengths))
-    shares = np.sum(vectors[:, values < COLLINEAR] ** 2, axis=1)
+    shares = np.sum(vectors[:, values < COLLINEAR_EIGENVALUE] ** 2, axis=1)
     return [name for name, share in zip(names, shares, strict=True) if share > 1e-6]

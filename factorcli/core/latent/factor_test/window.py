@@ -9,12 +9,13 @@ from functools import cache
 
 import numpy as np
 
-from factorcli.core.arrays import LEAST_REMAINDER, Floats, Mask
+from factorcli.core.arrays import Floats, Mask
 from factorcli.core.latent.factor_test.periods import Regression, regression
 from factorcli.core.latent.factor_test.specification import NEGLIGIBLE, SpanningTest, exact_fit_error, obstacle
 from factorcli.core.latent.fit import FactorFit
 from factorcli.core.latent.rank import Criteria, Ranks
 from factorcli.core.latent.residuals import coupling_variances, residual_spectrum, softened_gaps
+from factorcli.core.stats.ols import one_minus_leverage
 
 CHANCE, LEAST_KEPT = 1.5, 0.01
 """The slopes' squared length loses this many times its sampling variance, and keeps at least this share."""
@@ -134,7 +135,7 @@ def _observed_shares(directions: Floats, observed: Mask) -> tuple[Floats, Floats
 
 def _without_leverage(vectors: Floats, of_mean: float) -> Floats:
     """Each row of (n, r) orthonormal columns over the root of one less its leverage."""
-    return vectors / np.sqrt(np.maximum(1 - of_mean - np.sum(vectors**2, axis=1, keepdims=True), LEAST_REMAINDER))
+    return vectors / np.sqrt(one_minus_leverage(of_mean + np.sum(vectors**2, axis=1, keepdims=True)))
 
 
 def debiased_slopes(tested: Regression, misfit_variance: float) -> Floats:

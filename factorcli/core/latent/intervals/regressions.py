@@ -8,11 +8,11 @@ from functools import cached_property
 
 import numpy as np
 
-from factorcli.core.arrays import LEAST_REMAINDER, Floats, Mask, blocks, outer
+from factorcli.core.arrays import Floats, Mask, blocks, outer
 from factorcli.core.latent.fit import FactorFit
 from factorcli.core.stats.hac import long_run_covariance
+from factorcli.core.stats.ols import is_invertible, one_minus_leverage
 
-COLLINEAR = 1e-10
 CACHED_CELLS = 2**18
 
 
@@ -34,8 +34,7 @@ class Regressions:
     def inverses(self) -> Floats:
         """(Z'Z)^-1 over the observed rows, (n, p, p); NaN where they leave no residual or are collinear."""
         grams = self.non_missing_sums(np.ones(len(self.design)))
-        eigenvalues = np.linalg.eigvalsh(grams)
-        usable = (self.df > 0) & (eigenvalues[:, 0] > COLLINEAR * eigenvalues[:, -1])
+        usable = (self.df > 0) & is_invertible(grams)
         inverses = np.full(grams.shape, np.nan)
         inverses[usable] = np.linalg.inv(grams[usable])
         return inverses
@@ -57,7 +56,7 @@ class Regressions:
         for part in self._parts():
             inverses = self.inverses[:1] if self.non_missing is None else self.inverses[part]
             leverage = np.tensordot(products, inverses, ([1, 2], [1, 2]))
-            remainders = np.maximum(1 - leverage, LEAST_REMAINDER)
+            remainders = one_minus_leverage(leverage)
             left_out = self.residuals[:, part] / (remainders if jackknife else np.sqrt(remainders))
             if lags:
                 middles.append(len(left_out) * long_run_covariance(left_out[..., None] * self.design[:, None], lags))

@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from factorcli.core.arrays import LEAST_REMAINDER, Floats, positive_part
+from factorcli.core.arrays import Floats, positive_part
 from factorcli.core.latent.fit import FactorFit
 from factorcli.core.latent.intervals.inflation import inflation
 from factorcli.core.latent.intervals.regions import Regions, Uncertainty
 from factorcli.core.latent.intervals.regressions import asset_regressions, period_regressions
 from factorcli.core.latent.noise_covariance import NoiseCovariance
+from factorcli.core.stats.ols import one_minus_leverage
 
 
 def robust_uncertainty(fit: FactorFit, constant: float = 1.0, lags: int = 0, *, wide: bool = False) -> Uncertainty:
@@ -51,4 +52,4 @@ def _added_by_correlation(fit: FactorFit, constant: float) -> Floats:
 def _remainders(design: Floats) -> Floats:
     """One less each row's leverage in a design with orthogonal columns, (n, 1, 1)."""
     leverage = np.sum(design**2 / np.sum(design**2, axis=0), axis=1)
-    return np.maximum(1 - leverage, LEAST_REMAINDER)[:, None, None]
+    return one_minus_leverage(leverage)[:, None, None]

@@ -9,12 +9,13 @@ from factorcli.core.arrays import Floats, Indices, Mask, blocks
 from factorcli.core.latent.fit import FactorFit
 from factorcli.core.latent.loadings.factor_error import FactorError, factor_error
 from factorcli.core.latent.loadings.non_missing import SPARE_PERIODS, cohorts_of, lacks_noise, with_intercept
-from factorcli.core.latent.loadings.scores import ChiSquareTest, ScoreTest, invert_each
+from factorcli.core.latent.loadings.scores import ScoreTest, invert_each
 from factorcli.core.latent.noise_covariance import NoiseCovariance, residual_variances
 from factorcli.core.stats.distributions import chi_square_p_value
+from factorcli.core.stats.hypothesis_tests import HypothesisTest
+from factorcli.core.stats.ols import is_invertible
 
 BATCH_CELLS = 2**19
-COLLINEAR = 1e5
 FULL_LEVERAGE = 1 - 1e-8
 EQUAL_WEIGHT = 0.25
 """How far each period's variance is drawn towards the mean. No period then weighs over four times the usual."""
@@ -50,7 +51,7 @@ class BreakTest(ABC):
         """Orthogonal to the factors over each asset's observed cells."""
 
     @abstractmethod
-    def at(self, splits: int | Indices) -> ChiSquareTest:
+    def at(self, splits: int | Indices) -> HypothesisTest[Floats]:
         """Test every asset at one split, or each at its own."""
 
     @abstractmethod
@@ -67,14 +68,14 @@ class CohortBreak(BreakTest):
         for assets in blocks(fit.n_assets, fit.n_periods):
             self.residuals[assets] = fit.residuals(assets).T
 
-    def at(self, splits: int | Indices) -> ChiSquareTest:
+    def at(self, splits: int | Indices) -> HypothesisTest[Floats]:
         statistic, p_value = np.full((2, self.fit.n_assets), np.nan)
         for assets, before, after in self._groups(splits):
             if self._identified(before) and self._identified(after):
                 test = self._test(assets, before, after)
                 statistic[assets], p_value[assets] = test.statistic, test.p_value
         statistic[self.noiseless] = p_value[self.noiseless] = np.nan
-        return ChiSquareTest(statistic, p_value)
+        return HypothesisTest(statistic, p_value)
 
     def regimes(self, splits: int | Indices) -> Regimes:
         fit = self.fit
@@ -88,7 +89,7 @@ class CohortBreak(BreakTest):
     def _identified(self, regime: Mask) -> bool:
         """Whether the regime is long enough, and its factors are not collinear."""
         regressors = with_intercept(self.factors[regime], self.intercepts)
-        return len(regressors) >= self.shortest_regime and np.linalg.cond(regressors) < COLLINEAR
+        return len(regressors) >= self.shortest_regime and bool(is_invertible(regressors.T @ regressors))
 
     def _shifts(self, assets: Indices, before: Mask, after: Mask) -> Floats:
         """Each regime's loadings less the pooled ones, (2, n, r)."""
@@ -112,7 +113,7 @@ class CohortBreak(BreakTest):
         ]
 
     @abstractmethod
-    def _test(self, assets: Indices, before: Mask, after: Mask) -> ChiSquareTest: ...
+    def _test(self, assets: Indices, before: Mask, after: Mask) -> HypothesisTest[Floats]: ...
 
 
 class PublishedBreak(CohortBreak):
@@ -129,13 +130,13 @@ class PublishedBreak(CohortBreak):
         phi = noise.variances + np.sum(directions * (2 * image + directions @ (directions.T @ image)), axis=1)
         self._phi = np.where(phi > 0, phi, np.nan)
 
-    def _test(self, assets: Indices, before: Mask, after: Mask) -> ChiSquareTest:
+    def _test(self, assets: Indices, before: Mask, after: Mask) -> HypothesisTest[Floats]:
         shifts = self._shifts(assets, before, after)
         inverses = invert_each(np.array([self.factors[side].T @ self.factors[side] for side in (before, after)]))
         change = shifts[1] - shifts[0]
         precision = invert_each(inverses.sum(axis=0, keepdims=True))[0]
         statistic = np.sum(change @ precision * change, axis=1) / self._phi[assets]
-        return ChiSquareTest(statistic, chi_square_p_value(statistic, self.fit.rank))
+        return HypothesisTest(statistic, chi_square_p_value(statistic, self.fit.rank))
 
 
 class RobustBreak(CohortBreak):
@@ -160,7 +161,7 @@ class RobustBreak(CohortBreak):
         relative = np.einsum("it,it,i->t", self.residuals, self.residuals, precisions) / np.maximum(assets, 1)
         return EQUAL_WEIGHT + (1 - EQUAL_WEIGHT) * relative / (1 - leverage)
 
-    def _test(self, assets: Indices, before: Mask, after: Mask) -> ChiSquareTest:
+    def _test(self, assets: Indices, before: Mask, after: Mask) -> HypothesisTest[Floats]:
         fit, period_weights = self.fit, (self._period_weights * (before | after))[:, None]
         regressors = period_weights * np.column_stack([fit.factors, *([before, after] if self.intercepts else [])])
         early = regressors[:, : self.rank] * before[:, None]
@@ -179,7 +180,7 @@ class RobustBreak(CohortBreak):
             noise -= noise @ basis @ basis.T
             test = score_test(noise, score_test.sums(noise), lambda _, exposures: second_order @ exposures**2)
             statistic[part], p_value[part] = test.statistic, test.p_value
-        return ChiSquareTest(statistic, p_value)
+        return HypothesisTest(statistic, p_value)
 
     def _score_error(
         self, components: Floats, early: Floats, before: Mask, shares: Floats

@@ -7,14 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from factorcli.core.arrays import LEAST_REMAINDER, Floats, Indices, blocks
+from factorcli.core.arrays import Floats, Indices, blocks
 from factorcli.core.latent.fit import FactorFit
 from factorcli.core.latent.loadings.factor_error import factor_error
 from factorcli.core.latent.loadings.non_missing import NO_NOISE, SPARE_PERIODS, weighted_grams, with_intercept
-from factorcli.core.latent.loadings.scores import ChiSquareTest, ScoreTest, invert_each
+from factorcli.core.latent.loadings.scores import ScoreTest, invert_each
 from factorcli.core.latent.noise_covariance import NoiseCovariance, residual_variances
 from factorcli.core.latent.unbalanced.fit import UnbalancedFit
 from factorcli.core.stats.distributions import chi_square_p_value
+from factorcli.core.stats.hypothesis_tests import HypothesisTest
+from factorcli.core.stats.ols import one_minus_leverage
 
 BATCH_CELLS = 2**18
 CORRELATED_WEIGHT = 1.25
@@ -22,7 +24,7 @@ CORRELATED_WEIGHT = 1.25
 
 
 @dataclass(frozen=True)
-class PairResults(ChiSquareTest):
+class PairResults(HypothesisTest[Floats]):
     n_periods: Indices  # (n,): the periods in which both assets were observed
 
 
@@ -64,7 +66,7 @@ class PairTest(ABC):
         return PairResults(test.statistic, test.p_value, counts)
 
     @abstractmethod
-    def _test(self, differences: Floats, both: Floats | None, first: Any, second: Any) -> ChiSquareTest:
+    def _test(self, differences: Floats, both: Floats | None, first: Any, second: Any) -> HypothesisTest[Floats]:
         """`differences` is x_i - x_j, (n, T), and zero where `both` is."""
 
 
@@ -75,7 +77,7 @@ class PublishedPairs(PairTest):
         super().__init__(noise.fit, scales)
         self._noise, self._variances = noise, noise.variances * self.scales**2
 
-    def _test(self, differences: Floats, both: Floats | None, first: Any, second: Any) -> ChiSquareTest:
+    def _test(self, differences: Floats, both: Floats | None, first: Any, second: Any) -> HypothesisTest[Floats]:
         fit, scores = self.fit, differences @ self.fit.factors
         if both is None:
             explained = np.sum(scores**2, axis=1) / fit.n_periods
@@ -86,7 +88,7 @@ class PublishedPairs(PairTest):
         variance = self._variances[first] + self._variances[second]
         variance -= 2 * shared * self.scales[first] * self.scales[second]
         statistic = explained / np.where(variance * fit.n_periods > NO_NOISE * self._squares[first], variance, np.nan)
-        return ChiSquareTest(statistic, chi_square_p_value(statistic, fit.rank))
+        return HypothesisTest(statistic, chi_square_p_value(statistic, fit.rank))
 
 
 class RobustPairs(PairTest):
@@ -114,7 +116,7 @@ class RobustPairs(PairTest):
         test._noise_bias = True
         return test
 
-    def _test(self, differences: Floats, both: Floats | None, first: Any, second: Any) -> ChiSquareTest:
+    def _test(self, differences: Floats, both: Floats | None, first: Any, second: Any) -> HypothesisTest[Floats]:
         sums = self._sums[:, first] - self._sums[:, second] if both is None else self._score_test.sums(differences)
         counts = self.fit.n_periods if both is None else both.sum(axis=1)
         own = (counts * (self._own[:, first] - self._own[:, second])) ** 2
@@ -133,7 +135,7 @@ def _own_noise(fit: FactorFit) -> Floats:
     """
     if isinstance(fit, UnbalancedFit):
         return np.zeros((fit.rank, fit.n_assets))
-    remainders = np.maximum(1 - np.sum(fit.directions**2, axis=1), LEAST_REMAINDER)
+    remainders = one_minus_leverage(np.sum(fit.directions**2, axis=1))
     return fit.directions.T * (residual_variances(fit) / remainders) / fit.singular_values[:, None]
 
 

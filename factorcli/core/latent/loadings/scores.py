@@ -1,7 +1,6 @@
 """The robust score test behind the tests for breaks and for equal loadings, for many series at once."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,19 +8,12 @@ from factorcli.core.arrays import Floats
 from factorcli.core.latent.loadings.factor_error import FactorError
 from factorcli.core.stats.distributions import chi_square_p_value, f_p_value
 from factorcli.core.stats.hac import bartlett_smooth
+from factorcli.core.stats.hypothesis_tests import HypothesisTest
 
 SINGULAR = 1e-11
 """A pivot this small beside its diagonal entry is zero."""
 LARGEST_REDUCTION = 4
 """The beta distribution ends where the true one does not, so it may cut the gamma's p-value by no more than this."""
-
-
-@dataclass(frozen=True)
-class ChiSquareTest:
-    """NaN where a test does not exist."""
-
-    statistic: Floats  # (n,)
-    p_value: Floats  # (n,)
 
 
 class ScoreTest:
@@ -58,7 +50,9 @@ class ScoreTest:
         """All that the test needs of `noise`, (n, T), that is linear in it. The last axis of the result is n."""
         return self._linear @ noise.T
 
-    def __call__(self, noise: Floats, sums: Floats, extra: Callable[[Floats, Floats], Floats]) -> ChiSquareTest:
+    def __call__(
+        self, noise: Floats, sums: Floats, extra: Callable[[Floats, Floats], Floats]
+    ) -> HypothesisTest[Floats]:
         """`extra(s, c)`, from (r, n) and (m, n) to (r, n), joins the diagonal of M."""
         squared, size = noise * noise, len(self._squares)
         quadratic = self._quadratic @ squared.T
@@ -74,7 +68,7 @@ class ScoreTest:
         variance[np.diag(self._places)] += extra(scores, exposures)
         statistic = np.einsum("kn,kln,ln->n", scores, invert(variance[self._places]), scores)
         statistic[np.isnan(periods[0])] = np.nan
-        return ChiSquareTest(statistic, score_p_value(statistic, self.rank, *periods))
+        return HypothesisTest(statistic, score_p_value(statistic, self.rank, *periods))
 
     def _effective_periods(self, squared: Floats, variance: Floats) -> Floats:
         inverse = invert(variance[self._places])[self._rows, self._columns]

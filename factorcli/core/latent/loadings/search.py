@@ -8,8 +8,9 @@ import numpy as np
 from factorcli.core.arrays import Floats, Indices, blocks, outer
 from factorcli.core.latent.loadings.breaks import BreakTest
 from factorcli.core.latent.loadings.non_missing import Cohort
-from factorcli.core.latent.loadings.scores import ChiSquareTest, invert_each
+from factorcli.core.latent.loadings.scores import invert_each
 from factorcli.core.stats.distributions import chi_square_critical, normal_p_value
+from factorcli.core.stats.hypothesis_tests import HypothesisTest
 
 PERCENTILES = np.arange(15, 86, 5)
 """Where in an asset's observed periods the search looks: the trimming of Andrews (1993)."""
@@ -29,11 +30,13 @@ def candidate_splits(test: BreakTest) -> Indices:
     return splits
 
 
-def largest_statistic(test: BreakTest, splits: Indices, found: Sequence[ChiSquareTest]) -> ChiSquareTest:
+def largest_statistic(
+    test: BreakTest, splits: Indices, found: Sequence[HypothesisTest[Floats]]
+) -> HypothesisTest[Floats]:
     """The sup test, from `found[j] = test.at(splits[j])`."""
     statistics, p_values = np.array([one.statistic for one in found]), np.array([one.p_value for one in found])
     best = np.argmax(np.nan_to_num(statistics, nan=-1), axis=0), np.arange(test.fit.n_assets)
-    return ChiSquareTest(statistics[best], search_p_value(p_values[best], test.rank, _steps(test, splits)))
+    return HypothesisTest(statistics[best], search_p_value(p_values[best], test.rank, _steps(test, splits)))
 
 
 def search_p_value(pointwise: Floats, rank: int, steps: Floats) -> Floats:

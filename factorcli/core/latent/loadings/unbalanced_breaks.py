@@ -9,11 +9,12 @@ from factorcli.core.arrays import Floats, Indices
 from factorcli.core.latent.loadings.breaks import EQUAL_WEIGHT, FULL_LEVERAGE, BreakTest, Regimes
 from factorcli.core.latent.loadings.factor_error import unbalanced_factor_error
 from factorcli.core.latent.loadings.non_missing import with_intercept
-from factorcli.core.latent.loadings.scores import ChiSquareTest, effective_periods, invert_each, score_p_value
+from factorcli.core.latent.loadings.scores import effective_periods, invert_each, score_p_value
 from factorcli.core.latent.loadings.unbalanced_controls import ControlledFactors
 from factorcli.core.latent.unbalanced.fit import NO_NOISE, UnbalancedFit
 from factorcli.core.latent.unbalanced.panel import RIDGE, Tile
 from factorcli.core.stats.hac import bartlett_smooth
+from factorcli.core.stats.hypothesis_tests import HypothesisTest
 
 
 @dataclass(frozen=True)
@@ -44,12 +45,12 @@ class UnbalancedBreak(BreakTest):
         self._smoothed = bartlett_smooth(influence, lags)
         self._influence_squares = influence.T @ self._smoothed
 
-    def at(self, splits: int | Indices) -> ChiSquareTest:
+    def at(self, splits: int | Indices) -> HypothesisTest[Floats]:
         statistic, p_value = np.full((2, self.fit.n_assets), np.nan)
         for batch in self._batches(splits):
             statistic[batch.assets], p_value[batch.assets] = self._test_batch(batch)
         statistic[self.noiseless] = p_value[self.noiseless] = np.nan
-        return ChiSquareTest(statistic, p_value)
+        return HypothesisTest(statistic, p_value)
 
     def regimes(self, splits: int | Indices) -> Regimes:
         loadings, own = (

@@ -9,6 +9,7 @@ from factorcli.core.arrays import Floats, Indices
 from factorcli.core.latent.supervised.loop import Loop
 from factorcli.core.latent.supervised.rule import SPCA, Rule, Stop
 from factorcli.core.stats.decomposition import positive_signs
+from factorcli.core.stats.ols import demean
 
 
 @dataclass(frozen=True)
@@ -46,13 +47,6 @@ class SupervisedFit:
             strengths=self.strengths[:rank],
             stopped="rank",
         )
-
-
-def demean(series: Floats) -> Floats:
-    """Columns less their means. A constant column becomes exactly zero, so rounding cannot pass for variation."""
-    shifted = series - series[0]
-    shifted -= shifted.mean(axis=0)
-    return shifted
 
 
 def kept_size(select: int | None, n_assets: int, rule: Rule) -> int:

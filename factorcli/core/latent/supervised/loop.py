@@ -13,9 +13,8 @@ from factorcli.core.arrays import Floats, Indices, Mask
 from factorcli.core.latent.supervised.leading import LeadingComponents
 from factorcli.core.latent.supervised.rule import Rule
 from factorcli.core.stats.krylov import project_out
+from factorcli.core.stats.tolerances import ROUNDING_VARIANCE
 
-SPANNED = 1e-12
-"""A series left with this share of its variance is a combination of the factors."""
 UNCORRELATED = 1e-9
 """A correlation this small is rounding error."""
 
@@ -42,8 +41,8 @@ class Loop:
         self.products = (targets.reshape(-1, n_periods) @ panel).reshape(n_problems, n_targets, -1)
         squares = np.einsum("tn,tn->n", panel, panel)
         self.squares = np.tile(squares, (n_problems, 1))
-        self.asset_floor = SPANNED * squares
-        self.target_floor = SPANNED * np.einsum("pdt,pdt->pd", targets, targets)
+        self.asset_floor = ROUNDING_VARIANCE * squares
+        self.target_floor = ROUNDING_VARIANCE * np.einsum("pdt,pdt->pd", targets, targets)
         self.stopped = np.full(n_problems, "rank", dtype="U9")
         self.leading = LeadingComponents(panel)
 

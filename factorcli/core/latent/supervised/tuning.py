@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from factorcli.core.arrays import Floats, Indices, blocks
-from factorcli.core.latent.supervised.fit import demean, kept_size
+from factorcli.core.latent.supervised.fit import kept_size
 from factorcli.core.latent.supervised.loop import Loop
 from factorcli.core.latent.supervised.rule import SPCA, Rule
+from factorcli.core.stats.ols import demean
 
 DEFAULT_MOST_FACTORS = 10
 DEFAULT_SIZES = 10

@@ -12,8 +12,8 @@ import numpy as np
 
 from factorcli.core.arrays import Floats, Indices, blocks
 from factorcli.core.pricing.alphas.fit import Alphas
-from factorcli.core.pricing.alphas.joint import JointTest
 from factorcli.core.pricing.alphas.unbalanced import own_lives, spare_shares
+from factorcli.core.stats.hypothesis_tests import HypothesisTest
 from factorcli.errors import MethodError
 
 FEWEST_BLOCKS, USUAL_BLOCKS = 12, 60
@@ -34,7 +34,7 @@ class BlockProducts:
 
 def bootstrap_test(
     returns: Floats, factors: Floats, fit: Alphas, lags: int, draws: int, rng: np.random.Generator
-) -> JointTest:
+) -> HypothesisTest[float]:
     """The statistic is given in standard deviations of its draws, and does not depend on them."""
     terms = block_products(returns, factors, fit, block_length(fit, lags))
     statistic = terms.statistic / terms.inflation
@@ -42,7 +42,7 @@ def bootstrap_test(
     for part in blocks(draws, n_blocks):
         signs = rng.integers(2, size=(part.stop - part.start, n_blocks)) * 2.0 - 1
         n_larger += int(np.sum(np.einsum("dj,dj->d", signs @ terms.products, signs) >= statistic))
-    return JointTest(float(statistic / np.sqrt(2 * np.sum(terms.products**2))), (1 + n_larger) / (1 + draws))
+    return HypothesisTest(float(statistic / np.sqrt(2 * np.sum(terms.products**2))), (1 + n_larger) / (1 + draws))
 
 
 def block_length(fit: Alphas, lags: int) -> int:

@@ -6,8 +6,8 @@ import numpy as np
 
 from factorcli.core.arrays import Floats, Mask
 from factorcli.core.pricing.alphas.unbalanced import own_lives, spare_shares
-from factorcli.core.pricing.betas import regress_on_factors
 from factorcli.core.stats.hac import long_run_variance
+from factorcli.core.stats.ols import regress_on_factors
 
 SPANNED = 1e-14
 """A residual variance this small beside the return's own is rounding error."""

@@ -9,18 +9,13 @@ from factorcli.core.arrays import Floats, blocks
 from factorcli.core.pricing.alphas.fit import Alphas
 from factorcli.core.pricing.alphas.unbalanced import FEWEST_DF
 from factorcli.core.stats.distributions import f_p_value, normal_critical, normal_p_value
+from factorcli.core.stats.hypothesis_tests import HypothesisTest
 from factorcli.errors import MethodError
 
 SINGULAR = 1e-10
 CORRELATION_LEVEL = 0.05
 """The level at which Pesaran and Yamagata's threshold keeps a residual correlation."""
 TILE_ASSETS = 256
-
-
-@dataclass(frozen=True)
-class JointTest:
-    statistic: float
-    p_value: float
 
 
 @dataclass(frozen=True)
@@ -36,7 +31,7 @@ class _Tile:
         return self.residuals[:, start - self.start : stop - self.start]
 
 
-def grs_test(fit: Alphas, factors: Floats) -> JointTest:
+def grs_test(fit: Alphas, factors: Floats) -> HypothesisTest[float]:
     """Gibbons, Ross and Shanken (1989): (T - N - K) / N * a' Cov(e)^-1 a / (1 + f' Cov(f)^-1 f) is F(N, T - N - K)."""
     usable = fit.usable
     (n_periods, n_factors), n_assets = factors.shape, int(usable.sum())
@@ -55,10 +50,10 @@ def grs_test(fit: Alphas, factors: Floats) -> JointTest:
     distance = n_periods * np.sum((fit.alphas[usable] / lengths @ vectors) ** 2 / values)
     inflation = n_periods * (fit.classical_se[usable][0] / lengths[0]) ** 2 * fit.df[usable][0]  # 1 + f' Cov(f)^-1 f
     statistic = spare / n_assets * distance / inflation
-    return JointTest(float(statistic), float(f_p_value(statistic, n_assets, spare)))
+    return HypothesisTest(float(statistic), float(f_p_value(statistic, n_assets, spare)))
 
 
-def pesaran_yamagata_test(fit: Alphas) -> JointTest:
+def pesaran_yamagata_test(fit: Alphas) -> HypothesisTest[float]:
     """Pesaran and Yamagata (2024): the standardised sum of squared classical t-ratios, N(0, 1) and one-sided.
 
     With v degrees of freedom a squared t-ratio has mean m = v / (v - 2) and variance 2 m^2 (v - 1) / (v - 4). The
@@ -77,7 +72,7 @@ def pesaran_yamagata_test(fit: Alphas) -> JointTest:
     dependence = 1 + 2 * _significant_squared_correlations(fit) / len(df)
     statistic = float(np.sum(squares - means) / np.sqrt(variance * dependence))
     tail = float(normal_p_value(statistic)) / 2
-    return JointTest(statistic, tail if statistic > 0 else 1 - tail)
+    return HypothesisTest(statistic, tail if statistic > 0 else 1 - tail)
 
 
 def residual_dependence(fit: Alphas) -> float:

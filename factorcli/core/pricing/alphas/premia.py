@@ -7,7 +7,7 @@ import numpy as np
 from factorcli.core.arrays import Floats, Mask
 from factorcli.core.pricing.alphas.fit import Alphas, estimate_alphas
 from factorcli.core.pricing.alphas.unbalanced import own_lives
-from factorcli.core.pricing.betas import least_squares_weights
+from factorcli.core.stats.ols import least_squares_weights
 from factorcli.errors import MethodError
 
 PRIOR_PERIODS = 4

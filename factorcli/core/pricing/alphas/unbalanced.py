@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from factorcli.core.arrays import Floats, Indices, Mask, blocks
-from factorcli.core.pricing.betas import COLLINEAR
+from factorcli.core.stats.tolerances import COLLINEAR_LENGTH
 
 FEWEST_DF = 5
 """A squared t-ratio has a variance only from this many degrees of freedom."""
@@ -84,4 +84,4 @@ def _packed(returns: Floats, design: Floats, assets: Indices, alive: Mask) -> Li
 
 def _has_full_rank(triangle: Floats) -> Mask:
     novelty = np.abs(np.diagonal(triangle, axis1=1, axis2=2))
-    return np.all(novelty > COLLINEAR * np.linalg.norm(triangle, axis=1), axis=1)
+    return np.all(novelty > COLLINEAR_LENGTH * np.linalg.norm(triangle, axis=1), axis=1)

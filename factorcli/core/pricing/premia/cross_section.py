@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from factorcli.core.arrays import Floats
-from factorcli.core.pricing.betas import least_squares_weights, regress_on_factors
 from factorcli.core.pricing.market import Market, hedging_r2
 from factorcli.core.pricing.two_pass import ALIKE_BETAS, fit_two_pass
 from factorcli.core.stats.hac import long_run_variance
+from factorcli.core.stats.ols import least_squares_weights, regress_on_factors
 from factorcli.errors import MethodError
 
 

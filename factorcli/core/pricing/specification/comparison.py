@@ -10,8 +10,8 @@ import numpy as np
 
 from factorcli.core.arrays import Floats
 from factorcli.core.pricing.specification.fit import Measure, cross_sectional_r2
-from factorcli.core.pricing.specification.inference import Statistic, standard_errors, wald_test
-from factorcli.core.pricing.specification.nesting import Overlap, novel_columns
+from factorcli.core.pricing.specification.inference import standard_errors, wald_test
+from factorcli.core.pricing.specification.nesting import Overlap
 from factorcli.core.pricing.specification.squared_sharpe import (
     spanning_regressions,
     squared_sharpe,
@@ -20,6 +20,8 @@ from factorcli.core.pricing.specification.squared_sharpe import (
 from factorcli.core.pricing.specification.tradable import Mimicking
 from factorcli.core.pricing.two_pass import Weighting, fit_two_pass
 from factorcli.core.stats.distributions import normal_p_value
+from factorcli.core.stats.hypothesis_tests import HypothesisTest
+from factorcli.core.stats.ols import independent_of
 
 
 @dataclass(frozen=True)
@@ -27,8 +29,8 @@ class Comparison:
     """Model A less model B. Nested models have no `se`, and two with the same span have no test at all."""
 
     difference: float
-    unshared: Statistic | None = None  # Wald's test that the factors not shared add nothing
-    grs: Statistic | None = None  # the same null, for normal returns
+    unshared: HypothesisTest[float] | None = None  # Wald's test that the factors not shared add nothing
+    grs: HypothesisTest[float] | None = None  # the same null, for normal returns
     se: float = np.nan
 
     @property
@@ -45,7 +47,7 @@ def compare_squared_sharpe(factors: Mimicking, parts: Overlap, lags: int) -> Com
             Measure(unbiased_squared_sharpe(measure.value, *model.returns.shape), measure.series)
             for measure, model in zip((a, b), models, strict=True)
         )
-    if not (unshared := novel_columns(factors.returns, parts.only_a + parts.only_b, parts.shared)):
+    if not (unshared := independent_of(factors.returns, parts.only_a + parts.only_b, parts.shared)):
         return Comparison(0.0)
     spanning = spanning_regressions(factors, unshared, parts.shared, lags)
     return Comparison(a.value - b.value, spanning.wald, spanning.grs, _se(a, b, parts, lags))

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from factorcli.core.arrays import Floats, Indices, Mask
-from factorcli.core.pricing.betas import COLLINEAR, least_squares_weights
 from factorcli.core.pricing.specification.identification import rank_score_tests
-from factorcli.core.pricing.specification.nesting import novel_columns
 from factorcli.core.pricing.specification.penalties import complete_periods, covariances
 from factorcli.core.stats.distributions import chi_square_p_value
+from factorcli.core.stats.ols import independent_of, least_squares_weights
+from factorcli.core.stats.tolerances import COLLINEAR_LENGTH
 from factorcli.errors import MethodError
 
 SPANNED = "The factor is a combination of the controls, so it adds nothing and has no slope of its own."
@@ -34,7 +34,7 @@ def estimate_slope(returns: Floats, factor: Floats, controls: Floats, selected: 
     """
     n_assets = returns.shape[1]
     regressors = np.column_stack([np.ones(n_assets), covariances(returns, controls)])
-    kept = np.array(novel_columns(regressors, list(selected + 1), [0]), dtype=np.intp) - 1
+    kept = np.array(independent_of(regressors, list(selected + 1), [0]), dtype=np.intp) - 1
     if len(kept) + 2 >= n_assets:
         raise MethodError(
             f"{len(kept)} controls are too many for {n_assets} assets. Raise the penalties, or add test assets."
@@ -62,7 +62,7 @@ def paper_series(fit: NewSlope, factor: Floats, controls: Floats, explaining: In
     rows = complete_periods(np.column_stack([factor, controls]))
     factor, controls = factor[rows], controls[rows]
     residuals = factor - controls[:, explaining] @ np.linalg.lstsq(controls[:, explaining], factor)[0]
-    if np.linalg.norm(residuals) <= COLLINEAR * np.linalg.norm(factor):
+    if np.linalg.norm(residuals) <= COLLINEAR_LENGTH * np.linalg.norm(factor):
         raise MethodError(SPANNED)
     sdf = 1 - np.column_stack([factor, controls[:, fit.controls]]) @ fit.slopes
     return residuals * sdf / np.mean(residuals**2)
@@ -78,7 +78,7 @@ def exposure_p_value(returns: Floats, factor: Floats, controls: Floats, lags: in
     slopes, _, rank, _ = np.linalg.lstsq(design, series)
     residuals = series - design @ slopes
     test = rank_score_tests(residuals[:, 1:], residuals[:, :1], lags, zero_beta=True).joint
-    return float(chi_square_p_value(test.value * (1 - rank / len(design)), test.df or 1))
+    return float(chi_square_p_value(test.statistic * (1 - rank / len(design)), test.df or 1))
 
 
 def _covariance_series(first: Floats, second: Floats, rows: Mask) -> Floats:

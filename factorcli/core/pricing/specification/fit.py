@@ -7,10 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from factorcli.core.arrays import Floats
-from factorcli.core.pricing.specification.inference import Statistic, wald_test, weighted_chi_square_p_value
+from factorcli.core.pricing.specification.inference import wald_test, weighted_chi_square_p_value
 from factorcli.core.pricing.two_pass import TwoPass
 from factorcli.core.stats.distributions import f_p_value
 from factorcli.core.stats.hac import long_run_covariance
+from factorcli.core.stats.hypothesis_tests import HypothesisTest
 from factorcli.errors import MethodError
 
 ALL_EQUAL = 1e-24
@@ -26,8 +27,8 @@ class Measure:
 class Specification:
     """Two tests that every pricing error is zero."""
 
-    distance: Statistic  # T Q, against a weighted sum of chi-squares
-    csrt: Statistic  # Shanken's (1985) statistic, with the p-value of its F form
+    distance: HypothesisTest[float]  # T Q, against a weighted sum of chi-squares
+    csrt: HypothesisTest[float]  # Shanken's (1985) statistic, with the p-value of its F form
 
 
 def cross_sectional_r2(fit: TwoPass) -> Measure:
@@ -40,14 +41,14 @@ def cross_sectional_r2(fit: TwoPass) -> Measure:
     return Measure(float(1 - unexplained), series / (deviations @ deviations))
 
 
-def zero_r2_test(fit: TwoPass, lags: int) -> Statistic:
+def zero_r2_test(fit: TwoPass, lags: int) -> HypothesisTest[float]:
     """That the betas explain none of the differences in mean returns, for a fit with a zero-beta rate."""
     errors, deviations = fit.pricing_errors, _deviations(fit)
     series = (fit.period_series() + fit.misspecification_series(fit.shrinkage))[:, 1:]
     root = np.linalg.cholesky(fit.solver[1:] @ fit.solver[1:].T)
     weights = np.linalg.eigvalsh(long_run_covariance(np.linalg.solve(root, series.T).T, lags)).astype(float)
     value = len(series) * float(deviations @ deviations - errors @ errors)
-    return Statistic(value, weighted_chi_square_p_value(value, weights))
+    return HypothesisTest(value, weighted_chi_square_p_value(value, weights))
 
 
 def specification_tests(fit: TwoPass, lags: int, guarded_at: float | None = None) -> Specification:
@@ -61,12 +62,14 @@ def specification_tests(fit: TwoPass, lags: int, guarded_at: float | None = None
     errors, series = fit.pricing_errors @ unspanned, fit.returns @ unspanned * fit.sdf[:, None]
     value = n_periods * float(errors @ errors)
     weights = np.linalg.eigvalsh(long_run_covariance(series, lags)).astype(float)
-    csrt, df, spare = wald_test(errors, series, lags).value / n_periods, len(errors), n_periods - n_assets + 1
+    csrt, df, spare = wald_test(errors, series, lags).statistic / n_periods, len(errors), n_periods - n_assets + 1
     p_value = weighted_chi_square_p_value(value, weights)
     if guarded_at is not None and fit.weighting == "gls":
         finite_sample = float(f_p_value(value / weights.sum() * spare / n_periods, df, spare))
         p_value = finite_sample if p_value < guarded_at <= finite_sample else p_value
-    return Specification(Statistic(value, p_value), Statistic(csrt, float(f_p_value(csrt * spare / df, df, spare)), df))
+    return Specification(
+        HypothesisTest(value, p_value), HypothesisTest(csrt, float(f_p_value(csrt * spare / df, df, spare)), df=df)
+    )
 
 
 def squared_distance(fit: TwoPass) -> Measure:

@@ -5,11 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from factorcli.core.arrays import Floats
-from factorcli.core.pricing.betas import COLLINEAR, Regressions, first_redundant
-from factorcli.core.pricing.specification.inference import Statistic, wald_test
+from factorcli.core.pricing.specification.inference import wald_test
 from factorcli.core.pricing.two_pass import inverse_root
 from factorcli.core.stats.decomposition import truncated_svd
-from factorcli.core.stats.distributions import f_p_value, normal_critical
+from factorcli.core.stats.distributions import normal_critical
+from factorcli.core.stats.hypothesis_tests import HypothesisTest, f_test
+from factorcli.core.stats.ols import FactorRegressions, first_redundant
+from factorcli.core.stats.tolerances import COLLINEAR_LENGTH
 from factorcli.errors import MethodError
 
 PERIODS_PER_PORTFOLIO = 10
@@ -19,13 +21,13 @@ PERIODS_PER_PORTFOLIO = 10
 @dataclass(frozen=True)
 class RankF:
     correlations: Floats  # (K,): canonical, descending
-    test: Statistic
+    test: HypothesisTest[float]
 
 
 @dataclass(frozen=True)
 class RankScores:
-    joint: Statistic
-    by_factor: list[Statistic]  # that this factor's betas are zero, or a combination of the others'
+    joint: HypothesisTest[float]
+    by_factor: list[HypothesisTest[float]]  # that this factor's betas are zero, or a combination of the others'
     n_portfolios: int
 
 
@@ -47,7 +49,7 @@ def rank_f_test(returns: Floats, factors: Floats) -> RankF:
     correlations = np.minimum(np.linalg.svd(_whitened(returns).T @ _whitened(factors) / n_periods)[1], 1)
     df, spare, least = n_assets - n_factors + 1, n_periods - n_assets - 1, correlations[-1] ** 2
     value = least / max(1 - least, np.finfo(float).eps) * spare / df
-    return RankF(correlations, Statistic(float(value), float(f_p_value(value, df, spare)), df))
+    return RankF(correlations, f_test(value, df, spare))
 
 
 def rank_score_tests(returns: Floats, factors: Floats, lags: int, *, zero_beta: bool) -> RankScores:
@@ -62,7 +64,7 @@ def rank_score_tests(returns: Floats, factors: Floats, lags: int, *, zero_beta: 
     if portfolios.shape[1] < n_factors:
         raise MethodError("The assets span fewer portfolios than there are factors. Add assets, or name fewer factors.")
 
-    def score_test(combination: Floats, explained: Floats) -> Statistic:
+    def score_test(combination: Floats, explained: Floats) -> HypothesisTest[float]:
         unexplained = np.linalg.qr(explained, mode="complete")[0][:, n_factors - 1 :]
         products = portfolios @ unexplained * combination[:, None]
         return wald_test(products.mean(axis=0), products, lags)
@@ -79,12 +81,12 @@ def rank_score_tests(returns: Floats, factors: Floats, lags: int, *, zero_beta: 
     return RankScores(joint, by_factor, portfolios.shape[1])
 
 
-def classical_t_ratios(first: Regressions) -> Floats:
+def classical_t_ratios(first: FactorRegressions) -> Floats:
     """Of the betas, (N, K)."""
     n_periods, n_factors = first.slope_weights.T.shape
     variances = np.sum(first.residuals**2, axis=0) / (n_periods - n_factors - 1)
     se = np.sqrt(np.outer(variances, np.sum(first.slope_weights**2, axis=1)))
-    return first.betas / np.maximum(se, COLLINEAR * np.abs(first.betas).max(axis=0))
+    return first.betas / np.maximum(se, COLLINEAR_LENGTH * np.abs(first.betas).max(axis=0))
 
 
 def factor_strengths(t_ratios: Floats, size: float, exponent: float) -> Strengths:
@@ -111,4 +113,4 @@ def _few_portfolios(returns: Floats, most: int, zero_beta: bool) -> Floats:
         return _whitened(spanning)
     spreads = returns - returns.mean(axis=1, keepdims=True) if zero_beta else returns
     svd = truncated_svd(spreads - spreads.mean(axis=0), min(most, spanning.shape[1], len(returns) - 2))
-    return np.sqrt(len(returns)) * svd.left[:, svd.values > COLLINEAR * svd.values[0]]
+    return np.sqrt(len(returns)) * svd.left[:, svd.values > COLLINEAR_LENGTH * svd.values[0]]

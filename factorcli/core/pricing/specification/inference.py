@@ -1,25 +1,17 @@
 """From an estimate's series to its standard error and its tests."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from factorcli.core.arrays import Floats
 from factorcli.core.stats.distributions import chi_square_p_value
 from factorcli.core.stats.hac import long_run_covariance, long_run_variance
+from factorcli.core.stats.hypothesis_tests import HypothesisTest
+from factorcli.core.stats.tolerances import ROUNDING_VARIANCE
 
-SINGULAR = 1e-12
 RAY = np.exp(1j * np.pi / 3)
 LOG_STEP = 0.05
 LOG_DISTANCES = np.arange(-32, 60, LOG_STEP)
 BISECTIONS = 50
-
-
-@dataclass(frozen=True)
-class Statistic:
-    value: float
-    p_value: float
-    df: int | None = None
 
 
 def standard_errors(series: Floats, lags: int) -> Floats:
@@ -27,13 +19,13 @@ def standard_errors(series: Floats, lags: int) -> Floats:
     return np.sqrt(np.maximum(long_run_variance(series, lags), 0) / len(series))
 
 
-def wald_test(estimates: Floats, series: Floats, lags: int) -> Statistic:
+def wald_test(estimates: Floats, series: Floats, lags: int) -> HypothesisTest[float]:
     """That all of the (M,) estimates are zero. One that is a combination of the others adds no degree of freedom."""
     scale = np.maximum(np.linalg.norm(series, axis=0), np.finfo(float).tiny)
     values, vectors = np.linalg.eigh(long_run_covariance(series / scale, lags))
-    kept = values > SINGULAR * values[-1]
+    kept = values > ROUNDING_VARIANCE * values[-1]
     value = len(series) * float(np.sum((estimates / scale @ vectors[:, kept]) ** 2 / values[kept]))
-    return Statistic(value, float(chi_square_p_value(value, max(kept.sum(), 1))), int(kept.sum()))
+    return HypothesisTest(value, float(chi_square_p_value(value, max(kept.sum(), 1))), df=int(kept.sum()))
 
 
 def weighted_chi_square_p_value(statistic: float, weights: Floats) -> float:

@@ -8,11 +8,12 @@ from typing import Literal
 import numpy as np
 
 from factorcli.core.arrays import Floats
-from factorcli.core.pricing.betas import regress_on_factors
-from factorcli.core.pricing.specification.inference import Statistic, standard_errors
+from factorcli.core.pricing.specification.inference import standard_errors
 from factorcli.core.pricing.two_pass import inverse_root
-from factorcli.core.stats.distributions import chi_square_p_value, f_critical, f_p_value, normal_critical
+from factorcli.core.stats.distributions import f_critical, normal_critical
 from factorcli.core.stats.hac import bartlett_smooth
+from factorcli.core.stats.hypothesis_tests import HypothesisTest, chi_square_test, f_test
+from factorcli.core.stats.ols import regress_on_factors
 
 SetKind = Literal["interval", "two-rays", "whole-line", "empty"]
 
@@ -78,14 +79,14 @@ def population_sets(forms: Quadratics, factors: Floats, lags: int, significance:
     return [one.widened(margin) for one, margin in zip(ex_post_sets(forms, significance / 2), margins, strict=True)]
 
 
-def best_fit_test(forms: Quadratics) -> Statistic:
+def best_fit_test(forms: Quadratics) -> HypothesisTest[float]:
     """The test at the premia that fit best. The ex-post sets are empty at any level above its p-value."""
     least = np.linalg.svd(np.linalg.solve(np.linalg.cholesky(forms.noise), forms.moments.T))[1][-1] ** 2
     df, spare = forms.df
-    return Statistic(float(least * spare / df), float(f_p_value(least * spare / df, df, spare)), df)
+    return f_test(least * spare / df, df, spare)
 
 
-def premia_tests(forms: Quadratics, premia: Floats) -> dict[str, Statistic]:
+def premia_tests(forms: Quadratics, premia: Floats) -> dict[str, HypothesisTest[float]]:
     """GRS-FAR at these ex-post premia, and Kleibergen's split of FAR into tests of the premia and of the model."""
     (n_assets, n_terms), point = forms.moments.shape, np.append(1, premia)
     n_factors, errors, inflation = n_terms - 1, forms.moments @ point, point @ forms.noise @ point
@@ -93,10 +94,11 @@ def premia_tests(forms: Quadratics, premia: Floats) -> dict[str, Statistic]:
     restricted = forms.moments[:, 1:] - np.outer(errors, forms.noise[1:] @ point) / inflation
     spanned = np.linalg.qr(restricted)[0].T @ errors
     far, lm = (forms.n_periods - n_terms) * np.array([q, spanned @ spanned / inflation])
-    grs = float(q * spare / n_assets)
-    parts = {"far": (far, n_assets), "gls-lm": (lm, n_factors), "jgls": (far - lm, n_assets - n_factors)}
-    return {"grs-far": Statistic(grs, float(f_p_value(grs, n_assets, spare)), n_assets)} | {
-        name: Statistic(float(value), float(chi_square_p_value(value, df)), df) for name, (value, df) in parts.items()
+    return {
+        "grs-far": f_test(q * spare / n_assets, n_assets, spare),
+        "far": chi_square_test(far, n_assets),
+        "gls-lm": chi_square_test(lm, n_factors),
+        "jgls": chi_square_test(far - lm, n_assets - n_factors),
     }
 
 

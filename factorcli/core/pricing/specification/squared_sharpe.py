@@ -10,10 +10,10 @@ import numpy as np
 
 from factorcli.core.arrays import Floats
 from factorcli.core.pricing.specification.fit import Measure
-from factorcli.core.pricing.specification.inference import Statistic, standard_errors, wald_test
+from factorcli.core.pricing.specification.inference import standard_errors, wald_test
 from factorcli.core.pricing.specification.tradable import Mimicking
 from factorcli.core.pricing.two_pass import inverse_root
-from factorcli.core.stats.distributions import f_p_value
+from factorcli.core.stats.hypothesis_tests import HypothesisTest, f_test
 
 
 @dataclass(frozen=True)
@@ -22,8 +22,8 @@ class Spanning:
 
     alphas: Floats  # (m,)
     se: Floats  # (m,)
-    wald: Statistic
-    grs: Statistic | None  # only for factors that are returns
+    wald: HypothesisTest[float]
+    grs: HypothesisTest[float] | None  # only for factors that are returns
 
 
 def squared_sharpe(model: Mimicking) -> Measure:
@@ -51,7 +51,7 @@ def spanning_regressions(factors: Mimicking, added: list[int], base: list[int], 
     if not (new.residuals.any() or old.residuals.any()):
         spare, gain = n_periods - len(added) - len(base), np.sum((alphas @ inverse_root(residuals)) ** 2)
         value = float(spare / len(added) * gain / (1 + old.premia @ weights))
-        grs = Statistic(value, float(f_p_value(value, len(added), spare)), len(added))
+        grs = f_test(value, len(added), spare)
     return Spanning(alphas, standard_errors(series, lags), wald_test(alphas, series, lags), grs)
 
 

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from factorcli.core.arrays import Floats
-from factorcli.core.pricing.betas import regress_on_factors
+from factorcli.core.stats.ols import regress_on_factors
 from factorcli.validation.calibration.cells import Analyse, Answer, Measure, calibration_cell, size_target
 from factorcli.validation.calibration.worlds import World, pick, random_signs, spread_worlds
 from factorcli.validation.study import Cell, Experiment

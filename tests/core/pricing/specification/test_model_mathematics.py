@@ -109,7 +109,7 @@ def test_the_score_test_of_one_factor_is_t_times_the_r2_of_ones_on_the_products(
     returns, factors = market(5, n_factors=1)
     products = (returns - returns.mean(axis=0)) * (factors - factors.mean())
     literal = 120 - np.linalg.lstsq(products, np.ones(120))[1][0]
-    assert rank_score_tests(returns, factors, 0, zero_beta=False).joint.value == pytest.approx(literal)
+    assert rank_score_tests(returns, factors, 0, zero_beta=False).joint.statistic == pytest.approx(literal)
 
 
 @given(SEEDS, st.booleans())
@@ -117,7 +117,7 @@ def test_the_score_tests_ignore_units_and_the_order_of_assets(seed, zero_beta):
     returns, factors = market(seed, n_assets=6 if seed % 2 else 20)
     first = rank_score_tests(returns, factors, 1, zero_beta=zero_beta)
     second = rank_score_tests(100 * returns[:, ::-1], factors * [1e3, 0.01], 1, zero_beta=zero_beta)
-    assert_allclose(*([test.value for test in (one.joint, *one.by_factor)] for one in (first, second)), rtol=1e-6)
+    assert_allclose(*([test.statistic for test in (one.joint, *one.by_factor)] for one in (first, second)), rtol=1e-6)
 
 
 @pytest.mark.parametrize(("n_assets", "lags"), [(12, 8), (300, 0)])

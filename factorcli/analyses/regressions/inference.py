@@ -7,10 +7,12 @@ from factorcli.core.stats.distributions import normal_critical, normal_p_value, 
 
 NO_ERROR = "no standard error: the fit is exact, or the residuals cancel within each cluster"
 DOMINANT_SHARE = 0.5
-"""One row or cluster with more of the identifying variation than this makes a sandwich variance far too small."""
+"""A sandwich variance is far too small if one row or cluster holds more of the identifying variation than this. A rule
+of thumb."""
 FEW_CLUSTERS = 20
+"""Clustered standard errors tend to be too small with fewer clusters. A rule of thumb."""
 UNEVEN_SCALES = 10
-"""From this ratio of sizes, the larger variables make the principal components alone."""
+"""Variables this many times larger than the rest dominate the principal components. A rule of thumb."""
 
 
 def inference_on(coefficient: float, se: float, df: float, significance: float) -> dict[str, float]:

@@ -1,4 +1,4 @@
-"""What can void a study of stocks: impossible values, look-ahead, and periods that give no result."""
+"""Checks on a file of stocks: impossible values, look-ahead bias, and periods or rows that had to be left out."""
 
 import numpy as np
 
@@ -13,7 +13,8 @@ from factorcli.inputs.words import counted
 from factorcli.settings.stocks import WithStocks
 
 NOTABLE_SHARE = 0.05
-"""Every new listing has a return without a signal, so fewer than this are counted without a warning."""
+"""Warn if more than this share of the returns is left out. A rule of thumb: some always are, since a newly listed stock
+has no lagged signal."""
 
 
 def check_stocks(stocks: Stocks, settings: WithStocks, context: Context) -> None:
@@ -29,7 +30,8 @@ def _check_values(stocks: Stocks, weight: str | None, context: Context) -> None:
             for row, period in zip(rows[:3], periods, strict=False)
         )
 
-    name, returns = stocks.calendar.name, stocks.returns
+    name = stocks.calendar.name
+    returns = stocks.returns
     if weight is not None and len(negative := np.flatnonzero(stocks.columns[weight] < 0)):
         raise DataError(
             f"'{weight}' (--weight) is negative for {counted(len(negative), 'return')} of {name}, such as "
@@ -46,7 +48,7 @@ def _check_values(stocks: Stocks, weight: str | None, context: Context) -> None:
 
 
 def report_skipped(skipped: Mask, calendar: Panel, code: str, why: str, context: Context) -> None:
-    """`why` finishes the sentence "In 3 of 120 periods (...) "."""
+    """Count the skipped periods and warn of them. `why` completes the sentence "In 3 of 120 periods (...) "."""
     if count := int(skipped.sum()):
         key = f"n_periods_{code}"
         context.sample[key] = context.sample.get(key, 0) + count
@@ -54,8 +56,8 @@ def report_skipped(skipped: Mask, calendar: Panel, code: str, why: str, context:
 
 
 def report_left_out(stocks: Stocks, used: Mask, periods: Mask, why: str, context: Context) -> None:
-    """Count the returns of the (T,) `periods` that are not among the `used` rows."""
-    lost = ~np.isnan(stocks.returns) & ~used & stocks.spread(periods)
+    """Count the returns in the (T,) `periods` that are not among the `used` rows, and warn if they are many."""
+    lost = ~np.isnan(stocks.returns) & ~used & stocks.to_rows(periods)
     if count := int(lost.sum()):
         context.sample["n_incomplete_rows"] = count
         if count > NOTABLE_SHARE * (count + used.sum()):

@@ -1,4 +1,4 @@
-"""Which row of a file was known a number of calendar periods before each return. Rows are never counted."""
+"""Match each return with its lagged characteristics. Lags count calendar periods, never rows of the file."""
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,10 @@ from factorcli.inputs.words import counted
 
 
 def delayed_rows(file: StockFile, calendar: Panel, delay: int, starts: Indices, assets: Indices) -> Indices:
-    """The row for each of the file's `assets`, `delay` periods before its own. They are in order of period."""
+    """For each stock-period, the row of `file` that is dated `delay` periods earlier, or ABSENT.
+
+    `assets` holds the stocks' positions in the file, period by period, and `starts` says where each period begins.
+    """
     earlier = shifted(calendar.index, -delay)
     if file.layout.frequency == calendar.frequency:
         return _rows_at(file, earlier, starts, assets)

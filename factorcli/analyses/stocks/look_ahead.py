@@ -1,4 +1,7 @@
-"""The warning that a characteristic moves with the return that it is paired with. See docs/methods/stock-files.md."""
+"""Detect look-ahead bias: a characteristic that is too highly correlated with the return it is meant to predict.
+
+The thresholds are rules of thumb, which trade false alarms against missed cases. See docs/methods/stock-files.md.
+"""
 
 import numpy as np
 
@@ -8,14 +11,20 @@ from factorcli.core.arrays import Indices
 from factorcli.core.characteristics.cross_sections import period_rows, rank_correlation
 from factorcli.settings.stocks import WithStocks
 
-SUSPECT_CORRELATION, SUSPECT_ERRORS = 0.2, 4
+SUSPECT_CORRELATION = 0.2
+"""The mean rank correlation that draws the warning. Signals that are known in advance seldom reach half of it."""
+SUSPECT_ERRORS = 4
+"""It must also be this many standard errors from zero, since every signal and its change are tried."""
 LEAST_SPREAD = 0.15
-"""Of the correlations over time. A loading ranks with any one period's returns, which a few periods cannot show."""
-SAMPLED_PERIODS, SAMPLED_STOCKS = 24, 500
+"""Lower bound on the standard deviation of the correlations over time. A beta is correlated with any one period's
+returns, with a sign that changes, and a few periods would understate that variation."""
+SAMPLED_PERIODS = 24
+SAMPLED_STOCKS = 500
+"""The check samples at most this many periods and stocks, to stay quick on a large file."""
 
 
 def warn_of_look_ahead(stocks: Stocks, settings: WithStocks, context: Context) -> None:
-    """A market value or a price ratio hardly ranks with its own period's return, but its change does."""
+    """Test each column and its change. Market value is hardly correlated with that period's return; its change is."""
     rows, rows_before = _sampled_rows(stocks)
     returns = [stocks.returns[own] for own in rows]
     for name, flag in settings.columns.items():
@@ -39,8 +48,9 @@ def warn_of_look_ahead(stocks: Stocks, settings: WithStocks, context: Context) -
 
 
 def _sampled_rows(stocks: Stocks) -> tuple[list[Indices], list[Indices]]:
-    """Some rows of some periods, and the same stocks' rows in the period before, or -1."""
-    periods, rows, rows_before = period_rows(stocks.starts), [], []
+    """Evenly spaced rows of evenly spaced periods, and the same stocks' rows one period earlier (-1 if absent)."""
+    periods = period_rows(stocks.starts)
+    rows, rows_before = [], []
     for period in range(0, len(periods), len(periods) // SAMPLED_PERIODS + 1):
         now, before = periods[period], periods[period - 1] if period else slice(0, 0)
         row_of_asset = np.full(len(stocks.names), -1)
@@ -51,10 +61,11 @@ def _sampled_rows(stocks: Stocks) -> tuple[list[Indices], list[Indices]]:
 
 
 def _suspect_correlation(by_period: list[tuple[float, int]]) -> float | None:
-    """The mean of the periods' correlations, if it is large, and beyond chance."""
+    """The mean of the periods' correlations if it is both large and significant, and otherwise None."""
     correlations, counts = np.array(by_period).T
     if not (known := ~np.isnan(correlations)).any():
         return None
-    mean, by_chance = correlations[known].mean(), np.sqrt(np.mean(1 / (counts[known] - 1)))
-    error = max(correlations[known].std(), by_chance, LEAST_SPREAD) / np.sqrt(known.sum())
+    mean = correlations[known].mean()
+    spread_under_null = np.sqrt(np.mean(1 / (counts[known] - 1)))
+    error = max(correlations[known].std(), spread_under_null, LEAST_SPREAD) / np.sqrt(known.sum())
     return float(mean) if abs(mean) > max(SUSPECT_CORRELATION, SUSPECT_ERRORS * error) else None

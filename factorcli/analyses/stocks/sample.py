@@ -1,4 +1,4 @@
-"""From settings to the stocks that an analysis works on: each return beside what was known before it."""
+"""Load a long panel of stocks, with each return paired with its lagged characteristics."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -22,28 +22,29 @@ from factorcli.inputs.words import counted
 from factorcli.settings.kinds import Span
 from factorcli.settings.stocks import Subset, WithStocks
 
-GLIMPSED_STOCKS = 100
+SAMPLED_STOCKS = 100
+"""How many returns of each period the checks of units and dates look at, to stay quick on a large file."""
 
 
 @dataclass(frozen=True)
 class Stocks:
-    """A row for each stock and period, in order of period. A stock has one if it is listed then, or was just before."""
+    """A long panel in order of period. A stock has a row in each period in which it is listed, and in the next."""
 
     calendar: Panel
-    """The periods, with no series."""
+    """A panel without columns, for its periods and their labels."""
     names: tuple[str, ...]
     starts: Indices  # (T + 1,): where each period's rows begin
     assets: Indices  # (rows,): positions in `names`
     returns: Floats  # (rows,): as read, and NaN if there is none
     columns: dict[str, Floats]
-    """(rows,) each, already delayed."""
-    in_subset: Mask  # (rows,): all, unless the settings name a subset
+    """The characteristics, (rows,) each, already lagged."""
+    in_subset: Mask  # (rows,): the stocks that set the breakpoints
 
     def periods_of(self, rows: Indices) -> Indices:
         return np.searchsorted(self.starts, rows, "right") - 1
 
-    def spread(self, by_period: NDArray[Any]) -> NDArray[Any]:
-        """(T,) to (rows,)."""
+    def to_rows(self, by_period: NDArray[Any]) -> NDArray[Any]:
+        """Repeat each period's value for all of its rows: (T,) to (rows,)."""
         return np.repeat(by_period, np.diff(self.starts))
 
     def between(self, first: int, stop: int) -> Self:
@@ -68,16 +69,16 @@ class Stocks:
     def weights(self, column: str | None) -> Floats:
         return np.broadcast_to(1.0, len(self.assets)) if column is None else self.columns[column]
 
-    def glimpse(self) -> Panel:
-        """Some returns of each period, by which units and dates are checked."""
-        values = np.full((self.calendar.n_periods, GLIMPSED_STOCKS), np.nan)
+    def sampled_returns(self) -> Panel:
+        """A sample of each period's returns, for the checks of units and dates. Its columns are not stocks."""
+        values = np.full((self.calendar.n_periods, SAMPLED_STOCKS), np.nan)
         for period, rows in enumerate(period_rows(self.starts)):
-            own = self.returns[rows][:: (rows.stop - rows.start) // GLIMPSED_STOCKS + 1]
+            own = self.returns[rows][:: (rows.stop - rows.start) // SAMPLED_STOCKS + 1]
             values[period, : len(own)] = own
-        return replace(self.calendar, values=values, columns=tuple(map(str, range(GLIMPSED_STOCKS))))
+        return replace(self.calendar, values=values, columns=tuple(map(str, range(SAMPLED_STOCKS))))
 
     def summary(self, used: Mask, periods: Any = slice(None)) -> dict[str, Any]:
-        """Of the rows and periods that were used."""
+        """The report's summary of the rows and periods that were used."""
         n_assets = np.count_nonzero(np.bincount(self.assets[used]))
         return {**sample_summary(self.calendar.take(periods)), "n_assets": n_assets, "n_observations": int(used.sum())}
 
@@ -108,7 +109,8 @@ class StockSample:
 
 def load_stocks(settings: WithStocks, context: Context) -> StockSample:
     files = _load_files(settings, context)
-    layout, read = files[0].layout, files[0].read
+    layout = files[0].layout
+    read = files[0].read
     calendar = replace(layout, columns=())
     cells = np.flatnonzero(_listed(files[0], settings))
     starts = np.searchsorted(cells, np.arange(calendar.n_periods + 1) * len(layout.columns))
@@ -116,24 +118,27 @@ def load_stocks(settings: WithStocks, context: Context) -> StockSample:
     in_file = [assets, *(match_stocks(file, layout, context)[assets] for file in files[1:])]
 
     @cache
-    def rows_of(home: int, delay: int) -> Indices:
-        return delayed_rows(files[home], calendar, delay, starts, in_file[home])
+    def rows_of(source: int, delay: int) -> Indices:
+        return delayed_rows(files[source], calendar, delay, starts, in_file[source])
 
     own_rate = _own_rate(files[0], settings)
-    columns, in_subset = {}, np.ones(len(assets), bool)
+    columns = {}
+    in_subset = np.ones(len(assets), bool)
     for name, flag in settings.columns.items():
-        home = _home(name, flag, files, context)
-        columns[name] = _taken(files[home].numbers.pop(name), rows_of(home, settings.delay_of(name)))
+        source = _file_with(name, flag, files, context)
+        columns[name] = _values_at(files[source].numbers.pop(name), rows_of(source, settings.delay_of(name)))
     if subset := settings.subset:
-        home = _home(subset.column, "--breakpoints-from", files, context)
-        in_subset = _taken(_members(files[home], subset), rows_of(home, settings.delay_of(subset.column)), False)
+        source = _file_with(subset.column, "--breakpoints-from", files, context)
+        in_subset = _values_at(
+            _members(files[source], subset), rows_of(source, settings.delay_of(subset.column)), False
+        )
     assert files[0].returns is not None
     history = Stocks(
-        calendar, layout.columns, starts, assets, _taken(files[0].returns, rows_of(0, 0)), columns, in_subset
+        calendar, layout.columns, starts, assets, _values_at(files[0].returns, rows_of(0, 0)), columns, in_subset
     )
     context.chose("units", read["units"])
     context.chose("value_column", read["value_column"])
-    warn_of_units(history.glimpse(), read["units"], "--units", context)
+    warn_of_units(history.sampled_returns(), read["units"], "--units", context)
     _require_pairs(history, settings)
     wanted = calendar.locate(Span(settings.start, settings.end), "--start, --end")
     return StockSample(history, wanted, own_rate)
@@ -148,19 +153,20 @@ def _load_files(settings: WithStocks, context: Context) -> list[StockFile]:
         files.append(load_characteristics(settings.characteristics, beside, request, context))
     for notice in context.warnings:
         if notice.code == "periods_skipped":
-            notice["message"] += " Delays count calendar periods, and do not."
+            notice["message"] += " Delays are not affected, since they count calendar periods."
     return files
 
 
-def _taken(values: NDArray[Any], rows: Indices, absent: float = np.nan) -> NDArray[Any]:
+def _values_at(values: NDArray[Any], rows: Indices, absent: float = np.nan) -> NDArray[Any]:
     taken = values.take(rows)
     taken[rows == ABSENT] = absent
     return taken
 
 
 def _listed(file: StockFile, settings: WithStocks) -> Mask:
-    """(T, N). A stock that has just lost its row could still have been bought, so it stays for one more period."""
-    layout, listed = file.layout, file.rows != ABSENT
+    """(T, N): which stocks take part. One that leaves the file stays a period longer, to avoid survivorship bias."""
+    layout = file.layout
+    listed = file.rows != ABSENT
     follows = layout.index.get_indexer(shifted(layout.index, -1)) >= 0
     for period in np.flatnonzero(follows)[::-1] if settings.delay else ():
         listed[period] |= listed[period - 1]
@@ -171,16 +177,16 @@ def _listed(file: StockFile, settings: WithStocks) -> Mask:
     return listed
 
 
-def _home(name: str, flag: str, files: list[StockFile], context: Context) -> int:
-    homes = [at for at, file in enumerate(files) if name in file.numbers or name in file.words]
-    if not homes:
+def _file_with(name: str, flag: str, files: list[StockFile], context: Context) -> int:
+    sources = [at for at, file in enumerate(files) if name in file.numbers or name in file.words]
+    if not sources:
         where = " or ".join(file.layout.name for file in files)
         hint = suggest(name, [header for file in files for header in file.headers if header])
         raise DataError(f"There is no column '{name}' ({flag}) in {where}. {hint}")
-    if len(homes) > 1:
+    if len(sources) > 1:
         first, second = (file.layout.name for file in files)
         context.warn("column_in_both", f"'{name}' is in both {first} and {second}. That of --characteristics was used.")
-    return homes[-1]
+    return sources[-1]
 
 
 def _members(file: StockFile, subset: Subset) -> Mask:
@@ -196,12 +202,13 @@ def _members(file: StockFile, subset: Subset) -> Mask:
 
 
 def _own_rate(file: StockFile, settings: WithStocks) -> Panel | None:
-    """It is written in the units of the returns, unless --risk-free-units says otherwise."""
+    """The risk-free rate from a column of the stocks' file, in the returns' units unless --risk-free-units is given."""
     if settings.factors or settings.risk_free is None:
         return None
-    name, layout = settings.risk_free, file.layout
+    name = settings.risk_free
+    layout = file.layout
     if name not in file.numbers:
-        raise DataError(f"{layout.name} has no column '{name}' (--risk-free). Name the file that has with --factors.")
+        raise DataError(f"{layout.name} has no column '{name}' (--risk-free). Name a file that has it with --factors.")
     written = np.append(file.numbers[name], np.nan)
     low, high = np.array([(np.fmin.reduce(own), np.fmax.reduce(own)) for own in map(written.take, file.rows)]).T
     if len(differ := np.flatnonzero(low < high)):

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from factorcli.analyses.common.lags import plan_long_run, record_long_run
 from factorcli.analyses.common.summary import sample_summary
 from factorcli.analyses.regressions.forecast.backtest import plan_windows, run_backtest
-from factorcli.analyses.regressions.forecast.data import Series, load_series
+from factorcli.analyses.regressions.forecast.data import ForecastData, load_forecast_data
 from factorcli.analyses.regressions.forecast.display import backtest_charts, fan_chart, finding, tuning_charts, views
 from factorcli.analyses.regressions.forecast.grid_edge import better_beyond_grid
 from factorcli.analyses.regressions.forecast.origin import Origin
@@ -20,12 +20,12 @@ from factorcli.reports.outcome import Outcome
 def run(settings: Forecast, context: Context) -> Outcome:
     if ignored := settings.ignored:
         context.warn("option_ignored", f"--method {settings.method} makes no use of {' or '.join(ignored)}.")
-    series = load_series(settings, context)
+    series = load_forecast_data(settings, context)
     plan = plan_windows(series, settings, context)
     origin = Origin(series.take(plan.rows(series.targets.n_periods)), settings, context)
     _require_predictors(origin, settings, context)
     predictions = origin.predictions()
-    _review(predictions, series, settings, context)
+    review_predictions(predictions, series, settings, context)
     backtest = run_backtest(series, plan, settings, context) if settings.backtest else None
     results = results_table(predictions, series, backtest, settings)
     tables = model_tables(predictions, series)
@@ -38,7 +38,7 @@ def run(settings: Forecast, context: Context) -> Outcome:
             name: code for name, code in series.targets.transforms.items() if name in series.targets.columns
         },
     }
-    if any(one.method == "factor-var" and one.reason is None for one in predictions):
+    if any(prediction.method == "factor-var" and prediction.reason is None for prediction in predictions):
         summary["var_order"] = origin.dynamics.autoregression.order
     record_long_run(plan_long_run(settings, in_time=True), context)
     if backtest is None:
@@ -60,33 +60,38 @@ def _require_predictors(origin: Origin, settings: Forecast, context: Context) ->
         context.warn("select_reduced", f"--select {largest} keeps all of the {left} predictors that are left.")
 
 
-def _review(predictions: Sequence[Prediction], series: Series, settings: Forecast, context: Context) -> None:
+def review_predictions(
+    predictions: Sequence[Prediction], series: ForecastData, settings: Forecast, context: Context
+) -> None:
     """Raise the first failure if nothing was forecast. Otherwise warn, once for each kind of trouble."""
-    if all(one.reason for one in predictions):
+    if all(prediction.reason for prediction in predictions):
         raise MethodError(predictions[0].reason)
-    troubles: dict[str, list[str]] = {}
-    for one in predictions:
-        name = f"{series.targets.columns[one.target]} at horizon {one.horizon} by {one.method}"
-        if trouble := _trouble(one, len(settings.select) > 1):
-            troubles.setdefault(trouble[0], []).append(f"{name}: {trouble[1]}")
-    for code, messages in troubles.items():
+    by_code: dict[str, list[str]] = {}
+    for prediction in predictions:
+        name = f"{series.targets.columns[prediction.target]} at horizon {prediction.horizon} by {prediction.method}"
+        if warning := _warning_for(prediction, len(settings.select) > 1):
+            by_code.setdefault(warning[0], []).append(f"{name}: {warning[1]}")
+    for code, messages in by_code.items():
         others = f" The same goes for {len(messages) - 1} more." if len(messages) > 1 else ""
         context.warn(code, f"For {messages[0]}{others}")
 
 
-def _trouble(one: Prediction, own_selects: bool) -> tuple[str, str] | None:
-    if one.reason:
-        return "method_failed", f"no forecast. {one.reason}"
-    if one.model is None:
+def _warning_for(prediction: Prediction, own_selects: bool) -> tuple[str, str] | None:
+    if prediction.reason:
+        return "method_failed", f"no forecast. {prediction.reason}"
+    if prediction.model is None:
         return None
-    rank, threshold = one.model.tuning.best[0], one.model.tuning.rule.threshold if one.method == "spca" else None
-    if threshold and one.rank == rank:
+    rank, threshold = (
+        prediction.model.tuning.best[0],
+        prediction.model.tuning.rule.threshold if prediction.method == "spca" else None,
+    )
+    if threshold and prediction.rank == rank:
         return "rank_at_limit", f"--stop-threshold had not stopped spca after {rank} factors. Raise it, or --max-rank."
-    if threshold and not one.rank:
+    if threshold and not prediction.rank:
         return "no_factors", "--stop-threshold lets no factor through, so the forecast uses no predictor. Lower it."
-    if not threshold and one.rank != rank:
-        return "rank_not_reached", f"the predictors or targets ran out after {one.rank} of {rank} factors."
-    gain = better_beyond_grid(one.model, one.method, own_selects)
+    if not threshold and prediction.rank != rank:
+        return "rank_not_reached", f"the predictors or targets ran out after {prediction.rank} of {rank} factors."
+    gain = better_beyond_grid(prediction.model, prediction.method, own_selects)
     return None if gain is None else ("grid_edge", gain)
 
 
@@ -94,12 +99,12 @@ def _record_choices(
     predictions: Sequence[Prediction], var_order: int | None, settings: Forecast, context: Context
 ) -> None:
     """Those on which all the forecasts agree. The others are in the results; a backtest chooses anew in each window."""
-    made = [one for one in predictions if one.reason is None]
+    made = [prediction for prediction in predictions if prediction.reason is None]
     choices: dict[str, set[object]] = {
-        "rank": {(one.rank,) for one in made if one.rank},
-        "select": {(one.select,) for one in made if one.method == "spca"},
-        "target_lags": {one.target_lags for one in made if one.model},
-        "lags": {one.model.lags for one in made if one.model and one.method != "pls"},
+        "rank": {(prediction.rank,) for prediction in made if prediction.rank},
+        "select": {(prediction.select,) for prediction in made if prediction.method == "spca"},
+        "target_lags": {prediction.target_lags for prediction in made if prediction.model},
+        "lags": {prediction.model.lags for prediction in made if prediction.model and prediction.method != "pls"},
         "var_order": {var_order} if var_order else set(),
     }
     for name, values in choices.items():

@@ -8,7 +8,7 @@ import pandas as pd
 
 from factorcli.analyses.common.lags import plan_long_run
 from factorcli.analyses.latent.windows import Window, gather_warnings
-from factorcli.analyses.regressions.forecast.data import Series
+from factorcli.analyses.regressions.forecast.data import ForecastData
 from factorcli.analyses.regressions.forecast.origin import Origin
 from factorcli.commands.forecast import Forecast
 from factorcli.context import Context
@@ -22,11 +22,12 @@ from factorcli.errors import DataError, MethodError
 KEYS = ["target", "horizon", "method"]
 SCORES = ["oos_r2", "rmse", "benchmark_rmse", "dm_statistic", "dm_p_value", "coverage", "n_forecasts"]
 ROUNDING = 1e-12
+"""A forecast error below this share of the largest outcome is rounding, and counts as zero."""
 NONE = np.empty(0, np.intp)
 
 
 @dataclass(frozen=True)
-class Plan:
+class WindowPlan:
     """The length of the first window, and whether later ones keep its start."""
 
     window: int
@@ -47,22 +48,27 @@ class Backtest:
 
 
 @dataclass(frozen=True)
-class _Made:
+class _WindowForecasts:
     rows: list[dict[str, Any]]
     selected: list[Indices]
 
 
-def plan_windows(series: Series, settings: Forecast, context: Context) -> Plan:
+def plan_windows(series: ForecastData, settings: Forecast, context: Context) -> WindowPlan:
     panel = series.predictors
     if not settings.backtest:
-        plan, most = Plan(settings.window or panel.n_periods, False), panel.n_periods
+        plan, most = WindowPlan(settings.window or panel.n_periods, False), panel.n_periods
     else:
         expanding = settings.window is None if settings.expanding is None else settings.expanding
-        plan, most = Plan(settings.window or panel.n_periods // 2, expanding), panel.n_periods - settings.horizons[-1]
+        plan, most = (
+            WindowPlan(settings.window or panel.n_periods // 2, expanding),
+            panel.n_periods - settings.horizons[-1],
+        )
         context.chose("window", plan.window)
         context.chose("expanding", plan.expanding)
     if plan.window > most:
-        why = f", and a backtest at --horizon {settings.horizons[-1]} must see its outcomes" * settings.backtest
+        why = (
+            f", and a backtest at --horizon {settings.horizons[-1]} must see its outcomes" if settings.backtest else ""
+        )
         raise MethodError(
             f"A window of {plan.window} periods is too long: {panel.name} has {panel.n_periods}{why}. "
             f"Use a --window of at most {most}."
@@ -70,7 +76,7 @@ def plan_windows(series: Series, settings: Forecast, context: Context) -> Plan:
     return plan
 
 
-def run_backtest(series: Series, plan: Plan, settings: Forecast, context: Context) -> Backtest:
+def run_backtest(series: ForecastData, plan: WindowPlan, settings: Forecast, context: Context) -> Backtest:
     stops = range(plan.window, series.targets.n_periods - settings.horizons[0] + 1, settings.step)
     # The corrections are to the interval for the mean, which past forecasts do not report.
     past = settings.replace(long_run="plain", lags=None) if plan_long_run(settings, True).corrected else settings
@@ -90,7 +96,7 @@ def run_backtest(series: Series, plan: Plan, settings: Forecast, context: Contex
     return Backtest(forecasts, chosen, _scores(forecasts, settings))
 
 
-def _run_window(shared: tuple[Series, Forecast], rows: slice) -> Window[_Made]:
+def _run_window(shared: tuple[ForecastData, Forecast], rows: slice) -> Window[_WindowForecasts]:
     series, context = shared[0].take(rows), Context()
     start, end = series.targets.take([0, -1], slice(0)).labels
     try:
@@ -98,26 +104,33 @@ def _run_window(shared: tuple[Series, Forecast], rows: slice) -> Window[_Made]:
     except (DataError, MethodError) as error:
         return Window(rows, start, end, reason=str(error))
     predictions = origin.predictions()
-    reason = next((one.reason for one in predictions if one.reason), None)
-    made = _Made([], [])
-    for one in predictions:
-        if one.reason is None:
-            benchmark = origin.benchmarks[one.target, one.horizon]
-            figures = {"forecast": one.value, "outcome_se": one.outcome_se, "rank": one.rank, "select": one.select}
+    reason = next((prediction.reason for prediction in predictions if prediction.reason), None)
+    made = _WindowForecasts([], [])
+    for prediction in predictions:
+        if prediction.reason is None:
+            benchmark = origin.benchmarks[prediction.target, prediction.horizon]
+            figures = {
+                "forecast": prediction.value,
+                "outcome_se": prediction.outcome_se,
+                "rank": prediction.rank,
+                "select": prediction.select,
+            }
             theirs = {"benchmark": benchmark.forecast, "benchmark_lags": benchmark.order}
-            made.rows.append({**dict(zip(KEYS, one.key, strict=True)), **figures, **theirs})
-            made.selected.append(one.model.selected[:1].flatten() if one.model and one.method == "spca" else NONE)
+            made.rows.append({**dict(zip(KEYS, prediction.key, strict=True)), **figures, **theirs})
+            made.selected.append(
+                prediction.model.selected[:1].flatten() if prediction.model and prediction.method == "spca" else NONE
+            )
     return Window(rows, start, end, made if made.rows else None, reason=reason, warnings=context.warnings)
 
 
-def _pass_on_warnings(windows: list[Window[_Made]], context: Context) -> None:
+def _pass_on_warnings(windows: list[Window[_WindowForecasts]], context: Context) -> None:
     """Only those of a kind that the last window has not raised already."""
     gathered, raised = Context(), {notice.code for notice in context.warnings}
     gather_warnings(windows, gathered)
     context.warnings.extend(notice for notice in gathered.warnings if notice.code not in raised)
 
 
-def _outcomes(forecasts: pd.DataFrame, series: Series, settings: Forecast) -> Floats:
+def _outcomes(forecasts: pd.DataFrame, series: ForecastData, settings: Forecast) -> Floats:
     outcomes = np.empty(len(forecasts))
     for (target, horizon), places in forecasts.groupby(["target", "horizon"]).indices.items():
         ahead = lead(series.targets.values[:, target], horizon, cumulate=settings.cumulate)
@@ -125,8 +138,9 @@ def _outcomes(forecasts: pd.DataFrame, series: Series, settings: Forecast) -> Fl
     return outcomes
 
 
-def _labelled(forecasts: pd.DataFrame, series: Series, settings: Forecast) -> pd.DataFrame:
-    labels, margins = np.array(series.targets.labels), normal_critical(settings.significance) * forecasts["outcome_se"]
+def _labelled(forecasts: pd.DataFrame, series: ForecastData, settings: Forecast) -> pd.DataFrame:
+    labels = np.array(series.targets.labels)
+    margins = normal_critical(settings.significance) * forecasts["outcome_se"]
     named = forecasts.assign(
         origin=labels[forecasts["row"]],
         date=labels[forecasts["row"] + forecasts["horizon"]],
@@ -139,7 +153,7 @@ def _labelled(forecasts: pd.DataFrame, series: Series, settings: Forecast) -> pd
     return named[[*KEYS, "origin", "date", *figures, "kept"]]
 
 
-def _selections(forecasts: pd.DataFrame, selected: list[Indices], series: Series) -> pd.DataFrame:
+def _selections(forecasts: pd.DataFrame, selected: list[Indices], series: ForecastData) -> pd.DataFrame:
     repeated = forecasts[["target", "horizon", "origin"]].iloc[np.repeat(forecasts.index, list(map(len, selected)))]
     return repeated.reset_index(drop=True).assign(
         position=np.concatenate([np.arange(1, len(kept) + 1) for kept in selected]),

@@ -19,20 +19,20 @@ from factorcli.inputs.words import counted
 TARGETS_FRAME = "the targets' DataFrame"
 RECENT = 12
 """How far back to look for the usual number of predictors in a period."""
-MOST_CALENDAR = 10
-"""A calendar this many times longer than the panel is not the panel's own."""
+MOST_CALENDAR_RATIO = 10
+"""If filling in the skipped periods would make the panel this many times longer, its periods are irregular."""
 
 
 @dataclass(frozen=True)
-class Series:
+class ForecastData:
     """Three panels on the same periods, with their gaps."""
 
     predictors: Panel
     targets: Panel
     regressors: Panel
 
-    def take(self, rows: slice) -> "Series":
-        return Series(self.predictors.take(rows), self.targets.take(rows), self.regressors.take(rows))
+    def take(self, rows: slice) -> "ForecastData":
+        return ForecastData(self.predictors.take(rows), self.targets.take(rows), self.regressors.take(rows))
 
     def label_after(self, steps: int) -> str | None:
         """The period so many steps after the last. Trading days and hours have no known calendar."""
@@ -42,15 +42,16 @@ class Series:
         return replace(panel, index=panel.index[-1:] + steps * _spacing(panel)).labels[0]
 
 
-def load_series(settings: Forecast, context: Context) -> Series:
+def load_forecast_data(settings: Forecast, context: Context) -> ForecastData:
     """Targets and regressors may be series that `--asset` and `--exclude` keep from being predictors."""
     regresses = settings.method != "factor-var"
     sample = load_sample(settings.replace(asset=None, exclude=None), context, keep_periods=not regresses)
-    panel, predictors = sample.panel, select_assets(sample.panel, settings)
+    panel = sample.panel
+    predictors = select_assets(panel, settings)
     calendar = _calendar(panel)
     regressors = _regressors(sample, settings) if regresses else panel.take(columns=slice(0))
     targets = _targets(panel, predictors, settings, context)
-    series = Series(*(on_periods(part, calendar) for part in (predictors, targets, regressors)))
+    series = ForecastData(*(on_periods(part, calendar) for part in (predictors, targets, regressors)))
     if settings.target or settings.targets:
         _require_variation(series.targets, "--target")
     _require_variation(series.regressors, "--regressor, --factor")
@@ -82,8 +83,9 @@ def _calendar(panel: Panel) -> pd.Index:
     index = panel.index
     if panel.frequency in ("daily", "intraday") or not skips(index, panel.frequency).any():
         return index
-    steps, spacing = steps_of(index), _spacing(panel)
-    if (steps % spacing).any() or steps.sum() > MOST_CALENDAR * spacing * len(index):
+    steps = steps_of(index)
+    spacing = _spacing(panel)
+    if (steps % spacing).any() or steps.sum() > MOST_CALENDAR_RATIO * spacing * len(index):
         raise DataError(
             f"The periods of {panel.name} ({panel.extent}) are not evenly spaced, so a horizon has no clear meaning. "
             "Number them one after another, or choose an even stretch with --start and --end."
@@ -102,8 +104,8 @@ def _require_variation(panel: Panel, flag: str) -> None:
         )
 
 
-def _origin(series: Series, settings: Forecast, context: Context) -> int:
-    """The last period with half of the usual predictors, and with every value that is regressed on directly."""
+def _origin(series: ForecastData, settings: Forecast, context: Context) -> int:
+    """The forecast origin: the last period with half of the usual predictors, every regressor and any lagged target."""
     panel = series.predictors
     counts = np.count_nonzero(~np.isnan(panel.values), axis=1)
     usual = counts[counts > 0][-RECENT:].max(initial=1)
@@ -126,6 +128,6 @@ def _origin(series: Series, settings: Forecast, context: Context) -> int:
         )
     if settings.horizons[-1] > ready[-1]:
         raise MethodError(
-            f"--horizon {settings.horizons[-1]} passes the {ready[-1] + 1} periods of {panel.name}. Shorten it."
+            f"--horizon {settings.horizons[-1]} exceeds the {ready[-1] + 1} periods of {panel.name}. Shorten it."
         )
     return int(ready[-1])

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from factorcli.analyses.regressions.forecast.backtest import KEYS, Backtest
-from factorcli.analyses.regressions.forecast.data import Series
+from factorcli.analyses.regressions.forecast.data import ForecastData
 from factorcli.analyses.regressions.forecast.prediction import Prediction
 from factorcli.commands.forecast import Forecast
 from factorcli.inputs.words import counted
@@ -33,13 +33,13 @@ def level(settings: Forecast) -> str:
     return f"{100 * (1 - settings.significance):g}%"
 
 
-def quantity(target: str, series: Series) -> str:
+def quantity(target: str, series: ForecastData) -> str:
     """Such as `the log change of INDPRO`, if a FRED-MD code was applied."""
     code = series.targets.transforms.get(target)
     return f"the {TRANSFORMS[code]} of {target}" if code else target
 
 
-def finding(results: pd.DataFrame, series: Series, settings: Forecast) -> str:
+def finding(results: pd.DataFrame, series: ForecastData, settings: Forecast) -> str:
     made = results[results["forecast"].notna()]
     row = made.iloc[0]
     when = f"{counted(row['horizon'], 'period')} after {row['origin']}"
@@ -99,14 +99,14 @@ def mean_positions(selected: pd.DataFrame) -> pd.Series:
     return places.fillna(selected["position"].max() + 1).mean(axis=1).sort_values(kind="stable")
 
 
-def fan_chart(results: pd.DataFrame, series: Series, settings: Forecast) -> Chart:
+def fan_chart(results: pd.DataFrame, series: ForecastData, settings: Forecast) -> Chart:
     groups = results.dropna(subset="forecast").groupby(["target", "method"], sort=False)
     plots = [_fan(part, target, method, series, settings) for (target, method), part in islice(groups, MOST_PLOTS)]
     caption = f"Recent values and forecasts, with {level(settings)} intervals drawn straight between the horizons."
     return Chart("forecast_fan", caption, plots)
 
 
-def _fan(part: pd.DataFrame, target: str, method: str, series: Series, settings: Forecast) -> Lines:
+def _fan(part: pd.DataFrame, target: str, method: str, series: ForecastData, settings: Forecast) -> Lines:
     past = series.targets.values[-max(LEAST_HISTORY, 3 * settings.horizons[-1]) :, series.targets.columns.index(target)]
     if settings.cumulate:
         past = np.append(-np.cumsum(past[:0:-1])[::-1], 0)
@@ -126,19 +126,19 @@ def _fan(part: pd.DataFrame, target: str, method: str, series: Series, settings:
     return Lines(lines, f"Periods after {series.targets.label(-1)}", y_label, f"{target}, {method}")
 
 
-def tuning_charts(predictions: Sequence[Prediction], series: Series) -> list[Chart]:
+def tuning_charts(predictions: Sequence[Prediction], series: ForecastData) -> list[Chart]:
     plots = []
-    for one in predictions:
-        if one.model is not None and min((tuning := one.model.tuning).r2.shape) > 1:
+    for prediction in predictions:
+        if prediction.model is not None and min((tuning := prediction.model.tuning).r2.shape) > 1:
             grid, (rank, select) = tuning.grid, tuning.best
-            title = f"{series.targets.columns[one.target]}, horizon {one.horizon}"
+            title = f"{series.targets.columns[prediction.target]}, horizon {prediction.horizon}"
             mark = grid.ranks.index(rank), grid.selects.index(select)
             axes = list(map(str, grid.ranks)), list(map(str, grid.selects))
             plots.append(HeatMap(*axes, tuning.r2, "Predictors kept", "Factors", "Held-out R²", title, mark))
     return [Chart("tuning", "Held-out R² of spca, with the choice outlined.", plots[:MOST_PLOTS])] if plots else []
 
 
-def backtest_charts(backtest: Backtest, series: Series, settings: Forecast) -> list[Chart]:
+def backtest_charts(backtest: Backtest, series: ForecastData, settings: Forecast) -> list[Chart]:
     dates = pd.Series(series.targets.index, series.targets.labels)
     records, gains = [], []
     for (target, horizon), both in islice(backtest.forecasts.groupby(KEYS[:2], sort=False), MOST_PLOTS):

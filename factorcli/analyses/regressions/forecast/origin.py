@@ -8,7 +8,7 @@ from typing import cast
 
 import numpy as np
 
-from factorcli.analyses.regressions.forecast.data import Series
+from factorcli.analyses.regressions.forecast.data import ForecastData
 from factorcli.analyses.regressions.forecast.prediction import Model, Prediction
 from factorcli.analyses.regressions.forecast.predictors import prepare
 from factorcli.analyses.regressions.forecast.uncertainty import mean_uncertainty
@@ -23,31 +23,32 @@ from factorcli.core.latent.rank import criterion_rank, dominant_rank
 from factorcli.core.latent.supervised import Grid, Rule, default_grid
 from factorcli.errors import MethodError, some
 
-Aim = tuple[int, int]
+TargetHorizon = tuple[int, int]
 """A target's position, and a horizon."""
 SPARE_PERIODS = 10
+"""A forecast needs this many training periods, and two more for each regressor. A rule of thumb."""
 
 
 class Origin:
     """`series` holds the window and nothing later, so no forecast can see the future."""
 
-    def __init__(self, series: Series, settings: Forecast, context: Context) -> None:
+    def __init__(self, series: ForecastData, settings: Forecast, context: Context) -> None:
         self.series, self.settings = series, settings
         self.predictors = prepare(series.predictors, settings, context)
-        self.aims = list(product(range(series.targets.n_assets), settings.horizons))
+        self.pairs = list(product(range(series.targets.n_assets), settings.horizons))
 
     def predictions(self) -> list[Prediction]:
         """By target, horizon and method."""
-        made = [one for method in self.settings.methods for one in self._by_method(method)]
-        return sorted(made, key=lambda one: (one.target, one.horizon))
+        made = [prediction for method in self.settings.methods for prediction in self._by_method(method)]
+        return sorted(made, key=lambda prediction: (prediction.target, prediction.horizon))
 
     @cached_property
-    def benchmarks(self) -> dict[Aim, Benchmark]:
-        return {aim: autoregress(self._target(aim[0]), self._outcome(aim)) for aim in self.aims}
+    def benchmarks(self) -> dict[TargetHorizon, Benchmark]:
+        return {pair: autoregress(self._target(pair[0]), self._outcome(pair)) for pair in self.pairs}
 
     @cached_property
     def ranks(self) -> tuple[int, ...]:
-        """Those given or named by a criterion, ascending. Empty if the rank is automatic."""
+        """The ranks that were given, or chosen by a named criterion, in ascending order. Empty if they are tuned."""
         found = (
             rank if isinstance(rank, int) else criterion_rank(rank, self._known_predictors(), self.settings.max_rank)
             for rank in self.settings.ranks
@@ -56,10 +57,11 @@ class Origin:
 
     @cached_property
     def dynamics(self) -> FactorDynamics:
-        values, known, ranks = self.predictors.values, self._known_predictors(), self.ranks
+        known = self._known_predictors()
+        ranks = self.ranks
         rank = ranks[0] if len(ranks) == 1 else dominant_rank(known, max(ranks, default=self.settings.max_rank))
-        self._require_room(rank, len(known) - 2)
-        return fit_dynamics(values, rank, self.settings.var_order)
+        self._require_rank_within(rank, len(known) - 2)
+        return fit_dynamics(self.predictors.values, rank, self.settings.var_order)
 
     def _known_predictors(self) -> Floats:
         return self.predictors.values[~np.isnan(self.predictors.values[:, 0])]
@@ -67,71 +69,78 @@ class Origin:
     def _target(self, position: int) -> Floats:
         return self.series.targets.values[:, position]
 
-    def _outcome(self, aim: Aim) -> Floats:
-        return lead(self._target(aim[0]), aim[1], cumulate=self.settings.cumulate)
+    def _outcome(self, pair: TargetHorizon) -> Floats:
+        return lead(self._target(pair[0]), pair[1], cumulate=self.settings.cumulate)
 
     def _by_method(self, method: str) -> Iterator[Prediction]:
-        groups: dict[object, list[Aim]] = {}
-        for target, horizon in self.aims:
-            shared = (target * self.settings.one_at_a_time, horizon * (not self.settings.joint_horizons))
-            groups.setdefault((target, horizon) if method == "factor-var" else shared, []).append((target, horizon))
-        for aims in groups.values():
+        """Targets and horizons that share their factors are fitted together."""
+        by_target = method == "factor-var" or self.settings.one_at_a_time
+        by_horizon = method == "factor-var" or not self.settings.joint_horizons
+        groups: dict[object, list[TargetHorizon]] = {}
+        for target, horizon in self.pairs:
+            key = (target if by_target else None, horizon if by_horizon else None)
+            groups.setdefault(key, []).append((target, horizon))
+        for pairs in groups.values():
             try:
                 if method == "factor-var":
-                    yield self._iterated(*aims[0])
+                    yield self._iterated(*pairs[0])
                 else:
-                    yield from self._direct(aims, cast(DirectMethod, method))
+                    yield from self._direct(pairs, cast(DirectMethod, method))
             except MethodError as error:
-                yield from (Prediction(*aim, method, reason=str(error)) for aim in aims)
+                yield from (Prediction(*pair, method, reason=str(error)) for pair in pairs)
 
     def _iterated(self, target: int, horizon: int) -> Prediction:
-        series, factors, cumulate = self._target(target), self.dynamics.factors, self.settings.cumulate
-        rank, count = factors.shape[1], int(np.count_nonzero(~np.isnan(series + factors[:, 0])))
+        series = self._target(target)
+        factors = self.dynamics.factors
+        cumulate = self.settings.cumulate
+        rank = factors.shape[1]
+        count = int(np.count_nonzero(~np.isnan(series + factors[:, 0])))
         self._require_periods(count, rank, [target])
         outlook = self.dynamics.outlook(horizon, cumulate=cumulate)
         value, variance = fit_exposure(factors, series).forecast(outlook, horizon, cumulate=cumulate)
         select = len(self.predictors.columns)
         return Prediction(target, horizon, "factor-var", value, np.nan, np.sqrt(variance), rank, select, 0, count)
 
-    def _direct(self, aims: Sequence[Aim], method: DirectMethod) -> list[Prediction]:
-        orders = self._target_lags(aims)
-        history = self._history(aims, orders)
+    def _direct(self, pairs: Sequence[TargetHorizon], method: DirectMethod) -> list[Prediction]:
+        orders = self._target_lags(pairs)
+        history = self._history(pairs, orders)
         rule = Rule("spca", self.settings.screen, self.settings.stop_threshold)
         tuning = tune(history, method, self._grid(history, method), rule)
         rank, select = tuning.best
-        fit, count = fit_direct(history, method, rank, select, rule), len(history.rows)
-        mean = mean_uncertainty(history, method, fit, select, max(horizon for _, horizon in aims), self.settings)
-        # Residuals understate the errors of a fit that chased its targets; the held-out folds do not.
+        fit = fit_direct(history, method, rank, select, rule)
+        mean = mean_uncertainty(history, method, fit, select, max(horizon for _, horizon in pairs), self.settings)
+        # Supervised factors overfit, so in-sample residuals understate the errors. Cross-validated ones do not.
         outcome_variances = np.maximum(fit.residual_variances + mean.in_outcome, tuning.best_mean_squares)
         return [
             Prediction(
-                *aim,
+                *pair,
                 method,
                 value=fit.forecasts[place],
                 se=np.sqrt(mean.variances[place]),
                 outcome_se=np.sqrt(outcome_variances[place]),
                 rank=fit.rank,
                 select=select,
-                target_lags=orders[aim[0]],
-                n_training=count,
+                target_lags=orders[pair[0]],
+                n_training=len(history.rows),
                 model=self._model(fit, place, orders, tuning, mean.lags, history),
                 critical=mean.critical,
             )
-            for place, aim in enumerate(aims)
+            for place, pair in enumerate(pairs)
         ]
 
-    def _target_lags(self, aims: Sequence[Aim]) -> dict[int, int]:
-        """By target: the number given, or the most that its benchmarks take."""
-        asked, orders = self.settings.target_lags, dict[int, int]()
-        for aim in aims:
-            orders[aim[0]] = max(orders.get(aim[0], 0), self.benchmarks[aim].order if asked == "auto" else asked)
+    def _target_lags(self, pairs: Sequence[TargetHorizon]) -> dict[int, int]:
+        """Each target's own lags: the number given, or the highest order among its benchmark autoregressions."""
+        asked = self.settings.target_lags
+        orders: dict[int, int] = {}
+        for pair in pairs:
+            orders[pair[0]] = max(orders.get(pair[0], 0), self.benchmarks[pair].order if asked == "auto" else asked)
         return orders
 
-    def _history(self, aims: Sequence[Aim], orders: dict[int, int]) -> History:
+    def _history(self, pairs: Sequence[TargetHorizon], orders: dict[int, int]) -> History:
         self._require_periods(self.series.targets.n_periods, sum(orders.values()), list(orders))
         lagged = [latest_values(self._target(target), order) for target, order in orders.items()]
         regressors = np.hstack([self.series.regressors.values, *lagged])
-        history = History(self.predictors.values, regressors, np.column_stack([self._outcome(aim) for aim in aims]))
+        history = History(self.predictors.values, regressors, np.column_stack([self._outcome(pair) for pair in pairs]))
         self._require_periods(len(history.rows), regressors.shape[1], list(orders))
         if len(gaps := np.flatnonzero(np.isnan(regressors[-1]))):
             name, lag = self._regressor_names(orders)[gaps[0]]
@@ -147,11 +156,12 @@ class Origin:
         return [(name, 0) for name in self.series.regressors.columns] + lagged
 
     def _grid(self, history: History, method: DirectMethod) -> Grid:
-        settings, n_predictors = self.settings, len(self.predictors.columns)
-        count, taken = len(history.rows), history.regressors.shape[1] + 1
+        settings = self.settings
+        n_predictors = len(self.predictors.columns)
+        residual_df = len(history.rows) - history.regressors.shape[1] - 1
         grid = default_grid(n_predictors, spare_periods(history), Rule("spca" if method == "spca" else "pca"))
         if self.ranks:
-            self._require_room(self.ranks[-1], count - taken - 1)
+            self._require_rank_within(self.ranks[-1], residual_df - 1)
             grid = replace(grid, ranks=self.ranks)
         elif settings.max_rank:
             grid = replace(grid, ranks=tuple(range(1, min(settings.max_rank, most_factors(history)) + 1)))
@@ -164,7 +174,8 @@ class Origin:
     def _model(
         self, fit: DirectFit, place: int, orders: dict[int, int], tuning: Tuning, lags: int, history: History
     ) -> Model:
-        predictors, found = self.predictors, fit.supervised
+        predictors = self.predictors
+        found = fit.supervised
         slopes = np.zeros(self.series.predictors.n_assets)
         slopes[predictors.columns] = own = fit.predictor_slopes[:, place] / predictors.scales
         named = zip(self._regressor_names(orders), fit.regressor_slopes[:, place], strict=True)
@@ -179,7 +190,7 @@ class Origin:
             history=history,
         )
 
-    def _require_room(self, rank: int, room: int) -> None:
+    def _require_rank_within(self, rank: int, room: int) -> None:
         n_predictors = len(self.predictors.columns)
         if rank > (most := min(n_predictors, room)):
             raise MethodError(

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from factorcli.analyses.regressions.forecast.backtest import KEYS, Backtest
-from factorcli.analyses.regressions.forecast.data import Series
+from factorcli.analyses.regressions.forecast.data import ForecastData
 from factorcli.analyses.regressions.forecast.prediction import Model, Prediction
 from factorcli.commands.forecast import Forecast
 from factorcli.core.stats.distributions import normal_critical
@@ -15,24 +15,25 @@ COUNTS = ("rank", "select", "target_lags", "n_training")
 
 
 def results_table(
-    predictions: Sequence[Prediction], series: Series, backtest: Backtest | None, settings: Forecast
+    predictions: Sequence[Prediction], series: ForecastData, backtest: Backtest | None, settings: Forecast
 ) -> pd.DataFrame:
-    critical, origin = normal_critical(settings.significance), series.targets.label(-1)
+    critical = normal_critical(settings.significance)
+    origin = series.targets.label(-1)
     dates = {horizon: series.label_after(horizon) for horizon in settings.horizons}
     results = pd.DataFrame(
         {
-            **_keys(one, series),
+            **_keys(prediction, series),
             "origin": origin,
-            **({"date": dates[one.horizon]} if dates[one.horizon] else {}),
-            "forecast": one.value,
-            "se": one.se,
-            "ci_low": one.value - one.critical * one.se,
-            "ci_high": one.value + one.critical * one.se,
-            "outcome_low": one.value - critical * one.outcome_se,
-            "outcome_high": one.value + critical * one.outcome_se,
-            **{name: getattr(one, name) for name in COUNTS},
+            **({"date": dates[prediction.horizon]} if dates[prediction.horizon] else {}),
+            "forecast": prediction.value,
+            "se": prediction.se,
+            "ci_low": prediction.value - prediction.critical * prediction.se,
+            "ci_high": prediction.value + prediction.critical * prediction.se,
+            "outcome_low": prediction.value - critical * prediction.outcome_se,
+            "outcome_high": prediction.value + critical * prediction.outcome_se,
+            **{name: getattr(prediction, name) for name in COUNTS},
         }
-        for one in predictions
+        for prediction in predictions
     ).astype(dict.fromkeys(COUNTS, "Int64"))
     if backtest is None:
         results["oos_r2"] = np.nan
@@ -40,17 +41,23 @@ def results_table(
         results = results.merge(backtest.scores, how="left", on=KEYS)
         results["n_forecasts"] = results["n_forecasts"].fillna(0).astype(int)
     rows = results.to_dict("records")
-    return results.assign(reason=[one.reason or _reason(row) for one, row in zip(predictions, rows, strict=True)])
+    return results.assign(
+        reason=[prediction.reason or _reason(row) for prediction, row in zip(predictions, rows, strict=True)]
+    )
 
 
-def _keys(one: Prediction, series: Series) -> dict[str, object]:
-    return {"target": series.targets.columns[one.target], "horizon": one.horizon, "method": one.method}
+def _keys(prediction: Prediction, series: ForecastData) -> dict[str, object]:
+    return {
+        "target": series.targets.columns[prediction.target],
+        "horizon": prediction.horizon,
+        "method": prediction.method,
+    }
 
 
 def _reason(row: dict[str, float]) -> str | None:
     reasons = []
     if np.isnan(row["se"]):
-        reasons.append(f"Theorem 4 gives {row['method']} no interval for the mean; see outcome_low and outcome_high.")
+        reasons.append(f"There is no interval for the mean under {row['method']}; see outcome_low and outcome_high.")
     if np.isnan(row["outcome_low"]):
         reasons.append("The target has no unbroken stretch as long as the horizon.")
     if "n_forecasts" not in row:
@@ -62,18 +69,18 @@ def _reason(row: dict[str, float]) -> str | None:
     return " ".join(reasons) or None
 
 
-def model_tables(predictions: Sequence[Prediction], series: Series) -> dict[str, pd.DataFrame]:
+def model_tables(predictions: Sequence[Prediction], series: ForecastData) -> dict[str, pd.DataFrame]:
     """`coefficients`, `selected` and `tuning`, as far as the methods have them."""
     names = np.array(series.predictors.columns, object)
     parts: dict[str, list[pd.DataFrame]] = {}
-    for one in predictions:
-        if one.model is None:
+    for prediction in predictions:
+        if prediction.model is None:
             continue
-        frames = {"coefficients": _coefficients(one.model, names), "tuning": _tuning(one.model)}
-        if one.method == "spca":
-            frames["selected"] = _selected(one.model, names)
+        frames = {"coefficients": _coefficients(prediction.model, names), "tuning": _tuning(prediction.model)}
+        if prediction.method == "spca":
+            frames["selected"] = _selected(prediction.model, names)
         for name, frame in frames.items():
-            parts.setdefault(name, []).append(frame.assign(**_keys(one, series))[[*KEYS, *frame.columns]])
+            parts.setdefault(name, []).append(frame.assign(**_keys(prediction, series))[[*KEYS, *frame.columns]])
     return {name: pd.concat(frames, ignore_index=True) for name, frames in parts.items()}
 
 

@@ -40,7 +40,7 @@ class Prediction:
     model: Model | None = None
     reason: str | None = None
     critical: float = np.nan
-    """The multiple of `se` that bounds the mean."""
+    """The critical value of the interval for the conditional mean."""
 
     @property
     def key(self) -> tuple[int, int, str]:

@@ -18,6 +18,7 @@ from factorcli.inputs.words import counted
 from factorcli.parallel.memory import require_memory
 
 WORKING_COPIES = 8
+"""The copies of the panel that the check of memory allows for."""
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,7 @@ def prepare(panel: Panel, settings: Forecast, context: Context) -> Predictors:
 
 
 def _carry_forward(panel: Panel, max_missing: float | None, context: Context) -> Panel:
-    """Empty periods, and the series that `max_missing` drops, keep their gaps for the gap rule to find."""
+    """Fill gaps with the last value. Empty periods, and series that `max_missing` drops, are left to the gap rule."""
     gaps = np.isnan(panel.values)
     periods = ~gaps.all(axis=1, keepdims=True)
     shares = (gaps & periods).sum(axis=0) / max(periods.sum(), 1)
@@ -60,7 +61,7 @@ def _carry_forward(panel: Panel, max_missing: float | None, context: Context) ->
 
 
 def _filling_rank(panel: Panel, settings: Forecast) -> int | None:
-    """The automatic rank once gaps hold means. A backtest cannot afford to run EM at each rank in each window."""
+    """The rank for EM, chosen with the gaps set to their means: trying each rank in each window would be too slow."""
     if settings.gap_rule != "em" or (settings.outliers is None and not np.isnan(panel.values.sum())):
         return None
     values = apply_gap_rule(panel, settings, Context()).values

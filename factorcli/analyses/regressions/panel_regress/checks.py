@@ -18,13 +18,17 @@ from factorcli.core.stats.tolerances import ROUNDING_LENGTH
 from factorcli.errors import some
 from factorcli.inputs.words import counted
 
-NEARLY_WIPED_OUT = 0.001
-LOW_RANK_WIPED_OUT = 0.05
-"""Below this share, what is left of a regressor that is itself a few factors is the error of estimating them."""
 WIPED_OUT_REMEDY = "Lower --rank, or use --method bai (which takes no factors from the regressors) or ols."
+
+# These thresholds are rules of thumb, which trade false alarms against missed problems.
+NEARLY_WIPED_OUT = 0.001
+"""Warn if the factors leave less than this share of a regressor's variation."""
+LOW_RANK_WIPED_OUT = 0.05
+"""A low-rank regressor with less than this share left has no coefficient: what is left is the factors' own error."""
 PERSISTENT = 0.4
+"""From this autocorrelation of the errors, Bai's estimator may mistake them for a factor."""
 MOST_SPENT = {"published": 0.25, "robust": 0.5}
-"""The share of the observations that parameters can use up before standard errors are plainly too small."""
+"""Standard errors are too small once the number of parameters exceeds this share of the observations."""
 
 
 def variation_left(fit: MethodFit, plain: MethodFit) -> Floats:
@@ -37,7 +41,9 @@ def explain_terms(
     fit: MethodFit, plain: MethodFit, data: PanelData, settings: PanelRegress, context: Context
 ) -> list[str | None]:
     """For each regressor, the reason why it has no coefficient, or None."""
-    names, left, kept = np.array(settings.regressor), variation_left(fit, plain), fit.slopes.kept
+    names = np.array(settings.regressor)
+    left = variation_left(fit, plain)
+    kept = fit.slopes.kept
     rank = max(fit.rank, fit.loading_rank)
     mimicked = low_rank(data.variables[1:], data.observed, rank) if rank else np.zeros_like(kept)
     by_effects = plain.slopes.wiped_out
@@ -82,7 +88,7 @@ def warn_of_fit(fit: MethodFit, data: PanelData, settings: PanelRegress, context
     if not fit.spaces.settled:
         context.warn(
             "not_converged",
-            f"The iteration of {fit.method} did not settle with {fit.rank} factors, and its figures are those of the "
+            f"The iteration of {fit.method} did not converge with {fit.rank} factors, and its figures are those of the "
             "last step. Lower --rank, add --effects, or balance the panel with --missing drop-periods.",
         )
     if fit.n_minima > 1:
@@ -145,10 +151,10 @@ def warn_of_clusters(fit: MethodFit, data: PanelData, context: Context) -> None:
 
 
 def _remaining_factors(fit: MethodFit, data: PanelData, settings: PanelRegress) -> int:
-    """Onatski's count on what the method takes to be noise.
+    """The number of factors that Onatski's (2010) estimator finds in the residuals.
 
-    For the augmented estimator that includes the projected variables, since biased slopes can hide a factor from the
-    residuals.
+    For the augmented estimator it also looks in the projected variables, since biased slopes can hide a factor from
+    the residuals.
     """
     slopes = fit.slopes
     if np.linalg.norm(slopes.residuals) <= ROUNDING_LENGTH * np.linalg.norm(data.variables[0]):
@@ -159,7 +165,7 @@ def _remaining_factors(fit: MethodFit, data: PanelData, settings: PanelRegress) 
         noises.append(np.hstack(list(projected / lengths(projected)[:, None, None])))
     counts = [0]
     if rho := fit.spaces.persistence:
-        # What was projected out over time would come back, once whitened, as factors.
+        # Whitening moves the directions that were projected out, so remove them again or they would count as factors.
         removed = whiten(additive(settings.effects, *data.observed.shape).plus(fit.spaces.factors).factors, rho)
         noises = [remove(whiten(noise, rho), Nuisance(removed, np.empty((noise.shape[1], 0)))) for noise in noises]
     for eigenvalues in map(eigenvalues_of, noises):

@@ -14,6 +14,7 @@ from factorcli.inputs.tables.panel import Panel
 from factorcli.settings.kinds import Span
 
 KEEPS_ALL = ("auto", "observed", "em")
+"""The values of --missing that keep an unbalanced panel as it is."""
 
 
 @dataclass(frozen=True)
@@ -21,7 +22,7 @@ class PanelData:
     panel: Panel
     """The outcome, for its labels."""
     names: tuple[str, ...]
-    """The outcome's, and then the regressors'."""
+    """The name of the outcome, and then those of the regressors."""
     variables: Floats  # (V, T, N), zero where not observed
     observed: Mask  # (T, N): the cells that have every variable
 
@@ -69,7 +70,7 @@ def _warn_of_partial_rows(names: tuple[str, ...], present: Mask, context: Contex
 
 
 def _apply_gap_rule(panel: Panel, observed: Mask, settings: PanelRegress, context: Context) -> tuple[Mask, Mask]:
-    """The periods and the units to keep. Those with no observation at all go under any rule."""
+    """The periods and the units to keep. Those with no observation at all are dropped under every rule."""
     periods, units = observed.sum(axis=1) > 0, observed.sum(axis=0) > 0
     gaps = ~observed & periods[:, None] & units
     if settings.missing == "auto":

@@ -32,7 +32,7 @@ class MethodFit:
     method: str
     slopes: Slopes
     spaces: Spaces
-    """What was removed beside the additive effects."""
+    """The factors and loadings that were projected out, besides the additive effects."""
     corrected: Floats | None = None
     n_minima: int = 1
 
@@ -100,7 +100,7 @@ def fit_methods(data: PanelData, plain: MethodFit, settings: PanelRegress, conte
 
 
 def _fit_nuclear(data: PanelData, settings: PanelRegress) -> dict[str, MethodFit]:
-    """Those of the two that are asked for, unless no factor passes the threshold."""
+    """Fit the nuclear-norm methods that were asked for. There is nothing to fit if the first step finds no factor."""
     if not set(NUCLEAR) & set(settings.methods):
         return {}
     if not data.observed.all():
@@ -108,7 +108,8 @@ def _fit_nuclear(data: PanelData, settings: PanelRegress) -> dict[str, MethodFit
             f"The nuclear-norm methods need a balanced panel, and {data.panel.name} has gaps. Use --missing "
             "drop-assets or drop-periods, or another --method."
         )
-    first, fits = nuclear_spaces(data.variables, settings.effects), {}
+    first = nuclear_spaces(data.variables, settings.effects)
+    fits = {}
     arrays = data.variables, data.observed, settings.effects
     rank = first.factors.shape[1]
     if rank and "nuclear" in settings.methods:
@@ -121,7 +122,11 @@ def _fit_nuclear(data: PanelData, settings: PanelRegress) -> dict[str, MethodFit
 
 
 def _shared_rule(word: str, data: PanelData, settings: PanelRegress, limit: int) -> str:
-    """The paper's ratio rule stands where ranks above it would only absorb regressors without noise of their own."""
+    """The rule that chooses the ranks of the augmented and factor-only estimators.
+
+    The paper's eigenvalue ratio is kept under --inference published, and where every regressor has low rank, since a
+    more generous rule would absorb such regressors.
+    """
     if word not in ("auto", "ed"):
         return word
     is_published = settings.inference == "published"
@@ -140,7 +145,7 @@ def _persistence(rule: str, data: PanelData, settings: PanelRegress, limit: int,
 
 
 def _given_ranks(settings: PanelRegress) -> tuple[int | None, int | None]:
-    """None is a rank to be chosen, and zero one that no method needs."""
+    """The rank and the loading rank: None if it is to be chosen, and zero if no method needs it."""
     rank = settings.rank if settings.takes_rank else 0
     loading_rank = settings.rank if settings.loading_rank is None else settings.loading_rank
     loading_rank = loading_rank if "augmented" in settings.methods else 0
@@ -152,11 +157,12 @@ def _check_ranks(data: PanelData, settings: PanelRegress, rank: int | None, load
     n_periods, n_units = data.observed.shape
     base = additive(settings.effects, n_periods, n_units)
     by_period, by_unit = n_periods - base.factors.shape[1] - 1, n_units - base.loadings.shape[1] - 1
-    most, automatic = min(by_period, by_unit), None in (rank, loading_rank)
+    most = min(by_period, by_unit)
+    automatic = None in (rank, loading_rank)
     for flag, value, largest in (
         ("--rank", 1 if rank is None else rank, most),
         ("--loading-rank", 1 if loading_rank is None else loading_rank, by_unit),
-        ("--max-rank", (settings.max_rank or 0) * automatic, most),
+        ("--max-rank", (settings.max_rank or 0) if automatic else 0, most),
     ):
         if value > largest:
             remedy = f"Give {flag} {largest} or less." if largest else "Only --method ols can be computed."

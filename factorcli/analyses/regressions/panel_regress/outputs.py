@@ -29,7 +29,8 @@ def result_rows(
         checks.warn_of_clusters(fit, data, context)
     corrected = fit.slopes.coefficients if fit.method == "bai" and not fit.has_factors else fit.corrected
     uncorrected = "the bias correction " + ("needs a balanced panel" if fit.method == "bai" else "is for bai only")
-    left, rows = checks.variation_left(fit, plain), []
+    left = checks.variation_left(fit, plain)
+    rows = []
     for k, (term, reason) in enumerate(zip(settings.regressor, reasons, strict=True)):
         coefficient, se = (np.nan, np.nan) if reason else (fit.slopes.coefficients[k], errors.values[k])
         row = {"term": term, "method": fit.method, **inference_on(coefficient, se, errors.df, settings.significance)}

@@ -1,4 +1,4 @@
-"""The effect of a treatment at a ladder of ranks, by fixed-order PCA."""
+"""The effect of a treatment by fixed-order PCA, for several numbers of principal components."""
 
 from dataclasses import replace
 from typing import Any
@@ -7,9 +7,9 @@ import pandas as pd
 
 from factorcli.analyses.regressions.treatment_effect import checks, display
 from factorcli.analyses.regressions.treatment_effect.data import TreatmentData, load_treatment_data
-from factorcli.analyses.regressions.treatment_effect.errors import error_rule, errors_name
-from factorcli.analyses.regressions.treatment_effect.ladder import Ladder, build_ladder
 from factorcli.analyses.regressions.treatment_effect.outputs import component_tables, estimates, with_iv
+from factorcli.analyses.regressions.treatment_effect.ranks import RankGrid, choose_ranks
+from factorcli.analyses.regressions.treatment_effect.standard_errors import error_rule, errors_name
 from factorcli.commands.treatment_effect import TreatmentEffect
 from factorcli.context import Context
 from factorcli.core.latent.fit import fit_centred
@@ -18,35 +18,37 @@ from factorcli.errors import MethodError
 from factorcli.reports.outcome import Outcome, View
 
 OUTCOME, TREATMENT, INSTRUMENT = range(3)
+# A regression is given by the columns of its dependent variable, its regressor and its instrument.
 OLS, IV = (OUTCOME, TREATMENT, TREATMENT), (OUTCOME, TREATMENT, INSTRUMENT)
 FIRST_STAGE = (TREATMENT, INSTRUMENT, INSTRUMENT)
 
 
 def run(settings: TreatmentEffect, context: Context) -> Outcome:
     data = load_treatment_data(settings, context)
-    ladder = build_ladder(data, settings, context)
-    fit = fit_centred(data.controls, ladder.ranks[-1])
-    rungs = partial_out(data.variables, fit.factors, ladder.ranks)
-    leading = rungs[ladder.ranks.index(ladder.leading)]
+    grid = choose_ranks(data, settings, context)
+    fit = fit_centred(data.controls, grid.ranks[-1])
+    partialled = partial_out(data.variables, fit.factors, grid.ranks)
+    leading = partialled[grid.ranks.index(grid.leading)]
     rule = error_rule(data, leading, OLS if settings.instrument is None else IV, settings, context)
-    results, tables = estimates(rungs, "ols", OLS, rule, settings), component_tables(fit, data)
+    results = estimates(partialled, "ols", OLS, rule, settings)
+    tables = component_tables(fit, data)
     if settings.instrument is not None:
-        stage = estimates(rungs, "ols", FIRST_STAGE, rule, settings).drop(columns="method")
+        stage = estimates(partialled, "ols", FIRST_STAGE, rule, settings).drop(columns="method")
         stage.insert(len(stage.columns) - 1, "f_stat", stage["t_stat"] ** 2)
         tables["first_stage"] = stage
-        results = with_iv(results, estimates(rungs, "iv", IV, rule, settings), stage["f_stat"])
+        results = with_iv(results, estimates(partialled, "iv", IV, rule, settings), stage["f_stat"])
     rows = _main_rows(results)
-    ladder = replace(ladder, ranks=list(rows.index))
-    summary = _summary(rows, ladder, data, rule)
-    checks.warn_of_identification(rows, ladder, rungs, data, context)
+    grid = replace(grid, ranks=list(rows.index))
+    summary = _summary(rows, grid, data, rule)
+    checks.warn_of_identification(rows, grid, partialled, data, context)
     title = f"Effect of {settings.treatment} on {settings.outcome}; standard errors: {summary['standard_errors']}"
     return Outcome(
         summary=summary,
         results=results,
-        finding=display.finding(rows, ladder, summary["stable"], settings),
+        finding=display.finding(rows, grid, summary["stable"], settings),
         tables=tables,
         views=[View(results.drop(columns=["t_stat", "reason"]), title, max_rows=40)],
-        charts=[display.chart(results, ladder, settings)],
+        charts=[display.chart(results, grid, settings)],
     )
 
 
@@ -61,18 +63,19 @@ def _main_rows(results: pd.DataFrame) -> pd.DataFrame:
     return rows.dropna(subset="coefficient")
 
 
-def _summary(rows: pd.DataFrame, ladder: Ladder, data: TreatmentData, rule: ErrorRule) -> dict[str, Any]:
+def _summary(rows: pd.DataFrame, grid: RankGrid, data: TreatmentData, rule: ErrorRule) -> dict[str, Any]:
     """Stable means that every estimate from the selected rank up lies in the leading estimate's interval."""
-    leading, compared = rows.loc[ladder.leading], rows.loc[ladder.sufficient, "coefficient"]
+    leading = rows.loc[grid.leading]
+    compared = rows.loc[grid.sufficient, "coefficient"]
     inside = compared.between(leading["ci_low"], leading["ci_high"])
     return {
         "n_assets": data.panel.n_assets,
         "n_periods": data.panel.n_periods,
-        "rank": ladder.leading,
-        "selected_rank": ladder.selected,
+        "rank": grid.leading,
+        "selected_rank": grid.selected,
         **leading.drop(["reason", "t_stat"]).to_dict(),
         "stable": bool(inside.all()) if len(inside) > 1 and pd.notna(leading["se"]) else None,
-        "rate_ratio": ladder.rate_ratio,
+        "rate_ratio": grid.rate_ratio,
         "standard_errors": errors_name(rule),
         "n_clusters": None if data.clusters is None else int(data.clusters.max()) + 1,
     }

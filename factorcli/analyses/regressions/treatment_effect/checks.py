@@ -4,7 +4,7 @@ import pandas as pd
 
 from factorcli.analyses.regressions.inference import DOMINANT_SHARE
 from factorcli.analyses.regressions.treatment_effect.data import TreatmentData
-from factorcli.analyses.regressions.treatment_effect.ladder import Ladder
+from factorcli.analyses.regressions.treatment_effect.ranks import RankGrid
 from factorcli.context import Context
 from factorcli.core.regression.fixed_order import Partialled
 
@@ -13,17 +13,17 @@ WEAK_INSTRUMENT = 10
 
 
 def warn_of_identification(
-    rows: pd.DataFrame, ladder: Ladder, rungs: list[Partialled], data: TreatmentData, context: Context
+    rows: pd.DataFrame, grid: RankGrid, partialled: list[Partialled], data: TreatmentData, context: Context
 ) -> None:
     if "first_stage_f" in rows:
-        strengths = rows.loc[ladder.sufficient or ladder.ranks, "first_stage_f"]
+        strengths = rows.loc[grid.sufficient or grid.ranks, "first_stage_f"]
         if strengths.min() < WEAK_INSTRUMENT:
             context.warn(
                 "weak_instrument",
                 f"The first-stage F is {strengths.min():.3g} at rank {strengths.idxmin()}, below {WEAK_INSTRUMENT}. "
                 "The IV estimate is then biased and its interval unreliable: a stronger instrument is needed.",
             )
-    weights = next(rung for rung in rungs if rung.rank == ladder.leading).values[:, -1] ** 2
+    weights = next(at_rank for at_rank in partialled if at_rank.rank == grid.leading).values[:, -1] ** 2
     if weights.max() > DOMINANT_SHARE * weights.sum():
         context.warn(
             "dominant_row",

@@ -29,6 +29,7 @@ from factorcli.settings.kinds import Span
 COPY_TOLERANCE = 1e-6
 """A control whose squared correlation with a variable is this near to one is that variable, perhaps rounded."""
 FEWEST_TO_COMPARE = 10
+"""With fewer rows in common, two dummy variables could be perfectly correlated by chance."""
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,9 @@ class TreatmentData:
 
 
 def load_treatment_data(settings: TreatmentEffect, context: Context) -> TreatmentData:
-    read = partial(read_records, id_column=settings.id_column, spared=list(settings.roles.values()), context=context)
+    read = partial(
+        read_records, id_column=settings.id_column, model_columns=list(settings.roles.values()), context=context
+    )
     whole = read(settings.panel, settings, setting="panel")
     tables = [_cut(whole, settings)]
     if settings.data is not None:
@@ -112,7 +115,7 @@ def _model_columns(tables: list[Records], settings: TreatmentEffect, context: Co
 
 
 def _control_names(records: Records, settings: TreatmentEffect, context: Context) -> list[str]:
-    """Every column of numbers that has no other part and does not label the rows, or those that --asset names."""
+    """The columns that --asset names, or else every numeric column that is not a model variable or an identifier."""
     frame = records.frame
     for flag, given in (("--asset", settings.asset), ("--exclude", settings.exclude)):
         for name in given:

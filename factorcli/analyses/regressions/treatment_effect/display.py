@@ -4,19 +4,20 @@ import numpy as np
 import pandas as pd
 
 from factorcli.analyses.regressions.inference import with_interval
-from factorcli.analyses.regressions.treatment_effect.ladder import Ladder
+from factorcli.analyses.regressions.treatment_effect.ranks import RankGrid
 from factorcli.commands.treatment_effect import TreatmentEffect
 from factorcli.inputs.words import counted
 from factorcli.reports.charts import Chart, Line, Lines
 
 
-def finding(rows: pd.DataFrame, ladder: Ladder, stable: bool | None, settings: TreatmentEffect) -> str:
-    leading, compared = rows.loc[ladder.leading].to_dict(), rows.loc[ladder.sufficient, "coefficient"]
+def finding(rows: pd.DataFrame, grid: RankGrid, stable: bool | None, settings: TreatmentEffect) -> str:
+    leading = rows.loc[grid.leading].to_dict()
+    compared = rows.loc[grid.sufficient, "coefficient"]
     estimate = (
-        f"With {counted(ladder.leading, 'component')} held fixed, {leading['method'].upper()} puts the effect of "
+        f"Controlling for {counted(grid.leading, 'component')}, {leading['method'].upper()} puts the effect of "
         f"{settings.treatment} on {settings.outcome} at {with_interval(leading, settings.significance)}."
     )
-    found = f"The controls show {counted(ladder.selected, 'factor')}"
+    found = f"The controls show {counted(grid.selected, 'factor')}"
     if np.isnan(leading["se"]):
         return estimate
     if stable is None:
@@ -28,11 +29,11 @@ def finding(rows: pd.DataFrame, ladder: Ladder, stable: bool | None, settings: T
     )
 
 
-def chart(results: pd.DataFrame, ladder: Ladder, settings: TreatmentEffect) -> Chart:
+def chart(results: pd.DataFrame, grid: RankGrid, settings: TreatmentEffect) -> Chart:
     lines = [
         Line(method.upper(), rows["rank"], rows["coefficient"], rows["ci_low"], rows["ci_high"], markers=True)
         for method, rows in results.groupby("method", sort=False)
     ]
-    plot = Lines(lines, "components held fixed", "effect", vertical={"factors found": ladder.selected})
+    plot = Lines(lines, "components held fixed", "effect", vertical={"factors found": grid.selected})
     level = f"{100 * (1 - settings.significance):g}%"
     return Chart("ranks", f"The effect of {settings.treatment} on {settings.outcome}, with {level} intervals.", [plot])

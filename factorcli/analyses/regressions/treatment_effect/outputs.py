@@ -11,15 +11,15 @@ from factorcli.core.regression.fixed_order import ErrorRule, Partialled, estimat
 
 
 def estimates(
-    rungs: list[Partialled], method: str, columns: tuple[int, int, int], rule: ErrorRule, settings: TreatmentEffect
+    partialled: list[Partialled], method: str, columns: tuple[int, int, int], rule: ErrorRule, settings: TreatmentEffect
 ) -> pd.DataFrame:
     rows = []
-    for rung in rungs:
-        spent = [list(settings.roles)[column] for column in columns if not rung.values[:, column].any()]
-        effect = None if spent else estimate_effect(rung, columns, rule)
+    for at_rank in partialled:
+        spent = [list(settings.roles)[column] for column in columns if not at_rank.values[:, column].any()]
+        effect = None if spent else estimate_effect(at_rank, columns, rule)
         figures = (effect.coefficient, effect.se, effect.df) if effect else (np.nan, np.nan, np.inf)
         reason = f"the components span the {spent[0]}" if spent else "the instrument is unrelated to the treatment"
-        row = {"rank": rung.rank, "method": method, **inference_on(*figures, settings.significance)}
+        row = {"rank": at_rank.rank, "method": method, **inference_on(*figures, settings.significance)}
         rows.append({**row, "reason": reason if effect is None else NO_ERROR if np.isnan(effect.se) else None})
     return pd.DataFrame(rows)
 

@@ -1,4 +1,4 @@
-"""Tables whose rows are people or dates, and how two of them are joined."""
+"""Read and join the tables of treatment-effect, which have one row for each individual or date."""
 
 import re
 from dataclasses import dataclass, replace
@@ -60,9 +60,14 @@ def is_identifier(column: pd.Series) -> bool:
 
 
 def read_records(
-    source: Source, reading: Reading | None, id_column: str | None, spared: list[str], context: Context, setting: str
+    source: Source,
+    reading: Reading | None,
+    id_column: str | None,
+    model_columns: list[str],
+    context: Context,
+    setting: str,
 ) -> Records:
-    """Columns in `spared` have a part in the model, and are not looked to for identifiers."""
+    """Read a table and find what labels its rows. None of the `model_columns` is taken for an identifier."""
     frame = _load(source, own_reading(source, reading), id_column, context, setting)
     read = next(entry["read"] for entry in reversed(context.inputs) if entry["setting"] == setting)
     name = f"the DataFrame of {setting}" if source.path is None and setting != "panel" else source.name
@@ -72,7 +77,7 @@ def read_records(
     elif id_column is not None and plain_name(id_column) != plain_name(str(frame.index.name)):
         raise DataError(f"{name} has no column '{id_column}' (--id-column). {suggest(id_column, frame.columns)}")
     elif frequency is None and isinstance(frame.index, pd.RangeIndex):
-        keys = [key for key in frame if key not in spared and is_identifier(frame[key]) and _is_key(frame[key])]
+        keys = [key for key in frame if key not in model_columns and is_identifier(frame[key]) and _is_key(frame[key])]
         frame = _indexed(frame, keys[0], name) if keys else frame.set_axis(_own_labels(source, len(frame)))
     return Records(frame, name, frequency, read.get("publisher") == "fred-md")
 
@@ -101,7 +106,7 @@ def _indexed(frame: pd.DataFrame, key: str, name: str) -> pd.DataFrame:
 
 
 def _own_labels(source: Source, n_rows: int) -> pd.Index:
-    """A DataFrame's rows have labels in any case. Those of a file can only be counted."""
+    """Labels for rows without an identifier: a DataFrame's own index, or else row numbers."""
     index = None if source.frame is None else source.frame.index
     if index is None or len(index) != n_rows or not index.is_unique or index.nlevels > 1:
         return pd.RangeIndex(1, n_rows + 1)

@@ -3,7 +3,7 @@
 from factorcli.analyses.risk.portfolio_risk import backtest, checks, display, outputs
 from factorcli.analyses.risk.portfolio_risk.data import load_request
 from factorcli.analyses.risk.portfolio_risk.latest import forecast_latest
-from factorcli.analyses.risk.portfolio_risk.record import full_record, recent_record
+from factorcli.analyses.risk.portfolio_risk.out_of_sample import full_backtest, recent_backtest
 from factorcli.commands.portfolio_risk import PortfolioRisk
 from factorcli.context import Context
 from factorcli.reports.outcome import Outcome
@@ -12,11 +12,11 @@ from factorcli.reports.outcome import Outcome
 def run(settings: PortfolioRisk, context: Context) -> Outcome:
     request = load_request(settings, context)
     latest = forecast_latest(request, context)
-    record = full_record(request, context) if settings.backtest else recent_record(request, context)
-    found = outputs.forecast_figures(request, latest, record)
+    out_of_sample = full_backtest(request, context) if settings.backtest else recent_backtest(request, context)
+    found = outputs.forecast_results(request, latest, out_of_sample)
     checks.warn_of_forecast(request, latest, found.summary, context)
     found = checks.with_limits(found, settings, context)
     if not settings.backtest:
         return display.forecast_outcome(request, found)
-    checks.warn_of_record(request, latest, record, context)
-    return display.backtest_outcome(request, backtest.with_backtest(found, request, record))
+    checks.warn_of_backtest(request, latest, out_of_sample, context)
+    return display.backtest_outcome(request, backtest.with_backtest(found, request, out_of_sample))

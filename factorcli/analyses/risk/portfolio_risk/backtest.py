@@ -10,8 +10,8 @@ import pandas as pd
 from factorcli.analyses.common.summary import sample_summary
 from factorcli.analyses.risk.portfolio_risk.data import Request
 from factorcli.analyses.risk.portfolio_risk.fits import Forecast
-from factorcli.analyses.risk.portfolio_risk.outputs import Figures, sentences, thin_tail
-from factorcli.analyses.risk.portfolio_risk.record import Record, Spell, Track
+from factorcli.analyses.risk.portfolio_risk.out_of_sample import HoldingPeriod, MethodHistory, OutOfSample
+from factorcli.analyses.risk.portfolio_risk.outputs import RiskResults, join_reasons, why_no_value_at_risk
 from factorcli.core.arrays import Floats
 from factorcli.core.risk.accuracy import FEWEST_RETURNS, FEWEST_TO_COMPARE, bias_statistic, volatility_ratio
 from factorcli.core.risk.coverage import Coverage, coverage
@@ -23,56 +23,57 @@ MEASURES = ("min_variance_volatility", "bias", "raw_bias", "turnover", "gross_we
 TESTS = ("exceedance_rate", "kupiec_p_value", "christoffersen_p_value")
 
 
-def with_backtest(found: Figures, request: Request, record: Record) -> Figures:
-    covered = pd.DataFrame(_coverage_rows(request, record))
+def with_backtest(found: RiskResults, request: Request, out_of_sample: OutOfSample) -> RiskResults:
+    covered = pd.DataFrame(_coverage_rows(request, out_of_sample))
     filtered = covered[covered["model"] == "filtered"].set_index("tail")
-    measured = {method: _measures(method, request, record) for method in request.methods}
+    measured = {method: _measures(method, request, out_of_sample) for method in request.methods}
     rows = []
     for row in found.results.to_dict("records"):
         measures, reason = measured[row["method"]]
-        tests, has_track = filtered.loc[row["tail"]], isinstance(record.tracks[row["method"]], Track)
-        own = {name: tests[name] if has_track else np.nan for name in TESTS}
-        reasons = [row.pop("reason"), reason, tests["reason"]] if has_track else [row.pop("reason") or reason]
-        rows.append({"method": row["method"], **measures, **own, **row, "reason": sentences(reasons)})
-    dates = request.panel.take(record.joined("periods")[[0, -1]], slice(0)).labels
+        tests = filtered.loc[row["tail"]]
+        has_history = isinstance(out_of_sample.histories[row["method"]], MethodHistory)
+        own = {name: tests[name] if has_history else np.nan for name in TESTS}
+        reasons = [row.pop("reason"), reason, tests["reason"]] if has_history else [row.pop("reason") or reason]
+        rows.append({"method": row["method"], **measures, **own, **row, "reason": join_reasons(reasons)})
+    dates = request.panel.take(out_of_sample.concatenated("periods")[[0, -1]], slice(0)).labels
     summary = {
         **found.summary,
         **sample_summary(request.panel),
         "n_assets": found.summary["n_assets"],
         **{key: rows[0][key] for key in (*MEASURES, *TESTS)},
-        "n_windows": len(record.spells),
+        "n_windows": len(out_of_sample.holding_periods),
         "first_forecast": dates[0],
         "last_forecast": dates[1],
-        "reason": sentences([found.summary["reason"], measured[request.methods[0]][1]]) or None,
+        "reason": join_reasons([found.summary["reason"], measured[request.methods[0]][1]]) or None,
     }
-    tables = {**found.tables, "comparisons": _comparisons(request, record), "coverage": covered}
+    tables = {**found.tables, "comparisons": _comparisons(request, out_of_sample), "coverage": covered}
     if "weights" in request.settings.save:
-        tables["weights"] = _weights(request, record)
-    return Figures(summary, pd.DataFrame(rows), tables, found.saved)
+        tables["weights"] = _weights(request, out_of_sample)
+    return RiskResults(summary, pd.DataFrame(rows), tables, found.saved)
 
 
 def _volatility(returns: Floats) -> float:
     return float(returns.std(ddof=1)) if len(returns) > 1 else np.nan
 
 
-def _best_weights(spell: Spell, method: str) -> Floats:
-    forecast = spell.forecasts[method]
+def _min_variance_weights(holding: HoldingPeriod, method: str) -> Floats:
+    forecast = holding.forecasts[method]
     assert isinstance(forecast, Forecast)
     return forecast.min_variance_weights
 
 
-def _measures(method: str, request: Request, record: Record) -> tuple[dict[str, float], str]:
-    """Of the minimum-variance portfolio, with the reason for any that is lacking."""
-    if isinstance(track := record.tracks[method], str):
-        return dict.fromkeys(MEASURES, np.nan), track
-    weights = np.zeros((len(record.spells), request.panel.n_assets))
-    for row, spell in zip(weights, record.spells, strict=True):
-        row[spell.assets] = _best_weights(spell, method)
+def _measures(method: str, request: Request, out_of_sample: OutOfSample) -> tuple[dict[str, float], str]:
+    """The MEASURES of one method's minimum-variance portfolio, and the reason for any that is missing."""
+    if isinstance(history := out_of_sample.histories[method], str):
+        return dict.fromkeys(MEASURES, np.nan), history
+    weights = np.zeros((len(out_of_sample.holding_periods), request.panel.n_assets))
+    for row, holding in zip(weights, out_of_sample.holding_periods, strict=True):
+        row[holding.assets] = _min_variance_weights(holding, method)
     trades = np.abs(np.diff(weights, axis=0)).sum(axis=1)
     measures = {
-        "min_variance_volatility": _volatility(track.returns),
-        "bias": bias_statistic(track.returns / track.corrected),
-        "raw_bias": bias_statistic(track.returns / track.raw),
+        "min_variance_volatility": _volatility(history.returns),
+        "bias": bias_statistic(history.returns / history.corrected),
+        "raw_bias": bias_statistic(history.returns / history.raw),
         "turnover": trades.mean() if len(trades) else np.nan,
         "gross_weight": np.abs(weights).sum(axis=1).mean(),
     }
@@ -80,14 +81,19 @@ def _measures(method: str, request: Request, record: Record) -> tuple[dict[str, 
         f"The corrected bias needs {2 * FEWEST_RETURNS} periods out of sample." if np.isnan(measures["bias"]) else "",
         "" if len(trades) else "Turnover needs a second window; shorten --step.",
     ]
-    return measures, sentences(reasons)
+    return measures, join_reasons(reasons)
 
 
-def _comparisons(request: Request, record: Record) -> pd.DataFrame:
+def _comparisons(request: Request, out_of_sample: OutOfSample) -> pd.DataFrame:
     """Each other portfolio's realised volatility over that of the leading method's minimum-variance portfolio."""
-    returns = {method: track.returns for method, track in record.tracks.items() if isinstance(track, Track)}
-    lead, significance = returns.pop(request.methods[0]), request.settings.significance
-    returns[EQUAL] = record.joined("equal_returns")
+    returns = {
+        method: history.returns
+        for method, history in out_of_sample.histories.items()
+        if isinstance(history, MethodHistory)
+    }
+    lead = returns.pop(request.methods[0])
+    significance = request.settings.significance
+    returns[EQUAL] = out_of_sample.concatenated("equal_returns")
     table = pd.DataFrame(
         {"method": name, "against": request.methods[0], "volatility": _volatility(own)}
         | asdict(volatility_ratio(own, lead, significance))
@@ -99,15 +105,15 @@ def _comparisons(request: Request, record: Record) -> pd.DataFrame:
     return table.assign(p_adjusted=adjusted, differs=adjusted < significance, reason=reasons)
 
 
-def _coverage_rows(request: Request, record: Record) -> Iterator[dict[str, Any]]:
-    """The portfolio's value at risk from history, and from each method's volatility with normal returns."""
-    returns = record.joined("returns")
+def _coverage_rows(request: Request, out_of_sample: OutOfSample) -> Iterator[dict[str, Any]]:
+    """Coverage tests of the value at risk: by historical simulation, filtered and plain, and normal by each method."""
+    returns = out_of_sample.concatenated("returns")
     for at, tail in enumerate(request.tails):
         models: list[tuple[str, str | None, Floats]]
-        models = [(model, None, record.joined(model)[:, at]) for model in ("filtered", "historical")]
-        for method, track in record.tracks.items():
-            if isinstance(track, Track):
-                models.append(("normal", method, normal_tail(1, tail).value_at_risk * track.volatility))
+        models = [(model, None, out_of_sample.concatenated(model)[:, at]) for model in ("filtered", "historical")]
+        for method, history in out_of_sample.histories.items():
+            if isinstance(history, MethodHistory):
+                models.append(("normal", method, normal_tail(1, tail).value_at_risk * history.volatility))
         for model, name, value_at_risk in models:
             row = {"tail": tail, "model": model, "method": name}
             hits = (returns < -value_at_risk)[~np.isnan(value_at_risk)]
@@ -115,24 +121,28 @@ def _coverage_rows(request: Request, record: Record) -> Iterator[dict[str, Any]]
                 yield {**row, "exceedance_rate": hits.mean(), **asdict(coverage(hits, tail)), "reason": ""}
             else:
                 blank = dict.fromkeys(("exceedance_rate", *Coverage.__annotations__), np.nan)
-                reason = thin_tail(tail) if model == "filtered" else "No window has enough of the portfolio's returns."
+                reason = (
+                    why_no_value_at_risk(tail)
+                    if model == "filtered"
+                    else "No window has enough of the portfolio's returns."
+                )
                 yield {**row, **blank, "n_periods": 0, "exceedances": 0, "reason": reason}
 
 
-def _weights(request: Request, record: Record) -> pd.DataFrame:
-    """`date` is the first period in which they are held."""
+def _weights(request: Request, out_of_sample: OutOfSample) -> pd.DataFrame:
+    """Each refit's minimum-variance weights, dated by the first period in which they are held."""
     names = np.array(request.panel.columns, dtype=object)
     frames = [
         pd.DataFrame(
             {
                 "method": method,
-                "date": request.panel.label(spell.periods[0]),
-                "asset": names[spell.assets],
-                "weight": _best_weights(spell, method),
+                "date": request.panel.label(holding.periods[0]),
+                "asset": names[holding.assets],
+                "weight": _min_variance_weights(holding, method),
             }
         )
-        for method, track in record.tracks.items()
-        if isinstance(track, Track)
-        for spell in record.spells
+        for method, history in out_of_sample.histories.items()
+        if isinstance(history, MethodHistory)
+        for holding in out_of_sample.holding_periods
     ]
     return pd.concat(frames, ignore_index=True)

@@ -3,16 +3,17 @@
 import numpy as np
 import pandas as pd
 
+from factorcli.analyses.risk.portfolio_risk.annualising import Scale, contribution_tables
 from factorcli.analyses.risk.portfolio_risk.data import Request
-from factorcli.analyses.risk.portfolio_risk.outputs import Figures
-from factorcli.analyses.risk.portfolio_risk.shown import Scale, splits
+from factorcli.analyses.risk.portfolio_risk.outputs import RiskResults
 from factorcli.core.risk.tails import FILTER_HALF_LIFE
 from factorcli.reports.charts import Bars, Chart, Dots, Line, Lines
 
 MOST_BARS = 12
+"""More bars than this would not be legible."""
 
 
-def forecast_charts(request: Request, found: Figures, scale: Scale) -> list[Chart]:
+def forecast_charts(request: Request, found: RiskResults, scale: Scale) -> list[Chart]:
     charts = []
     if "forecasts" in found.tables:
         charts += [_volatility(request, found, scale), _losses(request, found, scale)]
@@ -22,19 +23,21 @@ def forecast_charts(request: Request, found: Figures, scale: Scale) -> list[Char
     return charts
 
 
-def backtest_charts(request: Request, found: Figures, scale: Scale) -> list[Chart]:
+def backtest_charts(request: Request, found: RiskResults, scale: Scale) -> list[Chart]:
     return [_methods(request, found, scale), _bias(found), _min_variance(request, found, scale)]
 
 
-def _lead_path(request: Request, found: Figures, scale: Scale) -> tuple[pd.Index, pd.DataFrame]:
+def _lead_path(request: Request, found: RiskResults, scale: Scale) -> tuple[pd.Index, pd.DataFrame]:
     forecasts = found.tables["forecasts"]
     path = forecasts[forecasts["method"] == found.summary["method"]]
     dates = request.panel.index[pd.Index(request.panel.labels).get_indexer(path["date"])]
     return dates, 100 * scale.applied(path.drop(columns=["method", "date"]))
 
 
-def _volatility(request: Request, found: Figures, scale: Scale) -> Chart:
-    (dates, path), summary, limit = _lead_path(request, found, scale), found.summary, request.settings.max_volatility
+def _volatility(request: Request, found: RiskResults, scale: Scale) -> Chart:
+    dates, path = _lead_path(request, found, scale)
+    summary = found.summary
+    limit = request.settings.max_volatility
     lines = [
         Line(f"Forecast ({summary['method']})", dates, path["volatility"]),
         Line("Recent volatility", dates, path["recent_volatility"]),
@@ -49,9 +52,12 @@ def _volatility(request: Request, found: Figures, scale: Scale) -> Chart:
     return Chart("volatility", caption, [Lines(lines, "", f"Volatility (% {scale.span})", title, limits)])
 
 
-def _losses(request: Request, found: Figures, scale: Scale) -> Chart:
-    (dates, path), summary, limit = _lead_path(request, found, scale), found.summary, request.settings.max_value_at_risk
-    hits, n_periods = path["return"] < -path["value_at_risk"], int(path["value_at_risk"].notna().sum())
+def _losses(request: Request, found: RiskResults, scale: Scale) -> Chart:
+    dates, path = _lead_path(request, found, scale)
+    summary = found.summary
+    limit = request.settings.max_value_at_risk
+    hits = path["return"] < -path["value_at_risk"]
+    n_periods = int(path["value_at_risk"].notna().sum())
     name = f"{100 * summary['tail']:g}% value at risk"
     lines = [Line("Return", dates, path["return"]), Line(name, dates, -path["value_at_risk"])]
     lines.append(Line("Exceeded", dates, path["return"].where(hits), markers=True))
@@ -60,17 +66,19 @@ def _losses(request: Request, found: Figures, scale: Scale) -> Chart:
         f"{name}: {summary['value_at_risk']:.2%} for the next {scale.period}. Exceeded in {hits.sum():,} of "
         f"{n_periods:,} ({summary['tail'] * n_periods:.1f} expected)"
     )
-    caption = "The portfolio's returns, and the value at risk that filtered history gave beforehand."
+    caption = "The portfolio's returns, and the value at risk forecast for each by filtered historical simulation."
     plots = [Lines(lines, "", f"Return (% a {scale.period})", title, limits)]
     return Chart("value_at_risk", caption, plots if n_periods and not np.isnan(summary["value_at_risk"]) else [])
 
 
-def _contributions(found: Figures, column: str, figure: str, scale: Scale) -> Chart:
+def _contributions(found: RiskResults, column: str, figure: str, scale: Scale) -> Chart:
     plots = []
-    for key, table in splits(found.tables, column).items():
+    for key, table in contribution_tables(found.tables, column).items():
         values = table[column].head(MOST_BARS) if key != "factor" else table[column]
         shares = [f"{share:.1%}" if share >= 0 else "" for share in values / found.summary[figure]]
-        title = f"By {key}" + f": the largest {len(values)} of {len(table):,}" * (len(values) < len(table))
+        title = f"By {key}"
+        if len(values) < len(table):
+            title += f": the largest {len(values)} of {len(table):,}"
         labels = list(table[key].head(len(values)))
         plots.append(Bars(labels, 100 * scale.multiplier * values, shares, f"% {scale.span}", title))
     caption = (
@@ -80,8 +88,9 @@ def _contributions(found: Figures, column: str, figure: str, scale: Scale) -> Ch
     return Chart(f"{figure}_contributions", caption, plots)
 
 
-def _methods(request: Request, found: Figures, scale: Scale) -> Chart:
-    table, summary = found.tables["comparisons"], found.summary
+def _methods(request: Request, found: RiskResults, scale: Scale) -> Chart:
+    table = found.tables["comparisons"]
+    summary = found.summary
     labels = [f"{row.method} ({scale.number(row.volatility)})" for row in table.itertuples()]
     axis = f"Realised volatility over that of {summary['method']}"
     lead = {f"{summary['method']} ({scale.words(summary['min_variance_volatility'])})": 1.0}
@@ -92,7 +101,7 @@ def _methods(request: Request, found: Figures, scale: Scale) -> Chart:
     return Chart("methods", caption, [Dots(labels, table["ratio"], table["ci_low"], table["ci_high"], axis, "", lead)])
 
 
-def _bias(found: Figures) -> Chart:
+def _bias(found: RiskResults) -> Chart:
     table = found.results.drop_duplicates("method").dropna(subset="bias")
     plots = [
         Bars(
@@ -103,18 +112,18 @@ def _bias(found: Figures) -> Chart:
             title,
             {"Unbiased": 1.0},
         )
-        for column, title in (("raw_bias", "Raw forecast"), ("bias", "Corrected by its own earlier errors"))
+        for column, title in (("raw_bias", "Raw forecast"), ("bias", "Corrected for past errors"))
     ]
     return Chart("bias", "Bias statistics of the minimum-variance portfolios.", plots if len(table) else [])
 
 
-def _min_variance(request: Request, found: Figures, scale: Scale) -> Chart:
+def _min_variance(request: Request, found: RiskResults, scale: Scale) -> Chart:
     dates, path = _lead_path(request, found, scale)
-    length = max(request.conventions.memory // 4, 12)
+    length = max(request.defaults.memory // 4, 12)
     realised = scale.multiplier * path["min_variance_return"].rolling(length, center=True).std()
     lines = [
         Line("Corrected forecast", dates, path["min_variance_forecast"]),
-        Line(f"Realised in the {length} {scale.period}s around", dates, realised),
+        Line(f"Realised over the surrounding {length} {scale.period}s", dates, realised),
     ]
     caption = f"Volatility of the minimum-variance portfolio of {found.summary['method']}."
     return Chart("min_variance", caption, [Lines(lines, y_label=f"Volatility (% {scale.span})")])

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from factorcli.analyses.risk.portfolio_risk.data import Request
-from factorcli.analyses.risk.portfolio_risk.latest import Latest, held_assets
-from factorcli.analyses.risk.portfolio_risk.outputs import Figures
-from factorcli.analyses.risk.portfolio_risk.record import Record, Spell
+from factorcli.analyses.risk.portfolio_risk.latest import LatestForecast, held_assets
+from factorcli.analyses.risk.portfolio_risk.out_of_sample import HoldingPeriod, OutOfSample
+from factorcli.analyses.risk.portfolio_risk.outputs import RiskResults
 from factorcli.commands.portfolio_risk import PortfolioRisk
 from factorcli.context import Context
 from factorcli.core.arrays import Mask
@@ -19,23 +19,33 @@ from factorcli.inputs.words import counted
 from factorcli.settings.declare import flag_name
 
 LIMITED = ("volatility", "value_at_risk", "tracking_error")
+
+# The thresholds of the warnings are rules of thumb, which trade false alarms against missed problems.
 FAR_LIMIT = 5
+"""A limit this many times its figure was probably given in percent, or for a year."""
 FEW_LOSSES = 5
-FAR_OFF = 1.25
+"""With fewer losses than this in the tail, the value at risk is a rough estimate."""
+NOTABLE_BIAS = 1.25
 """A ratio of realised to forecast volatility beyond this, either way, is worth a warning."""
-OTHER_REGIME = 1.5
-JUMP, JUMP_SHARE, JUMP_PERIODS = 0.3, 0.4, 100
-"""A return beyond the first that makes the second of its asset's variance, over at least the third, may be a split."""
+NOTABLE_RISE = 1.5
+"""Recent volatility this many times the forecast means that the window lags behind the market."""
+JUMP = 0.3
+"""A return larger than this may be an unadjusted stock split: three for two gives -33%."""
+JUMP_SHARE = 0.4
+"""It must also make up this share of its asset's sum of squared returns."""
+JUMP_PERIODS = 100
+"""With fewer returns than this, one can have such a share by chance."""
 
 
-def with_limits(found: Figures, settings: PortfolioRisk, context: Context) -> Figures:
+def with_limits(found: RiskResults, settings: PortfolioRisk, context: Context) -> RiskResults:
     rows = []
     for figure in LIMITED:
         if (limit := getattr(settings, f"max_{figure}")) is None:
             continue
-        flag, value = flag_name(f"max_{figure}"), found.summary[figure]
+        flag = flag_name(f"max_{figure}")
+        value = found.summary[figure]
         if np.isnan(value):
-            raise MethodError(f"{flag} cannot be checked, for want of that figure. {found.results['reason'][0]}")
+            raise MethodError(f"{flag} cannot be checked, since that figure is missing. {found.results['reason'][0]}")
         if limit > FAR_LIMIT * value > 0:
             context.warn(
                 "limit_far",
@@ -54,7 +64,7 @@ def with_limits(found: Figures, settings: PortfolioRisk, context: Context) -> Fi
     return replace(found, summary=summary, tables={**found.tables, "limits": pd.DataFrame(rows)})
 
 
-def warn_of_forecast(request: Request, latest: Latest, summary: dict[str, Any], context: Context) -> None:
+def warn_of_forecast(request: Request, latest: LatestForecast, summary: dict[str, Any], context: Context) -> None:
     _warn_of_universe(request, latest, context)
     _warn_of_stale_prices(latest, context)
     _warn_of_jumps(request, latest, context)
@@ -69,15 +79,17 @@ def warn_of_forecast(request: Request, latest: Latest, summary: dict[str, Any], 
         )
 
 
-def _warn_of_universe(request: Request, latest: Latest, context: Context) -> None:
-    universe, held, names = latest.universe, held_assets(request), np.array(request.panel.columns, dtype=object)
+def _warn_of_universe(request: Request, latest: LatestForecast, context: Context) -> None:
+    universe = latest.universe
+    held = held_assets(request)
+    names = np.array(request.panel.columns, dtype=object)
     window = request.panel.take(universe.rows)
     absent = np.isnan(window.values).all(axis=0)
     causes: dict[str, tuple[Mask, str]] = {
         "stopped_trading": ((universe.stopped | absent) & ~held, f"that stopped trading before {window.label(-1)}"),
         "too_new": (
             universe.short & ~universe.stopped & ~absent,
-            f"with under {request.conventions.fewest_returns} returns in the window",
+            f"with under {request.defaults.fewest_returns} returns in the window",
         ),
         "constant_series": (universe.constant & ~universe.stopped & ~held, f"that never vary from {window.extent}"),
     }
@@ -104,19 +116,21 @@ def _warn_of_universe(request: Request, latest: Latest, context: Context) -> Non
         context.warn(
             "short_history",
             f"Under half of the window's {universe.panel.n_periods:,} returns exist for {counted(len(brief), 'asset')}:"
-            f" {listed}. Their risk comes from their own periods and the others' factors, and is less sure.",
+            f" {listed}. Their risk is estimated from those returns and the other assets' factors, so it is less "
+            "precise.",
         )
 
 
-def _warn_of_stale_prices(latest: Latest, context: Context) -> None:
-    panel, raised = latest.universe.panel, latest.splits.raised
+def _warn_of_stale_prices(latest: LatestForecast, context: Context) -> None:
+    panel = latest.universe.panel
+    raised = latest.decomposition.raised
     shares = zero_shares(panel.values)
     if len(stale := np.flatnonzero(shares >= STALE_SHARE)):
         context.warn(
             "stale_prices",
             f"Most returns from {panel.extent} are zero for "
-            f"{some(f'{panel.columns[at]} ({shares[at]:.0%})' for at in stale)}. A stale price hides risk and draws "
-            "the minimum-variance weights. Unless it is cash, leave it out with --exclude, or use a coarser "
+            f"{some(f'{panel.columns[at]} ({shares[at]:.0%})' for at in stale)}. A stale price hides risk and attracts "
+            "minimum-variance weight. Unless it is cash, leave it out with --exclude, or use a coarser "
             "--frequency.",
         )
     if len(floored := np.flatnonzero(raised > 1)):
@@ -125,15 +139,16 @@ def _warn_of_stale_prices(latest: Latest, context: Context) -> None:
         listed = some(f"{panel.columns[at]} by {np.sqrt(raised[at]) - 1:.1%}" for at in floored)
         context.warn(
             "variance_floored",
-            f"The floor under variances raised the volatility of {counted(len(floored), 'asset')}: {listed}. It suits "
+            f"The variance floor raised the volatility of {counted(len(floored), 'asset')}: {listed}. It suits "
             "stocks; for assets that are truly so calm, pass --variance-floor 0.",
         )
 
 
-def _warn_of_jumps(request: Request, latest: Latest, context: Context) -> None:
+def _warn_of_jumps(request: Request, latest: LatestForecast, context: Context) -> None:
     panel = latest.universe.panel
     squares = np.nan_to_num(panel.values) ** 2
-    largest, long_enough = squares.max(axis=0), np.sum(squares > 0, axis=0) >= JUMP_PERIODS
+    largest = squares.max(axis=0)
+    long_enough = np.sum(squares > 0, axis=0) >= JUMP_PERIODS
     shares = largest / squares.sum(axis=0)
     held = held_assets(request)[latest.universe.assets] | (request.weights is None)
     if len(assets := np.flatnonzero((largest > JUMP**2) & (shares > JUMP_SHARE) & long_enough & held)):
@@ -148,17 +163,18 @@ def _warn_of_jumps(request: Request, latest: Latest, context: Context) -> None:
 
 
 def _warn_of_level(summary: dict[str, Any], context: Context) -> None:
-    """The bias must also be beyond three standard errors, as they are for normal returns."""
-    bias, ratio = summary["portfolio_bias"], summary["recent_volatility"] / summary["volatility"]
+    """The bias must also exceed three standard errors. For normal returns, that of its logarithm is 1 / √(2n)."""
+    bias = summary["portfolio_bias"]
+    ratio = summary["recent_volatility"] / summary["volatility"]
     n_periods = summary["n_forecasts"]
     remedy = "A --half-life or a shorter --window follows the market more closely."
-    if bias > 0 and abs(np.log(bias)) > max(np.log(FAR_OFF), 3 / np.sqrt(2 * n_periods)):
+    if bias > 0 and abs(np.log(bias)) > max(np.log(NOTABLE_BIAS), 3 / np.sqrt(2 * n_periods)):
         context.warn(
             "forecast_biased",
             f"Over the last {n_periods:,} periods, the portfolio's returns were {bias:.2f} times as volatile as this "
             f"method had forecast. {remedy}",
         )
-    elif ratio > OTHER_REGIME:
+    elif ratio > NOTABLE_RISE:
         context.warn(
             "volatility_risen",
             f"The portfolio's recent volatility is {ratio:.1f} times the forecast. The value at risk allows for that, "
@@ -166,9 +182,12 @@ def _warn_of_level(summary: dict[str, Any], context: Context) -> None:
         )
 
 
-def _warn_of_optimised(request: Request, latest: Latest, summary: dict[str, Any], context: Context) -> None:
-    """Weights nearer to the raw least volatility than to the corrected one were probably fitted to these returns."""
-    if request.weights is None or not summary["min_variance_correction"] > FAR_OFF:
+def _warn_of_optimised(request: Request, latest: LatestForecast, summary: dict[str, Any], context: Context) -> None:
+    """Warn of weights that seem to have been optimised on these very returns.
+
+    Their volatility is nearer, in logs, to the minimum-variance portfolio's in sample than to its corrected forecast.
+    """
+    if request.weights is None or not summary["min_variance_correction"] > NOTABLE_BIAS:
         return
     least = summary["min_variance_forecast"] * abs(latest.universe.weights(request).sum())
     midway = least / np.sqrt(summary["min_variance_correction"])
@@ -181,28 +200,30 @@ def _warn_of_optimised(request: Request, latest: Latest, summary: dict[str, Any]
         )
 
 
-def warn_of_record(request: Request, latest: Latest, record: Record, context: Context) -> None:
-    names, spells = np.array(request.panel.columns, dtype=object), record.spells
+def warn_of_backtest(request: Request, latest: LatestForecast, out_of_sample: OutOfSample, context: Context) -> None:
+    names = np.array(request.panel.columns, dtype=object)
+    holding_periods = out_of_sample.holding_periods
 
-    def where(some_spells: list[Spell]) -> str:
-        last = request.panel.label(some_spells[-1].periods[0] - 1)
-        return f"In {len(some_spells):,} of {len(spells):,} windows, last in that to {last},"
+    def where(affected: list[HoldingPeriod]) -> str:
+        last = request.panel.label(affected[-1].periods[0] - 1)
+        return f"In {len(affected):,} of {len(holding_periods):,} windows (the latest ends in {last}),"
 
-    if stale := [spell for spell in spells if len(spell.stale)]:
+    if stale := [holding for holding in holding_periods if len(holding.stale)]:
+        assets = some(names[np.unique(out_of_sample.concatenated("stale"))])
         context.warn(
             "stale_prices",
-            f"{where(stale)} most returns were zero for {some(names[np.unique(record.joined('stale'))])}. A stale "
-            "price draws the minimum-variance weights, above all without the blend's floor.",
+            f"{where(stale)} most returns were zero for {assets}. A stale price attracts minimum-variance weight, "
+            "above all in methods that have no variance floor.",
         )
     if request.weights is not None:
         n_held = np.count_nonzero(latest.universe.weights(request))
-        if partial := [spell for spell in spells if np.count_nonzero(spell.weights) < n_held]:
+        if partial := [holding for holding in holding_periods if np.count_nonzero(holding.weights) < n_held]:
             context.warn(
                 "portfolio_incomplete",
                 f"{where(partial)} some holdings were not yet trading or had too few returns. There the portfolio's "
                 "forecasts and returns are those of its other holdings.",
             )
-    if n_gaps := sum(spell.n_gaps for spell in spells):
+    if n_gaps := sum(holding.n_gaps for holding in holding_periods):
         context.sample["n_returns_taken_as_zero"] = n_gaps
         context.warn(
             "returns_missing",

@@ -19,8 +19,10 @@ from factorcli.settings.source import Source
 
 
 @dataclass(frozen=True)
-class Conventions:
-    """Lengths are in periods."""
+class FrequencyDefaults:
+    """The defaults for one frequency of data, with lengths in periods. They are conventions, such as a year's window
+    refitted each month for daily returns, and are tabulated in docs/methods/portfolio-risk.md.
+    """
 
     longest_window: int
     backtest_window: int
@@ -31,29 +33,31 @@ class Conventions:
     tail: float
 
 
-DAILY = Conventions(1260, 252, 21, 252, 20, 5, 0.01)
-CONVENTIONS = {
+DAILY = FrequencyDefaults(1260, 252, 21, 252, 20, 5, 0.01)
+DEFAULTS = {
     "intraday": DAILY,
     "daily": DAILY,
-    "weekly": Conventions(520, 104, 4, 104, 12, 1, 0.05),
-    "integer": Conventions(1260, 252, 21, 252, 12, 0, 0.05),
+    "weekly": FrequencyDefaults(520, 104, 4, 104, 12, 1, 0.05),
+    "integer": FrequencyDefaults(1260, 252, 21, 252, 12, 0, 0.05),
 }
-COARSE = Conventions(240, 60, 3, 36, 12, 0, 0.05)
+COARSE = FrequencyDefaults(240, 60, 3, 36, 12, 0, 0.05)
 
 
 @dataclass(frozen=True)
 class Request:
+    """The data and the settings of a run, with every default resolved."""
+
     settings: PortfolioRisk
     panel: Panel
     weights: Floats | None
-    """Of each of the panel's assets. None is equal weights on those that each window covers."""
+    """One for each of the panel's assets. None means equal weights on the assets of each window."""
     benchmark: Floats | None
     groups: list[str | None] | None
     methods: tuple[str, ...]
-    """The first leads: the summary, the splits and the limits are its own."""
+    """The summary, the contributions and the limits use the first."""
     tails: tuple[float, ...]
     window: int
-    conventions: Conventions
+    defaults: FrequencyDefaults
 
     @property
     def options(self) -> PoetOptions:
@@ -66,10 +70,10 @@ def load_request(settings: PortfolioRisk, context: Context) -> Request:
         context.chose("missing", "observed")
         settings = settings.replace(missing="observed")
     panel = _load_returns(settings, context)
-    conventions = CONVENTIONS.get(panel.frequency, COARSE)
+    defaults = DEFAULTS.get(panel.frequency, COARSE)
     method = settings.method or ("all" if settings.backtest else "blend")
-    tails = tuple(dict.fromkeys(settings.tail)) or (conventions.tail,)
-    window = _window(panel, settings, conventions)
+    tails = tuple(dict.fromkeys(settings.tail)) or (defaults.tail,)
+    window = _window(panel, settings, defaults)
     for setting, value in (("method", method), ("tail", list(tails)), ("window", window)):
         context.chose(setting, value)
     return Request(
@@ -81,7 +85,7 @@ def load_request(settings: PortfolioRisk, context: Context) -> Request:
         METHODS if method == "all" else (method,),
         tails,
         window,
-        conventions,
+        defaults,
     )
 
 
@@ -107,18 +111,19 @@ def _load_benchmark(source: Source, panel: Panel, context: Context) -> Floats:
     return weights
 
 
-def _window(panel: Panel, settings: PortfolioRisk, conventions: Conventions) -> int:
-    n_periods, spare = panel.n_periods, FEWEST_RETURNS * settings.backtest
+def _window(panel: Panel, settings: PortfolioRisk, defaults: FrequencyDefaults) -> int:
+    n_periods = panel.n_periods
+    spare = FEWEST_RETURNS if settings.backtest else 0
     if n_periods < FEWEST_RETURNS + spare:
         raise MethodError(
             f"{panel.name} has {counted(n_periods, 'period')} of returns, and a {'backtest' if spare else 'forecast'} "
             f"needs at least {FEWEST_RETURNS + spare}. Use a longer sample, or a finer frequency."
         )
     if settings.window is None:
-        usual = conventions.backtest_window if settings.backtest else conventions.longest_window
+        usual = defaults.backtest_window if settings.backtest else defaults.longest_window
         return usual if usual + spare <= n_periods else n_periods // 2 if settings.backtest else n_periods
     if settings.window + spare > n_periods:
-        after = f", of which a backtest needs {spare} after the first window" * bool(spare)
+        after = f", of which a backtest needs {spare} after the first window" if spare else ""
         raise MethodError(
             f"--window is {settings.window:,} periods, and {panel.name} has only {n_periods:,}{after}. Shorten it."
         )

@@ -5,10 +5,10 @@ import pandas as pd
 
 from factorcli.analyses.common.wording import at_level, listed
 from factorcli.analyses.risk.portfolio_risk import charts
+from factorcli.analyses.risk.portfolio_risk.annualising import Scale, contribution_tables, largest, scale_of
 from factorcli.analyses.risk.portfolio_risk.backtest import EQUAL
 from factorcli.analyses.risk.portfolio_risk.data import Request
-from factorcli.analyses.risk.portfolio_risk.outputs import Figures, thin_tail
-from factorcli.analyses.risk.portfolio_risk.shown import Scale, largest, scale_of, splits
+from factorcli.analyses.risk.portfolio_risk.outputs import RiskResults, why_no_value_at_risk
 from factorcli.inputs.words import counted
 from factorcli.reports.outcome import Outcome, View
 
@@ -27,17 +27,17 @@ PERCENT = (
 MOST_ASSETS = 10
 
 
-def forecast_outcome(request: Request, found: Figures) -> Outcome:
+def forecast_outcome(request: Request, found: RiskResults) -> Outcome:
     scale = scale_of(request.panel)
     finding = " ".join(
-        filter(None, [_on_limits(found, scale), _on_risk(request, found, scale), _on_record(found, scale)])
+        filter(None, [_on_limits(found, scale), _on_risk(request, found, scale), _on_past_forecasts(found, scale)])
     )
     views = [*_risk_views(found, scale), *_split_views(found, scale), _least_view(found, scale)]
     drawn = charts.forecast_charts(request, found, scale)
     return Outcome(found.summary, found.results, finding, {**found.tables, **found.saved}, views, drawn)
 
 
-def backtest_outcome(request: Request, found: Figures) -> Outcome:
+def backtest_outcome(request: Request, found: RiskResults) -> Outcome:
     scale = scale_of(request.panel)
     parts = [_on_limits(found, scale), _on_methods(request, found, scale), _on_accuracy(request, found)]
     views = [*_backtest_views(request, found, scale), *_risk_views(found, scale)]
@@ -56,7 +56,7 @@ def _view(
     return View(shown.rename(columns=HEADINGS), title, PERCENT, max_rows=max_rows, decimals=decimals)
 
 
-def _risk_views(found: Figures, scale: Scale) -> list[View]:
+def _risk_views(found: RiskResults, scale: Scale) -> list[View]:
     columns = ["method", "volatility", "tracking_error", "portfolio_bias", "min_variance_forecast"]
     title = f"Volatility forecast after {found.summary['end']}, {scale.span}. min_variance includes its correction"
     views = [
@@ -74,7 +74,7 @@ def _risk_views(found: Figures, scale: Scale) -> list[View]:
     return views
 
 
-def _split_views(found: Figures, scale: Scale) -> list[View]:
+def _split_views(found: RiskResults, scale: Scale) -> list[View]:
     columns = ["weight", "benchmark_weight", "volatility", "contribution", "share", "tracking_contribution"]
     return [
         _view(
@@ -85,17 +85,17 @@ def _split_views(found: Figures, scale: Scale) -> list[View]:
             MOST_ASSETS + 5 * (key != "asset"),
             decimals=2,
         )
-        for key, table in splits(found.tables, "contribution").items()
+        for key, table in contribution_tables(found.tables, "contribution").items()
     ]
 
 
-def _least_view(found: Figures, scale: Scale) -> View:
+def _least_view(found: RiskResults, scale: Scale) -> View:
     table = largest(found.tables["assets"], "min_variance_weight")
     table = table.assign(weight=table["min_variance_weight"])
     return _view(table, ["asset", "weight"], "Largest minimum-variance weights", scale, MOST_ASSETS // 2)
 
 
-def _backtest_views(request: Request, found: Figures, scale: Scale) -> list[View]:
+def _backtest_views(request: Request, found: RiskResults, scale: Scale) -> list[View]:
     summary, covered = found.summary, found.tables["coverage"]
     covered = covered[covered["method"].isna() | (covered["method"] == summary["method"])]
     return [
@@ -115,17 +115,17 @@ def _backtest_views(request: Request, found: Figures, scale: Scale) -> list[View
         _view(
             covered,
             ["tail", "model", "n_periods", "exceedance_rate", "kupiec_p_value", "christoffersen_p_value"],
-            f"Value at risk of {_whose(request)}",
+            f"Value at risk of {_portfolio_name(request)}",
             scale,
         ),
     ]
 
 
-def _whose(request: Request) -> str:
+def _portfolio_name(request: Request) -> str:
     return "the equally weighted portfolio" if request.weights is None else "the portfolio"
 
 
-def _on_limits(found: Figures, scale: Scale) -> str:
+def _on_limits(found: RiskResults, scale: Scale) -> str:
     if "limits" not in found.tables:
         return ""
     broken = [
@@ -136,16 +136,16 @@ def _on_limits(found: Figures, scale: Scale) -> str:
     return f"Limit broken: {'; '.join(broken)}." if broken else "Every limit is kept."
 
 
-def _on_risk(request: Request, found: Figures, scale: Scale) -> str:
+def _on_risk(request: Request, found: RiskResults, scale: Scale) -> str:
     summary = found.summary
     tracking = summary["tracking_error"]
     words = (
         f"From {counted(summary['n_periods'], scale.period)} to {summary['end']}, {summary['method']} forecasts a "
-        f"volatility of {scale.words(summary['volatility'])} for {_whose(request)}"
+        f"volatility of {scale.words(summary['volatility'])} for {_portfolio_name(request)}"
         f"{'' if np.isnan(tracking) else f', and a tracking error of {scale.number(tracking)}'}."
     )
     if np.isnan(summary["value_at_risk"]):
-        return f"{words} There is no value at risk. {thin_tail(summary['tail'])}"
+        return f"{words} There is no value at risk. {why_no_value_at_risk(summary['tail'])}"
     return (
         f"{words} At its recent volatility of {scale.number(summary['recent_volatility'])}, there is a "
         f"{100 * summary['tail']:g}% chance of losing over {summary['value_at_risk']:.2%} in a {scale.period}, and "
@@ -153,18 +153,18 @@ def _on_risk(request: Request, found: Figures, scale: Scale) -> str:
     )
 
 
-def _on_record(found: Figures, scale: Scale) -> str:
+def _on_past_forecasts(found: RiskResults, scale: Scale) -> str:
     summary = found.summary
     if np.isnan(summary["min_variance_forecast"] + summary["portfolio_bias"]):
         return ""
     return (
         f"Over the last {counted(summary['n_forecasts'], scale.period)}, its returns were "
-        f"{summary['portfolio_bias']:.2f} times as volatile as forecast. Corrected by its own such record, the "
-        f"minimum-variance portfolio's volatility is {scale.number(summary['min_variance_forecast'])}."
+        f"{summary['portfolio_bias']:.2f} times as volatile as forecast. The minimum-variance portfolio's forecast is "
+        f"{scale.words(summary['min_variance_forecast'])}, after correcting for its past forecast errors."
     )
 
 
-def _on_methods(request: Request, found: Figures, scale: Scale) -> str:
+def _on_methods(request: Request, found: RiskResults, scale: Scale) -> str:
     summary, table = found.summary, found.tables["comparisons"].dropna(subset="p_value")
     if len(request.methods) > 1:
         table = table[table["method"] != EQUAL]
@@ -186,7 +186,7 @@ def _on_methods(request: Request, found: Figures, scale: Scale) -> str:
     )
 
 
-def _on_accuracy(request: Request, found: Figures) -> str:
+def _on_accuracy(request: Request, found: RiskResults) -> str:
     summary, parts = found.summary, []
     if not np.isnan(summary["bias"]):
         parts.append(
@@ -199,7 +199,7 @@ def _on_accuracy(request: Request, found: Figures) -> str:
             for name in ("kupiec", "christoffersen")
         )
         parts.append(
-            f"The {100 * summary['tail']:g}% value at risk of {_whose(request)} was exceeded "
+            f"The {100 * summary['tail']:g}% value at risk of {_portfolio_name(request)} was exceeded "
             f"{summary['exceedance_rate']:.1%} of the time, which {kupiec} Kupiec's test and {christoffersen} "
             "Christoffersen's."
         )

@@ -36,7 +36,7 @@ class Universe:
     constant: Mask
 
     def weights(self, request: Request) -> Floats:
-        """The portfolio's, (n,)."""
+        """The portfolio's weights on these assets, (n,)."""
         if request.weights is None:
             return self.equal_weights()
         return request.weights[self.assets]
@@ -48,7 +48,7 @@ class Universe:
 
 @dataclass(frozen=True)
 class Forecast:
-    """One method's, for the next period."""
+    """One method's forecast for the next period."""
 
     volatility: float
     min_variance_weights: Floats  # (n,)
@@ -56,11 +56,12 @@ class Forecast:
 
 
 def select_universe(request: Request, rows: slice, context: Context, held: Mask | None = None) -> Universe:
-    window, conventions = request.panel.take(rows), request.conventions
+    window = request.panel.take(rows)
+    defaults = request.defaults
     observed = ~np.isnan(window.values)
-    fewest = min(conventions.fewest_returns, window.n_periods)
+    fewest = min(defaults.fewest_returns, window.n_periods)
     short = observed.sum(axis=0) < fewest
-    stopped = ~still_trading(observed, conventions.holiday) & observed.any(axis=0)
+    stopped = ~still_trading(observed, defaults.holiday) & observed.any(axis=0)
     constant = constant_series(window.values) & ~short
     wanted = ~short & ~constant & (~stopped if held is None else ~stopped | held)
     if (wanted & ~stopped).any():
@@ -77,8 +78,9 @@ def select_universe(request: Request, rows: slice, context: Context, held: Mask 
 
 def covariances(request: Request, universe: Universe) -> Iterator[tuple[str, Covariance | str]]:
     """Each method's covariance in turn, or the reason that it has none. The first method must have one."""
-    settings, panel = request.settings, universe.panel
-    n_matrices = MATRICES + len(request.methods) * ("covariance" in settings.save)
+    settings = request.settings
+    panel = universe.panel
+    n_matrices = MATRICES + (len(request.methods) if "covariance" in settings.save else 0)
     job = f"The covariance of {panel.n_assets:,} assets"
     require_memory(8 * n_matrices * panel.n_assets**2, job, "Choose fewer with --asset or --max-missing.")
     if (settings.rank or 0) >= min(panel.n_assets, panel.n_periods - 1):
@@ -106,7 +108,8 @@ def covariances(request: Request, universe: Universe) -> Iterator[tuple[str, Cov
 
 
 def forecast_from(covariance: Covariance, request: Request, universe: Universe) -> Forecast:
-    trading, matrix = ~universe.stopped[universe.assets], covariance.matrix
+    trading = ~universe.stopped[universe.assets]
+    matrix = covariance.matrix
     tradable = matrix if trading.all() else matrix[np.ix_(trading, trading)]
     best = np.zeros(len(matrix))
     if request.settings.long_only:

@@ -22,8 +22,8 @@ from factorcli.errors import DataError, some
 
 
 @dataclass(frozen=True)
-class Splits:
-    """Of the leading method's covariance."""
+class RiskDecomposition:
+    """Where the portfolio's risk comes from, under the first method's covariance."""
 
     volatilities: Floats  # (n,): each asset's own
     raised: Floats  # (n,): each variance over what it was before the floor
@@ -33,20 +33,21 @@ class Splits:
 
 
 @dataclass(frozen=True)
-class Latest:
+class LatestForecast:
     universe: Universe
     forecasts: dict[str, Forecast | str]
     """By method: its forecast, or the reason that it has none."""
     tracking_errors: dict[str, float]
     matrices: dict[str, Floats]
-    """Those to be saved."""
-    splits: Splits
+    """The covariances by method, under --save covariance."""
+    decomposition: RiskDecomposition
     filtered: Filtered
     window_returns: Floats
 
 
-def forecast_latest(request: Request, context: Context) -> Latest:
-    n_periods, held = request.panel.n_periods, held_assets(request)
+def forecast_latest(request: Request, context: Context) -> LatestForecast:
+    n_periods = request.panel.n_periods
+    held = held_assets(request)
     universe = select_universe(request, slice(n_periods - request.window, n_periods), context, held)
     _require_holdings(request, universe)
     weights = universe.weights(request)
@@ -63,13 +64,16 @@ def forecast_latest(request: Request, context: Context) -> Latest:
         if "covariance" in request.settings.save:
             matrices[method] = covariance.matrix
         if method == request.methods[0]:
-            splits = _splits(covariance, request.options.rank_for(*universe.panel.values.shape), weights, active)
-    filtered, in_window = Filtered(past_returns(request, universe)), past_returns(request, universe, request.window)
-    return Latest(universe, forecasts, tracking_errors, matrices, splits, filtered, in_window)
+            decomposition = _decompose(
+                covariance, request.options.rank_for(*universe.panel.values.shape), weights, active
+            )
+    filtered = Filtered(past_returns(request, universe))
+    in_window = past_returns(request, universe, request.window)
+    return LatestForecast(universe, forecasts, tracking_errors, matrices, decomposition, filtered, in_window)
 
 
 def held_assets(request: Request) -> Mask:
-    """Those to which a file gives weight."""
+    """The assets that have a weight in --weights or --benchmark."""
     held = np.zeros(request.panel.n_assets, bool)
     for weights in (request.weights, request.benchmark):
         if weights is not None:
@@ -79,7 +83,8 @@ def held_assets(request: Request) -> Mask:
 
 def _require_holdings(request: Request, universe: Universe) -> None:
     """A holding that cannot be measured must not pass as riskless."""
-    names, settings = np.array(request.panel.columns), request.settings
+    names = np.array(request.panel.columns)
+    settings = request.settings
     absent = ~universe.constant
     absent[universe.assets] = False
     for source, weights in ((settings.weights, request.weights), (settings.benchmark, request.benchmark)):
@@ -87,7 +92,7 @@ def _require_holdings(request: Request, universe: Universe) -> None:
             continue
         if (lacking := absent & (weights != 0) & universe.short).any():
             raise DataError(
-                f"{source.name} holds {some(names[lacking])}, with under {request.conventions.fewest_returns} returns "
+                f"{source.name} holds {some(names[lacking])}, with under {request.defaults.fewest_returns} returns "
                 f"from {universe.panel.extent}. Give the weight to a similar asset with a longer history, or remove it."
             )
         if (lacking := absent & (weights != 0)).any():
@@ -102,10 +107,10 @@ def _require_holdings(request: Request, universe: Universe) -> None:
         )
 
 
-def _splits(covariance: Covariance, rank: int, weights: Floats, active: Floats | None) -> Splits:
+def _decompose(covariance: Covariance, rank: int, weights: Floats, active: Floats | None) -> RiskDecomposition:
     matrix = covariance.matrix
     loadings = principal_loadings(matrix, rank) if covariance.loadings is None else covariance.loadings
-    return Splits(
+    return RiskDecomposition(
         np.sqrt(np.diag(matrix)),
         covariance.raised,
         rank,

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from factorcli.analyses.stocks.checks import check_stocks
+from factorcli.analyses.stocks.factors import load_rate_and_factors
 from factorcli.analyses.stocks.fama_macbeth import display
 from factorcli.analyses.stocks.fama_macbeth.fits import regress, term_names
 from factorcli.analyses.stocks.means import mean_table, record_lags
-from factorcli.analyses.stocks.observed import load_series
 from factorcli.analyses.stocks.sample import load_stocks
 from factorcli.commands.fama_macbeth import FamaMacBeth
 from factorcli.context import Context
@@ -20,8 +20,9 @@ def run(settings: FamaMacBeth, context: Context) -> Outcome:
     sample = load_stocks(settings, context)
     stocks = sample.stocks(settings.signals)
     check_stocks(stocks, settings, context)
-    fit, used = regress(stocks, load_series(stocks, sample.own_rate, settings, context), settings, context)
-    terms, calendar = term_names(settings), stocks.calendar.take(fit.fitted)
+    fit, used = regress(stocks, load_rate_and_factors(stocks, sample.own_rate, settings, context), settings, context)
+    terms = term_names(settings)
+    calendar = stocks.calendar.take(fit.fitted)
     results = mean_table(fit.coefficients, calendar, settings, context).rename(columns={"mean": "coefficient"})
     results.insert(0, "term", terms)
     record_lags(results, context)
@@ -37,7 +38,7 @@ def run(settings: FamaMacBeth, context: Context) -> Outcome:
 
 
 def _period_table(fit: PeriodRegressions, terms: list[str], calendar: Panel) -> pd.DataFrame:
-    """A signal that bears the name of another column gets an underscore."""
+    """Each period's slopes. A signal whose name clashes with another column gets a trailing underscore."""
     own = {"r2": fit.r2[fit.fitted], "n_stocks": fit.counts[fit.fitted]}
     names = [terms[0], *(f"{term}_" if term in ("date", terms[0], *own) else term for term in terms[1:])]
     return pd.DataFrame(

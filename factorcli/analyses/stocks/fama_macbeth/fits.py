@@ -3,7 +3,7 @@
 import numpy as np
 
 from factorcli.analyses.stocks.checks import report_left_out, report_skipped
-from factorcli.analyses.stocks.observed import Series
+from factorcli.analyses.stocks.factors import RateAndFactors
 from factorcli.analyses.stocks.sample import Stocks
 from factorcli.commands.fama_macbeth import FamaMacBeth
 from factorcli.context import Context
@@ -18,12 +18,15 @@ def term_names(settings: FamaMacBeth) -> list[str]:
     return ["intercept", *(f"log({name})" if name in settings.log else name for name in settings.signals)]
 
 
-def regress(stocks: Stocks, series: Series, settings: FamaMacBeth, context: Context) -> tuple[PeriodRegressions, Mask]:
-    """With the rows that were used."""
+def regress(
+    stocks: Stocks, series: RateAndFactors, settings: FamaMacBeth, context: Context
+) -> tuple[PeriodRegressions, Mask]:
+    """Run each period's cross-sectional regression. Also returns a mask of the rows that were used."""
     signals = [
         _logarithm(stocks, name, context) if name in settings.log else stocks.columns[name] for name in settings.signals
     ]
-    returns, weights = series.excess(stocks), stocks.weights(settings.weight)
+    returns = series.excess(stocks)
+    weights = stocks.weights(settings.weight)
     complete = usable_rows(returns, signals) & (weights > 0)
     fewest = max(settings.min_stocks or 0, len(signals) + 2)
     fit = regress_by_period(stocks.starts, returns, signals, weights, complete, settings.winsorize, fewest)
@@ -38,8 +41,8 @@ def regress(stocks: Stocks, series: Series, settings: FamaMacBeth, context: Cont
         raise MethodError(f"No period of {stocks.calendar.name} can be fitted: {cause}. Use fewer signals.")
     report_skipped(too_few, stocks.calendar, "too_few_stocks", f"{thin}. Those periods were skipped.", context)
     report_skipped(collinear, stocks.calendar, "collinear_signals", f"{alike}. Those periods were skipped.", context)
-    used = complete & stocks.spread(fit.fitted)
-    lacked = f"{'one of ' * (len(settings.columns) > 1)}{some(settings.columns)}"
+    used = complete & stocks.to_rows(fit.fitted)
+    lacked = f"one of {some(settings.columns)}" if len(settings.columns) > 1 else some(settings.columns)
     report_left_out(stocks, used, fit.fitted, f"lack {lacked}.", context)
     return fit, used
 

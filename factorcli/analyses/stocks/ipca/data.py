@@ -1,4 +1,4 @@
-"""The instruments of each period, summed once."""
+"""Load the stocks for IPCA, and reduce each period to the cross-products of its instruments and returns."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from factorcli.analyses.stocks.checks import check_stocks, report_left_out, report_skipped
-from factorcli.analyses.stocks.observed import load_series
+from factorcli.analyses.stocks.factors import load_rate_and_factors
 from factorcli.analyses.stocks.sample import Stocks, load_stocks
 from factorcli.commands.ipca import Ipca
 from factorcli.context import Context
@@ -26,12 +26,12 @@ class IpcaData:
     stocks: Stocks
     signals: tuple[str, ...]
     kept: Mask
-    """The periods of `stocks` that are fitted. There are T."""
+    """Which periods of `stocks` have enough stocks to be fitted. There are T of them."""
     rows: list[Indices]
-    """The rows of each."""
+    """The usable rows of each of those periods."""
     moments: Moments
     observed: Panel
-    """(T, J), where J may be 0."""
+    """The observed factors, (T, J), where J may be 0."""
     n_training: int
 
     @property
@@ -57,19 +57,21 @@ def load_ipca_data(settings: Ipca, context: Context) -> IpcaData:
     sample = load_stocks(settings, context)
     stocks = sample.stocks(settings.signals)
     check_stocks(stocks, settings, context)
-    series = load_series(stocks, sample.own_rate, settings, context)
-    returns, signals = series.excess(stocks), stocks.values_of(settings.signals)
+    series = load_rate_and_factors(stocks, sample.own_rate, settings, context)
+    returns = series.excess(stocks)
+    signals = stocks.values_of(settings.signals)
     usable = usable_rows(returns, signals, any_signal=settings.fill_signals)
     rows = [own.start + np.flatnonzero(usable[own]) for own in period_rows(stocks.starts)]
     fewest = len(signals) + 2
     kept = np.array([len(own) >= fewest for own in rows])
     thin = f"fewer than {fewest} stocks have a return and {'a' if settings.fill_signals else 'every'} signal"
-    fill = " --fill-signals keeps a stock that lacks some." * (not settings.fill_signals and len(signals) > 1)
+    could_fill = not settings.fill_signals and len(signals) > 1
+    fill = " --fill-signals keeps a stock that lacks some." if could_fill else ""
     if not kept.any():
         raise MethodError(f"In every period of {stocks.calendar.name}, {thin}. Use fewer signals.{fill}")
     skipped = ~kept & ~np.isnan(series.rate)
     report_skipped(skipped, stocks.calendar, "too_few_stocks", f"{thin}. Those periods were skipped.", context)
-    report_left_out(stocks, usable & stocks.spread(kept), kept, f"lack a signal.{fill}", context)
+    report_left_out(stocks, usable & stocks.to_rows(kept), kept, f"lack a signal.{fill}", context)
     rows = [own for own, keep in zip(rows, kept, strict=True) if keep]
     moments = sum_moments((instruments(signals, own), returns[own]) for own in rows)
     observed = series.factors.take(kept)
@@ -92,7 +94,8 @@ def _first_held_out(calendar: Panel, settings: Ipca) -> int:
 
 
 def _require_independence(moments: Moments, signals: tuple[str, ...], observed: Panel) -> None:
-    ranks, factors = moments.grams.sum(axis=0)[:-1, :-1], observed.values - observed.values.mean(axis=0)
+    ranks = moments.grams.sum(axis=0)[:-1, :-1]
+    factors = observed.values - observed.values.mean(axis=0)
     for gram, names, what in ((ranks, signals, "signals' ranks"), (factors.T @ factors, observed.columns, "factors")):
         if involved := _collinear(gram, names):
             raise DataError(

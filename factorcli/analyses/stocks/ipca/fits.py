@@ -1,4 +1,4 @@
-"""The fits of one rank: without alphas, with them, and out of sample."""
+"""Choose the ranks, and fit IPCA at each: without alphas, with them, and out of sample."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,31 +14,34 @@ from factorcli.core.characteristics.ipca.holdout import HeldOut, hold_out
 from factorcli.errors import MethodError
 
 WEAK_BELOW = 1.5
-"""A factor of pure noise has a strength of about 1, and somewhat more if the stocks' volatilities differ."""
+"""A factor with a lower strength is taken for noise. A rule of thumb: pure noise has a strength of about 1, and
+somewhat more if the stocks' volatilities differ."""
 ROUGH_TOLERANCE = 1e-4
+"""For the fits that only measure strength. It needs few digits, and factors of noise converge slowly."""
 
 
 @dataclass(frozen=True)
 class RankFit:
     restricted: IpcaFit
     unrestricted: IpcaFit | None
-    """None if it is not needed, or if the instruments or the periods leave no room for alphas."""
+    """The fit with alphas. None if it is not needed, or if there are too few instruments or periods for it."""
     reported: IpcaFit
     held_out: HeldOut | None
     strength: float
-    """Of the last latent factor of the restricted fit. NaN at rank 0."""
+    """What the restricted fit's last latent factor explains, over what pure noise would. NaN at rank 0."""
 
 
-def _room(data: IpcaData, with_alpha: bool) -> int:
+def _highest_rank(data: IpcaData, with_alpha: bool) -> int:
     """The highest rank that the instruments and the periods allow."""
     by_periods = data.n_training - (data.held_out.n_periods > 0) - 1
     return min(len(data.instruments) - with_alpha, by_periods) - data.observed.n_assets
 
 
 def _default_ranks(data: IpcaData, settings: Ipca) -> list[int]:
-    """Up to the last factor that stands out from the noise."""
-    stopping, highest = Stopping(ROUGH_TOLERANCE, settings.max_iterations), 0
-    for rank in range(1, min(HIGHEST_DEFAULT_RANK, _room(data, with_alpha=True)) + 1):
+    """The ranks from 1 up to the last factor that stands out from the noise."""
+    stopping = Stopping(ROUGH_TOLERANCE, settings.max_iterations)
+    highest = 0
+    for rank in range(1, min(HIGHEST_DEFAULT_RANK, _highest_rank(data, with_alpha=True)) + 1):
         try:
             fit = fit_ipca(data.training, rank, data.observed.values[: data.n_training], stopping)
             if last_factor_strength(data.training, fit, stopping) < WEAK_BELOW:
@@ -51,10 +54,10 @@ def _default_ranks(data: IpcaData, settings: Ipca) -> list[int]:
 
 def chosen_ranks(data: IpcaData, settings: Ipca, context: Context) -> list[int]:
     ranks = sorted(set(settings.rank)) or _default_ranks(data, settings)
-    if ranks[-1] > (room := _room(data, settings.alpha)):
-        beside = (
-            f" beside {data.observed.n_assets} observed" * bool(data.observed.n_assets) + " and alphas" * settings.alpha
-        )
+    if ranks[-1] > (room := _highest_rank(data, settings.alpha)):
+        beside = f" beside {data.observed.n_assets} observed" if data.observed.n_assets else ""
+        if settings.alpha:
+            beside += " and alphas"
         raise MethodError(
             f"Rank {ranks[-1]} is too high: {len(data.instruments)} instruments (the signals and a constant) and "
             f"{data.n_training} periods to fit allow at most {max(room, 0)} latent factors{beside}. Lower --rank, name "
@@ -76,20 +79,21 @@ def refusing_singular(rank: int) -> Iterator[None]:
 
 
 def fit_rank(data: IpcaData, rank: int, settings: Ipca, context: Context) -> RankFit:
-    stopping, observed = Stopping(settings.tolerance, settings.max_iterations), data.observed.values
-    unrestricted, held_out = None, None
+    stopping = Stopping(settings.tolerance, settings.max_iterations)
+    observed = data.observed.values
+    unrestricted = held_out = None
     with refusing_singular(rank):
         restricted = fit_ipca(data.moments, rank, observed, stopping)
         rough = Stopping(ROUGH_TOLERANCE, settings.max_iterations)
         strength = last_factor_strength(data.moments, restricted, rough) if rank else np.nan
-        if (settings.alpha or settings.draws) and rank <= _room(data, with_alpha=True):
+        if (settings.alpha or settings.draws) and rank <= _highest_rank(data, with_alpha=True):
             unrestricted = fit_ipca(data.moments, rank, with_constant(observed), stopping)
         if data.held_out.n_periods:
             held_out = hold_out(data.moments, rank, observed, data.n_training, stopping)
     if not all(fit.converged for fit in (restricted, unrestricted, held_out) if fit):
         context.warn(
             "not_converged",
-            f"A fit of rank {rank} was still moving after {settings.max_iterations:,} steps, as happens when the last "
+            f"A fit of rank {rank} had not converged after {settings.max_iterations:,} steps, as happens when the last "
             "factor is no stronger than the next. Lower --rank, or raise --max-iterations.",
         )
     reported = unrestricted if settings.alpha and unrestricted else restricted

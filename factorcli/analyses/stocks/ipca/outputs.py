@@ -15,7 +15,7 @@ from factorcli.inputs.tables.panel import PERIODS_PER_YEAR
 
 
 def loading_names(data: IpcaData, fit: IpcaFit) -> list[str]:
-    """An observed factor that bears the name of another column gets an underscore."""
+    """The columns of Γ. An observed factor whose name clashes with another column gets a trailing underscore."""
     latent = [f"F{number}" for number in range(1, fit.rank + 1)]
     taken = {*latent, "signal", "alpha", *vars(Test())}
     observed = [f"{name}_" if name in taken else name for name in data.observed.columns]
@@ -51,22 +51,21 @@ def rank_table(data: IpcaData, fits: list[RankFit], tests: Tests) -> pd.DataFram
 
 def _held_out_figures(data: IpcaData, held_out: HeldOut) -> dict[str, Any]:
     moments = data.moments.periods(slice(data.n_training, None))
-    sharpe, in_a_year = (
-        held_out.tangency.mean() / held_out.tangency.std(ddof=1),
-        PERIODS_PER_YEAR.get(data.observed.frequency),
-    )
+    sharpe = held_out.tangency.mean() / held_out.tangency.std(ddof=1)
+    periods_per_year = PERIODS_PER_YEAR.get(data.observed.frequency)
     return {
         "holdout_total_r2": stock_r2(moments, held_out.realised_slopes),
         "holdout_predictive_r2": stock_r2(moments, held_out.forecast_slopes),
         "holdout_managed_total_r2": managed_r2(moments, held_out.realised_slopes),
         "holdout_managed_predictive_r2": managed_r2(moments, held_out.forecast_slopes),
         "holdout_sharpe": sharpe,
-        **({"holdout_sharpe_annual": np.sqrt(in_a_year) * sharpe} if in_a_year else {}),
+        **({"holdout_sharpe_annual": np.sqrt(periods_per_year) * sharpe} if periods_per_year else {}),
     }
 
 
 def stored_tables(data: IpcaData, fit: RankFit, tests: Tests) -> dict[str, pd.DataFrame]:
-    reported, tables = fit.reported, {}
+    reported = fit.reported
+    tables = {}
     if reported.rank:
         latent = dict(zip(loading_names(data, reported), reported.factors.T[: reported.rank], strict=False))
         tables["factors"] = pd.DataFrame({"date": data.observed.labels, **latent})
@@ -81,7 +80,8 @@ def stored_tables(data: IpcaData, fit: RankFit, tests: Tests) -> dict[str, pd.Da
 
 
 def _forecast_table(data: IpcaData, held_out: HeldOut) -> pd.DataFrame:
-    signals, periods = data.stocks.values_of(data.signals), data.rows[data.n_training :]
+    signals = data.stocks.values_of(data.signals)
+    periods = data.rows[data.n_training :]
     slopes = np.stack([held_out.forecast_slopes, held_out.weight_slopes], axis=2)
     figures = np.vstack([instruments(signals, rows) @ own for rows, own in zip(periods, slopes, strict=True)])
     return pd.DataFrame(

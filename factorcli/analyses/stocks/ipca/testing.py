@@ -14,7 +14,9 @@ from factorcli.core.characteristics.ipca.fit import IpcaFit
 from factorcli.core.characteristics.ipca.moments import Moments
 
 SKIPPED = "--draws 0 skips the tests."
-NO_ROOM = "There are as many factors as instruments, so the factors can fit anything. Lower --rank, or add signals."
+NO_SPARE_INSTRUMENTS = (
+    "There are as many factors as instruments, so the factors can fit anything. Lower --rank, or add signals."
+)
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,7 @@ class Tests:
 def run_tests(data: IpcaData, fits: list[RankFit], settings: Ipca, context: Context) -> Tests:
     def test(fit: IpcaFit | None, tested: Mask, label: str) -> list[Test]:
         if not settings.draws or fit is None:
-            return [Test(reason=NO_ROOM if settings.draws else SKIPPED)] * len(tested)
+            return [Test(reason=NO_SPARE_INSTRUMENTS if settings.draws else SKIPPED)] * len(tested)
         bootstrap = prepare_bootstrap(data.moments, fit, tested)
         with refusing_singular(fit.rank):
             drawn = context.runner.map(_draw, (data.moments, bootstrap, settings.seed), range(settings.draws), label)
@@ -47,7 +49,9 @@ def run_tests(data: IpcaData, fits: list[RankFit], settings: Ipca, context: Cont
             f"With --draws {settings.draws} no p-value can be below {settings.significance:g}, so no test can reject. "
             "Use more draws.",
         )
-    n_instruments, n_observed, last = len(data.instruments), data.observed.n_assets, fits[-1].restricted
+    n_instruments = len(data.instruments)
+    n_observed = data.observed.n_assets
+    last = fits[-1].restricted
     alphas = []
     for fit in fits:
         rank = fit.restricted.rank
@@ -58,12 +62,12 @@ def run_tests(data: IpcaData, fits: list[RankFit], settings: Ipca, context: Cont
 
 
 def _columns(n_instruments: int, n_factors: int) -> Mask:
-    """(M, L, M): each factor's loadings."""
+    """(M, L, M): for each factor, a mask of its column of Γ."""
     return np.repeat(np.eye(n_factors, dtype=bool)[:, None], n_instruments, axis=1)
 
 
 def _rows(fit: IpcaFit) -> Mask:
-    """(L, L, M): each instrument's loadings on the latent factors, or on the observed ones if there are no others."""
+    """(L, L, M): for each instrument, a mask of its row of Γ: the latent factors, or at rank 0 the observed ones."""
     n_instruments, n_factors = fit.gamma.shape
     return np.eye(n_instruments, dtype=bool)[..., None] & (np.arange(n_factors) < (fit.rank or n_factors))
 

@@ -1,10 +1,10 @@
-"""Why a portfolio has no return in a period, and the stocks that were sorted but could not be held."""
+"""Warnings of portfolios that have no return in a period, and of stocks that were sorted but could not be held."""
 
 import numpy as np
 
 from factorcli.analyses.stocks.checks import report_skipped
 from factorcli.analyses.stocks.sample import Stocks
-from factorcli.analyses.stocks.sort.fits import Sorted
+from factorcli.analyses.stocks.sort.fits import SignalSort
 from factorcli.commands.sort import Sort
 from factorcli.context import Context
 from factorcli.core.arrays import Mask
@@ -19,26 +19,28 @@ CAUSES = {
 """By warning code: the cause of a portfolio's missing return, and its remedy."""
 
 
-def causes(sort: Sorted) -> dict[str, Mask]:
-    """(T, P) for each of CAUSES. A missing return has just one."""
-    lacking, members = np.isnan(sort.portfolios.returns), sort.n_formed.sum(axis=1)
+def causes(sort: SignalSort) -> dict[str, Mask]:
+    """For each of CAUSES, a (T, P) mask of the missing portfolio returns that it explains. The masks are disjoint."""
+    lacking = np.isnan(sort.portfolios.returns)
+    members = sort.n_formed.sum(axis=1)
     unformed = np.broadcast_to(~members.any(axis=1, keepdims=True), members.shape)
     return {"too_few_stocks": unformed, "empty_leg": (members == 0) & ~unformed, "thin_leg": lacking & (members > 0)}
 
 
-def reason(sort: Sorted, portfolios: list[int]) -> str:
-    """For a series, made of these portfolios, that has no return at all."""
+def reason(sort: SignalSort, portfolios: list[int]) -> str:
+    """Why a series made of these portfolios has no return in any period: the commonest cause."""
     counts = {code: periods[:, portfolios].sum() for code, periods in causes(sort).items()}
     cause, remedy = CAUSES[max(counts, key=counts.__getitem__)]
     return f"{'A leg' if len(portfolios) > 1 else 'It'} has no return: {cause}. {remedy}"
 
 
-def report_gaps(sorts: list[Sorted], stocks: Stocks, settings: Sort, context: Context) -> None:
+def report_gaps(sorts: list[SignalSort], stocks: Stocks, settings: Sort, context: Context) -> None:
     if not any(sort.held.any() for sort in sorts):
-        among = " Check --breakpoints-from too." * bool(settings.breakpoints_from)
+        lower = ", or lower --min-stocks" if settings.min_stocks > 1 else ""
+        among = " Check --breakpoints-from too." if settings.breakpoints_from else ""
         raise MethodError(
             f"No period of {stocks.calendar.name} has enough stocks for a portfolio on {some(settings.signals)}. Use "
-            f"fewer portfolios{', or lower --min-stocks' * (settings.min_stocks > 1)}.{among}"
+            f"fewer portfolios{lower}.{among}"
         )
     for sort in sorts:
         explained = np.zeros(stocks.calendar.n_periods, bool)
@@ -49,13 +51,13 @@ def report_gaps(sorts: list[Sorted], stocks: Stocks, settings: Sort, context: Co
             report_skipped(own, stocks.calendar, code, why, context)
             explained |= own
         empty = np.isnan(sort.portfolios.cell_returns).any(axis=(1, 2)) & ~explained
-        averaged = ", and its portfolio is the mean of the other cells" * bool(settings.control)
+        averaged = ", and its portfolio is the mean of the other cells" if settings.control else ""
         why = f"a cell on '{sort.signal}' is empty. Its return is null{averaged}. The table 'cells' has the counts."
         report_skipped(empty, stocks.calendar, "empty_cells", why, context)
     _report_dropped(sorts, settings, context)
 
 
-def _report_dropped(sorts: list[Sorted], settings: Sort, context: Context) -> None:
+def _report_dropped(sorts: list[SignalSort], settings: Sort, context: Context) -> None:
     for code, counts, lacked, advice in (
         (
             "missing_returns",

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from factorcli.analyses.common.wording import at_level, listed, per_period
-from factorcli.analyses.stocks.sort.fits import Sorted
+from factorcli.analyses.stocks.sort.fits import SignalSort
 from factorcli.analyses.stocks.sort.outputs import LONG_SHORT
 from factorcli.commands.sort import Sort
 from factorcli.inputs.tables.panel import Panel
@@ -51,7 +51,7 @@ def views(results: pd.DataFrame, calendar: Panel, settings: Sort) -> list[View]:
     return [View(spreads[SHOWN], f"Mean long-short return {scope}", PERCENT, max_rows=MOST_ROWS)]
 
 
-def charts(results: pd.DataFrame, sorts: list[Sorted], calendar: Panel, settings: Sort) -> list[Chart]:
+def charts(results: pd.DataFrame, sorts: list[SignalSort], calendar: Panel, settings: Sort) -> list[Chart]:
     drawn = sorts[:MOST_DRAWN]
     which = f" The first {MOST_DRAWN} of {len(sorts)} signals." * (len(sorts) > MOST_DRAWN)
     dots = []

@@ -25,17 +25,19 @@ from factorcli.inputs.tables.periods import week_days
 
 
 @dataclass(frozen=True)
-class Plan:
+class SortPlan:
     rule: SortRule
     forming: Stocks
-    """From the period in which the first portfolios are formed."""
-    formed_in: Indices  # for each period of `forming`
+    """The stocks from the first formation period on, which may be before --start."""
+    formed_in: Indices  # for each period of `forming`, the period in which its portfolios were formed
     stocks: Stocks
     """The last periods of `forming`, whose returns are reported."""
 
 
 @dataclass(frozen=True)
-class Sorted:
+class SignalSort:
+    """The portfolios of one signal: T periods, C groups of the control and P portfolios."""
+
     signal: str
     n_formed: Indices  # (T, C, P)
     portfolios: Portfolios
@@ -46,8 +48,9 @@ class Sorted:
     n_without_weight: int
 
 
-def plan_sorts(sample: StockSample, settings: Sort, context: Context) -> Plan:
-    history, rule = sample.history, _rule(settings, context)
+def plan_sorts(sample: StockSample, settings: Sort, context: Context) -> SortPlan:
+    history = sample.history
+    rule = _rule(settings, context)
     if np.prod(rule.shape) > len(history.names):
         raise MethodError(
             f"{history.calendar.name} has {len(history.names):,} stocks, too few to fill {np.prod(rule.shape):,} "
@@ -56,7 +59,7 @@ def plan_sorts(sample: StockSample, settings: Sort, context: Context) -> Plan:
     formed_in = _formation_periods(history.calendar, settings.rebalance_month)
     first, stop = sample.window((formed_in >= 0) & history.periods_with(history.values_of(settings.signals))[formed_in])
     begin = int(formed_in[first])
-    return Plan(rule, history.between(begin, stop), formed_in[begin:stop] - begin, history.between(first, stop))
+    return SortPlan(rule, history.between(begin, stop), formed_in[begin:stop] - begin, history.between(first, stop))
 
 
 def _rule(settings: Sort, context: Context) -> SortRule:
@@ -71,7 +74,11 @@ def _rule(settings: Sort, context: Context) -> SortRule:
 
 
 def _formation_periods(calendar: Panel, month: int | None) -> Indices:
-    """For each period, itself; or the first period in the latest `month`, and -1 if the file lacks that month."""
+    """The period in which each period's portfolios were formed.
+
+    Without a `month`, that is the period itself. With one, it is the first period of the latest such month, or -1 if
+    the file lacks that month.
+    """
     index = calendar.index
     if month is None:
         return np.arange(len(index))
@@ -90,7 +97,7 @@ def _formation_periods(calendar: Panel, month: int | None) -> Indices:
     return np.where(months[firsts] == month, firsts, -1)
 
 
-def sort_signal(plan: Plan, signal: str, settings: Sort) -> Sorted:
+def sort_signal(plan: SortPlan, signal: str, settings: Sort) -> SignalSort:
     forming, stocks = plan.forming, plan.stocks
     control = forming.columns[settings.control] if settings.control else None
     formed = form_portfolios(
@@ -99,8 +106,10 @@ def sort_signal(plan: Plan, signal: str, settings: Sort) -> Sorted:
     members = Membership(formed.cells[-len(stocks.assets) :], formed.n_formed[-stocks.calendar.n_periods :])
     sizes = stocks.weights(settings.weight)
     portfolios = hold_portfolios(stocks.starts, stocks.assets, stocks.returns, sizes, members, settings.min_stocks)
-    is_member, has_return, saves = members.cells != UNSORTED, ~np.isnan(stocks.returns), "holdings" in settings.save
-    return Sorted(
+    is_member = members.cells != UNSORTED
+    has_return = ~np.isnan(stocks.returns)
+    saves = "holdings" in settings.save
+    return SignalSort(
         signal=signal,
         n_formed=members.n_formed,
         portfolios=portfolios if saves else replace(portfolios, weights=np.empty(0)),

@@ -8,7 +8,7 @@ import pandas as pd
 from factorcli.analyses.stocks.means import mean_table, record_lags
 from factorcli.analyses.stocks.sample import Stocks
 from factorcli.analyses.stocks.sort import checks
-from factorcli.analyses.stocks.sort.fits import Sorted
+from factorcli.analyses.stocks.sort.fits import SignalSort
 from factorcli.commands.sort import Sort
 from factorcli.context import Context
 from factorcli.core.arrays import Floats
@@ -19,17 +19,19 @@ from factorcli.inputs.tables.panel import Panel
 LONG_SHORT = "long-short"
 
 
-def results_table(sorts: list[Sorted], rate: Floats, calendar: Panel, settings: Sort, context: Context) -> pd.DataFrame:
+def results_table(
+    sorts: list[SignalSort], rate: Floats, calendar: Panel, settings: Sort, context: Context
+) -> pd.DataFrame:
     results = pd.concat([_means(sort, rate, calendar, settings, context) for sort in sorts], ignore_index=True)
     record_lags(results, context)
     return results
 
 
-def _means(sort: Sorted, rate: Floats, calendar: Panel, settings: Sort, context: Context) -> pd.DataFrame:
-    """The long-short row has the stocks and the turnover of both legs."""
+def _means(sort: SignalSort, rate: Floats, calendar: Panel, settings: Sort, context: Context) -> pd.DataFrame:
+    """A row for each portfolio, and a long-short row whose stocks and turnover are the sums over its two legs."""
     held = sort.portfolios
-    excess, n_portfolios = held.returns - rate[:, None], held.returns.shape[1]
-    series = np.column_stack([excess, _long_short(sort, rate)])
+    n_portfolios = held.returns.shape[1]
+    series = np.column_stack([held.returns - rate[:, None], _long_short(sort, rate)])
 
     def mean_of(values: Floats) -> Floats:
         with_legs = np.column_stack([values, values[:, 0] + values[:, -1]])
@@ -38,7 +40,8 @@ def _means(sort: Sorted, rate: Floats, calendar: Panel, settings: Sort, context:
     table = mean_table(series, calendar, settings, context)
     table.insert(0, "signal", sort.signal)
     table.insert(1, "portfolio", [*map(str, range(1, n_portfolios + 1)), LONG_SHORT])
-    table["n_stocks"], table["turnover"] = mean_of(held.counts.sum(axis=1)), mean_of(held.turnover)
+    table["n_stocks"] = mean_of(held.counts.sum(axis=1))
+    table["turnover"] = mean_of(held.turnover)
     reasons = table.pop("reason").tolist()
     for row in range(len(table)):
         if table["n_periods"][row] == 0:
@@ -48,12 +51,12 @@ def _means(sort: Sorted, rate: Floats, calendar: Panel, settings: Sort, context:
     return table.assign(reason=reasons)
 
 
-def _long_short(sort: Sorted, rate: Floats) -> Floats:
+def _long_short(sort: SignalSort, rate: Floats) -> Floats:
     return np.where(np.isnan(rate), np.nan, sort.portfolios.long_short)
 
 
 def stored_tables(
-    sorts: list[Sorted], rate: Floats, stocks: Stocks, settings: Sort, context: Context
+    sorts: list[SignalSort], rate: Floats, stocks: Stocks, settings: Sort, context: Context
 ) -> dict[str, pd.DataFrame]:
     dates = pd.Series(stocks.calendar.labels)
     cells = pd.concat([_cell_table(sort, rate, dates, settings) for sort in sorts], ignore_index=True)
@@ -61,7 +64,9 @@ def stored_tables(
     for sort in sorts:
         _, n_groups, n_portfolios = sort.n_formed.shape
         for group, portfolio in product(range(n_groups), range(n_portfolios)):
-            name = f"{sort.signal}_{portfolio + 1}" + f"_{settings.control}_{group + 1}" * bool(settings.control)
+            name = f"{sort.signal}_{portfolio + 1}"
+            if settings.control:
+                name += f"_{settings.control}_{group + 1}"
             returns[name] = sort.portfolios.cell_returns[:, group, portfolio] - rate
     factors = {sort.signal: _long_short(sort, rate) for sort in sorts}
     tables = {
@@ -75,11 +80,11 @@ def stored_tables(
 
 
 def _wide(table: str, series: dict[str, Floats], dates: pd.Series, context: Context) -> pd.DataFrame:
-    """A panel that any command can read: no series is empty, and the names are not those of a stock's quotes."""
+    """A panel that any command can read: without empty series, or names such as `close` that suggest a price file."""
     kept = {name: values for name, values in series.items() if not np.isnan(values).all()}
     if len(kept) < len(series):
         empty = some(name for name in series if name not in kept)
-        context.warn("empty_series", f"The table '{table}' leaves out what has no return in any period: {empty}.")
+        context.warn("empty_series", f"The table '{table}' leaves out series that never have a return: {empty}.")
     if quotes.one_asset(list(kept)) or quotes.by_field(list(kept), prices=False):
         kept = {f"by_{name}{'' if name[-1].isdigit() else '_ls'}": values for name, values in kept.items()}
         context.warn(
@@ -90,7 +95,7 @@ def _wide(table: str, series: dict[str, Floats], dates: pd.Series, context: Cont
     return pd.DataFrame({"date": dates, **kept})
 
 
-def _cell_table(sort: Sorted, rate: Floats, dates: pd.Series, settings: Sort) -> pd.DataFrame:
+def _cell_table(sort: SignalSort, rate: Floats, dates: pd.Series, settings: Sort) -> pd.DataFrame:
     periods, groups, portfolios = np.indices(sort.n_formed.shape).reshape(3, -1)
     return pd.DataFrame(
         {
@@ -105,7 +110,7 @@ def _cell_table(sort: Sorted, rate: Floats, dates: pd.Series, settings: Sort) ->
     )
 
 
-def _holdings(sort: Sorted, stocks: Stocks, dates: pd.Series, settings: Sort) -> pd.DataFrame:
+def _holdings(sort: SignalSort, stocks: Stocks, dates: pd.Series, settings: Sort) -> pd.DataFrame:
     assert sort.cells is not None
     rows = np.flatnonzero(sort.cells >= 0)
     groups, portfolios = np.divmod(sort.cells[rows], sort.n_formed.shape[2])

@@ -1,4 +1,4 @@
-"""The record out of sample: each window's forecasts, beside the returns of the periods that followed it."""
+"""Out-of-sample forecasts: fit each window, and hold its portfolios over the periods that follow it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -21,12 +21,15 @@ from factorcli.core.risk.floor import STALE_SHARE, zero_shares
 from factorcli.core.risk.tails import Filtered, historical_tail
 from factorcli.errors import DataError, MethodError
 
-MOST_REFITS, FEW_REFITS, MANY_ASSETS = 12, 2, 1000
-"""Without a backtest, the recent record takes the first number of refits, or the second from so many assets."""
+MOST_REFITS = 12
+"""Without --backtest, the correction rests on this many earlier windows: a compromise between noise and time."""
+FEW_REFITS = 2
+MANY_ASSETS = 1000
+"""From this many assets each fit is slow, so the correction uses FEW_REFITS."""
 
 
 @dataclass(frozen=True)
-class Spell:
+class HoldingPeriod:
     """One window's forecasts, held for the h periods after it."""
 
     periods: Indices  # (h,)
@@ -44,8 +47,8 @@ class Spell:
 
 
 @dataclass(frozen=True)
-class Track:
-    """One method through the n periods of the record."""
+class MethodHistory:
+    """One method's forecasts and returns over all n periods out of sample."""
 
     volatility: Floats  # (n,): the portfolio's forecast
     returns: Floats  # (n,): of the minimum-variance portfolio
@@ -58,19 +61,19 @@ class Track:
 
 
 @dataclass(frozen=True)
-class Record:
-    spells: Sequence[Spell]
-    tracks: dict[str, Track | str]
-    """By method: its track, or the reason that it has none."""
+class OutOfSample:
+    holding_periods: Sequence[HoldingPeriod]
+    histories: dict[str, MethodHistory | str]
+    """By method: its history, or the reason that it has none."""
 
-    def joined(self, field: str) -> Floats:
-        """A field of the spells, end to end."""
-        return np.concatenate([getattr(spell, field) for spell in self.spells])
+    def concatenated(self, field: str) -> Floats:
+        """One field of all the holding periods, end to end."""
+        return np.concatenate([getattr(holding, field) for holding in self.holding_periods])
 
 
-def full_record(request: Request, context: Context) -> Record:
+def full_backtest(request: Request, context: Context) -> OutOfSample:
     """The first window starts with the sample, so that more data adds forecasts and moves none."""
-    panel, step = request.panel, request.settings.step or request.conventions.step
+    panel, step = request.panel, request.settings.step or request.defaults.step
     context.chose("step", step)
     last_stop = panel.n_periods - 1 - (panel.n_periods - 1 - request.window) % step
     rows = window_rows(panel.take(slice(last_stop)), request.window, step)
@@ -79,46 +82,49 @@ def full_record(request: Request, context: Context) -> Record:
         last = windows[-1]
         raise MethodError(f"No window can be analysed. In the last, {last.start} to {last.end}: {last.reason}")
     gather_warnings(windows, context)
-    return _record(windows, request)
+    return _combine(windows, request)
 
 
-def recent_record(request: Request, context: Context) -> Record:
-    """Enough of a record to correct the latest forecast. Its windows are shorter where the sample is."""
-    panel, conventions = request.panel, request.conventions
+def recent_backtest(request: Request, context: Context) -> OutOfSample:
+    """A short backtest, to correct the latest forecast. Where the sample is too short for a window, it takes less."""
+    panel, defaults = request.panel, request.defaults
     if panel.n_periods < 2 * FEWEST_RETURNS:
         reason = f"A test out of sample needs {2 * FEWEST_RETURNS} periods, and there are {panel.n_periods}."
-        return Record([], dict.fromkeys(request.methods, reason))
-    length = int(np.clip(panel.n_periods // 3, FEWEST_RETURNS, conventions.memory))
+        return OutOfSample([], dict.fromkeys(request.methods, reason))
+    length = int(np.clip(panel.n_periods // 3, FEWEST_RETURNS, defaults.memory))
     step = -(-length // (MOST_REFITS if panel.n_assets < MANY_ASSETS else FEW_REFITS))
     stops = range(panel.n_periods - length, panel.n_periods, step)
     rows = [slice(max(stop - request.window, 0), stop) for stop in stops]
-    return _record(context.runner.map(_run_window, (request, step), rows, "Windows"), request)
+    return _combine(context.runner.map(_run_window, (request, step), rows, "Windows"), request)
 
 
-def _run_window(job: tuple[Request, int], rows: slice) -> Window[Spell]:
+def _run_window(job: tuple[Request, int], rows: slice) -> Window[HoldingPeriod]:
     request, step = job
     start, end = request.panel.label(rows.start), request.panel.label(rows.stop - 1)
     try:
-        return Window(rows, start, end, _spell(request, rows, step))
+        return Window(rows, start, end, _hold(request, rows, step))
     except (DataError, MethodError) as error:
         return Window(rows, start, end, reason=str(error))
 
 
-def _spell(request: Request, rows: slice, step: int) -> Spell:
+def _hold(request: Request, rows: slice, step: int) -> HoldingPeriod:
     universe = select_universe(request, rows, Context())
     forecasts = {
         method: found if isinstance(found, str) else forecast_from(found, request, universe)
         for method, found in covariances(request, universe)
     }
-    weights, past = universe.weights(request), past_returns(request, universe)
+    weights = universe.weights(request)
+    past = past_returns(request, universe)
     in_window = past_returns(request, universe, rows.stop - rows.start)
 
     periods = np.arange(rows.stop, min(rows.stop + step, request.panel.n_periods))
     later = request.panel.values[periods][:, universe.assets]
-    n_gaps, later = int(np.isnan(later).sum()), np.nan_to_num(later)
-    filtered, places = Filtered(np.append(past, later @ weights)), range(len(past), len(past) + len(periods))
+    n_gaps = int(np.isnan(later).sum())
+    later = np.nan_to_num(later)
+    filtered = Filtered(np.append(past, later @ weights))
+    places = range(len(past), len(past) + len(periods))
     tails = [[historical_tail(filtered.scenarios(at), tail).value_at_risk for tail in request.tails] for at in places]
-    return Spell(
+    return HoldingPeriod(
         periods=periods,
         assets=universe.assets,
         weights=weights,
@@ -138,22 +144,24 @@ def _spell(request: Request, rows: slice, step: int) -> Spell:
     )
 
 
-def _record(windows: Sequence[Window[Spell]], request: Request) -> Record:
-    spells = [window.result for window in windows if window.result]
-    if not spells:
+def _combine(windows: Sequence[Window[HoldingPeriod]], request: Request) -> OutOfSample:
+    holding_periods = [window.result for window in windows if window.result]
+    if not holding_periods:
         reason = f"No earlier window could be fitted, to test it out of sample. {windows[-1].reason}"
-        return Record([], dict.fromkeys(request.methods, reason))
-    return Record(spells, {method: _track(spells, method, request) for method in request.methods})
+        return OutOfSample([], dict.fromkeys(request.methods, reason))
+    return OutOfSample(
+        holding_periods, {method: _method_history(holding_periods, method, request) for method in request.methods}
+    )
 
 
-def _track(spells: Sequence[Spell], method: str, request: Request) -> Track | str:
-    """Methods are compared over the same periods, so one that fails in any window has no track."""
-    found = [spell.forecasts[method] for spell in spells]
+def _method_history(holding_periods: Sequence[HoldingPeriod], method: str, request: Request) -> MethodHistory | str:
+    """Methods are compared over the same periods, so one that fails in any window has no history."""
+    found = [holding.forecasts[method] for holding in holding_periods]
     forecasts = [forecast for forecast in found if isinstance(forecast, Forecast)]
     if reasons := [reason for reason in found if isinstance(reason, str)]:
-        return f"No forecast in {len(reasons):,} of {len(spells):,} earlier windows. {reasons[-1]}"
-    lengths = [len(spell.periods) for spell in spells]
+        return f"No forecast in {len(reasons):,} of {len(holding_periods):,} earlier windows. {reasons[-1]}"
+    lengths = [len(holding.periods) for holding in holding_periods]
     volatility = np.repeat([forecast.volatility or np.nan for forecast in forecasts], lengths)
     raw = np.repeat([forecast.raw_min_variance for forecast in forecasts], lengths)
-    returns = np.concatenate([spell.min_variance_returns[method] for spell in spells])
-    return Track(volatility, returns, raw, corrections(returns / raw, request.conventions.memory))
+    returns = np.concatenate([holding.min_variance_returns[method] for holding in holding_periods])
+    return MethodHistory(volatility, returns, raw, corrections(returns / raw, request.defaults.memory))

@@ -1,4 +1,4 @@
-"""How figures are scaled and ordered for people, in words, tables and charts alike."""
+"""Annualise volatilities and order the contributions, alike for the finding, the table and the charts."""
 
 from dataclasses import dataclass
 
@@ -21,7 +21,7 @@ VOLATILITIES = (
 
 @dataclass(frozen=True)
 class Scale:
-    """Volatilities are shown a year where the frequency is known, by the square root of time."""
+    """Annualises volatilities by the square root of time, if the frequency is known. Stored figures are per period."""
 
     period: str
     span: str
@@ -43,9 +43,10 @@ def scale_of(panel: Panel) -> Scale:
     return Scale(PERIODS[panel.frequency], "a year", float(np.sqrt(PERIODS_PER_YEAR[panel.frequency])))
 
 
-def splits(tables: dict[str, pd.DataFrame], column: str) -> dict[str, pd.DataFrame]:
-    """The tables of contributions by the column that names their rows. Groups and assets are ordered by `column`,
-    and those that contribute nothing are left out.
+def contribution_tables(tables: dict[str, pd.DataFrame], column: str) -> dict[str, pd.DataFrame]:
+    """The contributions by factor, by group and by asset, each under the name of the column that labels its rows.
+
+    Groups and assets are ordered by `column`, and those that contribute nothing are left out.
     """
     found = {"factor": tables["factors"]}
     if "groups" in tables:
@@ -56,5 +57,5 @@ def splits(tables: dict[str, pd.DataFrame], column: str) -> dict[str, pd.DataFra
 
 
 def largest(table: pd.DataFrame, column: str) -> pd.DataFrame:
-    """The rows in which `column` is not zero, by its size."""
+    """The rows in which `column` is not zero, largest in absolute value first."""
     return table[table[column] != 0].sort_values(column, key=np.abs, ascending=False, kind="stable")

@@ -7,9 +7,10 @@ from factorcli.commands.treatment_effect import TreatmentEffect
 from factorcli.context import Context
 from factorcli.core.regression.fixed_order import ErrorRule, Partialled, effect_lags
 
-PLAINLY = 3
-"""Standard errors of an autocorrelation."""
+CLEAR_EVIDENCE = 3
+"""Warn of serial correlation in undated rows if an autocorrelation is this many standard errors from zero."""
 ROWS_PER_LAG = 10
+"""With fewer rows for each lag, the long-run variance is unreliable. Like CLEAR_EVIDENCE, a rule of thumb."""
 
 
 def error_rule(
@@ -27,7 +28,7 @@ def error_rule(
             f"The errors are so persistent that {n_rows:,} rows need {lags} lags, and the intervals may be too narrow. "
             "Use a longer sample, or take differences.",
         )
-    elif _is_unconsidered(settings) and not plan.automatic and effect_lags(leading, columns, evidence=PLAINLY):
+    elif _left_at_defaults(settings) and not plan.automatic and effect_lags(leading, columns, evidence=CLEAR_EVIDENCE):
         context.warn(
             "serial_correlation",
             "The errors of neighbouring rows are correlated, and the intervals assume that they are not. Pass --lags "
@@ -38,7 +39,7 @@ def error_rule(
     return ErrorRule(settings.inference == "robust", data.clusters, lags, positions, plan.corrected)
 
 
-def _is_unconsidered(settings: TreatmentEffect) -> bool:
+def _left_at_defaults(settings: TreatmentEffect) -> bool:
     return settings.lags is None and settings.long_run is None and settings.inference == "robust"
 
 

@@ -19,51 +19,57 @@ from factorcli.settings.stocks import WithStocks
 
 
 @dataclass(frozen=True)
-class Series:
-    """Both are NaN in a period that lacks either."""
+class RateAndFactors:
+    """The risk-free rate and the observed factors. Both are NaN in a period that lacks either."""
 
     rate: Floats  # (T,): zero if none was named
     factors: Panel
 
     def excess(self, stocks: Stocks) -> Floats:
-        return stocks.returns - stocks.spread(self.rate)
+        return stocks.returns - stocks.to_rows(self.rate)
 
 
-def load_series(stocks: Stocks, own_rate: Panel | None, settings: WithStocks, context: Context) -> Series:
-    glimpse = stocks.glimpse()
+def load_rate_and_factors(
+    stocks: Stocks, own_rate: Panel | None, settings: WithStocks, context: Context
+) -> RateAndFactors:
+    sampled_returns = stocks.sampled_returns()
     options = {name: getattr(settings, name) for name in WithRiskFree.options}
     names = settings.factor if isinstance(settings, WithFactors) else ()
-    frequency = glimpse.frequency if glimpse.frequency in PERIODS_PER_YEAR else None
+    frequency = sampled_returns.frequency if sampled_returns.frequency in PERIODS_PER_YEAR else None
     observed = Observed(WithReturns(panel=settings.panel, frequency=frequency, **options), names, context)
     parts = observed.factors() if isinstance(settings, WithFactors) else []
     for part in parts:
-        warn_of_offset(glimpse, part, (settings.shift or 0, settings.factor_shift or 0), context)
-    rate = np.zeros((glimpse.n_periods, 1))
+        warn_of_offset(sampled_returns, part, (settings.shift or 0, settings.factor_shift or 0), context)
+    rate = np.zeros((sampled_returns.n_periods, 1))
     if settings.risk_free:
-        rate = on_periods_of(glimpse, _rate(glimpse, own_rate, observed, settings, context), context).values
+        rate = on_periods_of(
+            sampled_returns, _rate(sampled_returns, own_rate, observed, settings, context), context
+        ).values
     elif settings.factors and not parts:
         context.warn("option_ignored", "--factors only supplies the risk-free rate here. Name it with --risk-free.")
     elif parts:
         context.warn(
             "not_excess_returns",
-            f"No risk-free rate was subtracted from {glimpse.name}. Unless its returns are excess returns already, "
+            f"No risk-free rate was subtracted from {stocks.calendar.name}. Unless it holds excess returns already, "
             "the alphas include that rate. Name it with --risk-free.",
         )
-    values = np.hstack([rate, *(on_periods_of(glimpse, part, context).values for part in parts)])
+    values = np.hstack([rate, *(on_periods_of(sampled_returns, part, context).values for part in parts)])
     if (lacking := np.isnan(values).any(axis=1)).any():
-        _report_gaps(glimpse.take(lacking), lacking.all(), context)
+        _report_gaps(sampled_returns.take(lacking), lacking.all(), context)
         values[lacking] = np.nan
     columns = tuple(name for part in parts for name in part.columns)
-    return Series(values[:, 0], replace(stocks.calendar, values=values[:, 1:], columns=columns))
+    return RateAndFactors(values[:, 0], replace(stocks.calendar, values=values[:, 1:], columns=columns))
 
 
-def _rate(glimpse: Panel, own: Panel | None, observed: Observed, settings: WithStocks, context: Context) -> Panel:
+def _rate(
+    sampled_returns: Panel, own: Panel | None, observed: Observed, settings: WithStocks, context: Context
+) -> Panel:
     if settings.risk_free_units and (quoted := own or next((file.rate for file in observed.files if file.rate), None)):
-        rate = per_period(quoted, settings.risk_free_units, glimpse, observed.settings.frequency, context)
-        check_stated(glimpse, rate, context)
+        rate = per_period(quoted, settings.risk_free_units, sampled_returns, observed.settings.frequency, context)
+        check_stated(sampled_returns, rate, context)
         return rate
-    rate, beside = (own, None) if own else observed.rate(str(settings.risk_free), glimpse)
-    check_unstated(glimpse, rate, beside, settings.factor_units, context)
+    rate, beside = (own, None) if own else observed.rate(str(settings.risk_free), sampled_returns)
+    check_unstated(sampled_returns, rate, beside, settings.factor_units, context)
     return rate
 
 

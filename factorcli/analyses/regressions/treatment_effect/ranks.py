@@ -69,7 +69,7 @@ def _warn(grid: RankGrid, n_rows: int, settings: TreatmentEffect, context: Conte
         context.warn(
             "rank_too_low",
             f"The controls show {grid.selected} factors, more than any rank asked for, so confounding may remain. "
-            f"Add --rank {grid.ample}.",
+            f"Add --rank {grid.generous}.",
         )
     if grid.rate_ratio > DOUBTFUL_RATE:
         context.warn(

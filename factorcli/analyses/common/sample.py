@@ -7,7 +7,7 @@ import numpy as np
 from factorcli.analyses.common.gaps import fill_gaps
 from factorcli.context import Context
 from factorcli.core.arrays import Floats, Indices
-from factorcli.core.pricing.two_pass import SPARE_PERIODS
+from factorcli.core.pricing.mean_variance import SPARE_PERIODS
 from factorcli.core.stats.ols import first_redundant
 from factorcli.errors import DataError, MethodError, some
 from factorcli.inputs.panels.sample import load_sample

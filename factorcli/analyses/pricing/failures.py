@@ -5,7 +5,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from factorcli.core.pricing.two_pass import SPARE_PERIODS
+from factorcli.core.pricing.mean_variance import SPARE_PERIODS
 from factorcli.core.stats.ols import first_redundant
 from factorcli.errors import MethodError
 from factorcli.inputs.tables.panel import Panel

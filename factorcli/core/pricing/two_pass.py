@@ -10,17 +10,15 @@ from typing import Literal
 import numpy as np
 
 from factorcli.core.arrays import Floats
-from factorcli.core.stats.ols import FactorRegressions, first_redundant, least_squares_weights, regress_on_factors
-from factorcli.errors import MethodError
+from factorcli.core.pricing.mean_variance import inverse_root
+from factorcli.core.stats.ols import FactorRegressions, least_squares_weights, regress_on_factors
 
 Weighting = Literal["ols", "gls"]
 
-ALIKE_BETAS = (
+COLLINEAR_BETAS = (
     "The assets' betas do not tell the factors apart, so the cross-sectional regression has no solution. Add test "
     "assets, or name fewer factors."
 )
-SPARE_PERIODS = 4
-"""An inverse covariance matrix of N assets is used only with at least N + this many periods."""
 
 
 @dataclass(frozen=True)
@@ -79,42 +77,42 @@ class TwoPass:
         n_periods, n_assets = self.returns.shape
         return (n_periods - (n_assets - self.n_rates) - 3) / n_periods if self.weighting == "gls" else 1.0
 
-    def surprises(self, weights: Floats) -> Floats:
+    def demeaned_returns(self, weights: Floats) -> Floats:
         """The demeaned returns of portfolios with these weights, (N, ...), on the weighted portfolios."""
         held = self.returns @ weights
         return held - held.mean(axis=0)
 
-    def period_series(self) -> Floats:
+    def period_influence(self) -> Floats:
         """g_t, (T, P): each period's own cross-sectional estimates, less their mean. Fama and MacBeth stop here."""
-        return self.surprises(self.solver.T)
+        return self.demeaned_returns(self.solver.T)
 
-    def correct_model_series(self) -> Floats:
+    def correct_model_influence(self) -> Floats:
         """(T, P), which allows for estimated betas if the model is true."""
-        return self.period_series() - self._residual_series() * (1 - self.sdf)[:, None]
+        return self.period_influence() - self._residual_influence() * (1 - self.sdf)[:, None]
 
-    def misspecification_series(self, shrinkage: float) -> Floats:
+    def misspecification_influence(self, shrinkage: float) -> Floats:
         """(T, P): what pricing errors add, [H Cov(f)^-1 (f_t - mean f) - G g_t] u_t."""
         bread = self.solver[self.n_rates :] @ self.solver.T
         exposure = len(self.returns) * self.first.slope_weights.T @ bread
         if self.weighting == "gls":
-            exposure -= self.period_series()
-        return exposure * shrinkage * self.surprises(self.pricing_errors)[:, None]
+            exposure -= self.period_influence()
+        return exposure * shrinkage * self.demeaned_returns(self.pricing_errors)[:, None]
 
-    def robust_series(self) -> Floats:
+    def robust_influence(self) -> Floats:
         """(T, P), whether or not the model is true. Kan's c is for the regression with a zero-beta rate."""
-        return self.correct_model_series() + self.misspecification_series(self.shrinkage if self.n_rates else 1.0)
+        return self.correct_model_influence() + self.misspecification_influence(self.shrinkage if self.n_rates else 1.0)
 
-    def slope_series(self, shrinkage: float | None = None) -> Floats:
+    def slope_influence(self, shrinkage: float | None = None) -> Floats:
         """(T, K) for the SDF's slopes, whether or not the model is true."""
-        series = self.period_series() * self.sdf[:, None] + self.estimates
-        series += self.misspecification_series(self.shrinkage if shrinkage is None else shrinkage)
+        series = self.period_influence() * self.sdf[:, None] + self.estimates
+        series += self.misspecification_influence(self.shrinkage if shrinkage is None else shrinkage)
         return series[:, self.n_rates :] @ self.factor_precision
 
     def shanken_variances(self) -> Floats:
         """(P,), for returns that are independent over time and whose variance does not move with the factors."""
         inflation = 1 + self.premia @ self.sdf_slopes
         own = np.append(np.zeros(self.n_rates), self.centred_factors.var(axis=0))
-        return (inflation * self._residual_series().var(axis=0) + own) / len(self.returns)
+        return (inflation * self._residual_influence().var(axis=0) + own) / len(self.returns)
 
     def beta_strength(self) -> Floats:
         """(K,), for OLS: the spread of a factor's betas that other betas leave unexplained, over what noise gives.
@@ -126,8 +124,8 @@ class TwoPass:
         bread = np.sum(self.solver[self.n_rates :] ** 2, axis=1)
         return 1 / np.maximum(bread * noise * (weights**2).sum(axis=1), np.finfo(float).tiny)
 
-    def _residual_series(self) -> Floats:
-        series = self.period_series()
+    def _residual_influence(self) -> Floats:
+        series = self.period_influence()
         series[:, self.n_rates :] -= self.centred_factors
         return series
 
@@ -140,16 +138,5 @@ def fit_two_pass(returns: Floats, factors: Floats, weighting: Weighting = "ols",
         root = inverse_root(returns)
         returns, constant, betas = returns @ root, constant @ root, root.T @ betas
     design = np.column_stack([constant, betas]) if zero_beta else betas
-    solver = least_squares_weights(design, ALIKE_BETAS)
+    solver = least_squares_weights(design, COLLINEAR_BETAS)
     return TwoPass(first, factors - factors.mean(axis=0), returns, constant, design, solver, weighting)
-
-
-def inverse_root(series: Floats) -> Floats:
-    """L, (N, N), such that the columns of `series` @ L are uncorrelated and of unit variance."""
-    n_periods, n_series = series.shape
-    if n_periods < n_series + SPARE_PERIODS or first_redundant(series) is not None:
-        raise MethodError(
-            f"The covariance of {n_series} series over {n_periods} periods cannot be inverted: they are too many, or "
-            "one is a combination of the others. Use fewer."
-        )
-    return np.linalg.inv(np.linalg.qr(series - series.mean(axis=0), mode="r") / np.sqrt(n_periods))

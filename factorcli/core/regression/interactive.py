@@ -12,6 +12,7 @@ from factorcli.core.regression.persistence import noise_persistence, whiten
 from factorcli.core.regression.slopes import Slopes, fit_slopes, independent, lengths
 from factorcli.core.regression.sweep import Effects, Nuisance, additive, has_unit_effects, remove, sweep
 from factorcli.core.stats.decomposition import truncated_svd
+from factorcli.core.stats.unbalanced_ols import solve_normal_equations, weighted_grams
 
 TOLERANCE = 1e-11
 TRIAL_STEPS = 100
@@ -177,10 +178,9 @@ def _regress_by_column(variables: Floats, weights: Floats, known: Floats, offset
     """
     shifted = variables.copy()
     shifted[0] -= offset * weights
-    width = known.shape[1]
-    grams = (weights.T @ (known[:, :, None] * known[:, None, :]).reshape(len(known), -1)).reshape(-1, width, width)
+    grams = weighted_grams(known, weights)
     moments = (known.T @ shifted).transpose(2, 1, 0)
-    terms = np.linalg.solve(grams + RIDGE * np.eye(width), moments).transpose(2, 0, 1).astype(float)
+    terms = solve_normal_equations(grams, moments, RIDGE).transpose(2, 0, 1)
     coefficients = _regress(shifted - known @ terms.transpose(0, 2, 1) * weights)
     return coefficients, _less_regressors(terms, coefficients)
 

@@ -45,7 +45,7 @@ class Projection:
 
     @property
     def leverages(self) -> Floats:
-        return 1 / len(self.basis) + np.vecdot(self.basis, self.basis)
+        return 1 / len(self.basis) + leverages(self.basis)
 
     def slopes(self, series: Floats) -> Floats:
         """The (M, d) slopes of (T, d) series."""
@@ -73,6 +73,16 @@ def demean(series: Floats) -> Floats:
     shifted = series - series[0]
     shifted -= shifted.mean(axis=0)
     return shifted
+
+
+def with_intercept(regressors: Floats, wanted: bool) -> Floats:
+    """(T, k) to (T, k + 1), with the ones last, if `wanted`."""
+    return np.column_stack([regressors, np.ones(len(regressors))]) if wanted else regressors
+
+
+def leverages(basis: Floats) -> Floats:
+    """The diagonal of the hat matrix, from a (..., T, k) orthonormal basis of the regressors to (..., T)."""
+    return np.einsum("...k,...k->...", basis, basis)
 
 
 def one_minus_leverage(leverage: Floats) -> Floats:

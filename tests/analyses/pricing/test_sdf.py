@@ -4,7 +4,7 @@ import pytest
 import statsmodels.api as sm
 
 import factorcli
-from factorcli.core.pricing.sdf.estimators import tangency_weights
+from factorcli.core.pricing.mean_variance import tangency_weights
 from factorcli.core.pricing.sdf.sharpe import compare_sharpe_ratios, spanning_test
 from factorcli.errors import MethodError, UsageError
 from factorcli.reports.report import UNEXPLAINED

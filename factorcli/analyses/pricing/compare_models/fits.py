@@ -59,7 +59,7 @@ def measure_models(contest: Contest, settings: CompareModels) -> pd.DataFrame:
 def _sharpe_figures(contest: Contest, columns: list[int]) -> dict[str, Any]:
     model = contest.portfolios.take(columns)
     measure = squared_sharpe(model)
-    figures = {"sharpe2": measure.value, "sharpe2_se": float(standard_errors(measure.series, contest.lags))}
+    figures = {"sharpe2": measure.value, "sharpe2_se": float(standard_errors(measure.influence, contest.lags))}
     if model.residuals.any():
         return figures | {"reason": MIMICKED}
     return figures | {"sharpe2_adjusted": unbiased_squared_sharpe(measure.value, *model.returns.shape)}
@@ -75,7 +75,7 @@ def _r2_figures(
     tests = None if singular else specification_tests(fit, lags, settings.guarded_at)
     return {
         "r2": measure.value,
-        "r2_se": float(standard_errors(measure.series, lags)),
+        "r2_se": float(standard_errors(measure.influence, lags)),
         "specification_p_value": tests.distance.p_value if tests else np.nan,
         "identification_p_value": rank_score_tests(panel.values, factors, lags, zero_beta=True).joint.p_value,
         "reason": singular,

@@ -133,7 +133,7 @@ def _compare(
             "held out. Hold out more with --holdout, or name fewer factors."
         ) from None
     test = compare_sharpe_ratios(earned, observed.returns[held_out], lags, settings.seed)
-    columns = (test.differences, test.se, test.p_values, test.p_adjusted, spanning.t_stats, spanning.p_adjusted)
+    columns = (test.differences, test.se, test.p_values, test.p_adjusted, spanning.statistic, spanning.p_value)
     figures = [dict(zip(COMPARISON, row, strict=True)) for row in zip(*columns, strict=True)]
     return figures, test.diagnosis(settings.significance, spanning if settings.inference == "robust" else None)
 

@@ -13,7 +13,8 @@ from factorcli.analyses.pricing.tuning import parameters, plan_search, record_tu
 from factorcli.commands.sdf import Sdf
 from factorcli.context import Context
 from factorcli.core.arrays import Floats
-from factorcli.core.pricing.sdf.estimators import Estimator, Method, Tuning, build_portfolios, tangency_weights
+from factorcli.core.pricing.mean_variance import tangency_weights
+from factorcli.core.pricing.sdf.estimators import Estimator, Method, Tuning, build_portfolios
 from factorcli.errors import MethodError
 from factorcli.settings.pricing import RANKED, Model
 

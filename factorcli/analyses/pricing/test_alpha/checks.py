@@ -8,7 +8,7 @@ from factorcli.context import Context
 from factorcli.core.pricing.alphas.fit import Alphas
 from factorcli.core.pricing.alphas.joint import residual_dependence
 from factorcli.core.pricing.alphas.omitted import informative_assets
-from factorcli.core.pricing.alphas.unbalanced import FEWEST_DF
+from factorcli.core.stats.unbalanced_ols import FEWEST_DF
 from factorcli.errors import MethodError, some
 from factorcli.inputs.tables.panel import Panel
 

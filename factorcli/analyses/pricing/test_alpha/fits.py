@@ -11,7 +11,7 @@ from factorcli.context import Context
 from factorcli.core.arrays import Floats
 from factorcli.core.pricing.alphas.fit import Alphas, alpha_scores, estimate_alphas, newey_west_df
 from factorcli.core.pricing.alphas.omitted import omitted_factors
-from factorcli.core.pricing.alphas.premia import Pricing, price_factors, published_se, with_error_of_premia
+from factorcli.core.pricing.alphas.premia import EstimatedPremia, price_factors, published_se, with_error_of_premia
 from factorcli.core.stats.hac import default_lags
 from factorcli.inputs.tables.panel import Panel
 
@@ -24,7 +24,7 @@ class Model:
     lags: int
     se: Floats  # (N,): by the inference asked for
     df: Floats  # (N,): of alpha / se
-    pricing: Pricing | None
+    pricing: EstimatedPremia | None
     """Under --latent."""
 
 
@@ -45,7 +45,7 @@ def fit_model(panel: Panel, factors: Panel, settings: TestAlpha, context: Contex
     return Model(fit, values, names, lags, se, df, pricing)
 
 
-def _with_omitted(panel: Panel, factors: Panel, settings: TestAlpha, context: Context) -> Pricing:
+def _with_omitted(panel: Panel, factors: Panel, settings: TestAlpha, context: Context) -> EstimatedPremia:
     robust = settings.inference == "robust"
     fit = estimate_alphas(panel.values, factors.values, 0)
     checks.require_room_for_latent(fit, panel, settings.latent, context)

@@ -9,7 +9,7 @@ from factorcli.commands.test_alpha import TestAlpha
 from factorcli.context import Context
 from factorcli.core.arrays import Floats, Indices
 from factorcli.core.pricing.alphas.fit import estimate_alphas
-from factorcli.core.pricing.alphas.unbalanced import FEWEST_DF
+from factorcli.core.stats.unbalanced_ols import FEWEST_DF
 from factorcli.errors import MethodError
 from factorcli.inputs.tables.panel import Panel
 

@@ -19,7 +19,7 @@ def run(settings: TestModel, context: Context) -> Outcome:
         doubt_total_returns(context)
     checks.require_testable(panel, factors, settings)
     ols = fit_two_pass(panel.values, factors.values, zero_beta=settings.zero_beta)
-    lags = resolve_lags(settings, panel, ols.robust_series, context)
+    lags = resolve_lags(settings, panel, ols.robust_influence, context)
     steps = screen(panel, factors, lags, settings, context)
     dropped = [factors.columns[step.dropped] for step in steps if step.dropped is not None]
     screening = {"screening": outputs.screening_table(steps, factors)} if steps else {}

@@ -31,7 +31,7 @@ class Sets:
 
 @dataclass(frozen=True)
 class Distance:
-    squared: fits.Measure
+    squared: fits.FitMeasure
     tests: fits.Specification
 
 
@@ -45,7 +45,7 @@ class Examined:
     scores: ranks.RankScores
     rank_f: ranks.RankF | None
     fit: TwoPass | None
-    r2: fits.Measure | None
+    r2: fits.FitMeasure | None
     zero_r2: HypothesisTest[float] | None
     specification: fits.Specification | None
     distance: Distance | None
@@ -105,11 +105,11 @@ def _distance(returns: Floats, factors: Floats, lags: int, settings: TestModel) 
 
 
 def _sets(returns: Floats, factors: Floats, lags: int, settings: TestModel) -> Sets:
-    exact = sets.quadratics(returns, factors)
+    exact = sets.quadratic_forms(returns, factors)
     ex_post = sets.ex_post_sets(exact, settings.significance)
     null_tests = sets.premia_tests(exact, np.array(settings.null_premium)) if settings.null_premium else {}
     if settings.inference == "published":
         return Sets(ex_post, ex_post, sets.best_fit_test(exact), null_tests)
-    robust = sets.quadratics(returns, factors, lags)
+    robust = sets.quadratic_forms(returns, factors, lags)
     reported = sets.population_sets(robust, factors, lags, settings.significance)
     return Sets(reported, ex_post, sets.best_fit_test(robust), null_tests)

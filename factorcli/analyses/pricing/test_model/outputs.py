@@ -40,7 +40,7 @@ def stored_tables(model: Examined) -> dict[str, pd.DataFrame]:
         tables["estimates"] = pd.concat([pd.Series(terms, name="term"), estimates], axis=1)
         fitted = {"asset": assets, "mean_return": means, "fitted": fit.fitted_means}
         tables["fitted"] = pd.DataFrame(fitted | {"pricing_error": means - fit.fitted_means})
-        by_period = pd.DataFrame(fit.period_series() + fit.estimates, columns=terms)
+        by_period = pd.DataFrame(fit.period_influence() + fit.estimates, columns=terms)
         tables["by_period"] = pd.concat([pd.Series(model.panel.labels, name="date"), by_period], axis=1)
     if model.rank_f:
         orders = np.arange(1, len(names) + 1)

@@ -36,10 +36,10 @@ DROPPED = "--drop-useless dropped every factor."
 def estimates_with_errors(fit: TwoPass, lags: int) -> pd.DataFrame:
     """A row for the zero-beta rate, if there is one, and then one for each premium."""
     errors = (
-        standard_errors(fit.robust_series(), lags),
-        standard_errors(fit.correct_model_series(), lags),
+        standard_errors(fit.robust_influence(), lags),
+        standard_errors(fit.correct_model_influence(), lags),
         np.sqrt(fit.shanken_variances()),
-        standard_errors(fit.period_series(), 0),
+        standard_errors(fit.period_influence(), 0),
     )
     return pd.DataFrame({"premium": fit.estimates, **dict(zip(ERRORS, errors, strict=True))})
 
@@ -58,7 +58,7 @@ def factor_rows(model: Examined, settings: TestModel) -> pd.DataFrame:
     if model.fit:
         columns |= _premium_columns(model.fit, model.lags, identification, settings)
     if model.tradable:
-        se = standard_errors(model.tradable.premium_series(), model.lags)
+        se = standard_errors(model.tradable.premium_influence(), model.lags)
         columns |= {"tradable_premium": model.tradable.premia, "tradable_premium_se": se}
     absent = model.reasons.of("fit", "tradable", "sets")
     columns["reason"] = absent
@@ -81,7 +81,7 @@ def _premium_columns(fit: TwoPass, lags: int, identification: Floats, settings: 
         "p_value": p_values,
         "priced": np.maximum(p_values, identification) < settings.significance,
         "sdf_slope": fit.sdf_slopes,
-        "sdf_slope_se": standard_errors(fit.slope_series(), lags),
+        "sdf_slope_se": standard_errors(fit.slope_influence(), lags),
     }
 
 
@@ -93,9 +93,9 @@ def model_summary(model: Examined, settings: TestModel) -> dict[str, Any]:
         p_value = model.specification.distance.p_value
         summary |= {"rejected": p_value < settings.significance, "specification_p_value": p_value}
     if model.r2:
-        summary |= {"r2": model.r2.value, "r2_se": standard_errors(model.r2.series, model.lags)}
+        summary |= {"r2": model.r2.value, "r2_se": standard_errors(model.r2.influence, model.lags)}
     if model.distance:
-        squared, se = model.distance.squared.value, standard_errors(model.distance.squared.series, model.lags)
+        squared, se = model.distance.squared.value, standard_errors(model.distance.squared.influence, model.lags)
         margin = normal_critical(settings.significance) * se
         summary |= {
             "hj_distance": np.sqrt(squared),

@@ -8,7 +8,7 @@ from factorcli.analyses.common.gaps import fill_gaps
 from factorcli.analyses.common.sample import describe_gaps, factors_for, load_test_assets, require_variation
 from factorcli.commands.test_new_factor import TestNewFactor
 from factorcli.context import Context
-from factorcli.core.pricing.specification.penalties import FOLDS, Zoo, complete_periods
+from factorcli.core.pricing.specification.penalties import FOLDS, FactorZoo, complete_periods
 from factorcli.errors import DataError, MethodError, some
 from factorcli.inputs.tables.panel import Panel
 
@@ -20,7 +20,7 @@ class ZooSample:
     panel: Panel
     new: tuple[str, ...]
     controls: tuple[str, ...]
-    zoo: Zoo
+    zoo: FactorZoo
 
 
 def load_zoo(settings: TestNewFactor, context: Context) -> ZooSample:
@@ -35,7 +35,7 @@ def load_zoo(settings: TestNewFactor, context: Context) -> ZooSample:
     controls = _usable(factors.take(columns=[name not in names for name in factors.columns]), context)
     context.chose("control", controls.columns)
     _check_periods(new, controls, context)
-    return ZooSample(panel, names, controls.columns, Zoo.of(panel.values, controls.values, new.values))
+    return ZooSample(panel, names, controls.columns, FactorZoo.of(panel.values, controls.values, new.values))
 
 
 def _usable(controls: Panel, context: Context) -> Panel:

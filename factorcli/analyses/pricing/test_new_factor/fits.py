@@ -6,8 +6,8 @@ import numpy as np
 
 from factorcli.context import Context
 from factorcli.core.arrays import Floats, Indices
-from factorcli.core.pricing.specification.double_selection import estimate_slope, exposure_p_value, paper_series
-from factorcli.core.pricing.specification.penalties import Zoo, selections, time_series_selection
+from factorcli.core.pricing.specification.double_selection import estimate_slope, exposure_p_value, paper_influence
+from factorcli.core.pricing.specification.penalties import FactorZoo, selections, time_series_selection
 from factorcli.errors import MethodError
 
 MULTIPLES = 2.0 ** np.arange(-3, 4)
@@ -22,8 +22,8 @@ class Trial:
     multiple: float
     n_controls: int
     slope: float = np.nan
-    robust_series: Floats | None = None
-    paper_series: Floats | None = None
+    robust_influence: Floats | None = None
+    paper_influence: Floats | None = None
     reason: str | None = None
 
 
@@ -40,17 +40,17 @@ class Examined:
         return self.trials[CHOSEN]
 
 
-def examine_factors(zoo: Zoo, penalties: Floats, context: Context) -> list[Examined]:
+def examine_factors(zoo: FactorZoo, penalties: Floats, context: Context) -> list[Examined]:
     return context.runner.map(_examine, (zoo, penalties), range(zoo.new.shape[1]), "Testing the factors")
 
 
 def scores_of(examined: list[Examined], n_periods: int) -> Floats:
     """(T, ...): the series from which the lags are chosen."""
-    series = [one.chosen.robust_series for one in examined if one.chosen.robust_series is not None]
+    series = [one.chosen.robust_influence for one in examined if one.chosen.robust_influence is not None]
     return np.column_stack(series or [np.zeros(n_periods)])
 
 
-def identification_p_values(zoo: Zoo, examined: list[Examined], lags: int) -> Floats:
+def identification_p_values(zoo: FactorZoo, examined: list[Examined], lags: int) -> Floats:
     """(M,), and NaN for a factor without a slope."""
     p_values = np.full(len(examined), np.nan)
     for column, one in enumerate(examined):
@@ -60,7 +60,7 @@ def identification_p_values(zoo: Zoo, examined: list[Examined], lags: int) -> Fl
     return p_values
 
 
-def _examine(shared: tuple[Zoo, Floats], column: int) -> Examined:
+def _examine(shared: tuple[FactorZoo, Floats], column: int) -> Examined:
     zoo, penalties = shared
     factor, (design, targets) = zoo.new[:, column], zoo.cross_section()
     by_returns, by_factor = (selections(design, targets[:, k], penalties[k] * MULTIPLES) for k in (0, 1 + column))
@@ -70,10 +70,10 @@ def _examine(shared: tuple[Zoo, Floats], column: int) -> Examined:
     def trial(varied: str, multiple: float, selected: Indices) -> Trial:
         try:
             fit = estimate_slope(zoo.returns, factor, zoo.controls, selected)
-            paper = paper_series(fit, factor, zoo.controls, explaining)
+            paper = paper_influence(fit, factor, zoo.controls, explaining)
         except MethodError as error:
             return Trial(varied, multiple, len(selected), reason=str(error))
-        return Trial(varied, multiple, len(fit.controls), fit.slope, fit.robust_series, paper)
+        return Trial(varied, multiple, len(fit.controls), fit.slope, fit.robust_influence, paper)
 
     trials = [
         trial(varied, multiple, np.union1d(kept, fixed[CHOSEN]))

@@ -23,7 +23,7 @@ COLUMNS = (
 
 def penalty_table(sample: ZooSample, examined: list[Examined], lags: int, settings: TestNewFactor) -> pd.DataFrame:
     def row(name: str, one: Examined, trial: Trial) -> dict[str, Any]:
-        series = {"se_robust": trial.robust_series, "se_paper": trial.paper_series}
+        series = {"se_robust": trial.robust_influence, "se_paper": trial.paper_influence}
         errors = {key: np.nan if s is None else float(standard_errors(s, lags)) for key, s in series.items()}
         se = errors[f"se_{settings.chosen_errors}"]
         penalties = {"penalty_returns": one.penalties[0], "penalty_factor": one.penalties[1]}

@@ -7,7 +7,7 @@ from factorcli.context import Context
 from factorcli.core.arrays import Floats
 from factorcli.core.pricing.specification.penalties import (
     FOLDS,
-    Zoo,
+    FactorZoo,
     candidate_penalties,
     complete_periods,
     fold_errors,
@@ -17,7 +17,7 @@ from factorcli.core.pricing.specification.penalties import (
 DRAWS = 10
 
 
-def choose_penalties(zoo: Zoo, settings: TestNewFactor, context: Context) -> Floats:
+def choose_penalties(zoo: FactorZoo, settings: TestNewFactor, context: Context) -> Floats:
     """(1 + M,): for mean returns, and then for each new factor."""
     penalties = np.full(1 + zoo.new.shape[1], np.nan)
     penalties[0] = np.nan if settings.penalty_returns is None else settings.penalty_returns
@@ -37,7 +37,7 @@ def choose_penalties(zoo: Zoo, settings: TestNewFactor, context: Context) -> Flo
     return penalties
 
 
-def _errors(shared: tuple[Zoo, dict[int, Floats], int, bool], task: tuple[int, int]) -> dict[int, Floats]:
+def _errors(shared: tuple[FactorZoo, dict[int, Floats], int, bool], task: tuple[int, int]) -> dict[int, Floats]:
     (zoo, grids, seed, own_intercept), (draw, fold) = shared, task
     folds = np.random.default_rng([seed, draw]).permutation(len(zoo.returns)) % FOLDS
     return fold_errors(zoo, folds == fold, grids, own_intercept=own_intercept)

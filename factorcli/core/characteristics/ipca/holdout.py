@@ -8,6 +8,7 @@ from factorcli.core.arrays import Floats
 from factorcli.core.characteristics.ipca.alternation import solve_factors
 from factorcli.core.characteristics.ipca.fit import Stopping, fit_ipca
 from factorcli.core.characteristics.ipca.moments import Moments
+from factorcli.core.pricing.mean_variance import tangency_weights
 
 TARGET_VOLATILITY = 0.01
 
@@ -39,7 +40,6 @@ def hold_out(moments: Moments, rank: int, observed: Floats, n_training: int, sto
 
 
 def _tangency_weights(factors: Floats) -> Floats:
-    """Cov^-1 mean of (T, M) factors, scaled to the target volatility."""
-    means = factors.mean(axis=0)
-    weights = np.linalg.solve(np.atleast_2d(np.cov(factors.T)), means)
-    return TARGET_VOLATILITY * weights / np.sqrt(weights @ means)
+    """The tangency portfolio of (T, M) factors, scaled to the target volatility."""
+    weights = tangency_weights(factors, "The factors are collinear, so they have no tangency portfolio. Lower --rank.")
+    return TARGET_VOLATILITY * weights / np.std(factors @ weights, ddof=1)

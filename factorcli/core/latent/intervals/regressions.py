@@ -11,7 +11,8 @@ import numpy as np
 from factorcli.core.arrays import Floats, Mask, blocks, outer
 from factorcli.core.latent.fit import FactorFit
 from factorcli.core.stats.hac import long_run_covariance
-from factorcli.core.stats.ols import is_invertible, one_minus_leverage
+from factorcli.core.stats.ols import one_minus_leverage
+from factorcli.core.stats.unbalanced_ols import invert_grams
 
 CACHED_CELLS = 2**18
 
@@ -33,11 +34,7 @@ class Regressions:
     @cached_property
     def inverses(self) -> Floats:
         """(Z'Z)^-1 over the observed rows, (n, p, p); NaN where they leave no residual or are collinear."""
-        grams = self.non_missing_sums(np.ones(len(self.design)))
-        usable = (self.df > 0) & is_invertible(grams)
-        inverses = np.full(grams.shape, np.nan)
-        inverses[usable] = np.linalg.inv(grams[usable])
-        return inverses
+        return invert_grams(self.non_missing_sums(np.ones(len(self.design))), self.df > 0)
 
     def non_missing_sums(self, weights: Floats) -> Floats:
         """The sum of weight z z' over each regression's observed rows, (n, p, p)."""

@@ -8,12 +8,12 @@ import numpy as np
 from factorcli.core.arrays import Floats, Indices, Mask, blocks
 from factorcli.core.latent.fit import FactorFit
 from factorcli.core.latent.loadings.factor_error import FactorError, factor_error
-from factorcli.core.latent.loadings.non_missing import SPARE_PERIODS, cohorts_of, lacks_noise, with_intercept
+from factorcli.core.latent.loadings.non_missing import SPARE_PERIODS, cohorts_of, lacks_noise
 from factorcli.core.latent.loadings.scores import ScoreTest, invert_each
 from factorcli.core.latent.noise_covariance import NoiseCovariance, residual_variances
 from factorcli.core.stats.distributions import chi_square_p_value
 from factorcli.core.stats.hypothesis_tests import HypothesisTest
-from factorcli.core.stats.ols import is_invertible
+from factorcli.core.stats.ols import is_invertible, with_intercept
 
 BATCH_CELLS = 2**19
 FULL_LEVERAGE = 1 - 1e-8

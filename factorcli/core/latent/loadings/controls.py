@@ -6,9 +6,11 @@ import numpy as np
 
 from factorcli.core.arrays import Floats, Indices
 from factorcli.core.latent.fit import NEGLIGIBLE, FactorFit
-from factorcli.core.latent.loadings.non_missing import refit_non_missing, weighted_grams, with_intercept
+from factorcli.core.latent.loadings.non_missing import refit_non_missing
 from factorcli.core.stats.decomposition import truncated_svd
 from factorcli.core.stats.distributions import chi_square_critical
+from factorcli.core.stats.ols import with_intercept
+from factorcli.core.stats.unbalanced_ols import weighted_grams
 
 SPARE_CONTROLS = 5
 """Beyond the detectable factors: too many controls do no harm, and too few do."""

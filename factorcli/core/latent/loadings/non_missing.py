@@ -1,12 +1,13 @@
 """Regressions of each asset on the factors that count only its observed cells."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
 from factorcli.core.arrays import Floats, Indices, Mask
 from factorcli.core.latent.fit import FactorFit, centre, fit_centred
+from factorcli.core.stats.ols import with_intercept
+from factorcli.core.stats.unbalanced_ols import weighted_grams
 
 SPARE_PERIODS = 2
 """A regression on r factors needs this many periods more than r: one for its mean, and one for its noise."""
@@ -35,11 +36,6 @@ def cohorts_of(fit: FactorFit) -> list[Cohort]:
     for asset, pattern in enumerate(np.packbits(fit.non_missing, axis=0).T):
         members.setdefault(pattern.tobytes(), []).append(asset)
     return [Cohort(np.array(assets), fit.non_missing[:, assets[0]]) for assets in members.values()]
-
-
-def with_intercept(factors: Floats, wanted: bool) -> Floats:
-    """(T, r) to (T, r + 1), with the ones last, if `wanted`."""
-    return np.column_stack([factors, np.ones(len(factors))]) if wanted else factors
 
 
 def refit_non_missing(fit: FactorFit, *, factors_too: bool = False) -> FactorFit:
@@ -77,13 +73,6 @@ def _refit_assets(fit: FactorFit) -> FactorFit:
         loadings[assets] = slopes[: fit.rank].T
         means[assets] += shift * fit.scales[assets]
     return replace(fit, data=data, loadings=loadings, means=means)
-
-
-def weighted_grams(regressors: Floats, weights: Any) -> Floats:
-    """Sum over t of weights[t, i] x_t x_t', from (T, p) and (T, n) to (n, p, p)."""
-    size = regressors.shape[1]
-    products = (regressors[:, :, None] * regressors[:, None, :]).reshape(len(regressors), -1)
-    return (np.asarray(weights, float).T @ products).reshape(-1, size, size)
 
 
 def lacks_noise(fit: FactorFit, noise_variances: Floats) -> Mask:

@@ -8,13 +8,13 @@ import numpy as np
 from factorcli.core.arrays import Floats, Indices
 from factorcli.core.latent.loadings.breaks import EQUAL_WEIGHT, FULL_LEVERAGE, BreakTest, Regimes
 from factorcli.core.latent.loadings.factor_error import unbalanced_factor_error
-from factorcli.core.latent.loadings.non_missing import with_intercept
 from factorcli.core.latent.loadings.scores import effective_periods, invert_each, score_p_value
 from factorcli.core.latent.loadings.unbalanced_controls import ControlledFactors
 from factorcli.core.latent.unbalanced.fit import NO_NOISE, UnbalancedFit
 from factorcli.core.latent.unbalanced.panel import RIDGE, Tile
 from factorcli.core.stats.hac import bartlett_smooth
 from factorcli.core.stats.hypothesis_tests import HypothesisTest
+from factorcli.core.stats.ols import with_intercept
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from factorcli.core.arrays import Floats, Indices, Mask, blocks, outer
+from factorcli.core.stats.unbalanced_ols import solve_normal_equations
 
 SHORTEST_TILE = 64
 STARTS_PER_LIFE = 4
@@ -116,9 +117,9 @@ class UnbalancedPanel:
 
     def own_residuals(self, regressors: Floats) -> "UnbalancedPanel":
         """From each asset's own least squares on the (T, p) regressors, whose mean squares are at most about 1."""
-        grams = self.sum_over_periods(outer(regressors)) + RIDGE * np.eye(regressors.shape[1])
-        slopes = np.linalg.solve(grams, self.times_series(regressors)[..., None])
-        return self.minus_fitted(regressors, np.asarray(slopes[..., 0], float))
+        grams = self.sum_over_periods(outer(regressors))
+        slopes = solve_normal_equations(grams, self.times_series(regressors)[..., None], RIDGE)
+        return self.minus_fitted(regressors, slopes[..., 0])
 
     def paired(self, other: "UnbalancedPanel", combine: Callable[[Floats, Floats], Floats]) -> "UnbalancedPanel":
         """Cell by cell, with other values in the same cells."""

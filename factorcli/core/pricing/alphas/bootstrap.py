@@ -12,8 +12,9 @@ import numpy as np
 
 from factorcli.core.arrays import Floats, Indices, blocks
 from factorcli.core.pricing.alphas.fit import Alphas
-from factorcli.core.pricing.alphas.unbalanced import own_lives, spare_shares
 from factorcli.core.stats.hypothesis_tests import HypothesisTest
+from factorcli.core.stats.ols import leverages, one_minus_leverage
+from factorcli.core.stats.unbalanced_ols import asset_batches
 from factorcli.errors import MethodError
 
 FEWEST_BLOCKS, USUAL_BLOCKS = 12, 60
@@ -59,19 +60,21 @@ def block_products(returns: Floats, factors: Floats, fit: Alphas, length: int) -
     """Summed over the usable assets, each weighted by its degrees of freedom, for blocks of `length` periods."""
     n_blocks = -(-len(returns) // length)
     products, statistic, persistence = np.zeros((n_blocks, n_blocks)), 0.0, 0.0
-    for lives in own_lives(returns, factors, fit.usable):
-        df, block, direction = fit.df[lives.assets], lives.periods // length, lives.basis[:, :, -1]
-        residuals = lives.regress()[1]
-        null_residuals = residuals + direction * np.sum(direction * lives.returns, axis=1, keepdims=True)
+    for batch in asset_batches(returns, factors, fit.usable):
+        df, block, direction = fit.df[batch.assets], batch.periods // length, batch.basis[:, :, -1]
+        residuals = batch.regress()[1]
+        null_residuals = residuals + direction * np.sum(direction * batch.returns, axis=1, keepdims=True)
         null_residuals /= np.linalg.norm(null_residuals, axis=1, keepdims=True)
 
         weights = np.sqrt(df * (df + 1))[:, None] * direction
-        restored = weights / np.sqrt(spare_shares(lives.basis[:, :, :-1]))  # undoes the fit's shrinking of residuals
-        for pair in _centred_pairs(null_residuals, lives.basis[:, :, :-1]):
+        restored = weights / np.sqrt(
+            one_minus_leverage(leverages(batch.basis[:, :, :-1]))
+        )  # undoes the fit's shrinking of residuals
+        for pair in _centred_pairs(null_residuals, batch.basis[:, :, :-1]):
             statistic += _distant_total(*(_block_sums(weights * side, block, n_blocks) for side in pair))
             left, right = (_block_sums(restored * side, block, n_blocks) for side in pair)
             products += left.T @ right
-        persistence += float(df @ (_autocorrelations(direction * residuals) + 1 / lives.lengths))
+        persistence += float(df @ (_autocorrelations(direction * residuals) + 1 / batch.lengths))
     distant = np.triu(products + products.T, 2) / 2
     if not distant.any():
         raise MethodError("The bootstrap needs an asset that is observed in periods that lie apart.")
@@ -96,7 +99,7 @@ def _centred_pairs(residuals: Floats, factors: Floats) -> Iterator[tuple[Floats,
     yield residuals, residuals
     cubes = residuals**2 * residuals
     yield -2 * cubes, cubes
-    scaled = (residuals**2 / spare_shares(factors))[:, :, None] * factors  # S G
+    scaled = (residuals**2 / one_minus_leverage(leverages(factors)))[:, :, None] * factors  # S G
     partners = 2 * scaled - factors @ (factors.swapaxes(1, 2) @ scaled)
     for column in range(factors.shape[2]):
         yield factors[:, :, column], partners[:, :, column]

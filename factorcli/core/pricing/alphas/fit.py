@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from factorcli.core.arrays import Floats, Mask
-from factorcli.core.pricing.alphas.unbalanced import own_lives, spare_shares
 from factorcli.core.stats.hac import long_run_variance
-from factorcli.core.stats.ols import regress_on_factors
+from factorcli.core.stats.ols import leverages, one_minus_leverage, regress_on_factors
+from factorcli.core.stats.unbalanced_ols import asset_batches
 
 SPANNED = 1e-14
 """A residual variance this small beside the return's own is rounding error."""
@@ -46,22 +46,24 @@ def estimate_alphas(returns: Floats, factors: Floats, lags: int, *, leave_out: b
     alphas, se, classical_se, r2 = np.full((4, n_assets), np.nan)
     betas, residuals = np.full((n_assets, n_factors), np.nan), np.zeros((n_assets, n_periods))
     df = (~np.isnan(returns)).sum(axis=0) - n_factors - 1.0
-    for lives in own_lives(returns, factors):
-        assets, lengths, weights = lives.assets, lives.lengths, lives.alpha_weights
-        coefficients, errors = lives.regress()
+    for batch in asset_batches(returns, factors):
+        assets, lengths, weights = batch.assets, batch.lengths, batch.alpha_weights
+        coefficients, errors = batch.regress()
         betas[assets], alphas[assets] = coefficients[:, :-1], coefficients[:, -1]
-        inflation = 1 / spare_shares(lives.basis) if leave_out else np.sqrt(lengths / df[assets])[:, None]
+        inflation = (
+            1 / one_minus_leverage(leverages(batch.basis)) if leave_out else np.sqrt(lengths / df[assets])[:, None]
+        )
         se[assets] = np.sqrt(long_run_variance((weights * inflation * errors).T, lags) * errors.shape[1])
 
-        means = lives.returns.sum(axis=1) / lengths
-        unexplained, total = _squares(errors), _squares((lives.returns - means[:, None]) * lives.observed)
+        means = batch.returns.sum(axis=1) / lengths
+        unexplained, total = _squares(errors), _squares((batch.returns - means[:, None]) * batch.non_missing)
         classical_se[assets] = np.sqrt(unexplained / df[assets] * _squares(weights))
         varies = total > SPANNED * lengths * means**2
         r2[assets] = 1 - np.divide(unexplained, total, out=np.zeros(len(assets)), where=varies)
         if lengths.min() == n_periods:
             residuals[assets] = errors
         else:
-            residuals[np.repeat(assets, lengths), lives.periods[lives.observed]] = errors[lives.observed]
+            residuals[np.repeat(assets, lengths), batch.periods[batch.non_missing]] = errors[batch.non_missing]
     return Alphas(alphas, betas, se, classical_se, r2, df, residuals.T)
 
 
@@ -70,10 +72,10 @@ def alpha_scores(returns: Floats, factors: Floats) -> Floats:
     lengths = (~np.isnan(returns)).sum(axis=0)
     typical = int(np.median(lengths))
     scores = [np.zeros((0, typical))]
-    for lives in own_lives(returns, factors, lengths >= typical):
-        errors = lives.regress()[1]
-        unspanned = _squares(errors) > SPANNED * _squares(lives.returns)
-        scores.append((lives.alpha_weights * errors)[unspanned, :typical])
+    for batch in asset_batches(returns, factors, lengths >= typical):
+        errors = batch.regress()[1]
+        unspanned = _squares(errors) > SPANNED * _squares(batch.returns)
+        scores.append((batch.alpha_weights * errors)[unspanned, :typical])
     return np.vstack(scores).T
 
 

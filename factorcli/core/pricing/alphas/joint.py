@@ -7,12 +7,13 @@ import numpy as np
 
 from factorcli.core.arrays import Floats, blocks
 from factorcli.core.pricing.alphas.fit import Alphas
-from factorcli.core.pricing.alphas.unbalanced import FEWEST_DF
-from factorcli.core.stats.distributions import f_p_value, normal_critical, normal_p_value
+from factorcli.core.pricing.mean_variance import grs_f_test
+from factorcli.core.stats.distributions import normal_critical, normal_p_value
 from factorcli.core.stats.hypothesis_tests import HypothesisTest
+from factorcli.core.stats.ols import is_invertible
+from factorcli.core.stats.unbalanced_ols import FEWEST_DF
 from factorcli.errors import MethodError
 
-SINGULAR = 1e-10
 CORRELATION_LEVEL = 0.05
 """The level at which Pesaran and Yamagata's threshold keeps a residual correlation."""
 TILE_ASSETS = 256
@@ -32,11 +33,11 @@ class _Tile:
 
 
 def grs_test(fit: Alphas, factors: Floats) -> HypothesisTest[float]:
-    """Gibbons, Ross and Shanken (1989): (T - N - K) / N * a' Cov(e)^-1 a / (1 + f' Cov(f)^-1 f) is F(N, T - N - K)."""
+    """The test of Gibbons, Ross and Shanken (1989) on the usable assets, or a refusal that says why there is none."""
     usable = fit.usable
-    (n_periods, n_factors), n_assets = factors.shape, int(usable.sum())
-    spare = n_periods - n_assets - n_factors
-    if spare <= 0:
+    n_periods, n_factors = factors.shape
+    n_assets = int(usable.sum())
+    if n_periods <= n_assets + n_factors:
         raise MethodError(
             f"GRS needs more periods than assets and factors together (periods: {n_periods}, assets: {n_assets}, "
             f"factors: {n_factors})."
@@ -44,13 +45,10 @@ def grs_test(fit: Alphas, factors: Floats) -> HypothesisTest[float]:
     if (fit.df[usable] < n_periods - n_factors - 1).any():
         raise MethodError("GRS needs every asset in every period; use --missing drop-assets or drop-periods.")
     residuals, lengths = _unit_residuals(fit)
-    values, vectors = np.linalg.eigh(residuals.T @ residuals)
-    if values[0] <= SINGULAR * values[-1]:
+    correlations = residuals.T @ residuals
+    if not is_invertible(correlations):
         raise MethodError("GRS is not defined, as some asset is a combination of other assets and the factors.")
-    distance = n_periods * np.sum((fit.alphas[usable] / lengths @ vectors) ** 2 / values)
-    inflation = n_periods * (fit.classical_se[usable][0] / lengths[0]) ** 2 * fit.df[usable][0]  # 1 + f' Cov(f)^-1 f
-    statistic = spare / n_assets * distance / inflation
-    return HypothesisTest(float(statistic), float(f_p_value(statistic, n_assets, spare)))
+    return grs_f_test(fit.alphas[usable] / lengths, correlations / n_periods, factors)
 
 
 def pesaran_yamagata_test(fit: Alphas) -> HypothesisTest[float]:

@@ -5,11 +5,14 @@ import numpy as np
 from factorcli.core.arrays import Floats, Mask
 from factorcli.core.pricing.alphas.fit import Alphas, estimate_alphas
 from factorcli.core.stats.decomposition import truncated_svd
+from factorcli.core.stats.unbalanced_ols import solve_normal_equations
 
 LONG_ENOUGH = 24
 """The degrees of freedom from which an asset's loadings are sure enough to help find the factors."""
 MOST_ROUNDS, TOLERANCE = 200, 1e-4
 """The rounds stop once the factors, of unit variance, move by less than this root mean square."""
+RIDGE = 1e-8
+"""Keeps the loadings finite if the factors are collinear over an asset's periods. The factors have unit variance."""
 
 
 def informative_assets(fit: Alphas) -> Mask:
@@ -50,13 +53,13 @@ def _alternate(returns: Floats, factors: Floats, start: Floats) -> Floats:
     for _ in range(MOST_ROUNDS):
         design = np.hstack([known, latent])
         width = design.shape[1]
-        grams = (observed @ _outer(design, design)).reshape(-1, width, width) + 1e-8 * np.eye(width)
-        coefficients = np.linalg.solve(grams, (values @ design)[:, :, None])[:, :, 0]
+        grams = (observed @ _outer(design, design)).reshape(-1, width, width)
+        coefficients = solve_normal_equations(grams, (values @ design)[:, :, None], RIDGE)[:, :, 0]
         loadings = coefficients[:, -rank:]
         moments = (observed.T @ _outer(loadings, coefficients)).reshape(n_periods, rank, width)
         unexplained = (values.T @ loadings)[:, :, None] - moments[:, :, :-rank] @ known[:, :, None]
-        # The identity is the factors' prior, which holds them near zero in a period with few assets.
-        updated = _orthonormal(np.linalg.solve(moments[:, :, -rank:] + np.eye(rank), unexplained)[:, :, 0], known)
+        # The ridge is the factors' prior, which holds them near zero in a period with few assets.
+        updated = _orthonormal(solve_normal_equations(moments[:, :, -rank:], unexplained, ridge=1)[:, :, 0], known)
         moved = updated - latent @ (latent.T @ updated) / n_periods
         latent = updated
         if np.sqrt(np.mean(moved**2)) < TOLERANCE:

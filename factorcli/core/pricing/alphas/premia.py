@@ -6,8 +6,8 @@ import numpy as np
 
 from factorcli.core.arrays import Floats, Mask
 from factorcli.core.pricing.alphas.fit import Alphas, estimate_alphas
-from factorcli.core.pricing.alphas.unbalanced import own_lives
 from factorcli.core.stats.ols import least_squares_weights
+from factorcli.core.stats.unbalanced_ols import asset_batches
 from factorcli.errors import MethodError
 
 PRIOR_PERIODS = 4
@@ -18,7 +18,7 @@ NO_SPREAD = "The assets' betas do not differ enough to give the factors' premia.
 
 
 @dataclass(frozen=True)
-class Pricing:
+class EstimatedPremia:
     """The regression of the assets' intercepts on a constant and the betas of the factors whose premia are free."""
 
     factors: Floats  # (T, K): each moved so that its mean is its premium
@@ -26,7 +26,7 @@ class Pricing:
     covariance: Floats  # (K, K): of the premia less the factors' means; zero where a premium is not free
 
 
-def price_factors(returns: Floats, factors: Floats, free: Mask, *, robust: bool) -> Pricing:
+def price_factors(returns: Floats, factors: Floats, free: Mask, *, robust: bool) -> EstimatedPremia:
     """If `robust`, assets are weighted by their precision, and the noise in their betas is taken out of the moments."""
     fit = estimate_alphas(returns, factors, 0)
     usable, n_free = fit.usable, int(free.sum())
@@ -47,10 +47,10 @@ def price_factors(returns: Floats, factors: Floats, free: Mask, *, robust: bool)
     moved, covariance = factors.copy(), np.zeros((len(free), len(free)))
     moved[:, free] += slopes
     covariance[np.ix_(free, free)] = influence.T @ influence * len(betas) / (len(betas) - n_free - 1)
-    return Pricing(moved, float(weights @ alphas), covariance)
+    return EstimatedPremia(moved, float(weights @ alphas), covariance)
 
 
-def with_error_of_premia(fit: Alphas, pricing: Pricing) -> Alphas:
+def with_error_of_premia(fit: Alphas, pricing: EstimatedPremia) -> Alphas:
     """`fit` is on `pricing.factors`. Each alpha's variance gains beta' Cov(premia) beta."""
     variance = np.einsum("ik,kl,il->i", fit.betas, pricing.covariance, fit.betas)
     return replace(fit, se=np.sqrt(fit.se**2 + variance))
@@ -68,9 +68,9 @@ def _weights_and_noise(returns: Floats, factors: Floats, fit: Alphas, free: Mask
     """The usable assets' weights, and the weighted mean covariance of the errors in their free betas and intercept."""
     kept = np.append(free, True)
     inverse_grams = np.zeros((len(fit.df), kept.sum(), kept.sum()))
-    for lives in own_lives(returns, factors, fit.usable):
-        roots = np.linalg.inv(lives.triangle)[:, kept]
-        inverse_grams[lives.assets] = roots @ roots.swapaxes(1, 2)
+    for batch in asset_batches(returns, factors, fit.usable):
+        roots = np.linalg.inv(batch.triangle)[:, kept]
+        inverse_grams[batch.assets] = roots @ roots.swapaxes(1, 2)
     inverse_grams, df = inverse_grams[fit.usable], fit.df[fit.usable]
     variances = fit.classical_se[fit.usable] ** 2 / inverse_grams[:, -1, -1]
     steadied = (df * variances + PRIOR_PERIODS * np.median(variances)) / (df + PRIOR_PERIODS)

@@ -6,7 +6,7 @@ import numpy as np
 
 from factorcli.core.arrays import Floats
 from factorcli.core.pricing.market import Market, hedging_r2
-from factorcli.core.pricing.two_pass import ALIKE_BETAS, fit_two_pass
+from factorcli.core.pricing.two_pass import COLLINEAR_BETAS, fit_two_pass
 from factorcli.core.stats.hac import long_run_variance
 from factorcli.core.stats.ols import least_squares_weights, regress_on_factors
 from factorcli.errors import MethodError
@@ -29,7 +29,7 @@ def two_pass(returns: Floats, factors: Floats, lags: int, *, zero_beta: bool = F
     2005, section 12.2), times T / (T - K - 1).
     """
     fit = fit_two_pass(returns, factors, zero_beta=zero_beta)
-    se = np.sqrt(long_run_variance(fit.robust_series(), lags) / (len(returns) - factors.shape[1] - 1))
+    se = np.sqrt(long_run_variance(fit.robust_influence(), lags) / (len(returns) - factors.shape[1] - 1))
     intercept = (float(fit.estimates[0]), float(se[0])) if zero_beta else ()
     return CrossSection(fit.premia, se[fit.n_rates :], fit.solver[fit.n_rates :].T, fit.beta_strength(), *intercept)
 
@@ -55,8 +55,8 @@ def four_split(returns: Floats, factors: Floats, lags: int, *, zero_beta: bool =
     for turn in range(4):
         a, b, c, d = betas[turn:] + betas[:turn]
         regressors, instruments = np.hstack([a, (a - b)[:, :1], constant]), np.hstack([c, c - d, constant])
-        projected = instruments @ (least_squares_weights(instruments, ALIKE_BETAS) @ regressors)
-        solver = least_squares_weights(projected, ALIKE_BETAS)
+        projected = instruments @ (least_squares_weights(instruments, COLLINEAR_BETAS) @ regressors)
+        solver = least_squares_weights(projected, COLLINEAR_BETAS)
         estimates = solver @ means
         weights += solver[:n_factors] / 4
         influence += solver[:n_factors] * (means - regressors @ estimates) / 4
@@ -71,7 +71,7 @@ def tracking_r2(returns: Floats, factors: Floats) -> Floats:
     It is near 1 for a strong factor. Measurement error shrinks the betas and so levers the portfolio, and few exposed
     assets leave their own noise in it, so that it falls, and below zero.
     """
-    weights = least_squares_weights(regress_on_factors(returns, factors).betas, ALIKE_BETAS).T
+    weights = least_squares_weights(regress_on_factors(returns, factors).betas, COLLINEAR_BETAS).T
     return hedging_r2(Market.of(returns, factors), weights)
 
 

@@ -72,12 +72,3 @@ def build_portfolios(estimator: Estimator, returns: Floats, targets: Floats, tun
         latent = steps.weights
     factors = returns @ latent
     return Portfolios(latent @ factors.mean(axis=0), latent @ covariances(factors, targets), latent, steps)
-
-
-def tangency_weights(factors: Floats) -> Floats:
-    """Cov(f)^-1 mean f: the SDF of a model of traded factors."""
-    spread = factors.std(axis=0)
-    correlations = covariances(factors / spread, factors / spread)
-    if np.linalg.eigvalsh(correlations)[0] < 1e-12:
-        raise MethodError("One of a model's factors is a combination of the others. Leave it out.")
-    return np.linalg.solve(correlations, factors.mean(axis=0) / spread) / spread

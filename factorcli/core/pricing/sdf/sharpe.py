@@ -9,20 +9,13 @@ from factorcli.core.arrays import Floats
 from factorcli.core.pricing.alphas import estimate_alphas, newey_west_df
 from factorcli.core.stats.distributions import normal_p_value, t_p_value
 from factorcli.core.stats.hac import long_run_covariance
+from factorcli.core.stats.hypothesis_tests import HypothesisTest
 
 Diagnosis = Literal["missing-factor", "poor-test-assets", "inconclusive"]
 
 MAXIMUM_DRAWS = 100_000
 SAME_PORTFOLIO = 1e-8
 """A standard error this small means that two portfolios are one, but for rounding."""
-
-
-@dataclass(frozen=True)
-class Spanning:
-    """The alphas of M candidates against a model's factors."""
-
-    t_stats: Floats  # (M,): 0 for a mere combination of the factors
-    p_adjusted: Floats  # (M,): two-sided, and for having looked at M candidates
 
 
 @dataclass(frozen=True)
@@ -34,7 +27,7 @@ class SharpeComparison:
     p_values: Floats  # (M,)
     p_adjusted: Floats  # (M,): for having looked at M candidates
 
-    def diagnosis(self, significance: float, spanning: Spanning | None = None) -> Diagnosis:
+    def diagnosis(self, significance: float, spanning: HypothesisTest[Floats] | None = None) -> Diagnosis:
         """One candidate that beats the benchmark shows a missing factor; the benchmark must beat every candidate.
 
         With `spanning`, a higher Sharpe ratio counts if the candidate's alpha is significant, and not otherwise.
@@ -42,7 +35,7 @@ class SharpeComparison:
         if spanning is None:
             clear = self.p_adjusted < significance
         else:
-            clear = (spanning.t_stats > 0) & (spanning.p_adjusted < significance)
+            clear = (spanning.statistic > 0) & (spanning.p_value < significance)
         if np.any((self.differences > 0) & clear):
             return "missing-factor"
         if np.all((self.differences < 0) & (self.p_values < significance)):
@@ -71,17 +64,20 @@ def compare_sharpe_ratios(candidates: Floats, benchmark: Floats, lags: int, seed
     return SharpeComparison(differences, se, p_values, _adjusted(p_values, covariance / np.outer(scale, scale), seed))
 
 
-def spanning_test(candidates: Floats, factors: Floats, lags: int, seed: int) -> Spanning:
+def spanning_test(candidates: Floats, factors: Floats, lags: int, seed: int) -> HypothesisTest[Floats]:
     """Would a candidate, (T, M), raise the best Sharpe ratio that the factors, (T, K), can reach?
 
     It adds alpha^2 / Var(residual) to the square of that ratio (Gibbons, Ross and Shanken 1989). If the model lacks
     nothing, every portfolio has a zero alpha, however badly its weights or the model's were estimated.
+
+    The statistics are the alphas' t-ratios, which are 0 for a combination of the factors. The p-values are two-sided,
+    and adjusted for testing M candidates.
     """
     fit = estimate_alphas(candidates, factors, lags)
     t_stats = fit.alphas / np.where(fit.usable, fit.se, np.inf)
     residuals = fit.residuals / np.where(fit.usable, np.linalg.norm(fit.residuals, axis=0), np.inf)
     p_values = t_p_value(t_stats, newey_west_df(fit.df, lags))
-    return Spanning(t_stats, _adjusted(p_values, residuals.T @ residuals, seed))
+    return HypothesisTest(t_stats, _adjusted(p_values, residuals.T @ residuals, seed))
 
 
 def _adjusted(p_values: Floats, correlation: Floats, seed: int) -> Floats:

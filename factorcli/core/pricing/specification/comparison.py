@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from factorcli.core.arrays import Floats
-from factorcli.core.pricing.specification.fit import Measure, cross_sectional_r2
+from factorcli.core.pricing.specification.fit import FitMeasure, cross_sectional_r2
 from factorcli.core.pricing.specification.inference import standard_errors, wald_test
 from factorcli.core.pricing.specification.nesting import Overlap
 from factorcli.core.pricing.specification.squared_sharpe import (
@@ -44,7 +44,7 @@ def compare_squared_sharpe(factors: Mimicking, parts: Overlap, lags: int) -> Com
     a, b = map(squared_sharpe, models)
     if not any(model.residuals.any() for model in models):
         a, b = (
-            Measure(unbiased_squared_sharpe(measure.value, *model.returns.shape), measure.series)
+            FitMeasure(unbiased_squared_sharpe(measure.value, *model.returns.shape), measure.influence)
             for measure, model in zip((a, b), models, strict=True)
         )
     if not (unshared := independent_of(factors.returns, parts.only_a + parts.only_b, parts.shared)):
@@ -63,10 +63,10 @@ def compare_r2(returns: Floats, factors: Floats, parts: Overlap, weighting: Weig
     ]
     own, shrinkage = slice(len(parts.shared), None), 1.0 if parts.relation == "nested" else None
     slopes = np.concatenate([fit.sdf_slopes[own] for fit in fits])
-    series = np.hstack([fit.slope_series(shrinkage)[:, own] for fit in fits])
+    series = np.hstack([fit.slope_influence(shrinkage)[:, own] for fit in fits])
     a, b = map(cross_sectional_r2, fits)
     return Comparison(a.value - b.value, wald_test(slopes, series, lags), se=_se(a, b, parts, lags))
 
 
-def _se(a: Measure, b: Measure, parts: Overlap, lags: int) -> float:
-    return np.nan if parts.relation == "nested" else float(standard_errors(a.series - b.series, lags))
+def _se(a: FitMeasure, b: FitMeasure, parts: Overlap, lags: int) -> float:
+    return np.nan if parts.relation == "nested" else float(standard_errors(a.influence - b.influence, lags))

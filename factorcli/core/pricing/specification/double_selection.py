@@ -19,7 +19,7 @@ SPANNED = "The factor is a combination of the controls, so it adds nothing and h
 class NewSlope:
     controls: Indices  # those in the regression
     slopes: Floats  # (1 + len(controls),): b_g, and then the controls'
-    robust_series: Floats  # (T,): of b_g, with the selection taken as given
+    robust_influence: Floats  # (T,): of b_g, with the selection taken as given
 
     @property
     def slope(self) -> float:
@@ -49,12 +49,12 @@ def estimate_slope(returns: Floats, factor: Floats, controls: Floats, selected: 
         (factor[:, None], ~np.isnan(factor), slice(1)),
         (controls[:, kept], complete_periods(controls), slice(1, None)),
     ):
-        series += _covariance_series(mispriced, factors @ bread[own], rows)
-        series -= _covariance_series(tracking, factors @ slopes[own], rows)
+        series += _covariance_influence(mispriced, factors @ bread[own], rows)
+        series -= _covariance_influence(tracking, factors @ slopes[own], rows)
     return NewSlope(kept, slopes, series)
 
 
-def paper_series(fit: NewSlope, factor: Floats, controls: Floats, explaining: Indices) -> Floats:
+def paper_influence(fit: NewSlope, factor: Floats, controls: Floats, explaining: Indices) -> Floats:
     """The authors' z_t (1 - b'x_t) / mean(z²), with z the factor's residual on the controls `explaining` it.
 
     It covers the periods that have the factor and every control. No series is demeaned.
@@ -81,7 +81,7 @@ def exposure_p_value(returns: Floats, factor: Floats, controls: Floats, lags: in
     return float(chi_square_p_value(test.statistic * (1 - rank / len(design)), test.df or 1))
 
 
-def _covariance_series(first: Floats, second: Floats, rows: Mask) -> Floats:
+def _covariance_influence(first: Floats, second: Floats, rows: Mask) -> Floats:
     """(T,), for the covariance of two series over `rows` alone."""
     products, series = (first[rows] - first[rows].mean()) * (second[rows] - second[rows].mean()), np.zeros(len(rows))
     series[rows] = (products - products.mean()) * len(rows) / (rows.sum() - 1)

@@ -18,9 +18,9 @@ ALL_EQUAL = 1e-24
 
 
 @dataclass(frozen=True)
-class Measure:
+class FitMeasure:
     value: float
-    series: Floats  # (T,)
+    influence: Floats  # (T,)
 
 
 @dataclass(frozen=True)
@@ -31,20 +31,20 @@ class Specification:
     csrt: HypothesisTest[float]  # Shanken's (1985) statistic, with the p-value of its F form
 
 
-def cross_sectional_r2(fit: TwoPass) -> Measure:
+def cross_sectional_r2(fit: TwoPass) -> FitMeasure:
     """1 - Q / Q0, for a fit with a zero-beta rate. Its series vanishes where the true R² is 0 or 1."""
     errors, deviations = fit.pricing_errors, _deviations(fit)
     unexplained = errors @ errors / (deviations @ deviations)
-    u, v = fit.shrinkage * fit.surprises(errors), fit.shrinkage * fit.surprises(deviations)
+    u, v = fit.shrinkage * fit.demeaned_returns(errors), fit.shrinkage * fit.demeaned_returns(deviations)
     is_gls = fit.weighting == "gls"
     series = is_gls * u**2 - 2 * u * fit.sdf + unexplained * (2 * v - is_gls * v**2)
-    return Measure(float(1 - unexplained), series / (deviations @ deviations))
+    return FitMeasure(float(1 - unexplained), series / (deviations @ deviations))
 
 
 def zero_r2_test(fit: TwoPass, lags: int) -> HypothesisTest[float]:
     """That the betas explain none of the differences in mean returns, for a fit with a zero-beta rate."""
     errors, deviations = fit.pricing_errors, _deviations(fit)
-    series = (fit.period_series() + fit.misspecification_series(fit.shrinkage))[:, 1:]
+    series = (fit.period_influence() + fit.misspecification_influence(fit.shrinkage))[:, 1:]
     root = np.linalg.cholesky(fit.solver[1:] @ fit.solver[1:].T)
     weights = np.linalg.eigvalsh(long_run_covariance(np.linalg.solve(root, series.T).T, lags)).astype(float)
     value = len(series) * float(deviations @ deviations - errors @ errors)
@@ -72,10 +72,10 @@ def specification_tests(fit: TwoPass, lags: int, guarded_at: float | None = None
     )
 
 
-def squared_distance(fit: TwoPass) -> Measure:
+def squared_distance(fit: TwoPass) -> FitMeasure:
     """Hansen and Jagannathan's, for excess returns: Q of a GLS fit without a zero-beta rate."""
-    value, u = float(fit.pricing_errors @ fit.pricing_errors), fit.surprises(fit.pricing_errors)
-    return Measure(value, 2 * u * fit.sdf - u**2 + value)
+    value, u = float(fit.pricing_errors @ fit.pricing_errors), fit.demeaned_returns(fit.pricing_errors)
+    return FitMeasure(value, 2 * u * fit.sdf - u**2 + value)
 
 
 def _deviations(fit: TwoPass) -> Floats:

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from factorcli.core.arrays import Floats
+from factorcli.core.pricing.mean_variance import inverse_root, whitened
 from factorcli.core.pricing.specification.inference import wald_test
-from factorcli.core.pricing.two_pass import inverse_root
 from factorcli.core.stats.decomposition import truncated_svd
 from factorcli.core.stats.distributions import normal_critical
 from factorcli.core.stats.hypothesis_tests import HypothesisTest, f_test
@@ -46,7 +46,7 @@ def without_zero_beta_rate(returns: Floats) -> Floats:
 def rank_f_test(returns: Floats, factors: Floats) -> RankF:
     """Cragg and Donald's (1997) test in its F form, which needs a variance that does not move with the factors."""
     (n_periods, n_assets), n_factors = returns.shape, factors.shape[1]
-    correlations = np.minimum(np.linalg.svd(_whitened(returns).T @ _whitened(factors) / n_periods)[1], 1)
+    correlations = np.minimum(np.linalg.svd(whitened(returns).T @ whitened(factors) / n_periods)[1], 1)
     df, spare, least = n_assets - n_factors + 1, n_periods - n_assets - 1, correlations[-1] ** 2
     value = least / max(1 - least, np.finfo(float).eps) * spare / df
     return RankF(correlations, f_test(value, df, spare))
@@ -60,7 +60,7 @@ def rank_score_tests(returns: Floats, factors: Floats, lags: int, *, zero_beta: 
     """
     n_periods, n_factors = factors.shape
     most = max(int(n_periods / (1 + 2 * lags / 3) / PERIODS_PER_PORTFOLIO), n_factors + 1)
-    portfolios, standard = _few_portfolios(returns, most, zero_beta), _whitened(factors)
+    portfolios, standard = _few_portfolios(returns, most, zero_beta), whitened(factors)
     if portfolios.shape[1] < n_factors:
         raise MethodError("The assets span fewer portfolios than there are factors. Add assets, or name fewer factors.")
 
@@ -99,10 +99,6 @@ def factor_strengths(t_ratios: Floats, size: float, exponent: float) -> Strength
     return Strengths(counts, np.log(found) / np.log(n_assets), se)
 
 
-def _whitened(series: Floats) -> Floats:
-    return (series - series.mean(axis=0)) @ inverse_root(series)
-
-
 def _few_portfolios(returns: Floats, most: int, zero_beta: bool) -> Floats:
     """Uncorrelated portfolios of unit variance that span the assets, or else their `most` leading principal components.
 
@@ -110,7 +106,7 @@ def _few_portfolios(returns: Floats, most: int, zero_beta: bool) -> Floats:
     """
     spanning = without_zero_beta_rate(returns) if zero_beta else returns
     if spanning.shape[1] <= most and np.ptp(spanning, axis=0).all() and first_redundant(spanning) is None:
-        return _whitened(spanning)
+        return whitened(spanning)
     spreads = returns - returns.mean(axis=1, keepdims=True) if zero_beta else returns
     svd = truncated_svd(spreads - spreads.mean(axis=0), min(most, spanning.shape[1], len(returns) - 2))
     return np.sqrt(len(returns)) * svd.left[:, svd.values > COLLINEAR_LENGTH * svd.values[0]]

@@ -16,7 +16,7 @@ GRID_SIZE, GRID_STEP = 100, 35 / 99
 
 
 @dataclass(frozen=True)
-class Zoo:
+class FactorZoo:
     """Factors may have gaps, as NaN. Covariances have divisor T - 1, as in the authors' code."""
 
     returns: Floats  # (T, N)
@@ -25,7 +25,7 @@ class Zoo:
     column_weights: Floats  # (p,): omega
 
     @classmethod
-    def of(cls, returns: Floats, controls: Floats, new: Floats) -> "Zoo":
+    def of(cls, returns: Floats, controls: Floats, new: Floats) -> "FactorZoo":
         """A control's weight is the mean of the assets' squared betas on it, scaled to average 1."""
         squares = np.mean((covariances(returns, controls) / np.nanvar(controls, axis=0, ddof=1)) ** 2, axis=0)
         return cls(returns, controls, new, squares / squares.mean())
@@ -65,8 +65,8 @@ def candidate_penalties(design: Floats, target: Floats, n_periods: int) -> Float
     return grid[: max(1, np.sum(~np.logical_or.accumulate(too_many | np.append(False, all_kept[:-1]))))]
 
 
-def fold_errors(zoo: Zoo, held_out: Mask, grids: dict[int, Floats], *, own_intercept: bool) -> dict[int, Floats]:
-    """For each target, by its column in `Zoo.cross_section`: the mean squared error at each penalty of its grid.
+def fold_errors(zoo: FactorZoo, held_out: Mask, grids: dict[int, Floats], *, own_intercept: bool) -> dict[int, Floats]:
+    """For each target, by its column in `FactorZoo.cross_section`: the mean squared error at each penalty of its grid.
 
     The lasso is fitted to the moments of the other periods. A target that the fold lacks has errors of NaN. In a few
     periods the market moves every asset's moments together, which swamps the errors unless the fold has its

@@ -8,8 +8,8 @@ from typing import Literal
 import numpy as np
 
 from factorcli.core.arrays import Floats
+from factorcli.core.pricing.mean_variance import inverse_root
 from factorcli.core.pricing.specification.inference import standard_errors
-from factorcli.core.pricing.two_pass import inverse_root
 from factorcli.core.stats.distributions import f_critical, normal_critical
 from factorcli.core.stats.hac import bartlett_smooth
 from factorcli.core.stats.hypothesis_tests import HypothesisTest, chi_square_test, f_test
@@ -37,7 +37,7 @@ class PremiumSet:
 
 
 @dataclass(frozen=True)
-class Quadratics:
+class QuadraticForms:
     """q = x'Mx / x'Jx measures the pricing errors at the premia l, with x = (1, l)."""
 
     moments: Floats  # (n, K + 1): [mean, -betas] of portfolios whose residuals are uncorrelated with unit variance
@@ -51,42 +51,42 @@ class Quadratics:
         return n_assets - n_terms + 2, self.n_periods - n_assets - 1
 
 
-def quadratics(returns: Floats, factors: Floats, lags: int | None = None) -> Quadratics:
+def quadratic_forms(returns: Floats, factors: Floats, lags: int | None = None) -> QuadraticForms:
     """With `lags`, J allows for residuals that are serially correlated or whose variance moves with the factors."""
     first, (n_periods, n_assets) = regress_on_factors(returns, factors), returns.shape
     root = inverse_root(first.residuals)
     moments = root.T @ np.column_stack([returns.mean(axis=0), -first.betas])
     weights = np.column_stack([np.ones(n_periods), -n_periods * first.slope_weights.T])
     if lags is None:
-        return Quadratics(moments, weights.T @ weights / n_periods, n_periods)
+        return QuadraticForms(moments, weights.T @ weights / n_periods, n_periods)
     leverage = (1 + np.sum(first.slope_weights.T * (factors - factors.mean(axis=0)), axis=1) * n_periods) / n_periods
     residuals = first.residuals @ root / np.sqrt(np.maximum(1 - leverage, np.finfo(float).eps))[:, None]
     scores = residuals[:, :, None] * weights[:, None, :]
     noise = np.einsum("tij,tik->jk", scores, bartlett_smooth(scores, lags)) / (n_periods * n_assets)
-    return Quadratics(moments, noise, n_periods)
+    return QuadraticForms(moments, noise, n_periods)
 
 
-def ex_post_sets(forms: Quadratics, significance: float) -> list[PremiumSet]:
+def ex_post_sets(forms: QuadraticForms, significance: float) -> list[PremiumSet]:
     """For each factor, the values of its premium plus its sample mean's error that the subset test does not reject."""
     df, spare = forms.df
     form = forms.moments.T @ forms.moments - f_critical(significance, df, spare) * df / spare * forms.noise
     return [_solve(form, term) for term in range(1, len(form))]
 
 
-def population_sets(forms: Quadratics, factors: Floats, lags: int, significance: float) -> list[PremiumSet]:
+def population_sets(forms: QuadraticForms, factors: Floats, lags: int, significance: float) -> list[PremiumSet]:
     """Half of the level goes to the ex-post premium, and half to the error in the factor's sample mean."""
     margins = normal_critical(significance / 2) * standard_errors(factors - factors.mean(axis=0), lags)
     return [one.widened(margin) for one, margin in zip(ex_post_sets(forms, significance / 2), margins, strict=True)]
 
 
-def best_fit_test(forms: Quadratics) -> HypothesisTest[float]:
+def best_fit_test(forms: QuadraticForms) -> HypothesisTest[float]:
     """The test at the premia that fit best. The ex-post sets are empty at any level above its p-value."""
     least = np.linalg.svd(np.linalg.solve(np.linalg.cholesky(forms.noise), forms.moments.T))[1][-1] ** 2
     df, spare = forms.df
     return f_test(least * spare / df, df, spare)
 
 
-def premia_tests(forms: Quadratics, premia: Floats) -> dict[str, HypothesisTest[float]]:
+def premia_tests(forms: QuadraticForms, premia: Floats) -> dict[str, HypothesisTest[float]]:
     """GRS-FAR at these ex-post premia, and Kleibergen's split of FAR into tests of the premia and of the model."""
     (n_assets, n_terms), point = forms.moments.shape, np.append(1, premia)
     n_factors, errors, inflation = n_terms - 1, forms.moments @ point, point @ forms.noise @ point

@@ -23,7 +23,7 @@ def screen_factors(returns: Floats, factors: Floats, lags: int, significance: fl
     kept, steps = list(range(factors.shape[1])), []
     while kept:
         fit = fit_two_pass(returns, factors[:, kept], "gls")
-        t_ratios = fit.sdf_slopes / standard_errors(fit.slope_series(), lags)
+        t_ratios = fit.sdf_slopes / standard_errors(fit.slope_influence(), lags)
         critical, weakest = normal_critical(significance / len(kept)), int(np.argmin(np.abs(t_ratios)))
         dropped = kept[weakest] if abs(t_ratios[weakest]) <= critical else None
         steps.append(Step(kept, t_ratios, critical, dropped))

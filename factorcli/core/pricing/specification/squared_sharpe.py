@@ -9,11 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from factorcli.core.arrays import Floats
-from factorcli.core.pricing.specification.fit import Measure
+from factorcli.core.pricing.mean_variance import grs_f_test, require_invertible, tangency_weights
+from factorcli.core.pricing.specification.fit import FitMeasure
 from factorcli.core.pricing.specification.inference import standard_errors, wald_test
 from factorcli.core.pricing.specification.tradable import Mimicking
-from factorcli.core.pricing.two_pass import inverse_root
-from factorcli.core.stats.hypothesis_tests import HypothesisTest, f_test
+from factorcli.core.stats.hypothesis_tests import HypothesisTest
 
 
 @dataclass(frozen=True)
@@ -26,11 +26,13 @@ class Spanning:
     grs: HypothesisTest[float] | None  # only for factors that are returns
 
 
-def squared_sharpe(model: Mimicking) -> Measure:
+def squared_sharpe(model: Mimicking) -> FitMeasure:
     """theta² = mean(p)' Var(p)^-1 mean(p)."""
-    weights = _tangency_weights(model)
-    value, u = float(model.premia @ weights), (model.returns - model.premia) @ weights
-    return Measure(value, 2 * u - u**2 + value + 2 * (model.residuals @ weights) * (model.tangency - u))
+    require_invertible(model.returns)
+    weights = tangency_weights(model.returns)
+    value = float(model.premia @ weights)
+    u = (model.returns - model.premia) @ weights
+    return FitMeasure(value, 2 * u - u**2 + value + 2 * (model.residuals @ weights) * (model.tangency - u))
 
 
 def unbiased_squared_sharpe(value: float, n_periods: int, n_factors: int) -> float:
@@ -40,21 +42,18 @@ def unbiased_squared_sharpe(value: float, n_periods: int, n_factors: int) -> flo
 
 def spanning_regressions(factors: Mimicking, added: list[int], base: list[int], lags: int) -> Spanning:
     """Zero alphas mean that the added factors leave the squared Sharpe ratio as it is. `base` may be empty."""
-    new, old, n_periods = factors.take(added), factors.take(base), len(factors.returns)
-    weights, centred = _tangency_weights(old), old.returns - old.premia
+    new, old = factors.take(added), factors.take(base)
+    require_invertible(old.returns)
+    weights = tangency_weights(old.returns)
+    centred = old.returns - old.premia
     betas = np.linalg.lstsq(centred, new.returns - new.premia)[0]
-    alphas, u = new.premia - old.premia @ betas, centred @ weights
+    alphas = new.premia - old.premia @ betas
+    u = centred @ weights
     residuals = new.returns - alphas - old.returns @ betas
     series = residuals * (1 - u - old.residuals @ weights)[:, None]
     series += (new.residuals - old.residuals @ betas) * (factors.tangency - u)[:, None]
     grs = None
     if not (new.residuals.any() or old.residuals.any()):
-        spare, gain = n_periods - len(added) - len(base), np.sum((alphas @ inverse_root(residuals)) ** 2)
-        value = float(spare / len(added) * gain / (1 + old.premia @ weights))
-        grs = f_test(value, len(added), spare)
+        require_invertible(residuals)
+        grs = grs_f_test(alphas, residuals.T @ residuals / len(residuals), old.returns)
     return Spanning(alphas, standard_errors(series, lags), wald_test(alphas, series, lags), grs)
-
-
-def _tangency_weights(model: Mimicking) -> Floats:
-    root = inverse_root(model.returns)
-    return root @ (model.premia @ root)

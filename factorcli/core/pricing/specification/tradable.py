@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from factorcli.core.arrays import Floats
-from factorcli.core.pricing.two_pass import inverse_root
+from factorcli.core.pricing.mean_variance import inverse_root
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Mimicking:
     def premia(self) -> Floats:
         return self.returns.mean(axis=0)
 
-    def premium_series(self) -> Floats:
+    def premium_influence(self) -> Floats:
         return self.returns - self.premia + self.residuals * self.tangency[:, None]
 
 

@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from factorcli.core.pricing.alphas import estimate_alphas, joint, pesaran_yamagata_test
-from factorcli.core.pricing.alphas import unbalanced as lives
 from factorcli.core.pricing.alphas.bootstrap import block_products, bootstrap_test
 from factorcli.core.pricing.alphas.omitted import omitted_factors
 from factorcli.core.pricing.alphas.premia import price_factors
+from factorcli.core.stats import unbalanced_ols
 from factorcli.validation.calibration.worlds import autoregress
 from tests.core.pricing.twins import priced_market
 
@@ -55,7 +55,7 @@ def test_an_asset_over_whose_life_a_factor_is_constant_gets_no_fit():
 
 def test_pesaran_yamagata_in_tiles_is_its_sum_over_pairs(monkeypatch):
     monkeypatch.setattr(joint, "TILE_ASSETS", 4)
-    monkeypatch.setattr(lives, "BATCH_CELLS", 200)
+    monkeypatch.setattr(unbalanced_ols, "BATCH_CELLS", 200)
     fit = estimate_alphas(*ragged_market(1, 50), 0)
     unit, df = fit.residuals / np.linalg.norm(fit.residuals, axis=0), fit.df
     squares = np.triu(unit.T @ unit, 1) ** 2

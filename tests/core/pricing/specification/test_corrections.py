@@ -29,7 +29,7 @@ def test_the_adjusted_squared_sharpe_ratio_is_unbiased_for_normal_returns(n_peri
 
 def test_a_population_set_gives_half_of_the_level_to_each_source_of_error():
     returns, factors = market(4)
-    forms = sets.quadratics(returns, factors)
+    forms = sets.quadratic_forms(returns, factors)
     margins = stats.norm.isf(0.1 / 4) * factors.std(axis=0) / np.sqrt(120)
     ex_post = np.array([[one.low, one.high] for one in sets.ex_post_sets(forms, 0.05)])
     found = [[one.low, one.high] for one in sets.population_sets(forms, factors, 0, 0.1)]

@@ -50,7 +50,7 @@ def test_two_pairs_of_weights_give_a_mix_of_exponentials(small, x):
 def test_the_robust_series_is_the_derivative_of_the_premia(weighting):
     returns, factors = market(1, alpha=0.3)
     effect = effect_of_first_period(lambda r, f: fit_two_pass(r, f, weighting).premia, returns, factors)
-    assert_allclose(fit_two_pass(returns, factors, weighting).robust_series()[0], effect, rtol=1e-5)
+    assert_allclose(fit_two_pass(returns, factors, weighting).robust_influence()[0], effect, rtol=1e-5)
 
 
 def test_the_error_of_a_mimicked_alpha_is_that_of_its_derivatives():
@@ -72,13 +72,13 @@ def test_a_new_factors_series_is_the_derivative_of_its_slope_when_factors_have_g
         return estimate_slope(r, f[:, 0], f[:, 1:], np.arange(2))
 
     effect = effect_of_first_period(lambda r, f: fit(r, f).slope, returns, factors, copies=20)
-    assert fit(returns, factors).robust_series[0] == pytest.approx(effect, rel=2e-3)  # the divisors are T - 1
+    assert fit(returns, factors).robust_influence[0] == pytest.approx(effect, rel=2e-3)  # the divisors are T - 1
 
 
 @pytest.mark.parametrize("lags", [None, 2])
 def test_the_ends_of_a_set_are_where_the_best_other_premia_are_just_rejected(lags):
     returns, factors = market(4, n_factors=3)
-    forms = sets.quadratics(returns, factors, lags)
+    forms = sets.quadratic_forms(returns, factors, lags)
     found = sets.ex_post_sets(forms, 0.05)[0]
     assert found.kind == "interval"
 
@@ -93,7 +93,7 @@ def test_the_ends_of_a_set_are_where_the_best_other_premia_are_just_rejected(lag
 
 @given(SEEDS)
 def test_sets_are_empty_exactly_above_the_p_value_of_the_best_fit(seed):
-    forms = sets.quadratics(*market(seed, alpha=0.1))
+    forms = sets.quadratic_forms(*market(seed, alpha=0.1))
     p_value = sets.best_fit_test(forms).p_value
     assert {one.kind for one in sets.ex_post_sets(forms, p_value**0.99)} == {"empty"}
     assert "empty" not in {one.kind for one in sets.ex_post_sets(forms, p_value**1.01)}

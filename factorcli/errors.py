@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+from factorcli.english import some
+
 BUG_STATUS = 1
 CHECK_FAILED_STATUS = 5
 OUT_OF_MEMORY = "Memory ran out. Use fewer assets, periods or --jobs."
@@ -30,13 +32,6 @@ class MethodError(FactorcliError):
     """The method cannot be computed on these data."""
 
     exit_status = 4
-
-
-def some(names: Iterable[object], limit: int = 6) -> str:
-    """List the first few names, and count the rest."""
-    listed = [str(name) for name in names]
-    rest = f" and {len(listed) - limit} more" if len(listed) > limit else ""
-    return ", ".join(listed[:limit]) + rest
 
 
 def suggest(name: str, known: Iterable[str]) -> str:

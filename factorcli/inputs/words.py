@@ -114,7 +114,3 @@ def by_spelling(names: Iterable[str]) -> dict[str, list[str]]:
     for name in names:
         found.setdefault(loose(name), []).append(name)
     return found
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 or noun.endswith('s') else 's'}"

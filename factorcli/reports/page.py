@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 from jinja2 import Environment, StrictUndefined
 
-from factorcli.errors import some
+from factorcli.english import some
 from factorcli.reports.cells import Column, cell_text, columns_of
 from factorcli.reports.figures import save_chart
 from factorcli.reports.outcome import StreamedTable

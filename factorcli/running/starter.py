@@ -4,7 +4,8 @@ import shutil
 from pathlib import Path
 
 from factorcli.digests import is_intact, sha256_of
-from factorcli.errors import UsageError, some
+from factorcli.english import some
+from factorcli.errors import UsageError
 
 PACKAGE = Path(__file__).parent.parent
 PARTS = ("configs", "data/sample")

@@ -9,7 +9,8 @@ from factorcli.context import Context
 from factorcli.core.arrays import Floats, Mask
 from factorcli.core.latent.imputation import fill_em, fill_median, settled_rank
 from factorcli.core.latent.rank import dominant_rank
-from factorcli.errors import DataError, MethodError, some
+from factorcli.english import some
+from factorcli.errors import DataError, MethodError
 from factorcli.inputs.panels.gaps import FEWEST_ASSETS, MANY_GAPS, apply_gap_rule
 from factorcli.inputs.tables.panel import Panel
 from factorcli.parallel.memory import require_memory

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 import pandas as pd
 
 from factorcli.analyses.common.wording import PERIODS
-from factorcli.inputs.words import counted
+from factorcli.english import counted
 from factorcli.reports.report import Report
 
 WHOLE_LIST, TOP, MOST_DATES = 50, 10, 12

@@ -9,7 +9,8 @@ from factorcli.context import Context
 from factorcli.core.arrays import Floats, Indices
 from factorcli.core.pricing.mean_variance import SPARE_PERIODS
 from factorcli.core.stats.ols import first_redundant
-from factorcli.errors import DataError, MethodError, some
+from factorcli.english import some
+from factorcli.errors import DataError, MethodError
 from factorcli.inputs.panels.sample import load_sample
 from factorcli.inputs.tables.panel import Panel
 from factorcli.settings.pricing import WithTestAssets

@@ -14,7 +14,7 @@ from factorcli.core.latent.fit import FactorFit
 from factorcli.core.latent.loadings.non_missing import refit_non_missing
 from factorcli.core.latent.strength import WEAK_BELOW
 from factorcli.core.latent.unbalanced.fit import UnbalancedFit
-from factorcli.inputs.words import counted
+from factorcli.english import counted
 from factorcli.settings.loadings import WithLoadingInference, WithLoadingTests
 from factorcli.settings.shared import WithNoiseCovariance
 

@@ -12,8 +12,8 @@ from factorcli.context import Context
 from factorcli.core.arrays import Floats
 from factorcli.core.stats.hypothesis_tests import HypothesisTest
 from factorcli.core.stats.multiple_testing import adjust_p_values
+from factorcli.english import counted
 from factorcli.errors import MethodError
-from factorcli.inputs.words import counted
 from factorcli.reports.outcome import View
 from factorcli.settings.loadings import WithLoadingTests
 

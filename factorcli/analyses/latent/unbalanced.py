@@ -6,9 +6,9 @@ from factorcli.analyses.common.gaps import require_room, scaling
 from factorcli.context import Context
 from factorcli.core.latent.unbalanced.criteria import UnbalancedCriteria, most_factors, unbalanced_criteria
 from factorcli.core.latent.unbalanced.fit import UnbalancedFit, UnbalancedFitter
-from factorcli.errors import MethodError, some
+from factorcli.english import counted, some
+from factorcli.errors import MethodError
 from factorcli.inputs.tables.panel import Panel
-from factorcli.inputs.words import counted
 from factorcli.parallel.memory import require_memory
 from factorcli.settings.shared import WithGaps
 

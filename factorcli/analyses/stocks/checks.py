@@ -6,10 +6,10 @@ from factorcli.analyses.stocks.look_ahead import warn_of_look_ahead
 from factorcli.analyses.stocks.sample import Stocks
 from factorcli.context import Context
 from factorcli.core.arrays import Floats, Indices, Mask
-from factorcli.errors import DataError, some
+from factorcli.english import counted, some
+from factorcli.errors import DataError
 from factorcli.inputs.panels.suspects import HUGE_RETURN
 from factorcli.inputs.tables.panel import Panel
-from factorcli.inputs.words import counted
 from factorcli.settings.stocks import WithStocks
 
 NOTABLE_SHARE = 0.05

@@ -6,11 +6,11 @@ import pandas as pd
 from factorcli.context import Context
 from factorcli.core.arrays import Indices
 from factorcli.core.characteristics.cross_sections import period_rows
-from factorcli.errors import DataError, some
+from factorcli.english import counted, some
+from factorcli.errors import DataError
 from factorcli.inputs.panels.stocks import ABSENT, StockFile
 from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.tables.periods import FINE_TO_COARSE, shifted
-from factorcli.inputs.words import counted
 
 
 def delayed_rows(file: StockFile, calendar: Panel, delay: int, starts: Indices, assets: Indices) -> Indices:

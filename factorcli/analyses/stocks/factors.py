@@ -7,13 +7,13 @@ import numpy as np
 from factorcli.analyses.stocks.sample import Stocks
 from factorcli.context import Context
 from factorcli.core.arrays import Floats
-from factorcli.errors import DataError, some
+from factorcli.english import counted, some
+from factorcli.errors import DataError
 from factorcli.inputs.panels.observed import Observed
 from factorcli.inputs.panels.risk_free import check_stated, check_unstated, per_period
 from factorcli.inputs.panels.sample import on_periods_of
 from factorcli.inputs.panels.timing import warn_of_offset
 from factorcli.inputs.tables.panel import PERIODS_PER_YEAR, Panel
-from factorcli.inputs.words import counted
 from factorcli.settings.returns import WithFactors, WithReturns, WithRiskFree
 from factorcli.settings.stocks import WithStocks
 

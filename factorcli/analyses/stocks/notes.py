@@ -1,7 +1,7 @@
 """The sentences that the journal tables on stocks share."""
 
 from factorcli.analyses.common import notes
-from factorcli.inputs.words import counted
+from factorcli.english import counted
 from factorcli.reports.report import Report
 
 

@@ -13,12 +13,12 @@ from factorcli.analyses.stocks.delays import delayed_rows, match_stocks
 from factorcli.context import Context
 from factorcli.core.arrays import Floats, Indices, Mask
 from factorcli.core.characteristics.cross_sections import period_rows
+from factorcli.english import counted
 from factorcli.errors import DataError, suggest
 from factorcli.inputs.panels.stocks import ABSENT, Request, StockFile, load_characteristics, load_stock_returns
 from factorcli.inputs.panels.units import warn_of_units
 from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.tables.periods import shifted
-from factorcli.inputs.words import counted
 from factorcli.settings.kinds import Span
 from factorcli.settings.stocks import Subset, WithStocks
 

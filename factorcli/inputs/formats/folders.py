@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from factorcli.errors import DataError, some
+from factorcli.english import some
+from factorcli.errors import DataError
 from factorcli.inputs.formats import limits
 from factorcli.inputs.formats.signatures import is_notes
 from factorcli.inputs.formats.table import Table, stacked

@@ -11,7 +11,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from factorcli.errors import DataError, some, suggest
+from factorcli.english import some
+from factorcli.errors import DataError, suggest
 from factorcli.inputs.words import plain_name, unescape
 
 Indices = NDArray[np.intp]

@@ -13,13 +13,14 @@ from numpy.typing import NDArray
 from pyarrow import csv
 
 from factorcli.context import Context
+from factorcli.english import counted
 from factorcli.errors import DataError
 from factorcli.inputs.formats import limits
 from factorcli.inputs.formats.blocks import KEY_NAMES, Block, Page, find_blocks
 from factorcli.inputs.formats.frames import assets_and_fields
 from factorcli.inputs.formats.lines import buffers, count, cut_by_position, decode, read_lines, split, split_lines
 from factorcli.inputs.formats.table import Table, choose, likely_columns
-from factorcli.inputs.words import DAY, PRICE_FIELDS, counted, plain_name, unescape
+from factorcli.inputs.words import DAY, PRICE_FIELDS, plain_name, unescape
 from factorcli.settings.reading import DELIMITERS, Reading
 
 PROSE_LINES = 40

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from factorcli.context import Context
+from factorcli.english import counted
 from factorcli.errors import DataError
 from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.tables.periods import FINE_TO_COARSE
-from factorcli.inputs.words import counted
 
 
 def align(panels: Sequence[Panel], context: Context) -> list[Panel]:

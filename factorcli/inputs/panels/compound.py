@@ -8,12 +8,12 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from factorcli.context import Context
-from factorcli.errors import DataError, some
+from factorcli.english import counted, some
+from factorcli.errors import DataError
 from factorcli.inputs.panels.holidays import carried, closed_cells
 from factorcli.inputs.panels.units import scale_of, trading_days
 from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.tables.periods import CODES, FINE_TO_COARSE, FRIDAY, LONGEST_HOLIDAY, steps_of
-from factorcli.inputs.words import counted
 
 FEWEST_STEPS = 5
 

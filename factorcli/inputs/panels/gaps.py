@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from factorcli.context import Context
-from factorcli.errors import DataError, some
+from factorcli.english import counted, some
+from factorcli.errors import DataError
 from factorcli.inputs.panels.screening import constant_series, duplicated_series, outlying_cells
 from factorcli.inputs.tables.panel import Panel
-from factorcli.inputs.words import counted
 from factorcli.settings.shared import WithGaps, WithScaling
 
 Mask = NDArray[np.bool_]

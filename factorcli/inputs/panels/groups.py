@@ -8,14 +8,15 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from factorcli.context import Context
-from factorcli.errors import DataError, some, suggest
+from factorcli.english import counted, some
+from factorcli.errors import DataError, suggest
 from factorcli.inputs.formats.table import Table
 from factorcli.inputs.panels.recording import own_reading, read_input
 from factorcli.inputs.tables.keys import row_numbers
 from factorcli.inputs.tables.layouts import warn_of_similar
 from factorcli.inputs.tables.numbers import is_numeric, read_numbers
 from factorcli.inputs.tables.panel import Panel
-from factorcli.inputs.words import ASSET_NAMES, MISSING, TOTALS, by_spelling, counted, is_value, loose
+from factorcli.inputs.words import ASSET_NAMES, MISSING, TOTALS, by_spelling, is_value, loose
 from factorcli.settings.reading import Reading
 from factorcli.settings.source import Source
 

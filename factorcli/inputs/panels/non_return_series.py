@@ -6,12 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from factorcli.context import Context
-from factorcli.errors import some
+from factorcli.english import counted, some
 from factorcli.inputs.panels.risk_free import is_risk_free, is_yield
 from factorcli.inputs.panels.screening import Floats
 from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.tables.quotes import field_of, split_field
-from factorcli.inputs.words import counted
 
 SHORTEST_PADDING = {"daily": 10, "weekly": 5, "monthly": 3, "quarterly": 3, "annual": 3}
 FEWEST_PERIODS = 12

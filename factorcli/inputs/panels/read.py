@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from factorcli.context import Context
+from factorcli.english import counted
 from factorcli.errors import DataError
 from factorcli.inputs.formats.table import Table
 from factorcli.inputs.panels.compound import to_frequency
@@ -22,7 +23,6 @@ from factorcli.inputs.tables.numbers import NotNumberError, Numbers, read_number
 from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.tables.publishers import crsp, datastream, fred, french
 from factorcli.inputs.tables.reshape import reshape
-from factorcli.inputs.words import counted
 from factorcli.settings.reading import Reading, Units
 from factorcli.settings.source import Source
 

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from factorcli.context import Context
-from factorcli.errors import DataError, some
+from factorcli.english import counted, some
+from factorcli.errors import DataError
 from factorcli.inputs.panels.align import align
 from factorcli.inputs.panels.calendars import on_common_days, settle_sundays
 from factorcli.inputs.panels.compound import refuse_coarser_series
@@ -20,7 +21,7 @@ from factorcli.inputs.panels.timing import warn_of_offset
 from factorcli.inputs.panels.units import warn_of_mixed_scales
 from factorcli.inputs.tables.layouts import Wanted
 from factorcli.inputs.tables.panel import Panel
-from factorcli.inputs.words import counted, plain_name
+from factorcli.inputs.words import plain_name
 from factorcli.settings.kinds import Span
 from factorcli.settings.returns import WithFactors, WithRange, WithReturns
 

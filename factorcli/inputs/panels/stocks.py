@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from factorcli.context import Context
+from factorcli.english import counted
 from factorcli.errors import DataError
 from factorcli.inputs.formats.table import Table
 from factorcli.inputs.panels.read import Loaded, without_null_partition
@@ -24,7 +25,7 @@ from factorcli.inputs.tables.layouts import long_column
 from factorcli.inputs.tables.numbers import Floats, NotNumberError, read_numbers
 from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.tables.publishers import crsp
-from factorcli.inputs.words import ASSET_NAMES, DATE_NAMES, MISSING, RETURN_NAMES, counted, plain_name
+from factorcli.inputs.words import ASSET_NAMES, DATE_NAMES, MISSING, RETURN_NAMES, plain_name
 from factorcli.settings.reading import Reading
 from factorcli.settings.source import Source
 

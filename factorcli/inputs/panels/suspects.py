@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from factorcli.context import Context
+from factorcli.english import counted
 from factorcli.inputs.panels.screening import Floats, distances
 from factorcli.inputs.panels.units import scale_of, to_returns
 from factorcli.inputs.tables.panel import Panel
-from factorcli.inputs.words import counted
 
 FAR = 10
 """In interquartile ranges from the series' median."""

@@ -6,12 +6,12 @@ from typing import Literal
 import numpy as np
 
 from factorcli.context import Context
-from factorcli.errors import DataError, some
+from factorcli.english import counted, some
+from factorcli.errors import DataError
 from factorcli.inputs.panels.holidays import carried
 from factorcli.inputs.panels.screening import Floats, Mask
 from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.tables.periods import LONGEST_HOLIDAY, skips, steps_of
-from factorcli.inputs.words import counted
 
 Look = Literal["decimal", "percent", "prices", "gross", "tiny"]
 

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from factorcli.context import Context
+from factorcli.english import counted
 from factorcli.errors import DataError
 from factorcli.inputs.formats.table import Table
 from factorcli.inputs.tables.numbers import Floats, Numbers, blank
 from factorcli.inputs.tables.publishers import crsp
-from factorcli.inputs.words import MISSING, counted
+from factorcli.inputs.words import MISSING
 from factorcli.settings.reading import Reading
 
 COMMON = (-99.99, -99.0, -999.0, -999.99, -9999.0, -99999.0)

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from factorcli.context import Context
+from factorcli.english import counted
 from factorcli.errors import DataError
 from factorcli.inputs.formats import limits
 from factorcli.inputs.formats.table import Indices
@@ -15,7 +16,6 @@ from factorcli.inputs.tables.layouts import warn_of_similar
 from factorcli.inputs.tables.numbers import Floats
 from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.tables.periods import coarser_stretch, shifted, skips, to_periods
-from factorcli.inputs.words import counted
 from factorcli.settings.reading import Reading
 
 

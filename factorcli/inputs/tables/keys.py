@@ -8,12 +8,13 @@ import pandas as pd
 import pyarrow as pa
 
 from factorcli.context import Context
+from factorcli.english import counted
 from factorcli.errors import DataError
 from factorcli.inputs.formats.table import Indices, Table, as_name, is_text
 from factorcli.inputs.tables.clocks import on_clock
 from factorcli.inputs.tables.dates import DateError, Dates, parse_dates
 from factorcli.inputs.tables.numbers import is_numeric
-from factorcli.inputs.words import ASSET_NAMES, DATE_NAMES, MISSING, MONTHS, counted, is_value, plain_name
+from factorcli.inputs.words import ASSET_NAMES, DATE_NAMES, MISSING, MONTHS, is_value, plain_name
 from factorcli.settings.reading import Reading
 
 SEARCHED_COLUMNS = 6

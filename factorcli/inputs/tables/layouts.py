@@ -6,13 +6,14 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from factorcli.context import Context
-from factorcli.errors import DataError, some, suggest
+from factorcli.english import counted, some
+from factorcli.errors import DataError, suggest
 from factorcli.inputs.formats.table import Table, as_name
 from factorcli.inputs.tables import quotes
 from factorcli.inputs.tables.keys import Dated
 from factorcli.inputs.tables.numbers import is_numeric
 from factorcli.inputs.tables.publishers import datastream
-from factorcli.inputs.words import DAY, MISSING, PRICE_FIELDS, RETURN_NAMES, by_spelling, counted, plain_name
+from factorcli.inputs.words import DAY, MISSING, PRICE_FIELDS, RETURN_NAMES, by_spelling, plain_name
 from factorcli.settings.reading import Reading
 
 

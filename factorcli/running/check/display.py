@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from factorcli.commands.check import Check
-from factorcli.errors import some
+from factorcli.english import some
 from factorcli.reports.outcome import View
 
 

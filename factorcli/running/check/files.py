@@ -6,7 +6,7 @@ from typing import Any
 
 from factorcli.context import Context
 from factorcli.digests import is_intact, sha256_of
-from factorcli.errors import some
+from factorcli.english import some
 from factorcli.reports.folder import REPORT, listed_files
 from factorcli.reports.report import Report
 from factorcli.reports.store import FIGURES, PAGE, PAPER, files_in, write_data

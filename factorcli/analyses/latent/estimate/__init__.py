@@ -19,8 +19,8 @@ from factorcli.commands.estimate import Estimate
 from factorcli.context import Context
 from factorcli.core.latent.rank import recommended
 from factorcli.core.latent.strength import WEAK_BELOW
+from factorcli.english import counted
 from factorcli.inputs.panels.groups import load_groups
-from factorcli.inputs.words import counted
 from factorcli.reports.outcome import Outcome
 from factorcli.settings.declare import flag_name
 

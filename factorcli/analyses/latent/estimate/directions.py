@@ -17,7 +17,8 @@ from factorcli.core.latent.directions import (
     plug_in_block_length,
     squared_radii,
 )
-from factorcli.errors import MethodError, some
+from factorcli.english import some
+from factorcli.errors import MethodError
 from factorcli.reports.outcome import View
 
 DRAWS = 499

@@ -15,7 +15,7 @@ from factorcli.core.arrays import Floats
 from factorcli.core.latent.fit import FactorFit
 from factorcli.core.latent.rank import EDGE_POINTS, USUAL_MAX_RANK, Criteria, eigenvalues_of
 from factorcli.core.latent.unbalanced.fit import UnbalancedFit
-from factorcli.errors import some
+from factorcli.english import some
 from factorcli.reports.charts import Chart, Line, Lines
 
 LARGEST_SCREE_PANEL = 600

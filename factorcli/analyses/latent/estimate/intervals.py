@@ -21,7 +21,7 @@ from factorcli.core.latent.intervals.robust import robust_uncertainty
 from factorcli.core.latent.intervals.unbalanced import UnbalancedErrors
 from factorcli.core.latent.residuals import loading_scores
 from factorcli.core.latent.unbalanced.fit import UnbalancedFit
-from factorcli.errors import some
+from factorcli.english import some
 from factorcli.parallel.memory import require_memory
 
 SMALL_SAMPLE = 30

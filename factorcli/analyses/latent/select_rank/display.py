@@ -8,7 +8,7 @@ from factorcli.analyses.common.gaps import is_mostly_filling
 from factorcli.analyses.latent.scree import scree_chart
 from factorcli.analyses.latent.select_rank.criteria import RankEstimates
 from factorcli.commands.select_rank import SelectRank
-from factorcli.inputs.words import counted
+from factorcli.english import counted
 from factorcli.reports.outcome import Outcome, View
 
 SOURCES = {

@@ -9,8 +9,8 @@ from factorcli.core.arrays import Floats
 from factorcli.core.latent.fit import FactorFit
 from factorcli.core.latent.systematic_risk.unbalanced import portfolio_noise
 from factorcli.core.latent.unbalanced.fit import UnbalancedFit
+from factorcli.english import counted
 from factorcli.inputs.tables.panel import Panel
-from factorcli.inputs.words import counted
 
 FEWEST_PERIODS_PER_LAG = 25
 """Warn below this. A rule of thumb: the sample then spans too few volatility cycles to estimate their mean."""

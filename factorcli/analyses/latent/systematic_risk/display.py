@@ -8,7 +8,7 @@ import pandas as pd
 from factorcli.analyses.latent.charts import MOST_PLOTS
 from factorcli.analyses.latent.systematic_risk.fits import PORTFOLIO
 from factorcli.commands.systematic_risk import SystematicRisk
-from factorcli.inputs.words import counted
+from factorcli.english import counted
 from factorcli.reports.charts import Chart, Dots, Line, Lines
 from factorcli.reports.outcome import Outcome, View
 

@@ -16,7 +16,7 @@ from factorcli.context import Context
 from factorcli.core.latent.systematic_risk.robust import Risk, RiskModel, volatility_lags
 from factorcli.core.latent.systematic_risk.unbalanced import UnbalancedRiskModel
 from factorcli.core.latent.unbalanced.fit import UnbalancedFit
-from factorcli.errors import some
+from factorcli.english import some
 from factorcli.inputs.panels.groups import load_groups, load_weights
 from factorcli.inputs.tables.panel import Panel
 

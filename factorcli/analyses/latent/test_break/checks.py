@@ -4,8 +4,8 @@ import pandas as pd
 
 from factorcli.analyses.latent.loadings import PERIODS_PER_COEFFICIENT
 from factorcli.context import Context
-from factorcli.errors import MethodError, some
-from factorcli.inputs.words import counted
+from factorcli.english import counted, some
+from factorcli.errors import MethodError
 
 REGIME_PERIODS_PER_COEFFICIENT = PERIODS_PER_COEFFICIENT // 2
 """Each of the two regimes should have half of the periods that a whole sample needs."""

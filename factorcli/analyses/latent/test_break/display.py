@@ -9,7 +9,7 @@ from factorcli.analyses.latent.charts import MOST_BARS, bars_with_p_values
 from factorcli.analyses.latent.loadings import after_adjustment, tested_factors, verdict_counts
 from factorcli.analyses.latent.rank_sensitivity import by_rank_views
 from factorcli.commands.test_break import TestBreak
-from factorcli.inputs.words import counted
+from factorcli.english import counted
 from factorcli.reports.charts import Bars, Chart
 from factorcli.reports.outcome import Outcome, View
 

@@ -6,7 +6,7 @@ from factorcli.commands.test_factor import TestFactor
 from factorcli.context import Context
 from factorcli.core.latent.factor_test.specification import CANNOT_TELL, NOT_REJECTED, POOR_FIT, REJECTED, SpanningTest
 from factorcli.core.latent.fit import FactorFit
-from factorcli.errors import some
+from factorcli.english import some
 from factorcli.settings.declare import flag_name
 
 FEWEST_PERIODS = 36

@@ -9,8 +9,7 @@ import pandas as pd
 from factorcli.analyses.latent.charts import MOST_PLOTS
 from factorcli.commands.test_factor import TestFactor
 from factorcli.core.latent.factor_test.specification import CANNOT_TELL, NOT_REJECTED, REJECTED
-from factorcli.errors import some
-from factorcli.inputs.words import counted
+from factorcli.english import counted, some
 from factorcli.reports.charts import Bars, Chart, Line, Lines
 from factorcli.reports.outcome import Outcome, View
 

@@ -7,8 +7,8 @@ from factorcli.analyses.latent.two_sample.comparisons import Comparisons
 from factorcli.context import Context
 from factorcli.core.arrays import Floats
 from factorcli.core.latent.loadings.non_missing import SPARE_PERIODS
+from factorcli.english import counted
 from factorcli.errors import MethodError
-from factorcli.inputs.words import counted
 
 
 def warn_of_noise_bias(p_values: Floats, corrected: Floats, significance: float, context: Context) -> None:

@@ -10,7 +10,7 @@ from factorcli.analyses.latent.charts import MOST_BARS, bars_with_p_values
 from factorcli.analyses.latent.loadings import after_adjustment, tested_factors
 from factorcli.analyses.latent.rank_sensitivity import by_rank_views
 from factorcli.commands.two_sample import TwoSample
-from factorcli.inputs.words import counted
+from factorcli.english import counted
 from factorcli.reports.charts import Chart
 from factorcli.reports.outcome import Outcome, View
 

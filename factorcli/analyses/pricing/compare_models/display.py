@@ -2,10 +2,11 @@
 
 import pandas as pd
 
-from factorcli.analyses.common.wording import at_level, listed, per_period
+from factorcli.analyses.common.wording import at_level, per_period
 from factorcli.analyses.pricing.compare_models.data import Contest
 from factorcli.analyses.pricing.compare_models.ranking import Ranking
 from factorcli.commands.compare_models import CompareModels
+from factorcli.english import listed
 from factorcli.reports.charts import Chart, Dots
 from factorcli.reports.outcome import View
 

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.common.wording import listed
 from factorcli.analyses.pricing.compare_models.data import Contest
 from factorcli.analyses.pricing.failures import Failures, obstacle_to_inverting, sentences
 from factorcli.commands.compare_models import CompareModels
@@ -19,6 +18,7 @@ from factorcli.core.pricing.specification.inference import standard_errors
 from factorcli.core.pricing.specification.nesting import overlap
 from factorcli.core.pricing.specification.squared_sharpe import squared_sharpe, unbiased_squared_sharpe
 from factorcli.core.pricing.two_pass import fit_two_pass
+from factorcli.english import listed
 from factorcli.errors import MethodError
 from factorcli.inputs.tables.panel import Panel
 

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.common.wording import listed
 from factorcli.analyses.pricing.risk_premia.fits import MethodRun, Problem
 from factorcli.context import Context
 from factorcli.core.pricing.premia.cross_section import tracking_r2
+from factorcli.english import listed
 
 WEAK_BETAS = 10
 """Below this ratio of signal to noise in a factor's betas, two-pass loses over a tenth of its premium."""

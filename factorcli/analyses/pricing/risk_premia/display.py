@@ -5,10 +5,11 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.common.wording import at_level, listed, per_period
+from factorcli.analyses.common.wording import at_level, per_period
 from factorcli.analyses.pricing.risk_premia.fits import Problem
 from factorcli.analyses.pricing.risk_premia.results import standard_error_reason
 from factorcli.analyses.pricing.tuning import SCORE_NAMES
+from factorcli.english import listed
 from factorcli.reports.charts import Chart, Dots, HeatMap, Line, Lines
 from factorcli.reports.outcome import View
 

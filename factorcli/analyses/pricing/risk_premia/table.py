@@ -5,9 +5,8 @@ from dataclasses import replace
 import pandas as pd
 
 from factorcli.analyses.common import notes
-from factorcli.analyses.common.wording import listed
 from factorcli.analyses.pricing import labels
-from factorcli.inputs.words import counted
+from factorcli.english import counted, listed
 from factorcli.reports.paper import numbers
 from factorcli.reports.paper.model import Column, Section, Table, names
 from factorcli.reports.report import Report

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Mapping
 import pandas as pd
 
 from factorcli.analyses.common.holdout import SplitSample
-from factorcli.analyses.common.wording import listed
 from factorcli.commands.sdf import Sdf
+from factorcli.english import listed
 from factorcli.inputs.tables.panel import PERIODS_PER_YEAR
 from factorcli.reports.charts import Chart, Line, Lines
 from factorcli.reports.outcome import View

@@ -9,7 +9,8 @@ from factorcli.core.pricing.alphas.fit import Alphas
 from factorcli.core.pricing.alphas.joint import residual_dependence
 from factorcli.core.pricing.alphas.omitted import informative_assets
 from factorcli.core.stats.unbalanced_ols import FEWEST_DF
-from factorcli.errors import MethodError, some
+from factorcli.english import some
+from factorcli.errors import MethodError
 from factorcli.inputs.tables.panel import Panel
 
 DEPENDENT_FROM, OVERWHELMING = 1.5, 10

@@ -4,12 +4,12 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from factorcli.analyses.common.wording import at_level, listed, per_period
+from factorcli.analyses.common.wording import at_level, per_period
 from factorcli.analyses.pricing.test_alpha.fits import Model
 from factorcli.analyses.pricing.test_alpha.joint import Verdict
 from factorcli.commands.test_alpha import TestAlpha
+from factorcli.english import counted, listed
 from factorcli.inputs.tables.panel import Panel
-from factorcli.inputs.words import counted
 from factorcli.reports.charts import Chart, Dots, Line, Lines
 from factorcli.reports.outcome import View
 

@@ -3,8 +3,7 @@
 import pandas as pd
 
 from factorcli.analyses.common import notes
-from factorcli.analyses.common.wording import listed
-from factorcli.inputs.words import counted
+from factorcli.english import counted, listed
 from factorcli.reports.paper import numbers
 from factorcli.reports.paper.model import Column, Section, Table, names, transposed, with_t_ratios
 from factorcli.reports.report import Report

@@ -3,11 +3,11 @@
 import pandas as pd
 
 from factorcli.analyses.common.sample import require_independence
-from factorcli.analyses.common.wording import listed
 from factorcli.analyses.pricing.test_model.fits import Examined
 from factorcli.commands.test_model import TestModel
 from factorcli.context import Context
-from factorcli.errors import MethodError, UsageError, some
+from factorcli.english import listed, some
+from factorcli.errors import MethodError, UsageError
 from factorcli.inputs.tables.panel import Panel
 
 MANY_ASSETS = 0.25

@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.common.wording import at_level, listed, per_period
+from factorcli.analyses.common.wording import at_level, per_period
 from factorcli.analyses.pricing.test_model.fits import Examined
 from factorcli.commands.test_model import TestModel
 from factorcli.core.arrays import Floats
 from factorcli.core.pricing.specification.robust_confidence_sets import PremiumSet
 from factorcli.core.stats.distributions import normal_critical
+from factorcli.english import listed
 from factorcli.reports.charts import Chart, Dots, Line, Lines
 from factorcli.reports.outcome import View
 

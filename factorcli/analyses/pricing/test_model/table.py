@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from factorcli.analyses.common import notes
-from factorcli.analyses.common.wording import listed
+from factorcli.english import listed
 from factorcli.reports.paper import numbers
 from factorcli.reports.paper.model import Column, Section, Table, names, with_t_ratios
 from factorcli.reports.report import Report

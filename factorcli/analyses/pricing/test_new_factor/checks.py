@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from factorcli.analyses.common.wording import listed
 from factorcli.commands.test_new_factor import TestNewFactor
 from factorcli.context import Context
 from factorcli.core.stats.distributions import normal_critical
+from factorcli.english import listed
 
 
 def warn(results: pd.DataFrame, settings: TestNewFactor, context: Context) -> None:

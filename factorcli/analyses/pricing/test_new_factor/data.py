@@ -9,7 +9,8 @@ from factorcli.analyses.common.sample import describe_gaps, factors_for, load_te
 from factorcli.commands.test_new_factor import TestNewFactor
 from factorcli.context import Context
 from factorcli.core.pricing.specification.penalties import FOLDS, FactorZoo, complete_periods
-from factorcli.errors import DataError, MethodError, some
+from factorcli.english import some
+from factorcli.errors import DataError, MethodError
 from factorcli.inputs.tables.panel import Panel
 
 FEWEST_PERIODS, FEWEST_ASSETS = 3 * FOLDS, 5

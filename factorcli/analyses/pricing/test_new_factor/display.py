@@ -3,13 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.common.wording import at_level, listed
+from factorcli.analyses.common.wording import at_level
 from factorcli.analyses.pricing.test_new_factor.data import ZooSample
 from factorcli.analyses.pricing.test_new_factor.fits import MULTIPLES, Examined
 from factorcli.commands.test_new_factor import TestNewFactor
 from factorcli.core.stats.distributions import normal_critical
-from factorcli.errors import some
-from factorcli.inputs.words import counted
+from factorcli.english import counted, listed, some
 from factorcli.reports.charts import Chart, Dots, Line, Lines
 from factorcli.reports.outcome import View
 

@@ -2,7 +2,7 @@
 
 from factorcli.analyses.common import notes
 from factorcli.analyses.pricing.test_new_factor.display import RANGE
-from factorcli.inputs.words import counted
+from factorcli.english import counted
 from factorcli.reports.paper import numbers
 from factorcli.reports.paper.model import Column, Section, Table, names, with_t_ratios
 from factorcli.reports.report import Report

@@ -8,13 +8,13 @@ import pandas as pd
 
 from factorcli.commands.forecast import Forecast
 from factorcli.context import Context
-from factorcli.errors import DataError, MethodError, some
+from factorcli.english import counted, some
+from factorcli.errors import DataError, MethodError
 from factorcli.inputs.panels.read import read_panel
 from factorcli.inputs.panels.sample import Sample, load_sample, on_periods, on_periods_of, select_assets
 from factorcli.inputs.panels.screening import constant_series
 from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.tables.periods import skips, steps_of
-from factorcli.inputs.words import counted
 
 TARGETS_FRAME = "the targets' DataFrame"
 RECENT = 12

@@ -11,7 +11,7 @@ from factorcli.analyses.regressions.forecast.backtest import KEYS, Backtest
 from factorcli.analyses.regressions.forecast.data import ForecastData
 from factorcli.analyses.regressions.forecast.prediction import Prediction
 from factorcli.commands.forecast import Forecast
-from factorcli.inputs.words import counted
+from factorcli.english import counted
 from factorcli.reports.charts import Chart, HeatMap, Line, Lines
 from factorcli.reports.outcome import View
 

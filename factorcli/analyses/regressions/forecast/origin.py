@@ -21,7 +21,8 @@ from factorcli.core.forecasting.lags import Benchmark, autoregress, latest_value
 from factorcli.core.forecasting.tuning import Tuning, most_factors, spare_periods, tune
 from factorcli.core.latent.rank import criterion_rank, dominant_rank
 from factorcli.core.latent.supervised import Grid, Rule, default_grid
-from factorcli.errors import MethodError, some
+from factorcli.english import some
+from factorcli.errors import MethodError
 
 TargetHorizon = tuple[int, int]
 """A target's position, and a horizon."""

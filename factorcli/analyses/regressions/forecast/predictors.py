@@ -11,10 +11,10 @@ from factorcli.context import Context
 from factorcli.core.arrays import Floats, Indices
 from factorcli.core.latent.fit import centre
 from factorcli.core.latent.rank import dominant_rank
+from factorcli.english import counted
 from factorcli.errors import DataError
 from factorcli.inputs.panels.gaps import apply_gap_rule
 from factorcli.inputs.tables.panel import Panel
-from factorcli.inputs.words import counted
 from factorcli.parallel.memory import require_memory
 
 WORKING_COPIES = 8

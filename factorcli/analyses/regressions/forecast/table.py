@@ -5,8 +5,8 @@ from typing import Any
 import pandas as pd
 
 from factorcli.analyses.common import notes
-from factorcli.analyses.common.wording import listed
 from factorcli.analyses.regressions.forecast.display import TRANSFORMS
+from factorcli.english import listed
 from factorcli.reports.paper import numbers
 from factorcli.reports.paper.model import Column, Section, Table, names
 from factorcli.reports.report import Report

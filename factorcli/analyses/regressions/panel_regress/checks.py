@@ -15,8 +15,7 @@ from factorcli.core.regression.persistence import noise_persistence, whiten
 from factorcli.core.regression.slopes import lengths
 from factorcli.core.regression.sweep import Nuisance, additive, remove
 from factorcli.core.stats.tolerances import ROUNDING_LENGTH
-from factorcli.errors import some
-from factorcli.inputs.words import counted
+from factorcli.english import counted, some
 
 WIPED_OUT_REMEDY = "Lower --rank, or use --method bai (which takes no factors from the regressors) or ols."
 

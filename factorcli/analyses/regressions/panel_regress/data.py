@@ -7,7 +7,8 @@ import numpy as np
 from factorcli.commands.panel_regress import PanelRegress
 from factorcli.context import Context
 from factorcli.core.arrays import Floats, Mask
-from factorcli.errors import DataError, some
+from factorcli.english import some
+from factorcli.errors import DataError
 from factorcli.inputs.panels.gaps import warn_of_survivors
 from factorcli.inputs.panels.variables import load_variables
 from factorcli.inputs.tables.panel import Panel

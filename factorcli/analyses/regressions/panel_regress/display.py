@@ -7,7 +7,7 @@ from factorcli.analyses.regressions.inference import with_interval
 from factorcli.analyses.regressions.panel_regress.data import PanelData
 from factorcli.analyses.regressions.panel_regress.outputs import CORRECTED
 from factorcli.commands.panel_regress import PanelRegress
-from factorcli.inputs.words import counted
+from factorcli.english import counted
 from factorcli.reports.charts import Chart, Dots
 
 SHOWN = ["term", "method", "rank", "coefficient", "se", "p_value", "ci_low", "ci_high"]

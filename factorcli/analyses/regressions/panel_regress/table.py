@@ -3,7 +3,7 @@
 import pandas as pd
 
 from factorcli.analyses.common import notes
-from factorcli.inputs.words import counted
+from factorcli.english import counted
 from factorcli.reports.paper import numbers
 from factorcli.reports.paper.model import Column, Section, Table, names
 from factorcli.reports.report import Report

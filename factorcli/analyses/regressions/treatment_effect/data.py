@@ -21,9 +21,9 @@ from factorcli.core.arrays import Floats, Indices
 from factorcli.core.latent.fit import Centred, centre
 from factorcli.core.latent.rank import apply_criteria
 from factorcli.core.regression.fixed_order import generous_rank
-from factorcli.errors import DataError, some, suggest
+from factorcli.english import counted, some
+from factorcli.errors import DataError, suggest
 from factorcli.inputs.tables.panel import Panel
-from factorcli.inputs.words import counted
 from factorcli.settings.kinds import Span
 
 COPY_TOLERANCE = 1e-6

@@ -6,7 +6,7 @@ import pandas as pd
 from factorcli.analyses.regressions.inference import with_interval
 from factorcli.analyses.regressions.treatment_effect.ranks import RankGrid
 from factorcli.commands.treatment_effect import TreatmentEffect
-from factorcli.inputs.words import counted
+from factorcli.english import counted
 from factorcli.reports.charts import Chart, Line, Lines
 
 

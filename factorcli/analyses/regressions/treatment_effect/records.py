@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 
 from factorcli.context import Context
-from factorcli.errors import DataError, some, suggest
+from factorcli.english import counted, some
+from factorcli.errors import DataError, suggest
 from factorcli.inputs.panels.align import align
 from factorcli.inputs.panels.recording import own_reading
 from factorcli.inputs.panels.variables import ID_NAMES, load_records
 from factorcli.inputs.tables.panel import Frequency, Panel
-from factorcli.inputs.words import DATE_NAMES, counted, plain_name
+from factorcli.inputs.words import DATE_NAMES, plain_name
 from factorcli.settings.reading import Reading
 from factorcli.settings.source import Source
 

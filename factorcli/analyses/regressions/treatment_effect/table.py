@@ -1,7 +1,7 @@
 """The journal table of treatment-effect: the effect over its t-ratio, for each number of components."""
 
 from factorcli.analyses.common import notes
-from factorcli.inputs.words import counted
+from factorcli.english import counted
 from factorcli.reports.paper import numbers
 from factorcli.reports.paper.model import Column, Section, Table
 from factorcli.reports.report import Report

@@ -14,8 +14,8 @@ from factorcli.commands.portfolio_risk import PortfolioRisk
 from factorcli.context import Context
 from factorcli.core.arrays import Mask
 from factorcli.core.risk.floor import STALE_SHARE, zero_shares
-from factorcli.errors import DataError, MethodError, some
-from factorcli.inputs.words import counted
+from factorcli.english import counted, some
+from factorcli.errors import DataError, MethodError
 from factorcli.settings.declare import flag_name
 
 LIMITED = ("volatility", "value_at_risk", "tracking_error")

@@ -9,12 +9,12 @@ from factorcli.context import Context
 from factorcli.core.arrays import Floats
 from factorcli.core.risk.accuracy import FEWEST_RETURNS
 from factorcli.core.risk.poet import PoetOptions
+from factorcli.english import counted
 from factorcli.errors import DataError, MethodError
 from factorcli.inputs.panels.gaps import apply_gap_rule
 from factorcli.inputs.panels.groups import load_groups, load_weights
 from factorcli.inputs.panels.sample import load_sample
 from factorcli.inputs.tables.panel import Panel
-from factorcli.inputs.words import counted
 from factorcli.settings.source import Source
 
 

@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.common.wording import at_level, listed
+from factorcli.analyses.common.wording import at_level
 from factorcli.analyses.risk.portfolio_risk import charts
 from factorcli.analyses.risk.portfolio_risk.annualising import Scale, contribution_tables, largest, scale_of
 from factorcli.analyses.risk.portfolio_risk.backtest import EQUAL
 from factorcli.analyses.risk.portfolio_risk.data import Request
 from factorcli.analyses.risk.portfolio_risk.outputs import RiskResults, why_no_value_at_risk
-from factorcli.inputs.words import counted
+from factorcli.english import counted, listed
 from factorcli.reports.outcome import Outcome, View
 
 HEADINGS = {

@@ -18,7 +18,8 @@ from factorcli.core.arrays import Floats, Mask
 from factorcli.core.risk.contributions import Contributions, contributions, principal_loadings, volatility_of
 from factorcli.core.risk.forecast import Covariance
 from factorcli.core.risk.tails import Filtered
-from factorcli.errors import DataError, some
+from factorcli.english import some
+from factorcli.errors import DataError
 
 
 @dataclass(frozen=True)

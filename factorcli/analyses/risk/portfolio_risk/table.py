@@ -5,8 +5,8 @@ import math
 import pandas as pd
 
 from factorcli.analyses.common import notes
+from factorcli.english import counted
 from factorcli.inputs.tables.panel import PERIODS_PER_YEAR
-from factorcli.inputs.words import counted
 from factorcli.reports.paper import numbers
 from factorcli.reports.paper.model import Column, Section, Table, names, transposed
 from factorcli.reports.report import Report

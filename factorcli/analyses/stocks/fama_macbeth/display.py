@@ -5,12 +5,12 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.common.wording import at_level, listed, per_period
+from factorcli.analyses.common.wording import at_level, per_period
 from factorcli.commands.fama_macbeth import FamaMacBeth
 from factorcli.core.arrays import Floats
 from factorcli.core.stats.distributions import normal_critical
+from factorcli.english import counted, listed
 from factorcli.inputs.tables.panel import Panel
-from factorcli.inputs.words import counted
 from factorcli.reports.charts import Chart, Dots, Line, Lines
 from factorcli.reports.outcome import View
 

@@ -10,8 +10,8 @@ from factorcli.context import Context
 from factorcli.core.arrays import Floats, Mask
 from factorcli.core.characteristics.cross_sections import period_rows, usable_rows
 from factorcli.core.characteristics.fama_macbeth import PeriodRegressions, regress_by_period
-from factorcli.errors import DataError, MethodError, some
-from factorcli.inputs.words import counted
+from factorcli.english import counted, some
+from factorcli.errors import DataError, MethodError
 
 
 def term_names(settings: FamaMacBeth) -> list[str]:

@@ -14,7 +14,8 @@ from factorcli.core.arrays import Floats, Indices, Mask
 from factorcli.core.characteristics.cross_sections import period_rows, usable_rows
 from factorcli.core.characteristics.ipca.moments import Moments, instruments, sum_moments
 from factorcli.core.stats.tolerances import COLLINEAR_EIGENVALUE
-from factorcli.errors import DataError, MethodError, some
+from factorcli.english import some
+from factorcli.errors import DataError, MethodError
 from factorcli.inputs.tables.panel import Panel
 from factorcli.settings.kinds import Span
 

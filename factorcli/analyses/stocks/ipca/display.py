@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.common.wording import at_level, listed
+from factorcli.analyses.common.wording import at_level
 from factorcli.analyses.stocks.ipca.data import IpcaData
 from factorcli.analyses.stocks.ipca.fits import WEAK_BELOW, RankFit
 from factorcli.analyses.stocks.ipca.outputs import loading_names
 from factorcli.commands.ipca import Ipca
-from factorcli.inputs.words import counted
+from factorcli.english import counted, listed
 from factorcli.reports.charts import Chart, Dots, Line, Lines
 from factorcli.reports.outcome import View
 

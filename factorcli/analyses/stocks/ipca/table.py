@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from factorcli.analyses.common import notes
 from factorcli.analyses.stocks import notes as stock_notes
 from factorcli.analyses.stocks.ipca.fits import WEAK_BELOW
-from factorcli.inputs.words import counted
+from factorcli.english import counted
 from factorcli.reports.paper import numbers
 from factorcli.reports.paper.model import Column, Section, Table, names, transposed
 from factorcli.reports.report import Report

@@ -8,8 +8,8 @@ from factorcli.analyses.stocks.sort.fits import SignalSort
 from factorcli.commands.sort import Sort
 from factorcli.context import Context
 from factorcli.core.arrays import Mask
-from factorcli.errors import MethodError, some
-from factorcli.inputs.words import counted
+from factorcli.english import counted, some
+from factorcli.errors import MethodError
 
 CAUSES = {
     "too_few_stocks": ("too few stocks had the signal to form the portfolios", "Use fewer portfolios."),

@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.common.wording import at_level, listed, per_period
+from factorcli.analyses.common.wording import at_level, per_period
 from factorcli.analyses.stocks.sort.fits import SignalSort
 from factorcli.analyses.stocks.sort.outputs import LONG_SHORT
 from factorcli.commands.sort import Sort
+from factorcli.english import listed
 from factorcli.inputs.tables.panel import Panel
 from factorcli.reports.charts import Chart, Dots, Line, Lines
 from factorcli.reports.outcome import View

@@ -12,7 +12,7 @@ from factorcli.analyses.stocks.sort.fits import SignalSort
 from factorcli.commands.sort import Sort
 from factorcli.context import Context
 from factorcli.core.arrays import Floats
-from factorcli.errors import some
+from factorcli.english import some
 from factorcli.inputs.tables import quotes
 from factorcli.inputs.tables.panel import Panel
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from factorcli.analyses.common import notes
-from factorcli.analyses.common.wording import listed
 from factorcli.analyses.stocks import notes as stock_notes
+from factorcli.english import listed
 from factorcli.reports.paper import numbers
 from factorcli.reports.paper.model import Column, Section, Table, names, transposed
 from factorcli.reports.report import Report

@@ -10,7 +10,7 @@ from factorcli.analyses.tools.inspect import display
 from factorcli.commands.inspect import Inspect
 from factorcli.context import Context
 from factorcli.core.arrays import Floats, blocks
-from factorcli.errors import some
+from factorcli.english import some
 from factorcli.inputs.panels.read import load
 from factorcli.inputs.panels.sample import select_returns
 from factorcli.inputs.panels.screening import constant_series, duplicated_series

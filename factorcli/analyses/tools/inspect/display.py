@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from factorcli.errors import some
+from factorcli.english import counted, some
 from factorcli.inputs.panels.read import Loaded
 from factorcli.inputs.panels.units import scale_of
 from factorcli.inputs.tables.panel import Panel
-from factorcli.inputs.words import counted
 from factorcli.reports.charts import Chart, Line, Lines
 from factorcli.reports.outcome import View
 

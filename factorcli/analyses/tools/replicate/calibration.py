@@ -9,7 +9,8 @@ from factorcli.analyses.tools.replicate.analyse import analyse
 from factorcli.analyses.tools.replicate.outputs import count_statuses, defaults_table, results_table, side_by_side
 from factorcli.commands.replicate import Replicate
 from factorcli.context import Context
-from factorcli.errors import MethodError, some
+from factorcli.english import some
+from factorcli.errors import MethodError
 from factorcli.inputs.panels.sample import load_sample
 from factorcli.inputs.tables.panel import Panel
 from factorcli.reports.outcome import Outcome

@@ -5,9 +5,10 @@ from collections.abc import Collection
 import numpy as np
 
 from factorcli.context import Context
+from factorcli.english import counted
 from factorcli.inputs.formats.table import Table
 from factorcli.inputs.tables.numbers import Floats, read_numbers
-from factorcli.inputs.words import counted, plain_name
+from factorcli.inputs.words import plain_name
 from factorcli.settings.reading import Reading, Units
 
 LETTERS = tuple("ABCDEPST")

@@ -3,9 +3,9 @@
 import re
 
 from factorcli.context import Context
+from factorcli.english import counted
 from factorcli.inputs.formats.table import Table
 from factorcli.inputs.tables.keys import Dated
-from factorcli.inputs.words import counted
 
 SERIES = re.compile(r".+(?: - (?:TOT RETURN IND|PRICE INDEX|NET RETURN)|\((?:RI|PI|P|NR)\))(?: ?\(?~\S+)?")
 

@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from factorcli.context import Context
-from factorcli.errors import DataError, UsageError, some, suggest
+from factorcli.english import some
+from factorcli.errors import DataError, UsageError, suggest
 from factorcli.inputs.formats.table import Table, as_name
 from factorcli.inputs.tables.numbers import Floats, read_numbers
 from factorcli.inputs.tables.panel import Panel

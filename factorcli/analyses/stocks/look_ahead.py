@@ -52,7 +52,8 @@ def _sampled_rows(stocks: Stocks) -> tuple[list[Indices], list[Indices]]:
     periods = period_rows(stocks.starts)
     rows, rows_before = [], []
     for period in range(0, len(periods), len(periods) // SAMPLED_PERIODS + 1):
-        now, before = periods[period], periods[period - 1] if period else slice(0, 0)
+        now = periods[period]
+        before = periods[period - 1] if period else slice(0, 0)
         row_of_asset = np.full(len(stocks.names), -1)
         row_of_asset[stocks.assets[before]] = np.arange(before.start, before.stop)
         rows.append(np.arange(now.start, now.stop, (now.stop - now.start) // SAMPLED_STOCKS + 1))

@@ -12,5 +12,5 @@ def timing(report: Report) -> str:
 
 
 def t_ratios(report: Report) -> str:
-    prewhitened = ", after prewhitening" * bool(report.settings.get("prewhiten"))
+    prewhitened = ", after prewhitening" if report.settings.get("prewhiten") else ""
     return f"The t-ratios in parentheses allow for {notes.newey_west(report.settings['lags'])}{prewhitened}."

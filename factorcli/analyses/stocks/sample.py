@@ -15,6 +15,7 @@ from factorcli.core.arrays import Floats, Indices, Mask
 from factorcli.core.characteristics.cross_sections import period_rows
 from factorcli.english import counted
 from factorcli.errors import DataError, suggest
+from factorcli.inputs.panels.sample import wanted_assets
 from factorcli.inputs.panels.stocks import ABSENT, Request, StockFile, load_characteristics, load_stock_returns
 from factorcli.inputs.panels.units import warn_of_units
 from factorcli.inputs.tables.panel import Panel
@@ -170,10 +171,7 @@ def _listed(file: StockFile, settings: WithStocks) -> Mask:
     follows = layout.index.get_indexer(shifted(layout.index, -1)) >= 0
     for period in np.flatnonzero(follows)[::-1] if settings.delay else ():
         listed[period] |= listed[period - 1]
-    wanted = np.full(len(layout.columns), not settings.asset)
-    wanted[layout.find(settings.asset, "--asset")] = True
-    wanted[layout.find(settings.exclude, "--exclude")] = False
-    listed[:, ~wanted] = False
+    listed[:, ~wanted_assets(layout, settings)] = False
     return listed
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from factorcli.context import Context
 from factorcli.english import counted, some
@@ -152,6 +153,14 @@ def select_assets(
     if not (kept := [at for at in wanted if at not in unwanted]):
         raise DataError(f"No asset of {panel.name} is left. Check --asset, --exclude, --factor and --risk-free.")
     return panel.take(columns=kept)
+
+
+def wanted_assets(panel: Panel, settings: WithRange) -> NDArray[np.bool_]:
+    """Which columns `--asset` and `--exclude` leave, for a long file whose order must be kept."""
+    wanted = np.full(len(panel.columns), not settings.asset)
+    wanted[panel.find(settings.asset, "--asset")] = True
+    wanted[panel.find(settings.exclude, "--exclude")] = False
+    return wanted
 
 
 def cut_periods(panel: Panel, settings: WithRange) -> Panel:

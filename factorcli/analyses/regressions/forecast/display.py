@@ -15,7 +15,11 @@ from factorcli.english import counted
 from factorcli.reports.charts import Chart, HeatMap, Line, Lines
 from factorcli.reports.outcome import View
 
-MOST_PLOTS, MOST_PREDICTORS, MOST_STRETCHES, LEAST_HISTORY = 6, 12, 20, 24
+# What the charts can show legibly.
+MOST_PLOTS = 6
+MOST_PREDICTORS = 12
+MOST_STRETCHES = 20
+LEAST_HISTORY = 24
 
 TRANSFORMS = {
     1: "level",
@@ -99,7 +103,18 @@ def mean_positions(selected: pd.DataFrame) -> pd.Series:
     return places.fillna(selected["position"].max() + 1).mean(axis=1).sort_values(kind="stable")
 
 
-def fan_chart(results: pd.DataFrame, series: ForecastData, settings: Forecast) -> Chart:
+def charts(
+    results: pd.DataFrame,
+    predictions: Sequence[Prediction],
+    backtest: Backtest | None,
+    series: ForecastData,
+    settings: Forecast,
+) -> list[Chart]:
+    drawn = [_fan_chart(results, series, settings), *_tuning_charts(predictions, series)]
+    return drawn if backtest is None else [*drawn, *_backtest_charts(backtest, series, settings)]
+
+
+def _fan_chart(results: pd.DataFrame, series: ForecastData, settings: Forecast) -> Chart:
     groups = results.dropna(subset="forecast").groupby(["target", "method"], sort=False)
     plots = [_fan(part, target, method, series, settings) for (target, method), part in islice(groups, MOST_PLOTS)]
     caption = f"Recent values and forecasts, with {level(settings)} intervals drawn straight between the horizons."
@@ -126,11 +141,12 @@ def _fan(part: pd.DataFrame, target: str, method: str, series: ForecastData, set
     return Lines(lines, f"Periods after {series.targets.label(-1)}", y_label, f"{target}, {method}")
 
 
-def tuning_charts(predictions: Sequence[Prediction], series: ForecastData) -> list[Chart]:
+def _tuning_charts(predictions: Sequence[Prediction], series: ForecastData) -> list[Chart]:
     plots = []
     for prediction in predictions:
         if prediction.model is not None and min((tuning := prediction.model.tuning).r2.shape) > 1:
-            grid, (rank, select) = tuning.grid, tuning.best
+            grid = tuning.grid
+            rank, select = tuning.best
             title = f"{series.targets.columns[prediction.target]}, horizon {prediction.horizon}"
             mark = grid.ranks.index(rank), grid.selects.index(select)
             axes = list(map(str, grid.ranks)), list(map(str, grid.selects))
@@ -138,11 +154,12 @@ def tuning_charts(predictions: Sequence[Prediction], series: ForecastData) -> li
     return [Chart("tuning", "Held-out R² of spca, with the choice outlined.", plots[:MOST_PLOTS])] if plots else []
 
 
-def backtest_charts(backtest: Backtest, series: ForecastData, settings: Forecast) -> list[Chart]:
+def _backtest_charts(backtest: Backtest, series: ForecastData, settings: Forecast) -> list[Chart]:
     dates = pd.Series(series.targets.index, series.targets.labels)
     records, gains = [], []
     for (target, horizon), both in islice(backtest.forecasts.groupby(KEYS[:2], sort=False), MOST_PLOTS):
-        title, lines = f"{target}, horizon {horizon}", []
+        title = f"{target}, horizon {horizon}"
+        lines = []
         for method, part in both.groupby("method", sort=False):
             when = pd.Index(dates[part["date"]])
             gain = (part["actual"] - part["benchmark"]) ** 2 - (part["actual"] - part["forecast"]) ** 2
@@ -160,7 +177,8 @@ def backtest_charts(backtest: Backtest, series: ForecastData, settings: Forecast
 
 def _selection_chart(backtest: Backtest) -> Chart:
     (target, horizon), part = first_selection(backtest)
-    origins, leaders = part["origin"].unique(), mean_positions(part).index[:MOST_PREDICTORS][::-1]
+    origins = part["origin"].unique()
+    leaders = mean_positions(part).index[:MOST_PREDICTORS][::-1]
     places = part.pivot(index="predictor", columns="origin", values="position").loc[leaders, origins]
     stretches = np.array_split(np.arange(len(origins)), min(MOST_STRETCHES, len(origins)))
     shares = np.column_stack([places.iloc[:, stretch].notna().mean(axis=1) for stretch in stretches])

@@ -34,7 +34,8 @@ class Origin:
     """`series` holds the window and nothing later, so no forecast can see the future."""
 
     def __init__(self, series: ForecastData, settings: Forecast, context: Context) -> None:
-        self.series, self.settings = series, settings
+        self.series = series
+        self.settings = settings
         self.predictors = prepare(series.predictors, settings, context)
         self.pairs = list(product(range(series.targets.n_assets), settings.horizons))
 

@@ -1,17 +1,34 @@
 """The results, and the tables that say how each forecast was made."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from factorcli.analyses.common.summary import sample_summary
 from factorcli.analyses.regressions.forecast.backtest import KEYS, Backtest
 from factorcli.analyses.regressions.forecast.data import ForecastData
+from factorcli.analyses.regressions.forecast.origin import Origin
 from factorcli.analyses.regressions.forecast.prediction import Model, Prediction
 from factorcli.commands.forecast import Forecast
 from factorcli.core.stats.distributions import normal_critical
 
 COUNTS = ("rank", "select", "target_lags", "n_training")
+
+
+def summary(predictions: Sequence[Prediction], origin: Origin, sample: ForecastData) -> dict[str, Any]:
+    """`sample` is the last window, or in a backtest the whole series."""
+    targets = sample.targets
+    found = {
+        **sample_summary(sample.predictors),
+        "n_assets": len(origin.predictors.columns),
+        "regressors": list(sample.regressors.columns),
+        "transforms": {name: code for name, code in targets.transforms.items() if name in targets.columns},
+    }
+    if any(prediction.method == "factor-var" and prediction.reason is None for prediction in predictions):
+        found["var_order"] = origin.dynamics.autoregression.order
+    return found
 
 
 def results_table(
@@ -69,7 +86,18 @@ def _reason(row: dict[str, float]) -> str | None:
     return " ".join(reasons) or None
 
 
-def model_tables(predictions: Sequence[Prediction], series: ForecastData) -> dict[str, pd.DataFrame]:
+def stored_tables(
+    predictions: Sequence[Prediction], series: ForecastData, backtest: Backtest | None
+) -> dict[str, pd.DataFrame]:
+    tables = _model_tables(predictions, series)
+    if backtest is not None:
+        tables["backtest"] = backtest.forecasts
+        if len(backtest.selected):
+            tables["backtest_selected"] = backtest.selected
+    return tables
+
+
+def _model_tables(predictions: Sequence[Prediction], series: ForecastData) -> dict[str, pd.DataFrame]:
     """`coefficients`, `selected` and `tuning`, as far as the methods have them."""
     names = np.array(series.predictors.columns, object)
     parts: dict[str, list[pd.DataFrame]] = {}

@@ -2,15 +2,12 @@
 
 from typing import Any
 
-import pandas as pd
-
 from factorcli.analyses.regressions.panel_regress import checks, display
 from factorcli.analyses.regressions.panel_regress.data import PanelData, load_panel_data
 from factorcli.analyses.regressions.panel_regress.fits import MethodFit, fit_additive, fit_methods
-from factorcli.analyses.regressions.panel_regress.outputs import basis_tables, result_rows
+from factorcli.analyses.regressions.panel_regress.outputs import basis_tables, results_table
 from factorcli.commands.panel_regress import PanelRegress
 from factorcli.context import Context
-from factorcli.errors import MethodError
 from factorcli.reports.outcome import Outcome, View
 
 
@@ -19,12 +16,7 @@ def run(settings: PanelRegress, context: Context) -> Outcome:
     data = load_panel_data(settings, context)
     plain = fit_additive(data, settings)
     fits = fit_methods(data, plain, settings, context)
-    results = pd.DataFrame([row for fit in fits for row in result_rows(fit, plain, data, settings, context)])
-    if results["coefficient"].isna().all():
-        raise MethodError(
-            f"The factors wipe out {', '.join(settings.regressor)}, so no coefficient can be estimated. A regressor "
-            f"needs variation of its own, beyond the factors. {checks.WIPED_OUT_REMEDY}"
-        )
+    results = results_table(fits, plain, data, settings, context)
     checks.warn_of_sample(fits, plain, data, settings, context)
     shown = display.side_by_side(results, settings)
     errors = "clustered by unit" if settings.inference == "robust" else "classical"

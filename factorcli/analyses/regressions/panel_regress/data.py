@@ -10,6 +10,7 @@ from factorcli.core.arrays import Floats, Mask
 from factorcli.english import some
 from factorcli.errors import DataError
 from factorcli.inputs.panels.gaps import warn_of_survivors
+from factorcli.inputs.panels.sample import wanted_assets
 from factorcli.inputs.panels.variables import load_variables
 from factorcli.inputs.tables.panel import Panel
 from factorcli.settings.kinds import Span
@@ -32,7 +33,8 @@ def load_panel_data(settings: PanelRegress, context: Context) -> PanelData:
     names = (settings.outcome, *settings.regressor)
     panels = load_variables(settings.panel, settings, names, context)
     whole = panels[settings.outcome]
-    rows, columns = _wanted(whole, settings)
+    rows = whole.locate(Span(settings.start, settings.end), "--start, --end")
+    columns = wanted_assets(whole, settings)
     panel = whole.take(rows, columns)
     values = np.stack([panels[name].values[rows][:, columns] for name in names])
     present = ~np.isnan(values)
@@ -53,13 +55,6 @@ def load_panel_data(settings: PanelRegress, context: Context) -> PanelData:
     return PanelData(
         panel.take(periods, units), names, np.where(observed, values[:, periods][:, :, units], 0), observed
     )
-
-
-def _wanted(panel: Panel, settings: PanelRegress) -> tuple[slice, Mask]:
-    columns = np.full(panel.n_assets, not settings.asset)
-    columns[panel.find(settings.asset, "--asset")] = True
-    columns[panel.find(settings.exclude, "--exclude")] = False
-    return panel.locate(Span(settings.start, settings.end), "--start, --end"), columns
 
 
 def _warn_of_partial_rows(names: tuple[str, ...], present: Mask, context: Context) -> None:

@@ -156,7 +156,8 @@ def _check_ranks(data: PanelData, settings: PanelRegress, rank: int | None, load
     """Refuse a rank that would leave nothing of the panel, and return the largest to consider."""
     n_periods, n_units = data.observed.shape
     base = additive(settings.effects, n_periods, n_units)
-    by_period, by_unit = n_periods - base.factors.shape[1] - 1, n_units - base.loadings.shape[1] - 1
+    by_period = n_periods - base.factors.shape[1] - 1
+    by_unit = n_units - base.loadings.shape[1] - 1
     most = min(by_period, by_unit)
     automatic = None in (rank, loading_rank)
     for flag, value, largest in (

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from factorcli.analyses.common.frames import factor_names, wide_table
 from factorcli.analyses.regressions.inference import NO_ERROR, inference_on
 from factorcli.analyses.regressions.panel_regress import checks
 from factorcli.analyses.regressions.panel_regress.data import PanelData
@@ -14,11 +15,24 @@ from factorcli.commands.panel_regress import PanelRegress
 from factorcli.context import Context
 from factorcli.core.arrays import Floats
 from factorcli.core.regression.slopes import Errors, standard_errors
+from factorcli.errors import MethodError
 
 CORRECTED = ("coefficient", "p_value", "ci_low", "ci_high")
 
 
-def result_rows(
+def results_table(
+    fits: list[MethodFit], plain: MethodFit, data: PanelData, settings: PanelRegress, context: Context
+) -> pd.DataFrame:
+    results = pd.DataFrame([row for fit in fits for row in _result_rows(fit, plain, data, settings, context)])
+    if results["coefficient"].isna().all():
+        raise MethodError(
+            f"The factors wipe out {', '.join(settings.regressor)}, so no coefficient can be estimated. A regressor "
+            f"needs variation of its own, beyond the factors. {checks.WIPED_OUT_REMEDY}"
+        )
+    return results
+
+
+def _result_rows(
     fit: MethodFit, plain: MethodFit, data: PanelData, settings: PanelRegress, context: Context
 ) -> list[dict[str, Any]]:
     published: Errors = "asymptotic" if fit.has_factors else "classical"
@@ -56,5 +70,6 @@ def basis_tables(fits: list[MethodFit], data: PanelData) -> dict[str, pd.DataFra
 
 def _basis(method: str, key: str, labels: Sequence[str], basis: Floats) -> pd.DataFrame:
     """Orthonormal columns as F1, F2, ..., each with a mean square of one."""
-    columns = {f"F{number}": column * np.sqrt(len(basis)) for number, column in enumerate(basis.T, 1)}
-    return pd.DataFrame({"method": method, key: list(labels), **columns})
+    table = wide_table(key, labels, factor_names(basis.shape[1]), basis * np.sqrt(len(basis)))
+    table.insert(0, "method", method)
+    return table

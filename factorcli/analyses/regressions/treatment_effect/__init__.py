@@ -7,7 +7,14 @@ import pandas as pd
 
 from factorcli.analyses.regressions.treatment_effect import checks, display
 from factorcli.analyses.regressions.treatment_effect.data import TreatmentData, load_treatment_data
-from factorcli.analyses.regressions.treatment_effect.outputs import component_tables, estimates, with_iv
+from factorcli.analyses.regressions.treatment_effect.outputs import (
+    IV,
+    OLS,
+    component_tables,
+    estimates,
+    first_stage,
+    with_iv,
+)
 from factorcli.analyses.regressions.treatment_effect.ranks import RankGrid, choose_ranks
 from factorcli.analyses.regressions.treatment_effect.standard_errors import error_rule, errors_name
 from factorcli.commands.treatment_effect import TreatmentEffect
@@ -16,11 +23,6 @@ from factorcli.core.latent.fit import fit_centred
 from factorcli.core.regression.fixed_order import ErrorRule, partial_out
 from factorcli.errors import MethodError
 from factorcli.reports.outcome import Outcome, View
-
-OUTCOME, TREATMENT, INSTRUMENT = range(3)
-# A regression is given by the columns of its dependent variable, its regressor and its instrument.
-OLS, IV = (OUTCOME, TREATMENT, TREATMENT), (OUTCOME, TREATMENT, INSTRUMENT)
-FIRST_STAGE = (TREATMENT, INSTRUMENT, INSTRUMENT)
 
 
 def run(settings: TreatmentEffect, context: Context) -> Outcome:
@@ -33,9 +35,7 @@ def run(settings: TreatmentEffect, context: Context) -> Outcome:
     results = estimates(partialled, "ols", OLS, rule, settings)
     tables = component_tables(fit, data)
     if settings.instrument is not None:
-        stage = estimates(partialled, "ols", FIRST_STAGE, rule, settings).drop(columns="method")
-        stage.insert(len(stage.columns) - 1, "f_stat", stage["t_stat"] ** 2)
-        tables["first_stage"] = stage
+        tables["first_stage"] = stage = first_stage(partialled, rule, settings)
         results = with_iv(results, estimates(partialled, "iv", IV, rule, settings), stage["f_stat"])
     rows = _main_rows(results)
     grid = replace(grid, ranks=list(rows.index))

@@ -3,11 +3,18 @@
 import numpy as np
 import pandas as pd
 
+from factorcli.analyses.common.frames import factor_names, wide_table
 from factorcli.analyses.regressions.inference import NO_ERROR, inference_on
 from factorcli.analyses.regressions.treatment_effect.data import TreatmentData
 from factorcli.commands.treatment_effect import TreatmentEffect
 from factorcli.core.latent.fit import FactorFit
 from factorcli.core.regression.fixed_order import ErrorRule, Partialled, estimate_effect
+
+OUTCOME, TREATMENT, INSTRUMENT = range(3)
+# A regression is given by the columns of its dependent variable, its regressor and its instrument.
+OLS = (OUTCOME, TREATMENT, TREATMENT)
+IV = (OUTCOME, TREATMENT, INSTRUMENT)
+FIRST_STAGE = (TREATMENT, INSTRUMENT, INSTRUMENT)
 
 
 def estimates(
@@ -24,6 +31,13 @@ def estimates(
     return pd.DataFrame(rows)
 
 
+def first_stage(partialled: list[Partialled], rule: ErrorRule, settings: TreatmentEffect) -> pd.DataFrame:
+    """The treatment on the instrument at each rank. With one instrument, F is the square of its t-ratio."""
+    stage = estimates(partialled, "ols", FIRST_STAGE, rule, settings).drop(columns="method")
+    stage.insert(len(stage.columns) - 1, "f_stat", stage["t_stat"] ** 2)
+    return stage
+
+
 def with_iv(ols: pd.DataFrame, iv: pd.DataFrame, first_stage_f: pd.Series) -> pd.DataFrame:
     ols = ols.assign(reason=ols["reason"].fillna("ols has no first stage"))
     exact = first_stage_f.isna() & iv["reason"].isna()
@@ -32,8 +46,8 @@ def with_iv(ols: pd.DataFrame, iv: pd.DataFrame, first_stage_f: pd.Series) -> pd
 
 
 def component_tables(fit: FactorFit, data: TreatmentData) -> dict[str, pd.DataFrame]:
-    names = [f"F{number}" for number in range(1, fit.rank + 1)]
-    components, loadings = pd.DataFrame(fit.factors, columns=names), pd.DataFrame(fit.loadings, columns=names)
-    components.insert(0, "id" if data.key in names else data.key, data.panel.labels)
-    loadings.insert(0, "control", data.panel.columns)
-    return {"components": components, "loadings": loadings}
+    names = factor_names(fit.rank)
+    return {
+        "components": wide_table("id" if data.key in names else data.key, data.panel.labels, names, fit.factors),
+        "loadings": wide_table("control", data.panel.columns, names, fit.loadings),
+    }

@@ -39,7 +39,8 @@ class Records:
         return self.frequency is None and isinstance(self.frame.index, pd.RangeIndex)
 
     def panel(self, columns: list[str]) -> Panel:
-        values, frequency = self.frame[columns].to_numpy(float), self.frequency or "integer"
+        values = self.frame[columns].to_numpy(float)
+        frequency = self.frequency or "integer"
         panel = Panel(values, self.frame.index, tuple(columns), frequency, self.name)
         panel = replace(panel, weekday=self.frame.attrs.get("weekday", panel.weekday))
         return replace(panel, kind="macro") if self.is_macro else panel
@@ -74,7 +75,8 @@ def read_records(
     name = f"the DataFrame of {setting}" if source.path is None and setting != "panel" else source.name
     frequency = read.get("frequency")
     if id_column is not None and id_column in frame:
-        frame, frequency = _indexed(frame, id_column, name), None
+        frame = _indexed(frame, id_column, name)
+        frequency = None
     elif id_column is not None and plain_name(id_column) != plain_name(str(frame.index.name)):
         raise DataError(f"{name} has no column '{id_column}' (--id-column). {suggest(id_column, frame.columns)}")
     elif frequency is None and isinstance(frame.index, pd.RangeIndex):

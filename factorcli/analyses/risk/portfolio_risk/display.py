@@ -165,7 +165,8 @@ def _on_past_forecasts(found: RiskResults, scale: Scale) -> str:
 
 
 def _on_methods(request: Request, found: RiskResults, scale: Scale) -> str:
-    summary, table = found.summary, found.tables["comparisons"].dropna(subset="p_value")
+    summary = found.summary
+    table = found.tables["comparisons"].dropna(subset="p_value")
     if len(request.methods) > 1:
         table = table[table["method"] != EQUAL]
     verdicts = {
@@ -187,7 +188,8 @@ def _on_methods(request: Request, found: RiskResults, scale: Scale) -> str:
 
 
 def _on_accuracy(request: Request, found: RiskResults) -> str:
-    summary, parts = found.summary, []
+    summary = found.summary
+    parts = []
     if not np.isnan(summary["bias"]):
         parts.append(
             f"Its returns were {summary['bias']:.2f} times as volatile as the corrected forecast, and "

@@ -54,7 +54,8 @@ def forecast_latest(request: Request, context: Context) -> LatestForecast:
     weights = universe.weights(request)
     active = None if request.benchmark is None else weights - request.benchmark[universe.assets]
     forecasts: dict[str, Forecast | str] = {}
-    tracking_errors, matrices = {}, {}
+    tracking_errors = {}
+    matrices = {}
     for method, covariance in covariances(request, universe):
         if isinstance(covariance, str):
             forecasts[method] = covariance

@@ -20,7 +20,8 @@ from factorcli.core.risk.contributions import Contributions
 from factorcli.core.risk.tails import FILTER_MEMORY, WARM_UP, TailRisk, historical_tail, normal_tail
 from factorcli.reports.outcome import StreamedTable
 
-SPECIFIC, UNGROUPED = "specific", "(no group)"
+SPECIFIC = "specific"
+UNGROUPED = "(no group)"
 SUMMARY = (
     "method",
     "volatility",
@@ -102,7 +103,8 @@ def _row(
         reasons = [forecast]
         risk = TailRisk(np.nan, np.nan)
     else:
-        volatility, raw = forecast.volatility, forecast.raw_min_variance
+        volatility = forecast.volatility
+        raw = forecast.raw_min_variance
         if isinstance(history, str):
             reasons.append(history)
         else:
@@ -128,7 +130,8 @@ def _contribution_columns(total: Contributions, active: Contributions | None, pa
 
 
 def _assets(request: Request, latest: LatestForecast) -> pd.DataFrame:
-    universe, decomposition = latest.universe, latest.decomposition
+    universe = latest.universe
+    decomposition = latest.decomposition
     columns: dict[str, Any] = {"asset": list(universe.panel.columns)}
     if request.groups is not None:
         columns["group"] = [request.groups[at] or UNGROUPED for at in universe.assets]

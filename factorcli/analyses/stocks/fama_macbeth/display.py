@@ -14,15 +14,17 @@ from factorcli.inputs.tables.panel import Panel
 from factorcli.reports.charts import Chart, Dots, Line, Lines
 from factorcli.reports.outcome import View
 
-MOST_ROWS, MOST_DRAWN = 40, 6
+MOST_ROWS = 40
+MOST_DRAWN = 6
 
 
 def finding(results: pd.DataFrame, summary: Mapping[str, float], calendar: Panel, settings: FamaMacBeth) -> str:
     slopes = results[1:]
     found = slopes[slopes["p_value"] < settings.significance].sort_values("p_value", kind="stable")
     named = [f"{row.term} (t = {row.t_stat:.2f})" for row in found.itertuples()]
-    verdict = f"{listed(named)} predict{'s' * (len(named) == 1)}" if named else "no signal predicts"
-    lead = f"At {at_level(settings.significance)}, {verdict} returns{', given the others' * (len(slopes) > 1)}."
+    verdict = f"{listed(named)} {'predicts' if len(named) == 1 else 'predict'}" if named else "no signal predicts"
+    given = ", given the others" if len(slopes) > 1 else ""
+    lead = f"At {at_level(settings.significance)}, {verdict} returns{given}."
     if slopes["p_value"].isna().all():
         lead = f"No slope can be tested. {slopes['reason'].iloc[0]}"
     return (
@@ -32,20 +34,21 @@ def finding(results: pd.DataFrame, summary: Mapping[str, float], calendar: Panel
 
 
 def views(results: pd.DataFrame, calendar: Panel, settings: FamaMacBeth) -> list[View]:
-    weights = f", weighted by {settings.weight}" * bool(settings.weight)
+    weights = f", weighted by {settings.weight}" if settings.weight else ""
     title = f"Mean slopes: decimal return {per_period(calendar)} for a unit of the signal{weights}, {calendar.extent}"
     return [View(results[["term", "coefficient", "se", "t_stat", "p_value", "reason"]], title, max_rows=MOST_ROWS)]
 
 
 def charts(results: pd.DataFrame, coefficients: Floats, calendar: Panel, settings: FamaMacBeth) -> list[Chart]:
-    shown, critical = results[:MOST_ROWS], normal_critical(settings.significance)
+    shown = results[:MOST_ROWS]
+    critical = normal_critical(settings.significance)
     bounds = {f"-{critical:.2f}": -critical, f"{critical:.2f}": critical}
     ratios = Dots(list(shown["term"]), shown["t_stat"].to_numpy(float), x_label="t-ratio", vertical=bounds)
     sums = [
         Lines([Line("", calendar.index, np.cumsum(slopes))], y_label="Sum of slopes", title=term)
         for term, slopes in zip(results["term"][1 : MOST_DRAWN + 1], coefficients.T[1:], strict=False)
     ]
-    which = f" The first {MOST_DRAWN} signals." * (len(results) > MOST_DRAWN + 1)
+    which = f" The first {MOST_DRAWN} signals." if len(results) > MOST_DRAWN + 1 else ""
     return [
         Chart("t_ratios", "The t-ratio of each mean slope, and the normal critical values.", [ratios]),
         Chart("slopes", f"The running sum of each period's slope. A steady premium is a straight line.{which}", sums),

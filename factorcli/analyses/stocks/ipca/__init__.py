@@ -14,7 +14,8 @@ def run(settings: Ipca, context: Context) -> Outcome:
     fits = [fit_rank(data, rank, settings, context) for rank in chosen_ranks(data, settings, context)]
     warn_of_weak_factor(fits[-1], context)
     tests = run_tests(data, fits, settings, context)
-    by_rank, results = outputs.rank_table(data, fits, tests), outputs.results_table(data, fits[-1], tests)
+    by_rank = outputs.rank_table(data, fits, tests)
+    results = outputs.results_table(data, fits[-1], tests)
     stored = {"by_rank": by_rank, **outputs.stored_tables(data, fits[-1], tests)}
     summary = {**data.summary(), **by_rank.to_dict("records")[-1]}
     return Outcome(

@@ -19,6 +19,8 @@ from factorcli.errors import DataError, MethodError
 from factorcli.inputs.tables.panel import Panel
 from factorcli.settings.kinds import Span
 
+INVOLVED_SHARE = 1e-6
+"""A column is named as collinear if its squared weight in the null space is above this, and so is not rounding."""
 FEWEST_HELD_OUT = 2
 
 
@@ -109,4 +111,4 @@ def _collinear(gram: Floats, names: tuple[str, ...]) -> list[str]:
     lengths = np.sqrt(np.maximum(gram.diagonal(), COLLINEAR_EIGENVALUE**2))
     values, vectors = np.linalg.eigh(gram / np.outer(lengths, lengths))
     shares = np.sum(vectors[:, values < COLLINEAR_EIGENVALUE] ** 2, axis=1)
-    return [name for name, share in zip(names, shares, strict=True) if share > 1e-6]
+    return [name for name, share in zip(names, shares, strict=True) if share > INVOLVED_SHARE]

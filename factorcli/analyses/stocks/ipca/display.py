@@ -16,15 +16,19 @@ from factorcli.reports.charts import Chart, Dots, Line, Lines
 from factorcli.reports.outcome import View
 
 R2 = ("total_r2", "predictive_r2", "holdout_total_r2", "holdout_predictive_r2")
-MOST_ROWS, MOST_DRAWN = 40, 8
+MOST_ROWS = 40
+MOST_DRAWN = 8
 
 
 def finding(summary: Mapping[str, Any], results: pd.DataFrame, settings: Ipca) -> str:
-    parts = [counted(summary["rank"], "latent factor")] * bool(summary["rank"])
-    model = listed([*parts, *["the observed factors"] * bool(settings.factors), *["alphas"] * settings.alpha])
+    parts = [counted(summary["rank"], "latent factor")] if summary["rank"] else []
+    if settings.factors:
+        parts.append("the observed factors")
+    if settings.alpha:
+        parts.append("alphas")
     later = f" ({summary['holdout_predictive_r2']:.2%} out of sample)" if settings.holdout else ""
     fit = (
-        f"With {model}, the total R² is {summary['total_r2']:.1%} and the predictive R² "
+        f"With {listed(parts)}, the total R² is {summary['total_r2']:.1%} and the predictive R² "
         f"{summary['predictive_r2']:.2%}{later}."
     )
     if np.isnan(p_value := summary["alpha_p_value"]):
@@ -37,7 +41,7 @@ def finding(summary: Mapping[str, Any], results: pd.DataFrame, settings: Ipca) -
         return f"{verdict}. The last factor is too weak to say which signals move the loadings."
     signals = results[:-1]
     found = list(signals["signal"][signals["p_value"] < settings.significance])
-    movers = f"{listed(found)} move{'s' * (len(found) == 1)}" if found else "no signal clearly moves"
+    movers = f"{listed(found)} {'moves' if len(found) == 1 else 'move'}" if found else "no signal clearly moves"
     return f"{verdict}, and {movers} the loadings."
 
 

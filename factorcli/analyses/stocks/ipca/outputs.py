@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from factorcli.analyses.common.frames import factor_names
 from factorcli.analyses.stocks.ipca.data import IpcaData
 from factorcli.analyses.stocks.ipca.fits import RankFit
 from factorcli.analyses.stocks.ipca.testing import Test, Tests
@@ -16,7 +17,7 @@ from factorcli.inputs.tables.panel import PERIODS_PER_YEAR
 
 def loading_names(data: IpcaData, fit: IpcaFit) -> list[str]:
     """The columns of Γ. An observed factor whose name clashes with another column gets a trailing underscore."""
-    latent = [f"F{number}" for number in range(1, fit.rank + 1)]
+    latent = factor_names(fit.rank)
     taken = {*latent, "signal", "alpha", *vars(Test())}
     observed = [f"{name}_" if name in taken else name for name in data.observed.columns]
     return [*latent, *observed, "alpha"][: fit.gamma.shape[1]]

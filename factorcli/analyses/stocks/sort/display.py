@@ -14,28 +14,32 @@ from factorcli.reports.outcome import View
 
 SHOWN = ["signal", "portfolio", "mean", "se", "t_stat", "p_value", "n_periods", "n_stocks", "turnover", "reason"]
 PERCENT = ("mean", "se", "turnover")
-MOST_ROWS, MOST_DRAWN = 36, 6
+MOST_ROWS = 36
+MOST_DRAWN = 6
 
 
 def finding(results: pd.DataFrame, calendar: Panel, settings: Sort) -> str:
-    spreads, level = results[results["portfolio"] == LONG_SHORT], at_level(settings.significance)
+    spreads = results[results["portfolio"] == LONG_SHORT]
+    level = at_level(settings.significance)
     if len(spreads) > 1:
         found = spreads[spreads["p_value"] < settings.significance].sort_values("p_value", kind="stable")
         named = [f"{row.signal} ({row.mean:.2%} {per_period(calendar)})" for row in found.itertuples()]
         untested = list(spreads["signal"][spreads["p_value"].isna()])
-        return (
+        sentence = (
             f"Of {len(spreads)} signals, {len(found) or 'none'} {'have' if len(found) > 1 else 'has'} a mean "
             f"long-short return that differs from zero at {level}, each tested alone"
-            f"{': ' * bool(named)}{listed(named)}.{f' There is no test for {listed(untested)}.' * bool(untested)}"
         )
+        sentence += f": {listed(named)}." if named else "."
+        return f"{sentence} There is no test for {listed(untested)}." if untested else sentence
     row = spreads.iloc[0]
     if np.isnan(row["t_stat"]):
         return f"The long-short return on {row['signal']} cannot be tested. {row['reason']}"
-    within = f", averaged over groups of {settings.control}" * bool(settings.control)
+    within = f", averaged over groups of {settings.control}" if settings.control else ""
+    verdict = "significant" if row["p_value"] < settings.significance else "not significant"
     return (
         f"Stocks with the highest {row['signal']} earned {abs(row['mean']):.2%} {per_period(calendar)} "
         f"{'more' if row['mean'] > 0 else 'less'} than those with the lowest{within} (t = {row['t_stat']:.2f}), which "
-        f"is {'not ' * int(row['p_value'] >= settings.significance)}significant at {level}."
+        f"is {verdict} at {level}."
     )
 
 
@@ -54,7 +58,7 @@ def views(results: pd.DataFrame, calendar: Panel, settings: Sort) -> list[View]:
 
 def charts(results: pd.DataFrame, sorts: list[SignalSort], calendar: Panel, settings: Sort) -> list[Chart]:
     drawn = sorts[:MOST_DRAWN]
-    which = f" The first {MOST_DRAWN} of {len(sorts)} signals." * (len(sorts) > MOST_DRAWN)
+    which = f" The first {MOST_DRAWN} of {len(sorts)} signals." if len(sorts) > MOST_DRAWN else ""
     dots = []
     for sort in drawn:
         rows = results[results["signal"] == sort.signal]

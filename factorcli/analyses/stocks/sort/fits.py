@@ -98,7 +98,8 @@ def _formation_periods(calendar: Panel, month: int | None) -> Indices:
 
 
 def sort_signal(plan: SortPlan, signal: str, settings: Sort) -> SignalSort:
-    forming, stocks = plan.forming, plan.stocks
+    forming = plan.forming
+    stocks = plan.stocks
     control = forming.columns[settings.control] if settings.control else None
     formed = form_portfolios(
         forming.starts, forming.assets, forming.columns[signal], control, forming.in_subset, plan.formed_in, plan.rule

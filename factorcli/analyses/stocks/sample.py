@@ -171,7 +171,7 @@ def _listed(file: StockFile, settings: WithStocks) -> Mask:
     follows = layout.index.get_indexer(shifted(layout.index, -1)) >= 0
     for period in np.flatnonzero(follows)[::-1] if settings.delay else ():
         listed[period] |= listed[period - 1]
-    listed[:, ~wanted_assets(layout, settings)] = False
+    listed[:, ~wanted_assets(layout, settings.asset, settings.exclude)] = False
     return listed
 
 

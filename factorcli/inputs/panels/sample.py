@@ -155,11 +155,11 @@ def select_assets(
     return panel.take(columns=kept)
 
 
-def wanted_assets(panel: Panel, settings: WithRange) -> NDArray[np.bool_]:
+def wanted_assets(panel: Panel, asset: Sequence[str], exclude: Sequence[str]) -> NDArray[np.bool_]:
     """Which columns `--asset` and `--exclude` leave, for a long file whose order must be kept."""
-    wanted = np.full(len(panel.columns), not settings.asset)
-    wanted[panel.find(settings.asset, "--asset")] = True
-    wanted[panel.find(settings.exclude, "--exclude")] = False
+    wanted = np.full(len(panel.columns), not asset)
+    wanted[panel.find(asset, "--asset")] = True
+    wanted[panel.find(exclude, "--exclude")] = False
     return wanted
 
 

@@ -34,7 +34,7 @@ def load_panel_data(settings: PanelRegress, context: Context) -> PanelData:
     panels = load_variables(settings.panel, settings, names, context)
     whole = panels[settings.outcome]
     rows = whole.locate(Span(settings.start, settings.end), "--start, --end")
-    columns = wanted_assets(whole, settings)
+    columns = wanted_assets(whole, settings.asset, settings.exclude)
     panel = whole.take(rows, columns)
     values = np.stack([panels[name].values[rows][:, columns] for name in names])
     present = ~np.isnan(values)

@@ -9,7 +9,7 @@ from factorcli.analyses.common.wording import at_level, per_period
 from factorcli.commands.fama_macbeth import FamaMacBeth
 from factorcli.core.arrays import Floats
 from factorcli.core.stats.distributions import normal_critical
-from factorcli.english import counted, listed
+from factorcli.english import counted, listed, plural
 from factorcli.inputs.tables.panel import Panel
 from factorcli.reports.charts import Chart, Dots, Line, Lines
 from factorcli.reports.outcome import View
@@ -22,7 +22,7 @@ def finding(results: pd.DataFrame, summary: Mapping[str, float], calendar: Panel
     slopes = results[1:]
     found = slopes[slopes["p_value"] < settings.significance].sort_values("p_value", kind="stable")
     named = [f"{row.term} (t = {row.t_stat:.2f})" for row in found.itertuples()]
-    verdict = f"{listed(named)} {'predicts' if len(named) == 1 else 'predict'}" if named else "no signal predicts"
+    verdict = f"{listed(named)} {plural(len(named), 'predicts', 'predict')}" if named else "no signal predicts"
     given = ", given the others" if len(slopes) > 1 else ""
     lead = f"At {at_level(settings.significance)}, {verdict} returns{given}."
     if slopes["p_value"].isna().all():

@@ -14,7 +14,7 @@ from factorcli.core.arrays import Floats, Indices, Mask
 from factorcli.core.characteristics.cross_sections import period_rows, usable_rows
 from factorcli.core.characteristics.ipca.moments import Moments, instruments, sum_moments
 from factorcli.core.stats.tolerances import COLLINEAR_EIGENVALUE
-from factorcli.english import some
+from factorcli.english import plural, some
 from factorcli.errors import DataError, MethodError
 from factorcli.inputs.tables.panel import Panel
 from factorcli.settings.kinds import Span
@@ -103,7 +103,7 @@ def _require_independence(moments: Moments, signals: tuple[str, ...], observed: 
         if involved := _collinear(gram, names):
             raise DataError(
                 f"From {observed.extent}, the {what} are constant or collinear: {some(involved)}. Leave "
-                f"{'one of them' if len(involved) > 1 else 'it'} out."
+                f"{plural(len(involved), 'it', 'one of them')} out."
             )
 
 

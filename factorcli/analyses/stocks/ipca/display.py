@@ -11,7 +11,7 @@ from factorcli.analyses.stocks.ipca.data import IpcaData
 from factorcli.analyses.stocks.ipca.fits import WEAK_BELOW, RankFit
 from factorcli.analyses.stocks.ipca.outputs import loading_names
 from factorcli.commands.ipca import Ipca
-from factorcli.english import counted, listed
+from factorcli.english import counted, listed, plural
 from factorcli.reports.charts import Chart, Dots, Line, Lines
 from factorcli.reports.outcome import View
 
@@ -41,7 +41,7 @@ def finding(summary: Mapping[str, Any], results: pd.DataFrame, settings: Ipca) -
         return f"{verdict}. The last factor is too weak to say which signals move the loadings."
     signals = results[:-1]
     found = list(signals["signal"][signals["p_value"] < settings.significance])
-    movers = f"{listed(found)} {'moves' if len(found) == 1 else 'move'}" if found else "no signal clearly moves"
+    movers = f"{listed(found)} {plural(len(found), 'moves', 'move')}" if found else "no signal clearly moves"
     return f"{verdict}, and {movers} the loadings."
 
 

@@ -7,7 +7,7 @@ from factorcli.analyses.common.wording import at_level, per_period
 from factorcli.analyses.stocks.sort.fits import SignalSort
 from factorcli.analyses.stocks.sort.outputs import LONG_SHORT
 from factorcli.commands.sort import Sort
-from factorcli.english import listed
+from factorcli.english import listed, plural
 from factorcli.inputs.tables.panel import Panel
 from factorcli.reports.charts import Chart, Dots, Line, Lines
 from factorcli.reports.outcome import View
@@ -26,7 +26,7 @@ def finding(results: pd.DataFrame, calendar: Panel, settings: Sort) -> str:
         named = [f"{row.signal} ({row.mean:.2%} {per_period(calendar)})" for row in found.itertuples()]
         untested = list(spreads["signal"][spreads["p_value"].isna()])
         sentence = (
-            f"Of {len(spreads)} signals, {len(found) or 'none'} {'have' if len(found) > 1 else 'has'} a mean "
+            f"Of {len(spreads)} signals, {len(found) or 'none'} {plural(len(found) or 1, 'has', 'have')} a mean "
             f"long-short return that differs from zero at {level}, each tested alone"
         )
         sentence += f": {listed(named)}." if named else "."

@@ -46,7 +46,7 @@ class Context:
         """The finding, led by the doubts about its inputs if there are any."""
         if not self.doubts:
             return finding
-        return f"Doubtful, since {', and '.join(self.doubts)} (see the warnings). {finding}"
+        return f"{doubtful(self.doubts)} (see the warnings). {finding}"
 
     def chose(self, setting: str, value: Any) -> None:
         """Record the value really used for a setting that was automatic, absent or a grid."""
@@ -57,3 +57,8 @@ class Context:
         entry = {"setting": setting, "path": path, "sha256": sha256, "read": read}
         if entry not in self.inputs:
             self.inputs.append(entry)
+
+
+def doubtful(doubts: list[str]) -> str:
+    """The doubts about a run's inputs as a sentence, without its full stop."""
+    return f"Doubtful, since {', and '.join(doubts)}"

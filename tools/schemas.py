@@ -115,7 +115,7 @@ def report_schema() -> Schema:
         "$schema": DIALECT,
         "title": title,
         "type": "object",
-        "properties": {**properties, "output": output},
+        "properties": {**properties, "output": output, "doubts": {"type": "array", "items": {"type": "string"}}},
         "required": list(properties),
         "allOf": by_command,
     }

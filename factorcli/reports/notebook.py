@@ -5,18 +5,23 @@ from html import escape
 
 from factorcli.reports.cells import Column, columns_of
 from factorcli.reports.outcome import Outcome, View
+from factorcli.reports.table.html import html_table
+from factorcli.reports.table.model import Table
 from factorcli.reports.text import printable
 
 NOT_MATHEMATICS = "tex2jax_ignore mathjax_ignore"
 """Without these classes, Jupyter typesets whatever lies between two dollar signs."""
 
 
-def fragment(outcome: Outcome, warnings: Iterable[Mapping[str, str]]) -> str:
+def fragment(outcome: Outcome, warnings: Iterable[Mapping[str, str]], table: Table | None) -> str:
     parts = [
         f"<p><strong>{_text(outcome.finding)}</strong></p>",
         *(f"<p>Warning: {_text(warning['message'])}</p>" for warning in warnings),
-        *(_table(view) for view in outcome.views or [View(outcome.results)] if not view.frame.empty),
     ]
+    if table:
+        parts.append(html_table(table, with_note=False))
+    else:
+        parts += [_table(view) for view in outcome.views or [View(outcome.results)] if not view.frame.empty]
     return "\n".join([f'<div class="{NOT_MATHEMATICS}">', *parts, "</div>"])
 
 

@@ -14,6 +14,7 @@ from factorcli.reports.cells import Column, cell_text, columns_of
 from factorcli.reports.figures import save_chart
 from factorcli.reports.outcome import StreamedTable
 from factorcli.reports.report import Report
+from factorcli.reports.table.html import html_table
 from factorcli.reports.table_files import chunks_of
 
 MOST_RESULTS, MOST_ROWS, MOST_COLUMNS = 1000, 50, 24
@@ -55,6 +56,7 @@ def write_page(report: Report, path: Path) -> Report:
         sources=", ".join(dict.fromkeys(Path(entry["path"]).name for entry in report.inputs if entry["path"])),
         figures=figures,
         views=views,
+        main_table=html_table(table, with_note=True) if (table := report.described()) else "",
         tables=tables,
         pairs=_pairs,
     )

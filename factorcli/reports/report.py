@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -12,6 +12,7 @@ import pandas as pd
 from factorcli.context import Notice
 from factorcli.reports.notebook import fragment
 from factorcli.reports.outcome import Outcome, StreamedTable
+from factorcli.reports.table.model import Table
 from factorcli.version import REPORT_SCHEMA_VERSION
 
 UNEXPLAINED = "not defined for these data"
@@ -89,6 +90,10 @@ class Report:
     inputs: list[dict[str, Any]]
     sample: dict[str, Any]
     warnings: list[Notice]
+    describe: Callable[["Report"], Any] | None = None
+    """The command's `table` function, which describes this report's table for every form that draws it."""
+    doubts: list[str] = field(default_factory=list)
+    """Reasons to think that an input was misread, which also lead the finding."""
     table_files: dict[str, str] = field(default_factory=dict)
     """The file of each table, once the report is stored."""
     files: dict[str, str] = field(default_factory=dict)
@@ -116,6 +121,10 @@ class Report:
     def tables(self) -> Mapping[str, pd.DataFrame]:
         return Tables(self.stored_tables)
 
+    def described(self) -> Table | None:
+        table = self.describe(self) if self.describe and not self.outcome.views else None
+        return table if isinstance(table, Table) else None
+
     def warned(self, code: str, message: str) -> "Report":
         return replace(self, warnings=[*self.warnings, Notice(code=code, message=message)])
 
@@ -125,6 +134,7 @@ class Report:
             "schema_version": REPORT_SCHEMA_VERSION,
             "command": self.command,
             "finding": self.finding,
+            **({"doubts": self.doubts} if self.doubts else {}),
             "versions": self.versions,
             "settings": self.settings,
             "requested": self.requested,
@@ -145,4 +155,4 @@ class Report:
         return f"<factorcli {self.command} report: {self.finding}>"
 
     def _repr_html_(self) -> str:
-        return fragment(self.outcome, self.warnings)
+        return fragment(self.outcome, self.warnings, self.described())

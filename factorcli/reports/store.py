@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from factorcli.context import doubtful
 from factorcli.digests import sha256_of
 from factorcli.errors import UsageError
 from factorcli.reports import folder as result_folder
@@ -18,6 +19,7 @@ from factorcli.reports.paper.plain import plain_table
 from factorcli.reports.paper.render import render
 from factorcli.reports.report import Report, as_json, plain
 from factorcli.reports.sharing import make_within
+from factorcli.reports.table.latex import journal_table, stored_table
 from factorcli.reports.table_files import write_csv, write_parquet
 
 ENDINGS = {"csv": ".csv", "parquet": ".parquet", "latex": ".tex"}
@@ -76,13 +78,23 @@ def write_data(report: Report, folder: Path, formats: Sequence[str], paper: Pape
     for name, document in report.outcome.documents.items():
         (folder / f"{name}.json").write_bytes(as_json(plain(document)).encode())
     if "paper" in formats:
-        (folder / PAPER).write_bytes(render(paper(report), report).encode())
+        (folder / PAPER).write_bytes(paper_text(report, paper).encode())
     return _write_tables(report, folder, list(dict.fromkeys(formats)))
+
+
+def paper_text(report: Report, paper: Paper = plain_table) -> str:
+    table: Any = report.describe(report) if report.describe else paper(report)
+    if isinstance(table, Table):
+        return render(table, report)
+    codes = ", ".join(dict.fromkeys(notice.code for notice in report.warnings))
+    comments = [f"Before you print this, read the warnings in report.json: {codes}"] if codes else []
+    doubt = f"{doubtful(report.doubts)}." if report.doubts else ""
+    return journal_table(table, report.command, doubt=doubt, comments=comments)
 
 
 def write_table(table: pd.DataFrame | StreamedTable, path: Path, form: str) -> None:
     if form == "latex":
-        path.write_bytes(latex.latex_table(table).encode())
+        path.write_bytes(stored_table(table).encode())
     else:
         (write_csv if form == "csv" else write_parquet)(table, path)
 

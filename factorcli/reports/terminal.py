@@ -14,6 +14,7 @@ from rich.text import Text
 from factorcli.reports.cells import columns_of
 from factorcli.reports.outcome import View
 from factorcli.reports.report import Report
+from factorcli.reports.table.terminal import lines_of
 from factorcli.reports.text import printable
 
 UNLIMITED = 100_000
@@ -26,7 +27,11 @@ def render(report: Report, out: Path | None, *, styled: bool = False) -> str:
     # Without a height too, rich takes a dumb terminal to be 80 columns wide.
     size: dict[str, Any] = {"width": UNLIMITED, "height": UNLIMITED}
     console = Console(file=buffer, force_terminal=styled, markup=False, highlight=False, emoji=False, **size)
-    for view in report.outcome.views or [View(report.results)]:
+    table = report.described()
+    remedy = "The folder has them all." if out else "--out DIR writes them all."
+    for text, style in lines_of(table, remedy) if table else ():
+        console.print(Text(text, style=style))
+    for view in () if table else report.outcome.views or [View(report.results)]:
         _print_view(console, view, "see the tables in the folder" if out else "--out DIR writes them all")
     console.print(Text(_wrapped(report.finding)))
     if out is not None:

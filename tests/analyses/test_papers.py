@@ -5,8 +5,7 @@ import math
 import pytest
 
 import factorcli
-from factorcli.reports.paper.render import render
-from factorcli.running.paper import paper_table
+from factorcli.reports.store import paper_text
 from tests.reports.typeset import complaints, lines_from, rows_of
 from tests.support import ROOT, SAMPLE
 
@@ -36,7 +35,7 @@ RUNS = [
 
 
 def paper(report):
-    return render(paper_table(report), report)
+    return paper_text(report)
 
 
 def test_risk_premia_has_percent_over_t_ratios_and_marks_a_useless_factor():
@@ -62,7 +61,8 @@ def test_test_alpha_lists_the_clearest_alphas_with_their_own_betas():
     betas = report.tables["betas"].query("asset == @first.asset")["beta"]
     text = paper(report)
     expected = [f"{100 * first.alpha:.2f}", f"({first.t_stat:.2f})", *(f"{beta:.2f}" for beta in betas)]
-    assert lines_from(text, first.asset)[0][1:5] == expected
+    row = lines_from(text, first.asset)[0]
+    assert row[1:3] + row[4:6] == expected
     assert "Of 120 assets, the 10 with the smallest" in text
 
 

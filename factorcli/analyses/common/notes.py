@@ -9,6 +9,7 @@ import pandas as pd
 from factorcli.analyses.common.wording import PERIODS
 from factorcli.english import counted
 from factorcli.reports.report import Report
+from factorcli.reports.table.model import Shortlist, smallest
 
 WHOLE_LIST, TOP, MOST_DATES = 50, 10, 12
 ADJUSTMENTS = {"bh": "Benjamini-Hochberg", "by": "Benjamini-Yekutieli", "holm": "Holm"}
@@ -101,6 +102,17 @@ def adjusted(report: Report) -> str:
     return f"Adjusted p-values allow for the many tests ({name})." if name else ""
 
 
+def extent(report: Report, noun: str = "asset") -> str:
+    """The sample in a few words, for a subtitle."""
+    summary = report.summary
+    return f"{counted(summary['n_assets'], noun)}, {summary['start']} to {summary['end']}"
+
+
+def shortlist(by: pd.Series, which: str, *, ascending: bool = True) -> Shortlist:
+    """The first few rows `by` a column. `which` is such as "assets, the {} with the smallest p-values"."""
+    return Shortlist(smallest(by if ascending else -by, TOP), f"Of {len(by):,} {which.format(TOP)} are shown.")
+
+
 def leading(rows: pd.DataFrame, by: str, which: str, *, ascending: bool = True) -> tuple[pd.DataFrame, str]:
     """A short list whole and in its order, or else the first few `by` a column, with a sentence that says so."""
     if len(rows) <= WHOLE_LIST:
@@ -112,4 +124,4 @@ def leading(rows: pd.DataFrame, by: str, which: str, *, ascending: bool = True) 
 def spaced(rows: pd.DataFrame) -> tuple[pd.DataFrame, str]:
     """Evenly spaced rows of a table of windows, which end with the last."""
     step = -(-len(rows) // MOST_DATES)
-    return rows[::-step][::-1], f"One window in {step} is shown." * (step > 1)
+    return rows[::-step][::-1], f"One window in {step} is shown." if step > 1 else ""

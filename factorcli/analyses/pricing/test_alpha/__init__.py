@@ -43,5 +43,5 @@ def run(settings: TestAlpha, context: Context) -> Outcome:
         display.on_each_alpha(alphas, summary["n_rejected_adjusted"], one_sided, settings),
         display.on_intercept(model, panel, settings),
     ]
-    views, charts = display.views_and_charts(results, tables, panel, settings)
-    return Outcome(summary, results, " ".join(filter(None, finding)), tables, views, charts)
+    charts = display.charts(tables, panel, settings)
+    return Outcome(summary, results, " ".join(filter(None, finding)), tables, charts=charts)

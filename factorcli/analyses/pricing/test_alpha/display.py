@@ -1,4 +1,4 @@
-"""The words, views and charts of test-alpha."""
+"""The finding and the charts of test-alpha."""
 
 from collections.abc import Mapping
 
@@ -8,12 +8,13 @@ from factorcli.analyses.common.wording import at_level, per_period
 from factorcli.analyses.pricing.test_alpha.fits import Model
 from factorcli.analyses.pricing.test_alpha.joint import Verdict
 from factorcli.commands.test_alpha import TestAlpha
-from factorcli.english import counted, listed
+from factorcli.english import listed
 from factorcli.inputs.tables.panel import Panel
 from factorcli.reports.charts import Chart, Dots, Line, Lines
-from factorcli.reports.outcome import View
 
-SHOWN, DRAWN, MOST_LINES, MOST_PLOTS = 10, 30, 5, 12
+DRAWN = 30
+MOST_LINES = 5
+MOST_PLOTS = 12
 TEST_NAMES = {"grs": "GRS", "pesaran-yamagata": "Pesaran-Yamagata", "bootstrap": "the bootstrap"}
 
 
@@ -59,25 +60,12 @@ def on_intercept(model: Model, panel: Panel, settings: TestAlpha) -> str:
     )
 
 
-def views_and_charts(
-    results: pd.DataFrame, tables: Mapping[str, pd.DataFrame], panel: Panel, settings: TestAlpha
-) -> tuple[list[View], list[Chart]]:
+def charts(tables: Mapping[str, pd.DataFrame], panel: Panel, settings: TestAlpha) -> list[Chart]:
     clearest = tables["alphas"].dropna(subset="p_value").sort_values("p_value", kind="stable")
-    shown = clearest[["asset", "alpha", "se", "t_stat", "p_value", "p_adjusted", "r2"]]
-    if (clearest["n"] < panel.n_periods).any():
-        shown.insert(1, "n", clearest["n"])
-    views = [
-        View(results, f"Are all alphas zero? ({counted(panel.n_assets, 'asset')}, {panel.extent})"),
-        View(shown, f"The clearest alphas, {per_period(panel)}", percent=("alpha", "se"), max_rows=SHOWN),
-    ]
-    charts = [_alpha_chart(clearest, panel, settings)]
-    if settings.premia == "estimated":
-        observed = tables["premia"].dropna(subset="mean").drop(columns="source")
-        views.append(View(observed, f"Estimated premia, {per_period(panel)}", percent=("premium", "mean")))
+    drawn = [_alpha_chart(clearest, panel, settings)]
     if "rolling" in tables:
-        views.append(_rolling_view(tables["rolling"], panel, settings))
-        charts.append(_rolling_chart(tables["rolling"], panel, settings))
-    return views, charts
+        drawn.append(_rolling_chart(tables["rolling"], panel, settings))
+    return drawn
 
 
 def _do(subjects: list[str]) -> str:
@@ -98,14 +86,6 @@ def _alpha_chart(clearest: pd.DataFrame, panel: Panel, settings: TestAlpha) -> C
 
 def _estimates(rolling: pd.DataFrame) -> list[str]:
     return ["alpha", *(column for column in rolling if column.startswith("beta_"))]
-
-
-def _rolling_view(rolling: pd.DataFrame, panel: Panel, settings: TestAlpha) -> View:
-    by_date = rolling.groupby("date", sort=False)
-    medians = by_date[_estimates(rolling)].median()
-    medians.insert(0, "n_assets", by_date.size())
-    title = f"The median asset in windows of {settings.window} periods, latest first; alpha {per_period(panel)}"
-    return View(medians.reset_index()[::-1], title, percent=("alpha",), max_rows=SHOWN)
 
 
 def _rolling_chart(rolling: pd.DataFrame, panel: Panel, settings: TestAlpha) -> Chart:

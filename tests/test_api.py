@@ -79,7 +79,7 @@ def test_each_function_has_hints_and_shows_its_choices(name):
     assert hints.pop("return") is factorcli.Report
     assert list(hints) == list(inspect.signature(function).parameters)
     for key, hint in hints.items():
-        assert all(repr(choice) in shown and repr(choice) in str(hint) for choice in options[key].kind.choices)
+        assert all(repr(choice) in shown and repr(choice) in str(hint) for choice in options[key].kind.offered)
     assert function.__test__ is False
     assert pickle.loads(pickle.dumps(function)) is function
 

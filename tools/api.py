@@ -70,7 +70,8 @@ def _annotation(option: Option) -> str:
 
 
 def _optional(name: str, option: Option) -> str:
-    return f"{name}: {_annotation(option)}{' | None' * (option.default is None)} = {option.default!r}"
+    annotation = f"{_annotation(option)} | None" if option.default is None else _annotation(option)
+    return f"{name}: {annotation} = {option.default!r}"
 
 
 def _first(command: type[Command]) -> str:

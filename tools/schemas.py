@@ -21,10 +21,8 @@ TYPES = {"s": "string", "n": "number", "i": "integer", "b": "boolean"}
 
 def _setting(option: Option) -> Schema:
     one = option.kind.schema()
-    return {
-        "description": option.help,
-        "anyOf": [one, *[{"type": "array", "items": one}] * option.many, {"type": "null"}],
-    }
+    forms = [one, {"type": "array", "items": one}] if option.many else [one]
+    return {"description": option.help, "anyOf": [*forms, {"type": "null"}]}
 
 
 def _properties(settings: type[Settings]) -> Schema:
@@ -123,7 +121,8 @@ def report_schema() -> Schema:
 
 def _text(value: Any, depth: int = 0) -> str:
     """JSON with whatever is short on one line."""
-    flat, indent = json.dumps(value), " " * (depth + 1)
+    flat = json.dumps(value)
+    indent = " " * (depth + 1)
     if len(flat) <= 300 or not isinstance(value, dict | list):
         return flat
     if isinstance(value, list):

@@ -43,6 +43,6 @@ def _manual(declared: Callable[..., Report], command: type[Command]) -> str:
 
 
 def _described(key: str, option: Option) -> str:
-    words = ", ".join(map(repr, option.kind.choices))
+    words = ", ".join(map(repr, option.kind.offered))
     lead = "Also takes" if option.kind.python_type else "Any of" if option.many else "One of"
     return f"{key}: {option.help}" + (f" {lead}: {words}." if words else "")

@@ -15,7 +15,7 @@ def compare_models(
     model: Many[str] = (),
     non_traded: Many[str | int] = (),
     factor: Many[str | int] = (),
-    missing: Literal["auto", "observed", "em", "median", "drop-assets", "drop-periods", "error"] = "auto",
+    missing: Literal["auto", "em", "median", "drop-assets", "drop-periods", "error"] = "auto",
     out: PathLike | None = None,
     format: Many[Literal["csv", "parquet", "latex", "xlsx", "paper"]] = (),
     html: bool = False,

@@ -67,7 +67,7 @@ def forecast(
     factor_shift: int | None = None,
     risk_free: str | int | None = None,
     risk_free_units: Literal["decimal", "percent", "decimal-a-year", "percent-a-year"] | None = None,
-    missing: Literal["auto", "observed", "em", "median", "drop-assets", "drop-periods", "error"] = "auto",
+    missing: Literal["auto", "em", "median", "drop-assets", "drop-periods", "error"] = "auto",
     max_missing: float | None = None,
     outliers: float | None = None,
     long_run: Literal["corrected", "plain"] | None = None,

@@ -35,7 +35,7 @@ def risk_premia(
     folds: Literal["random", "consecutive"] = "random",
     draws: int | None = None,
     lags: int | Literal["auto"] | None = None,
-    missing: Literal["auto", "observed", "em", "median", "drop-assets", "drop-periods", "error"] = "auto",
+    missing: Literal["auto", "em", "median", "drop-assets", "drop-periods", "error"] = "auto",
     layout: Literal["auto", "wide", "long", "transposed", "grid"] = "auto",
     date_column: str | int | None = None,
     asset_column: str | int | None = None,

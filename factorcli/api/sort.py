@@ -37,7 +37,7 @@ def sort(
     exclude: Many[str | int] = (),
     start: DateLike | None = None,
     end: DateLike | None = None,
-    layout: Literal["auto", "wide", "long", "transposed", "grid"] = "auto",
+    layout: Literal["auto", "long"] = "auto",
     date_column: str | int | None = None,
     asset_column: str | int | None = None,
     date_format: str | None = None,

@@ -23,7 +23,7 @@ def test_new_factor(
     format: Many[Literal["csv", "parquet", "latex", "xlsx", "paper"]] = (),
     html: bool = False,
     threads: int | None = None,
-    missing: Literal["auto", "observed", "em", "median", "drop-assets", "drop-periods", "error"] = "auto",
+    missing: Literal["auto", "em", "median", "drop-assets", "drop-periods", "error"] = "auto",
     layout: Literal["auto", "wide", "long", "transposed", "grid"] = "auto",
     date_column: str | int | None = None,
     asset_column: str | int | None = None,

@@ -45,7 +45,7 @@ def treatment_effect(
     decimal_mark: Literal["point", "comma", ".", ","] | None = None,
     encoding: str | None = None,
     header: bool | None = None,
-    missing: Literal["auto", "observed", "em", "median", "drop-assets", "drop-periods", "error"] = "auto",
+    missing: Literal["auto", "em", "median", "drop-assets", "drop-periods", "error"] = "auto",
     max_missing: float | None = None,
     outliers: float | None = None,
     demean: bool = True,

@@ -10,11 +10,11 @@ import typer
 from typer.core import TyperCommand, TyperGroup, TyperOption
 
 from factorcli.cli import actions
+from factorcli.cli.help import HELP_ALL, Page, full_page, short_page
 from factorcli.cli.parameters import parameter, parameters
 from factorcli.commands import SECTIONS, TOOLS, Command, command_names, find_command
 from factorcli.settings.batch import Run
 from factorcli.settings.declare import Settings
-from factorcli.settings.sections import RUNNING
 from factorcli.version import __version__
 
 Action = Callable[[], int]
@@ -25,27 +25,31 @@ EPILOG = (
     "4 the method cannot be computed on these data; 5 a requested check failed."
 )
 INIT_EXAMPLE = "factorcli init study"
+FOLDER_HELP = "The folder to make."
 PUBLISHED_HELP = "Also write configs for public data sets, which you download to data/downloads/."
-CONFIG_HELP = "Read settings from this YAML file. Flags beat it."
+CONFIG_HELP = "Read settings from this YAML file. Flags override it."
 SET_HELP = "Set any config key, such as rank=3 or factors.table=2. Repeatable."
-
-
-def _bare_switches(declared: list[Any]) -> list[Any]:
-    """A switch takes no value, so help names no type for it. This reaches typer's own switches too."""
-    for item in declared:
-        if isinstance(item, TyperOption) and item.is_flag:
-            item.metavar = ""
-    return declared
+CONFIG_FLAGS = {"config": ("FILE", CONFIG_HELP), "set": ("KEY=VALUE", SET_HELP)}
 
 
 class _Program(TyperGroup):
     def get_params(self, ctx: Any) -> list[Any]:
-        return _bare_switches(super().get_params(ctx))
+        """A switch takes no value, so help names no type for it."""
+        declared = super().get_params(ctx)
+        for item in declared:
+            if isinstance(item, TyperOption) and item.is_flag:
+                item.metavar = ""
+        return declared
 
 
-class _Subcommand(TyperCommand):
-    def get_params(self, ctx: Any) -> list[Any]:
-        return _bare_switches(super().get_params(ctx))
+def _with_help(short: Callable[[], Page]) -> type[TyperCommand]:
+    """A command class whose --help is our page, in place of typer's list of every option."""
+
+    class Subcommand(TyperCommand):
+        def format_help(self, ctx: Any, formatter: Any) -> None:
+            formatter.write(short().text())
+
+    return Subcommand
 
 
 def ordered_commands(names: Iterable[str]) -> list[type[Command]]:
@@ -58,21 +62,10 @@ def build_app(wanted: str | None = None) -> typer.Typer:
     app = typer.Typer(cls=_Program, help=ABOUT, epilog=EPILOG, context_settings={"help_option_names": ["-h", "--help"]})
     app.callback()(_root)
     for command in ordered_commands([wanted] if wanted in command_names() else command_names()):
-        config = typer.Option("--config", metavar="FILE", help=CONFIG_HELP, rich_help_panel=RUNNING, show_default=False)
-        extra = [parameter("config", list[str] | None, config), _set_parameter()]
-        _add(app, command, command.name, command.section, command.argument, command.example, actions.analyse, extra)
-    _add(app, Run, "run", TOOLS, "config", Run.example, actions.run, [_set_parameter()])
-    app.command("init", cls=_Subcommand, rich_help_panel=TOOLS, epilog=_example(INIT_EXAMPLE))(init)
+        _add(app, command, command.name, command.section, command.argument, command.example, actions.analyse)
+    _add(app, Run, "run", TOOLS, "config", Run.example, actions.run)
+    app.command("init", cls=_with_help(_init_page), rich_help_panel=TOOLS)(init)
     return app
-
-
-def _set_parameter() -> inspect.Parameter:
-    declared = typer.Option("--set", metavar="KEY=VALUE", help=SET_HELP, rich_help_panel=RUNNING, show_default=False)
-    return parameter("set", list[str] | None, declared)
-
-
-def _example(line: str) -> str:
-    return f"Example:\n\n{line}"
 
 
 def _add(
@@ -83,16 +76,31 @@ def _add(
     argument: str,
     example: str,
     action: Callable[..., int],
-    extra: list[inspect.Parameter],
 ) -> None:
-    def callback(**parsed: Any) -> Action:
+    def callback(help_all: bool, **parsed: Any) -> Action:
         return partial(action, command, parsed)
 
-    declared = [*parameters(command, argument), *extra]
+    def print_all(asked: bool) -> None:
+        if asked:
+            typer.echo(full_page(command, name, argument, example, rows).text())
+            raise typer.Exit
+
+    declared, rows = list(parameters(command, argument)), []
+    for key, (metavar, meaning) in CONFIG_FLAGS.items():
+        if key != argument:
+            declared.append(parameter(key, list[str] | None, typer.Option(f"--{key}", metavar=metavar, help=meaning)))
+            rows.append((f"--{key} {metavar}", meaning))
+    help_all = typer.Option(HELP_ALL, callback=print_all, is_eager=True, help="Show every option and exit.")
+    declared.append(parameter("help_all", bool, help_all, False))
     vars(callback)["__signature__"] = inspect.Signature(declared)
     callback.__annotations__ = {item.name: item.annotation for item in declared}
-    about = inspect.getdoc(command)
-    app.command(name, cls=_Subcommand, help=about, epilog=_example(example), rich_help_panel=section)(callback)
+    subcommand = _with_help(partial(short_page, command, name, argument, example))
+    app.command(name, cls=subcommand, help=inspect.getdoc(command), rich_help_panel=section)(callback)
+
+
+def _init_page() -> Page:
+    rows = [("DIR", FOLDER_HELP), ("--published-data", PUBLISHED_HELP)]
+    return Page("init DIR [OPTIONS]", inspect.getdoc(init) or "", INIT_EXAMPLE, {"Options": rows})
 
 
 def _print_version(asked: bool) -> None:
@@ -110,7 +118,7 @@ def _root(
 
 
 def init(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder to make.")],
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help=FOLDER_HELP)],
     published_data: Annotated[bool, typer.Option("--published-data", help=PUBLISHED_HELP)] = False,
 ) -> Action:
     """Start a study: write sample data and a commented config for each command."""

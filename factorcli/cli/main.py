@@ -45,7 +45,8 @@ def _run(arguments: Sequence[str]) -> int:
     except typer.TyperException as error:
         path = getattr(getattr(error, "ctx", None), "command_path", "factorcli")
         message = error.format_message()
-        raise UsageError(f"{message}{'' if message.endswith(('.', '?')) else '.'} See '{path} --help'.") from None
+        stop = "" if message.endswith((".", "?")) else "."
+        raise UsageError(f"{message}{stop} See '{path} --help'.") from None
     except SystemExit as ended:  # shell completion, or help into a closed pipe
         return 0 if isinstance(ended.__context__, BrokenPipeError) else int(ended.code or 0)
     return int(action() if callable(action) else action)

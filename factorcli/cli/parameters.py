@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from factorcli.cli.flags import describe, in_help_order, metavar, shown_flag
+from factorcli.cli.flags import in_help_order, metavar, shown_flags, summarise
 from factorcli.settings.declare import Settings, flag_name
 from factorcli.settings.kinds import Flag
 
@@ -26,17 +26,14 @@ def _completer(choices: tuple[str, ...]) -> Callable[[str], list[str]] | None:
 def parameters(command: type[Settings], argument: str) -> Iterator[inspect.Parameter]:
     """Every value arrives as text or not at all, so that the setting's own kind checks it."""
     first = command.options[argument]
-    completer = _completer(first.kind.choices)
-    declaration = typer.Argument(
-        metavar=argument.upper(), help=first.help, show_default=False, autocompletion=completer
-    )
-    yield parameter(argument, str | None, declaration)
+    completer = _completer(first.kind.offered)
+    yield parameter(argument, str | None, typer.Argument(metavar=argument.upper(), autocompletion=completer))
     for name, option in in_help_order(command, argument, hidden=True):
-        common: dict[str, Any] = {"help": describe(option), "rich_help_panel": option.group, "show_default": False}
+        common: dict[str, Any] = {"help": summarise(option)}  # for shell completion
         if isinstance(option.kind, Flag):
             for key in (name, f"no_{name}"):
-                hidden = flag_name(key) != shown_flag(name, option)
+                hidden = flag_name(key) not in shown_flags(name, option)
                 yield parameter(key, bool, typer.Option(flag_name(key), hidden=hidden, **common), False)
         else:
-            common |= {"metavar": metavar(option), "autocompletion": _completer(option.kind.choices)}
+            common |= {"metavar": metavar(option), "autocompletion": _completer(option.kind.offered)}
             yield parameter(name, list[str] | None, typer.Option(flag_name(name), hidden=option.hidden, **common))

@@ -22,7 +22,7 @@ class Check(Command, WithWorkers):
     result_keys = "where:s stored:s rerun:s n_differing:i"
 
     report: Path = option(Folder(), None, "A report.json, or a folder: every report in it and below it.")
-    tolerance: float = option(Number(0), 1e-7, "The relative difference that a number may show.")
+    tolerance: float = option(Number(0), 1e-7, "The relative difference to allow between two numbers.")
     inputs: Path | None = option(Folder(), None, "Look for the inputs in this folder, by their file names.")
 
     def check(self) -> None:

@@ -32,23 +32,28 @@ class Estimate(
     result_keys = "factor:s eigenvalue:n variance_share:n"
     fits_observed_cells = True
 
-    intervals: bool = option(Flag(), True, "Give factors and loadings standard errors, intervals and regions.")
-    wide_intervals: bool = option(Flag(), False, "Give factors the more cautious robust intervals of release 0.1.0.")
+    intervals: bool = option(
+        Flag(), True, "Compute standard errors, intervals and confidence regions for the factors and loadings."
+    )
+    wide_intervals: bool = option(
+        Flag(), False, "Use the more conservative intervals for factors that release 0.1.0 gave."
+    )
     save: tuple[str, ...] = option(
         Choice("covariance", "common", "residuals", "dynamics"),
         (),
-        "Add tables: the factor-based covariance, the denoised panel, the residuals, or the factors' dynamics.",
+        "A further table to store. These are the factor-based covariance, the common component, the residuals, and "
+        "the factors' dynamics.",
         many=True,
     )
     mend_below: float | None = option(
         Number(FIRST_MEND_BELOW, MEND_BELOW),
         None,
-        "Mend the saved covariance if its noise correlations have an eigenvalue under this. Default: 0.05, or under "
-        "--inference published 0.001, as in release 0.1.0.",
+        "Regularise the saved covariance if its residual correlations have an eigenvalue below this. Default: 0.05, "
+        "or 0.001 under --inference published.",
     )
     direction_sets: bool = option(Flag(), False, "Bootstrap a confidence set for each factor's direction.")
     block_length: int | None = option(
-        Integer(1), None, "Periods in a block, for --direction-sets. Default: chosen from the data."
+        Integer(1), None, "The bootstrap's block length, for --direction-sets. Default: chosen from the data."
     )
     draws: int | None = with_default(WithDraws, "draws", None, "Bootstrap draws, for --direction-sets. Default: 499.")
     lags: int | Literal["auto"] | None = with_default(

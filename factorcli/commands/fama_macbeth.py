@@ -23,10 +23,13 @@ class FamaMacBeth(Command, WithWeightedMeans):
         Number(0, 0.49), 0.0, "Clip each signal at this quantile of each tail, in each period, such as 0.01."
     )
     min_stocks: int | None = option(
-        Integer(1), None, "Skip a period with fewer stocks. Default, and at least: one more than the terms."
+        Integer(1),
+        None,
+        "Skip a period with fewer stocks than this. Default: one more than the number of coefficients, which is also "
+        "the minimum.",
     )
     prewhiten: bool = option(
-        Flag(), False, "Take an AR(1) out of the slopes before Newey-West, as tidyfinance does.", group=METHOD
+        Flag(), False, "Prewhiten the slopes with an AR(1) before Newey-West, as tidyfinance does.", group=METHOD
     )
 
     @property

@@ -35,8 +35,8 @@ class Forecast(Command, WithSample, WithFactors, WithMaxRank, WithLongRun, WithW
     )
     targets: Source | None = option(Input(), None, "A file that holds the targets, if the panel does not.")
     horizon: tuple[int, ...] = option(Integer(1), (1,), "How many periods ahead to forecast.", many=True)
-    cumulate: bool = option(Flag(), False, "Forecast the target's sum up to the horizon, not its value then.")
-    method: str = option(Choice(*METHODS, "all"), "spca", "The forecaster; 'all' sets them side by side.")
+    cumulate: bool = option(Flag(), False, "Forecast the target's sum over the horizon.")
+    method: str = option(Choice(*METHODS, "all"), "spca", "The forecasting method. all sets them side by side.")
     select: tuple[int, ...] = option(
         Integer(1), (), "The number of predictors that spca keeps at each step. Repeat it for a grid.", many=True
     )
@@ -46,14 +46,14 @@ class Forecast(Command, WithSample, WithFactors, WithMaxRank, WithLongRun, WithW
     stop_threshold: float | None = option(
         Number(0, strict=True),
         None,
-        "In place of --rank: spca stops once the last predictor it would keep scores below this.",
+        "Choose the rank by stopping spca once the weakest selected predictor's score under --screen is below this.",
         group=METHOD,
     )
     target_lags: int | Literal["auto"] = option(
-        Integer(0, ("auto",)), "auto", "How many of each target's latest values to regress on; 'auto' asks BIC."
+        Integer(0, ("auto",)), "auto", "The target's own lags to regress on. auto chooses them by BIC."
     )
-    one_at_a_time: bool = option(Flag(), False, "Tune and fit for each target alone, not for all jointly.")
-    joint_horizons: bool = option(Flag(), False, "Fit one set of factors for all horizons, not one for each.")
+    one_at_a_time: bool = option(Flag(), False, "Tune and fit for each target separately.")
+    joint_horizons: bool = option(Flag(), False, "Use the same factors for all horizons.")
     regressor: tuple[str, ...] = option(
         Text("NAME"), (), "A series of the panel to regress on directly, as --factors are.", group=OBSERVED, many=True
     )
@@ -80,9 +80,9 @@ class Forecast(Command, WithSample, WithFactors, WithMaxRank, WithLongRun, WithW
         None,
         "Newey-West lags. Default: 2 (horizon - 1), or under robust inference more if the errors persist.",
     )
-    backtest: bool = option(Flag(), False, "Also forecast from each past period, and score that.", group=BACKTEST)
+    backtest: bool = option(Flag(), False, "Also test the forecasts out of sample.", group=BACKTEST)
     window: int | None = option(
-        Integer(1), None, "Fit each forecast to only this many latest periods. Default: all.", group=BACKTEST
+        Integer(1), None, "The length of a rolling estimation window. Default: all earlier periods.", group=BACKTEST
     )
     expanding: bool | None = option(
         Flag(), None, "Let the window grow from its first length. Default: only without --window.", group=BACKTEST

@@ -33,20 +33,21 @@ class Ipca(Command, WithStocks, WithFactors, WithSignificance, WithSeed, WithWor
         f"that stand out from the noise, up to {HIGHEST_DEFAULT_RANK}.",
         many=True,
     )
-    alpha: bool = option(Flag(), False, "Report the model with alphas, in place of the restricted one.")
+    alpha: bool = option(Flag(), False, "Report the unrestricted model, which has alphas.")
     holdout: float | str = option(
         Holdout(),
         0.0,
-        "Also forecast this last share of the periods, or those from this date on, each from the periods before it.",
+        "Forecast this last share of the periods, or those from this date on, out of sample. Each is forecast from "
+        "the periods before it.",
     )
     fill_signals: bool = option(
         Flag(), False, "Give a missing signal the median rank, in place of leaving the stock out.", group=SAMPLE
     )
     draws: int = option(Integer(0), 199, "The bootstrap's draws for each test; 0 skips the tests.", group=METHOD)
     tolerance: float = option(
-        Number(0, 1, strict=True), 1e-8, "A fit stops when no loading changes by this much.", group=METHOD
+        Number(0, 1, strict=True), 1e-8, "Stop iterating when no loading changes by this much.", group=METHOD
     )
-    max_iterations: int = option(Integer(1), 5000, "The most steps of a fit.", group=METHOD)
+    max_iterations: int = option(Integer(1), 5000, "The most iterations of a fit.", group=METHOD)
 
     def check(self) -> None:
         if 0 in self.rank and not self.factors:

@@ -4,7 +4,7 @@ from factorcli.commands import ESTIMATED, REGRESSIONS, Command
 from factorcli.errors import UsageError
 from factorcli.settings.declare import option, with_default
 from factorcli.settings.kinds import Choice, Flag, Integer, Number, Text
-from factorcli.settings.returns import WithPanel, WithRange
+from factorcli.settings.returns import WithLongPanel, WithRange
 from factorcli.settings.sections import METHOD, SAMPLE
 from factorcli.settings.shared import RANK_WORDS, WithInference, WithMaxRank
 
@@ -13,7 +13,7 @@ NUCLEAR = ("nuclear", "nuclear-bai")
 """Comparators that find their own ranks. `all` leaves them out."""
 
 
-class PanelRegress(Command, WithPanel, WithMaxRank, WithInference):
+class PanelRegress(Command, WithLongPanel, WithMaxRank, WithInference):
     """Regress an outcome on regressors in a long panel, when latent factors move both.
 
     PANEL has a row for each unit and period. Its values are used as they are.
@@ -33,8 +33,9 @@ class PanelRegress(Command, WithPanel, WithMaxRank, WithInference):
     method: tuple[str, ...] = option(
         Choice(*METHODS, *NUCLEAR, "all"),
         ("augmented",),
-        "Remove factors and loadings, remove factors only, fit interactive effects, or fit no factors: all is these "
-        "four. The nuclear ones find the factors by a nuclear-norm penalty.",
+        "The estimator. augmented removes factors and loadings, factor removes factors only, bai fits interactive "
+        "effects, and ols fits no factors; all runs these four. nuclear and nuclear-bai find the factors by a "
+        "nuclear-norm penalty.",
         many=True,
     )
     effects: Literal["none", "unit", "time", "two-way"] = option(
@@ -54,12 +55,15 @@ class PanelRegress(Command, WithPanel, WithMaxRank, WithInference):
     persistence: float | None = option(
         Number(0, 0.99),
         None,
-        "The noise's autocorrelation, which augmented and factor take out before they look for factors. Default: "
+        "The errors' autocorrelation, which augmented and factor remove before they estimate the factors. Default: "
         "estimated under --rank auto and robust inference, and otherwise 0.",
         group=METHOD,
     )
     max_rank: int | None = with_default(
-        WithMaxRank, "max_rank", None, "The largest rank to consider. Default: the root of the panel's shorter side."
+        WithMaxRank,
+        "max_rank",
+        None,
+        "The largest rank to consider. Default: the square root of the smaller of N and T.",
     )
     asset: tuple[str, ...] = with_default(WithRange, "asset", (), "Use only this unit.")
     exclude: tuple[str, ...] = with_default(WithRange, "exclude", (), "Leave this unit out.")
@@ -68,7 +72,8 @@ class PanelRegress(Command, WithPanel, WithMaxRank, WithInference):
     missing: Literal["auto", "observed", "em", "drop-assets", "drop-periods", "error"] = option(
         Choice("auto", "observed", "em", "drop-assets", "drop-periods", "error"),
         "auto",
-        "What to do about an unbalanced panel. auto, observed and em all use every complete observation, and no other.",
+        "How to treat an unbalanced panel. auto, observed and em are alike here: each uses all complete observations "
+        "and fills nothing.",
         group=SAMPLE,
     )
     standardize: bool = option(
@@ -83,6 +88,12 @@ class PanelRegress(Command, WithPanel, WithMaxRank, WithInference):
     @property
     def takes_rank(self) -> bool:
         return bool(set(self.methods) - {"ols", *NUCLEAR})
+
+    units: str | None = with_default(WithLongPanel, "units", None, "The variables are always used as they are written.")
+
+    @classmethod
+    def refused_choices(cls) -> dict[str, tuple[str, ...]]:
+        return super().refused_choices() | {"units": ("percent", "prices", "log")}
 
     @property
     def rank_words(self) -> set[str]:

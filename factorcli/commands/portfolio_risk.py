@@ -31,10 +31,10 @@ class PortfolioRisk(Command, WithSample, WithGroups, WithNoiseCovariance, WithSi
     weights: Source | None = option(Input(), None, "A file of assets and their weights. Default: equal weights.")
     benchmark: Source | None = option(Input(), None, "A file of a benchmark's weights, for the tracking error.")
     method: str | None = option(
-        Choice(*METHODS, "all"), None, "The covariance's estimator. Default: blend, or all in a backtest."
+        Choice(*METHODS, "all"), None, "The covariance estimator. Default: blend, or all in a backtest."
     )
     half_life: float | None = option(
-        Number(2), None, "Halve a period's weight every so many periods back. Default: equal weights."
+        Number(2), None, "The half-life, in periods, of exponential weights. Default: equal weights."
     )
     long_only: bool = option(Flag(), False, "Allow no short positions in the minimum-variance portfolio.")
     tail: tuple[float, ...] = option(
@@ -47,13 +47,13 @@ class PortfolioRisk(Command, WithSample, WithGroups, WithNoiseCovariance, WithSi
     window: int | None = option(
         Integer(12),
         None,
-        "Periods behind each forecast. Default: up to 1,260 days or 240 months; in a backtest, 252 or 60.",
+        "The length of the estimation window. Default: up to 1,260 days or 240 months; in a backtest, 252 or 60.",
     )
     step: int | None = option(Integer(1), None, "Periods between a backtest's refits. Default: 21 days or 3 months.")
     save: tuple[str, ...] = option(
         Choice("covariance", "weights"),
         (),
-        "Add tables: the covariance, or a backtest's minimum-variance weights at each refit.",
+        "A further table to store. The weights are a backtest's minimum-variance weights at each refit.",
         many=True,
     )
     max_volatility: float | None = _limit("volatility")
@@ -63,7 +63,7 @@ class PortfolioRisk(Command, WithSample, WithGroups, WithNoiseCovariance, WithSi
     missing: Any = option(
         Choice("auto", "observed", "drop-assets", "drop-periods", "error"),
         "auto",
-        "What to do about gaps in each window. auto is observed, which fits each asset to its own periods.",
+        "How to treat missing values in each window. auto is observed, which fits each asset to its own periods.",
         group=SAMPLE,
     )
     rank: int | None = option(
@@ -78,7 +78,8 @@ class PortfolioRisk(Command, WithSample, WithGroups, WithNoiseCovariance, WithSi
     variance_floor: float | None = option(
         Number(0, 1),
         None,
-        "Raise every variance to this share of their median. Default: 0.25, for stocks in the blend.",
+        "Raise any variance below this share of the median variance to it. Default: 0.25, for stocks under --method "
+        "blend.",
         group=METHOD,
     )
 

@@ -25,17 +25,19 @@ class Replicate(Command, WithReturns, WithSeed, WithWorkers):
     argument = "study"
     example = "factorcli replicate bg-table-1 --draws 20"
 
-    study: str | None = option(Text("STUDY"), None, "A study, the start of several names (fyz), all, or calibration.")
+    study: str | None = option(
+        Text("STUDY"), None, "A study's name, a prefix of several (such as fyz), all, or calibration."
+    )
     draws: int | None = option(Integer(2), None, "Replications. Default: the study's own.", group=METHOD)
-    rank: int | None = option(Integer(1), None, "Calibration: the factors in the known truth. Default: 3.")
+    rank: int | None = option(Integer(1), None, "Calibration: the true number of factors. Default: 3.")
     window: tuple[int, ...] = option(
         Integer(24), (), "Calibration: a window length in periods. Default: 60, 120 and 240.", many=True
     )
     part: Literal["all", "defaults", "true-rank", "0.1.0"] = option(
         Choice("all", "defaults", "true-rank", FIRST_RELEASE),
         "all",
-        "Calibration: measure the commands given only the data, the methods given the true rank, or both. "
-        "0.1.0 is that release's methods, and for any other study its designs and its rule of agreement.",
+        "Calibration: what to measure. defaults is the commands given only the data, and true-rank the methods given "
+        "the true rank. 0.1.0 runs any study with that release's methods, designs and rule of agreement.",
     )
     only: tuple[str, ...] = option(
         Text(), (), "Calibration: measure only the designs whose name holds this, such as test-break.", many=True
@@ -43,7 +45,9 @@ class Replicate(Command, WithReturns, WithSeed, WithWorkers):
     skip: tuple[str, ...] = option(
         Text(), (), "Calibration: leave out the designs whose name holds this, such as risk-premia.", many=True
     )
-    panel: Source = with_default(WithReturns, "panel", None, "Calibration: the returns whose noise is used.")
+    panel: Source = with_default(
+        WithReturns, "panel", None, "Calibration: the returns whose residuals are the simulated noise."
+    )
 
     def check(self) -> None:
         if self.study == CALIBRATION and self.panel is None:

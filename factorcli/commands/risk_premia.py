@@ -17,14 +17,22 @@ class RiskPremia(Command, WithTuning):
     )
     result_keys = f"factor:s method:s rank:i select:i premium:n {ESTIMATED} t_stat:n p_value:n r2:n"
 
-    method: str = option(Choice(*PREMIUM_METHODS, "all"), "spca", "The estimator; 'all' sets them side by side.")
-    one_at_a_time: bool = option(Flag(), False, "Tune and estimate for each factor alone, not for all jointly.")
-    zero_beta: bool = option(Flag(), False, "Estimate the zero-beta rate, in place of taking it to be zero.")
+    method: str = option(Choice(*PREMIUM_METHODS, "all"), "spca", "The estimator. all sets them side by side.")
+    one_at_a_time: bool = option(Flag(), False, "Tune and estimate for each factor separately.")
+    zero_beta: bool = option(Flag(), False, "Estimate the zero-beta rate. Without this it is zero.")
     control: tuple[str, ...] = option(
-        Text("NAME"), (), "A traded factor known to be priced, to take out first.", group=OBSERVED, many=True
+        Text("NAME"),
+        (),
+        "A traded factor that is known to be priced, and is projected out first.",
+        group=OBSERVED,
+        many=True,
     )
     non_traded: tuple[str, ...] = option(
-        Text("NAME"), (), "A factor that is not a return, so that its mean is no premium.", group=OBSERVED, many=True
+        Text("NAME"),
+        (),
+        "A factor that is not a return. Its mean is not reported as a premium.",
+        group=OBSERVED,
+        many=True,
     )
     innovations: tuple[str, ...] = option(
         Text("NAME"), (), "Price this non-traded factor's AR(1) innovations in its place.", group=OBSERVED, many=True
@@ -32,14 +40,14 @@ class RiskPremia(Command, WithTuning):
     stop_threshold: float | None = option(
         Number(0, strict=True),
         None,
-        "In place of --rank: spca stops once the last asset it would keep scores below this.",
+        "Choose the rank by stopping spca once the weakest selected asset's score under --screen is below this.",
         group=METHOD,
     )
     debias: bool | None = option(
         Flag(),
         None,
-        "Correct spca for priced factors that it omits and for noise in its own. Default: under robust inference, "
-        "unless --rank, --select or --stop-threshold is given.",
+        "Correct spca's premia for omitted priced factors and for noise in the estimated ones. Default: on under "
+        "robust inference, unless --rank, --select or --stop-threshold is given.",
         group=METHOD,
     )
 

@@ -18,7 +18,7 @@ class SelectRank(Command, WithSample, WithScaling, WithMaxRank):
     criterion: str = option(
         Choice(*RANK_WORDS),
         "auto",
-        "The criterion whose choice is recommended. auto is the plausible rank that best predicts held-out cells.",
+        "The criterion that gives the recommended rank. auto is the plausible rank that best predicts held-out cells.",
     )
     cross_validate: bool = option(Flag(), True, "Measure each rank's error on held-out cells, for the criterion cv.")
 

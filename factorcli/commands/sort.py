@@ -23,14 +23,17 @@ class Sort(Command, WithWeightedMeans):
 
     portfolios: int | None = option(Integer(2), None, f"The number of portfolios. Default: {PORTFOLIOS}.")
     cut: tuple[float, ...] = option(
-        Number(0, 1, strict=True), (), "In place of --portfolios: a breakpoint's quantile, such as 0.3.", many=True
+        Number(0, 1, strict=True), (), "A breakpoint's quantile, such as 0.3. It replaces --portfolios.", many=True
     )
     control: str | None = option(Text("COLUMN"), None, "Sort on this column too, and average over its groups.")
     control_portfolios: int | None = option(
         Integer(2), None, f"The number of groups on --control. Default: {CONTROL_PORTFOLIOS}."
     )
     control_cut: tuple[float, ...] = option(
-        Number(0, 1, strict=True), (), "In place of --control-portfolios: a breakpoint's quantile.", many=True
+        Number(0, 1, strict=True),
+        (),
+        "A breakpoint's quantile for --control. It replaces --control-portfolios.",
+        many=True,
     )
     dependent: bool = option(Flag(), False, "Find the signal's breakpoints within each group of --control.")
     breakpoints_from: tuple[str, ...] = option(
@@ -40,14 +43,18 @@ class Sort(Command, WithWeightedMeans):
         many=True,
     )
     rebalance_month: int | None = option(
-        Integer(1), None, "Sort once a year, for the returns from this month (7 is July) on. Default: every period."
+        Integer(1),
+        None,
+        "Sort once a year, for the returns from this month on. July is 7. Default: every period.",
     )
     ties: Literal["up", "down"] = option(
-        Choice("up", "down"), "up", "Whether a stock at a breakpoint goes to the higher portfolio or the lower."
+        Choice("up", "down"), "up", "Where a stock at a breakpoint goes. up is the higher portfolio."
     )
-    min_stocks: int = option(Integer(1), 1, "A cell with fewer stocks has no return in that period.")
+    min_stocks: int = option(
+        Integer(1), 1, "The fewest stocks that a portfolio may have. With fewer, it has no return in that period."
+    )
     save: tuple[str, ...] = option(
-        Choice("holdings"), (), "Add a table: each stock's portfolio and weight in each period.", many=True
+        Choice("holdings"), (), "Also store each stock's portfolio and weight in each period.", many=True
     )
 
     @property

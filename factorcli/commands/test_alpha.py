@@ -25,17 +25,19 @@ class TestAlpha(Command, WithTestAssets, WithAdjustment, WithDraws, WithVerdict,
     premia: Literal["means", "estimated"] = option(
         Choice("means", "estimated"),
         "means",
-        "With --latent: take the observed factors' premia to be their means, or estimate them across the assets.",
+        "How --latent finds the observed factors' premia. They are the factors' means, or are estimated across the "
+        "assets.",
     )
     alternative: Literal["two-sided", "greater"] | None = option(
         Choice("two-sided", "greater"),
         None,
-        "Look for any alpha, or only for positive ones. Default: two-sided, but greater for the published --latent.",
+        "The alternative hypothesis. greater looks only for positive alphas. Default: two-sided, but greater with "
+        "--latent under --inference published.",
     )
     window: int | None = option(Integer(7), None, "Also give alphas and betas in rolling windows of this many periods.")
     step: int | None = option(Integer(1), None, "Periods from one window to the next. Default: 1.")
     min_periods: int | None = option(
-        Integer(7), None, "The returns that an asset needs in a window. Default: four fifths of --window."
+        Integer(7), None, "The fewest returns that an asset needs in a window. Default: four fifths of --window."
     )
     bootstrap: bool | None = option(
         Flag(), None, "Add the joint bootstrap test. Default: under robust inference.", group=METHOD
@@ -48,7 +50,8 @@ class TestAlpha(Command, WithTestAssets, WithAdjustment, WithDraws, WithVerdict,
         WithTestAssets,
         "missing",
         "auto",
-        "What to do about gaps. auto is drop-assets if few assets have any, else observed.",
+        "How to treat missing values. auto drops the assets that have any if those are few, and otherwise fits each "
+        "asset to its own periods (observed).",
     )
 
     def check(self) -> None:

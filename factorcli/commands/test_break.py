@@ -24,7 +24,8 @@ class TestBreak(Command, WithLoadingTests, WithGroups):
     control_rank: int | Literal["auto"] | None = option(
         Integer(1, ("auto",)),
         None,
-        "Hold the components up to this rank fixed while testing the first --rank. Default: auto under --rank auto.",
+        "Hold the principal components up to this rank fixed while the loadings on the first --rank are tested. "
+        "Default: auto under --rank auto.",
         group=METHOD,
     )
 

@@ -50,7 +50,8 @@ class TestFactor(
         WithNoiseCovariance,
         "threshold",
         None,
-        "How a test of some periods thresholds residual correlations. Default: hard if robust, soft if published.",
+        "How residual correlations are thresholded when only some periods are tested. Default: hard under robust "
+        "inference, soft under published.",
     )
 
     @property

@@ -25,15 +25,20 @@ class TestModel(Command, WithTestAssets, WithWeighting):
         "tradable_premium:n set_kind:s set_low:n set_high:n strength:n"
     )
 
-    zero_beta: bool = option(Flag(), False, "Estimate the zero-beta rate, in place of taking it to be zero.")
+    zero_beta: bool = option(Flag(), False, "Estimate the zero-beta rate. Without this it is zero.")
     drop_useless: bool = option(Flag(), False, "First drop, one at a time, the factors that add nothing to the SDF.")
     null_premium: tuple[float, ...] = option(
         Number(), (), "Test these premia, one for each factor, in a way that holds with weak betas.", many=True
     )
     strength_size: float = option(
-        Number(0, 1, strict=True), 0.1, "p in p / N^δ, the level at which a beta counts towards strength.", group=METHOD
+        Number(0, 1, strict=True),
+        0.1,
+        "Size p of the level p/N^δ at which a beta counts towards a factor's strength.",
+        group=METHOD,
     )
-    strength_exponent: float = option(Number(0, 2), 0.25, "δ in that level.", group=METHOD)
+    strength_exponent: float = option(
+        Number(0, 2), 0.25, "Exponent δ of the level p/N^δ at which a beta counts towards strength.", group=METHOD
+    )
     lags: int | Literal["auto"] | None = with_default(WithLags, "lags", None)
 
     def check(self) -> None:

@@ -26,12 +26,13 @@ class TestNewFactor(Command, WithTestAssets, WithAdjustment, WithDraws, WithWork
         Text("NAME"), (), "A known factor. Default: all others in --factors.", group=OBSERVED, many=True
     )
     penalty_returns: float | None = option(
-        Number(0), None, "τ of the lasso of mean returns; 0 keeps every control. Default: tuned."
+        Number(0), None, "The penalty τ of the lasso for mean returns. 0 keeps every control. Default: tuned."
     )
     penalty_factor: tuple[float, ...] = option(
         Number(0),
         (),
-        "τ of the lasso of the new factor's covariances: one, or one for each. Default: tuned.",
+        "The penalty τ of the lasso for the new factor's covariances. Give one, or one for each new factor. Default: "
+        "tuned.",
         many=True,
     )
     errors: Literal["robust", "paper"] | None = option(

@@ -34,8 +34,8 @@ class TreatmentEffect(Command, WithPanel, WithGaps, WithScaling, WithMaxRank, Wi
     rank: tuple[int | str, ...] = option(
         Integer(0, RANK_WORDS),
         ("auto",),
-        "A number of components to hold fixed. auto is a ladder from zero to well above the number of factors; a "
-        "criterion of select-rank is the same with that criterion counting them.",
+        "The number of principal components to control for. auto tries several, from zero to well above the "
+        "estimated number of factors. A criterion of select-rank does the same, and estimates that number.",
         group=METHOD,
         many=True,
     )

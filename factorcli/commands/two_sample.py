@@ -37,7 +37,8 @@ class TwoSample(Command, WithLoadingTests):
     noise_bias: bool | None = option(
         Flag(),
         None,
-        "Allow for the bias from the assets' own noise in the factors. Default: only under --rank auto.",
+        "Correct for the bias that the two assets' own noise puts into the estimated factors. Default: only under "
+        "--rank auto.",
         group=METHOD,
     )
 

@@ -6,6 +6,7 @@ from typing import Any, ClassVar, Self
 
 from factorcli.errors import UsageError, suggest
 from factorcli.settings.kinds import Flag, Kind
+from factorcli.settings.sections import ANALYSIS
 
 
 def flag_name(name: str) -> str:
@@ -32,12 +33,13 @@ class Option:
 
 
 def option(
-    kind: Kind, default: Any, help: str, *, group: str = "Analysis", many: bool = False, recorded: bool = True
+    kind: Kind, default: Any, help: str, *, group: str = ANALYSIS, many: bool = False, recorded: bool = True
 ) -> Any:
     """Declare a setting.
 
-    `many` makes it a tuple, given by repeating the flag. A setting that changes no number (where the output goes, how
-    many workers run) is not `recorded` in reports.
+    The first sentence of `help` must stand alone, since --help shows no more of it. `group` is its heading in
+    --help-all. `many` makes it a tuple, given by repeating the flag. A setting that changes no number (where the
+    output goes, how many workers run) is not `recorded` in reports.
     """
     return Option(kind, default, help, group, many, recorded)
 
@@ -59,6 +61,15 @@ class Settings:
         for options in declared:
             for name, declaration in options.items():
                 cls.options.setdefault(name, declaration)
+        refused = cls.refused_choices()
+        for name, declaration in cls.options.items():
+            if (words := refused.get(name, ())) != declaration.kind.refused:
+                cls.options[name] = replace(declaration, kind=declaration.kind.refusing(words))
+
+    @classmethod
+    def refused_choices(cls) -> dict[str, tuple[str, ...]]:
+        """The choices of inherited settings that this class refuses whatever else is set, and so does not offer."""
+        return {}
 
     def __init__(self, **values: Any) -> None:
         parsed = dict(self.parse(key, value) for key, value in values.items())

@@ -4,6 +4,7 @@ A kind parses text (from a flag or YAML) or a Python object, and raises ValueErr
 begins with the setting's name.
 """
 
+import copy
 import math
 import numbers
 import os
@@ -11,7 +12,7 @@ import re
 from dataclasses import dataclass
 from datetime import date, datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from factorcli.errors import suggest
 
@@ -23,8 +24,20 @@ class Kind:
 
     metavar = "TEXT"
     choices: tuple[str, ...] = ()
+    refused: tuple[str, ...] = ()
+    """Choices of a shared setting that one command cannot use. They parse, so that the command can explain why not."""
     python_type = "str | float"
     """What the Python keyword takes besides `choices`, in builtins and the names of `factorcli.api._types`."""
+
+    @property
+    def offered(self) -> tuple[str, ...]:
+        """The choices that help, completion, the schema and the Python signature list."""
+        return tuple(word for word in self.choices if word not in self.refused)
+
+    def refusing(self, words: tuple[str, ...]) -> Self:
+        kind = copy.copy(self)
+        kind.refused = words
+        return kind
 
     def parse(self, value: Any) -> Any:
         if isinstance(value, bool) or not isinstance(value, str | numbers.Real):
@@ -41,8 +54,8 @@ class Kind:
         return " | ".join(filter(None, [self.python_type, words]))
 
     def spellings(self) -> tuple[str, ...]:
-        """Every way to write one of `choices`."""
-        return self.choices
+        """Every way to write one of the choices that are offered."""
+        return self.offered
 
 
 class Text(Kind):
@@ -72,7 +85,8 @@ class Integer(Kind):
     python_type = "int"
 
     def __init__(self, least: int = 0, words: tuple[str, ...] = ()) -> None:
-        self.least, self.choices = least, words
+        self.least = least
+        self.choices = words
         self.metavar = "|".join(("N", *words)) if len(words) < 3 else "N|NAME"
 
     def parse(self, value: Any) -> int | str:
@@ -100,7 +114,8 @@ class Number(Kind):
     python_type = "float"
 
     def __init__(self, low: float = -math.inf, high: float = math.inf, *, strict: bool = False) -> None:
-        self.low, self.high, self.strict = low, high, strict
+        self.low, self.high = low, high
+        self.strict = strict
 
     def parse(self, value: Any) -> float:
         try:
@@ -130,11 +145,11 @@ class Choice(Kind):
     def parse(self, value: Any) -> str:
         word = str(value).strip().lower()
         if word not in self.choices:
-            raise ValueError(f"cannot be {value!r}. {suggest(word, self.choices)}")
+            raise ValueError(f"cannot be {value!r}. {suggest(word, self.offered)}")
         return word
 
     def schema(self) -> dict[str, Any]:
-        return {"enum": list(self.choices)}
+        return {"enum": list(self.offered)}
 
 
 class Date(Kind):

@@ -25,4 +25,4 @@ class WithLoadingInference(WithLatentSample, WithInference, WithLags, WithWorker
 class WithLoadingTests(WithLoadingInference, WithNoiseCovariance, WithAdjustment, WithVerdict):
     """The threshold is for the published tests alone."""
 
-    by_rank: bool = option(Flag(), True, "Also give the verdicts over the plausible ranks.")
+    by_rank: bool = option(Flag(), True, "Repeat the tests at each plausible rank.")

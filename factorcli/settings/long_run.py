@@ -13,8 +13,8 @@ class WithLongRun(WithInference, WithLags):
     long_run: Literal["corrected", "plain"] | None = option(
         Choice("corrected", "plain"),
         None,
-        "Correct the long-run variance for a short sample, or leave it plain, which also turns off the default of "
-        "automatic lags. Default: corrected where the lags are automatic.",
+        "Whether the long-run variance has a small-sample correction. plain also stops lags from being chosen "
+        "automatically by default. Default: corrected where the lags are automatic.",
         group=METHOD,
     )
 

@@ -92,7 +92,7 @@ class WithTestAssets(WithSample, WithFactors, WithLags, WithInference):
     """Excess returns to be priced by observed factors."""
 
     missing: Missing = option(
-        GapRule("drop-assets"), "auto", "What to do about gaps. auto is drop-assets.", group=SAMPLE
+        GapRule("drop-assets"), "auto", "How to treat missing values. auto is drop-assets.", group=SAMPLE
     )
     lags: int | Literal["auto"] | None = with_default(
         WithLags, "lags", None, "Newey-West lags. Default: 4 (T/100)^(2/9), rounded down."
@@ -110,7 +110,8 @@ class WithTuning(WithTestAssets, WithMaxRank, WithDraws, WithWorkers):
     holdout: float | str = option(
         Holdout(),
         0.0,
-        "Keep this last share of the periods, or those from this date on, out of all fitting. Default: none.",
+        "Hold out this last share of the periods, or those from this date on. Nothing is fitted or tuned on them. "
+        "Default: none.",
     )
     select: tuple[int, ...] = option(
         Integer(1), (), "The number of assets that spca keeps at each step. Repeat it for a grid to tune.", many=True
@@ -135,7 +136,10 @@ class WithTuning(WithTestAssets, WithMaxRank, WithDraws, WithWorkers):
         "Without --rank, try each rank up to this. Default: 10, or less on a small panel.",
     )
     folds: Literal["random", "consecutive"] = option(
-        Choice("random", "consecutive"), "random", "How periods are dealt into the three tuning folds.", group=METHOD
+        Choice("random", "consecutive"),
+        "random",
+        "How periods are assigned to the three cross-validation folds.",
+        group=METHOD,
     )
     draws: int | None = with_default(WithDraws, "draws", None, "Repeats of the cross-validation. Default: 10.")
     lags: int | Literal["auto"] | None = with_default(

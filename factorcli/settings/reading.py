@@ -7,8 +7,7 @@ from typing import Any, Literal, get_args
 from factorcli.errors import UsageError, suggest
 from factorcli.settings.declare import Settings, option
 from factorcli.settings.kinds import Choice, Flag, Integer, Kind, Text
-
-GROUP = "Reading"
+from factorcli.settings.sections import READING
 
 Units = Literal["decimal", "percent", "prices", "log"]
 UNITS = get_args(Units)
@@ -100,48 +99,56 @@ class Reading(Settings):
     layout: Layout = option(
         Choice(*get_args(Layout)),
         "auto",
-        "A column per asset (wide), a row per asset and date (long), a row per asset (transposed), or years by months.",
-        group=GROUP,
+        "The table's shape. wide has a column per asset, long a row per asset and date, transposed a row per asset, "
+        "and grid years by months.",
+        group=READING,
     )
-    date_column: str | None = option(Text("COLUMN"), None, "The column of dates, or several: year+month.", group=GROUP)
+    date_column: str | None = option(
+        Text("COLUMN"), None, "The column of dates, or several: year+month.", group=READING
+    )
     asset_column: str | None = option(
-        Text("COLUMN"), None, "The column of names in a long file, or several: a+b.", group=GROUP
+        Text("COLUMN"), None, "The column of names in a long file, or several: a+b.", group=READING
     )
-    value_column: str | None = option(Text("COLUMN"), None, "The column of values in a long file.", group=GROUP)
+    value_column: str | None = option(Text("COLUMN"), None, "The column of values in a long file.", group=READING)
     date_format: str | None = option(
         DateFormat("FORMAT"),
         None,
         "How dates are written: such as %d/%m/%Y, or excel, stata, unix, integer.",
-        group=GROUP,
+        group=READING,
     )
     timezone: str | None = option(
-        Zone("NAME"), None, "The clock that dates time stamps, such as Asia/Tokyo. Default: their own.", group=GROUP
+        Zone("NAME"),
+        None,
+        "The time zone in which time stamps are turned into dates, such as Asia/Tokyo. Default: their own.",
+        group=READING,
     )
-    shift: int | None = option(Shift(), None, "Move the file's periods by N: -1 is one earlier.", group=GROUP)
+    shift: int | None = option(Shift(), None, "Move the file's periods by N: -1 is one earlier.", group=READING)
     table: str | None = option(
         Text("N|NAME"),
         None,
-        "A stacked table, sheet, zip member or variable, by number from 1 or by name. Nested: Sheet/2.",
-        group=GROUP,
+        "The table, sheet, zip member or variable to read, by name or by number from 1. Write a nested one as Sheet/2.",
+        group=READING,
     )
     units: Units | None = option(
         Choice(*UNITS),
         None,
-        "What the values are. Default: what the file declares, or else decimal returns.",
-        group=GROUP,
+        "The panel's units. Default: what the file declares, or else decimal returns.",
+        group=READING,
     )
     transform_code: tuple[str, ...] = option(
         TransformCode("NAME=CODE"),
         (),
         "Replace a series' code in a FRED-MD file, such as CPIAUCSL=5.",
-        group=GROUP,
+        group=READING,
         many=True,
     )
-    na_values: tuple[str, ...] = option(Kind(), (), "One more code for a missing value.", group=GROUP, many=True)
-    delimiter: str | None = option(Mark(DELIMITERS), None, "What separates cells. Default: detected.", group=GROUP)
-    decimal_mark: str | None = option(Mark(DECIMAL_MARKS), None, "The decimal mark. Default: detected.", group=GROUP)
-    encoding: str | None = option(Encoding("NAME"), None, "The text's encoding, such as cp1250.", group=GROUP)
-    header: bool | None = option(Flag(), None, "Whether a row names the columns. Default: detected.", group=GROUP)
+    na_values: tuple[str, ...] = option(
+        Kind(), (), "A further code that marks a missing value.", group=READING, many=True
+    )
+    delimiter: str | None = option(Mark(DELIMITERS), None, "What separates cells. Default: detected.", group=READING)
+    decimal_mark: str | None = option(Mark(DECIMAL_MARKS), None, "The decimal mark. Default: detected.", group=READING)
+    encoding: str | None = option(Encoding("NAME"), None, "The text's encoding, such as cp1250.", group=READING)
+    header: bool | None = option(Flag(), None, "Whether a row names the columns. Default: detected.", group=READING)
 
     def check(self) -> None:
         if self.layout == "wide" and self.asset_column is not None:

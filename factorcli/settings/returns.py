@@ -1,21 +1,31 @@
 """The settings that say which returns, factors and periods to use."""
 
 from factorcli.errors import UsageError
-from factorcli.settings.declare import Settings, option
+from factorcli.settings.declare import Settings, option, with_default
 from factorcli.settings.kinds import Choice, Date, Flag, Text, runs_backwards
-from factorcli.settings.reading import UNITS, Reading, Shift
-from factorcli.settings.sections import OBSERVED, SAMPLE
+from factorcli.settings.reading import UNITS, Layout, Reading, Shift
+from factorcli.settings.sections import OBSERVED, READING, SAMPLE
 from factorcli.settings.source import Input, Source
 
 
 class WithPanel(Reading):
-    panel: Source = option(Input(), None, "The panel: a file, or - for standard input.", group="Reading")
+    panel: Source = option(Input(), None, "The panel: a file, or - for standard input.", group=READING)
 
     def check(self) -> None:
         if self.panel is None and getattr(self, "argument", "panel") == "panel":
             raise UsageError("No panel was given. Name its file after the command, or as 'panel' in the config.")
         if self.panel is not None and self.panel.name.lower().endswith((".yaml", ".yml")):
             raise UsageError(f"{self.panel.name} is a config, not a panel. Give it as --config {self.panel.name}")
+
+
+class WithLongPanel(WithPanel):
+    """A panel that can only be long, because each unit and period has several variables."""
+
+    layout: Layout = with_default(Reading, "layout", "auto", "The file is long, with a row for each unit and period.")
+
+    @classmethod
+    def refused_choices(cls) -> dict[str, tuple[str, ...]]:
+        return super().refused_choices() | {"layout": ("wide", "transposed", "grid")}
 
 
 class WithRange(Settings):
@@ -30,7 +40,10 @@ class WithRange(Settings):
         group=SAMPLE,
     )
     trim_stale: bool = option(
-        Flag(), False, "Make gaps of the zero returns that pad a series before or after its life.", group=SAMPLE
+        Flag(),
+        False,
+        "Treat as missing the zero returns that pad a series before its first trade or after its last.",
+        group=SAMPLE,
     )
 
     def check(self) -> None:
@@ -42,7 +55,7 @@ class WithRiskFree(Settings):
     factors: tuple[Source, ...] = option(
         Input(), (), "A file of observed factors or the risk-free rate.", group=OBSERVED, many=True
     )
-    factor_units: str | None = option(Choice(*UNITS), None, "What the values in --factors are.", group=OBSERVED)
+    factor_units: str | None = option(Choice(*UNITS), None, "The units of --factors.", group=OBSERVED)
     factor_shift: int | None = option(Shift(), None, "Move the periods of --factors by N.", group=OBSERVED)
     risk_free: str | None = option(
         Text("COLUMN"), None, "Subtract this column, of --factors or of the panel, from every asset.", group=OBSERVED

@@ -28,14 +28,15 @@ class GapRule(Choice):
 
 
 class WithGaps(Settings):
-    """A command that declares `missing` as a plain choice answers for the words that it lists."""
+    """Missing values. A command that declares `missing` as a plain `Choice` must handle each word that it lists."""
 
     fits_observed_cells: ClassVar[bool] = False
 
     missing: Missing = option(
         GapRule("em"),
         "auto",
-        "What to do about gaps. auto is em, or where they are many and the command can, observed, which fills nothing.",
+        "How to treat missing values. auto fills them by EM; if they are many, it fits the non-missing cells alone "
+        "(observed) where the command can.",
         group=SAMPLE,
     )
     max_missing: float | None = option(
@@ -44,7 +45,7 @@ class WithGaps(Settings):
     outliers: float | None = option(
         Number(0, strict=True),
         None,
-        "Treat as missing a value over this many interquartile ranges from its series' median.",
+        "Treat a value as missing if it lies more than this many interquartile ranges from its series' median.",
         group=SAMPLE,
     )
 
@@ -54,10 +55,15 @@ class WithGaps(Settings):
         kind = self.options["missing"].kind
         return kind.usual if self.missing == "auto" and isinstance(kind, GapRule) else self.missing
 
+    @classmethod
+    def refused_choices(cls) -> dict[str, tuple[str, ...]]:
+        if cls.fits_observed_cells or not isinstance(cls.options["missing"].kind, GapRule):
+            return super().refused_choices()
+        return super().refused_choices() | {"missing": ("observed",)}
+
     def needs_full_panel(self) -> str | None:
-        """What in this run cannot do with `--missing observed`, if anything."""
-        is_shared = isinstance(self.options["missing"].kind, GapRule)
-        return "This command" if is_shared and not self.fits_observed_cells else None
+        """What in this run rules out `--missing observed`, if anything."""
+        return "This command" if "observed" in self.options["missing"].kind.refused else None
 
     def check(self) -> None:
         if self.missing == "observed" and (what := self.needs_full_panel()):
@@ -90,7 +96,8 @@ class WithLatentSample(WithSample, WithScaling, WithMaxRank):
     rank: int | str = option(
         Integer(1, RANK_WORDS),
         "auto",
-        "The number of latent factors; auto, which suits the command; or a criterion of select-rank, such as ed.",
+        "The number of latent factors, or the rule that chooses it. auto is the rule that suits the command, and a "
+        "criterion of select-rank, such as ed, may be named.",
         group=METHOD,
     )
 
@@ -108,7 +115,10 @@ class WithLatentSample(WithSample, WithScaling, WithMaxRank):
 
 class WithSignificance(Settings):
     significance: float = option(
-        Number(0, 1, strict=True), 0.05, "The level of tests; intervals cover one minus this.", group=METHOD
+        Number(0, 1, strict=True),
+        0.05,
+        "The significance level of tests. Intervals have one minus this coverage.",
+        group=METHOD,
     )
 
 
@@ -116,7 +126,7 @@ class WithInference(WithSignificance):
     inference: Inference = option(
         Choice("robust", "published"),
         "robust",
-        "Inference that holds on real data, or the paper's formula to the letter.",
+        "Inference that is robust to the features of real returns, or exactly the paper's formula.",
         group=METHOD,
     )
 

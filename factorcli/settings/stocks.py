@@ -7,7 +7,7 @@ from factorcli.errors import UsageError, suggest
 from factorcli.settings.declare import option, with_default
 from factorcli.settings.kinds import Integer, Kind, Text
 from factorcli.settings.long_run import WithLongRun
-from factorcli.settings.returns import WithPanel, WithRange, WithRiskFree
+from factorcli.settings.returns import WithLongPanel, WithPanel, WithRange, WithRiskFree
 from factorcli.settings.source import Input, Source
 
 
@@ -45,19 +45,20 @@ class Subset:
     values: tuple[str, ...]
 
 
-class WithStocks(WithPanel, WithRiskFree):
+class WithStocks(WithLongPanel, WithRiskFree):
     """A long file of stocks, and the characteristics to pair with its returns."""
 
     signal: tuple[str, ...] = option(Text("COLUMN"), (), "A characteristic of the stocks.", many=True)
     delay: int = option(
         Integer(0),
         1,
-        "The calendar periods by which signals and weights precede the return; 0 if the return is already forward.",
+        "How many calendar periods signals and weights precede the return by. Use 0 if the returns are already "
+        "forward returns.",
     )
     column_delay: tuple[str, ...] = option(
         Assignment("COLUMN=N", "book_to_market=6", Integer(0)),
         (),
-        "One column's own delay, such as a longer one for an accounting item.",
+        "One column's own delay. An accounting item may need a longer one.",
         many=True,
     )
     characteristics: Source | None = option(

@@ -36,5 +36,5 @@ def test_a_setting_checks_its_own_value(cli, words):
 @pytest.mark.parametrize("words", [(), ("estimate",), ("run",), ("init",)])
 def test_switches_show_no_type(cli, words):
     shown = cli(*words, "--help").out
-    assert "--help" in shown
+    assert "Usage" in shown
     assert "<bool>" not in shown

@@ -4,11 +4,12 @@ import numpy as np
 import pandas as pd
 
 from factorcli.analyses.common.lags import record_long_run
+from factorcli.analyses.common.windows import rolling_rows
 from factorcli.analyses.latent.fit import fit_latent
 from factorcli.analyses.latent.loadings import warn_of_unused_threshold
 from factorcli.analyses.latent.systematic_risk import display
 from factorcli.analyses.latent.systematic_risk.fits import Request, load_request, risk_rows, skipped_rows
-from factorcli.analyses.latent.windows import Window, map_windows, window_rows, windows_summary
+from factorcli.analyses.latent.windows import FittedWindow, fit_windows, windows_summary
 from factorcli.commands.systematic_risk import SystematicRisk
 from factorcli.context import Context
 from factorcli.core.latent.systematic_risk.robust import risk_rank
@@ -36,12 +37,12 @@ def run(settings: SystematicRisk, context: Context) -> Outcome:
 def _rolling(panel: Panel, length: int, settings: SystematicRisk, context: Context) -> Outcome:
     request, step = load_request(panel, settings, context), settings.step or 1
     context.chose("step", step)
-    rows = window_rows(panel, length, step)
+    rows = rolling_rows(panel, length, step)
     job = f"A report on {panel.n_assets:,} assets in {len(rows):,} windows"
     observed = ~np.isnan(panel.values)
-    n_rows = sum(int(observed[window].any(axis=0).sum()) for window in rows)
+    n_rows = sum(int(observed[window.fitted].any(axis=0).sum()) for window in rows)
     require_memory(BYTES_PER_ROW * n_rows, job, "Use a longer --step.")
-    windows = map_windows(risk_rows, request, panel, rows, settings, context, risk_rank)
+    windows = fit_windows(risk_rows, request, panel, rows, settings, context, risk_rank)
     results = pd.concat([_dated(window, request) for window in windows], ignore_index=True)
     results = results.astype({"n_periods": "Int64", "rank": "Int64", "lags": "Int64"})
     _record_lags(results["lags"], request, context)
@@ -57,7 +58,7 @@ def _record_lags(lags: pd.Series, request: Request, context: Context) -> None:
             context.chose("lags", int(lags.max()))
 
 
-def _dated(window: Window[pd.DataFrame], request: Request) -> pd.DataFrame:
+def _dated(window: FittedWindow[pd.DataFrame], request: Request) -> pd.DataFrame:
     rows = skipped_rows(request, window.reason) if window.result is None else window.result.assign(rank=window.rank)
     rows.insert(2, "start", window.start)
     rows.insert(3, "end", window.end)

@@ -8,11 +8,12 @@ from typing import Any
 
 import pandas as pd
 
+from factorcli.analyses.common.windows import rolling_rows
 from factorcli.analyses.latent.fit import fit_latent
 from factorcli.analyses.latent.test_factor import checks, display
 from factorcli.analyses.latent.test_factor.fits import Request, run_spanning_tests
 from factorcli.analyses.latent.test_factor.outputs import by_rank_frame, results_frame
-from factorcli.analyses.latent.windows import map_windows, window_rows, windows_summary
+from factorcli.analyses.latent.windows import fit_windows, windows_summary
 from factorcli.commands.test_factor import PUBLISHED_SPAN, TestFactor
 from factorcli.context import Context
 from factorcli.core.latent.factor_test.specification import CANNOT_TELL, DEFAULT_RULE
@@ -50,12 +51,13 @@ def _rolling(panel: Panel, factors: pd.DataFrame, settings: TestFactor, context:
     length, step = settings.window or panel.n_periods, settings.step or 1
     span = _span(min(PUBLISHED_SPAN, length), settings, context)
     context.chose("step", step)
-    request, slices = Request(factors, span, settings), window_rows(panel, length, step)
-    windows = map_windows(run_spanning_tests, request, panel, slices, settings, context, detectable)
+    request, slices = Request(factors, span, settings), rolling_rows(panel, length, step)
+    windows = fit_windows(run_spanning_tests, request, panel, slices, settings, context, detectable)
     windows = [replace(window, rank=window.result.rank) if window.result else window for window in windows]
     tests, rows = [window.result for window in windows if window.result], []
     for window in windows:
-        dates = {"start": panel.label(window.rows.stop - (span or length)), "end": window.end}
+        first_tested = max(window.rows.stop - (span or length), window.rows.start)
+        dates = {"start": panel.label(first_tested), "end": window.end}
         skipped = [{"factor": name, **dates, "reason": window.reason} for name in factors]
         found = window.result.rows(window.result.rank, settings) if window.result else skipped
         rows += [{**row, "window_start": window.start, "window_end": window.end} for row in found]

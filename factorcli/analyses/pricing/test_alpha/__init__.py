@@ -11,7 +11,7 @@ from factorcli.reports.outcome import Outcome
 
 
 def run(settings: TestAlpha, context: Context) -> Outcome:
-    panel, factors = data.load(settings, context)
+    panel, factors, calendar = data.load(settings, context)
 
     model, one_sided = fit_model(panel, factors, settings, context), is_one_sided(settings, context)
     alphas = alpha_table(model, panel, one_sided, settings)
@@ -35,7 +35,7 @@ def run(settings: TestAlpha, context: Context) -> Outcome:
         tables["premia"] = premium_table(model, factors, settings)
         summary |= {"n_latent": settings.latent, "intercept": model.pricing.intercept}
     if settings.window:
-        tables["rolling"] = rolling_table(panel, factors, model.lags, settings, context)
+        tables["rolling"] = rolling_table(panel, factors, calendar, model.lags, settings, context)
         summary["n_windows"] = tables["rolling"]["date"].nunique()
 
     finding = [

@@ -10,8 +10,10 @@ from factorcli.analyses.common.sample import (
     require_independence,
     require_variation,
 )
+from factorcli.analyses.common.windows import calendar_of
 from factorcli.commands.test_alpha import TestAlpha
 from factorcli.context import Context
+from factorcli.core.stats.windows import Calendar
 from factorcli.inputs.panels.gaps import apply_gap_rule
 from factorcli.inputs.tables.panel import Panel
 
@@ -20,18 +22,18 @@ FEW_ASSETS = 0.2
 FILLS = ("em", "median")
 
 
-def load(settings: TestAlpha, context: Context) -> tuple[Panel, Panel]:
-    """The assets, which may have gaps, and the factors on the same periods, which have none."""
+def load(settings: TestAlpha, context: Context) -> tuple[Panel, Panel, Calendar]:
+    """The assets, which may have gaps; the factors on the same periods, which have none; and the calendar."""
     keeping_gaps = settings.replace(missing="observed") if settings.missing in ("auto", *FILLS) else settings
-    panel, factors = load_test_assets(keeping_gaps, settings.factor, context)
+    loaded, factors = load_test_assets(keeping_gaps, settings.factor, context)
     doubt_total_returns(context)
     context.chose("factor", factors.columns)
-    panel = apply_gap_rule(panel.take(periods_with_factors(factors, context)), keeping_gaps, context)
+    panel = apply_gap_rule(loaded.take(periods_with_factors(factors, context)), keeping_gaps, context)
     panel = _resolve_missing(panel, settings, context)
     factors = factors_for(panel, factors)
     require_variation(factors)
     require_independence(factors.values, factors.columns)
-    return panel, factors
+    return panel, factors, calendar_of(panel, loaded)
 
 
 def _resolve_missing(panel: Panel, settings: TestAlpha, context: Context) -> Panel:

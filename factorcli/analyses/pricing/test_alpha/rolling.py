@@ -1,15 +1,18 @@
 """Alphas and betas in rolling windows of calendar periods."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
+from factorcli.analyses.common.windows import rolling_rows, run_windows
 from factorcli.commands.test_alpha import TestAlpha
 from factorcli.context import Context
 from factorcli.core.arrays import Floats, Indices
 from factorcli.core.pricing.alphas.fit import estimate_alphas
 from factorcli.core.stats.unbalanced_ols import FEWEST_DF
+from factorcli.core.stats.windows import Calendar, WindowRows
 from factorcli.errors import MethodError
 from factorcli.inputs.tables.panel import Panel
 
@@ -23,17 +26,20 @@ class _Job:
     """None for classical standard errors."""
 
 
-def rolling_table(panel: Panel, factors: Panel, lags: int, settings: TestAlpha, context: Context) -> pd.DataFrame:
+def rolling_table(
+    panel: Panel, factors: Panel, calendar: Calendar, lags: int, settings: TestAlpha, context: Context
+) -> pd.DataFrame:
     """A row for each window and each asset that has enough returns in it, one of them in its last period."""
     assert settings.window is not None
     min_periods = _min_periods(settings.window, factors, settings)
     context.chose("min_periods", min_periods)
     context.chose("step", settings.step or 1)
-    windows = _windows(panel, settings.window, settings.step or 1)
+    rows = rolling_rows(panel, settings.window, settings.step or 1, calendar=calendar, partial=True)
     if settings.given_lags is None:
-        lags = min(lags, settings.window // 4)
+        lags = min(lags, settings.window // 4)  # the cap that automatic lags have in a whole sample
     job = _Job(panel.values, factors.values, min_periods, lags if settings.inference == "robust" else None)
-    assets, figures = zip(*context.runner.map(_fit_window, job, windows, "Windows"), strict=True)
+    windows = run_windows(_fit_window, job, panel, rows, context)
+    assets, figures = zip(*(window.result for window in windows), strict=True)
     if not any(counts := [len(found) for found in assets]):
         raise MethodError(
             f"No asset of {panel.name} has {min_periods} returns in a window of {settings.window} periods. Lower "
@@ -42,7 +48,7 @@ def rolling_table(panel: Panel, factors: Panel, lags: int, settings: TestAlpha, 
     columns = ["n", "alpha", "se", "t_stat", "r2", *(f"beta_{name}" for name in factors.columns)]
     table = pd.DataFrame(np.vstack(figures), columns=columns, copy=False).astype({"n": int})
     table.insert(0, "asset", pd.Index(panel.columns).take(np.concatenate(assets)))
-    table.insert(0, "date", pd.Index(panel.labels).take(np.repeat([rows.stop - 1 for rows in windows], counts)))
+    table.insert(0, "date", pd.Index([window.end for window in windows]).repeat(counts))
     return table
 
 
@@ -53,23 +59,12 @@ def _min_periods(window: int, factors: Panel, settings: TestAlpha) -> int:
             raise MethodError(
                 f"{flag} {given} is too few periods for {factors.n_assets} factors. Use {fewest} or more."
             )
-    return settings.min_periods or max(fewest, -(-4 * window // 5))
+    return settings.min_periods or max(fewest, math.ceil(4 * window / 5))
 
 
-def _windows(panel: Panel, length: int, step: int) -> list[slice]:
-    """The last ends with the panel. A month that the panel lacks still counts; days are the panel's trading days."""
-    on_calendar = isinstance(panel.index, pd.PeriodIndex) and panel.frequency != "daily"
-    clock = panel.index.asi8 if on_calendar else np.arange(panel.n_periods)
-    if length > (span := clock[-1] - clock[0] + 1):
-        raise MethodError(f"--window is {length} periods, and {panel.name} has only {span}. Shorten it.")
-    ends = np.flatnonzero((clock[-1] - clock) % step == 0)
-    starts = np.searchsorted(clock, clock[ends] - length, side="right")
-    return [slice(int(start), int(end) + 1) for start, end in zip(starts, ends, strict=True)]
-
-
-def _fit_window(job: _Job, rows: slice) -> tuple[Indices, Floats]:
+def _fit_window(job: _Job, rows: WindowRows, context: Context) -> tuple[Indices, Floats]:
     """The assets fitted, and a row of figures for each."""
-    returns, factors = job.returns[rows], job.factors[rows]
+    returns, factors = job.returns[rows.fitted], job.factors[rows.fitted]
     nothing = np.empty(0, np.intp), np.empty((0, 5 + factors.shape[1]))
     assets = np.flatnonzero(~np.isnan(returns[-1]))
     assets = assets[(~np.isnan(returns[:, assets])).sum(axis=0) >= job.min_periods]

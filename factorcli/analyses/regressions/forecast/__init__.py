@@ -17,7 +17,7 @@ def run(settings: Forecast, context: Context) -> Outcome:
     checks.warn_of_unused(settings, context)
     series = load_forecast_data(settings, context)
     plan = plan_windows(series, settings, context)
-    origin = Origin(series.take(plan.rows(series.targets.n_periods)), settings, context)
+    origin = Origin(series.take(plan.latest), settings, context)
     checks.require_predictors(origin, settings, context)
     predictions = origin.predictions()
     checks.review_predictions(predictions, series, settings, context)

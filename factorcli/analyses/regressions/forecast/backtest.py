@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from factorcli.analyses.common.lags import plan_long_run
-from factorcli.analyses.latent.windows import Window, gather_warnings
+from factorcli.analyses.common.windows import SKIPPED, calendar_of, require_window, run_windows
 from factorcli.analyses.regressions.forecast.data import ForecastData
 from factorcli.analyses.regressions.forecast.origin import Origin
 from factorcli.commands.forecast import Forecast
@@ -17,7 +17,8 @@ from factorcli.core.forecasting.accuracy import compare
 from factorcli.core.forecasting.lags import lead
 from factorcli.core.forecasting.overlap import overlap_lags
 from factorcli.core.stats.distributions import normal_critical
-from factorcli.errors import DataError, MethodError
+from factorcli.core.stats.windows import WindowRows
+from factorcli.errors import MethodError
 
 KEYS = ["target", "horizon", "method"]
 SCORES = ["oos_r2", "rmse", "benchmark_rmse", "dm_statistic", "dm_p_value", "coverage", "n_forecasts"]
@@ -28,13 +29,10 @@ NONE = np.empty(0, np.intp)
 
 @dataclass(frozen=True)
 class WindowPlan:
-    """The length of the first window, and whether later ones keep its start."""
-
-    window: int
-    expanding: bool
-
-    def rows(self, stop: int) -> slice:
-        return slice(0 if self.expanding else stop - self.window, stop)
+    latest: slice
+    """The rows behind the forecast from the last period."""
+    past: list[WindowRows]
+    """The backtest's windows, if there is one."""
 
 
 @dataclass(frozen=True)
@@ -55,35 +53,28 @@ class _WindowForecasts:
 
 def plan_windows(series: ForecastData, settings: Forecast, context: Context) -> WindowPlan:
     panel = series.predictors
+    calendar = calendar_of(panel)
     if not settings.backtest:
-        plan, most = WindowPlan(settings.window or panel.n_periods, False), panel.n_periods
-    else:
-        expanding = settings.window is None if settings.expanding is None else settings.expanding
-        plan, most = (
-            WindowPlan(settings.window or panel.n_periods // 2, expanding),
-            panel.n_periods - settings.horizons[-1],
-        )
-        context.chose("window", plan.window)
-        context.chose("expanding", plan.expanding)
-    if plan.window > most:
-        why = (
-            f", and a backtest at --horizon {settings.horizons[-1]} must see its outcomes" if settings.backtest else ""
-        )
-        raise MethodError(
-            f"A window of {plan.window} periods is too long: {panel.name} has {panel.n_periods}{why}. "
-            f"Use a --window of at most {most}."
-        )
-    return plan
+        length = settings.window or calendar.span()
+        require_window(length, panel, calendar)
+        return WindowPlan(calendar.latest(length), [])
+    length = settings.window or calendar.span() // 2
+    expanding = settings.window is None if settings.expanding is None else settings.expanding
+    context.chose("window", length)
+    context.chose("expanding", expanding)
+    shortest, longest = settings.horizons[0], settings.horizons[-1]
+    why = f"a backtest at --horizon {longest} must see its outcomes"
+    require_window(length, panel, calendar, calendar.span(panel.n_periods - longest), why)
+    windows = calendar.backtest(length, settings.step, expanding=expanding)
+    with_outcomes = [rows for rows in windows if rows.fitted.stop + shortest <= panel.n_periods]
+    return WindowPlan(calendar.latest(calendar.span() if expanding else length), with_outcomes)
 
 
 def run_backtest(series: ForecastData, plan: WindowPlan, settings: Forecast, context: Context) -> Backtest:
-    stops = range(plan.window, series.targets.n_periods - settings.horizons[0] + 1, settings.step)
     # The corrections are to the interval for the mean, which past forecasts do not report.
     past = settings.replace(long_run="plain", lags=None) if plan_long_run(settings, True).corrected else settings
-    windows = context.runner.map(_run_window, (series, past), map(plan.rows, stops), "Backtest")
-    if all(window.result is None for window in windows):
-        raise MethodError(f"No window of the backtest gives a forecast. Lengthen --window. {windows[-1].reason}")
-    _pass_on_warnings(windows, context)
+    raised = {notice.code for notice in context.warnings}
+    windows = run_windows(_run_window, (series, past), series.targets, plan.past, context, already_warned=raised)
     made = [(window.rows.stop - 1, window.result) for window in windows if window.result is not None]
     forecasts = pd.DataFrame([{**row, "row": origin} for origin, result in made for row in result.rows])
     forecasts["actual"] = _outcomes(forecasts, series, settings)
@@ -96,13 +87,9 @@ def run_backtest(series: ForecastData, plan: WindowPlan, settings: Forecast, con
     return Backtest(forecasts, chosen, _scores(forecasts, settings))
 
 
-def _run_window(shared: tuple[ForecastData, Forecast], rows: slice) -> Window[_WindowForecasts]:
-    series, context = shared[0].take(rows), Context()
-    start, end = series.targets.take([0, -1], slice(0)).labels
-    try:
-        origin = Origin(series, shared[1], context)
-    except (DataError, MethodError) as error:
-        return Window(rows, start, end, reason=str(error))
+def _run_window(shared: tuple[ForecastData, Forecast], rows: WindowRows, context: Context) -> _WindowForecasts:
+    series, settings = shared
+    origin = Origin(series.take(rows.fitted), settings, context)
     predictions = origin.predictions()
     reason = next((prediction.reason for prediction in predictions if prediction.reason), None)
     made = _WindowForecasts([], [])
@@ -120,14 +107,11 @@ def _run_window(shared: tuple[ForecastData, Forecast], rows: slice) -> Window[_W
             made.selected.append(
                 prediction.model.selected[:1].flatten() if prediction.model and prediction.method == "spca" else NONE
             )
-    return Window(rows, start, end, made if made.rows else None, reason=reason, warnings=context.warnings)
-
-
-def _pass_on_warnings(windows: list[Window[_WindowForecasts]], context: Context) -> None:
-    """Only those of a kind that the last window has not raised already."""
-    gathered, raised = Context(), {notice.code for notice in context.warnings}
-    gather_warnings(windows, gathered)
-    context.warnings.extend(notice for notice in gathered.warnings if notice.code not in raised)
+    if not made.rows:
+        raise MethodError(reason)
+    if reason:
+        context.warn(SKIPPED, reason)
+    return made
 
 
 def _outcomes(forecasts: pd.DataFrame, series: ForecastData, settings: Forecast) -> Floats:

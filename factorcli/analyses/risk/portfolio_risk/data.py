@@ -4,11 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from factorcli.analyses.common.windows import calendar_of, require_window
 from factorcli.commands.portfolio_risk import METHODS, PortfolioRisk
 from factorcli.context import Context
 from factorcli.core.arrays import Floats
 from factorcli.core.risk.accuracy import FEWEST_RETURNS
 from factorcli.core.risk.poet import PoetOptions
+from factorcli.core.stats.windows import Calendar
 from factorcli.english import counted
 from factorcli.errors import DataError, MethodError
 from factorcli.inputs.panels.gaps import apply_gap_rule
@@ -49,6 +51,7 @@ class Request:
 
     settings: PortfolioRisk
     panel: Panel
+    calendar: Calendar
     weights: Floats | None
     """One for each of the panel's assets. None means equal weights on the assets of each window."""
     benchmark: Floats | None
@@ -69,16 +72,17 @@ def load_request(settings: PortfolioRisk, context: Context) -> Request:
     if settings.missing == "auto":
         context.chose("missing", "observed")
         settings = settings.replace(missing="observed")
-    panel = _load_returns(settings, context)
+    panel, calendar = _load_returns(settings, context)
     defaults = DEFAULTS.get(panel.frequency, COARSE)
     method = settings.method or ("all" if settings.backtest else "blend")
     tails = tuple(dict.fromkeys(settings.tail)) or (defaults.tail,)
-    window = _window(panel, settings, defaults)
+    window = _window(panel, calendar, settings, defaults)
     for setting, value in (("method", method), ("tail", list(tails)), ("window", window)):
         context.chose(setting, value)
     return Request(
         settings,
         panel,
+        calendar,
         None if settings.weights is None else load_weights(settings.weights, panel, context),
         None if settings.benchmark is None else _load_benchmark(settings.benchmark, panel, context),
         None if settings.groups is None else load_groups(settings.groups, panel, context),
@@ -89,8 +93,8 @@ def load_request(settings: PortfolioRisk, context: Context) -> Request:
     )
 
 
-def _load_returns(settings: PortfolioRisk, context: Context) -> Panel:
-    panel = load_sample(settings, context).panel
+def _load_returns(settings: PortfolioRisk, context: Context) -> tuple[Panel, Calendar]:
+    panel = loaded = load_sample(settings, context).panel
     if panel.kind != "returns":
         raise DataError(f"{panel.name} holds macroeconomic series, and a portfolio needs returns or prices.")
     if settings.missing == "error":
@@ -100,7 +104,7 @@ def _load_returns(settings: PortfolioRisk, context: Context) -> Panel:
         context.warn("empty_periods", f"Dropped {counted(int(empty.sum()), 'period')} of {panel.name} with no values.")
         panel = panel.take(~empty)
     # A product's rounding depends on the layout of its arrays, which must not depend on the file's.
-    return replace(panel, values=np.ascontiguousarray(panel.values))
+    return replace(panel, values=np.ascontiguousarray(panel.values)), calendar_of(panel, loaded)
 
 
 def _load_benchmark(source: Source, panel: Panel, context: Context) -> Floats:
@@ -111,7 +115,7 @@ def _load_benchmark(source: Source, panel: Panel, context: Context) -> Floats:
     return weights
 
 
-def _window(panel: Panel, settings: PortfolioRisk, defaults: FrequencyDefaults) -> int:
+def _window(panel: Panel, calendar: Calendar, settings: PortfolioRisk, defaults: FrequencyDefaults) -> int:
     n_periods = panel.n_periods
     spare = FEWEST_RETURNS if settings.backtest else 0
     if n_periods < FEWEST_RETURNS + spare:
@@ -119,12 +123,11 @@ def _window(panel: Panel, settings: PortfolioRisk, defaults: FrequencyDefaults) 
             f"{panel.name} has {counted(n_periods, 'period')} of returns, and a {'backtest' if spare else 'forecast'} "
             f"needs at least {FEWEST_RETURNS + spare}. Use a longer sample, or a finer frequency."
         )
-    if settings.window is None:
-        usual = defaults.backtest_window if settings.backtest else defaults.longest_window
-        return usual if usual + spare <= n_periods else n_periods // 2 if settings.backtest else n_periods
-    if settings.window + spare > n_periods:
-        after = f", of which a backtest needs {spare} after the first window" if spare else ""
-        raise MethodError(
-            f"--window is {settings.window:,} periods, and {panel.name} has only {n_periods:,}{after}. Shorten it."
-        )
-    return settings.window
+    most = calendar.span(n_periods - spare)
+    if settings.window is not None:
+        why = f"a backtest needs {spare} with returns after the first window" if settings.backtest else ""
+        require_window(settings.window, panel, calendar, most, why)
+        return settings.window
+    if not settings.backtest:
+        return min(defaults.longest_window, most)
+    return defaults.backtest_window if defaults.backtest_window <= most else calendar.span(n_periods // 2)

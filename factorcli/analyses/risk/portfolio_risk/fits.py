@@ -8,12 +8,14 @@ import numpy as np
 from factorcli.analyses.risk.portfolio_risk.data import Request
 from factorcli.context import Context
 from factorcli.core.arrays import Floats, Indices, Mask
+from factorcli.core.risk.accuracy import FEWEST_RETURNS
 from factorcli.core.risk.contributions import volatility_of
 from factorcli.core.risk.forecast import Covariance, SingularError, cholesky_root, forecast_covariance
 from factorcli.core.risk.gaps import portfolio_history, still_trading
 from factorcli.core.risk.history import history_of
 from factorcli.core.risk.min_variance import long_only_weights, min_variance_weights
 from factorcli.core.risk.tails import FILTER_HISTORY
+from factorcli.english import counted
 from factorcli.errors import MethodError
 from factorcli.inputs.panels.gaps import apply_gap_rule
 from factorcli.inputs.panels.screening import constant_series, outlying_cells
@@ -58,6 +60,11 @@ class Forecast:
 def select_universe(request: Request, rows: slice, context: Context, held: Mask | None = None) -> Universe:
     window = request.panel.take(rows)
     defaults = request.defaults
+    if window.n_periods < FEWEST_RETURNS:
+        raise MethodError(
+            f"The window holds only {counted(window.n_periods, 'period')} of {window.name}, from {window.extent}, and "
+            f"a forecast needs {FEWEST_RETURNS}. The others are absent. Use a longer --window."
+        )
     observed = ~np.isnan(window.values)
     fewest = min(defaults.fewest_returns, window.n_periods)
     short = observed.sum(axis=0) < fewest

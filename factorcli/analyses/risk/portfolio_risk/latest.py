@@ -47,9 +47,9 @@ class LatestForecast:
 
 
 def forecast_latest(request: Request, context: Context) -> LatestForecast:
-    n_periods = request.panel.n_periods
     held = held_assets(request)
-    universe = select_universe(request, slice(n_periods - request.window, n_periods), context, held)
+    rows = request.calendar.latest(request.window)
+    universe = select_universe(request, rows, context, held)
     _require_holdings(request, universe)
     weights = universe.weights(request)
     active = None if request.benchmark is None else weights - request.benchmark[universe.assets]
@@ -70,7 +70,7 @@ def forecast_latest(request: Request, context: Context) -> LatestForecast:
                 covariance, request.options.rank_for(*universe.panel.values.shape), weights, active
             )
     filtered = Filtered(past_returns(request, universe))
-    in_window = past_returns(request, universe, request.window)
+    in_window = past_returns(request, universe, rows.stop - rows.start)
     return LatestForecast(universe, forecasts, tracking_errors, matrices, decomposition, filtered, in_window)
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from factorcli.analyses.latent.windows import Window, gather_warnings, window_rows
+from factorcli.analyses.common.windows import Window, run_windows, try_windows
 from factorcli.analyses.risk.portfolio_risk.data import Request
 from factorcli.analyses.risk.portfolio_risk.fits import (
     Forecast,
@@ -19,7 +19,7 @@ from factorcli.core.arrays import Floats, Indices
 from factorcli.core.risk.accuracy import FEWEST_RETURNS, corrections
 from factorcli.core.risk.floor import STALE_SHARE, zero_shares
 from factorcli.core.risk.tails import Filtered, historical_tail
-from factorcli.errors import DataError, MethodError
+from factorcli.core.stats.windows import WindowRows
 
 MOST_REFITS = 12
 """Without --backtest, the correction rests on this many earlier windows: a compromise between noise and time."""
@@ -73,16 +73,10 @@ class OutOfSample:
 
 def full_backtest(request: Request, context: Context) -> OutOfSample:
     """The first window starts with the sample, so that more data adds forecasts and moves none."""
-    panel, step = request.panel, request.settings.step or request.defaults.step
+    step = request.settings.step or request.defaults.step
     context.chose("step", step)
-    last_stop = panel.n_periods - 1 - (panel.n_periods - 1 - request.window) % step
-    rows = window_rows(panel.take(slice(last_stop)), request.window, step)
-    windows = context.runner.map(_run_window, (request, step), rows, "Windows")
-    if not any(window.result for window in windows):
-        last = windows[-1]
-        raise MethodError(f"No window can be analysed. In the last, {last.start} to {last.end}: {last.reason}")
-    gather_warnings(windows, context)
-    return _combine(windows, request)
+    rows = request.calendar.backtest(request.window, step)
+    return _combine(run_windows(_hold, request, request.panel, rows, context), request)
 
 
 def recent_backtest(request: Request, context: Context) -> OutOfSample:
@@ -93,31 +87,21 @@ def recent_backtest(request: Request, context: Context) -> OutOfSample:
         return OutOfSample([], dict.fromkeys(request.methods, reason))
     length = int(np.clip(panel.n_periods // 3, FEWEST_RETURNS, defaults.memory))
     step = -(-length // (MOST_REFITS if panel.n_assets < MANY_ASSETS else FEW_REFITS))
-    stops = range(panel.n_periods - length, panel.n_periods, step)
-    rows = [slice(max(stop - request.window, 0), stop) for stop in stops]
-    return _combine(context.runner.map(_run_window, (request, step), rows, "Windows"), request)
+    rows = request.calendar.backtest(request.window, step, first=request.calendar.span(panel.n_periods - length))
+    return _combine(try_windows(_hold, request, panel, rows, context), request)
 
 
-def _run_window(job: tuple[Request, int], rows: slice) -> Window[HoldingPeriod]:
-    request, step = job
-    start, end = request.panel.label(rows.start), request.panel.label(rows.stop - 1)
-    try:
-        return Window(rows, start, end, _hold(request, rows, step))
-    except (DataError, MethodError) as error:
-        return Window(rows, start, end, reason=str(error))
-
-
-def _hold(request: Request, rows: slice, step: int) -> HoldingPeriod:
-    universe = select_universe(request, rows, Context())
+def _hold(request: Request, rows: WindowRows, context: Context) -> HoldingPeriod:
+    universe = select_universe(request, rows.fitted, Context())
     forecasts = {
         method: found if isinstance(found, str) else forecast_from(found, request, universe)
         for method, found in covariances(request, universe)
     }
     weights = universe.weights(request)
     past = past_returns(request, universe)
-    in_window = past_returns(request, universe, rows.stop - rows.start)
+    in_window = past_returns(request, universe, rows.fitted.stop - rows.fitted.start)
 
-    periods = np.arange(rows.stop, min(rows.stop + step, request.panel.n_periods))
+    periods = np.arange(rows.following.start, rows.following.stop)
     later = request.panel.values[periods][:, universe.assets]
     n_gaps = int(np.isnan(later).sum())
     later = np.nan_to_num(later)

@@ -4,6 +4,7 @@ import numpy as np
 
 from factorcli.core.arrays import Floats
 from factorcli.core.latent.fit import FactorFit
+from factorcli.core.stats.lanczos import lanczos
 
 WEAK_BELOW = 1.5
 """Under this ratio, intervals and tests cannot be trusted. A component of pure noise scores about 1 or less."""
@@ -50,18 +51,15 @@ def largest_noise_eigenvalue(fit: FactorFit) -> float:
     On a very large panel the few steps allowed can fall a few percent short, unless the eigenvalue stands out.
     """
     steps = int(np.clip(CELL_BUDGET / fit.data.size, FEWEST_STEPS, MOST_STEPS))
-    basis = list(fit.factors.T / np.sqrt(fit.n_periods))
-    images: list[Floats] = []
-    vector = np.random.default_rng(0).standard_normal(fit.n_periods)
-    for _ in range(min(steps, fit.n_periods - fit.rank)):
-        if images:
-            vector = fit.data @ (images[-1] / fit.singular_values[0])
-        length, earlier = np.linalg.norm(vector), np.reshape(basis, (-1, fit.n_periods))
-        for _ in range(2):
-            vector = vector - earlier @ vector @ earlier
-        if np.linalg.norm(vector) <= NO_NOISE * length:
-            break
-        basis.append(vector / np.linalg.norm(vector))
-        images.append(basis[-1] @ fit.data)
-    stacked = np.array(images)
-    return float(np.linalg.eigvalsh(stacked @ stacked.T)[-1]) / fit.n_periods
+    factors = fit.factors / np.sqrt(fit.n_periods)
+    scale = fit.singular_values[0]
+
+    def without_factors(block: Floats) -> Floats:
+        return block - block @ factors @ factors.T
+
+    def times(block: Floats) -> Floats:
+        return without_factors(without_factors(block / scale) @ fit.data / scale @ fit.data.T)
+
+    start = without_factors(np.random.default_rng(0).standard_normal((1, fit.n_periods)))
+    found = lanczos(times, start, max(min(steps, fit.n_periods - fit.rank), 1))
+    return float(max(found.values[0], 0) * scale**2 / fit.n_periods)

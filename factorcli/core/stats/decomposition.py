@@ -5,10 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from factorcli.core.arrays import Floats
+from factorcli.core.stats.lanczos import lanczos
 
 LANCZOS_FROM = 400
 """The shorter side from which Lanczos is tried before the Gram matrix."""
 LANCZOS_TOLERANCE = 1e-12
+"""The largest residual accepted, as a share of the eigenvalue."""
+NARROWEST_BLOCK = 4
+"""The fewest vectors in a Lanczos block. They share each pass over the matrix, so the spare ones cost little."""
 GRAM_CONDITION = 1e-6
 """Below this ratio of the last eigenvalue kept to the first, squaring loses too many digits."""
 
@@ -76,20 +80,8 @@ def _block_lanczos(wide: Floats, rank: int) -> tuple[Floats, Floats] | None:
 
     A block as wide as the rank finds repeated eigenvalues, which a single vector cannot.
     """
-    size, width = len(wide), max(rank, 4)
-    most = max(size // 4, 8 * width)
-    basis, images = np.empty((most, size)), np.empty((most, size))
-    block = np.random.default_rng(0).standard_normal((width, size))
-    for used in range(width, most + 1, width):
-        earlier = basis[: used - width]
-        for _ in range(2):
-            block = np.linalg.qr((block - block @ earlier.T @ earlier).T)[0].T
-        basis[used - width : used] = block
-        images[used - width : used] = block = block @ wide @ wide.T
-        eigenvalues, mixes = np.linalg.eigh(basis[:used] @ images[:used].T)
-        eigenvalues, mixes = eigenvalues[::-1][:rank], mixes[:, ::-1][:, :rank].T
-        vectors = mixes @ basis[:used]
-        errors = np.linalg.norm(mixes @ images[:used] - eigenvalues[:, None] * vectors, axis=1)
-        if np.all(errors <= LANCZOS_TOLERANCE * eigenvalues + 1e-14 * eigenvalues[0]):
-            return eigenvalues, np.ascontiguousarray(vectors.T)
-    return None
+    width = max(rank, NARROWEST_BLOCK)
+    most_steps = max(len(wide) // 4 // width, 8)
+    start = np.random.default_rng(0).standard_normal((width, len(wide)))
+    found = lanczos(lambda block: block @ wide @ wide.T, start, most_steps, rank, LANCZOS_TOLERANCE)
+    return (found.values, found.vectors) if found.converged else None

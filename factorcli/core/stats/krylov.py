@@ -1,6 +1,7 @@
-"""Lanczos and conjugate gradients for a batch of masked Gram matrices, with each problem retired as it converges.
+"""Lanczos and conjugate gradients for a batch of masked Gram matrices. Each problem is retired as it converges.
 
-The solvers work in the precision of the operator, and promise nothing: their caller checks what they return.
+Unlike `core.stats.lanczos`, these solve many problems with each matrix product, and work in the precision of the
+operator, which may be single. They guarantee no accuracy, so their caller checks what they return.
 """
 
 from dataclasses import dataclass
@@ -45,7 +46,7 @@ class MaskedGrams:
         return MaskedGrams(self.panel, self.masks[problems], self.bases[problems])
 
 
-def lanczos(grams: MaskedGrams, starts: Reals, tolerance: float) -> Reals:
+def batched_lanczos(grams: MaskedGrams, starts: Reals, tolerance: float) -> Reals:
     """Leading eigenvectors, (P, T), to a residual of `tolerance` times the eigenvalue.
 
     The Lanczos vectors stay orthogonal until an eigenvector converges (Paige 1980), so they are not reorthogonalised.

@@ -11,7 +11,7 @@ import numpy as np
 
 from factorcli.core.arrays import Floats, Mask
 from factorcli.core.stats.decomposition import truncated_svd
-from factorcli.core.stats.krylov import MaskedGrams, Reals, conjugate_gradients, lanczos, project_out, unit
+from factorcli.core.stats.krylov import MaskedGrams, Reals, batched_lanczos, conjugate_gradients, project_out, unit
 
 TOLERANCE = 3e-11
 """The largest residual accepted, as a share of the eigenvalue."""
@@ -64,7 +64,8 @@ class LeadingComponents:
     def _iterate(self, found: Floats, kept: Mask, hints: Floats) -> tuple[Floats, Floats, Mask]:
         """Components, loadings, and which of them failed the check."""
         grams = MaskedGrams(self._rough_panel, kept.astype(np.float32), found.astype(np.float32))
-        factors = lanczos(grams, (unit(hints) + self._noise).astype(np.float32), ROUGH_TOLERANCE).astype(np.float64)
+        starts = (unit(hints) + self._noise).astype(np.float32)
+        factors = batched_lanczos(grams, starts, ROUGH_TOLERANCE).astype(np.float64)
         loadings, failed, todo = np.empty(kept.shape), np.ones(len(kept), dtype=bool), np.arange(len(kept))
         for corrections in range(MOST_CORRECTIONS + 1):
             basis = found[todo]

@@ -6,6 +6,7 @@ import numpy as np
 
 from factorcli.core.arrays import Floats, outer
 from factorcli.core.latent.unbalanced.panel import RIDGE, UnbalancedPanel
+from factorcli.core.stats.lanczos import lanczos
 
 PRIOR_PERIODS = 4
 """Each noise variance is drawn towards the median by this many periods' worth."""
@@ -20,7 +21,7 @@ TOLERANCE, MOST_ROUNDS = 1e-4, 300
 ROUGH_TOLERANCE, ROUGH_ROUNDS = 3e-2, 25
 CLIP = 3
 """In noise standard deviations. It applies only to the search for a new factor's starting values."""
-KRYLOV_STEPS = 12
+LANCZOS_STEPS = 12
 
 
 @dataclass(frozen=True)
@@ -183,15 +184,13 @@ def _leading_component(residuals: UnbalancedPanel, noise: Floats) -> Floats:
     )
     diagonal = scaled.each_period(lambda tile: np.einsum("nt,nt->t", tile.values, tile.values))
 
-    def times(vector: Floats) -> Floats:
-        return scaled.each_period(lambda tile: tile.values @ vector[tile.periods] @ tile.values) - diagonal * vector
+    def times(block: Floats) -> Floats:
+        products = scaled.each_period(lambda tile: tile.values @ block[0, tile.periods] @ tile.values)
+        return products - diagonal * block
 
-    basis, images = np.empty((residuals.n_periods, 0)), []
-    vector = np.random.default_rng(0).standard_normal(residuals.n_periods)
-    for _ in range(min(KRYLOV_STEPS, residuals.n_periods)):
-        basis = np.column_stack([basis, np.linalg.qr(np.column_stack([basis, vector]))[0][:, -1]])
-        images.append(vector := times(basis[:, -1]))
-    return basis @ np.linalg.eigh(np.array(images) @ basis)[1][:, -1] * np.sqrt(residuals.n_periods)
+    start = np.random.default_rng(0).standard_normal((1, residuals.n_periods))
+    found = lanczos(times, start, min(LANCZOS_STEPS, residuals.n_periods))
+    return found.vectors[:, 0] * np.sqrt(residuals.n_periods)
 
 
 class RankPath:

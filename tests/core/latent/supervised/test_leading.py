@@ -43,7 +43,7 @@ def test_ordinary_panels_need_no_decomposition(kind, monkeypatch):
 
 
 def test_an_answer_that_fails_the_check_is_replaced(monkeypatch):
-    monkeypatch.setattr(leading, "lanczos", lambda grams, starts, tolerance: starts)
+    monkeypatch.setattr(leading, "batched_lanczos", lambda grams, starts, tolerance: starts)
     monkeypatch.setattr(leading, "MOST_CORRECTIONS", 0)
     panel, targets = reshaped("plain")
     expected = literal_fold(panel, targets, HELD_OUT, GRID.ranks, GRID.selects, one_at_a_time=True)

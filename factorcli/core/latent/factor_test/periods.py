@@ -43,6 +43,11 @@ class Regression:
         """The observed factor's sum of squares, about its own mean if there is an intercept."""
         return float(np.sum((self.observed - self.intercept * self.observed.mean()) ** 2))
 
+    @property
+    def misfit(self) -> float:
+        """The residual sum of squares."""
+        return (1 - self.r2()) * self.variation
+
     def coefficients(self) -> Floats:
         """Least squares, with any intercept last."""
         return np.asarray(np.linalg.lstsq(self.regressors, self.observed)[0])

@@ -10,7 +10,7 @@ from factorcli.core.latent.factor_test.specification import (
     obstacle,
     require_more_periods,
 )
-from factorcli.core.latent.factor_test.window import debiased_slopes
+from factorcli.core.latent.factor_test.window import debiased_slopes, misfit_statistic
 from factorcli.core.latent.intervals.unbalanced import UnbalancedErrors
 from factorcli.core.latent.unbalanced.fit import UnbalancedFit
 
@@ -42,9 +42,9 @@ def _statistic(tested: Regression, rows: Indices, errors: UnbalancedErrors) -> t
 
     The error has a term for each period, one for each later component, and one for the drift.
     """
-    fit, misfit = errors.fit, (1 - tested.r2()) * tested.variation
+    fit = errors.fit
     signal = np.maximum(1 - np.diag(np.median(errors.regression, axis=0)), LEAST_SIGNAL)
-    slopes = debiased_slopes(tested, misfit / tested.df) / np.sqrt(signal)
+    slopes = debiased_slopes(tested) / np.sqrt(signal)
     remainders = 1 - np.sum(np.linalg.qr(tested.regressors)[0] ** 2, axis=1)
     variances = np.concatenate(
         [
@@ -53,7 +53,4 @@ def _statistic(tested: Regression, rows: Indices, errors: UnbalancedErrors) -> t
             remainders @ fit.model.regressors[rows] ** 2 * (errors.drift @ slopes**2),
         ]
     )
-    expected = variances.sum()
-    spread = variances @ variances / expected**2 + 1 / max(fit.typical_shape[1] - fit.rank, 1)
-    df = int(np.clip(1 / spread, 1, tested.df))
-    return float(df * misfit / expected), df
+    return misfit_statistic(tested, variances, variances.sum(), fit.typical_shape[1])

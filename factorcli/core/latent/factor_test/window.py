@@ -51,7 +51,7 @@ class WindowTest:
         later = residual_spectrum(fit)
         self.fit, self.lags = fit, lags
         counts = fit.n_assets if fit.non_missing is None else fit.non_missing.sum(axis=1)
-        self.breadth = round(1 / float(np.mean(1 / counts)))  # the harmonic mean of the assets observed in a period
+        self.assets_per_period = round(1 / float(np.mean(1 / counts)))  # the harmonic mean over periods
         self.values = np.concatenate([fit.singular_values**2, later.eigenvalues])  # (m,)
         self.periods = np.hstack([fit.factors / np.sqrt(fit.n_periods), later.periods])  # (T, m)
         self.assets = np.hstack([fit.directions, later.assets])  # (N, m)
@@ -62,7 +62,7 @@ class WindowTest:
             raise exact_fit_error(rank)
         missed = cache(self._missed_variance)
         tied = np.flatnonzero(missed(rank).components[:, -1] > 1 / (1 + TIE**2))
-        with_ties = min(rank + int(tied.max(initial=-1)) + 1, self.breadth // ASSETS_PER_COMPONENT)
+        with_ties = min(rank + int(tied.max(initial=-1)) + 1, self.assets_per_period // ASSETS_PER_COMPONENT)
         return [self._test(series, rank, with_ties, missed) for series in observed.T]
 
     def _test(self, series: Floats, rank: int, with_ties: int, missed: Callable[[int], MissedVariance]) -> SpanningTest:
@@ -106,14 +106,12 @@ class WindowTest:
 
     def _statistic(self, tested: Regression, missed: MissedVariance) -> tuple[float, int]:
         """The misfit over its expectation, times Satterthwaite's degrees of freedom, and those."""
-        rank, misfit = tested.factors.shape[1], (1 - tested.r2()) * tested.variation
-        slopes = debiased_slopes(tested, misfit / tested.df)
+        rank = tested.factors.shape[1]
+        slopes = debiased_slopes(tested)
         weights, later = self._period_weights(tested, slopes, missed), self.periods[:, rank:]
         variances = len(weights) * np.einsum("t,tj,tj->j", weights, later, later) * (missed.components @ slopes**2)
         expected = variances.sum() + weights.sum() * (missed.outside @ slopes**2 + (missed.common @ slopes) ** 2)
-        spread = variances @ variances / expected**2 + 1 / max(self.breadth - rank, 1)
-        df = int(np.clip(1 / spread, 1, tested.df))
-        return float(df * misfit / expected), df
+        return misfit_statistic(tested, variances, expected, self.assets_per_period)
 
     def _period_weights(self, tested: Regression, slopes: Floats, missed: MissedVariance) -> Floats:
         """(T,): zero where the series is missing, one in a complete period, and more in one with gaps.
@@ -138,9 +136,20 @@ def _without_leverage(vectors: Floats, of_mean: float) -> Floats:
     return vectors / np.sqrt(one_minus_leverage(of_mean + np.sum(vectors**2, axis=1, keepdims=True)))
 
 
-def debiased_slopes(tested: Regression, misfit_variance: float) -> Floats:
+def misfit_statistic(tested: Regression, variances: Floats, expected: float, n_assets: int) -> tuple[float, int]:
+    """The residual sum of squares over its `expected` value, scaled to a chi-square, and its degrees of freedom.
+
+    The degrees of freedom are Satterthwaite's, for a sum of independent squares with these `variances`. They also
+    allow for `expected` being estimated from `n_assets` assets.
+    """
+    spread = variances @ variances / expected**2 + 1 / max(n_assets - tested.factors.shape[1], 1)
+    df = int(np.clip(1 / spread, 1, tested.df))
+    return float(df * tested.misfit / expected), df
+
+
+def debiased_slopes(tested: Regression) -> Floats:
     """The slopes, (r,), less what the misfit lends them by chance, so that pure noise earns no allowance."""
     rank, regressors = tested.factors.shape[1], tested.regressors
     slopes = tested.coefficients()[:rank]
-    chance = CHANCE * misfit_variance * np.diag(np.linalg.inv(regressors.T @ regressors))[:rank].sum()
+    chance = CHANCE * (tested.misfit / tested.df) * np.diag(np.linalg.inv(regressors.T @ regressors))[:rank].sum()
     return slopes * np.sqrt(max(1 - chance / (slopes @ slopes), LEAST_KEPT))

@@ -1,6 +1,7 @@
 """Tests that an asset's loadings are the same in two regimes. A split is the first period of the second regime."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -50,12 +51,45 @@ class BreakTest(ABC):
         self.residuals = np.zeros((fit.n_assets, fit.n_periods))
         """Orthogonal to the factors over each asset's observed cells."""
 
-    @abstractmethod
     def at(self, splits: int | Indices) -> HypothesisTest[Floats]:
         """Test every asset at one split, or each at its own."""
+        statistic, p_value = np.full((2, self.fit.n_assets), np.nan)
+        for assets, test in self._tests(splits):
+            statistic[assets] = test.statistic
+            p_value[assets] = test.p_value
+        statistic[self.noiseless] = p_value[self.noiseless] = np.nan
+        return HypothesisTest(statistic, p_value)
+
+    def regimes(self, splits: int | Indices) -> Regimes:
+        loadings = np.full((2, self.fit.n_assets, self.rank), np.nan)
+        for assets, estimates in self._regime_loadings(splits):
+            loadings[:, assets] = estimates
+        n_before = self._count_before(splits)
+        return Regimes(loadings[0], loadings[1], n_before, self.fit.n_observed - n_before)
+
+    def _count_before(self, splits: int | Indices) -> Indices:
+        """Each asset's non-missing periods before its split, (N,)."""
+        each = np.broadcast_to(splits, self.fit.n_assets)
+        if self.fit.non_missing is None:
+            return each.astype(np.intp)
+        return np.count_nonzero(self.fit.non_missing & (np.arange(self.fit.n_periods)[:, None] < each), axis=0)
+
+    def _regime_regressors(self) -> Floats:
+        """The regressors whose coefficients may differ between the regimes, (T, r) or (T, r + 1)."""
+        return with_intercept(self.factors, self.intercepts)
 
     @abstractmethod
-    def regimes(self, splits: int | Indices) -> Regimes: ...
+    def _tests(self, splits: int | Indices) -> Iterator[tuple[Indices, HypothesisTest[Floats]]]:
+        """Batches of the assets that can be tested, each with its results."""
+
+    @abstractmethod
+    def _regime_loadings(self, splits: int | Indices) -> Iterator[tuple[Indices, Floats]]:
+        """The same batches, each with its loadings before and after the split, (2, n, r)."""
+
+
+def volatility_weights(relative_variances: Floats) -> Floats:
+    """Each period's weight, (T,), from its noise variance relative to the mean: (2.6) of score-tests.md."""
+    return 1 / np.sqrt(EQUAL_WEIGHT + (1 - EQUAL_WEIGHT) * relative_variances)
 
 
 class CohortBreak(BreakTest):
@@ -68,49 +102,37 @@ class CohortBreak(BreakTest):
         for assets in blocks(fit.n_assets, fit.n_periods):
             self.residuals[assets] = fit.residuals(assets).T
 
-    def at(self, splits: int | Indices) -> HypothesisTest[Floats]:
-        statistic, p_value = np.full((2, self.fit.n_assets), np.nan)
+    def _tests(self, splits: int | Indices) -> Iterator[tuple[Indices, HypothesisTest[Floats]]]:
         for assets, before, after in self._groups(splits):
-            if self._identified(before) and self._identified(after):
-                test = self._test(assets, before, after)
-                statistic[assets], p_value[assets] = test.statistic, test.p_value
-        statistic[self.noiseless] = p_value[self.noiseless] = np.nan
-        return HypothesisTest(statistic, p_value)
+            yield assets, self._test(assets, before, after)
 
-    def regimes(self, splits: int | Indices) -> Regimes:
-        fit = self.fit
-        loadings, counts = np.full((2, fit.n_assets, self.rank), np.nan), np.zeros((2, fit.n_assets), np.intp)
-        for assets, *sides in self._groups(splits):
-            counts[:, assets] = np.sum(sides, axis=1, keepdims=True)
-            if all(map(self._identified, sides)):
-                loadings[:, assets] = fit.loadings[assets, : self.rank] + self._shifts(assets, *sides)
-        return Regimes(loadings[0], loadings[1], counts[0], counts[1])
+    def _regime_loadings(self, splits: int | Indices) -> Iterator[tuple[Indices, Floats]]:
+        for assets, before, after in self._groups(splits):
+            yield assets, self.fit.loadings[assets, : self.rank] + self._shifts(assets, before, after)
 
     def _identified(self, regime: Mask) -> bool:
         """Whether the regime is long enough, and its factors are not collinear."""
-        regressors = with_intercept(self.factors[regime], self.intercepts)
+        regressors = self._regime_regressors()[regime]
         return len(regressors) >= self.shortest_regime and bool(is_invertible(regressors.T @ regressors))
 
     def _shifts(self, assets: Indices, before: Mask, after: Mask) -> Floats:
         """Each regime's loadings less the pooled ones, (2, n, r)."""
-        own, seen = with_intercept(self.factors, self.intercepts), before | after
-        design = np.hstack([own * before[:, None], own * after[:, None], self.controls * seen[:, None]])
+        own = self._regime_regressors()
+        design = np.hstack([own * before[:, None], own * after[:, None], self.controls * (before | after)[:, None]])
         solver = np.linalg.pinv(design).T
         slopes = np.vstack([self.residuals[assets[part]] @ solver for part in blocks(len(assets), len(design))])
         return np.array([slopes[:, first : first + self.rank] for first in (0, own.shape[1])])
 
-    def _groups(self, splits: int | Indices) -> list[tuple[Indices, Mask, Mask]]:
-        """Assets with the same observed periods before their split, and the same after it."""
-        each, periods = np.broadcast_to(splits, self.fit.n_assets), np.arange(self.fit.n_periods)
-        return [
-            (
-                cohort.assets[each[cohort.assets] == split],
-                cohort.seen & (periods < split),
-                cohort.seen & (periods >= split),
-            )
-            for cohort in self.cohorts
-            for split in np.unique(each[cohort.assets])
-        ]
+    def _groups(self, splits: int | Indices) -> Iterator[tuple[Indices, Mask, Mask]]:
+        """Assets that share their periods before the split and after it, where both regimes can be estimated."""
+        each = np.broadcast_to(splits, self.fit.n_assets)
+        periods = np.arange(self.fit.n_periods)
+        for cohort in self.cohorts:
+            for split in np.unique(each[cohort.assets]):
+                before = cohort.seen & (periods < split)
+                after = cohort.seen & (periods >= split)
+                if self._identified(before) and self._identified(after):
+                    yield cohort.assets[each[cohort.assets] == split], before, after
 
     @abstractmethod
     def _test(self, assets: Indices, before: Mask, after: Mask) -> HypothesisTest[Floats]: ...
@@ -151,15 +173,15 @@ class RobustBreak(CohortBreak):
     def __init__(self, fit: FactorFit, lags: int = 0, rank: int | None = None) -> None:
         super().__init__(fit, rank)
         self.intercepts, self._lags, self._error = fit.demeaned, lags, factor_error(fit)
-        self._period_weights = 1 / np.sqrt(self._period_variances())
+        self._period_weights = volatility_weights(self._period_variances())
 
     def _period_variances(self) -> Floats:
-        """The mean over assets of squared residuals relative to their own mean, drawn towards 1, (T,)."""
+        """The mean over assets of squared residuals relative to their own mean, corrected for leverage, (T,)."""
         fit, precisions = self.fit, ~self.noiseless / np.where(self.noiseless, 1, self.variances)
         assets = (~self.noiseless).sum() if fit.non_missing is None else fit.non_missing[:, ~self.noiseless].sum(axis=1)
         leverage = np.minimum((fit.demeaned + np.sum(fit.factors**2, axis=1)) / fit.n_periods, FULL_LEVERAGE)
         relative = np.einsum("it,it,i->t", self.residuals, self.residuals, precisions) / np.maximum(assets, 1)
-        return EQUAL_WEIGHT + (1 - EQUAL_WEIGHT) * relative / (1 - leverage)
+        return relative / (1 - leverage)
 
     def _test(self, assets: Indices, before: Mask, after: Mask) -> HypothesisTest[Floats]:
         fit, period_weights = self.fit, (self._period_weights * (before | after))[:, None]

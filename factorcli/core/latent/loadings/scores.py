@@ -58,7 +58,7 @@ class ScoreTest:
         quadratic = self._quadratic @ squared.T
         variance, sampling = quadratic[:size], quadratic[size:]
         scores, exposures, crossed = np.split(sums, [self.rank, self.rank + len(sampling)])
-        exposures = np.copysign(np.sqrt(np.maximum(exposures**2 - sampling, 0)), exposures)
+        exposures = debiased_exposures(exposures, sampling)
         periods = self._effective_periods(squared, variance)
         for lag, products in enumerate(self._lagged, 1):
             variance += products @ (noise[:, lag:] * noise[:, :-lag]).T
@@ -67,8 +67,7 @@ class ScoreTest:
         variance += np.einsum("mpn,mn->pn", by_component.reshape(len(exposures), *variance.shape), exposures)
         variance[np.diag(self._places)] += extra(scores, exposures)
         statistic = np.einsum("kn,kln,ln->n", scores, invert(variance[self._places]), scores)
-        statistic[np.isnan(periods[0])] = np.nan
-        return HypothesisTest(statistic, score_p_value(statistic, self.rank, *periods))
+        return score_result(statistic, self.rank, periods)
 
     def _effective_periods(self, squared: Floats, variance: Floats) -> Floats:
         inverse = invert(variance[self._places])[self._rows, self._columns]
@@ -84,6 +83,17 @@ class ScoreTest:
 
 def _kernel(lags: int, n_periods: int) -> list[float]:
     return [1 - lag / (lags + 1) for lag in range(1, min(lags, n_periods - 1) + 1)]
+
+
+def debiased_exposures(exposures: Floats, sampling_variances: Floats) -> Floats:
+    """Shrink exposures towards zero, so that their squares no longer include their sampling variances."""
+    return np.copysign(np.sqrt(np.maximum(exposures**2 - sampling_variances, 0)), exposures)
+
+
+def score_result(statistic: Floats, rank: int, periods: Floats) -> HypothesisTest[Floats]:
+    """Attach p-values to (n,) statistics. There is no test where the (2, n) `effective_periods` do not exist."""
+    statistic = np.where(np.isnan(periods[0]), np.nan, statistic)
+    return HypothesisTest(statistic, score_p_value(statistic, rank, *periods))
 
 
 def effective_periods(leverage: Floats, rank: int, lags: int) -> Floats:

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from factorcli.core.arrays import Floats, Indices
-from factorcli.core.latent.loadings.breaks import EQUAL_WEIGHT, FULL_LEVERAGE, BreakTest, Regimes
+from factorcli.core.latent.loadings.breaks import FULL_LEVERAGE, BreakTest, volatility_weights
 from factorcli.core.latent.loadings.factor_error import unbalanced_factor_error
-from factorcli.core.latent.loadings.scores import effective_periods, invert_each, score_p_value
+from factorcli.core.latent.loadings.scores import debiased_exposures, effective_periods, invert_each, score_result
 from factorcli.core.latent.loadings.unbalanced_controls import ControlledFactors
 from factorcli.core.latent.unbalanced.fit import NO_NOISE, UnbalancedFit
-from factorcli.core.latent.unbalanced.panel import RIDGE, Tile
+from factorcli.core.latent.unbalanced.panel import RIDGE
 from factorcli.core.stats.hac import bartlett_smooth
 from factorcli.core.stats.hypothesis_tests import HypothesisTest
 from factorcli.core.stats.ols import with_intercept
@@ -38,46 +38,35 @@ class UnbalancedBreak(BreakTest):
         self.noiseless = own.squares <= NO_NOISE**2 * fit.panel.squares
         for tile in own.tiles:
             self.residuals[tile.assets, tile.periods] = tile.values
-        self._period_weights = 1 / np.sqrt(EQUAL_WEIGHT + (1 - EQUAL_WEIGHT) * fit.model.levels)
+        self._period_weights = volatility_weights(fit.model.levels)
         error = unbalanced_factor_error(fit, controlled.residual_components)
         self._components, self._turns = error.components, np.sum(error.influence**2, axis=1)
         influence = error.influence.transpose(1, 0, 2).reshape(fit.n_periods, -1)
         self._smoothed = bartlett_smooth(influence, lags)
         self._influence_squares = influence.T @ self._smoothed
 
-    def at(self, splits: int | Indices) -> HypothesisTest[Floats]:
-        statistic, p_value = np.full((2, self.fit.n_assets), np.nan)
+    def _tests(self, splits: int | Indices) -> Iterator[tuple[Indices, HypothesisTest[Floats]]]:
         for batch in self._batches(splits):
-            statistic[batch.assets], p_value[batch.assets] = self._test_batch(batch)
-        statistic[self.noiseless] = p_value[self.noiseless] = np.nan
-        return HypothesisTest(statistic, p_value)
+            yield batch.assets, self._test_batch(batch)
 
-    def regimes(self, splits: int | Indices) -> Regimes:
-        loadings, own = (
-            np.full((2, self.fit.n_assets, self.rank), np.nan),
-            with_intercept(self.factors, self.intercepts),
-        )
+    def _regime_loadings(self, splits: int | Indices) -> Iterator[tuple[Indices, Floats]]:
+        own = self._regime_regressors()
         for batch in self._batches(splits):
             sides = [side[:, None] * own[batch.periods].T for side in (batch.before, batch.after)]
             held = (batch.before + batch.after)[:, None] * self.controls[batch.periods].T
             design = np.concatenate([*sides, held], axis=1)
             slopes = (invert_each(_cross(design, design)) @ _cross(design, batch.values[:, None]))[..., 0]
-            loadings[:, batch.assets] = slopes[:, : self.rank], slopes[:, own.shape[1] : own.shape[1] + self.rank]
-        counts = self.panel.each_asset(lambda tile: self._before(tile, splits).sum(axis=1)).astype(np.intp)
-        return Regimes(loadings[0], loadings[1], counts, self.fit.n_observed - counts)
-
-    def _before(self, tile: Tile, splits: int | Indices) -> Floats:
-        each = np.broadcast_to(splits, self.fit.n_assets)[tile.assets, None]
-        return tile.non_missing * (np.arange(tile.periods.start, tile.periods.stop) < each)
+            yield batch.assets, np.array([slopes[:, first : first + self.rank] for first in (0, own.shape[1])])
 
     def _batches(self, splits: int | Indices) -> Iterator[_Batch]:
+        each = np.broadcast_to(splits, self.fit.n_assets)
         for tile in self.panel.tiles:
-            before = self._before(tile, splits)
+            before = tile.non_missing * (np.arange(tile.periods.start, tile.periods.stop) < each[tile.assets, None])
             after = tile.non_missing - before
             if (long := np.minimum(before.sum(axis=1), after.sum(axis=1)) >= self.shortest_regime).any():
                 yield _Batch(tile.assets[long], tile.periods, tile.values[long], before[long], after[long])
 
-    def _test_batch(self, batch: _Batch) -> tuple[Floats, Floats]:
+    def _test_batch(self, batch: _Batch) -> HypothesisTest[Floats]:
         """Arrays are assets by variables by periods. The numbers are those of docs/methods/score-tests.md."""
         rank, periods = self.rank, batch.periods
         before, after = (side[:, None] * self._period_weights[periods] for side in (batch.before, batch.after))
@@ -94,9 +83,7 @@ class UnbalancedBreak(BreakTest):
         variance += self._factor_error(batch, terms, components, noise, early, shares[:, :rank, :rank])
         scores = _cross(directions, noise)[..., 0]
         statistic = np.einsum("nk,nkl,nl->n", scores, invert_each(variance), scores)
-        effective = effective_periods(_leverages(terms), rank, self._lags)
-        statistic[np.isnan(effective[0])] = np.nan
-        return statistic, score_p_value(statistic, rank, *effective)
+        return score_result(statistic, rank, effective_periods(_leverages(terms), rank, self._lags))
 
     def _factor_error(
         self, batch: _Batch, terms: Floats, components: Floats, noise: Floats, early: Floats, shares: Floats
@@ -105,11 +92,10 @@ class UnbalancedBreak(BreakTest):
         whole, first = _cross(components, components), _cross(components * batch.before[:, None], components)
         sums, sampling = _cross(components, noise), _cross(components**2, noise**2)
         lengths = np.maximum(np.einsum("njj->nj", whole)[..., None], RIDGE)
-        exposures = np.copysign(np.sqrt(np.maximum(sums**2 - sampling, 0)), sums) / lengths
-        mixes = (first @ exposures)[:, None] * np.eye(self.rank)[:, None] - (whole @ exposures)[:, None] * shares[
-            :, :, None
-        ]
-        mixes = mixes.reshape(len(mixes), self.rank, -1)
+        exposures = debiased_exposures(sums, sampling) / lengths
+        in_first = (first @ exposures)[:, None] * np.eye(self.rank)[:, None]
+        in_whole = (whole @ exposures)[:, None] * shares[:, :, None]
+        mixes = (in_first - in_whole).reshape(len(shares), self.rank, -1)
         crossed = _cross(terms @ self._smoothed[batch.periods], mixes)
         turned = 4 / self.fit.n_periods * np.sum((exposures * _cross(components, early)) ** 2 * self._turns, axis=1)
         own = _cross(mixes @ self._influence_squares, mixes) + turned[:, :, None] * np.eye(self.rank)

@@ -10,6 +10,7 @@ Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 
 BLOCK_CELLS = 2**21
+"""The default size of a block: 16 MiB of floats. It bounds temporary arrays, and changes no result."""
 
 
 def blocks(n_columns: int, n_rows: int, cells: int = BLOCK_CELLS) -> Iterator[slice]:

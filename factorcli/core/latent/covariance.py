@@ -11,10 +11,13 @@ from factorcli.core.arrays import Floats
 from factorcli.core.latent.noise_covariance import NoiseCovariance
 
 MENDED_EIGENVALUE = 0.05
-"""The least eigenvalue of mended noise correlations. An optimiser piles into any direction that is far below it."""
+"""The least eigenvalue of the noise correlations after shrinking. A rule of thumb: a portfolio optimiser takes extreme
+positions in any direction far below it.
+"""
 LANCZOS_FROM = 1000
 """The number of assets from which the least eigenvalue is found by iteration."""
 SPARSE_SHARE = 0.2
+"""The matrix is multiplied in sparse form if under this share of its entries are not zero. It affects only speed."""
 LEAST_NOISE_SHARE = 1e-10
 """An asset that the factors span exactly keeps this share of its variance as noise."""
 
@@ -65,7 +68,7 @@ def _least_eigenvalue(correlations: Floats, bound: float) -> float:
 
 
 def _by_lanczos(correlations: Floats) -> float | None:
-    """None if it does not settle. Shifting by 1 keeps the relative tolerance within reach of an eigenvalue near 0."""
+    """The least eigenvalue, or None without convergence. A shift by 1 makes a relative tolerance work near zero."""
     is_sparse = np.count_nonzero(correlations) < SPARSE_SHARE * correlations.size
     matrix = csr_array(correlations) if is_sparse else correlations
     shifted = LinearOperator(matrix.shape, lambda vector: matrix @ vector - vector, dtype=float)

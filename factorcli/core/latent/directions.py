@@ -13,7 +13,9 @@ from factorcli.core.stats.hac import MOST_PERSISTENT
 DENSE_UP_TO = 100
 """On no more coordinates than this, a whole eigendecomposition is faster than Lanczos."""
 TOLERANCE = 1e-11
+"""The relative accuracy asked of Lanczos."""
 FEWEST_CHOSEN_BLOCKS = 10
+"""An automatic block length leaves at least this many blocks. A rule of thumb: fewer make the draws too coarse."""
 
 
 @dataclass(frozen=True)
@@ -23,7 +25,7 @@ class DirectionProblem:
     data: Floats  # (T, m)
     directions: Floats  # (m, r)
     block_length: int
-    unseen: float  # the error that the draws miss because of gaps, as a share of theirs outside the factor space
+    gap_inflation: float  # the share by which gaps raise the error outside the factor space
 
 
 def cube_root_block_length(fit: FactorFit) -> int:
@@ -34,7 +36,7 @@ def cube_root_block_length(fit: FactorFit) -> int:
 def plug_in_block_length(fit: FactorFit) -> int:
     """Twice the length of least mean squared error for an AR(1), which is (2 rho / (1 - rho^2))^(2/3) T^(1/3).
 
-    A low variance costs a set more than a noisy one does, hence twice. rho is the largest of the
+    It is doubled because a downward bias in the variance costs more coverage than noise in it does. rho is the largest
     `influence_persistence`. The length leaves at least ten blocks, and one for each factor.
     """
     rho = min(np.abs(influence_persistence(fit)).max(), MOST_PERSISTENT)
@@ -49,7 +51,8 @@ def influence_persistence(fit: FactorFit) -> Floats:
     psi_tj = y_tk y_tj / (l_k - l_j). The directions beyond the rank are taken together, with l_j = 0.
     """
     components = fit.data @ fit.directions
-    noise, eigenvalues = fit.data - components @ fit.directions.T, np.sum(components**2, axis=0)
+    noise = fit.data - components @ fit.directions.T
+    eigenvalues = np.sum(components**2, axis=0)
     gaps = eigenvalues[:, None] - eigenvalues
     weights = np.divide(1, gaps**2, out=np.zeros_like(gaps), where=gaps != 0)
 
@@ -63,16 +66,21 @@ def influence_persistence(fit: FactorFit) -> Floats:
 
 
 def direction_problem(fit: FactorFit, block_length: int) -> DirectionProblem:
-    data, directions = fit.data, fit.directions
+    data = fit.data
+    directions = fit.directions
     if fit.n_assets > fit.n_periods:
         squares, vectors = np.linalg.eigh(data @ data.T)
         data = vectors * np.sqrt(np.maximum(squares, 0))
         directions = data.T @ fit.factors / (fit.n_periods * fit.singular_values)
-    return DirectionProblem(data, directions, block_length, _unseen(fit))
+    return DirectionProblem(data, directions, block_length, _gap_inflation(fit))
 
 
-def _unseen(fit: FactorFit) -> float:
-    """A loading from n of T periods varies as 1 / n. Filled cells have no noise, so its draws vary as n / T^2."""
+def _gap_inflation(fit: FactorFit) -> float:
+    """The share by which the draws understate the error because of gaps.
+
+    The variance of a loading from n of T periods is proportional to 1 / n. Filled cells have no noise, so that of its
+    draws is proportional to n / T^2.
+    """
     if fit.non_missing is None or not (variances := residual_variances(fit)).any():
         return 0
     shares = fit.n_observed / fit.n_periods
@@ -85,11 +93,12 @@ def draw_distances(problem: DirectionProblem, rng: np.random.Generator) -> Float
     The draw's directions are the leading eigenvectors of sum_t e_t x_t x_t', where e_t is N(1, 1) and the same
     throughout a block. The last block may be short.
     """
-    n_periods, length = len(problem.data), problem.block_length
+    n_periods = len(problem.data)
+    length = problem.block_length
     weights = np.repeat(rng.normal(1, 1, -(-n_periods // length)), length)[:n_periods]
     drawn = _leading_eigenvectors(problem, weights)
     outside = 1 - np.sum((problem.directions.T @ drawn) ** 2, axis=0)
-    return squared_distances(drawn, problem.directions) + problem.unseen * outside
+    return squared_distances(drawn, problem.directions) + problem.gap_inflation * outside
 
 
 def squared_distances(first: Floats, second: Floats) -> Floats:
@@ -104,7 +113,8 @@ def squared_radii(distances: Floats, significance: float) -> Floats:
 
 def _leading_eigenvectors(problem: DirectionProblem, weights: Floats) -> Floats:
     """Weights can be negative, so this is no singular value decomposition."""
-    data, (size, rank) = problem.data, problem.directions.shape
+    data = problem.data
+    size, rank = problem.directions.shape
     if size <= max(DENSE_UP_TO, 8 * rank):
         return np.linalg.eigh(data.T * weights @ data)[1][:, ::-1][:, :rank]
     operator = LinearOperator((size, size), lambda vector: (weights * (data @ vector)) @ data, dtype=np.float64)

@@ -8,14 +8,17 @@ from factorcli.core.arrays import Floats
 from factorcli.errors import MethodError
 
 USUAL_MAX_ORDER = 12
+"""The highest order that BIC considers by default. A rule of thumb: a year of monthly lags."""
 PERIODS_PER_COEFFICIENT = 5
+"""That default is lowered to leave this many periods for each coefficient. A rule of thumb against overfitting."""
 SINGULAR = 1e-12
 """A direction with this little variance beside the largest is left out of the equations."""
 
 
 def autocovariances(series: Floats, max_lag: int) -> Floats:
     """(T, k) to (max_lag + 1, k, k): the sum of (f_{t+h} - mean)(f_t - mean)' over T, for h from 0."""
-    centred, n_periods = series - series.mean(axis=0), len(series)
+    centred = series - series.mean(axis=0)
+    n_periods = len(series)
     return np.array([centred[lag:].T @ centred[: max(n_periods - lag, 0)] for lag in range(max_lag + 1)]) / n_periods
 
 
@@ -28,7 +31,9 @@ def autocorrelations(series: Floats, max_lag: int) -> Floats:
 def partial_autocorrelations(series: Floats, max_lag: int) -> Floats:
     """(T, k) to (max_lag + 1, k): the last coefficient of each Yule-Walker fit, by the Durbin-Levinson recursion."""
     acf = autocorrelations(series, max_lag)
-    partial, coefficients, variance = np.ones_like(acf), acf[:0], acf[0]
+    partial = np.ones_like(acf)
+    coefficients = acf[:0]
+    variance = acf[0]
     for lag in range(1, max_lag + 1):
         partial[lag] = last = (acf[lag] - (coefficients * acf[lag - 1 : 0 : -1]).sum(axis=0)) / variance
         coefficients = np.vstack([coefficients - last * coefficients[::-1], last])

@@ -50,7 +50,7 @@ class FactorFit:
 
     @property
     def n_observed(self) -> Indices:
-        """Observed periods of each asset, (N,)."""
+        """Each asset's number of non-missing periods, (N,)."""
         return np.full(self.n_assets, self.n_periods) if self.non_missing is None else self.non_missing.sum(axis=0)
 
     @property
@@ -60,11 +60,11 @@ class FactorFit:
 
     @property
     def variance_shares(self) -> Floats:
-        """(r,)."""
+        """Each factor's share of the total variance, (r,)."""
         return self.singular_values**2 / self.variances.sum()
 
     def centred(self, assets: Any = slice(None), periods: slice = slice(None)) -> Floats:
-        """Some assets less their means, over their scales, (T, n). What stands in a gap is finite, and no evidence."""
+        """Some assets, demeaned and scaled, (T, n). A missing cell holds a finite value that is not data."""
         return self.data[periods, assets]
 
     def common(self, assets: Any = slice(None)) -> Floats:
@@ -72,7 +72,7 @@ class FactorFit:
         return self.factors @ self.loadings[assets].T
 
     def residuals(self, assets: Any = slice(None)) -> Floats:
-        """The residuals of some assets, (T, n), zero in cells that were not observed."""
+        """The residuals of some assets, (T, n), zero in missing cells."""
         residuals = self.common(assets)
         np.subtract(self.centred(assets), residuals, out=residuals)
         if self.non_missing is not None:
@@ -113,7 +113,8 @@ def fit_centred(centred: Centred, rank: int, non_missing: Mask | None = None) ->
             "remove series that are combinations of others."
         )
     values = svd.values / root
-    factors, loadings = root * svd.left, svd.right * values
+    factors = root * svd.left
+    loadings = svd.right * values
     return FactorFit(
         centred.data, factors, loadings, values, centred.means, centred.scales, centred.demeaned, non_missing
     )

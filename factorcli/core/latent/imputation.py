@@ -14,10 +14,16 @@ TOLERANCE = 1e-6
 the squared residuals are smaller, it is a share of those."""
 LEAST_NOISE = 1e-8
 """A panel without noise is held to this share of the common component instead."""
-PLAIN_STEPS, SHRUNK_STEPS = 150, 500
+PLAIN_STEPS = 150
+"""The steps of plain EM before it starts again with shrinkage. A rule of thumb: a slower fill is often diverging."""
+SHRUNK_STEPS = 500
+"""The steps of EM with shrinkage before it is reported as not settled."""
 INFLATION = 1.5
-"""A fill that multiplies a series' volatility by more than this is feeding on itself."""
-WARM_FROM, SPARE_DIRECTIONS = 300, 8
+"""A fill that multiplies a series' volatility by more than this is taken to diverge. A rule of thumb."""
+WARM_FROM = 300
+"""From this length of the shorter side, each step refines the last decomposition instead of starting again."""
+SPARE_DIRECTIONS = 8
+"""The extra vectors carried between those steps, which speed up the convergence of the last factor."""
 
 
 @dataclass(frozen=True)
@@ -30,7 +36,8 @@ class Filling:
 
 def fill_median(panel: Floats) -> Floats:
     """Put each asset's median in its gaps."""
-    filled, gappy = panel.copy(), np.isnan(panel).any(axis=0)
+    filled = panel.copy()
+    gappy = np.isnan(panel).any(axis=0)
     filled[:, gappy] = np.where(np.isnan(panel[:, gappy]), np.nanmedian(panel[:, gappy], axis=0), panel[:, gappy])
     return filled
 
@@ -48,7 +55,8 @@ def fill_em(panel: Floats, rank: int, *, demean: bool = True, standardize: bool 
 def _iterate(panel: Floats, rank: int, demean: bool, standardize: bool, *, shrunk: bool) -> Filling:
     gaps = np.isnan(panel)
     filled = np.where(gaps, np.nanmean(panel, axis=0) if demean else 0, panel)
-    decompose, previous = _decomposer(panel.shape, rank), None
+    decompose = _decomposer(panel.shape, rank)
+    previous = None
     highest = INFLATION**2 * len(panel) * (np.nanvar(panel, axis=0) if demean else np.nanmean(panel**2, axis=0))
     for step in range(1 + (SHRUNK_STEPS if shrunk else PLAIN_STEPS)):
         centred = centre(filled, demean=demean, standardize=standardize)

@@ -29,7 +29,7 @@ def threshold(values: Floats, level: Any, rule: str) -> Floats:
 
 
 def residual_variances(fit: FactorFit) -> Floats:
-    """Each asset's mean squared residual over its observed periods, (N,); or the shrunk one of a fit that has it."""
+    """Each asset's mean squared residual over its non-missing periods, (N,). An unbalanced fit's is shrunk."""
     if isinstance(fit, UnbalancedFit):
         return fit.model.noise
     parts = (fit.residuals(assets) for assets in blocks(fit.n_assets, fit.n_periods, 2**18))
@@ -43,7 +43,9 @@ class NoiseCovariance:
     """
 
     def __init__(self, fit: FactorFit, rule: str = "soft", constant: float = 1.0) -> None:
-        self.fit, self.rule, self.constant = fit, rule, constant
+        self.fit = fit
+        self.rule = rule
+        self.constant = constant
 
     @cached_property
     def variances(self) -> Floats:
@@ -64,12 +66,18 @@ class NoiseCovariance:
 
     def entries(self, first: Indices, second: Indices) -> Floats:
         """The entries (first[k], second[k]), (n,)."""
-        first, second = np.asarray(first), np.asarray(second)
+        first = np.asarray(first)
+        second = np.asarray(second)
         correlations = np.empty(len(first))
         for part in blocks(len(first), self.fit.n_periods):
-            one, other = first[part], second[part]
+            one = first[part]
+            other = second[part]
             sums = np.einsum("it,it->i", self._scaled[one], self._scaled[other])
-            counts = None if self.fit.non_missing is None else np.einsum("it,it->i", self._seen[one], self._seen[other])
+            counts = (
+                None
+                if self.fit.non_missing is None
+                else np.einsum("it,it->i", self._non_missing[one], self._non_missing[other])
+            )
             correlations[part] = self._thresholded(sums, counts)
         correlations[first == second] = 1
         return correlations * self._deviations[first] * self._deviations[second]
@@ -102,8 +110,8 @@ class NoiseCovariance:
         return scaled
 
     @cached_property
-    def _seen(self) -> Any:
-        """One in each observed cell, (N, T). Single precision counts exactly, and twice as fast."""
+    def _non_missing(self) -> Any:
+        """One in each non-missing cell, (N, T). Single precision counts exactly, and twice as fast."""
         return np.ascontiguousarray(np.asarray(self.fit.non_missing).T, dtype=np.float32)
 
     def _upper_tiles(self) -> Iterator[tuple[slice, slice]]:
@@ -111,7 +119,7 @@ class NoiseCovariance:
         return ((rows, columns) for place, rows in enumerate(sides) for columns in sides[place:])
 
     def _correlations(self, rows: slice | Indices, columns: slice | Indices) -> Floats:
-        counts = None if self.fit.non_missing is None else self._seen[rows] @ self._seen[columns].T
+        counts = None if self.fit.non_missing is None else self._non_missing[rows] @ self._non_missing[columns].T
         correlations = self._thresholded(self._scaled[rows] @ self._scaled[columns].T, counts)
         assets = np.arange(self.fit.n_assets)
         correlations[assets[rows, None] == assets[columns]] = 1

@@ -12,10 +12,15 @@ from factorcli.core.latent.rank_cv import held_out_errors
 from factorcli.core.stats.decomposition import gram_eigenvalues
 
 USUAL_MAX_RANK = 15
+"""The default of --max-rank. A rule of thumb: above the ranks usual in returns, and far from the last eigenvalues."""
 EDGE_POINTS = 5
+"""The eigenvalues in the regression that estimates the slope at the edge of the noise, as in Onatski (2010)."""
 EDGE_MOST_ROUNDS = 20
+"""Caps Onatski's iteration, which can cycle."""
 CLEAR_OF_NOISE = 2
-"""A factor's eigenvalue over the first one beyond the detectable factors."""
+"""A factor stands clear of the noise if its eigenvalue is this many times the first beyond the detectable factors. A
+rule of thumb: loadings on a weaker factor change when the noise does.
+"""
 ROUNDING = 1e-13
 """An eigenvalue this small beside the first is zero."""
 
@@ -50,9 +55,12 @@ def ratio_ranks(eigenvalues: Floats, shape: tuple[int, int], max_rank: int) -> d
 
 def information_ranks(eigenvalues: Floats, shape: tuple[int, int], max_rank: int) -> dict[str, int]:
     """Bai and Ng (2002): ICp = ln V(k) + k g and PCp = V(k) + k V(kmax) g, for three penalties g."""
-    size, total, least = shape[0] * shape[1], sum(shape), min(shape)
+    size = shape[0] * shape[1]
+    total = sum(shape)
+    least = min(shape)
     penalties = (total / size * np.log(size / total), total / size * np.log(least), np.log(least) / least)
-    remaining, ranks = _remaining(eigenvalues)[: max_rank + 1], np.arange(max_rank + 1)
+    remaining = _remaining(eigenvalues)[: max_rank + 1]
+    ranks = np.arange(max_rank + 1)
     scores = {f"icp{n}": np.log(remaining) + ranks * g for n, g in enumerate(penalties, 1)}
     scores |= {f"pcp{n}": remaining + ranks * remaining[-1] * g for n, g in enumerate(penalties, 1)}
     return {name: int(np.argmin(score)) for name, score in scores.items()}
@@ -72,7 +80,8 @@ def edge_rank(eigenvalues: Floats, max_rank: int) -> int | None:
         positions -= positions.mean()
         slope = positions @ eigenvalues[rank : rank + EDGE_POINTS] / (positions @ positions)
         wide = np.flatnonzero(gaps >= 2 * abs(slope))
-        previous, rank = rank, int(wide[-1]) + 1 if wide.size else 0
+        previous = rank
+        rank = int(wide[-1]) + 1 if wide.size else 0
         if rank == previous:
             break
     return rank
@@ -87,7 +96,8 @@ def correlation_rank(data: Floats, max_rank: int, *, overwrite: bool = False) ->
     eigenvalues = np.zeros(n_assets)
     eigenvalues[: min(data.shape)] = gram_eigenvalues(scaled)
     for rank in range(min(max_rank, n_assets - 1), 0, -1):
-        own, later = eigenvalues[rank - 1], eigenvalues[rank:]
+        own = eigenvalues[rank - 1]
+        later = eigenvalues[rank:]
         if own - later[0] <= ROUNDING * eigenvalues[0]:
             continue
         ratio = (n_assets - rank) / (n_periods - 1)
@@ -143,9 +153,10 @@ class Criteria:
 
     @property
     def shared(self) -> int:
-        """The dominant factors whose loadings can be tested.
+        """The number of dominant factors whose loadings can be tested.
 
-        One that is near the noise is partly noise. So is one that lowers the held-out error by under an asset's share.
+        It leaves out a factor that is not `CLEAR_OF_NOISE`, and one that lowers the held-out error by less than 1 / N,
+        which is no more than one asset's share.
         """
         noise = self.eigenvalues[min(self.detectable, len(self.eigenvalues) - 1)]
         clear = int(np.count_nonzero(self.eigenvalues[: self.dominant] >= CLEAR_OF_NOISE * noise))
@@ -172,7 +183,7 @@ class Criteria:
 
 
 class Ranks(Protocol):
-    """What `Criteria` and the criteria on observed cells have in common."""
+    """What `Criteria` and `UnbalancedCriteria` have in common."""
 
     @property
     def max_rank(self) -> int: ...

@@ -7,8 +7,9 @@ from factorcli.core.stats.decomposition import truncated_svd
 from factorcli.core.stats.ols import one_minus_leverage
 
 FOLDS = 5
+"""The consecutive blocks of periods that are held out in turn. Five is conventional."""
 ENOUGH_CELLS = 10**6
-"""Once this many cells have been held out, further folds add time and no precision."""
+"""No further fold is fitted once this many cells have been held out. A rule of thumb: precision against time."""
 
 
 def held_out_errors(data: Floats, max_rank: int) -> Floats:
@@ -19,7 +20,8 @@ def held_out_errors(data: Floats, max_rank: int) -> Floats:
     """
     scales = np.sqrt(np.einsum("ti,ti->i", data, data))
     scales[scales == 0] = 1
-    folds, errors = np.arange(len(data)) * FOLDS // len(data), np.zeros(max_rank + 1)
+    folds = np.arange(len(data)) * FOLDS // len(data)
+    errors = np.zeros(max_rank + 1)
     for fold in np.unique(folds)[::-1]:
         training = data[folds != fold]
         training /= scales
@@ -37,9 +39,10 @@ def _left_out_squares(held_out: Floats, directions: Floats) -> Floats:
     A cell's error is its residual over one less its asset's leverage. Each asset's squared residuals are found from the
     moments of the scores, so that no residual is formed.
     """
-    scores, squares = held_out @ directions, np.einsum("ti,ti->i", held_out, held_out)
+    scores = held_out @ directions
+    squares = np.einsum("ti,ti->i", held_out, held_out)
     moments = scores.T @ scores
     steps = directions * (directions @ (np.triu(moments) + np.triu(moments, 1)) - 2 * held_out.T @ scores)
     residual_squares = np.maximum(squares[:, None] + np.cumsum(steps, axis=1), 0)
-    remainders = one_minus_leverage(np.cumsum(directions**2, axis=1))
-    return np.append(squares.sum(), np.sum(residual_squares / remainders**2, axis=0))
+    divisors = one_minus_leverage(np.cumsum(directions**2, axis=1))
+    return np.append(squares.sum(), np.sum(residual_squares / divisors**2, axis=0))

@@ -11,11 +11,15 @@ from factorcli.core.arrays import Floats, blocks
 from factorcli.core.latent.fit import FactorFit
 
 LEAST_GAP = 1e-3
-"""A factor's eigenvalue and a component's are kept this share apart, so that a tie gives a finite variance."""
+"""Lower bound on the gap between a factor's eigenvalue and a component's, as a share of the factor's, so that a tie
+gives a finite variance. Tuned by simulation (docs/methods/factor-error.md).
+"""
 ROUNDING = 1e-12
 """An eigenvalue this small beside the largest is zero."""
-SAMPLED_ASSETS, SAMPLED_FACTORS = 100, 5
-"""So many give enough series of scores to choose the lags by."""
+SAMPLED_ASSETS = 100
+"""The assets whose scores choose the lags. A rule of thumb: precision against time."""
+SAMPLED_FACTORS = 5
+"""The factors whose scores choose the lags, likewise."""
 
 
 @dataclass(frozen=True)
@@ -33,11 +37,13 @@ def residual_spectrum(fit: FactorFit, most: int | None = None) -> ResidualSpectr
     They come from the Gram matrix of the shorter side, since Lanczos is slow among eigenvalues as crowded as those of
     noise. When all are wanted, the longer of V and W takes the place of the residuals in memory.
     """
-    residuals, is_tall = fit.residuals(), fit.n_periods > fit.n_assets
+    residuals = fit.residuals()
+    is_tall = fit.n_periods > fit.n_assets
     tall = residuals if is_tall else residuals.T
     squares, short = (part[..., ::-1][..., :most] for part in np.linalg.eigh(tall.T @ tall))
     positive = squares > ROUNDING * squares[0]
-    squares, short = squares[positive], short[:, positive]
+    squares = squares[positive]
+    short = short[:, positive]
     long = tall[:, : len(squares)] if most is None else np.empty((len(tall), len(squares)))
     for rows in blocks(*tall.shape):
         long[rows] = tall[rows] @ short / np.sqrt(squares)
@@ -52,7 +58,7 @@ def coupling_variances(
     period_overlaps: Floats,
     n_periods: int,
 ) -> Floats:
-    """c_jk, (m, r): the variance of the chance covariance that turns factor k towards component j.
+    """c_jk, (m, r): the variance of the chance covariance that rotates factor k towards component j.
 
     The values are the eigenvalues lambda_k and l_j, and the level is mu, the mean of l over T directions. The (m, r)
     overlaps are sum_i W_ij^2 U_ik^2 and sum_t V_tj^2 F_tk^2.
@@ -62,7 +68,10 @@ def coupling_variances(
 
 
 def softened_gaps(factor_values: Floats, noise_values: Floats, couplings: Floats) -> Floats:
-    """sqrt((lambda_k - l_j)^2 + c_jk), (m, r). Over its square, c_jk is a squared sine, and cannot pass 1 at a tie."""
+    """sqrt((lambda_k - l_j)^2 + c_jk), (m, r).
+
+    c_jk divided by the square of this is the squared sine of the rotation, which stays below 1 even at a tie.
+    """
     return np.sqrt(np.maximum(factor_values - noise_values[:, None], LEAST_GAP * factor_values) ** 2 + couplings)
 
 

@@ -7,11 +7,16 @@ from factorcli.core.latent.fit import FactorFit
 from factorcli.core.stats.lanczos import lanczos
 
 WEAK_BELOW = 1.5
-"""Under this ratio, intervals and tests cannot be trusted. A component of pure noise scores about 1 or less."""
+"""Under this ratio, intervals and tests cannot be trusted. A rule of thumb: pure noise scores about 1 or less, and
+docs/methods/estimate.md has how often it flags a true factor.
+"""
 
-FEWEST_STEPS, MOST_STEPS = 6, 40
+FEWEST_STEPS = 6
+"""The fewest steps of Lanczos, however large the panel."""
+MOST_STEPS = 40
+"""The most steps of Lanczos, however small the panel."""
 CELL_BUDGET = 1e8
-"""Lanczos takes as many steps as reading this many cells allows."""
+"""Between those bounds, the number of steps is this over the number of cells."""
 NO_NOISE = 1e-13
 """A residual variance this small beside the total is rounding error."""
 
@@ -29,7 +34,8 @@ def signal_to_noise(fit: FactorFit) -> Floats:
     if remaining <= NO_NOISE * total:
         return np.full(fit.rank, np.inf)
     n_assets = fit.n_assets - fit.rank
-    level, ratio = remaining / n_assets, n_assets / fit.n_periods
+    level = remaining / n_assets
+    ratio = n_assets / fit.n_periods
     spikes = population_eigenvalues(np.append(eigenvalues, largest_noise_eigenvalue(fit)) / level, ratio)
     observed_share = fit.n_observed.mean() / fit.n_periods
     return np.sqrt(observed_share * np.maximum(spikes[:-1] - 1, 0) / spikes[-1])
@@ -46,7 +52,7 @@ def population_eigenvalues(sample: Floats, ratio: float) -> Floats:
 
 
 def largest_noise_eigenvalue(fit: FactorFit) -> float:
-    """Of E'E / T, by Lanczos on the data with the factors projected out, so that E is never formed.
+    """The largest eigenvalue of E'E / T, by Lanczos with the factors projected out, so that E is never formed.
 
     On a very large panel the few steps allowed can fall a few percent short, unless the eigenvalue stands out.
     """

@@ -39,7 +39,9 @@ def truncated_svd(matrix: Floats, rank: int) -> Decomposition:
         long = (short.T @ wide).T / values
     else:
         short, values, long = _full_svd(wide)
-        short, values, long = short[:, :rank], values[:rank], long[:rank].T
+        short = short[:, :rank]
+        values = values[:rank]
+        long = long[:rank].T
     left, right = (long, short) if is_tall else (short, long)
     signs = positive_signs(right)
     return Decomposition(left * signs, values, right * signs)

@@ -14,7 +14,9 @@ from factorcli.core.arrays import Floats, Indices, Mask
 
 Reals = NDArray[np.floating[Any]]
 MOST_STEPS = 120
+"""Caps the steps of either solver. A problem that reaches it is returned as it stands."""
 TINY = 1e-30
+"""Lower bound on a divisor, within the range of single precision."""
 
 
 def project_out(vectors: Reals, bases: Reals) -> Any:
@@ -52,19 +54,24 @@ def batched_lanczos(grams: MaskedGrams, starts: Reals, tolerance: float) -> Real
     The Lanczos vectors stay orthogonal until an eigenvector converges (Paige 1980), so they are not reorthogonalised.
     """
     n_problems = len(starts)
-    active, results = np.arange(n_problems), np.empty_like(starts)
+    active = np.arange(n_problems)
+    results = np.empty_like(starts)
     history = np.empty((MOST_STEPS, *starts.shape), starts.dtype)
     diagonals, offsets = np.empty((2, MOST_STEPS, n_problems))
-    vectors, behind, values = unit(project_out(starts, grams.bases)), np.zeros_like(starts), np.zeros(n_problems)
+    vectors = unit(project_out(starts, grams.bases))
+    behind = np.zeros_like(starts)
+    values = np.zeros(n_problems)
     for size in range(1, MOST_STEPS + 1):
         history[size - 1, active] = vectors
         images = grams.times(vectors) - behind
         diagonal = np.vecdot(images, vectors)
         images = project_out(images - diagonal[:, None] * vectors, grams.bases)
         offset = np.sqrt(np.vecdot(images, images))
-        diagonals[size - 1, active], offsets[size - 1, active] = diagonal, offset
+        diagonals[size - 1, active] = diagonal
+        offsets[size - 1, active] = offset
         values, mixes, residuals = _leading_ritz_pairs(diagonals[:size, active], offsets[:size, active], values)
-        behind, vectors = offset[:, None] * vectors, images / (offset[:, None] + TINY)
+        behind = offset[:, None] * vectors
+        vectors = images / (offset[:, None] + TINY)
         done = (residuals <= tolerance * values) | (offset <= TINY) | (size == MOST_STEPS)
         if done.any():
             mix = mixes[:, done].astype(starts.dtype)
@@ -72,7 +79,10 @@ def batched_lanczos(grams: MaskedGrams, starts: Reals, tolerance: float) -> Real
             if done.all():
                 break
             grams = grams.only(~done)
-            active, vectors, behind, values = active[~done], vectors[~done], behind[~done], values[~done]
+            active = active[~done]
+            vectors = vectors[~done]
+            behind = behind[~done]
+            values = values[~done]
     return results
 
 
@@ -83,7 +93,8 @@ def _leading_ritz_pairs(diagonals: Floats, offsets: Floats, guesses: Floats) -> 
     bottom up, and positive pivots prove by interlacing that it heads for the leading eigenvalue and no other.
     Where they fail, the eigenvalue is still moving fast, so it is enough to decompose at every third step.
     """
-    pivots, squares = guesses - diagonals, offsets**2
+    pivots = guesses - diagonals
+    squares = offsets**2
     with np.errstate(all="ignore"):
         for row in range(len(pivots) - 2, -1, -1):
             pivots[row] -= squares[row] / pivots[row + 1]
@@ -96,13 +107,16 @@ def _leading_ritz_pairs(diagonals: Floats, offsets: Floats, guesses: Floats) -> 
         residuals = np.hypot(misfits, offsets[-1] * mixes[-1])
     lost = ~((pivots[1:].min(axis=0, initial=1) > 0) & np.isfinite(lengths))
     if len(pivots) % 3 and offsets[-1].min() > TINY:
-        values[lost], residuals[lost] = guesses[lost], np.inf
+        values[lost] = guesses[lost]
+        residuals[lost] = np.inf
     elif lost.any():
         rows = np.arange(len(pivots))
         matrices = np.zeros((np.count_nonzero(lost), len(rows), len(rows)))
-        matrices[:, rows, rows], matrices[:, rows[1:], rows[:-1]] = diagonals[:, lost].T, offsets[:-1, lost].T
+        matrices[:, rows, rows] = diagonals[:, lost].T
+        matrices[:, rows[1:], rows[:-1]] = offsets[:-1, lost].T
         eigenvalues, eigenvectors = np.linalg.eigh(matrices)
-        values[lost], mixes[:, lost] = eigenvalues[:, -1], eigenvectors[:, :, -1].T
+        values[lost] = eigenvalues[:, -1]
+        mixes[:, lost] = eigenvectors[:, :, -1].T
         residuals[lost] = np.abs(offsets[-1, lost] * mixes[-1, lost])
     return values, mixes, residuals
 
@@ -112,14 +126,20 @@ def conjugate_gradients(grams: MaskedGrams, shifts: Reals, sides: Reals, toleran
 
     A problem whose matrix proves not to be positive definite gets NaN.
     """
-    active, results = np.arange(len(sides)), np.empty_like(sides)
-    solutions, residuals, searches, squares = np.zeros_like(sides), sides, sides, np.vecdot(sides, sides)
+    active = np.arange(len(sides))
+    results = np.empty_like(sides)
+    solutions = np.zeros_like(sides)
+    residuals = sides
+    searches = sides
+    squares = np.vecdot(sides, sides)
     for step in range(1, MOST_STEPS + 1):
         images = shifts[:, None] * searches - grams.times(searches)
         curvatures = np.vecdot(searches, images)
         strides = (squares / np.where(curvatures > TINY, curvatures, np.nan))[:, None]
-        solutions, residuals = solutions + strides * searches, project_out(residuals - strides * images, grams.bases)
-        before, squares = squares, np.vecdot(residuals, residuals)
+        solutions = solutions + strides * searches
+        residuals = project_out(residuals - strides * images, grams.bases)
+        before = squares
+        squares = np.vecdot(residuals, residuals)
         searches = residuals + (squares / before)[:, None] * searches
         going = (squares > tolerances**2) & (step < MOST_STEPS)
         if not going.all():
@@ -127,6 +147,11 @@ def conjugate_gradients(grams: MaskedGrams, shifts: Reals, sides: Reals, toleran
             if not going.any():
                 break
             grams = grams.only(going)
-            active, shifts, tolerances, squares = active[going], shifts[going], tolerances[going], squares[going]
-            solutions, residuals, searches = solutions[going], residuals[going], searches[going]
+            active = active[going]
+            shifts = shifts[going]
+            tolerances = tolerances[going]
+            squares = squares[going]
+            solutions = solutions[going]
+            residuals = residuals[going]
+            searches = searches[going]
     return results

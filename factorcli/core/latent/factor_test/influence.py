@@ -6,7 +6,7 @@ With E the residuals, G = EE'/T, l_k the k-th eigenvalue, b the loadings and R_k
 
 to first order, outside the span of the factors. Theorem 2 of Fan, Yan and Zheng (2024) has the first sum, with
 R_k = 1 / l_k. The second is the factor's chance correlation with the noise's own components; mu_k, the mean of G's
-diagonal with weights F_sk^2, is the part of G that turns no eigenvector. See docs/methods/spanning-test.md.
+diagonal with weights F_sk^2, is the part of G that rotates no eigenvector. See docs/methods/spanning-test.md.
 """
 
 from dataclasses import dataclass
@@ -19,6 +19,7 @@ from factorcli.core.latent.fit import FactorFit
 from factorcli.core.latent.residuals import LEAST_GAP, residual_spectrum
 
 ROUNDING = 1e-10
+"""Lower bound on 1 - h, and on the share of a constant vector that the loadings do not span."""
 
 
 @dataclass(frozen=True)
@@ -33,30 +34,35 @@ class Influence:
 
 def factor_influence(fit: FactorFit, tested: Periods) -> Influence:
     """Each asset's and period's term is divided by one less its leverage, as in HC3 standard errors."""
-    found, residuals = residual_spectrum(fit), fit.residuals()
-    values, vectors = found.eigenvalues, found.periods
+    found = residual_spectrum(fit)
+    residuals = fit.residuals()
+    values = found.eigenvalues
+    vectors = found.periods
     coordinates = np.multiply(found.assets, np.sqrt(fit.n_periods * values), out=found.assets).T
     eigenvalues = fit.singular_values[:, None] ** 2
 
-    period_remainders = _one_less((fit.demeaned + np.sum(fit.factors**2, axis=1)) / fit.n_periods)
-    factors = fit.factors.T / period_remainders
+    period_divisors = _one_minus_leverage((fit.demeaned + np.sum(fit.factors**2, axis=1)) / fit.n_periods)
+    factors = fit.factors.T / period_divisors
     centres = (fit.factors.T * factors @ np.einsum("ti,ti->t", residuals, residuals) / fit.n_periods**2)[:, None]
-    loadings = fit.loadings.T / _one_less(np.sum(fit.directions**2, axis=1))
+    loadings = fit.loadings.T / _one_minus_leverage(np.sum(fit.directions**2, axis=1))
     perturbation_variances = loadings**2 @ (coordinates**2).T + factors**2 @ vectors**2 * (values - centres) ** 2
     gaps = _unperturbed_gaps(eigenvalues, values, perturbation_variances / fit.n_periods)
 
     noise = vectors[tested.rows] * (eigenvalues / gaps)[:, None] @ coordinates
-    weights = tested.weights.transpose(2, 0, 1) / _one_less(np.einsum("tik,ik->ti", tested.weights, fit.loadings))
+    weights = tested.weights.transpose(2, 0, 1) / _one_minus_leverage(
+        np.einsum("tik,ik->ti", tested.weights, fit.loadings)
+    )
 
     resolvent = (eigenvalues - gaps - centres) / gaps + centres / eigenvalues
     periods = vectors[tested.rows] * resolvent[:, None] @ vectors.T
     periods -= (centres / eigenvalues)[:, None] * _annihilator_rows(fit, tested)
     periods *= factors[:, None]
-    periods, common = _allow_for_gaps(periods, fit, tested), _common_shock(noise, fit, tested)
+    periods = _allow_for_gaps(periods, fit, tested)
+    common = _common_shock(noise, fit, tested)
     return Influence(noise * weights, periods, common, residuals[tested.rows] * weights)
 
 
-def _one_less(leverage: Floats) -> Floats:
+def _one_minus_leverage(leverage: Floats) -> Floats:
     return np.maximum(1 - leverage, ROUNDING)
 
 
@@ -84,7 +90,10 @@ def _allow_for_gaps(errors: Floats, fit: FactorFit, tested: Periods) -> Floats:
 
 
 def _common_shock(noise: Floats, fit: FactorFit, tested: Periods) -> Floats:
-    """A shock shared by all assets does not average out. The residuals show it where the loadings cannot mimic it."""
+    """The factors' error from a shock to all assets alike, (r, n), which does not diversify away.
+
+    The shock is estimated from the part of a constant vector that the loadings do not span.
+    """
     unspanned = fit.n_assets - np.sum(fit.directions.sum(axis=0) ** 2)
     if unspanned <= ROUNDING * fit.n_assets:
         return np.zeros(noise.shape[:2])

@@ -8,6 +8,7 @@ from factorcli.core.arrays import Floats, Indices, Mask
 from factorcli.core.latent.fit import FactorFit
 
 SINGULAR = 1e-8
+"""A period is left out if U'U over its non-missing assets has an eigenvalue this small. It is 1 without gaps."""
 
 
 @dataclass(frozen=True)
@@ -16,7 +17,7 @@ class Periods:
 
     rows: Indices  # (n,)
     factors: Floats  # (n, r)
-    weights: Floats  # (n, N, r), zero for an asset that is not observed; (1, N, r) if all are
+    weights: Floats  # (n, N, r), zero for an asset that is missing; (1, N, r) if none is
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,8 @@ class Regression:
     @property
     def variation(self) -> float:
         """The observed factor's sum of squares, about its own mean if there is an intercept."""
-        return float(np.sum((self.observed - self.intercept * self.observed.mean()) ** 2))
+        centre = self.observed.mean() if self.intercept else 0
+        return float(np.sum((self.observed - centre) ** 2))
 
     @property
     def misfit(self) -> float:
@@ -58,7 +60,7 @@ class Regression:
 
 
 def tested_periods(fit: FactorFit, rows: Indices) -> Periods:
-    """Regress each period's observed returns on the loadings. A period with too few of them is left out."""
+    """Regress each period's non-missing returns on the loadings. A period with too few is left out."""
     if fit.non_missing is None or fit.non_missing[rows].all():
         return Periods(rows, fit.factors[rows], (fit.directions / fit.singular_values)[None])
     seen = fit.non_missing[rows, :, None] * fit.directions
@@ -76,5 +78,6 @@ def regression(fit: FactorFit, observed: Floats, rows: Indices, factors: Floats)
     """
     complete = not np.isnan(observed).any()
     values = observed - (observed.mean() if fit.demeaned and complete else 0)
-    kept, variance = ~np.isnan(values[rows]), float(np.mean(values**2)) if complete else np.inf
+    kept = ~np.isnan(values[rows])
+    variance = float(np.mean(values**2)) if complete else np.inf
     return Regression(kept, values[rows][kept], factors[kept], fit.demeaned and not complete, variance)

@@ -8,6 +8,7 @@ from factorcli.core.latent.noise_covariance import NoiseCovariance
 from factorcli.errors import MethodError
 
 VANISHES = 1e-10
+"""A variance this small beside that of uncorrelated noise is rounding error."""
 
 
 class PublishedTest:
@@ -34,6 +35,7 @@ class PublishedTest:
                 "--threshold-constant, or use --threshold soft."
             )
         deviations = np.sqrt(variances)
-        scaled, regressors = regression.observed / deviations, regression.regressors / deviations[:, None]
+        scaled = regression.observed / deviations
+        regressors = regression.regressors / deviations[:, None]
         residuals = scaled - regressors @ np.linalg.lstsq(regressors, scaled)[0]
         return float(residuals @ residuals)

@@ -12,7 +12,9 @@ from factorcli.core.latent.noise_covariance import NoiseCovariance
 from factorcli.core.stats.distributions import chi_square_critical, chi_square_p_value
 
 REWEIGHTINGS = 2
+"""The rounds of feasible GLS for the slopes. Tuned by simulation (docs/methods/spanning-test.md)."""
 SMALLEST_P = 1e-300
+"""Smaller p-values underflow, so beyond this the statistic is extended linearly."""
 
 
 @dataclass(frozen=True)
@@ -27,24 +29,30 @@ class RobustTest:
 
     def __init__(self, fit: FactorFit, periods: Periods, noise: NoiseCovariance, lags: int = 0) -> None:
         influence = factor_influence(fit, periods)
-        self.n_assets, self.common, self.direct = fit.n_assets, influence.common, influence.direct
+        self.n_assets = fit.n_assets
+        self.common = influence.common
+        self.direct = influence.direct
         self.errors = np.concatenate([influence.assets, moving_sums(influence.periods, lags)], axis=2)
         weights = fit.directions / fit.singular_values
-        self.correlated, self.uncorrelated = weights.T @ noise.times(weights), weights.T * noise.variances @ weights
+        self.correlated = weights.T @ noise.times(weights)
+        self.uncorrelated = weights.T * noise.variances @ weights
 
     def statistic(self, regression: Regression) -> float:
         """On the scale of a chi-square with `regression.df` degrees of freedom."""
         rows = slice(None) if regression.kept.all() else regression.kept
-        errors, direct = self.errors[:, rows], self.direct[:, rows]
+        errors = self.errors[:, rows]
+        direct = self.direct[:, rows]
         slopes = corrected_slopes(regression, errors, direct)
         scores = np.tensordot(slopes, errors, 1)
         scores[:, : self.n_assets] *= np.sqrt(self._cross_correlation(slopes))
         basis = _complement(regression.regressors)
         shrunk = shrink(scores, np.tensordot(slopes, direct, 1), basis)
-        misfit, scores, common = basis.T @ regression.observed, basis.T @ scores, slopes @ self.common[:, rows] @ basis
+        misfit = basis.T @ regression.observed
+        scores = basis.T @ scores
+        common = slopes @ self.common[:, rows] @ basis
         precision = np.linalg.inv(shrunk.covariance + np.outer(common, common))
 
-        # The misfit had no part in the covariance, so each score is weighed as if it had none either.
+        # The misfit is not in the estimated covariance, so each score gets its leave-one-out weight to match.
         weighted = precision @ scores
         left_out = weighted / (1 - shrunk.kept * np.sum(scores * weighted, axis=0))
         form = left_out @ scores.T + np.outer(precision @ common, common)
@@ -68,7 +76,8 @@ def shrink(scores: Floats, direct: Floats, basis: Floats) -> Shrunk:
     the effective number of those. The full variances would spread one ill-determined direction over all the others.
     """
     independent = basis.T * np.sum(direct**2, axis=1) @ basis
-    scores, direct = basis.T @ scores, basis.T @ direct
+    scores = basis.T @ scores
+    direct = basis.T @ direct
     sizes = np.sum(direct * (np.linalg.inv(independent) @ direct), axis=0)
     effective = sizes.sum() ** 2 / (sizes @ sizes)
     kept = float(effective / (effective + len(scores)))
@@ -82,7 +91,8 @@ def corrected_slopes(regression: Regression, errors: Floats, direct: Floats) -> 
     out their expected moments, but never more than limited-information maximum likelihood would. It also stops where
     the fitted factor would vary more than the observed one does.
     """
-    factors, observed = regression.factors, regression.observed
+    factors = regression.factors
+    observed = regression.observed
     n_periods, rank = factors.shape
     basis = _complement(np.ones((n_periods, 1))) if regression.intercept else np.eye(n_periods)
     most_variance = max(regression.window_variance, regression.variation / n_periods)
@@ -90,7 +100,8 @@ def corrected_slopes(regression: Regression, errors: Floats, direct: Floats) -> 
     for _ in range(REWEIGHTINGS):
         shrunk = shrink(np.tensordot(slopes, errors, 1), np.tensordot(slopes, direct, 1), basis)
         precision = basis @ np.linalg.solve(shrunk.covariance, basis.T)
-        moments, products = factors.T @ precision @ factors, factors.T @ precision @ observed
+        moments = factors.T @ precision @ factors
+        products = factors.T @ precision @ observed
         noise = (precision @ errors).reshape(rank, -1) @ errors.reshape(rank, -1).T
         unexplained = moments - np.outer(products, products) / (observed @ precision @ observed)
         likelihood = np.linalg.eigvals(np.linalg.solve(noise, unexplained)).real.min()
@@ -101,8 +112,10 @@ def corrected_slopes(regression: Regression, errors: Floats, direct: Floats) -> 
 
 def satterthwaite(value: float, form: Floats, df: int) -> float:
     """The chi-square(df) with the same tail as `value`, a sum of squares weighted by the eigenvalues of `form`."""
-    mean, spread = np.trace(form), np.sum(form * form.T)
-    scaled, own_df = value * mean / spread, mean**2 / spread
+    mean = np.trace(form)
+    spread = np.sum(form * form.T)
+    scaled = value * mean / spread
+    own_df = mean**2 / spread
     p_value = chi_square_p_value(scaled, own_df)
     if p_value >= SMALLEST_P:
         return float(chi_square_critical(p_value, df))

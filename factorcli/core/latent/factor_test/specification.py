@@ -15,12 +15,17 @@ from factorcli.core.stats.distributions import chi_square_critical, chi_square_p
 from factorcli.errors import MethodError
 
 DEFAULT_RULE = {"robust": "hard", "published": "soft"}
-"""The robust test uses correlations only to raise a variance, where shrinking them is a risk and no help."""
+"""The thresholding rule. The robust test uses correlations only to raise a variance, so it does not shrink them."""
 NEGLIGIBLE = 1e-20
 """A sum of squares this small beside another is rounding error."""
 POOR_FIT = 0.5
-"""A test that would pass a factor with this adjusted R² cannot tell."""
-REJECTED, NOT_REJECTED, CANNOT_TELL = "rejected", "not rejected", "cannot tell"
+"""The verdict is "cannot tell" if the test would not reject even at this adjusted R². A rule of thumb: such a factor is
+half noise.
+"""
+
+REJECTED = "rejected"
+NOT_REJECTED = "not rejected"
+CANNOT_TELL = "cannot tell"
 
 
 @dataclass(frozen=True)
@@ -122,7 +127,7 @@ def _test_one(test: RobustTest | PublishedTest, fit: FactorFit, series: Floats, 
 
 
 def obstacle(tested: Regression) -> str | None:
-    """Why there can be no test, if there cannot."""
+    """The reason why this regression cannot be tested, or None if it can."""
     n_tested, n_regressors = tested.regressors.shape
     if tested.df < 1:
         return f"The factor exists in {n_tested} of the tested periods, and the test needs {n_regressors + 1}."

@@ -1,4 +1,4 @@
-"""Whether a series is a combination of factors that were fitted to observed cells."""
+"""Whether an observed factor is a combination of the latent factors of an unbalanced panel."""
 
 import numpy as np
 
@@ -15,17 +15,20 @@ from factorcli.core.latent.intervals.unbalanced import UnbalancedErrors
 from factorcli.core.latent.unbalanced.fit import UnbalancedFit
 
 LEAST_SIGNAL = 0.25
-"""The floor under the share of a factor's variance that is not error."""
+"""Lower bound on the share of a factor's variance that is not estimation error. A rule of thumb: the correction for
+attenuation can then at most double a slope.
+"""
 
 
 def unbalanced_spanning_tests(
     fit: UnbalancedFit, observed: Floats, rows: Indices, constant: float = 1.0, lags: int = 0
 ) -> list[SpanningTest]:
-    """For each column of the (T, K) `observed`, its misfit in `rows` against that which the factors' error leaves."""
+    """Test each column of the (T, K) `observed`: compare its misfit in `rows` with what the factors' error explains."""
     if np.isinf(fit.signal_to_noise()).any():
         raise exact_fit_error(fit.rank)
     require_more_periods(len(rows), fit.rank)
-    errors, tests = UnbalancedErrors(fit, constant, lags), []
+    errors = UnbalancedErrors(fit, constant, lags)
+    tests = []
     for series in observed.T:
         tested = regression(fit, series, rows, fit.factors[rows])
         if reason := obstacle(tested):
@@ -38,19 +41,19 @@ def unbalanced_spanning_tests(
 
 
 def _statistic(tested: Regression, rows: Indices, errors: UnbalancedErrors) -> tuple[float, int]:
-    """The misfit over its expectation, times Satterthwaite's degrees of freedom, and those.
+    """The chi-square statistic and its degrees of freedom.
 
-    The error has a term for each period, one for each later component, and one for the drift.
+    The expected misfit has a term for each period, one for each residual component, and one for the drift.
     """
     fit = errors.fit
     signal = np.maximum(1 - np.diag(np.median(errors.regression, axis=0)), LEAST_SIGNAL)
     slopes = debiased_slopes(tested) / np.sqrt(signal)
-    remainders = 1 - np.sum(np.linalg.qr(tested.regressors)[0] ** 2, axis=1)
+    residual_shares = 1 - np.sum(np.linalg.qr(tested.regressors)[0] ** 2, axis=1)
     variances = np.concatenate(
         [
-            remainders * (errors.regression[rows] @ slopes @ slopes),
-            remainders @ errors.components[rows] ** 2 * (errors.turns @ slopes @ slopes),
-            remainders @ fit.model.regressors[rows] ** 2 * (errors.drift @ slopes**2),
+            residual_shares * (errors.regression[rows] @ slopes @ slopes),
+            residual_shares @ errors.components[rows] ** 2 * (errors.turns @ slopes @ slopes),
+            residual_shares @ fit.model.regressors[rows] ** 2 * (errors.drift @ slopes**2),
         ]
     )
     return misfit_statistic(tested, variances, variances.sum(), fit.typical_shape[1])

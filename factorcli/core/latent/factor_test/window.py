@@ -1,6 +1,7 @@
 """Whether a series is a combination of the latent factors over the whole window.
 
-Its misfit is set against the misfit that the factors' own error would leave. See docs/methods/spanning-test.md.
+The misfit, which is the residual sum of squares, is compared with what the error of the estimated factors would leave.
+See docs/methods/spanning-test.md, which lists the constants below as tuned by simulation.
 """
 
 from collections.abc import Callable
@@ -17,18 +18,28 @@ from factorcli.core.latent.rank import Criteria, Ranks
 from factorcli.core.latent.residuals import coupling_variances, residual_spectrum, softened_gaps
 from factorcli.core.stats.ols import one_minus_leverage
 
-CHANCE, LEAST_KEPT = 1.5, 0.01
-"""The slopes' squared length loses this many times its sampling variance, and keeps at least this share."""
-SPARE_FACTORS, FEWEST_FACTORS, PERIODS_PER_FACTOR = 4, 8, 5
+DEBIASING = 1.5
+"""The slopes' squared length is reduced by this many times its sampling variance. Tuned."""
+LEAST_KEPT = 0.01
+"""It keeps at least this share, which is a tenth of the length. Tuned."""
+SPARE_FACTORS = 4
+"""The automatic rank is this many above the detectable factors. Tuned."""
+FEWEST_FACTORS = 8
+"""The automatic rank is at least this, where the sample allows. Tuned."""
+PERIODS_PER_FACTOR = 5
+"""The automatic rank leaves at least this many periods for each factor. Tuned."""
 TIE = 4
-"""Eigenvalues within this many standard deviations of their coupling are tied."""
-PERIODS_PER_COMPONENT, ASSETS_PER_COMPONENT = 4, 3
+"""Two eigenvalues are tied if their gap is under this many standard deviations of their coupling. Tuned."""
+PERIODS_PER_COMPONENT = 4
+"""Tied components join the factors only while each has this many periods. Tuned."""
+ASSETS_PER_COMPONENT = 3
+"""They join only while each has this many assets, too. Tuned."""
 
 
 def generous_rank(criteria: Ranks, n_periods: int) -> int:
-    """Above the detectable factors: one too few rejects a true factor, and a few too many cost almost nothing."""
+    """A rank above the detectable one. One factor too few rejects a true null, while a few extra cost little power."""
     wanted = max(criteria.detectable + SPARE_FACTORS, FEWEST_FACTORS)
-    if not isinstance(criteria, Criteria):  # Held-out cells detect weaker factors, and each further one is a new fit.
+    if not isinstance(criteria, Criteria):  # An unbalanced panel detects weaker factors, and each needs a new fit.
         wanted = criteria.detectable + 1
     return max(criteria.detectable, min(wanted, criteria.max_rank, n_periods // PERIODS_PER_FACTOR))
 
@@ -40,8 +51,8 @@ class MissedVariance:
     components: Floats  # tau, (m - r, r): along each later component
     outside: Floats  # (r,): along the directions in which the panel does not vary
     common: Floats  # (r,): each factor's error from the largest shock that could move all assets alike
-    observed: tuple[Floats, Floats] | None
-    """With gaps, the eigenvalues (T, r) and eigenvectors (T, r, r) of U'U over each period's observed assets."""
+    coverage: tuple[Floats, Floats] | None
+    """With gaps, the eigenvalues (T, r) and eigenvectors (T, r, r) of U'U over each period's non-missing assets."""
 
 
 class WindowTest:
@@ -49,7 +60,8 @@ class WindowTest:
 
     def __init__(self, fit: FactorFit, lags: int = 0) -> None:
         later = residual_spectrum(fit)
-        self.fit, self.lags = fit, lags
+        self.fit = fit
+        self.lags = lags
         counts = fit.n_assets if fit.non_missing is None else fit.non_missing.sum(axis=1)
         self.assets_per_period = round(1 / float(np.mean(1 / counts)))  # the harmonic mean over periods
         self.values = np.concatenate([fit.singular_values**2, later.eigenvalues])  # (m,)
@@ -82,8 +94,10 @@ class WindowTest:
 
     def _missed_variance(self, rank: int) -> MissedVariance:
         n_periods, n_assets = self.fit.data.shape
-        own, later = self.values[:rank], self.values[rank:]
-        level, directions = later.sum() / n_periods, self.assets[:, :rank]
+        own = self.values[:rank]
+        later = self.values[rank:]
+        level = later.sum() / n_periods
+        directions = self.assets[:, :rank]
         asset_overlaps = self.assets[:, rank:].T ** 2 @ _without_leverage(directions, 0) ** 2
         couplings = coupling_variances(own, later, level, asset_overlaps, self._period_overlaps(rank), n_periods)
         n_outside = max(n_periods - self.fit.demeaned - len(self.values), 0)
@@ -91,12 +105,13 @@ class WindowTest:
             couplings / softened_gaps(own, later, couplings) ** 2,
             n_outside / n_periods * (level / own) ** 2,
             directions.sum(axis=0) * np.sqrt(later[0] / (n_assets * own)),
-            None if self.fit.non_missing is None else _observed_shares(directions, self.fit.non_missing),
+            None if self.fit.non_missing is None else _coverage(directions, self.fit.non_missing),
         )
 
     def _period_overlaps(self, rank: int) -> Floats:
         """The Newey-West sums of squares of V_tj F_tk, (m - r, r), without forming those (T, m - r, r) products."""
-        n_periods, later = self.fit.n_periods, self.periods[:, rank:]
+        n_periods = self.fit.n_periods
+        later = self.periods[:, rank:]
         factors = np.sqrt(n_periods) * _without_leverage(self.periods[:, :rank], self.fit.demeaned / n_periods)
         overlaps = later.T**2 @ factors**2
         for lag in range(1, self.lags + 1):
@@ -105,10 +120,11 @@ class WindowTest:
         return overlaps
 
     def _statistic(self, tested: Regression, missed: MissedVariance) -> tuple[float, int]:
-        """The misfit over its expectation, times Satterthwaite's degrees of freedom, and those."""
+        """The chi-square statistic and its degrees of freedom."""
         rank = tested.factors.shape[1]
         slopes = debiased_slopes(tested)
-        weights, later = self._period_weights(tested, slopes, missed), self.periods[:, rank:]
+        weights = self._period_weights(tested, slopes, missed)
+        later = self.periods[:, rank:]
         variances = len(weights) * np.einsum("t,tj,tj->j", weights, later, later) * (missed.components @ slopes**2)
         expected = variances.sum() + weights.sum() * (missed.outside @ slopes**2 + (missed.common @ slopes) ** 2)
         return misfit_statistic(tested, variances, expected, self.assets_per_period)
@@ -116,17 +132,17 @@ class WindowTest:
     def _period_weights(self, tested: Regression, slopes: Floats, missed: MissedVariance) -> Floats:
         """(T,): zero where the series is missing, one in a complete period, and more in one with gaps.
 
-        There the error is that of a portfolio of the observed assets alone, and the residuals show only their part of
-        the usual portfolio's.
+        There the error is that of a portfolio of the non-missing assets alone, and the residuals show only their part
+        of the usual portfolio's.
         """
-        if missed.observed is None:
+        if missed.coverage is None:
             return tested.kept.astype(float)
-        shares, axes = missed.observed
+        shares, axes = missed.coverage
         squares = (slopes / np.sqrt(self.values[: len(slopes)]) @ axes) ** 2
         return tested.kept * np.sum(squares / shares, axis=1) / np.sum(squares * shares, axis=1)
 
 
-def _observed_shares(directions: Floats, observed: Mask) -> tuple[Floats, Floats]:
+def _coverage(directions: Floats, observed: Mask) -> tuple[Floats, Floats]:
     shares, axes = np.linalg.eigh(np.array([directions[seen].T @ directions[seen] for seen in observed]))
     return np.maximum(shares, 1 / len(directions)), axes
 
@@ -148,8 +164,9 @@ def misfit_statistic(tested: Regression, variances: Floats, expected: float, n_a
 
 
 def debiased_slopes(tested: Regression) -> Floats:
-    """The slopes, (r,), less what the misfit lends them by chance, so that pure noise earns no allowance."""
-    rank, regressors = tested.factors.shape[1], tested.regressors
+    """The (r,) slopes, shrunk for their sampling error, so that a series of pure noise is allowed no misfit."""
+    rank = tested.factors.shape[1]
+    regressors = tested.regressors
     slopes = tested.coefficients()[:rank]
-    chance = CHANCE * (tested.misfit / tested.df) * np.diag(np.linalg.inv(regressors.T @ regressors))[:rank].sum()
-    return slopes * np.sqrt(max(1 - chance / (slopes @ slopes), LEAST_KEPT))
+    bias = DEBIASING * (tested.misfit / tested.df) * np.diag(np.linalg.inv(regressors.T @ regressors))[:rank].sum()
+    return slopes * np.sqrt(max(1 - bias / (slopes @ slopes), LEAST_KEPT))

@@ -15,10 +15,12 @@ CANCELLED = 1e-8
 def published_uncertainty(fit: FactorFit, rule: str = "soft", constant: float = 1.0) -> Uncertainty:
     """A factor has covariance S^-1 U' Sigma U S^-1, and a loading Sigma_ii I / T, with Sigma thresholded."""
     noise = NoiseCovariance(fit, rule, constant)
-    variances, projected = noise.variances, fit.directions.T @ noise.times(fit.directions)
+    variances = noise.variances
+    projected = fit.directions.T @ noise.times(fit.directions)
     del noise  # It holds an array as large as the panel.
     residuals = fit.residuals()
-    assets, periods = asset_regressions(fit, residuals), period_regressions(fit, residuals)
+    assets = asset_regressions(fit, residuals)
+    periods = period_regressions(fit, residuals)
     loadings = variances[:, None, None] * assets.inverses + assets.filling_errors()
     factors = _factor_covariances(periods, variances, projected) + periods.filling_errors()
     return Uncertainty(

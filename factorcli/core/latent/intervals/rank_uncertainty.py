@@ -1,4 +1,4 @@
-"""What it adds to the errors that the last of the fitted factors may be noise. See docs/methods/factor-error.md."""
+"""The extra error that arises if the last fitted factors are noise. See docs/methods/factor-error.md."""
 
 from dataclasses import replace
 
@@ -11,15 +11,19 @@ from factorcli.core.latent.residuals import coupling_variances, softened_gaps
 
 
 def allow_for_rank_uncertainty(found: Uncertainty, fit: FactorFit, n_certain: int) -> Uncertainty:
-    """Count it as error that a factor has turned towards a later one, if that is not among the first `n_certain`.
+    """Add the variance of each factor's rotation towards later factors that are not among the first `n_certain`.
 
-    Among true factors such a turn is a rotation, and no error. For the loadings, periods and assets change places.
+    A rotation among true factors is no error, but one towards noise is. The loadings' formula is the factors' with
+    periods and assets exchanged.
     """
-    n_periods, values = fit.n_periods, fit.singular_values**2
-    by_asset, by_period = fit.directions**2, fit.factors**2
+    n_periods = fit.n_periods
+    values = fit.singular_values**2
+    by_asset = fit.directions**2
+    by_period = fit.factors**2
     level = (fit.variances.sum() - values[:n_certain].sum()) / n_periods
     life, breadth = fit.typical_shape
-    of_assets, of_periods = by_asset.T @ by_asset * (fit.n_assets / breadth), by_period.T @ by_period / life
+    of_assets = by_asset.T @ by_asset * (fit.n_assets / breadth)
+    of_periods = by_period.T @ by_period / life
     factors = coupling_variances(values, values, level, of_assets, of_periods, n_periods)
     loadings = coupling_variances(values, values, 0, of_periods / n_periods, of_assets * n_periods, n_periods)
     return Uncertainty(
@@ -29,7 +33,7 @@ def allow_for_rank_uncertainty(found: Uncertainty, fit: FactorFit, n_certain: in
 
 
 def _squared_sines(values: Floats, couplings: Floats, n_certain: int) -> Floats:
-    """(r, r): of the turn of factor k, the column, towards each later and doubtful factor j, the row."""
+    """The squared sine of the rotation of factor k, the column, towards each later uncertain factor j, (r, r)."""
     squares = np.tril(couplings / softened_gaps(values, values, couplings) ** 2, -1)
     squares[:n_certain] = 0
     return squares

@@ -36,16 +36,16 @@ class Regions:
         rank = self.estimates.shape[1]
         if self.df is None:
             return np.where(self.exists, chi_square_critical(significance, rank), np.nan)
-        spare = np.maximum(self.df - rank + 1, 1)
-        hotelling = rank * (spare + rank - 1) / spare * f_critical(significance, rank, spare)
+        denominator_df = np.maximum(self.df - rank + 1, 1)
+        hotelling = rank * (denominator_df + rank - 1) / denominator_df * f_critical(significance, rank, denominator_df)
         return np.where(self.exists, hotelling, np.nan)
 
     def intervals_cover(self, truth: Floats, significance: float) -> Mask:
-        """(n, r)."""
+        """Whether each entry's interval contains the truth, (n, r)."""
         return np.abs(truth - self.estimates) <= self.margins(significance)
 
     def regions_cover(self, truth: Floats, significance: float) -> Mask:
-        """(n,)."""
+        """Whether each row's ellipsoid contains the truth, (n,)."""
         errors = truth - self.estimates
         distances = np.einsum("nk,nk->n", errors, np.linalg.solve(self.covariances, errors[..., None])[..., 0])
         return distances <= self.critical_values(significance)
@@ -62,7 +62,7 @@ class Uncertainty:
 def rotated_truth(estimated: Floats, factors: Floats, loadings: Floats) -> tuple[Floats, Floats]:
     """F R_F and B R_B of Fan, Yan and Zheng (2024, section 3.2): what the regions of `estimated` factors aim at.
 
-    The true factors are made orthonormal and turned towards the estimated ones; their product with B is unchanged.
+    The true factors are made orthonormal and rotated towards the estimated ones; their product with B is unchanged.
     """
     basis, triangle = np.linalg.qr(factors / np.sqrt(len(factors)))
     left, _, right = np.linalg.svd(basis.T @ estimated)

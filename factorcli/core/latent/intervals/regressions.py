@@ -1,6 +1,6 @@
 """Loadings are regressions of assets on the factors, and factors are regressions of periods on the loadings.
 
-Seen so, each counts only its observed cells.
+Each regression uses only its non-missing cells.
 """
 
 from dataclasses import dataclass
@@ -15,6 +15,7 @@ from factorcli.core.stats.ols import one_minus_leverage
 from factorcli.core.stats.unbalanced_ols import invert_grams
 
 CACHED_CELLS = 2**18
+"""The cells handled at once, few enough to stay in the processor's cache."""
 
 
 @dataclass(frozen=True)
@@ -33,11 +34,11 @@ class Regressions:
 
     @cached_property
     def inverses(self) -> Floats:
-        """(Z'Z)^-1 over the observed rows, (n, p, p); NaN where they leave no residual or are collinear."""
+        """(Z'Z)^-1 over the non-missing rows, (n, p, p); NaN where they leave no residual or are collinear."""
         return invert_grams(self.non_missing_sums(np.ones(len(self.design))), self.df > 0)
 
     def non_missing_sums(self, weights: Floats) -> Floats:
-        """The sum of weight z z' over each regression's observed rows, (n, p, p)."""
+        """The sum of weight z z' over each regression's non-missing rows, (n, p, p)."""
         terms = weights[:, None, None] * outer(self.design)
         if self.non_missing is None:
             return np.repeat(terms.sum(axis=0)[None], self.residuals.shape[1], axis=0)
@@ -49,12 +50,13 @@ class Regressions:
 
     def sandwiches(self, lags: int = 0, *, jackknife: bool = True) -> Floats:
         """HC3 covariances, or else HC2 (MacKinnon and White 1985), with Bartlett weights over `lags`, (n, p, p)."""
-        products, middles = outer(self.design), []
+        products = outer(self.design)
+        middles = []
         for part in self._parts():
             inverses = self.inverses[:1] if self.non_missing is None else self.inverses[part]
             leverage = np.tensordot(products, inverses, ([1, 2], [1, 2]))
-            remainders = one_minus_leverage(leverage)
-            left_out = self.residuals[:, part] / (remainders if jackknife else np.sqrt(remainders))
+            divisors = one_minus_leverage(leverage)
+            left_out = self.residuals[:, part] / (divisors if jackknife else np.sqrt(divisors))
             if lags:
                 middles.append(len(left_out) * long_run_covariance(left_out[..., None] * self.design[:, None], lags))
             else:

@@ -12,26 +12,30 @@ from factorcli.core.stats.ols import one_minus_leverage
 
 
 def robust_uncertainty(fit: FactorFit, constant: float = 1.0, lags: int = 0, *, wide: bool = False) -> Uncertainty:
-    """The sandwich covariance of each regression, with its `inflation`, with Student's and Hotelling's critical values.
+    """Each regression's sandwich covariance times its `inflation`, for Student's and Hotelling's critical values.
 
     A row's own leverage in the other regression shrinks all its residuals, so its covariance is divided by one less
     that leverage. The factors also get the variance that cross-correlation adds, in proportion to the period's noise.
     Loadings take HC3. Factors take HC2, unless they are to be `wide`.
     """
-    rank, scaling = fit.rank, np.outer(fit.singular_values, fit.singular_values)
+    rank = fit.rank
+    scaling = np.outer(fit.singular_values, fit.singular_values)
     correlated = _added_by_correlation(fit, constant)
     residuals = fit.residuals()
-    assets, periods = asset_regressions(fit, residuals), period_regressions(fit, residuals)
+    assets = asset_regressions(fit, residuals)
+    periods = period_regressions(fit, residuals)
     loadings = (assets.sandwiches(lags) + assets.filling_errors())[:, :rank, :rank]
     noise_levels = np.einsum("ti,ti->t", residuals, residuals) / np.maximum(periods.df + rank, 1)
     factors = periods.sandwiches(jackknife=wide) + periods.filling_errors()
     factors += (noise_levels / (noise_levels.mean() or 1))[:, None, None] * correlated
-    factor_df, loading_df = periods.df, np.maximum(assets.df / _squared_weights(lags), 1)
-    factor_remainders, loading_remainders = _remainders(assets.design), _remainders(periods.design)
+    factor_df = periods.df
+    loading_df = np.maximum(assets.df / _squared_weights(lags), 1)
+    factor_divisors = _leverage_divisors(assets.design)
+    loading_divisors = _leverage_divisors(periods.design)
     del residuals, assets, periods  # The components take as much memory again.
     factor_inflation, loading_inflation = inflation(fit, wide=wide)
-    factors = factor_inflation.applied(factors / scaling) / factor_remainders
-    loadings = loading_inflation.applied(loadings) / loading_remainders
+    factors = factor_inflation.applied(factors / scaling) / factor_divisors
+    loadings = loading_inflation.applied(loadings) / loading_divisors
     return Uncertainty(Regions(fit.factors, factors, factor_df), Regions(fit.loadings, loadings, loading_df))
 
 
@@ -43,13 +47,14 @@ def _squared_weights(lags: int) -> float:
 def _added_by_correlation(fit: FactorFit, constant: float) -> Floats:
     """The positive part of U' (Sigma - diag Sigma) U, (r, r).
 
-    Residuals are orthogonal to U, which drags this down, and so would any shrinking: hence the hard rule.
+    It is biased down, because residuals are orthogonal to U. Hard thresholding avoids shrinking it further.
     """
-    noise, directions = NoiseCovariance(fit, "hard", constant), fit.directions
+    noise = NoiseCovariance(fit, "hard", constant)
+    directions = fit.directions
     return positive_part(directions.T @ (noise.times(directions) - noise.variances[:, None] * directions))
 
 
-def _remainders(design: Floats) -> Floats:
+def _leverage_divisors(design: Floats) -> Floats:
     """One less each row's leverage in a design with orthogonal columns, (n, 1, 1)."""
     leverage = np.sum(design**2 / np.sum(design**2, axis=0), axis=1)
     return one_minus_leverage(leverage)[:, None, None]

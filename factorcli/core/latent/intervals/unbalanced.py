@@ -1,4 +1,4 @@
-"""The errors of the factors and loadings of a fit on observed cells."""
+"""The covariances of the factors and loadings of an unbalanced fit. See docs/methods/observed-cells.md."""
 
 from functools import cached_property
 
@@ -13,37 +13,42 @@ from factorcli.core.latent.unbalanced.model import PRIOR_PERIODS
 from factorcli.core.latent.unbalanced.panel import RIDGE, Tile, UnbalancedPanel
 from factorcli.core.stats.hac import bartlett_smooth, long_run_covariance
 
-LEAST_REMAINDER = 1e-2
-"""The floor under one less a leverage."""
+LEAST_ONE_MINUS_LEVERAGE = 1e-2
+"""Lower bound on 1 - h. A rule of thumb, far above rounding error, so that no one cell dominates a sandwich."""
 SAMPLED_ASSETS = 500
+"""The assets whose correlations with all others are measured. A rule of thumb: precision against time."""
 MODEL_PERIODS = 10
-"""A sandwich is drawn towards the model's own covariance by this many periods' worth."""
+"""An asset's sandwich is shrunk towards its posterior covariance, which counts as this many periods. Tuned by
+simulation, as are the other constants of these intervals.
+"""
 
 
 class UnbalancedErrors:
     """Covariances in the units of the fit. `constant` sets the threshold for correlations between assets."""
 
     def __init__(self, fit: UnbalancedFit, constant: float = 1.0, lags: int = 0) -> None:
-        self.fit, self.lags, error = fit, lags, factor_error(fit)
+        self.fit = fit
+        self.lags = lags
+        error = factor_error(fit)
         self.components = error.components  # (T, m)
         self.regression = period_covariances(fit, constant)  # (T, r, r)
-        self.turns = _turning_covariances(fit, error, lags)  # (m, r, r)
+        self.turns = _rotation_covariances(fit, error, lags)  # (m, r, r)
         self.drift = drift_variances(fit)  # (p, r)
         self.loading_df = fit.panel.periods_per_asset / (1 + 2 * lags / 3) + PRIOR_PERIODS + MODEL_PERIODS  # (N,)
 
     def of_factors(self) -> Floats:
-        """(T, r, r)."""
+        """The covariance of the factors in each period, (T, r, r)."""
         drift = (self.fit.model.regressors**2 @ self.drift)[:, :, None] * np.eye(self.fit.rank)
         return self.regression + np.tensordot(self.components**2, self.turns, 1) + drift
 
     def of_loadings(self) -> Floats:
-        """(N, r, r)."""
+        """The covariance of each asset's loadings, (N, r, r)."""
         return self.own + self.from_factors(self.fit.loadings, self.fit.residual_components.loadings, self.attenuation)
 
-    def from_factors(self, loadings: Floats, later_loadings: Floats, attenuation: Floats) -> Floats:
+    def from_factors(self, loadings: Floats, component_loadings: Floats, attenuation: Floats) -> Floats:
         """What the factors' error adds, (n, r, r), for n assets or portfolios."""
         drift = (loadings**2 @ self.drift[: self.fit.rank].T)[:, :, None] * np.eye(self.fit.rank)
-        return np.tensordot(later_loadings**2, self.turns, 1) / self.fit.n_periods + drift + outer(attenuation)
+        return np.tensordot(component_loadings**2, self.turns, 1) / self.fit.n_periods + drift + outer(attenuation)
 
     @cached_property
     def own(self) -> Floats:
@@ -53,9 +58,10 @@ class UnbalancedErrors:
     def attenuation(self) -> Floats:
         """The bias of each asset's loadings from the error in its regressors, (N, r).
 
-        Scaling the factors to unit variance gives half of the usual error back.
+        Scaling the factors to unit variance offsets half of the median period's error variance.
         """
-        fit, model = self.fit, self.fit.model
+        fit = self.fit
+        model = self.fit.model
         inverses = model.covariances[:, : fit.rank, : fit.rank] / model.noise[:, None, None]
         shares = (
             inverses @ fit.panel.sum_over_periods(self.regression / model.levels[:, None, None])
@@ -65,41 +71,47 @@ class UnbalancedErrors:
 
     def uncertainty(self) -> Uncertainty:
         """A loading's region is for an asset drawn from the panel: it covers on average over the assets."""
-        fit, panel = self.fit, self.fit.panel
+        fit = self.fit
+        panel = self.fit.panel
         return Uncertainty(
             Regions(fit.factors, self.of_factors(), np.maximum(panel.assets_per_period - fit.rank, 1)),
             Regions(fit.loadings, self.of_loadings(), self.loading_df),
         )
 
 
-def _turning_covariances(fit: UnbalancedFit, error: FactorError, lags: int) -> Floats:
-    """Of how far the factors have turned towards each later component.
+def _rotation_covariances(fit: UnbalancedFit, error: FactorError, lags: int) -> Floats:
+    """The covariance of the factors' rotation towards each residual component, (m, r, r).
 
-    Each era has a turn of its own. The sandwiches hold the part that would remain if the component were far weaker.
+    The rotation can differ between parts of the sample, so its variance is multiplied by T over the typical life. The
+    periods' sandwiches already hold the part that would remain if the component were far weaker, which is left out.
     """
-    by_period, n_eras = error.influence.transpose(1, 0, 2), fit.n_periods / fit.panel.typical_life
-    held = (
+    by_period = error.influence.transpose(1, 0, 2)
+    n_lives = fit.n_periods / fit.panel.typical_life
+    in_sandwiches = (
         np.maximum(1 - fit.strengths(fit.residual_components.loadings)[:, None] / fit.strengths(fit.loadings), 0) ** 2
     )
-    by_asset = (error.asset_variances * (1 - held))[:, :, None] * np.eye(fit.rank)
-    return n_eras * len(by_period) * long_run_covariance(by_period, lags) + by_asset
+    by_asset = (error.asset_variances * (1 - in_sandwiches))[:, :, None] * np.eye(fit.rank)
+    return n_lives * len(by_period) * long_run_covariance(by_period, lags) + by_asset
 
 
 def period_covariances(fit: UnbalancedFit, constant: float = 1.0) -> Floats:
     """The sandwich of each period's weighted regression on the loadings, (T, r, r).
 
-    A cell tells less of the factors the more it went into its own asset's loadings. What correlation between
-    assets adds is in proportion to the period's noise, and to its number of pairs.
+    Each cell's information is multiplied by one less its leverage in its own asset's regression. The variance that
+    correlation between assets adds is proportional to the period's noise and to its number of pairs.
     """
-    model, panel = fit.model, fit.panel
+    model = fit.model
+    panel = fit.panel
     scaled = model.residuals(panel).divided_by(np.sqrt(model.noise))
     products = outer(fit.loadings).reshape(fit.n_assets, -1) / model.noise[:, None]
-    information = panel.each_period(lambda tile: (tile.non_missing * _remainders(fit, tile)).T @ products[tile.assets])
+    information = panel.each_period(
+        lambda tile: (tile.non_missing * _one_minus_leverages(fit, tile)).T @ products[tile.assets]
+    )
     inverses = np.linalg.inv(information.reshape(-1, fit.rank, fit.rank) * (1 + RIDGE * np.eye(fit.rank)))
 
     def meat(tile: Tile) -> Floats:
         leverage = products[tile.assets] @ inverses[tile.periods].reshape(-1, fit.rank**2).T
-        squares = tile.values**2 / np.maximum(1 - leverage, LEAST_REMAINDER) ** 2
+        squares = tile.values**2 / np.maximum(1 - leverage, LEAST_ONE_MINUS_LEVERAGE) ** 2
         return squares.T @ products[tile.assets]
 
     sizes = scaled.each_period(lambda tile: np.sum(tile.values**2, axis=0)) * panel.assets_per_period
@@ -111,17 +123,18 @@ def period_covariances(fit: UnbalancedFit, constant: float = 1.0) -> Floats:
 def _added_by_correlation(residuals: UnbalancedPanel, loadings: Floats, constant: float) -> Floats:
     """The positive part of the sum of b_i b_h' e_ti e_th over periods, and over pairs that are clearly correlated.
 
-    All are over their noise. The first of each pair comes from an evenly spaced sample of the assets.
+    Residuals and loadings are divided by the noise's standard deviation.
+    The first of each pair comes from an evenly spaced sample of the assets.
     """
     chosen = np.zeros(residuals.n_assets, bool)
     chosen[:: -(-residuals.n_assets // SAMPLED_ASSETS)] = True
     sample = np.flatnonzero(chosen)
     values = np.zeros((len(sample), residuals.n_periods))
     for tile in residuals.tiles:
-        values[np.searchsorted(sample, tile.assets[chosen[tile.assets]]), tile.periods] = tile.values[
-            chosen[tile.assets]
-        ]
-    total, level = np.zeros((loadings.shape[1],) * 2), constant**2 * np.log(residuals.n_assets)
+        rows = chosen[tile.assets]
+        values[np.searchsorted(sample, tile.assets[rows]), tile.periods] = tile.values[rows]
+    total = np.zeros((loadings.shape[1],) * 2)
+    level = constant**2 * np.log(residuals.n_assets)
     for tile in residuals.tiles:
         alive = np.flatnonzero(values[:, tile.periods].any(axis=1))
         own = values[alive, tile.periods]
@@ -132,12 +145,16 @@ def _added_by_correlation(residuals: UnbalancedPanel, loadings: Floats, constant
 
 
 def own_covariances(fit: UnbalancedFit, lags: int = 0) -> Floats:
-    """Of each asset's loadings if the factors were known, (N, r, r): C, with the data's part of it made robust."""
-    model, counts = fit.model, fit.panel.periods_per_asset[:, None, None]
+    """The covariance of each asset's loadings if the factors were known, (N, r, r).
+
+    It is the posterior covariance C, with the part that is due to noise replaced by an HC2 sandwich.
+    """
+    model = fit.model
+    counts = fit.panel.periods_per_asset[:, None, None]
     weighted = model.regressors / model.levels[:, None]
 
     def meat(tile: Tile) -> Floats:
-        scores = (tile.values / np.sqrt(_remainders(fit, tile))).T[:, :, None] * weighted[tile.periods, None]
+        scores = (tile.values / np.sqrt(_one_minus_leverages(fit, tile))).T[:, :, None] * weighted[tile.periods, None]
         return scores.transpose(1, 2, 0) @ bartlett_smooth(scores, lags).transpose(1, 0, 2)
 
     halves = model.covariances[:, : fit.rank] / model.noise[:, None, None]
@@ -151,9 +168,10 @@ def prior_covariances(fit: UnbalancedFit) -> Floats:
     return halves @ np.linalg.inv(fit.model.prior_covariance) @ halves.swapaxes(1, 2)
 
 
-def _remainders(fit: UnbalancedFit, tile: Tile) -> Floats:
+def _one_minus_leverages(fit: UnbalancedFit, tile: Tile) -> Floats:
     """One less each cell's leverage in its asset's regression, (n, t)."""
-    model, size = fit.model, fit.model.regressors.shape[1] ** 2
+    model = fit.model
+    size = fit.model.regressors.shape[1] ** 2
     weights = model.covariances[tile.assets].reshape(-1, size) / model.noise[tile.assets, None]
     leverage = weights @ outer(model.regressors[tile.periods]).reshape(-1, size).T / model.levels[tile.periods]
-    return np.maximum(1 - leverage, LEAST_REMAINDER)
+    return np.maximum(1 - leverage, LEAST_ONE_MINUS_LEVERAGE)

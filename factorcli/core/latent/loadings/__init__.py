@@ -1,1 +1,1 @@
-"""Inference on loadings: breaks, equality between assets, and systematic risk."""
+"""Tests of loadings: for breaks over time, and for equality between assets."""

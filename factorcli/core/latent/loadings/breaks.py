@@ -17,9 +17,13 @@ from factorcli.core.stats.hypothesis_tests import HypothesisTest
 from factorcli.core.stats.ols import is_invertible, with_intercept
 
 BATCH_CELLS = 2**19
+"""The cells tested at once, which bounds the size of temporary arrays."""
 FULL_LEVERAGE = 1 - 1e-8
+"""Upper bound on a leverage h, to avoid dividing by 1 - h = 0."""
 EQUAL_WEIGHT = 0.25
-"""How far each period's variance is drawn towards the mean. No period then weighs over four times the usual."""
+"""How far each period's variance is shrunk towards the mean, so that no period gets over four times the usual weight.
+Tuned by simulation (docs/methods/score-tests.md).
+"""
 
 
 @dataclass(frozen=True)
@@ -33,9 +37,9 @@ class Regimes:
 
 
 class BreakTest(ABC):
-    """`fit` spans both regimes.
+    """What the tests of breaks share. `fit` covers both regimes.
 
-    The loadings on the first `rank` factors are tested. Those on the others, the controls, are the same throughout.
+    The loadings on `factors` are tested. The loadings on `controls` are held equal in the two regimes.
     """
 
     intercepts = False
@@ -45,11 +49,15 @@ class BreakTest(ABC):
     """The assets that the factors and controls explain exactly, (N,)."""
 
     def __init__(self, fit: FactorFit, factors: Floats, controls: Floats) -> None:
-        self.fit, self.factors, self.controls, self.rank = fit, factors, controls, factors.shape[1]
-        self.cohorts, self.shortest_regime = cohorts_of(fit), self.rank + SPARE_PERIODS + (controls.shape[1] + 1) // 2
+        self.fit = fit
+        self.factors = factors
+        self.controls = controls
+        self.rank = factors.shape[1]
+        self.cohorts = cohorts_of(fit)
+        self.shortest_regime = self.rank + SPARE_PERIODS + (controls.shape[1] + 1) // 2
         self.control_rank = self.rank + controls.shape[1]
         self.residuals = np.zeros((fit.n_assets, fit.n_periods))
-        """Orthogonal to the factors over each asset's observed cells."""
+        """Orthogonal to the factors over each asset's non-missing cells."""
 
     def at(self, splits: int | Indices) -> HypothesisTest[Floats]:
         """Test every asset at one split, or each at its own."""
@@ -93,7 +101,10 @@ def volatility_weights(relative_variances: Floats) -> Floats:
 
 
 class CohortBreak(BreakTest):
-    """Assets with the same gaps share one design. `fit` holds the controls too, and each asset's own regression."""
+    """A test on a balanced or filled panel, where assets with the same gaps share one design matrix.
+
+    The factors of `fit` beyond the first `rank` are the controls. Its loadings must be each asset's own OLS estimates.
+    """
 
     def __init__(self, fit: FactorFit, rank: int | None = None) -> None:
         super().__init__(fit, *np.hsplit(fit.factors, [rank or fit.rank]))
@@ -129,8 +140,8 @@ class CohortBreak(BreakTest):
         periods = np.arange(self.fit.n_periods)
         for cohort in self.cohorts:
             for split in np.unique(each[cohort.assets]):
-                before = cohort.seen & (periods < split)
-                after = cohort.seen & (periods >= split)
+                before = cohort.non_missing & (periods < split)
+                after = cohort.non_missing & (periods >= split)
                 if self._identified(before) and self._identified(after):
                     yield cohort.assets[each[cohort.assets] == split], before, after
 
@@ -165,30 +176,35 @@ class RobustBreak(CohortBreak):
     """The score test of sum z_t e_t: z is the factors in the first regime, less its fit on the null's regressors.
 
     Each period is first divided by its volatility across assets, so that a few turbulent ones do not decide the test.
-    Squared residuals are divided by one less their leverage. The part of a later component that a factor has taken in
-    passes for a break if their volatilities move differently between the regimes, and the variance allows for that.
-    See docs/methods/score-tests.md.
+    Squared residuals are divided by one less their leverage. An estimated factor contains some of each residual
+    component, which looks like a break if their volatilities change differently between the regimes. The variance
+    allows for that. See docs/methods/score-tests.md.
     """
 
     def __init__(self, fit: FactorFit, lags: int = 0, rank: int | None = None) -> None:
         super().__init__(fit, rank)
-        self.intercepts, self._lags, self._error = fit.demeaned, lags, factor_error(fit)
+        self.intercepts = fit.demeaned
+        self._lags = lags
+        self._error = factor_error(fit)
         self._period_weights = volatility_weights(self._period_variances())
 
     def _period_variances(self) -> Floats:
         """The mean over assets of squared residuals relative to their own mean, corrected for leverage, (T,)."""
-        fit, precisions = self.fit, ~self.noiseless / np.where(self.noiseless, 1, self.variances)
+        fit = self.fit
+        precisions = ~self.noiseless / np.where(self.noiseless, 1, self.variances)
         assets = (~self.noiseless).sum() if fit.non_missing is None else fit.non_missing[:, ~self.noiseless].sum(axis=1)
         leverage = np.minimum((fit.demeaned + np.sum(fit.factors**2, axis=1)) / fit.n_periods, FULL_LEVERAGE)
         relative = np.einsum("it,it,i->t", self.residuals, self.residuals, precisions) / np.maximum(assets, 1)
         return relative / (1 - leverage)
 
     def _test(self, assets: Indices, before: Mask, after: Mask) -> HypothesisTest[Floats]:
-        fit, period_weights = self.fit, (self._period_weights * (before | after))[:, None]
+        fit = self.fit
+        period_weights = (self._period_weights * (before | after))[:, None]
         regressors = period_weights * np.column_stack([fit.factors, *([before, after] if self.intercepts else [])])
         early = regressors[:, : self.rank] * before[:, None]
         shares = np.linalg.lstsq(regressors, early, rcond=None)[0]
-        basis, directions = np.linalg.qr(regressors)[0], early - regressors @ shares
+        basis = np.linalg.qr(regressors)[0]
+        directions = early - regressors @ shares
         weights = 1 / (1 - np.minimum(np.sum(basis**2, axis=1), FULL_LEVERAGE))
         inflation = weights[:, None] * _null_mean(basis, directions, weights) / self.rank
         components = period_weights * self._error.components
@@ -201,7 +217,8 @@ class RobustBreak(CohortBreak):
             noise = self.residuals[assets[part]] * period_weights.T
             noise -= noise @ basis @ basis.T
             test = score_test(noise, score_test.sums(noise), lambda _, exposures: second_order @ exposures**2)
-            statistic[part], p_value[part] = test.statistic, test.p_value
+            statistic[part] = test.statistic
+            p_value[part] = test.p_value
         return HypothesisTest(statistic, p_value)
 
     def _score_error(
@@ -212,7 +229,8 @@ class RobustBreak(CohortBreak):
         The error grows with the gap between the components' and the factors' `shares` of variance in the first
         regime. The rotation turns part of that gap into their covariance in that regime: hence the second term.
         """
-        influence, first = self._error.influence[..., : self.rank], components[before]
+        influence = self._error.influence[..., : self.rank]
+        first = components[before]
         errors = (
             np.tensordot(first.T @ first, influence, 1) - np.tensordot(components.T @ components, influence, 1) @ shares
         )
@@ -226,8 +244,10 @@ def _null_mean(basis: Floats, directions: Floats, weights: Floats) -> float:
 
     It is r - 2 sum w_t P_tt^2 + 2 sum w_t w_s (I - H)_ts^2 P_ts^2, where H projects on `basis` and P on `directions`.
     """
-    unit, rank = np.linalg.qr(directions)[0], directions.shape[1]
-    leverage, own = np.sum(basis**2, axis=1), np.sum(unit**2, axis=1)
+    unit = np.linalg.qr(directions)[0]
+    rank = directions.shape[1]
+    leverage = np.sum(basis**2, axis=1)
+    own = np.sum(unit**2, axis=1)
     joint = (basis[:, :, None] * unit[:, None, :]).reshape(len(basis), -1) * np.sqrt(weights)[:, None]
     diagonal = np.sum(own**2 * weights * (weights * (1 - 2 * leverage) - 1))
     return float(np.clip(rank + 2 * diagonal + 2 * np.sum((joint.T @ joint) ** 2), rank / 2, rank))

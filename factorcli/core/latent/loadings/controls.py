@@ -1,4 +1,7 @@
-"""Later components, held fixed while the leading loadings are tested. See docs/methods/score-tests.md."""
+"""Further principal components, used as controls while the leading loadings are tested.
+
+See docs/methods/score-tests.md, which lists the number of controls and `CLEAR_BREAK` as tuned by simulation.
+"""
 
 from dataclasses import replace
 
@@ -13,12 +16,17 @@ from factorcli.core.stats.ols import with_intercept
 from factorcli.core.stats.unbalanced_ols import weighted_grams
 
 SPARE_CONTROLS = 5
-"""Beyond the detectable factors: too many controls do no harm, and too few do."""
-ASSETS_PER_CONTROL, PERIODS_PER_CONTROL = 3, 10
+"""Controls beyond the detectable factors. Tuned: too many do no harm, while too few make the test over-reject."""
+ASSETS_PER_CONTROL = 3
+"""At least this many assets for each factor or control. Tuned with `SPARE_CONTROLS`."""
+PERIODS_PER_CONTROL = 10
+"""At least this many periods for each factor or control. Tuned with `SPARE_CONTROLS`."""
 CLEAR_BREAK = 1e-3
-"""The p-value below which an asset's change is kept out of the controls."""
-UNSEEN = 1e-3
-"""A period whose observed assets hold less than this share of a control's portfolio cannot measure it."""
+"""The p-value below which an asset's change in loadings is kept out of the controls. Tuned."""
+LEAST_HELD_SHARE = 1e-3
+"""A period cannot measure a control if its assets hold less than this share of the control's portfolio. A rule of
+thumb.
+"""
 
 
 def default_control_rank(rank: int, detectable: int, shape: tuple[int, int]) -> int:
@@ -30,20 +38,23 @@ def default_control_rank(rank: int, detectable: int, shape: tuple[int, int]) -> 
 def with_controls(fit: FactorFit, rank: int, regimes: Indices) -> FactorFit:
     """`fit` with further factors, up to `rank` in all. `regimes`, (T,), numbers each period's regime from 0.
 
-    They are the next principal components, but for one thing. A break that many assets share is a component itself,
-    and holding it fixed would hide it. So clear breaks are taken out before the components' portfolios are found.
+    They are the next principal components, with one change. A break that many assets share is a component itself,
+    and controlling for it would hide it. So clear breaks are removed before the components' portfolios are found.
     """
     if rank == fit.rank:
         return fit
-    residuals, known = fit.residuals(), with_intercept(fit.factors, fit.demeaned)
-    changes = _beyond(known, np.hstack([fit.factors * (regimes == one)[:, None] for one in np.unique(regimes)[1:]]))
+    residuals = fit.residuals()
+    known = with_intercept(fit.factors, fit.demeaned)
+    changes = _added_basis(
+        known, np.hstack([fit.factors * (regimes == one)[:, None] for one in np.unique(regimes)[1:]])
+    )
     found = truncated_svd(residuals - changes @ _clear_breaks(residuals, changes, rank - fit.rank), rank - fit.rank)
     portfolios = found.right[:, found.values > NEGLIGIBLE * fit.singular_values[0] * np.sqrt(fit.n_periods)]
     returns = residuals @ portfolios
     if fit.non_missing is not None:
-        inverses = np.linalg.pinv(weighted_grams(portfolios, fit.non_missing.T), UNSEEN, hermitian=True)
+        inverses = np.linalg.pinv(weighted_grams(portfolios, fit.non_missing.T), LEAST_HELD_SHARE, hermitian=True)
         returns = np.einsum("tkl,tl->tk", inverses, returns)
-    controls = _beyond(known, returns) * np.sqrt(fit.n_periods)
+    controls = _added_basis(known, returns) * np.sqrt(fit.n_periods)
     loadings = residuals.T @ controls / fit.n_periods
     wider = replace(
         fit,
@@ -55,9 +66,9 @@ def with_controls(fit: FactorFit, rank: int, regimes: Indices) -> FactorFit:
 
 
 def _clear_breaks(residuals: Floats, changes: Floats, n_controls: int) -> Floats:
-    """Each asset's slopes on the orthonormal (T, q) `changes`, less what later components explain, (q, N).
+    """Each asset's slopes on the orthonormal (T, q) `changes`, net of the residual components, (q, N).
 
-    Here the components are those within regimes, which no break can enter. Slopes that chance explains become zero.
+    These components are estimated within regimes, so no break can enter them. Insignificant slopes are set to zero.
     """
     slopes = changes.T @ residuals
     within = residuals - changes @ slopes
@@ -69,6 +80,6 @@ def _clear_breaks(residuals: Floats, changes: Floats, n_controls: int) -> Floats
     return slopes * (statistics > chi_square_critical(CLEAR_BREAK, len(slopes)))
 
 
-def _beyond(known: Floats, added: Floats) -> Floats:
+def _added_basis(known: Floats, added: Floats) -> Floats:
     """An orthonormal basis of what the columns of `added` add to those of `known`."""
     return np.linalg.qr(np.hstack([known, added]))[0][:, known.shape[1] :]

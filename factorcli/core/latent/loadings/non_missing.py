@@ -1,4 +1,4 @@
-"""Regressions of each asset on the factors that count only its observed cells."""
+"""Regressions of each asset on the factors that count only its non-missing cells."""
 
 from dataclasses import dataclass, replace
 
@@ -12,21 +12,22 @@ from factorcli.core.stats.unbalanced_ols import weighted_grams
 SPARE_PERIODS = 2
 """A regression on r factors needs this many periods more than r: one for its mean, and one for its noise."""
 REFITTING_ROUNDS = 3
+"""Rounds of refitting the factors after a fill by the median. A rule of thumb: each costs a decomposition."""
 NO_NOISE = 1e-20
 """A sum of squares this small beside that of the data is rounding error."""
 
 
 @dataclass(frozen=True)
 class Cohort:
-    """Assets that were observed in the same periods."""
+    """Assets that have the same non-missing periods."""
 
     assets: Indices  # (n,)
-    seen: Mask  # (T,)
+    non_missing: Mask  # (T,)
 
     @property
     def life(self) -> slice:
         """From the first of those periods to the last."""
-        return slice(int(self.seen.argmax()), len(self.seen) - int(self.seen[::-1].argmax()))
+        return slice(int(self.non_missing.argmax()), len(self.non_missing) - int(self.non_missing[::-1].argmax()))
 
 
 def cohorts_of(fit: FactorFit) -> list[Cohort]:
@@ -39,15 +40,16 @@ def cohorts_of(fit: FactorFit) -> list[Cohort]:
 
 
 def refit_non_missing(fit: FactorFit, *, factors_too: bool = False) -> FactorFit:
-    """Fit each asset's mean and loadings to its observed cells alone, and first, if asked, each period's factors.
+    """Fit each asset's mean and loadings to its non-missing cells alone, and first, if asked, each period's factors.
 
-    EM leaves both so already. A fill by the median does not. It pulls loadings towards zero, and also the factors of
-    periods with many gaps, which would look like a break in every asset.
+    A fit filled by EM already has this property. A fill by the median pulls towards zero the loadings, and the factors
+    of periods with many gaps, which would look like a break in every asset.
     """
     if fit.non_missing is None:
         return fit
-    for _ in range(REFITTING_ROUNDS * factors_too):
-        fit = _refit_periods(_refit_assets(fit))
+    if factors_too:
+        for _ in range(REFITTING_ROUNDS):
+            fit = _refit_periods(_refit_assets(fit))
     return _refit_assets(fit)
 
 
@@ -61,15 +63,18 @@ def _refit_periods(fit: FactorFit) -> FactorFit:
 
 
 def _refit_assets(fit: FactorFit) -> FactorFit:
-    data, loadings, means = fit.data.copy(), fit.loadings.copy(), fit.means.copy()
+    data = fit.data.copy()
+    loadings = fit.loadings.copy()
+    means = fit.means.copy()
     regressors = with_intercept(fit.factors, fit.demeaned)
     for cohort in cohorts_of(fit):
-        assets, seen = cohort.assets, cohort.seen
-        if seen.all():
+        assets = cohort.assets
+        non_missing = cohort.non_missing
+        if non_missing.all():
             continue
-        slopes = np.linalg.lstsq(regressors[seen], data[np.ix_(seen, assets)], rcond=None)[0]
+        slopes = np.linalg.lstsq(regressors[non_missing], data[np.ix_(non_missing, assets)], rcond=None)[0]
         shift = slopes[fit.rank :].sum(axis=0)
-        data[:, assets] = np.where(seen[:, None], data[:, assets], regressors @ slopes) - shift
+        data[:, assets] = np.where(non_missing[:, None], data[:, assets], regressors @ slopes) - shift
         loadings[assets] = slopes[: fit.rank].T
         means[assets] += shift * fit.scales[assets]
     return replace(fit, data=data, loadings=loadings, means=means)

@@ -20,8 +20,11 @@ from factorcli.core.stats.ols import one_minus_leverage, with_intercept
 from factorcli.core.stats.unbalanced_ols import weighted_grams
 
 BATCH_CELLS = 2**18
+"""The cells tested at once, which bounds the size of temporary arrays."""
 CORRELATED_WEIGHT = 1.25
-"""The leading components stand in for all, and their part in the bias is raised by this."""
+"""Scales up the bias from the leading residual components, to stand for the omitted ones too. Tuned by simulation: see
+(2.5a) in docs/methods/score-tests.md.
+"""
 
 
 @dataclass(frozen=True)
@@ -37,7 +40,7 @@ class PairTest(ABC):
         self.scales = np.ones(fit.n_assets) if scales is None else scales
         self._series = np.multiply(fit.centred().T, self.scales[:, None], order="C")
         self._squares = np.vecdot(self._series, self._series)
-        self._seen = None if fit.non_missing is None else np.ascontiguousarray(fit.non_missing.T)
+        self._non_missing = None if fit.non_missing is None else np.ascontiguousarray(fit.non_missing.T)
 
     def pairs(self, first: Indices, second: Indices) -> PairResults:
         """The pairs (first[k], second[k])."""
@@ -52,16 +55,18 @@ class PairTest(ABC):
 
     def _batch(self, first: Any, second: Any) -> PairResults:
         differences = self._series[first] - self._series[second]
-        counts, both = np.full(len(differences), self.fit.n_periods), None
-        if self._seen is not None:
-            both = (self._seen[first] & self._seen[second]).astype(float)
+        counts = np.full(len(differences), self.fit.n_periods)
+        both = None
+        if self._non_missing is not None:
+            both = (self._non_missing[first] & self._non_missing[second]).astype(float)
             counts = both.sum(axis=1).astype(np.intp)
             if self.fit.demeaned:
                 differences -= (np.vecdot(differences, both) / np.maximum(counts, 1))[:, None]
             differences *= both
         test = self._test(differences, both, first, second)
         identical = np.vecdot(differences, differences) <= NO_NOISE * self._squares[first]
-        test.statistic[identical], test.p_value[identical] = 0, 1
+        test.statistic[identical] = 0
+        test.p_value[identical] = 1
         short = counts < self.fit.rank + SPARE_PERIODS
         test.statistic[short] = test.p_value[short] = np.nan
         return PairResults(test.statistic, test.p_value, counts)
@@ -76,10 +81,12 @@ class PublishedPairs(PairTest):
 
     def __init__(self, noise: NoiseCovariance, scales: Floats | None = None) -> None:
         super().__init__(noise.fit, scales)
-        self._noise, self._variances = noise, noise.variances * self.scales**2
+        self._noise = noise
+        self._variances = noise.variances * self.scales**2
 
     def _test(self, differences: Floats, both: Floats | None, first: Any, second: Any) -> HypothesisTest[Floats]:
-        fit, scores = self.fit, differences @ self.fit.factors
+        fit = self.fit
+        scores = differences @ self.fit.factors
         if both is None:
             explained = np.sum(scores**2, axis=1) / fit.n_periods
         else:
@@ -95,9 +102,9 @@ class PublishedPairs(PairTest):
 class RobustPairs(PairTest):
     """The score test of sum f_t d_t, for d = x_i - x_j, allowing for the error of the estimated factors.
 
-    If the null is true, whatever d seems to load on a factor is exposure to later components that the factor has taken
-    in. So its loading on each factor counts, in the variance, as exposure to the nearest of them too. This keeps the
-    size when the two eigenvalues are almost tied. See docs/methods/score-tests.md.
+    Under the null, any loading of d on an estimated factor comes from residual components that the factor has absorbed.
+    So the variance also counts that loading as an exposure to the first residual component. This keeps the test's size
+    when their eigenvalues are almost tied. See docs/methods/score-tests.md.
     """
 
     def __init__(self, fit: FactorFit, scales: Floats | None = None, lags: int = 0, noise_bias: bool = False) -> None:
@@ -132,7 +139,8 @@ class RobustPairs(PairTest):
 def _own_noise(fit: FactorFit) -> Floats:
     """The covariance of each factor with each asset's noise, (r, N).
 
-    Where assets count by their precision, it is the same for two with the same loadings, and so is left out.
+    An unbalanced fit weights assets by their precision. Two assets with equal loadings then have the same covariance,
+    which cancels in their difference.
     """
     if isinstance(fit, UnbalancedFit):
         return np.zeros((fit.rank, fit.n_assets))

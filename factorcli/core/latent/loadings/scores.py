@@ -13,7 +13,9 @@ from factorcli.core.stats.hypothesis_tests import HypothesisTest
 SINGULAR = 1e-11
 """A pivot this small beside its diagonal entry is zero."""
 LARGEST_REDUCTION = 4
-"""The beta distribution ends where the true one does not, so it may cut the gamma's p-value by no more than this."""
+"""A p-value is at least the gamma approximation's divided by this, because the beta approximation has an upper end that
+the statistic lacks. Tuned by simulation: see (2.14) in docs/methods/score-tests.md.
+"""
 
 
 class ScoreTest:
@@ -28,35 +30,42 @@ class ScoreTest:
 
     def __init__(self, directions: Floats, error: FactorError, lags: int, inflation: Floats | float = 1) -> None:
         n_periods, self.rank = directions.shape
-        plain, directions, influence = directions, directions * np.sqrt(inflation), error.influence
+        plain = directions
+        directions = directions * np.sqrt(inflation)
+        influence = error.influence
         self._rows, self._columns = np.triu_indices(self.rank)
         self._places = np.zeros((self.rank, self.rank), np.intp)
         self._places[self._rows, self._columns] = self._places[self._columns, self._rows] = np.arange(len(self._rows))
         self._lags = lags
-        self._squares = self._both_ways(directions, directions).T / 2
+        self._squares = self._symmetric_product(directions, directions).T / 2
         self._lagged = [
-            weight * self._both_ways(directions[lag:], directions[:-lag]).T
+            weight * self._symmetric_product(directions[lag:], directions[:-lag]).T
             for lag, weight in enumerate(_kernel(lags, n_periods), 1)
         ]
         by_period = influence.transpose(1, 0, 2)
         smoothed = bartlett_smooth(by_period, lags)
-        crossed = self._both_ways(directions[:, None], smoothed).reshape(n_periods, -1).T
+        crossed = self._symmetric_product(directions[:, None], smoothed).reshape(n_periods, -1).T
         products = np.tensordot(by_period, smoothed, (0, 0))[:, self._rows, :, self._columns]
         self._influence_squares = products.transpose(1, 0, 2).reshape(len(crossed), len(influence))
         self._linear = np.vstack([plain.T, error.components.T, crossed])
         self._quadratic = np.vstack([self._squares, error.components.T**2])
 
     def sums(self, noise: Floats) -> Floats:
-        """All that the test needs of `noise`, (n, T), that is linear in it. The last axis of the result is n."""
+        """The linear functions of the (n, T) `noise` that the test needs, with n as the last axis.
+
+        They are separate so that those of a difference between two assets can be found by subtraction.
+        """
         return self._linear @ noise.T
 
     def __call__(
         self, noise: Floats, sums: Floats, extra: Callable[[Floats, Floats], Floats]
     ) -> HypothesisTest[Floats]:
-        """`extra(s, c)`, from (r, n) and (m, n) to (r, n), joins the diagonal of M."""
-        squared, size = noise * noise, len(self._squares)
+        """`extra(s, c)`, from (r, n) and (m, n) to (r, n), is added to the diagonal of M."""
+        squared = noise * noise
+        size = len(self._squares)
         quadratic = self._quadratic @ squared.T
-        variance, sampling = quadratic[:size], quadratic[size:]
+        variance = quadratic[:size]
+        sampling = quadratic[size:]
         scores, exposures, crossed = np.split(sums, [self.rank, self.rank + len(sampling)])
         exposures = debiased_exposures(exposures, sampling)
         periods = self._effective_periods(squared, variance)
@@ -76,7 +85,7 @@ class ScoreTest:
         leverage *= squared
         return effective_periods(leverage, self.rank, self._lags)
 
-    def _both_ways(self, one: Floats, other: Floats) -> Floats:
+    def _symmetric_product(self, one: Floats, other: Floats) -> Floats:
         """The upper triangle of a b' + b a', along the last axis."""
         return one[..., self._rows] * other[..., self._columns] + one[..., self._columns] * other[..., self._rows]
 
@@ -97,31 +106,34 @@ def score_result(statistic: Floats, rank: int, periods: Floats) -> HypothesisTes
 
 
 def effective_periods(leverage: Floats, rank: int, lags: int) -> Floats:
-    """(2, n): how many Gaussian periods the sample is worth, fewer if some dominate it.
+    """The effective number of periods, (2, n), which is lower when a few periods dominate the sample.
 
-    With P_t the (n, T) `leverage` of z_t e_t and each period's sign random, the statistic has mean r and variance
-    2 (r - sum P_t^2). So it has in K Gaussian periods, for K = r (r + 2) / sum P_t^2 - 2. Lags lower K: by their
-    weights in the first row, where the reference distribution ends, and by their squares in the second, which
-    is the precision of M.
+    Let P_t be the (n, T) `leverage` of z_t e_t. If each period's sign is random, the statistic has mean r and variance
+    2 (r - sum P_t^2). K Gaussian periods give the same two moments when K = r (r + 2) / sum P_t^2 - 2.
+
+    Lags lower K. The first row uses the Bartlett weights, and is the upper end of the reference distribution. The
+    second uses their squares, and gives the degrees of freedom of M.
     """
-    alone = rank * (rank + 2) / np.vecdot(leverage, leverage) - 2
-    shares = np.array([1 / alone] * 2)
+    without_lags = rank * (rank + 2) / np.vecdot(leverage, leverage) - 2
+    shares = np.array([1 / without_lags] * 2)
     for lag, weight in enumerate(_kernel(lags, leverage.shape[1]), 1):
         neighbours = 2 * np.vecdot(leverage[:, lag:], leverage[:, :-lag]) / rank**2
         shares += np.outer([weight, weight**2], neighbours)
     return np.maximum(1 / shares, rank + 1)
 
 
-def score_p_value(statistic: Floats, rank: int, most: Floats, periods: Floats) -> Floats:
+def score_p_value(statistic: Floats, rank: int, upper_end: Floats, periods: Floats) -> Floats:
     """Hotelling's F, after taking the score's own square out of M. Without lags, that is K Beta(r/2, (K - r)/2).
 
     A gamma distribution with the same two moments bounds the far tail.
     """
-    shrink = (most - rank) / (most + 2)
+    shrink = (upper_end - rank) / (upper_end + 2)
     p_value = chi_square_p_value(statistic / shrink, rank / shrink) / LARGEST_REDUCTION
-    inside = np.flatnonzero(statistic < most)
-    statistic, most, periods = statistic[inside], most[inside], periods[inside]
-    hotelling = statistic * (most - 1) / (most - statistic) * (periods - rank) / ((periods - 1) * rank)
+    inside = np.flatnonzero(statistic < upper_end)
+    statistic = statistic[inside]
+    upper_end = upper_end[inside]
+    periods = periods[inside]
+    hotelling = statistic * (upper_end - 1) / (upper_end - statistic) * (periods - rank) / ((periods - 1) * rank)
     p_value[inside] = np.maximum(p_value[inside], f_p_value(hotelling, rank, periods - rank))
     return p_value
 

@@ -13,15 +13,16 @@ from factorcli.core.stats.distributions import chi_square_critical, normal_p_val
 from factorcli.core.stats.hypothesis_tests import HypothesisTest
 
 PERCENTILES = np.arange(15, 86, 5)
-"""Where in an asset's observed periods the search looks: the trimming of Andrews (1993)."""
+"""The candidate dates, as percentiles of an asset's non-missing periods. The 15% trimming is that of Andrews (1993)."""
 SMALLEST_P = 1e-300
+"""Lower bound on a probability, to keep its quantile and its reciprocal finite."""
 
 
 def candidate_splits(test: BreakTest) -> Indices:
-    """(15, N), moved inwards where a regime would be too short."""
+    """Each asset's candidate splits, (15, N), moved inwards where a regime would be too short. Zero if it has none."""
     splits = np.zeros((len(PERCENTILES), test.fit.n_assets), np.intp)
     for cohort in test.cohorts:
-        periods = np.flatnonzero(cohort.seen)
+        periods = np.flatnonzero(cohort.non_missing)
         if len(periods) >= 2 * test.shortest_regime:
             places = np.clip(
                 (PERCENTILES * len(periods) + 50) // 100, test.shortest_regime, len(periods) - test.shortest_regime
@@ -34,7 +35,8 @@ def largest_statistic(
     test: BreakTest, splits: Indices, found: Sequence[HypothesisTest[Floats]]
 ) -> HypothesisTest[Floats]:
     """The sup test, from `found[j] = test.at(splits[j])`."""
-    statistics, p_values = np.array([one.statistic for one in found]), np.array([one.p_value for one in found])
+    statistics = np.array([one.statistic for one in found])
+    p_values = np.array([one.p_value for one in found])
     best = np.argmax(np.nan_to_num(statistics, nan=-1), axis=0), np.arange(test.fit.n_assets)
     return HypothesisTest(statistics[best], search_p_value(p_values[best], test.rank, _steps(test, splits)))
 
@@ -61,7 +63,10 @@ def _overshoot(size: Floats) -> Floats:
 
 
 def _steps(test: BreakTest, splits: Indices) -> Floats:
-    """The growth of ln det(F1'F1) - ln det(F2'F2), over r: time as the factors' own variance measures it."""
+    """The distances between neighbouring splits, (j - 1, N): the increments of (ln det F1'F1 - ln det F2'F2) / r.
+
+    This measures time by the factors' accumulated variance instead of by the calendar.
+    """
     clock = np.zeros(splits.shape)
     for cohort in test.cohorts:
         if splits[0, cohort.assets[0]]:
@@ -73,12 +78,13 @@ def _steps(test: BreakTest, splits: Indices) -> Floats:
 
 def least_squares_splits(test: BreakTest, splits: Indices) -> Indices:
     """For each asset, the period within the grid's range at which a break most lowers the squared residuals, (N,)."""
-    fit, best = test.fit, splits[0].copy()
+    fit = test.fit
+    best = splits[0].copy()
     for cohort in test.cohorts:
         first, last = splits[[0, -1], cohort.assets[0]]
         if not first:
             continue
-        dates = first + np.flatnonzero(cohort.seen[first : last + 1])
+        dates = first + np.flatnonzero(cohort.non_missing[first : last + 1])
         kernels = sum(map(invert_each, _regime_grams(test, cohort, dates)))
         early = slice(cohort.life.start, last)
         for part in blocks(len(cohort.assets), fit.n_periods * test.rank, 2**19):
@@ -93,6 +99,6 @@ def least_squares_splits(test: BreakTest, splits: Indices) -> Indices:
 def _regime_grams(test: BreakTest, cohort: Cohort, splits: Indices) -> Floats:
     """F1'F1 and F2'F2 at each split, (2, j, r, r)."""
     life = cohort.life
-    running = np.cumsum(outer(test.factors[life] * cohort.seen[life, None]), axis=0)
+    running = np.cumsum(outer(test.factors[life] * cohort.non_missing[life, None]), axis=0)
     before = running[splits - life.start - 1]
     return np.array([before, running[-1] - before])

@@ -1,4 +1,4 @@
-"""The robust test of breaks where every asset has a life of its own. See docs/methods/observed-cells.md."""
+"""The robust test of breaks in an unbalanced panel. See docs/methods/observed-cells.md."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -33,14 +33,17 @@ class UnbalancedBreak(BreakTest):
 
     def __init__(self, fit: UnbalancedFit, controlled: ControlledFactors, lags: int = 0) -> None:
         super().__init__(fit, controlled.factors, controlled.controls)
-        self.panel, self.intercepts, self._lags = fit.panel, fit.demeaned, lags
+        self.panel = fit.panel
+        self.intercepts = fit.demeaned
+        self._lags = lags
         own = fit.panel.own_residuals(with_intercept(np.hstack([self.factors, self.controls]), self.intercepts))
         self.noiseless = own.squares <= NO_NOISE**2 * fit.panel.squares
         for tile in own.tiles:
             self.residuals[tile.assets, tile.periods] = tile.values
         self._period_weights = volatility_weights(fit.model.levels)
         error = unbalanced_factor_error(fit, controlled.residual_components)
-        self._components, self._turns = error.components, np.sum(error.influence**2, axis=1)
+        self._components = error.components
+        self._rotation_variances = np.sum(error.influence**2, axis=1)
         influence = error.influence.transpose(1, 0, 2).reshape(fit.n_periods, -1)
         self._smoothed = bartlett_smooth(influence, lags)
         self._influence_squares = influence.T @ self._smoothed
@@ -67,13 +70,16 @@ class UnbalancedBreak(BreakTest):
                 yield _Batch(tile.assets[long], tile.periods, tile.values[long], before[long], after[long])
 
     def _test_batch(self, batch: _Batch) -> HypothesisTest[Floats]:
-        """Arrays are assets by variables by periods. The numbers are those of docs/methods/score-tests.md."""
-        rank, periods = self.rank, batch.periods
+        """Arrays are assets by variables by periods. The equation numbers are those of docs/methods/score-tests.md."""
+        rank = self.rank
+        periods = batch.periods
         before, after = (side[:, None] * self._period_weights[periods] for side in (batch.before, batch.after))
-        non_missing, held = before + after, np.hstack([self.factors, self.controls])[periods].T
+        non_missing = before + after
+        held = np.hstack([self.factors, self.controls])[periods].T
         regressors = np.concatenate([non_missing * held, *([before, after] if self.intercepts else [])], axis=1)
         solver = invert_each(_cross(regressors, regressors)) @ regressors
-        early, components = before * held[:rank], non_missing * self._components[periods].T
+        early = before * held[:rank]
+        components = non_missing * self._components[periods].T
         targets = np.concatenate([early, components, non_missing * batch.values[:, None]], axis=1)
         shares = _cross(targets, solver)
         directions, components, noise = np.split(targets - shares @ regressors, [rank, -1], axis=1)  # (2.7)
@@ -89,16 +95,22 @@ class UnbalancedBreak(BreakTest):
         self, batch: _Batch, terms: Floats, components: Floats, noise: Floats, early: Floats, shares: Floats
     ) -> Floats:
         """What (2.8) and (2.9) add to M, (n, r, r). An exposure is a slope over the asset's own life."""
-        whole, first = _cross(components, components), _cross(components * batch.before[:, None], components)
-        sums, sampling = _cross(components, noise), _cross(components**2, noise**2)
+        whole = _cross(components, components)
+        first = _cross(components * batch.before[:, None], components)
+        sums = _cross(components, noise)
+        sampling = _cross(components**2, noise**2)
         lengths = np.maximum(np.einsum("njj->nj", whole)[..., None], RIDGE)
         exposures = debiased_exposures(sums, sampling) / lengths
         in_first = (first @ exposures)[:, None] * np.eye(self.rank)[:, None]
         in_whole = (whole @ exposures)[:, None] * shares[:, :, None]
         mixes = (in_first - in_whole).reshape(len(shares), self.rank, -1)
         crossed = _cross(terms @ self._smoothed[batch.periods], mixes)
-        turned = 4 / self.fit.n_periods * np.sum((exposures * _cross(components, early)) ** 2 * self._turns, axis=1)
-        own = _cross(mixes @ self._influence_squares, mixes) + turned[:, :, None] * np.eye(self.rank)
+        second_order = (
+            4
+            / self.fit.n_periods
+            * np.sum((exposures * _cross(components, early)) ** 2 * self._rotation_variances, axis=1)
+        )
+        own = _cross(mixes @ self._influence_squares, mixes) + second_order[:, :, None] * np.eye(self.rank)
         return crossed + crossed.swapaxes(1, 2) + own
 
 
@@ -113,10 +125,16 @@ def _leverages(rows: Floats) -> Floats:
 
 
 def _multipliers(directions: Floats, leverage: Floats) -> Floats:
-    """m_t, (n, t), with H_ts^2 off the diagonal of (2.10) taken to be a product of one term for t and one for s."""
-    rank, weights = directions.shape[1], 1 / (1 - leverage)
+    """The multipliers m_t of the squared residuals, (n, t).
+
+    They follow (2.10), but take H_ts^2 off the diagonal to be proportional to H_tt H_ss, so that no (t, t) array is
+    formed.
+    """
+    rank = directions.shape[1]
+    weights = 1 / (1 - leverage)
     solved = invert_each(_cross(directions, directions)) @ directions
-    own, weighted = np.einsum("nkt,nkt->nt", solved, directions), _cross(solved * leverage[:, None], directions)
+    own = np.einsum("nkt,nkt->nt", solved, directions)
+    weighted = _cross(solved * leverage[:, None], directions)
     apart = np.einsum("nkl,nlk->n", weighted, weighted) / np.sum(leverage * (1 - leverage), axis=1)
     mean = rank - 2 * np.sum((weights - 1) * own**2, axis=1) + 2 * apart
     return weights * np.clip(mean / rank, 0.5, 1)[:, None]

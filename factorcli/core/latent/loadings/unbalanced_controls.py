@@ -1,4 +1,4 @@
-"""Later factors to hold fixed in a test of breaks, fitted to observed cells. See docs/methods/observed-cells.md."""
+"""Further factors of an unbalanced panel, as controls in a test of breaks. See docs/methods/observed-cells.md."""
 
 from dataclasses import dataclass
 
@@ -13,25 +13,30 @@ from factorcli.core.latent.unbalanced.residual_components import ResidualCompone
 from factorcli.core.stats.distributions import chi_square_critical
 
 GROWING_ROUNDS = 2
-TOLERANCE, MOST_ROUNDS = 1e-3, 15
+"""The rounds of EM after each control is added. Few are needed, since all are then refitted together."""
+TOLERANCE = 1e-3
+"""The tolerance of that joint fit. It is looser than the main fit's, since only the controls' span is used."""
+MOST_ROUNDS = 15
+"""Caps the joint fit's iterations: surplus factors converge slowly."""
 
 
 @dataclass(frozen=True)
 class ControlledFactors:
     factors: Floats  # (T, r): the tested ones
     controls: Floats  # (T, c)
-    residual_components: ResidualComponents  # what follows the controls
+    residual_components: ResidualComponents  # of what the factors and controls leave
 
 
 def with_unbalanced_controls(fit: UnbalancedFit, rank: int, regimes: Indices) -> ControlledFactors:
-    """Fit `rank` factors together, without the clear breaks between the (T,) `regimes`.
+    """Fit `rank` factors jointly, after removing the clear breaks between the (T,) `regimes`.
 
-    A fit of too few factors takes in a different part of the omitted ones in each era. So the tested factors are those
-    of `fit` as the wider fit spans them.
+    A fit with too few factors absorbs a different mix of the omitted ones in each part of the sample. So the tested
+    factors are those of `fit` projected on the larger fit.
     """
     if rank == fit.rank:
         return ControlledFactors(fit.factors, np.empty((fit.n_periods, 0)), fit.residual_components)
-    panel, model = _without_clear_breaks(fit, regimes), fit.model
+    panel = _without_clear_breaks(fit, regimes)
+    model = fit.model
     while model.rank < rank:
         model = with_another_factor(panel, model, GROWING_ROUNDS)
     model = refined(panel, model, TOLERANCE, MOST_ROUNDS)
@@ -43,19 +48,20 @@ def with_unbalanced_controls(fit: UnbalancedFit, rank: int, regimes: Indices) ->
 
 
 def _without_clear_breaks(fit: UnbalancedFit, regimes: Indices) -> UnbalancedPanel:
-    """A change is clear if its sum of squares, over the noise within regimes, passes a chi-square.
+    """The panel less each asset's change between regimes, where a chi-square test finds it at `CLEAR_BREAK`.
 
-    That noise is the larger of its plain mean square and the one weighted by the squared change.
+    The test's noise variance is the mean squared residual within regimes, or that mean weighted by the squared change
+    if it is larger.
     """
     regressors = fit.model.regressors
     pooled = within = fit.panel.own_residuals(regressors)
     for regime in np.unique(regimes):
         within = within.own_residuals(regressors * (regimes == regime)[:, None])
     changes = pooled.paired(within, np.subtract)
-    n_lived = np.count_nonzero(fit.panel.sum_over_periods(np.eye(regimes.max() + 1)[regimes]), axis=1)
-    critical = chi_square_critical(CLEAR_BREAK, np.maximum(n_lived - 1, 1) * regressors.shape[1])
+    n_regimes = np.count_nonzero(fit.panel.sum_over_periods(np.eye(regimes.max() + 1)[regimes]), axis=1)
+    critical = chi_square_critical(CLEAR_BREAK, np.maximum(n_regimes - 1, 1) * regressors.shape[1])
     noise = np.maximum(
         changes.paired(within, np.multiply).squares, changes.squares * within.squares / within.periods_per_asset
     )
-    clear = changes.squares**2 * (1 - n_lived * regressors.shape[1] / within.periods_per_asset) > critical * noise
+    clear = changes.squares**2 * (1 - n_regimes * regressors.shape[1] / within.periods_per_asset) > critical * noise
     return fit.panel.paired(changes.with_values(lambda tile: tile.values * clear[tile.assets, None]), np.subtract)

@@ -62,18 +62,22 @@ def fit_supervised(
     Each step keeps the `select` assets most correlated with any target, takes their first principal component, and
     projects it out of every asset and target. PLS weights all assets by the leading singular vector of X'Y instead.
     """
-    (n_periods, n_assets), size = panel.shape, kept_size(select, panel.shape[1], rule)
+    n_periods, n_assets = panel.shape
+    size = kept_size(select, panel.shape[1], rule)
     loop = Loop(demean(panel), demean(targets).T[None], np.array([size]), rule)
     steps = list(loop.steps(min(rank, n_periods, n_assets + 1)))
 
     def stack(name: str, length: int) -> Floats:
         return np.array([getattr(step, name)[0] for step in steps]).reshape(len(steps), length)
 
-    loadings, weights, scores = stack("loadings", n_assets), stack("directions", n_assets), stack("scores", n_assets)
+    loadings = stack("loadings", n_assets)
+    weights = stack("directions", n_assets)
+    scores = stack("scores", n_assets)
     for index in range(len(steps)):
         weights[index] -= (loadings[:index] @ weights[index]) @ weights[:index]
     selected = np.argsort(-scores, axis=1, kind="stable")[:, :size]
-    signs, root = positive_signs(loadings.T), np.sqrt(n_periods)
+    signs = positive_signs(loadings.T)
+    root = np.sqrt(n_periods)
     return SupervisedFit(
         factors=stack("factors", n_periods).T * signs * root,
         weights=weights.T * signs * root,

@@ -16,7 +16,9 @@ from factorcli.core.stats.krylov import MaskedGrams, Reals, batched_lanczos, con
 TOLERANCE = 3e-11
 """The largest residual accepted, as a share of the eigenvalue."""
 ROUGH_TOLERANCE = 5e-6
+"""The residual at which Lanczos stops, which is near the limit of single precision."""
 MOST_CORRECTIONS = 3
+"""The Newton corrections tried before falling back on a singular value decomposition."""
 ITERATE_FROM = 25_000
 """Decomposing a part with a shorter side of n costs about n² + 1,000. Below this total, iterating does not pay."""
 
@@ -36,7 +38,9 @@ class LeadingComponents:
         if (sides**2 + 1000).sum() >= ITERATE_FROM:
             factors, loadings, failed = self._iterate(found, kept, hints)
         else:
-            factors, loadings, failed = np.empty(hints.shape), np.empty(kept.shape), np.ones(len(kept), dtype=bool)
+            factors = np.empty(hints.shape)
+            loadings = np.empty(kept.shape)
+            failed = np.ones(len(kept), dtype=bool)
         if failed.any():
             exact = [self._decompose(found[problem], kept[problem]) for problem in np.flatnonzero(failed)]
             factors[failed] = unit(project_out(np.array(exact), found[failed]))
@@ -66,7 +70,9 @@ class LeadingComponents:
         grams = MaskedGrams(self._rough_panel, kept.astype(np.float32), found.astype(np.float32))
         starts = (unit(hints) + self._noise).astype(np.float32)
         factors = batched_lanczos(grams, starts, ROUGH_TOLERANCE).astype(np.float64)
-        loadings, failed, todo = np.empty(kept.shape), np.ones(len(kept), dtype=bool), np.arange(len(kept))
+        loadings = np.empty(kept.shape)
+        failed = np.ones(len(kept), dtype=bool)
+        todo = np.arange(len(kept))
         for corrections in range(MOST_CORRECTIONS + 1):
             basis = found[todo]
             factors[todo] = vectors = unit(project_out(factors[todo], basis))

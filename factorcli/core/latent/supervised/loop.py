@@ -36,7 +36,9 @@ class Loop:
 
     def __init__(self, panel: Floats, targets: Floats, selects: Indices, rule: Rule) -> None:
         n_problems, n_targets, n_periods = targets.shape
-        self.panel, self.rule, self.selects = panel, rule, selects
+        self.panel = panel
+        self.rule = rule
+        self.selects = selects
         self.residuals = targets.copy()
         self.products = (targets.reshape(-1, n_periods) @ panel).reshape(n_problems, n_targets, -1)
         squares = np.einsum("tn,tn->n", panel, panel)
@@ -88,8 +90,10 @@ class Loop:
         sources[unselective] = unselective.argmax()
         distinct, places = np.unique(sources[running], return_inverse=True)
         solved = self.leading(found[distinct], kept[distinct], self.residuals[distinct, 0])
-        factors, loadings = np.zeros((len(kept), len(self.panel))), np.zeros(kept.shape)
-        factors[running], loadings[running] = solved[0][places], solved[1][places]
+        factors = np.zeros((len(kept), len(self.panel)))
+        loadings = np.zeros(kept.shape)
+        factors[running] = solved[0][places]
+        loadings[running] = solved[1][places]
         directions = loadings * kept
         directions /= np.where(running, np.vecdot(directions, directions), np.inf)[:, None]
         return directions, factors, loadings

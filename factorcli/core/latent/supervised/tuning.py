@@ -11,9 +11,13 @@ from factorcli.core.latent.supervised.rule import SPCA, Rule
 from factorcli.core.stats.ols import demean
 
 DEFAULT_MOST_FACTORS = 10
+"""The highest rank in the default grid. A rule of thumb: each further rank adds to the time of every fit."""
 DEFAULT_SIZES = 10
+"""The default grid has this many evenly spaced selection sizes. A rule of thumb: resolution against time."""
 SMALLEST_SIZE = 5
+"""The fewest assets that the default grid selects. A rule of thumb: a factor of fewer is mostly their noise."""
 TIED = 1e-10
+"""Values of R² this close differ only by rounding error."""
 
 
 @dataclass(frozen=True)
@@ -75,8 +79,10 @@ def held_out_errors(
 
     A fit that stops early keeps its last error at the higher ranks.
     """
-    (panel, targets), (held_panel, held_targets) = _shorten(*training), held_out
-    n_assets, n_targets = panel.shape[1], targets.shape[1]
+    panel, targets = _shorten(*training)
+    held_panel, held_targets = held_out
+    n_assets = panel.shape[1]
+    n_targets = targets.shape[1]
     sets = np.arange(n_targets).reshape((-1, 1) if one_at_a_time else (1, -1))
     members = np.tile(sets, (len(grid.selects), 1))
     selects = np.repeat([kept_size(select, n_assets, rule) for select in grid.selects], len(sets))
@@ -90,8 +96,9 @@ def held_out_errors(
 
 
 def _shorten(panel: Floats, targets: Floats) -> tuple[Floats, Floats]:
-    """A long sample's stand-in: as many periods as series, and the same second moments, which are all a fit uses."""
-    n_periods, n_series = len(panel), panel.shape[1] + targets.shape[1]
+    """Replace a long sample by one with as many periods as series. The second moments, and so the fit, are the same."""
+    n_periods = len(panel)
+    n_series = panel.shape[1] + targets.shape[1]
     if n_periods < 2 * n_series:
         return panel, targets
     short = np.linalg.qr(np.hstack([panel, targets]), mode="r") * np.sqrt(n_series / n_periods)
@@ -101,7 +108,8 @@ def _shorten(panel: Floats, targets: Floats) -> tuple[Floats, Floats]:
 def _errors_by_rank(loop: Loop, rank: int, panel: Floats, targets: Floats) -> Floats:
     """Sums of squared errors, (P, d, rank + 1), of held-out targets, (P, d, T), deflated as the loop goes."""
     errors = np.repeat((targets**2).sum(axis=2)[:, :, None], rank + 1, axis=2)
-    factors, loadings = np.empty((len(targets), rank, len(panel))), np.empty((len(targets), rank, panel.shape[1]))
+    factors = np.empty((len(targets), rank, len(panel)))
+    loadings = np.empty((len(targets), rank, panel.shape[1]))
     for index, step in enumerate(loop.steps(rank)):
         overlaps = (loadings[:, :index] @ step.directions[:, :, None]).transpose(0, 2, 1)
         factors[:, index] = step.directions @ panel.T - (overlaps @ factors[:, :index])[:, 0]

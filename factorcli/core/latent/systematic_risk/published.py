@@ -20,8 +20,8 @@ class Interval:
 def theorem_interval(systematic: Floats, noise_variances: Floats, counts: Floats, significance: float) -> Interval:
     """|b|^2 plus or minus z 2 |b| sqrt(noise variance / T), with the lower end no less than zero."""
     se = 2 * np.sqrt(systematic * noise_variances / counts)
-    reach = normal_critical(significance) * se
-    return Interval(systematic, se, np.maximum(systematic - reach, 0), systematic + reach)
+    half_width = normal_critical(significance) * se
+    return Interval(systematic, se, np.maximum(systematic - half_width, 0), systematic + half_width)
 
 
 def published_systematic(fit: FactorFit, significance: float = 0.05) -> Interval:

@@ -22,8 +22,13 @@ from factorcli.core.stats.ols import with_intercept
 from factorcli.core.stats.unbalanced_ols import weighted_grams
 
 BATCH_CELLS = 2**18
-CLUSTERING_EVIDENCE, MEMORY_EVIDENCE = 2, 0.5
-"""Standard errors of an autocorrelation: to show that volatility clusters, and then for how long."""
+"""The cells handled at once, which bounds the size of temporary arrays."""
+CLUSTERING_EVIDENCE = 2
+"""Volatility clusters if its autocorrelation exceeds this many standard errors. Tuned on the blocks of daily returns in
+docs/methods/systematic-risk.md.
+"""
+MEMORY_EVIDENCE = 0.5
+"""If it does, the lags run for as long as the autocorrelation exceeds this many standard errors. Tuned likewise."""
 
 
 @dataclass(frozen=True)
@@ -49,7 +54,7 @@ class Holdings:
     errors: Floats  # (T, n): the terms whose mean is the error of |b|^2 / 2 that is due to the noise
     sampling_bias: Floats  # (n,): the expected squared length of the error of b
     own_noise_bias: Floats  # (n,): the noise variance that principal components take for systematic
-    counts: Floats  # (n,): observed periods
+    counts: Floats  # (n,): non-missing periods
 
     @property
     def systematic(self) -> Floats:
@@ -61,10 +66,10 @@ class Holdings:
 
 
 def risk_rank(criteria: Ranks) -> int:
-    """ACT, kept from the dominant to the detectable factors.
+    """The rank that ACT chooses, bounded by the numbers of dominant and of detectable factors.
 
-    A share is wrong with too many factors as with too few. On correlations, a volatile asset cannot pass for one.
-    Observed cells have no ACT and need none, since each asset counts by its precision.
+    Too many factors bias a systematic share as too few do. ACT uses correlations, so it does not mistake a volatile
+    asset for a factor. An unbalanced fit weights assets by their precision, which has the same effect.
     """
     if not isinstance(criteria, Criteria):
         return criteria.recommended
@@ -74,9 +79,10 @@ def risk_rank(criteria: Ranks) -> int:
 
 
 def volatility_lags(fit: FactorFit) -> int:
-    """The lags that the size of the common component calls for. Its square is too heavy-tailed to show them.
+    """The lags for the intervals, from the autocorrelation of the common component's length.
 
-    Volatility that clusters at all has a long memory, so less evidence is then asked of its length.
+    Its square is too heavy-tailed to show autocorrelation. Volatility that clusters at all has a long memory, so once
+    clustering is found, weaker evidence is accepted for further lags.
     """
     sizes = np.linalg.norm(fit.factors * fit.singular_values, axis=1)
     sizes -= sizes.mean()
@@ -84,7 +90,7 @@ def volatility_lags(fit: FactorFit) -> int:
 
 
 class RiskModel:
-    """`fit` has residuals orthogonal to the factors over each asset's observed cells.
+    """`fit` has residuals orthogonal to the factors over each asset's non-missing cells.
 
     `corrected` allows for how few spells of volatility a sample with these lags holds.
     """
@@ -92,28 +98,33 @@ class RiskModel:
     def __init__(
         self, fit: FactorFit, robust: bool, significance: float = 0.05, lags: int = 0, corrected: bool = False
     ) -> None:
-        self.fit, self.significance = fit, significance
+        self.fit = fit
+        self.significance = significance
         self._interval = VarianceInterval(significance, lags, corrected, fit.rank + fit.demeaned)
         self._rotation = factor_error(fit) if robust else None
         self._regressors = with_intercept(fit.factors, fit.demeaned)
         self._counts = fit.n_observed.astype(float)
-        self._freedom = np.maximum(self._counts - self._regressors.shape[1], 1)
-        self._variances = residual_variances(fit) * self._counts / self._freedom
+        self._df = np.maximum(self._counts - self._regressors.shape[1], 1)
+        self._variances = residual_variances(fit) * self._counts / self._df
         self._directions = np.linalg.qr(fit.loadings)[0]
         self._projected_noise = self._directions.T @ (self._variances[:, None] * self._directions)
 
     def assets(self) -> Risk:
         parts = blocks(self.fit.n_assets, self.fit.n_periods, BATCH_CELLS)
-        return joined([self._risk(self._singly(np.arange(part.start, part.stop))) for part in parts])
+        return joined([self._risk(self._asset_holdings(np.arange(part.start, part.stop))) for part in parts])
 
     def portfolios(self, weights: Floats) -> Risk:
         """For each column of `weights`, (N, n): the portfolio that is rebalanced to them every period."""
-        return joined([self._risk(self._together(column)) for column in weights.T])
+        return joined([self._risk(self._portfolio_holdings(column)) for column in weights.T])
 
-    def _singly(self, assets: Indices) -> Holdings:
-        fit, scales, directions = self.fit, self.fit.scales[assets], self._directions[assets]
-        loadings, residuals = fit.loadings[assets] * scales[:, None], fit.residuals(assets) * scales
-        period_weights, inverses = self._period_weights(assets), self._inverse_moments(assets)
+    def _asset_holdings(self, assets: Indices) -> Holdings:
+        fit = self.fit
+        scales = self.fit.scales[assets]
+        directions = self._directions[assets]
+        loadings = fit.loadings[assets] * scales[:, None]
+        residuals = fit.residuals(assets) * scales
+        period_weights = self._period_weights(assets)
+        inverses = self._inverse_moments(assets)
         variances = self._variances[assets] * scales**2
         overlap = np.sum(directions**2, axis=1) * self._variances[assets]
         own_noise_bias = 2 * overlap - np.sum(directions @ self._projected_noise * directions, axis=1)
@@ -127,13 +138,17 @@ class RiskModel:
             self._counts[assets],
         )
 
-    def _together(self, weights: Floats) -> Holdings:
-        fit, scaled, held = self.fit, weights * self.fit.scales, np.flatnonzero(weights)
-        loadings, parts = scaled @ fit.loadings, scaled**2 * self._variances + NO_NOISE * scaled**2
+    def _portfolio_holdings(self, weights: Floats) -> Holdings:
+        fit = self.fit
+        scaled = weights * self.fit.scales
+        held = np.flatnonzero(weights)
+        loadings = scaled @ fit.loadings
+        parts = scaled**2 * self._variances + NO_NOISE * scaled**2
         residuals, period_weights, errors = np.zeros((3, fit.n_periods))
         for part in blocks(len(held), fit.n_periods, BATCH_CELLS):
             assets = held[part]
-            own, own_weights = fit.residuals(assets), self._period_weights(assets)
+            own = fit.residuals(assets)
+            own_weights = self._period_weights(assets)
             residuals += own * np.sqrt(own_weights) @ scaled[assets]
             period_weights += own_weights @ parts[assets] / parts.sum()
             errors += self._errors(loadings[None], self._inverse_moments(assets), own) @ scaled[assets]
@@ -150,8 +165,9 @@ class RiskModel:
         return self.fit.non_missing[:, assets] * (self.fit.n_periods / self._counts[assets])
 
     def _inverse_moments(self, assets: Indices) -> Floats:
-        """The factors' rows of (X'X / T)^-1 over each asset's observed periods, (n, r, p)."""
-        fit, size = self.fit, self._regressors.shape[1]
+        """The factors' rows of (X'X / T)^-1 over each asset's non-missing periods, (n, r, p)."""
+        fit = self.fit
+        size = self._regressors.shape[1]
         if fit.non_missing is None:
             return np.broadcast_to(np.eye(fit.rank, size), (len(assets), fit.rank, size))
         return invert_each(weighted_grams(self._regressors, fit.non_missing[:, assets]) / fit.n_periods)[:, : fit.rank]
@@ -160,10 +176,12 @@ class RiskModel:
         return self._regressors @ (loadings[:, None, :] @ inverses)[:, 0].T * residuals
 
     def _risk(self, held: Holdings) -> Risk:
-        systematic, noise = held.systematic, held.idiosyncratic
+        systematic = held.systematic
+        noise = held.idiosyncratic
         if self._rotation is None:
             interval = theorem_interval(systematic, noise, held.counts, self.significance)
-            low, high = interval.low, interval.high
+            low = interval.low
+            high = interval.high
             shares = [share_of(end, noise) for end in (low, high)]
         else:
             low, high, *shares = self._robust_ends(held, self._rotation)
@@ -173,28 +191,29 @@ class RiskModel:
         """|b|^2 is the mean of c_t^2 + 2 c_t e_t, for c the common component, plus the effect of the factors' error.
 
         The share's interval comes from that of the ratio of systematic to idiosyncratic variance. The lower ends
-        are moved out for noise that passes for common, and the share's upper end for the reverse.
+        allow for noise that is mistaken for common variance, and the share's upper end for the reverse.
         """
-        fit, systematic, noise = self.fit, held.systematic, held.idiosyncratic
+        fit = self.fit
+        systematic = held.systematic
+        noise = held.idiosyncratic
         exposures = rotation.components.T @ held.residuals
         influence = rotation.influence.transpose(1, 0, 2).reshape(fit.n_periods, -1)
         rotation_terms = 2 * influence @ (exposures[:, None, :] * held.loadings.T).reshape(-1, len(systematic))
         terms = (fit.factors @ held.loadings.T) ** 2 - systematic + 2 * held.errors + rotation_terms
         noise_terms = held.residuals**2 - noise * held.period_weights - rotation_terms
         bias = np.minimum(held.sampling_bias + held.own_noise_bias, systematic)
-        is_significant = systematic * fit.rank > held.sampling_bias * chi_square_critical(
-            self.significance / 2, fit.rank
-        )
+        critical = chi_square_critical(self.significance / 2, fit.rank)
+        is_significant = systematic * fit.rank > held.sampling_bias * critical
         relative = terms * reciprocal(systematic)
         down, up = self._interval(relative, held.counts)
         odds_down, odds_up = self._interval(relative - noise_terms * reciprocal(noise), held.counts)
-        least = is_significant * (systematic - bias)
+        debiased = np.where(is_significant, systematic - bias, 0)
         rotation_bias = held.loadings**2 @ np.sum(rotation.influence**2, axis=(0, 1)) / fit.n_periods
         shares = (
-            share_of(least * odds_down, noise + bias),
+            share_of(debiased * odds_down, noise + bias),
             share_of(systematic * odds_up, np.maximum(noise - rotation_bias, 0)),
         )
-        return least * down, systematic * up, *shares
+        return debiased * down, systematic * up, *shares
 
 
 def share_of(systematic: Floats, noise: Floats) -> Floats:

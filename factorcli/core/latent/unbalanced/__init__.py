@@ -1,4 +1,4 @@
-"""Latent factors of a panel whose assets have short lives, from its observed cells alone.
+"""Latent factors of an unbalanced panel, fitted to its non-missing cells without filling the gaps.
 
-The model and its symbols are in docs/methods/observed-cells.md.
+An asset's life is the periods in which it has a value. The model and its symbols are in docs/methods/observed-cells.md.
 """

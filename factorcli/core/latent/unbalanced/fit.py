@@ -1,4 +1,4 @@
-"""The fit on observed cells, in the form of any other fit."""
+"""The fit to an unbalanced panel, with the interface and the normalisation of a principal-component fit."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,7 +15,7 @@ from factorcli.core.stats.decomposition import positive_signs
 from factorcli.errors import MethodError
 
 COMPARING_ROUNDS = 10
-"""For a fit that is only compared with the main one. More would go on its factors of noise, which settle slowly."""
+"""Caps the iterations of a fit that is only compared with the main one: surplus factors converge slowly."""
 NO_NOISE = 1e-9
 """A residual sum of squares this small beside the total is rounding error."""
 
@@ -27,7 +27,7 @@ class UnbalancedFit(FactorFit):
     `data` is the panel as it came, with NaN in its gaps: read it through `centred` or `residuals`.
     """
 
-    panel: UnbalancedPanel  # over `scales`, with their means
+    panel: UnbalancedPanel  # divided by `scales`, but not demeaned
     model: Model
 
     @property
@@ -47,12 +47,15 @@ class UnbalancedFit(FactorFit):
 
     @cached_property
     def remaining_squares(self) -> Floats:
-        """Each asset's squared residuals over its observed cells, after its mean and 0, 1, ... factors, (N, r + 1)."""
-        model, panel = self.model, self.panel
-        grams, sums = panel.sum_over_periods(outer(model.regressors)), panel.times_series(model.regressors)
-        columns, remaining = np.arange(grams.shape[1]), []
+        """Each asset's residual sum of squares after its mean and the first 0, 1, ... factors, (N, r + 1)."""
+        model = self.model
+        panel = self.panel
+        grams = panel.sum_over_periods(outer(model.regressors))
+        sums = panel.times_series(model.regressors)
+        columns = np.arange(grams.shape[1])
+        remaining = []
         for rank in range(self.rank + 1):
-            kept = model.coefficients * ((columns < rank) | (columns >= self.rank))
+            kept = np.where((columns < rank) | (columns >= self.rank), model.coefficients, 0)
             remaining.append(panel.squares + np.sum(kept * (np.einsum("nkl,nl->nk", grams, kept) - 2 * sums), axis=1))
         return np.maximum(np.column_stack(remaining), 0)
 
@@ -62,7 +65,7 @@ class UnbalancedFit(FactorFit):
 
     @property
     def variance_shares(self) -> Floats:
-        """Of the variance of the observed cells, what each factor takes from what those before it leave, (r,)."""
+        """The fall in the residual sum of squares as each factor is added, as a share of the total, (r,)."""
         remaining = self.remaining_squares.sum(axis=0)
         return -np.diff(remaining) / remaining[0]
 
@@ -71,7 +74,7 @@ class UnbalancedFit(FactorFit):
         return self.panel.periods_per_asset / self.n_periods / self.model.noise @ loadings**2
 
     def signal_to_noise(self) -> Floats:
-        """As in `core.strength`, with each asset over its noise, and for the assets of an average period, (r,)."""
+        """The ratio of `core.latent.strength`, with `strengths` in place of eigenvalues, (r,)."""
         first, *_, last = self.remaining_squares.sum(axis=0)
         if last <= NO_NOISE * first:
             return np.full(self.rank, np.inf)
@@ -82,7 +85,8 @@ class UnbalancedFitter:
     """A (T, N) panel with NaN in its gaps, ready to be fitted at any rank. Every asset and period has some value."""
 
     def __init__(self, values: Floats, *, demean: bool = True, standardize: bool = False) -> None:
-        self.values, self.demean = values, demean
+        self.values = values
+        self.demean = demean
         self.non_missing: Mask = ~np.isnan(values)
         panel = unbalanced_panel(values, self.non_missing)
         self.scales = own_deviations(panel) if standardize else np.ones(panel.n_assets)
@@ -106,20 +110,24 @@ class UnbalancedFitter:
 
 
 def own_deviations(panel: UnbalancedPanel) -> Floats:
-    """Each asset's standard deviation over its observed cells, or 1 if it has only one, (N,)."""
+    """Each asset's standard deviation over its non-missing cells, or 1 if it has only one, (N,)."""
     squares = panel.own_residuals(np.ones((panel.n_periods, 1))).squares
     return np.where(panel.periods_per_asset > 1, np.sqrt(squares / panel.periods_per_asset), 1)
 
 
 def _as_principal_components(model: Model) -> Model:
-    """With centred and orthonormal factors, and orthogonal loadings whose columns shorten and have positive sums."""
-    rank, matrix = model.rank, np.eye(model.regressors.shape[1])
+    """Rotate the model so that the factors are centred and orthonormal, and the loadings are orthogonal.
+
+    The columns of the loadings are in descending order of length, and each has a positive sum.
+    """
+    rank = model.rank
+    matrix = np.eye(model.regressors.shape[1])
     matrix[rank:, :rank] = -model.factors.mean(axis=0)
     factors = model.regressors @ matrix[:, :rank]
     variances, axes = np.linalg.eigh(factors.T @ factors / len(factors))
     if variances[0] <= NO_NOISE * variances[-1]:
         raise MethodError(f"The observed cells vary in too few directions for {rank} factors. Lower --rank.")
     loadings = model.loadings @ axes * np.sqrt(variances)
-    turn = np.linalg.eigh(loadings.T @ loadings)[1][:, ::-1]
-    matrix[:, :rank] = matrix[:, :rank] @ (axes / np.sqrt(variances)) @ turn * positive_signs(loadings @ turn)
+    rotation = np.linalg.eigh(loadings.T @ loadings)[1][:, ::-1]
+    matrix[:, :rank] = matrix[:, :rank] @ (axes / np.sqrt(variances)) @ rotation * positive_signs(loadings @ rotation)
     return model.transformed(matrix)

@@ -1,4 +1,8 @@
-"""Factors as parameters, each asset's coefficients as a draw from one normal distribution, and its own noise."""
+"""A random-coefficients factor model, fitted by EM to the non-missing cells.
+
+The factors are parameters. Each asset's loadings and mean are drawn from one normal distribution, and each asset has
+its own noise variance. The symbols are those of docs/methods/observed-cells.md.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -9,29 +13,43 @@ from factorcli.core.latent.unbalanced.panel import RIDGE, UnbalancedPanel
 from factorcli.core.stats.lanczos import lanczos
 
 PRIOR_PERIODS = 4
-"""Each noise variance is drawn towards the median by this many periods' worth."""
-PRIOR_ASSETS, LEAST_LEVEL = 10, 0.2
-"""Each period's level of noise is drawn towards 1 by this many assets' worth, and has this floor."""
+"""Each asset's noise variance is shrunk towards the median, which counts as this many periods. A rule of thumb: it
+keeps a very short life from getting a huge weight, and barely moves a long one.
+"""
+PRIOR_ASSETS = 10
+"""Each period's noise level is shrunk towards 1, which counts as this many assets. A rule of thumb, as above."""
+LEAST_LEVEL = 0.2
+"""Lower bound on a period's noise level. A rule of thumb: no quiet period gets over five times the usual weight."""
 LEAST_NOISE = 1e-12
-"""The floor under a noise variance, as a share of the panel's mean square."""
+"""Lower bound on a noise variance, as a share of the panel's mean square, to avoid dividing by zero."""
 LEAST_SPREAD = 0.1
-"""The least starting variance of the means, as a share of their sampling variance."""
-TOLERANCE, MOST_ROUNDS = 1e-4, 300
-"""A fit has settled once a round moves the factors by this mean square, in units of their standard errors."""
-ROUGH_TOLERANCE, ROUGH_ROUNDS = 3e-2, 25
+"""Lower bound on the starting variance of the assets' means, as a share of their sampling variance. A rule of thumb: EM
+cannot leave a variance of zero.
+"""
+TOLERANCE = 1e-4
+"""The fit has converged once a round moves the factors by this mean square, which is 1% of a standard error."""
+MOST_ROUNDS = 300
+"""The cap on the rounds. A fit that reaches it is reported as not settled."""
+ROUGH_TOLERANCE = 3e-2
+"""The tolerance while factors are being added, when a fit is only compared or used as a start."""
+ROUGH_ROUNDS = 25
+"""The cap on the rounds of those fits."""
 CLIP = 3
-"""In noise standard deviations. It applies only to the search for a new factor's starting values."""
+"""Residuals are winsorised at this many standard deviations, but only to start a new factor. A rule of thumb: otherwise
+one outlier would be the leading component.
+"""
 LANCZOS_STEPS = 12
+"""The steps taken to start a new factor. EM refines the start, so a few are enough."""
 
 
 @dataclass(frozen=True)
 class Model:
-    """An observed cell is regressors[t] @ coefficients[i] plus noise. A constant, if any, is the last regressor."""
+    """A cell is regressors[t] @ coefficients[i] plus noise. A constant, if any, is the last regressor."""
 
     rank: int
     regressors: Floats  # (T, p)
-    coefficients: Floats  # (N, p): b, their means given the asset's cells
-    covariances: Floats  # (N, p, p): C, their covariances given those
+    coefficients: Floats  # (N, p): b, the posterior means
+    covariances: Floats  # (N, p, p): C, the posterior covariances
     noise: Floats  # (N,): s
     levels: Floats  # (T,): v, with a mean of 1. A cell's noise has the variance s v
     prior_mean: Floats  # (p,): m
@@ -51,7 +69,7 @@ class Model:
         return panel.minus_fitted(self.regressors, self.coefficients)
 
     def strengths(self, panel: UnbalancedPanel) -> Floats:
-        """The mean over periods of the sum of b b' / s over the observed assets, (r, r)."""
+        """The mean over periods of the sum of b b' / s over the period's assets, (r, r)."""
         return self.loadings.T * (panel.periods_per_asset / panel.n_periods / self.noise) @ self.loadings
 
     def transformed(self, matrix: Floats) -> "Model":
@@ -68,9 +86,12 @@ class Model:
 
 
 def without_factors(panel: UnbalancedPanel, demean: bool) -> Model:
-    """The means' spread starts from its moments, since the rounds are slow to bring a wide one down."""
-    constant, n_cells, size = np.ones((panel.n_periods, int(demean))), panel.periods_per_asset.sum(), int(demean)
-    noise, sums = _pooled(panel.own_residuals(constant).squares, panel), panel.times_series(constant)
+    """The model of rank 0. The variance of the means starts from a moment estimate, as EM lowers a large one slowly."""
+    constant = np.ones((panel.n_periods, int(demean)))
+    n_cells = panel.periods_per_asset.sum()
+    size = int(demean)
+    noise = _shrunk_variances(panel.own_residuals(constant).squares, panel)
+    sums = panel.times_series(constant)
     mean = sums.sum(axis=0) / n_cells
     spread = (
         np.sum((sums - np.outer(panel.periods_per_asset, mean)) ** 2 / panel.periods_per_asset.clip(1)[:, None])
@@ -82,10 +103,11 @@ def without_factors(panel: UnbalancedPanel, demean: bool) -> Model:
 
 
 def with_another_factor(panel: UnbalancedPanel, model: Model, most_rounds: int = ROUGH_ROUNDS) -> Model:
-    """Start it from the leading component of the residuals, and fit roughly."""
+    """Add a factor, started from the leading component of the residuals, and refit to a loose tolerance."""
     residuals = model.residuals(panel) if model.regressors.size else panel
     factor = _leading_component(residuals, model.noise)
-    sums, squares = residuals.times_series(factor[:, None])[:, 0], panel.sum_over_periods(factor**2) + RIDGE
+    sums = residuals.times_series(factor[:, None])[:, 0]
+    squares = panel.sum_over_periods(factor**2) + RIDGE
     spread = np.sum(sums**2 / squares) / squares.sum() + LEAST_NOISE * model.noise.mean()
     prior = np.insert(np.insert(model.prior_covariance, model.rank, 0, axis=0), model.rank, 0, axis=1)
     prior[model.rank, model.rank] = spread
@@ -102,27 +124,34 @@ def with_another_factor(panel: UnbalancedPanel, model: Model, most_rounds: int =
 def refined(
     panel: UnbalancedPanel, model: Model, tolerance: float = TOLERANCE, most_rounds: int = MOST_ROUNDS
 ) -> Model:
-    """Fit the assets and the periods in turn.
+    """Alternate between updating the assets' coefficients and the periods' factors, until the factors converge.
 
-    What is known of a factor passes from one era to the next only through the lives that span both, which is slow. So
-    the factors keep Nesterov's momentum, for as long as each round goes the way of the last.
+    Plain alternation is slow, because information passes along the sample only through overlapping lives. So the
+    factors take Nesterov's momentum, which restarts whenever a step goes against the previous one.
     """
-    previous, run, errors, rounds, settled = model.factors, 0, None, 0, False
+    previous = model.factors
+    errors = None
+    rounds = run = 0  # `run` counts the rounds since the momentum last restarted.
+    settled = False
     while rounds < most_rounds and not settled:
         model = _fit_assets(panel, model, errors)
         factors, information, levels = _fit_periods(panel, model)
-        errors, step = np.asarray(np.linalg.inv(information), float), factors - model.factors
+        errors = np.asarray(np.linalg.inv(information), float)
+        step = factors - model.factors
         weighted = np.einsum("tkl,tl->tk", information, step) / levels[:, None]
-        rounds, settled = rounds + 1, bool(np.mean(weighted * step) <= tolerance)
+        rounds = rounds + 1
+        settled = bool(np.mean(weighted * step) <= tolerance)
         run = run + 1 if np.sum(weighted * (factors - previous)) > 0 and not settled else 1
-        ahead, previous = factors + (run - 1) / (run + 2) * (factors - previous), factors
+        ahead = factors + (run - 1) / (run + 2) * (factors - previous)
+        previous = factors
         model = replace(model, regressors=np.hstack([ahead, model.regressors[:, model.rank :]]), levels=levels)
     return replace(_fit_assets(panel, model, errors), rounds=rounds, settled=settled)
 
 
 def _fit_periods(panel: UnbalancedPanel, model: Model) -> tuple[Floats, Floats, Floats]:
-    """Each period's factors, (T, r); the sum of (b b' + C) / s over its observed assets, (T, r, r); and v, (T,)."""
-    rank, precisions = model.rank, 1 / model.noise
+    """Each period's factors, (T, r); the sum of (b b' + C) / s over its assets, (T, r, r); and v, (T,)."""
+    rank = model.rank
+    precisions = 1 / model.noise
     moments = panel.sum_over_assets((outer(model.coefficients) + model.covariances) * precisions[:, None, None])
     sums = panel.times_weights(model.coefficients * precisions[:, None])
     information = moments[:, :rank, :rank] * (1 + RIDGE * np.eye(rank))
@@ -137,13 +166,15 @@ def _fit_periods(panel: UnbalancedPanel, model: Model) -> tuple[Floats, Floats, 
 
 
 def _fit_assets(panel: UnbalancedPanel, model: Model, factor_errors: Floats | None = None) -> Model:
-    """New b and C, and from them new s, m and S.
+    """Update b and C, and from them s, m and S.
 
-    The (T, r, r) `factor_errors`, which are over v, give back to s the noise that the factors took in. Without that, a
-    factor can become one asset, whose noise then falls to nothing.
+    v_t times the (T, r, r) `factor_errors` is the covariance of the estimated factors. Adding it to the expected
+    squared residuals restores the noise that the factors absorbed. Without it, a factor can collapse onto one asset,
+    whose noise variance then goes to zero.
     """
     products = outer(model.regressors) / model.levels[:, None, None]
-    grams, sums = panel.sum_over_periods(products), panel.times_series(model.regressors / model.levels[:, None])
+    grams = panel.sum_over_periods(products)
+    sums = panel.times_series(model.regressors / model.levels[:, None])
     prior = np.linalg.inv(model.prior_covariance)
     covariances = np.linalg.inv(grams / model.noise[:, None, None] + prior)
     coefficients = np.einsum("nkl,nl->nk", covariances, sums / model.noise[:, None] + prior @ model.prior_mean)
@@ -159,18 +190,18 @@ def _fit_assets(panel: UnbalancedPanel, model: Model, factor_errors: Floats | No
         model.regressors,
         coefficients,
         covariances,
-        _pooled(squares, panel),
+        _shrunk_variances(squares, panel),
         model.levels,
         mean,
         (spread + spread.T) / 2 * (1 + RIDGE * np.eye(len(mean))),
     )
 
 
-def _pooled(squares: Floats, panel: UnbalancedPanel) -> Floats:
-    """Noise variances, from each asset's sum of squared noise."""
-    usual = np.median(squares / np.maximum(panel.periods_per_asset, 1))
+def _shrunk_variances(squares: Floats, panel: UnbalancedPanel) -> Floats:
+    """Noise variances from each asset's sum of squares, shrunk towards their median."""
+    median = np.median(squares / np.maximum(panel.periods_per_asset, 1))
     floor = LEAST_NOISE * panel.squares.sum() / panel.periods_per_asset.sum()
-    return np.maximum((squares + PRIOR_PERIODS * usual) / (panel.periods_per_asset + PRIOR_PERIODS), floor)
+    return np.maximum((squares + PRIOR_PERIODS * median) / (panel.periods_per_asset + PRIOR_PERIODS), floor)
 
 
 def _leading_component(residuals: UnbalancedPanel, noise: Floats) -> Floats:
@@ -178,7 +209,8 @@ def _leading_component(residuals: UnbalancedPanel, noise: Floats) -> Floats:
 
     The diagonal is left out, since a period's own noise is no factor. A few Lanczos steps do for a start.
     """
-    deviations, scales = np.sqrt(noise), 1 / np.sqrt(residuals.assets_per_period)
+    deviations = np.sqrt(noise)
+    scales = 1 / np.sqrt(residuals.assets_per_period)
     scaled = residuals.with_values(
         lambda tile: np.clip(tile.values / deviations[tile.assets, None], -CLIP, CLIP) * scales[tile.periods]
     )
@@ -197,7 +229,8 @@ class RankPath:
     """Rough fits at ranks 0, 1, ..., each started from the one before."""
 
     def __init__(self, panel: UnbalancedPanel, demean: bool) -> None:
-        self.panel, self._models = panel, [without_factors(panel, demean)]
+        self.panel = panel
+        self._models = [without_factors(panel, demean)]
 
     def at(self, rank: int) -> Model:
         while len(self._models) <= rank:

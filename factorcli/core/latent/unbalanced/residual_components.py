@@ -1,4 +1,4 @@
-"""The components that follow the fitted factors, found on observed cells."""
+"""The leading components of the residuals of an unbalanced fit."""
 
 from dataclasses import dataclass, replace
 
@@ -8,8 +8,10 @@ from factorcli.core.arrays import Floats
 from factorcli.core.latent.unbalanced.model import Model, with_another_factor, without_factors
 from factorcli.core.latent.unbalanced.panel import UnbalancedPanel
 
-N_LATER = 5
-LATER_ROUNDS = 3
+N_COMPONENTS = 5
+"""As many as on a balanced panel, where the number was tuned by simulation (docs/methods/factor-error.md)."""
+ROUNDS = 3
+"""The rounds of EM for each. A rule of thumb: they only enter variances, and components of noise converge slowly."""
 
 
 @dataclass(frozen=True)
@@ -19,16 +21,18 @@ class ResidualComponents:
 
 
 def fit_residual_components(panel: UnbalancedPanel, fitted: Model) -> ResidualComponents:
-    """Each is a rough one-factor fit to what the earlier ones leave.
+    """Each component is a rough one-factor fit to the residuals of those before it.
 
-    Principal components with zeros in the gaps would not do: they find one factor again and again, once in each era.
+    Principal components with zeros in the gaps would find the same factor repeatedly, once in each part of the sample.
     """
     residuals = fitted.residuals(panel)
     start = replace(without_factors(residuals, demean=False), noise=fitted.noise, levels=fitted.levels)
-    series, loadings = np.empty((residuals.n_periods, N_LATER)), np.empty((residuals.n_assets, N_LATER))
-    for component in range(N_LATER):
-        model = with_another_factor(residuals, start, LATER_ROUNDS)
+    series = np.empty((residuals.n_periods, N_COMPONENTS))
+    loadings = np.empty((residuals.n_assets, N_COMPONENTS))
+    for component in range(N_COMPONENTS):
+        model = with_another_factor(residuals, start, ROUNDS)
         size = np.sqrt(np.mean(model.factors**2))
-        series[:, component], loadings[:, component] = model.factors[:, 0] / size, model.loadings[:, 0] * size
+        series[:, component] = model.factors[:, 0] / size
+        loadings[:, component] = model.loadings[:, 0] * size
         residuals = model.residuals(residuals)
     return ResidualComponents(series, loadings)

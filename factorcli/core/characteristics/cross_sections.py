@@ -14,19 +14,21 @@ def period_rows(starts: Indices) -> list[slice]:
 
 
 def usable_rows(returns: Floats, signals: Sequence[Floats], *, any_signal: bool = False) -> Mask:
-    """The rows with a return and every signal, or at least one."""
+    """The rows that have a return and every signal; with `any_signal`, a return and at least one signal."""
     lacking = reduce(np.logical_and if any_signal else np.logical_or, map(np.isnan, signals))
     return ~(np.isnan(returns) | lacking)
 
 
 def centred_ranks(values: Floats) -> Floats:
-    """(n,) values to (rank - 1) / (n - 1) - 1/2, where ties share their average rank. A gap is 0, and is not in n."""
+    """(rank - 1) / (n - 1) - 1/2 among the n non-missing values. Ties share their mean rank, and NaN becomes 0."""
     present = np.flatnonzero(~np.isnan(values))
-    ranks, count = np.zeros(len(values)), len(present)
+    ranks = np.zeros(len(values))
+    count = len(present)
     if count < 2:
         return ranks
     order = present[np.argsort(values[present])]
-    ordered, positions = values[order], np.arange(count, dtype=float)
+    ordered = values[order]
+    positions = np.arange(count, dtype=float)
     if (tied := ordered[1:] == ordered[:-1]).any():
         edges = np.flatnonzero(np.r_[True, ~tied, True])
         positions = np.repeat((edges[:-1] + edges[1:] - 1) / 2, np.diff(edges))

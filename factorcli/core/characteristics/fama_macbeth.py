@@ -30,11 +30,13 @@ def regress_by_period(
     winsorize: float,
     fewest: int,
 ) -> PeriodRegressions:
-    """On the `complete` rows. A period is skipped if it has under `fewest` > L + 1 of them, or collinear signals.
+    """Weighted least squares of returns on an intercept and L signals, over each period's `complete` rows.
 
-    Each of the L signals is first clipped at its quantiles `winsorize` and 1 - `winsorize` among those rows.
+    A period is skipped if its signals are collinear, or it has under `fewest` such rows, which must exceed L + 1. Each
+    signal is first clipped at its quantiles `winsorize` and 1 - `winsorize` among those rows.
     """
-    n_periods, n_terms = len(starts) - 1, 1 + len(signals)
+    n_periods = len(starts) - 1
+    n_terms = 1 + len(signals)
     coefficients, r2 = np.full((n_periods, n_terms), np.nan), np.full(n_periods, np.nan)
     counts = np.zeros(n_periods, np.intp)
     for period, own in enumerate(period_rows(starts)):

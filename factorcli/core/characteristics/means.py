@@ -17,19 +17,27 @@ class Mean:
 
 
 def newey_west_mean(series: Floats, lags: int, *, corrected: bool = False) -> Mean:
-    """Of (T,) values, T >= 2. Without lags the variance has the divisor T - 1, as in Fama and MacBeth (1973)."""
-    n_periods, errors = len(series), series - series.mean()
-    lags, df = min(lags, n_periods - 1), n_periods - 1.0
+    """The mean of T >= 2 values, with a Newey-West standard error.
+
+    Without lags the variance has the divisor T - 1, as in Fama and MacBeth (1973). With lags, `corrected` applies
+    `small_sample_correction`.
+    """
+    n_periods = len(series)
+    errors = series - series.mean()
+    lags = min(lags, n_periods - 1)
+    df = n_periods - 1.0
     variance = float(long_run_variance(errors, lags)) / (n_periods if lags else df)
     if corrected and lags:
         correction = small_sample_correction(errors, lags)
-        variance, df = variance * float(correction.multiplier), min(df, correction.df)
+        variance = variance * float(correction.multiplier)
+        df = min(df, correction.df)
     return Mean(float(series.mean()), float(np.sqrt(variance)), df, lags)
 
 
 def prewhitened_mean(series: Floats, lags: int | None) -> Mean:
     """Newey-West on the residuals of an AR(1), recoloured (Andrews and Monahan 1992). None chooses the lags."""
-    n_periods, errors = len(series), series - series.mean()
+    n_periods = len(series)
+    errors = series - series.mean()
     rho = min(errors[1:] @ errors[:-1] / (errors[:-1] @ errors[:-1]), MOST_PERSISTENT)
     residuals = errors[1:] - rho * errors[:-1]
     lags = min(_plug_in_lags(residuals, n_periods) if lags is None else lags, n_periods - 2)
@@ -38,7 +46,7 @@ def prewhitened_mean(series: Floats, lags: int | None) -> Mean:
 
 
 def _plug_in_lags(residuals: Floats, n_periods: int) -> int:
-    """Newey and West's (1994) rule for prewhitened series."""
+    """Newey and West's (1994) rule, with its constants for Bartlett weights and prewhitened series."""
     distances = np.arange(1, int(3 * (n_periods / 100) ** (2 / 9)) + 1)
     products = np.array([residuals[lag:] @ residuals[:-lag] for lag in distances])
     level = residuals @ residuals + 2 * products.sum()

@@ -14,12 +14,13 @@ from factorcli.core.arrays import Floats, Indices, Mask
 from factorcli.core.characteristics.cross_sections import period_rows
 
 UNSORTED = -1
+"""The cell number of a stock that is in no portfolio."""
 
 
 @dataclass(frozen=True)
 class SortRule:
     cuts: tuple[float, ...]
-    """Probabilities, in rising order."""
+    """The quantiles at which the breakpoints lie, in rising order."""
     control_cuts: tuple[float, ...] = ()
     dependent: bool = False
     ties: Literal["up", "down"] = "up"
@@ -49,12 +50,15 @@ class Portfolios:
 
 
 def even_cuts(n_portfolios: int) -> tuple[float, ...]:
-    """j (1 / q) and j / q can differ in their last bit, which can move a stock. The former is tidyfinance's."""
+    """The quantiles j / q, for q portfolios.
+
+    They are computed as j (1 / q), as in tidyfinance: the two can differ in their last bit, which can move a stock.
+    """
     return tuple(j * (1 / n_portfolios) for j in range(1, n_portfolios))
 
 
 def breakpoints(values: Floats, cuts: tuple[float, ...]) -> Floats:
-    """Quantiles by linear interpolation, in R's arithmetic, which gives a tied value exactly."""
+    """Quantiles by linear interpolation, computed as R does, so that a breakpoint among ties equals them exactly."""
     ordered = np.sort(values)
     positions = 1 + (len(values) - 1) * np.array(cuts)
     low, high = ordered[np.floor(positions).astype(int) - 1], ordered[np.ceil(positions).astype(int) - 1]
@@ -63,7 +67,7 @@ def breakpoints(values: Floats, cuts: tuple[float, ...]) -> Floats:
 
 
 def _groups(values: Floats, reference: Mask, cuts: tuple[float, ...], ties: str) -> Indices:
-    """Each stock's group, unless there are fewer reference stocks than groups."""
+    """Each stock's group. All are UNSORTED if there are fewer reference stocks than groups."""
     if np.count_nonzero(reference) <= len(cuts):
         return np.full(len(values), UNSORTED)
     points = breakpoints(values.compress(reference), cuts)[:, None]
@@ -109,7 +113,8 @@ def form_portfolios(
             cell_of_asset[assets[rows]] = own
             n_formed[period] = np.bincount(own[own != UNSORTED], minlength=n_formed.shape[1])
         if formed_in[period] >= 0:
-            cells[rows], n_formed[period] = cell_of_asset.take(assets[rows]), n_formed[formed_in[period]]
+            cells[rows] = cell_of_asset.take(assets[rows])
+            n_formed[period] = n_formed[formed_in[period]]
     return Membership(cells, n_formed.reshape(-1, *rule.shape))
 
 
@@ -118,28 +123,37 @@ def hold_portfolios(
 ) -> Portfolios:
     """A cell earns sum(size r) / sum(size) over its stocks that have a return and a positive size."""
     n_periods, n_groups, n_portfolios = shape = members.n_formed.shape
-    cell_returns, counts, weights = np.empty(shape), np.empty(shape, np.intp), np.zeros(len(assets))
+    cell_returns = np.empty(shape)
+    counts = np.empty(shape, np.intp)
+    weights = np.zeros(len(assets))
     earned, kept = np.empty((2, n_periods, n_portfolios))
-    old_weight, old_portfolio = np.zeros(assets.max() + 1), np.zeros(assets.max() + 1, np.intp)
+    old_weight = np.zeros(assets.max() + 1)
+    old_portfolio = np.zeros(assets.max() + 1, np.intp)
     can_be_held = (members.cells != UNSORTED) & ~np.isnan(returns) & (sizes > 0)
     for period, rows in enumerate(period_rows(starts)):
         held = rows.start + np.flatnonzero(can_be_held[rows])
-        cells, size, gain, own = members.cells[held].astype(np.intp), sizes[held], returns[held], assets[held]
+        cells = members.cells[held].astype(np.intp)
+        size = sizes[held]
+        gain = returns[held]
+        own = assets[held]
         count, total, gains = (
             np.bincount(cells, summed, n_groups * n_portfolios).reshape(shape[1:])
             for summed in (None, size, size * gain)
         )
         filled = count >= min_stocks
         total, n_filled = np.where(filled, total, np.nan), np.where(filled.any(axis=0), filled.sum(axis=0), np.nan)
-        counts[period], cell_returns[period] = count * filled, gains / total
+        counts[period] = np.where(filled, count, 0)
+        cell_returns[period] = gains / total
         earned[period] = np.nansum(cell_returns[period], axis=0) / n_filled
         weights[held] = weight = size * np.where(filled, 1 / (total * n_filled), 0).take(cells)
 
-        # Half the sum of |new weight - old weight after its return| is 1 less the sum of the lesser of the two.
-        portfolio, growth = cells % n_portfolios, np.where(earned[period] > -1, 1 + earned[period], np.inf)
+        # Half the sum of |new weight - old weight after its return| equals 1 minus the sum of their minima.
+        portfolio = cells % n_portfolios
+        growth = np.where(earned[period] > -1, 1 + earned[period], np.inf)
         overlap = np.minimum(weight, old_weight[own]) * (old_portfolio[own] == portfolio)
         kept[period] = np.bincount(portfolio, overlap, n_portfolios)
         old_weight[:] = 0
-        old_weight[own], old_portfolio[own] = weight * (1 + gain) / growth[portfolio], portfolio
+        old_weight[own] = weight * (1 + gain) / growth[portfolio]
+        old_portfolio[own] = portfolio
     in_a_row = ~np.isnan(earned + np.vstack([np.full(n_portfolios, np.nan), earned[:-1]]))
     return Portfolios(cell_returns, counts, earned, np.where(in_a_row, np.maximum(1 - kept, 0), np.nan), weights)

@@ -20,8 +20,11 @@ from factorcli.core.stats.hac import long_run_variance, regression_correction
 from factorcli.core.stats.ols import Projection, demean, one_minus_leverage, project_on
 
 DirectMethod = Literal["spca", "pca", "pls", "sw"]
-RICHER_RANK, RICHER_SELECT = 2, 2
-"""A richer model has this many more factors, and this many times the predictors."""
+RICHER_RANK = 2
+"""The richer model of `corrected_mean_variances` has this many more factors. Tuned on the three-factor designs in
+docs/methods/forecast.md."""
+RICHER_SELECT = 2
+"""It also keeps this many times the predictors. Tuned on the same designs."""
 
 
 @dataclass(frozen=True)
@@ -42,7 +45,7 @@ class History:
         return np.flatnonzero(~np.isnan(sums))
 
     def principal_directions(self, rank: int) -> Floats:
-        """Of the predictors in all periods, the origin included, (N, at most rank)."""
+        """The weights of the predictors' principal components over all periods, origin included, (N, at most rank)."""
         complete = demean(self.predictors[~np.isnan(self.predictors).any(axis=1)])
         svd = truncated_svd(complete, min(rank, *complete.shape))
         return svd.right[:, svd.values > NEGLIGIBLE * svd.values[0]]
@@ -72,8 +75,10 @@ def fit_direct(
     history: History, method: DirectMethod, rank: int, select: int | None = None, rule: Rule = SPCA
 ) -> DirectFit:
     """Forecast from the last period, with up to `rank` factors. `rule` says how spca screens (1.6) and stops (1.7)."""
-    rows, n_regressors = history.rows, history.regressors.shape[1]
-    outcomes, supervised = history.outcomes[rows], None
+    rows = history.rows
+    n_regressors = history.regressors.shape[1]
+    outcomes = history.outcomes[rows]
+    supervised = None
     if method == "sw":
         weights = history.principal_directions(rank)
     else:
@@ -116,7 +121,8 @@ def corrected_mean_variances(
     bias for less noise: so the variance is at least that of a richer model, and the squared gap between the two
     forecasts is added to it.
     """
-    n_predictors, room = history.predictors.shape[1], (len(history.rows) - history.regressors.shape[1]) // 2
+    n_predictors = history.predictors.shape[1]
+    room = (len(history.rows) - history.regressors.shape[1]) // 2
     rank = max(fit.rank, min(fit.rank + RICHER_RANK, n_predictors, room), 1)
     richer = fit_direct(history, method, rank, min(RICHER_SELECT * select, n_predictors), replace(rule, threshold=None))
     (own, df), (wider, _) = (_corrected_variances(history, one, lags) for one in (fit, richer))

@@ -16,17 +16,18 @@ class FactorDynamics:
     factors: Floats  # (T, r), NaN in periods without predictors
     autoregression: Autoregression
 
-    def outlook(self, horizon: int, *, cumulate: bool) -> tuple[Floats, Floats]:
+    def forecast_moments(self, horizon: int, *, cumulate: bool) -> tuple[Floats, Floats]:
         """The mean, (r,), and covariance, (r, r), of the factors `horizon` periods on, or of their sum until then."""
         model = self.autoregression
-        path, responses = model.forecast(np.nan_to_num(self.factors), horizon), model.responses(horizon)
+        path = model.forecast(np.nan_to_num(self.factors), horizon)
+        responses = model.responses(horizon)
         if cumulate:
             path, responses = path.cumsum(axis=0), responses.cumsum(axis=0)
         return path[-1], (responses @ model.innovation_covariance @ responses.transpose(0, 2, 1)).sum(axis=0)
 
 
 def fit_dynamics(predictors: Floats, rank: int, order: int | None = None) -> FactorDynamics:
-    """Principal components of (T, N) predictors, and their autoregression, of an order from 1 chosen by BIC if None.
+    """Principal components of (T, N) predictors, and their VAR. If `order` is None, BIC chooses it, from 1 up.
 
     In a period without predictors the factors are taken at their mean, which keeps the other periods in step.
     """
@@ -46,9 +47,9 @@ class Exposure:
     loadings: Floats  # (r,)
     noise: Floats  # (T,), NaN where it is not known
 
-    def forecast(self, outlook: tuple[Floats, Floats], horizon: int, *, cumulate: bool) -> tuple[float, float]:
-        """The forecast, and the variance of the outcome about it. The noise is not forecast, only counted."""
-        means, covariance = outlook
+    def forecast(self, factor_moments: tuple[Floats, Floats], horizon: int, *, cumulate: bool) -> tuple[float, float]:
+        """The forecast, and the variance of its error. The noise is forecast as zero, but adds to that variance."""
+        means, covariance = factor_moments
         noise = lead(self.noise, horizon, cumulate=True) if cumulate else self.noise
         noise = noise[~np.isnan(noise)]
         variance = self.loadings @ covariance @ self.loadings + (np.mean(noise**2) if len(noise) else np.nan)

@@ -9,8 +9,10 @@ from factorcli.core.arrays import Floats
 from factorcli.core.stats.ols import demean
 from factorcli.core.stats.tolerances import ROUNDING_LENGTH, ROUNDING_VARIANCE
 
-MOST_LAGS = 12
+MAX_LAGS = 12
+"""The benchmark's highest order: a year of monthly data."""
 PERIODS_PER_LAG = 8
+"""An order is tried only with this many periods for each lag. A rule of thumb against overfitting short windows."""
 
 
 def lead(series: Floats, horizon: int, *, cumulate: bool = False) -> Floats:
@@ -39,9 +41,9 @@ def autoregress(series: Floats, outcomes: Floats) -> Benchmark:
     known = ~np.isnan(outcomes)
     if not known.any():
         return Benchmark(0, np.nan)
-    lagged = latest_values(series, MOST_LAGS)
+    lagged = latest_values(series, MAX_LAGS)
     usable = np.column_stack([known, known[:, None] & ~np.isnan(lagged.cumsum(axis=1))])
-    orders = np.arange(1, MOST_LAGS + 1)
+    orders = np.arange(1, MAX_LAGS + 1)
     most = np.count_nonzero((usable[:, 1:].sum(axis=0) >= PERIODS_PER_LAG * orders) & ~np.isnan(lagged[-1].cumsum()))
     order = _bic_order(demean(lagged[usable[:, most], :most]), demean(outcomes[usable[:, most]]))
     past, future = lagged[usable[:, order], :order], outcomes[usable[:, order]]
@@ -51,7 +53,8 @@ def autoregress(series: Floats, outcomes: Floats) -> Benchmark:
 
 def _bic_order(lagged: Floats, outcomes: Floats) -> int:
     """One QR decomposition gives the residuals of every order. Both arguments are centred."""
-    total, n_periods = outcomes @ outcomes, len(outcomes)
+    total = outcomes @ outcomes
+    n_periods = len(outcomes)
     if total == 0 or lagged.size == 0:
         return 0
     basis, triangle = np.linalg.qr(lagged)

@@ -12,7 +12,7 @@ def overlap_lags(horizon: int) -> int:
 
 
 def newey_west_critical(significance: float, n_periods: int, lags: int) -> float:
-    """Two-sided. Without lags it is the normal one."""
+    """The two-sided fixed-b critical value of a Newey-West t-ratio. Without lags it is the normal one."""
     if lags == 0:
         return normal_critical(significance)
     share, df = fixed_b_moments(n_periods, lags)
@@ -20,6 +20,6 @@ def newey_west_critical(significance: float, n_periods: int, lags: int) -> float
 
 
 def newey_west_p_value(statistic: float, n_periods: int, lags: int) -> float:
-    """Two-sided. Without lags it is that of Student's test of a mean."""
+    """The two-sided fixed-b p-value of a Newey-West t-ratio. Without lags it is that of Student's test of a mean."""
     share, df = fixed_b_moments(n_periods, lags)
     return float(t_p_value(statistic * np.sqrt(share), df))

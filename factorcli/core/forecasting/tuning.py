@@ -11,6 +11,7 @@ from factorcli.core.latent.supervised.rule import SPCA
 from factorcli.core.stats.ols import demean, project_on
 
 FOLDS = 3
+"""As in Zhang (2024, section 1.3.6)."""
 
 
 @dataclass(frozen=True)
@@ -30,13 +31,14 @@ class Tuning:
         return self.mean_squares[:, self.grid.ranks.index(rank), self.grid.selects.index(select)]
 
 
-def spare_periods(history: History) -> int:
-    """The periods that train a fold, less the constant and the regressors."""
+def training_df(history: History) -> int:
+    """The degrees of freedom left for factors: a fold's training periods, less the constant and the regressors."""
     return len(history.rows) * (FOLDS - 1) // FOLDS - history.regressors.shape[1] - 1
 
 
-def most_factors(history: History) -> int:
-    return max(1, min(history.predictors.shape[1], spare_periods(history) - 1))
+def max_tunable_rank(history: History) -> int:
+    """The highest rank that leaves each fold's regression a degree of freedom."""
+    return max(1, min(history.predictors.shape[1], training_df(history) - 1))
 
 
 def tune(history: History, method: DirectMethod, grid: Grid, rule: Rule = SPCA) -> Tuning:

@@ -9,13 +9,16 @@ from factorcli.core.arrays import Floats, Mask
 from factorcli.core.latent.fit import NEGLIGIBLE
 from factorcli.core.latent.rank import criterion_rank, edge_rank, eigenvalues_of
 from factorcli.core.regression.persistence import noise_persistence, recolour, whiten
-from factorcli.core.regression.slopes import Slopes, fit_slopes, independent, lengths
+from factorcli.core.regression.slopes import Slopes, fit_slopes, norms, not_collinear
 from factorcli.core.regression.sweep import Effects, Nuisance, Swept, additive, has_unit_effects, remove, sweep
 from factorcli.core.stats.decomposition import truncated_svd
 
-MOST_RANK_ROUNDS = 4
+MAX_RANK_ROUNDS = 4
+"""How often gaps are filled and the ranks chosen again. The cap ends a cycle between two choices."""
 FILL_TOLERANCE = 1e-7
-FILL_MOST_STEPS = 1000
+"""EM has converged once the filled cells move by this share of the variables' norm."""
+FILL_MAX_STEPS = 1000
+"""The cap on EM's iterations."""
 
 
 @dataclass(frozen=True)
@@ -24,7 +27,7 @@ class Spaces:
 
     factors: Floats  # (T, r_v), orthonormal
     loadings: Floats  # (N, r_u), orthonormal
-    settled: bool = True  # whether the filling of gaps converged
+    converged: bool = True  # whether the filling of gaps converged
     persistence: float = 0.0  # of the noise, as it was taken out to find them
 
 
@@ -57,18 +60,21 @@ def estimate_spaces(
     found after whitening for noise of this `persistence`. Gaps are filled by EM for this step only, and the ranks are
     then chosen again on the filled panel until they stay the same.
     """
-    base, demeaned = additive(effects, *observed.shape), has_unit_effects(effects)
+    base = additive(effects, *observed.shape)
+    demeaned = has_unit_effects(effects)
     within = _shared_variables(variables, observed, base, standardize)
-    whitened, settled = whiten(within, persistence, demeaned=demeaned), True
+    whitened = whiten(within, persistence, demeaned=demeaned)
+    converged = True
     used = chosen = _choose_ranks(whitened, ranks, max_rank, rule)
-    for _ in range(0 if observed.all() else MOST_RANK_ROUNDS):
-        filled, settled = _fill(within, observed, base, chosen)
+    for _ in range(0 if observed.all() else MAX_RANK_ROUNDS):
+        filled, converged = _fill(within, observed, base, chosen)
         whitened = whiten(filled, persistence, demeaned=demeaned)
-        used, chosen = chosen, _choose_ranks(whitened, ranks, max_rank, rule)
+        used = chosen
+        chosen = _choose_ranks(whitened, ranks, max_rank, rule)
         if chosen == used:
             break
     spaces = _leading_spaces(whitened, used)
-    return Spaces(recolour(spaces.factors, persistence, demeaned=demeaned), spaces.loadings, settled, persistence)
+    return Spaces(recolour(spaces.factors, persistence, demeaned=demeaned), spaces.loadings, converged, persistence)
 
 
 def shared_persistence(
@@ -83,16 +89,16 @@ def shared_persistence(
 
 
 def _shared_variables(variables: Floats, observed: Mask, base: Nuisance, standardize: bool) -> Floats:
-    """The variables less their additive effects. A regressor that adds nothing to the others has no say."""
+    """The variables net of additive effects, without the regressors that are collinear with those before them."""
     within = sweep(variables, observed, base).variables
-    within = within[np.append(True, independent(within[1:], lengths(variables[1:])))]
-    return within / lengths(within)[:, None, None] if standardize else within
+    within = within[np.append(True, not_collinear(within[1:], norms(variables[1:])))]
+    return within / norms(within)[:, None, None] if standardize else within
 
 
 def fit_augmented(variables: Floats, observed: Mask, effects: Effects, spaces: Spaces) -> Slopes:
     """Least squares of M_v Y M_u on M_v X M_u (equation 2.1)."""
     nuisance = additive(effects, *observed.shape).plus(spaces.factors, spaces.loadings)
-    return fit_slopes(sweep(variables, observed, nuisance), lengths(variables))
+    return fit_slopes(sweep(variables, observed, nuisance), norms(variables))
 
 
 def fit_factor_only(variables: Floats, observed: Mask, effects: Effects, spaces: Spaces) -> Slopes:
@@ -106,7 +112,7 @@ def fit_least_squares(variables: Floats, observed: Mask, effects: Effects, *, in
     if intercept and effects == "none":
         means = variables.sum(axis=(1, 2), keepdims=True) / swept.n_observed
         swept = Swept((variables - means) * observed, swept.n_observed, swept.n_clusters, 1, 0)
-    return fit_slopes(swept, lengths(variables))
+    return fit_slopes(swept, norms(variables))
 
 
 def _side_by_side(variables: Floats) -> tuple[Floats, Floats]:
@@ -134,7 +140,7 @@ def _choose_ranks(variables: Floats, ranks: tuple[int | None, int | None], max_r
 
 
 def _edge_ranks(variables: Floats, max_rank: int) -> list[int]:
-    """Onatski's counts by period and by unit. A side that is too short for one takes the other's."""
+    """Onatski's counts by period and by unit. A side with too few eigenvalues for it takes the other side's count."""
     edges = [edge_rank(eigenvalues_of(matrix), max_rank) for matrix in _side_by_side(variables)]
     return [(other or 0) if own is None else own for own, other in zip(edges, reversed(edges), strict=True)]
 
@@ -153,9 +159,13 @@ def _leading_spaces(variables: Floats, ranks: list[int]) -> Spaces:
 
 
 def _fill(variables: Floats, observed: Mask, base: Nuisance, ranks: list[int]) -> tuple[Floats, bool]:
-    """Put additive effects plus P_v V P_u in the gaps until they settle. Returns the variables less their effects."""
-    filled, size = variables.copy(), np.linalg.norm(variables)
-    for _ in range(FILL_MOST_STEPS):
+    """Fill the gaps by EM with additive effects plus P_v V P_u.
+
+    Returns the variables net of their additive effects, and whether EM converged.
+    """
+    filled = variables.copy()
+    size = np.linalg.norm(variables)
+    for _ in range(FILL_MAX_STEPS):
         within = remove(filled, base)
         spaces = _leading_spaces(within, ranks)
         common = spaces.factors @ (spaces.factors.T @ within) if ranks[0] else within

@@ -11,7 +11,7 @@ from factorcli.core.stats.hac import interval_lags, long_run_variance, regressio
 from factorcli.core.stats.tolerances import ROUNDING_LENGTH
 
 FULL_LEVERAGE = 1e-10
-DOUBTFUL_RATE = 0.3
+MAX_RATE_RATIO = 0.3
 """In the paper's Table 2, t-ratios are near normal at a `rate_ratio` of 0.2, and a fifth too wide at 0.4."""
 
 
@@ -46,7 +46,9 @@ class Effect:
 def partial_out(variables: Floats, components: Floats, ranks: list[int]) -> list[Partialled]:
     """(I - P_[1, F]) times (T, V) variables, with F the first R of the (T, r) components, for each R in `ranks`."""
     basis = np.linalg.qr(np.column_stack([np.ones(len(variables)), components[:, : max(ranks)]]))[0]
-    projections, sizes, ladder = basis.T @ variables, np.linalg.norm(variables, axis=0), []
+    projections = basis.T @ variables
+    sizes = np.linalg.norm(variables, axis=0)
+    ladder = []
     for rank in ranks:
         used = basis[:, : rank + 1]
         rest = variables - used @ projections[: rank + 1]
@@ -73,7 +75,8 @@ def estimate_effect(partialled: Partialled, columns: tuple[int, int, int], rule:
         basis = np.column_stack([partialled.components, instrument / np.linalg.norm(instrument)])
         weights, errors, basis = (_in_time(values, rule.positions) for values in (instrument, residuals, basis))
         correction = regression_correction(weights, errors, basis, rule.lags)
-        variance, df = variance * float(correction.multiplier), min(df, correction.df)
+        variance = variance * float(correction.multiplier)
+        df = min(df, correction.df)
     rounding = ROUNDING_LENGTH * np.linalg.norm(instrument * outcome / relevance)
     se = np.sqrt(variance) if variance > rounding**2 else np.nan
     return Effect(float(coefficient), float(se), df if rule.corrected else np.inf)
@@ -82,7 +85,7 @@ def estimate_effect(partialled: Partialled, columns: tuple[int, int, int], rule:
 def effect_lags(
     partialled: Partialled, columns: tuple[int, int, int], positions: Indices | None = None, evidence: float = 1
 ) -> int:
-    """The lags that the scores of `estimate_effect` call for."""
+    """The automatic Newey-West lags for the scores of `estimate_effect`."""
     outcome, treatment, instrument = partialled.values[:, columns].T
     scores = instrument * (outcome * (instrument @ treatment) - treatment * (instrument @ outcome))
     return min(interval_lags(_in_time(scores, positions), evidence), len(scores) // 4)
@@ -110,10 +113,10 @@ def _variance(scores: Floats, leverage: Floats, parameters: int, rule: ErrorRule
     return len(scores) * float(long_run_variance(scores, rule.lags)), df
 
 
-def generous_rank(criteria: Criteria) -> int:
-    """The larger of the automatic rank and ICp2, since too few components are ruinous and too many are cheap.
+def conservative_rank(criteria: Criteria) -> int:
+    """The larger of the automatic rank and ICp2, since too few components bias the effect and too many cost little.
 
-    ICp2 runs to the limit where there are few controls, and is then not heeded.
+    ICp2 is ignored where it equals the highest rank tried, as it does when there are few controls.
     """
     information = criteria.ranks.get("icp2") or 0
     return max(criteria.dominant, information if information < criteria.max_rank else 0)

@@ -9,27 +9,31 @@ from factorcli.core.latent.fit import NEGLIGIBLE
 from factorcli.core.latent.rank import apply_criteria, criterion_rank
 from factorcli.core.regression.augmented import estimate_spaces, leading_vectors
 from factorcli.core.regression.persistence import noise_persistence, whiten
-from factorcli.core.regression.slopes import Slopes, fit_slopes, independent, lengths
+from factorcli.core.regression.slopes import Slopes, fit_slopes, norms, not_collinear
 from factorcli.core.regression.sweep import Effects, Nuisance, additive, has_unit_effects, remove, sweep
 from factorcli.core.stats.decomposition import truncated_svd
 from factorcli.core.stats.unbalanced_ols import solve_normal_equations, weighted_grams
 
 TOLERANCE = 1e-11
+"""The iteration has converged once the coefficients, of variables scaled to unit norm, move by no more than this."""
 TRIAL_STEPS = 100
-MOST_STEPS = 3000
+"""The iterations given to each starting value, before the best is chosen."""
+MAX_STEPS = 3000
+"""The iterations given to the best starting value."""
 SAME_SOLUTION = 1e-5
+"""Two starting values reached the same minimum if their coefficients end within this distance."""
 RIDGE = 1e-13
 """Lets a unit or period with fewer cells than coefficients be fitted exactly."""
 
 
 @dataclass(frozen=True)
 class Solution:
-    """Where the iteration ended from one start. Variables have unit length here."""
+    """Where the iteration ended from one starting value. Variables are scaled to unit norm here."""
 
     coefficients: Floats  # (k,)
     common: Floats  # (T, N), without additive effects
     squares: float
-    settled: bool = True
+    converged: bool = True
 
 
 @dataclass(frozen=True)
@@ -40,7 +44,7 @@ class Interactive:
     unexplained: Floats  # (T, N): Y - X beta less additive effects, with the common component in any gaps
     factors: Floats  # (T, r), orthonormal
     loadings: Floats  # (N, r), orthonormal
-    settled: bool
+    converged: bool
     n_minima: int  # different solutions that the starts converged to
 
 
@@ -49,13 +53,14 @@ def fit_interactive(
 ) -> Interactive:
     """Minimise |Y - X beta - additive effects - F Lambda'|^2 over the observed cells, for a rank of at least 1.
 
-    The sum of squares can have several minima, so several starts are tried, and the best is followed to its end.
-    A `rough` fit tries two starts and follows neither.
+    The sum of squares can have several minima, so several starts are tried, and the best is iterated to convergence.
+    A `rough` fit tries two starts, for TRIAL_STEPS iterations each.
     """
-    base, sizes = additive(effects, *observed.shape), lengths(variables)
+    base = additive(effects, *observed.shape)
+    sizes = norms(variables)
     within = sweep(variables, observed, base).variables
-    used = np.append(True, independent(within[1:], sizes[1:]))
-    scales = lengths(within[used])
+    used = np.append(True, not_collinear(within[1:], sizes[1:]))
+    scales = norms(within[used])
     scaled = within[used] / scales[:, None, None]
 
     def descend(start: Floats, steps: int) -> Solution:
@@ -66,15 +71,15 @@ def fit_interactive(
     starts = _starts(scaled, rank)[: 2 if rough else None]
     solutions = [descend(start, TRIAL_STEPS) for start in starts]
     winner = int(np.argmin([solution.squares for solution in solutions]))
-    if not solutions[winner].settled and not rough:
-        solutions[winner] = descend(starts[winner], MOST_STEPS)
+    if not solutions[winner].converged and not rough:
+        solutions[winner] = descend(starts[winner], MAX_STEPS)
     best = solutions[winner]
     factors, loadings = leading_vectors(best.common, rank), leading_vectors(best.common.T, rank)
     slopes = fit_slopes(sweep(variables, observed, base.plus(factors, loadings)), sizes)
     common = best.common * scales[0]
-    corrected = _correct(slopes, within[1:][slopes.kept], common, rank) if observed.all() else None
+    corrected = _bias_corrected(slopes, within[1:][slopes.kept], common, rank) if observed.all() else None
     unexplained = common + slopes.residuals
-    return Interactive(slopes, corrected, unexplained, factors, loadings, best.settled, _count_minima(solutions))
+    return Interactive(slopes, corrected, unexplained, factors, loadings, best.converged, _count_minima(solutions))
 
 
 def interactive_rank(variables: Floats, observed: Mask, effects: Effects, max_rank: int, rule: str = "ed") -> int:
@@ -83,8 +88,9 @@ def interactive_rank(variables: Floats, observed: Mask, effects: Effects, max_ra
     `auto` is Onatski's criterion after whitening. Where the panel is too short for his criterion, the rank is the
     number of factors that the variables share.
     """
-    generous = fit_interactive(variables, observed, effects, max_rank, rough=True)
-    unexplained, demeaned = np.where(observed, generous.unexplained, 0), has_unit_effects(effects)
+    overfitted = fit_interactive(variables, observed, effects, max_rank, rough=True)
+    unexplained = np.where(observed, overfitted.unexplained, 0)
+    demeaned = has_unit_effects(effects)
     if rule not in ("ed", "auto"):
         return criterion_rank(rule, unexplained, max_rank)
     if rule == "auto":
@@ -108,7 +114,7 @@ def _less_regressors(variables: Floats, coefficients: Floats) -> Floats:
 
 
 def _starts(variables: Floats, rank: int) -> list[Floats]:
-    """Least squares with and without the variables' shared factors, zero, and points on either side of these."""
+    """Starting values: least squares with and without the variables' shared factors, zero, and three extrapolations."""
     plain = _regress(variables)
     factors = leading_vectors(np.hstack(list(variables)), rank)
     augmented = _regress(variables - factors @ (factors.T @ variables))
@@ -118,7 +124,7 @@ def _starts(variables: Floats, rank: int) -> list[Floats]:
 def _count_minima(solutions: list[Solution]) -> int:
     found: list[Floats] = []
     for solution in solutions:
-        if solution.settled and all(np.linalg.norm(solution.coefficients - other) > SAME_SOLUTION for other in found):
+        if solution.converged and all(np.linalg.norm(solution.coefficients - other) > SAME_SOLUTION for other in found):
             found.append(solution.coefficients)
     return len(found)
 
@@ -134,8 +140,8 @@ def _profile(variables: Floats, rank: int, coefficients: Floats) -> tuple[Soluti
 def _descend(variables: Floats, rank: int, start: Floats, steps: int) -> Solution:
     """Alternate principal components and least squares.
 
-    Removing both factors and loadings is a Gauss-Newton step, which is much the faster. Where it fails to lower the
-    sum of squares, Bai's step, which removes the factors only, cannot.
+    Projecting out both factors and loadings is a Gauss-Newton step, which is much faster than Bai's. Where it would
+    raise the sum of squares, take Bai's step instead, which projects out the factors alone and never raises it.
     """
     current, spaces = _profile(variables, rank, start)
     for _ in range(steps):
@@ -146,7 +152,7 @@ def _descend(variables: Floats, rank: int, start: Floats, steps: int) -> Solutio
         if np.linalg.norm(proposed.coefficients - current.coefficients) <= TOLERANCE:
             return proposed
         current, spaces = proposed, proposed_spaces
-    return replace(current, settled=False)
+    return replace(current, converged=False)
 
 
 def _descend_with_gaps(
@@ -155,20 +161,25 @@ def _descend_with_gaps(
     """Alternating least squares on the observed cells: beta with each unit's terms, then with each period's."""
     by_unit, by_period = base.factors.shape[1], base.loadings.shape[1]
     factors = truncated_svd(_less_regressors(variables, start), rank).left
-    time_effects, fitted, weights = np.zeros((len(factors), 1)), np.zeros(observed.shape), observed.astype(float)
-    flipped, settled = variables.transpose(0, 2, 1), False
+    time_effects = np.zeros((len(factors), 1))
+    fitted = np.zeros(observed.shape)
+    weights = observed.astype(float)
+    flipped = variables.transpose(0, 2, 1)
+    converged = False
     for _ in range(steps):
         known = np.hstack([base.factors, np.linalg.qr(factors)[0]])
         _, terms = _regress_by_column(variables, weights, known, time_effects)
         unit_effects = terms[:, :by_unit].sum(axis=1, keepdims=True)
         known = np.hstack([base.loadings, np.linalg.qr(terms[:, by_unit:])[0]])
         coefficients, terms = _regress_by_column(flipped, weights.T, known, unit_effects)
-        time_effects, factors = terms[:, :by_period].sum(axis=1, keepdims=True), terms[:, by_period:]
-        previous, fitted = fitted, terms @ known.T + unit_effects.T
-        if settled := bool(np.linalg.norm((fitted - previous) * weights) <= 100 * TOLERANCE):
+        time_effects = terms[:, :by_period].sum(axis=1, keepdims=True)
+        factors = terms[:, by_period:]
+        previous = fitted
+        fitted = terms @ known.T + unit_effects.T
+        if converged := bool(np.linalg.norm((fitted - previous) * weights) <= 100 * TOLERANCE):
             break
     squares = float(np.sum(((_less_regressors(variables, coefficients) - fitted) * weights) ** 2))
-    return Solution(coefficients, remove(fitted, base), squares, settled)
+    return Solution(coefficients, remove(fitted, base), squares, converged)
 
 
 def _regress_by_column(variables: Floats, weights: Floats, known: Floats, offset: Floats) -> tuple[Floats, Floats]:
@@ -185,7 +196,7 @@ def _regress_by_column(variables: Floats, weights: Floats, known: Floats, offset
     return coefficients, _less_regressors(terms, coefficients)
 
 
-def _correct(slopes: Slopes, regressors: Floats, common: Floats, rank: int) -> Floats:
+def _bias_corrected(slopes: Slopes, regressors: Floats, common: Floats, rank: int) -> Floats:
     """beta - B / N - C / T: the biases from variances that differ by unit and by period (Bai 2009, section 7).
 
     With G = F (F'F)^-1 (Lambda'Lambda)^-1 Lambda' and Z = M_F X M_Lambda, the correction is (Z'Z)^-1 times
@@ -194,7 +205,8 @@ def _correct(slopes: Slopes, regressors: Floats, common: Floats, rank: int) -> F
     svd = truncated_svd(common, rank)
     real = svd.values > NEGLIGIBLE * svd.values[0]
     factors, loadings = svd.left[:, real], svd.right[:, real]
-    inverse, squares = (factors / svd.values[real]) @ loadings.T, slopes.residuals**2
+    inverse = (factors / svd.values[real]) @ loadings.T
+    squares = slopes.residuals**2
     by_unit = (regressors - (regressors @ loadings) @ loadings.T) * squares.sum(axis=0)
     by_period = (regressors - factors @ (factors.T @ regressors)) * squares.sum(axis=1, keepdims=True)
-    return slopes.coefficients + slopes.spread(slopes.inverse @ np.einsum("kti,ti->k", by_unit + by_period, inverse))
+    return slopes.coefficients + slopes.among_all(slopes.inverse @ np.einsum("kti,ti->k", by_unit + by_period, inverse))

@@ -4,7 +4,7 @@ import numpy as np
 
 from factorcli.core.arrays import Floats, Mask
 from factorcli.core.regression.augmented import leading_vectors
-from factorcli.core.regression.slopes import lengths
+from factorcli.core.regression.slopes import norms
 from factorcli.core.regression.sweep import additive, sweep
 from factorcli.core.stats.tolerances import ROUNDING_LENGTH
 
@@ -17,7 +17,7 @@ def low_rank(regressors: Floats, observed: Mask, rank: int) -> Mask:
         bases = [leading_vectors(regressor, short_of_full) for regressor in within]
         within = np.stack([values - basis @ (basis.T @ values) for values, basis in zip(within, bases, strict=True)])
     policies = np.array([_is_policy(regressor, observed) for regressor in regressors])
-    return policies | (lengths(within) <= ROUNDING_LENGTH * lengths(regressors))
+    return policies | (norms(within) <= ROUNDING_LENGTH * norms(regressors))
 
 
 def _is_policy(regressor: Floats, observed: Mask) -> bool:

@@ -11,12 +11,14 @@ from scipy.optimize import minimize
 from factorcli.core.arrays import Floats
 from factorcli.core.latent.fit import NEGLIGIBLE
 from factorcli.core.regression.augmented import Spaces, leading_vectors
-from factorcli.core.regression.slopes import independent, lengths
+from factorcli.core.regression.slopes import norms, not_collinear
 from factorcli.core.regression.sweep import Effects, additive, sweep
 
 MARGIN = 1.01
-"""The penalty is this times sqrt(N) + sqrt(T), the operator norm of independent noise of unit variance."""
+"""The penalty is this times sqrt(N) + sqrt(T). It is just above 1, so that the penalty exceeds the operator norm of
+independent noise of unit variance, which is about sqrt(N) + sqrt(T)."""
 TOLERANCE = 1e-7
+"""The gradient at which BFGS stops. The objective is scaled by the outcome's norm."""
 
 
 @dataclass(frozen=True)
@@ -24,11 +26,11 @@ class Penalised:
     common: Floats  # (T, N): Gamma
     sigma: float  # the root mean square of the residuals
     rank: int  # the singular values of Gamma above the hard threshold, 2 lambda sigma
-    settled: bool
+    converged: bool
 
 
 def penalty_of(matrix: Floats) -> float:
-    """lambda."""
+    """The penalty lambda for a (T, N) matrix."""
     return MARGIN * float(np.sqrt(matrix.shape).sum())
 
 
@@ -37,11 +39,10 @@ def fit_penalised(variables: Floats) -> Penalised:
 
     Gamma has a closed form given beta, and what is left is convex. It is searched in orthonormal regressors.
     """
-    outcome, regressors = variables[0], variables[1:].reshape(-1, variables[0].size).T
-    basis, size = (
-        leading_vectors(regressors / np.linalg.norm(regressors, axis=0), len(variables) - 1),
-        np.linalg.norm(outcome),
-    )
+    outcome = variables[0]
+    regressors = variables[1:].reshape(-1, variables[0].size).T
+    basis = leading_vectors(regressors / np.linalg.norm(regressors, axis=0), len(variables) - 1)
+    size = np.linalg.norm(outcome)
 
     def unexplained(point: Floats) -> Floats:
         return outcome - size * (basis @ point).reshape(outcome.shape)
@@ -52,13 +53,15 @@ def fit_penalised(variables: Floats) -> Penalised:
         value = (root * sigma + penalty_of(outcome) * values.sum() / root) / size
         return value, -basis.T @ (matrix - common).ravel() / (root * sigma or 1)
 
-    point, settled = basis.T @ outcome.ravel() / size, True
+    point = basis.T @ outcome.ravel() / size
+    converged = True
     if len(point):
         found = minimize(objective, point, jac=True, method="BFGS", tol=TOLERANCE)
-        point, settled = found.x, bool(np.abs(found.jac).max() <= 100 * TOLERANCE)
+        point = found.x
+        converged = bool(np.abs(found.jac).max() <= 100 * TOLERANCE)
     common, values, sigma = _shrink(unexplained(point))
     rank = int(np.count_nonzero(values > max(2 * penalty_of(outcome) * sigma, NEGLIGIBLE * size)))
-    return Penalised(common, sigma, rank, settled)
+    return Penalised(common, sigma, rank, converged)
 
 
 def _shrink(matrix: Floats) -> tuple[Floats, Floats, float]:
@@ -68,7 +71,8 @@ def _shrink(matrix: Floats) -> tuple[Floats, Floats, float]:
     has the least k at which the next value is not above lambda sigma. Returns Gamma, its values and sigma.
     """
     left, values, right = np.linalg.svd(matrix, full_matrices=False)
-    penalty, sigma = penalty_of(matrix), 0.0
+    penalty = penalty_of(matrix)
+    sigma = 0.0
     for kept, value in enumerate(values):
         sigma = float(np.sqrt(np.sum(values[kept:] ** 2) / (matrix.size - kept * penalty**2)))
         if value <= penalty * sigma:
@@ -78,10 +82,10 @@ def _shrink(matrix: Floats) -> tuple[Floats, Floats, float]:
 
 
 def nuclear_spaces(variables: Floats, effects: Effects) -> Spaces:
-    """What the thresholded low-rank parts of the error and of each regressor span together, after the effects."""
+    """The factors and loadings that span the thresholded low-rank parts of the error and of every regressor."""
     shape = variables[0].shape
     within = sweep(variables, np.ones(shape, dtype=bool), additive(effects, *shape)).variables
-    within = within[np.append(True, independent(within[1:], lengths(variables[1:])))]
+    within = within[np.append(True, not_collinear(within[1:], norms(variables[1:])))]
     parts = [fit_penalised(within), *(fit_penalised(regressor[None]) for regressor in within[1:])]
 
     def span(matrices: list[Floats]) -> Floats:
@@ -89,4 +93,4 @@ def nuclear_spaces(variables: Floats, effects: Effects) -> Spaces:
         return leading_vectors(vectors, vectors.shape[1])
 
     factors, loadings = span([part.common for part in parts]), span([part.common.T for part in parts])
-    return Spaces(factors, loadings, parts[0].settled)
+    return Spaces(factors, loadings, parts[0].converged)

@@ -1,6 +1,6 @@
 """Serial correlation in a panel's noise, which passes for factors and hides weak ones.
 
-Taking rho times each period from the next leaves the loadings as they are, and makes AR(1) noise independent.
+Quasi-differencing, y_t - rho y_(t-1), leaves the loadings as they are, and makes AR(1) noise independent.
 """
 
 import numpy as np
@@ -9,10 +9,13 @@ from factorcli.core.arrays import Floats, Mask
 from factorcli.core.stats.decomposition import truncated_svd
 from factorcli.core.stats.tolerances import ROUNDING_LENGTH
 
-LEAST, MOST = 0.15, 0.95
-"""Less persistence than LEAST does no harm, and is taken as none."""
-FEWEST_PERIODS = 8
-"""With fewer, what the loadings miss of the factors passes for persistent noise."""
+MIN_RHO = 0.15
+"""A lower autocorrelation hides no factor, and is taken as zero. A rule of thumb."""
+MAX_RHO = 0.95
+"""The cap on the estimate, since whitening breaks down at a unit root. A rule of thumb."""
+MIN_PERIODS = 8
+"""In a shorter panel, the error in the loadings passes for persistent noise, so rho is taken as zero. A rule of
+thumb."""
 
 
 def whiten(variables: Floats, rho: float, *, demeaned: bool = False) -> Floats:
@@ -38,20 +41,24 @@ def recolour(factors: Floats, rho: float, *, demeaned: bool = False) -> Floats:
     series[0] /= np.sqrt(1 - rho**2)
     for period in range(1, len(series)):
         series[period] += rho * series[period - 1]
-    return np.linalg.qr(series - demeaned * series.mean(axis=0))[0]
+    if demeaned:
+        series -= series.mean(axis=0)
+    return np.linalg.qr(series)[0]
 
 
 def noise_persistence(variables: Floats, observed: Mask, rank: int, *, demeaned: bool = False) -> float:
-    """The first autocorrelation, to two decimals, of (V, T, N) variables less up to `rank` loading vectors.
+    """The first autocorrelation, to two decimals, of (V, T, N) variables after projecting out `rank` loading vectors.
 
-    Spare loadings would take the smoothest part of the noise with them, so those of each half of the periods come from
-    the other half. Demeaned halves share their mean, so each loses its own, which lowers the autocorrelation by about
-    (1 + rho) / (T / 2 - 1) (Nickell 1981).
+    Surplus loadings would absorb the most persistent part of the noise, so each half of the periods uses loadings
+    estimated on the other half. If the variables were `demeaned`, each half loses its own mean, which lowers the
+    autocorrelation by about (1 + rho) / (T / 2 - 1) (Nickell 1981). That bias is added back.
     """
-    (n_periods, n_units), pairs = observed.shape, observed[1:] & observed[:-1]
-    if n_periods < FEWEST_PERIODS:
+    n_periods, n_units = observed.shape
+    pairs = observed[1:] & observed[:-1]
+    if n_periods < MIN_PERIODS:
         return 0.0
-    halves, noises = np.array_split(variables, 2, axis=1), []
+    halves = np.array_split(variables, 2, axis=1)
+    noises = []
     for own, other in zip(halves, reversed(halves), strict=True):
         stacked = other.reshape(-1, n_units)
         loadings = truncated_svd(stacked, min(rank, *stacked.shape)).right
@@ -62,5 +69,7 @@ def noise_persistence(variables: Floats, observed: Mask, rank: int, *, demeaned:
     if np.linalg.norm(earlier) <= ROUNDING_LENGTH * np.linalg.norm(variables):
         return 0.0
     slope = np.sum(earlier * later) / np.sum(earlier**2)
-    rho = round(float(min(slope + demeaned * (1 + slope) / (n_periods / 2 - 1), MOST)), 2)
-    return rho if rho >= LEAST else 0.0
+    if demeaned:
+        slope += (1 + slope) / (n_periods / 2 - 1)
+    rho = round(float(min(slope, MAX_RHO)), 2)
+    return rho if rho >= MIN_RHO else 0.0

@@ -30,8 +30,8 @@ class Slopes:
         absorbed = self.swept.unit_parameters + self.swept.period_parameters
         return self.swept.n_observed - absorbed - len(self.inverse)
 
-    def spread(self, values: Floats) -> Floats:
-        """Figures of the kept regressors, placed among all K."""
+    def among_all(self, values: Floats) -> Floats:
+        """Place the kept regressors' values among all K, with NaN for the others."""
         placed = np.full(len(self.kept), np.nan)
         placed[self.kept] = values
         return placed
@@ -43,28 +43,27 @@ class StandardErrors:
     df: float  # of Student's t; infinite for the normal distribution
 
 
-def lengths(variables: Floats) -> Floats:
+def norms(variables: Floats) -> Floats:
     """The Frobenius norm of each of (V, T, N) variables."""
     return np.sqrt(np.einsum("vti,vti->v", variables, variables))
 
 
-def independent(regressors: Floats, sizes: Floats) -> Mask:
-    """Which of (K, T, N) swept regressors add a direction to those before them. `sizes` are their first lengths."""
+def not_collinear(regressors: Floats, sizes: Floats) -> Mask:
+    """Which of the swept regressors are not collinear with earlier ones. `sizes` are their norms before the sweep."""
     return independent_columns(regressors.reshape(len(regressors), -1).T, ROUNDING_LENGTH, sizes)
 
 
 def fit_slopes(swept: Swept, sizes: Floats) -> Slopes:
-    """Regress the first swept variable on the others. `sizes` (V,) are their lengths before the sweep."""
+    """Regress the first swept variable on the others. `sizes` (V,) are their norms before the sweep."""
     outcome, regressors = swept.variables[0], swept.variables[1:]
-    kept = independent(regressors, sizes[1:])
+    kept = not_collinear(regressors, sizes[1:])
     basis, triangle = np.linalg.qr(regressors[kept].reshape(-1, outcome.size).T)
-    root, projections = np.linalg.inv(triangle), basis.T @ outcome.ravel()
+    root = np.linalg.inv(triangle)
+    projections = basis.T @ outcome.ravel()
     coefficients = np.full(len(kept), np.nan)
     coefficients[kept] = root @ projections
     residuals = outcome - (basis @ projections).reshape(outcome.shape)
-    return Slopes(
-        coefficients, kept, lengths(regressors) <= ROUNDING_LENGTH * sizes[1:], root @ root.T, residuals, swept
-    )
+    return Slopes(coefficients, kept, norms(regressors) <= ROUNDING_LENGTH * sizes[1:], root @ root.T, residuals, swept)
 
 
 def standard_errors(slopes: Slopes, errors: Errors) -> StandardErrors:
@@ -84,7 +83,7 @@ def standard_errors(slopes: Slopes, errors: Errors) -> StandardErrors:
     if errors != "clustered":
         divisor = swept.n_observed if errors == "asymptotic" else slopes.residual_df
         variances = np.sum(slopes.residuals**2) / divisor * np.diag(slopes.inverse)
-        return StandardErrors(_roots(variances, slopes), np.inf if errors == "asymptotic" else divisor)
+        return StandardErrors(_errors_from_variances(variances, slopes), np.inf if errors == "asymptotic" else divisor)
     if swept.n_clusters <= 1 + (swept.period_parameters > 0):
         raise MethodError(
             f"Errors cannot be clustered over {swept.n_clusters} units. Add units, or use --inference published."
@@ -92,12 +91,12 @@ def standard_errors(slopes: Slopes, errors: Errors) -> StandardErrors:
     influence = slopes.inverse @ np.einsum("kti,ti->ki", swept.variables[1:][slopes.kept], slopes.residuals)
     parameters = len(slopes.inverse) + swept.period_parameters + (swept.unit_parameters > 0)
     scale = cluster_correction(swept.n_clusters, swept.n_observed, parameters)
-    return StandardErrors(_roots(scale * np.sum(influence**2, axis=1), slopes), swept.n_clusters - 1)
+    return StandardErrors(_errors_from_variances(scale * np.sum(influence**2, axis=1), slopes), swept.n_clusters - 1)
 
 
-def _roots(variances: Floats, slopes: Slopes) -> Floats:
+def _errors_from_variances(variances: Floats, slopes: Slopes) -> Floats:
     rounding = ROUNDING_LENGTH**2 * np.mean(slopes.swept.variables[0] ** 2) * np.diag(slopes.inverse)
-    return slopes.spread(np.sqrt(np.where(variances > rounding, variances, np.nan)))
+    return slopes.among_all(np.sqrt(np.where(variances > rounding, variances, np.nan)))
 
 
 def cluster_correction(n_clusters: int, n_observed: int, parameters: int) -> float:

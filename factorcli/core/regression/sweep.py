@@ -15,7 +15,9 @@ from factorcli.errors import MethodError
 Effects = Literal["none", "unit", "time", "two-way"]
 
 SWEEP_TOLERANCE = 1e-14
-SWEEP_MOST_STEPS = 20_000
+"""LSQR's tolerance, near machine precision, so that a regressor that the effects absorb is seen to vanish."""
+SWEEP_MAX_STEPS = 20_000
+"""The cap on LSQR's iterations. It is reached only where the units barely overlap."""
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,8 @@ def has_unit_effects(effects: Effects) -> bool:
 
 
 def additive(effects: Effects, n_periods: int, n_units: int) -> Nuisance:
-    by_unit, by_period = has_unit_effects(effects), effects in ("time", "two-way")
+    by_unit = has_unit_effects(effects)
+    by_period = effects in ("time", "two-way")
     return Nuisance(np.ones((n_periods, int(by_unit))), np.ones((n_units, int(by_period))))
 
 
@@ -66,7 +69,8 @@ def sweep(variables: Floats, observed: Mask, nuisance: Nuisance) -> Swept:
 
     On a balanced panel this is the two projections (Beyhum and Gautier 2020, Lemma 2.1).
     """
-    (n_periods, n_units), n_observed = observed.shape, int(observed.sum())
+    n_periods, n_units = observed.shape
+    n_observed = int(observed.sum())
     n_factors, n_loadings = nuisance.factors.shape[1], nuisance.loadings.shape[1]
     if observed.all():
         counts = n_units * n_factors, (n_periods - n_factors) * n_loadings
@@ -108,9 +112,9 @@ def _sweep_with_gaps(variable: Floats, by_unit: Floats, by_period: Floats) -> Fl
 
     design = LinearOperator((rest.size, len(variable) * by_period.shape[2]), fitted, transposed, dtype=float)
     solution, _, steps, *_ = lsqr(
-        design, rest.ravel() / size, atol=SWEEP_TOLERANCE, btol=SWEEP_TOLERANCE, iter_lim=SWEEP_MOST_STEPS
+        design, rest.ravel() / size, atol=SWEEP_TOLERANCE, btol=SWEEP_TOLERANCE, iter_lim=SWEEP_MAX_STEPS
     )
-    if steps >= SWEEP_MOST_STEPS:
+    if steps >= SWEEP_MAX_STEPS:
         raise MethodError(
             "The units overlap in too few periods for their effects to be told apart. Balance the panel with "
             "--missing drop-assets or --missing drop-periods."

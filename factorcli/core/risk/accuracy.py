@@ -8,9 +8,13 @@ from factorcli.core.arrays import Floats
 from factorcli.core.stats.distributions import t_critical, t_p_value
 from factorcli.core.stats.hac import long_run_variance, small_sample_correction
 
-FEWEST_RETURNS = 12
-FEWEST_TO_COMPARE = 24
+MIN_RETURNS = 12
+"""A bias statistic or a correction needs this many returns. A rule of thumb: its relative error, about 1 / sqrt(2 T),
+is then 20%."""
+MIN_PERIODS_TO_COMPARE = 24
+"""Two volatilities are tested only over this many periods or more. A rule of thumb: two years of months."""
 ROUNDING = 1e-9
+"""If the scores vary by less than this, the two series are proportional, and there is nothing to test."""
 
 
 @dataclass(frozen=True)
@@ -24,15 +28,18 @@ class VolatilityRatio:
 
 
 def bias_statistic(standardised: Floats) -> float:
-    """The standard deviation of returns over their forecast volatilities, NaN apart. Above 1, risk was understated."""
+    """The standard deviation of returns divided by their forecast volatilities. Above 1, risk was understated."""
     known = standardised[~np.isnan(standardised)]
-    return float(known.std(ddof=1)) if len(known) >= FEWEST_RETURNS else np.nan
+    return float(known.std(ddof=1)) if len(known) >= MIN_RETURNS else np.nan
 
 
-def corrections(standardised: Floats, memory: int) -> Floats:
-    """(T + 1,): for each period and the next to come, the root mean square of the `memory` values before it."""
+def bias_corrections(standardised: Floats, memory: int) -> Floats:
+    """The factor by which to scale each period's forecast, and the next period's, (T + 1,).
+
+    It is the root mean square of the last `memory` returns before that period, each divided by its forecast.
+    """
     found = np.full(len(standardised) + 1, np.nan)
-    for period in range(FEWEST_RETURNS, len(found)):
+    for period in range(MIN_RETURNS, len(found)):
         found[period] = np.sqrt(np.mean(standardised[max(period - memory, 0) : period] ** 2))
     return np.where(found > 0, found, np.nan)
 
@@ -49,11 +56,11 @@ def volatility_ratio(returns: Floats, others: Floats, significance: float) -> Vo
         return VolatilityRatio(np.nan, np.nan, np.nan, np.nan)
     estimate = np.log(variances[0] / variances[1]) / 2
     scores = (squares[:, 0] / variances[0] - squares[:, 1] / variances[1]) / 2
-    if len(scores) < FEWEST_TO_COMPARE or scores.std() < ROUNDING:
+    if len(scores) < MIN_PERIODS_TO_COMPARE or scores.std() < ROUNDING:
         return VolatilityRatio(float(np.exp(estimate)), np.nan, np.nan, np.nan)
     lags = len(scores) // 4
     correction = small_sample_correction(scores, lags)
     se = np.sqrt(long_run_variance(scores, lags) * correction.multiplier / len(scores))
-    reach = t_critical(significance, correction.df) * se
-    ratio, low, high = np.exp([estimate, estimate - reach, estimate + reach]).tolist()
+    half_width = t_critical(significance, correction.df) * se
+    ratio, low, high = np.exp([estimate, estimate - half_width, estimate + half_width]).tolist()
     return VolatilityRatio(ratio, low, high, float(t_p_value(estimate / se, correction.df)))

@@ -15,8 +15,8 @@ from factorcli.core.risk.qis import qis
 from factorcli.core.risk.sample import sample_covariance
 from factorcli.errors import MethodError
 
-LEAST_OWN_SHARE = 1e-10
-"""An asset is a combination of those before it if they leave less than this share of its variance."""
+MIN_RESIDUAL_SHARE = 1e-10
+"""An asset is a linear combination of those before it if 1 - R² of its regression on them is below this."""
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Covariance:
 
 
 class SingularError(MethodError):
-    """`asset` is the position of one that the assets before it span."""
+    """`asset` is the position of the first asset that is a linear combination of those before it."""
 
     def __init__(self, asset: int) -> None:
         super().__init__(asset)
@@ -38,7 +38,7 @@ class SingularError(MethodError):
 def forecast_covariance(
     method: str, returns: Floats, history: History, options: PoetOptions, floor: float | None = None
 ) -> Covariance:
-    """`history` is that of the (T, N) `returns`. Unless `floor` is given, only the blend has one."""
+    """The covariance from the `history` of (T, N) `returns`. By default only the blend has a variance floor."""
     loadings = None
     if method == "blend":
         matrix = blend(history, options)
@@ -56,6 +56,6 @@ def cholesky_root(matrix: Floats) -> Floats:
     root, failed_at = lapack.dpotrf(matrix.T, clean=True)
     if failed_at:
         raise SingularError(failed_at - 1)
-    if (spanned := ~(np.diag(root) ** 2 > LEAST_OWN_SHARE * np.diag(matrix))).any():
+    if (spanned := ~(np.diag(root) ** 2 > MIN_RESIDUAL_SHARE * np.diag(matrix))).any():
         raise SingularError(int(spanned.argmax()))
     return np.asarray(root)

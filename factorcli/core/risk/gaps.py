@@ -9,25 +9,29 @@ from factorcli.core.latent.fit import NEGLIGIBLE, centre
 from factorcli.core.latent.imputation import fill_em
 from factorcli.core.stats.decomposition import truncated_svd
 
-MOST_FACTORS = 5
+MAX_FACTORS = 5
+"""The principal components on which an asset with gaps is regressed. A rule of thumb: more would fit a short history's
+noise."""
 ENOUGH_COMPLETE = 50
+"""With fewer complete assets, the components also use assets with gaps. A rule of thumb."""
 ASSETS_PER_FACTOR = 4
-LEAST_NOISE = 1e-8
-"""As a share of an asset's variance."""
+"""Where gaps are filled by EM, each component needs this many assets. A rule of thumb against overfitting."""
+MIN_NOISE_SHARE = 1e-8
+"""Lower bound on a residual variance, as a share of the asset's variance, to keep the prior in force."""
 
 
 @dataclass(frozen=True)
-class Split:
+class GapRegressions:
     """The n assets that have gaps, each regressed over its own periods on the factors of the others."""
 
     assets: Indices  # (n,)
     common: Floats  # (T, n), in every period
     residuals: Floats  # (T, n), zero in the gaps
     observed: Mask  # (T, n)
-    inflation: Floats  # (n,): undoes the fit's pull on the residual variance
+    inflation: Floats  # (n,): the degrees-of-freedom correction of the residual variance
 
     def completed(self, returns: Floats, weights: Floats) -> Floats:
-        """The common part throughout, and the residuals scaled up to carry the variance of the gaps as well.
+        """Returns without gaps: the common part in every period, plus the residuals scaled up to make up for the gaps.
 
         Filling with the common part alone would make a new listing look like a riskless hedge.
         """
@@ -37,38 +41,50 @@ class Split:
         return complete
 
 
-def split_gaps(returns: Floats) -> Split:
-    """After Stambaugh (1997), with principal components as the regressors and loadings shrunk as by Vasicek (1973)."""
+def fit_gap_regressions(returns: Floats) -> GapRegressions:
+    """Regress each asset with gaps on the other assets' principal components.
+
+    This follows Stambaugh (1997), with the loadings shrunk as by Vasicek (1973).
+    """
     observed = ~np.isnan(returns)
     references, rank = _references(returns, observed)
     svd = truncated_svd(references, rank)
-    kept, root = svd.values > NEGLIGIBLE * svd.values[0], np.sqrt(len(returns))
-    factors, loadings = root * svd.left[:, kept], (svd.right * svd.values / root)[:, kept]
-    prior_mean, prior_variance = loadings.mean(axis=0), loadings.var(axis=0) + 1 / len(loadings)
-    turbulence = np.mean(references**2, axis=1)
+    kept = svd.values > NEGLIGIBLE * svd.values[0]
+    root = np.sqrt(len(returns))
+    factors = root * svd.left[:, kept]
+    loadings = (svd.right * svd.values / root)[:, kept]
+    prior_mean = loadings.mean(axis=0)
+    prior_variance = loadings.var(axis=0) + 1 / len(loadings)
+    period_variances = np.mean(references**2, axis=1)
 
     assets = np.flatnonzero(~observed.all(axis=0))
-    common, residuals = np.empty((len(returns), len(assets))), np.zeros((len(returns), len(assets)))
+    common = np.empty((len(returns), len(assets)))
+    residuals = np.zeros((len(returns), len(assets)))
     inflation = np.empty(len(assets))
     for at, asset in enumerate(assets):
         seen = observed[:, asset]
-        own, regressors = centre(returns[seen, asset, None]).data[:, 0], centre(factors[seen]).data
+        own = centre(returns[seen, asset, None]).data[:, 0]
+        regressors = centre(factors[seen]).data
         # The prior is for standardised returns, and the asset's life may have been calmer than the whole window.
-        scale = own.std() / np.sqrt(turbulence[seen].mean())
+        scale = own.std() / np.sqrt(period_variances[seen].mean())
         slopes, n_fitted = _shrunk_slopes(own, regressors, scale * prior_mean, scale**2 * prior_variance)
-        common[:, at], residuals[seen, at] = factors @ slopes, own - regressors @ slopes
+        common[:, at] = factors @ slopes
+        residuals[seen, at] = own - regressors @ slopes
         inflation[at] = len(own) / (len(own) - 1 - n_fitted)
-    return Split(assets, common, residuals, observed[:, assets], inflation)
+    return GapRegressions(assets, common, residuals, observed[:, assets], inflation)
 
 
 def _references(returns: Floats, observed: Mask) -> tuple[Floats, int]:
-    """The standardised assets that supply the factors, and how many: the complete ones, or else the fuller half."""
+    """The standardised assets that supply the factors, and the number of factors.
+
+    They are the complete assets or, if those are few, the half of the assets with the most returns.
+    """
     counts = observed.sum(axis=0)
     chosen = counts == len(returns)
     if chosen.sum() < ENOUGH_COMPLETE:
         chosen = counts >= np.median(counts)
     references = returns[:, chosen]
-    rank = min(MOST_FACTORS, references.shape[1], int(counts.min()) // 2)
+    rank = min(MAX_FACTORS, references.shape[1], int(counts.min()) // 2)
     if not observed[:, chosen].all():
         rank = max(1, min(rank, references.shape[1] // ASSETS_PER_FACTOR))
         references = fill_em(references, rank, standardize=True).values
@@ -80,14 +96,15 @@ def _shrunk_slopes(
 ) -> tuple[Floats, float]:
     """The posterior mean under independent normal priors, and the effective number of slopes fitted."""
     errors = returns - factors @ np.linalg.lstsq(factors, returns)[0]
-    noise = max(errors @ errors / (len(returns) - 1 - factors.shape[1]), LEAST_NOISE * returns.var())
-    products, penalties = factors.T @ factors, noise / prior_variance
+    noise = max(errors @ errors / (len(returns) - 1 - factors.shape[1]), MIN_NOISE_SHARE * returns.var())
+    products = factors.T @ factors
+    penalties = noise / prior_variance
     inverse = np.linalg.inv(products + np.diag(penalties))
     return inverse @ (factors.T @ returns + penalties * prior_mean), float(np.sum(inverse * products))
 
 
 def still_trading(observed: Mask, holiday: int) -> Mask:
-    """Assets whose last gap is no longer than `holiday` periods, or than one from which they came back, (N,)."""
+    """(N,): assets whose final gap is no longer than `holiday` periods, or than an earlier gap of their own."""
     trading = observed[-1].copy()
     for asset in np.flatnonzero(~trading & observed.any(axis=0)):
         periods = np.flatnonzero(observed[:, asset])

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from factorcli.core.arrays import Floats
-from factorcli.core.risk.gaps import split_gaps
+from factorcli.core.risk.gaps import fit_gap_regressions
 
 
 @dataclass(frozen=True)
 class History:
-    """Complete and demeaned. Y'Y / T is the weighted covariance of the returns, for Y in `rows`."""
+    """Demeaned returns without gaps. With Y the `rows`, Y'Y / T is their weighted covariance."""
 
     rows: Floats  # (T, N): period t times sqrt(T w_t), for weights w that sum to 1
     unweighted: Floats  # (T, N): the same with equal weights
@@ -30,9 +30,9 @@ def exponential_weights(n_periods: int, half_life: float) -> Floats:
 
 
 def history_of(returns: Floats, half_life: float | None = None) -> History:
-    """From (T, N) returns, with NaN in the gaps."""
+    """Fill, demean and weight (T, N) returns, which have NaN in their gaps."""
     n_periods = len(returns)
-    parts = split_gaps(returns) if np.isnan(returns).any() else None
+    parts = fit_gap_regressions(returns) if np.isnan(returns).any() else None
 
     def rows(weights: Floats) -> Floats:
         complete = returns if parts is None else parts.completed(returns, weights)

@@ -15,7 +15,8 @@ def ledoit_wolf(history: History) -> Floats:
     n_periods, n_assets = history.rows.shape
     matrix = history.rows.T @ history.rows
     matrix /= n_periods
-    mean_variance, size = np.trace(matrix) / n_assets, float(np.vdot(matrix, matrix))
+    mean_variance = np.trace(matrix) / n_assets
+    size = float(np.vdot(matrix, matrix))
     lengths = np.einsum("ti,ti->t", history.rows, history.rows) / n_periods
     sampling_variance = max(lengths @ lengths - size / history.effective_periods, 0)
     distance = size - n_assets * mean_variance**2

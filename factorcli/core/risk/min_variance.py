@@ -6,7 +6,9 @@ import scipy.linalg
 from factorcli.core.arrays import Floats
 
 ADDED_AT_ONCE = 50
+"""How many assets join the candidates in each round. It affects the speed alone."""
 TOLERANCE = 1e-10
+"""An asset stays out unless it breaks the first-order condition (Cv)_i >= 1 by more than this."""
 
 
 def min_variance_weights(root: Floats) -> Floats:

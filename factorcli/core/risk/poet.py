@@ -11,6 +11,7 @@ from factorcli.core.latent.noise_covariance import NoiseCovariance, threshold
 from factorcli.core.risk.history import History
 
 DEFAULT_RANK = 5
+"""The default number of factors. A rule of thumb, with which the backtests in docs/methods/risk-covariances.md ran."""
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,7 @@ class PoetOptions:
 
 
 class AdaptiveNoise(NoiseCovariance):
-    """The authors' level for entry (i, j): C (1 / sqrt(N) + sqrt(ln N / T)) times the deviation of e_ti e_tj."""
+    """The authors' threshold: C (1 / sqrt(N) + sqrt(ln N / T)) times the standard deviation of e_ti e_tj."""
 
     def correlations(self) -> Floats:
         n_periods, n_assets = self.fit.data.shape
@@ -40,7 +41,7 @@ class AdaptiveNoise(NoiseCovariance):
 
 
 def poet(history: History, options: PoetOptions) -> tuple[Floats, Floats]:
-    """B B' plus the mended noise covariance, (N, N) with divisor T; and the loadings B, (N, K)."""
+    """B B' plus the thresholded residual covariance, (N, N) with divisor T; and the loadings B, (N, K)."""
     fit = fit_factors(history.rows, options.rank_for(*history.rows.shape), demean=False)
     if options.adaptive:  # the deviations of weighted rows already grow as the effective periods fall
         noise: NoiseCovariance = AdaptiveNoise(fit, options.rule, options.constant)

@@ -7,7 +7,7 @@ from factorcli.core.risk.history import History
 from factorcli.core.stats.decomposition import truncated_svd
 
 NEGLIGIBLE = 1e-6
-"""A singular value this small beside the first comes of repeated periods or assets, and counts as zero."""
+"""A singular value below this share of the largest comes from repeated periods or assets, and counts as zero."""
 
 
 def qis(history: History) -> Floats:
@@ -24,8 +24,9 @@ def scaled(matrix: Floats, scales: Floats) -> Floats:
 
 
 def shrunk_covariance(rows: Floats) -> Floats:
-    """Of demeaned (T, N) rows. It has the eigenvectors and the trace of their covariance with divisor T - 1."""
-    n_free, n_assets = len(rows) - 1, rows.shape[1]
+    """The QIS covariance of demeaned (T, N) rows. It keeps the sample covariance's eigenvectors and trace."""
+    n_free = len(rows) - 1
+    n_assets = rows.shape[1]
     svd = truncated_svd(rows, min(n_free, n_assets))
     kept = svd.values > NEGLIGIBLE * svd.values[0]
     eigenvalues, null_value = _shrunk_eigenvalues(svd.values[kept] ** 2 / n_free, n_free, n_assets)
@@ -40,8 +41,12 @@ def shrunk_covariance(rows: Floats) -> Floats:
 
 
 def _shrunk_eigenvalues(eigenvalues: Floats, n_free: int, n_assets: int) -> tuple[Floats, float]:
-    """For the positive sample eigenvalues, and for each direction in which the sample does not vary."""
-    rank, is_wide = len(eigenvalues), n_assets > n_free
+    """The positive sample eigenvalues after shrinkage, and the value that replaces the zero ones.
+
+    The formulas and the bandwidth's exponent are those of the authors' code; see docs/methods/risk-covariances.md.
+    """
+    rank = len(eigenvalues)
+    is_wide = n_assets > n_free
     ratio = n_assets / rank if is_wide else rank / n_free
     bandwidth = (min(ratio, 1 / ratio) ** 2 / n_assets) ** 0.35
     inverses = eigenvalues[0] / eigenvalues
@@ -50,7 +55,8 @@ def _shrunk_eigenvalues(eigenvalues: Floats, n_free: int, n_assets: int) -> tupl
     stein, conjugate = np.mean(kernel * differences, axis=1), np.mean(kernel * bandwidth * inverses, axis=1)
     amplitude = stein**2 + conjugate**2
     if is_wide:
-        shrunk, null_value = eigenvalues / amplitude, eigenvalues[0] / ((ratio - 1) * inverses.mean())
+        shrunk = eigenvalues / amplitude
+        null_value = eigenvalues[0] / ((ratio - 1) * inverses.mean())
     else:
         shrunk = eigenvalues / ((1 - ratio) ** 2 + 2 * ratio * (1 - ratio) * stein + ratio**2 * amplitude)
         null_value = shrunk.min()

@@ -8,13 +8,16 @@ from factorcli.core.arrays import Floats
 from factorcli.core.stats.distributions import normal_critical
 
 FILTER_HALF_LIFE = 11
+"""The half-life of the weights on squared returns. It is a decay of 0.94, RiskMetrics' value for daily data."""
 FILTER_MEMORY = 500
-"""The standardised returns from which the tail is read."""
+"""How many standardised returns the tail is read from. A rule of thumb: two years of days, five of them in a 1%
+tail."""
 WARM_UP = 10
-"""The returns that a first volatility needs."""
+"""The first returns only start the volatility, and are not standardised. A rule of thumb: about one half-life."""
 FILTER_HISTORY = FILTER_MEMORY + 20 * FILTER_HALF_LIFE
 """Returns older than this have under a millionth of the weight in any volatility that is used."""
 ROUNDING = 1e-9
+"""Added before rounding pT down, since 0.29 * 100 falls just short of 29 in floating point."""
 
 
 @dataclass(frozen=True)
@@ -26,14 +29,14 @@ class TailRisk:
 
 
 def normal_tail(volatility: float, tail: float) -> TailRisk:
-    """With mean zero."""
+    """The value at risk and expected shortfall of a normal return with mean zero."""
     quantile = normal_critical(2 * tail)
     density = float(np.exp(-(quantile**2) / 2) / np.sqrt(2 * np.pi))
     return TailRisk(volatility * quantile, volatility * density / tail)
 
 
 def historical_tail(returns: Floats, tail: float) -> TailRisk:
-    """With k = floor(pT), the (k + 1)th largest loss, and the mean of the worst share p. It needs k of 1 or more."""
+    """The (k + 1)th largest loss for k = floor(pT), and the mean of the worst pT losses. NaN if k is 0."""
     expected = tail * len(returns)
     if (beyond := int(expected + ROUNDING)) < 1:
         return TailRisk(np.nan, np.nan)
@@ -42,11 +45,12 @@ def historical_tail(returns: Floats, tail: float) -> TailRisk:
     return TailRisk(float(losses[beyond]), float(shortfall))
 
 
-class Filtered:
-    """Filtered history (Barone-Adesi, Giannopoulos and Vosper 1999; Hull and White 1998) of (T,) returns."""
+class FilteredHistory:
+    """Filtered historical simulation (Barone-Adesi, Giannopoulos and Vosper 1999; Hull and White 1998)."""
 
     def __init__(self, returns: Floats) -> None:
-        decay, squares, total = 0.5 ** (1 / FILTER_HALF_LIFE), 0.0, 0.0
+        decay = 0.5 ** (1 / FILTER_HALF_LIFE)
+        squares = total = 0.0
         variances = [np.nan]
         for value in returns.tolist():
             squares, total = decay * squares + value**2, decay * total + 1
@@ -57,6 +61,6 @@ class Filtered:
         self._standardised = returns / np.where(self.volatilities > 0, self.volatilities, np.nan)[:-1]
 
     def scenarios(self, period: int) -> Floats:
-        """The standardised returns before `period`, at its volatility."""
+        """The standardised returns before `period`, rescaled to the volatility forecast for it."""
         past = self._standardised[max(period - FILTER_MEMORY, 0) : period]
         return past[~np.isnan(past)] * self.volatilities[period]

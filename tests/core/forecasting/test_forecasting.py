@@ -127,8 +127,8 @@ def test_factor_var_matches_a_literal_first_order_fit(cumulate):
     noise = np.convolve(centred[:, 7] - factors @ loadings, np.ones(4 if cumulate else 1), "valid")[int(cumulate) :]
     variance = np.trace(responses @ (np.eye(3) - transition @ transition.T) @ responses.T) + np.mean(noise**2)
     dynamics = fit_dynamics(panel, 3, 1)
-    outlook = dynamics.outlook(4, cumulate=cumulate)
-    found = fit_exposure(dynamics.factors, panel[:, 7]).forecast(outlook, 4, cumulate=cumulate)
+    factor_moments = dynamics.forecast_moments(4, cumulate=cumulate)
+    found = fit_exposure(dynamics.factors, panel[:, 7]).forecast(factor_moments, 4, cumulate=cumulate)
     assert_allclose(found, [path.sum() if cumulate else path[-1], variance], rtol=1e-8)
 
 

@@ -31,7 +31,7 @@ def test_the_first_step_matches_its_literal_twin(n_variables):
     variables = panel(0)[:n_variables]
     found, (gamma, sigma, rank) = fit_penalised(variables), literal_penalised(variables)
     np.testing.assert_allclose(found.common, gamma, atol=1e-4)
-    assert (found.sigma, found.rank, found.settled) == (pytest.approx(sigma, rel=1e-5), rank, True)
+    assert (found.sigma, found.rank, found.converged) == (pytest.approx(sigma, rel=1e-5), rank, True)
 
 
 @settings(max_examples=8)

@@ -49,7 +49,7 @@ def test_bai_matches_the_paper(effects):
     values = twins.draw_panel(np.random.default_rng(3))
     fit = fit_interactive(*split(values), effects, 2)
     beta, errors, corrected = twins.bai([twins.within(v.T, effects) for v in values], 2)
-    assert fit.settled
+    assert fit.converged
     assert_allclose(fit.slopes.coefficients, beta, rtol=1e-8)
     assert_allclose(standard_errors(fit.slopes, "asymptotic").values, errors, rtol=1e-8)
     assert_allclose(fit.corrected - fit.slopes.coefficients, corrected - beta, rtol=1e-6)

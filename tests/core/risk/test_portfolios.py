@@ -5,11 +5,11 @@ from hypothesis import strategies as st
 from scipy import optimize, stats
 
 from factorcli.core.risk import min_variance
-from factorcli.core.risk.accuracy import corrections, volatility_ratio
+from factorcli.core.risk.accuracy import bias_corrections, volatility_ratio
 from factorcli.core.risk.contributions import contributions, principal_loadings
 from factorcli.core.risk.coverage import coverage
 from factorcli.core.risk.forecast import cholesky_root
-from factorcli.core.risk.tails import Filtered, historical_tail, normal_tail
+from factorcli.core.risk.tails import FilteredHistory, historical_tail, normal_tail
 from tests.core.risk import twins
 from tests.core.risk.markets import clustered, stocks
 
@@ -46,12 +46,14 @@ def test_normal_and_historical_tails_match_integration_and_counting():
 @pytest.mark.parametrize("n_periods", [40, 600])
 def test_filtered_history_matches_its_literal_form_and_sees_nothing_later(n_periods):
     returns = clustered(np.random.default_rng(0), n_periods + 30)[:, 0]
-    np.testing.assert_allclose(Filtered(returns).scenarios(n_periods), twins.filtered_scenarios(returns[:n_periods]))
+    np.testing.assert_allclose(
+        FilteredHistory(returns).scenarios(n_periods), twins.filtered_scenarios(returns[:n_periods])
+    )
 
 
 def test_filtering_keeps_exceedances_from_clustering():
     returns, periods = clustered(np.random.default_rng(1), 8000)[:, 0], range(500, 8000)
-    filtered = Filtered(returns)
+    filtered = FilteredHistory(returns)
     own = coverage(returns[500:] < [-historical_tail(filtered.scenarios(t), 0.05).value_at_risk for t in periods], 0.05)
     plain = coverage(
         returns[500:] < [-historical_tail(returns[t - 500 : t], 0.05).value_at_risk for t in periods], 0.05
@@ -71,7 +73,7 @@ def test_coverage_tests_are_the_likelihood_ratios_of_their_tables():
 
 
 def test_a_correction_is_the_root_mean_square_of_earlier_errors_alone():
-    found = corrections(np.repeat([2.0, -3.0], 20), 15)
+    found = bias_corrections(np.repeat([2.0, -3.0], 20), 15)
     assert np.isnan(found[:12]).all()
     assert found[[12, 20, 21, 40]] == pytest.approx([2, 2, np.sqrt((14 * 4 + 9) / 15), 3])
 

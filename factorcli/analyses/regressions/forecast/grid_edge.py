@@ -5,7 +5,7 @@ from typing import cast
 
 from factorcli.analyses.regressions.forecast.prediction import Model
 from factorcli.core.forecasting.direct import DirectMethod
-from factorcli.core.forecasting.tuning import most_factors, tune
+from factorcli.core.forecasting.tuning import max_tunable_rank, tune
 from factorcli.core.latent.supervised import Grid
 
 NOTABLE_GAIN = 0.01
@@ -17,7 +17,7 @@ def better_beyond_grid(model: Model, method: str, own_selects: bool) -> str | No
     grid, (rank, select) = model.tuning.grid, model.tuning.best
     wider = Grid((rank,), grid.selects)
     if len(grid.ranks) > 1 and rank == grid.ranks[-1]:
-        wider = replace(wider, ranks=tuple(range(rank, max(rank, min(2 * rank, most_factors(model.history))) + 1)))
+        wider = replace(wider, ranks=tuple(range(rank, max(rank, min(2 * rank, max_tunable_rank(model.history))) + 1)))
     if own_selects and len(grid.selects) > 1 and select == grid.selects[0]:
         wider = replace(wider, selects=tuple(sorted({max(select // 4, 1), max(select // 2, 1), *grid.selects})))
     if wider == Grid((rank,), grid.selects):

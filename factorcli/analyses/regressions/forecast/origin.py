@@ -18,7 +18,7 @@ from factorcli.core.arrays import Floats
 from factorcli.core.forecasting.direct import DirectFit, DirectMethod, History, fit_direct
 from factorcli.core.forecasting.factor_var import FactorDynamics, fit_dynamics, fit_exposure
 from factorcli.core.forecasting.lags import Benchmark, autoregress, latest_values, lead
-from factorcli.core.forecasting.tuning import Tuning, most_factors, spare_periods, tune
+from factorcli.core.forecasting.tuning import Tuning, max_tunable_rank, training_df, tune
 from factorcli.core.latent.rank import criterion_rank, dominant_rank
 from factorcli.core.latent.supervised import Grid, Rule, default_grid
 from factorcli.english import some
@@ -98,8 +98,8 @@ class Origin:
         rank = factors.shape[1]
         count = int(np.count_nonzero(~np.isnan(series + factors[:, 0])))
         self._require_periods(count, rank, [target])
-        outlook = self.dynamics.outlook(horizon, cumulate=cumulate)
-        value, variance = fit_exposure(factors, series).forecast(outlook, horizon, cumulate=cumulate)
+        factor_moments = self.dynamics.forecast_moments(horizon, cumulate=cumulate)
+        value, variance = fit_exposure(factors, series).forecast(factor_moments, horizon, cumulate=cumulate)
         select = len(self.predictors.columns)
         return Prediction(target, horizon, "factor-var", value, np.nan, np.sqrt(variance), rank, select, 0, count)
 
@@ -161,12 +161,12 @@ class Origin:
         settings = self.settings
         n_predictors = len(self.predictors.columns)
         residual_df = len(history.rows) - history.regressors.shape[1] - 1
-        grid = default_grid(n_predictors, spare_periods(history), Rule("spca" if method == "spca" else "pca"))
+        grid = default_grid(n_predictors, training_df(history), Rule("spca" if method == "spca" else "pca"))
         if self.ranks:
             self._require_rank_within(self.ranks[-1], residual_df - 1)
             grid = replace(grid, ranks=self.ranks)
         elif settings.max_rank:
-            grid = replace(grid, ranks=tuple(range(1, min(settings.max_rank, most_factors(history)) + 1)))
+            grid = replace(grid, ranks=tuple(range(1, min(settings.max_rank, max_tunable_rank(history)) + 1)))
         if settings.stop_threshold and method == "spca":
             grid = replace(grid, ranks=grid.ranks[-1:])
         if settings.select and method == "spca":

@@ -12,7 +12,7 @@ from factorcli.core.latent.rank import EDGE_POINTS, edge_rank, eigenvalues_of
 from factorcli.core.regression.augmented import usual_max_rank
 from factorcli.core.regression.low_rank import low_rank
 from factorcli.core.regression.persistence import noise_persistence, whiten
-from factorcli.core.regression.slopes import lengths
+from factorcli.core.regression.slopes import norms
 from factorcli.core.regression.sweep import Nuisance, additive, remove
 from factorcli.core.stats.tolerances import ROUNDING_LENGTH
 from factorcli.english import counted, some
@@ -32,7 +32,7 @@ MOST_SPENT = {"published": 0.25, "robust": 0.5}
 
 def variation_left(fit: MethodFit, plain: MethodFit) -> Floats:
     """The share of each regressor's variation, after the additive effects, that the factors leave."""
-    before, after = (lengths(item.slopes.swept.variables)[1:] for item in (plain, fit))
+    before, after = (norms(item.slopes.swept.variables)[1:] for item in (plain, fit))
     return np.where(plain.slopes.wiped_out, 0, after / np.where(before > 0, before, 1)) ** 2
 
 
@@ -84,7 +84,7 @@ def explain_terms(
 
 
 def warn_of_fit(fit: MethodFit, data: PanelData, settings: PanelRegress, context: Context) -> None:
-    if not fit.spaces.settled:
+    if not fit.spaces.converged:
         context.warn(
             "not_converged",
             f"The iteration of {fit.method} did not converge with {fit.rank} factors, and its figures are those of the "
@@ -161,7 +161,7 @@ def _remaining_factors(fit: MethodFit, data: PanelData, settings: PanelRegress) 
     noises = [slopes.residuals]
     if fit.method == "augmented":
         projected = slopes.swept.variables[np.append(True, slopes.kept)]
-        noises.append(np.hstack(list(projected / lengths(projected)[:, None, None])))
+        noises.append(np.hstack(list(projected / norms(projected)[:, None, None])))
     counts = [0]
     if rho := fit.spaces.persistence:
         # Whitening moves the directions that were projected out, so remove them again or they would count as factors.
@@ -185,7 +185,7 @@ def warn_of_sample(
             "panels: compare --missing drop-assets or drop-periods.",
         )
     used = np.append(True, ~plain.slopes.wiped_out)
-    sizes = lengths(data.variables if settings.effects == "none" else plain.slopes.swept.variables)[used]
+    sizes = norms(data.variables if settings.effects == "none" else plain.slopes.swept.variables)[used]
     names = np.array(data.names)[used]
     if with_factors - {"bai", *NUCLEAR} and not settings.standardize and sizes.max() > UNEVEN_SCALES * sizes.min():
         context.warn(

@@ -21,7 +21,7 @@ from factorcli.core.regression.augmented import (
 from factorcli.core.regression.interactive import fit_interactive, interactive_rank
 from factorcli.core.regression.low_rank import low_rank
 from factorcli.core.regression.nuclear import nuclear_spaces
-from factorcli.core.regression.slopes import Slopes, lengths
+from factorcli.core.regression.slopes import Slopes, norms
 from factorcli.core.regression.sweep import additive
 from factorcli.core.stats.tolerances import ROUNDING_LENGTH
 from factorcli.errors import MethodError
@@ -53,7 +53,7 @@ def fit_additive(data: PanelData, settings: PanelRegress) -> MethodFit:
     """Least squares, which also shows whether the effects leave anything to estimate."""
     slopes = fit_least_squares(data.variables, data.observed, settings.effects)
     removed = "the intercept" if settings.effects == "none" else f"--effects {settings.effects}"
-    if lengths(slopes.swept.variables)[0] <= ROUNDING_LENGTH * lengths(data.variables)[0]:
+    if norms(slopes.swept.variables)[0] <= ROUNDING_LENGTH * norms(data.variables)[0]:
         raise MethodError(
             f"Nothing is left of the outcome '{settings.outcome}' after {removed}. Choose an outcome that varies "
             "over both units and periods, or fewer --effects."
@@ -93,7 +93,7 @@ def fit_methods(data: PanelData, plain: MethodFit, settings: PanelRegress, conte
         fits["factor"] = MethodFit("factor", fit_factor_only(*arrays, spaces), spaces)
     if "bai" in fits and rank != 0:
         fit = fit_interactive(*arrays, rank or interactive_rank(*arrays, limit, word))
-        spaces = Spaces(fit.factors, fit.loadings, fit.settled)
+        spaces = Spaces(fit.factors, fit.loadings, fit.converged)
         fits["bai"] = MethodFit("bai", fit.slopes, spaces, fit.corrected, fit.n_minima)
     _record_ranks(fits, limit, settings, context)
     return list((fits | _fit_nuclear(data, settings)).values())
@@ -116,7 +116,7 @@ def _fit_nuclear(data: PanelData, settings: PanelRegress) -> dict[str, MethodFit
         fits["nuclear"] = MethodFit("nuclear", fit_augmented(*arrays, first), first)
     if rank and "nuclear-bai" in settings.methods:
         fit = fit_interactive(*arrays, rank)
-        spaces = Spaces(fit.factors, fit.loadings, fit.settled and first.settled)
+        spaces = Spaces(fit.factors, fit.loadings, fit.converged and first.converged)
         fits["nuclear-bai"] = MethodFit("nuclear-bai", fit.slopes, spaces, n_minima=fit.n_minima)
     return fits
 

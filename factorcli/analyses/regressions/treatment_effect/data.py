@@ -20,7 +20,7 @@ from factorcli.context import Context
 from factorcli.core.arrays import Floats, Indices
 from factorcli.core.latent.fit import Centred, centre
 from factorcli.core.latent.rank import apply_criteria
-from factorcli.core.regression.fixed_order import generous_rank
+from factorcli.core.regression.fixed_order import conservative_rank
 from factorcli.english import counted, some
 from factorcli.errors import DataError, suggest
 from factorcli.inputs.tables.panel import Panel
@@ -56,7 +56,9 @@ def load_treatment_data(settings: TreatmentEffect, context: Context) -> Treatmen
         context.warn("rows_not_dated", f"{whole.name} has no dates, so --lags takes its rows to be in order of time.")
     named = _model_columns(tables, settings, context)
     panel = tables[0].on(named.index).panel(_control_names(tables[0], settings, context))
-    done = complete(panel, None, lambda data: generous_rank(apply_criteria(data, settings.max_rank)), settings, context)
+    done = complete(
+        panel, None, lambda data: conservative_rank(apply_criteria(data, settings.max_rank)), settings, context
+    )
     named = named.loc[done.panel.index]
     for role in named:
         if named[role].nunique() < 2:

@@ -6,7 +6,7 @@ from factorcli.analyses.regressions.treatment_effect.data import TreatmentData
 from factorcli.commands.treatment_effect import TreatmentEffect
 from factorcli.context import Context
 from factorcli.core.latent.rank import apply_criteria
-from factorcli.core.regression.fixed_order import DOUBTFUL_RATE, generous_rank, rate_ratio
+from factorcli.core.regression.fixed_order import MAX_RATE_RATIO, conservative_rank, rate_ratio
 from factorcli.errors import MethodError
 
 DEFAULT_RANKS = (0, 1, 2, 3, 5, 7, 10, 15, 20, 30)
@@ -45,7 +45,7 @@ def choose_ranks(data: TreatmentData, settings: TreatmentEffect, context: Contex
     criteria = apply_criteria(data.controls.data, settings.max_rank)
     selected = criteria.named(settings.criterion)
     most = min(len(criteria.eigenvalues), n_rows - 3)
-    generous = max(selected + MARGIN, generous_rank(criteria) if settings.criterion == "ed" else 0)
+    generous = max(selected + MARGIN, conservative_rank(criteria) if settings.criterion == "ed" else 0)
     ranks = {rank for rank in settings.rank if isinstance(rank, int)}
     if max(ranks, default=0) > most:
         raise MethodError(
@@ -71,11 +71,11 @@ def _warn(grid: RankGrid, n_rows: int, settings: TreatmentEffect, context: Conte
             f"The controls show {grid.selected} factors, more than any rank asked for, so confounding may remain. "
             f"Add --rank {grid.generous}.",
         )
-    if grid.rate_ratio > DOUBTFUL_RATE:
+    if grid.rate_ratio > MAX_RATE_RATIO:
         context.warn(
             "weak_factors",
             f"Factor {grid.selected} of the controls is weak for {n_rows:,} rows (√rows divided by its "
-            f"strength is {grid.rate_ratio:.2g}, above {DOUBTFUL_RATE}). If it confounds the treatment, the "
+            f"strength is {grid.rate_ratio:.2g}, above {MAX_RATE_RATIO}). If it confounds the treatment, the "
             "components remove only part of it and intervals are too narrow at any rank. More controls would help.",
         )
     if settings.inference == "published" and grid.ranks[-1] > MANY_COMPONENTS * n_rows:

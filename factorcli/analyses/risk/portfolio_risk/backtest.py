@@ -13,7 +13,7 @@ from factorcli.analyses.risk.portfolio_risk.fits import Forecast
 from factorcli.analyses.risk.portfolio_risk.out_of_sample import HoldingPeriod, MethodHistory, OutOfSample
 from factorcli.analyses.risk.portfolio_risk.outputs import RiskResults, join_reasons, why_no_value_at_risk
 from factorcli.core.arrays import Floats
-from factorcli.core.risk.accuracy import FEWEST_RETURNS, FEWEST_TO_COMPARE, bias_statistic, volatility_ratio
+from factorcli.core.risk.accuracy import MIN_PERIODS_TO_COMPARE, MIN_RETURNS, bias_statistic, volatility_ratio
 from factorcli.core.risk.coverage import Coverage, coverage
 from factorcli.core.risk.tails import normal_tail
 from factorcli.core.stats.multiple_testing import adjust_p_values
@@ -78,7 +78,7 @@ def _measures(method: str, request: Request, out_of_sample: OutOfSample) -> tupl
         "gross_weight": np.abs(weights).sum(axis=1).mean(),
     }
     reasons = [
-        f"The corrected bias needs {2 * FEWEST_RETURNS} periods out of sample." if np.isnan(measures["bias"]) else "",
+        f"The corrected bias needs {2 * MIN_RETURNS} periods out of sample." if np.isnan(measures["bias"]) else "",
         "" if len(trades) else "Turnover needs a second window; shorten --step.",
     ]
     return measures, join_reasons(reasons)
@@ -100,7 +100,7 @@ def _comparisons(request: Request, out_of_sample: OutOfSample) -> pd.DataFrame:
         for name, own in returns.items()
     )
     adjusted = adjust_p_values(table["p_value"].to_numpy(), "holm")
-    reason = f"A test needs {FEWEST_TO_COMPARE} periods out of sample, in which the two portfolios differ."
+    reason = f"A test needs {MIN_PERIODS_TO_COMPARE} periods out of sample, in which the two portfolios differ."
     reasons = [reason if lacking else None for lacking in np.isnan(adjusted)]
     return table.assign(p_adjusted=adjusted, differs=adjusted < significance, reason=reasons)
 

@@ -8,7 +8,7 @@ from factorcli.analyses.common.windows import calendar_of, require_window
 from factorcli.commands.portfolio_risk import METHODS, PortfolioRisk
 from factorcli.context import Context
 from factorcli.core.arrays import Floats
-from factorcli.core.risk.accuracy import FEWEST_RETURNS
+from factorcli.core.risk.accuracy import MIN_RETURNS
 from factorcli.core.risk.poet import PoetOptions
 from factorcli.core.stats.windows import Calendar
 from factorcli.english import counted
@@ -117,11 +117,11 @@ def _load_benchmark(source: Source, panel: Panel, context: Context) -> Floats:
 
 def _window(panel: Panel, calendar: Calendar, settings: PortfolioRisk, defaults: FrequencyDefaults) -> int:
     n_periods = panel.n_periods
-    spare = FEWEST_RETURNS if settings.backtest else 0
-    if n_periods < FEWEST_RETURNS + spare:
+    spare = MIN_RETURNS if settings.backtest else 0
+    if n_periods < MIN_RETURNS + spare:
         raise MethodError(
             f"{panel.name} has {counted(n_periods, 'period')} of returns, and a {'backtest' if spare else 'forecast'} "
-            f"needs at least {FEWEST_RETURNS + spare}. Use a longer sample, or a finer frequency."
+            f"needs at least {MIN_RETURNS + spare}. Use a longer sample, or a finer frequency."
         )
     most = calendar.span(n_periods - spare)
     if settings.window is not None:

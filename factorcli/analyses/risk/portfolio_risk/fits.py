@@ -8,7 +8,7 @@ import numpy as np
 from factorcli.analyses.risk.portfolio_risk.data import Request
 from factorcli.context import Context
 from factorcli.core.arrays import Floats, Indices, Mask
-from factorcli.core.risk.accuracy import FEWEST_RETURNS
+from factorcli.core.risk.accuracy import MIN_RETURNS
 from factorcli.core.risk.contributions import volatility_of
 from factorcli.core.risk.forecast import Covariance, SingularError, cholesky_root, forecast_covariance
 from factorcli.core.risk.gaps import portfolio_history, still_trading
@@ -60,10 +60,10 @@ class Forecast:
 def select_universe(request: Request, rows: slice, context: Context, held: Mask | None = None) -> Universe:
     window = request.panel.take(rows)
     defaults = request.defaults
-    if window.n_periods < FEWEST_RETURNS:
+    if window.n_periods < MIN_RETURNS:
         raise MethodError(
             f"The window holds only {counted(window.n_periods, 'period')} of {window.name}, from {window.extent}, and "
-            f"a forecast needs {FEWEST_RETURNS}. The others are absent. Use a longer --window."
+            f"a forecast needs {MIN_RETURNS}. The others are absent. Use a longer --window."
         )
     observed = ~np.isnan(window.values)
     fewest = min(defaults.fewest_returns, window.n_periods)

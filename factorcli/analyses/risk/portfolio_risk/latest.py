@@ -17,7 +17,7 @@ from factorcli.context import Context
 from factorcli.core.arrays import Floats, Mask
 from factorcli.core.risk.contributions import Contributions, contributions, principal_loadings, volatility_of
 from factorcli.core.risk.forecast import Covariance
-from factorcli.core.risk.tails import Filtered
+from factorcli.core.risk.tails import FilteredHistory
 from factorcli.english import some
 from factorcli.errors import DataError
 
@@ -42,7 +42,7 @@ class LatestForecast:
     matrices: dict[str, Floats]
     """The covariances by method, under --save covariance."""
     decomposition: RiskDecomposition
-    filtered: Filtered
+    filtered: FilteredHistory
     window_returns: Floats
 
 
@@ -69,7 +69,7 @@ def forecast_latest(request: Request, context: Context) -> LatestForecast:
             decomposition = _decompose(
                 covariance, request.options.rank_for(*universe.panel.values.shape), weights, active
             )
-    filtered = Filtered(past_returns(request, universe))
+    filtered = FilteredHistory(past_returns(request, universe))
     in_window = past_returns(request, universe, rows.stop - rows.start)
     return LatestForecast(universe, forecasts, tracking_errors, matrices, decomposition, filtered, in_window)
 

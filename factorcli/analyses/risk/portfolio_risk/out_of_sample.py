@@ -16,9 +16,9 @@ from factorcli.analyses.risk.portfolio_risk.fits import (
 )
 from factorcli.context import Context
 from factorcli.core.arrays import Floats, Indices
-from factorcli.core.risk.accuracy import FEWEST_RETURNS, corrections
+from factorcli.core.risk.accuracy import MIN_RETURNS, bias_corrections
 from factorcli.core.risk.floor import STALE_SHARE, zero_shares
-from factorcli.core.risk.tails import Filtered, historical_tail
+from factorcli.core.risk.tails import FilteredHistory, historical_tail
 from factorcli.core.stats.windows import WindowRows
 
 MOST_REFITS = 12
@@ -82,10 +82,10 @@ def full_backtest(request: Request, context: Context) -> OutOfSample:
 def recent_backtest(request: Request, context: Context) -> OutOfSample:
     """A short backtest, to correct the latest forecast. Where the sample is too short for a window, it takes less."""
     panel, defaults = request.panel, request.defaults
-    if panel.n_periods < 2 * FEWEST_RETURNS:
-        reason = f"A test out of sample needs {2 * FEWEST_RETURNS} periods, and there are {panel.n_periods}."
+    if panel.n_periods < 2 * MIN_RETURNS:
+        reason = f"A test out of sample needs {2 * MIN_RETURNS} periods, and there are {panel.n_periods}."
         return OutOfSample([], dict.fromkeys(request.methods, reason))
-    length = int(np.clip(panel.n_periods // 3, FEWEST_RETURNS, defaults.memory))
+    length = int(np.clip(panel.n_periods // 3, MIN_RETURNS, defaults.memory))
     step = -(-length // (MOST_REFITS if panel.n_assets < MANY_ASSETS else FEW_REFITS))
     rows = request.calendar.backtest(request.window, step, first=request.calendar.span(panel.n_periods - length))
     return _combine(try_windows(_hold, request, panel, rows, context), request)
@@ -105,7 +105,7 @@ def _hold(request: Request, rows: WindowRows, context: Context) -> HoldingPeriod
     later = request.panel.values[periods][:, universe.assets]
     n_gaps = int(np.isnan(later).sum())
     later = np.nan_to_num(later)
-    filtered = Filtered(np.append(past, later @ weights))
+    filtered = FilteredHistory(np.append(past, later @ weights))
     places = range(len(past), len(past) + len(periods))
     tails = [[historical_tail(filtered.scenarios(at), tail).value_at_risk for tail in request.tails] for at in places]
     return HoldingPeriod(
@@ -148,4 +148,4 @@ def _method_history(holding_periods: Sequence[HoldingPeriod], method: str, reque
     volatility = np.repeat([forecast.volatility or np.nan for forecast in forecasts], lengths)
     raw = np.repeat([forecast.raw_min_variance for forecast in forecasts], lengths)
     returns = np.concatenate([holding.min_variance_returns[method] for holding in holding_periods])
-    return MethodHistory(volatility, returns, raw, corrections(returns / raw, request.defaults.memory))
+    return MethodHistory(volatility, returns, raw, bias_corrections(returns / raw, request.defaults.memory))

@@ -15,7 +15,7 @@ from factorcli.analyses.risk.portfolio_risk.fits import Forecast
 from factorcli.analyses.risk.portfolio_risk.latest import LatestForecast
 from factorcli.analyses.risk.portfolio_risk.out_of_sample import MethodHistory, OutOfSample
 from factorcli.core.arrays import Floats, blocks
-from factorcli.core.risk.accuracy import FEWEST_RETURNS, bias_statistic
+from factorcli.core.risk.accuracy import MIN_RETURNS, bias_statistic
 from factorcli.core.risk.contributions import Contributions
 from factorcli.core.risk.tails import FILTER_MEMORY, WARM_UP, TailRisk, historical_tail, normal_tail
 from factorcli.reports.outcome import StreamedTable
@@ -33,7 +33,7 @@ SUMMARY = (
     "min_variance_forecast",
     "min_variance_correction",
 )
-TOO_FEW_FORECASTS = f"A test out of sample needs {FEWEST_RETURNS} periods that have a forecast."
+TOO_FEW_FORECASTS = f"A test out of sample needs {MIN_RETURNS} periods that have a forecast."
 
 
 @dataclass(frozen=True)

@@ -26,7 +26,8 @@ def _factor_grams(packed: Floats, gammas: Floats) -> Floats:
     """(S, T, M, M): Gamma' W_t Gamma."""
     (i, j, _), (a, b, positions) = triangle(gammas.shape[1]), triangle(gammas.shape[2])
     columns = gammas.transpose(2, 0, 1)
-    left, right = columns.take(i, axis=2) * np.where(i == j, 0.5, 1), columns.take(j, axis=2)
+    left = columns.take(i, axis=2) * np.where(i == j, 0.5, 1)
+    right = columns.take(j, axis=2)
     pairs = np.array([left[k] * right[m] + left[m] * right[k] for k, m in zip(a, b, strict=True)])
     grams = (pairs.reshape(-1, len(i)) @ packed.T).reshape(len(a), len(gammas), -1)
     return grams[positions].transpose(2, 3, 0, 1)
@@ -34,11 +35,13 @@ def _factor_grams(packed: Floats, gammas: Floats) -> Floats:
 
 def solve_gammas(packed: Floats, managed: Floats, factors: Floats) -> Floats:
     """Solve [sum of W_t (x) h_t h_t'] gamma = sum of x_t (x) h_t, for gamma the rows of Gamma end to end."""
-    (n_problems, n_periods, n_factors), n_instruments = factors.shape, managed.shape[2]
+    n_problems, n_periods, n_factors = factors.shape
+    n_instruments = managed.shape[2]
     a, b, _ = triangle(n_factors)
     series = factors.transpose(0, 2, 1)
     sums = ((series.take(a, axis=1) * series.take(b, axis=1)).reshape(-1, n_periods) @ packed).reshape(n_problems, -1)
-    gammas, positions = managed.transpose(0, 2, 1) @ factors, _kronecker_positions(n_instruments, n_factors)
+    gammas = managed.transpose(0, 2, 1) @ factors
+    positions = _kronecker_positions(n_instruments, n_factors)
     for gamma, own in zip(gammas, sums, strict=True):
         _, solution, failed = lapack.dposv(own.take(positions).T, gamma.ravel(), lower=True, overwrite_a=True)
         if failed:

@@ -10,11 +10,16 @@ from factorcli.core.characteristics.ipca.fit import IpcaFit, Stopping, fit_ipca
 from factorcli.core.characteristics.ipca.moments import Moments
 
 STUDENT_DF = 5
+"""The degrees of freedom of the multipliers, as in Kelly, Pruitt and Su's (2019) bootstrap and the ipca package."""
 MARGIN = 20
-"""A refit may stop once its tested entries are this many times its last step from the length of the sample's."""
+"""A refit stops early once the norm of its tested entries differs from the sample's by this many times its last step.
+It is a rule of thumb: a smaller one is faster, but may put a draw on the wrong side."""
 REFIT = Stopping(1e-7, 1000)
+"""When a refit that stays close to the sample's statistic stops."""
 PILOT = Stopping(1e-4, 100)
+"""When the fit that only supplies starting values stops."""
 CACHED_CELLS = 2**17
+"""Hypotheses are refitted in blocks of about this many numbers, which fit in the processor's cache."""
 
 
 @dataclass(frozen=True)
@@ -28,7 +33,7 @@ class Bootstrap:
     residuals: Floats  # (T, L): d_t = (x_t - W_t Gamma h_t) / sqrt(n_t), whose scale does not depend on n_t
 
     def p_values(self, drawn: Floats) -> Floats:
-        """From (draws, S) statistics."""
+        """(1 + the draws at least as large as the sample's statistic) / (1 + the draws), from (draws, S) statistics."""
         return (1 + np.sum(drawn >= self.statistics, axis=0)) / (1 + len(drawn))
 
 
@@ -60,14 +65,16 @@ def drawn_statistics(moments: Moments, bootstrap: Bootstrap, shocks: Shocks, mar
     noise = (np.sqrt(moments.counts) * shocks.multipliers)[:, None] * bootstrap.residuals[shocks.periods]
     moved = _move_by_noise(moments, bootstrap, noise) if len(tested) > 1 else 0
     gammas = orthonormal(fit.gamma * ~tested + moved, fit.rank)
-    changes, undecided = np.empty(len(tested)), np.arange(len(tested))
+    changes = np.empty(len(tested))
+    undecided = np.arange(len(tested))
     for _ in range(REFIT.max_iterations):
         for block in blocks(len(undecided), moments.packed.shape[1] * fit.gamma.shape[1] ** 2, CACHED_CELLS):
             own = undecided[block]
             managed = bootstrap.managed[own] + noise
             factors = solve_factors(moments.packed, managed, gammas[own], fit.given)
             updated = solve_gammas(moments.packed, managed, factors)
-            changes[own], gammas[own] = np.abs(updated - gammas[own]).max(axis=(1, 2)), orthonormal(updated, fit.rank)
+            changes[own] = np.abs(updated - gammas[own]).max(axis=(1, 2))
+            gammas[own] = orthonormal(updated, fit.rank)
         statistics = np.sum(gammas**2 * tested, axis=(1, 2))
         distances = np.abs(np.sqrt(statistics) - np.sqrt(bootstrap.statistics))
         if not len(undecided := np.flatnonzero(changes >= np.maximum(REFIT.tolerance, distances / margin))):
@@ -76,7 +83,10 @@ def drawn_statistics(moments: Moments, bootstrap: Bootstrap, shocks: Shocks, mar
 
 
 def _move_by_noise(moments: Moments, bootstrap: Bootstrap, noise: Floats) -> Floats:
-    """How this noise moves the fit's own Gamma. It moves each null's much alike, which saves most of their steps."""
+    """The change that this noise makes to the unrestricted Gamma.
+
+    Each restricted Gamma changes by about as much, so starting from there saves most of its iterations.
+    """
     fit, rank = bootstrap.fit, bootstrap.fit.rank
     fitted = moments.managed - np.sqrt(moments.counts)[:, None] * bootstrap.residuals
     gamma = fit_ipca(replace(moments, managed=fitted + noise), rank, fit.given, PILOT, fit.gamma).gamma

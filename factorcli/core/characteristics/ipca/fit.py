@@ -16,7 +16,7 @@ from factorcli.core.characteristics.ipca.moments import Moments
 @dataclass(frozen=True)
 class Stopping:
     tolerance: float = 1e-8
-    """Of the largest change in Gamma."""
+    """Iteration stops once no entry of Gamma changes by this much."""
     max_iterations: int = 5000
 
 
@@ -50,11 +50,15 @@ def fit_ipca(moments: Moments, rank: int, given: Floats, stopping: Stopping, sta
     if the data do not hold `rank` factors.
     """
     gammas = (_first_guess(moments, rank, given.shape[1]) if start is None else start)[None]
-    n_iterations, change, managed = 0, np.inf, moments.managed[None]
+    managed = moments.managed[None]
+    n_iterations = 0
+    change = np.inf
     while change >= stopping.tolerance and n_iterations < stopping.max_iterations:
         factors = solve_factors(moments.packed, managed, gammas, given)
-        previous, gammas = gammas, solve_gammas(moments.packed, managed, factors)
-        n_iterations, change = n_iterations + 1, float(np.abs(gammas - previous).max())
+        previous = gammas
+        gammas = solve_gammas(moments.packed, managed, factors)
+        change = float(np.abs(gammas - previous).max())
+        n_iterations += 1
     return IpcaFit(*_normalised(gammas[0], factors[0], rank), rank, n_iterations, change < stopping.tolerance)
 
 
@@ -65,8 +69,9 @@ def _first_guess(moments: Moments, rank: int, n_given: int) -> Floats:
 
 
 def _normalised(gamma: Floats, factors: Floats, rank: int) -> tuple[Floats, Floats]:
-    """The same fit, orthonormal, with sum f f' diagonal and falling, and no latent factor's mean negative."""
-    slopes, gamma = factors @ gamma.T, orthonormal(gamma, rank)
+    """Rotate the fit so that B'B = I, B'D = 0, sum f f' is diagonal and descending, and no f has a negative mean."""
+    slopes = factors @ gamma.T
+    gamma = orthonormal(gamma, rank)
     latent = slopes @ gamma[:, :rank]
     rotation = np.linalg.eigh(latent.T @ latent)[1][:, ::-1]
     rotation = rotation * np.where(latent.sum(axis=0) @ rotation < 0, -1, 1)
@@ -79,7 +84,7 @@ def stock_r2(moments: Moments, slopes: Floats) -> float:
 
 
 def managed_r2(moments: Moments, slopes: Floats) -> float:
-    """The same for the managed portfolios x_t / n_t."""
+    """The uncentred R² of the managed portfolios x_t / n_t."""
     counts = moments.counts[:, None]
     errors = (moments.managed - moments.implied(slopes)) / counts
     return float(1 - np.sum(errors**2) / np.sum((moments.managed / counts) ** 2))
@@ -91,7 +96,8 @@ def last_factor_strength(moments: Moments, fit: IpcaFit, stopping: Stopping) -> 
     That is s² T (1 + sqrt(d / T))², the edge of Marchenko and Pastur's law, for noise of variance s² in the d
     directions that the other factors leave free.
     """
-    (n_periods, n_factors), n_instruments = fit.factors.shape, len(fit.gamma)
+    n_periods, n_factors = fit.factors.shape
+    n_instruments = len(fit.gamma)
     r2 = stock_r2(moments, fit.slopes)
     fewer = stock_r2(moments, fit_ipca(moments, fit.rank - 1, fit.given, stopping).slopes) if n_factors > 1 else 0
     noise = max(1 - r2, np.finfo(float).eps) / (moments.counts.sum() - n_periods * fit.rank)

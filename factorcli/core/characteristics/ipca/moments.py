@@ -22,7 +22,7 @@ def triangle(size: int) -> tuple[Indices, Indices, Indices]:
 
 @dataclass(frozen=True)
 class Moments:
-    """With Z the (n, L) instruments of a period and r its returns."""
+    """IPCA's sufficient statistics, with Z the (n, L) instruments of a period and r its returns."""
 
     packed: Floats  # (T, L (L + 1) / 2): the upper triangle of W = Z'Z
     managed: Floats  # (T, L): x = Z'r

@@ -5,9 +5,9 @@ import statsmodels.api as sm
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
-from scipy.stats import rankdata
+from scipy.stats import rankdata, spearmanr
 
-from factorcli.core.characteristics.cross_sections import centred_ranks
+from factorcli.core.characteristics.cross_sections import centred_ranks, rank_correlation, usable_rows
 from factorcli.core.characteristics.fama_macbeth import regress_by_period
 from factorcli.core.characteristics.sorts import SortRule, even_cuts, form_portfolios, hold_portfolios
 from tests.core.characteristics import twins
@@ -54,3 +54,45 @@ def test_each_periods_regression_is_statsmodels_in_any_units(seed, winsorize, sc
     peer = sm.WLS(y, sm.add_constant(clipped.to_numpy()), weights).fit()
     assert_allclose(fit.coefficients[0] * [1, scale, 1], peer.params, rtol=1e-8)
     assert fit.r2[0] == pytest.approx(peer.rsquared)
+
+
+def test_periods_with_few_stocks_or_collinear_signals_are_skipped():
+    rng = np.random.default_rng(0)
+    starts, (x, z, y) = np.array([0, 6, 12, 18, 24]), rng.normal(size=(3, 24))
+    z[12:18] = 2 * x[12:18]
+    complete = ~np.isin(np.arange(24), [0, 6, 7])
+    fit = regress_by_period(starts, y, [x, z], np.ones(24), complete, 0, 5)
+    assert (fit.fitted.tolist(), fit.counts.tolist()) == ([True, False, False, True], [5, 4, 6, 6])
+
+
+def test_the_rank_correlation_is_spearmans_over_the_complete_pairs():
+    first, second = np.random.default_rng(0).integers(6, size=(2, 30)).astype(float)
+    first[0] = second[1] = np.nan
+    assert rank_correlation(first, second) == pytest.approx((spearmanr(first[2:], second[2:]).statistic, 28))
+    assert np.isnan(rank_correlation(first, np.ones(30))[0])
+    assert centred_ranks(np.array([3, np.nan])).tolist() == [0, 0]
+    assert centred_ranks(np.array([3, np.nan, 1])).tolist() == [0.5, 0, -0.5]
+
+
+def test_a_usable_row_has_a_return_and_its_signals():
+    returns, *signals = np.array([[1, np.nan, 1, 1], [1, 1, np.nan, np.nan], [1, 1, 1, np.nan]])
+    assert usable_rows(returns, signals).tolist() == [True, False, False, False]
+    assert usable_rows(returns, signals, any_signal=True).tolist() == [True, False, True, False]
+
+
+def test_portfolios_are_kept_between_sorts_and_average_the_cells_that_have_enough_stocks():
+    """Eight stocks are sorted two by two in period 1. In period 2 their signals reverse, and the last has no return."""
+    starts, assets = np.arange(0, 25, 8), np.tile(np.arange(8), 3)
+    signal = np.r_[np.zeros(8), np.arange(8) % 2, 1 - np.arange(8) % 2]
+    rule = SortRule((0.5,), (0.5,))
+    members = form_portfolios(starts, assets, signal, 1.0 * assets, np.ones(24, bool), np.array([-1, 1, 1]), rule)
+    assert members.cells.tolist() == [-1] * 8 + [0, 1, 0, 1, 2, 3, 2, 3] * 2
+    assert members.n_formed.reshape(3, 4).tolist() == [[0] * 4, [2] * 4, [2] * 4]
+    returns, sizes = np.r_[assets[:-1] / 100, np.nan], np.tile([1.0, 1, 3, 3], 6)
+    found = hold_portfolios(starts, assets, returns, sizes, members, min_stocks=2)
+    assert_allclose(found.returns, [[np.nan, np.nan], [0.035, 0.045], [0.035, 0.025]])
+    assert_allclose(found.long_short, [np.nan, 0.01, -0.01])
+    assert found.counts[2].tolist() == [[2, 2], [2, 0]]
+    assert_allclose(found.weights[16:], np.array([1, 2, 3, 6, 1, 0, 3, 0]) / 8)
+    drifted = np.array([1, 3 * 1.02, 1.04, 3 * 1.06]) / 8 / 1.035
+    assert found.turnover[2, 0] == pytest.approx(np.abs(drifted - found.weights[16::2]).sum() / 2)

@@ -35,16 +35,17 @@ class Market:
         return self.periods(np.delete(np.arange(self.n_periods), held_out)), self.periods(held_out)
 
     def pricing(self, targets: list[int]) -> "Market":
+        """The same market with only these targets."""
         return Market(self.returns, self.targets[:, targets], self.controls)
 
     def portfolio_returns(self, weights: Floats) -> Floats:
-        """For weights on the assets and then on the controls."""
+        """The returns of portfolios whose weights are on the assets and then on the controls."""
         return self.returns @ weights[: self.n_assets] + self.controls @ weights[self.n_assets :]
 
 
 @dataclass(frozen=True)
 class Neutraliser:
-    """Takes out the controls (Zhang 2024, section 2.5.3.2) or each period's mean return (section 2.5.3.3).
+    """Projects out the controls (Zhang 2024, section 2.5.3.2), or subtracts each period's mean return (2.5.3.3).
 
     The neutralised assets are still portfolios, and their mean returns are their alphas.
     """
@@ -62,14 +63,15 @@ class Neutraliser:
 
     def apply(self, market: Market) -> tuple[Floats, Floats]:
         """The returns and the targets that an estimator works on."""
-        returns, targets = market.returns, market.targets
+        returns = market.returns
+        targets = market.targets
         if market.controls.size:
             returns = returns - market.controls @ self.asset_betas.T
             targets = targets - market.controls @ self.target_betas.T
         return (returns - returns.mean(axis=1, keepdims=True) if self.zero_beta else returns), targets
 
     def hedges(self, weights: Floats) -> Floats:
-        """Hedges of the neutralised targets, (N, K), as hedges of the targets in assets and controls, (N + C, K)."""
+        """Turn (N, K) hedges of the neutralised targets into (N + C, K) hedges of the targets themselves."""
         weights = weights - weights.mean(axis=0) if self.zero_beta else weights
         return np.vstack([weights, self.target_betas.T - self.asset_betas.T @ weights])
 

@@ -16,23 +16,28 @@ from factorcli.core.stats.lasso import lasso_path
 Criterion = Literal["r2", "sharpe", "pricing"]
 
 RPPCA_PENALTIES = (-1.0, 0.0, 1.0, 3.0, 10.0, 30.0)
+"""The default grid, a rule of thumb: from PCA (-1) and uncentred PCA (0) upwards in steps of about a factor of 3."""
 
 
 @dataclass(frozen=True)
 class Candidates:
-    """Both ascending. A method without one of the parameters has the single candidate 0 for it."""
+    """The grid of ranks and values, both ascending. A method that lacks one of the two has the single candidate 0."""
 
     ranks: tuple[int, ...] = (0,)
     values: tuple[float, ...] = (0,)
 
     def best(self, scores: Floats) -> Tuning:
-        """For scores of shape (ranks, values). Ties go to fewer factors, then to the larger value."""
+        """The best candidate by (ranks, values) scores. Ties go to fewer factors, then to the larger value."""
         row, column = supervised.Grid(tuple(range(len(self.ranks))), tuple(range(len(self.values)))).best(scores)
         return Tuning(self.ranks[row], self.values[column])
 
 
 def default_penalties(method: str, returns: Floats) -> tuple[float, ...]:
-    """A grid on the data's own scale, to two digits."""
+    """A logarithmic grid on the data's own scale, rounded to two digits.
+
+    The ridge's is relative to the total variance. The lasso's stops short of the largest mean return, at which it holds
+    nothing.
+    """
     if method == "rppca":
         return RPPCA_PENALTIES
     if method == "ridge":
@@ -43,7 +48,7 @@ def default_penalties(method: str, returns: Floats) -> tuple[float, ...]:
 
 
 def criterion_for(method: str, *, sdf: bool) -> Criterion:
-    """Hedging R² where hedges are the aim or supervise the fit; otherwise how well the SDF does."""
+    """The hedging R² if hedges are the aim or supervise the fit, and otherwise a measure of the SDF's performance."""
     if method in ("spca", "pls") or (not sdf and method != "lasso"):
         return "r2"
     return "pricing" if method in ("ridge", "lasso") else "sharpe"
@@ -63,7 +68,8 @@ def score_candidates(
     where the lasso has no solution.
     """
     neutraliser = Neutraliser.fitted(parts[0], estimator.zero_beta)
-    training, held_out = neutraliser.apply(parts[0]), neutraliser.apply(parts[1])
+    training = neutraliser.apply(parts[0])
+    held_out = neutraliser.apply(parts[1])
     if criterion == "r2":
         errors = _hedging_errors(estimator, training, held_out, candidates, one_at_a_time)
         return explained_share(errors, parts[1].targets)
@@ -79,21 +85,25 @@ def _hedging_errors(
     candidates: Candidates,
     one_at_a_time: bool,
 ) -> Floats:
-    (returns, targets), held_returns, held_targets = training, centred(held_out[0]), centred(held_out[1])
+    returns, targets = training
+    held_returns = centred(held_out[0])
+    held_targets = centred(held_out[1])
     if estimator.method in LOOP_METHODS:
         grid = supervised.Grid(candidates.ranks, tuple(int(value) for value in candidates.values))
         fitted_on = (centred(returns), centred(targets))
         return supervised.held_out_errors(
             fitted_on, (held_returns, held_targets), grid, estimator.rule, one_at_a_time=one_at_a_time
         )
-    spectrum, exposures = spectrum_of(returns), covariances(returns, targets)
+    spectrum = spectrum_of(returns)
+    exposures = covariances(returns, targets)
     if estimator.method == "ridge":
         hedged = held_returns @ ridge_hedges(spectrum, exposures, np.array(candidates.values))
         return ((held_targets - hedged) ** 2).sum(axis=1).T[:, None]
     errors = np.empty((targets.shape[1], len(candidates.ranks), len(candidates.values)))
     for column, penalty in enumerate(candidates.values):
         latent = rppca_portfolios(spectrum, candidates.ranks[-1], penalty)
-        factors, loadings = held_returns @ latent, latent.T @ exposures
+        factors = held_returns @ latent
+        loadings = latent.T @ exposures
         for row, rank in enumerate(candidates.ranks):
             errors[:, row, column] = ((held_targets - factors[:, :rank] @ loadings[:rank]) ** 2).sum(axis=0)
     return errors
@@ -110,7 +120,8 @@ def _sdf_returns(estimator: Estimator, returns: Floats, held_returns: Floats, ca
     earned = np.empty((len(held_returns), len(candidates.ranks), len(penalties)))
     for column, penalty in enumerate(penalties):
         latent = rppca_portfolios(spectrum, candidates.ranks[-1], -1 if estimator.method == "pca" else penalty)
-        factors, premia = held_returns @ latent, returns.mean(axis=0) @ latent
+        factors = held_returns @ latent
+        premia = returns.mean(axis=0) @ latent
         for row, rank in enumerate(candidates.ranks):
             earned[:, row, column] = factors[:, :rank] @ premia[:rank]
     return earned

@@ -1,7 +1,8 @@
-"""Two passes by OLS or GLS, and what each period adds to their estimates (Kan, Robotti and Shanken 2013).
+"""Two passes by OLS or GLS, and the influence functions of their estimates (Kan, Robotti and Shanken 2013).
 
 The symbols are those of docs/methods/test-model.md. GLS is OLS on portfolios that are uncorrelated and of unit
-variance, so OLS needs no N x N matrix. The variance of an estimate is the long-run variance of its series, over T.
+variance, so OLS needs no N x N matrix. An influence function has one row per period, and its long-run variance over T
+is the variance of the estimate.
 """
 
 from dataclasses import dataclass
@@ -48,12 +49,12 @@ class TwoPass:
 
     @property
     def pricing_errors(self) -> Floats:
-        """e, (N,), of the weighted portfolios. Q is its squared length."""
+        """The pricing errors e of the weighted portfolios, (N,). Q is e'e."""
         return self.returns.mean(axis=0) - self.design @ self.estimates
 
     @property
     def fitted_means(self) -> Floats:
-        """(N,), of the assets themselves."""
+        """The fitted mean returns of the original assets, (N,)."""
         return self.estimates[: self.n_rates].sum() + self.first.betas @ self.premia
 
     @property
@@ -63,7 +64,7 @@ class TwoPass:
 
     @property
     def sdf_slopes(self) -> Floats:
-        """b, (K,)."""
+        """b = Cov(f)^-1 premia, (K,)."""
         return self.factor_precision @ self.premia
 
     @property
@@ -78,20 +79,20 @@ class TwoPass:
         return (n_periods - (n_assets - self.n_rates) - 3) / n_periods if self.weighting == "gls" else 1.0
 
     def demeaned_returns(self, weights: Floats) -> Floats:
-        """The demeaned returns of portfolios with these weights, (N, ...), on the weighted portfolios."""
+        """The demeaned returns of portfolios that hold the weighted portfolios with these (N, ...) weights."""
         held = self.returns @ weights
         return held - held.mean(axis=0)
 
     def period_influence(self) -> Floats:
-        """g_t, (T, P): each period's own cross-sectional estimates, less their mean. Fama and MacBeth stop here."""
+        """g_t, (T, P): each period's cross-sectional estimates, demeaned. Fama and MacBeth's errors use it."""
         return self.demeaned_returns(self.solver.T)
 
     def correct_model_influence(self) -> Floats:
-        """(T, P), which allows for estimated betas if the model is true."""
+        """The influence function, (T, P), that allows for estimated betas and assumes that the model is true."""
         return self.period_influence() - self._residual_influence() * (1 - self.sdf)[:, None]
 
     def misspecification_influence(self, shrinkage: float) -> Floats:
-        """(T, P): what pricing errors add, [H Cov(f)^-1 (f_t - mean f) - G g_t] u_t."""
+        """What pricing errors add to the influence function, (T, P): [H Cov(f)^-1 (f_t - mean f) - G g_t] u_t."""
         bread = self.solver[self.n_rates :] @ self.solver.T
         exposure = len(self.returns) * self.first.slope_weights.T @ bread
         if self.weighting == "gls":
@@ -99,44 +100,48 @@ class TwoPass:
         return exposure * shrinkage * self.demeaned_returns(self.pricing_errors)[:, None]
 
     def robust_influence(self) -> Floats:
-        """(T, P), whether or not the model is true. Kan's c is for the regression with a zero-beta rate."""
+        """The misspecification-robust influence function, (T, P). Kan's c applies only with a zero-beta rate."""
         return self.correct_model_influence() + self.misspecification_influence(self.shrinkage if self.n_rates else 1.0)
 
     def slope_influence(self, shrinkage: float | None = None) -> Floats:
-        """(T, K) for the SDF's slopes, whether or not the model is true."""
-        series = self.period_influence() * self.sdf[:, None] + self.estimates
-        series += self.misspecification_influence(self.shrinkage if shrinkage is None else shrinkage)
-        return series[:, self.n_rates :] @ self.factor_precision
+        """The misspecification-robust influence function of the SDF's slopes, (T, K)."""
+        influence = self.period_influence() * self.sdf[:, None] + self.estimates
+        influence += self.misspecification_influence(self.shrinkage if shrinkage is None else shrinkage)
+        return influence[:, self.n_rates :] @ self.factor_precision
 
     def shanken_variances(self) -> Floats:
-        """(P,), for returns that are independent over time and whose variance does not move with the factors."""
+        """Shanken's (1992) variances, (P,), for serially independent and conditionally homoskedastic returns."""
         inflation = 1 + self.premia @ self.sdf_slopes
         own = np.append(np.zeros(self.n_rates), self.centred_factors.var(axis=0))
         return (inflation * self._residual_influence().var(axis=0) + own) / len(self.returns)
 
     def beta_strength(self) -> Floats:
-        """(K,), for OLS: the spread of a factor's betas that other betas leave unexplained, over what noise gives.
+        """For OLS, (K,): the variance of a factor's betas beyond the other betas, over what estimation error gives.
 
         It is near 1 for a factor unrelated to returns, and its inverse is roughly the attenuation of the premium.
         """
-        residuals, weights = self.first.residuals, self.first.slope_weights
+        residuals = self.first.residuals
+        weights = self.first.slope_weights
         noise = np.einsum("ti,ti->", residuals, residuals) / (len(residuals) - len(weights) - 1)
         bread = np.sum(self.solver[self.n_rates :] ** 2, axis=1)
         return 1 / np.maximum(bread * noise * (weights**2).sum(axis=1), np.finfo(float).tiny)
 
     def _residual_influence(self) -> Floats:
-        series = self.period_influence()
-        series[:, self.n_rates :] -= self.centred_factors
-        return series
+        influence = self.period_influence()
+        influence[:, self.n_rates :] -= self.centred_factors
+        return influence
 
 
 def fit_two_pass(returns: Floats, factors: Floats, weighting: Weighting = "ols", *, zero_beta: bool = False) -> TwoPass:
     """Regress mean returns on time-series betas, with an intercept if `zero_beta`."""
     first = regress_on_factors(returns, factors)
-    constant, betas = np.ones(returns.shape[1]), first.betas
+    constant = np.ones(returns.shape[1])
+    betas = first.betas
     if weighting == "gls":
         root = inverse_root(returns)
-        returns, constant, betas = returns @ root, constant @ root, root.T @ betas
+        returns = returns @ root
+        constant = constant @ root
+        betas = root.T @ betas
     design = np.column_stack([constant, betas]) if zero_beta else betas
     solver = least_squares_weights(design, COLLINEAR_BETAS)
     return TwoPass(first, factors - factors.mean(axis=0), returns, constant, design, solver, weighting)

@@ -13,17 +13,17 @@ def normal_critical(significance: float) -> float:
 
 
 def normal_p_value(statistic: ArrayLike) -> Any:
-    """Two-sided."""
+    """The two-sided p-value."""
     return 2 * special.ndtr(-np.abs(statistic))
 
 
 def t_critical(significance: float, df: ArrayLike) -> Any:
-    """Two-sided."""
+    """The two-sided critical value."""
     return -special.stdtrit(df, significance / 2)
 
 
 def t_p_value(statistic: ArrayLike, df: ArrayLike) -> Any:
-    """Two-sided."""
+    """The two-sided p-value."""
     return 2 * special.stdtr(df, -np.abs(statistic))
 
 

@@ -10,12 +10,16 @@ from factorcli.core.arrays import Floats
 from factorcli.errors import MethodError
 
 DEPENDENT = 1e-9
-"""An asset with less than this share of its variance outside the held assets' span is a combination of them."""
+"""An asset with less than this share of its variance outside the held assets' span is a combination of them.
+
+It is well above ROUNDING_VARIANCE, since the path must keep a usable Cholesky factor.
+"""
 CANCELLING = 1e-4
-"""Below this, that share is taken from the returns themselves, as the difference of variances loses its digits."""
+"""Below this share the difference of variances loses its digits, so the share is recomputed from the returns."""
 PARALLEL = 1e-9
-"""A pricing error that closes on the penalty more slowly than this never reaches it."""
+"""A pricing error that approaches the penalty at a lower rate than this never reaches it."""
 STEPS_PER_ASSET = 50
+"""A guard against cycling. A path usually has only a few knots for each asset that it can hold."""
 
 
 def lasso_path(returns: Floats, penalties: Floats) -> Floats:
@@ -25,15 +29,15 @@ def lasso_path(returns: Floats, penalties: Floats) -> Floats:
     Where S is singular, a small penalty leaves a riskless portfolio worth holding without limit: that column is NaN.
     """
     means = returns.mean(axis=0)
-    return _follow(_Holdings(returns - means, means, len(returns) - 1), penalties)
+    return _follow_path(_ActiveSet(returns - means, means, len(returns) - 1), penalties)
 
 
 def regression_lasso(design: Floats, target: Floats, penalties: Floats) -> Floats:
     """The b that minimises |target - design b|^2 / (2 rows) + penalty |b|_1: (columns, len(penalties))."""
-    return _follow(_Holdings(design, target @ design / len(design), len(design)), penalties)
+    return _follow_path(_ActiveSet(design, target @ design / len(design), len(design)), penalties)
 
 
-def _follow(held: "_Holdings", penalties: Floats) -> Floats:
+def _follow_path(held: "_ActiveSet", penalties: Floats) -> Floats:
     solutions = np.full((len(held.means), len(penalties)), np.nan)
     wanted = list(np.argsort(penalties))
     level = np.inf
@@ -53,7 +57,7 @@ def _follow(held: "_Holdings", penalties: Floats) -> Floats:
     raise MethodError("The lasso's path did not end. Remove assets that repeat others, or raise --penalty.")
 
 
-class _Holdings:
+class _ActiveSet:
     """The assets with a non-zero weight, their signs, their covariances, and the Cholesky factor of those."""
 
     def __init__(self, deviations: Floats, means: Floats, highest_rank: int) -> None:
@@ -74,7 +78,8 @@ class _Holdings:
     def next_knot(self, start: Floats, slope: Floats, level: float) -> tuple[float, int, float]:
         """The next lower penalty at which an asset joins with a sign, or leaves (sign 0)."""
         rows = self.rows[: len(self.assets)]
-        errors, drift = self.means - start @ rows, slope @ rows
+        errors = self.means - start @ rows
+        drift = slope @ rows
         signs = np.sign(errors)
         closing = 1 - signs * drift
         knots = np.divide(np.abs(errors), closing, out=np.zeros_like(errors), where=closing > PARALLEL)
@@ -85,25 +90,32 @@ class _Holdings:
 
     def add(self, asset: int, sign: float, weights: Floats) -> bool:
         """Hold one more asset. False if the objective has no minimum beyond this knot."""
-        row, size = self.scaled @ self.scaled[asset], len(self.assets)
+        row = self.scaled @ self.scaled[asset]
+        size = len(self.assets)
         known = dtrtrs(self.lower, row[self.assets], lower=1)[0] if size else np.empty(0)
-        novel = row[asset] - known @ known
-        if size and novel < CANCELLING * row[asset]:
+        residual_variance = row[asset] - known @ known
+        if size and residual_variance < CANCELLING * row[asset]:
             mix = dtrtrs(self.lower, known, lower=1, trans=1)[0]
-            novel = np.sum((self.scaled[asset] - mix @ self.scaled[self.assets]) ** 2)
-        if novel <= DEPENDENT * row[asset] or size == len(self.rows):
+            residual_variance = np.sum((self.scaled[asset] - mix @ self.scaled[self.assets]) ** 2)
+        if residual_variance <= DEPENDENT * row[asset] or size == len(self.rows):
             return size > 0 and self._swap(asset, sign, row, weights)
         lower = np.zeros((size + 1, size + 1), order="F")
-        lower[:size, :size], lower[size, :size], lower[size, size] = self.lower, known, np.sqrt(novel)
-        self.lower, self.rows[size] = lower, row
-        self.assets, self.signs = np.append(self.assets, asset), np.append(self.signs, sign)
+        lower[:size, :size] = self.lower
+        lower[size, :size] = known
+        lower[size, size] = np.sqrt(residual_variance)
+        self.lower = lower
+        self.rows[size] = row
+        self.assets = np.append(self.assets, asset)
+        self.signs = np.append(self.signs, sign)
         return True
 
     def drop(self, asset: int) -> None:
         position = int(np.flatnonzero(self.assets == asset)[0])
-        self.rows[position], self.assets[position] = self.rows[len(self.assets) - 1], self.assets[-1]
+        self.rows[position] = self.rows[len(self.assets) - 1]
+        self.assets[position] = self.assets[-1]
         self.signs[position] = self.signs[-1]
-        self.assets, self.signs = self.assets[:-1], self.signs[:-1]
+        self.assets = self.assets[:-1]
+        self.signs = self.signs[:-1]
         self._factorise()
 
     def _swap(self, asset: int, sign: float, row: Floats, weights: Floats) -> bool:
@@ -113,7 +125,9 @@ class _Holdings:
             return False
         lasts = np.divide(np.abs(weights), selling, out=np.full(len(weights), np.inf), where=selling > PARALLEL)
         position = int(np.argmin(lasts))
-        self.assets[position], self.signs[position], self.rows[position] = asset, sign, row
+        self.assets[position] = asset
+        self.signs[position] = sign
+        self.rows[position] = row
         try:
             self._factorise()
         except np.linalg.LinAlgError:  # The holdings are riskless to rounding error, so the path ends here.

@@ -17,11 +17,17 @@ from factorcli.core.stats.ols import leverages, one_minus_leverage
 from factorcli.core.stats.unbalanced_ols import asset_batches
 from factorcli.errors import MethodError
 
-FEWEST_BLOCKS, USUAL_BLOCKS = 12, 60
-"""In a typical life."""
+FEWEST_BLOCKS = 12
+"""The fewest blocks in a typical asset's history. A rule of thumb: 12 blocks allow 2,048 distinct draws."""
+USUAL_BLOCKS = 60
+"""Longer histories get longer blocks rather than more than this many.
+
+A rule of thumb: longer blocks allow for more serial correlation, and more blocks give more power.
+"""
 MOST_BLOCKS = 1000
-"""In the whole sample."""
+"""The most blocks in the whole sample, roughly. It bounds the cost, which grows with the square of their number."""
 MOST_PERSISTENT = 0.9
+"""The cap on the AR(1) coefficient, a rule of thumb that keeps the correction for serial correlation finite."""
 
 
 @dataclass(frozen=True)
@@ -36,10 +42,11 @@ class BlockProducts:
 def bootstrap_test(
     returns: Floats, factors: Floats, fit: Alphas, lags: int, draws: int, rng: np.random.Generator
 ) -> HypothesisTest[float]:
-    """The statistic is given in standard deviations of its draws, and does not depend on them."""
+    """The statistic is reported in standard deviations of its bootstrap distribution, which needs no draws."""
     terms = block_products(returns, factors, fit, block_length(fit, lags))
     statistic = terms.statistic / terms.inflation
-    n_blocks, n_larger = len(terms.products), 0
+    n_blocks = len(terms.products)
+    n_larger = 0
     for part in blocks(draws, n_blocks):
         signs = rng.integers(2, size=(part.stop - part.start, n_blocks)) * 2.0 - 1
         n_larger += int(np.sum(np.einsum("dj,dj->d", signs @ terms.products, signs) >= statistic))
@@ -47,21 +54,31 @@ def bootstrap_test(
 
 
 def block_length(fit: Alphas, lags: int) -> int:
-    """Longer than the lags, as far as that leaves enough blocks in the life of the asset behind a typical cell."""
+    """Blocks are longer than the lags, provided that a typical asset's history still holds FEWEST_BLOCKS of them.
+
+    The typical length is the mean over the assets, weighted by their lengths.
+    """
     lengths = fit.lengths[fit.usable]
-    life = int(np.average(lengths, weights=lengths))
-    if life < FEWEST_BLOCKS:
-        raise MethodError(f"The bootstrap needs {FEWEST_BLOCKS} periods, and a typical asset has {life}.")
-    wanted = max(lags + 1, life // USUAL_BLOCKS, len(fit.residuals) // MOST_BLOCKS)
-    return min(wanted, life // FEWEST_BLOCKS)
+    typical = int(np.average(lengths, weights=lengths))
+    if typical < FEWEST_BLOCKS:
+        raise MethodError(f"The bootstrap needs {FEWEST_BLOCKS} periods, and a typical asset has {typical}.")
+    wanted = max(lags + 1, typical // USUAL_BLOCKS, len(fit.residuals) // MOST_BLOCKS)
+    return min(wanted, typical // FEWEST_BLOCKS)
 
 
 def block_products(returns: Floats, factors: Floats, fit: Alphas, length: int) -> BlockProducts:
-    """Summed over the usable assets, each weighted by its degrees of freedom, for blocks of `length` periods."""
+    """The statistic's terms for blocks of `length` periods, summed over the usable assets.
+
+    Each asset is weighted by its degrees of freedom.
+    """
     n_blocks = -(-len(returns) // length)
-    products, statistic, persistence = np.zeros((n_blocks, n_blocks)), 0.0, 0.0
+    products = np.zeros((n_blocks, n_blocks))
+    statistic = 0.0
+    persistence = 0.0
     for batch in asset_batches(returns, factors, fit.usable):
-        df, block, direction = fit.df[batch.assets], batch.periods // length, batch.basis[:, :, -1]
+        df = fit.df[batch.assets]
+        block = batch.periods // length
+        direction = batch.basis[:, :, -1]
         residuals = batch.regress()[1]
         null_residuals = residuals + direction * np.sum(direction * batch.returns, axis=1, keepdims=True)
         null_residuals /= np.linalg.norm(null_residuals, axis=1, keepdims=True)
@@ -82,7 +99,7 @@ def block_products(returns: Floats, factors: Floats, fit: Alphas, length: int) -
 
 
 def _block_sums(values: Floats, block: Indices, n_blocks: int) -> Floats:
-    """(n, L) values to (n, J)."""
+    """Sum (n, L) values within each of the J blocks, to (n, J)."""
     if len(block) == 1 and len(starts := np.flatnonzero(np.diff(block[0], prepend=-1))) == n_blocks:
         return np.add.reduceat(values, starts, axis=1)
     cells = block + n_blocks * np.arange(len(values))[:, None]

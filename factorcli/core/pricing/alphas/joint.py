@@ -15,13 +15,14 @@ from factorcli.core.stats.unbalanced_ols import FEWEST_DF
 from factorcli.errors import MethodError
 
 CORRELATION_LEVEL = 0.05
-"""The level at which Pesaran and Yamagata's threshold keeps a residual correlation."""
+"""A residual correlation counts if it is significant at this level over N - 1, in Pesaran and Yamagata's threshold."""
 TILE_ASSETS = 256
+"""The assets whose correlations are computed in one matrix product. It affects only speed."""
 
 
 @dataclass(frozen=True)
 class _Tile:
-    """Assets with similar lives, whose residuals are zero outside the periods from `start` to before `stop`."""
+    """Assets that cover similar periods. Their residuals are zero outside the periods from `start` to before `stop`."""
 
     residuals: Floats  # (n, stop - start), rows of unit length
     df: Floats  # (n,)
@@ -65,7 +66,8 @@ def pesaran_yamagata_test(fit: Alphas) -> HypothesisTest[float]:
             f"Pesaran-Yamagata needs two assets, and {FEWEST_DF + 1} more periods than factors (periods: "
             f"{len(fit.residuals)}, assets: {len(df)}, factors: {fit.betas.shape[1]})."
         )
-    squares, means = (fit.alphas[usable] / fit.classical_se[usable]) ** 2, df / (df - 2)
+    squares = (fit.alphas[usable] / fit.classical_se[usable]) ** 2
+    means = df / (df - 2)
     variance = np.sum(2 * means**2 * (df - 1) / (df - 4))
     dependence = 1 + 2 * _significant_squared_correlations(fit) / len(df)
     statistic = float(np.sum(squares - means) / np.sqrt(variance * dependence))
@@ -88,11 +90,12 @@ def _unit_residuals(fit: Alphas) -> tuple[Floats, Floats]:
 
 
 def _significant_squared_correlations(fit: Alphas) -> float:
-    """Their sum over pairs i < j. Two tiles of assets are multiplied only over the periods that they share."""
+    """The sum over pairs i < j. Two tiles of assets are multiplied only over the periods that they share."""
     critical = normal_critical(CORRELATION_LEVEL / (fit.usable.sum() - 1)) ** 2
     total = 0.0
     for one, other in combinations_with_replacement(_tiles(fit), 2):
-        start, stop = max(one.start, other.start), min(one.stop, other.stop)
+        start = max(one.start, other.start)
+        stop = min(one.stop, other.stop)
         if start >= stop:
             continue
         squares = one.during(start, stop) @ other.during(start, stop).T
@@ -108,14 +111,17 @@ def _significant_squared_correlations(fit: Alphas) -> float:
 
 def _tiles(fit: Alphas) -> list[_Tile]:
     """The usable assets in cohorts by their first period, and within a cohort by their last."""
-    assets, alive = np.flatnonzero(fit.usable), fit.residuals != 0
-    starts, stops = alive.argmax(axis=0), len(alive) - alive[::-1].argmax(axis=0)
+    assets = np.flatnonzero(fit.usable)
+    non_missing = fit.residuals != 0
+    starts = non_missing.argmax(axis=0)
+    stops = len(non_missing) - non_missing[::-1].argmax(axis=0)
     assets = assets[np.argsort(starts[assets], kind="stable")]
     cohorts = np.arange(len(assets)) // np.sqrt(len(assets) * TILE_ASSETS)
     assets = assets[np.lexsort((stops[assets], cohorts))]
     tiles = []
     for part in blocks(len(assets), 1, TILE_ASSETS):
-        start, stop = int(starts[assets[part]].min()), int(stops[assets[part]].max())
+        start = int(starts[assets[part]].min())
+        stop = int(stops[assets[part]].max())
         residuals = fit.residuals.T[assets[part], start:stop]
         residuals /= np.linalg.norm(residuals, axis=1, keepdims=True)
         tiles.append(_Tile(residuals, fit.df[assets[part]], start, stop))

@@ -1,4 +1,4 @@
-"""Omitted factors: the leading components of what the observed factors leave, each asset over its own periods."""
+"""Omitted factors: the leading principal components of the residuals from the observed factors."""
 
 import numpy as np
 
@@ -8,15 +8,20 @@ from factorcli.core.stats.decomposition import truncated_svd
 from factorcli.core.stats.unbalanced_ols import solve_normal_equations
 
 LONG_ENOUGH = 24
-"""The degrees of freedom from which an asset's loadings are sure enough to help find the factors."""
-MOST_ROUNDS, TOLERANCE = 200, 1e-4
+"""The degrees of freedom from which an asset helps to estimate the factors.
+
+A rule of thumb, two years of months: a shorter history adds an asset, but with noisy loadings.
+"""
+MOST_ROUNDS = 200
+"""The cap on the rounds of alternating least squares."""
+TOLERANCE = 1e-4
 """The rounds stop once the factors, of unit variance, move by less than this root mean square."""
 RIDGE = 1e-8
 """Keeps the loadings finite if the factors are collinear over an asset's periods. The factors have unit variance."""
 
 
 def informative_assets(fit: Alphas) -> Mask:
-    """Those from which the factors are found: all but the short lives, and at least half."""
+    """The assets from which the factors are estimated: all but those with short histories, and at least half."""
     return fit.usable & (fit.df >= min(LONG_ENOUGH, np.median(fit.df[fit.usable])))
 
 
@@ -68,7 +73,7 @@ def _alternate(returns: Floats, factors: Floats, start: Floats) -> Floats:
 
 
 def _outer(left: Floats, right: Floats) -> Floats:
-    """Row by row, flattened."""
+    """The outer product of each row of `left` with that of `right`, flattened."""
     return (left[:, :, None] * right[:, None, :]).reshape(len(left), -1)
 
 

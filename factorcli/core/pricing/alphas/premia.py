@@ -11,9 +11,16 @@ from factorcli.core.stats.unbalanced_ols import asset_batches
 from factorcli.errors import MethodError
 
 PRIOR_PERIODS = 4
-"""An asset's residual variance is drawn towards the median by this many periods' worth before it serves as a weight."""
+"""Before it serves as a weight, an asset's residual variance is shrunk towards the median by this many periods' worth.
+
+A rule of thumb, so that a short history that happens to be calm cannot dominate.
+"""
 LEAST_RELIABILITY = 0.25
-"""Betas that are nearly all noise are corrected as if this share of their spread were real."""
+"""The least share of the betas' variance that is taken to be signal.
+
+A rule of thumb, which limits the correction for errors in variables to a factor of 4 and so trades some bias for a
+finite variance.
+"""
 NO_SPREAD = "The assets' betas do not differ enough to give the factors' premia. Use more assets, or lower --latent."
 
 
@@ -21,43 +28,53 @@ NO_SPREAD = "The assets' betas do not differ enough to give the factors' premia.
 class EstimatedPremia:
     """The regression of the assets' intercepts on a constant and the betas of the factors whose premia are free."""
 
-    factors: Floats  # (T, K): each moved so that its mean is its premium
+    factors: Floats  # (T, K): each shifted so that its mean is its premium
     intercept: float
     covariance: Floats  # (K, K): of the premia less the factors' means; zero where a premium is not free
 
 
 def price_factors(returns: Floats, factors: Floats, free: Mask, *, robust: bool) -> EstimatedPremia:
-    """If `robust`, assets are weighted by their precision, and the noise in their betas is taken out of the moments."""
+    """Estimate the premia of the `free` factors from the cross-section of time-series intercepts.
+
+    If `robust`, assets are weighted by their precision, and the moments are corrected for the errors in the betas.
+    """
     fit = estimate_alphas(returns, factors, 0)
-    usable, n_free = fit.usable, int(free.sum())
+    usable = fit.usable
+    n_free = int(free.sum())
     if usable.sum() < n_free + 2:
         raise MethodError(NO_SPREAD)
-    betas, intercepts = fit.betas[usable][:, free], fit.alphas[usable]
+    betas = fit.betas[usable][:, free]
+    intercepts = fit.alphas[usable]
     least_squares_weights(np.column_stack([np.ones(len(betas)), betas]), NO_SPREAD)
     if robust:
         weights, noise = _weights_and_noise(returns, factors, fit, free)
     else:
-        weights, noise = np.full(len(betas), 1 / len(betas)), np.zeros((n_free + 1, n_free + 1))
+        weights = np.full(len(betas), 1 / len(betas))
+        noise = np.zeros((n_free + 1, n_free + 1))
 
     centred = betas - weights @ betas
     inverse = _corrected_inverse(centred.T * weights @ centred, noise[:-1, :-1])
     slopes = inverse @ (centred.T @ (weights * intercepts) - noise[:-1, -1])
     alphas = intercepts - betas @ slopes
     influence = (weights * (alphas - weights @ alphas))[:, None] * centred @ inverse
-    moved, covariance = factors.copy(), np.zeros((len(free), len(free)))
-    moved[:, free] += slopes
+    shifted = factors.copy()
+    covariance = np.zeros((len(free), len(free)))
+    shifted[:, free] += slopes
     covariance[np.ix_(free, free)] = influence.T @ influence * len(betas) / (len(betas) - n_free - 1)
-    return EstimatedPremia(moved, float(weights @ alphas), covariance)
+    return EstimatedPremia(shifted, float(weights @ alphas), covariance)
 
 
 def with_error_of_premia(fit: Alphas, pricing: EstimatedPremia) -> Alphas:
-    """`fit` is on `pricing.factors`. Each alpha's variance gains beta' Cov(premia) beta."""
+    """Add beta' Cov(premia) beta to each alpha's variance. `fit` must be the regression on `pricing.factors`."""
     variance = np.einsum("ik,kl,il->i", fit.betas, pricing.covariance, fit.betas)
     return replace(fit, se=np.sqrt(fit.se**2 + variance))
 
 
 def published_se(fit: Alphas, factors: Floats) -> Floats:
-    """sqrt(sum_t e_it^2 (1 - v_t' Var(v)^-1 premia)^2) / T_i, for v the factors less their means, the premia."""
+    """sqrt(sum_t e_it^2 (1 - v_t' Var(v)^-1 premia)^2) / T_i.
+
+    The factors' means are the premia, and v is the demeaned factors.
+    """
     premia = factors.mean(axis=0)
     centred = factors - premia
     discount = 1 - centred @ np.linalg.solve(centred.T @ centred / len(factors), premia)
@@ -71,10 +88,11 @@ def _weights_and_noise(returns: Floats, factors: Floats, fit: Alphas, free: Mask
     for batch in asset_batches(returns, factors, fit.usable):
         roots = np.linalg.inv(batch.triangle)[:, kept]
         inverse_grams[batch.assets] = roots @ roots.swapaxes(1, 2)
-    inverse_grams, df = inverse_grams[fit.usable], fit.df[fit.usable]
+    inverse_grams = inverse_grams[fit.usable]
+    df = fit.df[fit.usable]
     variances = fit.classical_se[fit.usable] ** 2 / inverse_grams[:, -1, -1]
-    steadied = (df * variances + PRIOR_PERIODS * np.median(variances)) / (df + PRIOR_PERIODS)
-    weights = 1 / (steadied * inverse_grams[:, -1, -1])
+    shrunk = (df * variances + PRIOR_PERIODS * np.median(variances)) / (df + PRIOR_PERIODS)
+    weights = 1 / (shrunk * inverse_grams[:, -1, -1])
     weights /= weights.sum()
     return weights, np.einsum("i,ikl->kl", weights * variances, inverse_grams)
 

@@ -41,20 +41,25 @@ def four_split(returns: Floats, factors: Floats, lags: int, *, zero_beta: bool =
     on beta_a and the first column of beta_a - beta_b, which stands in for one omitted factor, with beta_c and beta_c -
     beta_d as instruments. The premia are the mean over the rotations.
     """
-    (n_periods, n_assets), n_factors = returns.shape, factors.shape[1]
-    if n_periods // 4 <= n_factors or n_assets <= 2 * n_factors + zero_beta:
+    n_periods, n_assets = returns.shape
+    n_factors = factors.shape[1]
+    fewest_assets = 2 * n_factors + (2 if zero_beta else 1)
+    if n_periods // 4 <= n_factors or n_assets < fewest_assets:
         raise MethodError(
             f"Four-split with {n_factors} factors needs at least {4 * n_factors + 4} periods and "
-            f"{2 * n_factors + zero_beta + 1} assets, and there are {n_periods} and {n_assets}. Name fewer factors."
+            f"{fewest_assets} assets, and there are {n_periods} and {n_assets}. Name fewer factors."
         )
-    means, centred = returns.mean(axis=0), factors - factors.mean(axis=0)
+    means = returns.mean(axis=0)
+    centred = factors - factors.mean(axis=0)
     betas = _block_betas(returns - means, centred)
     constant = np.ones((n_assets, int(zero_beta)))
-    weights, influence = np.zeros((n_factors, n_assets)), np.zeros((n_factors, n_assets))
+    weights = np.zeros((n_factors, n_assets))
+    influence = np.zeros((n_factors, n_assets))
     rate = 0.0
     for turn in range(4):
         a, b, c, d = betas[turn:] + betas[:turn]
-        regressors, instruments = np.hstack([a, (a - b)[:, :1], constant]), np.hstack([c, c - d, constant])
+        regressors = np.hstack([a, (a - b)[:, :1], constant])
+        instruments = np.hstack([c, c - d, constant])
         projected = instruments @ (least_squares_weights(instruments, COLLINEAR_BETAS) @ regressors)
         solver = least_squares_weights(projected, COLLINEAR_BETAS)
         estimates = solver @ means
@@ -68,8 +73,8 @@ def four_split(returns: Floats, factors: Floats, lags: int, *, zero_beta: bool =
 def tracking_r2(returns: Floats, factors: Floats) -> Floats:
     """The R² of each factor, (K,), by the least-squares portfolio with a beta of one on it and of zero on the others.
 
-    It is near 1 for a strong factor. Measurement error shrinks the betas and so levers the portfolio, and few exposed
-    assets leave their own noise in it, so that it falls, and below zero.
+    It is near 1 for a strong factor. It falls, even below zero, if the factor is measured with error, which shrinks the
+    betas and so levers the portfolio, or if few assets are exposed, which leaves their noise in it.
     """
     weights = least_squares_weights(regress_on_factors(returns, factors).betas, COLLINEAR_BETAS).T
     return hedging_r2(Market.of(returns, factors), weights)

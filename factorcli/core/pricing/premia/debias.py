@@ -1,8 +1,8 @@
-"""Take out the two biases that tuning for the best hedge leaves in a premium.
+"""Remove the two biases that tuning for the best hedge leaves in a premium.
 
-The best hedge of a noisy factor omits priced factors that are too faint in it to repay their estimation. The best hedge
-of a weak factor holds too little of it, to hold less of its few assets' own noise. docs/methods/risk-premia.md has the
-derivation.
+Omitted factors: the best hedge of a noisy factor leaves out priced factors whose loadings are too small to be worth
+estimating. Attenuation: the best hedge of a weak factor is shrunk, to limit the idiosyncratic noise of the few assets
+exposed to it. docs/methods/risk-premia.md has the derivation.
 """
 
 from dataclasses import dataclass
@@ -13,11 +13,19 @@ from factorcli.core.arrays import Floats
 from factorcli.core.pricing.market import centred, covariances
 from factorcli.core.stats.decomposition import truncated_svd
 
-MOST_COMPONENTS, ASSETS_PER_COMPONENT, PERIODS_PER_COMPONENT = 10, 3, 12
+MOST_COMPONENTS = 10
+"""The principal components that join the tuned factors. A rule of thumb: more remove more bias, and add variance."""
+ASSETS_PER_COMPONENT = 3
+"""A rule of thumb that leaves enough residual variation to estimate each asset's idiosyncratic variance."""
+PERIODS_PER_COMPONENT = 12
+"""A rule of thumb that keeps the hedge from overfitting a short sample."""
 MOST_NOISE = 0.5
-"""The largest share of noise that is corrected for, so that no slope is more than doubled."""
+"""The largest share of noise that is corrected for. A rule of thumb, by which no slope is more than doubled."""
 DEPENDENT = 1e-6
-"""A singular value this small beside the first marks a portfolio that the others span."""
+"""A singular value under this share of the first marks a portfolio that the others span.
+
+It is the square root of ROUNDING_VARIANCE, since the singular values may come from a Gram matrix.
+"""
 
 
 @dataclass(frozen=True)
@@ -76,12 +84,14 @@ def _uncorrelated(deviations: Floats, portfolios: Floats) -> Floats:
 
 
 def _multipliers(slopes: Floats, noise_shares: Floats, unexplained: Floats, n_periods: int, n_assets: int) -> Floats:
-    """1 / (1 - noise share) for each of the (p, K) slopes, drawn towards 1 where that would do harm.
+    """The correction for attenuation of each of the (p, K) slopes: 1 / (1 - noise share), with two safeguards.
 
-    A slope that selection among N assets could have produced by chance is left alone. And noise in the hedge must show
-    in the target's `unexplained` variance, which so bounds the correction: a portfolio of the assets needs none.
+    A slope that selection among N assets could have produced by chance, with t² below 2 ln N, is left alone. And noise
+    in the hedge must show in the target's `unexplained` variance, which therefore bounds the correction: a target that
+    is a portfolio of the assets gets none.
     """
-    shares, squares = np.clip(noise_shares, 0, MOST_NOISE)[:, None], slopes**2
+    shares = np.clip(noise_shares, 0, MOST_NOISE)[:, None]
+    squares = slopes**2
     by_chance = 2 * np.log(n_assets) * unexplained / n_periods
     doubt = np.divide(by_chance, squares, out=np.ones_like(squares), where=squares > by_chance)
     excess = shares / (1 - shares) * (1 - doubt**2)

@@ -35,11 +35,13 @@ def estimate_premia(estimator: Estimator, market: Market, tuning: Tuning, lags: 
     neutraliser = Neutraliser.fitted(market, estimator.zero_beta)
     returns, targets = neutraliser.apply(market)
     portfolios = build_portfolios(estimator, returns, targets, tuning)
-    earned, average = returns @ portfolios.sdf, market.returns.mean(axis=1)
+    earned = returns @ portfolios.sdf
+    average = market.returns.mean(axis=1)
     premia = covariances(targets, earned) + neutraliser.target_betas @ market.controls.mean(axis=0)
     rate = float(average.mean() - covariances(average, earned)) if estimator.zero_beta else np.nan
     hedges = None if portfolios.hedges is None else neutraliser.hedges(portfolios.hedges)
-    se, factors = np.full(len(premia), np.nan), None
+    se = np.full(len(premia), np.nan)
+    factors = None
     if portfolios.latent is not None:
         traded = np.hstack([_whitened(market.controls), returns @ portfolios.latent])
         factors = centred(traded)
@@ -54,13 +56,15 @@ def _debiased(market: Market, neutraliser: Neutraliser, latent: Floats, lags: in
     """The variance is that of `three_pass_se`, less the noise in the factors' means that it would count twice."""
     returns, targets = neutraliser.apply(market)
     fit = debias(returns, targets, latent)
-    hedges, controls = neutraliser.hedges(fit.hedges), _whitened(market.controls)
-    hedged, earned = market.portfolio_returns(hedges), centred(returns @ fit.sdfs)
+    hedges = neutraliser.hedges(fit.hedges)
+    controls = _whitened(market.controls)
+    hedged = market.portfolio_returns(hedges)
+    earned = centred(returns @ fit.sdfs)
     variances = earned.var(axis=0)
     noise_share = np.divide(fit.sdf_noise, variances, out=np.ones_like(variances), where=variances > fit.sdf_noise)
     priced = earned * np.sqrt(1 - noise_share) + (centred(controls) @ controls.mean(axis=0))[:, None]
-    spare = max(market.n_periods - fit.n_factors - controls.shape[1] - 1, 1)
-    residuals = centred(market.targets - hedged) * np.sqrt(market.n_periods / spare)
+    df = max(market.n_periods - fit.n_factors - controls.shape[1] - 1, 1)
+    residuals = centred(market.targets - hedged) * np.sqrt(market.n_periods / df)
     se = np.sqrt(long_run_variance(centred(residuals * priced + hedged), lags) / market.n_periods)
     rate = np.nan
     if neutraliser.zero_beta:
@@ -70,10 +74,10 @@ def _debiased(market: Market, neutraliser: Neutraliser, latent: Floats, lags: in
 
 
 def three_pass_se(traded: Floats, targets: Floats, lags: int) -> Floats:
-    """Theorem 7, for factor returns that are uncorrelated with unit variance.
+    """The standard errors of Zhang (2024, Theorem 7), for factor returns that are uncorrelated with unit variance.
 
-    With v their innovations, gamma their means and g = eta v + z, the variance is 1 / T of the long-run variance of
-    z_t gamma'v_t + eta v_t.
+    With v their innovations, gamma their means and g = eta v + z, the variance is 1 / T of the long-run variance of z_t
+    gamma'v_t + eta v_t.
     """
     innovations = centred(traded)
     hedged = innovations @ covariances(innovations, targets)
@@ -82,4 +86,5 @@ def three_pass_se(traded: Floats, targets: Floats, lags: int) -> Floats:
 
 
 def _whitened(series: Floats) -> Floats:
+    """Uncorrelated combinations of unit variance. Unlike `mean_variance.whitened`, they keep their means."""
     return np.linalg.solve(np.linalg.cholesky(covariances(series, series)), series.T).T

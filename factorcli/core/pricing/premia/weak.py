@@ -9,7 +9,8 @@ from factorcli.core.pricing.sdf.estimators import Estimator, Tuning, build_portf
 from factorcli.core.stats.distributions import normal_p_value
 from factorcli.core.stats.hac import long_run_covariance, long_run_variance
 
-EXACT = 1e-20
+VARIANCE_FLOOR = 1e-20
+"""Added to the variances, as a share of the target's, so that a target spanned exactly has a finite statistic."""
 
 
 def weak_factor_statistics(factors: Floats, targets: Floats, lags: int) -> Floats:
@@ -21,14 +22,14 @@ def weak_factor_statistics(factors: Floats, targets: Floats, lags: int) -> Float
     loadings = covariances(factors, targets)
     residuals = centred(targets) - factors @ loadings
     variances = long_run_covariance(residuals[:, :, None] * factors[:, None], lags)
-    variances += EXACT * targets.var(axis=0)[:, None, None] * np.eye(len(loadings))
+    variances += VARIANCE_FLOOR * targets.var(axis=0)[:, None, None] * np.eye(len(loadings))
     return len(factors) * np.einsum("pk,kpq,qk->k", loadings, np.linalg.pinv(variances, hermitian=True), loadings)
 
 
 def out_of_fold_p_values(estimator: Estimator, market: Market, tuning: Tuning, lags: int) -> Floats:
-    """One-sided, for the covariance of each target with a hedge that was built from the other thirds of the sample.
+    """One-sided p-values for each target's covariance with a hedge built from the other two thirds of the sample.
 
-    Selecting assets cannot flatter this covariance. Each pair of periods enters it twice, once each way round, so under
+    Selecting assets cannot inflate this covariance. Each pair of periods enters it twice, once each way round, so under
     the null its variance is up to twice the usual estimate; the test allows for all of that.
     """
     scores = np.zeros(market.targets.shape)

@@ -64,7 +64,8 @@ def build_portfolios(estimator: Estimator, returns: Floats, targets: Floats, tun
         hedges = ridge_hedges(spectrum, covariances(returns, targets), penalty)[0]
         return Portfolios(ridge_sdf(spectrum, penalty)[:, 0], hedges)
     if estimator.method == "rppca":
-        steps, latent = None, rppca_portfolios(spectrum_of(returns), tuning.rank, tuning.value)
+        steps = None
+        latent = rppca_portfolios(spectrum_of(returns), tuning.rank, tuning.value)
     else:
         select = int(tuning.value) if estimator.method == "spca" else None
         supervisors = targets if targets.size else np.zeros((len(returns), 1))

@@ -14,6 +14,7 @@ from factorcli.core.stats.hypothesis_tests import HypothesisTest
 Diagnosis = Literal["missing-factor", "poor-test-assets", "inconclusive"]
 
 MAXIMUM_DRAWS = 100_000
+"""Draws of the largest of M normals. They put the simulation error of a p-value of 0.05 at 0.0007."""
 SAME_PORTFOLIO = 1e-8
 """A standard error this small means that two portfolios are one, but for rounding."""
 
@@ -55,10 +56,12 @@ def compare_sharpe_ratios(candidates: Floats, benchmark: Floats, lags: int, seed
     With x the standardised return, period t moves a Sharpe ratio s by x_t - s (x_t^2 - 1) / 2.
     """
     returns = np.column_stack([benchmark, candidates])
-    ratios, standard = sharpe_ratios(returns), (returns - returns.mean(axis=0)) / returns.std(axis=0)
+    ratios = sharpe_ratios(returns)
+    standard = (returns - returns.mean(axis=0)) / returns.std(axis=0)
     influence = standard - ratios * (standard**2 - 1) / 2
     covariance = long_run_covariance(influence[:, 1:] - influence[:, :1], lags) / (len(returns) - 1)
-    differences, se = ratios[1:] - ratios[0], np.sqrt(np.maximum(np.diag(covariance), 0))
+    differences = ratios[1:] - ratios[0]
+    se = np.sqrt(np.maximum(np.diag(covariance), 0))
     scale = np.where(se > SAME_PORTFOLIO, se, np.inf)
     p_values = normal_p_value(differences / scale)
     return SharpeComparison(differences, se, p_values, _adjusted(p_values, covariance / np.outer(scale, scale), seed))

@@ -1,4 +1,4 @@
-"""Ridge and risk-premium PCA. Both start from one eigendecomposition, taken through the shorter side of the panel."""
+"""Ridge and risk-premium PCA. Both start from one eigendecomposition of the returns' covariance matrix S."""
 
 from dataclasses import dataclass
 
@@ -9,8 +9,11 @@ from factorcli.core.arrays import Floats
 from factorcli.core.stats.decomposition import truncated_svd
 
 NEGLIGIBLE = 1e-10
+"""A singular value or a length under this share of the largest is rounding error."""
 WELL_POSED = 1e-12
-"""The secular equation needs distinct eigenvalues, and a mean with a part along each eigenvector."""
+"""The secular equation is used only if the eigenvalues differ, and the mean has a part along each eigenvector, by more
+than this share.
+"""
 
 
 @dataclass(frozen=True)
@@ -30,11 +33,13 @@ def spectrum_of(returns: Floats) -> Spectrum:
     means = returns.mean(axis=0)
     svd = truncated_svd(returns - means, min(n_periods - 1, n_assets))
     kept = svd.values > NEGLIGIBLE * svd.values[0]
-    vectors, values = svd.right[:, kept], svd.values[kept] ** 2 / n_periods
+    vectors = svd.right[:, kept]
+    values = svd.values[kept] ** 2 / n_periods
     outside = means - vectors @ (means @ vectors)
     if len(values) < n_assets and np.linalg.norm(outside) > NEGLIGIBLE * np.linalg.norm(means):
         outside -= vectors @ (outside @ vectors)
-        vectors, values = np.column_stack([vectors, outside / np.linalg.norm(outside)]), np.append(values, 0)
+        vectors = np.column_stack([vectors, outside / np.linalg.norm(outside)])
+        values = np.append(values, 0)
     return Spectrum(vectors, values, means @ vectors)
 
 
@@ -65,11 +70,13 @@ def rppca_portfolios(spectrum: Spectrum, rank: int, penalty: float) -> Floats:
 
 def _leading_after_update(values: Floats, update: Floats, rank: int) -> Floats:
     """The leading eigenvectors of diag(values) + update update', from LAPACK's secular equation where it applies."""
-    size, length = len(values), np.linalg.norm(update)
+    size = len(values)
+    length = np.linalg.norm(update)
     if length == 0:
         return np.eye(size, rank)
     if size > 2 and np.abs(update).min() > WELL_POSED * length and np.all(-np.diff(values) > WELL_POSED * values[:-1]):
-        roots, direction = np.sqrt(values[::-1]), update[::-1] / length
+        roots = np.sqrt(values[::-1])
+        direction = update[::-1] / length
         solved = [dlasd4(size - 1 - k, roots, direction, length**2) for k in range(rank)]
         if not any(failed for *_, failed in solved):
             vectors = np.column_stack([direction / (below * above) for below, _, above, _ in solved])[::-1]

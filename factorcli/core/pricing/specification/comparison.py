@@ -61,11 +61,12 @@ def compare_r2(returns: Floats, factors: Floats, parts: Overlap, weighting: Weig
         fit_two_pass(returns, factors[:, parts.shared + own], weighting, zero_beta=True)
         for own in (parts.only_a, parts.only_b)
     ]
-    own, shrinkage = slice(len(parts.shared), None), 1.0 if parts.relation == "nested" else None
+    own = slice(len(parts.shared), None)
+    shrinkage = 1.0 if parts.relation == "nested" else None
     slopes = np.concatenate([fit.sdf_slopes[own] for fit in fits])
-    series = np.hstack([fit.slope_influence(shrinkage)[:, own] for fit in fits])
+    influence = np.hstack([fit.slope_influence(shrinkage)[:, own] for fit in fits])
     a, b = map(cross_sectional_r2, fits)
-    return Comparison(a.value - b.value, wald_test(slopes, series, lags), se=_se(a, b, parts, lags))
+    return Comparison(a.value - b.value, wald_test(slopes, influence, lags), se=_se(a, b, parts, lags))
 
 
 def _se(a: FitMeasure, b: FitMeasure, parts: Overlap, lags: int) -> float:

@@ -19,7 +19,7 @@ SPANNED = "The factor is a combination of the controls, so it adds nothing and h
 class NewSlope:
     controls: Indices  # those in the regression
     slopes: Floats  # (1 + len(controls),): b_g, and then the controls'
-    robust_influence: Floats  # (T,): of b_g, with the selection taken as given
+    robust_influence: Floats  # (T,): the influence function of b_g, with the selection taken as given
 
     @property
     def slope(self) -> float:
@@ -40,18 +40,22 @@ def estimate_slope(returns: Floats, factor: Floats, controls: Floats, selected: 
             f"{len(kept)} controls are too many for {n_assets} assets. Raise the penalties, or add test assets."
         )
     design = np.column_stack([covariances(returns, factor[:, None]), regressors[:, kept + 1], regressors[:, 0]])
-    solver, means = least_squares_weights(design, SPANNED), returns.mean(axis=0)
+    solver = least_squares_weights(design, SPANNED)
+    means = returns.mean(axis=0)
     estimates = solver @ means
-    slopes, bread, errors = estimates[:-1], solver[:-1] @ solver[0], means - design @ estimates
-    tracking, mispriced = returns @ solver[0], returns @ errors
-    series = tracking - tracking.mean()
+    slopes = estimates[:-1]
+    bread = solver[:-1] @ solver[0]
+    errors = means - design @ estimates
+    tracking = returns @ solver[0]
+    mispriced = returns @ errors
+    influence = tracking - tracking.mean()
     for factors, rows, own in (
         (factor[:, None], ~np.isnan(factor), slice(1)),
         (controls[:, kept], complete_periods(controls), slice(1, None)),
     ):
-        series += _covariance_influence(mispriced, factors @ bread[own], rows)
-        series -= _covariance_influence(tracking, factors @ slopes[own], rows)
-    return NewSlope(kept, slopes, series)
+        influence += _covariance_influence(mispriced, factors @ bread[own], rows)
+        influence -= _covariance_influence(tracking, factors @ slopes[own], rows)
+    return NewSlope(kept, slopes, influence)
 
 
 def paper_influence(fit: NewSlope, factor: Floats, controls: Floats, explaining: Indices) -> Floats:
@@ -69,12 +73,13 @@ def paper_influence(fit: NewSlope, factor: Floats, controls: Floats, explaining:
 
 
 def exposure_p_value(returns: Floats, factor: Floats, controls: Floats, lags: int) -> float:
-    """For the null that, beside these controls, every asset has the same beta on the factor: it is not identified.
+    """Test that, given the controls, every asset has the same beta on the factor, so its slope is not identified.
 
     This is the score test of rank, on residuals from the controls, scaled for the degrees of freedom that they take.
     """
     rows = complete_periods(np.column_stack([factor, controls]))
-    design, series = np.column_stack([np.ones(len(rows)), controls])[rows], np.column_stack([factor, returns])[rows]
+    design = np.column_stack([np.ones(len(rows)), controls])[rows]
+    series = np.column_stack([factor, returns])[rows]
     slopes, _, rank, _ = np.linalg.lstsq(design, series)
     residuals = series - design @ slopes
     test = rank_score_tests(residuals[:, 1:], residuals[:, :1], lags, zero_beta=True).joint
@@ -82,7 +87,8 @@ def exposure_p_value(returns: Floats, factor: Floats, controls: Floats, lags: in
 
 
 def _covariance_influence(first: Floats, second: Floats, rows: Mask) -> Floats:
-    """(T,), for the covariance of two series over `rows` alone."""
-    products, series = (first[rows] - first[rows].mean()) * (second[rows] - second[rows].mean()), np.zeros(len(rows))
-    series[rows] = (products - products.mean()) * len(rows) / (rows.sum() - 1)
-    return series
+    """The influence function, (T,), of the covariance of two series over `rows` alone."""
+    products = (first[rows] - first[rows].mean()) * (second[rows] - second[rows].mean())
+    influence = np.zeros(len(rows))
+    influence[rows] = (products - products.mean()) * len(rows) / (rows.sum() - 1)
+    return influence

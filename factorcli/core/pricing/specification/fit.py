@@ -15,10 +15,13 @@ from factorcli.core.stats.hypothesis_tests import HypothesisTest
 from factorcli.errors import MethodError
 
 ALL_EQUAL = 1e-24
+"""Mean returns are equal, but for rounding, if their squared deviations sum to under this share of a squared return."""
 
 
 @dataclass(frozen=True)
 class FitMeasure:
+    """An R², a squared distance or a squared Sharpe ratio, with its influence function."""
+
     value: float
     influence: Floats  # (T,)
 
@@ -32,49 +35,59 @@ class Specification:
 
 
 def cross_sectional_r2(fit: TwoPass) -> FitMeasure:
-    """1 - Q / Q0, for a fit with a zero-beta rate. Its series vanishes where the true R² is 0 or 1."""
-    errors, deviations = fit.pricing_errors, _deviations(fit)
+    """1 - Q / Q0, for a fit with a zero-beta rate. Its influence function vanishes where the true R² is 0 or 1."""
+    errors = fit.pricing_errors
+    deviations = _deviations(fit)
     unexplained = errors @ errors / (deviations @ deviations)
-    u, v = fit.shrinkage * fit.demeaned_returns(errors), fit.shrinkage * fit.demeaned_returns(deviations)
-    is_gls = fit.weighting == "gls"
-    series = is_gls * u**2 - 2 * u * fit.sdf + unexplained * (2 * v - is_gls * v**2)
-    return FitMeasure(float(1 - unexplained), series / (deviations @ deviations))
+    u = fit.shrinkage * fit.demeaned_returns(errors)
+    v = fit.shrinkage * fit.demeaned_returns(deviations)
+    influence = 2 * (unexplained * v - u * fit.sdf)
+    if fit.weighting == "gls":  # The weighting matrix is estimated too.
+        influence += u**2 - unexplained * v**2
+    return FitMeasure(float(1 - unexplained), influence / (deviations @ deviations))
 
 
 def zero_r2_test(fit: TwoPass, lags: int) -> HypothesisTest[float]:
-    """That the betas explain none of the differences in mean returns, for a fit with a zero-beta rate."""
-    errors, deviations = fit.pricing_errors, _deviations(fit)
-    series = (fit.period_influence() + fit.misspecification_influence(fit.shrinkage))[:, 1:]
+    """Test that the betas explain none of the differences in mean returns, for a fit with a zero-beta rate."""
+    errors = fit.pricing_errors
+    deviations = _deviations(fit)
+    influence = (fit.period_influence() + fit.misspecification_influence(fit.shrinkage))[:, 1:]
     root = np.linalg.cholesky(fit.solver[1:] @ fit.solver[1:].T)
-    weights = np.linalg.eigvalsh(long_run_covariance(np.linalg.solve(root, series.T).T, lags)).astype(float)
-    value = len(series) * float(deviations @ deviations - errors @ errors)
+    weights = np.linalg.eigvalsh(long_run_covariance(np.linalg.solve(root, influence.T).T, lags)).astype(float)
+    value = len(influence) * float(deviations @ deviations - errors @ errors)
     return HypothesisTest(value, weighted_chi_square_p_value(value, weights))
 
 
 def specification_tests(fit: TwoPass, lags: int, guarded_at: float | None = None) -> Specification:
-    """The caller sees to it that the assets' covariance has full rank.
+    """Test that every pricing error is zero. The caller checks that the assets' covariance has full rank.
 
-    GLS estimates its weights, which inflates T Q by about T / (T - N). With `guarded_at`, a GLS rejection at that
-    level stands only if Hotelling's F distribution confirms it; otherwise the p-value is that distribution's.
+    GLS estimates its weights, which inflates T Q by about T / (T - N). With `guarded_at`, a GLS rejection at that level
+    stands only if Hotelling's F distribution confirms it; otherwise the p-value is that distribution's.
     """
-    (n_periods, n_assets), n_estimates = fit.returns.shape, fit.design.shape[1]
+    n_periods, n_assets = fit.returns.shape
+    n_estimates = fit.design.shape[1]
     unspanned = np.linalg.qr(fit.design, mode="complete")[0][:, n_estimates:]
-    errors, series = fit.pricing_errors @ unspanned, fit.returns @ unspanned * fit.sdf[:, None]
+    errors = fit.pricing_errors @ unspanned
+    influence = fit.returns @ unspanned * fit.sdf[:, None]
     value = n_periods * float(errors @ errors)
-    weights = np.linalg.eigvalsh(long_run_covariance(series, lags)).astype(float)
-    csrt, df, spare = wald_test(errors, series, lags).statistic / n_periods, len(errors), n_periods - n_assets + 1
+    weights = np.linalg.eigvalsh(long_run_covariance(influence, lags)).astype(float)
+    csrt = wald_test(errors, influence, lags).statistic / n_periods
+    df = len(errors)
+    denominator_df = n_periods - n_assets + 1
     p_value = weighted_chi_square_p_value(value, weights)
     if guarded_at is not None and fit.weighting == "gls":
-        finite_sample = float(f_p_value(value / weights.sum() * spare / n_periods, df, spare))
+        finite_sample = float(f_p_value(value / weights.sum() * denominator_df / n_periods, df, denominator_df))
         p_value = finite_sample if p_value < guarded_at <= finite_sample else p_value
     return Specification(
-        HypothesisTest(value, p_value), HypothesisTest(csrt, float(f_p_value(csrt * spare / df, df, spare)), df=df)
+        HypothesisTest(value, p_value),
+        HypothesisTest(csrt, float(f_p_value(csrt * denominator_df / df, df, denominator_df)), df=df),
     )
 
 
 def squared_distance(fit: TwoPass) -> FitMeasure:
-    """Hansen and Jagannathan's, for excess returns: Q of a GLS fit without a zero-beta rate."""
-    value, u = float(fit.pricing_errors @ fit.pricing_errors), fit.demeaned_returns(fit.pricing_errors)
+    """The squared Hansen-Jagannathan distance for excess returns, which is Q of a GLS fit without a zero-beta rate."""
+    value = float(fit.pricing_errors @ fit.pricing_errors)
+    u = fit.demeaned_returns(fit.pricing_errors)
     return FitMeasure(value, 2 * u * fit.sdf - u**2 + value)
 
 

@@ -15,7 +15,11 @@ from factorcli.core.stats.tolerances import COLLINEAR_LENGTH
 from factorcli.errors import MethodError
 
 PERIODS_PER_PORTFOLIO = 10
-"""The score statistic cannot exceed T, and less with lags, so it has power only if the portfolios are far fewer."""
+"""The score statistic cannot exceed T, and less with lags, so it has power only if the portfolios are far fewer than
+the periods.
+
+Ten is a rule of thumb: fewer portfolios keep less of the assets' information.
+"""
 
 
 @dataclass(frozen=True)
@@ -44,12 +48,15 @@ def without_zero_beta_rate(returns: Floats) -> Floats:
 
 
 def rank_f_test(returns: Floats, factors: Floats) -> RankF:
-    """Cragg and Donald's (1997) test in its F form, which needs a variance that does not move with the factors."""
-    (n_periods, n_assets), n_factors = returns.shape, factors.shape[1]
+    """Cragg and Donald's (1997) test in its F form, which assumes conditional homoskedasticity."""
+    n_periods, n_assets = returns.shape
+    n_factors = factors.shape[1]
     correlations = np.minimum(np.linalg.svd(whitened(returns).T @ whitened(factors) / n_periods)[1], 1)
-    df, spare, least = n_assets - n_factors + 1, n_periods - n_assets - 1, correlations[-1] ** 2
-    value = least / max(1 - least, np.finfo(float).eps) * spare / df
-    return RankF(correlations, f_test(value, df, spare))
+    df = n_assets - n_factors + 1
+    denominator_df = n_periods - n_assets - 1
+    least = correlations[-1] ** 2
+    value = least / max(1 - least, np.finfo(float).eps) * denominator_df / df
+    return RankF(correlations, f_test(value, df, denominator_df))
 
 
 def rank_score_tests(returns: Floats, factors: Floats, lags: int, *, zero_beta: bool) -> RankScores:
@@ -60,7 +67,8 @@ def rank_score_tests(returns: Floats, factors: Floats, lags: int, *, zero_beta: 
     """
     n_periods, n_factors = factors.shape
     most = max(int(n_periods / (1 + 2 * lags / 3) / PERIODS_PER_PORTFOLIO), n_factors + 1)
-    portfolios, standard = _few_portfolios(returns, most, zero_beta), whitened(factors)
+    portfolios = _few_portfolios(returns, most, zero_beta)
+    standard = whitened(factors)
     if portfolios.shape[1] < n_factors:
         raise MethodError("The assets span fewer portfolios than there are factors. Add assets, or name fewer factors.")
 
@@ -73,7 +81,8 @@ def rank_score_tests(returns: Floats, factors: Floats, lags: int, *, zero_beta: 
     joint = score_test(standard @ right[-1], left[:, :-1])
     duals = standard @ inverse_root(factors).T  # Cov(f)^-1 (f - mean f), whose covariances with returns are the betas
     duals /= duals.std(axis=0)
-    betas, by_factor = portfolios.T @ duals / n_periods, []
+    betas = portfolios.T @ duals / n_periods
+    by_factor = []
     for factor in range(n_factors):
         others = np.arange(n_factors) != factor
         mix = np.linalg.lstsq(betas[:, others], betas[:, factor])[0]
@@ -82,7 +91,7 @@ def rank_score_tests(returns: Floats, factors: Floats, lags: int, *, zero_beta: 
 
 
 def classical_t_ratios(first: FactorRegressions) -> Floats:
-    """Of the betas, (N, K)."""
+    """The betas' t-ratios under homoskedasticity, (N, K)."""
     n_periods, n_factors = first.slope_weights.T.shape
     variances = np.sum(first.residuals**2, axis=0) / (n_periods - n_factors - 1)
     se = np.sqrt(np.outer(variances, np.sum(first.slope_weights**2, axis=1)))

@@ -1,4 +1,4 @@
-"""From an estimate's series to its standard error and its tests."""
+"""Standard errors and tests from an estimate's influence function."""
 
 import numpy as np
 
@@ -9,22 +9,26 @@ from factorcli.core.stats.hypothesis_tests import HypothesisTest
 from factorcli.core.stats.tolerances import ROUNDING_VARIANCE
 
 RAY = np.exp(1j * np.pi / 3)
+"""The direction in which the contour of integration leaves the saddle point."""
 LOG_STEP = 0.05
+"""The trapezoid rule's step, in the log of the distance along the ray."""
 LOG_DISTANCES = np.arange(-32, 60, LOG_STEP)
+"""The rule's nodes. The first is at about 1e-14 of the saddle point's distance from the nearest singularity."""
 BISECTIONS = 50
+"""Enough to find the saddle point to double precision."""
 
 
-def standard_errors(series: Floats, lags: int) -> Floats:
-    """(T, ...) to (...)."""
-    return np.sqrt(np.maximum(long_run_variance(series, lags), 0) / len(series))
+def standard_errors(influence: Floats, lags: int) -> Floats:
+    """Newey-West standard errors, from (T, ...) influence functions to (...)."""
+    return np.sqrt(np.maximum(long_run_variance(influence, lags), 0) / len(influence))
 
 
-def wald_test(estimates: Floats, series: Floats, lags: int) -> HypothesisTest[float]:
-    """That all of the (M,) estimates are zero. One that is a combination of the others adds no degree of freedom."""
-    scale = np.maximum(np.linalg.norm(series, axis=0), np.finfo(float).tiny)
-    values, vectors = np.linalg.eigh(long_run_covariance(series / scale, lags))
+def wald_test(estimates: Floats, influence: Floats, lags: int) -> HypothesisTest[float]:
+    """Test that all (M,) estimates are zero. One that is a combination of the others adds no degree of freedom."""
+    scale = np.maximum(np.linalg.norm(influence, axis=0), np.finfo(float).tiny)
+    values, vectors = np.linalg.eigh(long_run_covariance(influence / scale, lags))
     kept = values > ROUNDING_VARIANCE * values[-1]
-    value = len(series) * float(np.sum((estimates / scale @ vectors[:, kept]) ** 2 / values[kept]))
+    value = len(influence) * float(np.sum((estimates / scale @ vectors[:, kept]) ** 2 / values[kept]))
     return HypothesisTest(value, float(chi_square_p_value(value, max(kept.sum(), 1))), df=int(kept.sum()))
 
 
@@ -37,7 +41,8 @@ def weighted_chi_square_p_value(statistic: float, weights: Floats) -> float:
     """
     if statistic <= 0 or weights.max() <= 0:
         return 1.0
-    x, weights = statistic / weights.max(), np.maximum(weights, 0) / weights.max()
+    x = statistic / weights.max()
+    weights = np.maximum(weights, 0) / weights.max()
     low, high = 0.0, 0.5
     for _ in range(BISECTIONS):
         saddle = (low + high) / 2

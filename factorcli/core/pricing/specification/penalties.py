@@ -11,13 +11,19 @@ from factorcli.core.arrays import Floats, Indices, Mask
 from factorcli.core.stats.lasso import regression_lasso
 
 FOLDS = 10
-GRID_SIZE, GRID_STEP = 100, 35 / 99
-"""The authors' grid has 100 values of ln tau from 0 to -35. Ours keeps its points, and starts where the data need."""
+"""Ten-fold cross-validation, the conventional choice."""
+GRID_SIZE = 100
+"""Feng, Giglio and Xiu's (2020) grid has 100 values of ln tau, from 0 to -35."""
+GRID_STEP = 35 / 99
+"""The step of that grid. Ours keeps its points, and starts where the data need."""
 
 
 @dataclass(frozen=True)
 class FactorZoo:
-    """Factors may have gaps, as NaN. Covariances have divisor T - 1, as in the authors' code."""
+    """The test assets, the controls and the new factors. Factors may have gaps, as NaN.
+
+    Covariances have divisor T - 1, as in the authors' code.
+    """
 
     returns: Floats  # (T, N)
     controls: Floats  # (T, p)
@@ -43,7 +49,7 @@ def complete_periods(factors: Floats) -> Mask:
 
 
 def covariances(returns: Floats, factors: Floats) -> Floats:
-    """(N, K), over the periods that have all of these factors. NaN with fewer than two."""
+    """The (N, K) covariances over the periods that have all of these factors. NaN with fewer than two such periods."""
     rows = complete_periods(factors)
     if rows.sum() < 2:
         return np.full((returns.shape[1], factors.shape[1]), np.nan)
@@ -58,10 +64,14 @@ def selections(design: Floats, target: Floats, penalties: Floats) -> list[Indice
 
 
 def candidate_penalties(design: Floats, target: Floats, n_periods: int) -> Floats:
-    """Descending, until the lasso keeps every column, or so many that two such selections would leave no residual."""
+    """A descending grid. It ends where the lasso keeps every column, or half of the available degrees of freedom.
+
+    Beyond that, the union of the two selections could leave no residual.
+    """
     grid = _grid(design - design.mean(axis=0), target)
     sizes = np.array([len(kept) for kept in selections(design, target, grid)])
-    too_many, all_kept = sizes > (min(len(design), n_periods) - 3) // 2, sizes == design.shape[1]
+    too_many = sizes > (min(len(design), n_periods) - 3) // 2
+    all_kept = sizes == design.shape[1]
     return grid[: max(1, np.sum(~np.logical_or.accumulate(too_many | np.append(False, all_kept[:-1]))))]
 
 
@@ -70,10 +80,12 @@ def fold_errors(zoo: FactorZoo, held_out: Mask, grids: dict[int, Floats], *, own
 
     The lasso is fitted to the moments of the other periods. A target that the fold lacks has errors of NaN. In a few
     periods the market moves every asset's moments together, which swamps the errors unless the fold has its
-    `own_intercept`. The authors' has not.
+    `own_intercept`. The authors' code gives it none.
     """
-    (design, targets), (test_design, test_targets) = zoo.cross_section(~held_out), zoo.cross_section(held_out)
-    centre, errors = design.mean(axis=0), {}
+    design, targets = zoo.cross_section(~held_out)
+    test_design, test_targets = zoo.cross_section(held_out)
+    centre = design.mean(axis=0)
+    errors = {}
     for column, grid in grids.items():
         target = targets[:, column]
         slopes = regression_lasso(design - centre, target, grid)
@@ -95,13 +107,17 @@ def time_series_selection(factor: Floats, controls: Floats) -> Indices:
     Period t is in fold t modulo 10, and is left out if any series lacks it.
     """
     rows = complete_periods(np.column_stack([factor, controls]))
-    factor, controls, folds = factor[rows], controls[rows], np.flatnonzero(rows) % FOLDS
-    grid, errors = _grid(_scaled(controls)[0], factor), []
+    factor = factor[rows]
+    controls = controls[rows]
+    folds = np.flatnonzero(rows) % FOLDS
+    grid = _grid(_scaled(controls)[0], factor)
+    errors = []
     for held_out in (folds == fold for fold in np.unique(folds)):
         design, scale = _scaled(controls[~held_out])
         slopes = regression_lasso(design, factor[~held_out], grid)
         errors.append(np.mean((factor[held_out, None] - controls[held_out] / scale @ slopes) ** 2, axis=0))
-    means, spreads = np.mean(errors, axis=0), np.std(errors, axis=0, ddof=1) / np.sqrt(len(errors))
+    means = np.mean(errors, axis=0)
+    spreads = np.std(errors, axis=0, ddof=1) / np.sqrt(len(errors))
     best = int(np.nanargmin(means))
     worse = np.flatnonzero(means[:best] >= means[best] + spreads[best])
     chosen = grid[[worse[-1] if len(worse) else best]]
@@ -109,12 +125,13 @@ def time_series_selection(factor: Floats, controls: Floats) -> Indices:
 
 
 def _scaled(controls: Floats) -> tuple[Floats, Floats]:
+    """The controls scaled to unit variance, and their scales. A constant one becomes zero."""
     spread = controls.std(axis=0)
     scale = np.where(spread > 0, spread, np.inf)
     return controls / scale, scale
 
 
 def _grid(design: Floats, target: Floats) -> Floats:
-    """From a few steps above the least penalty that selects nothing."""
+    """A descending grid that starts a few steps above the least penalty at which nothing is selected."""
     largest = max(np.abs(target @ design).max() / len(design), np.finfo(float).tiny)
     return np.exp(GRID_STEP * (np.ceil(np.log(largest) / GRID_STEP) + 2 - np.arange(GRID_SIZE)))

@@ -13,7 +13,7 @@ from factorcli.core.pricing.specification.inference import standard_errors
 from factorcli.core.stats.distributions import f_critical, normal_critical
 from factorcli.core.stats.hac import bartlett_smooth
 from factorcli.core.stats.hypothesis_tests import HypothesisTest, chi_square_test, f_test
-from factorcli.core.stats.ols import regress_on_factors
+from factorcli.core.stats.ols import one_minus_leverage, regress_on_factors
 
 SetKind = Literal["interval", "two-rays", "whole-line", "empty"]
 
@@ -27,7 +27,7 @@ class PremiumSet:
     high: float = np.nan
 
     def widened(self, margin: float) -> "PremiumSet":
-        """With every point that lies within `margin` of it."""
+        """The set together with every point within `margin` of it."""
         if self.kind == "interval":
             return PremiumSet("interval", self.low - margin, self.high + margin)
         if self.kind != "two-rays":
@@ -46,21 +46,22 @@ class QuadraticForms:
 
     @property
     def df(self) -> tuple[int, int]:
-        """Of the F test of one premium, with the others at their best values."""
+        """The degrees of freedom of the F test of one premium, with the others at their best values."""
         n_assets, n_terms = self.moments.shape
         return n_assets - n_terms + 2, self.n_periods - n_assets - 1
 
 
 def quadratic_forms(returns: Floats, factors: Floats, lags: int | None = None) -> QuadraticForms:
     """With `lags`, J allows for residuals that are serially correlated or whose variance moves with the factors."""
-    first, (n_periods, n_assets) = regress_on_factors(returns, factors), returns.shape
+    first = regress_on_factors(returns, factors)
+    n_periods, n_assets = returns.shape
     root = inverse_root(first.residuals)
     moments = root.T @ np.column_stack([returns.mean(axis=0), -first.betas])
     weights = np.column_stack([np.ones(n_periods), -n_periods * first.slope_weights.T])
     if lags is None:
         return QuadraticForms(moments, weights.T @ weights / n_periods, n_periods)
     leverage = (1 + np.sum(first.slope_weights.T * (factors - factors.mean(axis=0)), axis=1) * n_periods) / n_periods
-    residuals = first.residuals @ root / np.sqrt(np.maximum(1 - leverage, np.finfo(float).eps))[:, None]
+    residuals = first.residuals @ root / np.sqrt(one_minus_leverage(leverage))[:, None]
     scores = residuals[:, :, None] * weights[:, None, :]
     noise = np.einsum("tij,tik->jk", scores, bartlett_smooth(scores, lags)) / (n_periods * n_assets)
     return QuadraticForms(moments, noise, n_periods)
@@ -68,13 +69,19 @@ def quadratic_forms(returns: Floats, factors: Floats, lags: int | None = None) -
 
 def ex_post_sets(forms: QuadraticForms, significance: float) -> list[PremiumSet]:
     """For each factor, the values of its premium plus its sample mean's error that the subset test does not reject."""
-    df, spare = forms.df
-    form = forms.moments.T @ forms.moments - f_critical(significance, df, spare) * df / spare * forms.noise
+    df, denominator_df = forms.df
+    form = (
+        forms.moments.T @ forms.moments
+        - f_critical(significance, df, denominator_df) * df / denominator_df * forms.noise
+    )
     return [_solve(form, term) for term in range(1, len(form))]
 
 
 def population_sets(forms: QuadraticForms, factors: Floats, lags: int, significance: float) -> list[PremiumSet]:
-    """Half of the level goes to the ex-post premium, and half to the error in the factor's sample mean."""
+    """Sets for the population premia, by Bonferroni's inequality.
+
+    Half of the level goes to the ex-post premium, and half to the error in the factor's sample mean.
+    """
     margins = normal_critical(significance / 2) * standard_errors(factors - factors.mean(axis=0), lags)
     return [one.widened(margin) for one, margin in zip(ex_post_sets(forms, significance / 2), margins, strict=True)]
 
@@ -82,20 +89,24 @@ def population_sets(forms: QuadraticForms, factors: Floats, lags: int, significa
 def best_fit_test(forms: QuadraticForms) -> HypothesisTest[float]:
     """The test at the premia that fit best. The ex-post sets are empty at any level above its p-value."""
     least = np.linalg.svd(np.linalg.solve(np.linalg.cholesky(forms.noise), forms.moments.T))[1][-1] ** 2
-    df, spare = forms.df
-    return f_test(least * spare / df, df, spare)
+    df, denominator_df = forms.df
+    return f_test(least * denominator_df / df, df, denominator_df)
 
 
 def premia_tests(forms: QuadraticForms, premia: Floats) -> dict[str, HypothesisTest[float]]:
     """GRS-FAR at these ex-post premia, and Kleibergen's split of FAR into tests of the premia and of the model."""
-    (n_assets, n_terms), point = forms.moments.shape, np.append(1, premia)
-    n_factors, errors, inflation = n_terms - 1, forms.moments @ point, point @ forms.noise @ point
-    q, spare = errors @ errors / inflation, forms.n_periods - n_assets - n_factors
+    n_assets, n_terms = forms.moments.shape
+    point = np.append(1, premia)
+    n_factors = n_terms - 1
+    errors = forms.moments @ point
+    inflation = point @ forms.noise @ point
+    q = errors @ errors / inflation
+    denominator_df = forms.n_periods - n_assets - n_factors
     restricted = forms.moments[:, 1:] - np.outer(errors, forms.noise[1:] @ point) / inflation
     spanned = np.linalg.qr(restricted)[0].T @ errors
     far, lm = (forms.n_periods - n_terms) * np.array([q, spanned @ spanned / inflation])
     return {
-        "grs-far": f_test(q * spare / n_assets, n_assets, spare),
+        "grs-far": f_test(q * denominator_df / n_assets, n_assets, denominator_df),
         "far": chi_square_test(far, n_assets),
         "gls-lm": chi_square_test(lm, n_factors),
         "jgls": chi_square_test(far - lm, n_assets - n_factors),
@@ -104,8 +115,10 @@ def premia_tests(forms: QuadraticForms, premia: Floats) -> dict[str, HypothesisT
 
 def _solve(form: Floats, term: int) -> PremiumSet:
     """The values of x[term] for which some x with x[0] = 1 has x' form x <= 0."""
-    own, others = [0, term], [other for other in range(1, len(form)) if other != term]
-    inner, cross = form[np.ix_(others, others)], form[np.ix_(others, own)]
+    own = [0, term]
+    others = [other for other in range(1, len(form)) if other != term]
+    inner = form[np.ix_(others, others)]
+    cross = form[np.ix_(others, own)]
     try:
         reduced = np.linalg.solve(np.linalg.cholesky(inner), cross)
     except np.linalg.LinAlgError:  # the other premia can make up for any value of this one

@@ -19,12 +19,17 @@ class Step:
 
 
 def screen_factors(returns: Floats, factors: Floats, lags: int, significance: float) -> list[Step]:
-    """The weakest of k factors goes unless it is significant at `significance` / k. None may survive."""
-    kept, steps = list(range(factors.shape[1])), []
+    """Drop the weakest of k factors unless it is significant at the Bonferroni level `significance` / k, and repeat.
+
+    It is possible that no factor survives.
+    """
+    kept = list(range(factors.shape[1]))
+    steps = []
     while kept:
         fit = fit_two_pass(returns, factors[:, kept], "gls")
         t_ratios = fit.sdf_slopes / standard_errors(fit.slope_influence(), lags)
-        critical, weakest = normal_critical(significance / len(kept)), int(np.argmin(np.abs(t_ratios)))
+        critical = normal_critical(significance / len(kept))
+        weakest = int(np.argmin(np.abs(t_ratios)))
         dropped = kept[weakest] if abs(t_ratios[weakest]) <= critical else None
         steps.append(Step(kept, t_ratios, critical, dropped))
         if dropped is None:

@@ -36,7 +36,7 @@ def squared_sharpe(model: Mimicking) -> FitMeasure:
 
 
 def unbiased_squared_sharpe(value: float, n_periods: int, n_factors: int) -> float:
-    """For normal returns. It can be negative."""
+    """theta² (T - K - 2) / T - K / T, which is unbiased for normal returns and can be negative."""
     return (value * (n_periods - n_factors - 2) - n_factors) / n_periods
 
 
@@ -50,10 +50,10 @@ def spanning_regressions(factors: Mimicking, added: list[int], base: list[int], 
     alphas = new.premia - old.premia @ betas
     u = centred @ weights
     residuals = new.returns - alphas - old.returns @ betas
-    series = residuals * (1 - u - old.residuals @ weights)[:, None]
-    series += (new.residuals - old.residuals @ betas) * (factors.tangency - u)[:, None]
+    influence = residuals * (1 - u - old.residuals @ weights)[:, None]
+    influence += (new.residuals - old.residuals @ betas) * (factors.tangency - u)[:, None]
     grs = None
     if not (new.residuals.any() or old.residuals.any()):
         require_invertible(residuals)
         grs = grs_f_test(alphas, residuals.T @ residuals / len(residuals), old.returns)
-    return Spanning(alphas, standard_errors(series, lags), wald_test(alphas, series, lags), grs)
+    return Spanning(alphas, standard_errors(influence, lags), wald_test(alphas, influence, lags), grs)

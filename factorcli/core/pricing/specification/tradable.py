@@ -29,12 +29,14 @@ class Mimicking:
         return self.returns.mean(axis=0)
 
     def premium_influence(self) -> Floats:
+        """The influence function of the tradable premia, (T, K), which allows for the estimated weights."""
         return self.returns - self.premia + self.residuals * self.tangency[:, None]
 
 
 def mimic(factors: Floats, basis: Floats) -> Mimicking:
     portfolios = basis @ inverse_root(basis)
-    means, centred = portfolios.mean(axis=0), factors - factors.mean(axis=0)
-    surprises = portfolios - means
-    slopes = surprises.T @ centred / len(basis)
-    return Mimicking(portfolios @ slopes, centred - surprises @ slopes, surprises @ means)
+    means = portfolios.mean(axis=0)
+    centred = factors - factors.mean(axis=0)
+    demeaned = portfolios - means
+    slopes = demeaned.T @ centred / len(basis)
+    return Mimicking(portfolios @ slopes, centred - demeaned @ slopes, demeaned @ means)

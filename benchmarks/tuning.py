@@ -8,7 +8,8 @@ import numpy as np
 import scipy.linalg
 
 from factorcli.core.arrays import Floats, Indices
-from factorcli.core.latent.supervised import Grid, make_folds, score_fold
+from factorcli.core.latent.supervised import Grid, score_fold
+from factorcli.core.stats.folds import make_folds
 
 GRID = Grid(ranks=tuple(range(1, 12)), selects=tuple(range(100, 951, 50)))
 FOLDS = 3

@@ -7,17 +7,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from factorcli.analyses.common.tuning import DEFAULT_DRAWS, CrossValidation
 from factorcli.context import Context
-from factorcli.core.arrays import Floats
+from factorcli.core.arrays import Floats, Indices
 from factorcli.core.latent.rank import criterion_rank
-from factorcli.core.latent.supervised import default_grid, make_folds
+from factorcli.core.latent.supervised import default_grid
 from factorcli.core.pricing.market import Market, Neutraliser, centred
 from factorcli.core.pricing.sdf.estimators import Estimator, Tuning
 from factorcli.core.pricing.tuning import Candidates, Criterion, criterion_for, default_penalties, score_candidates
 from factorcli.errors import MethodError
 from factorcli.settings.pricing import PENALISED, RANKED, WithTuning
 
-N_FOLDS, DEFAULT_REPEATS = 3, 10
+N_FOLDS = 3
+"""As in the cross-validation of Zhang (2024)."""
 SCORE_NAMES = {"r2": "R²", "sharpe": "Sharpe ratio", "pricing": "pricing score"}
 
 
@@ -154,18 +156,17 @@ def tune(search: Search, market: Market, settings: WithTuning, context: Context)
         if settings.draws and settings.method != "all":
             context.warn("option_ignored", "--draws has no effect, as there is nothing to tune.")
         return Tuned(search, np.full((max(market.targets.shape[1], 1), 1, 1), np.nan))
-    repeats = 1 if settings.folds == "consecutive" else settings.draws or DEFAULT_REPEATS
-    context.chose("draws", repeats)
+    draws = 1 if settings.folds == "consecutive" else settings.draws or DEFAULT_DRAWS
+    context.chose("draws", draws)
     seed = None if settings.folds == "consecutive" else settings.seed
-    items = [(repeat, fold) for repeat in range(repeats) for fold in range(N_FOLDS)]
-    scores = context.runner.map(_score_fold, (search, market, seed), items, f"Tuning {search.estimator.method}")
+    plan = CrossValidation(market.n_periods, N_FOLDS, draws, seed)
+    scores = plan.run(_score_fold, (search, market), context, f"Tuning {search.estimator.method}")
     return Tuned(search, mean_of_known(np.array(scores)))
 
 
-def _score_fold(shared: tuple[Search, Market, int | None], item: tuple[int, int]) -> Floats:
-    (search, market, seed), (repeat, fold) = shared, item
-    rng = None if seed is None else np.random.default_rng([seed, repeat])
-    return search.score(market.split(make_folds(market.n_periods, N_FOLDS, rng)[fold]))
+def _score_fold(shared: tuple[Search, Market], held_out: Indices) -> Floats:
+    search, market = shared
+    return search.score(market.split(held_out))
 
 
 def record_tuning(tuned: Tuned, chosen: Sequence[Tuning], settings: WithTuning, context: Context) -> None:

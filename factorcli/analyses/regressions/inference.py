@@ -1,9 +1,8 @@
-"""What both regressions share: the figures that follow from a standard error, and when to warn."""
+"""What both regressions share: an estimate in a sentence, and when to warn."""
 
 import math
 
 from factorcli.context import Context
-from factorcli.core.stats.distributions import normal_critical, normal_p_value, t_critical, t_p_value
 
 NO_ERROR = "no standard error: the fit is exact, or the residuals cancel within each cluster"
 DOMINANT_SHARE = 0.5
@@ -13,21 +12,6 @@ FEW_CLUSTERS = 20
 """Clustered standard errors tend to be too small with fewer clusters. A rule of thumb."""
 UNEVEN_SCALES = 10
 """Variables this many times larger than the rest dominate the principal components. A rule of thumb."""
-
-
-def inference_on(coefficient: float, se: float, df: float, significance: float) -> dict[str, float]:
-    """A row's estimate, t-ratio, two-sided p-value and interval, by Student's t or, if `df` is infinite, the normal."""
-    ratio = coefficient / se
-    normal = math.isinf(df)
-    margin = se * float(normal_critical(significance) if normal else t_critical(significance, df))
-    return {
-        "coefficient": coefficient,
-        "se": se,
-        "t_stat": ratio,
-        "p_value": float(normal_p_value(ratio) if normal else t_p_value(ratio, df)),
-        "ci_low": coefficient - margin,
-        "ci_high": coefficient + margin,
-    }
 
 
 def with_interval(row: dict[str, float], significance: float) -> str:

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from factorcli.analyses.common.estimates import estimate_row
 from factorcli.analyses.common.lags import is_dated, plan_long_run, record_long_run, require_few_lags
 from factorcli.context import Context
 from factorcli.core.arrays import Floats
 from factorcli.core.characteristics.means import Mean, newey_west_mean, prewhitened_mean
-from factorcli.core.stats.distributions import t_critical, t_p_value
 from factorcli.core.stats.hac import automatic_lags
 from factorcli.errors import MethodError
 from factorcli.inputs.tables.panel import Panel
@@ -47,9 +47,8 @@ def _row(values: Floats, estimate: Callable[[Floats], Mean], significance: float
         reason = "It is the same in every period." if len(values) > 1 else "One period gives no standard error."
         return {"mean": values[0] if len(values) else np.nan, "n_periods": len(values), "reason": reason}
     mean = estimate(values)
-    t_stat, margin = mean.value / mean.se, t_critical(significance, mean.df) * mean.se
-    figures = (mean.value, mean.se, t_stat, t_p_value(t_stat, mean.df), mean.value - margin, mean.value + margin)
-    return dict(zip(FIGURES, (*figures, mean.lags, len(values), None), strict=True))
+    row = estimate_row("mean", mean.value, mean.se, significance, mean.df)
+    return row | {"lags": mean.lags, "n_periods": len(values), "reason": None}
 
 
 def record_lags(table: pd.DataFrame, context: Context) -> None:

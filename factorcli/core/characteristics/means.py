@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from factorcli.core.arrays import Floats
-from factorcli.core.stats.hac import MOST_PERSISTENT, long_run_variance, small_sample_correction
+from factorcli.core.stats.hac import MOST_PERSISTENT, long_run_variance, prewhitened_lags, small_sample_correction
 
 
 @dataclass(frozen=True)
@@ -40,14 +40,6 @@ def prewhitened_mean(series: Floats, lags: int | None) -> Mean:
     errors = series - series.mean()
     rho = min(errors[1:] @ errors[:-1] / (errors[:-1] @ errors[:-1]), MOST_PERSISTENT)
     residuals = errors[1:] - rho * errors[:-1]
-    lags = min(_plug_in_lags(residuals, n_periods) if lags is None else lags, n_periods - 2)
+    lags = min(prewhitened_lags(residuals, n_periods) if lags is None else lags, n_periods - 2)
     variance = long_run_variance(residuals, lags) * len(residuals) / (n_periods * (1 - rho)) ** 2
     return Mean(float(series.mean()), float(np.sqrt(variance)), n_periods - 1.0, lags)
-
-
-def _plug_in_lags(residuals: Floats, n_periods: int) -> int:
-    """Newey and West's (1994) rule, with its constants for Bartlett weights and prewhitened series."""
-    distances = np.arange(1, int(3 * (n_periods / 100) ** (2 / 9)) + 1)
-    products = np.array([residuals[lag:] @ residuals[:-lag] for lag in distances])
-    level = residuals @ residuals + 2 * products.sum()
-    return int(1.1447 * (n_periods * (2 * distances @ products / level) ** 2) ** (1 / 3)) if level else 0

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from factorcli.core.arrays import Floats
-from factorcli.core.forecasting.overlap import newey_west_p_value
-from factorcli.core.stats.hac import long_run_variance
+from factorcli.core.stats.hac import long_run_variance, newey_west_p_value
 
 PERIODS_PER_LAG = 3
 """The test needs this many forecasts for each Newey-West lag. A rule of thumb: with fewer, the variance is mostly

@@ -6,8 +6,9 @@ import numpy as np
 
 from factorcli.core.arrays import Floats, Indices
 from factorcli.core.forecasting.direct import DirectMethod, History
-from factorcli.core.latent.supervised import Grid, Rule, held_out_errors, make_folds
+from factorcli.core.latent.supervised import Grid, Rule, held_out_errors
 from factorcli.core.latent.supervised.rule import SPCA
+from factorcli.core.stats.folds import make_folds
 from factorcli.core.stats.ols import demean, project_on
 
 FOLDS = 3

@@ -4,6 +4,7 @@ import numpy as np
 
 from factorcli.core.arrays import Floats
 from factorcli.core.stats.decomposition import truncated_svd
+from factorcli.core.stats.folds import fold_numbers
 from factorcli.core.stats.ols import one_minus_leverage
 
 FOLDS = 5
@@ -20,7 +21,7 @@ def held_out_errors(data: Floats, max_rank: int) -> Floats:
     """
     scales = np.sqrt(np.einsum("ti,ti->i", data, data))
     scales[scales == 0] = 1
-    folds = np.arange(len(data)) * FOLDS // len(data)
+    folds = fold_numbers(len(data), FOLDS, layout="proportional")
     errors = np.zeros(max_rank + 1)
     for fold in np.unique(folds)[::-1]:
         training = data[folds != fold]

@@ -9,10 +9,10 @@ import numpy as np
 from factorcli.core.arrays import Floats
 from factorcli.core.forecasting.direct import DirectFit, DirectMethod, History, fit_direct, mean_variances
 from factorcli.core.forecasting.lags import lead
-from factorcli.core.forecasting.overlap import overlap_lags
 from factorcli.core.forecasting.tuning import tune
 from factorcli.core.latent.supervised import Grid
 from factorcli.core.stats.distributions import normal_critical
+from factorcli.core.stats.hac import overlap_lags
 from factorcli.validation.designs.spca_forecasts import ForecastSample, draw_forecast
 from factorcli.validation.study import Cell, Experiment, Study
 

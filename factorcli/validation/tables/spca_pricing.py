@@ -7,7 +7,6 @@ from functools import partial
 import numpy as np
 
 from factorcli.core.arrays import Floats
-from factorcli.core.latent.supervised import make_folds
 from factorcli.core.pricing.market import Market, centred, covariances
 from factorcli.core.pricing.premia.cross_section import four_split, two_pass
 from factorcli.core.pricing.premia.estimate import estimate_premia
@@ -15,6 +14,7 @@ from factorcli.core.pricing.sdf.estimators import Estimator, Method, Tuning, bui
 from factorcli.core.pricing.sdf.spectral import ridge_sdf, rppca_portfolios, spectrum_of
 from factorcli.core.pricing.tuning import Candidates, default_penalties, score_candidates
 from factorcli.core.stats.distributions import normal_critical
+from factorcli.core.stats.folds import make_folds
 from factorcli.core.stats.lasso import lasso_path
 from factorcli.validation.designs.spca_pricing import (
     FACTORS,

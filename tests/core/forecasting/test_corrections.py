@@ -9,9 +9,9 @@ from scipy import signal, stats
 from factorcli.core.forecasting.accuracy import compare
 from factorcli.core.forecasting.direct import History, corrected_mean_variances, fit_direct
 from factorcli.core.forecasting.lags import autoregress, lead
-from factorcli.core.forecasting.overlap import newey_west_critical, overlap_lags
 from factorcli.core.forecasting.tuning import max_tunable_rank, training_df, tune
 from factorcli.core.latent.supervised import Grid
+from factorcli.core.stats.hac import newey_west_critical, overlap_lags
 from tests.core import long_run
 from tests.core.forecasting import twins
 

@@ -11,9 +11,9 @@ from factorcli.core.forecasting.accuracy import compare
 from factorcli.core.forecasting.direct import History, fit_direct, mean_variances
 from factorcli.core.forecasting.factor_var import fit_dynamics, fit_exposure
 from factorcli.core.forecasting.lags import autoregress, latest_values, lead
-from factorcli.core.forecasting.overlap import newey_west_critical
 from factorcli.core.forecasting.tuning import tune
 from factorcli.core.latent.supervised import Grid
+from factorcli.core.stats.hac import newey_west_critical
 from tests.core.forecasting.twins import literal_critical, literal_forecasts, literal_r2, literal_variances
 from tests.core.latent.supervised.twins import factor_world
 

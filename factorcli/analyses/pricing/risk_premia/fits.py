@@ -8,7 +8,7 @@ import numpy as np
 
 from factorcli.analyses.common.holdout import SplitSample
 from factorcli.analyses.common.sample import require_independence
-from factorcli.analyses.pricing.grid_boundary import Edge, edges_of, warn_if_better
+from factorcli.analyses.pricing.grid_boundary import Boundary, boundaries_of, warn_if_better
 from factorcli.analyses.pricing.tuning import Tuned, plan_search, record_tuning, tune
 from factorcli.commands.risk_premia import RiskPremia
 from factorcli.context import Context
@@ -131,10 +131,10 @@ def _run_method(method: str, problem: Problem, context: Context) -> MethodRun:
     record_tuning(tuned, [tuning for _, tuning in chosen], settings, context)
     for fit, (_, tuning) in zip(fits, chosen, strict=True):
         _warn_of_stopping(fit, tuning.rank, problem, context)
-        for edge in edges_of(tuned.search, tuning, training, ranks=not by_rank):
-            if change := _change_beyond(edge, fit, problem):
+        for boundary in boundaries_of(tuned.search, tuning, training, ranks=not by_rank):
+            if change := _change_beyond(boundary, fit, problem):
                 whom = problem.label(fit.targets) if len(groups) > 1 else ""
-                warn_if_better(edge, change, whom, training.pricing(fit.targets), settings, context)
+                warn_if_better(boundary, change, whom, training.pricing(fit.targets), settings, context)
     joint = _joint_fit(tuned, problem, context) if by_rank and len(groups) > 1 else None
     return MethodRun(method, fits, tuned, joint)
 
@@ -166,11 +166,11 @@ def _fit(estimator: Estimator, targets: list[int], tuning: Tuning, problem: Prob
     return Fit(estimator.method, targets, tuning, premia, statistics, out_of_fold)
 
 
-def _change_beyond(edge: Edge, fit: Fit, problem: Problem) -> str | None:
-    """How the conclusion differs beyond an edge of the grid, if it does."""
+def _change_beyond(boundary: Boundary, fit: Fit, problem: Problem) -> str | None:
+    """How the conclusion differs beyond an end of the grid, if it does."""
     market, here = problem.training.pricing(fit.targets), fit.premia
     try:
-        there = estimate_premia(edge.search.estimator, market, edge.beyond, problem.lags)
+        there = estimate_premia(boundary.search.estimator, market, boundary.beyond, problem.lags)
     except MethodError:  # the lasso has no solution there
         return None
     critical = normal_critical(problem.settings.significance)
@@ -181,7 +181,7 @@ def _change_beyond(edge: Edge, fit: Fit, problem: Problem) -> str | None:
     if fit.out_of_fold is not None and problem.settings.inference == "robust":
         hedgeable = fit.out_of_fold < problem.settings.significance
         if (is_news & ~hedgeable).any():
-            beyond = out_of_fold_p_values(edge.search.estimator, market, edge.beyond, problem.lags)
+            beyond = out_of_fold_p_values(boundary.search.estimator, market, boundary.beyond, problem.lags)
             is_news &= hedgeable | (beyond < problem.settings.significance)
     if not is_news.any():
         return None

@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from factorcli.analyses.common.estimates import estimate_row
 from factorcli.analyses.pricing.risk_premia.fits import Fit, MethodRun, Problem
 from factorcli.analyses.pricing.tuning import parameters
 from factorcli.commands.risk_premia import RiskPremia
 from factorcli.core.arrays import Floats
 from factorcli.core.pricing.market import hedging_r2
-from factorcli.core.stats.distributions import chi_square_p_value, normal_critical, normal_p_value
+from factorcli.core.stats.distributions import chi_square_p_value
 from factorcli.settings.pricing import PENALISED, RANKED
 
 ESTIMATES = ("premium", "se", "t_stat", "p_value", "ci_low", "ci_high")
@@ -25,23 +26,31 @@ NO_FACTOR_FOUND = "no latent factor was found, so the premium is zero and has no
 
 
 def results_table(runs: Sequence[MethodRun], problem: Problem) -> pd.DataFrame:
-    """Columns for penalties, held-out periods and the zero-beta rate appear only in runs that have them."""
-    settings, rows = problem.settings, list[dict[str, Any]]()
+    rows: list[dict[str, Any]] = []
     for run in runs:
         rows += [row for fit in run.fits for row in _rows(fit, problem)]
         rows += [{"factor": name, "method": run.method, "reason": run.failure} for name in problem.names if run.failure]
-    columns = ["factor", "method", "rank", "select"]
-    columns += ["penalty"] * any(run.method in PENALISED for run in runs)
-    columns += [*ESTIMATES, "r2", *["r2_in"] * bool(problem.sample.n_held_out), "factor_mean"]
-    columns += ["factor_mean_out"] * bool(problem.sample.n_held_out)
-    columns += ["weak_p_value", "hedgeable"] * any(run.method in (*RANKED, "ridge") for run in runs)
-    columns += ["zero_beta_rate", "zero_beta_se"] * settings.zero_beta
+    columns = _columns({run.method for run in runs}, problem)
     for row in rows:
         row.setdefault("reason", "; ".join(_reasons(row, columns)) or None)
     rows.sort(key=lambda row: problem.names.index(row["factor"]))
     types = {"factor": str, "method": str, "rank": "Int64", "select": "Int64", "hedgeable": "boolean"}
     frame = pd.DataFrame(rows).reindex(columns=[*columns, "reason"])
     return frame.astype({column: types.get(column, float) for column in columns})
+
+
+def _columns(methods: set[str], problem: Problem) -> list[str]:
+    """Those for penalties, held-out periods and the zero-beta rate appear only in runs that have them."""
+    columns = ["factor", "method", "rank", "select"]
+    if methods.intersection(PENALISED):
+        columns.append("penalty")
+    columns += [*ESTIMATES, "r2"]
+    columns += ["r2_in", "factor_mean", "factor_mean_out"] if problem.sample.n_held_out else ["factor_mean"]
+    if methods.intersection((*RANKED, "ridge")):
+        columns += ["weak_p_value", "hedgeable"]
+    if problem.settings.zero_beta:
+        columns += ["zero_beta_rate", "zero_beta_se"]
+    return columns
 
 
 def in_sample_p_values(fit: Fit) -> Floats:
@@ -78,14 +87,12 @@ def _rows(fit: Fit, problem: Problem) -> Iterator[dict[str, Any]]:
 
 
 def _inference(premium: float, se: float, weak: float, settings: RiskPremia) -> dict[str, Any]:
-    """A factor that no asset is exposed to has no premium, so a robust test must reject that as well as zero."""
-    se, significance = se if se > 0 else np.nan, settings.significance
-    margin, p_value = normal_critical(significance) * se, float(normal_p_value(premium / se))
-    low, high = premium - margin, premium + margin
-    if settings.inference == "robust" and p_value < significance <= weak:
-        p_value, low, high = weak, min(low, 0), max(high, 0)
-    estimates = dict(zip(ESTIMATES, (premium, se, premium / se, p_value, low, high), strict=True))
-    return {**estimates, "weak_p_value": weak, "hedgeable": None if np.isnan(weak) else bool(weak < significance)}
+    """Robust inference rejects a zero premium only if the weak-factor test, with the p-value `weak`, rejects too."""
+    significance = settings.significance
+    row = estimate_row("premium", premium, se if se > 0 else np.nan, significance)
+    if settings.inference == "robust" and row["p_value"] < significance <= weak:
+        row |= {"p_value": weak, "ci_low": min(row["ci_low"], 0), "ci_high": max(row["ci_high"], 0)}
+    return row | {"weak_p_value": weak, "hedgeable": None if np.isnan(weak) else bool(weak < significance)}
 
 
 def standard_error_reason(method: str) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from factorcli.analyses.common.holdout import SplitSample
-from factorcli.analyses.pricing.grid_boundary import Edge, warn_if_better
+from factorcli.analyses.pricing.grid_boundary import Boundary, warn_if_better
 from factorcli.analyses.pricing.sdf.fits import Candidate, LatentSdfs, latent_sdfs, observed_sdf
 from factorcli.commands.sdf import Sdf
 from factorcli.context import Context
@@ -70,21 +70,21 @@ def warn_of_edges(contest: Contest, sample: SplitSample, lags: int, settings: Sd
     training = sample.split(sample.market(contest.model.factors))[0]
     for method, sdfs in contest.latent.items():
         whom = contest.model.name if len(settings.model) > 1 and method in ("spca", "pls") else ""
-        for edge in sdfs.edges:
-            if change := _change_beyond(edge, sdfs.candidates, contest, sample, lags, settings):
-                warn_if_better(edge, change, whom, training, settings, context)
+        for boundary in sdfs.boundaries:
+            if change := _change_beyond(boundary, sdfs.candidates, contest, sample, lags, settings):
+                warn_if_better(boundary, change, whom, training, settings, context)
 
 
 def _change_beyond(
-    edge: Edge, candidates: Sequence[Candidate], contest: Contest, sample: SplitSample, lags: int, settings: Sdf
+    boundary: Boundary, candidates: Sequence[Candidate], contest: Contest, sample: SplitSample, lags: int, settings: Sdf
 ) -> str | None:
-    """What differs if the SDF beyond an edge replaces the chosen one: the diagnosis, or its Sharpe ratio clearly."""
+    """What differs if the SDF beyond an end replaces the chosen one: the diagnosis, or its Sharpe ratio clearly."""
     market = sample.market(contest.model.factors)
     training, here = sample.split(market)[0], next((one for one in candidates if one.chosen), None)
     if here is None:
         return None
     try:
-        weights = build_portfolios(edge.search.estimator, training.returns, training.targets, edge.beyond).sdf
+        weights = build_portfolios(boundary.search.estimator, training.returns, training.targets, boundary.beyond).sdf
     except MethodError:  # the lasso has no solution there
         return None
     there = replace(here, weights=weights, returns=market.returns @ weights)

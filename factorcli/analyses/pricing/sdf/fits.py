@@ -8,7 +8,7 @@ import pandas as pd
 
 from factorcli.analyses.common.holdout import SplitSample
 from factorcli.analyses.common.sample import require_independence
-from factorcli.analyses.pricing.grid_boundary import Edge, edges_of
+from factorcli.analyses.pricing.grid_boundary import Boundary, boundaries_of
 from factorcli.analyses.pricing.tuning import parameters, plan_search, record_tuning, tune
 from factorcli.commands.sdf import Sdf
 from factorcli.context import Context
@@ -36,7 +36,7 @@ class Candidate:
 class LatentSdfs:
     candidates: list[Candidate]
     tuning: pd.DataFrame | None
-    edges: list[Edge]
+    boundaries: list[Boundary]
     """Those of the grid that the chosen candidate lies on."""
 
 
@@ -77,7 +77,7 @@ def latent_sdfs(method: str, model: Model, sample: SplitSample, settings: Sdf, c
         candidates.append(Candidate(method, described, tuning == best, assets, weights, market.returns @ weights))
     scored = not np.isnan(tuned.scores).all()
     cells = tuned.cells(tuned.surface(targets), market.n_assets) if scored else None
-    return LatentSdfs(candidates, cells, list(edges_of(tuned.search, best, training, ranks=False)))
+    return LatentSdfs(candidates, cells, list(boundaries_of(tuned.search, best, training, ranks=False)))
 
 
 def _weights(estimator: Estimator, returns: Floats, targets: Floats, tuning: Tuning, *, first: bool) -> Floats | None:

@@ -9,10 +9,10 @@ from factorcli.analyses.pricing.test_alpha import checks
 from factorcli.commands.test_alpha import TestAlpha
 from factorcli.context import Context
 from factorcli.core.arrays import Floats
-from factorcli.core.pricing.alphas.fit import Alphas, alpha_scores, estimate_alphas, newey_west_df
+from factorcli.core.pricing.alphas.fit import Alphas, alpha_scores, estimate_alphas
 from factorcli.core.pricing.alphas.omitted import omitted_factors
 from factorcli.core.pricing.alphas.premia import EstimatedPremia, price_factors, published_se, with_error_of_premia
-from factorcli.core.stats.hac import default_lags
+from factorcli.core.stats.hac import default_lags, newey_west_df
 from factorcli.inputs.tables.panel import Panel
 
 

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from factorcli.analyses.common.estimates import estimate_row
 from factorcli.analyses.pricing.test_alpha.fits import Model
 from factorcli.commands.test_alpha import TestAlpha
 from factorcli.context import Context
-from factorcli.core.stats.distributions import t_critical, t_p_value
 from factorcli.core.stats.multiple_testing import adjust_p_values
 from factorcli.inputs.tables.panel import Panel
 
@@ -21,10 +21,11 @@ def is_one_sided(settings: TestAlpha, context: Context) -> bool:
 
 
 def alpha_table(model: Model, panel: Panel, one_sided: bool, settings: TestAlpha) -> pd.DataFrame:
-    fit, t_stats = model.fit, model.fit.alphas / model.se
-    p_values, margins = t_p_value(t_stats, model.df), t_critical(settings.significance, model.df) * model.se
+    fit = model.fit
+    row = estimate_row("alpha", fit.alphas, model.se, settings.significance, model.df)
+    p_values = row["p_value"]
     if one_sided:
-        p_values = np.where(t_stats > 0, p_values / 2, 1 - p_values / 2)
+        p_values = np.where(row["t_stat"] > 0, p_values / 2, 1 - p_values / 2)
     reasons = [
         None if usable else TOO_SHORT if np.isnan(r2) else SPANNED
         for usable, r2 in zip(fit.usable, fit.r2, strict=True)
@@ -35,12 +36,12 @@ def alpha_table(model: Model, panel: Panel, one_sided: bool, settings: TestAlpha
             "n": fit.lengths.astype(int),
             "alpha": fit.alphas,
             "se": model.se,
-            "t_stat": t_stats,
+            "t_stat": row["t_stat"],
             "p_value": p_values,
             "p_adjusted": adjust_p_values(p_values, settings.adjust),
             "reject": pd.Series(p_values < settings.significance, dtype="boolean").where(fit.usable),
-            "ci_low": fit.alphas - margins,
-            "ci_high": fit.alphas + margins,
+            "ci_low": row["ci_low"],
+            "ci_high": row["ci_high"],
             "r2": fit.r2,
             "reason": reasons,
         }

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from factorcli.analyses.common.tuning import DEFAULT_DRAWS, CrossValidation
 from factorcli.commands.test_new_factor import TestNewFactor
 from factorcli.context import Context
-from factorcli.core.arrays import Floats
+from factorcli.core.arrays import Floats, Indices
 from factorcli.core.pricing.specification.penalties import (
     FOLDS,
     FactorZoo,
@@ -13,8 +14,6 @@ from factorcli.core.pricing.specification.penalties import (
     fold_errors,
     tuned_penalty,
 )
-
-DRAWS = 10
 
 
 def choose_penalties(zoo: FactorZoo, settings: TestNewFactor, context: Context) -> Floats:
@@ -27,17 +26,16 @@ def choose_penalties(zoo: FactorZoo, settings: TestNewFactor, context: Context) 
     design, targets = zoo.cross_section()
     n_periods = int(complete_periods(zoo.controls).sum())
     grids = {int(k): candidate_penalties(design, targets[:, k], n_periods) for k in np.flatnonzero(np.isnan(penalties))}
-    draws = settings.draws or DRAWS
+    draws = settings.draws or DEFAULT_DRAWS
     context.chose("draws", draws)
-    tasks = [(draw, fold) for draw in range(draws) for fold in range(FOLDS)]
-    shared = zoo, grids, settings.seed, settings.inference == "robust"
-    errors = context.runner.map(_errors, shared, tasks, "Tuning the penalties")
+    plan = CrossValidation(len(zoo.returns), FOLDS, draws, settings.seed, "interleaved")
+    shared = zoo, grids, settings.inference == "robust"
+    errors = plan.run(_errors, shared, context, "Tuning the penalties")
     for column, grid in grids.items():
         penalties[column] = tuned_penalty(grid, np.reshape([one[column] for one in errors], (draws, FOLDS, -1)))
     return penalties
 
 
-def _errors(shared: tuple[FactorZoo, dict[int, Floats], int, bool], task: tuple[int, int]) -> dict[int, Floats]:
-    (zoo, grids, seed, own_intercept), (draw, fold) = shared, task
-    folds = np.random.default_rng([seed, draw]).permutation(len(zoo.returns)) % FOLDS
-    return fold_errors(zoo, folds == fold, grids, own_intercept=own_intercept)
+def _errors(shared: tuple[FactorZoo, dict[int, Floats], bool], held_out: Indices) -> dict[int, Floats]:
+    zoo, grids, own_intercept = shared
+    return fold_errors(zoo, np.isin(np.arange(len(zoo.returns)), held_out), grids, own_intercept=own_intercept)

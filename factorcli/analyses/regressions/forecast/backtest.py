@@ -15,8 +15,8 @@ from factorcli.context import Context
 from factorcli.core.arrays import Floats, Indices
 from factorcli.core.forecasting.accuracy import compare
 from factorcli.core.forecasting.lags import lead
-from factorcli.core.forecasting.overlap import overlap_lags
 from factorcli.core.stats.distributions import normal_critical
+from factorcli.core.stats.hac import overlap_lags
 from factorcli.core.stats.windows import WindowRows
 from factorcli.errors import MethodError
 

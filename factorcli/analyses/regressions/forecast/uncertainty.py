@@ -8,10 +8,9 @@ from factorcli.analyses.common.lags import plan_long_run
 from factorcli.commands.forecast import Forecast
 from factorcli.core.arrays import Floats
 from factorcli.core.forecasting.direct import DirectFit, DirectMethod, History, corrected_mean_variances, mean_variances
-from factorcli.core.forecasting.overlap import newey_west_critical, overlap_lags
 from factorcli.core.latent.supervised import Rule
 from factorcli.core.stats.distributions import normal_critical, t_critical
-from factorcli.core.stats.hac import interval_lags
+from factorcli.core.stats.hac import interval_lags, newey_west_critical, overlap_lags
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from factorcli.analyses.common.estimates import estimate_row
 from factorcli.analyses.common.frames import factor_names, wide_table
-from factorcli.analyses.regressions.inference import NO_ERROR, inference_on
+from factorcli.analyses.regressions.inference import NO_ERROR
 from factorcli.analyses.regressions.panel_regress import checks
 from factorcli.analyses.regressions.panel_regress.data import PanelData
 from factorcli.analyses.regressions.panel_regress.fits import MethodFit
@@ -47,12 +48,16 @@ def _result_rows(
     rows = []
     for k, (term, reason) in enumerate(zip(settings.regressor, reasons, strict=True)):
         coefficient, se = (np.nan, np.nan) if reason else (fit.slopes.coefficients[k], errors.values[k])
-        row = {"term": term, "method": fit.method, **inference_on(coefficient, se, errors.df, settings.significance)}
+        row = {
+            "term": term,
+            "method": fit.method,
+            **estimate_row("coefficient", coefficient, se, settings.significance, errors.df),
+        }
         row |= {"rank": fit.rank, "loading_rank": fit.loading_rank, "variation_left": left[k]}
         value = np.nan if reason or corrected is None else corrected[k]
         reason = reason or (NO_ERROR if np.isnan(se) else None)
         if "bai" in settings.methods:
-            figures = inference_on(value, se, errors.df, settings.significance)
+            figures = estimate_row("coefficient", value, se, settings.significance, errors.df)
             row |= {f"{name}_corrected": figures[name] for name in CORRECTED}
             reason = reason or (uncorrected if corrected is None else None)
         rows.append({**row, "reason": reason})

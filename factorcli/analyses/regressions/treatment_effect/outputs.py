@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from factorcli.analyses.common.estimates import estimate_row
 from factorcli.analyses.common.frames import factor_names, wide_table
-from factorcli.analyses.regressions.inference import NO_ERROR, inference_on
+from factorcli.analyses.regressions.inference import NO_ERROR
 from factorcli.analyses.regressions.treatment_effect.data import TreatmentData
 from factorcli.commands.treatment_effect import TreatmentEffect
 from factorcli.core.latent.fit import FactorFit
@@ -24,9 +25,13 @@ def estimates(
     for at_rank in partialled:
         spent = [list(settings.roles)[column] for column in columns if not at_rank.values[:, column].any()]
         effect = None if spent else estimate_effect(at_rank, columns, rule)
-        figures = (effect.coefficient, effect.se, effect.df) if effect else (np.nan, np.nan, np.inf)
+        coefficient, se, df = (effect.coefficient, effect.se, effect.df) if effect else (np.nan, np.nan, np.inf)
         reason = f"the components span the {spent[0]}" if spent else "the instrument is unrelated to the treatment"
-        row = {"rank": at_rank.rank, "method": method, **inference_on(*figures, settings.significance)}
+        row = {
+            "rank": at_rank.rank,
+            "method": method,
+            **estimate_row("coefficient", coefficient, se, settings.significance, df),
+        }
         rows.append({**row, "reason": reason if effect is None else NO_ERROR if np.isnan(effect.se) else None})
     return pd.DataFrame(rows)
 

@@ -8,6 +8,7 @@ from factorcli.core.latent.intervals.inflation import inflation
 from factorcli.core.latent.intervals.regions import Regions, Uncertainty
 from factorcli.core.latent.intervals.regressions import asset_regressions, period_regressions
 from factorcli.core.latent.noise_covariance import NoiseCovariance
+from factorcli.core.stats.hac import newey_west_df
 from factorcli.core.stats.ols import one_minus_leverage
 
 
@@ -29,7 +30,7 @@ def robust_uncertainty(fit: FactorFit, constant: float = 1.0, lags: int = 0, *, 
     factors = periods.sandwiches(jackknife=wide) + periods.filling_errors()
     factors += (noise_levels / (noise_levels.mean() or 1))[:, None, None] * correlated
     factor_df = periods.df
-    loading_df = np.maximum(assets.df / _squared_weights(lags), 1)
+    loading_df = np.maximum(newey_west_df(assets.df, lags), 1)
     factor_divisors = _leverage_divisors(assets.design)
     loading_divisors = _leverage_divisors(periods.design)
     del residuals, assets, periods  # The components take as much memory again.
@@ -37,11 +38,6 @@ def robust_uncertainty(fit: FactorFit, constant: float = 1.0, lags: int = 0, *, 
     factors = factor_inflation.applied(factors / scaling) / factor_divisors
     loadings = loading_inflation.applied(loadings) / loading_divisors
     return Uncertainty(Regions(fit.factors, factors, factor_df), Regions(fit.loadings, loadings, loading_df))
-
-
-def _squared_weights(lags: int) -> float:
-    """The sum of the squared Bartlett weights: how many times more a long-run variance varies than a plain one."""
-    return 1 + lags * (2 * lags + 1) / (3 * (lags + 1))
 
 
 def _added_by_correlation(fit: FactorFit, constant: float) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 from factorcli.core.arrays import Floats
 from factorcli.core.latent.loadings.factor_error import FactorError
 from factorcli.core.stats.distributions import chi_square_p_value, f_p_value
-from factorcli.core.stats.hac import bartlett_smooth
+from factorcli.core.stats.hac import bartlett_smooth, bartlett_weights
 from factorcli.core.stats.hypothesis_tests import HypothesisTest
 
 SINGULAR = 1e-11
@@ -40,7 +40,7 @@ class ScoreTest:
         self._squares = self._symmetric_product(directions, directions).T / 2
         self._lagged = [
             weight * self._symmetric_product(directions[lag:], directions[:-lag]).T
-            for lag, weight in enumerate(_kernel(lags, n_periods), 1)
+            for lag, weight in enumerate(bartlett_weights(lags, n_periods), 1)
         ]
         by_period = influence.transpose(1, 0, 2)
         smoothed = bartlett_smooth(by_period, lags)
@@ -90,10 +90,6 @@ class ScoreTest:
         return one[..., self._rows] * other[..., self._columns] + one[..., self._columns] * other[..., self._rows]
 
 
-def _kernel(lags: int, n_periods: int) -> list[float]:
-    return [1 - lag / (lags + 1) for lag in range(1, min(lags, n_periods - 1) + 1)]
-
-
 def debiased_exposures(exposures: Floats, sampling_variances: Floats) -> Floats:
     """Shrink exposures towards zero, so that their squares no longer include their sampling variances."""
     return np.copysign(np.sqrt(np.maximum(exposures**2 - sampling_variances, 0)), exposures)
@@ -116,7 +112,7 @@ def effective_periods(leverage: Floats, rank: int, lags: int) -> Floats:
     """
     without_lags = rank * (rank + 2) / np.vecdot(leverage, leverage) - 2
     shares = np.array([1 / without_lags] * 2)
-    for lag, weight in enumerate(_kernel(lags, leverage.shape[1]), 1):
+    for lag, weight in enumerate(bartlett_weights(lags, leverage.shape[1]), 1):
         neighbours = 2 * np.vecdot(leverage[:, lag:], leverage[:, :-lag]) / rank**2
         shares += np.outer([weight, weight**2], neighbours)
     return np.maximum(1 / shares, rank + 1)

@@ -13,7 +13,7 @@ The factors' risk premia are `fit.means @ fit.weights`, and the targets' are tho
 loadings of Algorithm 8 are `fit.weights @ (fit.means @ fit.weights)`.
 
     grid = default_grid(n_assets, n_training_periods, rule)  # or Grid(ranks, selects), both ascending
-    folds = make_folds(n_periods, 3, rng)                    # consecutive without `rng`
+    folds = make_folds(n_periods, 3, rng)                    # from core/stats/folds.py
     r2 = score_fold(panel, targets, folds[0], grid, rule, one_at_a_time=False)  # (d, ranks, selects)
     rank, select = grid.best(r2.mean(axis=0))
 
@@ -23,7 +23,7 @@ and centred in its own way.
 
 from factorcli.core.latent.supervised.fit import SupervisedFit, fit_supervised
 from factorcli.core.latent.supervised.rule import Method, Rule, Screen, Stop
-from factorcli.core.latent.supervised.tuning import Grid, default_grid, held_out_errors, make_folds, score_fold
+from factorcli.core.latent.supervised.tuning import Grid, default_grid, held_out_errors, score_fold
 
 __all__ = [
     "Grid",
@@ -35,6 +35,5 @@ __all__ = [
     "default_grid",
     "fit_supervised",
     "held_out_errors",
-    "make_folds",
     "score_fold",
 ]

@@ -41,12 +41,6 @@ def default_grid(n_assets: int, n_periods: int, rule: Rule = SPCA) -> Grid:
     return Grid(ranks, tuple(sorted({kept_size(max(size, SMALLEST_SIZE), n_assets, rule) for size in tenths})))
 
 
-def make_folds(n_periods: int, n_folds: int = 3, rng: np.random.Generator | None = None) -> list[Indices]:
-    """The periods that each fold holds out, ascending: drawn at random with `rng`, and consecutive without."""
-    order = np.arange(n_periods) if rng is None else rng.permutation(n_periods)
-    return [np.sort(fold) for fold in np.array_split(order, n_folds)]
-
-
 def score_fold(
     panel: Floats, targets: Floats, held_out: Indices, grid: Grid, rule: Rule = SPCA, *, one_at_a_time: bool = False
 ) -> Floats:

@@ -89,10 +89,5 @@ def alpha_scores(returns: Floats, factors: Floats) -> Floats:
     return np.vstack(scores).T
 
 
-def newey_west_df(df: Floats, lags: int) -> Floats:
-    """Degrees of freedom for a Newey-West t-ratio: `df` over the sum of the squared Bartlett weights (Tukey's rule)."""
-    return df / (1 + lags * (2 * lags + 1) / (3 * (lags + 1)))
-
-
 def _squares(rows: Floats) -> Floats:
     return np.einsum("nl,nl->n", rows, rows)

@@ -3,10 +3,10 @@
 import numpy as np
 
 from factorcli.core.arrays import Floats
-from factorcli.core.latent.supervised import make_folds
 from factorcli.core.pricing.market import Market, Neutraliser, centred, covariances
 from factorcli.core.pricing.sdf.estimators import Estimator, Tuning, build_portfolios
 from factorcli.core.stats.distributions import normal_p_value
+from factorcli.core.stats.folds import make_folds
 from factorcli.core.stats.hac import long_run_covariance, long_run_variance
 
 VARIANCE_FLOOR = 1e-20

@@ -6,9 +6,9 @@ from typing import Literal
 import numpy as np
 
 from factorcli.core.arrays import Floats
-from factorcli.core.pricing.alphas import estimate_alphas, newey_west_df
+from factorcli.core.pricing.alphas import estimate_alphas
 from factorcli.core.stats.distributions import normal_p_value, t_p_value
-from factorcli.core.stats.hac import long_run_covariance
+from factorcli.core.stats.hac import long_run_covariance, newey_west_df
 from factorcli.core.stats.hypothesis_tests import HypothesisTest
 
 Diagnosis = Literal["missing-factor", "poor-test-assets", "inconclusive"]

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from factorcli.core.arrays import Floats, Indices, Mask
+from factorcli.core.stats.folds import fold_numbers
 from factorcli.core.stats.lasso import regression_lasso
 
 FOLDS = 10
@@ -109,7 +110,7 @@ def time_series_selection(factor: Floats, controls: Floats) -> Indices:
     rows = complete_periods(np.column_stack([factor, controls]))
     factor = factor[rows]
     controls = controls[rows]
-    folds = np.flatnonzero(rows) % FOLDS
+    folds = fold_numbers(len(rows), FOLDS, layout="interleaved")[rows]
     grid = _grid(_scaled(controls)[0], factor)
     errors = []
     for held_out in (folds == fold for fold in np.unique(folds)):

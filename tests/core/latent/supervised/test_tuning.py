@@ -4,7 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
-from factorcli.core.latent.supervised import Grid, Rule, default_grid, make_folds, score_fold
+from factorcli.core.latent.supervised import Grid, Rule, default_grid, score_fold
+from factorcli.core.stats.folds import make_folds
 from tests.core.latent.supervised.twins import factor_world, literal_fold
 
 

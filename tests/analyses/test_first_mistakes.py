@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import factorcli
-from factorcli.analyses.tools.inspect.display import reading_view
+from factorcli.analyses.tools.inspect.table import reading_rows
 from factorcli.errors import DataError, suggest
 from tests.support import SAMPLE, codes
 
@@ -94,5 +94,5 @@ def test_an_open_contest_says_which_models_are_beaten():
 
 
 def test_a_long_title_is_cut_between_words():
-    (title,) = reading_view({"tables": ["Value Weight Average " * 5], "table": 1}).frame.iloc[:, 1]
+    ((_, title),) = reading_rows({"tables": ["Value Weight Average " * 5], "table": 1})
     assert title.endswith("Average ...")

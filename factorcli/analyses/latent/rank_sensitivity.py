@@ -7,14 +7,13 @@ import numpy as np
 import pandas as pd
 
 from factorcli.analyses.latent.fit import Latent
-from factorcli.analyses.latent.loadings import verdict_columns, verdict_counts
+from factorcli.analyses.latent.loadings import verdict_columns
 from factorcli.context import Context
 from factorcli.core.arrays import Floats
 from factorcli.core.stats.hypothesis_tests import HypothesisTest
 from factorcli.core.stats.multiple_testing import adjust_p_values
 from factorcli.english import counted
 from factorcli.errors import MethodError
-from factorcli.reports.outcome import View
 from factorcli.settings.loadings import WithLoadingTests
 
 MOST_RANKS = 6
@@ -41,18 +40,6 @@ def by_rank_table(
         columns = verdict_columns(found.statistic, rank, found.p_value, adjusted, settings.significance)
         frames.append(pd.DataFrame({"rank": rank, **keys, **columns}))
     return pd.concat(frames, ignore_index=True)
-
-
-def by_rank_views(table: pd.DataFrame | None, significance: float) -> list[View]:
-    if table is None or table["rank"].nunique() < 2:
-        return []
-    if table["rank"].is_unique:
-        return [View(table[["rank", "statistic", "p_value", "reject"]], "Over the plausible ranks")]
-    counts = [
-        {"rank": rank, **verdict_counts(rows["p_value"], rows["p_adjusted"], significance)}
-        for rank, rows in table.groupby("rank")
-    ]
-    return [View(pd.DataFrame(counts), "Over the plausible ranks")]
 
 
 def warn_if_rank_matters(table: pd.DataFrame, latent: Latent, noun: str, significance: float, context: Context) -> None:

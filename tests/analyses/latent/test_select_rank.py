@@ -97,7 +97,7 @@ def test_a_limit_beyond_the_panel_is_refused():
 def test_the_samples_strong_factors_are_found(cli):
     finished = cli("select-rank", SAMPLE / "returns.csv")
     assert "Use 3 factors" in finished.out
-    assert "#" * 40 in finished.out
+    assert "#" * 20 in finished.out
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ from functools import reduce
 from factorcli.analyses.latent.estimate.data import load_observed_factors, load_returns
 from factorcli.analyses.latent.estimate.dynamics import dynamics_part
 from factorcli.analyses.latent.estimate.fitted import fitted_outcome
-from factorcli.analyses.latent.estimate.interpretation import meaning_part
+from factorcli.analyses.latent.estimate.interpretation import interpretation_part
 from factorcli.analyses.latent.estimate.intervals import intervals_part, no_intervals_part
 from factorcli.analyses.latent.estimate.parts import Part, extended
 from factorcli.analyses.latent.estimate.saved import (
@@ -37,7 +37,7 @@ def run(settings: Estimate, context: Context) -> Outcome:
     groups = None if settings.groups is None else load_groups(settings.groups, latent.panel, context)
     observed = load_observed_factors(latent.panel, settings, context)
 
-    parts = [meaning_part(latent, groups, observed), *_requested_parts(latent, settings, context)]
+    parts = [interpretation_part(latent, groups, observed), *_requested_parts(latent, settings, context)]
     return reduce(extended, parts, fitted_outcome(latent, settings))
 
 

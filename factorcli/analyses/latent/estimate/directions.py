@@ -19,7 +19,6 @@ from factorcli.core.latent.directions import (
 )
 from factorcli.english import some
 from factorcli.errors import MethodError
-from factorcli.reports.outcome import View
 
 DRAWS = 499
 """Bootstrap draws B by default. The level times B + 1 is then a whole number at 1%, 5% and 10%."""
@@ -54,8 +53,7 @@ def directions_part(latent: Latent, settings: Estimate, context: Context) -> Par
             "neighbouring eigenvalue is too close. Interpret such factors together, not one by one.",
         )
     directions = wide_table("asset", latent.panel.columns, names, fit.directions)
-    title = f"{100 * (1 - settings.significance):g}% confidence sets for the directions"
-    return Part({"directions": directions, "direction_sets": sets}, views=[View(sets, title)])
+    return Part({"directions": directions, "direction_sets": sets})
 
 
 def _draw(shared: tuple[DirectionProblem, int], index: int) -> Floats:

@@ -18,7 +18,6 @@ from factorcli.core.latent.dynamics import (
     partial_autocorrelations,
 )
 from factorcli.core.stats.distributions import normal_critical
-from factorcli.reports.outcome import View
 
 
 def dynamics_part(latent: Latent, settings: Estimate, context: Context) -> Part:
@@ -35,10 +34,8 @@ def dynamics_part(latent: Latent, settings: Estimate, context: Context) -> Part:
     if len(factors) > len(names) + 1:
         fits.append(_coefficients("var", choose_autoregression(factors, min_order=1), names))
     correlations = long_table("lag", range(1, max_lag + 1), acf=acf, pacf=pacf).assign(white_noise_bound=bound)
-    brief = pd.DataFrame({"factor": names, "autocorrelation": acf[0], "ar_order": [fit.order for fit in singles]})
     return Part(
         {"dynamics": correlations, "autoregressions": pd.concat(fits, ignore_index=True)},
-        views=[View(brief, "Dynamics")],
         charts=[display.dynamics_chart(names, acf, pacf, bound)],
     )
 

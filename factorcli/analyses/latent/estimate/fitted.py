@@ -11,7 +11,7 @@ from factorcli.core.arrays import Floats
 from factorcli.core.latent.fit import FactorFit
 from factorcli.core.latent.noise_covariance import residual_variances
 from factorcli.core.latent.strength import WEAK_BELOW
-from factorcli.reports.outcome import Outcome, View
+from factorcli.reports.outcome import Outcome
 
 
 def fitted_outcome(latent: Latent, settings: Estimate) -> Outcome:
@@ -31,7 +31,6 @@ def fitted_outcome(latent: Latent, settings: Estimate) -> Outcome:
         results=results,
         finding=display.finding(results, fit, standardized, settings),
         tables=tables,
-        views=[View(results, percent=("variance_share", "cumulative_share"))],
         charts=display.scree(latent),
     )
 

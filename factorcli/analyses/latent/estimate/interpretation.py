@@ -1,81 +1,92 @@
-"""The views and charts that say what each factor is."""
+"""What each factor is: its largest loadings, its mean loading in each group, and its correlations with observed ones.
+
+Loadings are those that were fitted, so that standardised series are compared on one scale.
+"""
 
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.common.frames import factor_names
-from factorcli.analyses.common.wording import per_period
-from factorcli.analyses.latent.charts import MOST_PLOTS
-from factorcli.analyses.latent.estimate import meaning
+from factorcli.analyses.common.frames import factor_names, wide_table
+from factorcli.analyses.latent.estimate import display
 from factorcli.analyses.latent.estimate.parts import Part
 from factorcli.analyses.latent.fit import Latent
+from factorcli.core.arrays import Floats
 from factorcli.inputs.tables.panel import Panel
-from factorcli.reports.charts import Bars, Chart
-from factorcli.reports.outcome import View
 
-MOST_FACTORS, MOST_NAMED, MOST_BARS = 8, 3, 25
+AT_EACH_END = 5
+"""The number of highest loadings listed for a factor, and of lowest."""
+SPARE_PERIODS = 3
+"""An observed factor needs r + 3 periods, which leave its regression on r factors two degrees of freedom."""
 
 
-def meaning_part(latent: Latent, groups: list[str | None] | None, observed: list[Panel]) -> Part:
-    fit = latent.fit
-    unit, scale = (f"% {per_period(latent.panel)}", 100) if latent.panel.kind == "returns" else ("the series' units", 1)
-    if (fit.scales != 1).any():
-        unit, scale = "standard deviations", 1
-    names = factor_names(fit.rank)
-    shown, axis = names[:MOST_FACTORS], f"Loading, {unit}"
-
-    largest = meaning.largest_loadings(latent, groups)
-    tables = {"largest_loadings": largest}
-    views = [View(_ends(largest, fit.loadings, scale), f"The largest loadings, in {unit}", max_rows=MOST_FACTORS)]
-    charts = [_ends_chart(largest, scale, axis)]
+def interpretation_part(latent: Latent, groups: list[str | None] | None, observed: list[Panel]) -> Part:
+    tables = {"largest_loadings": largest_loadings(latent, groups)}
+    charts = [display.largest_loadings_chart(latent, tables["largest_loadings"])]
     if groups is not None and any(groups):
-        tables["group_loadings"] = means = meaning.group_loadings(latent, groups)
-        means = means.assign(**{name: scale * means[name] for name in names})
-        views.append(View(means[["group", "n_assets", *shown]], f"Mean loadings by group, in {unit}", decimals=2))
-        plots = [_bars(means, "group", name, axis) for name in names[:MOST_PLOTS]]
-        charts.append(Chart("group_loadings", f"The mean loading in each group{_cut(means)}.", plots))
+        tables["group_loadings"] = group_loadings(latent, groups)
+        charts.append(display.group_loadings_chart(latent, tables["group_loadings"]))
     if observed:
-        tables["factor_correlations"] = correlations = meaning.factor_correlations(latent, observed)
-        frame = correlations.sort_values("r2", ascending=False, kind="stable").drop(columns=names[MOST_FACTORS:])
-        title = "Correlations with the observed factors, and the R² of each on all the latent ones"
-        views.append(View(frame, title, decimals=2))
-        plots = [
-            _bars(correlations, "observed", name, "Correlation", (-1, 1))
-            for name in names[:MOST_PLOTS]
-            if correlations[name].notna().any()
-        ]
-        charts.append(
-            Chart("factor_correlations", f"Correlations with the observed factors{_cut(correlations)}.", plots)
-        )
-    return Part(tables, views=views, charts=charts)
+        tables["factor_correlations"] = factor_correlations(latent, observed)
+        charts.append(display.correlations_chart(latent, tables["factor_correlations"]))
+    return Part(tables, charts=charts)
 
 
-def _ends(largest: pd.DataFrame, loadings: np.ndarray, scale: float) -> pd.DataFrame:
-    """A row for each factor, with the share of its loadings that are positive."""
+def largest_loadings(latent: Latent, groups: list[str | None] | None) -> pd.DataFrame:
+    """The assets at each end of each factor. In a narrow panel, each end has half of them."""
+    fit = latent.fit
+    n_observed = fit.n_observed
+    n_highest = min(AT_EACH_END, (fit.n_assets + 1) // 2)
+    n_lowest = min(AT_EACH_END, fit.n_assets // 2)
     rows = []
-    for (name, ends), own in zip(largest.groupby("factor", sort=False), loadings.T, strict=True):
-        row = {"factor": name, "positive": f"{np.mean(own > 0):4.0%}"}
-        for side in ("highest", "lowest"):
-            named = ends[ends["side"] == side].head(MOST_NAMED)
-            row[side] = ", ".join(f"{one.asset} ({scale * one.loading:z.2f})" for one in named.itertuples())
-        rows.append(row)
+    for name, loadings in zip(factor_names(fit.rank), fit.loadings.T, strict=True):
+        # Rounding keeps the order of equal loadings the same on every machine.
+        order = np.argsort(-np.round(loadings / (np.abs(loadings).max() or 1), 9), kind="stable")
+        for side, assets in (("highest", order[:n_highest]), ("lowest", order[::-1][:n_lowest])):
+            for position, at in enumerate(assets, 1):
+                row: dict[str, object] = {
+                    "factor": name,
+                    "side": side,
+                    "position": position,
+                    "asset": latent.panel.columns[at],
+                }
+                row |= {"group": groups[at]} if groups else {}
+                rows.append(row | {"loading": loadings[at], "n_observed": n_observed[at]})
     return pd.DataFrame(rows)
 
 
-def _ends_chart(largest: pd.DataFrame, scale: float, axis: str) -> Chart:
-    plots = []
-    for name, ends in list(largest.groupby("factor", sort=False))[:MOST_PLOTS]:
-        ends = ends.sort_values("loading", ascending=False, kind="stable")
-        pairs = zip(ends["asset"], ends.get("group", [None] * len(ends)), strict=True)
-        labels = [f"{asset} ({group})" if isinstance(group, str) else asset for asset, group in pairs]
-        plots.append(Bars(labels, scale * ends["loading"].to_numpy(), x_label=axis, title=name))
-    return Chart("largest_loadings", "The assets with the highest and the lowest loadings on each factor.", plots)
+def group_loadings(latent: Latent, groups: list[str | None]) -> pd.DataFrame:
+    by_group = pd.DataFrame(latent.fit.loadings).groupby(np.array(groups, object))
+    means = by_group.mean()
+    table = wide_table("group", means.index, factor_names(latent.fit.rank), means.to_numpy())
+    table.insert(1, "n_assets", by_group.size().to_numpy())
+    return table
 
 
-def _bars(table: pd.DataFrame, label: str, factor: str, axis: str, limits: tuple[float, float] | None = None) -> Bars:
-    rows = table.loc[table[factor].abs().dropna().nlargest(MOST_BARS).index].sort_values(factor, ascending=False)
-    return Bars(list(rows[label]), rows[factor].to_numpy(), x_label=axis, title=factor, limits=limits)
+def factor_correlations(latent: Latent, observed: list[Panel]) -> pd.DataFrame:
+    """Each observed factor, on the sample's periods, is compared over those in which it has a value."""
+    rows = [
+        {"observed": name, **_compared(values, latent.fit.factors)}
+        for panel in observed
+        for name, values in zip(panel.columns, panel.values.T, strict=True)
+    ]
+    table = pd.DataFrame(rows).reindex(
+        columns=["observed", "n_periods", *factor_names(latent.fit.rank), "r2", "reason"]
+    )
+    return table if table["reason"].notna().any() else table.drop(columns="reason")
 
 
-def _cut(table: pd.DataFrame) -> str:
-    return f", for the {MOST_BARS} where it is largest in size" * (len(table) > MOST_BARS)
+def _compared(values: Floats, factors: Floats) -> dict[str, object]:
+    known = ~np.isnan(values)
+    rank = factors.shape[1]
+    n_periods = int(known.sum())
+    if n_periods < rank + SPARE_PERIODS:
+        return {"n_periods": n_periods, "reason": "it shares too few periods with the sample"}
+    values, factors = values[known], factors[known]
+    if np.ptp(values) == 0:
+        return {"n_periods": n_periods, "reason": "it is constant in the sample"}
+    values, factors = values - values.mean(), factors - factors.mean(axis=0)
+    lengths = np.linalg.norm(factors, axis=0) * np.linalg.norm(values)
+    correlations = np.clip(values @ factors / np.where(lengths > 0, lengths, np.nan), -1, 1)
+    residuals = values - factors @ np.linalg.lstsq(factors, values)[0]
+    r2 = 1 - (residuals @ residuals) / (values @ values)
+    return {"n_periods": n_periods, **dict(zip(factor_names(rank), correlations, strict=True)), "r2": r2}

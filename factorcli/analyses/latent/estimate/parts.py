@@ -7,14 +7,13 @@ from typing import Any
 import pandas as pd
 
 from factorcli.reports.charts import Chart
-from factorcli.reports.outcome import Outcome, StreamedTable, View
+from factorcli.reports.outcome import Outcome, StreamedTable
 
 
 @dataclass(frozen=True)
 class Part:
     tables: Mapping[str, pd.DataFrame | StreamedTable] = field(default_factory=dict)
     summary: Mapping[str, Any] = field(default_factory=dict)
-    views: Sequence[View] = ()
     charts: Sequence[Chart] = ()
 
 
@@ -23,6 +22,5 @@ def extended(outcome: Outcome, part: Part) -> Outcome:
         outcome,
         summary={**outcome.summary, **part.summary},
         tables={**outcome.tables, **part.tables},
-        views=[*outcome.views, *part.views],
         charts=[*outcome.charts, *part.charts],
     )

@@ -35,7 +35,10 @@ def run(settings: SelectRank, context: Context) -> Outcome:
         "variance_share": estimates.scree["variance_share"].iloc[:rank].sum(),
         "share_filled": estimates.completed.share_filled if estimates.completed else 0.0,
     }
-    return display.outcome(summary, _results(estimates), estimates, settings)
+    results = _results(estimates)
+    finding = display.finding(summary, results, estimates, settings)
+    charts = display.charts(summary, estimates.scree)
+    return Outcome(summary, results, finding, {"scree": estimates.scree}, charts=charts)
 
 
 def _choose(estimates: RankEstimates, settings: SelectRank, context: Context) -> tuple[str, int]:

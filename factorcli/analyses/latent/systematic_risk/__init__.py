@@ -9,6 +9,7 @@ from factorcli.analyses.latent.fit import fit_latent
 from factorcli.analyses.latent.loadings import warn_of_unused_threshold
 from factorcli.analyses.latent.systematic_risk import display
 from factorcli.analyses.latent.systematic_risk.fits import Request, load_request, risk_rows, skipped_rows
+from factorcli.analyses.latent.systematic_risk.outputs import median_share, window_medians
 from factorcli.analyses.latent.windows import FittedWindow, fit_windows, windows_summary
 from factorcli.commands.systematic_risk import SystematicRisk
 from factorcli.context import Context
@@ -31,7 +32,9 @@ def run(settings: SystematicRisk, context: Context) -> Outcome:
     request = load_request(latent.panel, settings, context)
     results = risk_rows(latent, request, context)
     _record_lags(results.pop("lags"), request, context)
-    return display.single_outcome(latent.summary(), results, settings)
+    summary = {**latent.summary(), "median_systematic_share": median_share(results)}
+    finding = display.finding(summary, results, settings)
+    return Outcome(summary, results, finding, charts=display.charts(results, settings))
 
 
 def _rolling(panel: Panel, length: int, settings: SystematicRisk, context: Context) -> Outcome:
@@ -47,7 +50,10 @@ def _rolling(panel: Panel, length: int, settings: SystematicRisk, context: Conte
     results = results.astype({"n_periods": "Int64", "rank": "Int64", "lags": "Int64"})
     _record_lags(results["lags"], request, context)
     ends = pd.Series(panel.index[[window.rows.stop - 1 for window in windows]], [window.end for window in windows])
-    return display.rolling_outcome(windows_summary(panel, windows), results, ends, settings)
+    medians = window_medians(results)
+    finding = display.rolling_finding(results, medians, settings)
+    chart = display.rolling_chart(results, medians, ends, settings)
+    return Outcome(windows_summary(panel, windows), results, finding, {"windows": medians}, charts=[chart])
 
 
 def _record_lags(lags: pd.Series, request: Request, context: Context) -> None:

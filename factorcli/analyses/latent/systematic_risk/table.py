@@ -1,69 +1,79 @@
-"""The journal table of systematic-risk: volatilities and shares of variance, with their intervals."""
+"""The table of systematic-risk: volatilities and shares of variance, with their intervals."""
 
 import pandas as pd
 
 from factorcli.analyses.common import notes
 from factorcli.analyses.latent.systematic_risk.fits import PORTFOLIO
-from factorcli.reports.paper import numbers
-from factorcli.reports.paper.model import Column, Section, Table, names
+from factorcli.analyses.latent.systematic_risk.outputs import with_volatilities
+from factorcli.english import sentences
 from factorcli.reports.report import Report
+from factorcli.reports.table.formats import PERCENT, SHARE, WHOLE, Format
+from factorcli.reports.table.model import Column, Panel, Table
 
 
 def table(report: Report) -> Table:
-    is_rolling = "windows" in report.tables
-    sections, shown = _rolling(report) if is_rolling else _whole_sample(report.results)
-    has_intervals = not is_rolling or bool((report.results["kind"] == PORTFOLIO).any())
-    note = [
-        f"Systematic risk is that due to {notes.components(report)}"
-        + (f", estimated in each of {notes.windows(report)}." if is_rolling else "."),
-        "The figures are medians across assets." * (not has_intervals),
-        f"Volatilities are in percent per {notes.period(report)}.",
-        notes.latent_inference(report, f"The {notes.confidence(report)} confidence intervals in brackets")
-        * has_intervals,
-        shown,
-        notes.sample(report),
-    ]
-    return Table(f"Systematic risk{' over time' * is_rolling}", sections, note)
+    risks = with_volatilities(report.results)
+    if "windows" in report.tables:
+        caption = "Systematic risk over time"
+        estimated = f", estimated in each of {notes.windows(report)}"
+        windows, spacing = notes.spaced(report.tables["windows"])
+        portfolio = risks[(risks["kind"] == PORTFOLIO) & risks["end"].isin(windows["end"])]
+        panels = (
+            [_portfolio_over_time(portfolio), _median_asset(windows)] if len(portfolio) else [_median_asset(windows)]
+        )
+        has_intervals = len(portfolio) > 0
+    else:
+        caption = "Systematic risk"
+        estimated = spacing = ""
+        panels = _whole_sample(risks)
+        has_intervals = True
+    units = f"Volatilities are in percent per {notes.period(report)}."
+    if has_intervals:
+        method = notes.latent_inference(report, f"The {notes.confidence(report)} confidence intervals in brackets")
+        level = f"Intervals are at {notes.confidence(report)}."
+    else:
+        method = "The figures are medians across assets."
+        level = ""
+    definition = f"Systematic risk is that due to {notes.components(report)}{estimated}."
+    subtitle = sentences(f"{notes.extent(report)}.", units, level, spacing)
+    return Table(caption, panels, [definition, units, method, spacing, notes.sample(report)], subtitle=subtitle)
 
 
-def _whole_sample(results: pd.DataFrame) -> tuple[list[Section], str]:
-    is_asset = results["kind"] == "asset"
-    which = "assets, the {} with the highest systematic volatility"
-    assets, shown = notes.leading(results[is_asset], "systematic_variance", which, ascending=False)
-    combined = results[~is_asset]
-    labels = combined["asset"].mask(combined["kind"] == PORTFOLIO, "Portfolio")
-    sections = [
-        Section("Portfolios", [names("", labels), *_columns(combined, results)]),
-        Section("Assets", [names("", assets["asset"]), *_columns(assets, results)]),
-    ]
-    return sections, shown
-
-
-def _rolling(report: Report) -> tuple[list[Section], str]:
-    windows, shown = notes.spaced(report.tables["windows"])
-    held = report.results[report.results["kind"] == PORTFOLIO]
-    held = held[held["end"].isin(windows["end"])]
-    medians = [
-        names("Window ending", map(notes.date, windows["end"])),
-        Column("Assets", numbers.whole(windows["n_assets"])),
-        Column("Factors", numbers.whole(windows["rank"])),
-        Column("Systematic volatility", numbers.percent(windows["median_volatility"])),
-        Column("Systematic share (%)", numbers.shares(windows["median_share"])),
-    ]
-    portfolio = [names("Window ending", map(notes.date, held["end"])), *_columns(held, held)]
-    return [Section("The portfolio", portfolio), Section("The median asset", medians)], shown
-
-
-def _columns(rows: pd.DataFrame, like: pd.DataFrame) -> list[Column]:
-    systematic, low, high, idiosyncratic = (
-        numbers.percent(rows[key].astype(float) ** 0.5, like["systematic_variance"].astype(float) ** 0.5)
-        for key in ("systematic_variance", "ci_low", "ci_high", "idiosyncratic_variance")
+def _whole_sample(risks: pd.DataFrame) -> list[Panel]:
+    form = PERCENT.like(risks["volatility"])
+    assets = risks[risks["kind"] == "asset"].sort_values("volatility", ascending=False, kind="stable")
+    highest = notes.shortlist(
+        assets["volatility"], "assets, the {} with the highest systematic volatility", ascending=False
     )
-    share, least, most = (numbers.shares(rows[key]) for key in ("systematic_share", "share_ci_low", "share_ci_high"))
+    panels = [Panel("Assets", [Column("", assets["asset"])], _columns(assets, form), shortlist=highest)]
+    if len(portfolios := risks[risks["kind"] != "asset"]):
+        names = [Column("", portfolios["asset"].mask(portfolios["kind"] == PORTFOLIO, "Portfolio"))]
+        panels.insert(0, Panel("Portfolios", names, _columns(portfolios, form), reasons=portfolios.get("reason")))
+    return panels
+
+
+def _portfolio_over_time(risks: pd.DataFrame) -> Panel:
+    names = [Column("Window ending", risks["end"].map(notes.date))]
+    return Panel(
+        "The portfolio", names, _columns(risks, PERCENT.like(risks["volatility"])), reasons=risks.get("reason")
+    )
+
+
+def _median_asset(windows: pd.DataFrame) -> Panel:
+    columns = [
+        Column("Assets", windows["n_assets"], WHOLE),
+        Column("Factors", windows["rank"], WHOLE),
+        Column("Systematic volatility", windows["median_volatility"], PERCENT, main=True),
+        Column("Systematic share (%)", windows["median_share"], SHARE),
+    ]
+    return Panel("The median asset", [Column("Window ending", windows["end"].map(notes.date))], columns)
+
+
+def _columns(risks: pd.DataFrame, form: Format) -> list[Column]:
+    volatility_interval = risks["volatility_low"], risks["volatility_high"]
+    share_interval = risks["share_ci_low"], risks["share_ci_high"]
     return [
-        Column("Estimate", systematic, "Systematic volatility"),
-        Column("Interval", numbers.intervals(low, high), "Systematic volatility"),
-        Column("Idiosyncratic volatility", idiosyncratic),
-        Column("Estimate", share, "Systematic share (%)"),
-        Column("Interval", numbers.intervals(least, most), "Systematic share (%)"),
+        Column("Systematic volatility", risks["volatility"], form, interval=volatility_interval, main=True),
+        Column("Idiosyncratic volatility", risks["idiosyncratic_volatility"], form),
+        Column("Systematic share (%)", risks["systematic_share"], SHARE, interval=share_interval),
     ]

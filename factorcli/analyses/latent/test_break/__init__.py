@@ -8,7 +8,7 @@ from factorcli.analyses.latent.rank_sensitivity import by_rank_table, warn_if_ra
 from factorcli.analyses.latent.test_break import display
 from factorcli.analyses.latent.test_break.checks import check_results
 from factorcli.analyses.latent.test_break.fits import Breaks, find_breaks
-from factorcli.analyses.latent.test_break.outputs import break_tables
+from factorcli.analyses.latent.test_break.outputs import break_tables, groups_table
 from factorcli.analyses.latent.test_break.regimes import regime_summary, split_after_fit, two_regimes
 from factorcli.commands.test_break import TestBreak
 from factorcli.context import Context
@@ -33,6 +33,8 @@ def run(settings: TestBreak, context: Context) -> Outcome:
     tables = {"loadings": loadings}
     if settings.by_rank:
         tables["by_rank"] = _by_rank(latent, split, breaks, settings, context)
+    if groups is not None:
+        tables["groups"] = groups_table(results, settings.significance)
 
     summary = {
         **latent.summary(),
@@ -40,7 +42,8 @@ def run(settings: TestBreak, context: Context) -> Outcome:
         **regime_summary(latent.panel, split),
         **verdict_counts(results["p_value"], results["p_adjusted"], settings.significance),
     }
-    return display.outcome(summary, results, tables, settings)
+    charts = display.charts(results, tables.get("groups"), settings)
+    return Outcome(summary, results, display.finding(summary, results, settings), tables, charts=charts)
 
 
 def _by_rank(latent: Latent, split: int | None, in_use: Breaks, settings: TestBreak, context: Context) -> pd.DataFrame:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from factorcli.analyses.common.frames import long_table
 from factorcli.analyses.latent.fit import Latent
-from factorcli.analyses.latent.loadings import verdict_columns
+from factorcli.analyses.latent.loadings import verdict_columns, verdict_counts
 from factorcli.analyses.latent.test_break.fits import Breaks
 from factorcli.commands.test_break import TestBreak
 from factorcli.core.arrays import Floats
@@ -71,3 +71,21 @@ def _reasons(test: BreakTest, found: HypothesisTest[Floats], regimes: Regimes, *
 def _loadings(latent: Latent, regimes: Regimes) -> pd.DataFrame:
     before, after = (loadings * latent.fit.scales[:, None] for loadings in (regimes.before, regimes.after))
     return long_table("asset", latent.panel.columns, before=before, after=after, change=after - before)
+
+
+def groups_table(results: pd.DataFrame, significance: float) -> pd.DataFrame:
+    table = pd.DataFrame(
+        {
+            "group": group,
+            "n_assets": len(members),
+            **verdict_counts(members["p_value"], members["p_adjusted"], significance),
+            "median_change": members["change"].dropna().median(),
+        }
+        for group, members in results.groupby("group")
+    )
+    table["share_rejected"] = table["n_rejected"] / table["n_tests"].where(table["n_tests"] > 0)
+    return table.sort_values("share_rejected", ascending=False, kind="stable", ignore_index=True)
+
+
+def clearest_first(results: pd.DataFrame) -> pd.DataFrame:
+    return results.sort_values(["p_value", "statistic"], ascending=[True, False], kind="stable")

@@ -12,7 +12,7 @@ from factorcli.analyses.common.windows import rolling_rows
 from factorcli.analyses.latent.fit import fit_latent
 from factorcli.analyses.latent.test_factor import checks, display
 from factorcli.analyses.latent.test_factor.fits import Request, run_spanning_tests
-from factorcli.analyses.latent.test_factor.outputs import by_rank_frame, results_frame
+from factorcli.analyses.latent.test_factor.outputs import by_rank_frame, factor_summary, results_frame
 from factorcli.analyses.latent.windows import fit_windows, windows_summary
 from factorcli.commands.test_factor import PUBLISHED_SPAN, TestFactor
 from factorcli.context import Context
@@ -44,7 +44,9 @@ def _whole_sample(panel: Panel, factors: pd.DataFrame, settings: TestFactor, con
     results = _require_a_test(results_frame(tested.rows(tested.rank, settings), settings))
     summary = {**latent.summary(), "rank": tested.rank, **_verdict_counts(results, settings)}
     summary |= {"test_start": tested.start, "test_end": tested.end}
-    return display.single_outcome(summary, results, by_rank_frame([tested], settings), settings)
+    by_rank = by_rank_frame([tested], settings)
+    finding = display.finding(summary, results, by_rank, settings)
+    return Outcome(summary, results, finding, {"by_rank": by_rank}, charts=[display.chart(summary, results)])
 
 
 def _rolling(panel: Panel, factors: pd.DataFrame, settings: TestFactor, context: Context) -> Outcome:
@@ -67,7 +69,9 @@ def _rolling(panel: Panel, factors: pd.DataFrame, settings: TestFactor, context:
     results = _require_a_test(results_frame(rows, settings))
     ends = panel.index[[window.rows.stop - 1 for window in windows]]
     summary = {**windows_summary(panel, windows), **_verdict_counts(results, settings)}
-    return display.rolling_outcome(summary, results, by_rank_frame(tests, settings), ends, settings)
+    tables = {"factor_summary": factor_summary(results), "by_rank": by_rank_frame(tests, settings)}
+    finding = display.rolling_finding(summary, tables["factor_summary"], settings)
+    return Outcome(summary, results, finding, tables, charts=display.rolling_charts(results, ends, settings))
 
 
 def _span(default: int, settings: TestFactor, context: Context) -> int | None:

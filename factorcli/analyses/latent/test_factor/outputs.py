@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from factorcli.commands.test_factor import TestFactor
-from factorcli.core.latent.factor_test.specification import SpanningTest
+from factorcli.core.latent.factor_test.specification import CANNOT_TELL, SpanningTest
 from factorcli.core.stats.distributions import chi_square_critical
 from factorcli.core.stats.multiple_testing import adjust_p_values
 
@@ -74,6 +74,21 @@ def by_rank_frame(windows: Iterable[SpanningResults], settings: TestFactor) -> p
         for row in tested.rows(rank, settings)
     ]
     return pd.DataFrame(rows, columns=[*BY_RANK, "in_use"]).astype({name: COLUMNS[name] for name in BY_RANK})
+
+
+def factor_summary(results: pd.DataFrame) -> pd.DataFrame:
+    """A row for each observed factor, over all the rolling windows."""
+    by_factor = results.groupby("factor", sort=False)
+    overview = by_factor.agg(
+        n_windows=("reject", "count"),
+        n_rejected=("reject", "sum"),
+        share_rejected=("reject", "mean"),
+        median_r2=("r2", "median"),
+        min_r2=("r2", "min"),
+        last_p_value=("p_value", lambda values: values.iloc[-1]),
+        n_cannot_tell=("verdict", lambda verdicts: int((verdicts == CANNOT_TELL).sum())),
+    )
+    return overview.astype({"n_windows": int, "n_rejected": int, "share_rejected": float}).reset_index()
 
 
 def _figures(test: SpanningTest, significance: float) -> dict[str, Any]:

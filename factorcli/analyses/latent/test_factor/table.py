@@ -1,53 +1,88 @@
-"""The journal table of test-factor: how near each observed factor comes to the latent ones, and the test."""
+"""The table of test-factor: how much of each observed factor the latent ones explain, and the test."""
 
-import pandas as pd
+from collections.abc import Iterable
+from itertools import groupby
 
 from factorcli.analyses.common import notes
-from factorcli.core.latent.factor_test.specification import CANNOT_TELL
-from factorcli.reports.paper import numbers
-from factorcli.reports.paper.model import Column, Section, Table, names
+from factorcli.core.latent.factor_test.specification import CANNOT_TELL, NOT_REJECTED, REJECTED
 from factorcli.reports.report import Report
+from factorcli.reports.table.formats import P_VALUE, SHARE, WHOLE, fixed
+from factorcli.reports.table.model import Column, Panel, Table
 
 
 def table(report: Report) -> Table:
-    summary, is_rolling = report.summary, "factor_summary" in report.tables
-    if is_rolling:
-        columns = _over_windows(report.tables["factor_summary"], notes.level(report))
-        last = "the last periods of " * bool((report.results["scope"] == "periods").any())
-        when = f"in {last}each of {notes.windows(report)}"
+    if "factor_summary" in report.tables:
+        tests = _over_windows(report)
+        part = "the last periods of each" if (report.results["scope"] == "periods").any() else "each"
+        when = f"in {part} of {notes.windows(report)}"
+        critical = ""
     else:
-        columns = _one_window(report.results, notes.level(report))
-        when = f"from {notes.span(summary['test_start'], summary['test_end'])}"
+        tests = _one_window(report)
+        when = f"from {notes.span(report.summary['test_start'], report.summary['test_end'])}"
+        critical = "The critical R² is about the lowest that the test would not reject."
     note = [
         f"The null hypothesis is that the observed factor is an exact combination of {notes.components(report)} of "
         f"returns, {when}. R² is the share of its variance that they explain.",
+        critical,
         notes.latent_inference(report, "The tests"),
-        "The test cannot tell where the latent factors are measured too poorly to reject even a distant factor."
-        * bool(report.results["verdict"].eq(CANNOT_TELL).any()),
-        notes.sample(report),
     ]
-    return Table("Are observed factors spanned by the latent factors?", [Section("", columns)], note)
+    if report.results["verdict"].eq(CANNOT_TELL).any():
+        note.append("The test cannot tell where the latent factors are so noisy that a poor fit would pass too.")
+    return Table(
+        "Are observed factors spanned by the latent factors?",
+        [tests, *_by_rank(report)],
+        [*note, notes.sample(report)],
+        subtitle=f"{notes.extent(report)}. Tested {when}, with {report.settings['inference']} inference.",
+    )
 
 
-def _one_window(results: pd.DataFrame, level: str) -> list[Column]:
-    return [
-        names("Factor", results["factor"]),
-        Column("R² (%)", numbers.shares(results["r2"])),
-        Column("Statistic", numbers.fixed(results["statistic"], 1)),
-        Column("Degrees of freedom", numbers.whole(results["df"])),
-        Column("p-value", numbers.p_values(results["p_value"])),
-        names(f"At the {level} level", results["verdict"].fillna(numbers.DASH)),
-    ]
-
-
-def _over_windows(overview: pd.DataFrame, level: str) -> list[Column]:
+def _one_window(report: Report) -> Panel:
+    results = report.results
     columns = [
-        names("Factor", overview["factor"]),
-        Column("Windows", numbers.whole(overview["n_windows"])),
-        Column("Median", numbers.shares(overview["median_r2"]), "R² (%)"),
-        Column("Minimum", numbers.shares(overview["min_r2"]), "R² (%)"),
-        Column("Number", numbers.whole(overview["n_rejected"]), f"Rejections at {level}"),
-        Column("Share (%)", numbers.shares(overview["share_rejected"]), f"Rejections at {level}"),
-        Column("Cannot tell", numbers.whole(overview["n_cannot_tell"])),
+        Column("Estimate", results["r2"], SHARE, group="R² (%)", main=True),
+        Column("Critical", results["critical_r2"], SHARE, group="R² (%)"),
+        Column("Statistic", results["statistic"], fixed(1)),
+        Column("Degrees of freedom", results["df"], WHOLE),
+        Column("p-value", results["p_value"], P_VALUE),
+        Column(f"At the {notes.level(report)} level", results["verdict"]),
     ]
-    return columns if overview["n_cannot_tell"].any() else columns[:-1]
+    return Panel("Tests of spanning", [Column("Factor", results["factor"])], columns, reasons=results.get("reason"))
+
+
+def _over_windows(report: Report) -> Panel:
+    factors = report.tables["factor_summary"]
+    rejections = f"Rejections at {notes.level(report)}"
+    columns = [
+        Column("Windows", factors["n_windows"], WHOLE),
+        Column("Median", factors["median_r2"], SHARE, group="R² (%)", main=True),
+        Column("Minimum", factors["min_r2"], SHARE, group="R² (%)"),
+        Column("Number", factors["n_rejected"], WHOLE, group=rejections),
+        Column("Share (%)", factors["share_rejected"], SHARE, group=rejections),
+    ]
+    if factors["n_cannot_tell"].any():
+        columns.append(Column("Cannot tell", factors["n_cannot_tell"], WHOLE))
+    columns.append(Column("Last p-value", factors["last_p_value"], P_VALUE))
+    return Panel("Tests of spanning", [Column("Factor", factors["factor"])], columns)
+
+
+def _by_rank(report: Report) -> list[Panel]:
+    """For each observed factor, the ranks that give each verdict. No panel if only one rank is plausible."""
+    tests = report.tables["by_rank"]
+    tests = tests[tests["end"] == tests["end"].iloc[-1]]
+    if tests["rank"].nunique() < 2:
+        return []
+    by_factor = dict(list(tests.groupby("factor", sort=False)))
+    columns = [
+        Column(verdict.capitalize(), [_ranges(rows["rank"][rows["verdict"] == verdict]) for rows in by_factor.values()])
+        for verdict in (REJECTED, NOT_REJECTED, CANNOT_TELL)
+        if tests["verdict"].eq(verdict).any()
+    ]
+    where = " in the last window" if "factor_summary" in report.tables else ""
+    title = f"The numbers of latent factors that give each verdict{where}"
+    return [Panel(title, [Column("Factor", list(by_factor))], columns)]
+
+
+def _ranges(ranks: Iterable[int]) -> str:
+    """Ascending numbers in short, such as "1-3, 5"."""
+    runs = ([rank for _, rank in run] for _, run in groupby(enumerate(ranks), lambda pair: pair[1] - pair[0]))
+    return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)

@@ -19,7 +19,7 @@ from factorcli.analyses.latent.two_sample.all_pairs import (
     require_pair_memory,
 )
 from factorcli.analyses.latent.two_sample.checks import check_pairs, warn_of_noise_bias
-from factorcli.analyses.latent.two_sample.comparisons import Comparisons
+from factorcli.analyses.latent.two_sample.comparisons import Comparisons, listed_pairs
 from factorcli.analyses.latent.two_sample.names import fitted_positions, named_pairs
 from factorcli.commands.two_sample import TwoSample
 from factorcli.context import Context
@@ -46,7 +46,11 @@ def run(settings: TwoSample, context: Context) -> Outcome:
     warn_of_weak_factor(latent, settings, context)
     if settings.by_rank:
         tables["by_rank"] = _check_sensitivity(latent, test, results.dropna(subset="statistic"), settings, context)
-    return display.outcome({**latent.summary(), **counts}, results, tables, settings)
+
+    summary = {**latent.summary(), **counts}
+    tested = listed_pairs(results, as_given=bool(settings.pair)).dropna(subset="statistic")
+    finding = display.finding(summary, tested.iloc[0], settings)
+    return Outcome(summary, results, finding, tables, charts=[display.chart(tested)])
 
 
 def _compare(

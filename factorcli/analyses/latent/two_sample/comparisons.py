@@ -51,3 +51,11 @@ class Comparisons:
         """The same as `rows`, with strings in place of categories."""
         rows = self.rows(first, second, places)
         return rows.assign(**{name: rows[name].tolist() for name in rows.select_dtypes("category")})
+
+
+def listed_pairs(results: pd.DataFrame, *, as_given: bool) -> pd.DataFrame:
+    """The rows to show: in the user's order, or else smallest statistic first and each pair once."""
+    if as_given:
+        return results
+    ranked = results.sort_values("statistic", kind="stable")
+    return ranked[~ranked[["asset_a", "asset_b"]].apply(frozenset, axis=1).duplicated()]

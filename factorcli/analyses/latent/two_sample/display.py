@@ -1,6 +1,5 @@
-"""The words, tables and charts of two-sample."""
+"""The finding and chart of two-sample."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
@@ -8,26 +7,13 @@ import pandas as pd
 from factorcli.analyses.common.wording import at_level
 from factorcli.analyses.latent.charts import MOST_BARS, bars_with_p_values
 from factorcli.analyses.latent.loadings import after_adjustment, tested_factors
-from factorcli.analyses.latent.rank_sensitivity import by_rank_views
 from factorcli.commands.two_sample import TwoSample
 from factorcli.english import counted
 from factorcli.reports.charts import Chart
-from factorcli.reports.outcome import Outcome, View
-
-SHOWN = ["asset_a", "asset_b", "statistic", "p_value", "p_adjusted", "reject", "distance"]
 
 
-def outcome(summary: dict[str, Any], results: pd.DataFrame, tables: Mapping[str, Any], settings: TwoSample) -> Outcome:
-    shown = results if settings.pair else results.sort_values("statistic", kind="stable")
-    if settings.all_pairs:
-        shown = shown[~shown[["asset_a", "asset_b"]].apply(frozenset, axis=1).duplicated()]
-    view = View(shown[SHOWN], "" if settings.pair else "Closest first", percent=("distance",), max_rows=15)
-    tested = shown.dropna(subset="statistic")
-    views = [view, *by_rank_views(tables.get("by_rank"), settings.significance)]
-    return Outcome(summary, results, _finding(summary, tested.iloc[0], settings), tables, views, [_chart(tested)])
-
-
-def _finding(summary: dict[str, Any], first: pd.Series, settings: TwoSample) -> str:
+def finding(summary: dict[str, Any], first: pd.Series, settings: TwoSample) -> str:
+    """`first` is the first pair that is listed."""
     names = f"{first['asset_a']} and {first['asset_b']}"
     factors = tested_factors(summary)
     level = at_level(settings.significance)
@@ -41,7 +27,7 @@ def _finding(summary: dict[str, Any], first: pd.Series, settings: TwoSample) -> 
     return counts + after_adjustment(summary, settings) + closest
 
 
-def _chart(tested: pd.DataFrame) -> Chart:
+def chart(tested: pd.DataFrame) -> Chart:
     top = tested.head(MOST_BARS)
     labels = top["asset_a"] + ", " + top["asset_b"]
     bars = bars_with_p_values(labels, top["distance"], top["p_value"], "Distance between loadings (%)")

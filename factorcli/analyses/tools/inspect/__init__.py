@@ -19,7 +19,7 @@ from factorcli.inputs.panels.variables import load_records
 from factorcli.inputs.tables.keys import NoDatesError
 from factorcli.inputs.tables.layouts import Wanted
 from factorcli.inputs.tables.panel import Panel
-from factorcli.reports.outcome import Outcome, View
+from factorcli.reports.outcome import Outcome
 
 
 def run(settings: Inspect, context: Context) -> Outcome:
@@ -38,13 +38,11 @@ def run(settings: Inspect, context: Context) -> Outcome:
         **_screen_series(panel, results, context),
         "n_suspect_cells": len(suspects),
     }
-    views = [display.reading_view(loaded.read), display.series_view(results, loaded, panel)]
     if len(suspects):
-        views.append(View(suspects, "Suspect cells (distance: interquartile ranges from the median)", max_rows=8))
         warn_of_suspects(panel, suspects, context)
     context.doubts.clear()  # the finding states them in its own words
     finding = display.finding(loaded, panel, summary)
-    return Outcome(summary, results, finding, {"suspects": suspects}, views, [display.coverage_chart(panel)])
+    return Outcome(summary, results, finding, {"suspects": suspects}, charts=[display.coverage_chart(panel)])
 
 
 def _describe(names: Sequence[str], values: Floats) -> pd.DataFrame:
@@ -103,5 +101,4 @@ def _inspect_records(settings: Inspect, context: Context, error: NoDatesError) -
         f"{len(records):,} rows with no dates, so this is not a panel of returns. It can serve as --groups or "
         "--weights, or as the rows of treatment-effect."
     )
-    columns = View(results.drop(columns="n_missing").rename(columns={"asset": "column"}), "Columns", max_rows=10)
-    return Outcome(summary, results, finding, views=[display.reading_view(read), columns])
+    return Outcome(summary, results, finding)

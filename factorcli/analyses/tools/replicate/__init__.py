@@ -15,6 +15,7 @@ from factorcli.validation.measure import REPRODUCED_WITHIN, Measurement, measure
 from factorcli.validation.study import Study
 from factorcli.version import FIRST_RELEASE
 
+NO_SIZES = {"n_assets": None, "n_periods": None}
 LIST_THEM = "`factorcli replicate` lists them all."
 
 
@@ -23,7 +24,8 @@ def run(settings: Replicate, context: Context) -> Outcome:
         return calibrate(settings, context)
     studies = first_release_studies() if settings.part == FIRST_RELEASE else all_studies()
     if settings.study is None:
-        return display.listing(studies)
+        listing = pd.DataFrame({"study": name, "draws": s.draws, "title": s.title} for name, s in studies.items())
+        return Outcome(NO_SIZES, listing, display.HOW_TO_RUN)
     chosen = [
         s for name, s in studies.items() if settings.study in ("all", name) or name.startswith(f"{settings.study}-")
     ]
@@ -45,10 +47,8 @@ def run(settings: Replicate, context: Context) -> Outcome:
         for study in chosen
     )
     counts = count_statuses(results) | count_verdicts(results)
-    summary = {**display.NO_SIZES, **counts, "reproduced_within": REPRODUCED_WITHIN, "passed": not counts["n_disagree"]}
-    return Outcome(
-        summary, results, display.finding(results, counts), {"studies": overview}, display.views(results, overview)
-    )
+    summary = {**NO_SIZES, **counts, "reproduced_within": REPRODUCED_WITHIN, "passed": not counts["n_disagree"]}
+    return Outcome(summary, results, display.finding(results, counts), {"studies": overview})
 
 
 def _measure(study: Study, settings: Replicate, context: Context) -> list[Measurement]:

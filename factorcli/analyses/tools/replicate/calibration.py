@@ -41,7 +41,7 @@ def calibrate(settings: Replicate, context: Context) -> Outcome:
     inside = sum(m.cell.target[0] <= m.value <= m.cell.target[1] for m in measurements if m.cell.target)
     summary = {"n_assets": panel.n_assets, "n_periods": panel.n_periods, **counts, "passed": not counts["n_disagree"]}
     finding = display.calibration_finding(panel.name, inside, counts, study.notes)
-    return Outcome(summary, results, finding, tables, display.calibration_views(tables))
+    return Outcome(summary, results, finding, tables)
 
 
 def _study(panel: Panel, settings: Replicate, context: Context) -> Study:

@@ -1,5 +1,6 @@
 """`factorcli simulate`: draw one sample from a design."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -22,7 +23,7 @@ BYTES_PER_CELL = 48
 def run(settings: Simulate, context: Context) -> Outcome:
     designs = all_designs()
     if settings.design is None:
-        return display.listing(designs)
+        return Outcome({"n_assets": None, "n_periods": None}, _listing(designs), display.HOW_TO_DRAW)
     if settings.design not in designs:
         raise UsageError(f"There is no design '{settings.design}'. {suggest(settings.design, designs)}")
     design = designs[settings.design]
@@ -42,9 +43,16 @@ def run(settings: Simulate, context: Context) -> Outcome:
         results=results,
         finding=display.finding(design, drawn, settings),
         tables=drawn.tables,
-        views=display.views(results, drawn.truth),
         documents={"truth": drawn.truth},
     )
+
+
+def _listing(designs: Mapping[str, Design]) -> pd.DataFrame:
+    rows = [
+        (name, design.about, " ".join(f"{key}={value}" for key, value in defaults_of(design).items()))
+        for name, design in designs.items()
+    ]
+    return pd.DataFrame(rows, columns=["design", "about", "parameters"])
 
 
 def _draw(design: Design, parameters: dict[str, Any], seed: int) -> Any:

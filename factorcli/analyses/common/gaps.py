@@ -16,48 +16,50 @@ from factorcli.inputs.tables.panel import Panel
 from factorcli.parallel.memory import require_memory
 from factorcli.settings.shared import WithGaps
 
-FEWEST = 3
+FEWEST_PERIODS = 3
+"""The fewest that leave a residual after a mean and one factor."""
 
 
 @dataclass(frozen=True)
-class Completed:
+class FilledPanel:
     panel: Panel
     """The assets and periods that were kept, with their gaps."""
     values: Floats
     """The same with the gaps filled; the panel's own array if there were none."""
-    observed: Mask | None
+    non_missing: Mask | None
+    """None if there were no gaps."""
     demean: bool
     standardize: bool
     em_rank: int | None = None
 
     @property
     def share_filled(self) -> float:
-        return 0.0 if self.observed is None else float(1 - self.observed.mean())
+        return 0.0 if self.non_missing is None else float(1 - self.non_missing.mean())
 
 
 def complete(
     panel: Panel, rank: int | None, choose: Callable[[Floats], int], settings: WithGaps, context: Context
-) -> Completed:
-    """Apply the gap rule and fill what it leaves. EM uses `rank`, or else the rank that `choose` settles on."""
+) -> FilledPanel:
+    """Apply the gap rule, and fill the remaining gaps. EM uses `rank`, or else alternates with `choose` to find one."""
     panel = apply_gap_rule(panel, settings, context)
     demean, standardize = scaling(panel, settings)
-    require_room(panel, rank, demean)
+    require_feasible_rank(panel, rank, demean)
     if not np.isnan(panel.values.sum()):
-        return Completed(panel, panel.values, None, demean, standardize)
+        return FilledPanel(panel, panel.values, None, demean, standardize)
     require_memory(4 * panel.values.nbytes, "Filling the gaps", "Use --missing drop-assets, or a smaller panel.")
     if settings.missing == "median":
         panel = _without_thin(panel, rank or 1, demean, context)
-        return Completed(panel, fill_median(panel.values), _observed(panel), demean, standardize)
+        return FilledPanel(panel, fill_median(panel.values), _non_missing(panel), demean, standardize)
     if rank is None:
-        thick = _without_thin(panel, 1, demean, Context())
-        rank = settled_rank(thick.values, choose, demean=demean, standardize=standardize)
+        usable = _without_thin(panel, 1, demean, Context())
+        rank = settled_rank(usable.values, choose, demean=demean, standardize=standardize)
     panel = _without_thin(panel, rank, demean, context)
     filling = fill_em(panel.values, rank, demean=demean, standardize=standardize)
     context.sample["em"] = {"rank": rank, "steps": filling.steps, "settled": filling.settled, "shrunk": filling.shrunk}
     if not filling.settled:
         context.warn(
             "em_unsettled",
-            f"The filled cells had not settled after {filling.steps} steps at rank {rank}. Lower --rank, or drop "
+            f"The filled cells had not converged after {filling.steps} steps at rank {rank}. Lower --rank, or drop "
             "short series with --max-missing.",
         )
     elif filling.shrunk:
@@ -66,17 +68,17 @@ def complete(
             f"The gaps are too long for plain EM at rank {rank}, so weak components were shrunk in the filled cells. "
             "To avoid that, lower --rank or drop short series with --max-missing.",
         )
-    return Completed(panel, filling.values, _observed(panel), demean, standardize, rank)
+    return FilledPanel(panel, filling.values, _non_missing(panel), demean, standardize, rank)
 
 
 def fill_gaps(panel: Panel, settings: WithGaps, context: Context) -> Panel:
     """A complete panel under any policy. EM fills at the automatic rank, whatever rank the analysis then uses."""
-    done = complete(panel, None, dominant_rank, settings, context)
-    return replace(done.panel, values=done.values)
+    filled = complete(panel, None, dominant_rank, settings, context)
+    return replace(filled.panel, values=filled.values)
 
 
 def require_fit_memory(values: Floats, copies: int) -> None:
-    """The copies of the panel, and a Gram matrix of its shorter side with the eigensolver's workspace."""
+    """Allow for `copies` of the panel, and a Gram matrix of its shorter side with the eigensolver's workspace."""
     needed = copies * values.nbytes + 4 * 8 * min(values.shape) ** 2
     require_memory(needed, f"A panel of {values.shape[0]:,} by {values.shape[1]:,}", "Use fewer assets or periods.")
 
@@ -87,32 +89,32 @@ def scaling(panel: Panel, settings: WithGaps) -> tuple[bool, bool]:
     return getattr(settings, "demean", True), panel.kind == "macro" if standardize is None else standardize
 
 
-def is_mostly_filling(observed: Mask | None) -> bool:
+def is_mostly_filling(non_missing: Mask | None) -> bool:
     """Whether so many cells were filled that the eigenvalues are no evidence for a rank."""
-    return observed is not None and bool(1 - observed.mean() >= MANY_GAPS)
+    return non_missing is not None and bool(1 - non_missing.mean() >= MANY_GAPS)
 
 
-def warn_of_filled_rank(done: Completed, rank: int, context: Context) -> None:
-    if done.observed is None or not is_mostly_filling(done.observed):
+def warn_of_filled_rank(filled: FilledPanel, rank: int, context: Context) -> None:
+    if filled.non_missing is None or not is_mostly_filling(filled.non_missing):
         return
     remedy = "Use --missing observed, which judges ranks by observed cells alone."
-    if np.median(done.observed.sum(axis=1)) < FEWEST_ASSETS:
+    if np.median(filled.non_missing.sum(axis=1)) < FEWEST_ASSETS:
         remedy = "Check it on a span with few gaps (--start, --end), or on the longer series (--max-missing)."
     context.warn(
         "rank_from_filled_cells",
-        f"Rank {rank} was chosen from the eigenvalues of a panel that is {done.share_filled:.0%} filling. "
-        f"Filled cells bear out whatever they were filled with, so that is no evidence for the rank. {remedy}",
+        f"Rank {rank} was chosen from the eigenvalues of a panel with {filled.share_filled:.0%} of its cells filled. "
+        f"Filled cells favour the rank that filled them, so they are no evidence for it. {remedy}",
     )
 
 
-def _observed(panel: Panel) -> Mask | None:
-    observed = ~np.isnan(panel.values)
-    return None if observed.all() else observed
+def _non_missing(panel: Panel) -> Mask | None:
+    non_missing = ~np.isnan(panel.values)
+    return None if non_missing.all() else non_missing
 
 
-def require_room(panel: Panel, rank: int | None, demean: bool) -> None:
+def require_feasible_rank(panel: Panel, rank: int | None, demean: bool) -> None:
     size = f"{panel.n_assets} series and {panel.n_periods} periods"
-    if panel.n_assets < 2 or panel.n_periods < FEWEST:
+    if panel.n_assets < 2 or panel.n_periods < FEWEST_PERIODS:
         raise MethodError(f"{panel.name} leaves {size}, too few for latent factors. Use more of both.")
     most = min(panel.n_assets, panel.n_periods - demean) - 1
     if rank is not None and rank > most:
@@ -120,13 +122,14 @@ def require_room(panel: Panel, rank: int | None, demean: bool) -> None:
 
 
 def _without_thin(panel: Panel, rank: int, demean: bool, context: Context) -> Panel:
-    """Leave out assets and periods with too few values to pin down `rank` loadings or factors."""
-    observed = ~np.isnan(panel.values)
-    rows, columns = np.ones(panel.n_periods, bool), np.ones(panel.n_assets, bool)
+    """Leave out assets and periods with too few values to estimate `rank` loadings or factors."""
+    non_missing = ~np.isnan(panel.values)
+    rows = np.ones(panel.n_periods, bool)
+    columns = np.ones(panel.n_assets, bool)
     least = min(2 * (rank + 1), panel.n_periods)
     while True:
-        columns &= observed[rows].sum(axis=0) >= least
-        enough = observed[:, columns].sum(axis=1) > rank
+        columns &= non_missing[rows].sum(axis=0) >= least
+        enough = non_missing[:, columns].sum(axis=1) > rank
         if enough[rows].all():
             break
         rows &= enough
@@ -145,5 +148,5 @@ def _without_thin(panel: Panel, rank: int, demean: bool, context: Context) -> Pa
     if rows.all() and columns.all():
         return panel
     panel = panel.take(rows, columns)
-    require_room(panel, rank, demean)
+    require_feasible_rank(panel, rank, demean)
     return panel

@@ -8,10 +8,10 @@ from factorcli.analyses.common.gaps import complete, require_fit_memory, warn_of
 from factorcli.analyses.common.summary import sample_summary
 from factorcli.analyses.latent.unbalanced import (
     fewest_assets,
-    fit_observed,
-    observed_panel,
-    require_observed_criterion,
+    fit_unbalanced,
+    require_unbalanced_criterion,
     search_ranks,
+    unbalanced_fitter,
 )
 from factorcli.context import Context
 from factorcli.core.arrays import Floats
@@ -32,7 +32,7 @@ class Latent:
     fit: FactorFit
     signal_to_noise: Floats
     criteria: Ranks | None = None
-    """If the rank was automatic."""
+    """The estimates of the rank, if it was automatic."""
 
     def at_rank(self, rank: int) -> "Latent":
         """The same panel, with its gaps filled as they are, fitted at another rank."""
@@ -41,15 +41,16 @@ class Latent:
         return replace(self, fit=fit, signal_to_noise=signal_to_noise(fit))
 
     def with_criteria(self) -> "Latent":
-        """The same with its criteria, which a given rank had no need of."""
+        """The same fit with the rank criteria, which are not computed when the rank is given."""
         return replace(self, criteria=self.ranks())
 
     def ranks(self) -> Ranks:
         return self.criteria or apply_criteria(self.fit.data)
 
     def plausible_ranks(self) -> range:
-        """From the dominant factors to the detectable ones, and the rank in use."""
-        criteria, rank = self.ranks(), self.fit.rank
+        """From the number of dominant factors to that of detectable ones, widened to include the rank in use."""
+        criteria = self.ranks()
+        rank = self.fit.rank
         return range(min(criteria.dominant, rank), max(criteria.detectable, rank) + 1)
 
     def summary(self) -> dict[str, Any]:
@@ -57,17 +58,17 @@ class Latent:
 
 
 @dataclass(frozen=True, kw_only=True)
-class ObservedLatent(Latent):
-    """Under `--missing observed`."""
+class UnbalancedLatent(Latent):
+    """A fit to the non-missing cells alone, under `--missing observed`."""
 
-    source: UnbalancedFitter
+    fitter: UnbalancedFitter
 
     def at_rank(self, rank: int) -> Latent:
-        fit = self.source.fit(rank, COMPARING_ROUNDS)
+        fit = self.fitter.fit(rank, COMPARING_ROUNDS)
         return replace(self, fit=fit, signal_to_noise=fit.signal_to_noise())
 
     def ranks(self) -> Ranks:
-        return self.criteria or unbalanced_criteria(self.source.panel, self.source.demean)
+        return self.criteria or unbalanced_criteria(self.fitter.panel, self.fitter.demean)
 
 
 def fit_latent(
@@ -75,40 +76,44 @@ def fit_latent(
 ) -> Latent:
     """Apply the gap rule to `panel`, choose the rank unless it is given, and fit. `rule` is the command's `auto`.
 
-    `overwrite` lets the fit reuse the panel's memory. For a rolling window, pass a new Context and gather its warnings.
+    `overwrite` lets the fit reuse the panel's memory.
     """
-    word, rank = settings.rank_word, settings.rank if isinstance(settings.rank, int) else None
-    choose = rule if word == "auto" else methodcaller("named", word)
+    rank = settings.rank if isinstance(settings.rank, int) else None
+    choose = rule if settings.rank_word == "auto" else methodcaller("named", settings.rank_word)
     settings = settle_missing(panel, settings, context)
     if settings.missing == "observed":
-        return _fit_observed(apply_gap_rule(panel, settings, context), rank, choose, settings, context)
-    done = complete(panel, rank, lambda data: choose(apply_criteria(data, settings.max_rank)), settings, context)
-    overwrite = done.observed is not None or (overwrite and context.cache is None and done.values.flags.writeable)
-    require_fit_memory(done.values, copies=0 if overwrite else 1)
-    centred = centre(done.values, demean=done.demean, standardize=done.standardize, overwrite=overwrite)
-    context.chose("standardize", done.standardize)
+        return _unbalanced_latent(apply_gap_rule(panel, settings, context), rank, choose, settings, context)
+    filled = complete(panel, rank, lambda data: choose(apply_criteria(data, settings.max_rank)), settings, context)
+    overwrite = filled.non_missing is not None or (
+        overwrite and context.cache is None and filled.values.flags.writeable
+    )
+    require_fit_memory(filled.values, copies=0 if overwrite else 1)
+    centred = centre(filled.values, demean=filled.demean, standardize=filled.standardize, overwrite=overwrite)
+    context.chose("standardize", filled.standardize)
     criteria = None
     if rank is None:
         criteria = apply_criteria(centred.data, settings.max_rank)
-        rank = done.em_rank or choose(criteria)
-        warn_of_filled_rank(done, rank, context)
+        rank = filled.em_rank or choose(criteria)
+        warn_of_filled_rank(filled, rank, context)
     _record_rank(rank, criteria, settings, context)
-    fit = fit_centred(centred, rank, done.observed)
-    return Latent(done.panel, fit, signal_to_noise(fit), criteria)
+    fit = fit_centred(centred, rank, filled.non_missing)
+    return Latent(filled.panel, fit, signal_to_noise(fit), criteria)
 
 
-def _fit_observed(panel: Panel, rank: int | None, choose: Rule, settings: WithLatentSample, context: Context) -> Latent:
-    require_observed_criterion("--rank", settings.rank_word)
-    panel, source = observed_panel(panel, rank or 1, settings, context)
+def _unbalanced_latent(
+    panel: Panel, rank: int | None, choose: Rule, settings: WithLatentSample, context: Context
+) -> Latent:
+    require_unbalanced_criterion("--rank", settings.rank_word)
+    panel, fitter = unbalanced_fitter(panel, rank or 1, settings, context)
     criteria = None
     if rank is None:
-        criteria = search_ranks(source, settings.max_rank, context, for_cv=settings.rank == "cv")
+        criteria = search_ranks(fitter, settings.max_rank, context, for_cv=settings.rank == "cv")
         rank = choose(criteria)
-        if source.panel.assets_per_period.min() < fewest_assets(rank):
-            panel, source = observed_panel(panel, rank, settings, context)
+        if fitter.panel.assets_per_period.min() < fewest_assets(rank):
+            panel, fitter = unbalanced_fitter(panel, rank, settings, context)
     _record_rank(rank, criteria, settings, context)
-    fit = fit_observed(panel, source, rank, context)
-    return ObservedLatent(panel, fit, fit.signal_to_noise(), criteria, source=source)
+    fit = fit_unbalanced(panel, fitter, rank, context)
+    return UnbalancedLatent(panel, fit, fit.signal_to_noise(), criteria, fitter=fitter)
 
 
 def _record_rank(rank: int, criteria: Ranks | None, settings: WithLatentSample, context: Context) -> None:

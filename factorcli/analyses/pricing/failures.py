@@ -17,7 +17,7 @@ class Failures(dict[str, str]):
     """Why each part of an analysis could not be computed."""
 
     def attempt(self, part: str, compute: Callable[[], Result], obstacle: str | None = None) -> Result | None:
-        """None, with the reason kept, if there is a known `obstacle` or the method refuses."""
+        """The result of `compute`. If there is an `obstacle` or a MethodError, record it and return None."""
         try:
             if obstacle is None:
                 return compute()
@@ -27,11 +27,12 @@ class Failures(dict[str, str]):
         return None
 
     def of(self, *parts: str) -> str | None:
-        return sentences([self.get(part) for part in parts])
+        """Why those of `parts` that failed did so."""
+        return join_reasons([self.get(part) for part in parts])
 
 
-def sentences(texts: Sequence[str | None]) -> str | None:
-    """Each of them once, or None."""
+def join_reasons(texts: Sequence[str | None]) -> str | None:
+    """The distinct reasons as one text, or None if there are none."""
     return " ".join(dict.fromkeys(filter(None, texts))) or None
 
 

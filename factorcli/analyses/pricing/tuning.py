@@ -1,4 +1,4 @@
-"""Cross-validate an estimator over the grid that the settings give, or over a sensible one."""
+"""Cross-validate an estimator over the grid that the settings give, or over a default one."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -46,13 +46,15 @@ class Tuned:
 
     def surface(self, targets: Sequence[int]) -> Floats:
         """The score that a fit for these targets maximises: (ranks, values)."""
-        return mean_of_known(self.scores[list(targets)] if self.search.criterion == "r2" else self.scores)
+        return mean_ignoring_nan(self.scores[list(targets)] if self.search.criterion == "r2" else self.scores)
 
     def choose(self, targets: Sequence[int], rank: int | None = None) -> Tuning:
         """The best cell, or the best at one rank."""
-        candidates, surface = self.search.candidates, self.surface(targets)
+        candidates = self.search.candidates
+        surface = self.surface(targets)
         if rank is not None:
-            candidates, surface = Candidates((rank,), candidates.values), surface[[candidates.ranks.index(rank)]]
+            surface = surface[[candidates.ranks.index(rank)]]
+            candidates = Candidates((rank,), candidates.values)
         if surface.size == 1:
             return Tuning(candidates.ranks[0], candidates.values[0])
         if not np.isfinite(surface).any():
@@ -64,7 +66,8 @@ class Tuned:
 
     def cells(self, scores: Floats, n_assets: int) -> pd.DataFrame:
         """A (ranks, values) array as a tidy table."""
-        method, candidates = self.search.estimator.method, self.search.candidates
+        method = self.search.estimator.method
+        candidates = self.search.candidates
         rows = [parameters(method, Tuning(r, v), n_assets) for r in candidates.ranks for v in candidates.values]
         frame = pd.DataFrame(rows).astype({"rank": "Int64", "select": "Int64", "penalty": float})
         return frame.assign(
@@ -80,7 +83,7 @@ def parameters(method: str, tuning: Tuning, n_assets: int) -> dict[str, Any]:
     }
 
 
-def mean_of_known(scores: Floats) -> Floats:
+def mean_ignoring_nan(scores: Floats) -> Floats:
     """The mean along the first axis, without the NaNs."""
     counts = np.count_nonzero(~np.isnan(scores), axis=0)
     return np.nansum(scores, axis=0) / np.where(counts > 0, counts, np.nan)
@@ -161,7 +164,7 @@ def tune(search: Search, market: Market, settings: WithTuning, context: Context)
     seed = None if settings.folds == "consecutive" else settings.seed
     plan = CrossValidation(market.n_periods, N_FOLDS, draws, seed)
     scores = plan.run(_score_fold, (search, market), context, f"Tuning {search.estimator.method}")
-    return Tuned(search, mean_of_known(np.array(scores)))
+    return Tuned(search, mean_ignoring_nan(np.array(scores)))
 
 
 def _score_fold(shared: tuple[Search, Market], held_out: Indices) -> Floats:
@@ -170,8 +173,9 @@ def _score_fold(shared: tuple[Search, Market], held_out: Indices) -> Floats:
 
 
 def record_tuning(tuned: Tuned, chosen: Sequence[Tuning], settings: WithTuning, context: Context) -> None:
-    """Record a choice that holds for the whole run. Where rows differ, they hold the choices, and this the grid."""
-    method, candidates = tuned.search.estimator.method, tuned.search.candidates
+    """Record the tuned values in the settings. If they differ between rows of the results, record the grid."""
+    method = tuned.search.estimator.method
+    candidates = tuned.search.candidates
     alone = settings.method != "all"
     ranks, values = {tuning.rank for tuning in chosen}, {tuning.value for tuning in chosen}
     if alone and method in RANKED and len(ranks) == 1 and tuned.search.estimator.threshold is None:

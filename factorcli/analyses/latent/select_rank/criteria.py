@@ -6,13 +6,13 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.common.gaps import Completed, complete, require_fit_memory
+from factorcli.analyses.common.gaps import FilledPanel, complete, require_fit_memory
 from factorcli.analyses.latent.scree import scree_table
 from factorcli.analyses.latent.unbalanced import (
     NEEDS_EIGENVALUES,
-    observed_panel,
-    require_observed_criterion,
+    require_unbalanced_criterion,
     search_ranks,
+    unbalanced_fitter,
 )
 from factorcli.commands.select_rank import SelectRank
 from factorcli.context import Context
@@ -36,7 +36,7 @@ class RankEstimates:
     reason: str
     """Why a criterion has no rank."""
     scree: pd.DataFrame
-    completed: Completed | None = None
+    completed: FilledPanel | None = None
     """None for an unbalanced panel, in which nothing is filled."""
 
 
@@ -65,8 +65,8 @@ def ranks_of_full_panel(panel: Panel, settings: SelectRank, context: Context) ->
 
 
 def ranks_of_unbalanced_panel(panel: Panel, settings: SelectRank, context: Context) -> RankEstimates:
-    require_observed_criterion("--criterion", settings.criterion)
-    panel, source = observed_panel(apply_gap_rule(panel, settings, context), 1, settings, context)
+    require_unbalanced_criterion("--criterion", settings.criterion)
+    panel, source = unbalanced_fitter(apply_gap_rule(panel, settings, context), 1, settings, context)
     criteria = search_ranks(source, settings.max_rank, context, for_cv=True)
     fit = source.fit(len(criteria.held_out) - 1, COMPARING_ROUNDS)
     scree = scree_table(fit.singular_values**2, fit.variance_shares).assign(held_out_error=criteria.held_out[1:])

@@ -55,7 +55,8 @@ def load_contest(settings: CompareModels, context: Context) -> Contest:
     for name, columns in models.items():
         require_independence(factors.values[:, columns], settings.models[name])
     lags = resolve_lags(settings, factors, lambda: factors.values - factors.values.mean(axis=0), context)
-    portfolios, reasons = Mimicking.of_traded(factors.values), Failures()
+    portfolios = Mimicking.of_traded(factors.values)
+    reasons = Failures()
     if panel and settings.non_traded:
         mimicked = factors.find(dict.fromkeys(settings.non_traded), "--non-traded")
         portfolios = reasons.attempt("mimicking", lambda: _with_mimicking(panel, factors, mimicked)) or portfolios

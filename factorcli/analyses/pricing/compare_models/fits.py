@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from factorcli.analyses.pricing.compare_models.data import Contest
-from factorcli.analyses.pricing.failures import Failures, obstacle_to_inverting, sentences
+from factorcli.analyses.pricing.failures import Failures, join_reasons, obstacle_to_inverting
 from factorcli.commands.compare_models import CompareModels
 from factorcli.context import Context
 from factorcli.core.arrays import Floats
@@ -42,7 +42,8 @@ def measure_models(contest: Contest, settings: CompareModels) -> pd.DataFrame:
     singular = obstacle_to_inverting(panel) if panel else None
 
     def row(name: str, columns: list[int]) -> dict[str, Any]:
-        reasons, factors = Failures(), contest.factors.values[:, columns]
+        reasons = Failures()
+        factors = contest.factors.values[:, columns]
         sharpe = reasons.attempt("sharpe2", lambda: _sharpe_figures(contest, columns), contest.no_sharpe.get(name))
         if panel:
             obstacle = singular if settings.weighting == "gls" else None
@@ -50,7 +51,7 @@ def measure_models(contest: Contest, settings: CompareModels) -> pd.DataFrame:
         else:
             r2 = {"reason": NO_ASSETS}
         parts = [sharpe or {}, r2 or {}]
-        reason = sentences([*reasons.values(), *(part.get("reason") for part in parts)])
+        reason = join_reasons([*reasons.values(), *(part.get("reason") for part in parts)])
         return {"model": name, "factors": ",".join(settings.models[name]), **parts[0], **parts[1], "reason": reason}
 
     return pd.DataFrame([row(*model) for model in contest.models.items()]).reindex(columns=MODEL_COLUMNS)
@@ -91,7 +92,7 @@ def warn_of_models(contest: Contest, models: pd.DataFrame, settings: CompareMode
         )
     lacking = models["sharpe2"].isna() | (models["r2"].isna() & (contest.panel is not None))
     if lacking.any():
-        reason = sentences(list(models["reason"][lacking]))
+        reason = join_reasons(list(models["reason"][lacking]))
         context.warn("not_computed", f"Some figures of {listed(list(models['model'][lacking]))} are null. {reason}")
 
 
@@ -106,7 +107,8 @@ def compare_pairs(contest: Contest, models: pd.DataFrame, settings: CompareModel
 
 
 def _pair_row(contest: Contest, pair: pd.DataFrame, measure: str, settings: CompareModels) -> dict[str, Any]:
-    (a, b), reasons = pair.index, Failures()
+    a, b = pair.index
+    reasons = Failures()
     parts = overlap(contest.factors.values, contest.models[a], contest.models[b])
     row = {"model_a": a, "model_b": b, "measure": measure, "relation": parts.relation, "better": "unknown"}
 
@@ -115,7 +117,7 @@ def _pair_row(contest: Contest, pair: pd.DataFrame, measure: str, settings: Comp
             return compare_r2(contest.panel.values, contest.factors.values, parts, settings.weighting, contest.lags)
         return compare_squared_sharpe(contest.portfolios, parts, contest.lags)
 
-    found = reasons.attempt("test", compare, sentences(list(pair["reason"][pair[measure].isna()])))
+    found = reasons.attempt("test", compare, join_reasons(list(pair["reason"][pair[measure].isna()])))
     if found is None:
         return row | {"reason": reasons["test"]}
     if found.unshared is None:
@@ -130,7 +132,7 @@ def _pair_row(contest: Contest, pair: pd.DataFrame, measure: str, settings: Comp
         earlier = [found.unshared.p_value, *([pair["specification_p_value"].min()] if measure == "r2" else [])]
         p_value = max([found.normal_p_value, *(p for p in earlier if p >= settings.significance)])
         row |= {"se": found.se, "normal_p_value": found.normal_p_value}
-    is_founded = measure != "r2" or pair.loc[leader, "identification_p_value"] < settings.significance
-    better = leader if p_value < settings.significance and is_founded else "neither"
-    reason = sentences([NESTED if parts.relation == "nested" else None, None if found.grs else NO_GRS])
+    is_identified = measure != "r2" or pair.loc[leader, "identification_p_value"] < settings.significance
+    better = leader if p_value < settings.significance and is_identified else "neither"
+    reason = join_reasons([NESTED if parts.relation == "nested" else None, None if found.grs else NO_GRS])
     return row | {"p_value": p_value, "better": better, "reason": reason}

@@ -36,7 +36,8 @@ def stored_tables(contest: Contest, models: pd.DataFrame) -> dict[str, pd.DataFr
 
 def _spanning_rows(contest: Contest, model: str, base: str) -> list[tuple[Any, ...]]:
     """The alpha of each of a model's factors against all those of another, unless these span it exactly."""
-    given, rows = contest.models[base], []
+    given = contest.models[base]
+    rows = []
     for column in contest.models[model]:
         if independent_of(contest.portfolios.returns, [column], given):
             fit = spanning_regressions(contest.portfolios, [column], given, contest.lags)

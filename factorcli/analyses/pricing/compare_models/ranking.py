@@ -1,4 +1,4 @@
-"""Which models the tests of the pairs leave standing."""
+"""Rank the models by their pairwise tests."""
 
 from dataclasses import dataclass
 
@@ -17,7 +17,8 @@ class Ranking:
 
 def rank_models(models: pd.DataFrame, results: pd.DataFrame) -> dict[str, Ranking]:
     """A ranking for each measure that every model has, the Sharpe ratio's first."""
-    rankings, figures = {}, models.set_index("model")
+    rankings = {}
+    figures = models.set_index("model")
     for measure, pairs in results.groupby("measure", sort=False):
         values = figures[measure]
         if values.isna().any():
@@ -26,8 +27,10 @@ def rank_models(models: pd.DataFrame, results: pd.DataFrame) -> dict[str, Rankin
             values = figures["sharpe2_adjusted"]
         names = list(values.sort_values(ascending=False, kind="stable").index)
         a_won, b_won = (pairs["better"] == pairs[side] for side in ("model_a", "model_b"))
-        losers, wins = {*pairs["model_b"][a_won], *pairs["model_a"][b_won]}, list(pairs["better"])
+        losers = {*pairs["model_b"][a_won], *pairs["model_a"][b_won]}
+        wins = list(pairs["better"])
         best = next((name for name in names if wins.count(name) == len(names) - 1), None)
-        unbeaten, beaten = [name for name in names if name not in losers], [name for name in names if name in losers]
+        unbeaten = [name for name in names if name not in losers]
+        beaten = [name for name in names if name in losers]
         rankings[measure] = Ranking(names[0], best, unbeaten, beaten)
     return rankings

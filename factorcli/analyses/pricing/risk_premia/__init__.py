@@ -25,7 +25,8 @@ def run(settings: RiskPremia, context: Context) -> Outcome:
     runs = [run_method(method, problem, context) for method in methods]
     if all(run.failure for run in runs):
         raise MethodError(f"None of the methods can be computed. {runs[0].failure}")
-    results, tables = results_table(runs, problem), premia_tables(runs, problem)
+    results = results_table(runs, problem)
+    tables = premia_tables(runs, problem)
     jointly = [replace(run, fits=[run.joint]) if run.joint else run for run in runs]
     headline = display.largest_rank(results_table(jointly, problem)).dropna(subset="premium")
     if problem.by_rank and results["rank"].notna().any():

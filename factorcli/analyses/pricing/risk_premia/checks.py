@@ -13,9 +13,9 @@ from factorcli.english import listed
 WEAK_BETAS = 10
 """Below this ratio of signal to noise in a factor's betas, two-pass loses over a tenth of its premium."""
 LEAST_TRACKED = 0.7
-"""Four-split takes a portfolio with a beta of one to be the factor itself. Below this R² it is not."""
+"""Four-split uses a unit-beta portfolio in place of the factor, which fails below this R². A rule of thumb."""
 LEVEL_MARGIN = 0.1
-"""The R² by which the average return must hedge a factor better, for its loss to be worth a warning."""
+"""The loss of hedging R² under --zero-beta that is worth a warning. A rule of thumb."""
 
 
 def warn_of_weak_factors(runs: Sequence[MethodRun], headline: pd.DataFrame, problem: Problem, context: Context) -> None:
@@ -43,7 +43,7 @@ def warn_of_weak_factors(runs: Sequence[MethodRun], headline: pd.DataFrame, prob
 
 
 def untracked_by_four_split(runs: Sequence[MethodRun], problem: Problem) -> list[str]:
-    """The factors that are too noisy, weak or unrelated to the assets for it."""
+    """The factors that are too noisy, weak or unrelated to the assets for the four-split estimator."""
     training = problem.training
     return [
         problem.names[target]
@@ -66,7 +66,7 @@ def warn_of_four_split(untracked: Sequence[str], context: Context) -> None:
 
 
 def warn_of_level_factors(headline: pd.DataFrame, problem: Problem, context: Context) -> None:
-    """Name the factors that the average return, which --zero-beta takes out, hedges better than all that is left."""
+    """--zero-beta removes the average return. Warn of factors that it hedges better than the remaining returns do."""
     training = problem.training
     average = training.returns.mean(axis=1)
     if not np.ptp(average):
@@ -76,7 +76,7 @@ def warn_of_level_factors(headline: pd.DataFrame, problem: Problem, context: Con
     if names := list(headline["factor"][lost - kept > LEVEL_MARGIN]):
         context.warn(
             "zero_beta_confounded",
-            f"All assets are exposed much alike to {listed(names)}, so --zero-beta can hardly tell that premium from "
+            f"The assets have similar betas on {listed(names)}, so --zero-beta can hardly tell that premium from "
             "the zero-beta rate: it is shrunk, and its standard error too small. Add assets with more varied betas.",
         )
 

@@ -24,8 +24,10 @@ from factorcli.core.stats.hac import automatic_lags
 from factorcli.errors import MethodError
 from factorcli.settings.pricing import RANKED
 
-LARGE_MOVE, SMALL_MOVE = 1.0, 0.5
-"""In standard errors: a move of a premium that is news, and one that is news if it changes the verdict."""
+LARGE_MOVE = 1.0
+SMALL_MOVE = 0.5
+"""The standard errors by which a premium must move past the grid's end to earn a warning. The small move suffices if
+it crosses the critical value. Both are rules of thumb."""
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,7 @@ class Problem:
         return self.sample.split(self.market)[0]
 
     @property
-    def everything(self) -> list[int]:
+    def all_targets(self) -> list[int]:
         return list(range(len(self.names)))
 
     @property
@@ -60,7 +62,7 @@ class Fit:
     method: str
     targets: list[int]
     tuning: Tuning
-    """With the rank that was reached."""
+    """Its rank is the one that was reached, which may be below the one asked for."""
     premia: Premia
     weak_statistics: Floats | None
     out_of_fold: Floats | None
@@ -76,7 +78,7 @@ class MethodRun:
     fits: Sequence[Fit] = ()
     tuned: Tuned | None = None
     joint: Fit | None = None
-    """Beside ranks that were fitted one factor at a time: the joint fit at the largest of them."""
+    """If several ranks were fitted one factor at a time, the joint fit at the largest of them."""
     failure: str | None = None
 
 
@@ -110,13 +112,14 @@ def run_method(method: str, problem: Problem, context: Context) -> MethodRun:
 
 
 def _run_method(method: str, problem: Problem, context: Context) -> MethodRun:
-    settings, training = problem.settings, problem.training
+    settings = problem.settings
+    training = problem.training
     threshold = settings.stop_threshold if method == "spca" else None
     debias = method == "spca" and settings.debiased
     if method == "spca":
         context.chose("debias", debias)
     estimator = Estimator(cast(Method, method), settings.screen, threshold, settings.zero_beta, debias)
-    groups = [[target] for target in problem.everything] if settings.one_at_a_time else [problem.everything]
+    groups = [[target] for target in problem.all_targets] if settings.one_at_a_time else [problem.all_targets]
     if method in ("two-pass", "four-split"):
         if settings.control:
             raise MethodError(f"{method} takes no --control. Name the control with --factor in a run of its own.")
@@ -143,7 +146,7 @@ def _joint_fit(tuned: Tuned, problem: Problem, context: Context) -> Fit:
     grid = Candidates(tuned.search.candidates.ranks[-1:], tuned.search.candidates.values)
     search = replace(tuned.search, candidates=grid, one_at_a_time=False)
     joint = tune(search, problem.training, problem.settings, replace(context, warnings=[]))
-    return _fit(search.estimator, problem.everything, joint.choose(problem.everything), problem)
+    return _fit(search.estimator, problem.all_targets, joint.choose(problem.all_targets), problem)
 
 
 def _fit(estimator: Estimator, targets: list[int], tuning: Tuning, problem: Problem) -> Fit:
@@ -168,7 +171,8 @@ def _fit(estimator: Estimator, targets: list[int], tuning: Tuning, problem: Prob
 
 def _change_beyond(boundary: Boundary, fit: Fit, problem: Problem) -> str | None:
     """How the conclusion differs beyond an end of the grid, if it does."""
-    market, here = problem.training.pricing(fit.targets), fit.premia
+    market = problem.training.pricing(fit.targets)
+    here = fit.premia
     try:
         there = estimate_premia(boundary.search.estimator, market, boundary.beyond, problem.lags)
     except MethodError:  # the lasso has no solution there
@@ -177,15 +181,15 @@ def _change_beyond(boundary: Boundary, fit: Fit, problem: Problem) -> str | None
     verdict_differs = (np.abs(here.premia) > critical * here.se) != (np.abs(there.premia) > critical * there.se)
     error_of_mean = market.targets.std(axis=0) / np.sqrt(market.n_periods)
     moves = np.abs(there.premia - here.premia) / np.where(here.se > 0, here.se, error_of_mean)
-    is_news = moves > np.where(verdict_differs, SMALL_MOVE, LARGE_MOVE)
+    is_material = moves > np.where(verdict_differs, SMALL_MOVE, LARGE_MOVE)
     if fit.out_of_fold is not None and problem.settings.inference == "robust":
         hedgeable = fit.out_of_fold < problem.settings.significance
-        if (is_news & ~hedgeable).any():
+        if (is_material & ~hedgeable).any():
             beyond = out_of_fold_p_values(boundary.search.estimator, market, boundary.beyond, problem.lags)
-            is_news &= hedgeable | (beyond < problem.settings.significance)
-    if not is_news.any():
+            is_material &= hedgeable | (beyond < problem.settings.significance)
+    if not is_material.any():
         return None
-    k = int(np.argmax(moves * is_news))
+    k = int(np.argmax(moves * is_material))
     name = problem.names[fit.targets[k]]
     return f"the premium of {name} is {100 * there.premia[k]:.3g}%, not {100 * here.premia[k]:.3g}%"
 

@@ -61,7 +61,7 @@ def _selected(fit: Fit, problem: Problem) -> Iterator[pd.DataFrame]:
 
 
 def _strengths(fits: Sequence[Fit], problem: Problem) -> Iterator[pd.DataFrame]:
-    """Each latent factor's eigenvalue for each asset that it was drawn from, beside that of plain PCA."""
+    """Each latent factor's eigenvalue divided by the number of assets behind it, beside that of plain PCA."""
     fits = [fit for fit in fits if fit.method in ("spca", "pca") and fit.tuning.rank]
     if not fits:
         return
@@ -70,23 +70,25 @@ def _strengths(fits: Sequence[Fit], problem: Problem) -> Iterator[pd.DataFrame]:
     for fit in fits:
         steps = fit.steps
         assert steps is not None
-        strengths, label = steps.strengths / steps.selected.shape[1], problem.label(fit.targets)
+        strengths = steps.strengths / steps.selected.shape[1]
+        label = problem.label(fit.targets)
         yield _keyed(fit, label, step=np.arange(steps.rank) + 1, strength=strengths, pca_strength=plain[: steps.rank])
 
 
 def _tuning(run: MethodRun, problem: Problem) -> Iterator[pd.DataFrame]:
     """Every candidate's score in cross-validation and, where periods are held out, on those."""
-    tuned, n_assets = run.tuned, problem.market.n_assets
+    tuned = run.tuned
+    n_assets = problem.market.n_assets
     if tuned is None or np.isnan(tuned.scores).all():
         return
     held_out = tuned.search.score(problem.sample.split(problem.market)) if problem.sample.n_held_out else None
     for index, scores in enumerate(tuned.scores):
-        targets = [index] if tuned.search.criterion == "r2" else problem.everything
+        targets = [index] if tuned.search.criterion == "r2" else problem.all_targets
         cells = tuned.cells(scores, n_assets)
         if held_out is not None:
             cells["score_out"] = tuned.cells(held_out[index], n_assets)["score"]
         ranks = problem.settings.ranks if problem.by_rank and run.method in RANKED else (None,)
-        group = targets if problem.settings.one_at_a_time else problem.everything
+        group = targets if problem.settings.one_at_a_time else problem.all_targets
         chosen = [parameters(run.method, tuned.choose(group, rank), n_assets) for rank in ranks]
         keys = ["rank", "select", "penalty"]
         marked = cells[keys].merge(pd.DataFrame(chosen).astype(cells[keys].dtypes), how="left", indicator=True)

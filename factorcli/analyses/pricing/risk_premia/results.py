@@ -60,7 +60,8 @@ def in_sample_p_values(fit: Fit) -> Floats:
 
 
 def _rows(fit: Fit, problem: Problem) -> Iterator[dict[str, Any]]:
-    settings, premia = problem.settings, fit.premia
+    settings = problem.settings
+    premia = fit.premia
     training, held_out = problem.sample.split(problem.market.pricing(fit.targets))
     absent = np.full(len(fit.targets), np.nan)
     r2_in = absent if premia.hedges is None else hedging_r2(training, premia.hedges)

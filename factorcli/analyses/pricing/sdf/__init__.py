@@ -8,7 +8,12 @@ from factorcli.analyses.common.holdout import split_sample
 from factorcli.analyses.common.lags import resolve_lags
 from factorcli.analyses.common.sample import doubt_total_returns, load_test_assets
 from factorcli.analyses.pricing.sdf import display
-from factorcli.analyses.pricing.sdf.benchmarks import fit_contests, held_out_scores, judge, warn_of_edges
+from factorcli.analyses.pricing.sdf.benchmarks import (
+    compare_with_benchmark,
+    fit_benchmarks,
+    held_out_scores,
+    warn_of_boundaries,
+)
 from factorcli.analyses.pricing.sdf.outputs import results_table, sdf_tables
 from factorcli.analyses.pricing.tuning import warn_of_ignored
 from factorcli.commands.sdf import Sdf
@@ -29,23 +34,25 @@ def run(settings: Sdf, context: Context) -> Outcome:
     models = settings.model or [Model("observed", factors.columns) if factors.columns else NO_MODEL]
     if not settings.model:
         context.chose("factor", factors.columns)
-    contests, lags = fit_contests(models, sample, settings, context), 0
+    groups = fit_benchmarks(models, sample, settings, context)
+    lags = 0
     if sample.n_held_out:
         lags = resolve_lags(
             settings,
             sample.panel,
-            lambda: held_out_scores(contests, sample),
+            lambda: held_out_scores(groups, sample),
             context,
             n_periods=sample.n_held_out,
             otherwise=default_lags(sample.n_held_out),
         )
-    for contest in contests:
-        warn_of_edges(contest, sample, lags, settings, context)
-    judged = [judge(contest, sample, lags, settings) for contest in contests]
-    rows, verdicts = [row for own, _ in judged for row in own], [row for _, own in judged for row in own]
+    for group in groups:
+        warn_of_boundaries(group, sample, lags, settings, context)
+    compared = [compare_with_benchmark(group, sample, lags, settings) for group in groups]
+    rows = [row for own, _ in compared for row in own]
+    verdicts = [row for _, own in compared for row in own]
     results = results_table(rows, settings)
     diagnoses = {row["benchmark"]: row["diagnosis"] for row in verdicts if row["model"] == verdicts[0]["model"]}
-    tables = sdf_tables(contests, sample) | ({"diagnoses": pd.DataFrame(verdicts)} if verdicts else {})
+    tables = sdf_tables(groups, sample) | ({"diagnoses": pd.DataFrame(verdicts)} if verdicts else {})
     charts = [display.chart(results, sample)]
     return Outcome(
         summary={**sample.summary(), "method": settings.method, **_verdict(diagnoses)},

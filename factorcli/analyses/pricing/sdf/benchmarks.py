@@ -1,4 +1,4 @@
-"""Set latent SDFs against each observed model."""
+"""Compare latent SDFs with each observed model, out of sample."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -23,8 +23,8 @@ COMPARISON = ("difference", "se", "p_value", "p_adjusted", "alpha_t_stat", "alph
 
 
 @dataclass
-class Contest:
-    """One observed model, and the latent SDFs that are set against it."""
+class BenchmarkedSdfs:
+    """One observed model, and the latent SDFs that are compared with it."""
 
     model: Model
     observed: Candidate | None
@@ -41,46 +41,54 @@ class Contest:
         return [self.observed, *latent] if self.observed else latent
 
 
-def fit_contests(models: Sequence[Model], sample: SplitSample, settings: Sdf, context: Context) -> list[Contest]:
-    contests = [Contest(model, observed_sdf(model, sample) if model.factors else None) for model in models]
+def fit_benchmarks(
+    models: Sequence[Model], sample: SplitSample, settings: Sdf, context: Context
+) -> list[BenchmarkedSdfs]:
+    groups = [BenchmarkedSdfs(model, observed_sdf(model, sample) if model.factors else None) for model in models]
     for method in SDF_METHODS if settings.method == "all" else (settings.method,):
-        for contest in contests:
-            if method not in ("spca", "pls") and method in contests[0].latent:  # no model supervises it
-                contest.latent[method] = contests[0].latent[method]
+        for group in groups:
+            if method not in ("spca", "pls") and method in groups[0].latent:  # no model supervises it
+                group.latent[method] = groups[0].latent[method]
                 continue
             try:
-                contest.latent[method] = latent_sdfs(method, contest.model, sample, settings, context)
+                group.latent[method] = latent_sdfs(method, group.model, sample, settings, context)
             except MethodError as error:
                 if settings.method != "all":
                     raise
-                contest.failures[method] = str(error)
+                group.failures[method] = str(error)
                 context.warn("method_failed", f"{method} is left out. {error}")
-    if not any(contest.latent for contest in contests):
-        raise MethodError(f"None of the methods can be computed. {contests[0].failures['spca']}")
-    return contests
+    if not any(group.latent for group in groups):
+        raise MethodError(f"None of the methods can be computed. {groups[0].failures['spca']}")
+    return groups
 
 
-def held_out_scores(contests: Sequence[Contest], sample: SplitSample) -> Floats:
-    """What every SDF's portfolio earns in the periods held out, less its mean."""
-    earned = [candidate.returns[sample.n_training :] for contest in contests for candidate in contest.candidates]
-    return centred(np.column_stack(earned))
+def held_out_scores(groups: Sequence[BenchmarkedSdfs], sample: SplitSample) -> Floats:
+    """The demeaned held-out returns of every SDF's portfolio, from which the lags are chosen."""
+    returns = [candidate.returns[sample.n_training :] for group in groups for candidate in group.candidates]
+    return centred(np.column_stack(returns))
 
 
-def warn_of_edges(contest: Contest, sample: SplitSample, lags: int, settings: Sdf, context: Context) -> None:
-    training = sample.split(sample.market(contest.model.factors))[0]
-    for method, sdfs in contest.latent.items():
-        whom = contest.model.name if len(settings.model) > 1 and method in ("spca", "pls") else ""
+def warn_of_boundaries(group: BenchmarkedSdfs, sample: SplitSample, lags: int, settings: Sdf, context: Context) -> None:
+    training = sample.split(sample.market(group.model.factors))[0]
+    for method, sdfs in group.latent.items():
+        whom = group.model.name if len(settings.model) > 1 and method in ("spca", "pls") else ""
         for boundary in sdfs.boundaries:
-            if change := _change_beyond(boundary, sdfs.candidates, contest, sample, lags, settings):
+            if change := _change_beyond(boundary, sdfs.candidates, group, sample, lags, settings):
                 warn_if_better(boundary, change, whom, training, settings, context)
 
 
 def _change_beyond(
-    boundary: Boundary, candidates: Sequence[Candidate], contest: Contest, sample: SplitSample, lags: int, settings: Sdf
+    boundary: Boundary,
+    candidates: Sequence[Candidate],
+    group: BenchmarkedSdfs,
+    sample: SplitSample,
+    lags: int,
+    settings: Sdf,
 ) -> str | None:
-    """What differs if the SDF beyond an end replaces the chosen one: the diagnosis, or its Sharpe ratio clearly."""
-    market = sample.market(contest.model.factors)
-    training, here = sample.split(market)[0], next((one for one in candidates if one.chosen), None)
+    """Describe any change past the grid's end: a new diagnosis, or a Sharpe ratio a standard error away."""
+    market = sample.market(group.model.factors)
+    training = sample.split(market)[0]
+    here = next((one for one in candidates if one.chosen), None)
     if here is None:
         return None
     try:
@@ -88,61 +96,63 @@ def _change_beyond(
     except MethodError:  # the lasso has no solution there
         return None
     there = replace(here, weights=weights, returns=market.returns @ weights)
-    earned = np.column_stack([here.returns, there.returns])[sample.n_training if sample.n_held_out else 0 :]
-    ratios = sharpe_ratios(earned)
-    if contest.observed and sample.n_held_out and np.isfinite(ratios).all():
+    returns = np.column_stack([here.returns, there.returns])[sample.n_training if sample.n_held_out else 0 :]
+    ratios = sharpe_ratios(returns)
+    if group.observed and sample.n_held_out and np.isfinite(ratios).all():
         widened = [there if one is here else one for one in candidates]
-        before, after = (_compare(own, contest.observed, sample, lags, settings)[1] for own in (candidates, widened))
+        before, after = (_compare(own, group.observed, sample, lags, settings)[1] for own in (candidates, widened))
         if before != after:
             return f"the diagnosis is {after}, not {before}"
-    if abs(ratios[1] - ratios[0]) > 1 / np.sqrt(len(earned)):
+    if abs(ratios[1] - ratios[0]) > 1 / np.sqrt(len(returns)):
         return f"the SDF's Sharpe ratio is {ratios[1]:.2g} a period, not {ratios[0]:.2g}"
     return None
 
 
-def judge(contest: Contest, sample: SplitSample, lags: int, settings: Sdf) -> tuple[list[Row], list[Row]]:
-    """The contest's rows of results, and a diagnosis for each method."""
-    observed, rows, verdicts = contest.observed, list[Row](), list[Row]()
+def compare_with_benchmark(
+    group: BenchmarkedSdfs, sample: SplitSample, lags: int, settings: Sdf
+) -> tuple[list[Row], list[Row]]:
+    """The rows of results for one benchmark, and a diagnosis for each method."""
+    observed = group.observed
+    rows: list[Row] = []
+    verdicts: list[Row] = []
     if observed is not None:
-        rows.append(_row(observed, contest, sample, "the observed model is the benchmark, and is not tuned"))
+        rows.append(_row(observed, group, sample, "the observed model is the benchmark, and is not tuned"))
     why = "no periods are held out" if observed and not sample.n_held_out else "there is no model to compare with"
-    for method, sdfs in contest.latent.items():
-        own = [_row(candidate, contest, sample, why) for candidate in sdfs.candidates]
+    for method, sdfs in group.latent.items():
+        own = [_row(candidate, group, sample, why) for candidate in sdfs.candidates]
         if observed is not None and np.isfinite([row["sharpe_out"] for row in own]).all():
             figures, diagnosis = _compare(sdfs.candidates, observed, sample, lags, settings)
             own = [{**row, **extra, "reason": None} for row, extra in zip(own, figures, strict=True)]
-            verdicts.append({"benchmark": contest.benchmark, "model": method, "diagnosis": diagnosis})
+            verdicts.append({"benchmark": group.benchmark, "model": method, "diagnosis": diagnosis})
         rows += own
-    rows += [
-        {"model": method, "benchmark": contest.benchmark, "reason": why} for method, why in contest.failures.items()
-    ]
+    rows += [{"model": method, "benchmark": group.benchmark, "reason": why} for method, why in group.failures.items()]
     return rows, verdicts
 
 
 def _compare(
     candidates: Sequence[Candidate], observed: Candidate, sample: SplitSample, lags: int, settings: Sdf
 ) -> tuple[list[Row], Diagnosis]:
-    """Set one method's SDFs against the observed model, on the periods held out."""
+    """Compare one method's SDFs with the observed model, on the periods held out."""
     held_out = slice(sample.n_training, None)
-    earned = np.column_stack([candidate.returns[held_out] for candidate in candidates])
+    returns = np.column_stack([candidate.returns[held_out] for candidate in candidates])
     try:
-        spanning = spanning_test(earned, sample.market(observed.positions).targets[held_out], lags, settings.seed)
+        spanning = spanning_test(returns, sample.market(observed.positions).targets[held_out], lags, settings.seed)
     except MethodError:
         raise MethodError(
             f"The factors of the model '{observed.model}' do not vary independently in the {sample.n_held_out} periods "
             "held out. Hold out more with --holdout, or name fewer factors."
         ) from None
-    test = compare_sharpe_ratios(earned, observed.returns[held_out], lags, settings.seed)
+    test = compare_sharpe_ratios(returns, observed.returns[held_out], lags, settings.seed)
     columns = (test.differences, test.se, test.p_values, test.p_adjusted, spanning.statistic, spanning.p_value)
     figures = [dict(zip(COMPARISON, row, strict=True)) for row in zip(*columns, strict=True)]
     return figures, test.diagnosis(settings.significance, spanning if settings.inference == "robust" else None)
 
 
-def _row(candidate: Candidate, contest: Contest, sample: SplitSample, reason: str) -> Row:
+def _row(candidate: Candidate, group: BenchmarkedSdfs, sample: SplitSample, reason: str) -> Row:
     training, held_out = np.split(candidate.returns[:, None], [sample.n_training])
     return {
         "model": candidate.model,
-        "benchmark": contest.benchmark,
+        "benchmark": group.benchmark,
         **candidate.parameters,
         "chosen": candidate.chosen,
         "sharpe_in": sharpe_ratios(training)[0],

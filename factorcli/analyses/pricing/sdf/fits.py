@@ -21,7 +21,7 @@ from factorcli.settings.pricing import RANKED, Model
 
 @dataclass(frozen=True)
 class Candidate:
-    """An SDF, 1 - (returns - their mean in training), and the portfolio behind it."""
+    """A portfolio, whose SDF is one less its return in excess of the training mean."""
 
     model: str
     parameters: dict[str, Any]
@@ -37,7 +37,7 @@ class LatentSdfs:
     candidates: list[Candidate]
     tuning: pd.DataFrame | None
     boundaries: list[Boundary]
-    """Those of the grid that the chosen candidate lies on."""
+    """The ends of the grid on which the chosen candidate lies."""
 
 
 def observed_sdf(model: Model, sample: SplitSample) -> Candidate:
@@ -55,10 +55,12 @@ def observed_sdf(model: Model, sample: SplitSample) -> Candidate:
 def latent_sdfs(method: str, model: Model, sample: SplitSample, settings: Sdf, context: Context) -> LatentSdfs:
     """One SDF for each rank, with the selection size or penalty tuned at that rank."""
     market = sample.market(model.factors)
-    training, targets = sample.split(market)[0], range(len(model.factors))
+    training = sample.split(market)[0]
+    targets = range(len(model.factors))
     estimator = Estimator(cast(Method, method), settings.screen)
     tuned = tune(plan_search(estimator, training, settings, context, sdf=True), training, settings, context)
-    best, tunings = tuned.choose(targets), [tuned.choose(targets, rank) for rank in tuned.search.candidates.ranks]
+    best = tuned.choose(targets)
+    tunings = [tuned.choose(targets, rank) for rank in tuned.search.candidates.ranks]
     if len(settings.model) <= 1:
         record_tuning(tuned, tunings, settings, context)
     candidates = []

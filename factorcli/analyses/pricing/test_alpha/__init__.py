@@ -13,7 +13,8 @@ from factorcli.reports.outcome import Outcome
 def run(settings: TestAlpha, context: Context) -> Outcome:
     panel, factors, calendar = data.load(settings, context)
 
-    model, one_sided = fit_model(panel, factors, settings, context), is_one_sided(settings, context)
+    model = fit_model(panel, factors, settings, context)
+    one_sided = is_one_sided(settings, context)
     alphas = alpha_table(model, panel, one_sided, settings)
     checks.warn_of_untested(alphas, context)
     results = joint.joint_tests(model, panel, settings, context)

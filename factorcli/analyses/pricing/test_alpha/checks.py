@@ -13,10 +13,13 @@ from factorcli.english import some
 from factorcli.errors import MethodError
 from factorcli.inputs.tables.panel import Panel
 
-DEPENDENT_FROM, OVERWHELMING = 1.5, 10
-"""Residual dependence from which Pesaran-Yamagata rejects too often, and a statistic beyond that doubt."""
-FEWEST_PER_FACTOR, ENOUGH_PER_FACTOR = 3, 10
-"""Assets for each omitted factor."""
+MOST_DEPENDENCE = 1.5
+"""Pesaran-Yamagata over-rejects once residual correlation multiplies its variance by this much. A rule of thumb."""
+DECISIVE_STATISTIC = 10
+"""A statistic so large that such correlation is unlikely to explain it. A rule of thumb."""
+FEWEST_PER_FACTOR = 3
+ENOUGH_PER_FACTOR = 10
+"""Assets for each omitted factor: fewer than the first are refused, and than the second warned of. Rules of thumb."""
 
 
 def require_room_for_latent(fit: Alphas, panel: Panel, rank: int, context: Context) -> None:
@@ -37,16 +40,15 @@ def require_room_for_latent(fit: Alphas, panel: Panel, rank: int, context: Conte
 
 
 def warn_of_intercept(intercept: float, alphas: pd.DataFrame, settings: TestAlpha, context: Context) -> None:
-    """Warn if most discoveries owe their standing to what all alphas share."""
+    """Warn if most significant alphas do not differ from the common intercept."""
     found = alphas[alphas["p_adjusted"] < settings.significance]
-    n_owing = int(((found["alpha"] - intercept).abs() < found["ci_high"] - found["alpha"]).sum())
-    if n_owing > len(found) / 2:
+    n_common = int(((found["alpha"] - intercept).abs() < found["ci_high"] - found["alpha"]).sum())
+    if n_common > len(found) / 2:
         remedy = " Compare --premia means." if settings.premia == "estimated" else " Check --risk-free."
         context.warn(
             "common_alpha",
-            f"{n_owing:,} of the {len(found):,} alphas that stand out do not differ from the intercept of "
-            f"{intercept:.3%} that all assets share, so they show a fault of the model and no merit of the "
-            f"asset.{remedy}",
+            f"{n_common:,} of the {len(found):,} significant alphas do not differ from the intercept of "
+            f"{intercept:.3%} that all assets share, so they reflect the model and not the assets.{remedy}",
         )
 
 
@@ -60,13 +62,13 @@ def warn_of_untested(alphas: pd.DataFrame, context: Context) -> None:
 
 
 def warn_of_dependence(fit: Alphas, results: pd.DataFrame, context: Context) -> None:
-    """Doubt a rejection that rests on Pesaran-Yamagata alone."""
+    """Warn if only Pesaran-Yamagata rejects, and the residuals are correlated across assets."""
     tested = results.dropna(subset="p_value").set_index("test")
     alone = list(tested.index[tested["reject"].to_numpy(bool)]) == ["pesaran-yamagata"]
     if (
         alone
-        and tested["statistic"]["pesaran-yamagata"] < OVERWHELMING
-        and (dependence := residual_dependence(fit)) > DEPENDENT_FROM
+        and tested["statistic"]["pesaran-yamagata"] < DECISIVE_STATISTIC
+        and (dependence := residual_dependence(fit)) > MOST_DEPENDENCE
     ):
         if "bootstrap" in tested.index:
             remedy = "Rely on the bootstrap."

@@ -1,4 +1,4 @@
-"""The assets and factors of test-alpha. No return is ever filled in, since it would pass for precision."""
+"""The assets and factors of test-alpha. No return is filled in, since that would understate standard errors."""
 
 import numpy as np
 
@@ -18,7 +18,8 @@ from factorcli.inputs.panels.gaps import apply_gap_rule
 from factorcli.inputs.tables.panel import Panel
 
 FEW_ASSETS = 0.2
-"""`--missing auto` drops the assets with gaps if they are at most this share."""
+"""`--missing auto` drops the assets with gaps if they are at most this share. A rule of thumb: it gives up a few assets
+for a balanced panel."""
 FILLS = ("em", "median")
 
 

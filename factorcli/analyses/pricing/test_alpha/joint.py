@@ -18,16 +18,18 @@ from factorcli.errors import MethodError
 from factorcli.inputs.tables.panel import Panel
 
 DRAWS = 4999
+"""With the sample itself that makes 5,000, so the usual significance levels are whole numbers of draws."""
 GRS_PERIODS_PER_ASSET = 10
-"""With fewer, serial correlation too slight to be detected is enough to make GRS reject too often."""
+"""With fewer, serial correlation too slight to be detected is enough to make GRS reject too often. A rule of
+thumb."""
 MOST_SHIFT = 0.2
-"""Standard deviations by which understated variances may move the GRS statistic."""
+"""The standard deviations by which understated variances may move GRS before it is set aside. A rule of thumb."""
 NOT_WITH_LATENT = "It does not allow for factors and premia that were estimated (--latent)."
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """The one test that decides. It is chosen without a look at any p-value."""
+    """The test on which the finding rests. It is chosen without reference to any p-value."""
 
     test: str
     p_value: float
@@ -63,7 +65,7 @@ def joint_tests(model: Model, panel: Panel, settings: TestAlpha, context: Contex
 
 
 def verdict(results: pd.DataFrame, fit: Alphas) -> Verdict | None:
-    """GRS where nothing puts it in doubt, and else the bootstrap. None without the bootstrap."""
+    """GRS where its assumptions are plausible, and otherwise the bootstrap. None without the bootstrap."""
     tested = results.dropna(subset="p_value").set_index("test")
     if "bootstrap" not in tested.index:
         return None
@@ -83,7 +85,7 @@ def _doubt_of_grs(fit: Alphas) -> str | None:
 
 
 def _draws(settings: TestAlpha, context: Context) -> int:
-    """Of the bootstrap, or 0 if it is not wanted."""
+    """The number of bootstrap draws, or 0 without the bootstrap."""
     wanted = settings.inference == "robust" if settings.bootstrap is None else settings.bootstrap
     context.chose("bootstrap", wanted)
     if not wanted:

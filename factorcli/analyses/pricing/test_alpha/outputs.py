@@ -10,7 +10,8 @@ from factorcli.context import Context
 from factorcli.core.stats.multiple_testing import adjust_p_values
 from factorcli.inputs.tables.panel import Panel
 
-SPANNED, TOO_SHORT = "the factors explain it exactly", "it has too few periods"
+SPANNED = "the factors explain it exactly"
+TOO_SHORT = "it has too few periods"
 
 
 def is_one_sided(settings: TestAlpha, context: Context) -> bool:
@@ -49,7 +50,8 @@ def alpha_table(model: Model, panel: Panel, one_sided: bool, settings: TestAlpha
 
 
 def beta_table(model: Model, panel: Panel) -> pd.DataFrame:
-    assets, names = np.repeat(panel.columns, len(model.names)), model.names * panel.n_assets
+    assets = np.repeat(panel.columns, len(model.names))
+    names = model.names * panel.n_assets
     return pd.DataFrame({"asset": assets, "factor": names, "beta": model.fit.betas.ravel()})
 
 

@@ -30,7 +30,8 @@ def run(settings: TestModel, context: Context) -> Outcome:
         return Outcome(summary | absent, results, display.none_kept(dropped, settings), screening, [view])
     kept = factors.take(columns=[name not in dropped for name in factors.columns])
     model = examine(panel, kept, lags, settings)
-    results, summary = factor_rows(model, settings), summary | model_summary(model, settings)
+    results = factor_rows(model, settings)
+    summary |= model_summary(model, settings)
     checks.warn(model, results, settings, context)
     stored = outputs.stored_tables(model) | screening
     return Outcome(

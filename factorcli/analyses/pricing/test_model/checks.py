@@ -11,7 +11,7 @@ from factorcli.errors import MethodError, UsageError
 from factorcli.inputs.tables.panel import Panel
 
 MANY_ASSETS = 0.25
-"""Assets per period, from which an inverted covariance matrix is mostly noise."""
+"""The N / T from which to warn: the inverse covariance is inflated by about 1 / (1 - N / T), here by a third."""
 NOISY_BETAS = 10
 """Below this, over a tenth of the spread in a factor's betas is noise."""
 

@@ -64,7 +64,8 @@ def screen(panel: Panel, factors: Panel, lags: int, settings: TestModel, context
 
 
 def examine(panel: Panel, factors: Panel, lags: int, settings: TestModel) -> Examined:
-    returns, values, reasons = panel.values, factors.values, Failures()
+    returns, values = panel.values, factors.values
+    reasons = Failures()
     singular = obstacle_to_inverting(panel)
     spreads = ranks.without_zero_beta_rate(returns) if settings.zero_beta else returns
     first = regress_on_factors(returns, values)

@@ -35,7 +35,8 @@ def stored_tables(model: Examined) -> dict[str, pd.DataFrame]:
         "betas": pd.DataFrame(betas | {"beta": model.first.betas.ravel(), "t_stat": model.t_ratios.ravel()}),
     }
     if fit := model.fit:
-        terms, means = ["(zero-beta rate)"] * fit.n_rates + list(names), model.panel.values.mean(axis=0)
+        terms = ["(zero-beta rate)", *names] if fit.n_rates else list(names)
+        means = model.panel.values.mean(axis=0)
         estimates = estimates_with_errors(fit, model.lags).rename(columns={"premium": "estimate"})
         tables["estimates"] = pd.concat([pd.Series(terms, name="term"), estimates], axis=1)
         fitted = {"asset": assets, "mean_return": means, "fitted": fit.fitted_means}
@@ -52,7 +53,8 @@ def stored_tables(model: Examined) -> dict[str, pd.DataFrame]:
 
 
 def _tests_table(model: Examined) -> pd.DataFrame:
-    reasons, specification = model.reasons, model.specification
+    reasons = model.reasons
+    specification = model.specification
     found: dict[str, HypothesisTest[float] | str | None] = {
         "rank-score": model.scores.joint,
         "rank-f": model.rank_f.test if model.rank_f else reasons.of("rank_f"),

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.pricing.failures import sentences
+from factorcli.analyses.pricing.failures import join_reasons
 from factorcli.analyses.pricing.identification import identification_adjusted_p_values
 from factorcli.analyses.pricing.test_model.fits import Examined
 from factorcli.commands.test_model import TestModel
@@ -65,7 +65,7 @@ def factor_rows(model: Examined, settings: TestModel) -> pd.DataFrame:
     if model.sets:
         found = model.sets.reported
         columns |= {f"set_{key}": [getattr(one, key) for one in found] for key in ("kind", "low", "high")}
-        columns["reason"] = [sentences([absent, WITHOUT_ENDS.get(one.kind)]) for one in found]
+        columns["reason"] = [join_reasons([absent, WITHOUT_ENDS.get(one.kind)]) for one in found]
     return pd.DataFrame(columns).reindex(columns=COLUMNS)
 
 
@@ -95,7 +95,8 @@ def model_summary(model: Examined, settings: TestModel) -> dict[str, Any]:
     if model.r2:
         summary |= {"r2": model.r2.value, "r2_se": standard_errors(model.r2.influence, model.lags)}
     if model.distance:
-        squared, se = model.distance.squared.value, standard_errors(model.distance.squared.influence, model.lags)
+        squared = model.distance.squared.value
+        se = standard_errors(model.distance.squared.influence, model.lags)
         margin = normal_critical(settings.significance) * se
         summary |= {
             "hj_distance": np.sqrt(squared),

@@ -13,7 +13,10 @@ from factorcli.english import some
 from factorcli.errors import DataError, MethodError
 from factorcli.inputs.tables.panel import Panel
 
-FEWEST_PERIODS, FEWEST_ASSETS = 3 * FOLDS, 5
+FEWEST_PERIODS = 3 * FOLDS
+"""Three periods for each fold, which computes covariances of its own."""
+FEWEST_ASSETS = 5
+"""A rule of thumb: fewer leave a cross-sectional regression almost no degrees of freedom."""
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from factorcli.core.pricing.specification.penalties import FactorZoo, selections
 from factorcli.errors import MethodError
 
 MULTIPLES = 2.0 ** np.arange(-3, 4)
+"""Each penalty is varied from an eighth to eight times its chosen value, to show how much the slope depends on it."""
 CHOSEN = len(MULTIPLES) // 2
 
 
@@ -62,7 +63,8 @@ def identification_p_values(zoo: FactorZoo, examined: list[Examined], lags: int)
 
 def _examine(shared: tuple[FactorZoo, Floats], column: int) -> Examined:
     zoo, penalties = shared
-    factor, (design, targets) = zoo.new[:, column], zoo.cross_section()
+    factor = zoo.new[:, column]
+    design, targets = zoo.cross_section()
     by_returns, by_factor = (selections(design, targets[:, k], penalties[k] * MULTIPLES) for k in (0, 1 + column))
     keeps_all = not penalties[1 + column]
     explaining = np.arange(design.shape[1]) if keeps_all else time_series_selection(factor, zoo.controls)

@@ -39,7 +39,7 @@ def penalty_table(sample: ZooSample, examined: list[Examined], lags: int, settin
 def factor_rows(
     sample: ZooSample, paths: pd.DataFrame, identification: Floats, settings: TestNewFactor
 ) -> pd.DataFrame:
-    """Whichever error is in `se`, under robust inference it is the robust test that decides if a factor `adds`."""
+    """Under robust inference the robust test decides the column `adds`, whichever standard error is in `se`."""
     rows = paths[(paths["varied"] == "factor") & (paths["multiple"] == 1)].reset_index(drop=True)
     by_robust, by_paper = (
         normal_p_value((rows["sdf_slope"] / rows[se]).to_numpy()) for se in ("se_robust", "se_paper")

@@ -9,8 +9,10 @@ import pandas as pd
 
 from factorcli.cli.console import emit, show, tell, tell_failure, warn
 from factorcli.errors import CHECK_FAILED_STATUS
-from factorcli.reports.outcome import Outcome, View
+from factorcli.reports.outcome import Outcome
 from factorcli.reports.report import Report, as_json
+from factorcli.reports.table.formats import WHOLE
+from factorcli.reports.table.model import Column, Panel, Table
 from factorcli.reports.text import printable
 from factorcli.running.execute import recorded_settings, versions
 from factorcli.running.job import Finished
@@ -68,7 +70,12 @@ def _overview(plan: Plan, results: pd.DataFrame) -> Report:
     summary = {"n_jobs": len(results), **{f"n_{status}": counts[status] for status in ("done", "skipped", "failed")}}
     finding = f"{counts['done']} done, {counts['skipped']} skipped as up to date, {counts['failed']} failed."
     finding += "" if plan.settings.out else " Nothing was stored: add --out DIR."
-    brief = [textwrap.shorten(message, MESSAGE_WIDTH, placeholder=" ...") for message in results["message"]]
-    view = View(results[["job", "status", "exit_status"]].assign(message=brief), max_rows=len(results))
-    outcome = Outcome({"n_assets": None, "n_periods": None, **summary}, results, finding, views=[view])
-    return Report("run", outcome, versions(), recorded_settings(plan.settings), {}, [], {}, [])
+    outcome = Outcome({"n_assets": None, "n_periods": None, **summary}, results, finding)
+    return Report("run", outcome, versions(), recorded_settings(plan.settings), {}, [], {}, [], describe=_table)
+
+
+def _table(overview: Report) -> Table:
+    jobs = overview.results
+    brief = [textwrap.shorten(message, MESSAGE_WIDTH, placeholder=" ...") for message in jobs["message"]]
+    columns = [Column("Status", jobs["status"]), Column("Exit", jobs["exit_status"], WHOLE), Column("Message", brief)]
+    return Table("The batch's jobs", [Panel("", [Column("Job", jobs["job"])], columns, screen_rows=len(jobs))])

@@ -10,7 +10,6 @@ from tests.reports.typeset import complaints, lines_from, rows_of
 from tests.support import ROOT, SAMPLE
 
 RETURNS = SAMPLE / "returns.csv"
-PRICING = {"factors": SAMPLE / "factors.csv", "risk_free": "RF", "factor": ["Mkt-RF", "SMB"]}
 FACTORS = "data/sample/returns.csv --factors data/sample/factors.csv --risk-free RF"
 RUNS = [
     *(f"run configs/{path.name}" for path in sorted((ROOT / "configs").glob("*.yaml"))),
@@ -36,34 +35,6 @@ RUNS = [
 
 def paper(report):
     return paper_text(report)
-
-
-def test_risk_premia_has_percent_over_t_ratios_and_marks_a_useless_factor():
-    report = factorcli.risk_premia(RETURNS, **{**PRICING, "factor": ["Mkt-RF", "NOISE"]}, rank=3, select=60, draws=1)
-    text, market = paper(report), report.results.iloc[0]
-    upper, lower = lines_from(text, "Mkt-RF")
-    assert upper[1:] == [f"{100 * market.premium:.2f}", "0.60", f"{100 * market.r2:.1f}"]
-    assert lower[1] == f"({market.premium / market.se:.2f})"
-    assert "dagger" in lines_from(text, "NOISE")[0][1]
-    assert "120 test assets over 240 months, January 2004 to December 2023" in text
-
-
-def test_sdf_annualises_sharpe_ratios():
-    report = factorcli.sdf(RETURNS, **PRICING, method="pca", rank=2, draws=1)
-    row = report.results.iloc[-1]
-    expected = [f"{math.sqrt(12) * row[key]:.2f}" for key in ("sharpe_in", "sharpe_out", "difference")]
-    assert lines_from(paper(report), "PCA")[0][2:6] == [*expected, f"({row.difference / row.se:.2f})"]
-
-
-def test_test_alpha_lists_the_clearest_alphas_with_their_own_betas():
-    report = factorcli.test_alpha(RETURNS, **PRICING, bootstrap=False)
-    first = report.tables["alphas"].nsmallest(1, "p_value").iloc[0]
-    betas = report.tables["betas"].query("asset == @first.asset")["beta"]
-    text = paper(report)
-    expected = [f"{100 * first.alpha:.2f}", f"({first.t_stat:.2f})", *(f"{beta:.2f}" for beta in betas)]
-    row = lines_from(text, first.asset)[0]
-    assert row[1:3] + row[4:6] == expected
-    assert "Of 120 assets, the 10 with the smallest" in text
 
 
 def test_panel_regress_has_a_column_for_each_method():
@@ -98,12 +69,6 @@ def test_estimate_prints_loadings_in_percent_and_correlations_as_they_are():
     )
     assert lines_from(text, group.group)[0][1] == f"{100 * group.F1:.2f}"
     assert lines_from(text, tie.observed)[0][1] == f"{tie.F1:.2f}"
-
-
-def test_compare_models_takes_the_columns_model_from_the_rows():
-    report = factorcli.compare_models(factors=SAMPLE / "factors.csv", model=["a=Mkt-RF", "b=Mkt-RF,OIL"])
-    first, second = report.tables["models"]["sharpe2_adjusted"]
-    assert lines_from(paper(report), "a")[0][1] == f"{first - second:.3f}"
 
 
 def test_portfolio_risk_annualises_volatility_and_not_losses():

@@ -6,13 +6,17 @@ import subprocess
 
 import pytest
 
+from factorcli.reports.terminal import render
+
 
 def complaints(folder, files, size="12pt"):
     """Errors, and whatever sticks out of the page."""
     if not shutil.which("pdflatex") or subprocess.run(["kpsewhich", "booktabs.sty"], capture_output=True).returncode:
         pytest.skip("pdflatex with booktabs is not installed")
     inputs = "".join(f"\\input{{{file.relative_to(folder).as_posix()}}}\n" for file in files)
-    preamble = f"\\documentclass[{size}]{{article}}\n\\usepackage{{booktabs}}\n"
+    is_long = any("booktabs,longtable" in file.read_text("utf-8").partition("\n")[0] for file in files)
+    packages = "booktabs,longtable" if is_long else "booktabs"
+    preamble = f"\\documentclass[{size}]{{article}}\n\\usepackage{{{packages}}}\n"
     (folder / "article.tex").write_text(f"{preamble}\\begin{{document}}\nText.\n{inputs}\\end{{document}}\n")
     done = subprocess.run(["pdflatex", "-interaction=nonstopmode", "article"], cwd=folder, capture_output=True)
     log = done.stdout.decode(errors="replace")
@@ -22,7 +26,7 @@ def complaints(folder, files, size="12pt"):
 
 def rows_of(text):
     """The cells of each line of the tabulars, without their alignment."""
-    lines = (line.removesuffix(r" \\") for line in text.splitlines() if line.endswith(r" \\"))
+    lines = re.findall(r"^(.*) \\\\\*?$", text, re.MULTILINE)
     return [line.replace(r"\phantom{)}", "").replace("$-$", "-").split(" & ") for line in lines]
 
 
@@ -31,3 +35,9 @@ def lines_from(text, name):
     rows = rows_of(text)
     at = next(at for at, row in enumerate(rows) if row[0] == name)
     return rows[at], (rows[at + 1 :] or [None])[0]
+
+
+def figures_on_screen(report, name):
+    """The numbers on the terminal's first line that begins with this name."""
+    line = next(line for line in render(report, None).splitlines() if line.startswith(name))
+    return [float(word) for word in re.findall(r"(?<= )-?\d[\d.e-]*", line.removeprefix(name))]

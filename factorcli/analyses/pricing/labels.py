@@ -1,4 +1,4 @@
-"""How the journal tables of risk-premia and sdf name their methods and periods."""
+"""How the tables of risk-premia and sdf name their methods and periods."""
 
 from factorcli.analyses.common import notes
 from factorcli.reports.report import Report

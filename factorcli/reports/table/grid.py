@@ -1,7 +1,7 @@
 """A panel as text in cells, for one medium: which rows and columns it shows, and where the t-ratios stand."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from itertools import groupby, zip_longest
 from typing import Any
 
@@ -56,6 +56,17 @@ class Grid:
         return any(MARK in cell for column in self.columns for cell in column.cells)
 
 
+@dataclass
+class _Draft:
+    """A grid's headings, and its rows before their entries are set in lines."""
+
+    names: list[Printed]
+    figures: list[Printed] = field(default_factory=list)
+    sources: list[int | None] = field(default_factory=list)
+    """For each of `figures`, the position of its value in a row of the foot."""
+    rows: list[tuple[list[str], list[Entry]]] = field(default_factory=list)
+
+
 def panels_of(table: Table, medium: Medium) -> list[Panel]:
     return [panel for panel in table.panels if panel.n_rows and panel.only in (None, medium)]
 
@@ -64,43 +75,23 @@ def grid_of(panel: Panel, medium: Medium, *, beside: bool = True, bars: bool = F
     """With t-ratios and their kin `beside` the estimates, or else under them, as they always are if transposed."""
     positions, left_out = _shown_rows(panel, medium)
     names = [_names(column, positions, medium) for column in panel.names]
-    shown = [(at, column) for at, column in enumerate(panel.columns) if column.only in (None, medium)]
-    body = [_entries(column, positions, medium) for _, column in shown]
-    pointers, reasons = _reasons(panel, positions, body, medium)
-    body = [_without_empty_parts(entries, medium) for entries in body]
-    statistics = [row for row in panel.foot if row.only in (None, medium)]
-    headings: list[Printed] = []
+    shown = {at: column for at, column in enumerate(panel.columns) if column.only in (None, medium)}
+    entries = {at: _entries(column, positions, medium) for at, column in shown.items()}
+    pointers, reasons = _reasons(panel, positions, list(entries.values()), medium)
+    entries = {at: _without_empty_parts(column, medium) for at, column in entries.items()}
     if panel.transposed:
-        *groups, last = names
-        for at, pointer in enumerate(pointers):
-            group = ", ".join(column.cells[at] for column in groups)
-            headings.append(Printed(f"{last.cells[at]} {pointer}".strip(), [], group))
-        stubs = [Printed(last.heading, [], numeric=False)]
-        labels = [[printable(", ".join(filter(None, (column.group, column.heading))))] for _, column in shown]
-        rows = body
-        sources: list[int | None] = list(positions)
+        draft = _across(names, shown, entries, pointers, positions)
     else:
-        stubs = names
-        labels = _row_labels(names, len(positions))
-        columns, sources = [], []
-        for (at, column), entries in zip(shown, body, strict=True):
-            for heading, part in _side_columns(column, entries, beside=beside):
-                headings.append(Printed(heading, [], printable(column.group), column.format != TEXT))
-                sources.append(None if at in sources else at)
-                columns.append(part)
-        drawn = [_bars(_taken(column.values, positions)) for _, column in shown if bars and column.bars]
-        for cells in filter(any, (*drawn, pointers)):
-            headings.append(Printed("", [], numeric=False))
-            sources.append(None)
-            columns.append([{"": cell} for cell in cells])
-        rows = [[column[at] for column in columns] for at in range(len(positions))]
-    labels += [[printable(row.heading), *[""] * (len(stubs) - 1)] for row in statistics]
-    rows = [*rows, *(_without_empty_parts(_entries(row, sources, medium), medium) for row in statistics)]
-    lines = [_stacked(label, entries, medium) for label, entries in zip(labels, rows, strict=True)]
-    printed = [replace(head, cells=[line[at] for line in lines]) for at, head in enumerate([*stubs, *headings])]
-    return Grid(
-        printable(panel.title), printed[: len(stubs)], printed[len(stubs) :], len(statistics), reasons, left_out
-    )
+        drawn = [_bars(_taken(column.values, positions)) for column in shown.values() if bars and column.bars]
+        draft = _down(names, shown, entries, [*drawn, pointers], beside=beside)
+    foot = [row for row in panel.foot if row.only in (None, medium)]
+    for row in foot:
+        label = [printable(row.heading), *[""] * (len(draft.names) - 1)]
+        draft.rows.append((label, _without_empty_parts(_entries(row, draft.sources, medium), medium)))
+    lines = [_stacked(label, row, medium) for label, row in draft.rows]
+    columns = [replace(head, cells=[line[at] for line in lines]) for at, head in enumerate(draft.names + draft.figures)]
+    n_names = len(draft.names)
+    return Grid(printable(panel.title), columns[:n_names], columns[n_names:], len(foot), reasons, left_out)
 
 
 def spans(columns: Sequence[Printed]) -> list[tuple[str, list[Printed]]]:
@@ -149,6 +140,9 @@ def _entries(column: Column, positions: Sequence[int | None], medium: Medium) ->
     def cells(values: Values, form: Format | Sequence[Format]) -> list[str]:
         return _written(_taken(values, positions), form, positions, medium)
 
+    def enclosed(texts: list[str], form: str) -> list[str]:
+        return [text if medium == "screen" or text in ("", ABSENT[medium]) else form.format(text) for text in texts]
+
     figures = cells(column.values, column.format)
     if column.marked is not None:
         flags = (not pd.isna(flag) and flag for flag in _taken(column.marked, positions))
@@ -159,10 +153,9 @@ def _entries(column: Column, positions: Sequence[int | None], medium: Medium) ->
     if column.se is not None and medium == "screen":
         parts["s.e."] = cells(column.se, column.format)
     if column.t is not None:
-        bare = ("", ABSENT[medium])
-        parts["t-ratio"] = [t if medium == "screen" or t in bare else f"({t})" for t in cells(column.t, RATIO)]
-    if column.p is not None and medium == "screen":
-        parts["p-value"] = cells(column.p, P_VALUE)
+        parts["t-ratio"] = enclosed(cells(column.t, RATIO), "({})")
+    if column.p is not None and (medium == "screen" or column.p_in_paper):
+        parts["p-value"] = enclosed(cells(column.p, P_VALUE), "[{}]")
     if column.interval is not None:
         form = column.format
         if isinstance(form, Format) and form.reference is None:
@@ -183,22 +176,51 @@ def _names(column: Column, positions: Sequence[int], medium: Medium) -> Printed:
     return Printed(printable(column.heading), cells, numeric=column.format != TEXT)
 
 
-def _row_labels(names: Sequence[Printed], n_rows: int) -> list[list[str]]:
-    """Of several columns of names, the first gives a name once for the run of rows that share it."""
-    labels = [[column.cells[at] for column in names] for at in range(n_rows)]
-    if len(names) > 1:
-        for at in range(1, n_rows):
-            if names[0].cells[at] == names[0].cells[at - 1]:
-                labels[at][0] = ""
-    return labels
+def _down(
+    names: list[Printed],
+    shown: dict[int, Column],
+    entries: dict[int, list[Entry]],
+    margins: list[list[str]],
+    *,
+    beside: bool,
+) -> _Draft:
+    """`margins` are columns of text without a heading, for the right of the figures."""
+    draft = _Draft(names)
+    columns = []
+    for at, column in shown.items():
+        for key in entries[at][0] if beside and entries[at] else [""]:
+            heading = key or printable(column.heading)
+            draft.figures.append(Printed(heading, [], printable(column.group), column.format != TEXT))
+            draft.sources.append(None if key else at)
+            columns.append([{"": entry[key]} for entry in entries[at]] if beside else entries[at])
+    for cells in filter(any, margins):
+        draft.figures.append(Printed("", [], numeric=False))
+        draft.sources.append(None)
+        columns.append([{"": cell} for cell in cells])
+    for at in range(len(margins[-1])):
+        label = [column.cells[at] for column in names]
+        if len(names) > 1 and at and label[0] == names[0].cells[at - 1]:
+            label[0] = ""  # a first name is given once for the run of rows that share it
+        draft.rows.append((label, [column[at] for column in columns]))
+    return draft
 
 
-def _side_columns(column: Column, entries: list[Entry], *, beside: bool) -> Iterator[tuple[str, list[Entry]]]:
-    if not beside:
-        yield printable(column.heading), entries
-        return
-    for key in entries[0] if entries else [""]:
-        yield key or printable(column.heading), [{"": entry[key]} for entry in entries]
+def _across(
+    names: list[Printed],
+    shown: dict[int, Column],
+    entries: dict[int, list[Entry]],
+    pointers: list[str],
+    positions: list[int],
+) -> _Draft:
+    """The last of a row's names becomes its heading, and the others its group."""
+    *groups, last = names
+    draft = _Draft([Printed(last.heading, [], numeric=False)], sources=list(positions))
+    for at, pointer in enumerate(pointers):
+        group = ", ".join(column.cells[at] for column in groups)
+        draft.figures.append(Printed(f"{last.cells[at]} {pointer}".strip(), [], group))
+    for at, column in shown.items():
+        draft.rows.append(([printable(": ".join(filter(None, (column.group, column.heading))))], entries[at]))
+    return draft
 
 
 def _stacked(names: list[str], entries: Sequence[Entry], medium: Medium) -> list[str]:

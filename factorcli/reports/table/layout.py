@@ -8,6 +8,8 @@ from factorcli.reports.table.grid import Grid, Printed, spans
 
 LONGEST_WORD = 22
 """A longer word of a heading is broken."""
+HEADING_WIDTHS = (26, 16, 10)
+"""The widths to try for a heading over narrower cells, before it is wrapped to their width."""
 
 
 @dataclass(frozen=True)
@@ -37,10 +39,10 @@ class Room:
 
 
 def narrowed(grid: Grid, room: Room) -> Grid:
-    """Headings stay on one line and text keeps its width, until the room is too narrow for that."""
-    attempts = [(room.text_widths[0], False), *((most, True) for most in room.text_widths)]
-    for most, tight in attempts:
-        names, figures = (_wrapped_columns(part, room, most, tight=tight) for part in (grid.names, grid.figures))
+    """Wrap the headings, and then the text, no more than the room demands."""
+    attempts = [(room.text_widths[0], heading) for heading in HEADING_WIDTHS] + [(text, 0) for text in room.text_widths]
+    for text, heading in attempts:
+        names, figures = (_wrapped_columns(part, room, text, heading) for part in (grid.names, grid.figures))
         if room.holds(narrow := replace(grid, names=names, figures=figures)):
             break
     return narrow
@@ -74,10 +76,10 @@ def blocks(grid: Grid, room: Room) -> list[Grid]:
     return [replace(grid, figures=part) for part in evenest]
 
 
-def _wrapped_columns(columns: Sequence[Printed], room: Room, most: int, *, tight: bool) -> list[Printed]:
+def _wrapped_columns(columns: Sequence[Printed], room: Room, most: int, heading_width: int) -> list[Printed]:
     def heading(text: str, under: float) -> str:
         word = min(max((room.length(word.strip()) for word in _words(text)), default=0), LONGEST_WORD)
-        return wrapped(text, max(word, under, 0 if tight else LONGEST_WORD), room.length)
+        return wrapped(text, max(word, under, heading_width), room.length)
 
     result = []
     for group, members in spans(columns):

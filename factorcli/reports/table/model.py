@@ -10,7 +10,8 @@ import pandas as pd
 from factorcli.reports.table.formats import AS_IS, GENERAL, P_VALUE, TEXT, Format, Medium
 
 Values = Collection[Any]
-"""One for each row, by position. NaN or None is an absent figure, and an empty text is a cell left blank."""
+"""One for each row, by position. NaN or None is an absent figure, and a cell is left blank for an empty text
+or where the values end."""
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,8 @@ class Column:
     se: Values | None = None
     t: Values | None = None
     p: Values | None = None
+    p_in_paper: bool = False
+    """Whether the paper prints `p` too, in brackets."""
     interval: tuple[Values, Values] | None = None
     """The lower ends, and the upper ends."""
     marked: Values | None = None

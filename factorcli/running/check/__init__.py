@@ -40,7 +40,7 @@ def run(settings: Check, context: Context) -> Outcome:
     results = pd.DataFrame(rows, columns=["report", "where", "stored", "rerun", "n_differing"])
     count = int(results["n_differing"].sum())
     summary = {**sizes, "n_reports": len(paths), "n_numbers": n_numbers, "n_differences": count, "passed": not count}
-    return Outcome(summary, results, display.finding(paths, summary, settings), views=[display.view(results, paths)])
+    return Outcome(summary, results, display.finding(paths, summary, settings))
 
 
 def _check(stored: dict[str, Any], path: Path, settings: Check, context: Context) -> Comparison:

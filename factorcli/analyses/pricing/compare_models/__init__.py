@@ -22,6 +22,5 @@ def run(settings: CompareModels, context: Context) -> Outcome:
         results=results,
         finding=display.finding(rankings, settings),
         tables=outputs.stored_tables(contest, models),
-        views=display.views(contest, models, results, settings),
         charts=display.charts(contest, models),
     )

@@ -1,54 +1,93 @@
-"""The journal table of compare-models: each model's measures, and the triangle of differences between them."""
+"""The table of compare-models: each model's measures, and the differences between each pair."""
+
+from collections.abc import Iterator
 
 import pandas as pd
 
 from factorcli.analyses.common import notes
-from factorcli.english import counted, listed
-from factorcli.reports.paper import numbers
-from factorcli.reports.paper.model import Column, Section, Table, names, transposed
+from factorcli.english import counted, listed, sentences
 from factorcli.reports.report import Report
+from factorcli.reports.table.formats import (
+    DECIMAL,
+    P_VALUE,
+    SHARE,
+)
+from factorcli.reports.table.model import Column, Panel, Table
 
 FIGURES = {
-    "sharpe2": ("Squared Sharpe ratio", numbers.alike),
-    "sharpe2_adjusted": ("Adjusted for bias", numbers.alike),
-    "r2": ("Cross-sectional R² (%)", numbers.shares),
-    "specification_p_value": ("Specification p-value", numbers.p_values),
-    "identification_p_value": ("Identification p-value", numbers.p_values),
+    "sharpe2": ("Squared Sharpe ratio", DECIMAL),
+    "sharpe2_adjusted": ("Adjusted for bias", DECIMAL),
+    "r2": ("Cross-sectional R² (%)", SHARE),
+    "specification_p_value": ("Specification p-value", P_VALUE),
+    "identification_p_value": ("Identification p-value", P_VALUE),
 }
 DIFFERENCES = {"sharpe2": "Differences in squared Sharpe ratios", "r2": "Differences in cross-sectional R² (%)"}
 
 
 def table(report: Report) -> Table:
-    models, summary, settings = report.tables["models"], report.summary, report.settings
-    figures = [
-        Column(label, cells(models[key])) for key, (label, cells) in FIGURES.items() if models[key].notna().any()
+    models = report.tables["models"]
+    figures = [Column(label, models[key], form) for key, (label, form) in FIGURES.items() if models[key].notna().any()]
+    panels = [
+        Panel("The models", [Column("", models["model"])], figures, reasons=models.get("reason"), transposed=True)
     ]
-    sections = [transposed("The models", [names("", models["model"]), *figures])]
-    sections += [
-        _triangle(measure, pairs, list(models["model"]))
-        for measure, pairs in report.results.groupby("measure", sort=False)
+    for measure, pairs in report.results.groupby("measure", sort=False):
+        panels += [_pairs(measure, pairs), _triangle(measure, pairs, list(models["model"]))]
+    members = [f"Model {row.model} has {listed(row.factors.split(','))}." for row in models.itertuples()]
+    summary = report.summary
+    subtitle = sentences(
+        f"{counted(summary['n_periods'], notes.period(report))}, {summary['start']} to {summary['end']}.",
+        f"Squared Sharpe ratios are per {notes.period(report)}.",
+        f"R² is by {report.settings['weighting'].upper()}, with a zero-beta rate."
+        if models["r2"].notna().any()
+        else "",
+        *members,
+    )
+    return Table("Comparisons of factor models", panels, [*members, *_note(report)], subtitle=subtitle)
+
+
+def _pairs(measure: str, pairs: pd.DataFrame) -> Panel:
+    """The screen has room for a row to each pair."""
+    columns = [
+        Column("Relation", pairs["relation"]),
+        Column("First less second", pairs["difference"], FIGURES[measure][1], se=pairs["se"], p=pairs["p_value"]),
+        Column("Better", pairs["better"]),
     ]
-    non_traded = settings["non_traded"]
-    note = [
-        " ".join(f"Model {row.model} has {listed(row.factors.split(','))}." for row in models.itertuples()),
+    names = [Column("First", pairs["model_a"]), Column("Second", pairs["model_b"])]
+    reasons = pairs["reason"].where(pairs["p_value"].isna()) if "reason" in pairs else None
+    return Panel(DIFFERENCES[measure], names, columns, reasons=reasons, only="screen")
+
+
+def _triangle(measure: str, pairs: pd.DataFrame, models: list[str]) -> Panel:
+    """A journal prints the pairs as a triangle, as Barillas, Kan, Robotti and Shanken (2020) do."""
+    form = FIGURES[measure][1].like(pairs["difference"])
+    columns = []
+    for second in models[1:]:
+        rows = pairs[pairs["model_b"] == second].set_index("model_a")[["difference", "p_value"]]
+        cells = rows.astype(object).reindex(models[:-1], fill_value="")
+        columns.append(Column(second, cells["difference"], form, p=cells["p_value"], p_in_paper=True))
+    return Panel(DIFFERENCES[measure], [Column("", models[:-1])], columns, only="paper")
+
+
+def _note(report: Report) -> Iterator[str]:
+    summary = report.summary
+    settings = report.settings
+    yield (
         "A difference is the row's model less the column's, over its p-value in brackets, which allows for "
-        f"{notes.newey_west(settings['lags'])}. For nested models the test is of the added factors.",
+        f"{notes.newey_west(settings['lags'])}. For nested models the test is of the added factors."
+    )
+    yield (
         f"Squared Sharpe ratios are per {notes.period(report)}, and differences are of the adjusted ones where both "
-        "exist (Barillas, Kan, Robotti and Shanken 2020).",
-        f"Mimicking portfolios stand for {listed(non_traded)}." if non_traded else "",
-        f"R² is by {settings['weighting'].upper()}, with a zero-beta rate (Kan, Robotti and Shanken 2013); a low "
-        "identification p-value means that the model is identified." * bool(models["r2"].notna().any()),
-        notes.sample(report, "test asset")
-        if summary["n_assets"]
-        else f"The sample is {counted(summary['n_periods'], notes.period(report))}, "
-        f"{notes.span(summary['start'], summary['end'])}.",
-    ]
-    return Table("Comparisons of factor models", sections, note)
-
-
-def _triangle(measure: str, pairs: pd.DataFrame, models: list[str]) -> Section:
-    p_values = [cell if cell == numbers.DASH else f"[{cell}]" for cell in numbers.p_values(pairs["p_value"])]
-    differences = numbers.over(FIGURES[measure][1](pairs["difference"]), p_values)
-    cells = dict(zip(zip(pairs["model_a"], pairs["model_b"], strict=True), differences, strict=True))
-    columns = [Column(second, [cells.get((first, second), "") for first in models[:-1]]) for second in models[1:]]
-    return Section(DIFFERENCES[measure], [names("", models[:-1]), *columns])
+        "exist (Barillas, Kan, Robotti and Shanken 2020)."
+    )
+    if settings["non_traded"]:
+        yield f"Mimicking portfolios stand for {listed(settings['non_traded'])}."
+    if report.tables["models"]["r2"].notna().any():
+        yield (
+            f"R² is by {settings['weighting'].upper()}, with a zero-beta rate (Kan, Robotti and Shanken 2013); a low "
+            "identification p-value means that the model is identified."
+        )
+    if summary["n_assets"]:
+        yield notes.sample(report, "test asset")
+    else:
+        length = counted(summary["n_periods"], notes.period(report))
+        yield f"The sample is {length}, {notes.span(summary['start'], summary['end'])}."

@@ -44,7 +44,6 @@ def run(settings: RiskPremia, context: Context) -> Outcome:
         results=results,
         finding=display.finding(headline, problem, untracked),
         tables=tables,
-        views=display.views(results, tables, problem),
         charts=list(display.charts(results, tables, problem)),
     )
 

@@ -1,4 +1,4 @@
-"""What people see of `risk-premia`: the finding, the terminal's tables and the charts."""
+"""The finding and the charts of risk-premia."""
 
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -7,24 +7,26 @@ import pandas as pd
 
 from factorcli.analyses.common.wording import at_level, per_period
 from factorcli.analyses.pricing.risk_premia.fits import Problem
-from factorcli.analyses.pricing.risk_premia.results import standard_error_reason
 from factorcli.analyses.pricing.tuning import SCORE_NAMES
-from factorcli.english import listed
+from factorcli.english import listed, plural
 from factorcli.reports.charts import Chart, Dots, HeatMap, Line, Lines
-from factorcli.reports.outcome import View
 
-MOST_PLOTS, MOST_ROWS = 12, 40
+MOST_PLOTS = 12
+MOST_ROWS = 40
 
 
 def finding(rows: pd.DataFrame, problem: Problem, untracked: Sequence[str]) -> str:
     """For the rows of one method, one for each factor. `untracked` are beyond four-split."""
-    method, unit = rows["method"].iloc[0], per_period(problem.sample.panel)
+    method = rows["method"].iloc[0]
+    unit = per_period(problem.sample.panel)
     level = at_level(problem.settings.significance)
     weak = ~rows["hedgeable"].fillna(True) if "hedgeable" in rows else np.zeros(len(rows), dtype=bool)
-    usable, sentences = rows[~weak], []
+    usable = rows[~weak]
+    sentences = []
     if usable["se"].notna().any():
-        priced, others = usable[usable["p_value"] < problem.settings.significance], usable["factor"]
-        others = listed(list(others[~others.isin(priced["factor"])]))
+        is_priced = usable["p_value"] < problem.settings.significance
+        priced = usable[is_priced]
+        others = listed(usable["factor"][~is_priced])
         found = f"a premium for {_premia(priced, unit)}" if len(priced) else f"no premium for {others}"
         sentences.append(
             f"At {level}, {method} finds {found}{f', but not for {others}' if len(priced) and others else ''}."
@@ -37,7 +39,7 @@ def finding(rows: pd.DataFrame, problem: Problem, untracked: Sequence[str]) -> s
         names = list(rows["factor"][weak])
         sentences.append(
             f"These assets cannot be shown to hedge {listed(names)}, so they say little about "
-            f"{'its premium' if len(names) == 1 else 'those premia'}."
+            f"{plural(len(names), 'its premium', 'those premia')}."
         )
     if method == "four-split" and untracked:
         sentences.append(f"It cannot be trusted for {listed(untracked)}, which these assets track poorly.")
@@ -49,74 +51,8 @@ def _premia(rows: pd.DataFrame, unit: str) -> str:
     return listed([f"{n} ({100 * p:.3g}%{u})" for n, p, u in zip(rows["factor"], rows["premium"], units, strict=True)])
 
 
-def views(results: pd.DataFrame, tables: Mapping[str, pd.DataFrame], problem: Problem) -> list[View]:
-    if problem.settings.method == "all":
-        shown = list(_method_views(results, problem))
-    elif "premia_by_rank" in tables:
-        shown = list(_rank_views(tables["premia_by_rank"], problem))
-    else:
-        shown = [_one_method_view(results, problem)]
-    if problem.settings.zero_beta:
-        keys = ["factor"] * problem.settings.one_at_a_time + ["method", "rank"]
-        rates = results[[*keys, "zero_beta_rate", "zero_beta_se"]].drop_duplicates().dropna(axis=1, how="all")
-        title = f"The zero-beta rate, {per_period(problem.sample.panel)}, above any risk-free rate subtracted"
-        shown.append(View(rates, title, percent=("zero_beta_rate", "zero_beta_se")))
-    return shown
-
-
-def _scope(problem: Problem) -> str:
-    sample, labels = problem.sample, problem.sample.panel.labels
-    held_out = f"; R² from {labels[sample.n_training]} to {labels[-1]}" if sample.n_held_out else ""
-    return f"{sample.panel.n_assets} assets, {labels[0]} to {labels[sample.n_training - 1]}{held_out}"
-
-
-def _one_method_view(results: pd.DataFrame, problem: Problem) -> View:
-    method = problem.settings.method
-    tuned = ["rank", *["select"] * (method in ("spca", "lasso")), "penalty"]
-    columns = ["factor", *tuned, "premium", "se", "t_stat", "p_value", "r2", "hedgeable", "factor_mean"]
-    frame = results.reindex(columns=columns).dropna(axis=1, how="all").rename(columns={"factor_mean": "own mean"})
-    frame["reason"] = np.where(results["se"].isna() & results["se"].notna().any(), standard_error_reason(method), "")
-    title = f"Risk premia by {method}, {per_period(problem.sample.panel)} ({_scope(problem)})"
-    return View(frame, title, percent=("premium", "se", "own mean"), max_rows=MOST_ROWS)
-
-
 def largest_rank(results: pd.DataFrame) -> pd.DataFrame:
     return results.drop_duplicates(["factor", "method"], keep="last")
-
-
-def _method_views(results: pd.DataFrame, problem: Problem) -> Iterator[View]:
-    rows = largest_rank(results)
-
-    def side_by_side(column: str) -> pd.DataFrame:
-        wide = 100 * rows.pivot(index="factor", columns="method", values=column)
-        return wide.loc[list(problem.names), rows["method"].unique()].rename_axis(columns=None)
-
-    means = 100 * rows.groupby("factor")["factor_mean"].first()
-    title = f"Risk premia, % {per_period(problem.sample.panel)} ({_scope(problem)})"
-    yield View(side_by_side("premium").assign(**{"own mean": means}).reset_index(), title, max_rows=MOST_ROWS)
-    errors = side_by_side("se").dropna(axis=1, how="all").reset_index()
-    yield View(errors, "Standard errors, %, for the methods that have valid ones", max_rows=MOST_ROWS)
-    if not problem.settings.one_at_a_time:
-        methods = rows.groupby("method", sort=False)
-        tuning = methods[["rank", "select", "penalty"]].first().assign(**{"mean r2": methods["r2"].mean()})
-        tuning["penalty"] = [None if np.isnan(penalty) else f"{penalty:g}" for penalty in tuning["penalty"]]
-        tuning["reason"] = methods["reason"].first().where(methods["premium"].count() == 0)
-        yield View(tuning.reset_index(), "Tuning")
-
-
-def _rank_views(table: pd.DataFrame, problem: Problem) -> Iterator[View]:
-    ranks = problem.settings.ranks
-    names = {"factor_mean": "mean in", "factor_mean_out": "mean out", **{f"premium_{r}": f"rank {r}" for r in ranks}}
-    names |= {"joint_premium": f"joint {ranks[-1]}", "joint_se": "se"}
-    if not problem.settings.one_at_a_time:
-        del names["joint_premium"]
-    premia = (100 * table.set_index("factor")[list(names)]).rename(columns=names).dropna(axis=1, how="all")
-    title = f"Risk premia by {problem.settings.method}, % {per_period(problem.sample.panel)} ({_scope(problem)})"
-    yield View(premia.reset_index(), title, max_rows=MOST_ROWS)
-    kept = {"r2": "r2", "select": "assets"} if problem.settings.method == "spca" else {"r2": "r2"}
-    names = {f"{column}_{rank}": f"{word} {rank}" for rank in ranks for column, word in kept.items()}
-    hedging = table[["factor", *names]].rename(columns=names)
-    yield View(hedging, "The hedge portfolios' R² on the periods held out, by rank", max_rows=MOST_ROWS)
 
 
 def charts(results: pd.DataFrame, tables: Mapping[str, pd.DataFrame], problem: Problem) -> Iterator[Chart]:
@@ -160,7 +96,9 @@ def _tuning_chart(tuning: pd.DataFrame) -> Chart:
         scores = grid[column].to_numpy().reshape(len(ranks), len(values)).T
         labels = ["" if pd.isna(rank) else str(rank) for rank in ranks]
         y_label = "Penalty" if down == "penalty" else "Assets selected"
-        plots.append(HeatMap(values, labels, scores, "Rank" * any(labels), y_label, score, name, (row, across)))
+        plots.append(
+            HeatMap(values, labels, scores, "Rank" if any(labels) else "", y_label, score, name, (row, across))
+        )
     where = "on the periods held out" if column == "score_out" else "in cross-validation"
     return Chart("tuning", f"The {score} of {method} {where}. Cross-validation chose the outlined cell.", plots)
 

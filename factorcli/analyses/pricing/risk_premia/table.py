@@ -1,35 +1,52 @@
-"""The journal table of risk-premia: premia over their t-ratios, with a column for each method or rank."""
+"""The table of risk-premia: premia with their t-ratios, in a column for each method or rank."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
 from factorcli.analyses.common import notes
 from factorcli.analyses.pricing import labels
-from factorcli.english import counted, listed
-from factorcli.reports.paper import numbers
-from factorcli.reports.paper.model import Column, Section, Table, names
+from factorcli.english import counted, listed, sentences
 from factorcli.reports.report import Report
+from factorcli.reports.table.formats import (
+    PERCENT,
+    SHARE,
+    WHOLE,
+    Interval,
+)
+from factorcli.reports.table.model import Column, Panel, Table
 
-TUNING = {"rank": "Latent factors", "select": "Assets selected"}
+MOST_ROWS = 40
 Fits = dict[tuple[str, str], pd.DataFrame]
 """The rows of each column, one for each factor, by the column's group and heading."""
 
 
 def table(report: Report) -> Table:
     results = report.results
-    results = results.assign(unhedged=results["hedgeable"].eq(False).fillna(False) if "hedgeable" in results else False)
-    fits, r2 = _fits(results), f"{'Out-of-sample' if report.summary['n_holdout'] else 'Hedging'} R² (%)"
-    factors = list(results["factor"].unique())
+    unhedged = results["hedgeable"].eq(False).fillna(False) if "hedgeable" in results else False
+    results = results.assign(unhedged=unhedged)
+    fits = _fits(results)
+    r2 = f"{'Out-of-sample' if report.summary['n_holdout'] else 'Hedging'} R² (%)"
     if len(fits) == 1:
-        sections = [_premia(fits, results, [Column(r2, numbers.shares(results["r2"]))])]
+        panels = [_premia(report, fits, [Column(r2, results["r2"], SHARE)])]
     elif results["method"].nunique() == 1:
-        hedged = [Column(head, numbers.shares(rows["r2"]), r2) for (_, head), rows in fits.items()]
-        sections = [_premia(fits, results, hedged)]
+        hedged = [Column(heading, rows["r2"], SHARE, group=r2) for (_, heading), rows in fits.items()]
+        panels = [_premia(report, fits, hedged), _joint(report)]
     else:
-        hedged = [Column(head, numbers.shares(rows["r2"]), group) for (group, head), rows in fits.items()]
-        sections = [_premia(fits, results, []), Section(r2, [names("", factors), *hedged])]
-    return Table("Risk premia of observed factors", sections, _note(report, results))
+        hedged = [Column(heading, rows["r2"], SHARE, group=group) for (group, heading), rows in fits.items()]
+        names = [Column("", results["factor"].unique())]
+        panels = [_premia(report, fits, []), Panel(r2, names, hedged, screen_rows=MOST_ROWS), _failures(results)]
+    unit = f"Premia are in percent per {notes.period(report)}."
+    return Table(
+        "Risk premia of observed factors",
+        panels,
+        list(_note(report)),
+        subtitle=sentences(f"{notes.extent(report, 'test asset')}.", unit, labels.held_out(report), _bare(results)),
+        mark=f"The assets cannot be shown to hedge this factor at the {notes.level(report)} level, so its t-ratio is "
+        "no evidence of a premium.",
+    )
 
 
 def _fits(results: pd.DataFrame) -> Fits:
@@ -43,60 +60,115 @@ def _fits(results: pd.DataFrame) -> Fits:
     return fits
 
 
-def _premia(fits: Fits, results: pd.DataFrame, beside: list[Column]) -> Section:
+def _premia(report: Report, fits: Fits, beside: list[Column]) -> Panel:
     """Below the factors stand the zero-beta rate and the tuning. `beside` are more columns, of the factors alone."""
-    factors = results.drop_duplicates("factor")
-    rates = ["Zero-beta rate"] * ("zero_beta_rate" in results)
-    varied = {"rank": not all(group for group, _ in fits), "select": results["method"].isin(("spca", "lasso")).any()}
-    tuned = [key for key in TUNING if varied[key] and results[key].notna().any()]
-    columns = []
-    for (group, heading), rows in fits.items():
-        premia = numbers.marked(numbers.percent(rows["premium"], results["premium"]), rows["unhedged"])
-        cells = numbers.over(premia, numbers.t_ratios(rows["t_stat"]))
-        cells += [_zero_beta(rows, results) for _ in rates] + [_extent(rows[key]) for key in tuned]
-        columns.append(Column(heading, cells, group))
-    means = results.groupby("factor", sort=False)["factor_mean"].first()
-    if means.notna().any():
-        beside = [Column("Mean", numbers.percent(means, results["premium"])), *beside]
-    blanks = [""] * (len(rates) + len(tuned))
-    columns += [replace(column, cells=[*column.cells, *blanks]) for column in beside]
-    stub = names("", [*factors["factor"], *rates, *(TUNING[key] for key in tuned)])
-    return Section("Risk premia", [stub, *columns], len(tuned))
-
-
-def _zero_beta(rows: pd.DataFrame, results: pd.DataFrame) -> str:
-    """Factors that are priced one at a time have a rate each, of which the range is shown."""
-    rates = rows["zero_beta_rate"]
-    low, high = numbers.percent([rates.min(), rates.max()], results["premium"])
-    if rates.nunique() > 1:
-        return f"{low} to {high}"
-    return numbers.over([low], numbers.t_ratios((rates / rows["zero_beta_se"]).head(1)))[0]
-
-
-def _extent(values: pd.Series) -> str:
-    return "–".join(dict.fromkeys(numbers.whole([values.min(), values.max()])))
-
-
-def _note(report: Report, results: pd.DataFrame) -> list[str]:
-    settings, estimated = report.settings, results.dropna(subset="premium")
-    bare = [labels.label(method) for method, rows in estimated.groupby("method", sort=False) if rows["se"].isna().all()]
-    has_spca, has_errors = bool((results["method"] == "spca").any()), bool(results["se"].notna().any())
-    errors = f", with t-ratios in parentheses that allow for {notes.newey_west(settings['lags'])}"
-    return [
-        f"Premia are in percent per {notes.period(report)}{errors * has_errors}.",
-        notes.described(labels.METHODS, results["method"]),
-        "The premia of SPCA are corrected for bias." * bool(settings["debias"] and has_spca),
-        f"No standard error is available for {listed(bare)}." if bare else "",
-        "The factors are priced one at a time." * settings["one_at_a_time"],
-        "The standard errors of SPCA are proved only for factors priced jointly."
-        * any(notice.code == "se_joint_only" for notice in report.warnings),
-        *(notes.gist(notice.message) for notice in report.warnings if notice.code == "weak_betas"),
-        f"The estimates control for {listed(settings['control'])}." if settings["control"] else "",
-        f"Mean is a traded factor's own average{' in the estimation periods' * bool(report.summary['n_holdout'])}."
-        * bool(results["factor_mean"].notna().any()),
-        "R² is the share of a factor's variance that its hedge portfolio removes.",
-        f"{numbers.MARK} The assets cannot be shown to hedge this factor at the {notes.level(report)} level, so its "
-        "t-ratio is no evidence of a premium." * bool(results["unhedged"].any()),
-        notes.sample(report, "test asset"),
-        labels.held_out(report),
+    results = report.results
+    percent = PERCENT.like(results["premium"])
+    columns = [
+        Column(
+            heading,
+            rows["premium"],
+            percent,
+            group=group,
+            se=rows["se"],
+            t=rows["t_stat"],
+            p=rows["p_value"] if len(fits) == 1 else None,
+            marked=rows["unhedged"],
+            main=True,
+        )
+        for (group, heading), rows in fits.items()
     ]
+    names = list(results["factor"].unique())
+    if "zero_beta_rate" in results:
+        names.append("Zero-beta rate")
+        columns = [_with_zero_beta(column, rows) for column, rows in zip(columns, fits.values(), strict=True)]
+    by_factor = results.groupby("factor", sort=False)
+    if results["factor_mean"].notna().any():
+        columns.append(Column("Mean", by_factor["factor_mean"].first(), percent))
+        if report.summary["n_holdout"]:
+            columns.append(Column("Mean held out", by_factor["factor_mean_out"].first(), percent, only="screen"))
+    return Panel(
+        "Risk premia",
+        [Column("", names)],
+        [*columns, *beside],
+        foot=list(_tuning(fits, results)),
+        reasons=results.get("reason") if len(fits) == 1 else None,
+        screen_rows=MOST_ROWS,
+    )
+
+
+def _with_zero_beta(premia: Column, rows: pd.DataFrame) -> Column:
+    """Factors that are priced one at a time have a rate each, of which the range is shown."""
+    rate = _range(rows["zero_beta_rate"], "{} to {}")
+    if isinstance(rate, Interval):
+        return replace(premia, values=[*premia.values, rate])
+    se = rows["zero_beta_se"].iloc[0]
+    return replace(premia, values=[*premia.values, rate], se=[*rows["se"], se], t=[*rows["t_stat"], rate / se])
+
+
+def _tuning(fits: Fits, results: pd.DataFrame) -> Iterator[Column]:
+    def values(key: str, form: str = "{}–{}") -> list[Any]:
+        return [_range(rows[key], form) for rows in fits.values()]
+
+    is_headed_by_rank = all(group for group, _ in fits)
+    if results["rank"].notna().any() and not is_headed_by_rank:
+        yield Column("Latent factors", values("rank"), WHOLE)
+    if results["select"][results["method"].isin(("spca", "lasso"))].notna().any():
+        yield Column("Assets selected", values("select"), WHOLE)
+    if "penalty" in results:
+        yield Column("Penalty", values("penalty", "{} to {}"), AS_IS, only="screen")
+
+
+def _range(values: pd.Series, form: str) -> Any:
+    return Interval(values.min(), values.max(), form) if values.nunique() > 1 else values.max()
+
+
+def _joint(report: Report) -> Panel:
+    """Where each factor was priced alone, the joint estimates, on which the finding rests."""
+    if not report.settings["one_at_a_time"] or "premia_by_rank" not in report.tables:
+        return Panel("", [], [])
+    rows = report.tables["premia_by_rank"]
+    premia = Column(
+        "Premium", rows["joint_premium"], PERCENT, se=rows["joint_se"], t=rows["joint_premium"] / rows["joint_se"]
+    )
+    title = "The factors priced jointly, at the largest rank"
+    return Panel(title, [Column("", rows["factor"])], [premia], screen_rows=MOST_ROWS, only="screen")
+
+
+def _failures(results: pd.DataFrame) -> Panel:
+    has_premia = results.groupby("method")["premium"].transform("count") > 0
+    failed = results[~has_premia].drop_duplicates("method")
+    names = [Column("", failed["method"].map(labels.label))]
+    return Panel("Methods that could not be computed", names, [Column("", failed.get("reason", []))], only="screen")
+
+
+def _bare(results: pd.DataFrame) -> str:
+    by_method = results.dropna(subset="premium").groupby("method", sort=False)
+    bare = [labels.label(method) for method, rows in by_method if rows["se"].isna().all()]
+    return f"No standard error is available for {listed(bare)}." if bare else ""
+
+
+def _note(report: Report) -> Iterator[str]:
+    results = report.results
+    settings = report.settings
+    unit = f"Premia are in percent per {notes.period(report)}"
+    if results["se"].notna().any():
+        unit += f", with t-ratios in parentheses that allow for {notes.newey_west(settings['lags'])}"
+    yield f"{unit}."
+    yield notes.described(labels.METHODS, results["method"])
+    if settings["debias"] and (results["method"] == "spca").any():
+        yield "The premia of SPCA are corrected for bias."
+    yield _bare(results)
+    if settings["one_at_a_time"]:
+        yield "The factors are priced one at a time."
+    if any(notice.code == "se_joint_only" for notice in report.warnings):
+        yield "The standard errors of SPCA are proved only for factors priced jointly."
+    yield from (notes.gist(notice.message) for notice in report.warnings if notice.code == "weak_betas")
+    if settings["control"]:
+        yield f"The estimates control for {listed(settings['control'])}."
+    if results["factor_mean"].notna().any():
+        when = " in the estimation periods" if report.summary["n_holdout"] else ""
+        yield f"Mean is a traded factor's own average{when}."
+    yield "R² is the share of a factor's variance that its hedge portfolio removes."
+    yield notes.sample(report, "test asset")
+    yield labels.held_out(report)

@@ -59,7 +59,6 @@ def run(settings: Sdf, context: Context) -> Outcome:
         results=results,
         finding=display.finding(results, diagnoses, sample, settings),
         tables=tables,
-        views=list(display.views(results, diagnoses, sample, settings)),
         charts=[chart for chart in charts if chart.plots],
     )
 

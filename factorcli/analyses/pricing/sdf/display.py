@@ -1,27 +1,26 @@
-"""What people see of `sdf`: the finding, the terminal's tables and the chart."""
+"""The finding and the charts of sdf."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 
 import pandas as pd
 
 from factorcli.analyses.common.holdout import SplitSample
 from factorcli.commands.sdf import Sdf
-from factorcli.english import listed
+from factorcli.english import listed, plural
 from factorcli.inputs.tables.panel import PERIODS_PER_YEAR
 from factorcli.reports.charts import Chart, Line, Lines
-from factorcli.reports.outcome import View
 from factorcli.settings.pricing import SDF_METHODS
 
 SHARPE_COLUMNS = ["sharpe_in", "sharpe_out", "difference", "se"]
 MOST_PLOTS = 12
 VERDICTS = {
     "missing-factor": (
-        "A priced factor is missing from {models}: out of sample and at some rank, chosen or not, the SDF of {method} "
-        "earns {evidence}."
+        "A priced factor is missing from {models}: at one of the ranks tried, the SDF of {method} earns {evidence} "
+        "out of sample."
     ),
     "poor-test-assets": (
-        "The test assets are too poor to judge {models}, which out of sample clearly beat{s} the SDF of {method} at "
+        "The test assets are too poor to judge {models}, which out of sample clearly {beat} the SDF of {method} at "
         "every rank tried."
     ),
     "inconclusive": (
@@ -30,14 +29,9 @@ VERDICTS = {
     ),
 }
 EVIDENCE = {
-    "robust": "a higher Sharpe ratio, and a clear alpha against the model",
+    "robust": "a higher Sharpe ratio and a clear alpha against the model",
     "published": "a clearly higher Sharpe ratio",
 }
-TESTS = {
-    "robust": {"alpha_t_stat": "alpha t", "alpha_p_adjusted": "alpha p adj"},
-    "published": {"p_adjusted": "p_adjusted"},
-}
-"""The columns that the verdict rests on, as the terminal heads them."""
 
 
 def _annualised(results: pd.DataFrame, sample: SplitSample) -> tuple[pd.DataFrame, str]:
@@ -69,31 +63,14 @@ def finding(results: pd.DataFrame, diagnoses: Mapping[str, str], sample: SplitSa
     groups = {verdict: [name for name, found in diagnoses.items() if found == verdict] for verdict in VERDICTS}
     return " ".join(
         VERDICTS[verdict].format(
-            models=_called(names), method=method, s="s" * (len(names) == 1), evidence=EVIDENCE[settings.inference]
+            models=_called(names),
+            method=method,
+            beat=plural(len(names), "beats", "beat"),
+            evidence=EVIDENCE[settings.inference],
         )
         for verdict, names in groups.items()
         if names
     )
-
-
-def views(results: pd.DataFrame, diagnoses: Mapping[str, str], sample: SplitSample, settings: Sdf) -> Iterator[View]:
-    """With several methods, each shows only the rank that cross-validation chose."""
-    scaled, unit = _annualised(results, sample)
-    if settings.method == "all":
-        scaled = scaled[scaled["chosen"].fillna(True)].drop(columns="chosen")
-    elif settings.method not in ("spca", "lasso"):
-        scaled = scaled.drop(columns="select")
-    tests = TESTS[settings.inference]
-    labels = sample.panel.labels
-    held_out = f", held out from {labels[sample.n_training]}" if sample.n_held_out else ""
-    for name, rows in scaled.groupby("benchmark", sort=False, dropna=False):
-        against = f" against {name} ({diagnoses[name]})" if name in diagnoses else ""
-        columns = ["model", "rank", "select", "penalty", *SHARPE_COLUMNS, *tests, "chosen"]
-        frame = rows.reindex(columns=columns).dropna(axis=1, how="all").rename(columns=tests)
-        if "penalty" in frame:
-            frame["penalty"] = [None if math.isnan(penalty) else f"{penalty:g}" for penalty in frame["penalty"]]
-        frame["reason"] = rows["reason"].where(rows["sharpe_in"].isna())
-        yield View(frame, f"Sharpe ratios, {unit}{against}: {sample.panel.n_assets} assets{held_out}")
 
 
 def chart(results: pd.DataFrame, sample: SplitSample) -> Chart:

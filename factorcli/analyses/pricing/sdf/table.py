@@ -1,17 +1,22 @@
-"""The journal table of sdf: the Sharpe ratios of each SDF, in a panel for each observed model."""
+"""The table of sdf: the Sharpe ratios of each SDF, in a panel for each observed model."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterator
+from typing import Any
 
 import pandas as pd
 
 from factorcli.analyses.common import notes
 from factorcli.analyses.pricing import labels
+from factorcli.english import sentences
 from factorcli.inputs.tables.panel import PERIODS_PER_YEAR
-from factorcli.reports.paper import numbers
-from factorcli.reports.paper.model import Column, Section, Table, names, transposed, with_t_ratios
 from factorcli.reports.report import Report
+from factorcli.reports.table.formats import (
+    P_VALUE,
+    RATIO,
+    WHOLE,
+)
+from factorcli.reports.table.model import Column, Panel, Table
 from factorcli.settings.pricing import SDF_METHODS
 
 DIAGNOSES = {
@@ -22,64 +27,91 @@ DIAGNOSES = {
 
 
 def table(report: Report) -> Table:
-    results, a_year = report.results, PERIODS_PER_YEAR.get(report.summary["frequency"])
-    by_method, is_tested = report.settings["method"] == "all", bool(results["difference"].notna().any())
-    sections = []
-    for benchmark, rows in results.groupby("benchmark", sort=False, dropna=False):
-        rows = rows[rows["chosen"].fillna(True)] if by_method else rows
-        diagnosis = DIAGNOSES.get(report.summary.get("diagnoses", {}).get(benchmark))
-        title = f"Against {benchmark}" + (f" ({diagnosis})" if diagnosis else "")
-        columns = _columns(rows, report, math.sqrt(a_year or 1), by_method=by_method)
-        sections.append(transposed(title, columns) if by_method else Section(title, columns))
-    diagnosis = DIAGNOSES.get(report.summary.get("diagnosis", ""))
-    note = [
-        f"Sharpe ratios are {'annualised' if a_year else 'per period'}, and are those of the portfolio that each "
-        "stochastic discount factor (SDF) holds.",
-        notes.described(labels.METHODS, results["model"][results["model"].isin(SDF_METHODS)]),
-        "Each method has the number of factors that cross-validation prefers."
-        if by_method
-        else f"{numbers.MARK} Preferred by cross-validation." * bool(_preferred(results).any()),
-        "The difference is in out-of-sample Sharpe ratios, less the observed model's. Alpha is the portfolio's "
-        "against that model's factors, out of sample. The t-ratios in parentheses allow for "
-        f"{notes.newey_west(report.settings['lags'])}, and the p-values are adjusted for the several ranks tried."
-        * is_tested,
-        f"Diagnosis of the observed model: {diagnosis}." if diagnosis and len(sections) == 1 else "",
-        notes.sample(report, "test asset"),
-        labels.held_out(report),
-    ]
-    return Table("Sharpe ratios of stochastic discount factors", sections, note)
+    a_year = PERIODS_PER_YEAR.get(report.summary["frequency"])
+    unit = f"Sharpe ratios are {'annualised' if a_year else 'per period'}"
+    by_benchmark = report.results.groupby("benchmark", sort=False, dropna=False)
+    return Table(
+        "Sharpe ratios of stochastic discount factors",
+        [_panel(report, benchmark, rows, math.sqrt(a_year or 1)) for benchmark, rows in by_benchmark],
+        [f"{unit}, and are those of the portfolio that each stochastic discount factor (SDF) holds.", *_note(report)],
+        subtitle=sentences(f"{notes.extent(report, 'test asset')}.", f"{unit}.", labels.held_out(report)),
+        mark="Preferred by cross-validation.",
+    )
 
 
-def _preferred(rows: pd.DataFrame) -> pd.Series:
-    has_rivals = rows.duplicated(["model", "benchmark"], keep=False)
-    return rows["chosen"].fillna(False).astype(bool) & has_rivals
-
-
-def _columns(rows: pd.DataFrame, report: Report, scale: float, *, by_method: bool) -> list[Column]:
-    is_latent = rows["model"].isin(SDF_METHODS)
-
-    def latent_only(cells: Sequence[str]) -> list[str]:
-        return [cell * latent for cell, latent in zip(cells, is_latent, strict=True)]
-
-    models = [labels.label(name) if name in SDF_METHODS else name for name in rows["model"]]
-    columns = [
-        names("SDF", ["Observed model" if name == "observed" else name for name in models]),
-        Column("Factors", numbers.marked(numbers.whole(rows["rank"]), _preferred(rows))),
-        Column(
-            "In sample",
-            numbers.fixed(scale * rows["sharpe_in"]),
-            "Sharpe ratio",
-        ),
-    ]
-    if report.summary["n_holdout"]:
-        columns.append(Column("Out of sample", numbers.fixed(scale * rows["sharpe_out"]), "Sharpe ratio"))
-    if rows["difference"].isna().all():
-        return columns
-    differences = numbers.fixed(scale * rows["difference"])
-    tests = with_t_ratios("Difference", differences, rows["difference"] / rows["se"], beside=not by_method)
-    if report.settings["inference"] == "published":
-        tests.append(Column("Adjusted p-value", numbers.p_values(rows["p_adjusted"])))
+def _panel(report: Report, benchmark: Any, rows: pd.DataFrame, scale: float) -> Panel:
+    """With several methods, each has only the rank that cross-validation chose."""
+    by_method = report.settings["method"] == "all"
+    if by_method:
+        rows = rows[rows["chosen"].fillna(True)]
+    title = ""
+    if isinstance(benchmark, str) and benchmark:
+        title = f"Against {'the observed model' if benchmark == 'observed' else benchmark}"
+    if diagnosis := DIAGNOSES.get(report.summary["diagnoses"].get(benchmark)):
+        title += f" ({diagnosis})"
+    is_preferred = rows["chosen"].fillna(False).astype(bool) & rows.duplicated("model", keep=False)
+    names = [Column("SDF", [_name(model) for model in rows["model"]])]
+    columns = [*_tuning(rows), *_sharpe_ratios(report, rows, scale), *_tests(report, rows, scale)]
+    ranks = Column("Factors", rows["rank"], WHOLE, marked=is_preferred)
+    if by_method:
+        columns.insert(0, ranks)
     else:
-        tests.append(Column("Alpha t-ratio", numbers.t_ratios(rows["alpha_t_stat"])))
-        tests.append(Column("Alpha p-value", numbers.p_values(rows["alpha_p_adjusted"])))
-    return [*columns, *(replace(column, cells=latent_only(column.cells)) for column in tests)]
+        names.append(ranks)
+    reasons = rows["reason"].where(rows["sharpe_in"].isna()) if "reason" in rows else None
+    return Panel(title, names, columns, reasons=reasons, transposed=by_method)
+
+
+def _name(model: str) -> str:
+    if model in SDF_METHODS:
+        return labels.label(model)
+    return "Observed model" if model == "observed" else model
+
+
+def _latent_only(rows: pd.DataFrame, values: pd.Series) -> list[Any]:
+    """Blank for the observed model, which is the benchmark."""
+    return [value if model in SDF_METHODS else "" for model, value in zip(rows["model"], values, strict=True)]
+
+
+def _tuning(rows: pd.DataFrame) -> Iterator[Column]:
+    if rows["model"].isin(("spca", "lasso")).any():
+        yield Column("Assets selected", _latent_only(rows, rows["select"]), WHOLE, only="screen")
+    if "penalty" in rows:
+        yield Column("Penalty", _latent_only(rows, rows["penalty"]), AS_IS, only="screen")
+
+
+def _sharpe_ratios(report: Report, rows: pd.DataFrame, scale: float) -> Iterator[Column]:
+    has_holdout = bool(report.summary["n_holdout"])
+    yield Column("In sample", scale * rows["sharpe_in"], RATIO, group="Sharpe ratio", main=not has_holdout)
+    if has_holdout:
+        yield Column("Out of sample", scale * rows["sharpe_out"], RATIO, group="Sharpe ratio", main=True)
+
+
+def _tests(report: Report, rows: pd.DataFrame, scale: float) -> Iterator[Column]:
+    if rows["difference"].isna().all():
+        return
+    se = _latent_only(rows, scale * rows["se"])
+    t_ratios = _latent_only(rows, rows["difference"] / rows["se"])
+    yield Column("Difference", _latent_only(rows, scale * rows["difference"]), RATIO, se=se, t=t_ratios)
+    if report.settings["inference"] == "published":
+        yield Column("Adjusted p-value", _latent_only(rows, rows["p_adjusted"]), P_VALUE)
+    else:
+        yield Column("t-ratio", _latent_only(rows, rows["alpha_t_stat"]), RATIO, group="Alpha")
+        yield Column("Adjusted p-value", _latent_only(rows, rows["alpha_p_adjusted"]), P_VALUE, group="Alpha")
+
+
+def _note(report: Report) -> Iterator[str]:
+    results = report.results
+    yield notes.described(labels.METHODS, results["model"][results["model"].isin(SDF_METHODS)])
+    if report.settings["method"] == "all":
+        yield "Each method has the number of factors that cross-validation prefers."
+    if results["difference"].notna().any():
+        yield (
+            "The difference is the SDF's Sharpe ratio out of sample less the observed model's, with its t-ratio in "
+            "parentheses. Alpha is the portfolio's against that model's factors, out of sample. The t-ratios allow for "
+            f"{notes.newey_west(report.settings['lags'])}, and the p-values are adjusted for the several ranks tried."
+        )
+    diagnosis = DIAGNOSES.get(report.summary["diagnosis"])
+    if diagnosis and results["benchmark"].nunique() == 1:
+        yield f"Diagnosis of the observed model: {diagnosis}."
+    yield notes.sample(report, "test asset")
+    yield labels.held_out(report)

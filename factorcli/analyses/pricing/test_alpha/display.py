@@ -8,7 +8,7 @@ from factorcli.analyses.common.wording import at_level, per_period
 from factorcli.analyses.pricing.test_alpha.fits import Model
 from factorcli.analyses.pricing.test_alpha.joint import Verdict
 from factorcli.commands.test_alpha import TestAlpha
-from factorcli.english import listed
+from factorcli.english import counted, listed, plural
 from factorcli.inputs.tables.panel import Panel
 from factorcli.reports.charts import Chart, Dots, Line, Lines
 
@@ -27,14 +27,15 @@ def on_all_alphas(results: pd.DataFrame, verdict: Verdict | None, factors: Panel
     agreeing, others = (
         [TEST_NAMES[test] for test in tested["test"][tested["reject"] == flag]] for flag in (reject, not reject)
     )
-    traded = ", taken as traded," * (settings.premia == "means")
-    omitted = f" and {_omitted(settings)}" * bool(settings.latent)
-    claim = f"that {listed(factors.columns)}{traded}{omitted} leave{'s' * (factors.n_assets + settings.latent == 1)}"
-    verb = f"reject{'s' * (len(agreeing) == 1)}" if reject else f"{_do(agreeing)} not reject"
+    traded = ", taken as traded," if settings.premia == "means" else ""
+    omitted = f" and {_omitted(settings)}" if settings.latent else ""
+    leave = plural(factors.n_assets + settings.latent, "leaves", "leave")
+    claim = f"that {listed(factors.columns)}{traded}{omitted} {leave}"
+    verb = plural(len(agreeing), "rejects", "reject") if reject else f"{_do(agreeing)} not reject"
     sentence = f"At {at_level(settings.significance)}, {listed(agreeing)} {verb} {claim} no alpha"
     if not others:
         return f"{sentence}."
-    dissent = f"{listed(others)} {_do(others)}{' not' * reject}"
+    dissent = f"{listed(others)} {_do(others)}{' not' if reject else ''}"
     if verdict is None:
         return f"{sentence}; {dissent}."
     doubt = f", as GRS is in doubt {verdict.doubt}" if verdict.doubt and "GRS" in others else ""
@@ -46,7 +47,7 @@ def on_each_alpha(alphas: pd.DataFrame, n_rejected: int, one_sided: bool, settin
     adjusted = "" if settings.adjust == "none" or n_tested == 1 else " after adjusting for the many tests"
     count = f"{n_rejected:,} have" if n_rejected > 1 else f"{n_rejected or 'none'} has"
     return (
-        f"Of {n_tested:,} asset{'s' * (n_tested > 1)}, {count} {'a positive' if one_sided else 'an'} alpha that stands "
+        f"Of {counted(n_tested, 'asset')}, {count} {'a positive' if one_sided else 'an'} alpha that stands "
         f"out{adjusted}."
     )
 
@@ -69,11 +70,11 @@ def charts(tables: Mapping[str, pd.DataFrame], panel: Panel, settings: TestAlpha
 
 
 def _do(subjects: list[str]) -> str:
-    return "does" if len(subjects) == 1 else "do"
+    return plural(len(subjects), "does", "do")
 
 
 def _omitted(settings: TestAlpha) -> str:
-    return f"{settings.latent} omitted factor{'s' * (settings.latent > 1)}"
+    return counted(settings.latent, "omitted factor")
 
 
 def _alpha_chart(clearest: pd.DataFrame, panel: Panel, settings: TestAlpha) -> Chart:

@@ -26,8 +26,7 @@ def run(settings: TestModel, context: Context) -> Outcome:
     summary = {**sample_summary(panel), **({"dropped": dropped} if steps else {})}
     if len(dropped) == factors.n_assets:
         results, absent = rows_of_dropped(dropped)
-        view = display.screening_view(screening["screening"])
-        return Outcome(summary | absent, results, display.none_kept(dropped, settings), screening, [view])
+        return Outcome(summary | absent, results, display.none_kept(dropped, settings), screening)
     kept = factors.take(columns=[name not in dropped for name in factors.columns])
     model = examine(panel, kept, lags, settings)
     results = factor_rows(model, settings)
@@ -39,6 +38,5 @@ def run(settings: TestModel, context: Context) -> Outcome:
         results=results,
         finding=display.finding(model, results, summary, settings),
         tables=stored,
-        views=display.views(model, results, stored, settings),
         charts=display.charts(model, results, settings),
     )

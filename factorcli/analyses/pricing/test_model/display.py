@@ -1,4 +1,4 @@
-"""The words, views and charts of test-model."""
+"""The finding and the charts of test-model."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -10,13 +10,9 @@ from factorcli.analyses.common.wording import at_level, per_period
 from factorcli.analyses.pricing.test_model.fits import Examined
 from factorcli.commands.test_model import TestModel
 from factorcli.core.arrays import Floats
-from factorcli.core.pricing.specification.robust_confidence_sets import PremiumSet
 from factorcli.core.stats.distributions import normal_critical
-from factorcli.english import listed
+from factorcli.english import listed, plural
 from factorcli.reports.charts import Chart, Dots, Line, Lines
-from factorcli.reports.outcome import View
-
-PREMIA = ["premium", "se", "se_shanken", "se_fama_macbeth"]
 
 
 def finding(model: Examined, results: pd.DataFrame, summary: Mapping[str, Any], settings: TestModel) -> str:
@@ -45,12 +41,6 @@ def none_kept(dropped: Sequence[str], settings: TestModel) -> str:
     )
 
 
-def screening_view(screening: pd.DataFrame) -> View:
-    return View(
-        screening[screening["dropped"]].drop(columns="dropped"), "The factors dropped, by their slopes in the SDF"
-    )
-
-
 def _p(p_value: float) -> str:
     return "p < 0.001" if p_value < 0.001 else f"p = {p_value:.3f}"
 
@@ -61,8 +51,8 @@ def _priced(model: Examined, results: pd.DataFrame) -> str:
     priced = results[results["priced"]]
     if priced.empty:
         return "No factor is shown to be priced."
-    named = [f"{row.factor} ({100 * row.premium:.2f}%)" for row in priced.itertuples()]
-    return f"Priced, {per_period(model.panel)}: {listed(named)}."
+    named = [f"{row.factor} ({100 * row.premium:.2f}% {per_period(model.panel)})" for row in priced.itertuples()]
+    return f"{listed(named)} {plural(len(named), 'is', 'are')} priced."
 
 
 def _sets_in_words(model: Examined) -> str:
@@ -73,31 +63,6 @@ def _sets_in_words(model: Examined) -> str:
         return f" The confidence sets are empty: no premia fit these assets ({_p(model.sets.best_fit.p_value)})."
     unbounded = [name for name, kind in kinds.items() if kind != "interval"]
     return f" The data put no bound on the premium of {listed(unbounded)}." if unbounded else ""
-
-
-def _set_text(found: PremiumSet) -> str:
-    low, high = f"{100 * found.low:.3f}", f"{100 * found.high:.3f}"
-    words = {"interval": f"{low} to {high}", "two-rays": f"outside {low} to {high}", "whole-line": "any value"}
-    return words.get(found.kind, "empty")
-
-
-def views(model: Examined, results: pd.DataFrame, tables: Mapping[str, Any], settings: TestModel) -> list[View]:
-    panel = model.panel
-    betas = results[["factor", "identified", "identification_p_value", "strength"]]
-    if model.sets:
-        heading = f"{100 * (1 - settings.significance):g}% set for the premium (%)"
-        betas = betas.assign(**{heading: [_set_text(one) for one in model.sets.reported]})
-    shown = [View(betas, f"Identification ({panel.n_assets} assets, {panel.extent})")]
-    if model.fit:
-        premia = results[["factor", *PREMIA, "p_value", "sdf_slope", "sdf_slope_se"]]
-        title = f"Premia by {settings.weighting.upper()}, {per_period(panel)}; se allows for a wrong model"
-        if settings.zero_beta:
-            rate = tables["estimates"].iloc[0]
-            title += f". Zero-beta rate: {100 * rate['estimate']:.3f}% (se {100 * rate['se']:.3f})"
-        shown.append(View(premia, title, percent=PREMIA))
-    distance = f". Hansen-Jagannathan distance: {np.sqrt(model.distance.squared.value):.3f}" if model.distance else ""
-    tests = tables["tests"].drop(columns="df")
-    return [*shown, View(tests, f"Tests of the model{distance}")]
 
 
 def _apart(values: Floats) -> Floats:

@@ -1,67 +1,163 @@
-"""The journal table of test-model: the premia and the SDF's slopes over their t-ratios, and the model's fit."""
+"""The table of test-model: the premia and the SDF's slopes with their t-ratios, and the model's fit."""
 
+from collections.abc import Iterator
 from typing import Any
-
-import pandas as pd
 
 from factorcli.analyses.common import notes
 from factorcli.english import listed
-from factorcli.reports.paper import numbers
-from factorcli.reports.paper.model import Column, Section, Table, names, with_t_ratios
 from factorcli.reports.report import Report
+from factorcli.reports.table.formats import (
+    AS_IS,
+    COEFFICIENT,
+    P_VALUE,
+    PERCENT,
+    RATIO,
+    SHARE,
+    WHOLE,
+    Interval,
+)
+from factorcli.reports.table.model import Column, Panel, Table
 
 FIT = {
-    "identification_p_value": ("Identification (null: not identified), p-value", numbers.p_values),
-    "specification_p_value": ("Specification (null: no pricing errors), p-value", numbers.p_values),
-    "hj_distance": ("Hansen-Jagannathan distance", numbers.coefficients),
-    "hj_p_value": ("Hansen-Jagannathan test, p-value", numbers.p_values),
-    "r2": ("Cross-sectional R² (%)", numbers.shares),
-    "r2_se": ("Standard error of the R² (%)", numbers.shares),
+    "identification_p_value": ("Identification (null: not identified), p-value", P_VALUE),
+    "specification_p_value": ("Specification (null: no pricing errors), p-value", P_VALUE),
+    "hj_distance": ("Hansen-Jagannathan distance", COEFFICIENT),
+    "hj_p_value": ("Hansen-Jagannathan test, p-value", P_VALUE),
+    "r2": ("Cross-sectional R² (%)", SHARE),
+    "r2_se": ("Standard error of the R² (%)", SHARE),
 }
+TESTS = {
+    "rank-score": "Rank, score test",
+    "rank-f": "Rank, F test",
+    "specification": "Specification",
+    "csrt": "Shanken's CSRT",
+    "hansen-jagannathan": "Hansen-Jagannathan",
+    "best-fit": "Best fit",
+    "zero-r2": "Zero R²",
+}
+"""The tests of given premia are known by their initials."""
+SETS = {"interval": "[{}, {}]", "two-rays": "outside [{}, {}]"}
 
 
 def table(report: Report) -> Table:
-    results, summary, settings = report.results, report.summary, report.settings
-    unidentified = results["identified"].eq(False)
-    found = [(label, cells([summary[key]])[0]) for key, (label, cells) in FIT.items() if summary[key] is not None]
-    fit = [names("", [label for label, _ in found]), Column("Value", [cell for _, cell in found])]
-    has_sets = bool(results["set_kind"].notna().any())
-    note = [
-        f"Premia are in percent per {notes.period(report)}, from a two-pass regression by "
-        f"{settings['weighting'].upper()}, {'with' if settings['zero_beta'] else 'without'} a zero-beta rate.",
-        "The t-ratios under the estimates allow for a misspecified model (Kan, Robotti and Shanken 2013) and for "
-        f"{notes.newey_west(settings['lags'])}. The Shanken and Fama-MacBeth t-ratios are the premium's.",
-        f"The {notes.confidence(report)} confidence sets hold even if betas are weak." * has_sets,
-        f"{numbers.MARK} The betas on this factor are not shown to identify its premium at the {notes.level(report)} "
-        "level, so its t-ratios are no evidence." * bool(unidentified.any()),
-        "The model is not shown to be identified, so neither its premia nor its fit can be trusted."
-        * (summary["identified"] is False),
-        f"Screening for useless factors dropped {listed(summary['dropped'])}." if summary.get("dropped") else "",
-        notes.sample(report, "test asset"),
-    ]
-    sections = [Section("Estimates", _estimates(report, unidentified, has_sets)), Section("Fit and tests", fit)]
-    return Table("Cross-sectional tests of a factor model", sections, note)
+    panels = [_estimates(report), _betas(report), _fit(report), _tests(report)] if report.summary["n_factors"] else []
+    if "screening" in report.tables:
+        panels.append(_dropped(report))
+    subtitle = (
+        f"{notes.extent(report, 'test asset')}. Premia are by {report.settings['weighting'].upper()}, in percent per "
+        f"{notes.period(report)}. Standard errors allow for a misspecified model."
+    )
+    return Table(
+        "Cross-sectional tests of a factor model",
+        panels,
+        list(_note(report)),
+        subtitle=subtitle,
+        mark=f"The betas on this factor are not shown to identify its premium at the {notes.level(report)} level, so "
+        "its t-ratios are no evidence.",
+    )
 
 
-def _estimates(report: Report, unidentified: pd.Series, has_sets: bool) -> list[Column]:
+def _estimates(report: Report) -> Panel:
     """The zero-beta rate has the first row, with neither a slope nor a set."""
     results = report.results
     rows = report.tables.get("estimates", results.rename(columns={"premium": "estimate"}))
-    rates = [""] * (len(rows) - len(results))
-    premia = numbers.marked(numbers.percent(rows["estimate"]), [*rates, *unidentified])
-    slopes = numbers.t_ratios(results["sdf_slope"] / results["sdf_slope_se"])
+    has_rate = len(rows) > len(results)
+
+    def of_factors(values: Any, rate: str = "") -> list[Any]:
+        return [rate, *values] if has_rate else list(values)
+
+    premia = rows["estimate"]
+    percent = PERCENT.like(premia)
     columns = [
-        names("", [*("Zero-beta rate" for _ in rates), *results["factor"]]),
-        *with_t_ratios("Premium", premia, rows["estimate"] / rows["se"]),
-        Column("Shanken t-ratio", numbers.t_ratios(rows["estimate"] / rows["se_shanken"])),
-        Column("Fama-MacBeth t-ratio", numbers.t_ratios(rows["estimate"] / rows["se_fama_macbeth"])),
-        Column("Confidence set", [*rates, *(_set(row, rows["estimate"]) for row in results.itertuples())]),
-        Column("SDF slope", [*rates, *numbers.over(numbers.fixed(results["sdf_slope"]), slopes)]),
+        Column(
+            "Premium",
+            premia,
+            percent,
+            se=rows["se"],
+            t=premia / rows["se"],
+            p=of_factors(results["p_value"]),
+            marked=of_factors(results["identified"].eq(False)),
+        ),
+        Column("Shanken t-ratio", premia / rows["se_shanken"], RATIO),
+        Column("Fama-MacBeth t-ratio", premia / rows["se_fama_macbeth"], RATIO),
     ]
-    return [column for column in columns if has_sets or column.heading != "Confidence set"]
+    if results["set_kind"].notna().any():
+        columns.append(
+            Column(f"{notes.confidence(report)} confidence set", of_factors(map(_set, results.itertuples())), percent)
+        )
+    slopes = results["sdf_slope"]
+    errors = results["sdf_slope_se"]
+    columns.append(Column("SDF slope", of_factors(slopes), RATIO, se=of_factors(errors), t=of_factors(slopes / errors)))
+    names = [Column("", of_factors(results["factor"], "Zero-beta rate"))]
+    return Panel("Estimates", names, columns, reasons=of_factors(results["reason"]) if "reason" in results else None)
 
 
-def _set(row: Any, like: pd.Series) -> str:
-    low, high = numbers.percent([row.set_low, row.set_high], like)
-    words = {"interval": f"[{low}, {high}]", "two-rays": f"outside\n[{low}, {high}]", "whole-line": "any value"}
-    return words.get(row.set_kind, "empty")
+def _set(row: Any) -> Interval | str:
+    if row.set_kind in SETS:
+        return Interval(row.set_low, row.set_high, SETS[row.set_kind])
+    return "any value" if row.set_kind == "whole-line" else "empty"
+
+
+def _betas(report: Report) -> Panel:
+    results = report.results
+    columns = [
+        Column("Identified", results["identified"], AS_IS),
+        Column("p-value", results["identification_p_value"], P_VALUE),
+        Column("Strength", results["strength"], RATIO),
+    ]
+    return Panel("Identification by each factor's betas", [Column("", results["factor"])], columns, only="screen")
+
+
+def _fit(report: Report) -> Panel:
+    """The screen has the p-values in its panel of all the tests."""
+    columns = [
+        Column(label, [report.summary[key]], form, only="paper" if form == P_VALUE else None)
+        for key, (label, form) in FIT.items()
+        if report.summary[key] is not None
+    ]
+    return Panel("Fit", [Column("", ["Value"])], columns, transposed=True)
+
+
+def _tests(report: Report) -> Panel:
+    tests = report.tables["tests"]
+    columns = [
+        Column("Null hypothesis", tests["null"]),
+        Column("Statistic", tests["statistic"], RATIO),
+        Column("p-value", tests["p_value"], P_VALUE),
+    ]
+    names = [Column("", [TESTS.get(test, test.upper()) for test in tests["test"]])]
+    return Panel("Tests of the model", names, columns, reasons=tests["reason"], only="screen")
+
+
+def _dropped(report: Report) -> Panel:
+    """Beside a model that is left, the paper's note names them."""
+    steps = report.tables["screening"]
+    dropped = steps[steps["dropped"]]
+    columns = [
+        Column("Step", dropped["step"], WHOLE),
+        Column("t-ratio of the SDF slope", dropped["t_stat"], RATIO),
+        Column("Critical value", dropped["critical"], RATIO),
+    ]
+    names = [Column("", dropped["factor"])]
+    return Panel("The factors dropped", names, columns, only="screen" if report.summary["n_factors"] else None)
+
+
+def _note(report: Report) -> Iterator[str]:
+    summary = report.summary
+    settings = report.settings
+    if summary["n_factors"]:
+        yield (
+            f"Premia are in percent per {notes.period(report)}, from a two-pass regression by "
+            f"{settings['weighting'].upper()}, {'with' if settings['zero_beta'] else 'without'} a zero-beta rate."
+        )
+        yield (
+            "The t-ratios in parentheses allow for a misspecified model (Kan, Robotti and Shanken 2013) and for "
+            f"{notes.newey_west(settings['lags'])}. The Shanken and Fama-MacBeth t-ratios are the premium's."
+        )
+    if report.results["set_kind"].notna().any():
+        yield "The confidence sets hold even if betas are weak."
+    if summary["identified"] is False:
+        yield "The model is not shown to be identified, so neither its premia nor its fit can be trusted."
+    if summary.get("dropped"):
+        yield f"Screening for useless factors dropped {listed(summary['dropped'])}."
+    yield notes.sample(report, "test asset")

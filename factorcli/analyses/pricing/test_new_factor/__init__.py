@@ -26,6 +26,5 @@ def run(settings: TestNewFactor, context: Context) -> Outcome:
         results=results,
         finding=display.finding(results, len(sample.controls), settings),
         tables={"controls": outputs.control_table(sample, examined), "penalties": paths},
-        views=display.views(sample, examined, results, settings),
         charts=display.charts(results, paths, settings),
     )

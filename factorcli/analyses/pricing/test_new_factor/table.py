@@ -1,42 +1,74 @@
-"""The journal table of test-new-factor: each new factor's slope in the SDF, over its t-ratio."""
+"""The table of test-new-factor: each new factor's slope in the SDF, with its t-ratio."""
 
 from factorcli.analyses.common import notes
 from factorcli.analyses.pricing.test_new_factor.display import RANGE
-from factorcli.english import counted
-from factorcli.reports.paper import numbers
-from factorcli.reports.paper.model import Column, Section, Table, names, with_t_ratios
+from factorcli.english import counted, some
 from factorcli.reports.report import Report
-
-MOST_STACKED = 10
+from factorcli.reports.table.formats import (
+    P_VALUE,
+    PERCENT,
+    RATIO,
+    WHOLE,
+    Interval,
+)
+from factorcli.reports.table.model import Column, Panel, Table
 
 
 def table(report: Report) -> Table:
     settings = report.settings
-    rows, shown = notes.leading(report.results, "p_value", "factors, the {} with the smallest p-values")
-    unidentified = rows["identification_p_value"] >= settings["significance"]
-    slopes = numbers.marked(numbers.fixed(rows["sdf_slope"]), unidentified)
-    adjusted = notes.adjusted(report) * (len(rows) > 1)
-    columns = [
-        names("New factor", rows["factor"]),
-        *with_t_ratios("SDF slope", slopes, rows["t_stat"], beside=len(rows) > MOST_STACKED),
-        Column("Scaled slope (%)", numbers.percent(rows["scaled_slope"])),
-        Column("Adjusted p-value" if adjusted else "p-value", numbers.p_values(rows["p_adjusted"])),
-        Column("Controls selected", numbers.whole(rows["n_controls"])),
-        Column("Range of t-ratios", numbers.intervals(numbers.fixed(rows["t_low"]), numbers.fixed(rows["t_high"]))),
-    ]
-    errors = (
-        "allow for a misspecified model, and" if settings["errors"] == "robust" else "are those authors', and allow"
-    )
+    is_robust = settings["errors"] == "robust"
+    adjusted = notes.adjusted(report) if len(report.results) > 1 else ""
+    errors = "allow for a misspecified model, and" if is_robust else "are those authors', and allow"
+    scaled = f"The scaled slope is the slope times the factor's variance, in percent per {notes.period(report)}."
     note = [
         f"Each factor is tested alone, beside those of {counted(report.summary['n_zoo'], 'control')} that double "
         "selection keeps (Feng, Giglio and Xiu 2020).",
         f"The t-ratios in parentheses {errors} for {notes.newey_west(settings['lags'])}.",
-        f"The scaled slope is the slope times the factor's variance, in percent per {notes.period(report)}.",
+        scaled,
         f"The range is found as each penalty in turn moves {RANGE}.",
         adjusted,
-        f"{numbers.MARK} The assets are not shown to be exposed to this factor at the {notes.level(report)} level, so "
-        "its t-ratio is no evidence." * bool(unidentified.any()),
-        shown,
         notes.sample(report, "test asset"),
     ]
-    return Table("Do new factors add to the known ones?", [Section("", columns)], note)
+    whose = "robust to a misspecified model" if is_robust else "those of Feng, Giglio and Xiu (2020)"
+    return Table(
+        "Do new factors add to the known ones?",
+        [_slopes(report, is_adjusted=bool(adjusted)), _controls(report)],
+        note,
+        subtitle=f"{notes.extent(report, 'test asset')}. Standard errors are {whose}. The range of t-ratios is over "
+        f"the penalties tried. {scaled}",
+        mark=f"The assets are not shown to be exposed to this factor at the {notes.level(report)} level, so its "
+        "t-ratio is no evidence.",
+    )
+
+
+def _slopes(report: Report, *, is_adjusted: bool) -> Panel:
+    rows = report.results
+    unidentified = rows["identification_p_value"] >= report.settings["significance"]
+    unadjusted = rows["p_value"] if is_adjusted else None
+    other, label = (
+        ("se_paper", "Authors' s.e.") if report.settings["errors"] == "robust" else ("se_robust", "Robust s.e.")
+    )
+    columns = [
+        Column(
+            "SDF slope", rows["sdf_slope"], RATIO, se=rows["se"], t=rows["t_stat"], p=unadjusted, marked=unidentified
+        ),
+        Column("Adjusted p-value" if is_adjusted else "p-value", rows["p_adjusted"], P_VALUE),
+        Column("Scaled slope (%)", rows["scaled_slope"], PERCENT),
+        Column("Controls selected", rows["n_controls"], WHOLE),
+        Column("Range of t-ratios", list(map(Interval, rows["t_low"], rows["t_high"])), RATIO),
+        Column(label, rows[other], RATIO, only="screen"),
+    ]
+    clearest = notes.shortlist(rows["p_value"], "factors, the {} with the smallest p-values")
+    return Panel("", [Column("New factor", rows["factor"])], columns, reasons=rows.get("reason"), shortlist=clearest)
+
+
+def _controls(report: Report) -> Panel:
+    kept = report.tables["controls"]
+    factors = report.results["factor"]
+    for_each = kept[kept["by_factor"].astype(bool)]
+    selections = [
+        kept["control"][kept["by_returns"].astype(bool)].unique(),
+        *(for_each["control"][for_each["factor"] == factor] for factor in factors),
+    ]
+    controls = Column("Controls", [some(selection) or "none" for selection in selections])
+    return Panel("The controls selected", [Column("To explain", ["Mean returns", *factors])], [controls], only="screen")

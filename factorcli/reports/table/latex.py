@@ -43,9 +43,9 @@ class Size:
         return rf"\{self.name}\setlength{{\tabcolsep}}{{{self.gap / 4:g}em}}"
 
 
-AIRY = Size("footnotesize", width=76, height=44, gap=3)
+AIRY = Size("footnotesize", width=80, height=44, gap=3)
 TIGHT = replace(AIRY, gap=1.4)
-SMALL = Size("scriptsize", width=83, height=54, gap=1.4)
+SMALL = Size("scriptsize", width=86, height=54, gap=1.4)
 
 
 def journal_table(table: Table, label: str, *, doubt: str = "", comments: Sequence[str] = ()) -> str:
@@ -120,10 +120,10 @@ def _titled_blocks(grids: Sequence[Grid], size: Size) -> list[Grid]:
 
 
 def _height(grids: Sequence[Grid], caption: str, note: str, size: Size) -> float:
-    """In lines. A caption is in larger type, and a block's rules and spaces take about two lines."""
+    """In lines. A caption is in larger type, and a block's rules and spaces take over two lines."""
     height = 2.5 + (1.5 * length(caption) + 0.9 * length(note)) / size.width
     for block in _titled_blocks(grids, size):
-        height += 2 + math.ceil(length(block.title) / size.width)
+        height += 2.5 + math.ceil(length(block.title) / size.width)
         height += sum(
             0.3 if line.startswith((r"\add", r"\mid", r"\cmid")) else 1 for line in _head(block) + _body(block)
         )
@@ -136,14 +136,14 @@ def _floating(grids: Sequence[Grid], caption: str, note: list[str], size: Size) 
         if grid.title:
             yield rf"\textit{{{as_latex(grid.title)}}}\par\smallskip"
         yield from _tabular(grid, _head(grid), _body(grid))
-        yield r"\par\medskip"
+        yield r"\par\medskip" if grid is grids[-1] else r"\par\bigskip"
     yield from (*note, r"\end{table}")
 
 
 def _long(grids: Sequence[Grid], caption: str, note: list[str], size: Size) -> Iterator[str]:
     """A longtable for each block. Each steps the counter of tables, so all but the first step it back."""
+    yield r"\clearpage"  # or tables that wait for a page would land among its pages
     yield rf"\begingroup{size.commands}\setlength{{\LTcapwidth}}{{\linewidth}}\setlength{{\LTpre}}{{0pt}}"
-    yield r"\par\bigskip"
     for number, grid in enumerate(grids):
         head = [r"\toprule", *_head(grid), r"\midrule"]
         if number:

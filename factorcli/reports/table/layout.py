@@ -73,7 +73,17 @@ def blocks(grid: Grid, room: Room) -> list[Grid]:
 
     fewest = len(cut(spare))
     evenest = next(parts for share in range(10, 21) if len(parts := cut(spare * share / 20)) == fewest)
-    return [replace(grid, figures=part) for part in evenest]
+    return [_without_blank_rows(replace(grid, figures=part)) for part in evenest]
+
+
+def _without_blank_rows(grid: Grid) -> Grid:
+    """A block leaves out the last rows, such as the foot, if their figures are all in other blocks."""
+    rows = grid.rows
+    n_rows = len(rows)
+    while n_rows > 1 and not "".join(rows[n_rows - 1][len(grid.names) :]).strip():
+        n_rows -= 1
+    names, figures = ([replace(one, cells=one.cells[:n_rows]) for one in part] for part in (grid.names, grid.figures))
+    return replace(grid, names=names, figures=figures, n_foot=max(grid.n_foot - len(rows) + n_rows, 0))
 
 
 def _wrapped_columns(columns: Sequence[Printed], room: Room, most: int, heading_width: int) -> list[Printed]:

@@ -7,11 +7,7 @@ import pandas as pd
 from factorcli.analyses.common import notes
 from factorcli.english import counted, listed, sentences
 from factorcli.reports.report import Report
-from factorcli.reports.table.formats import (
-    DECIMAL,
-    P_VALUE,
-    SHARE,
-)
+from factorcli.reports.table.formats import DECIMAL, P_VALUE, SHARE
 from factorcli.reports.table.model import Column, Panel, Table
 
 FIGURES = {

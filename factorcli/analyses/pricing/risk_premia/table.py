@@ -10,12 +10,7 @@ from factorcli.analyses.common import notes
 from factorcli.analyses.pricing import labels
 from factorcli.english import counted, listed, sentences
 from factorcli.reports.report import Report
-from factorcli.reports.table.formats import (
-    PERCENT,
-    SHARE,
-    WHOLE,
-    Interval,
-)
+from factorcli.reports.table.formats import AS_IS, PERCENT, SHARE, WHOLE, Interval
 from factorcli.reports.table.model import Column, Panel, Table
 
 MOST_ROWS = 40

@@ -11,11 +11,7 @@ from factorcli.analyses.pricing import labels
 from factorcli.english import sentences
 from factorcli.inputs.tables.panel import PERIODS_PER_YEAR
 from factorcli.reports.report import Report
-from factorcli.reports.table.formats import (
-    P_VALUE,
-    RATIO,
-    WHOLE,
-)
+from factorcli.reports.table.formats import AS_IS, P_VALUE, RATIO, WHOLE
 from factorcli.reports.table.model import Column, Panel, Table
 from factorcli.settings.pricing import SDF_METHODS
 

@@ -6,16 +6,7 @@ from typing import Any
 from factorcli.analyses.common import notes
 from factorcli.english import listed
 from factorcli.reports.report import Report
-from factorcli.reports.table.formats import (
-    AS_IS,
-    COEFFICIENT,
-    P_VALUE,
-    PERCENT,
-    RATIO,
-    SHARE,
-    WHOLE,
-    Interval,
-)
+from factorcli.reports.table.formats import AS_IS, COEFFICIENT, P_VALUE, PERCENT, RATIO, SHARE, WHOLE, Interval
 from factorcli.reports.table.model import Column, Panel, Table
 
 FIT = {

@@ -4,13 +4,7 @@ from factorcli.analyses.common import notes
 from factorcli.analyses.pricing.test_new_factor.display import RANGE
 from factorcli.english import counted, some
 from factorcli.reports.report import Report
-from factorcli.reports.table.formats import (
-    P_VALUE,
-    PERCENT,
-    RATIO,
-    WHOLE,
-    Interval,
-)
+from factorcli.reports.table.formats import P_VALUE, PERCENT, RATIO, WHOLE, Interval
 from factorcli.reports.table.model import Column, Panel, Table
 
 

@@ -80,7 +80,7 @@ def test_portfolio_risk_annualises_volatility_and_not_losses():
 
 def test_sort_runs_from_low_to_long_short_and_fama_macbeth_is_in_percent():
     report = factorcli.sort(SAMPLE / "stocks.csv", signal="value", portfolios=3)
-    upper, lower = lines_from(paper(report), "Mean return")
+    upper, lower = lines_from(paper(report), r"Mean return (\%)")
     assert upper[1:] == [f"{100 * mean:.2f}" for mean in report.results["mean"]]
     assert lower[-1] == f"({report.results['t_stat'].iloc[-1]:.2f})"
     report = factorcli.fama_macbeth(SAMPLE / "stocks.csv", signal="value")

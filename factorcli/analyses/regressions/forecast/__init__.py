@@ -32,7 +32,6 @@ def run(settings: Forecast, context: Context) -> Outcome:
         results=results,
         finding=display.finding(results, series, settings),
         tables=outputs.stored_tables(predictions, series, backtest),
-        views=display.views(results, backtest, settings),
         charts=display.charts(results, predictions, backtest, series, settings),
     )
 

@@ -16,6 +16,18 @@ from factorcli.inputs.panels.screening import constant_series
 from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.tables.periods import skips, steps_of
 
+TRANSFORMS = {
+    1: "level",
+    2: "change",
+    3: "second difference",
+    4: "log",
+    5: "log change",
+    6: "second difference of the log",
+    7: "change in the growth rate",
+}
+"""What each of FRED-MD's transformation codes makes of a series."""
+GROWTH_CODES = (5, 6, 7)
+"""The codes whose results are growth rates or their changes, which are shown in percent."""
 TARGETS_FRAME = "the targets' DataFrame"
 RECENT = 12
 """How far back to look for the usual number of predictors in a period."""

@@ -1,36 +1,24 @@
-"""What the forecasts mean, for the terminal and the head of the page."""
+"""The finding and the charts of forecast."""
 
 from collections.abc import Sequence
 from itertools import islice
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from factorcli.analyses.regressions.forecast.backtest import KEYS, Backtest
-from factorcli.analyses.regressions.forecast.data import ForecastData
+from factorcli.analyses.regressions.forecast.data import GROWTH_CODES, TRANSFORMS, ForecastData
+from factorcli.analyses.regressions.forecast.outputs import first_selection, mean_positions
 from factorcli.analyses.regressions.forecast.prediction import Prediction
 from factorcli.commands.forecast import Forecast
 from factorcli.english import counted
 from factorcli.reports.charts import Chart, HeatMap, Line, Lines
-from factorcli.reports.outcome import View
 
 # What the charts can show legibly.
 MOST_PLOTS = 6
 MOST_PREDICTORS = 12
 MOST_STRETCHES = 20
 LEAST_HISTORY = 24
-
-TRANSFORMS = {
-    1: "level",
-    2: "change",
-    3: "second difference",
-    4: "log",
-    5: "log change",
-    6: "second difference of the log",
-    7: "change in the growth rate",
-}
-SHOWN = 5
 
 
 def level(settings: Forecast) -> str:
@@ -48,9 +36,14 @@ def finding(results: pd.DataFrame, series: ForecastData, settings: Forecast) -> 
     row = made.iloc[0]
     when = f"{counted(row['horizon'], 'period')} after {row['origin']}"
     when = f"summed over the {when}" if settings.cumulate else when
-    text = f"The {row['method']} forecast of {quantity(row['target'], series)}, {when}, is {row['forecast']:.3g}"
-    if not np.isnan(low := row["outcome_low"]):
-        text += f"; the {level(settings)} interval for the outcome is {low:.3g} to {row['outcome_high']:.3g}"
+    in_percent = series.targets.transforms.get(row["target"]) in GROWTH_CODES
+    point, low, high = (
+        f"{100 * row[key]:.3g} percent" if in_percent else f"{row[key]:.3g}"
+        for key in ("forecast", "outcome_low", "outcome_high")
+    )
+    text = f"The {row['method']} forecast of {quantity(row['target'], series)}, {when}, is {point}"
+    if not np.isnan(row["outcome_low"]):
+        text += f"; the {level(settings)} interval for the outcome is {low.removesuffix(' percent')} to {high}"
     return f"{text}. {_verdict(made, settings)}"
 
 
@@ -74,33 +67,6 @@ def _verdict(results: pd.DataFrame, settings: Forecast) -> str:
         f"Over {counted(row['n_forecasts'], 'past forecast')} its mean squared error was {abs(row['oos_r2']):.1%} "
         f"{'below' if row['oos_r2'] > 0 else 'above'} an autoregression's, {test}."
     )
-
-
-def views(results: pd.DataFrame, backtest: Backtest | None, settings: Forecast) -> list[View]:
-    intervals = [name for name in ("ci_low", "ci_high", "outcome_low", "outcome_high") if results[name].notna().any()]
-    bounds = "ci bounds the conditional mean" if "ci_low" in intervals else "intervals are for the outcome"
-    title = f"Forecasts from {results['origin'][0]} ({level(settings)}; {bounds})"
-    shown = [View(results[[*KEYS, "rank", "forecast", *intervals]], title)]
-    if backtest is not None:
-        scores = results[[*KEYS, "n_forecasts", "oos_r2", "dm_statistic", "dm_p_value", "coverage"]]
-        shown.append(View(scores, "Out of sample, against an autoregression", percent=("oos_r2", "coverage")))
-        if len(backtest.selected):
-            (target, horizon), part = first_selection(backtest)
-            shares = part["predictor"].value_counts().div(part["origin"].nunique()).rename("windows")
-            top = mean_positions(part).head(SHOWN).to_frame("mean_position").join(shares).reset_index()
-            shown.append(View(top, f"Leading predictors of {target} at horizon {horizon}", percent=("windows",)))
-    return shown
-
-
-def first_selection(backtest: Backtest) -> tuple[Any, pd.DataFrame]:
-    """The first target and horizon, and the predictors selected for it."""
-    return next(iter(backtest.selected.groupby(["target", "horizon"], sort=False)))
-
-
-def mean_positions(selected: pd.DataFrame) -> pd.Series:
-    """Each predictor's mean place in the order of selection, best first. One left out comes after the last."""
-    places = selected.pivot(index="predictor", columns="origin", values="position")
-    return places.fillna(selected["position"].max() + 1).mean(axis=1).sort_values(kind="stable")
 
 
 def charts(
@@ -176,7 +142,7 @@ def _backtest_charts(backtest: Backtest, series: ForecastData, settings: Forecas
 
 
 def _selection_chart(backtest: Backtest) -> Chart:
-    (target, horizon), part = first_selection(backtest)
+    (target, horizon), part = first_selection(backtest.selected)
     origins = part["origin"].unique()
     leaders = mean_positions(part).index[:MOST_PREDICTORS][::-1]
     places = part.pivot(index="predictor", columns="origin", values="position").loc[leaders, origins]

@@ -74,7 +74,7 @@ def _keys(prediction: Prediction, series: ForecastData) -> dict[str, object]:
 def _reason(row: dict[str, float]) -> str | None:
     reasons = []
     if np.isnan(row["se"]):
-        reasons.append(f"There is no interval for the mean under {row['method']}; see outcome_low and outcome_high.")
+        reasons.append("This method has an interval for the outcome, but none for the conditional mean.")
     if np.isnan(row["outcome_low"]):
         reasons.append("The target has no unbroken stretch as long as the horizon.")
     if "n_forecasts" not in row:
@@ -95,6 +95,17 @@ def stored_tables(
         if len(backtest.selected):
             tables["backtest_selected"] = backtest.selected
     return tables
+
+
+def first_selection(selected: pd.DataFrame) -> tuple[Any, pd.DataFrame]:
+    """The first target and horizon of the table `backtest_selected`, and its rows."""
+    return next(iter(selected.groupby(["target", "horizon"], sort=False)))
+
+
+def mean_positions(selected: pd.DataFrame) -> pd.Series:
+    """Each predictor's mean place in the order of selection, best first. One left out comes after the last."""
+    places = selected.pivot(index="predictor", columns="origin", values="position")
+    return places.fillna(selected["position"].max() + 1).mean(axis=1).sort_values(kind="stable")
 
 
 def _model_tables(predictions: Sequence[Prediction], series: ForecastData) -> dict[str, pd.DataFrame]:

@@ -8,7 +8,7 @@ from factorcli.analyses.regressions.panel_regress.fits import MethodFit, fit_add
 from factorcli.analyses.regressions.panel_regress.outputs import basis_tables, results_table
 from factorcli.commands.panel_regress import PanelRegress
 from factorcli.context import Context
-from factorcli.reports.outcome import Outcome, View
+from factorcli.reports.outcome import Outcome
 
 
 def run(settings: PanelRegress, context: Context) -> Outcome:
@@ -18,16 +18,12 @@ def run(settings: PanelRegress, context: Context) -> Outcome:
     fits = fit_methods(data, plain, settings, context)
     results = results_table(fits, plain, data, settings, context)
     checks.warn_of_sample(fits, plain, data, settings, context)
-    shown = display.side_by_side(results, settings)
-    errors = "clustered by unit" if settings.inference == "robust" else "classical"
-    title = f"{settings.outcome}; additive effects: {settings.effects}; standard errors: {errors}"
     return Outcome(
         summary=_summary(fits, data, settings),
         results=results,
         finding=display.finding(results, data, settings),
         tables=basis_tables(fits, data),
-        views=[View(shown, title, max_rows=60)],
-        charts=[display.chart(shown, settings)],
+        charts=[display.chart(results, settings)],
     )
 
 

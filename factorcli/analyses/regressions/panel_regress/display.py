@@ -1,28 +1,17 @@
-"""The words, views and charts of panel-regress."""
+"""The finding and the chart of panel-regress."""
 
 import numpy as np
 import pandas as pd
 
 from factorcli.analyses.regressions.inference import with_interval
 from factorcli.analyses.regressions.panel_regress.data import PanelData
-from factorcli.analyses.regressions.panel_regress.outputs import CORRECTED
+from factorcli.analyses.regressions.panel_regress.outputs import with_corrected_rows
 from factorcli.commands.panel_regress import PanelRegress
 from factorcli.english import counted
 from factorcli.reports.charts import Chart, Dots
 
-SHOWN = ["term", "method", "rank", "coefficient", "se", "p_value", "ci_low", "ci_high"]
 MOST_PLOTS = 12
-
-
-def side_by_side(results: pd.DataFrame, settings: PanelRegress) -> pd.DataFrame:
-    """Term by term, with the corrected estimate in a row of its own below Bai's."""
-    rows = []
-    for term in settings.regressor:
-        for row in results[results["term"] == term].to_dict("records"):
-            rows.append(row)
-            if row["rank"] and not np.isnan(row.get("coefficient_corrected", np.nan)):
-                rows.append(row | {name: row[f"{name}_corrected"] for name in CORRECTED} | {"method": "bai, corrected"})
-    return pd.DataFrame(rows)[SHOWN]
+"""The regressors that the chart can show legibly."""
 
 
 def finding(results: pd.DataFrame, data: PanelData, settings: PanelRegress) -> str:
@@ -44,7 +33,8 @@ def finding(results: pd.DataFrame, data: PanelData, settings: PanelRegress) -> s
     return sentence
 
 
-def chart(shown: pd.DataFrame, settings: PanelRegress) -> Chart:
+def chart(results: pd.DataFrame, settings: PanelRegress) -> Chart:
+    shown = with_corrected_rows(results)
     plots = [
         Dots(list(rows["method"]), rows["coefficient"], rows["ci_low"], rows["ci_high"], "coefficient", term, {"": 0})
         for term, rows in shown.dropna(subset="coefficient").groupby("term", sort=False)

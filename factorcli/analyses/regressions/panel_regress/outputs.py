@@ -19,6 +19,7 @@ from factorcli.core.regression.slopes import Errors, standard_errors
 from factorcli.errors import MethodError
 
 CORRECTED = ("coefficient", "p_value", "ci_low", "ci_high")
+BAI_CORRECTED = "bai, corrected"
 
 
 def results_table(
@@ -62,6 +63,19 @@ def _result_rows(
             reason = reason or (uncorrected if corrected is None else None)
         rows.append({**row, "reason": reason})
     return rows
+
+
+def with_corrected_rows(results: pd.DataFrame) -> pd.DataFrame:
+    """The results term by term, with the bias-corrected estimate in a row of its own below Bai's."""
+    has_correction = "coefficient_corrected" in results and results["coefficient_corrected"].notna().any()
+    rows = []
+    for _, by_method in results.groupby("term", sort=False):
+        for row in by_method.to_dict("records"):
+            rows.append(row)
+            if has_correction and row["method"] == "bai" and row["rank"]:
+                corrected = {name: row[f"{name}_corrected"] for name in CORRECTED}
+                rows.append(row | corrected | {"method": BAI_CORRECTED, "t_stat": corrected["coefficient"] / row["se"]})
+    return pd.DataFrame(rows)
 
 
 def basis_tables(fits: list[MethodFit], data: PanelData) -> dict[str, pd.DataFrame]:

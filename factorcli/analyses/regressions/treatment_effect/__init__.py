@@ -22,7 +22,7 @@ from factorcli.context import Context
 from factorcli.core.latent.fit import fit_centred
 from factorcli.core.regression.fixed_order import ErrorRule, partial_out
 from factorcli.errors import MethodError
-from factorcli.reports.outcome import Outcome, View
+from factorcli.reports.outcome import Outcome
 
 
 def run(settings: TreatmentEffect, context: Context) -> Outcome:
@@ -41,13 +41,11 @@ def run(settings: TreatmentEffect, context: Context) -> Outcome:
     grid = replace(grid, ranks=list(rows.index))
     summary = _summary(rows, grid, data, rule)
     checks.warn_of_identification(rows, grid, partialled, data, context)
-    title = f"Effect of {settings.treatment} on {settings.outcome}; standard errors: {summary['standard_errors']}"
     return Outcome(
         summary=summary,
         results=results,
         finding=display.finding(rows, grid, summary["stable"], settings),
         tables=tables,
-        views=[View(results.drop(columns=["t_stat", "reason"]), title, max_rows=40)],
         charts=[display.chart(results, grid, settings)],
     )
 

@@ -1,4 +1,4 @@
-"""The words, views and charts of treatment-effect."""
+"""The finding and the chart of treatment-effect."""
 
 import numpy as np
 import pandas as pd

@@ -1,6 +1,6 @@
 """`factorcli portfolio-risk`: how much may a portfolio lose next period, and how good have such forecasts been?"""
 
-from factorcli.analyses.risk.portfolio_risk import backtest, checks, display, outputs
+from factorcli.analyses.risk.portfolio_risk import backtest, charts, checks, display, outputs
 from factorcli.analyses.risk.portfolio_risk.data import load_request
 from factorcli.analyses.risk.portfolio_risk.latest import forecast_latest
 from factorcli.analyses.risk.portfolio_risk.out_of_sample import full_backtest, recent_backtest
@@ -16,7 +16,13 @@ def run(settings: PortfolioRisk, context: Context) -> Outcome:
     found = outputs.forecast_results(request, latest, out_of_sample)
     checks.warn_of_forecast(request, latest, found.summary, context)
     found = checks.with_limits(found, settings, context)
-    if not settings.backtest:
-        return display.forecast_outcome(request, found)
-    checks.warn_of_backtest(request, latest, out_of_sample, context)
-    return display.backtest_outcome(request, backtest.with_backtest(found, request, out_of_sample))
+    if settings.backtest:
+        checks.warn_of_backtest(request, latest, out_of_sample, context)
+        found = backtest.with_backtest(found, request, out_of_sample)
+    return Outcome(
+        summary=found.summary,
+        results=found.results,
+        finding=display.finding(request, found),
+        tables={**found.tables, **found.saved},
+        charts=charts.all_charts(request, found),
+    )

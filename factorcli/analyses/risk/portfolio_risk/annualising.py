@@ -1,12 +1,13 @@
 """Annualise volatilities and order the contributions, alike for the finding, the table and the charts."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from factorcli.analyses.common.wording import PERIODS
-from factorcli.inputs.tables.panel import PERIODS_PER_YEAR, Panel
+from factorcli.inputs.tables.panel import PERIODS_PER_YEAR
 
 VOLATILITIES = (
     "volatility",
@@ -37,13 +38,13 @@ class Scale:
         return f"{self.number(volatility)} {self.span}"
 
 
-def scale_of(panel: Panel) -> Scale:
-    if panel.frequency not in PERIODS_PER_YEAR:
+def scale_of(frequency: str) -> Scale:
+    if frequency not in PERIODS_PER_YEAR:
         return Scale("period", "a period", 1)
-    return Scale(PERIODS[panel.frequency], "a year", float(np.sqrt(PERIODS_PER_YEAR[panel.frequency])))
+    return Scale(PERIODS[frequency], "a year", float(np.sqrt(PERIODS_PER_YEAR[frequency])))
 
 
-def contribution_tables(tables: dict[str, pd.DataFrame], column: str) -> dict[str, pd.DataFrame]:
+def contribution_tables(tables: Mapping[str, pd.DataFrame], column: str) -> dict[str, pd.DataFrame]:
     """The contributions by factor, by group and by asset, each under the name of the column that labels its rows.
 
     Groups and assets are ordered by `column`, and those that contribute nothing are left out.

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.risk.portfolio_risk.annualising import Scale, contribution_tables
+from factorcli.analyses.risk.portfolio_risk.annualising import Scale, contribution_tables, scale_of
 from factorcli.analyses.risk.portfolio_risk.data import Request
 from factorcli.analyses.risk.portfolio_risk.outputs import RiskResults
 from factorcli.core.risk.tails import FILTER_HALF_LIFE
@@ -13,7 +13,13 @@ MOST_BARS = 12
 """More bars than this would not be legible."""
 
 
-def forecast_charts(request: Request, found: RiskResults, scale: Scale) -> list[Chart]:
+def all_charts(request: Request, found: RiskResults) -> list[Chart]:
+    scale = scale_of(request.panel.frequency)
+    backtest = _backtest_charts(request, found, scale) if request.settings.backtest else []
+    return [*backtest, *_forecast_charts(request, found, scale)]
+
+
+def _forecast_charts(request: Request, found: RiskResults, scale: Scale) -> list[Chart]:
     charts = []
     if "forecasts" in found.tables:
         charts += [_volatility(request, found, scale), _losses(request, found, scale)]
@@ -23,7 +29,7 @@ def forecast_charts(request: Request, found: RiskResults, scale: Scale) -> list[
     return charts
 
 
-def backtest_charts(request: Request, found: RiskResults, scale: Scale) -> list[Chart]:
+def _backtest_charts(request: Request, found: RiskResults, scale: Scale) -> list[Chart]:
     return [_methods(request, found, scale), _bias(found), _min_variance(request, found, scale)]
 
 

@@ -1,124 +1,20 @@
-"""The words and tables of portfolio-risk. People are shown volatilities a year, and losses over one period."""
+"""The finding of portfolio-risk. Volatilities are annualised, and losses are over one period."""
 
 import numpy as np
-import pandas as pd
 
 from factorcli.analyses.common.wording import at_level
-from factorcli.analyses.risk.portfolio_risk import charts
-from factorcli.analyses.risk.portfolio_risk.annualising import Scale, contribution_tables, largest, scale_of
+from factorcli.analyses.risk.portfolio_risk.annualising import Scale, scale_of
 from factorcli.analyses.risk.portfolio_risk.backtest import EQUAL
 from factorcli.analyses.risk.portfolio_risk.data import Request
 from factorcli.analyses.risk.portfolio_risk.outputs import RiskResults, why_no_value_at_risk
-from factorcli.english import counted, listed
-from factorcli.reports.outcome import Outcome, View
-
-HEADINGS = {
-    "min_variance_forecast": "min_variance",
-    "min_variance_correction": "correction",
-    "min_variance_volatility": "realised",
-    "tracking_contribution": "tracking",
-    "benchmark_weight": "benchmark",
-    "exceedance_rate": "exceeded",
-}
-PERCENT = (
-    *("volatility", "tracking_error", "min_variance", "realised", "tail", "value_at_risk", "expected_shortfall"),
-    *("weight", "benchmark", "contribution", "share", "tracking", "exceeded", "turnover", "value", "limit"),
-)
-MOST_ASSETS = 10
+from factorcli.english import counted, listed, sentences
 
 
-def forecast_outcome(request: Request, found: RiskResults) -> Outcome:
-    scale = scale_of(request.panel)
-    finding = " ".join(
-        filter(None, [_on_limits(found, scale), _on_risk(request, found, scale), _on_past_forecasts(found, scale)])
-    )
-    views = [*_risk_views(found, scale), *_split_views(found, scale), _least_view(found, scale)]
-    drawn = charts.forecast_charts(request, found, scale)
-    return Outcome(found.summary, found.results, finding, {**found.tables, **found.saved}, views, drawn)
-
-
-def backtest_outcome(request: Request, found: RiskResults) -> Outcome:
-    scale = scale_of(request.panel)
-    parts = [_on_limits(found, scale), _on_methods(request, found, scale), _on_accuracy(request, found)]
-    views = [*_backtest_views(request, found, scale), *_risk_views(found, scale)]
-    drawn = [*charts.backtest_charts(request, found, scale), *charts.forecast_charts(request, found, scale)]
-    finding = " ".join(filter(None, parts))
-    return Outcome(found.summary, found.results, finding, {**found.tables, **found.saved}, views, drawn)
-
-
-def _view(
-    frame: pd.DataFrame, columns: list[str], title: str, scale: Scale, max_rows: int = 20, decimals: int | None = None
-) -> View:
-    """A reason is shown only where it explains a blank in these columns."""
-    shown = scale.applied(frame[[name for name in columns if name in frame]])
-    if "reason" in frame:
-        shown = shown.assign(reason=frame["reason"].where(shown.isna().any(axis=1), None))
-    return View(shown.rename(columns=HEADINGS), title, PERCENT, max_rows=max_rows, decimals=decimals)
-
-
-def _risk_views(found: RiskResults, scale: Scale) -> list[View]:
-    columns = ["method", "volatility", "tracking_error", "portfolio_bias", "min_variance_forecast"]
-    title = f"Volatility forecast after {found.summary['end']}, {scale.span}. min_variance includes its correction"
-    views = [
-        _view(found.results.drop_duplicates("method"), [*columns, "min_variance_correction"], title, scale),
-        _view(
-            found.tables["tails"],
-            ["tail", "model", "value_at_risk", "expected_shortfall"],
-            f"Loss in one {scale.period}",
-            scale,
-        ),
-    ]
-    if "limits" in found.tables:
-        limits = found.tables["limits"].rename(columns={"passed": "kept"})
-        views.insert(0, View(limits, f"Limits, for one {scale.period}", PERCENT))
-    return views
-
-
-def _split_views(found: RiskResults, scale: Scale) -> list[View]:
-    columns = ["weight", "benchmark_weight", "volatility", "contribution", "share", "tracking_contribution"]
-    return [
-        _view(
-            table,
-            [key, *columns],
-            f"Contributions by {key}, {scale.span}",
-            scale,
-            MOST_ASSETS + 5 * (key != "asset"),
-            decimals=2,
-        )
-        for key, table in contribution_tables(found.tables, "contribution").items()
-    ]
-
-
-def _least_view(found: RiskResults, scale: Scale) -> View:
-    table = largest(found.tables["assets"], "min_variance_weight")
-    table = table.assign(weight=table["min_variance_weight"])
-    return _view(table, ["asset", "weight"], "Largest minimum-variance weights", scale, MOST_ASSETS // 2)
-
-
-def _backtest_views(request: Request, found: RiskResults, scale: Scale) -> list[View]:
-    summary, covered = found.summary, found.tables["coverage"]
-    covered = covered[covered["method"].isna() | (covered["method"] == summary["method"])]
-    return [
-        _view(
-            found.results.drop_duplicates("method"),
-            ["method", "min_variance_volatility", "bias", "raw_bias", "turnover", "gross_weight"],
-            f"Minimum-variance portfolios from {summary['first_forecast']} to {summary['last_forecast']}: volatility "
-            f"{scale.span}, and turnover a refit",
-            scale,
-        ),
-        _view(
-            found.tables["comparisons"],
-            ["method", "volatility", "ratio", "ci_low", "ci_high", "p_adjusted", "differs"],
-            f"Realised volatility over that of {summary['method']}",
-            scale,
-        ),
-        _view(
-            covered,
-            ["tail", "model", "n_periods", "exceedance_rate", "kupiec_p_value", "christoffersen_p_value"],
-            f"Value at risk of {_portfolio_name(request)}",
-            scale,
-        ),
-    ]
+def finding(request: Request, found: RiskResults) -> str:
+    scale = scale_of(request.panel.frequency)
+    if request.settings.backtest:
+        return sentences(_on_limits(found, scale), _on_methods(request, found, scale), _on_accuracy(request, found))
+    return sentences(_on_limits(found, scale), _on_risk(request, found, scale), _on_past_forecasts(found, scale))
 
 
 def _portfolio_name(request: Request) -> str:

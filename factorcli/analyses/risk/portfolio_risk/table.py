@@ -1,15 +1,25 @@
-"""The journal table of portfolio-risk: the forecast or the backtest, with a column for each covariance."""
+"""The table of portfolio-risk: the forecast or the backtest, with a column for each covariance."""
 
-import math
+from collections.abc import Iterator
 
 import pandas as pd
 
 from factorcli.analyses.common import notes
+from factorcli.analyses.risk.portfolio_risk.annualising import Scale, contribution_tables, largest, scale_of
+from factorcli.analyses.risk.portfolio_risk.backtest import EQUAL
 from factorcli.english import counted
-from factorcli.inputs.tables.panel import PERIODS_PER_YEAR
-from factorcli.reports.paper import numbers
-from factorcli.reports.paper.model import Column, Section, Table, names, transposed
 from factorcli.reports.report import Report
+from factorcli.reports.table.formats import (
+    AS_IS,
+    P_VALUE,
+    PERCENT,
+    RATIO,
+    SHARE,
+    WHOLE,
+    Medium,
+    fixed,
+)
+from factorcli.reports.table.model import Column, Panel, Table
 
 METHODS = {
     "blend": ("Blend", "averages POET and QIS"),
@@ -19,112 +29,172 @@ METHODS = {
     "sample": ("Sample", "is the sample covariance"),
 }
 MODELS = {"filtered": "Filtered historical", "historical": "Historical", "normal": "Normal"}
+NAMES = {method: name for method, (name, _) in METHODS.items()} | {EQUAL: "Equal weights"}
+SCREEN_ROWS = {"factor": 15, "group": 15, "asset": 10}
+"""How many of each kind of contribution the screen lists."""
+MOST_WEIGHTS = 5
 
 
 def table(report: Report) -> Table:
-    a_year = PERIODS_PER_YEAR.get(report.summary["frequency"])
-    scale, rows = math.sqrt(a_year or 1), report.results.drop_duplicates("method")
-    whose = "portfolio" if report.settings["weights"] else "equally weighted portfolio"
-    note = [
-        f"Volatilities are in percent per {'year' if a_year else 'period'}.",
-        notes.described(METHODS, rows["method"]),
-        f"Past returns are weighted with a half-life of {half_life:g} periods."
-        if (half_life := report.settings["half_life"])
-        else "",
-    ]
-    if report.settings["backtest"]:
-        sections = [_methods(report, rows, scale), _coverage(report, whose)]
-        return Table("Risk forecasts out of sample", sections, [*note, *_on_backtest(report)])
-    note += [
-        f"Losses are in percent over one {notes.period(report)}. Filtered history rescales past returns to the recent "
-        "volatility. The bias statistic is the standard deviation of returns over their forecasts, in the last "
-        f"{counted(report.summary['n_forecasts'], notes.period(report))}.",
-        "The least volatility is the minimum-variance portfolio's, corrected by the record of its past forecasts.",
-        f"The normal losses and the contributions are by {METHODS[report.summary['method']][0]}." * (len(rows) > 1),
-        notes.sample(report),
-    ]
-    sections = [_forecast(rows, scale), _tails(report.tables["tails"]), _contributions(report, scale)]
-    return Table(f"The risk of the {whose} after {notes.date(report.summary['end'])}", sections, note)
+    settings = report.settings
+    scale = scale_of(report.summary["frequency"])
+    rows = scale.applied(report.results.drop_duplicates("method"))
+    portfolio = "portfolio" if settings["weights"] else "equally weighted portfolio"
+    units = f"Volatilities are in percent {scale.span}"
+    subtitle = f"{notes.extent(report)}. {units}, and losses in percent over one {scale.period}."
+    note = [f"{units}.", notes.described(METHODS, rows["method"])]
+    if settings["half_life"]:
+        note.append(f"Past returns are weighted with a half-life of {settings['half_life']:g} periods.")
+    if settings["backtest"]:
+        panels = [_min_variance(report, rows), _comparisons(report, scale), _coverage(report, portfolio)]
+        panels += [_forecast(report, rows, "screen"), _tails(report, "screen"), *_limits(report, scale)]
+        return Table("Risk forecasts out of sample", panels, [*note, *_on_backtest(report)], subtitle=subtitle)
+    panels = [*_limits(report, scale), _forecast(report, rows), _tails(report)]
+    panels += [*_contributions(report, scale), _largest_weights(report)]
+    caption = f"The risk of the {portfolio} after {notes.date(report.summary['end'])}"
+    return Table(caption, panels, [*note, *_on_forecast(report)], subtitle=subtitle)
 
 
-def _labels(rows: pd.DataFrame) -> Column:
-    return names("", [METHODS[method][0] for method in rows["method"]])
+def _methods(rows: pd.DataFrame) -> list[Column]:
+    return [Column("", rows["method"].map(NAMES))]
 
 
-def _forecast(rows: pd.DataFrame, scale: float) -> Section:
-    volatilities = {
-        "volatility": "Volatility",
-        "tracking_error": "Tracking error",
-        "min_variance_forecast": "Least volatility, corrected",
-    }
-    columns = [Column(label, numbers.percent(scale * rows[key])) for key, label in volatilities.items() if key in rows]
-    columns.insert(1, Column("Bias statistic", numbers.fixed(rows["portfolio_bias"])))
-    return transposed("Forecasts", [_labels(rows), *columns])
+def _tail_names(rows: pd.DataFrame) -> list[Column]:
+    return [Column("Tail", [f"{100 * tail:g}%" for tail in rows["tail"]]), Column("Model", rows["model"].map(MODELS))]
 
 
-def _tail_stubs(rows: pd.DataFrame) -> list[Column]:
-    return [names("Tail", [f"{100 * tail:g}%" for tail in rows["tail"]]), names("Model", rows["model"].map(MODELS))]
-
-
-def _tails(tails: pd.DataFrame) -> Section:
-    columns = [
-        Column("Value at risk", numbers.percent(tails["value_at_risk"])),
-        Column("Expected shortfall", numbers.percent(tails["expected_shortfall"])),
-    ]
-    return Section("Losses", [*_tail_stubs(tails), *columns])
-
-
-def _contributions(report: Report, scale: float) -> Section:
-    """By group, or else by latent factor."""
-    key = "group" if "groups" in report.tables else "factor"
-    rows = report.tables[f"{key}s"]
-    columns = [
-        names("", rows[key]),
-        *([Column("Weight (%)", numbers.shares(rows["weight"]))] if "weight" in rows else []),
-        Column("Contribution", numbers.percent(scale * rows["contribution"], [scale * report.summary["volatility"]])),
-        Column("Share (%)", numbers.shares(rows["share"])),
-    ]
-    return Section(f"Volatility by {key}", columns)
-
-
-def _methods(report: Report, rows: pd.DataFrame, scale: float) -> Section:
-    """The first method is the yardstick of the others."""
-    compared = report.tables["comparisons"].set_index("method").reindex(rows["method"][1:])
-    columns = [
-        Column("Realised volatility", numbers.percent(scale * rows["min_variance_volatility"])),
-        Column("Bias statistic, raw", numbers.fixed(rows["raw_bias"])),
-        Column("Bias statistic, corrected", numbers.fixed(rows["bias"])),
-        Column("Turnover (%)", numbers.shares(rows["turnover"])),
-        Column("Gross weight", numbers.fixed(rows["gross_weight"])),
-    ]
-    if len(compared):
-        columns[1:1] = [
-            Column("Ratio to the first", ["", *numbers.fixed(compared["ratio"])]),
-            Column("Holm p-value of equality", ["", *numbers.p_values(compared["p_adjusted"])]),
+def _limits(report: Report, scale: Scale) -> Iterator[Panel]:
+    if "limits" in report.tables:
+        limits = report.tables["limits"]
+        percent = fixed(3, scale=100)
+        columns = [
+            Column("Value (%)", limits["value"], percent),
+            Column("Limit (%)", limits["limit"], percent),
+            Column("Kept", limits["passed"], AS_IS),
         ]
+        names = [Column("", limits["figure"].str.replace("_", " ").str.capitalize())]
+        yield Panel(f"Limits for one {scale.period}, not annualised", names, columns, only="screen")
+
+
+def _forecast(report: Report, rows: pd.DataFrame, only: Medium | None = None) -> Panel:
+    columns = [
+        Column("Volatility", rows["volatility"], PERCENT, main=not report.settings["backtest"]),
+        Column("Bias statistic", rows["portfolio_bias"], RATIO),
+    ]
+    if "tracking_error" in rows:
+        columns.append(Column("Tracking error", rows["tracking_error"], PERCENT))
+    columns += [
+        Column("Minimum-variance volatility, corrected", rows["min_variance_forecast"], PERCENT),
+        Column("Its correction factor", rows["min_variance_correction"], RATIO, only="screen"),
+    ]
+    title = f"Volatility forecasts after {notes.date(report.summary['end'])}" if only else "Volatility forecasts"
+    return Panel(title, _methods(rows), columns, reasons=rows.get("reason"), transposed=True, only=only)
+
+
+def _tails(report: Report, only: Medium | None = None) -> Panel:
+    tails = report.tables["tails"]
+    columns = [
+        Column("Value at risk", tails["value_at_risk"], PERCENT),
+        Column("Expected shortfall", tails["expected_shortfall"], PERCENT),
+    ]
+    title = f"Losses in the next {notes.period(report)}"
+    return Panel(title, _tail_names(tails), columns, reasons=tails.get("reason"), only=only)
+
+
+def _contributions(report: Report, scale: Scale) -> Iterator[Panel]:
+    """The paper has those by group, or else those by latent factor."""
+    in_paper = "group" if "groups" in report.tables else "factor"
+    percent = PERCENT.like([scale.multiplier * report.summary["volatility"]])
+    headings = {
+        "weight": ("Weight (%)", SHARE),
+        "benchmark_weight": ("Benchmark (%)", SHARE),
+        "volatility": ("Own volatility", percent),
+        "contribution": ("Contribution", percent),
+        "share": ("Share (%)", SHARE),
+        "tracking_contribution": ("To tracking error", percent),
+    }
+    for key, stored in contribution_tables(report.tables, "contribution").items():
+        rows = scale.applied(stored)
+        columns = [Column(heading, rows[name], form) for name, (heading, form) in headings.items() if name in rows]
+        only: Medium | None = None if key == in_paper else "screen"
+        yield Panel(f"Volatility by {key}", [Column("", rows[key])], columns, screen_rows=SCREEN_ROWS[key], only=only)
+
+
+def _largest_weights(report: Report) -> Panel:
+    assets = largest(report.tables["assets"], "min_variance_weight")
+    return Panel(
+        "Largest minimum-variance weights",
+        [Column("", assets["asset"])],
+        [Column("Weight (%)", assets["min_variance_weight"], PERCENT)],
+        screen_rows=MOST_WEIGHTS,
+        only="screen",
+    )
+
+
+def _min_variance(report: Report, rows: pd.DataFrame) -> Panel:
+    columns = [Column("Realised volatility", rows["min_variance_volatility"], PERCENT, main=True)]
+    if len(rows) > 1:
+        compared = report.tables["comparisons"].set_index("method").reindex(rows["method"][1:])
+        columns += [
+            Column("Ratio to the first", ["", *compared["ratio"]], RATIO, only="paper"),
+            Column("Holm p-value of equality", ["", *compared["p_adjusted"]], P_VALUE, only="paper"),
+        ]
+    columns += [
+        Column("Bias statistic, raw", rows["raw_bias"], RATIO),
+        Column("Bias statistic, corrected", rows["bias"], RATIO),
+        Column("Turnover per refit (%)", rows["turnover"], SHARE),
+        Column("Gross weight", rows["gross_weight"], RATIO),
+    ]
     kind = "Long-only minimum-variance" if report.settings["long_only"] else "Minimum-variance"
-    return transposed(f"{kind} portfolios", [_labels(rows), *columns])
+    title = f"{kind} portfolios, {notes.span(report.summary['first_forecast'], report.summary['last_forecast'])}"
+    return Panel(title, _methods(rows), columns, reasons=rows.get("reason"), transposed=True)
 
 
-def _coverage(report: Report, whose: str) -> Section:
+def _comparisons(report: Report, scale: Scale) -> Panel:
+    rows = scale.applied(report.tables["comparisons"])
+    columns = [
+        Column("Volatility", rows["volatility"], PERCENT),
+        Column("Ratio", rows["ratio"], fixed(3), interval=(rows["ci_low"], rows["ci_high"])),
+        Column("Holm p-value", rows["p_adjusted"], P_VALUE),
+        Column("Differs", rows["differs"], AS_IS),
+    ]
+    title = f"Realised volatility relative to {NAMES[report.summary['method']]}"
+    return Panel(title, _methods(rows), columns, reasons=rows.get("reason"), only="screen")
+
+
+def _coverage(report: Report, portfolio: str) -> Panel:
     rows = report.tables["coverage"]
     rows = rows[rows["method"].isna() | (rows["method"] == report.summary["method"])]
     columns = [
-        Column("Exceeded (%)", numbers.shares(rows["exceedance_rate"])),
-        Column("Kupiec", numbers.p_values(rows["kupiec_p_value"]), "p-value"),
-        Column("Christoffersen", numbers.p_values(rows["christoffersen_p_value"]), "p-value"),
+        Column(f"{notes.period(report).capitalize()}s", rows["n_periods"], WHOLE),
+        Column("Exceeded (%)", rows["exceedance_rate"], SHARE),
+        Column("Kupiec", rows["kupiec_p_value"], P_VALUE, group="p-value"),
+        Column("Christoffersen", rows["christoffersen_p_value"], P_VALUE, group="p-value"),
     ]
-    return Section(f"Value at risk of the {whose}", [*_tail_stubs(rows), *columns])
+    return Panel(f"Value at risk of the {portfolio}", _tail_names(rows), columns, reasons=rows.get("reason"))
 
 
-def _on_backtest(report: Report) -> list[str]:
+def _on_forecast(report: Report) -> Iterator[str]:
+    period = notes.period(report)
+    yield (
+        f"Losses are in percent over one {period}. Filtered historical simulation rescales past returns to the recent "
+        "volatility. The bias statistic is the standard deviation of returns divided by their forecast volatility, in "
+        f"the last {counted(report.summary['n_forecasts'], period)}."
+    )
+    yield "The minimum-variance portfolio's volatility is corrected for the errors of its past forecasts."
+    if report.results["method"].nunique() > 1:
+        yield f"The normal losses and the contributions are by {NAMES[report.summary['method']]}."
+    yield notes.sample(report)
+
+
+def _on_backtest(report: Report) -> Iterator[str]:
     summary = report.summary
-    return [
-        f"Covariances are estimated in {notes.windows(report)}, and portfolios are held without costs from "
-        f"{notes.span(summary['first_forecast'], summary['last_forecast'])}.",
-        "A bias statistic is the standard deviation of returns over their forecasts, which the correction scales by "
-        "their own past record. Turnover is per refit.",
-        f"The normal value at risk is by {METHODS[summary['method']][0]}.",
-        f"The last window has {counted(summary['n_assets'], 'asset')}.",
-        "Returns are in excess of the risk-free rate." * bool(report.settings["risk_free"]),
-    ]
+    yield f"Covariances are estimated in {notes.windows(report)}, and portfolios are held without costs."
+    yield (
+        "A bias statistic is the standard deviation of returns divided by their forecast volatility. The correction "
+        "scales each forecast by the errors of the earlier ones."
+    )
+    yield f"The normal value at risk is by {NAMES[summary['method']]}."
+    yield f"The last window has {counted(summary['n_assets'], 'asset')}."
+    if report.settings["risk_free"]:
+        yield "Returns are in excess of the risk-free rate."

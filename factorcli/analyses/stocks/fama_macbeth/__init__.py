@@ -32,7 +32,6 @@ def run(settings: FamaMacBeth, context: Context) -> Outcome:
         results=results,
         finding=display.finding(results, summary, calendar, settings),
         tables={"periods": _period_table(fit, terms, calendar)},
-        views=display.views(results, calendar, settings),
         charts=display.charts(results, fit.coefficients[fit.fitted], calendar, settings),
     )
 

@@ -1,19 +1,19 @@
-"""The words, views and charts of fama-macbeth."""
+"""The finding and the charts of fama-macbeth."""
 
 from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.common.wording import at_level, per_period
+from factorcli.analyses.common.wording import at_level
 from factorcli.commands.fama_macbeth import FamaMacBeth
 from factorcli.core.arrays import Floats
 from factorcli.core.stats.distributions import normal_critical
 from factorcli.english import counted, listed, plural
 from factorcli.inputs.tables.panel import Panel
 from factorcli.reports.charts import Chart, Dots, Line, Lines
-from factorcli.reports.outcome import View
 
+# What the charts can show legibly.
 MOST_ROWS = 40
 MOST_DRAWN = 6
 
@@ -31,12 +31,6 @@ def finding(results: pd.DataFrame, summary: Mapping[str, float], calendar: Panel
         f"{lead} Over {counted(calendar.n_periods, 'period')}, a regression has {summary['mean_n_stocks']:,.0f} stocks "
         f"and an R² of {summary['mean_r2']:.1%} on average."
     )
-
-
-def views(results: pd.DataFrame, calendar: Panel, settings: FamaMacBeth) -> list[View]:
-    weights = f", weighted by {settings.weight}" if settings.weight else ""
-    title = f"Mean slopes: decimal return {per_period(calendar)} for a unit of the signal{weights}, {calendar.extent}"
-    return [View(results[["term", "coefficient", "se", "t_stat", "p_value", "reason"]], title, max_rows=MOST_ROWS)]
 
 
 def charts(results: pd.DataFrame, coefficients: Floats, calendar: Panel, settings: FamaMacBeth) -> list[Chart]:

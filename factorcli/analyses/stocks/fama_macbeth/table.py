@@ -1,27 +1,43 @@
-"""The journal table of fama-macbeth: the mean slopes over their t-ratios."""
+"""The table of fama-macbeth: the mean slopes over their t-ratios."""
 
 from factorcli.analyses.common import notes
 from factorcli.analyses.stocks import notes as stock_notes
-from factorcli.reports.paper import numbers
-from factorcli.reports.paper.model import Column, Section, Table, names
 from factorcli.reports.report import Report
+from factorcli.reports.table.formats import (
+    COEFFICIENT,
+    SHARE,
+    WHOLE,
+)
+from factorcli.reports.table.model import Column, Panel, Table
+
+SCREEN_ROWS = 40
 
 
 def table(report: Report) -> Table:
-    results, summary, settings = report.results, report.summary, report.settings
-    slopes = numbers.over(numbers.coefficients(100 * results["coefficient"]), numbers.t_ratios(results["t_stat"]))
-    labels = ["Mean R² (%)", "Mean number of stocks", f"{notes.period(report).capitalize()}s", "Observations"]
-    counts = numbers.whole(summary[key] for key in ("mean_n_stocks", "n_periods", "n_observations"))
-    columns = [
-        names("", ["Intercept", *results["term"][1:], *labels]),
-        Column("Return (%)", [*slopes, *numbers.shares([summary["mean_r2"]]), *counts]),
+    results = report.results
+    summary = report.summary
+    settings = report.settings
+    period = notes.period(report)
+    errors = {"se": 100 * results["se"], "t": results["t_stat"], "p": results["p_value"]}
+    slopes = Column("Slope (%)", 100 * results["coefficient"], COEFFICIENT, main=True, **errors)
+    foot = [
+        Column("Mean R² (%)", [summary["mean_r2"]], SHARE),
+        Column("Mean number of stocks", [summary["mean_n_stocks"]], WHOLE),
+        Column(f"{period.capitalize()}s", [summary["n_periods"]], WHOLE),
+        Column("Observations", [summary["n_observations"]], WHOLE),
     ]
+    terms = Column("", ["Intercept", *results["term"][1:]])
+    panel = Panel("", [terms], [slopes], foot=foot, reasons=results.get("reason"), screen_rows=SCREEN_ROWS)
+    weighted = f", weighted by {settings['weight']}" if settings["weight"] else ""
     note = [
-        f"Each {notes.period(report)}, stocks' returns in percent are regressed on the signals"
-        f"{', with weights of ' + settings['weight'] if settings['weight'] else ''}. The table has the mean slopes.",
+        f"Each {period}, stocks' returns in percent are regressed on the signals{weighted}. The table has the mean "
+        "slopes.",
         stock_notes.timing(report),
-        f"They are winsorised at {100 * settings['winsorize']:g}% in each tail." * bool(settings["winsorize"]),
+        f"They are winsorised at {100 * settings['winsorize']:g}% in each tail." if settings["winsorize"] else "",
         stock_notes.t_ratios(report),
         notes.sample(report, "stock"),
     ]
-    return Table("Fama-MacBeth regressions", [Section("", columns, len(labels))], note)
+    subtitle = (
+        f"{notes.extent(report, 'stock')}{weighted}. Slopes are in percent per {period} for a unit of the signal."
+    )
+    return Table("Fama-MacBeth regressions", [panel], note, subtitle=subtitle)

@@ -23,6 +23,5 @@ def run(settings: Ipca, context: Context) -> Outcome:
         results=results,
         finding=display.finding(summary, results, settings),
         tables=stored,
-        views=display.views(results, stored, data),
         charts=display.charts(data, fits),
     )

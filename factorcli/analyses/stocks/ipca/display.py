@@ -1,4 +1,4 @@
-"""The words, views and charts of ipca."""
+"""The finding and the charts of ipca."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -13,9 +13,8 @@ from factorcli.analyses.stocks.ipca.outputs import loading_names
 from factorcli.commands.ipca import Ipca
 from factorcli.english import counted, listed, plural
 from factorcli.reports.charts import Chart, Dots, Line, Lines
-from factorcli.reports.outcome import View
 
-R2 = ("total_r2", "predictive_r2", "holdout_total_r2", "holdout_predictive_r2")
+# What the charts can show legibly.
 MOST_ROWS = 40
 MOST_DRAWN = 8
 
@@ -43,23 +42,6 @@ def finding(summary: Mapping[str, Any], results: pd.DataFrame, settings: Ipca) -
     found = list(signals["signal"][signals["p_value"] < settings.significance])
     movers = f"{listed(found)} {plural(len(found), 'moves', 'move')}" if found else "no signal clearly moves"
     return f"{verdict}, and {movers} the loadings."
-
-
-def views(results: pd.DataFrame, tables: Mapping[str, pd.DataFrame], data: IpcaData) -> list[View]:
-    by_rank = tables["by_rank"]
-    shown = by_rank.filter(["rank", "strength", *R2, "holdout_sharpe_annual", "alpha_p_value", "reason"])
-    found = [
-        View(shown, f"Fit by rank, {data.observed.extent}", percent=R2),
-        View(
-            results.drop(columns="statistic"),
-            f"Loadings on the signals' ranks, at rank {by_rank['rank'].iloc[-1]}",
-            percent=("alpha",),
-            max_rows=MOST_ROWS,
-        ),
-    ]
-    if "observed" in tables:
-        found.append(View(tables["observed"], "Does an observed factor add to the others?"))
-    return found
 
 
 def charts(data: IpcaData, fits: list[RankFit]) -> list[Chart]:

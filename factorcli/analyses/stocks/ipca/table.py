@@ -1,14 +1,21 @@
-"""The journal table of ipca: the fit with a column for each rank, and how the signals move the loadings."""
+"""The table of ipca: the fit with a column for each rank, and how the signals move the loadings."""
 
 from collections.abc import Iterator
 
 from factorcli.analyses.common import notes
 from factorcli.analyses.stocks import notes as stock_notes
 from factorcli.analyses.stocks.ipca.fits import WEAK_BELOW
-from factorcli.english import counted
-from factorcli.reports.paper import numbers
-from factorcli.reports.paper.model import Column, Section, Table, names, transposed
+from factorcli.english import counted, sentences
 from factorcli.reports.report import Report
+from factorcli.reports.table.formats import (
+    GENERAL,
+    P_VALUE,
+    PERCENT,
+    RATIO,
+    Medium,
+    fixed,
+)
+from factorcli.reports.table.model import Column, Panel, Table
 
 R2 = {
     "total_r2": "Total R² (%), stocks",
@@ -18,48 +25,73 @@ R2 = {
     "holdout_total_r2": "Total R² (%), stocks out of sample",
     "holdout_predictive_r2": "Predictive R² (%), stocks out of sample",
 }
+SCREEN_ROWS = 40
 
 
 def table(report: Report) -> Table:
-    summary, settings = report.summary, report.settings
-    is_tested = bool(report.results["p_value"].notna().any())
+    summary = report.summary
+    settings = report.settings
     note = [
         "Stocks' loadings are linear in the ranks of their signals.",
         stock_notes.timing(report),
         "The total R² uses each period's factors, and the predictive R² their means.",
-        f"The p-values are from {settings['draws']:,} bootstrap draws; a signal's tests its loadings on the "
-        f"{'latent' if summary['rank'] else 'observed'} factors." * is_tested,
-        "The last factor is too weak to say which signals move the loadings."
-        * (is_tested and summary["strength"] is not None and summary["strength"] < WEAK_BELOW),
-        notes.sample(report, "stock"),
-        f"Out-of-sample figures are from {notes.date(summary['holdout_start'])} on." if settings["holdout"] else "",
     ]
-    return Table("Instrumented principal components", [_fit(report), *_loadings(report, is_tested)], note)
-
-
-def _fit(report: Report) -> Section:
-    ranks = report.tables["by_rank"]
-    columns = [Column(label, numbers.fixed(100 * ranks[key])) for key, label in R2.items() if key in ranks]
-    if "holdout_sharpe_annual" in ranks:
-        columns.append(Column("Annualised Sharpe ratio out of sample", numbers.fixed(ranks["holdout_sharpe_annual"])))
-    if ranks["alpha_p_value"].notna().any():
-        columns.append(Column("Test of no alphas, p-value", numbers.p_values(ranks["alpha_p_value"])))
-    return transposed(
-        "Fit, by the number of latent factors",
-        [names("", (counted(rank, "factor") for rank in ranks["rank"])), *columns],
+    is_tested = bool(report.results["p_value"].notna().any())
+    if is_tested:
+        note.append(
+            f"The p-values are from {counted(settings['draws'], 'bootstrap draw')}. That of a signal tests its "
+            f"loadings on the {'latent' if summary['rank'] else 'observed'} factors."
+        )
+        if summary["strength"] is not None and summary["strength"] < WEAK_BELOW:
+            note.append("The last factor is too weak to say which signals move the loadings.")
+    held_out = (
+        f"Out-of-sample figures are from {notes.date(summary['holdout_start'])} on." if settings["holdout"] else ""
+    )
+    return Table(
+        "Instrumented principal components",
+        [_fit(report), _loadings(report, is_tested), *_observed_factors(report, is_tested)],
+        [*note, notes.sample(report, "stock"), held_out],
+        subtitle=sentences(f"{notes.extent(report, 'stock')}.", held_out),
     )
 
 
-def _loadings(report: Report, is_tested: bool) -> Iterator[Section]:
+def _fit(report: Report) -> Panel:
+    ranks = report.tables["by_rank"]
+    columns = [Column(label, ranks[key], fixed(2, scale=100)) for key, label in R2.items() if key in ranks]
+    if "holdout_sharpe_annual" in ranks:
+        columns.append(Column("Annualised Sharpe ratio out of sample", ranks["holdout_sharpe_annual"], RATIO))
+    columns.append(Column("Strength of the last factor (noise is 1)", ranks["strength"], RATIO, only="screen"))
+    only: Medium | None = None if ranks["alpha_p_value"].notna().any() else "screen"
+    columns.append(Column("Test of no alphas, p-value", ranks["alpha_p_value"], P_VALUE, only=only))
+    names = [Column("", [counted(rank, "factor") for rank in ranks["rank"]])]
+    return Panel("Fit, by the number of latent factors", names, columns, reasons=ranks.get("reason"), transposed=True)
+
+
+def _loadings(report: Report, is_tested: bool) -> Panel:
     results = report.results
+    loadings = results.drop(columns=["signal", "statistic", "p_value", "reason"], errors="ignore")
     columns = [
-        Column("Alpha (%)", numbers.percent(values)) if name == "alpha" else Column(name, numbers.fixed(values, 3))
-        for name, values in results.loc[:, :"statistic"].iloc[:, 1:-1].items()
+        Column("Alpha (%)", values, PERCENT) if name == "alpha" else Column(name, values, fixed(3), main=True)
+        for name, values in loadings.items()
     ]
-    columns += [Column("p-value", numbers.p_values(results["p_value"]))] * is_tested
-    title = f"Loadings on the signals, with {counted(report.summary['rank'], 'latent factor')}"
-    yield Section(title, [names("", results["signal"]), *columns])
+    columns.append(Column("p-value", results["p_value"], P_VALUE, only=None if is_tested else "screen"))
+    title = f"Loadings on the signals' ranks, with {counted(report.summary['rank'], 'latent factor')}"
+    return Panel(
+        title, [Column("", results["signal"])], columns, reasons=results.get("reason"), screen_rows=SCREEN_ROWS
+    )
+
+
+def _observed_factors(report: Report, is_tested: bool) -> Iterator[Panel]:
     if "observed" in report.tables:
-        observed = report.tables["observed"]
-        tests = [names("", observed["factor"]), Column("p-value", numbers.p_values(observed["p_value"]))]
-        yield transposed("Tests that an observed factor adds nothing", tests)
+        tests = report.tables["observed"]
+        yield Panel(
+            "Tests that an observed factor adds nothing",
+            [Column("", tests["factor"])],
+            [
+                Column("Statistic", tests["statistic"], GENERAL, only="screen"),
+                Column("p-value", tests["p_value"], P_VALUE),
+            ],
+            reasons=tests.get("reason"),
+            transposed=True,
+            only=None if is_tested else "screen",
+        )

@@ -27,6 +27,5 @@ def run(settings: Sort, context: Context) -> Outcome:
         results=results,
         finding=display.finding(results, stocks.calendar, settings),
         tables=outputs.stored_tables(sorts, rate, stocks, settings, context),
-        views=display.views(results, stocks.calendar, settings),
         charts=display.charts(results, sorts, stocks.calendar, settings),
     )

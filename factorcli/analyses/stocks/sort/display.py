@@ -1,4 +1,4 @@
-"""The words, views and charts of sort."""
+"""The finding and the charts of sort."""
 
 import numpy as np
 import pandas as pd
@@ -10,12 +10,9 @@ from factorcli.commands.sort import Sort
 from factorcli.english import listed, plural
 from factorcli.inputs.tables.panel import Panel
 from factorcli.reports.charts import Chart, Dots, Line, Lines
-from factorcli.reports.outcome import View
 
-SHOWN = ["signal", "portfolio", "mean", "se", "t_stat", "p_value", "n_periods", "n_stocks", "turnover", "reason"]
-PERCENT = ("mean", "se", "turnover")
-MOST_ROWS = 36
 MOST_DRAWN = 6
+"""The signals that the charts can show legibly."""
 
 
 def finding(results: pd.DataFrame, calendar: Panel, settings: Sort) -> str:
@@ -45,15 +42,6 @@ def finding(results: pd.DataFrame, calendar: Panel, settings: Sort) -> str:
 
 def _returns(settings: Sort) -> str:
     return "excess return" if settings.risk_free else "return"
-
-
-def views(results: pd.DataFrame, calendar: Panel, settings: Sort) -> list[View]:
-    weights = f"weighted by {settings.weight}" if settings.weight else "equally weighted"
-    scope = f"{per_period(calendar)}, {weights}, {calendar.extent}"
-    if len(results) <= MOST_ROWS:
-        return [View(results[SHOWN], f"Mean {_returns(settings)} {scope}", PERCENT, max_rows=MOST_ROWS)]
-    spreads = results[results["portfolio"] == LONG_SHORT].sort_values("p_value", kind="stable")
-    return [View(spreads[SHOWN], f"Mean long-short return {scope}", PERCENT, max_rows=MOST_ROWS)]
 
 
 def charts(results: pd.DataFrame, sorts: list[SignalSort], calendar: Panel, settings: Sort) -> list[Chart]:

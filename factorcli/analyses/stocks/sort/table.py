@@ -1,66 +1,133 @@
-"""The journal table of sort: mean returns over their t-ratios, from the lowest portfolio to the long-short one."""
+"""The table of sort: mean returns over their t-ratios, from the lowest portfolio to the long-short one."""
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from factorcli.analyses.common import notes
 from factorcli.analyses.stocks import notes as stock_notes
+from factorcli.analyses.stocks.sort.outputs import LONG_SHORT
 from factorcli.english import listed
-from factorcli.reports.paper import numbers
-from factorcli.reports.paper.model import Column, Section, Table, names, transposed
 from factorcli.reports.report import Report
+from factorcli.reports.table.formats import (
+    PERCENT,
+    SHARE,
+    WHOLE,
+    Medium,
+)
+from factorcli.reports.table.model import Column, Panel, Shortlist, Table, smallest
 
 MOST_ACROSS = 6
 """More portfolios than these run down the page, if the signals are few enough to stand side by side."""
 
+SCREEN_ROWS = 36
+"""Of a longer table, the screen shows only the long-short portfolios."""
+
 
 def table(report: Report) -> Table:
-    results, n_portfolios = report.results, report.summary["n_portfolios"]
-    by_signal = dict(list(results.groupby("signal", sort=False)))
-    is_single = len(by_signal) == 1
-    columns = [names("", [*_labels(n_portfolios), "High−Low"])]
-    for signal, rows in by_signal.items():
-        means = numbers.over(numbers.percent(rows["mean"], results["mean"]), numbers.t_ratios(rows["t_stat"]))
-        columns.append(Column("Mean return" if is_single else signal, means))
-    if is_single:
-        columns.append(Column("Stocks", numbers.whole(results["n_stocks"])))
-        columns.append(Column("Turnover (%)", numbers.shares(results["turnover"])))
-    runs_down = n_portfolios > MOST_ACROSS >= len(by_signal)
-    sections = [Section("Portfolios", columns) if runs_down else transposed("Portfolios", columns)]
-    caption = f"Returns of portfolios sorted on {next(iter(by_signal)) if is_single else 'each signal'}"
-    return Table(caption, [*sections, *_cells(report)], _note(report))
+    signals = report.results["signal"].unique()
+    panels = [_portfolios(report), *_by_signal(report), *_double_sorts(report)]
+    caption = f"Returns of portfolios sorted on {signals[0] if len(signals) == 1 else 'each signal'}"
+    returns = "Excess returns" if report.settings["risk_free"] else "Returns"
+    subtitle = f"{notes.extent(report, 'stock')}. {returns} are {_units(report)}."
+    return Table(caption, panels, _note(report), subtitle=subtitle)
 
 
 def _labels(count: int) -> list[str]:
     return ["Low", *map(str, range(2, count)), "High"]
 
 
-def _cells(report: Report) -> Iterator[Section]:
-    """The grid of a double sort."""
+def _portfolio_labels(report: Report) -> list[str]:
+    return [*_labels(report.summary["n_portfolios"]), "High−Low"]
+
+
+def _portfolios(report: Report) -> Panel:
+    """A row for each signal and portfolio. For several signals, the paper has `_by_signal` in its place."""
+    results = report.results
+    n_signals = results["signal"].nunique()
+    errors = {"se": results["se"], "t": results["t_stat"], "p": results["p_value"]}
+    columns = [
+        Column("Mean return (%)", results["mean"], PERCENT, main=True, **errors),
+        Column("Stocks", results["n_stocks"], WHOLE),
+        Column("Turnover (%)", results["turnover"], SHARE),
+    ]
+    if (results["n_periods"] < report.summary["n_periods"]).any():
+        columns.append(Column(f"{notes.period(report).capitalize()}s", results["n_periods"], WHOLE))
+    labels = _portfolio_labels(report)
+    if n_signals == 1:
+        runs_across = report.summary["n_portfolios"] <= MOST_ACROSS
+        return Panel(
+            "Portfolios",
+            [Column("", labels)],
+            columns,
+            reasons=results.get("reason"),
+            transposed=runs_across,
+            screen_rows=len(labels),
+        )
+    spreads = np.flatnonzero(results["portfolio"] == LONG_SHORT)
+    clearest = spreads[smallest(results["p_value"].iloc[spreads], SCREEN_ROWS)].tolist()
+    words = f"The long-short portfolios of {len(clearest)} of {n_signals:,} signals are shown, by p-value."
+    return Panel(
+        "Portfolios",
+        [Column("Signal", results["signal"]), Column("Portfolio", labels * n_signals)],
+        columns,
+        reasons=results.get("reason"),
+        shortlist=Shortlist(clearest, words),
+        screen_rows=SCREEN_ROWS,
+        only="screen",
+    )
+
+
+def _by_signal(report: Report) -> Iterator[Panel]:
+    results = report.results
+    percent = PERCENT.like(results["mean"])
+    columns = [
+        Column(signal, rows["mean"], percent, t=rows["t_stat"])
+        for signal, rows in results.groupby("signal", sort=False)
+    ]
+    if len(columns) > 1:
+        runs_down = report.summary["n_portfolios"] > MOST_ACROSS >= len(columns)
+        yield Panel(
+            "Portfolios", [Column("", _portfolio_labels(report))], columns, transposed=not runs_down, only="paper"
+        )
+
+
+def _double_sorts(report: Report) -> Iterator[Panel]:
     if not (control := report.settings["control"]):
         return
+    percent = PERCENT.like(report.results["mean"])
+    only: Medium | None = "paper" if len(report.results) > SCREEN_ROWS else None
     for signal, cells in report.tables["cells"].groupby("signal", sort=False):
         means = cells.groupby(["control_portfolio", "portfolio"])["return"].mean().unstack()
         columns = [
-            Column(label, numbers.percent(means[portfolio], report.results["mean"]), signal)
+            Column(label, means[portfolio], percent, group=signal)
             for label, portfolio in zip(_labels(means.shape[1]), means, strict=True)
         ]
-        yield Section(f"Mean returns by {signal} and {control}", [names(control, _labels(len(means))), *columns])
+        names = [Column(control, _labels(len(means)))]
+        yield Panel(f"Mean returns (%) by {signal} and {control}", names, columns, only=only)
+
+
+def _units(report: Report) -> str:
+    weight = report.settings["weight"]
+    return f"{f'weighted by {weight}' if weight else 'equally weighted'}, and in percent per {notes.period(report)}"
 
 
 def _note(report: Report) -> list[str]:
     settings = report.settings
     when = "once a year" if settings["rebalance_month"] else f"each {notes.period(report)}"
-    cuts = f" at the {listed([f'{100 * cut:g}%' for cut in settings['cut']])} quantiles" if settings["cut"] else ""
-    among = f", with breakpoints from stocks with {' or '.join(settings['breakpoints_from'])}"
-    within = "within" if settings["dependent"] else "independently of"
+    sorting = f"Stocks are sorted {when} into {report.summary['n_portfolios']} portfolios"
+    if settings["cut"]:
+        sorting += f" at the {listed(f'{100 * cut:g}%' for cut in settings['cut'])} quantiles"
+    if settings["breakpoints_from"]:
+        sorting += f", with breakpoints from stocks with {' or '.join(settings['breakpoints_from'])}"
+    note = [f"{sorting}."]
+    if settings["control"]:
+        within = "within" if settings["dependent"] else "independently of"
+        note.append(f"They are sorted {within} groups of {settings['control']}, over which a portfolio is averaged.")
     return [
-        f"Stocks are sorted {when} into {report.summary['n_portfolios']} portfolios{cuts}"
-        f"{among * bool(settings['breakpoints_from'])}.",
-        f"They are sorted {within} groups of {settings['control']}, over which a portfolio is averaged."
-        * bool(settings["control"]),
+        *note,
         stock_notes.timing(report),
-        f"Returns are {'weighted by ' + settings['weight'] if settings['weight'] else 'equally weighted'}, and in "
-        f"percent per {notes.period(report)}.",
+        f"Returns are {_units(report)}.",
         stock_notes.t_ratios(report),
         notes.sample(report, "stock"),
     ]

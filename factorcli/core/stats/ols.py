@@ -124,22 +124,22 @@ def regress_on_factors(returns: Floats, factors: Floats) -> FactorRegressions:
 def weighted_least_squares(outcome: Floats, regressors: Floats, weights: Floats) -> tuple[Floats, float] | None:
     """The coefficients of an (n,) outcome on a constant and (n, L) regressors, and the R² about the weighted mean.
 
-    It needs n > L, and returns None if the regressors are collinear.
+    It needs n > L + 1, and returns None if the regressors are collinear.
     """
     if not np.ptp(regressors, axis=0).all():
         return None
     shares = weights / weights.sum()
-    variables = np.vstack([regressors.T, outcome])
-    means = variables @ shares
-    variables -= means[:, None]
-    variables *= np.sqrt(shares)
-    triangle = _triangle(variables.T)  # It has the variables' cross-products in only L + 1 rows.
-    basis, to_basis = _orthonormalise(triangle[:, :-1], COLLINEAR_LENGTH)
-    if basis.shape[1] < regressors.shape[1]:
+    means = shares @ regressors
+    design = (regressors - means) * np.sqrt(shares)[:, None]
+    target = (outcome - shares @ outcome) * np.sqrt(shares)
+    lengths = np.linalg.norm(design, axis=0)
+    # With one outcome, lstsq is faster than `_orthonormalise`, as it never forms the basis.
+    scaled, unexplained, rank, _ = np.linalg.lstsq(design / lengths, target, rcond=COLLINEAR_LENGTH)
+    if rank < len(means):
         return None
-    slopes = to_basis @ (triangle[:, -1] @ basis)
-    r2 = 1 - triangle[-1, -1] ** 2 / np.sum(triangle[:, -1] ** 2) if np.ptp(outcome) else np.nan
-    return np.append(means[-1] - means[:-1] @ slopes, slopes), r2
+    slopes = scaled / lengths
+    r2 = 1 - unexplained[0] / (target @ target) if np.ptp(outcome) else np.nan
+    return np.append(shares @ outcome - means @ slopes, slopes), r2
 
 
 def independent_columns(columns: Floats, tolerance: float = COLLINEAR_LENGTH, lengths: Floats | None = None) -> Mask:
@@ -147,7 +147,7 @@ def independent_columns(columns: Floats, tolerance: float = COLLINEAR_LENGTH, le
 
     For columns from which something was already projected out, `lengths` gives their original lengths.
     """
-    triangle = _triangle(columns)
+    triangle = np.asarray(np.linalg.qr(columns, mode="r"))
     floors = tolerance * (np.linalg.norm(triangle, axis=0) if lengths is None else lengths)
     if len(triangle) == len(floors) and np.all(np.abs(triangle.diagonal()) > floors):
         return np.ones(len(floors), bool)
@@ -188,7 +188,3 @@ def _orthonormalise(design: Floats, tolerance: float) -> tuple[Floats, Floats]:
     left, values, right = np.linalg.svd(design / lengths, full_matrices=False)
     kept = values > tolerance
     return left[:, kept], right[kept].T / values[kept] / lengths[:, None]
-
-
-def _triangle(columns: Floats) -> Floats:
-    return np.asarray(np.linalg.qr(columns, mode="r"))

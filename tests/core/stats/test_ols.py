@@ -94,3 +94,16 @@ def test_an_asset_with_gaps_needs_five_degrees_of_freedom():
     returns, factors = np.random.default_rng(2).standard_normal((2, 20, 3))
     returns[8:, 0] = returns[9:, 1] = np.nan
     assert [list(batch.assets) for batch in unbalanced_ols.asset_batches(returns, factors)] == [[2], [1]]
+
+
+def test_a_batch_regresses_each_asset_over_its_own_periods_and_pads_with_zeros():
+    returns, factors = np.random.default_rng(3).standard_normal((2, 20, 3))
+    returns[:6, 0] = returns[[4, 9], 1] = np.nan
+    for batch in unbalanced_ols.asset_batches(returns, factors):
+        coefficients, residuals = batch.regress()
+        for row, asset in enumerate(batch.assets):
+            peer = sm.OLS(returns[:, asset], sm.add_constant(factors, prepend=False), missing="drop").fit()
+            assert_allclose(coefficients[row], peer.params)
+            assert_allclose(batch.alpha_weights[row] @ batch.returns[row], peer.params[-1])
+            padding = residuals.shape[1] - batch.lengths[row]
+            assert_allclose(residuals[row], np.pad(peer.resid, (0, padding)), atol=1e-12)

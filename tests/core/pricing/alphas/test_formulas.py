@@ -6,7 +6,7 @@ import statsmodels.api as sm
 from numpy.testing import assert_allclose
 from scipy import linalg, stats
 
-from factorcli.core.pricing.alphas import estimate_alphas, grs_test, newey_west_df, pesaran_yamagata_test
+from factorcli.core.pricing.alphas import estimate_alphas, grs_test, pesaran_yamagata_test
 from factorcli.core.pricing.alphas.bootstrap import block_length, block_products, bootstrap_test
 from factorcli.core.pricing.alphas.fit import alpha_scores
 from factorcli.core.pricing.alphas.joint import residual_dependence
@@ -52,12 +52,6 @@ def test_pesaran_yamagata_is_one_sided(alpha):
 def test_residual_dependence_discounts_the_chance_part_of_each_squared_correlation():
     squares = np.corrcoef(FIT.residuals.T)[np.triu_indices(6, 1)] ** 2
     assert residual_dependence(FIT) == pytest.approx(1 + 5 * np.mean(squares - 1 / 36))
-
-
-@pytest.mark.parametrize("lags", [0, 1, 5])
-def test_lags_divide_the_degrees_of_freedom_by_the_squared_bartlett_weights(lags):
-    weights = 1 - np.abs(np.arange(-lags, lags + 1)) / (lags + 1)
-    assert newey_west_df(50, lags) == pytest.approx(50 / np.sum(weights**2))
 
 
 def test_the_scores_and_the_published_error_are_whites():

@@ -63,7 +63,7 @@ def require_window(length: int, panel: Panel, calendar: Calendar, most: int | No
     if length > most:
         clause = f", and {why}" if why else ""
         raise MethodError(
-            f"--window is {length:,} periods. {panel.name} has only {calendar.span():,}{clause}. "
+            f"--window is {length:,} periods, but {panel.name} has only {calendar.span():,}{clause}. "
             f"Shorten it to {most} or less."
         )
 

@@ -18,6 +18,7 @@ from factorcli.inputs.tables.panel import Panel
 from factorcli.settings.stocks import WithWeightedMeans
 
 FEWEST_PREWHITENED = 5
+"""Prewhitening fits an AR(1) and loses a period, so a shorter series leaves almost no residuals. A rule of thumb."""
 FIGURES = ["mean", "se", "t_stat", "p_value", "ci_low", "ci_high", "lags", "n_periods", "reason"]
 
 

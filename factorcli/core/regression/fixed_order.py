@@ -48,13 +48,13 @@ def partial_out(variables: Floats, components: Floats, ranks: list[int]) -> list
     basis = np.linalg.qr(np.column_stack([np.ones(len(variables)), components[:, : max(ranks)]]))[0]
     projections = basis.T @ variables
     sizes = np.linalg.norm(variables, axis=0)
-    ladder = []
+    by_rank = []
     for rank in ranks:
         used = basis[:, : rank + 1]
         rest = variables - used @ projections[: rank + 1]
         rest *= np.linalg.norm(rest, axis=0) > ROUNDING_LENGTH * sizes
-        ladder.append(Partialled(rest, np.einsum("tk,tk->t", used, used), rank, used[:, 1:]))
-    return ladder
+        by_rank.append(Partialled(rest, np.einsum("tk,tk->t", used, used), rank, used[:, 1:]))
+    return by_rank
 
 
 def estimate_effect(partialled: Partialled, columns: tuple[int, int, int], rule: ErrorRule) -> Effect | None:

@@ -159,7 +159,7 @@ def test_the_sample_is_what_its_design_draws(cli, tmp_path):
         ("--target OUTPUT1 --horizon 235", 4, "Only 3 periods"),
         ("--target OUTPUT1 --target-lags 999999999", 4, "fewer regressors"),
         ("--target OUTPUT1 --window 1", 3, "never vary"),
-        ("--target OUTPUT1 --window 238 --backtest", 4, "at most 237"),
+        ("--target OUTPUT1 --window 238 --backtest", 4, "237 or less"),
     ],
 )
 def test_bad_requests_get_one_clear_message(cli, arguments, status, words):

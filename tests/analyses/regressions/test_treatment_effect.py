@@ -103,8 +103,8 @@ def test_hc2_keeps_the_t_ratio_standard_with_many_components():
     for draw in range(600):
         sample = draw_ltwx(np.random.default_rng([22, draw]), 200, 100, 3, 0.0)
         variables = np.column_stack([sample.outcome, sample.treatment])
-        (rung,) = partial_out(variables, fit_factors(sample.controls, 30).factors, [30])
-        effects = [estimate_effect(rung, (0, 1, 1), ErrorRule(corrected)) for corrected in (False, True)]
+        (partialled,) = partial_out(variables, fit_factors(sample.controls, 30).factors, [30])
+        effects = [estimate_effect(partialled, (0, 1, 1), ErrorRule(corrected)) for corrected in (False, True)]
         ratios.append([found.coefficient / found.se for found in effects])
     # The paper's Table 1 prints 1.28 for HC0; Student's t with 68 degrees of freedom has 1.015.
     assert_allclose(np.std(ratios, axis=0), [1.28, 1.015], rtol=3 * np.sqrt(1 / 1200 + 1 / 2000))

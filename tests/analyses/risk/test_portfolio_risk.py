@@ -198,7 +198,7 @@ def test_a_limit_never_passes_on_a_figure_that_is_lacking_or_doubtful():
         ({"max_tracking_error": 0.1}, UsageError, "needs a benchmark"),
         ({"method": "qis", "threshold": "hard"}, UsageError, "is for poet and blend"),
         ({"window": 41}, MethodError, "has only 40"),
-        ({"window": 30, "backtest": True}, MethodError, "needs 12 after"),
+        ({"window": 30, "backtest": True}, MethodError, "needs 12 .* Shorten it to 28"),
         ({"rank": 5}, MethodError, "too many factors"),
         ({"end": "2000-11"}, MethodError, "needs at least 12"),
         ({"missing": "error"}, DataError, "1 missing cell"),

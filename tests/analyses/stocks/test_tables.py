@@ -65,3 +65,9 @@ def test_a_missing_figure_is_explained(stocks, command, settings, reason):
     assert np.isnan(report.results["p_value"]).all()
     assert reason in screen_of(report)
     assert "nan" not in screen_of(report) + paper_text(report)
+
+
+def test_returns_that_are_the_same_for_all_stocks_have_no_r2(stocks):
+    report = factorcli.fama_macbeth(stocks.assign(ret=0.0), signal="value")
+    assert "R²" not in report.finding
+    assert screen_row(report, "Mean R² (%)") == ["n/a"]

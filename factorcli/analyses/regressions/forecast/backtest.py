@@ -148,7 +148,8 @@ def _selections(forecasts: pd.DataFrame, selected: list[Indices], series: Foreca
 def _scores(forecasts: pd.DataFrame, settings: Forecast) -> pd.DataFrame:
     rows = []
     for key, part in forecasts.groupby(KEYS, sort=False):
-        actual, overlap = part["actual"].to_numpy(), -(-key[1] // settings.step)
+        actual = part["actual"].to_numpy()
+        overlap = -(-key[1] // settings.step)
         lags = overlap_lags(overlap) if settings.given_lags is None else settings.given_lags
         found = compare(_errors(actual, part["forecast"]), _errors(actual, part["benchmark"]), lags)
         coverage = part["actual"].between(part["outcome_low"], part["outcome_high"]).mean()

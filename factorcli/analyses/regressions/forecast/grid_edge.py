@@ -14,7 +14,8 @@ NOTABLE_GAIN = 0.01
 
 def better_beyond_grid(model: Model, method: str, own_selects: bool) -> str | None:
     """Tune again beyond an edge that was chosen, and say what that gains if it is notable."""
-    grid, (rank, select) = model.tuning.grid, model.tuning.best
+    grid = model.tuning.grid
+    rank, select = model.tuning.best
     ranks = beyond_boundary(grid.ranks, rank, above=range(rank, min(2 * rank, max_tunable_rank(model.history)) + 1))
     fewer = [max(select // 4, 1), max(select // 2, 1)]
     selects = beyond_boundary(grid.selects, select, below=fewer) if own_selects else []

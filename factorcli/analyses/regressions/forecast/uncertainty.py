@@ -29,7 +29,8 @@ def mean_uncertainty(
     overlap = overlap_lags(horizon)
     if method == "pls":
         return Uncertainty(np.full(len(fit.forecasts), np.nan), np.zeros(len(fit.forecasts)), np.nan, overlap)
-    plan, robust = plan_long_run(settings, in_time=True), settings.inference == "robust"
+    plan = plan_long_run(settings, in_time=True)
+    robust = settings.inference == "robust"
     lags = plan.lags(
         lambda: max(overlap, *(interval_lags(fit.influence * own) for own in fit.residuals.T)), count, otherwise=overlap
     )

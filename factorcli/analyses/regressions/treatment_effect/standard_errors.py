@@ -17,7 +17,8 @@ def error_rule(
     data: TreatmentData, leading: Partialled, columns: tuple[int, int, int], settings: TreatmentEffect, context: Context
 ) -> ErrorRule:
     """Automatic lags follow the scores of the leading estimate, and serve every rank."""
-    n_rows, positions = data.panel.n_periods, data.positions - data.positions[0]
+    n_rows = data.panel.n_periods
+    positions = data.positions - data.positions[0]
     plan = plan_long_run(settings, is_dated(data.panel) and data.clusters is None)
     lags = plan.lags(lambda: effect_lags(leading, columns, positions), n_rows, most=n_rows - 2)
     if data.clusters is not None:

@@ -81,7 +81,8 @@ def full_backtest(request: Request, context: Context) -> OutOfSample:
 
 def recent_backtest(request: Request, context: Context) -> OutOfSample:
     """A short backtest, to correct the latest forecast. Where the sample is too short for a window, it takes less."""
-    panel, defaults = request.panel, request.defaults
+    panel = request.panel
+    defaults = request.defaults
     if panel.n_periods < 2 * MIN_RETURNS:
         reason = f"A test out of sample needs {2 * MIN_RETURNS} periods, and there are {panel.n_periods}."
         return OutOfSample([], dict.fromkeys(request.methods, reason))

@@ -27,9 +27,10 @@ def finding(results: pd.DataFrame, summary: Mapping[str, float], calendar: Panel
     lead = f"At {at_level(settings.significance)}, {verdict} returns{given}."
     if slopes["p_value"].isna().all():
         lead = f"No slope can be tested. {slopes['reason'].iloc[0]}"
+    fit = "" if np.isnan(summary["mean_r2"]) else f" and an R² of {summary['mean_r2']:.1%}"
     return (
-        f"{lead} Over {counted(calendar.n_periods, 'period')}, a regression has {summary['mean_n_stocks']:,.0f} stocks "
-        f"and an R² of {summary['mean_r2']:.1%} on average."
+        f"{lead} Over {counted(calendar.n_periods, 'period')}, a regression has {summary['mean_n_stocks']:,.0f} "
+        f"stocks{fit} on average."
     )
 
 

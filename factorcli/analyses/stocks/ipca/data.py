@@ -22,6 +22,7 @@ from factorcli.settings.kinds import Span
 INVOLVED_SHARE = 1e-6
 """A column is named as collinear if its squared weight in the null space is above this, and so is not rounding."""
 FEWEST_HELD_OUT = 2
+"""The periods needed on each side of the holdout's start, since a variance needs two."""
 
 
 @dataclass(frozen=True)

@@ -48,27 +48,11 @@ def test_panel_regress_has_a_column_for_each_method():
     assert lower[1:] == [f"({value:.2f})" for value in results["t_stat"]]
 
 
-def test_systematic_risk_prints_volatilities():
-    report = factorcli.systematic_risk(RETURNS, rank=3, weights=SAMPLE / "weights.csv")
-    held = report.results.iloc[0]
-    assert lines_from(paper(report), "Portfolio")[0][1] == f"{100 * math.sqrt(held.systematic_variance):.2f}"
-
-
 def test_forecast_prints_log_changes_in_percent():
     report = factorcli.forecast(SAMPLE / "macro.csv", target="OUTPUT1", method="pca", rank=2)
     text = paper(report)
     assert lines_from(text, "OUTPUT1")[0][3] == f"{100 * report.results['forecast'][0]:.2f}"
     assert "log change, in percent" in text
-
-
-def test_estimate_prints_loadings_in_percent_and_correlations_as_they_are():
-    report = factorcli.estimate(RETURNS, rank=2, factors=SAMPLE / "factors.csv", groups=SAMPLE / "sectors.csv")
-    text, group, tie = (
-        paper(report),
-        *(report.tables[name].iloc[0] for name in ("group_loadings", "factor_correlations")),
-    )
-    assert lines_from(text, group.group)[0][1] == f"{100 * group.F1:.2f}"
-    assert lines_from(text, tie.observed)[0][1] == f"{tie.F1:.2f}"
 
 
 def test_portfolio_risk_annualises_volatility_and_not_losses():

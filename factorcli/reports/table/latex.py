@@ -51,7 +51,7 @@ SMALL = Size("scriptsize", width=86, height=54, gap=1.4)
 def journal_table(table: Table, label: str, *, doubt: str = "", comments: Sequence[str] = ()) -> str:
     """In the first size that needs no cut. Else a wide panel is cut into blocks, and a long table is a longtable."""
     panels = panels_of(table, "paper")
-    grids = [grid for panel in panels if (grid := grid_of(panel, "paper", beside=_is_list(panel))).figures]
+    grids = [grid for panel in panels if (grid := _grid(panel)).figures]
     note = _note(table, grids, doubt)
     wide_enough = [size for size in (AIRY, TIGHT, SMALL) if all(size.room.holds(narrowed(g, size.room)) for g in grids)]
     sizes = wide_enough or [TIGHT, SMALL]
@@ -86,6 +86,16 @@ def _stored_cell(cell: str, column: Printed) -> str:
     if exponent:
         return rf"${mantissa} \times 10^{{{int(exponent)}}}$"
     return f"${cell}$" if cell.startswith("-") else cell
+
+
+def _grid(panel: Panel) -> Grid:
+    """Intervals stand beside their estimates wherever the line holds them, and t-ratios only in a list."""
+    beside = grid_of(panel, "paper", beside=True)
+    has_intervals = any(column.interval is not None for column in panel.columns)
+    has_t_ratios = any(column.t is not None for column in panel.columns)
+    if _is_list(panel) or (has_intervals and not has_t_ratios and TIGHT.room.holds(narrowed(beside, TIGHT.room))):
+        return beside
+    return grid_of(panel, "paper", beside=False)
 
 
 def _is_list(panel: Panel) -> bool:
@@ -210,7 +220,7 @@ def _body(grid: Grid, *, keep_together: bool = False) -> list[str]:
 def _cell(text: str, column: Printed, hanging: bool) -> str:
     """Where some cells end in a bracket, the others leave room for one, so that the digits line up."""
     if not column.numeric or not text:
-        return as_latex(text)
+        return as_latex(re.sub(r"(?<=\()-(?=\d)", "−", text))  # a negative figure in brackets, as in "IBM (-0.5)"
     cell = as_latex(as_figure(text.removesuffix(MARK)))
     if text.endswith(MARK):
         cell += rf"\rlap{{{as_latex(MARK)}}}"

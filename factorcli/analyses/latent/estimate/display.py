@@ -24,7 +24,8 @@ LARGEST_SCREE_PANEL = 600
 
 
 def scree(latent: Latent) -> list[Chart]:
-    fit, criteria = latent.fit, latent.criteria
+    fit = latent.fit
+    criteria = latent.criteria
     if isinstance(fit, UnbalancedFit) or is_mostly_filling(fit.non_missing):
         return []
     if criteria is None and min(fit.data.shape) > LARGEST_SCREE_PANEL:

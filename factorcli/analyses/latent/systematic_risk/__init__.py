@@ -38,12 +38,13 @@ def run(settings: SystematicRisk, context: Context) -> Outcome:
 
 
 def _rolling(panel: Panel, length: int, settings: SystematicRisk, context: Context) -> Outcome:
-    request, step = load_request(panel, settings, context), settings.step or 1
+    request = load_request(panel, settings, context)
+    step = settings.step or 1
     context.chose("step", step)
     rows = rolling_rows(panel, length, step)
     job = f"A report on {panel.n_assets:,} assets in {len(rows):,} windows"
-    observed = ~np.isnan(panel.values)
-    n_rows = sum(int(observed[window.fitted].any(axis=0).sum()) for window in rows)
+    non_missing = ~np.isnan(panel.values)
+    n_rows = sum(int(non_missing[window.fitted].any(axis=0).sum()) for window in rows)
     require_memory(BYTES_PER_ROW * n_rows, job, "Use a longer --step.")
     windows = fit_windows(risk_rows, request, panel, rows, settings, context, risk_rank)
     results = pd.concat([_dated(window, request) for window in windows], ignore_index=True)

@@ -50,13 +50,17 @@ def _whole_sample(panel: Panel, factors: pd.DataFrame, settings: TestFactor, con
 
 
 def _rolling(panel: Panel, factors: pd.DataFrame, settings: TestFactor, context: Context) -> Outcome:
-    length, step = settings.window or panel.n_periods, settings.step or 1
+    length = settings.window or panel.n_periods
+    step = settings.step or 1
     span = _span(min(PUBLISHED_SPAN, length), settings, context)
     context.chose("step", step)
-    request, slices = Request(factors, span, settings), rolling_rows(panel, length, step)
-    windows = fit_windows(run_spanning_tests, request, panel, slices, settings, context, detectable)
+    request = Request(factors, span, settings)
+    windows = fit_windows(
+        run_spanning_tests, request, panel, rolling_rows(panel, length, step), settings, context, detectable
+    )
     windows = [replace(window, rank=window.result.rank) if window.result else window for window in windows]
-    tests, rows = [window.result for window in windows if window.result], []
+    tests = [window.result for window in windows if window.result]
+    rows = []
     for window in windows:
         first_tested = max(window.rows.stop - (span or length), window.rows.start)
         dates = {"start": panel.label(first_tested), "end": window.end}

@@ -5,7 +5,7 @@ import pandas as pd
 from factorcli.analyses.tools.replicate.outputs import VERDICTS
 from factorcli.commands.replicate import CALIBRATION
 from factorcli.reports.report import Report
-from factorcli.reports.table.formats import AS_IS, GENERAL, SHARE, TEXT, WHOLE
+from factorcli.reports.table.formats import AS_IS, GENERAL, SHARE, TEXT, WHOLE, Interval
 from factorcli.reports.table.model import Column, Panel, Table
 
 CELL_COLUMNS = {
@@ -61,19 +61,31 @@ def _known_gaps(results: pd.DataFrame) -> Panel:
 def _calibration(report: Report) -> Table:
     panels = []
     if (rows := report.tables.get("defaults")) is not None:
-        measured = Column("Measured (%)", rows["measured"], SHARE, se=rows["mc_se"])
-        panels.append(_designs("Given only the data", rows, [measured]))
+        panels.append(_designs("Given only the data", rows, _rate("Measured (%)", rows["measured"], rows["mc_se"])))
     if (rows := report.tables.get("calibration")) is not None:
-        columns = [
-            Column(f"{inference.capitalize()} (%)", rows[inference], SHARE, se=rows[f"{inference}_se"])
-            for inference in ("published", "robust")
-        ]
-        panels.append(_designs("Given the true rank", rows, columns))
+        published = _rate("Published (%)", rows["published"], rows["published_se"])
+        robust = _rate("Robust (%)", rows["robust"], rows["robust_se"])
+        panels.append(_designs("Given the true rank", rows, [*published, *robust]))
     return Table("Size, power and coverage with the panel's own noise", panels, [report.finding])
+
+
+def _rate(group: str, rates: pd.Series, errors: pd.Series) -> list[Column]:
+    return [Column("Rate", rates, SHARE, group=group), Column("s.e.", errors, SHARE, group=group)]
+
+
+def _target(stored: object) -> Interval | str:
+    """A range that is stored as text, such as "0.03 to 0.08"."""
+    if not isinstance(stored, str) or not stored:
+        return ""
+    low, high = stored.split(" to ")
+    return Interval(float(low), float(high), "{} to {}")
 
 
 def _designs(title: str, rows: pd.DataFrame, measured: list[Column]) -> Panel:
     names = [Column(key.capitalize(), rows[key]) for key in ("method", "measure", "design")]
     names.append(Column("Periods", rows["n_periods"], WHOLE))
-    judged = [Column("Target", rows["target"]), Column("Agrees", rows["agrees"], AS_IS)]
+    judged = [
+        Column("Target (%)", [_target(text) for text in rows["target"]], SHARE),
+        Column("Agrees", rows["agrees"], AS_IS),
+    ]
     return Panel(title, names, [*measured, *judged], screen_rows=len(rows))

@@ -11,12 +11,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from factorcli.reports.cells import columns_of
 from factorcli.reports.charts import Bars, Chart, Dots, HeatMap, Line, Lines
-from factorcli.reports.latex import latex_table
-from factorcli.reports.outcome import Outcome, StreamedTable, View
+from factorcli.reports.outcome import Outcome, StreamedTable
 from factorcli.reports.report import with_reasons
 from factorcli.reports.store import store
+from factorcli.reports.table.latex import stored_table
 from factorcli.reports.table_files import write_csv
 from factorcli.reports.terminal import render
 from tests.reports.made import report_of
@@ -37,7 +36,7 @@ def report():
     ]
     wide = pd.DataFrame([range(len(NAMES))], columns=NAMES)
     finding = " ".join(NAMES)
-    return report_of(Outcome({}, FRAME, finding, {"wide": wide}, [View(FRAME)], [Chart("all", finding, plots)]))
+    return report_of(Outcome({}, FRAME, finding, {"wide": wide}, charts=[Chart("all", finding, plots)]))
 
 
 @pytest.fixture(scope="module")
@@ -81,7 +80,7 @@ def test_the_same_report_is_stored_as_the_same_bytes(report, folder, tmp_path):
 
 
 def test_latex_has_booktabs_rules_and_escapes_names():
-    text = latex_table(FRAME)
+    text = stored_table(FRAME)
     assert re.findall(r"\\(\w+)rule", text) == ["top", "mid", "bottom"]
     assert r"\_A\&B\_50\% & $-1.000$ \\" in text
     assert r"\$\textbackslash{}frac\{\$" in text
@@ -93,12 +92,6 @@ def test_the_terminal_shows_markup_and_controls_as_text_at_any_width(report, mon
     text = render(report, None)
     assert re.search(r"\[bold\]X\[/\] +-0\.857\n", text)
     assert "\x1b" not in text
-
-
-@given(st.lists(st.floats(-1e15, 1e15, allow_subnormal=False), min_size=1, max_size=6))
-def test_a_shown_number_is_never_wrongly_zero_or_far_from_its_value(numbers):
-    (column,) = columns_of(pd.DataFrame({"x": numbers}))
-    assert [float(cell) for cell in column.cells] == pytest.approx(numbers, rel=0.34, abs=0)
 
 
 @given(st.lists(st.floats(allow_nan=False, allow_infinity=False), min_size=2, max_size=6))

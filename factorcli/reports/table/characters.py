@@ -1,5 +1,6 @@
 """Any text as LaTeX that pdfLaTeX can set with no package."""
 
+import math
 import re
 import unicodedata
 from functools import cache
@@ -97,5 +98,5 @@ def _code_points(text: str) -> str:
 
 
 def length(text: str) -> int:
-    """In characters as printed: one that the fonts lack is printed as its code point."""
-    return sum(1 if _spelt(character) else len("[U+0000]") + 2 for character in text)
+    """In digits' widths. A capital takes one and a half, and a code point such as [U+682A] takes ten."""
+    return math.ceil(sum(10 if not _spelt(character) else 1.5 if character.isupper() else 1 for character in text))

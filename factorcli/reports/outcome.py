@@ -21,23 +21,6 @@ class StreamedTable:
 
 
 @dataclass(frozen=True)
-class View:
-    """A short table for people, in the terminal and at the head of the HTML page.
-
-    Put the rows that matter first: those past `max_rows` are only counted. Columns in `percent` are multiplied by 100
-    and labelled so. `bars` names a column to draw as a bar as well.
-    """
-
-    frame: pd.DataFrame
-    title: str = ""
-    percent: Sequence[str] = ()
-    bars: str | None = None
-    max_rows: int = 20
-    decimals: int | None = None
-    """To round every figure to. Default: each column shows about four digits."""
-
-
-@dataclass(frozen=True)
 class Outcome:
     """Frames are tidy: named columns, a default index, and dates as the panel's labels under `date`.
 
@@ -49,8 +32,6 @@ class Outcome:
     finding: str
     """One or two plain sentences on what the results mean."""
     tables: Mapping[str, pd.DataFrame | StreamedTable] = field(default_factory=dict)
-    views: Sequence[View] = ()
-    """What the terminal shows. Default: `results`."""
     charts: Sequence[Chart] = ()
     documents: Mapping[str, Any] = field(default_factory=dict)
     """Further JSON files to store, by name without the ending."""

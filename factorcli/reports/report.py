@@ -90,7 +90,7 @@ class Report:
     inputs: list[dict[str, Any]]
     sample: dict[str, Any]
     warnings: list[Notice]
-    describe: Callable[["Report"], Any] | None = None
+    describe: Callable[["Report"], Table]
     """The command's `table` function, which describes this report's table for every form that draws it."""
     doubts: list[str] = field(default_factory=list)
     """Reasons to think that an input was misread, which also lead the finding."""
@@ -121,9 +121,8 @@ class Report:
     def tables(self) -> Mapping[str, pd.DataFrame]:
         return Tables(self.stored_tables)
 
-    def described(self) -> Table | None:
-        table = self.describe(self) if self.describe and not self.outcome.views else None
-        return table if isinstance(table, Table) else None
+    def described(self) -> Table:
+        return self.describe(self)
 
     def warned(self, code: str, message: str) -> "Report":
         return replace(self, warnings=[*self.warnings, Notice(code=code, message=message)])
@@ -155,4 +154,4 @@ class Report:
         return f"<factorcli {self.command} report: {self.finding}>"
 
     def _repr_html_(self) -> str:
-        return fragment(self.outcome, self.warnings, self.described())
+        return fragment(self.finding, self.warnings, self.described())

@@ -1,7 +1,7 @@
 """Store a report in a folder: report.json, its tables, and on request a journal's table, the page and its figures."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -12,11 +12,8 @@ from factorcli.context import doubtful
 from factorcli.digests import sha256_of
 from factorcli.errors import UsageError
 from factorcli.reports import folder as result_folder
-from factorcli.reports import latex, workbook
+from factorcli.reports import workbook
 from factorcli.reports.outcome import StreamedTable
-from factorcli.reports.paper.model import Table
-from factorcli.reports.paper.plain import plain_table
-from factorcli.reports.paper.render import render
 from factorcli.reports.report import Report, as_json, plain
 from factorcli.reports.sharing import make_within
 from factorcli.reports.table.latex import journal_table, stored_table
@@ -30,8 +27,8 @@ FIGURES = "figures"
 STORAGE_WARNINGS = {"edited_file_kept", "too_large_for_latex", "too_large_for_xlsx", "missing_glyphs"}
 """These come from storing a report, not from its analysis."""
 
-Paper = Callable[[Report], Table]
-"""Builds the table of `--format paper`."""
+LATEX_ROWS = 2000
+LATEX_COLUMNS = 40
 
 
 def require_writable(folder: Path) -> None:
@@ -43,12 +40,10 @@ def require_writable(folder: Path) -> None:
         raise UsageError(f"{nearest} cannot be written to. Choose another --out.")
 
 
-def store(
-    report: Report, folder: Path, formats: Sequence[str] = (), *, html: bool = False, paper: Paper = plain_table
-) -> Report:
+def store(report: Report, folder: Path, formats: Sequence[str] = (), *, html: bool = False) -> Report:
     inputs = {Path(entry["path"]).resolve() for entry in report.inputs if entry["path"]}
     with result_folder.staging(folder) as stage:
-        report = write_data(report, stage, formats, paper)
+        report = write_data(report, stage, formats)
         if html:
             from factorcli.reports.page import write_page
 
@@ -73,23 +68,21 @@ def files_in(folder: Path) -> list[str]:
     return [path.relative_to(folder).as_posix() for path in sorted(folder.rglob("*")) if path.is_file()]
 
 
-def write_data(report: Report, folder: Path, formats: Sequence[str], paper: Paper) -> Report:
+def write_data(report: Report, folder: Path, formats: Sequence[str]) -> Report:
     """Write the files that hold the report's numbers: all but the page, its figures and report.json."""
     for name, document in report.outcome.documents.items():
         (folder / f"{name}.json").write_bytes(as_json(plain(document)).encode())
     if "paper" in formats:
-        (folder / PAPER).write_bytes(paper_text(report, paper).encode())
+        (folder / PAPER).write_bytes(paper_text(report).encode())
     return _write_tables(report, folder, list(dict.fromkeys(formats)))
 
 
-def paper_text(report: Report, paper: Paper = plain_table) -> str:
-    table: Any = report.describe(report) if report.describe else paper(report)
-    if isinstance(table, Table):
-        return render(table, report)
+def paper_text(report: Report) -> str:
+    """The command's table as a journal prints it. Doubts about the inputs lead its note."""
     codes = ", ".join(dict.fromkeys(notice.code for notice in report.warnings))
     comments = [f"Before you print this, read the warnings in report.json: {codes}"] if codes else []
     doubt = f"{doubtful(report.doubts)}." if report.doubts else ""
-    return journal_table(table, report.command, doubt=doubt, comments=comments)
+    return journal_table(report.described(), report.command, doubt=doubt, comments=comments)
 
 
 def write_table(table: pd.DataFrame | StreamedTable, path: Path, form: str) -> None:
@@ -99,16 +92,23 @@ def write_table(table: pd.DataFrame | StreamedTable, path: Path, form: str) -> N
         (write_csv if form == "csv" else write_parquet)(table, path)
 
 
+def _fits_latex(table: pd.DataFrame | StreamedTable) -> bool:
+    return isinstance(table, pd.DataFrame) and len(table) <= LATEX_ROWS and table.shape[1] <= LATEX_COLUMNS
+
+
 def _write_tables(report: Report, stage: Path, formats: Sequence[str]) -> Report:
     """Every table is written somewhere: as CSV, if none of the formats can hold it."""
-    table_files, sheets, not_latex = {}, {}, []
+    table_files = {}
+    sheets = {}
+    not_latex = []
     for name, table in report.stored_tables.items():
-        usable = [form for form in formats if form in ENDINGS and (form != "latex" or latex.fits_a_paper(table))]
+        usable = [form for form in formats if form in ENDINGS and (form != "latex" or _fits_latex(table))]
         if "xlsx" in formats and workbook.fits_a_sheet(table):
             sheets[name], table_files[name] = table, WORKBOOK
         elif not usable:
             usable = ["csv"]
-            not_latex += [name] * ("latex" in formats)
+            if "latex" in formats:
+                not_latex.append(name)
         for form in reversed(usable):
             path = stage / f"{name}{ENDINGS[form]}"
             write_table(table, path, form)
@@ -116,7 +116,7 @@ def _write_tables(report: Report, stage: Path, formats: Sequence[str]) -> Report
     if sheets:
         workbook.write_workbook(sheets, stage / WORKBOOK)
     if not_latex:
-        limits = f"{latex.MOST_ROWS} rows or {latex.MOST_COLUMNS} columns"
+        limits = f"{LATEX_ROWS} rows or {LATEX_COLUMNS} columns"
         report = report.warned("too_large_for_latex", f"Written as CSV, being over {limits}: {', '.join(not_latex)}.")
     if "xlsx" in formats and (apart := [file for name, file in table_files.items() if name not in sheets]):
         limits = f"{workbook.MOST_ROWS:,} rows, {workbook.MOST_COLUMNS:,} columns or {workbook.MOST_CELLS:,} cells"

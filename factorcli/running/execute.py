@@ -17,7 +17,7 @@ from factorcli.errors import CHECK_FAILED_STATUS
 from factorcli.parallel.tasks import Progress, no_progress, open_runner
 from factorcli.parallel.threads import limit_threads
 from factorcli.reports.report import Report, plain, with_reasons
-from factorcli.running.paper import paper_table
+from factorcli.running.describe import table_of
 from factorcli.running.sources import Aliased, sources_of
 from factorcli.settings.declare import Settings
 from factorcli.settings.source import STDIN, Source
@@ -30,7 +30,7 @@ def execute(settings: Command, progress: Progress = no_progress) -> Report:
     from factorcli.reports.store import require_writable, store
 
     require_writable(settings.out)
-    return store(compute(settings, progress), settings.out, settings.format, html=settings.html, paper=paper_table)
+    return store(compute(settings, progress), settings.out, settings.format, html=settings.html)
 
 
 def compute(settings: Command, progress: Progress = no_progress, cache: dict[Any, Any] | None = None) -> Report:
@@ -49,7 +49,7 @@ def compute(settings: Command, progress: Progress = no_progress, cache: dict[Any
         inputs=[{**entry, "path": aliases.get(entry["path"], entry["path"])} for entry in plain(context.inputs)],
         sample=plain(context.sample),
         warnings=context.warnings,
-        describe=paper_table,
+        describe=table_of,
         doubts=context.doubts,
     )
     return located(report, settings.out)

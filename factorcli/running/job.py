@@ -13,7 +13,6 @@ from factorcli.reports.sharing import make_within
 from factorcli.reports.store import store
 from factorcli.running.chains import Job
 from factorcli.running.execute import compute, exit_status
-from factorcli.running.paper import paper_table
 
 
 @dataclass(frozen=True)
@@ -50,7 +49,7 @@ def stored(finished: Finished, root: Path | None, folder: Path | None) -> Finish
     if root is not None and folder is not None:
         try:
             make_within(root, folder)
-            report = store(report, folder, job.formats, html=job.settings.html, paper=paper_table)
+            report = store(report, folder, job.formats, html=job.settings.html)
         except Exception as error:
             return failed(job, unwritten(folder, error) if isinstance(error, OSError) else error)
     document = report.to_dict()

@@ -1,4 +1,4 @@
-"""What the commands' journal tables share: the sentences of their notes, and which rows of a long list they print."""
+"""What the commands' tables share: the sentences of their notes, and which rows of a long list they print."""
 
 import re
 from calendar import month_name
@@ -11,7 +11,8 @@ from factorcli.english import counted
 from factorcli.reports.report import Report
 from factorcli.reports.table.model import Shortlist, smallest
 
-WHOLE_LIST, TOP, MOST_DATES = 50, 10, 12
+TOP = 10
+MOST_DATES = 12
 ADJUSTMENTS = {"bh": "Benjamini-Hochberg", "by": "Benjamini-Yekutieli", "holm": "Holm"}
 FILLING = {"em": "filled by the EM algorithm", "median": "filled with each series' median"}
 
@@ -111,14 +112,6 @@ def extent(report: Report, noun: str = "asset") -> str:
 def shortlist(by: pd.Series, which: str, *, ascending: bool = True) -> Shortlist:
     """The first few rows `by` a column. `which` is such as "assets, the {} with the smallest p-values"."""
     return Shortlist(smallest(by if ascending else -by, TOP), f"Of {len(by):,} {which.format(TOP)} are shown.")
-
-
-def leading(rows: pd.DataFrame, by: str, which: str, *, ascending: bool = True) -> tuple[pd.DataFrame, str]:
-    """A short list whole and in its order, or else the first few `by` a column, with a sentence that says so."""
-    if len(rows) <= WHOLE_LIST:
-        return rows, ""
-    first = rows.sort_values(by, ascending=ascending, kind="stable").head(TOP)
-    return first, f"Of {len(rows):,} {which.format(TOP)} are shown."
 
 
 def spaced(rows: pd.DataFrame) -> tuple[pd.DataFrame, str]:

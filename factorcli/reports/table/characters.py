@@ -50,6 +50,7 @@ SPELT = {
     "†": r"$^\dagger$",
     "…": r"\dots{}",
 }
+WIDE = re.compile("[A-Z&%#@<>_]")
 ITALIC = re.compile(r"\b([tpF](?=-(?:ratio|value|statistic))|R(?=²))")
 
 
@@ -98,5 +99,5 @@ def _code_points(text: str) -> str:
 
 
 def length(text: str) -> int:
-    """In digits' widths. A capital takes one and a half, and a code point such as [U+682A] takes ten."""
-    return math.ceil(sum(10 if not _spelt(character) else 1.5 if character.isupper() else 1 for character in text))
+    """In digits' widths: one for most characters, more for a capital or a sign, and ten for a code point."""
+    return math.ceil(sum(1.5 if WIDE.match(character) else 1 if _spelt(character) else 10 for character in text))

@@ -14,7 +14,7 @@ PROSE_LENGTH = 50
 
 
 def html_table(table: Table, *, with_note: bool) -> str:
-    """Without its note, a table has its subtitle."""
+    """The page has the note, and a notebook does not."""
     panels = panels_of(table, "screen")
     if not panels:
         return ""

@@ -43,9 +43,9 @@ class Size:
         return rf"\{self.name}\setlength{{\tabcolsep}}{{{self.gap / 4:g}em}}"
 
 
-AIRY = Size("footnotesize", width=80, height=44, gap=3)
+AIRY = Size("footnotesize", width=78, height=44, gap=3)
 TIGHT = replace(AIRY, gap=1.4)
-SMALL = Size("scriptsize", width=86, height=54, gap=1.4)
+SMALL = Size("scriptsize", width=84, height=54, gap=1.4)
 
 
 def journal_table(table: Table, label: str, *, doubt: str = "", comments: Sequence[str] = ()) -> str:

@@ -11,7 +11,6 @@ from factorcli.reports.folder import REPORT, listed_files
 from factorcli.reports.report import Report
 from factorcli.reports.store import FIGURES, PAGE, PAPER, files_in, write_data
 from factorcli.running.check.compare import ABSENT, Comparison
-from factorcli.running.paper import paper_table
 from factorcli.running.stored import stored_output
 
 RESULTS = "results.csv"
@@ -29,7 +28,7 @@ def compare_files(comparison: Comparison, stored: dict[str, Any], rerun: Report,
             comparison.differ(RESULTS, UNLISTED, "a file")
         return
     with tempfile.TemporaryDirectory() as scratch:
-        tables = write_data(rerun, Path(scratch), output["format"], paper_table).table_files
+        tables = write_data(rerun, Path(scratch), output["format"]).table_files
         written = files_in(Path(scratch))
         drawn = _drawn(rerun) if output["html"] else []
         for name in dict.fromkeys([*written, *drawn, *listed, *stored["tables"].values()]):

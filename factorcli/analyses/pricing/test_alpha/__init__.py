@@ -7,6 +7,7 @@ from factorcli.analyses.pricing.test_alpha.outputs import alpha_table, beta_tabl
 from factorcli.analyses.pricing.test_alpha.rolling import rolling_table
 from factorcli.commands.test_alpha import TestAlpha
 from factorcli.context import Context
+from factorcli.english import sentences
 from factorcli.reports.outcome import Outcome
 
 
@@ -45,4 +46,4 @@ def run(settings: TestAlpha, context: Context) -> Outcome:
         display.on_intercept(model, panel, settings),
     ]
     charts = display.charts(tables, panel, settings)
-    return Outcome(summary, results, " ".join(filter(None, finding)), tables, charts=charts)
+    return Outcome(summary, results, sentences(*finding), tables, charts=charts)

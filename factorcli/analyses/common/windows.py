@@ -61,7 +61,7 @@ def require_window(length: int, panel: Panel, calendar: Calendar, most: int | No
     """Refuse a window longer than the sample, or than `most`, for which `why` is the reason as a clause."""
     most = calendar.span() if most is None else most
     if length > most:
-        clause = f", and {why}" if why else ""
+        clause = f"; {why}" if why else ""
         raise MethodError(
             f"--window is {length:,} periods, but {panel.name} has only {calendar.span():,}{clause}. "
             f"Shorten it to {most} or less."

@@ -160,7 +160,7 @@ def test_two_pass_warns_of_a_useless_factor_only(french):
 def test_the_zero_beta_rate_is_doubted_where_market_betas_are_alike(french, small):
     alike = factorcli.risk_premia(french[0], factors=french[1], method="pca", rank=4, zero_beta=True)
     (warning,) = alike.warnings
-    assert warning.code == "zero_beta_confounded" and "alike to MktRF," in warning.message
+    assert warning.code == "zero_beta_confounded" and "similar betas on MktRF," in warning.message
     assert not factorcli.risk_premia(small[0], factors=small[1], method="pca", rank=3, zero_beta=True).warnings
 
 

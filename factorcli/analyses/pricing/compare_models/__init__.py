@@ -2,7 +2,7 @@
 
 from factorcli.analyses.common.summary import sample_summary
 from factorcli.analyses.pricing.compare_models import display, outputs
-from factorcli.analyses.pricing.compare_models.data import load_contest
+from factorcli.analyses.pricing.compare_models.data import load_model_set
 from factorcli.analyses.pricing.compare_models.fits import compare_pairs, measure_models, warn_of_models
 from factorcli.analyses.pricing.compare_models.ranking import rank_models
 from factorcli.commands.compare_models import CompareModels
@@ -11,16 +11,16 @@ from factorcli.reports.outcome import Outcome
 
 
 def run(settings: CompareModels, context: Context) -> Outcome:
-    contest = load_contest(settings, context)
-    models = measure_models(contest, settings)
-    warn_of_models(contest, models, settings, context)
-    results = compare_pairs(contest, models, settings)
+    model_set = load_model_set(settings, context)
+    models = measure_models(model_set, settings)
+    warn_of_models(model_set, models, settings, context)
+    results = compare_pairs(model_set, models, settings)
     rankings = rank_models(models, results)
-    summary = {**sample_summary(contest.panel or contest.factors.take(columns=slice(0))), "n_models": len(models)}
+    summary = {**sample_summary(model_set.panel or model_set.factors.take(columns=slice(0))), "n_models": len(models)}
     return Outcome(
         summary=summary | outputs.verdicts(rankings),
         results=results,
         finding=display.finding(rankings, settings),
-        tables=outputs.stored_tables(contest, models),
-        charts=display.charts(contest, models),
+        tables=outputs.stored_tables(model_set, models),
+        charts=display.charts(model_set, models),
     )

@@ -29,7 +29,7 @@ ABOUT_ASSETS = (*Reading.options, "asset", "exclude", "trim_stale", "max_missing
 
 
 @dataclass(frozen=True)
-class Contest:
+class ModelSet:
     panel: Panel | None
     factors: Panel
     models: dict[str, list[int]]
@@ -41,7 +41,7 @@ class Contest:
     lags: int
 
 
-def load_contest(settings: CompareModels, context: Context) -> Contest:
+def load_model_set(settings: CompareModels, context: Context) -> ModelSet:
     assets = WithTestAssets(
         **{name: getattr(settings, name) for name in WithTestAssets.options if name in settings.options}
         | {"panel": settings.panel or settings.factors[0]}
@@ -62,7 +62,7 @@ def load_contest(settings: CompareModels, context: Context) -> Contest:
         portfolios = reasons.attempt("mimicking", lambda: _with_mimicking(panel, factors, mimicked)) or portfolios
     lacking = [name for name, names in settings.models.items() if reasons and set(names) & set(settings.non_traded)]
     reason = f"A non-traded factor has no mimicking portfolio. {reasons.get('mimicking')}"
-    return Contest(panel, factors, models, portfolios, dict.fromkeys(lacking, reason), lags)
+    return ModelSet(panel, factors, models, portfolios, dict.fromkeys(lacking, reason), lags)
 
 
 def _flags(settings: CompareModels) -> dict[str, str]:

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from factorcli.analyses.common.wording import at_level, per_period
-from factorcli.analyses.pricing.compare_models.data import Contest
+from factorcli.analyses.pricing.compare_models.data import ModelSet
 from factorcli.analyses.pricing.compare_models.ranking import Ranking
 from factorcli.commands.compare_models import CompareModels
 from factorcli.english import listed, plural
@@ -38,8 +38,8 @@ def _rest(ranking: Ranking) -> str:
     return f": {ranking.highest} has the highest estimate; {beaten}{standing}"
 
 
-def charts(contest: Contest, models: pd.DataFrame) -> list[Chart]:
-    labels = {"sharpe2": f"Squared Sharpe ratio, {per_period(contest.factors)}", "r2": "Cross-sectional R²"}
+def charts(model_set: ModelSet, models: pd.DataFrame) -> list[Chart]:
+    labels = {"sharpe2": f"Squared Sharpe ratio, {per_period(model_set.factors)}", "r2": "Cross-sectional R²"}
     plots = []
     for measure, label in labels.items():
         values, se = models[measure], models[f"{measure}_se"]

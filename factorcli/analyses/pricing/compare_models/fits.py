@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.pricing.compare_models.data import Contest
+from factorcli.analyses.pricing.compare_models.data import ModelSet
 from factorcli.analyses.pricing.failures import Failures, join_reasons, obstacle_to_inverting
 from factorcli.commands.compare_models import CompareModels
 from factorcli.context import Context
@@ -37,30 +37,32 @@ NO_ASSETS = "The R² needs a PANEL of test assets."
 MIMICKED = "The correction for bias does not hold for mimicking portfolios."
 
 
-def measure_models(contest: Contest, settings: CompareModels) -> pd.DataFrame:
-    panel = contest.panel
+def measure_models(model_set: ModelSet, settings: CompareModels) -> pd.DataFrame:
+    panel = model_set.panel
     singular = obstacle_to_inverting(panel) if panel else None
 
     def row(name: str, columns: list[int]) -> dict[str, Any]:
         reasons = Failures()
-        factors = contest.factors.values[:, columns]
-        sharpe = reasons.attempt("sharpe2", lambda: _sharpe_figures(contest, columns), contest.no_sharpe.get(name))
+        factors = model_set.factors.values[:, columns]
+        sharpe = reasons.attempt("sharpe2", lambda: _sharpe_figures(model_set, columns), model_set.no_sharpe.get(name))
         if panel:
             obstacle = singular if settings.weighting == "gls" else None
-            r2 = reasons.attempt("r2", lambda: _r2_figures(panel, factors, contest.lags, singular, settings), obstacle)
+            r2 = reasons.attempt(
+                "r2", lambda: _r2_figures(panel, factors, model_set.lags, singular, settings), obstacle
+            )
         else:
             r2 = {"reason": NO_ASSETS}
         parts = [sharpe or {}, r2 or {}]
         reason = join_reasons([*reasons.values(), *(part.get("reason") for part in parts)])
         return {"model": name, "factors": ",".join(settings.models[name]), **parts[0], **parts[1], "reason": reason}
 
-    return pd.DataFrame([row(*model) for model in contest.models.items()]).reindex(columns=MODEL_COLUMNS)
+    return pd.DataFrame([row(*model) for model in model_set.models.items()]).reindex(columns=MODEL_COLUMNS)
 
 
-def _sharpe_figures(contest: Contest, columns: list[int]) -> dict[str, Any]:
-    model = contest.portfolios.take(columns)
+def _sharpe_figures(model_set: ModelSet, columns: list[int]) -> dict[str, Any]:
+    model = model_set.portfolios.take(columns)
     measure = squared_sharpe(model)
-    figures = {"sharpe2": measure.value, "sharpe2_se": float(standard_errors(measure.influence, contest.lags))}
+    figures = {"sharpe2": measure.value, "sharpe2_se": float(standard_errors(measure.influence, model_set.lags))}
     if model.residuals.any():
         return figures | {"reason": MIMICKED}
     return figures | {"sharpe2_adjusted": unbiased_squared_sharpe(measure.value, *model.returns.shape)}
@@ -83,39 +85,41 @@ def _r2_figures(
     }
 
 
-def warn_of_models(contest: Contest, models: pd.DataFrame, settings: CompareModels, context: Context) -> None:
+def warn_of_models(model_set: ModelSet, models: pd.DataFrame, settings: CompareModels, context: Context) -> None:
     if weak := list(models["model"][models["identification_p_value"] >= settings.significance]):
         context.warn(
             "not_identified",
             f"The test assets do not identify {listed(weak)} beside a zero-beta rate, so a high R² there is no "
             "evidence. test-model --zero-beta shows which factor is weak.",
         )
-    lacking = models["sharpe2"].isna() | (models["r2"].isna() & (contest.panel is not None))
+    lacking = models["sharpe2"].isna() | (models["r2"].isna() & (model_set.panel is not None))
     if lacking.any():
         reason = join_reasons(list(models["reason"][lacking]))
         context.warn("not_computed", f"Some figures of {listed(list(models['model'][lacking]))} are null. {reason}")
 
 
-def compare_pairs(contest: Contest, models: pd.DataFrame, settings: CompareModels) -> pd.DataFrame:
+def compare_pairs(model_set: ModelSet, models: pd.DataFrame, settings: CompareModels) -> pd.DataFrame:
     figures = models.set_index("model")
     rows = [
-        _pair_row(contest, figures.loc[list(pair)], measure, settings)
-        for measure in (("sharpe2", "r2") if contest.panel else ("sharpe2",))
-        for pair in combinations(contest.models, 2)
+        _pair_row(model_set, figures.loc[list(pair)], measure, settings)
+        for measure in (("sharpe2", "r2") if model_set.panel else ("sharpe2",))
+        for pair in combinations(model_set.models, 2)
     ]
     return pd.DataFrame(rows).reindex(columns=PAIR_COLUMNS)
 
 
-def _pair_row(contest: Contest, pair: pd.DataFrame, measure: str, settings: CompareModels) -> dict[str, Any]:
+def _pair_row(model_set: ModelSet, pair: pd.DataFrame, measure: str, settings: CompareModels) -> dict[str, Any]:
     a, b = pair.index
     reasons = Failures()
-    parts = overlap(contest.factors.values, contest.models[a], contest.models[b])
+    parts = overlap(model_set.factors.values, model_set.models[a], model_set.models[b])
     row = {"model_a": a, "model_b": b, "measure": measure, "relation": parts.relation, "better": "unknown"}
 
     def compare() -> Comparison:
-        if measure == "r2" and contest.panel:
-            return compare_r2(contest.panel.values, contest.factors.values, parts, settings.weighting, contest.lags)
-        return compare_squared_sharpe(contest.portfolios, parts, contest.lags)
+        if measure == "r2" and model_set.panel:
+            return compare_r2(
+                model_set.panel.values, model_set.factors.values, parts, settings.weighting, model_set.lags
+            )
+        return compare_squared_sharpe(model_set.portfolios, parts, model_set.lags)
 
     found = reasons.attempt("test", compare, join_reasons(list(pair["reason"][pair[measure].isna()])))
     if found is None:

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from factorcli.analyses.pricing.compare_models.data import Contest
+from factorcli.analyses.pricing.compare_models.data import ModelSet
 from factorcli.analyses.pricing.compare_models.ranking import Ranking
 from factorcli.core.pricing.specification.squared_sharpe import spanning_regressions
 from factorcli.core.stats.distributions import normal_p_value
@@ -28,21 +28,21 @@ def verdicts(rankings: dict[str, Ranking]) -> dict[str, Any]:
     }
 
 
-def stored_tables(contest: Contest, models: pd.DataFrame) -> dict[str, pd.DataFrame]:
+def stored_tables(model_set: ModelSet, models: pd.DataFrame) -> dict[str, pd.DataFrame]:
     comparable = list(models["model"][models["sharpe2"].notna()])
-    rows = [row for model, base in permutations(comparable, 2) for row in _spanning_rows(contest, model, base)]
+    rows = [row for model, base in permutations(comparable, 2) for row in _spanning_rows(model_set, model, base)]
     return {"models": models, "spanning": pd.DataFrame(rows, columns=SPANNING_COLUMNS)}
 
 
-def _spanning_rows(contest: Contest, model: str, base: str) -> list[tuple[Any, ...]]:
+def _spanning_rows(model_set: ModelSet, model: str, base: str) -> list[tuple[Any, ...]]:
     """The alpha of each of a model's factors against all those of another, unless these span it exactly."""
-    given = contest.models[base]
+    given = model_set.models[base]
     rows = []
-    for column in contest.models[model]:
-        if independent_of(contest.portfolios.returns, [column], given):
-            fit = spanning_regressions(contest.portfolios, [column], given, contest.lags)
+    for column in model_set.models[model]:
+        if independent_of(model_set.portfolios.returns, [column], given):
+            fit = spanning_regressions(model_set.portfolios, [column], given, model_set.lags)
             alpha, se = fit.alphas[0], fit.se[0]
             rows.append(
-                (model, base, contest.factors.columns[column], alpha, se, alpha / se, normal_p_value(alpha / se))
+                (model, base, model_set.factors.columns[column], alpha, se, alpha / se, normal_p_value(alpha / se))
             )
     return rows

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from factorcli.analyses.common.sample import require_independence
-from factorcli.analyses.pricing.test_model.fits import Examined
+from factorcli.analyses.pricing.test_model.fits import ModelTests
 from factorcli.commands.test_model import TestModel
 from factorcli.context import Context
 from factorcli.english import listed, some
@@ -27,7 +27,7 @@ def require_testable(panel: Panel, factors: Panel, settings: TestModel) -> None:
     require_independence(factors.values, factors.columns)
 
 
-def warn(model: Examined, results: pd.DataFrame, settings: TestModel, context: Context) -> None:
+def warn(model: ModelTests, results: pd.DataFrame, settings: TestModel, context: Context) -> None:
     rely = " Rely on its confidence set." if model.sets else ""
     if weak := list(results["factor"][~results["identified"]]):
         like = "a constant or the other factors'" if settings.zero_beta else "zero or the other factors'"

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from factorcli.analyses.common.wording import at_level, per_period
-from factorcli.analyses.pricing.test_model.fits import Examined
+from factorcli.analyses.pricing.test_model.fits import ModelTests
 from factorcli.commands.test_model import TestModel
 from factorcli.core.arrays import Floats
 from factorcli.core.stats.distributions import normal_critical
@@ -15,7 +15,7 @@ from factorcli.english import listed, plural
 from factorcli.reports.charts import Chart, Dots, Line, Lines
 
 
-def finding(model: Examined, results: pd.DataFrame, summary: Mapping[str, Any], settings: TestModel) -> str:
+def finding(model: ModelTests, results: pd.DataFrame, summary: Mapping[str, Any], settings: TestModel) -> str:
     """Identification comes first, since without it the rest means nothing."""
     dropped = f"Screening dropped {listed(summary['dropped'])}. " if summary.get("dropped") else ""
     opening = f"{dropped}At {at_level(settings.significance)}, the model of {listed(model.factors.columns)}"
@@ -45,7 +45,7 @@ def _p(p_value: float) -> str:
     return "p < 0.001" if p_value < 0.001 else f"p = {p_value:.3f}"
 
 
-def _priced(model: Examined, results: pd.DataFrame) -> str:
+def _priced(model: ModelTests, results: pd.DataFrame) -> str:
     if model.fit is None:
         return "GLS gives no premia for these assets."
     priced = results[results["priced"]]
@@ -55,7 +55,7 @@ def _priced(model: Examined, results: pd.DataFrame) -> str:
     return f"{listed(named)} {plural(len(named), 'is', 'are')} priced."
 
 
-def _sets_in_words(model: Examined) -> str:
+def _sets_in_words(model: ModelTests) -> str:
     if model.sets is None:
         return ""
     kinds = dict(zip(model.factors.columns, (one.kind for one in model.sets.reported), strict=True))
@@ -70,7 +70,7 @@ def _apart(values: Floats) -> Floats:
     return np.column_stack([values, np.full(len(values), np.nan)]).ravel()
 
 
-def charts(model: Examined, results: pd.DataFrame, settings: TestModel) -> list[Chart]:
+def charts(model: ModelTests, results: pd.DataFrame, settings: TestModel) -> list[Chart]:
     if model.fit is None:
         return []
     unit = f"% {per_period(model.panel)}"

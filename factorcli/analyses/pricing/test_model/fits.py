@@ -36,7 +36,7 @@ class Distance:
 
 
 @dataclass(frozen=True)
-class Examined:
+class ModelTests:
     panel: Panel
     factors: Panel
     lags: int
@@ -63,7 +63,7 @@ def screen(panel: Panel, factors: Panel, lags: int, settings: TestModel, context
     return screen_factors(panel.values, factors.values, lags, settings.significance)
 
 
-def examine(panel: Panel, factors: Panel, lags: int, settings: TestModel) -> Examined:
+def run_model_tests(panel: Panel, factors: Panel, lags: int, settings: TestModel) -> ModelTests:
     returns, values = panel.values, factors.values
     reasons = Failures()
     singular = obstacle_to_inverting(panel)
@@ -81,7 +81,7 @@ def examine(panel: Panel, factors: Panel, lags: int, settings: TestModel) -> Exa
             "specification", lambda: fits.specification_tests(fit, lags, settings.guarded_at), singular
         )
     no_sets = singular or obstacle_to_inverting(panel, factors)
-    return Examined(
+    return ModelTests(
         panel=panel,
         factors=factors,
         lags=lags,

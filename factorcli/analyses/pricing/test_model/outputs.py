@@ -6,7 +6,7 @@ from dataclasses import asdict
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.pricing.test_model.fits import Examined
+from factorcli.analyses.pricing.test_model.fits import ModelTests
 from factorcli.analyses.pricing.test_model.results import estimates_with_errors
 from factorcli.core.pricing.specification.screening import Step
 from factorcli.core.stats.hypothesis_tests import HypothesisTest
@@ -27,7 +27,7 @@ NULLS = {
 }
 
 
-def stored_tables(model: Examined) -> dict[str, pd.DataFrame]:
+def stored_tables(model: ModelTests) -> dict[str, pd.DataFrame]:
     names, assets = model.factors.columns, model.panel.columns
     betas = {"asset": np.repeat(assets, len(names)), "factor": names * len(assets)}
     tables = {
@@ -52,7 +52,7 @@ def stored_tables(model: Examined) -> dict[str, pd.DataFrame]:
     return tables
 
 
-def _tests_table(model: Examined) -> pd.DataFrame:
+def _tests_table(model: ModelTests) -> pd.DataFrame:
     reasons = model.reasons
     specification = model.specification
     found: dict[str, HypothesisTest[float] | str | None] = {

@@ -8,7 +8,7 @@ import pandas as pd
 
 from factorcli.analyses.pricing.failures import join_reasons
 from factorcli.analyses.pricing.identification import identification_adjusted_p_values
-from factorcli.analyses.pricing.test_model.fits import Examined
+from factorcli.analyses.pricing.test_model.fits import ModelTests
 from factorcli.commands.test_model import TestModel
 from factorcli.core.arrays import Floats
 from factorcli.core.pricing.specification.identification import factor_strengths
@@ -44,7 +44,7 @@ def estimates_with_errors(fit: TwoPass, lags: int) -> pd.DataFrame:
     return pd.DataFrame({"premium": fit.estimates, **dict(zip(ERRORS, errors, strict=True))})
 
 
-def factor_rows(model: Examined, settings: TestModel) -> pd.DataFrame:
+def factor_rows(model: ModelTests, settings: TestModel) -> pd.DataFrame:
     identification = np.array([test.p_value for test in model.scores.by_factor])
     strengths = factor_strengths(model.t_ratios, settings.strength_size, settings.strength_exponent)
     columns: dict[str, Any] = {
@@ -85,7 +85,7 @@ def _premium_columns(fit: TwoPass, lags: int, identification: Floats, settings: 
     }
 
 
-def model_summary(model: Examined, settings: TestModel) -> dict[str, Any]:
+def model_summary(model: ModelTests, settings: TestModel) -> dict[str, Any]:
     summary: dict[str, Any] = dict.fromkeys(FIGURES)
     identification = model.scores.joint.p_value
     summary |= {"identified": identification < settings.significance, "identification_p_value": identification}

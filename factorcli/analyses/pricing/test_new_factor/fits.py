@@ -16,7 +16,7 @@ CHOSEN = len(MULTIPLES) // 2
 
 
 @dataclass(frozen=True)
-class Trial:
+class PenaltyFit:
     """One pair of penalties, of which the one that is `varied` is `multiple` times its chosen value."""
 
     varied: str
@@ -29,39 +29,39 @@ class Trial:
 
 
 @dataclass(frozen=True)
-class Examined:
+class FactorTest:
     penalties: tuple[float, float]
     by_returns: Indices
     by_factor: Indices
     by_time_series: Indices
-    trials: list[Trial]
+    fits: list[PenaltyFit]
 
     @property
-    def chosen(self) -> Trial:
-        return self.trials[CHOSEN]
+    def chosen(self) -> PenaltyFit:
+        return self.fits[CHOSEN]
 
 
-def examine_factors(zoo: FactorZoo, penalties: Floats, context: Context) -> list[Examined]:
-    return context.runner.map(_examine, (zoo, penalties), range(zoo.new.shape[1]), "Testing the factors")
+def run_factor_tests(zoo: FactorZoo, penalties: Floats, context: Context) -> list[FactorTest]:
+    return context.runner.map(_test_factor, (zoo, penalties), range(zoo.new.shape[1]), "Testing the factors")
 
 
-def scores_of(examined: list[Examined], n_periods: int) -> Floats:
+def scores_of(factor_tests: list[FactorTest], n_periods: int) -> Floats:
     """(T, ...): the series from which the lags are chosen."""
-    series = [one.chosen.robust_influence for one in examined if one.chosen.robust_influence is not None]
+    series = [one.chosen.robust_influence for one in factor_tests if one.chosen.robust_influence is not None]
     return np.column_stack(series or [np.zeros(n_periods)])
 
 
-def identification_p_values(zoo: FactorZoo, examined: list[Examined], lags: int) -> Floats:
+def identification_p_values(zoo: FactorZoo, factor_tests: list[FactorTest], lags: int) -> Floats:
     """(M,), and NaN for a factor without a slope."""
-    p_values = np.full(len(examined), np.nan)
-    for column, one in enumerate(examined):
+    p_values = np.full(len(factor_tests), np.nan)
+    for column, one in enumerate(factor_tests):
         if one.chosen.reason is None:
             selected = zoo.controls[:, np.union1d(one.by_returns, one.by_factor)]
             p_values[column] = exposure_p_value(zoo.returns, zoo.new[:, column], selected, lags)
     return p_values
 
 
-def _examine(shared: tuple[FactorZoo, Floats], column: int) -> Examined:
+def _test_factor(shared: tuple[FactorZoo, Floats], column: int) -> FactorTest:
     zoo, penalties = shared
     factor = zoo.new[:, column]
     design, targets = zoo.cross_section()
@@ -69,18 +69,18 @@ def _examine(shared: tuple[FactorZoo, Floats], column: int) -> Examined:
     keeps_all = not penalties[1 + column]
     explaining = np.arange(design.shape[1]) if keeps_all else time_series_selection(factor, zoo.controls)
 
-    def trial(varied: str, multiple: float, selected: Indices) -> Trial:
+    def penalty_fit(varied: str, multiple: float, selected: Indices) -> PenaltyFit:
         try:
             fit = estimate_slope(zoo.returns, factor, zoo.controls, selected)
             paper = paper_influence(fit, factor, zoo.controls, explaining)
         except MethodError as error:
-            return Trial(varied, multiple, len(selected), reason=str(error))
-        return Trial(varied, multiple, len(fit.controls), fit.slope, fit.robust_influence, paper)
+            return PenaltyFit(varied, multiple, len(selected), reason=str(error))
+        return PenaltyFit(varied, multiple, len(fit.controls), fit.slope, fit.robust_influence, paper)
 
-    trials = [
-        trial(varied, multiple, np.union1d(kept, fixed[CHOSEN]))
+    fits = [
+        penalty_fit(varied, multiple, np.union1d(kept, fixed[CHOSEN]))
         for varied, moving, fixed in (("factor", by_factor, by_returns), ("returns", by_returns, by_factor))
         for multiple, kept in zip(MULTIPLES, moving, strict=True)
     ]
     pair = float(penalties[0]), float(penalties[1 + column])
-    return Examined(pair, by_returns[CHOSEN], by_factor[CHOSEN], explaining, trials)
+    return FactorTest(pair, by_returns[CHOSEN], by_factor[CHOSEN], explaining, fits)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from factorcli.analyses.pricing.identification import identification_adjusted_p_values
 from factorcli.analyses.pricing.test_new_factor.data import ZooSample
-from factorcli.analyses.pricing.test_new_factor.fits import Examined, Trial
+from factorcli.analyses.pricing.test_new_factor.fits import FactorTest, PenaltyFit
 from factorcli.commands.test_new_factor import TestNewFactor
 from factorcli.core.arrays import Floats
 from factorcli.core.pricing.specification.inference import standard_errors
@@ -21,19 +21,26 @@ COLUMNS = (
 )  # fmt: skip
 
 
-def penalty_table(sample: ZooSample, examined: list[Examined], lags: int, settings: TestNewFactor) -> pd.DataFrame:
-    def row(name: str, one: Examined, trial: Trial) -> dict[str, Any]:
-        series = {"se_robust": trial.robust_influence, "se_paper": trial.paper_influence}
+def penalty_table(
+    sample: ZooSample, factor_tests: list[FactorTest], lags: int, settings: TestNewFactor
+) -> pd.DataFrame:
+    def row(name: str, one: FactorTest, penalty_fit: PenaltyFit) -> dict[str, Any]:
+        series = {"se_robust": penalty_fit.robust_influence, "se_paper": penalty_fit.paper_influence}
         errors = {key: np.nan if s is None else float(standard_errors(s, lags)) for key, s in series.items()}
         se = errors[f"se_{settings.chosen_errors}"]
         penalties = {"penalty_returns": one.penalties[0], "penalty_factor": one.penalties[1]}
-        penalties[f"penalty_{trial.varied}"] *= trial.multiple
-        place = {"factor": name, "varied": trial.varied, "multiple": trial.multiple, **penalties}
-        estimate = {"n_controls": trial.n_controls, "sdf_slope": trial.slope, "se": se, "t_stat": trial.slope / se}
-        return place | estimate | errors | {"reason": trial.reason}
+        penalties[f"penalty_{penalty_fit.varied}"] *= penalty_fit.multiple
+        place = {"factor": name, "varied": penalty_fit.varied, "multiple": penalty_fit.multiple, **penalties}
+        estimate = {
+            "n_controls": penalty_fit.n_controls,
+            "sdf_slope": penalty_fit.slope,
+            "se": se,
+            "t_stat": penalty_fit.slope / se,
+        }
+        return place | estimate | errors | {"reason": penalty_fit.reason}
 
-    factors = zip(sample.new, examined, strict=True)
-    return pd.DataFrame([row(name, one, trial) for name, one in factors for trial in one.trials])
+    factors = zip(sample.new, factor_tests, strict=True)
+    return pd.DataFrame([row(name, one, penalty_fit) for name, one in factors for penalty_fit in one.fits])
 
 
 def factor_rows(
@@ -60,10 +67,10 @@ def factor_rows(
     )[list(COLUMNS)]
 
 
-def control_table(sample: ZooSample, examined: list[Examined]) -> pd.DataFrame:
+def control_table(sample: ZooSample, factor_tests: list[FactorTest]) -> pd.DataFrame:
     """A row for each control that any of a factor's three selections kept."""
     rows = []
-    for name, one in zip(sample.new, examined, strict=True):
+    for name, one in zip(sample.new, factor_tests, strict=True):
         kept = (one.by_returns, one.by_factor, one.by_time_series)
         for control in np.unique(np.concatenate(kept)):
             rows.append((name, sample.controls[control], *(control in selection for selection in kept)))

@@ -125,7 +125,7 @@ def _window(panel: Panel, calendar: Calendar, settings: PortfolioRisk, defaults:
         )
     most = calendar.span(n_periods - spare)
     if settings.window is not None:
-        why = f"a backtest needs {spare} with returns after the first window" if settings.backtest else ""
+        why = f"a backtest needs {spare} returns after the first window" if settings.backtest else ""
         require_window(settings.window, panel, calendar, most, why)
         return settings.window
     if not settings.backtest:

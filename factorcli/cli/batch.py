@@ -25,7 +25,7 @@ def follow(plan: Plan, jobs: Iterable[Finished]) -> int:
     """Returns the lowest status above 0 among the jobs, so that an error outranks a failed check."""
     by_name = {}
     for finished in jobs:
-        prefix = f"{finished.job.name}: " * plan.is_batch
+        prefix = f"{finished.job.name}: " if plan.is_batch else ""
         if finished.status == "failed":
             tell(f"Error: {prefix}{finished.message}")
         elif not plan.is_batch:

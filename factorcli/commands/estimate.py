@@ -15,6 +15,7 @@ from factorcli.settings.shared import (
 )
 
 FIRST_MEND_BELOW, MEND_BELOW = 0.001, 0.05
+"""The default of --mend-below under published inference, which was that of release 0.1.0, and under robust."""
 
 
 class Estimate(

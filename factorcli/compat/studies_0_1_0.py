@@ -10,13 +10,17 @@ from typing import Any
 
 from factorcli.core.latent.directions import cube_root_block_length
 from factorcli.core.latent.rank import dominant
+from factorcli.validation.calibration.cells import coverage_target
 from factorcli.validation.catalogue import all_studies
 from factorcli.validation.designs.spca_pricing import THREE_FACTOR_FILE
-from factorcli.validation.study import Cell, Study
+from factorcli.validation.study import Cell, Experiment, Study
 
-LATER_STUDIES, LATER_CELLS = "bg-nuclear", "cv, "
+# The starts of the names of what later releases added.
+LATER_STUDIES = "bg-nuclear"
+LATER_CELLS = "cv, "
+LATER_CALIBRATION = "test-factor window"
 
-# Each of the next three is by the start of a study's name, and the first that matches counts.
+# The next three tables are keyed by the start of a study's name. The first key that matches is used.
 DESIGNS: dict[str, dict[str, Any]] = {
     **{f"spca-{kind}-1": {"selects": (50, 100, 150, 200, 250, 300)} for kind in ("table", "figure")},
     "spca": {"moments": THREE_FACTOR_FILE},
@@ -58,6 +62,20 @@ def first_release_studies() -> dict[str, Study]:
     return {name: _as_released(study) for name, study in all_studies().items() if not name.startswith(LATER_STUDIES)}
 
 
+def first_release_calibration(study: Study, significance: float) -> Study:
+    """Its intervals for factors were wider, and their coverage had no upper target."""
+
+    def released(experiment: Experiment) -> Experiment:
+        if not experiment.name.startswith("intervals"):
+            return experiment
+        target = coverage_target(significance)
+        cells = [replace(cell, target=target) if cell.target else cell for cell in experiment.cells]
+        return replace(experiment, replicate=partial(experiment.replicate, wide=True), cells=cells)
+
+    kept = [experiment for experiment in study.experiments if not experiment.name.startswith(LATER_CALIBRATION)]
+    return replace(study, experiments=[released(experiment) for experiment in kept])
+
+
 def _as_released(study: Study) -> Study:
     def own(table: dict[str, Any], default: Any) -> Any:
         return next((entry for start, entry in table.items() if study.name.startswith(start)), default)
@@ -75,4 +93,4 @@ def _as_released(study: Study) -> Study:
         )
         for experiment in study.experiments
     ]
-    return replace(study, experiments=experiments, notes=own(NOTES, study.notes), draws_of=None, first_release=True)
+    return replace(study, experiments=experiments, notes=own(NOTES, study.notes), draws_of=None, simple_rule=True)

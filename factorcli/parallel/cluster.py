@@ -45,8 +45,11 @@ class Cluster:
         with self._failures():
             self._require_workers()
 
-    def run(self, chunks: Sequence[Callable[[Any], list[Any]]], shared: Any, *, outlive: bool) -> Iterator[Any]:
-        """Yield `chunk(shared)` for each chunk, in order. With `outlive`, one that keeps killing workers gives None."""
+    def run(self, chunks: Sequence[Callable[[Any], list[Any]]], shared: Any, *, survive_crashes: bool) -> Iterator[Any]:
+        """Yield `chunk(shared)` for each chunk, in order.
+
+        With `survive_crashes`, a chunk that keeps killing workers gives None.
+        """
         import cloudpickle
 
         payload = cloudpickle.dumps(shared)
@@ -56,9 +59,9 @@ class Cluster:
                 self.sent = {digest: self.client.submit(pickle.loads, payload, key=f"factorcli-shared-{digest}")}
             futures = [self.client.submit(chunk, self.sent[digest], pure=False) for chunk in chunks]
             for future in futures:
-                yield self._result(future, outlive)
+                yield self._result(future, survive_crashes)
 
-    def _result(self, future: Any, outlive: bool) -> list[Any] | None:
+    def _result(self, future: Any, survive_crashes: bool) -> list[Any] | None:
         from distributed import KilledWorker
 
         while True:
@@ -67,7 +70,7 @@ class Cluster:
             except TimeoutError:
                 self._wait_for_a_worker()
             except KilledWorker:
-                if outlive:
+                if survive_crashes:
                     return None
                 raise UsageError(f"Workers at {self.address} keep dying on one task. Give them more memory.") from None
 

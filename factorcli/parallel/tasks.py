@@ -60,7 +60,7 @@ class Runner:
         size = max(1, -(-len(tasks) // most_chunks)) if most_chunks else 1
         chunks = [partial(run_chunk, function, tasks[first : first + size]) for first in range(0, len(tasks), size)]
         with self.progress(label, len(tasks)) as advance:
-            for done in self._run(chunks, shared, outlive=False):
+            for done in self._run(chunks, shared, survive_crashes=False):
                 advance(len(done))
                 yield from done
 
@@ -70,17 +70,19 @@ class Runner:
         """As `each`, but a task that keeps killing its worker gives None, and the others go on."""
         chunks = [partial(run_chunk, function, [item]) for item in items]
         with self.progress(label, len(items)) as advance:
-            for done in self._run(chunks, shared, outlive=True):
+            for done in self._run(chunks, shared, survive_crashes=True):
                 advance(1)
                 yield None if done is None else done[0]
 
-    def _run(self, chunks: Sequence[Callable[[Any], list[Any]]], shared: Any, *, outlive: bool) -> Iterator[Any]:
+    def _run(
+        self, chunks: Sequence[Callable[[Any], list[Any]]], shared: Any, *, survive_crashes: bool
+    ) -> Iterator[Any]:
         if self.cluster is not None:
-            return self.cluster.run(chunks, shared, outlive=outlive)
+            return self.cluster.run(chunks, shared, survive_crashes=survive_crashes)
         if self.jobs > 1 and len(chunks) > 1:
-            from factorcli.parallel.workers import outlive_workers, run_on_workers
+            from factorcli.parallel.workers import run_despite_crashes, run_on_workers
 
-            return (outlive_workers if outlive else run_on_workers)(chunks, shared, self.jobs)
+            return (run_despite_crashes if survive_crashes else run_on_workers)(chunks, shared, self.jobs)
         return (chunk(shared) for chunk in chunks)
 
 

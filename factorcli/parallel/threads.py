@@ -20,7 +20,10 @@ def _pools(*, shared: bool) -> ThreadpoolController:
 
 
 class _SharedLimit:
-    """Of the limits that the process's threads hold at once, the least applies, and the last to end restores."""
+    """A thread limit shared by concurrent callers.
+
+    The smallest applies, and the last to finish restores the original.
+    """
 
     def __init__(self) -> None:
         self.lock = threading.Lock()

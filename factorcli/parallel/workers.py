@@ -27,10 +27,10 @@ def run_on_workers(chunks: Sequence[Chunk], shared: Any, jobs: int) -> Iterator[
         raise MethodError("A worker process was killed, most likely for want of memory. Lower --jobs.") from None
 
 
-def outlive_workers(chunks: Sequence[Chunk], shared: Any, jobs: int) -> Iterator[list[Any] | None]:
-    """As `run_on_workers`, but go on when a worker dies, and yield None for a chunk that kills its worker.
+def run_despite_crashes(chunks: Sequence[Chunk], shared: Any, jobs: int) -> Iterator[list[Any] | None]:
+    """As `run_on_workers`, but continue when a worker dies, and yield None for a chunk that kills its worker.
 
-    A death stops the whole pool and does not say whose it was. So the first unfinished chunk is then run alone.
+    A crash stops the whole pool and does not say which chunk caused it, so the first unfinished one is then run alone.
     """
     n_done, alone = 0, False
     while n_done < len(chunks):
@@ -70,7 +70,7 @@ def _interrupts_ignored() -> Iterator[None]:
 
 
 def _end_with(parent: int) -> None:
-    """A parent that is killed outright cannot stop its workers, so each watches for that."""
+    """Exit when the parent does, since a parent that is killed cannot stop its workers."""
 
     def watch() -> None:
         while os.getppid() == parent:

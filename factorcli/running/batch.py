@@ -20,7 +20,7 @@ from factorcli.running.job import Finished, computed, failed, stored
 from factorcli.running.plan import Plan
 from factorcli.running.sources import map_sources, opened_at
 from factorcli.running.stored import unchanged_report
-from factorcli.running.workers import share_out
+from factorcli.running.workers import distribute
 from factorcli.settings.source import Source
 
 
@@ -60,7 +60,7 @@ def _settled(jobs: Sequence[Job], earlier: Mapping[str, Finished], *, force: boo
 
 
 def _blocked(job: Job, earlier: Mapping[str, Finished]) -> Finished | None:
-    """A file that an earlier run left in a job's folder must never stand in for that job's table."""
+    """Fail a job if the one that it needs failed or wrote no such table, so that it never reads a stale file."""
     for name in job.needs:
         if earlier[name].status == "failed":
             message = f"It needs job {name}, which failed. Mend that job, and run again."
@@ -86,4 +86,4 @@ def _compute(jobs: Sequence[Job], plan: Plan, inputs: dict[Any, Any], progress: 
         yield computed(inputs if len(plan.stages) > 1 else None, jobs[0], progress)
     elif jobs:
         with open_runner(plan.settings.jobs, plan.settings.scheduler, progress) as runner:
-            yield from share_out(jobs, runner, inputs)
+            yield from distribute(jobs, runner, inputs)

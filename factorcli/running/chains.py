@@ -76,7 +76,8 @@ def _needs(job: Job, jobs: Sequence[Job]) -> tuple[str, ...]:
         for other in jobs:
             if other.settings.out and not isinstance(other.settings, Check):
                 folder = other.settings.out.resolve()
-                names += [other.name] * (folder.is_relative_to(checked) or (checked.parent == folder))
+                if folder.is_relative_to(checked) or checked.parent == folder:
+                    names.append(other.name)
     return tuple(dict.fromkeys(names))
 
 

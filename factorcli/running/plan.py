@@ -80,7 +80,8 @@ def plan_batch(flags: Values, assignments: Sequence[str]) -> Plan:
             try:
                 jobs[name.casefold()] = Job(name, combine(command, values, own_assignments, {**overriding, "out": out}))
             except UsageError as error:
-                raise UsageError(f"{analysis.place}{f', job {name}' * is_batch}: {error}") from None
+                place = f"{analysis.place}, job {name}" if is_batch else analysis.place
+                raise UsageError(f"{place}: {error}") from None
             if len(jobs) > MOST_JOBS:
                 raise UsageError(f"{path} makes over {MOST_JOBS:,} jobs. Shorten its grids, or split it.")
     try:
@@ -92,7 +93,7 @@ def plan_batch(flags: Values, assignments: Sequence[str]) -> Plan:
 
 
 def _require_storable(name: str, place: str) -> None:
-    """A study's results should check out on any system, so the strictest rules hold on all."""
+    """Require folder names that every operating system accepts, so that a study can be checked on any of them."""
     for part in name.split("/"):
         if part.endswith((".", " ")) or RESERVED_ON_WINDOWS.fullmatch(part):
             raise UsageError(f"{place}: Windows cannot store a folder called '{part}'. Choose another name.")

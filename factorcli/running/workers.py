@@ -22,7 +22,7 @@ from factorcli.settings.source import STDIN
 KILLED = "Its worker was killed each time that it ran, most likely for want of memory. Give it more, or less data."
 
 
-def share_out(jobs: Sequence[Job], runner: Runner, inputs: dict[Any, Any]) -> Iterator[Finished]:
+def distribute(jobs: Sequence[Job], runner: Runner, inputs: dict[Any, Any]) -> Iterator[Finished]:
     """Compute each job. `inputs` keeps what this process has read."""
     has_workers = runner.jobs > 1 or runner.cluster is not None
     sent = [job for job in jobs if not has_workers or _can_travel(job)]
@@ -39,7 +39,7 @@ def share_out(jobs: Sequence[Job], runner: Runner, inputs: dict[Any, Any]) -> It
 
 
 def _can_travel(job: Job) -> bool:
-    """Standard input and pipes are this process's own, and only it can say which of its files is missing."""
+    """Whether a worker can read the job's inputs. Standard input, pipes and missing files must be handled here."""
     paths = [Path(str(source.path)) for source in sources_of(job.settings)]
     on_disk = all(str(path) != STDIN and (path.is_file() or path.is_dir()) for path in paths)
     return on_disk and job.settings.package == "analyses"

@@ -13,7 +13,7 @@ from factorcli.parallel.tasks import Runner
 from factorcli.validation.study import Cell, Experiment, Study
 
 FALSE_ALARM = 1e-4
-"""The chance that a right cell is said to disagree: 5% shared among 500 cells."""
+"""The chance that a correct cell is reported to disagree: a Bonferroni level of 5% over 500 cells."""
 SHORT_RUN = 100
 """Fewer draws than this can miss the rare large errors that make up most of a mean square."""
 REPRODUCED_WITHIN = 0.2
@@ -31,7 +31,7 @@ class Measurement:
     precision: float = np.nan
     """With 95% confidence, ours is within this share of the printed figure. NaN if that is zero, or there is none."""
     as_recorded: bool = True
-    """False for a gap that has left its recorded range."""
+    """False if a known discrepancy from the paper has moved outside its recorded range."""
 
     @property
     def fails(self) -> bool:
@@ -43,7 +43,7 @@ class Measurement:
 
 
 def measure(study: Study, draws: int, seed: int, runner: Runner) -> list[Measurement]:
-    """Each replication is seeded by its study, experiment and number, so more draws only add to fewer."""
+    """Each replication is seeded by its study, experiment and number, so a longer run extends a shorter one."""
     count = len(study.experiments)
     items = [(position, draw) for draw in range(draws) for position in range(count)]
     figures = runner.map(_replicate, (study.draws_of or study.name, study.experiments, seed), items, study.name)
@@ -52,7 +52,7 @@ def measure(study: Study, draws: int, seed: int, runner: Runner) -> list[Measure
             cell,
             np.array([drawn[cell.key] for drawn in figures[position::count]], float),
             study.published_draws,
-            first_release=study.first_release,
+            simple_rule=study.simple_rule,
         )
         for position, experiment in enumerate(study.experiments)
         for cell in experiment.cells
@@ -67,7 +67,7 @@ def _replicate(shared: tuple[str, Sequence[Experiment], int], item: tuple[int, i
     )
 
 
-def summarise(cell: Cell, values: Floats, published_draws: int | None, *, first_release: bool = False) -> Measurement:
+def summarise(cell: Cell, values: Floats, published_draws: int | None, *, simple_rule: bool = False) -> Measurement:
     """A cell agrees if |measured - published| <= t sqrt(our variance + the paper's) + half the last printed digit.
 
     t is Student's two-sided critical value at FALSE_ALARM. The paper's variance is ours, rescaled to its number of
@@ -83,27 +83,29 @@ def summarise(cell: Cell, values: Floats, published_draws: int | None, *, first_
 
     def distance_and_margin(low: float, high: float, chance: float) -> tuple[float, float]:
         nearest = float(np.clip(value, low / cell.scale, high / cell.scale))
-        error = _error_towards(nearest, cell, values, first_release)
+        error = _error_towards(nearest, cell, values, simple_rule)
         return abs(value - nearest), float(t_critical(chance, count - 1) * error)
 
-    def reaches(low: float, high: float, inflation: float = 1) -> bool:
-        if count < SHORT_RUN and not first_release and _is_skewed(cell, values) and value * cell.scale < low:
+    def is_within(low: float, high: float, inflation: float = 1) -> bool:
+        if count < SHORT_RUN and not simple_rule and _is_skewed(cell, values) and value * cell.scale < low:
             return True
         distance, margin = distance_and_margin(low, high, FALSE_ALARM)
         return bool(distance <= margin * inflation + 1e-12)
 
-    agrees, precision = reaches(*cell.target) if cell.target else None, np.nan
+    agrees = is_within(*cell.target) if cell.target else None
+    precision = np.nan
     if cell.published is not None:
-        half_digit, both_sides = 0.5 * 10.0**-cell.decimals, np.sqrt(1 + count / (published_draws or np.inf))
-        agrees = reaches(cell.published - half_digit, cell.published + half_digit, both_sides)
-        if agrees and published_draws and not first_release and _is_count(cell, values):
+        half_digit = 0.5 * 10.0**-cell.decimals
+        both_sides = np.sqrt(1 + count / (published_draws or np.inf))
+        agrees = is_within(cell.published - half_digit, cell.published + half_digit, both_sides)
+        if agrees and published_draws and not simple_rule and _is_count(cell, values):
             theirs = round(published_draws * np.clip(value, cell.published - half_digit, cell.published + half_digit))
             counts = [[values.sum(), count - values.sum()], [theirs, published_draws - theirs]]
             agrees = bool(fisher_exact(counts).pvalue >= FALSE_ALARM)
         distance, margin = distance_and_margin(cell.published, cell.published, 0.05)
         furthest = (distance + margin * both_sides) * cell.scale + half_digit
         precision = furthest / abs(cell.published) if cell.published else np.nan
-    as_recorded = not cell.recorded or reaches(*cell.recorded)
+    as_recorded = not cell.recorded or is_within(*cell.recorded)
     return Measurement(cell, value * cell.scale, se * cell.scale, count, agrees, float(precision), as_recorded)
 
 
@@ -112,7 +114,7 @@ def _is_count(cell: Cell, values: Floats) -> bool:
 
 
 def _is_skewed(cell: Cell, values: Floats) -> bool:
-    """A spread, or a mean of positive values that vary by over half of it, as squares do."""
+    """Whether the statistic is skewed: a dispersion, or a mean of positive values that vary widely, as squares do."""
     is_mean_square = cell.statistic == "mean" and values.min() >= 0 and values.std() > values.mean() / 2
     return bool(is_mean_square or cell.statistic in ("std", "rmse"))
 
@@ -130,19 +132,21 @@ def _statistic(values: Floats, statistic: str) -> tuple[float, float]:
     return value, float(squares.std(ddof=1) / root / (2 * value)) if value else 0.0
 
 
-def _error_towards(theirs: float, cell: Cell, values: Floats, first_release: bool) -> float:
-    """Our simulation error for a comparison with `theirs`.
+def _error_towards(theirs: float, cell: Cell, values: Floats, simple_rule: bool) -> float:
+    """Our simulation standard error, for a comparison with `theirs`.
 
-    A few draws can show no spread at all, so a rate has at least the variance of the other side's. A magnitude's error
-    grows with its size, so magnitudes are compared by their logarithms, which is put back on the plain scale here.
+    A few draws can show no variation at all, so a rate's variance is at least that implied by `theirs`. The error of a
+    positive statistic grows with its size, so those are compared in logarithms; the error returned is the equivalent in
+    levels.
     """
-    (value, se), count = _statistic(values, cell.statistic), len(values)
+    value, se = _statistic(values, cell.statistic)
+    count = len(values)
     if _is_count(cell, values):
         smoothed = (values.sum() + 1) / (count + 2)
         return float(np.sqrt(max(smoothed * (1 - smoothed), theirs * (1 - theirs)) / count))
     if not value or not (cell.statistic in ("std", "rmse") or (cell.statistic == "mean" and values.min() >= 0)):
         return se
     ratio = theirs / value
-    if first_release or ratio <= 0 or ratio == 1:
+    if simple_rule or ratio <= 0 or ratio == 1:
         return se * max(1, ratio)
     return float(se * (ratio - 1) / np.log(ratio))

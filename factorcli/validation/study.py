@@ -30,7 +30,10 @@ class Cell:
     gap: str | None = None
     """Why the cell may differ from the paper: a design that is left open, or a figure that does not follow from it."""
     recorded: tuple[float, float] | None = None
-    """The range in which we measured a gap, and to which it is held in place of the printed figure."""
+    """For a known `gap`, the range that we measured.
+
+    The cell must stay in it, in place of matching the printed figure.
+    """
     labels: Mapping[str, Any] = field(default_factory=dict)
     """Further columns for its row of the results."""
 
@@ -59,8 +62,11 @@ class Study:
     """The study whose random draws it shares, where one simulation gives several tables."""
     theory: bool = False
     """Whether its cells are checks of a theorem or a claim, for which no figure is printed."""
-    first_release: bool = False
-    """Whether it is judged by that release's rule, which is wider for a magnitude below the printed one."""
+    simple_rule: bool = False
+    """Whether cells are judged by the t-test alone, as in release 0.1.0.
+
+    That rule has no exact test for rates, and is wider for a positive statistic below the printed one.
+    """
 
     @property
     def cells(self) -> list[Cell]:

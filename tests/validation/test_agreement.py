@@ -52,7 +52,7 @@ def test_rounding_and_scale_are_allowed_for():
 
 def test_a_mean_square_of_a_third_of_the_printed_one_does_not_agree():
     squares, cell = np.repeat([2.0, 0.0], [27, 173]), Cell("c", "x", published=0.89)  # 0.27, with an error of 0.048
-    assert summarise(cell, squares, 1000, first_release=True).agrees
+    assert summarise(cell, squares, 1000, simple_rule=True).agrees
     assert not summarise(cell, squares, 1000).agrees
 
 

@@ -12,13 +12,17 @@ from factorcli.core.regression import nuclear
 from factorcli.parallel.tasks import Runner
 from factorcli.validation.catalogue import all_studies
 from factorcli.validation.measure import measure
-from factorcli.validation.tables import beyhum_gautier as bg
-from factorcli.validation.tables import fan_yan_zheng_betas as fyz_betas
-from factorcli.validation.tables import fan_yan_zheng_coverage as fyz_coverage
-from factorcli.validation.tables import fan_yan_zheng_factor as fyz_factor
-from factorcli.validation.tables import liao_tong_wang_xiu as ltwx
-from factorcli.validation.tables import rank_criteria, spca_forecasts, spca_pricing
-from factorcli.validation.tables import zhang_zhou_wang as zzw
+from factorcli.validation.tables import (
+    beyhum_gautier,
+    fan_yan_zheng_betas,
+    fan_yan_zheng_coverage,
+    fan_yan_zheng_factor,
+    liao_tong_wang_xiu,
+    rank_criteria,
+    spca_forecasts,
+    spca_pricing,
+    zhang_zhou_wang,
+)
 
 
 @dataclass(frozen=True)
@@ -65,11 +69,13 @@ def two_at_most(real):
     return lambda data: real(data, 2)
 
 
-ALWAYS_REJECTS = Substitution("always-rejects", fyz_factor, "spanning_tests", always_rejects)
-NARROW = Substitution("85%-intervals", fyz_coverage, "published_systematic", lambda f: lambda fit, _: f(fit, 0.15))
-NO_LOADINGS = Substitution("factors-only", bg, "fit_augmented", lambda _: bg.fit_factor_only)
+ALWAYS_REJECTS = Substitution("always-rejects", fan_yan_zheng_factor, "spanning_tests", always_rejects)
+NARROW = Substitution(
+    "85%-intervals", fan_yan_zheng_coverage, "published_systematic", lambda f: lambda fit, _: f(fit, 0.15)
+)
+NO_LOADINGS = Substitution("factors-only", beyhum_gautier, "fit_augmented", lambda _: beyhum_gautier.fit_factor_only)
 HEAVY_PENALTY = Substitution("penalty-times-3", nuclear, "MARGIN", lambda margin: 3 * margin)
-SMALL_ERRORS = Substitution("errors-over-1.5", ltwx, "estimate_effect", small_errors)
+SMALL_ERRORS = Substitution("errors-over-1.5", liao_tong_wang_xiu, "estimate_effect", small_errors)
 PCA_FORECASTS = Substitution("pca-for-spca", spca_forecasts, "fit_direct", forecasts_by_pca)
 PCA_PRICES = Substitution("pca-for-spca", spca_pricing, "Estimator", lambda f: lambda m: f(m.replace("spca", "pca")))
 LARGER_WEIGHTS = Substitution("weights-times-1.5", spca_pricing, "sdf_weights", larger_weights)
@@ -83,7 +89,7 @@ CASES = [
     ("bg-nuclear-2", "N=T=150", 10, HEAVY_PENALTY),
     ("fyz-table-2", "theta=4.5", 40, NARROW),
     ("fyz-table-3", "theta=5.5", 20, ALWAYS_REJECTS),
-    ("fyz-table-4", "theta=5.5", 200, Substitution("size-of-22%", fyz_betas, "PublishedBreak", too_eager)),
+    ("fyz-table-4", "theta=5.5", 200, Substitution("size-of-22%", fan_yan_zheng_betas, "PublishedBreak", too_eager)),
     ("ltwx-table-1", "T=100", 200, SMALL_ERRORS),
     ("ltwx-table-2", "alpha=0.0", 200, SMALL_ERRORS),
     ("ltwx-table-3", "T=100", 200, SMALL_ERRORS),
@@ -97,9 +103,14 @@ CASES = [
     ("spca-table-2.2", "T=240", 25, PCA_PRICES),
     ("spca-table-2.2", "T=240", 25, LARGER_WEIGHTS),
     ("spca-table-2.3", "T=240", 25, PCA_PRICES),
-    ("zzw-acf", "ar, growing T", 30, Substitution("inconsistent", zzw, "fit_factors", inconsistent_factors)),
+    (
+        "zzw-acf",
+        "ar, growing T",
+        30,
+        Substitution("inconsistent", zhang_zhou_wang, "fit_factors", inconsistent_factors),
+    ),
     ("zzw-direction-sets", "ar, T=120", 50, SMALL_SETS),
-    ("zzw-rank", "little noise", 20, Substitution("two-at-most", zzw, "apply_criteria", two_at_most)),
+    ("zzw-rank", "little noise", 20, Substitution("two-at-most", zhang_zhou_wang, "apply_criteria", two_at_most)),
 ]
 QUICK = ("fyz-table-2", "fyz-table-3", "zzw-rank")
 

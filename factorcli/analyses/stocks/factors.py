@@ -9,7 +9,7 @@ from factorcli.context import Context
 from factorcli.core.arrays import Floats
 from factorcli.english import counted, some
 from factorcli.errors import DataError
-from factorcli.inputs.panels.observed import Observed
+from factorcli.inputs.panels.observed import FactorFiles
 from factorcli.inputs.panels.risk_free import check_stated, check_unstated, per_period
 from factorcli.inputs.panels.sample import on_periods_of
 from factorcli.inputs.panels.timing import warn_of_offset
@@ -36,7 +36,7 @@ def load_rate_and_factors(
     options = {name: getattr(settings, name) for name in WithRiskFree.options}
     names = settings.factor if isinstance(settings, WithFactors) else ()
     frequency = sampled_returns.frequency if sampled_returns.frequency in PERIODS_PER_YEAR else None
-    observed = Observed(WithReturns(panel=settings.panel, frequency=frequency, **options), names, context)
+    observed = FactorFiles(WithReturns(panel=settings.panel, frequency=frequency, **options), names, context)
     parts = observed.factors() if isinstance(settings, WithFactors) else []
     for part in parts:
         warn_of_offset(sampled_returns, part, (settings.shift or 0, settings.factor_shift or 0), context)
@@ -62,7 +62,7 @@ def load_rate_and_factors(
 
 
 def _rate(
-    sampled_returns: Panel, own: Panel | None, observed: Observed, settings: WithStocks, context: Context
+    sampled_returns: Panel, own: Panel | None, observed: FactorFiles, settings: WithStocks, context: Context
 ) -> Panel:
     if settings.risk_free_units and (quoted := own or next((file.rate for file in observed.files if file.rate), None)):
         rate = per_period(quoted, settings.risk_free_units, sampled_returns, observed.settings.frequency, context)

@@ -77,7 +77,7 @@ def joined(folder: Path, path: str | Path) -> Path:
 
 
 def overlay(lower: Mapping[str, Any], upper: Mapping[str, Any]) -> Values:
-    """`upper` beats `lower`, and the reading options inside the inputs of `lower` too."""
+    """Merge two sets of values. `upper` overrides `lower`, including the reading options inside its inputs."""
     values = dict(lower)
     if values.get("panel") is not None:
         values["panel"] = _without(values["panel"], upper)
@@ -125,7 +125,7 @@ def _assign_within(command: type[Settings], values: Values, parts: list[str], va
 
 
 def combine(command: type[Declared], configured: Values, assignments: Iterable[str], flags: Values) -> Declared:
-    """Flags beat `--set`, which beats the config, which beats the defaults."""
+    """Flags override `--set`, which overrides the config, which overrides the defaults."""
     assigned = [split_assignment(assignment) for assignment in assignments]
     whole = dict(parse_entry(command, parts[0], value, "--set") for parts, value in assigned if len(parts) == 1)
     values = overlay(overlay(configured, whole), flags)

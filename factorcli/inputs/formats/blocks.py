@@ -69,11 +69,11 @@ class Page:
         return fits and not lone and n_filled >= (needed - 1) / 2
 
 
-def find_blocks(page: Page, header: bool | None, worded: bool) -> list[Block]:
+def find_blocks(page: Page, header: bool | None, words_only: bool) -> list[Block]:
     data = np.flatnonzero(page.data)
     breaks = np.setdiff1d(np.searchsorted(data, np.flatnonzero(page.prose)), [0, len(data)])
-    if worded or not len(data) or len(breaks) > MAX_BREAKS or _mostly_words(page, data):
-        return _worded_block(page, header)
+    if words_only or not len(data) or len(breaks) > MAX_BREAKS or _mostly_words(page, data):
+        return _block_of_words(page, header)
     runs = _without_notes(page, [_trimmed(page, rows) for rows in np.split(data, breaks)])
     blocks: list[Block] = []
     for run in runs:
@@ -100,8 +100,8 @@ def _commonest(widths: NDArray[np.int32]) -> int:
     return int(len(counts) - 1 - counts[::-1].argmax())
 
 
-def _worded_block(page: Page, header: bool | None) -> list[Block]:
-    """A table that may be all words runs from the first line of full width to the last."""
+def _block_of_words(page: Page, header: bool | None) -> list[Block]:
+    """The table in a file that may hold no numbers. It runs from the first line of full width to the last."""
     several = page.several_cells()
     used = ~(page.blank | page.comment)
     full = np.flatnonzero(used & several if (used & several).any() else used)
@@ -151,9 +151,9 @@ def _without_notes(page: Page, runs: list[Block]) -> list[Block]:
     def is_note(run: Block) -> bool:
         if run is main or len(run.rows) > MAX_NOTE_ROWS:
             return False
-        worded = not any(is_value(page.lines.cells(row)[0]) for row in run.rows)
+        words_only = not any(is_value(page.lines.cells(row)[0]) for row in run.rows)
         narrow = max(page.filled(row) for row in run.rows) < full
-        return (worded and (narrow or keyed)) or (narrow and len(run.rows) == 1 and page.filled(run.rows[0]) == 1)
+        return (words_only and (narrow or keyed)) or (narrow and len(run.rows) == 1 and page.filled(run.rows[0]) == 1)
 
     tables = [at for at, run in enumerate(runs) if not is_note(run)]
     return runs[tables[0] : tables[-1] + 1]
@@ -172,7 +172,7 @@ def _find_header(page: Page, block: Block, header: bool | None) -> None:
 
 
 def _skip_to_dated_header(page: Page, block: Block) -> None:
-    """Notes with numbers in them run into a header with numbers in it, such as `date,10001,0700`."""
+    """Skip notes that hold numbers, up to a header that holds numbers too, such as `date,10001,0700`."""
     for at, line in enumerate(block.rows[:MAX_NOTE_ROWS]):
         first = next(filter(None, page.lines.cells(line)), "")
         if is_value(first):
@@ -216,7 +216,7 @@ def _first_row_heads(page: Page, block: Block, headed: bool) -> bool:
 
 
 def _continues(page: Page, table: Block, run: Block) -> bool:
-    """Whether the run is more of the table: it has no header, or its header is only repeated or is a row of words."""
+    """Whether these lines continue the table: they have no header, repeat its header, or begin with a row of words."""
     if not run.headers:
         return run.width == table.width or not run.above
     if run.above:
@@ -230,6 +230,6 @@ def _same_header(page: Page, table: Block, run: Block) -> bool:
 
 
 def _extend(page: Page, table: Block, run: Block) -> None:
-    worded = [] if _same_header(page, table, run) else run.headers
+    word_rows = [] if _same_header(page, table, run) else run.headers
     table.skipped += [line for line in run.above if not page.comment[line]]
-    table.rows = np.concatenate([table.rows, worded, run.rows]).astype(np.intp)
+    table.rows = np.concatenate([table.rows, word_rows, run.rows]).astype(np.intp)

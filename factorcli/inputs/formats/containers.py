@@ -26,9 +26,9 @@ Digest = Callable[[], str]
 
 
 def open_table(
-    source: Source, reading: Reading, context: Context, *, worded: bool = False, likely: Collection[str] = ()
+    source: Source, reading: Reading, context: Context, *, words_only: bool = False, likely: Collection[str] = ()
 ) -> tuple[Table, Digest]:
-    """The table, and a function that waits for the input's SHA-256. A `worded` table need hold no number.
+    """The table, and a function that waits for the input's SHA-256. A `words_only` table need hold no number.
 
     If the plain names of the `likely` columns are given, text and Parquet files decode no others until one is fetched.
     """
@@ -51,7 +51,7 @@ def open_table(
     except OSError as error:
         raise DataError(f"{name} cannot be read: {error.strerror or error}. Check the path and its rights.") from None
     digest = _in_background(lambda: hashlib.sha256(data).hexdigest())
-    return _from_bytes(data, name, reading, context, worded, likely), digest
+    return _from_bytes(data, name, reading, context, words_only, likely), digest
 
 
 def _from_files(
@@ -82,7 +82,7 @@ def _read_file(path: Path, name: str) -> bytes:
 
 
 def _from_bytes(
-    data: bytes, name: str, reading: Reading, context: Context, worded: bool, likely: Collection[str] = ()
+    data: bytes, name: str, reading: Reading, context: Context, words_only: bool, likely: Collection[str] = ()
 ) -> Table:
     found: dict[str, str] = {}
     for _ in range(MAX_NESTING):
@@ -92,12 +92,14 @@ def _from_bytes(
             (data, found["member"], reading), found["container"] = member, "zip"
         else:
             break
-    table = _parse(data, name, reading, context, worded, likely)
+    table = _parse(data, name, reading, context, words_only, likely)
     table.read.update(found)
     return table
 
 
-def _parse(data: bytes, name: str, reading: Reading, context: Context, worded: bool, likely: Collection[str]) -> Table:
+def _parse(
+    data: bytes, name: str, reading: Reading, context: Context, words_only: bool, likely: Collection[str]
+) -> Table:
     if data.startswith(COLUMNAR):
         from factorcli.inputs.formats.columnar import columnar_table
 
@@ -105,7 +107,7 @@ def _parse(data: bytes, name: str, reading: Reading, context: Context, worded: b
     if data.startswith((*ZIP, OLD_EXCEL)):
         from factorcli.inputs.formats.sheets import sheet_table
 
-        return sheet_table(data, name, reading, context, worded)
+        return sheet_table(data, name, reading, context, words_only)
     if data.startswith(b"<stata_dta>") or (b"f" <= data[:1] <= b"s" and data[1:4] in (b"\1\1\0", b"\2\1\0")):
         from factorcli.inputs.formats.frames import stata_table
 
@@ -124,7 +126,7 @@ def _parse(data: bytes, name: str, reading: Reading, context: Context, worded: b
         return matlab_table(data, name, reading)
     from factorcli.inputs.formats.text import text_table
 
-    return text_table(data, name, reading, context, worded, likely)
+    return text_table(data, name, reading, context, words_only, likely)
 
 
 def _read_all(stream: IO[bytes], name: str, packed: IO[bytes] | None = None) -> bytes:

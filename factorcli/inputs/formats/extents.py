@@ -1,6 +1,6 @@
-"""How far the sheets of a zipped workbook reach, found without laying them out.
+"""Measure the sheets of a zipped workbook without loading them.
 
-The reader lays a sheet out in full, so one stray cell in a far corner would take all memory.
+The reader allocates a sheet's whole rectangle, so one stray cell in a far corner would exhaust memory.
 """
 
 import io

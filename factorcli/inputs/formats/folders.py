@@ -46,7 +46,7 @@ def is_parquet(file: Path) -> bool:
 
 
 def share_dates(tables: Sequence[Table]) -> bool:
-    """Whether Parquet files are of one asset each: none names its assets, and they have a row each for some date."""
+    """Whether each Parquet file holds one asset: none has a column of assets, and they have a date in common."""
     columns = [(*table.named(DATE_NAMES), *table.index) for table in tables]
     if not all(columns) or any(table.named(ASSET_NAMES) for table in tables):
         return False
@@ -86,7 +86,7 @@ def asset_files_table(tables: Sequence[Table], files: Sequence[Path], name: str)
     }
     read |= {"container": "folder", "n_files": len(files)}
     return Table(
-        name, headers + ["asset"] * unnamed, int(starts[-1]),
+        name, [*headers, "asset"] if unnamed else headers, int(starts[-1]),
         lambda positions: pa.table([column(at) for at in positions], names=[str(at) for at in positions]),
         read, origin=origin,
     )  # fmt: skip

@@ -17,18 +17,18 @@ from factorcli.settings.reading import Reading
 NOTES = re.compile(r"read ?me|notes?|cover|about|info|contents|disclosures?|definitions?|sources?", re.IGNORECASE)
 
 
-def sheet_table(data: bytes, name: str, reading: Reading, context: Context, worded: bool) -> Table:
+def sheet_table(data: bytes, name: str, reading: Reading, context: Context, words_only: bool) -> Table:
     book = OldBook(data, name) if data.startswith(OLD_EXCEL) else ZippedBook(data, name)
     titles = book.titles
     if reading.table is not None:
         at, within = choose_outer(titles, reading.table, name, "sheet")
         title = titles[at]
     else:
-        title, within = _only_sheet(book, name, worded), None
+        title, within = _only_sheet(book, name, words_only), None
     rows = _rows(book.sheet(title))
     text = "\n".join("\t".join(map(_as_text, row)) for row in rows).encode()
     as_text = reading.replace(table=within, delimiter="tab", encoding="utf-8")
-    table = text_table(text, name if len(titles) == 1 else f"{name} (sheet {title})", as_text, context, worded)
+    table = text_table(text, name if len(titles) == 1 else f"{name} (sheet {title})", as_text, context, words_only)
     read = {key: value for key, value in table.read.items() if key not in ("encoding", "delimiter")}
     return replace(table, read={**read, "format": "spreadsheet", "sheet": title}, row_word="row")
 
@@ -44,20 +44,20 @@ def _rows(sheet: Sheet) -> Rows:
     return rows
 
 
-def _only_sheet(book: OldBook | ZippedBook, name: str, worded: bool) -> str:
+def _only_sheet(book: OldBook | ZippedBook, name: str, words_only: bool) -> str:
     """The one sheet that holds a table. Empty sheets and sheets of notes do not count."""
     shown, titles = book.shown, book.titles
     if len(shown) > 1:
-        shown = [title for title in shown if _holds_table(book.sheet(title, 200).rows, worded)] or shown[:1]
+        shown = [title for title in shown if _holds_table(book.sheet(title, 200).rows, words_only)] or shown[:1]
         shown = [title for title in shown if not NOTES.fullmatch(title.strip())] or shown
     if len(shown) != 1:
         raise DataError(f"{name} has {len(titles)} sheets. Choose one with --table: {listing(titles)}.")
     return shown[0]
 
 
-def _holds_table(rows: Rows, worded: bool) -> bool:
+def _holds_table(rows: Rows, words_only: bool) -> bool:
     filled = [row for row in rows if sum(cell != "" for cell in row) > 1]
-    return sum(worded or any(re.match(r"[-+]?\d", str(cell)) for cell in row) for row in filled) > 1
+    return sum(words_only or any(re.match(r"[-+]?\d", str(cell)) for cell in row) for row in filled) > 1
 
 
 def _as_text(cell: Any) -> str:

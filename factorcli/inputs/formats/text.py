@@ -27,11 +27,11 @@ PROSE_LINES = 40
 LINES_PER_BLOCK = 512
 MARKUP = (b"<!doctype", b"<!--", b"<html", b"<head", b"<meta", b"<style", b"<body", b"<div", b"<table", b"<?xml")
 RAGGED_HEADER = b'"DATE","TIME PERIOD",'
-"""The ECB's, which ends each row at its last value."""
+"""The header of the ECB's files, whose rows stop at their last value."""
 
 
 def text_table(
-    data: bytes, name: str, reading: Reading, context: Context, worded: bool, likely: Collection[str] = ()
+    data: bytes, name: str, reading: Reading, context: Context, words_only: bool, likely: Collection[str] = ()
 ) -> Table:
     data, encoding = decode(data, name, reading.encoding, context)
     _refuse_markup(data, name)
@@ -40,10 +40,10 @@ def text_table(
     if data.startswith(RAGGED_HEADER):
         limits.check_long(name, len(data), len(page.widths), int(page.widths[0]))
         page = Page(replace(lines, text=_padded(lines.text, page.widths[0] - page.widths, lines.delimiter)))
-    blocks = find_blocks(page, reading.header, worded)
+    blocks = find_blocks(page, reading.header, words_only)
     if delimiter == " " and (ragged := [block.rows for block in blocks if len(set(page.widths[block.rows])) > 1]):
         page = Page(cut_by_position(lines, split_lines(data, name), ragged))
-        blocks = find_blocks(page, reading.header, worded)
+        blocks = find_blocks(page, reading.header, words_only)
     if not blocks or not len(blocks[0].rows):
         raise DataError(f"{name} {'has no rows of data' if data.strip() else 'is empty'}. Check that it is complete.")
     titles = [_title(page, block, first=block is blocks[0]) for block in blocks]
@@ -99,7 +99,7 @@ def _headers(page: Page, block: Block, spaced: bytes | None, name: str) -> tuple
     if len(rows) > 1 and (index_name is not None or any(word in PRICE_FIELDS[:2] for word in words)):
         assets, fields = assets_and_fields(*rows[-2:])
         return [index_name or "", *assets[1:]], fields
-    chosen = max(range(len(rows)), key=lambda at: (_merit(rows[at]), at))
+    chosen = max(range(len(rows)), key=lambda at: (_header_score(rows[at]), at))
     block.skipped += block.headers[chosen + 1 : len(rows)]
     block.headers = block.headers[chosen:]
     return [index_name if index_name in KEY_NAMES else rows[chosen][0], *rows[chosen][1:]], None
@@ -118,8 +118,8 @@ def _upper_row(page: Page, block: Block, headers: list[str]) -> list[str] | None
     return None
 
 
-def _merit(row: list[str]) -> tuple[bool, bool]:
-    """The best of several header rows has names that differ, and calls a column `date` or the like."""
+def _header_score(row: list[str]) -> tuple[bool, bool]:
+    """Score a candidate header row. A good one has distinct names, and calls a column `date` or the like."""
     return len(set(row[1:]) - {""}) > 1, bool(KEY_NAMES & set(map(plain_name, row[:3])))
 
 
@@ -179,7 +179,7 @@ def _parse(page: Page, block: Block, name: str, columns: Sequence[int]) -> pa.Ta
     whole = rows[-1] - rows[0] + 1 == len(rows)
     text = lines.text[rows[0] : rows[-1] + 1] if whole else lines.text.take(rows)
     if (page.widths[rows] != block.width).any():
-        text = _evened(page, block, text, name)
+        text = _rectangular(page, block, text, name)
     data, offsets = buffers(text)
     longest = int(np.diff(offsets).max())
     names = [str(at) for at in range(block.width)]
@@ -211,7 +211,7 @@ def _padded(text: pa.Array, lacking: NDArray[np.integer], delimiter: str) -> pa.
     return pc.binary_join_element_wise(pc.utf8_rtrim(text, "\n"), ends, pa.scalar("", text.type))
 
 
-def _evened(page: Page, block: Block, text: pa.Array, name: str) -> pa.Array:
+def _rectangular(page: Page, block: Block, text: pa.Array, name: str) -> pa.Array:
     """Drop empty cells past the table's edge, and fill out a row that stops after its dates or a dividend.
 
     Any other row of the wrong length has lost or gained a cell.

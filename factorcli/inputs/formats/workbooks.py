@@ -98,7 +98,7 @@ class OldBook:
 
 
 def _late_days(data: bytes) -> set[date]:
-    """The days to whose midnight a number in an xlsx file would be rounded up, were it a date."""
+    """The days whose last instant, in an xlsx file, the reader would round up to the next midnight."""
     serials: set[bytes] = set()
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         for part in filter(re.compile(r"xl/worksheets/[^/]+\.xml").fullmatch, archive.namelist()):
@@ -108,7 +108,10 @@ def _late_days(data: bytes) -> set[date]:
 
 
 def _restore_ends_of_day(rows: Rows, late_days: set[date]) -> None:
-    """Take back the rounding of 23:59:59.999999, if most dates have it. In a few it is the noise of arithmetic."""
+    """Undo the rounding of 23:59:59.999999 to the next day, if most dates have that time.
+
+    If only a few do, it is floating-point error, and the rounding is right.
+    """
     if not late_days:
         return
     dated = [(row, at) for row in rows for at, cell in enumerate(row) if isinstance(cell, date)]

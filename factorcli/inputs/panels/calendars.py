@@ -1,13 +1,13 @@
-"""Put a panel and its factors on one calendar: weeks that start on Sunday, and the days that all markets share."""
+"""Put a panel and its factors on one calendar, for weeks dated by Sunday and for markets with different holidays."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from factorcli.context import Context
-from factorcli.inputs.panels.holidays import closed_cells, folded
-from factorcli.inputs.panels.observed import Observed
-from factorcli.inputs.panels.read import Loaded
+from factorcli.inputs.panels.holidays import closed_cells, compound_into_next
+from factorcli.inputs.panels.observed import FactorFiles
+from factorcli.inputs.panels.read import LoadedPanel
 from factorcli.inputs.panels.screening import Mask
 from factorcli.inputs.panels.timing import Offset, find_offset
 from factorcli.inputs.panels.units import trading_days
@@ -15,11 +15,14 @@ from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.tables.periods import FRIDAY, SUNDAY
 
 FEWEST_COMMON = 1 / 3
-"""With a smaller share of days in common, the gaps are left as they are."""
+"""If the markets share less than this fraction of their trading days, the gaps are left as they are."""
 
 
-def settle_sundays(loaded: Loaded, observed: Observed, context: Context) -> Loaded:
-    """A Sunday lies between two trading weeks, and may date either. It ends one, unless the returns prove otherwise."""
+def resolve_sunday_weeks(loaded: LoadedPanel, observed: FactorFiles, context: Context) -> LoadedPanel:
+    """Decide whether a Sunday date ends a trading week or starts one.
+
+    It ends one, unless the returns show otherwise.
+    """
     if loaded.panel.frequency != "weekly":
         return loaded
     panel = loaded.returns(None, Context())
@@ -39,7 +42,7 @@ def settle_sundays(loaded: Loaded, observed: Observed, context: Context) -> Load
     return loaded
 
 
-def _a_week_on(loaded: Loaded, weekday: int) -> Loaded:
+def _a_week_on(loaded: LoadedPanel, weekday: int) -> LoadedPanel:
     def moved(panel: Panel) -> Panel:
         return replace(panel, index=panel.index + 1, weekday=weekday)
 
@@ -55,8 +58,8 @@ def _warn_of_sundays(panel: Panel, offset: Offset, flag: str, context: Context) 
     )
 
 
-def on_common_days(loaded: Loaded, panel: Panel, others: list[Panel], context: Context) -> list[Panel]:
-    """All on the days when every market of the panel traded, with the returns of the other days compounded in."""
+def on_common_days(loaded: LoadedPanel, panel: Panel, others: list[Panel], context: Context) -> list[Panel]:
+    """Keep the days on which every market of the panel traded, and compound the other days' returns into them."""
     if (found := _closed(loaded, panel)) is None:
         return [panel, *others]
     closed, priced = found
@@ -75,17 +78,19 @@ def on_common_days(loaded: Loaded, panel: Panel, others: list[Panel], context: C
         "into the next, for factors too. --frequency weekly avoids this.",
     )
     closed[blank] = True
-    folds = [folded(panel, days, kept, closed)]
+    folds = [compound_into_next(panel, days, kept, closed)]
     for one in others:
         daily = one.frequency == "daily"
-        folds.append(folded(one, one.index[one.index >= panel.index[0]].difference(kept), kept) if daily else one)
+        folds.append(
+            compound_into_next(one, one.index[one.index >= panel.index[0]].difference(kept), kept) if daily else one
+        )
     return folds
 
 
-def _closed(loaded: Loaded, panel: Panel) -> tuple[Mask, slice] | None:
-    """The holidays among the panel's cells, and its rows from the first in which every market can have a return.
+def _closed(loaded: LoadedPanel, panel: Panel) -> tuple[Mask, slice] | None:
+    """The mask of holidays, and the rows from the first on which every market can have a return.
 
-    They are judged by the whole file, whatever periods were asked for.
+    Holidays are detected in the whole file, whatever periods were asked for.
     """
     written, prices = loaded.panel, loaded.units == "prices"
     if not written.frequency == panel.frequency == "daily" or not np.isnan(panel.values).any():

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from factorcli.context import Context
 from factorcli.english import counted, some
 from factorcli.errors import DataError
-from factorcli.inputs.panels.holidays import carried, closed_cells
+from factorcli.inputs.panels.holidays import closed_cells, forward_filled
 from factorcli.inputs.panels.units import scale_of, trading_days
 from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.tables.periods import CODES, FINE_TO_COARSE, FRIDAY, LONGEST_HOLIDAY, steps_of
@@ -29,7 +29,7 @@ def to_frequency(panel: Panel, frequency: Any, prices: bool, context: Context) -
     whole = _covered(panel, fine, coarse[first], first, last, prices)
     values, closed = panel.values, closed_cells(panel, prices)
     if prices:
-        values = (values if closed is None else carried(values, closed))[last]
+        values = (values if closed is None else forward_filled(values, closed))[last]
     else:
         values = values if closed is None else np.where(closed, 0, values)
         if panel.frequency in ("daily", "intraday") and panel.n_assets > 1:
@@ -108,7 +108,10 @@ def _fine_periods(panel: Panel) -> pd.PeriodIndex:
 
 
 def _holidays(values: NDArray[np.float64], days: NDArray[np.int64]) -> NDArray[np.bool_]:
-    """Rows that are empty for every series, in runs no longer than a market closes, or at the end a long weekend."""
+    """The rows that are holidays: empty for every series, in a run no longer than a market closure.
+
+    At the end of the file, the run may be no longer than a long weekend.
+    """
     empty = np.isnan(values).all(axis=1)
     runs = np.cumsum(~empty)
     closures = np.diff(days[~empty], prepend=-np.inf, append=np.inf)
@@ -118,7 +121,7 @@ def _holidays(values: NDArray[np.float64], days: NDArray[np.int64]) -> NDArray[n
 def _covered(
     panel: Panel, fine: pd.PeriodIndex, periods: pd.PeriodIndex, first: Any, last: Any, prices: bool
 ) -> NDArray[np.bool_]:
-    """Whether the rows reach each period's end and, for returns, run through it from its start."""
+    """Whether the data cover each period. Prices must reach its end, and returns must also begin at its start."""
     start, end = (periods.asfreq(fine.freq, side).asi8 for side in ("start", "end"))
     ticks = fine.asi8
     if panel.frequency not in ("daily", "intraday"):

@@ -1,4 +1,4 @@
-"""The gap rule: outliers, series that cannot be used, and what `--max-missing` and `--missing` ask for."""
+"""Treat missing values, outliers and unusable series, as `--missing`, `--max-missing` and `--outliers` ask."""
 
 from dataclasses import replace
 from typing import Any, TypeVar
@@ -17,9 +17,12 @@ Mask = NDArray[np.bool_]
 Gapped = TypeVar("Gapped", bound=WithGaps)
 
 MANY_GAPS = 0.15
-"""From this share of the cells, a filled panel says more of its filling than of the data."""
+"""Once this share of the cells is missing, results on a filled panel mostly reflect the filling."""
 FEWEST_ASSETS = 50
-"""With fewer in a typical period, `auto` does not fit to observed cells, which learns of one asset from the others."""
+"""`--missing auto` chooses `observed` only if the median period has this many assets.
+
+That fit shrinks each asset towards the others, and so needs a wide cross-section.
+"""
 SURVIVORS = 0.5
 
 
@@ -35,13 +38,15 @@ def settle_missing(panel: Panel, settings: Gapped, context: Context) -> Gapped:
 
 
 def _suits_observed(panel: Panel, max_missing: float | None) -> bool:
-    """Judged without the series and periods that any rule drops."""
+    """Whether the panel is sparse and wide enough for `observed`, ignoring what every rule drops."""
     if not np.isnan(panel.values.sum()) or not (observed := ~np.isnan(panel.values)).any():
         return False
     observed = observed[observed.any(axis=1)]
     kept = observed.any(axis=0) & ~_too_sparse(~observed, 1 if max_missing is None else max_missing)
-    breadths = observed[:, kept].sum(axis=1)
-    return bool(breadths.mean() <= (1 - MANY_GAPS) * kept.sum() and np.median(breadths) >= FEWEST_ASSETS)
+    assets_per_period = observed[:, kept].sum(axis=1)
+    return bool(
+        assets_per_period.mean() <= (1 - MANY_GAPS) * kept.sum() and np.median(assets_per_period) >= FEWEST_ASSETS
+    )
 
 
 def _too_sparse(gaps: Mask, max_missing: float) -> Mask:
@@ -73,7 +78,10 @@ def apply_gap_rule(panel: Panel, settings: WithGaps, context: Context) -> Panel:
 
 
 def _constant(panel: Panel, settings: WithGaps) -> Mask:
-    """A life of one period is only the shortest of lives to a fit that shrinks them."""
+    """The constant series.
+
+    Under `observed`, which shrinks loadings, an asset with a single return is not counted as one.
+    """
     constant = constant_series(panel.values)
     shrinks = settings.missing == "observed" and isinstance(settings, WithScaling) and not settings.standardize
     if shrinks and panel.kind == "returns":

@@ -1,4 +1,4 @@
-"""Files that say something of each asset: its group, or its weight in a portfolio."""
+"""Read the files that give each asset a group or a portfolio weight."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -32,14 +32,14 @@ class Listing:
     column: int
     rows: dict[str, int]
     """By the panel's name for the asset."""
-    strangers: dict[str, int]
+    unknown_assets: dict[str, int]
     """Rows whose asset is not in the panel."""
 
 
 def load_groups(source: Source, panel: Panel, context: Context) -> list[str | None]:
     """The group of each of the panel's series, or None where the file gives none."""
     reading = own_reading(source, None)
-    groups = read_input(source, reading, context, "groups", _interpret_groups, panel.columns, worded=True)
+    groups = read_input(source, reading, context, "groups", _interpret_groups, panel.columns, words_only=True)
     if lacking := [name for name, group in zip(panel.columns, groups, strict=True) if group is None]:
         context.sample["ungrouped_assets"] = lacking
         context.warn(
@@ -52,7 +52,7 @@ def load_groups(source: Source, panel: Panel, context: Context) -> list[str | No
 def load_weights(source: Source, panel: Panel, context: Context) -> NDArray[np.float64]:
     """The weight of each of the panel's series, as given; zero for one that the file does not list."""
     reading = own_reading(source, None)
-    weights = read_input(source, reading, context, "weights", _interpret_weights, panel.columns, worded=True)
+    weights = read_input(source, reading, context, "weights", _interpret_weights, panel.columns, words_only=True)
     if _look_like_percent(weights):
         context.doubt(f"the weights in {source.name} look like percent")
     return weights
@@ -89,7 +89,9 @@ def _interpret_weights(table: Table, reading: Reading, context: Context, assets:
     for asset, row in listing.rows.items():
         if not np.isfinite(weights[row]):
             raise DataError(f"{table.place(row, column)}: {asset} has no weight. Give it one, or remove the row.")
-    held = [name for name, row in listing.strangers.items() if abs(weights[row]) > 0 and name.lower() not in TOTALS]
+    held = [
+        name for name, row in listing.unknown_assets.items() if abs(weights[row]) > 0 and name.lower() not in TOTALS
+    ]
     if held:
         raise DataError(
             f"{table.name} gives weight to {counted(len(held), 'asset')} not in the sample: {some(held)}. "
@@ -99,16 +101,16 @@ def _interpret_weights(table: Table, reading: Reading, context: Context, assets:
     if not result.any():
         raise DataError(f"{table.name}: every weight is zero. Give the portfolio at least one holding.")
     if min(abs(result.sum() - 1), abs(result.sum())) > 0.01:
+        percent = " If they are in percent, divide them by 100." if _look_like_percent(result) else ""
         context.warn(
             "weights_sum",
-            f"The weights in {table.name} sum to {result.sum():.4g}, not 1, and were used as given."
-            + " If they are in percent, divide them by 100." * _look_like_percent(result),
+            f"The weights in {table.name} sum to {result.sum():.4g}, not 1, and were used as given.{percent}",
         )
     return result
 
 
 def _with_first_row(table: Table, reading: Reading, assets: Sequence[str]) -> Table:
-    """In a file without a header, what was taken for one is a row: it names an asset, or holds a number."""
+    """Put the header back as the first row if it is really data, because it names an asset or holds a number."""
     headers = table.headers
     if reading.header is not None or not table.read.get("header_line"):
         return table
@@ -125,7 +127,7 @@ def _with_first_row(table: Table, reading: Reading, assets: Sequence[str]) -> Ta
 
 
 def _list_assets(table: Table, reading: Reading, assets: Sequence[str], context: Context) -> Listing:
-    """Match names exactly, or else by a spelling that differs only in case and punctuation and is not in doubt."""
+    """Match names exactly, or else ignoring case and punctuation, provided that the match is unique."""
     known, spellings = set(assets), {loose(asset) for asset in assets}
     if reading.asset_column is not None:
         column = table.find(reading.asset_column, "asset_column")
@@ -161,8 +163,8 @@ def _sole_spellings(names: set[str]) -> dict[str, str]:
 
 def _other_columns(listing: Listing) -> list[int]:
     table = listing.table
-    spent = (listing.column, *row_numbers(table))
-    return [at for at in range(len(table.headers)) if at not in spent and any(table.names(at)[1])]
+    key_columns = (listing.column, *row_numbers(table))
+    return [at for at in range(len(table.headers)) if at not in key_columns and any(table.names(at)[1])]
 
 
 def _value_column(listing: Listing, reading: Reading, names: Sequence[str], others: list[int], what: str) -> int:

@@ -1,6 +1,6 @@
-"""Days on which a market was closed, told from values that are missing. Arrays are days by series.
+"""Tell market holidays from missing values. Arrays are days by series.
 
-A holiday loses no return: the next trading day's reaches back across it. A missing value does lose one.
+No return is lost on a holiday, because the next trading day's return spans it. A missing value does lose one.
 """
 
 from dataclasses import replace
@@ -14,20 +14,27 @@ from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.tables.periods import LONGEST_HOLIDAY
 
 N_COMPARED = 48
-"""The most series with whose gaps those of the others are compared."""
+"""Each series' gaps are compared with those of at most this many others."""
 N_SCREENED = 250
+"""A large panel is searched for holidays only if a sample of about this many series has some."""
 LIKENESS = 0.75
+"""Two series trade in one market if they share this fraction of their gaps. This and the next are rules of thumb."""
 FEW_SERIES = 30
+"""In a panel of no more series than this, each may be the only one of its market."""
 HOLIDAYS_A_YEAR = (2, 40)
+"""The fewest and the most holidays that a market is taken to have."""
 CROWD = 0.1
+"""A day on which this share of the series have a gap is probably a holiday."""
 LONGEST_AT_AN_END = 3
+"""The most days at the start or end of a series that are taken for a holiday."""
 
 
 def closed_cells(panel: Panel, prices: bool) -> Mask | None:
-    """The gaps of a daily panel that are holidays of the series' own market, or None if there is none.
+    """The gaps of a daily panel that are holidays in the series' own market, or None if there are none.
 
-    A gap of at most two weeks, between two values, is one if it lies on a weekend; or if another series has nearly the
-    same gaps, on several occasions; or, in a small panel, if several series each have as many as a market has holidays.
+    A gap must last at most two weeks and lie between two values. It is then a holiday if it falls on a weekend, or if
+    another series repeatedly has nearly the same gaps. In a small panel it is also one if several series each have
+    about as many gaps as a market has holidays.
     """
     if panel.frequency != "daily" or panel.kind != "returns":
         return None
@@ -67,7 +74,7 @@ def closed_cells(panel: Panel, prices: bool) -> Mask | None:
 
 
 def _short_gaps(seen: Mask, days: NDArray[np.int64]) -> tuple[Mask, Mask]:
-    """The gaps no longer than a holiday, and the cells that are either those or values."""
+    """Two masks: the gaps short enough to be holidays, and those gaps together with the non-missing cells."""
     ticks, far = (days - days[0]).astype(np.int32)[:, None], np.int32(10**8)
     before = np.maximum.accumulate(np.where(seen, ticks, -far), axis=0)
     after = np.minimum.accumulate(np.where(seen, ticks, far)[::-1], axis=0)[::-1]
@@ -85,7 +92,7 @@ def _at_the_ends(seen: Mask) -> Mask:
 
 
 def _shared(gaps: Mask, alive: Mask, fewest: int) -> Mask:
-    """The gaps that a series shares with its twin: one whose gaps, while both are alive, are nearly its own."""
+    """The gaps that a series shares with another that has nearly the same gaps while both are listed."""
     rows, gapped = gaps.any(axis=1), np.flatnonzero(gaps.any(axis=0))
     if len(gapped) < 2:
         return np.zeros_like(gaps)
@@ -121,18 +128,18 @@ def _own_calendars(gaps: Mask, yearly: Floats, days: pd.PeriodIndex, prices: boo
     return gaps & lone
 
 
-def carried(prices: Floats, closed: Mask) -> Floats:
-    """The prices with each holiday's taken from the day before."""
+def forward_filled(prices: Floats, closed: Mask) -> Floats:
+    """The prices, with the last price carried forward over each holiday."""
     prices = prices.copy(order="K")
     for row in 1 + np.flatnonzero(closed[1:].any(axis=1)):
         prices[row, closed[row]] = prices[row - 1, closed[row]]
     return prices
 
 
-def folded(panel: Panel, days: pd.Index, kept: pd.Index, closed: Mask | None = None) -> Panel:
-    """Returns without `days`, each of which is compounded into the next of the days `kept`.
+def compound_into_next(panel: Panel, days: pd.Index, kept: pd.Index, closed: Mask | None = None) -> Panel:
+    """Drop `days` from the returns, and compound each one's return into the next of the days `kept`.
 
-    A cell that is `closed` counts as no return. Without that mask, so does every gap on one of `days`.
+    A cell that is `closed` counts as a zero return. If that mask is not given, so does every gap on one of `days`.
     """
     leaving = panel.index.isin(days)
     if not leaving.any() or panel.kind != "returns":

@@ -1,4 +1,4 @@
-"""Series in a panel of returns that are no live asset's: rates, volumes, and dead stocks padded with a price."""
+"""Detect series that are not a traded asset's returns: rates, volumes, and delisted stocks padded with a price."""
 
 import re
 from dataclasses import replace
@@ -17,11 +17,14 @@ FEWEST_PERIODS = 12
 STYLES = re.compile(r"(?i)(high|low|min|dividend|div|earnings)[\W_]*(yield|vol)")
 """Names of indices and funds."""
 TENORS = re.compile(r"(?i)[a-z]{2,5}[ _]?\d\d?(?:y|yr)(?:t=rr)?|\^(?:tnx|tyx|fvx)")
-"""Names such as US10Y, of a bond's yield or of its price, which is far higher."""
+"""Names such as US10Y, which may hold a bond's yield or its price. The price is far higher."""
 
 
 def warn_of_other_series(panel: Panel, written: Panel, prices: bool, context: Context) -> None:
-    """`written` has the same series before any became returns. A name alone is not enough: RF and LOW are tickers."""
+    """Warn of series that are not returns. `written` holds the same series as they were in the file.
+
+    A name alone is not enough evidence, since RF and LOW are tickers too.
+    """
     if panel.kind != "returns" or panel.n_assets < 2:
         return
     if prices:
@@ -100,7 +103,10 @@ def without_padding(panel: Panel, trim: bool, context: Context) -> Panel:
 
 
 def _padding(values: Floats, shortest: int) -> tuple[int, int]:
-    """How many rows at the start and at the end are padding: a run of zeros too long for how often the rest is zero."""
+    """The numbers of padded rows at the start and at the end.
+
+    Padding is a run of zeros too long to be chance, given how often the rest of the series is zero.
+    """
     moving = np.flatnonzero(np.abs(values) > 0)
     if not len(moving):
         return 0, 0

@@ -9,16 +9,16 @@ import numpy as np
 from factorcli.context import Context
 from factorcli.errors import DataError, UsageError, suggest
 from factorcli.inputs.panels.align import align
-from factorcli.inputs.panels.read import Loaded, load
+from factorcli.inputs.panels.read import LoadedPanel, load
 from factorcli.inputs.panels.risk_free import is_risk_free, refuse_fred_yield
-from factorcli.inputs.tables.layouts import Wanted
+from factorcli.inputs.tables.layouts import SeriesRequest
 from factorcli.inputs.tables.panel import Panel
 from factorcli.settings.declare import flag_name
 from factorcli.settings.reading import Reading
 from factorcli.settings.returns import WithReturns
 
 
-class Observed:
+class FactorFiles:
     def __init__(
         self, settings: WithReturns, wanted: Sequence[str], context: Context, flags: Mapping[str, str] | None = None
     ) -> None:
@@ -26,7 +26,7 @@ class Observed:
         self.flags = flags or {}
         self.settings, self.context, self.wanted = settings, context, list(dict.fromkeys(wanted))
         reading = Reading(units=settings.factor_units, shift=settings.factor_shift)
-        series = Wanted.of(wanted, (), settings.risk_free, settings.risk_free_units)
+        series = SeriesRequest.of(wanted, (), settings.risk_free, settings.risk_free_units)
         self.files = [load(source, reading, context, "factors", series) for source in settings.factors]
         if len(self.files) > 1 or settings.panel.path is None:
             self._tell_frames_apart()
@@ -42,8 +42,8 @@ class Observed:
     def has_rate(self) -> bool:
         return self.settings.risk_free in self.names or any(file.rate for file in self.files)
 
-    def borrow(self, loaded: Loaded) -> list[str]:
-        """Take from the panel's own file the wanted factors that no other holds, and give their names."""
+    def borrow(self, loaded: LoadedPanel) -> list[str]:
+        """Take the requested factors that no factor file has from the panel's own file, and return their names."""
         names = [name for name in self.wanted if name not in self.names and name in loaded.panel.columns]
         if names:
             self.files.append(loaded.take(loaded.panel.find(names, "--factor")))
@@ -57,10 +57,10 @@ class Observed:
         return names
 
     def factors(self) -> list[Panel]:
-        """The factors in the order asked for, as one panel for each run of them from the same file."""
+        """The factors in the order asked for. Consecutive factors from one file form one panel."""
         default = [name for name in self.names if name != self.settings.risk_free and not is_risk_free(name)]
         names = self.wanted or default
-        homes = {name: self._home(name, self._flag(name)) for name in names}
+        homes = {name: self._file_holding(name, self._flag(name)) for name in names}
         for home in set(homes.values()) & set(range(len(self.settings.factors))):
             traded = [name for name in names if homes[name] == home and not is_risk_free(name)]
             self.files[home].check_units(self._take(home, traded), "--factor-units", self.context)
@@ -74,7 +74,7 @@ class Observed:
             where = " or ".join(dict.fromkeys([*(other.name for other in self.returns), panel.name]))
             hint = suggest(name, self.names) if self.names else "Name the file that holds it with --factors."
             raise DataError(f"There is no column '{name}' (--risk-free) in {where}. {hint}")
-        home = self._home(name, "--risk-free")
+        home = self._file_holding(name, "--risk-free")
         return self._take(home, [name]), self._take(home, [n for n in self.returns[home].columns if n != name])
 
     def _flag(self, name: str) -> str:
@@ -84,8 +84,8 @@ class Observed:
         panel = self.returns[home or 0]
         return panel.take(columns=np.array(panel.find(names, "--factor"), int))
 
-    def _home(self, name: str, flag: str) -> int:
-        """The first file that holds the series. Another must agree with it, but for the rate that many files carry."""
+    def _file_holding(self, name: str, flag: str) -> int:
+        """The first file that holds the series. Any other copy must agree, except of the risk-free rate."""
         homes = [at for at, panel in enumerate(self.returns) if name in panel.columns]
         if not homes:
             where = " or ".join(panel.name for panel in self.returns)

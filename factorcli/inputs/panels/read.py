@@ -1,4 +1,4 @@
-"""One input to a panel of decimal returns."""
+"""Read one input as a panel of decimal returns."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -18,7 +18,7 @@ from factorcli.inputs.tables.assets import find_assets
 from factorcli.inputs.tables.codes import catch_codes
 from factorcli.inputs.tables.grid import Grid
 from factorcli.inputs.tables.keys import Dated, find_dates
-from factorcli.inputs.tables.layouts import Wanted, long_column, wide_columns, without_text
+from factorcli.inputs.tables.layouts import SeriesRequest, long_column, wide_columns, without_text
 from factorcli.inputs.tables.numbers import NotNumberError, Numbers, read_numbers
 from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.tables.publishers import crsp, datastream, fred, french
@@ -28,15 +28,15 @@ from factorcli.settings.source import Source
 
 
 @dataclass(frozen=True)
-class Loaded:
+class LoadedPanel:
     panel: Panel
     """Decimal simple returns; still prices if `units` is prices."""
     units: Units
     read: dict[str, Any]
     headers: frozenset[str] = frozenset()
-    """All the file's columns, with those that gave no series."""
+    """All the file's column names, including those that gave no series."""
     rate: Panel | None = None
-    """The series that was wanted as a rate, in decimals. It is not in `panel`."""
+    """The risk-free rate in decimals, if this file was asked for it. It is not in `panel`."""
 
     def returns(self, frequency: str | None, context: Context) -> Panel:
         """Decimal returns, at `frequency` if one is given."""
@@ -50,7 +50,7 @@ class Loaded:
         panel = trading_days(panel)
         return to_returns(panel, closed_cells(panel, prices=True))
 
-    def take(self, columns: Any) -> "Loaded":
+    def take(self, columns: Any) -> "LoadedPanel":
         return replace(self, panel=self.panel.take(columns=columns))
 
     @property
@@ -74,12 +74,12 @@ def read_panel(
 
 
 def load(
-    source: Source, reading: Reading | None, context: Context, setting: str, wanted: Wanted | None = None
-) -> Loaded:
-    return read_input(source, own_reading(source, reading), context, setting, _interpret, wanted or Wanted())
+    source: Source, reading: Reading | None, context: Context, setting: str, wanted: SeriesRequest | None = None
+) -> LoadedPanel:
+    return read_input(source, own_reading(source, reading), context, setting, _interpret, wanted or SeriesRequest())
 
 
-def _interpret(table: Table, reading: Reading, context: Context, wanted: Wanted) -> Loaded:
+def _interpret(table: Table, reading: Reading, context: Context, wanted: SeriesRequest) -> LoadedPanel:
     if publisher := publishers.publisher_of(table):
         table.read["publisher"] = publisher
     headers = frozenset(table.headers)
@@ -118,7 +118,7 @@ def _interpret(table: Table, reading: Reading, context: Context, wanted: Wanted)
             f"Table {table.read.get('table', 1)} of {table.name} ('{table.title[:60]}') does not hold returns. "
             f"Its values were read {'as written' if units == 'decimal' else f'as {units}'}. Check --table.",
         )
-    return Loaded(panel, units, table.read, headers | set(table.read.get("excluded", ())), rate)
+    return LoadedPanel(panel, units, table.read, headers | set(table.read.get("excluded", ())), rate)
 
 
 def _keys(table: Table, reading: Reading, context: Context) -> tuple[Dated, int | None]:
@@ -129,7 +129,7 @@ def _keys(table: Table, reading: Reading, context: Context) -> tuple[Dated, int 
 
 
 def without_null_partition(dated: Dated, asset: int, context: Context) -> Dated:
-    """A partitioned folder keeps the rows that name no asset together."""
+    """Drop the rows of a partitioned folder that name no asset, which it stores in a partition of their own."""
     table = dated.table
     if table.read.get("container") != "folder" or table.origin or "" not in (found := table.names(asset))[1]:
         return dated
@@ -157,7 +157,7 @@ def _numbers(
     return numbers, columns
 
 
-def _split_rate(panel: Panel, signs: np.ndarray, wanted: Wanted) -> tuple[Panel, np.ndarray, Panel | None]:
+def _split_rate(panel: Panel, signs: np.ndarray, wanted: SeriesRequest) -> tuple[Panel, np.ndarray, Panel | None]:
     """Take out a rate that has units of its own, before the file's are applied. `signs` marks percent signs."""
     if wanted.rate not in panel.columns:
         return panel, signs, None

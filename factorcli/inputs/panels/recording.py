@@ -18,7 +18,7 @@ TEXT_OPTIONS = ("delimiter", "encoding", "header", "table")
 
 
 def own_reading(source: Source, reading: Reading | None) -> Reading:
-    """The source's own options, laid over the reading options of `reading`, which may be a whole command."""
+    """The reading options of `reading`, which may be a whole command, overridden by the source's own."""
     return source.reading(**{name: getattr(reading, name) for name in Reading.options if reading is not None})
 
 
@@ -29,7 +29,7 @@ def read_input(
     setting: str,
     interpret: Callable[..., Result],
     *arguments: Any,
-    worded: bool = False,
+    words_only: bool = False,
     likely: Collection[str] = (),
 ) -> Result:
     """`interpret(table, reading, context, *arguments)`. The caller owns the result, and may change it."""
@@ -38,7 +38,7 @@ def read_input(
     kept = {} if context.cache is None else context.cache
     if key not in kept:
         inner = Context(cache=context.cache)
-        table, digest = open_table(source, reading, inner, worded=worded, likely=likely)
+        table, digest = open_table(source, reading, inner, words_only=words_only, likely=likely)
         _warn_of_unused(table, reading, inner)
         if reading.asset_column and "+" in reading.asset_column and reading.asset_column not in table.headers:
             table = table.joined(reading.asset_column, "--asset-column")
@@ -52,7 +52,7 @@ def read_input(
 
 
 def _stamp(source: Source) -> tuple[int, int] | None:
-    """One job of a batch may write the file that the next reads."""
+    """Identify the file's present state for the cache, since one job of a batch may write what the next reads."""
     if source.path is None or source.path == STDIN:
         return None
     try:

@@ -1,4 +1,4 @@
-"""The risk-free rate: from how it is quoted to a decimal rate per period, and checks of one whose quote is unstated."""
+"""Convert the risk-free rate to a decimal rate per period, and check that its units are plausible."""
 
 import re
 from dataclasses import replace
@@ -16,11 +16,11 @@ from factorcli.inputs.tables.publishers import fred
 from factorcli.inputs.words import plain_name
 
 DOUBTFUL_RATE, HIGH_RATE, IMPOSSIBLE_RATE = 0.1, 0.2, 0.5
-"""Rates a year. Dollar and euro bills have not paid the first since the 1980s."""
+"""Annual rates that suggest wrong units, in rising order. Dollar and euro bills have not paid 10% since the 1980s."""
 MARKET_NAMES = ("mktrf", "mkt", "rmkt", "rmrf")
 YIELD_NAMES = re.compile(r"tbl|lty|irx|.*(?:yield|libor|euribor|sonia|eonia|sofr|fedfunds|annual).*|estr|usgg.*")
 LONGEST_UNQUOTED = 5
-"""For so many days a yield holds without a new quote, since bond and stock markets keep different holidays."""
+"""A yield is carried forward for at most this many days, since bond and stock markets have different holidays."""
 STATE = "--risk-free-units"
 
 
@@ -58,7 +58,7 @@ def per_period(rate: Panel, units: str, panel: Panel, frequency: str | None, con
 
 
 def refuse_fred_yield(written: Panel, name: str | None) -> None:
-    """`written` is a file as it was read, whose series `name` is to be a rate of unstated units."""
+    """Refuse one of FRED's annual yields as a risk-free rate with no stated units. `written` is the file as read."""
     if name is None or name not in written.columns or not fred.is_yield(name):
         return
     if name in written.transforms or _is_round(written.take(columns=written.find([name], "--risk-free"))):
@@ -69,7 +69,7 @@ def refuse_fred_yield(written: Panel, name: str | None) -> None:
 
 
 def check_stated(panel: Panel, rate: Panel, context: Context) -> None:
-    """For a rate whose units were given. The panel's may still be wrong, and so may the statement."""
+    """Check a rate whose units were stated, since the statement or the panel's units may still be wrong."""
     look = scale_of(panel).look if panel.kind == "returns" else "decimal"
     if look in ("percent", "prices", "gross"):
         units = "percent" if look == "percent" else "prices"
@@ -106,7 +106,7 @@ def check_unstated(panel: Panel, rate: Panel, beside: Panel | None, declared: st
     if own.look != "percent" and in_percent:
         high = yearly > DOUBTFUL_RATE
         sign = f"as a decimal it would be {yearly:.0%} a year" if high else "the market beside it is in percent"
-        whole = "Its file looks like percent, so pass --factor-units percent. " * with_file
+        whole = "Its file looks like percent, so pass --factor-units percent. " if with_file else ""
         raise DataError(f"{what} is in other units than {returns}: {sign}. {whole}{choices}")
     if (own.look == "decimal" and shrunk) or (own.look == "tiny" and other == "decimal" and own.typical < level / 5):
         raise DataError(f"{what} and {returns} are in different units. Check --units and --factor-units.")
@@ -127,14 +127,14 @@ def _yearly(rate: Panel, quantile: float = 0.75) -> float:
 
 
 def _since_1990(rate: Panel, panel: Panel) -> Panel:
-    """The rate in those of the panel's periods."""
+    """The rate in the panel's periods since 1990."""
     if rate.frequency != panel.frequency or rate.frequency not in PERIODS_PER_YEAR:
         return rate.take(slice(0))
     return rate.take(rate.index.isin(panel.index) & (rate.index.year >= 1990))
 
 
 def _is_round(rate: Panel) -> bool:
-    """A yield is quoted in a few decimals. One that has been divided by 12 or 252 has many."""
+    """Whether the values have few decimals, as a quoted yield has. One divided by 12 or 252 has many."""
     known = rate.values[~np.isnan(rate.values)]
     return bool((np.abs(known - known.round(5)) < 1e-9).sum() > 0.95 * len(known))
 
@@ -148,6 +148,6 @@ def _returns(panel: Panel) -> str:
 
 
 def _market_in_percent(factors: Panel | None) -> bool:
-    """A rate near zero does not show its units, but the market's return in the same file does."""
+    """Whether the market return in the rate's file is in percent. A rate near zero does not reveal its own units."""
     market = [plain_name(name) in MARKET_NAMES for name in factors.columns] if factors else []
     return factors is not None and any(market) and scale_of(factors.take(columns=market)).look == "percent"

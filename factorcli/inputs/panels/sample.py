@@ -11,16 +11,16 @@ from factorcli.context import Context
 from factorcli.english import counted, some
 from factorcli.errors import DataError
 from factorcli.inputs.panels.align import align
-from factorcli.inputs.panels.calendars import on_common_days, settle_sundays
+from factorcli.inputs.panels.calendars import on_common_days, resolve_sunday_weeks
 from factorcli.inputs.panels.compound import refuse_coarser_series
 from factorcli.inputs.panels.non_return_series import warn_of_other_series, without_padding
-from factorcli.inputs.panels.observed import Observed
-from factorcli.inputs.panels.read import Loaded, load
+from factorcli.inputs.panels.observed import FactorFiles
+from factorcli.inputs.panels.read import LoadedPanel, load
 from factorcli.inputs.panels.risk_free import check_stated, check_unstated, is_risk_free, per_period, refuse_fred_yield
 from factorcli.inputs.panels.suspects import warn_of_heavy_suspects
 from factorcli.inputs.panels.timing import warn_of_offset
 from factorcli.inputs.panels.units import warn_of_mixed_scales
-from factorcli.inputs.tables.layouts import Wanted
+from factorcli.inputs.tables.layouts import SeriesRequest
 from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.words import plain_name
 from factorcli.settings.kinds import Span
@@ -41,11 +41,14 @@ class Sample:
 def load_sample(
     settings: WithReturns, context: Context, *, keep_periods: bool = False, flags: Mapping[str, str] | None = None
 ) -> Sample:
-    """The panel loses the periods that a file of factors lacks. With `keep_periods` the factors get gaps instead."""
+    """Load the panel and its factors on their common periods.
+
+    With `keep_periods` the panel keeps all its periods, and the factors have gaps where their files lack one.
+    """
     names = settings.factor if isinstance(settings, WithFactors) else ()
     loaded, observed = _load_files(settings, names, flags, context)
     borrowed = observed.borrow(loaded)
-    loaded = settle_sundays(loaded, observed, context)
+    loaded = resolve_sunday_weeks(loaded, observed, context)
     own_rate = [settings.risk_free] if settings.risk_free in loaded.panel.columns and not observed.has_rate else []
     apart = [*own_rate, *(name for name in borrowed if name not in settings.asset)]
     panel = select_returns(loaded, settings, context, without=apart)
@@ -82,12 +85,12 @@ def load_sample(
 
 def _load_files(
     settings: WithReturns, names: Sequence[str], flags: Mapping[str, str] | None, context: Context
-) -> tuple[Loaded, Observed]:
-    """The files of factors are read first, since a stock may bear the name of their rate, but are recorded second."""
+) -> tuple[LoadedPanel, FactorFiles]:
+    """Read the factor files first, since a stock may have the same name as their rate. The report lists them second."""
     side = Context(cache=context.cache, choices=context.choices, sample=context.sample)
-    observed = Observed(settings, names, side, flags)
+    observed = FactorFiles(settings, names, side, flags)
     rate = None if observed.has_rate else settings.risk_free
-    wanted = Wanted.of((*settings.asset, *names), settings.exclude, rate, settings.risk_free_units)
+    wanted = SeriesRequest.of((*settings.asset, *names), settings.exclude, rate, settings.risk_free_units)
     loaded = load(settings.panel, settings, context, "panel", wanted)
     refuse_fred_yield(loaded.panel, rate)
     for entry in side.inputs:
@@ -99,7 +102,7 @@ def _load_files(
 
 
 def _check_values(panel: Panel, factors: list[Panel], own: list[str], settings: WithReturns, context: Context) -> None:
-    """`own` are the factors that share the panel's rows, and so cannot be dated otherwise."""
+    """Check units and timing. `own` are the factors from the panel's file, whose dates cannot be misaligned."""
     if getattr(settings, "outliers", None) is None:
         warn_of_heavy_suspects(panel, context)
     for name in dict.fromkeys(part.name for part in factors if part.columns[0] not in own):
@@ -118,13 +121,13 @@ def on_periods_of(panel: Panel, other: Panel, context: Context) -> Panel:
 
 
 def on_periods(panel: Panel, periods: pd.Index) -> Panel:
-    """The panel spread over `periods`, which include its own."""
+    """The panel reindexed to `periods`, which must include its own."""
     values = np.full((len(periods), panel.n_assets), np.nan)
     values[periods.get_indexer(panel.index)] = panel.values
     return replace(panel, values=values, index=periods)
 
 
-def select_returns(loaded: Loaded, settings: WithRange, context: Context, without: Sequence[str] = ()) -> Panel:
+def select_returns(loaded: LoadedPanel, settings: WithRange, context: Context, without: Sequence[str] = ()) -> Panel:
     """PANEL's returns for the assets, frequency and periods asked for."""
     context.chose("layout", loaded.read["layout"])
     context.chose("units", loaded.units)
@@ -170,7 +173,7 @@ def cut_periods(panel: Panel, settings: WithRange) -> Panel:
 
 
 def _risk_free(
-    loaded: Loaded, panel: Panel, observed: Observed, settings: WithReturns, context: Context
+    loaded: LoadedPanel, panel: Panel, observed: FactorFiles, settings: WithReturns, context: Context
 ) -> list[Panel]:
     """The rate as a panel of one series, if one was named."""
     name = settings.risk_free
@@ -191,12 +194,14 @@ def _risk_free(
     return [rate]
 
 
-def _french_factors(loaded: Loaded, panel: Panel) -> list[str]:
+def _french_factors(loaded: LoadedPanel, panel: Panel) -> list[str]:
     is_french = loaded.read.get("publisher") == "french"
     return [name for name in panel.columns if plain_name(name) in FRENCH_FACTORS] if is_french else []
 
 
-def _warn_without_rate(loaded: Loaded, observed: Observed, used: bool, settings: WithReturns, context: Context) -> None:
+def _warn_without_rate(
+    loaded: LoadedPanel, observed: FactorFiles, used: bool, settings: WithReturns, context: Context
+) -> None:
     rates = [name for name in observed.names if is_risk_free(name)]
     remedy = f"Pass --risk-free {rates[0]}" if rates else "Name the risk-free rate with --risk-free"
     has_factors = _french_factors(loaded, loaded.panel) or any(map(is_risk_free, loaded.panel.columns))

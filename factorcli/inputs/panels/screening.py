@@ -30,7 +30,8 @@ def duplicated_series(values: Floats, sums: Floats | None = None) -> list[tuple[
     pairs = []
     for at in np.flatnonzero(sizes[group] > 1).tolist():
         first = seen.setdefault(np.nan_to_num(values[:, at] + 0.0, nan=np.inf).tobytes(), at)
-        pairs += [(first, at)] * (first != at)
+        if first != at:
+            pairs.append((first, at))
     return pairs
 
 

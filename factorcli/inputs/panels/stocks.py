@@ -12,7 +12,7 @@ from factorcli.context import Context
 from factorcli.english import counted
 from factorcli.errors import DataError
 from factorcli.inputs.formats.table import Table
-from factorcli.inputs.panels.read import Loaded, without_null_partition
+from factorcli.inputs.panels.read import LoadedPanel, without_null_partition
 from factorcli.inputs.panels.recording import own_reading, read_input
 from factorcli.inputs.panels.sample import on_periods
 from factorcli.inputs.panels.units import clean_prices, from_logs
@@ -32,12 +32,12 @@ from factorcli.settings.source import Source
 ABSENT = -1
 KEY_NAMES = (*DATE_NAMES, *ASSET_NAMES, *RETURN_NAMES, "dlret", "dlretx", "yr", "mm", "mon", "qtr", "dd")
 FIRST_DAYS = pd.Timedelta(days=7)
-"""Dates that are all this near the start of their periods are the periods' names, and no days of publication."""
+"""If every date is this close to the start of its period, the dates label periods and are not publication dates."""
 
 
 @dataclass(frozen=True)
 class Request:
-    """Columns to read. Those that a file lacks are passed over, since another file may have them."""
+    """The columns to read. Any that a file lacks are skipped, since another file may have them."""
 
     numbers: tuple[tuple[str, str], ...]
     """Each with the flag that names it."""
@@ -74,7 +74,10 @@ def load_stock_returns(source: Source, reading: Reading, request: Request, conte
 
 
 def load_characteristics(source: Source, beside: Reading, request: Request, context: Context) -> StockFile:
-    """Its dates and stocks are in the columns that were named for the file `beside` it, if it has such columns."""
+    """Read a file of characteristics.
+
+    It uses the date and stock columns named for the file `beside` it, if it has them.
+    """
     reading, keys = source.reading(), (beside.date_column, beside.asset_column)
     likely = _likely(request, reading.date_column, reading.asset_column, *keys)
     return read_input(
@@ -92,7 +95,7 @@ def _interpret_returns(table: Table, reading: Reading, context: Context, request
         table.read["publisher"] = "crsp"
     dated, asset = _keys(table, reading, request, context)
     others = set(_present(table, request.names).values()) - set(table.named(RETURN_NAMES))
-    column = long_column(replace(dated, spent=(*dated.spent, *others)), asset, reading)
+    column = long_column(replace(dated, key_columns=(*dated.key_columns, *others)), asset, reading)
     grid = Grid(dated, asset, reading, context)
     file = _read_request(grid, reading, request, context)
     reading = reading.replace(units=reading.units or "decimal")
@@ -121,8 +124,8 @@ def _keys(table: Table, reading: Reading, request: Request, context: Context) ->
     if reading.layout not in ("auto", "long"):
         raise DataError(f"{table.name} must be long, with a row for each stock and period. Leave out --layout.")
     dated = find_dates(table, reading, context)
-    spent = (*dated.spent, *_present(table, request.names).values())
-    asset = find_assets(replace(dated, spent=spent), reading, needed=True)
+    key_columns = (*dated.key_columns, *_present(table, request.names).values())
+    asset = find_assets(replace(dated, key_columns=key_columns), reading, needed=True)
     assert asset is not None
     return without_null_partition(dated, asset, context), asset
 
@@ -155,7 +158,10 @@ def _read_signal(table: Table, column: int, flag: str, reading: Reading, context
 
 
 def _rows(grid: Grid) -> NDArray[np.int32]:
-    """Refuses two rows for one stock and period, even if they agree: they are the mark of a faulty merge."""
+    """The file's row for each period and stock.
+
+    Duplicates are refused even if they agree, as they signal a bad merge.
+    """
     table, layout, numbers = grid.table, grid.empty, np.arange(grid.table.n_rows, dtype=np.int32)
     assert grid.assets is not None
     rows = np.full((layout.n_periods, len(layout.columns)), ABSENT, np.int32)
@@ -187,7 +193,7 @@ def _read_returns(grid: Grid, column: int, reading: Reading, context: Context) -
     panel = grid.long(values)
     if reading.units == "prices":
         clean_prices(panel, crsp.is_signed_price(table, column), context)
-        panel = on_periods(Loaded(panel, "prices", table.read).returns(None, context), panel.index)
+        panel = on_periods(LoadedPanel(panel, "prices", table.read).returns(None, context), panel.index)
     return (from_logs(panel) if reading.units == "log" else panel).values[grid.rows, grid.assets]
 
 

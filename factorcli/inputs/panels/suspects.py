@@ -11,13 +11,15 @@ from factorcli.inputs.panels.screening import Floats, distances
 from factorcli.inputs.panels.units import scale_of, to_returns
 from factorcli.inputs.tables.panel import Panel
 
-FAR = 10
-"""In interquartile ranges from the series' median."""
+OUTLIER_DISTANCE = 10
+"""A cell is suspect beyond this many interquartile ranges from its series' median (McCracken and Ng 2016)."""
 FEWEST_PERIODS = 12
 BLOCK_CELLS = 2**21
 HUGE_RETURN = 5
-HEAVY_SHARE, RULING_SHARE = 0.15, 0.6
-"""Of a series' sum of squares: what makes a cell heavy, and what its heavy cells must make together to rule it."""
+HEAVY_SHARE = 0.15
+"""A cell is heavy if it makes up this share of its series' sum of squares. This and the next are rules of thumb."""
+DOMINANT_SHARE = 0.6
+"""A series is dominated by its heavy cells if together they make up this share of its sum of squares."""
 PROBLEMS = ("a loss of 100% or more", "reversed in the next period", "reverses the period before", "far from the rest")
 
 
@@ -48,14 +50,17 @@ def warn_of_suspects(panel: Panel, suspects: pd.DataFrame, context: Context, whi
 
 
 def warn_of_heavy_suspects(panel: Panel, context: Context) -> None:
-    """Warn of suspect cells that can sway an analysis: impossible, huge, heavy and reversed, or ruling a series."""
+    """Warn of the suspect cells that can sway an analysis.
+
+    These are impossible or huge returns, and heavy ones that are reversed next period or dominate their series.
+    """
     if panel.kind != "returns" or scale_of(panel).look != "decimal":
         return
     values = panel.values
     low, high = np.fmin.reduce(values, axis=0), np.fmax.reduce(values, axis=0)
     squares = np.einsum("ij,ij->j", values, values)
     width = max(1, BLOCK_CELLS // 16 // panel.n_periods)
-    for first in range(0, panel.n_assets * np.isnan(squares).any(), width):
+    for first in range(0, panel.n_assets, width) if np.isnan(squares).any() else ():
         squares[first : first + width] = np.nansum(values[:, first : first + width] ** 2, axis=0)
     least = np.minimum(np.sqrt(HEAVY_SHARE * squares), HUGE_RETURN)
     if not len(columns := np.flatnonzero((low <= -1) | ((np.fmax(-low, high) >= least) & (least > 0)))):
@@ -63,8 +68,8 @@ def warn_of_heavy_suspects(panel: Panel, context: Context) -> None:
     cells = suspect_cells(panel.take(columns=columns), returns=True, look="decimal")
     shares = cells["value"] ** 2 / cells["asset"].map({panel.columns[at]: squares[at] for at in columns}).astype(float)
     heavy = shares.where(shares >= HEAVY_SHARE, 0)
-    rules = (heavy.groupby(cells["asset"]).transform("sum") >= RULING_SHARE) | cells["problem"].isin(PROBLEMS[1:3])
-    cells = cells[(rules & (heavy > 0)) | (cells["value"] <= -1) | (cells["value"] >= HUGE_RETURN)]
+    sways = (heavy.groupby(cells["asset"]).transform("sum") >= DOMINANT_SHARE) | cells["problem"].isin(PROBLEMS[1:3])
+    cells = cells[(sways & (heavy > 0)) | (cells["value"] <= -1) | (cells["value"] >= HUGE_RETURN)]
     if len(cells):
         cells = cells.iloc[np.argsort(-cells["value"].abs().to_numpy(), kind="stable")]
         worst = cells.iloc[0]
@@ -79,7 +84,7 @@ def _suspects(panel: Panel, look: str | None) -> pd.DataFrame:
     lost = (changes <= -1) & (look is not None)
     judged = changes if look is None else np.log1p(np.where(lost, np.nan, changes))
     distance = np.where((~np.isnan(judged)).sum(axis=0) >= FEWEST_PERIODS, distances(judged), np.nan)
-    far, none = np.abs(distance) > FAR, np.zeros((1, panel.n_assets), bool)
+    far, none = np.abs(distance) > OUTLIER_DISTANCE, np.zeros((1, panel.n_assets), bool)
     undone = (far[:-1] | far[1:]) & (np.abs(distance[:-1] + distance[1:]) < np.abs(distance[:-1]) / 4)
     problems = [lost, np.vstack([undone, none]), np.vstack([none, undone]), far]
     rows, columns = np.nonzero(np.logical_or.reduce(problems))

@@ -1,4 +1,4 @@
-"""Whether two files that are joined are dated alike. Dates cannot always tell, but returns that move together can."""
+"""Detect files whose dates are out of step, from the cross-correlation of their returns at leads and lags."""
 
 from dataclasses import dataclass
 
@@ -13,8 +13,9 @@ SHIFTS = (-1, 1, -2, 2)
 SAMPLED_SERIES = 200
 FEWEST_PERIODS = 8
 WEAKEST = 0.3
+"""The least rank correlation that counts as moving together. It is a rule of thumb: a lower one warns more often."""
 FALSE_ALARMS = 1e-3
-"""The nominal chance that a panel which is independent of the factors, and over time, raises the warning."""
+"""The warning's nominal size, for a panel that is i.i.d. and independent of the factors."""
 
 
 @dataclass(frozen=True)
@@ -28,9 +29,9 @@ class Offset:
 
 
 def find_offset(panel: Panel, factors: Panel) -> Offset | None:
-    """The move after which the panel goes with some factor far more than it goes with any as it is dated.
+    """The shift at which the panel is far more correlated with some factor than it is with any as dated.
 
-    Correlations are compared by Fisher's z. The moved one must be twice the other, and beyond chance.
+    Correlations are compared by Fisher's z. The shifted one must be twice the other, and significant.
     """
     if panel.kind != "returns" or factors.kind != "returns" or panel.frequency != factors.frequency:
         return None
@@ -56,7 +57,10 @@ def _average(panel: Panel) -> np.ndarray:
 
 
 def _correlations(series: np.ndarray, others: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """With each of `others`, over the periods that both have, and how many those are. Zero if they are too few."""
+    """The correlation with each of `others` over their common periods, and the number of those.
+
+    Zero if they are too few.
+    """
     both = ~np.isnan(others) & ~np.isnan(series)[:, None]
     counts = both.sum(axis=0)
     x, y = (np.where(both, values, 0) for values in (series[:, None], others))
@@ -67,12 +71,14 @@ def _correlations(series: np.ndarray, others: np.ndarray) -> tuple[np.ndarray, n
 
 
 def warn_of_offset(panel: Panel, factors: Panel, moved_by: tuple[int, int], context: Context) -> None:
-    """`moved_by` are the shifts that the two have had already."""
+    """Warn if the dates seem out of step. `moved_by` are the shifts already applied to the two files."""
     if (offset := find_offset(panel, factors)) is None:
         return
     periods = "one period" if abs(offset.shift) == 1 else f"{abs(offset.shift)} periods"
     verb, when = ("lags", "earlier") if offset.shift < 0 else ("leads", "later")
-    zones = " Markets in distant time zones do this too; --frequency weekly eases it." * (panel.frequency == "daily")
+    zones = ""
+    if panel.frequency == "daily":
+        zones = " Markets in distant time zones do this too; --frequency weekly eases it."
     context.warn(
         "lead_or_lag",
         f"{panel.name} {verb} {offset.factor} of {factors.name}: their correlation is {offset.as_dated:.2f} as dated, "

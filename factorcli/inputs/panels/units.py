@@ -1,4 +1,4 @@
-"""Prices to returns, and checks that values are in the units that they are taken for. Nothing is rescaled by guess."""
+"""Turn prices into returns, and check that values look like their stated units. Nothing is rescaled by guesswork."""
 
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -8,7 +8,7 @@ import numpy as np
 from factorcli.context import Context
 from factorcli.english import counted, some
 from factorcli.errors import DataError
-from factorcli.inputs.panels.holidays import carried
+from factorcli.inputs.panels.holidays import forward_filled
 from factorcli.inputs.panels.screening import Floats, Mask
 from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.tables.periods import LONGEST_HOLIDAY, skips, steps_of
@@ -16,10 +16,10 @@ from factorcli.inputs.tables.periods import LONGEST_HOLIDAY, skips, steps_of
 Look = Literal["decimal", "percent", "prices", "gross", "tiny"]
 
 LARGEST_TYPICAL = {"intraday": 0.04, "daily": 0.1, "weekly": 0.2, "monthly": 0.3, "quarterly": 0.6, "annual": 1.5}
-"""No decimal returns have a median size above this, and few in percent have one below."""
+"""By frequency, the largest plausible median absolute return in decimals. Most returns in percent are above it."""
 SAMPLED_ROWS, SAMPLED_SERIES = 400, 100
 HIGH_TYPICAL = {"daily": 0.06, "weekly": 0.1, "monthly": 0.1, "quarterly": 0.2, "annual": 0.5}
-"""Above this, decimal returns are so volatile that their gains must outrun their losses."""
+"""Decimal returns with a median size above this are so volatile that they must be skewed to the right."""
 FEWEST_PERIODS = 24
 LARGEST_LOG = 20
 
@@ -27,7 +27,7 @@ LARGEST_LOG = 20
 @dataclass(frozen=True)
 class Scale:
     typical: float
-    """The median absolute value, zeros apart."""
+    """The median absolute value, ignoring zeros."""
     look: Look
 
 
@@ -48,13 +48,13 @@ def scale_of(panel: Panel) -> Scale:
 
 
 def warn_of_units(panel: Panel, units: str, flag: str, context: Context) -> None:
-    """`panel` is what the values became, given `units`."""
+    """Warn if `panel`, after conversion from `units`, does not look like decimal returns."""
     if panel.kind == "macro" or units == "prices" or not panel.n_assets:
         return
     scale = scale_of(panel)
     written = f"{scale.typical * (100 if units == 'percent' else 1):.3g}"
     if scale.look in ("prices", "gross"):
-        gross = " If they are gross returns, subtract 1." * (scale.look == "gross")
+        gross = " If they are gross returns, subtract 1." if scale.look == "gross" else ""
         context.warn(
             "looks_like_prices",
             f"{panel.name} looks like prices or levels, not returns: nearly all values are positive, and the median "
@@ -79,7 +79,10 @@ def warn_of_units(panel: Panel, units: str, flag: str, context: Context) -> None
 
 
 def _is_calm_percent(panel: Panel, scale: Scale) -> bool:
-    """Bond funds in percent are the size of wild stocks in decimals, but lack their long tail of gains."""
+    """Whether these are low-volatility returns in percent, such as those of bond funds.
+
+    They are as large as volatile stocks' decimal returns, but lack the long right tail.
+    """
     if panel.n_periods < FEWEST_PERIODS or scale.typical <= HIGH_TYPICAL.get(panel.frequency, np.inf):
         return False
     sample = _sampled(panel)
@@ -151,7 +154,7 @@ def to_returns(prices: Panel, closed: Mask | None = None) -> Panel:
     """
     if prices.n_periods < 2:
         raise DataError(f"{prices.name} has prices for one period only, and a return needs two. Use a longer file.")
-    values = prices.values[1:] / (prices.values if closed is None else carried(prices.values, closed))[:-1]
+    values = prices.values[1:] / (prices.values if closed is None else forward_filled(prices.values, closed))[:-1]
     values -= 1
     by_day = prices.frequency in ("daily", "intraday")
     values[steps_of(prices.index) > LONGEST_HOLIDAY if by_day else skips(prices.index, prices.frequency)] = np.nan

@@ -52,7 +52,7 @@ def _interpret_variables(table: Table, reading: Reading, context: Context, names
     dated = find_dates(table, reading, context)
     names = list(dict.fromkeys(names))
     columns = [dated.table.find(name, "a variable of the model") for name in names]
-    asset = find_assets(replace(dated, spent=(*dated.spent, *columns)), reading, needed=True)
+    asset = find_assets(replace(dated, key_columns=(*dated.key_columns, *columns)), reading, needed=True)
     dated = dated if asset is None else without_null_partition(dated, asset, context)
     grid = Grid(dated, asset, reading, context)
     values = read_columns(dated.table, columns, reading, context)
@@ -82,8 +82,10 @@ def _interpret_records(table: Table, reading: Reading, context: Context) -> pd.D
         raise DataError(f"{table.name} has no rows of data. Check that it is complete.")
     dated = _own_dates(table, reading, context)
     table = dated.table if dated else _without_total(table, context)
-    spent = dated.spent if dated else _id_columns(table, reading)
-    columns = [at for at, name in enumerate(table.headers) if at not in spent and (name or any(table.names(at)[1]))]
+    key_columns = dated.key_columns if dated else _id_columns(table, reading)
+    columns = [
+        at for at, name in enumerate(table.headers) if at not in key_columns and (name or any(table.names(at)[1]))
+    ]
     table = replace(table, headers=[header or f"column{at + 1}" for at, header in enumerate(table.headers)])
     table.check_headers(columns)
     numeric = [at for at in columns if holds_numbers(table, at, reading)]
@@ -93,7 +95,7 @@ def _interpret_records(table: Table, reading: Reading, context: Context) -> pd.D
         frame = pd.concat([frame, pd.DataFrame(text)], axis=1)[[table.headers[at] for at in columns]]
     table.read["layout"] = "records"
     if not dated:
-        named = [at for at in spent[:1] if table.read.get("id_column") is not None]
+        named = [at for at in key_columns[:1] if table.read.get("id_column") is not None]
         return frame.set_axis(pd.Index(_text(table, named[0], None), name=table.headers[named[0]])) if named else frame
     grid = Grid(dated, None, reading, context)
     grid.check_spacing()

@@ -32,7 +32,7 @@ def find_assets(dated: Dated, reading: Reading, *, needed: bool = False) -> int 
         return len(table.headers) - 1
     values = [table.find(name, "--value-column") for name in filter(None, [reading.value_column])]
     free = [at for at in dated.others[:SEARCHED_COLUMNS] if at not in values]
-    named = [at for at in table.named(ASSET_NAMES) if at not in (*dated.spent, *values)]
+    named = [at for at in table.named(ASSET_NAMES) if at not in (*dated.key_columns, *values)]
     needed = needed or reading.layout == "long"
     repeats = table.n_rows >= 1.5 * len(dated.dates.stamps)
     plainly_long = repeats or needed or bool(table.named(["permno", *RETURN_NAMES]))
@@ -43,10 +43,10 @@ def find_assets(dated: Dated, reading: Reading, *, needed: bool = False) -> int 
             if _could_name(table, at, reading):
                 return at
     if repeats or needed:
-        indexed = [at for at in table.index if at not in dated.spent]
+        indexed = [at for at in table.index if at not in dated.key_columns]
         candidates = [at for at in dict.fromkeys([*indexed, *free]) if _could_name(table, at, reading)]
-        worded = [at for at in candidates if not is_numeric(table, at, reading)]
-        if found := [at for at in candidates if _is_key(dated, at)] or worded:
+        words_only = [at for at in candidates if not is_numeric(table, at, reading)]
+        if found := [at for at in candidates if _is_key(dated, at)] or words_only:
             return found[0]
     if needed:
         raise DataError(

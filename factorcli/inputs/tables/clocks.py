@@ -1,4 +1,4 @@
-"""Which day a time stamp belongs to. Midnight in Berlin or Tokyo, saved as UTC, falls on the day before."""
+"""Decide which day a time stamp belongs to. Midnight in Berlin or Tokyo, saved as UTC, falls on the day before."""
 
 from dataclasses import replace
 from datetime import timedelta
@@ -19,11 +19,11 @@ EASTERN_ZONES = (
     "Pacific/Auckland",
 )
 CLOSING_HOURS = (16, 20, 21)
-"""New York's close, by its own clock and in UTC. At the ends of months these cannot be told from Asian midnights."""
+"""The hour of New York's close, locally and in UTC. In month-end data these look the same as Asian midnights."""
 
 
 def on_clock(dates: Dates, timezone: str | None, table: Table, context: Context) -> Dates:
-    """The dates by the clock that `--timezone` names, or by the one that they prove to have been taken on."""
+    """The dates in the time zone that `--timezone` names, or else in the one that the stamps evidently came from."""
     if timezone is not None:
         return _on_named_clock(dates, timezone, table, context)
     if dates.grain != "moment" or len(dates.stamps) < 3:
@@ -58,7 +58,7 @@ def on_clock(dates: Dates, timezone: str | None, table: Table, context: Context)
 
 
 def _evidence(written: pd.DatetimeIndex, local: pd.DatetimeIndex, dates: Dates) -> tuple[bool, bool]:
-    """Whether the calendar proves that the `local` dates are meant, and whether it at least allows it."""
+    """Whether the calendar shows that the `local` dates are right, and whether they are at least possible."""
     zoned = dates.instants is not None
     if np.median(np.diff(np.sort(dates.stamps))) < np.timedelta64(24, "D"):
         # A day later the weekends are empty, or else fuller; in markets that never close they are neither.
@@ -72,7 +72,10 @@ def _evidence(written: pd.DatetimeIndex, local: pd.DatetimeIndex, dates: Dates) 
 
 
 def _on_named_clock(dates: Dates, zone: str, table: Table, context: Context) -> Dates:
-    """Stamps without a zone are on that clock already, unless they are its midnights in UTC."""
+    """Convert to the named zone.
+
+    Stamps without a zone are taken as local, unless they are its midnights written in UTC.
+    """
     if dates.instants is not None:
         instants = pd.DatetimeIndex(dates.instants)
     elif dates.grain == "moment" and _are_midnights(pd.DatetimeIndex(dates.stamps), zone):
@@ -85,7 +88,7 @@ def _on_named_clock(dates: Dates, zone: str, table: Table, context: Context) -> 
 
 
 def _warn_of_weekends(written: pd.DatetimeIndex, table: Table, context: Context) -> None:
-    """Stamps in UTC, one a day, that run from Sunday to Thursday late at night or from Tuesday to Saturday."""
+    """Warn of daily UTC stamps that seem a day off: Sunday to Thursday late at night, or Tuesday to Saturday."""
     days = set(written.day_of_week)
     late = days == {6, 0, 1, 2, 3} and written.hour.max() >= 18
     if (late or days == {1, 2, 3, 4, 5}) and written.normalize().is_unique:
@@ -102,7 +105,7 @@ def _in_zone(instants: pd.DatetimeIndex, zone: str) -> pd.DatetimeIndex:
 
 
 def _are_midnights(instants: pd.DatetimeIndex, zone: str) -> bool:
-    """All but the last, which may be a live quote."""
+    """Whether all stamps are midnights, ignoring the last, which may be a live quote."""
     local = _in_zone(instants, zone)
     return bool(((local - local.normalize() == timedelta(0)) | (local == local.max())).all())
 

@@ -16,7 +16,7 @@ from factorcli.settings.reading import Reading
 COMMON = (-99.99, -99.0, -999.0, -999.99, -9999.0, -99999.0)
 CRSP = tuple(float(code) for code in crsp.CODES if code not in COMMON)
 FEWEST_LOSSES = 5
-"""So many distinct values below -100 are not returns, but basis points, profits or the like."""
+"""A column with this many distinct values below -100 holds basis points, profits or the like, and not returns."""
 
 
 def catch_codes(
@@ -52,7 +52,10 @@ def catch_codes(
 
 
 def _warn_of_rescaled(values: Floats, table: Table, context: Context) -> None:
-    """-99.99 that someone has divided by 100 is a possible return, so it is kept. Among percent it is a common one."""
+    """Warn of -0.9999, which may be the code -99.99 divided by 100.
+
+    It is kept, since it is a possible return in decimals and an ordinary one in percent.
+    """
     cells = np.abs(values + 0.9999) < 1e-9
     if cells.any() and cells.sum() > (values < -1).sum():
         context.warn(

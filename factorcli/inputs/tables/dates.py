@@ -1,4 +1,4 @@
-"""Dates as they are spelt, to moments in time. One spelling must fit every cell of a column."""
+"""Parse dates. One format must fit every cell of a column."""
 
 import re
 from dataclasses import dataclass, replace
@@ -66,7 +66,7 @@ class DateError(ValueError):
 @dataclass(frozen=True)
 class Dates:
     stamps: NDArray[Any]
-    """The start of each date on its own clock, in microseconds; plain integers for numbered periods."""
+    """The start of each date in local time, in microseconds; plain integers for numbered periods."""
     grain: Grain
     spelling: str
     instants: NDArray[np.datetime64] | None = None
@@ -105,7 +105,7 @@ def _all_match(text: pa.Array, pattern: str) -> bool:
 
 
 def _are_quarters(text: pa.Array) -> bool:
-    """Years on end with only the months 1 to 4, as in 1963:4 or 196304, have quarters."""
+    """Whether the months are really quarters: they are only 1 to 4 over several years, as in 1963:4 or 196304."""
     if len(text) <= 4 or not _all_match(text, r"\d{4}(?:[-:.]0?|0)[1-4]"):
         return False
     return len(pc.unique(pc.utf8_slice_codeunits(text, -1))) == 4
@@ -120,7 +120,7 @@ def _fractional_years(numbers: NDArray[np.float64]) -> Dates | None:
 
 
 def _kind_of_count(numbers: NDArray[np.float64]) -> str | None:
-    """What plain numbers count, or None if they spell calendar dates such as 196307."""
+    """The unit that plain numbers count, such as Excel's days, or None if they are calendar dates such as 196307."""
     low, high, whole = numbers.min(), numbers.max(), bool((numbers == np.floor(numbers)).all())
     for scale in (1, 100, 10_000):
         within = np.mean((numbers >= FIRST_YEAR * scale) & (numbers < LAST_YEAR * scale))
@@ -204,7 +204,7 @@ def _from_index(index: pd.DatetimeIndex, spelling: str, grain: Grain) -> Dates:
 
 
 def _match(text: pa.Array) -> tuple[str, dict[str, pa.Array]]:
-    """The spelling that fits most cells, which must be all of them, and their parts."""
+    """The format that fits the most cells, and each cell's parts. It is an error if any cell does not fit."""
     sample = text.take(np.unique(np.linspace(0, len(text) - 1, 50).astype(int)))
     fits = {}
     for name, (pattern, _) in SPELLINGS.items():
@@ -261,7 +261,10 @@ def calendar_days(year: Integers, month: Integers, day: Integers) -> NDArray[np.
 
 
 def _full_years(short: Integers) -> Integers:
-    """Years run on from the longest stretch without any, and end between 1950 and 2049."""
+    """Expand two-digit years.
+
+    The sample starts after the longest run of absent years, and ends between 1950 and 2049.
+    """
     used = np.unique(short)
     last = used[np.diff(used, append=used[0] + 100).argmax()]
     return last + (2000 if last < 50 else 1900) - (last - short) % 100
@@ -295,7 +298,7 @@ def _offset_minutes(zone: str) -> int:
 
 
 def _in_some_order(text: pa.Array, parts: dict[str, pa.Array]) -> Dates:
-    """01/02/2000 is read in the one order that gives valid dates, or else the one that gives a regular series."""
+    """Decide between day-first and month-first: the order that gives valid dates, or else evenly spaced ones."""
     readings: list[Dates] = []
     failures = []
     for spelling, order in ORDERS.items():

@@ -1,4 +1,4 @@
-"""Where each row of a table goes in a panel, and what becomes of rows that fall in the same place."""
+"""Place each row of a table in a panel, and merge or refuse rows with the same date and asset."""
 
 from collections.abc import Sequence
 from dataclasses import replace

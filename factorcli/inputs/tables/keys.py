@@ -28,24 +28,24 @@ class NoDatesError(DataError):
 
 @dataclass(frozen=True)
 class Dated:
-    """A table, less its footer, with the date of each row."""
+    """A table without its footer, and the date of each row."""
 
     table: Table
     dates: Dates
     codes: Indices
     """Row i has the date `dates.stamps[codes[i]]`."""
-    spent: tuple[int, ...]
+    key_columns: tuple[int, ...]
     """The columns of dates and of row numbers, which hold no values."""
 
     @property
     def others(self) -> list[int]:
-        return [at for at in range(len(self.table.headers)) if at not in self.spent]
+        return [at for at in range(len(self.table.headers)) if at not in self.key_columns]
 
     def keep(self, rows: Indices) -> "Dated":
         used, codes = np.unique(self.codes[rows], return_inverse=True)
         instants = None if self.dates.instants is None else self.dates.instants[used]
         dates = replace(self.dates, stamps=self.dates.stamps[used], instants=instants)
-        return Dated(self.table.keep(rows), dates, codes, self.spent)
+        return Dated(self.table.keep(rows), dates, codes, self.key_columns)
 
 
 def find_dates(table: Table, reading: Reading, context: Context) -> Dated:
@@ -65,7 +65,7 @@ def find_dates(table: Table, reading: Reading, context: Context) -> Dated:
             f"{table.name} writes years with two digits. They were read as {years.min()} to {years.max()}; "
             "if that is wrong, write them in full.",
         )
-    echoes = [at for at in table.named(DATE_NAMES) if at not in columns and _echoes_dates(table, at, reading)]
+    echoes = [at for at in table.named(DATE_NAMES) if at not in columns and _repeats_dates(table, at, reading)]
     counters = [0] if table.n_rows > 2 and _counts_rows(_whole_numbers(table, 0)) else []
     counters += [at for at in range(min(columns[0], SEARCHED_COLUMNS)) if _is_old_index(table, at)]
     unused = [at for at in dict.fromkeys([*counters, *row_numbers(table), *echoes]) if at not in columns]
@@ -82,13 +82,15 @@ def row_numbers(table: Table) -> list[int]:
         if name in ROW_NUMBER_NAMES and (numbers := _whole_numbers(table, at)) is not None:
             unnamed = name in ROW_NUMBER_NAMES[:3] and (at in table.index or len(set(numbers)) == table.n_rows)
             found += (
-                [at] if _counts_rows(numbers) or (unnamed and _grain(table, at, Reading()) in (None, "integer")) else []
+                [at]
+                if _counts_rows(numbers) or (unnamed and _resolution(table, at, Reading()) in (None, "integer"))
+                else []
             )
     return found
 
 
 def _is_old_index(table: Table, column: int) -> bool:
-    """Whether a column before the dates has the numbers that the rows bore in a larger table."""
+    """Whether a column before the dates is a leftover index: the row numbers of a larger table."""
     if not re.fullmatch(r"(unnamed\d+|index|obs|row)?", plain_name(table.headers[column])):
         return False
     return _whole_numbers(table, column) is not None and len(table.distinct(column)[1]) == table.n_rows
@@ -114,12 +116,12 @@ def _date_columns(table: Table, reading: Reading) -> list[int]:
         column = table.find(reading.date_column, "--date-column")
         return (parts if (parts := _date_parts(table)) and parts[0] == column else None) or [column]
     taken = [table.find(name, "--asset-column") for name in filter(None, [reading.asset_column])]
-    grains = {at: _grain(table, at, reading) for at in table.named(DATE_NAMES) if at not in taken}
+    grains = {at: _resolution(table, at, reading) for at in table.named(DATE_NAMES) if at not in taken}
     named = [at for at, grain in grains.items() if grain]
     searched = dict.fromkeys([*table.index, *range(min(SEARCHED_COLUMNS, len(table.headers)))])
     searched = dict.fromkeys(at for at in searched if at not in taken)
     for at in (*named, *table.index):
-        if at not in taken and _grain(table, at, reading) not in (None, "integer", "year"):
+        if at not in taken and _resolution(table, at, reading) not in (None, "integer", "year"):
             return _with_clock(table, at)
     if parts := _date_parts(table):
         return parts
@@ -133,21 +135,21 @@ def _date_columns(table: Table, reading: Reading) -> list[int]:
 
 
 def _unnamed_dates(table: Table, leading: list[int], counters: list[int], reading: Reading) -> list[int]:
-    """A leading column that is plainly dates; or else a first one of numbers in order, such as years."""
+    """The date column when no header names it: a leading column of dates, or else a first one of ordered numbers."""
     for at in leading:
-        grain = _grain(table, at, reading)
+        grain = _resolution(table, at, reading)
         if grain not in (None, "integer") and (not is_numeric(table, at, reading) or _is_compact(table, at)):
             return [at]
     first = [at for at in leading if any(table.names(at)[1])][:1]
     first = [at for at in first if at in table.index or _is_ordered(table, at)]
-    counts = [at for at in first if _grain(table, at, reading) not in (None, "integer")]
-    counts += [at for at in (*table.named(["t"]), *counters, *first) if _grain(table, at, reading) == "integer"]
+    counts = [at for at in first if _resolution(table, at, reading) not in (None, "integer")]
+    counts += [at for at in (*table.named(["t"]), *counters, *first) if _resolution(table, at, reading) == "integer"]
     return counts[:1]
 
 
 def _spells_days(table: Table, column: int, reading: Reading) -> bool:
-    """Whether a column holds dates that no identifier resembles. Datastream heads them `Name` or `Code`."""
-    return _grain(table, column, reading) in ("day", "flawed") and _whole_numbers(table, column) is None
+    """Whether a column holds dates that cannot be mistaken for identifiers. Datastream heads them `Name` or `Code`."""
+    return _resolution(table, column, reading) in ("day", "flawed") and _whole_numbers(table, column) is None
 
 
 def _is_ordered(table: Table, column: int) -> bool:
@@ -156,8 +158,8 @@ def _is_ordered(table: Table, column: int) -> bool:
     return bool((steps > 0).all() or (steps < 0).all())
 
 
-def _grain(table: Table, column: int, reading: Reading) -> str | None:
-    """How fine the column's dates are, if it holds dates, be they flawed."""
+def _resolution(table: Table, column: int, reading: Reading) -> str | None:
+    """The resolution of the column's dates, if it holds any, even if some of them are invalid."""
     cells = table.distinct(column)[1].drop_null()
     if is_text(cells.type):
         head = [cell for cell in cells[:500].to_pylist() if re.search(r"\d", cell)]
@@ -179,7 +181,7 @@ def _is_compact(table: Table, column: int) -> bool:
     return all(re.fullmatch(r"(1[6-9]|2[01])\d\d[01]\d([0-3]\d)?([.,]0*)?", name) for name in names)
 
 
-def _echoes_dates(table: Table, column: int, reading: Reading) -> bool:
+def _repeats_dates(table: Table, column: int, reading: Reading) -> bool:
     """Whether a column with a name such as `year` repeats the dates. A stock may be called DAY or TIME too."""
     if not is_numeric(table, column, reading):
         return True
@@ -269,7 +271,7 @@ def _split_dates(table: Table, columns: list[int]) -> tuple[Dates, Indices]:
 
 
 def _numbered(table: Table, context: Context) -> Dated:
-    """A table of nothing but numbers has its rows for periods."""
+    """Number the rows as periods, for a table that has no dates and holds only numbers."""
     first = table.names(0)[1]
     if not all(is_value(cell) or cell in MISSING for cell in first[:50]):
         raise NoDatesError(

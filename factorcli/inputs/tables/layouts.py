@@ -18,15 +18,15 @@ from factorcli.settings.reading import Reading
 
 
 @dataclass(frozen=True)
-class Wanted:
+class SeriesRequest:
     """What the settings say of a file's series, as far as that changes how it is read."""
 
     excluded: frozenset[str] = frozenset()
-    """These are not read, so they may be flawed or repeated."""
+    """Columns that are not read, and so may be invalid or repeated."""
     named: frozenset[str] = frozenset()
-    """These look like fields, as `Mkt_Vol` does, but are asked for by name."""
+    """Columns asked for by name. They are series even if they look like quote fields, as `Mkt_Vol` does."""
     rate: str | None = None
-    """A series with units of its own."""
+    """The risk-free rate's column, if it has units of its own."""
     rate_in_percent: bool = False
 
     @classmethod
@@ -39,8 +39,8 @@ class Wanted:
         return cls(frozenset(excluded) - names, fields, rate if units else None, str(units).startswith("percent"))
 
 
-def wide_columns(dated: Dated, reading: Reading, wanted: Wanted, context: Context) -> dict[int, str]:
-    """The columns of values, and their names. An empty one, left by a delimiter that ends each line, is not one."""
+def wide_columns(dated: Dated, reading: Reading, wanted: SeriesRequest, context: Context) -> dict[int, str]:
+    """The columns of values, and their names. The empty column that a trailing delimiter leaves is skipped."""
     table, columns = dated.table, dated.others
     if table.fields and columns:
         field = _choose_field(table, list(dict.fromkeys(table.fields[at] for at in columns)), reading)
@@ -53,7 +53,9 @@ def wide_columns(dated: Dated, reading: Reading, wanted: Wanted, context: Contex
     return name_series(table, columns, reading, wanted, context)
 
 
-def name_series(table: Table, columns: list[int], reading: Reading, wanted: Wanted, context: Context) -> dict[int, str]:
+def name_series(
+    table: Table, columns: list[int], reading: Reading, wanted: SeriesRequest, context: Context
+) -> dict[int, str]:
     """Those of `columns` that are assets, each with a name of its own."""
     columns = datastream.without_errors(table, columns, context)
     kept = [at for at in columns if table.headers[at] not in wanted.excluded] or columns
@@ -103,14 +105,18 @@ def _quoted_series(table: Table, columns: list[int], reading: Reading, context: 
 
 
 def _close_of(table: Table, fields: list[int], reading: Reading) -> int:
-    """Of one asset's fields, best first: the close, if prices are asked for."""
+    """The closing price's column among one asset's fields, if prices are asked for.
+
+    `fields` is in order of preference.
+    """
     closed = quotes.field_of(table.headers[fields[0]]) in ("adjusted", "close")
     if closed and reading.units == "prices":
         return fields[0]
     best = table.headers[fields[0]]
-    advice = f" Most want --value-column {best if best.isalnum() else repr(best)} --units prices." * closed
+    advice = f" Most want --value-column {best if best.isalnum() else repr(best)} --units prices." if closed else ""
+    whose = "one asset a file" if table.origin else "one asset"
     raise DataError(
-        f"{table.name} holds the quotes of one asset{' a file' * bool(table.origin)}. Choose one with --value-column: "
+        f"{table.name} holds the quotes of {whose}. Choose one with --value-column: "
         f"{some((table.headers[at] for at in fields), 8)}.{advice}"
     )
 
@@ -159,16 +165,17 @@ def long_column(dated: Dated, asset: int, reading: Reading) -> int:
 def without_text(table: Table, columns: list[int], context: Context) -> list[int]:
     """Leave out columns, such as remarks, that hold words or dates and not one number."""
 
-    def is_worded(column: int) -> bool:
+    def is_text_columns(column: int) -> bool:
         names = [name for name in table.names(column)[1] if name not in MISSING]
         numbers = (re.match(r"\W*\d", name) and not re.match(DAY, name) for name in names)
         return bool(names) and not any(numbers) and not any(len(name) == 1 for name in names)
 
-    kept = [at for at in columns if not is_worded(at)] or columns
-    if worded := [table.headers[at] for at in sorted(set(columns) - set(kept))]:
-        table.read["text_columns"] = worded
+    kept = [at for at in columns if not is_text_columns(at)] or columns
+    if text_columns := [table.headers[at] for at in sorted(set(columns) - set(kept))]:
+        table.read["text_columns"] = text_columns
         context.warn(
-            "text_columns", f"{table.name}: left out {counted(len(worded), 'column')} of text: {some(worded)}."
+            "text_columns",
+            f"{table.name}: left out {counted(len(text_columns), 'column')} of text: {some(text_columns)}.",
         )
     return kept
 

@@ -90,12 +90,12 @@ def _respelt(cells: pa.Array) -> pa.Array:
 
 
 def _grouped(separators: str, mark: str) -> str:
-    """The pattern of a number with its thousands set apart, the Indian way included."""
+    """The pattern of a number with thousands separators, including Indian grouping."""
     return rf"^[-+]?[1-9]\d{{0,2}}(?:[{separators}]\d{{2,3}})*[{separators}]\d{{3}}(?:[{mark}]\d*)?$"
 
 
 def _may_be_thousands(cells: pa.ChunkedArray) -> bool:
-    """Whether whole numbers such as 987 stand beside ones such as 1.022, and no point is plainly a decimal one."""
+    """Whether points may separate thousands: 987 appears beside 1.022, and no point is clearly a decimal point."""
     whole, grouped, decimal = (
         pc.any(pc.match_substring_regex(cells, pattern)).as_py()
         for pattern in (r"^ *\d{3} *$", r"\d\.\d{3}", r"\.(?:\d\d?|\d{4,})\b|\b0\.")
@@ -193,10 +193,11 @@ class _Parser:
         if self.mark == "comma":
             cells = pc.replace_substring(pc.replace_substring(cells, ".", "?"), ",", ".")
         if (wrong := pc.index(pc.match_substring_regex(cells, PLAIN), False).as_py()) >= 0:
+            exclude = " --exclude leaves a column out." if len(self.columns) > 1 else ""
             raise NotNumberError(
                 f"{self._place(wrong)}: '{written[wrong].as_py()[:40]}' is not a number"
                 f"{' with a decimal comma' if self.mark == 'comma' else ''}. Mend it, or, if it marks a missing "
-                f"value, pass it to --na-values.{' --exclude leaves a column out.' * (len(self.columns) > 1)}"
+                f"value, pass it to --na-values.{exclude}"
             )
         values = cells.cast(pa.float64()).to_numpy(zero_copy_only=False)
         signed = pc.match_substring(written, "%").fill_null(False).to_numpy(zero_copy_only=False)

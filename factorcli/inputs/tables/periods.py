@@ -19,14 +19,14 @@ FINE_TO_COARSE = ("intraday", *CODES)
 FRIDAY, SUNDAY = 4, 6
 FEWEST_FILLED = 6
 LONGEST_CLOSURE = 7
-"""More calendar days than this between two daily rows are a gap, not a holiday."""
+"""Two daily rows more than this many calendar days apart have a gap between them."""
 LONGEST_HOLIDAY = 14
-"""But a market may close for so many, as at the lunar new year, and a return reaches across them."""
+"""The longest market closure, in days, that a return may span. The lunar new year can be this long."""
 
 GRAINS = {"day": "D", "week": "W-SUN", "month": "M", "quarter": "Q-DEC", "year": "Y-DEC"}
 _LEAST: dict[str, Frequency] = {"week": "weekly", "month": "monthly", "quarter": "quarterly", "year": "annual"}
 _COARSER_STEPS = {"daily": ((7, 7, 8), (27, 366, 3)), "weekly": ((4, 53, 4),), "monthly": ((3, 3, 4), (12, 12, 3))}
-"""By frequency: steps from, steps to, and how many of them in a row betray another frequency."""
+"""By frequency: the shortest and longest step of a coarser frequency, and how many in a row reveal it."""
 
 
 @dataclass(frozen=True)
@@ -100,7 +100,7 @@ def skips(index: pd.Index, frequency: Frequency) -> NDArray[np.bool_]:
 
 
 def shifted(index: pd.Index, by: int) -> pd.Index:
-    """The periods moved by so many steps. Trading days and times of day move along the index's own rows."""
+    """The periods shifted by a number of steps. Daily and intraday dates shift along the index's own rows."""
     if not by:
         return index
     if isinstance(index, pd.DatetimeIndex):

@@ -1,4 +1,4 @@
-"""Columns that quote one asset in several ways: open, high, low, close, volume. Only one of them is its series."""
+"""Recognise quote fields (open, high, low, close, volume), of which only one is the asset's series."""
 
 import re
 from collections.abc import Sequence
@@ -63,9 +63,9 @@ def split_field(header: str) -> tuple[str, str] | None:
 
 
 def by_field(headers: Sequence[str], prices: bool) -> dict[str, dict[int, str]]:
-    """If the headers name assets and fields together: by field, best first, each column's position and its asset.
+    """Group headers such as `AAPL_Close` by field, in order of preference, with each column's position and asset.
 
-    Most assets of the other fields must have the first too, which portfolios such as `Size_High` do not. Among
+    Most assets with another field must have the first field too. That rules out portfolios such as `Size_High`. Among
     `prices`, a bare `AAPL` beside `AAPL_Volume` is the close.
     """
     fields: dict[str, dict[int, str]] = {}

@@ -1,4 +1,4 @@
-"""Tables whose dates do not run down one column, made long: transposed, years by months, or dates for each asset."""
+"""Make a long table of one that is transposed, has years by months, or has a date column for each asset."""
 
 import re
 from collections.abc import Sequence
@@ -14,7 +14,7 @@ from factorcli.inputs.formats import limits
 from factorcli.inputs.formats.table import Table, as_name, stacked
 from factorcli.inputs.tables.dates import DateError, parse_dates
 from factorcli.inputs.tables.keys import NoDatesError, find_dates, row_numbers
-from factorcli.inputs.tables.layouts import Wanted, name_series
+from factorcli.inputs.tables.layouts import SeriesRequest, name_series
 from factorcli.inputs.words import ASSET_NAMES, DATE_NAMES, MISSING, MONTHS, is_value, plain_name
 from factorcli.settings.reading import Reading
 
@@ -22,7 +22,7 @@ WIDEST_BLOCK = 12
 YEAR = re.compile(r"(1[6-9]|2[01])\d\d")
 
 
-def reshape(table: Table, reading: Reading, wanted: Wanted, context: Context) -> tuple[Table, Reading]:
+def reshape(table: Table, reading: Reading, wanted: SeriesRequest, context: Context) -> tuple[Table, Reading]:
     """The table with a column of dates, and the options by which to read it. Most tables come back as they are."""
     if table.fields or table.origin or reading.layout == "long" or not table.n_rows or len(table.headers) < 2:
         return table, reading
@@ -64,7 +64,7 @@ def _texts(table: Table, column: int) -> list[str]:
 
 
 def _with_headers(table: Table) -> Table:
-    """A header of nothing but a label and dates may have been taken for the first row."""
+    """Recover a header that holds only a label and dates, and so was read as the first row of data."""
     if table.read.get("header_line", True) is not None or table.n_rows < 2:
         return table
     headers = [as_name(cells[0].as_py()) for cells in table.fetch(range(len(table.headers))).columns]
@@ -72,7 +72,10 @@ def _with_headers(table: Table) -> Table:
 
 
 def _month(label: str, numbered: bool) -> str | None:
-    """How a date in this month ends, such as `-03`. Numbers and quarters, which may be portfolios, must be allowed."""
+    """The month that a header names, as a date's ending such as `-03`.
+
+    Numbers and quarters may name portfolios, so they count only if the caller allows them.
+    """
     if number := MONTHS.get(label.lower().rstrip(".")):
         return f"-{number:02}"
     if numbered and (found := re.fullmatch(r"(?i)m?(0?[1-9]|1[012])|q([1-4])", label)):
@@ -186,7 +189,7 @@ def _from_transposed(table: Table, reading: Reading) -> Table:
 
 
 def _holds_dates(table: Table, column: int) -> bool:
-    """By its first cell, or for Excel's serial numbers by its header."""
+    """Whether a column holds dates, judged by its first cell, or by its header if they are Excel's serial numbers."""
     cells = table.cells(column)
     first = as_name(next(iter(cells[:5000].drop_null()[:1].to_pylist()), ""))
     if re.fullmatch(r"dates?\d*", plain_name(table.headers[column])):
@@ -218,7 +221,7 @@ def _block_width(table: Table) -> int | None:
     return width
 
 
-def _from_blocks(table: Table, width: int, reading: Reading, wanted: Wanted, context: Context) -> Table:
+def _from_blocks(table: Table, width: int, reading: Reading, wanted: SeriesRequest, context: Context) -> Table:
     """An asset is named by the label above its block, by the header of its values, or else by that of its dates."""
     headers = table.headers
     columns = [at for at in range(len(headers)) if at % width and (headers[at] or any(table.names(at)[1]))]

@@ -70,7 +70,10 @@ def _check(stored: dict[str, Any], path: Path, settings: Check, context: Context
 
 
 def _settings(stored: dict[str, Any], found: dict[str, str], path: Path, check: Check) -> Command:
-    """The inputs keep their recorded names, and `out` is set if it was, so that the words come out the same."""
+    """The settings for the rerun.
+
+    Inputs keep their recorded names, and `out` is set if it was, so that messages match.
+    """
 
     def moved(source: Source) -> Source:
         return source if source.path == STDIN else opened_at(source, found.get(source.name, source.name))

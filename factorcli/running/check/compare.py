@@ -162,4 +162,4 @@ READERS: dict[str, Callable[[Path], Any]] = {
     ".xlsx": _read_workbook,
     ".json": lambda path: json.loads(path.read_bytes()),
 }
-"""A file of any other kind answers to its hash alone."""
+"""A file of any other kind is checked by its hash alone."""

@@ -15,22 +15,24 @@ from factorcli.settings.batch import Run
 from factorcli.settings.source import STDIN
 from factorcli.version import REPORT_SCHEMA_VERSION
 
-OF_OTHER_REPORTS = {"check": Check, "run": Run}
-"""The commands whose reports only tell of other reports."""
+SUMMARY_COMMANDS = {"check": Check, "run": Run}
+"""The commands whose reports only summarise other reports."""
 
 
 def find_reports(path: Path, context: Context) -> list[Path]:
-    """The report itself, or all those in and below a folder. One that is gone from beside its tables is among them."""
+    """The report itself, or all reports in and below a folder. A deleted report whose tables remain is listed too."""
     if not path.is_dir():
         return [path]
     found = []
     for folder, names in _folders(path):
-        report, has_tables = folder / REPORT, any(Path(name).stem == "results" for name in names)
+        report = folder / REPORT
+        has_tables = any(Path(name).stem == "results" for name in names)
         if REPORT not in names:
-            found += [report] * (has_tables and LOCK in names)
+            if has_tables and LOCK in names:
+                found.append(report)
         elif not has_tables and _is_foreign(report):
             context.warn("report_skipped", f"{report} is not a report of factorcli's, and was not checked.")
-        elif not _is_of_other_reports(stored_report(report)):
+        elif not _is_summary(stored_report(report)):
             found.append(report)
     return sorted(found) or [path / REPORT]
 
@@ -60,8 +62,8 @@ def _is_foreign(path: Path) -> bool:
     return bool(text.strip()) and b'"schema_version"' not in text and b'"factorcli"' not in text
 
 
-def _is_of_other_reports(stored: dict[str, Any] | None) -> bool:
-    command = OF_OTHER_REPORTS.get(str(stored.get("command"))) if stored else None
+def _is_summary(stored: dict[str, Any] | None) -> bool:
+    command = SUMMARY_COMMANDS.get(str(stored.get("command"))) if stored else None
     return stored is not None and command is not None and stored["settings"].keys() <= command.options.keys()
 
 
@@ -76,7 +78,7 @@ def load_report(path: Path) -> dict[str, Any]:
         )
     if stored is None or not is_whole(stored):
         raise DataError(f"{path} is not a whole report of factorcli's. Name a report.json that --out or --json wrote.")
-    if stored["command"] in OF_OTHER_REPORTS:
+    if stored["command"] in SUMMARY_COMMANDS:
         raise DataError(f"{path} is a report of '{stored['command']}'. Check each analysis's own report.json.")
     return stored
 

@@ -1,10 +1,10 @@
-"""Size, power and coverage, published beside robust, on designs made from any real panel.
+"""Size, power and coverage, under published and robust inference, on designs made from any real panel.
 
 Each module of this package may define either or both of these functions, and is found by name:
 
-    panel_experiments(worlds: Sequence[World], significance: float, *, first_release: bool) -> list[Experiment]
-        Called once for each window length, with the fitted windows of that length. A replication takes one of them
-        with `worlds.pick`. `first_release` asks for the methods and rows of release 0.1.0.
+    panel_experiments(dgps: Sequence[DGP], significance: float) -> list[Experiment]
+        Called once for each window length, with a data-generating process fitted to each window of that length.
+        A replication takes one of them with `dgp.pick`.
     paper_experiments(significance: float) -> list[Experiment]
         Called once, for power on the Gaussian design of Fan, Yan and Zheng (2024).
 
@@ -12,7 +12,7 @@ Experiments have unique names. Their cells come from `cells.calibration_cell`, w
 
     method     the command or quantity: test-break, two-sample, systematic-risk, test-factor, loadings, factors, ...
     measure    size, coverage, power, or power-gap (robust less published, at equal size)
-    design     a `worlds.Noise`, or resampled, or paper
+    design     a `dgp.Noise`, or resampled, or paper
     inference  published or robust; only robust cells have a `target`
     n_periods  the window's length
 """
@@ -23,7 +23,7 @@ from importlib import import_module
 
 from factorcli.core.arrays import Floats
 from factorcli.errors import MethodError
-from factorcli.validation.calibration.worlds import ASSETS_PER_FACTOR, spread_worlds
+from factorcli.validation.calibration.dgp import ASSETS_PER_FACTOR, spread_dgps
 from factorcli.validation.study import Experiment, Study
 
 DRAWS = 200
@@ -35,10 +35,9 @@ def calibration_study(
     rank: int,
     lengths: Sequence[int] = (60, 120, 240),
     significance: float = 0.05,
-    first_release: bool = False,
 ) -> Study:
     """The study for a (T, N) panel with NaN in its gaps. Lengths that do not fit in the panel are skipped."""
-    by_length = [worlds for length in lengths if (worlds := spread_worlds(panel_values, labels, rank, length))]
+    by_length = [dgps for length in lengths if (dgps := spread_dgps(panel_values, labels, rank, length))]
     if not by_length:
         raise MethodError(
             f"Calibration needs a window of {min(lengths)} periods in which at least {ASSETS_PER_FACTOR * (rank + 1)} "
@@ -48,11 +47,11 @@ def calibration_study(
     experiments = [
         experiment
         for provide in _providers("panel_experiments")
-        for worlds in by_length
-        for experiment in provide(worlds, significance, first_release=first_release)
+        for dgps in by_length
+        for experiment in provide(dgps, significance)
     ]
     experiments += [experiment for provide in _providers("paper_experiments") for experiment in provide(significance)]
-    windows = ", ".join(world.name for worlds in by_length for world in worlds)
+    windows = ", ".join(dgp.name for dgps in by_length for dgp in dgps)
     notes = (
         f"The truth is {rank} factors fitted to a window. Each figure averages the windows of its length: {windows}."
     )

@@ -12,12 +12,12 @@ Measure = Literal["size", "coverage", "power", "power-gap", "any-rejection", "fa
 
 PAPER_DESIGN = "paper"
 POWER_GAP = (-0.10, 1.0)
-"""Robust power less published power, at equal size."""
+"""The acceptable range of robust power minus published power, at equal size."""
 
 
 @dataclass(frozen=True)
 class Answer:
-    """What a command reports."""
+    """The parts of a command's report that a replication uses."""
 
     summary: Mapping[str, Any]
     results: pd.DataFrame
@@ -51,10 +51,10 @@ def calibration_cell(
 
 
 def size_target(significance: float, most: float = 0.07, least: float = 0.03) -> tuple[float, float]:
-    """A range of sizes that is stated for the 5% level, in proportion at any other."""
+    """The acceptable range of a test's size. It is stated for the 5% level, and scaled in proportion for any other."""
     return least * significance / 0.05, min(most * significance / 0.05, 1)
 
 
 def coverage_target(significance: float) -> tuple[float, float]:
-    """At least 92% for a 95% interval, and misses in the same proportion for any other."""
+    """At least 92% coverage for a 95% interval. At other levels the allowed miss rate is scaled in proportion."""
     return max(1 - 0.08 * significance / 0.05, 0), 1

@@ -11,7 +11,7 @@ from factorcli.core.latent.factor_test.window import WindowTest
 from factorcli.core.latent.fit import FactorFit, fit_factors
 from factorcli.core.stats.hac import default_lags
 from factorcli.validation.calibration.cells import PAPER_DESIGN, POWER_GAP, calibration_cell, size_target
-from factorcli.validation.calibration.worlds import Noise, World, autoregress, pick
+from factorcli.validation.calibration.dgp import DGP, Noise, autoregress, pick
 from factorcli.validation.designs.fan_yan_zheng import draw_fyz
 from factorcli.validation.designs.fan_yan_zheng_factor import SPAN, WEIGHTS, observed_factors
 from factorcli.validation.study import Experiment
@@ -20,9 +20,9 @@ METHOD = "test-factor"
 INFERENCES = ("published", "robust")
 LARGEST_SIZE: dict[Noise, float] = {"gaussian": 0.08, "cell-flips": 0.08, "shuffled": 0.10, "ar1": 0.10}
 MISFIT = 0.5
-"""For power on real noise, the misfit's standard deviation beside the fitted factor's: an R² of 0.8."""
+"""For power, the standard deviation of the noise added to a factor, relative to the factor's. It gives an R² of 0.8."""
 LEAST_POWER = 0.9
-"""Against pure noise."""
+"""The least acceptable power against a factor of pure noise."""
 
 PAPER_PERIODS = 200
 PAPER_DELTA = 0.025
@@ -30,9 +30,9 @@ PAPER_DELTA = 0.025
 PILOT_PANELS = 60
 
 
-def panel_experiments(worlds: Sequence[World], significance: float, *, first_release: bool = False) -> list[Experiment]:
-    """The `first_release` had only the tests of some periods."""
-    n_periods, experiments = worlds[0].n_periods, []
+def panel_experiments(dgps: Sequence[DGP], significance: float) -> list[Experiment]:
+    n_periods = dgps[0].n_periods
+    experiments = []
     for design, most in LARGEST_SIZE.items():
         target = size_target(significance, most, least=0)
         cells = [calibration_cell(kind, METHOD, "size", design, kind, n_periods, target) for kind in INFERENCES]
@@ -40,15 +40,15 @@ def panel_experiments(worlds: Sequence[World], significance: float, *, first_rel
             cells += [
                 calibration_cell(f"{kind} power", METHOD, "power", design, kind, n_periods) for kind in INFERENCES
             ]
-        replicate = partial(_panel_rates, worlds, design, significance)
+        replicate = partial(_panel_rates, dgps, design, significance)
         experiments.append(Experiment(f"{METHOD}, {design}, T={n_periods}", replicate, cells))
-    return experiments if first_release else [*experiments, _window_experiment(worlds, significance)]
+    return [*experiments, _window_experiment(dgps, significance)]
 
 
-def candidate_factors(world: World, rng: np.random.Generator) -> dict[str, Floats]:
+def candidate_factors(dgp: DGP, rng: np.random.Generator) -> dict[str, Floats]:
     """The last true factor, the sum of them all with a misfit added, and pure noise, each (T,)."""
-    total, (misfit, noise) = world.factors.sum(axis=1), rng.standard_normal((2, world.n_periods))
-    return {"true": world.factors[:, -1], "proxy": total / total.std() + MISFIT * misfit, "noise": noise}
+    total, (misfit, noise) = dgp.factors.sum(axis=1), rng.standard_normal((2, dgp.n_periods))
+    return {"true": dgp.factors[:, -1], "proxy": total / total.std() + MISFIT * misfit, "noise": noise}
 
 
 def paper_experiments(significance: float) -> list[Experiment]:
@@ -63,23 +63,23 @@ def paper_experiments(significance: float) -> list[Experiment]:
     return [Experiment(f"{METHOD}, {PAPER_DESIGN}", partial(_paper_rates, cutoffs, significance), cells)]
 
 
-def world_p_values(world: World, design: Noise, rng: np.random.Generator) -> dict[str, Floats]:
-    """For the last periods: of each true factor, of their sum, and last of that sum with a misfit added.
+def dgp_p_values(dgp: DGP, design: Noise, rng: np.random.Generator) -> dict[str, Floats]:
+    """The p-values for the last periods: of each true factor, of their sum, and of that sum with noise added.
 
-    Under ar1 the innovations are shuffled too. Left in place they would be orthogonal to the loadings, and would give
-    the estimated factors almost no error.
+    Under ar1 the innovations are shuffled among the assets too. Otherwise they would be orthogonal to the loadings, and
+    the estimated factors would have almost no error.
     """
-    noise = autoregress(world.noise(rng, "shuffled")) if design == "ar1" else world.noise(rng, design)
-    fit = fit_factors(world.factors @ world.loadings.T + noise, world.rank)
-    rows = np.arange(world.n_periods)[-max(SPAN, 2 * world.rank) :]
-    total = world.factors.sum(axis=1)
-    shifted = total + MISFIT * total[rows].std() * rng.standard_normal(world.n_periods)
-    lags = default_lags(world.n_periods) if design == "ar1" else 0
-    return _p_values(fit, np.column_stack([world.factors, total, shifted]), rows, lags)
+    noise = autoregress(dgp.noise(rng, "shuffled")) if design == "ar1" else dgp.noise(rng, design)
+    fit = fit_factors(dgp.factors @ dgp.loadings.T + noise, dgp.rank)
+    rows = np.arange(dgp.n_periods)[-max(SPAN, 2 * dgp.rank) :]
+    total = dgp.factors.sum(axis=1)
+    shifted = total + MISFIT * total[rows].std() * rng.standard_normal(dgp.n_periods)
+    lags = default_lags(dgp.n_periods) if design == "ar1" else 0
+    return _p_values(fit, np.column_stack([dgp.factors, total, shifted]), rows, lags)
 
 
 def paper_p_values(rng: np.random.Generator, deltas: Sequence[float]) -> dict[str, Floats]:
-    """For every stretch of twelve periods of one panel, (stretches, deltas)."""
+    """The p-values for each block of twelve periods in one panel, (blocks, deltas)."""
     sample = draw_fyz(rng, n_periods=PAPER_PERIODS)
     rows = np.arange(PAPER_PERIODS // SPAN * SPAN)
     observed = [observed_factors(rng, sample.factors, part, np.array(deltas)) for part in rows.reshape(-1, SPAN)]
@@ -94,8 +94,8 @@ def _p_values(fit: FactorFit, observed: Floats, rows: Indices, lags: int = 0) ->
     }
 
 
-def _window_experiment(worlds: Sequence[World], significance: float) -> Experiment:
-    length, method = worlds[0].n_periods, f"{METHOD} window"
+def _window_experiment(dgps: Sequence[DGP], significance: float) -> Experiment:
+    length, method = dgps[0].n_periods, f"{METHOD} window"
     cell = partial(calibration_cell, method=method, inference="robust", n_periods=length)
     size = size_target(significance, LARGEST_SIZE["shuffled"], least=0)
     cells = [
@@ -103,21 +103,19 @@ def _window_experiment(worlds: Sequence[World], significance: float) -> Experime
         cell("proxy", measure="power", design="shuffled"),
         cell("noise", measure="power", design="pure noise", target=(LEAST_POWER, 1)),
     ]
-    return Experiment(f"{method}, T={length}", partial(_window_rates, worlds, significance), cells)
+    return Experiment(f"{method}, T={length}", partial(_window_rates, dgps, significance), cells)
 
 
-def _window_rates(worlds: Sequence[World], significance: float, rng: np.random.Generator) -> dict[str, float]:
-    world = pick(worlds, rng)
-    fit, candidates = fit_factors(world.panel(rng, "shuffled"), world.rank), candidate_factors(world, rng)
-    tests = WindowTest(fit).tests(np.column_stack(list(candidates.values())), world.rank)
+def _window_rates(dgps: Sequence[DGP], significance: float, rng: np.random.Generator) -> dict[str, float]:
+    dgp = pick(dgps, rng)
+    fit, candidates = fit_factors(dgp.panel(rng, "shuffled"), dgp.rank), candidate_factors(dgp, rng)
+    tests = WindowTest(fit).tests(np.column_stack(list(candidates.values())), dgp.rank)
     return {name: float(test.p_value < significance) for name, test in zip(candidates, tests, strict=True)}
 
 
-def _panel_rates(
-    worlds: Sequence[World], design: Noise, significance: float, rng: np.random.Generator
-) -> dict[str, float]:
+def _panel_rates(dgps: Sequence[DGP], design: Noise, significance: float, rng: np.random.Generator) -> dict[str, float]:
     rates: dict[str, float] = {}
-    for kind, p_values in world_p_values(pick(worlds, rng), design, rng).items():
+    for kind, p_values in dgp_p_values(pick(dgps, rng), design, rng).items():
         rejected = p_values < significance
         rates |= {kind: float(rejected[:-1].mean()), f"{kind} power": float(rejected[-1])}
     return rates

@@ -1,4 +1,4 @@
-"""Coverage of the intervals and regions of `estimate`, for the truth turned to match the estimate."""
+"""Coverage of the intervals and regions of `estimate`, after rotating the truth to match the estimate."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -12,11 +12,14 @@ from factorcli.core.latent.intervals.regions import rotated_truth
 from factorcli.core.latent.intervals.robust import robust_uncertainty
 from factorcli.core.stats.hac import default_lags
 from factorcli.validation.calibration.cells import calibration_cell, coverage_target, size_target
-from factorcli.validation.calibration.worlds import Noise, World, pick
+from factorcli.validation.calibration.dgp import DGP, Noise, pick
 from factorcli.validation.study import Experiment
 
 DESIGNS: tuple[Noise, ...] = ("period-flips", "shuffled", "ar1")
-"""Period flips keep the noise orthogonal to the true loadings, which flatters the factors. Shuffling does not."""
+"""Period flips keep the noise orthogonal to the true loadings, which understates the factors' error.
+
+Shuffling does not.
+"""
 METHODS = ("loadings", "loading-regions", "factors", "factor-regions")
 
 
@@ -27,13 +30,13 @@ def factor_target(design: Noise, significance: float) -> tuple[float, float]:
 
 
 def coverage(
-    worlds: Sequence[World], design: Noise, significance: float, rng: np.random.Generator, *, wide: bool = False
+    dgps: Sequence[DGP], design: Noise, significance: float, rng: np.random.Generator, *, wide: bool = False
 ) -> dict[str, float]:
     """The share of entries that their intervals cover, and of rows that their regions cover."""
-    world = pick(worlds, rng)
-    fit = fit_factors(world.panel(rng, design), world.rank)
-    factors, loadings = rotated_truth(fit.factors, world.factors, world.loadings)
-    lags = default_lags(world.n_periods) if design == "ar1" else 0
+    dgp = pick(dgps, rng)
+    fit = fit_factors(dgp.panel(rng, design), dgp.rank)
+    factors, loadings = rotated_truth(fit.factors, dgp.factors, dgp.loadings)
+    lags = default_lags(dgp.n_periods) if design == "ar1" else 0
     shares = {}
     robust = robust_uncertainty(fit, lags=lags, wide=wide)
     for inference, found in (("published", published_uncertainty(fit)), ("robust", robust)):
@@ -43,17 +46,16 @@ def coverage(
     return shares
 
 
-def panel_experiments(worlds: Sequence[World], significance: float, *, first_release: bool = False) -> list[Experiment]:
-    """The `first_release` had wide intervals for factors, and no upper limit to their coverage."""
-    length, experiments = worlds[0].n_periods, []
+def panel_experiments(dgps: Sequence[DGP], significance: float) -> list[Experiment]:
+    length = dgps[0].n_periods
+    experiments = []
     for design in DESIGNS:
         targets = dict.fromkeys(METHODS, coverage_target(significance))
-        if not first_release:
-            targets["factors"] = factor_target(design, significance)
+        targets["factors"] = factor_target(design, significance)
         cells = [
             calibration_cell(f"{method} {inference}", method, "coverage", design, inference, length, targets[method])
             for method, inference in product(METHODS, ("published", "robust"))
         ]
-        replicate = partial(coverage, worlds, design, significance, wide=first_release)
+        replicate = partial(coverage, dgps, design, significance)
         experiments.append(Experiment(f"intervals, {design}, T={length}", replicate, cells))
     return experiments

@@ -22,7 +22,7 @@ from factorcli.validation.calibration.cells import (
     coverage_target,
     size_target,
 )
-from factorcli.validation.calibration.worlds import Noise, World, pick
+from factorcli.validation.calibration.dgp import DGP, Noise, pick
 from factorcli.validation.designs.fan_yan_zheng import draw_fyz
 from factorcli.validation.designs.loadings import with_break
 from factorcli.validation.study import Cell, Experiment
@@ -38,24 +38,23 @@ BREAK, SEARCH, PAIRS, RISK, SHARE = (
 DESIGNS: dict[Noise, tuple[str, ...]] = {"period-flips": (BREAK, SEARCH, PAIRS), "ar1": (BREAK, PAIRS)}
 PAPER_PERIODS = 200
 BREAK_SIZE, PAIR_DISTANCE = 0.25, 0.2
-"""Alternatives, relative to the length of the loadings, at which power is near one half."""
+"""The sizes of the alternatives, relative to the norm of the loadings, at which power is near one half."""
 
 Figures = dict[str, float]
 
 
-def panel_experiments(worlds: Sequence[World], significance: float, *, first_release: bool = False) -> list[Experiment]:
-    """Given the true rank, these methods are those of the `first_release`."""
-    length = worlds[0].n_periods
+def panel_experiments(dgps: Sequence[DGP], significance: float) -> list[Experiment]:
+    length = dgps[0].n_periods
     experiments = [
         Experiment(
             f"tests of loadings, {design}, T={length}",
-            partial(sizes, worlds, design, significance),
+            partial(sizes, dgps, design, significance),
             _cells(methods, "size", design, length, size_target(significance)),
         )
         for design, methods in DESIGNS.items()
     ]
     cells = _cells((RISK, SHARE), "coverage", "resampled", length, coverage_target(significance))
-    return [*experiments, Experiment(f"systematic risk, T={length}", partial(coverage, worlds, significance), cells)]
+    return [*experiments, Experiment(f"systematic risk, T={length}", partial(coverage, dgps, significance), cells)]
 
 
 def paper_experiments(significance: float) -> list[Experiment]:
@@ -84,29 +83,29 @@ def _pair_tests(fit: FactorFit, lags: int = 0) -> dict[str, PairTest]:
     return {"published": PublishedPairs(NoiseCovariance(fit)), "robust": RobustPairs(fit, lags=lags)}
 
 
-def sizes(worlds: Sequence[World], design: Noise, significance: float, rng: np.random.Generator) -> Figures:
-    """No asset breaks, and the test is at the middle. Then assets are paired at random and share their loadings."""
-    world, p_values = pick(worlds, rng), {}
-    lags = default_lags(world.n_periods) if design == "ar1" else 0
-    for inference, test in _break_tests(fit_factors(world.panel(rng, design), world.rank), lags).items():
-        p_values[f"{BREAK} {inference}"] = test.at(world.n_periods // 2).p_value
+def sizes(dgps: Sequence[DGP], design: Noise, significance: float, rng: np.random.Generator) -> Figures:
+    """The sizes of test-break at mid-sample with no break, and of two-sample for random pairs with equal loadings."""
+    dgp, p_values = pick(dgps, rng), {}
+    lags = default_lags(dgp.n_periods) if design == "ar1" else 0
+    for inference, test in _break_tests(fit_factors(dgp.panel(rng, design), dgp.rank), lags).items():
+        p_values[f"{BREAK} {inference}"] = test.at(dgp.n_periods // 2).p_value
         if SEARCH in DESIGNS[design]:
             grid = candidate_splits(test)
             p_values[f"{SEARCH} {inference}"] = largest_statistic(test, grid, list(map(test.at, grid))).p_value
-    first, second = rng.permutation(world.n_assets)[: world.n_assets // 2 * 2].reshape(2, -1)
-    loadings = world.loadings.copy()
+    first, second = rng.permutation(dgp.n_assets)[: dgp.n_assets // 2 * 2].reshape(2, -1)
+    loadings = dgp.loadings.copy()
     loadings[second] = loadings[first]
-    fit = fit_factors(replace(world, loadings=loadings).panel(rng, design), world.rank)
+    fit = fit_factors(replace(dgp, loadings=loadings).panel(rng, design), dgp.rank)
     for inference, pair_test in _pair_tests(fit, lags).items():
         p_values[f"{PAIRS} {inference}"] = pair_test.pairs(first, second).p_value
     return {key: float(np.mean(values < significance)) for key, values in p_values.items()}
 
 
-def coverage(worlds: Sequence[World], significance: float, rng: np.random.Generator) -> Figures:
-    world, figures = pick(worlds, rng), {}
-    systematic = np.sum(world.loadings**2, axis=1)
-    share = systematic / (systematic + np.mean(world.residuals**2, axis=0))
-    fit = fit_factors(world.resampled(rng).panel(rng), world.rank)
+def coverage(dgps: Sequence[DGP], significance: float, rng: np.random.Generator) -> Figures:
+    dgp, figures = pick(dgps, rng), {}
+    systematic = np.sum(dgp.loadings**2, axis=1)
+    share = systematic / (systematic + np.mean(dgp.residuals**2, axis=0))
+    fit = fit_factors(dgp.resampled(rng).panel(rng), dgp.rank)
     for inference in INFERENCES:
         risk = RiskModel(fit, inference == "robust", significance).assets()
         figures[f"{RISK} {inference}"] = float(np.mean((risk.low <= systematic) & (systematic <= risk.high)))

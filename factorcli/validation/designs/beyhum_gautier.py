@@ -13,18 +13,18 @@ FIRM_SLOPES = {"tobin_q": 0.5, "cash_flow": 0.3}
 
 
 @dataclass(frozen=True)
-class BgSample:
+class BeyhumGautierSample:
     variables: Floats  # (2, T, N): the outcome and the regressor
     factors: Floats  # (T, 2)
     loadings: Floats  # (N, 2)
 
 
-def draw_bg(rng: np.random.Generator, n_assets: int, n_periods: int) -> BgSample:
+def draw_bg(rng: np.random.Generator, n_assets: int, n_periods: int) -> BeyhumGautierSample:
     """Y = X + l1 f1 + l2 f2 + E and X = l1 f1 / 2 + l2 f2 + E1, with f ~ N(1/2, 1) and l ~ N(1, 1)."""
     factors, loadings = rng.normal(0.5, 1, (n_periods, 2)), rng.normal(1, 1, (n_assets, 2))
     regressor = (factors * [0.5, 1]) @ loadings.T + rng.standard_normal((n_periods, n_assets))
     outcome = SLOPE * regressor + factors @ loadings.T + rng.standard_normal((n_periods, n_assets))
-    return BgSample(np.stack([outcome, regressor]), factors, loadings)
+    return BeyhumGautierSample(np.stack([outcome, regressor]), factors, loadings)
 
 
 def _long(keys: dict[str, list[str]], columns: dict[str, Floats]) -> pd.DataFrame:

@@ -38,7 +38,7 @@ class BlockNoise:
 
 
 @dataclass(frozen=True)
-class FyzSample:
+class FanYanZhengSample:
     """panel = factors @ loadings.T + noise. The factors have unit population variance, and the first two assets
     have the same loadings."""
 
@@ -60,13 +60,15 @@ def draw_block_noise(rng: np.random.Generator, n_assets: int) -> BlockNoise:
 
 def draw_fyz(
     rng: np.random.Generator, theta: float = 4.5, n_assets: int = 300, n_periods: int = 200, rank: int = 3
-) -> FyzSample:
+) -> FanYanZhengSample:
     """Loadings are scaled so that their smallest singular value is `theta` times the root of the noise's norm."""
     noise_model = draw_block_noise(rng, n_assets)
     loadings = rng.standard_normal((n_assets, rank))
     loadings[1] = loadings[0]
     loadings *= theta * np.sqrt(noise_model.norm) / np.linalg.svd(loadings, compute_uv=False)[-1]
-    return FyzSample(rng.standard_normal((n_periods, rank)), loadings, noise_model.draw(rng, n_periods), noise_model)
+    return FanYanZhengSample(
+        rng.standard_normal((n_periods, rank)), loadings, noise_model.draw(rng, n_periods), noise_model
+    )
 
 
 def factor_tables(panel: Floats, factors: Floats, loadings: Floats) -> dict[str, pd.DataFrame]:

@@ -12,7 +12,7 @@ SURVEY_EFFECT = 0.4
 
 
 @dataclass(frozen=True)
-class LtwxSample:
+class LiaoTongWangXiuSample:
     outcome: Floats  # (T,)
     treatment: Floats  # (T,)
     controls: Floats  # (T, N)
@@ -22,14 +22,14 @@ class LtwxSample:
 
 def draw_ltwx(
     rng: np.random.Generator, n_assets: int, n_periods: int, rank: int, alpha: float, effect: float = 0.0
-) -> LtwxSample:
+) -> LiaoTongWangXiuSample:
     """A loading is standard normal with probability N^-alpha, and otherwise zero. Noise variances are U(0.5, 1.5)."""
     loadings = rng.standard_normal((n_assets, rank)) * (rng.random((n_assets, rank)) < n_assets**-alpha)
     factors = rng.standard_normal((n_periods, rank))
     noise = rng.standard_normal((n_periods, n_assets)) * np.sqrt(rng.uniform(0.5, 1.5, n_assets))
     treatment = 2 + factors @ rng.standard_normal(rank) + rng.standard_normal(n_periods)
     outcome = 3 + effect * treatment + factors @ rng.standard_normal(rank) + rng.standard_normal(n_periods)
-    return LtwxSample(outcome, treatment, factors @ loadings.T + noise, factors, loadings)
+    return LiaoTongWangXiuSample(outcome, treatment, factors @ loadings.T + noise, factors, loadings)
 
 
 def simulate(

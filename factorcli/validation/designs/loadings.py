@@ -8,10 +8,10 @@ import pandas as pd
 from factorcli.core.arrays import Floats
 from factorcli.errors import UsageError
 from factorcli.validation.design import Design, Simulated, dated, numbered
-from factorcli.validation.designs.fan_yan_zheng import FyzSample, draw_fyz, factor_tables
+from factorcli.validation.designs.fan_yan_zheng import FanYanZhengSample, draw_fyz, factor_tables
 
 
-def with_break(sample: FyzSample, assets: Any, size: float, split: int) -> tuple[Floats, Floats]:
+def with_break(sample: FanYanZhengSample, assets: Any, size: float, split: int) -> tuple[Floats, Floats]:
     """The panel and the later loadings, if from row `split` each loading of `assets` rises by size |b|."""
     later, panel = sample.loadings.copy(), sample.panel
     later[assets] += size * np.linalg.norm(later[assets], axis=1, keepdims=True)
@@ -62,7 +62,9 @@ def simulate_twins(
     return Simulated(tables, {"rank": rank, "theta": theta, "twins": twins}, n_assets, n_periods)
 
 
-def _checked_draw(rng: np.random.Generator, theta: float, n_assets: int, n_periods: int, rank: int) -> FyzSample:
+def _checked_draw(
+    rng: np.random.Generator, theta: float, n_assets: int, n_periods: int, rank: int
+) -> FanYanZhengSample:
     if theta <= 0 or not 1 <= rank < min(n_assets, n_periods):
         raise UsageError("The design needs theta above 0, and a rank from 1 to below n_assets and n_periods.")
     return draw_fyz(rng, theta, n_assets, n_periods, rank)

@@ -10,17 +10,17 @@ from factorcli.errors import UsageError
 from factorcli.validation.design import Design, Simulated, numbered
 
 VOLATILITIES = (0.045, 0.03, 0.025, 0.02)
-"""Of the factors, per month. Any further ones have the last."""
+"""The factors' monthly volatilities. Any further factors have the last of them."""
 SHORTEST_LIFE = 6
 EARLY_LISTINGS = 2 / 3
-"""Stocks begin to list this share of the mean life before the sample does."""
+"""Listings start before the sample does, by this share of the mean life."""
 NOISE_DEGREES = 4
 MOST_MONTHS, DAYS_IN_A_MONTH = 2400, 21
 
 
 @dataclass(frozen=True)
 class Market:
-    """n observed cells, of N stocks that each have some."""
+    """An unbalanced panel of N stocks, stored as its n non-missing cells."""
 
     periods: Indices  # (n,)
     assets: Indices  # (n,)

@@ -29,8 +29,11 @@ def _covariance_root(volatilities: tuple[float, float, float], correlations: tup
 THREE_FACTOR_FILE = _covariance_root((0.044, 0.031, 0.028), (0.29, -0.26, -0.21))
 """The moments in French's file of three factors, from 1963 to 2015."""
 FIVE_FACTOR_FILE = _covariance_root((0.0444, 0.0301, 0.0284), (0.28, -0.22, -0.04))
-"""Those in his file of five factors from 1963-07 to 2020-06, whose means are within 0.5 bp of the paper's premia.
-The correlation of SMB and HML is that of the authors' script; the file gives -0.03."""
+"""The moments in French's file of five factors from 1963-07 to 2020-06, whose means are within 0.5 bp of the paper's
+premia.
+
+The correlation of SMB and HML is that of the authors' script; the file gives -0.03.
+"""
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ BURN_IN = 50
 
 
 @dataclass(frozen=True)
-class ZzwSample:
+class ZhangZhouWangSample:
     panel: Floats  # (T, N)
     factors: Floats  # (T, r)
     loadings: Floats  # (N, r), orthogonal columns
@@ -42,14 +42,14 @@ def draw_zzw(
     strengths: tuple[float, ...],
     noise_variance: float,
     process: str = "ar",
-) -> ZzwSample:
+) -> ZhangZhouWangSample:
     """A'A / N is diagonal, with `strengths` on it. The first factor's loadings are all equal."""
     columns = np.column_stack([np.ones(n_assets), rng.standard_normal((n_assets, len(strengths) - 1))])
     basis, triangle = np.linalg.qr(columns)
     loadings = basis * np.sign(np.diag(triangle)) * np.sqrt(n_assets * np.array(strengths))
     factors = draw_factors(rng, n_periods, len(strengths), process)
     noise = np.sqrt(noise_variance) * rng.standard_normal((n_periods, n_assets))
-    return ZzwSample(factors @ loadings.T + noise, factors, loadings)
+    return ZhangZhouWangSample(factors @ loadings.T + noise, factors, loadings)
 
 
 def simulate(

@@ -7,8 +7,8 @@ import pytest
 import factorcli
 from factorcli.core.stats.hac import default_lags
 from factorcli.errors import UsageError
-from factorcli.validation.calibration.defaults.premia import PricedWorld
-from factorcli.validation.calibration.worlds import autoregress
+from factorcli.validation.calibration.defaults.premia import PricedDGP
+from factorcli.validation.calibration.dgp import autoregress
 from tests.core.pricing.twins import priced_market
 from tests.support import monthly
 
@@ -92,7 +92,7 @@ def test_sdf_warns_of_a_penalty_grid_only_if_the_sharpe_ratio_suffers():
 
 def test_four_split_is_doubted_for_noisy_weak_and_useless_factors_only(french):
     assert not factorcli.risk_premia(french[0], factors=french[1], method="four-split").warnings
-    returns, factors = PricedWorld.of(french[0].to_numpy()).draw(np.random.default_rng(0))
+    returns, factors = PricedDGP.of(french[0].to_numpy()).draw(np.random.default_rng(0))
     assert not factorcli.risk_premia(returns, factors=factors[["strong"]], method="four-split").warnings
     for name in ("noisy", "weak", "useless"):
         report = factorcli.risk_premia(returns, factors=factors[["strong", name]], method="four-split")

@@ -11,7 +11,7 @@ import factorcli
 from factorcli.analyses.tools.replicate.analyse import analyse
 from factorcli.errors import MethodError, UsageError
 from factorcli.validation.calibration.defaults.alphas import experiments
-from factorcli.validation.calibration.worlds import autoregress
+from factorcli.validation.calibration.dgp import autoregress
 from tests.core.pricing.alphas.test_alphas import with_lives
 from tests.core.pricing.twins import priced_market
 from tests.support import SAMPLE, codes, monthly

@@ -10,8 +10,8 @@ from factorcli.core.latent.fit import fit_factors
 from factorcli.core.latent.loadings.breaks import PublishedBreak, RobustBreak
 from factorcli.core.latent.loadings.pairs import PublishedPairs, RobustPairs
 from factorcli.core.latent.noise_covariance import NoiseCovariance
+from factorcli.validation.calibration.dgp import autoregress, spread_dgps
 from factorcli.validation.calibration.loadings import coverage, powers, sizes
-from factorcli.validation.calibration.worlds import autoregress, spread_worlds
 from factorcli.validation.designs.fan_yan_zheng import draw_fyz
 from factorcli.validation.designs.loadings import simulate_break, simulate_twins
 from factorcli.validation.tables.fan_yan_zheng_betas import rejections
@@ -21,11 +21,11 @@ def average(replicate, draws):
     return pd.DataFrame([replicate(np.random.default_rng([0, draw])) for draw in range(draws)]).mean()
 
 
-def assert_targets(worlds, draws):
+def assert_targets(dgps, draws):
     for design in ("period-flips", "ar1"):
-        size = average(partial(sizes, worlds, design, 0.05), draws).filter(like="robust")
+        size = average(partial(sizes, dgps, design, 0.05), draws).filter(like="robust")
         assert size.between(0.03, 0.07).all(), size
-    covered = average(partial(coverage, worlds, 0.05), draws)
+    covered = average(partial(coverage, dgps, 0.05), draws)
     assert covered.filter(like="robust").between(0.92, 0.99).all(), covered
     assert covered["systematic-risk published"] < 0.9
 
@@ -35,14 +35,14 @@ def test_size_and_coverage_with_heavy_tails_and_swings_in_volatility():
     volatility = np.exp(0.3 * autoregress(rng.standard_normal((240, 1)), 0.9))
     common = rng.standard_normal((240, 8)) * [4, 2, 1.5, 0.8, 0.7, 0.6, 0.5, 0.5] @ rng.standard_normal((8, 150))
     panel = volatility * (common + 3 * rng.standard_t(5, (240, 150)))
-    assert_targets(spread_worlds(panel, range(240), 3, 120), 30)
+    assert_targets(spread_dgps(panel, range(240), 3, 120), 30)
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("length", [60, 120, 240])
 def test_size_and_coverage_on_real_returns(real_data, length):
     returns = pd.read_csv(real_data / "stocks" / "sp500_monthly_adj_close_2000_2022.csv", index_col=0).pct_change()[1:]
-    assert_targets(spread_worlds(returns.to_numpy(), returns.index, 3, length), 150)
+    assert_targets(spread_dgps(returns.to_numpy(), returns.index, 3, length), 150)
 
 
 def test_power_is_within_ten_points_of_the_published_tests():

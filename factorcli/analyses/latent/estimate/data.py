@@ -5,7 +5,7 @@ from pathlib import Path
 from factorcli.commands.estimate import Estimate
 from factorcli.context import Context
 from factorcli.errors import DataError
-from factorcli.inputs.panels.observed import Observed
+from factorcli.inputs.panels.observed import FactorFiles
 from factorcli.inputs.panels.sample import load_sample, on_periods_of
 from factorcli.inputs.panels.timing import warn_of_offset
 from factorcli.inputs.tables.panel import Panel
@@ -32,7 +32,7 @@ def load_observed_factors(panel: Panel, settings: Estimate, context: Context) ->
         return []
     side = Context(cache=context.cache)  # Only its inputs and warnings are passed on.
     joined = []
-    observed = Observed(settings, (), side)
+    observed = FactorFiles(settings, (), side)
     try:
         parts = observed.factors()
     except DataError as error:

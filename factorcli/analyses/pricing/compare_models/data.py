@@ -18,7 +18,7 @@ from factorcli.context import Context
 from factorcli.core.pricing.specification.tradable import Mimicking, mimic
 from factorcli.core.stats.ols import independent_of
 from factorcli.inputs.panels.align import align
-from factorcli.inputs.panels.observed import Observed
+from factorcli.inputs.panels.observed import FactorFiles
 from factorcli.inputs.panels.sample import cut_periods
 from factorcli.inputs.tables.panel import Panel
 from factorcli.settings.declare import flag_name
@@ -72,7 +72,7 @@ def _flags(settings: CompareModels) -> dict[str, str]:
 def _factors_alone(assets: WithTestAssets, settings: CompareModels, context: Context) -> Panel:
     if given := [flag_name(name) for name in ABOUT_ASSETS if getattr(settings, name) != settings.options[name].default]:
         context.warn("option_ignored", f"Without a PANEL of test assets, there is no use for {', '.join(given)}.")
-    first, *others = Observed(assets, settings.factor_names, context, _flags(settings)).factors()
+    first, *others = FactorFiles(assets, settings.factor_names, context, _flags(settings)).factors()
     parts = align([cut_periods(first, settings), *others], context)
     name = " and ".join(dict.fromkeys(part.name for part in parts))
     factors = replace(

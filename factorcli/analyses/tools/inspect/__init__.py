@@ -17,14 +17,14 @@ from factorcli.inputs.panels.screening import constant_series, duplicated_series
 from factorcli.inputs.panels.suspects import suspect_cells, warn_of_suspects
 from factorcli.inputs.panels.variables import load_records
 from factorcli.inputs.tables.keys import NoDatesError
-from factorcli.inputs.tables.layouts import Wanted
+from factorcli.inputs.tables.layouts import SeriesRequest
 from factorcli.inputs.tables.panel import Panel
 from factorcli.reports.outcome import Outcome
 
 
 def run(settings: Inspect, context: Context) -> Outcome:
     try:
-        loaded = load(settings.panel, settings, context, "panel", Wanted.of(settings.asset, settings.exclude))
+        loaded = load(settings.panel, settings, context, "panel", SeriesRequest.of(settings.asset, settings.exclude))
     except NoDatesError as error:
         return _inspect_records(settings, context, error)
     panel = select_returns(loaded, settings, context)

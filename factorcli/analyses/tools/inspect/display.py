@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from factorcli.english import counted
-from factorcli.inputs.panels.read import Loaded
+from factorcli.inputs.panels.read import LoadedPanel
 from factorcli.inputs.panels.units import scale_of
 from factorcli.inputs.tables.panel import Panel
 from factorcli.reports.charts import Chart, Line, Lines
@@ -19,7 +19,7 @@ READ_AS = {
 DOUBTS = {"percent": "percent", "prices": "prices", "gross": "prices or gross returns"}
 
 
-def finding(loaded: Loaded, panel: Panel, summary: dict[str, Any]) -> str:
+def finding(loaded: LoadedPanel, panel: Panel, summary: dict[str, Any]) -> str:
     if not loaded.holds_returns:
         how = "with their transform codes applied" if panel.transforms else "which are not returns"
     else:

@@ -8,6 +8,7 @@ from factorcli.analyses.tools.replicate import display
 from factorcli.analyses.tools.replicate.analyse import analyse
 from factorcli.analyses.tools.replicate.outputs import count_statuses, defaults_table, results_table, side_by_side
 from factorcli.commands.replicate import Replicate
+from factorcli.compat.studies_0_1_0 import first_release_calibration
 from factorcli.context import Context
 from factorcli.english import some
 from factorcli.errors import MethodError
@@ -49,7 +50,9 @@ def _study(panel: Panel, settings: Replicate, context: Context) -> Study:
     lengths = settings.window or WINDOWS
     context.chose("rank", rank)
     context.chose("window", lengths)
-    study = calibration_study(panel.values, panel.labels, rank, lengths, SIGNIFICANCE, settings.part == FIRST_RELEASE)
+    study = calibration_study(panel.values, panel.labels, rank, lengths, SIGNIFICANCE)
+    if settings.part == FIRST_RELEASE:
+        study = first_release_calibration(study, SIGNIFICANCE)
     if too_long := [str(length) for length in lengths if length > panel.n_periods]:
         context.warn(
             "window_too_long", f"{panel.name} has {panel.n_periods} periods, too few for {', '.join(too_long)}."

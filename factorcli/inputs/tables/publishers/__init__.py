@@ -1,4 +1,4 @@
-"""What files declare about themselves: a module for each publisher, and here the questions that are put to all."""
+"""Publishers' conventions: a module for each publisher, and here the functions that consult them all."""
 
 from factorcli.inputs.formats.table import Table
 from factorcli.inputs.tables.publishers import crsp, french, yahoo

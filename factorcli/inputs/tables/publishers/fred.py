@@ -67,7 +67,8 @@ def apply_transforms(panel: Panel, transforms: dict[str, int], context: Context)
     for at, name in enumerate(panel.columns):
         series, code = panel.values[:, at], transforms[name]
         outside = series <= 0 if code in (4, 5, 6) else (series == 0) & (code == 7)
-        undefined += [name] * bool(outside.any())
+        if outside.any():
+            undefined.append(name)
         series[:] = _transformed(np.where(outside, np.nan, series), code, skipped)
     if undefined:
         context.warn(

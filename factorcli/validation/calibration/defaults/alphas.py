@@ -1,8 +1,9 @@
-"""Size and power of test-alpha's joint tests, and its false discoveries when factors are omitted.
+"""Size and power of test-alpha's joint tests, and its false discovery rate when factors are omitted.
 
-A window's leading component is the observed factor, and earns a premium. For the joint tests all the rest is noise.
-Later components are no stand-ins for observed factors: one period can be nearly half of their variance, and a resample
-without it has other betas and so real alphas. For false discoveries the next two components are priced and omitted.
+The observed factor is a window's first principal component, and earns a premium. For the joint tests, everything else
+is noise. Later components would make poor observed factors: one period can be nearly half of their variance, so a
+resample without it has different betas, and hence true alphas. For the false discovery rate, the next two components
+are priced and omitted.
 """
 
 from collections.abc import Mapping, Sequence
@@ -14,15 +15,15 @@ import pandas as pd
 from factorcli.core.arrays import Floats
 from factorcli.core.stats.ols import regress_on_factors
 from factorcli.validation.calibration.cells import Analyse, Answer, Measure, calibration_cell, size_target
-from factorcli.validation.calibration.worlds import World, pick, random_signs, spread_worlds
+from factorcli.validation.calibration.dgp import DGP, pick, random_signs, spread_dgps
 from factorcli.validation.study import Cell, Experiment
 
 METHOD = "test-alpha"
 RANK, PERIODS = 3, 120
 SHARPE_RATIO = 0.2
-"""Of each factor, per period."""
+"""Each factor's Sharpe ratio, per period."""
 WIDE, NARROW, MANY = 200, 8, 400
-"""Assets: for the joint tests, for those with GRS among them, and for false discoveries."""
+"""The numbers of assets: for the joint tests, for the designs that include GRS, and for the false discovery rate."""
 JOINT_DESIGNS = ("period-flips", "resampled", "ar1", "uneven lives", "narrow")
 POWER_SPREAD = {"resampled": 0.6, "narrow": 1.2}
 """The standard deviation of the alphas, in standard errors."""
@@ -34,8 +35,8 @@ MOST_FALSE = 1.5
 
 def experiments(returns: pd.DataFrame, analyse: Analyse, significance: float) -> list[Experiment]:
     values, labels = returns.to_numpy(float), [str(label) for label in returns.index]
-    markets, worlds = (spread_worlds(values, labels, rank, PERIODS) for rank in (1, RANK))
-    if not worlds:
+    markets, dgps = (spread_dgps(values, labels, rank, PERIODS) for rank in (1, RANK))
+    if not dgps:
         return []
     found = [
         Experiment(
@@ -50,7 +51,7 @@ def experiments(returns: pd.DataFrame, analyse: Analyse, significance: float) ->
         _cell("false", "--latent 2", "false-discoveries", design, (0, MOST_FALSE * significance)),
         _cell("found", "--latent 2", "power", design),
     ]
-    return [*found, Experiment(f"{METHOD}, {design}", partial(_discoveries, worlds, analyse, significance), cells)]
+    return [*found, Experiment(f"{METHOD}, {design}", partial(_discoveries, dgps, analyse, significance), cells)]
 
 
 def _cell(key: str, what: str, measure: Measure, design: str, target: tuple[float, float] | None = None) -> Cell:
@@ -69,18 +70,18 @@ def _joint_cells(design: str, significance: float) -> list[Cell]:
 
 
 def _joint_rejections(
-    worlds: Sequence[World], design: str, analyse: Analyse, significance: float, rng: np.random.Generator
+    dgps: Sequence[DGP], design: str, analyse: Analyse, significance: float, rng: np.random.Generator
 ) -> Mapping[str, float]:
-    world = pick(worlds, rng)
-    assets = rng.permutation(world.n_assets)[: NARROW if design == "narrow" else WIDE]
+    dgp = pick(dgps, rng)
+    assets = rng.permutation(dgp.n_assets)[: NARROW if design == "narrow" else WIDE]
     if design in ("period-flips", "ar1"):
-        factors, noise = world.factors, world.noise(rng, "ar1" if design == "ar1" else "period-flips")[:, assets]
+        factors, noise = dgp.factors, dgp.noise(rng, "ar1" if design == "ar1" else "period-flips")[:, assets]
     else:
-        rows = rng.integers(world.n_periods, size=world.n_periods)
-        factors = world.factors[rows]
-        noise = regress_on_factors(world.residuals[:, assets], world.factors).residuals[rows]
+        rows = rng.integers(dgp.n_periods, size=dgp.n_periods)
+        factors = dgp.factors[rows]
+        noise = regress_on_factors(dgp.residuals[:, assets], dgp.factors).residuals[rows]
     factors = factors + SHARPE_RATIO
-    returns = factors @ world.loadings[assets].T + noise
+    returns = factors @ dgp.loadings[assets].T + noise
     if design == "uneven lives":
         returns = _cut_lives(returns, rng)
     figures = _rejections(_run(analyse, returns, factors, significance))
@@ -92,13 +93,16 @@ def _joint_rejections(
 
 
 def _discoveries(
-    worlds: Sequence[World], analyse: Analyse, significance: float, rng: np.random.Generator
+    dgps: Sequence[DGP], analyse: Analyse, significance: float, rng: np.random.Generator
 ) -> Mapping[str, float]:
-    """Only the first factor is observed. Loadings and noise are dealt out apart, with a sign for each cell."""
-    world = pick(worlds, rng)
-    loadings = world.loadings[rng.integers(world.n_assets, size=MANY)]
-    noise = world.residuals[:, rng.integers(world.n_assets, size=MANY)] * random_signs(rng, (PERIODS, MANY))
-    skilled, factors = rng.random(MANY) < SKILLED, world.factors + SHARPE_RATIO
+    """Only the first factor is observed.
+
+    Loadings and noise are assigned independently, with a random sign for each cell.
+    """
+    dgp = pick(dgps, rng)
+    loadings = dgp.loadings[rng.integers(dgp.n_assets, size=MANY)]
+    noise = dgp.residuals[:, rng.integers(dgp.n_assets, size=MANY)] * random_signs(rng, (PERIODS, MANY))
+    skilled, factors = rng.random(MANY) < SKILLED, dgp.factors + SHARPE_RATIO
     returns = _cut_lives(factors @ loadings.T + noise + SKILL * skilled * noise.std(axis=0), rng)
     alphas = _run(analyse, returns, factors[:, :1], significance, latent=RANK - 1).tables["alphas"]
     found = (alphas["p_adjusted"] < significance).to_numpy()
@@ -106,7 +110,7 @@ def _discoveries(
 
 
 def _cut_lives(returns: Floats, rng: np.random.Generator) -> Floats:
-    """Each asset keeps one run of periods, from a fifth of the sample to all of it."""
+    """Unbalance the panel: each asset keeps one run of periods, from a fifth of the sample to all of it."""
     n_periods, n_assets = returns.shape
     lengths = rng.integers(n_periods // 5, n_periods + 1, n_assets)
     starts = np.clip(rng.integers(-lengths // 2, n_periods - lengths // 2), 0, n_periods - lengths)

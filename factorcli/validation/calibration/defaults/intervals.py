@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from factorcli.validation.calibration.cells import Analyse, calibration_cell, coverage_target
+from factorcli.validation.calibration.dgp import DGP, Noise, pick, spread_dgps
 from factorcli.validation.calibration.intervals import factor_target
-from factorcli.validation.calibration.worlds import Noise, World, pick, spread_worlds
 from factorcli.validation.study import Experiment
 
 RANK, LENGTH = 3, 120
@@ -16,37 +16,37 @@ DESIGNS: tuple[Noise, ...] = ("shuffled", "period-flips")
 
 
 def experiments(returns: pd.DataFrame, analyse: Analyse, significance: float) -> list[Experiment]:
-    worlds = spread_worlds(returns.to_numpy(), list(map(str, returns.index)), RANK, LENGTH)
+    dgps = spread_dgps(returns.to_numpy(), list(map(str, returns.index)), RANK, LENGTH)
     found = []
-    for design in DESIGNS if worlds else ():
+    for design in DESIGNS if dgps else ():
         targets = {"factor": factor_target(design, significance), "loading": coverage_target(significance)}
         cells = [
             calibration_cell(noun, f"estimate {noun}s", "coverage", design, "defaults", LENGTH, target)
             for noun, target in targets.items()
         ]
-        replicate = partial(coverage, worlds, design, returns.index[:LENGTH], analyse, significance)
+        replicate = partial(coverage, dgps, design, returns.index[:LENGTH], analyse, significance)
         found.append(Experiment(f"estimate by default, {design}", replicate, cells))
     return found
 
 
 def coverage(
-    worlds: Sequence[World],
+    dgps: Sequence[DGP],
     design: Noise,
     dates: pd.Index,
     analyse: Analyse,
     significance: float,
     rng: np.random.Generator,
 ) -> dict[str, float]:
-    """Of the leading factors that both the truth and the estimate have, with the truth turned to match them."""
-    world = pick(worlds, rng)
-    panel = pd.DataFrame(world.panel(rng, design), dates).add_prefix("A")
+    """Coverage for the leading factors that both the truth and the estimate have, after rotating the truth to match."""
+    dgp = pick(dgps, rng)
+    panel = pd.DataFrame(dgp.panel(rng, design), dates).add_prefix("A")
     answer = analyse("estimate", panel=panel, units="decimal", significance=significance)
     rank = answer.summary["rank"]
-    shared = min(rank, world.rank)
+    shared = min(rank, dgp.rank)
     estimated = answer.tables["factors"].iloc[:, 1 : shared + 1].to_numpy()
-    left, _, right = np.linalg.svd(world.factors.T @ estimated, full_matrices=False)
+    left, _, right = np.linalg.svd(dgp.factors.T @ estimated, full_matrices=False)
     shares = {}
-    for noun, truth in (("factor", world.factors @ left @ right), ("loading", world.loadings @ left @ right)):
+    for noun, truth in (("factor", dgp.factors @ left @ right), ("loading", dgp.loadings @ left @ right)):
         table = answer.tables[f"{noun}_intervals"]
         low, high = (table[end].to_numpy().reshape(-1, rank)[:, :shared] for end in ("ci_low", "ci_high"))
         shares[noun] = float(np.mean((low <= truth) & (truth <= high)))

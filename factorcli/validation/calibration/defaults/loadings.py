@@ -8,7 +8,7 @@ import pandas as pd
 
 from factorcli.core.arrays import Floats
 from factorcli.validation.calibration.cells import Analyse, Answer, Measure, calibration_cell, size_target
-from factorcli.validation.calibration.worlds import World, fit_world
+from factorcli.validation.calibration.dgp import DGP, fit_dgp
 from factorcli.validation.study import Cell, Experiment
 
 BREAK, PAIRS = "test-break", "two-sample"
@@ -24,15 +24,15 @@ MOST_SIZE, MOST_ANY = 0.08, 0.12
 @dataclass(frozen=True)
 class Design:
     name: str
-    world: World
+    dgp: DGP
     periods: pd.Index
     reordered: bool = False
-    """Whether a draw is the real periods in random order, which have no break at any rank."""
+    """Whether a draw permutes the real periods, which leaves no break at any rank."""
 
     def draw(self, rng: np.random.Generator) -> Floats:
         if not self.reordered:
-            return self.world.panel(rng)
-        return rng.permutation(self.world.factors @ self.world.loadings.T + self.world.residuals)
+            return self.dgp.panel(rng)
+        return rng.permutation(self.dgp.factors @ self.dgp.loadings.T + self.dgp.residuals)
 
     def frame(self, values: Floats) -> pd.DataFrame:
         return pd.DataFrame(values, self.periods, [f"A{number}" for number in range(values.shape[1])])
@@ -59,8 +59,8 @@ def experiments(returns: pd.DataFrame, analyse: Analyse, significance: float) ->
 def _design(name: str, window: pd.DataFrame, most_assets: int, rank: int, reordered: bool = False) -> Design | None:
     complete = window.dropna(axis=1).to_numpy()
     chosen = np.unique(np.linspace(0, complete.shape[1], most_assets, endpoint=False).astype(int))
-    world = fit_world(complete[:, chosen], rank) if complete.size else None
-    return None if world is None else Design(name, world, window.index, reordered)
+    dgp = fit_dgp(complete[:, chosen], rank) if complete.size else None
+    return None if dgp is None else Design(name, dgp, window.index, reordered)
 
 
 def _cells(command: str, design: Design, significance: float) -> list[Cell]:
@@ -77,27 +77,27 @@ def _cells(command: str, design: Design, significance: float) -> list[Cell]:
 
 
 def breaks(design: Design, analyse: Analyse, significance: float, rng: np.random.Generator) -> dict[str, float]:
-    """The test is at the middle. No loading moves there, and then some do."""
+    """Test for a break at mid-sample, first with no break and then with one in some assets' loadings."""
     values, split = design.draw(rng), len(design.periods) // 2
     settings = {"at": str(design.periods[split]), "significance": significance}
     null = analyse(BREAK, panel=design.frame(values), **settings)
     broken = rng.permutation(values.shape[1])[: round(BROKEN_SHARE * values.shape[1])]
-    direction = design.world.loadings[:, 0] / np.linalg.norm(design.world.loadings[:, 0])
+    direction = design.dgp.loadings[:, 0] / np.linalg.norm(design.dgp.loadings[:, 0])
     values[split:, broken] += CHANGE * np.outer(values[split:] @ direction, direction[broken])
     moved = analyse(BREAK, panel=design.frame(values), by_rank=False, **settings)
     return _figures(null) | {"power": float(moved.results["reject"].iloc[broken].mean())}
 
 
 def pairs(design: Design, analyse: Analyse, significance: float, rng: np.random.Generator) -> dict[str, float]:
-    """Some assets are paired at random and given the same loadings, and then ones that differ."""
-    world, n_pairs = design.world, int(TWINS_SHARE * design.world.n_assets) // 2
-    first, second = rng.permutation(world.n_assets)[: 2 * n_pairs].reshape(2, -1)
+    """Test random pairs of assets, first with equal loadings and then with different ones."""
+    dgp, n_pairs = design.dgp, int(TWINS_SHARE * design.dgp.n_assets) // 2
+    first, second = rng.permutation(dgp.n_assets)[: 2 * n_pairs].reshape(2, -1)
     settings = {"pair": [f"A{i},A{j}" for i, j in zip(first, second, strict=True)], "significance": significance}
 
     def answer(apart: float) -> Answer:
-        loadings = world.loadings.copy()
+        loadings = dgp.loadings.copy()
         loadings[second] = loadings[first] * (1 + apart)
-        panel = design.frame(replace(world, loadings=loadings).panel(rng))
+        panel = design.frame(replace(dgp, loadings=loadings).panel(rng))
         return analyse(PAIRS, panel=panel, by_rank=not apart, **settings)
 
     return _figures(answer(0)) | {"power": float(answer(APART).results["reject"].mean())}

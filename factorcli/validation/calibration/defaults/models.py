@@ -17,7 +17,7 @@ import pandas as pd
 from factorcli.core.arrays import Floats
 from factorcli.core.latent.fit import fit_factors
 from factorcli.validation.calibration.cells import Analyse, Measure, calibration_cell, coverage_target, size_target
-from factorcli.validation.calibration.worlds import random_signs
+from factorcli.validation.calibration.dgp import random_signs
 from factorcli.validation.design import numbered
 from factorcli.validation.study import Experiment
 
@@ -71,9 +71,9 @@ def _covers(row: pd.Series, premium: float) -> bool:
     return bool((row["set_low"] <= premium <= row["set_high"]) == (row["set_kind"] == "interval"))
 
 
-def true_model(rng: np.random.Generator, world: Population, analyse: Analyse, level: float) -> Figures:
+def true_model(rng: np.random.Generator, dgp: Population, analyse: Analyse, level: float) -> Figures:
     """Three components price the assets. Noise of variance v in a factor multiplies its premium by 1 + v."""
-    returns, observed = world.draw(rng, world.priced_by([SHARPE] * 3))
+    returns, observed = dgp.draw(rng, dgp.priced_by([SHARPE] * 3))
     factors, figures = _dated({f"F{k}": observed[:, k] for k in range(3)}, VOLATILITY), Figures()
     premium = VOLATILITY * SHARPE * (1 + NOISE**2)
     for fit, settings in FITS.items():
@@ -94,9 +94,12 @@ def true_model(rng: np.random.Generator, world: Population, analyse: Analyse, le
     return figures
 
 
-def useless_factor(rng: np.random.Generator, world: Population, analyse: Analyse, level: float) -> Figures:
-    """Beside the market, with the real means, whose pricing errors a useless factor appears to explain."""
-    returns, observed = world.draw(rng, world.means)
+def useless_factor(rng: np.random.Generator, dgp: Population, analyse: Analyse, level: float) -> Figures:
+    """A useless factor beside the market.
+
+    The assets keep their real means, whose pricing errors it seems to explain.
+    """
+    returns, observed = dgp.draw(rng, dgp.means)
     figures = Figures()
     for kind, series in _useless(rng, observed[:, 0]).items():
         factors = _dated({"market": observed[:, 0], "useless": series}, VOLATILITY)
@@ -108,9 +111,9 @@ def useless_factor(rng: np.random.Generator, world: Population, analyse: Analyse
     return figures
 
 
-def rival_models(rng: np.random.Generator, world: Population, analyse: Analyse, level: float) -> Figures:
+def rival_models(rng: np.random.Generator, dgp: Population, analyse: Analyse, level: float) -> Figures:
     """Factors A, B and C have the same Sharpe ratio, Z has none, and the non-traded U is useless."""
-    returns, observed = world.draw(rng, world.priced_by([SHARPE] * 3))
+    returns, observed = dgp.draw(rng, dgp.priced_by([SHARPE] * 3))
     traded = dict(zip("ABCZ", (observed[:, :4] + SHARPE * np.array([1, 1, 1, 0])).T, strict=True))
     factors = _dated(traded | {"U": _useless(rng, observed[:, 0])[USELESS[1]]}, VOLATILITY)
     models = [f"{name}={','.join(name)}" for name in ("A", "B", "AB", "AC", "ABC", "ABCZ")]
@@ -136,15 +139,15 @@ def rival_models(rng: np.random.Generator, world: Population, analyse: Analyse, 
     }
 
 
-def new_factors(rng: np.random.Generator, world: Population, analyse: Analyse, level: float) -> Figures:
+def new_factors(rng: np.random.Generator, dgp: Population, analyse: Analyse, level: float) -> Figures:
     """The zoo is every component but the third, and the first two are priced.
 
     The assets keep the part of their real means that no component explains. The redundant factor is the sum of the
     second component and the third, which is unpriced. For power the third is priced too, and is the new factor.
     """
-    design = np.column_stack([np.ones(len(world.means)), world.loadings])
-    errors = world.means - design @ np.linalg.lstsq(design, world.means)[0]
-    returns, observed = world.draw(rng, world.priced_by([SHARPE] * 2) + errors)
+    design = np.column_stack([np.ones(len(dgp.means)), dgp.loadings])
+    errors = dgp.means - design @ np.linalg.lstsq(design, dgp.means)[0]
+    returns, observed = dgp.draw(rng, dgp.priced_by([SHARPE] * 2) + errors)
     zoo = {f"C{k}": observed[:, k] for k in range(N_COMPONENTS) if k != 2}
 
     def test(panel: pd.DataFrame, new: dict[str, Floats]) -> pd.DataFrame:
@@ -153,7 +156,7 @@ def new_factors(rng: np.random.Generator, world: Population, analyse: Analyse, l
 
     useless = {f"useless factor, {kind}": series for kind, series in _useless(rng, observed[:, 0]).items()}
     nulls = test(returns, {"redundant factor": observed[:, 1] + observed[:, 2], **useless})
-    priced = test(returns + world.priced_by([0, 0, SHARPE]), {"priced factor": observed[:, 2]})
+    priced = test(returns + dgp.priced_by([0, 0, SHARPE]), {"priced factor": observed[:, 2]})
     figures: Figures = {("size", row.factor): row.p_value < level for row in nulls.itertuples()}
     return figures | {("power", "priced factor"): priced["p_value"][0] < level}
 

@@ -31,7 +31,7 @@ VOLATILITY = 0.03
 
 
 @dataclass(frozen=True)
-class PricedWorld:
+class PricedDGP:
     """A population of periods. The components have unit variance and the mean `SHARPE`."""
 
     returns: Floats  # (periods, N)
@@ -39,7 +39,7 @@ class PricedWorld:
     weak_volatility: float
 
     @classmethod
-    def of(cls, window: Floats) -> "PricedWorld":
+    def of(cls, window: Floats) -> "PricedDGP":
         fit = fit_factors(window, N_PRICED)
         components, residuals = fit.factors + SHARPE, fit.residuals()
         return cls(components @ fit.loadings.T + residuals, components, float(np.sqrt(3 * residuals.var() / N_EXPOSED)))
@@ -65,32 +65,32 @@ class PricedWorld:
         return pd.DataFrame(returns, dates, numbered("A", returns.shape[1])), pd.DataFrame(factors, dates)
 
 
-def _covered(answer: Answer, world: PricedWorld) -> pd.Series:
+def _covered(answer: Answer, dgp: PricedDGP) -> pd.Series:
     rows = answer.results.set_index("factor")
-    return world.premia[rows.index].between(rows["ci_low"], rows["ci_high"])
+    return dgp.premia[rows.index].between(rows["ci_low"], rows["ci_high"])
 
 
 def replicate_spca(
-    rng: np.random.Generator, world: PricedWorld, names: tuple[str, ...], analyse: Analyse, significance: float
+    rng: np.random.Generator, dgp: PricedDGP, names: tuple[str, ...], analyse: Analyse, significance: float
 ) -> dict[str, float]:
-    returns, factors = world.draw(rng)
+    returns, factors = dgp.draw(rng)
     answer = analyse("risk-premia", panel=returns, factors=factors[list(names)], significance=significance)
-    covered, found = _covered(answer, world), answer.results.set_index("factor")["p_value"] < significance
+    covered, found = _covered(answer, dgp), answer.results.set_index("factor")["p_value"] < significance
     figures = {f"{name} coverage": float(covered[name]) for name in names}
     figures |= {f"{name} power": float(found[name]) for name in names}
     return figures | _warned("grid_edge", "grid_edge" in answer.warnings, bool(covered.all()))
 
 
 def replicate_four_split(
-    rng: np.random.Generator, world: PricedWorld, analyse: Analyse, significance: float
+    rng: np.random.Generator, dgp: PricedDGP, analyse: Analyse, significance: float
 ) -> dict[str, float]:
     """Each factor beside the strong one, which is what a user would hold fixed."""
-    returns, factors = world.draw(rng)
+    returns, factors = dgp.draw(rng)
     figures: dict[str, float] = {}
     for name in FACTORS:
         chosen = factors[list(dict.fromkeys(["strong", name]))]
         answer = analyse("risk-premia", panel=returns, factors=chosen, method="four-split", significance=significance)
-        warned, covers = "weak_betas" in answer.warnings, bool(_covered(answer, world)[name])
+        warned, covers = "weak_betas" in answer.warnings, bool(_covered(answer, dgp)[name])
         figures |= {name: float(covers or warned), **_warned(name, warned, covers)}
     return figures
 
@@ -132,8 +132,8 @@ def experiments(returns: pd.DataFrame, analyse: Analyse, significance: float) ->
     if len(window) < FEWEST_PERIODS or window.shape[1] < FEWEST_ASSETS:
         return []
     spaced = np.unique(np.linspace(0, window.shape[1] - 1, MOST_ASSETS).round().astype(int))
-    world = PricedWorld.of(window[:, spaced])
-    shared: dict[str, Any] = {"world": world, "analyse": analyse, "significance": significance}
+    dgp = PricedDGP.of(window[:, spaced])
+    shared: dict[str, Any] = {"dgp": dgp, "analyse": analyse, "significance": significance}
     groups = {"jointly": FACTORS, "noisy factor alone": ("noisy",), "weak factor alone": ("weak",)}
     return [
         *(

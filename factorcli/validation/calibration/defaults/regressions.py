@@ -8,7 +8,7 @@ import pandas as pd
 
 from factorcli.core.arrays import Floats
 from factorcli.validation.calibration.cells import Analyse, Answer, calibration_cell, size_target
-from factorcli.validation.calibration.worlds import World, autoregress, fit_world
+from factorcli.validation.calibration.dgp import DGP, autoregress, fit_dgp
 from factorcli.validation.study import Experiment
 
 TREATMENT, PANEL, FORECAST = "treatment-effect", "panel-regress", "forecast"
@@ -28,8 +28,8 @@ def experiments(returns: pd.DataFrame, analyse: Analyse, significance: float) ->
         (PANEL, "AR 0.7, weak factor", PANEL_PERIODS, partial(panel_slope, 0.7, 0.25)),
         (FORECAST, "AR 0.8", FORECAST_PERIODS, partial(forecast_mean, 0.8)),
     ]
-    if (world := fit_world(returns.to_numpy()[-ROWS:], REAL_RANK)) is not None:
-        designs.insert(2, (TREATMENT, "AR 0.8, real controls", world.n_periods, partial(real_treatment, world, 0.8)))
+    if (dgp := fit_dgp(returns.to_numpy()[-ROWS:], REAL_RANK)) is not None:
+        designs.insert(2, (TREATMENT, "AR 0.8, real controls", dgp.n_periods, partial(real_treatment, dgp, 0.8)))
     target = (1 - size_target(significance, MOST_MISSES)[1], 1)
     return [
         Experiment(
@@ -48,11 +48,9 @@ def treatment(rho: float, analyse: Analyse, significance: float, rng: np.random.
     return _confounded(controls, factors, rho, analyse, significance, rng)
 
 
-def real_treatment(
-    world: World, rho: float, analyse: Analyse, significance: float, rng: np.random.Generator
-) -> Figures:
+def real_treatment(dgp: DGP, rho: float, analyse: Analyse, significance: float, rng: np.random.Generator) -> Figures:
     """The controls have real factors, most of them weak, and real noise."""
-    return _confounded(world.panel(rng), world.factors, rho, analyse, significance, rng)
+    return _confounded(dgp.panel(rng), dgp.factors, rho, analyse, significance, rng)
 
 
 def _confounded(

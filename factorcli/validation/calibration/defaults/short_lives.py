@@ -1,4 +1,4 @@
-"""The commands on latent factors, where each asset is alive for only a part of the sample."""
+"""The commands on latent factors, in unbalanced panels where each asset is listed for only part of the sample."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -17,14 +17,14 @@ from factorcli.validation.calibration.cells import (
     coverage_target,
     size_target,
 )
-from factorcli.validation.calibration.worlds import World, fit_world, random_signs
+from factorcli.validation.calibration.dgp import DGP, fit_dgp, random_signs
 from factorcli.validation.designs.short_lives import draw_lives
 from factorcli.validation.study import Experiment
 
 LONGEST, N_ASSETS, RANK, REWEIGHTINGS = 240, 1000, 3, 4
 FEWEST_PERIODS = 120
 MEAN_LIFE = 0.3
-"""As a share of the periods. About 70% of the cells are then empty."""
+"""An asset's mean time in the sample, as a share of the periods. About 70% of the cells are then missing."""
 BROKEN_SHARE, CHANGE, APART, N_PAIRS = 0.2, 1.0, 1.0, 200
 """Under the alternatives, the first loading of a share of the assets rises, and a twin's loadings are larger."""
 PROXY_R2 = 0.7
@@ -36,43 +36,46 @@ Run = Callable[..., Answer]
 
 @dataclass(frozen=True)
 class Market:
-    """A world's assets, copied as often as it takes to make a market. Each copy of it has its own signs for periods."""
+    """A DGP's assets, replicated until there are as many as in a stock market.
 
-    world: World
+    Each copy's noise has its own random sign for each period.
+    """
+
+    dgp: DGP
     periods: pd.Index
 
-    def draw(self, rng: np.random.Generator) -> tuple[World, Mask]:
-        world, n_periods = self.world, self.world.n_periods
-        assets = rng.permutation(max(N_ASSETS, world.n_assets))[:N_ASSETS]
-        rounds, originals = np.divmod(assets, world.n_assets)
-        noise = world.residuals[:, originals] * random_signs(rng, (n_periods, rounds.max() + 1))[:, rounds]
+    def draw(self, rng: np.random.Generator) -> tuple[DGP, Mask]:
+        dgp, n_periods = self.dgp, self.dgp.n_periods
+        assets = rng.permutation(max(N_ASSETS, dgp.n_assets))[:N_ASSETS]
+        rounds, originals = np.divmod(assets, dgp.n_assets)
+        noise = dgp.residuals[:, originals] * random_signs(rng, (n_periods, rounds.max() + 1))[:, rounds]
         starts, stops = draw_lives(rng, N_ASSETS, n_periods, MEAN_LIFE * n_periods)
         times = np.arange(n_periods)[:, None]
-        return World(world.factors, world.loadings[originals], noise), (times >= starts) & (times < stops)
+        return DGP(dgp.factors, dgp.loadings[originals], noise), (times >= starts) & (times < stops)
 
-    def frame(self, drawn: World, alive: Mask, added: Floats | float = 0) -> pd.DataFrame:
+    def frame(self, drawn: DGP, alive: Mask, added: Floats | float = 0) -> pd.DataFrame:
         values = np.where(alive, drawn.factors @ drawn.loadings.T + drawn.residuals + added, np.nan)
         return pd.DataFrame(values, self.periods, [f"A{number}" for number in range(N_ASSETS)])
 
 
-def weighted_world(window: Floats, rank: int) -> World | None:
-    """One whose factors are those of the assets over their noise, which are what a fit on observed cells aims at."""
+def weighted_dgp(window: Floats, rank: int) -> DGP | None:
+    """A DGP fitted to returns over their noise volatility, since `--missing observed` estimates those factors."""
     complete = window[:, ~np.isnan(window).any(axis=0)]
     complete = complete[:, np.ptp(complete, axis=0) > 0]
     scales = complete.std(axis=0)
     for _ in range(REWEIGHTINGS):
-        if (world := fit_world(complete / scales, rank)) is None:
+        if (dgp := fit_dgp(complete / scales, rank)) is None:
             return None
-        world = World(world.factors, world.loadings * scales[:, None], world.residuals * scales)
-        scales = world.residuals.std(axis=0)
-    return world
+        dgp = DGP(dgp.factors, dgp.loadings * scales[:, None], dgp.residuals * scales)
+        scales = dgp.residuals.std(axis=0)
+    return dgp
 
 
 def experiments(returns: pd.DataFrame, analyse: Analyse, significance: float) -> list[Experiment]:
     window = returns.iloc[-LONGEST:]
-    if len(window) < FEWEST_PERIODS or (world := weighted_world(window.to_numpy(), RANK)) is None:
+    if len(window) < FEWEST_PERIODS or (dgp := weighted_dgp(window.to_numpy(), RANK)) is None:
         return []
-    market, coverage = Market(world, window.index), coverage_target(significance)
+    market, coverage = Market(dgp, window.index), coverage_target(significance)
     size = size_target(significance, MOST_SIZE, 0)
     tested: dict[str, tuple[Measure, tuple[float, float] | None]] = {"size": ("size", size), "power": ("power", None)}
     plans: dict[str, dict[str, tuple[Measure, tuple[float, float] | None]]] = {
@@ -97,7 +100,7 @@ def experiments(returns: pd.DataFrame, analyse: Analyse, significance: float) ->
 
 
 def intervals(market: Market, run: Run, rng: np.random.Generator) -> dict[str, float]:
-    """At the true rank, without which the factors have no truth to cover."""
+    """Coverage at the true rank. At any other rank the factors have no true value to cover."""
     drawn, alive = market.draw(rng)
     tables = run(panel=market.frame(drawn, alive), rank=RANK).tables
     truths = rotated_truth(tables["factors"].iloc[:, 1:].to_numpy(), drawn.factors, drawn.loadings)
@@ -107,9 +110,9 @@ def intervals(market: Market, run: Run, rng: np.random.Generator) -> dict[str, f
 
 def risk(market: Market, run: Run, rng: np.random.Generator) -> dict[str, float]:
     """The periods are resampled, so that the factors' variance is uncertain too."""
-    drawn, alive = replace(market, world=market.world.resampled(rng)).draw(rng)
+    drawn, alive = replace(market, dgp=market.dgp.resampled(rng)).draw(rng)
     results = run(panel=market.frame(drawn, alive), rank=RANK).results
-    noise = dict(zip(market.world.loadings[:, 0], np.mean(market.world.residuals**2, axis=0), strict=True))
+    noise = dict(zip(market.dgp.loadings[:, 0], np.mean(market.dgp.residuals**2, axis=0), strict=True))
     systematic = np.sum(drawn.loadings**2, axis=1)
     shares = systematic / (systematic + np.array([noise[first] for first in drawn.loadings[:, 0]]))
     return {"variance": _covered(results, systematic), "share": _covered(results, shares, "share_")}
@@ -135,7 +138,7 @@ def pairs(market: Market, run: Run, rng: np.random.Generator) -> dict[str, float
 
 
 def spanning(market: Market, run: Run, rng: np.random.Generator) -> dict[str, float]:
-    """Each true factor, and each with noise of its own."""
+    """Test each true factor, both as it is and with independent noise added."""
     drawn, alive = market.draw(rng)
     proxies = drawn.factors + np.sqrt(1 / PROXY_R2 - 1) * rng.standard_normal(drawn.factors.shape)
     names = [f"G{number}" for number in range(2 * RANK)]

@@ -7,7 +7,7 @@ import pandas as pd
 
 from factorcli.core.arrays import Floats
 from factorcli.validation.calibration.cells import Analyse, Answer, Measure, calibration_cell, size_target
-from factorcli.validation.calibration.worlds import World, fit_world
+from factorcli.validation.calibration.dgp import DGP, fit_dgp
 from factorcli.validation.study import Experiment
 
 RISK = "systematic-risk"
@@ -35,37 +35,39 @@ def experiments(returns: pd.DataFrame, analyse: Analyse, significance: float) ->
         )
 
     found, recent, length = [], returns.iloc[-LONGEST:], N_BLOCKS * BLOCK_LENGTH
-    if (world := fit_world(_some_assets(recent, MOST_ASSETS), RANK)) is not None:
-        found.append(experiment(f"{RANK} factors", len(recent), partial(unknown_rank, world, recent.index)))
+    if (dgp := fit_dgp(_some_assets(recent, MOST_ASSETS), RANK)) is not None:
+        found.append(experiment(f"{RANK} factors", len(recent), partial(unknown_rank, dgp, recent.index)))
     values = _some_assets(returns, BLOCK_ASSETS)
-    if len(returns) > length and (world := fit_world(values, 1)) is not None:
-        replicate = partial(real_blocks, values, world, returns.index[:length])
+    if len(returns) > length and (dgp := fit_dgp(values, 1)) is not None:
+        replicate = partial(real_blocks, values, dgp, returns.index[:length])
         found.append(experiment(f"blocks of {BLOCK_LENGTH} periods", length, replicate))
     return found
 
 
 def unknown_rank(
-    world: World, periods: pd.Index, analyse: Analyse, significance: float, rng: np.random.Generator
+    dgp: DGP, periods: pd.Index, analyse: Analyse, significance: float, rng: np.random.Generator
 ) -> Figures:
-    """Periods are resampled one by one. The warning is that of the rank."""
-    answer = analyse(RISK, panel=_frame(world.resampled(rng).panel(rng), periods), significance=significance)
-    totals = np.sum(world.loadings**2, axis=1) + np.mean(world.residuals**2, axis=0)
-    return _coverage(answer, world, totals) | {"warned": float("rank_criteria_differ" in answer.warnings)}
+    """Coverage under an i.i.d. bootstrap of the periods, and how often the command warns about the rank."""
+    answer = analyse(RISK, panel=_frame(dgp.resampled(rng).panel(rng), periods), significance=significance)
+    totals = np.sum(dgp.loadings**2, axis=1) + np.mean(dgp.residuals**2, axis=0)
+    return _coverage(answer, dgp, totals) | {"warned": float("rank_criteria_differ" in answer.warnings)}
 
 
 def real_blocks(
-    values: Floats, world: World, periods: pd.Index, analyse: Analyse, significance: float, rng: np.random.Generator
+    values: Floats, dgp: DGP, periods: pd.Index, analyse: Analyse, significance: float, rng: np.random.Generator
 ) -> Figures:
-    """Runs of real returns, which wrap round the end. The truth is the whole panel's first component, so the rank is
-    given. The warning is that of clustered volatility.
+    """Coverage under a circular block bootstrap of real returns, and how often the command warns of volatility
+    clustering.
+
+    The truth is the whole panel's first principal component, so the rank is given.
     """
     rows = (rng.integers(len(values), size=(N_BLOCKS, 1)) + np.arange(BLOCK_LENGTH)).ravel() % len(values)
     answer = analyse(RISK, panel=_frame(values[rows], periods), rank=1, significance=significance)
-    return _coverage(answer, world, values.var(axis=0)) | {"warned": float("volatility_clusters" in answer.warnings)}
+    return _coverage(answer, dgp, values.var(axis=0)) | {"warned": float("volatility_clusters" in answer.warnings)}
 
 
 def _some_assets(returns: pd.DataFrame, most: int) -> Floats:
-    """Of those that vary and have no gap, evenly spread."""
+    """An evenly spaced subset of the assets that vary and have no missing value."""
     complete = returns.dropna(axis=1).to_numpy()
     complete = complete[:, np.ptp(complete, axis=0) > 0]
     return complete[:, :: max(-(-complete.shape[1] // most), 1)]
@@ -75,8 +77,8 @@ def _frame(values: Floats, periods: pd.Index) -> pd.DataFrame:
     return pd.DataFrame(values, periods, [f"A{number}" for number in range(values.shape[1])])
 
 
-def _coverage(answer: Answer, world: World, totals: Floats) -> Figures:
-    rows, systematic = answer.results, np.sum(world.loadings**2, axis=1)
+def _coverage(answer: Answer, dgp: DGP, totals: Floats) -> Figures:
+    rows, systematic = answer.results, np.sum(dgp.loadings**2, axis=1)
     shares = systematic / totals
     return {
         "variance": float(np.mean((rows["ci_low"] <= systematic) & (systematic <= rows["ci_high"]))),

@@ -14,8 +14,8 @@ from factorcli.core.latent.intervals.rank_uncertainty import allow_for_rank_unce
 from factorcli.core.latent.intervals.regions import rotated_truth
 from factorcli.core.latent.intervals.regressions import asset_regressions
 from factorcli.core.latent.intervals.robust import robust_uncertainty
+from factorcli.validation.calibration.dgp import autoregress, spread_dgps
 from factorcli.validation.calibration.intervals import DESIGNS, coverage
-from factorcli.validation.calibration.worlds import autoregress, spread_worlds
 from factorcli.validation.designs.fan_yan_zheng import draw_fyz
 from tests.core.latent import estimate_twins as twins
 from tests.core.panels import correlated_panel, fit_with_gaps
@@ -145,6 +145,6 @@ def test_no_array_of_assets_by_assets_is_held(uncertainty):
 def test_robust_intervals_cover_with_real_noise(real_data, design):
     prices = pd.read_csv(real_data / "stocks/sp500_monthly_adj_close_2000_2022.csv", index_col=0)
     returns = prices.pct_change().iloc[1:]
-    worlds = spread_worlds(returns.to_numpy(), list(returns.index), 3, 60)
+    worlds = spread_dgps(returns.to_numpy(), list(returns.index), 3, 60)
     shares = pd.DataFrame([coverage(worlds, design, 0.05, np.random.default_rng(seed)) for seed in range(20)]).mean()
     assert min(shares["loadings robust"], shares["factors robust"]) >= 0.92 > shares["loadings published"]

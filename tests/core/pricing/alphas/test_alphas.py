@@ -12,7 +12,7 @@ from factorcli.core.pricing.alphas.bootstrap import block_products, bootstrap_te
 from factorcli.core.pricing.alphas.omitted import omitted_factors
 from factorcli.core.pricing.alphas.premia import price_factors
 from factorcli.core.stats import unbalanced_ols
-from factorcli.validation.calibration.worlds import autoregress
+from factorcli.validation.calibration.dgp import autoregress
 from tests.core.pricing.twins import priced_market
 
 SEEDS = st.integers(0, 2**32 - 1)

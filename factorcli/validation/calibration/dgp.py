@@ -1,4 +1,4 @@
-"""Simulated panels whose truth is known, and whose noise is that of a real panel."""
+"""Data-generating processes (DGPs) whose factors and loadings are known, and whose noise is that of a real panel."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -18,8 +18,8 @@ PERIODS_PER_FACTOR = 3
 
 
 @dataclass(frozen=True)
-class World:
-    """A window's fitted factor model, taken as the truth."""
+class DGP:
+    """A data-generating process: one window's fitted factor model, taken as the truth."""
 
     factors: Floats  # (T, r): zero means, and factors.T @ factors / T the identity
     loadings: Floats  # (N, r)
@@ -60,14 +60,14 @@ class World:
         """(T, N): the common component plus fresh noise."""
         return self.factors @ self.loadings.T + self.noise(rng, design)
 
-    def resampled(self, rng: np.random.Generator) -> "World":
+    def resampled(self, rng: np.random.Generator) -> "DGP":
         """Periods drawn with replacement, each with its factors and its residuals.
 
         The factors then have unit variance in the population but not in the sample, so that an asset's true
         systematic variance is the squared length of its loadings.
         """
         rows = rng.integers(self.n_periods, size=self.n_periods)
-        return World(self.factors[rows], self.loadings, self.residuals[rows], self.name)
+        return DGP(self.factors[rows], self.loadings, self.residuals[rows], self.name)
 
 
 def random_signs(rng: np.random.Generator, shape: tuple[int, ...]) -> Floats:
@@ -83,7 +83,7 @@ def autoregress(innovations: Floats, coefficient: float = AR_COEFFICIENT) -> Flo
     return series
 
 
-def fit_world(window: Floats, rank: int, name: str = "") -> World | None:
+def fit_dgp(window: Floats, rank: int, name: str = "") -> DGP | None:
     """Fit the complete, varying assets of a (T, N) window. None if they or the periods are too few."""
     complete = window[:, ~np.isnan(window).any(axis=0)]
     complete = complete[:, np.ptp(complete, axis=0) > 0]
@@ -91,18 +91,18 @@ def fit_world(window: Floats, rank: int, name: str = "") -> World | None:
         return None
     fit = fit_factors(complete, rank)
     leverage = (1 + np.sum(fit.factors**2, axis=1, keepdims=True)) / fit.n_periods
-    return World(fit.factors, fit.loadings, fit.residuals() / np.sqrt(np.maximum(1 - leverage, 1e-12)), name)
+    return DGP(fit.factors, fit.loadings, fit.residuals() / np.sqrt(np.maximum(1 - leverage, 1e-12)), name)
 
 
-def spread_worlds(values: Floats, labels: Sequence[str], rank: int, length: int, count: int = WINDOWS) -> list[World]:
+def spread_dgps(values: Floats, labels: Sequence[str], rank: int, length: int, count: int = WINDOWS) -> list[DGP]:
     """Up to `count` windows of `length` periods, evenly spaced from the start of the panel to its end."""
     if length > len(values):
         return []
     starts = np.unique(np.linspace(0, len(values) - length, count).round().astype(int))
-    worlds = (fit_world(values[s : s + length], rank, f"{labels[s]}:{labels[s + length - 1]}") for s in starts)
-    return [world for world in worlds if world is not None]
+    dgps = (fit_dgp(values[s : s + length], rank, f"{labels[s]}:{labels[s + length - 1]}") for s in starts)
+    return [dgp for dgp in dgps if dgp is not None]
 
 
-def pick(worlds: Sequence[World], rng: np.random.Generator) -> World:
-    """One window at random, so that a figure averages over all of them."""
-    return worlds[int(rng.integers(len(worlds)))]
+def pick(dgps: Sequence[DGP], rng: np.random.Generator) -> DGP:
+    """One window's DGP at random, so that a figure averages over all the windows."""
+    return dgps[int(rng.integers(len(dgps)))]

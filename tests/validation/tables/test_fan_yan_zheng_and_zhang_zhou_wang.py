@@ -8,7 +8,7 @@ from factorcli.parallel.tasks import Runner
 from factorcli.validation.catalogue import all_studies
 from factorcli.validation.designs.zhang_zhou_wang import draw_factors
 from factorcli.validation.measure import measure
-from factorcli.validation.tables import zhang_zhou_wang as zzw
+from factorcli.validation.tables import zhang_zhou_wang
 
 STUDIES = [study for name, study in all_studies().items() if name.startswith(("fyz-table-2", "zzw", "rank"))]
 
@@ -29,5 +29,7 @@ def test_factor_processes_have_their_theoretical_autocovariances(process, first)
 
 @pytest.mark.slow
 def test_direction_sets_cover_with_autocorrelated_factors():
-    shares = [zzw.direction_coverage("ar", 240, np.random.default_rng(seed))["covered"] for seed in range(400)]
+    shares = [
+        zhang_zhou_wang.direction_coverage("ar", 240, np.random.default_rng(seed))["covered"] for seed in range(400)
+    ]
     assert 0.92 <= np.mean(shares) <= 0.98

@@ -4,6 +4,7 @@ from factorcli.commands import ESTIMATED, REGRESSIONS, Command
 from factorcli.errors import UsageError
 from factorcli.settings.declare import option, with_default
 from factorcli.settings.kinds import Choice, Flag, Integer, Number, Text
+from factorcli.settings.reading import Units
 from factorcli.settings.returns import WithLongPanel, WithRange
 from factorcli.settings.sections import METHOD, SAMPLE
 from factorcli.settings.shared import RANK_WORDS, WithInference, WithMaxRank
@@ -89,7 +90,7 @@ class PanelRegress(Command, WithLongPanel, WithMaxRank, WithInference):
     def takes_rank(self) -> bool:
         return bool(set(self.methods) - {"ols", *NUCLEAR})
 
-    units: str | None = with_default(WithLongPanel, "units", None, "The variables are always used as they are written.")
+    units: Units | None = with_default(WithLongPanel, "units", None, "The variables are always used as written.")
 
     @classmethod
     def refused_choices(cls) -> dict[str, tuple[str, ...]]:

@@ -20,6 +20,8 @@ LATER_STUDIES = "bg-nuclear"
 LATER_CELLS = "cv, "
 LATER_CALIBRATION = "test-factor window"
 
+INTERVALS: dict[str, Any] = {"wide": True}
+
 # The next three tables are keyed by the start of a study's name. The first key that matches is used.
 DESIGNS: dict[str, dict[str, Any]] = {
     **{f"spca-{kind}-1": {"selects": (50, 100, 150, 200, 250, 300)} for kind in ("table", "figure")},
@@ -70,7 +72,7 @@ def first_release_calibration(study: Study, significance: float) -> Study:
             return experiment
         target = coverage_target(significance)
         cells = [replace(cell, target=target) if cell.target else cell for cell in experiment.cells]
-        return replace(experiment, replicate=partial(experiment.replicate, wide=True), cells=cells)
+        return replace(experiment, replicate=partial(experiment.replicate, **INTERVALS), cells=cells)
 
     kept = [experiment for experiment in study.experiments if not experiment.name.startswith(LATER_CALIBRATION)]
     return replace(study, experiments=[released(experiment) for experiment in kept])

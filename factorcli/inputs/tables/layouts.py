@@ -165,12 +165,12 @@ def long_column(dated: Dated, asset: int, reading: Reading) -> int:
 def without_text(table: Table, columns: list[int], context: Context) -> list[int]:
     """Leave out columns, such as remarks, that hold words or dates and not one number."""
 
-    def is_text_columns(column: int) -> bool:
+    def is_text(column: int) -> bool:
         names = [name for name in table.names(column)[1] if name not in MISSING]
         numbers = (re.match(r"\W*\d", name) and not re.match(DAY, name) for name in names)
         return bool(names) and not any(numbers) and not any(len(name) == 1 for name in names)
 
-    kept = [at for at in columns if not is_text_columns(at)] or columns
+    kept = [at for at in columns if not is_text(at)] or columns
     if text_columns := [table.headers[at] for at in sorted(set(columns) - set(kept))]:
         table.read["text_columns"] = text_columns
         context.warn(

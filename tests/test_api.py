@@ -145,4 +145,4 @@ def test_a_late_listing_is_named_where_its_risk_is_extrapolated():
     frame = monthly(factor_panel(np.random.default_rng(0), 80, 20, 2)[0])
     frame.iloc[:40, 3] = np.nan
     warnings = {warning.code: warning.message for warning in factorcli.systematic_risk(frame, rank=2).warnings}
-    assert warnings["short_history"].startswith("A3 lacks")
+    assert "missing for A3." in warnings["short_history"]

@@ -89,3 +89,10 @@ def test_the_corrections_of_a_regression(rho, n_periods):
     assert (found.multiplier, found.df) == pytest.approx((multiplier, df))
     without_lags = hac.regression_correction(influence, residuals, basis, 0)
     assert (without_lags.multiplier, without_lags.df) == (1, np.inf)
+
+
+def test_the_long_run_covariance_of_several_sets_of_scores():
+    scores = np.random.default_rng(0).standard_normal((20, 3, 2))
+    expected = np.einsum("tnj,ts,snk->njk", scores, weight_matrix(20, 4), scores) / 20
+    np.testing.assert_allclose(hac.long_run_covariance(scores, 4), expected)
+    np.testing.assert_allclose(hac.long_run_variance(scores, 4), np.einsum("njj->nj", expected))

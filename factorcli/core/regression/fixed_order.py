@@ -8,9 +8,9 @@ from factorcli.core.arrays import Floats, Indices
 from factorcli.core.latent.rank import Criteria
 from factorcli.core.regression.slopes import cluster_correction
 from factorcli.core.stats.hac import interval_lags, long_run_variance, regression_correction
+from factorcli.core.stats.ols import one_minus_leverage
 from factorcli.core.stats.tolerances import ROUNDING_LENGTH
 
-FULL_LEVERAGE = 1e-10
 MAX_RATE_RATIO = 0.3
 """In the paper's Table 2, t-ratios are near normal at a `rate_ratio` of 0.2, and a fifth too wide at 0.4."""
 
@@ -107,7 +107,7 @@ def _variance(scores: Floats, leverage: Floats, parameters: int, rule: ErrorRule
         return scale * float(sums @ sums), len(sums) - 1
     df = len(scores) - parameters
     if rule.corrected:
-        scores = scores / np.sqrt(np.maximum(1 - leverage, FULL_LEVERAGE))
+        scores = scores / np.sqrt(one_minus_leverage(leverage))
     if rule.lags:
         scores = _in_time(scores, rule.positions)
     return len(scores) * float(long_run_variance(scores, rule.lags)), df

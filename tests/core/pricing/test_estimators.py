@@ -192,3 +192,13 @@ def test_the_out_of_fold_check_holds_its_size_where_selection_breaks_the_publish
         out_of_fold.append(out_of_fold_p_values(estimator, market, tuning, 2)[0] < 0.05)
     assert np.mean(published) > 0.5
     assert np.mean(out_of_fold) <= 0.05 + 2.5 * np.sqrt(0.05 * 0.95 / 100)
+
+
+@pytest.mark.parametrize("unit", [1e-8, 1e8])
+@pytest.mark.parametrize("method", TUNINGS)
+def test_no_tolerance_depends_on_the_units_of_returns(method, unit):
+    market, tuning = noisy_market(10, 29, 61), TUNINGS[method]
+    power = {"ridge": 2, "lasso": 1}.get(method, 0)
+    rescaled = Market.of(unit * market.returns, market.targets), Tuning(tuning.rank, tuning.value * unit**power)
+    estimator = Estimator(method, debias=method == "spca")
+    close(estimate_premia(estimator, *rescaled, 1).premia, estimate_premia(estimator, market, tuning, 1).premia)

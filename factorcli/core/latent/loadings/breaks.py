@@ -15,10 +15,11 @@ from factorcli.core.latent.noise_covariance import NoiseCovariance, residual_var
 from factorcli.core.stats.distributions import chi_square_p_value
 from factorcli.core.stats.hypothesis_tests import HypothesisTest
 from factorcli.core.stats.ols import is_invertible, with_intercept
+from factorcli.core.stats.tolerances import MIN_ONE_MINUS_LEVERAGE
 
 BATCH_CELLS = 2**19
 """The cells tested at once, which bounds the size of temporary arrays."""
-FULL_LEVERAGE = 1 - 1e-8
+FULL_LEVERAGE = 1 - MIN_ONE_MINUS_LEVERAGE
 """Upper bound on a leverage h, to avoid dividing by 1 - h = 0."""
 EQUAL_WEIGHT = 0.25
 """How far each period's variance is shrunk towards the mean, so that no period gets over four times the usual weight.

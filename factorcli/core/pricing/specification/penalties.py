@@ -117,12 +117,20 @@ def time_series_selection(factor: Floats, controls: Floats) -> Indices:
         design, scale = _scaled(controls[~held_out])
         slopes = regression_lasso(design, factor[~held_out], grid)
         errors.append(np.mean((factor[held_out, None] - controls[held_out] / scale @ slopes) ** 2, axis=0))
-    means = np.mean(errors, axis=0)
-    spreads = np.std(errors, axis=0, ddof=1) / np.sqrt(len(errors))
-    best = int(np.nanargmin(means))
-    worse = np.flatnonzero(means[:best] >= means[best] + spreads[best])
-    chosen = grid[[worse[-1] if len(worse) else best]]
+    chosen = grid[[one_standard_error_choice(np.array(errors))]]
     return np.flatnonzero(regression_lasso(_scaled(controls)[0], factor, chosen))
+
+
+def one_standard_error_choice(errors: Floats) -> int:
+    """For (folds, grid) errors on a descending grid: the nearest larger penalty that is a standard error worse.
+
+    If there is none, it is the best one.
+    """
+    means = errors.mean(axis=0)
+    se = errors.std(axis=0, ddof=1) / np.sqrt(len(errors))
+    best = int(np.nanargmin(means))
+    worse = np.flatnonzero(means[:best] >= means[best] + se[best])
+    return int(worse[-1]) if len(worse) else best
 
 
 def _scaled(controls: Floats) -> tuple[Floats, Floats]:

@@ -106,3 +106,9 @@ def test_assets_with_under_24_degrees_of_freedom_do_not_help_to_find_the_factors
     returns = RETURNS.copy()
     returns[27:, 0] = returns[28:, 1] = np.nan
     assert list(informative_assets(estimate_alphas(returns, FACTORS, 0))) == [False, *[True] * 5]
+
+
+def test_a_constant_or_a_combination_of_the_factors_is_not_tested():
+    spanned = FACTORS.sum(axis=1)
+    returns = np.column_stack([spanned, np.full(40, 0.1), spanned + 1e-5 * RETURNS[:, 0]])
+    assert list(estimate_alphas(returns, FACTORS, 0).usable) == [False, False, True]

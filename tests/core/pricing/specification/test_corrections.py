@@ -196,3 +196,9 @@ def test_the_time_series_lasso_follows_the_one_standard_error_rule():
     means = errors.mean(axis=0)
     chosen = np.flatnonzero(means < means.min() + stats.sem(errors)[means.argmin()])[0] - 1
     assert list(penalties.time_series_selection(factor, controls)) == list(np.flatnonzero(slopes(np.s_[:])[:, chosen]))
+
+
+@pytest.mark.parametrize(("means", "chosen"), [([9, 3.01, 2.99], 1), ([2.99, 2.5, 2.2], 3)])
+def test_the_standard_error_of_two_folds_is_half_of_their_distance(means, chosen):
+    errors = np.array([[*means, 1, 8], [*means, 3, 8]])
+    assert penalties.one_standard_error_choice(errors) == chosen

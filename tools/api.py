@@ -76,7 +76,8 @@ def _optional(name: str, option: Option) -> str:
 
 def _first(command: type[Command]) -> str:
     """The argument is required, unless it has a default or its class declares that it may be None."""
-    name, option = command.argument, command.options[command.argument]
+    name = command.argument
+    option = command.options[command.argument]
     if option.default is not None or type(None) in get_args(get_type_hints(command).get(name)):
         return _optional(name, option)
     return f"{name}: {_annotation(option)}"

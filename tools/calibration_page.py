@@ -61,7 +61,8 @@ def _extent(values: pd.Series) -> str:
 
 
 def _headlines(rows: pd.DataFrame) -> str:
-    names, lines = rows["method"] + " " + rows["measure"] + " " + rows["design"], []
+    names = rows["method"] + " " + rows["measure"] + " " + rows["design"]
+    lines = []
     for line, pattern in HEADLINES.items():
         own = rows[names.str.match(pattern)]
         figures = {panel: _extent(own["measured"][own["panel"] == panel]) for panel in rows["panel"].unique()}

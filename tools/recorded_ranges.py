@@ -30,13 +30,15 @@ def range_of(cell: Cell, value: float, se: float, draws: int) -> tuple[float, fl
     """Rounded outwards. Draws without any spread may have missed an event with a chance of 3 / draws."""
     reach = WIDTH * (se or 1 / draws)
     digits = 1 - math.floor(math.log10(reach))
-    low, high = math.floor((value - reach) * 10**digits), math.ceil((value + reach) * 10**digits)
+    low = math.floor((value - reach) * 10**digits)
+    high = math.ceil((value + reach) * 10**digits)
     ends = round(low / 10**digits, digits), round(high / 10**digits, digits)
     return (max(ends[0], 0), min(ends[1], 1)) if cell.statistic == "rate" else ends
 
 
 def source(results: pd.DataFrame) -> str:
-    studies, ranges = all_studies(), dict(recorded.RECORDED)
+    studies = all_studies()
+    ranges = dict(recorded.RECORDED)
     for name, rows in results.set_index("cell").groupby("study"):
         figures = rows[["measured", "mc_se", "draws"]]
         ranges[name] = {cell.name: range_of(cell, *figures.loc[cell.name]) for cell in studies[name].cells if cell.gap}

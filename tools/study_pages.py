@@ -20,7 +20,8 @@ def replication(folder: Path) -> str:
     typical = results[results["verdict"] == "reproduced"].groupby("study")["precision"].median()
     printed, checks = [], []
     for study in studies.to_dict("records"):
-        name, n_checks = study["study"], study["n_checks_held"] + study["n_checks_failed"]
+        name = study["study"]
+        n_checks = study["n_checks_held"] + study["n_checks_failed"]
         first = {"Study": f"`{name}`", "Draws": study["draws"]}
         if n_checks:
             checks.append(first | {"Hold": f"{study['n_checks_held']} of {n_checks}", "Subject": study["title"]})

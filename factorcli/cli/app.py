@@ -85,7 +85,8 @@ def _add(
             typer.echo(full_page(command, name, argument, example, rows).text())
             raise typer.Exit
 
-    declared, rows = list(parameters(command, argument)), []
+    declared = list(parameters(command, argument))
+    rows = []
     for key, (metavar, meaning) in CONFIG_FLAGS.items():
         if key != argument:
             declared.append(parameter(key, list[str] | None, typer.Option(f"--{key}", metavar=metavar, help=meaning)))

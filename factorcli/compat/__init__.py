@@ -32,7 +32,8 @@ def earlier_defaults(report: Mapping[str, Any]) -> dict[str, Any]:
     own = earlier_release(report)
     if own is None:
         return {}
-    command, used = find_command(report["command"]), report["settings"]
+    command = find_command(report["command"])
+    used = report["settings"]
     asked = {**used, **report.get("requested", {})}
     added: dict[str, Any] = {}
     for release in RELEASES[RELEASES.index(own) :]:

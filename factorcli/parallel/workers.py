@@ -32,7 +32,8 @@ def run_despite_crashes(chunks: Sequence[Chunk], shared: Any, jobs: int) -> Iter
 
     A crash stops the whole pool and does not say which chunk caused it, so the first unfinished one is then run alone.
     """
-    n_done, alone = 0, False
+    n_done = 0
+    alone = False
     while n_done < len(chunks):
         try:
             for result in _on_pool(chunks[n_done : n_done + 1 if alone else None], shared, jobs):

@@ -50,7 +50,8 @@ def run_batch(plan: Plan, progress: Progress = no_progress) -> Iterator[Finished
 
 def _settled(jobs: Sequence[Job], earlier: Mapping[str, Finished], *, force: bool) -> dict[str, Finished]:
     """The jobs that cannot run or need not, by name."""
-    unchanged, settled = cache(is_unchanged), {}
+    unchanged = cache(is_unchanged)
+    settled = {}
     for job in jobs:
         if (blocked := _blocked(job, earlier)) is not None:
             settled[job.name] = blocked
@@ -66,7 +67,8 @@ def _blocked(job: Job, earlier: Mapping[str, Finished]) -> Finished | None:
             message = f"It needs job {name}, which failed. Mend that job, and run again."
             return Finished(job, "failed", earlier[name].exit_status, message)
     for table in job.taken:
-        report, file = earlier[table.job].stored or {}, Path(table.name).name
+        report = earlier[table.job].stored or {}
+        file = Path(table.name).name
         if file not in report["files"]:
             hint = suggest(table.table, report["tables"])
             return failed(job, UsageError(f"Job {table.job} wrote no table {file}. {hint}"))

@@ -38,7 +38,8 @@ def compute(settings: Command, progress: Progress = no_progress, cache: dict[Any
     with open_runner(settings.jobs, settings.scheduler, progress) as runner, limit_threads(settings.threads):
         context = Context(runner, cache)
         outcome = analysis.run(settings, context)
-    asked, chosen = recorded_settings(settings), plain(context.choices)
+    asked = recorded_settings(settings)
+    chosen = plain(context.choices)
     aliases = {source.path: source.alias for source in sources_of(settings) if isinstance(source, Aliased)}
     report = Report(
         command=settings.name,

@@ -94,7 +94,8 @@ def unchanged_report(
     def place(path: str) -> str:
         return relative_path(path, out) or path
 
-    command, paths = type(settings), [str(source.path) for source in sources_of(settings)]
+    command = type(settings)
+    paths = [str(source.path) for source in sources_of(settings)]
     if map_paths(command, recorded_settings(settings), place) != map_paths(command, asked_settings(report), places.get):
         return None
     try:

@@ -18,7 +18,8 @@ class JobTable(Source):
 
 
 def job_table(entries: Mapping[str, Any], place: str) -> JobTable:
-    job, table = entries["job"], entries.get("table")
+    job = entries["job"]
+    table = entries.get("table")
     if not isinstance(job, str) or not isinstance(table, str) or "path" in entries:
         raise UsageError(f"{place}: another job's table is named by 'job' and 'table', with no 'path'. Give those two.")
     options = dict(Reading.parse(key, value) for key, value in entries.items() if key not in ("job", "table"))

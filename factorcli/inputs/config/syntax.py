@@ -136,7 +136,8 @@ class _Builder:
         return getattr(event, "value", None) or None if value is None else value
 
     def mapping(self, depth: int) -> Entries:
-        entries, merged = Entries(), []
+        entries = Entries()
+        merged = []
         for event in self.until(yaml.MappingEndEvent):
             key, value = self.value(event, depth), self.value(next(self.events), depth)
             if not isinstance(key, str):

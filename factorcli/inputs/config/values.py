@@ -115,9 +115,11 @@ def _assign_within(command: type[Settings], values: Values, parts: list[str], va
     if option == "path":
         if not isinstance(value, str):
             raise UsageError(f"{place} needs the path of a file after the =.")
-        path, change = value, {}
+        path = value
+        change = {}
     else:
-        path, change = None, dict([parse_entry(Reading, option, value, place)])
+        path = None
+        change = dict([parse_entry(Reading, option, value, place)])
     for position in [int(numbers[0]) - 1] if numbers else range(len(sources)):
         source = sources[position]
         sources[position] = replace(source, path=path or source.path, options={**source.options, **change})

@@ -33,7 +33,8 @@ class Page:
     """Lines sorted by kind. A line of `data` has a cell that is a number or a date."""
 
     def __init__(self, lines: Lines) -> None:
-        self.lines, self.widths = lines, lines.widths()
+        self.lines = lines
+        self.widths = lines.widths()
         edge = lines.separator
         self.blank, self.comment = np.zeros((2, len(self.widths)), bool)
         odd = lines.unusual()
@@ -132,7 +133,8 @@ def _trimmed(page: Page, rows: Indices) -> Block:
             return not is_value(first) or line == rows[0]
         return bool(first) and not is_value(first) and page.widths[line] != width and bool(re.search("[ :]", first))
 
-    start, stop = 0, len(rows)
+    start = 0
+    stop = len(rows)
     while start < stop - 1 and is_note(rows[start]):
         start += 1
     while start < stop - 1 and is_note(rows[stop - 1]):

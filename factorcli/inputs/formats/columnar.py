@@ -66,7 +66,8 @@ def _open_parquet(stream: pa.NativeFile, name: str, likely: Collection[str]) -> 
     import pyarrow.parquet as pq
 
     file = pq.ParquetFile(stream, pre_buffer=False)
-    schema, n_rows = file.schema_arrow, file.metadata.num_rows
+    schema = file.schema_arrow
+    n_rows = file.metadata.num_rows
     is_nested = file.metadata.num_columns != len(schema)
     limits.check_cells(name, n_rows, len(schema if is_nested else likely_columns(schema.names, likely)))
     if is_nested:
@@ -90,7 +91,8 @@ def _read_folder(root: Path, files: list[Path], name: str) -> pa.Table:
     """Folder names such as `ticker=0700` become columns of text."""
     import pyarrow.parquet as pq
 
-    tables, n_rows = [], 0
+    tables = []
+    n_rows = 0
     for path in files:
         with pq.ParquetFile(path) as file:
             n_rows += file.metadata.num_rows
@@ -108,9 +110,11 @@ def _read_folder(root: Path, files: list[Path], name: str) -> pa.Table:
 def _with_periods(table: pa.Table) -> pa.Table:
     """pandas stores periods as counts, which must not pass for numbered periods."""
     for at, field in enumerate(table.schema):
-        notes, cells = field.metadata or {}, table.column(at)
+        notes = field.metadata or {}
+        cells = table.column(at)
         if getattr(field.type, "extension_name", None) == "pandas.period":
-            frequency, cells = field.type.freq, cells.combine_chunks().storage
+            frequency = field.type.freq
+            cells = cells.combine_chunks().storage
         elif notes.get(b"ARROW:extension:name") == b"pandas.period":
             frequency = json.loads(notes[b"ARROW:extension:metadata"])["freq"]
         else:

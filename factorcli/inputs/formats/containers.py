@@ -36,7 +36,8 @@ def open_table(
         from factorcli.inputs.formats.frames import frame_digest, frame_table
 
         return frame_table(source.frame, source.name, "dataframe"), _in_background(frame_digest, source.frame)
-    path, name = Path(source.path), source.name
+    path = Path(source.path)
+    name = source.name
     try:
         if source.path == STDIN:
             data = _standard_input(context)
@@ -131,7 +132,8 @@ def _parse(
 
 def _read_all(stream: IO[bytes], name: str, packed: IO[bytes] | None = None) -> bytes:
     """Read to the end, but stop as soon as a limit is passed. `packed` is what the stream unpacks."""
-    data, line = io.BytesIO(), 0
+    data = io.BytesIO()
+    line = 0
     binary = None
     while chunk := stream.read(CHUNK_BYTES):
         data.write(chunk)
@@ -218,7 +220,8 @@ def files_digest(root: Path, files: list[Path]) -> str:
 
 def _file_digest(file: Path) -> str:
     # Large chunks, because the thread must win back the interpreter's lock after each.
-    digest, buffer = hashlib.sha256(), memoryview(bytearray(CHUNK_BYTES))
+    digest = hashlib.sha256()
+    buffer = memoryview(bytearray(CHUNK_BYTES))
     with file.open("rb", buffering=0) as stream:
         while size := stream.readinto(buffer):
             digest.update(buffer[:size])

@@ -62,7 +62,8 @@ def column_number(letters: bytes) -> int:
 
 def _xlsx(stream: IO[bytes]) -> Extent:
     """A cell that does not give its place follows the one before it."""
-    extent, row = Extent(), 0
+    extent = Extent()
+    row = 0
     for chunk in whole_rows(stream):
         for marks, content in ROW.findall(chunk) if UNPLACED_CELL.search(chunk) else ():
             row = int(numbered[1]) if (numbered := re.search(rb"\br=.(\d+)", marks)) else row + 1
@@ -76,7 +77,10 @@ def _xlsx(stream: IO[bytes]) -> Extent:
 
 def _xlsb(stream: IO[bytes]) -> Extent:
     """Each record is its kind and its length, in groups of seven bits, and then its content."""
-    data, extent, at, row = stream.read(), Extent(), 0, 0
+    data = stream.read()
+    extent = Extent()
+    at = 0
+    row = 0
 
     def number() -> int:
         nonlocal at
@@ -99,14 +103,17 @@ def _xlsb(stream: IO[bytes]) -> Extent:
 
 def _ods(stream: IO[bytes]) -> Extent:
     """All sheets are loaded at once, so they count as one, stacked. Rows and cells may be marked as repeated."""
-    extent, row, column = Extent(), 0, 0
+    extent = Extent()
+    row = 0
+    column = 0
 
     def start(tag: str, marks: dict[str, str]) -> None:
         nonlocal row, column
         if tag == "table:table":
             row = extent.n_rows
         elif tag == "table:table-row":
-            row, column = row + int(marks.get("table:number-rows-repeated", 1)), 0
+            row = row + int(marks.get("table:number-rows-repeated", 1))
+            column = 0
         elif tag.endswith("table-cell"):
             column += int(marks.get("table:number-columns-repeated", 1))
             if any(mark.startswith("office:") or mark == "table:formula" for mark in marks):

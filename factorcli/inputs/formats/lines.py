@@ -127,7 +127,8 @@ def decode(data: bytes, name: str, encoding: str | None, context: Context) -> tu
         except UnicodeError:
             if marked or encoding:
                 raise DataError(f"{name} is not valid {used}. Name its encoding with --encoding.") from None
-            text, used = _decode_code_page(data, name, context), "cp1252"
+            text = _decode_code_page(data, name, context)
+            used = "cp1252"
         for character, replacement in INVISIBLE.items():
             text = text.replace(character, replacement)
         data = text.encode(errors="replace")
@@ -144,7 +145,8 @@ def _decode_code_page(data: bytes, name: str, context: Context) -> str:
     strays = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
     n_stray = len(data) - len(data.decode(errors="ignore").encode())
     if len(data) - len(text) > n_stray:
-        first, text = re.search("[\udc80-\udcff]", text), text.translate(strays)
+        first = re.search("[\udc80-\udcff]", text)
+        text = text.translate(strays)
     else:
         text = data.decode("cp1252", errors="replace")
         first = re.search(r"[^\x00-\x7f]", text)
@@ -190,7 +192,8 @@ def find_delimiter(text: pa.Array) -> str:
 
 def read_lines(data: bytes, name: str, delimiter: str | None) -> tuple[Lines, str]:
     """The lines, and their delimiter. Lines that were aligned by spaces come back cut by tabs."""
-    text, quoted = split_lines(data, name), b'"' in data
+    text = split_lines(data, name)
+    quoted = b'"' in data
     delimiter = delimiter or find_delimiter(text)
     if delimiter == " ":
         return Lines(_spaces_to_tabs(text), "\t", quoted), delimiter

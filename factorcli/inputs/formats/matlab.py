@@ -77,10 +77,13 @@ def _read(data: bytes, name: str) -> dict[str, Any]:
 
 def _check_size(data: bytes, name: str) -> None:
     """Unpack each compressed variable, keeping only the count of its bytes."""
-    order, at, n_bytes = "<" if data[126:HEADER_BYTES] == b"IM" else ">", HEADER_BYTES, 0
+    order = "<" if data[126:HEADER_BYTES] == b"IM" else ">"
+    at = HEADER_BYTES
+    n_bytes = 0
     while at + 8 <= len(data):
         kind, length = struct.unpack_from(f"{order}II", data, at)
-        stream, rest = zlib.decompressobj(), data[at + 8 : at + 8 + length] if kind == COMPRESSED else b""
+        stream = zlib.decompressobj()
+        rest = data[at + 8 : at + 8 + length] if kind == COMPRESSED else b""
         while rest and not stream.eof:
             n_bytes += len(stream.decompress(rest, CHUNK_BYTES))
             limits.check_laid_out(name, n_bytes, len(data))

@@ -25,7 +25,8 @@ def sas_table(data: bytes, name: str) -> Table:
             limits.check_laid_out(name, reader.row_count * reader.row_length, len(data))
             if not reader.inferred_encoding.startswith("unknown"):
                 reader.encoding = reader.inferred_encoding
-            frame, n_rows = reader.read(), reader.row_count
+            frame = reader.read()
+            n_rows = reader.row_count
             if len(frame) < n_rows:
                 raise ValueError(f"it holds {len(frame):,} of its {n_rows:,} rows")
     except (ValueError, struct.error, OSError, LookupError, OverflowError, AttributeError, AssertionError) as error:

@@ -24,7 +24,8 @@ def sheet_table(data: bytes, name: str, reading: Reading, context: Context, word
         at, within = choose_outer(titles, reading.table, name, "sheet")
         title = titles[at]
     else:
-        title, within = _only_sheet(book, name, words_only), None
+        title = _only_sheet(book, name, words_only)
+        within = None
     rows = _rows(book.sheet(title))
     text = "\n".join("\t".join(map(_as_text, row)) for row in rows).encode()
     as_text = reading.replace(table=within, delimiter="tab", encoding="utf-8")

@@ -159,7 +159,8 @@ def as_name(cell: Any) -> str:
 
 def choose(titles: Sequence[str], wanted: str, name: str, noun: str) -> int:
     """The position of the table, sheet or member that `--table` asks for: by name, number, or part of its name."""
-    folded, word = [" ".join(title.casefold().split()) for title in titles], " ".join(wanted.casefold().split())
+    folded = [" ".join(title.casefold().split()) for title in titles]
+    word = " ".join(wanted.casefold().split())
     if word.isdecimal() and 1 <= int(word) <= len(titles):
         return int(word) - 1
     found = [at for at, title in enumerate(folded) if title == word]

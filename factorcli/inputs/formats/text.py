@@ -175,7 +175,8 @@ def _fetcher(page: Page, block: Block, name: str, likely: list[int]) -> Callable
 
 
 def _parse(page: Page, block: Block, name: str, columns: Sequence[int]) -> pa.Table:
-    rows, lines = block.rows, page.lines
+    rows = block.rows
+    lines = page.lines
     whole = rows[-1] - rows[0] + 1 == len(rows)
     text = lines.text[rows[0] : rows[-1] + 1] if whole else lines.text.take(rows)
     if (page.widths[rows] != block.width).any():
@@ -216,7 +217,8 @@ def _rectangular(page: Page, block: Block, text: pa.Array, name: str) -> pa.Arra
 
     Any other row of the wrong length has lost or gained a cell.
     """
-    widths, edge = page.widths[block.rows], page.lines.separator
+    widths = page.widths[block.rows]
+    edge = page.lines.separator
     for extra in np.unique(widths[widths > block.width] - block.width)[:20]:
         cut = pc.replace_substring_regex(text, f"(?:{edge} *){{{min(extra, 1000)}}}\n", "\n")
         text = pc.if_else(widths == block.width + extra, cut, text)

@@ -63,7 +63,8 @@ def on_common_days(loaded: LoadedPanel, panel: Panel, others: list[Panel], conte
     if (found := _closed(loaded, panel)) is None:
         return [panel, *others]
     closed, priced = found
-    panel, closed = panel.take(priced), closed[priced]
+    panel = panel.take(priced)
+    closed = closed[priced]
     blank = np.isnan(panel.values).all(axis=1) & (loaded.units != "prices")
     holidays = np.asarray(closed.any(axis=1))
     leaving = holidays | blank
@@ -92,7 +93,8 @@ def _closed(loaded: LoadedPanel, panel: Panel) -> tuple[Mask, slice] | None:
 
     Holidays are detected in the whole file, whatever periods were asked for.
     """
-    written, prices = loaded.panel, loaded.units == "prices"
+    written = loaded.panel
+    prices = loaded.units == "prices"
     if not written.frequency == panel.frequency == "daily" or not np.isnan(panel.values).any():
         return None
     if written.columns != panel.columns:

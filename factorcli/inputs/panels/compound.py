@@ -27,7 +27,8 @@ def to_frequency(panel: Panel, frequency: Any, prices: bool, context: Context) -
     first = np.flatnonzero(np.diff(coarse.asi8, prepend=coarse.asi8[0] - 1))
     last = np.append(first[1:], len(coarse)) - 1
     whole = _covered(panel, fine, coarse[first], first, last, prices)
-    values, closed = panel.values, closed_cells(panel, prices)
+    values = panel.values
+    closed = closed_cells(panel, prices)
     if prices:
         values = (values if closed is None else forward_filled(values, closed))[last]
     else:

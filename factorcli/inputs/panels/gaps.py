@@ -61,9 +61,11 @@ def apply_gap_rule(panel: Panel, settings: WithGaps, context: Context) -> Panel:
         panel = _blank_outliers(panel, settings.outliers, context)
     sums = panel.values.sum(axis=0)
     if np.isnan(sums).any():
-        panel, sums = _treat_gaps(panel, settings, context), None
+        panel = _treat_gaps(panel, settings, context)
+        sums = None
     if (constant := _constant(panel, settings)).any():
-        panel, sums = _drop_assets(panel, constant, "constant_series", "that never vary", context), None
+        panel = _drop_assets(panel, constant, "constant_series", "that never vary", context)
+        sums = None
     if pairs := duplicated_series(panel.values, sums):
         named = [[panel.columns[first], panel.columns[second]] for first, second in pairs]
         context.sample["duplicated_series"] = named

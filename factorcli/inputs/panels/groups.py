@@ -128,7 +128,8 @@ def _with_first_row(table: Table, reading: Reading, assets: Sequence[str]) -> Ta
 
 def _list_assets(table: Table, reading: Reading, assets: Sequence[str], context: Context) -> Listing:
     """Match names exactly, or else ignoring case and punctuation, provided that the match is unique."""
-    known, spellings = set(assets), {loose(asset) for asset in assets}
+    known = set(assets)
+    spellings = {loose(asset) for asset in assets}
     if reading.asset_column is not None:
         column = table.find(reading.asset_column, "asset_column")
     else:

@@ -48,7 +48,8 @@ def closed_cells(panel: Panel, prices: bool) -> Mask | None:
         screened = panel.take(columns=columns[:: len(columns) // N_SCREENED + 1])
         if closed_cells(screened, prices) is None:
             return None
-    days, seen = panel.index[open_rows], seen[:, columns]
+    days = panel.index[open_rows]
+    seen = seen[:, columns]
     gaps, alive = _short_gaps(seen, days.asi8)
     weekend = gaps & (days.day_of_week > 4)[:, None]
     gaps &= ~weekend
@@ -75,7 +76,8 @@ def closed_cells(panel: Panel, prices: bool) -> Mask | None:
 
 def _short_gaps(seen: Mask, days: NDArray[np.int64]) -> tuple[Mask, Mask]:
     """Two masks: the gaps short enough to be holidays, and those gaps together with the non-missing cells."""
-    ticks, far = (days - days[0]).astype(np.int32)[:, None], np.int32(10**8)
+    ticks = (days - days[0]).astype(np.int32)[:, None]
+    far = np.int32(10**8)
     before = np.maximum.accumulate(np.where(seen, ticks, -far), axis=0)
     after = np.minimum.accumulate(np.where(seen, ticks, far)[::-1], axis=0)[::-1]
     alive = after - before <= LONGEST_HOLIDAY
@@ -93,7 +95,8 @@ def _at_the_ends(seen: Mask) -> Mask:
 
 def _shared(gaps: Mask, alive: Mask, fewest: int) -> Mask:
     """The gaps that a series shares with another that has nearly the same gaps while both are listed."""
-    rows, gapped = gaps.any(axis=1), np.flatnonzero(gaps.any(axis=0))
+    rows = gaps.any(axis=1)
+    gapped = np.flatnonzero(gaps.any(axis=0))
     if len(gapped) < 2:
         return np.zeros_like(gaps)
     compared = gapped[np.unique(np.linspace(0, len(gapped) - 1, N_COMPARED).astype(int))]
@@ -119,7 +122,8 @@ def _own_calendars(gaps: Mask, yearly: Floats, days: pd.PeriodIndex, prices: boo
     if lone.sum() + known.any() < 2:
         return np.zeros_like(gaps)
     if not prices:
-        stamps, table = days.to_timestamp(), pd.DataFrame(gaps[:, lone], days.to_timestamp())
+        stamps = days.to_timestamp()
+        table = pd.DataFrame(gaps[:, lone], days.to_timestamp())
         steps = (pd.DateOffset(years=1), pd.DateOffset(years=-1), pd.Timedelta(days=364), pd.Timedelta(days=-364))
         again = np.logical_or.reduce([table.reindex(stamps + step, fill_value=False).to_numpy() for step in steps])
         chance = 1 - (1 - gaps[:, lone].mean()) ** len(steps)

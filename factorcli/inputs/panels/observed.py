@@ -24,7 +24,9 @@ class FactorFiles:
     ) -> None:
         """`flags` holds the flag that named a factor, for messages, where that was not --factor."""
         self.flags = flags or {}
-        self.settings, self.context, self.wanted = settings, context, list(dict.fromkeys(wanted))
+        self.settings = settings
+        self.context = context
+        self.wanted = list(dict.fromkeys(wanted))
         reading = Reading(units=settings.factor_units, shift=settings.factor_shift)
         series = SeriesRequest.of(wanted, (), settings.risk_free, settings.risk_free_units)
         self.files = [load(source, reading, context, "factors", series) for source in settings.factors]

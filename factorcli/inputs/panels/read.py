@@ -40,7 +40,8 @@ class LoadedPanel:
 
     def returns(self, frequency: str | None, context: Context) -> Panel:
         """Decimal returns, at `frequency` if one is given."""
-        panel, prices = self.panel, self.units == "prices"
+        panel = self.panel
+        prices = self.units == "prices"
         if not panel.n_assets:
             return panel
         if frequency not in (None, panel.frequency):

@@ -86,9 +86,13 @@ def check_unstated(panel: Panel, rate: Panel, beside: Panel | None, declared: st
     """
     if np.isnan(rate.values).all() or panel.kind == "macro":
         return
-    name, what, returns = rate.columns[0], _described(rate), _returns(panel)
-    level, yearly = _level(rate), _yearly(rate)
-    own, other = scale_of(panel), scale_of(beside).look if beside and beside.n_assets else None
+    name = rate.columns[0]
+    what = _described(rate)
+    returns = _returns(panel)
+    level = _level(rate)
+    yearly = _yearly(rate)
+    own = scale_of(panel)
+    other = scale_of(beside).look if beside and beside.n_assets else None
     quoted = is_yield(name) and rate.frequency != "annual" and _is_round(rate)
     # Non-traded factors have any scale, so the rate's neighbours count only if the rate itself points the same way.
     with_file = (other == "percent" and yearly > DOUBTFUL_RATE) or (level > 0 and _market_in_percent(beside))

@@ -187,7 +187,8 @@ def _risk_free(
         return [rate]
     if name in loaded.panel.columns and name not in observed.names:
         own = loaded.take(loaded.panel.find([name], "--risk-free"))
-        rate, beside = own.returns(settings.frequency, Context()), None
+        rate = own.returns(settings.frequency, Context())
+        beside = None
     else:
         rate, beside = observed.rate(name, loaded.panel)
     check_unstated(panel, rate, beside, settings.factor_units, context)

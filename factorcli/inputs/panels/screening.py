@@ -37,7 +37,8 @@ def duplicated_series(values: Floats, sums: Floats | None = None) -> list[tuple[
 
 def quartiles(values: Floats) -> Floats:
     """(3, N): the quartiles of each series, with the k-th of n values at (k - 1/2) / n, as in MATLAB's prctile."""
-    ordered, counts = np.sort(values, axis=0), np.maximum((~np.isnan(values)).sum(axis=0), 1)
+    ordered = np.sort(values, axis=0)
+    counts = np.maximum((~np.isnan(values)).sum(axis=0), 1)
     at = np.clip(np.array([[0.25], [0.5], [0.75]]) * counts - 0.5, 0, counts - 1)
     below, above = (np.take_along_axis(ordered, side(at).astype(int), axis=0) for side in (np.floor, np.ceil))
     return below + (at % 1) * (above - below)

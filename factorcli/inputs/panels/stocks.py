@@ -78,7 +78,8 @@ def load_characteristics(source: Source, beside: Reading, request: Request, cont
 
     It uses the date and stock columns named for the file `beside` it, if it has them.
     """
-    reading, keys = source.reading(), (beside.date_column, beside.asset_column)
+    reading = source.reading()
+    keys = (beside.date_column, beside.asset_column)
     likely = _likely(request, reading.date_column, reading.asset_column, *keys)
     return read_input(
         source, reading, context, "characteristics", _interpret_characteristics, request, keys, likely=likely
@@ -131,7 +132,8 @@ def _keys(table: Table, reading: Reading, request: Request, context: Context) ->
 
 
 def _read_request(grid: Grid, reading: Reading, request: Request, context: Context) -> StockFile:
-    table, rows = grid.table, _rows(grid)
+    table = grid.table
+    rows = _rows(grid)
     found = _present(table, request.names)
     numbers = {
         name: _read_signal(table, found[name], flag, reading, context)
@@ -162,13 +164,16 @@ def _rows(grid: Grid) -> NDArray[np.int32]:
 
     Duplicates are refused even if they agree, as they signal a bad merge.
     """
-    table, layout, numbers = grid.table, grid.empty, np.arange(grid.table.n_rows, dtype=np.int32)
+    table = grid.table
+    layout = grid.empty
+    numbers = np.arange(grid.table.n_rows, dtype=np.int32)
     assert grid.assets is not None
     rows = np.full((layout.n_periods, len(layout.columns)), ABSENT, np.int32)
     rows[grid.rows, grid.assets] = numbers
     if np.count_nonzero(rows != ABSENT) < table.n_rows:
         replaced = np.flatnonzero(rows[grid.rows, grid.assets] != numbers)
-        period, asset = grid.rows[replaced[0]], grid.assets[replaced[0]]
+        period = grid.rows[replaced[0]]
+        asset = grid.assets[replaced[0]]
         first, second = np.flatnonzero((grid.rows == period) & (grid.assets == asset))[:2]
         raise DataError(
             f"{table.place(second)}: {layout.columns[asset]} in {layout.label(period)} is a duplicate of "

@@ -84,7 +84,8 @@ def _suspects(panel: Panel, look: str | None) -> pd.DataFrame:
     lost = (changes <= -1) & (look is not None)
     judged = changes if look is None else np.log1p(np.where(lost, np.nan, changes))
     distance = np.where((~np.isnan(judged)).sum(axis=0) >= FEWEST_PERIODS, distances(judged), np.nan)
-    far, none = np.abs(distance) > OUTLIER_DISTANCE, np.zeros((1, panel.n_assets), bool)
+    far = np.abs(distance) > OUTLIER_DISTANCE
+    none = np.zeros((1, panel.n_assets), bool)
     undone = (far[:-1] | far[1:]) & (np.abs(distance[:-1] + distance[1:]) < np.abs(distance[:-1]) / 4)
     problems = [lost, np.vstack([undone, none]), np.vstack([none, undone]), far]
     rows, columns = np.nonzero(np.logical_or.reduce(problems))

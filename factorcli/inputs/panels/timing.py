@@ -42,7 +42,8 @@ def find_offset(panel: Panel, factors: Panel) -> Offset | None:
         rows = factors.index.get_indexer(shifted(panel.index, shift))
         found[shift] = _correlations(average[rows >= 0], ranks[rows[rows >= 0]])
     shift = max(SHIFTS, key=lambda shift: np.abs(found[shift][0]).max())
-    (moved, counts), as_dated = found[shift], found[0][0]
+    (moved, counts) = found[shift]
+    as_dated = found[0][0]
     best = int(np.abs(moved).argmax())
     z_moved, z_as_dated = (np.arctanh(min(size, 0.999)) for size in (abs(moved[best]), np.abs(as_dated).max()))
     by_chance = np.sqrt(2 * np.log(len(SHIFTS) * factors.n_assets / FALSE_ALARMS) / max(1, counts[best] - 3))

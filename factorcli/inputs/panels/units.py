@@ -40,7 +40,8 @@ def scale_of(panel: Panel) -> Scale:
     sample = _sampled(panel)
     if not len(sample):
         return Scale(0.0, "decimal")
-    typical, largest = float(np.median(np.abs(sample))), LARGEST_TYPICAL.get(panel.frequency, 0.5)
+    typical = float(np.median(np.abs(sample)))
+    largest = LARGEST_TYPICAL.get(panel.frequency, 0.5)
     if np.mean(sample > 0) > 0.98 and typical > 0.5:
         centred = np.mean(np.abs(sample - 1) < 0.5) > 0.95 and abs(typical - 1) < 0.05
         return Scale(typical, "gross" if centred else "prices")

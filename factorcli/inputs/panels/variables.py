@@ -113,7 +113,8 @@ def _as_frame(panel: Panel) -> pd.DataFrame:
 
 def _own_dates(table: Table, reading: Reading, context: Context) -> Dated | None:
     """The rows' dates, if each row has its own."""
-    trial, inner = replace(table, read=dict(table.read)), Context()
+    trial = replace(table, read=dict(table.read))
+    inner = Context()
     try:
         dated = find_dates(trial, reading, inner)
     except DataError:

@@ -60,7 +60,8 @@ class DateError(ValueError):
 
     def __init__(self, position: SupportsInt, message: str, *, date_like: bool = True) -> None:
         super().__init__(message)
-        self.position, self.date_like = int(position), date_like
+        self.position = int(position)
+        self.date_like = date_like
 
 
 @dataclass(frozen=True)
@@ -121,7 +122,9 @@ def _fractional_years(numbers: NDArray[np.float64]) -> Dates | None:
 
 def _kind_of_count(numbers: NDArray[np.float64]) -> str | None:
     """The unit that plain numbers count, such as Excel's days, or None if they are calendar dates such as 196307."""
-    low, high, whole = numbers.min(), numbers.max(), bool((numbers == np.floor(numbers)).all())
+    low = numbers.min()
+    high = numbers.max()
+    whole = bool((numbers == np.floor(numbers)).all())
     for scale in (1, 100, 10_000):
         within = np.mean((numbers >= FIRST_YEAR * scale) & (numbers < LAST_YEAR * scale))
         if within == 1 or (within > 0.5 and low > 1000 and scale > 1):
@@ -235,7 +238,8 @@ def _assemble(parts: dict[str, pa.Array], spelling: str) -> Dates:
     short = pc.less(pc.utf8_length(parts["y"]), 3).to_numpy(zero_copy_only=False)
     if short.any() and not short.all():
         raise DateError((short != short[0]).argmax(), "has a year of another length. Write all dates in one format.")
-    year, one = _full_years(whole["y"]) if short.all() else whole["y"], np.ones(len(short), np.int64)
+    year = _full_years(whole["y"]) if short.all() else whole["y"]
+    one = np.ones(len(short), np.int64)
     if "name" in parts:
         month = np.array([MONTHS.get(name, 0) for name in parts["name"].to_pylist()])
         if not month.all():
@@ -280,7 +284,8 @@ def _with_times(dates: Dates, parts: dict[str, pa.Array]) -> Dates:
     clock = ((hour * 60 + minute) * 60e6 + micros).astype("m8[us]")
     dates = replace(dates, stamps=dates.stamps + clock, grain="moment" if clock.any() else "day")
     zones = parts["zone"].dictionary_encode()
-    names, codes = zones.dictionary.to_pylist(), zones.indices.to_numpy()
+    names = zones.dictionary.to_pylist()
+    codes = zones.indices.to_numpy()
     if names == [""]:
         return dates
     if "" in names:
@@ -317,7 +322,8 @@ def _in_some_order(text: pa.Array, parts: dict[str, pa.Array]) -> Dates:
         readings = [dates for dates in readings if _is_regular(dates)]
     if len(readings) != 1:
         unclear = pc.index(pc.not_equal(parts["a"], parts["b"]), True).as_py()
-        mark, year = re.sub(r"\d", "", text[0].as_py())[0], "%Y" if len(parts["c"][0].as_py()) == 4 else "%y"
+        mark = re.sub(r"\d", "", text[0].as_py())[0]
+        year = "%Y" if len(parts["c"][0].as_py()) == 4 else "%y"
         raise DateError(
             max(unclear, 0),
             "does not show which is the day and which the month. "

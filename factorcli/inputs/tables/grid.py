@@ -31,7 +31,10 @@ class Grid:
         priced: NDArray[np.bool_] | None = None,
     ) -> None:
         table = self.table = dated.table
-        self.dated, self.asset, self.context, self.prices = dated, asset, context, priced is not None
+        self.dated = dated
+        self.asset = asset
+        self.context = context
+        self.prices = priced is not None
         self.assets: Indices | None
         self.assets, names = (None, []) if asset is None else table.names(asset)
         if self.assets is not None and "" in names:
@@ -64,7 +67,8 @@ class Grid:
         return replace(self.empty, values=values, columns=tuple(names))
 
     def long(self, column: Floats) -> Panel:
-        n_periods, n_assets = self.empty.n_periods, len(self.empty.columns)
+        n_periods = self.empty.n_periods
+        n_assets = len(self.empty.columns)
         keys = np.asarray(self.assets, np.int64) * n_periods + self.rows
         seen = np.zeros(n_periods * n_assets, bool)
         seen[keys] = True
@@ -92,7 +96,8 @@ class Grid:
         live &= self.prices & ~np.isnan(values[first] + values[last]).all(axis=1)
         if len(clashes := np.flatnonzero((low < high).any(axis=1) & ~live)):
             at = clashes[np.maximum.reduceat(order, starts)[clashes].argmin()]
-            rows, column = np.sort(order[starts[at] : ends[at]]), int((low[at] < high[at]).argmax())
+            rows = np.sort(order[starts[at] : ends[at]])
+            column = int((low[at] < high[at]).argmax())
             rows = rows[~np.isnan(values[rows, column])]
             raise self._duplicate(rows[0], rows[values[rows, column] != values[rows[0], column]][0], len(clashes))
         low[live] = np.where(np.isnan(values[last[live]]), low[live], values[last[live]])

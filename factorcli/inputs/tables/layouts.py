@@ -77,12 +77,14 @@ def name_series(
 
 def _quoted_series(table: Table, columns: list[int], reading: Reading, context: Context) -> dict[int, str]:
     """One column for each asset, if the assets are quoted in several."""
-    asked, headers = reading.value_column, [table.headers[at] for at in columns]
+    asked = reading.value_column
+    headers = [table.headers[at] for at in columns]
     if asked is None and reading.layout == "wide":
         return {}
     if asked is None and (order := quotes.one_asset(headers)):
         at = _close_of(table, [columns[at] for at in order], reading)
-        chosen, field = {at: table.headers[at]}, table.headers[at]
+        chosen = {at: table.headers[at]}
+        field = table.headers[at]
     elif fields := quotes.by_field(headers, reading.units == "prices"):
         kind = next(iter(fields)) if asked is None else quotes.field_of(asked)
         if kind not in fields:

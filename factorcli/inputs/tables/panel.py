@@ -73,7 +73,8 @@ class Panel:
 
     def locate(self, span: Span, flag: str) -> slice:
         """The rows from the start of `span.start` to the end of `span.end`, of which there must be some."""
-        start, stop = 0, self.n_periods
+        start = 0
+        stop = self.n_periods
         if span.start is not None:
             start = edge_row(self.index, self.weekday, span.start, False, f"{self.name} ({flag})")
         if span.end is not None:

@@ -151,7 +151,8 @@ def edge_row(index: pd.Index, weekday: int, date: str, end: bool, place: str) ->
         moment = period.end_time if end else period.start_time
     if isinstance(index, pd.DatetimeIndex):
         if dates.instants is not None and index.tz is not None:
-            index, moment = index.tz_convert(None), pd.Timestamp(dates.instants[0])
+            index = index.tz_convert(None)
+            moment = pd.Timestamp(dates.instants[0])
         clock = index.tz_localize(None)
         return int((clock <= moment).sum() if end else (clock < moment).sum())
     if index.freqstr == CODES["weekly"] and dates.grain in ("month", "quarter", "year"):

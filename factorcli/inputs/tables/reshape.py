@@ -26,15 +26,18 @@ def reshape(table: Table, reading: Reading, wanted: SeriesRequest, context: Cont
     """The table with a column of dates, and the options by which to read it. Most tables come back as they are."""
     if table.fields or table.origin or reading.layout == "long" or not table.n_rows or len(table.headers) < 2:
         return table, reading
-    layout, headed = reading.layout, _with_headers(table)
+    layout = reading.layout
+    headed = _with_headers(table)
     if layout in ("auto", "grid") and (long := _from_grid(headed, reading)):
         layout = "grid"
     elif layout == "grid":
         raise DataError(f"{table.name} is not a grid of years by months or quarters. Leave out --layout grid.")
     elif layout == "transposed" or (layout == "auto" and _has_dates_across(headed, reading)):
-        long, layout = _from_transposed(headed, reading), "transposed"
+        long = _from_transposed(headed, reading)
+        layout = "transposed"
     elif reading.date_column is None and reading.asset_column is None and (width := _block_width(table)):
-        long, layout = _from_blocks(table, width, reading, wanted, context), "wide"
+        long = _from_blocks(table, width, reading, wanted, context)
+        layout = "wide"
     else:
         if layout == "auto":
             _warn_of_numbered_grid(headed, context)
@@ -119,7 +122,8 @@ def _from_grid(table: Table, reading: Reading) -> Table | None:
         table.read["unused_columns"] = unused
     long = _melted(table, list(columns), pa.chunked_array([dates]), pa.chunked_array([assets * len(columns)]))
     filled = [date for date, cell in zip(dates, _texts(long, 2), strict=True) if cell not in MISSING] or dates
-    first, last = min(filled), max(filled)
+    first = min(filled)
+    last = max(filled)
     return long.keep(np.flatnonzero([first <= date <= last for date in dates]))
 
 

@@ -29,7 +29,9 @@ def run(settings: Check, context: Context) -> Outcome:
     paths = find_reports(settings.report, context)
     if settings.out is not None and (settings.out / REPORT).resolve() in map(Path.resolve, paths):
         raise UsageError(f"--out would replace a report being checked, in {settings.out}. Choose another folder.")
-    rows, n_numbers, sizes = [], 0, dict.fromkeys(("n_assets", "n_periods"))
+    rows = []
+    n_numbers = 0
+    sizes = dict.fromkeys(("n_assets", "n_periods"))
     for path in paths:
         stored = load_report(path)
         comparison = _check(stored, path, settings, context)

@@ -18,7 +18,9 @@ UNLISTED = "not in the report's 'files'"
 
 
 def compare_files(comparison: Comparison, stored: dict[str, Any], rerun: Report, path: Path, context: Context) -> None:
-    home, listed, output = path.parent, listed_files(stored), stored_output(stored)
+    home = path.parent
+    listed = listed_files(stored)
+    output = stored_output(stored)
     if path.name != REPORT and not any(is_intact(home / name, digest) for name, digest in listed.items()):
         if output:  # what --json printed while --out stored the result elsewhere
             context.warn("tables_absent", f"{path} is a copy, and its files were not compared: {some(listed)}.")
@@ -59,7 +61,8 @@ def _compare_file(comparison: Comparison, name: str, digest: str, home: Path, sc
 
     The page and the figures depend on the machine's fonts, and each release lays out the journal table in its own way.
     """
-    file, n_before = home / name, len(comparison.differences)
+    file = home / name
+    n_before = len(comparison.differences)
     if not file.is_file():
         comparison.differ(name, ABSENT, "a file")
         return

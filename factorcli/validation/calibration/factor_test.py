@@ -47,7 +47,8 @@ def panel_experiments(dgps: Sequence[DGP], significance: float) -> list[Experime
 
 def candidate_factors(dgp: DGP, rng: np.random.Generator) -> dict[str, Floats]:
     """The last true factor, the sum of them all with a misfit added, and pure noise, each (T,)."""
-    total, (misfit, noise) = dgp.factors.sum(axis=1), rng.standard_normal((2, dgp.n_periods))
+    total = dgp.factors.sum(axis=1)
+    (misfit, noise) = rng.standard_normal((2, dgp.n_periods))
     return {"true": dgp.factors[:, -1], "proxy": total / total.std() + MISFIT * misfit, "noise": noise}
 
 
@@ -95,7 +96,8 @@ def _p_values(fit: FactorFit, observed: Floats, rows: Indices, lags: int = 0) ->
 
 
 def _window_experiment(dgps: Sequence[DGP], significance: float) -> Experiment:
-    length, method = dgps[0].n_periods, f"{METHOD} window"
+    length = dgps[0].n_periods
+    method = f"{METHOD} window"
     cell = partial(calibration_cell, method=method, inference="robust", n_periods=length)
     size = size_target(significance, LARGEST_SIZE["shuffled"], least=0)
     cells = [
@@ -108,7 +110,8 @@ def _window_experiment(dgps: Sequence[DGP], significance: float) -> Experiment:
 
 def _window_rates(dgps: Sequence[DGP], significance: float, rng: np.random.Generator) -> dict[str, float]:
     dgp = pick(dgps, rng)
-    fit, candidates = fit_factors(dgp.panel(rng, "shuffled"), dgp.rank), candidate_factors(dgp, rng)
+    fit = fit_factors(dgp.panel(rng, "shuffled"), dgp.rank)
+    candidates = candidate_factors(dgp, rng)
     tests = WindowTest(fit).tests(np.column_stack(list(candidates.values())), dgp.rank)
     return {name: float(test.p_value < significance) for name, test in zip(candidates, tests, strict=True)}
 

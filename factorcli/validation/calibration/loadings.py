@@ -85,7 +85,8 @@ def _pair_tests(fit: FactorFit, lags: int = 0) -> dict[str, PairTest]:
 
 def sizes(dgps: Sequence[DGP], design: Noise, significance: float, rng: np.random.Generator) -> Figures:
     """The sizes of test-break at mid-sample with no break, and of two-sample for random pairs with equal loadings."""
-    dgp, p_values = pick(dgps, rng), {}
+    dgp = pick(dgps, rng)
+    p_values = {}
     lags = default_lags(dgp.n_periods) if design == "ar1" else 0
     for inference, test in _break_tests(fit_factors(dgp.panel(rng, design), dgp.rank), lags).items():
         p_values[f"{BREAK} {inference}"] = test.at(dgp.n_periods // 2).p_value
@@ -102,7 +103,8 @@ def sizes(dgps: Sequence[DGP], design: Noise, significance: float, rng: np.rando
 
 
 def coverage(dgps: Sequence[DGP], significance: float, rng: np.random.Generator) -> Figures:
-    dgp, figures = pick(dgps, rng), {}
+    dgp = pick(dgps, rng)
+    figures = {}
     systematic = np.sum(dgp.loadings**2, axis=1)
     share = systematic / (systematic + np.mean(dgp.residuals**2, axis=0))
     fit = fit_factors(dgp.resampled(rng).panel(rng), dgp.rank)
@@ -115,13 +117,16 @@ def coverage(dgps: Sequence[DGP], significance: float, rng: np.random.Generator)
 
 def powers(significance: float, rng: np.random.Generator) -> Figures:
     """Power at equal size: every tenth asset or pair is under the alternative, and the rest set the critical value."""
-    sample, figures = draw_fyz(rng, n_periods=PAPER_PERIODS), {}
-    (n_assets, rank), split = sample.loadings.shape, PAPER_PERIODS // 2
+    sample = draw_fyz(rng, n_periods=PAPER_PERIODS)
+    figures = {}
+    (n_assets, rank) = sample.loadings.shape
+    split = PAPER_PERIODS // 2
     broken = np.arange(n_assets) % 10 == 0
     for inference, test in _break_tests(fit_factors(with_break(sample, broken, BREAK_SIZE, split)[0], rank)).items():
         figures[f"{BREAK} {inference}"] = _power(test.at(split).p_value, broken, significance)
     first, second = np.arange(n_assets).reshape(-1, 2).T
-    loadings, apart = sample.loadings.copy(), broken[: len(first)]
+    loadings = sample.loadings.copy()
+    apart = broken[: len(first)]
     loadings[second] = loadings[first] * (1 + PAIR_DISTANCE * apart[:, None])
     for inference, pair_test in _pair_tests(fit_factors(sample.factors @ loadings.T + sample.noise, rank)).items():
         figures[f"{PAIRS} {inference}"] = _power(pair_test.pairs(first, second).p_value, apart, significance)

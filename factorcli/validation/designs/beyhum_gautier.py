@@ -34,7 +34,8 @@ def _long(keys: dict[str, list[str]], columns: dict[str, Floats]) -> pd.DataFram
 
 
 def simulate(rng: np.random.Generator, n_assets: int = 50, n_periods: int = 50) -> Simulated:
-    sample, units = draw_bg(rng, n_assets, n_periods), numbered("A", n_assets)
+    sample = draw_bg(rng, n_assets, n_periods)
+    units = numbered("A", n_assets)
     factors = dated(sample.factors, ["F1", "F2"])
     tables = {
         "panel": _long({"asset": units, "date": list(factors["date"])}, dict(zip("yx", sample.variables, strict=True))),
@@ -46,7 +47,8 @@ def simulate(rng: np.random.Generator, n_assets: int = 50, n_periods: int = 50) 
 
 def simulate_firms(rng: np.random.Generator, n_assets: int = 60, n_periods: int = 30) -> Simulated:
     """Investment and cash flow are in percent of assets. Two unobserved cycles move them, and Tobin's q too."""
-    factors, loadings = rng.standard_normal((n_periods, 2)), rng.normal(0.5, 1, (n_assets, 2))
+    factors = rng.standard_normal((n_periods, 2))
+    loadings = rng.normal(0.5, 1, (n_assets, 2))
 
     def series(level: float, exposures: list[float], noise: float) -> Floats:
         effects = level + 0.1 * level * rng.standard_normal(n_assets) + 0.1 * rng.standard_normal((n_periods, 1))

@@ -17,7 +17,8 @@ def middle_rows(n_periods: int, span: int = SPAN) -> Indices:
 
 def observed_factors(rng: np.random.Generator, factors: Floats, rows: Indices, deltas: Floats) -> Floats:
     """F w + delta g in `rows` and NaN elsewhere, (T, deltas). g is orthogonal to F there, of length 2 |F| |w|."""
-    tested, away = factors[rows], rng.standard_normal(len(rows))
+    tested = factors[rows]
+    away = rng.standard_normal(len(rows))
     away -= tested @ np.linalg.lstsq(tested, away)[0]
     away *= 2 * np.linalg.norm(tested) * np.linalg.norm(WEIGHTS) / np.linalg.norm(away)
     observed = np.full((len(factors), len(deltas)), np.nan)
@@ -39,7 +40,8 @@ def simulate(
             f"The design fyz-factor needs a positive theta, over {rank} assets, and a span from {rank + 1} to half of "
             "n_periods."
         )
-    sample, rows = draw_fyz(rng, theta, n_assets, n_periods, rank), middle_rows(n_periods, span)
+    sample = draw_fyz(rng, theta, n_assets, n_periods, rank)
+    rows = middle_rows(n_periods, span)
     observed = dated(observed_factors(rng, sample.factors, rows, np.array([0, delta])), ["spanned", "shifted"])
     observed = observed.iloc[rows].reset_index(drop=True)
     truth = {

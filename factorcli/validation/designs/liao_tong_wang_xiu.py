@@ -40,7 +40,8 @@ def simulate(
     alpha: float = 0.0,
     effect: float = 0.0,
 ) -> Simulated:
-    sample, controls = draw_ltwx(rng, n_assets, n_periods, rank, alpha, effect), numbered("X", n_assets)
+    sample = draw_ltwx(rng, n_assets, n_periods, rank, alpha, effect)
+    controls = numbered("X", n_assets)
     names = numbered("F", rank)
     values = np.column_stack([sample.outcome, sample.treatment, sample.controls])
     tables = {

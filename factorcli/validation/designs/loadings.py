@@ -13,7 +13,8 @@ from factorcli.validation.designs.fan_yan_zheng import FanYanZhengSample, draw_f
 
 def with_break(sample: FanYanZhengSample, assets: Any, size: float, split: int) -> tuple[Floats, Floats]:
     """The panel and the later loadings, if from row `split` each loading of `assets` rises by size |b|."""
-    later, panel = sample.loadings.copy(), sample.panel
+    later = sample.loadings.copy()
+    panel = sample.panel
     later[assets] += size * np.linalg.norm(later[assets], axis=1, keepdims=True)
     panel[split:] += sample.factors[split:] @ (later - sample.loadings).T
     return panel, later
@@ -33,7 +34,8 @@ def simulate_break(
     sample = _checked_draw(rng, theta, n_assets, n_periods, rank)
     if not (0 <= n_breaks <= n_assets and 0 <= periods_before < n_periods):
         raise UsageError("The design needs n_breaks from 0 to n_assets, and periods_before from 0 to below n_periods.")
-    split, assets = periods_before or n_periods // 2, numbered("A", n_assets)
+    split = periods_before or n_periods // 2
+    assets = numbered("A", n_assets)
     panel, later = with_break(sample, slice(n_breaks), size, split)
     tables = factor_tables(panel, sample.factors, sample.loadings)
     tables["true_loadings_after"] = pd.DataFrame({"asset": assets}).join(
@@ -55,7 +57,8 @@ def simulate_twins(
     sample = _checked_draw(rng, theta, n_assets, n_periods, rank)
     if not 1 <= n_pairs <= n_assets // 2:
         raise UsageError("The design needs n_pairs from 1 to half of n_assets.")
-    loadings, assets = sample.loadings.copy(), numbered("A", n_assets)
+    loadings = sample.loadings.copy()
+    assets = numbered("A", n_assets)
     loadings[1 : 2 * n_pairs : 2] = loadings[: 2 * n_pairs : 2]
     tables = factor_tables(sample.factors @ loadings.T + sample.noise, sample.factors, loadings)
     twins = [assets[first : first + 2] for first in range(0, 2 * n_pairs, 2)]

@@ -45,8 +45,10 @@ def _table(dates: pd.Index, values: Floats, names: list[str], decimals: int) -> 
 
 
 def market(rng: np.random.Generator) -> Simulated:
-    tickers, sectors = np.array(_tickers(rng)), np.repeat(SECTORS, N_ASSETS // len(SECTORS))
-    broken, twins = np.arange(N_BROKEN), np.flatnonzero(sectors == "Technology")[:2]
+    tickers = np.array(_tickers(rng))
+    sectors = np.repeat(SECTORS, N_ASSETS // len(SECTORS))
+    broken = np.arange(N_BROKEN)
+    twins = np.flatnonzero(sectors == "Technology")[:2]
     exposed = np.arange(N_ASSETS - N_OIL_EXPOSED, N_ASSETS)
     betas = np.column_stack(
         [
@@ -70,8 +72,10 @@ def market(rng: np.random.Generator) -> Simulated:
     liquidity = 0.5 * (factors[:, 0] - PREMIA[0]) + 0.02 * rng.standard_normal(N_PERIODS)
     useless = 0.02 * rng.standard_normal(N_PERIODS)
 
-    first, order = pd.Period(FIRST_MONTH, "M"), np.argsort(tickers)
-    dates, names = _month_ends(first, N_PERIODS), list(tickers[order])
+    first = pd.Period(FIRST_MONTH, "M")
+    order = np.argsort(tickers)
+    dates = _month_ends(first, N_PERIODS)
+    names = list(tickers[order])
     held = np.sort(rng.choice(N_ASSETS, 20, replace=False))
     observed = np.column_stack([factors, liquidity, useless, risk_free])
     tables = {

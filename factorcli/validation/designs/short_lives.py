@@ -77,7 +77,8 @@ def simulate_market(
         raise UsageError(f"The design has at most {MOST_MONTHS} months. For more periods, add --parameter daily=true.")
     market = draw_market(rng, n_assets, n_periods, rank, mean_life, DAYS_IN_A_MONTH**-0.5 if daily else 1)
     days = pd.date_range("1975-01-01", periods=n_periods, freq="B" if daily else "MS")
-    dates, stocks = days.strftime("%Y-%m-%d" if daily else "%Y-%m"), numbered("S", n_assets)
+    dates = days.strftime("%Y-%m-%d" if daily else "%Y-%m")
+    stocks = numbered("S", n_assets)
     names = [f"F{number}" for number in range(1, rank + 1)]
     panel = {
         "date": pd.Categorical.from_codes(market.periods, dtype=pd.CategoricalDtype(dates)),

@@ -113,7 +113,8 @@ def true_premia(scenario: Scenario) -> Floats:
 def simulate(rng: np.random.Generator, n_assets: int = 1000, n_periods: int = 240, scenario: str = "f") -> Simulated:
     if scenario not in SCENARIOS:
         raise UsageError(f"--parameter scenario must be one of {', '.join(SCENARIOS)}, not '{scenario}'.")
-    chosen, assets = SCENARIOS[scenario], numbered("A", n_assets)
+    chosen = SCENARIOS[scenario]
+    assets = numbered("A", n_assets)
     economy = draw_economy(rng, n_assets, n_periods, chosen)
     tables = {
         "panel": dated(economy.returns, assets),

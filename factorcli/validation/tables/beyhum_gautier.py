@@ -61,7 +61,8 @@ GAPS = {
 
 
 def replicate(size: int, rng: np.random.Generator) -> dict[str, float]:
-    variables, observed = draw_bg(rng, size, size).variables, np.ones((size, size), dtype=bool)
+    variables = draw_bg(rng, size, size).variables
+    observed = np.ones((size, size), dtype=bool)
     spaces = estimate_spaces(variables, observed, "none", (None, None), usual_max_rank(size, size))
     fits = {
         "ols": fit_least_squares(variables, observed, "none", intercept=False),
@@ -72,7 +73,8 @@ def replicate(size: int, rng: np.random.Generator) -> dict[str, float]:
 
 
 def replicate_nuclear(size: int, rng: np.random.Generator) -> dict[str, float]:
-    variables, observed = draw_bg(rng, size, size).variables, np.ones((size, size), dtype=bool)
+    variables = draw_bg(rng, size, size).variables
+    observed = np.ones((size, size), dtype=bool)
     spaces = nuclear_spaces(variables, "none")
     projected = fit_augmented(variables, observed, "none", spaces)
     rank = spaces.factors.shape[1]

@@ -28,7 +28,8 @@ GAPS = {
 
 def rejections(theta: float, rng: np.random.Generator) -> dict[str, float]:
     sample = draw_fyz(rng, theta)
-    split, rank = len(sample.factors) // 2, sample.factors.shape[1]
+    split = len(sample.factors) // 2
+    rank = sample.factors.shape[1]
     panels = (with_break(sample, [0], size, split)[0] for size in SIZES)
     noises = [NoiseCovariance(fit_factors(panel, rank, demean=False)) for panel in panels]
     p_values = [PublishedBreak(noise).at(split).p_value[0] for noise in noises]

@@ -32,7 +32,8 @@ def coverage(theta: float, rng: np.random.Generator) -> dict[str, float]:
     sample = draw_fyz(rng, theta)
     fit = fit_factors(sample.panel, sample.factors.shape[1], demean=False)
     factors, loadings = rotated_truth(fit.factors, sample.factors, sample.loadings)
-    found, risk = published_uncertainty(fit), published_systematic(fit, SIGNIFICANCE)
+    found = published_uncertainty(fit)
+    risk = published_systematic(fit, SIGNIFICANCE)
     true_risk = np.sum(sample.loadings**2, axis=1)
     covered = (
         found.factors.regions_cover(factors, SIGNIFICANCE),

@@ -115,7 +115,8 @@ def replicate(n_periods: int, rank: int, alpha: float, printed: Printed, rng: np
     figures: dict[str, float] = {}
     for partialled in partial_out(np.column_stack([sample.outcome, sample.treatment]), components, list(printed)):
         effect = estimate_effect(partialled, (0, 1, 1), ErrorRule())
-        ratio, order = effect.coefficient / effect.se if effect else np.nan, partialled.rank
+        ratio = effect.coefficient / effect.se if effect else np.nan
+        order = partialled.rank
         low, high = printed[order][2:]
         figures |= {f"t {order}": ratio, f"low {order}": float(ratio < low), f"high {order}": float(ratio > high)}
     return figures

@@ -128,7 +128,8 @@ def replicate_multivariate(
     figures = {}
     for method in METHODS:
         rank, select = _choice(history, method, selects)
-        fit, true = fit_direct(history, method, rank, select), sample.factors[history.rows]
+        fit = fit_direct(history, method, rank, select)
+        true = sample.factors[history.rows]
         values = [_distance(fit, true), *(fit.forecasts - sample.expected) ** 2]
         figures.update({f"{method} {column}": value for column, value in zip(COLUMNS_2, values, strict=True)})
         figures[f"{method} {AT_TRUE_RANK}"] = _distance(
@@ -140,7 +141,8 @@ def replicate_multivariate(
 def _distance(fit: DirectFit, true: Floats) -> float:
     """The operator norm of the difference between the projections on the estimated factors and the true ones."""
     assert fit.supervised is not None
-    ours, theirs = np.linalg.qr(fit.supervised.factors)[0], np.linalg.qr(true)[0]
+    ours = np.linalg.qr(fit.supervised.factors)[0]
+    theirs = np.linalg.qr(true)[0]
     return float(np.linalg.norm(ours @ ours.T - theirs @ theirs.T, 2))
 
 
@@ -164,7 +166,8 @@ def _experiments(
 ) -> list[Experiment]:
     experiments = []
     for (n_assets, n_periods), rows in table.items():
-        name, cells = f"N={n_assets} T={n_periods}", []
+        name = f"N={n_assets} T={n_periods}"
+        cells = []
         for method, row in zip(METHODS, rows, strict=True):
             for column, value in (dict.fromkeys(unprinted) | dict(zip(columns, row, strict=True))).items():
                 key = f"{method} {column}"

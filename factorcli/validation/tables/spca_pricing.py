@@ -101,7 +101,8 @@ def tuned_spca(market: Market, rng: np.random.Generator) -> Tuning:
 
 def sdf_weights(economy: Economy, spca: Tuning) -> dict[str, Floats]:
     """As in the paper, every method but SPCA is told the true rank, and has its penalty set by the true moments."""
-    returns, spectrum = economy.returns, spectrum_of(economy.returns)
+    returns = economy.returns
+    spectrum = spectrum_of(economy.returns)
 
     def closest(candidates: Floats) -> Floats:
         return candidates[:, np.nanargmax(2 * economy.means @ candidates - economy.variances(candidates))]

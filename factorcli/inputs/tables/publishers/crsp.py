@@ -39,7 +39,8 @@ def add_delisting(
     found = table.named(DELISTING.get(plain_name(table.headers[column]), ()))
     if not found or not published(table) or table.headers[found[0]] in excluded:
         return
-    last, one = read_numbers(table, found[:1], reading, LETTERS).values[:, 0], 100 if reading.units == "percent" else 1
+    last = read_numbers(table, found[:1], reading, LETTERS).values[:, 0]
+    one = 100 if reading.units == "percent" else 1
     # Where the two are equal, someone has copied the one into the other.
     rows = np.flatnonzero(~np.isnan(last) & ~np.isin(last, CODES) & (last != returns))
     returns[rows] = (one + np.nan_to_num(returns[rows])) * (1 + last[rows] / one) - one

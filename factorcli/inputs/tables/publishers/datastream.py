@@ -22,7 +22,8 @@ def without_errors(table: Table, columns: list[int], context: Context) -> list[i
 
 def warn_of_first_days(dated: Dated, frequency: str, context: Context) -> None:
     """A price of 1 February closes January. Yahoo Finance, by contrast, dates February's last price by the 1st."""
-    table, stamps = dated.table, dated.dates.stamps
+    table = dated.table
+    stamps = dated.dates.stamps
     if frequency not in ("monthly", "quarterly", "annual") or dated.dates.grain != "day":
         return
     if any(map(SERIES.fullmatch, table.headers[:5])) and (stamps - stamps.astype("M8[M]")).max().item().days < 3:

@@ -65,7 +65,8 @@ def apply_transforms(panel: Panel, transforms: dict[str, int], context: Context)
     skipped = skips(panel.index, panel.frequency)
     undefined = []
     for at, name in enumerate(panel.columns):
-        series, code = panel.values[:, at], transforms[name]
+        series = panel.values[:, at]
+        code = transforms[name]
         outside = series <= 0 if code in (4, 5, 6) else (series == 0) & (code == 7)
         if outside.any():
             undefined.append(name)

@@ -34,7 +34,8 @@ MOST_FALSE = 1.5
 
 
 def experiments(returns: pd.DataFrame, analyse: Analyse, significance: float) -> list[Experiment]:
-    values, labels = returns.to_numpy(float), [str(label) for label in returns.index]
+    values = returns.to_numpy(float)
+    labels = [str(label) for label in returns.index]
     markets, dgps = (spread_dgps(values, labels, rank, PERIODS) for rank in (1, RANK))
     if not dgps:
         return []
@@ -75,7 +76,8 @@ def _joint_rejections(
     dgp = pick(dgps, rng)
     assets = rng.permutation(dgp.n_assets)[: NARROW if design == "narrow" else WIDE]
     if design in ("period-flips", "ar1"):
-        factors, noise = dgp.factors, dgp.noise(rng, "ar1" if design == "ar1" else "period-flips")[:, assets]
+        factors = dgp.factors
+        noise = dgp.noise(rng, "ar1" if design == "ar1" else "period-flips")[:, assets]
     else:
         rows = rng.integers(dgp.n_periods, size=dgp.n_periods)
         factors = dgp.factors[rows]
@@ -102,7 +104,8 @@ def _discoveries(
     dgp = pick(dgps, rng)
     loadings = dgp.loadings[rng.integers(dgp.n_assets, size=MANY)]
     noise = dgp.residuals[:, rng.integers(dgp.n_assets, size=MANY)] * random_signs(rng, (PERIODS, MANY))
-    skilled, factors = rng.random(MANY) < SKILLED, dgp.factors + SHARPE_RATIO
+    skilled = rng.random(MANY) < SKILLED
+    factors = dgp.factors + SHARPE_RATIO
     returns = _cut_lives(factors @ loadings.T + noise + SKILL * skilled * noise.std(axis=0), rng)
     alphas = _run(analyse, returns, factors[:, :1], significance, latent=RANK - 1).tables["alphas"]
     found = (alphas["p_adjusted"] < significance).to_numpy()

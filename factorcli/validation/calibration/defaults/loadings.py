@@ -78,7 +78,8 @@ def _cells(command: str, design: Design, significance: float) -> list[Cell]:
 
 def breaks(design: Design, analyse: Analyse, significance: float, rng: np.random.Generator) -> dict[str, float]:
     """Test for a break at mid-sample, first with no break and then with one in some assets' loadings."""
-    values, split = design.draw(rng), len(design.periods) // 2
+    values = design.draw(rng)
+    split = len(design.periods) // 2
     settings = {"at": str(design.periods[split]), "significance": significance}
     null = analyse(BREAK, panel=design.frame(values), **settings)
     broken = rng.permutation(values.shape[1])[: round(BROKEN_SHARE * values.shape[1])]
@@ -90,7 +91,8 @@ def breaks(design: Design, analyse: Analyse, significance: float, rng: np.random
 
 def pairs(design: Design, analyse: Analyse, significance: float, rng: np.random.Generator) -> dict[str, float]:
     """Test random pairs of assets, first with equal loadings and then with different ones."""
-    dgp, n_pairs = design.dgp, int(TWINS_SHARE * design.dgp.n_assets) // 2
+    dgp = design.dgp
+    n_pairs = int(TWINS_SHARE * design.dgp.n_assets) // 2
     first, second = rng.permutation(dgp.n_assets)[: 2 * n_pairs].reshape(2, -1)
     settings = {"pair": [f"A{i},A{j}" for i, j in zip(first, second, strict=True)], "significance": significance}
 

@@ -74,7 +74,8 @@ def _covers(row: pd.Series, premium: float) -> bool:
 def true_model(rng: np.random.Generator, dgp: Population, analyse: Analyse, level: float) -> Figures:
     """Three components price the assets. Noise of variance v in a factor multiplies its premium by 1 + v."""
     returns, observed = dgp.draw(rng, dgp.priced_by([SHARPE] * 3))
-    factors, figures = _dated({f"F{k}": observed[:, k] for k in range(3)}, VOLATILITY), Figures()
+    factors = _dated({f"F{k}": observed[:, k] for k in range(3)}, VOLATILITY)
+    figures = Figures()
     premium = VOLATILITY * SHARPE * (1 + NOISE**2)
     for fit, settings in FITS.items():
         answer = analyse("test-model", panel=returns, factors=factors, significance=level, **settings)

@@ -41,7 +41,8 @@ class PricedDGP:
     @classmethod
     def of(cls, window: Floats) -> "PricedDGP":
         fit = fit_factors(window, N_PRICED)
-        components, residuals = fit.factors + SHARPE, fit.residuals()
+        components = fit.factors + SHARPE
+        residuals = fit.residuals()
         return cls(components @ fit.loadings.T + residuals, components, float(np.sqrt(3 * residuals.var() / N_EXPOSED)))
 
     @property
@@ -51,8 +52,10 @@ class PricedDGP:
 
     def draw(self, rng: np.random.Generator, n_periods: int = N_PERIODS) -> tuple[pd.DataFrame, pd.DataFrame]:
         """Monthly excess returns, and the observed factors."""
-        rows, noise = rng.integers(len(self.returns), size=n_periods), rng.standard_normal((4, n_periods))
-        returns, components = self.returns[rows], self.components[rows]
+        rows = rng.integers(len(self.returns), size=n_periods)
+        noise = rng.standard_normal((4, n_periods))
+        returns = self.returns[rows]
+        components = self.components[rows]
         weak = self.weak_volatility * (WEAK_SHARPE + noise[2])
         returns[:, rng.choice(returns.shape[1], N_EXPOSED, replace=False)] += weak[:, None]
         factors = {
@@ -75,7 +78,8 @@ def replicate_spca(
 ) -> dict[str, float]:
     returns, factors = dgp.draw(rng)
     answer = analyse("risk-premia", panel=returns, factors=factors[list(names)], significance=significance)
-    covered, found = _covered(answer, dgp), answer.results.set_index("factor")["p_value"] < significance
+    covered = _covered(answer, dgp)
+    found = answer.results.set_index("factor")["p_value"] < significance
     figures = {f"{name} coverage": float(covered[name]) for name in names}
     figures |= {f"{name} power": float(found[name]) for name in names}
     return figures | _warned("grid_edge", "grid_edge" in answer.warnings, bool(covered.all()))
@@ -90,7 +94,8 @@ def replicate_four_split(
     for name in FACTORS:
         chosen = factors[list(dict.fromkeys(["strong", name]))]
         answer = analyse("risk-premia", panel=returns, factors=chosen, method="four-split", significance=significance)
-        warned, covers = "weak_betas" in answer.warnings, bool(_covered(answer, dgp)[name])
+        warned = "weak_betas" in answer.warnings
+        covers = bool(_covered(answer, dgp)[name])
         figures |= {name: float(covers or warned), **_warned(name, warned, covers)}
     return figures
 
@@ -107,7 +112,8 @@ def _cell(key: str, measure: Measure, design: str, target: tuple[float, float] |
 
 
 def _spca_cells(names: tuple[str, ...], significance: float) -> list[Cell]:
-    how, covers = "jointly" if len(names) > 1 else "alone", coverage_target(significance)
+    how = "jointly" if len(names) > 1 else "alone"
+    covers = coverage_target(significance)
     cells = [_cell(f"{name} coverage", "coverage", f"{name} factor, {how}", covers) for name in names]
     cells += [_cell(f"{name} power", "power", f"{name} factor, {how}") for name in names if name in ("noisy", "weak")]
     if len(names) > 1:

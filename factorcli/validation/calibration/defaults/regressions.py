@@ -56,7 +56,8 @@ def real_treatment(dgp: DGP, rho: float, analyse: Analyse, significance: float, 
 def _confounded(
     controls: Floats, factors: Floats, rho: float, analyse: Analyse, significance: float, rng: np.random.Generator
 ) -> Figures:
-    confounder, (own, error) = factors.sum(axis=1) / 2, _persistent(rng, rho, len(factors), 2).T
+    confounder = factors.sum(axis=1) / 2
+    (own, error) = _persistent(rng, rho, len(factors), 2).T
     treated = confounder + own
     frame = _monthly(controls).assign(g=treated, y=SLOPE * treated + confounder + error)
     summary = analyse(TREATMENT, panel=frame, outcome="y", treatment="g", significance=significance).summary

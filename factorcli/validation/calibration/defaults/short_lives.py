@@ -45,7 +45,8 @@ class Market:
     periods: pd.Index
 
     def draw(self, rng: np.random.Generator) -> tuple[DGP, Mask]:
-        dgp, n_periods = self.dgp, self.dgp.n_periods
+        dgp = self.dgp
+        n_periods = self.dgp.n_periods
         assets = rng.permutation(max(N_ASSETS, dgp.n_assets))[:N_ASSETS]
         rounds, originals = np.divmod(assets, dgp.n_assets)
         noise = dgp.residuals[:, originals] * random_signs(rng, (n_periods, rounds.max() + 1))[:, rounds]
@@ -75,7 +76,8 @@ def experiments(returns: pd.DataFrame, analyse: Analyse, significance: float) ->
     window = returns.iloc[-LONGEST:]
     if len(window) < FEWEST_PERIODS or (dgp := weighted_dgp(window.to_numpy(), RANK)) is None:
         return []
-    market, coverage = Market(dgp, window.index), coverage_target(significance)
+    market = Market(dgp, window.index)
+    coverage = coverage_target(significance)
     size = size_target(significance, MOST_SIZE, 0)
     tested: dict[str, tuple[Measure, tuple[float, float] | None]] = {"size": ("size", size), "power": ("power", None)}
     plans: dict[str, dict[str, tuple[Measure, tuple[float, float] | None]]] = {
@@ -119,7 +121,8 @@ def risk(market: Market, run: Run, rng: np.random.Generator) -> dict[str, float]
 
 
 def breaks(market: Market, run: Run, rng: np.random.Generator) -> dict[str, float]:
-    (drawn, alive), split = market.draw(rng), len(market.periods) // 2
+    (drawn, alive) = market.draw(rng)
+    split = len(market.periods) // 2
     settings = {"at": str(market.periods[split]), "by_rank": False}
     broken, later = rng.random(N_ASSETS) < BROKEN_SHARE, np.arange(len(alive)) >= split
     change = CHANGE * np.outer(drawn.factors[:, 0] * later, drawn.loadings[:, 0] * broken)
@@ -130,7 +133,9 @@ def breaks(market: Market, run: Run, rng: np.random.Generator) -> dict[str, floa
 def pairs(market: Market, run: Run, rng: np.random.Generator) -> dict[str, float]:
     """Half of the pairs are twins. Both assets of a pair have the same life."""
     drawn, alive = market.draw(rng)
-    first, second, differ = np.arange(N_PAIRS), np.arange(N_PAIRS, 2 * N_PAIRS), np.arange(N_PAIRS) % 2 == 1
+    first = np.arange(N_PAIRS)
+    second = np.arange(N_PAIRS, 2 * N_PAIRS)
+    differ = np.arange(N_PAIRS) % 2 == 1
     drawn.loadings[second], alive[:, second] = drawn.loadings[first] * (1 + APART * differ[:, None]), alive[:, first]
     names = [f"A{one},A{other}" for one, other in zip(first, second, strict=True)]
     rejects = run(panel=market.frame(drawn, alive), pair=names, by_rank=False).results["reject"]

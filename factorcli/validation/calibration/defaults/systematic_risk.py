@@ -34,7 +34,9 @@ def experiments(returns: pd.DataFrame, analyse: Analyse, significance: float) ->
             ],
         )
 
-    found, recent, length = [], returns.iloc[-LONGEST:], N_BLOCKS * BLOCK_LENGTH
+    found = []
+    recent = returns.iloc[-LONGEST:]
+    length = N_BLOCKS * BLOCK_LENGTH
     if (dgp := fit_dgp(_some_assets(recent, MOST_ASSETS), RANK)) is not None:
         found.append(experiment(f"{RANK} factors", len(recent), partial(unknown_rank, dgp, recent.index)))
     values = _some_assets(returns, BLOCK_ASSETS)
@@ -78,7 +80,8 @@ def _frame(values: Floats, periods: pd.Index) -> pd.DataFrame:
 
 
 def _coverage(answer: Answer, dgp: DGP, totals: Floats) -> Figures:
-    rows, systematic = answer.results, np.sum(dgp.loadings**2, axis=1)
+    rows = answer.results
+    systematic = np.sum(dgp.loadings**2, axis=1)
     shares = systematic / totals
     return {
         "variance": float(np.mean((rows["ci_low"] <= systematic) & (systematic <= rows["ci_high"]))),

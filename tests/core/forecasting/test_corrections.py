@@ -8,6 +8,7 @@ from scipy import signal, stats
 
 from factorcli.core.forecasting.accuracy import compare
 from factorcli.core.forecasting.direct import History, corrected_mean_variances, fit_direct
+from factorcli.core.forecasting.factor_var import fit_dynamics, fit_exposure
 from factorcli.core.forecasting.lags import autoregress, lead
 from factorcli.core.forecasting.tuning import max_tunable_rank, training_df, tune
 from factorcli.core.latent.supervised import Grid
@@ -108,3 +109,20 @@ def test_the_benchmark_of_a_constant_is_that_constant_and_needs_an_outcome():
         autoregress(np.ones(3), np.full(3, np.nan)),
     )
     assert_allclose([constant.order, constant.forecast, unknown.order, unknown.forecast], [0, 2, 0, np.nan])
+
+
+def test_a_series_with_gaps_is_regressed_on_the_factors_over_its_own_periods():
+    _, (x, _, y) = world(30)
+    x[5] = y[:10] = np.nan
+    factors = fit_dynamics(x, 2, 1).factors
+    peer = sm.OLS(y[:, 0], sm.add_constant(factors), missing="drop").fit()
+    found = fit_exposure(factors, y[:, 0])
+    assert np.flatnonzero(np.isnan(factors).any(axis=1)).tolist() == [5]
+    assert_allclose([found.intercept, *found.loadings], peer.params)
+    assert_allclose(found.noise[10:-1], peer.resid)
+
+
+def test_tuning_ignores_the_outcomes_units_and_an_outcome_that_never_varies():
+    history, (x, _, y) = world(30)
+    other, grid = History(x, history.regressors, np.column_stack([y / 1000, np.ones(31)])), Grid((1, 2), (20,))
+    assert_allclose(tune(other, "sw", grid).r2, tune(history, "sw", grid).r2)

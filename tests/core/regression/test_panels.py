@@ -9,6 +9,7 @@ from factorcli.core.regression.interactive import fit_interactive, interactive_r
 from factorcli.core.regression.slopes import standard_errors
 from factorcli.core.regression.sweep import Nuisance, sweep
 from factorcli.core.stats.distributions import t_critical
+from factorcli.validation.calibration.worlds import autoregress
 from factorcli.validation.designs.beyhum_gautier import draw_bg
 from tests.core.regression import twins
 
@@ -129,3 +130,26 @@ def test_clustered_intervals_cover(gaps):
         errors = standard_errors(slopes, "clustered")
         covered.append(np.abs(slopes.coefficients - twins.SLOPES) <= t_critical(0.05, errors.df) * errors.values)
     assert np.mean(covered) == pytest.approx(0.95, abs=3 * np.sqrt(0.95 * 0.05 / 450))
+
+
+@pytest.mark.parametrize("effects", ["none", "time", "two-way"])
+def test_bai_with_gaps_recovers_a_panel_without_noise(effects):
+    rng = np.random.default_rng(0)
+    x, common = rng.standard_normal((12, 15)), np.outer(rng.standard_normal(12), rng.standard_normal(15))
+    y = 2 * x + common
+    if effects != "none":
+        y += rng.standard_normal((12, 1))
+    if effects == "two-way":
+        y += rng.standard_normal(15)
+    observed = rng.random(y.shape) > 0.1
+    fit = fit_interactive(np.stack([y, x]) * observed, observed, effects, 1)
+    assert fit.converged
+    assert_allclose(fit.slopes.coefficients, 2, rtol=1e-7)
+    assert_allclose(fit.unexplained, twins.within(common.T, effects).T, atol=1e-6)
+
+
+def test_whitening_keeps_persistent_noise_from_hiding_a_weak_factor_in_bais_rank():
+    rng = np.random.default_rng(0)
+    x, common = rng.standard_normal((40, 80)), rng.standard_normal((40, 2)) * [3, 0.6] @ rng.standard_normal((2, 80))
+    variables = np.stack([x + common + autoregress(rng.standard_normal((40, 80)), 0.8), x])
+    assert interactive_rank(variables, np.ones((40, 80), bool), "unit", 5, "auto") == 2

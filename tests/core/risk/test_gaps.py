@@ -95,3 +95,9 @@ def test_ledoit_wolf_shrinks_fully_where_the_distance_from_its_target_is_all_noi
 def test_the_sample_covariance_needs_more_periods_than_assets():
     with pytest.raises(MethodError, match="8 assets over 8 periods is singular"):
         sample_covariance(history_of(stocks(0, 8, 8)[0]))
+
+
+def test_a_period_counts_only_if_half_of_the_gross_weight_had_a_return():
+    returns = stocks(0, 30, 2)[0]
+    returns[:10, 0] = np.nan
+    assert [len(portfolio_history(returns, np.array([weight, 1]))) for weight in (-1, -1.01)] == [30, 20]

@@ -8,7 +8,7 @@ from factorcli.core.risk import min_variance
 from factorcli.core.risk.accuracy import bias_corrections, volatility_ratio
 from factorcli.core.risk.contributions import contributions, principal_loadings
 from factorcli.core.risk.coverage import coverage
-from factorcli.core.risk.forecast import cholesky_root
+from factorcli.core.risk.forecast import SingularError, cholesky_root
 from factorcli.core.risk.tails import FilteredHistory, historical_tail, normal_tail
 from tests.core.risk import twins
 from tests.core.risk.markets import clustered, stocks
@@ -91,3 +91,15 @@ def test_the_comparison_of_volatilities_has_its_size_and_some_power(n_periods, s
     """Ten years of months, and four of days."""
     assert 0.02 < rejections(n_periods, spacing, 1, 300) < 0.09
     assert rejections(n_periods, spacing, 1.1, 100) > power
+
+
+@pytest.mark.parametrize("variance", [1e-8, 1e8])
+def test_a_covariance_is_singular_in_any_units_if_an_r2_is_within_1e_10_of_one(variance):
+    def root(unexplained):
+        return cholesky_root(variance * np.array([[1, 1], [1, 1 + unexplained]]))
+
+    assert root(1e-9)[1, 1] ** 2 / variance == pytest.approx(1e-9, rel=1e-4)
+    for unexplained in (1e-11, -1):
+        with pytest.raises(SingularError) as caught:
+            root(unexplained)
+        assert caught.value.asset == 1

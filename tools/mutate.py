@@ -91,9 +91,12 @@ def run_tests(tests: list[Path], cpu_seconds: int | None) -> None:
         resource.setrlimit(resource.RLIMIT_CPU, (cpu_seconds, cpu_seconds))
         for stream in (sys.stdout, sys.stderr):
             os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
-    for batch in filter(None, [tests[:1], tests[1:]]):  # most mutants die before the second batch is even collected
-        if pytest.main([*PYTEST, *map(str, batch)]) not in (pytest.ExitCode.OK, pytest.ExitCode.NO_TESTS_COLLECTED):
-            sys.exit(1)
+    batches = filter(None, [tests[:1], tests[1:]])  # most mutants die before the second batch is even collected
+    fine = (pytest.ExitCode.OK, pytest.ExitCode.NO_TESTS_COLLECTED)
+    passed = all(pytest.main([*PYTEST, *map(str, batch)]) in fine for batch in batches)
+    for worker in multiprocessing.active_children():  # an idle worker of joblib's would delay the exit by minutes
+        worker.terminate()
+    sys.exit(0 if passed else 1)
 
 
 def tests_pass(tests: list[Path], cpu_seconds: int | None = None) -> bool:

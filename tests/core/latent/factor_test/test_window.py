@@ -107,3 +107,11 @@ def test_size_when_most_assets_list_late_and_the_factors_cover_half_the_window()
         found.append([test.p_value < 0.05 for test in WindowTest(fit_with_gaps(panel, 2)).tests(observed, 2)])
     assert np.mean(found, axis=0)[:2].mean() <= 0.10 + 2 * np.sqrt(0.09 / 24)
     assert np.mean(found, axis=0)[2] == 1
+
+
+@pytest.mark.parametrize(("n_periods", "n_assets"), [(80, 12), (16, 40), (60, 45)])
+def test_components_that_tie_with_the_last_factor_are_fitted_as_far_as_the_panel_allows(n_periods, n_assets):
+    panel = np.random.default_rng(0).standard_normal((n_periods, n_assets))
+    series = panel[:, :5].sum(axis=1)
+    (found,) = WindowTest(fit_factors(panel, 2)).tests(series[:, None], 2)
+    assert (found.statistic, found.df) == pytest.approx(literal_test(panel, series, 2, 0), rel=1e-7)

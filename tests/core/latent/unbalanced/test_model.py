@@ -99,3 +99,15 @@ def test_the_drift_is_the_mean_square_of_slow_changes_in_refitted_factors(demean
     expected = literal_drift(values, fit)
     assert expected.max() > 1e-6, "A drift of zero would make the comparison empty."
     assert_allclose(drift_variances(fit), expected, rtol=1e-6, atol=1e-10)
+
+
+@pytest.mark.parametrize("spread", [0, 2])
+def test_the_variance_of_the_means_starts_from_its_moment_estimate_or_a_tenth_of_their_sampling_variance(spread):
+    values = twins.gappy(2, 40, 30)
+    values += spread * np.linspace(0, 1, 30) - np.nanmean(values, axis=0)
+    counts = np.sum(~np.isnan(values), axis=0)
+    variances = np.nanvar(values, axis=0)
+    noise = (counts * variances + 4 * np.median(variances)) / (counts + 4)
+    between = counts @ (np.nanmean(values, axis=0) - np.nanmean(values)) ** 2 - noise.sum()
+    prior = (between if spread else 0.1 * noise.sum()) / counts.sum()
+    assert_allclose(UnbalancedFitter(values).path.at(0).covariances[:, 0, 0], 1 / (counts / noise + 1 / prior))

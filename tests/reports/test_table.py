@@ -194,6 +194,13 @@ def test_only_a_long_table_needs_more_than_booktabs_and_says_so():
     assert paper(grid(60, 5)).startswith("% Needs \\usepackage{booktabs,longtable}\n")
 
 
+def test_t_ratios_move_beside_their_estimates_if_that_keeps_a_table_to_one_page():
+    column = Column("Mean", [0.01] * 30, PERCENT, t=[2.0] * 30)
+    text = paper(Panel("", [Column("", range(30))], [column, column]))
+    assert rows_of(text)[1] == ["0", "1.00", "(2.00)", "1.00", "(2.00)"]
+    assert "longtable" not in text
+
+
 @given(st.text(max_size=60), st.integers(8, 30))
 def test_wrapping_loses_only_spaces(text, most):
     lines = wrapped(text, most).split("\n")

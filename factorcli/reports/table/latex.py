@@ -38,6 +38,9 @@ class Size:
     def room(self) -> Room:
         return Room(self.width, self.gap, range(56, 19, -4), length)
 
+    def holds(self, grid: Grid) -> bool:
+        return self.room.holds(narrowed(grid, self.room))
+
     @property
     def commands(self) -> str:
         return rf"\{self.name}\setlength{{\tabcolsep}}{{{self.gap / 4:g}em}}"
@@ -49,14 +52,16 @@ SMALL = Size("scriptsize", width=84, height=54, gap=1.4)
 
 
 def journal_table(table: Table, label: str, *, doubt: str = "", comments: Sequence[str] = ()) -> str:
-    """In the first size that needs no cut. Else a wide panel is cut into blocks, and a long table is a longtable."""
+    """A table that no arrangement keeps to one page is a longtable."""
     panels = panels_of(table, "paper")
-    grids = [grid for panel in panels if (grid := _grid(panel)).figures]
-    note = _note(table, grids, doubt)
-    wide_enough = [size for size in (AIRY, TIGHT, SMALL) if all(size.room.holds(narrowed(g, size.room)) for g in grids)]
-    sizes = wide_enough or [TIGHT, SMALL]
-    on_a_page = next((size for size in sizes if _height(grids, table.caption, note, size) <= size.height), None)
-    size = on_a_page or sizes[0]
+    usual = [grid for panel in panels if (grid := grid_of(panel, "paper", beside=_is_list(panel))).figures]
+    compact = [grid for panel in panels if (grid := _compact(panel)).figures]
+    note = _note(table, usual, doubt)
+    arrangements = [(usual, AIRY), (usual, TIGHT), (compact, AIRY), (compact, TIGHT), (usual, SMALL), (compact, SMALL)]
+    uncut = [(grids, size) for grids, size in arrangements if all(size.holds(grid) for grid in grids)]
+    choices = uncut or [(grids, size) for grids, size in arrangements if size is not AIRY]
+    on_a_page = [(grids, size) for grids, size in choices if _height(grids, table.caption, note, size) <= size.height]
+    grids, size = (on_a_page or choices)[0]
     caption = rf"\caption{{{as_latex(table.caption)}}}\label{{tab:{label}}}"
     draw = _floating if on_a_page or not grids else _long
     lines = list(draw(_titled_blocks(grids, size), caption, _note_lines(note), size))
@@ -101,6 +106,13 @@ def _grid(panel: Panel) -> Grid:
 def _is_list(panel: Panel) -> bool:
     n_estimates = sum(column.t is not None or column.interval is not None for column in panel.columns)
     return panel.n_rows > MOST_STACKED and n_estimates == 1 and not panel.foot
+
+
+def _compact(panel: Panel) -> Grid:
+    """With t-ratios and intervals beside the estimates wherever there is room, which saves lines."""
+    if not panel.foot and TIGHT.holds(grid := grid_of(panel, "paper", beside=True)):
+        return grid
+    return grid_of(panel, "paper", beside=_is_list(panel))
 
 
 def _note(table: Table, grids: Sequence[Grid], doubt: str) -> str:

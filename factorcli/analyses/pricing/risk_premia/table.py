@@ -34,8 +34,11 @@ def table(report: Report) -> Table:
         names = [Column("", results["factor"].unique())]
         panels = [_premia(report, fits, []), Panel(r2, names, hedged, screen_rows=MOST_ROWS), _failures(results)]
     unit = f"Premia are in percent per {notes.period(report)}."
+    caption = "Risk premia of observed factors"
+    if len(fits) == 1:
+        caption += f" ({labels.label(results['method'].iloc[0])})"
     return Table(
-        "Risk premia of observed factors",
+        caption,
         panels,
         list(_note(report)),
         subtitle=sentences(f"{notes.extent(report, 'test asset')}.", unit, labels.held_out(report), _bare(results)),
@@ -61,7 +64,7 @@ def _premia(report: Report, fits: Fits, beside: list[Column]) -> Panel:
     percent = PERCENT.like(results["premium"])
     columns = [
         Column(
-            heading,
+            heading if len(fits) > 1 else "Premium",
             rows["premium"],
             percent,
             group=group,
@@ -83,7 +86,7 @@ def _premia(report: Report, fits: Fits, beside: list[Column]) -> Panel:
         if report.summary["n_holdout"]:
             columns.append(Column("Mean held out", by_factor["factor_mean_out"].first(), percent, only="screen"))
     return Panel(
-        "Risk premia",
+        "Risk premia" if len(fits) > 1 else "",
         [Column("", names)],
         [*columns, *beside],
         foot=list(_tuning(fits, results)),

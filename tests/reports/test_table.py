@@ -142,6 +142,7 @@ def test_the_page_has_the_note_the_groups_and_the_foot():
         *("A caption", "Grid", "g0", "name", "c0", "c1", "r0", "0", "1", "Months", "120", "A note.")
     ]
     assert 'colspan="2"' in page
+    assert ">(2.50)<" in html_table(Table("", [Panel("", ABCD, [MEANS])]), with_note=True)
 
 
 def test_small_returns_and_p_values_are_not_shown_as_zero():

@@ -71,12 +71,15 @@ def panels_of(table: Table, medium: Medium) -> list[Panel]:
     return [panel for panel in table.panels if panel.n_rows and panel.only in (None, medium)]
 
 
-def grid_of(panel: Panel, medium: Medium, *, beside: bool = True, bars: bool = False) -> Grid:
-    """With t-ratios and their kin `beside` the estimates, or else under them, as they always are if transposed."""
+def grid_of(panel: Panel, medium: Medium, *, beside: bool = True, bars: bool = False, noted: bool = False) -> Grid:
+    """With t-ratios and their kin `beside` the estimates, or else under them, as they always are if transposed.
+
+    A paper has t-ratios in parentheses, as the note says, and so has a screen that shows the note (`noted`).
+    """
     positions, left_out = _shown_rows(panel, medium)
     names = [_names(column, positions, medium) for column in panel.names]
     shown = {at: column for at, column in enumerate(panel.columns) if column.only in (None, medium)}
-    entries = {at: _entries(column, positions, medium) for at, column in shown.items()}
+    entries = {at: _entries(column, positions, medium, noted=noted) for at, column in shown.items()}
     pointers, reasons = _reasons(panel, positions, list(entries.values()), medium)
     entries = {at: _without_empty_parts(column, medium) for at, column in entries.items()}
     if panel.transposed:
@@ -87,7 +90,7 @@ def grid_of(panel: Panel, medium: Medium, *, beside: bool = True, bars: bool = F
     foot = [row for row in panel.foot if row.only in (None, medium)]
     for row in foot:
         label = [printable(row.heading), *[""] * (len(draft.names) - 1)]
-        draft.rows.append((label, _without_empty_parts(_entries(row, draft.sources, medium), medium)))
+        draft.rows.append((label, _without_empty_parts(_entries(row, draft.sources, medium, noted=noted), medium)))
     lines = [_stacked(label, row, medium) for label, row in draft.rows]
     columns = [replace(head, cells=[line[at] for line in lines]) for at, head in enumerate(draft.names + draft.figures)]
     n_names = len(draft.names)
@@ -136,12 +139,14 @@ def _written(
     return [(one or TEXT).writer([value], medium)(value) for one, value in zip(forms, values, strict=True)]
 
 
-def _entries(column: Column, positions: Sequence[int | None], medium: Medium) -> list[Entry]:
+def _entries(column: Column, positions: Sequence[int | None], medium: Medium, *, noted: bool = False) -> list[Entry]:
     def cells(values: Values, form: Format | Sequence[Format]) -> list[str]:
         return _written(_taken(values, positions), form, positions, medium)
 
     def enclosed(texts: list[str], form: str) -> list[str]:
-        return [text if medium == "screen" or text in ("", ABSENT[medium]) else form.format(text) for text in texts]
+        if medium == "screen" and not noted:
+            return texts
+        return [text if text in ("", ABSENT[medium]) else form.format(text) for text in texts]
 
     figures = cells(column.values, column.format)
     if column.marked is not None:
@@ -155,7 +160,7 @@ def _entries(column: Column, positions: Sequence[int | None], medium: Medium) ->
     if column.t is not None:
         parts["t-ratio"] = enclosed(cells(column.t, RATIO), "({})")
     if column.p is not None and (medium == "screen" or column.p_in_paper):
-        parts["p-value"] = enclosed(cells(column.p, P_VALUE), "[{}]")
+        parts["p-value"] = enclosed(cells(column.p, P_VALUE), "[{}]" if column.p_in_paper else "{}")
     if column.interval is not None:
         form = column.format
         if isinstance(form, Format) and form.reference is None:

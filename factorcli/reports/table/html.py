@@ -21,9 +21,9 @@ def html_table(table: Table, *, with_note: bool) -> str:
     parts = [f"<h3>{as_html(table.caption)}</h3>", _remark(table.subtitle)]
     is_marked = False
     for panel in panels:
-        grid = grid_of(panel, "screen")
+        grid = grid_of(panel, "screen", noted=with_note)
         if len(grid.columns) > MOST_BESIDE:
-            grid = grid_of(panel, "screen", beside=False)
+            grid = grid_of(panel, "screen", beside=False, noted=with_note)
         is_marked |= grid.is_marked
         if grid.title and grid.title != table.caption:
             parts.append(f"<h4>{as_html(grid.title)}</h4>")

@@ -36,7 +36,8 @@ class Size:
 
     @property
     def room(self) -> Room:
-        return Room(self.width, self.gap, range(56, 19, -4), length)
+        """A tabular has half a gap at each side too."""
+        return Room(self.width - self.gap, self.gap, range(56, 19, -4), length)
 
     def holds(self, grid: Grid) -> bool:
         return self.room.holds(narrowed(grid, self.room))

@@ -45,7 +45,14 @@ def _pairs(measure: str, pairs: pd.DataFrame) -> Panel:
     """The screen has room for a row to each pair."""
     columns = [
         Column("Relation", pairs["relation"]),
-        Column("First less second", pairs["difference"], FIGURES[measure][1], se=pairs["se"], p=pairs["p_value"]),
+        Column(
+            "First less second",
+            pairs["difference"],
+            FIGURES[measure][1],
+            se=pairs["se"],
+            p=pairs["p_value"],
+            p_in_paper=True,
+        ),
         Column("Better", pairs["better"]),
     ]
     names = [Column("First", pairs["model_a"]), Column("Second", pairs["model_b"])]
@@ -68,7 +75,7 @@ def _note(report: Report) -> Iterator[str]:
     summary = report.summary
     settings = report.settings
     yield (
-        "A difference is the row's model less the column's, over its p-value in brackets, which allows for "
+        "A difference is the first (row) model less the second, with its p-value in brackets, which allows for "
         f"{notes.newey_west(settings['lags'])}. For nested models the test is of the added factors."
     )
     yield (

@@ -105,3 +105,16 @@ def test_the_rate_ratio_is_the_root_of_t_over_the_last_factors_strength():
     assert rate_ratio(eigenvalues, (100, 50), 2) == pytest.approx(10 / (41 / 2 - 1 - 50 / 100))
     assert rate_ratio(np.ones(50), (100, 50), 2) == np.inf
     assert rate_ratio(np.r_[9.0, 4, np.zeros(48)], (100, 50), 2) == 0
+
+
+@pytest.mark.parametrize("units", [[1, 1, 1], [1e-12, 1, 1e6], [1e12, 1e-6, 1e-6], [1, 1e12, 1]])
+def test_a_nearly_exact_fit_keeps_its_error_and_an_exact_one_has_none_in_any_units(units):
+    variables, components = sample()
+    noise, treatment, instrument = variables.T
+
+    def error(outcome):
+        partialled = partial_out(np.column_stack([outcome, treatment, instrument]) * units, components, [3])[0]
+        return estimate_effect(partialled, IV, ErrorRule()).se * units[1] / units[0]
+
+    assert error(3 * treatment + 1e-7 * noise) == pytest.approx(1e-7 * error(noise), rel=1e-5)
+    assert np.isnan(error(3 * treatment + 1e-11 * noise))

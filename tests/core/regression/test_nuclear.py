@@ -50,3 +50,19 @@ def test_strong_factors_are_found_and_noise_is_not():
     assert fit_penalised(sample.variables).rank == 2
     assert np.linalg.svd(first.factors.T @ truth)[1].min() > 0.98
     assert nuclear_spaces(panel(0, strength=0), "none").factors.size == 0
+
+
+def test_a_regressor_in_dollars_does_not_crowd_out_a_ratio():
+    variables = panel(0)
+    scaled = fit_penalised(variables * np.array([1, 1e12, 1])[:, None, None])
+    np.testing.assert_allclose(scaled.common, fit_penalised(variables).common, atol=1e-3)
+
+
+def test_the_spaces_ignore_additive_effects_and_a_repeated_regressor():
+    variables, rng = panel(0, strength=0), np.random.default_rng(1)
+    variables[0] += 6 * rng.standard_normal((24, 2)) @ rng.standard_normal((2, 31))
+    shifted = np.concatenate([variables, 2 * variables[1:2]]) + 50 * np.arange(24)[:, None] + 20 * np.arange(31)
+    plain, found = nuclear_spaces(variables, "two-way"), nuclear_spaces(shifted, "two-way")
+    for one, other in [(plain.factors, found.factors), (plain.loadings, found.loadings)]:
+        assert one.shape[1] == 2
+        np.testing.assert_allclose(one @ one.T, other @ other.T, atol=1e-4)

@@ -153,3 +153,12 @@ def test_whitening_keeps_persistent_noise_from_hiding_a_weak_factor_in_bais_rank
     x, common = rng.standard_normal((40, 80)), rng.standard_normal((40, 2)) * [3, 0.6] @ rng.standard_normal((2, 80))
     variables = np.stack([x + common + autoregress(rng.standard_normal((40, 80)), 0.8), x])
     assert interactive_rank(variables, np.ones((40, 80), bool), "unit", 5, "auto") == 2
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_bai_counts_the_local_minima_of_the_profile_sum_of_squares(seed):
+    variables = draw_bg(np.random.default_rng(seed), 23, 14).variables
+    unexplained = variables[0] - np.linspace(-4, 7, 500)[:, None, None] * variables[1]
+    squares = np.sum(np.linalg.svd(unexplained, compute_uv=False)[:, 1:] ** 2, axis=1)
+    n_minima = np.sum((squares[1:-1] < squares[:-2]) & (squares[1:-1] < squares[2:]))
+    assert fit_interactive(variables, np.ones((14, 23), dtype=bool), "none", 1).n_minima == n_minima

@@ -125,3 +125,27 @@ def test_the_persistence_is_the_pooled_autocorrelation_with_nickells_bias_added_
         rho += (1 + rho) / (n_periods / 2 - 1)
     assert shared_persistence(variables, np.ones((n_periods, 30), bool), effects, 2) == round(rho, 2)
     assert noise_persistence(variables[:, :7], np.ones((7, 30), bool), 2) == 0
+
+
+@pytest.mark.parametrize("unit", [1e-12, 1, 1e12])
+def test_a_nearly_exact_fit_keeps_its_error_and_an_exact_one_has_none_in_any_units(unit):
+    x, noise = np.random.default_rng(0).standard_normal((2, 9, 12))
+
+    def error(y):
+        slopes = fit_least_squares(np.stack([unit * y, x / unit]), np.ones((9, 12), bool), "none")
+        return standard_errors(slopes, "classical").values[0] / unit**2
+
+    assert error(3 * x + 1e-7 * noise) == pytest.approx(1e-7 * error(noise), rel=1e-5)
+    assert np.isnan(error(3 * x + 1e-11 * noise))
+
+
+@pytest.mark.parametrize("rule", ["ratio", "auto"])
+def test_a_few_gaps_change_neither_the_persistence_nor_the_ranks(rule):
+    rng = np.random.default_rng(0)
+    noise = np.apply_along_axis(np.convolve, 1, rng.standard_normal((2, 31, 40)), [1, 0.6], "valid")
+    variables = 2 * rng.standard_normal((30, 2)) @ rng.standard_normal((2, 40)) + noise
+    observed = rng.random((30, 40)) > 0.03
+    rho = shared_persistence(variables * observed, observed, "none", 3)
+    assert rho == pytest.approx(0.6 / 1.36, abs=0.06)  # the MA(1)'s, to three standard errors
+    spaces = estimate_spaces(variables * observed, observed, "none", (None, None), 4, rule=rule, persistence=rho)
+    assert (spaces.factors.shape[1], spaces.loadings.shape[1], spaces.converged) == (2, 2, True)

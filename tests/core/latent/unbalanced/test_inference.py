@@ -1,6 +1,6 @@
 """The intervals and tests of an unbalanced panel against their literal twins."""
 
-from dataclasses import astuple
+from dataclasses import astuple, replace
 
 import numpy as np
 import pytest
@@ -114,3 +114,12 @@ def test_only_clear_changes_of_loadings_are_kept_out_of_the_controls(n_regimes):
                 n_clear += 1
     assert 10 < n_clear < 60
     assert_allclose(_without_clear_breaks(fit, regimes).times_series(np.eye(90)).T, expected, atol=1e-4)
+
+
+def test_a_factor_no_stronger_than_a_residual_component_has_a_bounded_turn(values, fit):
+    components = fit.residual_components
+    tied = replace(fit)
+    vars(tied)["residual_components"] = replace(components, loadings=10 * components.loadings)
+    assert tied.strengths(10 * components.loadings).max() > tied.strengths(fit.loadings).min()
+    literal = Literal(values, tied, DRIFT)
+    assert_allclose(UnbalancedErrors(tied).of_factors(), [literal.factor_covariance(t) for t in range(90)], 1e-6, 1e-9)

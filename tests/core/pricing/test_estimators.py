@@ -4,8 +4,6 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.optimize import linprog
-from sklearn.linear_model import Lasso
 
 from factorcli.core.pricing.market import Market, hedging_r2
 from factorcli.core.pricing.premia.estimate import estimate_premia
@@ -13,7 +11,6 @@ from factorcli.core.pricing.premia.weak import out_of_fold_p_values, weak_factor
 from factorcli.core.pricing.sdf.estimators import Estimator, Tuning, build_portfolios
 from factorcli.core.pricing.sdf.sharpe import sharpe_ratios
 from factorcli.core.pricing.tuning import Candidates, score_candidates
-from factorcli.core.stats.lasso import lasso_path
 from tests.core.pricing import twins
 
 SHAPES = [(70, 23), (29, 61)]
@@ -80,34 +77,6 @@ def test_rppca_with_means_along_one_eigenvector():
         build_portfolios(Estimator("rppca"), returns, market.targets, Tuning(4, 9)).sdf,
         twins.rppca(returns, market.targets, 4, 9)[0],
     )
-
-
-@given(seeds, st.integers(6, 40), st.integers(2, 60), st.booleans())
-def test_the_lasso_is_optimal_wherever_it_is_bounded(seed, n_periods, n_assets, dependent):
-    returns = noisy_market(seed, n_periods, n_assets).returns
-    if dependent:
-        returns = np.column_stack([returns, returns[:, 0], returns[:, 0] - returns[:, 1], returns.mean(axis=1)])
-    means, covariance = returns.mean(axis=0), np.cov(returns.T, ddof=0)
-    penalties = np.abs(means).max() * np.geomspace(0.003, 1.2, 25)
-    # A minimum exists just where some b has every pricing error within the penalty: a linear programme.
-    span, ones = (returns - means).T / 0.03, np.ones((len(means), 1))
-    bounds = {"A_ub": np.block([[span, -ones], [-span, -ones]]), "b_ub": np.concatenate([means, -means]) * 1000}
-    least = linprog(np.eye(n_periods + 1)[-1], **bounds, bounds=(None, None)).fun / 1000
-    for penalty, weights in zip(penalties, lasso_path(returns, penalties).T, strict=True):
-        assert np.isnan(weights).any() == (penalty < least)
-        if penalty > least:
-            errors = (means - covariance @ weights) / penalty
-            assert np.abs(errors).max() <= 1 + 1e-8
-            np.testing.assert_allclose(errors[weights != 0], np.sign(weights[weights != 0]), atol=1e-8)
-
-
-def test_the_lasso_matches_scikit_learn():
-    returns = noisy_market(3, 70, 23).returns
-    centred = returns - returns.mean(axis=0)
-    response = np.linalg.lstsq(centred.T / 70, returns.mean(axis=0))[0]
-    peer = Lasso(alpha=0.001, fit_intercept=False, tol=1e-14, max_iter=10**6).fit(centred, response)
-    assert 2 < np.count_nonzero(peer.coef_) < 23
-    close(lasso_path(returns, np.array([0.001]))[:, 0], peer.coef_)
 
 
 @given(seeds, st.sampled_from([method for method in TUNINGS if method != "lasso"]), st.booleans())

@@ -130,7 +130,7 @@ def test_a_holdout_is_prepared_from_the_training_periods_alone():
 def test_default_penalties_span_the_scale_of_the_data():
     ridge, lasso = (np.array(tuning.default_penalties(method, RETURNS)) for method in ("ridge", "lasso"))
     assert_allclose(ridge[::3] / np.trace(np.cov(RETURNS.T, ddof=0)), 10.0 ** np.arange(-5, 2), rtol=0.05)
-    assert_allclose(lasso[[0, -1]] / np.abs(MEANS).max(), [0.01, 0.9], rtol=0.05)
+    assert_allclose(lasso[::9] / np.abs(MEANS).max(), 0.01 * 90 ** (np.arange(4) / 3), rtol=0.05)
 
 
 def test_tuning_scores_each_method_by_its_aim_and_prefers_the_simpler_fit():

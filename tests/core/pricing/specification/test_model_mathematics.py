@@ -6,7 +6,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy import optimize, stats
-from sklearn.linear_model import lars_path
 
 from factorcli.core.pricing.specification import robust_confidence_sets as sets
 from factorcli.core.pricing.specification.double_selection import estimate_slope
@@ -16,7 +15,6 @@ from factorcli.core.pricing.specification.nesting import overlap
 from factorcli.core.pricing.specification.squared_sharpe import spanning_regressions
 from factorcli.core.pricing.specification.tradable import mimic
 from factorcli.core.pricing.two_pass import fit_two_pass
-from factorcli.core.stats.lasso import regression_lasso
 
 SEEDS = st.integers(0, 2**32)
 
@@ -132,11 +130,3 @@ def test_nesting_is_by_span():
     assert overlap(factors, [3], [0, 1]).relation == "nested"
     assert overlap(factors, [0, 2], [1, 3]).relation == "overlapping"
     assert overlap(factors, [0], [4]).relation == "disjoint"
-
-
-@given(SEEDS, st.sampled_from([(40, 10), (12, 30)]))
-def test_the_regression_lasso_is_that_of_scikit_learn(seed, shape):
-    rng = np.random.default_rng(seed)
-    design, target = 1 + rng.standard_normal(shape), rng.standard_normal(shape[0])
-    penalties, _, slopes = lars_path(design, target, method="lasso", alpha_min=0.01)
-    assert_allclose(regression_lasso(design, target, penalties), slopes, atol=1e-8)

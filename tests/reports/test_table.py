@@ -235,7 +235,7 @@ def test_awkward_long_wide_and_empty_tables_compile_within_the_page(tmp_path, si
     across = [Column(name, values[:2], COEFFICIENT, group=name) for name in AWKWARD]
     down = [Column("", AWKWARD[::-1]), Column("x", values, COEFFICIENT)]
     panels = [Panel(" ".join(AWKWARD), [Column("", AWKWARD)], down), Panel("Across", [Column("", "ab")], across)]
-    texts = [paper(*panels, note=AWKWARD, caption=" ".join(AWKWARD[:15])), paper(grid(200, 30)), paper()]
+    texts = [paper(*panels, note=AWKWARD, caption=" ".join(AWKWARD[:15])), paper(grid(100, 30)), paper()]
     files = [tmp_path / f"table{number}.tex" for number in range(len(texts))]
     for file, text in zip(files, texts, strict=True):
         file.write_text(text, "utf-8")

@@ -50,7 +50,7 @@ SPELT = {
     "†": r"$^\dagger$",
     "…": r"\dots{}",
 }
-WIDE = re.compile("[A-Z&%#@<>_]")
+WIDE = re.compile("[A-Z&%#@<>_×]")
 ITALIC = re.compile(r"\b([tpF](?=-(?:ratio|value|statistic))|R(?=²))")
 
 
@@ -100,4 +100,4 @@ def _code_points(text: str) -> str:
 
 def length(text: str) -> int:
     """In digits' widths: one for most characters, more for a capital or a sign, and ten for a code point."""
-    return math.ceil(sum(1.5 if WIDE.match(character) else 1 if _spelt(character) else 10 for character in text))
+    return math.ceil(sum(1.6 if WIDE.match(sign) else 1 if _spelt(sign) else 10 for sign in as_figure(text)))

@@ -31,7 +31,7 @@ class Estimate(
     example = "factorcli estimate data/sample/returns.csv --rank 3"
     summary_keys = "rank:i variance_share:n"
     result_keys = "factor:s eigenvalue:n variance_share:n"
-    fits_observed_cells = True
+    fits_unbalanced_panels = True
 
     intervals: bool = option(
         Flag(), True, "Compute standard errors, intervals and confidence regions for the factors and loadings."

@@ -26,7 +26,7 @@ class PortfolioRisk(Command, WithSample, WithGroups, WithNoiseCovariance, WithSi
     example = "factorcli portfolio-risk data/sample/returns.csv --weights data/sample/weights.csv"
     summary_keys = "method:s volatility:n tracking_error:n value_at_risk:n expected_shortfall:n"
     result_keys = "method:s tail:n volatility:n value_at_risk:n expected_shortfall:n"
-    fits_observed_cells = True
+    fits_unbalanced_panels = True
 
     weights: Source | None = option(Input(), None, "A file of assets and their weights. Default: equal weights.")
     benchmark: Source | None = option(Input(), None, "A file of a benchmark's weights, for the tracking error.")

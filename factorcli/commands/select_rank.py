@@ -13,7 +13,7 @@ class SelectRank(Command, WithSample, WithScaling, WithMaxRank):
     example = "factorcli select-rank data/sample/returns.csv --max-rank 8"
     summary_keys = "rank:i"
     result_keys = "criterion:s rank:i at_limit:b"
-    fits_observed_cells = True
+    fits_unbalanced_panels = True
 
     criterion: str = option(
         Choice(*RANK_WORDS),

@@ -19,7 +19,7 @@ class TestAlpha(Command, WithTestAssets, WithAdjustment, WithDraws, WithVerdict,
         "--factor Mkt-RF --factor SMB --factor HML"
     )
     result_keys = "test:s statistic:n p_value:n"
-    fits_observed_cells = True
+    fits_unbalanced_panels = True
 
     latent: int = option(Integer(0), 0, "Allow for this many omitted factors, found in the residuals.")
     premia: Literal["means", "estimated"] = option(

@@ -36,7 +36,7 @@ class TestFactor(
     example = "factorcli test-factor data/sample/returns.csv --factors data/sample/factors.csv"
     summary_keys = "rank:i"
     result_keys = f"factor:s start:s end:s {TESTED} r2:n"
-    fits_observed_cells = True
+    fits_unbalanced_panels = True
 
     test_period: Span | None = option(DateSpan(), None, "Test only these periods. Default: the whole sample.")
     window: int | None = option(Integer(4), None, "Fit the latent factors in rolling windows of this many periods.")

@@ -15,7 +15,7 @@ from factorcli.settings.shared import (
 
 
 class WithLoadingInference(WithLatentSample, WithInference, WithLags, WithWorkers):
-    fits_observed_cells = True
+    fits_unbalanced_panels = True
 
     def check(self) -> None:
         if self.lags and self.inference == "published":

@@ -30,7 +30,7 @@ class GapRule(Choice):
 class WithGaps(Settings):
     """Missing values. A command that declares `missing` as a plain `Choice` must handle each word that it lists."""
 
-    fits_observed_cells: ClassVar[bool] = False
+    fits_unbalanced_panels: ClassVar[bool] = False
 
     missing: Missing = option(
         GapRule("em"),
@@ -57,7 +57,7 @@ class WithGaps(Settings):
 
     @classmethod
     def refused_choices(cls) -> dict[str, tuple[str, ...]]:
-        if cls.fits_observed_cells or not isinstance(cls.options["missing"].kind, GapRule):
+        if cls.fits_unbalanced_panels or not isinstance(cls.options["missing"].kind, GapRule):
             return super().refused_choices()
         return super().refused_choices() | {"missing": ("observed",)}
 

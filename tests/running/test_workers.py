@@ -43,7 +43,7 @@ def test_a_worker_with_another_file_at_the_same_path_fails_its_job(run, study, m
     """The cluster is this process, whose file changes once the client has hashed it."""
 
     class Elsewhere:
-        def run(self, chunks, shared, outlive):
+        def run(self, chunks, shared, *, survive_crashes):
             (study / "panel.csv").write_text((study / "panel.csv").read_text().replace("A0", "B0"))
             yield chunks[0](shared)
             (study / "panel.csv").unlink()

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import factorcli
-from tests.reports.shown import row_in_paper, row_on_screen, screen
+from tests.reports.shown import row_in_paper, row_on_screen, screen_of
 from tests.support import SAMPLE, factor_panel, monthly
 
 RETURNS = SAMPLE / "returns.csv"
@@ -60,14 +60,15 @@ def test_select_rank_has_the_scree_and_each_criterions_choice(row):
     assert row(report, "Edge distribution (Onatski 2010)")[-1] == "3"
 
 
-@both_forms
-def test_systematic_risk_has_square_roots_of_the_variances(row):
+def test_systematic_risk_has_square_roots_of_the_variances():
     report = factorcli.systematic_risk(RETURNS, rank=3, weights=SAMPLE / "weights.csv")
     held = report.results.iloc[0]
     variances = (held.systematic_variance, held.ci_low, held.ci_high, held.idiosyncratic_variance)
     volatility, low, high, idiosyncratic = (f"{100 * math.sqrt(variance):.2f}" for variance in variances)
     share = [f"{100 * held.systematic_share:.1f}", f"[{100 * held.share_ci_low:.1f}, {100 * held.share_ci_high:.1f}]"]
-    assert row(report, "Portfolio") == [volatility, f"[{low}, {high}]", idiosyncratic, *share]
+    assert row_on_screen(report, "Portfolio") == [volatility, f"[{low}, {high}]", idiosyncratic, *share]
+    assert row_in_paper(report, "Portfolio") == [volatility, idiosyncratic, share[0]]
+    assert [f"[{low}, {high}]", "", share[1]] == row_in_paper(report, "Portfolio", below=1)
 
 
 @both_forms
@@ -122,5 +123,5 @@ def test_select_rank_shows_no_eigenvalues_of_a_mostly_filled_panel():
     rng = np.random.default_rng(0)
     values = factor_panel(rng, 60, 30, 2)[0]
     values[rng.random(values.shape) < 0.25] = np.nan
-    shown = screen(factorcli.select_rank(monthly(values), missing="median", max_missing=0.9))
+    shown = screen_of(factorcli.select_rank(monthly(values), missing="median", max_missing=0.9))
     assert "no evidence" in shown and "Principal components" not in shown

@@ -2,7 +2,7 @@
 
 import factorcli
 from factorcli.reports.store import paper_text
-from tests.reports.screen import screen_of, screen_row
+from tests.reports.shown import screen_of, words_on_screen
 from tests.reports.typeset import lines_from
 from tests.support import SAMPLE
 
@@ -12,7 +12,7 @@ def test_panel_regress_gives_the_corrected_estimate_its_own_interval():
         SAMPLE / "firms.csv", outcome="investment", regressor="tobin_q", method="bai", rank=1
     )
     row = report.results.iloc[0]
-    rank, coefficient, se, _, low, high = screen_row(report, "Bai, bias-corrected")
+    rank, coefficient, se, _, low, high = words_on_screen(report, "Bai, bias-corrected")
     assert (rank, coefficient, se) == ("1", f"{row.coefficient_corrected:.3f}", f"{row.se:.3f}")
     assert f"{low} {high}" == f"[{row.ci_low_corrected:.3f}, {row.ci_high_corrected:.3f}]"
     estimates = [row.coefficient, row.coefficient_corrected]
@@ -35,7 +35,7 @@ def test_treatment_effect_sets_iv_beside_ols_and_marks_the_leading_rank():
 def test_forecast_shows_growth_in_percent_in_the_table_and_in_the_finding():
     report = factorcli.forecast(SAMPLE / "macro.csv", target="OUTPUT1", method="pca", rank=2)
     row = report.results.iloc[0]
-    shown = [cell.strip("[,]") for cell in screen_row(report, "OUTPUT1")[2:]]
+    shown = [cell.strip("[,]") for cell in words_on_screen(report, "OUTPUT1")[2:]]
     assert shown == [
         f"{100 * row[key]:.2f}" for key in ("forecast", "outcome_low", "outcome_high", "ci_low", "ci_high")
     ]

@@ -6,7 +6,7 @@ import pytest
 
 import factorcli
 from factorcli.reports.store import paper_text
-from tests.reports.screen import screen_of, screen_row
+from tests.reports.shown import screen_of, words_on_screen
 from tests.reports.typeset import lines_from
 from tests.support import SAMPLE
 
@@ -27,16 +27,16 @@ def test_contributions_and_tracking_error_are_annualised_and_limits_are_not():
         *(f"{100 * energy.weight:.1f}", f"{100 * energy.benchmark_weight:.1f}"),
         *(a_year(energy.contribution), f"{100 * energy.share:.1f}", a_year(energy.tracking_contribution)),
     ]
-    assert screen_row(report, "Energy") == expected
+    assert words_on_screen(report, "Energy") == expected
     assert lines_from(paper_text(report), "Energy")[0][1:] == expected
-    assert screen_row(report, "Tracking error") == [a_year(report.summary["tracking_error"])]
+    assert words_on_screen(report, "Tracking error") == [a_year(report.summary["tracking_error"])]
     assert f"Volatility {100 * report.summary['volatility']:.3f} 20.000 yes" in " ".join(screen_of(report).split())
 
 
 def test_a_backtest_shows_realised_volatility_beside_that_of_equal_weights():
     report = factorcli.portfolio_risk(RETURNS, backtest=True, step=60, **QUICK)
     equal = report.tables["comparisons"].iloc[-1]
-    assert screen_row(report, "Equal weights")[:2] == [a_year(equal.volatility), f"{equal.ratio:.3f}"]
+    assert words_on_screen(report, "Equal weights")[:2] == [a_year(equal.volatility), f"{equal.ratio:.3f}"]
     realised = lines_from(paper_text(report), "Realised volatility")[0]
     assert realised[1:] == [a_year(report.summary["min_variance_volatility"])]
 

@@ -5,7 +5,7 @@ import pytest
 
 import factorcli
 from factorcli.reports.store import paper_text
-from tests.reports.screen import screen_of, screen_row
+from tests.reports.shown import screen_of, words_on_screen
 from tests.reports.typeset import lines_from
 from tests.support import SAMPLE
 
@@ -14,7 +14,7 @@ def test_sort_shows_every_portfolio_of_each_signal(stocks):
     report = factorcli.sort(stocks, signal=["value", "beta"], portfolios=3)
     value = report.results.query("signal == 'value'")
     low = value.iloc[0]
-    assert screen_row(report, "value") == [
+    assert words_on_screen(report, "value") == [
         *("Low", f"{100 * low['mean']:.2f}", f"{100 * low.se:.2f}", f"{low.t_stat:.2f}", f"{low.p_value:.4f}"),
         *(f"{low.n_stocks:.0f}", f"{100 * low.turnover:.1f}"),
     ]
@@ -33,21 +33,21 @@ def test_a_long_sort_shows_only_its_long_short_portfolios_by_p_value(stocks):
 def test_a_double_sort_shows_the_mean_of_each_cell(stocks):
     report = factorcli.sort(stocks, signal="value", portfolios=2, control="size", control_portfolios=2)
     means = report.tables["portfolios"][["value_1_size_2", "value_2_size_2"]].mean()
-    assert screen_row(report, "High") == [f"{100 * mean:.2f}" for mean in means]
+    assert words_on_screen(report, "High") == [f"{100 * mean:.2f}" for mean in means]
 
 
 def test_fama_macbeth_shows_slopes_and_their_errors_in_percent(stocks):
     report = factorcli.fama_macbeth(stocks, signal="value")
     slope = report.results.iloc[1]
     expected = [f"{100 * slope.coefficient:.3f}", f"{100 * slope.se:.3f}", f"{slope.t_stat:.2f}"]
-    assert screen_row(report, "value")[:3] == expected
-    assert screen_row(report, "Mean R² (%)") == [f"{100 * report.summary['mean_r2']:.1f}"]
+    assert words_on_screen(report, "value")[:3] == expected
+    assert words_on_screen(report, "Mean R² (%)") == [f"{100 * report.summary['mean_r2']:.1f}"]
 
 
 def test_ipca_shows_the_fit_of_each_rank_and_the_loadings_of_the_last(stocks):
     report = factorcli.ipca(stocks, signal=["value", "beta", "size"], rank=[1, 2], draws=19)
     r2 = [f"{100 * value:.2f}" for value in report.tables["by_rank"]["total_r2"]]
-    assert screen_row(report, "Total R² (%), stocks") == r2
+    assert words_on_screen(report, "Total R² (%), stocks") == r2
     beta = report.results.iloc[1]
     assert lines_from(paper_text(report), "beta")[0][1:] == [f"{x:.3f}" for x in (beta.F1, beta.F2, beta.p_value)]
 
@@ -70,4 +70,4 @@ def test_a_missing_figure_is_explained(stocks, command, settings, reason):
 def test_returns_that_are_the_same_for_all_stocks_have_no_r2(stocks):
     report = factorcli.fama_macbeth(stocks.assign(ret=0.0), signal="value")
     assert "R²" not in report.finding
-    assert screen_row(report, "Mean R² (%)") == ["n/a"]
+    assert words_on_screen(report, "Mean R² (%)") == ["n/a"]

@@ -5,7 +5,7 @@ import pytest
 
 import factorcli
 from factorcli.reports.store import paper_text
-from tests.reports.shown import row_in_paper, row_on_screen, screen
+from tests.reports.shown import row_in_paper, row_on_screen, screen_of
 from tests.support import SAMPLE, monthly
 
 both_forms = pytest.mark.parametrize("row", [row_on_screen, row_in_paper])
@@ -29,7 +29,7 @@ def test_inspect_shows_suspect_cells_and_how_an_undated_file_was_read():
     assert row_on_screen(factorcli.inspect(monthly(values)), "A1", 1)[::3] == ["2001-01", "a loss of 100% or more"]
     undated = factorcli.inspect(SAMPLE / "sectors.csv")
     assert row_on_screen(undated, "delimiter") == ["comma"]
-    assert "a column of text" in screen(undated)
+    assert "a column of text" in screen_of(undated)
 
 
 @both_forms
@@ -51,7 +51,7 @@ def test_replicate_has_the_published_figure_beside_the_measured_one(row):
 
 def test_the_listings_name_every_study_and_design():
     for report, key in ((factorcli.replicate(), "study"), (factorcli.simulate(), "design")):
-        assert set(report.results[key]) <= set(screen(report).split())
+        assert set(report.results[key]) <= set(screen_of(report).split())
 
 
 @pytest.mark.slow

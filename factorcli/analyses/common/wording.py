@@ -1,5 +1,8 @@
 """Phrases that the findings share."""
 
+import math
+
+from factorcli.core.stats.power import POWER
 from factorcli.inputs.tables.panel import Panel
 
 PERIODS = {"daily": "day", "weekly": "week", "monthly": "month", "quarterly": "quarter", "annual": "year"}
@@ -11,3 +14,16 @@ def per_period(panel: Panel) -> str:
 
 def at_level(significance: float) -> str:
     return f"the {100 * significance:g}% level"
+
+
+def would_have_found(effect: str, size: float, spec: str = ".2%", unit: str = "") -> str:
+    """What a finding of nothing adds: "An alpha of 0.31% a month would have been found with 80% power."
+
+    `size` is from `core/stats/power.py`, and `spec` is its format. There is no sentence if it could not be computed.
+    """
+    if not math.isfinite(size):
+        return ""
+    figure = format(size, spec)
+    if spec.endswith("%") and 0 < size < 0.001:
+        figure = f"{100 * size:.2g}%"
+    return f"{effect} of {f'{figure} {unit}'.strip()} would have been found with {POWER:.0%} power."

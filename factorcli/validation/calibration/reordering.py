@@ -1,0 +1,33 @@
+"""Real data with its years, or for daily data its months, put in random order.
+
+No date is then special, and a series that keeps its order is unrelated to one that does not. Unlike flipping or
+reordering single periods, this keeps what happens within a year: spells of volatility, and loadings that wander.
+"""
+
+import numpy as np
+import pandas as pd
+
+from factorcli.core.arrays import Indices
+
+UNDATED_BLOCK = 12
+"""Rows without dates are taken as months."""
+MOST_IN_A_YEAR = 53
+"""Data with more periods in a year than there are weeks are daily."""
+
+
+def calendar_blocks(dates: pd.Index) -> list[Indices]:
+    """The rows of each calendar year, or of each month if the data are daily."""
+    rows = np.arange(len(dates))
+    if isinstance(dates, pd.PeriodIndex | pd.DatetimeIndex):
+        blocks = dates.year.to_numpy()
+        if np.bincount(blocks).max() > MOST_IN_A_YEAR:
+            blocks = 12 * blocks + dates.month.to_numpy()
+    else:
+        blocks = rows // UNDATED_BLOCK
+    return np.split(rows, np.flatnonzero(np.diff(blocks)) + 1)
+
+
+def reordered_rows(dates: pd.Index, rng: np.random.Generator) -> Indices:
+    """A permutation of the rows, (T,), that keeps each of the `calendar_blocks` whole and in its own order."""
+    blocks = calendar_blocks(dates)
+    return np.concatenate([blocks[place] for place in rng.permutation(len(blocks))])

@@ -1,0 +1,102 @@
+"""What the designs of `test-model`, `compare-models` and `test-new-factor` share.
+
+The population is a window's own periods, split into principal components and real residuals. The assets' means are set
+by giving each component a Sharpe ratio, and a replication draws periods with replacement. An observed factor is a
+component with a little noise. A useless factor is independent noise, or the first component with a random sign in each
+period, which shares the market's volatility and nothing else.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from factorcli.core.arrays import Floats
+from factorcli.core.latent.fit import fit_factors
+from factorcli.validation.calibration.cells import Analyse, Measure, calibration_cell, coverage_target, size_target
+from factorcli.validation.calibration.dgp import random_signs
+from factorcli.validation.design import numbered
+from factorcli.validation.study import Experiment
+
+N_PERIODS = 480
+FEWEST_PERIODS = 120
+LONGEST_WINDOW = 600
+N_ASSETS = 25
+N_COMPONENTS = 14
+SHARPE = 0.15
+VOLATILITY = 0.03
+NOISE = 0.2
+USELESS = ("independent", "sharing volatility")
+
+Figures = dict[tuple[Measure, str], Any]
+"""Outcomes by their measure and their design."""
+Rows = Mapping[Measure, Sequence[str]]
+"""The names of a design's outcomes, by their measure."""
+
+
+@dataclass(frozen=True)
+class Population:
+    deviations: Floats  # (periods, N): returns less their means
+    components: Floats  # (periods, N_COMPONENTS): zero means and unit variances
+    loadings: Floats  # (N, N_COMPONENTS)
+    means: Floats  # (N,): the real ones
+
+    @classmethod
+    def of(cls, window: Floats, n_assets: int) -> "Population":
+        returns = window[:, np.unique(np.linspace(0, window.shape[1] - 1, n_assets).round().astype(int))]
+        fit = fit_factors(returns, N_COMPONENTS)
+        return cls(returns - returns.mean(axis=0), fit.factors, fit.loadings, returns.mean(axis=0))
+
+    def priced_by(self, ratios: Sequence[float]) -> Floats:
+        """The means if the first components have these Sharpe ratios."""
+        return self.loadings[:, : len(ratios)] @ np.array(ratios)
+
+    def draw(self, rng: np.random.Generator, means: Floats) -> tuple[pd.DataFrame, Floats]:
+        """Returns, and the components as they are observed."""
+        rows = rng.integers(len(self.components), size=N_PERIODS)
+        observed = self.components[rows] + NOISE * rng.standard_normal((N_PERIODS, N_COMPONENTS))
+        return dated(dict(zip(numbered("A", len(means)), (self.deviations[rows] + means).T, strict=True))), observed
+
+
+def dated(columns: Mapping[str, Floats], scale: float = 1) -> pd.DataFrame:
+    return scale * pd.DataFrame(columns, pd.period_range("1980-01", periods=N_PERIODS, freq="M"))
+
+
+def useless_series(rng: np.random.Generator, market: Floats) -> dict[str, Floats]:
+    series = rng.standard_normal(N_PERIODS), market * random_signs(rng, market.shape)
+    return dict(zip(USELESS, series, strict=True))
+
+
+def full_window(returns: pd.DataFrame) -> pd.DataFrame | None:
+    """The last periods of the assets that have no gap in them, or None if either are too few."""
+    window = returns.iloc[-LONGEST_WINDOW:].dropna(axis=1)
+    window = window.loc[:, np.ptp(window.to_numpy(), axis=0) > 0]
+    return window if len(window) >= FEWEST_PERIODS and window.shape[1] >= N_ASSETS else None
+
+
+def design_experiment(
+    command: str,
+    label: str,
+    design: Callable[[np.random.Generator, Any, Analyse, float], Figures],
+    rows: Rows,
+    arguments: tuple[Any, Analyse, float],
+    n_periods: int = N_PERIODS,
+) -> Experiment:
+    """`arguments` are what the design takes after its generator: a population, `analyse` and the level."""
+    level = arguments[2]
+    targets = {"size": size_target(level, most=0.08, least=0), "coverage": coverage_target(level)}
+    cells = [
+        calibration_cell(f"{measure} {name}", command, measure, name, "defaults", n_periods, targets.get(measure))
+        for measure, names in rows.items()
+        for name in names
+    ]
+    return Experiment(f"{command} {label}", partial(_replicate, design=design, arguments=arguments), cells)
+
+
+def _replicate(
+    rng: np.random.Generator, design: Callable[..., Figures], arguments: tuple[Any, Analyse, float]
+) -> dict[str, float]:
+    return {f"{measure} {name}": float(value) for (measure, name), value in design(rng, *arguments).items()}

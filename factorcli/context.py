@@ -30,6 +30,8 @@ class Context:
     """What was dropped or filled, for the report's `sample` key. Values must be plain JSON."""
     doubts: list[str] = field(default_factory=list)
     """Reasons to think that an input was misread, each a clause such as "r.csv looks like prices"."""
+    reading: list[str] = field(default_factory=list)
+    """What the inputs were taken to mean, in sentences."""
 
     def warn(self, code: str, message: str) -> None:
         """Add a warning. `code` is a stable snake_case name; `message` gives the value seen and the remedy."""
@@ -41,6 +43,22 @@ class Context:
         """Record a doubt about an input that would void every figure, so that the finding itself states it."""
         if clause not in self.doubts:
             self.doubts.append(clause)
+
+    def say_read(self, sentence: str) -> None:
+        """Say in a short sentence what an input was taken to mean. Every result opens with these sentences."""
+        if sentence and sentence not in self.reading:
+            self.reading.append(sentence)
+
+    def adopt(self, other: "Context") -> None:
+        """Take over what another context has learnt of the inputs: its warnings, doubts, sentences and records."""
+        for notice in other.warnings:
+            self.warn(notice.code, notice.message)
+        for clause in other.doubts:
+            self.doubt(clause)
+        for sentence in other.reading:
+            self.say_read(sentence)
+        for entry in other.inputs:
+            self.record_input(**entry)
 
     def qualified(self, finding: str) -> str:
         """The finding, led by the doubts about its inputs if there are any."""

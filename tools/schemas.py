@@ -101,6 +101,7 @@ def report_schema() -> Schema:
         "files": _of_text(pattern="^[0-9a-f]{64}$"),
         "warnings": {"type": "array", "items": _having("code:s message:s")},
     }
+    sentences = {"type": "array", "items": {"type": "string"}}
     output = {"type": "object", "properties": {"format": {"type": "array"}, "html": {"type": "boolean"}}}
     commands = {name: find_command(name) for name in command_names()} | {"run": Run}
     by_command = [
@@ -113,7 +114,7 @@ def report_schema() -> Schema:
         "$schema": DIALECT,
         "title": title,
         "type": "object",
-        "properties": {**properties, "output": output, "doubts": {"type": "array", "items": {"type": "string"}}},
+        "properties": {**properties, "output": output, "reading": sentences, "doubts": sentences},
         "required": list(properties),
         "allOf": by_command,
     }

@@ -77,8 +77,8 @@ class Tables(Mapping[str, pd.DataFrame]):
 class Report:
     """The result of an analysis.
 
-    Its public parts are `command`, `summary`, `results`, `tables`, `warnings`, `finding`, `settings`, `inputs`,
-    `sample`, `to_dict` and `to_json`.
+    Its public parts are `command`, `summary`, `results`, `tables`, `warnings`, `finding`, `reading`, `settings`,
+    `inputs`, `sample`, `to_dict` and `to_json`.
     """
 
     command: str
@@ -94,6 +94,8 @@ class Report:
     """The command's `table` function, which describes this report's table for every form that draws it."""
     doubts: list[str] = field(default_factory=list)
     """Reasons to think that an input was misread, which also lead the finding."""
+    reading: list[str] = field(default_factory=list)
+    """What the inputs were taken to mean, in sentences."""
     table_files: dict[str, str] = field(default_factory=dict)
     """The file of each table, once the report is stored."""
     files: dict[str, str] = field(default_factory=dict)
@@ -132,6 +134,7 @@ class Report:
         return {
             "schema_version": REPORT_SCHEMA_VERSION,
             "command": self.command,
+            "reading": self.reading,
             "finding": self.finding,
             **({"doubts": self.doubts} if self.doubts else {}),
             "versions": self.versions,
@@ -154,4 +157,4 @@ class Report:
         return f"<factorcli {self.command} report: {self.finding}>"
 
     def _repr_html_(self) -> str:
-        return fragment(self.finding, self.warnings, self.described())
+        return fragment(self.reading, self.finding, self.warnings, self.described())

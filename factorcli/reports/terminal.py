@@ -1,4 +1,4 @@
-"""A report in the terminal: its table, and then its finding."""
+"""A report in the terminal: what was read, its table, and then its finding."""
 
 import io
 from pathlib import Path
@@ -19,6 +19,8 @@ def render(report: Report, out: Path | None, *, styled: bool = False) -> str:
     # Without a height too, rich takes a dumb terminal to be 80 columns wide.
     size: dict[str, Any] = {"width": UNLIMITED, "height": UNLIMITED}
     console = Console(file=buffer, force_terminal=styled, markup=False, highlight=False, emoji=False, **size)
+    if report.reading:
+        console.print(Text(prose(" ".join(report.reading))), end="\n\n")
     remedy = "The folder has them all." if out else "--out DIR writes them all."
     for text, style in lines_of(report.described(), remedy):
         console.print(Text(text, style=style))

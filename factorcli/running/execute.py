@@ -52,6 +52,7 @@ def compute(settings: Command, progress: Progress = no_progress, cache: dict[Any
         warnings=context.warnings,
         describe=table_of,
         doubts=context.doubts,
+        reading=context.reading,
     )
     return located(report, settings.out)
 

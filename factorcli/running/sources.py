@@ -21,7 +21,7 @@ class Aliased(Source):
 
 
 def opened_at(source: Source, path: str | Path) -> Source:
-    return Aliased(str(path), None, source.options, source.name)
+    return Aliased(str(path), None, source.options, source.key, source.name)
 
 
 def sources_of(settings: Command) -> list[Source]:

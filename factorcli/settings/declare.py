@@ -73,7 +73,8 @@ class Settings:
 
     def __init__(self, **values: Any) -> None:
         parsed = dict(self.parse(key, value) for key, value in values.items())
-        vars(self).update({name: parsed.get(name, option.default) for name, option in self.options.items()})
+        for name, option in self.options.items():
+            vars(self)[name] = option.kind.placed(parsed.get(name, option.default), name)
         for base in reversed(type(self).__mro__):
             if "check" in vars(base):
                 vars(base)["check"](self)

@@ -39,6 +39,10 @@ class Kind:
         kind.refused = words
         return kind
 
+    def placed(self, value: Any, name: str) -> Any:
+        """The parsed value as the setting `name` holds it. An input learns here what `--set` calls it."""
+        return value
+
     def parse(self, value: Any) -> Any:
         if isinstance(value, bool) or not isinstance(value, str | numbers.Real):
             raise ValueError(f"must be text, such as a name, not a {type(value).__name__}.")

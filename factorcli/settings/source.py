@@ -1,11 +1,14 @@
 """An input as the user names it: a path or a DataFrame, perhaps with reading options of its own."""
 
 import os
+import re
+import shlex
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from factorcli.errors import UsageError
+from factorcli.settings.declare import flag_name
 from factorcli.settings.kinds import Kind
 from factorcli.settings.reading import Reading
 
@@ -13,6 +16,12 @@ if TYPE_CHECKING:
     import pandas as pd
 
 STDIN = "-"
+FACTOR_FLAGS = {"units": "--factor-units", "shift": "--factor-shift"}
+READING_FLAG = re.compile(
+    rf"(?<![\w-])(?P<flag>{'|'.join(map(flag_name, Reading.options))})(?![\w-])"
+    r"(?: (?!(?:and|or|if|to|was|gives)\b)(?P<value>'[^']*'|[^\s']*[^\s'.,;:)]))?"
+)
+"""A reading flag in a message, and its value unless the sentence simply goes on."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +31,8 @@ class Source:
     path: str | None = None
     frame: "pd.DataFrame | pd.Series | None" = None
     options: Mapping[str, Any] = field(default_factory=dict)
+    key: str = "panel"
+    """What `--set` calls it, such as `weights`, or `factors.2` for the second of several. Its settings fill this in."""
 
     @property
     def name(self) -> str:
@@ -33,6 +44,25 @@ class Source:
     def reading(self, **defaults: Any) -> Reading:
         """Its own reading options, laid over `defaults`."""
         return Reading(**{**defaults, **self.options})
+
+    def remedy(self, option: str, value: object = None) -> str:
+        """The words to paste that set one of its reading options: a flag for the panel, and `--set` for any other."""
+        text = "" if value is None else shlex.quote(str(value))
+        if self.key == "panel":
+            return f"{flag_name(option)} {text}".strip()
+        if self.key == "factors" and option in FACTOR_FLAGS:
+            return f"{FACTOR_FLAGS[option]} {text}".strip()
+        return f"--set {self.key}.{option}={text or Reading.options[option].kind.metavar}"
+
+    def reworded(self, message: str) -> str:
+        """A reader's message, which names the panel's reading flags, with the words that reach this input instead."""
+        if self.key == "panel":
+            return message
+
+        def own(match: re.Match[str]) -> str:
+            return self.remedy(match["flag"][2:].replace("-", "_"), match["value"] and match["value"].strip("'"))
+
+        return READING_FLAG.sub(own, message).replace("--no-header", self.remedy("header", "false"))
 
 
 class Input(Kind):
@@ -63,6 +93,12 @@ class Input(Kind):
             raise ValueError("has reading options but no 'path'. Add the file's path.")
         plain = self.parse(mapping["path"])
         return Source(plain.path, plain.frame, {**plain.options, **options})
+
+    def placed(self, value: Any, name: str) -> Any:
+        if not isinstance(value, tuple):
+            return value and replace(value, key=name)
+        keys = [f"{name}.{number}" for number in range(1, len(value) + 1)] if len(value) > 1 else [name]
+        return tuple(replace(source, key=key) for source, key in zip(value, keys, strict=False))
 
     def schema(self) -> dict[str, Any]:
         return {"$ref": "#/$defs/input"}

@@ -181,7 +181,7 @@ def _choose_member(entries: list[str], name: str, reading: Reading) -> tuple[str
     if len(members) == 1 and not f"{reading.table}/".startswith(f"{members[0]}/"):
         return members[0], reading
     if reading.table is None:
-        raise DataError(f"{name} holds {len(members)} files. Choose one with --table: {listing(members)}.")
+        raise DataError(f"{name} holds {len(members)} files. Choose one, as with --table 1: {listing(members)}.")
     at, within = choose_outer(members, reading.table, name, "member")
     return members[at], reading.replace(table=within)
 

@@ -40,7 +40,7 @@ def matlab_table(data: bytes, name: str, reading: Reading) -> Table:
     elif len(wide) == 1:
         titles = wide
     elif wide or len({one.size for one in matrices.values()}) > 1:
-        raise DataError(f"{name} holds {len(titles)} matrices. Choose one with --table: {listing(titles)}.")
+        raise DataError(f"{name} holds {len(titles)} matrices. Choose one, as with --table 1: {listing(titles)}.")
     values = np.column_stack([np.squeeze(matrices[title]) for title in titles])
     index = None if dates is None else _dates(variables[dates], dates)
     if index is not None and len(index) != len(values):

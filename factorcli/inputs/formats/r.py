@@ -26,7 +26,7 @@ def r_table(data: bytes, name: str, reading: Reading) -> Table:
     if not titles:
         raise DataError(f"{name} holds no data frame, matrix or time series. In R, save the table with write.csv.")
     if len(titles) > 1 and reading.table is None:
-        raise DataError(f"{name} holds {len(titles)} tables. Choose one with --table: {listing(titles)}.")
+        raise DataError(f"{name} holds {len(titles)} tables. Choose one, as with --table 1: {listing(titles)}.")
     title = titles[0 if reading.table is None else choose(titles, reading.table, name, "object")]
     limits.check_cells(name, *frames[title].shape)
     table = frame_table(frames[title], name, "r")

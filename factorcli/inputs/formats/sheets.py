@@ -52,7 +52,7 @@ def _only_sheet(book: OldBook | ZippedBook, name: str, words_only: bool) -> str:
         shown = [title for title in shown if _holds_table(book.sheet(title, 200).rows, words_only)] or shown[:1]
         shown = [title for title in shown if not NOTES.fullmatch(title.strip())] or shown
     if len(shown) != 1:
-        raise DataError(f"{name} has {len(titles)} sheets. Choose one with --table: {listing(titles)}.")
+        raise DataError(f"{name} has {len(titles)} sheets. Choose one, as with --table 1: {listing(titles)}.")
     return shown[0]
 
 

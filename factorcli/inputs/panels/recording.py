@@ -5,7 +5,8 @@ from copy import deepcopy
 from pathlib import Path
 from typing import Any, TypeVar
 
-from factorcli.context import Context
+from factorcli.context import Context, Notice
+from factorcli.errors import FactorcliError
 from factorcli.inputs.formats.containers import open_table
 from factorcli.inputs.formats.table import Table, listing
 from factorcli.inputs.tables.publishers import publisher_of
@@ -32,21 +33,28 @@ def read_input(
     words_only: bool = False,
     likely: Collection[str] = (),
 ) -> Result:
-    """`interpret(table, reading, context, *arguments)`. The caller owns the result, and may change it."""
+    """`interpret(table, reading, context, *arguments)`. The caller owns the result, and may change it.
+
+    Readers name the panel's flags in their messages. Here those become the words that reach this input.
+    """
     place = id(source.frame) if source.path is None else (source.path, Path.cwd())
     key = ("input", place, _stamp(source), tuple(reading.values().items()), interpret.__name__, arguments)
     kept = {} if context.cache is None else context.cache
     if key not in kept:
         inner = Context(cache=context.cache)
-        table, digest = open_table(source, reading, inner, words_only=words_only, likely=likely)
-        _warn_of_unused(table, reading, inner)
-        if reading.asset_column and "+" in reading.asset_column and reading.asset_column not in table.headers:
-            table = table.joined(reading.asset_column, "--asset-column")
-        # The source is kept too, so that no other DataFrame can take its id.
-        kept[key] = interpret(table, reading, inner, *arguments), inner.warnings, digest(), table.read, source
-    result, warnings, sha256, read, _ = kept[key]
-    for notice in warnings:
-        context.warn(notice.code, notice.message)
+        try:
+            table, digest = open_table(source, reading, inner, words_only=words_only, likely=likely)
+            _warn_of_unused(table, reading, inner)
+            if reading.asset_column and "+" in reading.asset_column and reading.asset_column not in table.headers:
+                table = table.joined(reading.asset_column, "--asset-column")
+            # The source is kept too, so that no other DataFrame can take its id.
+            kept[key] = interpret(table, reading, inner, *arguments), inner, digest(), table.read, source
+        except FactorcliError as error:
+            error.args = (source.reworded(str(error)),)
+            raise
+    result, inner, sha256, read, _ = kept[key]
+    warnings = [Notice(code=notice.code, message=source.reworded(notice.message)) for notice in inner.warnings]
+    context.adopt(Context(warnings=warnings, doubts=inner.doubts, reading=inner.reading))
     context.record_input(setting, source.path, sha256, deepcopy(read))
     return result if context.cache is None else deepcopy(result)
 

@@ -93,10 +93,7 @@ def _load_files(
     wanted = SeriesRequest.of((*settings.asset, *names), settings.exclude, rate, settings.risk_free_units)
     loaded = load(settings.panel, settings, context, "panel", wanted)
     refuse_fred_yield(loaded.panel, rate)
-    for entry in side.inputs:
-        context.record_input(**entry)
-    for notice in side.warnings:
-        context.warn(notice.code, notice.message)
+    context.adopt(side)
     observed.context = context
     return loaded, observed
 

@@ -53,6 +53,7 @@ def fama_macbeth(
     inference: Literal["robust", "published"] = "robust",
     significance: float = 0.05,
     lags: int | Literal["auto"] | None = None,
+    adjust: Literal["bh", "by", "holm", "none"] = "bh",
 ) -> Report:
     """Regress stocks' returns on their characteristics in each period, and test the mean slopes.
 

@@ -60,6 +60,7 @@ def sort(
     inference: Literal["robust", "published"] = "robust",
     significance: float = 0.05,
     lags: int | Literal["auto"] | None = None,
+    adjust: Literal["bh", "by", "holm", "none"] = "bh",
 ) -> Report:
     """Sort stocks into portfolios by a signal, and make test assets and a long-short factor of them.
 

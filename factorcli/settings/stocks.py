@@ -8,6 +8,7 @@ from factorcli.settings.declare import option, with_default
 from factorcli.settings.kinds import Integer, Kind, Text
 from factorcli.settings.long_run import WithLongRun
 from factorcli.settings.returns import WithLongPanel, WithPanel, WithRange, WithRiskFree
+from factorcli.settings.shared import WithAdjustment
 from factorcli.settings.source import Input, Source
 
 
@@ -99,7 +100,7 @@ class WithStocks(WithLongPanel, WithRiskFree):
                 raise UsageError(f"--column-delay names '{column}', which is not used. {suggest(column, used)}")
 
 
-class WithWeightedMeans(WithStocks, WithLongRun):
+class WithWeightedMeans(WithStocks, WithLongRun, WithAdjustment):
     """For a result in each period, which is then averaged."""
 
     weight: str | None = option(

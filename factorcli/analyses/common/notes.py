@@ -6,14 +6,13 @@ from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
-from factorcli.analyses.common.wording import PERIODS
+from factorcli.analyses.common.wording import ADJUSTMENTS, PERIODS
 from factorcli.english import counted
 from factorcli.reports.report import Report
 from factorcli.reports.table.model import Shortlist, smallest
 
 TOP = 10
 MOST_DATES = 12
-ADJUSTMENTS = {"bh": "Benjamini-Hochberg", "by": "Benjamini-Yekutieli", "holm": "Holm"}
 FILLING = {"em": "filled by the EM algorithm", "median": "filled with each series' median"}
 
 

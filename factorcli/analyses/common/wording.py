@@ -6,6 +6,7 @@ from factorcli.core.stats.power import POWER
 from factorcli.inputs.tables.panel import Panel
 
 PERIODS = {"daily": "day", "weekly": "week", "monthly": "month", "quarterly": "quarter", "annual": "year"}
+ADJUSTMENTS = {"bh": "Benjamini-Hochberg", "by": "Benjamini-Yekutieli", "holm": "Holm"}
 
 
 def per_period(panel: Panel) -> str:
@@ -14,6 +15,11 @@ def per_period(panel: Panel) -> str:
 
 def at_level(significance: float) -> str:
     return f"the {100 * significance:g}% level"
+
+
+def as_adjusted(adjust: str) -> str:
+    """How several tests were judged."""
+    return f"after the {ADJUSTMENTS[adjust]} adjustment" if adjust in ADJUSTMENTS else "each tested alone"
 
 
 def would_have_found(effect: str, size: float, spec: str = ".2%", unit: str = "") -> str:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from factorcli.analyses.common.lags import require_few_lags, resolve_lags
-from factorcli.analyses.common.notes import ADJUSTMENTS
+from factorcli.analyses.common.wording import ADJUSTMENTS
 from factorcli.analyses.latent.fit import Latent
 from factorcli.context import Context
 from factorcli.core.arrays import Floats

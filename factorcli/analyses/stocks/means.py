@@ -13,13 +13,15 @@ from factorcli.context import Context
 from factorcli.core.arrays import Floats
 from factorcli.core.characteristics.means import Mean, newey_west_mean, prewhitened_mean
 from factorcli.core.stats.hac import automatic_lags
+from factorcli.core.stats.multiple_testing import adjust_p_values, lone_test_level
+from factorcli.core.stats.power import detectable_effect
 from factorcli.errors import MethodError
 from factorcli.inputs.tables.panel import Panel
 from factorcli.settings.stocks import WithWeightedMeans
 
 FEWEST_PREWHITENED = 5
 """Prewhitening fits an AR(1) and loses a period, so a shorter series leaves almost no residuals. A rule of thumb."""
-FIGURES = ["mean", "se", "t_stat", "p_value", "ci_low", "ci_high", "lags", "n_periods", "reason"]
+FIGURES = ["mean", "se", "t_stat", "p_value", "ci_low", "ci_high", "df", "lags", "n_periods", "reason"]
 
 
 def mean_table(series: Floats, calendar: Panel, settings: WithWeightedMeans, context: Context) -> pd.DataFrame:
@@ -49,7 +51,20 @@ def _row(values: Floats, estimate: Callable[[Floats], Mean], significance: float
         return {"mean": values[0] if len(values) else np.nan, "n_periods": len(values), "reason": reason}
     mean = estimate(values)
     row = estimate_row("mean", mean.value, mean.se, significance, mean.df)
-    return row | {"lags": mean.lags, "n_periods": len(values), "reason": None}
+    return row | {"df": mean.df, "lags": mean.lags, "n_periods": len(values), "reason": None}
+
+
+def adjust_over_signals(table: pd.DataFrame, families: pd.Series, settings: WithWeightedMeans) -> pd.DataFrame:
+    """Rows of `mean_table`, with `p_adjusted` and `detectable` in place of `df`, adjusted within each family."""
+    adjusted = np.full(len(table), np.nan)
+    detectable = np.full(len(table), np.nan)
+    p_values, se, df = (table[column].to_numpy(float) for column in ("p_value", "se", "df"))
+    for rows in table.groupby(families).indices.values():
+        adjusted[rows] = adjust_p_values(p_values[rows], settings.adjust)
+        level = lone_test_level(settings.significance, int(np.isfinite(p_values[rows]).sum()), settings.adjust)
+        detectable[rows] = detectable_effect(se[rows], level, df[rows])
+    reasons = table["reason"]
+    return table.drop(columns=["df", "reason"]).assign(p_adjusted=adjusted, detectable=detectable, reason=reasons)
 
 
 def record_lags(table: pd.DataFrame, context: Context) -> None:

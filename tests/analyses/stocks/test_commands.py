@@ -30,7 +30,9 @@ def test_the_planted_spread_is_found_and_each_signal_is_sorted_on_its_own(sample
     both = factorcli.sort(gappy, signal=["value", "noise"])
     spread = both.results.iloc[5]
     assert 0 < spread["ci_low"] < truth < spread["ci_high"]
-    assert_frame_equal(both.results[:6], factorcli.sort(sample, signal="value").results)
+    alone = factorcli.sort(sample, signal="value").results
+    own = alone.columns.drop(["p_adjusted", "detectable"])
+    assert_frame_equal(both.results[own][:6], alone[own])
     assert both.sample["missing_returns"]["value"] == 8
 
 

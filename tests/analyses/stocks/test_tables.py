@@ -19,7 +19,7 @@ def test_sort_shows_every_portfolio_of_each_signal(stocks):
         *(f"{low.n_stocks:.0f}", f"{100 * low.turnover:.1f}"),
     ]
     means, t_ratios = lines_from(paper_text(report), "value")
-    assert means[1:] == [f"{100 * mean:.2f}" for mean in value["mean"]]
+    assert means[1:] == [*(f"{100 * mean:.2f}" for mean in value["mean"]), f"{value['p_adjusted'].iloc[-1]:.3f}"]
     assert t_ratios[1:] == [f"({t:.2f})" for t in value["t_stat"]]
 
 

@@ -7,7 +7,7 @@ from factorcli.analyses.stocks.checks import check_stocks
 from factorcli.analyses.stocks.factors import load_rate_and_factors
 from factorcli.analyses.stocks.fama_macbeth import display
 from factorcli.analyses.stocks.fama_macbeth.fits import regress, term_names
-from factorcli.analyses.stocks.means import mean_table, record_lags
+from factorcli.analyses.stocks.means import adjust_over_signals, mean_table, record_lags
 from factorcli.analyses.stocks.sample import load_stocks
 from factorcli.commands.fama_macbeth import FamaMacBeth
 from factorcli.context import Context
@@ -25,6 +25,8 @@ def run(settings: FamaMacBeth, context: Context) -> Outcome:
     calendar = stocks.calendar.take(fit.fitted)
     results = mean_table(fit.coefficients, calendar, settings, context).rename(columns={"mean": "coefficient"})
     results.insert(0, "term", terms)
+    is_slope = pd.Series(results.index > 0)
+    results = adjust_over_signals(results, is_slope, settings)
     record_lags(results, context)
     summary = {"mean_r2": pd.Series(fit.r2).mean(), "mean_n_stocks": np.mean(fit.counts[fit.fitted])}
     return Outcome(

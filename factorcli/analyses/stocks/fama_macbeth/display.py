@@ -5,11 +5,12 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.common.wording import at_level
+from factorcli.analyses.common.wording import as_adjusted, at_level, per_period, would_have_found
+from factorcli.analyses.stocks.notes import lost_to_adjustment
 from factorcli.commands.fama_macbeth import FamaMacBeth
 from factorcli.core.arrays import Floats
 from factorcli.core.stats.distributions import normal_critical
-from factorcli.english import counted, listed, plural
+from factorcli.english import counted, listed, plural, sentences
 from factorcli.inputs.tables.panel import Panel
 from factorcli.reports.charts import Chart, Dots, Line, Lines
 
@@ -20,18 +21,28 @@ MOST_DRAWN = 6
 
 def finding(results: pd.DataFrame, summary: Mapping[str, float], calendar: Panel, settings: FamaMacBeth) -> str:
     slopes = results[1:]
-    found = slopes[slopes["p_value"] < settings.significance].sort_values("p_value", kind="stable")
+    found = slopes[slopes["p_adjusted"] < settings.significance].sort_values("p_value", kind="stable")
     named = [f"{row.term} (t = {row.t_stat:.2f})" for row in found.itertuples()]
     verdict = f"{listed(named)} {plural(len(named), 'predicts', 'predict')}" if named else "no signal predicts"
-    given = ", given the others" if len(slopes) > 1 else ""
+    given = f", given the others, {as_adjusted(settings.adjust)}" if len(slopes) > 1 else ""
     lead = f"At {at_level(settings.significance)}, {verdict} returns{given}."
     if slopes["p_value"].isna().all():
         lead = f"No slope can be tested. {slopes['reason'].iloc[0]}"
     fit = "" if np.isnan(summary["mean_r2"]) else f" and an R² of {summary['mean_r2']:.1%}"
-    return (
-        f"{lead} Over {counted(calendar.n_periods, 'period')}, a regression has {summary['mean_n_stocks']:,.0f} "
-        f"stocks{fit} on average."
+    return sentences(
+        lead,
+        lost_to_adjustment(slopes["term"], slopes, settings.significance),
+        "" if named else _power(slopes, calendar),
+        f"Over {counted(calendar.n_periods, 'period')}, a regression has {summary['mean_n_stocks']:,.0f} stocks{fit} "
+        "on average.",
     )
+
+
+def _power(slopes: pd.DataFrame, calendar: Panel) -> str:
+    """The signals have their own units, so this speaks of the one that came closest."""
+    closest = slopes.sort_values("p_value", kind="stable").iloc[0]
+    unit = f"{per_period(calendar)} for a unit of {closest['term']}"
+    return would_have_found("A slope", closest["detectable"], unit=unit)
 
 
 def charts(results: pd.DataFrame, coefficients: Floats, calendar: Panel, settings: FamaMacBeth) -> list[Chart]:

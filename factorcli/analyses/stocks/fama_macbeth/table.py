@@ -5,6 +5,7 @@ from factorcli.analyses.stocks import notes as stock_notes
 from factorcli.reports.report import Report
 from factorcli.reports.table.formats import (
     COEFFICIENT,
+    P_VALUE,
     SHARE,
     WHOLE,
 )
@@ -19,7 +20,9 @@ def table(report: Report) -> Table:
     settings = report.settings
     period = notes.period(report)
     errors = {"se": 100 * results["se"], "t": results["t_stat"], "p": results["p_value"]}
-    slopes = Column("Slope (%)", 100 * results["coefficient"], COEFFICIENT, main=True, **errors)
+    columns = [Column("Slope (%)", 100 * results["coefficient"], COEFFICIENT, main=True, **errors)]
+    if adjusted := stock_notes.adjusted(report, len(results) - 1):
+        columns.append(Column("Adjusted p-value", ["", *results["p_adjusted"][1:]], P_VALUE))
     foot = [
         Column("Mean R² (%)", [summary["mean_r2"]], SHARE),
         Column("Mean number of stocks", [summary["mean_n_stocks"]], WHOLE),
@@ -27,7 +30,7 @@ def table(report: Report) -> Table:
         Column("Observations", [summary["n_observations"]], WHOLE),
     ]
     terms = Column("", ["Intercept", *results["term"][1:]])
-    panel = Panel("", [terms], [slopes], foot=foot, reasons=results.get("reason"), screen_rows=SCREEN_ROWS)
+    panel = Panel("", [terms], columns, foot=foot, reasons=results.get("reason"), screen_rows=SCREEN_ROWS)
     weighted = f", weighted by {settings['weight']}" if settings["weight"] else ""
     note = [
         f"Each {period}, stocks' returns in percent are regressed on the signals{weighted}. The table has the mean "
@@ -35,6 +38,7 @@ def table(report: Report) -> Table:
         stock_notes.timing(report),
         f"They are winsorised at {100 * settings['winsorize']:g}% in each tail." if settings["winsorize"] else "",
         stock_notes.t_ratios(report),
+        adjusted,
         notes.sample(report, "stock"),
     ]
     subtitle = (

@@ -10,6 +10,7 @@ from factorcli.analyses.stocks.sort.outputs import LONG_SHORT
 from factorcli.english import listed
 from factorcli.reports.report import Report
 from factorcli.reports.table.formats import (
+    P_VALUE,
     PERCENT,
     SHARE,
     WHOLE,
@@ -31,6 +32,10 @@ def table(report: Report) -> Table:
     returns = "Excess returns" if report.settings["risk_free"] else "Returns"
     subtitle = f"{notes.extent(report, 'stock')}. {returns} are {_units(report)}."
     return Table(caption, panels, _note(report), subtitle=subtitle)
+
+
+def _adjusted(report: Report) -> str:
+    return stock_notes.adjusted(report, report.results["signal"].nunique())
 
 
 def _labels(count: int) -> list[str]:
@@ -64,6 +69,9 @@ def _portfolios(report: Report) -> Panel:
             transposed=runs_across,
             screen_rows=len(labels),
         )
+    if _adjusted(report):
+        of_spreads = results["p_adjusted"].astype(object).where(results["portfolio"] == LONG_SHORT, "")
+        columns.insert(1, Column("Adjusted p-value", of_spreads, P_VALUE))
     spreads = np.flatnonzero(results["portfolio"] == LONG_SHORT)
     clearest = spreads[smallest(results["p_value"].iloc[spreads], SCREEN_ROWS)].tolist()
     words = f"The long-short portfolios of {len(clearest)} of {n_signals:,} signals are shown, by p-value."
@@ -80,16 +88,18 @@ def _portfolios(report: Report) -> Panel:
 
 def _by_signal(report: Report) -> Iterator[Panel]:
     results = report.results
-    percent = PERCENT.like(results["mean"])
-    columns = [
-        Column(signal, rows["mean"], percent, t=rows["t_stat"])
-        for signal, rows in results.groupby("signal", sort=False)
-    ]
+    labels = _portfolio_labels(report)
+    formats = [PERCENT.like(results["mean"])] * len(labels)
+    if adjusted := _adjusted(report):
+        labels.append("Adjusted p-value")
+        formats.append(P_VALUE)
+    columns = []
+    for signal, rows in results.groupby("signal", sort=False):
+        figures = [*rows["mean"], rows["p_adjusted"].iloc[-1]] if adjusted else rows["mean"]
+        columns.append(Column(signal, figures, formats, t=rows["t_stat"]))
     if len(columns) > 1:
         runs_down = report.summary["n_portfolios"] > MOST_ACROSS >= len(columns)
-        yield Panel(
-            "Portfolios", [Column("", _portfolio_labels(report))], columns, transposed=not runs_down, only="paper"
-        )
+        yield Panel("Portfolios", [Column("", labels)], columns, transposed=not runs_down, only="paper")
 
 
 def _double_sorts(report: Report) -> Iterator[Panel]:
@@ -129,5 +139,6 @@ def _note(report: Report) -> list[str]:
         stock_notes.timing(report),
         f"Returns are {_units(report)}.",
         stock_notes.t_ratios(report),
+        _adjusted(report),
         notes.sample(report, "stock"),
     ]

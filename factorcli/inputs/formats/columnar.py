@@ -11,9 +11,11 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from factorcli.errors import DataError
 from factorcli.inputs.formats import limits
+from factorcli.inputs.formats.arrow_types import plain_table
 from factorcli.inputs.formats.frames import assets_and_fields, period_cells
-from factorcli.inputs.formats.signatures import damaged
+from factorcli.inputs.formats.signatures import ARROW_STREAM, cause_of, damaged
 from factorcli.inputs.formats.table import Table, likely_columns
 from factorcli.inputs.words import unescape
 
@@ -38,7 +40,7 @@ def columnar_table(source: Path | bytes, files: list[Path], name: str, likely: C
 
     def guarded(positions: Sequence[int]) -> pa.Table:
         try:
-            columns = fetch(positions)
+            columns = plain_table(fetch(positions))
         except FAILURES as error:
             raise damaged(name, form.title(), error) from None
         return _with_periods(columns) if len(positions) == 1 else columns
@@ -79,12 +81,28 @@ def _open_feather(stream: pa.NativeFile, name: str) -> tuple[pa.Schema, int, Fet
     from pyarrow import feather
 
     stream.seek(0)
+    if stream.read(4) == ARROW_STREAM:
+        stream.seek(0)
+        return _in_memory(_read_stream(stream, name))
+    stream.seek(0)
     first = feather.read_table(stream, columns=[0])
     stream.seek(0)
     if stream.read(6) == b"ARROW1":
         limits.check_cells(name, first.num_rows, len(pa.ipc.open_file(stream).schema))
     stream.seek(0)
     return _in_memory(feather.read_table(stream))
+
+
+def _read_stream(stream: pa.NativeFile, name: str) -> pa.Table:
+    """Arrow's streaming form has no footer to say how long it is."""
+    reader = pa.ipc.open_stream(stream)
+    batches = []
+    n_rows = 0
+    for batch in reader:
+        n_rows += batch.num_rows
+        limits.check_cells(name, n_rows, batch.num_columns)
+        batches.append(batch)
+    return pa.Table.from_batches(batches, reader.schema)
 
 
 def _read_folder(root: Path, files: list[Path], name: str) -> pa.Table:
@@ -94,17 +112,26 @@ def _read_folder(root: Path, files: list[Path], name: str) -> pa.Table:
     tables = []
     n_rows = 0
     for path in files:
-        with pq.ParquetFile(path) as file:
-            n_rows += file.metadata.num_rows
-            limits.check_cells(name, n_rows, file.metadata.num_columns)
-            table = _with_periods(file.read())
+        try:
+            with pq.ParquetFile(path) as file:
+                n_rows += file.metadata.num_rows
+                limits.check_cells(name, n_rows, file.metadata.num_columns)
+                table = plain_table(_with_periods(file.read()))
+        except FAILURES as error:
+            raise damaged(str(path), "Parquet", error) from None
         for folder in path.relative_to(root).parts[:-1]:
             key, equals, value = map(unquote, folder.partition("="))
             if equals and key not in table.column_names:
                 cell = pa.scalar(None if value in NULL_KEYS else value, pa.string())
                 table = table.append_column(key, pa.repeat(cell, table.num_rows))
         tables.append(table)
-    return pa.concat_tables(tables, promote_options="permissive")
+    try:
+        return pa.concat_tables(tables, promote_options="permissive")
+    except (pa.ArrowTypeError, pa.ArrowInvalid) as error:
+        raise DataError(
+            f"The Parquet files of {name} store a column in different types: {cause_of(error)}. "
+            "Save them with the same types, or move out those that do not belong."
+        ) from None
 
 
 def _with_periods(table: pa.Table) -> pa.Table:

@@ -124,7 +124,7 @@ def _parse(
     if data.startswith(signatures.MATLAB):
         from factorcli.inputs.formats.matlab import matlab_table
 
-        return matlab_table(data, name, reading)
+        return matlab_table(data, name, reading, context)
     from factorcli.inputs.formats.text import text_table
 
     return text_table(data, name, reading, context, words_only, likely)

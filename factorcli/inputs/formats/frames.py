@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from factorcli.errors import DataError
 from factorcli.inputs.formats import limits
+from factorcli.inputs.formats.arrow_types import is_plain, plain_cells
 from factorcli.inputs.formats.signatures import damaged
 from factorcli.inputs.formats.table import Table, as_name
 from factorcli.inputs.words import PRICE_FIELDS, plain_name
@@ -53,7 +54,24 @@ def frame_table(data: Any, name: str, form: str) -> Table:
 
 
 def _as_frame(data: Any) -> pd.DataFrame:
-    return data.to_frame("value" if data.name is None else data.name) if isinstance(data, pd.Series) else data
+    """A frame without Arrow's views, which pandas can hold but can neither compare nor hash."""
+    frame = data.to_frame("value" if data.name is None else data.name) if isinstance(data, pd.Series) else data
+    frame = frame.copy(deep=False)
+    if any(map(_is_view, set(frame.dtypes))):
+        for at in np.flatnonzero([_is_view(kind) for kind in frame.dtypes]):
+            frame.isetitem(at, _plain(frame.iloc[:, at]))
+    for axis in ("index", "columns"):
+        if _is_view((labels := getattr(frame, axis)).dtype):
+            setattr(frame, axis, pd.Index(_plain(labels), name=labels.name))
+    return frame
+
+
+def _is_view(kind: Any) -> bool:
+    return isinstance(kind, pd.ArrowDtype) and not is_plain(kind.pyarrow_dtype)
+
+
+def _plain(column: pd.Series | pd.Index) -> Any:
+    return pd.arrays.ArrowExtensionArray(plain_cells(pa.array(column.array)))
 
 
 def _headers(columns: pd.Index, name: str) -> tuple[list[str], list[str] | None]:

@@ -1,42 +1,75 @@
-"""R's .rds and .RData files, which the rdata package reads: data frames, matrices, and ts, zoo and xts series."""
+"""R's .rds and .RData files, which the rdata package parses. Only the object that is chosen is converted."""
 
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from typing import Any
-
-import numpy as np
-import pandas as pd
 
 from factorcli.errors import DataError, FactorcliError
 from factorcli.inputs.formats import limits
 from factorcli.inputs.formats.frames import frame_table
-from factorcli.inputs.formats.signatures import damaged
+from factorcli.inputs.formats.r_values import CLASSES, TABLES, Attributes, as_frame
+from factorcli.inputs.formats.signatures import cause_of, damaged
 from factorcli.inputs.formats.table import Table, choose, listing
 from factorcli.settings.reading import Reading
 
-Attributes = Mapping[str, Any]
+EXPORT = "In R, save the table alone with write.csv"
+VECTORS = ("LGL", "INT", "REAL", "STR")
+"""R's types of plain values. Its lists are VEC, and the linked lists of workspaces and attributes are LIST."""
+
+
+@dataclass(frozen=True)
+class _Object:
+    title: str
+    node: Any
+    attributes: Attributes
+
+    @property
+    def is_table(self) -> bool:
+        is_matrix = self.node.info.type.name in VECTORS and len(self.attributes.get("dim", ())) == 2
+        return is_matrix or any(name in TABLES for name in self.attributes.get("class", ()))
+
+    @property
+    def is_named_vector(self) -> bool:
+        named = "names" in self.attributes or len(self.attributes.get("dimnames", ())) == 1
+        return named and self.node.info.type.name in VECTORS
 
 
 def r_table(data: bytes, name: str, reading: Reading) -> Table:
-    workspace = data.startswith(b"RD")
-    content = _read(data, name, ".rda" if workspace else ".rds")
-    objects = content if isinstance(content, Mapping) else {"": content}
-    frames = {str(title): frame for title, one in objects.items() if (frame := _as_frame(one)) is not None}
-    titles = list(frames)
-    if not titles:
-        raise DataError(f"{name} holds no data frame, matrix or time series. In R, save the table with write.csv.")
-    if len(titles) > 1 and reading.table is None:
-        raise DataError(f"{name} holds {len(titles)} tables. Choose one, as with --table 1: {listing(titles)}.")
-    title = titles[0 if reading.table is None else choose(titles, reading.table, name, "object")]
-    limits.check_cells(name, *frames[title].shape)
-    table = frame_table(frames[title], name, "r")
-    table.read.update({"variable": title} if title else {})
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            chosen = _choose(list(_objects("", _parse(data, name))), name, reading)
+            frame = as_frame(_convert(chosen.node), chosen.attributes)
+    except (FactorcliError, MemoryError):
+        raise
+    except (NotImplementedError, RecursionError) as error:
+        raise DataError(f"{name} holds an R object that cannot be read: {cause_of(error)}. {EXPORT}.") from None
+    except Exception as error:  # the package has no error of its own, and raises whatever it meets
+        raise damaged(name, "saved R", error) from None
+    limits.check_cells(name, *frame.shape)
+    table = frame_table(frame, name, "r")
+    if chosen.title:
+        table.read["variable"] = chosen.title
     return table
 
 
-def _read(data: bytes, name: str, extension: str) -> Any:
+def _choose(objects: list[_Object], name: str, reading: Reading) -> _Object:
+    """A named vector is read if it is asked for, or if there is no table."""
+    tables = [one for one in objects if one.is_table]
+    choices = tables + [one for one in objects if one.is_named_vector and not one.is_table]
+    titles = [one.title for one in choices]
+    if not choices:
+        raise DataError(f"{name} holds no data frame, matrix, time series or named vector. {EXPORT}.")
+    if reading.table is not None:
+        return choices[choose(titles, reading.table, name, "object")]
+    if len(tables or choices) > 1:
+        raise DataError(f"{name} holds {len(titles)} tables. Choose one with --table: {listing(titles)}.")
+    return choices[0]
+
+
+def _parse(data: bytes, name: str) -> Any:
     try:
-        from rdata import conversion, parser
+        from rdata import parser
     except ImportError:
         raise DataError(
             f"{name} is an R file, and reading it needs an extra: pip install 'factorcli[r]'. "
@@ -53,70 +86,45 @@ def _read(data: bytes, name: str, extension: str) -> Any:
         return checked
 
     compact = {key: limited(one) if b"compact" in key else one for key, one in parser.DEFAULT_ALTREP_MAP.items()}
-    own = {"Date": _days, "POSIXct": _moments, "yearmon": _months, "yearqtr": _months}
-    classes: dict[Any, Any] = {**conversion.DEFAULT_CLASS_MAP, **own, "factor": _factor, "ordered": _factor}
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            parsed = parser.parse_data(data, extension=extension, altrep_constructor_dict=compact)
-            return conversion.convert(parsed, {**classes, "ts": _ts, "zoo": _zoo}, default_encoding="utf-8")
-    except (FactorcliError, MemoryError):
-        raise
-    except Exception as error:  # the package has no error of its own, and raises whatever it meets
-        raise damaged(name, "saved R", error) from None
+    extension = ".rda" if data.startswith(b"RD") else ".rds"
+    root = parser.parse_data(data, extension=extension, altrep_constructor_dict=compact).object
+    _blank_code(root, parser.RObjectType.NILVALUE)
+    return root
 
 
-def _as_frame(value: Any) -> pd.DataFrame | None:
-    if isinstance(value, pd.DataFrame):
-        numbered = value.index.dtype.kind in "iu"
-        return value.reset_index(drop=True) if numbered else value
-    if getattr(value, "ndim", 0) != 2:
-        return None
-    labels = [value.coords[axis].values if axis in value.coords else None for axis in getattr(value, "dims", ())]
-    rows, columns = labels or (None, None)
-    columns = [f"V{at + 1}" for at in range(value.shape[1])] if columns is None else columns
-    return pd.DataFrame(_unmasked(value), rows, columns)
+def _blank_code(root: Any, null: Any) -> None:
+    """Make NULL of whatever is not data, such as functions, formulas and environments, which may fail to convert."""
+    pending = [root]
+    while pending:
+        node = pending.pop()
+        kind = node.info.type.name
+        if kind in ("VEC", "LIST"):
+            pending.extend(node.value)
+        elif kind not in VECTORS:
+            node.info.type = null
+            node.info.object = False
+            node.attributes = None
+        if node.attributes is not None:
+            pending.append(node.attributes)
 
 
-def _unmasked(values: Any) -> Any:
-    return np.ma.filled(values.astype(float), np.nan) if np.ma.isMaskedArray(values) else np.asarray(values)
+def _objects(title: str, node: Any) -> Iterator[_Object]:
+    """The objects of a workspace, and the members of plain lists, which are titled as in R: `data$returns`."""
+    if node.info.type.name == "LIST":
+        while node.info.type.name == "LIST":
+            yield from _objects(_convert(node.tag) if node.tag else title, node.value[0])
+            node = node.value[1]
+        return
+    attributes = _convert(node.attributes) if node.attributes else {}
+    if node.info.type.name == "VEC" and "class" not in attributes:
+        for label, member in zip(attributes.get("names", range(1, len(node.value) + 1)), node.value, strict=True):
+            yield from _objects(f"{title}${label}" if title else str(label), member)
+    else:
+        yield _Object(title, node, attributes)
 
 
-def _days(values: Any, attributes: Attributes) -> Any:
-    return pd.to_datetime(np.floor(_unmasked(values)), unit="D").array
+def _convert(node: Any) -> Any:
+    from rdata import conversion
 
-
-def _moments(values: Any, attributes: Attributes) -> Any:
-    """Without a zone of their own they stay in UTC, since R would show them by the clock of whoever looks."""
-    zone = str(next(iter(attributes.get("tzone", ())), "")) or "UTC"
-    return pd.to_datetime(_unmasked(values), unit="s", utc=True).tz_convert(zone).array
-
-
-def _months(values: Any, attributes: Attributes) -> Any:
-    """From years with their fractions."""
-    return np.round((_unmasked(values) - 1970) * 12).astype("M8[M]").astype("M8[s]")
-
-
-def _factor(codes: Any, attributes: Attributes) -> pd.Categorical:
-    return pd.Categorical.from_codes(np.ma.filled(codes, 0) - 1, attributes["levels"])
-
-
-def _ts(values: Any, attributes: Attributes) -> pd.DataFrame:
-    start, _, per_year = attributes["tsp"]
-    times = start + np.arange(len(values)) / per_year
-    if per_year in (4, 12):
-        return _series(values, _months(times, {}))
-    return _series(values, times if per_year == 1 else np.arange(1, len(values) + 1))
-
-
-def _zoo(values: Any, attributes: Attributes) -> pd.DataFrame:
-    """zoo keeps its index as it was given. xts keeps seconds, which are in UTC unless the series names a zone."""
-    index = attributes["index"]
-    if "xts" in attributes["class"] and isinstance(index, np.ndarray):
-        index = _moments(index, {"tzone": attributes.get("tzone", attributes.get(".indexTZ", ()))})
-    return _series(values, index)
-
-
-def _series(values: Any, index: Any) -> pd.DataFrame:
-    frame = _as_frame(values)
-    frame = pd.DataFrame({"value": _unmasked(values)}) if frame is None else frame
-    return frame.set_axis(pd.Index(index, name="date"))
+    classes: dict[Any, Any] = CLASSES
+    return conversion.convert(node, classes, default_encoding="utf-8")

@@ -138,7 +138,7 @@ def likely_columns(headers: Sequence[str], likely: Collection[str]) -> list[int]
 
 
 def is_text(kind: pa.DataType) -> bool:
-    return bool(pa.types.is_string(kind) or pa.types.is_large_string(kind) or pa.types.is_string_view(kind))
+    return bool(pa.types.is_string(kind) or pa.types.is_large_string(kind))
 
 
 def stacked(columns: Sequence[pa.ChunkedArray]) -> pa.ChunkedArray:

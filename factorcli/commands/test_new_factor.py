@@ -3,7 +3,7 @@ from typing import Literal
 from factorcli.commands import PRICING, Command
 from factorcli.errors import UsageError
 from factorcli.settings.declare import option, with_default
-from factorcli.settings.kinds import Choice, Number, Text
+from factorcli.settings.kinds import Choice, Flag, Number, Text
 from factorcli.settings.pricing import WithTestAssets
 from factorcli.settings.returns import WithFactors
 from factorcli.settings.sections import METHOD, OBSERVED
@@ -25,6 +25,13 @@ class TestNewFactor(Command, WithTestAssets, WithAdjustment, WithDraws, WithWork
     control: tuple[str, ...] = option(
         Text("NAME"), (), "A known factor. Default: all others in --factors.", group=OBSERVED, many=True
     )
+    non_traded: tuple[str, ...] = option(
+        Text("NAME"),
+        (),
+        "A new factor or control that is not a return. It has no alpha, and is left out of the others' alphas.",
+        group=OBSERVED,
+        many=True,
+    )
     penalty_returns: float | None = option(
         Number(0), None, "The penalty τ of the lasso for mean returns. 0 keeps every control. Default: tuned."
     )
@@ -42,6 +49,13 @@ class TestNewFactor(Command, WithTestAssets, WithAdjustment, WithDraws, WithWork
         "--inference published.",
         group=METHOD,
     )
+    common_periods: bool | None = option(
+        Flag(),
+        None,
+        "Use only the periods that have the new factor and every control. Otherwise each moment uses the periods that "
+        "it can. Default: on, unless both penalties are given or under --inference published.",
+        group=METHOD,
+    )
     draws: int | None = with_default(WithDraws, "draws", None, "Repeats of the cross-validation. Default: 10.")
     lags: int | Literal["auto"] | None = with_default(WithLags, "lags", None)
 
@@ -50,8 +64,17 @@ class TestNewFactor(Command, WithTestAssets, WithAdjustment, WithDraws, WithWork
         return self.penalty_returns is None or not self.penalty_factor
 
     @property
+    def follows_authors(self) -> bool:
+        """Whether the defaults are those of Feng, Giglio and Xiu's code. Both penalties are given to reproduce it."""
+        return not self.is_tuned or self.inference == "published"
+
+    @property
     def chosen_errors(self) -> str:
-        return self.errors or ("robust" if self.is_tuned and self.inference == "robust" else "paper")
+        return self.errors or ("paper" if self.follows_authors else "robust")
+
+    @property
+    def has_common_periods(self) -> bool:
+        return not self.follows_authors if self.common_periods is None else self.common_periods
 
     def check(self) -> None:
         if not self.factor:

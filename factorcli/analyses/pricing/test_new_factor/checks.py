@@ -1,11 +1,33 @@
 """What can make a new factor's t-ratio misleading, and the warnings for it."""
 
+import numpy as np
 import pandas as pd
 
+from factorcli.analyses.pricing.test_new_factor.data import ZooSample
 from factorcli.commands.test_new_factor import TestNewFactor
 from factorcli.context import Context
 from factorcli.core.stats.distributions import normal_critical
 from factorcli.english import listed
+from factorcli.inputs.tables.panel import PERIODS_PER_YEAR
+
+HIGHEST_SHARPE = 3
+"""A rule of thumb: an annual Sharpe ratio above this marks a yield or a level, and no excess return."""
+
+
+def warn_of_non_returns(sample: ZooSample, controls: pd.DataFrame, settings: TestNewFactor, context: Context) -> None:
+    """A steady series, such as the risk-free rate, has a false alpha, and as a control it absorbs a true one."""
+    series = {factor.name: factor.zoo.new[:, 0] for factor in sample.new if factor.is_traded}
+    if not series:
+        return
+    for name in controls["control"][~controls["control"].isin(settings.non_traded)]:
+        series[name] = sample.new[0].zoo.controls[:, sample.controls.index(name)]
+    highest = HIGHEST_SHARPE / np.sqrt(PERIODS_PER_YEAR.get(sample.panel.frequency) or 1)
+    if steady := [name for name, values in series.items() if abs(np.nanmean(values)) > highest * np.nanstd(values)]:
+        context.warn(
+            "not_a_return",
+            f"The alphas take {listed(steady)} for an excess return, which would have a Sharpe ratio above "
+            f"{HIGHEST_SHARPE}. Name any series that is not one with --non-traded.",
+        )
 
 
 def warn(results: pd.DataFrame, settings: TestNewFactor, context: Context) -> None:

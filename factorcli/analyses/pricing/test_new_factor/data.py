@@ -1,6 +1,6 @@
-"""The test assets, the new factors and the zoo. Factors keep their gaps, and each moment uses the periods it can."""
+"""The test assets, the new factors and the zoo. A factor is never filled in, so its gaps cost periods."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from factorcli.analyses.common.gaps import fill_gaps
 from factorcli.analyses.common.sample import describe_gaps, factors_for, load_test_assets, require_variation
 from factorcli.commands.test_new_factor import TestNewFactor
 from factorcli.context import Context
+from factorcli.core.arrays import Mask
 from factorcli.core.pricing.specification.penalties import FOLDS, FactorZoo, complete_periods
 from factorcli.english import some
 from factorcli.errors import DataError, MethodError
@@ -20,11 +21,19 @@ FEWEST_ASSETS = 5
 
 
 @dataclass(frozen=True)
+class NewFactor:
+    name: str
+    rows: Mask  # (T,): the periods of the panel on which it is tested
+    zoo: FactorZoo  # over those periods, with this as its only new factor
+    is_traded: bool
+    traded_controls: Mask  # (p,)
+
+
+@dataclass(frozen=True)
 class ZooSample:
     panel: Panel
-    new: tuple[str, ...]
+    new: list[NewFactor]
     controls: tuple[str, ...]
-    zoo: FactorZoo
 
 
 def load_zoo(settings: TestNewFactor, context: Context) -> ZooSample:
@@ -38,8 +47,26 @@ def load_zoo(settings: TestNewFactor, context: Context) -> ZooSample:
     new = factors.take(columns=factors.find(names, "--factor"))
     controls = _usable(factors.take(columns=[name not in names for name in factors.columns]), context)
     context.chose("control", controls.columns)
-    _check_periods(new, controls, context)
-    return ZooSample(panel, names, controls.columns, FactorZoo.of(panel.values, controls.values, new.values))
+    context.chose("common_periods", settings.has_common_periods)
+    factors.find(settings.non_traded, "--non-traded")
+    _check_periods(new, controls, settings, context)
+    return ZooSample(panel, _new_factors(panel, controls, new, settings), controls.columns)
+
+
+def _new_factors(panel: Panel, controls: Panel, new: Panel, settings: TestNewFactor) -> list[NewFactor]:
+    """Each is tested alone, so the gaps of one cost the others nothing."""
+    traded_controls = np.array([name not in settings.non_traded for name in controls.columns])
+    zoos: dict[bytes, FactorZoo] = {}
+    factors = []
+    for name, series in zip(new.columns, new.values.T, strict=True):
+        rows = np.ones(panel.n_periods, dtype=bool)
+        if settings.has_common_periods:
+            rows = complete_periods(np.column_stack([series, controls.values]))
+        if rows.tobytes() not in zoos:
+            zoos[rows.tobytes()] = FactorZoo.of(panel.values[rows], controls.values[rows], new.values[rows])
+        zoo = replace(zoos[rows.tobytes()], new=series[rows, None])
+        factors.append(NewFactor(name, rows, zoo, name not in settings.non_traded, traded_controls))
+    return factors
 
 
 def _usable(controls: Panel, context: Context) -> Panel:
@@ -52,7 +79,7 @@ def _usable(controls: Panel, context: Context) -> Panel:
     return controls.take(columns=varies)
 
 
-def _check_periods(new: Panel, controls: Panel, context: Context) -> None:
+def _check_periods(new: Panel, controls: Panel, settings: TestNewFactor, context: Context) -> None:
     rows = complete_periods(controls.values)
     worst = describe_gaps(controls)
     detail = f" ({worst})" if worst else ""
@@ -65,9 +92,10 @@ def _check_periods(new: Panel, controls: Panel, context: Context) -> None:
             )
         require_variation(new.take(shared, [column]))
     if worst:
+        users = "tests" if settings.has_common_periods else "controls' covariances"
         context.sample["periods_without_controls"] = int((~rows).sum())
         context.warn(
             "factor_gaps",
-            f"The controls' covariances use the {rows.sum()} of {len(rows)} periods that have them all ({worst}). To "
-            "use more, name the others with --control.",
+            f"The {users} use only the {rows.sum()} of {len(rows)} periods that have every control ({worst}). To use "
+            "more, name the others with --control.",
         )

@@ -3,11 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.common.wording import at_level
+from factorcli.analyses.common.wording import at_level, per_period, would_have_found
+from factorcli.analyses.pricing.test_new_factor.data import ZooSample
 from factorcli.analyses.pricing.test_new_factor.fits import MULTIPLES
 from factorcli.commands.test_new_factor import TestNewFactor
 from factorcli.core.stats.distributions import normal_critical
-from factorcli.english import counted, listed, plural
+from factorcli.english import counted, listed, plural, sentences
 from factorcli.reports.charts import Chart, Dots, Line, Lines
 
 MOST_DOTS = 40
@@ -15,27 +16,87 @@ MOST_PATHS = 12
 RANGE = f"from 1/{MULTIPLES[-1]:g} to {MULTIPLES[-1]:g} times its value"
 
 
-def finding(results: pd.DataFrame, n_controls: int, settings: TestNewFactor) -> str:
+def finding(results: pd.DataFrame, paths: pd.DataFrame, sample: ZooSample, settings: TestNewFactor) -> str:
+    """What the slopes say, and then what the alphas say."""
+    return sentences(_slopes(results, paths, sample, settings), _alphas(results, paths, sample, settings))
+
+
+def _slopes(results: pd.DataFrame, paths: pd.DataFrame, sample: ZooSample, settings: TestNewFactor) -> str:
     tested = results.dropna(subset="sdf_slope")
-    adding = results[results["adds"]]
     if tested.empty:
-        return f"No slope can be estimated for {listed(list(results['factor']))}. {results['reason'].iloc[0]}"
-    adjusted = f", adjusted for {len(tested)} tests" if len(tested) > 1 and settings.adjust != "none" else ""
+        return f"No slope can be estimated for {listed(results['factor'])}. {results['reason'].iloc[0]}"
     robust = " and by robust errors" if settings.inference == "robust" and settings.chosen_errors == "paper" else ""
-    opening = f"At {at_level(settings.significance)}{adjusted}{robust}"
-    zoo = f"the {counted(n_controls, 'control')}"
+    opening = f"By the SDF slope, at {_level(len(tested), settings)}{robust},"
+    zoo = counted(len(sample.controls), "control")
+    adding = tested["factor"][tested["adds"]]
+    rest = tested[~tested["adds"]]
     if adding.empty:
-        who = f"{tested['factor'].iloc[0]} is not" if len(tested) == 1 else "none of the new factors is"
-        return f"{opening}, {who} shown to add to {zoo} in pricing these assets."
-    critical = normal_critical(settings.significance)
-    fragile = list(adding["factor"][(adding["t_low"] <= critical) & (adding["t_high"] >= -critical)])
-    stability = f"For {listed(fragile)} that depends on the penalties" if fragile else "That holds at every penalty"
-    rest = list(tested["factor"][~tested["adds"]])
-    others = f"; {f'{rest[0]} is' if len(rest) == 1 else 'the others are'} not shown to" if rest else ""
-    return (
-        f"{opening}, {listed(list(adding['factor']))} {plural(len(adding), 'adds', 'add')} to {zoo} in "
-        f"pricing these assets{others}. {stability}, each tried {RANGE}."
+        who = f"{rest['factor'].iloc[0]} is not" if len(rest) == 1 else "none of the new factors is"
+        verdict = f"{who} shown to add to the {zoo} in pricing these assets."
+    else:
+        verb = plural(len(adding), "adds", "add")
+        verdict = f"{listed(adding)} {verb} to the {zoo} in pricing these assets{_others(rest)}."
+    blind = rest["factor"][rest["detectable"].isna()]
+    unseen = f"These assets could not show a slope of any size for {listed(blind)}." if len(blind) else ""
+    stability = _stability(tested, paths, "sdf_slope", "adds")
+    return sentences(opening, verdict, stability, _power(rest, "detectable", "a slope", ",.2f"), unseen)
+
+
+def _alphas(results: pd.DataFrame, paths: pd.DataFrame, sample: ZooSample, settings: TestNewFactor) -> str:
+    tested = results.dropna(subset="alpha")
+    if tested.empty:
+        return ""
+    opening = (
+        "The alpha asks instead whether a factor, taken to be a return, raises the Sharpe ratio of the selected "
+        f"controls. At {_level(len(tested), settings)},"
     )
+    found = tested[tested["has_alpha"]].sort_values("alpha_p_value", kind="stable")
+    rest = tested[~tested["has_alpha"]]
+    by_sign = {"positive": found["factor"][found["alpha"] > 0], "negative": found["factor"][found["alpha"] < 0]}
+    clauses = [
+        f"{listed(names)} {plural(len(names), 'has', 'have')} a {sign} alpha"
+        for sign, names in by_sign.items()
+        if len(names)
+    ]
+    if clauses:
+        verdict = f"{', and '.join(clauses)}{_others(rest)}."
+    else:
+        verdict = f"{rest['factor'].iloc[0]} is not shown to." if len(rest) == 1 else "none is shown to."
+    power = _power(rest, "alpha_detectable", "an alpha", ".2%", per_period(sample.panel))
+    return sentences(opening, verdict, _stability(tested, paths, "alpha", "has_alpha"), power)
+
+
+def _level(n_tests: int, settings: TestNewFactor) -> str:
+    adjusted = f" adjusted for {n_tests} tests" if n_tests > 1 and settings.adjust != "none" else ""
+    return f"{at_level(settings.significance)}{adjusted}"
+
+
+def _others(rest: pd.DataFrame) -> str:
+    if rest.empty:
+        return ""
+    return f"; {rest['factor'].iloc[0]} is not shown to" if len(rest) == 1 else "; the others are not shown to"
+
+
+def _power(rest: pd.DataFrame, column: str, effect: str, spec: str, unit: str = "") -> str:
+    """The smallest effect that would have been found, among the factors for which none was."""
+    known = rest.dropna(subset=column)
+    if known.empty:
+        return ""
+    whom = known["factor"].iloc[0] if len(known) == 1 else f"the median of {len(known)} factors with none"
+    return would_have_found(f"For {whom}, {effect}", known[column].median(), spec, unit)
+
+
+def _stability(tested: pd.DataFrame, paths: pd.DataFrame, estimate: str, verdict: str) -> str:
+    """Whether each tested factor keeps its verdict, and a significant estimate its sign, as the penalties move."""
+    steps = paths[paths["factor"].isin(tested["factor"])]
+    if not steps[["penalty_returns", "penalty_factor"]].any(axis=None):
+        return ""
+    signed = np.sign(steps[estimate]).where(steps[verdict], 0)[steps[estimate].notna()]
+    outcomes = signed.groupby(steps["factor"], sort=False).nunique()
+    if fragile := list(outcomes.index[outcomes > 1]):
+        return f"For {listed(fragile)} the verdict changes as a penalty moves {RANGE}."
+    estimable = " that leaves an estimate" if steps[estimate].isna().any() else ""
+    return f"That holds at every penalty{estimable}, each tried {RANGE}."
 
 
 def charts(results: pd.DataFrame, paths: pd.DataFrame, settings: TestNewFactor) -> list[Chart]:

@@ -1,26 +1,26 @@
-"""Each new factor's slope at the chosen penalties, and as each of them moves."""
+"""Each new factor's controls and slope at the chosen penalties, and as each of them moves."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
+from factorcli.analyses.pricing.test_new_factor.data import NewFactor
 from factorcli.context import Context
 from factorcli.core.arrays import Floats, Indices
-from factorcli.core.pricing.specification.double_selection import estimate_slope, exposure_p_value, paper_influence
-from factorcli.core.pricing.specification.penalties import FactorZoo, selections, time_series_selection
+from factorcli.core.pricing.specification.double_selection import alpha_influence, estimate_slope, paper_influence
+from factorcli.core.pricing.specification.penalties import selections, time_series_selection
 from factorcli.errors import MethodError
 
 MULTIPLES = 2.0 ** np.arange(-3, 4)
-"""Each penalty is varied from an eighth to eight times its chosen value, to show how much the slope depends on it."""
+"""Each penalty is varied from an eighth to eight times its chosen value, to show how much the tests depend on it."""
 CHOSEN = len(MULTIPLES) // 2
 
 
 @dataclass(frozen=True)
-class PenaltyFit:
-    """One pair of penalties, of which the one that is `varied` is `multiple` times its chosen value."""
+class SlopeFit:
+    """The slope beside one set of controls, or the `reason` that there is none."""
 
-    varied: str
-    multiple: float
     n_controls: int
     slope: float = np.nan
     robust_influence: Floats | None = None
@@ -29,58 +29,75 @@ class PenaltyFit:
 
 
 @dataclass(frozen=True)
+class Step:
+    """One pair of penalties, of which the one that is `varied` is `multiple` times its chosen value."""
+
+    varied: str
+    multiple: float
+    selected: tuple[int, ...]
+
+
+@dataclass(frozen=True)
 class FactorTest:
     penalties: tuple[float, float]
     by_returns: Indices
     by_factor: Indices
     by_time_series: Indices
-    fits: list[PenaltyFit]
+    steps: list[Step]
+    fits: dict[tuple[int, ...], SlopeFit]
+    """By the controls selected, which many steps share."""
 
-    @property
-    def chosen(self) -> PenaltyFit:
-        return self.fits[CHOSEN]
+    def alpha_controls(self, factor: NewFactor, selected: tuple[int, ...]) -> Floats:
+        """The traded controls that any of the three lassos kept.
 
-
-def run_factor_tests(zoo: FactorZoo, penalties: Floats, context: Context) -> list[FactorTest]:
-    return context.runner.map(_test_factor, (zoo, penalties), range(zoo.new.shape[1]), "Testing the factors")
-
-
-def scores_of(factor_tests: list[FactorTest], n_periods: int) -> Floats:
-    """(T, ...): the series from which the lags are chosen."""
-    series = [one.chosen.robust_influence for one in factor_tests if one.chosen.robust_influence is not None]
-    return np.column_stack(series or [np.zeros(n_periods)])
+        One that explains the factor over time biases its alpha if it is left out, even if the assets do not load on it.
+        """
+        kept = np.union1d(np.array(selected, dtype=np.intp), self.by_time_series)
+        return factor.zoo.controls[:, kept[factor.traded_controls[kept]]]
 
 
-def identification_p_values(zoo: FactorZoo, factor_tests: list[FactorTest], lags: int) -> Floats:
-    """(M,), and NaN for a factor without a slope."""
-    p_values = np.full(len(factor_tests), np.nan)
-    for column, one in enumerate(factor_tests):
-        if one.chosen.reason is None:
-            selected = zoo.controls[:, np.union1d(one.by_returns, one.by_factor)]
-            p_values[column] = exposure_p_value(zoo.returns, zoo.new[:, column], selected, lags)
-    return p_values
+def run_factor_tests(factors: list[NewFactor], penalties: Floats, context: Context) -> list[FactorTest]:
+    return context.runner.map(_test_factor, (factors, penalties), range(len(factors)), "Testing the factors")
 
 
-def _test_factor(shared: tuple[FactorZoo, Floats], column: int) -> FactorTest:
-    zoo, penalties = shared
-    factor = zoo.new[:, column]
+def scores_of(factors: list[NewFactor], factor_tests: list[FactorTest]) -> Floats:
+    """(T, ...): the influence functions of the slopes and alphas, from which the lags are chosen.
+
+    A short one is padded with zeros, which leave its autocorrelation as it is.
+    """
+    n_periods = len(factors[0].rows)
+    series = [np.zeros((n_periods, 1))]
+    for factor, one in zip(factors, factor_tests, strict=True):
+        selected = one.steps[CHOSEN].selected
+        if (influence := one.fits[selected].robust_influence) is not None:
+            series.append(influence[:, None])
+        if factor.is_traded:
+            with suppress(MethodError):  # The results say why there is no alpha.
+                series.append(alpha_influence(factor.zoo.new[:, 0], one.alpha_controls(factor, selected)))
+    return np.hstack([np.pad(scores, [(0, n_periods - len(scores)), (0, 0)]) for scores in series])
+
+
+def _test_factor(shared: tuple[list[NewFactor], Floats], place: int) -> FactorTest:
+    zoo = shared[0][place].zoo
+    penalties = shared[1][place]
+    factor = zoo.new[:, 0]
     design, targets = zoo.cross_section()
-    by_returns, by_factor = (selections(design, targets[:, k], penalties[k] * MULTIPLES) for k in (0, 1 + column))
-    keeps_all = not penalties[1 + column]
-    explaining = np.arange(design.shape[1]) if keeps_all else time_series_selection(factor, zoo.controls)
+    by_returns, by_factor = (selections(design, targets[:, k], penalties[k] * MULTIPLES) for k in (0, 1))
+    explaining = time_series_selection(factor, zoo.controls) if penalties[1] else np.arange(design.shape[1])
 
-    def penalty_fit(varied: str, multiple: float, selected: Indices) -> PenaltyFit:
+    def slope_fit(selected: tuple[int, ...]) -> SlopeFit:
         try:
-            fit = estimate_slope(zoo.returns, factor, zoo.controls, selected)
+            fit = estimate_slope(zoo.returns, factor, zoo.controls, np.array(selected, dtype=np.intp))
             paper = paper_influence(fit, factor, zoo.controls, explaining)
         except MethodError as error:
-            return PenaltyFit(varied, multiple, len(selected), reason=str(error))
-        return PenaltyFit(varied, multiple, len(fit.controls), fit.slope, fit.robust_influence, paper)
+            return SlopeFit(len(selected), reason=str(error))
+        return SlopeFit(len(fit.controls), fit.slope, fit.robust_influence, paper)
 
-    fits = [
-        penalty_fit(varied, multiple, np.union1d(kept, fixed[CHOSEN]))
+    steps = [
+        Step(varied, multiple, tuple(np.union1d(kept, fixed[CHOSEN]).tolist()))
         for varied, moving, fixed in (("factor", by_factor, by_returns), ("returns", by_returns, by_factor))
         for multiple, kept in zip(MULTIPLES, moving, strict=True)
     ]
-    pair = float(penalties[0]), float(penalties[1 + column])
-    return FactorTest(pair, by_returns[CHOSEN], by_factor[CHOSEN], explaining, fits)
+    fits = {selected: slope_fit(selected) for selected in {step.selected for step in steps}}
+    pair = float(penalties[0]), float(penalties[1])
+    return FactorTest(pair, by_returns[CHOSEN], by_factor[CHOSEN], explaining, steps, fits)

@@ -1,8 +1,11 @@
-"""The table of test-new-factor: each new factor's slope in the SDF, with its t-ratio."""
+"""The table of test-new-factor: each new factor's slope in the SDF and its alpha, with their t-ratios."""
+
+from collections.abc import Iterator
 
 from factorcli.analyses.common import notes
 from factorcli.analyses.pricing.test_new_factor.display import RANGE
-from factorcli.english import counted, some
+from factorcli.core.stats.power import POWER
+from factorcli.english import counted, listed, some
 from factorcli.reports.report import Report
 from factorcli.reports.table.formats import P_VALUE, PERCENT, RATIO, WHOLE, Interval
 from factorcli.reports.table.model import Column, Panel, Table
@@ -19,14 +22,16 @@ def table(report: Report) -> Table:
         "selection keeps (Feng, Giglio and Xiu 2020).",
         f"The t-ratios in parentheses {errors} for {notes.newey_west(settings['lags'])}.",
         scaled,
+        f"A detectable effect is the smallest that the test finds with {POWER:.0%} power.",
         f"The range is found as each penalty in turn moves {RANGE}.",
+        *_alpha_note(report),
         adjusted,
         notes.sample(report, "test asset"),
     ]
     whose = "robust to a misspecified model" if is_robust else "those of Feng, Giglio and Xiu (2020)"
     return Table(
         "Do new factors add to the known ones?",
-        [_slopes(report, is_adjusted=bool(adjusted)), _controls(report)],
+        [_slopes(report, is_adjusted=bool(adjusted)), _alphas(report, is_adjusted=bool(adjusted)), _controls(report)],
         note,
         subtitle=f"{notes.extent(report, 'test asset')}. Standard errors are {whose}. The range of t-ratios is over "
         f"the penalties tried. {scaled}",
@@ -47,13 +52,46 @@ def _slopes(report: Report, *, is_adjusted: bool) -> Panel:
             "SDF slope", rows["sdf_slope"], RATIO, se=rows["se"], t=rows["t_stat"], p=unadjusted, marked=unidentified
         ),
         Column("Adjusted p-value" if is_adjusted else "p-value", rows["p_adjusted"], P_VALUE),
+        Column("Detectable slope", rows["detectable"], RATIO),
         Column("Scaled slope (%)", rows["scaled_slope"], PERCENT),
         Column("Controls selected", rows["n_controls"], WHOLE),
         Column("Range of t-ratios", list(map(Interval, rows["t_low"], rows["t_high"])), RATIO),
         Column(label, rows[other], RATIO, only="screen"),
     ]
     clearest = notes.shortlist(rows["p_value"], "factors, the {} with the smallest p-values")
-    return Panel("", [Column("New factor", rows["factor"])], columns, reasons=rows.get("reason"), shortlist=clearest)
+    names = [Column("New factor", rows["factor"])]
+    reasons = rows["reason"].where(rows["sdf_slope"].isna()) if "reason" in rows else None
+    return Panel("Does it help to price the test assets?", names, columns, reasons=reasons, shortlist=clearest)
+
+
+def _alphas(report: Report, *, is_adjusted: bool) -> Panel:
+    rows = report.results[~report.results["factor"].isin(report.settings["non_traded"])]
+    unadjusted = rows["alpha_p_value"] if is_adjusted else None
+    percent = PERCENT.like(rows["alpha"])
+    columns = [
+        Column("Alpha (%)", rows["alpha"], percent, se=rows["alpha_se"], t=rows["alpha_t_stat"], p=unadjusted),
+        Column("Adjusted p-value" if is_adjusted else "p-value", rows["alpha_p_adjusted"], P_VALUE),
+        Column("Detectable alpha (%)", rows["alpha_detectable"], percent),
+        Column("Controls selected", rows["alpha_n_controls"], WHOLE),
+        Column("Periods", rows["n_periods"], WHOLE),
+    ]
+    return Panel(
+        "Does it raise the Sharpe ratio of the controls?",
+        [Column("New factor", rows["factor"])],
+        columns,
+        reasons=rows["reason"].where(rows["alpha"].isna()) if "reason" in rows else None,
+        shortlist=notes.shortlist(rows["alpha_p_value"], "factors, the {} with the smallest p-values"),
+    )
+
+
+def _alpha_note(report: Report) -> Iterator[str]:
+    if report.results["alpha"].notna().any():
+        yield (
+            f"Alpha, in percent per {notes.period(report)}, is the factor's intercept on those controls and on the "
+            "ones that a third lasso keeps to explain it over time. Its t-ratio uses leave-one-out residuals."
+        )
+        if report.settings["non_traded"]:
+            yield f"The alphas leave out {listed(report.settings['non_traded'])}, as not traded."
 
 
 def _controls(report: Report) -> Panel:

@@ -1,8 +1,11 @@
 """The penalties of the two selections: as given, or by repeated cross-validation over periods."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from factorcli.analyses.common.tuning import DEFAULT_DRAWS, CrossValidation
+from factorcli.analyses.pricing.test_new_factor.data import NewFactor
 from factorcli.commands.test_new_factor import TestNewFactor
 from factorcli.context import Context
 from factorcli.core.arrays import Floats, Indices
@@ -16,13 +19,29 @@ from factorcli.core.pricing.specification.penalties import (
 )
 
 
-def choose_penalties(zoo: FactorZoo, settings: TestNewFactor, context: Context) -> Floats:
-    """(1 + M,): for mean returns, and then for each new factor."""
-    penalties = np.full(1 + zoo.new.shape[1], np.nan)
-    penalties[0] = np.nan if settings.penalty_returns is None else settings.penalty_returns
-    penalties[1:] = settings.penalty_factor or np.nan
+def choose_penalties(factors: list[NewFactor], settings: TestNewFactor, context: Context) -> Floats:
+    """(M, 2): each new factor's penalties, for mean returns and for its covariances.
+
+    Factors with the same periods are tuned together, since they share the folds and the lasso for mean returns.
+    """
+    penalties = np.empty((len(factors), 2))
+    penalties[:, 0] = np.nan if settings.penalty_returns is None else settings.penalty_returns
+    penalties[:, 1] = settings.penalty_factor or np.nan
     if not settings.is_tuned:
         return penalties
+    by_periods: dict[bytes, list[int]] = {}
+    for place, factor in enumerate(factors):
+        by_periods.setdefault(factor.rows.tobytes(), []).append(place)
+    for places in by_periods.values():
+        zoo = replace(factors[places[0]].zoo, new=np.hstack([factors[place].zoo.new for place in places]))
+        tuned = _tune(zoo, np.append(penalties[places[0], 0], penalties[places, 1]), settings, context)
+        penalties[places, 0] = tuned[0]
+        penalties[places, 1] = tuned[1:]
+    return penalties
+
+
+def _tune(zoo: FactorZoo, penalties: Floats, settings: TestNewFactor, context: Context) -> Floats:
+    """Fill in the NaNs of (1 + M,) penalties: that for mean returns, and then one for each new factor of the zoo."""
     design, targets = zoo.cross_section()
     n_periods = int(complete_periods(zoo.controls).sum())
     grids = {int(k): candidate_penalties(design, targets[:, k], n_periods) for k in np.flatnonzero(np.isnan(penalties))}

@@ -1,18 +1,22 @@
-"""A new factor's slope in the SDF, beside the controls that two lassos select (Feng, Giglio and Xiu 2020)."""
+"""A new factor's slope in the SDF and its alpha, beside the controls that lassos select (Feng, Giglio and Xiu 2020)."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from factorcli.core.arrays import Floats, Indices, Mask
+from factorcli.core.pricing.alphas.fit import Alphas, alpha_scores, estimate_alphas
 from factorcli.core.pricing.specification.identification import rank_score_tests
 from factorcli.core.pricing.specification.penalties import complete_periods, covariances
 from factorcli.core.stats.distributions import chi_square_p_value
-from factorcli.core.stats.ols import independent_of, least_squares_weights
+from factorcli.core.stats.ols import demean, independent_columns, independent_of, least_squares_weights
 from factorcli.core.stats.tolerances import COLLINEAR_LENGTH
 from factorcli.errors import MethodError
 
 SPANNED = "The factor is a combination of the controls, so it adds nothing and has no slope of its own."
+
+FEWEST_ALPHA_DF = 10
+"""A rule of thumb: with fewer degrees of freedom, an alpha's robust standard error is too noisy for a t-test."""
 
 
 @dataclass(frozen=True)
@@ -70,6 +74,35 @@ def paper_influence(fit: NewSlope, factor: Floats, controls: Floats, explaining:
         raise MethodError(SPANNED)
     sdf = 1 - np.column_stack([factor, controls[:, fit.controls]]) @ fit.slopes
     return residuals * sdf / np.mean(residuals**2)
+
+
+def estimate_alpha(factor: Floats, controls: Floats, lags: int) -> Alphas:
+    """Regress a traded factor, (T,), on a constant and traded controls, (T, k), over the periods that have them all.
+
+    Dozens of controls give some periods a high leverage, so the standard error uses leave-one-out residuals (HC3).
+    """
+    fit = estimate_alphas(*_spanning_regression(factor, controls), lags, leave_out=True)
+    if not fit.usable[0]:
+        raise MethodError("The factor is a combination of the controls, so it has no alpha to test.")
+    return fit
+
+
+def alpha_influence(factor: Floats, controls: Floats) -> Floats:
+    """The influence function of that alpha, over its periods: (rows, 1), or (rows, 0) if the controls span it."""
+    return alpha_scores(*_spanning_regression(factor, controls))
+
+
+def _spanning_regression(factor: Floats, controls: Floats) -> tuple[Floats, Floats]:
+    rows = complete_periods(np.column_stack([factor, controls]))
+    regressors = controls[rows]
+    if regressors.shape[1]:
+        regressors = regressors[:, independent_columns(demean(regressors))]
+    if rows.sum() - regressors.shape[1] - 1 < FEWEST_ALPHA_DF:
+        raise MethodError(
+            f"{regressors.shape[1]} controls are too many for an alpha from {rows.sum()} periods. Name fewer with "
+            "--control, or use a longer sample."
+        )
+    return factor[rows, None], regressors
 
 
 def exposure_p_value(returns: Floats, factor: Floats, controls: Floats, lags: int) -> float:

@@ -34,7 +34,9 @@ class FactorZoo:
     @classmethod
     def of(cls, returns: Floats, controls: Floats, new: Floats) -> "FactorZoo":
         """A control's weight is the mean of the assets' squared betas on it, scaled to average 1."""
-        squares = np.mean((covariances(returns, controls) / np.nanvar(controls, axis=0, ddof=1)) ** 2, axis=0)
+        varies = np.nanmax(controls, axis=0) > np.nanmin(controls, axis=0)
+        variances = np.where(varies, np.nanvar(controls, axis=0, ddof=1), np.inf)
+        squares = np.mean((covariances(returns, controls) / variances) ** 2, axis=0)
         return cls(returns, controls, new, squares / squares.mean())
 
     def cross_section(self, rows: Mask | slice = slice(None)) -> tuple[Floats, Floats]:

@@ -4,9 +4,11 @@ import numpy as np
 import pandas as pd
 
 from factorcli.core.arrays import Floats
+from factorcli.core.stats.ols import project_on
 from factorcli.validation.calibration.cells import Analyse
 from factorcli.validation.calibration.priced_population import (
     N_COMPONENTS,
+    N_PERIODS,
     SHARPE,
     USELESS,
     VOLATILITY,
@@ -18,6 +20,8 @@ from factorcli.validation.calibration.priced_population import (
     full_window,
     useless_series,
 )
+from factorcli.validation.calibration.reordering import calendar_blocks
+from factorcli.validation.design import numbered
 from factorcli.validation.study import Experiment
 
 N_ZOO_ASSETS = 100
@@ -25,6 +29,11 @@ TUNING_DRAWS = 2
 ROWS: Rows = {
     "size": ["redundant factor", *(f"useless factor, {kind}" for kind in USELESS)],
     "power": ["priced factor"],
+}
+N_PAIRS = 12
+TRADED_ROWS: Rows = {
+    "size": [f"{test} of a redundant traded factor" for test in ("slope", "alpha")],
+    "power": [f"{test} of a priced traded factor" for test in ("slope", "alpha")],
 }
 
 
@@ -40,7 +49,7 @@ def new_factors(rng: np.random.Generator, dgp: Population, analyse: Analyse, lev
     zoo = {f"C{k}": observed[:, k] for k in range(N_COMPONENTS) if k != 2}
 
     def test(panel: pd.DataFrame, new: dict[str, Floats]) -> pd.DataFrame:
-        settings = {"factor": list(new), "draws": TUNING_DRAWS, "significance": level}
+        settings = {"factor": list(new), "draws": TUNING_DRAWS, "non_traded": list(new), "significance": level}
         return analyse("test-new-factor", panel=panel, factors=dated(zoo | new, VOLATILITY), **settings).results
 
     useless = {f"useless factor, {kind}": series for kind, series in useless_series(rng, observed[:, 0]).items()}
@@ -50,8 +59,46 @@ def new_factors(rng: np.random.Generator, dgp: Population, analyse: Analyse, lev
     return figures | {("power", "priced factor"): priced["p_value"][0] < level}
 
 
+def traded_factors(rng: np.random.Generator, window: pd.DataFrame, analyse: Analyse, level: float) -> Figures:
+    """Whole years are drawn with replacement, which keeps the dependence within them.
+
+    The controls are the first two components, which price everything, and long-short pairs of the assets. The new
+    factor is one more pair, so its slope and its alpha are zero. For power, the part of it that no control spans is
+    priced too.
+    """
+    dgp = Population.of(window.to_numpy(), N_ZOO_ASSETS)
+    long, short = rng.permutation(len(dgp.means))[: 2 * N_PAIRS].reshape(2, N_PAIRS)
+    pairs = dgp.deviations[:, long] - dgp.deviations[:, short]
+    factors = np.column_stack([VOLATILITY * dgp.components[:, :2], pairs])
+    unspanned = project_on(factors[:, :-1]).residuals(factors[:, -1:])[:, 0]
+    redundant = SHARPE * dgp.components[:, :2].sum(axis=1)
+    years = calendar_blocks(window.index)
+    rows = np.concatenate([years[year] for year in rng.integers(len(years), size=N_PERIODS)])[:N_PERIODS]
+
+    def test(tangency: Floats) -> pd.Series:
+        """Each series' mean is its covariance with the tangency portfolio."""
+        panel, zoo = (
+            dated(dict(zip(numbered(prefix, len(x.T)), (x[rows] + tangency @ x / len(x)).T, strict=True)))
+            for prefix, x in (("A", dgp.deviations), ("F", factors))
+        )
+        settings = {"factor": zoo.columns[-1], "draws": TUNING_DRAWS, "significance": level}
+        return analyse("test-new-factor", panel=panel, factors=zoo, **settings).results.iloc[0]
+
+    null = test(redundant)
+    priced = test(redundant + SHARPE * unspanned / unspanned.std())
+    return {
+        ("size", "slope of a redundant traded factor"): null["adds"],
+        ("size", "alpha of a redundant traded factor"): null["has_alpha"],
+        ("power", "slope of a priced traded factor"): priced["adds"],
+        ("power", "alpha of a priced traded factor"): priced["has_alpha"],
+    }
+
+
 def experiments(returns: pd.DataFrame, analyse: Analyse, significance: float) -> list[Experiment]:
     if (window := full_window(returns)) is None:
         return []
     arguments = Population.of(window.to_numpy(), N_ZOO_ASSETS), analyse, significance
-    return [design_experiment("test-new-factor", "zoo", new_factors, ROWS, arguments)]
+    traded = design_experiment(
+        "test-new-factor", "traded", traded_factors, TRADED_ROWS, (window, analyse, significance)
+    )
+    return [design_experiment("test-new-factor", "zoo", new_factors, ROWS, arguments), traded]

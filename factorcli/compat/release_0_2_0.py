@@ -1,8 +1,13 @@
 """The defaults of release 0.2.0 that have changed since. `release_0_1_0.py` has examples of entries."""
 
-from factorcli.compat.release import Default, Release
+from factorcli.commands.test_new_factor import TestNewFactor
+from factorcli.compat.release import AS_RECORDED, Default, Release
 from factorcli.settings.stocks import WithWeightedMeans
 
-DEFAULTS = (Default(WithWeightedMeans, "adjust", "none"),)
+DEFAULTS = (
+    Default(TestNewFactor, "common_periods", False),
+    Default(TestNewFactor, "lags", AS_RECORDED),
+    Default(WithWeightedMeans, "adjust", "none"),
+)
 
 RELEASE = Release("0.2.0", DEFAULTS)

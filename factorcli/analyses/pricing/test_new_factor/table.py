@@ -52,10 +52,10 @@ def _slopes(report: Report, *, is_adjusted: bool) -> Panel:
             "SDF slope", rows["sdf_slope"], RATIO, se=rows["se"], t=rows["t_stat"], p=unadjusted, marked=unidentified
         ),
         Column("Adjusted p-value" if is_adjusted else "p-value", rows["p_adjusted"], P_VALUE),
-        Column("Detectable slope", rows["detectable"], RATIO),
         Column("Scaled slope (%)", rows["scaled_slope"], PERCENT),
         Column("Controls selected", rows["n_controls"], WHOLE),
         Column("Range of t-ratios", list(map(Interval, rows["t_low"], rows["t_high"])), RATIO),
+        Column("Detectable slope", rows["detectable"], RATIO),
         Column(label, rows[other], RATIO, only="screen"),
     ]
     clearest = notes.shortlist(rows["p_value"], "factors, the {} with the smallest p-values")

@@ -7,13 +7,14 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from factorcli.inputs.formats.lines import COMMENT, Lines
+from factorcli.inputs.formats.lines import COMMENT, KEY_NAMES, Lines
 from factorcli.inputs.formats.table import Indices
-from factorcli.inputs.words import ASSET_NAMES, DATE_NAMES, VALUE, is_value, plain_name
+from factorcli.inputs.words import DATE_NAMES, TOTALS, VALUE, is_value, plain_name
 
 MAX_NOTE_ROWS = 15
 MAX_BREAKS = 2000
-KEY_NAMES = frozenset(DATE_NAMES + ASSET_NAMES)
+MAX_TITLE_LINES = 40
+SENTENCE_WORDS = 8
 
 
 @dataclass
@@ -74,7 +75,7 @@ def find_blocks(page: Page, header: bool | None, words_only: bool) -> list[Block
     data = np.flatnonzero(page.data)
     breaks = np.setdiff1d(np.searchsorted(data, np.flatnonzero(page.prose)), [0, len(data)])
     if words_only or not len(data) or len(breaks) > MAX_BREAKS or _mostly_words(page, data):
-        return _block_of_words(page, header)
+        return _blocks_of_words(page, header)
     runs = _without_notes(page, [_trimmed(page, rows) for rows in np.split(data, breaks)])
     blocks: list[Block] = []
     for run in runs:
@@ -101,22 +102,83 @@ def _commonest(widths: NDArray[np.int32]) -> int:
     return int(len(counts) - 1 - counts[::-1].argmax())
 
 
-def _block_of_words(page: Page, header: bool | None) -> list[Block]:
-    """The table in a file that may hold no numbers. It runs from the first line of full width to the last."""
-    several = page.several_cells()
+def _blocks_of_words(page: Page, header: bool | None) -> list[Block]:
+    """The tables in a file whose rows are named and may hold no numbers, such as a list of sectors or of holdings."""
     used = ~(page.blank | page.comment)
-    full = np.flatnonzero(used & several if (used & several).any() else used)
+    several = used & page.several_cells()
+    full = np.flatnonzero(several if several.any() else used)
     if not len(full):
         return []
+    starts = [_top_of_words(page, full, header)]
+    if header is not False:
+        starts += [line for line in full[page.prose[full] & (full > starts[0])] if _opens_table(page, line, starts[0])]
+    blocks: list[Block] = []
+    for start, end in pairwise([*starts, len(used)]):
+        own = full[(full >= start) & (full < end)]
+        stop, width = _end_of_words(page, own, end)
+        rows = start + np.flatnonzero(used[start:stop])
+        after = blocks[-1].rows[-1] + 1 if blocks else 0
+        above = (after + np.flatnonzero(used[after:start])).tolist()
+        if header is False:
+            return [Block(rows, width)]
+        block = Block(rows[1:], width, [int(start)], above)
+        if blocks and not above and _same_header(page, blocks[-1], block):
+            _extend(page, blocks[-1], block)
+        elif len(block.rows):
+            blocks.append(block)
+        elif not blocks:
+            return [block]
+    return blocks
+
+
+def _names_key(page: Page, line: int) -> bool:
+    """Whether the line could be a header, since it calls a column `ticker`, `date` or the like."""
+    cells = page.lines.cells(line)
+    return "," not in cells[0] and bool(KEY_NAMES & set(map(plain_name, cells[:1] if page.data[line] else cells)))
+
+
+def _top_of_words(page: Page, full: Indices, header: bool | None) -> int:
+    """The line on which the table begins. Titles such as `Fund,ABC` are narrower, or have no numbers below them."""
     width = _commonest(page.widths[full])
-    full = full[page.widths[full] >= width]
-    keyed = [line for line in full[:MAX_NOTE_ROWS] if KEY_NAMES & set(map(plain_name, page.lines.cells(line)))]
-    first = keyed[0] if keyed and header is not False and "," not in page.lines.cells(keyed[0])[0] else full[0]
-    stop = full[-1] + 1
-    while stop < len(used) and used[stop] and page.widths[stop] == width and " " not in page.lines.cells(stop)[0]:
-        stop += 1  # a name with nothing after it is a row, and not a footer
-    rows = first + np.flatnonzero(used[first:stop])
-    return [Block(rows, width) if header is False else Block(rows[1:], width, [int(rows[0])])]
+    top = [line for line in full[:MAX_TITLE_LINES] if page.widths[line] >= (width - 1 if width > 3 else width)]
+    keyed = [line for line in top if _names_key(page, line)] if header is not False else []
+    if keyed:
+        return max(keyed, key=lambda line: (page.filled(line), not page.data[line], page.data[line + 1 :][:1].any()))
+    top = top or full[page.widths[full] >= width][:1].tolist()
+    needed = min(3, _commonest(np.array([page.filled(line) for line in top])))
+    return next(line for line in top if page.filled(line) >= needed)
+
+
+def _opens_table(page: Page, line: int, top: int) -> bool:
+    """Whether the line repeats the first header, or is another header: set apart, and with numbers below it."""
+    if page.lines[line] == page.lines[top]:
+        return not page.data[top] and _names_key(page, top)
+    apart = page.blank[line - 1] or page.filled(line - 1) == 1
+    return bool(apart and page.data[line + 1 :][:1].any() and page.filled(line) > 2 and _names_key(page, line))
+
+
+def _end_of_words(page: Page, full: Indices, end: int) -> tuple[int, int]:
+    """The line after a table's last row, and the table's width. `full` are its lines of several cells, and notes."""
+    width = _commonest(page.widths[full[:3]])
+    if len(rows := full[1:][page.widths[full[1:]] >= min(width, page.filled(full[0]))]):
+        width = _commonest(page.widths[rows[page.data[rows]] if page.data[rows].any() else rows])
+    rows = full[page.widths[full] >= width]
+
+    def is_notice(line: int) -> bool:
+        cells = page.lines.cells(line)
+        wordy = max(len(cell.split()) for cell in cells) >= SENTENCE_WORDS
+        unlike = page.widths[line] != width or (page.data[rows[1]] and not page.data[line])
+        return bool(unlike and " " in cells[0] and (wordy or not page.data[line]))
+
+    while len(rows) > 2 and is_notice(rows[-1]):
+        rows = rows[:-1]
+    stop = rows[-1] + 1
+    while stop < end and not (page.blank[stop] or page.comment[stop]):
+        name = page.lines.cells(stop)[0]
+        if re.search("[ :]", name) or name.lower() in TOTALS or page.widths[stop] == 1 < width:
+            break
+        stop += 1  # a name with cells missing after it is a row, and not a footer
+    return stop, width
 
 
 def _trimmed(page: Page, rows: Indices) -> Block:

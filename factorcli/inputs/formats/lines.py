@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from factorcli.context import Context
 from factorcli.errors import DataError
 from factorcli.inputs.formats import limits
+from factorcli.inputs.words import ASSET_NAMES, DATE_NAMES, plain_name
 from factorcli.settings.reading import DELIMITERS
 
 MARKS = (
@@ -29,6 +30,7 @@ COMMENT = r'^[ "]*(?:#|%|//)'
 ALPHANUMERIC = np.array([bytes([byte]).isalnum() for byte in range(256)])
 SCAN_BYTES = 2**20
 SAMPLED_LINES = 60
+KEY_NAMES = frozenset(DATE_NAMES + ASSET_NAMES)
 
 
 @dataclass(frozen=True)
@@ -186,8 +188,19 @@ def find_delimiter(text: pa.Array) -> str:
             widths = Counter(len(split(line, delimiter)) for line in sample)
             del widths[1]
             if max(widths.values(), default=0) > share * len(sample) or widths.total() == len(sample) > 0:
+                return (_header_delimiter(text) or " ") if delimiter == " " else delimiter
+    return _header_delimiter(text) or ","
+
+
+def _header_delimiter(text: pa.Array) -> str | None:
+    """What cuts a header such as `Ticker,Name,Weight` and the next line alike, where prose outnumbers the rows."""
+    for header, row in pairwise(line.rstrip("\n") for line in text[:SAMPLED_LINES].to_pylist()):
+        for delimiter in "\t;|,":
+            cells = split(header, delimiter)
+            clear = len(cells) > 2 or (len(cells) == 2 and " " not in header + row)
+            if clear and KEY_NAMES & set(map(plain_name, cells)) and len(split(row, delimiter)) == len(cells):
                 return delimiter
-    return ","
+    return None
 
 
 def read_lines(data: bytes, name: str, delimiter: str | None) -> tuple[Lines, str]:
@@ -209,9 +222,13 @@ def read_lines(data: bytes, name: str, delimiter: str | None) -> tuple[Lines, st
 
 
 def _join_broken_cells(data: bytes, separator: str) -> bytes:
-    """Put a quoted cell that runs over several lines on one. Empty lines after it keep the others' numbers."""
+    """Put a quoted cell that runs over several lines on one. Empty lines after it keep the others' numbers.
+
+    A cell in a row is short, so that a stray quotation mark swallows no rows. A legal notice is long, and stands alone.
+    """
     cell = rf'(?:"(?:[^"]|""){{0,2000}}+"|[^"\n{separator}][^\n{separator}]*+|)'
-    row = re.compile(rf"^{cell}(?:{separator}{cell})*+$".encode(), re.MULTILINE)
+    notice = rf'"(?:[^"]|""){{0,50000}}+"{separator}*+'
+    row = re.compile(rf"^(?:{cell}(?:{separator}{cell})*+|{notice})$".encode(), re.MULTILINE)
     return row.sub(lambda found: found[0].replace(b"\n", b" ") + b"\n" * found[0].count(b"\n"), data)
 
 

@@ -16,9 +16,18 @@ from factorcli.context import Context
 from factorcli.english import counted
 from factorcli.errors import DataError
 from factorcli.inputs.formats import limits
-from factorcli.inputs.formats.blocks import KEY_NAMES, Block, Page, find_blocks
+from factorcli.inputs.formats.blocks import Block, Page, find_blocks
 from factorcli.inputs.formats.frames import assets_and_fields
-from factorcli.inputs.formats.lines import buffers, count, cut_by_position, decode, read_lines, split, split_lines
+from factorcli.inputs.formats.lines import (
+    KEY_NAMES,
+    buffers,
+    count,
+    cut_by_position,
+    decode,
+    read_lines,
+    split,
+    split_lines,
+)
 from factorcli.inputs.formats.table import Table, choose, likely_columns
 from factorcli.inputs.words import DAY, PRICE_FIELDS, plain_name, unescape
 from factorcli.settings.reading import DELIMITERS, Reading

@@ -62,6 +62,8 @@ def portfolio_risk(
     max_missing: float | None = None,
     outliers: float | None = None,
     groups: Input | None = None,
+    weights_units: Literal["decimal", "percent", "values"] | None = None,
+    unmatched: Literal["error", "drop"] = "error",
     threshold: Literal["soft", "hard", "scad"] = "soft",
     threshold_constant: float = 1.0,
     significance: float = 0.05,

@@ -59,5 +59,7 @@ def systematic_risk(
     jobs: int = 1,
     scheduler: str | int | None = None,
     groups: Input | None = None,
+    weights_units: Literal["decimal", "percent", "values"] | None = None,
+    unmatched: Literal["error", "drop"] = "error",
 ) -> Report:
     """Measure the variance that is due to the factors, with intervals, for assets, groups and a portfolio."""

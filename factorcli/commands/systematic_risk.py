@@ -4,11 +4,11 @@ from factorcli.settings.declare import option
 from factorcli.settings.kinds import Integer
 from factorcli.settings.loadings import WithLoadingInference
 from factorcli.settings.long_run import WithLongRun
-from factorcli.settings.returns import WithGroups
+from factorcli.settings.returns import WithGroups, WithHoldings
 from factorcli.settings.source import Input, Source
 
 
-class SystematicRisk(Command, WithLoadingInference, WithLongRun, WithGroups):
+class SystematicRisk(Command, WithLoadingInference, WithLongRun, WithGroups, WithHoldings):
     """Measure the variance that is due to the factors, with intervals, for assets, groups and a portfolio."""
 
     name = "systematic-risk"

@@ -84,3 +84,20 @@ class WithFactors(WithRiskFree):
 
 class WithGroups(Settings):
     groups: Source | None = option(Input(), None, "A file that gives each asset a group or sector.", group=SAMPLE)
+
+
+class WithHoldings(Settings):
+    """How the files of a portfolio's holdings are read."""
+
+    weights_units: str | None = option(
+        Choice("decimal", "percent", "values"),
+        None,
+        "The units of the holdings. values are amounts of money, and are divided by their sum. Default: detected.",
+        group=READING,
+    )
+    unmatched: str = option(
+        Choice("error", "drop"),
+        "error",
+        "What to do with a holding that has no returns. drop reports the share left out, and does not rescale.",
+        group=READING,
+    )

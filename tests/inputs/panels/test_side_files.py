@@ -1,4 +1,4 @@
-"""Groups, weights, variables and records."""
+"""Groups, variables and records."""
 
 import numpy as np
 import pandas as pd
@@ -6,10 +6,9 @@ import pytest
 
 from factorcli.context import Context
 from factorcli.errors import DataError
-from factorcli.inputs.panels.groups import load_groups, load_weights
+from factorcli.inputs.panels.groups import load_groups
 from factorcli.inputs.panels.variables import load_records, load_variables
 from tests.inputs.helpers import MONTHS, VALUES, message, read, source, wide
-from tests.support import codes
 
 
 @pytest.fixture(scope="module")
@@ -32,53 +31,21 @@ def test_groups(write, panel, text):
     assert "1 of 5 assets: ZZ" in message(context, "assets_ungrouped")
 
 
-def test_groups_and_weights_as_series(panel):
+def test_groups_as_a_series(panel):
     assert load_groups(source(pd.Series({"ZZ": 10, "NA": 45})), panel, Context()) == ["45", None, None, None, "10"]
-    assert load_weights(source(pd.Series({"ZZ": 1.5, "NA": -0.5})), panel, Context()).tolist() == [-0.5, 0, 0, 0, 1.5]
 
 
 @pytest.mark.parametrize(
-    "text",
+    ("text", "cause"),
     [
-        "asset,weight\n0700,0.75\nNA,0.25\nQQ,0\n",
-        "0700,0.75\nNA,0.25\n",
-        "Ticker;Shares;Weight\n0700;10;75,0%\nNA;20;25,0%\nTotal;30;100,0%\n",
-        "Ticker,Weight (%)\n0700,75\nNA,25\n",
+        ("asset,sector\nNA,Oil\nNA,Tech\n", "line 3: NA is a duplicate of line 2"),
+        ("asset,sector\nQQ,Oil\n", "names none of the panel's assets"),
+        ("asset,size,style\nNA,big,value\n", "--value-column size"),
     ],
 )
-def test_weights(write, panel, text):
-    context = Context()
-    assert load_weights(source(write(text)), panel, context).tolist() == [0.25, 0, 0.75, 0, 0]
-    assert not context.warnings
-
-
-def test_weights_are_never_rescaled(write, panel):
-    context = Context()
-    assert load_weights(source(write("asset,weight\nNA,60\nZZ,40\n")), panel, context).sum() == 100
-    assert codes(context) == {"weights_sum"}
-    assert "look like percent" in context.qualified("")
-
-
-def test_levered_weights_raise_no_doubt(write, panel):
-    context = Context()
-    load_weights(source(write("asset,weight\nNA,0.9\nZZ,0.4\n")), panel, context)
-    assert codes(context) == {"weights_sum"} and not context.doubts
-
-
-@pytest.mark.parametrize(
-    ("load", "text", "cause"),
-    [
-        (load_groups, "asset,sector\nNA,Oil\nNA,Tech\n", "line 3: NA is a duplicate of line 2"),
-        (load_groups, "asset,sector\nQQ,Oil\n", "names none of the panel's assets"),
-        (load_groups, "asset,size,style\nNA,big,value\n", "value_column"),
-        (load_weights, "asset,weight\nNA,0.5\nQQ,0.5\n", "not in the sample: QQ"),
-        (load_weights, "asset,weight\nNA,0.5\nNA,0.5\n", "duplicate"),
-        (load_weights, "asset,weight\nNA,0.5\nZZ,\n", "ZZ has no weight"),
-    ],
-)
-def test_flawed_side_files(write, panel, load, text, cause):
+def test_flawed_groups(write, panel, text, cause):
     with pytest.raises(DataError, match=cause):
-        load(source(write(text)), panel, Context())
+        load_groups(source(write(text)), panel, Context())
 
 
 def test_variables_of_an_unbalanced_panel(write):

@@ -17,7 +17,8 @@ from factorcli.core.latent.systematic_risk.robust import Risk, RiskModel, volati
 from factorcli.core.latent.systematic_risk.unbalanced import UnbalancedRiskModel
 from factorcli.core.latent.unbalanced.fit import UnbalancedFit
 from factorcli.english import some
-from factorcli.inputs.panels.groups import load_groups, load_weights
+from factorcli.inputs.panels.groups import load_groups
+from factorcli.inputs.panels.holdings import load_holdings
 from factorcli.inputs.tables.panel import Panel
 
 PORTFOLIO = "portfolio"
@@ -51,7 +52,9 @@ class Request:
 
 def load_request(panel: Panel, settings: SystematicRisk, context: Context) -> Request:
     groups = () if settings.groups is None else load_groups(settings.groups, panel, context)
-    weights = () if settings.weights is None else load_weights(settings.weights, panel, context)
+    weights = (
+        () if settings.weights is None else load_holdings(settings.weights, panel, settings, context).current(panel)
+    )
     long_run = plan_long_run(settings, is_dated(panel))
     return Request(settings, panel.columns, _by_asset(panel, groups), _by_asset(panel, weights), long_run)
 

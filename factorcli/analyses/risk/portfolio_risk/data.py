@@ -14,10 +14,10 @@ from factorcli.core.stats.windows import Calendar
 from factorcli.english import counted
 from factorcli.errors import DataError, MethodError
 from factorcli.inputs.panels.gaps import apply_gap_rule
-from factorcli.inputs.panels.groups import load_groups, load_weights
+from factorcli.inputs.panels.groups import load_groups
+from factorcli.inputs.panels.holdings import Holdings, load_holdings
 from factorcli.inputs.panels.sample import load_sample
 from factorcli.inputs.tables.panel import Panel
-from factorcli.settings.source import Source
 
 
 @dataclass(frozen=True)
@@ -61,6 +61,8 @@ class Request:
     tails: tuple[float, ...]
     window: int
     defaults: FrequencyDefaults
+    holdings: dict[str, Holdings]
+    """The `weights` and the `benchmark` on every date of their files, where they were given."""
 
     @property
     def options(self) -> PoetOptions:
@@ -79,17 +81,20 @@ def load_request(settings: PortfolioRisk, context: Context) -> Request:
     window = _window(panel, calendar, settings, defaults)
     for setting, value in (("method", method), ("tail", list(tails)), ("window", window)):
         context.chose(setting, value)
+    holdings = _load_holdings(settings, panel, context)
+    current = {setting: held.current(panel) for setting, held in holdings.items()}
     return Request(
         settings,
         panel,
         calendar,
-        None if settings.weights is None else load_weights(settings.weights, panel, context),
-        None if settings.benchmark is None else _load_benchmark(settings.benchmark, panel, context),
+        current.get("weights"),
+        current.get("benchmark"),
         None if settings.groups is None else load_groups(settings.groups, panel, context),
         METHODS if method == "all" else (method,),
         tails,
         window,
         defaults,
+        holdings,
     )
 
 
@@ -107,12 +112,19 @@ def _load_returns(settings: PortfolioRisk, context: Context) -> tuple[Panel, Cal
     return replace(panel, values=np.ascontiguousarray(panel.values)), calendar_of(panel, loaded)
 
 
-def _load_benchmark(source: Source, panel: Panel, context: Context) -> Floats:
-    """Read as weights are, and recorded under its own setting."""
-    side = Context(cache=context.cache, warnings=context.warnings)
-    weights = load_weights(source, panel, side)
-    context.record_input(**{**side.inputs[0], "setting": "benchmark"})
-    return weights
+def _load_holdings(settings: PortfolioRisk, panel: Panel, context: Context) -> dict[str, Holdings]:
+    holdings = {
+        setting: load_holdings(source, panel, settings, context, setting)
+        for setting, source in (("weights", settings.weights), ("benchmark", settings.benchmark))
+        if source is not None
+    }
+    if len(holdings) == 2 and np.array_equal(*(held.current(panel) for held in holdings.values())):
+        context.warn(
+            "benchmark_is_portfolio",
+            "The benchmark has the portfolio's own weights, so the tracking error is zero. If its file has another "
+            "column for it, name that with --set benchmark.value_column=COLUMN.",
+        )
+    return holdings
 
 
 def _window(panel: Panel, calendar: Calendar, settings: PortfolioRisk, defaults: FrequencyDefaults) -> int:

@@ -16,12 +16,16 @@ MOST_IN_A_YEAR = 53
 
 
 def calendar_blocks(dates: pd.Index) -> list[Indices]:
-    """The rows of each calendar year, or of each month if the data are daily."""
+    """The rows of each year, or of each month if the data are daily.
+
+    Years count from the first month. Portfolios that are formed each July start in one, and so keep their years whole.
+    """
     rows = np.arange(len(dates))
     if isinstance(dates, pd.PeriodIndex | pd.DatetimeIndex):
-        blocks = dates.year.to_numpy()
-        if np.bincount(blocks).max() > MOST_IN_A_YEAR:
-            blocks = 12 * blocks + dates.month.to_numpy()
+        years = dates.year.to_numpy()
+        months = 12 * years + dates.month.to_numpy()
+        is_daily = np.bincount(years).max() > MOST_IN_A_YEAR
+        blocks = months if is_daily else (months - months[0]) // 12
     else:
         blocks = rows // UNDATED_BLOCK
     return np.split(rows, np.flatnonzero(np.diff(blocks)) + 1)

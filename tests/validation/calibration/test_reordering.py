@@ -8,8 +8,8 @@ from factorcli.validation.calibration.reordering import calendar_blocks, reorder
 @pytest.mark.parametrize(
     ("dates", "lengths"),
     [
-        (pd.period_range("1963-07", "1966-02", freq="M"), [6, 12, 12, 2]),
-        (pd.period_range("2000Q2", "2001Q4", freq="Q"), [3, 4]),
+        (pd.period_range("1963-07", "1966-02", freq="M"), [12, 12, 8]),
+        (pd.period_range("2000Q2", "2001Q4", freq="Q"), [4, 3]),
         (pd.date_range("2003-01-03", "2004-12-31", freq="W-FRI"), [52, 53]),
         (pd.bdate_range("2020-12-01", "2021-03-31"), [23, 21, 20, 23]),
         (pd.RangeIndex(30), [12, 12, 6]),

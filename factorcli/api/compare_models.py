@@ -51,6 +51,7 @@ def compare_models(
     risk_free_units: Literal["decimal", "percent", "decimal-a-year", "percent-a-year"] | None = None,
     max_missing: float | None = None,
     outliers: float | None = None,
+    identification_lags: Literal["own", "shared"] | None = None,
     lags: int | Literal["auto"] | None = None,
 ) -> Report:
     """Compare models of observed factors by their squared Sharpe ratios, and with test assets by their R² too."""

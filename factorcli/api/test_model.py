@@ -53,6 +53,7 @@ def test_model(
     max_missing: float | None = None,
     outliers: float | None = None,
     weighting: Literal["ols", "gls"] = "ols",
+    identification_lags: Literal["own", "shared"] | None = None,
     inference: Literal["robust", "published"] = "robust",
     significance: float = 0.05,
 ) -> Report:

@@ -54,11 +54,12 @@ def test_new_factor(
     risk_free_units: Literal["decimal", "percent", "decimal-a-year", "percent-a-year"] | None = None,
     max_missing: float | None = None,
     outliers: float | None = None,
-    inference: Literal["robust", "published"] = "robust",
-    significance: float = 0.05,
     adjust: Literal["bh", "by", "holm", "none"] = "bh",
     seed: int = 0,
     jobs: int = 1,
     scheduler: str | int | None = None,
+    identification_lags: Literal["own", "shared"] | None = None,
+    inference: Literal["robust", "published"] = "robust",
+    significance: float = 0.05,
 ) -> Report:
     """Test whether a new factor adds to a zoo of known ones, with the controls chosen by double selection."""

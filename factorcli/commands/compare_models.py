@@ -2,16 +2,16 @@ from factorcli.commands import PRICING, Command
 from factorcli.errors import UsageError, suggest
 from factorcli.settings.declare import option, with_default
 from factorcli.settings.kinds import Text
-from factorcli.settings.models import WithWeighting
+from factorcli.settings.models import WithIdentification, WithWeighting
 from factorcli.settings.pricing import Model, NamedModel, WithTestAssets
 from factorcli.settings.reading import Reading
 from factorcli.settings.returns import WithFactors, WithPanel, WithRange
 from factorcli.settings.sections import OBSERVED
-from factorcli.settings.shared import Missing, WithGaps, WithLags
+from factorcli.settings.shared import Missing, WithGaps
 from factorcli.settings.source import Source
 
 
-class CompareModels(Command, WithWeighting, Reading, WithRange, WithFactors, WithGaps, WithLags):
+class CompareModels(Command, WithWeighting, Reading, WithRange, WithFactors, WithGaps, WithIdentification):
     """Compare models of observed factors by their squared Sharpe ratios, and with test assets by their R² too."""
 
     name = "compare-models"

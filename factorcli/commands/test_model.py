@@ -4,13 +4,13 @@ from factorcli.commands import PRICING, Command
 from factorcli.errors import UsageError
 from factorcli.settings.declare import option, with_default
 from factorcli.settings.kinds import Flag, Number
-from factorcli.settings.models import WithWeighting
+from factorcli.settings.models import WithIdentification, WithWeighting
 from factorcli.settings.pricing import WithTestAssets
 from factorcli.settings.sections import METHOD
 from factorcli.settings.shared import WithLags
 
 
-class TestModel(Command, WithTestAssets, WithWeighting):
+class TestModel(Command, WithTestAssets, WithWeighting, WithIdentification):
     """Test a model of observed factors: is it identified, is it rejected, and which factors are priced?"""
 
     name = "test-model"

@@ -4,13 +4,14 @@ from factorcli.commands import PRICING, Command
 from factorcli.errors import UsageError
 from factorcli.settings.declare import option, with_default
 from factorcli.settings.kinds import Choice, Flag, Number, Text
+from factorcli.settings.models import WithIdentification
 from factorcli.settings.pricing import WithTestAssets
 from factorcli.settings.returns import WithFactors
 from factorcli.settings.sections import METHOD, OBSERVED
 from factorcli.settings.shared import WithAdjustment, WithDraws, WithLags, WithWorkers
 
 
-class TestNewFactor(Command, WithTestAssets, WithAdjustment, WithDraws, WithWorkers):
+class TestNewFactor(Command, WithTestAssets, WithAdjustment, WithDraws, WithWorkers, WithIdentification):
     """Test whether a new factor adds to a zoo of known ones, with the controls chosen by double selection."""
 
     name = "test-new-factor"

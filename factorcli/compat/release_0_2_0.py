@@ -2,11 +2,13 @@
 
 from factorcli.commands.test_new_factor import TestNewFactor
 from factorcli.compat.release import AS_RECORDED, Default, Release
+from factorcli.settings.models import WithIdentification
 from factorcli.settings.stocks import WithWeightedMeans
 
 DEFAULTS = (
     Default(TestNewFactor, "common_periods", False),
     Default(TestNewFactor, "lags", AS_RECORDED),
+    Default(WithIdentification, "identification_lags", "shared"),
     Default(WithWeightedMeans, "adjust", "none"),
 )
 

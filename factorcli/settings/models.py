@@ -1,10 +1,21 @@
-"""The settings that `test-model` and `compare-models` share."""
+"""The settings that `test-model`, `compare-models` and `test-new-factor` share."""
 
 from typing import Literal
 
 from factorcli.settings.declare import option
 from factorcli.settings.kinds import Choice
-from factorcli.settings.shared import WithInference
+from factorcli.settings.sections import METHOD
+from factorcli.settings.shared import WithInference, WithLags
+
+
+class WithIdentification(WithLags):
+    identification_lags: Literal["own", "shared"] | None = option(
+        Choice("own", "shared"),
+        None,
+        "Let each test of identification choose its own lags, or share those of the standard errors. Default: own, "
+        "where the lags are automatic.",
+        group=METHOD,
+    )
 
 
 class WithWeighting(WithInference):

@@ -13,6 +13,7 @@ from factorcli.analyses.common.sample import (
     require_usable,
 )
 from factorcli.analyses.pricing.failures import Failures
+from factorcli.analyses.pricing.identification import identification_lags
 from factorcli.commands.compare_models import CompareModels
 from factorcli.context import Context
 from factorcli.core.pricing.specification.tradable import Mimicking, mimic
@@ -39,6 +40,8 @@ class ModelSet:
     no_sharpe: dict[str, str]
     """Why a model has no Sharpe ratio."""
     lags: int
+    rank_lags: int | None
+    """Those of the tests of identification."""
 
 
 def load_model_set(settings: CompareModels, context: Context) -> ModelSet:
@@ -62,7 +65,8 @@ def load_model_set(settings: CompareModels, context: Context) -> ModelSet:
         portfolios = reasons.attempt("mimicking", lambda: _with_mimicking(panel, factors, mimicked)) or portfolios
     lacking = [name for name, names in settings.models.items() if reasons and set(names) & set(settings.non_traded)]
     reason = f"A non-traded factor has no mimicking portfolio. {reasons.get('mimicking')}"
-    return ModelSet(panel, factors, models, portfolios, dict.fromkeys(lacking, reason), lags)
+    rank_lags = identification_lags(settings, factors, lags, context)
+    return ModelSet(panel, factors, models, portfolios, dict.fromkeys(lacking, reason), lags, rank_lags)
 
 
 def _flags(settings: CompareModels) -> dict[str, str]:

@@ -47,9 +47,7 @@ def measure_models(model_set: ModelSet, settings: CompareModels) -> pd.DataFrame
         sharpe = reasons.attempt("sharpe2", lambda: _sharpe_figures(model_set, columns), model_set.no_sharpe.get(name))
         if panel:
             obstacle = singular if settings.weighting == "gls" else None
-            r2 = reasons.attempt(
-                "r2", lambda: _r2_figures(panel, factors, model_set.lags, singular, settings), obstacle
-            )
+            r2 = reasons.attempt("r2", lambda: _r2_figures(panel, factors, model_set, singular, settings), obstacle)
         else:
             r2 = {"reason": NO_ASSETS}
         parts = [sharpe or {}, r2 or {}]
@@ -69,18 +67,20 @@ def _sharpe_figures(model_set: ModelSet, columns: list[int]) -> dict[str, Any]:
 
 
 def _r2_figures(
-    panel: Panel, factors: Floats, lags: int, singular: str | None, settings: CompareModels
+    panel: Panel, factors: Floats, model_set: ModelSet, singular: str | None, settings: CompareModels
 ) -> dict[str, Any]:
     if panel.n_assets < factors.shape[1] + 2:
         raise MethodError(f"The R² of {factors.shape[1]} factors needs at least {factors.shape[1] + 2} test assets.")
     fit = fit_two_pass(panel.values, factors, settings.weighting, zero_beta=True)
     measure = cross_sectional_r2(fit)
-    tests = None if singular else specification_tests(fit, lags, settings.guarded_at)
+    tests = None if singular else specification_tests(fit, model_set.lags, settings.guarded_at)
     return {
         "r2": measure.value,
-        "r2_se": float(standard_errors(measure.influence, lags)),
+        "r2_se": float(standard_errors(measure.influence, model_set.lags)),
         "specification_p_value": tests.distance.p_value if tests else np.nan,
-        "identification_p_value": rank_score_tests(panel.values, factors, lags, zero_beta=True).joint.p_value,
+        "identification_p_value": rank_score_tests(
+            panel.values, factors, model_set.rank_lags, zero_beta=True
+        ).joint.p_value,
         "reason": singular,
     }
 

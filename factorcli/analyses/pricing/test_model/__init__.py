@@ -3,6 +3,7 @@
 from factorcli.analyses.common.lags import resolve_lags
 from factorcli.analyses.common.sample import complete_sample, doubt_total_returns, load_test_assets
 from factorcli.analyses.common.summary import sample_summary
+from factorcli.analyses.pricing.identification import identification_lags
 from factorcli.analyses.pricing.test_model import checks, display, outputs
 from factorcli.analyses.pricing.test_model.fits import run_model_tests, screen
 from factorcli.analyses.pricing.test_model.results import factor_rows, model_summary, rows_of_dropped
@@ -28,7 +29,7 @@ def run(settings: TestModel, context: Context) -> Outcome:
         results, absent = rows_of_dropped(dropped)
         return Outcome(summary | absent, results, display.none_kept(dropped, settings), screening)
     kept = factors.take(columns=[name not in dropped for name in factors.columns])
-    model = run_model_tests(panel, kept, lags, settings)
+    model = run_model_tests(panel, kept, lags, identification_lags(settings, panel, lags, context), settings)
     results = factor_rows(model, settings)
     summary |= model_summary(model, settings)
     checks.warn(model, results, settings, context)

@@ -63,7 +63,7 @@ def screen(panel: Panel, factors: Panel, lags: int, settings: TestModel, context
     return screen_factors(panel.values, factors.values, lags, settings.significance)
 
 
-def run_model_tests(panel: Panel, factors: Panel, lags: int, settings: TestModel) -> ModelTests:
+def run_model_tests(panel: Panel, factors: Panel, lags: int, rank_lags: int | None, settings: TestModel) -> ModelTests:
     returns, values = panel.values, factors.values
     reasons = Failures()
     singular = obstacle_to_inverting(panel)
@@ -87,7 +87,7 @@ def run_model_tests(panel: Panel, factors: Panel, lags: int, settings: TestModel
         lags=lags,
         first=first,
         t_ratios=ranks.classical_t_ratios(first),
-        scores=ranks.rank_score_tests(returns, values, lags, zero_beta=settings.zero_beta),
+        scores=ranks.rank_score_tests(returns, values, rank_lags, zero_beta=settings.zero_beta),
         rank_f=reasons.attempt("rank_f", lambda: ranks.rank_f_test(spreads, values), singular),
         fit=fit,
         r2=r2,

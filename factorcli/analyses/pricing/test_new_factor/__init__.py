@@ -2,6 +2,7 @@
 
 from factorcli.analyses.common.lags import resolve_lags
 from factorcli.analyses.common.summary import sample_summary
+from factorcli.analyses.pricing.identification import identification_lags
 from factorcli.analyses.pricing.test_new_factor import checks, display, outputs
 from factorcli.analyses.pricing.test_new_factor.data import load_zoo
 from factorcli.analyses.pricing.test_new_factor.fits import run_factor_tests, scores_of
@@ -19,7 +20,8 @@ def run(settings: TestNewFactor, context: Context) -> Outcome:
     fewest = min(len(factor.zoo.returns) for factor in sample.new)
     lags = resolve_lags(settings, sample.panel, lambda: scores_of(sample.new, factor_tests), context, n_periods=fewest)
     context.chose("errors", settings.chosen_errors)
-    paths = penalty_tests(sample.new, factor_tests, lags, settings)
+    rank_lags = identification_lags(settings, sample.panel, lags, context)
+    paths = penalty_tests(sample.new, factor_tests, lags, rank_lags, settings)
     results = outputs.factor_rows(sample, paths, settings)
     controls = outputs.control_table(sample, factor_tests)
     checks.warn(results, settings, context)

@@ -20,14 +20,14 @@ NOT_TRADED = "The factor is not a return (--non-traded), so it has no alpha."
 
 
 def penalty_tests(
-    factors: list[NewFactor], factor_tests: list[FactorTest], lags: int, settings: TestNewFactor
+    factors: list[NewFactor], factor_tests: list[FactorTest], lags: int, rank_lags: int | None, settings: TestNewFactor
 ) -> pd.DataFrame:
     """A row for each factor and step. Each step's p-values are adjusted over the factors, as the chosen one's are.
 
     Under robust inference the robust test decides `adds`, whichever standard error is in `se`.
     """
     pairs = zip(factors, factor_tests, strict=True)
-    rows = pd.DataFrame([row for factor, one in pairs for row in _factor_steps(factor, one, lags, settings)])
+    rows = pd.DataFrame([row for factor, one in pairs for row in _factor_steps(factor, one, lags, rank_lags, settings)])
 
     def adjusted(p_values: Any) -> pd.Series:
         by_step = pd.Series(p_values).groupby([rows["varied"], rows["multiple"]])
@@ -53,8 +53,10 @@ def penalty_tests(
     )
 
 
-def _factor_steps(factor: NewFactor, one: FactorTest, lags: int, settings: TestNewFactor) -> list[dict[str, Any]]:
-    estimates = {selected: _estimates(factor, one, selected, lags, settings) for selected in one.fits}
+def _factor_steps(
+    factor: NewFactor, one: FactorTest, lags: int, rank_lags: int | None, settings: TestNewFactor
+) -> list[dict[str, Any]]:
+    estimates = {selected: _estimates(factor, one, selected, lags, rank_lags, settings) for selected in one.fits}
     rows = []
     for step in one.steps:
         penalties = {"penalty_returns": one.penalties[0], "penalty_factor": one.penalties[1]}
@@ -65,7 +67,12 @@ def _factor_steps(factor: NewFactor, one: FactorTest, lags: int, settings: TestN
 
 
 def _estimates(
-    factor: NewFactor, one: FactorTest, selected: tuple[int, ...], lags: int, settings: TestNewFactor
+    factor: NewFactor,
+    one: FactorTest,
+    selected: tuple[int, ...],
+    lags: int,
+    rank_lags: int | None,
+    settings: TestNewFactor,
 ) -> dict[str, Any]:
     """The slope and the alpha beside one set of controls."""
     zoo = factor.zoo
@@ -76,7 +83,7 @@ def _estimates(
     # At the other penalties, identification matters only where it could overturn a significant t-ratio.
     is_significant = abs(fit.slope) > normal_critical(settings.significance) * errors["se_robust"]
     if fit.reason is None and (is_significant or selected == one.steps[CHOSEN].selected):
-        identification = exposure_p_value(zoo.returns, zoo.new[:, 0], zoo.controls[:, list(selected)], lags)
+        identification = exposure_p_value(zoo.returns, zoo.new[:, 0], zoo.controls[:, list(selected)], rank_lags)
     slope = {"n_controls": fit.n_controls, "sdf_slope": fit.slope, **errors, "identification_p_value": identification}
 
     failures = Failures({"slope": fit.reason} if fit.reason else {})

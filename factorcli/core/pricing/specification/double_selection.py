@@ -105,7 +105,7 @@ def _spanning_regression(factor: Floats, controls: Floats) -> tuple[Floats, Floa
     return factor[rows, None], regressors
 
 
-def exposure_p_value(returns: Floats, factor: Floats, controls: Floats, lags: int) -> float:
+def exposure_p_value(returns: Floats, factor: Floats, controls: Floats, lags: int | None) -> float:
     """Test that, given the controls, every asset has the same beta on the factor, so its slope is not identified.
 
     This is the score test of rank, on residuals from the controls, scaled for the degrees of freedom that they take.

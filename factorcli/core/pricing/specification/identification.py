@@ -1,6 +1,7 @@
 """Do the betas have full rank? In each test the null is that they do not, so a rejection means identified."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -9,8 +10,9 @@ from factorcli.core.pricing.mean_variance import inverse_root, whitened
 from factorcli.core.pricing.specification.inference import wald_test
 from factorcli.core.stats.decomposition import truncated_svd
 from factorcli.core.stats.distributions import normal_critical
+from factorcli.core.stats.hac import automatic_lags
 from factorcli.core.stats.hypothesis_tests import HypothesisTest, f_test
-from factorcli.core.stats.ols import FactorRegressions, first_redundant
+from factorcli.core.stats.ols import FactorRegressions, demean, first_redundant
 from factorcli.core.stats.tolerances import COLLINEAR_LENGTH
 from factorcli.errors import MethodError
 
@@ -32,7 +34,7 @@ class RankF:
 class RankScores:
     joint: HypothesisTest[float]
     by_factor: list[HypothesisTest[float]]  # that this factor's betas are zero, or a combination of the others'
-    n_portfolios: int
+    n_portfolios: int  # the most that any of the tests could use
 
 
 @dataclass(frozen=True)
@@ -59,35 +61,51 @@ def rank_f_test(returns: Floats, factors: Floats) -> RankF:
     return RankF(correlations, f_test(value, df, denominator_df))
 
 
-def rank_score_tests(returns: Floats, factors: Floats, lags: int, *, zero_beta: bool) -> RankScores:
+def rank_score_tests(returns: Floats, factors: Floats, lags: int | None, *, zero_beta: bool) -> RankScores:
     """Kleibergen and Paap's (2006) test in its score form, and one for each factor (Sanderson and Windmeijer 2016).
 
-    Each asks whether a combination of the factors is uncorrelated with the portfolios that the remaining K - 1
-    combinations leave unexplained. The products of the two have mean zero under the null.
+    With `lags` of None each test chooses them from its own scores. A lag costs much power here, so it should be spent
+    only where those scores are serially correlated. The returns may have gaps.
     """
     n_periods, n_factors = factors.shape
-    most = max(int(n_periods / (1 + 2 * lags / 3) / PERIODS_PER_PORTFOLIO), n_factors + 1)
-    portfolios = _few_portfolios(returns, most, zero_beta)
+
+    @cache
+    def portfolios_for(lags: int) -> Floats:
+        most = max(int(n_periods / (1 + 2 * lags / 3) / PERIODS_PER_PORTFOLIO), n_factors + 1)
+        return _few_portfolios(returns, most, zero_beta)
+
+    def score_test(factor: int | None) -> HypothesisTest[float]:
+        chosen = automatic_lags(demean(_scores(portfolios_for(0), factors, factor))) if lags is None else lags
+        scores = _scores(portfolios_for(chosen), factors, factor)
+        return wald_test(scores.mean(axis=0), scores, chosen)
+
+    by_factor = [score_test(factor) for factor in range(n_factors)]
+    return RankScores(score_test(None), by_factor, portfolios_for(lags or 0).shape[1])
+
+
+def _scores(portfolios: Floats, factors: Floats, factor: int | None) -> Floats:
+    """(T, d): a combination of the factors, times the portfolios that the other K - 1 combinations leave unexplained.
+
+    Their mean is zero if the betas lack full rank. The combination is the weakest of all, or else the one whose betas
+    are the residuals of this `factor`'s betas on the others'.
+    """
+    n_periods, n_factors = factors.shape
     standard = whitened(factors)
     if portfolios.shape[1] < n_factors:
         raise MethodError("The assets span fewer portfolios than there are factors. Add assets, or name fewer factors.")
-
-    def score_test(combination: Floats, explained: Floats) -> HypothesisTest[float]:
-        unexplained = np.linalg.qr(explained, mode="complete")[0][:, n_factors - 1 :]
-        products = portfolios @ unexplained * combination[:, None]
-        return wald_test(products.mean(axis=0), products, lags)
-
-    left, _, right = np.linalg.svd(portfolios.T @ standard / n_periods, full_matrices=False)
-    joint = score_test(standard @ right[-1], left[:, :-1])
-    duals = standard @ inverse_root(factors).T  # Cov(f)^-1 (f - mean f), whose covariances with returns are the betas
-    duals /= duals.std(axis=0)
-    betas = portfolios.T @ duals / n_periods
-    by_factor = []
-    for factor in range(n_factors):
+    if factor is None:
+        left, _, right = np.linalg.svd(portfolios.T @ standard / n_periods, full_matrices=False)
+        combination = standard @ right[-1]
+        explained = left[:, :-1]
+    else:
+        duals = standard @ inverse_root(factors).T  # Cov(f)^-1 (f - mean f): its covariances with returns are the betas
+        duals /= duals.std(axis=0)
+        betas = portfolios.T @ duals / n_periods
         others = np.arange(n_factors) != factor
-        mix = np.linalg.lstsq(betas[:, others], betas[:, factor])[0]
-        by_factor.append(score_test(duals[:, factor] - duals[:, others] @ mix, betas[:, others]))
-    return RankScores(joint, by_factor, portfolios.shape[1])
+        explained = betas[:, others]
+        combination = duals[:, factor] - duals[:, others] @ np.linalg.lstsq(explained, betas[:, factor])[0]
+    unexplained = np.linalg.qr(explained, mode="complete")[0][:, n_factors - 1 :]
+    return portfolios @ unexplained * combination[:, None]
 
 
 def classical_t_ratios(first: FactorRegressions) -> Floats:
@@ -111,8 +129,12 @@ def factor_strengths(t_ratios: Floats, size: float, exponent: float) -> Strength
 def _few_portfolios(returns: Floats, most: int, zero_beta: bool) -> Floats:
     """Uncorrelated portfolios of unit variance that span the assets, or else their `most` leading principal components.
 
-    The factors have no say in the choice. If these portfolios' betas have full rank, so have the assets'.
+    The factors have no say in the choice. If these portfolios' betas have full rank, so have the assets'. A missing
+    return is given its asset's mean, after any common intercept is removed, and so adds nothing to a covariance.
     """
+    if np.isnan(returns).any():
+        spreads = returns - np.nanmean(returns, axis=1, keepdims=True) if zero_beta else returns
+        return _few_portfolios(np.nan_to_num(spreads - np.nanmean(spreads, axis=0)), most, zero_beta)
     spanning = without_zero_beta_rate(returns) if zero_beta else returns
     if spanning.shape[1] <= most and np.ptp(spanning, axis=0).all() and first_redundant(spanning) is None:
         return whitened(spanning)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import statsmodels.api as sm
 from numpy.testing import assert_allclose
-from scipy import stats
+from scipy import signal, stats
 from sklearn.linear_model import Lasso, lasso_path
 
 from factorcli.core.pricing.specification import double_selection, identification, penalties
@@ -118,6 +118,35 @@ def test_only_the_useless_factor_fails_its_own_score_test():
 @pytest.mark.parametrize(("lags", "count"), [(0, 12), (3, 4), (12, 3)])
 def test_the_score_test_uses_fewer_portfolios_as_the_lags_grow(lags, count):
     assert identification.rank_score_tests(*market(12, n_assets=40), lags, zero_beta=False).n_portfolios == count
+
+
+def identified(returns, factors, lags):
+    return identification.rank_score_tests(returns, factors, lags, zero_beta=False).joint.p_value < 0.05
+
+
+def test_the_score_tests_own_lags_hold_its_size_where_none_would_not():
+    """The factor is persistent and useless, and the returns are smoothed, so their products are serially correlated."""
+    rng = np.random.default_rng(0)
+    verdicts = []
+    for _ in range(100):
+        returns = signal.lfilter([1], [1, -0.5], rng.standard_normal((300, 8)), axis=0)
+        factor = signal.lfilter([1], [1, -0.9], rng.standard_normal((300, 1)), axis=0)
+        verdicts.append([identified(returns, factor, lags) for lags in (None, 0)])
+    own, without = np.mean(verdicts, axis=0)
+    assert own <= 0.1
+    assert without > 0.4
+
+
+def test_the_score_tests_own_lags_keep_the_power_that_needless_ones_lose():
+    rng = np.random.default_rng(0)
+    verdicts = []
+    for _ in range(100):
+        factor = rng.standard_normal((300, 1))
+        returns = rng.standard_normal((300, 25)) + 0.06 * factor
+        verdicts.append([identified(returns, factor, lags) for lags in (None, 0, 6)])
+    own, without, needless = np.mean(verdicts, axis=0)
+    assert own >= without - 0.05
+    assert own > needless + 0.05
 
 
 def test_a_new_factors_slope_and_the_papers_influence_function():

@@ -6,11 +6,13 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager
+from contextlib import ExitStack, closing, contextmanager
+from multiprocessing import resource_tracker
 from pathlib import Path
 from typing import Any
 
 from joblib import Parallel, delayed
+from joblib.externals.loky.backend import resource_tracker as loky_tracker
 
 from factorcli.errors import MethodError
 
@@ -52,26 +54,43 @@ def _on_pool(chunks: Sequence[Chunk], shared: Any, jobs: int) -> Iterator[list[A
     options = {"batch_size": 1, "mmap_mode": "c", "initializer": _end_with, "initargs": (os.getpid(),)}
     # With one worker, joblib would use this process.
     workers = Parallel(n_jobs=max(2, min(jobs, len(chunks))), return_as="generator", **options)
-    with _interrupts_ignored():
-        results = workers(delayed(_in_folder)(Path.cwd(), chunk, shared) for chunk in chunks)
-    yield from results
+    with ExitStack() as running:
+        with _interrupts_deferred():
+            results = workers(delayed(_in_folder)(Path.cwd(), chunk, shared) for chunk in chunks)
+            running.enter_context(closing(results))
+        yield from results
 
 
 @contextmanager
-def _interrupts_ignored() -> Iterator[None]:
-    """Workers started meanwhile inherit this, and so leave Ctrl-C to their parent, which then stops them."""
-    if threading.current_thread() is not threading.main_thread():
+def _interrupts_deferred() -> Iterator[None]:
+    """Hold a Ctrl-C back until the workers have been started, so that there is a whole pool to stop.
+
+    Workers inherit the blocked signal, and so are not cut short in their imports. Another thread of this process may
+    still receive it, which is why it is also recorded.
+    """
+    handler = signal.getsignal(signal.SIGINT)
+    if os.name != "posix" or handler is None or threading.current_thread() is not threading.main_thread():
         yield
         return
-    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    received = []
+    signal.signal(signal.SIGINT, lambda number, frame: received.append(number))
+    blocked = signal.pthread_sigmask(signal.SIG_BLOCK, [])
     try:
+        # Each tracker unblocks the signal as it starts, so they go first.
+        resource_tracker.ensure_running()
+        loky_tracker.ensure_running()
+        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
         yield
     finally:
-        signal.signal(signal.SIGINT, handler or signal.SIG_DFL)
+        signal.pthread_sigmask(signal.SIG_SETMASK, blocked)
+        signal.signal(signal.SIGINT, handler)
+        if received:
+            signal.raise_signal(signal.SIGINT)
 
 
 def _end_with(parent: int) -> None:
-    """Exit when the parent does, since a parent that is killed cannot stop its workers."""
+    """Leave Ctrl-C to the parent, and exit when it does, since a parent that is killed cannot stop its workers."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
 
     def watch() -> None:
         while os.getppid() == parent:

@@ -6,6 +6,7 @@ import socket
 import time
 from pathlib import Path
 
+import joblib
 import numpy as np
 import pytest
 import scipy.linalg  # noqa: F401 - so that its BLAS is among those that the tests limit
@@ -71,6 +72,23 @@ def test_local_workers_give_the_same_report_and_pass_errors_on():
     assert reports[0] == reports[1]
     with pytest.raises(MethodError, match="cannot do"):
         Runner(jobs=2).map(refuse, None, range(4), "")
+
+
+@pytest.mark.filterwarnings("ignore:.*tasks.*:UserWarning")
+def test_ctrl_c_while_workers_start_is_not_lost(monkeypatch):
+    def interrupted(function):
+        os.kill(os.getpid(), signal.SIGINT)
+        return joblib.delayed(function)
+
+    monkeypatch.setattr("factorcli.parallel.workers.delayed", interrupted)
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            Runner(jobs=2).map(working_directory, None, range(2), "")
+        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+        assert signal.SIGINT not in signal.pthread_sigmask(signal.SIG_BLOCK, [])
+    finally:
+        signal.signal(signal.SIGINT, handler)
 
 
 def working_directory(shared, item):

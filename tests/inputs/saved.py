@@ -8,6 +8,8 @@ import numpy as np
 import xlwt
 
 R_NA = -(2**31)
+R_FUNCTION = struct.pack(">4i", 1027, 253, 254, 254)
+"""`function() NULL`, in the global environment."""
 
 
 def r_object(value, **attributes):
@@ -47,15 +49,30 @@ def rdata_file(**objects):
     return b"RDX2\n" + rds(r_pairs(objects))
 
 
-def sas(columns, formats, n_rows=None):
-    """A 32-bit data set of numeric columns: a header, a page that describes them, and a page of rows."""
+def matlab_object(name, kind):
+    """A variable such as a datetime, to append to a file. It only refers to values that are stored elsewhere."""
+
+    def element(code, content):
+        return struct.pack("<II", code, len(content)) + content + bytes(-len(content) % 8)
+
+    reference = element(6, struct.pack("<II", 13, 0)) + element(5, struct.pack("<ii", 1, 1))
+    reference += element(1, b"") + element(6, bytes(4))
+    words = b"".join(element(1, word.encode()) for word in (name, "MCOS", kind))
+    return element(14, element(6, struct.pack("<II", 17, 0)) + words + element(14, reference))
+
+
+def sas(columns, formats, n_rows=None, deleted=()):
+    """A 32-bit data set of numeric columns: a header, a page that describes them, and a page of rows.
+
+    The `deleted` rows stay on the page, and are marked in the bits that follow them.
+    """
     names, rows, size = list(columns), np.column_stack(list(columns.values())).astype("<f8"), 8192
     text, places = bytes(36), {}
     for word in (*names, *formats.values()):
         places[word], text = (len(text), len(word)), text + word.encode().ljust(16)
     sizes = bytearray(480)
     sizes[:4] = b"\xf7" * 4
-    struct.pack_into("<II", sizes, 20, 8 * len(names), n_rows or len(rows))
+    struct.pack_into("<III", sizes, 20, 8 * len(names), n_rows or len(rows), len(deleted))
     struct.pack_into("<I", sizes, 36, len(names))
     notes = [
         bytes(sizes),
@@ -71,6 +88,8 @@ def sas(columns, formats, n_rows=None):
             for name in names
         ),
     ]
+    for at in (2, 3, 4):
+        notes[at] = notes[at][:4] + struct.pack("<H", len(notes[at]) - 12) + notes[at][6:]
     starts = 1024 + np.cumsum([0, *map(len, notes)])
     pointers = b"".join(struct.pack("<III", start, len(note), 0) for start, note in zip(starts, notes, strict=False))
     described = (bytes(16) + struct.pack("<4H", 0, len(notes), len(notes), 0) + pointers).ljust(1024, b"\0")
@@ -78,7 +97,9 @@ def sas(columns, formats, n_rows=None):
     header[12:32] = bytes.fromhex("c2ea8160b31411cfbd92080009c7318c181f1011")
     header[37], header[70] = 1, 20
     struct.pack_into("<III", header, 196, 1024, size, 2)
-    data = bytes(16) + struct.pack("<4H", 256, len(rows), 0, 0) + rows.tobytes()
+    header[216:224] = b"9.0401M0"
+    data = bytes(16) + struct.pack("<4H", 384 if deleted else 256, len(rows), 0, 0) + rows.tobytes()
+    data += np.packbits(np.isin(range(len(rows)), deleted)).tobytes()
     return bytes(header) + (described + b"".join(notes)).ljust(size, b"\0") + data.ljust(size, b"\0")
 
 

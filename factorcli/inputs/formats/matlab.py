@@ -80,7 +80,7 @@ def _choose_matrices(variables: Variables, titles: dict[str, str], name: str, re
     if len(wide) == 1:
         return wide
     if wide or len({variables[path].size for path in paths}) > 1 or len(dates - {None}) > 1:
-        raise DataError(f"{name} holds {len(paths)} matrices. Choose one with --table: {listing(choices)}.")
+        raise DataError(f"{name} holds {len(paths)} matrices. Choose one, as with --table 1: {listing(choices)}.")
     return paths
 
 

@@ -63,7 +63,7 @@ def _choose(objects: list[_Object], name: str, reading: Reading) -> _Object:
     if reading.table is not None:
         return choices[choose(titles, reading.table, name, "object")]
     if len(tables or choices) > 1:
-        raise DataError(f"{name} holds {len(titles)} tables. Choose one with --table: {listing(titles)}.")
+        raise DataError(f"{name} holds {len(titles)} tables. Choose one, as with --table 1: {listing(titles)}.")
     return choices[0]
 
 

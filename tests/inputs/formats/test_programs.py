@@ -13,11 +13,17 @@ import pandas as pd
 import pytest
 from scipy.io import savemat
 
+from factorcli.context import Context
 from factorcli.errors import DataError
 from factorcli.inputs.formats import limits
+from factorcli.inputs.formats.containers import open_table
+from factorcli.inputs.formats.r import r_table
+from factorcli.inputs.formats.signatures import damaged
+from factorcli.settings.reading import Reading
 from tests.inputs import saved
-from tests.inputs.helpers import MONTHS, NAMES, VALUES, assert_is_the_panel, long, read, wide
+from tests.inputs.helpers import MONTHS, NAMES, VALUES, assert_is_the_panel, long, message, read, source, wide
 from tests.inputs.saved import r_object
+from tests.remedies import follow
 
 DAYS = (wide().index - pd.Timestamp("1970")).days.to_numpy(float)
 SERIALS = DAYS + 25_569
@@ -44,10 +50,50 @@ def test_sas(write):
     np.testing.assert_array_equal(panel.values, VALUES[:, :2])
 
 
+def test_rows_that_sas_deleted_are_not_read(write):
+    panel, _ = read(write(crsp_sas(deleted=[3, 20])))
+    expected = VALUES[:, :2].copy()
+    expected[3, 0] = expected[2, 1] = np.nan
+    np.testing.assert_array_equal(panel.values, expected)
+
+
+@pytest.mark.parametrize("stem", ["comp_deleted", "all_rand_normal_with_deleted2"])
+def test_real_sas_files_with_deleted_rows(real_data, stem):
+    table, _ = open_table(source(real_data / "formats" / f"{stem}.sas7bdat"), Reading(), Context())
+    expected = pd.read_csv(real_data / "formats" / f"{stem}.csv")
+    np.testing.assert_allclose(table.floats(range(expected.shape[1])), expected, rtol=1e-12)
+
+
+@pytest.mark.parametrize(("shown_as", "per_day"), [("DATE", 1), ("MMDDYYS", 1), ("MONYY", 1), ("DATETIME", 86_400)])
+def test_sas_dates_follow_their_format(write, shown_as, per_day):
+    panel, _ = read(write(saved.sas({"WHEN": (DAYS + 3653) * per_day, "A": VALUES[:, 0]}, {"WHEN": shown_as})))
+    assert panel.index.equals(MONTHS)
+
+
+def r_wide(date=None, column=r_object):
+    date = date or r_object(DAYS, class_=["Date"])
+    return saved.r_frame({"date": date, **{name: column(VALUES[:, at]) for at, name in enumerate(NAMES)}}, 18)
+
+
+def r_clock_times(days):
+    fields = {"sec": [0.0] * 18, "min": [0] * 18, "hour": [0] * 18, "mday": days.day.tolist()}
+    fields |= {"mon": (days.month - 1).tolist(), "year": (days.year - 1900).tolist()}
+    return r_object([*map(r_object, fields.values())], names=list(fields), class_=["POSIXlt", "POSIXt"])
+
+
+def r_integer64(values):
+    return r_object(np.array(values, np.int64).view(float), class_=["integer64"])
+
+
 @pytest.mark.parametrize(
     "content",
     [
         R_WIDE,
+        r_wide(r_clock_times(wide().index)),
+        r_wide(r_integer64(MONTHS.strftime("%Y%m").astype(int))),
+        r_wide(column=lambda values: r_object(values, dim=[18, 1], scaled_center=[0.0])),
+        r_wide(column=lambda values: r_object(values, names=[*MONTHS.astype(str)])),
+        r_object([saved.R_FUNCTION, r_object([R_WIDE], names=["returns"])], names=["f", "data"]),
         saved.r_frame(
             {
                 "date": r_object(np.repeat(DAYS * 86_400 - 32_400, 5), class_=["POSIXct"], tzone=["Asia/Tokyo"]),
@@ -61,7 +107,7 @@ def test_sas(write):
         r_object(VALUES.T.ravel(), **MATRIX, index=r_object(DAYS, class_=["Date"]), class_=["zoo"]),
         r_object(VALUES.T.ravel(), **MATRIX, index=r_object(DAYS * 86_400, tzone=["UTC"]), class_=["xts", "zoo"]),
     ],
-    ids=["tibble", "long", "matrix", "ts", "zoo", "xts"],
+    ids=["tibble", "POSIXlt", "integer64", "scaled", "named", "in a list", "long", "matrix", "ts", "zoo", "xts"],
 )
 def test_r(write, content):
     assert_is_the_panel(read(write(gzip.compress(saved.rds(content))))[0])
@@ -69,11 +115,36 @@ def test_r(write, content):
 
 def test_an_r_workspace_with_several_tables(write):
     path = write(bz2.compress(saved.rdata_file(note=r_object(["a"]), returns=R_WIDE, other=R_WIDE)))
-    with pytest.raises(DataError, match=r"--table: 1 \(returns\), 2 \(other\)"):
+    with pytest.raises(DataError, match=r"--table 1: 1 \(returns\), 2 \(other\)"):
         read(path)
     panel, context = read(path, table="returns")
     assert_is_the_panel(panel)
     assert not context.warnings
+
+
+def test_functions_and_named_vectors_do_not_hide_a_workspaces_table(write):
+    path = write(saved.rdata_file(f=saved.R_FUNCTION, w=r_object([0.4, 0.6], names=["A", "B"]), returns=R_WIDE))
+    assert_is_the_panel(read(path)[0])
+
+
+def r_columns(content):
+    table = r_table(saved.rds(content), "a.rds", Reading())
+    return {header: table.cells(at).to_pylist() for at, header in enumerate(table.headers)}
+
+
+def test_r_integer64_keeps_its_sign_its_gaps_and_all_its_digits():
+    frame = saved.r_frame({"n": r_integer64([-1, 2**53 + 1, -(2**63)])}, 3)
+    assert r_columns(frame) == {"n": [-1, 2**53 + 1, None]}
+
+
+def test_a_matrix_within_an_r_data_frame_is_several_columns():
+    matrix = r_object([1.0, 2, 3, 4], dim=[2, 2], dimnames=r_object([struct.pack(">i", 254), r_object(["a", "b"])]))
+    assert r_columns(saved.r_frame({"z": matrix}, 2)) == {"z.a": [1, 2], "z.b": [3, 4]}
+
+
+@pytest.mark.parametrize("values", [[0.4, 0.6], ["Banks", "Oil"]])
+def test_an_r_named_vector_is_a_table_of_names_and_values(values):
+    assert r_columns(r_object(values, names=["NA", "ON"])) == {"": ["NA", "ON"], "value": values}
 
 
 def test_r_without_the_extra_names_it(write, monkeypatch):
@@ -105,9 +176,32 @@ def test_matlab_with_several_matrices(write):
     assert (panel.columns, panel.values.tolist()) == (("F1", "F2"), (-VALUES[:, :2]).tolist())
 
 
+def test_each_matlab_structure_keeps_its_own_matrix_dates_and_names(write, cli):
+    first = {"ret": VALUES, "dates": DAYS + 719_529, "names": np.array(NAMES, object)}
+    second = {"ret": -VALUES, "dates": DAYS + 719_529 - 3653, "names": np.array(list("VWXYZ"), object)}
+    path = write(mat(a=first, b={"inner": second}))
+    assert [row["asset"] for row in follow(cli, "inspect", path)["results"]] == NAMES
+    assert_is_the_panel(read(path, table="a.ret")[0])
+    panel, _ = read(path, table="b.inner.ret")
+    assert (panel.columns, panel.extent) == (tuple("VWXYZ"), "2009-01 to 2010-06")
+    np.testing.assert_array_equal(panel.values, -VALUES)
+
+
+def test_matlab_objects_are_named_and_passed_over(write):
+    objects = saved.matlab_object("dates", "datetime") + saved.matlab_object("tickers", "string")
+    panel, context = read(write(mat(R=VALUES) + objects))
+    np.testing.assert_array_equal(panel.values, VALUES)
+    assert "leaves out dates and tickers" in message(context, "variables_skipped")
+
+
+def test_a_failure_without_words_still_has_a_cause():
+    assert "file: its content" in str(damaged("a.rds", "saved R", AssertionError()))
+
+
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
+        (saved.rds(struct.pack(">ii", 24, 0)), "an R object that cannot be read.*write.csv"),
         (b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM" + bytes(400), "writetable"),
         (mat(note="words"), "no matrix.*writetable"),
         (mat(R=VALUES)[:-99], "as a MATLAB file"),
@@ -118,7 +212,7 @@ def test_matlab_with_several_matrices(write):
         (saved.xls({(0, 0): 1})[:700], "as a spreadsheet file"),
         (wide().to_html().encode(), "HTML"),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_what_cannot_be_read_is_named(write, content, cause):
     with pytest.raises(DataError, match=cause):

@@ -12,7 +12,9 @@ from typing import IO
 
 from factorcli.context import Context
 from factorcli.errors import DataError, suggest
+from factorcli.inputs.fields import field_of
 from factorcli.inputs.formats import folders, limits, signatures
+from factorcli.inputs.formats.asset_files import asset_files_table
 from factorcli.inputs.formats.signatures import CHUNK_BYTES, COLUMNAR, COMPRESSORS, OLD_EXCEL, ZIP, damaged, is_notes
 from factorcli.inputs.formats.table import Table, choose_outer, listing
 from factorcli.parallel.memory import require_memory
@@ -62,9 +64,10 @@ def _from_files(
 
     if not path.is_dir():
         return columnar_table(path, files, name, likely)
-    if folders.is_parquet(files[0]):
-        flat = reading.asset_column is None and all(file.parent == path for file in files)
-        if not (flat and folders.share_dates([columnar_table(file, [], str(file)) for file in files[:20]])):
+    folders.warn_of_unread(path, files, name, context)
+    if all(map(folders.is_parquet, files)):
+        flat = all(file.parent == path for file in files)
+        if not (flat and _are_asset_files(files, reading)):
             return columnar_table(path, files, name)
     limits.check_unpacked(name, sum(file.stat().st_size for file in files))
     tables: list[Table] = []
@@ -73,7 +76,18 @@ def _from_files(
         tables.append(table := _from_bytes(_read_file(file, str(file)), str(file), reading, context, False))
         n_cells += table.n_rows * len(table.headers)
         limits.check_cells(name, n_cells, 1)
-    return folders.asset_files_table(tables, files, name)
+    return asset_files_table(tables, files, name, reading, context)
+
+
+def _are_asset_files(files: list[Path], reading: Reading) -> bool:
+    """Whether Parquet files are not the parts of one table: each holds one asset, or only some have adjusted prices."""
+    from factorcli.inputs.formats.columnar import columnar_table
+
+    tables = (columnar_table(file, [], str(file)) for file in files)
+    if len({"adjusted" in map(field_of, table.headers) for table in tables}) > 1:
+        return True
+    first = [columnar_table(file, [], str(file)) for file in files[:20]]
+    return reading.asset_column is None and folders.share_dates(first)
 
 
 def _read_file(path: Path, name: str) -> bytes:

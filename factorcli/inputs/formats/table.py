@@ -143,9 +143,18 @@ def is_text(kind: pa.DataType) -> bool:
 
 def stacked(columns: Sequence[pa.ChunkedArray]) -> pa.ChunkedArray:
     """Columns laid end to end, as text if their types differ."""
-    kinds = {column.type for column in columns}
+    kinds = {column.type for column in columns} - {pa.null()}
+    if len(kinds) > 1:
+        columns = [_without_midnights(column) for column in columns]
     kind = kinds.pop() if len(kinds) == 1 else pa.string()
     return pa.chunked_array([chunk for column in columns for chunk in column.cast(kind).chunks], kind)
+
+
+def _without_midnights(cells: pa.ChunkedArray) -> pa.ChunkedArray:
+    """Time stamps that are all midnight as days, which is how a text file beside them would write them."""
+    if pa.types.is_timestamp(cells.type) and pc.all(pc.equal(cells, pc.floor_temporal(cells, unit="day"))).as_py():
+        return cells.cast(pa.date32())
+    return cells
 
 
 def as_name(cell: Any) -> str:

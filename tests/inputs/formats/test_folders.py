@@ -1,5 +1,7 @@
 """Folders with a file for each asset, and partitions without a key."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -51,6 +53,76 @@ def test_assets_keep_their_own_lives_and_the_hash_follows_every_file(tmp_path):
     (tmp_path / "sectors.csv").write_text("ticker,code\nA,1\nB,2\n")
     with pytest.raises(DataError, match=r"same columns.*sectors.csv"):
         read(tmp_path)
+
+
+def save_quotes(folder):
+    for name in NAMES:
+        quotes(name).to_csv(folder / f"{name}.csv")
+
+
+@pytest.mark.parametrize("lacking", [NAMES[:1], NAMES[1:]], ids=["one", "most"])
+@pytest.mark.parametrize("form", ["csv", "parquet"])
+@pytest.mark.parametrize("named_within", [False, True])
+def test_a_file_without_adjusted_prices_affects_only_its_own_asset(tmp_path, lacking, form, named_within):
+    for name in NAMES:
+        own = prices()[name].to_frame("Close") if name in lacking else quotes(name)
+        getattr(own.assign(symbol=name) if named_within else own, f"to_{form}")(tmp_path / f"{name}.{form}")
+    panel, context = read(tmp_path, units="prices")
+    assert_is_the_panel(panel, 1e-9)
+    assert re.search(rf"'Adj Close' is absent from [^']*{lacking[0]}.{form}", message(context, "columns_differ"))
+
+
+def test_the_adjusted_close_may_be_spelt_in_several_ways(tmp_path):
+    save_quotes(tmp_path)
+    quotes("ON").rename(columns={"Adj Close": "adjusted_close"}).to_csv(tmp_path / "ON.csv")
+    panel, context = read(tmp_path, units="prices")
+    assert_is_the_panel(panel, 1e-9)
+    assert not context.warnings
+
+
+def test_a_file_without_returns_does_not_put_the_others_on_another_column(tmp_path):
+    for name in NAMES:
+        wide()[name].to_frame("ret").assign(turn=0.01).to_csv(tmp_path / f"{name}.csv")
+    wide()[[]].assign(turn=0.01, extra=1).to_csv(tmp_path / "NEW.csv")
+    panel, context = read(tmp_path)
+    np.testing.assert_array_equal(panel.values[:, panel.find(NAMES, "")], VALUES)
+    assert re.search("'ret' is absent from NEW.csv.*'extra', found only in NEW.csv", message(context, "columns_differ"))
+
+
+def test_files_of_several_formats_are_all_read(tmp_path):
+    save_quotes(tmp_path)
+    for name in ("0700", "ON"):
+        (tmp_path / f"{name}.csv").unlink()
+    quotes("0700").to_parquet(tmp_path / "0700.parquet")
+    quotes("ON").to_excel(tmp_path / "ON.xlsx")
+    assert_is_the_panel(read(tmp_path, units="prices")[0], 1e-9)
+
+
+def test_a_parquet_file_of_another_shape_is_named(tmp_path):
+    save_quotes(tmp_path)
+    prices().to_parquet(tmp_path / "00combined.parquet")
+    with pytest.raises(DataError, match=r"00combined.parquet has .* Move the odd one"):
+        read(tmp_path, units="prices")
+
+
+def test_every_file_that_is_left_out_is_named(tmp_path):
+    save_quotes(tmp_path)
+    (tmp_path / "cache").mkdir()
+    prices().to_parquet(tmp_path / "cache" / "all.parquet")
+    for name in ("_GSPC.csv", "IBM.json", ".DS_Store"):
+        (tmp_path / name).write_text("{}")
+    panel, context = read(tmp_path, units="prices")
+    assert_is_the_panel(panel, 1e-9)
+    assert "left out IBM.json, _GSPC.csv, cache/all.parquet." in message(context, "files_skipped")
+
+
+def test_a_text_file_beside_a_parquet_data_set_is_named(tmp_path):
+    long().to_parquet(tmp_path, partition_cols=["ticker"])
+    (tmp_path / "_SUCCESS").touch()
+    (tmp_path / "sectors.csv").write_text("ticker,code\nA,1\n")
+    panel, context = read(tmp_path)
+    assert_is_the_panel(panel)
+    assert "left out sectors.csv." in message(context, "files_skipped")
 
 
 def test_the_years_of_a_wide_table_are_no_assets(tmp_path):

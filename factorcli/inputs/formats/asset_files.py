@@ -16,8 +16,8 @@ from factorcli.errors import DataError
 from factorcli.inputs.fields import field_of
 from factorcli.inputs.formats import limits
 from factorcli.inputs.formats.folders import ENDINGS
-from factorcli.inputs.formats.table import Table, stacked
-from factorcli.inputs.words import ASSET_NAMES, plain_name
+from factorcli.inputs.formats.table import Table, as_name, stacked
+from factorcli.inputs.words import ASSET_NAMES, DATE_NAMES, MISSING, plain_name
 from factorcli.settings.reading import Reading
 
 ADJUSTED, CLOSE = "adjclose", "close"
@@ -69,7 +69,7 @@ def asset_files_table(
 
 
 def _file(table: Table, path: Path) -> _File:
-    """A column's key is its plain name. One that bears the asset's own name is `value`."""
+    """A column's key is its plain name, with one spelling for dates and closes. The asset's own name is `value`."""
     asset = ENDINGS.sub("", path.name)
     headers = [table.headers[0], *table.fields[1:]] if table.fields else table.headers
     headers = [re.sub(rf"^{re.escape(asset)}[._ ]", "", header) for header in headers]
@@ -83,7 +83,16 @@ def _file(table: Table, path: Path) -> _File:
         alike = [at for at in kept if len(headers[at]) > 2 and field_of(headers[at]) == field_of(key)]
         if alike and key not in keys.values():
             keys[alike[0]] = key
-    return _File(table, path.name, asset, {key: (at, headers[at]) for at, key in keys.items()})
+    if len(dates := [at for at, key in keys.items() if key in ("", *DATE_NAMES)]) == 1:
+        keys[dates[0]] = "date"
+    columns = {key: (at, headers[at]) for at, key in keys.items()}
+    if ADJUSTED in columns and CLOSE in columns and _is_empty(table, columns[ADJUSTED][0]):
+        del columns[ADJUSTED]
+    return _File(table, path.name, asset, columns)
+
+
+def _is_empty(table: Table, column: int) -> bool:
+    return all(as_name(cell.as_py()) in MISSING for cell in table.cells(column))
 
 
 def _kept_columns(files: list[_File], headers: dict[str, str], name: str, reading: Reading) -> list[str]:

@@ -24,6 +24,8 @@ def as_frame(value: Any, attributes: Attributes) -> pd.DataFrame:
 
 
 def _data_frame(columns: Attributes, attributes: Attributes) -> pd.DataFrame:
+    if not columns:
+        return pd.DataFrame()
     if len(columns) < len(names := pd.Index(attributes["names"])):
         raise NotImplementedError(f"two columns are called '{names[names.duplicated()][0]}'")
     frame = pd.DataFrame(dict(pair for name, column in columns.items() for pair in _flat_columns(name, column)))

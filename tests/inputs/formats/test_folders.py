@@ -72,9 +72,17 @@ def test_a_file_without_adjusted_prices_affects_only_its_own_asset(tmp_path, lac
     assert re.search(rf"'Adj Close' is absent from [^']*{lacking[0]}.{form}", message(context, "columns_differ"))
 
 
-def test_the_adjusted_close_may_be_spelt_in_several_ways(tmp_path):
+def test_an_empty_column_of_adjusted_prices_counts_as_absent(tmp_path):
     save_quotes(tmp_path)
-    quotes("ON").rename(columns={"Adj Close": "adjusted_close"}).to_csv(tmp_path / "ON.csv")
+    quotes("ON").assign(Close=prices()["ON"], **{"Adj Close": np.nan}).to_csv(tmp_path / "ON.csv")
+    panel, context = read(tmp_path, units="prices")
+    assert_is_the_panel(panel, 1e-9)
+    assert "absent from ON.csv" in message(context, "columns_differ")
+
+
+def test_the_date_and_the_adjusted_close_may_be_spelt_in_several_ways(tmp_path):
+    save_quotes(tmp_path)
+    quotes("ON").rename(columns={"Adj Close": "adjusted_close"}).to_csv(tmp_path / "ON.csv", index_label="Datetime")
     panel, context = read(tmp_path, units="prices")
     assert_is_the_panel(panel, 1e-9)
     assert not context.warnings

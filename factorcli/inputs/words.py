@@ -19,12 +19,13 @@ MISSING = frozenset(
 DATE_NAMES = (
     *("date", "mthcaldt", "dlycaldt", "caldt", "datetime", "timestamp", "dates", "sasdate", "observationdate"),
     *("tradedate", "datadate", "eom", "yyyymmdd", "yyyymm", "yyyyq", "yearmonth", "ym", "mdate", "datum", "fecha"),
+    *("trddt", "trdmnt"),
     *("period", "month", "quarter", "week", "day", "year", "yyyy", "fyear", "time", "timeperiod"),
 )
 ASSET_NAMES = (
     *("permno", "asset", "ticker", "symbol", "assetid", "secid", "isin", "cusip", "sedol", "gvkey", "ric", "tic"),
-    *("id", "stock", "security", "instrument", "portfolio", "fund", "series", "unit", "entity", "firm", "company"),
-    *("state", "country", "code", "name", "variable"),
+    *("stkcd", "id", "stock", "security", "instrument", "portfolio", "fund", "series", "unit", "entity", "firm"),
+    *("company", "state", "country", "code", "name", "variable"),
 )
 RETURN_NAMES = ("mthret", "dlyret", "ret", "return", "returns")
 TOTALS = ("total", "totals", "grandtotal", "sum", "mean", "average")

@@ -3,14 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from factorcli.context import Context
 from factorcli.core.arrays import Indices
 from factorcli.core.characteristics.cross_sections import period_rows
-from factorcli.english import counted, some
-from factorcli.errors import DataError
-from factorcli.inputs.panels.stocks import ABSENT, StockFile
+from factorcli.inputs.panels.stock_rows import ABSENT
+from factorcli.inputs.panels.stocks import StockFile
 from factorcli.inputs.tables.panel import Panel
-from factorcli.inputs.tables.periods import FINE_TO_COARSE, shifted
+from factorcli.inputs.tables.periods import shifted
 
 
 def delayed_rows(file: StockFile, calendar: Panel, delay: int, starts: Indices, assets: Indices) -> Indices:
@@ -37,41 +35,3 @@ def _rows_at(file: StockFile, wanted: pd.Index, starts: Indices, assets: Indices
         found[rows] = file.rows[own].take(assets[rows]) if own >= 0 else ABSENT
     found[assets < 0] = ABSENT
     return found
-
-
-def match_stocks(file: StockFile, panel: Panel, context: Context) -> Indices:
-    """The position in a file of characteristics of each of the panel's stocks, or -1."""
-    layout = file.layout
-    _check_frequency(layout, panel, context)
-    positions = pd.Index(layout.columns).get_indexer(panel.columns)
-    unmatched = [panel.columns[at] for at in np.flatnonzero(positions < 0)]
-    if len(unmatched) == len(positions):
-        raise DataError(
-            f"{panel.name} and {layout.name} have no stock in common: the one has {some(panel.columns, 3)}, and the "
-            f"other {some(layout.columns, 3)}. Give both the same identifiers, or pass --asset-column."
-        )
-    if unmatched:
-        context.sample["n_assets_without_characteristics"] = len(unmatched)
-        context.warn(
-            "assets_unmatched",
-            f"{layout.name} lacks {counted(len(unmatched), 'stock')} of {panel.name}: {some(unmatched)}.",
-        )
-    return positions
-
-
-def _check_frequency(layout: Panel, panel: Panel, context: Context) -> None:
-    if layout.frequency == panel.frequency:
-        return
-    if not (isinstance(layout.index, pd.PeriodIndex) and isinstance(panel.index, pd.PeriodIndex)) or (
-        FINE_TO_COARSE.index(layout.frequency) < FINE_TO_COARSE.index(panel.frequency)
-    ):
-        raise DataError(
-            f"{layout.name} has {layout.frequency} periods and {panel.name} has {panel.frequency} ones. Give the "
-            "characteristics the periods of the returns."
-        )
-    context.warn(
-        "characteristics_carried",
-        f"{layout.name} is {layout.frequency} and the returns are {panel.frequency}. Each row counts from its own date "
-        "(from the end of its period, if the date only names that) until the next. If the figures were published "
-        "later than they are dated, allow for that with --column-delay.",
-    )

@@ -9,17 +9,23 @@ import numpy as np
 from numpy.typing import NDArray
 
 from factorcli.analyses.common.summary import sample_summary
-from factorcli.analyses.stocks.delays import delayed_rows, match_stocks
+from factorcli.analyses.stocks.delays import delayed_rows
+from factorcli.analyses.stocks.double_delay import warn_of_double_delay
+from factorcli.analyses.stocks.join import load_second_file, match_stocks, report_join
+from factorcli.analyses.stocks.reading import say_returns, say_timing
+from factorcli.analyses.stocks.updates import carry_forward
 from factorcli.context import Context
 from factorcli.core.arrays import Floats, Indices, Mask
 from factorcli.core.characteristics.cross_sections import period_rows
 from factorcli.english import counted
 from factorcli.errors import DataError, suggest
 from factorcli.inputs.panels.sample import wanted_assets
-from factorcli.inputs.panels.stocks import ABSENT, Request, StockFile, load_characteristics, load_stock_returns
+from factorcli.inputs.panels.stock_rows import ABSENT
+from factorcli.inputs.panels.stocks import Request, StockFile, load_stock_returns
 from factorcli.inputs.panels.units import warn_of_units
 from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.tables.periods import shifted
+from factorcli.inputs.tables.publishers import crsp
 from factorcli.settings.kinds import Span
 from factorcli.settings.stocks import Subset, WithStocks
 
@@ -66,6 +72,15 @@ class Stocks:
     def periods_with(self, columns: Sequence[Floats]) -> Mask:
         """(T,): whether any of the (rows,) `columns` has a value."""
         return np.array([any(not np.isnan(own[rows]).all() for own in columns) for rows in period_rows(self.starts)])
+
+    def count(self, rows: Mask) -> Indices:
+        """(T,): how many of each period's `rows` are true."""
+        return np.array([np.count_nonzero(rows[own]) for own in period_rows(self.starts)])
+
+    def extent(self) -> str:
+        """Such as `60 stocks, monthly from 2014-01 to 2019-12`."""
+        n_stocks = np.count_nonzero(np.bincount(self.assets))
+        return f"{counted(int(n_stocks), 'stock')}, {self.calendar.frequency} from {self.calendar.extent}"
 
     def weights(self, column: str | None) -> Floats:
         return np.broadcast_to(1.0, len(self.assets)) if column is None else self.columns[column]
@@ -116,18 +131,23 @@ def load_stocks(settings: WithStocks, context: Context) -> StockSample:
     cells = np.flatnonzero(_listed(files[0], settings))
     starts = np.searchsorted(cells, np.arange(calendar.n_periods + 1) * len(layout.columns))
     assets = np.remainder(cells, len(layout.columns), out=cells)
-    in_file = [assets, *(match_stocks(file, layout, context)[assets] for file in files[1:])]
+    positions = [np.arange(len(layout.columns))]
+    in_file = [assets]
+    if settings.characteristics is not None:
+        positions.append(match_stocks(files[1], layout, settings.characteristics, context))
+        in_file.append(positions[1][assets])
 
     @cache
     def rows_of(source: int, delay: int) -> Indices:
         return delayed_rows(files[source], calendar, delay, starts, in_file[source])
 
     own_rate = _own_rate(files[0], settings)
-    columns = {}
+    source_of = {name: _file_with(name, flag, files, context) for name, flag in settings.columns.items()}
+    columns = {
+        name: _values_at(carry_forward(files[source], name, context), rows_of(source, settings.delay_of(name)))
+        for name, source in source_of.items()
+    }
     in_subset = np.ones(len(assets), bool)
-    for name, flag in settings.columns.items():
-        source = _file_with(name, flag, files, context)
-        columns[name] = _values_at(files[source].numbers.pop(name), rows_of(source, settings.delay_of(name)))
     if subset := settings.subset:
         source = _file_with(subset.column, "--breakpoints-from", files, context)
         in_subset = _values_at(
@@ -142,16 +162,25 @@ def load_stocks(settings: WithStocks, context: Context) -> StockSample:
     warn_of_units(history.sampled_returns(), read["units"], "--units", context)
     _require_pairs(history, settings)
     wanted = calendar.locate(Span(settings.start, settings.end), "--start, --end")
+    has_return = ~np.isnan(history.returns)
+    n_returns = history.count(has_return)
+    say_returns(history.between(wanted.start, wanted.stop).extent(), files[0], settings, context)
+    if joined := [name for name, source in source_of.items() if source]:
+        matched = has_return & (rows_of(1, settings.delay_of(joined[0])) != ABSENT)
+        report_join(files, n_returns[wanted], history.count(matched)[wanted], context)
+    say_timing(calendar.take(wanted), settings, context)
+    warn_of_double_delay(files, positions, source_of, settings, context)
     return StockSample(history, wanted, own_rate)
 
 
 def _load_files(settings: WithStocks, context: Context) -> list[StockFile]:
-    request = Request(tuple(settings.columns.items()), (settings.subset.column,) if settings.subset else ())
+    request = Request(
+        tuple(settings.columns.items()), (settings.subset.column,) if settings.subset else (), settings.exclude
+    )
     rate = [(settings.risk_free, "--risk-free")] if settings.risk_free and not settings.factors else []
     files = [load_stock_returns(settings.panel, settings, replace(request, numbers=(*rate, *request.numbers)), context)]
     if settings.characteristics is not None:
-        beside = settings.panel.reading(date_column=settings.date_column, asset_column=settings.asset_column)
-        files.append(load_characteristics(settings.characteristics, beside, request, context))
+        files.append(load_second_file(settings.characteristics, files[0], request, settings, context))
     for notice in context.warnings:
         if notice.code == "periods_skipped":
             notice["message"] += " Delays are not affected, since they count calendar periods."
@@ -171,7 +200,8 @@ def _listed(file: StockFile, settings: WithStocks) -> Mask:
     follows = layout.index.get_indexer(shifted(layout.index, -1)) >= 0
     for period in np.flatnonzero(follows)[::-1] if settings.delay else ():
         listed[period] |= listed[period - 1]
-    listed[:, ~wanted_assets(layout, settings.asset, settings.exclude)] = False
+    excluded = [name for name in settings.exclude if not (name in file.headers and crsp.is_delisting_return(name))]
+    listed[:, ~wanted_assets(layout, settings.asset, excluded)] = False
     return listed
 
 

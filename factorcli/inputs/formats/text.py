@@ -59,7 +59,7 @@ def text_table(
     number = 0 if reading.table is None else choose(titles, reading.table, name, "table")
     block = blocks[number]
     limits.check_cells(name, len(block.rows), block.width - 1)
-    headers, fields = _headers(page, block, data if delimiter == " " else None, name)
+    headers, fields = _headers(page, block, data if delimiter == " " else None, name, likely)
     if reading.header is None:
         _refuse_unfit_header(page, block, name)
     _warn_of_skipped(page, block, name, context)
@@ -99,7 +99,9 @@ def _title(page: Page, block: Block, first: bool) -> str:
     return " ".join(" ".join(page.lines[line].strip(f' "{page.lines.delimiter}') for line in lines).split())
 
 
-def _headers(page: Page, block: Block, spaced: bytes | None, name: str) -> tuple[list[str], list[str] | None]:
+def _headers(
+    page: Page, block: Block, spaced: bytes | None, name: str, likely: Collection[str]
+) -> tuple[list[str], list[str] | None]:
     if not block.headers:
         return [f"column{at + 1}" for at in range(block.width)], None
     rows = [_header_cells(page, line, block, spaced, name) for line in block.headers]
@@ -108,7 +110,7 @@ def _headers(page: Page, block: Block, spaced: bytes | None, name: str) -> tuple
     if len(rows) > 1 and (index_name is not None or any(word in PRICE_FIELDS[:2] for word in words)):
         assets, fields = assets_and_fields(*rows[-2:])
         return [index_name or "", *assets[1:]], fields
-    chosen = max(range(len(rows)), key=lambda at: (_header_score(rows[at]), at))
+    chosen = max(range(len(rows)), key=lambda at: (_header_score(rows[at], likely), at))
     block.skipped += block.headers[chosen + 1 : len(rows)]
     block.headers = block.headers[chosen:]
     return [index_name if index_name in KEY_NAMES else rows[chosen][0], *rows[chosen][1:]], None
@@ -127,9 +129,10 @@ def _upper_row(page: Page, block: Block, headers: list[str]) -> list[str] | None
     return None
 
 
-def _header_score(row: list[str]) -> tuple[bool, bool]:
-    """Score a candidate header row. A good one has distinct names, and calls a column `date` or the like."""
-    return len(set(row[1:]) - {""}) > 1, bool(KEY_NAMES & set(map(plain_name, row[:3])))
+def _header_score(row: list[str], likely: Collection[str]) -> tuple[bool, int, bool]:
+    """Score a candidate header row. A good one has distinct names, the `likely` ones, and `date` or the like."""
+    names = list(map(plain_name, row))
+    return len(set(row[1:]) - {""}) > 1, len(set(likely) & set(names)), bool(KEY_NAMES & set(names[:3]))
 
 
 def _header_cells(page: Page, line: int, block: Block, spaced: bytes | None, name: str) -> list[str]:

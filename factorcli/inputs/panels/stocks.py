@@ -1,5 +1,6 @@
-"""Long files of stocks: their returns, and those characteristics that are asked for. No other column is decoded."""
+"""Long files of stocks: their returns, and those characteristics that are asked for."""
 
+import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -15,11 +16,14 @@ from factorcli.inputs.formats.table import Table
 from factorcli.inputs.panels.read import LoadedPanel, without_null_partition
 from factorcli.inputs.panels.recording import own_reading, read_input
 from factorcli.inputs.panels.sample import on_periods
+from factorcli.inputs.panels.stock_rows import place_rows, unite_spellings
+from factorcli.inputs.panels.stock_witnesses import USUAL_NAMES, Witnesses, read_witnesses
 from factorcli.inputs.panels.units import clean_prices, from_logs
 from factorcli.inputs.panels.variables import holds_numbers, read_columns
 from factorcli.inputs.tables.assets import find_assets
 from factorcli.inputs.tables.codes import catch_codes
 from factorcli.inputs.tables.grid import Grid
+from factorcli.inputs.tables.identifiers import Identifiers, joining_column
 from factorcli.inputs.tables.keys import Dated, find_dates
 from factorcli.inputs.tables.layouts import long_column
 from factorcli.inputs.tables.numbers import Floats, NotNumberError, read_numbers
@@ -29,8 +33,9 @@ from factorcli.inputs.words import ASSET_NAMES, DATE_NAMES, MISSING, RETURN_NAME
 from factorcli.settings.reading import Reading
 from factorcli.settings.source import Source
 
-ABSENT = -1
-KEY_NAMES = (*DATE_NAMES, *ASSET_NAMES, *RETURN_NAMES, "dlret", "dlretx", "yr", "mm", "mon", "qtr", "dd")
+KEY_NAMES = (*DATE_NAMES, *ASSET_NAMES, *RETURN_NAMES, "lpermno", "dlret", "dlretx", "yr", "mm", "mon", "qtr", "dd")
+UNLINKED = ("", ".", "nan", "NaN", "<NA>", "#N/A")
+"""Cells that are no identifier. NA and NAN are tickers."""
 FIRST_DAYS = pd.Timedelta(days=7)
 """If every date is this close to the start of its period, the dates label periods and are not publication dates."""
 
@@ -42,6 +47,8 @@ class Request:
     numbers: tuple[tuple[str, str], ...]
     """Each with the flag that names it."""
     words: tuple[str, ...] = ()
+    excluded: tuple[str, ...] = ()
+    """What `--exclude` names: stocks, and perhaps the column of delisting returns."""
 
     @property
     def names(self) -> list[str]:
@@ -60,10 +67,15 @@ class StockFile:
     """Each row's position among the column's distinct cells, and those cells."""
     headers: list[str]
     read: dict[str, Any]
+    witnesses: Witnesses
     returns: Floats | None = None
     """Decimal simple returns, with a value for each row of the file."""
     days_early: NDArray[np.int16] | None = None
     """In a file of characteristics, the days by which each row's date precedes the end of its period."""
+
+    @property
+    def identifiers(self) -> Identifiers:
+        return Identifiers(self.layout.name, self.read["asset_column"], self.layout.columns)
 
 
 def load_stock_returns(source: Source, reading: Reading, request: Request, context: Context) -> StockFile:
@@ -73,47 +85,80 @@ def load_stock_returns(source: Source, reading: Reading, request: Request, conte
     return read_input(source, reading, context, "panel", _interpret_returns, request, likely=likely)
 
 
-def load_characteristics(source: Source, beside: Reading, request: Request, context: Context) -> StockFile:
-    """Read a file of characteristics.
-
-    It uses the date and stock columns named for the file `beside` it, if it has them.
-    """
+def load_characteristics(
+    source: Source, stocks: Identifiers, date_column: str | None, request: Request, context: Context
+) -> StockFile:
+    """Read a file of characteristics for the `stocks` of another, whose `date_column` it uses if it has it."""
     reading = source.reading()
-    keys = (beside.date_column, beside.asset_column)
-    likely = _likely(request, reading.date_column, reading.asset_column, *keys)
+    likely = _likely(request, reading.date_column, reading.asset_column, date_column, stocks.column)
+    arguments = (request, stocks, date_column)
     return read_input(
-        source, reading, context, "characteristics", _interpret_characteristics, request, keys, likely=likely
+        source, reading, context, "characteristics", _interpret_characteristics, *arguments, likely=likely
     )
 
 
 def _likely(request: Request, *named: str | None) -> set[str]:
     parts = [part for name in filter(None, named) for part in (name, *name.split("+"))]
-    return {*KEY_NAMES, *map(plain_name, [*request.names, *parts])}
+    return {*KEY_NAMES, *USUAL_NAMES, *map(plain_name, [*request.names, *parts])}
 
 
 def _interpret_returns(table: Table, reading: Reading, context: Context, request: Request) -> StockFile:
     if crsp.published(table):
         table.read["publisher"] = "crsp"
     dated, asset = _keys(table, reading, request, context)
-    others = set(_present(table, request.names).values()) - set(table.named(RETURN_NAMES))
-    column = long_column(replace(dated, key_columns=(*dated.key_columns, *others)), asset, reading)
-    grid = Grid(dated, asset, reading, context)
-    file = _read_request(grid, reading, request, context)
+    column = _return_column(dated, asset, reading, request)
+    grid = _grid(dated, asset, reading, context)
     reading = reading.replace(units=reading.units or "decimal")
+    file = _read_request(grid, reading, request, context, column)
     table.read.update(value_column=table.headers[column], units=reading.units)
-    return replace(file, returns=_read_returns(grid, column, reading, context))
+    return file
+
+
+def _return_column(dated: Dated, asset: int, reading: Reading, request: Request) -> int:
+    """A characteristic is taken for the returns only if it is named as they are."""
+    table = dated.table
+    requested = set(_present(table, request.names).values()) - set(table.named(RETURN_NAMES))
+    rest = replace(dated, key_columns=(*dated.key_columns, *requested))
+    free = (at for at in rest.others if at != asset and table.headers[at])
+    is_unnamed = reading.value_column is None and not table.named(RETURN_NAMES)
+    if requested and is_unnamed and not any(holds_numbers(table, at, reading) for at in free):
+        name = table.headers[min(requested)]
+        raise DataError(
+            f"{table.name} has no column of returns beside its characteristics. If '{name}' is the return too, pass "
+            f"--value-column {shlex.quote(name)}. If the returns are in another file, give that file first, and name "
+            "this one with --characteristics."
+        )
+    return long_column(rest, asset, reading)
 
 
 def _interpret_characteristics(
-    table: Table, reading: Reading, context: Context, request: Request, keys: Sequence[str | None]
+    table: Table, reading: Reading, context: Context, request: Request, stocks: Identifiers, date_column: str | None
 ) -> StockFile:
-    for option, name in zip(("date_column", "asset_column"), keys, strict=True):
-        if getattr(reading, option) is None and name in table.headers:
-            reading = reading.replace(**{option: name})
+    if reading.date_column is None and date_column in table.headers:
+        reading = reading.replace(date_column=date_column)
+    if reading.asset_column is None and (column := joining_column(table, stocks)) is not None:
+        reading = reading.replace(asset_column=table.headers[column])
     dated, asset = _keys(table, reading, request, context)
+    grid = _grid(_linked(dated, asset, context), asset, reading, context)
+    return replace(_read_request(grid, reading, request, context), days_early=_days_early(grid))
+
+
+def _linked(dated: Dated, asset: int, context: Context) -> Dated:
+    """Drop the rows without an identifier, which a link table leaves for the firms that it lacks."""
+    table = dated.table
+    codes, names = table.names(asset)
+    kept = np.flatnonzero(np.array([name not in UNLINKED for name in names])[codes])
+    if len(kept) in (0, table.n_rows):
+        return dated
+    skipped = counted(table.n_rows - len(kept), "row")
+    context.warn("lines_skipped", f"{table.name}: skipped {skipped} without a {table.label(asset)}.")
+    return dated.keep(kept)
+
+
+def _grid(dated: Dated, asset: int, reading: Reading, context: Context) -> Grid:
     grid = Grid(dated, asset, reading, context)
-    file = _read_request(grid, reading, request, context)
-    return replace(file, days_early=_days_early(grid))
+    unite_spellings(grid)
+    return grid
 
 
 def _present(table: Table, names: Sequence[str]) -> dict[str, int]:
@@ -131,24 +176,38 @@ def _keys(table: Table, reading: Reading, request: Request, context: Context) ->
     return without_null_partition(dated, asset, context), asset
 
 
-def _read_request(grid: Grid, reading: Reading, request: Request, context: Context) -> StockFile:
+def _read_request(
+    grid: Grid, reading: Reading, request: Request, context: Context, return_column: int | None = None
+) -> StockFile:
     table = grid.table
-    rows = _rows(grid)
     found = _present(table, request.names)
     numbers = {
-        name: _read_signal(table, found[name], flag, reading, context)
+        name: _read_signal(table, found[name], flag, reading, request, context)
         for name, flag in request.numbers
         if name in found
     }
     table.read["characteristics"] = [table.headers[at] for at in found.values()]
     words = {name: table.names(found[name]) for name in request.words if name in found}
+    used: list[tuple[str, NDArray[Any]]] = [*numbers.items(), *((name, codes) for name, (codes, _) in words.items())]
+    decoded = list(found.values())
+    returns = None
+    if return_column is not None:
+        returns = _read_values(table, return_column, reading, request, context)
+        used.append((table.headers[return_column], returns))
+        decoded.append(return_column)
+    rows = place_rows(grid, used)
     grid.check_spacing()
-    return StockFile(grid.empty, rows, numbers, words, table.headers, table.read)
+    if return_column is not None and returns is not None and reading.units in ("prices", "log"):
+        returns = _simple_returns(returns, grid, return_column, reading, context)
+    witnesses = read_witnesses(grid, rows, numbers, decoded, reading)
+    return StockFile(grid.empty, rows, numbers, words, table.headers, table.read, witnesses, returns)
 
 
-def _read_signal(table: Table, column: int, flag: str, reading: Reading, context: Context) -> Floats:
+def _read_signal(table: Table, column: int, flag: str, reading: Reading, request: Request, context: Context) -> Floats:
     try:
-        return read_columns(table, [column], reading.replace(units="decimal"), context)[:, 0]
+        values = read_columns(table, [column], reading.replace(units="decimal"), context, request.excluded)[:, 0]
+        crsp.drop_signs(values, table, column, context)
+        return values
     except NotNumberError:
         if holds_numbers(table, column, reading):
             raise
@@ -159,42 +218,20 @@ def _read_signal(table: Table, column: int, flag: str, reading: Reading, context
     )
 
 
-def _rows(grid: Grid) -> NDArray[np.int32]:
-    """The file's row for each period and stock.
-
-    Duplicates are refused even if they agree, as they signal a bad merge.
-    """
-    table = grid.table
-    layout = grid.empty
-    numbers = np.arange(grid.table.n_rows, dtype=np.int32)
-    assert grid.assets is not None
-    rows = np.full((layout.n_periods, len(layout.columns)), ABSENT, np.int32)
-    rows[grid.rows, grid.assets] = numbers
-    if np.count_nonzero(rows != ABSENT) < table.n_rows:
-        replaced = np.flatnonzero(rows[grid.rows, grid.assets] != numbers)
-        period = grid.rows[replaced[0]]
-        asset = grid.assets[replaced[0]]
-        first, second = np.flatnonzero((grid.rows == period) & (grid.assets == asset))[:2]
-        raise DataError(
-            f"{table.place(second)}: {layout.columns[asset]} in {layout.label(period)} is a duplicate of "
-            f"{table.place(first).removeprefix(f'{table.name}, ')} ({counted(len(replaced), 'such row')}). Keep one "
-            f"row for each stock and period. If '{table.read['asset_column']}' does not name the stocks, pass "
-            "--asset-column."
-        )
-    return rows
-
-
-def _read_returns(grid: Grid, column: int, reading: Reading, context: Context) -> Floats:
-    table = grid.table
+def _read_values(table: Table, column: int, reading: Reading, request: Request, context: Context) -> Floats:
+    """The column of returns in decimals. Prices and logarithms are still as written."""
     numbers = read_numbers(table, [column], reading, crsp.LETTERS if crsp.published(table) else ())
     catch_codes(numbers, table, [column], reading, context, returns=True)
     values = numbers.values[:, 0]
     if reading.units in ("decimal", "percent"):
-        crsp.add_delisting(values, table, column, reading, context)
+        crsp.add_delisting(values, table, column, reading, context, request.excluded)
     if reading.units == "percent" or numbers.percent[0]:
         values /= 100
-    if reading.units in ("decimal", "percent"):
-        return values
+    return values
+
+
+def _simple_returns(values: Floats, grid: Grid, column: int, reading: Reading, context: Context) -> Floats:
+    table = grid.table
     panel = grid.long(values)
     if reading.units == "prices":
         clean_prices(panel, crsp.is_signed_price(table, column), context)

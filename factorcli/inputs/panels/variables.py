@@ -1,6 +1,6 @@
 """Tables of several variables: by unit and period, or as records that need not be dated."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -60,13 +60,15 @@ def _interpret_variables(table: Table, reading: Reading, context: Context, names
     return {name: grid.long(values[:, at]) for at, name in enumerate(names)}
 
 
-def read_columns(table: Table, columns: list[int], reading: Reading, context: Context) -> Floats:
+def read_columns(
+    table: Table, columns: list[int], reading: Reading, context: Context, excluded: Collection[str] | None = None
+) -> Floats:
     by_crsp = [at for at, column in enumerate(columns) if plain_name(table.headers[column]) in crsp.RETURNS]
     by_crsp = by_crsp if crsp.published(table) else []
     numbers = read_numbers(table, columns, reading, crsp.LETTERS if by_crsp else (), truth=True)
     for at in by_crsp:
         numbers.values[np.isin(numbers.values[:, at], crsp.CODES) & (reading.units != "percent"), at] = np.nan
-        crsp.add_delisting(numbers.values[:, at], table, columns[at], reading, context)
+        crsp.add_delisting(numbers.values[:, at], table, columns[at], reading, context, excluded)
     french = table.read.get("publisher") == "french"
     catch_codes(numbers, table, columns, reading, context, returns=french)
     units = table.read["units"] = reading.units or publishers.declared_units(table) or "decimal"

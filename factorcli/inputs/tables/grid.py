@@ -101,26 +101,29 @@ class Grid:
             rows = rows[~np.isnan(values[rows, column])]
             raise self._duplicate(rows[0], rows[values[rows, column] != values[rows[0], column]][0], len(clashes))
         low[live] = np.where(np.isnan(values[last[live]]), low[live], values[last[live]])
-        self._report_merged(last[(ends - starts > 1) & ~live], last[live])
+        self.report_merged(last[(ends - starts > 1) & ~live])
+        self._report_live(last[live])
         return keys[first], low
 
-    def _report_merged(self, repeats: Indices, live: Indices) -> None:
+    def report_merged(self, repeats: Indices) -> None:
         name = self.table.name
         if len(repeats):
             self.table.read["n_rows_merged"] = len(repeats)
             self.context.warn(
                 "rows_merged",
                 f"{name} has several rows for one period in {counted(len(repeats), 'place')}, such as "
-                f"{self._key(repeats[0])}. Their values do not conflict, so they count once.",
+                f"{self.key(repeats[0])}. Their values do not conflict, so they count once.",
             )
+
+    def _report_live(self, live: Indices) -> None:
         if len(live):
             self.context.warn(
                 "live_row",
-                f"{self.table.place(live[0])}: a second, later price for {self._key(live[0])} was used. That period "
+                f"{self.table.place(live[0])}: a second, later price for {self.key(live[0])} was used. That period "
                 "may not be over; leave it out with --end.",
             )
 
-    def _key(self, row: int) -> str:
+    def key(self, row: int) -> str:
         period = self.empty.label(self.rows[row])
         return period if self.assets is None else f"{self.empty.columns[self.assets[row]]} in {period}"
 
@@ -137,7 +140,7 @@ class Grid:
             remedy = f"Most dates are {self.empty.frequency}, but {days} share a period. Keep to one frequency."
         earlier = self.table.place(first).removeprefix(f"{self.table.name}, ")
         return DataError(
-            f"{self.table.place(second)}: {self._key(second)} is a duplicate of {earlier}, with another value "
+            f"{self.table.place(second)}: {self.key(second)} is a duplicate of {earlier}, with another value "
             f"({counted(count, 'such row')}). {remedy}"
         )
 

@@ -74,6 +74,21 @@ def find_dates(table: Table, reading: Reading, context: Context) -> Dated:
     return Dated(table, dates, codes, (*columns, *unused))
 
 
+def finer_dates(dated: Dated, assets: Indices) -> list[int]:
+    """The other columns that date every row, and in which no asset has a date twice."""
+    table = dated.table
+    found = []
+    for at, header in enumerate(table.headers):
+        if header == table.read["date_column"] or _resolution(table, at, Reading()) in (None, "integer", "flawed"):
+            continue
+        if is_numeric(table, at, Reading()) and not _is_compact(table, at):
+            continue
+        codes, cells = table.names(at)
+        if MISSING.isdisjoint(cells) and not pd.Index(assets.astype(np.int64) * len(cells) + codes).has_duplicates:
+            found.append(at)
+    return found
+
+
 def row_numbers(table: Table) -> list[int]:
     """Leading columns that only number the rows."""
     found = []

@@ -7,13 +7,15 @@ from numpy.testing import assert_allclose
 
 import factorcli
 from factorcli.inputs.formats import text
+from factorcli.inputs.panels import stock_witnesses
+from tests.remedies import follow
 from tests.support import SAMPLE, codes
 
 MARKET = {"factors": SAMPLE / "stock_market.csv", "risk_free": "RF"}
 
 
 def means(panel, **settings):
-    return factorcli.sort(panel, signal="value", **settings).results["mean"].to_numpy()
+    return factorcli.sort(panel, **{"signal": "value", **settings}).results["mean"].to_numpy()
 
 
 def test_units_apply_to_the_returns_alone(stocks):
@@ -52,10 +54,36 @@ def test_crsp_codes_and_delisting_returns_are_read_and_other_columns_are_not_par
     crsp = crsp.assign(COMNAM="A", EXCHCD=1.0, RET=stocks["ret"].astype(object), DLRET=np.nan, value=stocks["value"])
     crsp.loc[100, "RET"], crsp.loc[101, "RET"], crsp.loc[102, "DLRET"] = "C", -66, -0.3
     stocks.loc[100:102, "ret"] = np.nan, np.nan, (1 + stocks["ret"][102]) * 0.7 - 1
+    monkeypatch.setattr(stock_witnesses, "SMALL_FILE_CELLS", 0)
     parsed, parse = [], text._parse
     monkeypatch.setattr(text, "_parse", lambda *arguments: parsed.append(list(arguments[-1])) or parse(*arguments))
     assert_allclose(means(write(crsp.to_csv(index=False)), breakpoints_from="exchcd=1"), means(stocks))
     assert parsed == [[0, 1, 3, 4, 5, 6]]
+
+
+def test_delisting_returns_can_be_left_out(stocks):
+    crsp = stocks.assign(DLRET=np.where(stocks.index % 50, np.nan, -0.3))
+    assert_allclose(means(crsp, exclude=["DLRET", "S01"]), means(stocks, exclude="S01"))
+    assert_allclose(means(crsp, exclude="DLRET", signal="ret"), means(stocks, signal="ret"))
+
+
+def test_a_signed_price_loses_its_sign_and_a_standardised_one_does_not(stocks):
+    signed = stocks.assign(PRC=stocks["size"].mask(stocks.index % 3 == 0, -stocks["size"]))
+    assert_allclose(means(signed, signal="PRC", weight="PRC"), means(stocks, signal="size", weight="size"))
+    ranked = stocks.assign(prc=stocks.groupby("date")["size"].rank(pct=True) - 0.5)
+    assert_allclose(means(ranked, signal="prc"), means(stocks, signal="size"))
+
+
+def test_of_several_header_rows_the_one_with_the_named_columns_is_read(stocks, write):
+    rows = stocks[["stock", "date", "value", "ret"]].to_csv(index=False, header=False)
+    path = write(f"Who,When,Bm,Gain\nStock code,Month,Book to market,With dividends\nnone,none,ratio,none\n{rows}")
+    assert_allclose(means(path, signal="Bm", value_column="Gain"), means(stocks))
+
+
+def test_the_only_column_is_both_signal_and_return_on_request(cli, stocks, write):
+    path = write(stocks[["date", "stock", "ret"]].rename(columns={"ret": "gain"}).to_csv(index=False))
+    report = follow(cli, "sort", path, "--signal", "gain")
+    assert_allclose([row["mean"] for row in report["results"]], means(stocks, signal="ret"))
 
 
 def test_parquet_words_are_read_across_row_groups_and_gaps(stocks, tmp_path):
@@ -72,10 +100,10 @@ def test_columns_with_unusual_names_are_still_found(stocks, write):
 
 @pytest.mark.parametrize("command", ["sort", "fama-macbeth", "ipca"])
 def test_duplicates_and_text_are_refused_with_their_place(cli, stocks, write, command):
-    path = write(pd.concat([stocks, stocks[70:71]]).to_csv(index=False))
+    path = write(pd.concat([stocks, stocks[70:71].assign(value=9)]).to_csv(index=False))
     finished = cli(command, path, "--signal", "value")
     assert finished.status == 3
-    assert f"line {len(stocks) + 2}: S03 in 2014-01 is a duplicate of line 72" in finished.err
+    assert f"line {len(stocks) + 2}: S03 in 2014-01 is a duplicate of line 72, with another 'value'" in finished.err
     finished = cli(command, write(stocks.to_csv(index=False)), "--signal", "exchange")
     assert finished.status == 3
     assert "column 'exchange' holds text" in finished.err

@@ -13,14 +13,16 @@ from factorcli.settings.reading import Reading, Units
 
 LETTERS = tuple("ABCDEPST")
 RETURNS = ("ret", "retx", "dlret", "mthret", "mthretx", "dlyret", "dlyretx")
-PRICES = ("prc", "altprc")
+PRICES = ("prc", "altprc", "bidlo", "askhi")
 DELISTING = {"ret": ("dlret",), "retx": ("dlretx",)}
 """MthRet and DlyRet hold the delisting return already."""
 CODES = (-44, -55, -66, -77, -88, -99)
+LEAST_TYPICAL_PRICE = 1
+"""A column whose median size is below this holds ranks or standard scores of prices, whose signs are their own."""
 
 
 def published(table: Table) -> bool:
-    return bool(table.named(["permno", "mthret", "dlyret", "dlret", "dlretx"]))
+    return bool(table.named(["permno", "mthret", "dlyret", "dlret", "dlretx", "lpermno"]))
 
 
 def units(table: Table) -> Units | None:
@@ -32,12 +34,38 @@ def is_signed_price(table: Table, column: int) -> bool:
     return plain_name(table.headers[column]) in PRICES and published(table)
 
 
+def drop_signs(values: Floats, table: Table, column: int, context: Context) -> None:
+    """If the column holds signed prices, take their absolute values in place. Zero marks a missing price."""
+    if plain_name(table.headers[column]) not in PRICES or not (n_signed := int(np.sum(values < 0))):
+        return
+    if np.nanmedian(np.abs(values)) >= LEAST_TYPICAL_PRICE:
+        np.abs(values, out=values)
+        values[values == 0] = np.nan
+        context.warn(
+            "signed_prices",
+            f"{table.name}: {table.headers[column]} is negative in {counted(n_signed, 'row')}, which is how CRSP marks "
+            "the average of bid and ask. It was read without its sign. To keep the sign, rename the column.",
+        )
+
+
+def is_delisting_return(header: str) -> bool:
+    return any(plain_name(header) in names for names in DELISTING.values())
+
+
 def add_delisting(
-    returns: Floats, table: Table, column: int, reading: Reading, context: Context, excluded: Collection[str] = ()
+    returns: Floats,
+    table: Table,
+    column: int,
+    reading: Reading,
+    context: Context,
+    excluded: Collection[str] | None = None,
 ) -> None:
-    """Compound DLRET into `returns`, the values of `column`, in place. If RET is missing, it stands alone."""
+    """Compound DLRET into `returns`, the values of `column`, in place. If RET is missing, it stands alone.
+
+    `excluded` is what `--exclude` names, or None where that flag cannot name a column.
+    """
     found = table.named(DELISTING.get(plain_name(table.headers[column]), ()))
-    if not found or not published(table) or table.headers[found[0]] in excluded:
+    if not found or not published(table) or table.headers[found[0]] in (excluded or ()):
         return
     last = read_numbers(table, found[:1], reading, LETTERS).values[:, 0]
     one = 100 if reading.units == "percent" else 1
@@ -47,8 +75,9 @@ def add_delisting(
     if len(rows):
         own, delisting = table.headers[column], table.headers[found[0]]
         table.read["n_delisting_returns"] = len(rows)
+        remedy = f"remove the column {delisting}" if excluded is None else f"pass --exclude {delisting}"
         context.warn(
             "delisting_returns",
             f"{table.name}: compounded {counted(len(rows), 'delisting return')} from {delisting} into {own}. "
-            f"If {own} holds them already, remove the column {delisting}.",
+            f"If {own} holds them already, {remedy}.",
         )

@@ -1,0 +1,46 @@
+"""The sentences on what was read, with which a result on stocks opens."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from factorcli.analyses.common.wording import PERIODS
+from factorcli.context import Context
+from factorcli.english import counted, listed
+from factorcli.inputs.panels.stocks import StockFile
+from factorcli.inputs.tables.panel import Panel
+from factorcli.inputs.tables.periods import shifted
+from factorcli.settings.stocks import WithStocks
+
+UNITS = {"decimal": "in decimals", "percent": "in percent", "log": "as log returns", "prices": "as prices"}
+
+
+def say_returns(extent: str, file: StockFile, settings: WithStocks, context: Context) -> None:
+    read = file.read
+    rate = f"less {settings.risk_free}" if settings.risk_free else "with no risk-free rate taken off"
+    context.say_read(
+        f"{file.layout.name}: {extent}; returns from '{read['value_column']}', {UNITS[read['units']]}, {rate}."
+    )
+
+
+def say_timing(calendar: Panel, settings: WithStocks, context: Context) -> None:
+    """Say which period's signals go with a return, by the example of the last for which portfolios are formed."""
+    held = ""
+    if (month := getattr(settings, "rebalance_month", None)) and calendar.frequency != "integer":
+        starts = calendar.index.start_time if isinstance(calendar.index, pd.PeriodIndex) else calendar.index
+        firsts = np.flatnonzero(np.diff((starts.month == month).astype(int), prepend=0) == 1)
+        calendar = calendar.take(slice(firsts[-1] + 1)) if len(firsts) else calendar
+        held = ", and those portfolios are held for a year"
+    by_delay: dict[int, list[str]] = {}
+    for name in settings.columns:
+        by_delay.setdefault(settings.delay_of(name), []).append(f"'{name}'")
+    unit = PERIODS.get(calendar.frequency, "period")
+    clauses = []
+    for delay, names in by_delay.items():
+        earlier = replace(calendar, index=shifted(calendar.index, -delay)).label(-1)
+        clauses.append(f"{listed(names)} of {earlier}" if delay else f"{listed(names)} of the same {unit}")
+    example = f"The return of {calendar.label(-1)} goes with {listed(clauses)}"
+    if settings.shift:
+        example += f", after moving the file's dates by {counted(settings.shift, unit)}"
+    context.say_read(f"{example}{held}.")

@@ -1,0 +1,53 @@
+"""A few stocks' values in the columns of a file, used or not, from which its timing can be told."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from factorcli.errors import DataError
+from factorcli.inputs.formats.table import Indices
+from factorcli.inputs.panels.stock_rows import ABSENT
+from factorcli.inputs.tables.grid import Grid
+from factorcli.inputs.tables.numbers import Floats, is_numeric, read_numbers
+from factorcli.inputs.tables.publishers import crsp
+from factorcli.settings.reading import Reading
+
+USUAL_NAMES = ("mom1m", "ret10", "streversal", "mktcap", "mthcap", "me", "mvel1", "prc", "price", "close")
+"""Last period's return, market value and price, as the common files of stocks call them."""
+# These limits keep the reading quick. Of a file with more cells, one column with a usual name is decoded.
+SMALL_FILE_CELLS = 2_000_000
+MOST_COLUMNS = 40
+SAMPLED_STOCKS = 300
+
+
+@dataclass(frozen=True)
+class Witnesses:
+    stocks: Indices  # (n,): positions among the file's stocks
+    columns: dict[str, Floats]  # (T, n) each
+
+
+def read_witnesses(
+    grid: Grid, rows: NDArray[np.int32], used: dict[str, Floats], skipped: list[int], reading: Reading
+) -> Witnesses:
+    """Sample the `used` columns, and the other columns of numbers that are not `skipped`."""
+    table = grid.table
+    stocks = np.arange(0, rows.shape[1], rows.shape[1] // SAMPLED_STOCKS + 1)
+    present = rows[:, stocks] != ABSENT
+    sampled_rows = rows[:, stocks][present].astype(np.intp)
+    found = {name: values[sampled_rows] for name, values in used.items()}
+    taken = {grid.asset, *grid.dated.key_columns, *skipped}
+    others = [at for at in dict.fromkeys([*table.named(USUAL_NAMES), *range(len(table.headers))]) if at not in taken]
+    if table.n_rows * len(table.headers) > SMALL_FILE_CELLS:
+        others = [at for at in others[:1] if at in table.named(USUAL_NAMES)]
+    sample = table.keep(sampled_rows)
+    for at in others[:MOST_COLUMNS]:
+        with suppress(DataError):  # a flaw in a column that is not used is no reason to refuse the file
+            if table.headers[at] and is_numeric(sample, at, reading):
+                values = read_numbers(sample, [at], reading, crsp.LETTERS).values[:, 0]
+                found[table.headers[at]] = np.abs(values) if crsp.is_signed_price(table, at) else values
+    columns = {name: np.full(present.shape, np.nan) for name in found}
+    for name, values in found.items():
+        columns[name][present] = values
+    return Witnesses(stocks, columns)

@@ -148,7 +148,7 @@ def test_several_members_or_sheets_need_a_choice(write, tmp_path):
     archive = write(zipped({"a.csv": (wide() * 2).to_csv(), "b.csv": wide().to_csv()}), "two.zip")
     book = workbook(tmp_path / "two.xlsx", {"a": sheet_rows()[:5], "b.csv": sheet_rows()})
     for path in (archive, book):
-        with pytest.raises(DataError, match=r"--table: 1 \(a"):
+        with pytest.raises(DataError, match=r"--table 1: 1 \(a"):
             read(path)
         assert_is_the_panel(read(path, table=2)[0])
         assert_is_the_panel(read(path, table="B.csv")[0])

@@ -47,6 +47,7 @@ def compare_models(
     factors: Many[Input] = (),
     factor_units: Literal["decimal", "percent", "prices", "log"] | None = None,
     factor_shift: int | None = None,
+    summed: Many[str | int] = (),
     risk_free: str | int | None = None,
     risk_free_units: Literal["decimal", "percent", "decimal-a-year", "percent-a-year"] | None = None,
     max_missing: float | None = None,

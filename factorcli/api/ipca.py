@@ -50,6 +50,7 @@ def ipca(
     factors: Many[Input] = (),
     factor_units: Literal["decimal", "percent", "prices", "log"] | None = None,
     factor_shift: int | None = None,
+    summed: Many[str | int] = (),
     risk_free: str | int | None = None,
     risk_free_units: Literal["decimal", "percent", "decimal-a-year", "percent-a-year"] | None = None,
     significance: float = 0.05,

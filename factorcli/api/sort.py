@@ -54,6 +54,7 @@ def sort(
     factors: Many[Input] = (),
     factor_units: Literal["decimal", "percent", "prices", "log"] | None = None,
     factor_shift: int | None = None,
+    summed: Many[str | int] = (),
     risk_free: str | int | None = None,
     risk_free_units: Literal["decimal", "percent", "decimal-a-year", "percent-a-year"] | None = None,
     long_run: Literal["corrected", "plain"] | None = None,

@@ -46,6 +46,7 @@ def two_sample(
     factors: Many[Input] = (),
     factor_units: Literal["decimal", "percent", "prices", "log"] | None = None,
     factor_shift: int | None = None,
+    summed: Many[str | int] = (),
     risk_free: str | int | None = None,
     risk_free_units: Literal["decimal", "percent", "decimal-a-year", "percent-a-year"] | None = None,
     missing: Literal["auto", "observed", "em", "median", "drop-assets", "drop-periods", "error"] = "auto",

@@ -14,6 +14,7 @@ class TestAlpha(Command, WithTestAssets, WithAdjustment, WithDraws, WithVerdict,
 
     name = "test-alpha"
     section = PRICING
+    factors_are_traded = True
     example = (
         "factorcli test-alpha data/sample/returns.csv --factors data/sample/factors.csv --risk-free RF "
         "--factor Mkt-RF --factor SMB --factor HML"

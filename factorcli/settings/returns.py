@@ -1,5 +1,7 @@
 """The settings that say which returns, factors and periods to use."""
 
+from typing import ClassVar
+
 from factorcli.errors import UsageError
 from factorcli.settings.declare import Settings, option, with_default
 from factorcli.settings.kinds import Choice, Date, Flag, Text, runs_backwards
@@ -52,11 +54,21 @@ class WithRange(Settings):
 
 
 class WithRiskFree(Settings):
+    factors_are_traded: ClassVar[bool] = False
+    """Whether the command takes every factor for an excess or long-short return."""
+
     factors: tuple[Source, ...] = option(
         Input(), (), "A file of observed factors or the risk-free rate.", group=OBSERVED, many=True
     )
     factor_units: str | None = option(Choice(*UNITS), None, "The units of --factors.", group=OBSERVED)
     factor_shift: int | None = option(Shift(), None, "Move the periods of --factors by N.", group=OBSERVED)
+    summed: tuple[str, ...] = option(
+        Text("NAME"),
+        (),
+        "A series that is a change and no return, so that --frequency adds it up.",
+        group=OBSERVED,
+        many=True,
+    )
     risk_free: str | None = option(
         Text("COLUMN"), None, "Subtract this column, of --factors or of the panel, from every asset.", group=OBSERVED
     )

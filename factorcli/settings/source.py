@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 STDIN = "-"
+EXCLUDE = " --exclude leaves a column out."
+"""The end of a message, which holds for the panel alone."""
 FACTOR_FLAGS = {"units": "--factor-units", "shift": "--factor-shift"}
 READING_FLAG = re.compile(
     rf"(?<![\w-])(?P<flag>{'|'.join(map(flag_name, Reading.options))})(?![\w-])"
@@ -62,7 +64,8 @@ class Source:
         def own(match: re.Match[str]) -> str:
             return self.remedy(match["flag"][2:].replace("-", "_"), match["value"] and match["value"].strip("'"))
 
-        return READING_FLAG.sub(own, message).replace("--no-header", self.remedy("header", "false"))
+        message = READING_FLAG.sub(own, message.replace(EXCLUDE, ""))
+        return message.replace("--no-header", self.remedy("header", "false"))
 
 
 class Input(Kind):

@@ -6,8 +6,9 @@ from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
-from factorcli.analyses.common.wording import ADJUSTMENTS, PERIODS
-from factorcli.english import counted
+from factorcli.analyses.common.wording import ADJUSTMENTS
+from factorcli.english import counted, sentences
+from factorcli.inputs.tables.panel import PERIODS
 from factorcli.reports.report import Report
 from factorcli.reports.table.model import Shortlist, smallest
 
@@ -42,21 +43,21 @@ def confidence(report: Report) -> str:
 
 def sample(report: Report, noun: str = "asset") -> str:
     summary, treated = report.summary, report.sample
-    sentences = [
+    parts = [
         f"The sample is {counted(summary['n_assets'], noun)} over {counted(summary['n_periods'], period(report))}, "
         f"{span(summary['start'], summary['end'])}."
     ]
     if report.settings.get("risk_free"):
-        sentences.append("Returns are in excess of the risk-free rate.")
+        parts.append("Returns are in excess of the risk-free rate.")
     if treated.get("n_outliers"):
-        sentences.append(f"Outliers ({counted(treated['n_outliers'], 'value')}) are treated as missing.")
+        parts.append(f"Outliers ({counted(treated['n_outliers'], 'value')}) are treated as missing.")
     if treated.get("n_cells_filled") and treated.get("filled_by") in FILLING:
-        sentences.append(f"Missing values ({treated['n_cells_filled']:,}) are {FILLING[treated['filled_by']]}.")
+        parts.append(f"Missing values ({treated['n_cells_filled']:,}) are {FILLING[treated['filled_by']]}.")
     if treated.get("n_cells_missing"):
-        sentences.append(f"Missing values ({treated['n_cells_missing']:,}) are left out, and not filled.")
+        parts.append(f"Missing values ({treated['n_cells_missing']:,}) are left out, and not filled.")
     if report.settings.get("standardize"):
-        sentences.append("Series are standardised before the factors are drawn from them.")
-    return " ".join(sentences)
+        parts.append("Series are standardised before the factors are drawn from them.")
+    return sentences(*parts)
 
 
 def described(methods: Mapping[str, tuple[str, str]], used: Iterable[str]) -> str:
@@ -106,6 +107,12 @@ def extent(report: Report, noun: str = "asset") -> str:
     """The sample in a few words, for a subtitle."""
     summary = report.summary
     return f"{counted(summary['n_assets'], noun)}, {summary['start']} to {summary['end']}"
+
+
+def subtitle(report: Report, *parts: str, noun: str = "asset") -> str:
+    """The `parts`, after the sample if that is no longer the one that the report says was read."""
+    is_as_read = any(f": {extent(report, word)}" in " ".join(report.reading) for word in (noun, "asset", "series"))
+    return sentences("" if is_as_read else f"Used: {extent(report, noun)}.", *parts)
 
 
 def shortlist(by: pd.Series, which: str, *, ascending: bool = True) -> Shortlist:

@@ -8,9 +8,10 @@ from factorcli.analyses.common.gaps import fill_gaps
 from factorcli.context import Context
 from factorcli.core.arrays import Floats, Indices
 from factorcli.core.pricing.mean_variance import SPARE_PERIODS
-from factorcli.core.stats.ols import first_redundant
-from factorcli.english import some
+from factorcli.core.stats.ols import first_redundant, regress_on_factors
+from factorcli.english import counted, plural, some
 from factorcli.errors import DataError, MethodError
+from factorcli.inputs.panels.excess import rate_remedy
 from factorcli.inputs.panels.sample import load_sample
 from factorcli.inputs.tables.panel import Panel
 from factorcli.settings.pricing import WithTestAssets
@@ -21,6 +22,12 @@ FEWEST_TRAINING = 10
 FEWEST_PERIODS = 12
 PERIODS_PER_FACTOR = 2
 """A factor model is tested on at least so many periods, in all and for each factor. Both are rules of thumb."""
+RATE_T_RATIO = 3.5
+"""The t-ratio on the risk-free rate that shows returns to include it. A rule of thumb, set for few false alarms."""
+
+
+class _WithTradedFactors(WithTestAssets):
+    factors_are_traded = True
 
 
 def load_test_assets(
@@ -29,9 +36,36 @@ def load_test_assets(
     """The assets, and the factors in `names`, or all of them. Both still have their gaps."""
     values = {name: getattr(settings, name) for name in WithTestAssets.options}
     values["missing"] = "em" if settings.missing == "observed" else settings.missing  # Either keeps the gaps.
-    sample = load_sample(WithTestAssets(**{**values, "factor": tuple(dict.fromkeys(names))}), context, flags=flags)
+    kind = _WithTradedFactors if settings.factors_are_traded else WithTestAssets
+    sample = load_sample(kind(**{**values, "factor": tuple(dict.fromkeys(names))}), context, flags=flags)
     context.choices.pop("factor", None)
+    if sample.factors and sample.unused_rate:
+        _warn_of_included_rate(sample.panel, sample.factors, sample.unused_rate, context)
     return sample.panel, sample.factors or sample.panel.take(columns=slice(0))
+
+
+def _warn_of_included_rate(panel: Panel, factors: Panel, rate: Panel, context: Context) -> None:
+    """Ask the returns whether they still hold the rate.
+
+    Given the factors, the assets' average has a slope of one on the rate if they do, and of zero if they do not.
+    """
+    regressors = np.hstack([rate.values, factors.values])
+    rows = ~np.isnan(regressors).any(axis=1) & ~np.isnan(panel.values).all(axis=1)
+    if rows.sum() < FEWEST_PERIODS + regressors.shape[1] or first_redundant(regressors[rows]) is not None:
+        return
+    try:
+        fit = regress_on_factors(np.nanmean(panel.values[rows], axis=1, keepdims=True), regressors[rows])
+    except MethodError:
+        return
+    slope = fit.betas[0, 0]
+    se = np.linalg.norm(fit.slope_weights[0] * fit.residuals[:, 0])
+    if slope > max(0.5, RATE_T_RATIO * se) and abs(slope - 1) < max(0.5, RATE_T_RATIO * se):
+        context.warn(
+            "not_excess_returns",
+            f"{panel.name} seems to give total returns: given the factors, its average moves with {rate.columns[0]} "
+            f"of {rate.name} (a slope of {slope:.2f}). No rate was subtracted, so the results include it. "
+            f"{rate_remedy(rate.columns)}.",
+        )
 
 
 def doubt_total_returns(context: Context) -> None:
@@ -80,12 +114,17 @@ def complete_sample(panel: Panel, factors: Panel, settings: WithGaps, context: C
 
 
 def require_usable(factors: Panel) -> None:
-    if factors.n_periods < (fewest := max(FEWEST_PERIODS, PERIODS_PER_FACTOR * factors.n_assets + SPARE_PERIODS)):
-        raise MethodError(
-            f"The {factors.n_periods} periods from {factors.extent} are too few for {factors.n_assets} factors. Use "
-            f"at least {fewest}, or name fewer factors."
-        )
+    require_periods(factors, max(FEWEST_PERIODS, PERIODS_PER_FACTOR * factors.n_assets + SPARE_PERIODS))
     require_variation(factors)
+
+
+def require_periods(factors: Panel, fewest: int) -> None:
+    if factors.n_periods < fewest:
+        raise MethodError(
+            f"The {counted(factors.n_periods, 'period')} from {factors.extent} "
+            f"{plural(factors.n_periods, 'is', 'are')} too few for {counted(factors.n_assets, 'factor')}. "
+            f"Use at least {fewest}, or name fewer factors."
+        )
 
 
 def require_variation(factors: Panel) -> None:

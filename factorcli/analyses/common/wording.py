@@ -3,9 +3,8 @@
 import math
 
 from factorcli.core.stats.power import POWER
-from factorcli.inputs.tables.panel import Panel
+from factorcli.inputs.tables.panel import PERIODS, Panel
 
-PERIODS = {"daily": "day", "weekly": "week", "monthly": "month", "quarterly": "quarter", "annual": "year"}
 ADJUSTMENTS = {"bh": "Benjamini-Hochberg", "by": "Benjamini-Yekutieli", "holm": "Holm"}
 
 

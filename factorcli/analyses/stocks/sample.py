@@ -159,7 +159,7 @@ def load_stocks(settings: WithStocks, context: Context) -> StockSample:
     )
     context.chose("units", read["units"])
     context.chose("value_column", read["value_column"])
-    warn_of_units(history.sampled_returns(), read["units"], "--units", context)
+    warn_of_units(history.sampled_returns(), read["units"], context)
     _require_pairs(history, settings)
     wanted = calendar.locate(Span(settings.start, settings.end), "--start, --end")
     has_return = ~np.isnan(history.returns)

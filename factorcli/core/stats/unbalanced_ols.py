@@ -57,6 +57,8 @@ def asset_batches(returns: Floats, factors: Floats, wanted: Mask | None = None) 
     An asset is left out if the factors are collinear over its periods or, in a panel with gaps, if it has too few.
     """
     n_periods, n_factors = factors.shape
+    if n_periods <= n_factors:
+        return
     design = with_intercept(factors, True)
     non_missing = ~np.isnan(returns)
     lengths = non_missing.sum(axis=0)

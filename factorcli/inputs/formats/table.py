@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from factorcli.english import some
 from factorcli.errors import DataError, suggest
 from factorcli.inputs.words import plain_name, unescape
+from factorcli.settings.source import EXCLUDE
 
 Indices = NDArray[np.intp]
 
@@ -117,7 +118,7 @@ class Table:
     def repeated(self, first: int, second: int) -> DataError:
         return DataError(
             f"{self.name} has a duplicate header: '{self.headers[first]}' heads columns {first + 1} and {second + 1}. "
-            "Rename or remove one, or leave both out with --exclude."
+            f"Rename or remove one.{EXCLUDE}"
         )
 
     @cached_property

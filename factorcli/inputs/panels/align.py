@@ -52,7 +52,8 @@ def _check_joinable(first: Panel, other: Panel, context: Context) -> None:
         numbered, dated = (first, other) if first.frequency == "integer" else (other, first)
         raise DataError(
             f"{numbered.name} has numbered periods ({numbered.extent}) and {dated.name} has dates ({dated.extent}), "
-            "so they cannot be joined. Give both dates, or pass --date-column or --date-format."
+            f"so they cannot be joined. Give both dates, or say where they are with {numbered.remedy('date_column')}, "
+            f"or how they are written with {numbered.remedy('date_format')}."
         )
     if first.frequency != other.frequency:
         coarser = max(frequencies, key=FINE_TO_COARSE.index)

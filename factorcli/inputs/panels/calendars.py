@@ -34,9 +34,9 @@ def resolve_sunday_weeks(loaded: LoadedPanel, observed: FactorFiles, context: Co
         if offset is None or offset.shift != (1 if own else -1):
             continue
         if own:
-            _warn_of_sundays(panel, offset, "--shift", context)
+            _warn_of_sundays(panel, offset, context)
             return _a_week_on(loaded, min(factors.weekday, FRIDAY))
-        _warn_of_sundays(factors, offset, "--factor-shift", context)
+        _warn_of_sundays(factors, offset, context)
         observed.files[at] = _a_week_on(file, panel.weekday)
         observed.returns[at] = observed.files[at].returns(None, context)
     return loaded
@@ -49,12 +49,12 @@ def _a_week_on(loaded: LoadedPanel, weekday: int) -> LoadedPanel:
     return replace(loaded, panel=moved(loaded.panel), rate=loaded.rate and moved(loaded.rate))
 
 
-def _warn_of_sundays(panel: Panel, offset: Offset, flag: str, context: Context) -> None:
+def _warn_of_sundays(panel: Panel, offset: Offset, context: Context) -> None:
     context.warn(
         "weeks_start_on_sunday",
         f"{panel.name} dates its weeks by Sunday. They were taken to start then, as the panel's correlation with "
         f"{offset.factor} is {offset.moved:.2f} that way and {offset.as_dated:.2f} if they end then. "
-        f"To have them end then, pass {flag} 0.",
+        f"To have them end then, pass {panel.remedy('shift', 0)}.",
     )
 
 

@@ -1,5 +1,7 @@
 """From a fine frequency to a coarser one."""
 
+import shlex
+from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
@@ -10,16 +12,26 @@ from numpy.typing import NDArray
 from factorcli.context import Context
 from factorcli.english import counted, some
 from factorcli.errors import DataError
-from factorcli.inputs.panels.holidays import closed_cells, forward_filled
-from factorcli.inputs.panels.units import scale_of, trading_days
+from factorcli.inputs.panels.holidays import closed_cells, compound, forward_filled
+from factorcli.inputs.panels.units import LARGEST_TYPICAL, scale_of, trading_days
 from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.tables.periods import CODES, FINE_TO_COARSE, FRIDAY, LONGEST_HOLIDAY, steps_of
 
 FEWEST_STEPS = 5
 
 
-def to_frequency(panel: Panel, frequency: Any, prices: bool, context: Context) -> Panel:
-    """Compound returns, or keep each period's last prices. A period that the rows cover only in part is dropped."""
+def to_frequency(
+    panel: Panel,
+    frequency: Any,
+    prices: bool,
+    context: Context,
+    excess: Collection[str] = (),
+    rate: Panel | None = None,
+) -> Panel:
+    """Compound returns, or keep each period's last prices. A period that the rows cover only in part is dropped.
+
+    An `excess` return x is compounded with its `rate` r, as prod(1 + x + r) - prod(1 + r).
+    """
     _check(panel, frequency, prices)
     panel = trading_days(panel) if prices else panel
     fine = _fine_periods(panel)
@@ -36,7 +48,13 @@ def to_frequency(panel: Panel, frequency: Any, prices: bool, context: Context) -
         if panel.frequency in ("daily", "intraday") and panel.n_assets > 1:
             values = np.where(_holidays(panel.values, fine.asi8)[:, None], 0, values)
         seen = np.logical_or.reduceat(~np.isnan(panel.values), first, axis=0)
-        values = np.multiply.reduceat(1 + values, first, axis=0) - 1
+        compounded = compound(values, first, panel)
+        funded = np.array([name in excess and name not in panel.summed for name in panel.columns])
+        if rate is not None and funded.any():
+            growth = 1 + _rate_by_row(rate, panel, coarse, frequency)
+            total = np.multiply.reduceat(growth + values[:, funded], first, axis=0)
+            compounded[:, funded] = total - np.multiply.reduceat(growth, first, axis=0)
+        values = compounded
         _warn_of_broken(panel, int((seen & np.isnan(values))[whole].sum()), frequency, context)
     if closed is not None:
         context.sample.setdefault("n_holiday_cells", {})[panel.name] = int(closed.sum())
@@ -58,6 +76,37 @@ def to_frequency(panel: Panel, frequency: Any, prices: bool, context: Context) -
             f"{some(partial)}.",
         )
     return result if whole.all() else result.take(whole)
+
+
+def _rate_by_row(rate: Panel, panel: Panel, coarse: pd.PeriodIndex, frequency: str) -> NDArray[np.float64]:
+    """The rate in each row of the panel, (T, 1), and zero where it is missing.
+
+    A rate of another frequency is spread evenly over the rows of each `coarse` period.
+    """
+    if rate.frequency == panel.frequency:
+        by_row = pd.Series(rate.values[:, 0], rate.index).reindex(panel.index).to_numpy()
+    else:
+        rate = rate if rate.frequency == frequency else to_frequency(rate, frequency, False, Context())
+        _, periods, n_rows = np.unique(coarse.asi8, return_inverse=True, return_counts=True)
+        by_row = (1 + pd.Series(rate.values[:, 0], rate.index).reindex(coarse).to_numpy()) ** (1 / n_rows[periods]) - 1
+    return np.nan_to_num(by_row)[:, None]
+
+
+def doubt_non_returns(written: Panel, context: Context) -> None:
+    """Doubt series that were compounded, although they lose more than everything or are far too large for returns."""
+    values = np.abs(written.values)
+    # Twice the panel's bound, as in `warn_of_mixed_scales`, since one series may be much wilder than the median.
+    n_large = (values > 2 * LARGEST_TYPICAL[written.frequency]).sum(axis=0)
+    impossible = (written.values < -1).any(axis=0) | (2 * n_large > (values > 0).sum(axis=0))
+    if names := [name for name in written.take(columns=impossible).columns if name not in written.summed]:
+        column = written.values[:, written.columns.index(names[0])]
+        context.warn(
+            "compounded_non_returns",
+            f"{some(names)} of {written.name} cannot be decimal returns, but --frequency compounded them ({names[0]} "
+            f"runs from {np.nanmin(column):.3g} to {np.nanmax(column):.3g}). If a series is a change, add it up, as "
+            f"with --summed {shlex.quote(names[0])}. Else check its units.",
+        )
+        context.doubt(f"the values of {some(names, 3)} were compounded and cannot be returns")
 
 
 def _warn_of_broken(panel: Panel, count: int, frequency: str, context: Context) -> None:
@@ -94,11 +143,14 @@ def _check(panel: Panel, frequency: str, prices: bool) -> None:
         raise DataError(f"{panel.name} holds macroeconomic series, which do not compound. Leave out --frequency.")
     if panel.frequency == "weekly":
         raise DataError(f"{panel.name} is weekly, and weeks do not add up to {frequency} periods. Use daily data.")
-    if not prices and (scale := scale_of(panel)).look in ("percent", "prices", "gross"):
+    returns = panel.take(columns=[name not in panel.summed for name in panel.columns]) if panel.summed else panel
+    if not prices and returns.n_assets and (scale := scale_of(returns)).look in ("percent", "prices", "gross"):
         units = "percent" if scale.look == "percent" else "prices"
+        changes = f" If a series is a change, add it up, as with --summed {shlex.quote(returns.columns[0])}."
         raise DataError(
             f"{panel.name} looks like {units} (median absolute value {scale.typical:.3g}), so it cannot be compounded "
-            f"as decimal returns. Pass --units {units}, or --factor-units {units} for a file of factors."
+            f"as decimal returns. Pass {panel.remedy('units', units)}."
+            f"{changes if units == 'percent' and panel.key.startswith('factors') else ''}"
         )
 
 

@@ -140,6 +140,14 @@ def forward_filled(prices: Floats, closed: Mask) -> Floats:
     return prices
 
 
+def compound(values: Floats, starts: NDArray[np.intp], panel: Panel) -> Floats:
+    """Compound the rows from each of `starts` to the next. The series that `panel` marks as changes are added up."""
+    compounded = np.multiply.reduceat(1 + values, starts, axis=0) - 1
+    if summed := [at for at, name in enumerate(panel.columns) if name in panel.summed]:
+        compounded[:, summed] = np.add.reduceat(values[:, summed], starts, axis=0)
+    return np.asarray(compounded)
+
+
 def compound_into_next(panel: Panel, days: pd.Index, kept: pd.Index, closed: Mask | None = None) -> Panel:
     """Drop `days` from the returns, and compound each one's return into the next of the days `kept`.
 
@@ -155,7 +163,7 @@ def compound_into_next(panel: Panel, days: pd.Index, kept: pd.Index, closed: Mas
     rows = rows[np.argsort(ticks[rows], kind="stable")]
     starts = np.flatnonzero(np.diff(ticks[rows], prepend=ticks[rows[:1]] - 1))
     values = panel.values[rows]
-    compounded = np.multiply.reduceat(np.where(still[rows], 1, 1 + values), starts, axis=0) - 1
+    compounded = compound(np.where(still[rows], 0, values), starts, panel)
     alone = np.diff(starts, append=len(rows)) == 1
     compounded[alone] = values[starts[alone]]
     return replace(panel, values=compounded, index=pd.PeriodIndex.from_ordinals(ticks[rows[starts]], freq="D"))

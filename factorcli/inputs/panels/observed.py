@@ -9,8 +9,11 @@ import numpy as np
 from factorcli.context import Context
 from factorcli.errors import DataError, UsageError, suggest
 from factorcli.inputs.panels.align import align
+from factorcli.inputs.panels.excess import as_excess, with_rate
+from factorcli.inputs.panels.names import is_factor, is_risk_free
 from factorcli.inputs.panels.read import LoadedPanel, load
-from factorcli.inputs.panels.risk_free import is_risk_free, refuse_fred_yield
+from factorcli.inputs.panels.risk_free import refuse_fred_yield
+from factorcli.inputs.panels.sentences import of_series
 from factorcli.inputs.tables.layouts import SeriesRequest
 from factorcli.inputs.tables.panel import Panel
 from factorcli.settings.declare import flag_name
@@ -34,6 +37,7 @@ class FactorFiles:
             self._tell_frames_apart()
         for file in self.files:
             refuse_fred_yield(file.panel, settings.risk_free)
+        self.files = [self._prepared(file, self.files) for file in self.files]
         self.returns = [file.returns(settings.frequency, context) for file in self.files]
         self.names = list(dict.fromkeys(name for panel in self.returns for name in panel.columns))
         for name in ("factor_units", "factor_shift"):
@@ -44,11 +48,18 @@ class FactorFiles:
     def has_rate(self) -> bool:
         return self.settings.risk_free in self.names or any(file.rate for file in self.files)
 
+    def share_rate(self, loaded: LoadedPanel) -> None:
+        """Compound the factors again, if only the panel's file has a rate to compound them with."""
+        for at, file in enumerate(self.files):
+            if (funded := with_rate(file, [loaded], self.settings)).funding is not file.funding:
+                self.files[at] = funded
+                self.returns[at] = funded.returns(self.settings.frequency, Context())
+
     def borrow(self, loaded: LoadedPanel) -> list[str]:
         """Take the requested factors that no factor file has from the panel's own file, and return their names."""
         names = [name for name in self.wanted if name not in self.names and name in loaded.panel.columns]
         if names:
-            self.files.append(loaded.take(loaded.panel.find(names, "--factor")))
+            self.files.append(self._prepared(loaded.take(loaded.panel.find(names, "--factor")), [*self.files, loaded]))
             self.returns.append(self.files[-1].returns(self.settings.frequency, Context()))
             self.names += names
         elif self.wanted and not self.files:
@@ -63,12 +74,21 @@ class FactorFiles:
         default = [name for name in self.names if name != self.settings.risk_free and not is_risk_free(name)]
         names = self.wanted or default
         homes = {name: self._file_holding(name, self._flag(name)) for name in names}
-        for home in set(homes.values()) & set(range(len(self.settings.factors))):
+        for home in sorted(set(homes.values())):
             traded = [name for name in names if homes[name] == home and not is_risk_free(name)]
-            self.files[home].check_units(self._take(home, traded), "--factor-units", self.context)
+            is_borrowed = home >= len(self.settings.factors)  # The panel's units are checked on its assets.
+            if not is_borrowed or self.files[home].is_compounded(self.settings.frequency):
+                self.files[home].check_returns(self._take(home, traded), self.context)
         if names and not self.wanted:
             self.context.chose("factor", names)
         return [self._take(home, list(run)) for home, run in groupby(names, homes.get)]
+
+    def say_read(self, factors: Sequence[Panel], panel: Panel, context: Context) -> None:
+        """Say which of `factors` came from which file, and how each file was joined to the panel."""
+        for home, file in enumerate(self.files):
+            parts = [part for part in factors if (part.key, part.name) == (file.panel.key, file.panel.name)]
+            if names := [name for part in parts for name in part.columns]:
+                context.say_read(of_series(file, self._take(home, names), panel))
 
     def rate(self, name: str, panel: Panel) -> tuple[Panel, Panel]:
         """The risk-free rate, and the other series of its file."""
@@ -78,6 +98,14 @@ class FactorFiles:
             raise DataError(f"There is no column '{name}' (--risk-free) in {where}. {hint}")
         home = self._file_holding(name, "--risk-free")
         return self._take(home, [name]), self._take(home, [n for n in self.returns[home].columns if n != name])
+
+    def _prepared(self, file: LoadedPanel, files: Sequence[LoadedPanel]) -> LoadedPanel:
+        """The file, knowing which of its factors add up, which are excess returns, and their rate."""
+        settings = self.settings
+        are_traded = settings.factors_are_traded or bool(settings.risk_free and file.funding)
+        traded = [name for name in file.panel.columns if are_traded or is_factor(name)]
+        file = as_excess(file.summing(settings.summed), [name for name in traded if name != settings.risk_free])
+        return with_rate(file, files, settings)
 
     def _flag(self, name: str) -> str:
         return self.flags.get(name, "--factor")

@@ -1,17 +1,21 @@
 """Read one input as a panel of decimal returns."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from factorcli.context import Context
-from factorcli.english import counted
+from factorcli.english import counted, some
 from factorcli.errors import DataError
 from factorcli.inputs.formats.table import Table
-from factorcli.inputs.panels.compound import to_frequency
+from factorcli.inputs.panels import names
+from factorcli.inputs.panels.compound import doubt_non_returns, to_frequency
 from factorcli.inputs.panels.holidays import closed_cells
+from factorcli.inputs.panels.part_periods import without_early_prices
 from factorcli.inputs.panels.recording import own_reading, read_input
+from factorcli.inputs.panels.risk_free import own_rate
 from factorcli.inputs.panels.units import clean_prices, from_logs, to_returns, trading_days, warn_of_units
 from factorcli.inputs.tables import publishers
 from factorcli.inputs.tables.assets import find_assets
@@ -24,7 +28,7 @@ from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.tables.publishers import crsp, datastream, fred, french
 from factorcli.inputs.tables.reshape import reshape
 from factorcli.settings.reading import Reading, Units
-from factorcli.settings.source import Source
+from factorcli.settings.source import EXCLUDE, Source
 
 
 @dataclass(frozen=True)
@@ -37,6 +41,10 @@ class LoadedPanel:
     """All the file's column names, including those that gave no series."""
     rate: Panel | None = None
     """The risk-free rate in decimals, if this file was asked for it. It is not in `panel`."""
+    excess: frozenset[str] = frozenset()
+    """The series that are excess or long-short returns."""
+    funding: Panel | None = None
+    """The rate per period with which those are compounded."""
 
     def returns(self, frequency: str | None, context: Context) -> Panel:
         """Decimal returns, at `frequency` if one is given."""
@@ -45,7 +53,7 @@ class LoadedPanel:
         if not panel.n_assets:
             return panel
         if frequency not in (None, panel.frequency):
-            panel = to_frequency(panel, str(frequency), prices, context)
+            panel = to_frequency(panel, str(frequency), prices, context, self.excess, self.funding)
         if not prices:
             return panel
         panel = trading_days(panel)
@@ -58,9 +66,33 @@ class LoadedPanel:
     def holds_returns(self) -> bool:
         return bool(self.read.get("returns", True))
 
-    def check_units(self, returns: Panel, flag: str, context: Context) -> None:
-        if self.holds_returns:
-            warn_of_units(returns, self.units, flag, context)
+    @property
+    def gives_total_returns(self) -> bool:
+        return names.gives_total_returns(self.panel.columns, self.read)
+
+    def is_compounded(self, frequency: str | None) -> bool:
+        return self.units != "prices" and frequency not in (None, self.panel.frequency)
+
+    def summing(self, summed: Collection[str]) -> "LoadedPanel":
+        return replace(self, panel=replace(self.panel, summed=frozenset(summed))) if summed else self
+
+    def check_returns(self, returns: Panel, context: Context) -> None:
+        """Warn if those of its `returns` that are used do not look like returns, or were compounded amiss."""
+        if not self.holds_returns:
+            return
+        if returns.summed:
+            returns = returns.take(columns=[name not in returns.summed for name in returns.columns])
+        warn_of_units(returns, self.units, context)
+        if not (returns.n_assets and self.is_compounded(returns.frequency)):
+            return
+        doubt_non_returns(self.panel.take(columns=self.panel.find(returns.columns, "--asset")), context)
+        if not self.funding and (unfunded := [name for name in returns.columns if name in self.excess]):
+            context.warn(
+                "compounded_without_rate",
+                f"No file has a risk-free rate, so the excess returns of {returns.name} ({some(unfunded, 3)}) were "
+                "compounded without it. At a rate of 5% a year, yearly figures are then about a twentieth too small. "
+                "Add a file that has the column RF with --factors.",
+            )
 
 
 def read_panel(
@@ -69,15 +101,15 @@ def read_panel(
     """Read one input, with its units applied. The source's own options beat those of `reading`."""
     loaded = load(source, reading, context, setting)
     panel = loaded.returns(frequency, context)
-    flags = {"panel": "--units", "factors": "--factor-units"}
-    loaded.check_units(panel, flags.get(setting, f"it as a mapping in '{setting}' with units:"), context)
+    loaded.check_returns(panel, context)
     return panel
 
 
 def load(
     source: Source, reading: Reading | None, context: Context, setting: str, wanted: SeriesRequest | None = None
 ) -> LoadedPanel:
-    return read_input(source, own_reading(source, reading), context, setting, _interpret, wanted or SeriesRequest())
+    loaded = read_input(source, own_reading(source, reading), context, setting, _interpret, wanted or SeriesRequest())
+    return replace(loaded, panel=replace(loaded.panel, key=source.key))
 
 
 def _interpret(table: Table, reading: Reading, context: Context, wanted: SeriesRequest) -> LoadedPanel:
@@ -100,8 +132,8 @@ def _interpret(table: Table, reading: Reading, context: Context, wanted: SeriesR
         crsp.add_delisting(numbers.values[:, 0], table, columns[0], reading, context, wanted.excluded)
     priced = ~np.asarray(np.isnan(numbers.values).all(axis=1)) if units == "prices" else None
     grid = Grid(dated, asset, reading, context, priced)
-    names = [series[at] for at in columns]
-    panel = grid.wide(numbers.values, names) if asset is None else grid.long(numbers.values[:, 0])
+    labels = [series[at] for at in columns]
+    panel = grid.wide(numbers.values, labels) if asset is None else grid.long(numbers.values[:, 0])
     panel, signs, rate = _split_rate(panel, np.broadcast_to(numbers.percent, panel.n_assets), wanted)
     panel = _in_units(panel, signs, units, table)
     if transforms:
@@ -110,6 +142,7 @@ def _interpret(table: Table, reading: Reading, context: Context, wanted: SeriesR
         panel, table.read["returns"] = fred.apply_transforms(panel, transforms, context), False
     elif units == "prices" and panel.n_assets:
         clean_prices(panel, crsp.is_signed_price(table, columns[0]), context)
+        panel = without_early_prices(panel, grid, context)
         if reading.shift is None:
             datastream.warn_of_first_days(dated, panel.frequency, context)
     if french.holds_no_returns(table):
@@ -119,7 +152,10 @@ def _interpret(table: Table, reading: Reading, context: Context, wanted: SeriesR
             f"Table {table.read.get('table', 1)} of {table.name} ('{table.title[:60]}') does not hold returns. "
             f"Its values were read {'as written' if units == 'decimal' else f'as {units}'}. Check --table.",
         )
-    return LoadedPanel(panel, units, table.read, headers | set(table.read.get("excluded", ())), rate)
+    loaded = LoadedPanel(panel, units, table.read, headers | set(table.read.get("excluded", ())), rate)
+    if units == "prices" or not loaded.holds_returns:
+        return loaded
+    return replace(loaded, excess=names.excess_series(panel.columns, table.read), funding=own_rate(panel))
 
 
 def _keys(table: Table, reading: Reading, context: Context) -> tuple[Dated, int | None]:
@@ -174,7 +210,7 @@ def _in_units(panel: Panel, signs: np.ndarray, units: Units, table: Table) -> Pa
         if units == "prices":
             raise DataError(
                 f"{table.name} has percent signs in {panel.columns[int(signs.argmax())]}, so that is no price. "
-                "Leave its units unset, or leave that column out with --exclude."
+                f"Leave its units unset, or remove that column.{EXCLUDE}"
             )
         table.read["percent_signs"] = True
     if units == "percent" or signs.any():

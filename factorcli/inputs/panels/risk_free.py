@@ -9,6 +9,7 @@ import pandas as pd
 from factorcli.context import Context
 from factorcli.errors import DataError
 from factorcli.inputs.panels.compound import to_frequency
+from factorcli.inputs.panels.names import MARKET, is_risk_free
 from factorcli.inputs.panels.units import scale_of
 from factorcli.inputs.tables.panel import PERIODS_PER_YEAR, Panel
 from factorcli.inputs.tables.periods import CODES, FINE_TO_COARSE, week_days
@@ -17,19 +18,22 @@ from factorcli.inputs.words import plain_name
 
 DOUBTFUL_RATE, HIGH_RATE, IMPOSSIBLE_RATE = 0.1, 0.2, 0.5
 """Annual rates that suggest wrong units, in rising order. Dollar and euro bills have not paid 10% since the 1980s."""
-MARKET_NAMES = ("mktrf", "mkt", "rmkt", "rmrf")
 YIELD_NAMES = re.compile(r"tbl|lty|irx|.*(?:yield|libor|euribor|sonia|eonia|sofr|fedfunds|annual).*|estr|usgg.*")
 LONGEST_UNQUOTED = 5
 """A yield is carried forward for at most this many days, since bond and stock markets have different holidays."""
 STATE = "--risk-free-units"
 
 
-def is_risk_free(name: str) -> bool:
-    return plain_name(name) in ("rf", "rfree", "riskfree", "riskfreerate")
-
-
 def is_yield(name: str) -> bool:
     return fred.is_yield(name) or bool(YIELD_NAMES.fullmatch(plain_name(name)))
+
+
+def own_rate(panel: Panel) -> Panel | None:
+    """A file's series that is named as the rate and can be one for a period. RF is also a ticker."""
+    for at, name in enumerate(panel.columns):
+        if is_risk_free(name) and _yearly(rate := panel.take(columns=[at])) <= HIGH_RATE:
+            return rate
+    return None
 
 
 def per_period(rate: Panel, units: str, panel: Panel, frequency: str | None, context: Context) -> Panel:
@@ -110,10 +114,10 @@ def check_unstated(panel: Panel, rate: Panel, beside: Panel | None, declared: st
     if own.look != "percent" and in_percent:
         high = yearly > DOUBTFUL_RATE
         sign = f"as a decimal it would be {yearly:.0%} a year" if high else "the market beside it is in percent"
-        whole = "Its file looks like percent, so pass --factor-units percent. " if with_file else ""
+        whole = f"Its file looks like percent, so pass {rate.remedy('units', 'percent')}. " if with_file else ""
         raise DataError(f"{what} is in other units than {returns}: {sign}. {whole}{choices}")
     if (own.look == "decimal" and shrunk) or (own.look == "tiny" and other == "decimal" and own.typical < level / 5):
-        raise DataError(f"{what} and {returns} are in different units. Check --units and --factor-units.")
+        raise DataError(f"{what} and {returns} are in different units. Check --units and {rate.remedy('units')}.")
     yearly = max(yearly if yearly > HIGH_RATE else 0, _yearly(_since_1990(rate, panel), 0.9))
     if own.look != "percent" and (quoted or yearly > DOUBTFUL_RATE):
         sign = "is named like a yield for a year" if quoted else f"comes to {yearly:.0%} a year"
@@ -153,5 +157,5 @@ def _returns(panel: Panel) -> str:
 
 def _market_in_percent(factors: Panel | None) -> bool:
     """Whether the market return in the rate's file is in percent. A rate near zero does not reveal its own units."""
-    market = [plain_name(name) in MARKET_NAMES for name in factors.columns] if factors else []
+    market = [plain_name(name) in MARKET for name in factors.columns] if factors else []
     return factors is not None and any(market) and scale_of(factors.take(columns=market)).look == "percent"

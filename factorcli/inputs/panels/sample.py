@@ -1,5 +1,6 @@
 """From settings to the panel and observed factors that an analysis works on."""
 
+import shlex
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -9,25 +10,27 @@ from numpy.typing import NDArray
 
 from factorcli.context import Context
 from factorcli.english import counted, some
-from factorcli.errors import DataError
+from factorcli.errors import DataError, suggest
 from factorcli.inputs.panels.align import align
 from factorcli.inputs.panels.calendars import on_common_days, resolve_sunday_weeks
 from factorcli.inputs.panels.compound import refuse_coarser_series
+from factorcli.inputs.panels.excess import as_excess, less_rate, warn_of_spared, warn_without_rate, with_rate
+from factorcli.inputs.panels.names import is_risk_free, known_factors
 from factorcli.inputs.panels.non_return_series import warn_of_other_series, without_padding
 from factorcli.inputs.panels.observed import FactorFiles
 from factorcli.inputs.panels.read import LoadedPanel, load
-from factorcli.inputs.panels.risk_free import check_stated, check_unstated, is_risk_free, per_period, refuse_fred_yield
+from factorcli.inputs.panels.risk_free import check_stated, check_unstated, per_period, refuse_fred_yield
+from factorcli.inputs.panels.sentences import of_panel, of_rate
 from factorcli.inputs.panels.suspects import warn_of_heavy_suspects
 from factorcli.inputs.panels.timing import warn_of_offset
 from factorcli.inputs.panels.units import warn_of_mixed_scales
 from factorcli.inputs.tables.layouts import SeriesRequest
 from factorcli.inputs.tables.panel import Panel
-from factorcli.inputs.words import plain_name
 from factorcli.settings.kinds import Span
+from factorcli.settings.pricing import WithTestAssets
 from factorcli.settings.returns import WithFactors, WithRange, WithReturns
 
 KEEPS_GAPS = ("em", "median", "observed")
-FRENCH_FACTORS = ("mktrf", "smb", "hml", "rmw", "cma", "mom", "wml", "strev", "ltrev")
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,8 @@ class Sample:
     """Decimal returns, less the risk-free rate if one was named. Gaps are still NaN."""
     factors: Panel | None
     """The observed factors on the same periods, if the command uses any. They may have gaps."""
+    unused_rate: Panel | None = None
+    """A factor file's risk-free rate, if none was named and the panel does not say whether its returns include one."""
 
 
 def load_sample(
@@ -47,40 +52,79 @@ def load_sample(
     """
     names = settings.factor if isinstance(settings, WithFactors) else ()
     loaded, observed = _load_files(settings, names, flags, context)
+    observed.share_rate(loaded)
     borrowed = observed.borrow(loaded)
+    _check_summed(loaded, observed, settings, context)
     loaded = resolve_sunday_weeks(loaded, observed, context)
     own_rate = [settings.risk_free] if settings.risk_free in loaded.panel.columns and not observed.has_rate else []
     apart = [*own_rate, *(name for name in borrowed if name not in settings.asset)]
-    panel = select_returns(loaded, settings, context, without=apart)
+    apart += _unused_factors(loaded, borrowed, settings, context)
+    is_unknown = isinstance(settings, WithTestAssets) and not (settings.risk_free or loaded.gives_total_returns)
+    # Test assets from which no rate is taken are priced as excess returns, and so are compounded as such.
+    assets = as_excess(loaded, loaded.panel.columns) if is_unknown else loaded
+    assets = with_rate(assets, [*observed.files, loaded], settings)
+    panel = select_returns(assets, settings, context, without=apart)
     factors = observed.factors() if isinstance(settings, WithFactors) else []
     rates = _risk_free(loaded, panel, observed, settings, context)
-    if not settings.risk_free:
-        _warn_without_rate(loaded, observed, bool(factors), settings, context)
-    elif long_short := _french_factors(loaded, panel):
-        context.warn(
-            "already_excess",
-            f"The risk-free rate was subtracted from {some(long_short)}, which {panel.name} gives as excess or "
-            "long-short returns already. Leave out --risk-free.",
-        )
-    elif borrowed:
-        context.warn(
-            "factor_not_excess",
-            f"The risk-free rate was subtracted from the assets of {panel.name}, but not from {some(borrowed)}. "
-            "A factor must be an excess or long-short return already.",
-        )
+    if settings.risk_free:
+        warn_of_spared(loaded, panel, borrowed, context)
+    else:
+        warn_without_rate(loaded, observed.names, bool(factors), settings, context)
     # A return that reaches across a holiday must not stand beside a filled one for that day.
     if loaded.units == "prices" or getattr(settings, "gap_rule", None) not in KEEPS_GAPS:
         panel, *others = on_common_days(loaded, panel, [*factors, *rates], context)
         factors, rates = others[: len(factors)], others[len(factors) :]
     if loaded.holds_returns:
         _check_values(panel, factors, borrowed, settings, context)
+    unjoined = panel
     if keep_periods:
         factors = [on_periods_of(panel, part, context) for part in factors]
     panel, *others = align([panel, *factors, *rates], context)
     if rates:
-        panel = _less_rate(panel, others.pop(), context)
+        panel = less_rate(panel, others.pop(), loaded.excess, context)
         others = [part.take(part.index.isin(panel.index)) for part in others]
-    return Sample(panel, _side_by_side(others) if others else None)
+    n_spared = len(loaded.excess.intersection(panel.columns))
+    rate = of_rate(rates[0] if rates else None, panel, n_spared, settings.risk_free_units)
+    context.say_read(of_panel(assets, panel, rate if loaded.holds_returns or rates else ""))
+    observed.say_read(factors, unjoined, context)
+    unused = _unused_rate(loaded, observed, panel) if is_unknown and not n_spared else None
+    return Sample(panel, _side_by_side(others) if others else None, unused)
+
+
+def _check_summed(loaded: LoadedPanel, observed: FactorFiles, settings: WithReturns, context: Context) -> None:
+    known = [*observed.names, *loaded.panel.columns]
+    # estimate and forecast read further files of their own, which may hold the series.
+    if isinstance(settings, WithTestAssets) and (unknown := [name for name in settings.summed if name not in known]):
+        raise DataError(f"No file has a series '{unknown[0]}' (--summed). {suggest(unknown[0], known)}")
+    if settings.summed and not settings.frequency:
+        context.warn("option_ignored", "--summed has nothing to add up without --frequency.")
+
+
+def _unused_factors(loaded: LoadedPanel, borrowed: Sequence[str], settings: WithReturns, context: Context) -> list[str]:
+    """Where the factors are columns of the panel, the other well-known ones beside them, which are no test assets.
+
+    If the file has nothing else, they are what the user means to test.
+    """
+    if not borrowed or settings.asset:
+        return []
+    others = [name for name in loaded.panel.columns if name not in (*borrowed, *settings.exclude, settings.risk_free)]
+    known = known_factors(loaded.panel.columns, loaded.read)
+    unused = [name for name in others if name in known]
+    if not unused or all(name in known or is_risk_free(name) for name in others):
+        return []
+    context.warn(
+        "factors_not_assets",
+        f"{loaded.panel.name} has {counted(len(unused), 'unused factor')}, left out of the assets: {some(unused)}. Use "
+        f"one, as with --factor {shlex.quote(unused[0])}, or name all the assets to test with --asset.",
+    )
+    return unused
+
+
+def _unused_rate(loaded: LoadedPanel, observed: FactorFiles, panel: Panel) -> Panel | None:
+    for file in (*observed.files, loaded):
+        if file.funding and file.funding.frequency == panel.frequency:
+            return on_periods(file.funding.take(file.funding.index.isin(panel.index)), panel.index)
+    return None
 
 
 def _load_files(
@@ -91,7 +135,7 @@ def _load_files(
     observed = FactorFiles(settings, names, side, flags)
     rate = None if observed.has_rate else settings.risk_free
     wanted = SeriesRequest.of((*settings.asset, *names), settings.exclude, rate, settings.risk_free_units)
-    loaded = load(settings.panel, settings, context, "panel", wanted)
+    loaded = load(settings.panel, settings, context, "panel", wanted).summing(settings.summed)
     refuse_fred_yield(loaded.panel, rate)
     context.adopt(side)
     observed.context = context
@@ -133,7 +177,7 @@ def select_returns(loaded: LoadedPanel, settings: WithRange, context: Context, w
     assets = select_assets(loaded.panel, settings, without, loaded.headers)
     refuse_coarser_series(assets)
     panel = cut_periods(replace(loaded, panel=assets).returns(settings.frequency, context), settings)
-    loaded.check_units(panel, "--units", context)
+    loaded.check_returns(panel, context)
     if not loaded.holds_returns:
         return panel
     warn_of_mixed_scales(panel, context)
@@ -190,46 +234,6 @@ def _risk_free(
         rate, beside = observed.rate(name, loaded.panel)
     check_unstated(panel, rate, beside, settings.factor_units, context)
     return [rate]
-
-
-def _french_factors(loaded: LoadedPanel, panel: Panel) -> list[str]:
-    is_french = loaded.read.get("publisher") == "french"
-    return [name for name in panel.columns if plain_name(name) in FRENCH_FACTORS] if is_french else []
-
-
-def _warn_without_rate(
-    loaded: LoadedPanel, observed: FactorFiles, used: bool, settings: WithReturns, context: Context
-) -> None:
-    rates = [name for name in observed.names if is_risk_free(name)]
-    remedy = f"Pass --risk-free {rates[0]}" if rates else "Name the risk-free rate with --risk-free"
-    has_factors = _french_factors(loaded, loaded.panel) or any(map(is_risk_free, loaded.panel.columns))
-    portfolios = loaded.read.get("publisher") == "french" and not has_factors
-    if settings.factors and not isinstance(settings, WithFactors):
-        context.warn(
-            "option_ignored", f"--factors only supplies the risk-free rate here, and none was named. {remedy}."
-        )
-    elif used and (portfolios or loaded.read.get("publisher") == "crsp" or loaded.units == "prices"):
-        context.warn(
-            "not_excess_returns",
-            f"{loaded.panel.name} gives total returns, and no risk-free rate was subtracted, so the results "
-            f"include it. {remedy}.",
-        )
-
-
-def _less_rate(panel: Panel, rate: Panel, context: Context) -> Panel:
-    known = ~np.isnan(rate.values[:, 0])
-    if not known.any():
-        raise DataError(f"The risk-free rate '{rate.columns[0]}' has no value from {panel.extent}. Check {rate.name}.")
-    if not known.all():
-        context.sample["n_periods_without_risk_free"] = int((~known).sum())
-        context.warn(
-            "risk_free_missing",
-            f"Left out {counted(int((~known).sum()), 'period')} in which '{rate.columns[0]}' of {rate.name} is "
-            f"missing, the first {panel.label(int(known.argmin()))}.",
-        )
-        panel, rate = panel.take(known), rate.take(known)
-    panel.values[:] -= rate.values
-    return panel
 
 
 def _side_by_side(parts: list[Panel]) -> Panel:

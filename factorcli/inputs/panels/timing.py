@@ -84,7 +84,7 @@ def warn_of_offset(panel: Panel, factors: Panel, moved_by: tuple[int, int], cont
         "lead_or_lag",
         f"{panel.name} {verb} {offset.factor} of {factors.name}: their correlation is {offset.as_dated:.2f} as dated, "
         f"and {offset.moved:.2f} with the factor {periods} {when}. If the panel is misdated, pass --shift "
-        f"{moved_by[0] + offset.shift}; if the factors are, --factor-shift {moved_by[1] - offset.shift}. "
+        f"{moved_by[0] + offset.shift}; if the factors are, {factors.remedy('shift', moved_by[1] - offset.shift)}. "
         f"Nothing was moved.{zones}",
     )
     context.doubt(f"{panel.name} {verb} {offset.factor} by {periods}")

@@ -12,6 +12,7 @@ from factorcli.inputs.panels.holidays import forward_filled
 from factorcli.inputs.panels.screening import Floats, Mask
 from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.tables.periods import LONGEST_HOLIDAY, skips, steps_of
+from factorcli.settings.source import EXCLUDE
 
 Look = Literal["decimal", "percent", "prices", "gross", "tiny"]
 
@@ -48,7 +49,7 @@ def scale_of(panel: Panel) -> Scale:
     return Scale(typical, "percent" if typical > largest else "tiny" if typical < largest / 300 else "decimal")
 
 
-def warn_of_units(panel: Panel, units: str, flag: str, context: Context) -> None:
+def warn_of_units(panel: Panel, units: str, context: Context) -> None:
     """Warn if `panel`, after conversion from `units`, does not look like decimal returns."""
     if panel.kind == "macro" or units == "prices" or not panel.n_assets:
         return
@@ -59,11 +60,11 @@ def warn_of_units(panel: Panel, units: str, flag: str, context: Context) -> None
         context.warn(
             "looks_like_prices",
             f"{panel.name} looks like prices or levels, not returns: nearly all values are positive, and the median "
-            f"is {written}. If they are prices, pass {flag} prices.{gross}",
+            f"is {written}. If they are prices, pass {panel.remedy('units', 'prices')}.{gross}",
         )
         context.doubt(f"{panel.name} looks like prices and was read as returns")
     elif units != "percent" and (scale.look == "percent" or _is_calm_percent(panel, scale)):
-        remedy = "divide it by 100" if units == "log" else f"pass {flag} percent"
+        remedy = "divide it by 100" if units == "log" else f"pass {panel.remedy('units', 'percent')}"
         context.warn(
             "looks_like_percent",
             f"{panel.name} looks like percent: its median absolute value is {written}, which is "
@@ -75,7 +76,7 @@ def warn_of_units(panel: Panel, units: str, flag: str, context: Context) -> None
         context.warn(
             "looks_like_decimal",
             f"{panel.name} was read as percent, but its median absolute value is only {written}. "
-            f"If it holds decimal returns, pass {flag} decimal.",
+            f"If it holds decimal returns, pass {panel.remedy('units', 'decimal')}.",
         )
 
 
@@ -117,7 +118,7 @@ def clean_prices(panel: Panel, signed: bool, context: Context) -> None:
         raise DataError(
             f"{panel.name}: {panel.columns[column]} is {values[row, column]:g} in {panel.label(row)}, and a price "
             f"cannot be negative ({counted(len(negative), 'such cell')}). If these are returns, their units are "
-            "decimal or percent; if it marks a missing value, pass it to --na-values; if it is no price, to --exclude."
+            f"decimal or percent; if it marks a missing value, pass --na-values {values[row, column]:g}.{EXCLUDE}"
         )
     if len(zero := np.argwhere(values == 0)):
         values[values == 0] = np.nan

@@ -14,6 +14,7 @@ from factorcli.inputs.formats import limits
 from factorcli.inputs.formats.table import Table, is_text
 from factorcli.inputs.words import MISSING
 from factorcli.settings.reading import Reading
+from factorcli.settings.source import EXCLUDE
 
 Floats = NDArray[np.float64]
 
@@ -193,7 +194,7 @@ class _Parser:
         if self.mark == "comma":
             cells = pc.replace_substring(pc.replace_substring(cells, ".", "?"), ",", ".")
         if (wrong := pc.index(pc.match_substring_regex(cells, PLAIN), False).as_py()) >= 0:
-            exclude = " --exclude leaves a column out." if len(self.columns) > 1 else ""
+            exclude = EXCLUDE if len(self.columns) > 1 else ""
             raise NotNumberError(
                 f"{self._place(wrong)}: '{written[wrong].as_py()[:40]}' is not a number"
                 f"{' with a decimal comma' if self.mark == 'comma' else ''}. Mend it, or, if it marks a missing "

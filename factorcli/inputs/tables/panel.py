@@ -11,10 +11,12 @@ from numpy.typing import NDArray
 from factorcli.errors import DataError, suggest
 from factorcli.inputs.tables.periods import FRIDAY, Frequency, edge_row, week_days
 from factorcli.settings.kinds import Span
+from factorcli.settings.source import Source
 
-__all__ = ["PERIODS_PER_YEAR", "Frequency", "Panel"]
+__all__ = ["PERIODS", "PERIODS_PER_YEAR", "Frequency", "Panel"]
 
 PERIODS_PER_YEAR: dict[str, int] = {"daily": 252, "weekly": 52, "monthly": 12, "quarterly": 4, "annual": 1}
+PERIODS = {"daily": "day", "weekly": "week", "monthly": "month", "quarterly": "quarter", "annual": "year"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +37,14 @@ class Panel:
     """The day, from 0 for Monday, by which a weekly period is labelled."""
     joinable: bool = True
     """False for a file without dates, whose rows must not be matched with another's by position."""
+    summed: frozenset[str] = frozenset()
+    """The series that are changes and no returns, and so add up over periods."""
+    key: str = "panel"
+    """What `--set` calls its source."""
+
+    def remedy(self, option: str, value: object = None) -> str:
+        """The words to paste that set a reading option of its source."""
+        return Source(key=self.key).remedy(option, value)
 
     @property
     def n_periods(self) -> int:

@@ -19,6 +19,13 @@ from factorcli.inputs.words import ASSET_NAMES, DATE_NAMES, MISSING, MONTHS, is_
 from factorcli.settings.reading import Reading
 
 WIDEST_BLOCK = 12
+DATE_IN_WORDS = re.compile(
+    r"(?P<before>.*?)(?<![a-z\d])(?P<date>\d{4}(?:[-/.]\d\d?){1,2}|(?:\d\d?[-/.]){1,2}\d{4}|\d{4}[- ]?[qm]\d\d?"
+    r"|(?:19|20)\d\d(?:[01]\d(?:[0-3]\d)?)|(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[- ]?\d{4})"
+    r"(?!\d)(?P<after>.*)",
+    re.IGNORECASE | re.DOTALL,
+)
+"""A header such as Morningstar's `Monthly Return 1975-01 USD`."""
 YEAR = re.compile(r"(1[6-9]|2[01])\d\d")
 
 
@@ -145,8 +152,13 @@ def _warn_of_numbered_grid(table: Table, context: Context) -> None:
 
 
 def _header_dates(table: Table) -> list[str]:
-    """The headers, less the X that R puts before a digit."""
-    return [re.sub(r"^X(?=\d{4})", "", header) for header in table.headers]
+    """The headers, less the X that R puts before a digit, and less the words that most have around a date."""
+    headers = [re.sub(r"^X(?=\d{4})", "", header) for header in table.headers]
+    found = [DATE_IN_WORDS.fullmatch(header) for header in headers]
+    wordings = {(match["before"], match["after"]) for match in found if match}
+    if len(wordings) != 1 or 2 * sum(map(bool, found)) <= len(headers):
+        return headers
+    return [match["date"] if match else header for match, header in zip(found, headers, strict=True)]
 
 
 def _are_dates(cells: Sequence[str], date_format: str | None = None) -> bool:

@@ -288,3 +288,9 @@ def test_a_crsp_price_of_minus_99_is_a_price(write):
 def test_a_missing_category_stays_missing(write):
     sectors = load_records(source(write("id,sector,y\na,Oil,1.5\nb,,2.5\nc,Gas,3.5\n")), None, Context())["sector"]
     assert sectors.isna().tolist() == [False, True, False]
+
+
+@pytest.mark.parametrize("header", ["Monthly Return %Y-%m USD", "ret_%Y%m", "Return (%b %Y)", "Rendite %d.%m.%Y"])
+def test_dates_are_found_inside_headers(write, header):
+    across = wide().set_axis(wide().index.strftime(header)).T.rename_axis(index="Name", columns=None)
+    assert_is_the_panel(read(write(across.to_csv()))[0])

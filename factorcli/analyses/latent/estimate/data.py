@@ -1,5 +1,6 @@
 """The returns, and the observed factors to compare with the latent ones. Those affect neither sample nor fit."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from factorcli.commands.estimate import Estimate
@@ -47,10 +48,8 @@ def load_observed_factors(panel: Panel, settings: Estimate, context: Context) ->
             warn_of_offset(panel, part, (settings.shift or 0, settings.factor_shift or 0), side)
     if not (parts or side.warnings or settings.risk_free):
         side.warn("option_ignored", "--factors holds only a risk-free rate. To subtract it, name it with --risk-free.")
-    for entry in side.inputs:
-        context.record_input(**entry)
-    for notice in side.warnings:
-        context.warn(notice.code, notice.message)
+    observed.say_read(joined, panel, context)
+    context.adopt(replace(side, doubts=[]))
     return joined
 
 

@@ -37,7 +37,7 @@ def table(report: Report) -> Table:
         "Latent factors",
         panels,
         [*note, notes.sample(report, noun)],
-        subtitle=f"{notes.extent(report, noun)}. {units}",
+        subtitle=notes.subtitle(report, units, noun=noun),
         mark="Too weak to be estimated precisely.",
     )
 

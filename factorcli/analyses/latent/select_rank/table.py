@@ -28,7 +28,7 @@ def table(report: Report) -> Table:
         "The number of latent factors",
         panels,
         [*note, notes.sample(report)],
-        subtitle=f"{notes.extent(report)}.",
+        subtitle=notes.subtitle(report),
         mark="The largest number that the criterion could choose.",
     )
 

@@ -5,7 +5,6 @@ import pandas as pd
 from factorcli.analyses.common import notes
 from factorcli.analyses.latent.systematic_risk.fits import PORTFOLIO
 from factorcli.analyses.latent.systematic_risk.outputs import with_volatilities
-from factorcli.english import sentences
 from factorcli.reports.report import Report
 from factorcli.reports.table.formats import PERCENT, SHARE, WHOLE, Format
 from factorcli.reports.table.model import Column, Panel, Table
@@ -35,7 +34,7 @@ def table(report: Report) -> Table:
         method = "The figures are medians across assets."
         level = ""
     definition = f"Systematic risk is that due to {notes.components(report)}{estimated}."
-    subtitle = sentences(f"{notes.extent(report)}.", units, level, spacing)
+    subtitle = notes.subtitle(report, units, level, spacing)
     return Table(caption, panels, [definition, units, method, spacing, notes.sample(report)], subtitle=subtitle)
 
 

@@ -30,7 +30,7 @@ def table(report: Report) -> Table:
         rejections(report, "assets"),
         notes.sample(report),
     ]
-    subtitle = f"{notes.extent(report)}. The absolute change in loadings is in percent per {notes.period(report)}."
+    subtitle = notes.subtitle(report, f"The absolute change in loadings is in percent per {notes.period(report)}.")
     return Table("Tests for a break in factor loadings", [*panels, *by_rank_panels(report)], note, subtitle=subtitle)
 
 

@@ -32,7 +32,7 @@ def table(report: Report) -> Table:
         "Are observed factors spanned by the latent factors?",
         [tests, *_by_rank(report)],
         [*note, notes.sample(report)],
-        subtitle=f"{notes.extent(report)}. Tested {when}, with {report.settings['inference']} inference.",
+        subtitle=notes.subtitle(report, f"Tested {when}, with {report.settings['inference']} inference."),
     )
 
 

@@ -23,7 +23,7 @@ def table(report: Report) -> Table:
         "An asset's closest match is the one with the smallest statistic." if report.settings["all_pairs"] else "",
         notes.sample(report),
     ]
-    subtitle = f"{notes.extent(report)}. Distance is in percent per {notes.period(report)}."
+    subtitle = notes.subtitle(report, f"Distance is in percent per {notes.period(report)}.")
     return Table("Tests of equal factor loadings", [_pairs(report), *by_rank], note, subtitle=subtitle)
 
 

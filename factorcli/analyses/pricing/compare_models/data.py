@@ -76,8 +76,11 @@ def _flags(settings: CompareModels) -> dict[str, str]:
 def _factors_alone(assets: WithTestAssets, settings: CompareModels, context: Context) -> Panel:
     if given := [flag_name(name) for name in ABOUT_ASSETS if getattr(settings, name) != settings.options[name].default]:
         context.warn("option_ignored", f"Without a PANEL of test assets, there is no use for {', '.join(given)}.")
-    first, *others = FactorFiles(assets, settings.factor_names, context, _flags(settings)).factors()
-    parts = align([cut_periods(first, settings), *others], context)
+    observed = FactorFiles(assets, settings.factor_names, context, _flags(settings))
+    first, *others = observed.factors()
+    first = cut_periods(first, settings)
+    observed.say_read([first, *others], first, context)
+    parts = align([first, *others], context)
     name = " and ".join(dict.fromkeys(part.name for part in parts))
     factors = replace(
         parts[0], values=np.hstack([part.values for part in parts]), columns=settings.factor_names, name=name

@@ -8,7 +8,7 @@ import pandas as pd
 
 from factorcli.analyses.common import notes
 from factorcli.analyses.pricing import labels
-from factorcli.english import counted, listed, sentences
+from factorcli.english import counted, listed
 from factorcli.reports.report import Report
 from factorcli.reports.table.formats import AS_IS, PERCENT, SHARE, WHOLE, Interval
 from factorcli.reports.table.model import Column, Panel, Table
@@ -41,7 +41,7 @@ def table(report: Report) -> Table:
         caption,
         panels,
         list(_note(report)),
-        subtitle=sentences(f"{notes.extent(report, 'test asset')}.", unit, labels.held_out(report), _bare(results)),
+        subtitle=notes.subtitle(report, unit, labels.held_out(report), _bare(results)),
         mark=f"The assets cannot be shown to hedge this factor at the {notes.level(report)} level, so its t-ratio is "
         "no evidence of a premium.",
     )

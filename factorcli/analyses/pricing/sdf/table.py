@@ -8,7 +8,6 @@ import pandas as pd
 
 from factorcli.analyses.common import notes
 from factorcli.analyses.pricing import labels
-from factorcli.english import sentences
 from factorcli.inputs.tables.panel import PERIODS_PER_YEAR
 from factorcli.reports.report import Report
 from factorcli.reports.table.formats import AS_IS, P_VALUE, RATIO, WHOLE
@@ -30,7 +29,7 @@ def table(report: Report) -> Table:
         "Sharpe ratios of stochastic discount factors",
         [_panel(report, benchmark, rows, math.sqrt(a_year or 1)) for benchmark, rows in by_benchmark],
         [f"{unit}, and are those of the portfolio that each stochastic discount factor (SDF) holds.", *_note(report)],
-        subtitle=sentences(f"{notes.extent(report, 'test asset')}.", f"{unit}.", labels.held_out(report)),
+        subtitle=notes.subtitle(report, f"{unit}.", labels.held_out(report)),
         mark="Preferred by cross-validation.",
     )
 

@@ -8,6 +8,7 @@ from factorcli.analyses.common.sample import (
     load_test_assets,
     periods_with_factors,
     require_independence,
+    require_periods,
     require_variation,
 )
 from factorcli.analyses.common.windows import calendar_of
@@ -32,6 +33,7 @@ def load(settings: TestAlpha, context: Context) -> tuple[Panel, Panel, Calendar]
     panel = apply_gap_rule(loaded.take(periods_with_factors(factors, context)), keeping_gaps, context)
     panel = _resolve_missing(panel, settings, context)
     factors = factors_for(panel, factors)
+    require_periods(factors, factors.n_assets + 2)
     require_variation(factors)
     require_independence(factors.values, factors.columns)
     return panel, factors, calendar_of(panel, loaded)

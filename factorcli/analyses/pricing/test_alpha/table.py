@@ -23,7 +23,7 @@ def table(report: Report) -> Table:
         rolling, spacing = _rolling(report, with_betas)
         panels.append(rolling)
         note += [f"The last panel has medians across assets, from {notes.windows(report)}.", spacing]
-    subtitle = f"{notes.extent(report)}. Alphas are in percent per {notes.period(report)}."
+    subtitle = notes.subtitle(report, f"Alphas are in percent per {notes.period(report)}.")
     return Table("Time-series tests of alphas", panels, [*note, notes.sample(report)], subtitle=subtitle)
 
 

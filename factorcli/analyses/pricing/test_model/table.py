@@ -34,9 +34,10 @@ def table(report: Report) -> Table:
     panels = [_estimates(report), _betas(report), _fit(report), _tests(report)] if report.summary["n_factors"] else []
     if "screening" in report.tables:
         panels.append(_dropped(report))
-    subtitle = (
-        f"{notes.extent(report, 'test asset')}. Premia are by {report.settings['weighting'].upper()}, in percent per "
-        f"{notes.period(report)}. Standard errors allow for a misspecified model."
+    subtitle = notes.subtitle(
+        report,
+        f"Premia are by {report.settings['weighting'].upper()}, in percent per "
+        f"{notes.period(report)}. Standard errors allow for a misspecified model.",
     )
     return Table(
         "Cross-sectional tests of a factor model",

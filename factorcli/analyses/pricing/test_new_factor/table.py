@@ -33,8 +33,9 @@ def table(report: Report) -> Table:
         "Do new factors add to the known ones?",
         [_slopes(report, is_adjusted=bool(adjusted)), _alphas(report, is_adjusted=bool(adjusted)), _controls(report)],
         note,
-        subtitle=f"{notes.extent(report, 'test asset')}. Standard errors are {whose}. The range of t-ratios is over "
-        f"the penalties tried. {scaled}",
+        subtitle=notes.subtitle(
+            report, f"Standard errors are {whose}. The range of t-ratios is over the penalties tried. {scaled}"
+        ),
         mark=f"The assets are not shown to be exposed to this factor at the {notes.level(report)} level, so its "
         "t-ratio is no evidence.",
     )

@@ -10,9 +10,10 @@ from factorcli.commands.forecast import Forecast
 from factorcli.context import Context
 from factorcli.english import counted, some
 from factorcli.errors import DataError, MethodError
-from factorcli.inputs.panels.read import read_panel
+from factorcli.inputs.panels.read import load
 from factorcli.inputs.panels.sample import Sample, load_sample, on_periods, on_periods_of, select_assets
 from factorcli.inputs.panels.screening import constant_series
+from factorcli.inputs.panels.sentences import of_series
 from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.tables.periods import skips, steps_of
 
@@ -81,8 +82,13 @@ def _regressors(sample: Sample, settings: Forecast) -> Panel:
 def _targets(panel: Panel, predictors: Panel, settings: Forecast, context: Context) -> Panel:
     home = panel if settings.target else predictors
     if settings.targets is not None:
-        home = read_panel(settings.targets, None, context, "targets", settings.frequency)
-        home = on_periods_of(panel, home if settings.targets.path else replace(home, name=TARGETS_FRAME), context)
+        file = load(settings.targets, None, context, "targets").summing(settings.summed)
+        home = file.returns(settings.frequency, context)
+        file.check_returns(home, context)
+        home = home if settings.targets.path else replace(home, name=TARGETS_FRAME)
+        used = home.take(columns=home.find(dict.fromkeys(settings.target), "--target")) if settings.target else home
+        context.say_read(of_series(file, used, panel, "Targets"))
+        return on_periods_of(panel, used, context)
     return home.take(columns=home.find(dict.fromkeys(settings.target), "--target")) if settings.target else home
 
 

@@ -11,6 +11,7 @@ from factorcli.english import some
 from factorcli.errors import DataError
 from factorcli.inputs.panels.gaps import warn_of_survivors
 from factorcli.inputs.panels.sample import wanted_assets
+from factorcli.inputs.panels.sentences import of_variables
 from factorcli.inputs.panels.variables import load_variables
 from factorcli.inputs.tables.panel import Panel
 from factorcli.settings.kinds import Span
@@ -36,6 +37,7 @@ def load_panel_data(settings: PanelRegress, context: Context) -> PanelData:
     rows = whole.locate(Span(settings.start, settings.end), "--start, --end")
     columns = wanted_assets(whole, settings.asset, settings.exclude)
     panel = whole.take(rows, columns)
+    context.say_read(of_variables(panel, names, context.inputs[-1]["read"]))
     values = np.stack([panels[name].values[rows][:, columns] for name in names])
     present = ~np.isnan(values)
     for name, seen in zip(names, present, strict=True):

@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from factorcli.context import Context
-from factorcli.english import counted, some
+from factorcli.english import counted, listed, some
 from factorcli.errors import DataError, suggest
 from factorcli.inputs.panels.align import align
 from factorcli.inputs.panels.recording import own_reading
+from factorcli.inputs.panels.sentences import joined_by, of_records
 from factorcli.inputs.panels.variables import ID_NAMES, load_records
 from factorcli.inputs.tables.panel import Frequency, Panel
 from factorcli.inputs.words import DATE_NAMES, plain_name
@@ -73,6 +74,7 @@ def read_records(
     frame = _load(source, own_reading(source, reading), id_column, context, setting)
     read = next(entry["read"] for entry in reversed(context.inputs) if entry["setting"] == setting)
     name = f"the DataFrame of {setting}" if source.path is None and setting != "panel" else source.name
+    context.say_read(of_records(name, frame, read))
     frequency = read.get("frequency")
     if id_column is not None and id_column in frame:
         frame = _indexed(frame, id_column, name)
@@ -141,6 +143,7 @@ def join(controls: Records, data: Records, context: Context) -> tuple[Records, R
     """Both tables on the rows that they share, in the order of the controls."""
     if controls.frequency and data.frequency:
         shared = align([controls.panel([]), data.panel([])], context)[0].index
+        context.say_read(f"The two were {joined_by('date', len(shared) / len(controls.frame))}.")
         return controls.on(shared), data.on(shared)
     for table, other in ((controls, data), (data, controls)):
         if table.is_numbered or (other.frequency and not table.frequency):
@@ -161,6 +164,8 @@ def join(controls: Records, data: Records, context: Context) -> tuple[Records, R
             f"Joined '{controls.key}' of {controls.name} to '{data.key}' of {data.name}, where 'row' is a DataFrame's "
             "index. If these do not label the same rows, pass --id-column.",
         )
+    keys = listed(dict.fromkeys([controls.key, data.key]))
+    context.say_read(f"The two were {joined_by(keys, len(shared) / len(controls.frame))}.")
     if lost := len(controls.frame) - len(shared):
         context.sample["n_rows_unmatched"] = lost
         context.warn("rows_unmatched", f"Left out {counted(lost, 'row')} of {controls.name} that {data.name} lacks.")

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.common.wording import PERIODS
-from factorcli.inputs.tables.panel import PERIODS_PER_YEAR
+from factorcli.inputs.tables.panel import PERIODS, PERIODS_PER_YEAR
 
 VOLATILITIES = (
     "volatility",

@@ -41,7 +41,7 @@ def table(report: Report) -> Table:
     rows = scale.applied(report.results.drop_duplicates("method"))
     portfolio = "portfolio" if settings["weights"] else "equally weighted portfolio"
     units = f"Volatilities are in percent {scale.span}"
-    subtitle = f"{notes.extent(report)}. {units}, and losses in percent over one {scale.period}."
+    subtitle = notes.subtitle(report, f"{units}, and losses in percent over one {scale.period}.")
     note = [f"{units}.", notes.described(METHODS, rows["method"])]
     if settings["half_life"]:
         note.append(f"Past returns are weighted with a half-life of {settings['half_life']:g} periods.")

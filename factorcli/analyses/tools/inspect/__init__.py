@@ -14,6 +14,7 @@ from factorcli.english import some
 from factorcli.inputs.panels.read import load
 from factorcli.inputs.panels.sample import select_returns
 from factorcli.inputs.panels.screening import constant_series, duplicated_series
+from factorcli.inputs.panels.sentences import of_panel, of_records
 from factorcli.inputs.panels.suspects import suspect_cells, warn_of_suspects
 from factorcli.inputs.panels.variables import load_records
 from factorcli.inputs.tables.keys import NoDatesError
@@ -28,6 +29,7 @@ def run(settings: Inspect, context: Context) -> Outcome:
     except NoDatesError as error:
         return _inspect_records(settings, context, error)
     panel = select_returns(loaded, settings, context)
+    context.say_read(of_panel(loaded, panel))
     results = _describe_series(panel)
     suspects = suspect_cells(panel, loaded.holds_returns)
     summary = {
@@ -89,6 +91,7 @@ def _inspect_records(settings: Inspect, context: Context, error: NoDatesError) -
     prose = read.get("delimiter") == "space" and not (records.dtypes == np.float64).any()
     if prose or len(records) < 2 or records.shape[1] + (records.index.name is not None) < 2:
         raise error
+    context.say_read(of_records(settings.panel.name, records, read))
     context.warn("no_dates", str(error))
     text = (records.dtypes != np.float64).to_numpy()
     results = _describe(list(records.columns), records.loc[:, ~text].reindex(columns=records.columns).to_numpy(float))

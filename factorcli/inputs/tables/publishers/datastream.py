@@ -30,5 +30,5 @@ def warn_of_first_days(dated: Dated, frequency: str, context: Context) -> None:
         context.warn(
             "prices_at_start",
             f"{table.name} has Datastream's prices of each period's first day, so each return is dated one period "
-            "late. Pass --shift -1 (--factor-shift -1 for a file of factors).",
+            "late. Pass --shift -1.",
         )

@@ -141,9 +141,17 @@ def _top_of_words(page: Page, full: Indices, header: bool | None) -> int:
     """The line on which the table begins. Titles such as `Fund,ABC` are narrower, or have no numbers below them."""
     width = _commonest(page.widths[full])
     top = [line for line in full[:MAX_TITLE_LINES] if page.widths[line] >= (width - 1 if width > 3 else width)]
-    keyed = [line for line in top if _names_key(page, line)] if header is not False else []
-    if keyed:
-        return max(keyed, key=lambda line: (page.filled(line), not page.data[line], page.data[line + 1 :][:1].any()))
+
+    def has_rows(line: int, count: int) -> bool:
+        below = [row for row in range(line + 1, len(page.data))[:count] if page.data[row]]
+        return sum(not _names_key(page, row) and page.filled(row) > page.filled(line) / 2 for row in below) == count
+
+    keyed = [line for line in full[:MAX_TITLE_LINES] if header is not False and _names_key(page, line)]
+    for line in keyed:
+        if page.prose[line] and page.filled(line) > 2 and has_rows(line, 2):
+            return int(line)
+    if keyed := [line for line in keyed if line in top]:
+        return int(max(keyed, key=lambda line: (page.filled(line), not page.data[line], has_rows(line, 1))))
     top = top or full[page.widths[full] >= width][:1].tolist()
     needed = min(3, _commonest(np.array([page.filled(line) for line in top])))
     return next(line for line in top if page.filled(line) >= needed)

@@ -53,6 +53,8 @@ def text_table(
     if delimiter == " " and (ragged := [block.rows for block in blocks if len(set(page.widths[block.rows])) > 1]):
         page = Page(cut_by_position(lines, split_lines(data, name), ragged))
         blocks = find_blocks(page, reading.header, words_only)
+    if words_only:
+        page = _with_labels_padded(page, blocks)
     if not blocks or not len(blocks[0].rows):
         raise DataError(f"{name} {'has no rows of data' if data.strip() else 'is empty'}. Check that it is complete.")
     titles = [_title(page, block, first=block is blocks[0]) for block in blocks]
@@ -222,6 +224,15 @@ def _padded(text: pa.Array, lacking: NDArray[np.integer], delimiter: str) -> pa.
     """The lines with so many more empty cells."""
     ends = pa.array([delimiter * count + "\n" for count in lacking.tolist()], text.type)
     return pc.binary_join_element_wise(pc.utf8_rtrim(text, "\n"), ends, pa.scalar("", text.type))
+
+
+def _with_labels_padded(page: Page, blocks: list[Block]) -> Page:
+    """In a list of names, a label such as `Equities` alone on its line is a row whose other cells are empty."""
+    lacking = np.zeros(len(page.widths), int)
+    for block in blocks:
+        lacking[block.rows[(page.widths[block.rows] == 1) & page.prose[block.rows]]] = block.width - 1
+    lines = page.lines
+    return Page(replace(lines, text=_padded(lines.text, lacking, lines.delimiter))) if lacking.any() else page
 
 
 def _rectangular(page: Page, block: Block, text: pa.Array, name: str) -> pa.Array:

@@ -9,7 +9,7 @@ from factorcli.context import Context
 from factorcli.english import some
 from factorcli.errors import DataError
 from factorcli.inputs.formats.table import Table
-from factorcli.inputs.panels.listing import Listing, list_assets, value_column, with_first_row
+from factorcli.inputs.panels.listing import Listing, list_assets, value_column, warn_of_spellings, with_first_row
 from factorcli.inputs.panels.recording import own_reading, read_input
 from factorcli.inputs.tables.layouts import warn_of_similar
 from factorcli.inputs.tables.panel import Panel
@@ -35,7 +35,8 @@ def load_groups(source: Source, panel: Panel, context: Context) -> list[str | No
 
 def _interpret_groups(table: Table, reading: Reading, context: Context, assets: Sequence[str]) -> list[str | None]:
     table = with_first_row(table, reading, assets, GROUP_NAMES)
-    listing = list_assets(table, reading, assets, context)
+    listing = list_assets(table, reading, assets)
+    warn_of_spellings(listing.matches, table.name, context)
     others = listing.other_columns()
     unnamed = [at for at in others if at not in table.named(("name", "security", "company", "companyname"))] or others
     named = [at for at in table.named(GROUP_NAMES) if at in unnamed]

@@ -64,7 +64,7 @@ def asset_column(table: Table, reading: Reading, assets: Sequence[str]) -> int:
     return max(searched, key=lambda at: len(match_names(table.names(at)[1], assets)))
 
 
-def list_assets(table: Table, reading: Reading, assets: Sequence[str], context: Context) -> Listing:
+def list_assets(table: Table, reading: Reading, assets: Sequence[str]) -> Listing:
     column = asset_column(table, reading, assets)
     names = table.names(column)[1]
     matches = match_names(names, assets)
@@ -74,7 +74,6 @@ def list_assets(table: Table, reading: Reading, assets: Sequence[str], context: 
             f"{some(filter(None, names), 3) or 'none'}. Give it one row for each asset, with the name that the panel "
             "uses."
         )
-    warn_of_spellings(matches, table.name, context)
     table.read.update(asset_column=table.headers[column], n_matched=len(matches))
     return Listing(table, column, row_names(table, column), matches)
 

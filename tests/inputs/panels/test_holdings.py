@@ -77,6 +77,17 @@ READ_AS = {
     "a second table": (f"{TITLES}{FUND} \n{TITLES}{FUND.replace('50.00', '40.00')} \n{NOTICE}", WITH_CASH),
     "a repeated header": ("ticker,weight\nAA,0.5\nticker,weight\nBRKB,0.3\nNA,0.2\n", USUAL),
     "a future with returns": (f'{FUND}"ES","INDEX","Futures","0","0","-4,000.00"\n', {**WITH_CASH, "ES": -0.4}),
+    "headings": ("ticker,weight\nLong positions\nAA,1.3\nShort positions\nNA,0.3\n", {"AA": 1.3, "NA": -0.3}),
+    "letters for sides": ("ticker,type,weight\nAA,L,1.3\nNA,S,0.3\n", {"AA": 1.3, "NA": -0.3}),
+    "a holding period": ("ticker,term,weight\nAA,Long,0.7\nNA,Short,0.3\n", {"AA": 0.7, "NA": 0.3}),
+    "a sector of cash": ("ticker,sector,weight\nAA,Oil,.5\nBRKB,Oil,.3\nCASH,Cash,.2\n", WITH_CASH),
+    "a tiny weight": ("Fund,Oak\nDate,2020-12-31\nticker,weight\nAA,100%\nNA,<0.01%\n", {"AA": 1}),
+    "trades below": (
+        "Symbol,Shares,Total Value\nAA,1,500\nBRKB,1,300\nNA,1,200\n\nTrade Date,Type,Symbol,Shares,Amount\n"
+        + "2020-01-02,Buy,AA,1,50\n" * 9,
+        USUAL,
+    ),
+    "dates across": ("ticker,2020-11-30,2020-12-31\nAA,0.6,0.5\nBRKB,0.4,0.3\nNA,,0.2\n", USUAL),
     "dated": (DATED, {"AA": 0.5, "BRK-B": 0.5}),
     "wide": ("date,AA,BRK.B,NA\n2020-11-30,0.6,0.4,\n2020-12-31,0.5,0.3,0.2\n", USUAL),
     "one wide row": ("AA,BRK.B,NA\n0.5,0.3,0.2\n", USUAL),
@@ -106,7 +117,8 @@ def test_the_weights_are_those_that_the_file_means(load, data, expected):
         ("name,asset,weight\nA Co,AA,0.5\nDollar Stores,,0.5\n", r"Dollar Stores \(50.00%, line 3\)"),
         ("asset,weight\nAA,0.5\n,0.5\n", r"no name \(50.00%, line 3\)"),
         ("asset,putCall,weight\nAA,,0.9\nAA,Put,0.1\n", r"AA \(option, 10.00%, line 3\)"),
-        ("asset,name,weight\nAA,A Co,0.5\nNA\nES,E Co,0.5\n", "line 3 has 1 cell"),
+        ("asset,name,weight\nAA,A Co,0.5\nNA\nES,E Co,0.5\n", "line 3: NA has no weight"),
+        ("asset,class,weight\nAA,Equity,0.9\nAA,Corporate Bond,0.1\n", r"AA \(bond, 10.00%"),
     ],
 )
 def test_refusals(load, text, cause):
@@ -130,6 +142,18 @@ def test_stated_units(load, text, units, weight):
 @pytest.mark.parametrize("setting", ["weights", "benchmark"])
 def test_an_absurd_scale_is_doubted_whatever_was_stated(load, units, setting):
     assert load("asset,weight\nAA,30000\nNA,-29999\n", setting, weights_units=units)[1].doubts
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "ticker,weight\nAA,0.5\nNA,0.5\nAA,0.5\n",
+        "Long\nticker,mv\nAA,700\nNA,600\n\nShort\nticker,mv\nES,300\n",
+        "date,ticker,mv\n2019-03-12,AA,200\n2020-02-21,AA,300\n2020-05-14,NA,500\n",
+    ],
+)
+def test_a_list_that_may_mean_something_else_is_doubted(load, text):
+    assert load(text)[1].doubts
 
 
 def test_dropped_rows_are_reported_and_the_rest_is_not_rescaled(load):
@@ -170,6 +194,10 @@ def test_one_file_gives_the_portfolio_and_its_benchmark(cli, write):
 def test_the_remedy_works(cli, write, command, text):
     report = follow(cli, command, write(RETURNS.to_csv()), "--rank", "1", "--weights", write(text, "w.csv"))
     assert report["sample"]["weights"]["net"] == 0.6
+
+
+def test_book_to_market_is_no_benchmark(load):
+    assert load("ticker,weight,bm\nAA,0.5,0.9\nNA,0.5,0.4\n", "benchmark")[0] == {"AA": 0.5, "NA": 0.5}
 
 
 def test_sound_weights_raise_no_warning(load):

@@ -60,6 +60,9 @@ def load_holdings(
     used = holdings.latest(panel.n_periods - 1) or 0
     today = frame[frame["date"] == holdings.dates[used]]
     checks.check_rows(today, positions, units, panel, settings.unmatched, source.name, context)
+    all_new = used > 0 and not (holdings.history[used] * holdings.history[used - 1]).any()
+    if all_new and units == "values" and positions.header and reading.date_column is None:
+        context.doubt(f"the dates in {source.name} may be days of purchase, and only {holdings.dates[used]} was used")
     checks.warn_of_date(holdings.dates, used, holdings.known_at[used], panel, source.name, context)
     if not holdings.history[used].any():
         when = f" on {holdings.dates[used]}" if holdings.dates[used] else ""
@@ -70,7 +73,7 @@ def load_holdings(
 
 
 def _meant(frame: pd.DataFrame, panel: Panel) -> pd.DataFrame:
-    """The rows that are holdings. Only a security, or a future with its own series, keeps its match in the panel."""
+    """The rows that are holdings. Only a security, or a future or bond with its own series, keeps its match."""
     frame = frame[(frame["kind"] != "total") & (frame["amount"].notna() | frame["asset"].notna())]
     kind = frame["kind"]
     calm = []
@@ -79,15 +82,19 @@ def _meant(frame: pd.DataFrame, panel: Panel) -> pd.DataFrame:
         if volatility * np.sqrt(PERIODS_PER_YEAR.get(panel.frequency, 12)) < CASH_VOLATILITY:
             calm.append(asset)
     kind = kind.mask((kind == "cash") & frame["asset"].isin(calm), "")
-    own_series = (kind == "future") & ~frame["asset"].isin(frame["asset"][kind == ""])
+    own_series = kind.isin(["future", "bond"]) & ~frame["asset"].isin(frame["asset"][kind == ""])
     return frame.assign(kind=kind, asset=frame["asset"].where((kind == "") | own_series))
 
 
 def _with_weights(frame: pd.DataFrame, units: str) -> pd.DataFrame:
     """`weight` is each row's share of the portfolio's value, and `exposure` differs from it only for a future."""
-    capital = {"decimal": 1, "percent": 100}.get(units) or frame.groupby("date")["amount"].transform("sum")
-    exposure = frame["notional"].fillna(frame["amount"]) / capital
-    return frame.assign(weight=frame["amount"] / capital, exposure=exposure, capital=capital)
+    if units == "values":
+        capital = frame.groupby("date")["amount"].transform("sum")
+    else:
+        capital = pd.Series(100 if units == "percent" else 1, frame.index)
+    divisor = capital.where(capital > 0)  # a date with no capital has no weights
+    exposure = frame["notional"].fillna(frame["amount"]) / divisor
+    return frame.assign(weight=frame["amount"] / divisor, exposure=exposure, capital=capital)
 
 
 def _by_date(frame: pd.DataFrame, panel: Panel, source: Source) -> Holdings:

@@ -8,6 +8,7 @@ from factorcli.english import counted, some
 from factorcli.errors import DataError, suggest
 from factorcli.inputs.panels.holdings.positions import Positions
 from factorcli.inputs.panels.holdings.units import ROUNDING
+from factorcli.inputs.panels.listing import warn_of_spellings
 from factorcli.inputs.tables.panel import Panel
 
 MOST_LEFT_OUT = 0.5
@@ -31,10 +32,13 @@ def check_rows(
             f"The values in {name} sum to {today['capital'].iloc[0]:z,.0f}, so they do not show the capital of which "
             "they are shares. Add a row named Cash that brings their sum to the portfolio's net value."
         )
+    warn_of_spellings(dict(zip(matched["label"], matched["asset"], strict=True)), name, context)
     _check_lots(today, positions, name, context)
     _check_unmatched(today, panel, unmatched, name, context)
     if len(cash := today[(today["kind"] == "cash") & (today["weight"].abs() > 0)]):
         context.warn("cash_rows", f"{name}: taken as cash, with no risk or return: {_listed(cash)}.")
+    if ((matched["label"] == "CASH") & (matched["weight"] != 0)).any():
+        context.warn("cash_rows", f"{name}: CASH was taken as the series of that name. If it is money, write Cash.")
     if len(futures := matched[matched["kind"] == "future"]):
         context.warn(
             "futures_held",
@@ -84,7 +88,7 @@ def _listed(rows: pd.DataFrame) -> str:
     """Such as `QQ (20.00%, line 4)`."""
     words = []
     for row in rows.itertuples():
-        kind = f"{row.kind}, " if row.kind in ("option", "future") else ""
+        kind = f"{row.kind}, " if row.kind in ("option", "future", "bond") else ""
         words.append(f"{row.label or 'no name'} ({kind}{row.exposure:.2%}, {row.place.rpartition(', ')[2]})")
     return some(words)
 

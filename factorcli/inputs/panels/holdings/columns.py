@@ -22,6 +22,7 @@ SHARES = r"(n|no|num|number)?(of)?(shares|units|contracts).*|(quantity|qty).*"
 PRICE = r"(last|market|mark|current|close|closing|share)?price(usd)?|last|close"
 NOT_A_SIZE = r"gain|loss|change|chg|yield|return|cost|active|weighted"
 BENCHMARK = r"bench|bmk|^bm|index"
+BENCHMARK_NAMES = ("benchmark", "bench", "bmk")
 PLAIN_WEIGHTS = ("weight", "weights", "portfolioweight", "w")
 
 
@@ -60,8 +61,8 @@ def find_size(listing: Listing, others: list[int], reading: Reading, benchmark: 
     own = [at for at in sizes if at not in of_benchmark]
     found = best(own)
     if benchmark and of_benchmark:
-        found = best(of_benchmark) or [at for at in of_benchmark if table.headers[at].lower() != "index"] or found
-    elif len(own) == 1 and not among(PRICE, own):
+        found = best(of_benchmark) or [at for at in of_benchmark if at in table.named(BENCHMARK_NAMES)] or found
+    elif len(own) == 1 and not among(f"{PRICE}|{SHARES}", own):
         found = own
     found = found or best(sizes) or among(NOTIONAL, sizes) or among(SHARES, sizes)
     column = value_column(table, reading, found or numeric or others, "weight")

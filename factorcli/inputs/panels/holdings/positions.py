@@ -3,13 +3,14 @@
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from factorcli.context import Context
 from factorcli.errors import DataError
+from factorcli.inputs.formats.frames import frame_table
 from factorcli.inputs.formats.table import Table
 from factorcli.inputs.panels.holdings import rows
 from factorcli.inputs.panels.holdings.columns import NOTIONAL, PLAIN_WEIGHTS, SHARES, find_size, headed
@@ -19,9 +20,9 @@ from factorcli.inputs.panels.listing import (
     list_assets,
     match_names,
     row_names,
-    warn_of_spellings,
     with_first_row,
 )
+from factorcli.inputs.tables.dates import Dates
 from factorcli.inputs.tables.keys import find_dates
 from factorcli.inputs.tables.numbers import Floats, is_numeric, read_numbers
 from factorcli.inputs.words import DAY, MISSING, is_value
@@ -53,8 +54,19 @@ def read_positions(
 ) -> Positions:
     if _is_wide(table, reading, assets):
         return _wide(table, reading, assets, context)
+    if len(table.headers) > 2 and all(re.match(DAY, header) for header in table.headers[1:]):
+        return _wide(_transposed(table), reading, assets, context)
     table = with_first_row(table, reading, assets, PLAIN_WEIGHTS[:-1])
-    return _long(list_assets(table, reading, assets, context), reading, context, benchmark, values)
+    if table.by_default and any(re.search(rows.SECTIONS, title.lower()) for title in table.read["tables"][1:]):
+        context.doubt(f"{table.name} lists short positions or cash in a further table, which was not read")
+    return _long(list_assets(table, reading, assets), reading, context, benchmark, values)
+
+
+def _transposed(table: Table) -> Table:
+    """A table with its dates across the top, turned to have them down the side."""
+    cells = [row_names(table, at) for at in range(len(table.headers))]
+    frame = pd.DataFrame(cells[1:], pd.Index(table.headers[1:], name="date"), cells[0])
+    return replace(frame_table(frame, table.name, table.read["format"]), read=table.read)
 
 
 def _is_wide(table: Table, reading: Reading, assets: Sequence[str]) -> bool:
@@ -76,19 +88,19 @@ def _wide(table: Table, reading: Reading, assets: Sequence[str], context: Contex
     else:
         dated = find_dates(table, reading, context)
         table, columns = dated.table, [at for at in dated.others if table.headers[at] or any(table.names(at)[1])]
-        dates = _date_labels(dated.dates.stamps)[dated.codes].tolist()
+        dates = _date_labels(dated.dates)[dated.codes].tolist()
         if len(repeats := np.flatnonzero(pd.Index(dates).duplicated())):
             raise DataError(f"{table.place(repeats[0])}: {dates[repeats[0]]} is a duplicate. Keep one row a date.")
     table.check_headers(columns)
-    warn_of_spellings(matches, table.name, context)
     table.read.update(layout="wide", n_matched=len(matches))
     numbers = read_numbers(table, columns, reading)
     names = [table.headers[at] for at in columns]
     held = pd.DataFrame({"label": names, "asset": [matches.get(name) for name in names], "notional": np.nan})
     held["kind"] = [rows.kind_by_name(name, "", matches.get(name)) for name in names]
     held["place"] = [f"{table.name}, column {at + 1}" for at in columns]
-    on_date, of_asset = np.indices(numbers.values.shape).reshape(2, -1)
-    frame = held.iloc[of_asset].assign(date=np.array(dates)[on_date], amount=np.nan_to_num(numbers.values).ravel())
+    amounts = np.where(np.isnan(numbers.values), 0, numbers.values)
+    on_date, of_asset = np.nonzero((amounts != 0) | (np.arange(len(columns)) == 0))  # every date keeps a row
+    frame = held.iloc[of_asset].assign(date=np.array(dates)[on_date], amount=amounts[on_date, of_asset])
     return Positions(frame.reset_index(drop=True), "", "percent" if numbers.percent.any() else "")
 
 
@@ -97,15 +109,18 @@ def _long(listing: Listing, reading: Reading, context: Context, benchmark: bool,
     date_column = _date_column(listing, reading)
     others = [at for at in listing.other_columns() if at != date_column]
     size = find_size(listing, others, reading, benchmark, values)
-    numbers = read_numbers(table, [size.column], reading)
+    cells = row_names(table, size.column)
+    tiny = [cell for cell in set(cells) if re.match(r"< ?0[.,]0", cell)]  # as in <0.01%
+    numbers = read_numbers(table, [size.column], reading, tiny)
     frame = _described(listing)
-    frame["amount"] = numbers.values[:, 0]
+    frame["amount"] = np.where([cell in tiny for cell in cells], 0, numbers.values[:, 0])
     if size.price is not None:
         prices = read_numbers(table, [size.price], reading).values[:, 0]
         frame["amount"] *= np.where(frame["kind"] == "cash", 1, prices)
     frame.loc[rows.subtotals(frame), "kind"] = "total"
     held = ((frame["kind"] != "total") & frame["amount"].notna()).to_numpy()
     short = rows.short_rows(table, [at for at in others if at != size.column], held)
+    short |= rows.under_short_heading(frame)
     short |= (_optional_numbers(table, SHARES, reading) < 0) & (frame["kind"] == "").to_numpy()
     frame["notional"] = _notional(table, frame, reading)
     frame.loc[short, ["amount", "notional"]] = -frame.loc[short, ["amount", "notional"]].abs()
@@ -183,7 +198,7 @@ def _dates(
         if len(sums) > 1:
             raise
         return labels  # one date, such as 01/02/2023, need not be understood
-    labels[held.index[: len(dated.codes)]] = _date_labels(dated.dates.stamps)[dated.codes]
+    labels[held.index[: len(dated.codes)]] = _date_labels(dated.dates)[dated.codes]
     unsized = pd.Series(row_names(table, column))[amounts.isna()]
     labels[unsized.index] = unsized.map(dict(zip(held["date"], labels[held.index], strict=True))).fillna("")
     return labels
@@ -194,8 +209,7 @@ def _is_whole(total: float) -> bool:
     return bool(np.isclose(total, [1, 100], rtol=0.01).any())
 
 
-def _date_labels(stamps: np.ndarray) -> np.ndarray:
-    """Dates as text, or the numbers of periods."""
-    if stamps.dtype.kind != "M":
-        return stamps.astype(str)
-    return np.datetime_as_string(stamps, "D")
+def _date_labels(dates: Dates) -> np.ndarray:
+    if dates.grain == "integer":
+        return dates.stamps.astype(str)
+    return np.datetime_as_string(dates.stamps, "M" if dates.grain == "month" else "D")

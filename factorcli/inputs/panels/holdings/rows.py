@@ -17,7 +17,9 @@ CLASS_HEADERS = (
     r"(asset|security|sec|instrument|holding|investment|product|position|option)?(class|type|category|kind|group)"
     r"|classofshares|instrument|putcall|callput|anlageklasse"
 )
-NAME_HEADERS = r"(security|holding|company|issuer|instrument)?(name|description)|company|security|holdings?|issuer"
+NAME_HEADERS = (
+    r"(security|holding|company|issuer|instrument|investment)?(name|description)|company|security|holdings?|issuer"
+)
 SIDE_HEADERS = r"(position)?(side|direction)|longshort|longorshort|ls|buysell"
 LONG = {"long", "buy", "l", "b", "1", "+1"}
 SHORT = {"short", "sell", "sellshort", "shortsell", "shortsale", "s", "ss", "-1"}
@@ -27,7 +29,8 @@ ACCOUNT_TYPES = {"cash", "margin", "short", ""}
 CLASSES = {
     "option": r"^(?!.*\b(cash|etf|fund)\b).*\b(options?|opt|puts?|calls?|warrants?)\b",
     "future": r"^(?!.*\b(cash|etf|fund)\b).*\b(futures?|fut|forwards?|fwd|swaps?)\b",
-    "cash": r"\bcash\b(?! equit)|money market|^currency$|geldmarkt",
+    "bond": r"^(?!.*\b(cash|etf|fund)\b).*\b(bonds?|notes?|fixed income|preferred|convertibles?)\b",
+    "cash": r"\bcash\b(?! equit|.*derivat)|money market|^currency$|geldmarkt",
 }
 CASH_WORDS = (
     r"cash|dollars?|euro|sterling|yen|payables|receivables|liabilities|pending"
@@ -37,6 +40,8 @@ BESIDE_CASH = (
     r"and|or|u|s|us|net|others?|assets|less|equivalents?|investments|balance|collateral|margin|sweep|activity"
     r"|currency|pound|british|japanese|canadian|australian"
 )
+CASH_FUND = r"money market|\bcash (man|mgmt|reserve|fund|sweep|collateral)"
+SECTIONS = r"^(short|cash)\b(?![- ](term|duration))|sold short"
 TOTAL = r"(grand|sub|account|portfolio|fund)?totals?(portfolio|account|holdings)?|gesamt|summe"
 SUM_TOLERANCE = 0.005
 """How far a total may be from the sum of its rounded parts, as a share of it. A rule of thumb."""
@@ -49,7 +54,7 @@ def descriptions(table: Table, key: int) -> list[str]:
 
 
 def stated_kinds(table: Table) -> NDArray[np.object_]:
-    """What columns such as `Asset Class` say that each row is: an option, a future, cash, or else nothing."""
+    """What columns such as `Asset Class` say that each row is: an option, a future, a bond, cash, or else nothing."""
     kinds = np.full(table.n_rows, "", object)
     for at in headed(table, CLASS_HEADERS):
         codes, cells = table.names(at)
@@ -58,6 +63,8 @@ def stated_kinds(table: Table) -> NDArray[np.object_]:
             continue
         found = [next((kind for kind, words in CLASSES.items() if re.search(words, cell)), "") for cell in cells]
         kinds = np.where(kinds == "", np.array(found, object)[codes], kinds)
+    for at in table.named(["sector"]):
+        kinds[(kinds == "") & np.array([_means_cash(cell) for cell in row_names(table, at)], bool)] = "cash"
     return kinds
 
 
@@ -70,7 +77,7 @@ def kind_by_name(name: str, description: str, asset: str | None) -> str:
     label = description if name in MISSING else name
     if label.lower() in TOTALS or re.fullmatch(TOTAL, plain_name(label)):
         return "total"
-    if _means_cash(name) or _means_cash(description) or "money market" in f"{name} {description}".lower():
+    if _means_cash(name) or _means_cash(description) or re.search(CASH_FUND, f"{name} {description}".lower()):
         return "cash"
     return ""
 
@@ -91,12 +98,19 @@ def subtotals(positions: pd.DataFrame) -> list[int]:
         sums = np.cumsum(amounts[:row][::-1])
         if not label:  # a holding without a name may equal the sum of the others, but then it completes the portfolio
             sums = sums[-1:] if not np.isclose(amounts.sum(), [1, 100], SUM_TOLERANCE).any() else sums[:0]
-        elif not re.search(r"total\b|^net assets", label):
+        elif not re.search(r"total\b|^net assets|^(portfolio|fund|nav)$", label):
             continue
         if np.isclose(sums, amounts[row], SUM_TOLERANCE).any():
             found.append(int(row))
             amounts[row] = 0
     return found
+
+
+def under_short_heading(positions: pd.DataFrame) -> NDArray[np.bool_]:
+    """The securities below a row such as `Short positions`, up to one such as `Long positions`."""
+    headings = positions["label"].str.lower().where(positions["amount"].isna() & positions["asset"].isna(), "")
+    sides = headings.str.extract(r"(?:^|sold )(long|short)s?\b(?![- ](?:term|duration))")[0].ffill()
+    return np.asarray((sides == "short") & (positions["kind"] != "cash"), bool)
 
 
 def short_rows(table: Table, others: Sequence[int], held: NDArray[np.bool_]) -> NDArray[np.bool_]:
@@ -112,8 +126,17 @@ def short_rows(table: Table, others: Sequence[int], held: NDArray[np.bool_]) -> 
                     f"{table.place(unknown[0], at)}: '{cells[codes[unknown[0]]]}' is neither long nor short. Write "
                     "Long or Short, or remove the column and give short holdings a minus sign."
                 )
-        elif "short" not in words or not set(words[held]) <= {"long", *ACCOUNT_TYPES}:
+        elif not _are_sides(set(words[held]), header_words(table.headers[at])):
             continue
         short |= np.isin(words, list(SHORT))
         table.read["side_column"] = table.headers[at]
     return short
+
+
+def _are_sides(words: set[str], header: str) -> bool:
+    """Whether a column with some other header gives sides. `L` and `S` may be sizes, and `Sell` an analyst's view."""
+    if re.fullmatch(r"(position)?(type)?|pos", header) and words & SHORT and words <= LONG | SHORT | ACCOUNT_TYPES:
+        return True
+    return (
+        "short" in words and words <= {"long", *ACCOUNT_TYPES} and not re.search("term|period|duration|matur", header)
+    )

@@ -68,7 +68,9 @@ def doubt_scale(weights: Floats, total: pd.Series, panel: Panel, stated: bool, n
     unexplained = gross > MOST_GROSS and not stated and abs(net - 1) > ROUNDING
     absurd = unexplained or (gross > LEVERAGED and volatility > MOST_VOLATILITY)
     if absurd or gross < LEAST_GROSS:
-        context.doubt(f"the weights in {name} come to {gross:,.4g} times the portfolio's value")
+        context.doubt(f"the weights in {name} come to {gross:,.2f} times the portfolio's value")
     if absurd or min(abs(net - 1), abs(net)) > ROUNDING:
         remedy = f" {REMEDY}" if absurd else ""
-        context.warn("weights_sum", f"The weights in {name} sum to {net:,.4g}, not 1, and were used as given.{remedy}")
+        context.warn("weights_sum", f"The weights in {name} sum to {net:z,.3f}, not 1, and were used as given.{remedy}")
+    elif gross > 2 * LEVERAGED and not stated and abs(net) <= ROUNDING:
+        context.warn("weights_sum", f"The weights in {name} are a leverage of {gross:.1f}, as given. {REMEDY}")

@@ -118,7 +118,7 @@ def _load_holdings(settings: PortfolioRisk, panel: Panel, context: Context) -> d
         for setting, source in (("weights", settings.weights), ("benchmark", settings.benchmark))
         if source is not None
     }
-    if len(holdings) == 2 and np.array_equal(*(held.current(panel) for held in holdings.values())):
+    if len(holdings) == 2 and np.array_equal(holdings["weights"].current(panel), holdings["benchmark"].current(panel)):
         context.warn(
             "benchmark_is_portfolio",
             "The benchmark has the portfolio's own weights, so the tracking error is zero. If its file has another "

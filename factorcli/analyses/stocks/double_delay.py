@@ -42,7 +42,7 @@ def warn_of_double_delay(
     returns = files[0].read["value_column"]
     lags = [_lags_behind_returns(file, files[0], own, settings) for file, own in zip(files, positions, strict=True)]
     in_first_file = [name for name in delayed if source_of[name] == 0]
-    shift = [] if settings.shift else ["--shift 1"]
+    shift = [] if files[0].read.get("shift") else ["--shift 1"]
     if_forward = " ".join([*_no_delay(in_first_file, settings), *shift])
     if FORWARD.search(_words(returns)) and 0 not in lags[0].values():
         if if_forward:

@@ -38,7 +38,7 @@ def load_second_file(
 def match_stocks(file: StockFile, panel: Panel, source: Source, context: Context) -> Indices:
     """The position in a file of characteristics of each of the panel's stocks, or -1."""
     layout = file.layout
-    _check_frequency(layout, panel, context)
+    _check_frequency(file, panel, source, context)
     positions = match(panel.columns, layout.columns)
     unmatched = [panel.columns[at] for at in np.flatnonzero(positions < 0)]
     if len(unmatched) == len(positions):
@@ -77,15 +77,31 @@ def report_join(files: list[StockFile], n_returns: Indices, n_matched: Indices, 
         context.doubt(f"{second.layout.name} matches only {matched}")
 
 
-def _check_frequency(layout: Panel, panel: Panel, context: Context) -> None:
+def warn_of_lone_shift(files: list[StockFile], source: Source, delay: int, context: Context) -> None:
+    """`--shift` moves the returns alone, so without a `delay` a forward return meets the next row's characteristics."""
+    first, second = files
+    shift = first.read.get("shift", 0)
+    if shift > delay and "shift" not in second.read and first.layout.frequency == second.layout.frequency:
+        context.warn(
+            "look_ahead",
+            f"The dates of {first.layout.name} were moved by {counted(shift, 'period')} and those of "
+            f"{second.layout.name} were not, so a return goes with the characteristics of a later row. If the two are "
+            f"dated alike, pass {source.remedy('shift', str(shift))}; if not, {source.remedy('shift', '0')}.",
+        )
+        context.doubt(f"{second.layout.name} may look ahead")
+
+
+def _check_frequency(file: StockFile, panel: Panel, source: Source, context: Context) -> None:
+    layout = file.layout
     if layout.frequency == panel.frequency:
         return
     if not (isinstance(layout.index, pd.PeriodIndex) and isinstance(panel.index, pd.PeriodIndex)) or (
         FINE_TO_COARSE.index(layout.frequency) < FINE_TO_COARSE.index(panel.frequency)
     ):
         raise DataError(
-            f"{layout.name} has {layout.frequency} periods and {panel.name} has {panel.frequency} ones. Give the "
-            "characteristics the periods of the returns."
+            f"{layout.name} has {layout.frequency} periods, as dated by '{file.read['date_column']}', and {panel.name} "
+            f"has {panel.frequency} ones. Give the characteristics the periods of the returns, or name their dates "
+            f"with {source.remedy('date_column')}."
         )
     context.warn(
         "characteristics_carried",

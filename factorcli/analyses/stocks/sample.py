@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from factorcli.analyses.common.summary import sample_summary
 from factorcli.analyses.stocks.delays import delayed_rows
 from factorcli.analyses.stocks.double_delay import warn_of_double_delay
-from factorcli.analyses.stocks.join import load_second_file, match_stocks, report_join
+from factorcli.analyses.stocks.join import load_second_file, match_stocks, report_join, warn_of_lone_shift
 from factorcli.analyses.stocks.reading import say_returns, say_timing
 from factorcli.analyses.stocks.updates import carry_forward
 from factorcli.context import Context
@@ -162,21 +162,23 @@ def load_stocks(settings: WithStocks, context: Context) -> StockSample:
     warn_of_units(history.sampled_returns(), read["units"], context)
     _require_pairs(history, settings)
     wanted = calendar.locate(Span(settings.start, settings.end), "--start, --end")
-    has_return = ~np.isnan(history.returns)
-    n_returns = history.count(has_return)
     say_returns(history.between(wanted.start, wanted.stop).extent(), files[0], settings, context)
-    if joined := [name for name, source in source_of.items() if source]:
-        matched = has_return & (rows_of(1, settings.delay_of(joined[0])) != ABSENT)
-        report_join(files, n_returns[wanted], history.count(matched)[wanted], context)
+    if settings.characteristics and (delays := [settings.delay_of(name) for name in source_of if source_of[name]]):
+        _report_matches(history, rows_of(1, min(delays)) != ABSENT, wanted, files, context)
+        warn_of_lone_shift(files, settings.characteristics, min(delays), context)
     say_timing(calendar.take(wanted), settings, context)
     warn_of_double_delay(files, positions, source_of, settings, context)
     return StockSample(history, wanted, own_rate)
 
 
+def _report_matches(history: Stocks, has_row: Mask, wanted: slice, files: list[StockFile], context: Context) -> None:
+    has_return = ~np.isnan(history.returns)
+    report_join(files, history.count(has_return)[wanted], history.count(has_return & has_row)[wanted], context)
+
+
 def _load_files(settings: WithStocks, context: Context) -> list[StockFile]:
-    request = Request(
-        tuple(settings.columns.items()), (settings.subset.column,) if settings.subset else (), settings.exclude
-    )
+    words = (settings.subset.column,) if settings.subset else ()
+    request = Request(tuple(settings.columns.items()), words, settings.exclude)
     rate = [(settings.risk_free, "--risk-free")] if settings.risk_free and not settings.factors else []
     files = [load_stock_returns(settings.panel, settings, replace(request, numbers=(*rate, *request.numbers)), context)]
     if settings.characteristics is not None:

@@ -27,6 +27,7 @@ KINDS = {
 """By the pattern of a column's plain name. Those that are numbers overlap, so one kind may match another by chance."""
 WHOLE_NUMBER = re.compile(r"\d{1,18}([.,]0*)?|\d[.,]\d+[eE]\+?\d\d?|\d[eE]\+\d\d?")
 """An exponent needs a point or a plus sign, since a CUSIP such as 12345E10 has neither."""
+THOUSANDS = re.compile(r"[1-9]\d{0,2}([, '’]\d{3})+")
 
 
 @dataclass(frozen=True)
@@ -101,6 +102,8 @@ def first_spellings(names: Sequence[str]) -> Indices:
 
 def _as_number(name: str) -> str:
     """The digits of a whole number, however it was written. Any other name is returned as it is."""
+    if THOUSANDS.fullmatch(name):
+        return re.sub(r"\D", "", name)
     if not WHOLE_NUMBER.fullmatch(name):
         return name
     number = Decimal(name.replace(",", "."))

@@ -12,7 +12,7 @@ from factorcli.inputs.tables.identifiers import match
 from tests.remedies import follow
 from tests.support import codes
 
-SPELLINGS = ("{:06d}", "{}", "{}.0", "{:.5E}")
+SPELLINGS = ("{:06d}", "{}", "{}.0", "{:.5E}", "{:,}")
 
 
 def means(panel, **settings):

@@ -45,6 +45,8 @@ def test_a_forward_return_beside_a_second_file_is_only_moved(stocks):
     assert "pass --shift 1." in message(factorcli.sort(forward, **settings), "delayed_twice")
     assert "delayed_twice" not in codes(factorcli.sort(forward, **settings, shift=1))
     assert_allclose(slopes(forward, **settings, shift=1), slopes(stocks, signal="value"))
+    alone = factorcli.sort(forward, **settings, shift=1, delay=0)
+    assert "--set characteristics.shift=1" in message(alone, "look_ahead")
 
 
 @pytest.mark.parametrize("name", ["value_lag", "LagValue", "L.value", "value_t-1"])

@@ -9,6 +9,8 @@ from factorcli.context import Context
 from factorcli.core.arrays import Floats
 from factorcli.english import counted, some
 from factorcli.errors import DataError
+from factorcli.inputs.panels.excess import warn_already_excess
+from factorcli.inputs.panels.names import is_excess_column
 from factorcli.inputs.panels.observed import FactorFiles
 from factorcli.inputs.panels.risk_free import check_stated, check_unstated, per_period
 from factorcli.inputs.panels.sample import on_periods_of
@@ -41,13 +43,17 @@ def load_rate_and_factors(
     for part in parts:
         warn_of_offset(sampled_returns, part, (settings.shift or 0, settings.factor_shift or 0), context)
     rate = np.zeros((sampled_returns.n_periods, 1))
-    if settings.risk_free:
+    observed.say_read(parts, sampled_returns, context)
+    column = next(entry["read"]["value_column"] for entry in context.inputs if entry["setting"] == "panel")
+    if settings.risk_free and is_excess_column(column):
+        warn_already_excess(f"the column {column}", stocks.calendar.name, context)
+    elif settings.risk_free:
         rate = on_periods_of(
             sampled_returns, _rate(sampled_returns, own_rate, observed, settings, context), context
         ).values
     elif settings.factors and not parts:
         context.warn("option_ignored", "--factors only supplies the risk-free rate here. Name it with --risk-free.")
-    elif parts:
+    elif parts and not is_excess_column(column):
         context.warn(
             "not_excess_returns",
             f"No risk-free rate was subtracted from {stocks.calendar.name}. Unless it holds excess returns already, "

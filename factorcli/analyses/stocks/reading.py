@@ -5,23 +5,21 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.common.wording import PERIODS
 from factorcli.context import Context
 from factorcli.english import counted, listed
+from factorcli.inputs.panels.names import is_excess_column
+from factorcli.inputs.panels.sentences import units_of
 from factorcli.inputs.panels.stocks import StockFile
-from factorcli.inputs.tables.panel import Panel
+from factorcli.inputs.tables.panel import PERIODS, Panel
 from factorcli.inputs.tables.periods import shifted
 from factorcli.settings.stocks import WithStocks
-
-UNITS = {"decimal": "in decimals", "percent": "in percent", "log": "as log returns", "prices": "as prices"}
 
 
 def say_returns(extent: str, file: StockFile, settings: WithStocks, context: Context) -> None:
     read = file.read
     rate = f"less {settings.risk_free}" if settings.risk_free else "with no risk-free rate taken off"
-    context.say_read(
-        f"{file.layout.name}: {extent}; returns from '{read['value_column']}', {UNITS[read['units']]}, {rate}."
-    )
+    rate = "excess returns already" if is_excess_column(read["value_column"]) else rate
+    context.say_read(f"{file.layout.name}: {extent}; returns from '{read['value_column']}', {units_of(read)}, {rate}.")
 
 
 def say_timing(calendar: Panel, settings: WithStocks, context: Context) -> None:

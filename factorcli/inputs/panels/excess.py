@@ -60,17 +60,21 @@ def warn_of_spared(loaded: LoadedPanel, panel: Panel, borrowed: Sequence[str], c
     if spared := [name for name in panel.columns if name in loaded.excess]:
         column = loaded.read.get("value_column")
         what = f"the column {column}" if column and len(spared) == panel.n_assets else some(spared)
-        context.warn(
-            "already_excess",
-            f"The risk-free rate was not subtracted from {what} of {panel.name}: by their names, these are excess or "
-            "long-short returns already. If they are total returns, rename them.",
-        )
+        warn_already_excess(what, panel.name, context)
     if unknown := [name for name in borrowed if name not in loaded.excess]:
         context.warn(
             "factor_not_excess",
             f"The risk-free rate was subtracted from the assets of {panel.name}, but not from {some(unknown)}. "
             "A factor must be an excess or long-short return already.",
         )
+
+
+def warn_already_excess(what: str, file: str, context: Context) -> None:
+    context.warn(
+        "already_excess",
+        f"The risk-free rate was not subtracted from {what} of {file}, since such a name means an excess or "
+        "long-short return. Leave out --risk-free, or rename a column that holds total returns.",
+    )
 
 
 def warn_without_rate(

@@ -19,13 +19,18 @@ TICKERS_TOO = {"cma": "rmw", "reg": "rroe", "bab": "qmj", "mom": "hml"}
 """These are tickers as well, so each is a factor only beside the other one, or as `Mom` is, not in capitals."""
 
 EXCESS_SERIES = re.compile(r"(?i).*excess.*|.+(?: ?- ?|[ _]minus[ _])rf|.+[ _](?:exret|xret)|(?:exret|xret)[ _].+")
-EXCESS_COLUMN = re.compile(r".*excess.*|.*(?:retexc|excret|exret|xret|retrf|minusrf).*|eret|retex|rete|rx")
+EXCESS_COLUMN = re.compile(r".*(?:excess|retexc(?!l)|excret|retrf|minusrf).*|[md]?e?xret.*|eret|retex|rete|rx")
 TOTAL_COLUMN = re.compile(r"[md]ret|trt1m|t(?:ot|otal)?ret(?:urns?)?|.*totalreturn.*")
 """Plain names of a long file's column of values. CRSP's funds have `mret` and `dret`, and Compustat has `trt1m`."""
 
 
 def is_risk_free(name: str) -> bool:
     return plain_name(name) in ("rf", "rfree", "riskfree", "riskfreerate")
+
+
+def is_excess_column(name: str) -> bool:
+    """Whether a long file's column of values is named as excess returns."""
+    return bool(EXCESS_COLUMN.fullmatch(plain_name(name)))
 
 
 def is_factor(name: str) -> bool:
@@ -47,7 +52,7 @@ def known_factors(columns: Sequence[str], read: Mapping[str, Any]) -> list[str]:
 
 def excess_series(columns: Sequence[str], read: Mapping[str, Any]) -> frozenset[str]:
     """The series that a file gives as excess or long-short returns, by their names or that of its column of values."""
-    if EXCESS_COLUMN.fullmatch(plain_name(read.get("value_column", ""))):
+    if is_excess_column(read.get("value_column", "")):
         return frozenset(name for name in columns if not is_risk_free(name))
     return frozenset([*known_factors(columns, read), *filter(EXCESS_SERIES.fullmatch, columns)])
 

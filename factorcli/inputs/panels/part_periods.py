@@ -22,7 +22,7 @@ def without_early_prices(prices: Panel, grid: Grid, context: Context) -> Panel:
     days_left = np.asarray((days.to_period(CODES[prices.frequency]).end_time - days).days)
     usual = days_left[1:-1]
     is_early = days_left > max(usual.max(), np.median(usual) + SLACK[prices.frequency])
-    for row in np.flatnonzero(is_early):
+    for row in np.flatnonzero(is_early).tolist():
         context.warn(
             "partial_periods",
             f"{prices.name}: the price of {days[row].date()} comes earlier in its {PERIODS[prices.frequency]} than the "

@@ -8,7 +8,7 @@ import pandas as pd
 
 from factorcli.context import Context
 from factorcli.errors import DataError
-from factorcli.inputs.formats.table import Table, as_name
+from factorcli.inputs.formats.table import Table
 from factorcli.inputs.panels.read import read_panel, without_null_partition
 from factorcli.inputs.panels.recording import own_reading, read_input
 from factorcli.inputs.tables import publishers
@@ -20,7 +20,8 @@ from factorcli.inputs.tables.numbers import TRUTH, Floats, is_numeric, read_numb
 from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.tables.periods import to_periods
 from factorcli.inputs.tables.publishers import crsp, fred
-from factorcli.inputs.words import ASSET_NAMES, MISSING, TOTALS, plain_name
+from factorcli.inputs.tables.reshape import without_total
+from factorcli.inputs.words import ASSET_NAMES, MISSING, plain_name
 from factorcli.settings.reading import Reading
 from factorcli.settings.source import Source
 
@@ -83,7 +84,7 @@ def _interpret_records(table: Table, reading: Reading, context: Context) -> pd.D
     if not table.n_rows:
         raise DataError(f"{table.name} has no rows of data. Check that it is complete.")
     dated = _own_dates(table, reading, context)
-    table = dated.table if dated else _without_total(table, context)
+    table = dated.table if dated else without_total(table, context)
     key_columns = dated.key_columns if dated else _id_columns(table, reading)
     columns = [
         at for at, name in enumerate(table.headers) if at not in key_columns and (name or any(table.names(at)[1]))
@@ -131,14 +132,6 @@ def _own_dates(table: Table, reading: Reading, context: Context) -> Dated | None
     if len(to_periods(dated.dates, dated.codes).index) < dated.table.n_rows:
         return None
     return find_dates(table, reading, context)
-
-
-def _without_total(table: Table, context: Context) -> Table:
-    label = as_name(table.cells(0)[-1].as_py())
-    if table.n_rows == 1 or plain_name(label) not in TOTALS or as_name(table.cells(0)[-2].as_py()) == label:
-        return table
-    context.warn("lines_skipped", f"{table.place(table.n_rows - 1)}: skipped the last row, '{label}'.")
-    return _without_total(table.keep(np.arange(table.n_rows - 1)), context)
 
 
 def _id_columns(table: Table, reading: Reading) -> tuple[int, ...]:

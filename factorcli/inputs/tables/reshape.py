@@ -15,12 +15,12 @@ from factorcli.inputs.formats.table import Table, as_name, stacked
 from factorcli.inputs.tables.dates import DateError, parse_dates
 from factorcli.inputs.tables.keys import NoDatesError, find_dates, row_numbers
 from factorcli.inputs.tables.layouts import SeriesRequest, name_series
-from factorcli.inputs.words import ASSET_NAMES, DATE_NAMES, MISSING, MONTHS, is_value, plain_name
+from factorcli.inputs.words import ASSET_NAMES, DATE_NAMES, MISSING, MONTHS, TOTALS, is_value, plain_name
 from factorcli.settings.reading import Reading
 
 WIDEST_BLOCK = 12
 DATE_IN_WORDS = re.compile(
-    r"(?P<before>.*?)(?<![a-z\d])(?P<date>\d{4}(?:[-/.]\d\d?){1,2}|(?:\d\d?[-/.]){1,2}\d{4}|\d{4}[- ]?[qm]\d\d?"
+    r"(?P<before>.*?)(?<![a-z\d])(?P<date>\d{4}(?:[-/._ ]\d\d?){1,2}|(?:\d\d?[-/._]){1,2}\d{4}|\d{4}[- ]?[qm]\d\d?"
     r"|(?:19|20)\d\d(?:[01]\d(?:[0-3]\d)?)|(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[- ]?\d{4})"
     r"(?!\d)(?P<after>.*)",
     re.IGNORECASE | re.DOTALL,
@@ -40,7 +40,7 @@ def reshape(table: Table, reading: Reading, wanted: SeriesRequest, context: Cont
     elif layout == "grid":
         raise DataError(f"{table.name} is not a grid of years by months or quarters. Leave out --layout grid.")
     elif layout == "transposed" or (layout == "auto" and _has_dates_across(headed, reading)):
-        long = _from_transposed(headed, reading)
+        long = _from_transposed(without_total(headed, context), reading)
         layout = "transposed"
     elif reading.date_column is None and reading.asset_column is None and (width := _block_width(table)):
         long = _from_blocks(table, width, reading, wanted, context)
@@ -51,6 +51,14 @@ def reshape(table: Table, reading: Reading, wanted: SeriesRequest, context: Cont
         return table, reading
     table.read["layout"] = layout
     return long, reading.replace(layout="long", date_column="date", asset_column="asset", value_column="value")
+
+
+def without_total(table: Table, context: Context) -> Table:
+    label = as_name(table.cells(0)[-1].as_py())
+    if table.n_rows == 1 or plain_name(label) not in TOTALS or as_name(table.cells(0)[-2].as_py()) == label:
+        return table
+    context.warn("lines_skipped", f"{table.place(table.n_rows - 1)}: skipped the last row, '{label}'.")
+    return without_total(table.keep(np.arange(table.n_rows - 1)), context)
 
 
 def _melted(table: Table, columns: Sequence[int], dates: pa.ChunkedArray, assets: pa.ChunkedArray) -> Table:
@@ -158,7 +166,8 @@ def _header_dates(table: Table) -> list[str]:
     wordings = {(match["before"], match["after"]) for match in found if match}
     if len(wordings) != 1 or 2 * sum(map(bool, found)) <= len(headers):
         return headers
-    return [match["date"] if match else header for match, header in zip(found, headers, strict=True)]
+    dates = [match and re.sub(r"(?<=\d)[_ ](?=\d)", "-", match["date"]) for match in found]
+    return [date or header for date, header in zip(dates, headers, strict=True)]
 
 
 def _are_dates(cells: Sequence[str], date_format: str | None = None) -> bool:
@@ -189,6 +198,8 @@ def _from_transposed(table: Table, reading: Reading) -> Table:
     dated = [at for at, header in enumerate(headers) if is_value(header)]
     dated = dated or [at for at, header in enumerate(headers) if at and re.search(r"\d", header)]
     described = [*table.index, *range(dated[0])] if dated else []
+    if dated and not described:
+        described = [at for at in table.named(ASSET_NAMES) if at > dated[-1]]
     if not described:
         raise DataError(f"{table.name} must have a column of names, and then a column for each date, to be transposed.")
     columns = [at for at in range(dated[0], dated[-1] + 1) if headers[at]]

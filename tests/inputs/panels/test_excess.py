@@ -10,7 +10,7 @@ import factorcli
 from factorcli.errors import DataError, MethodError
 from tests.inputs.helpers import message, read, sample
 from tests.remedies import follow, remedies
-from tests.support import codes
+from tests.support import SAMPLE, codes
 
 MONTHS = pd.period_range("1975-01", periods=240, freq="M", name="date")
 RNG = np.random.default_rng(0)
@@ -153,3 +153,17 @@ def test_an_unused_factor_is_no_test_asset_unless_it_is_asked_for():
 def test_too_few_periods_for_the_factors_are_refused(n_periods):
     with pytest.raises(MethodError, match=r"too few for 3 factors\. Use at least 5"):
         alphas(EXCESS, factors=FACTORS.assign(SMB=SMB, HML=HML), end=str(MONTHS[n_periods - 1]))
+
+
+@pytest.mark.parametrize("column", ["index_return", "ret_excl_div", "retx", "vwretx"])
+def test_names_that_only_resemble_excess_returns_lose_the_rate(column):
+    loaded, _ = sample(long(TOTAL, column), factors=FACTORS, risk_free="RF")
+    np.testing.assert_allclose(loaded.panel.values, EXCESS, atol=1e-15)
+
+
+def test_a_sort_does_not_take_the_rate_twice():
+    stocks = pd.read_csv(SAMPLE / "stocks.csv").rename(columns={"ret": "ret_exc"})
+    settings = {"signal": "value", "value_column": "ret_exc", "factors": SAMPLE / "factors.csv"}
+    plain, with_rate = factorcli.sort(stocks, **settings), factorcli.sort(stocks, risk_free="RF", **settings)
+    pd.testing.assert_frame_equal(with_rate.tables["portfolios"], plain.tables["portfolios"])
+    assert codes(with_rate) - codes(plain) == {"already_excess"}

@@ -290,7 +290,16 @@ def test_a_missing_category_stays_missing(write):
     assert sectors.isna().tolist() == [False, True, False]
 
 
-@pytest.mark.parametrize("header", ["Monthly Return %Y-%m USD", "ret_%Y%m", "Return (%b %Y)", "Rendite %d.%m.%Y"])
+@pytest.mark.parametrize(
+    "header", ["Monthly Return %Y-%m USD", "ret_%Y%m", "ret_%Y_%m", "Return (%b %Y)", "Rendite %d.%m.%Y"]
+)
 def test_dates_are_found_inside_headers(write, header):
     across = wide().set_axis(wide().index.strftime(header)).T.rename_axis(index="Name", columns=None)
+    assert_is_the_panel(read(write(across.to_csv()))[0])
+
+
+def test_a_transposed_table_may_end_with_its_names_or_with_a_total(write):
+    across = wide().set_axis(MONTHS.strftime("Return %Y-%m")).T.rename_axis(index="Name")
+    assert_is_the_panel(read(write(across.assign(Name=across.index).to_csv(index=False)))[0])
+    across.loc["Total"] = across.sum()
     assert_is_the_panel(read(write(across.to_csv()))[0])

@@ -12,6 +12,7 @@ from factorcli.context import Context
 from factorcli.english import counted, some
 from factorcli.errors import DataError
 from factorcli.inputs.formats.table import Table
+from factorcli.inputs.tables.identifiers import match
 from factorcli.inputs.tables.keys import row_numbers
 from factorcli.inputs.words import ASSET_NAMES, is_value, loose
 from factorcli.settings.reading import Reading
@@ -79,9 +80,10 @@ def list_assets(table: Table, reading: Reading, assets: Sequence[str]) -> Listin
 
 
 def match_names(names: Iterable[str], assets: Sequence[str]) -> dict[str, str]:
-    """Match names exactly, and then by ever freer spellings, provided that the match is unique."""
-    spare_names = set(filter(None, names))
-    matches = {name: name for name in spare_names.intersection(assets)}
+    """Match names exactly or as numbers, and then by ever freer spellings, provided that the match is unique."""
+    listed = list(dict.fromkeys(filter(None, names)))
+    matches = {name: assets[at] for name, at in zip(listed, match(listed, list(assets)), strict=True) if at >= 0}
+    spare_names = set(listed)
     for spelling in (loose, _bare_ticker):
         spare_names -= set(matches)
         ours = _sole_spellings(spare_names, spelling)
@@ -96,9 +98,9 @@ def warn_of_spellings(matches: dict[str, str], file: str, context: Context) -> N
 
 
 def _bare_ticker(name: str) -> str:
-    """`BRKB`, `BRK.B` and `BRK/B US Equity` are one ticker, and `001078` and `1078.0` are one number."""
-    if number := re.fullmatch(r"0*(\d+)(?:\.0)?", name):
-        return number[1]
+    """`BRKB`, `BRK.B` and `BRK/B US Equity` are one ticker. A number keeps its point."""
+    if is_value(name):
+        return name
     return re.sub(r"[.*]", "", re.sub(r"(\.u[snw])?(\.equity)?$", "", loose(name)))
 
 

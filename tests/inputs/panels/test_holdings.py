@@ -196,6 +196,12 @@ def test_the_remedy_works(cli, write, command, text):
     assert report["sample"]["weights"]["net"] == 0.6
 
 
+def test_numbers_match_however_they_are_padded(write):
+    panel = read(RETURNS.iloc[:, :2].set_axis(["001078", "012141"], axis=1))[0]
+    holdings = load_holdings(source(write("gvkey,weight\n12141,0.7\n1078.0,0.3\n")), panel, WithHoldings(), Context())
+    assert holdings.current(panel).tolist() == [0.3, 0.7]
+
+
 def test_book_to_market_is_no_benchmark(load):
     assert load("ticker,weight,bm\nAA,0.5,0.9\nNA,0.5,0.4\n", "benchmark")[0] == {"AA": 0.5, "NA": 0.5}
 

@@ -12,9 +12,11 @@ from factorcli.api._types import DateLike, Input, Many, PathLike, Report
 def sdf(
     panel: Input,
     *,
-    method: Literal["spca", "pca", "pls", "rppca", "ridge", "lasso", "all"] = "spca",
+    method: Literal["spca", "pca", "pls", "rppca", "ridge", "lasso", "pca+rppca", "all"] = "spca",
     model: Many[str] = (),
     holdout: float | DateLike = 0.5,
+    window: int | None = None,
+    step: int | None = None,
     out: PathLike | None = None,
     format: Many[Literal["csv", "parquet", "latex", "xlsx", "paper"]] = (),
     html: bool = False,

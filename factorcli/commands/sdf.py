@@ -1,7 +1,7 @@
 from factorcli.commands import PRICING, Command
 from factorcli.errors import UsageError
 from factorcli.settings.declare import option, with_default
-from factorcli.settings.kinds import Choice
+from factorcli.settings.kinds import Choice, Integer
 from factorcli.settings.pricing import SDF_METHODS, Model, NamedModel, WithTuning
 
 
@@ -17,15 +17,29 @@ class Sdf(Command, WithTuning):
     summary_keys = "diagnosis:s"
     result_keys = "model:s rank:i sharpe_in:n sharpe_out:n"
 
-    method: str = option(Choice(*SDF_METHODS, "all"), "spca", "The estimator. all sets them side by side.")
+    method: str = option(Choice(*SDF_METHODS, "pca+rppca", "all"), "spca", "The estimator, or several side by side.")
     model: tuple[Model, ...] = option(
         NamedModel(), (), "A model of traded factors to diagnose. Default: one model, of --factor.", many=True
     )
     holdout: float | str = with_default(
         WithTuning, "holdout", 0.5, "The last share of the periods, or the first date, to hold out; 0 for none."
     )
+    window: int | None = option(
+        Integer(12),
+        None,
+        "In place of --holdout, refit on trailing windows of this many periods, and hold what follows.",
+    )
+    step: int | None = option(Integer(1), None, "Periods for which each window's portfolio is held. Default: 1.")
+
+    @property
+    def methods(self) -> tuple[str, ...]:
+        return SDF_METHODS if self.method == "all" else tuple(self.method.split("+"))
 
     def check(self) -> None:
+        if self.step and not self.window:
+            raise UsageError("--step applies to a rolling window. Give its length with --window.")
+        if self.window and self.holdout not in (0, self.options["holdout"].default):
+            raise UsageError("--window evaluates every period after the first window. Leave out --holdout.")
         if self.model or self.factor or self.method in ("spca", "pls", "all"):
             self.require_factors("to supervise or to diagnose")
         if self.model and self.factor:

@@ -155,6 +155,10 @@ class WithTuning(WithTestAssets, WithMaxRank, WithDraws, WithWorkers):
         return tuple(sorted({rank for rank in self.rank if isinstance(rank, int)}))
 
     @property
+    def has_one_method(self) -> bool:
+        return self.method != "all" and "+" not in self.method
+
+    @property
     def rank_criterion(self) -> str | None:
         """The criterion that --rank names, if any."""
         return next((str(rank) for rank in self.rank if rank in CRITERIA), None)
@@ -168,7 +172,8 @@ class WithTuning(WithTestAssets, WithMaxRank, WithDraws, WithWorkers):
     def ignored(self) -> Iterator[str]:
         """A sentence for each setting that this run has no use for. One config can so serve several methods."""
         given = [name for name in USED_BY if name in self.options and getattr(self, name) != self.options[name].default]
-        if unused := [flag_name(name) for name in given if self.method not in (*USED_BY[name], "all")]:
+        methods = set(self.method.split("+"))
+        if unused := [flag_name(name) for name in given if methods.isdisjoint((*USED_BY[name], "all"))]:
             yield f"--method {self.method} has no use for {', '.join(unused)}."
         elif self.ranks and self.max_rank is not None:
             yield "--max-rank has no effect beside --rank."

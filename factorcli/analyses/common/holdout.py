@@ -64,18 +64,26 @@ def split_sample(
     if innovations:
         factors = _with_innovations(factors, innovations, boundary)
         rows = np.flatnonzero(~np.isnan(factors.values).any(axis=1))
+    sample = split_at(panel, factors, rows, boundary, settings, context)
+    _require_periods(sample.n_training, sample.n_held_out, settings)
+    held_out = sample.panel.take(slice(sample.n_training, None))
+    if held_out.n_periods and not np.ptp(held_out.values, axis=0).any():
+        raise DataError(f"No asset of {panel.name} varies from {held_out.labels[0]} on. Move --end or --holdout.")
+    require_variation(sample.factors.take(slice(sample.n_training)))
+    return sample
+
+
+def split_at(
+    panel: Panel, factors: Panel, rows: Indices, boundary: int, settings: WithTuning, context: Context
+) -> SplitSample:
+    """Of these `rows`, train on those before `boundary`, which alone choose the assets, and hold out the others."""
     training = fill_gaps(panel.take(rows[rows < boundary]), settings, context)
     kept = panel.take(columns=panel.find(training.columns, "--asset"))
     held_out = _complete_held_out(kept, rows, boundary, training, settings, context)
-    _require_periods(training.n_periods, held_out.n_periods, settings)
-    if held_out.n_periods and not np.ptp(held_out.values, axis=0).any():
-        raise DataError(f"No asset of {panel.name} varies from {held_out.labels[0]} on. Move --end or --holdout.")
     whole = replace(
         training, values=np.vstack([training.values, held_out.values]), index=training.index.append(held_out.index)
     )
-    factors = factors_for(whole, factors)
-    require_variation(factors.take(slice(training.n_periods)))
-    return SplitSample(whole, factors, training.n_periods)
+    return SplitSample(whole, factors_for(whole, factors), training.n_periods)
 
 
 def _first_held_out(panel: Panel, rows: Indices, holdout: float | str) -> int:

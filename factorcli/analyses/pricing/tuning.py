@@ -156,7 +156,7 @@ def _selects(market: Market, settings: WithTuning, context: Context) -> tuple[in
 def tune(search: Search, market: Market, settings: WithTuning, context: Context) -> Tuned:
     shape = (len(search.candidates.ranks), len(search.candidates.values))
     if shape == (1, 1):
-        if settings.draws and settings.method != "all":
+        if settings.draws and settings.has_one_method:
             context.warn("option_ignored", "--draws has no effect, as there is nothing to tune.")
         return Tuned(search, np.full((max(market.targets.shape[1], 1), 1, 1), np.nan))
     draws = 1 if settings.folds == "consecutive" else settings.draws or DEFAULT_DRAWS
@@ -176,7 +176,7 @@ def record_tuning(tuned: Tuned, chosen: Sequence[Tuning], settings: WithTuning, 
     """Record the tuned values in the settings. If they differ between rows of the results, record the grid."""
     method = tuned.search.estimator.method
     candidates = tuned.search.candidates
-    alone = settings.method != "all"
+    alone = settings.has_one_method
     ranks, values = {tuning.rank for tuning in chosen}, {tuning.value for tuning in chosen}
     if alone and method in RANKED and len(ranks) == 1 and tuned.search.estimator.threshold is None:
         context.chose("rank", list(ranks))

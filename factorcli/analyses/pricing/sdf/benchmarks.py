@@ -16,7 +16,8 @@ from factorcli.core.pricing.market import centred
 from factorcli.core.pricing.sdf.estimators import build_portfolios
 from factorcli.core.pricing.sdf.sharpe import Diagnosis, compare_sharpe_ratios, sharpe_ratios, spanning_test
 from factorcli.errors import MethodError
-from factorcli.settings.pricing import SDF_METHODS, Model
+from factorcli.inputs.tables.panel import Panel
+from factorcli.settings.pricing import Model
 
 Row = dict[str, Any]
 COMPARISON = ("difference", "se", "p_value", "p_adjusted", "alpha_t_stat", "alpha_p_adjusted")
@@ -45,7 +46,7 @@ def fit_benchmarks(
     models: Sequence[Model], sample: SplitSample, settings: Sdf, context: Context
 ) -> list[BenchmarkedSdfs]:
     groups = [BenchmarkedSdfs(model, observed_sdf(model, sample) if model.factors else None) for model in models]
-    for method in SDF_METHODS if settings.method == "all" else (settings.method,):
+    for method in settings.methods:
         for group in groups:
             if method not in ("spca", "pls") and method in groups[0].latent:  # no model supervises it
                 group.latent[method] = groups[0].latent[method]
@@ -53,18 +54,18 @@ def fit_benchmarks(
             try:
                 group.latent[method] = latent_sdfs(method, group.model, sample, settings, context)
             except MethodError as error:
-                if settings.method != "all":
+                if settings.has_one_method:
                     raise
                 group.failures[method] = str(error)
                 context.warn("method_failed", f"{method} is left out. {error}")
     if not any(group.latent for group in groups):
-        raise MethodError(f"None of the methods can be computed. {groups[0].failures['spca']}")
+        raise MethodError(f"None of the methods can be computed. {groups[0].failures[settings.methods[0]]}")
     return groups
 
 
-def held_out_scores(groups: Sequence[BenchmarkedSdfs], sample: SplitSample) -> Floats:
+def held_out_scores(groups: Sequence[BenchmarkedSdfs]) -> Floats:
     """The demeaned held-out returns of every SDF's portfolio, from which the lags are chosen."""
-    returns = [candidate.returns[sample.n_training :] for group in groups for candidate in group.candidates]
+    returns = [candidate.held_out for group in groups for candidate in group.candidates]
     return centred(np.column_stack(returns))
 
 
@@ -95,12 +96,14 @@ def _change_beyond(
         weights = build_portfolios(boundary.search.estimator, training.returns, training.targets, boundary.beyond).sdf
     except MethodError:  # the lasso has no solution there
         return None
-    there = replace(here, weights=weights, returns=market.returns @ weights)
-    returns = np.column_stack([here.returns, there.returns])[sample.n_training if sample.n_held_out else 0 :]
+    in_sample, held_out = np.split(market.returns @ weights, [sample.n_training])
+    there = replace(here, training=in_sample, held_out=held_out)
+    returns = np.column_stack([one.held_out if sample.n_held_out else one.training for one in (here, there)])
     ratios = sharpe_ratios(returns)
     if group.observed and sample.n_held_out and np.isfinite(ratios).all():
         widened = [there if one is here else one for one in candidates]
-        before, after = (_compare(own, group.observed, sample, lags, settings)[1] for own in (candidates, widened))
+        later = sample.factors.take(slice(sample.n_training, None))
+        before, after = (_compare(own, group.observed, later, lags, settings)[1] for own in (candidates, widened))
         if before != after:
             return f"the diagnosis is {after}, not {before}"
     if abs(ratios[1] - ratios[0]) > 1 / np.sqrt(len(returns)):
@@ -109,19 +112,19 @@ def _change_beyond(
 
 
 def compare_with_benchmark(
-    group: BenchmarkedSdfs, sample: SplitSample, lags: int, settings: Sdf
+    group: BenchmarkedSdfs, later: Panel, lags: int, settings: Sdf
 ) -> tuple[list[Row], list[Row]]:
-    """The rows of results for one benchmark, and a diagnosis for each method."""
+    """The rows of results for one benchmark, and a diagnosis for each method. `later` is the factors out of sample."""
     observed = group.observed
     rows: list[Row] = []
     verdicts: list[Row] = []
     if observed is not None:
-        rows.append(_row(observed, group, sample, "the observed model is the benchmark, and is not tuned"))
-    why = "no periods are held out" if observed and not sample.n_held_out else "there is no model to compare with"
+        rows.append(_row(observed, group, "the observed model is the benchmark, and is not tuned"))
+    why = "no periods are held out" if observed and not later.n_periods else "there is no model to compare with"
     for method, sdfs in group.latent.items():
-        own = [_row(candidate, group, sample, why) for candidate in sdfs.candidates]
+        own = [_row(candidate, group, why) for candidate in sdfs.candidates]
         if observed is not None and np.isfinite([row["sharpe_out"] for row in own]).all():
-            figures, diagnosis = _compare(sdfs.candidates, observed, sample, lags, settings)
+            figures, diagnosis = _compare(sdfs.candidates, observed, later, lags, settings)
             own = [{**row, **extra, "reason": None} for row, extra in zip(own, figures, strict=True)]
             verdicts.append({"benchmark": group.benchmark, "model": method, "diagnosis": diagnosis})
         rows += own
@@ -130,32 +133,33 @@ def compare_with_benchmark(
 
 
 def _compare(
-    candidates: Sequence[Candidate], observed: Candidate, sample: SplitSample, lags: int, settings: Sdf
+    candidates: Sequence[Candidate], observed: Candidate, later: Panel, lags: int, settings: Sdf
 ) -> tuple[list[Row], Diagnosis]:
     """Compare one method's SDFs with the observed model, on the periods held out."""
-    held_out = slice(sample.n_training, None)
-    returns = np.column_stack([candidate.returns[held_out] for candidate in candidates])
+    returns = np.column_stack([candidate.held_out for candidate in candidates])
     try:
-        spanning = spanning_test(returns, sample.market(observed.positions).targets[held_out], lags, settings.seed)
+        spanning = spanning_test(
+            returns, later.values[:, later.find(observed.positions, "--factor")], lags, settings.seed
+        )
     except MethodError:
         raise MethodError(
-            f"The factors of the model '{observed.model}' do not vary independently in the {sample.n_held_out} periods "
-            "held out. Hold out more with --holdout, or name fewer factors."
+            f"The factors of the model '{observed.model}' do not vary independently in the {later.n_periods} periods "
+            f"held out. Hold out more with {'a shorter --window' if settings.window else '--holdout'}, or name "
+            "fewer factors."
         ) from None
-    test = compare_sharpe_ratios(returns, observed.returns[held_out], lags, settings.seed)
+    test = compare_sharpe_ratios(returns, observed.held_out, lags, settings.seed)
     columns = (test.differences, test.se, test.p_values, test.p_adjusted, spanning.statistic, spanning.p_value)
     figures = [dict(zip(COMPARISON, row, strict=True)) for row in zip(*columns, strict=True)]
     return figures, test.diagnosis(settings.significance, spanning if settings.inference == "robust" else None)
 
 
-def _row(candidate: Candidate, group: BenchmarkedSdfs, sample: SplitSample, reason: str) -> Row:
-    training, held_out = np.split(candidate.returns[:, None], [sample.n_training])
+def _row(candidate: Candidate, group: BenchmarkedSdfs, reason: str) -> Row:
     return {
         "model": candidate.model,
         "benchmark": group.benchmark,
         **candidate.parameters,
         "chosen": candidate.chosen,
-        "sharpe_in": sharpe_ratios(training)[0],
-        "sharpe_out": sharpe_ratios(held_out)[0] if sample.n_held_out else np.nan,
+        "sharpe_in": sharpe_ratios(candidate.training[:, None])[0],
+        "sharpe_out": sharpe_ratios(candidate.held_out[:, None])[0] if len(candidate.held_out) else np.nan,
         "reason": reason if candidate.weights.any() else "the SDF holds no asset at this penalty",
     }

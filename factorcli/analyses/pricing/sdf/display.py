@@ -7,7 +7,7 @@ import pandas as pd
 
 from factorcli.analyses.common.holdout import SplitSample
 from factorcli.commands.sdf import Sdf
-from factorcli.english import listed, plural
+from factorcli.english import listed, plural, sentences
 from factorcli.inputs.tables.panel import PERIODS_PER_YEAR
 from factorcli.reports.charts import Chart, Line, Lines
 from factorcli.settings.pricing import SDF_METHODS
@@ -52,14 +52,9 @@ def finding(results: pd.DataFrame, diagnoses: Mapping[str, str], sample: SplitSa
         return "The penalty is so large that the SDF holds no asset. Lower --penalty."
     method = latent["model"].iloc[0]
     if not diagnoses:
-        own = latent[latent["model"] == method]
-        row = own.sort_values("chosen", kind="stable", ascending=False).iloc[0]
-        rank = f" at rank {row['rank']}" if pd.notna(row["rank"]) else ""
-        held_out = f" and {row['sharpe_out']:.2f} out of it" if sample.n_held_out else ", which flatters it"
-        return (
-            f"The SDF of {method}{rank} has a Sharpe ratio ({unit}) of {row['sharpe_in']:.2f} in sample{held_out}. A "
-            "diagnosis needs a model of traded factors, and periods held out."
-        )
+        shown = latent["model"].unique() if settings.method != "all" else [method]
+        ratios = [_sharpe_ratios(latent[latent["model"] == name], unit, settings) for name in shown]
+        return sentences(*ratios, "A diagnosis needs a model of traded factors, and periods held out.")
     groups = {verdict: [name for name, found in diagnoses.items() if found == verdict] for verdict in VERDICTS}
     return " ".join(
         VERDICTS[verdict].format(
@@ -73,9 +68,22 @@ def finding(results: pd.DataFrame, diagnoses: Mapping[str, str], sample: SplitSa
     )
 
 
+def _sharpe_ratios(rows: pd.DataFrame, unit: str, settings: Sdf) -> str:
+    """Those of one method, at its preferred rank."""
+    row = rows.sort_values("chosen", kind="stable", ascending=False).iloc[0]
+    rank = f" at rank {row['rank']}" if pd.notna(row["rank"]) else ""
+    held_out = f" and {row['sharpe_out']:.2f} out of it" if pd.notna(row["sharpe_out"]) else ", which flatters it"
+    refitted = f", refitted on windows of {settings.window} periods" if settings.window else ""
+    return (
+        f"The SDF of {row['model']}{rank} has a Sharpe ratio ({unit}) of {row['sharpe_in']:.2f} in sample"
+        f"{held_out}{refitted}."
+    )
+
+
 def chart(results: pd.DataFrame, sample: SplitSample) -> Chart:
     scaled, unit = _annualised(results, sample)
-    column, where = ("sharpe_out", "on the periods held out") if sample.n_held_out else ("sharpe_in", "in sample")
+    has_holdout = results["sharpe_out"].notna().any()
+    column, where = ("sharpe_out", "on the periods held out") if has_holdout else ("sharpe_in", "in sample")
     plots = []
     for name, rows in list(scaled.dropna(subset=column).groupby("benchmark", sort=False, dropna=False))[:MOST_PLOTS]:
         ranked = rows["model"].isin(SDF_METHODS) & rows["rank"].notna()

@@ -14,7 +14,7 @@ from factorcli.commands.sdf import Sdf
 from factorcli.context import Context
 from factorcli.core.arrays import Floats
 from factorcli.core.pricing.mean_variance import tangency_weights
-from factorcli.core.pricing.sdf.estimators import Estimator, Method, Tuning, build_portfolios
+from factorcli.core.pricing.sdf.estimators import Estimator, Method, Portfolios, Tuning, build_portfolios
 from factorcli.errors import MethodError
 from factorcli.settings.pricing import RANKED, Model
 
@@ -28,8 +28,19 @@ class Candidate:
     chosen: bool
     positions: tuple[str, ...]
     weights: Floats
-    returns: Floats
-    """Over all periods."""
+    training: Floats
+    """Its returns in the periods that it was fitted to."""
+    held_out: Floats
+    """Its returns out of sample. With windows, each is that of the last portfolio fitted before it."""
+    held_out_sdf: Floats
+    latent: Floats | None = None
+    """(N, rank): the portfolios of its latent factors."""
+
+    @classmethod
+    def holding(cls, weights: Floats, returns: Floats, n_training: int, **description: Any) -> "Candidate":
+        training, held_out = np.split(returns @ weights, [n_training])
+        sdf = 1 - held_out + training.mean()
+        return cls(weights=weights, training=training, held_out=held_out, held_out_sdf=sdf, **description)
 
 
 @dataclass(frozen=True)
@@ -49,7 +60,8 @@ def observed_sdf(model: Model, sample: SplitSample) -> Candidate:
         )
     require_independence(factors[: sample.n_training], model.factors)
     weights = tangency_weights(factors[: sample.n_training])
-    return Candidate(model.name, {"rank": len(model.factors)}, True, model.factors, weights, factors @ weights)
+    description = {"model": model.name, "parameters": {"rank": len(model.factors)}, "positions": model.factors}
+    return Candidate.holding(weights, factors, sample.n_training, chosen=True, **description)
 
 
 def latent_sdfs(method: str, model: Model, sample: SplitSample, settings: Sdf, context: Context) -> LatentSdfs:
@@ -65,8 +77,8 @@ def latent_sdfs(method: str, model: Model, sample: SplitSample, settings: Sdf, c
         record_tuning(tuned, tunings, settings, context)
     candidates = []
     for tuning in tunings:
-        weights = _weights(estimator, training.returns, training.targets, tuning, first=tuning == tunings[0])
-        if weights is None:
+        portfolios = _portfolios(estimator, training.returns, training.targets, tuning, first=tuning == tunings[0])
+        if portfolios is None:
             context.warn(
                 "rank_not_reached",
                 f"{method} has no factor {tuning.rank} for {model.name or 'these assets'}: nothing is left to explain.",
@@ -74,20 +86,31 @@ def latent_sdfs(method: str, model: Model, sample: SplitSample, settings: Sdf, c
             continue
         described = parameters(method, tuning, market.n_assets)
         if method == "lasso":
-            described["select"] = np.count_nonzero(weights)
-        assets = sample.panel.columns
-        candidates.append(Candidate(method, described, tuning == best, assets, weights, market.returns @ weights))
+            described["select"] = np.count_nonzero(portfolios.sdf)
+        candidate = Candidate.holding(
+            portfolios.sdf,
+            market.returns,
+            sample.n_training,
+            model=method,
+            parameters=described,
+            chosen=tuning == best,
+            positions=sample.panel.columns,
+            latent=portfolios.latent,
+        )
+        candidates.append(candidate)
     scored = not np.isnan(tuned.scores).all()
     cells = tuned.cells(tuned.surface(targets), market.n_assets) if scored else None
     return LatentSdfs(candidates, cells, list(boundaries_of(tuned.search, best, training, ranks=False)))
 
 
-def _weights(estimator: Estimator, returns: Floats, targets: Floats, tuning: Tuning, *, first: bool) -> Floats | None:
+def _portfolios(
+    estimator: Estimator, returns: Floats, targets: Floats, tuning: Tuning, *, first: bool
+) -> Portfolios | None:
     """None for a rank that cannot be reached, unless it is the lowest asked for."""
     portfolios = build_portfolios(estimator, returns, targets, tuning)
     found = tuning.rank if portfolios.latent is None else portfolios.latent.shape[1]
     if estimator.method not in RANKED or found == tuning.rank:
-        return portfolios.sdf
+        return portfolios
     if first:
         raise MethodError(f"{estimator.method} finds only {found} factors here, not {tuning.rank}. Lower --rank.")
     return None

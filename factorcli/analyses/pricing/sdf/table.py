@@ -29,7 +29,7 @@ def table(report: Report) -> Table:
         "Sharpe ratios of stochastic discount factors",
         [_panel(report, benchmark, rows, math.sqrt(a_year or 1)) for benchmark, rows in by_benchmark],
         [f"{unit}, and are those of the portfolio that each stochastic discount factor (SDF) holds.", *_note(report)],
-        subtitle=notes.subtitle(report, f"{unit}.", labels.held_out(report)),
+        subtitle=notes.subtitle(report, f"{unit}.", _out_of_sample(report)),
         mark="Preferred by cross-validation.",
     )
 
@@ -79,6 +79,10 @@ def _sharpe_ratios(report: Report, rows: pd.DataFrame, scale: float) -> Iterator
     yield Column("In sample", scale * rows["sharpe_in"], RATIO, group="Sharpe ratio", main=not has_holdout)
     if has_holdout:
         yield Column("Out of sample", scale * rows["sharpe_out"], RATIO, group="Sharpe ratio", main=True)
+    if report.settings["window"] and scale != 1:  # The papers that refit on windows print them per period.
+        group = f"Per {notes.period(report)}"
+        yield Column("In sample", rows["sharpe_in"], RATIO, group=group)
+        yield Column("Out of sample", rows["sharpe_out"], RATIO, group=group)
 
 
 def _tests(report: Report, rows: pd.DataFrame, scale: float) -> Iterator[Column]:
@@ -109,4 +113,14 @@ def _note(report: Report) -> Iterator[str]:
     if diagnosis and results["benchmark"].nunique() == 1:
         yield f"Diagnosis of the observed model: {diagnosis}."
     yield notes.sample(report, "test asset")
-    yield labels.held_out(report)
+    yield _out_of_sample(report)
+
+
+def _out_of_sample(report: Report) -> str:
+    if not report.settings["window"]:
+        return labels.held_out(report)
+    start = notes.date(report.summary["holdout_start"])
+    return (
+        f"The fit in sample uses every period. Returns out of sample begin in {start}, and come from refits on "
+        f"{notes.windows(report)}."
+    )

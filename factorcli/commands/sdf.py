@@ -17,7 +17,7 @@ class Sdf(Command, WithTuning):
     summary_keys = "diagnosis:s"
     result_keys = "model:s rank:i sharpe_in:n sharpe_out:n"
 
-    method: str = option(Choice(*SDF_METHODS, "pca+rppca", "all"), "spca", "The estimator, or several side by side.")
+    method: str = option(Choice(*SDF_METHODS, "rppca+pca", "all"), "spca", "The estimator, or several side by side.")
     model: tuple[Model, ...] = option(
         NamedModel(), (), "A model of traded factors to diagnose. Default: one model, of --factor.", many=True
     )

@@ -32,7 +32,7 @@ def run(settings: Sdf, context: Context) -> Outcome:
     panel, factors = load_test_assets(settings, list(modelled) or settings.factor, context, modelled)
     doubt_total_returns(context)
     if settings.window:
-        settings = Sdf(**{name: getattr(settings, name) for name in Sdf.options} | {"holdout": 0.0})
+        settings = settings.replace(holdout=0.0)
         context.chose("holdout", 0.0)
     sample = split_sample(panel, factors, settings, context)
     models = settings.model or [Model("observed", factors.columns) if factors.columns else NO_MODEL]

@@ -56,7 +56,8 @@ def chained(jobs: Sequence[Job], out: Path | None, configured_out: Path | None) 
             if source.path == STDIN or (writer := by_folder.get(place.parent)) is None:
                 return Source(source.path, None, source.options)
             file = place.name
-        return JobTable(str(Path(out or "", writer.name, file)), None, source.options, writer.name, Path(file).stem)
+        path = Path(out or "", writer.name, file)
+        return JobTable(str(path), options=source.options, job=writer.name, table=path.stem)
 
     linked = [replace(job, settings=map_sources(job.settings, partial(resolved, job))) for job in jobs]
     endings = defaultdict(set)

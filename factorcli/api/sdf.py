@@ -12,7 +12,7 @@ from factorcli.api._types import DateLike, Input, Many, PathLike, Report
 def sdf(
     panel: Input,
     *,
-    method: Literal["spca", "pca", "pls", "rppca", "ridge", "lasso", "pca+rppca", "all"] = "spca",
+    method: Literal["spca", "pca", "pls", "rppca", "ridge", "lasso", "rppca+pca", "all"] = "spca",
     model: Many[str] = (),
     holdout: float | DateLike = 0.5,
     window: int | None = None,

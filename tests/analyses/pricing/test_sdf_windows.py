@@ -15,7 +15,9 @@ from tests.support import codes, monthly
 
 def following(report):
     rows = report.tables["sdf"]
-    return rows[rows["sample"] == "holdout"].set_index(["model", "rank", "date"])[["sdf", "portfolio_return"]]
+    return (
+        rows[rows["sample"] == "holdout"].set_index(["model", "rank", "date"])[["sdf", "portfolio_return"]].sort_index()
+    )
 
 
 def rppca_weights(returns, rank, penalty):

@@ -39,6 +39,7 @@ def load_rate_and_factors(
     names = settings.factor if isinstance(settings, WithFactors) else ()
     frequency = sampled_returns.frequency if sampled_returns.frequency in PERIODS_PER_YEAR else None
     observed = FactorFiles(WithReturns(panel=settings.panel, frequency=frequency, **options), names, context)
+    observed.check_summed()
     parts = observed.factors() if isinstance(settings, WithFactors) else []
     for part in parts:
         warn_of_offset(sampled_returns, part, (settings.shift or 0, settings.factor_shift or 0), context)

@@ -83,6 +83,15 @@ class FactorFiles:
             self.context.chose("factor", names)
         return [self._take(home, list(run)) for home, run in groupby(names, homes.get)]
 
+    def check_summed(self, others: Sequence[str] = ()) -> None:
+        """Each name of `--summed` must be a series of these files, or one of `others`."""
+        known = [*self.names, *others]
+        for name in self.settings.summed:
+            if name not in known:
+                raise DataError(f"No file has a series '{name}' (--summed). {suggest(name, known)}")
+            if not self.settings.frequency:
+                self.context.warn("option_ignored", "--summed has nothing to add up without --frequency.")
+
     def say_read(self, factors: Sequence[Panel], panel: Panel, context: Context) -> None:
         """Say which of `factors` came from which file, and how each file was joined to the panel."""
         for home, file in enumerate(self.files):

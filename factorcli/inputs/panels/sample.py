@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from factorcli.context import Context
 from factorcli.english import counted, some
-from factorcli.errors import DataError, suggest
+from factorcli.errors import DataError
 from factorcli.inputs.panels.align import align
 from factorcli.inputs.panels.calendars import on_common_days, resolve_sunday_weeks
 from factorcli.inputs.panels.compound import refuse_coarser_series
@@ -44,17 +44,24 @@ class Sample:
 
 
 def load_sample(
-    settings: WithReturns, context: Context, *, keep_periods: bool = False, flags: Mapping[str, str] | None = None
+    settings: WithReturns,
+    context: Context,
+    *,
+    keep_periods: bool = False,
+    flags: Mapping[str, str] | None = None,
+    more_files: bool = False,
 ) -> Sample:
     """Load the panel and its factors on their common periods.
 
     With `keep_periods` the panel keeps all its periods, and the factors have gaps where their files lack one.
+    `more_files` says that the caller reads others itself, which may hold a series that `--summed` names.
     """
     names = settings.factor if isinstance(settings, WithFactors) else ()
     loaded, observed = _load_files(settings, names, flags, context)
     observed.share_rate(loaded)
     borrowed = observed.borrow(loaded)
-    _check_summed(loaded, observed, settings, context)
+    if not more_files:
+        observed.check_summed(loaded.panel.columns)
     loaded = resolve_sunday_weeks(loaded, observed, context)
     own_rate = [settings.risk_free] if settings.risk_free in loaded.panel.columns and not observed.has_rate else []
     apart = [*own_rate, *(name for name in borrowed if name not in settings.asset)]
@@ -89,15 +96,6 @@ def load_sample(
     observed.say_read(factors, unjoined, context)
     unused = _unused_rate(loaded, observed, panel) if is_unknown and not n_spared else None
     return Sample(panel, _side_by_side(others) if others else None, unused)
-
-
-def _check_summed(loaded: LoadedPanel, observed: FactorFiles, settings: WithReturns, context: Context) -> None:
-    known = [*observed.names, *loaded.panel.columns]
-    # estimate and forecast read further files of their own, which may hold the series.
-    if isinstance(settings, WithTestAssets) and (unknown := [name for name in settings.summed if name not in known]):
-        raise DataError(f"No file has a series '{unknown[0]}' (--summed). {suggest(unknown[0], known)}")
-    if settings.summed and not settings.frequency:
-        context.warn("option_ignored", "--summed has nothing to add up without --frequency.")
 
 
 def _unused_factors(loaded: LoadedPanel, borrowed: Sequence[str], settings: WithReturns, context: Context) -> list[str]:

@@ -167,3 +167,9 @@ def test_a_sort_does_not_take_the_rate_twice():
     plain, with_rate = factorcli.sort(stocks, **settings), factorcli.sort(stocks, risk_free="RF", **settings)
     pd.testing.assert_frame_equal(with_rate.tables["portfolios"], plain.tables["portfolios"])
     assert codes(with_rate) - codes(plain) == {"already_excess"}
+
+
+@pytest.mark.parametrize("settings", [{}, {"factors": FACTORS}])
+def test_a_mistyped_change_is_refused_and_not_compounded(settings):
+    with pytest.raises(DataError, match=r"'F00' \(--summed\)"):
+        factorcli.estimate(TOTAL, rank=1, frequency="annual", summed="F00", **settings)

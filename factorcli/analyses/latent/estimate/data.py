@@ -15,9 +15,10 @@ from factorcli.settings.source import STDIN, Source
 
 def load_returns(settings: Estimate, context: Context) -> Panel:
     """The files of `--factors` are joined to the panel only for a risk-free rate."""
-    if settings.factors and not settings.risk_free:
+    more_files = bool(settings.factors) and not settings.risk_free
+    if more_files:
         settings = settings.replace(factors=None, factor_units=None, factor_shift=None)
-    return load_sample(settings, context).panel
+    return load_sample(settings, context, more_files=more_files).panel
 
 
 def load_observed_factors(panel: Panel, settings: Estimate, context: Context) -> list[Panel]:
@@ -34,6 +35,7 @@ def load_observed_factors(panel: Panel, settings: Estimate, context: Context) ->
     side = Context(cache=context.cache)  # Only its inputs and warnings are passed on.
     joined = []
     observed = FactorFiles(settings, (), side)
+    observed.check_summed(panel.columns)
     try:
         parts = observed.factors()
     except DataError as error:

@@ -77,6 +77,7 @@ def _factors_alone(assets: WithTestAssets, settings: CompareModels, context: Con
     if given := [flag_name(name) for name in ABOUT_ASSETS if getattr(settings, name) != settings.options[name].default]:
         context.warn("option_ignored", f"Without a PANEL of test assets, there is no use for {', '.join(given)}.")
     observed = FactorFiles(assets, settings.factor_names, context, _flags(settings))
+    observed.check_summed()
     first, *others = observed.factors()
     first = cut_periods(first, settings)
     observed.say_read([first, *others], first, context)

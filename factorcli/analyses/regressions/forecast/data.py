@@ -58,7 +58,12 @@ class ForecastData:
 def load_forecast_data(settings: Forecast, context: Context) -> ForecastData:
     """Targets and regressors may be series that `--asset` and `--exclude` keep from being predictors."""
     regresses = settings.method != "factor-var"
-    sample = load_sample(settings.replace(asset=None, exclude=None), context, keep_periods=not regresses)
+    sample = load_sample(
+        settings.replace(asset=None, exclude=None),
+        context,
+        keep_periods=not regresses,
+        more_files=bool(settings.targets),
+    )
     panel = sample.panel
     predictors = select_assets(panel, settings)
     calendar = _calendar(panel)

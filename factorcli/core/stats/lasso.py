@@ -4,6 +4,7 @@ The words are those of the lasso SDF (Kozak, Nagel and Santosh 2020). In a regre
 """
 
 import numpy as np
+from scipy.linalg.blas import dger
 from scipy.linalg.lapack import dpotrs, dtrtrs
 
 from factorcli.core.arrays import Floats
@@ -18,6 +19,8 @@ CANCELLING = 1e-4
 """Below this share the difference of variances loses its digits, so the share is recomputed from the returns."""
 PARALLEL = 1e-9
 """A pricing error that approaches the penalty at a lower rate than this never reaches it."""
+SMALLEST_PIVOT = 1e-7
+"""Sweeping a column with only this share of its variance outside the others' span loses seven of the 16 digits."""
 STEPS_PER_ASSET = 50
 """A guard against cycling. A path usually has only a few knots for each asset that it can hold."""
 
@@ -34,7 +37,48 @@ def lasso_path(returns: Floats, penalties: Floats) -> Floats:
 
 def regression_lasso(design: Floats, target: Floats, penalties: Floats) -> Floats:
     """The b that minimises |target - design b|^2 / (2 rows) + penalty |b|_1: (columns, len(penalties))."""
-    return _follow_path(_ActiveSet(design, target @ design / len(design), len(design)), penalties)
+    means = target @ design / len(design)
+    swept = _sweep_path(design.T @ design / len(design), means, penalties)
+    return _follow_path(_ActiveSet(design, means, len(design)), penalties) if swept is None else swept
+
+
+def _sweep_path(gram: Floats, means: Floats, penalties: Floats) -> Floats | None:
+    """The path by the sweep operator, or None if it meets a nearly collinear column, which needs `_follow_path`.
+
+    A knot costs one rank-one update of the whole table. That is several times faster for the few hundred columns of a
+    regression, and too slow for an SDF's thousands of assets. Until the next knot, start - penalty * slope is the
+    coefficient of a column that is swept in, and the covariance with the residual of one that is not.
+    """
+    table = np.asfortranarray(np.column_stack([gram, means, np.zeros(len(means))]))
+    start, slope = table[:, -2:].T
+    held_signs = np.zeros(len(means))
+    is_out = np.ones(len(means))
+    solutions = np.empty((len(means), len(penalties)))
+    wanted = np.argsort(penalties).tolist()
+    for _ in range(STEPS_PER_ASSET * (len(means) + 1)):
+        joining_signs = np.copysign(is_out, start)
+        rates = slope + joining_signs
+        knots = start / np.where(rates * (joining_signs - held_signs) > PARALLEL, rates, np.inf)
+        next_up = knots.argmax()
+        while wanted and penalties[wanted[-1]] >= knots[next_up]:
+            place = wanted.pop()
+            solutions[:, place] = np.where(is_out, 0, start - penalties[place] * slope)
+        if not wanted:
+            return solutions
+        pivot = table[next_up, next_up]
+        if is_out[next_up] and pivot <= SMALLEST_PIVOT * gram[next_up, next_up]:
+            return None
+        slope[next_up] = rates[next_up]
+        column = table[:, next_up].copy()
+        row = table[next_up] / pivot
+        dger(-1.0, column, row, a=table, overwrite_a=True)
+        table[:, next_up] = column / -pivot
+        table[next_up] = row
+        table[next_up, next_up] = 1 / pivot
+        slope[next_up] -= held_signs[next_up]
+        held_signs[next_up] = joining_signs[next_up]
+        is_out[next_up] = 1 - is_out[next_up]
+    return None
 
 
 def _follow_path(held: "_ActiveSet", penalties: Floats) -> Floats:

@@ -47,3 +47,17 @@ def test_the_regression_lasso_is_that_of_scikit_learn(seed, shape):
     design, target = 1 + rng.standard_normal(shape), rng.standard_normal(shape[0])
     penalties, _, slopes = lars_path(design, target, method="lasso", alpha_min=0.01)
     assert_allclose(regression_lasso(design, target, penalties), slopes, atol=1e-8)
+
+
+@given(SEEDS, st.sampled_from([(40, 10), (12, 30)]), st.sampled_from([0, 1e-6, 1e-3, 1]))
+def test_the_regression_lasso_is_optimal_with_columns_that_nearly_repeat(seed, shape, distance):
+    rng = np.random.default_rng(seed)
+    design = rng.standard_normal(shape) * rng.lognormal(size=shape[1])
+    mixes = np.column_stack([design[:, 0], design[:, 1] - design[:, 2]]) + distance * rng.standard_normal((shape[0], 2))
+    design = np.column_stack([design, mixes, np.zeros(shape[0])])
+    target = rng.standard_normal(shape[0])
+    penalties = np.geomspace(1e-4, 10, 20)
+    slopes = regression_lasso(design, target, penalties)
+    scores = design.T @ (target[:, None] - design @ slopes) / len(design) / penalties
+    assert np.abs(scores).max() <= 1 + 1e-5
+    assert_allclose(scores[slopes != 0], np.sign(slopes[slopes != 0]), atol=1e-5)

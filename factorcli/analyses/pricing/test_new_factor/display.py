@@ -39,7 +39,7 @@ def _slopes(results: pd.DataFrame, paths: pd.DataFrame, sample: ZooSample, setti
     blind = rest["factor"][rest["detectable"].isna()]
     unseen = f"These assets could not show a slope of any size for {listed(blind)}." if len(blind) else ""
     stability = _stability(tested, paths, "sdf_slope", "adds")
-    return sentences(opening, verdict, stability, _power(rest, "detectable", "a slope", ",.2f"), unseen)
+    return sentences(opening, verdict, stability, unseen, _power(tested, "adds", "detectable", "a slope", ",.2f"))
 
 
 def _alphas(results: pd.DataFrame, paths: pd.DataFrame, sample: ZooSample, settings: TestNewFactor) -> str:
@@ -62,7 +62,7 @@ def _alphas(results: pd.DataFrame, paths: pd.DataFrame, sample: ZooSample, setti
         verdict = f"{', and '.join(clauses)}{_others(rest)}."
     else:
         verdict = f"{rest['factor'].iloc[0]} is not shown to." if len(rest) == 1 else "none is shown to."
-    power = _power(rest, "alpha_detectable", "an alpha", ".2%", per_period(sample.panel))
+    power = _power(tested, "has_alpha", "alpha_detectable", "an alpha", ".2%", per_period(sample.panel))
     return sentences(opening, verdict, _stability(tested, paths, "alpha", "has_alpha"), power)
 
 
@@ -77,12 +77,13 @@ def _others(rest: pd.DataFrame) -> str:
     return f"; {rest['factor'].iloc[0]} is not shown to" if len(rest) == 1 else "; the others are not shown to"
 
 
-def _power(rest: pd.DataFrame, column: str, effect: str, spec: str, unit: str = "") -> str:
+def _power(tested: pd.DataFrame, verdict: str, column: str, effect: str, spec: str, unit: str = "") -> str:
     """The smallest effect that would have been found, among the factors for which none was."""
-    known = rest.dropna(subset=column)
+    known = tested[~tested[verdict]].dropna(subset=column)
     if known.empty:
         return ""
-    whom = known["factor"].iloc[0] if len(known) == 1 else f"the median of {len(known)} factors with none"
+    which = "factors" if len(known) == len(tested) else "other factors"
+    whom = known["factor"].iloc[0] if len(known) == 1 else f"the median of the {len(known)} {which}"
     return would_have_found(f"For {whom}, {effect}", known[column].median(), spec, unit)
 
 

@@ -56,7 +56,8 @@ def covariances(returns: Floats, factors: Floats) -> Floats:
     rows = complete_periods(factors)
     if rows.sum() < 2:
         return np.full((returns.shape[1], factors.shape[1]), np.nan)
-    return returns[rows].T @ (factors[rows] - factors[rows].mean(axis=0)) / (rows.sum() - 1)
+    deviations = np.where(rows[:, None], factors - factors[rows].mean(axis=0), 0)
+    return returns.T @ deviations / (rows.sum() - 1)
 
 
 def selections(design: Floats, target: Floats, penalties: Floats) -> list[Indices]:

@@ -35,10 +35,13 @@ def lasso_path(returns: Floats, penalties: Floats) -> Floats:
     return _follow_path(_ActiveSet(returns - means, means, len(returns) - 1), penalties)
 
 
-def regression_lasso(design: Floats, target: Floats, penalties: Floats) -> Floats:
-    """The b that minimises |target - design b|^2 / (2 rows) + penalty |b|_1: (columns, len(penalties))."""
+def regression_lasso(design: Floats, target: Floats, penalties: Floats, gram: Floats | None = None) -> Floats:
+    """The b that minimises |target - design b|^2 / (2 rows) + penalty |b|_1: (columns, len(penalties)).
+
+    `gram` is design'design / rows, for a caller with several targets.
+    """
     means = target @ design / len(design)
-    swept = _sweep_path(design.T @ design / len(design), means, penalties)
+    swept = _sweep_path(design.T @ design / len(design) if gram is None else gram, means, penalties)
     return _follow_path(_ActiveSet(design, means, len(design)), penalties) if swept is None else swept
 
 

@@ -89,11 +89,14 @@ def fold_errors(zoo: FactorZoo, held_out: Mask, grids: dict[int, Floats], *, own
     design, targets = zoo.cross_section(~held_out)
     test_design, test_targets = zoo.cross_section(held_out)
     centre = design.mean(axis=0)
+    design -= centre
+    test_design -= centre
+    gram = design.T @ design / len(design)
     errors = {}
     for column, grid in grids.items():
         target = targets[:, column]
-        slopes = regression_lasso(design - centre, target, grid)
-        misses = test_targets[:, [column]] - target.mean() - (test_design - centre) @ slopes
+        slopes = regression_lasso(design, target, grid, gram)
+        misses = test_targets[:, [column]] - target.mean() - test_design @ slopes
         errors[column] = misses.var(axis=0) if own_intercept else np.mean(misses**2, axis=0)
     return errors
 

@@ -97,8 +97,9 @@ def traded_factors(rng: np.random.Generator, window: pd.DataFrame, analyse: Anal
 def experiments(returns: pd.DataFrame, analyse: Analyse, significance: float) -> list[Experiment]:
     if (window := full_window(returns)) is None:
         return []
-    arguments = Population.of(window.to_numpy(), N_ZOO_ASSETS), analyse, significance
-    traded = design_experiment(
-        "test-new-factor", "traded", traded_factors, TRADED_ROWS, (window, analyse, significance)
-    )
-    return [design_experiment("test-new-factor", "zoo", new_factors, ROWS, arguments), traded]
+    resampled = Population.of(window.to_numpy(), N_ZOO_ASSETS), analyse, significance
+    by_year = window, analyse, significance
+    return [
+        design_experiment("test-new-factor", "zoo", new_factors, ROWS, resampled),
+        design_experiment("test-new-factor", "traded, reordered years", traded_factors, TRADED_ROWS, by_year),
+    ]

@@ -58,6 +58,7 @@ def estimate(
     demean: bool = True,
     standardize: bool | None = None,
     max_rank: int | None = None,
+    long_run: Literal["corrected", "plain"] | None = None,
     inference: Literal["robust", "published"] = "robust",
     significance: float = 0.05,
     threshold: Literal["soft", "hard", "scad"] = "soft",

@@ -55,6 +55,7 @@ def two_sample(
     demean: bool = True,
     standardize: bool | None = None,
     max_rank: int | None = None,
+    long_run: Literal["corrected", "plain"] | None = None,
     inference: Literal["robust", "published"] = "robust",
     significance: float = 0.05,
     lags: int | Literal["auto"] | None = None,

@@ -4,10 +4,10 @@ from factorcli.commands import LATENT, Command
 from factorcli.errors import UsageError
 from factorcli.settings.declare import flag_name, option, with_default
 from factorcli.settings.kinds import Choice, Flag, Integer, Number
+from factorcli.settings.long_run import WithWandering
 from factorcli.settings.returns import WithGroups
 from factorcli.settings.shared import (
     WithDraws,
-    WithInference,
     WithLags,
     WithLatentSample,
     WithNoiseCovariance,
@@ -18,9 +18,7 @@ FIRST_MEND_BELOW, MEND_BELOW = 0.001, 0.05
 """The default of --mend-below under published inference, which was that of release 0.1.0, and under robust."""
 
 
-class Estimate(
-    Command, WithLatentSample, WithInference, WithNoiseCovariance, WithLags, WithDraws, WithGroups, WithWorkers
-):
+class Estimate(Command, WithLatentSample, WithWandering, WithNoiseCovariance, WithDraws, WithGroups, WithWorkers):
     """Estimate latent factors and loadings, with their standard errors and confidence regions.
 
     Says what each factor is: its largest loadings, its mean loading by --groups, and its correlation with --factors.
@@ -81,3 +79,5 @@ class Estimate(
         if self.lags and not (self.intervals and self.inference == "robust"):
             other = "--inference published" if self.intervals else "--no-intervals"
             raise UsageError(f"--lags is for robust intervals. Leave out either --lags or {other}.")
+        if self.long_run == "corrected" and not self.intervals:
+            raise UsageError("--long-run is for robust intervals. Leave out either --long-run or --no-intervals.")

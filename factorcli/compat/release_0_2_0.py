@@ -2,10 +2,12 @@
 
 from factorcli.commands.test_new_factor import TestNewFactor
 from factorcli.compat.release import AS_RECORDED, Default, Release
+from factorcli.settings.long_run import WithWandering
 from factorcli.settings.models import WithIdentification
 from factorcli.settings.stocks import WithWeightedMeans
 
 DEFAULTS = (
+    Default(WithWandering, "long_run", "plain"),
     Default(TestNewFactor, "common_periods", False),
     Default(TestNewFactor, "lags", AS_RECORDED),
     Default(WithIdentification, "identification_lags", "shared"),

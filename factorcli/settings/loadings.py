@@ -3,6 +3,7 @@
 from factorcli.errors import UsageError
 from factorcli.settings.declare import option
 from factorcli.settings.kinds import Flag
+from factorcli.settings.long_run import WithWandering
 from factorcli.settings.shared import (
     WithAdjustment,
     WithInference,
@@ -22,7 +23,7 @@ class WithLoadingInference(WithLatentSample, WithInference, WithLags, WithWorker
             raise UsageError("The published formulas allow no serial correlation. Drop --lags, or --inference.")
 
 
-class WithLoadingTests(WithLoadingInference, WithNoiseCovariance, WithAdjustment, WithVerdict):
+class WithLoadingTests(WithLoadingInference, WithWandering, WithNoiseCovariance, WithAdjustment, WithVerdict):
     """The threshold is for the published tests alone."""
 
     by_rank: bool = option(Flag(), True, "Repeat the tests at each plausible rank.")

@@ -12,6 +12,7 @@ from factorcli.analyses.common.lags import resolve_lags
 from factorcli.analyses.latent.estimate import display
 from factorcli.analyses.latent.estimate.parts import Part
 from factorcli.analyses.latent.fit import Latent
+from factorcli.analyses.latent.wandering import wandering_bandwidth
 from factorcli.commands.estimate import Estimate
 from factorcli.context import Context
 from factorcli.core.latent.intervals.published import published_uncertainty
@@ -19,6 +20,7 @@ from factorcli.core.latent.intervals.rank_uncertainty import allow_for_rank_unce
 from factorcli.core.latent.intervals.regions import Regions, Uncertainty
 from factorcli.core.latent.intervals.robust import robust_uncertainty
 from factorcli.core.latent.intervals.unbalanced import UnbalancedErrors
+from factorcli.core.latent.loadings.wandering import wandering_of
 from factorcli.core.latent.residuals import loading_scores
 from factorcli.core.latent.unbalanced.fit import UnbalancedFit
 from factorcli.english import some
@@ -83,6 +85,9 @@ def _uncertainty(latent: Latent, settings: Estimate, context: Context) -> Uncert
         found = UnbalancedErrors(fit, settings.threshold_constant, lags).uncertainty()
     else:
         found = robust_uncertainty(fit, settings.threshold_constant, lags, wide=settings.wide_intervals)
+    if bandwidth := wandering_bandwidth(latent.panel, settings, context):
+        covariances = wandering_of(fit, lags, bandwidth).widened(found.loadings.covariances)
+        found = replace(found, loadings=replace(found.loadings, covariances=covariances))
     if settings.rank_word == "auto" and latent.criteria and latent.criteria.dominant < fit.rank:
         return allow_for_rank_uncertainty(found, fit, latent.criteria.dominant)
     return found

@@ -42,6 +42,9 @@ def run(settings: TestBreak, context: Context) -> Outcome:
         **regime_summary(latent.panel, split),
         **verdict_counts(results["p_value"], results["p_adjusted"], settings.significance),
     }
+    if breaks.test.wandering is not None:
+        ratios = breaks.test.wandering.ratios[results["statistic"].notna()]
+        summary["variance_ratio"] = float(ratios.mean())
     charts = display.charts(results, tables.get("groups"), settings)
     return Outcome(summary, results, display.finding(summary, results, settings), tables, charts=charts)
 

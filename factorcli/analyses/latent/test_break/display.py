@@ -18,6 +18,8 @@ def finding(summary: dict[str, Any], results: pd.DataFrame, settings: TestBreak)
         when = f"between {summary['start']}:{summary['before_end']} and {summary['after_start']}:{summary['end']}"
     else:
         when = f"at some date from {summary['start']} to {summary['end']}"
+    if "variance_ratio" in summary:
+        when += ", by more than they ordinarily wander,"
     counts = (
         f"Loadings on {tested_factors(summary)} changed {when} for {summary['n_rejected']:,} of "
         f"{counted(summary['n_tests'], 'asset')} at {at_level(settings.significance)}"

@@ -6,6 +6,7 @@ import numpy as np
 
 from factorcli.analyses.latent.fit import Latent
 from factorcli.analyses.latent.loadings import fit_for_inference, score_lags
+from factorcli.analyses.latent.wandering import wandering_bandwidth
 from factorcli.commands.test_break import TestBreak
 from factorcli.context import Context
 from factorcli.core.arrays import Floats, Indices
@@ -20,8 +21,8 @@ from factorcli.core.stats.hypothesis_tests import HypothesisTest
 from factorcli.errors import MethodError
 
 SEARCH_REGIMES = 4
-"""When the date is unknown, loadings may differ among this many equal subsamples while the control components are
-estimated, so that a break is not mistaken for a component. A rule of thumb: each subsample costs degrees of freedom."""
+"""When the date is unknown, loadings may differ among this many equal subsamples while the control components and
+the wandering are estimated, so that a break is mistaken for neither. A rule of thumb: each costs degrees of freedom."""
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,8 @@ def find_breaks(latent: Latent, split: int | None, settings: TestBreak, context:
             test = UnbalancedBreak(fit, with_unbalanced_controls(fit, control_rank, regimes), lags)
         else:
             test = RobustBreak(with_controls(fit, control_rank, regimes), lags, fit.rank)
+        if bandwidth := wandering_bandwidth(latent.panel, settings, context):
+            test.allow_for_wandering(regimes, lags, bandwidth)
     if split is not None:
         return Breaks(test, test.at(split))
     grid = candidate_splits(test)

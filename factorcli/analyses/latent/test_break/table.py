@@ -10,6 +10,7 @@ from factorcli.analyses.latent.columns import (
 )
 from factorcli.analyses.latent.loadings import tested_factors
 from factorcli.analyses.latent.test_break.outputs import clearest_first
+from factorcli.analyses.latent.wandering import wandering_note
 from factorcli.reports.report import Report
 from factorcli.reports.table.formats import PERCENT, SHARE, WHOLE
 from factorcli.reports.table.model import Column, Panel, Table
@@ -26,6 +27,7 @@ def table(report: Report) -> Table:
         "The absolute change is the norm of the change in loadings, which is the volatility per "
         f"{notes.period(report)} that it adds. The relative change divides it by the norm of the full-sample loadings.",
         notes.latent_inference(report, "The tests"),
+        wandering_note(report),
         adjustment(report),
         rejections(report, "assets"),
         notes.sample(report),

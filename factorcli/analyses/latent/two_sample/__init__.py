@@ -21,9 +21,11 @@ from factorcli.analyses.latent.two_sample.all_pairs import (
 from factorcli.analyses.latent.two_sample.checks import check_pairs, warn_of_noise_bias
 from factorcli.analyses.latent.two_sample.comparisons import Comparisons, listed_pairs
 from factorcli.analyses.latent.two_sample.names import fitted_positions, named_pairs
+from factorcli.analyses.latent.wandering import wandering_bandwidth
 from factorcli.commands.two_sample import TwoSample
 from factorcli.context import Context
 from factorcli.core.latent.loadings.pairs import PairTest, PublishedPairs, RobustPairs
+from factorcli.core.latent.loadings.wandering import wandering_of
 from factorcli.core.latent.noise_covariance import NoiseCovariance
 from factorcli.core.latent.rank import shared
 from factorcli.core.stats.hypothesis_tests import HypothesisTest
@@ -72,7 +74,9 @@ def _pair_test(latent: Latent, settings: TwoSample, context: Context) -> PairTes
         return PublishedPairs(NoiseCovariance(fit, settings.threshold, settings.threshold_constant), scales)
     noise_bias = settings.rank == "auto" if settings.noise_bias is None else settings.noise_bias
     context.chose("noise_bias", noise_bias)
-    return RobustPairs(fit, scales, score_lags(latent, fit, settings, context), noise_bias)
+    lags = score_lags(latent, fit, settings, context)
+    bandwidth = wandering_bandwidth(latent.panel, settings, context)
+    return RobustPairs(fit, scales, lags, noise_bias, wandering_of(fit, lags, bandwidth) if bandwidth else None)
 
 
 def _check_sensitivity(

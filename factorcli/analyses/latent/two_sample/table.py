@@ -4,6 +4,7 @@ from factorcli.analyses.common import notes
 from factorcli.analyses.latent.columns import adjustment, by_rank_panels, rejections, statistic_columns
 from factorcli.analyses.latent.loadings import tested_factors
 from factorcli.analyses.latent.two_sample.comparisons import listed_pairs
+from factorcli.analyses.latent.wandering import wandering_note
 from factorcli.reports.report import Report
 from factorcli.reports.table.formats import PERCENT
 from factorcli.reports.table.model import Column, Panel, Table
@@ -18,6 +19,7 @@ def table(report: Report) -> Table:
         f"The null hypothesis is that two assets have the same loadings on {tested_factors(report.summary)}.",
         f"Distance is the systematic volatility per {notes.period(report)} of a position long one and short the other.",
         notes.latent_inference(report, "The tests"),
+        wandering_note(report),
         adjustment(report),
         rejections(report, "pairs"),
         "An asset's closest match is the one with the smallest statistic." if report.settings["all_pairs"] else "",

@@ -11,6 +11,7 @@ from factorcli.core.latent.fit import FactorFit
 from factorcli.core.latent.loadings.factor_error import FactorError, factor_error
 from factorcli.core.latent.loadings.non_missing import SPARE_PERIODS, cohorts_of, lacks_noise
 from factorcli.core.latent.loadings.scores import ScoreTest, invert_each
+from factorcli.core.latent.loadings.wandering import Wandering, estimate_wandering
 from factorcli.core.latent.noise_covariance import NoiseCovariance, residual_variances
 from factorcli.core.stats.distributions import chi_square_p_value
 from factorcli.core.stats.hypothesis_tests import HypothesisTest
@@ -59,6 +60,17 @@ class BreakTest(ABC):
         self.control_rank = self.rank + controls.shape[1]
         self.residuals = np.zeros((fit.n_assets, fit.n_periods))
         """Orthogonal to the factors over each asset's non-missing cells."""
+        self._period_weights = np.ones(fit.n_periods)
+        self.wandering: Wandering | None = None
+
+    def allow_for_wandering(self, regimes: Indices, lags: int, bandwidth: int) -> None:
+        """From now on, judge a change by how much the loadings wander within the (T,) `regimes`."""
+        weights = self._period_weights[:, None]
+
+        def residuals(assets: slice) -> Floats:
+            return weights * self.residuals[assets].T
+
+        self.wandering = estimate_wandering(self.fit, residuals, weights * self.factors, regimes, lags, bandwidth)
 
     def at(self, splits: int | Indices) -> HypothesisTest[Floats]:
         """Test every asset at one split, or each at its own."""
@@ -67,7 +79,8 @@ class BreakTest(ABC):
             statistic[assets] = test.statistic
             p_value[assets] = test.p_value
         statistic[self.noiseless] = p_value[self.noiseless] = np.nan
-        return HypothesisTest(statistic, p_value)
+        found = HypothesisTest(statistic, p_value)
+        return found if self.wandering is None else self.wandering.applied(found)
 
     def regimes(self, splits: int | Indices) -> Regimes:
         loadings = np.full((2, self.fit.n_assets, self.rank), np.nan)

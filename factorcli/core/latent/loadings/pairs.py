@@ -12,6 +12,7 @@ from factorcli.core.latent.fit import FactorFit
 from factorcli.core.latent.loadings.factor_error import factor_error
 from factorcli.core.latent.loadings.non_missing import NO_NOISE, SPARE_PERIODS
 from factorcli.core.latent.loadings.scores import ScoreTest, invert_each
+from factorcli.core.latent.loadings.wandering import Wandering
 from factorcli.core.latent.noise_covariance import NoiseCovariance, residual_variances
 from factorcli.core.latent.unbalanced.fit import UnbalancedFit
 from factorcli.core.stats.distributions import chi_square_p_value
@@ -107,7 +108,14 @@ class RobustPairs(PairTest):
     when their eigenvalues are almost tied. See docs/methods/score-tests.md.
     """
 
-    def __init__(self, fit: FactorFit, scales: Floats | None = None, lags: int = 0, noise_bias: bool = False) -> None:
+    def __init__(
+        self,
+        fit: FactorFit,
+        scales: Floats | None = None,
+        lags: int = 0,
+        noise_bias: bool = False,
+        wandering: Wandering | None = None,
+    ) -> None:
         """`noise_bias` allows for the assets' noise in the factors, which no number of periods averages out."""
         super().__init__(fit, scales)
         error = factor_error(fit)
@@ -117,6 +125,8 @@ class RobustPairs(PairTest):
         self._correlated = CORRELATED_WEIGHT * error.asset_variances.T
         self._own = self.scales * _own_noise(fit)
         self._noise_bias = noise_bias
+        self._wandering = wandering
+        self._variances = residual_variances(fit) * self.scales**2
 
     def with_noise_bias(self) -> "RobustPairs":
         """The same test under `noise_bias`, sharing all that has been computed."""
@@ -133,7 +143,10 @@ class RobustPairs(PairTest):
             rotation = self._rotation_variances * scores**2
             return rotation + self._correlated @ exposures**2 + own if self._noise_bias else rotation
 
-        return self._score_test(differences, sums, extra)
+        test = self._score_test(differences, sums, extra)
+        if self._wandering is None:
+            return test
+        return self._wandering.of_differences(first, second, self._variances).applied(test)
 
 
 def _own_noise(fit: FactorFit) -> Floats:

@@ -12,6 +12,15 @@ settings.register_profile(
 )
 settings.load_profile("quick")
 
+# No test may address a publisher. Until `mirror` has started, downloads go to a port on which nothing listens.
+os.environ["FACTORCLI_MIRROR"] = "http://127.0.0.1:9"
+
+
+@pytest.fixture(scope="session", autouse=True)
+def own_cache(tmp_path_factory):
+    """Subprocesses inherit it, so the user's own downloads are neither read nor changed."""
+    os.environ["FACTORCLI_CACHE"] = str(tmp_path_factory.mktemp("cache"))
+
 
 @pytest.fixture(scope="session", autouse=True)
 def one_blas_thread():

@@ -5,6 +5,8 @@ root=$(cd "$(dirname "$0")/.." && pwd)
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 cd "$scratch"
+# Nothing listens on this port, so that no config can address a publisher.
+export FACTORCLI_MIRROR=http://127.0.0.1:9 FACTORCLI_CACHE="$scratch/cache"
 
 "${PYTHON:-python3}" -m venv env
 pip() { env/bin/python -m pip --quiet "$@"; }

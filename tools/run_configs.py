@@ -4,6 +4,7 @@ It starts a study, runs every config, and checks what they stored and the report
 """
 
 import contextlib
+import os
 import subprocess
 import sysconfig
 import tempfile
@@ -24,6 +25,8 @@ def run(*arguments: str | Path) -> None:
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as study, contextlib.chdir(study):
+        # Nothing listens on this port, so that no config can address a publisher.
+        os.environ.update(FACTORCLI_MIRROR="http://127.0.0.1:9", FACTORCLI_CACHE=str(Path(study, "cache")))
         subprocess.run([PROGRAM, "init", study], check=True)
         configs = sorted(Path("configs").glob("*.yaml"))
         for config in configs:

@@ -21,7 +21,7 @@ EXCLUDE = " --exclude leaves a column out."
 FACTOR_FLAGS = {"units": "--factor-units", "shift": "--factor-shift"}
 READING_FLAG = re.compile(
     rf"(?<![\w-])(?P<flag>{'|'.join(map(flag_name, Reading.options))})(?![\w-])"
-    r"(?: (?!(?:and|or|if|to|was|gives)\b)(?P<value>'[^']*'|[^\s']*[^\s'.,;:)]))?"
+    r"(?:[ =](?!(?:and|or|if|to|was|gives)\b)(?P<value>'[^']*'|[^\s']*[^\s'.,;:)]))?"
 )
 """A reading flag in a message, and its value unless the sentence simply goes on."""
 

@@ -60,7 +60,9 @@ def _cells(vector: Any) -> Any:
 
 
 def _unmasked(values: Any) -> Any:
-    return np.ma.filled(values.astype(float), np.nan) if np.ma.isMaskedArray(values) else np.asarray(values)
+    """R's NA is a signalling NaN, on which NumPy's arithmetic warns, so it becomes an ordinary one."""
+    values = np.ma.filled(values.astype(float), np.nan) if np.ma.isMaskedArray(values) else np.asarray(values)
+    return np.where(np.isnan(values), np.nan, values) if values.dtype.kind == "f" else values
 
 
 def _integer64(values: Any, attributes: Attributes) -> Any:

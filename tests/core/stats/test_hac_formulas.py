@@ -96,3 +96,7 @@ def test_the_long_run_covariance_of_several_sets_of_scores():
     expected = np.einsum("tnj,ts,snk->njk", scores, weight_matrix(20, 4), scores) / 20
     np.testing.assert_allclose(hac.long_run_covariance(scores, 4), expected)
     np.testing.assert_allclose(hac.long_run_variance(scores, 4), np.einsum("njj->nj", expected))
+
+
+def test_automatic_lags_stop_at_a_quarter_of_the_sample():
+    assert hac.automatic_lags(np.linspace(-1, 1, 40)) == 10

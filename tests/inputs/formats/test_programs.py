@@ -287,3 +287,10 @@ def test_sizes_that_a_file_only_declares_are_refused(write, monkeypatch):
     for content in (saved.rds(sequence), mat(True, s={"R": np.zeros((500, 500))}), crsp_sas(n_rows=10**6)):
         with pytest.raises(DataError, match="limit"):
             read(write(content))
+
+
+def test_arithmetic_on_rs_missing_value_is_silent():
+    missing = np.array([0x7FF00000000007A2], np.uint64).view(float)
+    table = r_table(saved.rds(saved.r_frame({"x": r_object(np.append(missing, 0.5))}, 2)), "a.rds", Reading())
+    with np.errstate(invalid="raise"):
+        np.testing.assert_array_equal(table.cells(0).to_numpy(zero_copy_only=False) + 1, [np.nan, 1.5])

@@ -63,3 +63,9 @@ def limit_threads(threads: int | None) -> Iterator[None]:
     else:
         with _SHARED_LIMIT.held(threads), _pools(shared=False).limit(limits=threads):
             yield
+
+
+def thread_limit() -> int | None:
+    """The limit that is in force, for a library that keeps threads of its own."""
+    with _SHARED_LIMIT.lock:
+        return min(_SHARED_LIMIT.in_force, default=None)

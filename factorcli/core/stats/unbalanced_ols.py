@@ -13,6 +13,7 @@ import numpy as np
 from factorcli.core.arrays import Floats, Indices, Mask, blocks, outer
 from factorcli.core.stats.ols import is_invertible, with_intercept
 from factorcli.core.stats.tolerances import COLLINEAR_LENGTH
+from factorcli.errors import MethodError
 
 FEWEST_DF = 5
 """A squared t-ratio has a finite variance only from this many degrees of freedom."""
@@ -49,6 +50,34 @@ class AssetBatch:
         coordinates = self.returns[:, None] @ self.basis
         coefficients = coordinates @ np.linalg.inv(self.triangle).swapaxes(1, 2)
         return coefficients[:, 0], self.returns - (coordinates @ self.basis.swapaxes(1, 2))[:, 0]
+
+
+@dataclass(frozen=True)
+class GappedRegressions:
+    """n series of length T, each regressed on the same p regressors over its own non-missing rows."""
+
+    coefficients: Floats  # (n, p)
+    residuals: Floats  # (T, n), zero in the gaps
+    inverses: Floats  # (n, p, p): each series' (X'X)^-1
+    lengths: Indices  # (n,)
+
+    def classical_variances(self) -> Floats:
+        """The coefficients' variances under homoskedasticity, (n, p)."""
+        variances = np.sum(self.residuals**2, axis=0) / (self.lengths - self.coefficients.shape[1])
+        return variances[:, None] * self.inverses.diagonal(axis1=1, axis2=2)
+
+
+def regress_with_gaps(series: Floats, regressors: Floats, complaint: str) -> GappedRegressions:
+    """By the normal equations. Regressors that are collinear over any series' rows raise MethodError(complaint)."""
+    non_missing = ~np.isnan(series)
+    scales = np.maximum(np.linalg.norm(regressors, axis=0), np.finfo(float).tiny)
+    inverses = invert_grams(weighted_grams(regressors / scales, non_missing), non_missing.any(axis=0))
+    if np.isnan(inverses).any():
+        raise MethodError(complaint)
+    inverses /= np.outer(scales, scales)
+    coefficients = np.einsum("npq,qn->np", inverses, regressors.T @ np.nan_to_num(series))
+    residuals = np.nan_to_num(series - regressors @ coefficients.T)
+    return GappedRegressions(coefficients, residuals, inverses, non_missing.sum(axis=0))
 
 
 def asset_batches(returns: Floats, factors: Floats, wanted: Mask | None = None) -> Iterator[AssetBatch]:

@@ -5,13 +5,14 @@ and the slopes are averaged. Without gaps every figure equals that of `two_pass.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from factorcli.core.arrays import Floats
 from factorcli.core.pricing.two_pass import COLLINEAR_BETAS
 from factorcli.core.stats.ols import demean
-from factorcli.core.stats.unbalanced_ols import GappedRegressions, regress_with_gaps
+from factorcli.core.stats.unbalanced_ols import GappedRegressions, regress_with_gaps, weighted_grams
 
 JACKKNIFE_GROUPS = 23
 """A rule of thumb: more groups give a steadier bias, and each costs a second pass. A prime cuts across the seasons."""
@@ -83,19 +84,27 @@ class UnbalancedTwoPass:
         bread = self.second.inverses.diagonal(axis1=1, axis2=2)[:, self.n_rates :]
         return 1 / np.maximum(np.mean(bread * noise, axis=0), np.finfo(float).tiny)
 
-    def bias(self) -> Floats:
-        """(P,): the bias that errors in the betas give the estimates, by Quenouille's (1956) jackknife.
+    @cached_property
+    def attenuation(self) -> Floats:
+        """(P, P): errors in the betas shrink the expected estimates from g to g - attenuation @ g.
 
-        Each group of periods in turn is left out of the betas, and the second pass is run again on all periods. The
-        groups interleave, so that each has a share of a short life.
+        It is Quenouille's (1956) jackknife. Each group of periods in turn is left out of the betas, and the full
+        sample's X is regressed on the X that results. The groups interleave, so that each has a share of a short life.
         """
         groups = np.arange(len(self.returns)) % JACKKNIFE_GROUPS
-        estimates = []
+        present = (~np.isnan(self.returns)).astype(float)
+        slopes = []
         for group in np.unique(groups):
             first = _first_pass(self.returns[groups != group], self.centred_factors[groups != group])
-            design = _design(first, zero_beta=bool(self.n_rates))
-            estimates.append(regress_with_gaps(self.returns.T, design, COLLINEAR_BETAS).coefficients.mean(axis=0))
-        return (len(estimates) - 1) * (np.mean(estimates, axis=0) - self.estimates)
+            noisier = _design(first, zero_beta=bool(self.n_rates))
+            moments = np.tensordot(present, noisier[:, :, None] * self.design[:, None], 1)
+            slopes.append(np.linalg.solve(weighted_grams(noisier, present.T), moments).mean(axis=0))
+        return (len(slopes) - 1) * (np.eye(self.design.shape[1]) - np.mean(slopes, axis=0))
+
+    def corrected(self) -> tuple[Floats, Floats]:
+        """The estimates with their attenuation undone, (P,), and the robust influence function of those, (T, P)."""
+        undo = np.linalg.inv(np.eye(self.design.shape[1]) - self.attenuation)
+        return undo @ self.estimates, self.robust_influence() @ undo.T
 
     def _through_betas(self, derivatives: Floats) -> Floats:
         """The (T, P) influence of the betas on a mean over periods, whose sum has these (N, P, K) derivatives."""

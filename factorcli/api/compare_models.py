@@ -14,6 +14,7 @@ def compare_models(
     *,
     model: Many[str] = (),
     non_traded: Many[str | int] = (),
+    safeguards: bool = True,
     factor: Many[str | int] = (),
     missing: Literal["auto", "em", "median", "drop-assets", "drop-periods", "error"] = "auto",
     out: PathLike | None = None,

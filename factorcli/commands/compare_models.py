@@ -1,12 +1,12 @@
 from factorcli.commands import PRICING, Command
 from factorcli.errors import UsageError, suggest
 from factorcli.settings.declare import option, with_default
-from factorcli.settings.kinds import Text
+from factorcli.settings.kinds import Flag, Text
 from factorcli.settings.models import WithIdentification, WithWeighting
 from factorcli.settings.pricing import Model, NamedModel, WithTestAssets
 from factorcli.settings.reading import Reading
 from factorcli.settings.returns import WithFactors, WithPanel, WithRange
-from factorcli.settings.sections import OBSERVED
+from factorcli.settings.sections import METHOD, OBSERVED
 from factorcli.settings.shared import Missing, WithGaps
 from factorcli.settings.source import Source
 
@@ -30,6 +30,13 @@ class CompareModels(Command, WithWeighting, Reading, WithRange, WithFactors, Wit
     non_traded: tuple[str, ...] = option(
         Text("NAME"), (), "A factor that is not a return, to be mimicked by the test assets.", group=OBSERVED, many=True
     )
+    safeguards: bool = option(
+        Flag(),
+        True,
+        "Allow for a short sample and for persistent returns in each test, and let no model win by its Sharpe ratio "
+        "unless any test assets identify it.",
+        group=METHOD,
+    )
     factor: tuple[str, ...] = with_default(WithFactors, "factor", (), "A factor to add to every model.")
     missing: Missing = WithTestAssets.options["missing"]  # type: ignore[assignment]
 
@@ -37,6 +44,10 @@ class CompareModels(Command, WithWeighting, Reading, WithRange, WithFactors, Wit
     def models(self) -> dict[str, tuple[str, ...]]:
         """Each model's factors, by its name."""
         return {model.name: tuple(dict.fromkeys((*self.factor, *model.factors))) for model in self.model}
+
+    @property
+    def corrects_tests(self) -> bool:
+        return self.safeguards and self.inference == "robust"
 
     @property
     def factor_names(self) -> tuple[str, ...]:

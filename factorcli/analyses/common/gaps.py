@@ -18,6 +18,9 @@ from factorcli.settings.shared import WithGaps
 
 FEWEST_PERIODS = 3
 """The fewest that leave a residual after a mean and one factor."""
+FEW_DROPPED = 0.2
+"""Where a test of pricing could keep the gaps, `--missing auto` drops the assets that have them only if they are at
+most this share. A rule of thumb: it gives up a few assets for a balanced panel."""
 
 
 @dataclass(frozen=True)
@@ -123,30 +126,36 @@ def require_feasible_rank(panel: Panel, rank: int | None, demean: bool) -> None:
 
 def _without_thin(panel: Panel, rank: int, demean: bool, context: Context) -> Panel:
     """Leave out assets and periods with too few values to estimate `rank` loadings or factors."""
+    remedy = "Lower --rank, or choose other periods."
+    panel = without_thin(panel, min(2 * (rank + 1), panel.n_periods), rank + 1, f"rank {rank}", remedy, context)
+    require_feasible_rank(panel, rank, demean)
+    return panel
+
+
+def without_thin(
+    panel: Panel, fewest_periods: int, fewest_assets: int, purpose: str, remedy: str, context: Context
+) -> Panel:
+    """Leave out the assets with under `fewest_periods` values, and the periods with under `fewest_assets`."""
     non_missing = ~np.isnan(panel.values)
     rows = np.ones(panel.n_periods, bool)
     columns = np.ones(panel.n_assets, bool)
-    least = min(2 * (rank + 1), panel.n_periods)
     while True:
-        columns &= non_missing[rows].sum(axis=0) >= least
-        enough = non_missing[:, columns].sum(axis=1) > rank
+        columns &= non_missing[rows].sum(axis=0) >= fewest_periods
+        enough = non_missing[:, columns].sum(axis=1) >= fewest_assets
         if enough[rows].all():
             break
         rows &= enough
     if not rows.any() or not columns.any():
-        raise DataError(f"{panel.name} has too many gaps for {rank} factors. Lower --rank, or choose other periods.")
-    for kept, labels, noun, most in (
-        (columns, panel.columns, "assets", least - 1),
-        (rows, panel.labels, "periods", rank),
+        raise DataError(f"{panel.name} has too many gaps for {purpose}. {remedy}")
+    for kept, labels, noun, fewest in (
+        (columns, panel.columns, "assets", fewest_periods),
+        (rows, panel.labels, "periods", fewest_assets),
     ):
         if dropped := [label for label, keep in zip(labels, kept, strict=True) if not keep]:
             context.sample[f"thin_{noun}_dropped"] = dropped
             context.warn(
                 f"thin_{noun}_dropped",
-                f"Left out {len(dropped)} {noun} with at most {most} values, too few for rank {rank}: {some(dropped)}.",
+                f"Left out {len(dropped)} {noun} with at most {fewest - 1} values, too few for {purpose}: "
+                f"{some(dropped)}.",
             )
-    if rows.all() and columns.all():
-        return panel
-    panel = panel.take(rows, columns)
-    require_feasible_rank(panel, rank, demean)
-    return panel
+    return panel if rows.all() and columns.all() else panel.take(rows, columns)

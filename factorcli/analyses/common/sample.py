@@ -1,6 +1,6 @@
 """Test assets and observed factors on the same periods, and the checks that such a sample must pass."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
@@ -31,13 +31,23 @@ class _WithTradedFactors(WithTestAssets):
 
 
 def load_test_assets(
-    settings: WithTestAssets, names: Sequence[str], context: Context, flags: Mapping[str, str] | None = None
+    settings: WithTestAssets,
+    names: Sequence[str],
+    context: Context,
+    flags: Mapping[str, str] | None = None,
+    *,
+    is_traded: Callable[[str], bool] = lambda name: True,
 ) -> tuple[Panel, Panel]:
-    """The assets, and the factors in `names`, or all of them. Both still have their gaps."""
+    """The assets, and the factors in `names`, or all of them. Both still have their gaps.
+
+    `is_traded` says which factors the command takes for returns.
+    """
     values = {name: getattr(settings, name) for name in WithTestAssets.options}
     values["missing"] = "em" if settings.missing == "observed" else settings.missing  # Either keeps the gaps.
     kind = _WithTradedFactors if settings.factors_are_traded else WithTestAssets
-    sample = load_sample(kind(**{**values, "factor": tuple(dict.fromkeys(names))}), context, flags=flags)
+    sample = load_sample(
+        kind(**{**values, "factor": tuple(dict.fromkeys(names))}), context, flags=flags, is_traded=is_traded
+    )
     context.choices.pop("factor", None)
     if sample.factors and sample.unused_rate:
         _warn_of_included_rate(sample.panel, sample.factors, sample.unused_rate, context)
@@ -113,8 +123,12 @@ def complete_sample(panel: Panel, factors: Panel, settings: WithGaps, context: C
     return panel, factors
 
 
+def fewest_periods(n_factors: int) -> int:
+    return max(FEWEST_PERIODS, PERIODS_PER_FACTOR * n_factors + SPARE_PERIODS)
+
+
 def require_usable(factors: Panel) -> None:
-    require_periods(factors, max(FEWEST_PERIODS, PERIODS_PER_FACTOR * factors.n_assets + SPARE_PERIODS))
+    require_periods(factors, fewest_periods(factors.n_assets))
     require_variation(factors)
 
 

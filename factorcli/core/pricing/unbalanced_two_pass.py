@@ -13,6 +13,7 @@ from factorcli.core.arrays import Floats
 from factorcli.core.pricing.two_pass import COLLINEAR_BETAS
 from factorcli.core.stats.ols import demean
 from factorcli.core.stats.unbalanced_ols import GappedRegressions, regress_with_gaps, weighted_grams
+from factorcli.errors import MethodError
 
 JACKKNIFE_GROUPS = 23
 """A rule of thumb: more groups give a steadier bias, and each costs a second pass. A prime cuts across the seasons."""
@@ -20,6 +21,7 @@ COLLINEAR_IN_A_LIFE = (
     "Over the periods of some asset, a factor is constant or a combination of the others, so that asset has no betas. "
     "Drop short series with --max-missing, or leave the factor out."
 )
+ALL_NOISE = "Noise accounts for all the spread in some of the betas, so no confidence set can correct for it."
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,15 @@ class UnbalancedTwoPass:
     @property
     def sdf_slopes(self) -> Floats:
         return self.factor_precision @ self.premia
+
+    def r2(self) -> tuple[float, float]:
+        """1 - Q / Q0 of each asset's mean over its own periods, and the variance of the fitted means over theirs.
+
+        The two agree without gaps. With gaps the second can exceed 1.
+        """
+        means = np.nanmean(self.returns, axis=0)
+        unexplained = np.mean((means - self.fitted_means) ** 2)
+        return float(1 - unexplained / means.var()), float(self.fitted_means.var() / means.var())
 
     def period_influence(self) -> Floats:
         return self.second.coefficients - self.estimates
@@ -103,7 +114,10 @@ class UnbalancedTwoPass:
 
     def corrected(self) -> tuple[Floats, Floats]:
         """The estimates with their attenuation undone, (P,), and the robust influence function of those, (T, P)."""
-        undo = np.linalg.inv(np.eye(self.design.shape[1]) - self.attenuation)
+        kept = np.eye(self.design.shape[1]) - self.attenuation
+        if np.linalg.eigvals(kept).real.min() <= 0:
+            raise MethodError(ALL_NOISE)
+        undo = np.linalg.inv(kept)
         return undo @ self.estimates, self.robust_influence() @ undo.T
 
     def _through_betas(self, derivatives: Floats) -> Floats:

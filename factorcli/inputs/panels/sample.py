@@ -1,7 +1,7 @@
 """From settings to the panel and observed factors that an analysis works on."""
 
 import shlex
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -50,11 +50,13 @@ def load_sample(
     keep_periods: bool = False,
     flags: Mapping[str, str] | None = None,
     more_files: bool = False,
+    is_traded: Callable[[str], bool] = lambda name: True,
 ) -> Sample:
     """Load the panel and its factors on their common periods.
 
     With `keep_periods` the panel keeps all its periods, and the factors have gaps where their files lack one.
-    `more_files` says that the caller reads others itself, which may hold a series that `--summed` names.
+    `more_files` says that the caller reads others itself, which may hold a series that `--summed` names. `is_traded`
+    says which factors it takes for returns.
     """
     names = settings.factor if isinstance(settings, WithFactors) else ()
     loaded, observed = _load_files(settings, names, flags, context)
@@ -74,7 +76,7 @@ def load_sample(
     factors = observed.factors() if isinstance(settings, WithFactors) else []
     rates = _risk_free(loaded, panel, observed, settings, context)
     if settings.risk_free:
-        warn_of_spared(loaded, panel, borrowed, context)
+        warn_of_spared(loaded, panel, list(filter(is_traded, borrowed)), context)
     else:
         warn_without_rate(loaded, observed.names, bool(factors), settings, context)
     # A return that reaches across a holiday must not stand beside a filled one for that day.

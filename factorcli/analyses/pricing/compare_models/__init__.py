@@ -1,9 +1,11 @@
 """`compare-models`: every pair of models, by squared Sharpe ratio and by cross-sectional R², on one sample."""
 
 from factorcli.analyses.common.summary import sample_summary
+from factorcli.analyses.common.wording import per_period
 from factorcli.analyses.pricing.compare_models import display, outputs
 from factorcli.analyses.pricing.compare_models.data import load_model_set
-from factorcli.analyses.pricing.compare_models.fits import compare_pairs, measure_models, warn_of_models
+from factorcli.analyses.pricing.compare_models.fits import measure_models, warn_of_models
+from factorcli.analyses.pricing.compare_models.pairs import compare_pairs
 from factorcli.analyses.pricing.compare_models.ranking import rank_models
 from factorcli.commands.compare_models import CompareModels
 from factorcli.context import Context
@@ -20,7 +22,7 @@ def run(settings: CompareModels, context: Context) -> Outcome:
     return Outcome(
         summary=summary | outputs.verdicts(rankings),
         results=results,
-        finding=display.finding(rankings, settings),
+        finding=display.finding(rankings, results, per_period(model_set.factors), settings),
         tables=outputs.stored_tables(model_set, models),
         charts=display.charts(model_set, models),
     )

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from factorcli.analyses.common.lags import resolve_lags
+from factorcli.analyses.common.lags import lags_are_automatic, resolve_lags
 from factorcli.analyses.common.sample import (
     complete_sample,
     load_test_assets,
@@ -17,6 +17,7 @@ from factorcli.analyses.pricing.identification import identification_lags
 from factorcli.commands.compare_models import CompareModels
 from factorcli.context import Context
 from factorcli.core.pricing.specification.tradable import Mimicking, mimic
+from factorcli.core.stats.hac import default_lags
 from factorcli.core.stats.ols import independent_of
 from factorcli.inputs.panels.align import align
 from factorcli.inputs.panels.observed import FactorFiles
@@ -52,12 +53,22 @@ def load_model_set(settings: CompareModels, context: Context) -> ModelSet:
     if settings.panel is None:
         panel, factors = None, _factors_alone(assets, settings, context)
     else:
-        loaded = load_test_assets(assets, settings.factor_names, context, _flags(settings))
+        loaded = load_test_assets(
+            assets,
+            settings.factor_names,
+            context,
+            _flags(settings),
+            is_traded=lambda name: name not in settings.non_traded,
+        )
         panel, factors = complete_sample(*loaded, settings, context)
     models = {name: factors.find(names, "--model") for name, names in settings.models.items()}
     for name, columns in models.items():
         require_independence(factors.values[:, columns], settings.models[name])
     lags = resolve_lags(settings, factors, lambda: factors.values - factors.values.mean(axis=0), context)
+    if settings.corrects_tests and lags_are_automatic(settings, factors):
+        # Real factors' returns persist for months, too faintly for a short sample to ask for the lags that this needs.
+        lags = max(lags, default_lags(factors.n_periods))
+        context.chose("lags", lags)
     portfolios = Mimicking.of_traded(factors.values)
     reasons = Failures()
     if panel and settings.non_traded:

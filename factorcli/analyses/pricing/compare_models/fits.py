@@ -1,6 +1,7 @@
-"""Each model's own figures, and the test of each pair."""
+"""Each model's own figures."""
 
-from itertools import combinations
+from collections.abc import Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -11,11 +12,9 @@ from factorcli.analyses.pricing.failures import Failures, join_reasons, obstacle
 from factorcli.commands.compare_models import CompareModels
 from factorcli.context import Context
 from factorcli.core.arrays import Floats
-from factorcli.core.pricing.specification.comparison import Comparison, compare_r2, compare_squared_sharpe
-from factorcli.core.pricing.specification.fit import cross_sectional_r2, specification_tests
+from factorcli.core.pricing.specification.fit import cross_sectional_r2, r2_by_weighting, specification_tests
 from factorcli.core.pricing.specification.identification import rank_score_tests
 from factorcli.core.pricing.specification.inference import standard_errors
-from factorcli.core.pricing.specification.nesting import overlap
 from factorcli.core.pricing.specification.squared_sharpe import squared_sharpe, unbiased_squared_sharpe
 from factorcli.core.pricing.two_pass import fit_two_pass
 from factorcli.english import listed
@@ -24,15 +23,8 @@ from factorcli.inputs.tables.panel import Panel
 
 MODEL_COLUMNS = (
     "model", "factors", "sharpe2", "sharpe2_adjusted", "sharpe2_se", "r2", "r2_se", "specification_p_value",
-    "identification_p_value", "reason",
+    "identification_p_value", "r2_ols", "r2_gls", "unidentified", "reason",
 )  # fmt: skip
-PAIR_COLUMNS = (
-    "model_a", "model_b", "measure", "relation", "difference", "se", "p_value", "better", "wald", "wald_p_value",
-    "normal_p_value", "grs", "grs_p_value", "reason",
-)  # fmt: skip
-NESTED = "The difference of nested models is not normal, so it has no standard error: the test is of the added factors."
-SAME = "The two models span the same factors, so there is nothing to test."
-NO_GRS = "GRS is only for the alphas of traded factors."
 NO_ASSETS = "The R² needs a PANEL of test assets."
 MIMICKED = "The correction for bias does not hold for mimicking portfolios."
 
@@ -50,11 +42,34 @@ def measure_models(model_set: ModelSet, settings: CompareModels) -> pd.DataFrame
             r2 = reasons.attempt("r2", lambda: _r2_figures(panel, factors, model_set, singular, settings), obstacle)
         else:
             r2 = {"reason": NO_ASSETS}
+        weak = _unidentified(model_set, settings.models[name], columns, settings)
         parts = [sharpe or {}, r2 or {}]
         reason = join_reasons([*reasons.values(), *(part.get("reason") for part in parts)])
-        return {"model": name, "factors": ",".join(settings.models[name]), **parts[0], **parts[1], "reason": reason}
+        return {
+            "model": name,
+            "factors": ",".join(settings.models[name]),
+            **parts[0],
+            **parts[1],
+            "unidentified": ",".join(weak) or None,
+            "reason": reason,
+        }
 
     return pd.DataFrame([row(*model) for model in model_set.models.items()]).reindex(columns=MODEL_COLUMNS)
+
+
+def _unidentified(model_set: ModelSet, names: Sequence[str], columns: list[int], settings: CompareModels) -> list[str]:
+    """The factors that `test-model` would not identify. If only its joint test fails, the weakest of them."""
+    if model_set.panel is None:
+        return []
+    factors = model_set.factors.values[:, columns]
+    try:
+        scores = rank_score_tests(model_set.panel.values, factors, model_set.rank_lags, zero_beta=False)
+    except MethodError:  # There are fewer assets than factors.
+        return list(names)
+    p_values = np.array([test.p_value for test in scores.by_factor])
+    is_weak = p_values >= settings.significance
+    is_weak[p_values.argmax()] |= scores.joint.p_value >= settings.significance
+    return list(compress(names, is_weak))
 
 
 def _sharpe_figures(model_set: ModelSet, columns: list[int]) -> dict[str, Any]:
@@ -74,7 +89,9 @@ def _r2_figures(
     fit = fit_two_pass(panel.values, factors, settings.weighting, zero_beta=True)
     measure = cross_sectional_r2(fit)
     tests = None if singular else specification_tests(fit, model_set.lags, settings.guarded_at)
+    both = r2_by_weighting(panel.values, factors, with_gls=not singular)
     return {
+        **{f"r2_{weighting}": value for weighting, value in both.items()},
         "r2": measure.value,
         "r2_se": float(standard_errors(measure.influence, model_set.lags)),
         "specification_p_value": tests.distance.p_value if tests else np.nan,
@@ -92,51 +109,15 @@ def warn_of_models(model_set: ModelSet, models: pd.DataFrame, settings: CompareM
             f"The test assets do not identify {listed(weak)} beside a zero-beta rate, so a high R² there is no "
             "evidence. test-model --zero-beta shows which factor is weak.",
         )
+    if settings.safeguards and (
+        weak := [f"{row.unidentified} in {row.model}" for row in models.dropna(subset="unidentified").itertuples()]
+    ):
+        context.warn(
+            "not_identified",
+            f"The test assets do not identify {listed(weak)}, so no higher Sharpe ratio there is taken as a win: the "
+            "mean of a factor that is no return is arbitrary. If every factor is a return, leave out the assets.",
+        )
     lacking = models["sharpe2"].isna() | (models["r2"].isna() & (model_set.panel is not None))
     if lacking.any():
         reason = join_reasons(list(models["reason"][lacking]))
         context.warn("not_computed", f"Some figures of {listed(list(models['model'][lacking]))} are null. {reason}")
-
-
-def compare_pairs(model_set: ModelSet, models: pd.DataFrame, settings: CompareModels) -> pd.DataFrame:
-    figures = models.set_index("model")
-    rows = [
-        _pair_row(model_set, figures.loc[list(pair)], measure, settings)
-        for measure in (("sharpe2", "r2") if model_set.panel else ("sharpe2",))
-        for pair in combinations(model_set.models, 2)
-    ]
-    return pd.DataFrame(rows).reindex(columns=PAIR_COLUMNS)
-
-
-def _pair_row(model_set: ModelSet, pair: pd.DataFrame, measure: str, settings: CompareModels) -> dict[str, Any]:
-    a, b = pair.index
-    reasons = Failures()
-    parts = overlap(model_set.factors.values, model_set.models[a], model_set.models[b])
-    row = {"model_a": a, "model_b": b, "measure": measure, "relation": parts.relation, "better": "unknown"}
-
-    def compare() -> Comparison:
-        if measure == "r2" and model_set.panel:
-            return compare_r2(
-                model_set.panel.values, model_set.factors.values, parts, settings.weighting, model_set.lags
-            )
-        return compare_squared_sharpe(model_set.portfolios, parts, model_set.lags)
-
-    found = reasons.attempt("test", compare, join_reasons(list(pair["reason"][pair[measure].isna()])))
-    if found is None:
-        return row | {"reason": reasons["test"]}
-    if found.unshared is None:
-        return row | {"difference": 0.0, "better": "neither", "reason": SAME}
-    row |= {"difference": found.difference, "wald": found.unshared.statistic, "wald_p_value": found.unshared.p_value}
-    row |= {"grs": found.grs.statistic, "grs_p_value": found.grs.p_value} if found.grs else {}
-    if parts.relation == "nested":
-        leader = a if parts.only_a else b
-        p_value = (found.grs if found.grs and settings.inference == "published" else found.unshared).p_value
-    else:
-        leader = a if found.difference > 0 else b
-        earlier = [found.unshared.p_value, *([pair["specification_p_value"].min()] if measure == "r2" else [])]
-        p_value = max([found.normal_p_value, *(p for p in earlier if p >= settings.significance)])
-        row |= {"se": found.se, "normal_p_value": found.normal_p_value}
-    is_identified = measure != "r2" or pair.loc[leader, "identification_p_value"] < settings.significance
-    better = leader if p_value < settings.significance and is_identified else "neither"
-    reason = join_reasons([NESTED if parts.relation == "nested" else None, None if found.grs else NO_GRS])
-    return row | {"p_value": p_value, "better": better, "reason": reason}

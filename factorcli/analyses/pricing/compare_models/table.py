@@ -14,6 +14,8 @@ FIGURES = {
     "sharpe2": ("Squared Sharpe ratio", DECIMAL),
     "sharpe2_adjusted": ("Adjusted for bias", DECIMAL),
     "r2": ("Cross-sectional R² (%)", SHARE),
+    "r2_ols": ("R² by OLS (%)", SHARE),
+    "r2_gls": ("R² by GLS (%)", SHARE),
     "specification_p_value": ("Specification p-value", P_VALUE),
     "identification_p_value": ("Identification p-value", P_VALUE),
 }
@@ -22,12 +24,16 @@ DIFFERENCES = {"sharpe2": "Differences in squared Sharpe ratios", "r2": "Differe
 
 def table(report: Report) -> Table:
     models = report.tables["models"]
-    figures = [Column(label, models[key], form) for key, (label, form) in FIGURES.items() if models[key].notna().any()]
+    given = models.dropna(axis=1, how="all").columns.drop(f"r2_{report.settings['weighting']}", errors="ignore")
+    figures = [Column(label, models[key], form) for key, (label, form) in FIGURES.items() if key in given]
     panels = [
         Panel("The models", [Column("", models["model"])], figures, reasons=models.get("reason"), transposed=True)
     ]
     for measure, pairs in report.results.groupby("measure", sort=False):
-        panels += [_pairs(measure, pairs), _triangle(measure, pairs, list(models["model"]))]
+        panels += [
+            _pairs(measure, pairs, report.settings["significance"]),
+            _triangle(measure, pairs, list(models["model"])),
+        ]
     members = [f"Model {row.model} has {listed(row.factors.split(','))}." for row in models.itertuples()]
     summary = report.summary
     subtitle = sentences(
@@ -41,7 +47,7 @@ def table(report: Report) -> Table:
     return Table("Comparisons of factor models", panels, [*members, *_note(report)], subtitle=subtitle)
 
 
-def _pairs(measure: str, pairs: pd.DataFrame) -> Panel:
+def _pairs(measure: str, pairs: pd.DataFrame, significance: float) -> Panel:
     """The screen has room for a row to each pair."""
     columns = [
         Column("Relation", pairs["relation"]),
@@ -56,7 +62,8 @@ def _pairs(measure: str, pairs: pd.DataFrame) -> Panel:
         Column("Better", pairs["better"]),
     ]
     names = [Column("First", pairs["model_a"]), Column("Second", pairs["model_b"])]
-    reasons = pairs["reason"].where(pairs["p_value"].isna()) if "reason" in pairs else None
+    is_barred = pairs["better"].eq("neither") & (pairs["p_value"] < significance)
+    reasons = pairs["reason"].where(pairs["p_value"].isna() | is_barred) if "reason" in pairs else None
     return Panel(DIFFERENCES[measure], names, columns, reasons=reasons, only="screen")
 
 
@@ -82,6 +89,8 @@ def _note(report: Report) -> Iterator[str]:
         f"Squared Sharpe ratios are per {notes.period(report)}, and differences are of the adjusted ones where both "
         "exist (Barillas, Kan, Robotti and Shanken 2020)."
     )
+    if settings.get("safeguards") and settings["inference"] == "robust":
+        yield "The p-values are corrected for the length of the sample."
     if settings["non_traded"]:
         yield f"Mimicking portfolios stand for {listed(settings['non_traded'])}."
     if report.tables["models"]["r2"].notna().any():

@@ -51,7 +51,9 @@ def run(settings: RiskPremia, context: Context) -> Outcome:
 def _problem(settings: RiskPremia, context: Context) -> Problem:
     controls = list(dict.fromkeys(settings.control))
     wanted = [*settings.factor, *controls] if settings.factor else []
-    panel, factors = load_test_assets(settings, wanted, context, dict.fromkeys(controls, "--control"))
+    panel, factors = load_test_assets(
+        settings, wanted, context, dict.fromkeys(controls, "--control"), is_traded=lambda name: False
+    )
     if not settings.zero_beta:
         doubt_total_returns(context)
     factors.find(controls, "--control")

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from factorcli.analyses.common.gaps import FEW_DROPPED
 from factorcli.analyses.common.sample import (
     doubt_total_returns,
     factors_for,
@@ -18,9 +19,6 @@ from factorcli.core.stats.windows import Calendar
 from factorcli.inputs.panels.gaps import apply_gap_rule
 from factorcli.inputs.tables.panel import Panel
 
-FEW_ASSETS = 0.2
-"""`--missing auto` drops the assets with gaps if they are at most this share. A rule of thumb: it gives up a few assets
-for a balanced panel."""
 FILLS = ("em", "median")
 
 
@@ -49,7 +47,7 @@ def _resolve_missing(panel: Panel, settings: TestAlpha, context: Context) -> Pan
         return panel
     share = np.isnan(panel.values).any(axis=0).mean()
     is_published = settings.inference == "published" and not settings.latent
-    drop = share <= (0 if settings.window else 1 if is_published else FEW_ASSETS)
+    drop = share <= (0 if settings.window else 1 if is_published else FEW_DROPPED)
     context.chose("missing", "drop-assets" if drop else "observed")
     if drop and context.sample.pop("n_cells_missing", 0):
         return apply_gap_rule(panel, settings.replace(missing="drop-assets", outliers=None), context)

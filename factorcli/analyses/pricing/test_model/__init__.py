@@ -1,25 +1,29 @@
 """`test-model`: whether a model of observed factors is identified, whether it is rejected, and its premia."""
 
+import numpy as np
+
 from factorcli.analyses.common.lags import resolve_lags
-from factorcli.analyses.common.sample import complete_sample, doubt_total_returns, load_test_assets
+from factorcli.analyses.common.sample import doubt_total_returns
 from factorcli.analyses.common.summary import sample_summary
 from factorcli.analyses.pricing.identification import identification_lags
 from factorcli.analyses.pricing.test_model import checks, display, outputs
+from factorcli.analyses.pricing.test_model.data import load
 from factorcli.analyses.pricing.test_model.fits import run_model_tests, screen
 from factorcli.analyses.pricing.test_model.results import factor_rows, model_summary, rows_of_dropped
 from factorcli.commands.test_model import TestModel
 from factorcli.context import Context
 from factorcli.core.pricing.two_pass import fit_two_pass
+from factorcli.core.pricing.unbalanced_two_pass import fit_unbalanced_two_pass
 from factorcli.reports.outcome import Outcome
 
 
 def run(settings: TestModel, context: Context) -> Outcome:
-    panel, factors = complete_sample(*load_test_assets(settings, settings.factor, context), settings, context)
-    context.chose("factor", factors.columns)
+    panel, factors = load(settings, context)
     if not settings.zero_beta:
         doubt_total_returns(context)
     checks.require_testable(panel, factors, settings)
-    ols = fit_two_pass(panel.values, factors.values, zero_beta=settings.zero_beta)
+    two_passes = fit_unbalanced_two_pass if np.isnan(panel.values).any() else fit_two_pass
+    ols = two_passes(panel.values, factors.values, zero_beta=settings.zero_beta)
     lags = resolve_lags(settings, panel, ols.robust_influence, context)
     steps = screen(panel, factors, lags, settings, context)
     dropped = [factors.columns[step.dropped] for step in steps if step.dropped is not None]

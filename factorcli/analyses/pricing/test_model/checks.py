@@ -28,13 +28,13 @@ def require_testable(panel: Panel, factors: Panel, settings: TestModel) -> None:
 
 
 def warn(model: ModelTests, results: pd.DataFrame, settings: TestModel, context: Context) -> None:
-    rely = " Rely on its confidence set." if model.sets else ""
     if weak := list(results["factor"][~results["identified"]]):
+        remedy = "leave it out" if model.has_gaps else "try --drop-useless"
         like = "a constant or the other factors'" if settings.zero_beta else "zero or the other factors'"
         context.warn(
             "not_identified",
             f"The betas on {listed(weak)} cannot be told from {like} betas, so that premium and its standard errors "
-            f"mean nothing.{rely} Add test assets that are exposed, or try --drop-useless.",
+            f"mean nothing. Add test assets that are exposed, or {remedy}.",
         )
     if model.fit and settings.weighting == "ols":
         is_noisy = results["identified"] & (model.fit.beta_strength() < NOISY_BETAS)

@@ -6,32 +6,48 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.common.wording import at_level, per_period
+from factorcli.analyses.common.wording import at_level, per_period, would_have_found
 from factorcli.analyses.pricing.test_model.fits import ModelTests
+from factorcli.analyses.pricing.test_model.wording import sets_without_their_estimates
 from factorcli.commands.test_model import TestModel
 from factorcli.core.arrays import Floats
 from factorcli.core.stats.distributions import normal_critical
-from factorcli.english import listed, plural
+from factorcli.english import listed, plural, sentences
 from factorcli.reports.charts import Chart, Dots, Line, Lines
 
 
 def finding(model: ModelTests, results: pd.DataFrame, summary: Mapping[str, Any], settings: TestModel) -> str:
-    """Identification comes first, since without it the rest means nothing."""
-    dropped = f"Screening dropped {listed(summary['dropped'])}. " if summary.get("dropped") else ""
-    opening = f"{dropped}At {at_level(settings.significance)}, the model of {listed(model.factors.columns)}"
+    """Identification comes first, since without it the rest means nothing.
+
+    A factor is called priced only if every test of the betas passes and every confidence set is bounded.
+    """
+    weak = list(results["factor"][~results["identified"]])
+    unbounded = list(results["factor"][results["set_kind"].isin(["two-rays", "whole-line"])])
+    is_firm = summary["identified"] and not weak and not unbounded
+    opening = f"At {at_level(settings.significance)}, the model of {listed(model.factors.columns)}"
+    p_value = _p(summary["identification_p_value"])
     if not summary["identified"]:
-        weak = list(results["factor"][~results["identified"]])
         cause = f"the assets' betas on {listed(weak)} are too weak" if weak else "the betas are too noisy or too alike"
-        return (
-            f"{opening} is not shown to be identified ({_p(summary['identification_p_value'])}): {cause} to set the "
-            f"premia apart. Its premia and its fit cannot be trusted.{_sets_in_words(model)}"
+        verdict = (
+            f"{opening} is not shown to be identified ({p_value}): {cause} to set the premia apart, and its fit "
+            "cannot be trusted."
         )
-    if summary["rejected"] is None:
-        verdict = "; whether it is rejected cannot be tested on these assets."
     else:
-        verdict = f", and is {'' if summary['rejected'] else 'not '}rejected ({_p(summary['specification_p_value'])})."
-    r2 = "" if summary["r2"] is None else f" Its R² is {summary['r2']:.2f} (se {summary['r2_se']:.2f})."
-    return f"{opening} is identified{verdict}{r2} {_priced(model, results)}{_sets_in_words(model)}"
+        strength = "identified" if is_firm else f"only weakly identified ({p_value})"
+        verdict = sentences(
+            f"{opening} is {strength}{_rejection(summary)}",
+            _detectable_errors(model, summary, settings),
+            _r2(summary),
+            f"The betas on {listed(weak)} fail their own test of identification." if weak else "",
+        )
+    return sentences(
+        f"Screening dropped {listed(summary['dropped'])}." if summary.get("dropped") else "",
+        verdict,
+        _priced(model, results, is_firm) if summary["identified"] or results["priced"].any() else "",
+        f"Allowing for weak betas, the data put no bound on the premium of {listed(unbounded)}." if unbounded else "",
+        _empty_sets(model, results, summary),
+        sets_without_their_estimates(results, model.has_gaps),
+    )
 
 
 def none_kept(dropped: Sequence[str], settings: TestModel) -> str:
@@ -45,24 +61,56 @@ def _p(p_value: float) -> str:
     return "p < 0.001" if p_value < 0.001 else f"p = {p_value:.3f}"
 
 
-def _priced(model: ModelTests, results: pd.DataFrame) -> str:
+def _rejection(summary: Mapping[str, Any]) -> str:
+    if summary["rejected"] is None:
+        return "; whether it is rejected cannot be tested on these assets."
+    return f", and is {'' if summary['rejected'] else 'not '}rejected ({_p(summary['specification_p_value'])})."
+
+
+def _detectable_errors(model: ModelTests, summary: Mapping[str, Any], settings: TestModel) -> str:
+    if summary["rejected"] is not False:
+        return ""
+    size, unit = summary["detectable"], per_period(model.panel)
+    if settings.weighting == "gls":
+        return would_have_found("Pricing errors worth a Sharpe ratio", size, ".2f", unit)
+    return would_have_found("Pricing errors with a standard deviation", size, unit=unit)
+
+
+def _r2(summary: Mapping[str, Any]) -> str:
+    if summary["r2"] is None:
+        return ""
+    error = "" if summary["r2_se"] is None else f" (se {summary['r2_se']:.2f})"
+    return f"Its R² is {summary['r2']:.2f}{error}."
+
+
+def _priced(model: ModelTests, results: pd.DataFrame, is_firm: bool) -> str:
     if model.fit is None:
         return "GLS gives no premia for these assets."
+    unit = per_period(model.panel)
     priced = results[results["priced"]]
     if priced.empty:
-        return "No factor is shown to be priced."
-    named = [f"{row.factor} ({100 * row.premium:.2f}% {per_period(model.panel)})" for row in priced.itertuples()]
-    return f"{listed(named)} {plural(len(named), 'is', 'are')} priced."
+        row = results.sort_values("detectable").iloc[0]
+        found = would_have_found(f"For {row['factor']}, a premium", row["detectable"], unit=unit)
+        return sentences("No factor is shown to be priced.", found)
+    named = [f"{row.factor} ({100 * row.premium:.2f}% {unit})" for row in priced.itertuples()]
+    if is_firm:
+        return f"{listed(named)} {plural(len(named), 'is', 'are')} priced."
+    return (
+        f"{listed(named)} {plural(len(named), 'has a significant t-ratio', 'have significant t-ratios')}, but that is "
+        "tentative where betas are weak."
+    )
 
 
-def _sets_in_words(model: ModelTests) -> str:
-    if model.sets is None:
+def _empty_sets(model: ModelTests, results: pd.DataFrame, summary: Mapping[str, Any]) -> str:
+    if model.sets is None or not results["set_kind"].eq("empty").any():
         return ""
-    kinds = dict(zip(model.factors.columns, (one.kind for one in model.sets.reported), strict=True))
-    if "empty" in kinds.values():
-        return f" The confidence sets are empty: no premia fit these assets ({_p(model.sets.best_fit.p_value)})."
-    unbounded = [name for name, kind in kinds.items() if kind != "interval"]
-    return f" The data put no bound on the premium of {listed(unbounded)}." if unbounded else ""
+    p_value = _p(model.sets.best_fit.p_value)
+    if summary["rejected"]:
+        return f"The confidence sets are empty: no premia fit these assets ({p_value})."
+    return (
+        f"A second test, which weights the assets by their residuals' covariance, finds that no premia fit "
+        f"({p_value}), so the confidence sets are empty and the model is in doubt."
+    )
 
 
 def _apart(values: Floats) -> Floats:
@@ -74,7 +122,7 @@ def charts(model: ModelTests, results: pd.DataFrame, settings: TestModel) -> lis
     if model.fit is None:
         return []
     unit = f"% {per_period(model.panel)}"
-    fitted, realised = 100 * model.fit.fitted_means, 100 * model.panel.values.mean(axis=0)
+    fitted, realised = 100 * model.fit.fitted_means, 100 * np.nanmean(model.panel.values, axis=0)
     ends = [min(fitted.min(), realised.min()), max(fitted.max(), realised.max())]
     points = Line("Test assets", _apart(fitted), _apart(realised), markers=True)
     lines = [points, Line("No pricing error", ends, ends, dashed=True)]

@@ -32,11 +32,11 @@ def stored_tables(model: ModelTests) -> dict[str, pd.DataFrame]:
     betas = {"asset": np.repeat(assets, len(names)), "factor": names * len(assets)}
     tables = {
         "tests": _tests_table(model),
-        "betas": pd.DataFrame(betas | {"beta": model.first.betas.ravel(), "t_stat": model.t_ratios.ravel()}),
+        "betas": pd.DataFrame(betas | {"beta": model.betas.ravel(), "t_stat": model.t_ratios.ravel()}),
     }
     if fit := model.fit:
         terms = ["(zero-beta rate)", *names] if fit.n_rates else list(names)
-        means = model.panel.values.mean(axis=0)
+        means = np.nanmean(model.panel.values, axis=0)
         estimates = estimates_with_errors(fit, model.lags).rename(columns={"premium": "estimate"})
         tables["estimates"] = pd.concat([pd.Series(terms, name="term"), estimates], axis=1)
         fitted = {"asset": assets, "mean_return": means, "fitted": fit.fitted_means}
@@ -61,7 +61,7 @@ def _tests_table(model: ModelTests) -> pd.DataFrame:
         "specification": specification.distance if specification else reasons.of("fit", "specification"),
         "csrt": specification.csrt if specification else reasons.of("fit", "specification"),
         "hansen-jagannathan": model.distance.tests.distance if model.distance else reasons.of("distance"),
-        "best-fit": model.sets.best_fit if model.sets else reasons.of("sets"),
+        "best-fit": model.sets.best_fit if model.sets else reasons.of("best_fit") or reasons.of("sets"),
         "zero-r2": model.zero_r2,
         **(model.sets.null_tests if model.sets else {}),
     }

@@ -11,36 +11,45 @@ from factorcli.analyses.pricing.identification import identification_adjusted_p_
 from factorcli.analyses.pricing.test_model.fits import ModelTests
 from factorcli.commands.test_model import TestModel
 from factorcli.core.arrays import Floats
+from factorcli.core.pricing.specification.fit import detectable_errors
 from factorcli.core.pricing.specification.identification import factor_strengths
 from factorcli.core.pricing.specification.inference import standard_errors
 from factorcli.core.pricing.two_pass import TwoPass
+from factorcli.core.pricing.unbalanced_two_pass import UnbalancedTwoPass
 from factorcli.core.stats.distributions import normal_critical, normal_p_value
+from factorcli.core.stats.power import detectable_effect
 
 ERRORS = ("se", "se_correct_model", "se_shanken", "se_fama_macbeth")
 COLUMNS = (
     "factor", "premium", *ERRORS, "t_stat", "p_value", "priced", "identified", "identification_p_value", "sdf_slope",
     "sdf_slope_se", "tradable_premium", "tradable_premium_se", "set_kind", "set_low", "set_high", "strength",
-    "strength_se", "n_exposed", "reason",
+    "strength_se", "n_exposed", "detectable", "reason",
 )  # fmt: skip
 FIGURES = (
     "identified", "identification_p_value", "rejected", "specification_p_value", "r2", "r2_se", "hj_distance",
     "hj_squared", "hj_squared_se", "hj_squared_low", "hj_squared_high", "hj_p_value", "zero_beta_rate", "zero_beta_se",
+    "r2_ols", "r2_gls", "r2_explained", "detectable",
 )  # fmt: skip
 WITHOUT_ENDS = {
-    "empty": "The confidence set is empty: no premium fits, so the model is rejected.",
+    "empty": "The confidence set is empty: the test of best fit rejects every premium.",
     "whole-line": "The confidence set is the whole line: the data rule out no premium.",
 }
 DROPPED = "--drop-useless dropped every factor."
 
 
-def estimates_with_errors(fit: TwoPass, lags: int) -> pd.DataFrame:
-    """A row for the zero-beta rate, if there is one, and then one for each premium."""
-    errors = (
-        standard_errors(fit.robust_influence(), lags),
-        standard_errors(fit.correct_model_influence(), lags),
-        np.sqrt(fit.shanken_variances()),
-        standard_errors(fit.period_influence(), 0),
-    )
+def estimates_with_errors(fit: TwoPass | UnbalancedTwoPass, lags: int) -> pd.DataFrame:
+    """A row for the zero-beta rate, if there is one, and then one for each premium.
+
+    With gaps `se` is a root mean squared error: short lives make betas noisy, and the bias from that is not negligible.
+    """
+    robust = standard_errors(fit.robust_influence(), lags)
+    if isinstance(fit, TwoPass):
+        shanken = np.sqrt(fit.shanken_variances())
+    else:
+        shanken = np.full(len(robust), np.nan)
+        robust = np.hypot(robust, fit.attenuation @ fit.estimates)
+    correct_model = standard_errors(fit.correct_model_influence(), lags)
+    errors = (robust, correct_model, shanken, standard_errors(fit.period_influence(), 0))
     return pd.DataFrame({"premium": fit.estimates, **dict(zip(ERRORS, errors, strict=True))})
 
 
@@ -62,21 +71,24 @@ def factor_rows(model: ModelTests, settings: TestModel) -> pd.DataFrame:
         columns |= {"tradable_premium": model.tradable.premia, "tradable_premium_se": se}
     absent = model.reasons.of("fit", "tradable", "sets")
     columns["reason"] = absent
-    if model.sets:
-        found = model.sets.reported
+    if found := model.premium_sets:
         columns |= {f"set_{key}": [getattr(one, key) for one in found] for key in ("kind", "low", "high")}
         columns["reason"] = [join_reasons([absent, WITHOUT_ENDS.get(one.kind)]) for one in found]
     return pd.DataFrame(columns).reindex(columns=COLUMNS)
 
 
-def _premium_columns(fit: TwoPass, lags: int, identification: Floats, settings: TestModel) -> dict[str, Any]:
+def _premium_columns(
+    fit: TwoPass | UnbalancedTwoPass, lags: int, identification: Floats, settings: TestModel
+) -> dict[str, Any]:
     rows = estimates_with_errors(fit, lags).iloc[fit.n_rates :]
     columns = {name: values.to_numpy() for name, values in rows.items()}
     t_stats = columns["premium"] / columns["se"]
     p_values = normal_p_value(t_stats)
     if settings.inference == "robust":
         p_values = identification_adjusted_p_values(p_values, identification, settings.significance)
+    detectable = detectable_effect(columns["se"], settings.significance)
     return columns | {
+        "detectable": np.where(identification < settings.significance, detectable, np.nan),
         "t_stat": t_stats,
         "p_value": p_values,
         "priced": np.maximum(p_values, identification) < settings.significance,
@@ -92,8 +104,12 @@ def model_summary(model: ModelTests, settings: TestModel) -> dict[str, Any]:
     if model.specification:
         p_value = model.specification.distance.p_value
         summary |= {"rejected": p_value < settings.significance, "specification_p_value": p_value}
-    if model.r2:
-        summary |= {"r2": model.r2.value, "r2_se": standard_errors(model.r2.influence, model.lags)}
+    if model.specification and isinstance(model.fit, TwoPass):
+        is_guarded = settings.guarded_at is not None
+        summary["detectable"] = detectable_errors(
+            model.fit, model.specification, settings.significance, guarded=is_guarded
+        )
+    summary |= model.r2_figures
     if model.distance:
         squared = model.distance.squared.value
         se = standard_errors(model.distance.squared.influence, model.lags)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from factorcli.analyses.common import notes
+from factorcli.analyses.pricing.test_model.wording import sets_without_their_estimates
 from factorcli.english import listed
 from factorcli.reports.report import Report
 from factorcli.reports.table.formats import AS_IS, COEFFICIENT, P_VALUE, PERCENT, RATIO, SHARE, WHOLE, Interval
@@ -16,6 +17,9 @@ FIT = {
     "hj_p_value": ("Hansen-Jagannathan test, p-value", P_VALUE),
     "r2": ("Cross-sectional R² (%)", SHARE),
     "r2_se": ("Standard error of the R² (%)", SHARE),
+    "r2_ols": ("R² by OLS (%)", SHARE),
+    "r2_gls": ("R² by GLS (%)", SHARE),
+    "r2_explained": ("Variance of fitted over realised means (%)", SHARE),
 }
 TESTS = {
     "rank-score": "Rank, score test",
@@ -27,6 +31,7 @@ TESTS = {
     "zero-r2": "Zero R²",
 }
 """The tests of given premia are known by their initials."""
+OTHER_ERRORS = {"se_correct_model": "GMM", "se_shanken": "Shanken", "se_fama_macbeth": "Fama-MacBeth"}
 SETS = {"interval": "[{}, {}]", "two-rays": "outside [{}, {}]"}
 
 
@@ -47,6 +52,11 @@ def table(report: Report) -> Table:
         mark=f"The betas on this factor are not shown to identify its premium at the {notes.level(report)} level, so "
         "its t-ratios are no evidence.",
     )
+
+
+def _has_gaps(report: Report) -> bool:
+    """Only a panel with gaps has premia without Shanken's errors."""
+    return bool((report.results["premium"].notna() & report.results["se_shanken"].isna()).any())
 
 
 def _estimates(report: Report) -> Panel:
@@ -70,8 +80,11 @@ def _estimates(report: Report) -> Panel:
             p=of_factors(results["p_value"]),
             marked=of_factors(results["identified"].eq(False)),
         ),
-        Column("Shanken t-ratio", premia / rows["se_shanken"], RATIO),
-        Column("Fama-MacBeth t-ratio", premia / rows["se_fama_macbeth"], RATIO),
+    ]
+    columns += [
+        Column(label, premia / rows[key], RATIO, group="Other t-ratios")
+        for key, label in OTHER_ERRORS.items()
+        if rows[key].notna().any()
     ]
     if results["set_kind"].notna().any():
         columns.append(
@@ -102,10 +115,13 @@ def _betas(report: Report) -> Panel:
 
 def _fit(report: Report) -> Panel:
     """The screen has the p-values in its panel of all the tests."""
+    repeats = {f"r2_{report.settings['weighting']}"}
+    if not _has_gaps(report):
+        repeats.add("r2_explained")
     columns = [
         Column(label, [report.summary[key]], form, only="paper" if form == P_VALUE else None)
         for key, (label, form) in FIT.items()
-        if report.summary[key] is not None
+        if report.summary.get(key) is not None and key not in repeats
     ]
     return Panel("Fit", [Column("", ["Value"])], columns, transposed=True)
 
@@ -144,12 +160,20 @@ def _note(report: Report) -> Iterator[str]:
         )
         yield (
             "The t-ratios in parentheses allow for a misspecified model (Kan, Robotti and Shanken 2013) and for "
-            f"{notes.newey_west(settings['lags'])}. The Shanken and Fama-MacBeth t-ratios are the premium's."
+            f"{notes.newey_west(settings['lags'])}. The other t-ratios are the premium's; GMM's allows for estimated "
+            "betas, and takes the model to be correct."
+        )
+    has_gaps = _has_gaps(report)
+    if has_gaps:
+        yield (
+            "Betas come from each asset's own periods, and premia are means of each period's slopes. The premium's "
+            "error includes the bias from noise in the betas."
         )
     if report.results["set_kind"].notna().any():
-        yield "The confidence sets hold even if betas are weak."
+        yield f"The confidence sets {'correct for that bias' if has_gaps else 'hold even if betas are weak'}."
+        yield sets_without_their_estimates(report.results, has_gaps)
     if summary["identified"] is False:
-        yield "The model is not shown to be identified, so neither its premia nor its fit can be trusted."
+        yield "The model is not shown to be identified, so its fit cannot be trusted and its premia are tentative."
     if summary.get("dropped"):
         yield f"Screening for useless factors dropped {listed(summary['dropped'])}."
     yield notes.sample(report, "test asset")

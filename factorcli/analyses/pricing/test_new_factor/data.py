@@ -39,7 +39,13 @@ class ZooSample:
 def load_zoo(settings: TestNewFactor, context: Context) -> ZooSample:
     names = tuple(dict.fromkeys(settings.factor))
     flags = dict.fromkeys(settings.control, "--control")
-    panel, factors = load_test_assets(settings, (*names, *settings.control) if settings.control else (), context, flags)
+    panel, factors = load_test_assets(
+        settings,
+        (*names, *settings.control) if settings.control else (),
+        context,
+        flags,
+        is_traded=lambda name: name not in settings.non_traded,
+    )
     panel = fill_gaps(panel, settings, context)
     if panel.n_assets < FEWEST_ASSETS:
         raise MethodError(f"Double selection needs {FEWEST_ASSETS} test assets, and {panel.name} has {panel.n_assets}.")

@@ -4,13 +4,18 @@ The normal test of a difference fails where the two models have the same SDF, as
 preceded by a test that the factors which they do not share matter at all. For nested models that is the whole test.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from factorcli.core.arrays import Floats
 from factorcli.core.pricing.specification.fit import FitMeasure, cross_sectional_r2
-from factorcli.core.pricing.specification.inference import standard_errors, wald_test
+from factorcli.core.pricing.specification.inference import (
+    SmallSampleTest,
+    small_sample_test,
+    standard_errors,
+    wald_test,
+)
 from factorcli.core.pricing.specification.nesting import Overlap
 from factorcli.core.pricing.specification.squared_sharpe import (
     spanning_regressions,
@@ -32,16 +37,27 @@ class Comparison:
     unshared: HypothesisTest[float] | None = None  # Wald's test that the factors not shared add nothing
     grs: HypothesisTest[float] | None = None  # the same null, for normal returns
     se: float = np.nan
+    small_sample: tuple[SmallSampleTest, ...] = ()  # of `unshared`, and then of the difference if it has an `se`
+    raw_difference: float = np.nan  # without any correction for bias
 
     @property
     def normal_p_value(self) -> float:
         return float(normal_p_value(self.difference / self.se))
+
+    def detectable(self, significance: float) -> float:
+        """The true difference that the last test finds with 80% power.
+
+        What a larger model gains is quadratic in the alphas or slopes of its added factors.
+        """
+        multiple = self.small_sample[-1].detectable_multiple(significance)
+        return abs(self.raw_difference) * multiple**2 if np.isnan(self.se) else abs(self.difference) * multiple
 
 
 def compare_squared_sharpe(factors: Mimicking, parts: Overlap, lags: int) -> Comparison:
     """The difference is that of the unbiased values, unless a factor is mimicked."""
     models = [factors.take(parts.shared + own) for own in (parts.only_a, parts.only_b)]
     a, b = map(squared_sharpe, models)
+    raw_difference = a.value - b.value
     if not any(model.residuals.any() for model in models):
         a, b = (
             FitMeasure(unbiased_squared_sharpe(measure.value, *model.returns.shape), measure.influence)
@@ -50,7 +66,10 @@ def compare_squared_sharpe(factors: Mimicking, parts: Overlap, lags: int) -> Com
     if not (unshared := independent_of(factors.returns, parts.only_a + parts.only_b, parts.shared)):
         return Comparison(0.0)
     spanning = spanning_regressions(factors, unshared, parts.shared, lags)
-    return Comparison(a.value - b.value, spanning.wald, spanning.grs, _se(a, b, parts, lags))
+    tested = Comparison(
+        a.value - b.value, spanning.wald, spanning.grs, np.nan, (spanning.small_sample,), raw_difference
+    )
+    return _with_normal_test(tested, a.influence - b.influence, parts, lags)
 
 
 def compare_r2(returns: Floats, factors: Floats, parts: Overlap, weighting: Weighting, lags: int) -> Comparison:
@@ -66,8 +85,15 @@ def compare_r2(returns: Floats, factors: Floats, parts: Overlap, weighting: Weig
     slopes = np.concatenate([fit.sdf_slopes[own] for fit in fits])
     influence = np.hstack([fit.slope_influence(shrinkage)[:, own] for fit in fits])
     a, b = map(cross_sectional_r2, fits)
-    return Comparison(a.value - b.value, wald_test(slopes, influence, lags), se=_se(a, b, parts, lags))
+    small_sample = small_sample_test(slopes, influence, lags, len(parts.shared))
+    difference = a.value - b.value
+    tested = Comparison(difference, wald_test(slopes, influence, lags), None, np.nan, (small_sample,), difference)
+    return _with_normal_test(tested, a.influence - b.influence, parts, lags)
 
 
-def _se(a: FitMeasure, b: FitMeasure, parts: Overlap, lags: int) -> float:
-    return np.nan if parts.relation == "nested" else float(standard_errors(a.influence - b.influence, lags))
+def _with_normal_test(tested: Comparison, influence: Floats, parts: Overlap, lags: int) -> Comparison:
+    if parts.relation == "nested":
+        return tested
+    small_sample = small_sample_test(np.array([tested.difference]), influence[:, None], lags, len(parts.shared))
+    se = float(standard_errors(influence, lags))
+    return replace(tested, se=se, small_sample=(*tested.small_sample, small_sample))

@@ -7,11 +7,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from factorcli.core.arrays import Floats
-from factorcli.core.pricing.specification.inference import wald_test, weighted_chi_square_p_value
-from factorcli.core.pricing.two_pass import TwoPass
-from factorcli.core.stats.distributions import f_p_value
+from factorcli.core.pricing.specification.inference import (
+    BISECTIONS,
+    wald_test,
+    weighted_chi_square_critical,
+    weighted_chi_square_p_value,
+)
+from factorcli.core.pricing.two_pass import TwoPass, Weighting, fit_two_pass
+from factorcli.core.stats.distributions import chi_square_critical, f_critical, f_p_value
 from factorcli.core.stats.hac import long_run_covariance
 from factorcli.core.stats.hypothesis_tests import HypothesisTest
+from factorcli.core.stats.power import POWER
 from factorcli.errors import MethodError
 
 ALL_EQUAL = 1e-24
@@ -32,6 +38,7 @@ class Specification:
 
     distance: HypothesisTest[float]  # T Q, against a weighted sum of chi-squares
     csrt: HypothesisTest[float]  # Shanken's (1985) statistic, with the p-value of its F form
+    weights: Floats  # (N - P,): those of the chi-squares
 
 
 def cross_sectional_r2(fit: TwoPass) -> FitMeasure:
@@ -45,6 +52,12 @@ def cross_sectional_r2(fit: TwoPass) -> FitMeasure:
     if fit.weighting == "gls":  # The weighting matrix is estimated too.
         influence += u**2 - unexplained * v**2
     return FitMeasure(float(1 - unexplained), influence / (deviations @ deviations))
+
+
+def r2_by_weighting(returns: Floats, factors: Floats, *, with_gls: bool) -> dict[Weighting, float]:
+    """The R² by OLS and by GLS, which Kan, Robotti and Shanken (2013) print together."""
+    weightings: tuple[Weighting, ...] = ("ols", "gls") if with_gls else ("ols",)
+    return {one: cross_sectional_r2(fit_two_pass(returns, factors, one, zero_beta=True)).value for one in weightings}
 
 
 def zero_r2_test(fit: TwoPass, lags: int) -> HypothesisTest[float]:
@@ -81,7 +94,29 @@ def specification_tests(fit: TwoPass, lags: int, guarded_at: float | None = None
     return Specification(
         HypothesisTest(value, p_value),
         HypothesisTest(csrt, float(f_p_value(csrt * denominator_df / df, df, denominator_df)), df=df),
+        weights,
     )
+
+
+def detectable_errors(fit: TwoPass, tests: Specification, significance: float, *, guarded: bool) -> float:
+    """The size of pricing errors, in a random direction, that the test of T Q finds with 80% power.
+
+    For OLS it is their standard deviation, and for GLS the Sharpe ratio of the portfolio that exploits them. Errors of
+    variance v add T v to every weight.
+    """
+    n_periods, n_assets = fit.returns.shape
+    df = len(tests.weights)
+    critical = weighted_chi_square_critical(significance, tests.weights)
+    if guarded and fit.weighting == "gls":
+        denominator_df = n_periods - n_assets + 1
+        finite_sample = f_critical(significance, df, denominator_df) * tests.weights.sum() * n_periods / denominator_df
+        critical = max(critical, finite_sample)
+    low, high = 0.0, critical / chi_square_critical(POWER, 1)
+    for _ in range(BISECTIONS):
+        added = (low + high) / 2
+        is_enough = weighted_chi_square_critical(POWER, tests.weights + added) > critical
+        low, high = (low, added) if is_enough else (added, high)
+    return float(np.sqrt(high / n_periods * (df if fit.weighting == "gls" else 1)))
 
 
 def squared_distance(fit: TwoPass) -> FitMeasure:

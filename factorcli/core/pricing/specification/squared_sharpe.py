@@ -11,7 +11,12 @@ import numpy as np
 from factorcli.core.arrays import Floats
 from factorcli.core.pricing.mean_variance import grs_f_test, require_invertible, tangency_weights
 from factorcli.core.pricing.specification.fit import FitMeasure
-from factorcli.core.pricing.specification.inference import standard_errors, wald_test
+from factorcli.core.pricing.specification.inference import (
+    SmallSampleTest,
+    small_sample_test,
+    standard_errors,
+    wald_test,
+)
 from factorcli.core.pricing.specification.tradable import Mimicking
 from factorcli.core.stats.hypothesis_tests import HypothesisTest
 
@@ -24,6 +29,7 @@ class Spanning:
     se: Floats  # (m,)
     wald: HypothesisTest[float]
     grs: HypothesisTest[float] | None  # only for factors that are returns
+    small_sample: SmallSampleTest  # the same null again
 
 
 def squared_sharpe(model: Mimicking) -> FitMeasure:
@@ -56,4 +62,10 @@ def spanning_regressions(factors: Mimicking, added: list[int], base: list[int], 
     if not (new.residuals.any() or old.residuals.any()):
         require_invertible(residuals)
         grs = grs_f_test(alphas, residuals.T @ residuals / len(residuals), old.returns)
-    return Spanning(alphas, standard_errors(influence, lags), wald_test(alphas, influence, lags), grs)
+    return Spanning(
+        alphas,
+        standard_errors(influence, lags),
+        wald_test(alphas, influence, lags),
+        grs,
+        small_sample_test(alphas, influence, lags, len(base)),
+    )

@@ -49,7 +49,9 @@ def close(ours, theirs, rtol=1e-8):
 @pytest.mark.parametrize("weighting", KAN)
 def test_r2_comparisons_are_kans(public, weighting):
     models, kan = [FF5, FF3, "other=Mkt-RF,RMW,CMA"], KAN[weighting]
-    results = factorcli.compare_models(public[0], factors=public[1], model=models, weighting=weighting, lags=6).results
+    results = factorcli.compare_models(
+        public[0], factors=public[1], model=models, weighting=weighting, safeguards=False, lags=6
+    ).results
     nested, _, other = (row for _, row in results[results["measure"] == "r2"].iterrows())
     assert (nested["relation"], other["relation"]) == ("nested", "overlapping")
     close(nested["difference"], kan["nested_r2_diff"])

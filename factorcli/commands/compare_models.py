@@ -3,7 +3,7 @@ from factorcli.errors import UsageError, suggest
 from factorcli.settings.declare import option, with_default
 from factorcli.settings.kinds import Flag, Text
 from factorcli.settings.models import WithIdentification, WithWeighting
-from factorcli.settings.pricing import Model, NamedModel, WithTestAssets
+from factorcli.settings.pricing import Model, WithModels, WithTestAssets
 from factorcli.settings.reading import Reading
 from factorcli.settings.returns import WithFactors, WithPanel, WithRange
 from factorcli.settings.sections import METHOD, OBSERVED
@@ -11,7 +11,7 @@ from factorcli.settings.shared import Missing, WithGaps
 from factorcli.settings.source import Source
 
 
-class CompareModels(Command, WithWeighting, Reading, WithRange, WithFactors, WithGaps, WithIdentification):
+class CompareModels(Command, WithWeighting, Reading, WithRange, WithModels, WithGaps, WithIdentification):
     """Compare models of observed factors by their squared Sharpe ratios, and with test assets by their R² too."""
 
     name = "compare-models"
@@ -26,7 +26,7 @@ class CompareModels(Command, WithWeighting, Reading, WithRange, WithFactors, Wit
     panel: Source | None = with_default(
         WithPanel, "panel", None, "Test assets. Only the R² and non-traded factors need them."
     )
-    model: tuple[Model, ...] = option(NamedModel(), (), "A model and its factors. Give two or more.", many=True)
+    model: tuple[Model, ...] = with_default(WithModels, "model", (), "A model and its factors. Give two or more.")
     non_traded: tuple[str, ...] = option(
         Text("NAME"), (), "A factor that is not a return, to be mimicked by the test assets.", group=OBSERVED, many=True
     )
@@ -41,23 +41,12 @@ class CompareModels(Command, WithWeighting, Reading, WithRange, WithFactors, Wit
     missing: Missing = WithTestAssets.options["missing"]  # type: ignore[assignment]
 
     @property
-    def models(self) -> dict[str, tuple[str, ...]]:
-        """Each model's factors, by its name."""
-        return {model.name: tuple(dict.fromkeys((*self.factor, *model.factors))) for model in self.model}
-
-    @property
     def corrects_tests(self) -> bool:
         return self.safeguards and self.inference == "robust"
-
-    @property
-    def factor_names(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(name for factors in self.models.values() for name in factors))
 
     def check(self) -> None:
         if len(self.model) < 2:
             raise UsageError("Two or more models are needed. Give each as --model NAME=A,B,C.")
-        if len(self.models) < len(self.model):
-            raise UsageError("Two models have the same name. Rename one in --model.")
         if self.panel is None and not self.factors:
             raise UsageError("No observed factors were given to compare. Name their file with --factors FILE.")
         if unknown := [name for name in self.non_traded if name not in self.factor_names]:

@@ -4,12 +4,13 @@ from factorcli.commands import PRICING, Command
 from factorcli.errors import UsageError
 from factorcli.settings.declare import flag_name, option, with_default
 from factorcli.settings.kinds import Choice, Flag, Integer
-from factorcli.settings.pricing import WithTestAssets
+from factorcli.settings.long_run import WithLongRun
+from factorcli.settings.pricing import WithModels, WithTestAssets
 from factorcli.settings.sections import METHOD
 from factorcli.settings.shared import Missing, WithAdjustment, WithDraws, WithLags, WithVerdict, WithWorkers
 
 
-class TestAlpha(Command, WithTestAssets, WithAdjustment, WithDraws, WithVerdict, WithWorkers):
+class TestAlpha(Command, WithModels, WithTestAssets, WithAdjustment, WithDraws, WithVerdict, WithWorkers):
     """Test whether traded factors explain the assets' mean returns, asset by asset and jointly."""
 
     name = "test-alpha"
@@ -47,6 +48,13 @@ class TestAlpha(Command, WithTestAssets, WithAdjustment, WithDraws, WithVerdict,
     lags: int | Literal["auto"] | None = with_default(
         WithLags, "lags", None, "Newey-West lags. Default: auto for dated data, else 4 (T/100)^(2/9), rounded down."
     )
+    long_run: Literal["corrected", "plain"] | None = with_default(
+        WithLongRun,
+        "long_run",
+        None,
+        "Whether standard errors allow for each period's leverage, which matters in short histories. Default: "
+        "corrected, unless --lags is a number.",
+    )
     missing: Missing = with_default(
         WithTestAssets,
         "missing",
@@ -55,8 +63,16 @@ class TestAlpha(Command, WithTestAssets, WithAdjustment, WithDraws, WithVerdict,
         "asset to its own periods (observed).",
     )
 
+    @property
+    def is_one_sided(self) -> bool:
+        if self.alternative is None:
+            return bool(self.latent) and self.inference == "published"
+        return self.alternative == "greater"
+
     def check(self) -> None:
-        self.require_factors("to test")
+        if not self.model:
+            self.require_factors("to test")
+        WithLongRun(long_run=self.long_run, inference=self.inference)
         for name in ("step", "min_periods"):
             if getattr(self, name) and not self.window:
                 raise UsageError(f"{flag_name(name)} applies to a rolling window. Give its length with --window.")

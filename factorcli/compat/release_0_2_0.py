@@ -1,6 +1,7 @@
 """The defaults of release 0.2.0 that have changed since. `release_0_1_0.py` has examples of entries."""
 
 from factorcli.commands.compare_models import CompareModels
+from factorcli.commands.test_alpha import TestAlpha
 from factorcli.commands.test_model import TestModel
 from factorcli.commands.test_new_factor import TestNewFactor
 from factorcli.compat.release import AS_RECORDED, Default, Release
@@ -12,6 +13,7 @@ DEFAULTS = (
     Default(WithWandering, "long_run", "plain"),
     Default(CompareModels, "safeguards", False),
     Default(TestModel, "missing", "drop-assets"),
+    Default(TestAlpha, "long_run", "plain"),
     Default(TestNewFactor, "common_periods", False),
     Default(TestNewFactor, "lags", AS_RECORDED),
     Default(WithIdentification, "identification_lags", "shared"),

@@ -88,6 +88,31 @@ class NamedModel(Kind):
         return {"type": "string", "pattern": "^.+=.+$"}
 
 
+class WithModels(WithFactors):
+    """Named models, each with its own factors and those of --factor."""
+
+    model: tuple[Model, ...] = option(NamedModel(), (), "A model and its factors. Repeat it for several.", many=True)
+
+    @property
+    def models(self) -> dict[str, tuple[str, ...]]:
+        """Each model's factors, by its name."""
+        return {model.name: tuple(dict.fromkeys((*self.factor, *model.factors))) for model in self.model}
+
+    @property
+    def factor_names(self) -> tuple[str, ...]:
+        """The factors of all the models, or else those of --factor."""
+        return tuple(dict.fromkeys(name for factors in self.models.values() for name in factors)) or self.factor
+
+    @property
+    def factor_flags(self) -> dict[str, str]:
+        """For messages: the flag that named each factor, where it was not --factor."""
+        return {name: "--model" for name in self.factor_names if name not in self.factor}
+
+    def check(self) -> None:
+        if len(self.models) < len(self.model):
+            raise UsageError("Two models have the same name. Rename one in --model.")
+
+
 class WithTestAssets(WithSample, WithFactors, WithLags, WithInference):
     """Excess returns to be priced by observed factors."""
 

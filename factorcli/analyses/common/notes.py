@@ -93,9 +93,9 @@ def components(report: Report) -> str:
     return f"the first {most if fewest == most else f'{fewest} to {most}'} principal components"
 
 
-def windows(report: Report) -> str:
+def windows(report: Report, count: int | None = None) -> str:
     length, step = (counted(report.settings.get(name) or 1, period(report)) for name in ("window", "step"))
-    return f"{counted(report.summary['n_windows'], 'rolling window')} of {length}, {step} apart"
+    return f"{counted(count or report.summary['n_windows'], 'rolling window')} of {length}, {step} apart"
 
 
 def adjusted(report: Report) -> str:

@@ -3,7 +3,7 @@
 import math
 
 from factorcli.core.stats.power import POWER
-from factorcli.inputs.tables.panel import PERIODS, Panel
+from factorcli.inputs.tables.panel import PERIODS, PERIODS_PER_YEAR, Panel
 
 ADJUSTMENTS = {"bh": "Benjamini-Hochberg", "by": "Benjamini-Yekutieli", "holm": "Holm"}
 
@@ -32,3 +32,9 @@ def would_have_found(effect: str, size: float, spec: str = ".2%", unit: str = ""
     if spec.endswith("%") and 0 < size < 0.001:
         figure = f"{100 * size:.2g}%"
     return f"{effect} of {f'{figure} {unit}'.strip()} would have been found with {POWER:.0%} power."
+
+
+def would_have_found_sharpe(effect: str, size: float, panel: Panel) -> str:
+    """The same for a difference of Sharpe ratios per period, which is annualised if the panel is dated."""
+    periods = PERIODS_PER_YEAR.get(panel.frequency)
+    return would_have_found(effect, size * math.sqrt(periods or 1), ".2f", "(annualised)" if periods else "")

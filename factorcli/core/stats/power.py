@@ -13,6 +13,8 @@ POWER = 0.8
 
 NORMAL_DF = 1e6
 """Beyond these degrees of freedom the normal takes the place of Student's t, from which it differs by about 1e-6."""
+MOST_SEARCHED = 5000
+"""SciPy's search for a noncentrality stops at 10,000. Long before that, only an F ratio's denominator is uncertain."""
 
 
 def detectable_effect(se: ArrayLike, significance: float, df: ArrayLike = np.inf, *, two_sided: bool = True) -> Any:
@@ -21,7 +23,9 @@ def detectable_effect(se: ArrayLike, significance: float, df: ArrayLike = np.inf
 
     For one test among many, pass `multiple_testing.lone_test_level` as the significance.
     """
-    distinct, positions = np.unique(np.minimum(df, NORMAL_DF), return_inverse=True)
+    df = np.minimum(df, NORMAL_DF)
+    unit = 10 ** np.floor(np.log10(np.maximum(df, 1)) - 2)  # three digits, so that many tests share one search
+    distinct, positions = np.unique(np.round(df / unit) * unit, return_inverse=True)
     multiples = np.array([_standard_errors(significance, each, two_sided) for each in distinct])
     return np.asarray(se, dtype=float) * multiples[positions].reshape(np.shape(df))
 
@@ -33,7 +37,9 @@ def _standard_errors(significance: float, df: float, two_sided: bool) -> float:
         return float(np.sqrt(detectable_noncentrality(significance, 1, df)))
     if df >= NORMAL_DF:
         return float(special.ndtri(POWER) - special.ndtri(significance))
-    return float(special.nctdtrinc(df, 1 - POWER, t_critical(2 * significance, df)))
+    if (critical := t_critical(2 * significance, df)) > np.sqrt(MOST_SEARCHED):
+        return _standard_errors(2 * significance, df, two_sided=True)  # the other tail is empty
+    return float(special.nctdtrinc(df, 1 - POWER, critical))
 
 
 def detectable_noncentrality(significance: float, df: float, denominator_df: float = np.inf) -> float:
@@ -45,4 +51,6 @@ def detectable_noncentrality(significance: float, df: float, denominator_df: flo
         return 0.0
     if denominator_df >= NORMAL_DF:
         return float(special.chndtrinc(chi_square_critical(significance, df), df, 1 - POWER))
-    return float(special.ncfdtrinc(df, denominator_df, 1 - POWER, f_critical(significance, df, denominator_df)))
+    critical = f_critical(significance, df, denominator_df)
+    limit = df * critical * chi_square_critical(1 - POWER, denominator_df) / denominator_df - df
+    return float(limit if limit > MOST_SEARCHED else special.ncfdtrinc(df, denominator_df, 1 - POWER, critical))

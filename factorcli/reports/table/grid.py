@@ -113,7 +113,8 @@ def from_below(headings: Sequence[str]) -> list[tuple[str, ...]]:
 
 
 def _shown_rows(panel: Panel, medium: Medium) -> tuple[list[int], str]:
-    most = panel.screen_rows if medium == "screen" else PAPER_WHOLE_LIST if panel.shortlist else PAPER_ROWS
+    paper_rows = panel.paper_rows or (PAPER_WHOLE_LIST if panel.shortlist else PAPER_ROWS)
+    most = panel.screen_rows if medium == "screen" else paper_rows
     if panel.n_rows > most and panel.shortlist:
         return list(panel.shortlist.positions), panel.shortlist.words
     if panel.n_rows > most:

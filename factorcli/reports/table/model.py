@@ -68,6 +68,8 @@ class Panel:
     shortlist: Shortlist | None = None
     screen_rows: int = 30
     """Of a longer panel, the screen shows the shortlist, or else so many rows."""
+    paper_rows: int | None = None
+    """The same for a paper. Default: 50 with a shortlist, and 200 without."""
     only: Medium | None = None
 
     @property

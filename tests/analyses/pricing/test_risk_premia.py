@@ -247,3 +247,12 @@ def test_data_that_cannot_be_priced(small):
 def test_bad_requests_get_one_message(cli, flags, status, words):
     finished = cli(*FLAGS, *flags.split())
     assert finished.status == status and words in " ".join(finished.err.split()) and not finished.out
+
+
+def test_a_premium_that_is_not_found_comes_with_the_one_that_would_be():
+    given = {"factors": SAMPLE / "factors.csv", "risk_free": "RF", "factor": ["Mkt-RF", "SMB", "NOISE"]}
+    report = factorcli.risk_premia(SAMPLE / "returns.csv", **given, method="pca", rank=4)
+    _, smb, noise = report.results.itertuples()
+    assert smb.detectable == pytest.approx((1.960 + 0.842) * smb.se, rel=1e-3)
+    assert f"For SMB, a premium of {smb.detectable:.2%} a month would have been found" in report.finding
+    assert np.isnan(noise.detectable) and "without a hedge" in noise.reason

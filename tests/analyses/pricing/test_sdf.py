@@ -10,7 +10,7 @@ from factorcli.errors import MethodError, UsageError
 from factorcli.reports.report import UNEXPLAINED
 from factorcli.settings.pricing import SDF_METHODS
 from tests.core.pricing import twins
-from tests.support import monthly
+from tests.support import SAMPLE, monthly
 
 
 def test_weights_series_and_sharpe_ratios_follow_algorithm_8(small):
@@ -153,3 +153,12 @@ def test_no_diagnosis_without_a_model_or_a_holdout(small):
 def test_bad_models_are_refused(small, settings, words):
     with pytest.raises(UsageError, match=words):
         factorcli.sdf(small[0], **{"factors": small[1], **settings})
+
+
+def test_an_inconclusive_diagnosis_states_the_gap_that_would_have_been_found():
+    given = {"factors": SAMPLE / "factors.csv", "risk_free": "RF", "factor": ["Mkt-RF", "SMB", "HML", "OIL"]}
+    report = factorcli.sdf(SAMPLE / "returns.csv", **given, method="pca", rank=[3, 4])
+    chosen = report.results.query("model == 'pca' and chosen").iloc[0]
+    assert chosen["detectable"] == pytest.approx((2.241 + 0.842) * chosen["se"], rel=1e-3)  # two ranks, each at 2.5%
+    assert report.summary["diagnosis"] == "inconclusive"
+    assert f"A gap of {chosen['detectable'] * 12**0.5:.2f} (annualised) would have been found" in report.finding

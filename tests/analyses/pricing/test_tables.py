@@ -54,11 +54,11 @@ def test_sdf_annualises_sharpe_ratios_and_their_standard_errors():
 def test_test_alpha_lists_the_clearest_alphas_with_their_own_betas():
     report = factorcli.test_alpha(RETURNS, **PRICING, bootstrap=False)
     first = report.tables["alphas"].nsmallest(1, "p_value").iloc[0]
-    betas = report.tables["betas"].query("asset == @first.asset")["beta"]
+    betas = report.tables["betas"].query("asset == @first.asset")
     text = paper_text(report)
     row = lines_from(text, first.asset)[0]
     assert row[1:3] == [f"{100 * first.alpha:.2f}", f"({first.t_stat:.2f})"]
-    assert row[4:6] == [f"{beta:.2f}" for beta in betas]
+    assert row[4:8] == [text for own in betas.itertuples() for text in (f"{own.beta:.2f}", f"({own.t_stat:.2f})")]
     assert "Of 120 assets, the 10 with the smallest" in text
     assert report.describe(report).main_panel.keys == [(asset,) for asset in report.tables["alphas"]["asset"]]
 

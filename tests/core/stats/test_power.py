@@ -12,7 +12,7 @@ TOLERANCE = 4 * np.sqrt(0.8 * 0.2 / DRAWS)
 
 
 @pytest.mark.parametrize("alternative", ["two-sided", "greater"])
-@pytest.mark.parametrize(("n", "level"), [(5, 0.05), (30, 0.001), (12, 0.6)])
+@pytest.mark.parametrize(("n", "level"), [(5, 0.05), (30, 0.001), (12, 0.6), (3, 1e-6)])
 def test_the_t_test_finds_the_detectable_mean(n, level, alternative):
     mean = detectable_effect(2 / np.sqrt(n), level, n - 1, two_sided=alternative == "two-sided")
     samples = np.random.default_rng(0).normal(mean, 2, (n, DRAWS))

@@ -57,7 +57,7 @@ def load_model_set(settings: CompareModels, context: Context) -> ModelSet:
             assets,
             settings.factor_names,
             context,
-            _flags(settings),
+            settings.factor_flags,
             is_traded=lambda name: name not in settings.non_traded,
         )
         panel, factors = complete_sample(*loaded, settings, context)
@@ -80,14 +80,10 @@ def load_model_set(settings: CompareModels, context: Context) -> ModelSet:
     return ModelSet(panel, factors, models, portfolios, dict.fromkeys(lacking, reason), lags, rank_lags)
 
 
-def _flags(settings: CompareModels) -> dict[str, str]:
-    return {name: "--model" for name in settings.factor_names if name not in settings.factor}
-
-
 def _factors_alone(assets: WithTestAssets, settings: CompareModels, context: Context) -> Panel:
     if given := [flag_name(name) for name in ABOUT_ASSETS if getattr(settings, name) != settings.options[name].default]:
         context.warn("option_ignored", f"Without a PANEL of test assets, there is no use for {', '.join(given)}.")
-    observed = FactorFiles(assets, settings.factor_names, context, _flags(settings))
+    observed = FactorFiles(assets, settings.factor_names, context, settings.factor_flags)
     observed.check_summed()
     first, *others = observed.factors()
     first = cut_periods(first, settings)

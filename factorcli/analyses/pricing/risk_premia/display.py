@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.common.wording import at_level, per_period
+from factorcli.analyses.common.wording import at_level, per_period, would_have_found
 from factorcli.analyses.pricing.risk_premia.fits import Problem
 from factorcli.analyses.pricing.tuning import SCORE_NAMES
 from factorcli.english import listed, plural
@@ -31,6 +31,10 @@ def finding(rows: pd.DataFrame, problem: Problem, untracked: Sequence[str]) -> s
         sentences.append(
             f"At {level}, {method} finds {found}{f', but not for {others}' if len(priced) and others else ''}."
         )
+        unpriced = usable[~is_priced]
+        effect = f"For {'each of ' if len(unpriced) > 1 else ''}{others}, a premium"
+        if power := would_have_found(effect, unpriced["detectable"].max(), unit=unit):
+            sentences.append(power)
     elif len(usable):
         sentences.append(
             f"{method} estimates a premium for {_premia(usable, unit)}, with no standard error to judge by."

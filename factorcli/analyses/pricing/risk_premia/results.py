@@ -13,6 +13,7 @@ from factorcli.commands.risk_premia import RiskPremia
 from factorcli.core.arrays import Floats
 from factorcli.core.pricing.market import hedging_r2
 from factorcli.core.stats.distributions import chi_square_p_value
+from factorcli.core.stats.power import detectable_effect
 from factorcli.settings.pricing import PENALISED, RANKED
 
 ESTIMATES = ("premium", "se", "t_stat", "p_value", "ci_low", "ci_high")
@@ -44,7 +45,7 @@ def _columns(methods: set[str], problem: Problem) -> list[str]:
     columns = ["factor", "method", "rank", "select"]
     if methods.intersection(PENALISED):
         columns.append("penalty")
-    columns += [*ESTIMATES, "r2"]
+    columns += [*ESTIMATES, "detectable", "r2"]
     columns += ["r2_in", "factor_mean", "factor_mean_out"] if problem.sample.n_held_out else ["factor_mean"]
     if methods.intersection((*RANKED, "ridge")):
         columns += ["weak_p_value", "hedgeable"]
@@ -91,7 +92,9 @@ def _inference(premium: float, se: float, weak: float, settings: RiskPremia) -> 
     """Robust inference rejects a zero premium only if the weak-factor test, with the p-value `weak`, rejects too."""
     significance = settings.significance
     row = estimate_row("premium", premium, se if se > 0 else np.nan, significance)
-    if settings.inference == "robust" and row["p_value"] < significance <= weak:
+    is_barred = settings.inference == "robust" and significance <= weak
+    row["detectable"] = np.nan if is_barred else float(detectable_effect(row["se"], significance))
+    if is_barred and row["p_value"] < significance:
         row |= {"p_value": weak, "ci_low": min(row["ci_low"], 0), "ci_high": max(row["ci_high"], 0)}
     return row | {"weak_p_value": weak, "hedgeable": None if np.isnan(weak) else bool(weak < significance)}
 
@@ -111,4 +114,6 @@ def _reasons(row: dict[str, Any], columns: Sequence[str]) -> Iterator[str]:
         "factor_mean": "the factor is not traded, so its mean is no premium",
         "zero_beta_se": "only two-pass gives the zero-beta rate a standard error",
     }
+    if pd.notna(row.get("se")):
+        explanations["detectable"] = "no premium is detectable without a hedge"
     return (why for column, why in explanations.items() if column in columns and pd.isna(row.get(column)))

@@ -15,12 +15,14 @@ from factorcli.core.arrays import Floats
 from factorcli.core.pricing.market import centred
 from factorcli.core.pricing.sdf.estimators import build_portfolios
 from factorcli.core.pricing.sdf.sharpe import Diagnosis, compare_sharpe_ratios, sharpe_ratios, spanning_test
+from factorcli.core.stats.multiple_testing import lone_test_level
+from factorcli.core.stats.power import detectable_effect
 from factorcli.errors import MethodError
 from factorcli.inputs.tables.panel import Panel
 from factorcli.settings.pricing import Model
 
 Row = dict[str, Any]
-COMPARISON = ("difference", "se", "p_value", "p_adjusted", "alpha_t_stat", "alpha_p_adjusted")
+COMPARISON = ("difference", "se", "p_value", "p_adjusted", "alpha_t_stat", "alpha_p_adjusted", "detectable")
 
 
 @dataclass
@@ -149,7 +151,8 @@ def _compare(
         ) from None
     test = compare_sharpe_ratios(returns, observed.held_out, lags, settings.seed)
     columns = (test.differences, test.se, test.p_values, test.p_adjusted, spanning.statistic, spanning.p_value)
-    figures = [dict(zip(COMPARISON, row, strict=True)) for row in zip(*columns, strict=True)]
+    detectable = detectable_effect(test.se, lone_test_level(settings.significance, len(candidates), "holm"))
+    figures = [dict(zip(COMPARISON, row, strict=True)) for row in zip(*columns, detectable, strict=True)]
     return figures, test.diagnosis(settings.significance, spanning if settings.inference == "robust" else None)
 
 

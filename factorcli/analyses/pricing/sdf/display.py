@@ -6,6 +6,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from factorcli.analyses.common.holdout import SplitSample
+from factorcli.analyses.common.wording import would_have_found_sharpe
 from factorcli.commands.sdf import Sdf
 from factorcli.english import listed, plural, sentences
 from factorcli.inputs.tables.panel import PERIODS_PER_YEAR
@@ -56,7 +57,7 @@ def finding(results: pd.DataFrame, diagnoses: Mapping[str, str], sample: SplitSa
         ratios = [_sharpe_ratios(latent[latent["model"] == name], unit, settings) for name in shown]
         return sentences(*ratios, "A diagnosis needs a model of traded factors, and periods held out.")
     groups = {verdict: [name for name, found in diagnoses.items() if found == verdict] for verdict in VERDICTS}
-    return " ".join(
+    verdicts = [
         VERDICTS[verdict].format(
             models=_called(names),
             method=method,
@@ -65,7 +66,10 @@ def finding(results: pd.DataFrame, diagnoses: Mapping[str, str], sample: SplitSa
         )
         for verdict, names in groups.items()
         if names
-    )
+    ]
+    undecided = latent[(latent["model"] == method) & latent["benchmark"].isin(groups["inconclusive"])]
+    reported = undecided.sort_values("chosen", kind="stable", ascending=False).drop_duplicates("benchmark")
+    return sentences(*verdicts, would_have_found_sharpe("A gap", reported["detectable"].max(), sample.panel))
 
 
 def _sharpe_ratios(rows: pd.DataFrame, unit: str, settings: Sdf) -> str:

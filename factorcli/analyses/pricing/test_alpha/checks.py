@@ -7,6 +7,7 @@ from factorcli.commands.test_alpha import TestAlpha
 from factorcli.context import Context
 from factorcli.core.pricing.alphas.fit import Alphas
 from factorcli.core.pricing.alphas.joint import residual_dependence
+from factorcli.core.pricing.alphas.limits import bootstrap_doubt, dominant_period
 from factorcli.core.pricing.alphas.omitted import informative_assets
 from factorcli.core.stats.unbalanced_ols import FEWEST_DF
 from factorcli.english import some
@@ -16,10 +17,15 @@ from factorcli.inputs.tables.panel import Panel
 MOST_DEPENDENCE = 1.5
 """Pesaran-Yamagata over-rejects once residual correlation multiplies its variance by this much. A rule of thumb."""
 DECISIVE_STATISTIC = 10
-"""A statistic so large that such correlation is unlikely to explain it. A rule of thumb."""
+"""A statistic so large that no such fault of its test is likely to explain it. A rule of thumb."""
 FEWEST_PER_FACTOR = 3
 ENOUGH_PER_FACTOR = 10
 """Assets for each omitted factor: fewer than the first are refused, and than the second warned of. Rules of thumb."""
+BOOTSTRAP_DOUBTS = {
+    "few returns": "With so few returns in all, the bootstrap rejects a little too often. Go by the alphas' own tests.",
+    "many assets": "With so many nearly independent assets for the periods, skew or serial correlation can make the "
+    "bootstrap reject too often. Use a longer sample, or test portfolios of the assets.",
+}
 
 
 def require_room_for_latent(fit: Alphas, panel: Panel, rank: int, context: Context) -> None:
@@ -59,6 +65,24 @@ def warn_of_untested(alphas: pd.DataFrame, context: Context) -> None:
         raise MethodError(f"No asset can be tested: {named}. Use other assets, or fewer factors.")
     if len(untested):
         context.warn("untested_assets", f"The tests leave out {named}.")
+
+
+def warn_of_dominant_period(factors: Panel, context: Context) -> None:
+    if found := dominant_period(factors.values):
+        row, column, share = found
+        context.warn(
+            "dominant_period",
+            f"{factors.label(row)} makes {share:.0%} of the variance of {factors.columns[column]}. The betas, and so "
+            "the alphas, rest on that period, and the tests may reject too often or too seldom. Compare a sample "
+            "without it, by --start or --end.",
+        )
+
+
+def warn_of_bootstrap(fit: Alphas, results: pd.DataFrame, context: Context) -> None:
+    """Warn if the bootstrap rejects, though not decisively, in a sample where it does so too often."""
+    rows = results[results["test"] == "bootstrap"]
+    if (rows["reject"] & (rows["statistic"] < DECISIVE_STATISTIC)).any() and (doubt := bootstrap_doubt(fit)):
+        context.warn("bootstrap_in_doubt", BOOTSTRAP_DOUBTS[doubt])
 
 
 def warn_of_dependence(fit: Alphas, results: pd.DataFrame, context: Context) -> None:

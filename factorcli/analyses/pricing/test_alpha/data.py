@@ -8,7 +8,6 @@ from factorcli.analyses.common.sample import (
     factors_for,
     load_test_assets,
     periods_with_factors,
-    require_independence,
     require_periods,
     require_variation,
 )
@@ -25,15 +24,15 @@ FILLS = ("em", "median")
 def load(settings: TestAlpha, context: Context) -> tuple[Panel, Panel, Calendar]:
     """The assets, which may have gaps; the factors on the same periods, which have none; and the calendar."""
     keeping_gaps = settings.replace(missing="observed") if settings.missing in ("auto", *FILLS) else settings
-    loaded, factors = load_test_assets(keeping_gaps, settings.factor, context)
+    loaded, factors = load_test_assets(keeping_gaps, settings.factor_names, context, settings.factor_flags)
     doubt_total_returns(context)
-    context.chose("factor", factors.columns)
+    if not settings.model:
+        context.chose("factor", factors.columns)
     panel = apply_gap_rule(loaded.take(periods_with_factors(factors, context)), keeping_gaps, context)
     panel = _resolve_missing(panel, settings, context)
     factors = factors_for(panel, factors)
     require_periods(factors, factors.n_assets + 2)
     require_variation(factors)
-    require_independence(factors.values, factors.columns)
     return panel, factors, calendar_of(panel, loaded)
 
 

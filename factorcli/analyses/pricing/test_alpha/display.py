@@ -1,14 +1,19 @@
 """The finding and the charts of test-alpha."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
-from factorcli.analyses.common.wording import at_level, per_period
-from factorcli.analyses.pricing.test_alpha.fits import Model
-from factorcli.analyses.pricing.test_alpha.joint import Verdict
+from factorcli.analyses.common.wording import (
+    as_adjusted,
+    at_level,
+    per_period,
+    would_have_found,
+    would_have_found_sharpe,
+)
+from factorcli.analyses.pricing.test_alpha.outputs import Evaluation
 from factorcli.commands.test_alpha import TestAlpha
-from factorcli.english import counted, listed, plural
+from factorcli.english import counted, listed, plural, sentences
 from factorcli.inputs.tables.panel import Panel
 from factorcli.reports.charts import Chart, Dots, Line, Lines
 
@@ -18,14 +23,58 @@ MOST_PLOTS = 12
 TEST_NAMES = {"grs": "GRS", "pesaran-yamagata": "Pesaran-Yamagata", "bootstrap": "the bootstrap"}
 
 
-def on_all_alphas(results: pd.DataFrame, verdict: Verdict | None, factors: Panel, settings: TestAlpha) -> str:
+def on_one_model(own: Evaluation, panel: Panel, settings: TestAlpha) -> str:
+    return sentences(
+        _on_all_alphas(own, settings),
+        _power_of_grs(own, "By GRS", panel),
+        _on_each_alpha(own, settings),
+        _power_for_each(own, "For the median asset", panel),
+        _on_intercept(own, panel, settings),
+    )
+
+
+def on_several_models(evaluations: Mapping[str, Evaluation], panel: Panel, settings: TestAlpha) -> str:
+    """It ends with the power against the model that leaves the smallest alphas."""
+    name, best = min(evaluations.items(), key=lambda item: item[1].summary["mean_abs_alpha"])
+    counts = [f"{own.summary['n_rejected_adjusted']:,} under {model}" for model, own in evaluations.items()]
+    return sentences(
+        *_on_verdicts(evaluations, settings),
+        f"Of {counted(panel.n_assets, 'asset')}, those with {_an_alpha(settings)} that stands out, "
+        f"{as_adjusted(settings.adjust)}, number {listed(counts)}.",
+        f"The mean absolute alpha is smallest under {name}, at {best.summary['mean_abs_alpha']:.2%} "
+        f"{per_period(panel)}.",
+        _power_of_grs(best, f"By GRS against {name}", panel),
+        _power_for_each(best, f"For the median asset under {name}", panel),
+    )
+
+
+def _on_verdicts(evaluations: Mapping[str, Evaluation], settings: TestAlpha) -> Iterator[str]:
+    """A sentence for each test that decides."""
+    by_test: dict[str, dict[str, bool]] = {}
+    for name, own in evaluations.items():
+        if len(own.tested):
+            tests = [own.verdict.test] if own.verdict else own.tested.index
+            by_test.setdefault(" or ".join(TEST_NAMES[test] for test in tests), {})[name] = own.is_rejected
+    for test, verdicts in by_test.items():
+        rejected = listed(name for name in verdicts if verdicts[name])
+        kept = listed(name for name in verdicts if not verdicts[name])
+        lead = f"At {at_level(settings.significance)},"
+        if rejected:
+            yield f"{lead} {test} rejects {rejected}{f', but not {kept}' if kept else ''}."
+        else:
+            yield f"{lead} {kept} {plural(len(verdicts), 'is', 'are')} not rejected by {test}."
+
+
+def _on_all_alphas(own: Evaluation, settings: TestAlpha) -> str:
     """The tests that agree with the verdict, and then any that do not. Without a verdict, those that reject lead."""
-    tested = results.dropna(subset="p_value")
+    tested = own.tested
     if tested.empty:
         return ""
-    reject = verdict.reject if verdict else bool(tested["reject"].any())
+    verdict = own.verdict
+    reject = own.is_rejected
+    factors = own.model.observed
     agreeing, others = (
-        [TEST_NAMES[test] for test in tested["test"][tested["reject"] == flag]] for flag in (reject, not reject)
+        [TEST_NAMES[test] for test in tested.index[tested["reject"] == flag]] for flag in (reject, not reject)
     )
     traded = ", taken as traded," if settings.premia == "means" else ""
     omitted = f" and {_omitted(settings)}" if settings.latent else ""
@@ -42,31 +91,55 @@ def on_all_alphas(results: pd.DataFrame, verdict: Verdict | None, factors: Panel
     return f"{sentence}; {dissent}. The verdict rests on {TEST_NAMES[verdict.test]} (p = {verdict.p_value:.2g}){doubt}."
 
 
-def on_each_alpha(alphas: pd.DataFrame, n_rejected: int, one_sided: bool, settings: TestAlpha) -> str:
-    n_tested = int(alphas["p_value"].notna().sum())
+def _on_each_alpha(own: Evaluation, settings: TestAlpha) -> str:
+    n_tested = int(own.tables["alphas"]["p_value"].notna().sum())
+    n_rejected = own.summary["n_rejected_adjusted"]
     adjusted = "" if settings.adjust == "none" or n_tested == 1 else " after adjusting for the many tests"
     count = f"{n_rejected:,} have" if n_rejected > 1 else f"{n_rejected or 'none'} has"
-    return (
-        f"Of {counted(n_tested, 'asset')}, {count} {'a positive' if one_sided else 'an'} alpha that stands "
-        f"out{adjusted}."
-    )
+    return f"Of {counted(n_tested, 'asset')}, {count} {_an_alpha(settings)} that stands out{adjusted}."
 
 
-def on_intercept(model: Model, panel: Panel, settings: TestAlpha) -> str:
-    if model.pricing is None:
+def _power_of_grs(own: Evaluation, lead: str, panel: Panel) -> str:
+    """Only where GRS can be trusted, and finds nothing."""
+    gain = own.summary.get("detectable_sharpe_gain")
+    if gain is None or own.is_rejected or (own.verdict and own.verdict.test != "grs"):
+        return ""
+    return would_have_found_sharpe(f"{lead}, a Sharpe ratio gain", gain, panel)
+
+
+def _power_for_each(own: Evaluation, lead: str, panel: Panel) -> str:
+    if own.summary["n_rejected_adjusted"]:
+        return ""
+    effect = f"{lead}, an alpha" if panel.n_assets > 1 else "An alpha"
+    return would_have_found(effect, own.summary["detectable"], unit=per_period(panel))
+
+
+def _on_intercept(own: Evaluation, panel: Panel, settings: TestAlpha) -> str:
+    if own.model.pricing is None:
         return ""
     return (
-        f"With {_omitted(settings)}, the cross-section's intercept is {model.pricing.intercept:.3%} "
+        f"With {_omitted(settings)}, the cross-section's intercept is {own.model.pricing.intercept:.3%} "
         f"{per_period(panel)}, which is part of every alpha."
     )
 
 
-def charts(tables: Mapping[str, pd.DataFrame], panel: Panel, settings: TestAlpha) -> list[Chart]:
-    clearest = tables["alphas"].dropna(subset="p_value").sort_values("p_value", kind="stable")
-    drawn = [_alpha_chart(clearest, panel, settings)]
-    if "rolling" in tables:
-        drawn.append(_rolling_chart(tables["rolling"], panel, settings))
-    return drawn
+def charts(evaluations: Mapping[str, Evaluation], panel: Panel, settings: TestAlpha) -> list[Chart]:
+    """The last model chooses and orders the assets, and is the one whose rolling windows are drawn."""
+    name, last = list(evaluations.items())[-1]
+    under = f" under {name}" if len(evaluations) > 1 else ""
+    tested = last.tables["alphas"].dropna(subset="p_value")
+    drawn = tested.sort_values("p_value", kind="stable").head(DRAWN).sort_values("alpha", ascending=False).index
+    plots = [_alpha_plot(own.tables["alphas"].loc[drawn], model, panel) for model, own in evaluations.items()]
+    which = f"The {DRAWN} clearest of {len(tested):,} alphas{under}" if len(tested) > DRAWN else "Alphas"
+    intervals = f"unadjusted {100 * (1 - settings.significance):g}% intervals"
+    found = [Chart("alphas", f"{which}, with {intervals}.", plots[-MOST_PLOTS:])]
+    if "rolling" in last.tables:
+        found.append(_rolling_chart(last.tables["rolling"], under, panel, settings))
+    return found
+
+
+def _an_alpha(settings: TestAlpha) -> str:
+    return "a positive alpha" if settings.is_one_sided else "an alpha"
 
 
 def _do(subjects: list[str]) -> str:
@@ -77,19 +150,16 @@ def _omitted(settings: TestAlpha) -> str:
     return counted(settings.latent, "omitted factor")
 
 
-def _alpha_chart(clearest: pd.DataFrame, panel: Panel, settings: TestAlpha) -> Chart:
-    rows = clearest.head(DRAWN).sort_values("alpha", ascending=False)
+def _alpha_plot(rows: pd.DataFrame, title: str, panel: Panel) -> Dots:
     alpha, low, high = (100 * rows[column].to_numpy() for column in ("alpha", "ci_low", "ci_high"))
-    plot = Dots(list(rows["asset"]), alpha, low, high, f"Alpha, % {per_period(panel)}", vertical={"zero": 0})
-    which = f"The {DRAWN} clearest of {len(clearest):,} alphas" if len(clearest) > DRAWN else "Alphas"
-    return Chart("alphas", f"{which}, with unadjusted {100 * (1 - settings.significance):g}% intervals.", [plot])
+    return Dots(list(rows["asset"]), alpha, low, high, f"Alpha, % {per_period(panel)}", title, {"zero": 0})
 
 
 def _estimates(rolling: pd.DataFrame) -> list[str]:
     return ["alpha", *(column for column in rolling if column.startswith("beta_"))]
 
 
-def _rolling_chart(rolling: pd.DataFrame, panel: Panel, settings: TestAlpha) -> Chart:
+def _rolling_chart(rolling: pd.DataFrame, under: str, panel: Panel, settings: TestAlpha) -> Chart:
     """A line for each of a few assets, or else the median and the middle half of them."""
     labels = pd.Index(panel.labels)
     dates = rolling["date"].unique()
@@ -108,4 +178,5 @@ def _rolling_chart(rolling: pd.DataFrame, panel: Panel, settings: TestAlpha) -> 
         title = "Alpha" if is_alpha else f"Beta on {column.removeprefix('beta_')}"
         plots.append(Lines(lines, y_label=f"% {per_period(panel)}" if is_alpha else "", title=title))
     which = "each asset's" if few else "the median asset's, in a band that holds the middle half of the assets"
-    return Chart("rolling", f"Alphas and betas over the {settings.window} periods up to each date: {which}.", plots)
+    caption = f"Alphas and betas{under} over the {settings.window} periods up to each date: {which}."
+    return Chart("rolling", caption, plots)

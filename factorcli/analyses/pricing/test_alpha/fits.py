@@ -1,48 +1,53 @@
-"""The regressions of test-alpha: on the observed factors, or on those and the omitted ones."""
+"""The regressions of test-alpha: on each model's factors, or on those and the omitted ones."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from factorcli.analyses.common.lags import resolve_lags
+from factorcli.analyses.common.alphas import Regressions, alpha_lags, naming_model, regress
+from factorcli.analyses.common.sample import require_independence
 from factorcli.analyses.pricing.test_alpha import checks
 from factorcli.commands.test_alpha import TestAlpha
 from factorcli.context import Context
 from factorcli.core.arrays import Floats
-from factorcli.core.pricing.alphas.fit import Alphas, alpha_scores, estimate_alphas
+from factorcli.core.pricing.alphas.fit import Errors, estimate_alphas
 from factorcli.core.pricing.alphas.omitted import omitted_factors
-from factorcli.core.pricing.alphas.premia import EstimatedPremia, price_factors, published_se, with_error_of_premia
-from factorcli.core.stats.hac import default_lags, newey_west_df
+from factorcli.core.pricing.alphas.premia import EstimatedPremia, price_factors, with_error_of_premia, with_published_se
 from factorcli.inputs.tables.panel import Panel
 
 
 @dataclass(frozen=True)
 class Model:
-    fit: Alphas
-    factors: Floats  # (T, K): any omitted ones come last, and each one's mean is its premium
-    names: tuple[str, ...]
-    lags: int
-    se: Floats  # (N,): by the inference asked for
-    df: Floats  # (N,): of alpha / se
+    observed: Panel
+    regressions: Regressions
+    """Any omitted factors come last, and each factor's mean is its premium."""
     pricing: EstimatedPremia | None
     """Under --latent."""
 
 
-def fit_model(panel: Panel, factors: Panel, settings: TestAlpha, context: Context) -> Model:
-    pricing = _with_omitted(panel, factors, settings, context) if settings.latent else None
-    values = pricing.factors if pricing else factors.values
-    names = (*factors.columns, *(f"latent_{number + 1}" for number in range(settings.latent)))
-    lags = _lags(panel, values, settings, context)
-    fit = estimate_alphas(panel.values, values, lags, leave_out=pricing is not None)
-    if settings.inference == "robust":
-        fit = with_error_of_premia(fit, pricing) if pricing else fit
-        se, df = fit.se, newey_west_df(fit.df, lags)
-    elif pricing:
-        se, df = published_se(fit, values), np.full(panel.n_assets, np.inf)
-    else:
-        se, df = fit.classical_se, fit.df
-    se, df = (np.where(fit.usable, figures, np.nan) for figures in (se, df))
-    return Model(fit, values, names, lags, se, df, pricing)
+def fit_models(panel: Panel, factors: Panel, settings: TestAlpha, context: Context) -> dict[str, Model]:
+    """Each model by its name, all with the same lags. Without --model there is one, whose name is empty."""
+    named = settings.models or {"": factors.columns}
+    observed = {name: factors.take(columns=np.array(factors.find(own, "--model"))) for name, own in named.items()}
+    pricing: dict[str, EstimatedPremia] = {}
+    for name, own in observed.items():
+        with naming_model(name, context):
+            require_independence(own.values, own.columns)
+            if settings.latent:
+                pricing[name] = _with_omitted(panel, own, settings, context)
+    values = {name: pricing[name].factors if pricing else own.values for name, own in observed.items()}
+    lags = _lags(panel, list(values.values()), settings, context)
+    errors = _errors(settings, context)
+    latent = [f"latent_{number + 1}" for number in range(settings.latent)]
+    models = {}
+    for name, own in observed.items():
+        with naming_model(name, context):
+            regressions = regress(panel, values[name], [*own.columns, *latent], lags, errors)
+        if pricing:
+            with_errors = with_error_of_premia if settings.inference == "robust" else with_published_se
+            regressions = replace(regressions, fit=with_errors(regressions.fit, pricing[name]))
+        models[name] = Model(own, regressions, pricing.get(name))
+    return models
 
 
 def _with_omitted(panel: Panel, factors: Panel, settings: TestAlpha, context: Context) -> EstimatedPremia:
@@ -54,21 +59,19 @@ def _with_omitted(panel: Panel, factors: Panel, settings: TestAlpha, context: Co
     return price_factors(panel.values, np.hstack([factors.values, latent]), free, robust=robust)
 
 
-def _lags(panel: Panel, factors: Floats, settings: TestAlpha, context: Context) -> int:
+def _errors(settings: TestAlpha, context: Context) -> Errors:
     if settings.inference == "published":
-        if settings.given_lags:
-            context.warn(
-                "option_ignored", "--lags has no effect, as --inference published uses classical standard errors."
-            )
-        return 0
-    # Andrews' bandwidth suits a point estimate and is too short for a test, so the rule of thumb is its lower bound.
-    usual = default_lags(panel.n_periods)
-    return resolve_lags(
-        settings,
-        panel,
-        lambda: alpha_scores(panel.values, factors),
-        context,
-        n_periods=settings.window,
-        otherwise=usual,
-        fewest_if_any=usual,
-    )
+        return "classical"
+    if settings.latent:
+        return "hc3"
+    long_run = settings.long_run or ("corrected" if settings.given_lags is None else "plain")
+    context.chose("long_run", long_run)
+    return "hc2" if long_run == "corrected" else "hc1"
+
+
+def _lags(panel: Panel, models: list[Floats], settings: TestAlpha, context: Context) -> int:
+    if settings.inference == "robust":
+        return alpha_lags(panel, models, settings, context, settings.window)
+    if settings.given_lags:
+        context.warn("option_ignored", "--lags has no effect, as --inference published uses classical standard errors.")
+    return 0

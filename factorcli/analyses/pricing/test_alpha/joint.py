@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.pricing.test_alpha.fits import Model
+from factorcli.analyses.common.alphas import Regressions
 from factorcli.commands.test_alpha import TestAlpha
 from factorcli.context import Context
 from factorcli.core.pricing.alphas.bootstrap import bootstrap_test
-from factorcli.core.pricing.alphas.fit import Alphas
+from factorcli.core.pricing.alphas.fit import estimate_alphas
 from factorcli.core.pricing.alphas.joint import grs_test, pesaran_yamagata_test
 from factorcli.core.stats.hypothesis_tests import HypothesisTest
 from factorcli.errors import MethodError
@@ -38,7 +38,7 @@ class Verdict:
     """Why GRS does not decide, though it exists."""
 
 
-def joint_tests(model: Model, panel: Panel, settings: TestAlpha, context: Context) -> pd.DataFrame:
+def joint_tests(model: Regressions, panel: Panel, draws: int, settings: TestAlpha) -> pd.DataFrame:
     def row(name: str, compute: Callable[[], HypothesisTest[float]]) -> dict[str, Any]:
         if settings.latent and name != "bootstrap":
             return {"test": name, "reason": NOT_WITH_LATENT}
@@ -53,7 +53,7 @@ def joint_tests(model: Model, panel: Panel, settings: TestAlpha, context: Contex
         row("grs", lambda: grs_test(model.fit, model.factors)),
         row("pesaran-yamagata", lambda: pesaran_yamagata_test(model.fit)),
     ]
-    if draws := _draws(settings, context):
+    if draws:
         rng = np.random.default_rng(settings.seed)
         rows.append(
             row("bootstrap", lambda: bootstrap_test(panel.values, model.factors, model.fit, model.lags, draws, rng))
@@ -64,27 +64,28 @@ def joint_tests(model: Model, panel: Panel, settings: TestAlpha, context: Contex
     return pd.DataFrame(rows, columns=list(kinds)).astype(kinds)
 
 
-def verdict(results: pd.DataFrame, fit: Alphas) -> Verdict | None:
+def verdict(results: pd.DataFrame, model: Regressions, panel: Panel) -> Verdict | None:
     """GRS where its assumptions are plausible, and otherwise the bootstrap. None without the bootstrap."""
     tested = results.dropna(subset="p_value").set_index("test")
     if "bootstrap" not in tested.index:
         return None
-    doubt = _doubt_of_grs(fit) if "grs" in tested.index else None
+    doubt = _doubt_of_grs(model, panel) if "grs" in tested.index else None
     test = "grs" if "grs" in tested.index and not doubt else "bootstrap"
     return Verdict(test, float(tested["p_value"][test]), bool(tested["reject"][test]), doubt)
 
 
-def _doubt_of_grs(fit: Alphas) -> str | None:
-    n_assets = int(fit.usable.sum())
-    if len(fit.residuals) < GRS_PERIODS_PER_ASSET * n_assets:
+def _doubt_of_grs(model: Regressions, panel: Panel) -> str | None:
+    n_assets = int(model.fit.usable.sum())
+    if panel.n_periods < GRS_PERIODS_PER_ASSET * n_assets:
         return "with so many assets for the periods"
+    fit = estimate_alphas(panel.values, model.factors, model.lags)  # the same errors under any --inference
     understatement = np.mean((fit.se[fit.usable] / fit.classical_se[fit.usable]) ** 2) - 1
     if understatement * np.sqrt(n_assets / 2) > MOST_SHIFT:
         return "under serial correlation or changing volatility"
     return None
 
 
-def _draws(settings: TestAlpha, context: Context) -> int:
+def resolve_draws(settings: TestAlpha, context: Context) -> int:
     """The number of bootstrap draws, or 0 without the bootstrap."""
     wanted = settings.inference == "robust" if settings.bootstrap is None else settings.bootstrap
     context.chose("bootstrap", wanted)

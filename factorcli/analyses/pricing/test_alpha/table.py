@@ -1,30 +1,38 @@
-"""The table of test-alpha: the joint tests, and each alpha with its t-ratio beside the betas."""
+"""The table of test-alpha: the joint tests, and then the alphas and betas with their t-ratios."""
 
 from collections.abc import Iterator
 
+import pandas as pd
+
 from factorcli.analyses.common import notes
-from factorcli.english import counted, listed, plural
+from factorcli.analyses.common.double_sorts import find_double_sorts
+from factorcli.analyses.pricing.test_alpha.asset_panels import asset_panels
+from factorcli.analyses.pricing.test_alpha.stored import StoredModel, stored_models
+from factorcli.english import counted, listed, plural, some
 from factorcli.reports.report import Report
 from factorcli.reports.table.formats import AS_IS, P_VALUE, PERCENT, RATIO, SHARE, WHOLE, written
 from factorcli.reports.table.model import Column, Panel, Table
 
 TESTS = {"grs": "GRS", "pesaran-yamagata": "Pesaran-Yamagata", "bootstrap": "Bootstrap"}
-MOST_BETAS = 6
 
 
 def table(report: Report) -> Table:
-    factors = report.settings["factor"]
-    with_betas = factors if len(factors) <= MOST_BETAS else []
-    panels = [_joint(report), _each(report, with_betas)]
-    note = [*_method(report), *_verdicts(report)]
+    models = stored_models(report)
+    last = models[-1]
+    sorts = find_double_sorts(last.alphas["asset"])
+    panels = [_joint(report) if len(models) == 1 else _models(report), *asset_panels(report, models, sorts)]
+    note = [*_method(report, models, in_grids=bool(sorts)), *_verdicts(report)]
     if report.settings["premia"] == "estimated":
-        panels.append(_premia(report))
-    if "rolling" in report.tables:
-        rolling, spacing = _rolling(report, with_betas)
+        panels.append(_premia(last))
+    if "rolling" in last.tables:
+        rolling, spacing = _rolling(report, last)
         panels.append(rolling)
-        note += [f"The last panel has medians across assets, from {notes.windows(report)}.", spacing]
-    subtitle = notes.subtitle(report, f"Alphas are in percent per {notes.period(report)}.")
-    return Table("Time-series tests of alphas", panels, [*note, notes.sample(report)], subtitle=subtitle)
+        windows = notes.windows(report, last.tables["rolling"]["date"].nunique())
+        note += [f"The last panel has medians across assets, from {windows}.", spacing]
+    subtitle = f"{notes.extent(report)}. Alphas are in percent per {notes.period(report)}."
+    after = " after adjustment for the many tests" if notes.adjusted(report) else ""
+    mark = f"The alpha is significant at the {notes.level(report)} level{after}."
+    return Table("Time-series tests of alphas", panels, [*note, notes.sample(report)], subtitle=subtitle, mark=mark)
 
 
 def _joint(report: Report) -> Panel:
@@ -38,57 +46,68 @@ def _joint(report: Report) -> Panel:
     return Panel("Tests that all alphas are zero", names, columns, reasons=tests.get("reason"), transposed=True)
 
 
-def _each(report: Report, factors: list[str]) -> Panel:
-    alphas = report.tables["alphas"]
-    betas = report.tables["betas"].pivot(index="asset", columns="factor", values="beta").loc[alphas["asset"]]
-    columns = [
-        Column(
-            "Alpha (%)", alphas["alpha"], PERCENT, se=alphas["se"], t=alphas["t_stat"], p=alphas["p_value"], main=True
-        )
+def _models(report: Report) -> Panel:
+    """A row for each model. A test that exists for none of them has no column."""
+    models = report.tables["models"]
+    columns = []
+    for test, rows in report.results.groupby("test", sort=False):
+        if test == "grs" and rows["p_value"].notna().any():
+            columns.append(Column("GRS", rows["statistic"], RATIO))
+        if rows["p_value"].notna().any():
+            columns.append(Column(TESTS[test], rows["p_value"], P_VALUE, group="p-value"))
+    columns += [
+        Column("Mean absolute alpha (%)", models["mean_abs_alpha"], PERCENT),
+        Column("Mean R² (%)", models["mean_r2"], SHARE),
+        Column("Alone", models["n_rejected"], WHOLE, group="Significant alphas"),
     ]
     if notes.adjusted(report):
-        columns.append(Column("Adjusted p-value", alphas["p_adjusted"], P_VALUE))
-    columns += [Column(name, betas[name], RATIO, group=plural(len(factors), "Beta")) for name in factors]
-    columns.append(Column("R² (%)", alphas["r2"], SHARE))
-    if (alphas["n"] < report.summary["n_periods"]).any():
-        columns.append(Column(f"{notes.period(report).capitalize()}s", alphas["n"], WHOLE))
-    clearest = notes.shortlist(alphas["p_value"], "assets, the {} with the smallest p-values")
-    names = [Column("", alphas["asset"])]
-    return Panel("Individual assets", names, columns, reasons=alphas.get("reason"), shortlist=clearest)
+        columns.append(Column("Adjusted", models["n_rejected_adjusted"], WHOLE, group="Significant alphas"))
+    return Panel(
+        "Tests that all alphas are zero", [Column("Model", models["model"])], columns, reasons=models["reason"]
+    )
 
 
-def _premia(report: Report) -> Panel:
-    observed = report.tables["premia"].dropna(subset="mean")
+def _premia(model: StoredModel) -> Panel:
+    observed = model.tables["premia"].dropna(subset="mean")
     columns = [Column("Premium (%)", observed["premium"], PERCENT), Column("Mean (%)", observed["mean"], PERCENT)]
-    return Panel("Premia estimated from the cross-section", [Column("", observed["factor"])], columns)
+    return Panel(f"Premia estimated from the cross-section{model.under}", [Column("", observed["factor"])], columns)
 
 
-def _rolling(report: Report, factors: list[str]) -> tuple[Panel, str]:
+def _rolling(report: Report, model: StoredModel) -> tuple[Panel, str]:
     """With a sentence on which windows are shown."""
-    by_date = report.tables["rolling"].drop(columns="asset").groupby("date", sort=False)
+    by_date = model.tables["rolling"].drop(columns="asset").groupby("date", sort=False)
     medians, spacing = notes.spaced(by_date.median(numeric_only=True).assign(n_assets=by_date.size()))
+    factors = model.shown_factors
     columns = [
         Column("Alpha (%)", medians["alpha"], PERCENT),
         *(Column(name, medians[f"beta_{name}"], RATIO, group=plural(len(factors), "Beta")) for name in factors),
         Column("R² (%)", medians["r2"], SHARE),
         Column("Assets", medians["n_assets"], WHOLE),
     ]
-    title = f"The median asset in windows of {counted(report.settings['window'], notes.period(report))}"
+    title = f"The median asset in windows of {counted(report.settings['window'], notes.period(report))}{model.under}"
     return Panel(title, [Column("Window ending", medians.index.map(notes.date))], columns), spacing
 
 
-def _method(report: Report) -> Iterator[str]:
+def _method(report: Report, models: list[StoredModel], *, in_grids: bool) -> Iterator[str]:
     settings = report.settings
-    regression = f"Each asset's return is regressed on {listed(settings['factor'])}"
+    if len(models) == 1:
+        factors = listed(models[0].factors)
+    else:
+        each = [f"{own.name}: {some(own.factors, len(own.factors))}" for own in models]
+        factors = f"each model's factors ({'; '.join(each)})"
+    regression = f"Each asset's return is regressed on {factors}"
     if settings["latent"]:
         regression += f", allowing for {counted(settings['latent'], 'omitted factor')} (Giglio, Liao and Xiu 2021)"
     yield f"{regression}."
     if settings["premia"] == "estimated":
         yield "The factors' premia are estimated from the cross-section."
+    ratios = "t-ratios" if in_grids else "t-ratios in parentheses"
     if settings["inference"] == "robust":
-        ratios = f"t-ratios in parentheses that allow for {notes.newey_west(settings['lags'])}"
+        ratios += f" that allow for {notes.newey_west(settings['lags'])}"
+        if settings.get("long_run") == "corrected":
+            ratios += " and for leverage"
     else:
-        ratios = f"{'their' if settings['latent'] else 'least-squares'} t-ratios in parentheses"
+        ratios = f"{'their' if settings['latent'] else 'least-squares'} {ratios}"
     yield f"Alphas are in percent per {notes.period(report)}, with {ratios}."
     yield notes.adjusted(report)
     if settings["alternative"] == "greater":
@@ -97,15 +116,23 @@ def _method(report: Report) -> Iterator[str]:
 
 def _verdicts(report: Report) -> Iterator[str]:
     summary = report.summary
-    tests = report.results.dropna(subset="p_value")["test"].tolist()
-    after = f", and {summary['n_rejected_adjusted']:,} after adjustment" if notes.adjusted(report) else ""
-    yield (
-        f"At the {notes.level(report)} level, {counted(summary['n_rejected'], 'alpha is', 'alphas are')} significant"
-        f"{after}. The mean absolute alpha is {written(summary['mean_abs_alpha'], PERCENT)}%."
-    )
+    tests = report.results.dropna(subset="p_value")["test"].unique().tolist()
+    if "n_rejected" in summary:
+        after = f", and {summary['n_rejected_adjusted']:,} after adjustment" if notes.adjusted(report) else ""
+        yield (
+            f"At the {notes.level(report)} level, {counted(summary['n_rejected'], 'alpha is', 'alphas are')} "
+            f"significant{after}. The mean absolute alpha is {written(summary['mean_abs_alpha'], PERCENT)}%."
+        )
+    else:
+        yield f"Alphas count as significant at the {notes.level(report)} level."
     if "grs" in tests:
         yield "GRS is the test of Gibbons, Ross and Shanken (1989)."
     if "bootstrap" in tests:
         yield f"The bootstrap has {report.settings['draws']:,} draws."
-    if len(tests) > 1 and (deciding := summary.get("deciding_test")):
-        yield f"The joint test best suited to this sample is {'GRS' if deciding == 'grs' else 'the bootstrap'}."
+    overview = report.tables["models"] if "models" in report.tables else pd.DataFrame([summary])
+    if len(tests) > 1 and "deciding_test" in overview:
+        deciding = overview["deciding_test"].replace({"grs": "GRS", "bootstrap": "the bootstrap"}).dropna()
+        which = deciding.unique().tolist()
+        if len(which) > 1:
+            which = [f"{test} for {listed(own)}" for test, own in overview["model"].groupby(deciding, sort=False)]
+        yield f"The joint test best suited to this sample is {', and '.join(which)}."

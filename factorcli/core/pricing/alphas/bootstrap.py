@@ -54,12 +54,8 @@ def bootstrap_test(
 
 
 def block_length(fit: Alphas, lags: int) -> int:
-    """Blocks are longer than the lags, provided that a typical asset's history still holds FEWEST_BLOCKS of them.
-
-    The typical length is the mean over the assets, weighted by their lengths.
-    """
-    lengths = fit.lengths[fit.usable]
-    typical = int(np.average(lengths, weights=lengths))
+    """Blocks are longer than the lags, provided that a typical asset's history still holds FEWEST_BLOCKS of them."""
+    typical = fit.typical_length
     if typical < FEWEST_BLOCKS:
         raise MethodError(f"The bootstrap needs {FEWEST_BLOCKS} periods, and a typical asset has {typical}.")
     wanted = max(lags + 1, typical // USUAL_BLOCKS, len(fit.residuals) // MOST_BLOCKS)

@@ -7,10 +7,11 @@ import numpy as np
 
 from factorcli.core.arrays import Floats, blocks
 from factorcli.core.pricing.alphas.fit import Alphas
-from factorcli.core.pricing.mean_variance import grs_f_test
+from factorcli.core.pricing.mean_variance import grs_f_test, tangency_weights
 from factorcli.core.stats.distributions import normal_critical, normal_p_value
 from factorcli.core.stats.hypothesis_tests import HypothesisTest
 from factorcli.core.stats.ols import is_invertible
+from factorcli.core.stats.power import detectable_noncentrality
 from factorcli.core.stats.unbalanced_ols import FEWEST_DF
 from factorcli.errors import MethodError
 
@@ -50,6 +51,18 @@ def grs_test(fit: Alphas, factors: Floats) -> HypothesisTest[float]:
     if not is_invertible(correlations):
         raise MethodError("GRS is not defined, as some asset is a combination of other assets and the factors.")
     return grs_f_test(fit.alphas[usable] / lengths, correlations / n_periods, factors)
+
+
+def detectable_sharpe_gain(fit: Alphas, factors: Floats, significance: float) -> float:
+    """How far the assets' alphas must raise the factors' best Sharpe ratio s for GRS to have 80% power.
+
+    If they raise it to S, the noncentrality is T (S^2 - s^2) / (1 + s^2).
+    """
+    n_periods, n_factors = factors.shape
+    n_assets = int(fit.usable.sum())
+    squared = factors.mean(axis=0) @ tangency_weights(factors)
+    noncentrality = detectable_noncentrality(significance, n_assets, n_periods - n_assets - n_factors)
+    return float(np.sqrt(squared + noncentrality * (1 + squared) / n_periods) - np.sqrt(squared))
 
 
 def pesaran_yamagata_test(fit: Alphas) -> HypothesisTest[float]:

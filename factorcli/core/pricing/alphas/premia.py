@@ -70,15 +70,17 @@ def with_error_of_premia(fit: Alphas, pricing: EstimatedPremia) -> Alphas:
     return replace(fit, se=np.sqrt(fit.se**2 + variance))
 
 
-def published_se(fit: Alphas, factors: Floats) -> Floats:
-    """sqrt(sum_t e_it^2 (1 - v_t' Var(v)^-1 premia)^2) / T_i.
+def with_published_se(fit: Alphas, pricing: EstimatedPremia) -> Alphas:
+    """Normal t-ratios, with the standard errors sqrt(sum_t e_it^2 (1 - v_t' Var(v)^-1 premia)^2) / T_i.
 
     The factors' means are the premia, and v is the demeaned factors.
     """
+    factors = pricing.factors
     premia = factors.mean(axis=0)
     centred = factors - premia
     discount = 1 - centred @ np.linalg.solve(centred.T @ centred / len(factors), premia)
-    return np.sqrt(np.einsum("t,ti,ti->i", discount**2, fit.residuals, fit.residuals)) / fit.lengths
+    se = np.sqrt(np.einsum("t,ti,ti->i", discount**2, fit.residuals, fit.residuals)) / fit.lengths
+    return replace(fit, se=se, t_df=np.full(len(se), np.inf))
 
 
 def _weights_and_noise(returns: Floats, factors: Floats, fit: Alphas, free: Mask) -> tuple[Floats, Floats]:

@@ -8,7 +8,7 @@ import numpy as np
 from factorcli.core.arrays import Floats
 from factorcli.core.pricing.alphas import estimate_alphas
 from factorcli.core.stats.distributions import normal_p_value, t_p_value
-from factorcli.core.stats.hac import long_run_covariance, newey_west_df
+from factorcli.core.stats.hac import long_run_covariance
 from factorcli.core.stats.hypothesis_tests import HypothesisTest
 
 Diagnosis = Literal["missing-factor", "poor-test-assets", "inconclusive"]
@@ -79,7 +79,7 @@ def spanning_test(candidates: Floats, factors: Floats, lags: int, seed: int) -> 
     fit = estimate_alphas(candidates, factors, lags)
     t_stats = fit.alphas / np.where(fit.usable, fit.se, np.inf)
     residuals = fit.residuals / np.where(fit.usable, np.linalg.norm(fit.residuals, axis=0), np.inf)
-    p_values = t_p_value(t_stats, newey_west_df(fit.df, lags))
+    p_values = t_p_value(t_stats, fit.t_df)
     return HypothesisTest(t_stats, _adjusted(p_values, residuals.T @ residuals, seed))
 
 

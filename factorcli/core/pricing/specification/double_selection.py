@@ -81,7 +81,7 @@ def estimate_alpha(factor: Floats, controls: Floats, lags: int) -> Alphas:
 
     Dozens of controls give some periods a high leverage, so the standard error uses leave-one-out residuals (HC3).
     """
-    fit = estimate_alphas(*_spanning_regression(factor, controls), lags, leave_out=True)
+    fit = estimate_alphas(*_spanning_regression(factor, controls), lags, "hc3")
     if not fit.usable[0]:
         raise MethodError("The factor is a combination of the controls, so it has no alpha to test.")
     return fit

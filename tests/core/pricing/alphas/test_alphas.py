@@ -9,6 +9,7 @@ from scipy import stats
 
 from factorcli.core.pricing.alphas import estimate_alphas, joint, pesaran_yamagata_test
 from factorcli.core.pricing.alphas.bootstrap import block_products, bootstrap_test
+from factorcli.core.pricing.alphas.limits import bootstrap_doubt
 from factorcli.core.pricing.alphas.omitted import omitted_factors
 from factorcli.core.pricing.alphas.premia import price_factors
 from factorcli.core.stats import unbalanced_ols
@@ -44,7 +45,7 @@ def test_each_fit_is_that_of_statsmodels_on_the_assets_own_periods(seed, lags):
         ours = [fit.alphas[asset], *fit.betas[asset], fit.se[asset], fit.classical_se[asset], fit.r2[asset]]
         np.testing.assert_allclose(ours, [*plain.params, robust.bse[0], plain.bse[0], plain.rsquared], rtol=1e-7)
         np.testing.assert_allclose(fit.residuals[~np.isnan(series), asset], plain.resid, atol=1e-12)
-        assert estimate_alphas(returns, factors, 0, leave_out=True).se[asset] == pytest.approx(plain.HC3_se[0])
+        assert estimate_alphas(returns, factors, 0, "hc3").se[asset] == pytest.approx(plain.HC3_se[0])
 
 
 def test_an_asset_over_whose_life_a_factor_is_constant_gets_no_fit():
@@ -108,18 +109,27 @@ def bootstrap(rng, returns, factors, lags=0):
     return bootstrap_test(returns, factors, estimate_alphas(returns, factors, 0), lags, 199, rng)
 
 
-FIRST_ORDER = [pytest.mark.slow, pytest.mark.xfail(reason="centred only to first order, too little for 8,000 by 48")]
+@pytest.mark.parametrize("design", ["normal", "volatile with a factor"])
+def test_the_statistic_stays_standardised_among_thousands_of_assets(design):
+    """A bias of a few percent in each squared t-ratio would move it by several standard deviations."""
+    rng = np.random.default_rng(0)
+    found = [bootstrap(rng, *null_market(rng, design, 48, 8000)).statistic for _ in range(10)]
+    assert abs(np.mean(found)) < 1 and np.std(found) > 0.5
 
 
 @pytest.mark.parametrize(
-    "design",
-    ["normal", "volatile with a factor", *(pytest.param(name, marks=FIRST_ORDER) for name in ("persistent", "skewed"))],
+    ("design", "n_periods", "n_assets", "doubt"),
+    [
+        ("skewed", 48, 8000, "many assets"),
+        ("persistent", 48, 8000, "many assets"),
+        ("correlated", 48, 8000, None),
+        ("skewed", 120, 100, None),
+        ("normal", 60, 1, "few returns"),
+    ],
 )
-def test_the_statistic_stays_standardised_among_thousands_of_assets(design):
-    """A bias of a few percent in each squared t-ratio would move it by several standard deviations."""
-    rng, lags = np.random.default_rng(0), 3 if design == "persistent" else 0
-    found = [bootstrap(rng, *null_market(rng, design, 48, 8000), lags).statistic for _ in range(10)]
-    assert abs(np.mean(found)) < 1 and np.std(found) > 0.5
+def test_the_bootstrap_is_doubted_where_its_first_order_centring_is_too_little(design, n_periods, n_assets, doubt):
+    market = null_market(np.random.default_rng(0), design, n_periods, n_assets)
+    assert bootstrap_doubt(estimate_alphas(*market, 0)) == doubt
 
 
 def test_the_bootstrap_finds_alphas_too_small_to_show_one_by_one():
@@ -131,12 +141,39 @@ def test_the_bootstrap_finds_alphas_too_small_to_show_one_by_one():
 @pytest.mark.slow
 @pytest.mark.parametrize("n_assets", [1, 100])
 @pytest.mark.parametrize("design", ["correlated", "persistent", "volatile with a factor", "skewed", "uneven lives"])
-def test_the_bootstrap_holds_its_size(design, n_assets, request):
-    if (design, n_assets) == ("uneven lives", 1):
-        request.applymarker(pytest.mark.xfail(reason="a single short life is rejected about 7% of the time"))
-    rng, lags = np.random.default_rng(0), 4 if design == "persistent" else 0
-    p_values = np.array([bootstrap(rng, *null_market(rng, design, 120, n_assets), lags).p_value for _ in range(1500)])
-    assert 0.03 <= np.mean(p_values <= 0.05) <= 0.07
+def test_the_bootstrap_holds_its_size_or_is_doubted(design, n_assets):
+    """Only a single short life may be doubted. It is rejected about 6% of the time."""
+    rng = np.random.default_rng(0)
+    rejected, doubted = np.zeros((2, 1500), bool)
+    for draw in range(1500):
+        market = null_market(rng, design, 120, n_assets)
+        rejected[draw] = bootstrap(rng, *market, 4 if design == "persistent" else 0).p_value <= 0.05
+        doubted[draw] = bootstrap_doubt(estimate_alphas(*market, 0)) is not None
+    assert doubted.any() == ((design, n_assets) == ("uneven lives", 1))
+    assert rejected.mean() >= 0.03 and np.mean(rejected & ~doubted) <= 0.07
+
+
+@settings(max_examples=10)
+@given(SEEDS)
+def test_the_degrees_of_freedom_of_hc2_are_those_of_its_eigenvalues(seed):
+    returns, factors = ragged_market(seed, 4)
+    for series, df in zip(returns.T, estimate_alphas(returns, factors, 0, "hc2").t_df, strict=True):
+        design = sm.add_constant(factors[~np.isnan(series)])
+        rest = np.eye(len(design)) - design @ np.linalg.pinv(design)
+        values = np.linalg.eigvalsh(rest @ np.diag(np.linalg.pinv(design)[0] ** 2 / np.diag(rest)) @ rest)
+        assert df == pytest.approx(values.sum() ** 2 / np.sum(values**2))
+
+
+@pytest.mark.parametrize(("errors", "holds"), [("hc2", True), ("hc1", False)])
+def test_short_lives_keep_their_size_only_if_errors_allow_for_leverage(errors, holds):
+    """It is the far tail on which the adjustment for many tests depends."""
+    rng = np.random.default_rng(0)
+    factors = 0.01 + 0.03 * rng.standard_t(4, (24, 4))
+    returns = rng.standard_normal((24, 20_000))
+    returns[(np.arange(24)[:, None] - rng.integers(24, size=20_000)) % 24 >= 12] = np.nan
+    fit = estimate_alphas(returns, factors, 0, errors)
+    p_values = 2 * stats.t.sf(np.abs(fit.alphas / fit.se), fit.t_df)
+    assert (np.mean(p_values < 0.005) < 0.006) == holds
 
 
 def test_omitted_factors_of_unequal_strength_are_found_across_short_lives():

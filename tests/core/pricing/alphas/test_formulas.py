@@ -11,7 +11,7 @@ from factorcli.core.pricing.alphas.bootstrap import block_length, block_products
 from factorcli.core.pricing.alphas.fit import alpha_scores
 from factorcli.core.pricing.alphas.joint import residual_dependence
 from factorcli.core.pricing.alphas.omitted import informative_assets, omitted_factors
-from factorcli.core.pricing.alphas.premia import price_factors, published_se
+from factorcli.core.pricing.alphas.premia import EstimatedPremia, price_factors, with_published_se
 from factorcli.errors import MethodError
 from tests.core.pricing.alphas.test_alphas import ragged_market
 from tests.core.pricing.twins import priced_market
@@ -56,7 +56,7 @@ def test_residual_dependence_discounts_the_chance_part_of_each_squared_correlati
 
 def test_the_scores_and_the_published_error_are_whites():
     white = [sm.OLS(one, sm.add_constant(FACTORS)).fit().HC0_se[0] for one in RETURNS.T]
-    assert_allclose(published_se(FIT, FACTORS), white)
+    assert_allclose(with_published_se(FIT, EstimatedPremia(FACTORS, 0, np.zeros((3, 3)))).se, white)
     assert_allclose(np.linalg.norm(alpha_scores(np.hstack([RETURNS, FACTORS]), FACTORS), axis=0), white)
 
 

@@ -1,0 +1,42 @@
+"""Samples in which the tests of alphas are known to miss their size. docs/methods/test-alpha.md has the figures."""
+
+from typing import Literal
+
+import numpy as np
+
+from factorcli.core.arrays import Floats
+from factorcli.core.pricing.alphas.fit import Alphas
+from factorcli.core.pricing.alphas.joint import residual_dependence
+from factorcli.core.stats.ols import demean
+
+DOMINANT_SHARE = 0.25
+"""One period dominates a factor if it makes more than this share of its variance. Tuned on resampled S&P 500 stocks
+with their principal components as factors; a lower share would fire on many decades of the Fama-French factors."""
+DOMINANT_SQUARE = 20
+"""It must also have this many times an average period's share, which a normal draw has less than once in 100,000."""
+FEWEST_POOLED_DF = 100
+"""With fewer degrees of freedom in all, the autocorrelation that scales the bootstrap's draws has a standard error
+above 0.1."""
+MOST_BREADTH = 0.2
+"""What is left of the bootstrap's bias grows about as sqrt(N) / T, for N independent assets. Tuned on skewed and on
+AR(1) noise, for which the size was 7.5% to 11.5% at a ratio of 0.3."""
+
+
+def dominant_period(factors: Floats) -> tuple[int, int, float] | None:
+    """The row and the column of a value that dominates its factor, and its share of that factor's variance."""
+    squares = demean(factors) ** 2
+    shares = squares / squares.sum(axis=0)
+    row, column = np.unravel_index(np.argmax(shares), shares.shape)
+    share = float(shares[row, column])
+    return (int(row), int(column), share) if share > max(DOMINANT_SHARE, DOMINANT_SQUARE / len(factors)) else None
+
+
+def bootstrap_doubt(fit: Alphas) -> Literal["few returns", "many assets"] | None:
+    """Why the bootstrap may reject too often in this sample."""
+    df = fit.df[fit.usable]
+    if df.sum() < FEWEST_POOLED_DF:
+        return "few returns"
+    most_assets = (MOST_BREADTH * fit.typical_length) ** 2
+    if len(df) > most_assets and len(df) > most_assets * residual_dependence(fit):
+        return "many assets"
+    return None

@@ -6,4 +6,5 @@ risk_free: RF
 
 factor: [OIL, NOISE]               # the new ones
 control: [Mkt-RF, SMB, HML, LIQ]   # the zoo; by default, every other factor in the file
+non_traded: [LIQ, NOISE]           # these are not returns, so they have no part in the alphas
 draws: 5                           # repeats of the cross-validation that tunes the penalties

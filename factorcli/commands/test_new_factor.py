@@ -18,7 +18,7 @@ class TestNewFactor(Command, WithTestAssets, WithAdjustment, WithDraws, WithWork
     section = PRICING
     example = (
         "factorcli test-new-factor data/sample/returns.csv --factors data/sample/factors.csv --risk-free RF "
-        "--factor OIL --factor NOISE --draws 5"
+        "--factor OIL --factor NOISE --non-traded LIQ --non-traded NOISE --draws 5"
     )
     result_keys = "factor:s sdf_slope:n se:n t_stat:n p_value:n n_controls:i"
 

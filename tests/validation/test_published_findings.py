@@ -9,6 +9,7 @@ from factorcli.core.latent.fit import fit_factors
 from factorcli.validation.designs.fan_yan_zheng import draw_fyz
 from factorcli.validation.designs.fan_yan_zheng_factor import middle_rows, observed_factors
 from factorcli.validation.tables.fan_yan_zheng_factor import DELTAS, PRINTED
+from tests.reports.typeset import lines_from
 
 pytestmark = pytest.mark.slow
 
@@ -48,6 +49,19 @@ def test_the_premia_of_table_3_3(run):
     assert (misses < 1.96 * theirs["se"]).all()
     assert misses[["Mkt-RF", "CMA"]].max() < 2
     assert (ours["r2"] - theirs["r2"]).drop("RMW").abs().max() < 0.1
+
+
+def test_the_sharpe_ratios_of_lettau_and_pelger(run, tmp_path):
+    """Our deciles are a later vintage of theirs, so each figure may miss by a standard error, 1 / sqrt(months).
+
+    That is 0.04 in sample and 0.05 out of it, which is a sixth of the gap between the two methods.
+    """
+    ours = run("sdf", "sdf-lettau-pelger").set_index("model")
+    paper = (tmp_path / "results" / "paper.tex").read_text()
+    for method, label, printed in (("rppca", "RP-PCA", [0.53, 0.45]), ("pca", "PCA", [0.24, 0.17])):
+        ratios = ours.loc[method, ["sharpe_in", "sharpe_out"]].to_numpy(dtype=float)
+        assert (np.abs(ratios - printed) < 1 / np.sqrt([650, 410])).all()
+        assert {f"{ratio:.2f}" for ratio in ratios} <= set(lines_from(paper, label)[0])
 
 
 def test_inflation_is_the_hardest_target_to_forecast(run):

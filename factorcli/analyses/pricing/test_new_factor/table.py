@@ -22,12 +22,13 @@ def table(report: Report) -> Table:
         "selection keeps (Feng, Giglio and Xiu 2020).",
         f"The t-ratios in parentheses {errors} for {notes.newey_west(settings['lags'])}.",
         scaled,
-        f"A detectable effect is the smallest that the test finds with {POWER:.0%} power.",
         f"The range is found as each penalty in turn moves {RANGE}.",
         *_alpha_note(report),
         adjusted,
         notes.sample(report, "test asset"),
     ]
+    if settings["common_periods"] and (report.results["n_periods"] < report.summary["n_periods"]).any():
+        note.append("Each factor is tested on the periods that have it and every control.")
     whose = "robust to a misspecified model" if is_robust else "those of Feng, Giglio and Xiu (2020)"
     return Table(
         "Do new factors add to the known ones?",
@@ -56,7 +57,7 @@ def _slopes(report: Report, *, is_adjusted: bool) -> Panel:
         Column("Scaled slope (%)", rows["scaled_slope"], PERCENT),
         Column("Controls selected", rows["n_controls"], WHOLE),
         Column("Range of t-ratios", list(map(Interval, rows["t_low"], rows["t_high"])), RATIO),
-        Column("Detectable slope", rows["detectable"], RATIO),
+        Column("Detectable slope", rows["detectable"], RATIO, only="screen"),
         Column(label, rows[other], RATIO, only="screen"),
     ]
     clearest = notes.shortlist(rows["p_value"], "factors, the {} with the smallest p-values")
@@ -89,7 +90,8 @@ def _alpha_note(report: Report) -> Iterator[str]:
     if report.results["alpha"].notna().any():
         yield (
             f"Alpha, in percent per {notes.period(report)}, is the factor's intercept on those controls and on the "
-            "ones that a third lasso keeps to explain it over time. Its t-ratio uses leave-one-out residuals."
+            "ones that a third lasso keeps to explain it over time. Its t-ratio uses leave-one-out residuals. The "
+            f"detectable alpha is the smallest that the test finds with {POWER:.0%} power."
         )
         if report.settings["non_traded"]:
             yield f"The alphas leave out {listed(report.settings['non_traded'])}, as not traded."

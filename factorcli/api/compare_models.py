@@ -16,6 +16,7 @@ def compare_models(
     non_traded: Many[str | int] = (),
     safeguards: bool = True,
     factor: Many[str | int] = (),
+    join: Many[Input] = (),
     missing: Literal["auto", "em", "median", "drop-assets", "drop-periods", "error"] = "auto",
     out: PathLike | None = None,
     format: Many[Literal["csv", "parquet", "latex", "xlsx", "paper"]] = (),

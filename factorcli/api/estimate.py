@@ -25,6 +25,7 @@ def estimate(
     html: bool = False,
     threads: int | None = None,
     rank: int | Literal["auto", "er", "gr", "ed", "act", "icp1", "icp2", "icp3", "pcp1", "pcp2", "pcp3", "cv"] = "auto",
+    join: Many[Input] = (),
     layout: Literal["auto", "wide", "long", "transposed", "grid"] = "auto",
     date_column: str | int | None = None,
     asset_column: str | int | None = None,

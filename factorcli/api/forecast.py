@@ -40,6 +40,7 @@ def forecast(
     format: Many[Literal["csv", "parquet", "latex", "xlsx", "paper"]] = (),
     html: bool = False,
     threads: int | None = None,
+    join: Many[Input] = (),
     layout: Literal["auto", "wide", "long", "transposed", "grid"] = "auto",
     date_column: str | int | None = None,
     asset_column: str | int | None = None,

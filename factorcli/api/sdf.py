@@ -32,6 +32,7 @@ def sdf(
     draws: int | None = None,
     lags: int | Literal["auto"] | None = None,
     missing: Literal["auto", "em", "median", "drop-assets", "drop-periods", "error"] = "auto",
+    join: Many[Input] = (),
     layout: Literal["auto", "wide", "long", "transposed", "grid"] = "auto",
     date_column: str | int | None = None,
     asset_column: str | int | None = None,

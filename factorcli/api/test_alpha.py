@@ -28,6 +28,7 @@ def test_alpha(
     html: bool = False,
     threads: int | None = None,
     model: Many[str] = (),
+    join: Many[Input] = (),
     layout: Literal["auto", "wide", "long", "transposed", "grid"] = "auto",
     date_column: str | int | None = None,
     asset_column: str | int | None = None,

@@ -26,6 +26,7 @@ def test_new_factor(
     html: bool = False,
     threads: int | None = None,
     missing: Literal["auto", "em", "median", "drop-assets", "drop-periods", "error"] = "auto",
+    join: Many[Input] = (),
     layout: Literal["auto", "wide", "long", "transposed", "grid"] = "auto",
     date_column: str | int | None = None,
     asset_column: str | int | None = None,

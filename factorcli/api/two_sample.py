@@ -22,6 +22,7 @@ def two_sample(
     threads: int | None = None,
     by_rank: bool = True,
     rank: int | Literal["auto", "er", "gr", "ed", "act", "icp1", "icp2", "icp3", "pcp1", "pcp2", "pcp3", "cv"] = "auto",
+    join: Many[Input] = (),
     layout: Literal["auto", "wide", "long", "transposed", "grid"] = "auto",
     date_column: str | int | None = None,
     asset_column: str | int | None = None,

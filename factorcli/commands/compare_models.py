@@ -3,9 +3,10 @@ from factorcli.errors import UsageError, suggest
 from factorcli.settings.declare import option, with_default
 from factorcli.settings.kinds import Flag, Text
 from factorcli.settings.models import WithIdentification, WithWeighting
+from factorcli.settings.patterns import may_be_among
 from factorcli.settings.pricing import Model, WithModels, WithTestAssets
 from factorcli.settings.reading import Reading
-from factorcli.settings.returns import WithFactors, WithPanel, WithRange
+from factorcli.settings.returns import WithFactors, WithPanel, WithRange, WithReturns
 from factorcli.settings.sections import METHOD, OBSERVED
 from factorcli.settings.shared import Missing, WithGaps
 from factorcli.settings.source import Source
@@ -38,6 +39,7 @@ class CompareModels(Command, WithWeighting, Reading, WithRange, WithModels, With
         group=METHOD,
     )
     factor: tuple[str, ...] = with_default(WithFactors, "factor", (), "A factor to add to every model.")
+    join: tuple[Source, ...] = with_default(WithReturns, "join", ())
     missing: Missing = WithTestAssets.options["missing"]  # type: ignore[assignment]
 
     @property
@@ -49,7 +51,7 @@ class CompareModels(Command, WithWeighting, Reading, WithRange, WithModels, With
             raise UsageError("Two or more models are needed. Give each as --model NAME=A,B,C.")
         if self.panel is None and not self.factors:
             raise UsageError("No observed factors were given to compare. Name their file with --factors FILE.")
-        if unknown := [name for name in self.non_traded if name not in self.factor_names]:
+        if unknown := [name for name in self.non_traded if not may_be_among(name, self.factor_names)]:
             raise UsageError(f"No model has '{unknown[0]}' (--non-traded). {suggest(unknown[0], self.factor_names)}")
         if self.non_traded and self.panel is None:
             raise UsageError("--non-traded needs test assets to mimic the factor. Name their file after the command.")

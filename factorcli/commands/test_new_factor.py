@@ -5,6 +5,7 @@ from factorcli.errors import UsageError
 from factorcli.settings.declare import option, with_default
 from factorcli.settings.kinds import Choice, Flag, Number, Text
 from factorcli.settings.models import WithIdentification
+from factorcli.settings.patterns import is_pattern
 from factorcli.settings.pricing import WithTestAssets
 from factorcli.settings.returns import WithFactors
 from factorcli.settings.sections import METHOD, OBSERVED
@@ -84,7 +85,8 @@ class TestNewFactor(Command, WithTestAssets, WithAdjustment, WithDraws, WithWork
             raise UsageError("There are no controls. Name their file with --factors FILE, or each with --control.")
         if both := [name for name in self.factor if name in self.control]:
             raise UsageError(f"'{both[0]}' cannot be both new (--factor) and known (--control). Remove it from one.")
-        if len(self.penalty_factor) not in (0, 1, len(set(self.factor))):
+        is_counted = not any(map(is_pattern, self.factor))
+        if is_counted and len(self.penalty_factor) not in (0, 1, len(set(self.factor))):
             raise UsageError(
                 f"--penalty-factor has {len(self.penalty_factor)} values for {len(set(self.factor))} new factors. "
                 "Give one, or one for each."

@@ -14,6 +14,7 @@ import pandas as pd
 from factorcli.commands import Command
 from factorcli.context import Context
 from factorcli.errors import CHECK_FAILED_STATUS
+from factorcli.inputs.panels.patterns import with_names
 from factorcli.parallel.tasks import Progress, no_progress, open_runner
 from factorcli.parallel.threads import limit_threads
 from factorcli.reports.report import Report, plain, with_reasons
@@ -37,9 +38,11 @@ def compute(settings: Command, progress: Progress = no_progress, cache: dict[Any
     analysis = import_module(settings.module())
     with open_runner(settings.jobs, settings.scheduler, progress) as runner, limit_threads(settings.threads):
         context = Context(runner, cache)
-        outcome = analysis.run(settings, context)
+        named = with_names(settings, context)
+        outcome = analysis.run(named, context)
     asked = recorded_settings(settings)
-    chosen = plain(context.choices)
+    matched = {name: value for name, value in recorded_settings(named).items() if value != asked[name]}
+    chosen = matched | plain(context.choices)
     aliases = {source.path: source.alias for source in sources_of(settings) if isinstance(source, Aliased)}
     report = Report(
         command=settings.name,

@@ -31,8 +31,15 @@ class WithLongPanel(WithPanel):
 
 
 class WithRange(Settings):
-    asset: tuple[str, ...] = option(Text("NAME"), (), "Use only this asset.", group=SAMPLE, many=True)
-    exclude: tuple[str, ...] = option(Text("NAME"), (), "Leave this asset out.", group=SAMPLE, many=True)
+    keeps_whole_span: ClassVar[bool] = False
+    """Whether joined files keep the periods before and after those that they share."""
+
+    asset: tuple[str, ...] = option(
+        Text("NAME"), (), "Use only this asset, or those that fit a pattern with * or ?.", group=SAMPLE, many=True
+    )
+    exclude: tuple[str, ...] = option(
+        Text("NAME"), (), "Leave out this asset, or those that fit a pattern.", group=SAMPLE, many=True
+    )
     start: str | None = option(Date(), None, "The first period to use.", group=SAMPLE)
     end: str | None = option(Date(), None, "The last period to use.", group=SAMPLE)
     frequency: str | None = option(
@@ -83,12 +90,21 @@ class WithRiskFree(Settings):
 class WithReturns(WithPanel, WithRange, WithRiskFree):
     """A panel of returns, cut to the assets and periods wanted."""
 
+    join: tuple[Source, ...] = option(
+        Input(),
+        (),
+        "A file of more assets, joined by period. It has its own reading options, as in --set join.units=percent.",
+        group=SAMPLE,
+        many=True,
+    )
+
 
 class WithFactors(WithRiskFree):
     factor: tuple[str, ...] = option(
         Text("NAME"),
         (),
-        "An observed factor, in --factors or else in the panel. Default: all of --factors but the risk-free rate.",
+        "An observed factor, in --factors or else in the panel. It may be a pattern, or FILE/NAME where two files "
+        "share a name. Default: all of --factors but the risk-free rate.",
         group=OBSERVED,
         many=True,
     )

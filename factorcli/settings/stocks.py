@@ -7,6 +7,7 @@ from factorcli.errors import UsageError, suggest
 from factorcli.settings.declare import option, with_default
 from factorcli.settings.kinds import Integer, Kind, Text
 from factorcli.settings.long_run import WithLongRun
+from factorcli.settings.patterns import may_be_among
 from factorcli.settings.returns import WithLongPanel, WithPanel, WithRange, WithRiskFree
 from factorcli.settings.shared import WithAdjustment
 from factorcli.settings.source import Input, Source
@@ -49,7 +50,9 @@ class Subset:
 class WithStocks(WithLongPanel, WithRiskFree):
     """A long file of stocks, and the characteristics to pair with its returns."""
 
-    signal: tuple[str, ...] = option(Text("COLUMN"), (), "A characteristic of the stocks.", many=True)
+    signal: tuple[str, ...] = option(
+        Text("COLUMN"), (), "A characteristic of the stocks, or a pattern with * or ?.", many=True
+    )
     delay: int = option(
         Integer(0),
         1,
@@ -96,7 +99,7 @@ class WithStocks(WithLongPanel, WithRiskFree):
         WithRange(start=self.start, end=self.end)
         used = [*self.columns, *([self.subset.column] if self.subset else [])]
         for column, _ in map(parts, self.column_delay):
-            if column not in used:
+            if not may_be_among(column, used):
                 raise UsageError(f"--column-delay names '{column}', which is not used. {suggest(column, used)}")
 
 

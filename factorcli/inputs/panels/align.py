@@ -36,6 +36,33 @@ def align(panels: Sequence[Panel], context: Context) -> list[Panel]:
     return joined
 
 
+def align_quietly(panels: Sequence[Panel], context: Context) -> list[Panel]:
+    """As `align`, for a caller that keeps the periods which are not shared, and so needs no warning of them."""
+    joining = Context()
+    shared = align(panels, joining)
+    for notice in joining.warnings:
+        if notice.code != "periods_unmatched":
+            context.warn(notice.code, notice.message)
+    return shared
+
+
+def on_periods(panel: Panel, periods: pd.Index) -> Panel:
+    """The panel reindexed to `periods`, which must include its own."""
+    values = np.full((len(periods), panel.n_assets), np.nan)
+    values[periods.get_indexer(panel.index)] = panel.values
+    return replace(panel, values=values, index=periods)
+
+
+def side_by_side(parts: Sequence[Panel]) -> Panel:
+    return replace(
+        parts[0],
+        values=np.hstack([part.values for part in parts]),
+        columns=tuple(name for part in parts for name in part.columns),
+        name=" and ".join(dict.fromkeys(part.name for part in parts)),
+        transforms={name: code for part in parts for name, code in part.transforms.items()},
+    )
+
+
 def _on(panel: Panel, periods: pd.Index, weekday: int) -> Panel:
     rows = np.flatnonzero(panel.index.isin(periods))
     unbroken = rows[-1] - rows[0] + 1 == len(rows)

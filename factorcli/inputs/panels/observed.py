@@ -1,5 +1,6 @@
 """The files of observed factors, and the series that are asked of them."""
 
+import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import groupby
@@ -8,8 +9,9 @@ import numpy as np
 
 from factorcli.context import Context
 from factorcli.errors import DataError, UsageError, suggest
-from factorcli.inputs.panels.align import align
+from factorcli.inputs.panels.align import align, side_by_side
 from factorcli.inputs.panels.excess import as_excess, with_rate
+from factorcli.inputs.panels.file_names import own_name, qualified
 from factorcli.inputs.panels.names import is_factor, is_risk_free
 from factorcli.inputs.panels.read import LoadedPanel, load
 from factorcli.inputs.panels.risk_free import refuse_fred_yield
@@ -18,7 +20,14 @@ from factorcli.inputs.tables.layouts import SeriesRequest
 from factorcli.inputs.tables.panel import Panel
 from factorcli.settings.declare import flag_name
 from factorcli.settings.reading import Reading
-from factorcli.settings.returns import WithReturns
+from factorcli.settings.returns import WithReturns, WithRiskFree
+from factorcli.settings.source import Source
+
+
+def read_factor_files(settings: WithRiskFree, wanted: Sequence[str], context: Context) -> list[LoadedPanel]:
+    reading = Reading(units=settings.factor_units, shift=settings.factor_shift)
+    series = SeriesRequest.of(wanted, (), settings.risk_free, settings.risk_free_units)
+    return [load(source, reading, context, "factors", series) for source in settings.factors]
 
 
 class FactorFiles:
@@ -30,14 +39,13 @@ class FactorFiles:
         self.settings = settings
         self.context = context
         self.wanted = list(dict.fromkeys(wanted))
-        reading = Reading(units=settings.factor_units, shift=settings.factor_shift)
-        series = SeriesRequest.of(wanted, (), settings.risk_free, settings.risk_free_units)
-        self.files = [load(source, reading, context, "factors", series) for source in settings.factors]
+        self.files = read_factor_files(settings, wanted, context)
         if len(self.files) > 1 or settings.panel.path is None:
             self._tell_frames_apart()
         for file in self.files:
             refuse_fred_yield(file.panel, settings.risk_free)
         self.files = [self._prepared(file, self.files) for file in self.files]
+        self.files = [self._with_qualified(*pair) for pair in zip(self.files, settings.factors, strict=True)]
         self.returns = [file.returns(settings.frequency, context) for file in self.files]
         self.names = list(dict.fromkeys(name for panel in self.returns for name in panel.columns))
         for name in ("factor_units", "factor_shift"):
@@ -116,6 +124,15 @@ class FactorFiles:
         file = as_excess(file.summing(settings.summed), [name for name in traded if name != settings.risk_free])
         return with_rate(file, files, settings)
 
+    def _with_qualified(self, file: LoadedPanel, source: Source) -> LoadedPanel:
+        """The file, with a copy of each of its series that is wanted as FILE/NAME."""
+        for name in self.wanted:
+            if name not in file.panel.columns and (own := own_name(name, source)) in file.panel.columns:
+                copy = file.take(file.panel.find([str(own)], "--factor")).renamed({str(own): name})
+                panel = replace(side_by_side([file.panel, copy.panel]), summed=file.panel.summed | copy.panel.summed)
+                file = replace(file, panel=panel, excess=file.excess | copy.excess)
+        return file
+
     def _flag(self, name: str) -> str:
         return self.flags.get(name, "--factor")
 
@@ -137,9 +154,16 @@ class FactorFiles:
                     f"({first.values[differ[0], 0]:g} and {second.values[differ[0], 0]:g} in {first.label(differ[0])})."
                 )
                 if flag != "--risk-free":
-                    raise DataError(f"{clash} Rename or remove one, or choose other series with {flag}.")
+                    raise DataError(f"{clash} {self._choice(name, [homes[0], other], flag)}")
                 self.context.warn("risk_free_differs", f"{clash} The first was used; to use the other, name it first.")
         return homes[0]
+
+    def _choice(self, name: str, homes: Sequence[int], flag: str) -> str:
+        sources = self.settings.factors
+        names = [qualified(own_name(name, sources[at]) or name, sources[at], sources) for at in homes]
+        if flag == "--model":
+            return f"Say which is meant: in --model, write {' or '.join(names)}."
+        return f"Say which is meant, as with {' or '.join(f'{flag} {shlex.quote(one)}' for one in names)}."
 
     def _tell_frames_apart(self) -> None:
         for at, (source, file) in enumerate(zip(self.settings.factors, self.files, strict=True)):

@@ -1,6 +1,6 @@
 """Read one input as a panel of decimal returns."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -61,6 +61,20 @@ class LoadedPanel:
 
     def take(self, columns: Any) -> "LoadedPanel":
         return replace(self, panel=self.panel.take(columns=columns))
+
+    def renamed(self, new: Mapping[str, str]) -> "LoadedPanel":
+        """The file with `new` names for some of its series."""
+
+        def each(old: Collection[str]) -> list[str]:
+            return [new.get(name, name) for name in old]
+
+        panel = replace(
+            self.panel,
+            columns=tuple(each(self.panel.columns)),
+            transforms={new.get(name, name): code for name, code in self.panel.transforms.items()},
+            summed=self.panel.summed.union(each(self.panel.summed)),
+        )
+        return replace(self, panel=panel, excess=frozenset(each(self.excess)))
 
     @property
     def holds_returns(self) -> bool:

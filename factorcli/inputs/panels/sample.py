@@ -5,16 +5,16 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from factorcli.context import Context
 from factorcli.english import counted, some
 from factorcli.errors import DataError
-from factorcli.inputs.panels.align import align
+from factorcli.inputs.panels.align import align, align_quietly, on_periods, side_by_side
 from factorcli.inputs.panels.calendars import on_common_days, resolve_sunday_weeks
 from factorcli.inputs.panels.compound import refuse_coarser_series
 from factorcli.inputs.panels.excess import as_excess, less_rate, warn_of_spared, warn_without_rate, with_rate
+from factorcli.inputs.panels.joined import join_panels, with_joined_files
 from factorcli.inputs.panels.names import is_risk_free, known_factors
 from factorcli.inputs.panels.non_return_series import warn_of_other_series, without_padding
 from factorcli.inputs.panels.observed import FactorFiles
@@ -27,6 +27,7 @@ from factorcli.inputs.panels.units import warn_of_mixed_scales
 from factorcli.inputs.tables.layouts import SeriesRequest
 from factorcli.inputs.tables.panel import Panel
 from factorcli.settings.kinds import Span
+from factorcli.settings.patterns import expand, matches
 from factorcli.settings.pricing import WithTestAssets
 from factorcli.settings.returns import WithFactors, WithRange, WithReturns
 
@@ -68,20 +69,24 @@ def load_sample(
     own_rate = [settings.risk_free] if settings.risk_free in loaded.panel.columns and not observed.has_rate else []
     apart = [*own_rate, *(name for name in borrowed if name not in settings.asset)]
     apart += _unused_factors(loaded, borrowed, settings, context)
-    is_unknown = isinstance(settings, WithTestAssets) and not (settings.risk_free or loaded.gives_total_returns)
+    files = with_joined_files(loaded, apart, settings, context)
+    is_unknown = _may_be_excess(loaded, settings)
     # Test assets from which no rate is taken are priced as excess returns, and so are compounded as such.
-    assets = as_excess(loaded, loaded.panel.columns) if is_unknown else loaded
-    assets = with_rate(assets, [*observed.files, loaded], settings)
-    panel = select_returns(assets, settings, context, without=apart)
+    assets = [as_excess(file, file.panel.columns) if _may_be_excess(file, settings) else file for file in files]
+    assets = [with_rate(file, [*observed.files, *files], settings) for file in assets]
+    panel = select_returns(assets[0], settings, context, without=apart, joined=assets[1:])
+    excess = frozenset().union(*(file.excess for file in files))
     factors = observed.factors() if isinstance(settings, WithFactors) else []
     rates = _risk_free(loaded, panel, observed, settings, context)
-    if settings.risk_free:
-        warn_of_spared(loaded, panel, list(filter(is_traded, borrowed)), context)
-    else:
-        warn_without_rate(loaded, observed.names, bool(factors), settings, context)
+    for file, part in _parts(files, panel):
+        if settings.risk_free:
+            warn_of_spared(file, part, list(filter(is_traded, borrowed)) if file is files[0] else [], context)
+        else:
+            warn_without_rate(file, observed.names, bool(factors), settings, context)
     # A return that reaches across a holiday must not stand beside a filled one for that day.
     if loaded.units == "prices" or getattr(settings, "gap_rule", None) not in KEEPS_GAPS:
-        panel, *others = on_common_days(loaded, panel, [*factors, *rates], context)
+        written = replace(loaded, panel=panel, units="decimal") if settings.join else loaded
+        panel, *others = on_common_days(written, panel, [*factors, *rates], context)
         factors, rates = others[: len(factors)], others[len(factors) :]
     if loaded.holds_returns:
         _check_values(panel, factors, borrowed, settings, context)
@@ -90,14 +95,27 @@ def load_sample(
         factors = [on_periods_of(panel, part, context) for part in factors]
     panel, *others = align([panel, *factors, *rates], context)
     if rates:
-        panel = less_rate(panel, others.pop(), loaded.excess, context)
+        panel = less_rate(panel, others.pop(), excess, context)
         others = [part.take(part.index.isin(panel.index)) for part in others]
-    n_spared = len(loaded.excess.intersection(panel.columns))
-    rate = of_rate(rates[0] if rates else None, panel, n_spared, settings.risk_free_units)
-    context.say_read(of_panel(assets, panel, rate if loaded.holds_returns or rates else ""))
+    for file, part in _parts(assets, panel):
+        n_spared = len(excess.intersection(part.columns))
+        rate = of_rate(rates[0] if rates else None, part, n_spared, settings.risk_free_units)
+        context.say_read(of_panel(file, part, rate if file.holds_returns or rates else ""))
     observed.say_read(factors, unjoined, context)
-    unused = _unused_rate(loaded, observed, panel) if is_unknown and not n_spared else None
-    return Sample(panel, _side_by_side(others) if others else None, unused)
+    unused = _unused_rate(loaded, observed, panel) if is_unknown and excess.isdisjoint(panel.columns) else None
+    return Sample(panel, side_by_side(others) if others else None, unused)
+
+
+def _may_be_excess(file: LoadedPanel, settings: WithReturns) -> bool:
+    return isinstance(settings, WithTestAssets) and not (settings.risk_free or file.gives_total_returns)
+
+
+def _parts(files: Sequence[LoadedPanel], panel: Panel) -> list[tuple[LoadedPanel, Panel]]:
+    """Each file that has some of the panel's assets, with those assets under its own name."""
+    if len(files) == 1:
+        return [(files[0], panel)]
+    parts = [(file, panel.take(columns=np.isin(panel.columns, file.panel.columns))) for file in files]
+    return [(file, replace(part, name=file.panel.name, key=file.panel.key)) for file, part in parts if part.n_assets]
 
 
 def _unused_factors(loaded: LoadedPanel, borrowed: Sequence[str], settings: WithReturns, context: Context) -> list[str]:
@@ -107,7 +125,8 @@ def _unused_factors(loaded: LoadedPanel, borrowed: Sequence[str], settings: With
     """
     if not borrowed or settings.asset:
         return []
-    others = [name for name in loaded.panel.columns if name not in (*borrowed, *settings.exclude, settings.risk_free)]
+    excluded = [found for name in settings.exclude for found in matches(name, loaded.panel.columns)]
+    others = [name for name in loaded.panel.columns if name not in (*borrowed, *excluded, settings.risk_free)]
     known = known_factors(loaded.panel.columns, loaded.read)
     unused = [name for name in others if name in known]
     if not unused or all(name in known or is_risk_free(name) for name in others):
@@ -148,33 +167,38 @@ def _check_values(panel: Panel, factors: list[Panel], own: list[str], settings: 
         warn_of_heavy_suspects(panel, context)
     for name in dict.fromkeys(part.name for part in factors if part.columns[0] not in own):
         parts = [part for part in factors if part.name == name and part.columns[0] not in own]
-        warn_of_offset(panel, _side_by_side(parts), (settings.shift or 0, settings.factor_shift or 0), context)
+        warn_of_offset(panel, side_by_side(parts), (settings.shift or 0, settings.factor_shift or 0), context)
 
 
 def on_periods_of(panel: Panel, other: Panel, context: Context) -> Panel:
     """`other` joined to a panel that keeps all its periods, with gaps where `other` lacks one."""
-    joining = Context()
-    _, shared = align([panel, other], joining)
-    for notice in joining.warnings:
-        if notice.code != "periods_unmatched":
-            context.warn(notice.code, notice.message)
-    return on_periods(shared, panel.index)
+    return on_periods(align_quietly([panel, other], context)[1], panel.index)
 
 
-def on_periods(panel: Panel, periods: pd.Index) -> Panel:
-    """The panel reindexed to `periods`, which must include its own."""
-    values = np.full((len(periods), panel.n_assets), np.nan)
-    values[periods.get_indexer(panel.index)] = panel.values
-    return replace(panel, values=values, index=periods)
-
-
-def select_returns(loaded: LoadedPanel, settings: WithRange, context: Context, without: Sequence[str] = ()) -> Panel:
-    """PANEL's returns for the assets, frequency and periods asked for."""
+def select_returns(
+    loaded: LoadedPanel,
+    settings: WithRange,
+    context: Context,
+    without: Sequence[str] = (),
+    joined: Sequence[LoadedPanel] = (),
+) -> Panel:
+    """The returns of PANEL and of any `joined` files, for the assets, frequency and periods asked for."""
     context.chose("layout", loaded.read["layout"])
     context.chose("units", loaded.units)
     if "field" in loaded.read:
         context.chose("value_column", loaded.read["field"])
-    assets = select_assets(loaded.panel, settings, without, loaded.headers)
+    if not joined:
+        return _returns_of(loaded, select_assets(loaded.panel, settings, without, loaded.headers), settings, context)
+    files = [loaded, *joined]
+    no_rows = side_by_side([file.panel.take(slice(0)) for file in files])
+    names = select_assets(no_rows, settings, without, {name for file in files for name in file.headers}).columns
+    parts = [(file, file.panel.take(columns=np.isin(file.panel.columns, names))) for file in files]
+    returns = [_returns_of(file, assets, settings, context) for file, assets in parts if assets.n_assets]
+    panel = join_panels(returns, settings.keeps_whole_span, context)
+    return panel.take(columns=panel.find(names, "--asset"))
+
+
+def _returns_of(loaded: LoadedPanel, assets: Panel, settings: WithRange, context: Context) -> Panel:
     refuse_coarser_series(assets)
     panel = cut_periods(replace(loaded, panel=assets).returns(settings.frequency, context), settings)
     loaded.check_returns(panel, context)
@@ -191,9 +215,10 @@ def select_assets(
     """The assets that `--asset` and `--exclude` leave, in the order asked for. The latter may name any of `headers`."""
     if panel.n_assets and not (settings.asset or settings.exclude or without):
         return panel
-    wanted = panel.find(dict.fromkeys(settings.asset), "--asset") or range(panel.n_assets)
+    wanted = panel.matching(settings.asset, "--asset") or range(panel.n_assets)
     gone = set(headers) - set(panel.columns)
-    unwanted = set(panel.find([name for name in (*settings.exclude, *without) if name not in gone], "--exclude"))
+    excluded = expand(settings.exclude, [*panel.columns, *sorted(gone)], "--exclude", panel.name)
+    unwanted = set(panel.find([name for name in (*excluded, *without) if name not in gone], "--exclude"))
     if not (kept := [at for at in wanted if at not in unwanted]):
         raise DataError(f"No asset of {panel.name} is left. Check --asset, --exclude, --factor and --risk-free.")
     return panel.take(columns=kept)
@@ -202,8 +227,8 @@ def select_assets(
 def wanted_assets(panel: Panel, asset: Sequence[str], exclude: Sequence[str]) -> NDArray[np.bool_]:
     """Which columns `--asset` and `--exclude` leave, for a long file whose order must be kept."""
     wanted = np.full(len(panel.columns), not asset)
-    wanted[panel.find(asset, "--asset")] = True
-    wanted[panel.find(exclude, "--exclude")] = False
+    wanted[panel.matching(asset, "--asset")] = True
+    wanted[panel.matching(exclude, "--exclude")] = False
     return wanted
 
 
@@ -234,13 +259,3 @@ def _risk_free(
         rate, beside = observed.rate(name, loaded.panel)
     check_unstated(panel, rate, beside, settings.factor_units, context)
     return [rate]
-
-
-def _side_by_side(parts: list[Panel]) -> Panel:
-    return replace(
-        parts[0],
-        values=np.hstack([part.values for part in parts]),
-        columns=tuple(name for part in parts for name in part.columns),
-        name=" and ".join(dict.fromkeys(part.name for part in parts)),
-        transforms={name: code for part in parts for name, code in part.transforms.items()},
-    )

@@ -13,9 +13,9 @@ from factorcli.context import Context
 from factorcli.english import counted
 from factorcli.errors import DataError
 from factorcli.inputs.formats.table import Table
+from factorcli.inputs.panels.align import on_periods
 from factorcli.inputs.panels.read import LoadedPanel, without_null_partition
 from factorcli.inputs.panels.recording import own_reading, read_input
-from factorcli.inputs.panels.sample import on_periods
 from factorcli.inputs.panels.stock_rows import place_rows, unite_spellings
 from factorcli.inputs.panels.stock_witnesses import USUAL_NAMES, Witnesses, read_witnesses
 from factorcli.inputs.panels.units import clean_prices, from_logs
@@ -95,6 +95,19 @@ def load_characteristics(
     return read_input(
         source, reading, context, "characteristics", _interpret_characteristics, *arguments, likely=likely
     )
+
+
+def characteristic_names(source: Source, reading: Reading | None, context: Context) -> list[str]:
+    """The columns that a pattern may match: those of numbers, other than dates, identifiers and returns."""
+    return read_input(source, own_reading(source, reading), context, source.key, _interpret_names)
+
+
+def _interpret_names(table: Table, reading: Reading, context: Context) -> list[str]:
+    keys = _likely(Request(()), reading.date_column, reading.asset_column, reading.value_column) - set(USUAL_NAMES)
+    keys |= {*KEY_NAMES, "retx", ""}
+    columns = find_dates(table, reading, context).others
+    others = [at for at in columns if at < len(table.headers) and plain_name(table.headers[at]) not in keys]
+    return [table.headers[at] for at in others if holds_numbers(table, at, reading)]
 
 
 def _likely(request: Request, *named: str | None) -> set[str]:

@@ -14,6 +14,7 @@ from factorcli.inputs.tables.keys import Dated
 from factorcli.inputs.tables.numbers import is_numeric
 from factorcli.inputs.tables.publishers import datastream
 from factorcli.inputs.words import DAY, MISSING, PRICE_FIELDS, RETURN_NAMES, by_spelling, plain_name
+from factorcli.settings.patterns import is_pattern, matches
 from factorcli.settings.reading import Reading
 
 
@@ -22,12 +23,14 @@ class SeriesRequest:
     """What the settings say of a file's series, as far as that changes how it is read."""
 
     excluded: frozenset[str] = frozenset()
-    """Columns that are not read, and so may be invalid or repeated."""
+    """Columns that are not read, and so may be invalid or repeated. They may be patterns."""
     named: frozenset[str] = frozenset()
     """Columns asked for by name. They are series even if they look like quote fields, as `Mkt_Vol` does."""
     rate: str | None = None
     """The risk-free rate's column, if it has units of its own."""
     rate_in_percent: bool = False
+    spared: frozenset[str] = frozenset()
+    """The columns that no pattern excludes, since they are asked for by name."""
 
     @classmethod
     def of(
@@ -36,7 +39,13 @@ class SeriesRequest:
         """`rate` is `--risk-free`, and `units` are `--risk-free-units`."""
         names = {*named, *filter(None, [rate])}
         fields = frozenset(name for name in names if quotes.field_of(name) or quotes.split_field(name))
-        return cls(frozenset(excluded) - names, fields, rate if units else None, str(units).startswith("percent"))
+        excluded = frozenset(excluded) - names
+        spared = frozenset(names if any(map(is_pattern, excluded)) else ())
+        return cls(excluded, fields, rate if units else None, str(units).startswith("percent"), spared)
+
+    def excluded_from(self, headers: Sequence[str]) -> set[str]:
+        known = dict.fromkeys(headers)
+        return {found for name in self.excluded for found in matches(name, known)} - self.spared
 
 
 def wide_columns(dated: Dated, reading: Reading, wanted: SeriesRequest, context: Context) -> dict[int, str]:
@@ -58,12 +67,14 @@ def name_series(
 ) -> dict[int, str]:
     """Those of `columns` that are assets, each with a name of its own."""
     columns = datastream.without_errors(table, columns, context)
-    kept = [at for at in columns if table.headers[at] not in wanted.excluded] or columns
+    excluded = wanted.excluded_from(table.headers)
+    kept = [at for at in columns if table.headers[at] not in excluded] or columns
     if table.upper and len({table.headers[at] for at in kept}) < len(kept):
         labelled = {at: "/".join(filter(None, (table.upper[at], table.headers[at]))) for at in kept}
         if len(set(labelled.values())) == len(kept):
             table = replace(table, headers=[labelled.get(at, header) for at, header in enumerate(table.headers)])
-            kept = [at for at in kept if table.headers[at] not in wanted.excluded] or kept
+            excluded = wanted.excluded_from(table.headers)
+            kept = [at for at in kept if table.headers[at] not in excluded] or kept
     if len(kept) < len(columns):
         table.read["excluded"] = list(dict.fromkeys(table.headers[at] for at in sorted(set(columns) - set(kept))))
     series = {} if wanted.named & set(table.headers) else _quoted_series(table, kept, reading, context)

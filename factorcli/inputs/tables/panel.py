@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from factorcli.errors import DataError, suggest
 from factorcli.inputs.tables.periods import FRIDAY, Frequency, edge_row, week_days
 from factorcli.settings.kinds import Span
+from factorcli.settings.patterns import expand
 from factorcli.settings.source import Source
 
 __all__ = ["PERIODS", "PERIODS_PER_YEAR", "Frequency", "Panel"]
@@ -80,6 +81,10 @@ class Panel:
             if name not in positions:
                 raise DataError(f"{self.name} has no series '{name}' ({flag}). {suggest(name, self.columns)}")
         return [positions[name] for name in wanted]
+
+    def matching(self, names: Iterable[str], flag: str) -> list[int]:
+        """As `find`, where a name may be a pattern. No series is repeated."""
+        return self.find(expand(names, self.columns, flag, self.name), flag)
 
     def locate(self, span: Span, flag: str) -> slice:
         """The rows from the start of `span.start` to the end of `span.end`, of which there must be some."""

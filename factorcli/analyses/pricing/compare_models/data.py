@@ -27,7 +27,7 @@ from factorcli.settings.declare import flag_name
 from factorcli.settings.pricing import WithTestAssets
 from factorcli.settings.reading import Reading
 
-ABOUT_ASSETS = (*Reading.options, "asset", "exclude", "trim_stale", "max_missing", "outliers", "weighting")
+ABOUT_ASSETS = (*Reading.options, "asset", "exclude", "join", "trim_stale", "max_missing", "outliers", "weighting")
 
 
 @dataclass(frozen=True)

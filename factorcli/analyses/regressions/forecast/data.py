@@ -10,8 +10,9 @@ from factorcli.commands.forecast import Forecast
 from factorcli.context import Context
 from factorcli.english import counted, some
 from factorcli.errors import DataError, MethodError
+from factorcli.inputs.panels.align import on_periods
 from factorcli.inputs.panels.read import load
-from factorcli.inputs.panels.sample import Sample, load_sample, on_periods, on_periods_of, select_assets
+from factorcli.inputs.panels.sample import Sample, load_sample, on_periods_of, select_assets
 from factorcli.inputs.panels.screening import constant_series
 from factorcli.inputs.panels.sentences import of_series
 from factorcli.inputs.tables.panel import Panel

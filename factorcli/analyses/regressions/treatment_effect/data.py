@@ -25,6 +25,7 @@ from factorcli.english import counted, some
 from factorcli.errors import DataError, suggest
 from factorcli.inputs.tables.panel import Panel
 from factorcli.settings.kinds import Span
+from factorcli.settings.patterns import expand
 
 COPY_TOLERANCE = 1e-6
 """A control whose squared correlation with a variable is this near to one is that variable, perhaps rounded."""
@@ -119,14 +120,17 @@ def _model_columns(tables: list[Records], settings: TreatmentEffect, context: Co
 def _control_names(records: Records, settings: TreatmentEffect, context: Context) -> list[str]:
     """The columns that --asset names, or else every numeric column that is not a model variable or an identifier."""
     frame = records.frame
-    for flag, given in (("--asset", settings.asset), ("--exclude", settings.exclude)):
+    numeric = [name for name in frame if frame[name].dtype == float]
+    asked = expand(settings.asset, numeric, "--asset", records.name)
+    excluded = expand(settings.exclude, frame.columns, "--exclude", records.name)
+    for flag, given in (("--asset", asked), ("--exclude", excluded)):
         for name in given:
             if name not in frame and (flag, name) != ("--exclude", records.key):
                 raise DataError(f"{records.name} has no control '{name}' ({flag}). {suggest(name, frame.columns)}")
             if flag == "--asset" and frame[name].dtype != float:
                 raise DataError(f"{records.name}: '{name}' (--asset) holds text. Code it as dummy variables.")
-    taken = {*settings.roles.values(), *settings.exclude}
-    free = [name for name in dict.fromkeys(settings.asset or frame.columns) if name not in taken]
+    taken = {*settings.roles.values(), *excluded}
+    free = [name for name in dict.fromkeys(asked or frame.columns) if name not in taken]
     labels = [
         name for name in free if not settings.asset and (frame[name].dtype != float or is_identifier(frame[name]))
     ]

@@ -3,5 +3,6 @@
 import os
 from pathlib import Path
 
-os.environ["FACTORCLI_MIRROR"] = "http://127.0.0.1:9"
-os.environ["FACTORCLI_CACHE"] = str(Path(__file__).resolve().parent.parent / "build" / "cache")
+if "PYTEST_VERSION" not in os.environ:  # The tests import some of these modules, and have a mirror of their own.
+    os.environ["FACTORCLI_MIRROR"] = "http://127.0.0.1:9"
+    os.environ["FACTORCLI_CACHE"] = str(Path(__file__).resolve().parent.parent / "build" / "cache")

@@ -32,6 +32,7 @@ __all__ = [
     "select_rank",
     "simulate",
     "sort",
+    "sources",
     "systematic_risk",
     "test_alpha",
     "test_break",
@@ -58,6 +59,7 @@ if TYPE_CHECKING:
     from factorcli.api.select_rank import select_rank
     from factorcli.api.simulate import simulate
     from factorcli.api.sort import sort
+    from factorcli.api.sources import sources
     from factorcli.api.systematic_risk import systematic_risk
     from factorcli.api.test_alpha import test_alpha
     from factorcli.api.test_break import test_break

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+from factorcli.addresses import hide_secrets
 from factorcli.english import some
 
 BUG_STATUS = 1
@@ -14,6 +15,10 @@ class FactorcliError(Exception):
     """A problem with the request. The message names the place, the cause and the remedy."""
 
     exit_status = BUG_STATUS
+
+    def __init__(self, message: str = "") -> None:
+        """A message may quote whatever the user wrote, and that may be an address with a password."""
+        super().__init__(hide_secrets(message))
 
 
 class UsageError(FactorcliError):

@@ -6,6 +6,8 @@ from hypothesis import HealthCheck, settings
 from threadpoolctl import threadpool_limits
 
 from tests import support
+from tests.mirror import Server
+from tests.published import published_file
 
 settings.register_profile(
     "quick", max_examples=25, derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -17,9 +19,12 @@ os.environ["FACTORCLI_MIRROR"] = "http://127.0.0.1:9"
 
 
 @pytest.fixture(scope="session", autouse=True)
-def own_cache(tmp_path_factory):
-    """Subprocesses inherit it, so the user's own downloads are neither read nor changed."""
+def mirror(tmp_path_factory):
+    """The publishers' stand-in, and a cache of the suite's own. Subprocesses inherit both."""
     os.environ["FACTORCLI_CACHE"] = str(tmp_path_factory.mktemp("cache"))
+    with Server(published_file) as server:
+        os.environ.update(FACTORCLI_MIRROR=server.address, no_proxy="127.0.0.1")
+        yield server
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -86,6 +86,7 @@ def report_schema() -> Schema:
         "if": {"additionalProperties": {"not": {"type": "null"}}},
         "else": {"required": ["reason"], "properties": {"reason": {"type": "string"}}},
     }
+    downloaded = {"properties": {"address": {"type": "string"}, "retrieved": {"type": "string"}}}
     properties = {
         "schema_version": {"const": REPORT_SCHEMA_VERSION},
         "command": {"enum": [*command_names(), "run"]},
@@ -93,7 +94,10 @@ def report_schema() -> Schema:
         "versions": _of_text(),
         "settings": {"type": "object"},
         "requested": {"type": "object"},
-        "inputs": {"type": "array", "items": _having("setting:s path:s relative_path:s sha256:s")},
+        "inputs": {
+            "type": "array",
+            "items": {"allOf": [_having("setting:s path:s relative_path:s sha256:s"), downloaded]},
+        },
         "sample": {"type": "object"},
         "summary": _having("n_assets:i n_periods:i"),
         "results": {"type": "array", "items": explained},

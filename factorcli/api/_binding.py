@@ -39,7 +39,7 @@ def runs_command(declared: Callable[P, Report]) -> Callable[P, Report]:
 
 def _manual(declared: Callable[..., Report], command: type[Command]) -> str:
     lines = "\n".join(_described(key, command.options[key]) for key in inspect.signature(declared).parameters)
-    return f"{inspect.getdoc(command)}\n\nAn input is a path or a DataFrame. Returns a Report.\n\n{lines}"
+    return f"{inspect.getdoc(command)}\n\nAn input is a path, a name or a DataFrame. Returns a Report.\n\n{lines}"
 
 
 def _described(key: str, option: Option) -> str:

@@ -14,10 +14,13 @@ def check(
     *,
     tolerance: float = 1e-07,
     inputs: PathLike | None = None,
+    refresh: bool = False,
     out: PathLike | None = None,
     format: Many[Literal["csv", "parquet", "latex", "xlsx", "paper"]] = (),
     html: bool = False,
     threads: int | None = None,
+    offline: bool = False,
+    keep_downloads: bool = False,
     jobs: int = 1,
     scheduler: str | int | None = None,
 ) -> Report:

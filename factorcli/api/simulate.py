@@ -19,6 +19,9 @@ def simulate(
     format: Many[Literal["csv", "parquet", "latex", "xlsx", "paper"]] = (),
     html: bool = False,
     threads: int | None = None,
+    offline: bool = False,
+    refresh: bool = False,
+    keep_downloads: bool = False,
     seed: int = 0,
 ) -> Report:
     """Draw a panel from a paper's design, and write the truth beside it.

@@ -4,6 +4,7 @@ import re
 import sys
 from typing import Any
 
+from factorcli.addresses import hide_secrets
 from factorcli.errors import UsageError
 from factorcli.settings.declare import Option, Settings, flag_name
 from factorcli.settings.kinds import Choice, Flag
@@ -75,9 +76,8 @@ def given_values(command: type[Settings], argument: str, parsed: dict[str, Any])
             continue
         if isinstance(value, list) and not command.options[key].many:
             if len(set(value)) > 1:
-                print(
-                    f"Warning: {flag_name(key)} takes one value here; the last, {value[-1]}, is used.", file=sys.stderr
-                )
+                last = hide_secrets(value[-1])
+                print(f"Warning: {flag_name(key)} takes one value here; the last, {last}, is used.", file=sys.stderr)
             value = value[-1]
         name, checked = command.parse(key, value, key.upper() if key == argument else None)
         if name in values:

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from types import FrameType
 
+from factorcli.addresses import hide_secrets
 from factorcli.errors import BUG_STATUS, OUT_OF_MEMORY, FactorcliError, MethodError, UsageError
 from factorcli.parallel.memory import spare_address_space
 from factorcli.reports.text import printable
@@ -30,7 +31,7 @@ def run_cli(arguments: Sequence[str]) -> int:
     except BrokenPipeError:
         return 0
     except Exception:
-        traceback.print_exc()
+        print(hide_secrets(traceback.format_exc()), end="", file=sys.stderr)
         return _fail("This is a bug in factorcli. Please report it with the text above.", BUG_STATUS)
 
 

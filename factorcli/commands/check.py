@@ -2,9 +2,9 @@ from pathlib import Path
 
 from factorcli.commands import TOOLS, Command
 from factorcli.errors import UsageError
-from factorcli.settings.declare import option
+from factorcli.settings.declare import option, with_default
 from factorcli.settings.kinds import Folder, Number
-from factorcli.settings.shared import WithWorkers
+from factorcli.settings.shared import WithOutput, WithWorkers
 
 
 class Check(Command, WithWorkers):
@@ -24,6 +24,9 @@ class Check(Command, WithWorkers):
     report: Path = option(Folder(), None, "A report.json, or a folder: every report in it and below it.")
     tolerance: float = option(Number(0), 1e-7, "The relative difference to allow between two numbers.")
     inputs: Path | None = option(Folder(), None, "Look for the inputs in this folder, by their file names.")
+    refresh: bool = with_default(
+        WithOutput, "refresh", False, "Also fetch a report's https addresses, if their bytes are not at hand."
+    )
 
     def check(self) -> None:
         if self.report is None:

@@ -15,13 +15,13 @@ Shared = TypeVar("Shared")
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-Progress = Callable[[str, int], AbstractContextManager[Callable[[int], None]]]
-"""Given a label and a total, opens a bar and yields the function that advances it."""
+Progress = Callable[[str, int | None], AbstractContextManager[Callable[[int], None]]]
+"""Given a label and a total if it is known, opens a bar and yields the function that advances it."""
 
 MOST_CHUNKS = 64
 
 
-def no_progress(label: str, total: int) -> AbstractContextManager[Callable[[int], None]]:
+def no_progress(label: str, total: int | None) -> AbstractContextManager[Callable[[int], None]]:
     return nullcontext(lambda done: None)
 
 

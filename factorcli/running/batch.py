@@ -9,12 +9,14 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from factorcli.errors import UsageError, suggest
+from factorcli.errors import FactorcliError, UsageError, suggest
 from factorcli.inputs.config.references import JobTable
+from factorcli.inputs.downloads.renewal import Downloads
 from factorcli.inputs.formats.fingerprint import is_unchanged
 from factorcli.parallel.tasks import Progress, no_progress, open_runner
 from factorcli.reports.store import require_writable
 from factorcli.running.chains import Job
+from factorcli.running.downloads import with_downloads
 from factorcli.running.execute import exit_status
 from factorcli.running.job import Finished, computed, failed, stored
 from factorcli.running.plan import Plan
@@ -38,14 +40,28 @@ def run_batch(plan: Plan, progress: Progress = no_progress) -> Iterator[Finished
             folders |= {name: scratch / name for name in needed}
         earlier: dict[str, Finished] = {}
         inputs: dict[Any, Any] = {}
-        for stage in plan.stages:
-            settled = _settled(stage, earlier, force=plan.settings.force)
+        downloads = Downloads(progress)
+        for planned in plan.stages:
+            stage, settled = _fetched(planned, downloads, plan.settings.out)
+            settled |= _settled(stage, earlier, force=plan.settings.force)
             waiting = [_reading_from(scratch, job) for job in stage if job.name not in settled]
             results = (stored(one, root, folders[one.job.name]) for one in _compute(waiting, plan, inputs, progress))
             for finished in chain(settled.values(), results):
                 if finished.job.name in needed:
                     earlier[finished.job.name] = replace(finished, report=None)
                 yield finished
+
+
+def _fetched(jobs: Sequence[Job], downloads: Downloads, out: Path | None) -> tuple[list[Job], dict[str, Finished]]:
+    """The jobs with their downloads in place, so that no worker fetches; and by name, those whose downloads failed."""
+    ready = []
+    lost = {}
+    for job in jobs:
+        try:
+            ready.append(replace(job, settings=with_downloads(job.settings, downloads, out)))
+        except FactorcliError as error:
+            lost[job.name] = failed(job, error)
+    return ready, lost
 
 
 def _settled(jobs: Sequence[Job], earlier: Mapping[str, Finished], *, force: bool) -> dict[str, Finished]:

@@ -14,12 +14,13 @@ import pandas as pd
 from factorcli.commands import Command
 from factorcli.context import Context
 from factorcli.errors import CHECK_FAILED_STATUS
+from factorcli.inputs.downloads.renewal import Downloads
 from factorcli.inputs.panels.patterns import with_names
 from factorcli.parallel.tasks import Progress, no_progress, open_runner
 from factorcli.parallel.threads import limit_threads
 from factorcli.reports.report import Report, plain, with_reasons
 from factorcli.running.describe import table_of
-from factorcli.running.sources import Aliased, sources_of
+from factorcli.running.downloads import downloads_of, with_downloads
 from factorcli.settings.declare import Settings
 from factorcli.settings.source import STDIN, Source
 from factorcli.version import __version__
@@ -36,21 +37,24 @@ def execute(settings: Command, progress: Progress = no_progress) -> Report:
 
 def compute(settings: Command, progress: Progress = no_progress, cache: dict[Any, Any] | None = None) -> Report:
     analysis = import_module(settings.module())
+    settings = with_downloads(settings, Downloads(progress), settings.out)
+    downloads = downloads_of(settings)
     with open_runner(settings.jobs, settings.scheduler, progress) as runner, limit_threads(settings.threads):
         context = Context(runner, cache)
+        context.adopt(Context(warnings=[notice for source in downloads.values() for notice in source.warnings]))
         named = with_names(settings, context)
         outcome = analysis.run(named, context)
     asked = recorded_settings(settings)
     matched = {name: value for name, value in recorded_settings(named).items() if value != asked[name]}
     chosen = matched | plain(context.choices)
-    aliases = {source.path: source.alias for source in sources_of(settings) if isinstance(source, Aliased)}
+    origins = {name: source.origin for name, source in downloads.items()}
     report = Report(
         command=settings.name,
         outcome=replace(outcome, results=with_reasons(outcome.results), finding=context.qualified(outcome.finding)),
         versions=versions(),
         settings={**asked, **chosen},
         requested={name: asked[name] for name, value in chosen.items() if asked[name] != value},
-        inputs=[{**entry, "path": aliases.get(entry["path"], entry["path"])} for entry in plain(context.inputs)],
+        inputs=[{**entry, **origins.get(entry["path"], {})} for entry in plain(context.inputs)],
         sample=plain(context.sample),
         warnings=context.warnings,
         describe=table_of,
@@ -82,14 +86,17 @@ def _as_config(value: Any) -> Any:
     if isinstance(value, tuple):
         return [_as_config(item) for item in value]
     if isinstance(value, Source):
-        path = value.alias if isinstance(value, Aliased) else value.path
+        path = value.recorded_path
         return plain({"path": path, **value.options}) if value.options or path is None else path
     return plain(value)
 
 
 def located(report: Report, out: Path | None) -> Report:
     """Add each input's path as seen from the report's folder, by which `check` finds it after a move."""
-    inputs = [{**entry, "relative_path": relative_path(entry["path"], out)} for entry in report.inputs]
+    inputs = [
+        {**entry, "relative_path": None if "address" in entry else relative_path(entry["path"], out)}
+        for entry in report.inputs
+    ]
     return replace(report, inputs=inputs)
 
 

@@ -168,5 +168,5 @@ def _label(value: Any) -> str:
         return "+".join(map(_label, value))[:60].rstrip(".")
     if isinstance(value, JobTable):
         return _label(f"{value.job}-{value.table}")
-    text = Path(str(value.path)).stem if isinstance(value, Source) else str(value)
+    text = Path(str(value.recorded_path)).stem if isinstance(value, Source) else str(value)
     return re.sub(r"[^\w.+-]+", "-", text.lower() if isinstance(value, bool) else text)[:60].rstrip(".")

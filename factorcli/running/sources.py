@@ -1,26 +1,17 @@
 """The inputs among a command's settings."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from factorcli.commands import Command
-from factorcli.settings.source import Source
-
-
-@dataclass(frozen=True, eq=False)
-class Aliased(Source):
-    """An input that is opened at `path`, and that messages and the report call `alias`."""
-
-    alias: str = ""
-
-    @property
-    def name(self) -> str:
-        return self.alias
+from factorcli.settings.source import Aliased, Source
 
 
 def opened_at(source: Source, path: str | Path) -> Source:
+    if isinstance(source, Aliased):
+        return replace(source, path=str(path))
     return Aliased(str(path), None, source.options, source.key, source.name)
 
 

@@ -9,6 +9,7 @@ from factorcli.digests import is_intact
 from factorcli.errors import FactorcliError
 from factorcli.reports import folder
 from factorcli.reports.store import ENDINGS, FIGURES, PAGE, output_of
+from factorcli.running.downloads import downloads_of, has_stale_download
 from factorcli.running.execute import recorded_settings, relative_path, versions
 from factorcli.running.sources import sources_of
 from factorcli.settings.shared import WithOutput
@@ -82,6 +83,8 @@ def unchanged_report(
     report = folder.stored_report(out / folder.REPORT) if out else None
     if report is None or out is None or settings.package != "analyses" or not is_whole(report):
         return None
+    if has_stale_download(settings):  # a job that is skipped would not warn of it
+        return None
     identity = (report["schema_version"], report["command"], report["versions"], report.get("output"))
     if identity != (REPORT_SCHEMA_VERSION, settings.name, versions(), output_of(formats, html=settings.html)):
         return None
@@ -92,14 +95,14 @@ def unchanged_report(
     hashes = {places[entry["path"]]: entry["sha256"] for entry in report["inputs"] if entry["path"] != STDIN}
 
     def place(path: str) -> str:
-        return relative_path(path, out) or path
+        return path if path in downloads_of(settings) else relative_path(path, out) or path
 
     command = type(settings)
-    paths = [str(source.path) for source in sources_of(settings)]
+    paths = {place(str(source.recorded_path)): str(source.path) for source in sources_of(settings)}
     if map_paths(command, recorded_settings(settings), place) != map_paths(command, asked_settings(report), places.get):
         return None
     try:
-        same = all(place(path) in hashes and is_unchanged(path, hashes[place(path)]) for path in paths)
+        same = all(name in hashes and is_unchanged(path, hashes[name]) for name, path in paths.items())
         return report if same and all(is_intact(out / name, digest) for name, digest in files.items()) else None
     except (OSError, FactorcliError):
         return None

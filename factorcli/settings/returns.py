@@ -11,7 +11,9 @@ from factorcli.settings.source import Input, Source
 
 
 class WithPanel(Reading):
-    panel: Source = option(Input(), None, "The panel: a file, or - for standard input.", group=READING)
+    panel: Source = option(
+        Input(), None, "The panel: a file, a name such as french:ff5, or - for standard input.", group=READING
+    )
 
     def check(self) -> None:
         if self.panel is None and getattr(self, "argument", "panel") == "panel":

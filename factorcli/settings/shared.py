@@ -190,7 +190,16 @@ class WithOutput(Settings):
     html: bool = option(Flag(), False, "Also write report.html and figures to --out.", group=OUTPUT, recorded=False)
     quiet: bool = option(Flag(), False, "Print only errors, failed checks and --json.", group=OUTPUT, recorded=False)
     threads: int | None = option(Integer(1), None, "Threads for linear algebra.", group=RUNNING, recorded=False)
+    offline: bool = option(Flag(), False, "Download nothing, and use the cached copies.", group=RUNNING, recorded=False)
+    refresh: bool = option(Flag(), False, "Download each named input again.", group=RUNNING, recorded=False)
+    keep_downloads: bool = option(
+        Flag(), False, "Copy the downloaded inputs to --out, where check finds them.", group=OUTPUT, recorded=False
+    )
 
     def check(self) -> None:
+        if self.offline and self.refresh:
+            raise UsageError("--offline forbids what --refresh asks for. Turn one off, as with --no-offline.")
+        if self.out is None and self.keep_downloads:
+            raise UsageError("--keep-downloads writes files. Say where with --out DIR.")
         if self.out is None and (self.html or self.format):
             raise UsageError(f"{'--html' if self.html else '--format'} writes files. Say where with --out DIR.")

@@ -1,4 +1,4 @@
-"""An input as the user names it: a path or a DataFrame, perhaps with reading options of its own."""
+"""An input as the user names it: a path, a public name, an address or a DataFrame, perhaps with reading options."""
 
 import os
 import re
@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
+from factorcli.addresses import NAME_OR_ADDRESS, without_secrets
 from factorcli.errors import UsageError
 from factorcli.settings.declare import flag_name
 from factorcli.settings.kinds import Kind
@@ -41,7 +42,14 @@ class Source:
         """What messages call it."""
         if self.path is None:
             return "the DataFrame"
+        if NAME_OR_ADDRESS.match(self.path) and "://" in self.path:
+            return without_secrets(self.path)
         return "standard input" if self.path == STDIN else self.path
+
+    @property
+    def recorded_path(self) -> str | None:
+        """What a report calls it."""
+        return self.path if self.path in (None, STDIN) else self.name
 
     def reading(self, **defaults: Any) -> Reading:
         """Its own reading options, laid over `defaults`."""
@@ -66,6 +74,17 @@ class Source:
 
         message = READING_FLAG.sub(own, message.replace(EXCLUDE, ""))
         return message.replace("--no-header", self.remedy("header", "false"))
+
+
+@dataclass(frozen=True, eq=False)
+class Aliased(Source):
+    """An input that is opened at `path`, and that messages and the report call `alias`."""
+
+    alias: str = ""
+
+    @property
+    def name(self) -> str:
+        return self.alias
 
 
 class Input(Kind):

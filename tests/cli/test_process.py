@@ -103,6 +103,7 @@ def test_workers_end_with_their_parent(killed):
 def test_cron_has_no_terminal_locale_or_home(tmp_path):
     text = (SAMPLE / "returns.csv").read_text().replace("XADA", "Nestlé 株")
     environment = {"HOME": "/dev/null/home", "LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    environment |= {name: os.environ[name] for name in ("FACTORCLI_MIRROR", "FACTORCLI_CACHE")}
     command = [*PROGRAM, "inspect", "-", "--html", "--out", str(tmp_path)]
     finished = subprocess.run(command, input=text.encode(), capture_output=True, env=environment, cwd=ROOT, check=False)
     assert (finished.returncode, finished.stderr) == (0, b"")

@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
+from factorcli.addresses import is_remote
 from factorcli.errors import UsageError
 from factorcli.inputs.config.references import job_table
 from factorcli.inputs.config.syntax import NULLS, Entries, parse_yaml, read_yaml
@@ -64,7 +65,7 @@ def _input(value: Any, place: str) -> Any:
 def _within(folder: Path, value: Any) -> Any:
     if isinstance(value, tuple):
         return tuple(_within(folder, item) for item in value)
-    if isinstance(value, Source) and value.path not in (None, STDIN):
+    if isinstance(value, Source) and value.path not in (None, STDIN) and not is_remote(str(value.path), folder):
         return replace(value, path=str(joined(folder, str(value.path))))
     return joined(folder, value) if isinstance(value, Path) else value
 

@@ -37,7 +37,7 @@ def read_input(
 
     Readers name the panel's flags in their messages. Here those become the words that reach this input.
     """
-    place = id(source.frame) if source.path is None else (source.path, Path.cwd())
+    place = id(source.frame) if source.path is None else (source.path, source.name, Path.cwd())
     key = ("input", place, _stamp(source), tuple(reading.values().items()), interpret.__name__, arguments)
     kept = {} if context.cache is None else context.cache
     if key not in kept:
@@ -55,7 +55,7 @@ def read_input(
     result, inner, sha256, read, _ = kept[key]
     warnings = [Notice(code=notice.code, message=source.reworded(notice.message)) for notice in inner.warnings]
     context.adopt(Context(warnings=warnings, doubts=inner.doubts, reading=inner.reading))
-    context.record_input(setting, source.path, sha256, deepcopy(read))
+    context.record_input(setting, source.recorded_path, sha256, deepcopy(read))
     return result if context.cache is None else deepcopy(result)
 
 

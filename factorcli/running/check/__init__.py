@@ -11,14 +11,18 @@ from factorcli.commands.check import Check
 from factorcli.compat import earlier_defaults, earlier_release
 from factorcli.context import Context
 from factorcli.errors import DataError, MethodError, UsageError
+from factorcli.inputs.downloads.catalogue import find_remote
+from factorcli.inputs.downloads.renewal import Downloads
 from factorcli.inputs.formats.fingerprint import fingerprint, is_unchanged
 from factorcli.reports.folder import REPORT
 from factorcli.reports.outcome import Outcome
 from factorcli.reports.store import STORAGE_WARNINGS
 from factorcli.running.check import display
 from factorcli.running.check.compare import ABSENT, Comparison, contradict
+from factorcli.running.check.downloads import locate_download
 from factorcli.running.check.files import compare_files
 from factorcli.running.check.search import find_reports, load_report, locate
+from factorcli.running.downloads import DOWNLOAD_WARNINGS, downloaded
 from factorcli.running.execute import compute, versions
 from factorcli.running.sources import map_sources, opened_at
 from factorcli.running.stored import asked_settings, stored_output
@@ -32,9 +36,10 @@ def run(settings: Check, context: Context) -> Outcome:
     rows = []
     n_numbers = 0
     sizes = dict.fromkeys(("n_assets", "n_periods"))
+    downloads = Downloads(context.runner.progress)
     for path in paths:
         stored = load_report(path)
-        comparison = _check(stored, path, settings, context)
+        comparison = _check(stored, path, settings, downloads, context)
         rows += [{"report": str(path), **difference} for difference in comparison.differences]
         n_numbers += comparison.n_numbers
         if len(paths) == 1:
@@ -45,13 +50,17 @@ def run(settings: Check, context: Context) -> Outcome:
     return Outcome(summary, results, display.finding(paths, summary, settings))
 
 
-def _check(stored: dict[str, Any], path: Path, settings: Check, context: Context) -> Comparison:
-    found = {entry["path"]: locate(entry, path, settings.inputs) for entry in stored["inputs"]}
+def _check(stored: dict[str, Any], path: Path, settings: Check, downloads: Downloads, context: Context) -> Comparison:
+    remote = {entry["path"]: entry for entry in stored["inputs"] if "address" in entry}
+    found = {
+        entry["path"]: locate(entry, path, settings.inputs) for entry in stored["inputs"] if entry["path"] not in remote
+    }
+    found |= {name: locate_download(entry, path, settings, downloads, context) for name, entry in remote.items()}
     comparison = Comparison(settings.tolerance, same_release=earlier_release(stored) is None)
     now = versions()
     for name, digest in dict.fromkeys((entry["path"], entry["sha256"]) for entry in stored["inputs"]):
         if name != STDIN and not is_unchanged(found[name], digest):
-            comparison.differ(f"sha256 of {found[name]}", digest, fingerprint(found[name]))
+            comparison.differ(f"sha256 of {name if name in remote else found[name]}", digest, fingerprint(found[name]))
     if changed := [
         f"{name} {then} (now {now[name]})" for name, then in stored["versions"].items() if now.get(name, then) != then
     ]:
@@ -78,6 +87,8 @@ def _settings(stored: dict[str, Any], found: dict[str, str], path: Path, check: 
     """
 
     def moved(source: Source) -> Source:
+        if name := next((e["path"] for e in stored["inputs"] if "address" in e and e["path"] == source.path), None):
+            return downloaded(source, find_remote(name), Path(found[name]), name)
         return source if source.path == STDIN else opened_at(source, found.get(source.name, source.name))
 
     try:
@@ -130,4 +141,8 @@ def _messages(warnings: Iterable[Mapping[str, str]]) -> dict[str, str]:
     by_code: dict[str, list[str]] = {}
     for warning in warnings:
         by_code.setdefault(warning["code"], []).append(warning["message"])
-    return {code: " ".join(messages) for code, messages in by_code.items() if code not in STORAGE_WARNINGS}
+    return {
+        code: " ".join(messages)
+        for code, messages in by_code.items()
+        if code not in STORAGE_WARNINGS | DOWNLOAD_WARNINGS
+    }

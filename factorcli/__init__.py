@@ -34,6 +34,7 @@ __all__ = [
     "sort",
     "sources",
     "systematic_risk",
+    "table",
     "test_alpha",
     "test_break",
     "test_factor",
@@ -61,6 +62,7 @@ if TYPE_CHECKING:
     from factorcli.api.sort import sort
     from factorcli.api.sources import sources
     from factorcli.api.systematic_risk import systematic_risk
+    from factorcli.api.table import table
     from factorcli.api.test_alpha import test_alpha
     from factorcli.api.test_break import test_break
     from factorcli.api.test_factor import test_factor

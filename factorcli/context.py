@@ -32,6 +32,8 @@ class Context:
     """Reasons to think that an input was misread, each a clause such as "r.csv looks like prices"."""
     reading: list[str] = field(default_factory=list)
     """What the inputs were taken to mean, in sentences."""
+    labelled: set[str] = field(default_factory=set)
+    """The names whose `--label` the command has applied itself."""
 
     def warn(self, code: str, message: str) -> None:
         """Add a warning. `code` is a stable snake_case name; `message` gives the value seen and the remedy."""

@@ -75,6 +75,8 @@ def test_the_example_in_each_help_runs_and_its_report_pickles(cli, study, report
     assert EXAMPLES[name] in " ".join(cli(name, "--help").out.split())
     if name == "check":
         cli("estimate", "data/sample/returns.csv", "--out", "results/estimate")
+    if name == "table":
+        cli("run", "configs/batch.yaml", "--out", "results/batch")
     finished = cli(*shlex.split(EXAMPLES[name])[1:])
     assert finished.status == 0, finished.err
     assert finished.out
@@ -107,7 +109,8 @@ def test_each_config_makes_a_page_and_latex(cli, study, config):
 
 
 def test_each_command_has_a_commented_config():
-    configured = {yaml.safe_load(path.read_text()).get("command") for path in CONFIGS}
+    configs = [yaml.safe_load(path.read_text()) for path in CONFIGS]
+    configured = {job.get("command") for config in configs for job in config.get("analyses", [config])}
     assert configured >= set(command_names()) - {"check"}
     assert all(path.read_text().startswith("#") for path in CONFIGS)
 

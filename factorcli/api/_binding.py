@@ -25,6 +25,8 @@ def runs_command(declared: Callable[P, Report]) -> Callable[P, Report]:
 
     @wraps(declared)
     def analysis(*arguments: Any, **settings: Any) -> Report:
+        if len(arguments) > 1 and command.options[command.argument].many:
+            arguments = (arguments,)
         if len(arguments) > (command.argument not in settings):
             raise TypeError(f"{name}() takes only {command.argument} by position; name the other settings")
         spare_address_space()

@@ -23,6 +23,7 @@ def estimate(
     out: PathLike | None = None,
     format: Many[Literal["csv", "parquet", "latex", "xlsx", "paper"]] = (),
     html: bool = False,
+    label: Many[str | dict[str, str]] = (),
     threads: int | None = None,
     offline: bool = False,
     refresh: bool = False,

@@ -24,6 +24,7 @@ def test_new_factor(
     out: PathLike | None = None,
     format: Many[Literal["csv", "parquet", "latex", "xlsx", "paper"]] = (),
     html: bool = False,
+    label: Many[str | dict[str, str]] = (),
     threads: int | None = None,
     offline: bool = False,
     refresh: bool = False,

@@ -27,7 +27,8 @@ def parameters(command: type[Settings], argument: str) -> Iterator[inspect.Param
     """Every value arrives as text or not at all, so that the setting's own kind checks it."""
     first = command.options[argument]
     completer = _completer(first.kind.offered)
-    yield parameter(argument, str | None, typer.Argument(metavar=argument.upper(), autocompletion=completer))
+    given = list[str] | None if first.many else str | None
+    yield parameter(argument, given, typer.Argument(metavar=argument.upper(), autocompletion=completer))
     for name, option in in_help_order(command, argument, hidden=True):
         common: dict[str, Any] = {"help": summarise(option)}  # for shell completion
         if isinstance(option.kind, Flag):

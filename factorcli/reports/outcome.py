@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from factorcli.reports.charts import Chart
+from factorcli.reports.table.model import Table
 
 
 @dataclass(frozen=True)
@@ -35,3 +36,5 @@ class Outcome:
     charts: Sequence[Chart] = ()
     documents: Mapping[str, Any] = field(default_factory=dict)
     """Further JSON files to store, by name without the ending."""
+    described: Table | None = None
+    """Only for `table`, whose table is made from other reports and not from its own."""

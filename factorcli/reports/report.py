@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from factorcli.context import Notice
+from factorcli.reports.labels import Labels
 from factorcli.reports.notebook import fragment
 from factorcli.reports.outcome import Outcome, StreamedTable
 from factorcli.reports.table.model import Table
@@ -124,7 +125,7 @@ class Report:
         return Tables(self.stored_tables)
 
     def described(self) -> Table:
-        return self.describe(self)
+        return Labels(self.settings.get("label", ())).table(self.describe(self))
 
     def warned(self, code: str, message: str) -> "Report":
         return replace(self, warnings=[*self.warnings, Notice(code=code, message=message)])

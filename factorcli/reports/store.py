@@ -13,6 +13,7 @@ from factorcli.digests import sha256_of
 from factorcli.errors import UsageError
 from factorcli.reports import folder as result_folder
 from factorcli.reports import workbook
+from factorcli.reports.labels import UNUSED
 from factorcli.reports.outcome import StreamedTable
 from factorcli.reports.report import Report, as_json, plain
 from factorcli.reports.sharing import make_within
@@ -24,8 +25,8 @@ ENDINGS = {"csv": ".csv", "parquet": ".parquet", "latex": ".tex"}
 PAPER, WORKBOOK = "paper.tex", "tables.xlsx"
 PAGE = "report.html"
 FIGURES = "figures"
-STORAGE_WARNINGS = {"edited_file_kept", "too_large_for_latex", "too_large_for_xlsx", "missing_glyphs"}
-"""These come from storing a report, not from its analysis."""
+STORAGE_WARNINGS = {"edited_file_kept", "too_large_for_latex", "too_large_for_xlsx", "missing_glyphs", UNUSED}
+"""These come from storing or showing a report, not from its analysis."""
 
 LATEX_ROWS = 2000
 LATEX_COLUMNS = 40

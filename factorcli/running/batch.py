@@ -14,6 +14,7 @@ from factorcli.inputs.config.references import JobTable
 from factorcli.inputs.downloads.renewal import Downloads
 from factorcli.inputs.formats.fingerprint import is_unchanged
 from factorcli.parallel.tasks import Progress, no_progress, open_runner
+from factorcli.reports.folder import REPORT
 from factorcli.reports.store import require_writable
 from factorcli.running.chains import Job
 from factorcli.running.downloads import with_downloads
@@ -85,7 +86,7 @@ def _blocked(job: Job, earlier: Mapping[str, Finished]) -> Finished | None:
     for table in job.taken:
         report = earlier[table.job].stored or {}
         file = Path(table.name).name
-        if file not in report["files"]:
+        if file not in (*report["files"], REPORT):
             hint = suggest(table.table, report["tables"])
             return failed(job, UsageError(f"Job {table.job} wrote no table {file}. {hint}"))
     return None

@@ -1,7 +1,8 @@
 """Jobs that read one another's tables: where each table will be, and the order to run them in."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from graphlib import CycleError, TopologicalSorter
@@ -9,9 +10,12 @@ from pathlib import Path
 
 from factorcli.commands import Command
 from factorcli.commands.check import Check
-from factorcli.errors import UsageError, suggest
+from factorcli.commands.table import SideBySide
+from factorcli.errors import DataError, UsageError, suggest
 from factorcli.inputs.config.references import JobTable
+from factorcli.reports.folder import REPORT
 from factorcli.running.sources import map_sources, sources_of
+from factorcli.running.table.runs import reports_in
 from factorcli.settings.source import STDIN, Source
 
 READABLE = ("csv", "parquet")
@@ -59,14 +63,56 @@ def chained(jobs: Sequence[Job], out: Path | None, configured_out: Path | None) 
         path = Path(out or "", writer.name, file)
         return JobTable(str(path), options=source.options, job=writer.name, table=path.stem)
 
-    linked = [replace(job, settings=map_sources(job.settings, partial(resolved, job))) for job in jobs]
+    linked = [
+        job
+        if isinstance(job.settings, SideBySide)
+        else replace(job, settings=map_sources(job.settings, partial(resolved, job)))
+        for job in jobs
+    ]
+    linked = [_with_runs(job, linked, out, configured_out) for job in linked]
     endings = defaultdict(set)
     for table in (table for job in linked for table in job.taken):
         endings[table.job].add(Path(table.name).suffix[1:])
+        if Path(table.name).name == REPORT and {*by_name[table.job.casefold()].formats} - {"paper"} == {"latex"}:
+            endings[table.job].add("csv")
     return [
         replace(job, needs=_needs(job, linked), read_as=tuple(form for form in READABLE if form in endings[job.name]))
         for job in linked
     ]
+
+
+def _with_runs(job: Job, jobs: Sequence[Job], out: Path | None, configured_out: Path | None) -> Job:
+    """Point a job of `table` at the reports of the jobs that it names, in the config's order.
+
+    Its default is every analysis that no other one reads. A name or a folder stands for all the jobs below it.
+    """
+    if not isinstance(job.settings, SideBySide):
+        return job
+    analyses = [other for other in jobs if not isinstance(other.settings, SideBySide | Check)]
+
+    def reports(writers: Iterable[Job]) -> list[Source]:
+        return [JobTable(str(Path(out or "", one.name, REPORT)), job=one.name, table="report") for one in writers]
+
+    def resolved(source: Source) -> list[Source]:
+        if isinstance(source, JobTable):
+            named = [one for one in analyses if Path(one.name.casefold()).is_relative_to(source.job.casefold())]
+            if not named:
+                hint = suggest(source.job, (one.name.split("/")[0] for one in analyses))
+                raise UsageError(f"job {job.name} names '{source.job}', which is not an analysis here. {hint}")
+            return reports(named)
+        place = Path(str(source.path)).resolve()
+        roots = [root for root in (configured_out, out) if root]
+        within = [
+            one for one in analyses if any((root / one.name / REPORT).resolve().is_relative_to(place) for root in roots)
+        ]
+        with suppress(DataError):  # the job itself reports it
+            return reports(within) or reports_in(source)
+        return [source]
+
+    read = {table.job for one in analyses for table in one.taken}
+    found = [report for source in job.settings.folder for report in resolved(source)]
+    folder = found or reports(one for one in analyses if one.name not in read)
+    return replace(job, settings=job.settings.replace(folder=folder))
 
 
 def _needs(job: Job, jobs: Sequence[Job]) -> tuple[str, ...]:

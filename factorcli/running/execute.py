@@ -2,7 +2,7 @@
 
 import os
 import platform
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
@@ -12,12 +12,14 @@ import numpy as np
 import pandas as pd
 
 from factorcli.commands import Command
+from factorcli.commands.table import SideBySide
 from factorcli.context import Context
 from factorcli.errors import CHECK_FAILED_STATUS
 from factorcli.inputs.downloads.renewal import Downloads
 from factorcli.inputs.panels.patterns import with_names
 from factorcli.parallel.tasks import Progress, no_progress, open_runner
 from factorcli.parallel.threads import limit_threads
+from factorcli.reports.labels import Labels, unused
 from factorcli.reports.report import Report, plain, with_reasons
 from factorcli.running.describe import table_of
 from factorcli.running.downloads import downloads_of, with_downloads
@@ -37,6 +39,8 @@ def execute(settings: Command, progress: Progress = no_progress) -> Report:
 
 def compute(settings: Command, progress: Progress = no_progress, cache: dict[Any, Any] | None = None) -> Report:
     analysis = import_module(settings.module())
+    if isinstance(settings, SideBySide):
+        settings = analysis.with_reports_found(settings)
     settings = with_downloads(settings, Downloads(progress), settings.out)
     downloads = downloads_of(settings)
     with open_runner(settings.jobs, settings.scheduler, progress) as runner, limit_threads(settings.threads):
@@ -61,7 +65,18 @@ def compute(settings: Command, progress: Progress = no_progress, cache: dict[Any
         doubts=context.doubts,
         reading=context.reading,
     )
-    return located(report, settings.out)
+    return located(_labelled(report, settings.label, context.labelled), settings.out)
+
+
+def _labelled(report: Report, asked: Sequence[str], used: set[str]) -> Report:
+    """Label the finding and the figures, and warn of each label that was asked for and is nowhere to be seen."""
+    labels = Labels(report.settings["label"])
+    if not labels.texts:
+        return report
+    outcome = replace(report.outcome, finding=labels.text(report.finding), charts=labels.charts(report.outcome.charts))
+    labels.table(report.describe(report))
+    idle = [unused(name) for name in Labels(asked).texts if name not in used | labels.used]
+    return replace(report, outcome=outcome, warnings=[*report.warnings, *idle])
 
 
 def exit_status(settings: Command, report: Mapping[str, Any]) -> int:

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from factorcli.commands import Command
+from factorcli.commands.check import Check
 from factorcli.digests import is_intact
 from factorcli.errors import FactorcliError
 from factorcli.reports import folder
@@ -81,7 +82,7 @@ def unchanged_report(
     """
     out = settings.out
     report = folder.stored_report(out / folder.REPORT) if out else None
-    if report is None or out is None or settings.package != "analyses" or not is_whole(report):
+    if report is None or out is None or isinstance(settings, Check) or not is_whole(report):
         return None
     if has_stale_download(settings):  # a job that is skipped would not warn of it
         return None

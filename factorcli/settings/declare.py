@@ -1,6 +1,5 @@
 """Settings classes. Each attribute declared with `option` is a flag, a YAML key and a Python keyword at once."""
 
-from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self
 
@@ -28,8 +27,7 @@ class Option:
             return self.default
         if not self.many:
             return self.kind.parse(value)
-        several = isinstance(value, Iterable) and not isinstance(value, str | Mapping) and not hasattr(value, "iloc")
-        return tuple(self.kind.parse(item) for item in (value if several else [value])) or self.default
+        return tuple(map(self.kind.parse, self.kind.items(value))) or self.default
 
 
 def option(

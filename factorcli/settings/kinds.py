@@ -9,6 +9,7 @@ import math
 import numbers
 import os
 import re
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
 from pathlib import Path
@@ -43,6 +44,11 @@ class Kind:
         """The parsed value as the setting `name` holds it. An input learns here what `--set` calls it."""
         return value
 
+    def items(self, value: Any) -> Iterable[Any]:
+        """The values of a repeatable setting, which may be given one or several."""
+        several = isinstance(value, Iterable) and not isinstance(value, str | Mapping) and not hasattr(value, "iloc")
+        return value if several else [value]
+
     def parse(self, value: Any) -> Any:
         if isinstance(value, bool) or not isinstance(value, str | numbers.Real):
             raise ValueError(f"must be text, such as a name, not a {type(value).__name__}.")
@@ -67,6 +73,26 @@ class Text(Kind):
 
     def __init__(self, metavar: str = "TEXT") -> None:
         self.metavar = metavar
+
+
+class Label(Kind):
+    """NAME=TEXT. A config or Python may also give a mapping of names to texts."""
+
+    metavar = "NAME=TEXT"
+    python_type = "str | dict[str, str]"
+
+    def items(self, value: Any) -> Iterable[Any]:
+        for item in super().items(value):
+            yield from (f"{name}={text or ''}" for name, text in item.items()) if isinstance(item, Mapping) else [item]
+
+    def parse(self, value: Any) -> str:
+        name, _, text = (part.strip() for part in str(value).partition("="))
+        if not name or not text:
+            raise ValueError(f"must be NAME=TEXT, such as Mkt-RF=Market, not {value!r}.")
+        return f"{name}={text}"
+
+    def schema(self) -> dict[str, Any]:
+        return {"type": ["string", "object"]}
 
 
 class Flag(Kind):

@@ -5,7 +5,7 @@ from typing import ClassVar, Literal, get_args
 
 from factorcli.errors import UsageError
 from factorcli.settings.declare import Settings, option
-from factorcli.settings.kinds import Choice, Flag, Folder, Integer, Number, Text
+from factorcli.settings.kinds import Choice, Flag, Folder, Integer, Label, Number, Text
 from factorcli.settings.returns import WithReturns
 from factorcli.settings.sections import METHOD, OUTPUT, RUNNING, SAMPLE
 
@@ -188,6 +188,10 @@ class WithOutput(Settings):
         group=OUTPUT, many=True, recorded=False,
     )  # fmt: skip
     html: bool = option(Flag(), False, "Also write report.html and figures to --out.", group=OUTPUT, recorded=False)
+    label: tuple[str, ...] = option(
+        Label(), (), "What tables, findings and figures call a series. Stored tables keep its name.",
+        group=OUTPUT, many=True,
+    )  # fmt: skip
     quiet: bool = option(Flag(), False, "Print only errors, failed checks and --json.", group=OUTPUT, recorded=False)
     threads: int | None = option(Integer(1), None, "Threads for linear algebra.", group=RUNNING, recorded=False)
     offline: bool = option(Flag(), False, "Download nothing, and use the cached copies.", group=RUNNING, recorded=False)

@@ -90,6 +90,8 @@ class Aliased(Source):
 class Input(Kind):
     metavar = "FILE"
     python_type = "Input"
+    is_whole_job = False
+    """Whether a batch names a job alone for it, and not one of the job's tables."""
 
     def parse(self, value: Any) -> Source:
         if isinstance(value, Source):

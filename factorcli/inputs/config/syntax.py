@@ -35,6 +35,11 @@ class Entries(dict[str, Any]):
     def __init__(self) -> None:
         super().__init__()
         self.places: dict[str, str] = {}
+        self.spellings: dict[str, str] = {}
+        """Each key as it was written, with any hyphens."""
+
+    def as_written(self) -> dict[str, Any]:
+        return {self.spellings.get(key, key): value for key, value in self.items()}
 
     def put(self, key: str, value: Any, place: str) -> None:
         self[key], self.places[key] = value, place
@@ -142,7 +147,9 @@ class _Builder:
             key, value = self.value(event, depth), self.value(next(self.events), depth)
             if not isinstance(key, str):
                 raise self.error(event, "a key must be plain text. Write `name: value`.")
-            key = key.strip().replace("-", "_")
+            written = key.strip()
+            key = written.replace("-", "_")
+            entries.spellings[key] = written
             if key in entries:
                 first = entries.places[key].removeprefix(f"{self.name}, ")
                 raise self.error(
@@ -157,4 +164,5 @@ class _Builder:
         for other in merged:
             for key in [key for key in other if key not in entries]:
                 entries.put(key, other[key], other.places[key])
+                entries.spellings[key] = other.spellings[key]
         return entries

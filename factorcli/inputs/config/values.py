@@ -44,21 +44,26 @@ def config_values(command: type[Settings], entries: Entries, keys: Iterable[str]
 
 
 def parse_entry(command: type[Settings], key: str, value: Any, place: str) -> tuple[str, Any]:
-    if key in command.options and isinstance(command.options[key].kind, Input):
-        value = [_input(item, place) for item in value] if isinstance(value, list) else _input(value, place)
+    if key in command.options and isinstance(kind := command.options[key].kind, Input):
+        value = [_input(item, kind, place) for item in value] if isinstance(value, list) else _input(value, kind, place)
+    elif key == "label":
+        items = value if isinstance(value, list) else [] if value is None else [value]
+        value = [item.as_written() if isinstance(item, Entries) else item for item in items]
     try:
         return command.parse(key, value, f"'{key}'")
     except UsageError as error:
         raise UsageError(f"{place}: {error}") from None
 
 
-def _input(value: Any, place: str) -> Any:
+def _input(value: Any, kind: Input, place: str) -> Any:
     """Check an input's reading options where they stand, so that a message can name their line."""
     if not isinstance(value, Entries):
         return value
     for key in value:
         if key not in ("path", "job"):
             parse_entry(Reading, key, value[key], value.places[key])
+    if "job" in value and kind.is_whole_job:
+        value = {"table": "results", **value}
     return job_table(value, place) if "job" in value else value
 
 

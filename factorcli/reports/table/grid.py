@@ -17,6 +17,8 @@ PAPER_WHOLE_LIST = 50
 """A paper prints a list of this length whole, even if it has a shortlist."""
 PAPER_ROWS = 200
 BAR_WIDTH = 20
+UNDER = ("s.e.", "t-ratio", "p-value", "Interval")
+"""The order of the lines under a figure."""
 
 Entry = dict[str, str]
 """A figure under the empty key, and what goes with it under "s.e.", "t-ratio" and so on."""
@@ -86,7 +88,7 @@ def grid_of(panel: Panel, medium: Medium, *, beside: bool = True, bars: bool = F
         draft = _across(names, shown, entries, pointers, positions)
     else:
         drawn = [_bars(_taken(column.values, positions)) for column in shown.values() if bars and column.bars]
-        draft = _down(names, shown, entries, [*drawn, pointers], beside=beside)
+        draft = _down(names, shown, entries, [*drawn, pointers], beside=beside and not panel.stacked)
     foot = [row for row in panel.foot if row.only in (None, medium)]
     for row in foot:
         label = [printable(row.heading), *[""] * (len(draft.names) - 1)]
@@ -162,6 +164,8 @@ def _entries(column: Column, positions: Sequence[int | None], medium: Medium, *,
         parts["t-ratio"] = enclosed(cells(column.t, RATIO), "({})")
     if column.p is not None and (medium == "screen" or column.p_in_paper):
         parts["p-value"] = enclosed(cells(column.p, P_VALUE), "[{}]" if column.p_in_paper else "{}")
+    if column.under is not None:
+        parts[column.under.heading] = enclosed(cells(column.under.values, column.under.format), "[{}]")
     if column.interval is not None:
         form = column.format
         if isinstance(form, Format) and form.reference is None:
@@ -232,13 +236,13 @@ def _across(
 def _stacked(names: list[str], entries: Sequence[Entry], medium: Medium) -> list[str]:
     """A row's cells, with what goes with each figure on lines under it. The screen names those lines."""
     given = {key for entry in entries for key, text in entry.items() if text not in ("", ABSENT[medium])}
-    keys = [key for key in ("s.e.", "t-ratio", "p-value", "Interval") if key in given]
+    keys = [key for key in dict.fromkeys((*UNDER, *sorted(given))) if key and key in given]
     if medium == "paper":
         under = ([entry[key] for key in keys if entry.get(key, "") not in ("", ABSENT[medium])] for entry in entries)
         cells = ([entry[""], *lines] for entry, lines in zip(entries, under, strict=True))
         return [*names, *(lines[0] if lines[0] == ABSENT[medium] else "\n".join(lines) for lines in cells)]
     if names:
-        names = [*names[:-1], "\n  ".join([names[-1], *map(str.lower, keys)])]
+        names = [*names[:-1], "\n  ".join([names[-1], *(key.lower() if key in UNDER else key for key in keys)])]
     return [*names, *("\n".join(entry.get(key, "") for key in ("", *keys)) for entry in entries)]
 
 

@@ -32,6 +32,8 @@ class Column:
     """Whether the paper prints `p` too, in brackets."""
     interval: tuple[Values, Values] | None = None
     """The lower ends, and the upper ends."""
+    under: "Column | None" = None
+    """Another column whose figures go with these, in brackets wherever there is a note to explain them."""
     marked: Values | None = None
     """Whether each figure has a dagger, which the table's `mark` explains."""
     main: bool = False
@@ -65,6 +67,8 @@ class Panel:
     """For each row, why it lacks a figure. The screen gives them."""
     transposed: bool = False
     """Whether the rows are drawn across the page, as a few methods are. `foot` then has a value for each of them."""
+    stacked: bool = False
+    """Whether t-ratios and their kin stand under the estimates even where there is room beside them."""
     shortlist: Shortlist | None = None
     screen_rows: int = 30
     """Of a longer panel, the screen shows the shortlist, or else so many rows."""
@@ -98,6 +102,8 @@ class Table:
     """The sample and the units in a line, for the terminal and the notebook, which have no note."""
     mark: str = ""
     """What a dagger means. It is printed if a figure has one."""
+    statistics: Sequence[Column] = ()
+    """Single figures that the panels lack, and that go under the estimates where runs stand side by side."""
 
     @property
     def main_panel(self) -> Panel:

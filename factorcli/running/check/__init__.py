@@ -21,9 +21,9 @@ from factorcli.running.check import display
 from factorcli.running.check.compare import ABSENT, Comparison, contradict
 from factorcli.running.check.downloads import locate_download
 from factorcli.running.check.files import compare_files
-from factorcli.running.check.search import find_reports, load_report, locate
 from factorcli.running.downloads import DOWNLOAD_WARNINGS, downloaded
 from factorcli.running.execute import compute, versions
+from factorcli.running.search import find_reports, load_report, locate
 from factorcli.running.sources import map_sources, opened_at
 from factorcli.running.stored import asked_settings, stored_output
 from factorcli.settings.source import STDIN, Source

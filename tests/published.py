@@ -18,7 +18,7 @@ FRENCH_FACTORS = {
     "F-F_Momentum_Factor": ["Mom"],
 }
 FRENCH = r"/mba\.tuck\.dartmouth\.edu/pages/faculty/ken\.french/ftp(?:_202412)?/([\w-]+)_CSV\.zip"
-Q = r"/global-q\.org/uploads/1/2/2/6/122679606/(q5_factors_monthly_202[45]\.csv)"
+Q = r"/global-q\.org/uploads/1/2/2/6/122679606/q5_factors_monthly_202[45]\.csv"
 JKP = "/jkpfactors-data.s3.amazonaws.com/public/%5Busa%5D_%5Ball_factors%5D_%5Bmonthly%5D_%5Bvw_cap%5D.zip"
 OSAP = (
     r"/huggingface\.co/datasets/OpenSourceAP/CrossSection/resolve/(Data-Release-2026\.10|202[45]\.10)"
@@ -51,6 +51,7 @@ def french_file(frame):
     return zipped("invented.csv", f"This file was created using the 202412 invented database.\r\n\r\n{rows}")
 
 
+@cache
 def invented_file(path):
     """The bytes at a path of the mirror, or None."""
     if found := re.fullmatch(FRENCH, path):
@@ -83,8 +84,8 @@ def real_file(path, folder):
                 return file.read_bytes()
             if file.stem == found[1]:
                 return zipped(file.name, file.read_bytes())
-    if (found := re.fullmatch(Q, path)) and (folder / "portfolios" / found[1]).is_file():
-        return (folder / "portfolios" / found[1]).read_bytes()
+    if re.fullmatch(Q, path):  # One year's file stands in for the next.
+        return (folder / "portfolios" / "q5_factors_monthly_2024.csv").read_bytes()
     if re.fullmatch(OSAP, path):
         return pd.read_csv(folder / "portfolios" / "PredictorLSretWide.csv.gz").to_parquet()
     return None

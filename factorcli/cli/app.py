@@ -26,7 +26,7 @@ EPILOG = (
 )
 INIT_EXAMPLE = "factorcli init study"
 FOLDER_HELP = "The folder to make."
-PUBLISHED_HELP = "Also write configs for public data sets, which you download to data/downloads/."
+PUBLISHED_HELP = "Also write configs for public data sets. Put those that have no name in data/downloads/."
 CONFIG_HELP = "Read settings from this YAML file. Flags override it."
 SET_HELP = "Set any config key, such as rank=3 or factors.table=2. Repeatable."
 CONFIG_FLAGS = {"config": ("FILE", CONFIG_HELP), "set": ("KEY=VALUE", SET_HELP)}

@@ -88,6 +88,8 @@ def _computed_afar(inputs: dict[Any, Any], task: tuple[Job, dict[str, str | None
     for name, digest in seen:
         if digest != expected.get(name):
             problem = "cannot read" if digest is None else "has another file at"
-            remedy = "Keep the inputs on a drive that every worker sees at the same path, or use --jobs."
+            remedy = (
+                "Keep the inputs, and FACTORCLI_CACHE, on a drive that every worker sees at that path, or use --jobs."
+            )
             return failed(job, DataError(f"The Dask worker {problem} {paths[name]}. {remedy}"))
     return finished

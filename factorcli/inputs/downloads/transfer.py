@@ -160,17 +160,16 @@ def _own_words() -> Iterator[None]:
             raise DataError(f"{variable} names {bundle}, which does not exist. Correct it, or unset it.")
     try:
         yield
-    except requests.exceptions.SSLError:
-        raise DataError(
-            f"the certificate of {server} could not be verified. Name your firm's certificates in SSL_CERT_FILE."
-        ) from None
     except requests.exceptions.ProxyError:
         raise DataError("the proxy cannot be reached, or refused. Check HTTPS_PROXY and NO_PROXY.") from None
-    except (ValueError, UnicodeError):
+    except ValueError:
         raise DataError("its address, a redirect's or the proxy's is not valid. Check them.") from None
     except (requests.RequestException, HTTPError) as error:
         cause = error.args[0] if error.args else None
-        if isinstance(cause, MaxRetryError):
+        if isinstance(cause, MaxRetryError):  # no connection was made
+            if isinstance(error, requests.exceptions.SSLError):
+                remedy = "If your firm has certificates of its own, name them in SSL_CERT_FILE."
+                raise DataError(f"the certificate of {server} could not be verified. {remedy}") from None
             raise DataError(f"{server} cannot be reached. Check the connection, and HTTPS_PROXY.") from None
         if isinstance(cause, ReadTimeoutError):
             raise PassingError(f"{server} sent nothing for {STALL_SECONDS:g} seconds. {LATER}") from None

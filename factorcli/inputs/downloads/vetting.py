@@ -18,6 +18,8 @@ def require_data(received: Path, remote: Remote, reading: Reading, earlier: Copy
         return
     if remote.publisher is None and (earlier is None or _fault(earlier.path, reading, dated=True)):
         fault = _fault(received, reading, dated=False)
+    if fault and remote.address != remote.public_address:  # The reason may quote a server that repeats the token.
+        raise DataError("what the server sent is not a table of data. Check the address, and its password or token.")
     if fault:
         raise DataError(fault)
 

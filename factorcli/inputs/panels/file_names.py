@@ -9,9 +9,12 @@ from factorcli.settings.source import Source
 
 def spellings(source: Source) -> list[str]:
     """What may stand for FILE, shortest first: `a`, `a.csv`, `data/a`, `data/a.csv`, and then `factors.2`."""
-    parts = PurePath(source.path or "").parts
+    path = source.recorded_path or ""
+    parts = PurePath(path).parts
     pieces = parts[-1].split(".") if parts else []
     stems = [".".join(pieces[: count + 1]) for count in range(len(pieces))]
+    if len(parts) == 1 and ":" in path:  # `ff5` for `french:ff5`
+        stems.insert(0, path.partition(":")[2])
     return [*("/".join([*parts[-depth:-1], stem]) for depth in range(1, len(parts) + 1) for stem in stems), source.key]
 
 

@@ -47,11 +47,11 @@ def run(settings: Check, context: Context) -> Outcome:
     results = pd.DataFrame(rows, columns=["report", "where", "stored", "rerun", "n_differing"])
     count = int(results["n_differing"].sum())
     summary = {**sizes, "n_reports": len(paths), "n_numbers": n_numbers, "n_differences": count, "passed": not count}
-    return Outcome(summary, results, display.finding(paths, summary, settings))
+    return Outcome(summary, results, display.finding(paths, summary, settings, context.warnings))
 
 
 def _check(stored: dict[str, Any], path: Path, settings: Check, downloads: Downloads, context: Context) -> Comparison:
-    remote = {entry["path"]: entry for entry in stored["inputs"] if "address" in entry}
+    remote = _downloads_in(stored)
     found = {
         entry["path"]: locate(entry, path, settings.inputs) for entry in stored["inputs"] if entry["path"] not in remote
     }
@@ -80,6 +80,10 @@ def _check(stored: dict[str, Any], path: Path, settings: Check, downloads: Downl
     return comparison
 
 
+def _downloads_in(stored: dict[str, Any]) -> dict[str, dict[str, Any]]:
+    return {entry["path"]: entry for entry in stored["inputs"] if "address" in entry}
+
+
 def _settings(stored: dict[str, Any], found: dict[str, str], path: Path, check: Check) -> Command:
     """The settings for the rerun.
 
@@ -87,7 +91,7 @@ def _settings(stored: dict[str, Any], found: dict[str, str], path: Path, check: 
     """
 
     def moved(source: Source) -> Source:
-        if name := next((e["path"] for e in stored["inputs"] if "address" in e and e["path"] == source.path), None):
+        if (name := str(source.path)) in _downloads_in(stored):
             return downloaded(source, find_remote(name), Path(found[name]), name)
         return source if source.path == STDIN else opened_at(source, found.get(source.name, source.name))
 

@@ -4,13 +4,16 @@ from pathlib import Path
 from typing import Any
 
 from factorcli.commands.check import Check
+from factorcli.context import Notice
 from factorcli.english import counted, some
+from factorcli.running.check.downloads import CHANGED
 
 
-def finding(paths: list[Path], summary: dict[str, Any], settings: Check) -> str:
+def finding(paths: list[Path], summary: dict[str, Any], settings: Check, warnings: list[Notice]) -> str:
     checked = paths[0] if len(paths) == 1 else f"{settings.report} ({len(paths)} reports)"
     if count := summary["n_differences"]:
-        return f"{checked} does not reproduce: {counted(count, 'value differs', 'values differ')}."
+        cause = " The publisher's file has changed." if any(notice.code == CHANGED for notice in warnings) else ""
+        return f"{checked} does not reproduce: {counted(count, 'value differs', 'values differ')}.{cause}"
     return (
         f"{checked} reproduces: its inputs are unchanged, and {summary['n_numbers']:,} numbers agree within a relative "
         f"{settings.tolerance:g}."

@@ -12,6 +12,7 @@ from factorcli.inputs.downloads.catalogue import find_remote
 from factorcli.inputs.downloads.renewal import Downloads
 from factorcli.settings.reading import Reading
 
+CHANGED = "publisher_changed"
 BY_HAND = "name a folder that holds the file with --inputs DIR"
 
 
@@ -34,8 +35,8 @@ def locate_download(entry: dict[str, Any], report: Path, check: Check, downloads
         raise DataError(f"{absent} Nor can today's be fetched. Try again later, or {BY_HAND}.")
     if copy.sha256 != entry["sha256"]:
         context.warn(
-            "publisher_changed",
-            f"The publisher's file has changed. {absent} Today's differs from it, and was used in its place. Ask the "
-            "report's author for the folder that --keep-downloads writes.",
+            CHANGED,
+            f"{absent} The publisher's file has changed since, and today's was used in its place. Ask the report's "
+            "author for the folder that --keep-downloads writes.",
         )
     return str(copy.path)

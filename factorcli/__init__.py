@@ -19,6 +19,7 @@ __all__ = [
     "__version__",
     "check",
     "compare_models",
+    "describe",
     "estimate",
     "fama_macbeth",
     "forecast",
@@ -47,6 +48,7 @@ __all__ = [
 if TYPE_CHECKING:
     from factorcli.api.check import check
     from factorcli.api.compare_models import compare_models
+    from factorcli.api.describe import describe
     from factorcli.api.estimate import estimate
     from factorcli.api.fama_macbeth import fama_macbeth
     from factorcli.api.forecast import forecast

@@ -6,7 +6,7 @@ from factorcli.errors import UsageError
 from factorcli.settings.declare import option, with_default
 from factorcli.settings.kinds import Choice
 from factorcli.settings.sections import METHOD
-from factorcli.settings.shared import WithInference, WithLags
+from factorcli.settings.shared import WithAdjustment, WithInference, WithLags
 
 
 class WithLongRun(WithInference, WithLags):
@@ -33,3 +33,7 @@ class WithWandering(WithLongRun):
         "Whether to allow for loadings that wander from year to year. plain takes them to be constant. Default: "
         "corrected where the lags are automatic.",
     )
+
+
+class WithMeanTests(WithLongRun, WithAdjustment):
+    """Tests that the means of several series are zero."""

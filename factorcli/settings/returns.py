@@ -92,6 +92,9 @@ class WithRiskFree(Settings):
 class WithReturns(WithPanel, WithRange, WithRiskFree):
     """A panel of returns, cut to the assets and periods wanted."""
 
+    skips_unused_rate: ClassVar[bool] = False
+    """Whether a column such as RF is no asset, even if --risk-free does not name it."""
+
     join: tuple[Source, ...] = option(
         Input(),
         (),

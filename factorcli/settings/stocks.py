@@ -6,10 +6,9 @@ from typing import Any
 from factorcli.errors import UsageError, suggest
 from factorcli.settings.declare import option, with_default
 from factorcli.settings.kinds import Integer, Kind, Text
-from factorcli.settings.long_run import WithLongRun
+from factorcli.settings.long_run import WithMeanTests
 from factorcli.settings.patterns import may_be_among
 from factorcli.settings.returns import WithLongPanel, WithPanel, WithRange, WithRiskFree
-from factorcli.settings.shared import WithAdjustment
 from factorcli.settings.source import Input, Source
 
 
@@ -103,7 +102,7 @@ class WithStocks(WithLongPanel, WithRiskFree):
                 raise UsageError(f"--column-delay names '{column}', which is not used. {suggest(column, used)}")
 
 
-class WithWeightedMeans(WithStocks, WithLongRun, WithAdjustment):
+class WithWeightedMeans(WithStocks, WithMeanTests):
     """For a result in each period, which is then averaged."""
 
     weight: str | None = option(

@@ -42,6 +42,9 @@ class Sample:
     """The observed factors on the same periods, if the command uses any. They may have gaps."""
     unused_rate: Panel | None = None
     """A factor file's risk-free rate, if none was named and the panel does not say whether its returns include one."""
+    total_returns: tuple[str, ...] = ()
+    """The assets that are known to include a risk-free rate, since none was taken off."""
+    holds_returns: bool = True
 
 
 def load_sample(
@@ -69,6 +72,8 @@ def load_sample(
     own_rate = [settings.risk_free] if settings.risk_free in loaded.panel.columns and not observed.has_rate else []
     apart = [*own_rate, *(name for name in borrowed if name not in settings.asset)]
     apart += _unused_factors(loaded, borrowed, settings, context)
+    if settings.skips_unused_rate and loaded.panel.n_assets > 1:
+        apart += [name for name in loaded.panel.columns if is_risk_free(name) and name not in settings.asset]
     files = with_joined_files(loaded, apart, settings, context)
     is_unknown = _may_be_excess(loaded, settings)
     # Test assets from which no rate is taken are priced as excess returns, and so are compounded as such.
@@ -103,7 +108,14 @@ def load_sample(
         context.say_read(of_panel(file, part, rate if file.holds_returns or rates else ""))
     observed.say_read(factors, unjoined, context)
     unused = _unused_rate(loaded, observed, panel) if is_unknown and excess.isdisjoint(panel.columns) else None
-    return Sample(panel, side_by_side(others) if others else None, unused)
+    total = {name for file in files if file.gives_total_returns and not rates for name in file.panel.columns} - excess
+    return Sample(
+        panel,
+        side_by_side(others) if others else None,
+        unused,
+        tuple(name for name in panel.columns if name in total),
+        all(file.holds_returns for file in files),
+    )
 
 
 def _may_be_excess(file: LoadedPanel, settings: WithReturns) -> bool:
@@ -115,7 +127,8 @@ def _parts(files: Sequence[LoadedPanel], panel: Panel) -> list[tuple[LoadedPanel
     if len(files) == 1:
         return [(files[0], panel)]
     parts = [(file, panel.take(columns=np.isin(panel.columns, file.panel.columns))) for file in files]
-    return [(file, replace(part, name=file.panel.name, key=file.panel.key)) for file, part in parts if part.n_assets]
+    named = [(file, replace(part, name=file.panel.name, key=file.panel.key)) for file, part in parts if part.n_assets]
+    return [(file, part.trimmed()) for file, part in named]
 
 
 def _unused_factors(loaded: LoadedPanel, borrowed: Sequence[str], settings: WithReturns, context: Context) -> list[str]:

@@ -74,6 +74,11 @@ class Panel:
         names = tuple(np.array(self.columns, dtype=object)[columns])
         return replace(self, values=self.values[rows][:, columns], index=self.index[rows], columns=names)
 
+    def trimmed(self) -> Self:
+        """From the first period with a value to the last, if there is one."""
+        rows = np.flatnonzero(~np.isnan(self.values).all(axis=1))
+        return self.take(slice(rows[0], rows[-1] + 1)) if len(rows) else self
+
     def find(self, names: Iterable[str], flag: str) -> list[int]:
         """The positions of the series that `flag` names."""
         positions = {name: position for position, name in enumerate(self.columns)}

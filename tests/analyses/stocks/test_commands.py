@@ -9,7 +9,7 @@ from pandas.testing import assert_frame_equal
 from scipy.signal import lfilter
 
 import factorcli
-from factorcli.analyses.stocks.means import mean_table
+from factorcli.analyses.common.means import mean_table
 from factorcli.commands.fama_macbeth import FamaMacBeth
 from factorcli.context import Context
 from factorcli.inputs.tables.panel import Panel

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from factorcli.analyses.common.means import adjust_means, mean_table, record_lags
 from factorcli.analyses.stocks.checks import check_stocks
 from factorcli.analyses.stocks.factors import load_rate_and_factors
 from factorcli.analyses.stocks.fama_macbeth import display
 from factorcli.analyses.stocks.fama_macbeth.fits import regress, term_names
-from factorcli.analyses.stocks.means import adjust_over_signals, mean_table, record_lags
 from factorcli.analyses.stocks.sample import load_stocks
 from factorcli.commands.fama_macbeth import FamaMacBeth
 from factorcli.context import Context
@@ -26,7 +26,7 @@ def run(settings: FamaMacBeth, context: Context) -> Outcome:
     results = mean_table(fit.coefficients, calendar, settings, context).rename(columns={"mean": "coefficient"})
     results.insert(0, "term", terms)
     is_slope = pd.Series(results.index > 0)
-    results = adjust_over_signals(results, is_slope, settings)
+    results = adjust_means(results, is_slope, settings)
     record_lags(results, context)
     summary = {"mean_r2": pd.Series(fit.r2).mean(), "mean_n_stocks": np.mean(fit.counts[fit.fitted])}
     return Outcome(

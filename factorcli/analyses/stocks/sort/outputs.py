@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.stocks.means import adjust_over_signals, mean_table, record_lags
+from factorcli.analyses.common.means import adjust_means, mean_table, record_lags
 from factorcli.analyses.stocks.sample import Stocks
 from factorcli.analyses.stocks.sort import checks
 from factorcli.analyses.stocks.sort.fits import SignalSort
@@ -24,7 +24,7 @@ def results_table(
 ) -> pd.DataFrame:
     results = pd.concat([_means(sort, rate, calendar, settings, context) for sort in sorts], ignore_index=True)
     record_lags(results, context)
-    return adjust_over_signals(results, results["portfolio"], settings)
+    return adjust_means(results, results["portfolio"], settings)
 
 
 def _means(sort: SignalSort, rate: Floats, calendar: Panel, settings: Sort, context: Context) -> pd.DataFrame:

@@ -17,15 +17,20 @@ from factorcli.core.stats.multiple_testing import adjust_p_values, lone_test_lev
 from factorcli.core.stats.power import detectable_effect
 from factorcli.errors import MethodError
 from factorcli.inputs.tables.panel import Panel
-from factorcli.settings.stocks import WithWeightedMeans
+from factorcli.settings.long_run import WithMeanTests
 
 FEWEST_PREWHITENED = 5
 """Prewhitening fits an AR(1) and loses a period, so a shorter series leaves almost no residuals. A rule of thumb."""
 FIGURES = ["mean", "se", "t_stat", "p_value", "ci_low", "ci_high", "df", "lags", "n_periods", "reason"]
 
 
-def mean_table(series: Floats, calendar: Panel, settings: WithWeightedMeans, context: Context) -> pd.DataFrame:
-    """A row of FIGURES for each of the (T, k) series, over the periods that it has. They share their lags."""
+def mean_table(
+    series: Floats, calendar: Panel, settings: WithMeanTests, context: Context, *, share_lags: bool = True
+) -> pd.DataFrame:
+    """A row of FIGURES for each of the (T, k) series, over the periods that it has.
+
+    Automatic lags are the most that any series needs if they `share_lags`, and else each one's own.
+    """
     columns = [column[~np.isnan(column)] for column in series.T]
     most = max(map(len, columns))
     if most > 1:
@@ -35,13 +40,14 @@ def mean_table(series: Floats, calendar: Panel, settings: WithWeightedMeans, con
         if most < FEWEST_PREWHITENED:
             raise MethodError(f"--prewhiten needs {FEWEST_PREWHITENED} periods, and there are {most}. Leave it out.")
         context.chose("long_run", "plain")
-        estimate = partial(prewhitened_mean, lags=settings.given_lags)
+        estimates = [partial(prewhitened_mean, lags=settings.given_lags)] * len(columns)
     else:
         record_long_run(plan, context)
-        scores = [own - own.mean() for own in columns if len(own) > 1]
-        lags = plan.lags(lambda: max(map(automatic_lags, scores)), most) if scores else 0
-        estimate = partial(newey_west_mean, lags=lags, corrected=plan.corrected)
-    rows = [_row(own, estimate, settings.significance) for own in columns]
+        lags = [plan.lags(partial(automatic_lags, own - own.mean()), most) if len(own) > 1 else 0 for own in columns]
+        if share_lags:
+            lags = [max(lags)] * len(lags)
+        estimates = [partial(newey_west_mean, lags=own, corrected=plan.corrected) for own in lags]
+    rows = [_row(own, estimate, settings.significance) for own, estimate in zip(columns, estimates, strict=True)]
     return pd.DataFrame(rows, columns=FIGURES).astype({"lags": "Int64"})
 
 
@@ -54,7 +60,7 @@ def _row(values: Floats, estimate: Callable[[Floats], Mean], significance: float
     return row | {"df": mean.df, "lags": mean.lags, "n_periods": len(values), "reason": None}
 
 
-def adjust_over_signals(table: pd.DataFrame, families: pd.Series, settings: WithWeightedMeans) -> pd.DataFrame:
+def adjust_means(table: pd.DataFrame, families: pd.Series, settings: WithMeanTests) -> pd.DataFrame:
     """Rows of `mean_table`, with `p_adjusted` and `detectable` in place of `df`, adjusted within each family."""
     adjusted = np.full(len(table), np.nan)
     detectable = np.full(len(table), np.nan)

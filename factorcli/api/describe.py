@@ -1,0 +1,60 @@
+# Written by `python -m tools.api`. Do not edit.
+# mypy: disable-error-code="empty-body"
+from __future__ import annotations
+
+from typing import Literal
+
+from factorcli.api._binding import runs_command
+from factorcli.api._types import DateLike, Input, Many, PathLike, Report
+
+
+@runs_command
+def describe(
+    panel: Input,
+    *,
+    lags: int | Literal["auto"] | None = None,
+    out: PathLike | None = None,
+    format: Many[Literal["csv", "parquet", "latex", "xlsx", "paper"]] = (),
+    html: bool = False,
+    label: Many[str | dict[str, str]] = (),
+    threads: int | None = None,
+    offline: bool = False,
+    refresh: bool = False,
+    keep_downloads: bool = False,
+    join: Many[Input] = (),
+    layout: Literal["auto", "wide", "long", "transposed", "grid"] = "auto",
+    date_column: str | int | None = None,
+    asset_column: str | int | None = None,
+    value_column: str | int | None = None,
+    date_format: str | None = None,
+    timezone: str | None = None,
+    shift: int | None = None,
+    table: str | int | None = None,
+    units: Literal["decimal", "percent", "prices", "log"] | None = None,
+    transform_code: Many[str] = (),
+    na_values: Many[str | float] = (),
+    delimiter: Literal["tab", "semicolon", "pipe", "comma", "space", "\t", ";", "|", ",", " "] | None = None,
+    decimal_mark: Literal["point", "comma", ".", ","] | None = None,
+    encoding: str | None = None,
+    header: bool | None = None,
+    asset: Many[str | int] = (),
+    exclude: Many[str | int] = (),
+    start: DateLike | None = None,
+    end: DateLike | None = None,
+    frequency: Literal["daily", "weekly", "monthly", "quarterly", "annual"] | None = None,
+    trim_stale: bool = False,
+    factors: Many[Input] = (),
+    factor_units: Literal["decimal", "percent", "prices", "log"] | None = None,
+    factor_shift: int | None = None,
+    summed: Many[str | int] = (),
+    risk_free: str | int | None = None,
+    risk_free_units: Literal["decimal", "percent", "decimal-a-year", "percent-a-year"] | None = None,
+    long_run: Literal["corrected", "plain"] | None = None,
+    inference: Literal["robust", "published"] = "robust",
+    significance: float = 0.05,
+    adjust: Literal["bh", "by", "holm", "none"] = "bh",
+) -> Report:
+    """Give each series' mean return with its t-ratio, volatility, Sharpe ratio, drawdown and correlations.
+
+    Each series is taken over its own periods, and nothing is filled.
+    """

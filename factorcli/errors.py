@@ -16,9 +16,9 @@ class FactorcliError(Exception):
 
     exit_status = BUG_STATUS
 
-    def __init__(self, message: str = "") -> None:
+    def __init__(self, *parts: object) -> None:
         """A message may quote whatever the user wrote, and that may be an address with a password."""
-        super().__init__(hide_secrets(message))
+        super().__init__(*(hide_secrets(part) if isinstance(part, str) else part for part in parts))
 
 
 class UsageError(FactorcliError):

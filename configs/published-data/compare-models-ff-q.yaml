@@ -1,12 +1,12 @@
 # The CAPM, Fama and French's three and five factors, and Hou, Xue and Zhang's q-factors: by squared Sharpe ratio, and
-# by R² on the 25 size and value portfolios. Put the three files in data/downloads/.
+# by R² on the 25 size and value portfolios.
 command: compare-models
-panel: ../../data/downloads/25_Portfolios_5x5.csv
+panel: french:25_Portfolios_5x5
 factors:
-  - ../../data/downloads/F-F_Research_Data_5_Factors_2x3.csv
-  - {path: ../../data/downloads/q5_factors_monthly_2024.csv, units: percent}
+  - french:ff5
+  - q:q5_factors_monthly_2025
 risk_free: RF
-start: 1967-01   # the span of the q-factors
+start: 1967-01   # when the q-factors begin
 end: 2024-12
 
 model:

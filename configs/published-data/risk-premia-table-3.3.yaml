@@ -1,10 +1,10 @@
 # Table 3.3 of Zhang (2024), with its training period and French's factors, on other test assets: the anomaly deciles
-# of Haddad, Kozak and Santosh. Put the three files in data/downloads/. docs/published-findings.md compares the two.
+# of Haddad, Kozak and Santosh. Put their file in data/downloads/. docs/published-findings.md compares the two.
 command: risk-premia
 panel: ../../data/downloads/hks_deciles_wide.csv
 factors:
-  - ../../data/downloads/F-F_Research_Data_5_Factors_2x3.csv
-  - ../../data/downloads/F-F_Momentum_Factor.csv
+  - french:ff5
+  - french:momentum
 risk_free: RF
 factor: [Mkt-RF, HML, SMB, RMW, CMA, Mom]
 

@@ -1,8 +1,8 @@
 # Do the CAPM and the Fama-French models miss a factor that prices the anomaly deciles of Haddad, Kozak and Santosh?
-# Figure 3.11 of Zhang (2024) asks this of other portfolios. Put both files in data/downloads/.
+# Figure 3.11 of Zhang (2024) asks this of other portfolios. Put the deciles in data/downloads/.
 command: sdf
 panel: ../../data/downloads/hks_deciles_wide.csv
-factors: ../../data/downloads/F-F_Research_Data_5_Factors_2x3.csv
+factors: french:ff5
 risk_free: RF
 start: 1976-07   # most deciles exist by then; those with gaps in the first half are dropped
 

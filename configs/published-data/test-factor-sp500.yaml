@@ -5,7 +5,7 @@ command: test-factor
 panel:
   path: ../../data/downloads/sp500_monthly_adj_close_2000_2022.csv  # adjusted month-end prices, Yahoo Finance
   units: prices
-factors: ../../data/downloads/F-F_Research_Data_5_Factors_2x3.csv   # Kenneth French's data library
+factors: french:ff5
 factor: [Mkt-RF, SMB, HML]
 risk_free: RF
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from factorcli.commands import Command
 from factorcli.commands.check import Check
+from factorcli.commands.sources import Sources
 from factorcli.digests import is_intact
 from factorcli.errors import FactorcliError
 from factorcli.reports import folder
@@ -82,7 +83,7 @@ def unchanged_report(
     """
     out = settings.out
     report = folder.stored_report(out / folder.REPORT) if out else None
-    if report is None or out is None or isinstance(settings, Check) or not is_whole(report):
+    if report is None or out is None or isinstance(settings, Check | Sources) or not is_whole(report):
         return None
     if has_stale_download(settings):  # a job that is skipped would not warn of it
         return None

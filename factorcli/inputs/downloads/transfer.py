@@ -10,9 +10,10 @@ from contextlib import contextmanager
 from email.utils import parsedate_to_datetime
 from http.client import responses
 from pathlib import Path
-from urllib.parse import unquote, urljoin, urlsplit
+from urllib.parse import unquote_to_bytes, urljoin, urlsplit
 
 import requests
+from requests.auth import HTTPBasicAuth
 from urllib3.exceptions import HTTPError, MaxRetryError, ReadTimeoutError
 
 from factorcli.errors import DataError, UsageError
@@ -82,13 +83,13 @@ def _origin(url: str) -> tuple[str, str | None, int | None]:
 def _follow(session: requests.Session, address: str) -> requests.Response:
     """The answer at the end of the redirects. The login goes only to the host that the user named."""
     parts = urlsplit(address)
-    login = (unquote(parts.username or "").encode(), unquote(parts.password or "").encode())
+    login = HTTPBasicAuth(unquote_to_bytes(parts.username or ""), unquote_to_bytes(parts.password or ""))
     home = _routed(f"https://{parts.netloc}/")
     url = _routed(address)
     for _ in range(MOST_REDIRECTS + 1):
         response = session.get(
             url,
-            auth=login if any(login) and url.startswith(home) else None,
+            auth=login if "@" in parts.netloc and url.startswith(home) else None,
             headers={"User-Agent": f"factorcli/{__version__}"},
             timeout=STALL_SECONDS,
             verify=next(filter(None, map(os.environ.get, CERTIFICATE_VARIABLES)), True),

@@ -78,6 +78,13 @@ def test_a_name_can_say_which_file_a_factor_is_from(server, cli):
     assert cli("check", "o").status == 0
 
 
+def test_the_config_that_has_only_names_runs_with_nothing_downloaded_by_hand(server, cli):
+    assert cli("init", "study", "--published-data").status == 0
+    report = cli("run", "study/configs/published-data/compare-models-ff-q.yaml", "--json").report
+    assert [entry["read"]["units"] for entry in report["inputs"]] == ["percent"] * 3
+    assert len(server.paths) == 3
+
+
 def test_the_real_files_give_the_same_by_name(real_data):
     named = factorcli.test_alpha("french:25_Portfolios_5x5", factors="q:q5_factors_monthly_2024", risk_free="R_F")
     q = {"path": real_data / "portfolios/q5_factors_monthly_2024.csv", "units": "percent"}

@@ -27,6 +27,12 @@ def test_a_redirect_goes_through_the_mirror_and_the_login_only_to_its_own_host(s
     assert (entry["address"], entry["sha256"], other.paths) == (ADDRESS, sha256(CSV), [])
 
 
+def test_a_login_may_be_kept_in_netrc(server, monkeypatch, write):
+    monkeypatch.setenv("NETRC", str(write("machine 127.0.0.1 login ann password pw", "netrc")))
+    factorcli.inspect("french:ff5")
+    assert server.requests[0][1]["Authorization"] == f"Basic {b64encode(b'ann:pw').decode()}"
+
+
 def test_a_redirect_away_from_https_is_refused(server):
     with Server(lambda path: CSV) as other:
         server.script.append(moved(f"{other.address}/r.csv"))

@@ -131,6 +131,11 @@ def test_a_failed_download_costs_only_its_job_and_a_stale_one_is_never_silent(se
     assert "a: french:ff5 was read from the copy of" in batch().err
 
 
+def test_a_job_that_lists_the_cache_is_never_up_to_date(server, batch):
+    more = "  - {name: d, command: sources}"
+    assert [statuses(batch(more=more))["d"] for _ in range(2)] == ["done", "done"]
+
+
 @pytest.mark.slow
 def test_workers_and_a_cluster_read_what_the_batch_fetched(server, batch, cli, tmp_path):
     assert batch("--jobs", "2").status == 0

@@ -8,9 +8,12 @@ from typing import Any
 import pandas as pd
 
 from factorcli.cli.console import emit, show, tell, tell_failure, warn
+from factorcli.context import Notice
 from factorcli.errors import CHECK_FAILED_STATUS
+from factorcli.reports.labels import Labels, unused
 from factorcli.reports.outcome import Outcome
 from factorcli.reports.report import Report, as_json
+from factorcli.reports.store import PAGE
 from factorcli.reports.table.formats import WHOLE
 from factorcli.reports.table.model import Column, Panel, Table
 from factorcli.reports.text import printable
@@ -24,6 +27,7 @@ MESSAGE_WIDTH = 70
 def follow(plan: Plan, jobs: Iterable[Finished]) -> int:
     """Returns the lowest status above 0 among the jobs, so that an error outranks a failed check."""
     by_name = {}
+    is_unused: dict[str, bool] = {}
     for finished in jobs:
         prefix = f"{finished.job.name}: " if plan.is_batch else ""
         if finished.status == "failed":
@@ -34,10 +38,13 @@ def follow(plan: Plan, jobs: Iterable[Finished]) -> int:
             warn(finished.report.warnings, prefix)
         if finished.exit_status == CHECK_FAILED_STATUS and plan.settings.quiet:
             tell_failure(finished.message, prefix)
+        for name in Labels(finished.job.settings.label).texts:
+            is_unused[name] = is_unused.get(name, True) and unused(name) in finished.unused_labels
         by_name[finished.job.name] = _row(finished)
     rows = [by_name[job.name] for job in plan.jobs]
     if plan.is_batch:
-        show(_overview(plan, pd.DataFrame(rows)), plan.settings)
+        warnings = [unused(name) for name in is_unused if is_unused[name]]
+        show(_overview(plan, pd.DataFrame(rows), warnings), plan.settings)
     return min((row["exit_status"] for row in rows if row["exit_status"]), default=0)
 
 
@@ -65,13 +72,15 @@ def _show_alone(finished: Finished, plan: Plan) -> None:
         emit(printable(lines, lines=True))
 
 
-def _overview(plan: Plan, results: pd.DataFrame) -> Report:
+def _overview(plan: Plan, results: pd.DataFrame, warnings: list[Notice]) -> Report:
     counts = Counter(results["status"])
     summary = {"n_jobs": len(results), **{f"n_{status}": counts[status] for status in ("done", "skipped", "failed")}}
     finding = f"{counts['done']} done, {counts['skipped']} skipped as up to date, {counts['failed']} failed."
     finding += "" if plan.settings.out else " Nothing was stored: add --out DIR."
+    if plan.settings.out and any(job.settings.html for job in plan.jobs):
+        finding += f" The batch's page is {plan.settings.out / PAGE}."
     outcome = Outcome({"n_assets": None, "n_periods": None, **summary}, results, finding)
-    return Report("run", outcome, versions(), recorded_settings(plan.settings), {}, [], {}, [], describe=_table)
+    return Report("run", outcome, versions(), recorded_settings(plan.settings), {}, [], {}, warnings, describe=_table)
 
 
 def _table(overview: Report) -> Table:

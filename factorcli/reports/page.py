@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from jinja2 import Environment, StrictUndefined
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from factorcli.english import counted, sentences, some
 from factorcli.reports.figures import save_chart
@@ -22,7 +22,6 @@ from factorcli.reports.table_files import chunks_of
 MOST_RESULTS = 1000
 MOST_ROWS = 50
 MOST_COLUMNS = 24
-TEMPLATE = Path(__file__).with_name("page.html")
 
 
 @dataclass(frozen=True)
@@ -43,8 +42,8 @@ def write_page(report: Report, path: Path) -> Report:
         report = report.warned("missing_glyphs", message)
     figures = [(chart, base64.b64encode((folder / f"{chart.name}.png").read_bytes()).decode()) for chart in charts]
     tables = [_preview(name, table, report) for name, table in report.stored_tables.items()]
-    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
-    page = environment.from_string(TEMPLATE.read_text(encoding="utf-8")).render(
+    page = rendered(
+        "page.html",
         report=report,
         sources=", ".join(dict.fromkeys(Path(entry["path"]).name for entry in report.inputs if entry["path"])),
         figures=figures,
@@ -52,8 +51,16 @@ def write_page(report: Report, path: Path) -> Report:
         tables=tables,
         pairs=_pairs,
     )
-    path.write_bytes(page.encode(errors="xmlcharrefreplace"))
+    path.write_bytes(page)
     return report
+
+
+def rendered(template: str, **values: Any) -> bytes:
+    loader = FileSystemLoader(Path(__file__).parent)
+    environment = Environment(
+        loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    return environment.get_template(template).render(**values).encode(errors="xmlcharrefreplace")
 
 
 def _pairs(values: Mapping[str, Any]) -> list[tuple[str, str]]:

@@ -14,12 +14,13 @@ from factorcli.inputs.config.references import JobTable
 from factorcli.inputs.downloads.renewal import Downloads
 from factorcli.inputs.formats.fingerprint import is_unchanged
 from factorcli.parallel.tasks import Progress, no_progress, open_runner
+from factorcli.reports.batch_page import Entry, remove_batch_page, require_replaceable, write_batch_page
 from factorcli.reports.folder import REPORT
-from factorcli.reports.store import require_writable
+from factorcli.reports.store import PAGE, require_writable
 from factorcli.running.chains import Job
 from factorcli.running.downloads import with_downloads
 from factorcli.running.execute import exit_status
-from factorcli.running.job import Finished, computed, failed, stored
+from factorcli.running.job import Finished, computed, failed, stored, with_labels_set_aside
 from factorcli.running.plan import Plan
 from factorcli.running.sources import map_sources, opened_at
 from factorcli.running.stored import unchanged_report
@@ -28,6 +29,38 @@ from factorcli.settings.source import Source
 
 
 def run_batch(plan: Plan, progress: Progress = no_progress) -> Iterator[Finished]:
+    """Yield each job as it ends. If any has a page, the whole batch then gets one."""
+    root = plan.settings.out
+    if root is None or not plan.is_batch:
+        yield from _run_jobs(plan, progress)
+        return
+    has_page = any(job.settings.html for job in plan.jobs)
+    if has_page:
+        require_replaceable(root)
+    entries = {}
+    for finished in _run_jobs(plan, progress):
+        if finished.status != "skipped" and not has_page:
+            remove_batch_page(root)
+        entries[finished.job.name] = _entry(finished)
+        yield finished
+    if has_page:
+        write_batch_page(root, Path(plan.settings.config).name, [entries[job.name] for job in plan.jobs])
+
+
+def _entry(finished: Finished) -> Entry:
+    report = finished.stored or {}
+    return Entry(
+        finished.job.name,
+        finished.job.settings.name,
+        finished.exit_status,
+        finished.message,
+        report.get("warnings", []),
+        is_stored=bool(report),
+        has_page=PAGE in report.get("files", ()),
+    )
+
+
+def _run_jobs(plan: Plan, progress: Progress) -> Iterator[Finished]:
     """Yield each job once its result is stored. Without `out`, what other jobs need is kept until the batch ends."""
     root = plan.settings.out
     folders = {job.name: job.settings.out for job in plan.jobs}
@@ -46,7 +79,9 @@ def run_batch(plan: Plan, progress: Progress = no_progress) -> Iterator[Finished
             stage, settled = _fetched(planned, downloads, plan.settings.out)
             settled |= _settled(stage, earlier, force=plan.settings.force)
             waiting = [_reading_from(scratch, job) for job in stage if job.name not in settled]
-            results = (stored(one, root, folders[one.job.name]) for one in _compute(waiting, plan, inputs, progress))
+            done = _compute(waiting, plan, inputs, progress)
+            done = map(with_labels_set_aside, done) if plan.is_batch else done
+            results = (stored(one, root, folders[one.job.name]) for one in done)
             for finished in chain(settled.values(), results):
                 if finished.job.name in needed:
                     earlier[finished.job.name] = replace(finished, report=None)

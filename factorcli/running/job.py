@@ -5,9 +5,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
 
+from factorcli.context import Notice
 from factorcli.errors import BUG_STATUS, OUT_OF_MEMORY, FactorcliError, MethodError
 from factorcli.parallel.tasks import Progress, no_progress
 from factorcli.reports.folder import unwritten
+from factorcli.reports.labels import UNUSED
 from factorcli.reports.report import Report
 from factorcli.reports.sharing import make_within
 from factorcli.reports.store import store
@@ -25,6 +27,7 @@ class Finished:
     report: Report | None = None
     stored: dict[str, Any] | None = None
     """The report in its JSON form."""
+    unused_labels: tuple[Notice, ...] = ()
 
 
 def computed(inputs: dict[Any, Any] | None, job: Job, progress: Progress) -> Finished:
@@ -39,6 +42,15 @@ def computed_alone(inputs: dict[Any, Any], job: Job) -> Finished:
     """A job that is itself a task, and so has no workers of its own."""
     settings = job.settings.replace(jobs=1, scheduler=None)
     return computed(inputs, replace(job, settings=settings), no_progress)
+
+
+def with_labels_set_aside(finished: Finished) -> Finished:
+    """A batch's labels are shared, so one that this job has no use for may be meant for another."""
+    if (report := finished.report) is None:
+        return finished
+    unused = tuple(notice for notice in report.warnings if notice.code == UNUSED)
+    others = [notice for notice in report.warnings if notice.code != UNUSED]
+    return replace(finished, report=replace(report, warnings=others), unused_labels=unused)
 
 
 def stored(finished: Finished, root: Path | None, folder: Path | None) -> Finished:

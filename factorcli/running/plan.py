@@ -136,7 +136,8 @@ def _variants(analysis: _Analysis, top: Entries, folder: Path, fixed: set[str]) 
     for entries, key in [(entries, key) for entries in (own, _grid(own), _grid(top)) for key in WHOLE_BATCH]:
         if key in entries:
             raise UsageError(f"{entries.places[key]}: '{key}' is one setting for the whole batch. Put it at the top.")
-    inherited = [key for key in top if command.has(key) and key not in (*own, *WHOLE_BATCH)]
+    inherited = [key for key in top if command.has(key) and key not in WHOLE_BATCH]
+    inherited = [key for key in inherited if key == "label" or key not in own]
     own_keys = [key for key in own if key not in ("name", "command", "grid")]
     values = overlay(config_values(command, top, inherited, folder), config_values(command, own, own_keys, folder))
     grids = {key: _grid(top) for key in _grid(top) if command.has(key) and key not in own}

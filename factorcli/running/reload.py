@@ -69,12 +69,7 @@ def _from_sheet(path: Path, tables: list[str], name: str) -> pd.DataFrame:
 
 def _from_csv(path: Path, texts: Collection[str]) -> pd.DataFrame:
     frame = pd.read_csv(
-        path,
-        dtype=dict.fromkeys(texts, str),
-        keep_default_na=False,
-        na_values=[""],
-        skip_blank_lines=False,
-        float_precision="round_trip",
+        path, dtype=dict.fromkeys(texts, str), keep_default_na=False, na_values=[""], skip_blank_lines=False
     )
     guard = re.compile(f"^'(?=[{re.escape(''.join(FORMULA_STARTS))}])")
     return frame.replace(guard, "", regex=True).rename(columns=partial(guard.sub, ""))

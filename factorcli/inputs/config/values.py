@@ -83,12 +83,17 @@ def joined(folder: Path, path: str | Path) -> Path:
 
 
 def overlay(lower: Mapping[str, Any], upper: Mapping[str, Any]) -> Values:
-    """Merge two sets of values. `upper` overrides `lower`, including the reading options inside its inputs."""
+    """Merge two sets of values. `upper` overrides `lower`, including the reading options inside its inputs.
+
+    Labels add up, and the last for a name counts.
+    """
     values = dict(lower)
     if values.get("panel") is not None:
         values["panel"] = _without(values["panel"], upper)
     if "factor_units" in upper and "factors" in values:
         values["factors"] = tuple(_without(source, ["units"]) for source in values["factors"])
+    if values.get("label") and upper.get("label"):
+        upper = {**upper, "label": (*values["label"], *upper["label"])}
     return {**values, **upper}
 
 

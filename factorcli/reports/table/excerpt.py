@@ -33,9 +33,13 @@ class Cell:
 class Estimates:
     """One of the main columns, and its own statistics, by the names of their rows."""
 
-    heading: str
+    column: Column
     cells: dict[str, Cell]
     foot: dict[str, Cell]
+
+    @property
+    def heading(self) -> str:
+        return heading_of(self.column)
 
 
 @dataclass(frozen=True)
@@ -58,20 +62,20 @@ def excerpt_of(table: Table, under: str | None = None) -> Excerpt:
     """`under` names another column of the main panel, to print under the estimates."""
     panels = panels_of(table, "paper") or panels_of(table, "screen")
     if not panels:
-        return Excerpt(table, "", [Estimates("", {}, {})], {}, [], table.note)
+        return Excerpt(table, "", [Estimates(Column("", []), {}, {})], {}, [], table.note)
     main = replace(table, panels=panels).main_panel
     names = _row_names(main)
     chosen = {at: column for at, column in enumerate(main.columns) if any(column is one for one in main.main_columns)}
     others = [column for at, column in enumerate(main.columns) if at not in chosen and column.only != "screen"]
     note = list(table.note)
-    if bracketed := _to_bracket(list(chosen.values()), others, under):
+    if bracketed := _to_bracket(main, others, under):
         chosen = {at: replace(column, under=bracketed) for at, column in chosen.items()}
         name = f"{bracketed.heading} ({_lowered(bracketed.group)})" if bracketed.group else bracketed.heading
         note.append(f"In brackets: {name}.")
     foot = [row for row in main.foot if row.only != "screen" and not main.transposed]
     columns = [
         Estimates(
-            heading_of(column),
+            column,
             {name: cell_of(column, row) for row, name in enumerate(names)},
             {row.heading: cell_of(row, at) for row in foot},
         )
@@ -100,11 +104,12 @@ def cell_of(column: Column, row: int) -> Cell:
     return Cell(taken(column.values), form, taken(column.t), p, low, high, taken(column.marked), under)
 
 
-def _to_bracket(main: Sequence[Column], others: Sequence[Column], pattern: str | None) -> Column | None:
+def _to_bracket(panel: Panel, others: Sequence[Column], pattern: str | None) -> Column | None:
     """The column that was asked for. Or else a lone estimate with no measure of its error takes its p-values."""
     if pattern:
         return next((column for column in others if is_called(pattern, column.heading, heading_of(column))), None)
-    if len(main) != 1 or main[0].t is not None or main[0].interval or main[0].p_in_paper:
+    main, *more = panel.main_columns
+    if more or panel.transposed or main.t is not None or main.interval or main.p_in_paper:
         return None
     return next((column for column in others if column.format == P_VALUE), None)
 
@@ -120,7 +125,9 @@ def _statistics(panel: Panel) -> Iterator[tuple[str, Cell]]:
         for row, name in enumerate(_row_names(panel)):
             for column in columns:
                 heading = heading_of(column)
-                if panel.n_rows > 1 or not panel.transposed or name != "Value":
+                if not panel.transposed:
+                    heading = ", ".join(filter(None, (panel.title, name, heading)))
+                elif panel.n_rows > 1 or name != "Value":
                     heading = f"{name} {_lowered(heading)}".strip()
                 yield heading, cell_of(column, row)
 

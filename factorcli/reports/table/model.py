@@ -87,8 +87,11 @@ class Panel:
 
     @property
     def main_columns(self) -> list[Column]:
-        """Several, where methods stand side by side. Default: the first column."""
-        return [column for column in self.columns if column.main] or list(self.columns[:1])
+        """Several, where methods stand side by side. Default: the first column, and any like it with t-ratios."""
+        if flagged := [column for column in self.columns if column.main]:
+            return flagged
+        alike = [one for one in self.columns[1:] if one.t is not None and one.format == self.columns[0].format]
+        return [*self.columns[:1], *alike]
 
 
 @dataclass(frozen=True)

@@ -7,12 +7,13 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from factorcli.english import listed
-from factorcli.reports.table.excerpt import Cell, Excerpt, cell_of, is_called
+from factorcli.reports.table.excerpt import Cell, Estimates, Excerpt, cell_of, is_called
 from factorcli.reports.table.formats import AS_IS, TEXT, Format
 from factorcli.reports.table.joint_note import joint_note
 from factorcli.reports.table.latex import MOST_STACKED
 from factorcli.reports.table.model import Column, Panel, Table
 
+MOST_COLUMNS = 9
 LONG_LIST = 20
 """More estimates than this in one run are left out if it has statistics to show, or cut to those that matter most."""
 
@@ -30,7 +31,7 @@ class Placed:
 
 def side_by_side(runs: Sequence[Placed], facts: Sequence[Column] = (), rows: Sequence[str] = ()) -> Table:
     """`facts` are further rows for the foot, with a value for each run. `rows` are patterns of the rows to print."""
-    runs = _completed(runs, facts)
+    runs = _within_width(_completed(runs, facts))
     by_panel = defaultdict(list)
     for run in runs:
         by_panel[run.panel].append(run)
@@ -53,7 +54,11 @@ def side_by_side(runs: Sequence[Placed], facts: Sequence[Column] = (), rows: Seq
     headings = [[f"{run.excerpt.table.caption}."] if len(captions) > 1 else [] for run in runs]
     if len({run.excerpt.title for run in runs}) > 1:
         headings = [[*texts, f"{run.excerpt.title}."] for texts, run in zip(headings, runs, strict=True)]
-    has_t_ratios = any(column.t is not None for panel in panels for column in (*panel.columns, *panel.foot))
+    has_t_ratios = any(
+        column.t is not None or "t-ratio" in column.heading
+        for panel in panels
+        for column in (*panel.columns, *panel.foot)
+    )
     note = joint(
         [*texts, *_own_note(run, has_t_ratios=has_t_ratios), *remarks]
         for texts, run in zip(headings, runs, strict=True)
@@ -88,9 +93,18 @@ def _completed(runs: Sequence[Placed], facts: Sequence[Column]) -> list[Placed]:
     return completed
 
 
+def _within_width(runs: list[Placed]) -> list[Placed]:
+    """Runs that have several columns each, and too many together, get a panel each."""
+    first = [run for run in runs if run.panel == runs[0].panel]
+    n_columns = sum(len(run.excerpt.columns) for run in first)
+    if n_columns <= max(MOST_COLUMNS, len(first)) or not _shortened(_estimate_names(first), first)[0]:
+        return runs
+    return [replace(run, panel=", ".join(filter(None, (run.panel, run.heading))), heading="") for run in runs]
+
+
 def _own_note(run: Placed, *, has_t_ratios: bool) -> list[str]:
     """It need not explain t-ratios that are not shown, nor list again the names that head its column."""
-    note = [text for text in (*run.excerpt.note, *run.note) if has_t_ratios or "in parentheses" not in text]
+    note = [text for text in (*run.excerpt.note, *run.note) if has_t_ratios or "t-ratio" not in text]
     if len(names := run.heading.split(", ")) == 1:
         return note
     return [text.replace(f" {listed(names)}.", " the series that head its column.") for text in note]
@@ -126,7 +140,9 @@ def _shortened(names: list[str], runs: Sequence[Placed]) -> tuple[list[str], str
 
 def _panel(title: str, runs: Sequence[Placed], estimates: Sequence[str], statistics: Sequence[str]) -> Panel:
     """A run has a column for each of its main columns. Without estimates, the statistics are the body."""
-    slots = [(run, column) for run in runs for column in run.excerpt.columns]
+    slots = [
+        (run, column) for run in runs for column in run.excerpt.columns if estimates or _has_statistics(run, column)
+    ]
     is_one_each = len(slots) == len(runs) and (not estimates or len({column.heading for _, column in slots}) == 1)
     body, foot = [], []
     for run, column in slots:
@@ -141,14 +157,21 @@ def _panel(title: str, runs: Sequence[Placed], estimates: Sequence[str], statist
     for (run, column), cells in zip(slots, body, strict=True):
         if is_one_each:
             columns.append(_column(run.heading, cells, group=column.heading if estimates else ""))
-        else:
+        elif run.heading:
             columns.append(_column(column.heading, cells, group=run.heading))
+        else:
+            columns.append(_column(column.column.heading, cells, group=column.column.group))
     if not estimates:
         return Panel(title, [Column("", statistics)], columns, screen_rows=len(statistics))
     foot_columns = list(map(_column, statistics, foot_rows))
     titles = {run.excerpt.title for run in runs}
     names = Column(titles.pop() if len(titles) == 1 else "", estimates)
     return Panel(title, [names], columns, foot=foot_columns, stacked=len(estimates) <= MOST_STACKED)
+
+
+def _has_statistics(run: Placed, column: Estimates) -> bool:
+    """Those of the whole run stand in its first column."""
+    return bool(column.foot) or column is run.excerpt.columns[0]
 
 
 def _rounded_alike(lines: Sequence[Sequence[Cell]], headings: Sequence[str]) -> list[list[Cell]]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import takewhile
 from typing import Any
 
 import pandas as pd
@@ -85,10 +86,11 @@ def _tables(runs: Sequence[Run], context: Context) -> list[Table]:
 
 
 def _as_stored(report: Report) -> Table:
-    """The columns of text name the rows, and all figures are shown."""
+    """The first columns of text name the rows, and all figures are shown."""
     results = report.results.drop(columns="reason", errors="ignore")
     figures = stored_panel(results.select_dtypes("number"))
-    texts = [name for name, values in results.items() if all(isinstance(value, str) for value in values)]
+    leading = takewhile(lambda name: not pd.api.types.is_float_dtype(results[name]), results)
+    texts = [name for name in leading if all(isinstance(value, str) for value in results[name])]
     columns = [replace(column, main=True) for column in figures.columns]
     panel = replace(figures, names=[Column("", results[name]) for name in texts], columns=columns)
     return Table(f"Results of {report.command}", [panel], ["Returns are decimal and per period."])

@@ -1,6 +1,7 @@
 """The table of test-alpha: the joint tests, and then the alphas and betas with their t-ratios."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import pandas as pd
 
@@ -32,7 +33,16 @@ def table(report: Report) -> Table:
     subtitle = f"{notes.extent(report)}. Alphas are in percent per {notes.period(report)}."
     after = " after adjustment for the many tests" if notes.adjusted(report) else ""
     mark = f"The alpha is significant at the {notes.level(report)} level{after}."
-    return Table("Time-series tests of alphas", panels, [*note, notes.sample(report)], subtitle=subtitle, mark=mark)
+    note.append(notes.sample(report))
+    fit = _fit(report, last) if len(models) == 1 else []
+    return Table("Time-series tests of alphas", panels, note, subtitle=subtitle, mark=mark, statistics=fit)
+
+
+def _fit(report: Report, model: StoredModel) -> list[Column]:
+    return [
+        Column(f"Mean absolute alpha (% per {notes.period(report)})", [report.summary["mean_abs_alpha"]], PERCENT),
+        Column("Mean R² (%)", [model.alphas["r2"].mean()], SHARE),
+    ]
 
 
 def _joint(report: Report) -> Panel:
@@ -63,7 +73,10 @@ def _models(report: Report) -> Panel:
     if notes.adjusted(report):
         columns.append(Column("Adjusted", models["n_rejected_adjusted"], WHOLE, group="Significant alphas"))
     return Panel(
-        "Tests that all alphas are zero", [Column("Model", models["model"])], columns, reasons=models["reason"]
+        "Tests that all alphas are zero",
+        [Column("Model", models["model"])],
+        [replace(column, main=True) for column in columns],
+        reasons=models["reason"],
     )
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from factorcli.commands import find_command
 from factorcli.compat import release_0_1_0, release_0_2_0
-from factorcli.compat.release import Release
+from factorcli.compat.release import Release, Values
 
 RELEASES = (release_0_1_0.RELEASE, release_0_2_0.RELEASE)
 """Every release before the present one, oldest first."""
@@ -32,9 +32,13 @@ def earlier_defaults(report: Mapping[str, Any]) -> dict[str, Any]:
     own = earlier_release(report)
     if own is None:
         return {}
-    command = find_command(report["command"])
     used = report["settings"]
-    asked = {**used, **report.get("requested", {})}
+    return defaults_of(own, report["command"], {**used, **report.get("requested", {})}, used)
+
+
+def defaults_of(own: Release, name: str, asked: Values, used: Values) -> dict[str, Any]:
+    """The same for a run of the command `name`, from its settings as they were asked for and as they were used."""
+    command = find_command(name)
     added: dict[str, Any] = {}
     for release in RELEASES[RELEASES.index(own) :]:
         for default in release.defaults:

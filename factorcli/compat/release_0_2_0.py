@@ -1,6 +1,7 @@
 """The defaults of release 0.2.0 that have changed since. `release_0_1_0.py` has examples of entries."""
 
 from factorcli.commands.compare_models import CompareModels
+from factorcli.commands.replicate import CALIBRATION, Replicate
 from factorcli.commands.test_alpha import TestAlpha
 from factorcli.commands.test_model import TestModel
 from factorcli.commands.test_new_factor import TestNewFactor
@@ -10,6 +11,7 @@ from factorcli.settings.models import WithIdentification
 from factorcli.settings.stocks import WithWeightedMeans
 
 DEFAULTS = (
+    Default(Replicate, "release", "0.2.0", lambda _, used: used.get("study") == CALIBRATION),
     Default(WithWandering, "long_run", "plain"),
     Default(CompareModels, "safeguards", False),
     Default(TestModel, "missing", "drop-assets"),

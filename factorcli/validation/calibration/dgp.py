@@ -5,9 +5,11 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+import pandas as pd
 
 from factorcli.core.arrays import Floats
 from factorcli.core.latent.fit import fit_factors
+from factorcli.validation.calibration.reordering import calendar_blocks
 
 Noise = Literal["period-flips", "cell-flips", "gaussian", "shuffled", "ar1"]
 
@@ -59,6 +61,15 @@ class DGP:
     def panel(self, rng: np.random.Generator, design: Noise = "period-flips") -> Floats:
         """(T, N): the common component plus fresh noise."""
         return self.factors @ self.loadings.T + self.noise(rng, design)
+
+    def panel_with_flipped_years(self, rng: np.random.Generator, dates: pd.Index) -> Floats:
+        """(T, N): the noise takes one random sign for each of the `calendar_blocks` of the (T,) `dates`.
+
+        Each loading then wanders about its true value as the real one does about its mean.
+        """
+        lengths = [len(block) for block in calendar_blocks(dates)]
+        signs = np.repeat(random_signs(rng, (len(lengths), 1)), lengths, axis=0)
+        return self.factors @ self.loadings.T + self.residuals * signs
 
     def resampled(self, rng: np.random.Generator) -> "DGP":
         """Periods drawn with replacement, each with its factors and its residuals.

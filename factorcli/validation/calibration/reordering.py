@@ -13,6 +13,10 @@ UNDATED_BLOCK = 12
 """Rows without dates are taken as months."""
 MOST_IN_A_YEAR = 53
 """Data with more periods in a year than there are weeks are daily."""
+FEWEST_BLOCKS = 10
+"""Fewer years than this have too few orders to stand for a null distribution. A rule of thumb."""
+MOST_BLOCKS = 60
+"""Bounds the time that a replication takes."""
 
 
 def calendar_blocks(dates: pd.Index) -> list[Indices]:
@@ -35,3 +39,9 @@ def reordered_rows(dates: pd.Index, rng: np.random.Generator) -> Indices:
     """A permutation of the rows, (T,), that keeps each of the `calendar_blocks` whole and in its own order."""
     blocks = calendar_blocks(dates)
     return np.concatenate([blocks[place] for place in rng.permutation(len(blocks))])
+
+
+def latest_years(returns: pd.DataFrame) -> pd.DataFrame | None:
+    """The last `MOST_BLOCKS` of the `calendar_blocks`, without wholly blank periods. None if there are too few."""
+    blocks = calendar_blocks(returns.index)[-MOST_BLOCKS:]
+    return returns.iloc[blocks[0][0] :].dropna(how="all") if len(blocks) >= FEWEST_BLOCKS else None

@@ -8,6 +8,7 @@ from factorcli.analyses.tools.replicate import display
 from factorcli.analyses.tools.replicate.analyse import analyse
 from factorcli.analyses.tools.replicate.outputs import count_statuses, defaults_table, results_table, side_by_side
 from factorcli.commands.replicate import Replicate
+from factorcli.compat.calibration_0_2_0 import released_experiments
 from factorcli.compat.studies_0_1_0 import first_release_calibration
 from factorcli.context import Context
 from factorcli.english import some
@@ -62,7 +63,8 @@ def _study(panel: Panel, settings: Replicate, context: Context) -> Study:
     experiments = list(study.experiments)
     if settings.part in ("all", "defaults"):
         returns = pd.DataFrame(panel.values, panel.index, list(panel.columns))
-        experiments = default_experiments(returns, analyse, SIGNIFICANCE) + experiments
+        by_default = released_experiments if settings.release else default_experiments
+        experiments = by_default(returns, analyse, SIGNIFICANCE) + experiments
     wanted = [one for one in experiments if not settings.only or any(text in one.name for text in settings.only)]
     wanted = [one for one in wanted if not any(text in one.name for text in settings.skip)]
     if not wanted:

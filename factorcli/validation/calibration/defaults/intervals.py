@@ -7,12 +7,14 @@ import numpy as np
 import pandas as pd
 
 from factorcli.validation.calibration.cells import Analyse, calibration_cell, coverage_target
-from factorcli.validation.calibration.dgp import DGP, Noise, pick, spread_dgps
+from factorcli.validation.calibration.dgp import DGP, Noise, fit_dgp, pick, spread_dgps
 from factorcli.validation.calibration.intervals import factor_target
+from factorcli.validation.calibration.reordering import latest_years
 from factorcli.validation.study import Experiment
 
 RANK, LENGTH = 3, 120
 DESIGNS: tuple[Noise, ...] = ("shuffled", "period-flips")
+FLIPPED_YEARS = "flipped years"
 
 
 def experiments(returns: pd.DataFrame, analyse: Analyse, significance: float) -> list[Experiment]:
@@ -26,6 +28,14 @@ def experiments(returns: pd.DataFrame, analyse: Analyse, significance: float) ->
         ]
         replicate = partial(coverage, dgps, design, returns.index[:LENGTH], analyse, significance)
         found.append(Experiment(f"estimate by default, {design}", replicate, cells))
+    if (years := latest_years(returns)) is not None and (dgp := fit_dgp(years.to_numpy(), RANK)):
+        target = coverage_target(significance)
+        cells = [
+            calibration_cell(noun, f"estimate {noun}s", "coverage", FLIPPED_YEARS, "defaults", len(years), target)
+            for noun in ("loading", "first loading")
+        ]
+        replicate = partial(coverage_with_wandering, dgp, years.index, analyse, significance)
+        found.append(Experiment(f"estimate by default, {FLIPPED_YEARS}", replicate, cells))
     return found
 
 
@@ -37,10 +47,19 @@ def coverage(
     significance: float,
     rng: np.random.Generator,
 ) -> dict[str, float]:
-    """Coverage for the leading factors that both the truth and the estimate have, after rotating the truth to match."""
     dgp = pick(dgps, rng)
-    panel = pd.DataFrame(dgp.panel(rng, design), dates).add_prefix("A")
-    answer = analyse("estimate", panel=panel, units="decimal", significance=significance)
+    return _covered(dgp, pd.DataFrame(dgp.panel(rng, design), dates), analyse, significance)
+
+
+def coverage_with_wandering(
+    dgp: DGP, dates: pd.Index, analyse: Analyse, significance: float, rng: np.random.Generator
+) -> dict[str, float]:
+    return _covered(dgp, pd.DataFrame(dgp.panel_with_flipped_years(rng, dates), dates), analyse, significance)
+
+
+def _covered(dgp: DGP, panel: pd.DataFrame, analyse: Analyse, significance: float) -> dict[str, float]:
+    """Coverage for the leading factors that both the truth and the estimate have, after rotating the truth to match."""
+    answer = analyse("estimate", panel=panel.add_prefix("A"), units="decimal", significance=significance)
     rank = answer.summary["rank"]
     shared = min(rank, dgp.rank)
     estimated = answer.tables["factors"].iloc[:, 1 : shared + 1].to_numpy()
@@ -49,5 +68,6 @@ def coverage(
     for noun, truth in (("factor", dgp.factors @ left @ right), ("loading", dgp.loadings @ left @ right)):
         table = answer.tables[f"{noun}_intervals"]
         low, high = (table[end].to_numpy().reshape(-1, rank)[:, :shared] for end in ("ci_low", "ci_high"))
-        shares[noun] = float(np.mean((low <= truth) & (truth <= high)))
+        covered = (low <= truth) & (truth <= high)
+        shares |= {noun: float(covered.mean()), f"first {noun}": float(covered[:, 0].mean())}
     return shares

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,8 @@ import pandas as pd
 from factorcli.core.arrays import Floats
 from factorcli.validation.calibration.cells import Analyse, Answer, Measure, calibration_cell, size_target
 from factorcli.validation.calibration.dgp import DGP, fit_dgp
+from factorcli.validation.calibration.reordering import latest_years, reordered_rows
+from factorcli.validation.designs.short_lives import draw_lives
 from factorcli.validation.study import Cell, Experiment
 
 BREAK, PAIRS = "test-break", "two-sample"
@@ -19,6 +22,12 @@ BROKEN_SHARE, CHANGE = 0.2, 0.4
 TWINS_SHARE, APART = 0.5, 0.2
 """This share of the assets are paired. Under the alternative, one's loadings are this much larger than the other's."""
 MOST_SIZE, MOST_ANY = 0.08, 0.12
+MEAN_LIFE = 0.6
+"""In the design with gaps, an asset's mean time in the sample, as a share of the periods."""
+FEWEST_WITH_GAPS = 75
+"""That design needs this many assets, so that every period keeps enough of them for its factors."""
+
+Null = Literal["flipped periods", "flipped years", "reordered periods", "reordered years"]
 
 
 @dataclass(frozen=True)
@@ -26,41 +35,61 @@ class Design:
     name: str
     dgp: DGP
     periods: pd.Index
-    reordered: bool = False
-    """Whether a draw permutes the real periods, which leaves no break at any rank."""
+    null: Null
+    """Flipping gives the noise random signs. Reordering permutes the real returns, and leaves no break at any rank."""
+    search: bool = False
+    gaps: bool = False
+    """Whether each asset is listed for only a part of the sample."""
 
     def draw(self, rng: np.random.Generator) -> Floats:
-        if not self.reordered:
+        if self.null == "flipped periods":
             return self.dgp.panel(rng)
-        return rng.permutation(self.dgp.factors @ self.dgp.loadings.T + self.dgp.residuals)
+        if self.null == "flipped years":
+            return self.dgp.panel_with_flipped_years(rng, self.periods)
+        returns = self.dgp.factors @ self.dgp.loadings.T + self.dgp.residuals
+        if self.null == "reordered periods":
+            return rng.permutation(returns)
+        returns = returns[reordered_rows(self.periods, rng)]
+        if self.gaps:
+            starts, stops = draw_lives(rng, self.dgp.n_assets, len(returns), MEAN_LIFE * len(returns))
+            rows = np.arange(len(returns))[:, None]
+            returns[(rows < starts) | (rows >= stops)] = np.nan
+        return returns
 
     def frame(self, values: Floats) -> pd.DataFrame:
         return pd.DataFrame(values, self.periods, [f"A{number}" for number in range(values.shape[1])])
 
 
 def experiments(returns: pd.DataFrame, analyse: Analyse, significance: float) -> list[Experiment]:
-    designs = [
-        _design(f"{RANK} factors", returns.iloc[-LONGEST:], MOST_ASSETS, RANK),
-        _design(f"{NARROW} assets", returns.iloc[-2 * SHORT :], NARROW, NARROW_RANK),
-        _design("reordered periods", returns.iloc[-SHORT:], MOST_ASSETS, 1, reordered=True),
+    years = latest_years(returns)
+    flipped = [
+        _design(f"{RANK} factors", returns.iloc[-LONGEST:], MOST_ASSETS, RANK, "flipped periods"),
+        _design(f"{NARROW} assets", returns.iloc[-2 * SHORT :], NARROW, NARROW_RANK, "flipped periods"),
     ]
+    for_breaks = [*flipped, _design("reordered periods", returns.iloc[-SHORT:], MOST_ASSETS, 1, "reordered periods")]
+    for_pairs = [*flipped]
+    if years is not None:
+        for_pairs.append(_design("flipped years", years, MOST_ASSETS, NARROW_RANK, "flipped years"))
+        if reordered := _design("reordered years", years, MOST_ASSETS, 1, "reordered years"):
+            for_breaks += [reordered, replace(reordered, name="search, reordered years", search=True)]
+            if reordered.dgp.n_assets >= FEWEST_WITH_GAPS:
+                for_breaks.append(replace(reordered, name="gaps, reordered years", gaps=True))
     return [
         Experiment(
             f"{command}, {design.name}",
             partial(replicate, design, analyse, significance),
             _cells(command, design, significance),
         )
-        for command, replicate in ((BREAK, breaks), (PAIRS, pairs))
+        for command, replicate, designs in ((BREAK, breaks, for_breaks), (PAIRS, pairs, for_pairs))
         for design in filter(None, designs)
-        if command == BREAK or not design.reordered
     ]
 
 
-def _design(name: str, window: pd.DataFrame, most_assets: int, rank: int, reordered: bool = False) -> Design | None:
+def _design(name: str, window: pd.DataFrame, most_assets: int, rank: int, null: Null) -> Design | None:
     complete = window.dropna(axis=1).to_numpy()
     chosen = np.unique(np.linspace(0, complete.shape[1], most_assets, endpoint=False).astype(int))
     dgp = fit_dgp(complete[:, chosen], rank) if complete.size else None
-    return None if dgp is None else Design(name, dgp, window.index, reordered)
+    return None if dgp is None else Design(name, dgp, window.index, null)
 
 
 def _cells(command: str, design: Design, significance: float) -> list[Cell]:
@@ -77,16 +106,22 @@ def _cells(command: str, design: Design, significance: float) -> list[Cell]:
 
 
 def breaks(design: Design, analyse: Analyse, significance: float, rng: np.random.Generator) -> dict[str, float]:
-    """Test for a break at mid-sample, first with no break and then with one in some assets' loadings."""
+    """Test at mid-sample or search, first with no break and then with one at mid-sample in some assets' loadings."""
     values = design.draw(rng)
     split = len(design.periods) // 2
-    settings = {"at": str(design.periods[split]), "significance": significance}
+    settings = {"at": None if design.search else str(design.periods[split]), "significance": significance}
     null = analyse(BREAK, panel=design.frame(values), **settings)
     broken = rng.permutation(values.shape[1])[: round(BROKEN_SHARE * values.shape[1])]
     direction = design.dgp.loadings[:, 0] / np.linalg.norm(design.dgp.loadings[:, 0])
-    values[split:, broken] += CHANGE * np.outer(values[split:] @ direction, direction[broken])
+    values[split:, broken] += CHANGE * np.outer(_projection(values[split:], direction), direction[broken])
     moved = analyse(BREAK, panel=design.frame(values), by_rank=False, **settings)
-    return _figures(null) | {"power": float(moved.results["reject"].iloc[broken].mean())}
+    is_broken = moved.results["asset"].isin(design.frame(values).columns[broken])
+    return _figures(null) | {"power": float(moved.results["reject"][is_broken].mean())}
+
+
+def _projection(values: Floats, direction: Floats) -> Floats:
+    """Each period's slope on the (N,) unit vector `direction`, over the assets that it has, (T,)."""
+    return np.nan_to_num(values) @ direction / np.maximum(~np.isnan(values) @ direction**2, np.finfo(float).tiny)
 
 
 def pairs(design: Design, analyse: Analyse, significance: float, rng: np.random.Generator) -> dict[str, float]:
@@ -99,7 +134,7 @@ def pairs(design: Design, analyse: Analyse, significance: float, rng: np.random.
     def answer(apart: float) -> Answer:
         loadings = dgp.loadings.copy()
         loadings[second] = loadings[first] * (1 + apart)
-        panel = design.frame(replace(dgp, loadings=loadings).panel(rng))
+        panel = design.frame(replace(design, dgp=replace(dgp, loadings=loadings)).draw(rng))
         return analyse(PAIRS, panel=panel, by_rank=not apart, **settings)
 
     return _figures(answer(0)) | {"power": float(answer(APART).results["reject"].mean())}

@@ -134,3 +134,19 @@ def robust_interval(panel, rank, weights, lags):
         error, (2 / (t - 1)) ** 0.5
     )
     return (v - bias) * max(1 - stats.t.ppf(0.975, df) * error / 2, 0) ** 2, v * (1 + reach + reach**2 / 2)
+
+
+def wandering_ratios(residuals, f, seen, regimes, lags, bandwidth):
+    """(2.14a) and (2.14b) of score-tests.md."""
+    (t, n), rank = residuals.shape, f.shape[1]
+    sums = np.zeros((2, 3, n, rank))
+    for i, regime, k, wide in np.ndindex(n, regimes.max() + 1, rank, 2):
+        rows = seen[:, i] & (regimes == regime)
+        y = f[rows, k] * (residuals[rows, i] - f[rows] @ np.linalg.pinv(f[rows]) @ residuals[rows, i])
+        kernel = bartlett(t, bandwidth - 1 if wide else lags)[np.ix_(rows, rows)]
+        mean = y @ y - y**2 @ (kernel - np.eye(len(y))) @ y**2 / (y @ y)
+        sums[wide, :, i, k] += y @ kernel @ y, mean, y**2 @ kernel @ y**2
+    short, long = sums
+    own = long[0] / long[1] / (short[0] / short[1])
+    d = np.mean(3 * long[1] ** 2 / (2 * long[2]), axis=1)
+    return np.maximum((25 * d @ own / d.sum() + d[:, None] * own) / (25 + d[:, None]), 1), 25 + d

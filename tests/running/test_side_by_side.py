@@ -61,6 +61,19 @@ def test_a_grid_has_a_panel_for_each_file_and_a_column_for_each_model(run, study
     assert complaints(study, [study / "out/table/paper.tex"]) == []
 
 
+def test_statistics_alone_have_a_row_for_each_run():
+    for name, factor in zip("ab", MODELS, strict=True):
+        returns = monthly(np.random.default_rng(2).normal(0, 0.03, (120, 25)))
+        last = factorcli.test_alpha(
+            returns, factors="factors.csv", factor=factor, inference="published", out=f"r/{name}"
+        )
+    report = factorcli.table("r", row=["GRS*"])
+    grs = last.results.set_index("test").loc["grs"]
+    assert row_in_paper(report, "MKT, SMB") == [f"{grs.statistic:.2f}", f"{grs.p_value:.3f}"]
+    assert factorcli.table("r").described().panels[0].keys == [("MKT",), ("MKT, SMB",)]
+    assert factorcli.table("r", row="*").described().panels[0].n_rows == 25
+
+
 def test_estimates_stand_over_their_t_ratios_and_a_row_that_a_run_lacks_is_blank():
     one, two = premia("runs/one", MODELS[0]).results, premia("runs/two").results
     report = factorcli.table("runs/one", "runs/two")
@@ -79,6 +92,7 @@ def test_under_and_row_choose_what_is_printed():
     assert (panel.keys, [row.heading for row in panel.foot]) == ([("SMB",)], ["Months"])
     assert row_in_paper(report, "SMB", below=2) == [f"[{one.premium[1] / one.se_shanken[1]:.2f}]" for one in runs]
     assert "2 to 10 lags" in paper_text(report)
+    assert "confidence set" not in paper_text(report)
     for wrong in ({"under": "Shankin"}, {"row": "SBM"}):
         with pytest.raises(factorcli.UsageError, match=r"Shanken|SMB"):
             factorcli.table("runs", **wrong)

@@ -9,7 +9,7 @@ import pandas as pd
 from factorcli.english import listed
 from factorcli.reports.table.excerpt import Cell, Estimates, Excerpt, cell_of, is_called
 from factorcli.reports.table.formats import AS_IS, TEXT, Format
-from factorcli.reports.table.joint_note import joint_note
+from factorcli.reports.table.joint_note import SENTENCE_END, joint_note
 from factorcli.reports.table.latex import MOST_STACKED
 from factorcli.reports.table.model import Column, Panel, Table
 
@@ -35,6 +35,7 @@ def side_by_side(runs: Sequence[Placed], facts: Sequence[Column] = (), rows: Seq
     by_panel = defaultdict(list)
     for run in runs:
         by_panel[run.panel].append(run)
+    in_note = [fact.heading for fact in facts] if all(len(set(fact.values)) == 1 for fact in facts) else []
     panels = []
     remarks = []
     for title, members in by_panel.items():
@@ -44,6 +45,8 @@ def side_by_side(runs: Sequence[Placed], facts: Sequence[Column] = (), rows: Seq
         else:
             estimates, remark = _shortened(estimates, members)
             remarks.append(remark)
+        if not estimates and not rows:
+            statistics = [name for name in statistics if name not in in_note]
         panels.append(_panel(title, members, estimates, statistics))
 
     def joint(texts: Iterable[Sequence[str]]) -> list[str]:
@@ -103,11 +106,16 @@ def _within_width(runs: list[Placed]) -> list[Placed]:
 
 
 def _own_note(run: Placed, *, has_t_ratios: bool) -> list[str]:
-    """It need not explain t-ratios that are not shown, nor list again the names that head its column."""
-    note = [text for text in (*run.excerpt.note, *run.note) if has_t_ratios or "t-ratio" not in text]
+    """It need not explain columns that are not shown, nor list again the names in its heading."""
+    headings = (name.lstrip("0123456789.% ").lower() for name in run.excerpt.beside.keys() - run.excerpt.statistics)
+    unshown = [heading for heading in headings if " " in heading]  # one word alone could mean anything in a sentence
+    if not has_t_ratios:
+        unshown.append("t-ratio")
+    own = (sentence for text in run.excerpt.note for sentence in SENTENCE_END.split(text))
+    note = [*(sentence for sentence in own if not any(words in sentence.lower() for words in unshown)), *run.note]
     if len(names := run.heading.split(", ")) == 1:
         return note
-    return [text.replace(f" {listed(names)}.", " the series that head its column.") for text in note]
+    return [text.replace(f" {listed(names)}.", " the series listed for each run.") for text in note]
 
 
 def _union(lists: Iterable[Iterable[str]]) -> list[str]:
@@ -139,7 +147,7 @@ def _shortened(names: list[str], runs: Sequence[Placed]) -> tuple[list[str], str
 
 
 def _panel(title: str, runs: Sequence[Placed], estimates: Sequence[str], statistics: Sequence[str]) -> Panel:
-    """A run has a column for each of its main columns. Without estimates, the statistics are the body."""
+    """A run has a column for each of its main columns. Without estimates, it has a row of a few statistics."""
     slots = [
         (run, column) for run in runs for column in run.excerpt.columns if estimates or _has_statistics(run, column)
     ]
@@ -151,6 +159,9 @@ def _panel(title: str, runs: Sequence[Placed], estimates: Sequence[str], statist
         foot.append([column.foot.get(name) or of_run.get(name, Cell()) for name in statistics])
     body = _rounded_alike(body, [column.heading for _, column in slots])
     foot_rows = _rounded_alike([list(cells) for cells in zip(*foot, strict=True)], statistics)
+    if not estimates and is_one_each and len(statistics) <= MOST_COLUMNS:
+        names = Column("", [run.heading for run in runs])
+        return Panel(title, [names], list(map(_column, statistics, foot_rows)), screen_rows=len(runs))
     if not estimates:
         body = [list(cells) for cells in zip(*foot_rows, strict=True)] or body
     columns = []

@@ -67,10 +67,12 @@ def _described(
         hint = suggest(settings.under, placed[0].excerpt.beside)
         raise UsageError(f"--under {settings.under} is no column beside the runs' estimates. {hint}")
     known = row_names(placed, facts)
-    for pattern in settings.row:
+    labelled = {text: name for name, text in labels.texts.items() if name in known}
+    rows = [labelled.get(pattern, pattern) for pattern in settings.row]
+    for pattern in rows:
         if not rows_like(known, [pattern]):
             raise UsageError(f"--row {pattern} matches no row of the table. {suggest(pattern, known)}")
-    return side_by_side(placed, facts, settings.row)
+    return side_by_side(placed, facts, rows)
 
 
 def _tables(runs: Sequence[Run], context: Context) -> list[Table]:

@@ -31,6 +31,7 @@ __all__ = [
     "risk_premia",
     "sdf",
     "select_rank",
+    "signals",
     "simulate",
     "sort",
     "sources",
@@ -60,6 +61,7 @@ if TYPE_CHECKING:
     from factorcli.api.risk_premia import risk_premia
     from factorcli.api.sdf import sdf
     from factorcli.api.select_rank import select_rank
+    from factorcli.api.signals import signals
     from factorcli.api.simulate import simulate
     from factorcli.api.sort import sort
     from factorcli.api.sources import sources

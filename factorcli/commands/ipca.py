@@ -6,12 +6,12 @@ from factorcli.settings.pricing import Holdout
 from factorcli.settings.returns import WithFactors
 from factorcli.settings.sections import METHOD, SAMPLE
 from factorcli.settings.shared import WithSeed, WithSignificance, WithWorkers
-from factorcli.settings.stocks import WithStocks
+from factorcli.settings.stocks import WithDelayedSignals
 
 HIGHEST_DEFAULT_RANK = 5
 
 
-class Ipca(Command, WithStocks, WithFactors, WithSignificance, WithSeed, WithWorkers):
+class Ipca(Command, WithDelayedSignals, WithFactors, WithSignificance, WithSeed, WithWorkers):
     """Fit latent factors whose loadings move with the stocks' characteristics, and test for alphas.
 
     PANEL has a row for each stock and period. The signals are ranked within each period, and a constant is added.

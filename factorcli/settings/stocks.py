@@ -1,14 +1,14 @@
 """The settings of the commands that read stocks with characteristics."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
-from factorcli.errors import UsageError, suggest
+from factorcli.errors import UsageError
 from factorcli.settings.declare import option, with_default
-from factorcli.settings.kinds import Integer, Kind, Text
+from factorcli.settings.kinds import Choice, Integer, Kind, Text
 from factorcli.settings.long_run import WithMeanTests
-from factorcli.settings.patterns import may_be_among
-from factorcli.settings.returns import WithLongPanel, WithPanel, WithRange, WithRiskFree
+from factorcli.settings.returns import WithPanel, WithRange, WithRiskFree
+from factorcli.settings.sections import SAMPLE
 from factorcli.settings.source import Input, Source
 
 
@@ -46,17 +46,37 @@ class Subset:
     values: tuple[str, ...]
 
 
-class WithStocks(WithLongPanel, WithRiskFree):
-    """A long file of stocks, and the characteristics to pair with its returns."""
+class WithStocks(WithPanel, WithRiskFree):
+    """A file of stocks' returns, and their characteristics."""
+
+    delay: int = 0
+    least_delay: ClassVar[int] = 0
+    """That of a signal which is made from the returns, whatever --delay says."""
 
     signal: tuple[str, ...] = option(
-        Text("COLUMN"), (), "A characteristic of the stocks, or a pattern with * or ?.", many=True
+        Text("COLUMN"),
+        (),
+        "A characteristic of the stocks, a built-in signal such as momentum, or a pattern with * or ?.",
+        many=True,
     )
-    delay: int = option(
-        Integer(0),
-        1,
-        "How many calendar periods signals and weights precede the return by. Use 0 if the returns are already "
-        "forward returns.",
+    define: tuple[str, ...] = option(
+        Assignment("NAME=EXPRESSION", "'me = abs(prc) * shrout'", Text()),
+        (),
+        "Make a column from others, such as 'me = abs(prc) * shrout'. The syntax is SQL's, with lag(x, n) and "
+        "percentile(x, p).",
+        many=True,
+    )
+    where: tuple[str, ...] = option(
+        Text("EXPRESSION"),
+        (),
+        "Use a stock's signals only where this holds, such as 'abs(prc) >= 5'. It is delayed as they are.",
+        many=True,
+    )
+    frequency: str | None = option(
+        Choice("monthly"),
+        None,
+        "Compound a daily file to months, with each column's last value. A built-in signal implies it.",
+        group=SAMPLE,
     )
     column_delay: tuple[str, ...] = option(
         Assignment("COLUMN=N", "book_to_market=6", Integer(0)),
@@ -89,20 +109,48 @@ class WithStocks(WithLongPanel, WithRiskFree):
     def subset(self) -> Subset | None:
         return None
 
-    def delay_of(self, column: str) -> int:
-        return int(dict(map(parts, self.column_delay)).get(column, self.delay))
+    @property
+    def categories(self) -> dict[str, str]:
+        """The columns that put the stocks into groups, each with the flag that names it."""
+        return {}
+
+    @property
+    def words(self) -> list[str]:
+        """The columns that are used as they are written."""
+        return [*self.categories, *([self.subset.column] if self.subset else [])]
+
+    def delay_of(self, column: str, default: int | None = None) -> int:
+        stated = {name.casefold(): int(delay) for name, delay in map(parts, self.column_delay)}
+        return stated.get(column.casefold(), self.delay if default is None else default)
+
+    def check(self) -> None:
+        WithRange(start=self.start, end=self.end)
+        names = [name.casefold() for name, _ in map(parts, self.define)]
+        if repeated := [name for name in names if names.count(name) > 1]:
+            raise UsageError(f"--define gives '{repeated[0]}' twice. Give each column a name of its own.")
+
+
+class WithDelayedSignals(WithStocks):
+    """Each return is paired with signals from before it."""
+
+    least_delay = 1
+
+    delay: int = option(
+        Integer(0),
+        1,
+        "How many calendar periods signals and weights precede the return by. Use 0 if the returns are already "
+        "forward returns.",
+    )
 
     def check(self) -> None:
         if not self.signals:
-            raise UsageError("No characteristic was named. Name one or more columns with --signal COLUMN.")
-        WithRange(start=self.start, end=self.end)
-        used = [*self.columns, *([self.subset.column] if self.subset else [])]
-        for column, _ in map(parts, self.column_delay):
-            if not may_be_among(column, used):
-                raise UsageError(f"--column-delay names '{column}', which is not used. {suggest(column, used)}")
+            raise UsageError(
+                "No characteristic was named. Name one or more columns with --signal COLUMN, or a built-in signal "
+                "such as momentum."
+            )
 
 
-class WithWeightedMeans(WithStocks, WithMeanTests):
+class WithWeightedMeans(WithDelayedSignals, WithMeanTests):
     """For a result in each period, which is then averaged."""
 
     weight: str | None = option(

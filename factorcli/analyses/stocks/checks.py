@@ -18,11 +18,11 @@ has no lagged signal."""
 
 
 def check_stocks(stocks: Stocks, settings: WithStocks, context: Context) -> None:
-    _check_values(stocks, getattr(settings, "weight", None), context)
+    check_values(stocks, getattr(settings, "weight", None), context)
     warn_of_look_ahead(stocks, settings, context)
 
 
-def _check_values(stocks: Stocks, weight: str | None, context: Context) -> None:
+def check_values(stocks: Stocks, weight: str | None, context: Context) -> None:
     def described(rows: Indices, values: Floats) -> str:
         periods = stocks.periods_of(rows)
         return some(
@@ -32,10 +32,10 @@ def _check_values(stocks: Stocks, weight: str | None, context: Context) -> None:
 
     name = stocks.calendar.name
     returns = stocks.returns
-    if weight is not None and len(negative := np.flatnonzero(stocks.columns[weight] < 0)):
+    if weight is not None and len(negative := np.flatnonzero(stocks.weights(weight) < 0)):
         raise DataError(
             f"'{weight}' (--weight) is negative for {counted(len(negative), 'return')} of {name}, such as "
-            f"{described(negative[:1], stocks.columns[weight])}. If it was made from CRSP's signed prices, take its "
+            f"{described(negative[:1], stocks.weights(weight))}. If it was made from CRSP's signed prices, take its "
             "absolute value; if that marks a missing value, pass it to --na-values."
         )
     if len(odd := np.flatnonzero((returns < -1) | (returns >= HUGE_RETURN))) and not context.doubts:
@@ -57,7 +57,7 @@ def report_skipped(skipped: Mask, calendar: Panel, code: str, why: str, context:
 
 def report_left_out(stocks: Stocks, used: Mask, periods: Mask, why: str, context: Context) -> None:
     """Count the returns in the (T,) `periods` that are not among the `used` rows, and warn if they are many."""
-    lost = ~np.isnan(stocks.returns) & ~used & stocks.to_rows(periods)
+    lost = ~np.isnan(stocks.returns) & ~used & ~stocks.screened_out & stocks.to_rows(periods)
     if count := int(lost.sum()):
         context.sample["n_incomplete_rows"] = count
         if count > NOTABLE_SHARE * (count + used.sum()):

@@ -13,8 +13,8 @@ from factorcli.context import Context
 from factorcli.core.arrays import Floats, Indices
 from factorcli.core.characteristics.cross_sections import rank_correlation
 from factorcli.english import listed, plural
+from factorcli.inputs.panels.stock_file import StockFile
 from factorcli.inputs.panels.stock_rows import ABSENT
-from factorcli.inputs.panels.stocks import StockFile
 from factorcli.inputs.tables.periods import shifted
 from factorcli.settings.stocks import WithStocks, parts
 
@@ -36,10 +36,10 @@ def warn_of_double_delay(
 
     A delay that was chosen for a column, or is not the default, is taken as meant.
     """
-    chosen = {name for name, _ in map(parts, settings.column_delay)}
-    if settings.delay != 1 or not (delayed := [name for name in settings.columns if name not in chosen]):
+    chosen = {name.casefold() for name, _ in map(parts, settings.column_delay)}
+    if settings.delay != 1 or not (delayed := [name for name in source_of if name.casefold() not in chosen]):
         return
-    returns = files[0].read["value_column"]
+    returns = files[0].value_column
     lags = [_lags_behind_returns(file, files[0], own, settings) for file, own in zip(files, positions, strict=True)]
     in_first_file = [name for name in delayed if source_of[name] == 0]
     shift = [] if files[0].read.get("shift") else ["--shift 1"]

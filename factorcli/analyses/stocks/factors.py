@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from factorcli.analyses.stocks.rate import open_factor_files, read_rate
 from factorcli.analyses.stocks.sample import Stocks
 from factorcli.context import Context
 from factorcli.core.arrays import Floats
@@ -11,12 +12,10 @@ from factorcli.english import counted, some
 from factorcli.errors import DataError
 from factorcli.inputs.panels.excess import warn_already_excess
 from factorcli.inputs.panels.names import is_excess_column
-from factorcli.inputs.panels.observed import FactorFiles
-from factorcli.inputs.panels.risk_free import check_stated, check_unstated, per_period
 from factorcli.inputs.panels.sample import on_periods_of
 from factorcli.inputs.panels.timing import warn_of_offset
 from factorcli.inputs.tables.panel import PERIODS_PER_YEAR, Panel
-from factorcli.settings.returns import WithFactors, WithReturns, WithRiskFree
+from factorcli.settings.returns import WithFactors
 from factorcli.settings.stocks import WithStocks
 
 
@@ -35,24 +34,22 @@ def load_rate_and_factors(
     stocks: Stocks, own_rate: Panel | None, settings: WithStocks, context: Context
 ) -> RateAndFactors:
     sampled_returns = stocks.sampled_returns()
-    options = {name: getattr(settings, name) for name in WithRiskFree.options}
-    names = settings.factor if isinstance(settings, WithFactors) else ()
     frequency = sampled_returns.frequency if sampled_returns.frequency in PERIODS_PER_YEAR else None
-    observed = FactorFiles(WithReturns(panel=settings.panel, frequency=frequency, **options), names, context)
+    observed = open_factor_files(settings, frequency, context)
     observed.check_summed()
     parts = observed.factors() if isinstance(settings, WithFactors) else []
     for part in parts:
         warn_of_offset(sampled_returns, part, (settings.shift or 0, settings.factor_shift or 0), context)
     rate = np.zeros((sampled_returns.n_periods, 1))
     observed.say_read(parts, sampled_returns, context)
-    column = next(entry["read"]["value_column"] for entry in context.inputs if entry["setting"] == "panel")
+    column = next(entry["read"].get("value_column", "") for entry in context.inputs if entry["setting"] == "panel")
     if settings.risk_free and is_excess_column(column):
         warn_already_excess(f"the column {column}", stocks.calendar.name, context)
     elif settings.risk_free:
         rate = on_periods_of(
-            sampled_returns, _rate(sampled_returns, own_rate, observed, settings, context), context
+            sampled_returns, read_rate(sampled_returns, own_rate, observed, settings, context), context
         ).values
-    elif settings.factors and not parts:
+    elif settings.factors and not (parts or stocks.uses_factors):
         context.warn("option_ignored", "--factors only supplies the risk-free rate here. Name it with --risk-free.")
     elif parts and not is_excess_column(column):
         context.warn(
@@ -66,18 +63,6 @@ def load_rate_and_factors(
         values[lacking] = np.nan
     columns = tuple(name for part in parts for name in part.columns)
     return RateAndFactors(values[:, 0], replace(stocks.calendar, values=values[:, 1:], columns=columns))
-
-
-def _rate(
-    sampled_returns: Panel, own: Panel | None, observed: FactorFiles, settings: WithStocks, context: Context
-) -> Panel:
-    if settings.risk_free_units and (quoted := own or next((file.rate for file in observed.files if file.rate), None)):
-        rate = per_period(quoted, settings.risk_free_units, sampled_returns, observed.settings.frequency, context)
-        check_stated(sampled_returns, rate, context)
-        return rate
-    rate, beside = (own, None) if own else observed.rate(str(settings.risk_free), sampled_returns)
-    check_unstated(sampled_returns, rate, beside, settings.factor_units, context)
-    return rate
 
 
 def _report_gaps(lacking: Panel, is_all: bool, context: Context) -> None:

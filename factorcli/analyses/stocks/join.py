@@ -9,7 +9,8 @@ from factorcli.context import Context
 from factorcli.core.arrays import Indices
 from factorcli.english import counted, some
 from factorcli.errors import DataError
-from factorcli.inputs.panels.stocks import Request, StockFile, load_characteristics
+from factorcli.inputs.panels.stock_file import Request, StockFile
+from factorcli.inputs.panels.stocks import load_characteristics
 from factorcli.inputs.tables.identifiers import DifferentKindsError, kind_of, match
 from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.tables.periods import FINE_TO_COARSE
@@ -31,7 +32,7 @@ def load_second_file(
             raise DataError(
                 f"{error} Both have {shared[0]}, so pass --asset-column {shlex.quote(shared[0])}."
             ) from None
-        column = first.read["asset_column"]
+        column = first.identifiers.column
         raise DataError(f"{error} Add a column {column} to the second file from a link table.") from None
 
 
@@ -63,9 +64,10 @@ def report_join(files: list[StockFile], n_returns: Indices, n_matched: Indices, 
         return
     share = n_matched.sum() / n_returns[n_matched > 0].sum()
     matched = f"{np.floor(100 * share):.0f}% of the returns"
+    names = f"'{first.identifiers.column}'" if first.headers else "the stocks' names"
     context.say_read(
         f"{second.layout.name}, dated by '{second.read['date_column']}', is joined by '{second.read['asset_column']}' "
-        f"to '{first.read['asset_column']}' and matches {matched}."
+        f"to {names} and matches {matched}."
     )
     if share < 1 - MOST_LOST:
         context.warn(

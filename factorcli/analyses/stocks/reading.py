@@ -9,7 +9,7 @@ from factorcli.context import Context
 from factorcli.english import counted, listed
 from factorcli.inputs.panels.names import is_excess_column
 from factorcli.inputs.panels.sentences import units_of
-from factorcli.inputs.panels.stocks import StockFile
+from factorcli.inputs.panels.stock_file import StockFile
 from factorcli.inputs.tables.panel import PERIODS, Panel
 from factorcli.inputs.tables.periods import shifted
 from factorcli.settings.stocks import WithStocks
@@ -17,12 +17,18 @@ from factorcli.settings.stocks import WithStocks
 
 def say_returns(extent: str, file: StockFile, settings: WithStocks, context: Context) -> None:
     read = file.read
-    rate = f"less {settings.risk_free}" if settings.risk_free else "with no risk-free rate taken off"
-    rate = "excess returns already" if is_excess_column(read["value_column"]) else rate
-    context.say_read(f"{file.layout.name}: {extent}; returns from '{read['value_column']}', {units_of(read)}, {rate}.")
+    rate = (
+        f"less {settings.risk_free}"
+        if settings.risk_free and settings.least_delay
+        else "with no risk-free rate taken off"
+    )
+    rate = "excess returns already" if is_excess_column(file.value_column) else rate
+    column = f" from '{file.value_column}'," if file.value_column else ""
+    days = ", compounded from daily" if read["frequency"] != file.layout.frequency else ""
+    context.say_read(f"{file.layout.name}: {extent}; returns{column} {units_of(read)}{days}, {rate}.")
 
 
-def say_timing(calendar: Panel, settings: WithStocks, context: Context) -> None:
+def say_timing(calendar: Panel, delays: dict[str, int], settings: WithStocks, context: Context) -> None:
     """Say which period's signals go with a return, by the example of the last for which portfolios are formed."""
     held = ""
     if (month := getattr(settings, "rebalance_month", None)) and calendar.frequency != "integer":
@@ -31,8 +37,8 @@ def say_timing(calendar: Panel, settings: WithStocks, context: Context) -> None:
         calendar = calendar.take(slice(firsts[-1] + 1)) if len(firsts) else calendar
         held = ", and those portfolios are held for a year"
     by_delay: dict[int, list[str]] = {}
-    for name in settings.columns:
-        by_delay.setdefault(settings.delay_of(name), []).append(f"'{name}'")
+    for name, delay in delays.items():
+        by_delay.setdefault(delay, []).append(f"'{name}'")
     unit = PERIODS.get(calendar.frequency, "period")
     clauses = []
     for delay, names in by_delay.items():

@@ -1,36 +1,36 @@
-"""Load a long panel of stocks, with each return paired with its lagged characteristics."""
+"""Load a panel of stocks, with each return paired with its lagged characteristics."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from factorcli.analyses.common.summary import sample_summary
-from factorcli.analyses.stocks.delays import delayed_rows
+from factorcli.analyses.stocks.built_in import BUILT_IN, BuiltInSignals
+from factorcli.analyses.stocks.columns import Columns
 from factorcli.analyses.stocks.double_delay import warn_of_double_delay
-from factorcli.analyses.stocks.join import load_second_file, match_stocks, report_join, warn_of_lone_shift
+from factorcli.analyses.stocks.files import load_files
+from factorcli.analyses.stocks.formulas import parse_formulas
+from factorcli.analyses.stocks.join import match_stocks, report_join, warn_of_lone_shift
+from factorcli.analyses.stocks.rate import read_own_rate
 from factorcli.analyses.stocks.reading import say_returns, say_timing
-from factorcli.analyses.stocks.updates import carry_forward
+from factorcli.analyses.stocks.signal_factors import SignalFactors
 from factorcli.context import Context
 from factorcli.core.arrays import Floats, Indices, Mask
 from factorcli.core.characteristics.cross_sections import period_rows
 from factorcli.english import counted
-from factorcli.errors import DataError, suggest
+from factorcli.errors import DataError
 from factorcli.inputs.panels.sample import wanted_assets
+from factorcli.inputs.panels.stock_file import SAMPLED_STOCKS, StockFile, values_at
 from factorcli.inputs.panels.stock_rows import ABSENT
-from factorcli.inputs.panels.stocks import Request, StockFile, load_stock_returns
 from factorcli.inputs.panels.units import warn_of_units
 from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.tables.periods import shifted
 from factorcli.inputs.tables.publishers import crsp
 from factorcli.settings.kinds import Span
-from factorcli.settings.stocks import Subset, WithStocks
-
-SAMPLED_STOCKS = 100
-"""How many returns of each period the checks of units and dates look at, to stay quick on a large file."""
+from factorcli.settings.stocks import WithStocks
 
 
 @dataclass(frozen=True)
@@ -46,6 +46,11 @@ class Stocks:
     columns: dict[str, Floats]
     """The characteristics, (rows,) each, already lagged."""
     in_subset: Mask  # (rows,): the stocks that set the breakpoints
+    screened_out: Mask  # (rows,): those that fail --where, whose signals are NaN
+    unscreened: dict[str, Floats]
+    """The weight, if it is a signal too. A stock that fails --where while it is held keeps its weight."""
+    uses_factors: bool = False
+    """Whether a built-in signal was computed from --factors."""
 
     def periods_of(self, rows: Indices) -> Indices:
         return np.searchsorted(self.starts, rows, "right") - 1
@@ -64,6 +69,8 @@ class Stocks:
             returns=self.returns[rows],
             columns={name: values[rows] for name, values in self.columns.items()},
             in_subset=self.in_subset[rows],
+            screened_out=self.screened_out[rows],
+            unscreened={name: values[rows] for name, values in self.unscreened.items()},
         )
 
     def values_of(self, names: Sequence[str]) -> list[Floats]:
@@ -83,7 +90,9 @@ class Stocks:
         return f"{counted(int(n_stocks), 'stock')}, {self.calendar.frequency} from {self.calendar.extent}"
 
     def weights(self, column: str | None) -> Floats:
-        return np.broadcast_to(1.0, len(self.assets)) if column is None else self.columns[column]
+        if column is None:
+            return np.broadcast_to(1.0, len(self.assets))
+        return self.unscreened.get(column, self.columns[column])
 
     def sampled_returns(self) -> Panel:
         """A sample of each period's returns, for the checks of units and dates. Its columns are not stocks."""
@@ -124,75 +133,97 @@ class StockSample:
 
 
 def load_stocks(settings: WithStocks, context: Context) -> StockSample:
-    files = _load_files(settings, context)
+    columns = open_columns(settings, settings.signals, context)
+    return sample_of(columns, settings, context)
+
+
+def open_columns(settings: WithStocks, signals: Sequence[str], context: Context) -> Columns:
+    """Read the files, and lay out the rows of the sample. `signals` are those that may be asked for."""
+    formulas = parse_formulas(settings)
+    factors = SignalFactors(settings, context)
+    files = load_files(settings, formulas, signals, factors, context)
     layout = files[0].layout
-    read = files[0].read
-    calendar = replace(layout, columns=())
     cells = np.flatnonzero(_listed(files[0], settings))
-    starts = np.searchsorted(cells, np.arange(calendar.n_periods + 1) * len(layout.columns))
-    assets = np.remainder(cells, len(layout.columns), out=cells)
-    positions = [np.arange(len(layout.columns))]
-    in_file = [assets]
+    starts = np.searchsorted(cells, np.arange(layout.n_periods + 1) * len(layout.columns))
+    matches = [np.arange(len(layout.columns))]
     if settings.characteristics is not None:
-        positions.append(match_stocks(files[1], layout, settings.characteristics, context))
-        in_file.append(positions[1][assets])
+        matches.append(match_stocks(files[1], layout, settings.characteristics, context))
+    assets = np.remainder(cells, len(layout.columns), out=cells)
+    built_in = BuiltInSignals(files[0], factors, context)
+    return Columns(files, matches, starts, assets, formulas, built_in, settings, context)
 
-    @cache
-    def rows_of(source: int, delay: int) -> Indices:
-        return delayed_rows(files[source], calendar, delay, starts, in_file[source])
 
-    own_rate = _own_rate(files[0], settings)
-    source_of = {name: _file_with(name, flag, files, context) for name, flag in settings.columns.items()}
-    columns = {
-        name: _values_at(carry_forward(files[source], name, context), rows_of(source, settings.delay_of(name)))
-        for name, source in source_of.items()
-    }
-    in_subset = np.ones(len(assets), bool)
-    if subset := settings.subset:
-        source = _file_with(subset.column, "--breakpoints-from", files, context)
-        in_subset = _values_at(
-            _members(files[source], subset), rows_of(source, settings.delay_of(subset.column)), False
-        )
-    assert files[0].returns is not None
-    history = Stocks(
-        calendar, layout.columns, starts, assets, _values_at(files[0].returns, rows_of(0, 0)), columns, in_subset
+def sample_of(columns: Columns, settings: WithStocks, context: Context) -> StockSample:
+    files = columns.files
+    first = files[0]
+    own_rate = read_own_rate(first, settings)
+    history = _history(columns, settings)
+    context.chose("units", first.read["units"])
+    if first.value_column:
+        context.chose("value_column", first.value_column)
+    warn_of_units(history.sampled_returns(), first.read["units"], context)
+    _require_pairs(history, columns, settings)
+    wanted = history.calendar.locate(Span(settings.start, settings.end), "--start, --end")
+    say_returns(history.between(wanted.start, wanted.stop).extent(), first, settings, context)
+    joined = [columns.delays[name] for name, source in columns.source_of.items() if source]
+    if settings.characteristics and joined:
+        _report_matches(history, columns.rows_of(1, min(joined)) != ABSENT, wanted, files, context)
+        warn_of_lone_shift(files, settings.characteristics, min(joined), context)
+    if settings.least_delay:
+        delays = {name: columns.delays[name] for name in (*settings.columns, *columns.source_of)}
+        say_timing(history.calendar.take(wanted), delays, settings, context)
+    warn_of_double_delay(files, columns.matches, columns.source_of, settings, context)
+    if settings.where:
+        history = _screened(history, columns, wanted, settings, context)
+    return StockSample(replace(history, uses_factors=columns.built_in.factors.were_used), wanted, own_rate)
+
+
+def _history(columns: Columns, settings: WithStocks) -> Stocks:
+    first = columns.files[0]
+    assert first.returns is not None
+    n_rows = len(columns.assets)
+    columns.in_subset = columns.members(settings.subset) if settings.subset else np.ones(n_rows, bool)
+    values = {name: columns.numbers(name, flag) for name, flag in settings.columns.items()}
+    for name, flag in settings.categories.items():
+        codes = columns.categories(name, flag).codes
+        values.setdefault(name, np.where(codes < 0, np.nan, codes.astype(float)))
+    return Stocks(
+        calendar=replace(first.layout, columns=()),
+        names=first.layout.columns,
+        starts=columns.starts,
+        assets=columns.assets,
+        returns=values_at(first.returns, columns.rows_of(0, 0)),
+        columns=values,
+        in_subset=columns.in_subset,
+        screened_out=np.zeros(n_rows, bool),
+        unscreened={},
     )
-    context.chose("units", read["units"])
-    context.chose("value_column", read["value_column"])
-    warn_of_units(history.sampled_returns(), read["units"], context)
-    _require_pairs(history, settings)
-    wanted = calendar.locate(Span(settings.start, settings.end), "--start, --end")
-    say_returns(history.between(wanted.start, wanted.stop).extent(), files[0], settings, context)
-    if settings.characteristics and (delays := [settings.delay_of(name) for name in source_of if source_of[name]]):
-        _report_matches(history, rows_of(1, min(delays)) != ABSENT, wanted, files, context)
-        warn_of_lone_shift(files, settings.characteristics, min(delays), context)
-    say_timing(calendar.take(wanted), settings, context)
-    warn_of_double_delay(files, positions, source_of, settings, context)
-    return StockSample(history, wanted, own_rate)
+
+
+def _screened(history: Stocks, columns: Columns, wanted: slice, settings: WithStocks, context: Context) -> Stocks:
+    """Blank the signals, and nothing else, so that a stock that fails while it is held stays until the next sort."""
+    has_signal = np.zeros(len(history.assets), bool)
+    for values in history.values_of(settings.signals):
+        has_signal |= ~np.isnan(values)
+    fails = np.zeros(len(history.assets), bool)
+    for screen in columns.formulas.screens:
+        fails |= ~columns.passes(screen)
+        if not (has_signal & ~fails).any():
+            raise DataError(
+                f"No stock of {history.calendar.name} with a signal is left after --where `{screen.text}`. Check its "
+                "values, and the case of any text."
+            )
+    n_signals, n_failed = (int(history.count(rows)[wanted].sum()) for rows in (has_signal, has_signal & fails))
+    context.sample["n_rows_screened_out"] = n_failed
+    context.say_read(f"--where leaves out the signals of {n_failed:,} of {counted(n_signals, 'row')}.")
+    blanked = {name: np.where(fails, np.nan, history.columns[name]) for name in settings.signals}
+    unscreened = {name: history.columns[name] for name in blanked if settings.columns[name] != "--signal"}
+    return replace(history, columns=history.columns | blanked, screened_out=fails, unscreened=unscreened)
 
 
 def _report_matches(history: Stocks, has_row: Mask, wanted: slice, files: list[StockFile], context: Context) -> None:
     has_return = ~np.isnan(history.returns)
     report_join(files, history.count(has_return)[wanted], history.count(has_return & has_row)[wanted], context)
-
-
-def _load_files(settings: WithStocks, context: Context) -> list[StockFile]:
-    words = (settings.subset.column,) if settings.subset else ()
-    request = Request(tuple(settings.columns.items()), words, settings.exclude)
-    rate = [(settings.risk_free, "--risk-free")] if settings.risk_free and not settings.factors else []
-    files = [load_stock_returns(settings.panel, settings, replace(request, numbers=(*rate, *request.numbers)), context)]
-    if settings.characteristics is not None:
-        files.append(load_second_file(settings.characteristics, files[0], request, settings, context))
-    for notice in context.warnings:
-        if notice.code == "periods_skipped":
-            notice["message"] += " Delays are not affected, since they count calendar periods."
-    return files
-
-
-def _values_at(values: NDArray[Any], rows: Indices, absent: float = np.nan) -> NDArray[Any]:
-    taken = values.take(rows)
-    taken[rows == ABSENT] = absent
-    return taken
 
 
 def _listed(file: StockFile, settings: WithStocks) -> Mask:
@@ -207,56 +238,18 @@ def _listed(file: StockFile, settings: WithStocks) -> Mask:
     return listed
 
 
-def _file_with(name: str, flag: str, files: list[StockFile], context: Context) -> int:
-    sources = [at for at, file in enumerate(files) if name in file.numbers or name in file.words]
-    if not sources:
-        where = " or ".join(file.layout.name for file in files)
-        hint = suggest(name, [header for file in files for header in file.headers if header])
-        raise DataError(f"There is no column '{name}' ({flag}) in {where}. {hint}")
-    if len(sources) > 1:
-        first, second = (file.layout.name for file in files)
-        context.warn("column_in_both", f"'{name}' is in both {first} and {second}. That of --characteristics was used.")
-    return sources[-1]
-
-
-def _members(file: StockFile, subset: Subset) -> Mask:
-    codes, cells = file.words[subset.column]
-    folded, wanted = ([cell.casefold().removesuffix(".0") for cell in own] for own in (cells, subset.values))
-    for value, plain in zip(subset.values, wanted, strict=True):
-        if plain not in folded:
-            raise DataError(
-                f"No row of {file.layout.name} has '{value}' in the column '{subset.column}' (--breakpoints-from). "
-                f"{suggest(value, filter(None, cells))}"
-            )
-    return np.isin(folded, wanted)[codes]
-
-
-def _own_rate(file: StockFile, settings: WithStocks) -> Panel | None:
-    """The risk-free rate from a column of the stocks' file, in the returns' units unless --risk-free-units is given."""
-    if settings.factors or settings.risk_free is None:
-        return None
-    name = settings.risk_free
-    layout = file.layout
-    if name not in file.numbers:
-        raise DataError(f"{layout.name} has no column '{name}' (--risk-free). Name a file that has it with --factors.")
-    written = np.append(file.numbers[name], np.nan)
-    low, high = np.array([(np.fmin.reduce(own), np.fmax.reduce(own)) for own in map(written.take, file.rows)]).T
-    if len(differ := np.flatnonzero(low < high)):
-        raise DataError(
-            f"{layout.name}: '{name}' (--risk-free) differs among the stocks in {layout.label(differ[0])}. Give one "
-            "rate for each period, or subtract it yourself."
-        )
-    in_percent = (settings.risk_free_units or file.read["units"]).startswith("percent")
-    return replace(layout, values=low[:, None] / (100 if in_percent else 1), columns=(name,))
-
-
-def _require_pairs(history: Stocks, settings: WithStocks) -> None:
+def _require_pairs(history: Stocks, columns: Columns, settings: WithStocks) -> None:
     has_return = ~np.isnan(history.returns)
     if not has_return.any():
         raise DataError(f"{history.calendar.name} has no return for these stocks. Check --value-column and --asset.")
     for name, flag in settings.columns.items():
+        if name in columns.built_in.computed and np.isnan(history.columns[name]).all():
+            raise DataError(
+                f"No stock of {history.calendar.name} ({history.calendar.extent}) has enough returns for '{name}' "
+                f"({flag}), whose window is {counted(BUILT_IN[name].months, 'month')}. Use a longer file."
+            )
         if not (has_return & ~np.isnan(history.columns[name])).any():
             raise DataError(
                 f"No return of {history.calendar.name} ({history.calendar.extent}) has a value of '{name}' ({flag}) "
-                f"from {counted(settings.delay_of(name), 'period')} before. Check the column, its dates and --delay."
+                f"from {counted(columns.delays[name], 'period')} before. Check the column, its dates and --delay."
             )

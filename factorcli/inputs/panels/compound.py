@@ -32,13 +32,13 @@ def to_frequency(
 
     An `excess` return x is compounded with its `rate` r, as prod(1 + x + r) - prod(1 + r).
     """
-    _check(panel, frequency, prices)
+    check_compounding(panel, frequency, prices)
     panel = trading_days(panel) if prices else panel
     fine = _fine_periods(panel)
     coarse = fine.asfreq(CODES[frequency])
     first = np.flatnonzero(np.diff(coarse.asi8, prepend=coarse.asi8[0] - 1))
     last = np.append(first[1:], len(coarse)) - 1
-    whole = _covered(panel, fine, coarse[first], first, last, prices)
+    whole = covered(panel, fine, coarse[first], first, last, prices)
     values = panel.values
     closed = closed_cells(panel, prices)
     if prices:
@@ -132,7 +132,7 @@ def refuse_coarser_series(panel: Panel) -> None:
             )
 
 
-def _check(panel: Panel, frequency: str, prices: bool) -> None:
+def check_compounding(panel: Panel, frequency: str, prices: bool) -> None:
     if panel.frequency == "integer":
         raise DataError(f"{panel.name} has numbered periods, not dates, so --frequency cannot apply. Leave it out.")
     if FINE_TO_COARSE.index(frequency) < FINE_TO_COARSE.index(panel.frequency):
@@ -171,7 +171,7 @@ def _holidays(values: NDArray[np.float64], days: NDArray[np.int64]) -> NDArray[n
     return empty & ((np.bincount(runs, empty)[runs] <= 4) | (closures[runs] <= LONGEST_HOLIDAY)) & (runs > 0)
 
 
-def _covered(
+def covered(
     panel: Panel, fine: pd.PeriodIndex, periods: pd.PeriodIndex, first: Any, last: Any, prices: bool
 ) -> NDArray[np.bool_]:
     """Whether the data cover each period. Prices must reach its end, and returns must also begin at its start."""

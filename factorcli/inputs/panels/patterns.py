@@ -19,7 +19,7 @@ from factorcli.inputs.tables.layouts import SeriesRequest
 from factorcli.settings.declare import Settings, flag_name
 from factorcli.settings.patterns import expand, is_pattern, matches
 from factorcli.settings.returns import WithRiskFree
-from factorcli.settings.stocks import WithStocks
+from factorcli.settings.stocks import WithStocks, parts
 
 AnySettings = TypeVar("AnySettings", bound=Settings)
 
@@ -102,12 +102,12 @@ def _columns(settings: WithStocks, key: str, context: Context) -> list[str] | st
     """A pattern skips the columns that have another role."""
     files = [settings.panel, *([settings.characteristics] if settings.characteristics else [])]
     roles = [name for other in ("control", "weight", "risk_free") if other != key for name in _named(settings, other)]
-    known = [
+    columns = [
         name
         for file in files
         for name in characteristic_names(file, settings if file is settings.panel else None, context)
-        if name not in roles
     ]
+    known = [name for name in (*columns, *(parts(own)[0] for own in settings.define)) if name not in roles]
     names = expand(_named(settings, key), known, flag_name(key), " or ".join(file.name for file in files))
     if settings.options[key].many:
         return names

@@ -122,11 +122,13 @@ def read_panel(
 def load(
     source: Source, reading: Reading | None, context: Context, setting: str, wanted: SeriesRequest | None = None
 ) -> LoadedPanel:
-    loaded = read_input(source, own_reading(source, reading), context, setting, _interpret, wanted or SeriesRequest())
+    loaded = read_input(
+        source, own_reading(source, reading), context, setting, interpret_panel, wanted or SeriesRequest()
+    )
     return replace(loaded, panel=replace(loaded.panel, key=source.key))
 
 
-def _interpret(table: Table, reading: Reading, context: Context, wanted: SeriesRequest) -> LoadedPanel:
+def interpret_panel(table: Table, reading: Reading, context: Context, wanted: SeriesRequest) -> LoadedPanel:
     if publisher := publishers.publisher_of(table):
         table.read["publisher"] = publisher
     headers = frozenset(table.headers)

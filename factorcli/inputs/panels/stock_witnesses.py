@@ -28,15 +28,20 @@ class Witnesses:
     columns: dict[str, Floats]  # (T, n) each
 
 
+def sample_columns(rows: NDArray[np.int32], columns: dict[str, Floats]) -> Witnesses:
+    stocks = np.arange(0, rows.shape[1], rows.shape[1] // SAMPLED_STOCKS + 1)
+    sampled = rows[:, stocks]
+    return Witnesses(stocks, {name: np.where(sampled == ABSENT, np.nan, own[sampled]) for name, own in columns.items()})
+
+
 def read_witnesses(
     grid: Grid, rows: NDArray[np.int32], used: dict[str, Floats], skipped: list[int], reading: Reading
 ) -> Witnesses:
     """Sample the `used` columns, and the other columns of numbers that are not `skipped`."""
     table = grid.table
-    stocks = np.arange(0, rows.shape[1], rows.shape[1] // SAMPLED_STOCKS + 1)
-    present = rows[:, stocks] != ABSENT
-    sampled_rows = rows[:, stocks][present].astype(np.intp)
-    found = {name: values[sampled_rows] for name, values in used.items()}
+    witnesses = sample_columns(rows, used)
+    present = rows[:, witnesses.stocks] != ABSENT
+    sampled_rows = rows[:, witnesses.stocks][present].astype(np.intp)
     taken = {grid.asset, *grid.dated.key_columns, *skipped}
     others = [at for at in dict.fromkeys([*table.named(USUAL_NAMES), *range(len(table.headers))]) if at not in taken]
     if table.n_rows * len(table.headers) > SMALL_FILE_CELLS:
@@ -46,8 +51,6 @@ def read_witnesses(
         with suppress(DataError):  # a flaw in a column that is not used is no reason to refuse the file
             if table.headers[at] and is_numeric(sample, at, reading):
                 values = read_numbers(sample, [at], reading, crsp.LETTERS).values[:, 0]
-                found[table.headers[at]] = np.abs(values) if crsp.is_signed_price(table, at) else values
-    columns = {name: np.full(present.shape, np.nan) for name in found}
-    for name, values in found.items():
-        columns[name][present] = values
-    return Witnesses(stocks, columns)
+                column = witnesses.columns[table.headers[at]] = np.full(present.shape, np.nan)
+                column[present] = np.abs(values) if crsp.is_signed_price(table, at) else values
+    return witnesses

@@ -1,8 +1,8 @@
-"""Long files of stocks: their returns, and those characteristics that are asked for."""
+"""Files of stocks: their returns, and those characteristics that are asked for."""
 
 import shlex
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,14 +12,19 @@ from numpy.typing import NDArray
 from factorcli.context import Context
 from factorcli.english import counted
 from factorcli.errors import DataError
+from factorcli.inputs.fields import field_of
 from factorcli.inputs.formats.table import Table
 from factorcli.inputs.panels.align import on_periods
+from factorcli.inputs.panels.part_periods import without_early_prices
 from factorcli.inputs.panels.read import LoadedPanel, without_null_partition
 from factorcli.inputs.panels.recording import own_reading, read_input
+from factorcli.inputs.panels.stock_file import UNLINKED, Request, StockFile
 from factorcli.inputs.panels.stock_rows import place_rows, unite_spellings
-from factorcli.inputs.panels.stock_witnesses import USUAL_NAMES, Witnesses, read_witnesses
+from factorcli.inputs.panels.stock_wide import is_wide, read_wide
+from factorcli.inputs.panels.stock_witnesses import USUAL_NAMES, read_witnesses, sample_columns
 from factorcli.inputs.panels.units import clean_prices, from_logs
 from factorcli.inputs.panels.variables import holds_numbers, read_columns
+from factorcli.inputs.tables import quotes
 from factorcli.inputs.tables.assets import find_assets
 from factorcli.inputs.tables.codes import catch_codes
 from factorcli.inputs.tables.grid import Grid
@@ -34,48 +39,11 @@ from factorcli.settings.reading import Reading
 from factorcli.settings.source import Source
 
 KEY_NAMES = (*DATE_NAMES, *ASSET_NAMES, *RETURN_NAMES, "lpermno", "dlret", "dlretx", "yr", "mm", "mon", "qtr", "dd")
-UNLINKED = ("", ".", "nan", "NaN", "<NA>", "#N/A")
-"""Cells that are no identifier. NA and NAN are tickers."""
+DOLLAR_VOLUME_NAMES = ("dollarvolume", "dolvol", "dvol", "dlyprcvol")
+PRICE_NAMES = ("dlyprc", "prc", "prccd", "close", "price")
+VOLUME_NAMES = ("dlyvol", "cshtrd", "volume", "vol")
 FIRST_DAYS = pd.Timedelta(days=7)
 """If every date is this close to the start of its period, the dates label periods and are not publication dates."""
-
-
-@dataclass(frozen=True)
-class Request:
-    """The columns to read. Any that a file lacks are skipped, since another file may have them."""
-
-    numbers: tuple[tuple[str, str], ...]
-    """Each with the flag that names it."""
-    words: tuple[str, ...] = ()
-    excluded: tuple[str, ...] = ()
-    """What `--exclude` names: stocks, and perhaps the column of delisting returns."""
-
-    @property
-    def names(self) -> list[str]:
-        return [*(name for name, _ in self.numbers), *self.words]
-
-
-@dataclass(frozen=True)
-class StockFile:
-    layout: Panel
-    """The periods and the stocks' names. It holds no values."""
-    rows: NDArray[np.int32]
-    """Periods by stocks: the row of the file, or ABSENT."""
-    numbers: dict[str, Floats]
-    """By the name that was asked for, with a value for each row of the file."""
-    words: dict[str, tuple[NDArray[np.intp], list[str]]]
-    """Each row's position among the column's distinct cells, and those cells."""
-    headers: list[str]
-    read: dict[str, Any]
-    witnesses: Witnesses
-    returns: Floats | None = None
-    """Decimal simple returns, with a value for each row of the file."""
-    days_early: NDArray[np.int16] | None = None
-    """In a file of characteristics, the days by which each row's date precedes the end of its period."""
-
-    @property
-    def identifiers(self) -> Identifiers:
-        return Identifiers(self.layout.name, self.read["asset_column"], self.layout.columns)
 
 
 def load_stock_returns(source: Source, reading: Reading, request: Request, context: Context) -> StockFile:
@@ -102,6 +70,14 @@ def characteristic_names(source: Source, reading: Reading | None, context: Conte
     return read_input(source, own_reading(source, reading), context, source.key, _interpret_names)
 
 
+def column_names(source: Source, context: Context) -> list[str]:
+    return read_input(source, source.reading(), context, source.key, _interpret_headers, likely=KEY_NAMES)
+
+
+def _interpret_headers(table: Table, reading: Reading, context: Context) -> list[str]:
+    return table.headers
+
+
 def _interpret_names(table: Table, reading: Reading, context: Context) -> list[str]:
     keys = _likely(Request(()), reading.date_column, reading.asset_column, reading.value_column) - set(USUAL_NAMES)
     keys |= {*KEY_NAMES, "retx", ""}
@@ -112,10 +88,13 @@ def _interpret_names(table: Table, reading: Reading, context: Context) -> list[s
 
 def _likely(request: Request, *named: str | None) -> set[str]:
     parts = [part for name in filter(None, named) for part in (name, *name.split("+"))]
-    return {*KEY_NAMES, *USUAL_NAMES, *map(plain_name, [*request.names, *parts])}
+    traded = (*DOLLAR_VOLUME_NAMES, *PRICE_NAMES, *VOLUME_NAMES) if "amihud" in request.built_in else ()
+    return {*KEY_NAMES, *USUAL_NAMES, *traded, *map(plain_name, [*request.names, *request.either, *parts])}
 
 
 def _interpret_returns(table: Table, reading: Reading, context: Context, request: Request) -> StockFile:
+    if is_wide(table, reading, request):
+        return read_wide(table, reading, request, context)
     if crsp.published(table):
         table.read["publisher"] = "crsp"
     dated, asset = _keys(table, reading, request, context)
@@ -141,6 +120,11 @@ def _return_column(dated: Dated, asset: int, reading: Reading, request: Request)
             f"--value-column {shlex.quote(name)}. If the returns are in another file, give that file first, and name "
             "this one with --characteristics."
         )
+    columns = [at for at in rest.others if at != asset]
+    if is_unnamed and reading.units == "prices" and (order := quotes.one_asset([table.headers[at] for at in columns])):
+        best = columns[order[0]]
+        if field_of(table.headers[best]) in ("adjusted", "close"):
+            return best
     return long_column(rest, asset, reading)
 
 
@@ -193,6 +177,7 @@ def _read_request(
     grid: Grid, reading: Reading, request: Request, context: Context, return_column: int | None = None
 ) -> StockFile:
     table = grid.table
+    request = _sorted_out(grid, reading, request, return_column)
     found = _present(table, request.names)
     numbers = {
         name: _read_signal(table, found[name], flag, reading, request, context)
@@ -203,17 +188,55 @@ def _read_request(
     words = {name: table.names(found[name]) for name in request.words if name in found}
     used: list[tuple[str, NDArray[Any]]] = [*numbers.items(), *((name, codes) for name, (codes, _) in words.items())]
     decoded = list(found.values())
-    returns = None
     if return_column is not None:
-        returns = _read_values(table, return_column, reading, request, context)
-        used.append((table.headers[return_column], returns))
+        values = _read_values(table, return_column, reading, request, context)
+        used.append((table.headers[return_column], values))
         decoded.append(return_column)
     rows = place_rows(grid, used)
     grid.check_spacing()
-    if return_column is not None and returns is not None and reading.units in ("prices", "log"):
-        returns = _simple_returns(returns, grid, return_column, reading, context)
-    witnesses = read_witnesses(grid, rows, numbers, decoded, reading)
-    return StockFile(grid.empty, rows, numbers, words, table.headers, table.read, witnesses, returns)
+    is_daily = grid.empty.frequency == "daily"
+    by_month = is_daily and return_column is not None and request.needs_months(table.headers)
+    witnesses = sample_columns(rows, {}) if by_month else read_witnesses(grid, rows, numbers, decoded, reading)
+    file = StockFile(grid.empty, rows, numbers, words, table.headers, table.read, witnesses)
+    if return_column is None:
+        return file
+    if by_month and "amihud" in request.to_compute(table.headers):
+        file = replace(file, dollar_volume=_dollar_volume(table, return_column, reading, context))
+    if reading.units == "prices":
+        panel = grid.long(values)
+        clean_prices(panel, crsp.is_signed_price(table, return_column), context)
+        returns = None if by_month else _from_prices(panel, grid, context)
+        return replace(file, prices=panel.values[grid.rows, grid.assets], returns=returns)
+    if reading.units == "log":
+        values = from_logs(grid.long(values)).values[grid.rows, grid.assets]
+    return replace(file, returns=values)
+
+
+def _sorted_out(grid: Grid, reading: Reading, request: Request, return_column: int | None) -> Request:
+    """The request with each of its `either` among the numbers or the words. Dates and returns are read anyway."""
+    table = grid.table
+    skipped = None if reading.units == "prices" else return_column
+    numbers = dict(request.numbers)
+    words = list(request.words)
+    for name, at in _present(table, request.either).items():
+        if name in numbers or name.casefold() == "date" or at == skipped:
+            continue
+        if holds_numbers(table, at, reading):
+            numbers[name] = "an expression"
+        else:
+            words.append(name)
+    return replace(request, numbers=tuple(numbers.items()), words=tuple(words))
+
+
+def _dollar_volume(table: Table, return_column: int, reading: Reading, context: Context) -> Floats | None:
+    prices = table.named(PRICE_NAMES)[:1] or ([return_column] if reading.units == "prices" else [])
+    volumes = table.named(VOLUME_NAMES)[:1]
+    columns = table.named(DOLLAR_VOLUME_NAMES)[:1] or ([*prices, *volumes] if prices and volumes else [])
+    if not columns:
+        return None
+    values = read_columns(table, columns, reading.replace(units="decimal"), context)
+    context.say_read(f"Dollar volume is {' times '.join(table.label(at) for at in columns)}.")
+    return values[:, 0] if len(columns) == 1 else np.abs(values[:, 0]) * values[:, 1]
 
 
 def _read_signal(table: Table, column: int, flag: str, reading: Reading, request: Request, context: Context) -> Floats:
@@ -243,13 +266,11 @@ def _read_values(table: Table, column: int, reading: Reading, request: Request, 
     return values
 
 
-def _simple_returns(values: Floats, grid: Grid, column: int, reading: Reading, context: Context) -> Floats:
-    table = grid.table
-    panel = grid.long(values)
-    if reading.units == "prices":
-        clean_prices(panel, crsp.is_signed_price(table, column), context)
-        panel = on_periods(LoadedPanel(panel, "prices", table.read).returns(None, context), panel.index)
-    return (from_logs(panel) if reading.units == "log" else panel).values[grid.rows, grid.assets]
+def _from_prices(prices: Panel, grid: Grid, context: Context) -> Floats:
+    """A period closes early only if it does for every stock, so one that is delisted keeps its last return."""
+    closing = without_early_prices(prices, grid, context)
+    returns = LoadedPanel(closing, "prices", grid.table.read).returns(None, context)
+    return on_periods(returns, prices.index).values[grid.rows, grid.assets]
 
 
 def _days_early(grid: Grid) -> NDArray[np.int16] | None:

@@ -52,8 +52,8 @@ class TestAlpha(Command, WithModels, WithTestAssets, WithAdjustment, WithDraws, 
         WithLongRun,
         "long_run",
         None,
-        "Whether standard errors allow for each period's leverage, which matters in short histories. Default: "
-        "corrected, unless --lags is a number.",
+        "Whether standard errors allow for each period's leverage, which matters in short histories, and the "
+        "verdict for slowly drifting residuals. Default: corrected, unless --lags is a number.",
     )
     missing: Missing = with_default(
         WithTestAssets,

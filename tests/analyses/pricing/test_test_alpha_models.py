@@ -129,3 +129,16 @@ def test_a_rejection_by_the_bootstrap_is_doubted_where_it_rejects_too_often(shap
     report = factorcli.test_alpha(returns, factors=monthly(rng.normal(0.005, 0.04, (shape[0], 1)), "F"))
     assert report.results["reject"][2]
     assert ("bootstrap_in_doubt" in codes(report)) == is_doubted
+
+
+def test_grs_does_not_decide_where_drifting_residuals_explain_its_rejection():
+    """The spreads between the assets drift, which each asset's own variance hides under a common shock."""
+    rng = np.random.default_rng(0)
+    verdicts = []
+    for _ in range(12):
+        spreads = 0.001 * (rng.standard_normal((600, 20)) + 0.3 * np.repeat(rng.standard_normal((50, 20)), 12, axis=0))
+        returns = monthly(spreads + rng.normal(0, 0.02, (600, 1)))
+        report = factorcli.test_alpha(returns, factors=monthly(rng.normal(0.005, 0.04, (600, 1)), "F"), draws=99)
+        verdicts.append((report.results["reject"][0], report.summary["reject"], "slowly drifting" in report.finding))
+    by_grs, by_verdict, explained = np.sum(verdicts, axis=0)
+    assert by_grs >= 4 and by_verdict <= 2 and explained > by_grs / 2  # the rule on δ catches a few first

@@ -13,6 +13,7 @@ from factorcli.context import Context
 from factorcli.core.pricing.alphas.bootstrap import bootstrap_test
 from factorcli.core.pricing.alphas.fit import estimate_alphas
 from factorcli.core.pricing.alphas.joint import grs_test, pesaran_yamagata_test
+from factorcli.core.pricing.alphas.limits import persistent_grs_p_value
 from factorcli.core.stats.hypothesis_tests import HypothesisTest
 from factorcli.errors import MethodError
 from factorcli.inputs.tables.panel import Panel
@@ -29,7 +30,7 @@ NOT_WITH_LATENT = "It does not allow for factors and premia that were estimated 
 
 @dataclass(frozen=True)
 class Verdict:
-    """The test on which the finding rests. It is chosen without reference to any p-value."""
+    """The test on which the finding rests."""
 
     test: str
     p_value: float
@@ -64,17 +65,17 @@ def joint_tests(model: Regressions, panel: Panel, draws: int, settings: TestAlph
     return pd.DataFrame(rows, columns=list(kinds)).astype(kinds)
 
 
-def verdict(results: pd.DataFrame, model: Regressions, panel: Panel) -> Verdict | None:
+def verdict(results: pd.DataFrame, model: Regressions, panel: Panel, significance: float) -> Verdict | None:
     """GRS where its assumptions are plausible, and otherwise the bootstrap. None without the bootstrap."""
     tested = results.dropna(subset="p_value").set_index("test")
     if "bootstrap" not in tested.index:
         return None
-    doubt = _doubt_of_grs(model, panel) if "grs" in tested.index else None
+    doubt = _doubt_of_grs(tested.loc["grs"], model, panel, significance) if "grs" in tested.index else None
     test = "grs" if "grs" in tested.index and not doubt else "bootstrap"
     return Verdict(test, float(tested["p_value"][test]), bool(tested["reject"][test]), doubt)
 
 
-def _doubt_of_grs(model: Regressions, panel: Panel) -> str | None:
+def _doubt_of_grs(grs: pd.Series, model: Regressions, panel: Panel, significance: float) -> str | None:
     n_assets = int(model.fit.usable.sum())
     if panel.n_periods < GRS_PERIODS_PER_ASSET * n_assets:
         return "with so many assets for the periods"
@@ -82,6 +83,8 @@ def _doubt_of_grs(model: Regressions, panel: Panel) -> str | None:
     understatement = np.mean((fit.se[fit.usable] / fit.classical_se[fit.usable]) ** 2) - 1
     if understatement * np.sqrt(n_assets / 2) > MOST_SHIFT:
         return "under serial correlation or changing volatility"
+    if model.errors == "hc2" and grs["reject"] and persistent_grs_p_value(fit, grs["statistic"]) >= significance:
+        return "where slowly drifting residuals could explain its rejection"
     return None
 
 

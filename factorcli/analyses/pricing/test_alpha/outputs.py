@@ -49,7 +49,7 @@ def evaluate(
     results = joint.joint_tests(regressions, panel, draws, settings)
     checks.warn_of_dependence(fit, results, context)
     checks.warn_of_bootstrap(fit, results, context)
-    verdict = joint.verdict(results, regressions, panel)
+    verdict = joint.verdict(results, regressions, panel, settings.significance)
 
     tables = {"alphas": alphas, "betas": beta_table(regressions, panel)}
     tested = alphas.dropna(subset="p_value")

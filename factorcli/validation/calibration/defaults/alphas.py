@@ -8,11 +8,12 @@ are priced and omitted.
 
 from collections.abc import Mapping, Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from factorcli.core.arrays import Floats
+from factorcli.core.arrays import Floats, Mask
 from factorcli.core.stats.ols import regress_on_factors
 from factorcli.validation.calibration.cells import Analyse, Answer, Measure, calibration_cell, size_target
 from factorcli.validation.calibration.dgp import DGP, pick, random_signs, spread_dgps
@@ -86,10 +87,10 @@ def _joint_rejections(
     returns = factors @ dgp.loadings[assets].T + noise
     if design == "uneven lives":
         returns = _cut_lives(returns, rng)
-    figures = _rejections(_run(analyse, returns, factors, significance))
+    figures = _rejections(run_test_alpha(analyse, returns, factors, significance))
     if design in POWER_SPREAD:
         alphas = POWER_SPREAD[design] * noise.std(axis=0) / np.sqrt(PERIODS) * rng.standard_normal(len(assets))
-        rejections = _rejections(_run(analyse, returns + alphas, factors, significance))
+        rejections = _rejections(run_test_alpha(analyse, returns + alphas, factors, significance))
         figures |= {f"{test} power": rejected for test, rejected in rejections.items()}
     return figures
 
@@ -107,8 +108,12 @@ def _discoveries(
     skilled = rng.random(MANY) < SKILLED
     factors = dgp.factors + SHARPE_RATIO
     returns = _cut_lives(factors @ loadings.T + noise + SKILL * skilled * noise.std(axis=0), rng)
-    alphas = _run(analyse, returns, factors[:, :1], significance, latent=RANK - 1).tables["alphas"]
-    found = (alphas["p_adjusted"] < significance).to_numpy()
+    answer = run_test_alpha(analyse, returns, factors[:, :1], significance, latent=RANK - 1)
+    return discovery_rates(answer, skilled, significance)
+
+
+def discovery_rates(answer: Answer, skilled: Mask, significance: float) -> Mapping[str, float]:
+    found = (answer.tables["alphas"]["p_adjusted"] < significance).to_numpy()
     return {"false": np.sum(found & ~skilled) / max(found.sum(), 1), "found": found[skilled].mean()}
 
 
@@ -121,14 +126,14 @@ def _cut_lives(returns: Floats, rng: np.random.Generator) -> Floats:
     return np.where((periods >= starts) & (periods < starts + lengths), returns, np.nan)
 
 
-def _run(analyse: Analyse, returns: Floats, factors: Floats, significance: float, latent: int = 0) -> Answer:
+def run_test_alpha(analyse: Analyse, returns: Floats, factors: Floats, significance: float, **settings: Any) -> Answer:
     """The factors have unit variance, and are scaled to the size of returns."""
     dates = pd.period_range("2000-01", periods=len(returns), freq="M")
     panel, observed = (
         pd.DataFrame(values, dates).add_prefix(prefix) for values, prefix in ((returns, "A"), (0.04 * factors, "F"))
     )
     units = {"units": "decimal", "factor_units": "decimal"}
-    return analyse(METHOD, panel=panel, factors=observed, significance=significance, latent=latent, **units)
+    return analyse(METHOD, panel=panel, factors=observed, significance=significance, **units, **settings)
 
 
 def _rejections(answer: Answer) -> dict[str, float]:

@@ -10,6 +10,7 @@ import statsmodels.api as sm
 import factorcli
 from factorcli.analyses.tools.replicate.analyse import analyse
 from factorcli.errors import MethodError, UsageError
+from factorcli.validation.calibration.defaults import alphas_by_year
 from factorcli.validation.calibration.defaults.alphas import experiments
 from factorcli.validation.calibration.dgp import autoregress
 from tests.core.pricing.alphas.test_alphas import with_lives
@@ -163,3 +164,14 @@ def test_every_calibration_cell_gets_a_rate():
         figures = experiment.replicate(rng)
         assert all(0 <= figures[cell.key] <= 1 for cell in experiment.cells)
     assert experiments(returns.iloc[:100], analyse, 0.05) == []
+
+
+def test_the_designs_of_reordered_years_find_planted_alphas_and_few_others():
+    rng = np.random.default_rng(0)
+    returns = monthly(priced_market(rng, 144, 60)[0])
+    of_assets, of_funds = alphas_by_year.experiments(returns, analyse, 0.05)
+    assets = pd.DataFrame([of_assets.replicate(rng) for _ in range(10)]).mean()
+    assert assets["each"] < 0.1 and assets["verdict"] < 0.5 < assets["power"]
+    funds = of_funds.replicate(rng)
+    assert funds["false"] < 0.2 < funds["found"]
+    assert alphas_by_year.experiments(returns.iloc[:100], analyse, 0.05) == []

@@ -2,12 +2,14 @@ import numpy as np
 import pytest
 
 from factorcli.analyses.tools.replicate.analyse import analyse
-from factorcli.validation.calibration.defaults import models, new_factor
+from factorcli.validation.calibration.defaults import models, models_reordered, new_factor
 from tests.support import factor_panel, monthly
 
 
 def experiments(*arguments):
-    return models.experiments(*arguments) + new_factor.experiments(*arguments)
+    return (
+        models.experiments(*arguments) + models_reordered.experiments(*arguments) + new_factor.experiments(*arguments)
+    )
 
 
 @pytest.fixture(scope="module")

@@ -82,3 +82,20 @@ def test_with_too_many_assets_gls_and_mimicking_are_null_and_the_rest_is_given(w
 def test_refusals(world, settings, message):
     with pytest.raises(UsageError, match=message):
         factorcli.compare_models(factors=world[1], **settings)
+
+
+def test_a_factor_that_the_assets_do_not_identify_wins_nothing_though_it_was_not_declared(world):
+    settings = {"factors": world[1].assign(F3=world[1]["F3"] + 0.02), "model": ["a=F0,F1,F2", "b=F0,F1,F2,F3"]}
+    report = factorcli.compare_models(world[0], **settings)
+    assert report.results["p_value"][0] < 0.001
+    assert report.summary["best"] is None
+    assert "do not identify" in report.finding
+    assert report.tables["models"]["unidentified"][1] == "F3"
+    assert factorcli.compare_models(world[0], safeguards=False, **settings).summary["best"] == "b"
+
+
+def test_a_tie_says_what_difference_would_have_been_found(world):
+    report = factorcli.compare_models(factors=world[1], model=["a=F1", "b=F2"], lags=0)
+    row = report.results.iloc[0]
+    assert row["detectable"] == pytest.approx(2.8016 * row["se"], rel=0.01)
+    assert f"a difference of {row['detectable']:.2g} a month would have been found" in report.finding

@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from factorcli.core.arrays import Floats
+from factorcli.core.pricing.mean_variance import inverse_root
 from factorcli.core.pricing.two_pass import COLLINEAR_BETAS
 from factorcli.core.stats.ols import demean
 from factorcli.core.stats.unbalanced_ols import GappedRegressions, regress_with_gaps, weighted_grams
@@ -52,7 +53,8 @@ class UnbalancedTwoPass:
 
     @property
     def factor_precision(self) -> Floats:
-        return np.linalg.inv(self.centred_factors.T @ self.centred_factors / len(self.returns))
+        root = inverse_root(self.centred_factors)
+        return root @ root.T
 
     @property
     def sdf_slopes(self) -> Floats:

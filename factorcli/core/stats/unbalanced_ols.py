@@ -71,7 +71,7 @@ def regress_with_gaps(series: Floats, regressors: Floats, complaint: str) -> Gap
     """By the normal equations. Regressors that are collinear over any series' rows raise MethodError(complaint)."""
     non_missing = ~np.isnan(series)
     scales = np.maximum(np.linalg.norm(regressors, axis=0), np.finfo(float).tiny)
-    inverses = invert_grams(weighted_grams(regressors / scales, non_missing), non_missing.any(axis=0))
+    inverses = invert_grams(weighted_grams(regressors / scales, non_missing), np.ones(series.shape[1], bool))
     if np.isnan(inverses).any():
         raise MethodError(complaint)
     inverses /= np.outer(scales, scales)

@@ -80,7 +80,7 @@ def _r2(summary: Mapping[str, Any]) -> str:
     if summary["r2"] is None:
         return ""
     error = "" if summary["r2_se"] is None else f" (se {summary['r2_se']:.2f})"
-    return f"Its R² is {summary['r2']:.2f}{error}."
+    return f"Its R² is {summary['r2']:z.2f}{error}."
 
 
 def _priced(model: ModelTests, results: pd.DataFrame, is_firm: bool) -> str:

@@ -42,7 +42,8 @@ def table(report: Report) -> Table:
     subtitle = notes.subtitle(
         report,
         f"Premia are by {report.settings['weighting'].upper()}, in percent per "
-        f"{notes.period(report)}. Standard errors allow for a misspecified model.",
+        f"{notes.period(report)}. Standard errors allow for a misspecified model"
+        f"{', and for the bias from noisy betas' if _has_gaps(report) else ''}.",
     )
     return Table(
         "Cross-sectional tests of a factor model",

@@ -27,7 +27,7 @@ from factorcli.validation.design import numbered
 from factorcli.validation.study import Experiment
 
 SHORT_SAMPLES = (60, 120)
-DILUTION = 3
+DILUTION = 5
 """A weak factor is a component plus this many times a reordered one."""
 SHORTEST_LIFE = 0.15
 """As a share of the periods."""

@@ -83,7 +83,7 @@ def _daily_returns(file: StockFile) -> tuple[Floats, Floats]:
     """Each row's return, and the move of the stock's return index.
 
     From prices, both are since the stock's last price. Across more than a holiday the index moves, and there is no
-    return, as in CRSP. The index begins, without a move, at the first price.
+    return. The index begins, without a move, at the first price.
     """
     if file.prices is None:
         assert file.returns is not None

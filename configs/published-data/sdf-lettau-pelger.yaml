@@ -16,7 +16,7 @@ asset: [
   valmomprof_p*, valprof_p*, value_p*, valuem_p*
 ]
 
-model: ff3=Mkt-RF,SMB,HML
+model: FF3=Mkt-RF,SMB,HML
 method: rppca+pca
 rank: 5
 penalty: 10   # their γ

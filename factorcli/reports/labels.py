@@ -53,7 +53,8 @@ class Labels:
 
     def _column(self, column: Column) -> Column:
         values = list(map(self.text, column.values)) if column.format == TEXT else column.values
-        return replace(column, heading=self.text(column.heading), group=self.text(column.group), values=values)
+        words = {part: self.text(getattr(column, part)) for part in ("heading", "group", "note")}
+        return replace(column, values=values, **words)
 
     def charts(self, charts: Sequence[Chart]) -> Sequence[Chart]:
         if not self.texts:

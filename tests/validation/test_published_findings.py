@@ -26,15 +26,11 @@ TABLE_3_3 = {
 
 
 @pytest.fixture
-def run(cli, real_data, tmp_path):
+def run(cli, study):
     """Runs a shipped config as its user would."""
-    assert cli("init", tmp_path, "--published-data").status == 0
-    (tmp_path / "data" / "downloads").mkdir()
-    for path in real_data.glob("*/*"):
-        (tmp_path / "data" / "downloads" / path.name).symlink_to(path)
 
     def results(command, name, *flags, table="results"):
-        config, out = tmp_path / "configs" / "published-data" / f"{name}.yaml", tmp_path / "results"
+        config, out = study / "configs" / "published-data" / f"{name}.yaml", study / "results"
         assert cli(command, "--config", config, *flags, "--out", out).status == 0
         return pd.read_csv(out / f"{table}.csv")
 

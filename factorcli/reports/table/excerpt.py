@@ -67,11 +67,11 @@ def excerpt_of(table: Table, under: str | None = None) -> Excerpt:
     names = _row_names(main)
     chosen = {at: column for at, column in enumerate(main.columns) if any(column is one for one in main.main_columns)}
     others = [column for at, column in enumerate(main.columns) if at not in chosen and column.only != "screen"]
-    note = list(table.note)
+    note = [*table.note, *(column.note for column in chosen.values())]
     if bracketed := _to_bracket(main, others, under):
         chosen = {at: replace(column, under=bracketed) for at, column in chosen.items()}
         name = f"{bracketed.heading} ({_lowered(bracketed.group)})" if bracketed.group else bracketed.heading
-        note.append(f"In brackets: {name}.")
+        note += [f"In brackets: {name}.", bracketed.note]
     foot = [row for row in main.foot if row.only != "screen" and not main.transposed]
     columns = [
         Estimates(

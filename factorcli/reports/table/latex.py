@@ -17,6 +17,8 @@ from factorcli.reports.table.model import Panel, Table, stored_panel
 
 MOST_STACKED = 8
 """In a longer list with one estimate a row, the t-ratio stands beside it."""
+MOST_UNBROKEN = 20
+"""A block of up to so many lines, which is under half a page, is never broken across pages."""
 LONGEST_WORD = 24
 FOREIGN_LINES = [
     f"% Some names are shown by code point. If your font has their characters: \\newcommand{{{FOREIGN}}}[2]{{#1}}",
@@ -117,7 +119,7 @@ def _compact(panel: Panel) -> Grid:
 
 
 def _note(table: Table, grids: Sequence[Grid], doubt: str) -> str:
-    parts = [doubt, *table.note, *(grid.left_out for grid in grids)]
+    parts = [doubt, *table.whole_note, *(grid.left_out for grid in grids)]
     if any(ABSENT["paper"] in column.cells for grid in grids for column in grid.columns):
         parts.append("A dash marks a figure that does not exist.")
     if table.mark and any(grid.is_marked for grid in grids):
@@ -153,21 +155,35 @@ def _height(grids: Sequence[Grid], caption: str, note: str, size: Size) -> float
     return height
 
 
+def _block(grid: Grid) -> Iterator[str]:
+    if grid.title:
+        yield rf"\textit{{{as_latex(grid.title)}}}\par\smallskip"
+    yield from _tabular(grid, _head(grid), _body(grid))
+
+
 def _floating(grids: Sequence[Grid], caption: str, note: list[str], size: Size) -> Iterator[str]:
     yield from (r"\begin{table}[!htbp]", r"\centering", caption, rf"\medskip{size.commands}")
     for grid in grids:
-        if grid.title:
-            yield rf"\textit{{{as_latex(grid.title)}}}\par\smallskip"
-        yield from _tabular(grid, _head(grid), _body(grid))
+        yield from _block(grid)
         yield r"\par\medskip" if grid is grids[-1] else r"\par\bigskip"
     yield from (*note, r"\end{table}")
 
 
 def _long(grids: Sequence[Grid], caption: str, note: list[str], size: Size) -> Iterator[str]:
-    """A longtable for each block. Each steps the counter of tables, so all but the first step it back."""
+    """A longtable for each block, but for short ones after the first, which are kept whole.
+
+    Each longtable steps the counter of tables, so all but the first step it back.
+    """
     yield r"\clearpage"  # or tables that wait for a page would land among its pages
     yield rf"\begingroup{size.commands}\setlength{{\LTcapwidth}}{{\linewidth}}\setlength{{\LTpre}}{{0pt}}"
     for number, grid in enumerate(grids):
+        if number and sum(len(from_above(row)) for row in grid.rows) <= MOST_UNBROKEN:
+            yield from (
+                r"\noindent\begin{minipage}{\linewidth}\centering",
+                *_block(grid),
+                r"\end{minipage}\par\bigskip",
+            )
+            continue
         head = [r"\toprule", *_head(grid), r"\midrule"]
         if number:
             yield r"\addtocounter{table}{-1}"

@@ -41,6 +41,8 @@ class Column:
     bars: bool = False
     """Whether the terminal draws the values as bars too."""
     only: Medium | None = None
+    note: str = ""
+    """What the table's note says of this column. It goes only where the column does, if runs stand side by side."""
 
 
 @dataclass(frozen=True)
@@ -107,6 +109,10 @@ class Table:
     """What a dagger means. It is printed if a figure has one."""
     statistics: Sequence[Column] = ()
     """Single figures that the panels lack, and that go under the estimates where runs stand side by side."""
+
+    @property
+    def whole_note(self) -> list[str]:
+        return [*self.note, *(column.note for panel in self.panels for column in panel.columns)]
 
     @property
     def main_panel(self) -> Panel:

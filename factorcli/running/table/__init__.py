@@ -24,6 +24,9 @@ from factorcli.running.table.runs import Run, read_runs, with_reports_found
 
 __all__ = ["run", "with_reports_found"]
 
+DROPPING = {"drop-periods": "Periods with a gap are left out.", "drop-assets": "Assets with a gap are left out."}
+"""A run's own note says what the other rules for gaps did."""
+
 
 def run(settings: SideBySide, context: Context) -> Outcome:
     runs = read_runs(settings.folder, context)
@@ -59,7 +62,7 @@ def _described(
             excerpt_of(table, settings.under),
             arrangement.panels[at],
             arrangement.columns[at],
-            [f"The setting {one.name} is “{one.texts[at]}”." for one in in_words],
+            [_setting(one, at, table) for one in in_words],
         )
         for at, table in enumerate(tables)
     ]
@@ -73,6 +76,16 @@ def _described(
         if not rows_like(known, [pattern]):
             raise UsageError(f"--row {pattern} matches no row of the table. {suggest(pattern, known)}")
     return side_by_side(placed, facts, rows)
+
+
+def _setting(difference: Difference, at: int, table: Table) -> str:
+    """A sentence on a setting of one run. A list of the table's own rows, such as a model's factors, needs none."""
+    value = difference.values[at]
+    if difference.name == "missing":
+        return DROPPING.get(value, "")
+    if isinstance(value, list) and value and all((name,) in table.main_panel.keys for name in value):
+        return ""
+    return f"The setting {difference.name} is “{difference.texts[at]}”."
 
 
 def _tables(runs: Sequence[Run], context: Context) -> list[Table]:

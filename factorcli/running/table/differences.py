@@ -69,6 +69,7 @@ def differences(runs: Sequence[Run], labels: Labels) -> list[Difference]:
         if _vary(values if not is_file else used) and _vary(used):
             texts = [_files(value, labels) if is_file else _text(value, labels) for value in values]
             is_named = is_file or (option.many and all(isinstance(item, str) for one in values for item in one or [0]))
+            is_named = is_named or all(isinstance(value, str) and value in labels.texts for value in values)
             found.append(Difference(name, values, texts, is_named, is_file))
     return found
 

@@ -140,7 +140,7 @@ def test_many_series_are_summarised_and_too_many_have_no_correlations(monkeypatc
     panel = returns([f"s{number}" for number in range(40)])
     panel["s39"] = 0.1 * panel["s39"] - panel["s7"]
     report = factorcli.describe(panel)
-    assert row_on_screen(report, "Median")[0] == f"{100 * panel.mean().median():.2f}"
+    assert row_on_screen(report, "Mean (%)")[2] == f"{100 * panel.mean().median():.2f}"
     assert screen_of(report).split("Correlation\n")[1].split()[:2] == ["s7", "s39"]
     monkeypatch.setattr(outputs, "MOST_CORRELATED", 39)
     report = factorcli.describe(panel)

@@ -17,7 +17,7 @@ MOST_IN_MATRIX = 12
 """The correlations of more series do not fit across a page, so the closest pairs are listed."""
 MOST_WITHOUT_QUANTILES = 30
 MOST_IN_PAPER = 250
-QUANTILES = {"Lowest": 0, "10th percentile": 0.1, "Median": 0.5, "90th percentile": 0.9, "Highest": 1}
+QUANTILES = {"Lowest": 0, "10th": 0.1, "Median": 0.5, "90th": 0.9, "Highest": 1}
 FIGURES: dict[str, tuple[str, Format]] = {
     "mean": ("Mean (%)", PERCENT),
     "t_stat": ("t-ratio", RATIO),
@@ -28,6 +28,12 @@ FIGURES: dict[str, tuple[str, Format]] = {
     "autocorrelation": ("AR(1)", RATIO),
     "max_drawdown": ("Drawdown (%)", SHARE),
 }
+MEANINGS = {
+    "autocorrelation": "AR(1) is the first autocorrelation.",
+    "max_drawdown": "The drawdown is the largest fall of the compounded returns from a peak.",
+}
+SHAPE = ("skewness", "kurtosis", "autocorrelation")
+"""A paper's long list leaves these to the percentiles, so that it fits across the page."""
 
 
 def table(report: Report) -> Table:
@@ -40,16 +46,12 @@ def table(report: Report) -> Table:
     )
     includes_rate = any(notice["code"] == INCLUDES_RATE for notice in report.warnings)
     panels = [*_series(report, rows, is_uneven), *_correlations(report)]
-    is_listed = any(panel.title == "Each series" for panel in panels)
     note = [
         notes.sample(report, "series"),
         "Each series is taken over its own periods, and each correlation over those of its pair." if is_uneven else "",
         units,
         "Returns include the risk-free rate, and so do the Sharpe ratios." if includes_rate else "",
         _on_errors(report),
-        "AR(1) is the first autocorrelation. The drawdown is the largest fall of compounded returns from a peak."
-        if is_listed
-        else "",
     ]
     return Table("Summary statistics", panels, note, subtitle=notes.subtitle(report, units, noun="series"))
 
@@ -73,16 +75,28 @@ def _series(report: Report, rows: pd.DataFrame, is_uneven: bool) -> Iterator[Pan
         return
     figures = FIGURES | ({"n_periods": (f"{notes.period(report).capitalize()}s", WHOLE)} if is_uneven else {})
 
-    def columns(frame: pd.DataFrame, main: str = "") -> list[Column]:
-        return [Column(heading, frame[key], form, main=key == main) for key, (heading, form) in figures.items()]
-
-    if len(rest) > MOST_WITHOUT_QUANTILES:
+    is_long = len(rest) > MOST_WITHOUT_QUANTILES
+    if is_long:
         quantiles = rest[list(figures)].astype(float).quantile(list(QUANTILES.values()))
-        yield Panel(f"Each figure across the {len(rest):,} series", [Column("", list(QUANTILES))], columns(quantiles))
+        columns = [Column(heading, quantiles[key], form) for key, (heading, form) in figures.items()]
+        yield Panel(
+            f"Percentiles across the {len(rest):,} series", [Column("", list(QUANTILES))], columns, transposed=True
+        )
+    columns = [
+        Column(
+            heading,
+            rest[key],
+            form,
+            main=key == "mean",
+            only="screen" if is_long and key in SHAPE else None,
+            note=MEANINGS.get(key, ""),
+        )
+        for key, (heading, form) in figures.items()
+    ]
     yield Panel(
         "Each series",
         [Column("", rest["asset"])],
-        columns(rest, "mean"),
+        columns,
         reasons=rest.get("reason"),
         shortlist=notes.shortlist(rest["t_stat"].abs(), "series, the {} with the largest t-ratios", ascending=False),
         paper_rows=MOST_IN_PAPER,

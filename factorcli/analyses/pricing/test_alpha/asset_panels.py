@@ -22,6 +22,9 @@ MOST_SIDE_BY_SIDE = 250
 def asset_panels(report: Report, models: list[StoredModel], sorts: Sequence[DoubleSort]) -> Iterator[Panel]:
     """The alphas under every model, and the betas under the last."""
     last = models[-1]
+    if is_one_regression(models):
+        yield _coefficients(last)
+        return
     for sort in sorts:
         by = f", by {sort.down} and {sort.across}" if len(sorts) > 1 else ""
         yield from _grids(report, models, sort, by)
@@ -32,6 +35,26 @@ def asset_panels(report: Report, models: list[StoredModel], sorts: Sequence[Doub
         if len(rows) > PAPER_WHOLE_LIST:  # a shortlist of betas would be out of place after the whole list of alphas
             regressions = replace(regressions, only="screen")
     yield regressions
+
+
+def is_one_regression(models: list[StoredModel]) -> bool:
+    """Such as a spanning regression of one factor on the others."""
+    return len(models) == len(models[0].alphas) == 1 and bool(models[0].shown_factors)
+
+
+def _coefficients(model: StoredModel) -> Panel:
+    """With the coefficients down the page, so that several such regressions can stand side by side."""
+    alpha = model.alphas.iloc[0]
+    betas = model.tables["betas"]
+    column = Column(
+        "Estimate",
+        [alpha["alpha"], *betas["beta"]],
+        [PERCENT, *[RATIO] * len(betas)],
+        t=[alpha["t_stat"], *betas.get("t_stat", [])],
+        main=True,
+    )
+    names = Column(alpha["asset"], ["Alpha (%)", *betas["factor"]])
+    return Panel("Regression", [names], [column], foot=[Column("R² (%)", [alpha["r2"]], SHARE)])
 
 
 def _is_significant(report: Report, alphas: pd.DataFrame) -> pd.Series:

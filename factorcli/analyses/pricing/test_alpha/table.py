@@ -7,7 +7,7 @@ import pandas as pd
 
 from factorcli.analyses.common import notes
 from factorcli.analyses.common.double_sorts import find_double_sorts
-from factorcli.analyses.pricing.test_alpha.asset_panels import asset_panels
+from factorcli.analyses.pricing.test_alpha.asset_panels import asset_panels, is_one_regression
 from factorcli.analyses.pricing.test_alpha.stored import StoredModel, stored_models
 from factorcli.english import counted, listed, plural, some
 from factorcli.reports.report import Report
@@ -22,7 +22,7 @@ def table(report: Report) -> Table:
     last = models[-1]
     sorts = find_double_sorts(last.alphas["asset"])
     panels = [_joint(report) if len(models) == 1 else _models(report), *asset_panels(report, models, sorts)]
-    note = [*_method(report, models, in_grids=bool(sorts)), *_verdicts(report)]
+    note = [*_method(report, models, in_grids=bool(sorts)), *_verdicts(report, len(last.alphas))]
     if report.settings["premia"] == "estimated":
         panels.append(_premia(last))
     if "rolling" in last.tables:
@@ -34,7 +34,7 @@ def table(report: Report) -> Table:
     after = " after adjustment for the many tests" if notes.adjusted(report) else ""
     mark = f"The alpha is significant at the {notes.level(report)} level{after}."
     note.append(notes.sample(report))
-    fit = _fit(report, last) if len(models) == 1 else []
+    fit = _fit(report, last) if len(models) == 1 and len(last.alphas) > 1 else []
     return Table("Time-series tests of alphas", panels, note, subtitle=subtitle, mark=mark, statistics=fit)
 
 
@@ -103,7 +103,9 @@ def _rolling(report: Report, model: StoredModel) -> tuple[Panel, str]:
 
 def _method(report: Report, models: list[StoredModel], *, in_grids: bool) -> Iterator[str]:
     settings = report.settings
-    if len(models) == 1:
+    if is_one_regression(models):
+        factors = "the factors whose slopes are shown"
+    elif len(models) == 1:
         factors = listed(models[0].factors)
     else:
         each = [f"{own.name}: {some(own.factors, len(own.factors))}" for own in models]
@@ -122,21 +124,22 @@ def _method(report: Report, models: list[StoredModel], *, in_grids: bool) -> Ite
     else:
         ratios = f"{'their' if settings['latent'] else 'least-squares'} {ratios}"
     yield f"Alphas are in percent per {notes.period(report)}, with {ratios}."
-    yield notes.adjusted(report)
+    if len(models[0].alphas) > 1:
+        yield notes.adjusted(report)
     if settings["alternative"] == "greater":
         yield "Each asset's test is one-sided, for a positive alpha."
 
 
-def _verdicts(report: Report) -> Iterator[str]:
+def _verdicts(report: Report, n_assets: int) -> Iterator[str]:
     summary = report.summary
     tests = report.results.dropna(subset="p_value")["test"].unique().tolist()
-    if "n_rejected" in summary:
+    if "n_rejected" in summary and n_assets > 1:
         after = f", and {summary['n_rejected_adjusted']:,} after adjustment" if notes.adjusted(report) else ""
         yield (
             f"At the {notes.level(report)} level, {counted(summary['n_rejected'], 'alpha is', 'alphas are')} "
             f"significant{after}. The mean absolute alpha is {written(summary['mean_abs_alpha'], PERCENT)}%."
         )
-    else:
+    elif "n_rejected" not in summary:
         yield f"Alphas count as significant at the {notes.level(report)} level."
     if "grs" in tests:
         yield "GRS is the test of Gibbons, Ross and Shanken (1989)."

@@ -5,7 +5,7 @@ from typing import Any
 
 from factorcli.analyses.common import notes
 from factorcli.analyses.pricing.test_model.wording import sets_without_their_estimates
-from factorcli.english import listed
+from factorcli.english import listed, sentences
 from factorcli.reports.report import Report
 from factorcli.reports.table.formats import AS_IS, COEFFICIENT, P_VALUE, PERCENT, RATIO, SHARE, WHOLE, Interval
 from factorcli.reports.table.model import Column, Panel, Table
@@ -32,6 +32,7 @@ TESTS = {
 }
 """The tests of given premia are known by their initials."""
 OTHER_ERRORS = {"se_correct_model": "GMM", "se_shanken": "Shanken", "se_fama_macbeth": "Fama-MacBeth"}
+ON_GMM = "The premium's t-ratio by GMM allows for estimated betas, and takes the model to be correct."
 SETS = {"interval": "[{}, {}]", "two-rays": "outside [{}, {}]"}
 
 
@@ -83,19 +84,24 @@ def _estimates(report: Report) -> Panel:
         ),
     ]
     columns += [
-        Column(label, premia / rows[key], RATIO, group="Other t-ratios")
+        Column(label, premia / rows[key], RATIO, group="Other t-ratios", note=ON_GMM if label == "GMM" else "")
         for key, label in OTHER_ERRORS.items()
         if rows[key].notna().any()
     ]
     if results["set_kind"].notna().any():
-        columns.append(
-            Column(f"{notes.confidence(report)} confidence set", of_factors(map(_set, results.itertuples())), percent)
-        )
+        sets = of_factors(map(_set, results.itertuples()))
+        columns.append(Column(f"{notes.confidence(report)} confidence set", sets, percent, note=_on_sets(report)))
     slopes = results["sdf_slope"]
     errors = results["sdf_slope_se"]
     columns.append(Column("SDF slope", of_factors(slopes), RATIO, se=of_factors(errors), t=of_factors(slopes / errors)))
     names = [Column("", of_factors(results["factor"], "Zero-beta rate"))]
     return Panel("Estimates", names, columns, reasons=of_factors(results["reason"]) if "reason" in results else None)
+
+
+def _on_sets(report: Report) -> str:
+    has_gaps = _has_gaps(report)
+    merit = "correct for the bias from noise in the betas" if has_gaps else "hold even if betas are weak"
+    return sentences(f"The confidence sets {merit}.", sets_without_their_estimates(report.results, has_gaps))
 
 
 def _set(row: Any) -> Interval | str:
@@ -156,23 +162,19 @@ def _note(report: Report) -> Iterator[str]:
     settings = report.settings
     if summary["n_factors"]:
         yield (
-            f"Premia are in percent per {notes.period(report)}, from a two-pass regression by "
-            f"{settings['weighting'].upper()}, {'with' if settings['zero_beta'] else 'without'} a zero-beta rate."
+            f"Premia are in percent per {notes.period(report)}, from a two-pass regression "
+            f"{'with' if settings['zero_beta'] else 'without'} a zero-beta rate. The second pass is by "
+            f"{settings['weighting'].upper()}."
         )
         yield (
             "The t-ratios in parentheses allow for a misspecified model (Kan, Robotti and Shanken 2013) and for "
-            f"{notes.newey_west(settings['lags'])}. The other t-ratios are the premium's; GMM's allows for estimated "
-            "betas, and takes the model to be correct."
+            f"{notes.newey_west(settings['lags'])}."
         )
-    has_gaps = _has_gaps(report)
-    if has_gaps:
+    if _has_gaps(report):
         yield (
             "Betas come from each asset's own periods, and premia are means of each period's slopes. The premium's "
             "error includes the bias from noise in the betas."
         )
-    if report.results["set_kind"].notna().any():
-        yield f"The confidence sets {'correct for that bias' if has_gaps else 'hold even if betas are weak'}."
-        yield sets_without_their_estimates(report.results, has_gaps)
     if summary["identified"] is False:
         yield "The model is not shown to be identified, so its fit cannot be trusted and its premia are tentative."
     if summary.get("dropped"):

@@ -33,8 +33,8 @@ class WithLongPanel(WithPanel):
 
 
 class WithRange(Settings):
-    keeps_whole_span: ClassVar[bool] = False
-    """Whether joined files keep the periods before and after those that they share."""
+    keeps_own_periods: ClassVar[bool] = False
+    """Whether each series keeps all its periods, whatever the span of a joined file or the holidays of the others."""
 
     asset: tuple[str, ...] = option(
         Text("NAME"), (), "Use only this asset, or those that fit a pattern with * or ?.", group=SAMPLE, many=True

@@ -144,7 +144,7 @@ def test_chen_and_zimmermanns_predictors_are_each_taken_over_their_own_months(ru
         assert names >= set(returns)
 
     alphas = pd.read_csv(out / "alphas" / "alphas.csv").query("model == 'CAPM'").set_index("asset")
-    lines = (real_data / "french" / "F-F_Research_Data_Factors.CSV").read_text().splitlines()
+    lines = (real_data / "french" / "F-F_Research_Data_5_Factors_2x3.csv").read_text().splitlines()
     market = pd.Series({line[:6]: float(line.split(",")[1]) / 100 for line in lines if line[:6].isdigit()})
     returns.index = returns.index.strftime("%Y%m")
     for name in ("Accruals", "Mom12m", "SmileSlope"):

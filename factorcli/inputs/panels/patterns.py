@@ -35,11 +35,15 @@ SIGNALS = ("signal", "log", "control")
 
 def with_names(settings: AnySettings, context: Context) -> AnySettings:
     """The settings with names for their patterns. Files are read only if there is one."""
-    if not isinstance(settings, WithRiskFree):
-        return settings
+    if isinstance(settings, WithRiskFree) and (changes := _expanded(settings, context)):
+        return settings.replace(**changes)
+    return settings
+
+
+def _expanded(settings: WithRiskFree, context: Context) -> dict[str, Any]:
     patterned = [key for key in (*FACTORS, *ROLES, *SERIES, *SIGNALS) if any(map(is_pattern, _named(settings, key)))]
     if not patterned:
-        return settings
+        return {}
     if context.cache is None:
         context.cache = {}  # The files are read twice, and standard input can be read only once.
     side = Context(cache=context.cache)
@@ -54,7 +58,7 @@ def with_names(settings: AnySettings, context: Context) -> AnySettings:
             ]
         else:
             changes[key] = _series(_named(settings, key), key, settings, changes, side)
-    return settings.replace(**changes)
+    return changes
 
 
 def _named(settings: Settings, key: str, changes: dict[str, Any] | None = None) -> list[str]:

@@ -89,7 +89,8 @@ def load_sample(
         else:
             warn_without_rate(file, observed.names, bool(factors), settings, context)
     # A return that reaches across a holiday must not stand beside a filled one for that day.
-    if loaded.units == "prices" or getattr(settings, "gap_rule", None) not in KEEPS_GAPS:
+    needs_common_days = loaded.units == "prices" or getattr(settings, "gap_rule", None) not in KEEPS_GAPS
+    if needs_common_days and not settings.keeps_own_periods:
         written = replace(loaded, panel=panel, units="decimal") if settings.join else loaded
         panel, *others = on_common_days(written, panel, [*factors, *rates], context)
         factors, rates = others[: len(factors)], others[len(factors) :]
@@ -207,7 +208,7 @@ def select_returns(
     names = select_assets(no_rows, settings, without, {name for file in files for name in file.headers}).columns
     parts = [(file, file.panel.take(columns=np.isin(file.panel.columns, names))) for file in files]
     returns = [_returns_of(file, assets, settings, context) for file, assets in parts if assets.n_assets]
-    panel = join_panels(returns, settings.keeps_whole_span, context)
+    panel = join_panels(returns, settings.keeps_own_periods, context)
     return panel.take(columns=panel.find(names, "--asset"))
 
 

@@ -116,6 +116,15 @@ def test_joined_files_keep_all_their_periods():
     assert "2002-07 to 2009-12" in report.reading[1]
 
 
+def test_markets_with_other_holidays_keep_their_own_days():
+    days = pd.bdate_range("2020-01-01", periods=520, name="date")
+    prices = pd.DataFrame(np.exp(np.random.default_rng(0).normal(0, 0.01, (520, 2)).cumsum(axis=0)), days, ["a", "b"])
+    prices.iloc[10::50, 0] = np.nan
+    prices.iloc[30::50, 1] = np.nan
+    results = factorcli.describe(prices, units="prices").results
+    np.testing.assert_allclose(results["std"], [prices[name].dropna().pct_change().std() for name in prices])
+
+
 def test_series_that_are_no_returns_are_refused(write):
     rows = "".join(f"2000-{month:02}-01,{month}\n" for month in range(1, 13))
     with pytest.raises(DataError, match="Use inspect"):
@@ -129,6 +138,12 @@ def test_the_table_annualises_sharpe_ratios_alone():
     for cells in (row_on_screen(report, "a"), row_in_paper(report, "a")):
         assert [cells[0], *cells[2:4]] == [f"{figure:.2f}" for figure in (100 * mean, 100 * std, 12**0.5 * mean / std)]
     assert row_on_screen(report, "b", 1) == [f"{panel['a'].corr(panel['b']):.2f}"]
+
+
+def test_a_lucky_short_life_is_not_named_the_best():
+    panel = returns(["long"]).assign(short=np.nan)
+    panel.iloc[:3, 1] = [0.05, 0.051, 0.052]
+    assert "Of those with 36 or more returns, long has the highest" in factorcli.describe(panel).finding
 
 
 def test_a_double_sort_is_a_grid():

@@ -14,6 +14,8 @@ from factorcli.reports.charts import Chart, Dots
 
 MOST_NAMED = 5
 MOST_DOTS = 40
+FEWEST_RANKED = 36
+"""A series with fewer returns would often have the highest Sharpe ratio by luck alone. A rule of thumb."""
 
 
 def finding(results: pd.DataFrame, panel: Panel, settings: Describe, context: Context) -> str:
@@ -42,14 +44,17 @@ def finding(results: pd.DataFrame, panel: Panel, settings: Describe, context: Co
 
 
 def _on_sharpe(tested: pd.DataFrame, panel: Panel) -> str:
-    best = tested.loc[tested["sharpe"].idxmax()]
+    fewest = min(FEWEST_RANKED, tested["n_periods"].max())
+    ranked = tested[tested["n_periods"] >= fewest]
+    best = ranked.loc[ranked["sharpe"].idxmax()]
     is_annualised = panel.frequency in PERIODS_PER_YEAR
     ratio = best["sharpe"] * np.sqrt(PERIODS_PER_YEAR.get(panel.frequency, 1))
     figure = f"{ratio:.2f} {'a year' if is_annualised else 'a period'}"
     if len(tested) == 1:
         return f"Its Sharpe ratio is {figure}."
     own = f", from {best['start']} to {best['end']}" if best["n_periods"] < panel.n_periods else ""
-    return f"{best['asset']} has the highest Sharpe ratio, {figure}{own}."
+    among = f"Of those with {fewest} or more returns, " if len(ranked) < len(tested) else ""
+    return f"{among}{best['asset']} has the highest Sharpe ratio, {figure}{own}."
 
 
 def charts(results: pd.DataFrame, panel: Panel, settings: Describe) -> list[Chart]:

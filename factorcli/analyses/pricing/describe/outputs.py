@@ -26,7 +26,7 @@ def series_table(panel: Panel, settings: Describe, context: Context) -> pd.DataF
     table = pd.concat([means.drop(columns="reason"), _moments(panel), _lives(panel)], axis=1)
     table.insert(0, "asset", panel.columns)
     is_short = table.isna().any(axis=1) & means["reason"].isna()
-    return table.assign(reason=means["reason"].mask(is_short, "It has too few periods for every figure."))
+    return table.assign(reason=means["reason"].mask(is_short, "It has too few periods for some of the figures."))
 
 
 def _moments(panel: Panel) -> pd.DataFrame:

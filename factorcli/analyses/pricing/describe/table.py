@@ -98,7 +98,7 @@ def _series(report: Report, rows: pd.DataFrame, is_uneven: bool) -> Iterator[Pan
         [Column("", rest["asset"])],
         columns,
         reasons=rest.get("reason"),
-        shortlist=notes.shortlist(rest["t_stat"].abs(), "series, the {} with the largest t-ratios", ascending=False),
+        shortlist=notes.shortlist(rest["p_value"], "series, the {} with the most significant means"),
         paper_rows=MOST_IN_PAPER,
     )
 

@@ -1,9 +1,9 @@
 # Table 1 of Lettau and Pelger (2020), "Estimating latent asset-pricing factors": the monthly Sharpe ratios of five
 # factors by RP-PCA and PCA are 0.53 and 0.24 in sample, and 0.45 and 0.17 after rolling windows of 20 years.
-# The deciles are a later vintage, from Haddad, Kozak and Santosh. Put both files in data/downloads/.
+# The deciles are a later vintage, from Haddad, Kozak and Santosh. Put their file in data/downloads/.
 command: sdf
 panel: ../../data/downloads/hks_deciles_wide.csv
-factors: ../../data/downloads/F-F_Research_Data_Factors.CSV
+factors: french:ff3
 risk_free: RF
 start: 1963-11
 end: 2017-12

@@ -26,12 +26,12 @@ def centred(values: Floats) -> tuple[Floats, Floats, Floats]:
     n = count(values)
     means = ratio(filled(values).sum(axis=0), n)
     deviations = filled(values - means)
-    variances = ratio(np.einsum("ti,ti->i", deviations, deviations), n - 1)
+    variances = ratio(_squares(deviations), n - 1)
     return means, deviations, np.sqrt(np.where(variances < ROUNDING_VARIANCE * means**2, 0, variances))
 
 
-def regress(returns: Floats, factors: Floats, fewest: int) -> tuple[Floats, Floats]:
-    """The (K, n) slopes and (L, n) residuals on (L, K) factors and a constant.
+def regress(returns: Floats, factors: Floats, fewest: int, periods: slice = slice(None)) -> tuple[Floats, Floats]:
+    """The (K, n) slopes on (L, K) factors and a constant, and the residuals of `periods`.
 
     They are NaN for a stock that has under `fewest` periods, none to spare, or collinear factors in its periods.
     """
@@ -40,7 +40,7 @@ def regress(returns: Floats, factors: Floats, fewest: int) -> tuple[Floats, Floa
     n = seen.sum(axis=0)
     enough = n >= max(fewest, factors.shape[1] + 2)
     if not enough.any():
-        return np.full((factors.shape[1], len(n)), np.nan), np.full(returns.shape, np.nan)
+        return np.full((factors.shape[1], len(n)), np.nan), np.full(returns[periods].shape, np.nan)
     design = np.zeros(factors.shape)
     design[known] = demean(factors[known])
     scales = np.sqrt(np.mean(design**2, axis=0))
@@ -54,7 +54,11 @@ def regress(returns: Floats, factors: Floats, fewest: int) -> tuple[Floats, Floa
     coefficients = inverses[0] @ moments
     coefficients[:, gapped] = np.einsum("ipq,qi->pi", inverses[1:], moments[:, gapped])
     coefficients[:, ~enough] = np.nan
-    residuals = np.where(seen, values - design @ coefficients, 0)
+    residuals = np.where(seen[periods], returns[periods] - design[periods] @ coefficients, 0)
     # An exact fit leaves only rounding, whose mean over its deviation would look like a signal.
-    residuals *= np.einsum("ti,ti->i", residuals, residuals) > ROUNDING_VARIANCE * np.einsum("ti,ti->i", values, values)
-    return ratio(coefficients[:-1], scales[:, None]), np.where(seen, residuals, np.nan)
+    residuals *= _squares(residuals) > ROUNDING_VARIANCE * _squares(values[periods])
+    return ratio(coefficients[:-1], scales[:, None]), np.where(seen[periods], residuals, np.nan)
+
+
+def _squares(values: Floats) -> Floats:
+    return np.asarray(np.einsum("ti,ti->i", values, values))

@@ -17,13 +17,13 @@ def long_reversal(returns: Floats) -> Floats:
 
 
 def beta(market: Floats, excess: Floats) -> Floats:
-    return regress(excess[-60:], market[-60:], fewest=36)[0][0]
+    return regress(excess[-60:], market[-60:], fewest=36, periods=slice(0))[0][0]
 
 
 def residual_momentum(factors: Floats, excess: Floats) -> Floats:
     """The mean over the standard deviation of the residuals of t - 11 to t - 1, from a fit of 36 months."""
-    residuals = regress(excess[-36:], factors[-36:], fewest=24)[1]
-    means, _, deviations = centred(residuals[-12:-1])
+    residuals = regress(excess[-36:], factors[-36:], fewest=24, periods=slice(-12, -1))[1]
+    means, _, deviations = centred(residuals)
     return ratio(means, deviations)
 
 

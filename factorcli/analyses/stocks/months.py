@@ -4,13 +4,15 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from factorcli.analyses.stocks.signal_factors import Factors, SignalFactors, UnavailableError
 from factorcli.context import Context
-from factorcli.core.arrays import Floats, Indices
+from factorcli.core.arrays import Floats, Indices, Mask
 from factorcli.core.characteristics.cross_sections import period_rows
 from factorcli.core.characteristics.signals import daily
 from factorcli.core.characteristics.signals.moments import count
@@ -48,8 +50,9 @@ def reduce_to_months(file: StockFile, needed: Collection[str], factors: SignalFa
     if "idiosyncratic_volatility" in needed:
         with suppress(UnavailableError):
             daily_factors = factors.on_periods_of(file, returns)
-    is_return = file.prices is None and file.value_column.casefold()
-    numbers = {name: values for name, values in file.numbers.items() if name.casefold() != is_return}
+    # A signal that is the column of returns is compounded with them.
+    compounded = file.value_column.casefold() if file.prices is None else None
+    numbers = {name: values for name, values in file.numbers.items() if name.casefold() != compounded}
     words = {
         name: np.where(np.isin(cells, UNLINKED), np.nan, np.arange(len(cells)))[codes]
         for name, (codes, cells) in file.words.items()
@@ -109,7 +112,7 @@ def _of_month(
     needed: Collection[str],
     factors: Factors | None,
     days: slice,
-) -> dict[str, Floats]:
+) -> dict[str, NDArray[Any]]:
     """`rows` and `returns` are one month's days by its stocks."""
     own = {name: measure(returns) for name, measure in OF_RETURNS.items() if name in needed}
     index_moves = returns if file.prices is None else values_at(moves, rows)
@@ -173,7 +176,7 @@ def _joined_words(batches: Sequence[StockMonths], name: str) -> tuple[Indices, l
     return np.concatenate(codes), list(known)
 
 
-def _calendar(file: StockFile, ordinals: Indices, context: Context) -> tuple[pd.PeriodIndex, Indices, np.ndarray]:
+def _calendar(file: StockFile, ordinals: Indices, context: Context) -> tuple[pd.PeriodIndex, Indices, Mask]:
     """The months whose end the file reaches, the first trading day of each, and whether the file covers all of it."""
     name = file.layout.name
     if not len(ordinals):

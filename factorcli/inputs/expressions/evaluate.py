@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import reduce
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -17,7 +17,7 @@ from factorcli.inputs.tables.numbers import Floats
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
-Values = Floats | pd.Categorical
+Values: TypeAlias = Floats | pd.Categorical
 """A column of numbers, with NaN for a missing one, or else of text or dates."""
 
 IN_NUMPY: dict[str, Callable[..., Floats]] = {

@@ -207,7 +207,7 @@ class _Parser:
 
     def check_operands(self, name: str, operands: tuple[Term, ...], place: int) -> None:
         first = operands[0]
-        last = operands[-1].number or 0
+        last = operands[-1].number or 0.0
         if name == "percentile" and not 1 <= last <= 100:
             self.refuse("a percentile is a number from 1 to 100, as in percentile(me, 20).", place)
         if name == "lag" and len(operands) > 1 and not (1 <= last <= LONGEST_LAG and last.is_integer()):

@@ -1,5 +1,7 @@
 """The built-in signals, from each kind of file."""
 
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -113,6 +115,18 @@ def test_a_signal_by_name_is_that_of_the_stored_table(tmp_path):
         assert_allclose(direct.results[column], command(tmp_path / "signals.csv", **own).results[column])
         assert direct.settings["frequency"] == "monthly"
         assert "option_ignored" not in codes(direct)
+
+
+def test_a_later_job_sorts_on_the_table(stocks, cli, tmp_path):
+    stocks.to_csv(tmp_path / "stocks.csv", index=False)
+    (tmp_path / "study.yaml").write_text(
+        "analyses:\n- {name: made, command: signals, panel: stocks.csv}\n"
+        "- {name: sorted, command: sort, panel: {job: made, table: signals}, signal: momentum, portfolios: 2}\n"
+    )
+    assert cli("run", tmp_path / "study.yaml", "--out", tmp_path / "out").status == 0
+    report = json.loads((tmp_path / "out/sorted/report.json").read_text())
+    assert_allclose([row["mean"] for row in report["results"]], means(stocks, signal="momentum"))
+    assert cli("check", tmp_path / "out").status == 0
 
 
 def test_ipca_takes_built_in_signals(sample):

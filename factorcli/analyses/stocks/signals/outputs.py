@@ -14,9 +14,12 @@ def signals_table(data: SignalData) -> pd.DataFrame:
     dates = _texts(stocks.calendar.labels, stocks.to_rows(np.arange(stocks.calendar.n_periods)))
     columns = dict(zip(KEYS, (dates, _texts(list(stocks.names), stocks.assets), stocks.returns), strict=True))
     for name, values in (stocks.columns | data.kept).items():
-        is_text = isinstance(values, pd.Categorical)
-        columns.setdefault(name, _texts([*values.categories.astype(str), None], values.codes) if is_text else values)
+        columns.setdefault(name, _words(values) if isinstance(values, pd.Categorical) else values)
     return pd.DataFrame(columns, copy=False)
+
+
+def _words(values: pd.Categorical) -> pd.Series:
+    return _texts([*values.categories.astype(str), None], values.codes)
 
 
 def _texts(cells: list[str | None] | list[str], positions: Indices) -> pd.Series:

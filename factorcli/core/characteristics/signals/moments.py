@@ -35,7 +35,7 @@ def regress(returns: Floats, factors: Floats, fewest: int, periods: slice = slic
 
     They are NaN for a stock that has under `fewest` periods, none to spare, or collinear factors in its periods.
     """
-    known = ~np.isnan(factors).any(axis=1)
+    known = ~np.isnan(factors.sum(axis=1))
     seen = ~np.isnan(returns) & known[:, None]
     n = seen.sum(axis=0)
     enough = n >= max(fewest, factors.shape[1] + 2)

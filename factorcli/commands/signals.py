@@ -33,6 +33,9 @@ class Signals(Command, WithStocks, WithFactors):
         WithStocks, "start", None, "The first month of the table. Its signals use the months before it."
     )
     end: str | None = with_default(WithStocks, "end", None, "The last month of the table.")
+    factor: tuple[str, ...] = with_default(
+        WithFactors, "factor", (), "A series of --factors to regress on. Default: all but the risk-free rate."
+    )
     risk_free: str | None = with_default(
         WithRiskFree, "risk_free", None, "The rate in --factors that betas and residuals are net of. ret keeps it."
     )

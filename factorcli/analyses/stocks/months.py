@@ -139,9 +139,8 @@ def join_months(batches: Sequence[StockMonths], context: Context) -> StockFile:
         [positions[at + batch.own.pop("stock")] for at, batch in zip(offsets, batches, strict=False)]
     )
     own = _joined([batch.own for batch in batches])
-    index, first_days, is_whole = _calendar(
-        first, np.unique(np.concatenate([batch.days for batch in batches])), context
-    )
+    days = np.unique(np.concatenate([batch.days for batch in batches]))
+    index, first_days, is_whole = _calendar(first, days, context)
     periods = pd.Index(index.asi8).get_indexer(own.pop("month"))
     kept = np.flatnonzero(periods >= 0)
     rows = np.full((len(index), len(names)), ABSENT, np.int32)
@@ -155,12 +154,24 @@ def join_months(batches: Sequence[StockMonths], context: Context) -> StockFile:
         # A stock's first month has no return if it began late. Its last keeps its own, which holds the delisting.
         has_return = (own["n_days"] > 0) & is_whole[periods] & ~(is_late & (before == ABSENT))
         returns = np.where(has_return, own["growth"] - 1, np.nan)
+        is_inner = has_return & (before != ABSENT) & np.isin(np.arange(len(before)), before, kind="table")
+        n_days = np.diff(np.searchsorted(days, [first_days, index.asfreq("D", "end").asi8 + 1]), axis=0)[0]
+        _warn_of_gaps(first.layout.name, int(np.sum(is_inner & (own["n_days"] < n_days[periods]))), context)
     columns = tuple(names if order is None else (names[at] for at in order))
     layout = replace(first.layout, values=np.empty((len(index), 0)), index=index, columns=columns, frequency="monthly")
     numbers = _joined([batch.numbers for batch in batches])
     words = {name: _joined_words(batches, name) for name in first.words}
     witnesses = sample_columns(rows, numbers)
     return StockFile(layout, rows, numbers, words, first.headers, first.read, witnesses, returns, prices, of_days=own)
+
+
+def _warn_of_gaps(name: str, n_returns: int, context: Context) -> None:
+    if n_returns:
+        context.warn(
+            "partial_returns",
+            f"{name} lacks some days in {counted(n_returns, 'monthly return')}, and the other days were compounded. "
+            "That is right if a return runs from the last price, as CRSP's does. Else give the prices.",
+        )
 
 
 def _joined(parts: list[dict[str, Floats]]) -> dict[str, Floats]:

@@ -12,8 +12,12 @@ from factorcli.errors import DataError
 from factorcli.inputs.panels.names import MARKET, gives_total_returns, is_excess_column, is_risk_free
 from factorcli.inputs.panels.observed import FactorFiles
 from factorcli.inputs.panels.sample import on_periods_of
+from factorcli.inputs.panels.sentences import file_name
 from factorcli.inputs.panels.stock_file import StockFile
+from factorcli.inputs.panels.timing import warn_of_offset
+from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.words import plain_name
+from factorcli.settings.kinds import Span
 from factorcli.settings.stocks import WithStocks
 
 
@@ -70,11 +74,27 @@ class SignalFactors:
         if rate_name := self._rate_name(file, observed):
             quoted = read_rate(stocks, None, observed, self.settings.replace(risk_free=rate_name), observed.context)
             rate = on_periods_of(stocks, quoted, observed.context).values
+        if stocks.frequency == "monthly":
+            self._check_dates(stocks, parts)
         self.context.adopt(observed.context)
         self.were_used = True
         less = f" less {rate_name}" if rate_name else ""
-        self.context.say_read(f"Built-in signals regress returns{less} on {listed(names)} of {parts[0].name}.")
+        self.context.say_read(
+            f"Built-in signals regress returns{less} on {listed(names)} of {file_name(parts[0].name)}."
+        )
         return Factors(names, values, rate)
+
+    def _check_dates(self, stocks: Panel, parts: list[Panel]) -> None:
+        shifts = (self.settings.shift or 0, self.settings.factor_shift or 0)
+        last = stocks.index[stocks.locate(Span(None, self.settings.end), "--end")][-1]
+        for part in parts:
+            warn_of_offset(stocks, part, shifts, self.context)
+            if part.index[-1] < last:
+                self.context.warn(
+                    "periods_unmatched",
+                    f"{part.name} ends in {part.label(-1)}, before {stocks.name} does, so the built-in signals' "
+                    "regressions lack the later months. Give newer factors, or stop there with --end.",
+                )
 
     def _open(self, frequency: str) -> FactorFiles:
         """The command may have no --factor, so the choice of factors is not recorded as that setting."""

@@ -7,6 +7,7 @@ import numpy as np
 from factorcli.context import Context
 from factorcli.inputs.formats.table import Table
 from factorcli.inputs.panels.align import on_periods
+from factorcli.inputs.panels.non_return_series import warn_of_other_series
 from factorcli.inputs.panels.read import interpret_panel
 from factorcli.inputs.panels.stock_file import Request, StockFile
 from factorcli.inputs.panels.stock_rows import ABSENT
@@ -16,6 +17,7 @@ from factorcli.inputs.tables.keys import find_dates
 from factorcli.inputs.tables.layouts import SeriesRequest
 from factorcli.inputs.tables.reshape import reshape
 from factorcli.inputs.words import RETURN_NAMES
+from factorcli.settings.patterns import matches
 from factorcli.settings.reading import Reading
 
 
@@ -39,6 +41,9 @@ def read_wide(table: Table, reading: Reading, request: Request, context: Context
     wanted = SeriesRequest.of((), (), next(iter(rates), None), "decimal")
     loaded = interpret_panel(table, reading, context, wanted)
     panel = loaded.panel
+    excluded = {name for pattern in request.excluded for name in matches(pattern, panel.columns)}
+    kept = panel.take(columns=[name not in excluded for name in panel.columns]) if excluded else panel
+    warn_of_other_series(kept, kept, loaded.units == "prices", context)
     present = ~np.isnan(panel.values)
     rows = np.full(present.shape, ABSENT, np.int32)
     rows[present] = np.arange(np.count_nonzero(present))

@@ -97,6 +97,16 @@ def test_a_monthly_price_is_left_out_only_if_it_is_early_for_every_stock():
     assert returns["2014-03", "S1"] == pytest.approx(PRICES["S1"]["2014-03-07"] / PRICES["S1"]["2014-02-28"] - 1)
 
 
+def test_gaps_within_a_month_and_factors_that_end_early_are_reported():
+    report = factorcli.signals(STOCKS, signal="beta", factors=FACTORS[:"2014-12"], risk_free="RF")
+    gapped = STOCKS[STOCKS["ret"].isna()]["date"].dt.to_period("M")
+    n_inner = gapped[gapped.between("2010-02", "2015-05")].nunique()
+    assert any(f"lacks some days in {n_inner} monthly returns" in notice.message for notice in report.warnings)
+    assert "periods_unmatched" in codes(report)
+    whole = STOCKS.query("asset != 'S2'")
+    assert not codes(factorcli.signals(whole, signal="beta", factors=FACTORS[:"2014-12"], risk_free="RF", end="2014"))
+
+
 def test_kept_columns_are_the_months_last_values():
     stocks = STOCKS.assign(grade=np.where(STOCKS["date"].dt.day < 20, "early", None))
     kept = table(stocks, signal="reversal", keep=["price", "grade"], define="twice = 2 * price")
@@ -151,6 +161,12 @@ def test_wide_returns_take_a_long_file_of_signals_and_their_own_rate(stocks):
     wide = stocks.pivot(index="date", columns="stock", values="ret").assign(RF=0.001)
     found = means(wide, characteristics=stocks.drop(columns="ret"), signal="value", risk_free="RF")
     assert_allclose(found, means(stocks, signal="value") - [0.001, 0.001, 0])
+
+
+def test_a_rate_among_the_columns_of_a_wide_file_is_not_silently_a_stock():
+    wide = PRICES.pct_change().assign(RF=FACTORS["RF"])
+    assert "not_assets" in codes(factorcli.signals(wide, signal="reversal"))
+    assert "not_assets" not in codes(factorcli.signals(wide, signal="reversal", exclude="RF"))
 
 
 def test_beta_from_prices_is_net_of_the_factors_rate_and_otherwise_warns():

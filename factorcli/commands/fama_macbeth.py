@@ -1,6 +1,6 @@
 from factorcli.commands import ESTIMATED, STOCKS, Command
 from factorcli.errors import UsageError
-from factorcli.settings.declare import option
+from factorcli.settings.declare import option, with_default
 from factorcli.settings.kinds import Flag, Integer, Number, Text
 from factorcli.settings.sections import METHOD
 from factorcli.settings.stocks import WithWeightedMeans
@@ -18,6 +18,9 @@ class FamaMacBeth(Command, WithWeightedMeans):
     summary_keys = "n_assets:i n_periods:i mean_r2:n mean_n_stocks:n"
     result_keys = f"term:s coefficient:n {ESTIMATED} t_stat:n p_value:n"
 
+    within: str | None = with_default(
+        WithWeightedMeans, "within", None, "Add a fixed effect for each value of this column, such as an industry."
+    )
     log: tuple[str, ...] = option(Text("COLUMN"), (), "Use this signal's natural logarithm.", many=True)
     winsorize: float = option(
         Number(0, 0.49), 0.0, "Clip each signal at this quantile of each tail, in each period, such as 0.01."
@@ -34,7 +37,7 @@ class FamaMacBeth(Command, WithWeightedMeans):
 
     @property
     def signals(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys((*self.signal, *self.log)))
+        return tuple(dict.fromkeys((*super().signals, *self.log)))
 
     def check(self) -> None:
         if self.prewhiten and self.long_run == "corrected":

@@ -1,18 +1,45 @@
-from typing import Literal
+import re
+from typing import Any, Literal
 
 from factorcli.commands import ESTIMATED, STOCKS, Command
 from factorcli.errors import UsageError
 from factorcli.settings.declare import option
-from factorcli.settings.kinds import Choice, Flag, Integer, Number, Text
+from factorcli.settings.kinds import Choice, Flag, Integer, Kind, Number, Text
+from factorcli.settings.pricing import WithModels
 from factorcli.settings.stocks import Assignment, Subset, WithWeightedMeans, parts
 
 PORTFOLIOS, CONTROL_PORTFOLIOS = 5, 2
+MOST_COST = 0.05
+"""A typical one-way cost above this is taken for one in percent or basis points. A rule of thumb."""
+USUAL_HOLDS = (1, 6, 12)
+"""The holding periods of --robustness."""
 
 
-class Sort(Command, WithWeightedMeans):
+class Cost(Kind):
+    """A number, or else the name of a column."""
+
+    metavar = "X|COLUMN"
+
+    def parse(self, value: Any) -> float | str:
+        text: str = super().parse(value)
+        if not re.fullmatch(r"[-+.\d]+(e[-+]?\d+)?\s*(%|bps?)?", text):
+            return text
+        try:
+            return Number(0, MOST_COST).parse(text)
+        except ValueError:
+            raise ValueError(
+                f"must be a column, or a decimal from 0 to {MOST_COST}, not {value!r}. For 0.2%, or 20 basis points, "
+                "pass 0.002."
+            ) from None
+
+    def schema(self) -> dict[str, Any]:
+        return {"type": ["string", "number"]}
+
+
+class Sort(Command, WithWeightedMeans, WithModels):
     """Sort stocks into portfolios by a signal, and make test assets and a long-short factor of them.
 
-    PANEL has a row for each stock and period. Each signal is sorted on its own.
+    PANEL has a row for each stock and period. Each signal is sorted on its own. --factors adds alphas.
     """
 
     name = "sort"
@@ -47,6 +74,13 @@ class Sort(Command, WithWeightedMeans):
         None,
         "Sort once a year, for the returns from this month on. July is 7. Default: every period.",
     )
+    hold: int = option(Integer(1), 1, "Hold each period's portfolios for so many periods, in overlapping cohorts.")
+    cost: float | str | None = option(
+        Cost(), None, "The one-way cost of a trade, as a decimal or a column such as half the spread."
+    )
+    robustness: bool = option(
+        Flag(), False, "Also build the spread under each usual choice of portfolios, weights, stocks and holding."
+    )
     ties: Literal["up", "down"] = option(
         Choice("up", "down"), "up", "Where a stock at a breakpoint goes. up is the higher portfolio."
     )
@@ -62,7 +96,15 @@ class Sort(Command, WithWeightedMeans):
         pairs = list(map(parts, self.breakpoints_from))
         return Subset(pairs[0][0], tuple(value for _, value in pairs)) if pairs else None
 
+    @property
+    def columns(self) -> dict[str, str]:
+        return super().columns | ({self.cost: "--cost"} if isinstance(self.cost, str) else {})
+
     def check(self) -> None:
+        if self.hold > 1 and self.rebalance_month:
+            raise UsageError("--hold sorts in every period, and --rebalance-month once a year. Give one of them.")
+        if self.factor_names and not self.factors:
+            raise UsageError(f"No file holds the factor '{self.factor_names[0]}'. Name one with --factors.")
         if self.portfolios and self.cut:
             raise UsageError("--portfolios and --cut both set the breakpoints. Give one of them.")
         if self.control_portfolios and self.control_cut:

@@ -156,3 +156,22 @@ class WithWeightedMeans(WithDelayedSignals, WithMeanTests):
     weight: str | None = option(
         Text("COLUMN"), None, "Weight the stocks by this column, such as market value. Default: equally."
     )
+    within: str | None = option(
+        Text("COLUMN"), None, "Find the breakpoints within each value of this column, such as an industry."
+    )
+
+    @property
+    def signals(self) -> tuple[str, ...]:
+        """The column of --within has that role alone, even if a pattern or --signal names it too."""
+        return tuple(name for name in super().signals if name != self.within or len(set(self.signal)) == 1)
+
+    @property
+    def categories(self) -> dict[str, str]:
+        return {self.within: "--within"} if self.within else {}
+
+    def check(self) -> None:
+        if self.within in self.columns:
+            raise UsageError(
+                f"'{self.within}' ({self.columns[self.within]}) does not vary within its own groups. Name another "
+                "column there, or in --within."
+            )

@@ -57,6 +57,12 @@ def alpha_lags(
     )
 
 
+def robust_errors(long_run: str | None, given_lags: int | None) -> Errors:
+    """Lags that are given get plain Newey-West errors, unless --long-run says otherwise."""
+    is_corrected = long_run == "corrected" if long_run else given_lags is None
+    return "hc2" if is_corrected else "hc1"
+
+
 def alpha_table(
     regressions: Regressions, panel: Panel, significance: float, adjust: Method, *, one_sided: bool = False
 ) -> pd.DataFrame:

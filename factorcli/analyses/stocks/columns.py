@@ -15,13 +15,13 @@ from factorcli.analyses.stocks.formulas import Formulas
 from factorcli.analyses.stocks.updates import carry_forward
 from factorcli.context import Context
 from factorcli.core.arrays import Floats, Indices, Mask
-from factorcli.core.characteristics.cross_sections import period_rows
-from factorcli.core.characteristics.sorts import breakpoints
+from factorcli.core.characteristics.sorts import period_quantiles
 from factorcli.errors import DataError, UsageError, suggest
 from factorcli.inputs.expressions.evaluate import Rows, Values, evaluate
 from factorcli.inputs.expressions.syntax import Expression, Term, parse
 from factorcli.inputs.formats.table import as_name
 from factorcli.inputs.panels.stock_file import UNLINKED, StockFile, values_at
+from factorcli.inputs.panels.stocks import instead_of_text
 from factorcli.inputs.tables.periods import shifted
 from factorcli.inputs.tables.publishers import crsp
 from factorcli.settings.stocks import Subset, WithStocks
@@ -74,7 +74,7 @@ class Columns:
 
     def numbers(self, name: str, flag: str) -> Floats:
         if isinstance(values := self.values(name, flag), pd.Categorical):
-            raise DataError(f"'{name}' is text, and {flag} needs numbers. Name another column, or code it as numbers.")
+            raise DataError(f"'{name}' is text, and {flag} needs numbers. {instead_of_text(name, flag)}")
         return values
 
     def categories(self, name: str, flag: str) -> pd.Categorical:
@@ -177,12 +177,8 @@ class Columns:
         return pd.Categorical(index[periods]) if isinstance(index, pd.DatetimeIndex) else index.to_numpy(float)[periods]
 
     def _percentile(self, values: Floats, percent: float) -> Floats:
-        counted = ~np.isnan(values) if self.in_subset is None else self.in_subset & ~np.isnan(values)
-        result = np.full(len(values), np.nan)
-        for rows in period_rows(self.starts):
-            if counted[rows].any():
-                result[rows] = breakpoints(values[rows][counted[rows]], (percent / 100,))[0]
-        return result
+        reference = np.ones(len(values), bool) if self.in_subset is None else self.in_subset
+        return np.repeat(period_quantiles(self.starts, values, reference, (percent / 100,)), np.diff(self.starts))
 
     def _where(self) -> str:
         return " or ".join(file.layout.name for file in self.files)

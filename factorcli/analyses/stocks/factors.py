@@ -31,11 +31,12 @@ class RateAndFactors:
 
 
 def load_rate_and_factors(
-    stocks: Stocks, own_rate: Panel | None, settings: WithStocks, context: Context
+    stocks: Stocks, own_rate: Panel | None, settings: WithStocks, context: Context, *, needs_factors: bool = True
 ) -> RateAndFactors:
+    """Unless the command `needs_factors`, a period that lacks only a factor keeps its rate."""
     sampled_returns = stocks.sampled_returns()
     frequency = sampled_returns.frequency if sampled_returns.frequency in PERIODS_PER_YEAR else None
-    observed = open_factor_files(settings, frequency, context)
+    observed = open_factor_files(settings, frequency, context, of_models=True)
     observed.check_summed()
     parts = observed.factors() if isinstance(settings, WithFactors) else []
     for part in parts:
@@ -58,7 +59,7 @@ def load_rate_and_factors(
             "the alphas include that rate. Name it with --risk-free.",
         )
     values = np.hstack([rate, *(on_periods_of(sampled_returns, part, context).values for part in parts)])
-    if (lacking := np.isnan(values).any(axis=1)).any():
+    if (lacking := np.isnan(values if needs_factors else rate).any(axis=1)).any():
         _report_gaps(sampled_returns.take(lacking), lacking.all(), context)
         values[lacking] = np.nan
     columns = tuple(name for part in parts for name in part.columns)

@@ -10,14 +10,20 @@ from factorcli.inputs.panels.observed import FactorFiles
 from factorcli.inputs.panels.risk_free import check_stated, check_unstated, per_period
 from factorcli.inputs.panels.stock_file import StockFile
 from factorcli.inputs.tables.panel import Panel
+from factorcli.settings.pricing import WithModels
 from factorcli.settings.returns import WithFactors, WithReturns, WithRiskFree
 from factorcli.settings.stocks import WithStocks
 
 
-def open_factor_files(settings: WithStocks, frequency: str | None, context: Context) -> FactorFiles:
+def open_factor_files(
+    settings: WithStocks, frequency: str | None, context: Context, *, of_models: bool = False
+) -> FactorFiles:
+    """The factors are those of --factor, and with `of_models` also those of any --model."""
     options = {name: getattr(settings, name) for name in WithRiskFree.options}
-    names = settings.factor if isinstance(settings, WithFactors) else ()
-    return FactorFiles(WithReturns(panel=settings.panel, frequency=frequency, **options), names, context)
+    reading = WithReturns(panel=settings.panel, frequency=frequency, **options)
+    if of_models and isinstance(settings, WithModels):
+        return FactorFiles(reading, settings.factor_names, context, settings.factor_flags)
+    return FactorFiles(reading, settings.factor if isinstance(settings, WithFactors) else (), context)
 
 
 def read_rate(

@@ -1,4 +1,4 @@
-"""Portfolio sorts. See docs/methods/sort.md.
+"""Put stocks into portfolios. See docs/methods/sort.md.
 
 There are P portfolios on the signal and C on the control, with C = 1 in a single sort. Cell c P + p holds the stocks
 of control group c and portfolio p, both from 0.
@@ -36,19 +36,6 @@ class Membership:
     n_formed: Indices  # (T, C, P): the stocks of each cell on the date when it was formed
 
 
-@dataclass(frozen=True)
-class Portfolios:
-    cell_returns: Floats  # (T, C, P), NaN where a cell is empty
-    counts: Indices  # (T, C, P): the stocks behind each return
-    returns: Floats  # (T, P): the plain mean of a portfolio's cells that are not empty
-    turnover: Floats  # (T, P): the share that is bought at the start of the period
-    weights: Floats  # (rows,): each stock's share of its portfolio
-
-    @property
-    def long_short(self) -> Floats:
-        return self.returns[:, -1] - self.returns[:, 0]
-
-
 def even_cuts(n_portfolios: int) -> tuple[float, ...]:
     """The quantiles j / q, for q portfolios.
 
@@ -64,6 +51,13 @@ def breakpoints(values: Floats, cuts: tuple[float, ...]) -> Floats:
     low, high = ordered[np.floor(positions).astype(int) - 1], ordered[np.ceil(positions).astype(int) - 1]
     share = positions - np.floor(positions)
     return np.where(low == high, low, (1 - share) * low + share * high)
+
+
+def period_quantiles(starts: Indices, values: Floats, reference: Mask, cuts: tuple[float, ...]) -> Floats:
+    """(T, len(cuts)): each period's breakpoints among its `reference` stocks, or NaN if none of them has a value."""
+    counted = reference & ~np.isnan(values)
+    by_period = (values[rows].compress(counted[rows]) for rows in period_rows(starts))
+    return np.array([breakpoints(own, cuts) if len(own) else np.full(len(cuts), np.nan) for own in by_period])
 
 
 def _groups(values: Floats, reference: Mask, cuts: tuple[float, ...], ties: str) -> Indices:
@@ -90,6 +84,12 @@ def assign_cells(signal: Floats, control: Floats | None, reference: Mask, rule: 
     return cells
 
 
+def _by_industry(industries: Floats) -> list[Indices]:
+    """The positions of each industry's stocks."""
+    order = np.argsort(industries)[: np.count_nonzero(~np.isnan(industries))]
+    return np.split(order, np.flatnonzero(np.diff(industries[order])) + 1)
+
+
 def form_portfolios(
     starts: Indices,
     assets: Indices,
@@ -98,17 +98,22 @@ def form_portfolios(
     reference: Mask,
     formed_in: Indices,
     rule: SortRule,
+    industries: Floats | None = None,
 ) -> Membership:
     """Period t keeps the cells that were assigned in period `formed_in[t]`, or has none if that is negative.
 
-    No return enters, so a stock that is about to vanish is sorted like any other.
+    No return enters, so a stock that is about to vanish is sorted like any other. With `industries`, each has its own
+    breakpoints, and a stock whose industry is NaN is not sorted.
     """
     cells = np.full(len(assets), UNSORTED, np.int32)
     n_formed = np.zeros((len(formed_in), np.prod(rule.shape)), np.intp)
     cell_of_asset = np.full(assets.max() + 1, UNSORTED)
     for period, rows in enumerate(period_rows(starts)):
         if formed_in[period] == period:
-            own = assign_cells(signal[rows], None if control is None else control[rows], reference[rows], rule)
+            own = np.full(rows.stop - rows.start, UNSORTED)
+            for peers in [slice(None)] if industries is None else _by_industry(industries[rows]):
+                controls = None if control is None else control[rows][peers]
+                own[peers] = assign_cells(signal[rows][peers], controls, reference[rows][peers], rule)
             cell_of_asset[:] = UNSORTED
             cell_of_asset[assets[rows]] = own
             n_formed[period] = np.bincount(own[own != UNSORTED], minlength=n_formed.shape[1])
@@ -116,44 +121,3 @@ def form_portfolios(
             cells[rows] = cell_of_asset.take(assets[rows])
             n_formed[period] = n_formed[formed_in[period]]
     return Membership(cells, n_formed.reshape(-1, *rule.shape))
-
-
-def hold_portfolios(
-    starts: Indices, assets: Indices, returns: Floats, sizes: Floats, members: Membership, min_stocks: int = 1
-) -> Portfolios:
-    """A cell earns sum(size r) / sum(size) over its stocks that have a return and a positive size."""
-    n_periods, n_groups, n_portfolios = shape = members.n_formed.shape
-    cell_returns = np.empty(shape)
-    counts = np.empty(shape, np.intp)
-    weights = np.zeros(len(assets))
-    earned, kept = np.empty((2, n_periods, n_portfolios))
-    old_weight = np.zeros(assets.max() + 1)
-    old_portfolio = np.zeros(assets.max() + 1, np.intp)
-    can_be_held = (members.cells != UNSORTED) & ~np.isnan(returns) & (sizes > 0)
-    for period, rows in enumerate(period_rows(starts)):
-        held = rows.start + np.flatnonzero(can_be_held[rows])
-        cells = members.cells[held].astype(np.intp)
-        size = sizes[held]
-        gain = returns[held]
-        own = assets[held]
-        count, total, gains = (
-            np.bincount(cells, summed, n_groups * n_portfolios).reshape(shape[1:])
-            for summed in (None, size, size * gain)
-        )
-        filled = count >= min_stocks
-        total, n_filled = np.where(filled, total, np.nan), np.where(filled.any(axis=0), filled.sum(axis=0), np.nan)
-        counts[period] = np.where(filled, count, 0)
-        cell_returns[period] = gains / total
-        earned[period] = np.nansum(cell_returns[period], axis=0) / n_filled
-        weights[held] = weight = size * np.where(filled, 1 / (total * n_filled), 0).take(cells)
-
-        # Half the sum of |new weight - old weight after its return| equals 1 minus the sum of their minima.
-        portfolio = cells % n_portfolios
-        growth = np.where(earned[period] > -1, 1 + earned[period], np.inf)
-        overlap = np.minimum(weight, old_weight[own]) * (old_portfolio[own] == portfolio)
-        kept[period] = np.bincount(portfolio, overlap, n_portfolios)
-        old_weight[:] = 0
-        old_weight[own] = weight * (1 + gain) / growth[portfolio]
-        old_portfolio[own] = portfolio
-    in_a_row = ~np.isnan(earned + np.vstack([np.full(n_portfolios, np.nan), earned[:-1]]))
-    return Portfolios(cell_returns, counts, earned, np.where(in_a_row, np.maximum(1 - kept, 0), np.nan), weights)

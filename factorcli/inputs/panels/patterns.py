@@ -106,6 +106,7 @@ def _columns(settings: WithStocks, key: str, context: Context) -> list[str] | st
     """A pattern skips the columns that have another role."""
     files = [settings.panel, *([settings.characteristics] if settings.characteristics else [])]
     roles = [name for other in ("control", "weight", "risk_free") if other != key for name in _named(settings, other)]
+    roles += [*settings.categories, *(name for name, flag in settings.columns.items() if flag == "--cost")]
     columns = [
         name
         for file in files

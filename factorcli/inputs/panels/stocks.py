@@ -250,7 +250,17 @@ def _read_signal(table: Table, column: int, flag: str, reading: Reading, request
     example = next(cell for cell in table.names(column)[1] if cell not in MISSING)
     raise DataError(
         f"{table.name}, column {table.label(column)} holds text, such as '{example[:40]}', and {flag} needs numbers. "
-        "Name another column, or code this one as numbers."
+        f"{instead_of_text(table.headers[column], flag)}"
+    )
+
+
+def instead_of_text(column: str, flag: str) -> str:
+    """The remedy where numbers were wanted. Numbering the groups would give a slope on their arbitrary order."""
+    if flag != "--signal":
+        return "Name another column."
+    return (
+        f"If it holds groups such as industries, pass --within {shlex.quote(column)} to sort or fama-macbeth. "
+        "Otherwise name another column."
     )
 
 

@@ -9,8 +9,13 @@ from scipy.stats import rankdata, spearmanr
 
 from factorcli.core.characteristics.cross_sections import centred_ranks, rank_correlation, usable_rows
 from factorcli.core.characteristics.fama_macbeth import regress_by_period
-from factorcli.core.characteristics.sorts import SortRule, even_cuts, form_portfolios, hold_portfolios
+from factorcli.core.characteristics.holding import Cohorts, hold_portfolios
+from factorcli.core.characteristics.sorts import SortRule, even_cuts, form_portfolios
 from tests.core.characteristics import twins
+
+
+def one_cohort(starts, assets, members):
+    return Cohorts(starts, assets, members, np.arange(len(starts) - 1)[:, None])
 
 
 @given(st.lists(st.sampled_from([np.nan, -1.0, 0.0, 0.5, 2.0]) | st.floats(-9, 9), min_size=2))
@@ -31,7 +36,7 @@ def test_a_double_sort_with_ties_and_gaps_is_its_twin(seed, n_portfolios, n_grou
     signal, control, returns, caps = frame.iloc[:, :4].to_numpy().T
     rule = SortRule(even_cuts(n_portfolios), even_cuts(n_groups), dependent, ties)
     members = form_portfolios(starts, assets, signal, control, frame["nyse"].to_numpy(), np.arange(2), rule)
-    cells = hold_portfolios(starts, assets, returns, caps, members).cell_returns
+    cells = hold_portfolios(one_cohort(starts, assets, members), returns, caps).cell_returns
     found = {cell: value for cell, value in np.ndenumerate(cells) if not np.isnan(value)}
     assert found == pytest.approx(twins.sort(frame, n_portfolios, n_groups, dependent, ties))
 
@@ -41,7 +46,7 @@ def test_turnover_is_half_the_trades_after_the_weights_have_drifted():
     signal = np.array([1, 2, 3, 4, 1, 2, 3, 4, 1, 3, 2, 4.0])
     returns = np.r_[0.5, -0.5, 0, 0, np.zeros(8)]
     members = form_portfolios(starts, assets, signal, None, np.ones(12, bool), np.arange(3), SortRule((0.5,)))
-    turnover = hold_portfolios(starts, assets, returns, np.ones(12), members).turnover
+    turnover = hold_portfolios(one_cohort(starts, assets, members), returns, np.ones(12)).turnover
     assert_allclose(turnover, [[np.nan, np.nan], [0.25, 0], [0.5, 0.5]])
 
 
@@ -89,10 +94,10 @@ def test_portfolios_are_kept_between_sorts_and_average_the_cells_that_have_enoug
     assert members.cells.tolist() == [-1] * 8 + [0, 1, 0, 1, 2, 3, 2, 3] * 2
     assert members.n_formed.reshape(3, 4).tolist() == [[0] * 4, [2] * 4, [2] * 4]
     returns, sizes = np.r_[assets[:-1] / 100, np.nan], np.tile([1.0, 1, 3, 3], 6)
-    found = hold_portfolios(starts, assets, returns, sizes, members, min_stocks=2)
+    found = hold_portfolios(one_cohort(starts, assets, members), returns, sizes, min_stocks=2, keep_positions=True)
     assert_allclose(found.returns, [[np.nan, np.nan], [0.035, 0.045], [0.035, 0.025]])
     assert_allclose(found.long_short, [np.nan, 0.01, -0.01])
     assert found.counts[2].tolist() == [[2, 2], [2, 0]]
-    assert_allclose(found.weights[16:], np.array([1, 2, 3, 6, 1, 0, 3, 0]) / 8)
+    assert_allclose(found.positions.weights[8:], np.array([1, 2, 3, 6, 1, 0, 3, 0]) / 8)
     drifted = np.array([1, 3 * 1.02, 1.04, 3 * 1.06]) / 8 / 1.035
-    assert found.turnover[2, 0] == pytest.approx(np.abs(drifted - found.weights[16::2]).sum() / 2)
+    assert found.turnover[2, 0] == pytest.approx(np.abs(drifted - found.positions.weights[8::2]).sum() / 2)

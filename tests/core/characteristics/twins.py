@@ -44,3 +44,30 @@ def ipca(periods, rank, given, n_iterations=300):
         design = np.vstack([np.kron(z, h) for (z, _), h in zip(periods, factors, strict=True)])
         gamma = np.linalg.lstsq(design, np.concatenate([r for _, r in periods]))[0].reshape(n_instruments, -1)
     return design @ gamma.ravel()
+
+
+def overlapping(frame, n_portfolios, hold):
+    """Returns, turnover and costs, each as dates by portfolios, of a frame whose columns are already delayed.
+
+    The columns are date (0, 1, ...), stock, signal, industry, ret, cap and cost.
+    """
+    members = {}
+    for (date, _), rows in frame.dropna(subset="signal").groupby(["date", "industry"]):
+        if len(rows) >= n_portfolios:
+            cuts = [quantile(sorted(rows["signal"]), j * (1 / n_portfolios)) for j in range(1, n_portfolios)]
+            for stock, signal in zip(rows["stock"], rows["signal"], strict=True):
+                members.setdefault((date, sum(cut <= signal for cut in cuts)), []).append(stock)
+    returns, turnover, costs = np.full((3, frame["date"].max() + 1, n_portfolios), np.nan)
+    old = dict.fromkeys(range(n_portfolios), pd.Series(dtype=float))
+    last_cost = frame.pivot_table("cost", "date", "stock").ffill()
+    for date, rows in frame[frame["date"] >= hold - 1].dropna(subset=["ret", "cap"]).set_index("stock").groupby("date"):
+        for portfolio in range(n_portfolios):
+            caps = [rows["cap"][rows.index.isin(members.get((date - age, portfolio), []))] for age in range(hold)]
+            cohorts = [cap / cap.sum() for cap in caps if len(cap)]
+            weights = pd.concat(cohorts).groupby(level=0).sum() / len(cohorts)
+            returns[date, portfolio] = np.mean([(own * rows["ret"]).sum() for own in cohorts])
+            trades = weights.sub(old[portfolio], fill_value=0).abs()
+            turnover[date, portfolio] = trades.sum() / 2 if date >= hold else np.nan
+            costs[date, portfolio] = (trades * last_cost.loc[date]).sum()
+            old[portfolio] = (weights * (1 + rows["ret"])).dropna() / (1 + returns[date, portfolio])
+    return returns, turnover, costs

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from factorcli.analyses.common.alphas import Regressions, alpha_lags, naming_model, regress
+from factorcli.analyses.common.alphas import Regressions, alpha_lags, naming_model, regress, robust_errors
 from factorcli.analyses.common.sample import require_independence
 from factorcli.analyses.pricing.test_alpha import checks
 from factorcli.commands.test_alpha import TestAlpha
@@ -64,9 +64,9 @@ def _errors(settings: TestAlpha, context: Context) -> Errors:
         return "classical"
     if settings.latent:
         return "hc3"
-    long_run = settings.long_run or ("corrected" if settings.given_lags is None else "plain")
-    context.chose("long_run", long_run)
-    return "hc2" if long_run == "corrected" else "hc1"
+    errors = robust_errors(settings.long_run, settings.given_lags)
+    context.chose("long_run", "corrected" if errors == "hc2" else "plain")
+    return errors
 
 
 def _lags(panel: Panel, models: list[Floats], settings: TestAlpha, context: Context) -> int:

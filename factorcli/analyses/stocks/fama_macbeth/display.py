@@ -25,7 +25,8 @@ def finding(results: pd.DataFrame, summary: Mapping[str, float], calendar: Panel
     named = [f"{row.term} (t = {row.t_stat:.2f})" for row in found.itertuples()]
     verdict = f"{listed(named)} {plural(len(named), 'predicts', 'predict')}" if named else "no signal predicts"
     given = f", given the others, {as_adjusted(settings.adjust)}" if len(slopes) > 1 else ""
-    lead = f"At {at_level(settings.significance)}, {verdict} returns{given}."
+    within = f" within each {settings.within}" if settings.within else ""
+    lead = f"At {at_level(settings.significance)}, {verdict} returns{within}{given}."
     if slopes["p_value"].isna().all():
         lead = f"No slope can be tested. {slopes['reason'].iloc[0]}"
     fit = "" if np.isnan(summary["mean_r2"]) else f" and an R² of {summary['mean_r2']:.1%}"

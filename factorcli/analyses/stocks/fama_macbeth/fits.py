@@ -27,22 +27,27 @@ def regress(
     ]
     returns = series.excess(stocks)
     weights = stocks.weights(settings.weight)
-    complete = usable_rows(returns, signals) & (weights > 0)
+    industries = stocks.columns[settings.within] if settings.within else None
+    complete = usable_rows(returns, signals if industries is None else [*signals, industries]) & (weights > 0)
     fewest = max(settings.min_stocks or 0, len(signals) + 2)
-    fit = regress_by_period(stocks.starts, returns, signals, weights, complete, settings.winsorize, fewest)
+    fit = regress_by_period(stocks.starts, returns, signals, weights, complete, settings.winsorize, fewest, industries)
+    needed = [*settings.columns, *settings.categories]
     too_few = (fit.counts < fewest) & ~np.isnan(series.rate)
     collinear = (fit.counts >= fewest) & ~fit.fitted
-    thin = f"fewer than {fewest} stocks have a return and all of {some(settings.columns)}"
+    thin = f"fewer than {fewest} stocks have a return and all of {some(needed)}"
     alike = "a signal is the same for all stocks, or a mix of the others"
+    if settings.within:
+        alike = f"a signal is fixed by '{settings.within}' and the others, or those groups have too few stocks"
     if not fit.fitted.any():
         if collinear.any():
             _require_variation(stocks, complete, settings)
         cause = f"{alike} ({some(settings.signals)})" if collinear.any() else thin
-        raise MethodError(f"No period of {stocks.calendar.name} can be fitted: {cause}. Use fewer signals.")
+        broader = ", or broader groups in --within" if settings.within else ""
+        raise MethodError(f"No period of {stocks.calendar.name} can be fitted: {cause}. Use fewer signals{broader}.")
     report_skipped(too_few, stocks.calendar, "too_few_stocks", f"{thin}. Those periods were skipped.", context)
     report_skipped(collinear, stocks.calendar, "collinear_signals", f"{alike}. Those periods were skipped.", context)
     used = complete & stocks.to_rows(fit.fitted)
-    lacked = f"one of {some(settings.columns)}" if len(settings.columns) > 1 else some(settings.columns)
+    lacked = f"one of {some(needed)}" if len(needed) > 1 else some(needed)
     report_left_out(stocks, used, fit.fitted, f"lack {lacked}.", context)
     return fit, used
 

@@ -4,6 +4,7 @@ from factorcli.analyses.common import notes
 from factorcli.analyses.stocks import notes as stock_notes
 from factorcli.reports.report import Report
 from factorcli.reports.table.formats import (
+    AS_IS,
     COEFFICIENT,
     P_VALUE,
     SHARE,
@@ -29,12 +30,15 @@ def table(report: Report) -> Table:
         Column(f"{period.capitalize()}s", [summary["n_periods"]], WHOLE),
         Column("Observations", [summary["n_observations"]], WHOLE),
     ]
+    weighted = f", weighted by {settings['weight']}" if settings["weight"] else ""
+    if within := settings.get("within"):
+        foot.insert(0, Column("Fixed effects", [within], AS_IS))
     terms = Column("", ["Intercept", *results["term"][1:]])
     panel = Panel("", [terms], columns, foot=foot, reasons=results.get("reason"), screen_rows=SCREEN_ROWS)
-    weighted = f", weighted by {settings['weight']}" if settings["weight"] else ""
+    effects = f" and a dummy for each {within}" if within else ""
     note = [
-        f"Each {period}, stocks' returns in percent are regressed on the signals{weighted}. The table has the mean "
-        "slopes.",
+        f"Each {period}, stocks' returns in percent are regressed on the signals{effects}{weighted}. The table has "
+        "the mean slopes.",
         stock_notes.timing(report),
         f"They are winsorised at {100 * settings['winsorize']:g}% in each tail." if settings["winsorize"] else "",
         stock_notes.t_ratios(report),

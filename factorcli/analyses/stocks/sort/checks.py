@@ -5,11 +5,11 @@ import numpy as np
 from factorcli.analyses.stocks.checks import report_skipped
 from factorcli.analyses.stocks.sample import Stocks
 from factorcli.analyses.stocks.sort.fits import SignalSort
-from factorcli.commands.sort import Sort
+from factorcli.commands.sort import MOST_COST, Sort
 from factorcli.context import Context
 from factorcli.core.arrays import Mask
 from factorcli.english import counted, some
-from factorcli.errors import MethodError
+from factorcli.errors import DataError, MethodError
 
 CAUSES = {
     "too_few_stocks": ("too few stocks had the signal to form the portfolios", "Use fewer portfolios."),
@@ -35,9 +35,11 @@ def reason(sort: SignalSort, portfolios: list[int]) -> str:
 
 
 def report_gaps(sorts: list[SignalSort], stocks: Stocks, settings: Sort, context: Context) -> None:
-    if not any(sort.held.any() for sort in sorts):
+    if not any(sort.portfolios.is_held.any() for sort in sorts):
         lower = ", or lower --min-stocks" if settings.min_stocks > 1 else ""
         among = " Check --breakpoints-from too." if settings.breakpoints_from else ""
+        if settings.within:
+            among += f" Each group of '{settings.within}' (--within) needs a stock for each portfolio."
         raise MethodError(
             f"No period of {stocks.calendar.name} has enough stocks for a portfolio on {some(settings.signals)}. Use "
             f"fewer portfolios{lower}.{among}"
@@ -55,6 +57,37 @@ def report_gaps(sorts: list[SignalSort], stocks: Stocks, settings: Sort, context
         why = f"a cell on '{sort.signal}' is empty. Its return is null{averaged}. The table 'cells' has the counts."
         report_skipped(empty, stocks.calendar, "empty_cells", why, context)
     _report_dropped(sorts, settings, context)
+    if found := {sort.signal: sort.n_without_peers for sort in sorts if sort.n_without_peers}:
+        context.sample["small_groups"] = found
+        context.warn(
+            "small_groups",
+            f"A stock was not sorted if its '{settings.within}' was blank, or had fewer breakpoint stocks than "
+            f"portfolios: {_cases(found)}. Use broader groups in --within, or fewer portfolios.",
+        )
+
+
+def check_costs(stocks: Stocks, held: Mask, column: str, context: Context) -> None:
+    costs = stocks.weights(column)[held]
+    known = costs[~np.isnan(costs)]
+    if not len(known):
+        raise DataError(f"No stock in the portfolios has a value of '{column}' (--cost). Check the column.")
+    if known.min() < 0 or np.median(known) > MOST_COST:
+        raise DataError(
+            f"'{column}' (--cost) runs from {known.min():.4g} to {known.max():.4g}, with a median of "
+            f"{np.median(known):.4g}. It must be a one-way cost as a decimal, such as 0.002, and never negative. "
+            "Convert it with --define."
+        )
+    if count := len(costs) - len(known):
+        context.sample["missing_costs"] = count
+        context.warn(
+            "missing_costs",
+            f"'{column}' (--cost) is blank in {count:,} of {len(costs):,} rows that were held. Such a stock trades at "
+            "its last cost, or else at the median of the others.",
+        )
+
+
+def _cases(counts: dict[str, int]) -> str:
+    return some(f"{counted(count, 'case')} on '{signal}'" for signal, count in counts.items())
 
 
 def _report_dropped(sorts: list[SignalSort], settings: Sort, context: Context) -> None:
@@ -69,5 +102,6 @@ def _report_dropped(sorts: list[SignalSort], settings: Sort, context: Context) -
     ):
         if found := {sort.signal: count for sort, count in zip(sorts, counts, strict=True) if count}:
             context.sample[code] = found
-            cases = some(f"{counted(count, 'case')} on '{signal}'" for signal, count in found.items())
-            context.warn(code, f"A sorted stock with no {lacked} was left out for that period: {cases}.{advice}")
+            context.warn(
+                code, f"A sorted stock with no {lacked} was left out for that period: {_cases(found)}.{advice}"
+            )

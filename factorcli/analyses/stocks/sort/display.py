@@ -1,35 +1,37 @@
-"""The finding and the charts of sort."""
+"""The finding of sort."""
+
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 
 from factorcli.analyses.common.wording import as_adjusted, at_level, per_period, would_have_found
 from factorcli.analyses.stocks.notes import lost_to_adjustment
-from factorcli.analyses.stocks.sort.fits import SignalSort
+from factorcli.analyses.stocks.sort.constructions import CHOICES
 from factorcli.analyses.stocks.sort.outputs import LONG_SHORT
 from factorcli.commands.sort import Sort
-from factorcli.english import listed, plural, sentences
+from factorcli.english import counted, listed, plural, sentences, some
 from factorcli.inputs.tables.panel import Panel
-from factorcli.reports.charts import Chart, Dots, Line, Lines
-
-MOST_DRAWN = 6
-"""The signals that the charts can show legibly."""
 
 
-def finding(results: pd.DataFrame, calendar: Panel, settings: Sort) -> str:
+def finding(results: pd.DataFrame, tables: Mapping[str, pd.DataFrame], calendar: Panel, settings: Sort) -> str:
     spreads = results[results["portfolio"] == LONG_SHORT]
     if len(spreads) > 1:
         return _several_signals(spreads, calendar, settings)
     row = spreads.iloc[0]
     if np.isnan(row["t_stat"]):
         return f"The long-short return on {row['signal']} cannot be tested. {row['reason']}"
+    peers = f" in their {settings.within}" if settings.within else ""
     within = f", averaged over groups of {settings.control}" if settings.control else ""
     is_significant = row["p_value"] < settings.significance
     return sentences(
-        f"Stocks with the highest {row['signal']} earned {abs(row['mean']):.2%} {per_period(calendar)} "
+        f"Stocks with the highest {row['signal']}{peers} earned {abs(row['mean']):.2%} {per_period(calendar)} "
         f"{'more' if row['mean'] > 0 else 'less'} than those with the lowest{within} (t = {row['t_stat']:.2f}), which "
         f"is {'significant' if is_significant else 'not significant'} at {at_level(settings.significance)}.",
         "" if is_significant else would_have_found("A spread", row["detectable"], unit=per_period(calendar)),
+        _net_of_costs(row, settings),
+        _alphas(tables, settings),
+        _over_constructions(tables),
     )
 
 
@@ -51,24 +53,43 @@ def _several_signals(spreads: pd.DataFrame, calendar: Panel, settings: Sort) -> 
     )
 
 
-def _returns(settings: Sort) -> str:
-    return "excess return" if settings.risk_free else "return"
+def _net_of_costs(row: pd.Series, settings: Sort) -> str:
+    if np.isnan(row.get("net_t_stat", np.nan)):
+        return ""
+    costs = (
+        f"the costs in {settings.cost}" if isinstance(settings.cost, str) else f"costs of {settings.cost:.2%} a trade"
+    )
+    if row["mean"] >= 0:
+        return f"Net of {costs}, the spread is {row['net_mean']:.2%} (t = {row['net_t_stat']:.2f})."
+    # Costs push a negative spread further from zero, which must not read as a stronger result.
+    reverse = -row["mean"] - (row["mean"] - row["net_mean"])
+    return f"Net of {costs}, it is {row['net_mean']:.2%}, and the reverse trade earns {reverse:.2%}."
 
 
-def charts(results: pd.DataFrame, sorts: list[SignalSort], calendar: Panel, settings: Sort) -> list[Chart]:
-    drawn = sorts[:MOST_DRAWN]
-    which = f" The first {MOST_DRAWN} of {len(sorts)} signals." if len(sorts) > MOST_DRAWN else ""
-    dots = []
-    for sort in drawn:
-        rows = results[results["signal"] == sort.signal]
-        mean, low, high = (100 * rows[column].to_numpy(float) for column in ("mean", "ci_low", "ci_high"))
-        label = f"Mean {_returns(settings)}, % {per_period(calendar)}"
-        dots.append(Dots(list(rows["portfolio"]), mean, low, high, label, sort.signal, {"zero": 0}))
-    lines = [Line(sort.signal, calendar.index, 100 * np.nancumsum(sort.portfolios.long_short)) for sort in drawn]
-    intervals = f"{100 * (1 - settings.significance):g}% intervals"
-    return [
-        Chart("means", f"The portfolios from the lowest signal to the highest, with {intervals}.{which}", dots),
-        Chart(
-            "long_short", f"The running sum of long-short returns.{which}", [Lines(lines, y_label="Sum of returns, %")]
-        ),
+def _alphas(tables: Mapping[str, pd.DataFrame], settings: Sort) -> str:
+    if "alphas" not in tables:
+        return ""
+    spreads = tables["alphas"][tables["alphas"]["portfolio"] == LONG_SHORT].dropna(subset="t_stat")
+    factors = some(tables["betas"]["factor"].unique(), 6)
+    alphas = [
+        f"{row.alpha:.2%} (t = {row.t_stat:.2f}) " + (f"under {row.model}" if settings.model else f"on {factors}")
+        for row in spreads.itertuples()
     ]
+    gross = "" if settings.cost is None else " before costs"
+    return f"The spread's alpha{gross} is {listed(alphas)}." if alphas else ""
+
+
+def _over_constructions(tables: Mapping[str, pd.DataFrame]) -> str:
+    if "robustness" not in tables:
+        return ""
+    row = tables["robustness"].iloc[0]
+    sign = "positive" if row["median"] > 0 else "negative"
+    share = row["share_significant_positive"]
+    if sign == "negative":
+        share = row["share_significant"] - share
+    return sentences(
+        f"Over {counted(row['n_constructions'], 'construction')} the median spread is {row['median']:.2%}, with an "
+        f"interquartile range of {row['interquartile_range']:.2%}, and {f'{share:.0%} are' if share else 'none is'} "
+        f"significantly {sign}.",
+        "" if pd.isna(row["main_choice"]) else f"The choice that matters most is {CHOICES[row['main_choice']]}.",
+    )

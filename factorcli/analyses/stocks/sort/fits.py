@@ -1,27 +1,20 @@
 """When portfolios are formed, and each signal's sort."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from factorcli.analyses.stocks.sample import Stocks, StockSample
-from factorcli.commands.sort import CONTROL_PORTFOLIOS, PORTFOLIOS, Sort
+from factorcli.commands.sort import CONTROL_PORTFOLIOS, PORTFOLIOS, USUAL_HOLDS, Sort
 from factorcli.context import Context
-from factorcli.core.arrays import Indices, Mask
-from factorcli.core.characteristics.sorts import (
-    UNSORTED,
-    Membership,
-    Portfolios,
-    SortRule,
-    even_cuts,
-    form_portfolios,
-    hold_portfolios,
-)
+from factorcli.core.arrays import Floats, Indices
+from factorcli.core.characteristics.cross_sections import usable_rows
+from factorcli.core.characteristics.holding import NO_COHORT, Cohorts, Portfolios, Positions, hold_portfolios
+from factorcli.core.characteristics.sorts import UNSORTED, Membership, SortRule, even_cuts, form_portfolios
 from factorcli.errors import DataError, MethodError
 from factorcli.inputs.tables.panel import Panel
-from factorcli.inputs.tables.periods import week_days
+from factorcli.inputs.tables.periods import shifted, week_days
 
 
 @dataclass(frozen=True)
@@ -41,11 +34,10 @@ class SignalSort:
     signal: str
     n_formed: Indices  # (T, C, P)
     portfolios: Portfolios
-    held: Mask  # (rows,)
-    cells: NDArray[np.int32] | None
-    """(rows,), if the holdings are to be saved."""
     n_without_return: int
     n_without_weight: int
+    n_without_peers: int
+    """The rows with a signal that --within could not sort."""
 
 
 def plan_sorts(sample: StockSample, settings: Sort, context: Context) -> SortPlan:
@@ -57,9 +49,22 @@ def plan_sorts(sample: StockSample, settings: Sort, context: Context) -> SortPla
             "cells. Use fewer portfolios."
         )
     formed_in = _formation_periods(history.calendar, settings.rebalance_month)
-    first, stop = sample.window((formed_in >= 0) & history.periods_with(history.values_of(settings.signals))[formed_in])
-    begin = int(formed_in[first])
-    return SortPlan(rule, history.between(begin, stop), formed_in[begin:stop] - begin, history.between(first, stop))
+    has_signal = (formed_in >= 0) & history.periods_with(history.values_of(settings.signals))[formed_in]
+    earliest = int(has_signal.argmax())
+    if settings.hold > 1 and not has_signal[earliest + settings.hold - 1 : sample.wanted.stop].any():
+        raise MethodError(
+            f"--hold {settings.hold} needs as many periods of signals, and {history.calendar.name} has "
+            f"{has_signal[: sample.wanted.stop].sum()} in the sample. Hold for fewer."
+        )
+    has_signal[: earliest + settings.hold - 1] = False
+    first, stop = sample.window(has_signal)
+    # The oldest cohort is that of the period before the first, from whose weights the first trades.
+    longest = max(settings.hold, *USUAL_HOLDS) if settings.robustness else settings.hold
+    before = formed_in[max(first - longest, earliest) : first + 1]
+    begin = int(before[before >= 0][0])
+    return SortPlan(
+        rule, history.between(begin, stop), np.maximum(formed_in[begin:stop] - begin, -1), history.between(first, stop)
+    )
 
 
 def _rule(settings: Sort, context: Context) -> SortRule:
@@ -97,25 +102,80 @@ def _formation_periods(calendar: Panel, month: int | None) -> Indices:
     return np.where(months[firsts] == month, firsts, -1)
 
 
+def sort_stocks(plan: SortPlan, signal: Floats, settings: Sort) -> Membership:
+    stocks = plan.forming
+    control, industries = (stocks.columns[name] if name else None for name in (settings.control, settings.within))
+    return form_portfolios(
+        stocks.starts, stocks.assets, signal, control, stocks.in_subset, plan.formed_in, plan.rule, industries
+    )
+
+
+def cohorts_of(stocks: Stocks, members: Membership, hold: int) -> Cohorts:
+    """A cohort's age counts calendar periods, as a delay does."""
+    index = stocks.calendar.index
+    sorted_in = np.column_stack([index.get_indexer(shifted(index, -age)) for age in range(hold)])
+    return Cohorts(stocks.starts, stocks.assets, members, sorted_in)
+
+
+def first_full_period(members: Membership, hold: int) -> int:
+    """The first period with `hold` cohorts. There are no portfolios before it."""
+    return int(members.n_formed.any(axis=(1, 2)).argmax()) + hold - 1
+
+
 def sort_signal(plan: SortPlan, signal: str, settings: Sort) -> SignalSort:
     forming = plan.forming
     stocks = plan.stocks
-    control = forming.columns[settings.control] if settings.control else None
-    formed = form_portfolios(
-        forming.starts, forming.assets, forming.columns[signal], control, forming.in_subset, plan.formed_in, plan.rule
+    members = sort_stocks(plan, forming.columns[signal], settings)
+    cohorts = cohorts_of(forming, members, settings.hold)
+    cohorts.sorted_in[: first_full_period(members, settings.hold)] = NO_COHORT
+    held = hold_portfolios(
+        cohorts,
+        forming.returns,
+        forming.weights(settings.weight),
+        settings.min_stocks,
+        _costs(forming, settings.cost),
+        keep_positions="holdings" in settings.save,
     )
-    members = Membership(formed.cells[-len(stocks.assets) :], formed.n_formed[-stocks.calendar.n_periods :])
-    sizes = stocks.weights(settings.weight)
-    portfolios = hold_portfolios(stocks.starts, stocks.assets, stocks.returns, sizes, members, settings.min_stocks)
-    is_member = members.cells != UNSORTED
+    portfolios = _reported(held, stocks)
     has_return = ~np.isnan(stocks.returns)
-    saves = "holdings" in settings.save
+    n_without_peers = 0
+    if settings.within:
+        is_sorting = forming.to_rows(plan.formed_in == np.arange(len(plan.formed_in)))
+        inputs = forming.values_of([signal, settings.control or signal])
+        is_left_out = is_sorting & usable_rows(forming.returns, inputs) & (members.cells == UNSORTED)
+        n_without_peers = int(is_left_out[forming.starts[plan.formed_in[-stocks.calendar.n_periods]] :].sum())
     return SignalSort(
         signal=signal,
-        n_formed=members.n_formed,
-        portfolios=portfolios if saves else replace(portfolios, weights=np.empty(0)),
-        held=portfolios.weights > 0,
-        cells=members.cells if saves else None,
-        n_without_return=int(np.sum(is_member & ~has_return)),
-        n_without_weight=int(np.sum(is_member & has_return & ~(sizes > 0))),
+        n_formed=cohorts.n_formed[-stocks.calendar.n_periods :],
+        portfolios=portfolios,
+        n_without_return=int(np.sum(portfolios.is_member & ~has_return)),
+        n_without_weight=int(np.sum(portfolios.is_member & has_return & ~(stocks.weights(settings.weight) > 0))),
+        n_without_peers=n_without_peers,
+    )
+
+
+def _costs(stocks: Stocks, cost: float | str | None) -> Floats | None:
+    if isinstance(cost, str):
+        return stocks.weights(cost)
+    return None if cost is None else np.broadcast_to(cost, len(stocks.assets))
+
+
+def _reported(held: Portfolios, stocks: Stocks) -> Portfolios:
+    """The last periods and rows, which are those of `stocks`. Turnover is between two reported periods."""
+    periods = slice(-stocks.calendar.n_periods, None)
+    first_row = len(held.is_held) - len(stocks.assets)
+    turnover = held.turnover[periods].copy()
+    turnover[0] = np.nan
+    if positions := held.positions:
+        kept = positions.rows >= first_row
+        positions = Positions(positions.rows[kept] - first_row, positions.cells[kept], positions.weights[kept])
+    return Portfolios(
+        cell_returns=held.cell_returns[periods],
+        counts=held.counts[periods],
+        returns=held.returns[periods],
+        turnover=turnover,
+        costs=held.costs[periods],
+        is_member=held.is_member[first_row:],
+        is_held=held.is_held[first_row:],
+        positions=positions,
     )

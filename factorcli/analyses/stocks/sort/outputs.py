@@ -12,11 +12,13 @@ from factorcli.analyses.stocks.sort.fits import SignalSort
 from factorcli.commands.sort import Sort
 from factorcli.context import Context
 from factorcli.core.arrays import Floats
+from factorcli.core.characteristics.holding import high_less_low
 from factorcli.english import some
 from factorcli.inputs.tables import quotes
 from factorcli.inputs.tables.panel import Panel
 
 LONG_SHORT = "long-short"
+NET_LONG_SHORT = "net long-short"
 
 
 def results_table(
@@ -27,21 +29,40 @@ def results_table(
     return adjust_means(results, results["portfolio"], settings)
 
 
+def excess_returns(sort: SignalSort, rate: Floats) -> pd.DataFrame:
+    """A column for each portfolio, and one for the spread."""
+    returns = sort.portfolios.returns - rate[:, None]
+    return pd.DataFrame({**{str(at + 1): own for at, own in enumerate(returns.T)}, LONG_SHORT: _long_short(sort, rate)})
+
+
+def _with_both_legs(values: Floats) -> Floats:
+    return np.column_stack([values, values[:, 0] + values[:, -1]])
+
+
+def _sharpe(returns: pd.DataFrame) -> Floats:
+    return np.asarray(returns.mean() / returns.std().where(returns.max() > returns.min()))
+
+
 def _means(sort: SignalSort, rate: Floats, calendar: Panel, settings: Sort, context: Context) -> pd.DataFrame:
     """A row for each portfolio, and a long-short row whose stocks and turnover are the sums over its two legs."""
     held = sort.portfolios
     n_portfolios = held.returns.shape[1]
-    series = np.column_stack([held.returns - rate[:, None], _long_short(sort, rate)])
+    returns = excess_returns(sort, rate)
+    series = returns.to_numpy()
 
     def mean_of(values: Floats) -> Floats:
-        with_legs = np.column_stack([values, values[:, 0] + values[:, -1]])
-        return pd.DataFrame(np.where(np.isnan(series), np.nan, with_legs)).mean().to_numpy()
+        return pd.DataFrame(np.where(np.isnan(series), np.nan, _with_both_legs(values))).mean().to_numpy()
 
     table = mean_table(series, calendar, settings, context)
     table.insert(0, "signal", sort.signal)
-    table.insert(1, "portfolio", [*map(str, range(1, n_portfolios + 1)), LONG_SHORT])
+    table.insert(1, "portfolio", list(returns))
     table["n_stocks"] = mean_of(held.counts.sum(axis=1))
     table["turnover"] = mean_of(held.turnover)
+    table["sharpe"] = _sharpe(returns)
+    if settings.cost is not None:
+        net = returns - _with_both_legs(held.costs)
+        tests = mean_table(net.to_numpy(), calendar, settings, context)[["mean", "se", "t_stat", "p_value"]]
+        table = table.join(tests.assign(sharpe=_sharpe(net)).add_prefix("net_"))
     reasons = table.pop("reason").tolist()
     for row in range(len(table)):
         if table["n_periods"][row] == 0:
@@ -68,15 +89,30 @@ def stored_tables(
             if settings.control:
                 name += f"_{settings.control}_{group + 1}"
             returns[name] = sort.portfolios.cell_returns[:, group, portfolio] - rate
-    factors = {sort.signal: _long_short(sort, rate) for sort in sorts}
+    wide = {"portfolios": returns, "factors": {sort.signal: _long_short(sort, rate) for sort in sorts}}
+    if settings.cost is not None:
+        wide["net_factors"] = {sort.signal: sort.portfolios.net_long_short for sort in sorts}
     tables = {
         name: _wide(name, series, dates, context)[~np.isnan(rate)].reset_index(drop=True)
-        for name, series in (("portfolios", returns), ("factors", factors))
+        for name, series in wide.items()
     }
     tables["cells"] = cells
+    if settings.control:
+        spreads = [_spreads_by_group(sort, rate, stocks.calendar, settings) for sort in sorts]
+        tables["spreads"] = pd.concat(spreads, ignore_index=True)
     if "holdings" in settings.save:
         tables["holdings"] = pd.concat([_holdings(sort, stocks, dates, settings) for sort in sorts], ignore_index=True)
     return tables
+
+
+def _spreads_by_group(sort: SignalSort, rate: Floats, calendar: Panel, settings: Sort) -> pd.DataFrame:
+    """The long-short return within each group of the control."""
+    spreads = high_less_low(sort.portfolios.cell_returns - rate[:, None, None])
+    table = mean_table(spreads, calendar, settings, Context()).drop(columns="df")
+    table.loc[table["n_periods"] == 0, "reason"] = "A leg of this group is always empty."
+    table.insert(0, "signal", sort.signal)
+    table.insert(1, "control_portfolio", table.index + 1)
+    return table
 
 
 def _wide(table: str, series: dict[str, Floats], dates: pd.Series, context: Context) -> pd.DataFrame:
@@ -111,9 +147,10 @@ def _cell_table(sort: SignalSort, rate: Floats, dates: pd.Series, settings: Sort
 
 
 def _holdings(sort: SignalSort, stocks: Stocks, dates: pd.Series, settings: Sort) -> pd.DataFrame:
-    assert sort.cells is not None
-    rows = np.flatnonzero(sort.cells >= 0)
-    groups, portfolios = np.divmod(sort.cells[rows], sort.n_formed.shape[2])
+    positions = sort.portfolios.positions
+    assert positions is not None
+    rows = positions.rows
+    groups, portfolios = np.divmod(positions.cells, sort.n_formed.shape[2])
     return pd.DataFrame(
         {
             "date": dates.to_numpy()[stocks.periods_of(rows)],
@@ -121,6 +158,6 @@ def _holdings(sort: SignalSort, stocks: Stocks, dates: pd.Series, settings: Sort
             "signal": sort.signal,
             "portfolio": portfolios + 1,
             **({"control_portfolio": groups + 1} if settings.control else {}),
-            "weight": sort.portfolios.weights[rows],
+            "weight": positions.weights,
         }
     )

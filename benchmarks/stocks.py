@@ -29,6 +29,7 @@ from tools.markdown import table
 
 SIGNALS = [f"x{number}" for number in range(1, 31)]
 REGRESSORS, RANK, TOLERANCE = SIGNALS[:5], 4, 1e-5
+N_MONTHS = 600
 ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "POLARS_MAX_THREADS", "NUMBA_NUM_THREADS")
 SETTINGS: dict[str, dict[str, Any]] = {
     "sort": {"signal": "x1", "portfolios": 10, "weight": "cap", "breakpoints_from": "exchange=NYSE"},
@@ -40,17 +41,17 @@ Row = dict[str, str]
 
 
 @cache
-def long_file(folder: Path, ending: str) -> Path:
-    """3 million rows of 20 columns: 25,000 stocks that each live for 120 of 600 months."""
+def long_file(folder: Path, ending: str, n_stocks: int = 25_000, life: int = 120) -> Path:
+    """20 columns, of stocks that each live for `life` of 600 months: by default 3 million rows."""
     from pyarrow import Table, csv
 
-    rng, n_stocks, life = np.random.default_rng(0), 25_000, 120
-    months = (np.arange(n_stocks)[:, None] * 7 + np.arange(life)).ravel() % 600
-    size, path = len(months), folder / f"long.{ending}"
+    rng = np.random.default_rng(0)
+    months = (np.arange(n_stocks)[:, None] * 7 + np.arange(life)).ravel() % N_MONTHS
+    size, path = len(months), folder / f"long-{n_stocks}.{ending}"
     frame = pd.DataFrame(
         {
             "permno": np.repeat(10_000 + np.arange(n_stocks), life),
-            "date": pd.date_range("1970-01-01", periods=600, freq="MS")[months].to_numpy("M8[D]"),
+            "date": pd.date_range("1970-01-01", periods=N_MONTHS, freq="MS")[months].to_numpy("M8[D]"),
             "exchange": np.array(["NYSE", "AMEX", "NASDAQ"], object)[np.arange(size) // life % 3],
             "ret": rng.normal(0.01, 0.12, size).round(6),
             "cap": rng.lognormal(6, 2, size).round(3),
@@ -104,7 +105,7 @@ def paired_in_polars(path: str, delayed: list[str]) -> Any:
     return later.join(frame.select("permno", "date", ret_excess="ret"), on=["permno", "date"]).drop_nulls()
 
 
-def tidyfinance(job: str, path: str) -> Output:
+def tidyfinance(job: str, path: str, hold: str = "1") -> Output:
     import polars as pl
     import tidyfinance as tf
 
@@ -113,8 +114,11 @@ def tidyfinance(job: str, path: str) -> Output:
         frame = paired_in_polars(path, ["x1", "cap", "exchange"]).rename({"cap": "mktcap_lag"})
         options = tf.breakpoint_options(n_portfolios=10, breakpoints_exchanges="NYSE")
         frame = frame.with_columns(pl.col("exchange").cast(pl.String))
-        returns = tf.compute_portfolio_returns(frame, "x1", "univariate", breakpoint_options_main=options, quiet=True)
-        figures = as_pandas(returns).groupby("portfolio")["ret_excess_vw"].mean()
+        returns = tf.compute_portfolio_returns(
+            frame, "x1", "univariate", holding_period=int(hold), breakpoint_options_main=options, quiet=True
+        )
+        by_date = as_pandas(returns).pivot_table("ret_excess_vw", "date", "portfolio")
+        figures = by_date.tail(N_MONTHS - int(hold)).mean()
     else:
         model, options = f"ret_excess ~ {' + '.join(REGRESSORS)}", {"lag": 6, "prewhite": 0}
         fit = tf.estimate_fama_macbeth(paired_in_polars(path, REGRESSORS), model, vcov_options=options)
@@ -208,6 +212,17 @@ def sorts(folder: Path) -> Iterator[Row]:
     yield row("`sort`", side("ours", "sort", path), "tidyfinance", side("tidyfinance", "sort", path))
 
 
+def holding(folder: Path) -> Iterator[Row]:
+    path = long_file(folder, "parquet")
+    own = side("ours", "sort", path, '{"hold": 12}')
+    yield row("`sort --hold 12`", own, "tidyfinance", side("tidyfinance", "sort", path, "12"))
+
+
+def robustness(folder: Path) -> Iterator[Row]:
+    path = long_file(folder, "parquet", 26_000, 154)
+    yield row("`sort --robustness`, 4 million rows", side("ours", "sort", path, '{"robustness": true, "cost": 0.002}'))
+
+
 def regressions(folder: Path) -> Iterator[Row]:
     path = long_file(folder, "parquet")
     own = side("ours", "fama-macbeth", path)
@@ -235,7 +250,7 @@ def draws(folder: Path) -> Iterator[Row]:
 
 
 def main() -> None:
-    jobs = {job.__name__: job for job in (sorts, regressions, text, fits, draws)}
+    jobs = {job.__name__: job for job in (sorts, holding, robustness, regressions, text, fits, draws)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("jobs", nargs="*", help=f"Any of {', '.join(jobs)}. Default: all.")
     parser.add_argument("--peers", default=os.environ.get("STOCK_PEERS", ""), help="The folder that holds the peers.")

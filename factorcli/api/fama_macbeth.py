@@ -12,6 +12,7 @@ from factorcli.api._types import DateLike, Input, Many, PathLike, Report
 def fama_macbeth(
     panel: Input,
     *,
+    within: str | int | None = None,
     log: Many[str | int] = (),
     winsorize: float = 0.0,
     min_stocks: int | None = None,

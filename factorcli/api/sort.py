@@ -20,6 +20,9 @@ def sort(
     dependent: bool = False,
     breakpoints_from: Many[str] = (),
     rebalance_month: int | None = None,
+    hold: int = 1,
+    cost: str | float | None = None,
+    robustness: bool = False,
     ties: Literal["up", "down"] = "up",
     min_stocks: int = 1,
     save: Many[Literal["holdings"]] = (),
@@ -32,6 +35,7 @@ def sort(
     refresh: bool = False,
     keep_downloads: bool = False,
     weight: str | int | None = None,
+    within: str | int | None = None,
     delay: int = 1,
     signal: Many[str | int] = (),
     define: Many[str] = (),
@@ -58,6 +62,8 @@ def sort(
     decimal_mark: Literal["point", "comma", ".", ","] | None = None,
     encoding: str | None = None,
     header: bool | None = None,
+    model: Many[str] = (),
+    factor: Many[str | int] = (),
     factors: Many[Input] = (),
     factor_units: Literal["decimal", "percent", "prices", "log"] | None = None,
     factor_shift: int | None = None,
@@ -72,5 +78,5 @@ def sort(
 ) -> Report:
     """Sort stocks into portfolios by a signal, and make test assets and a long-short factor of them.
 
-    PANEL has a row for each stock and period. Each signal is sorted on its own.
+    PANEL has a row for each stock and period. Each signal is sorted on its own. --factors adds alphas.
     """

@@ -162,8 +162,8 @@ class WithWeightedMeans(WithDelayedSignals, WithMeanTests):
 
     @property
     def signals(self) -> tuple[str, ...]:
-        """The column of --within has that role alone, even if a pattern or --signal names it too."""
-        return tuple(name for name in super().signals if name != self.within or len(set(self.signal)) == 1)
+        """Beside other signals, the column of --within has that role alone."""
+        return tuple(name for name in super().signals if name != self.within) or super().signals
 
     @property
     def categories(self) -> dict[str, str]:

@@ -184,7 +184,7 @@ def test_a_sort_that_cannot_be_meant_is_refused(stocks, settings, error, words):
 
 def test_a_signal_of_text_is_sent_to_the_fixed_effects(cli, costly, tmp_path):
     costly.to_csv(path := tmp_path / "stocks.csv", index=False)
-    report = follow(cli, "fama-macbeth", path, "--signal", "value", "--signal", "industry")
+    report = follow(cli, "fama-macbeth", path, "--signal", "value", "--signal", "industry", choice="within")
     months = delayed(costly).groupby("date")
     slopes = [smf.ols("ret ~ value + C(industry)", rows).fit().params["value"] for _, rows in months]
     assert [row["term"] for row in report["results"]] == ["intercept", "value"]

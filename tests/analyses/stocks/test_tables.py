@@ -16,11 +16,11 @@ def test_sort_shows_every_portfolio_of_each_signal(stocks):
     low = value.iloc[0]
     assert words_on_screen(report, "value") == [
         *("Low", f"{100 * low['mean']:.2f}", f"{100 * low.se:.2f}", f"{low.t_stat:.2f}", f"{low.p_value:.4f}"),
-        *(f"{low.n_stocks:.0f}", f"{100 * low.turnover:.1f}"),
+        *(f"{low.sharpe * 12**0.5:.2f}", f"{low.n_stocks:.0f}", f"{100 * low.turnover:.1f}"),
     ]
     means, t_ratios = lines_from(paper_text(report), "value")
     assert means[1:] == [*(f"{100 * mean:.2f}" for mean in value["mean"]), f"{value['p_adjusted'].iloc[-1]:.3f}"]
-    assert t_ratios[1:] == [f"({t:.2f})" for t in value["t_stat"]]
+    assert t_ratios[1:] == [*(f"({t:.2f})" for t in value["t_stat"]), ""]
 
 
 def test_a_long_sort_shows_only_its_long_short_portfolios_by_p_value(stocks):
@@ -33,7 +33,7 @@ def test_a_long_sort_shows_only_its_long_short_portfolios_by_p_value(stocks):
 def test_a_double_sort_shows_the_mean_of_each_cell(stocks):
     report = factorcli.sort(stocks, signal="value", portfolios=2, control="size", control_portfolios=2)
     means = report.tables["portfolios"][["value_1_size_2", "value_2_size_2"]].mean()
-    assert words_on_screen(report, "High") == [f"{100 * mean:.2f}" for mean in means]
+    assert words_on_screen(report, "High")[:3] == [f"{100 * mean:.2f}" for mean in (*means, means.diff().iloc[1])]
 
 
 def test_fama_macbeth_shows_slopes_and_their_errors_in_percent(stocks):

@@ -58,7 +58,7 @@ def inputs(name: str, folder: Path) -> dict[str, object]:
 
 def backtest(name: str, window: int, folder: Path) -> dict[str, float]:
     """Each method's realised volatility in percent a year, and the blend's other figures."""
-    report = factorcli.portfolio_risk(**inputs(name, folder), backtest=True, window=window)
+    report = factorcli.portfolio_risk(**inputs(name, folder), backtest=True, window=window, volatility_model="window")
     summary, results = report.summary, report.results.set_index("method")
     volatilities = 100 * np.sqrt(PERIODS_PER_YEAR[summary["frequency"]]) * results["min_variance_volatility"]
     against = report.tables["comparisons"].set_index("method")["p_adjusted"]

@@ -33,8 +33,14 @@ class PortfolioRisk(Command, WithSample, WithGroups, WithHoldings, WithNoiseCova
     method: str | None = option(
         Choice(*METHODS, "all"), None, "The covariance estimator. Default: blend, or all in a backtest."
     )
+    volatility_model: str | None = option(
+        Choice("dynamic", "window"),
+        None,
+        "Whether the forecast follows recent returns, or is the window's covariance alone. Default: dynamic, or window "
+        "if there is a --half-life.",
+    )
     half_life: float | None = option(
-        Number(2), None, "The half-life, in periods, of exponential weights. Default: equal weights."
+        Number(2), None, "One half-life, in periods, for the window's weights, in place of the dynamic forecast."
     )
     long_only: bool = option(Flag(), False, "Allow no short positions in the minimum-variance portfolio.")
     tail: tuple[float, ...] = option(
@@ -45,9 +51,13 @@ class PortfolioRisk(Command, WithSample, WithGroups, WithHoldings, WithNoiseCova
     )
     backtest: bool = option(Flag(), False, "Test each method on rolling windows through the whole sample.")
     window: int | None = option(
+        Integer(12), None, "The length of the estimation window. Default: up to 1,260 days or 240 months."
+    )
+    min_window: int | None = option(
         Integer(12),
         None,
-        "The length of the estimation window. Default: up to 1,260 days or 240 months; in a backtest, 252 or 60.",
+        "The length of a backtest's first window, from which later ones grow. Default: --window if it is given, else "
+        "252 days or 60 months.",
     )
     step: int | None = option(Integer(1), None, "Periods between a backtest's refits. Default: 21 days or 3 months.")
     save: tuple[str, ...] = option(
@@ -84,9 +94,16 @@ class PortfolioRisk(Command, WithSample, WithGroups, WithHoldings, WithNoiseCova
     )
 
     def check(self) -> None:
-        if not self.backtest and (self.step or "weights" in self.save):
-            flag = "--step" if self.step else "--save weights"
-            raise UsageError(f"{flag} is for the rolling windows. Add --backtest, or leave it out.")
+        rolling = {"--step": self.step, "--min-window": self.min_window, "--save weights": "weights" in self.save}
+        for flag, given in rolling.items():
+            if given and not self.backtest:
+                raise UsageError(f"{flag} is for the rolling windows. Add --backtest, or leave it out.")
+        if self.min_window and self.window and self.min_window > self.window:
+            raise UsageError("--min-window is longer than --window, to which it grows. Shorten it.")
+        if self.half_life and self.volatility_model == "dynamic":
+            raise UsageError(
+                "The dynamic forecast has its own half-lives. Leave out --half-life or --volatility-model."
+            )
         if self.max_tracking_error and self.benchmark is None:
             raise UsageError("--max-tracking-error needs a benchmark. Name its file with --benchmark.")
         for name in ("threshold", "threshold_constant", "adaptive_threshold"):

@@ -1,6 +1,7 @@
 """The defaults of release 0.2.0 that have changed since. `release_0_1_0.py` has examples of entries."""
 
 from factorcli.commands.compare_models import CompareModels
+from factorcli.commands.portfolio_risk import PortfolioRisk
 from factorcli.commands.replicate import CALIBRATION, Replicate
 from factorcli.commands.test_alpha import TestAlpha
 from factorcli.commands.test_model import TestModel
@@ -20,6 +21,8 @@ DEFAULTS = (
     Default(TestNewFactor, "lags", AS_RECORDED),
     Default(WithIdentification, "identification_lags", "shared"),
     Default(WithWeightedMeans, "adjust", "none"),
+    Default(PortfolioRisk, "volatility_model", "window"),
+    Default(PortfolioRisk, "window", AS_RECORDED, lambda _, used: used.get("backtest")),
 )
 
 RELEASE = Release("0.2.0", DEFAULTS)

@@ -33,14 +33,22 @@ def bias_statistic(standardised: Floats) -> float:
     return float(known.std(ddof=1)) if len(known) >= MIN_RETURNS else np.nan
 
 
-def bias_corrections(standardised: Floats, memory: int) -> Floats:
+def qlike(returns: Floats, volatilities: Floats) -> float:
+    """The mean of ln σ² + r² / σ², a loss that the true variance minimises (Patton 2011)."""
+    return float(np.mean(2 * np.log(volatilities) + (returns / volatilities) ** 2))
+
+
+def bias_corrections(standardised: Floats, weights: Floats) -> Floats:
     """The factor by which to scale each period's forecast, and the next period's, (T + 1,).
 
-    It is the root mean square of the last `memory` returns before that period, each divided by its forecast.
+    It is the root mean square of the returns before that period, each divided by its forecast. The last M of them
+    count, with the (M,) `weights`, oldest first.
     """
     found = np.full(len(standardised) + 1, np.nan)
     for period in range(MIN_RETURNS, len(found)):
-        found[period] = np.sqrt(np.mean(standardised[max(period - memory, 0) : period] ** 2))
+        squares = standardised[max(period - len(weights), 0) : period] ** 2
+        used = weights[-len(squares) :]
+        found[period] = np.sqrt(used @ squares / used.sum())
     return np.where(found > 0, found, np.nan)
 
 

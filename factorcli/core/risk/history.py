@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from factorcli.core.arrays import Floats
-from factorcli.core.risk.gaps import fit_gap_regressions
+from factorcli.core.risk.gaps import GapRegressions, fit_gap_regressions
 
 
 @dataclass(frozen=True)
@@ -15,7 +15,8 @@ class History:
     rows: Floats  # (T, N): period t times sqrt(T w_t), for weights w that sum to 1
     unweighted: Floats  # (T, N): the same with equal weights
     effective_periods: float  # 1 / sum(w^2)
-    divisor: int  # of a sample variance: T - 1, or T under exponential weights
+    divisor: int  # of a sample variance: T - 1, or T under unequal weights
+    gaps: GapRegressions | None = None
 
     @property
     def variances(self) -> Floats:
@@ -29,8 +30,8 @@ def exponential_weights(n_periods: int, half_life: float) -> Floats:
     return weights / weights.sum()
 
 
-def history_of(returns: Floats, half_life: float | None = None) -> History:
-    """Fill, demean and weight (T, N) returns, which have NaN in their gaps."""
+def history_of(returns: Floats, weights: Floats | None = None) -> History:
+    """Fill, demean and weight (T, N) returns, which have NaN in their gaps. The (T,) weights sum to 1."""
     n_periods = len(returns)
     parts = fit_gap_regressions(returns) if np.isnan(returns).any() else None
 
@@ -39,7 +40,6 @@ def history_of(returns: Floats, half_life: float | None = None) -> History:
         return (complete - weights @ complete) * np.sqrt(n_periods * weights)[:, None]
 
     unweighted = rows(np.full(n_periods, 1 / n_periods))
-    if half_life is None:
-        return History(unweighted, unweighted, n_periods, n_periods - 1)
-    weights = exponential_weights(n_periods, half_life)
-    return History(rows(weights), unweighted, 1 / float(weights @ weights), n_periods)
+    if weights is None:
+        return History(unweighted, unweighted, n_periods, n_periods - 1, parts)
+    return History(rows(weights), unweighted, 1 / float(weights @ weights), n_periods, parts)

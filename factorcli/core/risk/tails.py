@@ -45,19 +45,24 @@ def historical_tail(returns: Floats, tail: float) -> TailRisk:
     return TailRisk(float(losses[beyond]), float(shortfall))
 
 
+def ewma_volatilities(returns: Floats, decay: float) -> Floats:
+    """RiskMetrics' volatility for each period from the returns before it, and last for the next period, (T + 1,)."""
+    squares = total = 0.0
+    variances = [np.nan]
+    for value in returns.tolist():
+        squares = decay * squares + value**2
+        total = decay * total + 1
+        variances.append(squares / total)
+    volatilities = np.sqrt(variances)
+    volatilities[:WARM_UP] = np.nan
+    return np.asarray(volatilities)
+
+
 class FilteredHistory:
     """Filtered historical simulation (Barone-Adesi, Giannopoulos and Vosper 1999; Hull and White 1998)."""
 
     def __init__(self, returns: Floats) -> None:
-        decay = 0.5 ** (1 / FILTER_HALF_LIFE)
-        squares = total = 0.0
-        variances = [np.nan]
-        for value in returns.tolist():
-            squares, total = decay * squares + value**2, decay * total + 1
-            variances.append(squares / total)
-        self.volatilities = np.sqrt(variances)
-        """(T + 1,): each period's from the returns before it. The last is the forecast."""
-        self.volatilities[:WARM_UP] = np.nan
+        self.volatilities = ewma_volatilities(returns, 0.5 ** (1 / FILTER_HALF_LIFE))
         self._standardised = returns / np.where(self.volatilities > 0, self.volatilities, np.nan)[:-1]
 
     def scenarios(self, period: int) -> Floats:

@@ -41,7 +41,7 @@ def slices(real_data):
 
 
 def with_matrix(frame, **options):
-    report = factorcli.portfolio_risk(frame, save="covariance", **options)
+    report = factorcli.portfolio_risk(frame, save="covariance", volatility_model="window", **options)
     return report, report.tables["covariance"].set_index("asset").to_numpy()
 
 
@@ -74,7 +74,7 @@ def test_contributions_match_skfolio(slices):
     """It takes finite differences."""
     weights = pd.DataFrame({"asset": slices["tall"].columns, "weight": np.arange(1, 61) / 1830})
     equal = weights.assign(weight=1 / 60)
-    report = factorcli.portfolio_risk(slices["tall"], method="sample", weights=weights, benchmark=equal)
+    report, _ = with_matrix(slices["tall"], method="sample", weights=weights, benchmark=equal)
     figures = [report.summary["volatility"], report.summary["tracking_error"]]
     np.testing.assert_allclose(figures, [0.008570425837, 0.0008903690264], rtol=1e-8)
     expected = [4.825155932e-06, 9.339149078e-06, 1.275992826e-05, 0.0002389415576]
@@ -84,7 +84,9 @@ def test_contributions_match_skfolio(slices):
 @pytest.mark.slow
 def test_coverage_matches_rugarch_and_the_bias_statistic_skfolio(real_data):
     returns = risk_trial.inputs("ftse", real_data)["panel"].pct_change().loc[:"2009-12-31"].iloc[-1272 - 250 :]
-    report = factorcli.portfolio_risk(returns, backtest=True, method="sample", window=250, step=1, tail=[0.01, 0.05])
+    report = factorcli.portfolio_risk(
+        returns, backtest=True, method="sample", window=250, step=1, volatility_model="window", tail=[0.01, 0.05]
+    )
     found = report.tables["coverage"].query("model == 'normal'")[["exceedances", "kupiec", "christoffersen"]]
     np.testing.assert_allclose(found, [[39, 35.38240944, 35.86505754], [81, 4.629138326, 5.310130434]], rtol=1e-8)
     assert report.summary["portfolio_bias"] == pytest.approx(1.151851151, rel=1e-8)

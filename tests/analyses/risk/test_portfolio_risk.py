@@ -95,7 +95,9 @@ def test_later_data_changes_no_earlier_forecast_or_weight(options):
 
 def test_a_backtest_matches_a_literal_loop():
     returns, _ = stocks(0, 100, 6)
-    report = factorcli.portfolio_risk(monthly(returns), backtest=True, method="sample", window=30, step=8)
+    report = factorcli.portfolio_risk(
+        monthly(returns), backtest=True, method="sample", window=30, step=8, volatility_model="window"
+    )
     weights, earned, errors = [], [], []
     for stop in range(30, 100, 8):
         matrix = np.cov(returns[stop - 30 : stop].T)

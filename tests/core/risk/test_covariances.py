@@ -8,7 +8,7 @@ from sklearn.covariance import ledoit_wolf
 from factorcli.commands.portfolio_risk import METHODS
 from factorcli.core.risk.forecast import SingularError, forecast_covariance
 from factorcli.core.risk.gaps import portfolio_history, still_trading
-from factorcli.core.risk.history import history_of
+from factorcli.core.risk.history import exponential_weights, history_of
 from factorcli.core.risk.min_variance import min_variance_weights
 from factorcli.core.risk.poet import PoetOptions
 from tests.core.risk import twins
@@ -19,7 +19,8 @@ SHRUNK = METHODS[:-1]
 
 
 def forecast(method, returns, half_life=None, floor=None, **options):
-    return forecast_covariance(method, returns, history_of(returns, half_life), PoetOptions(**options), floor)
+    weights = None if half_life is None else exponential_weights(len(returns), half_life)
+    return forecast_covariance(method, returns, history_of(returns, weights), PoetOptions(**options), floor)
 
 
 def assert_same(found, expected):

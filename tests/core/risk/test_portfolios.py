@@ -73,7 +73,7 @@ def test_coverage_tests_are_the_likelihood_ratios_of_their_tables():
 
 
 def test_a_correction_is_the_root_mean_square_of_earlier_errors_alone():
-    found = bias_corrections(np.repeat([2.0, -3.0], 20), 15)
+    found = bias_corrections(np.repeat([2.0, -3.0], 20), np.ones(15))
     assert np.isnan(found[:12]).all()
     assert found[[12, 20, 21, 40]] == pytest.approx([2, 2, np.sqrt((14 * 4 + 9) / 15), 3])
 

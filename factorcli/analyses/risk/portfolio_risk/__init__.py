@@ -14,7 +14,8 @@ def run(settings: PortfolioRisk, context: Context) -> Outcome:
     latest = forecast_latest(request, context)
     out_of_sample = full_backtest(request, context) if settings.backtest else recent_backtest(request, context)
     found = outputs.forecast_results(request, latest, out_of_sample)
-    checks.warn_of_forecast(request, latest, found.summary, context)
+    checks.warn_of_forecast(request, latest, found, context)
+    checks.warn_of_dated_holdings(request, out_of_sample, context)
     found = checks.with_limits(found, settings, context)
     if settings.backtest:
         checks.warn_of_backtest(request, latest, out_of_sample, context)

@@ -10,7 +10,7 @@ from factorcli.inputs.tables.panel import PERIODS, PERIODS_PER_YEAR
 
 VOLATILITIES = (
     "volatility",
-    "recent_volatility",
+    "riskmetrics_volatility",
     "tracking_error",
     "contribution",
     "tracking_contribution",

@@ -10,6 +10,7 @@ import pandas as pd
 from factorcli.analyses.common.summary import sample_summary
 from factorcli.analyses.risk.portfolio_risk.data import Request
 from factorcli.analyses.risk.portfolio_risk.fits import Forecast
+from factorcli.analyses.risk.portfolio_risk.held import column
 from factorcli.analyses.risk.portfolio_risk.out_of_sample import HoldingPeriod, MethodHistory, OutOfSample
 from factorcli.analyses.risk.portfolio_risk.outputs import RiskResults, join_reasons, why_no_value_at_risk
 from factorcli.core.arrays import Floats
@@ -107,13 +108,15 @@ def _comparisons(request: Request, out_of_sample: OutOfSample) -> pd.DataFrame:
 
 def _coverage_rows(request: Request, out_of_sample: OutOfSample) -> Iterator[dict[str, Any]]:
     """Coverage tests of the value at risk: by historical simulation, filtered and plain, and normal by each method."""
-    returns = out_of_sample.concatenated("returns")
-    for at, tail in enumerate(request.tails):
+    portfolio = out_of_sample.portfolio
+    returns = portfolio["return"].to_numpy()
+    for tail in request.tails:
         models: list[tuple[str, str | None, Floats]]
-        models = [(model, None, out_of_sample.concatenated(model)[:, at]) for model in ("filtered", "historical")]
+        models = [(model, None, portfolio[column(model, tail)].to_numpy()) for model in ("filtered", "historical")]
         for method, history in out_of_sample.histories.items():
             if isinstance(history, MethodHistory):
-                models.append(("normal", method, normal_tail(1, tail).value_at_risk * history.volatility))
+                volatilities = portfolio[column("volatility", method)].to_numpy()
+                models.append(("normal", method, normal_tail(1, tail).value_at_risk * volatilities))
         for model, name, value_at_risk in models:
             row = {"tail": tail, "model": model, "method": name}
             hits = (returns < -value_at_risk)[~np.isnan(value_at_risk)]

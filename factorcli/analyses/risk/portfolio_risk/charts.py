@@ -6,7 +6,6 @@ import pandas as pd
 from factorcli.analyses.risk.portfolio_risk.annualising import Scale, contribution_tables, scale_of
 from factorcli.analyses.risk.portfolio_risk.data import Request
 from factorcli.analyses.risk.portfolio_risk.outputs import RiskResults
-from factorcli.core.risk.tails import FILTER_HALF_LIFE
 from factorcli.reports.charts import Bars, Chart, Dots, Line, Lines
 
 MOST_BARS = 12
@@ -46,14 +45,14 @@ def _volatility(request: Request, found: RiskResults, scale: Scale) -> Chart:
     limit = request.settings.max_volatility
     lines = [
         Line(f"Forecast ({summary['method']})", dates, path["volatility"]),
-        Line("Recent volatility", dates, path["recent_volatility"]),
+        Line("RiskMetrics", dates, path["riskmetrics_volatility"]),
         Line("Next forecast", request.panel.index[-1:], [100 * scale.multiplier * summary["volatility"]]),
     ]
     limits = {} if limit is None else {"Limit": 100 * scale.multiplier * limit}
     title = f"Volatility forecast after {summary['end']}: {scale.words(summary['volatility'])}"
     caption = (
-        "The portfolio's volatility as it was forecast from earlier returns, and its recent volatility, which has a "
-        f"half-life of {FILTER_HALF_LIFE} {scale.period}s."
+        f"The portfolio's volatility as it was forecast for each {scale.period} from earlier returns, and RiskMetrics' "
+        f"forecast, which has a decay of {request.defaults.riskmetrics_decay}."
     )
     return Chart("volatility", caption, [Lines(lines, "", f"Volatility (% {scale.span})", title, limits)])
 

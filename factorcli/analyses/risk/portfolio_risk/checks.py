@@ -64,11 +64,12 @@ def with_limits(found: RiskResults, settings: PortfolioRisk, context: Context) -
     return replace(found, summary=summary, tables={**found.tables, "limits": pd.DataFrame(rows)})
 
 
-def warn_of_forecast(request: Request, latest: LatestForecast, summary: dict[str, Any], context: Context) -> None:
+def warn_of_forecast(request: Request, latest: LatestForecast, found: RiskResults, context: Context) -> None:
+    summary = found.summary
     _warn_of_universe(request, latest, context)
     _warn_of_stale_prices(latest, context)
     _warn_of_jumps(request, latest, context)
-    _warn_of_level(summary, context)
+    _warn_of_level(request, found, context)
     _warn_of_optimised(request, latest, summary, context)
     if 1 <= (n_losses := min(request.tails) * summary["n_scenarios"] + 1e-9) < FEW_LOSSES:
         context.warn(
@@ -162,17 +163,23 @@ def _warn_of_jumps(request: Request, latest: LatestForecast, context: Context) -
         )
 
 
-def _warn_of_level(summary: dict[str, Any], context: Context) -> None:
+def is_biased(bias: float, n_periods: int) -> bool:
     """The bias must also exceed three standard errors. For normal returns, that of its logarithm is 1 / √(2n)."""
+    return bool(abs(np.log(bias)) > max(np.log(NOTABLE_BIAS), 3 / np.sqrt(2 * n_periods)))
+
+
+def _warn_of_level(request: Request, found: RiskResults, context: Context) -> None:
+    summary = found.summary
     bias = summary["portfolio_bias"]
     ratio = summary["recent_volatility"] / summary["volatility"]
-    n_periods = summary["n_forecasts"]
-    remedy = "A --half-life or a shorter --window follows the market more closely."
-    if bias > 0 and abs(np.log(bias)) > max(np.log(NOTABLE_BIAS), 3 / np.sqrt(2 * n_periods)):
+    remedy = "--volatility-model dynamic, without --half-life, follows the market more closely."
+    if request.dynamics is not None:
+        remedy = "Look for a jump or a bad price in the table forecasts, and compare the methods with --backtest."
+    if bias > 0 and is_biased(bias, found.n_tested):
         context.warn(
             "forecast_biased",
-            f"Over the last {n_periods:,} periods, the portfolio's returns were {bias:.2f} times as volatile as this "
-            f"method had forecast. {remedy}",
+            f"Over the last {found.n_tested:,} periods, the portfolio's returns were {bias:.2f} times as volatile as "
+            f"this method had forecast. {remedy}",
         )
     elif ratio > NOTABLE_RISE:
         context.warn(
@@ -200,6 +207,32 @@ def _warn_of_optimised(request: Request, latest: LatestForecast, summary: dict[s
         )
 
 
+def warn_of_dated_holdings(request: Request, out_of_sample: OutOfSample, context: Context) -> None:
+    """Warn of what the forecasts out of sample lack, where holdings change over time."""
+    if not out_of_sample.holding_periods:
+        return
+    periods = out_of_sample.concatenated("periods")
+    for setting, holdings in request.holdings.items():
+        if len(holdings.dates) == 1:
+            continue
+        name = getattr(request.settings, setting).name
+        positions = [holdings.latest(int(period) - 1) for period in periods]
+        if n_early := positions.count(None):
+            context.warn(
+                "holdings_start_late",
+                f"The first holdings in {name} are of {holdings.dates[0]}, so they are not tested in the first "
+                f"{n_early:,} of {len(periods):,} periods out of sample. To test one portfolio throughout, give a "
+                "file of that date alone.",
+            )
+        used = sorted({position for position in positions if position is not None})
+        if used and holdings.left_out[worst := used[holdings.left_out[used].argmax()]] > 0:
+            context.warn(
+                "past_holdings_unmatched",
+                f"Up to {holdings.left_out[worst]:.1%} of the weight in {name}, on {holdings.dates[worst]}, has no "
+                "returns. The forecasts and returns out of sample are those of the other holdings.",
+            )
+
+
 def warn_of_backtest(request: Request, latest: LatestForecast, out_of_sample: OutOfSample, context: Context) -> None:
     names = np.array(request.panel.columns, dtype=object)
     holding_periods = out_of_sample.holding_periods
@@ -215,14 +248,13 @@ def warn_of_backtest(request: Request, latest: LatestForecast, out_of_sample: Ou
             f"{where(stale)} most returns were zero for {assets}. A stale price attracts minimum-variance weight, "
             "above all in methods that have no variance floor.",
         )
-    if request.weights is not None:
-        n_held = np.count_nonzero(latest.universe.weights(request))
-        if partial := [holding for holding in holding_periods if np.count_nonzero(holding.weights) < n_held]:
-            context.warn(
-                "portfolio_incomplete",
-                f"{where(partial)} some holdings were not yet trading or had too few returns. There the portfolio's "
-                "forecasts and returns are those of its other holdings.",
-            )
+    is_cash = latest.universe.constant
+    if partial := [holding for holding in holding_periods if not is_cash[holding.uncovered].all()]:
+        context.warn(
+            "portfolio_incomplete",
+            f"{where(partial)} some holdings were not yet trading or had too few returns. There the portfolio's "
+            "forecasts and returns are those of its other holdings.",
+        )
     if n_gaps := sum(holding.n_gaps for holding in holding_periods):
         context.sample["n_returns_taken_as_zero"] = n_gaps
         context.warn(

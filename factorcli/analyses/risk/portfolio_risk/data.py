@@ -8,7 +8,9 @@ from factorcli.analyses.common.windows import calendar_of, require_window
 from factorcli.commands.portfolio_risk import METHODS, PortfolioRisk
 from factorcli.context import Context
 from factorcli.core.arrays import Floats
+from factorcli.core.risk import dynamic
 from factorcli.core.risk.accuracy import MIN_RETURNS
+from factorcli.core.risk.history import exponential_weights
 from factorcli.core.risk.poet import PoetOptions
 from factorcli.core.stats.windows import Calendar
 from factorcli.english import counted
@@ -22,27 +24,29 @@ from factorcli.inputs.tables.panel import Panel
 
 @dataclass(frozen=True)
 class FrequencyDefaults:
-    """The defaults for one frequency of data, with lengths in periods. They are conventions, such as a year's window
-    refitted each month for daily returns, and are tabulated in docs/methods/portfolio-risk.md.
+    """The defaults for one frequency of data, with lengths in periods. They are conventions, such as a refit each
+    month for daily returns, and are tabulated in docs/methods/portfolio-risk.md.
     """
 
     longest_window: int
-    backtest_window: int
+    min_window: int  # of a backtest
     step: int
     memory: int  # of the correction for optimised weights
     fewest_returns: int  # that an asset needs in a window
     holiday: int  # the longest closing of a market
     tail: float
+    dynamics: dynamic.Dynamics
+    riskmetrics_decay: float
 
 
-DAILY = FrequencyDefaults(1260, 252, 21, 252, 20, 5, 0.01)
+DAILY = FrequencyDefaults(1260, 252, 21, 252, 20, 5, 0.01, dynamic.DAYS, 0.94)
 DEFAULTS = {
     "intraday": DAILY,
     "daily": DAILY,
-    "weekly": FrequencyDefaults(520, 104, 4, 104, 12, 1, 0.05),
-    "integer": FrequencyDefaults(1260, 252, 21, 252, 12, 0, 0.05),
+    "weekly": FrequencyDefaults(520, 104, 4, 104, 12, 1, 0.05, dynamic.WEEKS, 0.94),
+    "integer": replace(DAILY, fewest_returns=12, holiday=0, tail=0.05),
 }
-COARSE = FrequencyDefaults(240, 60, 3, 36, 12, 0, 0.05)
+COARSE = FrequencyDefaults(240, 60, 3, 36, 12, 0, 0.05, dynamic.MONTHS, 0.97)
 
 
 @dataclass(frozen=True)
@@ -63,11 +67,32 @@ class Request:
     defaults: FrequencyDefaults
     holdings: dict[str, Holdings]
     """The `weights` and the `benchmark` on every date of their files, where they were given."""
+    dynamics: dynamic.Dynamics | None
+    """None under --volatility-model window."""
 
     @property
     def options(self) -> PoetOptions:
         settings = self.settings
         return PoetOptions(settings.rank, settings.threshold, settings.threshold_constant, settings.adaptive_threshold)
+
+    def period_weights(self, n_periods: int) -> Floats:
+        """The weight in the forecast of each period of a window, oldest first."""
+        if self.dynamics is None:
+            return exponential_weights(n_periods, self.settings.half_life or dynamic.FLAT)
+        return self.dynamics.weights(n_periods)
+
+    def as_of(self, row: int) -> "Request":
+        """With the holdings that were known by the end of that row. Those of one date alone stand for every date.
+
+        Before its first date the portfolio has no weight on any asset, and there is no benchmark.
+        """
+        known: dict[str, Floats] = {}
+        for setting, holdings in self.holdings.items():
+            position = holdings.latest(row) if len(holdings.dates) > 1 else 0
+            if position is not None:
+                known[setting] = holdings.history[position]
+        weights = None if self.weights is None else known.get("weights", np.zeros(self.panel.n_assets))
+        return replace(self, weights=weights, benchmark=known.get("benchmark"))
 
 
 def load_request(settings: PortfolioRisk, context: Context) -> Request:
@@ -79,7 +104,8 @@ def load_request(settings: PortfolioRisk, context: Context) -> Request:
     method = settings.method or ("all" if settings.backtest else "blend")
     tails = tuple(dict.fromkeys(settings.tail)) or (defaults.tail,)
     window = _window(panel, calendar, settings, defaults)
-    for setting, value in (("method", method), ("tail", list(tails)), ("window", window)):
+    model = settings.volatility_model or ("window" if settings.half_life else "dynamic")
+    for setting, value in (("method", method), ("volatility_model", model), ("tail", list(tails)), ("window", window)):
         context.chose(setting, value)
     holdings = _load_holdings(settings, panel, context)
     current = {setting: held.current(panel) for setting, held in holdings.items()}
@@ -95,6 +121,7 @@ def load_request(settings: PortfolioRisk, context: Context) -> Request:
         window,
         defaults,
         holdings,
+        defaults.dynamics if model == "dynamic" else None,
     )
 
 
@@ -135,11 +162,27 @@ def _window(panel: Panel, calendar: Calendar, settings: PortfolioRisk, defaults:
             f"{panel.name} has {counted(n_periods, 'period')} of returns, and a {'backtest' if spare else 'forecast'} "
             f"needs at least {MIN_RETURNS + spare}. Use a longer sample, or a finer frequency."
         )
-    most = calendar.span(n_periods - spare)
-    if settings.window is not None:
-        why = f"a backtest needs {spare} returns after the first window" if settings.backtest else ""
-        require_window(settings.window, panel, calendar, most, why)
-        return settings.window
-    if not settings.backtest:
-        return min(defaults.longest_window, most)
-    return defaults.backtest_window if defaults.backtest_window <= most else calendar.span(n_periods // 2)
+    if settings.window is None:
+        return min(defaults.longest_window, calendar.span())
+    if not settings.backtest or settings.min_window:
+        require_window(settings.window, panel, calendar, calendar.span(), "")
+    return settings.window
+
+
+def first_window(request: Request) -> int:
+    """The length of a backtest's first window. A sample that is too short for the default gives half of itself."""
+    panel = request.panel
+    calendar = request.calendar
+    most = calendar.span(panel.n_periods - MIN_RETURNS)
+    why = f"a backtest needs {MIN_RETURNS} returns after the first window"
+    if given := request.settings.min_window:
+        if given > (most := min(most, request.window)):
+            raise MethodError(
+                f"--min-window {given} is too long: {why}, which grows to --window. Shorten it to {most}."
+            )
+        return given
+    if given := request.settings.window:
+        require_window(given, panel, calendar, most, why)
+        return given
+    usual = request.defaults.min_window
+    return usual if usual <= most else calendar.span(panel.n_periods // 2)

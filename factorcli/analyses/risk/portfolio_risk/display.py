@@ -6,15 +6,20 @@ from factorcli.analyses.common.wording import at_level
 from factorcli.analyses.risk.portfolio_risk.annualising import Scale, scale_of
 from factorcli.analyses.risk.portfolio_risk.backtest import EQUAL
 from factorcli.analyses.risk.portfolio_risk.data import Request
-from factorcli.analyses.risk.portfolio_risk.outputs import RiskResults, why_no_value_at_risk
+from factorcli.analyses.risk.portfolio_risk.held import RISKMETRICS
+from factorcli.analyses.risk.portfolio_risk.outputs import UNGROUPED, RiskResults, why_no_value_at_risk
 from factorcli.english import counted, listed, sentences
 
 
 def finding(request: Request, found: RiskResults) -> str:
     scale = scale_of(request.panel.frequency)
+    parts = [_on_limits(found, scale), _on_risk(request, found, scale), _on_source(found)]
+    parts.append(_on_tracking_error(found, scale))
     if request.settings.backtest:
-        return sentences(_on_limits(found, scale), _on_methods(request, found, scale), _on_accuracy(request, found))
-    return sentences(_on_limits(found, scale), _on_risk(request, found, scale), _on_past_forecasts(found, scale))
+        parts += [_on_past_forecasts(found, scale), _on_coverage(request, found), _on_methods(request, found, scale)]
+    else:
+        parts += [_on_losses(found, scale), _on_past_forecasts(found, scale), _on_min_variance(found, scale)]
+    return sentences(*parts)
 
 
 def _portfolio_name(request: Request) -> str:
@@ -34,29 +39,72 @@ def _on_limits(found: RiskResults, scale: Scale) -> str:
 
 def _on_risk(request: Request, found: RiskResults, scale: Scale) -> str:
     summary = found.summary
-    tracking = summary["tracking_error"]
     words = (
-        f"From {counted(summary['n_periods'], scale.period)} to {summary['end']}, {summary['method']} forecasts a "
-        f"volatility of {scale.words(summary['volatility'])} for {_portfolio_name(request)}"
-        f"{'' if np.isnan(tracking) else f', and a tracking error of {scale.number(tracking)}'}."
+        f"After {summary['end']}, {_portfolio_name(request)}'s forecast volatility is "
+        f"{scale.words(summary['volatility'])}"
     )
-    if np.isnan(summary["value_at_risk"]):
-        return f"{words} There is no value at risk. {why_no_value_at_risk(summary['tail'])}"
+    if np.isnan(previous := summary["previous_volatility"]):
+        return f"{words}."
+    if scale.number(previous) == scale.number(summary["volatility"]):
+        return f"{words}, as it was a {scale.period} before."
+    direction = "up" if summary["volatility"] > previous else "down"
+    return f"{words}, {direction} from {scale.number(previous)} a {scale.period} before."
+
+
+def _on_source(found: RiskResults) -> str:
+    """A named factor, or else a group, or else a holding. A principal component's number would tell nothing."""
+    tables = found.tables
+    if "exposures" in tables:
+        named = tables["exposures"].dropna(subset="exposure")
+        top = named.loc[named["share"].idxmax()]
+        if top["share"] >= (rest := 1 - named["share"].sum()):
+            return f"Its largest source is the factor {top['factor']}, with {top['share']:.0%} of the risk."
+        return (
+            f"The named factors leave {rest:.0%} of the risk; the largest is {top['factor']}, with {top['share']:.0%}."
+        )
+    rows = tables["assets"].assign(source="the holding " + tables["assets"]["asset"])
+    if "groups" in tables:
+        groups = tables["groups"][(tables["groups"]["group"] != UNGROUPED) & (tables["groups"]["share"] > 0)]
+        if len(groups) > 1:
+            rows = groups.assign(source="the group " + groups["group"])
+    top = rows.loc[rows["share"].idxmax()]
     return (
-        f"{words} At its recent volatility of {scale.number(summary['recent_volatility'])}, there is a "
-        f"{100 * summary['tail']:g}% chance of losing over {summary['value_at_risk']:.2%} in a {scale.period}, and "
-        f"such a loss averages {summary['expected_shortfall']:.2%}."
+        f"Its largest source is {top['source']}, with {top['share']:.1%} of the risk on a weight of "
+        f"{top['weight']:.1%}."
+    )
+
+
+def _on_tracking_error(found: RiskResults, scale: Scale) -> str:
+    tracking = found.summary["tracking_error"]
+    return "" if np.isnan(tracking) else f"The tracking error is {scale.words(tracking)}."
+
+
+def _on_losses(found: RiskResults, scale: Scale) -> str:
+    summary = found.summary
+    if np.isnan(summary["value_at_risk"]):
+        return f"There is no value at risk. {why_no_value_at_risk(summary['tail'])}"
+    return (
+        f"There is a {100 * summary['tail']:g}% chance of losing over {summary['value_at_risk']:.2%} in a "
+        f"{scale.period}, and such a loss averages {summary['expected_shortfall']:.2%}."
     )
 
 
 def _on_past_forecasts(found: RiskResults, scale: Scale) -> str:
-    summary = found.summary
-    if np.isnan(summary["min_variance_forecast"] + summary["portfolio_bias"]):
+    if "accuracy" not in found.tables:
+        return ""
+    rows = found.tables["accuracy"].drop_duplicates("method").set_index("method")
+    own = rows.loc[found.summary["method"]]
+    return (
+        f"Over {counted(own['n_periods'], scale.period)} out of sample, returns were {own['bias']:.2f} times as "
+        f"volatile as forecast, and {rows['bias'][RISKMETRICS]:.2f} times RiskMetrics' forecast."
+    )
+
+
+def _on_min_variance(found: RiskResults, scale: Scale) -> str:
+    if np.isnan(forecast := found.summary["min_variance_forecast"]):
         return ""
     return (
-        f"Over the last {counted(summary['n_forecasts'], scale.period)}, its returns were "
-        f"{summary['portfolio_bias']:.2f} times as volatile as forecast. The minimum-variance portfolio's forecast is "
-        f"{scale.words(summary['min_variance_forecast'])}, after correcting for its past forecast errors."
+        f"The minimum-variance portfolio's forecast is {scale.words(forecast)}, after correcting for its past errors."
     )
 
 
@@ -77,28 +125,21 @@ def _on_methods(request: Request, found: RiskResults, scale: Scale) -> str:
     ]
     verdict = f"At {at_level(request.settings.significance)}, that is {', and '.join(clauses)}."
     return (
-        f"Over {counted(summary['n_forecasts'], scale.period)} out of sample, the minimum-variance portfolio of "
-        f"{summary['method']} had a volatility of {scale.words(summary['min_variance_volatility'])}. "
+        f"The minimum-variance portfolio of {summary['method']} had a volatility of "
+        f"{scale.words(summary['min_variance_volatility'])} out of sample. "
         f"{verdict if clauses else 'No difference from another portfolio can be tested.'}"
     )
 
 
-def _on_accuracy(request: Request, found: RiskResults) -> str:
+def _on_coverage(request: Request, found: RiskResults) -> str:
     summary = found.summary
-    parts = []
-    if not np.isnan(summary["bias"]):
-        parts.append(
-            f"Its returns were {summary['bias']:.2f} times as volatile as the corrected forecast, and "
-            f"{summary['raw_bias']:.2f} times the raw one."
-        )
-    if not np.isnan(summary["kupiec_p_value"]):
-        kupiec, christoffersen = (
-            "fails" if summary[f"{name}_p_value"] < request.settings.significance else "passes"
-            for name in ("kupiec", "christoffersen")
-        )
-        parts.append(
-            f"The {100 * summary['tail']:g}% value at risk of {_portfolio_name(request)} was exceeded "
-            f"{summary['exceedance_rate']:.1%} of the time, which {kupiec} Kupiec's test and {christoffersen} "
-            "Christoffersen's."
-        )
-    return " ".join(parts)
+    if np.isnan(summary["kupiec_p_value"]):
+        return ""
+    kupiec, christoffersen = (
+        "fails" if summary[f"{name}_p_value"] < request.settings.significance else "passes"
+        for name in ("kupiec", "christoffersen")
+    )
+    return (
+        f"The {100 * summary['tail']:g}% value at risk was exceeded {summary['exceedance_rate']:.1%} of the time, "
+        f"which {kupiec} Kupiec's test and {christoffersen} Christoffersen's."
+    )

@@ -10,6 +10,7 @@ from factorcli.context import Context
 from factorcli.core.arrays import Floats, Indices, Mask
 from factorcli.core.risk.accuracy import MIN_RETURNS
 from factorcli.core.risk.contributions import volatility_of
+from factorcli.core.risk.dynamic import DynamicForecast
 from factorcli.core.risk.forecast import Covariance, SingularError, cholesky_root, forecast_covariance
 from factorcli.core.risk.gaps import portfolio_history, still_trading
 from factorcli.core.risk.history import history_of
@@ -43,9 +44,34 @@ class Universe:
             return self.equal_weights()
         return request.weights[self.assets]
 
+    def active_weights(self, request: Request) -> Floats | None:
+        """The portfolio's weights less the benchmark's, (n,)."""
+        return None if request.benchmark is None else self.weights(request) - request.benchmark[self.assets]
+
     def equal_weights(self) -> Floats:
         trading = ~self.stopped[self.assets]
         return trading / trading.sum()
+
+
+@dataclass(frozen=True)
+class RiskModel:
+    """One method's model of a window."""
+
+    estimate: Covariance  # the method's own, which chooses the minimum-variance portfolio
+    dynamic: DynamicForecast | None
+
+    def covariance(self) -> Floats:
+        """The forecast for the next period, (n, n)."""
+        return self.estimate.matrix if self.dynamic is None else self.dynamic.covariance(self.estimate.matrix)
+
+    def volatilities(self, weights: Floats, later: Floats) -> Floats:
+        """A portfolio's forecast after the window, and after each of its (h,) `later` returns, (h + 1,)."""
+        if self.dynamic is None:
+            return np.full(len(later) + 1, volatility_of(self.estimate.matrix, weights))
+        return self.dynamic.volatilities(self.estimate.matrix, weights, later)
+
+    def volatility(self, weights: Floats) -> float:
+        return float(self.volatilities(weights, np.empty(0))[0])
 
 
 @dataclass(frozen=True)
@@ -83,8 +109,8 @@ def select_universe(request: Request, rows: slice, context: Context, held: Mask 
     )
 
 
-def covariances(request: Request, universe: Universe) -> Iterator[tuple[str, Covariance | str]]:
-    """Each method's covariance in turn, or the reason that it has none. The first method must have one."""
+def risk_models(request: Request, universe: Universe) -> Iterator[tuple[str, RiskModel | str]]:
+    """Each method's model in turn, or the reason that it has none. The first method must have one."""
     settings = request.settings
     panel = universe.panel
     n_matrices = MATRICES + (len(request.methods) if "covariance" in settings.save else 0)
@@ -95,11 +121,17 @@ def covariances(request: Request, universe: Universe) -> Iterator[tuple[str, Cov
             f"--rank {settings.rank} is too many factors for {panel.n_assets:,} assets over {panel.n_periods:,} "
             "periods. Lower it."
         )
-    history = history_of(panel.values, settings.half_life)
+    if request.dynamics is None:
+        history = history_of(panel.values, request.period_weights(panel.n_periods) if settings.half_life else None)
+        dynamic = None
+    else:
+        history = history_of(panel.values, request.dynamics.slow_weights(panel.n_periods))
+        dynamic = DynamicForecast(panel.values, history, request.dynamics)
 
-    def estimate(method: str) -> Covariance | str:
+    def estimate(method: str) -> RiskModel | str:
         try:
-            return forecast_covariance(method, panel.values, history, request.options, settings.variance_floor)
+            found = forecast_covariance(method, panel.values, history, request.options, settings.variance_floor)
+            return RiskModel(found, dynamic)
         except SingularError as error:
             reason = (
                 f"The {method} covariance is singular: {panel.columns[error.asset]} is a combination of other assets. "
@@ -114,7 +146,8 @@ def covariances(request: Request, universe: Universe) -> Iterator[tuple[str, Cov
     return ((method, estimate(method)) for method in request.methods)
 
 
-def forecast_from(covariance: Covariance, request: Request, universe: Universe) -> Forecast:
+def forecast_from(model: RiskModel, request: Request, universe: Universe) -> Forecast:
+    covariance = model.estimate
     trading = ~universe.stopped[universe.assets]
     matrix = covariance.matrix
     tradable = matrix if trading.all() else matrix[np.ix_(trading, trading)]
@@ -123,13 +156,13 @@ def forecast_from(covariance: Covariance, request: Request, universe: Universe) 
         best[trading] = long_only_weights(tradable)
     else:
         best[trading] = min_variance_weights(covariance.root if trading.all() else cholesky_root(tradable))
-    return Forecast(volatility_of(matrix, universe.weights(request)), best, volatility_of(matrix, best))
+    return Forecast(model.volatility(universe.weights(request)), best, volatility_of(matrix, best))
 
 
-def past_returns(request: Request, universe: Universe, length: int = FILTER_HISTORY) -> Floats:
-    """What the window's portfolio would have earned in the `length` periods that end with it."""
+def past_returns(request: Request, universe: Universe, weights: Floats, length: int = FILTER_HISTORY) -> Floats:
+    """What (n,) weights on the window's assets would have earned in the `length` periods that end with it."""
     stop = universe.rows.stop
     returns = request.panel.values[max(stop - length, 0) : stop, universe.assets]
     if request.settings.outliers is not None:
         returns = np.where(outlying_cells(returns, request.settings.outliers), np.nan, returns)
-    return portfolio_history(returns, universe.weights(request))
+    return portfolio_history(returns, weights)

@@ -1,25 +1,26 @@
 """The forecast for the period after the sample."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from factorcli.analyses.risk.portfolio_risk.data import Request
 from factorcli.analyses.risk.portfolio_risk.fits import (
     Forecast,
+    RiskModel,
     Universe,
-    covariances,
     forecast_from,
     past_returns,
+    risk_models,
     select_universe,
 )
 from factorcli.context import Context
 from factorcli.core.arrays import Floats, Mask
-from factorcli.core.risk.contributions import Contributions, contributions, principal_loadings, volatility_of
-from factorcli.core.risk.forecast import Covariance
-from factorcli.core.risk.tails import FilteredHistory
+from factorcli.core.risk.contributions import Contributions, contributions, principal_loadings
+from factorcli.core.risk.tails import FilteredHistory, ewma_volatilities
+from factorcli.core.stats.windows import Calendar
 from factorcli.english import some
-from factorcli.errors import DataError
+from factorcli.errors import DataError, MethodError
 
 
 @dataclass(frozen=True)
@@ -44,34 +45,64 @@ class LatestForecast:
     decomposition: RiskDecomposition
     filtered: FilteredHistory
     window_returns: Floats
+    covariance: Floats  # (n, n): the first method's forecast
+    period_weights: Floats  # (T,): the weight in it of each period of the window
+    riskmetrics: float
+    previous: float  # the volatility that was forecast a period earlier
 
 
 def forecast_latest(request: Request, context: Context) -> LatestForecast:
     held = held_assets(request)
+    previous = _previous_volatility(request)
     rows = request.calendar.latest(request.window)
     universe = select_universe(request, rows, context, held)
     _require_holdings(request, universe)
     weights = universe.weights(request)
-    active = None if request.benchmark is None else weights - request.benchmark[universe.assets]
+    active = universe.active_weights(request)
     forecasts: dict[str, Forecast | str] = {}
     tracking_errors = {}
     matrices = {}
-    for method, covariance in covariances(request, universe):
-        if isinstance(covariance, str):
-            forecasts[method] = covariance
+    for method, model in risk_models(request, universe):
+        if isinstance(model, str):
+            forecasts[method] = model
             continue
-        forecasts[method] = forecast_from(covariance, request, universe)
+        forecasts[method] = forecast_from(model, request, universe)
         if active is not None:
-            tracking_errors[method] = volatility_of(covariance.matrix, active)
+            tracking_errors[method] = model.volatility(active)
         if "covariance" in request.settings.save:
-            matrices[method] = covariance.matrix
+            matrices[method] = model.covariance()
         if method == request.methods[0]:
-            decomposition = _decompose(
-                covariance, request.options.rank_for(*universe.panel.values.shape), weights, active
-            )
-    filtered = FilteredHistory(past_returns(request, universe))
-    in_window = past_returns(request, universe, rows.stop - rows.start)
-    return LatestForecast(universe, forecasts, tracking_errors, matrices, decomposition, filtered, in_window)
+            covariance = matrices[method] if matrices else model.covariance()
+            rank = request.options.rank_for(*universe.panel.values.shape)
+            decomposition = _decompose(model, covariance, rank, weights, active)
+    past = past_returns(request, universe, weights)
+    return LatestForecast(
+        universe=universe,
+        forecasts=forecasts,
+        tracking_errors=tracking_errors,
+        matrices=matrices,
+        decomposition=decomposition,
+        filtered=FilteredHistory(past),
+        window_returns=past_returns(request, universe, weights, rows.stop - rows.start),
+        covariance=covariance,
+        period_weights=request.period_weights(universe.panel.n_periods),
+        riskmetrics=ewma_volatilities(past, request.defaults.riskmetrics_decay)[-1],
+        previous=previous,
+    )
+
+
+def _previous_volatility(request: Request) -> float:
+    """What a run without the last period gives, with the holdings of that time. NaN if it would be refused."""
+    earlier = replace(request.as_of(request.panel.n_periods - 2), methods=request.methods[:1])
+    rows = Calendar(request.calendar.periods[:-1]).latest(request.window)
+    try:
+        universe = select_universe(earlier, rows, Context(), held_assets(earlier))
+        _require_holdings(earlier, universe)
+        _, model = next(risk_models(earlier, universe))
+    except (DataError, MethodError):
+        return np.nan
+    assert isinstance(model, RiskModel)
+    return model.volatility(universe.weights(earlier))
 
 
 def held_assets(request: Request) -> Mask:
@@ -109,12 +140,21 @@ def _require_holdings(request: Request, universe: Universe) -> None:
         )
 
 
-def _decompose(covariance: Covariance, rank: int, weights: Floats, active: Floats | None) -> RiskDecomposition:
-    matrix = covariance.matrix
-    loadings = principal_loadings(matrix, rank) if covariance.loadings is None else covariance.loadings
+def _decompose(
+    model: RiskModel, matrix: Floats, rank: int, weights: Floats, active: Floats | None
+) -> RiskDecomposition:
+    variances = np.diag(matrix)
+    loadings = model.estimate.loadings
+    raised = model.estimate.raised
+    if model.dynamic is not None:
+        loadings = None
+        added = model.dynamic.slow_share * np.diag(model.estimate.matrix) * (1 - 1 / raised)
+        raised = variances / (variances - added)
+    if loadings is None:
+        loadings = principal_loadings(matrix, rank)
     return RiskDecomposition(
-        np.sqrt(np.diag(matrix)),
-        covariance.raised,
+        np.sqrt(variances),
+        raised,
         rank,
         contributions(matrix, loadings, weights),
         None if active is None else contributions(matrix, loadings, active),

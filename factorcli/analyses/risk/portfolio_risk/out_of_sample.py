@@ -1,24 +1,19 @@
 """Out-of-sample forecasts: fit each window, and hold its portfolios over the periods that follow it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
+import pandas as pd
 
 from factorcli.analyses.common.windows import Window, run_windows, try_windows
-from factorcli.analyses.risk.portfolio_risk.data import Request
-from factorcli.analyses.risk.portfolio_risk.fits import (
-    Forecast,
-    covariances,
-    forecast_from,
-    past_returns,
-    select_universe,
-)
+from factorcli.analyses.risk.portfolio_risk.data import Request, first_window
+from factorcli.analyses.risk.portfolio_risk.fits import Forecast, forecast_from, risk_models, select_universe
+from factorcli.analyses.risk.portfolio_risk.held import HeldPortfolios
 from factorcli.context import Context
 from factorcli.core.arrays import Floats, Indices
 from factorcli.core.risk.accuracy import MIN_RETURNS, bias_corrections
 from factorcli.core.risk.floor import STALE_SHARE, zero_shares
-from factorcli.core.risk.tails import FilteredHistory, historical_tail
 from factorcli.core.stats.windows import WindowRows
 
 MOST_REFITS = 12
@@ -34,14 +29,11 @@ class HoldingPeriod:
 
     periods: Indices  # (h,)
     assets: Indices  # (n,)
-    weights: Floats  # (n,): the portfolio's
     forecasts: dict[str, Forecast | str]
-    returns: Floats  # (h,): the portfolio's
+    portfolio: dict[str, Floats]  # (h,) by name: see HeldPortfolios
+    uncovered: Indices  # holdings that the window lacks
     equal_returns: Floats  # (h,)
     min_variance_returns: dict[str, Floats]  # (h,) by method
-    filtered: Floats  # (h, tails): the value at risk, renewed each period
-    historical: Floats  # (h, tails)
-    recent_volatility: Floats  # (h,)
     stale: Indices
     n_gaps: int  # returns that were missing, and taken as zero
 
@@ -50,7 +42,6 @@ class HoldingPeriod:
 class MethodHistory:
     """One method's forecasts and returns over all n periods out of sample."""
 
-    volatility: Floats  # (n,): the portfolio's forecast
     returns: Floats  # (n,): of the minimum-variance portfolio
     raw: Floats  # (n,): its uncorrected forecast
     corrections: Floats  # (n + 1,): the last is for the period to come
@@ -65,17 +56,24 @@ class OutOfSample:
     holding_periods: Sequence[HoldingPeriod]
     histories: dict[str, MethodHistory | str]
     """By method: its history, or the reason that it has none."""
+    portfolio: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """The portfolio's returns and forecasts, a row for each period. HeldPortfolios names the columns."""
 
-    def concatenated(self, field: str) -> Floats:
+    def concatenated(self, name: str) -> Floats:
         """One field of all the holding periods, end to end."""
-        return np.concatenate([getattr(holding, field) for holding in self.holding_periods])
+        return np.concatenate([getattr(holding, name) for holding in self.holding_periods])
 
 
 def full_backtest(request: Request, context: Context) -> OutOfSample:
-    """The first window starts with the sample, so that more data adds forecasts and moves none."""
+    """The first window starts with the sample, so that more data adds forecasts and moves none.
+
+    Later ones grow to the length of today's, as they would have in a run at the time.
+    """
     step = request.settings.step or request.defaults.step
     context.chose("step", step)
-    rows = request.calendar.backtest(request.window, step)
+    first = first_window(request)
+    context.chose("min_window", first)
+    rows = request.calendar.backtest(request.window, step, first=first)
     return _combine(run_windows(_hold, request, request.panel, rows, context), request)
 
 
@@ -94,36 +92,31 @@ def recent_backtest(request: Request, context: Context) -> OutOfSample:
 
 def _hold(request: Request, rows: WindowRows, context: Context) -> HoldingPeriod:
     universe = select_universe(request, rows.fitted, Context())
-    forecasts = {
-        method: found if isinstance(found, str) else forecast_from(found, request, universe)
-        for method, found in covariances(request, universe)
-    }
-    weights = universe.weights(request)
-    past = past_returns(request, universe)
-    in_window = past_returns(request, universe, rows.fitted.stop - rows.fitted.start)
-
     periods = np.arange(rows.following.start, rows.following.stop)
     later = request.panel.values[periods][:, universe.assets]
     n_gaps = int(np.isnan(later).sum())
     later = np.nan_to_num(later)
-    filtered = FilteredHistory(np.append(past, later @ weights))
-    places = range(len(past), len(past) + len(periods))
-    tails = [[historical_tail(filtered.scenarios(at), tail).value_at_risk for tail in request.tails] for at in places]
+    held = HeldPortfolios(request, universe, periods, later)
+    portfolio = held.from_returns()
+    forecasts: dict[str, Forecast | str] = {}
+    for method, model in risk_models(request, universe):
+        if isinstance(model, str):
+            forecasts[method] = model
+        else:
+            forecasts[method] = forecast_from(model, request, universe)
+            portfolio |= held.from_model(method, model)
     return HoldingPeriod(
         periods=periods,
         assets=universe.assets,
-        weights=weights,
         forecasts=forecasts,
-        returns=later @ weights,
+        portfolio=portfolio,
+        uncovered=held.uncovered(),
         equal_returns=later @ universe.equal_weights(),
         min_variance_returns={
             method: later @ found.min_variance_weights
             for method, found in forecasts.items()
             if isinstance(found, Forecast)
         },
-        filtered=np.array(tails),
-        historical=np.array([[historical_tail(in_window, t).value_at_risk for t in request.tails]] * len(periods)),
-        recent_volatility=filtered.volatilities[len(past) : -1],
         stale=universe.assets[zero_shares(universe.panel.values) >= STALE_SHARE],
         n_gaps=n_gaps,
     )
@@ -134,9 +127,9 @@ def _combine(windows: Sequence[Window[HoldingPeriod]], request: Request) -> OutO
     if not holding_periods:
         reason = f"No earlier window could be fitted, to test it out of sample. {windows[-1].reason}"
         return OutOfSample([], dict.fromkeys(request.methods, reason))
-    return OutOfSample(
-        holding_periods, {method: _method_history(holding_periods, method, request) for method in request.methods}
-    )
+    histories = {method: _method_history(holding_periods, method, request) for method in request.methods}
+    portfolio = pd.concat([pd.DataFrame(holding.portfolio) for holding in holding_periods], ignore_index=True)
+    return OutOfSample(holding_periods, histories, portfolio)
 
 
 def _method_history(holding_periods: Sequence[HoldingPeriod], method: str, request: Request) -> MethodHistory | str:
@@ -146,7 +139,8 @@ def _method_history(holding_periods: Sequence[HoldingPeriod], method: str, reque
     if reasons := [reason for reason in found if isinstance(reason, str)]:
         return f"No forecast in {len(reasons):,} of {len(holding_periods):,} earlier windows. {reasons[-1]}"
     lengths = [len(holding.periods) for holding in holding_periods]
-    volatility = np.repeat([forecast.volatility or np.nan for forecast in forecasts], lengths)
     raw = np.repeat([forecast.raw_min_variance for forecast in forecasts], lengths)
     returns = np.concatenate([holding.min_variance_returns[method] for holding in holding_periods])
-    return MethodHistory(volatility, returns, raw, bias_corrections(returns / raw, request.defaults.memory))
+    memory = request.defaults.memory
+    weights = np.ones(memory) if request.dynamics is None else request.dynamics.weights(memory)
+    return MethodHistory(returns, raw, bias_corrections(returns / raw, weights))

@@ -12,10 +12,11 @@ from factorcli.analyses.common.frames import factor_names, wide_table
 from factorcli.analyses.common.summary import sample_summary
 from factorcli.analyses.risk.portfolio_risk.data import Request
 from factorcli.analyses.risk.portfolio_risk.fits import Forecast
+from factorcli.analyses.risk.portfolio_risk.held import RETURN_OF, RISKMETRICS, column
 from factorcli.analyses.risk.portfolio_risk.latest import LatestForecast
 from factorcli.analyses.risk.portfolio_risk.out_of_sample import MethodHistory, OutOfSample
 from factorcli.core.arrays import Floats, blocks
-from factorcli.core.risk.accuracy import MIN_RETURNS, bias_statistic
+from factorcli.core.risk.accuracy import MIN_RETURNS, bias_statistic, qlike
 from factorcli.core.risk.contributions import Contributions
 from factorcli.core.risk.tails import FILTER_MEMORY, WARM_UP, TailRisk, historical_tail, normal_tail
 from factorcli.reports.outcome import StreamedTable
@@ -43,6 +44,12 @@ class RiskResults:
     tables: dict[str, pd.DataFrame]
     saved: dict[str, StreamedTable]
 
+    @property
+    def n_tested(self) -> int:
+        """The periods out of sample in which the portfolio has a forecast."""
+        forecasts = self.tables["forecasts"]
+        return int(forecasts["volatility"][forecasts["method"] == self.summary["method"]].count())
+
 
 def forecast_results(request: Request, latest: LatestForecast, out_of_sample: OutOfSample) -> RiskResults:
     scenarios = latest.filtered.scenarios(len(latest.filtered.volatilities) - 1)
@@ -60,6 +67,8 @@ def forecast_results(request: Request, latest: LatestForecast, out_of_sample: Ou
     summary = {
         **sample_summary(latest.universe.panel),
         **{key: lead[key] for key in SUMMARY},
+        "previous_volatility": latest.previous,
+        "riskmetrics_volatility": latest.riskmetrics,
         "recent_volatility": latest.filtered.volatilities[-1],
         "n_forecasts": sum(len(holding.periods) for holding in out_of_sample.holding_periods),
         "n_scenarios": len(scenarios),
@@ -76,6 +85,8 @@ def forecast_results(request: Request, latest: LatestForecast, out_of_sample: Ou
         tables["groups"] = _groups(assets)
     if out_of_sample.holding_periods:
         tables["forecasts"] = _forecasts(request, out_of_sample)
+    if accuracy := list(_accuracy_rows(out_of_sample)):
+        tables["accuracy"] = pd.DataFrame(accuracy)
     if request.benchmark is None:
         results = results.drop(columns="tracking_error")
     return RiskResults(summary, results, tables, _matrices(request, latest))
@@ -109,7 +120,8 @@ def _row(
             reasons.append(history)
         else:
             correction = history.corrections[-1]
-            bias = bias_statistic(out_of_sample.concatenated("returns") / history.volatility)
+            portfolio = out_of_sample.portfolio
+            bias = bias_statistic((portfolio["return"] / portfolio[column("volatility", method)]).to_numpy())
             reasons.append(TOO_FEW_FORECASTS if np.isnan(correction + bias) else "")
     return {
         "method": method,
@@ -182,28 +194,53 @@ def _tails(filtered: dict[float, TailRisk], volatility: float, window_returns: F
 
 def _forecasts(request: Request, out_of_sample: OutOfSample) -> pd.DataFrame:
     """A row for each method and period. The value at risk is at the first tail."""
-    shared = {
-        "return": out_of_sample.concatenated("returns"),
-        "value_at_risk": out_of_sample.concatenated("filtered")[:, 0],
-        "recent_volatility": out_of_sample.concatenated("recent_volatility"),
-    }
+    portfolio = out_of_sample.portfolio
     dates = request.panel.take(out_of_sample.concatenated("periods"), slice(0)).labels
-    frames = [
-        pd.DataFrame(
-            {
-                "method": method,
-                "date": dates,
-                **shared,
-                "volatility": history.volatility,
-                "min_variance_return": history.returns,
-                "min_variance_forecast": history.corrected,
-                "min_variance_correction": history.corrections[:-1],
-            }
-        )
-        for method, history in out_of_sample.histories.items()
-        if isinstance(history, MethodHistory)
-    ]
+    frames = []
+    for method, history in out_of_sample.histories.items():
+        if isinstance(history, str):
+            continue
+        columns = {
+            "method": method,
+            "date": dates,
+            "return": portfolio["return"],
+            "value_at_risk": portfolio[column("filtered", request.tails[0])],
+            "recent_volatility": portfolio["recent_volatility"],
+            "volatility": portfolio[column("volatility", method)],
+            "min_variance_return": history.returns,
+            "min_variance_forecast": history.corrected,
+            "min_variance_correction": history.corrections[:-1],
+            "riskmetrics_volatility": portfolio[column("volatility", RISKMETRICS)],
+        }
+        if "active_return" in portfolio:
+            columns["active_return"] = portfolio["active_return"]
+            columns["tracking_error"] = portfolio[column("tracking_error", method)]
+        frames.append(pd.DataFrame(columns))
     return pd.concat(frames, ignore_index=True)
+
+
+def _accuracy_rows(out_of_sample: OutOfSample) -> Iterator[dict[str, Any]]:
+    """Each method's forecasts and RiskMetrics' against the returns, over the periods that all of them cover."""
+    portfolio = out_of_sample.portfolio
+    models = [method for method, history in out_of_sample.histories.items() if isinstance(history, MethodHistory)]
+    models.append(RISKMETRICS)
+    for figure, earned in RETURN_OF.items():
+        if earned not in portfolio:
+            continue
+        forecasts = {model: portfolio[column(figure, model)].to_numpy() for model in models}
+        common = np.all([volatilities > 0 for volatilities in forecasts.values()], axis=0)
+        if len(returns := portfolio[earned].to_numpy()[common]) < MIN_RETURNS:
+            continue
+        losses = {model: qlike(returns, volatilities[common]) for model, volatilities in forecasts.items()}
+        for model, volatilities in forecasts.items():
+            yield {
+                "figure": figure,
+                "method": model,
+                "n_periods": len(returns),
+                "bias": bias_statistic(returns / volatilities[common]),
+                "qlike": losses[model],
+                "qlike_difference": losses[model] - losses[RISKMETRICS],
+            }
 
 
 def _matrices(request: Request, latest: LatestForecast) -> dict[str, StreamedTable]:

@@ -7,6 +7,7 @@ import pandas as pd
 from factorcli.analyses.common import notes
 from factorcli.analyses.risk.portfolio_risk.annualising import Scale, contribution_tables, largest, scale_of
 from factorcli.analyses.risk.portfolio_risk.backtest import EQUAL
+from factorcli.analyses.risk.portfolio_risk.held import RISKMETRICS
 from factorcli.english import counted
 from factorcli.reports.report import Report
 from factorcli.reports.table.formats import (
@@ -29,7 +30,7 @@ METHODS = {
     "sample": ("Sample", "is the sample covariance"),
 }
 MODELS = {"filtered": "Filtered historical", "historical": "Historical", "normal": "Normal"}
-NAMES = {method: name for method, (name, _) in METHODS.items()} | {EQUAL: "Equal weights"}
+NAMES = {method: name for method, (name, _) in METHODS.items()} | {EQUAL: "Equal weights", RISKMETRICS: "RiskMetrics"}
 SCREEN_ROWS = {"factor": 15, "group": 15, "asset": 10}
 """How many of each kind of contribution the screen lists."""
 MOST_WEIGHTS = 5
@@ -43,10 +44,13 @@ def table(report: Report) -> Table:
     units = f"Volatilities are in percent {scale.span}"
     subtitle = notes.subtitle(report, f"{units}, and losses in percent over one {scale.period}.")
     note = [f"{units}.", notes.described(METHODS, rows["method"])]
+    if settings.get("volatility_model") == "dynamic":
+        note.append("The forecast adds a short memory of returns to that covariance.")
     if settings["half_life"]:
         note.append(f"Past returns are weighted with a half-life of {settings['half_life']:g} periods.")
     if settings["backtest"]:
-        panels = [_min_variance(report, rows), _comparisons(report, scale), _coverage(report, portfolio)]
+        panels = [*_accuracy(report), _coverage(report, portfolio)]
+        panels += [_min_variance(report, rows), _comparisons(report, scale)]
         panels += [_forecast(report, rows, "screen"), _tails(report, "screen"), *_limits(report, scale)]
         return Table("Risk forecasts out of sample", panels, [*note, *_on_backtest(report)], subtitle=subtitle)
     panels = [*_limits(report, scale), _forecast(report, rows), _tails(report)]
@@ -131,6 +135,18 @@ def _largest_weights(report: Report) -> Panel:
     )
 
 
+def _accuracy(report: Report) -> Iterator[Panel]:
+    if "accuracy" in report.tables:
+        for figure, rows in report.tables["accuracy"].groupby("figure", sort=False):
+            columns = [
+                Column("Bias statistic", rows["bias"], RATIO),
+                Column("QLIKE less RiskMetrics'", rows["qlike_difference"], fixed(3)),
+            ]
+            length = counted(int(rows["n_periods"].iloc[0]), notes.period(report))
+            title = f"Forecasts of the {str(figure).replace('_', ' ')}, over {length}"
+            yield Panel(title, _methods(rows), columns, transposed=True)
+
+
 def _min_variance(report: Report, rows: pd.DataFrame) -> Panel:
     columns = [Column("Realised volatility", rows["min_variance_volatility"], PERCENT, main=True)]
     if len(rows) > 1:
@@ -190,9 +206,11 @@ def _on_forecast(report: Report) -> Iterator[str]:
 def _on_backtest(report: Report) -> Iterator[str]:
     summary = report.summary
     yield f"Covariances are estimated in {notes.windows(report)}, and portfolios are held without costs."
+    if (first := report.settings.get("min_window")) and first < report.settings["window"]:
+        yield f"The first window has {counted(first, notes.period(report))}, and later ones grow to that length."
     yield (
         "A bias statistic is the standard deviation of returns divided by their forecast volatility. The correction "
-        "scales each forecast by the errors of the earlier ones."
+        "scales each forecast by the errors of the earlier ones. QLIKE is a loss, so lower is better."
     )
     yield f"The normal value at risk is by {NAMES[summary['method']]}."
     yield f"The last window has {counted(summary['n_assets'], 'asset')}."

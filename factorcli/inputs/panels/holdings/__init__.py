@@ -29,7 +29,7 @@ class Holdings:
     """Dates by the panel's assets. Cash and unmatched rows have no column, and the rest is not rescaled."""
     dates: list[str]
     known_at: list[int]
-    """For each date, the first row of the panel by whose end it had come. -1 if undated; past the last row if later."""
+    """For each date, the first row of the panel by whose end it was over. -1 if undated; past the last row if later."""
     left_out: Floats
     """For each date, the gross weight of the rows that have no returns in the panel, cash apart."""
 
@@ -103,11 +103,20 @@ def _by_date(frame: pd.DataFrame, panel: Panel, source: Source) -> Holdings:
     dates = sorted(frame["date"].unique(), key=lambda date: (len(date), date))
     place = f"{source.name} is dated, and so is matched with {panel.name}"
     undated = dates == [""] or (len(dates) == 1 and panel.frequency == "integer")
-    known_at = [-1] if undated else [edge_row(panel.index, panel.weekday, date, False, place) for date in dates]
+    known_at = [-1] if undated else [_known_at(date, panel, place) for date in dates]
     sums = frame.groupby(["date", "asset"])["exposure"].sum().unstack(fill_value=0.0)
     history = sums.reindex(index=dates, columns=list(panel.columns), fill_value=0.0).to_numpy(float)
     left_out = checks.unmatched_rows(frame)["exposure"].abs().groupby(frame["date"]).sum()
     return Holdings(np.ascontiguousarray(history), dates, known_at, left_out.reindex(dates, fill_value=0.0).to_numpy())
+
+
+def _known_at(date: str, panel: Panel, place: str) -> int:
+    """Holdings dated by a month, in a panel of days, are those of the month's end."""
+    first = edge_row(panel.index, panel.weekday, date, False, place)
+    last = edge_row(panel.index, panel.weekday, date, True, place) - 1
+    if panel.frequency == "weekly" and last > first:  # a month's last week may end before the month does
+        return min(last + 1, panel.n_periods - 1)
+    return max(first, last)
 
 
 def _record(

@@ -182,7 +182,7 @@ def test_one_file_gives_the_portfolio_and_its_benchmark(cli, write):
     both = write("ticker,weight,benchmark_weight\nAA,0.5,0.2\nNA,0.5,0.8\n", "both.csv")
     plain = write("ticker,weight\nAA,0.5\nNA,0.5\n", "plain.csv")
     command = ("portfolio-risk", write(RETURNS.to_csv()), "--method", "sample", "--json", "--weights", both)
-    report = cli(*command, "--benchmark", both).report
+    report = cli(*command, "--benchmark", both, "--volatility-model", "window").report
     assert report["summary"]["tracking_error"] == pytest.approx(0.3 * (RETURNS["AA"] - RETURNS["NA"]).std())
     assert "benchmark_is_portfolio" in {
         notice["code"] for notice in cli(*command, "--benchmark", plain).report["warnings"]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Literal
 
 from factorcli.api._binding import runs_command
-from factorcli.api._types import DateLike, Input, Many, PathLike, Report
+from factorcli.api._types import DateLike, Input, Many, PathLike, Report, Sequence
 
 
 @runs_command
@@ -61,6 +61,12 @@ def portfolio_risk(
     end: DateLike | None = None,
     frequency: Literal["daily", "weekly", "monthly", "quarterly", "annual"] | None = None,
     trim_stale: bool = False,
+    groups: Input | None = None,
+    weights_units: Literal["decimal", "percent", "values"] | None = None,
+    unmatched: Literal["error", "drop"] = "error",
+    stress: Many[str | Sequence[DateLike | None]] = (),
+    shock: Many[str | dict[str, float]] = (),
+    factor: Many[str | int] = (),
     factors: Many[Input] = (),
     factor_units: Literal["decimal", "percent", "prices", "log"] | None = None,
     factor_shift: int | None = None,
@@ -69,9 +75,6 @@ def portfolio_risk(
     risk_free_units: Literal["decimal", "percent", "decimal-a-year", "percent-a-year"] | None = None,
     max_missing: float | None = None,
     outliers: float | None = None,
-    groups: Input | None = None,
-    weights_units: Literal["decimal", "percent", "values"] | None = None,
-    unmatched: Literal["error", "drop"] = "error",
     threshold: Literal["soft", "hard", "scad"] = "soft",
     threshold_constant: float = 1.0,
     significance: float = 0.05,

@@ -5,6 +5,7 @@ from factorcli.errors import UsageError
 from factorcli.settings.declare import flag_name, option
 from factorcli.settings.kinds import Choice, Flag, Integer, Number
 from factorcli.settings.returns import WithGroups, WithHoldings
+from factorcli.settings.scenarios import WithScenarios
 from factorcli.settings.sections import METHOD, SAMPLE
 from factorcli.settings.shared import WithNoiseCovariance, WithSample, WithSignificance, WithWorkers
 from factorcli.settings.source import Input, Source
@@ -18,7 +19,9 @@ def _limit(figure: str) -> Any:
     return option(Number(0, strict=True), None, words, group=LIMITS)
 
 
-class PortfolioRisk(Command, WithSample, WithGroups, WithHoldings, WithNoiseCovariance, WithSignificance, WithWorkers):
+class PortfolioRisk(
+    Command, WithSample, WithGroups, WithHoldings, WithScenarios, WithNoiseCovariance, WithSignificance, WithWorkers
+):
     """Forecast a portfolio's volatility and value at risk, split it, and test the forecast out of sample."""
 
     name = "portfolio-risk"

@@ -95,6 +95,26 @@ class Label(Kind):
         return {"type": ["string", "object"]}
 
 
+class Shock(Label):
+    """FACTOR=RETURN, with the return as a decimal or with a percent sign. It is kept as a decimal."""
+
+    metavar = "FACTOR=RETURN"
+    python_type = "str | dict[str, float]"
+
+    def parse(self, value: Any) -> str:
+        name, _, text = (part.strip() for part in str(value).rpartition("="))
+        try:
+            size = float(text[:-1]) / 100 if text.endswith("%") else float(text)
+        except ValueError:
+            size = math.nan
+        if not (name and abs(size) < 1):
+            raise ValueError(
+                f"must be FACTOR=RETURN, with a return under 100% either way, such as Mkt-RF=-0.1 or Mkt-RF=-10%, not "
+                f"{value!r}."
+            )
+        return f"{name}={size:.12g}"
+
+
 class Flag(Kind):
     metavar = ""
     python_type = "bool"

@@ -45,6 +45,10 @@ class Sample:
     total_returns: tuple[str, ...] = ()
     """The assets that are known to include a risk-free rate, since none was taken off."""
     holds_returns: bool = True
+    whole_factors: tuple[Panel, ...] = ()
+    """The same factors, with all the periods of their own files."""
+    rate: Panel | None = None
+    """The rate that was subtracted, with all the periods of its file."""
 
 
 def load_sample(
@@ -52,6 +56,7 @@ def load_sample(
     context: Context,
     *,
     keep_periods: bool = False,
+    with_factors: bool = True,
     flags: Mapping[str, str] | None = None,
     more_files: bool = False,
     is_traded: Callable[[str], bool] = lambda name: True,
@@ -59,6 +64,7 @@ def load_sample(
     """Load the panel and its factors on their common periods.
 
     With `keep_periods` the panel keeps all its periods, and the factors have gaps where their files lack one.
+    Without `with_factors`, their files supply only the risk-free rate.
     `more_files` says that the caller reads others itself, which may hold a series that `--summed` names. `is_traded`
     says which factors it takes for returns.
     """
@@ -81,7 +87,7 @@ def load_sample(
     assets = [with_rate(file, [*observed.files, *files], settings) for file in assets]
     panel = select_returns(assets[0], settings, context, without=apart, joined=assets[1:])
     excess = frozenset().union(*(file.excess for file in files))
-    factors = observed.factors() if isinstance(settings, WithFactors) else []
+    factors = observed.factors() if with_factors and isinstance(settings, WithFactors) else []
     rates = _risk_free(loaded, panel, observed, settings, context)
     for file, part in _parts(files, panel):
         if settings.risk_free:
@@ -97,6 +103,7 @@ def load_sample(
     if loaded.holds_returns:
         _check_values(panel, factors, borrowed, settings, context)
     unjoined = panel
+    whole_factors = tuple(factors)
     if keep_periods:
         factors = [on_periods_of(panel, part, context) for part in factors]
     panel, *others = align([panel, *factors, *rates], context)
@@ -116,6 +123,8 @@ def load_sample(
         unused,
         tuple(name for name in panel.columns if name in total),
         all(file.holds_returns for file in files),
+        whole_factors,
+        rates[0] if rates else None,
     )
 
 

@@ -4,6 +4,7 @@ from factorcli.analyses.risk.portfolio_risk import backtest, charts, checks, dis
 from factorcli.analyses.risk.portfolio_risk.data import load_request
 from factorcli.analyses.risk.portfolio_risk.latest import forecast_latest
 from factorcli.analyses.risk.portfolio_risk.out_of_sample import full_backtest, recent_backtest
+from factorcli.analyses.risk.portfolio_risk.scenarios import with_scenarios
 from factorcli.commands.portfolio_risk import PortfolioRisk
 from factorcli.context import Context
 from factorcli.reports.outcome import Outcome
@@ -16,6 +17,7 @@ def run(settings: PortfolioRisk, context: Context) -> Outcome:
     found = outputs.forecast_results(request, latest, out_of_sample)
     checks.warn_of_forecast(request, latest, found, context)
     checks.warn_of_dated_holdings(request, out_of_sample, context)
+    found = with_scenarios(found, request, latest.universe, context)
     found = checks.with_limits(found, settings, context)
     if settings.backtest:
         checks.warn_of_backtest(request, latest, out_of_sample, context)

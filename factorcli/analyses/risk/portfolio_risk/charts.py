@@ -6,6 +6,7 @@ import pandas as pd
 from factorcli.analyses.risk.portfolio_risk.annualising import Scale, contribution_tables, scale_of
 from factorcli.analyses.risk.portfolio_risk.data import Request
 from factorcli.analyses.risk.portfolio_risk.outputs import RiskResults
+from factorcli.analyses.risk.portfolio_risk.scenario_display import scenario_charts
 from factorcli.reports.charts import Bars, Chart, Dots, Line, Lines
 
 MOST_BARS = 12
@@ -15,7 +16,7 @@ MOST_BARS = 12
 def all_charts(request: Request, found: RiskResults) -> list[Chart]:
     scale = scale_of(request.panel.frequency)
     backtest = _backtest_charts(request, found, scale) if request.settings.backtest else []
-    return [*backtest, *_forecast_charts(request, found, scale)]
+    return [*backtest, *_forecast_charts(request, found, scale), *scenario_charts(request, found, scale)]
 
 
 def _forecast_charts(request: Request, found: RiskResults, scale: Scale) -> list[Chart]:

@@ -126,7 +126,9 @@ def load_request(settings: PortfolioRisk, context: Context) -> Request:
 
 
 def _load_returns(settings: PortfolioRisk, context: Context) -> tuple[Panel, Calendar]:
-    panel = loaded = load_sample(settings, context).panel
+    if context.cache is None and (settings.factors or settings.factor or settings.stress):
+        context.cache = {}  # Those read the files again, and standard input can be read only once.
+    panel = loaded = load_sample(settings, context, with_factors=False).panel
     if panel.kind != "returns":
         raise DataError(f"{panel.name} holds macroeconomic series, and a portfolio needs returns or prices.")
     if settings.missing == "error":

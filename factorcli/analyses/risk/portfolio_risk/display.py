@@ -8,6 +8,7 @@ from factorcli.analyses.risk.portfolio_risk.backtest import EQUAL
 from factorcli.analyses.risk.portfolio_risk.data import Request
 from factorcli.analyses.risk.portfolio_risk.held import RISKMETRICS
 from factorcli.analyses.risk.portfolio_risk.outputs import UNGROUPED, RiskResults, why_no_value_at_risk
+from factorcli.analyses.risk.portfolio_risk.scenario_display import on_scenarios
 from factorcli.english import counted, listed, sentences
 
 
@@ -18,7 +19,8 @@ def finding(request: Request, found: RiskResults) -> str:
     if request.settings.backtest:
         parts += [_on_past_forecasts(found, scale), _on_coverage(request, found), _on_methods(request, found, scale)]
     else:
-        parts += [_on_losses(found, scale), _on_past_forecasts(found, scale), _on_min_variance(found, scale)]
+        parts += [_on_losses(found, scale), on_scenarios(request, found)]
+        parts += [_on_past_forecasts(found, scale), _on_min_variance(found, scale)]
     return sentences(*parts)
 
 

@@ -8,6 +8,7 @@ from factorcli.analyses.common import notes
 from factorcli.analyses.risk.portfolio_risk.annualising import Scale, contribution_tables, largest, scale_of
 from factorcli.analyses.risk.portfolio_risk.backtest import EQUAL
 from factorcli.analyses.risk.portfolio_risk.held import RISKMETRICS
+from factorcli.analyses.risk.portfolio_risk.scenario_table import scenario_panels
 from factorcli.english import counted
 from factorcli.reports.report import Report
 from factorcli.reports.table.formats import (
@@ -52,9 +53,10 @@ def table(report: Report) -> Table:
         panels = [*_accuracy(report), _coverage(report, portfolio)]
         panels += [_min_variance(report, rows), _comparisons(report, scale)]
         panels += [_forecast(report, rows, "screen"), _tails(report, "screen"), *_limits(report, scale)]
+        panels += scenario_panels(report, scale)
         return Table("Risk forecasts out of sample", panels, [*note, *_on_backtest(report)], subtitle=subtitle)
     panels = [*_limits(report, scale), _forecast(report, rows), _tails(report)]
-    panels += [*_contributions(report, scale), _largest_weights(report)]
+    panels += [*scenario_panels(report, scale), *_contributions(report, scale), _largest_weights(report)]
     caption = f"The risk of the {portfolio} after {notes.date(report.summary['end'])}"
     return Table(caption, panels, [*note, *_on_forecast(report)], subtitle=subtitle)
 

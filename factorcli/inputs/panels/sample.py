@@ -49,6 +49,8 @@ class Sample:
     """The same factors, with all the periods of their own files."""
     rate: Panel | None = None
     """The rate that was subtracted, with all the periods of its file."""
+    n_later_periods: int = 0
+    """How many of the panel's last periods were left out, because the rate or the factors end before them."""
 
 
 def load_sample(
@@ -125,6 +127,7 @@ def load_sample(
         all(file.holds_returns for file in files),
         whole_factors,
         rates[0] if rates else None,
+        int((unjoined.index > panel.index[-1]).sum()),
     )
 
 

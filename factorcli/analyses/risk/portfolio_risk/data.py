@@ -128,7 +128,14 @@ def load_request(settings: PortfolioRisk, context: Context) -> Request:
 def _load_returns(settings: PortfolioRisk, context: Context) -> tuple[Panel, Calendar]:
     if context.cache is None and (settings.factors or settings.factor or settings.stress):
         context.cache = {}  # Those read the files again, and standard input can be read only once.
-    panel = loaded = load_sample(settings, context, with_factors=False).panel
+    sample = load_sample(settings, context, with_factors=False)
+    panel = loaded = sample.panel
+    if sample.n_later_periods:
+        context.warn(
+            "rate_ends_sample",
+            f"The forecast is as of {panel.label(-1)}, where the risk-free rate ends, and the returns go on for "
+            f"{counted(sample.n_later_periods, 'period')}. For today's, leave out --risk-free: risk hardly needs it.",
+        )
     if panel.kind != "returns":
         raise DataError(f"{panel.name} holds macroeconomic series, and a portfolio needs returns or prices.")
     if settings.missing == "error":

@@ -50,12 +50,6 @@ def fit_named_factors(request: Request, universe: Universe, context: Context) ->
         return None
     if named is None and not settings.risk_free:
         context.warn("option_ignored", "--factors holds only a risk-free rate, and none was named. Pass --risk-free.")
-    if sample.rate and sample.rate.index[-1] == request.panel.index[-1] and "n_periods_unmatched" in side.sample:
-        context.warn(
-            "rate_ends_sample",
-            f"The sample ends with the risk-free rate of {sample.rate.name}, in {request.panel.label(-1)}. To forecast "
-            "from any later returns, leave out --risk-free: exposures hardly depend on it.",
-        )
     # A rate left in the returns hardly changes a slope, so that warning does not apply.
     side.warnings = [notice for notice in side.warnings if notice.code != "not_excess_returns"]
     context.adopt(side)

@@ -93,6 +93,8 @@ def _paths(table: pd.DataFrame, request: Request, scale: Scale) -> Chart:
     plots: list[Plot] = []
     series = {"return": "Portfolio", "benchmark_return": "Benchmark"}
     for _, rows in table.groupby("scenario", sort=False):
+        if len(rows) == 1:  # One period has no path.
+            continue
         steps = range(len(rows) + 1)
         lines = [Line(name, steps, [0, *100 * rows[column]]) for column, name in series.items() if column in rows]
         title = f"{range_name(rows['date'].iloc[0], rows['date'].iloc[-1])}: {rows['return'].iloc[-1]:+.1%}"

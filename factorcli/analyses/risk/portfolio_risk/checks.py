@@ -12,7 +12,8 @@ from factorcli.analyses.risk.portfolio_risk.out_of_sample import HoldingPeriod, 
 from factorcli.analyses.risk.portfolio_risk.outputs import RiskResults
 from factorcli.commands.portfolio_risk import PortfolioRisk
 from factorcli.context import Context
-from factorcli.core.arrays import Mask
+from factorcli.core.arrays import Floats, Mask
+from factorcli.core.risk.accuracy import bias_statistic
 from factorcli.core.risk.floor import STALE_SHARE, zero_shares
 from factorcli.english import counted, some
 from factorcli.errors import DataError, MethodError
@@ -163,9 +164,17 @@ def _warn_of_jumps(request: Request, latest: LatestForecast, context: Context) -
         )
 
 
-def is_biased(bias: float, n_periods: int) -> bool:
-    """The bias must also exceed three standard errors. For normal returns, that of its logarithm is 1 / √(2n)."""
-    return bool(abs(np.log(bias)) > max(np.log(NOTABLE_BIAS), 3 / np.sqrt(2 * n_periods)))
+def is_biased(standardised: Floats, heavy_tails: bool) -> bool:
+    """Whether returns over their forecasts have a notable bias that also exceeds three standard errors.
+
+    That of its logarithm is √((κ - 1) / 4n), for a kurtosis κ. With `heavy_tails` κ is measured, so that one crash, to
+    which a dynamic forecast has long since reacted, does not warn for a year. Otherwise it is the normal's 3.
+    """
+    if not (bias := bias_statistic(standardised)) > 0:
+        return False
+    kurtosis = max(np.mean(standardised**4) / np.mean(standardised**2) ** 2, 3) if heavy_tails else 3
+    se = np.sqrt((kurtosis - 1) / (4 * len(standardised)))
+    return bool(abs(np.log(bias)) > max(np.log(NOTABLE_BIAS), 3 * se))
 
 
 def _warn_of_level(request: Request, found: RiskResults, context: Context) -> None:
@@ -175,10 +184,10 @@ def _warn_of_level(request: Request, found: RiskResults, context: Context) -> No
     remedy = "--volatility-model dynamic, without --half-life, follows the market more closely."
     if request.dynamics is not None:
         remedy = "Look for a jump or a bad price in the table forecasts, and compare the methods with --backtest."
-    if bias > 0 and is_biased(bias, found.n_tested):
+    if bias > 0 and is_biased(standardised := found.standardised(), heavy_tails=request.dynamics is not None):
         context.warn(
             "forecast_biased",
-            f"Over the last {found.n_tested:,} periods, the portfolio's returns were {bias:.2f} times as volatile as "
+            f"Over the last {len(standardised):,} periods, the portfolio's returns were {bias:.2f} times as volatile as "
             f"this method had forecast. {remedy}",
         )
     elif ratio > NOTABLE_RISE:

@@ -44,11 +44,11 @@ class RiskResults:
     tables: dict[str, pd.DataFrame]
     saved: dict[str, StreamedTable]
 
-    @property
-    def n_tested(self) -> int:
-        """The periods out of sample in which the portfolio has a forecast."""
+    def standardised(self) -> Floats:
+        """The portfolio's returns out of sample, each over the first method's forecast, where it has one."""
         forecasts = self.tables["forecasts"]
-        return int(forecasts["volatility"][forecasts["method"] == self.summary["method"]].count())
+        own = forecasts[forecasts["method"] == self.summary["method"]]
+        return (own["return"] / own["volatility"]).dropna().to_numpy()
 
 
 def forecast_results(request: Request, latest: LatestForecast, out_of_sample: OutOfSample) -> RiskResults:

@@ -81,13 +81,14 @@ DAILY := --panel $(FACTORCLI_REAL_DATA)/stocks/ftse100_daily_2000_2023.csv.gz --
 DECILES := --panel $(FACTORCLI_REAL_DATA)/portfolios/hks_deciles_wide.csv
 LATENT := $(addprefix --only ,test-break two-sample test-factor estimate systematic-risk test-alpha) --skip 'short lives'
 MODELS := $(addprefix --only ,test-model compare-models test-new-factor)
+RISK := --only portfolio-risk
 OTHERS := $(addprefix --only ,risk-premia treatment-effect panel-regress forecast)
 
 calibration: install  ## Rewrite the tables of docs/calibration.md; needs FACTORCLI_REAL_DATA
-	$(CALIBRATE) $(STOCKS) --part defaults $(LATENT) $(MODELS) --out results/calibration/stocks/defaults || test $$? -eq 5
-	$(CALIBRATE) $(INDUSTRIES) --part defaults $(LATENT) $(MODELS) $(OTHERS) --out results/calibration/industries \
+	$(CALIBRATE) $(STOCKS) --part defaults $(LATENT) $(RISK) $(MODELS) --out results/calibration/stocks/defaults || test $$? -eq 5
+	$(CALIBRATE) $(INDUSTRIES) --part defaults $(LATENT) $(RISK) $(MODELS) $(OTHERS) --out results/calibration/industries \
 		|| test $$? -eq 5
-	$(CALIBRATE) $(DAILY) --part defaults $(LATENT) --out results/calibration/daily || test $$? -eq 5
+	$(CALIBRATE) $(DAILY) --part defaults $(LATENT) $(RISK) --out results/calibration/daily || test $$? -eq 5
 	$(CALIBRATE) $(STOCKS) --part true-rank --out results/calibration/stocks/true-rank || test $$? -eq 5
 	$(CALIBRATE) $(DECILES) --part true-rank --out results/calibration/deciles || test $$? -eq 5
 	$(BIN)/python -m tools.calibration_page results/calibration

@@ -24,6 +24,8 @@ HEADLINES = {
     "The same, with noise orthogonal to the loadings": "estimate factors coverage period-flips",
     "`estimate`: loadings covered": "estimate loadings coverage",
     "`systematic-risk`: covered": "systematic-risk coverage",
+    "`portfolio-risk`: losses within the value at risk": "portfolio-risk value at risk coverage",
+    "`portfolio-risk`: a sound value at risk rejected": "portfolio-risk (kupiec|christoffersen) size",
     "`risk-premia`: weak and noisy factors covered": "risk-premia coverage (weak|noisy)",
     "`test-alpha`: false joint rejections": "test-alpha bootstrap size",
     "`test-alpha --latent`: false discoveries": "test-alpha --latent 2 false-discoveries",

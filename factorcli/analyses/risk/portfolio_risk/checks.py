@@ -187,8 +187,8 @@ def _warn_of_level(request: Request, found: RiskResults, context: Context) -> No
     if bias > 0 and is_biased(standardised := found.standardised(), heavy_tails=request.dynamics is not None):
         context.warn(
             "forecast_biased",
-            f"Over the last {len(standardised):,} periods, the portfolio's returns were {bias:.2f} times as volatile as "
-            f"this method had forecast. {remedy}",
+            f"Over the last {len(standardised):,} periods, the portfolio's returns were {bias:.2f} times as volatile "
+            f"as this method had forecast. {remedy}",
         )
     elif ratio > NOTABLE_RISE:
         context.warn(

@@ -1,6 +1,7 @@
 """A server on loopback that stands in for the publishers, and fails as a test tells it to."""
 
 import threading
+from time import sleep
 from contextlib import suppress
 from dataclasses import dataclass, field
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -14,6 +15,8 @@ class Reply:
     """A Content-Length of None is left out."""
     held_until: threading.Event | None = None
     """The body waits for this."""
+    pause: float = 0
+    """The seconds before each byte of the body."""
 
 
 class Handler(BaseHTTPRequestHandler):
@@ -29,7 +32,9 @@ class Handler(BaseHTTPRequestHandler):
             self.end_headers()
             if reply.held_until:
                 reply.held_until.wait(60)
-            self.wfile.write(reply.body)
+            for piece in [bytes([byte]) for byte in reply.body] if reply.pause else [reply.body]:
+                sleep(reply.pause)
+                self.wfile.write(piece)
 
     def log_message(self, *arguments):
         pass

@@ -30,3 +30,12 @@ def test_a_sentence_keeps_words_and_longer_names_that_resemble_a_labelled_one():
         "The size of Mkt-RF, Bills, HML and SMB in 10 RF.csv."
     )
     assert [labels.text(name) for name in ("size", "10", 10)] == ["Size factor", "Ten", 10]
+
+
+def test_sentences_that_end_in_the_name_of_their_runs_become_one():
+    notes = [[f"The second pass is by {name}. It has a constant."] for name in ("OLS", "GLS")]
+    assert joint_note(notes, lambda runs: ["OLS", "GLS"][runs[0]]) == [
+        "The second pass is by OLS or GLS, as marked.",
+        "It has a constant.",
+    ]
+    assert joint_note(notes, lambda runs: "AB"[runs[0]])[1] == "For A: The second pass is by OLS."

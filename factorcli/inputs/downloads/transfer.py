@@ -25,6 +25,10 @@ PAUSES = (1.0, 3.0)
 """The seconds before each further attempt."""
 LONGEST_PAUSE = 60
 STALL_SECONDS = 20.0
+GRACE_SECONDS = 60.0
+SLOWEST_BYTES_A_SECOND = 10 * 2**10
+MOST_SECONDS = 3600.0
+"""A body is allowed the grace, and more time as its bytes come in, up to this."""
 MOST_REDIRECTS = 5
 MAX_BYTES = 2 * 2**30
 CHUNK_BYTES = 2**16
@@ -114,9 +118,12 @@ def _save(response: requests.Response, target: Path, label: str, progress: Progr
     size = int(length) if length.isdecimal() else None
     _require_within_limit(size or 0)
     total = None if size is None or "Content-Encoding" in response.headers else size // 1024
+    start = time.monotonic()
     with target.open("wb") as file, progress(f"{label}, KiB", total) as advance:
-        for chunk in response.iter_content(CHUNK_BYTES):
+        # read1 returns whatever has come. iter_content would wait for a whole chunk, however slowly it filled.
+        while chunk := response.raw.read1(CHUNK_BYTES, decode_content=True):
             before = file.tell()
+            _require_in_time(before + len(chunk), time.monotonic() - start)
             _require_within_limit(before + len(chunk))
             file.write(chunk)
             advance(file.tell() // 1024 - before // 1024)
@@ -153,6 +160,14 @@ def _require_within_limit(n_bytes: int) -> None:
         raise DataError(f"it is larger than the limit of {MAX_BYTES / 2**30:g} GiB. Download the file yourself.")
 
 
+def _require_in_time(n_bytes: int, seconds: float) -> None:
+    if seconds > min(GRACE_SECONDS + n_bytes / SLOWEST_BYTES_A_SECOND, MOST_SECONDS):
+        raise DataError(
+            f"it comes too slowly ({n_bytes / 1024:,.0f} KiB in {seconds:,.0f} seconds). Try again later, or download "
+            "the file yourself."
+        )
+
+
 @contextmanager
 def _own_words() -> Iterator[None]:
     server = "the mirror in FACTORCLI_MIRROR" if _mirror() else "the server"
@@ -172,6 +187,6 @@ def _own_words() -> Iterator[None]:
                 remedy = "If your firm has certificates of its own, name them in SSL_CERT_FILE."
                 raise DataError(f"the certificate of {server} could not be verified. {remedy}") from None
             raise DataError(f"{server} cannot be reached. Check the connection, and HTTPS_PROXY.") from None
-        if isinstance(cause, ReadTimeoutError):
+        if isinstance(cause, ReadTimeoutError) or isinstance(error, ReadTimeoutError):
             raise PassingError(f"{server} sent nothing for {STALL_SECONDS:g} seconds. {LATER}") from None
         raise PassingError(f"the connection was cut before the file was whole. {LATER}") from None

@@ -11,7 +11,7 @@ from factorcli.english import counted, some
 from factorcli.errors import DataError
 from factorcli.inputs.panels.names import is_risk_free
 from factorcli.inputs.panels.read import LoadedPanel
-from factorcli.inputs.panels.risk_free import per_period
+from factorcli.inputs.panels.risk_free import accrued
 from factorcli.inputs.tables.panel import PERIODS_PER_YEAR, Panel
 from factorcli.settings.returns import WithFactors, WithReturns
 
@@ -29,8 +29,10 @@ def with_rate(file: LoadedPanel, files: Sequence[LoadedPanel], settings: WithRet
         return file
     for other in files:
         if other.rate and file.panel.frequency in PERIODS_PER_YEAR:
-            rate = per_period(other.rate, str(settings.risk_free_units), file.panel, None, Context())
-            return replace(file, funding=rate)
+            is_yearly = str(settings.risk_free_units).endswith("-a-year")
+            return replace(
+                file, funding=accrued(other.rate, file.panel, settings.frequency) if is_yearly else other.rate
+            )
         if settings.risk_free in other.panel.columns:
             named = other.take(other.panel.find([settings.risk_free], "--risk-free"))
             return replace(file, funding=named.returns(None, Context()))

@@ -19,7 +19,7 @@ TICKERS_TOO = {"cma": "rmw", "reg": "rroe", "bab": "qmj", "mom": "hml"}
 """These are tickers as well, so each is a factor only beside the other one, or as `Mom` is, not in capitals."""
 
 EXCESS_SERIES = re.compile(r"(?i).*excess.*|.+(?: ?- ?|[ _]minus[ _])rf|.+[ _](?:exret|xret)|(?:exret|xret)[ _].+")
-EXCESS_COLUMN = re.compile(r".*(?:excess|retexc(?!l)|excret|retrf|minusrf).*|[md]?e?xret.*|eret|retex|rete|rx")
+EXCESS_COLUMN = re.compile(r".*(?:excess|retexc(?!l)|excret|retrf|minusrf).*|[md]?e?xret.*|eret|retex|rete|rx|r[ip]?rf")
 TOTAL_COLUMN = re.compile(r"[md]ret|trt1m|t(?:ot|otal)?ret(?:urns?)?|.*totalreturn.*")
 """Plain names of a long file's column of values. CRSP's funds have `mret` and `dret`, and Compustat has `trt1m`."""
 

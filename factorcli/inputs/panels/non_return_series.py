@@ -15,13 +15,17 @@ from factorcli.inputs.tables.quotes import field_of, split_field
 
 SHORTEST_PADDING = {"daily": 10, "weekly": 5, "monthly": 3, "quarterly": 3, "annual": 3}
 FEWEST_PERIODS = 12
+PERSISTENT = 0.75
+VERY_PERSISTENT = 0.9
+"""The autocorrelation above which a series is taken for a rate, without and with a risk-free rate that was named. These
+are rules of thumb. In He, Kelly and Manela's (2017) quarters the rate's is 0.96, and the shortest bonds' 0.83."""
 STYLES = re.compile(r"(?i)(high|low|min|dividend|div|earnings)[\W_]*(yield|vol)")
 """Names of indices and funds."""
 TENORS = re.compile(r"(?i)[a-z]{2,5}[ _]?\d\d?(?:y|yr)(?:t=rr)?|\^(?:tnx|tyx|fvx)")
 """Names such as US10Y, which may hold a bond's yield or its price. The price is far higher."""
 
 
-def warn_of_other_series(panel: Panel, written: Panel, prices: bool, context: Context) -> None:
+def warn_of_other_series(panel: Panel, written: Panel, prices: bool, has_rate: bool, context: Context) -> None:
     """Warn of series that are not returns. `written` holds the same series as they were in the file.
 
     A name alone is not enough evidence, since RF and LOW are tickers too.
@@ -31,7 +35,7 @@ def warn_of_other_series(panel: Panel, written: Panel, prices: bool, context: Co
     if prices:
         strays = [at for at, name in enumerate(panel.columns) if _is_no_price(name, written.values[:, at])]
     else:
-        strays = _rates(panel)
+        strays = _rates(panel, VERY_PERSISTENT if has_rate else PERSISTENT)
     if strays and len(strays) < panel.n_assets:
         names = [panel.columns[at] for at in strays]
         rates = [name for name in names if is_risk_free(name) or is_yield(name)]
@@ -54,7 +58,7 @@ def _is_no_price(name: str, values: Floats) -> bool:
     return is_yield(name) or (len(field) > 2 and field_of(field) in ("volume", "yield", "bid", "ask"))
 
 
-def _rates(panel: Panel) -> list[int]:
+def _rates(panel: Panel, persistence: float) -> list[int]:
     """Series that are hardly ever negative, and are named like a rate or move as slowly as one."""
     sample = panel.values[:: max(1, panel.n_periods // 60)]
     suspects = np.flatnonzero((sample > 0).sum(axis=0) > 10 * (sample < 0).sum(axis=0))
@@ -65,7 +69,7 @@ def _rates(panel: Panel) -> list[int]:
     for at in sorted({*suspects.tolist(), *named}):
         values = panel.values[~np.isnan(panel.values[:, at]), at]
         if len(values) >= FEWEST_PERIODS and values.std() > 0:
-            slow = np.diff(values).var() < values.var() / 2
+            slow = 1 - np.diff(values).var() / (2 * values.var()) > persistence
             by_name = is_risk_free(panel.columns[at]) or is_yield(panel.columns[at])
             found += [at] if slow or (by_name and np.mean(values < 0) < 0.05) else []
     return found

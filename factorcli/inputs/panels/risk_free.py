@@ -40,14 +40,40 @@ def per_period(rate: Panel, units: str, panel: Panel, frequency: str | None, con
     """A decimal `rate` as a rate for each period. One that is quoted for a year may have any frequency."""
     if not units.endswith("-a-year"):
         return rate if frequency in (None, rate.frequency) else to_frequency(rate, frequency, False, context)
+    earned = accrued(rate, panel, frequency)
+    return earned if earned.frequency == panel.frequency else to_frequency(earned, panel.frequency, False, Context())
+
+
+def accrued(rate: Panel, panel: Panel, frequency: str | None) -> Panel:
+    """What a rate that is quoted for a year earns over the panel's span, in the steps that compound to `frequency`.
+
+    A quarter or a year is made of months, as French's bills are rolled over, unless the quotes are coarser. The steps
+    do not depend on the panel's own, so assets and factors meet the same rate.
+    """
+    if frequency in ("quarterly", "annual"):
+        steps = min(frequency, max("monthly", rate.frequency, key=_coarseness), key=_coarseness)
+    else:
+        steps = frequency or panel.frequency
+    if steps != panel.frequency and panel.frequency in PERIODS_PER_YEAR:
+        ends = (panel.index[0].asfreq(CODES[steps], "start"), panel.index[-1].asfreq(CODES[steps], "end"))
+        index = pd.period_range(*ends)
+        panel = replace(panel, values=np.empty((len(index), 0)), columns=(), index=index, frequency=steps)
+    return _share_of_year(rate, panel)
+
+
+def _coarseness(frequency: str) -> int:
+    return FINE_TO_COARSE.index(frequency) if frequency in FINE_TO_COARSE else 0
+
+
+def _share_of_year(rate: Panel, panel: Panel) -> Panel:
     for one in (rate, panel):
         if one.frequency not in PERIODS_PER_YEAR:
             raise DataError(
                 f"{one.name} has {'numbered' if one.frequency == 'integer' else one.frequency} periods, which are no "
-                f"known share of a year. Give the rate per period, or compound with --frequency, for {STATE} {units}."
+                f"known share of a year. Compound with --frequency, or give the rate per period and mend {STATE}."
             )
     quotes = pd.Series(rate.values[:, 0], rate.index).dropna()
-    if FINE_TO_COARSE.index(rate.frequency) < FINE_TO_COARSE.index(panel.frequency):
+    if _coarseness(rate.frequency) < _coarseness(panel.frequency):
         within = week_days(quotes.index, rate.weekday) if rate.frequency == "weekly" else quotes.index
         yearly = quotes.groupby(within.asfreq(CODES[panel.frequency])).mean().reindex(panel.index)
     elif rate.frequency == "daily":

@@ -231,7 +231,7 @@ def _returns_of(loaded: LoadedPanel, assets: Panel, settings: WithRange, context
     if not loaded.holds_returns:
         return panel
     warn_of_mixed_scales(panel, context)
-    warn_of_other_series(panel, assets, loaded.units == "prices", context)
+    warn_of_other_series(panel, assets, loaded.units == "prices", bool(getattr(settings, "risk_free", None)), context)
     return without_padding(panel, settings.trim_stale, context)
 
 

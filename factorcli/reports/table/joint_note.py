@@ -34,11 +34,28 @@ def joint_note(notes: Sequence[Sequence[str]], called: Callable[[Sequence[int]],
             joined = f"{stem} and, for {called(sorted(whose[long]))}, {long.removeprefix(f'{stem} and ')}"
             whose = {joined if one == short else one: runs for one, runs in whose.items()}
             whose[joined] |= whose.pop(long)
+    whose = _with_alternatives(whose, called)
     by_runs = defaultdict(list)
     for sentence, runs in whose.items():
         by_runs[tuple(sorted(runs))].append(sentence)
     shared = by_runs.pop(tuple(range(len(notes))), [])
     return [*shared, *(f"For {called(runs)}: {' '.join(sentences)}" for runs, sentences in by_runs.items())]
+
+
+def _with_alternatives(whose: dict[str, set[int]], called: Callable[[Sequence[int]], str]) -> dict[str, set[int]]:
+    """Sentences that differ only in a last word, which names their own runs, become one that lists those words."""
+    endings = defaultdict(list)
+    for sentence, runs in whose.items():
+        stem, _, last = sentence.removesuffix(".").rpartition(" ")
+        if last.casefold() in called(sorted(runs)).casefold().split():
+            endings[stem].append(last)
+    for stem, words in endings.items():
+        if len(words) > 1:
+            own = [f"{stem} {word}." for word in words]
+            joined = f"{stem} {' or '.join(words)}, as marked."
+            runs = set().union(*(whose[sentence] for sentence in own))
+            whose = {joined if one in own else one: runs if one in own else its for one, its in whose.items()}
+    return whose
 
 
 def _form(sentence: str) -> str:

@@ -104,6 +104,14 @@ def test_a_stall(server, monkeypatch):
     released.set()
 
 
+@pytest.mark.parametrize("limit", ["GRACE_SECONDS", "MOST_SECONDS"])
+def test_a_trickle(server, monkeypatch, limit):
+    hash_of()
+    monkeypatch.setattr(transfer, limit, 0.02)
+    server.usual = lambda path: Reply(REVISED, pause=0.005)
+    assert_falls_back("comes too slowly")
+
+
 def test_a_server_that_is_gone(server):
     hash_of()
     server.__exit__()

@@ -173,3 +173,39 @@ def test_a_sort_does_not_take_the_rate_twice():
 def test_a_mistyped_change_is_refused_and_not_compounded(settings):
     with pytest.raises(DataError, match=r"'F00' \(--summed\)"):
         factorcli.estimate(TOTAL, rank=1, frequency="annual", summed="F00", **settings)
+
+
+@pytest.mark.parametrize("frequency", ["quarterly", "annual"])
+def test_a_rate_quoted_for_a_year_is_compounded_for_assets_and_factors_alike(frequency):
+    quoted = pd.DataFrame({"MKT": MARKET, "TB3MS": 1200 * RATE})
+    funds = TOTAL.assign(Index=MARKET + RATE)
+    loaded = sample(funds, factors=quoted, risk_free="TB3MS", risk_free_units="percent-a-year", frequency=frequency)[0]
+    periods = MONTHS.asfreq("Q" if frequency == "quarterly" else "Y")
+    expected = (1 + MARKET + RATE).groupby(periods).prod() - (1 + RATE).groupby(periods).prod()
+    np.testing.assert_allclose(loaded.panel.values[:, -1], expected)
+    np.testing.assert_allclose(loaded.factors.values[:, 0], expected)
+
+
+def test_daily_factors_meet_the_monthly_rate_that_the_assets_do():
+    days = pd.bdate_range("2019-01-01", "2019-12-31", name="date")
+    market = pd.Series(np.random.default_rng(1).normal(0, 0.01, len(days)), days)
+    n_days = market.groupby(days.month).transform("size")
+    funds = pd.DataFrame({"Index": market + 1.005 ** (1 / n_days) - 1, "Other": market / 2})
+    quoted = pd.DataFrame({"MKT": market, "DTB3": 6.0})
+    loaded = sample(funds, factors=quoted, risk_free="DTB3", risk_free_units="percent-a-year", frequency="monthly")[0]
+    expected = (1 + funds["Index"]).groupby(days.month).prod() - 1.005
+    np.testing.assert_allclose(loaded.panel.values[:, 0], expected)
+    np.testing.assert_allclose(loaded.factors.values[:, 0], expected)
+
+
+def test_the_mean_yearly_premium_is_that_of_frenchs_annual_table(real_data):
+    """His table has 6.65% for these years. Mkt-RF compounded alone gives 6.45%."""
+    file = real_data / "french" / "F-F_Research_Data_Factors.CSV"
+    report = factorcli.inspect(file, asset="Mkt-RF", frequency="annual", start="1964", end="2018")
+    assert report.results["mean"].iloc[0] == pytest.approx(0.0665, abs=5e-5)
+
+
+def test_short_bonds_are_not_taken_for_the_rate_once_that_is_named():
+    bonds = TOTAL.assign(Bonds=RATE + np.random.default_rng(2).normal(0, 0.001, 240))
+    assert "not_assets" not in codes(sample(bonds, factors=FACTORS, risk_free="RF")[1])
+    assert "Bills" in message(sample(bonds.assign(Bills=RATE), factors=FACTORS, risk_free="RF")[1], "not_assets")

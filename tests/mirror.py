@@ -1,10 +1,10 @@
 """A server on loopback that stands in for the publishers, and fails as a test tells it to."""
 
 import threading
-from time import sleep
 from contextlib import suppress
 from dataclasses import dataclass, field
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from time import sleep
 
 
 @dataclass

@@ -18,7 +18,9 @@ from factorcli.inputs.panels.stock_rows import ABSENT
 from factorcli.inputs.tables.periods import shifted
 from factorcli.settings.stocks import WithStocks, parts
 
-FORWARD = re.compile(r"lead|fwd|forward|next|future(?!s)|ahead|t ?(\+|p|plus) ?1\b|\bf1?\b|^f1?ret|retf1?$")
+FORWARD = re.compile(
+    r"lead|fwd|forward|next|future(?!s)|ahead|t ?(\+|p|plus) ?1\b|\bf1?\b|^f1?ret|retf1?$|^(target|label)\b"
+)
 LAGGED = re.compile(r"\b(lag|lagged|prev|previous|l1|lme)(\b|\d)|^lag|(?<!f)lag\d*$|\bt ?(-|m|minus) ?1\b|^l ")
 SAME_SERIES = 0.85
 """The median rank correlation at which a column, or its growth, is taken for the return itself. Momentum skips a month

@@ -9,6 +9,7 @@ from factorcli.context import Context
 from factorcli.core.arrays import Indices
 from factorcli.english import counted, some
 from factorcli.errors import DataError
+from factorcli.inputs.panels import sentences
 from factorcli.inputs.panels.stock_file import Request, StockFile
 from factorcli.inputs.panels.stocks import load_characteristics
 from factorcli.inputs.tables.identifiers import DifferentKindsError, kind_of, match
@@ -64,10 +65,12 @@ def report_join(files: list[StockFile], n_returns: Indices, n_matched: Indices, 
         return
     share = n_matched.sum() / n_returns[n_matched > 0].sum()
     matched = f"{np.floor(100 * share):.0f}% of the returns"
-    names = f"'{first.identifiers.column}'" if first.headers else "the stocks' names"
+    key = f"'{second.read['asset_column']}'"
+    if first.headers and first.identifiers.column != second.read["asset_column"]:
+        key += f" to '{first.identifiers.column}'"
     context.say_read(
-        f"{second.layout.name}, dated by '{second.read['date_column']}', is joined by '{second.read['asset_column']}' "
-        f"to {names} and matches {matched}."
+        f"Joined {sentences.file_name(second.layout.name)} by '{second.read['date_column']}' and {key}, "
+        f"{sentences.matched(share, 'returns')}."
     )
     if share < 1 - MOST_LOST:
         context.warn(

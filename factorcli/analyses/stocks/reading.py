@@ -6,26 +6,24 @@ import numpy as np
 import pandas as pd
 
 from factorcli.context import Context
+from factorcli.core.arrays import Indices
 from factorcli.english import counted, listed
 from factorcli.inputs.panels.names import is_excess_column
-from factorcli.inputs.panels.sentences import units_of
+from factorcli.inputs.panels.sentences import ALREADY_EXCESS, NO_RATE, extent, of_returns
 from factorcli.inputs.panels.stock_file import StockFile
 from factorcli.inputs.tables.panel import PERIODS, Panel
 from factorcli.inputs.tables.periods import shifted
 from factorcli.settings.stocks import WithStocks
 
 
-def say_returns(extent: str, file: StockFile, settings: WithStocks, context: Context) -> None:
-    read = file.read
-    rate = (
-        f"less {settings.risk_free}"
-        if settings.risk_free and settings.least_delay
-        else "with no risk-free rate taken off"
-    )
-    rate = "excess returns already" if is_excess_column(file.value_column) else rate
-    column = f" from '{file.value_column}'," if file.value_column else ""
-    days = ", compounded from daily" if read["frequency"] != file.layout.frequency else ""
-    context.say_read(f"{file.layout.name}: {extent}; returns{column} {units_of(read)}{days}, {rate}.")
+def say_returns(assets: Indices, calendar: Panel, file: StockFile, settings: WithStocks, context: Context) -> None:
+    details = ["compounded from daily"] if file.read["frequency"] != file.layout.frequency else []
+    if is_excess_column(file.value_column):
+        details.append(ALREADY_EXCESS)
+    else:
+        details.append(f"less {settings.risk_free}" if settings.risk_free and settings.least_delay else NO_RATE)
+    what = extent(calendar, "stock", int(np.count_nonzero(np.bincount(assets))))
+    context.say_read(of_returns(file.layout.name, what, file.value_column, file.read, details))
 
 
 def say_timing(calendar: Panel, delays: dict[str, int], settings: WithStocks, context: Context) -> None:

@@ -84,11 +84,6 @@ class Stocks:
         """(T,): how many of each period's `rows` are true."""
         return np.array([np.count_nonzero(rows[own]) for own in period_rows(self.starts)])
 
-    def extent(self) -> str:
-        """Such as `60 stocks, monthly from 2014-01 to 2019-12`."""
-        n_stocks = np.count_nonzero(np.bincount(self.assets))
-        return f"{counted(int(n_stocks), 'stock')}, {self.calendar.frequency} from {self.calendar.extent}"
-
     def weights(self, column: str | None) -> Floats:
         if column is None:
             return np.broadcast_to(1.0, len(self.assets))
@@ -164,7 +159,8 @@ def sample_of(columns: Columns, settings: WithStocks, context: Context) -> Stock
     warn_of_units(history.sampled_returns(), first.read["units"], context)
     _require_pairs(history, columns, settings)
     wanted = history.calendar.locate(Span(settings.start, settings.end), "--start, --end")
-    say_returns(history.between(wanted.start, wanted.stop).extent(), first, settings, context)
+    in_range = history.between(wanted.start, wanted.stop)
+    say_returns(in_range.assets, in_range.calendar, first, settings, context)
     joined = [columns.delays[name] for name, source in columns.source_of.items() if source]
     if settings.characteristics and joined:
         _report_matches(history, columns.rows_of(1, min(joined)) != ABSENT, wanted, files, context)

@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from email.utils import parsedate_to_datetime
 from http.client import responses
 from pathlib import Path
+from time import monotonic
 from urllib.parse import unquote_to_bytes, urljoin, urlsplit
 
 import requests
@@ -118,12 +119,12 @@ def _save(response: requests.Response, target: Path, label: str, progress: Progr
     size = int(length) if length.isdecimal() else None
     _require_within_limit(size or 0)
     total = None if size is None or "Content-Encoding" in response.headers else size // 1024
-    start = time.monotonic()
+    start = monotonic()
     with target.open("wb") as file, progress(f"{label}, KiB", total) as advance:
         # read1 returns whatever has come. iter_content would wait for a whole chunk, however slowly it filled.
         while chunk := response.raw.read1(CHUNK_BYTES, decode_content=True):
             before = file.tell()
-            _require_in_time(before + len(chunk), time.monotonic() - start)
+            _require_in_time(before + len(chunk), monotonic() - start)
             _require_within_limit(before + len(chunk))
             file.write(chunk)
             advance(file.tell() // 1024 - before // 1024)

@@ -11,6 +11,8 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from factorcli.context import Context
+from factorcli.english import some
 from factorcli.errors import DataError
 from factorcli.inputs.formats import limits
 from factorcli.inputs.formats.arrow_types import plain_table
@@ -132,6 +134,26 @@ def _read_folder(root: Path, files: list[Path], name: str) -> pa.Table:
             f"The Parquet files of {name} store a column in different types: {cause_of(error)}. "
             "Save them with the same types, or move out those that do not belong."
         ) from None
+
+
+def warn_of_absent_columns(root: Path, files: list[Path], name: str, context: Context) -> None:
+    """Name the parts of a data set that lack a column which others have. A folder's name may stand for one."""
+    import pyarrow.parquet as pq
+
+    columns = {}
+    for file in files:
+        part = file.relative_to(root)
+        keys = [unquote(folder.partition("=")[0]) for folder in part.parts[:-1] if "=" in folder]
+        columns[part.as_posix()] = {*pq.read_schema(file).names, *keys}
+    notes = [
+        f"'{column}' is absent from {some(lacking)}."
+        for column in sorted(set().union(*columns.values()))
+        if not column.startswith("__index_level_")
+        and (lacking := [part for part, own in columns.items() if column not in own])
+    ]
+    if notes:
+        gaps = "Those rows have gaps there. If the column has another name in them, rename it."
+        context.warn("columns_differ", f"The files of {name} differ in their columns. {' '.join(notes)} {gaps}")
 
 
 def _with_periods(table: pa.Table) -> pa.Table:

@@ -60,7 +60,7 @@ def open_table(
 def _from_files(
     path: Path, files: list[Path], name: str, reading: Reading, context: Context, likely: Collection[str]
 ) -> Table:
-    from factorcli.inputs.formats.columnar import columnar_table
+    from factorcli.inputs.formats.columnar import columnar_table, warn_of_absent_columns
 
     if not path.is_dir():
         return columnar_table(path, files, name, likely)
@@ -68,7 +68,9 @@ def _from_files(
     if all(map(folders.is_parquet, files)):
         flat = all(file.parent == path for file in files)
         if not (flat and _are_asset_files(files, reading)):
-            return columnar_table(path, files, name)
+            table = columnar_table(path, files, name)
+            warn_of_absent_columns(path, files, name, context)
+            return table
     limits.check_unpacked(name, sum(file.stat().st_size for file in files))
     tables: list[Table] = []
     n_cells = 0

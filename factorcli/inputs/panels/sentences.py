@@ -12,6 +12,8 @@ from factorcli.inputs.tables.panel import PERIODS, Panel
 
 UNITS = {"decimal": "in decimals", "percent": "in percent", "prices": "from prices", "log": "from log returns"}
 MOST_FACTORS = 6
+NO_RATE = "no rate taken off"
+ALREADY_EXCESS = "excess already"
 
 
 def file_name(name: str) -> str:
@@ -19,10 +21,10 @@ def file_name(name: str) -> str:
     return PurePath(name).name or name
 
 
-def extent(panel: Panel, noun: str = "asset") -> str:
+def extent(panel: Panel, noun: str = "asset", count: int | None = None) -> str:
     """Such as `120 assets, 2004-01 to 2023-12 (240 months)`."""
     periods = counted(panel.n_periods, PERIODS.get(panel.frequency, "period"))
-    return f"{counted(panel.n_assets, noun)}, {panel.extent} ({periods})"
+    return f"{counted(panel.n_assets if count is None else count, noun)}, {panel.extent} ({periods})"
 
 
 def units_of(read: Mapping[str, Any]) -> str:
@@ -30,27 +32,36 @@ def units_of(read: Mapping[str, Any]) -> str:
     return UNITS["percent" if read.get("percent_signs") else read.get("units", "decimal")]
 
 
+def of_returns(name: str, what: str, column: str | None, read: Mapping[str, Any], details: Sequence[str]) -> str:
+    """The first sentence on any file of returns, wide or long. `what` is its extent."""
+    returns = f"returns '{column}'" if column else "returns"
+    return f"Read {file_name(name)}: {what}; {', '.join([f'{returns} {units_of(read)}', *details])}."
+
+
 def of_panel(loaded: LoadedPanel, panel: Panel, rate: str = "") -> str:
     """`panel` is what is used of the file, and `rate` says what was done about the risk-free rate."""
     read = loaded.read
+    rates = [rate] if rate else []
     if loaded.holds_returns:
-        column = f" (column {read['value_column']})" if read.get("value_column") and _has_columns(read) else ""
-        parts = [f"returns {units_of(read)}{column}", *_changes(loaded, panel)]
-    else:
-        parts = ["transformed by their codes" if panel.transforms else "values that are no returns"]
-    what = extent(panel, "asset" if loaded.holds_returns else "series")
-    return f"Read {file_name(panel.name)}: {what}; {', '.join(parts)}{f'; {rate}' if rate else ''}."
+        column = read.get("value_column") if _has_columns(read) else None
+        return of_returns(panel.name, extent(panel), column, read, [*_changes(loaded, panel), *rates])
+    values = "transformed by their codes" if panel.transforms else "values that are no returns"
+    return f"Read {file_name(panel.name)}: {extent(panel, 'series')}; {', '.join([values, *rates])}."
 
 
-def of_rate(rate: Panel | None, panel: Panel, n_spared: int, units: str | None) -> str:
-    """Whether the rate was taken off. `n_spared` of the panel's series are excess returns already."""
+def of_rate(rate: Panel | None, panel: Panel, n_spared: int, units: str | None, has_choice: bool) -> str:
+    """Whether the rate was taken off. `n_spared` of the panel's series are excess returns already.
+
+    The rate's file is named if there was a choice of files.
+    """
     if n_spared == panel.n_assets:
-        return "excess returns already"
+        return ALREADY_EXCESS
     if rate is None:
-        return "no risk-free rate taken off"
+        return NO_RATE
+    file = f" of {file_name(rate.name)}" if has_choice else ""
     quoted = f" ({units.replace('-', ' ')})" if units else ""
-    but = f", except from {counted(n_spared, 'excess return')}" if n_spared else ""
-    return f"{rate.columns[0]} of {file_name(rate.name)}{quoted} taken off{but}"
+    but = f", except for {counted(n_spared, 'excess return')}" if n_spared else ""
+    return f"less {rate.columns[0]}{file}{quoted}{but}"
 
 
 def of_series(file: LoadedPanel, used: Panel, panel: Panel, role: str = "Factors") -> str:
@@ -58,7 +69,7 @@ def of_series(file: LoadedPanel, used: Panel, panel: Panel, role: str = "Factors
     names = listed(used.columns) if used.n_assets <= MOST_FACTORS else f"{used.n_assets:,} series"
     parts = [f"{names} {units_of(file.read)}" if file.holds_returns else names, *_changes(file, used)]
     if used.name != panel.name:
-        parts.append(joined_by(PERIODS.get(panel.frequency, "period"), panel.index.isin(used.index).mean()))
+        parts.append(matched(panel.index.isin(used.index).mean(), f"{PERIODS.get(panel.frequency, 'period')}s"))
     return f"{role} from {file_name(used.name)}: {', '.join(parts)}."
 
 
@@ -82,9 +93,13 @@ def _as_written(read: Mapping[str, Any]) -> str:
     return "as written" if units_of(read) == UNITS["decimal"] else units_of(read)
 
 
+def matched(share: float, things: str) -> str:
+    """Such as `89% of months matched`. A share short of the whole is never rounded up to 100%."""
+    return f"{'all' if share == 1 else f'{min(share, 0.99):.0%} of'} {things} matched"
+
+
 def joined_by(key: str, share: float) -> str:
-    """A share short of the whole is never rounded up to 100%."""
-    return f"joined by {key} ({'all' if share == 1 else f'{min(share, 0.99):.0%}'} matched)"
+    return f"joined by {key}; {matched(share, 'rows')}"
 
 
 def _has_columns(read: Mapping[str, Any]) -> bool:

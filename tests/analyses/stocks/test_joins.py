@@ -62,7 +62,7 @@ def test_the_column_of_the_same_kind_is_joined(stocks, numbered, first, second):
     unlinked = signals[:1].assign(**{second: np.nan, "gvkey": 5})
     report = factorcli.sort(returns, characteristics=pd.concat([signals, unlinked]), signal="value")
     assert_allclose(report.results["mean"], means(stocks))
-    assert f"joined by '{second}' to '{first}'" in report.reading[1]
+    assert (f"and '{second}'," if first == second else f"and '{second}' to '{first}',") in report.reading[1]
 
 
 def test_different_kinds_are_not_joined(cli, stocks, numbered, tmp_path):

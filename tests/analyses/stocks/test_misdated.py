@@ -98,7 +98,7 @@ def test_the_result_opens_with_the_returns_and_their_timing(stocks):
     frame = stocks.assign(ret=100 * stocks["ret"], rf=0.1)
     settings = {"signal": "value", "weight": "size", "column_delay": "value=6", "units": "percent", "risk_free": "rf"}
     assert factorcli.sort(frame, **settings).reading == [
-        f"the DataFrame: {stocks['stock'].nunique()} stocks, monthly from 2013-12 to 2016-12; returns from 'ret', in "
+        f"Read the DataFrame: {stocks['stock'].nunique()} stocks, 2013-12 to 2016-12 (37 months); returns 'ret' in "
         "percent, less rf.",
         "The return of 2016-12 goes with 'value' of 2016-06 and 'size' of 2016-11.",
     ]
@@ -113,3 +113,8 @@ def test_real_files_raise_only_their_true_doubts(real_data):
     starmine = {"panel": real_data / "stocks/starmine_1995.parquet", "signal": "smi", "value_column": "ret_0_1_m"}
     assert "delayed_twice" in codes(factorcli.sort(**starmine))
     assert "Doubtful" not in factorcli.sort(**starmine, delay=0, shift=1).finding
+
+
+def test_a_target_for_machine_learning_may_be_forward(stocks):
+    frame = stocks[["date", "stock", "value"]].assign(target=moved(stocks, "ret", -1))
+    assert "--delay 0" in message(factorcli.sort(frame, signal="value", value_column="target"), "delayed_twice")

@@ -148,3 +148,11 @@ def test_a_null_partition_is_no_asset(tmp_path):
     assert_is_the_panel(panel)
     assert "1 row whose 'ticker' is null" in message(context, "lines_skipped")
     assert_is_the_panel(load_variables(source(tmp_path / "parts"), None, ["ret"], Context())["ret"])
+
+
+def test_a_partition_without_the_values_is_named(tmp_path):
+    long().to_parquet(tmp_path / "parts", partition_cols=["ticker"])
+    assert not read(tmp_path / "parts")[1].warnings
+    (tmp_path / "parts" / "ticker=NEW").mkdir()
+    long()[["date"]].drop_duplicates().to_parquet(tmp_path / "parts" / "ticker=NEW" / "0.parquet", index=False)
+    assert "'ret' is absent from ticker=NEW/0.parquet" in message(read(tmp_path / "parts")[1], "columns_differ")

@@ -79,6 +79,13 @@ READ_AS = {
     "a future with returns": (f'{FUND}"ES","INDEX","Futures","0","0","-4,000.00"\n', {**WITH_CASH, "ES": -0.4}),
     "headings": ("ticker,weight\nLong positions\nAA,1.3\nShort positions\nNA,0.3\n", {"AA": 1.3, "NA": -0.3}),
     "letters for sides": ("ticker,type,weight\nAA,L,1.3\nNA,S,0.3\n", {"AA": 1.3, "NA": -0.3}),
+    "signs": ("ticker,sign,weight\nAA,1,1.3\nNA,-1,0.3\n", {"AA": 1.3, "NA": -0.3}),
+    "a flag for shorts": ("ticker,is_short,weight\nAA,False,1.3\nNA,True,0.3\n", {"AA": 1.3, "NA": -0.3}),
+    "a flag for longs": ("ticker,long,weight\nAA,1,1.3\nNA,0,0.3\n", {"AA": 1.3, "NA": -0.3}),
+    "books": ("ticker,book,weight\nAA,Long Equity,1.3\nNA,Short Equity,0.3\n", {"AA": 1.3, "NA": -0.3}),
+    "millions": ("ticker,exposure ($mm)\nAA,2.5\nBRKB,1.5\nNA,1\n", USUAL),
+    "Form N-PORT": ("ticker,valUSD,pctVal\nAA,5000,50\nBRKB,3000,30\nNA,2000,20\n", USUAL),
+    "a base currency": ("ticker,currency,market value (base)\nAA,USD,50\nBRKB,JPY,30\nNA,USD,20\n", USUAL),
     "a holding period": ("ticker,term,weight\nAA,Long,0.7\nNA,Short,0.3\n", {"AA": 0.7, "NA": 0.3}),
     "a sector of cash": ("ticker,sector,weight\nAA,Oil,.5\nBRKB,Oil,.3\nCASH,Cash,.2\n", WITH_CASH),
     "a tiny weight": ("Fund,Oak\nDate,2020-12-31\nticker,weight\nAA,100%\nNA,<0.01%\n", {"AA": 1}),
@@ -208,3 +215,17 @@ def test_book_to_market_is_no_benchmark(load):
 
 def test_sound_weights_raise_no_warning(load):
     assert not codes(load("asset,weight\nAA,1.5\nNA,-0.5\n")[1])
+
+
+def test_values_that_may_be_in_several_currencies_are_doubted(load):
+    context = load("ticker,currency,market value\nAA,USD,500\nNA,JPY,45000\n")[1]
+    assert "head it 'market value (base)'" in message(context, "currencies_differ")
+    assert context.doubts
+
+
+def test_small_neutral_percentages_are_doubted_until_their_units_are_stated(load):
+    text = "ticker,weight\nAA,3\nBRKB,2\nNA,-5\n"
+    assert load(text)[1].doubts
+    held, context, _ = load(text, weights_units="percent")
+    assert held == pytest.approx({"AA": 0.03, "BRK-B": 0.02, "NA": -0.05})
+    assert not context.doubts

@@ -11,13 +11,13 @@ def test_the_panel_its_rate_and_its_join_are_said(write):
     returns = write(long().assign(ret=lambda rows: 100 * rows["ret"]).to_csv(index=False), "r.csv")
     factors = write(wide().iloc[2:, :1].set_axis(["MKT"], axis=1).assign(RF=0.001).to_csv(), "f.csv")
     assert sample(returns, units="percent", factors=factors, risk_free="RF")[1].reading == [
-        "Read r.csv: 5 assets, 2019-03 to 2020-06 (16 months); returns in percent (column ret); RF of f.csv taken off.",
-        "Factors from f.csv: MKT in decimals, joined by month (89% matched).",
+        "Read r.csv: 5 assets, 2019-03 to 2020-06 (16 months); returns 'ret' in percent, less RF.",
+        "Factors from f.csv: MKT in decimals, 89% of months matched.",
     ]
 
 
 def test_prices_shifts_and_compounding_are_said():
-    assert "returns from prices; no risk-free rate taken off" in sample(prices(), units="prices")[1].reading[0]
+    assert "returns from prices, no rate taken off" in sample(prices(), units="prices")[1].reading[0]
     said = sample(wide(), shift=3, frequency="quarterly")[1].reading[0]
     assert "(6 quarters); returns in decimals, moved 3 periods later, compounded from monthly" in said
 

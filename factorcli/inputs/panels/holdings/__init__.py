@@ -11,6 +11,7 @@ from factorcli.inputs.panels.holdings import checks
 from factorcli.inputs.panels.holdings.positions import Positions, read_positions
 from factorcli.inputs.panels.holdings.units import doubt_scale, find_units
 from factorcli.inputs.panels.recording import own_reading, read_input
+from factorcli.inputs.panels.sentences import file_name
 from factorcli.inputs.tables.numbers import Floats
 from factorcli.inputs.tables.panel import PERIODS_PER_YEAR, Panel
 from factorcli.inputs.tables.periods import edge_row
@@ -143,7 +144,9 @@ def _record(
     when = f", on {date}" if date else ""
     if n_dates > 1:
         when += f" (of {n_dates:,} dates)"
+    share = f"{gross / (gross + left_out):.1%}" if left_out else "all"
+    in_cash = f", cash {cash:z.1%}" if cash else ""
     context.say_read(
-        f"{setting.capitalize()} from {name}: {column}, {words}{when}; {gross / (gross + left_out):.1%} matched, "
-        f"net {net.sum():z.1%}, gross {gross:.1%}, cash {cash:z.1%}."
+        f"{setting.capitalize()} from {file_name(name)}: {column} {words}{when}; {share} matched, "
+        f"net {net.sum():z.1%}, gross {gross:.1%}{in_cash}."
     )

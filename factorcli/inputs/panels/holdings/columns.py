@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 
+from factorcli.context import Context
 from factorcli.errors import DataError
 from factorcli.inputs.formats.table import Table
 from factorcli.inputs.panels.listing import Listing, value_column
@@ -12,15 +13,16 @@ from factorcli.settings.reading import Reading
 
 # Patterns for a header in lower case, without spaces or punctuation, and with `pct` for a percent sign.
 WEIGHT = (
-    r".*(weight|wgt|gewicht|poids|ponderation|allocation).*|w|wt|peso(pct)?|(holdings?|portfolio|assets)?pct"
+    r".*(weight|wgt|gewicht|poids|ponderation|allocation).*|w|wt|peso(pct)?|(holdings?|portfolio|assets)?pct|pctval"
     r"|.*pct(of)?(the)?(total|net)*(assets?|account|acct|portfolio|fund|etf|nav|aum|tna|holdings|total|marketvalue).*"
 )
-MONEY = r".*(market|mkt|current|position|total|fair)val(ue)?.*|mv|marktwert|kurswert|value(usd|eur|gbp)"
+MONEY = r".*(market|mkt|current|position|total|fair)val(ue)?.*|mv|marktwert|kurswert|val(ue)?(usd|eur|gbp)"
 NOTIONAL = r".*notional.*"
 AMOUNT = r"(net|dollar)?(value|amount|balance|exposure)s?"
 SHARES = r"(n|no|num|number)?(of)?(shares|units|contracts).*|(quantity|qty).*"
 PRICE = r"(last|market|mark|current|close|closing|share)?price(usd)?|last|close"
 NOT_A_SIZE = r"gain|loss|change|chg|yield|return|cost|active|weighted"
+ONE_CURRENCY = r"base|reporting|usd|eur|gbp|chf|jpy|cad|aud|[$€£¥]"
 BENCHMARK = r"bench|bmk|^bm|index"
 BENCHMARK_NAMES = ("benchmark", "bench", "bmk")
 PLAIN_WEIGHTS = ("weight", "weights", "portfolioweight", "w")
@@ -73,10 +75,28 @@ def find_size(listing: Listing, others: list[int], reading: Reading, benchmark: 
     return Size(column)
 
 
+def _several_currencies(table: Table) -> list[str]:
+    """The columns that name more than one currency."""
+    columns = headed(table, r"(local|market|trading)?(currency|ccy)(primary|code)?")
+    return [table.label(at) for at in columns if len(set(table.names(at)[1]) - {"", "-"}) > 1]
+
+
 def _refuse_several_currencies(table: Table) -> None:
-    for at in headed(table, r"(local|market|trading)?(currency|ccy)"):
-        if len(set(table.names(at)[1]) - {"", "-"}) > 1:
-            raise DataError(
-                f"{table.name} has shares and prices in several currencies (column {table.label(at)}), which cannot "
-                "be added up. Give it a column of market values in one currency, or of weights."
-            )
+    for column in _several_currencies(table):
+        raise DataError(
+            f"{table.name} has shares and prices in several currencies (column {column}), which cannot "
+            "be added up. Give it a column of market values in one currency, or of weights."
+        )
+
+
+def doubt_currencies(table: Table, column: int, context: Context) -> None:
+    """Doubt market values beside a column of several currencies, unless their header says which they are in."""
+    header = table.headers[column]
+    is_money = column in headed(table, MONEY) and column not in headed(table, WEIGHT)
+    if is_money and not re.search(ONE_CURRENCY, header.lower()) and (several := _several_currencies(table)):
+        context.warn(
+            "currencies_differ",
+            f"{table.name} names several currencies (column {several[0]}), and '{header}' was added up as if in one. "
+            f"If it is in one, head it '{header} (base)'. If not, convert it.",
+        )
+        context.doubt(f"the values in {table.name} may be in several currencies")

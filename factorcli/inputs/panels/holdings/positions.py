@@ -13,7 +13,15 @@ from factorcli.errors import DataError
 from factorcli.inputs.formats.frames import frame_table
 from factorcli.inputs.formats.table import Table
 from factorcli.inputs.panels.holdings import rows
-from factorcli.inputs.panels.holdings.columns import NOTIONAL, PLAIN_WEIGHTS, SHARES, find_size, headed
+from factorcli.inputs.panels.holdings.columns import (
+    NOTIONAL,
+    PLAIN_WEIGHTS,
+    SHARES,
+    WEIGHT,
+    doubt_currencies,
+    find_size,
+    headed,
+)
 from factorcli.inputs.panels.listing import (
     Listing,
     asset_column,
@@ -109,6 +117,7 @@ def _long(listing: Listing, reading: Reading, context: Context, benchmark: bool,
     date_column = _date_column(listing, reading)
     others = [at for at in listing.other_columns() if at != date_column]
     size = find_size(listing, others, reading, benchmark, values)
+    doubt_currencies(table, size.column, context)
     cells = row_names(table, size.column)
     tiny = [cell for cell in set(cells) if re.match(r"< ?0[.,]0", cell)]  # as in <0.01%
     numbers = read_numbers(table, [size.column], reading, tiny)
@@ -149,7 +158,8 @@ def _described(listing: Listing) -> pd.DataFrame:
 
 
 def _written_units(table: Table, column: int, priced: bool) -> str:
-    if priced or any(re.search("[$€£¥]", cell) for cell in table.names(column)[1]):
+    header = [] if column in headed(table, WEIGHT) else [table.headers[column]]
+    if priced or any(re.search("[$€£¥]", cell) for cell in (*header, *table.names(column)[1])):
         return "values"
     return "shares" if column in headed(table, SHARES) else ""
 

@@ -20,7 +20,9 @@ CLASS_HEADERS = (
 NAME_HEADERS = (
     r"(security|holding|company|issuer|instrument|investment)?(name|description)|company|security|holdings?|issuer"
 )
-SIDE_HEADERS = r"(position)?(side|direction)|longshort|longorshort|ls|buysell"
+SIDE_HEADERS = r"(position)?(side|direction)|longshort|longorshort|ls|buysell|sign"
+FLAG_HEADERS = r"(is)?(short|long)(flag|position)?"
+FLAGS = {"true": True, "yes": True, "y": True, "1": True, "false": False, "no": False, "n": False, "0": False}
 LONG = {"long", "buy", "l", "b", "1", "+1"}
 SHORT = {"short", "sell", "sellshort", "shortsell", "shortsale", "s", "ss", "-1"}
 ACCOUNT_TYPES = {"cash", "margin", "short", ""}
@@ -118,7 +120,7 @@ def short_rows(table: Table, others: Sequence[int], held: NDArray[np.bool_]) -> 
     short = np.zeros(table.n_rows, bool)
     for at in others:
         codes, cells = table.names(at)
-        words = np.array([re.sub(r"[ _]|positions?", "", cell.lower()) for cell in cells], object)[codes]
+        words = np.array(_side_words(cells, header_words(table.headers[at])), object)[codes]
         known = np.isin(words, [*LONG, *SHORT, "", "-"])
         if at in headed(table, SIDE_HEADERS):
             if len(unknown := np.flatnonzero(held & ~known)):
@@ -131,6 +133,14 @@ def short_rows(table: Table, others: Sequence[int], held: NDArray[np.bool_]) -> 
         short |= np.isin(words, list(SHORT))
         table.read["side_column"] = table.headers[at]
     return short
+
+
+def _side_words(cells: Sequence[str], header: str) -> list[str]:
+    """A column's cells as they would name a side: `Short equity` is short, and so is `yes` under `is_short`."""
+    words = [re.sub(r"[ _]|positions?|equit(y|ies)|stocks?|book|leg|\.0$", "", cell.lower()) for cell in cells]
+    if re.fullmatch(FLAG_HEADERS, header) and set(words) <= {*FLAGS, ""}:
+        return [word and ("short" if FLAGS[word] == ("short" in header) else "long") for word in words]
+    return words
 
 
 def _are_sides(words: set[str], header: str) -> bool:

@@ -20,7 +20,8 @@ PERCENT_MARGIN = 5
 MOST_GROSS = 10
 LEAST_GROSS = 0.02
 MOST_VOLATILITY = 1.5
-"""A year. It is held against the weights only if their gross is over `LEVERAGED`."""
+"""A year. It is held against the weights only if their gross is over `LEVERAGED`. Half as much is, if their units
+were not stated and they are no whole portfolio."""
 LEVERAGED = 2.5
 
 REMEDY = "If they are in percent, pass --weights-units percent; if they are money, --weights-units values."
@@ -65,8 +66,9 @@ def doubt_scale(weights: Floats, total: pd.Series, panel: Panel, stated: bool, n
     held = weights != 0
     returns = np.nan_to_num(panel.values[:, held]) @ weights[held]
     volatility = returns.std() * np.sqrt(PERIODS_PER_YEAR.get(panel.frequency, 12))
-    unexplained = gross > MOST_GROSS and not stated and abs(net - 1) > ROUNDING
-    absurd = unexplained or (gross > LEVERAGED and volatility > MOST_VOLATILITY)
+    unexplained = not stated and abs(net - 1) > ROUNDING
+    most_volatility = MOST_VOLATILITY / 2 if unexplained else MOST_VOLATILITY
+    absurd = (unexplained and gross > MOST_GROSS) or (gross > LEVERAGED and volatility > most_volatility)
     if absurd or gross < LEAST_GROSS:
         context.doubt(f"the weights in {name} come to {gross:,.2f} times the portfolio's value")
     if absurd or min(abs(net - 1), abs(net)) > ROUNDING:

@@ -1,42 +1,42 @@
-# From a file of stocks to a priced factor: factorcli run configs/stock-study.yaml --out results/stock-study
-# Two sorts make test assets and a factor, and the pricing commands read their tables.
+# From a file of stocks to a judged signal: factorcli run configs/stock-study.yaml --out results/stock-study --html
+# One sort judges the signal, two more make test assets and a zoo, and the pricing commands read their tables.
 command: sort                      # for the analyses that name no other
 weight: size
+where: size >= 50                  # on the month of formation, like the signals
 
 analyses:
-  - name: assets
-    panel: ../data/sample/stocks.csv
-    signal: [value, beta, size]
-    factors: ../data/sample/stock_market.csv
-    risk_free: RF                  # subtracted here, and so in no later job
-
-  # Built as HML is. The spread of the test assets themselves would price its two legs by construction.
-  - name: factor
-    panel: ../data/sample/stocks.csv
+  - name: signal
+    panel: &stocks ../data/sample/stocks.csv
     signal: value
-    cut: [0.3, 0.7]
+    cut: [0.3, 0.7]                # with the next two lines, built as HML is
     control: size
     breakpoints_from: exchange=A
+    factors: &market ../data/sample/stock_market.csv
+    risk_free: RF
+    cost: 0.002
+    robustness: true
 
-  - name: capm
-    command: test-alpha
+  # Sorted apart from the factor: the spread of the test assets themselves would price its two legs by construction.
+  - name: assets
+    panel: *stocks
+    signal: [value, beta, size, noise, reversal]
+    factors: *market
+    risk_free: RF                  # subtracted here, and so in no later job
+
+  # With real stocks, name a published zoo in place of this job's table, such as jkp:usa/all_factors/monthly/vw_cap.
+  - name: zoo
+    panel: *stocks
+    signal: [beta, size, noise, reversal]
+    portfolios: 3
+
+  - name: adds
+    command: test-new-factor
     panel: &assets {job: assets, table: portfolios}
     factors: &factors
-      - ../data/sample/stock_market.csv
-      - {job: factor, table: factors}
-    factor: Mkt-RF
-
-  - name: with-value
-    command: test-alpha
-    panel: *assets
-    factors: *factors
-    factor: [Mkt-RF, value]
-
-  - name: premia
-    command: risk-premia
-    panel: *assets
-    factors: *factors
-    factor: [Mkt-RF, value]
+      - *market
+      - {job: zoo, table: factors}
+      - {job: signal, table: factors}
+    factor: value
     draws: 3
 
   - name: models

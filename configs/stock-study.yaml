@@ -2,7 +2,7 @@
 # One sort judges the signal, two more make test assets and a zoo, and the pricing commands read their tables.
 command: sort                      # for the analyses that name no other
 weight: size
-where: size >= 50                  # on the month of formation, like the signals
+where: size >= 200                 # on the month of formation, like the signals
 
 analyses:
   - name: signal
@@ -19,14 +19,14 @@ analyses:
   # Sorted apart from the factor: the spread of the test assets themselves would price its two legs by construction.
   - name: assets
     panel: *stocks
-    signal: [value, beta, size, noise, reversal]
+    signal: [value, beta, size, noise]
     factors: *market
     risk_free: RF                  # subtracted here, and so in no later job
 
   # With real stocks, name a published zoo in place of this job's table, such as jkp:usa/all_factors/monthly/vw_cap.
   - name: zoo
     panel: *stocks
-    signal: [beta, size, noise, reversal]
+    signal: [beta, size, noise]
     portfolios: 3
 
   - name: adds

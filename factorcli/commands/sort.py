@@ -13,6 +13,8 @@ MOST_COST = 0.05
 """A typical one-way cost above this is taken for one in percent or basis points. A rule of thumb."""
 USUAL_HOLDS = (1, 6, 12)
 """The holding periods of --robustness."""
+NYSE = (Subset("exchcd", ("1",)), Subset("primaryexch", ("N",)), Subset("exchange", ("NYSE",)))
+"""How CRSP's old and new formats, and tidyfinance, mark the stocks of the NYSE."""
 
 
 class Cost(Kind):
@@ -99,6 +101,11 @@ class Sort(Command, WithWeightedMeans, WithModels):
     @property
     def columns(self) -> dict[str, str]:
         return super().columns | ({self.cost: "--cost"} if isinstance(self.cost, str) else {})
+
+    @property
+    def words(self) -> list[str]:
+        seeks_nyse = self.robustness and not self.breakpoints_from
+        return [*super().words, *(subset.column for subset in NYSE if seeks_nyse)]
 
     def check(self) -> None:
         if self.hold > 1 and self.rebalance_month:

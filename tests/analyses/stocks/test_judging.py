@@ -158,6 +158,21 @@ def test_robustness_varies_what_it_can_and_names_the_rest(stocks):
     assert "Net of costs" in paper_text(report)
 
 
+def test_robustness_finds_the_nyse_by_crsps_code_and_leaves_the_sort_alone(stocks):
+    crsp = stocks.assign(EXCHCD=stocks["exchange"].map({"A": 1, "B": 3}))
+    report = factorcli.sort(crsp, signal="value", robustness=True)
+    found = report.tables["constructions"].query("portfolios == 5 and hold == 1").set_index("breakpoints")["mean"]
+    nyse = factorcli.sort(stocks, signal="value", breakpoints_from="exchange=A")
+    assert_allclose(found[["all", "exchcd=1"]], [own.results["mean"].iloc[-1] for own in (report, nyse)])
+    assert found["all"] != found["exchcd=1"]
+
+
+def test_robustness_takes_a_wide_file(stocks):
+    wide = stocks.pivot_table("ret", "date", "stock")
+    tables = (factorcli.sort(own, signal="reversal", robustness=True).tables for own in (wide, stocks))
+    assert_allclose(*(own["constructions"]["mean"] for own in tables))
+
+
 def test_small_industries_and_blank_costs_are_counted(costly):
     costly.loc[costly["stock"] <= "S02", ["industry", "half_spread"]] = ["tiny", np.nan]
     assert factorcli.sort(costly, signal="value", within="industry").sample["small_groups"] == {"value": 2 * 36}

@@ -4,10 +4,10 @@ import numpy as np
 
 from factorcli.analyses.stocks.checks import check_stocks
 from factorcli.analyses.stocks.factors import load_rate_and_factors
-from factorcli.analyses.stocks.sample import load_stocks
 from factorcli.analyses.stocks.sort import checks, display, figures, outputs
 from factorcli.analyses.stocks.sort.alphas import alpha_tables
 from factorcli.analyses.stocks.sort.constructions import construction_table, robustness_table
+from factorcli.analyses.stocks.sort.data import load
 from factorcli.analyses.stocks.sort.fits import plan_sorts, sort_signal
 from factorcli.commands.sort import Sort
 from factorcli.context import Context
@@ -15,7 +15,7 @@ from factorcli.reports.outcome import Outcome
 
 
 def run(settings: Sort, context: Context) -> Outcome:
-    sample = load_stocks(settings, context)
+    sample, subset = load(settings, context)
     plan = plan_sorts(sample, settings, context)
     stocks = plan.stocks
     check_stocks(stocks, settings, context)
@@ -30,7 +30,7 @@ def run(settings: Sort, context: Context) -> Outcome:
     tables = outputs.stored_tables(sorts, rate, stocks, settings, context)
     tables |= alpha_tables(sorts, series, settings, context)
     if settings.robustness:
-        tables["constructions"] = construction_table(plan, rate, settings, context)
+        tables["constructions"] = construction_table(plan, subset, rate, settings, context)
         tables["robustness"] = robustness_table(tables["constructions"], settings.significance)
     return Outcome(
         summary={**stocks.summary(held, ~np.isnan(rate)), "n_signals": len(sorts), "n_portfolios": plan.rule.shape[1]},

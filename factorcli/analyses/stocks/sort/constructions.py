@@ -24,10 +24,6 @@ CHOICES = {
     "hold": "the holding period",
 }
 """The columns that tell the constructions apart, and their names in a sentence."""
-NEEDS = {
-    "weight": "the weights and the smallest stocks, if --weight names the market value",
-    "breakpoints_from": "the breakpoint stocks, if --breakpoints-from names those of the NYSE",
-}
 SMALL, CAP = 0.2, 0.8
 """The quantiles of size that bound micro caps and capped weights in Jensen, Kelly and Pedersen (2023)."""
 
@@ -40,12 +36,14 @@ class Shared:
     holds: list[int]
 
 
-def construction_table(plan: SortPlan, rate: Floats, settings: Sort, context: Context) -> pd.DataFrame:
+def construction_table(
+    plan: SortPlan, subset: str | None, rate: Floats, settings: Sort, context: Context
+) -> pd.DataFrame:
     """A row for each signal and construction. Those that differ only in weights or holding share one sort."""
     n_periods = plan.stocks.calendar.n_periods
     weights = ["equal", "value", "capped"] if settings.weight else ["equal"]
     holds = [1] if settings.rebalance_month else [hold for hold in USUAL_HOLDS if hold == 1 or 2 * hold <= n_periods]
-    breakpoints = ["all", " or ".join(settings.breakpoints_from)] if settings.breakpoints_from else ["all"]
+    breakpoints = ["all", subset] if subset else ["all"]
     sorts = list(product(settings.signals, (5, 10), breakpoints, ["kept", "dropped"] if settings.weight else ["kept"]))
     spreads = context.runner.map(_spreads, Shared(plan, settings, weights, holds), sorts, "Constructions")
     series = np.where(np.isnan(rate)[:, None], np.nan, np.hstack(spreads))
@@ -56,10 +54,19 @@ def construction_table(plan: SortPlan, rate: Floats, settings: Sort, context: Co
             f"{plan.stocks.calendar.name} has too few stocks or periods for the quintiles and deciles of --robustness. "
             "Leave it out."
         )
-    if unvaried := [words for flag, words in NEEDS.items() if not getattr(settings, flag)]:
-        context.warn("choices_not_varied", f"--robustness can also vary {', and '.join(unvaried)}.")
+    _warn_of_fixed_choices(subset, settings, context)
     rows = [(*sort, weight, hold) for sort, weight, hold in product(sorts, weights, holds)]
     return pd.DataFrame(rows, columns=["signal", *CHOICES]).join(means)
+
+
+def _warn_of_fixed_choices(subset: str | None, settings: Sort, context: Context) -> None:
+    fixed = []
+    if not settings.weight:
+        fixed.append("the weights and the smallest stocks, if --weight names the market value")
+    if not subset:
+        fixed.append("the breakpoint stocks, if --breakpoints-from names those of the NYSE")
+    if fixed:
+        context.warn("choices_not_varied", f"--robustness can also vary {', and '.join(fixed)}.")
 
 
 def _spreads(shared: Shared, sort: tuple[str, int, str, str]) -> Floats:
@@ -67,8 +74,8 @@ def _spreads(shared: Shared, sort: tuple[str, int, str, str]) -> Floats:
     signal, n_portfolios, breakpoints, smallest_fifth = sort
     settings = shared.settings
     stocks = shared.plan.forming
-    if breakpoints == "all":
-        stocks = replace(stocks, in_subset=np.ones(len(stocks.assets), bool))
+    in_subset = np.ones(len(stocks.assets), bool) if breakpoints == "all" else stocks.columns[breakpoints] == 1
+    stocks = replace(stocks, in_subset=in_subset)
     weightings = [stocks.weights(None)]
     values = stocks.columns[signal]
     if settings.weight:

@@ -168,13 +168,13 @@ def _note(report: Report) -> list[str]:
     if within := settings.get("within"):
         sorting += f", within each {within}"
     note = [f"{sorting}."]
+    if settings["control"]:
+        within = "within" if settings["dependent"] else "independently of"
+        note.append(f"They are sorted {within} groups of {settings['control']}, over which a portfolio is averaged.")
     if settings.get("hold", 1) > 1:
         note.append(f"They are held for {counted(settings['hold'], notes.period(report))}, in overlapping cohorts.")
     if settings.get("where"):
         note.append(f"A stock is sorted only where {' and '.join(settings['where'])}.")
-    if settings["control"]:
-        within = "within" if settings["dependent"] else "independently of"
-        note.append(f"They are sorted {within} groups of {settings['control']}, over which a portfolio is averaged.")
     return [
         *note,
         stock_notes.timing(report),

@@ -60,7 +60,7 @@ def load_rate_and_factors(
         )
     values = np.hstack([rate, *(on_periods_of(sampled_returns, part, context).values for part in parts)])
     if (lacking := np.isnan(values if needs_factors else rate).any(axis=1)).any():
-        _report_gaps(sampled_returns.take(lacking), lacking.all(), context)
+        _report_gaps(sampled_returns.take(lacking), bool(lacking.all()), context)
         values[lacking] = np.nan
     columns = tuple(name for part in parts for name in part.columns)
     return RateAndFactors(values[:, 0], replace(stocks.calendar, values=values[:, 1:], columns=columns))

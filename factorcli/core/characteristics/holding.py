@@ -106,8 +106,8 @@ def _weighted_means(
 ) -> tuple[Floats, Floats]:
     """Each bin's sum(size r) / sum(size), and that divisor. Both are NaN in a bin with too few stocks."""
 
-    def summed(values: Floats) -> Floats:
-        return np.bincount(bins, values, int(np.prod(shape))).reshape(shape)
+    def summed(values: Floats | Mask) -> Floats:
+        return np.asarray(np.bincount(bins, values, int(np.prod(shape))), float).reshape(shape)
 
     totals = summed(sizes)
     is_filled = totals > 0 if min_stocks == 1 else summed(sizes > 0) >= min_stocks
@@ -177,4 +177,4 @@ def _merged(places: Indices, cells: Indices, weights: Floats, n_cells: int) -> t
     keys = places * n_cells + cells
     distinct = np.flatnonzero(np.bincount(keys) > 0)
     places = distinct // n_cells
-    return places, distinct - places * n_cells, np.bincount(keys, weights).take(distinct)
+    return places, distinct - places * n_cells, np.asarray(np.bincount(keys, weights).take(distinct), float)

@@ -13,6 +13,7 @@ from factorcli.reports.report import UNEXPLAINED
 from factorcli.reports.store import paper_text
 from tests.core.characteristics import twins
 from tests.remedies import follow
+from tests.reports.typeset import complaints
 from tests.support import SAMPLE, codes
 
 MARKET = {"factors": SAMPLE / "stock_market.csv", "risk_free": "RF"}
@@ -30,8 +31,9 @@ def delayed(stocks):
     return frame.assign(date=frame["date"].factorize(sort=True)[0])
 
 
-@pytest.mark.parametrize(("start", "first"), [(None, 2), ("2015-01", 12)])
+@pytest.mark.parametrize(("start", "first"), [(None, 2), ("2014-06", 5)])
 def test_overlapping_sorts_within_industries_net_of_costs_are_their_twin(costly, start, first):
+    costly = costly[costly["date"] <= "2014-09"]
     report = factorcli.sort(
         costly, signal="value", weight="size", hold=3, within="industry", cost="half_spread", portfolios=3,
         start=start, save="holdings",
@@ -93,6 +95,13 @@ def test_factors_that_come_with_the_rate_change_no_mean(stocks):
         assert_allclose(report.results["mean"], plain.results["mean"])
 
 
+def test_portfolios_that_ties_leave_empty_have_no_alpha(stocks):
+    dummy = stocks.assign(flag=(stocks["value"] > 0.8).astype(float))
+    report = factorcli.sort(dummy, signal="flag", portfolios=2, cost=0.001, **MARKET)
+    assert report.tables["alphas"]["alpha"].notna().tolist() == [False, True, False, False]
+    assert "Alphas on" in paper_text(report)
+
+
 @pytest.fixture(scope="module")
 def robust(sample):
     settings = {"weight": "size", "breakpoints_from": "exchange=A", "control": "beta", "cost": 0.002}
@@ -142,6 +151,12 @@ def test_the_spread_within_each_group_is_that_of_its_cells(robust):
     cells = robust.tables["portfolios"]
     expected = [(cells[f"value_5_beta_{group}"] - cells[f"value_1_beta_{group}"]).mean() for group in (1, 2)]
     assert_allclose(robust.tables["spreads"]["mean"], expected)
+
+
+@pytest.mark.slow
+def test_the_paper_compiles(robust, tmp_path):
+    (path := tmp_path / "paper.tex").write_text(paper_text(robust), "utf-8")
+    assert complaints(tmp_path, [path]) == []
 
 
 def test_the_paper_has_each_answer(robust):

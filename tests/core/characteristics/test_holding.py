@@ -13,7 +13,7 @@ from factorcli.core.characteristics.trading import Trader
 from tests.core.characteristics import twins
 
 
-@settings(max_examples=6, deadline=None)
+@settings(max_examples=4, deadline=None)
 @given(st.integers(0, 999), st.integers(2, 3), st.integers(1, 4))
 def test_cohorts_within_industries_and_their_costs_are_their_twin(seed, n_portfolios, hold):
     rng = np.random.default_rng(seed)

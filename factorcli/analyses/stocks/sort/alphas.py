@@ -84,7 +84,10 @@ def _lags_and_errors(panel: Panel, models: list[Panel], settings: Sort) -> tuple
     """Those of test-alpha. The report's `lags` stay those of the means."""
     if settings.inference == "published":
         return 0, "classical"
-    lags = alpha_lags(panel, [model.values for model in models], settings, Context())
+    is_long_enough = np.sum(~np.isnan(panel.values), axis=0) > max(model.n_assets for model in models) + 1
+    lags = 0
+    if is_long_enough.any():
+        lags = alpha_lags(panel.take(columns=is_long_enough), [model.values for model in models], settings, Context())
     return lags, robust_errors(settings.long_run, settings.given_lags)
 
 

@@ -65,6 +65,7 @@ def robustness_panels(report: Report) -> Iterator[Panel]:
     if (rows := report.tables.get("robustness")) is None:
         return
     positive = rows["share_significant_positive"]
+    choices = rows["main_choice"].map({name: words.removeprefix("the ") for name, words in CHOICES.items()})
     columns = [
         Column("Constructions", rows["n_constructions"], WHOLE),
         Column("Median (%)", rows["median"], PERCENT),
@@ -72,7 +73,7 @@ def robustness_panels(report: Report) -> Iterator[Panel]:
         Column("Positive (%)", rows["share_positive"], SHARE),
         Column("Significantly positive (%)", positive, SHARE),
         Column("Significantly negative (%)", rows["share_significant"] - positive, SHARE),
-        Column("Choice that matters most", rows["main_choice"].replace("_", " ", regex=True), AS_IS),
+        Column("Choice that matters most", choices, AS_IS),
         Column("Its mean effect (%)", rows["main_choice_effect"], PERCENT),
     ]
     names = [Column("", rows["signal"])]

@@ -90,7 +90,8 @@ def _portfolios(report: Report) -> Panel:
 def _net_and_sharpe(report: Report) -> Iterator[Column]:
     results = report.results
     if "net_mean" in results:
-        yield Column("Net of costs (%)", results["net_mean"], PERCENT.like(results["mean"]), t=results["net_t_stat"])
+        ratios = results["net_t_stat"] if results["signal"].nunique() == 1 else None  # several leave no room
+        yield Column("Net of costs (%)", results["net_mean"], PERCENT.like(results["mean"]), t=ratios)
     if "sharpe" in results:
         a_year = PERIODS_PER_YEAR.get(report.summary["frequency"])
         yield Column("Annual Sharpe" if a_year else "Sharpe", results["sharpe"] * np.sqrt(a_year or 1), RATIO)
@@ -152,6 +153,8 @@ def _costs(cost: float | str | None) -> str:
 
 def _alpha_lags(report: Report) -> str:
     lags = report.tables["alphas"]["lags"].unique().tolist() if "alphas" in report.tables else []
+    if lags and report.settings["inference"] == "published":
+        return "Those of the alphas and loadings are classical."
     if lags in ([], [report.settings["lags"]]):
         return ""
     return f"Those of the alphas allow for {notes.newey_west(lags[0] if len(lags) == 1 else 'auto')}."

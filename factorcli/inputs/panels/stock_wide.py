@@ -43,7 +43,7 @@ def read_wide(table: Table, reading: Reading, request: Request, context: Context
     panel = loaded.panel
     excluded = {name for pattern in request.excluded for name in matches(pattern, panel.columns)}
     kept = panel.take(columns=[name not in excluded for name in panel.columns]) if excluded else panel
-    warn_of_other_series(kept, kept, loaded.units == "prices", context)
+    warn_of_other_series(kept, kept, loaded.units == "prices", bool(rates), context)
     present = ~np.isnan(panel.values)
     rows = np.full(present.shape, ABSENT, np.int32)
     rows[present] = np.arange(np.count_nonzero(present))

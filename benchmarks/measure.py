@@ -44,8 +44,8 @@ def measure(arguments: Sequence[object], repeats: int) -> Measured:
     return min(runs, key=lambda run: run.seconds)
 
 
-def command(*arguments: object, repeats: int = 3) -> Measured:
-    return measure(["-m", "factorcli", *arguments, "--json", "--quiet"], repeats)
+def command(*arguments: object, repeats: int = 3, jobs: int | str = 1) -> Measured:
+    return measure(["-m", "factorcli", *arguments, "--jobs", jobs, "--json", "--quiet"], repeats)
 
 
 def side(name: str, *arguments: object, repeats: int = 3) -> Measured:

@@ -68,7 +68,7 @@ def measure(*arguments: object) -> tuple[str, float, float]:
 def compare(case: str, path: Path) -> dict[str, object]:
     n_assets, n_days, window, options = CASES[case]
     write(path, n_assets, n_days)
-    command = ["-m", "factorcli", "portfolio-risk", path, "--json", "--quiet"]
+    command = ["-m", "factorcli", "portfolio-risk", path, "--jobs", 1, "--json", "--quiet"]
     report, *ours = measure(*command, *options)
     printed, *peer = measure("-c", PEER, path, window, STEP)
     row = dict(zip(("seconds", "MB", "peer seconds", "peer MB"), (*ours, *peer), strict=True))

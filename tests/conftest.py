@@ -16,6 +16,8 @@ settings.load_profile("quick")
 
 # No test may address a publisher. Until `mirror` has started, downloads go to a port on which nothing listens.
 os.environ["FACTORCLI_MIRROR"] = "http://127.0.0.1:9"
+# `--jobs auto` sees one core, here and in subprocesses, so that a busy machine does not make it start workers.
+os.environ["LOKY_MAX_CPU_COUNT"] = "1"
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -11,6 +11,7 @@ from typing import get_args, get_type_hints
 from factorcli.api import _types
 from factorcli.commands import Command, command_names, find_command
 from factorcli.settings.declare import Option
+from factorcli.settings.shared import PYTHON_DEFAULTS
 
 ROOT = Path(__file__).parent.parent
 PACKAGE = ROOT / "factorcli"
@@ -71,7 +72,8 @@ def _annotation(option: Option) -> str:
 
 def _optional(name: str, option: Option) -> str:
     annotation = f"{_annotation(option)} | None" if option.default is None else _annotation(option)
-    return f"{name}: {annotation} = {option.default!r}"
+    default = PYTHON_DEFAULTS.get(name, option.default)
+    return f"{name}: {annotation} = {default!r}"
 
 
 def _first(command: type[Command]) -> str:

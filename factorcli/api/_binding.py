@@ -10,6 +10,7 @@ from factorcli.parallel.memory import spare_address_space
 from factorcli.reports.report import Report
 from factorcli.running.execute import execute
 from factorcli.settings.declare import Option
+from factorcli.settings.shared import PYTHON_DEFAULTS
 
 P = ParamSpec("P")
 
@@ -30,6 +31,7 @@ def runs_command(declared: Callable[P, Report]) -> Callable[P, Report]:
         if len(arguments) > (command.argument not in settings):
             raise TypeError(f"{name}() takes only {command.argument} by position; name the other settings")
         spare_address_space()
+        settings |= {key: default for key, default in PYTHON_DEFAULTS.items() if settings.get(key) is None}
         return execute(command(**dict(zip([command.argument], arguments, strict=False)), **settings))
 
     analysis.__module__ = "factorcli"

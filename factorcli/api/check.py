@@ -22,7 +22,7 @@ def check(
     threads: int | None = None,
     offline: bool = False,
     keep_downloads: bool = False,
-    jobs: int = 1,
+    jobs: int | Literal["auto"] = 1,
     scheduler: str | int | None = None,
 ) -> Report:
     """Run a stored report again from its settings, and list whatever differs.

@@ -70,7 +70,7 @@ def estimate(
     threshold_constant: float = 1.0,
     seed: int = 0,
     groups: Input | None = None,
-    jobs: int = 1,
+    jobs: int | Literal["auto"] = 1,
     scheduler: str | int | None = None,
 ) -> Report:
     """Estimate latent factors and loadings, with their standard errors and confidence regions.

@@ -79,7 +79,7 @@ def forecast(
     long_run: Literal["corrected", "plain"] | None = None,
     inference: Literal["robust", "published"] = "robust",
     significance: float = 0.05,
-    jobs: int = 1,
+    jobs: int | Literal["auto"] = 1,
     scheduler: str | int | None = None,
 ) -> Report:
     """Forecast series from the factors of many predictors, and test the forecasts out of sample."""

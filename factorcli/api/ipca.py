@@ -62,7 +62,7 @@ def ipca(
     risk_free_units: Literal["decimal", "percent", "decimal-a-year", "percent-a-year"] | None = None,
     significance: float = 0.05,
     seed: int = 0,
-    jobs: int = 1,
+    jobs: int | Literal["auto"] = 1,
     scheduler: str | int | None = None,
 ) -> Report:
     """Fit latent factors whose loadings move with the stocks' characteristics, and test for alphas.

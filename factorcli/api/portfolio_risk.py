@@ -78,7 +78,7 @@ def portfolio_risk(
     threshold: Literal["soft", "hard", "scad"] = "soft",
     threshold_constant: float = 1.0,
     significance: float = 0.05,
-    jobs: int = 1,
+    jobs: int | Literal["auto"] = 1,
     scheduler: str | int | None = None,
 ) -> Report:
     """Forecast a portfolio's volatility and value at risk, split it, and test the forecast out of sample."""

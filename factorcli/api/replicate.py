@@ -57,7 +57,7 @@ def replicate(
     risk_free: str | int | None = None,
     risk_free_units: Literal["decimal", "percent", "decimal-a-year", "percent-a-year"] | None = None,
     seed: int = 0,
-    jobs: int = 1,
+    jobs: int | Literal["auto"] = 1,
     scheduler: str | int | None = None,
 ) -> Report:
     """Run a paper's simulations and set our figures beside the printed ones.

@@ -74,7 +74,7 @@ def risk_premia(
     inference: Literal["robust", "published"] = "robust",
     significance: float = 0.05,
     seed: int = 0,
-    jobs: int = 1,
+    jobs: int | Literal["auto"] = 1,
     scheduler: str | int | None = None,
 ) -> Report:
     """Estimate the risk premia of observed factors, traded or not, even if few assets are exposed to them."""

@@ -70,7 +70,7 @@ def sdf(
     inference: Literal["robust", "published"] = "robust",
     significance: float = 0.05,
     seed: int = 0,
-    jobs: int = 1,
+    jobs: int | Literal["auto"] = 1,
     scheduler: str | int | None = None,
 ) -> Report:
     """Estimate the stochastic discount factor, and ask whether a model of traded factors misses part of it."""

@@ -62,7 +62,7 @@ def systematic_risk(
     inference: Literal["robust", "published"] = "robust",
     significance: float = 0.05,
     lags: int | Literal["auto"] | None = None,
-    jobs: int = 1,
+    jobs: int | Literal["auto"] = 1,
     scheduler: str | int | None = None,
     groups: Input | None = None,
     weights_units: Literal["decimal", "percent", "values"] | None = None,

@@ -68,7 +68,7 @@ def test_alpha(
     adjust: Literal["bh", "by", "holm", "none"] = "bh",
     seed: int = 0,
     fail_on_reject: bool = False,
-    jobs: int = 1,
+    jobs: int | Literal["auto"] = 1,
     scheduler: str | int | None = None,
 ) -> Report:
     """Test whether traded factors explain the assets' mean returns, asset by asset and jointly."""

@@ -67,7 +67,7 @@ def test_factor(
     lags: int | Literal["auto"] | None = None,
     adjust: Literal["bh", "by", "holm", "none"] = "bh",
     fail_on_reject: bool = False,
-    jobs: int = 1,
+    jobs: int | Literal["auto"] = 1,
     scheduler: str | int | None = None,
 ) -> Report:
     """Test whether observed factors are combinations of the latent ones, once or in rolling windows."""

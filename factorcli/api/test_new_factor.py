@@ -62,7 +62,7 @@ def test_new_factor(
     outliers: float | None = None,
     adjust: Literal["bh", "by", "holm", "none"] = "bh",
     seed: int = 0,
-    jobs: int = 1,
+    jobs: int | Literal["auto"] = 1,
     scheduler: str | int | None = None,
     identification_lags: Literal["own", "shared"] | None = None,
     inference: Literal["robust", "published"] = "robust",

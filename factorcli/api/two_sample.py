@@ -64,7 +64,7 @@ def two_sample(
     inference: Literal["robust", "published"] = "robust",
     significance: float = 0.05,
     lags: int | Literal["auto"] | None = None,
-    jobs: int = 1,
+    jobs: int | Literal["auto"] = 1,
     scheduler: str | int | None = None,
     threshold: Literal["soft", "hard", "scad"] = "soft",
     threshold_constant: float = 1.0,

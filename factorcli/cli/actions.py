@@ -24,11 +24,12 @@ def analyse(command: type[Command], parsed: dict[str, Any]) -> int:
         if any(source.path is None for source in sources_of(settings)):
             raise UsageError("An input names another job's table, which only a batch has. Give the table's path.")
 
-    from factorcli.cli.console import progress_bars, show, tell_failure
+    from factorcli.cli.console import show, showing_progress, tell_failure
     from factorcli.running.execute import execute, exit_status
 
-    report = execute(settings, progress_bars(settings.quiet))
-    show(report, settings)
+    with showing_progress(settings.quiet):
+        report = execute(settings)
+        show(report, settings)
     status = exit_status(settings, report.to_dict())
     if status and settings.quiet:
         tell_failure(report.finding)
@@ -42,10 +43,11 @@ def run(command: type, parsed: dict[str, Any]) -> int:
     plan = plan_batch(given_values(command, "config", parsed), assignments)
 
     from factorcli.cli.batch import follow
-    from factorcli.cli.console import progress_bars
+    from factorcli.cli.console import showing_progress
     from factorcli.running.batch import run_batch
 
-    return follow(plan, run_batch(plan, progress_bars(plan.settings.quiet)))
+    with showing_progress(plan.settings.quiet):
+        return follow(plan, run_batch(plan))
 
 
 def init(folder: Path, published_data: bool) -> int:

@@ -1,34 +1,22 @@
 """Print reports, warnings and progress."""
 
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable, Mapping
+from contextlib import AbstractContextManager, nullcontext, suppress
 
 from factorcli.errors import UsageError
-from factorcli.parallel.tasks import Progress, no_progress
+from factorcli.parallel.progress import shown_on, stage
 from factorcli.reports.report import Report
 from factorcli.reports.text import printable
 from factorcli.settings.shared import WithOutput
 
 
-def progress_bars(quiet: bool) -> Progress:
-    return _bar if sys.stderr.isatty() and not quiet else no_progress
+def showing_progress(quiet: bool) -> AbstractContextManager[None]:
+    if quiet or not sys.stderr.isatty():
+        return nullcontext()
+    from factorcli.cli.progress import StageDisplay
 
-
-@contextmanager
-def _bar(label: str, total: int | None) -> Iterator[Callable[[int], None]]:
-    from rich import progress
-    from rich.console import Console
-
-    columns = (
-        progress.TextColumn("{task.description}", markup=False),
-        progress.BarColumn(),
-        progress.MofNCompleteColumn(),
-        progress.TimeRemainingColumn(),
-    )
-    with progress.Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
-        task = bar.add_task(printable(label), total=total)
-        yield lambda done: bar.advance(task, done)
+    return shown_on(StageDisplay())
 
 
 def tell(message: str) -> None:
@@ -62,8 +50,12 @@ def show(report: Report, settings: WithOutput) -> None:
     if not settings.quiet:
         warn(report.warnings)
     if settings.json:
-        emit(report.to_json())
+        with stage("Preparing the report"):
+            text = report.to_json()
+        emit(text)
     elif not settings.quiet:
         from factorcli.reports.terminal import render
 
-        emit(render(report, settings.out, styled=sys.stdout.isatty()))
+        with stage("Preparing the table"):
+            text = render(report, settings.out, styled=sys.stdout.isatty())
+        emit(text)

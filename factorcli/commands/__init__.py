@@ -35,7 +35,7 @@ ESTIMATED = "se:n ci_low:n ci_high:n"
 class Command(WithOutput):
     """The settings of a command that yields a report. The subclass's docstring is its help."""
 
-    jobs: int
+    jobs: int | str
     scheduler: str | None
     name: ClassVar[str]
     section: ClassVar[str]

@@ -1,4 +1,4 @@
-"""Refuse a job that cannot fit in memory before it starts."""
+"""Refuse a job that cannot fit in memory before it starts, and find how many workers fit."""
 
 import os
 import sys
@@ -10,6 +10,7 @@ from factorcli.errors import MethodError
 
 ALWAYS_FITS = 2**28
 MEMBERSHIP = Path("/proc/self/cgroup")
+STATUS = Path("/proc/self/status")
 CGROUPS = Path("/sys/fs/cgroup")
 HIERARCHIES = {"": ("memory.max", "anon"), "memory": ("memory.limit_in_bytes", "total_rss")}
 """For cgroups v2 and v1, by controller: the file of the limit, and the entry of memory.stat that counts against it."""
@@ -32,6 +33,19 @@ def require_memory(n_bytes: float, job: str, remedy: str) -> None:
         raise MethodError(
             f"{job} needs about {n_bytes / 1e9:,.1f} GB of memory, and {available / 1e9:,.1f} GB is free. {remedy}"
         )
+
+
+def room_for_workers() -> int:
+    """How many workers fit, if each needs twice this process's peak. The margin is for tasks larger than the first."""
+    import psutil
+
+    return available_bytes() // (2 * _peak_bytes(psutil.Process().memory_info().rss))
+
+
+def _peak_bytes(present: int) -> int:
+    """The most memory that this process has held, where Linux records it."""
+    peaks = [1024 * int(line.split()[1]) for line in _lines(STATUS) if line.startswith("VmHWM:")]
+    return max([present, *peaks])
 
 
 def spare_address_space() -> None:

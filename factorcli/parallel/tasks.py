@@ -1,28 +1,23 @@
 """The one way to run independent tasks: in this process, on local workers, or on a Dask cluster."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from factorcli.parallel.progress import stage
 from factorcli.parallel.threads import limit_threads
 
 if TYPE_CHECKING:
+    from factorcli.parallel.automatic import AutomaticWorkers
     from factorcli.parallel.cluster import Cluster
 
 Shared = TypeVar("Shared")
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-Progress = Callable[[str, int | None], AbstractContextManager[Callable[[int], None]]]
-"""Given a label and a total if it is known, opens a bar and yields the function that advances it."""
-
 MOST_CHUNKS = 64
-
-
-def no_progress(label: str, total: int | None) -> AbstractContextManager[Callable[[int], None]]:
-    return nullcontext(lambda done: None)
 
 
 def run_chunk(function: Callable[[Any, Any], Any], items: Sequence[Any], shared: Any) -> list[Any]:
@@ -35,7 +30,7 @@ def run_chunk(function: Callable[[Any, Any], Any], items: Sequence[Any], shared:
 class Runner:
     jobs: int = 1
     cluster: "Cluster | None" = None
-    progress: Progress = no_progress
+    automatic: "AutomaticWorkers | None" = None
 
     def map(
         self, function: Callable[[Shared, Item], Result], shared: Shared, items: Iterable[Item], label: str
@@ -59,7 +54,7 @@ class Runner:
         tasks = list(items)
         size = max(1, -(-len(tasks) // most_chunks)) if most_chunks else 1
         chunks = [partial(run_chunk, function, tasks[first : first + size]) for first in range(0, len(tasks), size)]
-        with self.progress(label, len(tasks)) as advance:
+        with stage(label, len(tasks)) as advance:
             for done in self._run(chunks, shared, survive_crashes=False):
                 advance(len(done))
                 yield from done
@@ -69,7 +64,7 @@ class Runner:
     ) -> Iterator[Result | None]:
         """As `each`, but a task that keeps killing its worker gives None, and the others go on."""
         chunks = [partial(run_chunk, function, [item]) for item in items]
-        with self.progress(label, len(items)) as advance:
+        with stage(label, len(items)) as advance:
             for done in self._run(chunks, shared, survive_crashes=True):
                 advance(1)
                 yield None if done is None else done[0]
@@ -79,6 +74,8 @@ class Runner:
     ) -> Iterator[Any]:
         if self.cluster is not None:
             return self.cluster.run(chunks, shared, survive_crashes=survive_crashes)
+        if self.automatic is not None and len(chunks) > 1:
+            return self.automatic.run(chunks, shared)
         if self.jobs > 1 and len(chunks) > 1:
             from factorcli.parallel.workers import run_despite_crashes, run_on_workers
 
@@ -87,12 +84,18 @@ class Runner:
 
 
 @contextmanager
-def open_runner(jobs: int = 1, scheduler: str | None = None, progress: Progress = no_progress) -> Iterator[Runner]:
-    """Connects to the scheduler at once, so that a wrong address fails before any work is done."""
+def open_runner(jobs: int | str = 1, scheduler: str | None = None) -> Iterator[Runner]:
+    """`jobs` is a number or "auto". A scheduler is connected at once, so that a wrong address fails before any work."""
     with ExitStack() as closing:
-        if scheduler is None:
-            yield Runner(jobs, None, progress)
-        else:
+        if scheduler is not None:
             from factorcli.parallel.cluster import Cluster
 
-            yield Runner(jobs, Cluster(scheduler, closing), progress)
+            yield Runner(cluster=Cluster(scheduler, closing))
+        elif isinstance(jobs, int):
+            yield Runner(jobs)
+        else:
+            from factorcli.parallel.automatic import AutomaticWorkers
+
+            automatic = AutomaticWorkers()
+            closing.callback(automatic.close)
+            yield Runner(automatic=automatic)

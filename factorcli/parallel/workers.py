@@ -10,15 +10,43 @@ from contextlib import ExitStack, closing, contextmanager
 from multiprocessing import resource_tracker
 from pathlib import Path
 from typing import Any
+from uuid import UUID
 
 from joblib import Parallel, delayed
+from joblib.executor import get_memmapping_executor
 from joblib.externals.loky.backend import resource_tracker as loky_tracker
 
 from factorcli.errors import MethodError
+from factorcli.parallel.snapshot import Snapshot
 
 WATCH_SECONDS = 0.5
+ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
 
 Chunk = Callable[[Any], list[Any]]
+
+_RESTORED: dict[UUID, Any] = {}
+"""In a worker, what its latest tasks share, with whatever they have cached in it."""
+
+
+class Pool:
+    """Workers that are handed one chunk at a time. joblib maps the large arrays of a snapshot into all of them."""
+
+    def __init__(self, size: int) -> None:
+        self.size = size
+        self.executor = get_memmapping_executor(size, env=ONE_THREAD, **_worker_options())
+        with _interrupts_deferred():
+            self.executor.submit(int)  # The first task starts them.
+
+    def prepare(self, chunk: Chunk, snapshot: Snapshot) -> None:
+        """Wait until a worker has imported the code of `chunk`, and holds what the tasks share."""
+        self.executor.submit(_prepare, chunk, snapshot).result()
+
+    def run(self, chunk: Chunk, snapshot: Snapshot) -> list[Any]:
+        done: list[Any] = self.executor.submit(_in_folder, Path.cwd(), chunk, snapshot).result()
+        return done
+
+    def close(self) -> None:
+        self.executor.terminate(kill_workers=True)
 
 
 def run_on_workers(chunks: Sequence[Chunk], shared: Any, jobs: int) -> Iterator[list[Any]]:
@@ -51,14 +79,18 @@ def run_despite_crashes(chunks: Sequence[Chunk], shared: Any, jobs: int) -> Iter
 
 
 def _on_pool(chunks: Sequence[Chunk], shared: Any, jobs: int) -> Iterator[list[Any]]:
-    options = {"batch_size": 1, "mmap_mode": "c", "initializer": _end_with, "initargs": (os.getpid(),)}
+    snapshot = Snapshot(shared)
     # With one worker, joblib would use this process.
-    workers = Parallel(n_jobs=max(2, min(jobs, len(chunks))), return_as="generator", **options)
+    workers = Parallel(n_jobs=max(2, min(jobs, len(chunks))), return_as="generator", batch_size=1, **_worker_options())
     with ExitStack() as running:
         with _interrupts_deferred():
-            results = workers(delayed(_in_folder)(Path.cwd(), chunk, shared) for chunk in chunks)
+            results = workers(delayed(_in_folder)(Path.cwd(), chunk, snapshot) for chunk in chunks)
             running.enter_context(closing(results))
         yield from results
+
+
+def _worker_options() -> dict[str, Any]:
+    return {"mmap_mode": "c", "initializer": _end_with, "initargs": (os.getpid(),)}
 
 
 @contextmanager
@@ -69,11 +101,13 @@ def _interrupts_deferred() -> Iterator[None]:
     still receive it, which is why it is also recorded.
     """
     handler = signal.getsignal(signal.SIGINT)
-    if os.name != "posix" or handler is None or threading.current_thread() is not threading.main_thread():
+    if os.name != "posix" or handler is None:
         yield
         return
     received = []
-    signal.signal(signal.SIGINT, lambda number, frame: received.append(number))
+    handles_signals = threading.current_thread() is threading.main_thread()
+    if handles_signals:
+        signal.signal(signal.SIGINT, lambda number, frame: received.append(number))
     blocked = signal.pthread_sigmask(signal.SIG_BLOCK, [])
     try:
         # Each tracker unblocks the signal as it starts, so they go first.
@@ -83,7 +117,8 @@ def _interrupts_deferred() -> Iterator[None]:
         yield
     finally:
         signal.pthread_sigmask(signal.SIG_SETMASK, blocked)
-        signal.signal(signal.SIGINT, handler)
+        if handles_signals:
+            signal.signal(signal.SIGINT, handler)
         if received:
             signal.raise_signal(signal.SIGINT)
 
@@ -101,7 +136,15 @@ def _end_with(parent: int) -> None:
         threading.Thread(target=watch, daemon=True).start()
 
 
-def _in_folder(folder: Path, chunk: Chunk, shared: Any) -> list[Any]:
+def _prepare(chunk: Chunk, snapshot: Snapshot) -> None:
+    """To receive `chunk` is to import its code."""
+    if snapshot.key not in _RESTORED:
+        _RESTORED.clear()
+        _RESTORED[snapshot.key] = snapshot.restore()
+
+
+def _in_folder(folder: Path, chunk: Chunk, snapshot: Snapshot) -> list[Any]:
     """Workers are reused from run to run, and would keep the working directory of the first."""
     os.chdir(folder)
-    return chunk(shared)
+    _prepare(chunk, snapshot)
+    return chunk(_RESTORED[snapshot.key])

@@ -11,6 +11,7 @@ import pandas as pd
 from factorcli.context import doubtful
 from factorcli.digests import sha256_of
 from factorcli.errors import UsageError
+from factorcli.parallel import progress
 from factorcli.reports import folder as result_folder
 from factorcli.reports import workbook
 from factorcli.reports.labels import UNUSED
@@ -43,7 +44,7 @@ def require_writable(folder: Path) -> None:
 
 def store(report: Report, folder: Path, formats: Sequence[str] = (), *, html: bool = False) -> Report:
     inputs = {Path(entry["path"]).resolve() for entry in report.inputs if entry["path"]}
-    with result_folder.staging(folder) as stage:
+    with progress.stage(f"Writing to {folder}"), result_folder.staging(folder) as stage:
         report = write_data(report, stage, formats)
         if html:
             from factorcli.reports.page import write_page

@@ -9,6 +9,7 @@ from pathlib import Path
 import pandas as pd
 import pyarrow as pa
 
+from factorcli.parallel.progress import stage
 from factorcli.reports.outcome import StreamedTable
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -16,6 +17,10 @@ FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 def chunks_of(table: pd.DataFrame | StreamedTable) -> Iterator[pd.DataFrame]:
     return table.chunks() if isinstance(table, StreamedTable) else iter([table])
+
+
+def count_rows(table: pd.DataFrame | StreamedTable) -> int:
+    return table.n_rows if isinstance(table, StreamedTable) else len(table)
 
 
 def _as_arrow(frame: pd.DataFrame) -> pa.Table:
@@ -31,9 +36,13 @@ def write_parquet(table: pd.DataFrame | StreamedTable, path: Path) -> None:
     chunks = map(_as_arrow, chunks_of(table))
     first = next(chunks)
     repeating = [field.name for field in first.schema if not pa.types.is_floating(field.type)]
-    with pq.ParquetWriter(path, first.schema, use_dictionary=repeating) as writer:
+    with (
+        pq.ParquetWriter(path, first.schema, use_dictionary=repeating) as writer,
+        stage(f"Rows of {path.name}", count_rows(table)) as advance,
+    ):
         for chunk in chain([first], chunks):
             writer.write_table(chunk.cast(first.schema))
+            advance(len(chunk))
 
 
 def as_spreadsheet_text(text: str) -> str:
@@ -45,7 +54,7 @@ def write_csv(table: pd.DataFrame | StreamedTable, path: Path) -> None:
     """UTF-8, with every digit of each number. A figure that does not exist is an empty cell."""
     import pyarrow.csv
 
-    with path.open("wb") as file:
+    with path.open("wb") as file, stage(f"Rows of {path.name}", count_rows(table)) as advance:
         for position, chunk in enumerate(map(_as_arrow, chunks_of(table))):
             if position == 0:
                 header = io.StringIO()
@@ -54,6 +63,7 @@ def write_csv(table: pd.DataFrame | StreamedTable, path: Path) -> None:
             guarded, needs_quotes = _guard_text(chunk)
             quoting = "needed" if needs_quotes else "none"
             pyarrow.csv.write_csv(guarded, file, pyarrow.csv.WriteOptions(include_header=False, quoting_style=quoting))
+            advance(len(chunk))
 
 
 def _guard_text(chunk: pa.Table) -> tuple[pa.Table, bool]:

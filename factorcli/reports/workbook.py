@@ -3,7 +3,7 @@
 import math
 import re
 import tempfile
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from datetime import datetime
 from itertools import chain, count
 from pathlib import Path
@@ -11,8 +11,9 @@ from typing import Any
 
 import pandas as pd
 
+from factorcli.parallel.progress import stage
 from factorcli.reports.outcome import StreamedTable
-from factorcli.reports.table_files import chunks_of
+from factorcli.reports.table_files import chunks_of, count_rows
 
 MOST_ROWS, MOST_COLUMNS, LONGEST_NAME, LONGEST_TEXT = 1_048_575, 16_384, 31, 32_767
 """Excel's limits. One more row holds the headings."""
@@ -30,7 +31,7 @@ class EveryDigit(float):
 
 
 def fits_a_sheet(table: pd.DataFrame | StreamedTable) -> bool:
-    n_rows = table.n_rows if isinstance(table, StreamedTable) else len(table)
+    n_rows = count_rows(table)
     n_columns = next(chunks_of(table)).shape[1]
     return n_rows <= MOST_ROWS and n_columns <= MOST_COLUMNS and n_rows * n_columns <= MOST_CELLS
 
@@ -56,14 +57,17 @@ def write_workbook(tables: Mapping[str, pd.DataFrame | StreamedTable], path: Pat
         book.set_properties({"created": CREATED})
         text, heading = book.add_format({"num_format": "@"}), book.add_format({"num_format": "@", "bold": True})
         for name, table in zip(sheet_names(tables), tables.values(), strict=True):
-            _write_sheet(book.add_worksheet(name), table, text, heading)
+            with stage(f"Rows of the sheet {name}", count_rows(table)) as advance:
+                _write_sheet(book.add_worksheet(name), table, text, heading, advance)
         try:
             book.close()
         except FileCreateError as error:
             raise error.args[0] from None  # the OSError, which is explained as for any other file
 
 
-def _write_sheet(sheet: Any, table: pd.DataFrame | StreamedTable, text: Any, heading: Any) -> None:
+def _write_sheet(
+    sheet: Any, table: pd.DataFrame | StreamedTable, text: Any, heading: Any, advance: Callable[[int], None]
+) -> None:
     chunks = chunks_of(table)
     first = next(chunks)
     sheet.freeze_panes(1, 0)
@@ -81,6 +85,7 @@ def _write_sheet(sheet: Any, table: pd.DataFrame | StreamedTable, text: Any, hea
                 sheet.write_number(number, at, EveryDigit(value))
             elif value is not None:
                 sheet.write_string(number, at, str(value)[:LONGEST_TEXT], text)
+        advance(1)
 
 
 def _rows(frame: pd.DataFrame) -> list[list[Any]]:

@@ -13,7 +13,8 @@ from factorcli.errors import FactorcliError, UsageError, suggest
 from factorcli.inputs.config.references import JobTable
 from factorcli.inputs.downloads.renewal import Downloads
 from factorcli.inputs.formats.fingerprint import is_unchanged
-from factorcli.parallel.tasks import Progress, no_progress, open_runner
+from factorcli.parallel.progress import stage
+from factorcli.parallel.tasks import open_runner
 from factorcli.reports.batch_page import Entry, remove_batch_page, require_replaceable, write_batch_page
 from factorcli.reports.folder import REPORT
 from factorcli.reports.store import PAGE, require_writable
@@ -28,23 +29,24 @@ from factorcli.running.workers import distribute
 from factorcli.settings.source import Source
 
 
-def run_batch(plan: Plan, progress: Progress = no_progress) -> Iterator[Finished]:
+def run_batch(plan: Plan) -> Iterator[Finished]:
     """Yield each job as it ends. If any has a page, the whole batch then gets one."""
     root = plan.settings.out
     if root is None or not plan.is_batch:
-        yield from _run_jobs(plan, progress)
+        yield from _run_jobs(plan)
         return
     has_page = any(job.settings.html for job in plan.jobs)
     if has_page:
         require_replaceable(root)
     entries = {}
-    for finished in _run_jobs(plan, progress):
+    for finished in _run_jobs(plan):
         if finished.status != "skipped" and not has_page:
             remove_batch_page(root)
         entries[finished.job.name] = _entry(finished)
         yield finished
     if has_page:
-        write_batch_page(root, Path(plan.settings.config).name, [entries[job.name] for job in plan.jobs])
+        with stage("Writing the batch's page"):
+            write_batch_page(root, Path(plan.settings.config).name, [entries[job.name] for job in plan.jobs])
 
 
 def _entry(finished: Finished) -> Entry:
@@ -60,7 +62,7 @@ def _entry(finished: Finished) -> Entry:
     )
 
 
-def _run_jobs(plan: Plan, progress: Progress) -> Iterator[Finished]:
+def _run_jobs(plan: Plan) -> Iterator[Finished]:
     """Yield each job once its result is stored. Without `out`, what other jobs need is kept until the batch ends."""
     root = plan.settings.out
     folders = {job.name: job.settings.out for job in plan.jobs}
@@ -74,12 +76,13 @@ def _run_jobs(plan: Plan, progress: Progress) -> Iterator[Finished]:
             folders |= {name: scratch / name for name in needed}
         earlier: dict[str, Finished] = {}
         inputs: dict[Any, Any] = {}
-        downloads = Downloads(progress)
+        downloads = Downloads()
         for planned in plan.stages:
-            stage, settled = _fetched(planned, downloads, plan.settings.out)
-            settled |= _settled(stage, earlier, force=plan.settings.force)
-            waiting = [_reading_from(scratch, job) for job in stage if job.name not in settled]
-            done = _compute(waiting, plan, inputs, progress)
+            ready, settled = _fetched(planned, downloads, plan.settings.out)
+            with stage("Looking for changed inputs"):
+                settled |= _settled(ready, earlier, force=plan.settings.force)
+            waiting = [_reading_from(scratch, job) for job in ready if job.name not in settled]
+            done = _compute(waiting, plan, inputs)
             done = map(with_labels_set_aside, done) if plan.is_batch else done
             results = (stored(one, root, folders[one.job.name]) for one in done)
             for finished in chain(settled.values(), results):
@@ -134,10 +137,10 @@ def _reading_from(scratch: Path | None, job: Job) -> Job:
     return replace(job, settings=map_sources(job.settings, moved))
 
 
-def _compute(jobs: Sequence[Job], plan: Plan, inputs: dict[Any, Any], progress: Progress) -> Iterator[Finished]:
+def _compute(jobs: Sequence[Job], plan: Plan, inputs: dict[Any, Any]) -> Iterator[Finished]:
     """Several jobs share the workers among themselves. A lone job has them for its own tasks."""
     if len(jobs) == 1:
-        yield computed(inputs if len(plan.stages) > 1 else None, jobs[0], progress)
+        yield computed(inputs if len(plan.stages) > 1 else None, jobs[0])
     elif jobs:
-        with open_runner(plan.settings.jobs, plan.settings.scheduler, progress) as runner:
+        with open_runner(plan.settings.jobs, plan.settings.scheduler) as runner:
             yield from distribute(jobs, runner, inputs)

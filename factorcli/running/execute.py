@@ -17,7 +17,8 @@ from factorcli.context import Context
 from factorcli.errors import CHECK_FAILED_STATUS
 from factorcli.inputs.downloads.renewal import Downloads
 from factorcli.inputs.panels.patterns import with_names
-from factorcli.parallel.tasks import Progress, no_progress, open_runner
+from factorcli.parallel.progress import stage
+from factorcli.parallel.tasks import open_runner
 from factorcli.parallel.threads import limit_threads
 from factorcli.reports.labels import Labels, unused
 from factorcli.reports.report import Report, plain, with_reasons
@@ -28,22 +29,27 @@ from factorcli.settings.source import STDIN, Source
 from factorcli.version import __version__
 
 
-def execute(settings: Command, progress: Progress = no_progress) -> Report:
+def execute(settings: Command) -> Report:
     if settings.out is None:
-        return compute(settings, progress)
+        return compute(settings)
     from factorcli.reports.store import require_writable, store
 
     require_writable(settings.out)
-    return store(compute(settings, progress), settings.out, settings.format, html=settings.html)
+    return store(compute(settings), settings.out, settings.format, html=settings.html)
 
 
-def compute(settings: Command, progress: Progress = no_progress, cache: dict[Any, Any] | None = None) -> Report:
+def compute(settings: Command, cache: dict[Any, Any] | None = None) -> Report:
+    with stage(f"Running {settings.name}"):
+        return _compute(settings, cache)
+
+
+def _compute(settings: Command, cache: dict[Any, Any] | None) -> Report:
     analysis = import_module(settings.module())
     if isinstance(settings, SideBySide):
         settings = analysis.with_reports_found(settings)
-    settings = with_downloads(settings, Downloads(progress), settings.out)
+    settings = with_downloads(settings, Downloads(), settings.out)
     downloads = downloads_of(settings)
-    with open_runner(settings.jobs, settings.scheduler, progress) as runner, limit_threads(settings.threads):
+    with open_runner(settings.jobs, settings.scheduler) as runner, limit_threads(settings.threads):
         context = Context(runner, cache)
         context.adopt(Context(warnings=[notice for source in downloads.values() for notice in source.warnings]))
         named = with_names(settings, context)

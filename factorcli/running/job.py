@@ -7,7 +7,6 @@ from typing import Any, Literal
 
 from factorcli.context import Notice
 from factorcli.errors import BUG_STATUS, OUT_OF_MEMORY, FactorcliError, MethodError
-from factorcli.parallel.tasks import Progress, no_progress
 from factorcli.reports.folder import unwritten
 from factorcli.reports.labels import UNUSED
 from factorcli.reports.report import Report
@@ -30,9 +29,9 @@ class Finished:
     unused_labels: tuple[Notice, ...] = ()
 
 
-def computed(inputs: dict[Any, Any] | None, job: Job, progress: Progress) -> Finished:
+def computed(inputs: dict[Any, Any] | None, job: Job) -> Finished:
     try:
-        report = compute(job.settings, progress, inputs)
+        report = compute(job.settings, inputs)
     except Exception as error:
         return failed(job, error)
     return Finished(job, "done", 0, report.finding, report)
@@ -41,7 +40,7 @@ def computed(inputs: dict[Any, Any] | None, job: Job, progress: Progress) -> Fin
 def computed_alone(inputs: dict[Any, Any], job: Job) -> Finished:
     """A job that is itself a task, and so has no workers of its own."""
     settings = job.settings.replace(jobs=1, scheduler=None)
-    return computed(inputs, replace(job, settings=settings), no_progress)
+    return computed(inputs, replace(job, settings=settings))
 
 
 def with_labels_set_aside(finished: Finished) -> Finished:

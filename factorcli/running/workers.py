@@ -24,18 +24,20 @@ KILLED = "Its worker was killed each time that it ran, most likely for want of m
 
 def distribute(jobs: Sequence[Job], runner: Runner, inputs: dict[Any, Any]) -> Iterator[Finished]:
     """Compute each job. `inputs` keeps what this process has read."""
-    has_workers = runner.jobs > 1 or runner.cluster is not None
+    has_workers = runner.jobs > 1 or runner.automatic is not None or runner.cluster is not None
     sent = [job for job in jobs if not has_workers or _can_travel(job)]
     if runner.cluster is not None:
         results = _on_cluster(sent, runner)
     else:
-        for job in sent if has_workers else ():
+        for job in sent if runner.jobs > 1 else ():
             _read_ahead(job, inputs)
         results = runner.each_surviving(computed_alone, inputs, sent, "Jobs")
     for job, finished in zip(sent, results, strict=True):
         yield failed(job, MethodError(KILLED)) if finished is None else replace(finished, job=job)
     names = {job.name for job in sent}
-    yield from (replace(computed_alone(inputs, job), job=job) for job in jobs if job.name not in names)
+    kept = [job for job in jobs if job.name not in names]
+    for job, finished in zip(kept, Runner().each(computed_alone, inputs, kept, "Jobs"), strict=True):
+        yield replace(finished, job=job)
 
 
 def _can_travel(job: Job) -> bool:

@@ -172,8 +172,17 @@ class WithVerdict(Settings):
     )
 
 
+PYTHON_DEFAULTS = {"jobs": 1}
+"""Where a Python call differs from the command line: it starts no processes unless it asks for them."""
+
+
 class WithWorkers(Settings):
-    jobs: int = option(Integer(1), 1, "Worker processes for independent tasks.", group=RUNNING, recorded=False)
+    jobs: int | str = option(
+        Integer(1, ("auto",)), "auto",
+        "Worker processes for independent tasks. With auto, the cores that this process may use, when the work repays "
+        "starting them. Default: auto, and 1 in Python.",
+        group=RUNNING, recorded=False,
+    )  # fmt: skip
     scheduler: str | None = option(
         Text("ADDRESS"), None, "Run independent tasks on this Dask scheduler.", group=RUNNING, recorded=False
     )

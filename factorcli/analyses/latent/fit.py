@@ -107,7 +107,7 @@ def _unbalanced_latent(
     panel, fitter = unbalanced_fitter(panel, rank or 1, settings, context)
     criteria = None
     if rank is None:
-        criteria = search_ranks(fitter, settings.max_rank, context, for_cv=settings.rank == "cv")
+        criteria = search_ranks(fitter, settings.max_rank, for_cv=settings.rank == "cv")
         rank = choose(criteria)
         if fitter.panel.assets_per_period.min() < fewest_assets(rank):
             panel, fitter = unbalanced_fitter(panel, rank, settings, context)

@@ -10,6 +10,7 @@ from factorcli.english import counted, some
 from factorcli.errors import MethodError
 from factorcli.inputs.tables.panel import Panel
 from factorcli.parallel.memory import require_memory
+from factorcli.parallel.progress import stage
 from factorcli.settings.shared import WithGaps
 
 BYTES_PER_CELL = 150
@@ -59,14 +60,14 @@ def unbalanced_fitter(panel: Panel, rank: int, settings: WithGaps, context: Cont
     return panel, UnbalancedFitter(panel.values, demean=demean, standardize=standardize)
 
 
-def search_ranks(fitter: UnbalancedFitter, max_rank: int | None, context: Context, for_cv: bool) -> UnbalancedCriteria:
+def search_ranks(fitter: UnbalancedFitter, max_rank: int | None, for_cv: bool) -> UnbalancedCriteria:
     usual, most = most_factors(fitter.panel)
-    with context.runner.progress("Ranks", min(max_rank or usual, most)) as advance:
+    with stage("Ranks", min(max_rank or usual, most)) as advance:
         return unbalanced_criteria(fitter.panel, fitter.demean, max_rank, for_cv=for_cv, advance=advance)
 
 
 def fit_unbalanced(panel: Panel, fitter: UnbalancedFitter, rank: int, context: Context) -> UnbalancedFit:
-    with context.runner.progress("Factors", rank + 1) as advance:
+    with stage("Factors", rank + 1) as advance:
         for lower_rank in range(1, rank + 1):
             fitter.path.at(lower_rank)
             advance(1)

@@ -13,6 +13,7 @@ from factorcli.core.arrays import Floats, Indices
 from factorcli.core.characteristics.signals import monthly
 from factorcli.inputs.panels.stock_file import StockFile, values_at
 from factorcli.inputs.panels.stock_rows import ABSENT
+from factorcli.parallel.progress import stage
 
 HISTORY = 60
 """The months in the longest window."""
@@ -106,7 +107,7 @@ class BuiltInSignals:
         assert signal.of_window is not None
         histories = [(self._on_calendar(values), values.ndim == 2) for values in inputs]
         result = np.full(len(inputs[-1]), np.nan)
-        with self.context.runner.progress(name, len(self._months)) as advance, np.errstate(over="ignore"):
+        with stage(name, len(self._months)) as advance, np.errstate(over="ignore"):
             for month, rows in zip(self._months, self.file.rows, strict=True):
                 stocks = np.flatnonzero(rows != ABSENT)
                 span = slice(month + 1 - signal.months, month + 1)

@@ -10,7 +10,6 @@ from factorcli.inputs.downloads import cache
 from factorcli.inputs.downloads.cache import Copy
 from factorcli.inputs.downloads.catalogue import Remote
 from factorcli.inputs.downloads.vetting import require_data
-from factorcli.parallel.tasks import Progress, no_progress
 from factorcli.settings.reading import Reading
 
 FRESH_FOR = timedelta(days=1)
@@ -21,7 +20,6 @@ STALE = "stale_download"
 class Downloads:
     """One run's or one batch's. Each address is settled once, so that all jobs read the same bytes."""
 
-    progress: Progress = no_progress
     settled: dict[tuple[str, bool, bool], tuple[Copy | None, str]] = field(default_factory=dict, repr=False)
 
     def get(self, remote: Remote, reading: Reading, *, offline: bool, refresh: bool) -> tuple[Copy, Notice | None]:
@@ -63,7 +61,7 @@ class Downloads:
         with cache.receiving(remote) as received:
             if (meanwhile := cache.latest(remote)) and meanwhile != earlier:  # another process has fetched it
                 return meanwhile
-            is_whole = transfer(remote.address, received, remote.name, self.progress)
+            is_whole = transfer(remote.address, received, remote.name)
             if not (is_whole or refresh) and earlier and received.stat().st_size < earlier.n_bytes:
                 raise DataError(
                     "the server does not mark the file's end, and sent less than before. If the file has really "

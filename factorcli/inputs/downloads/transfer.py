@@ -18,7 +18,7 @@ from requests.auth import HTTPBasicAuth
 from urllib3.exceptions import HTTPError, MaxRetryError, ReadTimeoutError
 
 from factorcli.errors import DataError, UsageError
-from factorcli.parallel.tasks import Progress
+from factorcli.parallel.progress import stage
 from factorcli.version import __version__
 
 # Rules of thumb, by which a publisher that is down holds up a run for a minute or two at most.
@@ -52,13 +52,13 @@ class _Session(requests.Session):
         """Leave redirects to `_follow`. The library would read the body of one, however large."""
 
 
-def transfer(address: str, target: Path, label: str, progress: Progress) -> bool:
+def transfer(address: str, target: Path, label: str) -> bool:
     """Write the body to `target`, and return whether the server marked its end, so that it is known to be whole."""
     pauses = list(PAUSES)
     while True:
         try:
             with _own_words(), _Session() as session, _follow(session, address) as response:
-                return _save(response, target, label, progress)
+                return _save(response, target, label)
         except PassingError as error:
             if not pauses or error.wait > LONGEST_PAUSE:
                 raise
@@ -113,14 +113,14 @@ def _follow(session: requests.Session, address: str) -> requests.Response:
     raise DataError(f"the server redirects more than {MOST_REDIRECTS} times. Download the file yourself.")
 
 
-def _save(response: requests.Response, target: Path, label: str, progress: Progress) -> bool:
+def _save(response: requests.Response, target: Path, label: str) -> bool:
     _require_success(response)
     length = response.headers.get("Content-Length", "")
     size = int(length) if length.isdecimal() else None
     _require_within_limit(size or 0)
     total = None if size is None or "Content-Encoding" in response.headers else size // 1024
     start = monotonic()
-    with target.open("wb") as file, progress(f"{label}, KiB", total) as advance:
+    with target.open("wb") as file, stage(f"{label}, KiB", total) as advance:
         # read1 returns whatever has come. iter_content would wait for a whole chunk, however slowly it filled.
         while chunk := response.raw.read1(CHUNK_BYTES, decode_content=True):
             before = file.tell()

@@ -10,6 +10,7 @@ from factorcli.errors import FactorcliError
 from factorcli.inputs.formats.containers import open_table
 from factorcli.inputs.formats.table import Table, listing
 from factorcli.inputs.tables.publishers import publisher_of
+from factorcli.parallel.progress import stage
 from factorcli.settings.reading import Reading
 from factorcli.settings.source import STDIN, Source
 
@@ -43,12 +44,13 @@ def read_input(
     if key not in kept:
         inner = Context(cache=context.cache)
         try:
-            table, digest = open_table(source, reading, inner, words_only=words_only, likely=likely)
-            _warn_of_unused(table, reading, inner)
-            if reading.asset_column and "+" in reading.asset_column and reading.asset_column not in table.headers:
-                table = table.joined(reading.asset_column, "--asset-column")
-            # The source is kept too, so that no other DataFrame can take its id.
-            kept[key] = interpret(table, reading, inner, *arguments), inner, digest(), table.read, source
+            with stage(f"Reading {source.name}"):
+                table, digest = open_table(source, reading, inner, words_only=words_only, likely=likely)
+                _warn_of_unused(table, reading, inner)
+                if reading.asset_column and "+" in reading.asset_column and reading.asset_column not in table.headers:
+                    table = table.joined(reading.asset_column, "--asset-column")
+                # The source is kept too, so that no other DataFrame can take its id.
+                kept[key] = interpret(table, reading, inner, *arguments), inner, digest(), table.read, source
         except FactorcliError as error:
             error.args = (source.reworded(str(error)),)
             raise

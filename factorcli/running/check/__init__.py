@@ -36,7 +36,7 @@ def run(settings: Check, context: Context) -> Outcome:
     rows = []
     n_numbers = 0
     sizes = dict.fromkeys(("n_assets", "n_periods"))
-    downloads = Downloads(context.runner.progress)
+    downloads = Downloads()
     for path in paths:
         stored = load_report(path)
         comparison = _check(stored, path, settings, downloads, context)
@@ -66,7 +66,7 @@ def _check(stored: dict[str, Any], path: Path, settings: Check, downloads: Downl
     ]:
         context.warn("versions_differ", f"The report was made with {', '.join(changed)}.")
     try:
-        rerun = compute(_settings(stored, found, path, settings), context.runner.progress)
+        rerun = compute(_settings(stored, found, path, settings))
     except (DataError, MethodError) as error:
         if not comparison.differences:
             raise

@@ -16,7 +16,9 @@ import pytest
 import factorcli
 from factorcli.commands.inspect import Inspect
 from factorcli.inputs.downloads import cache, transfer
-from factorcli.running.execute import execute
+from factorcli.inputs.downloads.renewal import Downloads
+from factorcli.parallel.progress import shown_on
+from factorcli.running.downloads import with_downloads
 from tests.inputs.downloads.helpers import ADDRESS, CSV, FF5, REVISED, age_cache, cached_files, sha256
 from tests.mirror import Reply
 from tests.support import ROOT, codes
@@ -170,7 +172,8 @@ def test_a_download_shows_its_progress(server):
         steps.append((label, total))
         yield steps.append
 
-    execute(Inspect(panel="french:ff5"), progress)
+    with shown_on(progress):
+        with_downloads(Inspect(panel="french:ff5"), Downloads(), None)
     assert steps[0] == ("french:ff5, KiB", len(FF5) // 1024)
     assert sum(steps[1:]) == len(FF5) // 1024
 

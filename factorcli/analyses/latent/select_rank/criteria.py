@@ -67,7 +67,7 @@ def ranks_of_full_panel(panel: Panel, settings: SelectRank, context: Context) ->
 def ranks_of_unbalanced_panel(panel: Panel, settings: SelectRank, context: Context) -> RankEstimates:
     require_unbalanced_criterion("--criterion", settings.criterion)
     panel, source = unbalanced_fitter(apply_gap_rule(panel, settings, context), 1, settings, context)
-    criteria = search_ranks(source, settings.max_rank, context, for_cv=True)
+    criteria = search_ranks(source, settings.max_rank, for_cv=True)
     fit = source.fit(len(criteria.held_out) - 1, COMPARING_ROUNDS)
     scree = scree_table(fit.singular_values**2, fit.variance_shares).assign(held_out_error=criteria.held_out[1:])
     ranks = {**dict.fromkeys(CRITERIA), "cv": int(np.argmin(criteria.held_out))}

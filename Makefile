@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 DEMO := estimate select-rank test-factor test-break two-sample systematic-risk risk-premia
 
-.PHONY: demo install develop test test-slow mutate lint wheel-check lowest-check sample docs replicate calibration bench
+.PHONY: demo install develop test test-slow mutate lint wheel-check lowest-check sample docs site replicate calibration bench
 
 demo: install  ## Run the seven core commands on the sample
 	@for name in $(DEMO); do \
@@ -69,6 +69,15 @@ docs: develop  ## Regenerate the command reference, the JSON Schemas and the Pyt
 	$(BIN)/python -m tools.reference
 	$(BIN)/python -m tools.schemas
 	$(BIN)/python -m tools.api
+
+site: $(VENV)/.site  ## Build the manual as a site in build/site, and fail on a broken link
+	rm -rf build/manual && mkdir -p build/manual
+	cp -R README.md CHANGELOG.md CONTRIBUTING.md CITATION.cff LICENSE docs configs build/manual
+	$(BIN)/zensical build --clean --strict
+
+$(VENV)/.site: $(VENV)/.installed
+	$(INSTALL) --editable '.[site]'
+	touch $@
 
 replicate: install  ## Run the papers' simulations, and rewrite the tables of docs/replication.md
 	$(BIN)/factorcli replicate all --jobs 2 --out results/replicate || test $$? -eq 5

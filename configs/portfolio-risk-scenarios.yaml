@@ -7,5 +7,5 @@ factors: ../data/sample/factors.csv
 factor: [Mkt-RF, SMB, HML, OIL]  # default: all but the risk-free rate
 
 window: 120
-stress: ["2008-01:2008-12", "2020-02:2020-04"]  # bought and held; a range may lie before the window
+stress: ["2010-08:2011-07", "2022-07:2022-09"]  # bought and held; a range may lie before the window
 shock: [Mkt-RF=-10%, OIL=0.2]                   # each is a scenario of its own

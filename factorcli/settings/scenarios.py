@@ -7,13 +7,11 @@ from factorcli.settings.returns import WithFactors
 
 
 class WithScenarios(WithFactors):
-    stress: tuple[Span, ...] = option(
-        DateSpan(), (), "Buy today's weights at the start of this past range, and hold them to its end.", many=True
-    )
+    stress: tuple[Span, ...] = option(DateSpan(), (), "Buy and hold today's weights over this past range.", many=True)
     shock: tuple[str, ...] = option(
         Shock(),
         (),
-        "Move a factor by this return, and the others by their covariance with it. Each is a scenario of its own.",
+        "Move a factor by this return. The others move by their covariance with it. Each shock is a scenario.",
         many=True,
     )
 

@@ -24,7 +24,7 @@ class BuyAndHold:
 def buy_and_hold(excess_returns: Floats, rate: Floats) -> BuyAndHold:
     """The rate is added back, since excess returns do not compound. No asset can lose more than its value."""
     growth = np.maximum(1 + excess_returns + rate[:, None], 0)
-    return BuyAndHold(np.cumprod(growth, axis=0), np.cumprod(1 + rate))
+    return BuyAndHold(growth.cumprod(axis=0), np.cumprod(1 + rate, dtype=float))
 
 
 def after_delisting(returns: Floats, rows: slice, holiday: int) -> Mask:

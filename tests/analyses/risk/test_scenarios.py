@@ -105,6 +105,12 @@ def test_a_factor_file_that_ends_early_leaves_the_forecast_alone_and_says_so(ret
     assert list(report.tables["exposures"]["exposure"][:2]) == pytest.approx(list(expected))
 
 
+def test_factors_that_are_many_for_the_window_are_warned_of(returns):
+    noise = monthly(np.random.default_rng(2).normal(0, 0.03, (120, 10)), "F")
+    assert "many_factors" in codes(run(returns, factors=noise, window=40))
+    assert "many_factors" not in codes(run(returns, factors=noise))
+
+
 def test_a_rate_that_ends_early_is_named_as_the_end_of_the_sample(returns, factors):
     assert "rate_ends_sample" in codes(run(returns, factors=factors[:90], risk_free="RF"))
     assert "rate_ends_sample" not in codes(run(returns, factors=factors[30:], risk_free="RF"))

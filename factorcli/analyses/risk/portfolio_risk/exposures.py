@@ -17,6 +17,9 @@ from factorcli.errors import DataError, MethodError
 from factorcli.inputs.panels.sample import load_sample
 from factorcli.inputs.tables.panel import Panel
 
+MANY_FACTORS = 0.2
+"""K useless factors fit about K / T of a variance. Warning beyond this share is a rule of thumb."""
+
 
 @dataclass(frozen=True)
 class NamedFactors:
@@ -61,14 +64,20 @@ def fit_named_factors(request: Request, universe: Universe, context: Context) ->
 def _fit(factors: Panel, request: Request, universe: Universe, context: Context) -> NamedFactors:
     window = universe.panel
     factors = factors.take(factors.index.isin(window.index))
-    complete = ~np.isnan(factors.values).any(axis=1)
+    complete = np.asarray(~np.isnan(factors.values).any(axis=1))
     model = fit_factor_model(window.values[complete], factors.values[complete])
     factors = factors.take(complete)
-    if (~complete).sum() > request.defaults.holiday * complete[-1]:
+    if not complete[-1] or (~complete).sum() > request.defaults.holiday:
         context.warn(
             "factors_incomplete",
             f"{factors.name} lacks a factor in {(~complete).sum():,} of the window's {window.n_periods:,} periods. The "
             f"forecast uses them all; the exposures and their shares of it use the others, from {factors.extent}.",
+        )
+    if (fitted_noise := factors.n_assets / factors.n_periods) > MANY_FACTORS:
+        context.warn(
+            "many_factors",
+            f"{factors.n_assets:,} factors over {factors.n_periods:,} periods take about {fitted_noise:.0%} of the "
+            "risk that belongs to the rest, by chance alone. Name fewer with --factor.",
         )
     if len(brief := np.array(window.columns)[~model.fitted & (np.abs(portfolios(request, universe)).sum(axis=0) > 0)]):
         context.warn(

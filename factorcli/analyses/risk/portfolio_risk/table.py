@@ -123,7 +123,8 @@ def _contributions(report: Report, scale: Scale) -> Iterator[Panel]:
         rows = scale.applied(stored)
         columns = [Column(heading, rows[name], form) for name, (heading, form) in headings.items() if name in rows]
         only: Medium | None = None if key == in_paper else "screen"
-        yield Panel(f"Volatility by {key}", [Column("", rows[key])], columns, screen_rows=SCREEN_ROWS[key], only=only)
+        title = f"Volatility by {'latent factor' if key == 'factor' and 'exposures' in report.tables else key}"
+        yield Panel(title, [Column("", rows[key])], columns, screen_rows=SCREEN_ROWS[key], only=only)
 
 
 def _largest_weights(report: Report) -> Panel:

@@ -43,7 +43,10 @@ class PortfolioRisk(
         "if there is a --half-life.",
     )
     half_life: float | None = option(
-        Number(2), None, "One half-life, in periods, for the window's weights, in place of the dynamic forecast."
+        Number(2),
+        None,
+        "One half-life, in periods, for the window's weights, in place of the dynamic forecast.",
+        group=METHOD,
     )
     long_only: bool = option(Flag(), False, "Allow no short positions in the minimum-variance portfolio.")
     tail: tuple[float, ...] = option(
@@ -61,6 +64,7 @@ class PortfolioRisk(
         None,
         "The length of a backtest's first window, from which later ones grow. Default: --window if it is given, else "
         "252 days or 60 months.",
+        group=METHOD,
     )
     step: int | None = option(Integer(1), None, "Periods between a backtest's refits. Default: 21 days or 3 months.")
     save: tuple[str, ...] = option(

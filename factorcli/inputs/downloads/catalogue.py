@@ -43,6 +43,8 @@ class Publisher:
     others: tuple[str, ...] = ()
     reading: Mapping[str, Any] = field(default_factory=dict)
     is_non_commercial: bool = False
+    gives_excess_returns: bool = False
+    """Whether every series is an excess or long-short return, whatever its name."""
 
 
 def _french(name: str, vintage: str | None) -> Location:
@@ -116,6 +118,7 @@ PUBLISHERS = {
             "na_values": ("na",),
         },
         is_non_commercial=True,
+        gives_excess_returns=True,
     ),
     "osap": Publisher(
         "Open Source Asset Pricing",
@@ -127,6 +130,7 @@ PUBLISHERS = {
         {f"{OSAP_FILE}@{max(OSAP_RELEASES)}": "Long-short returns of published predictors, monthly"},
         tuple(f"{OSAP_FILE}@{release}" for release in list(OSAP_RELEASES)[1:]),
         {"units": "percent"},
+        gives_excess_returns=True,
     ),
 }
 

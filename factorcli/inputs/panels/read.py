@@ -9,6 +9,7 @@ import numpy as np
 from factorcli.context import Context
 from factorcli.english import counted, some
 from factorcli.errors import DataError
+from factorcli.inputs.downloads.catalogue import PUBLISHERS
 from factorcli.inputs.formats.table import Table
 from factorcli.inputs.panels import names
 from factorcli.inputs.panels.compound import doubt_non_returns, to_frequency
@@ -125,6 +126,9 @@ def load(
     loaded = read_input(
         source, own_reading(source, reading), context, setting, interpret_panel, wanted or SeriesRequest()
     )
+    prefix, colon, _ = source.name.partition(":")
+    if colon and prefix in PUBLISHERS and PUBLISHERS[prefix].gives_excess_returns:
+        loaded = replace(loaded, excess=frozenset(loaded.panel.columns))
     return replace(loaded, panel=replace(loaded.panel, key=source.key))
 
 

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -50,6 +51,7 @@ def accrued(rate: Panel, panel: Panel, frequency: str | None) -> Panel:
     A quarter or a year is made of months, as French's bills are rolled over, unless the quotes are coarser. The steps
     do not depend on the panel's own, so assets and factors meet the same rate.
     """
+    steps: Any
     if frequency in ("quarterly", "annual"):
         steps = min(frequency, max("monthly", rate.frequency, key=_coarseness), key=_coarseness)
     else:

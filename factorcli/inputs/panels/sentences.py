@@ -68,8 +68,9 @@ def of_series(file: LoadedPanel, used: Panel, panel: Panel, role: str = "Factors
     """The series `used` of a second file, and the share of the periods of `panel` for which it has a row."""
     names = listed(used.columns) if used.n_assets <= MOST_FACTORS else f"{used.n_assets:,} series"
     parts = [f"{names} {units_of(file.read)}" if file.holds_returns else names, *_changes(file, used)]
-    if used.name != panel.name:
-        parts.append(matched(panel.index.isin(used.index).mean(), f"{PERIODS.get(panel.frequency, 'period')}s"))
+    if used.name == panel.name:
+        return f"{role} from the same file: {', '.join(parts)}."
+    parts.append(matched(panel.index.isin(used.index).mean(), f"{PERIODS.get(panel.frequency, 'period')}s"))
     return f"{role} from {file_name(used.name)}: {', '.join(parts)}."
 
 

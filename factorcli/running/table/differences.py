@@ -7,6 +7,7 @@ from itertools import combinations
 from pathlib import PureWindowsPath
 from typing import Any
 
+from factorcli.addresses import NAME_OR_ADDRESS
 from factorcli.commands import find_command
 from factorcli.reports.labels import Labels
 from factorcli.reports.report import Report
@@ -143,7 +144,8 @@ def _files(value: Any, labels: Labels) -> str:
     for source in _sources(value):
         path = PureWindowsPath(source["path"] or "a DataFrame")
         stem = PureWindowsPath(path.name.removesuffix(".gz")).stem
-        text = labels.find(path.as_posix(), path.name, stem) or stem
+        is_public_name = NAME_OR_ADDRESS.match(source["path"] or "") and "://" not in source["path"]
+        text = labels.find(path.as_posix(), path.name, stem) or (source["path"] if is_public_name else stem)
         texts.append(f"{text}, table {source['table']}" if source.get("table") else text)
     return ", ".join(texts) or "none"
 

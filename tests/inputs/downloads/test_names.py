@@ -56,6 +56,21 @@ def test_a_name_carries_its_units_and_layout(server, name, asset, percent):
     assert report.settings["panel"] == name
 
 
+@pytest.mark.parametrize("name", ["osap:PredictorLSretWide", "jkp:usa"])
+def test_the_rate_is_not_taken_from_a_publishers_long_short_returns(server, name):
+    report = factorcli.describe(name, factors="french:ff3", risk_free="RF")
+    assert list(report.results["mean"]) == pytest.approx(list(factorcli.inspect(name).results["mean"]))
+    assert "already_excess" in codes(report)
+
+
+def test_a_table_heads_its_runs_with_whole_names(server, cli):
+    names = ["q:q5_factors_monthly_2025", "jkp:usa/all_factors"]
+    for at, name in enumerate(names):
+        cli("describe", name, "--out", f"run{at}")
+    shown = cli("table", "run0", "run1").out
+    assert all(name in shown for name in names)
+
+
 def test_factor_units_are_for_other_files_and_the_panels_own_flag_wins(server):
     q = "q:q5_factors_monthly_2025"
     report = factorcli.test_alpha("french:5_Industry_Portfolios", factors=q, factor_units="decimal", risk_free="R_F")

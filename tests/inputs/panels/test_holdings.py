@@ -80,6 +80,8 @@ READ_AS = {
     "headings": ("ticker,weight\nLong positions\nAA,1.3\nShort positions\nNA,0.3\n", {"AA": 1.3, "NA": -0.3}),
     "letters for sides": ("ticker,type,weight\nAA,L,1.3\nNA,S,0.3\n", {"AA": 1.3, "NA": -0.3}),
     "signs": ("ticker,sign,weight\nAA,1,1.3\nNA,-1,0.3\n", {"AA": 1.3, "NA": -0.3}),
+    "bare signs": ("ticker,sign,weight\nAA,+,1.3\nNA,-,0.3\n", {"AA": 1.3, "NA": -0.3}),
+    "a fund of options": ("ticker,name,weight\nAA,Oak 100 Covered Call ETF,1\n", {"AA": 1}),
     "a flag for shorts": ("ticker,is_short,weight\nAA,False,1.3\nNA,True,0.3\n", {"AA": 1.3, "NA": -0.3}),
     "a flag for longs": ("ticker,long,weight\nAA,1,1.3\nNA,0,0.3\n", {"AA": 1.3, "NA": -0.3}),
     "books": ("ticker,book,weight\nAA,Long Equity,1.3\nNA,Short Equity,0.3\n", {"AA": 1.3, "NA": -0.3}),
@@ -229,3 +231,10 @@ def test_small_neutral_percentages_are_doubted_until_their_units_are_stated(load
     held, context, _ = load(text, weights_units="percent")
     assert held == pytest.approx({"AA": 0.03, "BRK-B": 0.02, "NA": -0.05})
     assert not context.doubts
+
+
+def test_currencies_and_options_with_returns_of_their_own_are_held(write):
+    panel = read(RETURNS.iloc[:, :3].set_axis(["EUR", "USD", "AA210115C00050000"], axis=1))[0]
+    text = "asset,class,weight\nEUR,Currency,.4\nUSD,Currency,.2\nPLN,Currency,.1\nAA210115C00050000,Option,.3\n"
+    holdings = load_holdings(source(write(text)), panel, WithHoldings(), Context())
+    assert holdings.current(panel) == pytest.approx([0.4, 0, 0.3])

@@ -152,6 +152,11 @@ def _described(listing: Listing) -> pd.DataFrame:
     for row, (name, description, stated) in enumerate(described):
         asset = listing.matches.get(name)
         kind = rows.kind_by_name(name, description, asset)
+        if stated == "currency":  # a foreign one bears risk if the panel has its returns
+            stated = ""
+            kind = "cash" if asset in (None, "USD") else ""
+        if stated == "option" and asset is not None and re.search(rows.OPTION_SERIES, asset):
+            stated = kind = ""
         label = description if asset is None and name in MISSING else name
         records.append((label, asset, kind if kind == "total" else stated or kind, table.place(row)))
     return pd.DataFrame(records, columns=["label", "asset", "kind", "place"])

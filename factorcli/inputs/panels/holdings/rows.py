@@ -20,9 +20,10 @@ CLASS_HEADERS = (
 NAME_HEADERS = (
     r"(security|holding|company|issuer|instrument|investment)?(name|description)|company|security|holdings?|issuer"
 )
-SIDE_HEADERS = r"(position)?(side|direction)|longshort|longorshort|ls|buysell|sign"
+SIDE_HEADERS = r"(position)?(side|direction)|longshort|longorshort|ls|buysell"
 FLAG_HEADERS = r"(is)?(short|long)(flag|position)?"
 FLAGS = {"true": True, "yes": True, "y": True, "1": True, "false": False, "no": False, "n": False, "0": False}
+SIGNS = {"+": "long", "1": "long", "+1": "long", "-": "short", "-1": "short", "": ""}
 LONG = {"long", "buy", "l", "b", "1", "+1"}
 SHORT = {"short", "sell", "sellshort", "shortsell", "shortsale", "s", "ss", "-1"}
 ACCOUNT_TYPES = {"cash", "margin", "short", ""}
@@ -32,7 +33,8 @@ CLASSES = {
     "option": r"^(?!.*\b(cash|etf|fund)\b).*\b(options?|opt|puts?|calls?|warrants?)\b",
     "future": r"^(?!.*\b(cash|etf|fund)\b).*\b(futures?|fut|forwards?|fwd|swaps?)\b",
     "bond": r"^(?!.*\b(cash|etf|fund)\b).*\b(bonds?|notes?|fixed income|preferred|convertibles?)\b",
-    "cash": r"\bcash\b(?! equit|.*derivat)|money market|^currency$|geldmarkt",
+    "cash": r"\bcash\b(?! equit|.*derivat)|money market|geldmarkt",
+    "currency": r"^currency$",
 }
 CASH_WORDS = (
     r"cash|dollars?|euro|sterling|yen|payables|receivables|liabilities|pending"
@@ -43,6 +45,10 @@ BESIDE_CASH = (
     r"|currency|pound|british|japanese|canadian|australian"
 )
 CASH_FUND = r"money market|\bcash (man|mgmt|reserve|fund|sweep|collateral)"
+OPTION_DESCRIPTION = r"^(?!.*\b(etf|fund|covered|write)\b)(?=.*\d).*\b(put|call)s?\b"
+"""With a strike or a date, and not a fund such as `Nasdaq 100 Covered Call ETF`."""
+OPTION_SERIES = r"(?i)\b(?:options?|puts|calls)\b|\d{6}[CP]\d"
+"""A name that is an option's own, and no stock's."""
 SECTIONS = r"^(short|cash)\b(?![- ](term|duration))|sold short"
 TOTAL = r"(grand|sub|account|portfolio|fund)?totals?(portfolio|account|holdings)?|gesamt|summe"
 SUM_TOLERANCE = 0.005
@@ -56,7 +62,7 @@ def descriptions(table: Table, key: int) -> list[str]:
 
 
 def stated_kinds(table: Table) -> NDArray[np.object_]:
-    """What columns such as `Asset Class` say that each row is: an option, a future, a bond, cash, or else nothing."""
+    """What columns such as `Asset Class` say that each row is: one of `CLASSES`, or else nothing."""
     kinds = np.full(table.n_rows, "", object)
     for at in headed(table, CLASS_HEADERS):
         codes, cells = table.names(at)
@@ -73,7 +79,7 @@ def stated_kinds(table: Table) -> NDArray[np.object_]:
 def kind_by_name(name: str, description: str, asset: str | None) -> str:
     """What a row's own words say that it is. `asset` is the series of the panel that its name matches, if any."""
     if asset is not None:
-        if re.search(r"\b(put|call)s?\b", description.lower()) and re.search(r"\d", description):
+        if re.search(OPTION_DESCRIPTION, description.lower()):
             return "option"
         return "cash" if _means_cash(name) and (name != asset or _means_cash(description)) else ""
     label = description if name in MISSING else name
@@ -140,6 +146,8 @@ def _side_words(cells: Sequence[str], header: str) -> list[str]:
     words = [re.sub(r"[ _]|positions?|equit(y|ies)|stocks?|book|leg|\.0$", "", cell.lower()) for cell in cells]
     if re.fullmatch(FLAG_HEADERS, header) and set(words) <= {*FLAGS, ""}:
         return [word and ("short" if FLAGS[word] == ("short" in header) else "long") for word in words]
+    if header == "sign" and set(words) <= set(SIGNS):
+        return [SIGNS[word] for word in words]
     return words
 
 

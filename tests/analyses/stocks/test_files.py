@@ -130,3 +130,12 @@ def test_duplicates_and_text_are_refused_with_their_place(cli, stocks, write, co
 def test_a_wrong_request_is_refused(stocks, settings, message):
     with pytest.raises(factorcli.FactorcliError, match=message):
         factorcli.sort(stocks, **{"signal": "value", **settings})
+
+
+def test_crsps_price_loses_its_sign_under_its_plain_name(stocks):
+    frame = (
+        stocks[["date", "stock", "ret"]].rename(columns={"stock": "permno"}).assign(price=20 + stocks["value"].abs())
+    )
+    signed = frame.assign(price=frame["price"].where(np.arange(len(frame)) % 3 > 0, -frame["price"]))
+    expected = factorcli.sort(frame, signal="price").results["mean"]
+    np.testing.assert_allclose(factorcli.sort(signed, signal="price").results["mean"], expected)

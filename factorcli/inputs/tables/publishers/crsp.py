@@ -36,7 +36,8 @@ def is_signed_price(table: Table, column: int) -> bool:
 
 def drop_signs(values: Floats, table: Table, column: int, context: Context) -> None:
     """If the column holds signed prices, take their absolute values in place. Zero marks a missing price."""
-    if plain_name(table.headers[column]) not in PRICES or not (n_signed := int(np.sum(values < 0))):
+    names = (*PRICES, "price") if published(table) else PRICES
+    if plain_name(table.headers[column]) not in names or not (n_signed := int(np.sum(values < 0))):
         return
     if np.nanmedian(np.abs(values)) >= LEAST_TYPICAL_PRICE:
         np.abs(values, out=values)

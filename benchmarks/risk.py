@@ -20,7 +20,7 @@ import pandas as pd
 
 # The assets, the days, the window and the command's options.
 CASES = {
-    "backtest": (464, 1_258, 252, ["--backtest", "--method", "all"]),
+    "backtest": (464, 1_258, 252, ["--backtest", "--method", "all", "--window", "252"]),
     "forecast": (3_000, 504, 504, []),
     "forecast-5-years": (3_000, 1_260, 1_260, []),
 }
@@ -69,11 +69,12 @@ def compare(case: str, path: Path) -> dict[str, object]:
     n_assets, n_days, window, options = CASES[case]
     write(path, n_assets, n_days)
     command = ["-m", "factorcli", "portfolio-risk", path, "--jobs", 1, "--json", "--quiet"]
-    report, *ours = measure(*command, *options)
+    _, *ours = measure(*command, *options)
     printed, *peer = measure("-c", PEER, path, window, STEP)
     row = dict(zip(("seconds", "MB", "peer seconds", "peer MB"), (*ours, *peer), strict=True))
-    if "all" not in options:
-        report, row["ledoit-wolf seconds"], _ = measure(*command, "--method", "ledoit-wolf")
+    # The peer's covariance is the window's alone.
+    alone = ["--method", "ledoit-wolf", "--volatility-model", "window", "--window", window]
+    report, row["ledoit-wolf seconds"], _ = measure(*command, *alone)
     own = next(found for found in json.loads(report)["results"] if found["method"] == "ledoit-wolf")
     return {**row, "agrees": bool(np.isclose(own["volatility"], float(printed), rtol=1e-9, atol=0))}
 

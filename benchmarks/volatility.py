@@ -1,7 +1,7 @@
 """portfolio-risk's forecasts against RiskMetrics and GARCH(1,1), for the tables of docs/methods/risk-forecasts.md.
 
     pip install arch
-    FACTORCLI_REAL_DATA=FOLDER python -m benchmarks.volatility [--only choosing] [PANEL ...]
+    FACTORCLI_REAL_DATA=FOLDER python -m benchmarks.volatility [--only choosing] [--step N] [PANEL ...]
 
 The `choosing` panels are those on which the half-lives were chosen. The `other` ones had no part in that.
 """
@@ -94,13 +94,13 @@ def record(report: factorcli.Report) -> dict[str, float]:
     }
 
 
-def measure(name: str, folder: Path) -> None:
+def measure(name: str, folder: Path, step: int | None) -> None:
     data = inputs(name, folder)
     panel = load_sample(WithReturns(**data), Context()).panel
     values = pd.DataFrame(panel.values, columns=panel.columns).dropna(how="all")
 
     def backtest(**settings: object) -> factorcli.Report:
-        return factorcli.portfolio_risk(**data, backtest=True, method="blend", **settings)
+        return factorcli.portfolio_risk(**data, backtest=True, method="blend", step=step, **settings)
 
     equal = backtest()
     rows = [{"case": "equal weights", **losses(equal, "volatility", values.mean(axis=1).fillna(0).to_numpy())}]
@@ -126,11 +126,12 @@ def measure(name: str, folder: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--only", choices=PANELS)
+    parser.add_argument("--step", type=int, help="Periods between refits. A longer one is quicker.")
     parser.add_argument("panels", nargs="*")
     arguments = parser.parse_args()
     kinds = [arguments.only] if arguments.only else PANELS
     for name in arguments.panels or [name for kind in kinds for name in PANELS[kind]]:
-        measure(name, Path(os.environ["FACTORCLI_REAL_DATA"]))
+        measure(name, Path(os.environ["FACTORCLI_REAL_DATA"]), arguments.step)
 
 
 if __name__ == "__main__":

@@ -44,16 +44,20 @@ def scale_of(frequency: str) -> Scale:
 
 
 def contribution_tables(tables: Mapping[str, pd.DataFrame], column: str) -> dict[str, pd.DataFrame]:
-    """The contributions by factor, by group and by asset, each under the name of the column that labels its rows.
+    """The contributions by group, by asset and by latent factor, each under the name of its column of labels.
 
-    Groups and assets are ordered by `column`, and those that contribute nothing are left out.
+    Groups and assets are ordered by `column`, and those that contribute nothing are left out. Named factors, which have
+    a table of their own, take the place of the latent ones.
     """
-    found = {"factor": tables["factors"]}
+    found = {}
     if "groups" in tables:
         groups = tables["groups"]
         involved = groups.filter(["contribution", "tracking_contribution"]).ne(0).any(axis=1)
         found["group"] = groups[involved].sort_values(column, ascending=False, kind="stable")
-    return {**found, "asset": largest(tables["assets"], column)}
+    found["asset"] = largest(tables["assets"], column)
+    if "exposures" not in tables:
+        found["factor"] = tables["factors"]
+    return found
 
 
 def largest(table: pd.DataFrame, column: str) -> pd.DataFrame:

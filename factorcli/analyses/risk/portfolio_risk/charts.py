@@ -16,13 +16,14 @@ MOST_BARS = 12
 def all_charts(request: Request, found: RiskResults) -> list[Chart]:
     scale = scale_of(request.panel.frequency)
     backtest = _backtest_charts(request, found, scale) if request.settings.backtest else []
-    return [*backtest, *_forecast_charts(request, found, scale), *scenario_charts(request, found, scale)]
+    return [*_forecast_charts(request, found, scale), *backtest]
 
 
 def _forecast_charts(request: Request, found: RiskResults, scale: Scale) -> list[Chart]:
     charts = []
-    if "forecasts" in found.tables:
+    if "forecasts" in found.tables and len(found.standardised()):
         charts += [_volatility(request, found, scale), _losses(request, found, scale)]
+    charts += scenario_charts(request, found, scale)
     charts.append(_contributions(found, "contribution", "volatility", scale))
     if found.summary["tracking_error"] > 0:
         charts.append(_contributions(found, "tracking_contribution", "tracking_error", scale))
@@ -88,9 +89,12 @@ def _contributions(found: RiskResults, column: str, figure: str, scale: Scale) -
         labels = list(table[key].head(len(values)))
         plots.append(Bars(labels, 100 * scale.multiplier * values, shares, f"% {scale.span}", title))
     caption = (
-        f"Contributions to the {figure.replace('_', ' ')} of {scale.words(found.summary[figure])}, each with its "
-        "share. The factors are principal components; among stocks, F1 is close to the market."
+        f"Contributions to the {figure.replace('_', ' ')} of {scale.words(found.summary[figure])}, each with its share."
     )
+    if "exposures" not in found.tables:
+        caption += (
+            " The factors are principal components, of which F1 is usually the market; --factors gives named ones."
+        )
     return Chart(f"{figure}_contributions", caption, plots)
 
 

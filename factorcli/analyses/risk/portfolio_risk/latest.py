@@ -45,8 +45,6 @@ class LatestForecast:
     decomposition: RiskDecomposition
     filtered: FilteredHistory
     window_returns: Floats
-    covariance: Floats  # (n, n): the first method's forecast
-    period_weights: Floats  # (T,): the weight in it of each period of the window
     riskmetrics: float
     previous: float  # the volatility that was forecast a period earlier
 
@@ -72,9 +70,8 @@ def forecast_latest(request: Request, context: Context) -> LatestForecast:
         if "covariance" in request.settings.save:
             matrices[method] = model.covariance()
         if method == request.methods[0]:
-            covariance = matrices[method] if matrices else model.covariance()
             rank = request.options.rank_for(*universe.panel.values.shape)
-            decomposition = _decompose(model, covariance, rank, weights, active)
+            decomposition = _decompose(model, rank, weights, active)
     past = past_returns(request, universe, weights)
     return LatestForecast(
         universe=universe,
@@ -84,8 +81,6 @@ def forecast_latest(request: Request, context: Context) -> LatestForecast:
         decomposition=decomposition,
         filtered=FilteredHistory(past),
         window_returns=past_returns(request, universe, weights, rows.stop - rows.start),
-        covariance=covariance,
-        period_weights=request.period_weights(universe.panel.n_periods),
         riskmetrics=ewma_volatilities(past, request.defaults.riskmetrics_decay)[-1],
         previous=previous,
     )
@@ -140,9 +135,8 @@ def _require_holdings(request: Request, universe: Universe) -> None:
         )
 
 
-def _decompose(
-    model: RiskModel, matrix: Floats, rank: int, weights: Floats, active: Floats | None
-) -> RiskDecomposition:
+def _decompose(model: RiskModel, rank: int, weights: Floats, active: Floats | None) -> RiskDecomposition:
+    matrix = model.covariance()
     variances = np.diag(matrix)
     loadings = model.estimate.loadings
     raised = model.estimate.raised

@@ -1,9 +1,12 @@
 """What one run of a command carries along: its warnings, its inputs, its automatic choices and its workers."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from factorcli.parallel.tasks import Runner
+
+Wording = Callable[[Mapping[str, int]], str]
 
 
 class Notice(dict[str, str]):
@@ -40,6 +43,13 @@ class Context:
         notice = Notice(code=code, message=message)
         if notice not in self.warnings:
             self.warnings.append(notice)
+
+    def warn_of_counts(self, code: str, subject: str, counts: Mapping[str, int], wording: Wording) -> None:
+        """Warn with `wording(counts)`. Over the batches of a large file, the counts of one `subject` add up."""
+        self.warn(code, wording(counts))
+
+    def warn_of_count(self, code: str, subject: str, count: int, wording: Callable[[int], str]) -> None:
+        self.warn_of_counts(code, subject, {"": count}, lambda counts: wording(counts[""]))
 
     def doubt(self, clause: str) -> None:
         """Record a doubt about an input that would void every figure, so that the finding itself states it."""

@@ -10,6 +10,7 @@ from typing import Any
 from factorcli.context import Context
 from factorcli.errors import DataError, MethodError
 from factorcli.inputs.formats.fingerprint import fingerprint
+from factorcli.inputs.panels.large.head import is_large
 from factorcli.inputs.panels.sample import load_sample
 from factorcli.parallel.tasks import Runner
 from factorcli.running.chains import Job
@@ -48,10 +49,14 @@ def _can_travel(job: Job) -> bool:
 
 
 def _read_ahead(job: Job, inputs: dict[Any, Any]) -> None:
-    """Read here once what the workers would each read again. The job itself reports whatever goes wrong."""
+    """Read here once what the workers would each read again. The job itself reports whatever goes wrong.
+
+    The values of a large file are not held, so each worker reads what it needs of them.
+    """
     if isinstance(job.settings, WithReturns) and job.settings.panel is not None:
         with suppress(Exception):
-            load_sample(job.settings, Context(cache=inputs))
+            if not is_large(job.settings.panel):
+                load_sample(job.settings, Context(cache=inputs))
 
 
 def _on_cluster(jobs: Sequence[Job], runner: Runner) -> Iterator[Finished | None]:

@@ -1,6 +1,6 @@
 """Read the files of a run on stocks: the columns that it needs, by month if it needs months."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from factorcli.analyses.stocks.built_in import BUILT_IN, inputs_of
@@ -10,10 +10,16 @@ from factorcli.analyses.stocks.months import join_months, reduce_to_months
 from factorcli.analyses.stocks.signal_factors import SignalFactors
 from factorcli.context import Context
 from factorcli.errors import DataError, UsageError
+from factorcli.inputs.panels.large.span import Excerpt
+from factorcli.inputs.panels.large.stocks import load_stock_excerpt
 from factorcli.inputs.panels.stock_file import Request, StockFile
-from factorcli.inputs.panels.stocks import column_names, load_stock_returns
+from factorcli.inputs.panels.stocks import column_names
+from factorcli.settings.kinds import Span
 from factorcli.settings.source import STDIN
-from factorcli.settings.stocks import WithStocks
+from factorcli.settings.stocks import WithStocks, parts
+
+YEARS_BEFORE = 3
+"""More history of a large file: a year for portfolios held so long, and two to find a yearly item's updates."""
 
 
 def load_files(
@@ -22,12 +28,21 @@ def load_files(
     """The file of returns, and perhaps one of characteristics. `signals` are those that may be used."""
     request = _request(settings, formulas, signals, context)
     rate = [(settings.risk_free, "--risk-free")] if settings.risk_free and not settings.factors else []
-    first = load_stock_returns(settings.panel, settings, replace(request, numbers=(*rate, *request.numbers)), context)
-    if request.needs_months(first.headers) and first.layout.frequency != "monthly":
-        computed = request.to_compute(first.headers)
-        _require_days(first, computed, settings)
-        first = join_months([reduce_to_months(first, inputs_of(computed), factors)], context)
+
+    def to_months(batches: Iterable[StockFile]) -> StockFile:
+        months = []
+        for batch in batches:
+            computed = request.to_compute(batch.headers)
+            _require_days(batch, computed, settings)
+            months.append(reduce_to_months(batch, inputs_of(computed), factors))
         context.chose("frequency", "monthly")
+        return join_months(months, context)
+
+    with_rate = replace(request, numbers=(*rate, *request.numbers))
+    excerpt = _excerpt(settings, formulas, request)
+    first = load_stock_excerpt(settings.panel, settings, with_rate, excerpt, to_months, context)
+    if request.needs_months(first.headers) and first.layout.frequency != "monthly":
+        first = to_months([first])
     if clashes := {"date", "ret", first.value_column.casefold()} & set(formulas.names):
         raise UsageError(f"--define cannot change the dates or the returns. Give '{min(clashes)}' another name.")
     files = [first]
@@ -37,6 +52,15 @@ def load_files(
         if notice.code == "periods_skipped":
             notice["message"] += " Delays are not affected, since they count calendar periods."
     return files
+
+
+def _excerpt(settings: WithStocks, formulas: Formulas, request: Request) -> Excerpt:
+    """The periods that are asked for, with the history that their signals, delays, lags and holding periods need."""
+    window = max((BUILT_IN[name].months for name in request.built_in), default=0)
+    delay = max([1, settings.delay, *(int(parts(stated)[1]) for stated in settings.column_delay)])
+    lags = sum(expression.term.longest_lag() for expression in (*formulas.definitions, *formulas.screens))
+    n_periods = window + delay + lags + getattr(settings, "hold", 1)
+    return Excerpt(Span(settings.start, settings.end), None, n_periods, YEARS_BEFORE)
 
 
 def _request(settings: WithStocks, formulas: Formulas, signals: Sequence[str], context: Context) -> Request:

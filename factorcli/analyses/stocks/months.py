@@ -18,7 +18,7 @@ from factorcli.core.characteristics.signals import daily
 from factorcli.core.characteristics.signals.moments import count
 from factorcli.english import counted, some
 from factorcli.errors import DataError
-from factorcli.inputs.panels.compound import check_compounding, covered
+from factorcli.inputs.panels.compound import check_compounding, covered, without_margins
 from factorcli.inputs.panels.stock_file import UNLINKED, StockFile, values_at
 from factorcli.inputs.panels.stock_rows import ABSENT
 from factorcli.inputs.panels.stock_witnesses import sample_columns
@@ -132,12 +132,8 @@ def join_months(batches: Sequence[StockMonths], context: Context) -> StockFile:
     """The monthly file. The batches' columns are taken out of them as they are joined."""
     first = batches[0].file
     names = [name for batch in batches for name in batch.file.layout.columns]
-    order = sorted(range(len(names)), key=lambda at: (len(names[at]), names[at])) if len(batches) > 1 else None
-    positions = np.arange(len(names)) if order is None else np.argsort(order)
     offsets = np.cumsum([0, *(len(batch.file.layout.columns) for batch in batches)])
-    stocks = np.concatenate(
-        [positions[at + batch.own.pop("stock")] for at, batch in zip(offsets, batches, strict=False)]
-    )
+    stocks = np.concatenate([at + batch.own.pop("stock") for at, batch in zip(offsets, batches, strict=False)])
     own = _joined([batch.own for batch in batches])
     days = np.unique(np.concatenate([batch.days for batch in batches]))
     index, first_days, is_whole = _calendar(first, days, context)
@@ -157,7 +153,7 @@ def join_months(batches: Sequence[StockMonths], context: Context) -> StockFile:
         is_inner = has_return & (before != ABSENT) & np.isin(np.arange(len(before)), before, kind="table")
         n_days = np.diff(np.searchsorted(days, [first_days, index.asfreq("D", "end").asi8 + 1]), axis=0)[0]
         _warn_of_gaps(first.layout.name, int(np.sum(is_inner & (own["n_days"] < n_days[periods]))), context)
-    columns = tuple(names if order is None else (names[at] for at in order))
+    columns = tuple(names)
     layout = replace(first.layout, values=np.empty((len(index), 0)), index=index, columns=columns, frequency="monthly")
     numbers = _joined([batch.numbers for batch in batches])
     words = {name: _joined_words(batches, name) for name in first.words}
@@ -200,7 +196,7 @@ def _calendar(file: StockFile, ordinals: Indices, context: Context) -> tuple[pd.
     if not is_closed.any():
         raise DataError(f"{name} ({days[0]} to {days[-1]}) reaches the end of no month. Use a longer file.")
     lacking = ~is_closed if file.read["units"] == "prices" else ~is_whole
-    if partial := months[first][lacking].astype(str).tolist():
+    if partial := months[first][without_margins(lacking, file.layout)].astype(str).tolist():
         context.sample.setdefault("partial_periods", {})[name] = partial
         context.warn(
             "partial_periods",

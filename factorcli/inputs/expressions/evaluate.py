@@ -64,8 +64,7 @@ class _Evaluator:
         if term.number is not None:
             return np.full(self.rows.count, term.number)
         if term.name == "lag":
-            periods = term.operands[1].number if len(term.operands) > 1 else None
-            return self.values(term.operands[0], lag + int(periods or 1))
+            return self.values(term.operands[0], lag + term.lag)
         if term.name == "percentile":
             return self.rows.percentile(self.numbers(term.operands[0], lag), term.operands[1].number or 0)
         if term.name not in IN_NUMPY:

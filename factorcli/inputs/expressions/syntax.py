@@ -75,6 +75,16 @@ class Term:
         for operand in self.operands:
             yield from operand.columns()
 
+    @property
+    def lag(self) -> int:
+        """The periods by which it lags its first operand."""
+        if not self.sql or self.name != "lag":
+            return 0
+        return int(self.operands[1].number or 1) if len(self.operands) > 1 else 1
+
+    def longest_lag(self) -> int:
+        return self.lag + max((operand.longest_lag() for operand in self.operands), default=0)
+
 
 @dataclass(frozen=True)
 class Expression:

@@ -45,6 +45,11 @@ class Table:
     """The row of labels above the headers, if these repeat: one label for each block of columns."""
     origin: Callable[[int], str] | None = None
     """Where a row came from, if the table was put together from several files or columns."""
+    known: dict[int, pa.Array] = field(default_factory=dict)
+    """In a part of a large file, the distinct cells of its dates and names, which its own rows may not all have."""
+    assumed: set[tuple[str, Any]] = field(default_factory=set)
+    """What a rule took to hold of a whole column, by its header. A large file's batches share this and the next."""
+    refuted: set[tuple[str, Any]] = field(default_factory=set)
 
     def place(self, row: int, column: int | None = None) -> str:
         number = row + 1 if self.lines is None else self.lines[row]
@@ -60,6 +65,8 @@ class Table:
 
     def distinct(self, column: int) -> tuple[Indices, pa.Array]:
         """Each row's position among the column's distinct cells, and those cells in order of appearance."""
+        if column in self.known and column not in self._encoded:
+            self._encoded[column] = pc.index_in(self.cells(column), self.known[column]).to_numpy(), self.known[column]
         if column not in self._encoded:
             cells = self.cells(column)
             if pa.types.is_nested(cells.type) or pa.types.is_null(cells.type):

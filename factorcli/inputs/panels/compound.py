@@ -13,9 +13,12 @@ from factorcli.context import Context
 from factorcli.english import counted, some
 from factorcli.errors import DataError
 from factorcli.inputs.panels.holidays import closed_cells, compound, forward_filled
+from factorcli.inputs.panels.screening import Floats, Mask
 from factorcli.inputs.panels.units import LARGEST_TYPICAL, scale_of, trading_days
 from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.tables.periods import CODES, FINE_TO_COARSE, FRIDAY, LONGEST_HOLIDAY, steps_of
+from factorcli.inputs.tables.stored import Indices, column_blocks, count_values
+from factorcli.parallel.progress import stage
 
 FEWEST_STEPS = 5
 
@@ -39,23 +42,20 @@ def to_frequency(
     first = np.flatnonzero(np.diff(coarse.asi8, prepend=coarse.asi8[0] - 1))
     last = np.append(first[1:], len(coarse)) - 1
     whole = covered(panel, fine, coarse[first], first, last, prices)
-    values = panel.values
-    closed = closed_cells(panel, prices)
+    n_values = count_values(panel.values)
+    closed = closed_cells(panel, prices, n_values)
+    edges = np.append(first, len(coarse))
     if prices:
-        values = (values if closed is None else forward_filled(values, closed))[last]
+        values = _last_prices(panel, edges, closed)
     else:
-        values = values if closed is None else np.where(closed, 0, values)
+        holidays = np.zeros(len(coarse), bool)
         if panel.frequency in ("daily", "intraday") and panel.n_assets > 1:
-            values = np.where(_holidays(panel.values, fine.asi8)[:, None], 0, values)
-        seen = np.logical_or.reduceat(~np.isnan(panel.values), first, axis=0)
-        compounded = compound(values, first, panel)
+            holidays = _holidays(n_values == 0, fine.asi8)
         funded = np.array([name in excess and name not in panel.summed for name in panel.columns])
-        if rate is not None and funded.any():
-            growth = 1 + _rate_by_row(rate, panel, coarse, frequency)
-            total = np.multiply.reduceat(growth + values[:, funded], first, axis=0)
-            compounded[:, funded] = total - np.multiply.reduceat(growth, first, axis=0)
-        values = compounded
-        _warn_of_broken(panel, int((seen & np.isnan(values))[whole].sum()), frequency, context)
+        growth = 1 + _rate_by_row(rate, panel, coarse, frequency) if rate is not None and funded.any() else None
+        with stage(f"Compounding {panel.name}"):
+            values, n_broken = _compounded(panel, edges, closed, holidays, funded, growth)
+        _warn_of_broken(panel, int(n_broken[whole].sum()), frequency, context)
     if closed is not None:
         context.sample.setdefault("n_holiday_cells", {})[panel.name] = int(closed.sum())
     if closed is not None and not prices:
@@ -67,8 +67,7 @@ def to_frequency(
     result = replace(panel, values=values, index=coarse[first], frequency=frequency, weekday=FRIDAY)
     if not whole.any():
         raise DataError(f"{panel.name} ({panel.extent}) covers no whole {frequency} period. Use a finer --frequency.")
-    if not whole.all():
-        partial = result.take(~whole).labels
+    if partial := result.take(without_margins(~whole, panel), slice(0)).labels:
         context.sample.setdefault("partial_periods", {})[panel.name] = partial
         context.warn(
             "partial_periods",
@@ -76,6 +75,46 @@ def to_frequency(
             f"{some(partial)}.",
         )
     return result if whole.all() else result.take(whole)
+
+
+def without_margins(periods: Mask, panel: Panel) -> Mask:
+    """The mask, less a first or last period that is cut only because the rest of a large file was not read."""
+    return periods & ~np.isin(np.arange(len(periods)), np.array([0, len(periods) - 1])[list(panel.margins)])
+
+
+def _last_prices(panel: Panel, edges: Indices, closed: Mask | None) -> Floats:
+    """`edges` are the rows at which the periods begin, and the number of rows."""
+    prices = np.full((len(edges) - 1, panel.n_assets), np.nan, order="F")
+    for rows, columns, block in column_blocks(panel.values, edges):
+        first, stop = edges.searchsorted([rows.start, rows.stop])
+        filled = block if closed is None else forward_filled(block, closed[rows, columns])
+        prices[first:stop, columns] = filled[edges[first + 1 : stop + 1] - 1 - rows.start]
+    return prices
+
+
+def _compounded(
+    panel: Panel, edges: Indices, closed: Mask | None, holidays: Mask, funded: Mask, growth: Floats | None
+) -> tuple[Floats, Indices]:
+    """Each period's returns, and how many of them are gaps although some of their rows have a value.
+
+    `holidays` marks rows, `funded` the columns that are compounded with the rate, and `growth` is 1 plus that rate.
+    """
+    values = np.full((len(edges) - 1, panel.n_assets), np.nan, order="F")
+    values[np.logical_and.reduceat(holidays, edges[:-1])] = 0
+    n_broken = np.zeros(len(values), np.intp)
+    for rows, columns, block in column_blocks(panel.values, edges):
+        first, stop = edges.searchsorted([rows.start, rows.stop])
+        starts = edges[first:stop] - rows.start
+        is_empty = np.logical_and.reduceat(np.isnan(block), starts, axis=0)
+        block = block if closed is None else np.where(closed[rows, columns], 0, block)
+        block = np.where(holidays[rows, None], 0, block) if holidays[rows].any() else block
+        compounded = compound(block, starts, replace(panel, columns=tuple(panel.columns[at] for at in columns)))
+        if growth is not None and (own := funded[columns]).any():
+            total = np.multiply.reduceat(growth[rows] + block[:, own], starts, axis=0)
+            compounded[:, own] = total - np.multiply.reduceat(growth[rows], starts, axis=0)
+        values[first:stop, columns] = compounded
+        n_broken[first:stop] += (np.isnan(compounded) & ~is_empty).sum(axis=1)
+    return values, n_broken
 
 
 def _rate_by_row(rate: Panel, panel: Panel, coarse: pd.PeriodIndex, frequency: str) -> NDArray[np.float64]:
@@ -94,10 +133,12 @@ def _rate_by_row(rate: Panel, panel: Panel, coarse: pd.PeriodIndex, frequency: s
 
 def doubt_non_returns(written: Panel, context: Context) -> None:
     """Doubt series that were compounded, although they lose more than everything or are far too large for returns."""
-    values = np.abs(written.values)
-    # Twice the panel's bound, as in `warn_of_mixed_scales`, since one series may be much wilder than the median.
-    n_large = (values > 2 * LARGEST_TYPICAL[written.frequency]).sum(axis=0)
-    impossible = (written.values < -1).any(axis=0) | (2 * n_large > (values > 0).sum(axis=0))
+    impossible = np.zeros(written.n_assets, bool)
+    for _, columns, block in column_blocks(written.values):
+        sizes = np.abs(block)
+        # Twice the panel's bound, as in `warn_of_mixed_scales`, since one series may be much wilder than the median.
+        n_large = (sizes > 2 * LARGEST_TYPICAL[written.frequency]).sum(axis=0, dtype=np.int32)
+        impossible[columns] = (block < -1).any(axis=0) | (2 * n_large > (sizes > 0).sum(axis=0, dtype=np.int32))
     if names := [name for name in written.take(columns=impossible).columns if name not in written.summed]:
         column = written.values[:, written.columns.index(names[0])]
         context.warn(
@@ -122,9 +163,12 @@ def refuse_coarser_series(panel: Panel) -> None:
     """Refuse a series that has a value only every so many rows, such as a monthly one in a daily file."""
     if panel.kind != "returns" or not np.isnan(panel.values[:2]).any():
         return
-    observed = ~np.isnan(panel.values)
-    for column in np.flatnonzero(~(observed[1:] & observed[:-1]).any(axis=0)):
-        steps = np.diff(np.flatnonzero(observed[:, column]))
+    is_spaced = np.zeros(panel.n_assets, bool)
+    for _, columns, block in column_blocks(panel.values):
+        observed = ~np.isnan(block)
+        is_spaced[columns] = ~(observed[1:] & observed[:-1]).any(axis=0)
+    for column in np.flatnonzero(is_spaced):
+        steps = np.diff(np.flatnonzero(~np.isnan(panel.values[:, column])))
         if len(steps) >= FEWEST_STEPS and steps.min() > 2 and steps.max() < 2 * steps.min():
             raise DataError(
                 f"{panel.name} mixes frequencies: it is {panel.frequency}, but {panel.columns[column]} has a value "
@@ -160,12 +204,11 @@ def _fine_periods(panel: Panel) -> pd.PeriodIndex:
     return panel.index
 
 
-def _holidays(values: NDArray[np.float64], days: NDArray[np.int64]) -> NDArray[np.bool_]:
+def _holidays(empty: Mask, days: NDArray[np.int64]) -> NDArray[np.bool_]:
     """The rows that are holidays: empty for every series, in a run no longer than a market closure.
 
     At the end of the file, the run may be no longer than a long weekend.
     """
-    empty = np.isnan(values).all(axis=1)
     runs = np.cumsum(~empty)
     closures = np.diff(days[~empty], prepend=-np.inf, append=np.inf)
     return empty & ((np.bincount(runs, empty)[runs] <= 4) | (closures[runs] <= LONGEST_HOLIDAY)) & (runs > 0)

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from factorcli.inputs.panels.screening import Floats, Mask
 from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.tables.periods import LONGEST_HOLIDAY
+from factorcli.inputs.tables.stored import column_blocks, count_values
 
 N_COMPARED = 48
 """Each series' gaps are compared with those of at most this many others."""
@@ -29,36 +30,36 @@ LONGEST_AT_AN_END = 3
 """The most days at the start or end of a series that are taken for a holiday."""
 
 
-def closed_cells(panel: Panel, prices: bool) -> Mask | None:
+def closed_cells(panel: Panel, prices: bool, n_values: NDArray[np.intp] | None = None) -> Mask | None:
     """The gaps of a daily panel that are holidays in the series' own market, or None if there are none.
 
     A gap must last at most two weeks and lie between two values. It is then a holiday if it falls on a weekend, or if
     another series repeatedly has nearly the same gaps. In a small panel it is also one if several series each have
-    about as many gaps as a market has holidays.
+    about as many gaps as a market has holidays. `n_values` is the count of each row's values, if it is at hand.
     """
     if panel.frequency != "daily" or panel.kind != "returns":
         return None
-    missing = np.isnan(panel.values)
-    open_rows = ~missing.all(axis=1)
-    seen = ~missing[open_rows]
-    columns = np.flatnonzero((seen[1:] & ~seen[:-1]).sum(axis=0) + seen[:1].sum(axis=0) > 1)
-    if not len(columns):
+    n_values = count_values(panel.values) if n_values is None else n_values
+    open_rows = n_values > 0
+    if not len(columns := _interrupted(panel.values, open_rows)):
         return None
     if len(columns) > 2 * N_SCREENED:  # most large panels are of one market, and a few of their series show it
         screened = panel.take(columns=columns[:: len(columns) // N_SCREENED + 1])
         if closed_cells(screened, prices) is None:
             return None
     days = panel.index[open_rows]
-    seen = seen[:, columns]
+    own = np.ones((panel.n_periods, len(columns)), bool)
+    for rows, among, block in column_blocks(panel.values[:, columns]):
+        own[rows, among] = np.isnan(block)
+    seen = ~own[open_rows]
     gaps, alive = _short_gaps(seen, days.asi8)
     weekend = gaps & (days.day_of_week > 4)[:, None]
     gaps &= ~weekend
     if not prices:  # returns made without bridging lack the day after each holiday too, and that move is lost
-        own = missing[:, columns]
         gaps &= (own[1:-1] & ~own[2:] & ~own[:-2]).any(axis=0)
         weekend &= (weekend[:-1] & seen[1:] & (days.day_of_week[1:] == 0)[:, None]).any(axis=0)
     yearly = 252 * gaps.sum(axis=0) / alive.sum(axis=0)
-    crowded = gaps.sum(axis=1) >= np.maximum(2, CROWD * (~missing[open_rows]).sum(axis=1))
+    crowded = gaps.sum(axis=1) >= np.maximum(2, CROWD * n_values[open_rows])
     # A few series that share a few gaps in years have suffered the same outages.
     found = _shared(gaps, alive, 2 if panel.n_assets <= FEW_SERIES else 3)
     found &= crowded[:, None] | (yearly >= HOLIDAYS_A_YEAR[0])
@@ -69,9 +70,19 @@ def closed_cells(panel: Panel, prices: bool) -> Mask | None:
     if not found.any():
         return None
     found |= _at_the_ends(seen) & found.any(axis=0)
-    closed = np.zeros(missing.shape, bool)
+    closed = np.zeros(panel.values.shape, bool)
     closed[np.ix_(open_rows, columns)] = found
     return closed
+
+
+def _interrupted(values: Floats, open_rows: Mask) -> NDArray[np.intp]:
+    """The columns that have a gap, on an open day, between two values."""
+    n_spells = np.zeros(values.shape[1], int)
+    for rows, columns, block in column_blocks(values):
+        seen = ~np.isnan(block)
+        seen = seen if open_rows[rows].all() else seen[open_rows[rows]]
+        n_spells[columns] = (seen[1:] & ~seen[:-1]).sum(axis=0) + seen[:1].sum(axis=0)
+    return np.flatnonzero(n_spells > 1)
 
 
 def _short_gaps(seen: Mask, days: NDArray[np.int64]) -> tuple[Mask, Mask]:

@@ -33,7 +33,7 @@ def warn_of_other_series(panel: Panel, written: Panel, prices: bool, has_rate: b
     if panel.kind != "returns" or panel.n_assets < 2:
         return
     if prices:
-        strays = [at for at, name in enumerate(panel.columns) if _is_no_price(name, written.values[:, at])]
+        strays = [at for at, name in enumerate(panel.columns) if _is_no_price(name, written, at)]
     else:
         strays = _rates(panel, VERY_PERSISTENT if has_rate else PERSISTENT)
     if strays and len(strays) < panel.n_assets:
@@ -47,10 +47,11 @@ def warn_of_other_series(panel: Panel, written: Panel, prices: bool, has_rate: b
         )
 
 
-def _is_no_price(name: str, values: Floats) -> bool:
+def _is_no_price(name: str, written: Panel, column: int) -> bool:
     if is_risk_free(name):  # a rate comes near zero or swings widely, but is never as high as this stock's price
+        values = written.values[:, column]
         return bool(np.fmax.reduce(values) < 3) and not (np.diff(values) >= 0).all()
-    if TENORS.fullmatch(name) and np.fmax.reduce(values) < 20:
+    if TENORS.fullmatch(name) and np.fmax.reduce(written.values[:, column]) < 20:
         return True
     if (name.isupper() and name.isalpha() and len(name) < 6) or STYLES.search(name):
         return False

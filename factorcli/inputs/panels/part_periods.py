@@ -18,7 +18,7 @@ def without_early_prices(prices: Panel, grid: Grid, context: Context) -> Panel:
     has_days = grid.dated.dates.grain in ("day", "moment")
     if prices.frequency not in SLACK or not has_days or prices.n_periods < FEWEST_PRICES:
         return prices
-    days = pd.DatetimeIndex(pd.Series(grid.dated.dates.stamps[grid.dated.codes]).groupby(grid.rows).max())
+    days = pd.DatetimeIndex(pd.Series(grid.dated.dates.stamps).groupby(grid.date_rows).max())
     days_left = np.asarray((days.to_period(CODES[prices.frequency]).end_time - days).days)
     usual = days_left[1:-1]
     is_early = days_left > max(usual.max(), np.median(usual) + SLACK[prices.frequency])

@@ -11,9 +11,9 @@ from factorcli.context import Context
 from factorcli.english import some
 from factorcli.errors import UsageError
 from factorcli.inputs.panels.file_names import qualified_names
+from factorcli.inputs.panels.large.panel import Selection, load_selection
 from factorcli.inputs.panels.names import is_risk_free
 from factorcli.inputs.panels.observed import read_factor_files
-from factorcli.inputs.panels.read import load
 from factorcli.inputs.panels.stocks import characteristic_names
 from factorcli.inputs.tables.layouts import SeriesRequest
 from factorcli.settings.declare import Settings, flag_name
@@ -97,7 +97,8 @@ def _series(
         if source is not None:
             reading: Any = settings if source is values["panel"] else None
             wanted = SeriesRequest.of((), values.get("exclude", ()))
-            own, place = free(load(source, reading, context, "panel", wanted).panel.columns), [source.name]
+            own = free(load_selection(source, reading, context, wanted, Selection((name,))).panel.columns)
+            place = [source.name]
         expanded += expand([name], [*known, *own], flag, " or ".join([*where, *place]))
     return list(dict.fromkeys(expanded))
 

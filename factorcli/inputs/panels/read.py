@@ -15,7 +15,7 @@ from factorcli.inputs.panels import names
 from factorcli.inputs.panels.compound import doubt_non_returns, to_frequency
 from factorcli.inputs.panels.holidays import closed_cells
 from factorcli.inputs.panels.part_periods import without_early_prices
-from factorcli.inputs.panels.recording import own_reading, read_input
+from factorcli.inputs.panels.recording import InBatches, own_reading, read_input
 from factorcli.inputs.panels.risk_free import own_rate
 from factorcli.inputs.panels.units import clean_prices, from_logs, to_returns, trading_days, warn_of_units
 from factorcli.inputs.tables import publishers
@@ -55,6 +55,7 @@ class LoadedPanel:
             return panel
         if frequency not in (None, panel.frequency):
             panel = to_frequency(panel, str(frequency), prices, context, self.excess, self.funding)
+        panel = replace(panel, values=np.asarray(panel.values))
         if not prices:
             return panel
         panel = trading_days(panel)
@@ -121,10 +122,15 @@ def read_panel(
 
 
 def load(
-    source: Source, reading: Reading | None, context: Context, setting: str, wanted: SeriesRequest | None = None
+    source: Source,
+    reading: Reading | None,
+    context: Context,
+    setting: str,
+    wanted: SeriesRequest | None = None,
+    large: InBatches | None = None,
 ) -> LoadedPanel:
     loaded = read_input(
-        source, own_reading(source, reading), context, setting, interpret_panel, wanted or SeriesRequest()
+        source, own_reading(source, reading), context, setting, interpret_panel, wanted or SeriesRequest(), large=large
     )
     prefix, colon, _ = source.name.partition(":")
     if colon and prefix in PUBLISHERS and PUBLISHERS[prefix].gives_excess_returns:
@@ -172,10 +178,15 @@ def interpret_panel(table: Table, reading: Reading, context: Context, wanted: Se
             f"Table {table.read.get('table', 1)} of {table.name} ('{table.title[:60]}') does not hold returns. "
             f"Its values were read {'as written' if units == 'decimal' else f'as {units}'}. Check --table.",
         )
-    loaded = LoadedPanel(panel, units, table.read, headers | set(table.read.get("excluded", ())), rate)
-    if units == "prices" or not loaded.holds_returns:
+    return with_roles(LoadedPanel(panel, units, table.read, headers | set(table.read.get("excluded", ())), rate))
+
+
+def with_roles(loaded: LoadedPanel) -> LoadedPanel:
+    """The file, knowing which of its series are excess returns, and which is the rate."""
+    if loaded.units == "prices" or not loaded.holds_returns:
         return loaded
-    return replace(loaded, excess=names.excess_series(panel.columns, table.read), funding=own_rate(panel))
+    panel = loaded.panel
+    return replace(loaded, excess=names.excess_series(panel.columns, loaded.read), funding=own_rate(panel))
 
 
 def _keys(table: Table, reading: Reading, context: Context) -> tuple[Dated, int | None]:

@@ -1,13 +1,15 @@
 """Read an input once, record it in the report, and share it among the jobs of a batch."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Hashable
 from copy import deepcopy
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
 from factorcli.context import Context, Notice
-from factorcli.errors import FactorcliError
+from factorcli.errors import FactorcliError, MethodError
 from factorcli.inputs.formats.containers import open_table
+from factorcli.inputs.formats.fingerprint import fingerprint
 from factorcli.inputs.formats.table import Table, listing
 from factorcli.inputs.tables.publishers import publisher_of
 from factorcli.parallel.progress import stage
@@ -17,6 +19,20 @@ from factorcli.settings.source import STDIN, Source
 Result = TypeVar("Result")
 
 TEXT_OPTIONS = ("delimiter", "encoding", "header", "table")
+
+
+class NotInBatchesError(Exception):
+    """A large file must be read whole. The message is the reason, as a clause."""
+
+
+@dataclass(frozen=True)
+class InBatches:
+    """How to read a large file without holding it."""
+
+    read: Callable[[Reading, Context], tuple[Any, dict[str, Any]]]
+    """Gives the result and the record of how the file was read, or raises NotInBatchesError."""
+    selection: Hashable
+    """What decides the rows that are read."""
 
 
 def own_reading(source: Source, reading: Reading | None) -> Reading:
@@ -33,32 +49,65 @@ def read_input(
     *arguments: Any,
     words_only: bool = False,
     likely: Collection[str] = (),
+    large: InBatches | None = None,
 ) -> Result:
     """`interpret(table, reading, context, *arguments)`. The caller owns the result, and may change it.
 
     Readers name the panel's flags in their messages. Here those become the words that reach this input.
     """
     place = id(source.frame) if source.path is None else (source.path, source.name, Path.cwd())
-    key = ("input", place, _stamp(source), tuple(reading.values().items()), interpret.__name__, arguments)
+    asked = (interpret.__name__, arguments, large and large.selection)
+    key = ("input", place, _stamp(source), tuple(reading.values().items()), *asked)
     kept = {} if context.cache is None else context.cache
+
+    def read_whole(inner: Context) -> tuple[Result, dict[str, Any], str]:
+        table, digest = open_table(source, reading, inner, words_only=words_only, likely=likely)
+        _warn_of_unused(table, reading, inner)
+        if reading.asset_column and "+" in reading.asset_column and reading.asset_column not in table.headers:
+            table = table.joined(reading.asset_column, "--asset-column")
+        return interpret(table, reading, inner, *arguments), table.read, digest()
+
     if key not in kept:
         inner = Context(cache=context.cache)
         try:
             with stage(f"Reading {source.name}"):
-                table, digest = open_table(source, reading, inner, words_only=words_only, likely=likely)
-                _warn_of_unused(table, reading, inner)
-                if reading.asset_column and "+" in reading.asset_column and reading.asset_column not in table.headers:
-                    table = table.joined(reading.asset_column, "--asset-column")
-                # The source is kept too, so that no other DataFrame can take its id.
-                kept[key] = interpret(table, reading, inner, *arguments), inner, digest(), table.read, source
+                found = _read_large(source, reading, large, read_whole, inner) if large else read_whole(inner)
+            # The source is kept too, so that no other DataFrame can take its id.
+            kept[key] = *found, inner, source
         except FactorcliError as error:
             error.args = (source.reworded(str(error)),)
             raise
-    result, inner, sha256, read, _ = kept[key]
+    result, read, sha256, inner, _ = kept[key]
     warnings = [Notice(code=notice.code, message=source.reworded(notice.message)) for notice in inner.warnings]
     context.adopt(Context(warnings=warnings, doubts=inner.doubts, reading=inner.reading))
     context.record_input(setting, source.recorded_path, sha256, deepcopy(read))
     return result if context.cache is None else deepcopy(result)
+
+
+def _read_large(
+    source: Source,
+    reading: Reading,
+    large: InBatches,
+    read_whole: Callable[[Context], tuple[Result, dict[str, Any], str]],
+    inner: Context,
+) -> tuple[Result, dict[str, Any], str]:
+    """Read in batches, or else whole. Warnings go to `inner`, and only those of the reading that succeeds."""
+    trial = Context()
+    try:
+        result, read = large.read(reading, trial)
+    except NotInBatchesError as error:
+        reason = str(error)
+    else:
+        _warn_of_unused(Table(source.name, [], 0, lambda _: None, read), reading, inner)
+        inner.adopt(trial)
+        with stage("Computing its hash"):
+            return result, read, fingerprint(str(source.path))
+    try:
+        result, read, sha256 = read_whole(inner)
+    except MethodError as error:
+        raise MethodError(f"{error} It cannot be read in batches, since {reason}.") from None
+    read["read_whole_since"] = reason
+    return result, read, sha256
 
 
 def _stamp(source: Source) -> tuple[int, int] | None:

@@ -15,10 +15,11 @@ from factorcli.inputs.panels.calendars import on_common_days, resolve_sunday_wee
 from factorcli.inputs.panels.compound import refuse_coarser_series
 from factorcli.inputs.panels.excess import as_excess, less_rate, warn_of_spared, warn_without_rate, with_rate
 from factorcli.inputs.panels.joined import join_panels, with_joined_files
+from factorcli.inputs.panels.large.panel import Selection, load_selection
 from factorcli.inputs.panels.names import is_risk_free, known_factors
 from factorcli.inputs.panels.non_return_series import warn_of_other_series, without_padding
 from factorcli.inputs.panels.observed import FactorFiles
-from factorcli.inputs.panels.read import LoadedPanel, load
+from factorcli.inputs.panels.read import LoadedPanel
 from factorcli.inputs.panels.risk_free import check_stated, check_unstated, per_period, refuse_fred_yield
 from factorcli.inputs.panels.sentences import of_panel, of_rate
 from factorcli.inputs.panels.suspects import warn_of_heavy_suspects
@@ -180,7 +181,10 @@ def _load_files(
     observed = FactorFiles(settings, names, side, flags)
     rate = None if observed.has_rate else settings.risk_free
     wanted = SeriesRequest.of((*settings.asset, *names), settings.exclude, rate, settings.risk_free_units)
-    loaded = load(settings.panel, settings, context, "panel", wanted).summing(settings.summed)
+    own = [name for name in (*names, rate) if name and name not in observed.names]
+    # A series of a joined file is compared with all of its namesake, to see whether it is a copy.
+    selection = Selection() if settings.join else Selection.of(settings, own)
+    loaded = load_selection(settings.panel, settings, context, wanted, selection).summing(settings.summed)
     refuse_fred_yield(loaded.panel, rate)
     context.adopt(side)
     observed.context = context

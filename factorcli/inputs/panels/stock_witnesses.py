@@ -44,7 +44,7 @@ def read_witnesses(
     sampled_rows = rows[:, witnesses.stocks][present].astype(np.intp)
     taken = {grid.asset, *grid.dated.key_columns, *skipped}
     others = [at for at in dict.fromkeys([*table.named(USUAL_NAMES), *range(len(table.headers))]) if at not in taken]
-    if table.n_rows * len(table.headers) > SMALL_FILE_CELLS:
+    if table.known or table.n_rows * len(table.headers) > SMALL_FILE_CELLS:
         others = [at for at in others[:1] if at in table.named(USUAL_NAMES)]
     sample = table.keep(sampled_rows)
     for at in others[:MOST_COLUMNS]:

@@ -17,7 +17,7 @@ from factorcli.inputs.formats.table import Table
 from factorcli.inputs.panels.align import on_periods
 from factorcli.inputs.panels.part_periods import without_early_prices
 from factorcli.inputs.panels.read import LoadedPanel, without_null_partition
-from factorcli.inputs.panels.recording import own_reading, read_input
+from factorcli.inputs.panels.recording import InBatches, own_reading, read_input
 from factorcli.inputs.panels.stock_file import UNLINKED, Request, StockFile
 from factorcli.inputs.panels.stock_rows import place_rows, unite_spellings
 from factorcli.inputs.panels.stock_wide import is_wide, read_wide
@@ -46,11 +46,13 @@ FIRST_DAYS = pd.Timedelta(days=7)
 """If every date is this close to the start of its period, the dates label periods and are not publication dates."""
 
 
-def load_stock_returns(source: Source, reading: Reading, request: Request, context: Context) -> StockFile:
+def load_stock_returns(
+    source: Source, reading: Reading, request: Request, context: Context, large: InBatches | None = None
+) -> StockFile:
     """The units apply to the returns alone."""
     reading = own_reading(source, reading)
     likely = _likely(request, reading.date_column, reading.asset_column, reading.value_column)
-    return read_input(source, reading, context, "panel", _interpret_returns, request, likely=likely)
+    return read_input(source, reading, context, "panel", interpret_returns, request, likely=likely, large=large)
 
 
 def load_characteristics(
@@ -92,7 +94,7 @@ def _likely(request: Request, *named: str | None) -> set[str]:
     return {*KEY_NAMES, *USUAL_NAMES, *traded, *map(plain_name, [*request.names, *request.either, *parts])}
 
 
-def _interpret_returns(table: Table, reading: Reading, context: Context, request: Request) -> StockFile:
+def interpret_returns(table: Table, reading: Reading, context: Context, request: Request) -> StockFile:
     if is_wide(table, reading, request):
         return read_wide(table, reading, request, context)
     if crsp.published(table):

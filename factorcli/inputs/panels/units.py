@@ -12,6 +12,7 @@ from factorcli.inputs.panels.holidays import forward_filled
 from factorcli.inputs.panels.screening import Floats, Mask
 from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.tables.periods import LONGEST_HOLIDAY, skips, steps_of
+from factorcli.inputs.tables.stored import count_values
 from factorcli.settings.source import EXCLUDE
 
 Look = Literal["decimal", "percent", "prices", "gross", "tiny"]
@@ -33,7 +34,8 @@ class Scale:
 
 
 def _sampled(panel: Panel) -> Floats:
-    sample = panel.values[:: -(-panel.n_periods // SAMPLED_ROWS), :: max(1, panel.n_assets // SAMPLED_SERIES)]
+    rows = slice(None, None, -(-panel.n_periods // SAMPLED_ROWS))
+    sample = np.asarray(panel.values[rows, :: max(1, panel.n_assets // SAMPLED_SERIES)])
     return sample[np.abs(sample) > 0]
 
 
@@ -120,12 +122,15 @@ def clean_prices(panel: Panel, signed: bool, context: Context) -> None:
             f"cannot be negative ({counted(len(negative), 'such cell')}). If these are returns, their units are "
             f"decimal or percent; if it marks a missing value, pass --na-values {values[row, column]:g}.{EXCLUDE}"
         )
-    if len(zero := np.argwhere(values == 0)):
+    if len(zero := np.argwhere(values.T == 0)):
         values[values == 0] = np.nan
-        context.warn(
+        name = panel.name
+        example = f"{panel.columns[zero[0, 0]]} in {panel.label(zero[0, 1])}"
+        context.warn_of_count(
             "zero_prices",
-            f"{panel.name}: {counted(len(zero), 'price')} of zero became gaps, such as {panel.columns[zero[0, 1]]} in "
-            f"{panel.label(zero[0, 0])}.",
+            name,
+            len(zero),
+            lambda count: f"{name}: {counted(count, 'price')} of zero became gaps, such as {example}.",
         )
 
 
@@ -145,7 +150,7 @@ def trading_days(prices: Panel) -> Panel:
     """Daily or finer prices without the rows in which there is none, as on weekends and holidays."""
     if prices.frequency not in ("daily", "intraday"):
         return prices
-    blank = np.isnan(prices.values).all(axis=1)
+    blank = count_values(prices.values) == 0
     return prices.take(~blank) if blank.any() and not blank.all() else prices
 
 

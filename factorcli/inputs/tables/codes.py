@@ -1,6 +1,7 @@
 """Numbers that stand for a missing value. They are caught as written, before any rescaling."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -46,9 +47,23 @@ def catch_codes(
         for code in COMMON + (CRSP if decimal else ()):
             cells = ((values == code) | (values == float(np.float32(code)))) & ~signed
             blank(numbers, cells if returns else cells & (rest > code / 2), f"{code:g}")
-    _report(numbers, table, reading, context)
+    if table.known:
+        _note_floors(numbers, table, columns[0], low[0], returns)
+    _report(numbers, table, columns, reading, context)
     if returns and reading.units == "decimal" and not numbers.percent.any() and (low < -0.999).any():
         _warn_of_rescaled(values[:, low < -0.999], table, context)
+
+
+def _note_floors(numbers: Numbers, table: Table, column: int, low: float, returns: bool) -> None:
+    """A code that a batch blanks might be a true value, if another batch has a true value below the code's floor."""
+    lowest = np.fmin.reduce(numbers.values[:, 0]) if low < -1 else low
+    for code in (*COMMON, *CRSP):
+        is_certain = code in COMMON or table.read.get("publisher") == "crsp"
+        floor = code / 2 if not returns else -100 if is_certain else -1
+        if f"{code:g}" in numbers.codes:
+            table.assumed.add((table.headers[column], f"above {floor}"))
+        if lowest < -1 and lowest <= floor:
+            table.refuted.add((table.headers[column], f"above {floor}"))
 
 
 def _warn_of_rescaled(values: Floats, table: Table, context: Context) -> None:
@@ -58,19 +73,29 @@ def _warn_of_rescaled(values: Floats, table: Table, context: Context) -> None:
     """
     cells = np.abs(values + 0.9999) < 1e-9
     if cells.any() and cells.sum() > (values < -1).sum():
-        context.warn(
+        name = table.name
+        written = values[cells][0]
+        context.warn_of_count(
             "possible_missing_code",
-            f"{table.name} has a return of -0.9999 in {counted(int(cells.sum()), 'cell')}, which may be the code "
-            f"-99.99 divided by 100. If so, pass --na-values={values[cells][0]}.",
+            name,
+            int(cells.sum()),
+            lambda count: (
+                f"{name} has a return of -0.9999 in {counted(count, 'cell')}, which may be the code -99.99 "
+                f"divided by 100. If so, pass --na-values={written}."
+            ),
         )
 
 
-def _report(numbers: Numbers, table: Table, reading: Reading, context: Context) -> None:
+def _report(numbers: Numbers, table: Table, columns: Sequence[int], reading: Reading, context: Context) -> None:
     if not numbers.codes:
         return
     known = table.read.setdefault("missing_codes", {})
     known.update({code: known.get(code, 0) + count for code, count in sorted(numbers.codes.items())})
     found = {code: count for code, count in sorted(numbers.codes.items()) if code not in (*MISSING, *reading.na_values)}
     if found:
-        listed = ", ".join(f"{code} in {counted(count, 'cell')}" for code, count in found.items())
-        context.warn("missing_codes", f"{table.name}: codes for a missing value were read as gaps: {listed}.")
+        context.warn_of_counts("missing_codes", table.headers[columns[0]], found, partial(_codes_found, table.name))
+
+
+def _codes_found(name: str, counts: Mapping[str, int]) -> str:
+    listed = ", ".join(f"{code} in {counted(count, 'cell')}" for code, count in sorted(counts.items()))
+    return f"{name}: codes for a missing value were read as gaps: {listed}."

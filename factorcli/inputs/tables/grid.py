@@ -43,6 +43,7 @@ class Grid:
         periods = to_periods(dated.dates, dated.codes, self.assets, priced)
         limits.check_long(table.name, table.n_rows, len(periods.index), len(names))
         self.rows = periods.rows
+        self.date_rows = periods.date_rows
         self.empty = Panel(
             np.empty((len(periods.index), 0)), shifted(periods.index, reading.shift or 0), tuple(names),
             periods.frequency, table.name, weekday=periods.weekday,
@@ -109,10 +110,15 @@ class Grid:
         name = self.table.name
         if len(repeats):
             self.table.read["n_rows_merged"] = len(repeats)
-            self.context.warn(
+            example = self.key(repeats[0])
+            self.context.warn_of_count(
                 "rows_merged",
-                f"{name} has several rows for one period in {counted(len(repeats), 'place')}, such as "
-                f"{self.key(repeats[0])}. Their values do not conflict, so they count once.",
+                name,
+                len(repeats),
+                lambda count: (
+                    f"{name} has several rows for one period in {counted(count, 'place')}, such as "
+                    f"{example}. Their values do not conflict, so they count once."
+                ),
             )
 
     def _report_live(self, live: Indices) -> None:

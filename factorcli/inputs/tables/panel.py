@@ -42,6 +42,8 @@ class Panel:
     """The series that are changes and no returns, and so add up over periods."""
     key: str = "panel"
     """What `--set` calls its source."""
+    margins: tuple[bool, bool] = (False, False)
+    """Whether its file has earlier periods, and later ones, that were not read."""
 
     def remedy(self, option: str, value: object = None) -> str:
         """The words to paste that set a reading option of its source."""

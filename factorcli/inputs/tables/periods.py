@@ -37,6 +37,8 @@ class Periods:
     """The position in `index` of each row of the table."""
     frequency: Frequency
     weekday: int
+    date_rows: NDArray[np.intp]
+    """The position in `index` of each distinct date."""
 
 
 def to_periods(
@@ -61,7 +63,7 @@ def to_periods(
         index = stamps.to_period(CODES[frequency])
         weekday = int(np.bincount(stamps.day_of_week).argmax()) if frequency == "weekly" else FRIDAY
     positions, distinct = index.factorize(sort=True)
-    return Periods(distinct, positions[codes], frequency, weekday)
+    return Periods(distinct, positions[codes], frequency, weekday, positions)
 
 
 def _frequency(dates: Dates, codes: NDArray[np.intp], assets: NDArray[np.intp] | None) -> Frequency:
@@ -71,10 +73,13 @@ def _frequency(dates: Dates, codes: NDArray[np.intp], assets: NDArray[np.intp] |
     if assets is None:
         steps = np.diff(np.unique(ticks[codes]))
     else:
-        some = np.flatnonzero(assets % max(1, (int(assets.max()) + 1) // 50) == 0)
-        order = some[np.lexsort((ticks[codes[some]], assets[some]))]
-        steps = np.diff(ticks[codes[order]])[np.diff(assets[order]) == 0]
-        steps = steps[steps > 0] if steps.any() else np.diff(np.unique(ticks))
+        n_assets = int(assets.max()) + 1
+        some = np.flatnonzero((np.arange(n_assets) % max(1, n_assets // 50) == 0)[assets])
+        distinct, ranks = np.unique(ticks, return_inverse=True)
+        # One key for the asset and the date sorts several times faster than two.
+        keys = np.sort(assets[some].astype(np.int64) << 32 | ranks[codes[some]])
+        steps = np.diff(distinct[keys & (2**32 - 1)])[np.diff(keys >> 32) == 0]
+        steps = steps[steps > 0] if steps.any() else np.diff(distinct)
     least = _LEAST.get(dates.grain, "intraday")
     if not len(steps):
         return _LEAST.get(dates.grain, "daily")

@@ -11,7 +11,7 @@ from factorcli.commands.inspect import Inspect
 from factorcli.context import Context
 from factorcli.core.arrays import Floats, blocks
 from factorcli.english import some
-from factorcli.inputs.panels.read import load
+from factorcli.inputs.panels.large.panel import Selection, load_selection
 from factorcli.inputs.panels.sample import select_returns
 from factorcli.inputs.panels.screening import constant_series, duplicated_series
 from factorcli.inputs.panels.sentences import of_panel, of_records
@@ -24,8 +24,9 @@ from factorcli.reports.outcome import Outcome
 
 
 def run(settings: Inspect, context: Context) -> Outcome:
+    wanted = SeriesRequest.of(settings.asset, settings.exclude)
     try:
-        loaded = load(settings.panel, settings, context, "panel", SeriesRequest.of(settings.asset, settings.exclude))
+        loaded = load_selection(settings.panel, settings, context, wanted, Selection.of(settings))
     except NoDatesError as error:
         return _inspect_records(settings, context, error)
     panel = select_returns(loaded, settings, context)

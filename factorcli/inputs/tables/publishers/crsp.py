@@ -36,17 +36,27 @@ def is_signed_price(table: Table, column: int) -> bool:
 
 def drop_signs(values: Floats, table: Table, column: int, context: Context) -> None:
     """If the column holds signed prices, take their absolute values in place. Zero marks a missing price."""
+    name = table.name
+    header = table.headers[column]
     names = (*PRICES, "price") if published(table) else PRICES
-    if plain_name(table.headers[column]) not in names or not (n_signed := int(np.sum(values < 0))):
+    if plain_name(header) not in names or not (values <= 0).any():
         return
-    if np.nanmedian(np.abs(values)) >= LEAST_TYPICAL_PRICE:
-        np.abs(values, out=values)
-        values[values == 0] = np.nan
-        context.warn(
-            "signed_prices",
-            f"{table.name}: {table.headers[column]} is negative in {counted(n_signed, 'row')}, which is how CRSP marks "
-            "the average of bid and ask. It was read without its sign. To keep the sign, rename the column.",
-        )
+    n_signed = int(np.sum(values < 0))
+    if not n_signed or np.nanmedian(np.abs(values)) < LEAST_TYPICAL_PRICE:
+        table.refuted.add((header, "signed"))
+        return
+    table.assumed.add((header, "signed"))
+    np.abs(values, out=values)
+    values[values == 0] = np.nan
+    context.warn_of_count(
+        "signed_prices",
+        header,
+        n_signed,
+        lambda count: (
+            f"{name}: {header} is negative in {counted(count, 'row')}, which is how CRSP marks the average "
+            "of bid and ask. It was read without its sign. To keep the sign, rename the column."
+        ),
+    )
 
 
 def is_delisting_return(header: str) -> bool:
@@ -77,8 +87,13 @@ def add_delisting(
         own, delisting = table.headers[column], table.headers[found[0]]
         table.read["n_delisting_returns"] = len(rows)
         remedy = f"remove the column {delisting}" if excluded is None else f"pass --exclude {delisting}"
-        context.warn(
+        name = table.name
+        context.warn_of_count(
             "delisting_returns",
-            f"{table.name}: compounded {counted(len(rows), 'delisting return')} from {delisting} into {own}. "
-            f"If {own} holds them already, {remedy}.",
+            own,
+            len(rows),
+            lambda count: (
+                f"{name}: compounded {counted(count, 'delisting return')} from {delisting} into {own}. "
+                f"If {own} holds them already, {remedy}."
+            ),
         )

@@ -23,6 +23,7 @@ SURVIVORS = 0.01
 """The share of stocks that are listed throughout, so that a balanced panel of the whole span has some."""
 MISSING = 0.0002
 STOCKS_AT_ONCE = 260
+MEANS = (0.0003, 0, 0)
 VOLATILITIES = (0.01, 0.004, 0.003)
 SCHEMA = pa.schema(
     {"permno": "int32", "date": "date32", "ret": "float64", "prc": "float64", "vol": "float64", "shrout": "float64"}
@@ -33,7 +34,7 @@ def simulated_rows(scale: float) -> Iterator[pa.Table]:
     """Some stocks at a time. Returns have three factors, and six decimals as in CRSP."""
     rng = np.random.default_rng(0)
     days = pd.bdate_range(end="2024-12-31", periods=N_DAYS).to_numpy().astype("M8[D]")
-    factors = rng.normal(0, VOLATILITIES, (N_DAYS, 3)) + [0.0003, 0, 0]
+    factors = rng.normal(MEANS, VOLATILITIES, (N_DAYS, 3))
     stocks = np.arange(max(1, round(scale * N_STOCKS)))
     for first in range(0, len(stocks), STOCKS_AT_ONCE):
         yield pa.concat_tables(_stock(10_000 + at, days, factors, rng) for at in stocks[first : first + STOCKS_AT_ONCE])

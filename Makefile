@@ -106,6 +106,7 @@ bench: develop  ## Time each job beside its peer
 	$(BIN)/python -m compileall -q factorcli
 	$(BIN)/python -m benchmarks.run
 	$(BIN)/python -m benchmarks.reading
+	$(BIN)/python -m benchmarks.cores
 	$(BIN)/python -m benchmarks.models
 	$(BIN)/python -m benchmarks.risk
 	$(BIN)/python -m benchmarks.stocks

@@ -34,18 +34,23 @@ def row(job: str, arguments: list[object], target: float, repeats: int) -> dict[
     }
 
 
+def new_factors(data: Path) -> list[object]:
+    zoo = data / "portfolios"
+    files = [zoo / "fgx_port202.csv", "--units", "percent", "--factors", zoo / "fgx_factors.csv"]
+    return ["test-new-factor", *files, *(f"--factor={name}" for name in NEW)]
+
+
 def main(data: Path) -> None:
-    french, zoo = data / "french", data / "portfolios"
+    french = data / "french"
     model = [
         "test-model",
         french / "25_Portfolios_5x5.csv",
         "--factors",
         french / "F-F_Research_Data_5_Factors_2x3.csv",
     ]
-    new = ["test-new-factor", zoo / "fgx_port202.csv", "--units", "percent", "--factors", zoo / "fgx_factors.csv"]
     rows = [
         row("`test-model`, five factors and 25 portfolios", [*model, "--zero-beta"], 1.5, 5),
-        row("`test-new-factor`, 15 factors and 135 controls", [*new, *(f"--factor={name}" for name in NEW)], 120, 1),
+        row("`test-new-factor`, 15 factors and 135 controls", new_factors(data), 120, 1),
     ]
     print(table(rows))
 

@@ -1,4 +1,4 @@
-"""Time each job beside its peer, and print the tables of docs/performance.md.
+"""Time each job beside its peer or beside bare matrix products, and print the tables of docs/performance.md.
 
 python -m benchmarks.run [JOB...]
 """
@@ -41,15 +41,27 @@ def middle_date(n_periods: int) -> str:
     return str(pd.bdate_range("1970-01-01", periods=n_periods)[n_periods // 2].date())
 
 
-def row(job: str, ours: Measured, beside: str, peer: Measured, target: str, met: bool, key: str | None = None) -> Row:
-    difference = np.abs(ours.values(key) - peer.values(key)).max() / np.abs(peer.values(key)).max() if key else None
+def row(job: str, ours: Measured, beside: str, peer: Measured, target: str, met: bool, key: str) -> Row:
+    difference = np.abs(ours.values(key) - peer.values(key)).max() / np.abs(peer.values(key)).max()
     return {
         "Job": job,
         "Beside": beside,
         "Ours": f"{ours.seconds:.3g} s, {ours.megabytes:,.0f} MB",
-        "Peer": f"{peer.seconds:.3g} s" + (f", {peer.megabytes:,.0f} MB" if peer.megabytes else ""),
+        "Peer": f"{peer.seconds:.3g} s, {peer.megabytes:,.0f} MB",
         "Times faster": f"{peer.seconds / ours.seconds:.3g}",
-        "Difference": "" if difference is None else f"{difference:.0e}" if difference else "0",
+        "Difference": f"{difference:.0e}" if difference else "0",
+        "Target": f"{target}: {'met' if met else '**missed**'}",
+    }
+
+
+def floor_row(job: str, ours: Measured, products: str, seconds: float, target: str, met: bool) -> Row:
+    """Bare products compute no result, so they are no peer, and nothing is said to be faster than they are."""
+    return {
+        "Job": job,
+        "Products": products,
+        "Ours": f"{ours.seconds:.3g} s, {ours.megabytes:,.0f} MB",
+        "Theirs": f"{seconds:.3g} s",
+        "Ours over theirs": f"{ours.seconds / seconds:.2g}",
         "Target": f"{target}: {'met' if met else '**missed**'}",
     }
 
@@ -71,9 +83,14 @@ def tuning(folder: Path) -> Iterator[Row]:
     yield faster("Supervised PCA tuning, one thread", ours, "NumPy, an SVD a step", peer, 25, "r2")
 
 
+@cache
+def plain_estimate(path: Path) -> Measured:
+    return command("estimate", path, "--rank", RANK, "--no-intervals", repeats=5)
+
+
 def large(folder: Path) -> Iterator[Row]:
     path = make_panel(folder, *LARGE)[0]
-    estimate = command("estimate", path, "--rank", RANK, "--no-intervals", repeats=5)
+    estimate = plain_estimate(path)
     solvers = {
         solver: side("scikit_learn_pca", path, RANK, solver, repeats=n) for solver, n in (("arpack", 5), ("full", 1))
     }
@@ -82,14 +99,18 @@ def large(folder: Path) -> Iterator[Row]:
     job, beside = "`estimate --no-intervals`, 10,000 by 2,520", f"pandas and scikit-learn ({solver})"
     yield row(job, estimate, beside, peer, "1.25 times, no more memory", met, "eigenvalue")
 
-    allowed = Measured(2 * side("square_product", *LARGE, repeats=1).seconds + estimate.seconds, 0, {})
+
+def large_tests(folder: Path) -> Iterator[Row]:
+    path = make_panel(folder, *LARGE)[0]
+    estimate = plain_estimate(path)
+    allowed = 2 * side("square_product", *LARGE, repeats=1).seconds + estimate.seconds
     jobs = (["estimate"], ["test-break", "--at", middle_date(LARGE[1])], ["systematic-risk"])
     for inference in ("robust", "published"):
         for name, *flags in jobs:
             ours = command(name, path, "--rank", RANK, "--inference", inference, *flags, repeats=2)
-            met = ours.seconds <= allowed.seconds and ours.megabytes - estimate.megabytes < 8e-6 * LARGE[0] ** 2
-            beside = "Two N×N×T products and the estimate"
-            yield row(f"`{name}` on it, {inference}", ours, beside, allowed, "no slower, no N×N array", met)
+            met = ours.seconds <= allowed and ours.megabytes - estimate.megabytes < 8e-6 * LARGE[0] ** 2
+            job = f"`{name}`, 10,000 by 2,520, {inference}"
+            yield floor_row(job, ours, "Two N×N×T, and the plain estimate", allowed, "no slower, no N×N array", met)
 
 
 def select_rank(folder: Path) -> Iterator[Row]:
@@ -109,9 +130,9 @@ def all_pairs(folder: Path) -> Iterator[Row]:
     n_assets, n_periods, rank = 5_000, 1_000, 3
     flags = ("--all-pairs", "--rank", rank, "--out", folder / "pairs", "--format", "parquet")
     ours = command("two-sample", make_panel(folder, n_assets, n_periods)[0], *flags, repeats=1)
-    peer = side("square_product", n_assets, n_periods, rank * (rank + 1) // 2, repeats=1)
+    products = side("square_product", n_assets, n_periods, rank * (rank + 1) // 2, repeats=1)
     job = "`two-sample --all-pairs`, 5,000 by 1,000, rank 3"
-    yield row(job, ours, "Its six matrix products", peer, "under 2 GB", ours.megabytes < 2000)
+    yield floor_row(job, ours, "Six N×N×T", products.seconds, "under 2 GB", ours.megabytes < 2000)
 
 
 def sample(folder: Path) -> Iterator[Row]:
@@ -147,7 +168,7 @@ def growth(folder: Path) -> Iterator[Row]:
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
-        for jobs in ((tuning, large, select_rank, pricing, all_pairs, sample), (growth,), (markets,)):
+        for jobs in ((tuning, large, select_rank, pricing, sample), (large_tests, all_pairs), (growth,), (markets,)):
             wanted = [job for job in jobs if job.__name__ in sys.argv[1:] or not sys.argv[1:]]
             if wanted:
                 print(table([cells for job in wanted for cells in job(Path(folder))]), flush=True)

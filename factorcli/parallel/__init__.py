@@ -1,1 +1,1 @@
-"""What a run asks of the computer: tasks, workers, a cluster, threads and memory."""
+"""What a run asks of the computer: tasks, workers, a cluster, threads and memory; and its progress."""

@@ -13,7 +13,7 @@ from threadpoolctl import threadpool_limits
 
 import factorcli
 from factorcli.errors import MethodError
-from factorcli.parallel import automatic, memory, tasks
+from factorcli.parallel import automatic, memory
 from factorcli.parallel.automatic import usable_cores, workers_repaid
 from factorcli.parallel.snapshot import Snapshot
 from factorcli.parallel.tasks import open_runner
@@ -148,15 +148,26 @@ def test_results_do_not_depend_on_where_the_hand_over_falls(cli, tmp_path, job):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("job", JOBS)
-def test_results_do_not_depend_on_workers_or_threads(cli, tmp_path, eager, monkeypatch, job):
-    expected = stored(cli, job, tmp_path / "alone", "--jobs", 1)
+def test_results_do_not_depend_on_workers_while_blas_has_several_threads(cli, tmp_path, eager, job):
     with threadpool_limits(limits=2):
-        assert stored(cli, job, tmp_path / "threads", "--jobs", 1) == expected
+        expected = stored(cli, job, tmp_path / "alone", "--jobs", 1)
         assert stored(cli, job, tmp_path / "three", "--jobs", 3) == expected
-    with handing_over_after(1):
-        assert stored(cli, job, tmp_path / "handed") == expected
-    monkeypatch.setattr(tasks, "MOST_CHUNKS", 3)
-    assert stored(cli, job, tmp_path / "auto") == expected
+        with handing_over_after(1):
+            assert stored(cli, job, tmp_path / "handed") == expected
+        assert stored(cli, job, tmp_path / "auto") == expected
+
+
+def smallest_singular_value(matrix, columns):
+    return np.linalg.svd(matrix[:, :columns], compute_uv=False)[-1]
+
+
+def test_tasks_do_not_depend_on_the_blas_threads():
+    matrix = np.random.default_rng(0).standard_normal((600, 300))
+    found = []
+    for threads in (1, 2):
+        with threadpool_limits(limits=threads), open_runner("auto") as runner:
+            found.append(runner.map(smallest_singular_value, matrix, [200, 250, 300], ""))
+    assert found[0] == found[1]
 
 
 @given(st.sampled_from("CF"), st.slices(40), st.slices(30), st.booleans())

@@ -14,6 +14,7 @@ from factorcli.core.stats.hypothesis_tests import HypothesisTest
 from factorcli.core.stats.multiple_testing import adjust_p_values
 from factorcli.english import counted
 from factorcli.errors import MethodError
+from factorcli.parallel.tasks import Runner
 from factorcli.settings.loadings import WithLoadingTests
 
 MOST_RANKS = 6
@@ -26,20 +27,36 @@ def by_rank_table(
     in_use: HypothesisTest[Floats],
     test_at: Callable[[Latent], HypothesisTest[Floats]],
     settings: WithLoadingTests,
+    runner: Runner | None = None,
 ) -> pd.DataFrame:
-    """A row for each rank and each entry of `keys`. `in_use` is the test at the rank in use."""
+    """A row for each rank and each entry of `keys`. `in_use` is the test at the rank in use.
+
+    With a `runner` the ranks are its tasks. Without one they are fitted in turn, each with every BLAS thread.
+    """
     plausible = latent.plausible_ranks()
     frames = []
     spread = np.linspace(plausible[0], plausible[-1], MOST_RANKS).round().astype(int).tolist()
-    for rank in sorted({*spread, latent.fit.rank}):
-        try:
-            found = in_use if rank == latent.fit.rank else test_at(latent.at_rank(rank))
-        except MethodError:  # The sample is too short for so many factors.
+    others = sorted(set(spread) - {latent.fit.rank})
+    shared = latent, test_at
+    tests = runner.map(_test_at, shared, others, "Ranks") if runner else [_test_at(shared, rank) for rank in others]
+    by_rank = {latent.fit.rank: in_use, **dict(zip(others, tests, strict=True))}
+    for rank, found in sorted(by_rank.items()):
+        if found is None:
             continue
         adjusted = adjust_p_values(found.p_value, settings.adjust)
         columns = verdict_columns(found.statistic, rank, found.p_value, adjusted, settings.significance)
         frames.append(pd.DataFrame({"rank": rank, **keys, **columns}))
     return pd.concat(frames, ignore_index=True)
+
+
+def _test_at(
+    shared: tuple[Latent, Callable[[Latent], HypothesisTest[Floats]]], rank: int
+) -> HypothesisTest[Floats] | None:
+    latent, test_at = shared
+    try:
+        return test_at(latent.at_rank(rank))
+    except MethodError:  # The sample is too short for so many factors.
+        return None
 
 
 def warn_if_rank_matters(table: pd.DataFrame, latent: Latent, noun: str, significance: float, context: Context) -> None:

@@ -24,7 +24,7 @@ from factorcli.analyses.latent.two_sample.names import fitted_positions, named_p
 from factorcli.analyses.latent.wandering import wandering_bandwidth
 from factorcli.commands.two_sample import TwoSample
 from factorcli.context import Context
-from factorcli.core.latent.loadings.pairs import PairTest, PublishedPairs, RobustPairs
+from factorcli.core.latent.loadings.pairs import PairResults, PairTest, PublishedPairs, RobustPairs
 from factorcli.core.latent.loadings.wandering import wandering_of
 from factorcli.core.latent.noise_covariance import NoiseCovariance
 from factorcli.core.latent.rank import shared
@@ -86,9 +86,12 @@ def _check_sensitivity(
     keys = {side: results[side].tolist() for side in ("asset_a", "asset_b")}
     first, second = (pd.Index(latent.panel.columns).get_indexer(names) for names in keys.values())
     in_use = HypothesisTest(results["statistic"].to_numpy(float), results["p_value"].to_numpy(float))
-    table = by_rank_table(
-        latent, keys, in_use, lambda other: _pair_test(other, settings, Context()).pairs(first, second), settings
-    )
+
+    def test_at(other: Latent) -> PairResults:
+        return _pair_test(other, settings, Context()).pairs(first, second)
+
+    # All pairs have started the workers already, and have needed more memory than a fit does.
+    table = by_rank_table(latent, keys, in_use, test_at, settings, context.runner if settings.all_pairs else None)
     if not settings.all_pairs:  # The closest matches were selected for not rejecting, so other ranks would reject more.
         warn_if_rank_matters(table, latent, "pair", settings.significance, context)
     if isinstance(test, RobustPairs) and settings.noise_bias is None and settings.rank != "auto":

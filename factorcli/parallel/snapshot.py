@@ -27,7 +27,7 @@ class Snapshot:
         return pickle.loads(self.pickled, buffers=self.buffers)
 
 
-class _StridePickler(cloudpickle.Pickler):  # type: ignore[misc]
+class _StridePickler(cloudpickle.Pickler):
     def reducer_override(self, value: Any) -> Any:
         """NumPy would pickle a view with gaps as a copy in C order. Send the array that it is a view of."""
         if type(value) is np.ndarray and not value.flags.forc and not value.dtype.hasobject:

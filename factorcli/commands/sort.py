@@ -6,6 +6,7 @@ from factorcli.errors import UsageError
 from factorcli.settings.declare import option
 from factorcli.settings.kinds import Choice, Flag, Integer, Kind, Number, Text
 from factorcli.settings.pricing import WithModels
+from factorcli.settings.sections import METHOD, OUTPUT
 from factorcli.settings.stocks import Assignment, Subset, WithWeightedMeans, parts
 
 PORTFOLIOS, CONTROL_PORTFOLIOS = 5, 2
@@ -52,19 +53,26 @@ class Sort(Command, WithWeightedMeans, WithModels):
 
     portfolios: int | None = option(Integer(2), None, f"The number of portfolios. Default: {PORTFOLIOS}.")
     cut: tuple[float, ...] = option(
-        Number(0, 1, strict=True), (), "A breakpoint's quantile, such as 0.3. It replaces --portfolios.", many=True
+        Number(0, 1, strict=True),
+        (),
+        "A breakpoint's quantile, such as 0.3. It replaces --portfolios.",
+        many=True,
+        group=METHOD,
     )
     control: str | None = option(Text("COLUMN"), None, "Sort on this column too, and average over its groups.")
     control_portfolios: int | None = option(
-        Integer(2), None, f"The number of groups on --control. Default: {CONTROL_PORTFOLIOS}."
+        Integer(2), None, f"The number of groups on --control. Default: {CONTROL_PORTFOLIOS}.", group=METHOD
     )
     control_cut: tuple[float, ...] = option(
         Number(0, 1, strict=True),
         (),
         "A breakpoint's quantile for --control. It replaces --control-portfolios.",
         many=True,
+        group=METHOD,
     )
-    dependent: bool = option(Flag(), False, "Find the signal's breakpoints within each group of --control.")
+    dependent: bool = option(
+        Flag(), False, "Find the signal's breakpoints within each group of --control.", group=METHOD
+    )
     breakpoints_from: tuple[str, ...] = option(
         Assignment("COLUMN=VALUE", "exchange=NYSE", Text()),
         (),
@@ -76,21 +84,28 @@ class Sort(Command, WithWeightedMeans, WithModels):
         None,
         "Sort once a year, for the returns from this month on. July is 7. Default: every period.",
     )
-    hold: int = option(Integer(1), 1, "Hold each period's portfolios for so many periods, in overlapping cohorts.")
+    hold: int = option(
+        Integer(1), 1, "Hold the portfolios for so many periods. Each period's cohort overlaps the next."
+    )
     cost: float | str | None = option(
-        Cost(), None, "The one-way cost of a trade, as a decimal or a column such as half the spread."
+        Cost(), None, "The one-way cost of a trade. It is a decimal, or a column such as half the spread."
     )
     robustness: bool = option(
-        Flag(), False, "Also build the spread under each usual choice of portfolios, weights, stocks and holding."
+        Flag(),
+        False,
+        "Repeat the sort under each usual choice. The choices are of portfolios, weights, stocks and holding period.",
     )
     ties: Literal["up", "down"] = option(
-        Choice("up", "down"), "up", "Where a stock at a breakpoint goes. up is the higher portfolio."
+        Choice("up", "down"), "up", "Where a stock at a breakpoint goes. up is the higher portfolio.", group=METHOD
     )
     min_stocks: int = option(
-        Integer(1), 1, "The fewest stocks that a portfolio may have. With fewer, it has no return in that period."
+        Integer(1),
+        1,
+        "The fewest stocks that a portfolio may have. With fewer, it has no return in that period.",
+        group=METHOD,
     )
     save: tuple[str, ...] = option(
-        Choice("holdings"), (), "Also store each stock's portfolio and weight in each period.", many=True
+        Choice("holdings"), (), "Also store each stock's portfolio and weight in each period.", many=True, group=OUTPUT
     )
 
     @property

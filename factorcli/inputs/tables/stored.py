@@ -79,7 +79,7 @@ class StoredValues:
             if (start := max(first, top)) < (stop := min(stop, end)):
                 whole = column if is_run else np.full(end - top, np.nan)
                 self.source.file.seek(place + (start - first) * values.itemsize)
-                self.source.file.readinto(whole[start - top : stop - top])
+                self.source.file.readinto(whole[start - top : stop - top].data)
                 if not is_run:
                     column[:] = whole[self.rows - top]
         return values

@@ -64,7 +64,7 @@ def _covered(dgp: DGP, panel: pd.DataFrame, analyse: Analyse, significance: floa
     shared = min(rank, dgp.rank)
     estimated = answer.tables["factors"].iloc[:, 1 : shared + 1].to_numpy()
     left, _, right = np.linalg.svd(dgp.factors.T @ estimated, full_matrices=False)
-    shares = {}
+    shares: dict[str, float] = {}
     for noun, truth in (("factor", dgp.factors @ left @ right), ("loading", dgp.loadings @ left @ right)):
         table = answer.tables[f"{noun}_intervals"]
         low, high = (table[end].to_numpy().reshape(-1, rank)[:, :shared] for end in ("ci_low", "ci_high"))

@@ -224,7 +224,7 @@ def test_a_fault_is_placed_by_its_row_in_the_file(tmp_path, name):
     rows.loc[len(rows)] = rows.loc[900]
     rows.loc[900, "ret"] = 0.123456
     command = Estimate(panel=write(rows, tmp_path / name))
-    with in_batches(), pytest.raises(DataError, match=rf"row {len(rows)}: .* is a duplicate of row 901"):
+    with in_batches(), pytest.raises(DataError, match=rf"row {len(rows)}: .* is a duplicate of (data )?row 901"):
         load_sample(command, Context())
 
 

@@ -134,7 +134,7 @@ def _placing_errors(table: Table, has_others: bool) -> Iterator[None]:
     try:
         yield
     except DataError as error:
-        if not str(error).startswith(f"{table.name}, row "):
+        if not str(error).startswith(f"{table.name}, {table.row_word} "):
             raise NotInBatchesError(f"a part of it was refused ({str(error).rstrip('.')})") from None
         if has_others:
             error.args = (f"{error} The file is read in batches, and the later ones were not checked.",)

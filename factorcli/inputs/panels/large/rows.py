@@ -107,8 +107,9 @@ class Rows:
         lines = rows["position"].to_numpy() + 1
         if (lines[1:] < lines[:-1]).any():
             raise NotInBatchesError("its rows came out of order")
+        word = "data row" if head.read["format"] == "text" else "row"  # DuckDB counts no header and no blank line.
         return replace(
-            head, n_rows=len(rows), fetch=fetch, read=dict(head.read), lines=lines, row_word="row", known=known
+            head, n_rows=len(rows), fetch=fetch, read=dict(head.read), lines=lines, row_word=word, known=known
         )
 
     def _keys(self, found: pa.Table, column: int) -> pa.Array:

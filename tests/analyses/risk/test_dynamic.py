@@ -117,6 +117,7 @@ def test_holdings_that_were_never_known_out_of_sample_still_give_todays_risk(bac
     report = factorcli.portfolio_risk(daily(stocks(0, 60, 2)[0]), weights=weights, backtest=backtest, tail=0.1)
     assert report.summary["volatility"] > 0
     assert "nan" not in report.finding
+    assert "Raise --tail" not in report.results["reason"][0]
     assert "holdings_start_late" in codes(report)
 
 

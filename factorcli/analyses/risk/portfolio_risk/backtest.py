@@ -124,11 +124,12 @@ def _coverage_rows(request: Request, out_of_sample: OutOfSample) -> Iterator[dic
                 yield {**row, "exceedance_rate": hits.mean(), **asdict(coverage(hits, tail)), "reason": ""}
             else:
                 blank = dict.fromkeys(("exceedance_rate", *Coverage.__annotations__), np.nan)
-                reason = (
-                    why_no_value_at_risk(tail)
-                    if model == "filtered"
-                    else "No window has enough of the portfolio's returns."
-                )
+                if np.isnan(returns).all():
+                    reason = "No holdings were known before any period out of sample."
+                elif model == "filtered":
+                    reason = why_no_value_at_risk(tail)
+                else:
+                    reason = "No window has enough of the portfolio's returns."
                 yield {**row, **blank, "n_periods": 0, "exceedances": 0, "reason": reason}
 
 

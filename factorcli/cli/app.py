@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Iterable
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -57,15 +57,18 @@ def ordered_commands(names: Iterable[str]) -> list[type[Command]]:
     return sorted(map(find_command, names), key=lambda command: (sections.index(command.section), command.name))
 
 
-def build_app(wanted: str | None = None) -> typer.Typer:
-    """The whole program, or, since that is quicker, only the `wanted` command if there is one."""
+@cache
+def build_program(wanted: str | None = None) -> Any:
+    """The parser of the whole program, or, since that is quicker, only of the `wanted` command if there is one."""
     app = typer.Typer(cls=_Program, help=ABOUT, epilog=EPILOG, context_settings={"help_option_names": ["-h", "--help"]})
     app.callback()(_root)
-    for command in ordered_commands([wanted] if wanted in command_names() else command_names()):
+    is_known = wanted in (*command_names(), "run", "init")
+    for command in ordered_commands(name for name in command_names() if name == wanted or not is_known):
         _add(app, command, command.name, command.section, command.argument, command.example, actions.analyse)
-    _add(app, Run, "run", TOOLS, "config", Run.example, actions.run)
+    if wanted == "run" or not is_known:
+        _add(app, Run, "run", TOOLS, "config", Run.example, actions.run)
     app.command("init", cls=_with_help(_init_page), rich_help_panel=TOOLS)(init)
-    return app
+    return typer.main.get_command(app)
 
 
 def _add(

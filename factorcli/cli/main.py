@@ -38,9 +38,9 @@ def run_cli(arguments: Sequence[str]) -> int:
 def _run(arguments: Sequence[str]) -> int:
     import typer
 
-    from factorcli.cli.app import build_app
+    from factorcli.cli.app import build_program
 
-    program = typer.main.get_command(build_app(arguments[0] if arguments else None))
+    program = build_program(arguments[0] if arguments else None)
     try:
         action = program.main(list(arguments) or ["--help"], prog_name="factorcli", standalone_mode=False)
     except typer.TyperException as error:

@@ -1,14 +1,13 @@
 """From a command line to the values of settings, and how help shows them."""
 
 import pytest
-import typer
 
-from factorcli.cli.app import build_app
+from factorcli.cli.app import build_program
 from factorcli.cli.flags import given_values
 
 
 def values_of(name, *words):
-    program = typer.main.get_command(build_app(name))
+    program = build_program(name)
     command, parsed = program.main([name, *words], standalone_mode=False).args
     return given_values(command, command.argument, parsed)
 

@@ -4,9 +4,8 @@ import re
 import shlex
 
 import pytest
-import typer
 
-from factorcli.cli.app import build_app
+from factorcli.cli.app import build_program
 from factorcli.cli.flags import given_values
 from factorcli.commands import command_names, find_command
 from factorcli.errors import UsageError
@@ -36,7 +35,7 @@ def flags_in(text):
 
 
 def example_values(command):
-    program = typer.main.get_command(build_app(command.name))
+    program = build_program(command.name)
     parsed = program.main(shlex.split(command.example)[1:], standalone_mode=False).args[1]
     return given_values(command, command.argument, parsed) | {"out": "results"}
 

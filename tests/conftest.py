@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -5,6 +6,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 from threadpoolctl import threadpool_limits
 
+from factorcli.cli.main import OBJECTS_BETWEEN_COLLECTIONS, run_cli
 from tests import support
 from tests.mirror import Server
 from tests.published import published_file
@@ -18,6 +20,13 @@ settings.load_profile("quick")
 os.environ["FACTORCLI_MIRROR"] = "http://127.0.0.1:9"
 # `--jobs auto` sees one core, here and in subprocesses, so that a busy machine does not make it start workers.
 os.environ["LOKY_MAX_CPU_COUNT"] = "1"
+
+gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+
+
+def pytest_collection_finish():
+    """The tests and their libraries stay until the end, so the garbage collector need not search them again."""
+    gc.freeze()
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -49,8 +58,6 @@ def cli(capsys):
     """Run a command line in this process."""
 
     def run(*arguments):
-        from factorcli.cli.main import run_cli
-
         capsys.readouterr()
         status = run_cli([str(argument) for argument in arguments])
         return support.Finished(status, *capsys.readouterr())

@@ -11,13 +11,14 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
 from contextlib import suppress
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from factorcli.parallel.memory import room_for_workers
 from factorcli.parallel.snapshot import Snapshot
 
 if TYPE_CHECKING:
-    from factorcli.parallel.workers import Pool
+    from factorcli.parallel.workers import Worker
 
 SECONDS_PER_WORKER = 1.5
 """The work that repays one more worker. A rule of thumb: half as much again as the second that one takes to start."""
@@ -36,16 +37,16 @@ def usable_cores() -> int:
     return min([cpu_count(), *(int(number) for number in allotted if number.isdecimal())])
 
 
-def workers_repaid(earlier_seconds: float, seconds: float, n_begun: int, n_chunks: int) -> int:
-    """How many workers a run's tasks repay, when `n_begun` of the present chunks have been begun in `seconds`.
+def workers_repaid(earlier_seconds: float, seconds: float, n_done: int, n_chunks: int) -> int:
+    """How many workers a run's tasks repay, when `n_done` of the present chunks have been done in `seconds`.
 
-    Chunks that are under way count as done, which understates the work. Earlier tasks count too, because workers
-    stay for the rest of the run, and a run that has had many short lists of tasks is likely to have more.
+    Until one is done, neither its time nor its memory is known, so only the time spent counts and workers come one by
+    one. Earlier tasks count too, since workers stay, and a run that has had many short lists is likely to have more.
     """
     if earlier_seconds + seconds < TRIAL_SECONDS:
         return 0
-    foreseen = earlier_seconds + seconds * n_chunks / max(1, n_begun)
-    return min(int(foreseen / SECONDS_PER_WORKER), n_chunks - max(1, n_begun))
+    foreseen = earlier_seconds + (seconds * n_chunks / n_done if n_done else seconds)
+    return max(0, min(int(foreseen / SECONDS_PER_WORKER), n_chunks - n_done - 1))
 
 
 class _Queue:
@@ -55,6 +56,7 @@ class _Queue:
         self.chunks = chunks
         self.results: deque[Future[list[Any] | None]] = deque(Future() for _ in chunks)
         self.waiting = deque(zip(chunks, self.results, strict=True))
+        self.n_done = 0
         self.began = time.monotonic()
 
     def run_next(self, run: Callable[[Chunk], list[Any]]) -> bool:
@@ -66,6 +68,7 @@ class _Queue:
         done = None
         with suppress(Exception):
             done = run(chunk)
+        self.n_done += 1
         result.set_result(done)
         return done is not None
 
@@ -75,7 +78,7 @@ class AutomaticWorkers:
 
     def __init__(self) -> None:
         self.seconds = 0.0
-        self.pool: Pool | None = None
+        self.workers: list[Worker] = []
         self.starting = threading.Lock()
 
     def run(self, chunks: Sequence[Chunk], shared: Any) -> Iterator[list[Any]]:
@@ -96,35 +99,38 @@ class AutomaticWorkers:
 
     def close(self) -> None:
         with self.starting:
-            if self.pool is not None:
-                self.pool.close()
+            for worker in self.workers:
+                worker.close()
 
     def _recruit(self, queue: _Queue, snapshot: Snapshot) -> None:
         """Watch the pace from a thread, so that even a first task that is long does not keep the other cores idle."""
-        n_chunks = len(queue.chunks)
-        while queue.waiting:
-            seconds = time.monotonic() - queue.began
-            if wanted := workers_repaid(self.seconds, seconds, n_chunks - len(queue.waiting), n_chunks):
-                with self.starting, suppress(OSError, RuntimeError):  # The system may allow no more processes.
-                    self._start(wanted, queue, snapshot)
-                return
-            time.sleep(POLL_SECONDS)
+        n_fed = 0
+        with suppress(OSError, RuntimeError):  # The system may allow no more processes or threads.
+            while queue.waiting:
+                wanted = workers_repaid(self.seconds, time.monotonic() - queue.began, queue.n_done, len(queue.chunks))
+                with self.starting:
+                    if wanted > len(self.workers) and self._has_room() and queue.waiting:
+                        from factorcli.parallel.workers import Worker
 
-    def _start(self, wanted: int, queue: _Queue, snapshot: Snapshot) -> None:
-        from factorcli.parallel.workers import Pool
+                        self.workers.append(Worker())
+                if n_fed < len(self.workers):
+                    threading.Thread(target=_feed, args=(self.workers[n_fed], queue, snapshot), daemon=True).start()
+                    n_fed += 1
+                else:
+                    time.sleep(POLL_SECONDS)
 
-        running = 0 if self.pool is None else self.pool.size
-        size = min(wanted, usable_cores() - 1, running + room_for_workers())
-        if size > running and queue.waiting:
-            self.pool = Pool(size)
-        if self.pool is not None:
-            for _ in range(self.pool.size):
-                threading.Thread(target=_feed, args=(self.pool, queue, snapshot), daemon=True).start()
+    @cached_property
+    def _cores(self) -> int:
+        return usable_cores()
+
+    def _has_room(self) -> bool:
+        """This process has a core too. Workers that have started may not have taken their memory yet, so all count."""
+        return len(self.workers) < self._cores - 1 and len(self.workers) < room_for_workers()
 
 
-def _feed(pool: "Pool", queue: _Queue, snapshot: Snapshot) -> None:
-    """Keep one worker busy, from the time that it is ready."""
+def _feed(worker: "Worker", queue: _Queue, snapshot: Snapshot) -> None:
+    """Keep a worker busy, from the time that it is ready."""
     with suppress(Exception):
-        pool.prepare(queue.chunks[0], snapshot)
-        while queue.run_next(lambda chunk: pool.run(chunk, snapshot)):
+        worker.prepare(queue.chunks[0], snapshot)
+        while queue.run_next(lambda chunk: worker.run(chunk, snapshot)):
             pass

@@ -13,7 +13,7 @@ from typing import Any
 from uuid import UUID
 
 from joblib import Parallel, delayed
-from joblib.executor import get_memmapping_executor
+from joblib.externals.loky import ProcessPoolExecutor
 from joblib.externals.loky.backend import resource_tracker as loky_tracker
 
 from factorcli.errors import MethodError
@@ -28,25 +28,26 @@ _RESTORED: dict[UUID, Any] = {}
 """In a worker, what its latest tasks share, with whatever they have cached in it."""
 
 
-class Pool:
-    """Workers that are handed one chunk at a time. joblib maps the large arrays of a snapshot into all of them."""
+class Worker:
+    """One process, which is handed a chunk at a time. A pool could not grow while it was busy."""
 
-    def __init__(self, size: int) -> None:
-        self.size = size
-        self.executor = get_memmapping_executor(size, env=ONE_THREAD, **_worker_options())
+    def __init__(self) -> None:
+        self.executor = ProcessPoolExecutor(1, initializer=_end_with, initargs=(os.getpid(),), env=ONE_THREAD)
         with _interrupts_deferred():
-            self.executor.submit(int)  # The first task starts them.
+            self.executor.submit(int)  # The first task starts it.
 
     def prepare(self, chunk: Chunk, snapshot: Snapshot) -> None:
-        """Wait until a worker has imported the code of `chunk`, and holds what the tasks share."""
+        """Wait until it has imported the code of `chunk`, and holds what the tasks share."""
         self.executor.submit(_prepare, chunk, snapshot).result()
 
-    def run(self, chunk: Chunk, snapshot: Snapshot) -> list[Any]:
-        done: list[Any] = self.executor.submit(_in_folder, Path.cwd(), chunk, snapshot).result()
+    def run(self, chunk: Chunk, snapshot: Snapshot) -> Any:
+        done = self.executor.submit(_if_prepared, chunk, snapshot.key).result()
+        if done is None:  # loky replaces a process whose memory has grown.
+            done = self.executor.submit(_in_folder, Path.cwd(), chunk, snapshot).result()
         return done
 
     def close(self) -> None:
-        self.executor.terminate(kill_workers=True)
+        self.executor.shutdown(kill_workers=True)
 
 
 def run_on_workers(chunks: Sequence[Chunk], shared: Any, jobs: int) -> Iterator[list[Any]]:
@@ -80,17 +81,14 @@ def run_despite_crashes(chunks: Sequence[Chunk], shared: Any, jobs: int) -> Iter
 
 def _on_pool(chunks: Sequence[Chunk], shared: Any, jobs: int) -> Iterator[list[Any]]:
     snapshot = Snapshot(shared)
+    options = {"batch_size": 1, "mmap_mode": "c", "initializer": _end_with, "initargs": (os.getpid(),)}
     # With one worker, joblib would use this process.
-    workers = Parallel(n_jobs=max(2, min(jobs, len(chunks))), return_as="generator", batch_size=1, **_worker_options())
+    workers = Parallel(n_jobs=max(2, min(jobs, len(chunks))), return_as="generator", **options)
     with ExitStack() as running:
         with _interrupts_deferred():
             results = workers(delayed(_in_folder)(Path.cwd(), chunk, snapshot) for chunk in chunks)
             running.enter_context(closing(results))
         yield from results
-
-
-def _worker_options() -> dict[str, Any]:
-    return {"mmap_mode": "c", "initializer": _end_with, "initargs": (os.getpid(),)}
 
 
 @contextmanager
@@ -141,6 +139,10 @@ def _prepare(chunk: Chunk, snapshot: Snapshot) -> None:
     if snapshot.key not in _RESTORED:
         _RESTORED.clear()
         _RESTORED[snapshot.key] = snapshot.restore()
+
+
+def _if_prepared(chunk: Chunk, key: UUID) -> list[Any] | None:
+    return chunk(_RESTORED[key]) if key in _RESTORED else None
 
 
 def _in_folder(folder: Path, chunk: Chunk, snapshot: Snapshot) -> list[Any]:

@@ -66,8 +66,9 @@ def test_workers_are_repaid_only_by_long_work():
     assert workers_repaid(0, 0.1, 1, 64) == 0  # The first task, with its imports, is no guide.
     assert workers_repaid(0, 0.5, 32, 64) == 0  # One second in all.
     assert workers_repaid(0, 0.5, 4, 64) == 5  # Eight seconds in all.
-    assert workers_repaid(0, 60, 1, 2) == 1  # Only one task is left to give.
-    assert workers_repaid(0, 60, 2, 2) == 0
+    assert workers_repaid(0, 3, 0, 64) == 2  # No task has ended, so only the time spent is known.
+    assert workers_repaid(0, 60, 0, 2) == 1  # Only one task is left to give.
+    assert workers_repaid(0, 60, 1, 2) == 0
     assert workers_repaid(2, 0.01, 1, 10) == 1  # A short list, after others.
 
 
@@ -91,7 +92,7 @@ def test_no_worker_starts_without_the_memory_for_it(eager, monkeypatch):
     monkeypatch.setattr(memory, "available_bytes", lambda: 10**6)
     with open_runner("auto") as runner:
         runner.map(lambda shared, item: time.sleep(0.1), None, range(3), "")
-    assert runner.automatic.pool is None
+    assert runner.automatic.workers == []
 
 
 def test_python_starts_no_workers_unasked_and_a_batchs_jobs_have_none(cli, monkeypatch, tmp_path):
@@ -138,6 +139,22 @@ def test_a_worker_joins_in_and_its_failures_are_those_of_one_process(eager, tmp_
         assert (places, set(processes)) == (tuple(range(6)), {os.getpid()})
 
 
+def until_three_processes_have_begun(folder, item):
+    (folder / str(os.getpid())).touch()
+    deadline = time.monotonic() + 120
+    while len(list(folder.iterdir())) < 3 and time.monotonic() < deadline:
+        time.sleep(0.02)
+    return os.getpid()
+
+
+@pytest.mark.slow
+def test_workers_are_added_while_others_are_busy_up_to_the_cores(monkeypatch, tmp_path):
+    monkeypatch.setattr(automatic, "usable_cores", lambda: 3)
+    with open_runner("auto") as runner:
+        assert len(set(runner.map(until_three_processes_have_begun, tmp_path, range(20), ""))) == 3
+    assert len(runner.automatic.workers) == 2
+
+
 @pytest.mark.parametrize("job", ["backtest", "all pairs", "test-new-factor"])
 def test_results_do_not_depend_on_where_the_hand_over_falls(cli, tmp_path, job):
     expected = stored(cli, job, tmp_path / "alone", "--jobs", 1)
@@ -172,6 +189,8 @@ def test_tasks_do_not_depend_on_the_blas_threads():
 
 @given(st.sampled_from("CF"), st.slices(40), st.slices(30), st.booleans())
 def test_a_view_is_sent_with_its_strides(order, rows, columns, transposed):
+    dates = np.arange(40).astype("M8[D]")[rows]
+    assert np.array_equal(Snapshot(dates).restore(), dates)
     view = np.array(np.random.default_rng(0).standard_normal((40, 30)), order=order)[rows, columns]
     view = view.T if transposed else view
     restored = Snapshot(view).restore()

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import factorcli
+from factorcli.analyses.tools.replicate.worst import worst_designs
 from factorcli.reports.store import paper_text
 from tests.reports.shown import row_in_paper, row_on_screen, screen_of
 from tests.support import SAMPLE, monthly
@@ -57,7 +58,7 @@ def test_the_listings_name_every_study_and_design():
 @pytest.mark.slow
 def test_calibration_has_rates_their_errors_and_targets_in_percent():
     report = factorcli.replicate("calibration", panel=SAMPLE / "returns.csv", window=[60], only=["two-sample"], draws=2)
-    first = report.tables["defaults"].iloc[0]
+    first = worst_designs(report.tables["defaults"]).iloc[0]
     low, high = (100 * float(end) for end in first.target.split(" to "))
     rates = [f"{100 * first.measured:.1f}", f"{100 * first.mc_se:.1f}", f"{low:.1f} to {high:.1f}"]
     assert row_on_screen(report, "two-sample")[3:6] == rates

@@ -7,6 +7,7 @@ import pandas as pd
 from factorcli.analyses.tools.replicate import display
 from factorcli.analyses.tools.replicate.analyse import analyse
 from factorcli.analyses.tools.replicate.outputs import count_statuses, defaults_table, results_table, side_by_side
+from factorcli.analyses.tools.replicate.worst import worst_designs
 from factorcli.commands.replicate import Replicate
 from factorcli.compat.calibration_0_2_0 import released_experiments
 from factorcli.compat.studies_0_1_0 import first_release_calibration
@@ -42,7 +43,7 @@ def calibrate(settings: Replicate, context: Context) -> Outcome:
     tables = {name: table for name, table in tables.items() if len(table)}
     inside = sum(m.cell.target[0] <= m.value <= m.cell.target[1] for m in measurements if m.cell.target)
     summary = {"n_assets": panel.n_assets, "n_periods": panel.n_periods, **counts, "passed": not counts["n_disagree"]}
-    finding = display.calibration_finding(panel.name, inside, counts, study.notes)
+    finding = display.calibration_finding(panel.name, inside, counts, worst_designs(results[by_default]), study.notes)
     return Outcome(summary, results, finding, tables)
 
 

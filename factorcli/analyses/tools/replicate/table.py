@@ -3,6 +3,7 @@
 import pandas as pd
 
 from factorcli.analyses.tools.replicate.outputs import VERDICTS
+from factorcli.analyses.tools.replicate.worst import target_ends, worst_designs
 from factorcli.commands.replicate import CALIBRATION
 from factorcli.reports.report import Report
 from factorcli.reports.table.formats import AS_IS, GENERAL, SHARE, TEXT, WHOLE, Interval
@@ -61,7 +62,8 @@ def _known_gaps(results: pd.DataFrame) -> Panel:
 def _calibration(report: Report) -> Table:
     panels = []
     if (rows := report.tables.get("defaults")) is not None:
-        panels.append(_designs("Given only the data", rows, _rate("Measured (%)", rows["measured"], rows["mc_se"])))
+        for title, shown in (("Each command's worst design", worst_designs(rows)), ("Given only the data", rows)):
+            panels.append(_designs(title, shown, _rate("Measured (%)", shown["measured"], shown["mc_se"])))
     if (rows := report.tables.get("calibration")) is not None:
         published = _rate("Published (%)", rows["published"], rows["published_se"])
         robust = _rate("Robust (%)", rows["robust"], rows["robust_se"])
@@ -73,19 +75,16 @@ def _rate(group: str, rates: pd.Series, errors: pd.Series) -> list[Column]:
     return [Column("Rate", rates, SHARE, group=group), Column("s.e.", errors, SHARE, group=group)]
 
 
-def _target(stored: object) -> Interval | str:
-    """A range that is stored as text, such as "0.03 to 0.08"."""
-    if not isinstance(stored, str) or not stored:
-        return ""
-    low, high = stored.split(" to ")
-    return Interval(float(low), float(high), "{} to {}")
+def _targets(rows: pd.DataFrame) -> list[Interval | str]:
+    ends = target_ends(rows).to_numpy()
+    return ["" if pd.isna(low) else Interval(low, high, "{} to {}") for low, high in ends]
 
 
 def _designs(title: str, rows: pd.DataFrame, measured: list[Column]) -> Panel:
     names = [Column(key.capitalize(), rows[key]) for key in ("method", "measure", "design")]
     names.append(Column("Periods", rows["n_periods"], WHOLE))
     judged = [
-        Column("Target (%)", [_target(text) for text in rows["target"]], SHARE),
+        Column("Target (%)", _targets(rows), SHARE),
         Column("Agrees", rows["agrees"], AS_IS),
     ]
     return Panel(title, names, [*measured, *judged], screen_rows=len(rows))

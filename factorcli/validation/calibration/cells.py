@@ -11,6 +11,8 @@ from factorcli.validation.study import Cell
 Measure = Literal["size", "coverage", "power", "power-gap", "any-rejection", "false-discoveries", "warned"]
 
 PAPER_DESIGN = "paper"
+MOST_ANY = 0.12
+"""The acceptable share of null panels with any rejection after the adjustment for many tests, at the 5% level."""
 POWER_GAP = (-0.10, 1.0)
 """The acceptable range of robust power minus published power, at equal size."""
 

@@ -1,4 +1,4 @@
-"""What the designs of `test-model`, `compare-models` and `test-new-factor` share.
+"""What the designs of the pricing commands share.
 
 The population is a window's own periods, split into principal components and real residuals. The assets' means are set
 by giving each component a Sharpe ratio, and a replication draws periods with replacement. An observed factor is a
@@ -16,7 +16,14 @@ import pandas as pd
 
 from factorcli.core.arrays import Floats
 from factorcli.core.latent.fit import fit_factors
-from factorcli.validation.calibration.cells import Analyse, Measure, calibration_cell, coverage_target, size_target
+from factorcli.validation.calibration.cells import (
+    MOST_ANY,
+    Analyse,
+    Measure,
+    calibration_cell,
+    coverage_target,
+    size_target,
+)
 from factorcli.validation.calibration.dgp import random_signs
 from factorcli.validation.design import numbered
 from factorcli.validation.study import Experiment
@@ -70,11 +77,17 @@ def useless_series(rng: np.random.Generator, market: Floats) -> dict[str, Floats
     return dict(zip(USELESS, series, strict=True))
 
 
-def full_window(returns: pd.DataFrame) -> pd.DataFrame | None:
+def full_window(returns: pd.DataFrame, fewest_assets: int = N_ASSETS) -> pd.DataFrame | None:
     """The last periods of the assets that have no gap in them, or None if either are too few."""
     window = returns.iloc[-LONGEST_WINDOW:].dropna(axis=1)
     window = window.loc[:, np.ptp(window.to_numpy(), axis=0) > 0]
-    return window if len(window) >= FEWEST_PERIODS and window.shape[1] >= N_ASSETS else None
+    return window if len(window) >= FEWEST_PERIODS and window.shape[1] >= fewest_assets else None
+
+
+def full_or_recent_window(returns: pd.DataFrame, fewest_assets: int = N_ASSETS) -> pd.DataFrame | None:
+    """The `full_window`, or where too few assets live that long, that of the last `FEWEST_PERIODS`."""
+    window = full_window(returns, fewest_assets)
+    return full_window(returns.iloc[-FEWEST_PERIODS:], fewest_assets) if window is None else window
 
 
 def design_experiment(
@@ -87,7 +100,11 @@ def design_experiment(
 ) -> Experiment:
     """`arguments` are what the design takes after its generator: a population, `analyse` and the level."""
     level = arguments[2]
-    targets = {"size": size_target(level, most=0.08, least=0), "coverage": coverage_target(level)}
+    targets = {
+        "size": size_target(level, most=0.08, least=0),
+        "any-rejection": size_target(level, most=MOST_ANY, least=0),
+        "coverage": coverage_target(level),
+    }
     cells = [
         calibration_cell(f"{measure} {name}", command, measure, name, "defaults", n_periods, targets.get(measure))
         for measure, names in rows.items()

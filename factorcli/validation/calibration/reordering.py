@@ -41,6 +41,12 @@ def reordered_rows(dates: pd.Index, rng: np.random.Generator) -> Indices:
     return np.concatenate([blocks[place] for place in rng.permutation(len(blocks))])
 
 
+def resampled_rows(dates: pd.Index, n_periods: int, rng: np.random.Generator) -> Indices:
+    """`n_periods` rows, made of `calendar_blocks` that are drawn with replacement."""
+    blocks = calendar_blocks(dates)
+    return np.concatenate([blocks[place] for place in rng.integers(len(blocks), size=n_periods)])[:n_periods]
+
+
 def latest_years(returns: pd.DataFrame) -> pd.DataFrame | None:
     """The last `MOST_BLOCKS` of the `calendar_blocks`, without wholly blank periods. None if there are too few."""
     blocks = calendar_blocks(returns.index)[-MOST_BLOCKS:]

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from factorcli.core.arrays import Floats
-from factorcli.validation.calibration.cells import Analyse, Answer, Measure, calibration_cell, size_target
+from factorcli.validation.calibration.cells import MOST_ANY, Analyse, Answer, Measure, calibration_cell, size_target
 from factorcli.validation.calibration.dgp import DGP, fit_dgp
 from factorcli.validation.calibration.reordering import latest_years, reordered_rows
 from factorcli.validation.designs.short_lives import draw_lives
@@ -21,7 +21,7 @@ BROKEN_SHARE, CHANGE = 0.2, 0.4
 """Under the alternative, this share of the assets raise their first loading by this share of it."""
 TWINS_SHARE, APART = 0.5, 0.2
 """This share of the assets are paired. Under the alternative, one's loadings are this much larger than the other's."""
-MOST_SIZE, MOST_ANY = 0.08, 0.12
+MOST_SIZE = 0.08
 MEAN_LIFE = 0.6
 """In the design with gaps, an asset's mean time in the sample, as a share of the periods."""
 FEWEST_WITH_GAPS = 75

@@ -20,7 +20,7 @@ from factorcli.validation.calibration.priced_population import (
     full_window,
     useless_series,
 )
-from factorcli.validation.calibration.reordering import calendar_blocks
+from factorcli.validation.calibration.reordering import resampled_rows
 from factorcli.validation.design import numbered
 from factorcli.validation.study import Experiment
 
@@ -72,8 +72,7 @@ def traded_factors(rng: np.random.Generator, window: pd.DataFrame, analyse: Anal
     factors = np.column_stack([VOLATILITY * dgp.components[:, :2], pairs])
     unspanned = project_on(factors[:, :-1]).residuals(factors[:, -1:])[:, 0]
     redundant = SHARPE * dgp.components[:, :2].sum(axis=1)
-    years = calendar_blocks(window.index)
-    rows = np.concatenate([years[year] for year in rng.integers(len(years), size=N_PERIODS)])[:N_PERIODS]
+    rows = resampled_rows(window.index, N_PERIODS, rng)
 
     def test(tangency: Floats) -> pd.Series:
         """Each series' mean is its covariance with the tangency portfolio."""

@@ -83,24 +83,20 @@ replicate: install  ## Run the papers' simulations, and rewrite the tables of do
 	$(BIN)/factorcli replicate all --jobs 2 --out results/replicate || test $$? -eq 5
 	$(BIN)/python -m tools.study_pages replication results/replicate
 
-CALIBRATE := $(BIN)/factorcli replicate calibration --draws 150 --jobs 2
-STOCKS := --panel $(FACTORCLI_REAL_DATA)/stocks/sp500_monthly_adj_close_2000_2022.csv --units prices
-INDUSTRIES := --panel $(FACTORCLI_REAL_DATA)/french/49_Industry_Portfolios_CSV.zip --start 1969-07
-DAILY := --panel $(FACTORCLI_REAL_DATA)/stocks/ftse100_daily_2000_2023.csv.gz --units prices
-DECILES := --panel $(FACTORCLI_REAL_DATA)/portfolios/hks_deciles_wide.csv
-LATENT := $(addprefix --only ,test-break two-sample test-factor estimate systematic-risk test-alpha) --skip 'short lives'
-MODELS := $(addprefix --only ,test-model compare-models test-new-factor)
-RISK := --only portfolio-risk
-OTHERS := $(addprefix --only ,risk-premia treatment-effect panel-regress forecast)
+PANELS := stocks industries daily profitability deciles
+DRAWS := 150
+PANEL_stocks := stocks/sp500_monthly_adj_close_2000_2022.csv --units prices --part all
+PANEL_industries := french/49_Industry_Portfolios_CSV.zip --start 1969-07 --part defaults
+PANEL_daily := stocks/ftse100_daily_2000_2023.csv.gz --units prices --part defaults
+PANEL_profitability := french/25_Portfolios_ME_OP_5x5.CSV --part defaults
+PANEL_deciles := portfolios/hks_deciles_wide.csv --part true-rank
 
-calibration: install  ## Rewrite the tables of docs/calibration.md; needs FACTORCLI_REAL_DATA
-	$(CALIBRATE) $(STOCKS) --part defaults $(LATENT) $(RISK) $(MODELS) --out results/calibration/stocks/defaults || test $$? -eq 5
-	$(CALIBRATE) $(INDUSTRIES) --part defaults $(LATENT) $(RISK) $(MODELS) $(OTHERS) --out results/calibration/industries \
-		|| test $$? -eq 5
-	$(CALIBRATE) $(DAILY) --part defaults $(LATENT) $(RISK) --out results/calibration/daily || test $$? -eq 5
-	$(CALIBRATE) $(STOCKS) --part true-rank --out results/calibration/stocks/true-rank || test $$? -eq 5
-	$(CALIBRATE) $(DECILES) --part true-rank --out results/calibration/deciles || test $$? -eq 5
-	$(BIN)/python -m tools.calibration_page results/calibration
+calibration: $(PANELS:%=calibrate-%)  ## Measure docs/calibration.md again, or its PANELS and DESIGNS; needs FACTORCLI_REAL_DATA
+	$(BIN)/python -m tools.calibration_page $(PANELS:%=results/calibration/%)
+
+calibrate-%: install
+	$(BIN)/factorcli replicate calibration --panel $(FACTORCLI_REAL_DATA)/$(PANEL_$*) $(DESIGNS) --draws $(DRAWS) --jobs 2 \
+		--out results/calibration/$* || test $$? -eq 5
 
 bench: develop  ## Time each job beside its peer
 	$(BIN)/python -m compileall -q factorcli

@@ -1,60 +1,42 @@
-"""Put the results of `make calibration` into docs/calibration.md.
+"""Put runs of `replicate calibration` into docs/calibration.csv, and sum that file up in docs/calibration.md.
 
-python -m tools.calibration_page FOLDER
+python -m tools.calibration_page [FOLDER ...]
+
+Each folder holds a run, and is named after its panel. A figure that was not run keeps its row, so delete the rows of a
+design that is renamed or removed, or whose method changes.
 """
 
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 
 import pandas as pd
 
+from factorcli.analyses.tools.replicate.worst import PEERS, commands, error_rates, target_ends, worst_designs
 from tools.markdown import rewrite_generated, table
 
 PAGE = Path(__file__).parent.parent / "docs" / "calibration.md"
-PANELS = {"stocks": "S&P 500", "industries": "Industries", "daily": "FTSE, daily", "deciles": "Deciles"}
-KEYS = {"method": "Method", "measure": "Measure", "design": "Design", "n_periods": "T"}
-HEADLINES = {
-    "`test-break`: false breaks": "test-break size",
-    "`test-break`: panels with any, after adjustment": "test-break any-rejection",
-    "`two-sample`: false differences": "two-sample size",
-    "`two-sample`: panels with any, after adjustment": "two-sample any-rejection",
-    "`test-factor`: a true factor rejected": "test-factor size",
-    "`test-factor`: pure noise rejected": "test-factor power pure noise",
-    "`estimate`: factors covered": "estimate factors coverage shuffled",
-    "The same, with noise orthogonal to the loadings": "estimate factors coverage period-flips",
-    "`estimate`: loadings covered": "estimate loadings coverage",
-    "`systematic-risk`: covered": "systematic-risk coverage",
-    "`portfolio-risk`: losses within the value at risk": "portfolio-risk value at risk coverage",
-    "`portfolio-risk`: a sound value at risk rejected": "portfolio-risk (kupiec|christoffersen) size",
-    "`risk-premia`: weak and noisy factors covered": "risk-premia coverage (weak|noisy)",
-    "`test-alpha`: false joint rejections": "test-alpha bootstrap size",
-    "`test-alpha --latent`: false discoveries": "test-alpha --latent 2 false-discoveries",
-    "`test-model`: a useless factor priced or identified": "test-model size useless",
-    "`test-model`: sets that cover": "test-model coverage",
-    "`treatment-effect`: covered": "treatment-effect coverage",
-    "`panel-regress`: covered": "panel-regress coverage",
-    "`forecast`: the mean covered": "forecast coverage",
+FIGURES = PAGE.with_suffix(".csv")
+PANELS = {
+    "stocks": "S&P 500",
+    "industries": "Industries",
+    "daily": "FTSE",
+    "deciles": "Deciles",
+    "profitability": "Size and profitability",
 }
-"""Each line of the short table, and the pattern of the rows' method, measure and design that it sums up."""
+HELD_OUT = PANELS["profitability"]
+KEYS = ["inference", "method", "measure", "design", "n_periods", "panel"]
+VALUES = ["draws", "measured", "mc_se", "target"]
 
 
-def _rows(folder: Path, name: str) -> pd.DataFrame:
-    """The table `name` of every run below the panels' folders, with its target's ends."""
-    frames = [
-        pd.read_csv(path).assign(panel=panel)
-        for key, panel in PANELS.items()
-        for path in sorted((folder / key).rglob(f"{name}.csv"))
-    ]
-    rows = pd.concat(frames, ignore_index=True)
-    rows[["low", "high"]] = rows["target"].str.lstrip("'").str.split(" to ", expand=True).astype(float)
-    return rows
+def read_run(folder: Path) -> pd.DataFrame:
+    return pd.read_csv(folder / "results.csv").assign(panel=PANELS[folder.name])[KEYS + VALUES]
 
 
-def _figure(value: float, error: float, low: float = 0, high: float = 1) -> str:
-    if pd.isna(value):
-        return ""
-    text = f"{100 * value:.1f} ({100 * error:.1f})"
-    return f"**{text}**" if round(value, 3) < low or round(value, 3) > high else text
+def updated(figures: pd.DataFrame, runs: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    """The stored figures, with those of the runs added or put in their place."""
+    rows = pd.concat([figures, *runs]).drop_duplicates(KEYS, keep="last")
+    return rows.sort_values(KEYS, ignore_index=True).astype({"draws": "Int64"}).round(4)
 
 
 def _extent(values: pd.Series) -> str:
@@ -62,45 +44,65 @@ def _extent(values: pd.Series) -> str:
     return " to ".join(dict.fromkeys(ends))
 
 
-def _headlines(rows: pd.DataFrame) -> str:
-    names = rows["method"] + " " + rows["measure"] + " " + rows["design"]
+def _lines(rows: pd.DataFrame) -> list[dict[str, object]]:
+    """Rows of `error_rates`. A rate is bold if it is beyond its target by more than its simulation error."""
     lines = []
-    for line, pattern in HEADLINES.items():
-        own = rows[names.str.match(pattern)]
-        figures = {panel: _extent(own["measured"][own["panel"] == panel]) for panel in rows["panel"].unique()}
-        target = " to ".join(f"{100 * end:g}" for end in own[["low", "high"]].iloc[0])
-        lines.append({"Given only the data": line, "Target": target, **figures})
-    return table(lines)
+    for row, (_, ends) in zip(rows.to_dict("records"), target_ends(rows).iterrows(), strict=True):
+        rate = f"{100 * row['measured']:.1f} ({100 * row['mc_se']:.1f})"
+        what = row["method"].removeprefix(row["command"])
+        lines.append(
+            {
+                "Command": f"`{row['command']}`",
+                "Measure": f"{what}: {row['measure']}".lstrip(": "),
+                "Design": f"{row['design']}, T = {row['n_periods']}",
+                "Panel": row["panel"],
+                "Draws": int(row["draws"]),
+                "Rate": f"**{rate}**" if row["excess"] > row["mc_se"] else rate,
+                "Target": _extent(ends) or "none",
+            }
+        )
+    return lines
 
 
-def _in_full(rows: pd.DataFrame, columns: list[str]) -> str:
-    """A line for each design, with the figures of `columns` for each panel."""
-    blank = dict.fromkeys((f"{panel}{suffix}" for panel in rows["panel"].unique() for suffix in columns), "")
-    lines: dict[tuple[object, ...], dict[str, object]] = {}
-    for row in rows.sort_values("method", kind="stable").to_dict("records"):
-        first = {heading: row[key] for key, heading in KEYS.items()}
-        line = lines.setdefault(tuple(first.values()), first | blank)
-        if "measured" in row:
-            line[row["panel"]] = _figure(row["measured"], row["mc_se"], row["low"], row["high"])
-        else:
-            line[f"{row['panel']}, published"] = _figure(row["published"], row["published_se"])
-            line[f"{row['panel']}, robust"] = _figure(row["robust"], row["robust_se"], row["low"], row["high"])
-    return table(list(lines.values()))
+def _worst(rows: pd.DataFrame) -> list[dict[str, object]]:
+    """Each command's worst design, and the range of its power over all designs."""
+    worst = worst_designs(rows).sort_values("command")
+    power = rows[(rows["measure"] == "power") & ~rows["method"].isin(PEERS)]
+    extents = power.groupby(commands(power))["measured"].agg(_extent)
+    return [line | {"Power": extents.get(name, "")} for line, name in zip(_lines(worst), worst["command"], strict=True)]
 
 
-def _folded(title: str, text: str) -> str:
-    return f"<details><summary>{title}</summary>\n\n{text}\n</details>\n"
+def _other_misses(groups: Sequence[pd.DataFrame]) -> list[dict[str, object]]:
+    """The misses that are not the worst of their command in their group of panels."""
+    others = pd.concat(rows[rows.duplicated("command")] for rows in map(error_rates, groups))
+    return _lines(others[others["excess"] > others["mc_se"]].sort_values("command", kind="stable"))
 
 
-def calibration(folder: Path) -> str:
-    defaults, true_rank = _rows(folder, "defaults"), _rows(folder, "calibration")
-    parts = [
-        _headlines(defaults),
-        _folded("Every design, with power and warnings", _in_full(defaults, [""])),
-        _folded("Given the true rank: published beside robust", _in_full(true_rank, [", published", ", robust"])),
+def _published_beside_robust(rows: pd.DataFrame) -> list[dict[str, object]]:
+    rows = rows[rows["measure"].isin(["size", "coverage", "power"])]
+    return [
+        {"Method": method, "Measure": measure}
+        | {kind.capitalize(): _extent(own["measured"][own["inference"] == kind]) for kind in ("published", "robust")}
+        for (method, measure), own in rows.groupby(["method", "measure"])
     ]
-    return "\n".join(parts)
+
+
+def tables(figures: pd.DataFrame) -> dict[str, str]:
+    """The page's tables, by the names in their markers."""
+    by_default = figures["inference"] == "defaults"
+    in_view = figures[by_default & (figures["panel"] != HELD_OUT)]
+    held_out = figures[by_default & (figures["panel"] == HELD_OUT)]
+    misses = _other_misses([in_view, held_out])
+    return {
+        "in view": table(_worst(in_view)),
+        "held out": table([{key: line[key] for key in line if key != "Panel"} for line in _worst(held_out)]),
+        "misses": table(misses) if misses else "There are none.\n",
+        "true rank": table(_published_beside_robust(figures[~by_default])),
+    }
 
 
 if __name__ == "__main__":
-    rewrite_generated(PAGE, calibration(Path(sys.argv[1])))
+    figures = updated(pd.read_csv(FIGURES), [read_run(Path(folder)) for folder in sys.argv[1:]])
+    figures.to_csv(FIGURES, index=False)
+    for name, text in tables(figures).items():
+        rewrite_generated(PAGE, text, name)

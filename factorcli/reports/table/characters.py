@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from functools import cache
+from functools import cache, lru_cache
 from itertools import groupby
 
 from factorcli.reports.text import printable
@@ -98,6 +98,7 @@ def _code_points(text: str) -> str:
     return "".join(f"{{[}}U+{ord(character):04X}{{]}}" for character in text)
 
 
+@lru_cache(maxsize=2**16)  # each arrangement that is tried measures the same cells
 def length(text: str) -> int:
     """In digits' widths: one for most characters, more for a capital or a sign, and ten for a code point."""
     return math.ceil(sum(1.6 if WIDE.match(sign) else 1 if _spelt(sign) else 10 for sign in as_figure(text)))

@@ -25,7 +25,7 @@ class Room:
         return max(map(self.length, text.split("\n")))
 
     def of_column(self, column: Printed) -> int:
-        return max(map(self.of_text, (column.heading, *column.cells)))
+        return self.of_text("\n".join([column.heading, *column.cells]))
 
     def of_columns(self, columns: Sequence[Printed]) -> float:
         widths = [
@@ -96,7 +96,7 @@ def _wrapped_columns(columns: Sequence[Printed], room: Room, most: int, heading_
         narrow = []
         for column in members:
             cells = [cell if column.numeric else wrapped(cell, most, room.length) for cell in column.cells]
-            widest = max(map(room.of_text, cells), default=0)
+            widest = room.of_text("\n".join(cells))
             narrow.append(Printed(heading(column.heading, widest), cells, numeric=column.numeric))
         spanning = heading(group, min(room.of_columns(narrow), room.width / 2))
         result += [replace(column, group=spanning) for column in narrow]

@@ -136,7 +136,7 @@ def _date_columns(table: Table, reading: Reading) -> list[int]:
     searched = dict.fromkeys([*table.index, *range(min(SEARCHED_COLUMNS, len(table.headers)))])
     searched = dict.fromkeys(at for at in searched if at not in taken)
     for at in (*named, *table.index):
-        if at not in taken and _resolution(table, at, reading) not in (None, "integer", "year"):
+        if at not in taken and (grains.get(at) or _resolution(table, at, reading)) not in (None, "integer", "year"):
             return _with_clock(table, at)
     if parts := _date_parts(table):
         return parts

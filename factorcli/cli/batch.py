@@ -21,7 +21,7 @@ from factorcli.running.execute import recorded_settings, versions
 from factorcli.running.job import Finished
 from factorcli.running.plan import Plan
 
-MESSAGE_WIDTH = 70
+MESSAGE_WIDTH = 60
 
 
 def follow(plan: Plan, jobs: Iterable[Finished]) -> int:

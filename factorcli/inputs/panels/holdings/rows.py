@@ -117,8 +117,8 @@ def subtotals(positions: pd.DataFrame) -> list[int]:
 def under_short_heading(positions: pd.DataFrame) -> NDArray[np.bool_]:
     """The securities below a row such as `Short positions`, up to one such as `Long positions`."""
     headings = positions["label"].str.lower().where(positions["amount"].isna() & positions["asset"].isna(), "")
-    sides = headings.str.extract(r"(?:^|sold )(long|short)s?\b(?![- ](?:term|duration))")[0].ffill()
-    return np.asarray((sides == "short") & (positions["kind"] != "cash"), bool)
+    sides = headings.astype("string").str.extract(r"(?:^|sold )(long|short)s?\b(?![- ](?:term|duration))")[0]
+    return np.asarray((sides.ffill().fillna("") == "short") & (positions["kind"] != "cash"), bool)
 
 
 def short_rows(table: Table, others: Sequence[int], held: NDArray[np.bool_]) -> NDArray[np.bool_]:

@@ -73,7 +73,7 @@ def test_the_backtest_and_the_change_give_what_a_run_at_the_time_gave():
     assert backtest.tables["forecasts"]["volatility"][283 - 252] == pytest.approx(between.summary["volatility"], 0.02)
     before = factorcli.portfolio_risk(frame[:282], **options).summary["volatility"]
     assert between.summary["previous_volatility"] == pytest.approx(before)
-    assert f"from {before * np.sqrt(252):.2%} a day before" in between.finding
+    assert f"from {before * np.sqrt(252):.2%} the day before" in between.finding
 
 
 @settings(max_examples=5, deadline=None)
@@ -130,7 +130,7 @@ def test_a_past_holding_without_returns_is_reported():
 def test_the_finding_names_a_group_or_a_holding_before_the_minimum_variance_portfolio():
     options = {"panel": monthly(stocks(0, 60, 4)[0]), "weights": holdings(A0=0.05, A1=0.05, A2=0.9)}
     finding = factorcli.portfolio_risk(**options).finding
-    assert finding.index("a month before") < finding.index("the holding A2") < finding.index("minimum-variance")
+    assert finding.index("the month before") < finding.index("the holding A2") < finding.index("minimum-variance")
     groups = pd.DataFrame({"asset": ["A0", "A1", "A2", "A3"], "group": ["Oil", "Oil", "Banks", "Banks"]})
     assert "largest source is the group Banks" in factorcli.portfolio_risk(**options, groups=groups).finding
 

@@ -48,9 +48,9 @@ def _on_risk(request: Request, found: RiskResults, scale: Scale) -> str:
     if np.isnan(previous := summary["previous_volatility"]):
         return f"{words}."
     if scale.number(previous) == scale.number(summary["volatility"]):
-        return f"{words}, as it was a {scale.period} before."
+        return f"{words}, as it was the {scale.period} before."
     direction = "up" if summary["volatility"] > previous else "down"
-    return f"{words}, {direction} from {scale.number(previous)} a {scale.period} before."
+    return f"{words}, {direction} from {scale.number(previous)} the {scale.period} before."
 
 
 def _on_source(found: RiskResults) -> str:

@@ -2,9 +2,9 @@
 
 import pandas as pd
 
+from factorcli.analyses.tools.sources import display
 from factorcli.commands.sources import Sources
 from factorcli.context import Context
-from factorcli.english import counted, sentences
 from factorcli.errors import UsageError, suggest
 from factorcli.inputs.downloads import cache
 from factorcli.inputs.downloads.catalogue import PUBLISHERS, find_remote, listed_names
@@ -23,12 +23,9 @@ def run(settings: Sources, context: Context) -> Outcome:
         rows = [row for row in rows if row["about"] or (row["retrieved"] and row["address"] not in featured)]
     else:
         rows = _matching(rows, settings.word)
-    summary = {"n_assets": None, "n_periods": None, "cache": str(cache.cache_folder()), "n_cached": len(copies)}
-    finding = sentences(
-        f"Give a name in place of any input file, as in: factorcli inspect {listed[0]['name']}.",
-        "" if settings.word else f"'factorcli sources WORD' searches all {len(listed)} names.",
-        f"The cache, in {summary['cache']}, has copies from {counted(len(copies), 'address', 'addresses')}.",
-    )
+    folder = str(cache.cache_folder())
+    summary = {"n_assets": None, "n_periods": None, "cache": folder, "n_cached": len(copies)}
+    finding = display.finding([row["name"] for row in listed], folder, len(copies), searched=bool(settings.word))
     return Outcome(summary, pd.DataFrame(rows), finding)
 
 

@@ -196,6 +196,7 @@ def test_the_simulated_design_holds_its_truth(cli, tmp_path):
     assert list(results.reject) == [False, True]
 
 
+@pytest.mark.slow
 def test_the_papers_workflow_on_real_stocks(cli, real_data):
     """As in its section 6.2, the market stays nearer to the latent factors than size and value do."""
     report = cli(

@@ -102,6 +102,7 @@ def published_config(name, real_data, tmp_path):
     return tmp_path / name
 
 
+@pytest.mark.slow
 def test_the_config_of_table_3_1(cli, real_data, tmp_path):
     config = published_config("risk-premia-anomalies.yaml", real_data, tmp_path)
     report = cli("risk-premia", "--config", config, "--draws", 1, "--json").report
@@ -112,6 +113,7 @@ def test_the_config_of_table_3_1(cli, real_data, tmp_path):
     assert intermediary["r2"] > 0.5 and intermediary["factor_mean"] is None  # the paper finds 0.52 to 0.59
 
 
+@pytest.mark.slow
 def test_the_config_of_the_three_models(cli, real_data, tmp_path):
     config = published_config("sdf-factor-models.yaml", real_data, tmp_path)
     report = cli("sdf", "--config", config, "--draws", 1, "--select", 50, "--json").report

@@ -73,6 +73,7 @@ def test_table_3_agrees_outside_its_gaps():
     assert all(found.agrees for found in cells if not found.cell.gap)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", FILES)
 def test_size_with_real_cross_correlation(real_data, name):
     found = rates(real_worlds(real_data, name, 60)[-1], "shuffled", 60)

@@ -23,7 +23,7 @@ def _line(label: str, periods: pd.Index, returns: Floats) -> Line:
     """The line breaks at a gap, and ends where all is lost. Hours have no known period before the first."""
     values = growth(returns)
     has_return = np.concatenate([[False], ~np.isnan(returns)])
-    is_drawn = (has_return | np.roll(has_return, -1)) & (values > 0)
+    is_drawn = (has_return | np.roll(has_return, -1)) & (values > 0) & np.isfinite(values)
     values[~is_drawn] = np.nan
     if isinstance(periods, pd.DatetimeIndex):
         return Line(label, periods, values[1:])

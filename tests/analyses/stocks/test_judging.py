@@ -227,3 +227,16 @@ def test_a_real_file_agrees_with_tidyfinance_and_pandas(real_data):
     assert factorcli.sort(path, **settings, hold=6).results["mean"].iloc[-1] == pytest.approx(-0.006461924296, 1e-9)
     screened = factorcli.sort(path, **settings, where="close >= 15", cost=0.002).results.iloc[-1]
     assert_allclose(screened[["mean", "net_mean"]].astype(float), [-0.003539139067, -0.004477009279], 1e-9)
+
+
+@pytest.mark.parametrize(("definition", "is_stated"), [("signal = value", True), ("signal = -value", False)])
+def test_the_finding_gives_the_alpha_after_costs_only_if_there_is_one_before(stocks, definition, is_stated):
+    report = factorcli.sort(stocks, define=definition, signal="signal", cost=0.002, **MARKET)
+    net = report.tables["alphas"].set_index("portfolio").loc["net long-short"]
+    assert (f"After costs it is {net['alpha']:.2%} (t = {net['t_stat']:.2f})." in report.finding) == is_stated
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_prices_that_are_read_as_returns_bring_our_warning_and_not_numpys():
+    report = factorcli.sort(SAMPLE / "prices.csv", signal="momentum")
+    assert "looks_like_prices" in [warning.code for warning in report.warnings]

@@ -8,7 +8,7 @@ import pandas as pd
 from factorcli.analyses.common.wording import as_adjusted, at_level, per_period, would_have_found
 from factorcli.analyses.stocks.notes import lost_to_adjustment
 from factorcli.analyses.stocks.sort.constructions import CHOICES
-from factorcli.analyses.stocks.sort.outputs import LONG_SHORT
+from factorcli.analyses.stocks.sort.outputs import LONG_SHORT, NET_LONG_SHORT
 from factorcli.commands.sort import Sort
 from factorcli.english import counted, listed, plural, sentences, some
 from factorcli.inputs.tables.panel import Panel
@@ -69,14 +69,25 @@ def _net_of_costs(row: pd.Series, settings: Sort) -> str:
 def _alphas(tables: Mapping[str, pd.DataFrame], settings: Sort) -> str:
     if "alphas" not in tables:
         return ""
-    spreads = tables["alphas"][tables["alphas"]["portfolio"] == LONG_SHORT].dropna(subset="t_stat")
+    rows = tables["alphas"].dropna(subset="t_stat")
     factors = some(tables["betas"]["factor"].unique(), 6)
-    alphas = [
-        f"{row.alpha:.2%} (t = {row.t_stat:.2f}) " + (f"under {row.model}" if settings.model else f"on {factors}")
-        for row in spreads.itertuples()
-    ]
-    gross = "" if settings.cost is None else " before costs"
-    return f"The spread's alpha{gross} is {listed(alphas)}." if alphas else ""
+
+    def alphas_of(portfolio: str, on_factors: str = "") -> list[str]:
+        return [
+            f"{row.alpha:.2%} (t = {row.t_stat:.2f})" + (f" under {row.model}" if settings.model else on_factors)
+            for row in rows[rows["portfolio"] == portfolio].itertuples()
+        ]
+
+    gross = alphas_of(LONG_SHORT, f" on {factors}")
+    # As with the mean, costs must not make a negative alpha read as a stronger result.
+    is_positive = (rows.loc[rows["portfolio"] == LONG_SHORT, "alpha"] > 0).all()
+    net = alphas_of(NET_LONG_SHORT) if is_positive else []
+    if not gross:
+        return ""
+    before_costs = "" if settings.cost is None else " before costs"
+    return sentences(
+        f"The spread's alpha{before_costs} is {listed(gross)}.", f"After costs it is {listed(net)}." if net else ""
+    )
 
 
 def _over_constructions(tables: Mapping[str, pd.DataFrame]) -> str:

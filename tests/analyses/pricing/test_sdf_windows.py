@@ -86,6 +86,12 @@ def test_an_asset_joins_once_a_window_has_it_whole_and_tuned_values_are_not_reco
     assert (report.settings["rank"], report.settings["penalty"]) == (["icp2"], [])
 
 
+def test_the_finding_names_no_one_rank_where_each_window_finds_its_own(small):
+    options = {"method": "pca", "window": 60, "step": 10}
+    assert "pca, at the rank that icp2 finds in each fit," in factorcli.sdf(small[0], rank="icp2", **options).finding
+    assert "pca at rank 2 has" in factorcli.sdf(small[0], rank=2, **options).finding
+
+
 def test_ranks_that_the_windows_do_not_reach_are_left_out(small):
     report = factorcli.sdf(small[0], method="pca", draws=1, window=12, step=26)
     assert report.results["rank"].max() == report.tables["windows"]["rank"].max() < 10

@@ -76,6 +76,8 @@ def _sharpe_ratios(rows: pd.DataFrame, unit: str, settings: Sdf) -> str:
     """Those of one method, at its preferred rank."""
     row = rows.sort_values("chosen", kind="stable", ascending=False).iloc[0]
     rank = f" at rank {row['rank']}" if pd.notna(row["rank"]) else ""
+    if rank and settings.window and settings.rank_criterion:
+        rank = f", at the rank that {settings.rank_criterion} finds in each fit,"
     held_out = f" and {row['sharpe_out']:.2f} out of it" if pd.notna(row["sharpe_out"]) else ", which flatters it"
     refitted = f", refitted on windows of {settings.window} periods" if settings.window else ""
     return (

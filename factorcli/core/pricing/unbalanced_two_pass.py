@@ -18,7 +18,7 @@ from factorcli.errors import MethodError
 
 JACKKNIFE_GROUPS = 23
 """A rule of thumb: more groups give a steadier bias, and each costs a second pass. A prime cuts across the seasons."""
-COLLINEAR_IN_A_LIFE = (
+COLLINEAR_FOR_AN_ASSET = (
     "Over the periods of some asset, a factor is constant or a combination of the others, so that asset has no betas. "
     "Drop short series with --max-missing, or leave the factor out."
 )
@@ -102,7 +102,7 @@ class UnbalancedTwoPass:
         """(P, P): errors in the betas shrink the expected estimates from g to g - attenuation @ g.
 
         It is Quenouille's (1956) jackknife. Each group of periods in turn is left out of the betas, and the full
-        sample's X is regressed on the X that results. The groups interleave, so that each has a share of a short life.
+        sample's X is regressed on the X that results. The groups interleave, so a short history is in them all.
         """
         groups = np.arange(len(self.returns)) % JACKKNIFE_GROUPS
         present = (~np.isnan(self.returns)).astype(float)
@@ -137,7 +137,7 @@ def fit_unbalanced_two_pass(returns: Floats, factors: Floats, *, zero_beta: bool
 
 
 def _first_pass(returns: Floats, factors: Floats) -> GappedRegressions:
-    return regress_with_gaps(returns, _with_constant(factors), COLLINEAR_IN_A_LIFE)
+    return regress_with_gaps(returns, _with_constant(factors), COLLINEAR_FOR_AN_ASSET)
 
 
 def _design(first: GappedRegressions, *, zero_beta: bool) -> Floats:

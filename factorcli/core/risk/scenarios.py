@@ -6,6 +6,7 @@ import numpy as np
 
 from factorcli.core.arrays import Floats, Mask
 from factorcli.core.risk.gaps import still_trading
+from factorcli.core.stats.growth import growth
 from factorcli.core.stats.ols import demean
 
 
@@ -23,8 +24,7 @@ class BuyAndHold:
 
 def buy_and_hold(excess_returns: Floats, rate: Floats) -> BuyAndHold:
     """The rate is added back, since excess returns do not compound. No asset can lose more than its value."""
-    growth = np.maximum(1 + excess_returns + rate[:, None], 0)
-    return BuyAndHold(growth.cumprod(axis=0), np.cumprod(1 + rate, dtype=float))
+    return BuyAndHold(growth(excess_returns + rate[:, None])[1:], growth(rate)[1:])
 
 
 def after_delisting(returns: Floats, rows: slice, holiday: int) -> Mask:

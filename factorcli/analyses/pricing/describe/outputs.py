@@ -23,7 +23,7 @@ def series_table(panel: Panel, settings: Describe, context: Context) -> pd.DataF
     means = mean_table(panel.values, panel, settings, context, share_lags=False)
     record_lags(means, context)
     means = adjust_means(means, pd.Series(0, means.index), settings)
-    table = pd.concat([means.drop(columns="reason"), _moments(panel), _lives(panel)], axis=1)
+    table = pd.concat([means.drop(columns="reason"), _moments(panel), _first_and_last(panel)], axis=1)
     table.insert(0, "asset", panel.columns)
     is_short = table.isna().any(axis=1) & means["reason"].isna()
     return table.assign(reason=means["reason"].mask(is_short, "It has too few periods for some of the figures."))
@@ -50,7 +50,7 @@ def _moments(panel: Panel) -> pd.DataFrame:
     return pd.DataFrame(figures)
 
 
-def _lives(panel: Panel) -> pd.DataFrame:
+def _first_and_last(panel: Panel) -> pd.DataFrame:
     has_value = ~np.isnan(panel.values)
     labels = np.array(panel.labels, object)
     return pd.DataFrame(

@@ -13,7 +13,6 @@ from factorcli.commands.test_new_factor import TestNewFactor
 from factorcli.core.pricing.specification.double_selection import estimate_alpha, exposure_p_value
 from factorcli.core.pricing.specification.inference import standard_errors
 from factorcli.core.stats.distributions import normal_critical, normal_p_value, t_p_value
-from factorcli.core.stats.hac import newey_west_df
 from factorcli.core.stats.multiple_testing import adjust_p_values
 
 NOT_TRADED = "The factor is not a return (--non-traded), so it has no alpha."
@@ -93,12 +92,11 @@ def _estimates(
         lambda: estimate_alpha(zoo.new[:, 0], one.alpha_controls(factor, selected), lags),
         None if factor.is_traded else NOT_TRADED,
     ):
-        df = newey_west_df(spanning.df, lags)
         alpha = {
             "alpha": spanning.alphas[0],
             "alpha_se": spanning.se[0],
-            "alpha_p_value": t_p_value(spanning.alphas / spanning.se, df)[0],
-            "alpha_df": df[0],
+            "alpha_p_value": t_p_value(spanning.alphas / spanning.se, spanning.t_df)[0],
+            "alpha_df": spanning.t_df[0],
             "alpha_n_controls": spanning.betas.shape[1],
         }
     return slope | alpha | {"reason": failures.of("slope", "alpha")}

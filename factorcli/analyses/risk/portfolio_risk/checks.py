@@ -15,6 +15,7 @@ from factorcli.context import Context
 from factorcli.core.arrays import Floats, Mask
 from factorcli.core.risk.accuracy import bias_statistic
 from factorcli.core.risk.floor import STALE_SHARE, zero_shares
+from factorcli.core.risk.tails import ROUNDING
 from factorcli.english import counted, some
 from factorcli.errors import DataError, MethodError
 from factorcli.settings.declare import flag_name
@@ -72,7 +73,7 @@ def warn_of_forecast(request: Request, latest: LatestForecast, found: RiskResult
     _warn_of_jumps(request, latest, context)
     _warn_of_level(request, found, context)
     _warn_of_optimised(request, latest, summary, context)
-    if 1 <= (n_losses := min(request.tails) * summary["n_scenarios"] + 1e-9) < FEW_LOSSES:
+    if 1 <= (n_losses := min(request.tails) * summary["n_scenarios"] + ROUNDING) < FEW_LOSSES:
         context.warn(
             "thin_tail",
             f"The value at risk and expected shortfall at {min(request.tails):g} rest on the worst "

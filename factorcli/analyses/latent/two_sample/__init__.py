@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from factorcli.analyses.common.dominant_period import warn_of_dominant_period
 from factorcli.analyses.latent.fit import Latent, fit_latent
 from factorcli.analyses.latent.loadings import (
     fit_for_inference,
@@ -39,6 +40,7 @@ def run(settings: TwoSample, context: Context) -> Outcome:
     if settings.all_pairs:
         require_pair_memory(panel.n_assets)
     warn_of_unused_threshold(settings, context)
+    warn_of_dominant_period(context, assets=panel)
     latent = fit_latent(panel, settings, context, shared, overwrite=True)
     latent = latent.with_criteria() if settings.by_rank else latent
     test = _pair_test(latent, settings, context)

@@ -1,5 +1,6 @@
 """`compare-models`: every pair of models, by squared Sharpe ratio and by cross-sectional R², on one sample."""
 
+from factorcli.analyses.common.dominant_period import warn_of_dominant_period
 from factorcli.analyses.common.summary import sample_summary
 from factorcli.analyses.common.wording import per_period
 from factorcli.analyses.pricing.compare_models import display, outputs
@@ -16,6 +17,7 @@ def run(settings: CompareModels, context: Context) -> Outcome:
     model_set = load_model_set(settings, context)
     models = measure_models(model_set, settings)
     warn_of_models(model_set, models, settings, context)
+    warn_of_dominant_period(context, assets=model_set.panel, factors=model_set.factors)
     results = compare_pairs(model_set, models, settings)
     rankings = rank_models(models, results)
     summary = {**sample_summary(model_set.panel or model_set.factors.take(columns=slice(0))), "n_models": len(models)}

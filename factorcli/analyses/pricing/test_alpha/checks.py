@@ -7,7 +7,7 @@ from factorcli.commands.test_alpha import TestAlpha
 from factorcli.context import Context
 from factorcli.core.pricing.alphas.fit import Alphas
 from factorcli.core.pricing.alphas.joint import residual_dependence
-from factorcli.core.pricing.alphas.limits import bootstrap_doubt, dominant_period
+from factorcli.core.pricing.alphas.limits import bootstrap_doubt
 from factorcli.core.pricing.alphas.omitted import informative_assets
 from factorcli.core.stats.unbalanced_ols import FEWEST_DF
 from factorcli.english import some
@@ -65,17 +65,6 @@ def warn_of_untested(alphas: pd.DataFrame, context: Context) -> None:
         raise MethodError(f"No asset can be tested: {named}. Use other assets, or fewer factors.")
     if len(untested):
         context.warn("untested_assets", f"The tests leave out {named}.")
-
-
-def warn_of_dominant_period(factors: Panel, context: Context) -> None:
-    if found := dominant_period(factors.values):
-        row, column, share = found
-        context.warn(
-            "dominant_period",
-            f"{factors.label(row)} makes {share:.0%} of the variance of {factors.columns[column]}. The betas, and so "
-            "the alphas, rest on that period, and the tests may reject too often or too seldom. Compare a sample "
-            "without it, by --start or --end.",
-        )
 
 
 def warn_of_bootstrap(fit: Alphas, results: pd.DataFrame, context: Context) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from factorcli.analyses.common.alphas import alpha_table, beta_table
+from factorcli.analyses.common.dominant_period import warn_of_dominant_period
 from factorcli.analyses.pricing.test_alpha import checks, joint
 from factorcli.analyses.pricing.test_alpha.fits import Model
 from factorcli.analyses.pricing.test_alpha.rolling import rolling_table
@@ -45,7 +46,7 @@ def evaluate(
     context.chose("alternative", "greater" if settings.is_one_sided else "two-sided")
     alphas = alpha_table(regressions, panel, settings.significance, settings.adjust, one_sided=settings.is_one_sided)
     checks.warn_of_untested(alphas, context)
-    checks.warn_of_dominant_period(model.observed, context)
+    warn_of_dominant_period(context, factors=model.observed)
     results = joint.joint_tests(regressions, panel, draws, settings)
     checks.warn_of_dependence(fit, results, context)
     checks.warn_of_bootstrap(fit, results, context)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from factorcli.analyses.common.dominant_period import warn_of_dominant_period
 from factorcli.analyses.common.lags import resolve_lags
 from factorcli.analyses.common.sample import doubt_total_returns
 from factorcli.analyses.common.summary import sample_summary
@@ -22,6 +23,7 @@ def run(settings: TestModel, context: Context) -> Outcome:
     if not settings.zero_beta:
         doubt_total_returns(context)
     checks.require_testable(panel, factors, settings)
+    warn_of_dominant_period(context, assets=panel, factors=factors)
     two_passes = fit_unbalanced_two_pass if np.isnan(panel.values).any() else fit_two_pass
     ols = two_passes(panel.values, factors.values, zero_beta=settings.zero_beta)
     lags = resolve_lags(settings, panel, ols.robust_influence, context)

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from factorcli.analyses.common.dominant_period import warn_of_dominant_period
 from factorcli.analyses.common.gaps import fill_gaps
 from factorcli.analyses.common.sample import describe_gaps, factors_for, load_test_assets, require_variation
 from factorcli.commands.test_new_factor import TestNewFactor
@@ -56,6 +57,7 @@ def load_zoo(settings: TestNewFactor, context: Context) -> ZooSample:
     context.chose("common_periods", settings.has_common_periods)
     factors.find(settings.non_traded, "--non-traded")
     _check_periods(new, controls, settings, context)
+    warn_of_dominant_period(context, assets=panel, factors=new)
     return ZooSample(panel, _new_factors(panel, controls, new, settings), controls.columns)
 
 

@@ -4,18 +4,11 @@ from typing import Literal
 
 import numpy as np
 
-from factorcli.core.arrays import Floats
 from factorcli.core.pricing.alphas.fit import Alphas
 from factorcli.core.pricing.alphas.joint import residual_dependence
 from factorcli.core.stats.distributions import f_p_value
 from factorcli.core.stats.hac import fixed_b_moments, long_run_variance
-from factorcli.core.stats.ols import demean
 
-DOMINANT_SHARE = 0.25
-"""One period dominates a factor if it makes more than this share of its variance. Tuned on resampled S&P 500 stocks
-with their principal components as factors; a lower share would fire on many decades of the Fama-French factors."""
-DOMINANT_SQUARE = 20
-"""It must also have this many times an average period's share, which a normal draw has less than once in 100,000."""
 FEWEST_POOLED_DF = 100
 """With fewer degrees of freedom in all, the autocorrelation that scales the bootstrap's draws has a standard error
 above 0.1."""
@@ -38,15 +31,6 @@ def persistent_grs_p_value(fit: Alphas, statistic: float) -> float:
     lags = n_periods // PERIODS_PER_LAG
     ratio = n_periods * long_run_variance(combinations, lags).mean() / fixed_b_moments(n_periods, lags)[0]
     return float(f_p_value(statistic / max(ratio, 1), n_assets, n_periods - n_assets - fit.betas.shape[1]))
-
-
-def dominant_period(factors: Floats) -> tuple[int, int, float] | None:
-    """The row and the column of a value that dominates its factor, and its share of that factor's variance."""
-    squares = demean(factors) ** 2
-    shares = squares / squares.sum(axis=0)
-    row, column = np.unravel_index(np.argmax(shares), shares.shape)
-    share = float(shares[row, column])
-    return (int(row), int(column), share) if share > max(DOMINANT_SHARE, DOMINANT_SQUARE / len(factors)) else None
 
 
 def bootstrap_doubt(fit: Alphas) -> Literal["few returns", "many assets"] | None:

@@ -18,6 +18,12 @@ from factorcli.reports.charts import Chart, Dots, Line, Lines
 MOST_ROWS = 40
 MOST_DRAWN = 8
 
+CHANCE_LOADINGS = (
+    "A persistent signal can line up with the stocks' betas by chance: on S&P 500 stocks, 23% of useless ones passed "
+    "this test at 5%."
+)
+"""The rate is that of docs/calibration.md."""
+
 
 def finding(summary: Mapping[str, Any], results: pd.DataFrame, settings: Ipca) -> str:
     parts = [counted(summary["rank"], "latent factor")] if summary["rank"] else []
@@ -40,8 +46,9 @@ def finding(summary: Mapping[str, Any], results: pd.DataFrame, settings: Ipca) -
         return f"{verdict}. The last factor is too weak to say which signals move the loadings."
     signals = results[:-1]
     found = list(signals["signal"][signals["p_value"] < settings.significance])
-    movers = f"{listed(found)} {plural(len(found), 'moves', 'move')}" if found else "no signal clearly moves"
-    return f"{verdict}, and {movers} the loadings."
+    if not found:
+        return f"{verdict}, and no signal clearly moves the loadings."
+    return f"{verdict}, and {listed(found)} {plural(len(found), 'moves', 'move')} the loadings. {CHANCE_LOADINGS}"
 
 
 def charts(data: IpcaData, fits: list[RankFit]) -> list[Chart]:

@@ -136,3 +136,12 @@ def test_default_errors_hold_their_size_when_slopes_persist(rho):
         slopes = lfilter([1], [1, -rho], rng.standard_t(5, (240, 5)), axis=0)
         rejected.append(mean_table(slopes, calendar, settings, Context())["p_value"] < 0.05)
     assert 0.035 < np.mean(rejected) < 0.07
+
+
+@pytest.mark.parametrize("hold", [1, 3])
+def test_a_signal_that_begins_late_is_not_blamed_on_the_number_of_portfolios(stocks, hold):
+    late = stocks.assign(late=stocks["value"].where(stocks["date"] >= "2014-06"))
+    report = factorcli.sort(late, signal=["value", "late"], portfolios=2, hold=hold)
+    (message,) = (w["message"] for w in report.warnings if w["code"] == "too_few_stocks")
+    assert "'late' has no portfolios yet" in message
+    assert report.sample["n_periods_too_few_stocks"] == report.results["n_periods"][2] - report.results["n_periods"][5]

@@ -45,7 +45,12 @@ def report_gaps(sorts: list[SignalSort], stocks: Stocks, settings: Sort, context
             f"fewer portfolios{lower}.{among}"
         )
     for sort in sorts:
-        explained = np.zeros(stocks.calendar.n_periods, bool)
+        explained = sort.is_warming_up.copy()
+        why = (
+            f"'{sort.signal}' has no portfolios yet, since it begins later than another signal. Set --start to compare "
+            "the signals over the same periods."
+        )
+        report_skipped(explained, stocks.calendar, "too_few_stocks", why, context)
         for code, lacking in causes(sort).items():
             cause, remedy = CAUSES[code]
             own = lacking[:, [0, -1]].any(axis=1) & ~explained

@@ -8,7 +8,7 @@ import pandas as pd
 from factorcli.analyses.stocks.sample import Stocks, StockSample
 from factorcli.commands.sort import CONTROL_PORTFOLIOS, PORTFOLIOS, USUAL_HOLDS, Sort
 from factorcli.context import Context
-from factorcli.core.arrays import Floats, Indices
+from factorcli.core.arrays import Floats, Indices, Mask
 from factorcli.core.characteristics.cross_sections import usable_rows
 from factorcli.core.characteristics.holding import NO_COHORT, Cohorts, Portfolios, Positions, hold_portfolios
 from factorcli.core.characteristics.sorts import UNSORTED, Membership, SortRule, even_cuts, form_portfolios
@@ -38,6 +38,7 @@ class SignalSort:
     n_without_weight: int
     n_without_peers: int
     """The rows with a signal that --within could not sort."""
+    is_warming_up: Mask  # (T,): the periods before the signal begins, or before --hold has all of its cohorts
 
 
 def plan_sorts(sample: StockSample, settings: Sort, context: Context) -> SortPlan:
@@ -144,6 +145,8 @@ def sort_signal(plan: SortPlan, signal: str, settings: Sort) -> SignalSort:
         inputs = forming.values_of([signal, settings.control or signal])
         is_left_out = is_sorting & usable_rows(forming.returns, inputs) & (members.cells == UNSORTED)
         n_without_peers = int(is_left_out[forming.starts[plan.formed_in[-stocks.calendar.n_periods]] :].sum())
+    has_signal = (plan.formed_in >= 0) & forming.periods_with([forming.columns[signal]])[plan.formed_in]
+    n_since_first = np.cumsum(np.logical_or.accumulate(has_signal))
     return SignalSort(
         signal=signal,
         n_formed=cohorts.n_formed[-stocks.calendar.n_periods :],
@@ -151,6 +154,7 @@ def sort_signal(plan: SortPlan, signal: str, settings: Sort) -> SignalSort:
         n_without_return=int(np.sum(portfolios.is_member & ~has_return)),
         n_without_weight=int(np.sum(portfolios.is_member & has_return & ~(stocks.weights(settings.weight) > 0))),
         n_without_peers=n_without_peers,
+        is_warming_up=n_since_first[-stocks.calendar.n_periods :] < settings.hold,
     )
 
 

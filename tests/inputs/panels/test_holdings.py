@@ -172,6 +172,12 @@ def test_dropped_rows_are_reported_and_the_rest_is_not_rescaled(load):
     assert "62.5% matched, net 50.0%, gross 50.0%, cash 20.0%" in context.reading[0]
 
 
+def test_a_column_that_is_taken_for_sides_is_named(load):
+    held, context, _ = load("ticker,weight,bucket\nAA,1.3,Long\nBRK-B,0.3,Short\n")
+    assert held == {"AA": 1.3, "BRK-B": -0.3}
+    assert "long or short by 'bucket'" in context.reading[0]
+
+
 def test_a_future_without_returns_is_reported_at_its_notional_value(load):
     held, context, _ = load(f'{FUND}"ZZH1","INDEX","Futures","0","0","4,000.00"\n')
     assert held == pytest.approx(WITH_CASH)

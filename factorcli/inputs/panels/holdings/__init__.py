@@ -141,6 +141,8 @@ def _record(
     if positions.price_header:
         column += f" times '{positions.price_header}'"
     words = {"decimal": "in decimals", "percent": "in percent", "values": "as values over their sum"}[units]
+    if positions.side_header:
+        words += f", long or short by '{positions.side_header}'"
     when = f", on {date}" if date else ""
     if n_dates > 1:
         when += f" (of {n_dates:,} dates)"

@@ -55,6 +55,7 @@ class Positions:
     price_header: str = ""
     portfolios: str = ""
     """The header of a column that names several funds or accounts."""
+    side_header: str = ""
 
 
 def read_positions(
@@ -142,6 +143,7 @@ def _long(listing: Listing, reading: Reading, context: Context, benchmark: bool,
         "percent" if numbers.percent[0] else _written_units(table, size.column, size.price is not None),
         "" if size.price is None else table.headers[size.price],
         table.headers[several[0]] if several else "",
+        side_header=table.read.get("side_column", ""),
     )
 
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from pathlib import PurePath
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -201,3 +202,11 @@ def _plain_address(address: str) -> Remote:
             "%23; after the host, write @ as %40."
         )
     return Remote(name, address)
+
+
+def holds_excess_returns(name: str) -> bool:
+    """Whether an input's name says that all of its series are excess returns. A saved copy of OSAP's file counts."""
+    prefix, colon, _ = name.partition(":")
+    if colon and prefix in PUBLISHERS:
+        return PUBLISHERS[prefix].gives_excess_returns
+    return PurePath(name).name.lower().startswith(OSAP_FILE.lower())

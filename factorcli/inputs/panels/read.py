@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
+from itertools import filterfalse
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from factorcli.context import Context
 from factorcli.english import counted, some
 from factorcli.errors import DataError
-from factorcli.inputs.downloads.catalogue import PUBLISHERS
+from factorcli.inputs.downloads.catalogue import holds_excess_returns
 from factorcli.inputs.formats.table import Table
 from factorcli.inputs.panels import names
 from factorcli.inputs.panels.compound import doubt_non_returns, to_frequency
@@ -132,9 +133,8 @@ def load(
     loaded = read_input(
         source, own_reading(source, reading), context, setting, interpret_panel, wanted or SeriesRequest(), large=large
     )
-    prefix, colon, _ = source.name.partition(":")
-    if colon and prefix in PUBLISHERS and PUBLISHERS[prefix].gives_excess_returns:
-        loaded = replace(loaded, excess=frozenset(loaded.panel.columns))
+    if holds_excess_returns(source.name):
+        loaded = replace(loaded, excess=frozenset(filterfalse(names.is_risk_free, loaded.panel.columns)))
     return replace(loaded, panel=replace(loaded.panel, key=source.key))
 
 

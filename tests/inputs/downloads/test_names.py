@@ -63,6 +63,14 @@ def test_the_rate_is_not_taken_from_a_publishers_long_short_returns(server, name
     assert "already_excess" in codes(report)
 
 
+def test_the_rate_is_not_taken_from_a_saved_copy_of_the_predictors(server, tmp_path):
+    returns = portfolios(30, 2) / 100
+    returns.to_csv(path := tmp_path / "PredictorLSretWide.csv")
+    report = factorcli.describe(path, factors="french:ff3", risk_free="RF")
+    assert list(report.results["mean"]) == pytest.approx(list(returns.mean()))
+    assert "already_excess" in codes(report)
+
+
 def test_a_table_heads_its_runs_with_whole_names(server, cli):
     names = ["q:q5_factors_monthly_2025", "jkp:usa/all_factors"]
     for at, name in enumerate(names):

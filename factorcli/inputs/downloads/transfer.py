@@ -33,13 +33,13 @@ MOST_SECONDS = 3600.0
 MOST_REDIRECTS = 5
 MAX_BYTES = 2 * 2**30
 CHUNK_BYTES = 2**16
-PASSING_STATUSES = (401, 408, 429, 500, 502, 503, 504)
+TRANSIENT_STATUSES = (401, 408, 429, 500, 502, 503, 504)
 """401 is among them because publishers have sent it for a moment, for public files."""
 CERTIFICATE_VARIABLES = ("REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE", "SSL_CERT_FILE", "SSL_CERT_DIR")
 LATER = "Try again later."
 
 
-class PassingError(DataError):
+class TransientError(DataError):
     """A failure that another attempt may not meet. `wait` is the seconds that the server asked for."""
 
     def __init__(self, message: str, wait: float = 0) -> None:
@@ -59,7 +59,7 @@ def transfer(address: str, target: Path, label: str) -> bool:
         try:
             with _own_words(), _Session() as session, _follow(session, address) as response:
                 return _save(response, target, label)
-        except PassingError as error:
+        except TransientError as error:
             if not pauses or error.wait > LONGEST_PAUSE:
                 raise
             time.sleep(max(pauses.pop(0), error.wait))
@@ -143,9 +143,9 @@ def _require_success(response: requests.Response) -> None:
     if status in (401, 403, 407):
         remedy = "Check any password or token, and whether a proxy blocks such files."
     else:
-        remedy = LATER if status in PASSING_STATUSES else "Check its spelling, and whether it is still published."
+        remedy = LATER if status in TRANSIENT_STATUSES else "Check its spelling, and whether it is still published."
     message = f"{answer}. {remedy}"
-    raise PassingError(message, wait) if status in PASSING_STATUSES else DataError(message)
+    raise TransientError(message, wait) if status in TRANSIENT_STATUSES else DataError(message)
 
 
 def _retry_after(header: str) -> float:
@@ -189,5 +189,5 @@ def _own_words() -> Iterator[None]:
                 raise DataError(f"the certificate of {server} could not be verified. {remedy}") from None
             raise DataError(f"{server} cannot be reached. Check the connection, and HTTPS_PROXY.") from None
         if isinstance(cause, ReadTimeoutError) or isinstance(error, ReadTimeoutError):
-            raise PassingError(f"{server} sent nothing for {STALL_SECONDS:g} seconds. {LATER}") from None
-        raise PassingError(f"the connection was cut before the file was whole. {LATER}") from None
+            raise TransientError(f"{server} sent nothing for {STALL_SECONDS:g} seconds. {LATER}") from None
+        raise TransientError(f"the connection was cut before the file was whole. {LATER}") from None

@@ -10,9 +10,11 @@ from factorcli.analyses.pricing.test_new_factor.inference import penalty_tests
 from factorcli.analyses.pricing.test_new_factor.tuning import choose_penalties
 from factorcli.commands.test_new_factor import TestNewFactor
 from factorcli.context import Context
+from factorcli.parallel.threads import limit_threads
 from factorcli.reports.outcome import Outcome
 
 
+@limit_threads(1)  # Its many small regressions are slower on several threads, and far slower on a busy machine.
 def run(settings: TestNewFactor, context: Context) -> Outcome:
     sample = load_zoo(settings, context)
     penalties = choose_penalties(sample.new, settings, context)

@@ -8,10 +8,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from factorcli.commands import find_command
-from factorcli.compat import release_0_1_0, release_0_2_0
+from factorcli.compat import release_0_1_0, release_0_2_0, release_0_3_0
 from factorcli.compat.release import Release, Values
 
-RELEASES = (release_0_1_0.RELEASE, release_0_2_0.RELEASE)
+RELEASES = (release_0_1_0.RELEASE, release_0_2_0.RELEASE, release_0_3_0.RELEASE)
 """Every release before the present one, oldest first."""
 
 

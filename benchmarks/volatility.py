@@ -20,7 +20,7 @@ from factorcli.analyses.risk.portfolio_risk import checks
 from factorcli.analyses.risk.portfolio_risk.data import COARSE, DEFAULTS
 from factorcli.context import Context
 from factorcli.core.risk.accuracy import qlike
-from factorcli.inputs.panels.sample import load_sample
+from factorcli.inputs.samples.sample import load_sample
 from factorcli.inputs.tables.panel import PERIODS_PER_YEAR
 from factorcli.settings.shared import WithReturns
 

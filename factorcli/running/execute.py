@@ -16,7 +16,7 @@ from factorcli.commands.table import SideBySide
 from factorcli.context import Context
 from factorcli.errors import CHECK_FAILED_STATUS
 from factorcli.inputs.downloads.renewal import Downloads
-from factorcli.inputs.panels.patterns import with_names
+from factorcli.inputs.samples.patterns import with_names
 from factorcli.parallel.progress import stage
 from factorcli.parallel.tasks import open_runner
 from factorcli.parallel.threads import limit_threads

@@ -10,8 +10,8 @@ from typing import Any
 from factorcli.context import Context
 from factorcli.errors import DataError, MethodError
 from factorcli.inputs.formats.fingerprint import fingerprint
-from factorcli.inputs.panels.large.head import is_large
-from factorcli.inputs.panels.sample import load_sample
+from factorcli.inputs.large.head import is_large
+from factorcli.inputs.samples.sample import load_sample
 from factorcli.parallel.tasks import Runner
 from factorcli.running.chains import Job
 from factorcli.running.execute import located

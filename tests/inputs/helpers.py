@@ -5,7 +5,7 @@ import pandas as pd
 
 from factorcli.context import Context
 from factorcli.inputs.panels.read import read_panel
-from factorcli.inputs.panels.sample import load_sample
+from factorcli.inputs.samples.sample import load_sample
 from factorcli.settings.returns import WithFactors
 from factorcli.settings.shared import WithSample
 from factorcli.settings.source import Input

@@ -11,7 +11,7 @@ from factorcli.core.latent.imputation import fill_em, fill_median, settled_rank
 from factorcli.core.latent.rank import dominant_rank
 from factorcli.english import some
 from factorcli.errors import DataError, MethodError
-from factorcli.inputs.panels.gaps import FEWEST_ASSETS, MANY_GAPS, apply_gap_rule
+from factorcli.inputs.samples.gaps import FEWEST_ASSETS, MANY_GAPS, apply_gap_rule
 from factorcli.inputs.tables.panel import Panel
 from factorcli.parallel.memory import require_memory
 from factorcli.settings.shared import WithGaps

@@ -11,8 +11,8 @@ from factorcli.core.pricing.mean_variance import SPARE_PERIODS
 from factorcli.core.stats.ols import first_redundant, regress_on_factors
 from factorcli.english import counted, plural, some
 from factorcli.errors import DataError, MethodError
-from factorcli.inputs.panels.excess import rate_remedy
-from factorcli.inputs.panels.sample import load_sample
+from factorcli.inputs.samples.excess import rate_remedy
+from factorcli.inputs.samples.sample import load_sample
 from factorcli.inputs.tables.panel import Panel
 from factorcli.settings.pricing import WithTestAssets
 from factorcli.settings.shared import WithGaps

@@ -20,7 +20,7 @@ from factorcli.core.latent.rank import Ranks, Rule, apply_criteria, dominant
 from factorcli.core.latent.strength import signal_to_noise
 from factorcli.core.latent.unbalanced.criteria import unbalanced_criteria
 from factorcli.core.latent.unbalanced.fit import COMPARING_ROUNDS, UnbalancedFitter
-from factorcli.inputs.panels.gaps import apply_gap_rule, settle_missing
+from factorcli.inputs.samples.gaps import apply_gap_rule, settle_missing
 from factorcli.inputs.tables.panel import Panel
 from factorcli.settings.shared import WithLatentSample
 

@@ -9,7 +9,7 @@ from factorcli.analyses.latent.fit import Latent, fit_latent
 from factorcli.context import Context
 from factorcli.core.latent.rank import Rule
 from factorcli.core.stats.windows import WindowRows
-from factorcli.inputs.panels.gaps import settle_missing
+from factorcli.inputs.samples.gaps import settle_missing
 from factorcli.inputs.tables.panel import Panel
 from factorcli.settings.shared import WithLatentSample
 

@@ -8,7 +8,7 @@ from factorcli.context import Context
 from factorcli.core.arrays import Floats, Indices, Mask
 from factorcli.english import counted, some
 from factorcli.errors import DataError
-from factorcli.inputs.panels.suspects import HUGE_RETURN
+from factorcli.inputs.samples.suspects import HUGE_RETURN
 from factorcli.inputs.tables.panel import Panel
 from factorcli.settings.stocks import WithStocks
 

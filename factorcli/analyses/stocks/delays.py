@@ -5,8 +5,8 @@ import pandas as pd
 
 from factorcli.core.arrays import Indices
 from factorcli.core.characteristics.cross_sections import period_rows
-from factorcli.inputs.panels.stock_file import StockFile
-from factorcli.inputs.panels.stock_rows import ABSENT
+from factorcli.inputs.stocks.file import StockFile
+from factorcli.inputs.stocks.rows import ABSENT
 from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.tables.periods import shifted
 

@@ -13,8 +13,8 @@ from factorcli.context import Context
 from factorcli.core.arrays import Floats, Indices
 from factorcli.core.characteristics.cross_sections import rank_correlation
 from factorcli.english import listed, plural
-from factorcli.inputs.panels.stock_file import StockFile
-from factorcli.inputs.panels.stock_rows import ABSENT
+from factorcli.inputs.stocks.file import StockFile
+from factorcli.inputs.stocks.rows import ABSENT
 from factorcli.inputs.tables.periods import shifted
 from factorcli.settings.stocks import WithStocks, parts
 

@@ -10,10 +10,10 @@ from factorcli.analyses.stocks.months import join_months, reduce_to_months
 from factorcli.analyses.stocks.signal_factors import SignalFactors
 from factorcli.context import Context
 from factorcli.errors import DataError, UsageError
-from factorcli.inputs.panels.large.span import Excerpt
-from factorcli.inputs.panels.large.stocks import load_stock_excerpt
-from factorcli.inputs.panels.stock_file import Request, StockFile
-from factorcli.inputs.panels.stocks import column_names
+from factorcli.inputs.large.span import Excerpt
+from factorcli.inputs.stocks.file import Request, StockFile
+from factorcli.inputs.stocks.large import load_stock_excerpt
+from factorcli.inputs.stocks.read import column_names
 from factorcli.settings.kinds import Span
 from factorcli.settings.source import STDIN
 from factorcli.settings.stocks import WithStocks, parts

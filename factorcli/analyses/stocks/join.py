@@ -10,8 +10,8 @@ from factorcli.core.arrays import Indices
 from factorcli.english import counted, some
 from factorcli.errors import DataError
 from factorcli.inputs.panels import sentences
-from factorcli.inputs.panels.stock_file import Request, StockFile
-from factorcli.inputs.panels.stocks import load_characteristics
+from factorcli.inputs.stocks.file import Request, StockFile
+from factorcli.inputs.stocks.read import load_characteristics
 from factorcli.inputs.tables.identifiers import DifferentKindsError, kind_of, match
 from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.tables.periods import FINE_TO_COARSE

@@ -19,9 +19,9 @@ from factorcli.core.characteristics.signals.moments import count
 from factorcli.english import counted, some
 from factorcli.errors import DataError
 from factorcli.inputs.panels.compound import check_compounding, covered, without_margins
-from factorcli.inputs.panels.stock_file import UNLINKED, StockFile, values_at
-from factorcli.inputs.panels.stock_rows import ABSENT
-from factorcli.inputs.panels.stock_witnesses import sample_columns
+from factorcli.inputs.stocks.file import UNLINKED, StockFile, values_at
+from factorcli.inputs.stocks.rows import ABSENT
+from factorcli.inputs.stocks.sampled_columns import sample_columns
 from factorcli.inputs.tables.periods import LONGEST_HOLIDAY
 
 OF_RETURNS = {"volatility": daily.volatility, "max_return": daily.max_return, "skewness": daily.skewness}

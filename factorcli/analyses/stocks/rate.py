@@ -6,9 +6,9 @@ import numpy as np
 
 from factorcli.context import Context
 from factorcli.errors import DataError
-from factorcli.inputs.panels.observed import FactorFiles
 from factorcli.inputs.panels.risk_free import check_stated, check_unstated, per_period
-from factorcli.inputs.panels.stock_file import StockFile
+from factorcli.inputs.samples.factor_files import FactorFiles
+from factorcli.inputs.stocks.file import StockFile
 from factorcli.inputs.tables.panel import Panel
 from factorcli.settings.pricing import WithModels
 from factorcli.settings.returns import WithFactors, WithReturns, WithRiskFree

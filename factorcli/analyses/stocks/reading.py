@@ -10,7 +10,7 @@ from factorcli.core.arrays import Indices
 from factorcli.english import counted, listed
 from factorcli.inputs.panels.names import is_excess_column
 from factorcli.inputs.panels.sentences import ALREADY_EXCESS, NO_RATE, extent, of_returns
-from factorcli.inputs.panels.stock_file import StockFile
+from factorcli.inputs.stocks.file import StockFile
 from factorcli.inputs.tables.panel import PERIODS, Panel
 from factorcli.inputs.tables.periods import shifted
 from factorcli.settings.stocks import WithStocks

@@ -22,10 +22,10 @@ from factorcli.core.arrays import Floats, Indices, Mask
 from factorcli.core.characteristics.cross_sections import period_rows
 from factorcli.english import counted
 from factorcli.errors import DataError
-from factorcli.inputs.panels.sample import wanted_assets
-from factorcli.inputs.panels.stock_file import SAMPLED_STOCKS, StockFile, values_at
-from factorcli.inputs.panels.stock_rows import ABSENT
 from factorcli.inputs.panels.units import warn_of_units
+from factorcli.inputs.samples.sample import wanted_assets
+from factorcli.inputs.stocks.file import SAMPLED_STOCKS, StockFile, values_at
+from factorcli.inputs.stocks.rows import ABSENT
 from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.tables.periods import shifted
 from factorcli.inputs.tables.publishers import crsp

@@ -6,8 +6,8 @@ from factorcli.analyses.common.wording import PERIODS
 from factorcli.context import Context
 from factorcli.core.arrays import Floats, Mask
 from factorcli.english import counted
-from factorcli.inputs.panels.stock_file import StockFile
-from factorcli.inputs.panels.stock_rows import ABSENT
+from factorcli.inputs.stocks.file import StockFile
+from factorcli.inputs.stocks.rows import ABSENT
 from factorcli.inputs.tables.periods import steps_of
 
 REGULAR_SHARE = 2 / 3

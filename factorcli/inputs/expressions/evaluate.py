@@ -10,9 +10,9 @@ import pandas as pd
 import pyarrow as pa
 
 from factorcli.errors import UsageError
+from factorcli.inputs.arrays import Floats
 from factorcli.inputs.expressions.syntax import Expression, Term
 from factorcli.inputs.formats.database import open_database
-from factorcli.inputs.tables.numbers import Floats
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection

@@ -7,8 +7,8 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from factorcli.inputs.arrays import Indices, Mask
 from factorcli.inputs.formats.lines import COMMENT, KEY_NAMES, Lines
-from factorcli.inputs.formats.table import Indices
 from factorcli.inputs.words import DATE_NAMES, TOTALS, VALUE, is_value, plain_name
 
 MAX_NOTE_ROWS = 15
@@ -46,7 +46,7 @@ class Page:
         self.data = lines.matching(rf'(?:^|{edge})[ "=]*{VALUE}[ "]*(?:{edge}|\n)') & ~self.comment & ~self.blank
         self.prose = ~(self.data | self.blank | self.comment)
 
-    def several_cells(self) -> NDArray[np.bool_]:
+    def several_cells(self) -> Mask:
         """Which lines have something past their first cell."""
         return self.lines.matching(rf'{self.lines.separator}[ "]*[^\s"{self.lines.separator}]')
 

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-from numpy.typing import NDArray
 
 from factorcli.errors import DataError
+from factorcli.inputs.arrays import Floats
 from factorcli.inputs.formats import limits
 from factorcli.inputs.formats.arrow_types import is_plain, plain_cells
 from factorcli.inputs.formats.signatures import damaged
@@ -34,7 +34,7 @@ def frame_table(data: Any, name: str, form: str) -> Table:
         columns = [levels[at] if at < len(levels) else frame.iloc[:, at - len(levels)] for at in positions]
         return pa.table([as_arrow(column) for column in columns], names=[str(at) for at in positions])
 
-    def floats(positions: Sequence[int]) -> NDArray[np.float64] | None:
+    def floats(positions: Sequence[int]) -> Floats | None:
         own = np.asarray(positions) - len(levels)
         if own.min() < 0 or any(kind.kind not in "fiub" for kind in set(frame.dtypes.iloc[own])):
             return None

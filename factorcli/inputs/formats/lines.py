@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from factorcli.context import Context
 from factorcli.errors import DataError
+from factorcli.inputs.arrays import Indices, Integers, Mask
 from factorcli.inputs.formats import limits
 from factorcli.inputs.words import ASSET_NAMES, DATE_NAMES, plain_name
 from factorcli.settings.reading import DELIMITERS
@@ -46,12 +47,12 @@ class Lines:
     def cells(self, line: int) -> list[str]:
         return split(self[line], self.delimiter)
 
-    def matching(self, pattern: str, among: NDArray[np.intp] | None = None) -> NDArray[np.bool_]:
+    def matching(self, pattern: str, among: Indices | None = None) -> Mask:
         """Whether each line, or each of those `among`, matches."""
         text = self.text if among is None or len(among) == len(self.text) else self.text.take(among)
         return pc.match_substring_regex(text, pattern).to_numpy(zero_copy_only=False)
 
-    def unusual(self) -> NDArray[np.intp]:
+    def unusual(self) -> Indices:
         """The lines that may be blank or comments: the first, and those that begin with neither letter nor digit."""
         data, offsets = buffers(self.text)
         raw = np.frombuffer(data, np.uint8)
@@ -80,7 +81,7 @@ class Lines:
         return f'(^|{self.separator})"(?:[^"]|"")*"'
 
 
-def buffers(text: pa.Array) -> tuple[pa.Buffer, NDArray[np.int64]]:
+def buffers(text: pa.Array) -> tuple[pa.Buffer, Integers]:
     """The bytes of the lines, and where each starts and the last ends."""
     _, offsets, data = text.buffers()
     return data, np.frombuffer(offsets, np.int64)[text.offset : text.offset + len(text) + 1]
@@ -232,7 +233,7 @@ def _join_broken_cells(data: bytes, separator: str) -> bytes:
     return row.sub(lambda found: found[0].replace(b"\n", b" ") + b"\n" * found[0].count(b"\n"), data)
 
 
-def cut_by_position(lines: Lines, written: pa.Array, tables: list[NDArray[np.intp]]) -> Lines:
+def cut_by_position(lines: Lines, written: pa.Array, tables: list[Indices]) -> Lines:
     """Cut these aligned rows where all of them have a space, so that a blank is a missing cell."""
     text = lines.text.to_pylist()
     for rows in tables:

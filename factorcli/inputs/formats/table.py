@@ -9,14 +9,12 @@ from typing import Any, Self
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from numpy.typing import NDArray
 
 from factorcli.english import some
 from factorcli.errors import DataError, suggest
+from factorcli.inputs.arrays import Floats, Indices
 from factorcli.inputs.words import plain_name, unescape
 from factorcli.settings.source import EXCLUDE
-
-Indices = NDArray[np.intp]
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +37,7 @@ class Table:
     prose: str = ""
     by_default: bool = False
     """Whether it is the first of several stacked tables, of which none was asked for."""
-    floats: Callable[[Sequence[int]], NDArray[np.float64] | None] | None = None
+    floats: Callable[[Sequence[int]], Floats | None] | None = None
     """A shortcut to a new array of these columns, or None if they are not all numbers."""
     upper: list[str] | None = None
     """The row of labels above the headers, if these repeat: one label for each block of columns."""

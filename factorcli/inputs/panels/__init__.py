@@ -1,1 +1,1 @@
-"""From values as written to the sample that an analysis works on: units, joins and gaps."""
+"""From one file's values as written to decimal returns: units, holidays and compounding."""

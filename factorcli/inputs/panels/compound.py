@@ -7,17 +7,16 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from factorcli.context import Context
 from factorcli.english import counted, some
 from factorcli.errors import DataError
+from factorcli.inputs.arrays import Floats, Indices, Integers, Mask
 from factorcli.inputs.panels.holidays import closed_cells, compound, forward_filled
-from factorcli.inputs.panels.screening import Floats, Mask
 from factorcli.inputs.panels.units import LARGEST_TYPICAL, scale_of, trading_days
 from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.tables.periods import CODES, FINE_TO_COARSE, FRIDAY, LONGEST_HOLIDAY, steps_of
-from factorcli.inputs.tables.stored import Indices, column_blocks, count_values
+from factorcli.inputs.tables.stored import column_blocks, count_values
 from factorcli.parallel.progress import stage
 
 FEWEST_STEPS = 5
@@ -117,7 +116,7 @@ def _compounded(
     return values, n_broken
 
 
-def _rate_by_row(rate: Panel, panel: Panel, coarse: pd.PeriodIndex, frequency: str) -> NDArray[np.float64]:
+def _rate_by_row(rate: Panel, panel: Panel, coarse: pd.PeriodIndex, frequency: str) -> Floats:
     """The rate in each row of the panel, (T, 1), and zero where it is missing.
 
     A rate of another frequency is spread evenly over the rows of each `coarse` period.
@@ -204,7 +203,7 @@ def _fine_periods(panel: Panel) -> pd.PeriodIndex:
     return panel.index
 
 
-def _holidays(empty: Mask, days: NDArray[np.int64]) -> NDArray[np.bool_]:
+def _holidays(empty: Mask, days: Integers) -> Mask:
     """The rows that are holidays: empty for every series, in a run no longer than a market closure.
 
     At the end of the file, the run may be no longer than a long weekend.
@@ -214,9 +213,7 @@ def _holidays(empty: Mask, days: NDArray[np.int64]) -> NDArray[np.bool_]:
     return empty & ((np.bincount(runs, empty)[runs] <= 4) | (closures[runs] <= LONGEST_HOLIDAY)) & (runs > 0)
 
 
-def covered(
-    panel: Panel, fine: pd.PeriodIndex, periods: pd.PeriodIndex, first: Any, last: Any, prices: bool
-) -> NDArray[np.bool_]:
+def covered(panel: Panel, fine: pd.PeriodIndex, periods: pd.PeriodIndex, first: Any, last: Any, prices: bool) -> Mask:
     """Whether the data cover each period. Prices must reach its end, and returns must also begin at its start."""
     start, end = (periods.asfreq(fine.freq, side).asi8 for side in ("start", "end"))
     ticks = fine.asi8
@@ -230,7 +227,7 @@ def covered(
     return ~early if prices else ~(late | early | (np.maximum.reduceat(inner, first) > LONGEST_HOLIDAY))
 
 
-def _trading_days(start: NDArray[np.int64], stop: NDArray[np.int64]) -> NDArray[np.int64]:
+def _trading_days(start: Integers, stop: Integers) -> Integers:
     """Weekdays from `start` up to `stop`, less the usual holidays at the edge of a month."""
     years = range(1970 + int(start.min() // 365.25) - 1, 1970 + int(stop.max() // 365.25) + 2)
     holidays = []

@@ -7,9 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from factorcli.inputs.panels.screening import Floats, Mask
+from factorcli.inputs.arrays import Floats, Indices, Integers, Mask
 from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.tables.periods import LONGEST_HOLIDAY
 from factorcli.inputs.tables.stored import column_blocks, count_values
@@ -30,7 +29,7 @@ LONGEST_AT_AN_END = 3
 """The most days at the start or end of a series that are taken for a holiday."""
 
 
-def closed_cells(panel: Panel, prices: bool, n_values: NDArray[np.intp] | None = None) -> Mask | None:
+def closed_cells(panel: Panel, prices: bool, n_values: Indices | None = None) -> Mask | None:
     """The gaps of a daily panel that are holidays in the series' own market, or None if there are none.
 
     A gap must last at most two weeks and lie between two values. It is then a holiday if it falls on a weekend, or if
@@ -75,7 +74,7 @@ def closed_cells(panel: Panel, prices: bool, n_values: NDArray[np.intp] | None =
     return closed
 
 
-def _interrupted(values: Floats, open_rows: Mask) -> NDArray[np.intp]:
+def _interrupted(values: Floats, open_rows: Mask) -> Indices:
     """The columns that have a gap, on an open day, between two values."""
     n_spells = np.zeros(values.shape[1], int)
     for rows, columns, block in column_blocks(values):
@@ -85,7 +84,7 @@ def _interrupted(values: Floats, open_rows: Mask) -> NDArray[np.intp]:
     return np.flatnonzero(n_spells > 1)
 
 
-def _short_gaps(seen: Mask, days: NDArray[np.int64]) -> tuple[Mask, Mask]:
+def _short_gaps(seen: Mask, days: Integers) -> tuple[Mask, Mask]:
     """Two masks: the gaps short enough to be holidays, and those gaps together with the non-missing cells."""
     ticks = (days - days[0]).astype(np.int32)[:, None]
     far = np.int32(10**8)
@@ -151,7 +150,7 @@ def forward_filled(prices: Floats, closed: Mask) -> Floats:
     return prices
 
 
-def compound(values: Floats, starts: NDArray[np.intp], panel: Panel) -> Floats:
+def compound(values: Floats, starts: Indices, panel: Panel) -> Floats:
     """Compound the rows from each of `starts` to the next. The series that `panel` marks as changes are added up."""
     compounded = np.multiply.reduceat(1 + values, starts, axis=0) - 1
     if summed := [at for at, name in enumerate(panel.columns) if name in panel.summed]:

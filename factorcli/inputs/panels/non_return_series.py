@@ -7,9 +7,9 @@ import numpy as np
 
 from factorcli.context import Context
 from factorcli.english import counted, some
+from factorcli.inputs.arrays import Floats
 from factorcli.inputs.panels.names import is_risk_free
 from factorcli.inputs.panels.risk_free import is_yield
-from factorcli.inputs.panels.screening import Floats
 from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.tables.quotes import field_of, split_field
 

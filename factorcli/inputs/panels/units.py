@@ -8,8 +8,8 @@ import numpy as np
 from factorcli.context import Context
 from factorcli.english import counted, some
 from factorcli.errors import DataError
+from factorcli.inputs.arrays import Floats, Mask
 from factorcli.inputs.panels.holidays import forward_filled
-from factorcli.inputs.panels.screening import Floats, Mask
 from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.tables.periods import LONGEST_HOLIDAY, skips, steps_of
 from factorcli.inputs.tables.stored import count_values

@@ -8,6 +8,7 @@ import pandas as pd
 
 from factorcli.context import Context
 from factorcli.errors import DataError
+from factorcli.inputs.arrays import Floats
 from factorcli.inputs.formats.table import Table
 from factorcli.inputs.panels.read import read_panel, without_null_partition
 from factorcli.inputs.panels.recording import own_reading, read_input
@@ -16,7 +17,7 @@ from factorcli.inputs.tables.assets import find_assets
 from factorcli.inputs.tables.codes import catch_codes
 from factorcli.inputs.tables.grid import Grid
 from factorcli.inputs.tables.keys import Dated, find_dates, row_numbers
-from factorcli.inputs.tables.numbers import TRUTH, Floats, is_numeric, read_numbers
+from factorcli.inputs.tables.numbers import TRUTH, is_numeric, read_numbers
 from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.tables.periods import to_periods
 from factorcli.inputs.tables.publishers import crsp, fred

@@ -8,8 +8,9 @@ import numpy as np
 from factorcli.context import Context
 from factorcli.english import counted
 from factorcli.errors import DataError
+from factorcli.inputs.arrays import Floats
 from factorcli.inputs.formats.table import Table
-from factorcli.inputs.tables.numbers import Floats, Numbers, blank
+from factorcli.inputs.tables.numbers import Numbers, blank
 from factorcli.inputs.tables.publishers import crsp
 from factorcli.inputs.words import MISSING
 from factorcli.settings.reading import Reading

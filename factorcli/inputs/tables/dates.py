@@ -11,11 +11,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from factorcli.inputs.arrays import Floats, Integers
 from factorcli.inputs.formats.table import as_name, is_text
 from factorcli.inputs.words import MONTHS
 
 Grain = Literal["moment", "day", "week", "month", "quarter", "year", "integer"]
-Integers = NDArray[np.int64]
 
 FIRST_YEAR, LAST_YEAR = 1600, 2200
 EPOCHS = {"excel": "1899-12-30", "stata": "1960-01-01", "stata-days": "1960-01-01"}
@@ -112,7 +112,7 @@ def _are_quarters(text: pa.Array) -> bool:
     return len(pc.unique(pc.utf8_slice_codeunits(text, -1))) == 4
 
 
-def _fractional_years(numbers: NDArray[np.float64]) -> Dates | None:
+def _fractional_years(numbers: Floats) -> Dates | None:
     """1963.5 is July 1963, as R writes the times of a series."""
     months = np.round(numbers * 12)
     if numbers.max() > LAST_YEAR or len(np.unique(months % 12)) < 2 or np.abs(numbers * 12 - months).max() > 0.05:
@@ -120,7 +120,7 @@ def _fractional_years(numbers: NDArray[np.float64]) -> Dates | None:
     return Dates((months - 1970 * 12).astype("M8[M]").astype("M8[us]"), "month", "yyyy.fraction")
 
 
-def _kind_of_count(numbers: NDArray[np.float64]) -> str | None:
+def _kind_of_count(numbers: Floats) -> str | None:
     """The unit that plain numbers count, such as Excel's days, or None if they are calendar dates such as 196307."""
     low = numbers.min()
     high = numbers.max()
@@ -167,7 +167,7 @@ def _by_count(text: pa.Array, word: str) -> Dates:
     return _from_index(pd.DatetimeIndex(np.datetime64(EPOCHS[word]) + seconds.astype("m8[s]")), word, "day")
 
 
-def _stata_unit(numbers: NDArray[np.float64]) -> str:
+def _stata_unit(numbers: Floats) -> str:
     """Stata counts days, weeks, months or quarters from 1960. Small counts that skip no weekend are not days."""
     counts = np.unique(numbers)
     if len(counts) < 7 or counts[-1] > 4000 or np.mean(np.diff(counts) == 1) < 0.9:
@@ -228,7 +228,7 @@ def _match(text: pa.Array) -> tuple[str, dict[str, pa.Array]]:
     return spelling, {field.name: parts.field(field.name) for field in parts.type}
 
 
-def _numbers(part: pa.Array) -> NDArray[np.float64]:
+def _numbers(part: pa.Array) -> Floats:
     return pc.if_else(pc.equal(part, ""), "0", part).cast(pa.float64()).to_numpy()
 
 

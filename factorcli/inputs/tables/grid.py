@@ -4,16 +4,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from factorcli.context import Context
 from factorcli.english import counted
 from factorcli.errors import DataError
+from factorcli.inputs.arrays import Floats, Indices, Integers, Mask
 from factorcli.inputs.formats import limits
-from factorcli.inputs.formats.table import Indices
 from factorcli.inputs.tables.keys import Dated
 from factorcli.inputs.tables.layouts import warn_of_similar
-from factorcli.inputs.tables.numbers import Floats
 from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.tables.periods import coarser_stretch, shifted, skips, to_periods
 from factorcli.settings.reading import Reading
@@ -28,7 +26,7 @@ class Grid:
         asset: int | None,
         reading: Reading,
         context: Context,
-        priced: NDArray[np.bool_] | None = None,
+        priced: Mask | None = None,
     ) -> None:
         table = self.table = dated.table
         self.dated = dated
@@ -81,7 +79,7 @@ class Grid:
         self.check_spacing()
         return replace(self.empty, values=values.reshape((n_periods, n_assets), order="F"))
 
-    def _merged(self, keys: NDArray[np.int64], values: Floats) -> tuple[NDArray[np.int64], Floats]:
+    def _merged(self, keys: Integers, values: Floats) -> tuple[Integers, Floats]:
         """Each key once, in order, with its values. Rows of one key must agree wherever both have a value.
 
         The exception is the live price that Yahoo Finance appends within the last period: the later one counts.

@@ -11,7 +11,8 @@ import pandas as pd
 
 from factorcli.english import listed
 from factorcli.errors import DataError
-from factorcli.inputs.formats.table import Indices, Table
+from factorcli.inputs.arrays import Indices
+from factorcli.inputs.formats.table import Table
 from factorcli.inputs.words import ASSET_NAMES, plain_name
 
 KINDS = {

@@ -10,7 +10,8 @@ import pyarrow as pa
 from factorcli.context import Context
 from factorcli.english import counted
 from factorcli.errors import DataError
-from factorcli.inputs.formats.table import Indices, Table, as_name, is_text
+from factorcli.inputs.arrays import Indices
+from factorcli.inputs.formats.table import Table, as_name, is_text
 from factorcli.inputs.tables.clocks import on_clock
 from factorcli.inputs.tables.dates import DateError, Dates, parse_dates
 from factorcli.inputs.tables.numbers import is_numeric

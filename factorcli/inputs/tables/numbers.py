@@ -7,16 +7,14 @@ from dataclasses import dataclass, field
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from numpy.typing import NDArray
 
 from factorcli.errors import DataError
+from factorcli.inputs.arrays import Floats, Mask
 from factorcli.inputs.formats import limits
 from factorcli.inputs.formats.table import Table, is_text
 from factorcli.inputs.words import MISSING
 from factorcli.settings.reading import Reading
 from factorcli.settings.source import EXCLUDE
-
-Floats = NDArray[np.float64]
 
 BLOCK_CELLS = 2**18
 PLAIN = r"^[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?$|^(?i:[-+]?inf(?:inity)?)$"
@@ -38,7 +36,7 @@ class NotNumberError(DataError):
 class Numbers:
     values: Floats
     """Rows by columns, column by column in memory. Nothing is rescaled yet."""
-    percent: NDArray[np.bool_]
+    percent: Mask
     """Whether each column was written with percent signs."""
     codes: Counter[str] = field(default_factory=Counter)
     """How often each word for a missing value was met."""
@@ -62,7 +60,7 @@ def read_numbers(
     return numbers
 
 
-def blank(numbers: Numbers, cells: NDArray[np.bool_], code: str) -> None:
+def blank(numbers: Numbers, cells: Mask, code: str) -> None:
     if count := int(cells.sum()):
         numbers.values[cells] = np.nan
         numbers.codes[code] += count
@@ -204,7 +202,7 @@ class _Parser:
         signed = pc.match_substring(written, "%").fill_null(False).to_numpy(zero_copy_only=False)
         return self._with_percent(values, signed, written) if signed.any() else values
 
-    def _with_percent(self, values: Floats, signed: NDArray[np.bool_], written: pa.Array) -> Floats:
+    def _with_percent(self, values: Floats, signed: Mask, written: pa.Array) -> Floats:
         by_column = np.asarray(signed.reshape(-1, self.table.n_rows).any(axis=1))
         self.numbers.percent[self.first : self.first + len(by_column)] = by_column
         bare = np.repeat(by_column, self.table.n_rows) & ~signed & (np.abs(values) > 0) & (values > -99)

@@ -6,9 +6,9 @@ from typing import Any, Literal, Self
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from factorcli.errors import DataError, suggest
+from factorcli.inputs.arrays import Floats
 from factorcli.inputs.tables.periods import FRIDAY, Frequency, edge_row, week_days
 from factorcli.settings.kinds import Span
 from factorcli.settings.patterns import expand
@@ -22,7 +22,7 @@ PERIODS = {"daily": "day", "weekly": "week", "monthly": "month", "quarterly": "q
 
 @dataclass(frozen=True, eq=False)
 class Panel:
-    values: NDArray[np.float64]
+    values: Floats
     """Periods by series, oldest first. NaN is a missing cell."""
     index: pd.Index
     """A PeriodIndex; a DatetimeIndex if intraday; integers if the periods are only numbered."""

@@ -6,13 +6,12 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-from numpy.typing import NDArray
 
 from factorcli.errors import DataError
+from factorcli.inputs.arrays import Indices, Integers, Mask
 from factorcli.inputs.tables.dates import DateError, Dates, parse_dates
 
 Frequency = Literal["intraday", "daily", "weekly", "monthly", "quarterly", "annual", "integer"]
-Integers = NDArray[np.int64]
 
 CODES = {"daily": "D", "weekly": "W-SUN", "monthly": "M", "quarterly": "Q-DEC", "annual": "Y-DEC"}
 FINE_TO_COARSE = ("intraday", *CODES)
@@ -33,19 +32,19 @@ _COARSER_STEPS = {"daily": ((7, 7, 8), (27, 366, 3)), "weekly": ((4, 53, 4),), "
 class Periods:
     index: pd.Index
     """Distinct, oldest first."""
-    rows: NDArray[np.intp]
+    rows: Indices
     """The position in `index` of each row of the table."""
     frequency: Frequency
     weekday: int
-    date_rows: NDArray[np.intp]
+    date_rows: Indices
     """The position in `index` of each distinct date."""
 
 
 def to_periods(
     dates: Dates,
-    codes: NDArray[np.intp],
-    assets: NDArray[np.intp] | None = None,
-    filled: NDArray[np.bool_] | None = None,
+    codes: Indices,
+    assets: Indices | None = None,
+    filled: Mask | None = None,
 ) -> Periods:
     """Row i has the date `codes[i]`. The spacing is judged by the rows that are `filled`, within each of `assets`."""
     if filled is None or filled.all() or filled.sum() < FEWEST_FILLED:
@@ -66,7 +65,7 @@ def to_periods(
     return Periods(distinct, positions[codes], frequency, weekday, positions)
 
 
-def _frequency(dates: Dates, codes: NDArray[np.intp], assets: NDArray[np.intp] | None) -> Frequency:
+def _frequency(dates: Dates, codes: Indices, assets: Indices | None) -> Frequency:
     if dates.grain == "integer":
         return "integer"
     ticks = dates.stamps.astype(np.int64)
@@ -96,7 +95,7 @@ def steps_of(index: pd.Index) -> Integers:
     return np.diff(index.asi8 if isinstance(index, pd.PeriodIndex) else index.to_numpy())
 
 
-def skips(index: pd.Index, frequency: Frequency) -> NDArray[np.bool_]:
+def skips(index: pd.Index, frequency: Frequency) -> Mask:
     """Whether periods are left out between each row and the next."""
     steps = steps_of(index)
     if frequency in ("intraday", "daily"):

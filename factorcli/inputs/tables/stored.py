@@ -7,12 +7,9 @@ from typing import Any, cast
 from weakref import finalize
 
 import numpy as np
-from numpy.typing import NDArray
 
+from factorcli.inputs.arrays import Floats, Indices
 from factorcli.inputs.formats import limits
-
-Floats = NDArray[np.float64]
-Indices = NDArray[np.intp]
 
 BLOCK_COLUMNS = 64
 N_COHORTS = 16

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 
 import factorcli
 from factorcli.inputs.formats import text
-from factorcli.inputs.panels import stock_witnesses
+from factorcli.inputs.stocks import sampled_columns
 from tests.remedies import follow
 from tests.support import SAMPLE, codes
 
@@ -54,7 +54,7 @@ def test_crsp_codes_and_delisting_returns_are_read_and_other_columns_are_not_par
     crsp = crsp.assign(COMNAM="A", EXCHCD=1.0, RET=stocks["ret"].astype(object), DLRET=np.nan, value=stocks["value"])
     crsp.loc[100, "RET"], crsp.loc[101, "RET"], crsp.loc[102, "DLRET"] = "C", -66, -0.3
     stocks.loc[100:102, "ret"] = np.nan, np.nan, (1 + stocks["ret"][102]) * 0.7 - 1
-    monkeypatch.setattr(stock_witnesses, "SMALL_FILE_CELLS", 0)
+    monkeypatch.setattr(sampled_columns, "SMALL_FILE_CELLS", 0)
     parsed, parse = [], text._parse
     monkeypatch.setattr(text, "_parse", lambda *arguments: parsed.append(list(arguments[-1])) or parse(*arguments))
     assert_allclose(means(write(crsp.to_csv(index=False)), breakpoints_from="exchcd=1"), means(stocks))

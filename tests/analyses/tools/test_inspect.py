@@ -4,9 +4,9 @@ import pytest
 
 import factorcli
 from factorcli.context import Context
-from factorcli.inputs.panels.gaps import apply_gap_rule
-from factorcli.inputs.panels.groups import load_groups
 from factorcli.inputs.panels.variables import load_variables
+from factorcli.inputs.samples.gaps import apply_gap_rule
+from factorcli.inputs.samples.groups import load_groups
 from factorcli.settings.shared import WithGaps
 from tests.inputs.helpers import FRENCH, read, sample, source, wide
 from tests.support import SAMPLE, codes

@@ -20,7 +20,7 @@ from factorcli.context import Context
 from factorcli.core.latent.rank import recommended
 from factorcli.core.latent.strength import WEAK_BELOW
 from factorcli.english import counted
-from factorcli.inputs.panels.groups import load_groups
+from factorcli.inputs.samples.groups import load_groups
 from factorcli.reports.outcome import Outcome
 from factorcli.settings.declare import flag_name
 

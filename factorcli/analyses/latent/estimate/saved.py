@@ -14,7 +14,7 @@ from factorcli.context import Context
 from factorcli.core.arrays import Floats, blocks
 from factorcli.core.latent.fit import FactorFit
 from factorcli.core.latent.noise_covariance import NoiseCovariance
-from factorcli.inputs.panels.gaps import apply_gap_rule
+from factorcli.inputs.samples.gaps import apply_gap_rule
 from factorcli.inputs.tables.panel import Panel
 from factorcli.parallel.memory import ALWAYS_FITS, require_memory
 from factorcli.reports.outcome import StreamedTable

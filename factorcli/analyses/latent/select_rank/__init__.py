@@ -13,8 +13,8 @@ from factorcli.analyses.latent.select_rank.criteria import (
 )
 from factorcli.commands.select_rank import SelectRank
 from factorcli.context import Context
-from factorcli.inputs.panels.gaps import settle_missing
-from factorcli.inputs.panels.sample import load_sample
+from factorcli.inputs.samples.gaps import settle_missing
+from factorcli.inputs.samples.sample import load_sample
 from factorcli.reports.outcome import Outcome
 from factorcli.settings.shared import CRITERIA
 

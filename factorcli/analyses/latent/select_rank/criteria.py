@@ -21,7 +21,7 @@ from factorcli.core.latent.fit import centre
 from factorcli.core.latent.rank import EDGE_POINTS, Criteria, Ranks, apply_criteria, correlation_rank
 from factorcli.core.latent.unbalanced.fit import COMPARING_ROUNDS
 from factorcli.errors import MethodError
-from factorcli.inputs.panels.gaps import apply_gap_rule
+from factorcli.inputs.samples.gaps import apply_gap_rule
 from factorcli.inputs.tables.panel import Panel
 from factorcli.settings.shared import CRITERIA
 

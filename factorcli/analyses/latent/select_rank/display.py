@@ -8,7 +8,7 @@ from factorcli.analyses.latent.scree import scree_chart
 from factorcli.analyses.latent.select_rank.criteria import RankEstimates
 from factorcli.commands.select_rank import SelectRank
 from factorcli.english import counted
-from factorcli.inputs.panels.gaps import MANY_GAPS
+from factorcli.inputs.samples.gaps import MANY_GAPS
 from factorcli.reports.charts import Chart
 
 SOURCES = {

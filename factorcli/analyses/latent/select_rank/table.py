@@ -2,7 +2,7 @@
 
 from factorcli.analyses.common import notes
 from factorcli.analyses.latent.select_rank.display import SOURCES
-from factorcli.inputs.panels.gaps import MANY_GAPS
+from factorcli.inputs.samples.gaps import MANY_GAPS
 from factorcli.reports.report import Report
 from factorcli.reports.table.formats import GENERAL, SHARE, WHOLE
 from factorcli.reports.table.model import Column, Panel, Table

@@ -14,7 +14,7 @@ from factorcli.analyses.latent.windows import FittedWindow, fit_windows, windows
 from factorcli.commands.systematic_risk import SystematicRisk
 from factorcli.context import Context
 from factorcli.core.latent.systematic_risk.robust import risk_rank
-from factorcli.inputs.panels.sample import load_sample
+from factorcli.inputs.samples.sample import load_sample
 from factorcli.inputs.tables.panel import Panel
 from factorcli.parallel.memory import require_memory
 from factorcli.reports.outcome import Outcome

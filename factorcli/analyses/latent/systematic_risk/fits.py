@@ -17,8 +17,8 @@ from factorcli.core.latent.systematic_risk.robust import Risk, RiskModel, volati
 from factorcli.core.latent.systematic_risk.unbalanced import UnbalancedRiskModel
 from factorcli.core.latent.unbalanced.fit import UnbalancedFit
 from factorcli.english import some
-from factorcli.inputs.panels.groups import load_groups
-from factorcli.inputs.panels.holdings import load_holdings
+from factorcli.inputs.holdings import load_holdings
+from factorcli.inputs.samples.groups import load_groups
 from factorcli.inputs.tables.panel import Panel
 
 PORTFOLIO = "portfolio"

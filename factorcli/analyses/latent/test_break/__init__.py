@@ -13,8 +13,8 @@ from factorcli.analyses.latent.test_break.regimes import regime_summary, split_a
 from factorcli.commands.test_break import TestBreak
 from factorcli.context import Context
 from factorcli.core.latent.rank import shared
-from factorcli.inputs.panels.groups import load_groups
-from factorcli.inputs.panels.sample import load_sample
+from factorcli.inputs.samples.groups import load_groups
+from factorcli.inputs.samples.sample import load_sample
 from factorcli.reports.outcome import Outcome
 
 

@@ -19,7 +19,7 @@ from factorcli.context import Context
 from factorcli.core.latent.factor_test.specification import CANNOT_TELL, DEFAULT_RULE
 from factorcli.core.latent.rank import detectable
 from factorcli.errors import DataError, MethodError
-from factorcli.inputs.panels.sample import load_sample
+from factorcli.inputs.samples.sample import load_sample
 from factorcli.inputs.tables.panel import Panel
 from factorcli.reports.outcome import Outcome
 

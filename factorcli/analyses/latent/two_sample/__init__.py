@@ -30,7 +30,7 @@ from factorcli.core.latent.loadings.wandering import wandering_of
 from factorcli.core.latent.noise_covariance import NoiseCovariance
 from factorcli.core.latent.rank import shared
 from factorcli.core.stats.hypothesis_tests import HypothesisTest
-from factorcli.inputs.panels.sample import load_sample
+from factorcli.inputs.samples.sample import load_sample
 from factorcli.reports.outcome import Outcome, StreamedTable
 
 

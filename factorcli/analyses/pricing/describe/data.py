@@ -6,7 +6,7 @@ from factorcli.commands.describe import Describe
 from factorcli.context import Context
 from factorcli.english import counted, some
 from factorcli.errors import DataError
-from factorcli.inputs.panels.sample import load_sample
+from factorcli.inputs.samples.sample import load_sample
 from factorcli.inputs.tables.panel import Panel
 
 INCLUDES_RATE = "not_excess_returns"

@@ -15,7 +15,7 @@ from factorcli.analyses.common.windows import calendar_of
 from factorcli.commands.test_alpha import TestAlpha
 from factorcli.context import Context
 from factorcli.core.stats.windows import Calendar
-from factorcli.inputs.panels.gaps import apply_gap_rule
+from factorcli.inputs.samples.gaps import apply_gap_rule
 from factorcli.inputs.tables.panel import Panel
 
 FILLS = ("em", "median")

@@ -13,7 +13,7 @@ from factorcli.analyses.common.sample import (
 )
 from factorcli.commands.test_model import TestModel
 from factorcli.context import Context
-from factorcli.inputs.panels.gaps import apply_gap_rule
+from factorcli.inputs.samples.gaps import apply_gap_rule
 from factorcli.inputs.tables.panel import Panel
 
 

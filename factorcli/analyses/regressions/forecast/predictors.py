@@ -13,7 +13,7 @@ from factorcli.core.latent.fit import centre
 from factorcli.core.latent.rank import dominant_rank
 from factorcli.english import counted
 from factorcli.errors import DataError
-from factorcli.inputs.panels.gaps import apply_gap_rule
+from factorcli.inputs.samples.gaps import apply_gap_rule
 from factorcli.inputs.tables.panel import Panel
 from factorcli.parallel.memory import require_memory
 

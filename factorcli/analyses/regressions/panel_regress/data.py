@@ -9,10 +9,10 @@ from factorcli.context import Context
 from factorcli.core.arrays import Floats, Mask
 from factorcli.english import some
 from factorcli.errors import DataError
-from factorcli.inputs.panels.gaps import warn_of_survivors
-from factorcli.inputs.panels.sample import wanted_assets
 from factorcli.inputs.panels.sentences import of_variables
 from factorcli.inputs.panels.variables import load_variables
+from factorcli.inputs.samples.gaps import warn_of_survivors
+from factorcli.inputs.samples.sample import wanted_assets
 from factorcli.inputs.tables.panel import Panel
 from factorcli.settings.kinds import Span
 

@@ -15,10 +15,10 @@ from factorcli.core.risk.poet import PoetOptions
 from factorcli.core.stats.windows import Calendar
 from factorcli.english import counted
 from factorcli.errors import DataError, MethodError
-from factorcli.inputs.panels.gaps import apply_gap_rule
-from factorcli.inputs.panels.groups import load_groups
-from factorcli.inputs.panels.holdings import Holdings, load_holdings
-from factorcli.inputs.panels.sample import load_sample
+from factorcli.inputs.holdings import Holdings, load_holdings
+from factorcli.inputs.samples.gaps import apply_gap_rule
+from factorcli.inputs.samples.groups import load_groups
+from factorcli.inputs.samples.sample import load_sample
 from factorcli.inputs.tables.panel import Panel
 
 

@@ -14,7 +14,7 @@ from factorcli.core.arrays import Floats
 from factorcli.core.risk.exposures import Exposures, FactorModel, exposures_of, fit_factor_model
 from factorcli.english import counted, some
 from factorcli.errors import DataError, MethodError
-from factorcli.inputs.panels.sample import load_sample
+from factorcli.inputs.samples.sample import load_sample
 from factorcli.inputs.tables.panel import Panel
 
 MANY_FACTORS = 0.2

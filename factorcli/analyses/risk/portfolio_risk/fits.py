@@ -18,8 +18,8 @@ from factorcli.core.risk.min_variance import long_only_weights, min_variance_wei
 from factorcli.core.risk.tails import FILTER_HISTORY
 from factorcli.english import counted
 from factorcli.errors import MethodError
-from factorcli.inputs.panels.gaps import apply_gap_rule
-from factorcli.inputs.panels.screening import constant_series, outlying_cells
+from factorcli.inputs.samples.gaps import apply_gap_rule
+from factorcli.inputs.samples.screening import constant_series, outlying_cells
 from factorcli.inputs.tables.panel import Panel
 from factorcli.parallel.memory import require_memory
 

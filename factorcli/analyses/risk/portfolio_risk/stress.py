@@ -15,9 +15,9 @@ from factorcli.core.risk.scenarios import after_delisting, buy_and_hold
 from factorcli.english import some
 from factorcli.errors import DataError
 from factorcli.inputs.panels.align import on_periods
-from factorcli.inputs.panels.sample import load_sample
-from factorcli.inputs.panels.screening import outlying_cells
-from factorcli.inputs.panels.suspects import warn_of_heavy_suspects
+from factorcli.inputs.samples.sample import load_sample
+from factorcli.inputs.samples.screening import outlying_cells
+from factorcli.inputs.samples.suspects import warn_of_heavy_suspects
 from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.tables.periods import LONGEST_HOLIDAY
 from factorcli.settings.kinds import Span

@@ -14,7 +14,7 @@ from factorcli.compat.studies_0_1_0 import first_release_calibration
 from factorcli.context import Context
 from factorcli.english import some
 from factorcli.errors import MethodError
-from factorcli.inputs.panels.sample import load_sample
+from factorcli.inputs.samples.sample import load_sample
 from factorcli.inputs.tables.panel import Panel
 from factorcli.reports.outcome import Outcome
 from factorcli.validation.calibration import calibration_study

@@ -6,8 +6,9 @@ import numpy as np
 
 from factorcli.context import Context
 from factorcli.english import counted
+from factorcli.inputs.arrays import Floats
 from factorcli.inputs.formats.table import Table
-from factorcli.inputs.tables.numbers import Floats, read_numbers
+from factorcli.inputs.tables.numbers import read_numbers
 from factorcli.inputs.words import plain_name
 from factorcli.settings.reading import Reading, Units
 

@@ -8,8 +8,9 @@ import numpy as np
 from factorcli.context import Context
 from factorcli.english import some
 from factorcli.errors import DataError, UsageError, suggest
+from factorcli.inputs.arrays import Floats
 from factorcli.inputs.formats.table import Table, as_name
-from factorcli.inputs.tables.numbers import Floats, read_numbers
+from factorcli.inputs.tables.numbers import read_numbers
 from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.tables.periods import skips
 from factorcli.inputs.words import plain_name

@@ -1,0 +1,1 @@
+"""Files of stocks, long or wide, as rows of returns and characteristics."""

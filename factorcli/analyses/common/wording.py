@@ -3,7 +3,8 @@
 import math
 
 from factorcli.core.stats.power import POWER
-from factorcli.inputs.tables.panel import PERIODS, PERIODS_PER_YEAR, Panel
+from factorcli.inputs.tables.annualising import AnnualScale
+from factorcli.inputs.tables.panel import PERIODS, Panel
 
 ADJUSTMENTS = {"bh": "Benjamini-Hochberg", "by": "Benjamini-Yekutieli", "holm": "Holm"}
 
@@ -36,5 +37,5 @@ def would_have_found(effect: str, size: float, spec: str = ".2%", unit: str = ""
 
 def would_have_found_sharpe(effect: str, size: float, panel: Panel) -> str:
     """The same for a difference of Sharpe ratios per period, which is annualised if the panel is dated."""
-    periods = PERIODS_PER_YEAR.get(panel.frequency)
-    return would_have_found(effect, size * math.sqrt(periods or 1), ".2f", "(annualised)" if periods else "")
+    scale = AnnualScale(panel.frequency)
+    return would_have_found(effect, size * scale.multiplier, ".2f", f"({scale.label})")

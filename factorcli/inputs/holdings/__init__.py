@@ -13,7 +13,8 @@ from factorcli.inputs.holdings.positions import Positions, read_positions
 from factorcli.inputs.holdings.units import doubt_scale, find_units
 from factorcli.inputs.panels.recording import own_reading, read_input
 from factorcli.inputs.panels.sentences import file_name
-from factorcli.inputs.tables.panel import PERIODS_PER_YEAR, Panel
+from factorcli.inputs.tables.annualising import AnnualScale
+from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.tables.periods import edge_row
 from factorcli.settings.returns import WithHoldings
 from factorcli.settings.source import Source
@@ -77,10 +78,11 @@ def _meant(frame: pd.DataFrame, panel: Panel) -> pd.DataFrame:
     """The rows that are holdings. Only a security, or a future or bond with its own series, keeps its match."""
     frame = frame[(frame["kind"] != "total") & (frame["amount"].notna() | frame["asset"].notna())]
     kind = frame["kind"]
+    scale = AnnualScale(panel.frequency)
     calm = []
     for asset in frame["asset"][kind == "cash"].dropna().unique():
         volatility = pd.Series(panel.values[:, panel.columns.index(asset)]).std()
-        if volatility * np.sqrt(PERIODS_PER_YEAR.get(panel.frequency, 12)) < CASH_VOLATILITY:
+        if scale.is_annual and volatility * scale.multiplier < CASH_VOLATILITY:
             calm.append(asset)
     kind = kind.mask((kind == "cash") & frame["asset"].isin(calm), "")
     own_series = kind.isin(["future", "bond"]) & ~frame["asset"].isin(frame["asset"][kind == ""])

@@ -10,7 +10,8 @@ from factorcli.errors import DataError
 from factorcli.inputs.arrays import Floats
 from factorcli.inputs.holdings.columns import AMOUNT, MONEY, NOTIONAL, WEIGHT, header_words
 from factorcli.inputs.holdings.positions import Positions
-from factorcli.inputs.tables.panel import PERIODS_PER_YEAR, Panel
+from factorcli.inputs.tables.annualising import AnnualScale
+from factorcli.inputs.tables.panel import Panel
 
 # These are rules of thumb, which trade a doubt about a leveraged portfolio against a misreading in silence.
 ROUNDING = 0.01
@@ -65,7 +66,7 @@ def doubt_scale(weights: Floats, total: pd.Series, panel: Panel, stated: bool, n
     gross = total.abs().sum()
     held = weights != 0
     returns = np.nan_to_num(panel.values[:, held]) @ weights[held]
-    volatility = returns.std() * np.sqrt(PERIODS_PER_YEAR.get(panel.frequency, 12))
+    volatility = returns.std() * AnnualScale(panel.frequency).multiplier
     unexplained = not stated and abs(net - 1) > ROUNDING
     most_volatility = MOST_VOLATILITY / 2 if unexplained else MOST_VOLATILITY
     absurd = (unexplained and gross > MOST_GROSS) or (gross > LEVERAGED and volatility > most_volatility)

@@ -172,6 +172,13 @@ def test_dropped_rows_are_reported_and_the_rest_is_not_rescaled(load):
     assert "62.5% matched, net 50.0%, gross 50.0%, cash 20.0%" in context.reading[0]
 
 
+def test_a_row_of_cash_is_not_matched_to_a_stock_that_is_calm_only_because_its_periods_are_short(write):
+    minutes = pd.date_range("2020-01-02 10:00", periods=36, freq="min", name="date")
+    panel = read(RETURNS.set_axis(minutes) / 50)[0]
+    file = source(write("Ticker,Asset Class,Weight\nAA,Equity,.8\nCASH,Cash,.2\n"))
+    assert load_holdings(file, panel, WithHoldings(), Context()).current(panel).tolist() == [0.8, 0, 0, 0, 0, 0]
+
+
 def test_a_column_that_is_taken_for_sides_is_named(load):
     held, context, _ = load("ticker,weight,bucket\nAA,1.3,Long\nBRK-B,0.3,Short\n")
     assert held == {"AA": 1.3, "BRK-B": -0.3}

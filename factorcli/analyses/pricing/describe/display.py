@@ -9,7 +9,8 @@ from factorcli.analyses.pricing.describe.data import INCLUDES_RATE
 from factorcli.commands.describe import Describe
 from factorcli.context import Context
 from factorcli.english import listed, plural, sentences
-from factorcli.inputs.tables.panel import PERIODS_PER_YEAR, Panel
+from factorcli.inputs.tables.annualising import AnnualScale
+from factorcli.inputs.tables.panel import Panel
 from factorcli.reports.charts import Chart, Dots
 
 MOST_NAMED = 5
@@ -47,9 +48,8 @@ def _on_sharpe(tested: pd.DataFrame, panel: Panel) -> str:
     fewest = min(FEWEST_RANKED, tested["n_periods"].max())
     ranked = tested[tested["n_periods"] >= fewest]
     best = ranked.loc[ranked["sharpe"].idxmax()]
-    is_annualised = panel.frequency in PERIODS_PER_YEAR
-    ratio = best["sharpe"] * np.sqrt(PERIODS_PER_YEAR.get(panel.frequency, 1))
-    figure = f"{ratio:.2f} {'a year' if is_annualised else 'a period'}"
+    scale = AnnualScale(panel.frequency)
+    figure = f"{best['sharpe'] * scale.multiplier:.2f} {scale.span}"
     if len(tested) == 1:
         return f"Its Sharpe ratio is {figure}."
     own = f", from {best['start']} to {best['end']}" if best["n_periods"] < panel.n_periods else ""

@@ -8,7 +8,7 @@ import pandas as pd
 from factorcli.analyses.common import notes
 from factorcli.analyses.common.double_sorts import find_double_sorts, outside
 from factorcli.analyses.pricing.describe.data import INCLUDES_RATE
-from factorcli.inputs.tables.panel import PERIODS_PER_YEAR
+from factorcli.inputs.tables.annualising import AnnualScale
 from factorcli.reports.report import Report
 from factorcli.reports.table.formats import PERCENT, RATIO, SHARE, WHOLE, Format
 from factorcli.reports.table.model import Column, Panel, Table, smallest
@@ -37,12 +37,12 @@ SHAPE = ("skewness", "kurtosis", "autocorrelation")
 
 
 def table(report: Report) -> Table:
-    a_year = PERIODS_PER_YEAR.get(report.summary["frequency"])
-    rows = report.results.assign(sharpe=report.results["sharpe"] * np.sqrt(a_year or 1))
+    scale = AnnualScale(report.summary["frequency"])
+    rows = report.results.assign(sharpe=report.results["sharpe"] * scale.multiplier)
     is_uneven = bool((rows["n_periods"] < report.summary["n_periods"]).any())
     units = (
         f"Means and standard deviations (SD) are in percent per {notes.period(report)}, and Sharpe ratios are "
-        f"{'annualised' if a_year else 'per period'}."
+        f"{scale.label}."
     )
     includes_rate = any(notice["code"] == INCLUDES_RATE for notice in report.warnings)
     panels = [*_series(report, rows, is_uneven), *_correlations(report)]

@@ -1,6 +1,5 @@
 """The finding and the charts of sdf."""
 
-import math
 from collections.abc import Mapping
 
 import pandas as pd
@@ -9,7 +8,7 @@ from factorcli.analyses.common.holdout import SplitSample
 from factorcli.analyses.common.wording import would_have_found_sharpe
 from factorcli.commands.sdf import Sdf
 from factorcli.english import listed, plural, sentences
-from factorcli.inputs.tables.panel import PERIODS_PER_YEAR
+from factorcli.inputs.tables.annualising import AnnualScale
 from factorcli.reports.charts import Chart, Line, Lines
 from factorcli.settings.pricing import SDF_METHODS
 
@@ -36,10 +35,10 @@ EVIDENCE = {
 
 
 def _annualised(results: pd.DataFrame, sample: SplitSample) -> tuple[pd.DataFrame, str]:
-    periods = PERIODS_PER_YEAR.get(sample.panel.frequency)
+    scale = AnnualScale(sample.panel.frequency)
     scaled = results.copy()
-    scaled[SHARPE_COLUMNS] *= math.sqrt(periods or 1)
-    return scaled, "annualised" if periods else "per period"
+    scaled[SHARPE_COLUMNS] *= scale.multiplier
+    return scaled, scale.label
 
 
 def _called(names: list[str]) -> str:

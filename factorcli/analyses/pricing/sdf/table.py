@@ -1,6 +1,5 @@
 """The table of sdf: the Sharpe ratios of each SDF, in a panel for each observed model."""
 
-import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -8,7 +7,7 @@ import pandas as pd
 
 from factorcli.analyses.common import notes
 from factorcli.analyses.pricing import labels
-from factorcli.inputs.tables.panel import PERIODS_PER_YEAR
+from factorcli.inputs.tables.annualising import AnnualScale
 from factorcli.reports.report import Report
 from factorcli.reports.table.formats import AS_IS, P_VALUE, RATIO, WHOLE
 from factorcli.reports.table.model import Column, Panel, Table
@@ -22,12 +21,12 @@ DIAGNOSES = {
 
 
 def table(report: Report) -> Table:
-    a_year = PERIODS_PER_YEAR.get(report.summary["frequency"])
-    unit = f"Sharpe ratios are {'annualised' if a_year else 'per period'}"
+    scale = AnnualScale(report.summary["frequency"])
+    unit = f"Sharpe ratios are {scale.label}"
     by_benchmark = report.results.groupby("benchmark", sort=False, dropna=False)
     return Table(
         "Sharpe ratios of stochastic discount factors",
-        [_panel(report, benchmark, rows, math.sqrt(a_year or 1)) for benchmark, rows in by_benchmark],
+        [_panel(report, benchmark, rows, scale.multiplier) for benchmark, rows in by_benchmark],
         [f"{unit}, and are those of the portfolio that each stochastic discount factor (SDF) holds.", *_note(report)],
         subtitle=notes.subtitle(report, f"{unit}.", _out_of_sample(report)),
         mark="Preferred by cross-validation.",

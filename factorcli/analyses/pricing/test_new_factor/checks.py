@@ -8,7 +8,7 @@ from factorcli.commands.test_new_factor import TestNewFactor
 from factorcli.context import Context
 from factorcli.core.stats.distributions import normal_critical
 from factorcli.english import listed
-from factorcli.inputs.tables.panel import PERIODS_PER_YEAR
+from factorcli.inputs.tables.annualising import AnnualScale
 
 HIGHEST_SHARPE = 3
 """A rule of thumb: an annual Sharpe ratio above this marks a yield or a level, and no excess return."""
@@ -21,12 +21,13 @@ def warn_of_non_returns(sample: ZooSample, controls: pd.DataFrame, settings: Tes
         return
     for name in controls["control"][~controls["control"].isin(settings.non_traded)]:
         series[name] = sample.new[0].zoo.controls[:, sample.controls.index(name)]
-    highest = HIGHEST_SHARPE / np.sqrt(PERIODS_PER_YEAR.get(sample.panel.frequency) or 1)
+    scale = AnnualScale(sample.panel.frequency)
+    highest = HIGHEST_SHARPE / scale.multiplier
     if steady := [name for name, values in series.items() if abs(np.nanmean(values)) > highest * np.nanstd(values)]:
         context.warn(
             "not_a_return",
             f"The alphas take {listed(steady)} for an excess return, which would have a Sharpe ratio above "
-            f"{HIGHEST_SHARPE}. Name any series that is not one with --non-traded.",
+            f"{HIGHEST_SHARPE} {scale.span}. Name any series that is not one with --non-traded.",
         )
 
 

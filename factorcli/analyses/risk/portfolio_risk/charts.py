@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.risk.portfolio_risk.annualising import Scale, contribution_tables, scale_of
+from factorcli.analyses.risk.portfolio_risk.annualising import Scale
+from factorcli.analyses.risk.portfolio_risk.contributions import contribution_tables
 from factorcli.analyses.risk.portfolio_risk.data import Request
 from factorcli.analyses.risk.portfolio_risk.outputs import RiskResults
 from factorcli.analyses.risk.portfolio_risk.scenario_display import scenario_charts
@@ -14,7 +15,7 @@ MOST_BARS = 12
 
 
 def all_charts(request: Request, found: RiskResults) -> list[Chart]:
-    scale = scale_of(request.panel.frequency)
+    scale = Scale(request.panel.frequency)
     backtest = _backtest_charts(request, found, scale) if request.settings.backtest else []
     return [*_forecast_charts(request, found, scale), *backtest]
 

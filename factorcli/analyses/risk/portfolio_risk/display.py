@@ -3,7 +3,7 @@
 import numpy as np
 
 from factorcli.analyses.common.wording import at_level
-from factorcli.analyses.risk.portfolio_risk.annualising import Scale, scale_of
+from factorcli.analyses.risk.portfolio_risk.annualising import Scale
 from factorcli.analyses.risk.portfolio_risk.backtest import EQUAL
 from factorcli.analyses.risk.portfolio_risk.data import Request
 from factorcli.analyses.risk.portfolio_risk.held import RISKMETRICS
@@ -13,7 +13,7 @@ from factorcli.english import counted, listed, sentences
 
 
 def finding(request: Request, found: RiskResults) -> str:
-    scale = scale_of(request.panel.frequency)
+    scale = Scale(request.panel.frequency)
     parts = [_on_limits(found, scale), _on_risk(request, found, scale), _on_source(found)]
     parts.append(_on_tracking_error(found, scale))
     if request.settings.backtest:

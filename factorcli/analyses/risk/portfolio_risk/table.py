@@ -5,8 +5,9 @@ from collections.abc import Iterator
 import pandas as pd
 
 from factorcli.analyses.common import notes
-from factorcli.analyses.risk.portfolio_risk.annualising import Scale, contribution_tables, largest, scale_of
+from factorcli.analyses.risk.portfolio_risk.annualising import Scale
 from factorcli.analyses.risk.portfolio_risk.backtest import EQUAL
+from factorcli.analyses.risk.portfolio_risk.contributions import contribution_tables, largest
 from factorcli.analyses.risk.portfolio_risk.held import RISKMETRICS
 from factorcli.analyses.risk.portfolio_risk.scenario_table import scenario_panels
 from factorcli.english import counted
@@ -39,7 +40,7 @@ MOST_WEIGHTS = 5
 
 def table(report: Report) -> Table:
     settings = report.settings
-    scale = scale_of(report.summary["frequency"])
+    scale = Scale(report.summary["frequency"])
     rows = scale.applied(report.results.drop_duplicates("method"))
     portfolio = "portfolio" if settings["weights"] else "equally weighted portfolio"
     units = f"Volatilities are in percent {scale.span}"
@@ -123,8 +124,7 @@ def _contributions(report: Report, scale: Scale) -> Iterator[Panel]:
         rows = scale.applied(stored)
         columns = [Column(heading, rows[name], form) for name, (heading, form) in headings.items() if name in rows]
         only: Medium | None = None if key == in_paper else "screen"
-        title = f"Volatility by {'latent factor' if key == 'factor' and 'exposures' in report.tables else key}"
-        yield Panel(title, [Column("", rows[key])], columns, screen_rows=SCREEN_ROWS[key], only=only)
+        yield Panel(f"Volatility by {key}", [Column("", rows[key])], columns, screen_rows=SCREEN_ROWS[key], only=only)
 
 
 def _largest_weights(report: Report) -> Panel:

@@ -12,7 +12,7 @@ from factorcli.analyses.stocks.ipca.testing import Test, Tests
 from factorcli.core.characteristics.ipca.fit import IpcaFit, managed_r2, stock_r2
 from factorcli.core.characteristics.ipca.holdout import HeldOut
 from factorcli.core.characteristics.ipca.moments import instruments
-from factorcli.inputs.tables.panel import PERIODS_PER_YEAR
+from factorcli.inputs.tables.annualising import AnnualScale
 
 
 def loading_names(data: IpcaData, fit: IpcaFit) -> list[str]:
@@ -53,14 +53,14 @@ def rank_table(data: IpcaData, fits: list[RankFit], tests: Tests) -> pd.DataFram
 def _held_out_figures(data: IpcaData, held_out: HeldOut) -> dict[str, Any]:
     moments = data.moments.periods(slice(data.n_training, None))
     sharpe = held_out.tangency.mean() / held_out.tangency.std(ddof=1)
-    periods_per_year = PERIODS_PER_YEAR.get(data.observed.frequency)
+    scale = AnnualScale(data.observed.frequency)
     return {
         "holdout_total_r2": stock_r2(moments, held_out.realised_slopes),
         "holdout_predictive_r2": stock_r2(moments, held_out.forecast_slopes),
         "holdout_managed_total_r2": managed_r2(moments, held_out.realised_slopes),
         "holdout_managed_predictive_r2": managed_r2(moments, held_out.forecast_slopes),
         "holdout_sharpe": sharpe,
-        **({"holdout_sharpe_annual": np.sqrt(periods_per_year) * sharpe} if periods_per_year else {}),
+        **({"holdout_sharpe_annual": scale.multiplier * sharpe} if scale.is_annual else {}),
     }
 
 

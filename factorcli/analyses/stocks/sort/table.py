@@ -16,7 +16,7 @@ from factorcli.analyses.stocks.sort.panels import (
     robustness_panels,
 )
 from factorcli.english import counted, listed
-from factorcli.inputs.tables.panel import PERIODS_PER_YEAR
+from factorcli.inputs.tables.annualising import AnnualScale
 from factorcli.reports.report import Report
 from factorcli.reports.table.formats import (
     P_VALUE,
@@ -93,8 +93,8 @@ def _net_and_sharpe(report: Report) -> Iterator[Column]:
         ratios = results["net_t_stat"] if results["signal"].nunique() == 1 else None  # several leave no room
         yield Column("Net of costs (%)", results["net_mean"], PERCENT.like(results["mean"]), t=ratios)
     if "sharpe" in results:
-        a_year = PERIODS_PER_YEAR.get(report.summary["frequency"])
-        yield Column("Annual Sharpe" if a_year else "Sharpe", results["sharpe"] * np.sqrt(a_year or 1), RATIO)
+        scale = AnnualScale(report.summary["frequency"])
+        yield Column("Annual Sharpe" if scale.is_annual else "Sharpe", results["sharpe"] * scale.multiplier, RATIO)
 
 
 def _by_signal(report: Report) -> Iterator[Panel]:

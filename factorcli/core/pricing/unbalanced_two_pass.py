@@ -12,7 +12,7 @@ import numpy as np
 from factorcli.core.arrays import Floats
 from factorcli.core.pricing.mean_variance import inverse_root
 from factorcli.core.pricing.two_pass import COLLINEAR_BETAS
-from factorcli.core.stats.ols import demean
+from factorcli.core.stats.ols import demean, with_intercept
 from factorcli.core.stats.unbalanced_ols import GappedRegressions, regress_with_gaps, weighted_grams
 from factorcli.errors import MethodError
 
@@ -125,7 +125,7 @@ class UnbalancedTwoPass:
     def _through_betas(self, derivatives: Floats) -> Floats:
         """The (T, P) influence of the betas on a mean over periods, whose sum has these (N, P, K) derivatives."""
         by_regressor = np.tensordot(self.first.residuals, derivatives @ self.first.inverses[:, 1:], 1)
-        return np.einsum("tpq,tq->tp", by_regressor, _with_constant(self.centred_factors))
+        return np.einsum("tpq,tq->tp", by_regressor, with_intercept(self.centred_factors, first=True))
 
 
 def fit_unbalanced_two_pass(returns: Floats, factors: Floats, *, zero_beta: bool = False) -> UnbalancedTwoPass:
@@ -137,13 +137,8 @@ def fit_unbalanced_two_pass(returns: Floats, factors: Floats, *, zero_beta: bool
 
 
 def _first_pass(returns: Floats, factors: Floats) -> GappedRegressions:
-    return regress_with_gaps(returns, _with_constant(factors), COLLINEAR_FOR_AN_ASSET)
+    return regress_with_gaps(returns, with_intercept(factors, first=True), COLLINEAR_FOR_AN_ASSET)
 
 
 def _design(first: GappedRegressions, *, zero_beta: bool) -> Floats:
-    betas = first.coefficients[:, 1:]
-    return _with_constant(betas) if zero_beta else betas
-
-
-def _with_constant(columns: Floats) -> Floats:
-    return np.column_stack([np.ones(len(columns)), columns])
+    return with_intercept(first.coefficients[:, 1:], zero_beta, first=True)

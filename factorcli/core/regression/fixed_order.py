@@ -8,7 +8,7 @@ from factorcli.core.arrays import Floats, Indices
 from factorcli.core.latent.rank import Criteria
 from factorcli.core.regression.slopes import cluster_correction
 from factorcli.core.stats.hac import interval_lags, long_run_variance, regression_correction
-from factorcli.core.stats.ols import one_minus_leverage
+from factorcli.core.stats.ols import leverages, one_minus_leverage, with_intercept
 from factorcli.core.stats.tolerances import ROUNDING_LENGTH
 
 MAX_RATE_RATIO = 0.3
@@ -45,7 +45,7 @@ class Effect:
 
 def partial_out(variables: Floats, components: Floats, ranks: list[int]) -> list[Partialled]:
     """(I - P_[1, F]) times (T, V) variables, with F the first R of the (T, r) components, for each R in `ranks`."""
-    basis = np.linalg.qr(np.column_stack([np.ones(len(variables)), components[:, : max(ranks)]]))[0]
+    basis = np.linalg.qr(with_intercept(components[:, : max(ranks)], first=True))[0]
     projections = basis.T @ variables
     sizes = np.linalg.norm(variables, axis=0)
     by_rank = []
@@ -53,7 +53,7 @@ def partial_out(variables: Floats, components: Floats, ranks: list[int]) -> list
         used = basis[:, : rank + 1]
         rest = variables - used @ projections[: rank + 1]
         rest *= np.linalg.norm(rest, axis=0) > ROUNDING_LENGTH * sizes
-        by_rank.append(Partialled(rest, np.einsum("tk,tk->t", used, used), rank, used[:, 1:]))
+        by_rank.append(Partialled(rest, leverages(used), rank, used[:, 1:]))
     return by_rank
 
 

@@ -50,7 +50,7 @@ def fit_factor_model(returns: Floats, factors: Floats) -> FactorModel:
         )
     factors = demean(factors)
     complaint = "A factor is constant, or a combination of the others. Name the rest with --factor."
-    regressions = regress_with_gaps(returns[:, fitted], with_intercept(factors, True), complaint)
+    regressions = regress_with_gaps(returns[:, fitted], with_intercept(factors), complaint)
     return FactorModel(factors, fitted, observed[:, fitted], regressions)
 
 
@@ -62,7 +62,7 @@ def exposures_of(model: FactorModel, weights: Floats, period_weights: Floats) ->
     regressions = model.regressions
     own = weights[model.fitted] + weights[~model.fitted].sum() / model.fitted.sum()
     values = weights @ model.betas
-    design = with_intercept(model.factors, True)
+    design = with_intercept(model.factors)
     inflation = regressions.lengths / (regressions.lengths - design.shape[1])
     # The influence function: the sum over assets of w_i (X_i'X_i)^-1 x_t e_it.
     weighted = regressions.residuals * own * np.sqrt(inflation)

@@ -75,9 +75,12 @@ def demean(series: Floats) -> Floats:
     return shifted
 
 
-def with_intercept(regressors: Floats, wanted: bool) -> Floats:
-    """(T, k) to (T, k + 1), with the ones last, if `wanted`."""
-    return np.column_stack([regressors, np.ones(len(regressors))]) if wanted else regressors
+def with_intercept(regressors: Floats, wanted: bool = True, *, first: bool = False) -> Floats:
+    """(T, k) to (T, k + 1), if `wanted`. The ones come last, or `first`."""
+    if not wanted:
+        return regressors
+    ones = np.ones(len(regressors))
+    return np.column_stack([ones, regressors] if first else [regressors, ones])
 
 
 def leverages(basis: Floats) -> Floats:
@@ -111,7 +114,7 @@ def regress_on_factors(returns: Floats, factors: Floats) -> FactorRegressions:
             f"{n_periods} periods are too few to estimate betas on {n_factors} factors. Name fewer factors, or use a "
             "longer sample."
         )
-    design = np.column_stack([np.ones(n_periods), factors])
+    design = with_intercept(factors, first=True)
     weights = least_squares_weights(
         design, "One of the observed factors is a combination of the others, so betas are not defined. Leave it out."
     )

@@ -88,7 +88,7 @@ def asset_batches(returns: Floats, factors: Floats, wanted: Mask | None = None) 
     n_periods, n_factors = factors.shape
     if n_periods <= n_factors:
         return
-    design = with_intercept(factors, True)
+    design = with_intercept(factors)
     non_missing = ~np.isnan(returns)
     lengths = non_missing.sum(axis=0)
     fewest = 0 if non_missing.all() else n_factors + 1 + FEWEST_DF

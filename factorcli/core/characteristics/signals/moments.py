@@ -44,7 +44,7 @@ def regress(returns: Floats, factors: Floats, fewest: int, periods: slice = slic
     design = np.zeros(factors.shape)
     design[known] = demean(factors[known])
     scales = np.sqrt(np.mean(design**2, axis=0))
-    design = with_intercept(design / np.where(scales > 0, scales, 1), True)
+    design = with_intercept(design / np.where(scales > 0, scales, 1))
     values = np.where(seen, returns, 0)
     moments = design.T @ values
     # The stocks without a gap, which are most, share the first inverse.

@@ -6,6 +6,7 @@ import numpy as np
 
 from factorcli.core.arrays import Floats, Indices, Mask
 from factorcli.core.latent.fit import FactorFit
+from factorcli.core.stats.ols import with_intercept
 
 SINGULAR = 1e-8
 """A period is left out if U'U over its non-missing assets has an eigenvalue this small. It is 1 without gaps."""
@@ -33,7 +34,7 @@ class Regression:
 
     @property
     def regressors(self) -> Floats:
-        return np.column_stack([self.factors, np.ones(len(self.factors))]) if self.intercept else self.factors
+        return with_intercept(self.factors, self.intercept)
 
     @property
     def df(self) -> int:

@@ -5,6 +5,7 @@ import numpy as np
 from factorcli.core.arrays import Floats, Mask
 from factorcli.core.pricing.alphas.fit import Alphas, estimate_alphas
 from factorcli.core.stats.decomposition import truncated_svd
+from factorcli.core.stats.ols import with_intercept
 from factorcli.core.stats.unbalanced_ols import solve_normal_equations
 
 LONG_ENOUGH = 24
@@ -53,7 +54,7 @@ def _alternate(returns: Floats, factors: Floats, start: Floats) -> Floats:
     values = sparse.csr_array((returns.T[cells], cells), shape=returns.T.shape)
     observed = sparse.csr_array((np.ones(values.nnz), values.indices, values.indptr), shape=values.shape)
     n_periods, rank = start.shape
-    known = np.linalg.qr(np.column_stack([np.ones(n_periods), factors]))[0] * np.sqrt(n_periods)
+    known = np.linalg.qr(with_intercept(factors, first=True))[0] * np.sqrt(n_periods)
     latent = _orthonormal(start, known)
     for _ in range(MOST_ROUNDS):
         design = np.hstack([known, latent])

@@ -6,7 +6,7 @@ import numpy as np
 
 from factorcli.core.arrays import Floats, Mask
 from factorcli.core.pricing.alphas.fit import Alphas, estimate_alphas
-from factorcli.core.stats.ols import least_squares_weights
+from factorcli.core.stats.ols import least_squares_weights, with_intercept
 from factorcli.core.stats.unbalanced_ols import asset_batches
 from factorcli.errors import MethodError
 
@@ -45,7 +45,7 @@ def price_factors(returns: Floats, factors: Floats, free: Mask, *, robust: bool)
         raise MethodError(NO_SPREAD)
     betas = fit.betas[usable][:, free]
     intercepts = fit.alphas[usable]
-    least_squares_weights(np.column_stack([np.ones(len(betas)), betas]), NO_SPREAD)
+    least_squares_weights(with_intercept(betas, first=True), NO_SPREAD)
     if robust:
         weights, noise = _weights_and_noise(returns, factors, fit, free)
     else:

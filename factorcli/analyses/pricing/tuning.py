@@ -12,9 +12,10 @@ from factorcli.context import Context
 from factorcli.core.arrays import Floats, Indices
 from factorcli.core.latent.rank import criterion_rank
 from factorcli.core.latent.supervised import default_grid
-from factorcli.core.pricing.market import Market, Neutraliser, centred
+from factorcli.core.pricing.market import Market, Neutraliser
 from factorcli.core.pricing.sdf.estimators import Estimator, Tuning
 from factorcli.core.pricing.tuning import Candidates, Criterion, criterion_for, default_penalties, score_candidates
+from factorcli.core.stats.ols import demean
 from factorcli.errors import MethodError
 from factorcli.settings.pricing import PENALISED, RANKED, WithTuning
 
@@ -132,7 +133,7 @@ def _ranks(estimator: Estimator, market: Market, settings: WithTuning, context: 
         )
     if settings.rank_criterion:
         returns = Neutraliser.fitted(market, estimator.zero_beta).apply(market)[0]
-        rank = min(criterion_rank(settings.rank_criterion, centred(returns), settings.max_rank), most)
+        rank = min(criterion_rank(settings.rank_criterion, demean(returns), settings.max_rank), most)
         context.chose("rank", [rank])
         return (rank,)
     if not settings.ranks:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from factorcli.core.arrays import Floats
-from factorcli.core.stats.ols import regress_on_factors
+from factorcli.core.stats.ols import demean, regress_on_factors
 
 
 @dataclass(frozen=True)
@@ -76,21 +76,17 @@ class Neutraliser:
         return np.vstack([weights, self.target_betas.T - self.asset_betas.T @ weights])
 
 
-def centred(series: Floats) -> Floats:
-    return series - series.mean(axis=0)
-
-
 def covariances(first: Floats, second: Floats) -> Floats:
-    return first.T @ centred(second) / len(first)
+    return first.T @ demean(second) / len(first)
 
 
 def explained_share(errors: Floats, targets: Floats) -> Floats:
     """R² from sums of squared errors, (K, ...), and the targets, (T, K). NaN for a constant target."""
-    totals = np.where(np.ptp(targets, axis=0) > 0, (centred(targets) ** 2).sum(axis=0), np.nan)
-    return 1 - errors / totals.reshape(-1, *[1] * (errors.ndim - 1))
+    totals = (demean(targets) ** 2).sum(axis=0)
+    return 1 - errors / np.where(totals > 0, totals, np.nan).reshape(-1, *[1] * (errors.ndim - 1))
 
 
 def hedging_r2(market: Market, hedges: Floats) -> Floats:
     """The share of each target's variance that its hedge portfolio removes, about the means of these periods."""
-    errors = centred(market.targets - market.portfolio_returns(hedges))
+    errors = demean(market.targets - market.portfolio_returns(hedges))
     return explained_share((errors**2).sum(axis=0), market.targets)

@@ -7,11 +7,12 @@ import numpy as np
 
 from factorcli.core.arrays import Floats
 from factorcli.core.latent import supervised
-from factorcli.core.pricing.market import Market, Neutraliser, centred, covariances, explained_share
+from factorcli.core.pricing.market import Market, Neutraliser, covariances, explained_share
 from factorcli.core.pricing.sdf.estimators import LOOP_METHODS, Estimator, Tuning
 from factorcli.core.pricing.sdf.sharpe import sharpe_ratios
 from factorcli.core.pricing.sdf.spectral import ridge_hedges, ridge_sdf, rppca_portfolios, spectrum_of
 from factorcli.core.stats.lasso import lasso_path
+from factorcli.core.stats.ols import demean
 
 Criterion = Literal["r2", "sharpe", "pricing"]
 
@@ -86,11 +87,11 @@ def _hedging_errors(
     one_at_a_time: bool,
 ) -> Floats:
     returns, targets = training
-    held_returns = centred(held_out[0])
-    held_targets = centred(held_out[1])
+    held_returns = demean(held_out[0])
+    held_targets = demean(held_out[1])
     if estimator.method in LOOP_METHODS:
         grid = supervised.Grid(candidates.ranks, tuple(int(value) for value in candidates.values))
-        fitted_on = (centred(returns), centred(targets))
+        fitted_on = (demean(returns), demean(targets))
         return supervised.held_out_errors(
             fitted_on, (held_returns, held_targets), grid, estimator.rule, one_at_a_time=one_at_a_time
         )

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from factorcli.core.arrays import Floats
-from factorcli.core.pricing.market import Market, centred, covariances
+from factorcli.core.pricing.market import Market, covariances
 from factorcli.core.pricing.premia.cross_section import four_split, two_pass
 from factorcli.core.pricing.premia.estimate import estimate_premia
 from factorcli.core.pricing.sdf.estimators import Estimator, Method, Tuning, build_portfolios
@@ -16,6 +16,7 @@ from factorcli.core.pricing.tuning import Candidates, default_penalties, score_c
 from factorcli.core.stats.distributions import normal_critical
 from factorcli.core.stats.folds import make_folds
 from factorcli.core.stats.lasso import lasso_path
+from factorcli.core.stats.ols import demean
 from factorcli.validation.designs.spca_pricing import (
     FACTORS,
     FIVE_FACTOR_FILE,
@@ -129,7 +130,7 @@ def replicate(rng: np.random.Generator, n_periods: int, moments: Floats = FIVE_F
     for method, weights in sdf_weights(economy, spca).items():
         earned = returns @ weights
         premia[method] = covariances(proxies, earned)
-        figures[f"{method} mse"] = float(np.mean((centred(earned) - true_sdf) ** 2))
+        figures[f"{method} mse"] = float(np.mean((demean(earned) - true_sdf) ** 2))
         figures[f"{method} sharpe"] = float(economy.sharpe_ratios(weights))
     errors = {method: zip(FACTORS, estimates - PREMIA, strict=True) for method, estimates in premia.items()}
     return figures | {f"{method} {factor}": error for method, pairs in errors.items() for factor, error in pairs}

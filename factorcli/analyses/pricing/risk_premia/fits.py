@@ -14,13 +14,14 @@ from factorcli.commands.risk_premia import RiskPremia
 from factorcli.context import Context
 from factorcli.core.arrays import Floats
 from factorcli.core.latent.supervised import SupervisedFit, default_grid, fit_supervised
-from factorcli.core.pricing.market import Market, centred
+from factorcli.core.pricing.market import Market
 from factorcli.core.pricing.premia.estimate import Premia, estimate_premia
 from factorcli.core.pricing.premia.weak import out_of_fold_p_values, weak_factor_statistics
 from factorcli.core.pricing.sdf.estimators import Estimator, Method, Tuning
 from factorcli.core.pricing.tuning import Candidates
 from factorcli.core.stats.distributions import normal_critical
 from factorcli.core.stats.hac import automatic_lags
+from factorcli.core.stats.ols import demean
 from factorcli.errors import MethodError
 from factorcli.settings.pricing import RANKED
 
@@ -87,7 +88,7 @@ def pilot_scores(training: Market, method: str) -> Floats:
 
     Only four-split takes its variance from the factors, which can be persistent where no return is.
     """
-    series = centred(training.targets) if method == "four-split" else _pilot_series(training)
+    series = demean(training.targets) if method == "four-split" else _pilot_series(training)
     return max(series.T, key=automatic_lags)
 
 
@@ -96,7 +97,7 @@ def _pilot_series(training: Market) -> Floats:
     grid = default_grid(training.n_assets, training.n_periods)
     pilot = fit_supervised(training.returns, training.targets, (grid.ranks[-1] + 1) // 2, grid.selects[0])
     largest = np.abs(pilot.weights @ pilot.coefficients.T).argmax(axis=0)
-    noise = centred(training.returns[:, largest]) - pilot.factors @ pilot.loadings[largest].T
+    noise = demean(training.returns[:, largest]) - pilot.factors @ pilot.loadings[largest].T
     return np.hstack([pilot.factors @ pilot.coefficients.T, noise])
 
 

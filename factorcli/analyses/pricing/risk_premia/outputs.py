@@ -9,8 +9,9 @@ import pandas as pd
 from factorcli.analyses.pricing.risk_premia.fits import Fit, MethodRun, Problem
 from factorcli.analyses.pricing.risk_premia.results import in_sample_p_values
 from factorcli.analyses.pricing.tuning import parameters
-from factorcli.core.pricing.market import Neutraliser, centred
+from factorcli.core.pricing.market import Neutraliser
 from factorcli.core.stats.decomposition import truncated_svd
+from factorcli.core.stats.ols import demean
 from factorcli.settings.pricing import RANKED
 
 
@@ -66,7 +67,7 @@ def _strengths(fits: Sequence[Fit], problem: Problem) -> Iterator[pd.DataFrame]:
     if not fits:
         return
     returns = Neutraliser.fitted(problem.training, problem.settings.zero_beta).apply(problem.training)[0]
-    plain = truncated_svd(centred(returns), max(fit.tuning.rank for fit in fits)).values ** 2 / returns.size
+    plain = truncated_svd(demean(returns), max(fit.tuning.rank for fit in fits)).values ** 2 / returns.size
     for fit in fits:
         steps = fit.steps
         assert steps is not None

@@ -12,10 +12,10 @@ from factorcli.analyses.pricing.sdf.fits import Candidate, LatentSdfs, latent_sd
 from factorcli.commands.sdf import Sdf
 from factorcli.context import Context
 from factorcli.core.arrays import Floats
-from factorcli.core.pricing.market import centred
 from factorcli.core.pricing.sdf.estimators import build_portfolios
 from factorcli.core.pricing.sdf.sharpe import Diagnosis, compare_sharpe_ratios, sharpe_ratios, spanning_test
 from factorcli.core.stats.multiple_testing import lone_test_level
+from factorcli.core.stats.ols import demean
 from factorcli.core.stats.power import detectable_effect
 from factorcli.errors import MethodError
 from factorcli.inputs.tables.panel import Panel
@@ -68,7 +68,7 @@ def fit_benchmarks(
 def held_out_scores(groups: Sequence[BenchmarkedSdfs]) -> Floats:
     """The demeaned held-out returns of every SDF's portfolio, from which the lags are chosen."""
     returns = [candidate.held_out for group in groups for candidate in group.candidates]
-    return centred(np.column_stack(returns))
+    return demean(np.column_stack(returns))
 
 
 def warn_of_boundaries(group: BenchmarkedSdfs, sample: SplitSample, lags: int, settings: Sdf, context: Context) -> None:

@@ -10,8 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from factorcli.core.arrays import Floats
-from factorcli.core.pricing.market import centred, covariances
+from factorcli.core.pricing.market import covariances
 from factorcli.core.stats.decomposition import truncated_svd
+from factorcli.core.stats.ols import demean
 
 MOST_COMPONENTS = 10
 """The principal components that join the tuned factors. A rule of thumb: more remove more bias, and add variance."""
@@ -38,7 +39,7 @@ class Debiased:
 
 def debias(returns: Floats, targets: Floats, latent: Floats) -> Debiased:
     """Hedge with the leading principal components beside the `latent` portfolios, (N, p), and undo the attenuation."""
-    deviations = centred(returns)
+    deviations = demean(returns)
     portfolios = _uncorrelated(deviations, np.hstack([_leading_portfolios(deviations), latent]))
     noise = idiosyncratic_variances(deviations, portfolios)
     noise_shares, rotation = np.linalg.eigh(portfolios.T @ (noise[:, None] * portfolios))

@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from factorcli.core.arrays import Floats
-from factorcli.core.pricing.market import Market, Neutraliser, centred, covariances
+from factorcli.core.pricing.market import Market, Neutraliser, covariances
 from factorcli.core.pricing.premia.cross_section import four_split, two_pass
 from factorcli.core.pricing.premia.debias import debias
 from factorcli.core.pricing.sdf.estimators import Estimator, Portfolios, Tuning, build_portfolios
 from factorcli.core.stats.hac import long_run_variance
+from factorcli.core.stats.ols import demean
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,7 @@ def estimate_premia(estimator: Estimator, market: Market, tuning: Tuning, lags: 
     factors = None
     if portfolios.latent is not None:
         traded = np.hstack([_whitened(market.controls), returns @ portfolios.latent])
-        factors = centred(traded)
+        factors = demean(traded)
         if estimator.method in ("spca", "pca") and traded.size:
             se = three_pass_se(traded, market.targets, lags)
     if estimator.debias and portfolios.latent is not None and portfolios.latent.size:
@@ -59,13 +60,13 @@ def _debiased(market: Market, neutraliser: Neutraliser, latent: Floats, lags: in
     hedges = neutraliser.hedges(fit.hedges)
     controls = _whitened(market.controls)
     hedged = market.portfolio_returns(hedges)
-    earned = centred(returns @ fit.sdfs)
+    earned = demean(returns @ fit.sdfs)
     variances = earned.var(axis=0)
     noise_share = np.divide(fit.sdf_noise, variances, out=np.ones_like(variances), where=variances > fit.sdf_noise)
-    priced = earned * np.sqrt(1 - noise_share) + (centred(controls) @ controls.mean(axis=0))[:, None]
+    priced = earned * np.sqrt(1 - noise_share) + (demean(controls) @ controls.mean(axis=0))[:, None]
     df = max(market.n_periods - fit.n_factors - controls.shape[1] - 1, 1)
-    residuals = centred(market.targets - hedged) * np.sqrt(market.n_periods / df)
-    se = np.sqrt(long_run_variance(centred(residuals * priced + hedged), lags) / market.n_periods)
+    residuals = demean(market.targets - hedged) * np.sqrt(market.n_periods / df)
+    se = np.sqrt(long_run_variance(demean(residuals * priced + hedged), lags) / market.n_periods)
     rate = np.nan
     if neutraliser.zero_beta:
         average = market.returns.mean(axis=1, keepdims=True)
@@ -79,9 +80,9 @@ def three_pass_se(traded: Floats, targets: Floats, lags: int) -> Floats:
     With v their innovations, gamma their means and g = eta v + z, the variance is 1 / T of the long-run variance of z_t
     gamma'v_t + eta v_t.
     """
-    innovations = centred(traded)
+    innovations = demean(traded)
     hedged = innovations @ covariances(innovations, targets)
-    scores = (centred(targets) - hedged) * (innovations @ traded.mean(axis=0))[:, None] + hedged
+    scores = (demean(targets) - hedged) * (innovations @ traded.mean(axis=0))[:, None] + hedged
     return np.sqrt(long_run_variance(scores, lags) / len(scores))
 
 

@@ -3,11 +3,12 @@
 import numpy as np
 
 from factorcli.core.arrays import Floats
-from factorcli.core.pricing.market import Market, Neutraliser, centred, covariances
+from factorcli.core.pricing.market import Market, Neutraliser, covariances
 from factorcli.core.pricing.sdf.estimators import Estimator, Tuning, build_portfolios
 from factorcli.core.stats.distributions import normal_p_value
 from factorcli.core.stats.folds import make_folds
 from factorcli.core.stats.hac import long_run_covariance, long_run_variance
+from factorcli.core.stats.ols import demean
 
 VARIANCE_FLOOR = 1e-20
 """Added to the variances, as a share of the target's, so that a target spanned exactly has a finite statistic."""
@@ -20,7 +21,7 @@ def weak_factor_statistics(factors: Floats, targets: Floats, lags: int) -> Float
     chosen with its help. `factors` are demeaned, with F'F/T = I.
     """
     loadings = covariances(factors, targets)
-    residuals = centred(targets) - factors @ loadings
+    residuals = demean(targets) - factors @ loadings
     variances = long_run_covariance(residuals[:, :, None] * factors[:, None], lags)
     variances += VARIANCE_FLOOR * targets.var(axis=0)[:, None, None] * np.eye(len(loadings))
     return len(factors) * np.einsum("pk,kpq,qk->k", loadings, np.linalg.pinv(variances, hermitian=True), loadings)
@@ -38,8 +39,8 @@ def out_of_fold_p_values(estimator: Estimator, market: Market, tuning: Tuning, l
         neutraliser = Neutraliser.fitted(training, estimator.zero_beta)
         hedges = build_portfolios(estimator, *neutraliser.apply(training), tuning).hedges
         assert hedges is not None
-        scores[held_out] = centred(testing.portfolio_returns(neutraliser.hedges(hedges))) * centred(testing.targets)
-    se = np.sqrt(2 * long_run_variance(centred(scores), lags) / len(scores))
+        scores[held_out] = demean(testing.portfolio_returns(neutraliser.hedges(hedges))) * demean(testing.targets)
+    se = np.sqrt(2 * long_run_variance(demean(scores), lags) / len(scores))
     ratios = np.divide(scores.mean(axis=0), se, out=np.zeros_like(se), where=se > 0)
     tails = normal_p_value(ratios) / 2
     return np.where(ratios > 0, tails, 1 - tails)

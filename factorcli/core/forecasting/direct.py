@@ -11,7 +11,7 @@ from typing import Literal
 import numpy as np
 
 from factorcli.core.arrays import Floats, Indices
-from factorcli.core.latent.fit import NEGLIGIBLE, centre, fit_centred
+from factorcli.core.latent.fit import centre, fit_centred
 from factorcli.core.latent.noise_covariance import NoiseCovariance
 from factorcli.core.latent.supervised import Rule, SupervisedFit, fit_supervised
 from factorcli.core.latent.supervised.rule import SPCA
@@ -47,8 +47,7 @@ class History:
     def principal_directions(self, rank: int) -> Floats:
         """The weights of the predictors' principal components over all periods, origin included, (N, at most rank)."""
         complete = demean(self.predictors[~np.isnan(self.predictors).any(axis=1)])
-        svd = truncated_svd(complete, min(rank, *complete.shape))
-        return svd.right[:, svd.values > NEGLIGIBLE * svd.values[0]]
+        return truncated_svd(complete, min(rank, *complete.shape)).nonzero().right
 
 
 @dataclass(frozen=True)

@@ -5,14 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from factorcli.core.arrays import Floats
+from factorcli.core.stats.tolerances import ROUNDING_VARIANCE
 from factorcli.errors import MethodError
 
 USUAL_MAX_ORDER = 12
 """The highest order that BIC considers by default. A rule of thumb: a year of monthly lags."""
 PERIODS_PER_COEFFICIENT = 5
 """That default is lowered to leave this many periods for each coefficient. A rule of thumb against overfitting."""
-SINGULAR = 1e-12
-"""A direction with this little variance beside the largest is left out of the equations."""
 
 
 def autocovariances(series: Floats, max_lag: int) -> Floats:
@@ -89,7 +88,7 @@ def yule_walker(series: Floats, order: int) -> Autoregression:
     lags = range(order)
     toeplitz = np.block([[covariances[j - i] if j >= i else covariances[i - j].T for j in lags] for i in lags])
     leads = np.hstack(list(covariances[1:]))
-    stacked = np.linalg.lstsq(toeplitz, leads.T, rcond=SINGULAR)[0].T
+    stacked = np.linalg.lstsq(toeplitz, leads.T, rcond=ROUNDING_VARIANCE)[0].T
     coefficients = stacked.reshape(n_series, order, n_series).swapaxes(0, 1)
     return Autoregression(series.mean(axis=0), coefficients, covariances[0] - stacked @ leads.T)
 

@@ -9,9 +9,6 @@ from factorcli.core.arrays import Floats, Indices, Mask
 from factorcli.core.stats.decomposition import truncated_svd
 from factorcli.errors import MethodError
 
-NEGLIGIBLE = 1e-10
-"""A singular value this small beside the first is rounding error."""
-
 
 @dataclass(frozen=True)
 class FactorFit:
@@ -106,8 +103,7 @@ def fit_centred(centred: Centred, rank: int, non_missing: Mask | None = None) ->
     """With U S V' the truncated SVD of X' / sqrt(T), the factors are sqrt(T) V and the loadings are U S."""
     root = np.sqrt(len(centred.data))
     svd = truncated_svd(centred.data, rank)
-    if rank and svd.values[-1] <= NEGLIGIBLE * svd.values[0]:
-        found = int(np.count_nonzero(svd.values > NEGLIGIBLE * svd.values[0]))
+    if (found := len(svd.nonzero().values)) < len(svd.values):
         raise MethodError(
             f"The panel varies in only {found} independent directions, too few for {rank} factors. Lower --rank, or "
             "remove series that are combinations of others."

@@ -9,13 +9,12 @@ import numpy as np
 
 from factorcli.core.arrays import Floats, blocks
 from factorcli.core.latent.fit import FactorFit
+from factorcli.core.stats.tolerances import ROUNDING_VARIANCE
 
 LEAST_GAP = 1e-3
 """Lower bound on the gap between a factor's eigenvalue and a component's, as a share of the factor's, so that a tie
 gives a finite variance. Tuned by simulation (docs/methods/factor-error.md).
 """
-ROUNDING = 1e-12
-"""An eigenvalue this small beside the largest is zero."""
 SAMPLED_ASSETS = 100
 """The assets whose scores choose the lags. A rule of thumb: precision against time."""
 SAMPLED_FACTORS = 5
@@ -41,7 +40,7 @@ def residual_spectrum(fit: FactorFit, most: int | None = None) -> ResidualSpectr
     is_tall = fit.n_periods > fit.n_assets
     tall = residuals if is_tall else residuals.T
     squares, short = (part[..., ::-1][..., :most] for part in np.linalg.eigh(tall.T @ tall))
-    positive = squares > ROUNDING * squares[0]
+    positive = squares > ROUNDING_VARIANCE * squares[0]
     squares = squares[positive]
     short = short[:, positive]
     long = tall[:, : len(squares)] if most is None else np.empty((len(tall), len(squares)))

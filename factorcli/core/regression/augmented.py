@@ -6,7 +6,6 @@ from math import isqrt
 import numpy as np
 
 from factorcli.core.arrays import Floats, Mask
-from factorcli.core.latent.fit import NEGLIGIBLE
 from factorcli.core.latent.rank import criterion_rank, edge_rank, eigenvalues_of
 from factorcli.core.regression.persistence import noise_persistence, recolour, whiten
 from factorcli.core.regression.slopes import Slopes, fit_slopes, norms, not_collinear
@@ -149,8 +148,7 @@ def leading_vectors(matrix: Floats, rank: int) -> Floats:
     """The leading left singular vectors: `rank` of them, or as many as the matrix has."""
     if not matrix.any():
         return matrix[:, :0]
-    svd = truncated_svd(matrix, rank)
-    return svd.left[:, svd.values > NEGLIGIBLE * svd.values[:1]]
+    return truncated_svd(matrix, rank).nonzero().left
 
 
 def _leading_spaces(variables: Floats, ranks: list[int]) -> Spaces:

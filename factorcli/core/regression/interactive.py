@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from factorcli.core.arrays import Floats, Mask
-from factorcli.core.latent.fit import NEGLIGIBLE
 from factorcli.core.latent.rank import apply_criteria, criterion_rank
 from factorcli.core.regression.augmented import estimate_spaces, leading_vectors
 from factorcli.core.regression.persistence import noise_persistence, whiten
@@ -202,10 +201,9 @@ def _bias_corrected(slopes: Slopes, regressors: Floats, common: Floats, rank: in
     With G = F (F'F)^-1 (Lambda'Lambda)^-1 Lambda' and Z = M_F X M_Lambda, the correction is (Z'Z)^-1 times
     sum_i (sum_t e_ti^2) [G' X M_Lambda]_ii + sum_t (sum_i e_ti^2) [M_F X G']_tt.
     """
-    svd = truncated_svd(common, rank)
-    real = svd.values > NEGLIGIBLE * svd.values[0]
-    factors, loadings = svd.left[:, real], svd.right[:, real]
-    inverse = (factors / svd.values[real]) @ loadings.T
+    svd = truncated_svd(common, rank).nonzero()
+    factors, loadings = svd.left, svd.right
+    inverse = (factors / svd.values) @ loadings.T
     squares = slopes.residuals**2
     by_unit = (regressors - (regressors @ loadings) @ loadings.T) * squares.sum(axis=0)
     by_period = (regressors - factors @ (factors.T @ regressors)) * squares.sum(axis=1, keepdims=True)

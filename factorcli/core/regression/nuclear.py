@@ -9,10 +9,10 @@ import numpy as np
 from scipy.optimize import minimize
 
 from factorcli.core.arrays import Floats
-from factorcli.core.latent.fit import NEGLIGIBLE
 from factorcli.core.regression.augmented import Spaces, leading_vectors
 from factorcli.core.regression.slopes import norms, not_collinear
 from factorcli.core.regression.sweep import Effects, additive, sweep
+from factorcli.core.stats.tolerances import ROUNDING_SINGULAR_VALUE
 
 MARGIN = 1.01
 """The penalty is this times sqrt(N) + sqrt(T). It is just above 1, so that the penalty exceeds the operator norm of
@@ -60,7 +60,7 @@ def fit_penalised(variables: Floats) -> Penalised:
         point = found.x
         converged = bool(np.abs(found.jac).max() <= 100 * TOLERANCE)
     common, values, sigma = _shrink(unexplained(point))
-    rank = int(np.count_nonzero(values > max(2 * penalty_of(outcome) * sigma, NEGLIGIBLE * size)))
+    rank = int(np.count_nonzero(values > max(2 * penalty_of(outcome) * sigma, ROUNDING_SINGULAR_VALUE * size)))
     return Penalised(common, sigma, rank, converged)
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from factorcli.core.arrays import Floats, Indices, Mask
-from factorcli.core.latent.fit import NEGLIGIBLE, centre
+from factorcli.core.latent.fit import centre
 from factorcli.core.latent.imputation import fill_em
 from factorcli.core.stats.decomposition import truncated_svd
 
@@ -48,11 +48,10 @@ def fit_gap_regressions(returns: Floats) -> GapRegressions:
     """
     observed = ~np.isnan(returns)
     references, rank = _references(returns, observed)
-    svd = truncated_svd(references, rank)
-    kept = svd.values > NEGLIGIBLE * svd.values[0]
+    svd = truncated_svd(references, rank).nonzero()
     root = np.sqrt(len(returns))
-    factors = root * svd.left[:, kept]
-    loadings = (svd.right * svd.values / root)[:, kept]
+    factors = root * svd.left
+    loadings = svd.right * svd.values / root
     prior_mean = loadings.mean(axis=0)
     prior_variance = loadings.var(axis=0) + 1 / len(loadings)
     period_variances = np.mean(references**2, axis=1)

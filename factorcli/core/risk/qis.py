@@ -27,11 +27,10 @@ def shrunk_covariance(rows: Floats) -> Floats:
     """The QIS covariance of demeaned (T, N) rows. It keeps the sample covariance's eigenvectors and trace."""
     n_free = len(rows) - 1
     n_assets = rows.shape[1]
-    svd = truncated_svd(rows, min(n_free, n_assets))
-    kept = svd.values > NEGLIGIBLE * svd.values[0]
-    eigenvalues, null_value = _shrunk_eigenvalues(svd.values[kept] ** 2 / n_free, n_free, n_assets)
+    svd = truncated_svd(rows, min(n_free, n_assets)).nonzero(NEGLIGIBLE)
+    eigenvalues, null_value = _shrunk_eigenvalues(svd.values**2 / n_free, n_free, n_assets)
     excess = eigenvalues - null_value
-    parts = svd.right[:, kept] * np.sqrt(np.abs(excess))
+    parts = svd.right * np.sqrt(np.abs(excess))
     above, below = parts[:, excess > 0], parts[:, excess < 0]
     matrix = above @ above.T
     if below.size:

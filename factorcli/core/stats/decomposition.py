@@ -6,6 +6,7 @@ import numpy as np
 
 from factorcli.core.arrays import Floats
 from factorcli.core.stats.lanczos import lanczos
+from factorcli.core.stats.tolerances import ROUNDING_SINGULAR_VALUE
 
 LANCZOS_FROM = 400
 """The shorter side from which Lanczos is tried before the Gram matrix."""
@@ -24,6 +25,11 @@ class Decomposition:
     left: Floats  # (rows, rank), orthonormal
     values: Floats  # (rank,), descending
     right: Floats  # (columns, rank), orthonormal
+
+    def nonzero(self, tolerance: float = ROUNDING_SINGULAR_VALUE) -> "Decomposition":
+        """Without the singular values that are at most `tolerance` times the first."""
+        kept = self.values > tolerance * self.values[:1]
+        return Decomposition(self.left[:, kept], self.values[kept], self.right[:, kept])
 
 
 def truncated_svd(matrix: Floats, rank: int) -> Decomposition:

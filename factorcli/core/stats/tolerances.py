@@ -16,6 +16,8 @@ ROUNDING_LENGTH = 1e-9
 It is below COLLINEAR_LENGTH because it decides what is dropped from a fit that goes on, where a real direction must not
 be lost.
 """
+ROUNDING_SINGULAR_VALUE = 1e-10
+"""A singular value is rounding error if it is under this share of the first."""
 COLLINEAR_EIGENVALUE = 1e-10
 """X'X is singular if an eigenvalue is under this share of the largest, which is a condition number of 1e5 for X.
 

@@ -8,11 +8,12 @@ from dataclasses import replace
 import numpy as np
 
 from factorcli.core.arrays import Floats, Indices
-from factorcli.core.latent.fit import NEGLIGIBLE, FactorFit
+from factorcli.core.latent.fit import FactorFit
 from factorcli.core.latent.loadings.non_missing import refit_non_missing
 from factorcli.core.stats.decomposition import truncated_svd
 from factorcli.core.stats.distributions import chi_square_critical
 from factorcli.core.stats.ols import with_intercept
+from factorcli.core.stats.tolerances import ROUNDING_SINGULAR_VALUE
 from factorcli.core.stats.unbalanced_ols import weighted_grams
 
 SPARE_CONTROLS = 5
@@ -49,7 +50,9 @@ def with_controls(fit: FactorFit, rank: int, regimes: Indices) -> FactorFit:
         known, np.hstack([fit.factors * (regimes == one)[:, None] for one in np.unique(regimes)[1:]])
     )
     found = truncated_svd(residuals - changes @ _clear_breaks(residuals, changes, rank - fit.rank), rank - fit.rank)
-    portfolios = found.right[:, found.values > NEGLIGIBLE * fit.singular_values[0] * np.sqrt(fit.n_periods)]
+    portfolios = found.right[
+        :, found.values > ROUNDING_SINGULAR_VALUE * fit.singular_values[0] * np.sqrt(fit.n_periods)
+    ]
     returns = residuals @ portfolios
     if fit.non_missing is not None:
         inverses = np.linalg.pinv(weighted_grams(portfolios, fit.non_missing.T), LEAST_HELD_SHARE, hermitian=True)

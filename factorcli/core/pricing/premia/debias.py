@@ -72,9 +72,8 @@ def _leading_portfolios(deviations: Floats) -> Floats:
     """The leading principal components, as portfolios of unit variance."""
     n_periods, n_assets = deviations.shape
     count = min(MOST_COMPONENTS, n_assets // ASSETS_PER_COMPONENT, n_periods // PERIODS_PER_COMPONENT)
-    svd = truncated_svd(deviations, max(count, 1))
-    kept = svd.values > DEPENDENT * svd.values[0]
-    return svd.right[:, kept] / svd.values[kept] * np.sqrt(n_periods)
+    svd = truncated_svd(deviations, max(count, 1)).nonzero(DEPENDENT)
+    return svd.right / svd.values * np.sqrt(n_periods)
 
 
 def _uncorrelated(deviations: Floats, portfolios: Floats) -> Floats:

@@ -7,9 +7,8 @@ from scipy.linalg.lapack import dlasd4
 
 from factorcli.core.arrays import Floats
 from factorcli.core.stats.decomposition import truncated_svd
+from factorcli.core.stats.tolerances import ROUNDING_SINGULAR_VALUE
 
-NEGLIGIBLE = 1e-10
-"""A singular value or a length under this share of the largest is rounding error."""
 WELL_POSED = 1e-12
 """The secular equation is used only if the eigenvalues differ, and the mean has a part along each eigenvector, by more
 than this share.
@@ -31,12 +30,11 @@ class Spectrum:
 def spectrum_of(returns: Floats) -> Spectrum:
     n_periods, n_assets = returns.shape
     means = returns.mean(axis=0)
-    svd = truncated_svd(returns - means, min(n_periods - 1, n_assets))
-    kept = svd.values > NEGLIGIBLE * svd.values[0]
-    vectors = svd.right[:, kept]
-    values = svd.values[kept] ** 2 / n_periods
+    svd = truncated_svd(returns - means, min(n_periods - 1, n_assets)).nonzero()
+    vectors = svd.right
+    values = svd.values**2 / n_periods
     outside = means - vectors @ (means @ vectors)
-    if len(values) < n_assets and np.linalg.norm(outside) > NEGLIGIBLE * np.linalg.norm(means):
+    if len(values) < n_assets and np.linalg.norm(outside) > ROUNDING_SINGULAR_VALUE * np.linalg.norm(means):
         outside -= vectors @ (outside @ vectors)
         vectors = np.column_stack([vectors, outside / np.linalg.norm(outside)])
         values = np.append(values, 0)
@@ -64,7 +62,7 @@ def rppca_portfolios(spectrum: Spectrum, rank: int, penalty: float) -> Floats:
     leading = _leading_after_update(spectrum.values, np.sqrt(1 + penalty) * spectrum.means, rank)
     triangle = np.linalg.qr(np.sqrt(spectrum.values)[:, None] * leading).R
     sizes = np.abs(np.diag(triangle))
-    found = int(np.cumprod(sizes > NEGLIGIBLE * np.sqrt(spectrum.values[0])).sum())
+    found = int(np.cumprod(sizes > ROUNDING_SINGULAR_VALUE * np.sqrt(spectrum.values[0])).sum())
     return spectrum.vectors @ np.linalg.solve(triangle[:found, :found].T, leading[:, :found].T).T
 
 

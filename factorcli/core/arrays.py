@@ -19,6 +19,11 @@ def blocks(n_columns: int, n_rows: int, cells: int = BLOCK_CELLS) -> Iterator[sl
     return (slice(first, min(first + width, n_columns)) for first in range(0, n_columns, width))
 
 
+def starts_and_stops(non_missing: Mask) -> tuple[Indices, Indices]:
+    """Each column's first non-missing row, and the row after its last. A column that has none gets 0 and T."""
+    return non_missing.argmax(axis=0), len(non_missing) - non_missing[::-1].argmax(axis=0)
+
+
 def outer(rows: Floats) -> Floats:
     """(n, k) to (n, k, k): each row times its own transpose."""
     return rows[:, :, None] * rows[:, None, :]

@@ -46,6 +46,11 @@ def tangency_weights(factors: Floats, complaint: str = COLLINEAR_FACTORS) -> Flo
     return len(factors) * solver @ (factors.mean(axis=0) @ solver)
 
 
+def max_squared_sharpe(factors: Floats) -> float:
+    """mean(f)' Cov(f)^-1 mean(f), the squared Sharpe ratio of the tangency portfolio."""
+    return float(factors.mean(axis=0) @ tangency_weights(factors))
+
+
 def grs_f_test(alphas: Floats, residual_covariance: Floats, factors: Floats) -> HypothesisTest[float]:
     """Gibbons, Ross and Shanken (1989): (T - N - K) / N * a' Cov(e)^-1 a / (1 + f' Cov(f)^-1 f) is F(N, T - N - K).
 
@@ -54,5 +59,4 @@ def grs_f_test(alphas: Floats, residual_covariance: Floats, factors: Floats) -> 
     n_periods, n_factors = factors.shape
     df = n_periods - len(alphas) - n_factors
     gain = alphas @ np.linalg.solve(residual_covariance, alphas)
-    squared_sharpe = factors.mean(axis=0) @ tangency_weights(factors)
-    return f_test(df / len(alphas) * gain / (1 + squared_sharpe), len(alphas), df)
+    return f_test(df / len(alphas) * gain / (1 + max_squared_sharpe(factors)), len(alphas), df)

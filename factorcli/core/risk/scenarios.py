@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from factorcli.core.arrays import Floats, Mask
+from factorcli.core.arrays import Floats, Mask, starts_and_stops
 from factorcli.core.risk.gaps import still_trading
 from factorcli.core.stats.growth import growth
 from factorcli.core.stats.ols import demean
@@ -32,8 +32,8 @@ def after_delisting(returns: Floats, rows: slice, holiday: int) -> Mask:
     observed = ~np.isnan(returns)
     priced = observed.any(axis=1)
     ended = ~still_trading(observed[priced], holiday)
-    last = len(returns) - 1 - observed[::-1].argmax(axis=0)
-    return (np.arange(len(returns))[rows, None] > last) & (last >= rows.start) & ended & observed.any(axis=0)
+    _, stops = starts_and_stops(observed)
+    return (np.arange(len(returns))[rows, None] >= stops) & (stops > rows.start) & ended & observed.any(axis=0)
 
 
 def implied_moves(factors: Floats, shocked: int, size: float) -> Floats:

@@ -17,6 +17,11 @@ def normal_p_value(statistic: ArrayLike) -> Any:
     return 2 * special.ndtr(-np.abs(statistic))
 
 
+def normal_upper_tail(statistic: ArrayLike) -> Any:
+    """The one-sided p-value."""
+    return special.ndtr(np.negative(statistic))
+
+
 def t_critical(significance: float, df: ArrayLike) -> Any:
     """The two-sided critical value."""
     return -special.stdtrit(df, significance / 2)

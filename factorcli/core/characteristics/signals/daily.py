@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from factorcli.core.arrays import Floats
+from factorcli.core.arrays import Floats, starts_and_stops
 from factorcli.core.characteristics.signals.moments import centred, count, filled, ratio, regress
 
 FEWEST_DAYS = 15
@@ -42,8 +42,8 @@ def return_index(returns: Floats) -> tuple[Floats, Floats]:
 
 def last_value(values: Floats) -> Floats:
     """The last that is not missing."""
-    last = len(values) - 1 - np.argmax(~np.isnan(values[::-1]), axis=0)
-    return values[last, np.arange(values.shape[1])]
+    _, stops = starts_and_stops(~np.isnan(values))
+    return values[stops - 1, np.arange(values.shape[1])]
 
 
 def _if_enough(values: Floats, returns: Floats) -> Floats:

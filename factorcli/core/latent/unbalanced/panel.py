@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from factorcli.core.arrays import Floats, Indices, Mask, blocks, outer
+from factorcli.core.arrays import Floats, Indices, Mask, blocks, outer, starts_and_stops
 from factorcli.core.stats.unbalanced_ols import solve_normal_equations
 
 SHORTEST_TILE = 64
@@ -150,8 +150,7 @@ def unbalanced_panel(values: Floats, non_missing: Mask) -> UnbalancedPanel:
 
 def _tile_layout(non_missing: Mask) -> Iterator[tuple[Indices, slice]]:
     """The assets and the periods of each tile."""
-    starts = non_missing.argmax(axis=0)
-    stops = len(non_missing) - non_missing[::-1].argmax(axis=0)
+    starts, stops = starts_and_stops(non_missing)
     lengths = 2 ** np.ceil(np.log2(np.maximum(stops - starts, SHORTEST_TILE))).astype(np.intp)
     groups = np.unique(np.column_stack([lengths, starts * STARTS_PER_LIFE // lengths]), axis=0, return_inverse=True)[1]
     for group in range(groups.max() + 1):

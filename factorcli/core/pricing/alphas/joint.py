@@ -5,10 +5,10 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
-from factorcli.core.arrays import Floats, blocks
+from factorcli.core.arrays import Floats, blocks, starts_and_stops
 from factorcli.core.pricing.alphas.fit import Alphas
-from factorcli.core.pricing.mean_variance import grs_f_test, tangency_weights
-from factorcli.core.stats.distributions import normal_critical, normal_p_value
+from factorcli.core.pricing.mean_variance import grs_f_test, max_squared_sharpe
+from factorcli.core.stats.distributions import normal_critical, normal_upper_tail
 from factorcli.core.stats.hypothesis_tests import HypothesisTest
 from factorcli.core.stats.ols import is_invertible
 from factorcli.core.stats.power import detectable_noncentrality
@@ -60,7 +60,7 @@ def detectable_sharpe_gain(fit: Alphas, factors: Floats, significance: float) ->
     """
     n_periods, n_factors = factors.shape
     n_assets = int(fit.usable.sum())
-    squared = factors.mean(axis=0) @ tangency_weights(factors)
+    squared = max_squared_sharpe(factors)
     noncentrality = detectable_noncentrality(significance, n_assets, n_periods - n_assets - n_factors)
     return float(np.sqrt(squared + noncentrality * (1 + squared) / n_periods) - np.sqrt(squared))
 
@@ -84,8 +84,7 @@ def pesaran_yamagata_test(fit: Alphas) -> HypothesisTest[float]:
     variance = np.sum(2 * means**2 * (df - 1) / (df - 4))
     dependence = 1 + 2 * _significant_squared_correlations(fit) / len(df)
     statistic = float(np.sum(squares - means) / np.sqrt(variance * dependence))
-    tail = float(normal_p_value(statistic)) / 2
-    return HypothesisTest(statistic, tail if statistic > 0 else 1 - tail)
+    return HypothesisTest(statistic, float(normal_upper_tail(statistic)))
 
 
 def residual_dependence(fit: Alphas) -> float:
@@ -125,9 +124,7 @@ def _significant_squared_correlations(fit: Alphas) -> float:
 def _tiles(fit: Alphas) -> list[_Tile]:
     """The usable assets in cohorts by their first period, and within a cohort by their last."""
     assets = np.flatnonzero(fit.usable)
-    non_missing = fit.residuals != 0
-    starts = non_missing.argmax(axis=0)
-    stops = len(non_missing) - non_missing[::-1].argmax(axis=0)
+    starts, stops = starts_and_stops(fit.residuals != 0)
     assets = assets[np.argsort(starts[assets], kind="stable")]
     cohorts = np.arange(len(assets)) // np.sqrt(len(assets) * TILE_ASSETS)
     assets = assets[np.lexsort((stops[assets], cohorts))]

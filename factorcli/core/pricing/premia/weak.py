@@ -5,7 +5,7 @@ import numpy as np
 from factorcli.core.arrays import Floats
 from factorcli.core.pricing.market import Market, Neutraliser, covariances
 from factorcli.core.pricing.sdf.estimators import Estimator, Tuning, build_portfolios
-from factorcli.core.stats.distributions import normal_p_value
+from factorcli.core.stats.distributions import normal_upper_tail
 from factorcli.core.stats.folds import make_folds
 from factorcli.core.stats.hac import long_run_covariance, long_run_variance
 from factorcli.core.stats.ols import demean
@@ -42,5 +42,4 @@ def out_of_fold_p_values(estimator: Estimator, market: Market, tuning: Tuning, l
         scores[held_out] = demean(testing.portfolio_returns(neutraliser.hedges(hedges))) * demean(testing.targets)
     se = np.sqrt(2 * long_run_variance(demean(scores), lags) / len(scores))
     ratios = np.divide(scores.mean(axis=0), se, out=np.zeros_like(se), where=se > 0)
-    tails = normal_p_value(ratios) / 2
-    return np.where(ratios > 0, tails, 1 - tails)
+    return np.asarray(normal_upper_tail(ratios))

@@ -61,7 +61,7 @@ def estimate_spaces(
     """
     base = additive(effects, *observed.shape)
     demeaned = has_unit_effects(effects)
-    within = _shared_variables(variables, observed, base, standardize)
+    within = within_variables(variables, observed, base, standardize)
     whitened = whiten(within, persistence, demeaned=demeaned)
     converged = True
     used = chosen = _choose_ranks(whitened, ranks, max_rank, rule)
@@ -81,13 +81,13 @@ def shared_persistence(
 ) -> float:
     """The `noise_persistence` of the variables from which `estimate_spaces` works."""
     base = additive(effects, *observed.shape)
-    within = _shared_variables(variables, observed, base, standardize)
+    within = within_variables(variables, observed, base, standardize)
     if not observed.all():
         within = _fill(within, observed, base, _choose_ranks(within, (None, None), max_rank, "ratio"))[0]
     return noise_persistence(within, observed, max_rank, demeaned=has_unit_effects(effects))
 
 
-def _shared_variables(variables: Floats, observed: Mask, base: Nuisance, standardize: bool) -> Floats:
+def within_variables(variables: Floats, observed: Mask, base: Nuisance, standardize: bool = False) -> Floats:
     """The variables net of additive effects, without the regressors that are collinear with those before them."""
     within = sweep(variables, observed, base).variables
     within = within[np.append(True, not_collinear(within[1:], norms(variables[1:])))]

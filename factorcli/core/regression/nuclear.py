@@ -9,9 +9,8 @@ import numpy as np
 from scipy.optimize import minimize
 
 from factorcli.core.arrays import Floats
-from factorcli.core.regression.augmented import Spaces, leading_vectors
-from factorcli.core.regression.slopes import norms, not_collinear
-from factorcli.core.regression.sweep import Effects, additive, sweep
+from factorcli.core.regression.augmented import Spaces, leading_vectors, within_variables
+from factorcli.core.regression.sweep import Effects, additive
 from factorcli.core.stats.tolerances import ROUNDING_SINGULAR_VALUE
 
 MARGIN = 1.01
@@ -84,8 +83,7 @@ def _shrink(matrix: Floats) -> tuple[Floats, Floats, float]:
 def nuclear_spaces(variables: Floats, effects: Effects) -> Spaces:
     """The factors and loadings that span the thresholded low-rank parts of the error and of every regressor."""
     shape = variables[0].shape
-    within = sweep(variables, np.ones(shape, dtype=bool), additive(effects, *shape)).variables
-    within = within[np.append(True, not_collinear(within[1:], norms(variables[1:])))]
+    within = within_variables(variables, np.ones(shape, dtype=bool), additive(effects, *shape))
     parts = [fit_penalised(within), *(fit_penalised(regressor[None]) for regressor in within[1:])]
 
     def span(matrices: list[Floats]) -> Floats:

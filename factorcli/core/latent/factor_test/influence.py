@@ -17,9 +17,10 @@ from factorcli.core.arrays import Floats
 from factorcli.core.latent.factor_test.periods import Periods
 from factorcli.core.latent.fit import FactorFit
 from factorcli.core.latent.residuals import LEAST_GAP, residual_spectrum
+from factorcli.core.stats.ols import leverages, one_minus_leverage
 
 ROUNDING = 1e-10
-"""Lower bound on 1 - h, and on the share of a constant vector that the loadings do not span."""
+"""The loadings span a constant vector if they leave no more than this share of it."""
 
 
 @dataclass(frozen=True)
@@ -41,15 +42,15 @@ def factor_influence(fit: FactorFit, tested: Periods) -> Influence:
     coordinates = np.multiply(found.assets, np.sqrt(fit.n_periods * values), out=found.assets).T
     eigenvalues = fit.singular_values[:, None] ** 2
 
-    period_divisors = _one_minus_leverage((fit.demeaned + np.sum(fit.factors**2, axis=1)) / fit.n_periods)
+    period_divisors = one_minus_leverage((fit.demeaned + np.sum(fit.factors**2, axis=1)) / fit.n_periods)
     factors = fit.factors.T / period_divisors
     centres = (fit.factors.T * factors @ np.einsum("ti,ti->t", residuals, residuals) / fit.n_periods**2)[:, None]
-    loadings = fit.loadings.T / _one_minus_leverage(np.sum(fit.directions**2, axis=1))
+    loadings = fit.loadings.T / one_minus_leverage(leverages(fit.directions))
     perturbation_variances = loadings**2 @ (coordinates**2).T + factors**2 @ vectors**2 * (values - centres) ** 2
     gaps = _unperturbed_gaps(eigenvalues, values, perturbation_variances / fit.n_periods)
 
     noise = vectors[tested.rows] * (eigenvalues / gaps)[:, None] @ coordinates
-    weights = tested.weights.transpose(2, 0, 1) / _one_minus_leverage(
+    weights = tested.weights.transpose(2, 0, 1) / one_minus_leverage(
         np.einsum("tik,ik->ti", tested.weights, fit.loadings)
     )
 
@@ -60,10 +61,6 @@ def factor_influence(fit: FactorFit, tested: Periods) -> Influence:
     periods = _allow_for_gaps(periods, fit, tested)
     common = _common_shock(noise, fit, tested)
     return Influence(noise * weights, periods, common, residuals[tested.rows] * weights)
-
-
-def _one_minus_leverage(leverage: Floats) -> Floats:
-    return np.maximum(1 - leverage, ROUNDING)
 
 
 def _unperturbed_gaps(eigenvalues: Floats, values: Floats, perturbation_variances: Floats) -> Floats:

@@ -13,6 +13,7 @@ from factorcli.core.latent.factor_test.specification import (
 from factorcli.core.latent.factor_test.window import debiased_slopes, misfit_statistic
 from factorcli.core.latent.intervals.unbalanced import UnbalancedErrors
 from factorcli.core.latent.unbalanced.fit import UnbalancedFit
+from factorcli.core.stats.ols import leverages
 
 LEAST_SIGNAL = 0.25
 """Lower bound on the share of a factor's variance that is not estimation error. A rule of thumb: the correction for
@@ -48,7 +49,7 @@ def _statistic(tested: Regression, rows: Indices, errors: UnbalancedErrors) -> t
     fit = errors.fit
     signal = np.maximum(1 - np.diag(np.median(errors.regression, axis=0)), LEAST_SIGNAL)
     slopes = debiased_slopes(tested) / np.sqrt(signal)
-    residual_shares = 1 - np.sum(np.linalg.qr(tested.regressors)[0] ** 2, axis=1)
+    residual_shares = 1 - leverages(np.linalg.qr(tested.regressors)[0])
     variances = np.concatenate(
         [
             residual_shares * (errors.regression[rows] @ slopes @ slopes),

@@ -16,7 +16,9 @@ from factorcli.core.latent.factor_test.specification import NEGLIGIBLE, Spanning
 from factorcli.core.latent.fit import FactorFit
 from factorcli.core.latent.rank import Criteria, Ranks
 from factorcli.core.latent.residuals import coupling_variances, residual_spectrum, softened_gaps
+from factorcli.core.stats.hac import bartlett_weights
 from factorcli.core.stats.ols import one_minus_leverage
+from factorcli.core.stats.unbalanced_ols import weighted_grams
 
 DEBIASING = 1.5
 """The slopes' squared length is reduced by this many times its sampling variance. Tuned."""
@@ -114,9 +116,9 @@ class WindowTest:
         later = self.periods[:, rank:]
         factors = np.sqrt(n_periods) * _without_leverage(self.periods[:, :rank], self.fit.demeaned / n_periods)
         overlaps = later.T**2 @ factors**2
-        for lag in range(1, self.lags + 1):
+        for lag, weight in enumerate(bartlett_weights(self.lags, n_periods), 1):
             products = (later[lag:] * later[:-lag]).T @ (factors[lag:] * factors[:-lag])
-            overlaps += 2 * (1 - lag / (self.lags + 1)) * products
+            overlaps += 2 * weight * products
         return overlaps
 
     def _statistic(self, tested: Regression, missed: MissedVariance) -> tuple[float, int]:
@@ -143,7 +145,7 @@ class WindowTest:
 
 
 def _coverage(directions: Floats, observed: Mask) -> tuple[Floats, Floats]:
-    shares, axes = np.linalg.eigh(np.array([directions[seen].T @ directions[seen] for seen in observed]))
+    shares, axes = np.linalg.eigh(weighted_grams(directions, observed.T))
     return np.maximum(shares, 1 / len(directions)), axes
 
 

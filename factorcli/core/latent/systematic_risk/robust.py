@@ -180,8 +180,7 @@ class RiskModel:
         noise = held.idiosyncratic
         if self._rotation is None:
             interval = theorem_interval(systematic, noise, held.counts, self.significance)
-            low = interval.low
-            high = interval.high
+            low, high = interval.low, interval.high
             shares = [share_of(end, noise) for end in (low, high)]
         else:
             low, high, *shares = self._robust_ends(held, self._rotation)

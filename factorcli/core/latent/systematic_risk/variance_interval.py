@@ -6,7 +6,7 @@ import numpy as np
 
 from factorcli.core.arrays import Floats
 from factorcli.core.stats.distributions import normal_critical, t_critical
-from factorcli.core.stats.hac import bartlett_smooth, long_run_variance, small_sample_correction
+from factorcli.core.stats.hac import bartlett_smooth, long_run_variance, newey_west_df, small_sample_correction
 
 FEWEST_DEGREES = 10
 """Lower bound on Satterthwaite's degrees of freedom. Fewer would mean that the sample holds a crash, which has widened
@@ -35,7 +35,7 @@ class VarianceInterval:
         """
         residual_df = np.maximum(counts - self.n_coefficients, 1)
         error = np.sqrt(long_run_variance(terms, self.lags) * counts / residual_df / len(terms))
-        effective_df = np.maximum(residual_df * 3 * (self.lags + 1) / (2 * (self.lags + 1) ** 2 + 1), 1)
+        effective_df = np.maximum(newey_west_df(residual_df, self.lags), 1)
         spells = terms
         length = 1
         least_error = np.sqrt(2 / (len(terms) - 1))

@@ -80,10 +80,10 @@ def block_products(returns: Floats, factors: Floats, fit: Alphas, length: int) -
         null_residuals /= np.linalg.norm(null_residuals, axis=1, keepdims=True)
 
         weights = np.sqrt(df * (df + 1))[:, None] * direction
-        restored = weights / np.sqrt(
-            one_minus_leverage(leverages(batch.basis[:, :, :-1]))
-        )  # undoes the fit's shrinking of residuals
-        for pair in _centred_pairs(null_residuals, batch.basis[:, :, :-1]):
+        factor_basis = batch.basis[:, :, :-1]
+        # The fit shrinks each residual by sqrt(1 - h), which the draws undo.
+        restored = weights / np.sqrt(one_minus_leverage(leverages(factor_basis)))
+        for pair in _centred_pairs(null_residuals, factor_basis):
             statistic += _distant_total(*(_block_sums(weights * side, block, n_blocks) for side in pair))
             left, right = (_block_sums(restored * side, block, n_blocks) for side in pair)
             products += left.T @ right

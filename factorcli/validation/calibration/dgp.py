@@ -7,9 +7,11 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from factorcli.core.arrays import Floats
+from factorcli.core.arrays import Floats, Indices
 from factorcli.core.latent.fit import fit_factors
+from factorcli.core.stats.ols import one_minus_leverage
 from factorcli.validation.calibration.reordering import calendar_blocks
+from factorcli.validation.design import autoregress
 
 Noise = Literal["period-flips", "cell-flips", "gaussian", "shuffled", "ar1"]
 
@@ -56,7 +58,7 @@ class DGP:
         flipped = self.residuals * random_signs(rng, (self.n_periods, 1))
         if design == "shuffled":
             return flipped[:, rng.permutation(self.n_assets)]
-        return autoregress(flipped) if design == "ar1" else flipped
+        return autoregress(flipped, AR_COEFFICIENT) if design == "ar1" else flipped
 
     def panel(self, rng: np.random.Generator, design: Noise = "period-flips") -> Floats:
         """(T, N): the common component plus fresh noise."""
@@ -85,31 +87,31 @@ def random_signs(rng: np.random.Generator, shape: tuple[int, ...]) -> Floats:
     return rng.integers(2, size=shape) * 2.0 - 1
 
 
-def autoregress(innovations: Floats, coefficient: float = AR_COEFFICIENT) -> Floats:
-    """An AR(1) along the first axis, with the variance of its innovations."""
-    series = innovations.copy()
-    series[1:] *= np.sqrt(1 - coefficient**2)
-    for period in range(1, len(series)):
-        series[period] += coefficient * series[period - 1]
-    return series
+def complete_assets(window: Floats) -> Floats:
+    """The columns that vary and have no gap. The range of one with a gap is NaN."""
+    return window[:, np.ptp(window, axis=0) > 0]
+
+
+def evenly_spaced(n_choices: int, most: int) -> Indices:
+    """Up to `most` distinct positions, from the first to the last."""
+    return np.unique(np.linspace(0, n_choices - 1, most).round().astype(int))
 
 
 def fit_dgp(window: Floats, rank: int, name: str = "") -> DGP | None:
     """Fit the complete, varying assets of a (T, N) window. None if they or the periods are too few."""
-    complete = window[:, ~np.isnan(window).any(axis=0)]
-    complete = complete[:, np.ptp(complete, axis=0) > 0]
+    complete = complete_assets(window)
     if complete.shape[1] < ASSETS_PER_FACTOR * (rank + 1) or len(window) < PERIODS_PER_FACTOR * (rank + 1):
         return None
     fit = fit_factors(complete, rank)
     leverage = (1 + np.sum(fit.factors**2, axis=1, keepdims=True)) / fit.n_periods
-    return DGP(fit.factors, fit.loadings, fit.residuals() / np.sqrt(np.maximum(1 - leverage, 1e-12)), name)
+    return DGP(fit.factors, fit.loadings, fit.residuals() / np.sqrt(one_minus_leverage(leverage)), name)
 
 
 def spread_dgps(values: Floats, labels: Sequence[str], rank: int, length: int, count: int = WINDOWS) -> list[DGP]:
     """Up to `count` windows of `length` periods, evenly spaced from the start of the panel to its end."""
     if length > len(values):
         return []
-    starts = np.unique(np.linspace(0, len(values) - length, count).round().astype(int))
+    starts = evenly_spaced(len(values) - length + 1, count)
     dgps = (fit_dgp(values[s : s + length], rank, f"{labels[s]}:{labels[s + length - 1]}") for s in starts)
     return [dgp for dgp in dgps if dgp is not None]
 

@@ -11,7 +11,8 @@ from factorcli.core.latent.factor_test.window import WindowTest
 from factorcli.core.latent.fit import FactorFit, fit_factors
 from factorcli.core.stats.hac import default_lags
 from factorcli.validation.calibration.cells import PAPER_DESIGN, POWER_GAP, calibration_cell, size_target
-from factorcli.validation.calibration.dgp import DGP, Noise, autoregress, pick
+from factorcli.validation.calibration.dgp import AR_COEFFICIENT, DGP, Noise, pick
+from factorcli.validation.design import autoregress
 from factorcli.validation.designs.fan_yan_zheng import draw_fyz
 from factorcli.validation.designs.fan_yan_zheng_factor import SPAN, WEIGHTS, observed_factors
 from factorcli.validation.study import Experiment
@@ -48,7 +49,7 @@ def panel_experiments(dgps: Sequence[DGP], significance: float) -> list[Experime
 def candidate_factors(dgp: DGP, rng: np.random.Generator) -> dict[str, Floats]:
     """The last true factor, the sum of them all with a misfit added, and pure noise, each (T,)."""
     total = dgp.factors.sum(axis=1)
-    (misfit, noise) = rng.standard_normal((2, dgp.n_periods))
+    misfit, noise = rng.standard_normal((2, dgp.n_periods))
     return {"true": dgp.factors[:, -1], "proxy": total / total.std() + MISFIT * misfit, "noise": noise}
 
 
@@ -70,7 +71,7 @@ def dgp_p_values(dgp: DGP, design: Noise, rng: np.random.Generator) -> dict[str,
     Under ar1 the innovations are shuffled among the assets too. Otherwise they would be orthogonal to the loadings, and
     the estimated factors would have almost no error.
     """
-    noise = autoregress(dgp.noise(rng, "shuffled")) if design == "ar1" else dgp.noise(rng, design)
+    noise = autoregress(dgp.noise(rng, "shuffled"), AR_COEFFICIENT) if design == "ar1" else dgp.noise(rng, design)
     fit = fit_factors(dgp.factors @ dgp.loadings.T + noise, dgp.rank)
     rows = np.arange(dgp.n_periods)[-max(SPAN, 2 * dgp.rank) :]
     total = dgp.factors.sum(axis=1)

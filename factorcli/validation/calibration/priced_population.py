@@ -24,7 +24,7 @@ from factorcli.validation.calibration.cells import (
     coverage_target,
     size_target,
 )
-from factorcli.validation.calibration.dgp import random_signs
+from factorcli.validation.calibration.dgp import evenly_spaced, random_signs
 from factorcli.validation.design import numbered
 from factorcli.validation.study import Experiment
 
@@ -53,7 +53,7 @@ class Population:
 
     @classmethod
     def of(cls, window: Floats, n_assets: int) -> "Population":
-        returns = window[:, np.unique(np.linspace(0, window.shape[1] - 1, n_assets).round().astype(int))]
+        returns = window[:, evenly_spaced(window.shape[1], n_assets)]
         fit = fit_factors(returns, N_COMPONENTS)
         return cls(returns - returns.mean(axis=0), fit.factors, fit.loadings, returns.mean(axis=0))
 
@@ -65,11 +65,15 @@ class Population:
         """Returns, and the components as they are observed."""
         rows = rng.integers(len(self.components), size=N_PERIODS)
         observed = self.components[rows] + NOISE * rng.standard_normal((N_PERIODS, N_COMPONENTS))
-        return dated(dict(zip(numbered("A", len(means)), (self.deviations[rows] + means).T, strict=True))), observed
+        return dated_array(self.deviations[rows] + means), observed
 
 
 def dated(columns: Mapping[str, Floats], scale: float = 1) -> pd.DataFrame:
     return scale * pd.DataFrame(columns, pd.period_range("1980-01", periods=N_PERIODS, freq="M"))
+
+
+def dated_array(values: Floats, prefix: str = "A") -> pd.DataFrame:
+    return dated(dict(zip(numbered(prefix, values.shape[1]), values.T, strict=True)))
 
 
 def useless_series(rng: np.random.Generator, market: Floats) -> dict[str, Floats]:

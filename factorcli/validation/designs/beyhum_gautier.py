@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from factorcli.core.arrays import Floats
-from factorcli.validation.design import Design, Simulated, dated, numbered
+from factorcli.validation.design import Design, Simulated, by_asset, dated, numbered
 
 SLOPE = 1.0
 FIRM_SLOPES = {"tobin_q": 0.5, "cash_flow": 0.3}
@@ -40,7 +40,7 @@ def simulate(rng: np.random.Generator, n_assets: int = 50, n_periods: int = 50) 
     tables = {
         "panel": _long({"asset": units, "date": list(factors["date"])}, dict(zip("yx", sample.variables, strict=True))),
         "true_factors": factors,
-        "true_loadings": pd.DataFrame({"asset": units, "F1": sample.loadings[:, 0], "F2": sample.loadings[:, 1]}),
+        "true_loadings": by_asset(units, sample.loadings, ["F1", "F2"]),
     }
     return Simulated(tables, {"coefficients": {"x": SLOPE}, "rank": 2}, n_assets, n_periods)
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from factorcli.core.arrays import Floats, Indices
 from factorcli.errors import UsageError
-from factorcli.validation.design import Design, Simulated, dated, numbered
+from factorcli.validation.design import Design, Simulated, by_asset, dated, numbered
 
 BLOCK_SIZE = 15
 LARGEST_CORRELATION = 0.5
@@ -71,6 +71,13 @@ def draw_fyz(
     )
 
 
+def checked_draw(rng: np.random.Generator, theta: float, n_assets: int, n_periods: int, rank: int) -> FanYanZhengSample:
+    """`draw_fyz`, for parameters that a user gave."""
+    if theta <= 0 or not 1 <= rank < min(n_assets, n_periods):
+        raise UsageError("The design needs a positive theta, and a rank from 1 to below n_assets and n_periods.")
+    return draw_fyz(rng, theta, n_assets, n_periods, rank)
+
+
 def factor_tables(panel: Floats, factors: Floats, loadings: Floats) -> dict[str, pd.DataFrame]:
     """A simulated panel with its true factors and loadings."""
     assets = numbered("A", len(loadings))
@@ -78,16 +85,14 @@ def factor_tables(panel: Floats, factors: Floats, loadings: Floats) -> dict[str,
     return {
         "panel": dated(panel, assets),
         "true_factors": dated(factors, names),
-        "true_loadings": pd.DataFrame({"asset": assets, **dict(zip(names, loadings.T, strict=True))}),
+        "true_loadings": by_asset(assets, loadings, names),
     }
 
 
 def simulate(
     rng: np.random.Generator, n_assets: int = 300, n_periods: int = 200, rank: int = 3, theta: float = 4.5
 ) -> Simulated:
-    if not 1 <= rank < min(n_assets, n_periods) or theta <= 0:
-        raise UsageError("The design fyz needs a positive theta, and a rank from 1 to below n_assets and n_periods.")
-    sample = draw_fyz(rng, theta, n_assets, n_periods, rank)
+    sample = checked_draw(rng, theta, n_assets, n_periods, rank)
     truth = {
         "rank": rank,
         "theta": theta,

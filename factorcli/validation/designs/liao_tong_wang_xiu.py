@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from factorcli.core.arrays import Floats
-from factorcli.validation.design import Design, Simulated, dated, numbered
+from factorcli.validation.design import Design, Simulated, by_asset, dated, numbered
 
 SURVEY_EFFECT = 0.4
 
@@ -47,7 +47,7 @@ def simulate(
     tables = {
         "panel": dated(values, ["outcome", "treatment", *controls]),
         "true_factors": dated(sample.factors, names),
-        "true_loadings": pd.DataFrame({"asset": controls, **dict(zip(names, sample.loadings.T, strict=True))}),
+        "true_loadings": by_asset(controls, sample.loadings, names),
     }
     return Simulated(tables, {"effect": effect, "rank": rank, "alpha": alpha}, n_assets, n_periods)
 

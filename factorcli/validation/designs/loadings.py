@@ -3,12 +3,11 @@
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from factorcli.core.arrays import Floats
 from factorcli.errors import UsageError
-from factorcli.validation.design import Design, Simulated, dated, numbered
-from factorcli.validation.designs.fan_yan_zheng import FanYanZhengSample, draw_fyz, factor_tables
+from factorcli.validation.design import Design, Simulated, by_asset, dated, numbered
+from factorcli.validation.designs.fan_yan_zheng import FanYanZhengSample, checked_draw, factor_tables
 
 
 def with_break(sample: FanYanZhengSample, assets: Any, size: float, split: int) -> tuple[Floats, Floats]:
@@ -31,16 +30,14 @@ def simulate_break(
     periods_before: int = 0,
 ) -> Simulated:
     """The first `n_breaks` assets break after `periods_before` periods, or halfway if that is 0."""
-    sample = _checked_draw(rng, theta, n_assets, n_periods, rank)
+    sample = checked_draw(rng, theta, n_assets, n_periods, rank)
     if not (0 <= n_breaks <= n_assets and 0 <= periods_before < n_periods):
         raise UsageError("The design needs n_breaks from 0 to n_assets, and periods_before from 0 to below n_periods.")
     split = periods_before or n_periods // 2
     assets = numbered("A", n_assets)
     panel, later = with_break(sample, slice(n_breaks), size, split)
     tables = factor_tables(panel, sample.factors, sample.loadings)
-    tables["true_loadings_after"] = pd.DataFrame({"asset": assets}).join(
-        pd.DataFrame(later, columns=tables["true_loadings"].columns[1:])
-    )
+    tables["true_loadings_after"] = by_asset(assets, later, list(tables["true_loadings"].columns[1:]))
     planted = {"at": dated(sample.factors[:, :0], [])["date"][split], "assets": assets[:n_breaks], "size": size}
     return Simulated(tables, {"rank": rank, "theta": theta, "break": planted}, n_assets, n_periods)
 
@@ -54,7 +51,7 @@ def simulate_twins(
     n_pairs: int = 10,
 ) -> Simulated:
     """Assets 1 and 2 have the same loadings, as have 3 and 4, and so on."""
-    sample = _checked_draw(rng, theta, n_assets, n_periods, rank)
+    sample = checked_draw(rng, theta, n_assets, n_periods, rank)
     if not 1 <= n_pairs <= n_assets // 2:
         raise UsageError("The design needs n_pairs from 1 to half of n_assets.")
     loadings = sample.loadings.copy()
@@ -63,14 +60,6 @@ def simulate_twins(
     tables = factor_tables(sample.factors @ loadings.T + sample.noise, sample.factors, loadings)
     twins = [assets[first : first + 2] for first in range(0, 2 * n_pairs, 2)]
     return Simulated(tables, {"rank": rank, "theta": theta, "twins": twins}, n_assets, n_periods)
-
-
-def _checked_draw(
-    rng: np.random.Generator, theta: float, n_assets: int, n_periods: int, rank: int
-) -> FanYanZhengSample:
-    if theta <= 0 or not 1 <= rank < min(n_assets, n_periods):
-        raise UsageError("The design needs theta above 0, and a rank from 1 to below n_assets and n_periods.")
-    return draw_fyz(rng, theta, n_assets, n_periods, rank)
 
 
 DESIGNS = [

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from factorcli.core.arrays import Floats
-from factorcli.validation.design import Design, Simulated
+from factorcli.validation.design import Design, Simulated, by_asset
 
 N_ASSETS, N_PERIODS, FIRST_MONTH = 120, 240, "2004-01"
 SECTORS = ("Financials", "Industrials", "Technology", "Health Care", "Consumer", "Energy")
@@ -84,7 +84,7 @@ def market(rng: np.random.Generator) -> Simulated:
         "factors": _table(dates, observed, [*FACTORS, "LIQ", "NOISE", "RF"], 5),
         "sectors": pd.DataFrame({"ticker": names, "sector": sectors[order]}),
         "weights": pd.DataFrame({"ticker": tickers[order][held], "weight": np.repeat([0.07, 0.03], 10)}),
-        "true_loadings": pd.DataFrame({"asset": names, **dict(zip(FACTORS, betas[order].round(4).T, strict=True))}),
+        "true_loadings": by_asset(names, betas[order].round(4), FACTORS),
     }
     truth = {
         "strong_factors": list(FACTORS[:3]),

@@ -3,9 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from factorcli.core.arrays import Floats
 from factorcli.core.characteristics.cross_sections import centred_ranks
-from factorcli.validation.design import Design, Simulated, dated, numbered
+from factorcli.validation.design import Design, Simulated, autoregress, dated, numbered
 
 N_ASSETS, N_PERIODS, FIRST_MONTH = 76, 121, "2013-12"
 N_LATE, N_DELISTED = 8, 8
@@ -14,21 +13,15 @@ VOLATILITIES = np.array([0.04, 0.04])
 NOISE, RISK_FREE = 0.035, 0.001
 
 
-def _persistent(rng: np.random.Generator, rho: float) -> Floats:
-    """(T, N) standard normal AR(1) series."""
-    series = rng.standard_normal((N_PERIODS, N_ASSETS))
-    for period in range(1, N_PERIODS):
-        series[period] = rho * series[period - 1] + np.sqrt(1 - rho**2) * series[period]
-    return series
-
-
 def stocks(rng: np.random.Generator) -> Simulated:
     """Last month's rank of `beta` sets the loading on the market, and that of `value` on a second priced factor."""
     listed = np.ones((N_PERIODS, N_ASSETS), bool)
     months = np.arange(N_PERIODS)[:, None]
     listed[:, :N_DELISTED] = months < rng.integers(40, 110, N_DELISTED)
     listed[:, -N_LATE:] = months > rng.integers(10, 80, N_LATE)
-    value, beta, noise = (_persistent(rng, rho).round(2) + 0.0 for rho in (0.95, 0.98, 0.5))
+    value, beta, noise = (
+        autoregress(rng.standard_normal(listed.shape), rho).round(2) + 0.0 for rho in (0.95, 0.98, 0.5)
+    )
     value_ranks, beta_ranks = (np.array(list(map(centred_ranks, own))) for own in (value, beta))
 
     shocks = rng.standard_normal((N_PERIODS - 1, 2))

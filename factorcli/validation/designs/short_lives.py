@@ -7,7 +7,7 @@ import pandas as pd
 
 from factorcli.core.arrays import Floats, Indices
 from factorcli.errors import UsageError
-from factorcli.validation.design import Design, Simulated, numbered
+from factorcli.validation.design import Design, Simulated, by_asset, numbered
 
 VOLATILITIES = (0.045, 0.03, 0.025, 0.02)
 """The factors' monthly volatilities. Any further factors have the last of them."""
@@ -88,7 +88,7 @@ def simulate_market(
     tables = {
         "panel": pd.DataFrame(panel),
         "true_factors": pd.DataFrame({"date": dates, **dict(zip(names, market.factors.T, strict=True))}),
-        "true_loadings": pd.DataFrame({"asset": stocks, **dict(zip(names, market.loadings.T, strict=True))}),
+        "true_loadings": by_asset(stocks, market.loadings, names),
         "true_noise": pd.DataFrame({"asset": stocks, "volatility": market.noise_volatilities}),
     }
     truth = {"rank": rank, "share_observed": len(market.returns) / (n_assets * n_periods)}

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from factorcli.core.arrays import Floats
-from factorcli.validation.design import Design, Simulated, dated, numbered
+from factorcli.validation.design import Design, Simulated, by_asset, dated, numbered
 
 PERSISTENCE = 0.2
 NOISE_VARIANCE = 3
@@ -57,12 +57,11 @@ def simulate(
         raise ValueError("share is a probability")
     sample = draw_forecast(rng, n_assets, n_periods, share, multivariate=multivariate)
     predictors, targets, factors = numbered("X", n_assets), numbered("Y", len(sample.exposures)), numbered("F", 3)
-    loadings = pd.DataFrame({"asset": predictors, **dict(zip(factors, sample.loadings.T, strict=True))})
     tables = {
         "panel": dated(sample.predictors, predictors),
         "targets": dated(sample.targets, targets),
         "true_factors": dated(sample.factors, factors),
-        "true_loadings": loadings,
+        "true_loadings": by_asset(predictors, sample.loadings, factors),
     }
     truth = {"rank": 3, "conditional_mean": dict(zip(targets, sample.expected.tolist(), strict=True))}
     return Simulated(tables, truth, n_assets, n_periods)

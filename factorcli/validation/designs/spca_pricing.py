@@ -7,11 +7,10 @@ measurement error. The variances of V and of the measurement error are those in 
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from factorcli.core.arrays import Floats
 from factorcli.errors import UsageError
-from factorcli.validation.design import Design, Simulated, dated, numbered
+from factorcli.validation.design import Design, Simulated, autoregress, by_asset, dated, numbered
 
 FACTORS = ("RmRf", "SMB", "HML", "V")
 PREMIA = np.array([0.00537, 0.00217, 0.00254, 0.004])
@@ -97,10 +96,7 @@ def draw_economy(
     betas[:, 3] *= np.where(rng.random(n_assets) < scenario.exposed, 1, 0.1) * scenario.priced
     betas[:, 3] -= scenario.tied_to_hml * betas[:, 2]
     innovations = rng.standard_normal((n_periods, 4)) @ covariance_root.T
-    noise = NOISE_VOLATILITY * rng.standard_normal((n_periods, n_assets))
-    noise[1:] *= np.sqrt(1 - NOISE_PERSISTENCE**2)
-    for period in range(1, n_periods):
-        noise[period] += NOISE_PERSISTENCE * noise[period - 1]
+    noise = autoregress(NOISE_VOLATILITY * rng.standard_normal((n_periods, n_assets)), NOISE_PERSISTENCE)
     errors = scenario.measurement_error * ERROR_VOLATILITY * rng.standard_normal((n_periods, 4))
     proxies = (true_premia(scenario) + innovations + errors)[:, scenario.observed]
     return Economy((PREMIA + innovations) @ betas.T + noise, proxies, innovations, betas, covariance_root)
@@ -120,7 +116,7 @@ def simulate(rng: np.random.Generator, n_assets: int = 1000, n_periods: int = 24
         "panel": dated(economy.returns, assets),
         "factors": dated(economy.proxies, [FACTORS[k] for k in chosen.observed]),
         "true_factors": dated(true_premia(chosen) + economy.innovations, list(FACTORS)),
-        "true_loadings": pd.DataFrame({"asset": assets, **dict(zip(FACTORS, economy.betas.T, strict=True))}),
+        "true_loadings": by_asset(assets, economy.betas, FACTORS),
     }
     premia = dict(zip(FACTORS, true_premia(chosen).tolist(), strict=True))
     truth = {"risk_premia": premia, "sharpe_ratio": float(economy.sharpe_ratios(economy.sdf_weights))}

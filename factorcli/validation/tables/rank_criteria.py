@@ -8,7 +8,7 @@ import numpy as np
 from factorcli.core.arrays import Floats
 from factorcli.core.latent.rank import Criteria, apply_criteria, recommended
 from factorcli.settings.shared import CRITERIA
-from factorcli.validation.calibration.dgp import autoregress
+from factorcli.validation.design import autoregress
 from factorcli.validation.designs.fan_yan_zheng import draw_fyz
 from factorcli.validation.study import Cell, Experiment, Study
 

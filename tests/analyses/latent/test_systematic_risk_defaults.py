@@ -6,7 +6,7 @@ from pandas.testing import assert_frame_equal
 import factorcli
 from factorcli.analyses.tools.replicate.analyse import analyse
 from factorcli.validation.calibration.defaults.systematic_risk import experiments
-from factorcli.validation.calibration.dgp import autoregress
+from factorcli.validation.design import autoregress
 from tests.support import codes, monthly
 
 

@@ -8,7 +8,7 @@ from statsmodels.stats.multitest import multipletests
 
 import factorcli
 from factorcli.errors import DataError, MethodError, UsageError
-from factorcli.validation.calibration.dgp import autoregress
+from factorcli.validation.design import autoregress
 from tests.core.latent.factor_test import twins
 from tests.support import ROOT, SAMPLE, codes, factor_panel, monthly
 

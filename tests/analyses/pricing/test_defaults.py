@@ -8,7 +8,7 @@ import factorcli
 from factorcli.core.stats.hac import default_lags
 from factorcli.errors import UsageError
 from factorcli.validation.calibration.defaults.premia import PricedDGP
-from factorcli.validation.calibration.dgp import autoregress
+from factorcli.validation.design import autoregress
 from tests.core.pricing.twins import priced_market
 from tests.support import monthly
 

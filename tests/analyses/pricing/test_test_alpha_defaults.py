@@ -12,7 +12,7 @@ from factorcli.analyses.tools.replicate.analyse import analyse
 from factorcli.errors import MethodError, UsageError
 from factorcli.validation.calibration.defaults import alphas_by_year
 from factorcli.validation.calibration.defaults.alphas import experiments
-from factorcli.validation.calibration.dgp import autoregress
+from factorcli.validation.design import autoregress
 from tests.core.pricing.alphas.test_alphas import with_lives
 from tests.core.pricing.twins import priced_market
 from tests.support import SAMPLE, codes, monthly

@@ -9,7 +9,7 @@ import factorcli
 from factorcli.analyses.tools.replicate.analyse import analyse
 from factorcli.errors import UsageError
 from factorcli.validation.calibration.defaults import regressions
-from factorcli.validation.calibration.dgp import autoregress
+from factorcli.validation.design import autoregress
 from tests.support import codes, monthly
 
 TREATED = {"outcome": "y", "treatment": "g"}

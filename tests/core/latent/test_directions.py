@@ -13,7 +13,7 @@ from factorcli.core.latent.directions import (
 )
 from factorcli.core.latent.fit import fit_factors
 from factorcli.errors import MethodError
-from factorcli.validation.calibration.dgp import autoregress
+from factorcli.validation.design import autoregress
 from tests.core.latent import estimate_twins as twins
 from tests.core.panels import correlated_panel
 from tests.support import codes, monthly

@@ -9,7 +9,7 @@ from factorcli.core.regression.interactive import fit_interactive, interactive_r
 from factorcli.core.regression.slopes import standard_errors
 from factorcli.core.regression.sweep import Nuisance, sweep
 from factorcli.core.stats.distributions import t_critical
-from factorcli.validation.calibration.dgp import autoregress
+from factorcli.validation.design import autoregress
 from factorcli.validation.designs.beyhum_gautier import draw_bg
 from tests.core.regression import twins
 

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from factorcli.core.regression.persistence import noise_persistence, recolour, whiten
-from factorcli.validation.calibration.dgp import autoregress
+from factorcli.validation.design import autoregress
 
 
 @given(st.floats(0, 0.95))

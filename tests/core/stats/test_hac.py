@@ -11,7 +11,7 @@ from factorcli.core.stats.hac import (
     regression_correction,
     small_sample_correction,
 )
-from factorcli.validation.calibration.dgp import autoregress
+from factorcli.validation.design import autoregress
 
 
 def persistent(seed, shape, rho):

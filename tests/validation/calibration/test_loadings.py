@@ -10,8 +10,9 @@ from factorcli.core.latent.fit import fit_factors
 from factorcli.core.latent.loadings.breaks import PublishedBreak, RobustBreak
 from factorcli.core.latent.loadings.pairs import PublishedPairs, RobustPairs
 from factorcli.core.latent.noise_covariance import NoiseCovariance
-from factorcli.validation.calibration.dgp import autoregress, spread_dgps
+from factorcli.validation.calibration.dgp import spread_dgps
 from factorcli.validation.calibration.loadings import coverage, powers, sizes
+from factorcli.validation.design import autoregress
 from factorcli.validation.designs.fan_yan_zheng import draw_fyz
 from factorcli.validation.designs.loadings import simulate_break, simulate_twins
 from factorcli.validation.tables.fan_yan_zheng_betas import rejections
@@ -53,7 +54,10 @@ def test_power_is_within_ten_points_of_the_published_tests():
 
 def test_lags_remove_most_of_the_excess_when_factors_and_noise_both_persist():
     def rejected(rng):
-        factors, noise = autoregress(rng.standard_normal((240, 2)), 0.5), autoregress(rng.standard_normal((240, 400)))
+        factors, noise = (
+            autoregress(rng.standard_normal((240, 2)), 0.5),
+            autoregress(rng.standard_normal((240, 400)), 0.3),
+        )
         fit = fit_factors(factors @ np.tile(rng.standard_normal((2, 200)), 2) + noise, 2)
         tests = {
             lags: (RobustBreak(fit, lags).at(120), RobustPairs(fit, lags=lags).pairs(*np.arange(400).reshape(2, -1)))

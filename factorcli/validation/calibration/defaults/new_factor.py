@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from factorcli.core.arrays import Floats
-from factorcli.core.stats.ols import project_on
+from factorcli.core.stats.ols import project_on, with_intercept
 from factorcli.validation.calibration.cells import Analyse
 from factorcli.validation.calibration.priced_population import (
     N_COMPONENTS,
@@ -16,12 +16,12 @@ from factorcli.validation.calibration.priced_population import (
     Population,
     Rows,
     dated,
+    dated_array,
     design_experiment,
     full_window,
     useless_series,
 )
 from factorcli.validation.calibration.reordering import resampled_rows
-from factorcli.validation.design import numbered
 from factorcli.validation.study import Experiment
 
 N_ZOO_ASSETS = 100
@@ -43,7 +43,7 @@ def new_factors(rng: np.random.Generator, dgp: Population, analyse: Analyse, lev
     The assets keep the part of their real means that no component explains. The redundant factor is the sum of the
     second component and the third, which is unpriced. For power the third is priced too, and is the new factor.
     """
-    design = np.column_stack([np.ones(len(dgp.means)), dgp.loadings])
+    design = with_intercept(dgp.loadings, first=True)
     errors = dgp.means - design @ np.linalg.lstsq(design, dgp.means)[0]
     returns, observed = dgp.draw(rng, dgp.priced_by([SHARPE] * 2) + errors)
     zoo = {f"C{k}": observed[:, k] for k in range(N_COMPONENTS) if k != 2}
@@ -77,7 +77,7 @@ def traded_factors(rng: np.random.Generator, window: pd.DataFrame, analyse: Anal
     def test(tangency: Floats) -> pd.Series:
         """Each series' mean is its covariance with the tangency portfolio."""
         panel, zoo = (
-            dated(dict(zip(numbered(prefix, len(x.T)), (x[rows] + tangency @ x / len(x)).T, strict=True)))
+            dated_array(x[rows] + tangency @ x / len(x), prefix)
             for prefix, x in (("A", dgp.deviations), ("F", factors))
         )
         settings = {"factor": zoo.columns[-1], "draws": TUNING_DRAWS, "significance": level}

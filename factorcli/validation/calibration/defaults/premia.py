@@ -19,6 +19,7 @@ import pandas as pd
 from factorcli.core.arrays import Floats
 from factorcli.core.latent.fit import fit_factors
 from factorcli.validation.calibration.cells import Analyse, Answer, Measure, calibration_cell, coverage_target
+from factorcli.validation.calibration.dgp import complete_assets, evenly_spaced
 from factorcli.validation.design import numbered
 from factorcli.validation.study import Cell, Experiment
 
@@ -133,12 +134,10 @@ def _four_split_cells(significance: float) -> list[Cell]:
 
 
 def experiments(returns: pd.DataFrame, analyse: Analyse, significance: float) -> list[Experiment]:
-    window = returns.iloc[-LONGEST_WINDOW:].dropna(axis=1).to_numpy()
-    window = window[:, np.ptp(window, axis=0) > 0]
+    window = complete_assets(returns.iloc[-LONGEST_WINDOW:].to_numpy())
     if len(window) < FEWEST_PERIODS or window.shape[1] < FEWEST_ASSETS:
         return []
-    spaced = np.unique(np.linspace(0, window.shape[1] - 1, MOST_ASSETS).round().astype(int))
-    dgp = PricedDGP.of(window[:, spaced])
+    dgp = PricedDGP.of(window[:, evenly_spaced(window.shape[1], MOST_ASSETS)])
     shared: dict[str, Any] = {"dgp": dgp, "analyse": analyse, "significance": significance}
     groups = {"jointly": FACTORS, "noisy factor alone": ("noisy",), "weak factor alone": ("weak",)}
     return [

@@ -8,7 +8,8 @@ import pandas as pd
 
 from factorcli.core.arrays import Floats
 from factorcli.validation.calibration.cells import Analyse, Answer, calibration_cell, size_target
-from factorcli.validation.calibration.dgp import DGP, autoregress, fit_dgp
+from factorcli.validation.calibration.dgp import DGP, fit_dgp
+from factorcli.validation.design import autoregress
 from factorcli.validation.study import Experiment
 
 TREATMENT, PANEL, FORECAST = "treatment-effect", "panel-regress", "forecast"
@@ -57,7 +58,7 @@ def _confounded(
     controls: Floats, factors: Floats, rho: float, analyse: Analyse, significance: float, rng: np.random.Generator
 ) -> Figures:
     confounder = factors.sum(axis=1) / 2
-    (own, error) = _persistent(rng, rho, len(factors), 2).T
+    own, error = _persistent(rng, rho, len(factors), 2).T
     treated = confounder + own
     frame = _monthly(controls).assign(g=treated, y=SLOPE * treated + confounder + error)
     summary = analyse(TREATMENT, panel=frame, outcome="y", treatment="g", significance=significance).summary

@@ -17,11 +17,11 @@ from factorcli.validation.calibration.priced_population import (
     Population,
     Rows,
     dated,
+    dated_array,
     design_experiment,
     full_or_recent_window,
 )
 from factorcli.validation.calibration.reordering import resampled_rows
-from factorcli.validation.design import numbered
 from factorcli.validation.study import Experiment
 
 TUNING_DRAWS = 1
@@ -38,8 +38,7 @@ def diagnoses(rng: np.random.Generator, window: pd.DataFrame, analyse: Analyse, 
 
     def misses_a_factor(third_ratio: float) -> bool:
         returns = population.deviations[rows] + population.priced_by([SHARPE, SHARPE, third_ratio])
-        panel = dated(dict(zip(numbered("A", returns.shape[1]), returns.T, strict=True)))
-        answer = analyse("sdf", panel=panel, factors=factors, draws=TUNING_DRAWS, significance=level)
+        answer = analyse("sdf", panel=dated_array(returns), factors=factors, draws=TUNING_DRAWS, significance=level)
         return bool(answer.summary["diagnosis"] == "missing-factor")
 
     return {("size", COMPLETE): misses_a_factor(0), ("power", INCOMPLETE): misses_a_factor(2 * SHARPE)}

@@ -17,7 +17,7 @@ from factorcli.validation.calibration.cells import (
     coverage_target,
     size_target,
 )
-from factorcli.validation.calibration.dgp import DGP, fit_dgp, random_signs
+from factorcli.validation.calibration.dgp import DGP, complete_assets, fit_dgp, random_signs
 from factorcli.validation.designs.short_lives import draw_lives
 from factorcli.validation.study import Experiment
 
@@ -61,8 +61,7 @@ class Market:
 
 def weighted_dgp(window: Floats, rank: int) -> DGP | None:
     """A DGP fitted to returns over their noise volatility, since `--missing observed` estimates those factors."""
-    complete = window[:, ~np.isnan(window).any(axis=0)]
-    complete = complete[:, np.ptp(complete, axis=0) > 0]
+    complete = complete_assets(window)
     scales = complete.std(axis=0)
     for _ in range(REWEIGHTINGS):
         if (dgp := fit_dgp(complete / scales, rank)) is None:
@@ -121,7 +120,7 @@ def risk(market: Market, run: Run, rng: np.random.Generator) -> dict[str, float]
 
 
 def breaks(market: Market, run: Run, rng: np.random.Generator) -> dict[str, float]:
-    (drawn, alive) = market.draw(rng)
+    drawn, alive = market.draw(rng)
     split = len(market.periods) // 2
     settings = {"at": str(market.periods[split]), "by_rank": False}
     broken, later = rng.random(N_ASSETS) < BROKEN_SHARE, np.arange(len(alive)) >= split

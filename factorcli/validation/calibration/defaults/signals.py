@@ -10,10 +10,9 @@ import numpy as np
 import pandas as pd
 
 from factorcli.validation.calibration.cells import Analyse
-from factorcli.validation.calibration.dgp import autoregress
 from factorcli.validation.calibration.priced_population import Figures, Rows, design_experiment, full_or_recent_window
 from factorcli.validation.calibration.reordering import reordered_rows
-from factorcli.validation.design import numbered
+from factorcli.validation.design import autoregress, numbered
 from factorcli.validation.study import Experiment
 
 N_PERIODS = 120

@@ -7,7 +7,7 @@ import pandas as pd
 
 from factorcli.core.arrays import Floats
 from factorcli.validation.calibration.cells import Analyse, Answer, Measure, calibration_cell, size_target
-from factorcli.validation.calibration.dgp import DGP, fit_dgp
+from factorcli.validation.calibration.dgp import DGP, complete_assets, fit_dgp
 from factorcli.validation.study import Experiment
 
 RISK = "systematic-risk"
@@ -70,13 +70,12 @@ def real_blocks(
 
 def _some_assets(returns: pd.DataFrame, most: int) -> Floats:
     """An evenly spaced subset of the assets that vary and have no missing value."""
-    complete = returns.dropna(axis=1).to_numpy()
-    complete = complete[:, np.ptp(complete, axis=0) > 0]
+    complete = complete_assets(returns.to_numpy())
     return complete[:, :: max(-(-complete.shape[1] // most), 1)]
 
 
 def _frame(values: Floats, periods: pd.Index) -> pd.DataFrame:
-    return pd.DataFrame(values, periods, [f"A{number}" for number in range(values.shape[1])])
+    return pd.DataFrame(values, periods).add_prefix("A")
 
 
 def _coverage(answer: Answer, dgp: DGP, totals: Floats) -> Figures:

@@ -14,8 +14,9 @@ from factorcli.core.latent.intervals.rank_uncertainty import allow_for_rank_unce
 from factorcli.core.latent.intervals.regions import rotated_truth
 from factorcli.core.latent.intervals.regressions import asset_regressions
 from factorcli.core.latent.intervals.robust import robust_uncertainty
-from factorcli.validation.calibration.dgp import autoregress, spread_dgps
+from factorcli.validation.calibration.dgp import spread_dgps
 from factorcli.validation.calibration.intervals import DESIGNS, coverage
+from factorcli.validation.design import autoregress
 from factorcli.validation.designs.fan_yan_zheng import draw_fyz
 from tests.core.latent import estimate_twins as twins
 from tests.core.panels import correlated_panel, fit_with_gaps

@@ -13,7 +13,7 @@ from factorcli.core.pricing.alphas.limits import bootstrap_doubt
 from factorcli.core.pricing.alphas.omitted import omitted_factors
 from factorcli.core.pricing.alphas.premia import price_factors
 from factorcli.core.stats import unbalanced_ols
-from factorcli.validation.calibration.dgp import autoregress
+from factorcli.validation.design import autoregress
 from tests.core.pricing.twins import priced_market
 
 SEEDS = st.integers(0, 2**32 - 1)

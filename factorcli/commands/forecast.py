@@ -6,6 +6,7 @@ from factorcli.settings.declare import flag_name, option, with_default
 from factorcli.settings.kinds import Choice, Flag, Integer, Number, Text
 from factorcli.settings.long_run import WithLongRun
 from factorcli.settings.returns import WithFactors
+from factorcli.settings.rules import check_stop_threshold
 from factorcli.settings.sections import METHOD, OBSERVED, SAMPLE
 from factorcli.settings.shared import RANK_WORDS, WithLags, WithMaxRank, WithSample, WithWorkers
 from factorcli.settings.source import Input, Source
@@ -110,23 +111,17 @@ class Forecast(Command, WithSample, WithFactors, WithMaxRank, WithLongRun, WithW
             unused.append("lags")
         if self.method == "factor-var" and not self.risk_free:
             unused.append("factors")
-        return [flag_name(name) for name in unused if self._is_set(name)]
+        return [flag_name(name) for name in unused if self.is_set(name)]
 
     def check(self) -> None:
         if not (self.target or self.targets or self.method == "factor-var"):
             raise UsageError("Nothing was named to forecast. Name a series with --target, or a file with --targets.")
         for name in ("expanding", "step"):
-            if self._is_set(name) and not self.backtest:
+            if self.is_set(name) and not self.backtest:
                 raise UsageError(f"{flag_name(name)} shapes a backtest. Add --backtest, or leave it out.")
         numbered = any(isinstance(rank, int) for rank in self.rank)
         if (self.ranks and "auto" in self.rank) or (numbered and self.max_rank is not None):
             raise UsageError("--rank names the ranks to use, so leave out --max-rank and --rank auto.")
-        if self.stop_threshold is not None and self.ranks:
-            raise UsageError("--stop-threshold chooses the rank. Leave out --rank; --max-rank sets an upper limit.")
-        if self.screen == "correlation" and (self.stop_threshold or 0) >= 1:
-            raise UsageError(f"--stop-threshold is a correlation, so it must be below 1, not {self.stop_threshold:g}.")
+        check_stop_threshold(self.stop_threshold, self.screen, has_rank=bool(self.ranks))
         if len(self.ranks) > 1 and self.method == "factor-var":
             raise UsageError("--method factor-var does not cross-validate. Give one --rank, or none.")
-
-    def _is_set(self, name: str) -> bool:
-        return getattr(self, name) != self.options[name].default

@@ -80,6 +80,7 @@ class PanelRegress(Command, WithLongPanel, WithMaxRank, WithInference):
     standardize: bool = option(
         Flag(), False, "Give the variables equal weight when their shared factors are estimated.", group=SAMPLE
     )
+    units: Units | None = with_default(WithLongPanel, "units", None, "The variables are always used as written.")
 
     @property
     def methods(self) -> tuple[str, ...]:
@@ -89,8 +90,6 @@ class PanelRegress(Command, WithLongPanel, WithMaxRank, WithInference):
     @property
     def takes_rank(self) -> bool:
         return bool(set(self.methods) - {"ols", *NUCLEAR})
-
-    units: Units | None = with_default(WithLongPanel, "units", None, "The variables are always used as written.")
 
     @classmethod
     def refused_choices(cls) -> dict[str, tuple[str, ...]]:

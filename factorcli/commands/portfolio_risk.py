@@ -114,5 +114,5 @@ class PortfolioRisk(
         if self.max_tracking_error and self.benchmark is None:
             raise UsageError("--max-tracking-error needs a benchmark. Name its file with --benchmark.")
         for name in ("threshold", "threshold_constant", "adaptive_threshold"):
-            if self.method in ("ledoit-wolf", "qis", "sample") and getattr(self, name) != self.options[name].default:
+            if self.method in ("ledoit-wolf", "qis", "sample") and self.is_set(name):
                 raise UsageError(f"{flag_name(name)} is for poet and blend. Leave it out, or change --method.")

@@ -55,15 +55,7 @@ class Replicate(Command, WithReturns, WithSeed, WithWorkers):
     def check(self) -> None:
         if self.study == CALIBRATION and self.panel is None:
             raise UsageError("Calibration needs real returns. Name their file with --panel FILE.")
-        own = (
-            "rank",
-            "window",
-            "release",
-            "only",
-            "skip",
-            *(["part"] if self.part != FIRST_RELEASE else []),
-            *WithReturns.options,
-        )
-        for name in own if self.study != CALIBRATION else ():
-            if getattr(self, name) != self.options[name].default:
+        for name in ("rank", "window", "release", "only", "skip", "part", *WithReturns.options):
+            is_for_any_study = name == "part" and self.part == FIRST_RELEASE
+            if self.study != CALIBRATION and self.is_set(name) and not is_for_any_study:
                 raise UsageError(f"{flag_name(name)} applies only to the study '{CALIBRATION}'. Remove it.")

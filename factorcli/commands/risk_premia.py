@@ -3,6 +3,7 @@ from factorcli.errors import UsageError
 from factorcli.settings.declare import option
 from factorcli.settings.kinds import Choice, Flag, Number, Text
 from factorcli.settings.pricing import PREMIUM_METHODS, SDF_METHODS, WithTuning
+from factorcli.settings.rules import check_stop_threshold
 from factorcli.settings.sections import METHOD, OBSERVED
 
 
@@ -60,10 +61,7 @@ class RiskPremia(Command, WithTuning):
         self.require_factors("to price")
         if self.control and self.method not in (*SDF_METHODS, "all"):
             raise UsageError(f"--method {self.method} takes no --control. Name that factor with --factor.")
-        if self.stop_threshold is not None and (self.ranks or self.rank_criterion):
-            raise UsageError("--stop-threshold chooses the rank. Leave out --rank; --max-rank sets an upper limit.")
-        if self.screen == "correlation" and (self.stop_threshold or 0) >= 1:
-            raise UsageError(f"--stop-threshold is a correlation, so it must be below 1, not {self.stop_threshold:g}.")
+        check_stop_threshold(self.stop_threshold, self.screen, has_rank=bool(self.ranks or self.rank_criterion))
         if self.control and self.zero_beta:
             raise UsageError(
                 "--control takes a factor's mean to be its premium, which --zero-beta does not. Use one of them."

@@ -3,6 +3,7 @@ from factorcli.errors import UsageError
 from factorcli.settings.declare import option, with_default
 from factorcli.settings.kinds import Choice, Integer
 from factorcli.settings.pricing import SDF_METHODS, Model, NamedModel, WithTuning
+from factorcli.settings.rules import require_window
 
 
 class Sdf(Command, WithTuning):
@@ -36,9 +37,8 @@ class Sdf(Command, WithTuning):
         return SDF_METHODS if self.method == "all" else tuple(self.method.split("+"))
 
     def check(self) -> None:
-        if self.step and not self.window:
-            raise UsageError("--step applies to a rolling window. Give its length with --window.")
-        if self.window and self.holdout not in (0, self.options["holdout"].default):
+        require_window(self, "step")
+        if self.window and self.holdout and self.is_set("holdout"):
             raise UsageError("--window evaluates every period after the first window. Leave out --holdout.")
         if self.model or self.factor or self.method in ("spca", "pls", "all"):
             self.require_factors("to supervise or to diagnose")

@@ -1,10 +1,10 @@
 from factorcli.commands import LATENT, Command
-from factorcli.errors import UsageError
 from factorcli.settings.declare import option
 from factorcli.settings.kinds import Integer
 from factorcli.settings.loadings import WithLoadingInference
 from factorcli.settings.long_run import WithLongRun
 from factorcli.settings.returns import WithGroups, WithHoldings
+from factorcli.settings.rules import require_window
 from factorcli.settings.source import Input, Source
 
 
@@ -22,5 +22,4 @@ class SystematicRisk(Command, WithLoadingInference, WithLongRun, WithGroups, Wit
     step: int | None = option(Integer(1), None, "Periods from one window to the next. Default: 1.")
 
     def check(self) -> None:
-        if self.step and not self.window:
-            raise UsageError("--step moves a rolling window. Give its length with --window.")
+        require_window(self, "step")

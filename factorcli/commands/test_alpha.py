@@ -2,10 +2,11 @@ from typing import Literal
 
 from factorcli.commands import PRICING, Command
 from factorcli.errors import UsageError
-from factorcli.settings.declare import flag_name, option, with_default
+from factorcli.settings.declare import option, with_default
 from factorcli.settings.kinds import Choice, Flag, Integer
 from factorcli.settings.long_run import WithLongRun
 from factorcli.settings.pricing import WithModels, WithTestAssets
+from factorcli.settings.rules import require_window
 from factorcli.settings.sections import METHOD
 from factorcli.settings.shared import Missing, WithAdjustment, WithDraws, WithLags, WithVerdict, WithWorkers
 
@@ -73,9 +74,7 @@ class TestAlpha(Command, WithModels, WithTestAssets, WithAdjustment, WithDraws, 
         if not self.model:
             self.require_factors("to test")
         WithLongRun(long_run=self.long_run, inference=self.inference)
-        for name in ("step", "min_periods"):
-            if getattr(self, name) and not self.window:
-                raise UsageError(f"{flag_name(name)} applies to a rolling window. Give its length with --window.")
+        require_window(self, "step", "min_periods")
         if self.window and (self.min_periods or 0) > self.window:
             raise UsageError(f"--min-periods {self.min_periods} is more than --window {self.window} holds. Lower it.")
         if self.window and self.latent:

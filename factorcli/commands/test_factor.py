@@ -5,6 +5,7 @@ from factorcli.errors import UsageError
 from factorcli.settings.declare import option, with_default
 from factorcli.settings.kinds import DateSpan, Integer, Span
 from factorcli.settings.returns import WithFactors
+from factorcli.settings.rules import require_window
 from factorcli.settings.shared import (
     WithAdjustment,
     WithInference,
@@ -65,8 +66,7 @@ class TestFactor(
         if self.test_period and (self.window or self.span):
             other = "--window" if self.window else "--span"
             raise UsageError(f"--test-period and {other} both say which periods to test. Give only one of them.")
-        if self.step and not self.window:
-            raise UsageError("--step moves a rolling window. Give its length with --window.")
+        require_window(self, "step")
         if self.window and self.span and self.span > self.window:
             raise UsageError(
                 f"--span {self.span} is longer than --window {self.window}. Test at most the whole window."

@@ -100,6 +100,10 @@ class Settings:
             raise UsageError(f"{label or flag_name(key)} {error}") from None
         return name, (not parsed if negated and value is not None else parsed)
 
+    def is_set(self, name: str) -> bool:
+        """Whether the setting differs from its default."""
+        return bool(getattr(self, name) != self.options[name].default)
+
     def values(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in self.options}
 

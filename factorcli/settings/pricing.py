@@ -1,4 +1,4 @@
-"""The settings that `risk-premia`, `sdf` and `test-alpha` share."""
+"""The settings of test assets, named models, a holdout and tuning, which the pricing commands share."""
 
 import numbers
 from collections.abc import Iterator
@@ -196,7 +196,7 @@ class WithTuning(WithTestAssets, WithMaxRank, WithDraws, WithWorkers):
 
     def ignored(self) -> Iterator[str]:
         """A sentence for each setting that this run has no use for. One config can so serve several methods."""
-        given = [name for name in USED_BY if name in self.options and getattr(self, name) != self.options[name].default]
+        given = [name for name in USED_BY if name in self.options and self.is_set(name)]
         methods = set(self.method.split("+"))
         if unused := [flag_name(name) for name in given if methods.isdisjoint((*USED_BY[name], "all"))]:
             yield f"--method {self.method} has no use for {', '.join(unused)}."

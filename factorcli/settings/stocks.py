@@ -18,7 +18,9 @@ class Assignment(Kind):
     python_type = "str"
 
     def __init__(self, metavar: str, example: str, value: Kind) -> None:
-        self.metavar, self.example, self.value = metavar, example, value
+        self.metavar = metavar
+        self.example = example
+        self.value = value
 
     def parse(self, value: Any) -> str:
         column, given = parts(value) if isinstance(value, str) else ("", "")

@@ -93,5 +93,5 @@ def _warn_of_unused(settings: Estimate, context: Context) -> None:
         "seed": (settings.direction_sets, "--direction-sets"),
     }
     for name, (used, purpose) in uses.items():
-        if not used and getattr(settings, name) != settings.options[name].default:
+        if not used and settings.is_set(name):
             context.warn("option_ignored", f"{flag_name(name)} changes nothing in this run. It is for {purpose}.")

@@ -15,7 +15,7 @@ FEWEST_PERIODS = 36
 
 def warn_of_unused(settings: TestFactor, context: Context) -> None:
     for name in ("threshold", "threshold_constant"):
-        if settings.scope == "window" and getattr(settings, name) != settings.options[name].default:
+        if settings.scope == "window" and settings.is_set(name):
             context.warn(
                 "option_ignored",
                 f"{flag_name(name)} changes nothing in a test of the whole window. It is for --span and --test-period.",

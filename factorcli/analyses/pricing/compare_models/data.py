@@ -81,7 +81,7 @@ def load_model_set(settings: CompareModels, context: Context) -> ModelSet:
 
 
 def _factors_alone(assets: WithTestAssets, settings: CompareModels, context: Context) -> Panel:
-    if given := [flag_name(name) for name in ABOUT_ASSETS if getattr(settings, name) != settings.options[name].default]:
+    if given := [flag_name(name) for name in ABOUT_ASSETS if settings.is_set(name)]:
         context.warn("option_ignored", f"Without a PANEL of test assets, there is no use for {', '.join(given)}.")
     observed = FactorFiles(assets, settings.factor_names, context, settings.factor_flags)
     observed.check_summed()

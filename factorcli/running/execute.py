@@ -25,6 +25,7 @@ from factorcli.reports.report import Report, plain, with_reasons
 from factorcli.running.describe import table_of
 from factorcli.running.downloads import downloads_of, with_downloads
 from factorcli.settings.declare import Settings
+from factorcli.settings.shared import WithSignificance
 from factorcli.settings.source import STDIN, Source
 from factorcli.version import __version__
 
@@ -52,6 +53,7 @@ def _compute(settings: Command, cache: dict[Any, Any] | None) -> Report:
     with open_runner(settings.jobs, settings.scheduler) as runner, limit_threads(settings.threads):
         context = Context(runner, cache)
         context.adopt(Context(warnings=[notice for source in downloads.values() for notice in source.warnings]))
+        _warn_of_confidence_level(settings, context)
         named = with_names(settings, context)
         outcome = analysis.run(named, context)
     asked = recorded_settings(settings)
@@ -72,6 +74,17 @@ def _compute(settings: Command, cache: dict[Any, Any] | None) -> Report:
         reading=context.reading,
     )
     return located(_labelled(report, settings.label, context.labelled), settings.out)
+
+
+def _warn_of_confidence_level(settings: Command, context: Context) -> None:
+    """A finding "at the 95% level" reads as if 0.95 had been taken for the confidence level that was meant."""
+    if isinstance(settings, WithSignificance) and (level := settings.significance) > 0.5:
+        context.warn(
+            "significance_high",
+            f"--significance {level:g} rejects a true null {100 * level:g}% of the time, and gives intervals that "
+            f"cover {100 * (1 - level):g}%. For {100 * level:g}% confidence, pass --significance {1 - level:g}.",
+        )
+        context.doubt(f"--significance {level:g} looks like a confidence level")
 
 
 def _labelled(report: Report, asked: Sequence[str], used: set[str]) -> Report:

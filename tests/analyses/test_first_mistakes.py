@@ -70,7 +70,7 @@ def test_frenchs_momentum_factor_needs_no_risk_free_rate(as_french):
     settings = {"factors": FACTORS, "factor": "Mkt-RF", "bootstrap": False}
     right = factorcli.test_alpha(momentum, **settings)
     assert not codes(right)
-    assert "many tests" not in right.finding
+    assert "adjustment" not in right.finding
     assert codes(factorcli.test_alpha(momentum, risk_free="RF", **settings)) == {"already_excess"}
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
-from factorcli.analyses.common.wording import ADJUSTMENTS
+from factorcli.analyses.common.wording import ADJUSTMENTS, confidence_level, first_factors, percent
 from factorcli.english import counted, sentences
 from factorcli.inputs.tables.panel import PERIODS
 from factorcli.reports.report import Report
@@ -34,11 +34,11 @@ def span(start: object, end: object) -> str:
 
 
 def level(report: Report) -> str:
-    return f"{100 * report.settings['significance']:g}%"
+    return percent(report.settings["significance"])
 
 
 def confidence(report: Report) -> str:
-    return f"{100 * (1 - report.settings['significance']):g}%"
+    return confidence_level(report.settings["significance"])
 
 
 def sample(report: Report, noun: str = "asset") -> str:
@@ -85,12 +85,7 @@ def latent_inference(report: Report, subject: str) -> str:
 
 
 def components(report: Report) -> str:
-    """The latent factors, whose number may differ among windows."""
-    most = report.summary["rank"]
-    fewest = report.summary.get("min_rank", most)
-    if most == 1:
-        return "the first principal component"
-    return f"the first {most if fewest == most else f'{fewest} to {most}'} principal components"
+    return first_factors(report.summary, "principal component")
 
 
 def windows(report: Report, count: int | None = None) -> str:

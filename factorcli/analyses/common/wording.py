@@ -1,6 +1,8 @@
 """Phrases that the findings share."""
 
 import math
+from collections.abc import Mapping
+from typing import Any
 
 from factorcli.core.stats.power import POWER
 from factorcli.inputs.tables.annualising import AnnualScale
@@ -13,13 +15,31 @@ def per_period(panel: Panel) -> str:
     return f"a {PERIODS.get(panel.frequency, 'period')}"
 
 
+def percent(share: float) -> str:
+    """A setting such as a level or a tail, with no more digits than it has: 5%, or 2.5%."""
+    return f"{100 * share:g}%"
+
+
 def at_level(significance: float) -> str:
-    return f"the {100 * significance:g}% level"
+    return f"the {percent(significance)} level"
+
+
+def confidence_level(significance: float) -> str:
+    return percent(1 - significance)
 
 
 def as_adjusted(adjust: str) -> str:
-    """How several tests were judged."""
+    """How several tests were judged, in the words that every finding and table uses."""
     return f"after the {ADJUSTMENTS[adjust]} adjustment" if adjust in ADJUSTMENTS else "each tested alone"
+
+
+def first_factors(summary: Mapping[str, Any], noun: str) -> str:
+    """Such as "the first 3 principal components". Their number may differ among windows."""
+    most = summary["rank"]
+    fewest = summary.get("min_rank", most)
+    if most == 1:
+        return f"the first {noun}"
+    return f"the first {most if fewest == most else f'{fewest} to {most}'} {noun}s"
 
 
 def would_have_found(effect: str, size: float, spec: str = ".2%", unit: str = "") -> str:

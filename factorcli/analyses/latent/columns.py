@@ -3,6 +3,7 @@
 import pandas as pd
 
 from factorcli.analyses.common import notes
+from factorcli.analyses.common.wording import as_adjusted
 from factorcli.analyses.latent.loadings import verdict_counts
 from factorcli.reports.report import Report
 from factorcli.reports.table.formats import AS_IS, P_VALUE, RATIO, WHOLE
@@ -54,7 +55,8 @@ def rejections(report: Report, noun: str) -> str:
     summary = report.summary
     if summary["n_tests"] < 2:
         return ""
-    after = f", and for {summary['n_rejected_adjusted']:,} after adjustment" if adjustment(report) else ""
+    adjusted = as_adjusted(report.settings["adjust"])
+    after = f", and for {summary['n_rejected_adjusted']:,} {adjusted}" if adjustment(report) else ""
     return (
         f"At the {notes.level(report)} level, equality is rejected for {summary['n_rejected']:,} of "
         f"{summary['n_tests']:,} {noun}{after}."

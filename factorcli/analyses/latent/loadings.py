@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from factorcli.analyses.common.lags import require_few_lags, resolve_lags
-from factorcli.analyses.common.wording import ADJUSTMENTS
+from factorcli.analyses.common.wording import as_adjusted
 from factorcli.analyses.latent.fit import Latent
 from factorcli.context import Context
 from factorcli.core.arrays import Floats
@@ -130,4 +130,4 @@ def after_adjustment(counts: dict[str, Any], settings: WithLoadingTests) -> str:
     """The end of a sentence on how many tests reject."""
     if settings.adjust == "none" or counts["n_tests"] == 1 or not counts["n_rejected"]:
         return "."
-    return f", and {counts['n_rejected_adjusted']:,} after the {ADJUSTMENTS[settings.adjust]} adjustment."
+    return f", and {counts['n_rejected_adjusted']:,} {as_adjusted(settings.adjust)}."

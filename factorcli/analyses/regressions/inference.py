@@ -2,6 +2,7 @@
 
 import math
 
+from factorcli.analyses.common.wording import confidence_level
 from factorcli.context import Context
 
 NO_ERROR = "no standard error: the fit is exact, or the residuals cancel within each cluster"
@@ -18,7 +19,7 @@ def with_interval(row: dict[str, float], significance: float) -> str:
     """An estimate in a sentence: 0.41 (95% interval 0.3 to 0.52)."""
     if math.isnan(row["se"]):
         return f"{row['coefficient']:.4g} (with no standard error)"
-    level = f"{100 * (1 - significance):g}%"
+    level = confidence_level(significance)
     return f"{row['coefficient']:.4g} ({level} interval {row['ci_low']:.4g} to {row['ci_high']:.4g})"
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 
 from factorcli.analyses.common.frames import factor_names, long_table, wide_table
 from factorcli.analyses.common.lags import resolve_lags
+from factorcli.analyses.common.wording import confidence_level
 from factorcli.analyses.latent.estimate import display
 from factorcli.analyses.latent.estimate.parts import Part
 from factorcli.analyses.latent.fit import Latent
@@ -67,7 +68,7 @@ def intervals_part(latent: Latent, settings: Estimate, context: Context) -> Part
             intervals["reason"] = intervals["se"].isna().map({True: reason})
             ellipsoids["reason"] = ellipsoids["critical_value"].isna().map({True: reason})
         tables |= {f"{noun}_intervals": intervals, f"{noun}_regions": ellipsoids}
-    caption = f"The estimated factors, with a {100 * (1 - significance):g}% interval for each period."
+    caption = f"The estimated factors, with a {confidence_level(significance)} interval for each period."
     return Part(tables, charts=[display.factor_chart(latent, found.factors.margins(significance), caption)])
 
 

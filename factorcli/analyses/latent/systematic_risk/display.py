@@ -4,6 +4,7 @@ from typing import Any
 
 import pandas as pd
 
+from factorcli.analyses.common.wording import confidence_level
 from factorcli.analyses.latent.charts import MOST_PLOTS
 from factorcli.analyses.latent.systematic_risk.fits import PORTFOLIO
 from factorcli.analyses.latent.systematic_risk.outputs import with_volatilities
@@ -69,7 +70,7 @@ def _on_portfolio(results: pd.DataFrame, when: str, settings: SystematicRisk) ->
 
 
 def _interval(settings: SystematicRisk) -> str:
-    return f"{100 * (1 - settings.significance):g}% interval"
+    return f"{confidence_level(settings.significance)} interval"
 
 
 def _in_percent(risks: pd.DataFrame) -> list[Any]:

@@ -4,6 +4,7 @@ from typing import Any
 
 import pandas as pd
 
+from factorcli.analyses.common.wording import at_level, first_factors, percent
 from factorcli.analyses.latent.charts import MOST_PLOTS
 from factorcli.commands.test_factor import TestFactor
 from factorcli.core.latent.factor_test.specification import CANNOT_TELL, NOT_REJECTED, REJECTED
@@ -49,7 +50,9 @@ def chart(summary: dict[str, Any], results: pd.DataFrame) -> Chart:
         for verdict, p in zip(shown["verdict"], shown["p_value"], strict=True)
     ]
     bars = Bars(list(shown["factor"]), shown["r2"].to_numpy(), notes, "R² in the tested periods")
-    caption = f"The share of each observed factor explained by {_latent_factors(summary)}, {_dates(summary)}."
+    caption = (
+        f"The share of each observed factor explained by {first_factors(summary, 'latent factor')}, {_dates(summary)}."
+    )
     return Chart("spanning", caption, [bars])
 
 
@@ -61,7 +64,9 @@ def rolling_charts(results: pd.DataFrame, ends: pd.Index, settings: TestFactor) 
         statistic, critical, r2 = (rows[column].to_numpy() for column in ("statistic", "critical_value", "r2"))
         lines = [
             Line("Statistic", ends, statistic, markers=len(ends) == 1),
-            Line(f"{_level(settings)} critical value", ends, critical, dashed=True, markers=len(ends) == 1),
+            Line(
+                f"{percent(settings.significance)} critical value", ends, critical, dashed=True, markers=len(ends) == 1
+            ),
         ]
         is_wide = bool(rows["statistic"].min() > 0 and (statistic > 5 * critical).any())
         statistics.append(Lines(lines, "End of window", "Statistic", name, log_y=is_wide))
@@ -75,19 +80,12 @@ def rolling_charts(results: pd.DataFrame, ends: pd.Index, settings: TestFactor) 
 
 
 def _hypothesis(summary: dict[str, Any], where: str, settings: TestFactor) -> str:
-    return f"Exact spanning by {_latent_factors(summary)} is tested {where}, at the {_level(settings)} level."
+    factors = first_factors(summary, "latent factor")
+    return f"Exact spanning by {factors} is tested {where}, at {at_level(settings.significance)}."
 
 
 def _dates(summary: dict[str, Any]) -> str:
     return f"{summary['test_start']} to {summary['test_end']}"
-
-
-def _latent_factors(summary: dict[str, Any]) -> str:
-    most = summary["rank"]
-    fewest = summary.get("min_rank", most)
-    if most == 1:
-        return "the first latent factor"
-    return f"the first {most if fewest == most else f'{fewest} to {most}'} latent factors"
 
 
 def _ranks_needed(passed: pd.DataFrame, by_rank: pd.DataFrame) -> str:
@@ -99,7 +97,3 @@ def _ranks_needed(passed: pd.DataFrame, by_rank: pd.DataFrame) -> str:
 
 def _with_r2(rows: pd.DataFrame) -> str:
     return some((f"{row.factor} (R² {row.r2:.2f})" for row in rows.itertuples()), MOST_NAMED)
-
-
-def _level(settings: TestFactor) -> str:
-    return f"{100 * settings.significance:g}%"

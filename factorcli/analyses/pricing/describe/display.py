@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from factorcli.analyses.common.growth import MOST_LINES, growth_chart
-from factorcli.analyses.common.wording import as_adjusted, at_level, per_period, would_have_found
+from factorcli.analyses.common.wording import as_adjusted, at_level, confidence_level, per_period, would_have_found
 from factorcli.analyses.pricing.describe.data import INCLUDES_RATE
 from factorcli.commands.describe import Describe
 from factorcli.context import Context
@@ -66,7 +66,7 @@ def charts(results: pd.DataFrame, panel: Panel, settings: Describe) -> list[Char
     rows, which = _spread(results, MOST_DOTS)
     mean, low, high = (100 * rows[column].to_numpy(float) for column in ("mean", "ci_low", "ci_high"))
     dots = Dots(list(rows["asset"]), mean, low, high, f"Mean return, % {per_period(panel)}", vertical={"zero": 0})
-    intervals = f"{100 * (1 - settings.significance):g}% intervals"
+    intervals = f"{confidence_level(settings.significance)} intervals"
     return [growth, Chart("means", f"Mean returns{excess}, with {intervals}.{which}", [dots])]
 
 

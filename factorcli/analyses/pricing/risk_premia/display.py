@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.common.wording import at_level, per_period, would_have_found
+from factorcli.analyses.common.wording import at_level, confidence_level, per_period, would_have_found
 from factorcli.analyses.pricing.risk_premia.fits import Problem
 from factorcli.analyses.pricing.tuning import SCORE_NAMES
 from factorcli.english import listed, plural
@@ -83,7 +83,7 @@ def _premia_chart(results: pd.DataFrame, problem: Problem) -> Chart:
             ranks = [f", rank {rank}" if problem.by_rank and pd.notna(rank) else "" for rank in rows["rank"]]
             mean = {"own mean": 100 * rows["factor_mean"].iloc[0]} if rows["factor_mean"].notna().all() else {}
             plots.append(dots(rows, [a + b for a, b in zip(rows["method"], ranks, strict=True)], name, mean))
-    level = f"{100 * (1 - problem.settings.significance):g}%"
+    level = confidence_level(problem.settings.significance)
     return Chart("premia", f"Risk premia, with {level} intervals where the method has a valid standard error.", plots)
 
 

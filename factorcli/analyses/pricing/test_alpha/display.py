@@ -7,6 +7,7 @@ import pandas as pd
 from factorcli.analyses.common.wording import (
     as_adjusted,
     at_level,
+    confidence_level,
     per_period,
     would_have_found,
     would_have_found_sharpe,
@@ -94,7 +95,7 @@ def _on_all_alphas(own: Evaluation, settings: TestAlpha) -> str:
 def _on_each_alpha(own: Evaluation, settings: TestAlpha) -> str:
     n_tested = int(own.tables["alphas"]["p_value"].notna().sum())
     n_rejected = own.summary["n_rejected_adjusted"]
-    adjusted = "" if settings.adjust == "none" or n_tested == 1 else " after adjusting for the many tests"
+    adjusted = f", {as_adjusted(settings.adjust)}" if n_tested > 1 else ""
     count = f"{n_rejected:,} have" if n_rejected > 1 else f"{n_rejected or 'none'} has"
     return f"Of {counted(n_tested, 'asset')}, {count} {_an_alpha(settings)} that stands out{adjusted}."
 
@@ -131,7 +132,7 @@ def charts(evaluations: Mapping[str, Evaluation], panel: Panel, settings: TestAl
     drawn = tested.sort_values("p_value", kind="stable").head(DRAWN).sort_values("alpha", ascending=False).index
     plots = [_alpha_plot(own.tables["alphas"].loc[drawn], model, panel) for model, own in evaluations.items()]
     which = f"The {DRAWN} clearest of {len(tested):,} alphas{under}" if len(tested) > DRAWN else "Alphas"
-    intervals = f"unadjusted {100 * (1 - settings.significance):g}% intervals"
+    intervals = f"unadjusted {confidence_level(settings.significance)} intervals"
     found = [Chart("alphas", f"{which}, with {intervals}.", plots[-MOST_PLOTS:])]
     if "rolling" in last.tables:
         found.append(_rolling_chart(last.tables["rolling"], under, panel, settings))

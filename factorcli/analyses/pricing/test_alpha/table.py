@@ -7,7 +7,9 @@ import pandas as pd
 
 from factorcli.analyses.common import notes
 from factorcli.analyses.common.double_sorts import find_double_sorts
+from factorcli.analyses.common.wording import as_adjusted
 from factorcli.analyses.pricing.test_alpha.asset_panels import asset_panels, is_one_regression
+from factorcli.analyses.pricing.test_alpha.display import TEST_NAMES
 from factorcli.analyses.pricing.test_alpha.stored import StoredModel, stored_models
 from factorcli.english import counted, listed, plural, some
 from factorcli.reports.report import Report
@@ -31,7 +33,7 @@ def table(report: Report) -> Table:
         windows = notes.windows(report, last.tables["rolling"]["date"].nunique())
         note += [f"The last panel has medians across assets, from {windows}.", spacing]
     subtitle = f"{notes.extent(report)}. Alphas are in percent per {notes.period(report)}."
-    after = " after adjustment for the many tests" if notes.adjusted(report) else ""
+    after = f" {as_adjusted(report.settings['adjust'])}" if notes.adjusted(report) else ""
     mark = f"The alpha is significant at the {notes.level(report)} level{after}."
     note.append(notes.sample(report))
     fit = _fit(report, last) if len(models) == 1 and len(last.alphas) > 1 else []
@@ -134,7 +136,8 @@ def _verdicts(report: Report, n_assets: int) -> Iterator[str]:
     summary = report.summary
     tests = report.results.dropna(subset="p_value")["test"].unique().tolist()
     if "n_rejected" in summary and n_assets > 1:
-        after = f", and {summary['n_rejected_adjusted']:,} after adjustment" if notes.adjusted(report) else ""
+        adjusted = as_adjusted(report.settings["adjust"])
+        after = f", and {summary['n_rejected_adjusted']:,} {adjusted}" if notes.adjusted(report) else ""
         yield (
             f"At the {notes.level(report)} level, {counted(summary['n_rejected'], 'alpha is', 'alphas are')} "
             f"significant{after}. The mean absolute alpha is {written(summary['mean_abs_alpha'], PERCENT)}%."
@@ -147,7 +150,7 @@ def _verdicts(report: Report, n_assets: int) -> Iterator[str]:
         yield f"The bootstrap has {report.settings['draws']:,} draws."
     overview = report.tables["models"] if "models" in report.tables else pd.DataFrame([summary])
     if len(tests) > 1 and "deciding_test" in overview:
-        deciding = overview["deciding_test"].replace({"grs": "GRS", "bootstrap": "the bootstrap"}).dropna()
+        deciding = overview["deciding_test"].map(TEST_NAMES).dropna()
         which = deciding.unique().tolist()
         if len(which) > 1:
             which = [f"{test} for {listed(own)}" for test, own in overview["model"].groupby(deciding, sort=False)]

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.common.wording import at_level, per_period, would_have_found
+from factorcli.analyses.common.wording import as_adjusted, at_level, per_period, would_have_found
 from factorcli.analyses.pricing.test_new_factor.data import ZooSample
 from factorcli.analyses.pricing.test_new_factor.fits import MULTIPLES
 from factorcli.commands.test_new_factor import TestNewFactor
@@ -67,7 +67,7 @@ def _alphas(results: pd.DataFrame, paths: pd.DataFrame, sample: ZooSample, setti
 
 
 def _level(n_tests: int, settings: TestNewFactor) -> str:
-    adjusted = f" adjusted for {n_tests} tests" if n_tests > 1 and settings.adjust != "none" else ""
+    adjusted = f" {as_adjusted(settings.adjust)}" if n_tests > 1 and settings.adjust != "none" else ""
     return f"{at_level(settings.significance)}{adjusted}"
 
 

@@ -6,6 +6,7 @@ from itertools import islice
 import numpy as np
 import pandas as pd
 
+from factorcli.analyses.common.wording import confidence_level
 from factorcli.analyses.regressions.forecast.backtest import KEYS, Backtest
 from factorcli.analyses.regressions.forecast.data import GROWTH_CODES, TRANSFORMS, ForecastData
 from factorcli.analyses.regressions.forecast.outputs import first_selection, mean_positions
@@ -19,10 +20,6 @@ MOST_PLOTS = 6
 MOST_PREDICTORS = 12
 MOST_STRETCHES = 20
 LEAST_HISTORY = 24
-
-
-def level(settings: Forecast) -> str:
-    return f"{100 * (1 - settings.significance):g}%"
 
 
 def quantity(target: str, series: ForecastData) -> str:
@@ -43,7 +40,8 @@ def finding(results: pd.DataFrame, series: ForecastData, settings: Forecast) -> 
     )
     text = f"The {row['method']} forecast of {quantity(row['target'], series)}, {when}, is {point}"
     if not np.isnan(row["outcome_low"]):
-        text += f"; the {level(settings)} interval for the outcome is {low.removesuffix(' percent')} to {high}"
+        level = confidence_level(settings.significance)
+        text += f"; the {level} interval for the outcome is {low.removesuffix(' percent')} to {high}"
     return f"{text}. {_verdict(made, settings)}"
 
 
@@ -83,7 +81,8 @@ def charts(
 def _fan_chart(results: pd.DataFrame, series: ForecastData, settings: Forecast) -> Chart:
     groups = results.dropna(subset="forecast").groupby(["target", "method"], sort=False)
     plots = [_fan(part, target, method, series, settings) for (target, method), part in islice(groups, MOST_PLOTS)]
-    caption = f"Recent values and forecasts, with {level(settings)} intervals drawn straight between the horizons."
+    level = confidence_level(settings.significance)
+    caption = f"Recent values and forecasts, with {level} intervals drawn straight between the horizons."
     return Chart("forecast_fan", caption, plots)
 
 
@@ -134,8 +133,9 @@ def _backtest_charts(backtest: Backtest, series: ForecastData, settings: Forecas
                 band = Line(method, when, part["forecast"], part["outcome_low"], part["outcome_high"])
                 records.append(Lines([Line("Outcome", when, part["actual"]), band], title=title))
         gains.append(Lines(lines, y_label="Squared error saved", title=title, horizontal={"Autoregression": 0}))
+    level = confidence_level(settings.significance)
     charts = [
-        Chart("backtest", f"Past forecasts and their {level(settings)} intervals, beside the outcomes.", records),
+        Chart("backtest", f"Past forecasts and their {level} intervals, beside the outcomes.", records),
         Chart("backtest_gain", "The running gain in squared error over an autoregression. Rising is better.", gains),
     ]
     return [*charts, _selection_chart(backtest)] if len(backtest.selected) else charts

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from factorcli.analyses.common.wording import confidence_level
 from factorcli.analyses.regressions.inference import with_interval
 from factorcli.analyses.regressions.panel_regress.data import PanelData
 from factorcli.analyses.regressions.panel_regress.outputs import with_corrected_rows
@@ -39,7 +40,6 @@ def chart(results: pd.DataFrame, settings: PanelRegress) -> Chart:
         Dots(list(rows["method"]), rows["coefficient"], rows["ci_low"], rows["ci_high"], "coefficient", term, {"": 0})
         for term, rows in shown.dropna(subset="coefficient").groupby("term", sort=False)
     ]
-    caption = (
-        f"The regression of {settings.outcome} by each method, with {100 * (1 - settings.significance):g}% intervals."
-    )
+    level = confidence_level(settings.significance)
+    caption = f"The regression of {settings.outcome} by each method, with {level} intervals."
     return Chart("coefficients", caption, plots[:MOST_PLOTS])

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from factorcli.analyses.common.wording import confidence_level
 from factorcli.analyses.regressions.inference import with_interval
 from factorcli.analyses.regressions.treatment_effect.ranks import RankGrid
 from factorcli.commands.treatment_effect import TreatmentEffect
@@ -35,5 +36,5 @@ def chart(results: pd.DataFrame, grid: RankGrid, settings: TreatmentEffect) -> C
         for method, rows in results.groupby("method", sort=False)
     ]
     plot = Lines(lines, "components held fixed", "effect", vertical={"factors found": grid.selected})
-    level = f"{100 * (1 - settings.significance):g}%"
+    level = confidence_level(settings.significance)
     return Chart("ranks", f"The effect of {settings.treatment} on {settings.outcome}, with {level} intervals.", [plot])

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from factorcli.analyses.common.wording import confidence_level
 from factorcli.analyses.risk.portfolio_risk.annualising import Scale
 from factorcli.analyses.risk.portfolio_risk.contributions import contribution_tables
 from factorcli.analyses.risk.portfolio_risk.data import Request
@@ -107,7 +108,7 @@ def _methods(request: Request, found: RiskResults, scale: Scale) -> Chart:
     lead = {f"{summary['method']} ({scale.words(summary['min_variance_volatility'])})": 1.0}
     caption = (
         "Realised volatility of each method's minimum-variance portfolio, and of equal weights, with "
-        f"{100 * (1 - request.settings.significance):g}% intervals for the ratio."
+        f"{confidence_level(request.settings.significance)} intervals for the ratio."
     )
     return Chart("methods", caption, [Dots(labels, table["ratio"], table["ci_low"], table["ci_high"], axis, "", lead)])
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from factorcli.analyses.common.wording import confidence_level
 from factorcli.analyses.risk.portfolio_risk.annualising import Scale
 from factorcli.analyses.risk.portfolio_risk.data import Request
 from factorcli.analyses.risk.portfolio_risk.outputs import SPECIFIC, RiskResults
@@ -83,8 +84,8 @@ def _exposures(table: pd.DataFrame, significance: float, scale: Scale) -> Chart:
         percent = 100 * scale.multiplier * rows[f"{risk}contribution"]
         plots.append(Bars(list(rows["factor"].replace(SPECIFIC, REST)), percent, shares, f"% {scale.span}", figure))
     caption = (
-        f"Exposures to the named factors, with {100 * (1 - significance):g}% intervals, and each factor's contribution "
-        "to the forecast, with its share."
+        f"Exposures to the named factors, with {confidence_level(significance)} intervals, and each factor's "
+        "contribution to the forecast, with its share."
     )
     return Chart("exposures", caption, plots)
 

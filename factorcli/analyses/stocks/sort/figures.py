@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from factorcli.analyses.common.growth import growth_chart
-from factorcli.analyses.common.wording import per_period
+from factorcli.analyses.common.wording import confidence_level, per_period
 from factorcli.analyses.stocks.sort.constructions import CHOICES
 from factorcli.analyses.stocks.sort.fits import SignalSort
 from factorcli.analyses.stocks.sort.outputs import LONG_SHORT
@@ -26,7 +26,7 @@ def charts(
 ) -> list[Chart]:
     signals = [sort.signal for sort in sorts[:MOST_DRAWN]]
     which = f" The first {MOST_DRAWN} of {len(sorts)} signals." if len(sorts) > MOST_DRAWN else ""
-    intervals = f"with {100 * (1 - settings.significance):g}% intervals.{which}"
+    intervals = f"with {confidence_level(settings.significance)} intervals.{which}"
     unit = f"% {per_period(calendar)}"
 
     def each_signal(table: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:

@@ -7,6 +7,10 @@ from typing import Any
 Values = Any
 """Anything that numpy turns into a vector."""
 
+MOST_PLOTS = 12
+MOST_DOTS = 40
+"""The most plots in a figure, and the most labels in a plot, that stay legible."""
+
 
 @dataclass(frozen=True)
 class Line:
@@ -35,7 +39,7 @@ class Lines:
 
 @dataclass(frozen=True)
 class Dots:
-    """An estimate for each label, with its interval where there is one. Keep to about 40 labels."""
+    """An estimate for each label, with its interval where there is one."""
 
     labels: Sequence[str]
     values: Values
@@ -79,7 +83,7 @@ Plot = Lines | Dots | Bars | HeatMap
 
 @dataclass(frozen=True)
 class Chart:
-    """One figure, saved as `figures/<name>.pdf` and `.png`. Several plots (up to 12) form a grid."""
+    """One figure, saved as `figures/<name>.pdf` and `.png`. Several plots form a grid."""
 
     name: str
     caption: str

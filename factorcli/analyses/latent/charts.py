@@ -6,8 +6,6 @@ import pandas as pd
 
 from factorcli.reports.charts import Bars
 
-MOST_PLOTS = 12
-"""The most plots in one figure that stay legible."""
 MOST_BARS = 25
 """The most bars in one plot that stay legible."""
 

@@ -8,7 +8,7 @@ import pandas as pd
 from factorcli.analyses.common.frames import factor_names
 from factorcli.analyses.common.gaps import is_mostly_filling
 from factorcli.analyses.common.wording import per_period
-from factorcli.analyses.latent.charts import MOST_BARS, MOST_PLOTS
+from factorcli.analyses.latent.charts import MOST_BARS
 from factorcli.analyses.latent.fit import Latent
 from factorcli.analyses.latent.scree import scree_chart
 from factorcli.commands.estimate import Estimate
@@ -17,7 +17,7 @@ from factorcli.core.latent.fit import FactorFit
 from factorcli.core.latent.rank import EDGE_POINTS, USUAL_MAX_RANK, Criteria, eigenvalues_of
 from factorcli.core.latent.unbalanced.fit import UnbalancedFit
 from factorcli.english import counted, plural, some
-from factorcli.reports.charts import Bars, Chart, Line, Lines
+from factorcli.reports.charts import MOST_PLOTS, Bars, Chart, Line, Lines
 
 LARGEST_SCREE_PANEL = 600
 """At a given rank, the scree plot is left out where min(N, T) is larger, since it needs every eigenvalue."""

@@ -5,12 +5,11 @@ from typing import Any
 import pandas as pd
 
 from factorcli.analyses.common.wording import confidence_level
-from factorcli.analyses.latent.charts import MOST_PLOTS
 from factorcli.analyses.latent.systematic_risk.fits import PORTFOLIO
 from factorcli.analyses.latent.systematic_risk.outputs import with_volatilities
 from factorcli.commands.systematic_risk import SystematicRisk
 from factorcli.english import counted, sentences
-from factorcli.reports.charts import Chart, Dots, Line, Lines
+from factorcli.reports.charts import MOST_PLOTS, Chart, Dots, Line, Lines
 
 MOST_DOTS = 30
 """The most intervals in one plot that stay legible."""

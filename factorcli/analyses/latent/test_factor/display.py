@@ -5,13 +5,11 @@ from typing import Any
 import pandas as pd
 
 from factorcli.analyses.common.wording import at_level, first_factors, percent
-from factorcli.analyses.latent.charts import MOST_PLOTS
 from factorcli.commands.test_factor import TestFactor
 from factorcli.core.latent.factor_test.specification import CANNOT_TELL, NOT_REJECTED, REJECTED
 from factorcli.english import counted, sentences, some
-from factorcli.reports.charts import Bars, Chart, Line, Lines
+from factorcli.reports.charts import MOST_DOTS, MOST_PLOTS, Bars, Chart, Line, Lines
 
-MOST_FACTORS_CHARTED = 40
 MOST_NAMED = 4
 """The observed factors that a sentence names, before it counts the rest."""
 OPENINGS = {REJECTED: "It is rejected", NOT_REJECTED: "It is not rejected", CANNOT_TELL: "The test cannot tell"}
@@ -44,7 +42,7 @@ def rolling_finding(summary: dict[str, Any], factors: pd.DataFrame, settings: Te
 
 
 def chart(summary: dict[str, Any], results: pd.DataFrame) -> Chart:
-    shown = results.dropna(subset="statistic").head(MOST_FACTORS_CHARTED)
+    shown = results.dropna(subset="statistic").head(MOST_DOTS)
     notes = [
         f"{verdict}, " + (f"p = {p:.3f}" if p >= 0.001 else "p < 0.001")
         for verdict, p in zip(shown["verdict"], shown["p_value"], strict=True)

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.common.growth import MOST_LINES, growth_chart
+from factorcli.analyses.common.charts import MOST_LINES, growth_chart, percent_dots
 from factorcli.analyses.common.wording import as_adjusted, at_level, confidence_level, per_period, would_have_found
 from factorcli.analyses.pricing.describe.data import INCLUDES_RATE
 from factorcli.commands.describe import Describe
@@ -11,10 +11,9 @@ from factorcli.context import Context
 from factorcli.english import listed, plural, sentences
 from factorcli.inputs.tables.annualising import AnnualScale
 from factorcli.inputs.tables.panel import Panel
-from factorcli.reports.charts import Chart, Dots
+from factorcli.reports.charts import MOST_DOTS, Chart
 
 MOST_NAMED = 5
-MOST_DOTS = 40
 FEWEST_RANKED = 36
 """A series with fewer returns would often have the highest Sharpe ratio by luck alone. A rule of thumb."""
 
@@ -64,8 +63,7 @@ def charts(results: pd.DataFrame, panel: Panel, settings: Describe) -> list[Char
         panel.take(columns=rows.index), f"The growth of a dollar at each series' returns{excess}.{which}"
     )
     rows, which = _spread(results, MOST_DOTS)
-    mean, low, high = (100 * rows[column].to_numpy(float) for column in ("mean", "ci_low", "ci_high"))
-    dots = Dots(list(rows["asset"]), mean, low, high, f"Mean return, % {per_period(panel)}", vertical={"zero": 0})
+    dots = percent_dots(rows, rows["asset"], "mean", f"Mean return, % {per_period(panel)}")
     intervals = f"{confidence_level(settings.significance)} intervals"
     return [growth, Chart("means", f"Mean returns{excess}, with {intervals}.{which}", [dots])]
 

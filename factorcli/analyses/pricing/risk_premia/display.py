@@ -1,18 +1,17 @@
 """The finding and the charts of risk-premia."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from factorcli.analyses.common.charts import MOST_LINES, percent_dots
 from factorcli.analyses.common.wording import at_level, confidence_level, per_period, would_have_found
 from factorcli.analyses.pricing.risk_premia.fits import Problem
 from factorcli.analyses.pricing.tuning import SCORE_NAMES
 from factorcli.english import listed, plural
-from factorcli.reports.charts import Chart, Dots, HeatMap, Line, Lines
-
-MOST_PLOTS = 12
-MOST_ROWS = 40
+from factorcli.reports.charts import MOST_DOTS, MOST_PLOTS, Chart, HeatMap, Line, Lines
 
 
 def finding(rows: pd.DataFrame, problem: Problem, untracked: Sequence[str]) -> str:
@@ -69,20 +68,16 @@ def charts(results: pd.DataFrame, tables: Mapping[str, pd.DataFrame], problem: P
 
 def _premia_chart(results: pd.DataFrame, problem: Problem) -> Chart:
     axis = f"Premium, % {per_period(problem.sample.panel)}"
-
-    def dots(rows: pd.DataFrame, labels: list[str], title: str, lines: dict[str, float]) -> Dots:
-        premium, low, high = (100 * rows[column].to_numpy() for column in ("premium", "ci_low", "ci_high"))
-        return Dots(labels, premium, low, high, axis, title, {"zero": 0, **lines})
-
     if len(results) == len(problem.names):
-        rows = results.head(MOST_ROWS)
-        plots = [dots(rows, list(rows["factor"]), "", {})]
+        rows = results.head(MOST_DOTS)
+        plots = [percent_dots(rows, rows["factor"], "premium", axis)]
     else:
         plots = []
         for name, rows in list(results.dropna(subset="premium").groupby("factor", sort=False))[:MOST_PLOTS]:
             ranks = [f", rank {rank}" if problem.by_rank and pd.notna(rank) else "" for rank in rows["rank"]]
             mean = {"own mean": 100 * rows["factor_mean"].iloc[0]} if rows["factor_mean"].notna().all() else {}
-            plots.append(dots(rows, [a + b for a, b in zip(rows["method"], ranks, strict=True)], name, mean))
+            dots = percent_dots(rows, rows["method"] + ranks, "premium", axis, name)
+            plots.append(replace(dots, vertical={**dots.vertical, **mean}))
     level = confidence_level(problem.settings.significance)
     return Chart("premia", f"Risk premia, with {level} intervals where the method has a valid standard error.", plots)
 
@@ -113,7 +108,7 @@ def _strength_chart(strengths: pd.DataFrame) -> Chart:
     plain = steps.drop_duplicates("step").sort_values("step")
     lines = [
         Line(f"spca {name}", rows["step"].to_numpy(), rows["strength"].to_numpy(), markers=True)
-        for name, rows in list(steps[steps["method"] == "spca"].groupby("factor", sort=False))[:8]
+        for name, rows in list(steps[steps["method"] == "spca"].groupby("factor", sort=False))[:MOST_LINES]
     ]
     lines.append(Line("pca", plain["step"].to_numpy(), plain["pca_strength"].to_numpy(), dashed=True, markers=True))
     plot = Lines(lines, "Latent factor", "Eigenvalue per asset used", log_y=True)

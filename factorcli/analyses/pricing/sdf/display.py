@@ -9,11 +9,10 @@ from factorcli.analyses.common.wording import would_have_found_sharpe
 from factorcli.commands.sdf import Sdf
 from factorcli.english import listed, plural, sentences
 from factorcli.inputs.tables.annualising import AnnualScale
-from factorcli.reports.charts import Chart, Line, Lines
+from factorcli.reports.charts import MOST_PLOTS, Chart, Line, Lines
 from factorcli.settings.pricing import SDF_METHODS
 
 SHARPE_COLUMNS = ["sharpe_in", "sharpe_out", "difference", "se"]
-MOST_PLOTS = 12
 VERDICTS = {
     "missing-factor": (
         "A priced factor is missing from {models}: at one of the ranks tried, the SDF of {method} earns {evidence} "

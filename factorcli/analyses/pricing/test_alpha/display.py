@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
+from factorcli.analyses.common.charts import percent_dots
 from factorcli.analyses.common.wording import (
     as_adjusted,
     at_level,
@@ -16,11 +17,10 @@ from factorcli.analyses.pricing.test_alpha.outputs import Evaluation
 from factorcli.commands.test_alpha import TestAlpha
 from factorcli.english import counted, listed, plural, sentences
 from factorcli.inputs.tables.panel import Panel
-from factorcli.reports.charts import Chart, Dots, Line, Lines
+from factorcli.reports.charts import MOST_PLOTS, Chart, Line, Lines
 
-DRAWN = 30
+MOST_ALPHAS = 30
 MOST_LINES = 5
-MOST_PLOTS = 12
 TEST_NAMES = {"grs": "GRS", "pesaran-yamagata": "Pesaran-Yamagata", "bootstrap": "the bootstrap"}
 
 
@@ -129,9 +129,11 @@ def charts(evaluations: Mapping[str, Evaluation], panel: Panel, settings: TestAl
     name, last = list(evaluations.items())[-1]
     under = f" under {name}" if len(evaluations) > 1 else ""
     tested = last.tables["alphas"].dropna(subset="p_value")
-    drawn = tested.sort_values("p_value", kind="stable").head(DRAWN).sort_values("alpha", ascending=False).index
-    plots = [_alpha_plot(own.tables["alphas"].loc[drawn], model, panel) for model, own in evaluations.items()]
-    which = f"The {DRAWN} clearest of {len(tested):,} alphas{under}" if len(tested) > DRAWN else "Alphas"
+    drawn = tested.sort_values("p_value", kind="stable").head(MOST_ALPHAS).sort_values("alpha", ascending=False).index
+    by_model = {model: own.tables["alphas"].loc[drawn] for model, own in evaluations.items()}
+    axis = f"Alpha, % {per_period(panel)}"
+    plots = [percent_dots(rows, rows["asset"], "alpha", axis, model) for model, rows in by_model.items()]
+    which = f"The {MOST_ALPHAS} clearest of {len(tested):,} alphas{under}" if len(tested) > MOST_ALPHAS else "Alphas"
     intervals = f"unadjusted {confidence_level(settings.significance)} intervals"
     found = [Chart("alphas", f"{which}, with {intervals}.", plots[-MOST_PLOTS:])]
     if "rolling" in last.tables:
@@ -149,11 +151,6 @@ def _do(subjects: list[str]) -> str:
 
 def _omitted(settings: TestAlpha) -> str:
     return counted(settings.latent, "omitted factor")
-
-
-def _alpha_plot(rows: pd.DataFrame, title: str, panel: Panel) -> Dots:
-    alpha, low, high = (100 * rows[column].to_numpy() for column in ("alpha", "ci_low", "ci_high"))
-    return Dots(list(rows["asset"]), alpha, low, high, f"Alpha, % {per_period(panel)}", title, {"zero": 0})
 
 
 def _estimates(rolling: pd.DataFrame) -> list[str]:

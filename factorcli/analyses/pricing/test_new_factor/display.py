@@ -9,10 +9,8 @@ from factorcli.analyses.pricing.test_new_factor.fits import MULTIPLES
 from factorcli.commands.test_new_factor import TestNewFactor
 from factorcli.core.stats.distributions import normal_critical
 from factorcli.english import counted, listed, plural, sentences
-from factorcli.reports.charts import Chart, Dots, Line, Lines
+from factorcli.reports.charts import MOST_DOTS, MOST_PLOTS, Chart, Dots, Line, Lines
 
-MOST_DOTS = 40
-MOST_PATHS = 12
 RANGE = f"from 1/{MULTIPLES[-1]:g} to {MULTIPLES[-1]:g} times its value"
 
 
@@ -108,8 +106,8 @@ def charts(results: pd.DataFrame, paths: pd.DataFrame, settings: TestNewFactor) 
     rows = clearest.head(MOST_DOTS)
     bounds = {f"t = {value:.2f}": value for value in (critical, -critical)}
     dots = Dots(list(rows["factor"]), rows["t_stat"], rows["t_low"], rows["t_high"], "t-ratio", vertical=bounds)
-    plots = [_path(paths[paths["factor"] == name], name, bounds) for name in clearest["factor"].head(MOST_PATHS)]
-    which = f" for the {MOST_PATHS} clearest factors" if len(clearest) > MOST_PATHS else ""
+    plots = [_path(paths[paths["factor"] == name], name, bounds) for name in clearest["factor"].head(MOST_PLOTS)]
+    which = f" for the {MOST_PLOTS} clearest factors" if len(clearest) > MOST_PLOTS else ""
     return [
         Chart("t_ratios", f"The t-ratios, and their range as each penalty moves {RANGE}.", [dots]),
         Chart("penalties", f"The t-ratio{which} as one penalty moves and the other stays.", plots),

@@ -9,10 +9,7 @@ from factorcli.analyses.regressions.panel_regress.data import PanelData
 from factorcli.analyses.regressions.panel_regress.outputs import with_corrected_rows
 from factorcli.commands.panel_regress import PanelRegress
 from factorcli.english import counted
-from factorcli.reports.charts import Chart, Dots
-
-MOST_PLOTS = 12
-"""The regressors that the chart can show legibly."""
+from factorcli.reports.charts import MOST_PLOTS, Chart, Dots
 
 
 def finding(results: pd.DataFrame, data: PanelData, settings: PanelRegress) -> str:

@@ -11,11 +11,10 @@ from factorcli.analyses.risk.portfolio_risk.outputs import SPECIFIC, RiskResults
 from factorcli.analyses.risk.portfolio_risk.scenario_table import REST, range_name, shock_name
 from factorcli.core.stats.distributions import normal_critical
 from factorcli.english import listed, sentences
-from factorcli.reports.charts import Bars, Chart, Dots, Line, Lines, Plot
+from factorcli.reports.charts import MOST_PLOTS, Bars, Chart, Dots, Line, Lines, Plot
 
 MOST_FACTORS = 12
-MOST_RANGES = 12
-"""A figure with more factors or more plots than these would not be legible."""
+"""A figure with more factors than this would not be legible."""
 NOTABLE_SHARE = 0.005
 """The finding passes over a share of the portfolio that rounds to 0%."""
 
@@ -101,7 +100,7 @@ def _paths(table: pd.DataFrame, request: Request, scale: Scale) -> Chart:
         title = f"{range_name(rows['date'].iloc[0], rows['date'].iloc[-1])}: {rows['return'].iloc[-1]:+.1%}"
         plots.append(Lines(lines, f"{scale.period.capitalize()}s held", "Return (%)", title))
     excess = ", in excess of the risk-free rate" if request.settings.risk_free else ""
-    return Chart("stress", f"Today's weights, bought at the start of each range and held{excess}.", plots[:MOST_RANGES])
+    return Chart("stress", f"Today's weights, bought at the start of each range and held{excess}.", plots[:MOST_PLOTS])
 
 
 def _shocks(table: pd.DataFrame) -> Chart:
@@ -112,4 +111,4 @@ def _shocks(table: pd.DataFrame) -> Chart:
         title = f"{shock_name(str(scenario))}: a return of {own['contribution'].sum():+.1%}"
         plots.append(Bars(labels, 100 * rows["contribution"], (), "Return (%)", title))
     caption = "Each factor's move under a shock, in brackets, and that move times the portfolio's exposure."
-    return Chart("shocks", caption, plots[:MOST_RANGES])
+    return Chart("shocks", caption, plots[:MOST_PLOTS])

@@ -12,11 +12,10 @@ from factorcli.core.arrays import Floats
 from factorcli.core.stats.distributions import normal_critical
 from factorcli.english import counted, listed, plural, sentences
 from factorcli.inputs.tables.panel import Panel
-from factorcli.reports.charts import Chart, Dots, Line, Lines
+from factorcli.reports.charts import MOST_DOTS, Chart, Dots, Line, Lines
 
-# What the charts can show legibly.
-MOST_ROWS = 40
 MOST_DRAWN = 6
+"""The signals whose slopes one figure can show legibly."""
 
 
 def finding(results: pd.DataFrame, summary: Mapping[str, float], calendar: Panel, settings: FamaMacBeth) -> str:
@@ -47,7 +46,7 @@ def _power(slopes: pd.DataFrame, calendar: Panel) -> str:
 
 
 def charts(results: pd.DataFrame, coefficients: Floats, calendar: Panel, settings: FamaMacBeth) -> list[Chart]:
-    shown = results[:MOST_ROWS]
+    shown = results[:MOST_DOTS]
     critical = normal_critical(settings.significance)
     bounds = {f"-{critical:.2f}": -critical, f"{critical:.2f}": critical}
     ratios = Dots(list(shown["term"]), shown["t_stat"].to_numpy(float), x_label="t-ratio", vertical=bounds)

@@ -8,9 +8,7 @@ import pandas as pd
 
 from factorcli.analyses.stocks.signals.data import SignalData
 from factorcli.english import counted, listed, sentences
-from factorcli.reports.charts import Chart, Line, Lines
-
-MOST_DRAWN = 12
+from factorcli.reports.charts import MOST_PLOTS, Chart, Line, Lines
 
 
 def finding(results: pd.DataFrame, summary: Mapping[str, Any], lacking: Mapping[str, str]) -> str:
@@ -28,6 +26,6 @@ def charts(data: SignalData) -> list[Chart]:
     stocks = data.stocks
     panels = [
         Lines([Line("", stocks.calendar.index, stocks.count(~np.isnan(values)))], y_label="Stocks", title=name)
-        for name, values in list(stocks.columns.items())[:MOST_DRAWN]
+        for name, values in list(stocks.columns.items())[:MOST_PLOTS]
     ]
     return [Chart("coverage", "The number of stocks that have each signal, by month.", panels)]

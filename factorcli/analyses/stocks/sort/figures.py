@@ -1,24 +1,22 @@
 """The charts of sort."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.common.growth import growth_chart
+from factorcli.analyses.common.charts import growth_chart, in_percent, percent_dots
 from factorcli.analyses.common.wording import confidence_level, per_period
 from factorcli.analyses.stocks.sort.constructions import CHOICES
 from factorcli.analyses.stocks.sort.fits import SignalSort
 from factorcli.analyses.stocks.sort.outputs import LONG_SHORT
 from factorcli.commands.sort import Sort
-from factorcli.core.arrays import Floats
 from factorcli.inputs.tables.panel import Panel
-from factorcli.reports.charts import Chart, Dots, Line, Lines
+from factorcli.reports.charts import MOST_PLOTS, Chart, Dots, Line, Lines
 
 MOST_DRAWN = 4
 """The signals that the charts can show legibly, each with a gross and a net line."""
-MOST_PLOTS = 12
 
 
 def charts(
@@ -33,14 +31,14 @@ def charts(
         return [(signal, table[table["signal"] == signal]) for signal in signals]
 
     label = f"Mean {'excess return' if settings.risk_free else 'return'}, {unit}"
-    means = [_dots(rows, rows["portfolio"], "mean", label, signal) for signal, rows in each_signal(results)]
+    means = [percent_dots(rows, rows["portfolio"], "mean", label, signal) for signal, rows in each_signal(results)]
     drawn = [
         _growth(sorts[:MOST_DRAWN], calendar, settings, which),
         Chart("means", f"The portfolios from the lowest signal to the highest, {intervals}", means),
     ]
     if "alphas" in tables:
         alphas = [
-            _dots(
+            percent_dots(
                 rows, rows["portfolio"], "alpha", f"Alpha, {unit}", f"{signal}, {model}" if settings.model else signal
             )
             for signal, own in each_signal(tables["alphas"])
@@ -50,7 +48,7 @@ def charts(
     label = f"Mean {LONG_SHORT} return, {unit}"
     if "spreads" in tables:
         spreads = [
-            _dots(rows, f"{settings.control} " + rows["control_portfolio"].astype(str), "mean", label, signal)
+            percent_dots(rows, f"{settings.control} " + rows["control_portfolio"].astype(str), "mean", label, signal)
             for signal, rows in each_signal(tables["spreads"])
         ]
         caption = f"The spread within each group of {settings.control}, from the lowest to the highest, {intervals}"
@@ -66,15 +64,6 @@ def charts(
     return [chart for chart in drawn if chart.plots]
 
 
-def _in_percent(rows: pd.DataFrame, estimate: str) -> Iterator[Floats]:
-    return (100 * rows[column].to_numpy(float) for column in (estimate, "ci_low", "ci_high"))
-
-
-def _dots(rows: pd.DataFrame, labels: pd.Series, estimate: str, x_label: str, title: str) -> Dots:
-    values, low, high = _in_percent(rows, estimate)
-    return Dots(list(labels), values, low, high, x_label, title, {"zero": 0})
-
-
 def _growth(sorts: list[SignalSort], calendar: Panel, settings: Sort, which: str) -> Chart:
     series = {}
     for sort in sorts:
@@ -86,7 +75,7 @@ def _growth(sorts: list[SignalSort], calendar: Panel, settings: Sort, which: str
 
 
 def _curve(constructions: pd.DataFrame, label: str, title: str) -> Lines:
-    means, low, high = _in_percent(constructions.sort_values("mean"), "mean")
+    means, low, high = in_percent(constructions.sort_values("mean"), "mean")
     line = Line("", np.arange(1, len(means) + 1), means, low, high, markers=True)
     return Lines([line], "Constructions, from the lowest spread", label, title, {"zero": 0})
 

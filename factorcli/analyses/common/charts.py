@@ -1,4 +1,6 @@
-"""The figure of the growth of a dollar."""
+"""The plots that several commands draw: estimates with their intervals, and the growth of a dollar."""
+
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
@@ -6,10 +8,21 @@ import pandas as pd
 from factorcli.core.arrays import Floats
 from factorcli.core.stats.growth import growth
 from factorcli.inputs.tables.panel import Panel
-from factorcli.reports.charts import Chart, Line, Lines
+from factorcli.reports.charts import Chart, Dots, Line, Lines
 
 MOST_LINES = 8
 """The figures have so many colours."""
+
+
+def in_percent(rows: pd.DataFrame, estimate: str) -> list[Floats]:
+    """A column of estimates, and the lower and upper ends of their intervals."""
+    return [100 * rows[column].to_numpy(float) for column in (estimate, "ci_low", "ci_high")]
+
+
+def percent_dots(rows: pd.DataFrame, labels: Iterable[str], estimate: str, axis: str, title: str = "") -> Dots:
+    """Each row's estimate and interval in percent, beside a line at zero."""
+    values, low, high = in_percent(rows, estimate)
+    return Dots(list(labels), values, low, high, axis, title, {"zero": 0})
 
 
 def growth_chart(returns: Panel, caption: str, name: str = "growth") -> Chart:

@@ -6,6 +6,8 @@ from factorcli.settings.pricing import PREMIUM_METHODS, SDF_METHODS, WithTuning
 from factorcli.settings.rules import check_stop_threshold
 from factorcli.settings.sections import METHOD, OBSERVED
 
+METHOD_SETS = {"all": PREMIUM_METHODS}
+
 
 class RiskPremia(Command, WithTuning):
     """Estimate the risk premia of observed factors, traded or not, even if few assets are exposed to them."""
@@ -17,8 +19,9 @@ class RiskPremia(Command, WithTuning):
         "--non-traded LIQ --non-traded NOISE --draws 3"
     )
     result_keys = f"factor:s method:s rank:i select:i premium:n {ESTIMATED} t_stat:n p_value:n r2:n"
+    method_sets = METHOD_SETS
 
-    method: str = option(Choice(*PREMIUM_METHODS, "all"), "spca", "The estimator. all sets them side by side.")
+    method: str = option(Choice(*PREMIUM_METHODS, *METHOD_SETS), "spca", "The estimator. all sets them side by side.")
     one_at_a_time: bool = option(Flag(), False, "Tune and estimate for each factor separately.")
     zero_beta: bool = option(Flag(), False, "Estimate the zero-beta rate. Without this it is zero.")
     control: tuple[str, ...] = option(

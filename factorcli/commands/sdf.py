@@ -2,8 +2,10 @@ from factorcli.commands import PRICING, Command
 from factorcli.errors import UsageError
 from factorcli.settings.declare import option, with_default
 from factorcli.settings.kinds import Choice, Integer
-from factorcli.settings.pricing import SDF_METHODS, Model, NamedModel, WithTuning
+from factorcli.settings.pricing import SDF_METHODS, SUPERVISED, Model, NamedModel, WithTuning
 from factorcli.settings.rules import require_window
+
+METHOD_SETS = {"rppca+pca": ("rppca", "pca"), "all": SDF_METHODS}
 
 
 class Sdf(Command, WithTuning):
@@ -17,8 +19,9 @@ class Sdf(Command, WithTuning):
     )
     summary_keys = "diagnosis:s"
     result_keys = "model:s rank:i sharpe_in:n sharpe_out:n"
+    method_sets = METHOD_SETS
 
-    method: str = option(Choice(*SDF_METHODS, "rppca+pca", "all"), "spca", "The estimator, or several side by side.")
+    method: str = option(Choice(*SDF_METHODS, *METHOD_SETS), "spca", "The estimator, or several side by side.")
     model: tuple[Model, ...] = option(
         NamedModel(), (), "A model of traded factors to diagnose. Default: one model, of --factor.", many=True
     )
@@ -32,15 +35,11 @@ class Sdf(Command, WithTuning):
     )
     step: int | None = option(Integer(1), None, "Periods for which each window's portfolio is held. Default: 1.")
 
-    @property
-    def methods(self) -> tuple[str, ...]:
-        return SDF_METHODS if self.method == "all" else tuple(self.method.split("+"))
-
     def check(self) -> None:
         require_window(self, "step")
         if self.window and self.holdout and self.is_set("holdout"):
             raise UsageError("--window evaluates every period after the first window. Leave out --holdout.")
-        if self.model or self.factor or self.method in ("spca", "pls", "all"):
+        if self.model or self.factor or not set(self.methods).isdisjoint(SUPERVISED):
             self.require_factors("to supervise or to diagnose")
         if self.model and self.factor:
             raise UsageError("--model names its own factors. Leave out --factor.")

@@ -1,9 +1,9 @@
 """The settings of test assets, named models, a holdout and tuning, which the pricing commands share."""
 
 import numbers
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 from factorcli.errors import UsageError
 from factorcli.settings.declare import flag_name, option, with_default
@@ -24,6 +24,7 @@ from factorcli.settings.shared import (
 )
 
 RANKED = ("spca", "pca", "pls", "rppca")
+SUPERVISED = ("spca", "pls")
 PENALISED = ("rppca", "ridge", "lasso")
 SDF_METHODS = ("spca", "pca", "pls", "rppca", "ridge", "lasso")
 PREMIUM_METHODS = (*SDF_METHODS, "two-pass", "four-split")
@@ -131,6 +132,9 @@ class WithTestAssets(WithSample, WithFactors, WithLags, WithInference):
 class WithTuning(WithTestAssets, WithMaxRank, WithDraws, WithWorkers):
     """An estimator whose rank, selection size and penalty are given or tuned. A subclass declares `method`."""
 
+    method_sets: ClassVar[Mapping[str, tuple[str, ...]]]
+    """The values of --method that stand for several estimators."""
+
     method: str
     holdout: float | str = option(
         Holdout(),
@@ -180,8 +184,12 @@ class WithTuning(WithTestAssets, WithMaxRank, WithDraws, WithWorkers):
         return tuple(sorted({rank for rank in self.rank if isinstance(rank, int)}))
 
     @property
+    def methods(self) -> tuple[str, ...]:
+        return self.method_sets.get(self.method, (self.method,))
+
+    @property
     def has_one_method(self) -> bool:
-        return self.method != "all" and "+" not in self.method
+        return len(self.methods) == 1
 
     @property
     def rank_criterion(self) -> str | None:
@@ -197,8 +205,7 @@ class WithTuning(WithTestAssets, WithMaxRank, WithDraws, WithWorkers):
     def ignored(self) -> Iterator[str]:
         """A sentence for each setting that this run has no use for. One config can so serve several methods."""
         given = [name for name in USED_BY if name in self.options and self.is_set(name)]
-        methods = set(self.method.split("+"))
-        if unused := [flag_name(name) for name in given if methods.isdisjoint((*USED_BY[name], "all"))]:
+        if unused := [flag_name(name) for name in given if set(self.methods).isdisjoint(USED_BY[name])]:
             yield f"--method {self.method} has no use for {', '.join(unused)}."
         elif self.ranks and self.max_rank is not None:
             yield "--max-rank has no effect beside --rank."

@@ -32,6 +32,13 @@ def test_risk_premia_has_percent_over_t_ratios_and_marks_a_useless_factor():
     assert figures_on_screen(report, "Mkt-RF")[:4] == pytest.approx(expected, abs=0.005)
 
 
+def test_sdf_of_all_methods_credits_a_given_rank_to_no_tuning_and_says_whose_the_diagnosis_is():
+    report = factorcli.sdf(RETURNS, **PRICING, method="all", rank=3, select=60, penalty=0.01, draws=1)
+    note = " ".join(report.described().note)
+    assert "cross-validation" not in note
+    assert "Each diagnosis rests on the SDF of SPCA." in note
+
+
 def test_risk_premia_has_a_column_for_each_rank_with_its_zero_beta_rate():
     report = factorcli.risk_premia(RETURNS, **PRICING, method="pca", rank=[2, 4], holdout=0.5, zero_beta=True, draws=1)
     rows = report.results.query("factor == 'SMB'")

@@ -15,14 +15,13 @@ from factorcli.context import Context
 from factorcli.core.stats.hac import default_lags
 from factorcli.errors import DataError, MethodError
 from factorcli.reports.outcome import Outcome
-from factorcli.settings.pricing import PREMIUM_METHODS, SDF_METHODS
+from factorcli.settings.pricing import SDF_METHODS
 
 
 def run(settings: RiskPremia, context: Context) -> Outcome:
     warn_of_ignored(settings, context)
     problem = _problem(settings, context)
-    methods = PREMIUM_METHODS if settings.method == "all" else (settings.method,)
-    runs = [run_method(method, problem, context) for method in methods]
+    runs = [run_method(method, problem, context) for method in settings.methods]
     if all(run.failure for run in runs):
         raise MethodError(f"None of the methods can be computed. {runs[0].failure}")
     results = results_table(runs, problem)

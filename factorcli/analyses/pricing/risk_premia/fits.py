@@ -106,7 +106,7 @@ def run_method(method: str, problem: Problem, context: Context) -> MethodRun:
     try:
         return _run_method(method, problem, context)
     except MethodError as error:
-        if problem.settings.method != "all":
+        if problem.settings.has_one_method:
             raise
         context.warn("method_failed", f"{method} is left out. {error}")
         return MethodRun(method, failure=str(error))

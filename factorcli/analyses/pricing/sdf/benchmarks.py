@@ -19,7 +19,7 @@ from factorcli.core.stats.ols import demean
 from factorcli.core.stats.power import detectable_effect
 from factorcli.errors import MethodError
 from factorcli.inputs.tables.panel import Panel
-from factorcli.settings.pricing import Model
+from factorcli.settings.pricing import SUPERVISED, Model
 
 Row = dict[str, Any]
 COMPARISON = ("difference", "se", "p_value", "p_adjusted", "alpha_t_stat", "alpha_p_adjusted", "detectable")
@@ -50,7 +50,7 @@ def fit_benchmarks(
     groups = [BenchmarkedSdfs(model, observed_sdf(model, sample) if model.factors else None) for model in models]
     for method in settings.methods:
         for group in groups:
-            if method not in ("spca", "pls") and method in groups[0].latent:  # no model supervises it
+            if method not in SUPERVISED and method in groups[0].latent:
                 group.latent[method] = groups[0].latent[method]
                 continue
             try:
@@ -74,7 +74,7 @@ def held_out_scores(groups: Sequence[BenchmarkedSdfs]) -> Floats:
 def warn_of_boundaries(group: BenchmarkedSdfs, sample: SplitSample, lags: int, settings: Sdf, context: Context) -> None:
     training = sample.split(sample.market(group.model.factors))[0]
     for method, sdfs in group.latent.items():
-        whom = group.model.name if len(settings.model) > 1 and method in ("spca", "pls") else ""
+        whom = group.model.name if len(settings.model) > 1 and method in SUPERVISED else ""
         for boundary in sdfs.boundaries:
             if change := _change_beyond(boundary, sdfs.candidates, group, sample, lags, settings):
                 warn_if_better(boundary, change, whom, training, settings, context)

@@ -1,7 +1,6 @@
 """The results of sdf, and the tables beside them."""
 
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -9,7 +8,6 @@ import pandas as pd
 from factorcli.analyses.common.frames import wide_table
 from factorcli.analyses.common.holdout import SplitSample
 from factorcli.analyses.pricing.sdf.benchmarks import COMPARISON, BenchmarkedSdfs, Row
-from factorcli.analyses.pricing.sdf.fits import Candidate
 from factorcli.commands.sdf import Sdf
 from factorcli.inputs.tables.panel import Panel
 from factorcli.settings.pricing import PENALISED, SDF_METHODS
@@ -26,23 +24,19 @@ def results_table(rows: list[Row], settings: Sdf) -> pd.DataFrame:
 
 
 def sdf_tables(groups: Sequence[BenchmarkedSdfs], sample: SplitSample, later: Panel) -> dict[str, pd.DataFrame]:
-    def keyed() -> Iterator[tuple[dict[str, Any], Candidate]]:
-        for group in groups:
-            for candidate in group.candidates:
-                rank = candidate.parameters["rank"] or np.nan
-                yield {"model": candidate.model, "benchmark": group.benchmark, "rank": rank}, candidate
-
     periods = {
         "date": [*sample.panel.labels[: sample.n_training], *later.labels],
         "sample": ["training"] * sample.n_training + ["holdout"] * later.n_periods,
     }
     pieces: dict[str, list[pd.DataFrame]] = {"weights": [], "sdf": [], "tuning": []}
-    for keys, candidate in keyed():
-        series = np.append(1 - candidate.training + candidate.training.mean(), candidate.held_out_sdf)
-        returns = np.append(candidate.training, candidate.held_out)
-        pieces["weights"].append(pd.DataFrame({**keys, "asset": candidate.positions, "weight": candidate.weights}))
-        pieces["sdf"].append(pd.DataFrame({**keys, **periods, "sdf": series, "portfolio_return": returns}))
     for group in groups:
+        for candidate in group.candidates:
+            rank = candidate.parameters["rank"] or np.nan
+            keys = {"model": candidate.model, "benchmark": group.benchmark, "rank": rank}
+            series = np.append(1 - candidate.training + candidate.training.mean(), candidate.held_out_sdf)
+            returns = np.append(candidate.training, candidate.held_out)
+            pieces["weights"].append(pd.DataFrame({**keys, "asset": candidate.positions, "weight": candidate.weights}))
+            pieces["sdf"].append(pd.DataFrame({**keys, **periods, "sdf": series, "portfolio_return": returns}))
         for method, sdfs in group.latent.items():
             if sdfs.tuning is not None:
                 pieces["tuning"].append(pd.DataFrame({"model": method, "benchmark": group.benchmark, **sdfs.tuning}))

@@ -100,7 +100,7 @@ def _tests(report: Report, rows: pd.DataFrame, scale: float) -> Iterator[Column]
 def _note(report: Report) -> Iterator[str]:
     results = report.results
     yield notes.described(labels.METHODS, results["model"][results["model"].isin(SDF_METHODS)])
-    if report.settings["method"] == "all":
+    if report.settings["method"] == "all" and len(report.settings["rank"]) != 1:
         yield "Each method has the number of factors that cross-validation prefers."
     if results["difference"].notna().any():
         yield (
@@ -111,6 +111,8 @@ def _note(report: Report) -> Iterator[str]:
     diagnosis = DIAGNOSES.get(report.summary["diagnosis"])
     if diagnosis and results["benchmark"].nunique() == 1:
         yield f"Diagnosis of the observed model: {diagnosis}."
+    if len(compared := results["model"][results["difference"].notna()].unique()) > 1:
+        yield f"Each diagnosis rests on the SDF of {labels.label(compared[0])}."
     yield notes.sample(report, "test asset")
     yield _out_of_sample(report)
 

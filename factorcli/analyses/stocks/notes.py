@@ -8,9 +8,19 @@ from factorcli.reports.report import Report
 
 
 def timing(report: Report) -> str:
-    if delay := report.settings["delay"]:
-        return f"Signals are lagged by {counted(delay, notes.period(report))}."
-    return "Signals are not lagged."
+    """A column has a delay of its own under --column-delay, and so has a built-in signal under --delay 0."""
+
+    def lagged(delay: int) -> str:
+        return f"lagged by {counted(delay, notes.period(report))}" if delay else "not lagged"
+
+    own = [f"{name} is {lagged(delay)}" for name, delay in report.sample.get("own_delays", {}).items()]
+    but = f", but {listed(own)}" if own else ""
+    return f"Signals are {lagged(report.settings['delay'])}{but}."
+
+
+def screens(report: Report, verb: str) -> str:
+    where = report.settings.get("where")
+    return f"A stock is {verb} only where {' and '.join(where)}." if where else ""
 
 
 def lost_to_adjustment(names: pd.Series, rows: pd.DataFrame, significance: float) -> str:

@@ -168,6 +168,8 @@ def sample_of(columns: Columns, settings: WithStocks, context: Context) -> Stock
     if settings.least_delay:
         delays = {name: columns.delays[name] for name in (*settings.columns, *columns.source_of)}
         say_timing(history.calendar.take(wanted), delays, settings, context)
+        if own_delays := {name: delay for name, delay in columns.delays.items() if delay != settings.delay}:
+            context.sample["own_delays"] = own_delays
     warn_of_double_delay(files, columns.matches, columns.source_of, settings, context)
     if settings.where:
         history = _screened(history, columns, wanted, settings, context)

@@ -36,6 +36,23 @@ def test_a_double_sort_shows_the_mean_of_each_cell(stocks):
     assert words_on_screen(report, "High")[:3] == [f"{100 * mean:.2f}" for mean in (*means, means.diff().iloc[1])]
 
 
+@pytest.mark.parametrize(
+    ("settings", "sentence"),
+    [
+        ({"signal": "value"}, "Signals are lagged by 1 month."),
+        (
+            {"signal": ["value", "beta"], "column_delay": "value=6"},
+            "Signals are lagged by 1 month, but value is lagged by 6 months.",
+        ),
+        ({"signal": ["value", "momentum"], "delay": 0}, "Signals are not lagged, but momentum is lagged by 1 month."),
+        ({"signal": "value", "where": "size > 100"}, "only where size > 100."),
+    ],
+)
+@pytest.mark.parametrize("command", [factorcli.sort, factorcli.fama_macbeth])
+def test_the_note_gives_each_delay_and_screen_that_was_applied(stocks, command, settings, sentence):
+    assert sentence in " ".join(command(stocks, **settings).described().note)
+
+
 def test_fama_macbeth_shows_slopes_and_their_errors_in_percent(stocks):
     report = factorcli.fama_macbeth(stocks, signal="value")
     slope = report.results.iloc[1]

@@ -39,8 +39,9 @@ def table(report: Report) -> Table:
     note = [
         f"Each {period}, stocks' returns in percent are regressed on the signals{effects}{weighted}. The table has "
         "the mean slopes.",
+        stock_notes.screens(report, "used"),
         stock_notes.timing(report),
-        f"They are winsorised at {100 * settings['winsorize']:g}% in each tail." if settings["winsorize"] else "",
+        f"Signals are winsorised at {100 * settings['winsorize']:g}% in each tail." if settings["winsorize"] else "",
         stock_notes.t_ratios(report),
         adjusted,
         notes.sample(report, "stock"),

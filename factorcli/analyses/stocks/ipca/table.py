@@ -33,6 +33,7 @@ def table(report: Report) -> Table:
     settings = report.settings
     note = [
         "Stocks' loadings are linear in the ranks of their signals.",
+        stock_notes.screens(report, "used"),
         stock_notes.timing(report),
         "The total R² uses each period's factors, and the predictive R² their means.",
     ]

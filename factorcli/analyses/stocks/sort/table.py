@@ -176,10 +176,9 @@ def _note(report: Report) -> list[str]:
         note.append(f"They are sorted {within} groups of {settings['control']}, over which a portfolio is averaged.")
     if settings.get("hold", 1) > 1:
         note.append(f"They are held for {counted(settings['hold'], notes.period(report))}, in overlapping cohorts.")
-    if settings.get("where"):
-        note.append(f"A stock is sorted only where {' and '.join(settings['where'])}.")
     return [
         *note,
+        stock_notes.screens(report, "sorted"),
         stock_notes.timing(report),
         f"Returns are {_units(report)}.",
         _costs(settings.get("cost")),

@@ -19,6 +19,7 @@ class Describe(Command, WithReturns, WithMeanTests):
     summary_keys = "n_assets:i n_periods:i n_significant:i"
     result_keys = "asset:s mean:n se:n t_stat:n std:n sharpe:n skewness:n kurtosis:n autocorrelation:n max_drawdown:n"
     keeps_own_periods = True
+    column_noun = "series"
     skips_unused_rate = True
 
     lags: int | Literal["auto"] | None = with_default(

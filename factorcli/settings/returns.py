@@ -92,6 +92,8 @@ class WithRiskFree(Settings):
 class WithReturns(WithPanel, WithRange, WithRiskFree):
     """A panel of returns, cut to the assets and periods wanted."""
 
+    column_noun: ClassVar[str] = "asset"
+    """What the sentence on reading calls a column of the panel."""
     skips_unused_rate: ClassVar[bool] = False
     """Whether a column such as RF is no asset, even if --risk-free does not name it."""
 

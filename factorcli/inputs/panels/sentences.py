@@ -38,13 +38,13 @@ def of_returns(name: str, what: str, column: str | None, read: Mapping[str, Any]
     return f"Read {file_name(name)}: {what}; {', '.join([f'{returns} {units_of(read)}', *details])}."
 
 
-def of_panel(loaded: LoadedPanel, panel: Panel, rate: str = "") -> str:
+def of_panel(loaded: LoadedPanel, panel: Panel, noun: str, rate: str = "") -> str:
     """`panel` is what is used of the file, and `rate` says what was done about the risk-free rate."""
     read = loaded.read
     rates = [rate] if rate else []
     if loaded.holds_returns:
         column = read.get("value_column") if _has_columns(read) else None
-        return of_returns(panel.name, extent(panel), column, read, [*_changes(loaded, panel), *rates])
+        return of_returns(panel.name, extent(panel, noun), column, read, [*_changes(loaded, panel), *rates])
     values = "transformed by their codes" if panel.transforms else "values that are no returns"
     return f"Read {file_name(panel.name)}: {extent(panel, 'series')}; {', '.join([values, *rates])}."
 

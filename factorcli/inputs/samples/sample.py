@@ -116,7 +116,7 @@ def load_sample(
     for file, part in _parts(assets, panel):
         n_spared = len(excess.intersection(part.columns))
         rate = of_rate(rates[0] if rates else None, part, n_spared, settings.risk_free_units, len(settings.factors) > 1)
-        context.say_read(of_panel(file, part, rate if file.holds_returns or rates else ""))
+        context.say_read(of_panel(file, part, settings.column_noun, rate if file.holds_returns or rates else ""))
     observed.say_read(factors, unjoined, context)
     unused = _unused_rate(loaded, observed, panel) if is_unknown and excess.isdisjoint(panel.columns) else None
     total = {name for file in files if file.gives_total_returns and not rates for name in file.panel.columns} - excess

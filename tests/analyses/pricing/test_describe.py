@@ -33,6 +33,12 @@ def codes(report):
     return {notice["code"] for notice in report.warnings}
 
 
+def test_the_columns_are_called_series_since_they_may_be_factors():
+    report = factorcli.describe(returns(["SMB", "HML"]))
+    assert ": 2 series, 2000-01 to 2009-12" in report.reading[0]
+    assert "asset" not in screen_of(report)
+
+
 def test_each_figure_is_that_of_the_series_own_periods(uneven):
     results = factorcli.describe(uneven, lags=0).results.set_index("asset")
     for name, series in uneven.items():

@@ -30,7 +30,7 @@ def test_every_form_opens_with_it_and_the_subtitle_does_not_repeat_it(cli, tmp_p
     assert shown.count("120 assets, 2004-01") == 1
     cli("inspect", SAMPLE / "returns.csv", "--out", tmp_path, "--html")
     for page in (report._repr_html_(), (tmp_path / "report.html").read_text(encoding="utf-8")):
-        assert 0 < html.unescape(page).index("Read returns.csv: 120 assets") < page.index("<table")
+        assert 0 < html.unescape(page).index("Read returns.csv: 120 ") < page.index("<table")
 
 
 def test_the_subtitle_gives_the_sample_if_less_is_used_than_was_read():

@@ -30,7 +30,7 @@ def run(settings: Inspect, context: Context) -> Outcome:
     except NoDatesError as error:
         return _inspect_records(settings, context, error)
     panel = select_returns(loaded, settings, context)
-    context.say_read(of_panel(loaded, panel))
+    context.say_read(of_panel(loaded, panel, "series"))
     results = _describe_series(panel)
     suspects = suspect_cells(panel, loaded.holds_returns)
     summary = {

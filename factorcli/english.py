@@ -30,6 +30,6 @@ def listed(names: Iterable[object]) -> str:
     return f"{', '.join(words[:-1])} and {words[-1]}" if 1 < len(words) <= MOST_NAMES else some(words)
 
 
-def sentences(*parts: str) -> str:
-    """A paragraph of the parts that are not empty."""
-    return " ".join(part for part in parts if part)
+def sentences(*parts: str | None) -> str:
+    """A paragraph of the parts that are not empty, each said once."""
+    return " ".join(dict.fromkeys(part for part in parts if part))

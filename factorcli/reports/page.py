@@ -17,7 +17,7 @@ from factorcli.reports.table.formats import as_text
 from factorcli.reports.table.grid import grid_of
 from factorcli.reports.table.html import html_grid, html_table
 from factorcli.reports.table.model import stored_panel
-from factorcli.reports.table_files import chunks_of
+from factorcli.reports.table_files import chunks_of, count_rows
 
 MOST_RESULTS = 1000
 MOST_ROWS = 50
@@ -68,7 +68,7 @@ def _pairs(values: Mapping[str, Any]) -> list[tuple[str, str]]:
 
 
 def _preview(name: str, table: pd.DataFrame | StreamedTable, report: Report) -> Preview:
-    n_rows = table.n_rows if isinstance(table, StreamedTable) else len(table)
+    n_rows = count_rows(table)
     first = next(chunks_of(table))
     head = first.iloc[: MOST_RESULTS if name == "results" else MOST_ROWS, :MOST_COLUMNS]
     note = sentences(

@@ -1,12 +1,15 @@
 """Arrays as the wide and long tables that reports store."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from operator import getitem
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from factorcli.core.arrays import Floats
+from factorcli.core.arrays import Floats, blocks
+from factorcli.reports.outcome import StreamedTable
 
 
 def factor_names(rank: int) -> list[str]:
@@ -27,3 +30,21 @@ def long_table(key: str, labels: Sequence[Any], **columns: Floats) -> pd.DataFra
     rank = next(iter(columns.values())).shape[1]
     keys = {key: pd.Index(labels).repeat(rank), "factor": np.tile(factor_names(rank), len(labels))}
     return pd.DataFrame({**keys, **{name: values.ravel() for name, values in columns.items()}})
+
+
+def streamed_table(
+    key: str, labels: Sequence[str], columns: Sequence[str], rows_of: Callable[[slice], Floats]
+) -> StreamedTable:
+    """A `wide_table` that is made a block of rows at a time. `rows_of` must pickle, so it cannot be a lambda."""
+    return StreamedTable(partial(_chunks, key, labels, columns, rows_of), len(labels))
+
+
+def matrix_table(assets: Sequence[str], matrix: Floats) -> StreamedTable:
+    return streamed_table("asset", assets, assets, partial(getitem, matrix))
+
+
+def _chunks(
+    key: str, labels: Sequence[str], columns: Sequence[str], rows_of: Callable[[slice], Floats]
+) -> Iterator[pd.DataFrame]:
+    for rows in blocks(len(labels), len(columns)):
+        yield wide_table(key, labels[rows], columns, rows_of(rows))

@@ -1,6 +1,9 @@
-"""The figures that head every report on a panel."""
+"""The extent of a panel, which heads every report on it, and that of each of its series."""
 
 from typing import Any
+
+import numpy as np
+import pandas as pd
 
 from factorcli.inputs.tables.panel import Panel
 
@@ -9,3 +12,11 @@ def sample_summary(panel: Panel) -> dict[str, Any]:
     start, end = panel.take([0, -1], slice(0)).labels
     sizes = {"n_assets": panel.n_assets, "n_periods": panel.n_periods}
     return {**sizes, "start": start, "end": end, "frequency": panel.frequency}
+
+
+def series_extents(panel: Panel) -> pd.DataFrame:
+    """The `start` and `end` of each series: its first and last periods with a value, if it has any."""
+    has_value = ~np.isnan(panel.values)
+    labels = np.array(panel.labels, object)
+    ends = {"start": labels[has_value.argmax(axis=0)], "end": labels[::-1][has_value[::-1].argmax(axis=0)]}
+    return pd.DataFrame({name: np.where(has_value.any(axis=0), own, None) for name, own in ends.items()})

@@ -7,6 +7,7 @@ import numpy as np
 
 from factorcli.core.pricing.mean_variance import SPARE_PERIODS
 from factorcli.core.stats.ols import first_redundant
+from factorcli.english import sentences
 from factorcli.errors import MethodError
 from factorcli.inputs.tables.panel import Panel
 
@@ -33,7 +34,7 @@ class Failures(dict[str, str]):
 
 def join_reasons(texts: Sequence[str | None]) -> str | None:
     """The distinct reasons as one text, or None if there are none."""
-    return " ".join(dict.fromkeys(filter(None, texts))) or None
+    return sentences(*texts) or None
 
 
 def obstacle_to_inverting(panel: Panel, factors: Panel | None = None) -> str | None:

@@ -29,7 +29,7 @@ def html_table(table: Table, *, with_note: bool) -> str:
             parts.append(f"<h4>{as_html(grid.title)}</h4>")
         parts += [html_grid(grid), *map(_remark, (*grid.reasons, grid.left_out))]
     if with_note:
-        parts.append(_remark(sentences(*dict.fromkeys(table.whole_note))))
+        parts.append(_remark(sentences(*table.whole_note)))
     if is_marked and table.mark:
         parts.append(_remark(f"{MARK} {table.mark}"))
     return "\n".join(filter(None, parts))

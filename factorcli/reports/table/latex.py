@@ -96,16 +96,6 @@ def _stored_cell(cell: str, column: Printed) -> str:
     return f"${cell}$" if cell.startswith("-") else cell
 
 
-def _grid(panel: Panel) -> Grid:
-    """Intervals stand beside their estimates wherever the line holds them, and t-ratios only in a list."""
-    beside = grid_of(panel, "paper", beside=True)
-    has_intervals = any(column.interval is not None for column in panel.columns)
-    has_t_ratios = any(column.t is not None for column in panel.columns)
-    if _is_list(panel) or (has_intervals and not has_t_ratios and TIGHT.room.holds(narrowed(beside, TIGHT.room))):
-        return beside
-    return grid_of(panel, "paper", beside=False)
-
-
 def _is_list(panel: Panel) -> bool:
     n_estimates = sum(column.t is not None or column.interval is not None for column in panel.columns)
     return panel.n_rows > MOST_STACKED and n_estimates == 1 and not panel.foot
@@ -124,7 +114,7 @@ def _note(table: Table, grids: Sequence[Grid], doubt: str) -> str:
         parts.append("A dash marks a figure that does not exist.")
     if table.mark and any(grid.is_marked for grid in grids):
         parts.append(f"{MARK}\xa0{table.mark}")
-    return sentences(*dict.fromkeys(parts))
+    return sentences(*parts)
 
 
 def _note_lines(note: str) -> list[str]:

@@ -1,23 +1,20 @@
 """The large tables of `--save`, in the panel's own units and made a block of rows at a time."""
 
-from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 import numpy as np
-import pandas as pd
 
-from factorcli.analyses.common.frames import wide_table
+from factorcli.analyses.common.frames import matrix_table, streamed_table
 from factorcli.analyses.latent.estimate.parts import Part
 from factorcli.analyses.latent.fit import Latent
 from factorcli.commands.estimate import FIRST_MEND_BELOW, MEND_BELOW, Estimate
 from factorcli.context import Context
-from factorcli.core.arrays import Floats, blocks
+from factorcli.core.arrays import Floats
 from factorcli.core.latent.fit import FactorFit
 from factorcli.core.latent.noise_covariance import NoiseCovariance
 from factorcli.inputs.samples.gaps import apply_gap_rule
 from factorcli.inputs.tables.panel import Panel
 from factorcli.parallel.memory import ALWAYS_FITS, require_memory
-from factorcli.reports.outcome import StreamedTable
 
 BYTES_PER_ENTRY = 16
 """The matrix, and the copy used to test that it is positive definite."""
@@ -49,8 +46,8 @@ def covariance_part(latent: Latent, settings: Estimate, context: Context) -> Par
         )
     assets = latent.panel.columns
     tables = {
-        "covariance": _streamed("asset", assets, assets, found.rows),
-        "noise_covariance": _streamed("asset", assets, assets, partial(_rows, found.noise)),
+        "covariance": streamed_table("asset", assets, assets, found.rows),
+        "noise_covariance": matrix_table(assets, found.noise),
     }
     return Part(tables, {"covariance_shrinkage": found.shrinkage})
 
@@ -58,16 +55,12 @@ def covariance_part(latent: Latent, settings: Estimate, context: Context) -> Par
 def common_part(latent: Latent, settings: Estimate, context: Context) -> Part:
     """The denoised panel: each asset's mean plus its common component, in the gaps too."""
     common = partial(_common, latent.fit)
-    return Part({"common": _streamed("date", latent.panel.labels, latent.panel.columns, common)})
+    return Part({"common": streamed_table("date", latent.panel.labels, latent.panel.columns, common)})
 
 
 def residuals_part(latent: Latent, settings: Estimate, context: Context) -> Part:
     residuals = partial(_residuals, latent.fit)
-    return Part({"residuals": _streamed("date", latent.panel.labels, latent.panel.columns, residuals)})
-
-
-def _rows(matrix: Floats, rows: slice) -> Floats:
-    return matrix[rows]
+    return Part({"residuals": streamed_table("date", latent.panel.labels, latent.panel.columns, residuals)})
 
 
 def _common(fit: FactorFit, rows: slice) -> Floats:
@@ -77,16 +70,3 @@ def _common(fit: FactorFit, rows: slice) -> Floats:
 def _residuals(fit: FactorFit, rows: slice) -> Floats:
     values = fit.scales * (fit.centred(periods=rows) - fit.factors[rows] @ fit.loadings.T)
     return values if fit.non_missing is None else np.where(fit.non_missing[rows], values, np.nan)
-
-
-def _streamed(
-    key: str, labels: Sequence[str], columns: Sequence[str], rows_of: Callable[[slice], Floats]
-) -> StreamedTable:
-    return StreamedTable(partial(_chunks, key, labels, columns, rows_of), len(labels))
-
-
-def _chunks(
-    key: str, labels: Sequence[str], columns: Sequence[str], rows_of: Callable[[slice], Floats]
-) -> Iterator[pd.DataFrame]:
-    for rows in blocks(len(labels), len(columns)):
-        yield wide_table(key, labels[rows], columns, rows_of(rows))

@@ -5,6 +5,7 @@ import pandas as pd
 
 from factorcli.analyses.common.frames import wide_table
 from factorcli.analyses.common.means import adjust_means, mean_table, record_lags
+from factorcli.analyses.common.summary import series_extents
 from factorcli.commands.describe import Describe
 from factorcli.context import Context
 from factorcli.core.stats.growth import max_drawdown
@@ -23,7 +24,7 @@ def series_table(panel: Panel, settings: Describe, context: Context) -> pd.DataF
     means = mean_table(panel.values, panel, settings, context, share_lags=False)
     record_lags(means, context)
     means = adjust_means(means, pd.Series(0, means.index), settings)
-    table = pd.concat([means.drop(columns="reason"), _moments(panel), _first_and_last(panel)], axis=1)
+    table = pd.concat([means.drop(columns="reason"), _moments(panel), series_extents(panel)], axis=1)
     table.insert(0, "asset", panel.columns)
     is_short = table.isna().any(axis=1) & means["reason"].isna()
     return table.assign(reason=means["reason"].mask(is_short, "It has too few periods for some of the figures."))
@@ -48,14 +49,6 @@ def _moments(panel: Panel) -> pd.DataFrame:
         "max_drawdown": max_drawdown(panel.values),
     }
     return pd.DataFrame(figures)
-
-
-def _first_and_last(panel: Panel) -> pd.DataFrame:
-    has_value = ~np.isnan(panel.values)
-    labels = np.array(panel.labels, object)
-    return pd.DataFrame(
-        {"start": labels[has_value.argmax(axis=0)], "end": labels[::-1][has_value[::-1].argmax(axis=0)]}
-    )
 
 
 def correlation_table(panel: Panel, context: Context) -> pd.DataFrame | None:

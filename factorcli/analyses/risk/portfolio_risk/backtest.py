@@ -12,12 +12,13 @@ from factorcli.analyses.risk.portfolio_risk.data import Request
 from factorcli.analyses.risk.portfolio_risk.fits import Forecast
 from factorcli.analyses.risk.portfolio_risk.held import column
 from factorcli.analyses.risk.portfolio_risk.out_of_sample import HoldingPeriod, MethodHistory, OutOfSample
-from factorcli.analyses.risk.portfolio_risk.outputs import RiskResults, join_reasons, why_no_value_at_risk
+from factorcli.analyses.risk.portfolio_risk.outputs import RiskResults, why_no_value_at_risk
 from factorcli.core.arrays import Floats
 from factorcli.core.risk.accuracy import MIN_PERIODS_TO_COMPARE, MIN_RETURNS, bias_statistic, volatility_ratio
 from factorcli.core.risk.coverage import Coverage, coverage
 from factorcli.core.risk.tails import normal_tail
 from factorcli.core.stats.multiple_testing import adjust_p_values
+from factorcli.english import sentences
 
 EQUAL = "equal-weights"
 MEASURES = ("min_variance_volatility", "bias", "raw_bias", "turnover", "gross_weight")
@@ -35,7 +36,7 @@ def with_backtest(found: RiskResults, request: Request, out_of_sample: OutOfSamp
         has_history = isinstance(out_of_sample.histories[row["method"]], MethodHistory)
         own = {name: tests[name] if has_history else np.nan for name in TESTS}
         reasons = [row.pop("reason"), reason, tests["reason"]] if has_history else [row.pop("reason") or reason]
-        rows.append({"method": row["method"], **measures, **own, **row, "reason": join_reasons(reasons)})
+        rows.append({"method": row["method"], **measures, **own, **row, "reason": sentences(*reasons)})
     dates = request.panel.take(out_of_sample.concatenated("periods")[[0, -1]], slice(0)).labels
     summary = {
         **found.summary,
@@ -45,7 +46,7 @@ def with_backtest(found: RiskResults, request: Request, out_of_sample: OutOfSamp
         "n_windows": len(out_of_sample.holding_periods),
         "first_forecast": dates[0],
         "last_forecast": dates[1],
-        "reason": join_reasons([found.summary["reason"], measured[request.methods[0]][1]]) or None,
+        "reason": sentences(found.summary["reason"], measured[request.methods[0]][1]) or None,
     }
     tables = {**found.tables, "comparisons": _comparisons(request, out_of_sample), "coverage": covered}
     if "weights" in request.settings.save:
@@ -82,7 +83,7 @@ def _measures(method: str, request: Request, out_of_sample: OutOfSample) -> tupl
         f"The corrected bias needs {2 * MIN_RETURNS} periods out of sample." if np.isnan(measures["bias"]) else "",
         "" if len(trades) else "Turnover needs a second window; shorten --step.",
     ]
-    return measures, join_reasons(reasons)
+    return measures, sentences(*reasons)
 
 
 def _comparisons(request: Request, out_of_sample: OutOfSample) -> pd.DataFrame:

@@ -1,14 +1,12 @@
 """The stored figures of the latest forecast: decimal, and per period."""
 
-from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.common.frames import factor_names, wide_table
+from factorcli.analyses.common.frames import factor_names, matrix_table
 from factorcli.analyses.common.summary import sample_summary
 from factorcli.analyses.risk.portfolio_risk.data import Request
 from factorcli.analyses.risk.portfolio_risk.fits import Forecast
@@ -16,10 +14,11 @@ from factorcli.analyses.risk.portfolio_risk.held import column
 from factorcli.analyses.risk.portfolio_risk.latest import LatestForecast
 from factorcli.analyses.risk.portfolio_risk.out_of_sample import OutOfSample
 from factorcli.analyses.risk.portfolio_risk.past_forecasts import past_forecast_tables
-from factorcli.core.arrays import Floats, blocks
+from factorcli.core.arrays import Floats
 from factorcli.core.risk.accuracy import MIN_RETURNS, bias_statistic
 from factorcli.core.risk.contributions import Contributions
 from factorcli.core.risk.tails import FILTER_MEMORY, WARM_UP, TailRisk, historical_tail, normal_tail
+from factorcli.english import sentences
 from factorcli.reports.outcome import StreamedTable
 
 SPECIFIC = "specific"
@@ -74,7 +73,7 @@ def forecast_results(request: Request, latest: LatestForecast, out_of_sample: Ou
         "n_forecasts": sum(len(holding.periods) for holding in out_of_sample.holding_periods),
         "n_scenarios": len(scenarios),
         "rank": latest.decomposition.rank,
-        "reason": join_reasons(reasons) or None,
+        "reason": sentences(*reasons) or None,
     }
     assets = _assets(request, latest)
     tables = {
@@ -88,10 +87,6 @@ def forecast_results(request: Request, latest: LatestForecast, out_of_sample: Ou
     if request.benchmark is None:
         results = results.drop(columns="tracking_error")
     return RiskResults(summary, results, tables, _matrices(request, latest))
-
-
-def join_reasons(reasons: Sequence[str]) -> str:
-    return " ".join(dict.fromkeys(filter(None, reasons)))
 
 
 def why_no_value_at_risk(tail: float, warm_up: int = WARM_UP) -> str:
@@ -130,7 +125,7 @@ def _row(
         "portfolio_bias": bias,
         "min_variance_forecast": raw * correction,
         "min_variance_correction": correction,
-        "reason": join_reasons(reasons),
+        "reason": sentences(*reasons),
     }
 
 
@@ -193,10 +188,5 @@ def _tails(filtered: dict[float, TailRisk], volatility: float, window_returns: F
 def _matrices(request: Request, latest: LatestForecast) -> dict[str, StreamedTable]:
     names = latest.universe.panel.columns
     return {
-        _named("covariance", method, request): StreamedTable(partial(_chunks, names, matrix), len(names))
-        for method, matrix in latest.matrices.items()
+        _named("covariance", method, request): matrix_table(names, matrix) for method, matrix in latest.matrices.items()
     }
-
-
-def _chunks(names: Sequence[str], matrix: Floats) -> Iterator[pd.DataFrame]:
-    return (wide_table("asset", names[rows], names, matrix[rows]) for rows in blocks(len(names), len(names)))

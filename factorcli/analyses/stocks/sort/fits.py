@@ -1,5 +1,6 @@
 """When portfolios are formed, and each signal's sort."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -50,7 +51,7 @@ def plan_sorts(sample: StockSample, settings: Sort, context: Context) -> SortPla
             "cells. Use fewer portfolios."
         )
     formed_in = _formation_periods(history.calendar, settings.rebalance_month)
-    has_signal = (formed_in >= 0) & history.periods_with(history.values_of(settings.signals))[formed_in]
+    has_signal = _formed_with_signal(history, settings.signals, formed_in)
     earliest = int(has_signal.argmax())
     if settings.hold > 1 and not has_signal[earliest + settings.hold - 1 : sample.wanted.stop].any():
         raise MethodError(
@@ -66,6 +67,11 @@ def plan_sorts(sample: StockSample, settings: Sort, context: Context) -> SortPla
     return SortPlan(
         rule, history.between(begin, stop), np.maximum(formed_in[begin:stop] - begin, -1), history.between(first, stop)
     )
+
+
+def _formed_with_signal(stocks: Stocks, signals: Sequence[str], formed_in: Indices) -> Mask:
+    """(T,): whether any of the signals had a value when each period's portfolios were formed."""
+    return (formed_in >= 0) & stocks.periods_with(stocks.values_of(signals))[formed_in]
 
 
 def _rule(settings: Sort, context: Context) -> SortRule:
@@ -145,7 +151,7 @@ def sort_signal(plan: SortPlan, signal: str, settings: Sort) -> SignalSort:
         inputs = forming.values_of([signal, settings.control or signal])
         is_left_out = is_sorting & usable_rows(forming.returns, inputs) & (members.cells == UNSORTED)
         n_without_peers = int(is_left_out[forming.starts[plan.formed_in[-stocks.calendar.n_periods]] :].sum())
-    has_signal = (plan.formed_in >= 0) & forming.periods_with([forming.columns[signal]])[plan.formed_in]
+    has_signal = _formed_with_signal(forming, [signal], plan.formed_in)
     n_since_first = np.cumsum(np.logical_or.accumulate(has_signal))
     return SignalSort(
         signal=signal,

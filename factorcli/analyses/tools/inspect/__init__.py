@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.common.summary import sample_summary
+from factorcli.analyses.common.summary import sample_summary, series_extents
 from factorcli.analyses.tools.inspect import display
 from factorcli.commands.inspect import Inspect
 from factorcli.context import Context
@@ -57,11 +57,7 @@ def _describe(names: Sequence[str], values: Floats) -> pd.DataFrame:
 
 
 def _describe_series(panel: Panel) -> pd.DataFrame:
-    results = _describe(panel.columns, panel.values)
-    seen = ~np.isnan(panel.values)
-    labels = np.array(panel.labels, object)
-    results["start"] = np.where(results["n"] > 0, labels[seen.argmax(axis=0)], None)
-    results["end"] = np.where(results["n"] > 0, labels[::-1][seen[::-1].argmax(axis=0)], None)
+    results = _describe(panel.columns, panel.values).join(series_extents(panel))
     if panel.transforms:
         results["transform"] = [panel.transforms[name] for name in panel.columns]
     return results

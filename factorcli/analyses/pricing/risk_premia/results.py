@@ -92,9 +92,9 @@ def _inference(premium: float, se: float, weak: float, settings: RiskPremia) -> 
     """Robust inference rejects a zero premium only if the weak-factor test, with the p-value `weak`, rejects too."""
     significance = settings.significance
     row = estimate_row("premium", premium, se if se > 0 else np.nan, significance)
-    is_barred = settings.inference == "robust" and significance <= weak
-    row["detectable"] = np.nan if is_barred else float(detectable_effect(row["se"], significance))
-    if is_barred and row["p_value"] < significance:
+    is_unhedged = settings.inference == "robust" and significance <= weak
+    row["detectable"] = np.nan if is_unhedged else float(detectable_effect(row["se"], significance))
+    if is_unhedged and row["p_value"] < significance:
         row |= {"p_value": weak, "ci_low": min(row["ci_low"], 0), "ci_high": max(row["ci_high"], 0)}
     return row | {"weak_p_value": weak, "hedgeable": None if np.isnan(weak) else bool(weak < significance)}
 

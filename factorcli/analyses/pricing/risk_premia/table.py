@@ -41,7 +41,7 @@ def table(report: Report) -> Table:
         caption,
         panels,
         list(_note(report)),
-        subtitle=notes.subtitle(report, unit, labels.held_out(report), _bare(results)),
+        subtitle=notes.subtitle(report, unit, labels.held_out(report), _without_errors(results)),
         mark=f"The assets cannot be shown to hedge this factor at the {notes.level(report)} level, so its t-ratio is "
         "no evidence of a premium.",
     )
@@ -140,10 +140,10 @@ def _failures(results: pd.DataFrame) -> Panel:
     return Panel("Methods that could not be computed", names, [Column("", failed.get("reason", []))], only="screen")
 
 
-def _bare(results: pd.DataFrame) -> str:
+def _without_errors(results: pd.DataFrame) -> str:
     by_method = results.dropna(subset="premium").groupby("method", sort=False)
-    bare = [labels.label(method) for method, rows in by_method if rows["se"].isna().all()]
-    return f"No standard error is available for {listed(bare)}." if bare else ""
+    methods = [labels.label(method) for method, rows in by_method if rows["se"].isna().all()]
+    return f"No standard error is available for {listed(methods)}." if methods else ""
 
 
 def _note(report: Report) -> Iterator[str]:
@@ -156,7 +156,7 @@ def _note(report: Report) -> Iterator[str]:
     yield notes.described(labels.METHODS, results["method"])
     if settings["debias"] and (results["method"] == "spca").any():
         yield "The premia of SPCA are corrected for bias."
-    yield _bare(results)
+    yield _without_errors(results)
     if settings["one_at_a_time"]:
         yield "The factors are priced one at a time."
     if any(notice.code == "se_joint_only" for notice in report.warnings):

@@ -34,8 +34,8 @@ def _slopes(results: pd.DataFrame, paths: pd.DataFrame, sample: ZooSample, setti
     else:
         verb = plural(len(adding), "adds", "add")
         verdict = f"{listed(adding)} {verb} to the {zoo} in pricing these assets{_others(rest)}."
-    blind = rest["factor"][rest["detectable"].isna()]
-    unseen = f"These assets could not show a slope of any size for {listed(blind)}." if len(blind) else ""
+    unidentified = rest["factor"][rest["detectable"].isna()]
+    unseen = f"These assets could not show a slope of any size for {listed(unidentified)}." if len(unidentified) else ""
     stability = _stability(tested, paths, "sdf_slope", "adds")
     return sentences(opening, verdict, stability, unseen, _power(tested, "adds", "detectable", "a slope", ",.2f"))
 

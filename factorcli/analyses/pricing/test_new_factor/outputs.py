@@ -34,8 +34,8 @@ def factor_rows(sample: ZooSample, paths: pd.DataFrame, settings: TestNewFactor)
     )
     is_robust = settings.inference == "robust"
     needs_identification = is_robust or settings.chosen_errors == "robust"
-    is_blind = (rows["identification_p_value"] >= settings.significance) & needs_identification
-    se = rows["se_robust" if is_robust else "se"].mask(is_blind)
+    is_unidentified = (rows["identification_p_value"] >= settings.significance) & needs_identification
+    se = rows["se_robust" if is_robust else "se"].mask(is_unidentified)
     return rows.assign(
         scaled_slope=rows["sdf_slope"] * [np.nanvar(values) for values in series],
         t_low=ranges.min().to_numpy(),
@@ -45,8 +45,8 @@ def factor_rows(sample: ZooSample, paths: pd.DataFrame, settings: TestNewFactor)
         alpha_detectable=detectable_effect(rows["alpha_se"], alpha_level, rows["alpha_df"]),
         n_periods=[np.count_nonzero(~np.isnan(values)) for values in series],
         reason=[
-            join_reasons([NOT_IDENTIFIED if blind else "", reason])
-            for blind, reason in zip(is_blind, rows["reason"].fillna(""), strict=True)
+            join_reasons([NOT_IDENTIFIED if unidentified else "", reason])
+            for unidentified, reason in zip(is_unidentified, rows["reason"].fillna(""), strict=True)
         ],
     )[list(COLUMNS)]
 

@@ -26,7 +26,7 @@ LOW_RANK_WIPED_OUT = 0.05
 """A low-rank regressor with less than this share left has no coefficient: what is left is the factors' own error."""
 PERSISTENT = 0.4
 """From this autocorrelation of the errors, Bai's estimator may mistake them for a factor."""
-MOST_SPENT = {"published": 0.25, "robust": 0.5}
+MOST_PARAMETER_SHARE = {"published": 0.25, "robust": 0.5}
 """Standard errors are too small once the number of parameters exceeds this share of the observations."""
 
 
@@ -97,7 +97,7 @@ def warn_of_fit(fit: MethodFit, data: PanelData, settings: PanelRegress, context
             "often cause this: compare a higher --rank.",
         )
     spent = 1 - fit.slopes.residual_df / fit.slopes.swept.n_observed
-    if fit.has_factors and spent > MOST_SPENT[settings.inference]:
+    if fit.has_factors and spent > MOST_PARAMETER_SHARE[settings.inference]:
         remedy = "Use --inference robust" if settings.inference == "published" else "Compare a lower --rank"
         context.warn(
             "many_parameters",

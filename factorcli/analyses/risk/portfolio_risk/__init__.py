@@ -3,6 +3,7 @@
 from factorcli.analyses.risk.portfolio_risk import backtest, charts, checks, display, outputs
 from factorcli.analyses.risk.portfolio_risk.data import load_request
 from factorcli.analyses.risk.portfolio_risk.latest import forecast_latest
+from factorcli.analyses.risk.portfolio_risk.limits import with_limits
 from factorcli.analyses.risk.portfolio_risk.out_of_sample import full_backtest, recent_backtest
 from factorcli.analyses.risk.portfolio_risk.scenarios import with_scenarios
 from factorcli.commands.portfolio_risk import PortfolioRisk
@@ -18,7 +19,7 @@ def run(settings: PortfolioRisk, context: Context) -> Outcome:
     checks.warn_of_forecast(request, latest, found, context)
     checks.warn_of_dated_holdings(request, out_of_sample, context)
     found = with_scenarios(found, request, latest.universe, context)
-    found = checks.with_limits(found, settings, context)
+    found = with_limits(found, settings, context)
     if settings.backtest:
         checks.warn_of_backtest(request, latest, out_of_sample, context)
         found = backtest.with_backtest(found, request, out_of_sample)

@@ -1,30 +1,21 @@
-"""The limits, and warnings of what can make a risk figure misleading."""
+"""What can make a risk figure misleading, and the warnings for it."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from factorcli.analyses.risk.portfolio_risk.data import Request
 from factorcli.analyses.risk.portfolio_risk.latest import LatestForecast, held_assets
 from factorcli.analyses.risk.portfolio_risk.out_of_sample import HoldingPeriod, OutOfSample
 from factorcli.analyses.risk.portfolio_risk.outputs import RiskResults
-from factorcli.commands.portfolio_risk import PortfolioRisk
 from factorcli.context import Context
 from factorcli.core.arrays import Floats, Mask
 from factorcli.core.risk.accuracy import bias_statistic
 from factorcli.core.risk.floor import STALE_SHARE, zero_shares
 from factorcli.core.risk.tails import ROUNDING
 from factorcli.english import counted, some
-from factorcli.errors import DataError, MethodError
-from factorcli.settings.declare import flag_name
-
-LIMITED = ("volatility", "value_at_risk", "tracking_error")
 
 # The thresholds of the warnings are rules of thumb, which trade false alarms against missed problems.
-FAR_LIMIT = 5
-"""A limit this many times its figure was probably given in percent, or for a year."""
 FEW_LOSSES = 5
 """With fewer losses than this in the tail, the value at risk is a rough estimate."""
 NOTABLE_BIAS = 1.25
@@ -37,33 +28,6 @@ JUMP_SHARE = 0.4
 """It must also make up this share of its asset's sum of squared returns."""
 JUMP_PERIODS = 100
 """With fewer returns than this, one can have such a share by chance."""
-
-
-def with_limits(found: RiskResults, settings: PortfolioRisk, context: Context) -> RiskResults:
-    rows = []
-    for figure in LIMITED:
-        if (limit := getattr(settings, f"max_{figure}")) is None:
-            continue
-        flag = flag_name(f"max_{figure}")
-        value = found.summary[figure]
-        if np.isnan(value):
-            raise MethodError(f"{flag} cannot be checked, since that figure is missing. {found.results['reason'][0]}")
-        if limit > FAR_LIMIT * value > 0:
-            context.warn(
-                "limit_far",
-                f"{flag} is {limit:g}, which is {limit / value:,.0f} times the figure of {value:.4g}. Limits are "
-                "decimals per period, not percent and not a year.",
-            )
-        rows.append({"figure": figure, "value": value, "limit": limit, "passed": bool(value <= limit)})
-    if not rows:
-        return found
-    summary = {**found.summary, "passed": all(row["passed"] for row in rows)}
-    if summary["passed"] and context.doubts:
-        raise DataError(
-            f"The limits cannot be checked, since {', and '.join(context.doubts)}. Check --units, and see what "
-            "factorcli inspect says of the file."
-        )
-    return replace(found, summary=summary, tables={**found.tables, "limits": pd.DataFrame(rows)})
 
 
 def warn_of_forecast(request: Request, latest: LatestForecast, found: RiskResults, context: Context) -> None:

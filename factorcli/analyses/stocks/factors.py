@@ -10,9 +10,9 @@ from factorcli.context import Context
 from factorcli.core.arrays import Floats
 from factorcli.english import counted, some
 from factorcli.errors import DataError
+from factorcli.inputs.panels.align import on_periods_of
 from factorcli.inputs.panels.names import is_excess_column
 from factorcli.inputs.samples.excess import warn_already_excess
-from factorcli.inputs.samples.sample import on_periods_of
 from factorcli.inputs.samples.timing import warn_of_offset
 from factorcli.inputs.tables.panel import PERIODS_PER_YEAR, Panel
 from factorcli.settings.returns import WithFactors

@@ -23,7 +23,7 @@ from factorcli.core.characteristics.cross_sections import period_rows
 from factorcli.english import counted
 from factorcli.errors import DataError
 from factorcli.inputs.panels.units import warn_of_units
-from factorcli.inputs.samples.sample import wanted_assets
+from factorcli.inputs.samples.selection import wanted_assets
 from factorcli.inputs.stocks.file import SAMPLED_STOCKS, StockFile, values_at
 from factorcli.inputs.stocks.rows import ABSENT
 from factorcli.inputs.tables.panel import Panel

@@ -9,10 +9,10 @@ from factorcli.context import Context
 from factorcli.core.arrays import Floats
 from factorcli.english import listed, some
 from factorcli.errors import DataError
+from factorcli.inputs.panels.align import on_periods_of
 from factorcli.inputs.panels.names import MARKET, gives_total_returns, is_excess_column, is_risk_free
 from factorcli.inputs.panels.sentences import file_name
 from factorcli.inputs.samples.factor_files import FactorFiles
-from factorcli.inputs.samples.sample import on_periods_of
 from factorcli.inputs.samples.timing import warn_of_offset
 from factorcli.inputs.stocks.file import StockFile
 from factorcli.inputs.tables.panel import Panel

@@ -126,7 +126,7 @@ def _parse(
 
         return sheet_table(data, name, reading, context, words_only)
     if data.startswith(b"<stata_dta>") or (b"f" <= data[:1] <= b"s" and data[1:4] in (b"\1\1\0", b"\2\1\0")):
-        from factorcli.inputs.formats.frames import stata_table
+        from factorcli.inputs.formats.stata import stata_table
 
         return stata_table(data, name)
     if data.startswith(signatures.SAS):

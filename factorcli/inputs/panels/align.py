@@ -96,3 +96,8 @@ def _check_joinable(first: Panel, other: Panel, context: Context) -> None:
             f"{first.name} dates its weeks by {day_name[first.weekday]} and {other.name} by {day_name[other.weekday]}. "
             "They were joined by calendar week, Monday to Sunday; check that they cover the same days.",
         )
+
+
+def on_periods_of(panel: Panel, other: Panel, context: Context) -> Panel:
+    """`other` joined to a panel that keeps all its periods, with gaps where `other` lacks one."""
+    return on_periods(align_quietly([panel, other], context)[1], panel.index)

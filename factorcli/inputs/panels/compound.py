@@ -13,9 +13,10 @@ from factorcli.english import counted, some
 from factorcli.errors import DataError
 from factorcli.inputs.arrays import Floats, Indices, Integers, Mask
 from factorcli.inputs.panels.holidays import closed_cells, compound, forward_filled
+from factorcli.inputs.panels.part_periods import covered, without_margins
 from factorcli.inputs.panels.units import LARGEST_TYPICAL, scale_of, trading_days
 from factorcli.inputs.tables.panel import Panel
-from factorcli.inputs.tables.periods import CODES, FINE_TO_COARSE, FRIDAY, LONGEST_HOLIDAY, steps_of
+from factorcli.inputs.tables.periods import CODES, FINE_TO_COARSE, FRIDAY, LONGEST_HOLIDAY
 from factorcli.inputs.tables.stored import column_blocks, count_values
 from factorcli.parallel.progress import stage
 
@@ -74,11 +75,6 @@ def to_frequency(
             f"{some(partial)}.",
         )
     return result if whole.all() else result.take(whole)
-
-
-def without_margins(periods: Mask, panel: Panel) -> Mask:
-    """The mask, less a first or last period that is cut only because the rest of a large file was not read."""
-    return periods & ~np.isin(np.arange(len(periods)), np.array([0, len(periods) - 1])[list(panel.margins)])
 
 
 def _last_prices(panel: Panel, edges: Indices, closed: Mask | None) -> Floats:
@@ -211,31 +207,3 @@ def _holidays(empty: Mask, days: Integers) -> Mask:
     runs = np.cumsum(~empty)
     closures = np.diff(days[~empty], prepend=-np.inf, append=np.inf)
     return empty & ((np.bincount(runs, empty)[runs] <= 4) | (closures[runs] <= LONGEST_HOLIDAY)) & (runs > 0)
-
-
-def covered(panel: Panel, fine: pd.PeriodIndex, periods: pd.PeriodIndex, first: Any, last: Any, prices: bool) -> Mask:
-    """Whether the data cover each period. Prices must reach its end, and returns must also begin at its start."""
-    start, end = (periods.asfreq(fine.freq, side).asi8 for side in ("start", "end"))
-    ticks = fine.asi8
-    if panel.frequency not in ("daily", "intraday"):
-        return (ticks[last] == end) & (prices | (last - first == end - start))
-    steps = np.concatenate([[np.inf], steps_of(fine), [np.inf]])
-    late = (steps[first] > LONGEST_HOLIDAY) & (_trading_days(start, ticks[first]) > 0)
-    early = (steps[last + 1] > LONGEST_HOLIDAY) & (_trading_days(ticks[last] + 1, end + 1) > 0)
-    inner = steps[:-1].copy()
-    inner[first] = 0
-    return ~early if prices else ~(late | early | (np.maximum.reduceat(inner, first) > LONGEST_HOLIDAY))
-
-
-def _trading_days(start: Integers, stop: Integers) -> Integers:
-    """Weekdays from `start` up to `stop`, less the usual holidays at the edge of a month."""
-    years = range(1970 + int(start.min() // 365.25) - 1, 1970 + int(stop.max() // 365.25) + 2)
-    holidays = []
-    for year in years:
-        holidays += [
-            np.busday_offset(f"{year}-01-01", 0, "forward"),
-            np.busday_offset(f"{year}-05-31", 0, "backward", "Mon"),
-            np.busday_offset(f"{year}-09-01", 0, "forward", "Mon"),
-            (pd.Timestamp(year, 1, 1) + pd.offsets.Easter()).to_datetime64().astype("M8[D]") - 2,
-        ]
-    return np.busday_count(start.astype("M8[D]"), stop.astype("M8[D]"), holidays=holidays)

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from factorcli.inputs.tables.publishers import fred
 from factorcli.inputs.words import plain_name
 
 MARKET_EXCESS = ("mktrf", "rmrf", "rmkt", "mktexcess", "exmkt", "xmkt")
@@ -22,10 +23,15 @@ EXCESS_SERIES = re.compile(r"(?i).*excess.*|.+(?: ?- ?|[ _]minus[ _])rf|.+[ _](?
 EXCESS_COLUMN = re.compile(r".*(?:excess|retexc(?!l)|excret|retrf|minusrf).*|[md]?e?xret.*|eret|retex|rete|rx|r[ip]?rf")
 TOTAL_COLUMN = re.compile(r"[md]ret|trt1m|t(?:ot|otal)?ret(?:urns?)?|.*totalreturn.*")
 """Plain names of a long file's column of values. CRSP's funds have `mret` and `dret`, and Compustat has `trt1m`."""
+YIELD_NAMES = re.compile(r"tbl|lty|irx|.*(?:yield|libor|euribor|sonia|eonia|sofr|fedfunds|annual).*|estr|usgg.*")
 
 
 def is_risk_free(name: str) -> bool:
     return plain_name(name) in ("rf", "rfree", "riskfree", "riskfreerate")
+
+
+def is_yield(name: str) -> bool:
+    return fred.is_yield(name) or bool(YIELD_NAMES.fullmatch(plain_name(name)))
 
 
 def is_excess_column(name: str) -> bool:

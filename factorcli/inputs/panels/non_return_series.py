@@ -1,19 +1,15 @@
-"""Detect series that are not a traded asset's returns: rates, volumes, and delisted stocks padded with a price."""
+"""Detect series that are not a traded asset's returns, such as rates, yields and volumes."""
 
 import re
-from dataclasses import replace
 
 import numpy as np
 
 from factorcli.context import Context
 from factorcli.english import counted, some
-from factorcli.inputs.arrays import Floats
-from factorcli.inputs.panels.names import is_risk_free
-from factorcli.inputs.panels.risk_free import is_yield
+from factorcli.inputs.panels.names import is_risk_free, is_yield
 from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.tables.quotes import field_of, split_field
 
-SHORTEST_PADDING = {"daily": 10, "weekly": 5, "monthly": 3, "quarterly": 3, "annual": 3}
 FEWEST_PERIODS = 12
 PERSISTENT = 0.75
 VERY_PERSISTENT = 0.9
@@ -74,50 +70,3 @@ def _rates(panel: Panel, persistence: float) -> list[int]:
             by_name = is_risk_free(panel.columns[at]) or is_yield(panel.columns[at])
             found += [at] if slow or (by_name and np.mean(values < 0) < 0.05) else []
     return found
-
-
-def without_padding(panel: Panel, trim: bool, context: Context) -> Panel:
-    """Warn of series that end or begin in a run of zero returns; with `trim`, make the runs gaps."""
-    if panel.kind != "returns" or panel.frequency not in SHORTEST_PADDING:
-        return panel
-    runs = {}
-    for at in np.flatnonzero((panel.values[[0, -1]] == 0).any(axis=0)):
-        if any(padding := _padding(panel.values[:, at], SHORTEST_PADDING[panel.frequency])):
-            runs[at] = padding
-    runs = {at: run for at, run in runs.items() if not (is_risk_free(panel.columns[at]) or is_yield(panel.columns[at]))}
-    if not runs:
-        return panel
-    examples = []
-    for at, (head, tail) in list(runs.items())[:3]:
-        live = panel.values[head : panel.n_periods - tail, at]
-        where = f"ends in {tail:,}" if tail else f"begins with {head:,}"
-        own = f"{np.count_nonzero(~np.isnan(live)):,} live ones have a mean of {np.nanmean(live):.4g}"
-        examples.append(f"{panel.columns[at]} {where} zero returns (its {own})")
-    context.sample["stale_series"] = [panel.columns[at] for at in runs]
-    context.warn(
-        "stale_series",
-        f"{panel.name} has {counted(len(runs), 'series')} that may be padded with a price from before or after their "
-        f"life: {'; '.join(examples)}. "
-        + ("The zeros became gaps." if trim else "Zeros pull down betas and variances; --trim-stale makes them gaps."),
-    )
-    if not trim:
-        return panel
-    values = panel.values.copy(order="K")
-    for at, (head, tail) in runs.items():
-        values[:head, at] = values[panel.n_periods - tail :, at] = np.nan
-    return replace(panel, values=values)
-
-
-def _padding(values: Floats, shortest: int) -> tuple[int, int]:
-    """The numbers of padded rows at the start and at the end.
-
-    Padding is a run of zeros too long to be chance, given how often the rest of the series is zero.
-    """
-    moving = np.flatnonzero(np.abs(values) > 0)
-    if not len(moving):
-        return 0, 0
-    share = np.mean(values[moving[0] : moving[-1] + 1] == 0)
-    head, tail = values[: moving[0]], values[moving[-1] + 1 :]
-    n_zeros = [int((end == 0).sum()) for end in (head, tail)]
-    padded = [count >= shortest and share**count < 1e-3 for count in n_zeros]
-    return len(head) * padded[0], len(tail) * padded[1]

@@ -1,6 +1,5 @@
 """Convert the risk-free rate to a decimal rate per period, and check that its units are plausible."""
 
-import re
 from dataclasses import replace
 from typing import Any
 
@@ -10,7 +9,7 @@ import pandas as pd
 from factorcli.context import Context
 from factorcli.errors import DataError
 from factorcli.inputs.panels.compound import to_frequency
-from factorcli.inputs.panels.names import MARKET, is_risk_free
+from factorcli.inputs.panels.names import MARKET, is_risk_free, is_yield
 from factorcli.inputs.panels.units import scale_of
 from factorcli.inputs.tables.panel import PERIODS_PER_YEAR, Panel
 from factorcli.inputs.tables.periods import CODES, FINE_TO_COARSE, week_days
@@ -19,14 +18,9 @@ from factorcli.inputs.words import plain_name
 
 DOUBTFUL_RATE, HIGH_RATE, IMPOSSIBLE_RATE = 0.1, 0.2, 0.5
 """Annual rates that suggest wrong units, in rising order. Dollar and euro bills have not paid 10% since the 1980s."""
-YIELD_NAMES = re.compile(r"tbl|lty|irx|.*(?:yield|libor|euribor|sonia|eonia|sofr|fedfunds|annual).*|estr|usgg.*")
 LONGEST_UNQUOTED = 5
 """A yield is carried forward for at most this many days, since bond and stock markets have different holidays."""
 STATE = "--risk-free-units"
-
-
-def is_yield(name: str) -> bool:
-    return fred.is_yield(name) or bool(YIELD_NAMES.fullmatch(plain_name(name)))
 
 
 def own_rate(panel: Panel) -> Panel | None:

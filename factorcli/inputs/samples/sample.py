@@ -1,36 +1,31 @@
 """From settings to the panel and observed factors that an analysis works on."""
 
 import shlex
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from factorcli.context import Context
 from factorcli.english import counted, some
-from factorcli.errors import DataError
-from factorcli.inputs.arrays import Mask
 from factorcli.inputs.large.panel import Selection, load_selection
-from factorcli.inputs.panels.align import align, align_quietly, on_periods, side_by_side
-from factorcli.inputs.panels.compound import refuse_coarser_series
+from factorcli.inputs.panels.align import align, on_periods, on_periods_of, side_by_side
 from factorcli.inputs.panels.names import is_risk_free, known_factors
-from factorcli.inputs.panels.non_return_series import warn_of_other_series, without_padding
 from factorcli.inputs.panels.read import LoadedPanel
 from factorcli.inputs.panels.risk_free import check_stated, check_unstated, per_period, refuse_fred_yield
 from factorcli.inputs.panels.sentences import of_panel, of_rate
-from factorcli.inputs.panels.units import warn_of_mixed_scales
 from factorcli.inputs.samples.calendars import on_common_days, resolve_sunday_weeks
 from factorcli.inputs.samples.excess import as_excess, less_rate, warn_of_spared, warn_without_rate, with_rate
 from factorcli.inputs.samples.factor_files import FactorFiles
-from factorcli.inputs.samples.joined import join_panels, with_joined_files
+from factorcli.inputs.samples.joined import with_joined_files
+from factorcli.inputs.samples.selection import select_returns
 from factorcli.inputs.samples.suspects import warn_of_heavy_suspects
 from factorcli.inputs.samples.timing import warn_of_offset
 from factorcli.inputs.tables.layouts import SeriesRequest
 from factorcli.inputs.tables.panel import Panel
-from factorcli.settings.kinds import Span
-from factorcli.settings.patterns import expand, matches
+from factorcli.settings.patterns import matches
 from factorcli.settings.pricing import WithTestAssets
-from factorcli.settings.returns import WithFactors, WithRange, WithReturns
+from factorcli.settings.returns import WithFactors, WithReturns
 
 KEEPS_GAPS = ("em", "median", "observed")
 
@@ -198,74 +193,6 @@ def _check_values(panel: Panel, factors: list[Panel], own: list[str], settings: 
     for name in dict.fromkeys(part.name for part in factors if part.columns[0] not in own):
         parts = [part for part in factors if part.name == name and part.columns[0] not in own]
         warn_of_offset(panel, side_by_side(parts), (settings.shift or 0, settings.factor_shift or 0), context)
-
-
-def on_periods_of(panel: Panel, other: Panel, context: Context) -> Panel:
-    """`other` joined to a panel that keeps all its periods, with gaps where `other` lacks one."""
-    return on_periods(align_quietly([panel, other], context)[1], panel.index)
-
-
-def select_returns(
-    loaded: LoadedPanel,
-    settings: WithRange,
-    context: Context,
-    without: Sequence[str] = (),
-    joined: Sequence[LoadedPanel] = (),
-) -> Panel:
-    """The returns of PANEL and of any `joined` files, for the assets, frequency and periods asked for."""
-    context.chose("layout", loaded.read["layout"])
-    context.chose("units", loaded.units)
-    if "field" in loaded.read:
-        context.chose("value_column", loaded.read["field"])
-    if not joined:
-        return _returns_of(loaded, select_assets(loaded.panel, settings, without, loaded.headers), settings, context)
-    files = [loaded, *joined]
-    no_rows = side_by_side([file.panel.take(slice(0)) for file in files])
-    names = select_assets(no_rows, settings, without, {name for file in files for name in file.headers}).columns
-    parts = [(file, file.panel.take(columns=np.isin(file.panel.columns, names))) for file in files]
-    returns = [_returns_of(file, assets, settings, context) for file, assets in parts if assets.n_assets]
-    panel = join_panels(returns, settings.keeps_own_periods, context)
-    return panel.take(columns=panel.find(names, "--asset"))
-
-
-def _returns_of(loaded: LoadedPanel, assets: Panel, settings: WithRange, context: Context) -> Panel:
-    refuse_coarser_series(assets)
-    panel = cut_periods(replace(loaded, panel=assets).returns(settings.frequency, context), settings)
-    loaded.check_returns(panel, context)
-    if not loaded.holds_returns:
-        return panel
-    warn_of_mixed_scales(panel, context)
-    warn_of_other_series(panel, assets, loaded.units == "prices", bool(getattr(settings, "risk_free", None)), context)
-    return without_padding(panel, settings.trim_stale, context)
-
-
-def select_assets(
-    panel: Panel, settings: WithRange, without: Sequence[str] = (), headers: Collection[str] = ()
-) -> Panel:
-    """The assets that `--asset` and `--exclude` leave, in the order asked for. The latter may name any of `headers`."""
-    if panel.n_assets and not (settings.asset or settings.exclude or without):
-        return panel
-    wanted = panel.matching(settings.asset, "--asset") or range(panel.n_assets)
-    gone = set(headers) - set(panel.columns)
-    excluded = expand(settings.exclude, [*panel.columns, *sorted(gone)], "--exclude", panel.name)
-    unwanted = set(panel.find([name for name in (*excluded, *without) if name not in gone], "--exclude"))
-    if not (kept := [at for at in wanted if at not in unwanted]):
-        raise DataError(f"No asset of {panel.name} is left. Check --asset, --exclude, --factor and --risk-free.")
-    return panel.take(columns=kept)
-
-
-def wanted_assets(panel: Panel, asset: Sequence[str], exclude: Sequence[str]) -> Mask:
-    """Which columns `--asset` and `--exclude` leave, for a long file whose order must be kept."""
-    wanted = np.full(len(panel.columns), not asset)
-    wanted[panel.matching(asset, "--asset")] = True
-    wanted[panel.matching(exclude, "--exclude")] = False
-    return wanted
-
-
-def cut_periods(panel: Panel, settings: WithRange) -> Panel:
-    """The periods from `--start` to `--end`."""
-    flags = [flag for flag, date in (("--start", settings.start), ("--end", settings.end)) if date is not None]
-    return panel.take(panel.locate(Span(settings.start, settings.end), ", ".join(flags))) if flags else panel
 
 
 def _risk_free(

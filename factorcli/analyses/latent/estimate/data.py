@@ -6,8 +6,9 @@ from pathlib import Path
 from factorcli.commands.estimate import Estimate
 from factorcli.context import Context
 from factorcli.errors import DataError
+from factorcli.inputs.panels.align import on_periods_of
 from factorcli.inputs.samples.factor_files import FactorFiles
-from factorcli.inputs.samples.sample import load_sample, on_periods_of
+from factorcli.inputs.samples.sample import load_sample
 from factorcli.inputs.samples.timing import warn_of_offset
 from factorcli.inputs.tables.panel import Panel
 from factorcli.settings.source import STDIN, Source

@@ -21,7 +21,7 @@ from factorcli.core.stats.hac import default_lags
 from factorcli.core.stats.ols import independent_of
 from factorcli.inputs.panels.align import align
 from factorcli.inputs.samples.factor_files import FactorFiles
-from factorcli.inputs.samples.sample import cut_periods
+from factorcli.inputs.samples.selection import cut_periods
 from factorcli.inputs.tables.panel import Panel
 from factorcli.settings.declare import flag_name
 from factorcli.settings.pricing import WithTestAssets

@@ -10,11 +10,12 @@ from factorcli.commands.forecast import Forecast
 from factorcli.context import Context
 from factorcli.english import counted, some
 from factorcli.errors import DataError, MethodError
-from factorcli.inputs.panels.align import on_periods
+from factorcli.inputs.panels.align import on_periods, on_periods_of
 from factorcli.inputs.panels.read import load
 from factorcli.inputs.panels.sentences import of_series
-from factorcli.inputs.samples.sample import Sample, load_sample, on_periods_of, select_assets
+from factorcli.inputs.samples.sample import Sample, load_sample
 from factorcli.inputs.samples.screening import constant_series
+from factorcli.inputs.samples.selection import select_assets
 from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.tables.periods import skips, steps_of
 

@@ -12,7 +12,7 @@ from factorcli.errors import DataError
 from factorcli.inputs.panels.sentences import of_variables
 from factorcli.inputs.panels.variables import load_variables
 from factorcli.inputs.samples.gaps import warn_of_survivors
-from factorcli.inputs.samples.sample import wanted_assets
+from factorcli.inputs.samples.selection import wanted_assets
 from factorcli.inputs.tables.panel import Panel
 from factorcli.settings.kinds import Span
 

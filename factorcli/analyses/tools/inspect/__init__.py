@@ -14,8 +14,8 @@ from factorcli.english import some
 from factorcli.inputs.large.panel import Selection, load_selection
 from factorcli.inputs.panels.sentences import of_panel, of_records
 from factorcli.inputs.panels.variables import load_records
-from factorcli.inputs.samples.sample import select_returns
 from factorcli.inputs.samples.screening import constant_series, duplicated_series
+from factorcli.inputs.samples.selection import select_returns
 from factorcli.inputs.samples.suspects import suspect_cells, warn_of_suspects
 from factorcli.inputs.tables.keys import NoDatesError
 from factorcli.inputs.tables.layouts import SeriesRequest

@@ -8,8 +8,13 @@ CHUNK_BYTES = 2**22
 
 
 def sha256_of(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+    """The chunks are large, because a thread that hashes must win back the interpreter's lock after each."""
+    digest = hashlib.sha256()
+    buffer = memoryview(bytearray(CHUNK_BYTES))
+    with path.open("rb", buffering=0) as file:
+        while size := file.readinto(buffer):
+            digest.update(buffer[:size])
+    return digest.hexdigest()
 
 
 def is_intact(path: Path, digest: str) -> bool:

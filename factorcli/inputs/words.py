@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 MISSING = frozenset(
     spelling
@@ -29,7 +29,7 @@ ASSET_NAMES = (
 )
 RETURN_NAMES = ("mthret", "dlyret", "ret", "return", "returns")
 TOTALS = ("total", "totals", "grandtotal", "sum", "mean", "average")
-PRICE_FIELDS = ("adjclose", "close", "open", "high", "low", "volume")
+CLOSES = ("adjclose", "close")
 
 # English, German, French, Spanish, Italian, Portuguese, Dutch, the Nordic languages, Polish, Czech, Hungarian,
 # Romanian and Turkish. Croatian is left out, since its lipanj, srpanj and listopad are other months in Polish or Czech.
@@ -110,8 +110,8 @@ def loose(name: str) -> str:
     return re.sub(r"[-./_ ]+", ".", unicodedata.normalize("NFKC", name)).strip(".").casefold()
 
 
-def by_spelling(names: Iterable[str]) -> dict[str, list[str]]:
+def by_spelling(names: Iterable[str], spelling: Callable[[str], str] = loose) -> dict[str, list[str]]:
     found: dict[str, list[str]] = {}
     for name in names:
-        found.setdefault(loose(name), []).append(name)
+        found.setdefault(spelling(name), []).append(name)
     return found

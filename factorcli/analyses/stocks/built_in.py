@@ -11,8 +11,8 @@ from factorcli.analyses.stocks.signal_factors import Factors, SignalFactors, Una
 from factorcli.context import Context
 from factorcli.core.arrays import Floats, Indices
 from factorcli.core.characteristics.signals import monthly
-from factorcli.inputs.stocks.file import StockFile, values_at
-from factorcli.inputs.stocks.rows import ABSENT
+from factorcli.inputs.stocks.file import StockFile
+from factorcli.inputs.stocks.rows import ABSENT, values_at
 from factorcli.parallel.progress import stage
 
 HISTORY = 60

@@ -20,8 +20,9 @@ from factorcli.errors import DataError, UsageError, suggest
 from factorcli.inputs.expressions.evaluate import Rows, Values, evaluate
 from factorcli.inputs.expressions.syntax import Expression, Term, parse
 from factorcli.inputs.formats.table import as_name
-from factorcli.inputs.stocks.file import UNLINKED, StockFile, values_at
+from factorcli.inputs.stocks.file import UNLINKED, StockFile
 from factorcli.inputs.stocks.read import instead_of_text
+from factorcli.inputs.stocks.rows import values_at
 from factorcli.inputs.tables.periods import shifted
 from factorcli.inputs.tables.publishers import crsp
 from factorcli.settings.stocks import Subset, WithStocks

@@ -20,8 +20,8 @@ from factorcli.english import counted, some
 from factorcli.errors import DataError
 from factorcli.inputs.panels.compound import check_compounding
 from factorcli.inputs.panels.part_periods import covered, without_margins
-from factorcli.inputs.stocks.file import UNLINKED, StockFile, values_at
-from factorcli.inputs.stocks.rows import ABSENT
+from factorcli.inputs.stocks.file import UNLINKED, StockFile
+from factorcli.inputs.stocks.rows import ABSENT, values_at
 from factorcli.inputs.stocks.sampled_columns import sample_columns
 from factorcli.inputs.tables.periods import LONGEST_HOLIDAY
 

@@ -24,8 +24,8 @@ from factorcli.english import counted
 from factorcli.errors import DataError
 from factorcli.inputs.panels.units import warn_of_units
 from factorcli.inputs.samples.selection import wanted_assets
-from factorcli.inputs.stocks.file import SAMPLED_STOCKS, StockFile, values_at
-from factorcli.inputs.stocks.rows import ABSENT
+from factorcli.inputs.stocks.file import SAMPLED_STOCKS, StockFile
+from factorcli.inputs.stocks.rows import ABSENT, values_at
 from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.tables.periods import shifted
 from factorcli.inputs.tables.publishers import crsp

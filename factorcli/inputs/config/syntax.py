@@ -3,7 +3,6 @@
 A setting's own kind gives the text its type, so NA, ON, 0700 and 1E5 remain the names that they are.
 """
 
-import codecs
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -12,6 +11,7 @@ from typing import Any
 import yaml
 
 from factorcli.errors import UsageError
+from factorcli.inputs.formats.signatures import marked_encoding
 
 MOST_BYTES = 2**21
 MOST_DEPTH = 20
@@ -21,12 +21,6 @@ MOST_VALUES = 500_000
 NULLS = ("", "~", "null")
 PASTED_SPACES = re.compile("^[- \xa0]+|[:,]\xa0+", re.MULTILINE)
 """Where a no-break space, pasted from a web page, stands for the space that YAML needs."""
-MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
 
 class Entries(dict[str, Any]):
@@ -58,9 +52,8 @@ def read_yaml(path: Path) -> Any:
 
 def _decode(data: bytes) -> str:
     """Bytes that are not Unicode are harmless in a comment, and are refused later if a value holds them."""
-    unmarked = "utf-16-be" if data[:1] == b"\0" else "utf-16-le" if data[1:2] == b"\0" else "utf-8-sig"
-    encoding = next((name for mark, name in MARKS if data.startswith(mark)), unmarked)
-    text = data.decode(encoding, "replace").rstrip("\x1a\0")
+    unmarked = "utf-16-be" if data[:1] == b"\0" else "utf-16-le" if data[1:2] == b"\0" else "utf-8"
+    text = data.decode(marked_encoding(data) or unmarked, "replace").removeprefix("\ufeff").rstrip("\x1a\0")
     return PASTED_SPACES.sub(lambda match: match[0].replace("\xa0", " "), text)
 
 

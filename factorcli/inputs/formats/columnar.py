@@ -17,7 +17,7 @@ from factorcli.errors import DataError
 from factorcli.inputs.formats import limits
 from factorcli.inputs.formats.arrow_types import plain_table
 from factorcli.inputs.formats.frames import assets_and_fields, period_cells
-from factorcli.inputs.formats.signatures import ARROW_STREAM, cause_of, damaged
+from factorcli.inputs.formats.signatures import ARROW_STREAM, PARQUET, cause_of, damaged
 from factorcli.inputs.formats.table import Table, likely_columns
 from factorcli.inputs.words import unescape
 
@@ -32,7 +32,7 @@ def columnar_table(source: Path | bytes, files: list[Path], name: str, likely: C
     try:
         if isinstance(source, Path) and source.is_dir():
             schema, n_rows, fetch = _in_memory(_read_folder(source, files, name))
-        elif (stream := _stream(source)).read(4) == b"PAR1":
+        elif (stream := _stream(source)).read(4) == PARQUET:
             schema, n_rows, fetch = _open_parquet(stream, name, likely)
         else:
             form = "feather"

@@ -15,6 +15,7 @@ from factorcli.errors import DataError, suggest
 from factorcli.inputs.fields import field_of
 from factorcli.inputs.formats import folders, limits, signatures
 from factorcli.inputs.formats.asset_files import asset_files_table
+from factorcli.inputs.formats.fingerprint import files_digest
 from factorcli.inputs.formats.signatures import CHUNK_BYTES, COLUMNAR, COMPRESSORS, OLD_EXCEL, ZIP, damaged, is_notes
 from factorcli.inputs.formats.table import Table, choose_outer, listing
 from factorcli.parallel.memory import require_memory
@@ -52,7 +53,7 @@ def open_table(
     except FileNotFoundError:
         raise DataError(f"There is no file {name}. {_nearest_file(path)}") from None
     except OSError as error:
-        raise DataError(f"{name} cannot be read: {error.strerror or error}. Check the path and its rights.") from None
+        raise signatures.unreadable(name, error) from None
     digest = _in_background(lambda: hashlib.sha256(data).hexdigest())
     return _from_bytes(data, name, reading, context, words_only, likely), digest
 
@@ -223,25 +224,6 @@ def _nearest_file(path: Path) -> str:
     except OSError:
         hint = ""
     return hint if hint.startswith("Did you") else "Check the path."
-
-
-def files_digest(root: Path, files: list[Path]) -> str:
-    """A file's hash, or the hash of a folder's names and hashes."""
-    hashes = {file: _file_digest(file) for file in files}
-    if files == [root]:
-        return hashes[root]
-    listed = "".join(f"{digest}  {file.relative_to(root).as_posix()}\n" for file, digest in hashes.items())
-    return hashlib.sha256(listed.encode(errors="replace")).hexdigest()
-
-
-def _file_digest(file: Path) -> str:
-    # Large chunks, because the thread must win back the interpreter's lock after each.
-    digest = hashlib.sha256()
-    buffer = memoryview(bytearray(CHUNK_BYTES))
-    with file.open("rb", buffering=0) as stream:
-        while size := stream.readinto(buffer):
-            digest.update(buffer[:size])
-    return digest.hexdigest()
 
 
 def _in_background(function: Callable[..., str], *arguments: object) -> Digest:

@@ -7,7 +7,7 @@ from pathlib import Path
 from factorcli.context import Context
 from factorcli.english import counted, some
 from factorcli.errors import DataError
-from factorcli.inputs.formats.signatures import is_notes
+from factorcli.inputs.formats.signatures import PARQUET, is_notes
 from factorcli.inputs.formats.table import Table
 from factorcli.inputs.words import ASSET_NAMES, DATE_NAMES
 
@@ -59,7 +59,7 @@ def is_parquet(file: Path) -> bool:
     if file.suffix:
         return file.suffix.lower() in PARQUET_ENDINGS
     with file.open("rb") as stream:
-        return stream.read(4) == b"PAR1"
+        return stream.read(4) == PARQUET
 
 
 def share_dates(tables: Sequence[Table]) -> bool:

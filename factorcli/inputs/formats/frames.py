@@ -12,7 +12,7 @@ from factorcli.errors import DataError
 from factorcli.inputs.arrays import Floats
 from factorcli.inputs.formats.arrow_types import is_plain, plain_cells
 from factorcli.inputs.formats.table import Table, as_name
-from factorcli.inputs.words import PRICE_FIELDS, plain_name
+from factorcli.inputs.words import CLOSES, plain_name
 
 HASHED_CELLS = 2**20
 
@@ -78,7 +78,7 @@ def _headers(columns: pd.Index, name: str) -> tuple[list[str], list[str] | None]
 
 def assets_and_fields(upper: list[str], lower: list[str]) -> tuple[list[str], list[str]]:
     """Which of two header rows names the assets, and which says what each column holds."""
-    if any(plain_name(cell) in PRICE_FIELDS[:2] for cell in set(lower)):
+    if any(plain_name(cell) in CLOSES for cell in set(lower)):
         upper, lower = lower, upper
     return [asset or field for field, asset in zip(upper, lower, strict=True)], upper
 

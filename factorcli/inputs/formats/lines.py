@@ -1,6 +1,5 @@
 """Bytes to lines of cells: the encoding, the line ends and the delimiter."""
 
-import codecs
 import csv
 import re
 from collections import Counter
@@ -16,16 +15,10 @@ from factorcli.context import Context
 from factorcli.errors import DataError
 from factorcli.inputs.arrays import Indices, Integers, Mask
 from factorcli.inputs.formats import limits
+from factorcli.inputs.formats.signatures import marked_encoding
 from factorcli.inputs.words import ASSET_NAMES, DATE_NAMES, plain_name
 from factorcli.settings.reading import DELIMITERS
 
-MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
 INVISIBLE = {"\ufeff": "", "\u200b": "", "\u200e": "", "\u200f": "", "\xa0": " ", "\u202f": " ", "\u2009": " "}
 COMMENT = r'^[ "]*(?:#|%|//)'
 ALPHANUMERIC = np.array([bytes([byte]).isalnum() for byte in range(256)])
@@ -113,7 +106,7 @@ def split(line: str, delimiter: str) -> list[str]:
 
 def decode(data: bytes, name: str, encoding: str | None, context: Context) -> tuple[bytes, str]:
     """The text as UTF-8 with line feeds, and the encoding that it had."""
-    marked = next((found for mark, found in MARKS if data.startswith(mark)), None)
+    marked = marked_encoding(data)
     head = data[:4096]
     if b"\0" in head and not (marked or encoding):
         even, odd = head[::2].count(0), head[1::2].count(0)

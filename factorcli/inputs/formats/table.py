@@ -54,6 +54,10 @@ class Table:
         line = f"{self.name}, {self.row_word} {number}" if self.origin is None else self.origin(number - 1)
         return line if column is None or ", column " in line else f"{line}, column {self.label(column)}"
 
+    def duplicate(self, what: str, first: int, second: int) -> str:
+        """The words that begin the refusal of a row that repeats an earlier one."""
+        return f"{self.place(second)}: {what} is a duplicate of {self.place(first).removeprefix(f'{self.name}, ')}"
+
     def label(self, column: int) -> str:
         return f"'{self.headers[column]}'" if self.headers[column] else str(column + 1)
 
@@ -79,6 +83,19 @@ class Table:
         positions: dict[str, int] = {}
         merged = [positions.setdefault(as_name(cell), len(positions)) for cell in cells.to_pylist()]
         return (codes if len(positions) == len(merged) else np.array(merged)[codes]), list(positions)
+
+    def texts(self, column: int) -> list[str]:
+        """Each row's cell as trimmed text."""
+        codes, names = self.names(column)
+        return [names[code] for code in codes]
+
+    def is_filled(self, column: int) -> bool:
+        """Whether the column has a cell that is not empty."""
+        return any(self.names(column)[1])
+
+    def for_trial(self) -> Self:
+        """A copy on which a way of reading can be tried, without entering it in `read`."""
+        return replace(self, read=dict(self.read))
 
     def keep(self, rows: Indices) -> Self:
         lines = rows + 1 if self.lines is None else self.lines[rows]
@@ -136,6 +153,10 @@ class Table:
     @cached_property
     def _encoded(self) -> dict[int, tuple[Indices, pa.Array]]:
         return {}
+
+
+def no_rows(name: str) -> DataError:
+    return DataError(f"{name} has no rows of data. Check that it is complete.")
 
 
 def likely_columns(headers: Sequence[str], likely: Collection[str]) -> list[int]:

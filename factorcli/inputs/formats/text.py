@@ -29,7 +29,7 @@ from factorcli.inputs.formats.lines import (
     split_lines,
 )
 from factorcli.inputs.formats.table import Table, choose, likely_columns
-from factorcli.inputs.words import DAY, PRICE_FIELDS, plain_name, unescape
+from factorcli.inputs.words import CLOSES, DAY, plain_name, unescape
 from factorcli.settings.reading import DELIMITERS, Reading
 
 PROSE_LINES = 40
@@ -109,7 +109,7 @@ def _headers(
     rows = [_header_cells(page, line, block, spaced, name) for line in block.headers]
     index_name = rows.pop()[0] if len(rows) > 1 and not any(rows[-1][1:]) else None
     words = (plain_name(cell) for row in rows for cell in set(row))
-    if len(rows) > 1 and (index_name is not None or any(word in PRICE_FIELDS[:2] for word in words)):
+    if len(rows) > 1 and (index_name is not None or any(word in CLOSES for word in words)):
         assets, fields = assets_and_fields(*rows[-2:])
         return [index_name or "", *assets[1:]], fields
     chosen = max(range(len(rows)), key=lambda at: (_header_score(rows[at], likely), at))

@@ -30,7 +30,6 @@ from factorcli.inputs.tables.listing import (
     asset_column,
     list_assets,
     match_names,
-    row_names,
     with_first_row,
 )
 from factorcli.inputs.tables.numbers import is_numeric, read_numbers
@@ -74,7 +73,7 @@ def read_positions(
 
 def _transposed(table: Table) -> Table:
     """A table with its dates across the top, turned to have them down the side."""
-    cells = [row_names(table, at) for at in range(len(table.headers))]
+    cells = [table.texts(at) for at in range(len(table.headers))]
     frame = pd.DataFrame(cells[1:], pd.Index(table.headers[1:], name="date"), cells[0])
     return replace(frame_table(frame, table.name, table.read["format"]), read=table.read)
 
@@ -97,7 +96,7 @@ def _wide(table: Table, reading: Reading, assets: Sequence[str], context: Contex
         columns = [at for at, header in enumerate(table.headers) if header and is_numeric(table, at, reading)]
     else:
         dated = find_dates(table, reading, context)
-        table, columns = dated.table, [at for at in dated.others if table.headers[at] or any(table.names(at)[1])]
+        table, columns = dated.table, [at for at in dated.others if table.headers[at] or table.is_filled(at)]
         dates = _date_labels(dated.dates)[dated.codes].tolist()
         if len(repeats := np.flatnonzero(pd.Index(dates).duplicated())):
             raise DataError(f"{table.place(repeats[0])}: {dates[repeats[0]]} is a duplicate. Keep one row a date.")
@@ -120,7 +119,7 @@ def _long(listing: Listing, reading: Reading, context: Context, benchmark: bool,
     others = [at for at in listing.other_columns() if at != date_column]
     size = find_size(listing, others, reading, benchmark, values)
     doubt_currencies(table, size.column, context)
-    cells = row_names(table, size.column)
+    cells = table.texts(size.column)
     tiny = [cell for cell in set(cells) if re.match(r"< ?0[.,]0", cell)]  # as in <0.01%
     numbers = read_numbers(table, [size.column], reading, tiny)
     frame = _described(listing)
@@ -137,7 +136,7 @@ def _long(listing: Listing, reading: Reading, context: Context, benchmark: bool,
     frame.loc[short, ["amount", "notional"]] = -frame.loc[short, ["amount", "notional"]].abs()
     frame["date"] = _dates(table, date_column, frame["amount"].where(held), listing.names, reading, context)
     several = [at for at in headed(table, PORTFOLIO_HEADERS) if at in others and not is_value(table.names(at)[1][0])]
-    several = [at for at in several if len(set(np.array(row_names(table, at))[held])) > 1]
+    several = [at for at in several if len(set(np.array(table.texts(at))[held])) > 1]
     return Positions(
         frame,
         table.headers[size.column],
@@ -204,7 +203,7 @@ def _dates(
     labels = pd.Series("", amounts.index, object)
     if column is None:
         return labels
-    held = pd.DataFrame({"date": row_names(table, column), "name": names, "amount": amounts}).dropna()
+    held = pd.DataFrame({"date": table.texts(column), "name": names, "amount": amounts}).dropna()
     sums = held.groupby("date")["amount"].sum()
     if len(sums) > 1 and reading.date_column is None and not _is_whole(sums.median()):
         recurring = held.drop_duplicates(["date", "name"])["name"].duplicated().any()
@@ -217,7 +216,7 @@ def _dates(
             raise
         return labels  # one date, such as 01/02/2023, need not be understood
     labels[held.index[: len(dated.codes)]] = _date_labels(dated.dates)[dated.codes]
-    unsized = pd.Series(row_names(table, column))[amounts.isna()]
+    unsized = pd.Series(table.texts(column))[amounts.isna()]
     labels[unsized.index] = unsized.map(dict(zip(held["date"], labels[held.index], strict=True))).fillna("")
     return labels
 

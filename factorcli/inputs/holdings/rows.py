@@ -11,7 +11,6 @@ from factorcli.errors import DataError
 from factorcli.inputs.arrays import Mask
 from factorcli.inputs.formats.table import Table
 from factorcli.inputs.holdings.columns import headed, header_words
-from factorcli.inputs.tables.listing import row_names
 from factorcli.inputs.words import MISSING, TOTALS, plain_name
 
 CLASS_HEADERS = (
@@ -59,7 +58,7 @@ SUM_TOLERANCE = 0.005
 def descriptions(table: Table, key: int) -> list[str]:
     """Each row's name in words, where a column other than the `key` has one."""
     columns = [at for at in headed(table, NAME_HEADERS) if at != key]
-    return row_names(table, columns[0]) if columns else [""] * table.n_rows
+    return table.texts(columns[0]) if columns else [""] * table.n_rows
 
 
 def stated_kinds(table: Table) -> NDArray[np.object_]:
@@ -73,7 +72,7 @@ def stated_kinds(table: Table) -> NDArray[np.object_]:
         found = [next((kind for kind, words in CLASSES.items() if re.search(words, cell)), "") for cell in cells]
         kinds = np.where(kinds == "", np.array(found, object)[codes], kinds)
     for at in table.named(["sector"]):
-        kinds[(kinds == "") & np.array([_means_cash(cell) for cell in row_names(table, at)], bool)] = "cash"
+        kinds[(kinds == "") & np.array([_means_cash(cell) for cell in table.texts(at)], bool)] = "cash"
     return kinds
 
 

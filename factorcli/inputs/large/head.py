@@ -3,20 +3,19 @@
 import gzip
 import os
 import zlib
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import pyarrow as pa
 
 from factorcli.context import Context
 from factorcli.errors import DataError, UsageError
-from factorcli.inputs.formats import signatures
+from factorcli.inputs.formats.signatures import BINARY, GZIP, PARQUET
 from factorcli.inputs.formats.table import Table
 from factorcli.inputs.panels.recording import NotInBatchesError
 from factorcli.inputs.tables.assets import find_assets
 from factorcli.inputs.tables.keys import find_dates
-from factorcli.inputs.tables.layouts import SeriesRequest
-from factorcli.inputs.tables.reshape import reshape
+from factorcli.inputs.tables.reshape import needs_reshaping
 from factorcli.settings.reading import Reading
 from factorcli.settings.source import STDIN, Source
 
@@ -24,8 +23,6 @@ LARGE_MEGABYTES = 100
 """A rule of thumb: reading a long file of this size whole takes about a gigabyte."""
 HEAD_CELLS = 2**18
 HEAD_BYTES = 2**21
-PARQUET = b"PAR1"
-GZIP = b"\x1f\x8b"
 
 
 @dataclass(frozen=True)
@@ -58,8 +55,8 @@ def read_head(source: Source, reading: Reading) -> Head:
     context = Context()
     try:
         table = _first_rows(path, source.name, reading, context)
-        trial = replace(table, read=dict(table.read))
-        if reading.layout not in ("auto", "long") or reshape(trial, reading, SeriesRequest(), context)[0] is not trial:
+        trial = table.for_trial()
+        if reading.layout not in ("auto", "long") or needs_reshaping(table, reading):
             raise NotInBatchesError("it is not long")
         dated = find_dates(trial, reading, context)
         asset = find_assets(dated, reading)
@@ -89,7 +86,7 @@ def _first_rows(path: Path, name: str, reading: Reading, context: Context) -> Ta
     is_packed = mark.startswith(GZIP)
     with gzip.open(path) if is_packed else path.open("rb") as lines:
         data = lines.read(HEAD_BYTES) + lines.readline(HEAD_BYTES)
-    if data.startswith((*signatures.BINARY, *signatures.COMPRESSORS)) or b"\0" in data:
+    if data.startswith(BINARY) or b"\0" in data:
         raise NotInBatchesError("it is neither Parquet nor CSV")
     table = text_table(data, name, reading, context, words_only=False)
     if is_packed:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from factorcli.inputs.arrays import Floats, Indices, Integers, Mask
 from factorcli.inputs.tables.panel import Panel
-from factorcli.inputs.tables.periods import LONGEST_HOLIDAY
+from factorcli.inputs.tables.periods import FRIDAY, LONGEST_HOLIDAY
 from factorcli.inputs.tables.stored import column_blocks, count_values
 
 N_COMPARED = 48
@@ -52,7 +52,7 @@ def closed_cells(panel: Panel, prices: bool, n_values: Indices | None = None) ->
         own[rows, among] = np.isnan(block)
     seen = ~own[open_rows]
     gaps, alive = _short_gaps(seen, days.asi8)
-    weekend = gaps & (days.day_of_week > 4)[:, None]
+    weekend = gaps & (days.day_of_week > FRIDAY)[:, None]
     gaps &= ~weekend
     if not prices:  # returns made without bridging lack the day after each holiday too, and that move is lost
         gaps &= (own[1:-1] & ~own[2:] & ~own[:-2]).any(axis=0)

@@ -6,9 +6,10 @@ import numpy as np
 
 from factorcli.context import Context
 from factorcli.english import counted, some
+from factorcli.inputs.fields import field_of
 from factorcli.inputs.panels.names import is_risk_free, is_yield
 from factorcli.inputs.tables.panel import Panel
-from factorcli.inputs.tables.quotes import field_of, split_field
+from factorcli.inputs.tables.quotes import split_field
 
 FEWEST_PERIODS = 12
 PERSISTENT = 0.75

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from factorcli.context import Context
-from factorcli.english import counted, some
+from factorcli.english import some
 from factorcli.errors import DataError
 from factorcli.inputs.downloads.catalogue import holds_excess_returns
 from factorcli.inputs.formats.table import Table
@@ -20,10 +20,9 @@ from factorcli.inputs.panels.recording import InBatches, own_reading, read_input
 from factorcli.inputs.panels.risk_free import own_rate
 from factorcli.inputs.panels.units import clean_prices, from_logs, to_returns, trading_days, warn_of_units
 from factorcli.inputs.tables import publishers
-from factorcli.inputs.tables.assets import find_assets
+from factorcli.inputs.tables.assets import find_keys
 from factorcli.inputs.tables.codes import catch_codes
 from factorcli.inputs.tables.grid import Grid
-from factorcli.inputs.tables.keys import Dated, find_dates
 from factorcli.inputs.tables.layouts import SeriesRequest, long_column, wide_columns, without_text
 from factorcli.inputs.tables.numbers import NotNumberError, Numbers, read_numbers
 from factorcli.inputs.tables.panel import Panel
@@ -144,7 +143,7 @@ def interpret_panel(table: Table, reading: Reading, context: Context, wanted: Se
     headers = frozenset(table.headers)
     table, transforms = fred.split_transforms(table, reading)
     table, reading = reshape(table, reading, wanted, context)
-    dated, asset = _keys(table, reading, context)
+    dated, asset = find_keys(table, reading, context)
     table = dated.table
     if asset is None:
         series = wide_columns(dated, reading, wanted, context)
@@ -187,28 +186,6 @@ def with_roles(loaded: LoadedPanel) -> LoadedPanel:
         return loaded
     panel = loaded.panel
     return replace(loaded, excess=names.excess_series(panel.columns, loaded.read), funding=own_rate(panel))
-
-
-def _keys(table: Table, reading: Reading, context: Context) -> tuple[Dated, int | None]:
-    """The dates, and the column of assets if the table is long."""
-    dated = find_dates(table, reading, context)
-    asset = find_assets(dated, reading)
-    return (dated if asset is None else without_null_partition(dated, asset, context)), asset
-
-
-def without_null_partition(dated: Dated, asset: int, context: Context) -> Dated:
-    """Drop the rows of a partitioned folder that name no asset, which it stores in a partition of their own."""
-    table = dated.table
-    if table.read.get("container") != "folder" or table.origin or "" not in (found := table.names(asset))[1]:
-        return dated
-    kept = np.flatnonzero(found[0] != found[1].index(""))
-    if not len(kept):
-        return dated
-    context.warn(
-        "lines_skipped",
-        f"{table.name}: skipped {counted(table.n_rows - len(kept), 'row')} whose {table.label(asset)} is null.",
-    )
-    return dated.keep(kept)
 
 
 def _numbers(

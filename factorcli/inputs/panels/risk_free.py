@@ -12,7 +12,7 @@ from factorcli.inputs.panels.compound import to_frequency
 from factorcli.inputs.panels.names import MARKET, is_risk_free, is_yield
 from factorcli.inputs.panels.units import scale_of
 from factorcli.inputs.tables.panel import PERIODS_PER_YEAR, Panel
-from factorcli.inputs.tables.periods import CODES, FINE_TO_COARSE, week_days
+from factorcli.inputs.tables.periods import CODES, FINE_TO_COARSE, FRIDAY, week_days
 from factorcli.inputs.tables.publishers import fred
 from factorcli.inputs.words import plain_name
 
@@ -78,7 +78,7 @@ def _share_of_year(rate: Panel, panel: Panel) -> Panel:
     else:
         days = week_days(panel.index, panel.weekday) if panel.frequency == "weekly" else panel.index
         yearly = quotes.reindex(days.asfreq(CODES[rate.frequency]))
-    every_day = panel.frequency == "daily" and np.mean(panel.index.day_of_week > 4) > 0.25
+    every_day = panel.frequency == "daily" and np.mean(panel.index.day_of_week > FRIDAY) > 0.25
     values = yearly.to_numpy()[:, None] / (365 if every_day else PERIODS_PER_YEAR[panel.frequency])
     return replace(panel, values=values, columns=rate.columns, name=rate.name, kind="returns", transforms={})
 

@@ -9,11 +9,11 @@ import pandas as pd
 from factorcli.context import Context
 from factorcli.errors import DataError
 from factorcli.inputs.arrays import Floats
-from factorcli.inputs.formats.table import Table
-from factorcli.inputs.panels.read import read_panel, without_null_partition
+from factorcli.inputs.formats.table import Table, no_rows
+from factorcli.inputs.panels.read import read_panel
 from factorcli.inputs.panels.recording import own_reading, read_input
 from factorcli.inputs.tables import publishers
-from factorcli.inputs.tables.assets import find_assets
+from factorcli.inputs.tables.assets import find_keys
 from factorcli.inputs.tables.codes import catch_codes
 from factorcli.inputs.tables.grid import Grid
 from factorcli.inputs.tables.keys import Dated, find_dates, row_numbers
@@ -51,11 +51,9 @@ def load_records(source: Source, reading: Reading | None, context: Context, sett
 def _interpret_variables(table: Table, reading: Reading, context: Context, names: Sequence[str]) -> dict[str, Panel]:
     if reading.units in ("prices", "log") or reading.layout not in ("auto", "long"):
         raise DataError(f"{table.name} is read as long, with its variables as written. Leave out --units and --layout.")
-    dated = find_dates(table, reading, context)
     names = list(dict.fromkeys(names))
-    columns = [dated.table.find(name, "a variable of the model") for name in names]
-    asset = find_assets(replace(dated, key_columns=(*dated.key_columns, *columns)), reading, needed=True)
-    dated = dated if asset is None else without_null_partition(dated, asset, context)
+    columns = [table.find(name, "a variable of the model") for name in names]
+    dated, asset = find_keys(table, reading, context, columns, needed=True)
     grid = Grid(dated, asset, reading, context)
     values = read_columns(dated.table, columns, reading, context)
     table.read["value_columns"] = [table.headers[at] for at in columns]
@@ -83,13 +81,11 @@ def _interpret_records(table: Table, reading: Reading, context: Context) -> pd.D
         table.read["publisher"] = "french"
     table, transforms = fred.split_transforms(table, reading)
     if not table.n_rows:
-        raise DataError(f"{table.name} has no rows of data. Check that it is complete.")
+        raise no_rows(table.name)
     dated = _own_dates(table, reading, context)
     table = dated.table if dated else without_total(table, context)
     key_columns = dated.key_columns if dated else _id_columns(table, reading)
-    columns = [
-        at for at, name in enumerate(table.headers) if at not in key_columns and (name or any(table.names(at)[1]))
-    ]
+    columns = [at for at, name in enumerate(table.headers) if at not in key_columns and (name or table.is_filled(at))]
     table = replace(table, headers=[header or f"column{at + 1}" for at, header in enumerate(table.headers)])
     table.check_headers(columns)
     numeric = [at for at in columns if holds_numbers(table, at, reading)]
@@ -117,7 +113,7 @@ def _as_frame(panel: Panel) -> pd.DataFrame:
 
 def _own_dates(table: Table, reading: Reading, context: Context) -> Dated | None:
     """The rows' dates, if each row has its own."""
-    trial = replace(table, read=dict(table.read))
+    trial = table.for_trial()
     inner = Context()
     try:
         dated = find_dates(trial, reading, inner)

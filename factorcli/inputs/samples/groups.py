@@ -54,8 +54,5 @@ def _refuse_repeats(listing: Listing, values: Indices) -> None:
     codes, names = listing.table.names(listing.column)
     first = np.unique(codes, return_index=True)[1][codes]
     if len(wrong := np.flatnonzero((values != values[first]) & np.isin(listing.names, list(listing.matches)))):
-        earlier = listing.table.place(first[wrong[0]]).rpartition(", ")[2]
-        raise DataError(
-            f"{listing.table.place(wrong[0])}: {names[codes[wrong[0]]]} is a duplicate of {earlier}. "
-            "Keep one row for each asset."
-        )
+        duplicate = listing.table.duplicate(names[codes[wrong[0]]], first[wrong[0]], wrong[0])
+        raise DataError(f"{duplicate}. Keep one row for each asset.")

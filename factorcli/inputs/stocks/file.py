@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from factorcli.inputs.arrays import Floats, Indices
-from factorcli.inputs.stocks.rows import ABSENT
+from factorcli.inputs.stocks.rows import values_at
 from factorcli.inputs.stocks.sampled_columns import Witnesses
 from factorcli.inputs.tables.identifiers import Identifiers
 from factorcli.inputs.tables.panel import Panel
@@ -84,9 +84,3 @@ class StockFile:
         stocks = slice(None, None, self.rows.shape[1] // SAMPLED_STOCKS + 1)
         columns = self.layout.columns[stocks]
         return replace(self.layout, values=values_at(values, self.rows[:, stocks]), columns=columns)
-
-
-def values_at(values: NDArray[Any], rows: NDArray[Any], absent: float = np.nan) -> NDArray[Any]:
-    taken = values.take(rows)
-    taken[rows == ABSENT] = absent
-    return taken

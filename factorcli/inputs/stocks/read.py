@@ -10,14 +10,13 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from factorcli.context import Context
-from factorcli.english import counted
 from factorcli.errors import DataError
 from factorcli.inputs.arrays import Floats
 from factorcli.inputs.fields import field_of
 from factorcli.inputs.formats.table import Table
 from factorcli.inputs.panels.align import on_periods
 from factorcli.inputs.panels.part_periods import without_early_prices
-from factorcli.inputs.panels.read import LoadedPanel, without_null_partition
+from factorcli.inputs.panels.read import LoadedPanel
 from factorcli.inputs.panels.recording import InBatches, own_reading, read_input
 from factorcli.inputs.panels.units import clean_prices, from_logs
 from factorcli.inputs.panels.variables import holds_numbers, read_columns
@@ -26,7 +25,7 @@ from factorcli.inputs.stocks.rows import place_rows, unite_spellings
 from factorcli.inputs.stocks.sampled_columns import USUAL_NAMES, read_witnesses, sample_columns
 from factorcli.inputs.stocks.wide import is_wide, read_wide
 from factorcli.inputs.tables import quotes
-from factorcli.inputs.tables.assets import find_assets
+from factorcli.inputs.tables.assets import find_keys, without_unnamed
 from factorcli.inputs.tables.codes import catch_codes
 from factorcli.inputs.tables.grid import Grid
 from factorcli.inputs.tables.identifiers import Identifiers, joining_column
@@ -139,20 +138,10 @@ def _interpret_characteristics(
     if reading.asset_column is None and (column := joining_column(table, stocks)) is not None:
         reading = reading.replace(asset_column=table.headers[column])
     dated, asset = _keys(table, reading, request, context)
-    grid = _grid(_linked(dated, asset, context), asset, reading, context)
+    # A link table leaves no identifier for the firms that it lacks.
+    dated = without_unnamed(dated, asset, UNLINKED, f"without a {table.label(asset)}", context)
+    grid = _grid(dated, asset, reading, context)
     return replace(_read_request(grid, reading, request, context), days_early=_days_early(grid))
-
-
-def _linked(dated: Dated, asset: int, context: Context) -> Dated:
-    """Drop the rows without an identifier, which a link table leaves for the firms that it lacks."""
-    table = dated.table
-    codes, names = table.names(asset)
-    kept = np.flatnonzero(np.array([name not in UNLINKED for name in names])[codes])
-    if len(kept) in (0, table.n_rows):
-        return dated
-    skipped = counted(table.n_rows - len(kept), "row")
-    context.warn("lines_skipped", f"{table.name}: skipped {skipped} without a {table.label(asset)}.")
-    return dated.keep(kept)
 
 
 def _grid(dated: Dated, asset: int, reading: Reading, context: Context) -> Grid:
@@ -169,11 +158,9 @@ def _present(table: Table, names: Sequence[str]) -> dict[str, int]:
 def _keys(table: Table, reading: Reading, request: Request, context: Context) -> tuple[Dated, int]:
     if reading.layout not in ("auto", "long"):
         raise DataError(f"{table.name} must be long, with a row for each stock and period. Leave out --layout.")
-    dated = find_dates(table, reading, context)
-    key_columns = (*dated.key_columns, *_present(table, request.names).values())
-    asset = find_assets(replace(dated, key_columns=key_columns), reading, needed=True)
+    dated, asset = find_keys(table, reading, context, list(_present(table, request.names).values()), needed=True)
     assert asset is not None
-    return without_null_partition(dated, asset, context), asset
+    return dated, asset
 
 
 def _read_request(

@@ -72,26 +72,26 @@ def place_rows(grid: Grid, used: Sequence[tuple[str, NDArray[Any]]]) -> NDArray[
     return rows
 
 
-def _duplicate(grid: Grid, first: int, second: int) -> str:
-    table = grid.table
-    earlier = table.place(first).removeprefix(f"{table.name}, ")
-    return f"{table.place(second)}: {grid.key(second)} is a duplicate of {earlier}"
-
-
 def _refuse_wrong_dates(grid: Grid, first: int, second: int) -> None:
     assert grid.assets is not None
     table = grid.table
     if others := [table.headers[at] for at in finer_dates(grid.dated, grid.assets)]:
         flags = " or ".join(f"--date-column {shlex.quote(name)}" for name in others)
         raise DataError(
-            f"{_duplicate(grid, first, second)}, as dated by '{table.read['date_column']}'. Another column of dates "
+            f"{grid.duplicate(first, second)}, as dated by '{table.read['date_column']}'. Another column of dates "
             f"tells the rows apart. Pass {flags}."
         )
 
 
 def _conflict(grid: Grid, column: str, firsts: Indices, seconds: Indices) -> DataError:
     return DataError(
-        f"{_duplicate(grid, firsts[0], seconds[0])}, with another '{column}' ({counted(len(firsts), 'such row')}). "
+        f"{grid.duplicate(firsts[0], seconds[0])}, with another '{column}' ({counted(len(firsts), 'such row')}). "
         f"Keep one row for each stock and period. If '{grid.table.read['asset_column']}' does not name the stocks, "
         "name the column that does with --asset-column."
     )
+
+
+def values_at(values: NDArray[Any], rows: NDArray[Any], absent: float = np.nan) -> NDArray[Any]:
+    taken = values.take(rows)
+    taken[rows == ABSENT] = absent
+    return taken

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from factorcli.errors import DataError
 from factorcli.inputs.arrays import Floats, Indices
-from factorcli.inputs.stocks.rows import ABSENT
+from factorcli.inputs.stocks.rows import ABSENT, values_at
 from factorcli.inputs.tables.grid import Grid
 from factorcli.inputs.tables.numbers import is_numeric, read_numbers
 from factorcli.inputs.tables.publishers import crsp
@@ -31,7 +31,7 @@ class Witnesses:
 def sample_columns(rows: NDArray[np.int32], columns: dict[str, Floats]) -> Witnesses:
     stocks = np.arange(0, rows.shape[1], rows.shape[1] // SAMPLED_STOCKS + 1)
     sampled = rows[:, stocks]
-    return Witnesses(stocks, {name: np.where(sampled == ABSENT, np.nan, own[sampled]) for name, own in columns.items()})
+    return Witnesses(stocks, {name: values_at(own, sampled) for name, own in columns.items()})
 
 
 def read_witnesses(

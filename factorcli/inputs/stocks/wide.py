@@ -15,7 +15,7 @@ from factorcli.inputs.stocks.sampled_columns import sample_columns
 from factorcli.inputs.tables.assets import find_assets
 from factorcli.inputs.tables.keys import find_dates
 from factorcli.inputs.tables.layouts import SeriesRequest
-from factorcli.inputs.tables.reshape import reshape
+from factorcli.inputs.tables.reshape import needs_reshaping
 from factorcli.inputs.words import RETURN_NAMES
 from factorcli.settings.patterns import matches
 from factorcli.settings.reading import Reading
@@ -28,10 +28,10 @@ def is_wide(table: Table, reading: Reading, request: Request) -> bool:
     asked = {*(name for name, flag in request.numbers if flag != "--risk-free"), *request.words}
     if reading.asset_column or table.named(RETURN_NAMES) or asked & set(table.headers):
         return False
-    trial = replace(table, read=dict(table.read))
-    if reshape(trial, reading, SeriesRequest(), Context())[0] is not trial:
-        return True
-    return find_assets(find_dates(trial, reading, Context()), reading) is None
+    return (
+        needs_reshaping(table, reading)
+        or find_assets(find_dates(table.for_trial(), reading, Context()), reading) is None
+    )
 
 
 def read_wide(table: Table, reading: Reading, request: Request, context: Context) -> StockFile:

@@ -1,13 +1,17 @@
 """Whether a table is long, and which of its columns then names the assets."""
 
 import re
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from factorcli.context import Context
+from factorcli.english import counted
 from factorcli.errors import DataError
 from factorcli.inputs.formats.table import Table, as_name
-from factorcli.inputs.tables.keys import Dated
+from factorcli.inputs.tables.keys import Dated, find_dates
 from factorcli.inputs.tables.numbers import is_numeric
 from factorcli.inputs.words import ASSET_NAMES, RETURN_NAMES
 from factorcli.settings.reading import Reading
@@ -66,3 +70,26 @@ def _could_name(table: Table, column: int, reading: Reading) -> bool:
 def _is_key(dated: Dated, column: int) -> bool:
     codes, cells = dated.table.distinct(column)
     return not pd.Index(dated.codes.astype(np.int64) * len(cells) + codes).has_duplicates
+
+
+def find_keys(
+    table: Table, reading: Reading, context: Context, values: Sequence[int] = (), *, needed: bool = False
+) -> tuple[Dated, int | None]:
+    """The dates, and the column of assets if the table is long. The columns of `values` are not taken for that one."""
+    dated = find_dates(table, reading, context)
+    asset = find_assets(replace(dated, key_columns=(*dated.key_columns, *values)), reading, needed=needed)
+    if asset is not None and table.read.get("container") == "folder" and not table.origin:
+        # A partitioned folder keeps the rows that name no asset in a partition of their own.
+        dated = without_unnamed(dated, asset, [""], f"whose {table.label(asset)} is null", context)
+    return dated, asset
+
+
+def without_unnamed(dated: Dated, asset: int, blanks: Sequence[str], which: str, context: Context) -> Dated:
+    """Drop the rows whose asset is one of the `blanks`, unless all are. `which` describes them in the warning."""
+    table = dated.table
+    codes, names = table.names(asset)
+    kept = np.flatnonzero(np.array([name not in blanks for name in names])[codes])
+    if len(kept) in (0, table.n_rows):
+        return dated
+    context.warn("lines_skipped", f"{table.name}: skipped {counted(table.n_rows - len(kept), 'row')} {which}.")
+    return dated.keep(kept)

@@ -42,6 +42,7 @@ class Grid:
         limits.check_long(table.name, table.n_rows, len(periods.index), len(names))
         self.rows = periods.rows
         self.date_rows = periods.date_rows
+        # The periods and the assets' names, with no values.
         self.empty = Panel(
             np.empty((len(periods.index), 0)), shifted(periods.index, reading.shift or 0), tuple(names),
             periods.frequency, table.name, weekday=periods.weekday,
@@ -98,7 +99,7 @@ class Grid:
             rows = np.sort(order[starts[at] : ends[at]])
             column = int((low[at] < high[at]).argmax())
             rows = rows[~np.isnan(values[rows, column])]
-            raise self._duplicate(rows[0], rows[values[rows, column] != values[rows[0], column]][0], len(clashes))
+            raise self._conflict(rows[0], rows[values[rows, column] != values[rows[0], column]][0], len(clashes))
         low[live] = np.where(np.isnan(values[last[live]]), low[live], values[last[live]])
         self.report_merged(last[(ends - starts > 1) & ~live])
         self._report_live(last[live])
@@ -127,11 +128,14 @@ class Grid:
                 "may not be over; leave it out with --end.",
             )
 
+    def duplicate(self, first: int, second: int) -> str:
+        return self.table.duplicate(self.key(second), first, second)
+
     def key(self, row: int) -> str:
         period = self.empty.label(self.rows[row])
         return period if self.assets is None else f"{self.empty.columns[self.assets[row]]} in {period}"
 
-    def _duplicate(self, first: int, second: int, count: int) -> DataError:
+    def _conflict(self, first: int, second: int, count: int) -> DataError:
         remedy = "Keep one row for each. If the file is long, pass --asset-column."
         if self.table.origin is not None:
             remedy = "Keep one value for each."
@@ -142,11 +146,8 @@ class Grid:
         if stamps[0] != stamps[1] and self.empty.frequency != "intraday":
             days = " and ".join(np.datetime_as_string(stamps, "auto"))
             remedy = f"Most dates are {self.empty.frequency}, but {days} share a period. Keep to one frequency."
-        earlier = self.table.place(first).removeprefix(f"{self.table.name}, ")
-        return DataError(
-            f"{self.table.place(second)}: {self.key(second)} is a duplicate of {earlier}, with another value "
-            f"({counted(count, 'such row')}). {remedy}"
-        )
+        duplicate = self.duplicate(first, second)
+        return DataError(f"{duplicate}, with another value ({counted(count, 'such row')}). {remedy}")
 
     def check_spacing(self) -> None:
         panel = self.empty

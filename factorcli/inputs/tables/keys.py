@@ -11,7 +11,7 @@ from factorcli.context import Context
 from factorcli.english import counted
 from factorcli.errors import DataError
 from factorcli.inputs.arrays import Indices
-from factorcli.inputs.formats.table import Table, as_name, is_text
+from factorcli.inputs.formats.table import Table, as_name, is_text, no_rows
 from factorcli.inputs.tables.clocks import on_clock
 from factorcli.inputs.tables.dates import DateError, Dates, parse_dates
 from factorcli.inputs.tables.numbers import is_numeric
@@ -51,7 +51,7 @@ class Dated:
 
 def find_dates(table: Table, reading: Reading, context: Context) -> Dated:
     if not table.n_rows or not table.headers:
-        raise DataError(f"{table.name} has no rows of data. Check that it is complete.")
+        raise no_rows(table.name)
     columns = _date_columns(table, reading)
     if not columns:
         return _numbered(table, context)
@@ -156,7 +156,7 @@ def _unnamed_dates(table: Table, leading: list[int], counters: list[int], readin
         grain = _resolution(table, at, reading)
         if grain not in (None, "integer") and (not is_numeric(table, at, reading) or _is_compact(table, at)):
             return [at]
-    first = [at for at in leading if any(table.names(at)[1])][:1]
+    first = [at for at in leading if table.is_filled(at)][:1]
     first = [at for at in first if at in table.index or _is_ordered(table, at)]
     counts = [at for at in first if _resolution(table, at, reading) not in (None, "integer")]
     counts += [at for at in (*table.named(["t"]), *counters, *first) if _resolution(table, at, reading) == "integer"]
@@ -242,7 +242,7 @@ def _without_undated(table: Table, column: int, context: Context) -> Table:
         _refuse_undated_values(table, column, np.flatnonzero(empty))
     kept = np.flatnonzero(~empty[:stop])
     if not len(kept):
-        raise DataError(f"{table.name} has no rows of data. Check that it is complete.")
+        raise no_rows(table.name)
     return table if len(kept) == table.n_rows else table.keep(kept)
 
 

@@ -8,12 +8,13 @@ from typing import Self
 from factorcli.context import Context
 from factorcli.english import counted, some
 from factorcli.errors import DataError, suggest
+from factorcli.inputs.fields import field_of
 from factorcli.inputs.formats.table import Table, as_name
 from factorcli.inputs.tables import quotes
 from factorcli.inputs.tables.keys import Dated
 from factorcli.inputs.tables.numbers import is_numeric
 from factorcli.inputs.tables.publishers import datastream
-from factorcli.inputs.words import DAY, MISSING, PRICE_FIELDS, RETURN_NAMES, by_spelling, plain_name
+from factorcli.inputs.words import CLOSES, DAY, MISSING, RETURN_NAMES, by_spelling, plain_name
 from factorcli.settings.patterns import is_pattern, matches
 from factorcli.settings.reading import Reading
 
@@ -38,7 +39,7 @@ class SeriesRequest:
     ) -> Self:
         """`rate` is `--risk-free`, and `units` are `--risk-free-units`."""
         names = {*named, *filter(None, [rate])}
-        fields = frozenset(name for name in names if quotes.field_of(name) or quotes.split_field(name))
+        fields = frozenset(name for name in names if field_of(name) or quotes.split_field(name))
         excluded = frozenset(excluded) - names
         spared = frozenset(names if any(map(is_pattern, excluded)) else ())
         return cls(excluded, fields, rate if units else None, str(units).startswith("percent"), spared)
@@ -97,7 +98,7 @@ def _quoted_series(table: Table, columns: list[int], reading: Reading, context: 
         chosen = {at: table.headers[at]}
         field = table.headers[at]
     elif fields := quotes.by_field(headers, reading.units == "prices"):
-        kind = next(iter(fields)) if asked is None else quotes.field_of(asked)
+        kind = next(iter(fields)) if asked is None else field_of(asked)
         if kind not in fields:
             return {}
         chosen = {columns[at]: asset for at, asset in fields[kind].items()}
@@ -122,7 +123,7 @@ def _close_of(table: Table, fields: list[int], reading: Reading) -> int:
 
     `fields` is in order of preference.
     """
-    closed = quotes.field_of(table.headers[fields[0]]) in ("adjusted", "close")
+    closed = field_of(table.headers[fields[0]]) in ("adjusted", "close")
     if closed and reading.units == "prices":
         return fields[0]
     best = table.headers[fields[0]]
@@ -141,7 +142,7 @@ def _choose_field(table: Table, fields: list[str], reading: Reading) -> str:
             hint = suggest(reading.value_column, fields)
             raise DataError(f"{table.name} has no field '{reading.value_column}' (--value-column). {hint}")
         return by_name[plain_name(reading.value_column)]
-    closes = [by_name[name] for name in PRICE_FIELDS[:2] if name in by_name]
+    closes = [by_name[name] for name in CLOSES if name in by_name]
     if not closes and len(fields) > 1:
         raise DataError(f"{table.name} has two rows of column names. Choose with --value-column: {some(fields, 12)}.")
     return (closes or fields)[0]

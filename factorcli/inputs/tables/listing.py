@@ -14,7 +14,7 @@ from factorcli.errors import DataError
 from factorcli.inputs.formats.table import Table
 from factorcli.inputs.tables.identifiers import match
 from factorcli.inputs.tables.keys import row_numbers
-from factorcli.inputs.words import ASSET_NAMES, is_value, loose
+from factorcli.inputs.words import ASSET_NAMES, by_spelling, is_value, loose
 from factorcli.settings.reading import Reading
 
 
@@ -29,12 +29,7 @@ class Listing:
 
     def other_columns(self) -> list[int]:
         key_columns = (self.column, *row_numbers(self.table))
-        return [at for at in range(len(self.table.headers)) if at not in key_columns and any(self.table.names(at)[1])]
-
-
-def row_names(table: Table, column: int) -> list[str]:
-    codes, names = table.names(column)
-    return [names[code] for code in codes]
+        return [at for at in range(len(self.table.headers)) if at not in key_columns and self.table.is_filled(at)]
 
 
 def with_first_row(table: Table, reading: Reading, assets: Sequence[str], header_names: Sequence[str]) -> Table:
@@ -76,7 +71,7 @@ def list_assets(table: Table, reading: Reading, assets: Sequence[str]) -> Listin
             "uses."
         )
     table.read.update(asset_column=table.headers[column], n_matched=len(matches))
-    return Listing(table, column, row_names(table, column), matches)
+    return Listing(table, column, table.texts(column), matches)
 
 
 def match_names(names: Iterable[str], assets: Sequence[str]) -> dict[str, str]:
@@ -105,10 +100,7 @@ def _bare_ticker(name: str) -> str:
 
 
 def _sole_spellings(names: set[str], spelling: Callable[[str], str]) -> dict[str, str]:
-    found: dict[str, list[str]] = {}
-    for name in names:
-        found.setdefault(spelling(name), []).append(name)
-    return {key: same[0] for key, same in found.items() if key and len(same) == 1}
+    return {key: same[0] for key, same in by_spelling(names, spelling).items() if key and len(same) == 1}
 
 
 def value_column(table: Table, reading: Reading, candidates: Sequence[int], what: str) -> int:

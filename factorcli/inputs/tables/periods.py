@@ -22,8 +22,8 @@ LONGEST_CLOSURE = 7
 LONGEST_HOLIDAY = 14
 """The longest market closure, in days, that a return may span. The lunar new year can be this long."""
 
-GRAINS = {"day": "D", "week": "W-SUN", "month": "M", "quarter": "Q-DEC", "year": "Y-DEC"}
-_LEAST: dict[str, Frequency] = {"week": "weekly", "month": "monthly", "quarter": "quarterly", "year": "annual"}
+_FINEST: dict[str, Frequency] = {"week": "weekly", "month": "monthly", "quarter": "quarterly", "year": "annual"}
+"""The finest frequency that dates written to this precision can have."""
 _COARSER_STEPS = {"daily": ((7, 7, 8), (27, 366, 3)), "weekly": ((4, 53, 4),), "monthly": ((3, 3, 4), (12, 12, 3))}
 """By frequency: the shortest and longest step of a coarser frequency, and how many in a row reveal it."""
 
@@ -79,9 +79,9 @@ def _frequency(dates: Dates, codes: Indices, assets: Indices | None) -> Frequenc
         keys = np.sort(assets[some].astype(np.int64) << 32 | ranks[codes[some]])
         steps = np.diff(distinct[keys & (2**32 - 1)])[np.diff(keys >> 32) == 0]
         steps = steps[steps > 0] if steps.any() else np.diff(distinct)
-    least = _LEAST.get(dates.grain, "intraday")
+    least = _FINEST.get(dates.grain, "intraday")
     if not len(steps):
-        return _LEAST.get(dates.grain, "daily")
+        return _FINEST.get(dates.grain, "daily")
     days = np.quantile(steps, 0.25 if len(steps) < 8 else 0.5, method="lower") / 86_400e6
     found = int(np.searchsorted([0.75, 4.5, 24, 80, 340], days))
     frequency: Any = FINE_TO_COARSE[max(found, FINE_TO_COARSE.index(least))]
@@ -151,7 +151,7 @@ def edge_row(index: pd.Index, weekday: int, date: str, end: bool, place: str) ->
     moment = pd.Timestamp(dates.stamps[0])
     exact = ":" in date and dates.grain in ("moment", "day")
     if not exact:
-        period = moment.to_period(GRAINS[dates.grain])
+        period = moment.to_period(CODES[_FINEST.get(dates.grain, "daily")])
         moment = period.end_time if end else period.start_time
     if isinstance(index, pd.DatetimeIndex):
         if dates.instants is not None and index.tz is not None:

@@ -53,6 +53,11 @@ def reshape(table: Table, reading: Reading, wanted: SeriesRequest, context: Cont
     return long, reading.replace(layout="long", date_column="date", asset_column="asset", value_column="value")
 
 
+def needs_reshaping(table: Table, reading: Reading) -> bool:
+    trial = table.for_trial()
+    return reshape(trial, reading, SeriesRequest(), Context())[0] is not trial
+
+
 def without_total(table: Table, context: Context) -> Table:
     label = as_name(table.cells(0)[-1].as_py())
     if table.n_rows == 1 or plain_name(label) not in TOTALS or as_name(table.cells(0)[-2].as_py()) == label:
@@ -74,11 +79,6 @@ def _melted(table: Table, columns: Sequence[int], dates: pa.ChunkedArray, assets
 
 def _repeated(labels: Sequence[str], times: int) -> pa.ChunkedArray:
     return pa.chunked_array([pa.repeat(label, times) for label in labels], pa.string())
-
-
-def _texts(table: Table, column: int) -> list[str]:
-    codes, names = table.names(column)
-    return [names[code] for code in codes]
 
 
 def _with_headers(table: Table) -> Table:
@@ -118,7 +118,7 @@ def _from_grid(table: Table, reading: Reading) -> Table | None:
     across, down = (months, years) if months(table.headers) else (years, months)
     columns = across(table.headers)
     others = [at for at in range(len(table.headers)) if at not in columns]
-    keys = ((at, down(_texts(table, at))) for at in (others[:3] if columns else ()))
+    keys = ((at, down(table.texts(at))) for at in (others[:3] if columns else ()))
     key, rows = next(((at, rows) for at, rows in keys if rows), (0, {}))
     if not rows and across is months and not asked and not table.named(["date"]):
         raise DataError(
@@ -132,11 +132,11 @@ def _from_grid(table: Table, reading: Reading) -> Table | None:
     dates = ["".join(reversed(pair) if across is months else pair) for pair in pairs]
     named = [table.find(reading.asset_column, "--asset-column")] if reading.asset_column else table.named(ASSET_NAMES)
     stem = "value" if " " in table.name and "." not in table.name else PurePath(table.name).name.partition(".")[0]
-    assets = _texts(table, named[0]) if named else [stem] * table.n_rows
+    assets = table.texts(named[0]) if named else [stem] * table.n_rows
     if unused := [table.headers[at] for at in others if at not in (key, *named[:1]) and table.headers[at]]:
         table.read["unused_columns"] = unused
     long = _melted(table, list(columns), pa.chunked_array([dates]), pa.chunked_array([assets * len(columns)]))
-    filled = [date for date, cell in zip(dates, _texts(long, 2), strict=True) if cell not in MISSING] or dates
+    filled = [date for date, cell in zip(dates, long.texts(2), strict=True) if cell not in MISSING] or dates
     first = min(filled)
     last = max(filled)
     return long.keep(np.flatnonzero([first <= date <= last for date in dates]))
@@ -184,7 +184,7 @@ def _has_dates_across(table: Table, reading: Reading) -> bool:
     if len(dated) < 2 or 2 * len(dated) <= len(last) or reading.date_column or not _are_dates(dated):
         return False
     try:
-        dates = find_dates(replace(table, read=dict(table.read)), reading, Context()).dates
+        dates = find_dates(table.for_trial(), reading, Context()).dates
     except DataError as error:
         return isinstance(error, NoDatesError) or bool(table.named(ASSET_NAMES) and not table.named(DATE_NAMES))
     spelt = not all(header.isdecimal() for header in dated)
@@ -210,7 +210,7 @@ def _from_transposed(table: Table, reading: Reading) -> Table:
     table.read["asset_column"] = table.headers[asset]
     if unused := [header for at, header in enumerate(table.headers) if header and at not in (asset, *columns)]:
         table.read["unused_columns"] = unused
-    names = pa.array(_texts(table, asset), pa.string())
+    names = pa.array(table.texts(asset), pa.string())
     dates = _repeated([headers[at] for at in columns], table.n_rows)
     return _melted(table, columns, dates, pa.chunked_array([names] * len(columns)))
 
@@ -242,7 +242,7 @@ def _block_width(table: Table) -> int | None:
     if first != second and not labelled:
         return None
     for at in range(0, n_columns, width):
-        dates = [cell for cell in _texts(table, at) if cell not in MISSING]
+        dates = [cell for cell in table.texts(at) if cell not in MISSING]
         if (dates and not _holds_dates(table, at)) or 2 * len(set(dates)) < len(dates):
             return None
     return width
@@ -251,7 +251,7 @@ def _block_width(table: Table) -> int | None:
 def _from_blocks(table: Table, width: int, reading: Reading, wanted: SeriesRequest, context: Context) -> Table:
     """An asset is named by the label above its block, by the header of its values, or else by that of its dates."""
     headers = table.headers
-    columns = [at for at in range(len(headers)) if at % width and (headers[at] or any(table.names(at)[1]))]
+    columns = [at for at in range(len(headers)) if at % width and (headers[at] or table.is_filled(at))]
     labels = [table.upper[at] if table.upper else headers[at - at % width] for at in columns]
     names = [headers[at] for at in columns]
     if "" in names or len(set(names)) < len(names):

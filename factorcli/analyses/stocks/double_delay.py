@@ -111,7 +111,7 @@ def _lags_behind_returns(file: StockFile, first: StockFile, positions: Indices, 
     assert first.returns is not None
     in_first = np.full(len(file.layout.columns), ABSENT)
     in_first[positions[positions >= 0]] = np.flatnonzero(positions >= 0)
-    stocks = in_first[file.witnesses.stocks]
+    stocks = in_first[file.sampled_columns.stocks]
     index = file.layout.index
     before = index.get_indexer(shifted(index, -1))
     in_returns = [first.layout.index.get_indexer(shifted(index, -lag)) for lag in (0, 1)]
@@ -120,7 +120,7 @@ def _lags_behind_returns(file: StockFile, first: StockFile, positions: Indices, 
     rows = [first.rows[own[periods]][:, stocks] for own in in_returns]
     returns = [np.where((own == ABSENT) | (stocks == ABSENT), np.nan, first.returns[own]) for own in rows]
     lags = {}
-    for name, values in file.witnesses.columns.items():
+    for name, values in file.sampled_columns.columns.items():
         now, earlier = values[periods], values[before[periods]]
         with np.errstate(all="ignore"):
             growth = (now / earlier, now - earlier)  # of a price or a value, and of its logarithm

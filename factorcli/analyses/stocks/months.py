@@ -19,7 +19,7 @@ from factorcli.core.characteristics.signals.moments import count
 from factorcli.english import counted, some
 from factorcli.errors import DataError
 from factorcli.inputs.panels.compound import check_compounding
-from factorcli.inputs.panels.part_periods import covered, without_margins
+from factorcli.inputs.panels.part_periods import covered, without_unread_ends
 from factorcli.inputs.stocks.file import UNLINKED, StockFile
 from factorcli.inputs.stocks.rows import ABSENT, values_at
 from factorcli.inputs.stocks.sampled_columns import sample_columns
@@ -78,9 +78,11 @@ def reduce_to_months(file: StockFile, needed: Collection[str], factors: SignalFa
             for name, values in found.items():
                 part[name].append(values)
     cells_only = {name: (np.empty(0, np.intp), cells) for name, (_, cells) in file.words.items()}
-    emptied = StockFile(file.layout, file.rows[:0].copy(), {}, cells_only, file.headers, file.read, file.witnesses)
+    emptied = StockFile(
+        file.layout, file.rows[:0].copy(), {}, cells_only, file.headers, file.read, file.sampled_columns
+    )
     joined = ({name: np.concatenate(values) for name, values in part.items()} for part in parts)
-    return StockMonths(replace(emptied, witnesses=sample_columns(emptied.rows, {})), ordinals[traded], *joined)
+    return StockMonths(replace(emptied, sampled_columns=sample_columns(emptied.rows, {})), ordinals[traded], *joined)
 
 
 def _daily_returns(file: StockFile) -> tuple[Floats, Floats]:
@@ -158,8 +160,10 @@ def join_months(batches: Sequence[StockMonths], context: Context) -> StockFile:
     layout = replace(first.layout, values=np.empty((len(index), 0)), index=index, columns=columns, frequency="monthly")
     numbers = _joined([batch.numbers for batch in batches])
     words = {name: _joined_words(batches, name) for name in first.words}
-    witnesses = sample_columns(rows, numbers)
-    return StockFile(layout, rows, numbers, words, first.headers, first.read, witnesses, returns, prices, of_days=own)
+    sampled_columns = sample_columns(rows, numbers)
+    return StockFile(
+        layout, rows, numbers, words, first.headers, first.read, sampled_columns, returns, prices, of_days=own
+    )
 
 
 def _warn_of_gaps(name: str, n_returns: int, context: Context) -> None:
@@ -197,7 +201,7 @@ def _calendar(file: StockFile, ordinals: Indices, context: Context) -> tuple[pd.
     if not is_closed.any():
         raise DataError(f"{name} ({days[0]} to {days[-1]}) reaches the end of no month. Use a longer file.")
     lacking = ~is_closed if file.read["units"] == "prices" else ~is_whole
-    if partial := months[first][without_margins(lacking, file.layout)].astype(str).tolist():
+    if partial := months[first][without_unread_ends(lacking, file.layout)].astype(str).tolist():
         context.sample.setdefault("partial_periods", {})[name] = partial
         context.warn(
             "partial_periods",

@@ -36,8 +36,8 @@ def carry_forward(file: StockFile, name: str, context: Context) -> Floats:
     clock = np.arange(layout.n_periods)
     if layout.frequency in PERIODS and layout.frequency != "daily":
         clock = np.append(0, np.cumsum(steps_of(layout.index)))
-    updated = np.zeros((clock[-1] + 1, len(file.witnesses.stocks)), bool)
-    updated[clock] = ~np.isnan(file.witnesses.columns[name])
+    updated = np.zeros((clock[-1] + 1, len(file.sampled_columns.stocks)), bool)
+    updated[clock] = ~np.isnan(file.sampled_columns.columns[name])
     if (gap := usual_gap(updated)) is None:
         return values
     median, longest = gap

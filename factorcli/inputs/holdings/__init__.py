@@ -53,7 +53,7 @@ def load_holdings(
     stated = reading.units if reading.units in ("decimal", "percent") else settings.weights_units
     arguments = (panel.columns, setting == "benchmark", stated == "values")
     positions = read_input(source, reading, context, setting, read_positions, *arguments, words_only=True)
-    frame = _meant(positions.frame, panel)
+    frame = _held_rows(positions.frame, panel)
     if not frame["amount"].abs().sum() > 0:
         raise DataError(f"{source.name}: every weight is zero. Give the portfolio at least one holding.")
     units = find_units(positions, frame["amount"], stated, source.name, context)
@@ -74,7 +74,7 @@ def load_holdings(
     return holdings
 
 
-def _meant(frame: pd.DataFrame, panel: Panel) -> pd.DataFrame:
+def _held_rows(frame: pd.DataFrame, panel: Panel) -> pd.DataFrame:
     """The rows that are holdings. Only a security, or a future or bond with its own series, keeps its match."""
     frame = frame[(frame["kind"] != "total") & (frame["amount"].notna() | frame["asset"].notna())]
     kind = frame["kind"]

@@ -50,7 +50,7 @@ class LongFile:
     date_rows: Indices
     """The row of `calendar` of each of `dates`."""
     condition: str = "true"
-    margins: tuple[bool, bool] = (False, False)
+    unread_ends: tuple[bool, bool] = (False, False)
 
     @property
     def read(self) -> dict[str, Any]:
@@ -60,8 +60,8 @@ class LongFile:
     def keep_to(self, excerpt: Excerpt) -> None:
         """Read only the dates that the excerpt needs."""
         first, stop = excerpt.rows_of(self.calendar, self.rows.head.reading.shift or 0)
-        self.margins = (first > 0, stop < self.calendar.n_periods)
-        if any(self.margins):
+        self.unread_ends = (first > 0, stop < self.calendar.n_periods)
+        if any(self.unread_ends):
             wanted = np.flatnonzero((self.date_rows >= first) & (self.date_rows < stop))
             self.condition = self.rows.among_dates(self.dates, wanted)
             self.dates = self.dates.take(wanted)

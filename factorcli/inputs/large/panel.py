@@ -86,10 +86,10 @@ def _read_in_batches(
         raise NotInBatchesError("it does not hold returns")
     names = [name for name in names if name != wanted.rate]
     values = stored.array(batch.panel.n_periods, [positions.get(name) for name in names])
-    panel = replace(batch.panel, values=values, columns=tuple(names), margins=file.margins)
-    if any(file.margins) and closed_cells(panel, batch.units == "prices") is not None:
+    panel = replace(batch.panel, values=values, columns=tuple(names), unread_ends=file.unread_ends)
+    if any(file.unread_ends) and closed_cells(panel, batch.units == "prices") is not None:
         # The markets of a file are told apart by all its days.
         return _read_in_batches(source, wanted, Selection(), reading, context)
     context.adopt(side)
-    rate = rate and replace(rate, margins=file.margins)
+    rate = rate and replace(rate, unread_ends=file.unread_ends)
     return with_roles(LoadedPanel(panel, batch.units, file.read, batch.headers, rate)), file.read

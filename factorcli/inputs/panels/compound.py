@@ -13,7 +13,7 @@ from factorcli.english import counted, some
 from factorcli.errors import DataError
 from factorcli.inputs.arrays import Floats, Indices, Integers, Mask
 from factorcli.inputs.panels.holidays import closed_cells, compound, forward_filled
-from factorcli.inputs.panels.part_periods import covered, without_margins
+from factorcli.inputs.panels.part_periods import covered, without_unread_ends
 from factorcli.inputs.panels.units import LARGEST_TYPICAL, scale_of, trading_days
 from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.tables.periods import CODES, FINE_TO_COARSE, FRIDAY, LONGEST_HOLIDAY
@@ -51,10 +51,10 @@ def to_frequency(
         holidays = np.zeros(len(coarse), bool)
         if panel.frequency in ("daily", "intraday") and panel.n_assets > 1:
             holidays = _holidays(n_values == 0, fine.asi8)
-        funded = np.array([name in excess and name not in panel.summed for name in panel.columns])
-        growth = 1 + _rate_by_row(rate, panel, coarse, frequency) if rate is not None and funded.any() else None
+        is_excess = np.array([name in excess and name not in panel.summed for name in panel.columns])
+        growth = 1 + _rate_by_row(rate, panel, coarse, frequency) if rate is not None and is_excess.any() else None
         with stage(f"Compounding {panel.name}"):
-            values, n_broken = _compounded(panel, edges, closed, holidays, funded, growth)
+            values, n_broken = _compounded(panel, edges, closed, holidays, is_excess, growth)
         _warn_of_broken(panel, int(n_broken[whole].sum()), frequency, context)
     if closed is not None:
         context.sample.setdefault("n_holiday_cells", {})[panel.name] = int(closed.sum())
@@ -67,7 +67,7 @@ def to_frequency(
     result = replace(panel, values=values, index=coarse[first], frequency=frequency, weekday=FRIDAY)
     if not whole.any():
         raise DataError(f"{panel.name} ({panel.extent}) covers no whole {frequency} period. Use a finer --frequency.")
-    if partial := result.take(without_margins(~whole, panel), slice(0)).labels:
+    if partial := result.take(without_unread_ends(~whole, panel), slice(0)).labels:
         context.sample.setdefault("partial_periods", {})[panel.name] = partial
         context.warn(
             "partial_periods",
@@ -88,11 +88,11 @@ def _last_prices(panel: Panel, edges: Indices, closed: Mask | None) -> Floats:
 
 
 def _compounded(
-    panel: Panel, edges: Indices, closed: Mask | None, holidays: Mask, funded: Mask, growth: Floats | None
+    panel: Panel, edges: Indices, closed: Mask | None, holidays: Mask, is_excess: Mask, growth: Floats | None
 ) -> tuple[Floats, Indices]:
     """Each period's returns, and how many of them are gaps although some of their rows have a value.
 
-    `holidays` marks rows, `funded` the columns that are compounded with the rate, and `growth` is 1 plus that rate.
+    `holidays` marks rows, `is_excess` the columns compounded with the rate, and `growth` is 1 plus that rate.
     """
     values = np.full((len(edges) - 1, panel.n_assets), np.nan, order="F")
     values[np.logical_and.reduceat(holidays, edges[:-1])] = 0
@@ -104,7 +104,7 @@ def _compounded(
         block = block if closed is None else np.where(closed[rows, columns], 0, block)
         block = np.where(holidays[rows, None], 0, block) if holidays[rows].any() else block
         compounded = compound(block, starts, replace(panel, columns=tuple(panel.columns[at] for at in columns)))
-        if growth is not None and (own := funded[columns]).any():
+        if growth is not None and (own := is_excess[columns]).any():
             total = np.multiply.reduceat(growth[rows] + block[:, own], starts, axis=0)
             compounded[:, own] = total - np.multiply.reduceat(growth[rows], starts, axis=0)
         values[first:stop, columns] = compounded

@@ -76,12 +76,12 @@ def closed_cells(panel: Panel, prices: bool, n_values: Indices | None = None) ->
 
 def _interrupted(values: Floats, open_rows: Mask) -> Indices:
     """The columns that have a gap, on an open day, between two values."""
-    n_spells = np.zeros(values.shape[1], int)
+    n_runs = np.zeros(values.shape[1], int)
     for rows, columns, block in column_blocks(values):
         seen = ~np.isnan(block)
         seen = seen if open_rows[rows].all() else seen[open_rows[rows]]
-        n_spells[columns] = (seen[1:] & ~seen[:-1]).sum(axis=0) + seen[:1].sum(axis=0)
-    return np.flatnonzero(n_spells > 1)
+        n_runs[columns] = (seen[1:] & ~seen[:-1]).sum(axis=0) + seen[:1].sum(axis=0)
+    return np.flatnonzero(n_runs > 1)
 
 
 def _short_gaps(seen: Mask, days: Integers) -> tuple[Mask, Mask]:
@@ -114,10 +114,10 @@ def _shared(gaps: Mask, alive: Mask, fewest: int) -> Mask:
     gap, live, start = (cells[rows].astype(np.float32) for cells in (gaps, alive, starts))
     both = gap.T @ gap[:, compared]
     either = gap.T @ live[:, compared] + live.T @ gap[:, compared] - both
-    twins = (both >= LIKENESS * either) & (start.T @ start[:, compared] >= fewest)
-    twins[compared, np.arange(len(compared))] = False
+    same_market = (both >= LIKENESS * either) & (start.T @ start[:, compared] >= fewest)
+    same_market[compared, np.arange(len(compared))] = False
     shared = np.zeros_like(gaps)
-    shared[rows] = gaps[rows] & (gap[:, compared] @ twins.T.astype(np.float32) > 0)
+    shared[rows] = gaps[rows] & (gap[:, compared] @ same_market.T.astype(np.float32) > 0)
     return shared
 
 
@@ -128,18 +128,18 @@ def _own_calendars(gaps: Mask, yearly: Floats, days: pd.PeriodIndex, prices: boo
     in returns must also come back from year to year, on the same date or the same day of the week.
     """
     counts = gaps.sum(axis=0)
-    lone = (counts >= 2) & (yearly >= HOLIDAYS_A_YEAR[0]) & (yearly <= HOLIDAYS_A_YEAR[1]) & ~known
-    if lone.sum() + known.any() < 2:
+    on_their_own = (counts >= 2) & (yearly >= HOLIDAYS_A_YEAR[0]) & (yearly <= HOLIDAYS_A_YEAR[1]) & ~known
+    if on_their_own.sum() + known.any() < 2:
         return np.zeros_like(gaps)
     if not prices:
         stamps = days.to_timestamp()
-        table = pd.DataFrame(gaps[:, lone], days.to_timestamp())
+        table = pd.DataFrame(gaps[:, on_their_own], days.to_timestamp())
         steps = (pd.DateOffset(years=1), pd.DateOffset(years=-1), pd.Timedelta(days=364), pd.Timedelta(days=-364))
         again = np.logical_or.reduce([table.reindex(stamps + step, fill_value=False).to_numpy() for step in steps])
-        chance = 1 - (1 - gaps[:, lone].mean()) ** len(steps)
-        if counts[lone].sum() < 10 or again[gaps[:, lone]].mean() < chance + 0.25:
+        chance = 1 - (1 - gaps[:, on_their_own].mean()) ** len(steps)
+        if counts[on_their_own].sum() < 10 or again[gaps[:, on_their_own]].mean() < chance + 0.25:
             return np.zeros_like(gaps)
-    return gaps & lone
+    return gaps & on_their_own
 
 
 def forward_filled(prices: Floats, closed: Mask) -> Floats:

@@ -30,11 +30,11 @@ def warn_of_other_series(panel: Panel, written: Panel, prices: bool, has_rate: b
     if panel.kind != "returns" or panel.n_assets < 2:
         return
     if prices:
-        strays = [at for at, name in enumerate(panel.columns) if _is_no_price(name, written, at)]
+        others = [at for at, name in enumerate(panel.columns) if _is_no_price(name, written, at)]
     else:
-        strays = _rates(panel, VERY_PERSISTENT if has_rate else PERSISTENT)
-    if strays and len(strays) < panel.n_assets:
-        names = [panel.columns[at] for at in strays]
+        others = _rates(panel, VERY_PERSISTENT if has_rate else PERSISTENT)
+    if others and len(others) < panel.n_assets:
+        names = [panel.columns[at] for at in others]
         rates = [name for name in names if is_risk_free(name) or is_yield(name)]
         context.warn(
             "not_assets",

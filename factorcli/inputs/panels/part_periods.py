@@ -34,9 +34,9 @@ def without_early_prices(prices: Panel, grid: Grid, context: Context) -> Panel:
     return prices.take(~is_early) if is_early.any() else prices
 
 
-def without_margins(periods: Mask, panel: Panel) -> Mask:
+def without_unread_ends(periods: Mask, panel: Panel) -> Mask:
     """The mask, less a first or last period that is cut only because the rest of a large file was not read."""
-    return periods & ~np.isin(np.arange(len(periods)), np.array([0, len(periods) - 1])[list(panel.margins)])
+    return periods & ~np.isin(np.arange(len(periods)), np.array([0, len(periods) - 1])[list(panel.unread_ends)])
 
 
 def covered(panel: Panel, fine: pd.PeriodIndex, periods: pd.PeriodIndex, first: Any, last: Any, prices: bool) -> Mask:

@@ -44,7 +44,7 @@ class LoadedPanel:
     """The risk-free rate in decimals, if this file was asked for it. It is not in `panel`."""
     excess: frozenset[str] = frozenset()
     """The series that are excess or long-short returns."""
-    funding: Panel | None = None
+    compounding_rate: Panel | None = None
     """The rate per period with which those are compounded."""
 
     def returns(self, frequency: str | None, context: Context) -> Panel:
@@ -54,7 +54,7 @@ class LoadedPanel:
         if not panel.n_assets:
             return panel
         if frequency not in (None, panel.frequency):
-            panel = to_frequency(panel, str(frequency), prices, context, self.excess, self.funding)
+            panel = to_frequency(panel, str(frequency), prices, context, self.excess, self.compounding_rate)
         panel = replace(panel, values=np.asarray(panel.values))
         if not prices:
             return panel
@@ -102,10 +102,10 @@ class LoadedPanel:
         if not (returns.n_assets and self.is_compounded(returns.frequency)):
             return
         doubt_non_returns(self.panel.take(columns=self.panel.find(returns.columns, "--asset")), context)
-        if not self.funding and (unfunded := [name for name in returns.columns if name in self.excess]):
+        if not self.compounding_rate and (excess := [name for name in returns.columns if name in self.excess]):
             context.warn(
                 "compounded_without_rate",
-                f"No file has a risk-free rate, so the excess returns of {returns.name} ({some(unfunded, 3)}) were "
+                f"No file has a risk-free rate, so the excess returns of {returns.name} ({some(excess, 3)}) were "
                 "compounded without it. At a rate of 5% a year, yearly figures are then about a twentieth too small. "
                 "Add a file that has the column RF with --factors.",
             )
@@ -185,7 +185,7 @@ def with_roles(loaded: LoadedPanel) -> LoadedPanel:
     if loaded.units == "prices" or not loaded.holds_returns:
         return loaded
     panel = loaded.panel
-    return replace(loaded, excess=names.excess_series(panel.columns, loaded.read), funding=own_rate(panel))
+    return replace(loaded, excess=names.excess_series(panel.columns, loaded.read), compounding_rate=own_rate(panel))
 
 
 def _numbers(

@@ -20,7 +20,7 @@ DOUBTFUL_RATE, HIGH_RATE, IMPOSSIBLE_RATE = 0.1, 0.2, 0.5
 """Annual rates that suggest wrong units, in rising order. Dollar and euro bills have not paid 10% since the 1980s."""
 LONGEST_UNQUOTED = 5
 """A yield is carried forward for at most this many days, since bond and stock markets have different holidays."""
-STATE = "--risk-free-units"
+UNITS_FLAG = "--risk-free-units"
 
 
 def own_rate(panel: Panel) -> Panel | None:
@@ -66,7 +66,7 @@ def _share_of_year(rate: Panel, panel: Panel) -> Panel:
         if one.frequency not in PERIODS_PER_YEAR:
             raise DataError(
                 f"{one.name} has {'numbered' if one.frequency == 'integer' else one.frequency} periods, which are no "
-                f"known share of a year. Compound with --frequency, or give the rate per period and mend {STATE}."
+                f"known share of a year. Compound with --frequency, or give the rate per period and mend {UNITS_FLAG}."
             )
     quotes = pd.Series(rate.values[:, 0], rate.index).dropna()
     if _coarseness(rate.frequency) < _coarseness(panel.frequency):
@@ -89,8 +89,8 @@ def refuse_fred_yield(written: Panel, name: str | None) -> None:
         return
     if name in written.transforms or _is_round(written.take(columns=written.find([name], "--risk-free"))):
         raise DataError(
-            f"The risk-free rate '{name}' of {written.name} is a yield for a year, not a rate per period. Pass {STATE} "
-            "percent-a-year, as FRED quotes it, or decimal-a-year if it has been divided by 100."
+            f"The risk-free rate '{name}' of {written.name} is a yield for a year, not a rate per period. "
+            f"Pass {UNITS_FLAG} percent-a-year, as FRED quotes it, or decimal-a-year if it has been divided by 100."
         )
 
 
@@ -102,7 +102,7 @@ def check_stated(panel: Panel, rate: Panel, context: Context) -> None:
         raise DataError(f"{_described(rate)} cannot be subtracted from {_returns(panel)}, which looks like {units}. "
                         f"Pass --units {units}.")  # fmt: skip
     if (yearly := _yearly(rate)) > HIGH_RATE:
-        context.warn("risk_free_high", f"{_described(rate)} comes to {yearly:.0%} a year. Check {STATE}.")
+        context.warn("risk_free_high", f"{_described(rate)} comes to {yearly:.0%} a year. Check {UNITS_FLAG}.")
 
 
 def check_unstated(panel: Panel, rate: Panel, beside: Panel | None, declared: str | None, context: Context) -> None:
@@ -130,8 +130,8 @@ def check_unstated(panel: Panel, rate: Panel, beside: Panel | None, declared: st
     if own.look == "percent" and not in_percent and beside is not None and other != "percent":
         raise DataError(f"{what} is decimal, but {returns} looks like percent. Pass --units percent.")
     choices = (
-        f"If it is a yearly rate, pass {STATE} percent-a-year or decimal-a-year; if it is percent for a period, "
-        f"{STATE} percent."
+        f"If it is a yearly rate, pass {UNITS_FLAG} percent-a-year or decimal-a-year; if it is percent for a period, "
+        f"{UNITS_FLAG} percent."
     )
     if own.look != "percent" and in_percent:
         high = yearly > DOUBTFUL_RATE

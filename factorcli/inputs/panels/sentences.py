@@ -49,18 +49,18 @@ def of_panel(loaded: LoadedPanel, panel: Panel, noun: str, rate: str = "") -> st
     return f"Read {file_name(panel.name)}: {extent(panel, 'series')}; {', '.join([values, *rates])}."
 
 
-def of_rate(rate: Panel | None, panel: Panel, n_spared: int, units: str | None, has_choice: bool) -> str:
-    """Whether the rate was taken off. `n_spared` of the panel's series are excess returns already.
+def of_rate(rate: Panel | None, panel: Panel, n_excess: int, units: str | None, has_choice: bool) -> str:
+    """Whether the rate was taken off. `n_excess` of the panel's series are excess returns already.
 
     The rate's file is named if there was a choice of files.
     """
-    if n_spared == panel.n_assets:
+    if n_excess == panel.n_assets:
         return ALREADY_EXCESS
     if rate is None:
         return NO_RATE
     file = f" of {file_name(rate.name)}" if has_choice else ""
     quoted = f" ({units.replace('-', ' ')})" if units else ""
-    but = f", except for {counted(n_spared, 'excess return')}" if n_spared else ""
+    but = f", except for {counted(n_excess, 'excess return')}" if n_excess else ""
     return f"less {rate.columns[0]}{file}{quoted}{but}"
 
 
@@ -115,8 +115,10 @@ def _changes(file: LoadedPanel, used: Panel) -> Sequence[str]:
         changes.append(f"moved {counted(abs(shift), 'period')} {'later' if shift > 0 else 'earlier'}")
     if file.is_compounded(used.frequency):
         summed = [name for name in used.columns if name in used.summed]
-        funded = file.funding and not file.excess.isdisjoint(set(used.columns) - used.summed)
-        rate = f" (excess returns with {file.funding.columns[0]})" if file.funding and funded else ""
+        has_excess = not file.excess.isdisjoint(set(used.columns) - used.summed)
+        rate = (
+            f" (excess returns with {file.compounding_rate.columns[0]})" if file.compounding_rate and has_excess else ""
+        )
         if len(summed) == used.n_assets:
             changes.append(f"summed from {file.panel.frequency}")
         else:

@@ -101,8 +101,8 @@ def _interpret_records(table: Table, reading: Reading, context: Context) -> pd.D
     grid.check_spacing()
     if transforms:
         return _as_frame(fred.apply_transforms(grid.wide(values, list(frame.columns)), transforms, context))
-    frame.attrs["weekday"] = grid.empty.weekday
-    return frame.set_axis(grid.empty.index[grid.rows].rename("date")).sort_index()
+    frame.attrs["weekday"] = grid.layout.weekday
+    return frame.set_axis(grid.layout.index[grid.rows].rename("date")).sort_index()
 
 
 def _as_frame(panel: Panel) -> pd.DataFrame:

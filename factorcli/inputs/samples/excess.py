@@ -25,18 +25,20 @@ def as_excess(file: LoadedPanel, names: Collection[str]) -> LoadedPanel:
 
 def with_rate(file: LoadedPanel, files: Sequence[LoadedPanel], settings: WithReturns) -> LoadedPanel:
     """The file, with the rate to compound its excess returns with: its own, or the one named, or another file's."""
-    if file.funding or not file.excess or not file.is_compounded(settings.frequency):
+    if file.compounding_rate or not file.excess or not file.is_compounded(settings.frequency):
         return file
     for other in files:
         if other.rate and file.panel.frequency in PERIODS_PER_YEAR:
             is_yearly = str(settings.risk_free_units).endswith("-a-year")
             return replace(
-                file, funding=accrued(other.rate, file.panel, settings.frequency) if is_yearly else other.rate
+                file, compounding_rate=accrued(other.rate, file.panel, settings.frequency) if is_yearly else other.rate
             )
         if settings.risk_free in other.panel.columns:
             named = other.take(other.panel.find([settings.risk_free], "--risk-free"))
-            return replace(file, funding=named.returns(None, Context()))
-    return replace(file, funding=next((other.funding for other in files if other.funding), None))
+            return replace(file, compounding_rate=named.returns(None, Context()))
+    return replace(
+        file, compounding_rate=next((other.compounding_rate for other in files if other.compounding_rate), None)
+    )
 
 
 def less_rate(panel: Panel, rate: Panel, excess: Collection[str], context: Context) -> Panel:
@@ -57,11 +59,11 @@ def less_rate(panel: Panel, rate: Panel, excess: Collection[str], context: Conte
     return panel
 
 
-def warn_of_spared(loaded: LoadedPanel, panel: Panel, borrowed: Sequence[str], context: Context) -> None:
+def warn_of_not_subtracted(loaded: LoadedPanel, panel: Panel, borrowed: Sequence[str], context: Context) -> None:
     """Name the series of the panel's file from which `--risk-free` is not subtracted."""
-    if spared := [name for name in panel.columns if name in loaded.excess]:
+    if excess := [name for name in panel.columns if name in loaded.excess]:
         column = loaded.read.get("value_column")
-        what = f"the column {column}" if column and len(spared) == panel.n_assets else some(spared)
+        what = f"the column {column}" if column and len(excess) == panel.n_assets else some(excess)
         warn_already_excess(what, panel.name, context)
     if unknown := [name for name in borrowed if name not in loaded.excess]:
         context.warn(
@@ -83,7 +85,7 @@ def warn_without_rate(
     loaded: LoadedPanel, beside: Sequence[str], has_factors: bool, settings: WithReturns, context: Context
 ) -> None:
     """Warn where a rate seems to have been forgotten. `beside` are the series of the factor files."""
-    remedy = rate_remedy([*beside, *(loaded.funding.columns if loaded.funding else ())])
+    remedy = rate_remedy([*beside, *(loaded.compounding_rate.columns if loaded.compounding_rate else ())])
     if settings.factors and not isinstance(settings, WithFactors):
         context.warn(
             "option_ignored", f"--factors only supplies the risk-free rate here, and none was named. {remedy}."

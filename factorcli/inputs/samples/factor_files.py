@@ -59,9 +59,11 @@ class FactorFiles:
     def share_rate(self, loaded: LoadedPanel) -> None:
         """Compound the factors again, if only the panel's file has a rate to compound them with."""
         for at, file in enumerate(self.files):
-            if (funded := with_rate(file, [loaded], self.settings)).funding is not file.funding:
-                self.files[at] = funded
-                self.returns[at] = funded.returns(self.settings.frequency, Context())
+            if (
+                with_its_rate := with_rate(file, [loaded], self.settings)
+            ).compounding_rate is not file.compounding_rate:
+                self.files[at] = with_its_rate
+                self.returns[at] = with_its_rate.returns(self.settings.frequency, Context())
 
     def borrow(self, loaded: LoadedPanel) -> list[str]:
         """Take the requested factors that no factor file has from the panel's own file, and return their names."""
@@ -81,15 +83,15 @@ class FactorFiles:
         """The factors in the order asked for. Consecutive factors from one file form one panel."""
         default = [name for name in self.names if name != self.settings.risk_free and not is_risk_free(name)]
         names = self.wanted or default
-        homes = {name: self._file_holding(name, self._flag(name)) for name in names}
-        for home in sorted(set(homes.values())):
-            traded = [name for name in names if homes[name] == home and not is_risk_free(name)]
-            is_borrowed = home >= len(self.settings.factors)  # The panel's units are checked on its assets.
-            if not is_borrowed or self.files[home].is_compounded(self.settings.frequency):
-                self.files[home].check_returns(self._take(home, traded), self.context)
+        positions = {name: self._file_holding(name, self._flag(name)) for name in names}
+        for position in sorted(set(positions.values())):
+            traded = [name for name in names if positions[name] == position and not is_risk_free(name)]
+            is_borrowed = position >= len(self.settings.factors)  # The panel's units are checked on its assets.
+            if not is_borrowed or self.files[position].is_compounded(self.settings.frequency):
+                self.files[position].check_returns(self._take(position, traded), self.context)
         if names and not self.wanted:
             self.context.chose("factor", names)
-        return [self._take(home, list(run)) for home, run in groupby(names, homes.get)]
+        return [self._take(at, list(run)) for at, run in groupby(names, lambda name: positions[name])]
 
     def check_summed(self, others: Sequence[str] = ()) -> None:
         """Each name of `--summed` must be a series of these files, or one of `others`."""
@@ -102,10 +104,10 @@ class FactorFiles:
 
     def say_read(self, factors: Sequence[Panel], panel: Panel, context: Context) -> None:
         """Say which of `factors` came from which file, and how each file was joined to the panel."""
-        for home, file in enumerate(self.files):
+        for position, file in enumerate(self.files):
             parts = [part for part in factors if (part.key, part.name) == (file.panel.key, file.panel.name)]
             if names := [name for part in parts for name in part.columns]:
-                context.say_read(of_series(file, self._take(home, names), panel))
+                context.say_read(of_series(file, self._take(position, names), panel))
 
     def rate(self, name: str, panel: Panel) -> tuple[Panel, Panel]:
         """The risk-free rate, and the other series of its file."""
@@ -113,13 +115,15 @@ class FactorFiles:
             where = " or ".join(dict.fromkeys([*(other.name for other in self.returns), panel.name]))
             hint = suggest(name, self.names) if self.names else "Name the file that holds it with --factors."
             raise DataError(f"There is no column '{name}' (--risk-free) in {where}. {hint}")
-        home = self._file_holding(name, "--risk-free")
-        return self._take(home, [name]), self._take(home, [n for n in self.returns[home].columns if n != name])
+        position = self._file_holding(name, "--risk-free")
+        return self._take(position, [name]), self._take(
+            position, [n for n in self.returns[position].columns if n != name]
+        )
 
     def _prepared(self, file: LoadedPanel, files: Sequence[LoadedPanel]) -> LoadedPanel:
         """The file, knowing which of its factors add up, which are excess returns, and their rate."""
         settings = self.settings
-        are_traded = settings.factors_are_traded or bool(settings.risk_free and file.funding)
+        are_traded = settings.factors_are_traded or bool(settings.risk_free and file.compounding_rate)
         traded = [name for name in file.panel.columns if are_traded or is_factor(name)]
         file = as_excess(file.summing(settings.summed), [name for name in traded if name != settings.risk_free])
         return with_rate(file, files, settings)
@@ -136,31 +140,31 @@ class FactorFiles:
     def _flag(self, name: str) -> str:
         return self.flags.get(name, "--factor")
 
-    def _take(self, home: int | None, names: list[str]) -> Panel:
-        panel = self.returns[home or 0]
+    def _take(self, position: int, names: list[str]) -> Panel:
+        panel = self.returns[position]
         return panel.take(columns=np.array(panel.find(names, "--factor"), int))
 
     def _file_holding(self, name: str, flag: str) -> int:
         """The first file that holds the series. Any other copy must agree, except of the risk-free rate."""
-        homes = [at for at, panel in enumerate(self.returns) if name in panel.columns]
-        if not homes:
+        positions = [at for at, panel in enumerate(self.returns) if name in panel.columns]
+        if not positions:
             where = " or ".join(panel.name for panel in self.returns)
             raise DataError(f"There is no factor '{name}' ({flag}) in {where}. {suggest(name, self.names)}")
-        for other in homes[1:]:
-            first, second = align([self._take(homes[0], [name]), self._take(other, [name])], Context())
+        for other in positions[1:]:
+            first, second = align([self._take(positions[0], [name]), self._take(other, [name])], Context())
             if len(differ := np.flatnonzero(np.abs(first.values - second.values) > 1e-10)):
                 clash = (
                     f"'{name}' is in both {first.name} and {second.name}, with different values "
                     f"({first.values[differ[0], 0]:g} and {second.values[differ[0], 0]:g} in {first.label(differ[0])})."
                 )
                 if flag != "--risk-free":
-                    raise DataError(f"{clash} {self._choice(name, [homes[0], other], flag)}")
+                    raise DataError(f"{clash} {self._choice(name, [positions[0], other], flag)}")
                 self.context.warn("risk_free_differs", f"{clash} The first was used; to use the other, name it first.")
-        return homes[0]
+        return positions[0]
 
-    def _choice(self, name: str, homes: Sequence[int], flag: str) -> str:
+    def _choice(self, name: str, positions: Sequence[int], flag: str) -> str:
         sources = self.settings.factors
-        names = [qualified(own_name(name, sources[at]) or name, sources[at], sources) for at in homes]
+        names = [qualified(own_name(name, sources[at]) or name, sources[at], sources) for at in positions]
         if flag == "--model":
             return f"Say which is meant: in --model, write {' or '.join(names)}."
         return f"Say which is meant, as with {' or '.join(f'{flag} {shlex.quote(one)}' for one in names)}."

@@ -58,12 +58,12 @@ def _told_apart(
     for source, file in zip(sources, files, strict=True):
         own = [name for name in shared if file is not files[0] or name not in apart]
         renamed.append(file.renamed({name: qualified(name, source, sources) for name in own}))
-    home = next(at for at in range(1, len(files)) if shared[0] in files[at].panel.columns)
+    second = next(at for at in range(1, len(files)) if shared[0] in files[at].panel.columns)
     context.warn(
         "names_shared",
         f"{counted(len(shared), 'name stands', 'names stand')} for different series in the joined files "
         f"({some(shared, 3)}). Each series is kept as FILE/NAME. To leave one out, pass "
-        f"--exclude {shlex.quote(qualified(shared[0], sources[home], sources))}.",
+        f"--exclude {shlex.quote(qualified(shared[0], sources[second], sources))}.",
     )
     return renamed
 

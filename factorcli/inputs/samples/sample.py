@@ -15,7 +15,7 @@ from factorcli.inputs.panels.read import LoadedPanel
 from factorcli.inputs.panels.risk_free import check_stated, check_unstated, per_period, refuse_fred_yield
 from factorcli.inputs.panels.sentences import of_panel, of_rate
 from factorcli.inputs.samples.calendars import on_common_days, resolve_sunday_weeks
-from factorcli.inputs.samples.excess import as_excess, less_rate, warn_of_spared, warn_without_rate, with_rate
+from factorcli.inputs.samples.excess import as_excess, less_rate, warn_of_not_subtracted, warn_without_rate, with_rate
 from factorcli.inputs.samples.factor_files import FactorFiles
 from factorcli.inputs.samples.joined import with_joined_files
 from factorcli.inputs.samples.selection import select_returns
@@ -89,7 +89,7 @@ def load_sample(
     rates = _risk_free(loaded, panel, observed, settings, context)
     for file, part in _parts(files, panel):
         if settings.risk_free:
-            warn_of_spared(file, part, list(filter(is_traded, borrowed)) if file is files[0] else [], context)
+            warn_of_not_subtracted(file, part, list(filter(is_traded, borrowed)) if file is files[0] else [], context)
         else:
             warn_without_rate(file, observed.names, bool(factors), settings, context)
     # A return that reaches across a holiday must not stand beside a filled one for that day.
@@ -109,8 +109,8 @@ def load_sample(
         panel = less_rate(panel, others.pop(), excess, context)
         others = [part.take(part.index.isin(panel.index)) for part in others]
     for file, part in _parts(assets, panel):
-        n_spared = len(excess.intersection(part.columns))
-        rate = of_rate(rates[0] if rates else None, part, n_spared, settings.risk_free_units, len(settings.factors) > 1)
+        n_excess = len(excess.intersection(part.columns))
+        rate = of_rate(rates[0] if rates else None, part, n_excess, settings.risk_free_units, len(settings.factors) > 1)
         context.say_read(of_panel(file, part, settings.column_noun, rate if file.holds_returns or rates else ""))
     observed.say_read(factors, unjoined, context)
     unused = _unused_rate(loaded, observed, panel) if is_unknown and excess.isdisjoint(panel.columns) else None
@@ -163,8 +163,8 @@ def _unused_factors(loaded: LoadedPanel, borrowed: Sequence[str], settings: With
 
 def _unused_rate(loaded: LoadedPanel, observed: FactorFiles, panel: Panel) -> Panel | None:
     for file in (*observed.files, loaded):
-        if file.funding and file.funding.frequency == panel.frequency:
-            return on_periods(file.funding.take(file.funding.index.isin(panel.index)), panel.index)
+        if file.compounding_rate and file.compounding_rate.frequency == panel.frequency:
+            return on_periods(file.compounding_rate.take(file.compounding_rate.index.isin(panel.index)), panel.index)
     return None
 
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from factorcli.inputs.arrays import Floats, Indices
 from factorcli.inputs.stocks.rows import values_at
-from factorcli.inputs.stocks.sampled_columns import Witnesses
+from factorcli.inputs.stocks.sampled_columns import SampledColumns
 from factorcli.inputs.tables.identifiers import Identifiers
 from factorcli.inputs.tables.panel import Panel
 
@@ -59,7 +59,7 @@ class StockFile:
     headers: list[str]
     """Empty for a wide file."""
     read: dict[str, Any]
-    witnesses: Witnesses
+    sampled_columns: SampledColumns
     returns: Floats | None = None
     """Decimal simple returns, with a value for each row. Daily prices that are to be made monthly have none yet."""
     prices: Floats | None = None

@@ -46,7 +46,7 @@ def _read_in_batches(
         assets, names = file.assets()
         groups = in_groups(np.arange(len(names)), assets.counts, BATCH_ROWS if by_month else int(assets.counts.sum()))
         batches = (
-            replace(batch, layout=replace(batch.layout, margins=file.margins))
+            replace(batch, layout=replace(batch.layout, unread_ends=file.unread_ends))
             for batch in file.interpret(interpret, assets, groups)
         )
         if by_month:

@@ -22,7 +22,7 @@ from factorcli.inputs.panels.units import clean_prices, from_logs
 from factorcli.inputs.panels.variables import holds_numbers, read_columns
 from factorcli.inputs.stocks.file import UNLINKED, Request, StockFile
 from factorcli.inputs.stocks.rows import place_rows, unite_spellings
-from factorcli.inputs.stocks.sampled_columns import USUAL_NAMES, read_witnesses, sample_columns
+from factorcli.inputs.stocks.sampled_columns import USUAL_NAMES, read_sampled_columns, sample_columns
 from factorcli.inputs.stocks.wide import is_wide, read_wide
 from factorcli.inputs.tables import quotes
 from factorcli.inputs.tables.assets import find_keys, without_unnamed
@@ -167,7 +167,7 @@ def _read_request(
     grid: Grid, reading: Reading, request: Request, context: Context, return_column: int | None = None
 ) -> StockFile:
     table = grid.table
-    request = _sorted_out(grid, reading, request, return_column)
+    request = _with_kinds_found(grid, reading, request, return_column)
     found = _present(table, request.names)
     numbers = {
         name: _read_signal(table, found[name], flag, reading, request, context)
@@ -184,10 +184,12 @@ def _read_request(
         decoded.append(return_column)
     rows = place_rows(grid, used)
     grid.check_spacing()
-    is_daily = grid.empty.frequency == "daily"
+    is_daily = grid.layout.frequency == "daily"
     by_month = is_daily and return_column is not None and request.needs_months(table.headers)
-    witnesses = sample_columns(rows, {}) if by_month else read_witnesses(grid, rows, numbers, decoded, reading)
-    file = StockFile(grid.empty, rows, numbers, words, table.headers, table.read, witnesses)
+    sampled_columns = (
+        sample_columns(rows, {}) if by_month else read_sampled_columns(grid, rows, numbers, decoded, reading)
+    )
+    file = StockFile(grid.layout, rows, numbers, words, table.headers, table.read, sampled_columns)
     if return_column is None:
         return file
     if by_month and "amihud" in request.to_compute(table.headers):
@@ -202,7 +204,7 @@ def _read_request(
     return replace(file, returns=values)
 
 
-def _sorted_out(grid: Grid, reading: Reading, request: Request, return_column: int | None) -> Request:
+def _with_kinds_found(grid: Grid, reading: Reading, request: Request, return_column: int | None) -> Request:
     """The request with each of its `either` among the numbers or the words. Dates and returns are read anyway."""
     table = grid.table
     skipped = None if reading.units == "prices" else return_column
@@ -275,10 +277,10 @@ def _from_prices(prices: Panel, grid: Grid, context: Context) -> Floats:
 
 def _days_early(grid: Grid) -> NDArray[np.int16] | None:
     dated = grid.dated
-    if not isinstance(grid.empty.index, pd.PeriodIndex):
+    if not isinstance(grid.layout.index, pd.PeriodIndex):
         return None
     days = pd.DatetimeIndex(dated.dates.stamps)
-    periods = days.to_period(grid.empty.index.freq)
+    periods = days.to_period(grid.layout.index.freq)
     if (days - periods.start_time < FIRST_DAYS).all():
         return np.zeros(len(dated.codes), np.int16)
     if (days.day <= FIRST_DAYS.days).all():  # the names of months

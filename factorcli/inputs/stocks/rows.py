@@ -24,11 +24,11 @@ few stocks have two distributions in a month, and quarterly dates in a monthly f
 def unite_spellings(grid: Grid) -> None:
     """Make one stock of 001078 and 1078, as in a file put together from two, unless they share a period."""
     assert grid.assets is not None
-    names = grid.empty.columns
+    names = grid.layout.columns
     first = first_spellings(names)
     if not len(respelt := np.flatnonzero(first != np.arange(len(names)))):
         return
-    listed = np.zeros((len(names), grid.empty.n_periods), bool)
+    listed = np.zeros((len(names), grid.layout.n_periods), bool)
     listed[grid.assets, grid.rows] = True
     for stock in respelt:
         if (listed[stock] & listed[first[stock]]).any():
@@ -36,7 +36,7 @@ def unite_spellings(grid: Grid) -> None:
         listed[first[stock]] |= listed[stock]
     kept, positions = np.unique(first, return_inverse=True)
     grid.assets = positions[grid.assets]
-    grid.empty = replace(grid.empty, columns=tuple(names[at] for at in kept))
+    grid.layout = replace(grid.layout, columns=tuple(names[at] for at in kept))
     grid.context.warn(
         "names_merged",
         f"{grid.table.name} writes {counted(len(np.unique(first[respelt])), 'identifier')} in more than one way, such "
@@ -53,7 +53,7 @@ def place_rows(grid: Grid, used: Sequence[tuple[str, NDArray[Any]]]) -> NDArray[
     table = grid.table
     assert grid.assets is not None
     numbers = np.arange(table.n_rows, dtype=np.int32)
-    rows = np.full((grid.empty.n_periods, len(grid.empty.columns)), ABSENT, np.int32)
+    rows = np.full((grid.layout.n_periods, len(grid.layout.columns)), ABSENT, np.int32)
     rows[grid.rows, grid.assets] = numbers
     if np.count_nonzero(rows != ABSENT) == table.n_rows:
         return rows

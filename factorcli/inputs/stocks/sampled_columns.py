@@ -23,25 +23,25 @@ SAMPLED_STOCKS = 300
 
 
 @dataclass(frozen=True)
-class Witnesses:
+class SampledColumns:
     stocks: Indices  # (n,): positions among the file's stocks
     columns: dict[str, Floats]  # (T, n) each
 
 
-def sample_columns(rows: NDArray[np.int32], columns: dict[str, Floats]) -> Witnesses:
+def sample_columns(rows: NDArray[np.int32], columns: dict[str, Floats]) -> SampledColumns:
     stocks = np.arange(0, rows.shape[1], rows.shape[1] // SAMPLED_STOCKS + 1)
     sampled = rows[:, stocks]
-    return Witnesses(stocks, {name: values_at(own, sampled) for name, own in columns.items()})
+    return SampledColumns(stocks, {name: values_at(own, sampled) for name, own in columns.items()})
 
 
-def read_witnesses(
+def read_sampled_columns(
     grid: Grid, rows: NDArray[np.int32], used: dict[str, Floats], skipped: list[int], reading: Reading
-) -> Witnesses:
+) -> SampledColumns:
     """Sample the `used` columns, and the other columns of numbers that are not `skipped`."""
     table = grid.table
-    witnesses = sample_columns(rows, used)
-    present = rows[:, witnesses.stocks] != ABSENT
-    sampled_rows = rows[:, witnesses.stocks][present].astype(np.intp)
+    sampled = sample_columns(rows, used)
+    present = rows[:, sampled.stocks] != ABSENT
+    sampled_rows = rows[:, sampled.stocks][present].astype(np.intp)
     taken = {grid.asset, *grid.dated.key_columns, *skipped}
     others = [at for at in dict.fromkeys([*table.named(USUAL_NAMES), *range(len(table.headers))]) if at not in taken]
     if table.known or table.n_rows * len(table.headers) > SMALL_FILE_CELLS:
@@ -51,6 +51,6 @@ def read_witnesses(
         with suppress(DataError):  # a flaw in a column that is not used is no reason to refuse the file
             if table.headers[at] and is_numeric(sample, at, reading):
                 values = read_numbers(sample, [at], reading, crsp.LETTERS).values[:, 0]
-                column = witnesses.columns[table.headers[at]] = np.full(present.shape, np.nan)
+                column = sampled.columns[table.headers[at]] = np.full(present.shape, np.nan)
                 column[present] = np.abs(values) if crsp.is_signed_price(table, at) else values
-    return witnesses
+    return sampled

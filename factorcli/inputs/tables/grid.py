@@ -43,7 +43,7 @@ class Grid:
         self.rows = periods.rows
         self.date_rows = periods.date_rows
         # The periods and the assets' names, with no values.
-        self.empty = Panel(
+        self.layout = Panel(
             np.empty((len(periods.index), 0)), shifted(periods.index, reading.shift or 0), tuple(names),
             periods.frequency, table.name, weekday=periods.weekday,
             joinable=dated.dates.spelling != "none" or table.read["format"] == "dataframe",
@@ -56,7 +56,7 @@ class Grid:
 
     def wide(self, values: Floats, names: Sequence[str]) -> Panel:
         """Put the rows of `values` in order, in place if no period repeats."""
-        if len(self.rows) > self.empty.n_periods:
+        if len(self.rows) > self.layout.n_periods:
             values = np.asfortranarray(self._merged(self.rows, values)[1])
         elif (np.diff(self.rows) != 1).any():
             order = np.argsort(self.rows)
@@ -64,11 +64,11 @@ class Grid:
                 values[:, first : first + 256] = values[order, first : first + 256]
             self.table.read["sorted"] = True
         self.check_spacing()
-        return replace(self.empty, values=values, columns=tuple(names))
+        return replace(self.layout, values=values, columns=tuple(names))
 
     def long(self, column: Floats) -> Panel:
-        n_periods = self.empty.n_periods
-        n_assets = len(self.empty.columns)
+        n_periods = self.layout.n_periods
+        n_assets = len(self.layout.columns)
         keys = np.asarray(self.assets, np.int64) * n_periods + self.rows
         seen = np.zeros(n_periods * n_assets, bool)
         seen[keys] = True
@@ -78,7 +78,7 @@ class Grid:
         values = np.full(n_periods * n_assets, np.nan)
         values[keys] = column
         self.check_spacing()
-        return replace(self.empty, values=values.reshape((n_periods, n_assets), order="F"))
+        return replace(self.layout, values=values.reshape((n_periods, n_assets), order="F"))
 
     def _merged(self, keys: Integers, values: Floats) -> tuple[Integers, Floats]:
         """Each key once, in order, with its values. Rows of one key must agree wherever both have a value.
@@ -92,7 +92,7 @@ class Grid:
         ordered = values[order]
         low, high = (extreme.reduceat(ordered, starts, axis=0) for extreme in (np.fmin, np.fmax))
         first, last = order[starts], order[ends - 1]
-        live = (ends - starts == 2) & (self.rows[last] == self.empty.n_periods - 1) & (stamps[first] != stamps[last])
+        live = (ends - starts == 2) & (self.rows[last] == self.layout.n_periods - 1) & (stamps[first] != stamps[last])
         live &= self.prices & ~np.isnan(values[first] + values[last]).all(axis=1)
         if len(clashes := np.flatnonzero((low < high).any(axis=1) & ~live)):
             at = clashes[np.maximum.reduceat(order, starts)[clashes].argmin()]
@@ -132,8 +132,8 @@ class Grid:
         return self.table.duplicate(self.key(second), first, second)
 
     def key(self, row: int) -> str:
-        period = self.empty.label(self.rows[row])
-        return period if self.assets is None else f"{self.empty.columns[self.assets[row]]} in {period}"
+        period = self.layout.label(self.rows[row])
+        return period if self.assets is None else f"{self.layout.columns[self.assets[row]]} in {period}"
 
     def _conflict(self, first: int, second: int, count: int) -> DataError:
         remedy = "Keep one row for each. If the file is long, pass --asset-column."
@@ -143,14 +143,14 @@ class Grid:
             joined = f"{self.table.headers[self.asset]}+COLUMN"
             remedy = f"Keep one row for each. If another column tells them apart, pass --asset-column {joined}."
         stamps = self.dated.dates.stamps[self.dated.codes[[first, second]]]
-        if stamps[0] != stamps[1] and self.empty.frequency != "intraday":
+        if stamps[0] != stamps[1] and self.layout.frequency != "intraday":
             days = " and ".join(np.datetime_as_string(stamps, "auto"))
-            remedy = f"Most dates are {self.empty.frequency}, but {days} share a period. Keep to one frequency."
+            remedy = f"Most dates are {self.layout.frequency}, but {days} share a period. Keep to one frequency."
         duplicate = self.duplicate(first, second)
         return DataError(f"{duplicate}, with another value ({counted(count, 'such row')}). {remedy}")
 
     def check_spacing(self) -> None:
-        panel = self.empty
+        panel = self.layout
         if (row := coarser_stretch(panel.index, panel.frequency)) is not None:
             raise DataError(
                 f"{panel.name} mixes frequencies: most dates are {panel.frequency}, but it goes on "

@@ -30,7 +30,7 @@ class SeriesRequest:
     rate: str | None = None
     """The risk-free rate's column, if it has units of its own."""
     rate_in_percent: bool = False
-    spared: frozenset[str] = frozenset()
+    never_excluded: frozenset[str] = frozenset()
     """The columns that no pattern excludes, since they are asked for by name."""
 
     @classmethod
@@ -41,12 +41,12 @@ class SeriesRequest:
         names = {*named, *filter(None, [rate])}
         fields = frozenset(name for name in names if field_of(name) or quotes.split_field(name))
         excluded = frozenset(excluded) - names
-        spared = frozenset(names if any(map(is_pattern, excluded)) else ())
-        return cls(excluded, fields, rate if units else None, str(units).startswith("percent"), spared)
+        never_excluded = frozenset(names if any(map(is_pattern, excluded)) else ())
+        return cls(excluded, fields, rate if units else None, str(units).startswith("percent"), never_excluded)
 
     def excluded_from(self, headers: Sequence[str]) -> set[str]:
         known = dict.fromkeys(headers)
-        return {found for name in self.excluded for found in matches(name, known)} - self.spared
+        return {found for name in self.excluded for found in matches(name, known)} - self.never_excluded
 
 
 def wide_columns(dated: Dated, reading: Reading, wanted: SeriesRequest, context: Context) -> dict[int, str]:

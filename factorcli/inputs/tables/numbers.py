@@ -73,7 +73,7 @@ def is_numeric(table: Table, column: int, reading: Reading) -> bool:
         return _is_number_type(cells.type)
     sample = pc.utf8_trim_whitespace(pc.unique(cells.drop_null()[:2000]))
     sample = sample.filter(pc.invert(pc.is_in(sample, pa.array([*MISSING, *reading.na_values]))))
-    digits = pc.match_substring_regex(_respelt(sample), r"^[-+]?[\d.,][\d.,'’ ]*(?:[eE][-+]?\d+)?$")
+    digits = pc.match_substring_regex(_normalised(sample), r"^[-+]?[\d.,][\d.,'’ ]*(?:[eE][-+]?\d+)?$")
     return bool(pc.sum(digits, min_count=0).as_py() * 2 > len(sample) or not len(sample))
 
 
@@ -82,7 +82,7 @@ def _is_number_type(kind: pa.DataType) -> bool:
     return any(test(kind) for test in tests)
 
 
-def _respelt(cells: pa.Array) -> pa.Array:
+def _normalised(cells: pa.Array) -> pa.Array:
     for pattern, replacement in SPELLINGS:
         cells = pc.replace_substring_regex(cells, pattern, replacement)
     return cells
@@ -168,7 +168,7 @@ class _Parser:
         cells = pc.if_else(absent, None, cells)
         if self.mark != "comma" and (values := self._cast(cells)) is not None:
             return values
-        return self._parse_spelt(cells)
+        return self._parse_formatted(cells)
 
     @staticmethod
     def _cast(cells: pa.Array) -> Floats | None:
@@ -179,8 +179,8 @@ class _Parser:
         except pa.ArrowInvalid:
             return None
 
-    def _parse_spelt(self, written: pa.Array) -> Floats:
-        cells = _respelt(written)
+    def _parse_formatted(self, written: pa.Array) -> Floats:
+        cells = _normalised(written)
         if self.truth:
             at = pc.index_in(pc.utf8_lower(cells), pa.array(list(TRUTH)))
             cells = pc.coalesce(pa.array(list(TRUTH.values())).take(at), cells)
@@ -218,8 +218,8 @@ class _Parser:
         votes: Counter[str] = Counter()
         for _, block in self._blocks():
             text = [chunk.cast(pa.string()) for one in block.columns if is_text(one.type) for chunk in one.chunks]
-            spelt = _respelt(pa.chunked_array(text, pa.string()))
-            clear = spelt.filter(pc.invert(pc.match_substring_regex(spelt, r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$")))
+            normalised = _normalised(pa.chunked_array(text, pa.string()))
+            clear = normalised.filter(pc.invert(pc.match_substring_regex(normalised, r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$")))
             for word, mark, other in (("comma", ",", "."), ("point", ".", ",")):
                 pattern = rf"^[-+\d{other}'’ ]*[{mark}]\d+(?:[eE][-+]?\d+)?$|^[-+]?\d+(?:[{other}]\d{{3}}){{2,}}$"
                 votes[word] += pc.sum(pc.match_substring_regex(clear, pattern), min_count=0).as_py()

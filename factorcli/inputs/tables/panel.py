@@ -42,7 +42,7 @@ class Panel:
     """The series that are changes and no returns, and so add up over periods."""
     key: str = "panel"
     """What `--set` calls its source."""
-    margins: tuple[bool, bool] = (False, False)
+    unread_ends: tuple[bool, bool] = (False, False)
     """Whether its file has earlier periods, and later ones, that were not read."""
 
     def remedy(self, option: str, value: object = None) -> str:

@@ -24,7 +24,7 @@ class ColumnFile:
     def __init__(self) -> None:
         self.file = TemporaryFile(prefix="factorcli-")  # noqa: SIM115
         # Each column's first row, the row after its last, and its place in the file. Column 0 is empty.
-        self.lives = [(0, 0, 0)]
+        self.extents = [(0, 0, 0)]
         finalize(self, self.file.close)
 
     def append(self, values: Floats) -> range:
@@ -33,14 +33,14 @@ class ColumnFile:
             missing = np.isnan(column)
             first = int(missing.argmin())
             stop = first if missing[first] else len(column) - int(missing[::-1].argmin())
-            self.lives.append((first, stop, self.file.tell()))
+            self.extents.append((first, stop, self.file.tell()))
             self.file.write(column[first:stop].tobytes())
-        return range(len(self.lives) - values.shape[1], len(self.lives))
+        return range(len(self.extents) - values.shape[1], len(self.extents))
 
     def array(self, n_rows: int, numbers: Sequence[int | None]) -> Floats:
         """The columns with these numbers, to be used as an array. None is an empty column."""
-        lives = np.array([self.lives[number or 0] for number in numbers], np.intp).reshape(-1, 3)
-        return cast(Floats, StoredValues(self, np.arange(n_rows), lives))
+        extents = np.array([self.extents[number or 0] for number in numbers], np.intp).reshape(-1, 3)
+        return cast(Floats, StoredValues(self, np.arange(n_rows), extents))
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,11 +49,11 @@ class StoredValues:
 
     source: ColumnFile
     rows: Indices
-    lives: Indices  # (N, 3)
+    extents: Indices  # (N, 3)
 
     @property
     def shape(self) -> tuple[int, int]:
-        return len(self.rows), len(self.lives)
+        return len(self.rows), len(self.extents)
 
     def __getitem__(self, key: Any) -> Any:
         rows, columns = key if isinstance(key, tuple) else (key, slice(None))
@@ -61,8 +61,8 @@ class StoredValues:
             return np.asarray(self[:, [columns]])[rows, 0]
         if not isinstance(rows, slice) and (np.ndim(rows) != 1 or not isinstance(columns, slice)):
             return np.asarray(self)[key]
-        taken = replace(self, rows=self.rows[rows], lives=self.lives[columns])
-        return np.asarray(taken) if len(taken.rows) * len(taken.lives) <= SMALL_CELLS else taken
+        taken = replace(self, rows=self.rows[rows], extents=self.extents[columns])
+        return np.asarray(taken) if len(taken.rows) * len(taken.extents) <= SMALL_CELLS else taken
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Floats:
         limits.check_cells("the panel", *self.shape)
@@ -72,7 +72,7 @@ class StoredValues:
         end = int(self.rows.max()) + 1
         is_run = bool((np.diff(self.rows) == 1).all())
         values = np.full(self.shape, np.nan, order="F")
-        for column, (first, stop, place) in zip(values.T, self.lives.tolist(), strict=True):
+        for column, (first, stop, place) in zip(values.T, self.extents.tolist(), strict=True):
             if (start := max(first, top)) < (stop := min(stop, end)):
                 whole = column if is_run else np.full(end - top, np.nan)
                 self.source.file.seek(place + (start - first) * values.itemsize)
@@ -102,7 +102,7 @@ def column_blocks(values: Floats, edges: Indices | None = None) -> Iterator[tupl
             yield slice(0, n_rows), np.arange(start, min(start + width, n_columns)), values[:, start : start + width]
         return
     edges = np.arange(n_rows + 1) if edges is None else edges
-    first, stop = (stored.rows.searchsorted(stored.lives[:, side]) for side in (0, 1))
+    first, stop = (stored.rows.searchsorted(stored.extents[:, side]) for side in (0, 1))
     order = np.lexsort((stop, first * N_COHORTS // n_rows))
     order = order[first[order] < stop[order]]
     for start in range(0, len(order), BLOCK_COLUMNS):

@@ -73,7 +73,8 @@ def adjust_means(table: pd.DataFrame, families: pd.Series, settings: WithMeanTes
     return table.drop(columns=["df", "reason"]).assign(p_adjusted=adjusted, detectable=detectable, reason=reasons)
 
 
-def record_lags(table: pd.DataFrame, context: Context) -> None:
-    """Series that chose different lags leave the setting automatic."""
+def record_lags(table: pd.DataFrame, settings: WithMeanTests, context: Context) -> None:
+    """Series that chose different lags leave the setting automatic. Given lags stand, though a short one has fewer."""
     lags = table["lags"].dropna()
-    context.chose("lags", int(lags.iloc[0]) if lags.nunique() == 1 else "auto")
+    if settings.given_lags is None:
+        context.chose("lags", int(lags.iloc[0]) if lags.nunique() == 1 else "auto")

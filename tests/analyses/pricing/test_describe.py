@@ -39,6 +39,14 @@ def test_the_columns_are_called_series_since_they_may_be_factors():
     assert "asset" not in screen_of(report)
 
 
+def test_given_lags_are_recorded_and_stated_though_a_series_is_too_short_for_them():
+    panel = returns(["long", "short"])
+    panel.iloc[:-5, 1] = np.nan
+    report = factorcli.describe(panel, lags=12)
+    assert report.settings["lags"] == 12
+    assert "(Newey-West, 12 lags)" in " ".join(report.described().note)
+
+
 def test_each_figure_is_that_of_the_series_own_periods(uneven):
     results = factorcli.describe(uneven, lags=0).results.set_index("asset")
     for name, series in uneven.items():

@@ -22,7 +22,7 @@ FEWEST_FOR_CORRELATION = 3
 def series_table(panel: Panel, settings: Describe, context: Context) -> pd.DataFrame:
     """Each series chooses its own lags, so that only its adjusted p-value depends on which others are described."""
     means = mean_table(panel.values, panel, settings, context, share_lags=False)
-    record_lags(means, context)
+    record_lags(means, settings, context)
     means = adjust_means(means, pd.Series(0, means.index), settings)
     table = pd.concat([means.drop(columns="reason"), _moments(panel), series_extents(panel)], axis=1)
     table.insert(0, "asset", panel.columns)

@@ -27,7 +27,7 @@ def run(settings: FamaMacBeth, context: Context) -> Outcome:
     results.insert(0, "term", terms)
     is_slope = pd.Series(results.index > 0)
     results = adjust_means(results, is_slope, settings)
-    record_lags(results, context)
+    record_lags(results, settings, context)
     summary = {"mean_r2": pd.Series(fit.r2).mean(), "mean_n_stocks": np.mean(fit.counts[fit.fitted])}
     return Outcome(
         summary={**stocks.summary(used, fit.fitted), **summary},

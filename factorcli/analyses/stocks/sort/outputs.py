@@ -25,7 +25,7 @@ def results_table(
     sorts: list[SignalSort], rate: Floats, calendar: Panel, settings: Sort, context: Context
 ) -> pd.DataFrame:
     results = pd.concat([_means(sort, rate, calendar, settings, context) for sort in sorts], ignore_index=True)
-    record_lags(results, context)
+    record_lags(results, settings, context)
     return adjust_means(results, results["portfolio"], settings)
 
 

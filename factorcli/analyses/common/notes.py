@@ -41,8 +41,15 @@ def confidence(report: Report) -> str:
     return confidence_level(report.settings["significance"])
 
 
-def sample(report: Report, noun: str = "asset") -> str:
-    summary, treated = report.summary, report.sample
+def _default_noun(report: Report) -> str:
+    """Macroeconomic series are no assets."""
+    return "asset" if all(entry["read"].get("returns", True) for entry in report.inputs[:1]) else "series"
+
+
+def sample(report: Report, noun: str = "") -> str:
+    summary = report.summary
+    treated = report.sample
+    noun = noun or _default_noun(report)
     parts = [
         f"The sample is {counted(summary['n_assets'], noun)} over {counted(summary['n_periods'], period(report))}, "
         f"{span(summary['start'], summary['end'])}."
@@ -98,13 +105,13 @@ def adjusted(report: Report) -> str:
     return f"Adjusted p-values allow for the many tests ({name})." if name else ""
 
 
-def extent(report: Report, noun: str = "asset") -> str:
+def extent(report: Report, noun: str = "") -> str:
     """The sample in a few words, for a subtitle."""
     summary = report.summary
-    return f"{counted(summary['n_assets'], noun)}, {summary['start']} to {summary['end']}"
+    return f"{counted(summary['n_assets'], noun or _default_noun(report))}, {summary['start']} to {summary['end']}"
 
 
-def subtitle(report: Report, *parts: str, noun: str = "asset") -> str:
+def subtitle(report: Report, *parts: str, noun: str = "") -> str:
     """The `parts`, after the sample if that is no longer the one that the report says was read."""
     is_as_read = any(f": {extent(report, word)}" in " ".join(report.reading) for word in (noun, "asset", "series"))
     return sentences("" if is_as_read else f"Used: {extent(report, noun)}.", *parts)

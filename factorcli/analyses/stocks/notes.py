@@ -3,7 +3,7 @@
 import pandas as pd
 
 from factorcli.analyses.common import notes
-from factorcli.english import counted, listed
+from factorcli.english import counted, listed, plural
 from factorcli.reports.report import Report
 
 
@@ -13,8 +13,11 @@ def timing(report: Report) -> str:
     def lagged(delay: int) -> str:
         return f"lagged by {counted(delay, notes.period(report))}" if delay else "not lagged"
 
-    own = [f"{name} is {lagged(delay)}" for name, delay in report.sample.get("own_delays", {}).items()]
-    but = f", but {listed(own)}" if own else ""
+    own = pd.Series(report.sample.get("own_delays", {}), dtype=int)
+    clauses = [
+        f"{listed(names.index)} {plural(len(names), 'is', 'are')} {lagged(delay)}" for delay, names in own.groupby(own)
+    ]
+    but = f", but {', and '.join(clauses)}" if clauses else ""
     return f"Signals are {lagged(report.settings['delay'])}{but}."
 
 

@@ -125,3 +125,8 @@ def test_select_rank_shows_no_eigenvalues_of_a_mostly_filled_panel():
     values[rng.random(values.shape) < 0.25] = np.nan
     shown = screen_of(factorcli.select_rank(monthly(values), missing="median", max_missing=0.9))
     assert "no evidence" in shown and "Principal components" not in shown
+
+
+def test_macroeconomic_series_are_not_called_assets():
+    note = " ".join(factorcli.select_rank(SAMPLE / "macro.csv").described().note)
+    assert "The sample is 48 series" in note

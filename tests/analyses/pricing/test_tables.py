@@ -36,6 +36,7 @@ def test_sdf_of_all_methods_credits_a_given_rank_to_no_tuning_and_says_whose_the
     report = factorcli.sdf(RETURNS, **PRICING, method="all", rank=3, select=60, penalty=0.01, draws=1)
     note = " ".join(report.described().note)
     assert "cross-validation" not in note
+    assert "several ranks" not in note
     assert "Each diagnosis rests on the SDF of SPCA." in note
 
 

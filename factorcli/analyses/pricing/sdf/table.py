@@ -102,17 +102,20 @@ def _note(report: Report) -> Iterator[str]:
     yield notes.described(labels.METHODS, results["model"][results["model"].isin(SDF_METHODS)])
     if report.settings["method"] == "all" and len(report.settings["rank"]) != 1:
         yield "Each method has the number of factors that cross-validation prefers."
-    if results["difference"].notna().any():
+    tested = results.dropna(subset="difference")
+    if len(tested):
+        has_ranks = tested.duplicated(["benchmark", "model"]).any()
+        adjusted = ", and the p-values are adjusted for the several ranks tried" if has_ranks else ""
         yield (
             "The difference is the SDF's Sharpe ratio out of sample less the observed model's, with its t-ratio in "
             "parentheses. Alpha is the portfolio's against that model's factors, out of sample. The t-ratios allow for "
-            f"{notes.newey_west(report.settings['lags'])}, and the p-values are adjusted for the several ranks tried."
+            f"{notes.newey_west(report.settings['lags'])}{adjusted}."
         )
     diagnosis = DIAGNOSES.get(report.summary["diagnosis"])
     if diagnosis and results["benchmark"].nunique() == 1:
         yield f"Diagnosis of the observed model: {diagnosis}."
-    if len(compared := results["model"][results["difference"].notna()].unique()) > 1:
-        yield f"Each diagnosis rests on the SDF of {labels.label(compared[0])}."
+    if tested["model"].nunique() > 1:
+        yield f"Each diagnosis rests on the SDF of {labels.label(tested['model'].iloc[0])}."
     yield notes.sample(report, "test asset")
     yield _out_of_sample(report)
 

@@ -53,31 +53,35 @@ def _sweep_path(gram: Floats, means: Floats, penalties: Floats) -> Floats | None
     coefficient of a column that is swept in, and the covariance with the residual of one that is not.
     """
     table = np.asfortranarray(np.column_stack([gram, means, np.zeros(len(means))]))
-    start, slope = table[:, -2:].T
+    start, slope = line = table[:, -2:].T
     held_signs = np.zeros(len(means))
     is_out = np.ones(len(means))
-    solutions = np.empty((len(means), len(penalties)))
-    wanted = np.argsort(penalties).tolist()
+    lines = np.empty((len(penalties), *line.shape))
+    left_out = np.empty((len(penalties), len(means)))
+    wanted = sorted((penalty, place) for place, penalty in enumerate(penalties.tolist()))
     for _ in range(STEPS_PER_ASSET * (len(means) + 1)):
         joining_signs = np.copysign(is_out, start)
         rates = slope + joining_signs
-        knots = start / np.where(rates * (joining_signs - held_signs) > PARALLEL, rates, np.inf)
-        next_up = knots.argmax()
-        while wanted and penalties[wanted[-1]] >= knots[next_up]:
-            place = wanted.pop()
-            solutions[:, place] = np.where(is_out, 0, start - penalties[place] * slope)
+        rates[rates * (joining_signs - held_signs) <= PARALLEL] = np.inf
+        knots = start / rates
+        next_up = int(knots.argmax())
+        while wanted and wanted[-1][0] >= knots[next_up]:
+            place = wanted.pop()[1]
+            lines[place] = line
+            left_out[place] = is_out
         if not wanted:
-            return solutions
+            return np.where(left_out, 0, lines[:, 0] - penalties[:, None] * lines[:, 1]).T
         pivot = table[next_up, next_up]
         if is_out[next_up] and pivot <= SMALLEST_PIVOT * gram[next_up, next_up]:
             return None
         slope[next_up] = rates[next_up]
+        # With -1 and 1 in the pivot's place, the update also writes the swept row and column.
         column = table[:, next_up].copy()
-        row = table[next_up] / pivot
-        dger(-1.0, column, row, a=table, overwrite_a=True)
-        table[:, next_up] = column / -pivot
-        table[next_up] = row
-        table[next_up, next_up] = 1 / pivot
+        row = table[next_up].copy()
+        column[next_up] = -1
+        row[next_up] = 1
+        table[next_up] = table[:, next_up] = 0
+        dger(-1 / pivot, column, row, a=table, overwrite_a=True)
         slope[next_up] -= held_signs[next_up]
         held_signs[next_up] = joining_signs[next_up]
         is_out[next_up] = 1 - is_out[next_up]

@@ -12,11 +12,9 @@ from types import FrameType
 
 from factorcli.addresses import hide_secrets
 from factorcli.errors import BUG_STATUS, OUT_OF_MEMORY, FactorcliError, MethodError, UsageError
-from factorcli.parallel.memory import spare_address_space
+from factorcli.parallel.memory import OBJECTS_BETWEEN_COLLECTIONS, spare_address_space
 from factorcli.reports.text import printable
 
-OBJECTS_BETWEEN_COLLECTIONS = 100_000
-"""Importing pandas makes many objects and no garbage."""
 SIGNALLED = 128
 """A signal ends the process with this status plus its own number."""
 

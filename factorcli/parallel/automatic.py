@@ -12,21 +12,18 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
 from contextlib import suppress
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from factorcli.parallel.chunks import Chunk
 from factorcli.parallel.memory import room_for_workers
 from factorcli.parallel.snapshot import Snapshot
-
-if TYPE_CHECKING:
-    from factorcli.parallel.workers import Worker
+from factorcli.parallel.worker import Worker
 
 SECONDS_PER_WORKER = 1.5
-"""The work that repays one more worker. A rule of thumb: half as much again as the second that one takes to start."""
+"""The work that repays one more worker. A rule of thumb: twice the time that one takes to start."""
 TRIAL_SECONDS = 0.25
 """The pace is not trusted any sooner, since the first task also pays for imports."""
 POLL_SECONDS = 0.05
-
-Chunk = Callable[[Any], list[Any]]
 
 
 def usable_cores() -> int:
@@ -40,13 +37,14 @@ def usable_cores() -> int:
 def workers_repaid(earlier_seconds: float, seconds: float, n_done: int, n_chunks: int) -> int:
     """How many workers a run's tasks repay, when `n_done` of the present chunks have been done in `seconds`.
 
-    Until one is done, neither its time nor its memory is known, so only the time spent counts and workers come one by
-    one. Earlier tasks count too, since workers stay, and a run that has had many short lists is likely to have more.
+    Until one is done, neither its time nor its memory is known, so workers come one by one: the first if chunks as long
+    as this one repay it, and others for the time spent. Earlier tasks count too, since workers stay, and a run that has
+    had many short lists is likely to have more.
     """
     if earlier_seconds + seconds < TRIAL_SECONDS:
         return 0
-    foreseen = earlier_seconds + (seconds * n_chunks / n_done if n_done else seconds)
-    return max(0, min(int(foreseen / SECONDS_PER_WORKER), n_chunks - n_done - 1))
+    foreseen = seconds * n_chunks / n_done if n_done else max(seconds, min(seconds * n_chunks, SECONDS_PER_WORKER))
+    return max(0, min(int((earlier_seconds + foreseen) / SECONDS_PER_WORKER), n_chunks - n_done - 1))
 
 
 class _Queue:
@@ -59,7 +57,7 @@ class _Queue:
         self.n_done = 0
         self.began = time.monotonic()
 
-    def run_next(self, run: Callable[[Chunk], list[Any]]) -> bool:
+    def run_next(self, run: Callable[[Chunk], list[Any] | None]) -> bool:
         """Whether there was a chunk, and it succeeded. One that fails has the result None."""
         try:
             chunk, result = self.waiting.popleft()
@@ -110,8 +108,6 @@ class AutomaticWorkers:
                 wanted = workers_repaid(self.seconds, time.monotonic() - queue.began, queue.n_done, len(queue.chunks))
                 with self.starting:
                     if wanted > len(self.workers) and self._has_room() and queue.waiting:
-                        from factorcli.parallel.workers import Worker
-
                         self.workers.append(Worker())
                 if n_fed < len(self.workers):
                     threading.Thread(target=_feed, args=(self.workers[n_fed], queue, snapshot), daemon=True).start()
@@ -128,7 +124,7 @@ class AutomaticWorkers:
         return len(self.workers) < self._cores - 1 and len(self.workers) < room_for_workers()
 
 
-def _feed(worker: "Worker", queue: _Queue, snapshot: Snapshot) -> None:
+def _feed(worker: Worker, queue: _Queue, snapshot: Snapshot) -> None:
     """Keep a worker busy, from the time that it is ready."""
     with suppress(Exception):
         worker.prepare(queue.chunks[0], snapshot)

@@ -4,12 +4,13 @@ import hashlib
 import logging
 import pickle
 import pkgutil
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from factorcli.errors import UsageError
+from factorcli.parallel.chunks import Chunk
 from factorcli.version import __version__
 
 CONNECT_SECONDS = 3
@@ -45,7 +46,7 @@ class Cluster:
         with self._failures():
             self._require_workers()
 
-    def run(self, chunks: Sequence[Callable[[Any], list[Any]]], shared: Any, *, survive_crashes: bool) -> Iterator[Any]:
+    def run(self, chunks: Sequence[Chunk], shared: Any, *, survive_crashes: bool) -> Iterator[Any]:
         """Yield `chunk(shared)` for each chunk, in order.
 
         With `survive_crashes`, a chunk that keeps killing workers gives None.

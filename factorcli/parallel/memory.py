@@ -9,6 +9,8 @@ from pathlib import Path, PurePosixPath
 from factorcli.errors import MethodError
 
 ALWAYS_FITS = 2**28
+OBJECTS_BETWEEN_COLLECTIONS = 100_000
+"""For the garbage collector of a process of our own. Importing pandas makes many objects and no garbage."""
 MEMBERSHIP = Path("/proc/self/cgroup")
 STATUS = Path("/proc/self/status")
 CGROUPS = Path("/sys/fs/cgroup")

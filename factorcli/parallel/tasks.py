@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from factorcli.parallel.chunks import Chunk, run_chunk
 from factorcli.parallel.progress import stage
-from factorcli.parallel.threads import limit_threads
 
 if TYPE_CHECKING:
     from factorcli.parallel.automatic import AutomaticWorkers
@@ -18,12 +18,7 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 MOST_CHUNKS = 64
-
-
-def run_chunk(function: Callable[[Any, Any], Any], items: Sequence[Any], shared: Any) -> list[Any]:
-    """Run tasks on one BLAS thread, so that their rounding is the same wherever they run."""
-    with limit_threads(1):
-        return [function(shared, item) for item in items]
+"""A rule of thumb: more chunks balance the workers better, and each costs a message."""
 
 
 @dataclass(frozen=True)
@@ -69,15 +64,13 @@ class Runner:
                 advance(1)
                 yield None if done is None else done[0]
 
-    def _run(
-        self, chunks: Sequence[Callable[[Any], list[Any]]], shared: Any, *, survive_crashes: bool
-    ) -> Iterator[Any]:
+    def _run(self, chunks: Sequence[Chunk], shared: Any, *, survive_crashes: bool) -> Iterator[Any]:
         if self.cluster is not None:
             return self.cluster.run(chunks, shared, survive_crashes=survive_crashes)
         if self.automatic is not None and len(chunks) > 1:
             return self.automatic.run(chunks, shared)
         if self.jobs > 1 and len(chunks) > 1:
-            from factorcli.parallel.workers import run_despite_crashes, run_on_workers
+            from factorcli.parallel.pool import run_despite_crashes, run_on_workers
 
             return (run_despite_crashes if survive_crashes else run_on_workers)(chunks, shared, self.jobs)
         return (chunk(shared) for chunk in chunks)

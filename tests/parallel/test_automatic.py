@@ -66,6 +66,8 @@ def test_workers_are_repaid_only_by_long_work():
     assert workers_repaid(0, 0.1, 1, 64) == 0  # The first task, with its imports, is no guide.
     assert workers_repaid(0, 0.5, 32, 64) == 0  # One second in all.
     assert workers_repaid(0, 0.5, 4, 64) == 5  # Eight seconds in all.
+    assert workers_repaid(0, 0.3, 0, 4) == 0
+    assert workers_repaid(0, 0.3, 0, 64) == 1  # Nineteen seconds at least, but of unknown memory.
     assert workers_repaid(0, 3, 0, 64) == 2  # No task has ended, so only the time spent is known.
     assert workers_repaid(0, 60, 0, 2) == 1  # Only one task is left to give.
     assert workers_repaid(0, 60, 1, 2) == 0
@@ -113,6 +115,7 @@ def place_and_process(shared, item):
     """The parent's first task lasts until a worker has begun one, so both take part however slow the machine is."""
     parent, marker, fate = shared
     if os.getpid() != parent:
+        print("This must not be taken for a result.", flush=True)
         marker.touch()
         if fate == "killed":
             os.kill(os.getpid(), signal.SIGKILL)

@@ -80,7 +80,7 @@ def test_ctrl_c_while_workers_start_is_not_lost(monkeypatch):
         os.kill(os.getpid(), signal.SIGINT)
         return joblib.delayed(function)
 
-    monkeypatch.setattr("factorcli.parallel.workers.delayed", interrupted)
+    monkeypatch.setattr("factorcli.parallel.pool.delayed", interrupted)
     handler = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         with pytest.raises(KeyboardInterrupt):

@@ -1,10 +1,9 @@
-"""Run chunks of tasks on local worker processes."""
+"""`--jobs N`: run chunks of tasks on joblib's pool of local workers, which share the memory of large arrays."""
 
 import os
 import signal
 import threading
-import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import ExitStack, closing, contextmanager
 from multiprocessing import resource_tracker
@@ -13,41 +12,15 @@ from typing import Any
 from uuid import UUID
 
 from joblib import Parallel, delayed
-from joblib.externals.loky import ProcessPoolExecutor
 from joblib.externals.loky.backend import resource_tracker as loky_tracker
 
 from factorcli.errors import MethodError
+from factorcli.parallel.chunks import Chunk
 from factorcli.parallel.snapshot import Snapshot
-
-WATCH_SECONDS = 0.5
-ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
-
-Chunk = Callable[[Any], list[Any]]
+from factorcli.parallel.worker import end_with
 
 _RESTORED: dict[UUID, Any] = {}
 """In a worker, what its latest tasks share, with whatever they have cached in it."""
-
-
-class Worker:
-    """One process, which is handed a chunk at a time. A pool could not grow while it was busy."""
-
-    def __init__(self) -> None:
-        self.executor = ProcessPoolExecutor(1, initializer=_end_with, initargs=(os.getpid(),), env=ONE_THREAD)
-        with _interrupts_deferred():
-            self.executor.submit(int)  # The first task starts it.
-
-    def prepare(self, chunk: Chunk, snapshot: Snapshot) -> None:
-        """Wait until it has imported the code of `chunk`, and holds what the tasks share."""
-        self.executor.submit(_prepare, chunk, snapshot).result()
-
-    def run(self, chunk: Chunk, snapshot: Snapshot) -> Any:
-        done = self.executor.submit(_if_prepared, chunk, snapshot.key).result()
-        if done is None:  # loky replaces a process whose memory has grown.
-            done = self.executor.submit(_in_folder, Path.cwd(), chunk, snapshot).result()
-        return done
-
-    def close(self) -> None:
-        self.executor.shutdown(kill_workers=True)
 
 
 def run_on_workers(chunks: Sequence[Chunk], shared: Any, jobs: int) -> Iterator[list[Any]]:
@@ -81,7 +54,7 @@ def run_despite_crashes(chunks: Sequence[Chunk], shared: Any, jobs: int) -> Iter
 
 def _on_pool(chunks: Sequence[Chunk], shared: Any, jobs: int) -> Iterator[list[Any]]:
     snapshot = Snapshot(shared)
-    options = {"batch_size": 1, "mmap_mode": "c", "initializer": _end_with, "initargs": (os.getpid(),)}
+    options = {"batch_size": 1, "mmap_mode": "c", "initializer": _leave_signals_to, "initargs": (os.getpid(),)}
     # With one worker, joblib would use this process.
     workers = Parallel(n_jobs=max(2, min(jobs, len(chunks))), return_as="generator", **options)
     with ExitStack() as running:
@@ -121,32 +94,15 @@ def _interrupts_deferred() -> Iterator[None]:
             signal.raise_signal(signal.SIGINT)
 
 
-def _end_with(parent: int) -> None:
-    """Leave Ctrl-C to the parent, and exit when it does, since a parent that is killed cannot stop its workers."""
+def _leave_signals_to(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(WATCH_SECONDS)
-        os._exit(1)
-
-    if os.name == "posix":
-        threading.Thread(target=watch, daemon=True).start()
-
-
-def _prepare(chunk: Chunk, snapshot: Snapshot) -> None:
-    """To receive `chunk` is to import its code."""
-    if snapshot.key not in _RESTORED:
-        _RESTORED.clear()
-        _RESTORED[snapshot.key] = snapshot.restore()
-
-
-def _if_prepared(chunk: Chunk, key: UUID) -> list[Any] | None:
-    return chunk(_RESTORED[key]) if key in _RESTORED else None
+    end_with(parent)
 
 
 def _in_folder(folder: Path, chunk: Chunk, snapshot: Snapshot) -> list[Any]:
     """Workers are reused from run to run, and would keep the working directory of the first."""
     os.chdir(folder)
-    _prepare(chunk, snapshot)
+    if snapshot.key not in _RESTORED:
+        _RESTORED.clear()
+        _RESTORED[snapshot.key] = snapshot.restore()
     return chunk(_RESTORED[snapshot.key])

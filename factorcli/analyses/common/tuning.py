@@ -30,7 +30,7 @@ class CrossValidation:
     def run(
         self, score: Callable[[Shared, Indices], Score], shared: Shared, context: Context, label: str
     ) -> list[Score]:
-        """`score(shared, held_out)` for each fold of each draw in turn. It must be defined at the top of a module."""
+        """`score(shared, held_out)` for each fold of each draw in turn."""
         tasks = [(draw, fold) for draw in range(self.draws) for fold in range(self.n_folds)]
         return context.runner.map(_score_fold, (self, score, shared), tasks, label)
 

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from factorcli.analyses.common.tuning import beyond_boundary
-from factorcli.analyses.pricing.tuning import SCORE_NAMES, Search, highest_rank, tune
+from factorcli.analyses.pricing.tuning import SCORE_NAMES, highest_rank, tune
 from factorcli.context import Context
 from factorcli.core.pricing.market import Market
 from factorcli.core.pricing.sdf.estimators import Tuning
-from factorcli.core.pricing.tuning import Candidates
+from factorcli.core.pricing.tuning import Candidates, Search
 from factorcli.settings.pricing import WithTuning
 
 RANK_STRIDE = 1.5

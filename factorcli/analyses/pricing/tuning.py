@@ -9,12 +9,12 @@ import pandas as pd
 
 from factorcli.analyses.common.tuning import DEFAULT_DRAWS, CrossValidation
 from factorcli.context import Context
-from factorcli.core.arrays import Floats, Indices
+from factorcli.core.arrays import Floats
 from factorcli.core.latent.rank import criterion_rank
 from factorcli.core.latent.supervised import default_grid
 from factorcli.core.pricing.market import Market, Neutraliser
 from factorcli.core.pricing.sdf.estimators import Estimator, Tuning
-from factorcli.core.pricing.tuning import Candidates, Criterion, criterion_for, default_penalties, score_candidates
+from factorcli.core.pricing.tuning import Candidates, Search, criterion_for, default_penalties
 from factorcli.core.stats.ols import demean
 from factorcli.errors import MethodError
 from factorcli.settings.pricing import PENALISED, RANKED, WithTuning
@@ -22,21 +22,6 @@ from factorcli.settings.pricing import PENALISED, RANKED, WithTuning
 N_FOLDS = 3
 """As in the cross-validation of Zhang (2024)."""
 SCORE_NAMES = {"r2": "R²", "sharpe": "Sharpe ratio", "pricing": "pricing score"}
-
-
-@dataclass(frozen=True)
-class Search:
-    """One grid, and how it is scored."""
-
-    estimator: Estimator
-    candidates: Candidates
-    criterion: Criterion
-    one_at_a_time: bool
-
-    def score(self, parts: tuple[Market, Market]) -> Floats:
-        return score_candidates(
-            self.estimator, parts, self.candidates, self.criterion, one_at_a_time=self.one_at_a_time
-        )
 
 
 @dataclass(frozen=True)
@@ -164,13 +149,8 @@ def tune(search: Search, market: Market, settings: WithTuning, context: Context)
     context.chose("draws", draws)
     seed = None if settings.folds == "consecutive" else settings.seed
     plan = CrossValidation(market.n_periods, N_FOLDS, draws, seed)
-    scores = plan.run(_score_fold, (search, market), context, f"Tuning {search.estimator.method}")
+    scores = plan.run(search.score_fold, market, context, f"Tuning {search.estimator.method}")
     return Tuned(search, mean_ignoring_nan(np.array(scores)))
-
-
-def _score_fold(shared: tuple[Search, Market], held_out: Indices) -> Floats:
-    search, market = shared
-    return search.score(market.split(held_out))
 
 
 def record_tuning(tuned: Tuned, chosen: Sequence[Tuning], settings: WithTuning, context: Context) -> None:

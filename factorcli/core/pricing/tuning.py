@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from factorcli.core.arrays import Floats
+from factorcli.core.arrays import Floats, Indices
 from factorcli.core.latent import supervised
 from factorcli.core.pricing.market import Market, Neutraliser, covariances, explained_share
 from factorcli.core.pricing.sdf.estimators import LOOP_METHODS, Estimator, Tuning
@@ -31,6 +31,24 @@ class Candidates:
         """The best candidate by (ranks, values) scores. Ties go to fewer factors, then to the larger value."""
         row, column = supervised.Grid(tuple(range(len(self.ranks))), tuple(range(len(self.values)))).best(scores)
         return Tuning(self.ranks[row], self.values[column])
+
+
+@dataclass(frozen=True)
+class Search:
+    """One grid, and how it is scored."""
+
+    estimator: Estimator
+    candidates: Candidates
+    criterion: Criterion
+    one_at_a_time: bool
+
+    def score(self, parts: tuple[Market, Market]) -> Floats:
+        return score_candidates(
+            self.estimator, parts, self.candidates, self.criterion, one_at_a_time=self.one_at_a_time
+        )
+
+    def score_fold(self, market: Market, held_out: Indices) -> Floats:
+        return self.score(market.split(held_out))
 
 
 def default_penalties(method: str, returns: Floats) -> tuple[float, ...]:

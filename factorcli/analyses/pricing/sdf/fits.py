@@ -1,6 +1,8 @@
 """Fit the SDFs of `sdf`: an observed model's, and a latent one at each rank."""
 
 from dataclasses import dataclass
+from functools import partial
+from operator import call
 from typing import Any, cast
 
 import numpy as np
@@ -76,9 +78,9 @@ def latent_sdfs(method: str, model: Model, sample: SplitSample, settings: Sdf, c
     if len(settings.model) <= 1:
         record_tuning(tuned, tunings, settings, context)
     candidates = []
-    for tuning in tunings:
-        portfolios = _portfolios(estimator, training.returns, training.targets, tuning, first=tuning == tunings[0])
-        if portfolios is None:
+    build = partial(build_portfolios, estimator, training.returns, training.targets)
+    for tuning, portfolios in zip(tunings, context.runner.map(call, build, tunings, "Ranks"), strict=True):
+        if not _reaches_rank(method, portfolios, tuning, first=tuning == tunings[0]):
             context.warn(
                 "rank_not_reached",
                 f"{method} has no factor {tuning.rank} for {model.name or 'these assets'}: nothing is left to explain.",
@@ -103,14 +105,11 @@ def latent_sdfs(method: str, model: Model, sample: SplitSample, settings: Sdf, c
     return LatentSdfs(candidates, cells, list(boundaries_of(tuned.search, best, training, ranks=False)))
 
 
-def _portfolios(
-    estimator: Estimator, returns: Floats, targets: Floats, tuning: Tuning, *, first: bool
-) -> Portfolios | None:
-    """None for a rank that cannot be reached, unless it is the lowest asked for."""
-    portfolios = build_portfolios(estimator, returns, targets, tuning)
+def _reaches_rank(method: str, portfolios: Portfolios, tuning: Tuning, *, first: bool) -> bool:
+    """It is an error to miss the lowest rank that was asked for."""
     found = tuning.rank if portfolios.latent is None else portfolios.latent.shape[1]
-    if estimator.method not in RANKED or found == tuning.rank:
-        return portfolios
+    if method not in RANKED or found == tuning.rank:
+        return True
     if first:
-        raise MethodError(f"{estimator.method} finds only {found} factors here, not {tuning.rank}. Lower --rank.")
-    return None
+        raise MethodError(f"{method} finds only {found} factors here, not {tuning.rank}. Lower --rank.")
+    return False

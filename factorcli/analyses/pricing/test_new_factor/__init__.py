@@ -10,11 +10,9 @@ from factorcli.analyses.pricing.test_new_factor.inference import penalty_tests
 from factorcli.analyses.pricing.test_new_factor.tuning import choose_penalties
 from factorcli.commands.test_new_factor import TestNewFactor
 from factorcli.context import Context
-from factorcli.parallel.threads import limit_threads
 from factorcli.reports.outcome import Outcome
 
 
-@limit_threads(1)  # Its many small regressions are slower on several threads, and far slower on a busy machine.
 def run(settings: TestNewFactor, context: Context) -> Outcome:
     sample = load_zoo(settings, context)
     penalties = choose_penalties(sample.new, settings, context)
@@ -23,7 +21,7 @@ def run(settings: TestNewFactor, context: Context) -> Outcome:
     lags = resolve_lags(settings, sample.panel, lambda: scores_of(sample.new, factor_tests), context, n_periods=fewest)
     context.chose("errors", settings.chosen_errors)
     rank_lags = identification_lags(settings, sample.panel, lags, context)
-    paths = penalty_tests(sample.new, factor_tests, lags, rank_lags, settings)
+    paths = penalty_tests(sample.new, factor_tests, lags, rank_lags, settings, context)
     results = outputs.factor_rows(sample, paths, settings)
     controls = outputs.control_table(sample, factor_tests)
     checks.warn(results, settings, context)

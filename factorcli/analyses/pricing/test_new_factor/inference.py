@@ -10,6 +10,7 @@ from factorcli.analyses.pricing.identification import identification_adjusted_p_
 from factorcli.analyses.pricing.test_new_factor.data import NewFactor
 from factorcli.analyses.pricing.test_new_factor.fits import CHOSEN, FactorTest
 from factorcli.commands.test_new_factor import TestNewFactor
+from factorcli.context import Context
 from factorcli.core.pricing.specification.double_selection import estimate_alpha, exposure_p_value
 from factorcli.core.pricing.specification.inference import standard_errors
 from factorcli.core.stats.distributions import normal_critical, normal_p_value, t_p_value
@@ -19,14 +20,20 @@ NOT_TRADED = "The factor is not a return (--non-traded), so it has no alpha."
 
 
 def penalty_tests(
-    factors: list[NewFactor], factor_tests: list[FactorTest], lags: int, rank_lags: int | None, settings: TestNewFactor
+    factors: list[NewFactor],
+    factor_tests: list[FactorTest],
+    lags: int,
+    rank_lags: int | None,
+    settings: TestNewFactor,
+    context: Context,
 ) -> pd.DataFrame:
     """A row for each factor and step. Each step's p-values are adjusted over the factors, as the chosen one's are.
 
     Under robust inference the robust test decides `adds`, whichever standard error is in `se`.
     """
-    pairs = zip(factors, factor_tests, strict=True)
-    rows = pd.DataFrame([row for factor, one in pairs for row in _factor_steps(factor, one, lags, rank_lags, settings)])
+    shared = list(zip(factors, factor_tests, strict=True)), lags, rank_lags, settings
+    steps = context.runner.map(_factor_steps, shared, range(len(factors)), "Standard errors")
+    rows = pd.DataFrame([row for own in steps for row in own])
 
     def adjusted(p_values: Any) -> pd.Series:
         by_step = pd.Series(p_values).groupby([rows["varied"], rows["multiple"]])
@@ -53,8 +60,10 @@ def penalty_tests(
 
 
 def _factor_steps(
-    factor: NewFactor, one: FactorTest, lags: int, rank_lags: int | None, settings: TestNewFactor
+    shared: tuple[list[tuple[NewFactor, FactorTest]], int, int | None, TestNewFactor], position: int
 ) -> list[dict[str, Any]]:
+    pairs, lags, rank_lags, settings = shared
+    factor, one = pairs[position]
     estimates = {selected: _estimates(factor, one, selected, lags, rank_lags, settings) for selected in one.fits}
     rows = []
     for step in one.steps:

@@ -1,6 +1,7 @@
 """The penalties of the two selections: as given, or by repeated cross-validation over periods."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -44,7 +45,9 @@ def _tune(zoo: FactorZoo, penalties: Floats, settings: TestNewFactor, context: C
     """Fill in the NaNs of (1 + M,) penalties: that for mean returns, and then one for each new factor of the zoo."""
     design, targets = zoo.cross_section()
     n_periods = int(complete_periods(zoo.controls).sum())
-    grids = {int(k): candidate_penalties(design, targets[:, k], n_periods) for k in np.flatnonzero(np.isnan(penalties))}
+    columns = np.flatnonzero(np.isnan(penalties)).tolist()
+    grid_of = partial(candidate_penalties, n_periods=n_periods)
+    grids = dict(zip(columns, context.runner.map(grid_of, design, targets.T[columns], "Penalty grids"), strict=True))
     draws = settings.draws or DEFAULT_DRAWS
     context.chose("draws", draws)
     plan = CrossValidation(len(zoo.returns), FOLDS, draws, settings.seed, "interleaved")

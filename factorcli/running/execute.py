@@ -19,7 +19,7 @@ from factorcli.inputs.downloads.renewal import Downloads
 from factorcli.inputs.samples.patterns import with_names
 from factorcli.parallel.progress import stage
 from factorcli.parallel.tasks import open_runner
-from factorcli.parallel.threads import limit_threads
+from factorcli.parallel.threads import threads_of_run
 from factorcli.reports.labels import Labels, unused
 from factorcli.reports.report import Report, plain, with_reasons
 from factorcli.running.describe import table_of
@@ -50,8 +50,8 @@ def _compute(settings: Command, cache: dict[Any, Any] | None) -> Report:
         settings = analysis.with_reports_found(settings)
     settings = with_downloads(settings, Downloads(), settings.out)
     downloads = downloads_of(settings)
-    with open_runner(settings.jobs, settings.scheduler) as runner, limit_threads(settings.threads):
-        context = Context(runner, cache)
+    with open_runner(settings.jobs, settings.scheduler) as runner, threads_of_run(settings.threads) as choose_threads:
+        context = Context(runner, cache, choose_threads=choose_threads)
         context.adopt(Context(warnings=[notice for source in downloads.values() for notice in source.warnings]))
         _warn_of_confidence_level(settings, context)
         named = with_names(settings, context)

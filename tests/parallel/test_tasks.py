@@ -8,6 +8,7 @@ from pathlib import Path
 
 import joblib
 import numpy as np
+import pandas as pd
 import pytest
 import scipy.linalg  # noqa: F401 - so that its BLAS is among those that the tests limit
 from threadpoolctl import threadpool_info, threadpool_limits
@@ -65,6 +66,19 @@ def test_the_threads_setting_takes_effect(monkeypatch, threads):
     with threadpool_limits(limits=3):
         factorcli.select_rank(SAMPLE / "returns.csv", threads=threads)
     assert seen == [{threads}]
+
+
+@pytest.mark.parametrize(
+    ("n_assets", "asked", "threads"), [(100, None, 1), (2000, None, 3), (100, 2, 2)], ids=["small", "large", "asked"]
+)
+def test_a_small_sample_has_one_thread_unless_more_are_asked_for(monkeypatch, n_assets, asked, threads):
+    seen, load = [], select_rank.load_sample
+    monkeypatch.setattr(select_rank, "load_sample", lambda *given: (load(*given), seen.append(blas_threads()))[0])
+    dates = pd.date_range("2000-01-31", periods=30, freq="ME")
+    returns = pd.DataFrame(np.random.default_rng(0).normal(0, 0.05, (30, n_assets)), dates).add_prefix("S")
+    with threadpool_limits(limits=3):
+        factorcli.select_rank(returns, threads=asked)
+        assert (seen, blas_threads()) == ([{threads}], {3})
 
 
 def test_local_workers_give_the_same_report_and_pass_errors_on():

@@ -10,7 +10,7 @@ START = """
 import numpy
 from concurrent.futures import ThreadPoolExecutor
 from threadpoolctl import threadpool_info
-from factorcli.parallel.threads import limit_threads
+from factorcli.parallel.threads import limit_threads, threads_of_run
 
 def threads():
     return {pool["num_threads"] for pool in threadpool_info()}
@@ -19,6 +19,16 @@ LOADED_LATER = """
 with limit_threads(1):
     import scipy.linalg
     assert threads() == {1}
+"""
+LOADED_IN_A_SMALL_RUN = """
+before = threads()
+with threads_of_run(None) as choose_threads:
+    choose_threads(10, 100)
+    assert threads() == {1}
+    with limit_threads(1):
+        assert threads() == {1}
+    assert threads() == {1}
+assert threads() == before
 """
 OVERLAPPING = """
 before, first, second = threads(), limit_threads(1), limit_threads(1)
@@ -32,7 +42,11 @@ with ThreadPoolExecutor(1) as one, ThreadPoolExecutor(1) as other:
 """
 
 
-@pytest.mark.parametrize("code", [LOADED_LATER, OVERLAPPING], ids=["SciPy's BLAS", "calls that overlap"])
+@pytest.mark.parametrize(
+    "code",
+    [LOADED_LATER, LOADED_IN_A_SMALL_RUN, OVERLAPPING],
+    ids=["SciPy's BLAS", "a small run", "calls that overlap"],
+)
 def test_a_limit_holds_throughout_and_ends(code):
     environment = {**os.environ, "OMP_NUM_THREADS": "2", "OPENBLAS_NUM_THREADS": "2"}
     assert subprocess.run([sys.executable, "-c", START + code], env=environment, check=False).returncode == 0

@@ -113,6 +113,7 @@ def load_sample(
         rate = of_rate(rates[0] if rates else None, part, n_excess, settings.risk_free_units, len(settings.factors) > 1)
         context.say_read(of_panel(file, part, settings.column_noun, rate if file.holds_returns or rates else ""))
     observed.say_read(factors, unjoined, context)
+    context.choose_threads(panel.n_assets, panel.n_periods)
     unused = _unused_rate(loaded, observed, panel) if is_unknown and excess.isdisjoint(panel.columns) else None
     total = {name for file in files if file.gives_total_returns and not rates for name in file.panel.columns} - excess
     return Sample(

@@ -37,6 +37,7 @@ def load_panel_data(settings: PanelRegress, context: Context) -> PanelData:
     rows = whole.locate(Span(settings.start, settings.end), "--start, --end")
     columns = wanted_assets(whole, settings.asset, settings.exclude)
     panel = whole.take(rows, columns)
+    context.choose_threads(panel.n_assets, panel.n_periods)
     context.say_read(of_variables(panel, names, context.inputs[-1]["read"]))
     values = np.stack([panels[name].values[rows][:, columns] for name in names])
     present = ~np.isnan(values)

@@ -57,6 +57,7 @@ def load_treatment_data(settings: TreatmentEffect, context: Context) -> Treatmen
         context.warn("rows_not_dated", f"{whole.name} has no dates, so --lags takes its rows to be in order of time.")
     named = _model_columns(tables, settings, context)
     panel = tables[0].on(named.index).panel(_control_names(tables[0], settings, context))
+    context.choose_threads(panel.n_assets, panel.n_periods)
     done = complete(
         panel, None, lambda data: conservative_rank(apply_criteria(data, settings.max_rank)), settings, context
     )

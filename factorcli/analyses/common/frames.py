@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from operator import getitem
 from typing import Any
 
 import numpy as np
@@ -40,7 +39,11 @@ def streamed_table(
 
 
 def matrix_table(assets: Sequence[str], matrix: Floats) -> StreamedTable:
-    return streamed_table("asset", assets, assets, partial(getitem, matrix))
+    return streamed_table("asset", assets, assets, partial(_rows, matrix))
+
+
+def _rows(matrix: Floats, rows: slice) -> Floats:
+    return matrix[rows]
 
 
 def _chunks(

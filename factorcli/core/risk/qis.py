@@ -6,7 +6,7 @@ from factorcli.core.arrays import Floats
 from factorcli.core.risk.history import History
 from factorcli.core.stats.decomposition import truncated_svd
 
-NEGLIGIBLE = 1e-6
+REPEATED = 1e-6
 """A singular value below this share of the largest comes from repeated periods or assets, and counts as zero."""
 
 
@@ -27,7 +27,7 @@ def shrunk_covariance(rows: Floats) -> Floats:
     """The QIS covariance of demeaned (T, N) rows. It keeps the sample covariance's eigenvectors and trace."""
     n_free = len(rows) - 1
     n_assets = rows.shape[1]
-    svd = truncated_svd(rows, min(n_free, n_assets)).nonzero(NEGLIGIBLE)
+    svd = truncated_svd(rows, min(n_free, n_assets)).nonzero(REPEATED)
     eigenvalues, null_value = _shrunk_eigenvalues(svd.values**2 / n_free, n_free, n_assets)
     excess = eigenvalues - null_value
     parts = svd.right * np.sqrt(np.abs(excess))

@@ -26,7 +26,7 @@ A rule of thumb: longer blocks allow for more serial correlation, and more block
 """
 MOST_BLOCKS = 1000
 """The most blocks in the whole sample, roughly. It bounds the cost, which grows with the square of their number."""
-MOST_PERSISTENT = 0.9
+MOST_AUTOCORRELATION = 0.9
 """The cap on the AR(1) coefficient, a rule of thumb that keeps the correction for serial correlation finite."""
 
 
@@ -130,5 +130,5 @@ def _autocorrelations(scores: Floats) -> Floats:
 
 def _inflation(autocorrelation: float, length: int) -> float:
     """The long-run variance of an AR(1), over the variance per period of its sum over a block."""
-    rho = float(np.clip(autocorrelation, -MOST_PERSISTENT, MOST_PERSISTENT))
+    rho = float(np.clip(autocorrelation, -MOST_AUTOCORRELATION, MOST_AUTOCORRELATION))
     return 1 / (1 - 2 * rho * (1 - rho**length) / (length * (1 - rho**2)))

@@ -12,7 +12,7 @@ from factorcli.core.stats.hac import fixed_b_moments, long_run_variance
 FEWEST_POOLED_DF = 100
 """With fewer degrees of freedom in all, the autocorrelation that scales the bootstrap's draws has a standard error
 above 0.1."""
-MOST_BREADTH = 0.2
+MOST_ROOT_N_OVER_T = 0.2
 """What is left of the bootstrap's bias grows about as sqrt(N) / T, for N independent assets. Tuned on skewed and on
 AR(1) noise, for which the size was 7.5% to 11.5% at a ratio of 0.3."""
 PERIODS_PER_LAG = 25
@@ -38,7 +38,7 @@ def bootstrap_doubt(fit: Alphas) -> Literal["few returns", "many assets"] | None
     df = fit.df[fit.usable]
     if df.sum() < FEWEST_POOLED_DF:
         return "few returns"
-    most_assets = (MOST_BREADTH * fit.typical_length) ** 2
+    most_assets = (MOST_ROOT_N_OVER_T * fit.typical_length) ** 2
     if len(df) > most_assets and len(df) > most_assets * residual_dependence(fit):
         return "many assets"
     return None

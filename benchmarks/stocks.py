@@ -167,8 +167,9 @@ def ipca(job: str, path: str) -> Output:
 def our_fit(job: str, path: str) -> Output:
     """From the ranked instruments, as the peer's fit is; and the alpha test's draws alone."""
     from factorcli.core.characteristics.ipca.bootstrap import draw_shocks, drawn_statistics, prepare_bootstrap
-    from factorcli.core.characteristics.ipca.fit import Stopping, fit_ipca, with_constant
+    from factorcli.core.characteristics.ipca.fit import Stopping, fit_ipca
     from factorcli.core.characteristics.ipca.moments import sum_moments
+    from factorcli.core.stats.ols import with_intercept
 
     instruments, returns = ranked(path)
     z, r = instruments.to_numpy().reshape(240, -1, 31).copy(), returns.to_numpy().reshape(240, -1)
@@ -177,7 +178,7 @@ def our_fit(job: str, path: str) -> Output:
     fit = fit_ipca(moments, RANK, none, Stopping(TOLERANCE))
     fitted, rng = time.process_time(), np.random.default_rng(0)
     alphas = np.arange(RANK + 1) == np.full((1, 31, 1), RANK)
-    bootstrap = prepare_bootstrap(moments, fit_ipca(moments, RANK, with_constant(none), Stopping(TOLERANCE)), alphas)
+    bootstrap = prepare_bootstrap(moments, fit_ipca(moments, RANK, with_intercept(none), Stopping(TOLERANCE)), alphas)
     for _ in range(1000):
         drawn_statistics(moments, bootstrap, draw_shocks(rng, 240))
     return {"seconds": fitted - start, "draws": time.process_time() - fitted, "figures": list(fit.gamma[:, 0])}
@@ -246,7 +247,9 @@ def fits(folder: Path) -> Iterator[Row]:
 
 
 def draws(folder: Path) -> Iterator[Row]:
-    yield row("`ipca --draws 1000`: all 32 tests", side("ours", "ipca", ipca_file(folder), '{"draws": 1000}'))
+    path = ipca_file(folder)
+    yield row("`ipca` with all 32 tests", side("ours", "ipca", path, '{"draws": 199}'))
+    yield row("The same by 1,000 draws", side("ours", "ipca", path, '{"inference": "published", "draws": 1000}'))
 
 
 def main() -> None:

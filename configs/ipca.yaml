@@ -5,4 +5,3 @@ signal: [value, beta, size, noise]
 
 rank: [1, 2]                       # each is fitted and tested for alphas; the largest is reported in full
 holdout: 2021-01                   # also forecast each month from here on, from the months before it
-draws: 49                          # for a paper, use 999 or more

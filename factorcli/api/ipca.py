@@ -60,6 +60,7 @@ def ipca(
     summed: Many[str | int] = (),
     risk_free: str | int | None = None,
     risk_free_units: Literal["decimal", "percent", "decimal-a-year", "percent-a-year"] | None = None,
+    inference: Literal["robust", "published"] = "robust",
     significance: float = 0.05,
     seed: int = 0,
     jobs: int | Literal["auto"] = 1,

@@ -5,13 +5,13 @@ from factorcli.settings.kinds import Flag, Integer, Number
 from factorcli.settings.pricing import Holdout
 from factorcli.settings.returns import WithFactors
 from factorcli.settings.sections import METHOD, SAMPLE
-from factorcli.settings.shared import WithSeed, WithSignificance, WithWorkers
+from factorcli.settings.shared import WithInference, WithSeed, WithWorkers
 from factorcli.settings.stocks import WithDelayedSignals
 
 HIGHEST_DEFAULT_RANK = 5
 
 
-class Ipca(Command, WithDelayedSignals, WithFactors, WithSignificance, WithSeed, WithWorkers):
+class Ipca(Command, WithDelayedSignals, WithFactors, WithInference, WithSeed, WithWorkers):
     """Fit latent factors whose loadings move with the stocks' characteristics, and test for alphas.
 
     PANEL has a row for each stock and period. The signals are ranked within each period, and a constant is added.
@@ -19,10 +19,7 @@ class Ipca(Command, WithDelayedSignals, WithFactors, WithSignificance, WithSeed,
 
     name = "ipca"
     section = STOCKS
-    example = (
-        "factorcli ipca data/sample/stocks.csv --signal value --signal beta --signal size --signal noise --rank 2 "
-        "--draws 99"
-    )
+    example = "factorcli ipca data/sample/stocks.csv --signal value --signal beta --signal size --signal noise --rank 2"
     summary_keys = "rank:i total_r2:n predictive_r2:n alpha_p_value:n"
     result_keys = "signal:s statistic:n p_value:n"
 
@@ -43,7 +40,12 @@ class Ipca(Command, WithDelayedSignals, WithFactors, WithSignificance, WithSeed,
     fill_signals: bool = option(
         Flag(), False, "Give a missing signal the median rank, in place of leaving the stock out.", group=SAMPLE
     )
-    draws: int = option(Integer(0), 199, "The bootstrap's draws for each test; 0 skips the tests.", group=METHOD)
+    draws: int = option(
+        Integer(0),
+        199,
+        "The bootstrap's draws under --inference published. 0 skips the tests of either kind.",
+        group=METHOD,
+    )
     tolerance: float = option(
         Number(0, 1, strict=True), 1e-8, "Stop iterating when no loading changes by this much.", group=METHOD
     )

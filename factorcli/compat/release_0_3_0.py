@@ -1,7 +1,8 @@
 """The defaults of release 0.3.0 that have changed since."""
 
-from factorcli.compat.release import Release
+from factorcli.commands.ipca import Ipca
+from factorcli.compat.release import Default, Release
 
-DEFAULTS = ()
+DEFAULTS = (Default(Ipca, "inference", "published"),)
 
 RELEASE = Release("0.3.0", DEFAULTS)

@@ -75,7 +75,7 @@ def test_frenchs_momentum_factor_needs_no_risk_free_rate(as_french):
 
 
 def test_ipca_gives_no_verdict_from_too_few_draws():
-    report = factorcli.ipca(SAMPLE / "stocks.csv", signal=["value", "beta"], rank=1, draws=3)
+    report = factorcli.ipca(SAMPLE / "stocks.csv", signal=["value", "beta"], rank=1, inference="published", draws=3)
     assert report.finding.endswith("With 3 draws, no test can reject at the 5% level.")
 
 

@@ -26,7 +26,7 @@ RUNS = [
     "compare-models --factors data/sample/factors.csv --model capm=Mkt-RF --model oil=Mkt-RF,OIL",
     "portfolio-risk data/sample/returns.csv --method all --benchmark data/sample/weights.csv",
     "sort data/sample/stocks.csv --signal value --portfolios 10 --control size --rebalance-month 7",
-    "ipca data/sample/stocks.csv --signal beta --rank 0 --alpha --factors data/sample/stock_market.csv --draws 19",
+    "ipca data/sample/stocks.csv --signal beta --rank 0 --alpha --factors data/sample/stock_market.csv",
     "inspect data/sample/survey.csv",
     "replicate",
     "simulate",

@@ -89,12 +89,32 @@ def test_fama_macbeth_counts_what_a_logarithm_and_collinearity_lose(stocks):
         factorcli.fama_macbeth(stocks.assign(year=stocks["date"].str[:4].astype(int)), signal=["beta", "year"])
 
 
-def test_ipca_finds_the_planted_rank_and_signals_and_doubts_a_higher_rank(sample):
-    report = factorcli.ipca(sample, signal=SIGNALS, draws=39)
+@pytest.mark.parametrize("inference", ["robust", "published"])
+def test_ipca_finds_the_planted_rank_and_signals_and_doubts_a_higher_rank(sample, inference):
+    report = factorcli.ipca(sample, signal=SIGNALS, inference=inference, draws=39)
+    assert ("option_ignored" in codes(report)) == (inference == "robust")
+    assert ("by chance" in report.finding) == (inference == "published")
     assert report.settings["rank"] == [1, 2]
     assert list(report.results["p_value"] < 0.05) == [True, True, False, False, True]
     assert list(report.tables["by_rank"]["alpha_p_value"] < 0.05) == [True, False]
     assert "weak_factor" in codes(factorcli.ipca(sample, signal=SIGNALS, rank=3, draws=0)) - codes(report)
+
+
+def test_ipca_says_why_a_test_does_not_exist_and_gives_the_others(stocks):
+    short = factorcli.ipca(stocks, signal=SIGNALS, rank=1, end="2014-04")
+    assert "needs more periods" in short.summary["reason"]
+    assert "the alphas cannot be tested" in short.finding
+    assert short.results["p_value"].notna().all()
+
+
+def test_periods_in_which_a_signal_is_wholly_filled_add_nothing_to_its_test(stocks):
+    late = stocks.assign(late=stocks["noise"].where(stocks["date"] >= "2014-06"))
+    filled, cut = (
+        factorcli.ipca(late, signal=["value", "late"], rank=2, **settings).results
+        for settings in ({"fill_signals": True}, {"start": "2014-07"})
+    )
+    assert filled["p_value"].notna().all()
+    assert filled["p_value"][1] == pytest.approx(cut["p_value"][1], rel=1e-4)
 
 
 def test_ipcas_weights_earn_the_tangency_returns(stocks):
@@ -120,8 +140,9 @@ def test_ipca_fills_signals_on_request_and_refuses_what_it_cannot_fit(stocks):
 
 
 @pytest.mark.slow
-def test_ipcas_draws_do_not_depend_on_the_workers(stocks):
-    alone, shared = (factorcli.ipca(stocks, signal=SIGNALS, rank=2, draws=40, jobs=jobs) for jobs in (1, 2))
+@pytest.mark.parametrize("settings", [{}, {"inference": "published", "draws": 40}])
+def test_ipcas_tests_do_not_depend_on_the_workers(stocks, settings):
+    alone, shared = (factorcli.ipca(stocks, signal=SIGNALS, rank=2, jobs=jobs, **settings) for jobs in (1, 2))
     assert_frame_equal(alone.results, shared.results)
     assert alone.summary["alpha_p_value"] == shared.summary["alpha_p_value"]
 

@@ -10,7 +10,8 @@ from factorcli.analyses.stocks.ipca.data import load_ipca_data
 from factorcli.commands.ipca import Ipca
 from factorcli.context import Context
 from factorcli.core.characteristics.ipca.bootstrap import Shocks, drawn_statistics, prepare_bootstrap
-from factorcli.core.characteristics.ipca.fit import Stopping, fit_ipca, with_constant
+from factorcli.core.characteristics.ipca.fit import Stopping, fit_ipca
+from factorcli.core.stats.ols import with_intercept
 from tests.support import codes
 
 SPAN = {"start": "2000-07", "end": "2009-06"}
@@ -200,7 +201,7 @@ def test_ipca_out_of_sample_matches_its_peer(us209):
 )
 def test_the_bootstrap_gives_the_peers_draws_from_its_unscaled_shocks(us209, market, test, statistic, draws):
     data = load_ipca_data(Ipca(**us209, **(market if test == "observed" else {}), signal=INSTRUMENTS), Context())
-    given = with_constant(data.observed.values) if test == "alpha" else data.observed.values
+    given = with_intercept(data.observed.values) if test == "alpha" else data.observed.values
     fit = fit_ipca(data.moments, 3, given, Stopping())
     tested = np.zeros((1, *fit.gamma.shape), bool)
     tested[np.s_[0, 1] if test == "row_p2b" else np.s_[0, :, -1]] = True

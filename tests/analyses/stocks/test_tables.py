@@ -62,7 +62,7 @@ def test_fama_macbeth_shows_slopes_and_their_errors_in_percent(stocks):
 
 
 def test_ipca_shows_the_fit_of_each_rank_and_the_loadings_of_the_last(stocks):
-    report = factorcli.ipca(stocks, signal=["value", "beta", "size"], rank=[1, 2], draws=19)
+    report = factorcli.ipca(stocks, signal=["value", "beta", "size"], rank=[1, 2])
     r2 = [f"{100 * value:.2f}" for value in report.tables["by_rank"]["total_r2"]]
     assert words_on_screen(report, "Total R² (%), stocks") == r2
     beta = report.results.iloc[1]

@@ -1,5 +1,6 @@
 """Load the stocks for IPCA, and reduce each period to the cross-products of its instruments and returns."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -28,6 +29,8 @@ FEWEST_HELD_OUT = 2
 @dataclass(frozen=True)
 class IpcaData:
     stocks: Stocks
+    returns: Floats
+    """The excess return of each row of `stocks`."""
     signals: tuple[str, ...]
     kept: Mask
     """Which periods of `stocks` have enough stocks to be fitted. There are T of them."""
@@ -49,6 +52,12 @@ class IpcaData:
     @property
     def held_out(self) -> Panel:
         return self.observed.take(slice(self.n_training, None))
+
+    def cross_sections(self, first: int = 0) -> Iterator[tuple[Indices, Floats, Floats]]:
+        """Each period's (n,) stocks, (n, L) instruments and (n,) returns. The ranks are too many to keep."""
+        signals = self.stocks.values_of(self.signals)
+        for rows in self.rows[first:]:
+            yield self.stocks.assets[rows], instruments(signals, rows), self.returns[rows]
 
     def summary(self) -> dict[str, Any]:
         used = np.zeros(len(self.stocks.assets), bool)
@@ -81,7 +90,7 @@ def load_ipca_data(settings: Ipca, context: Context) -> IpcaData:
     observed = series.factors.take(kept)
     n_training = _first_held_out(observed, settings)
     _require_independence(moments.periods(slice(n_training)), settings.signals, observed.take(slice(n_training)))
-    return IpcaData(stocks, settings.signals, kept, rows, moments, observed, n_training)
+    return IpcaData(stocks, returns, settings.signals, kept, rows, moments, observed, n_training)
 
 
 def _first_held_out(calendar: Panel, settings: Ipca) -> int:

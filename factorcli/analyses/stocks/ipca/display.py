@@ -10,6 +10,7 @@ from factorcli.analyses.common.wording import at_level
 from factorcli.analyses.stocks.ipca.data import IpcaData
 from factorcli.analyses.stocks.ipca.fits import WEAK_BELOW, RankFit
 from factorcli.analyses.stocks.ipca.outputs import loading_names
+from factorcli.analyses.stocks.ipca.testing.published import has_too_few_draws
 from factorcli.commands.ipca import Ipca
 from factorcli.english import counted, listed, plural
 from factorcli.reports.charts import Chart, Dots, Line, Lines
@@ -18,11 +19,12 @@ from factorcli.reports.charts import Chart, Dots, Line, Lines
 MOST_ROWS = 40
 MOST_DRAWN = 8
 
+# What the bootstrap of --inference published cannot do.
+TOO_WEAK = "The last factor is too weak to say which signals move the loadings."
 CHANCE_LOADINGS = (
-    "A persistent signal can line up with the stocks' betas by chance: on S&P 500 stocks, 23% of useless ones passed "
-    "this test at 5%."
+    "The paper's bootstrap also passes persistent signals that line up with the stocks' betas by chance; "
+    "--inference robust allows for that."
 )
-"""The rate is that of docs/calibration.md."""
 
 
 def finding(summary: Mapping[str, Any], results: pd.DataFrame, settings: Ipca) -> str:
@@ -36,19 +38,29 @@ def finding(summary: Mapping[str, Any], results: pd.DataFrame, settings: Ipca) -
         f"With {listed(parts)}, the total R² is {summary['total_r2']:.1%} and the predictive R² "
         f"{summary['predictive_r2']:.2%}{later}."
     )
-    if np.isnan(p_value := summary["alpha_p_value"]):
+    alpha_p_value = summary["alpha_p_value"]
+    if np.isnan(alpha_p_value) and results["p_value"].isna().all():
         return fit
-    if 1 / (1 + settings.draws) >= settings.significance:
-        return f"{fit} With {counted(settings.draws, 'draw')}, no test can reject at {at_level(settings.significance)}."
-    alphas = "predict returns beyond their loadings" if p_value < settings.significance else "leave no clear alpha"
-    verdict = f"{fit} At {at_level(settings.significance)} the signals {alphas} (p = {p_value:.3f})"
-    if summary["strength"] < WEAK_BELOW:
-        return f"{verdict}. The last factor is too weak to say which signals move the loadings."
+    level = at_level(settings.significance)
+    if has_too_few_draws(settings):
+        return f"{fit} With {counted(settings.draws, 'draw')}, no test can reject at {level}."
+    verdict = f"{fit} At {level} {_of_alphas(alpha_p_value, settings.significance)}"
+    is_published = settings.inference == "published"
+    if is_published and summary["strength"] < WEAK_BELOW:
+        return f"{verdict}. {TOO_WEAK}"
     signals = results[:-1]
     found = list(signals["signal"][signals["p_value"] < settings.significance])
     if not found:
         return f"{verdict}, and no signal clearly moves the loadings."
-    return f"{verdict}, and {listed(found)} {plural(len(found), 'moves', 'move')} the loadings. {CHANCE_LOADINGS}"
+    named = f"{verdict}, and {listed(found)} {plural(len(found), 'moves', 'move')} the loadings."
+    return f"{named} {CHANCE_LOADINGS}" if is_published else named
+
+
+def _of_alphas(p_value: float, significance: float) -> str:
+    if np.isnan(p_value):
+        return "the alphas cannot be tested"
+    alphas = "predict returns beyond their loadings" if p_value < significance else "leave no clear alpha"
+    return f"the signals {alphas} (p = {p_value:.3f})"
 
 
 def charts(data: IpcaData, fits: list[RankFit]) -> list[Chart]:

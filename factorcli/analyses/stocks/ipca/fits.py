@@ -9,15 +9,16 @@ import numpy as np
 from factorcli.analyses.stocks.ipca.data import IpcaData
 from factorcli.commands.ipca import HIGHEST_DEFAULT_RANK, Ipca
 from factorcli.context import Context
-from factorcli.core.characteristics.ipca.fit import IpcaFit, Stopping, fit_ipca, last_factor_strength, with_constant
+from factorcli.core.characteristics.ipca.fit import IpcaFit, Stopping, fit_ipca, last_factor_strength
 from factorcli.core.characteristics.ipca.holdout import HeldOut, hold_out
+from factorcli.core.stats.ols import with_intercept
 from factorcli.errors import MethodError
 
 WEAK_BELOW = 1.5
 """A factor with a lower strength is taken for noise. A rule of thumb: pure noise has a strength of about 1, and
 somewhat more if the stocks' volatilities differ."""
 ROUGH_TOLERANCE = 1e-4
-"""For the fits that only measure strength. It needs few digits, and factors of noise converge slowly."""
+"""For fits that only serve a strength or a test. Those need few digits, and factors of noise converge slowly."""
 
 
 @dataclass(frozen=True)
@@ -87,7 +88,7 @@ def fit_rank(data: IpcaData, rank: int, settings: Ipca, context: Context) -> Ran
         rough = Stopping(ROUGH_TOLERANCE, settings.max_iterations)
         strength = last_factor_strength(data.moments, restricted, rough) if rank else np.nan
         if (settings.alpha or settings.draws) and rank <= _highest_rank(data, with_alpha=True):
-            unrestricted = fit_ipca(data.moments, rank, with_constant(observed), stopping)
+            unrestricted = fit_ipca(data.moments, rank, with_intercept(observed), stopping)
         if data.held_out.n_periods:
             held_out = hold_out(data.moments, rank, observed, data.n_training, stopping)
     if not all(fit.converged for fit in (restricted, unrestricted, held_out) if fit):
@@ -105,6 +106,5 @@ def warn_of_weak_factor(fit: RankFit, context: Context) -> None:
         context.warn(
             "weak_factor",
             f"F{fit.reported.rank} cannot be told from noise: it explains {fit.strength:.2f} times what a factor of "
-            "pure noise would. Its loadings are arbitrary, and the tests then find signals that do not matter. Lower "
-            "--rank, or leave it to be chosen.",
+            "pure noise would. Its loadings are arbitrary. Lower --rank, or leave it to be chosen.",
         )

@@ -8,10 +8,9 @@ import pandas as pd
 from factorcli.analyses.common.frames import factor_names
 from factorcli.analyses.stocks.ipca.data import IpcaData
 from factorcli.analyses.stocks.ipca.fits import RankFit
-from factorcli.analyses.stocks.ipca.testing import Test, Tests
+from factorcli.analyses.stocks.ipca.testing.result import Test, Tests
 from factorcli.core.characteristics.ipca.fit import IpcaFit, managed_r2, stock_r2
 from factorcli.core.characteristics.ipca.holdout import HeldOut
-from factorcli.core.characteristics.ipca.moments import instruments
 from factorcli.inputs.tables.annualising import AnnualScale
 
 
@@ -81,10 +80,10 @@ def stored_tables(data: IpcaData, fit: RankFit, tests: Tests) -> dict[str, pd.Da
 
 
 def _forecast_table(data: IpcaData, held_out: HeldOut) -> pd.DataFrame:
-    signals = data.stocks.values_of(data.signals)
     periods = data.rows[data.n_training :]
     slopes = np.stack([held_out.forecast_slopes, held_out.weight_slopes], axis=2)
-    figures = np.vstack([instruments(signals, rows) @ own for rows, own in zip(periods, slopes, strict=True)])
+    cross_sections = data.cross_sections(data.n_training)
+    figures = np.vstack([instruments @ own for (_, instruments, _), own in zip(cross_sections, slopes, strict=True)])
     return pd.DataFrame(
         {
             "date": np.repeat(np.array(data.held_out.labels, object), list(map(len, periods))),

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from factorcli.analyses.common import notes
 from factorcli.analyses.stocks import notes as stock_notes
+from factorcli.analyses.stocks.ipca.display import TOO_WEAK
 from factorcli.analyses.stocks.ipca.fits import WEAK_BELOW
 from factorcli.english import counted, sentences
 from factorcli.reports.report import Report
@@ -39,12 +40,14 @@ def table(report: Report) -> Table:
     ]
     is_tested = bool(report.results["p_value"].notna().any())
     if is_tested:
+        is_clustered = settings.get("inference") == "robust"
+        source = "tests clustered by stock and period" if is_clustered else counted(settings["draws"], "bootstrap draw")
         note.append(
-            f"The p-values are from {counted(settings['draws'], 'bootstrap draw')}. That of a signal tests its "
+            f"The p-values are from {source}. That of a signal tests its "
             f"loadings on the {'latent' if summary['rank'] else 'observed'} factors."
         )
-        if summary["strength"] is not None and summary["strength"] < WEAK_BELOW:
-            note.append("The last factor is too weak to say which signals move the loadings.")
+        if not is_clustered and summary["strength"] is not None and summary["strength"] < WEAK_BELOW:
+            note.append(TOO_WEAK)
     held_out = (
         f"Out-of-sample figures are from {notes.date(summary['holdout_start'])} on." if settings["holdout"] else ""
     )

@@ -1,4 +1,4 @@
-"""The wild bootstrap of IPCA's tests that some entries of Gamma are zero. See docs/methods/ipca.md."""
+"""Kelly, Pruitt and Su's wild bootstrap of the tests that some entries of Gamma are zero. See docs/methods/ipca.md."""
 
 from dataclasses import dataclass, replace
 

@@ -38,11 +38,6 @@ class IpcaFit:
         return self.factors @ self.gamma.T
 
 
-def with_constant(observed: Floats) -> Floats:
-    """The given factors of the model with alphas."""
-    return np.column_stack([observed, np.ones(len(observed))])
-
-
 def fit_ipca(moments: Moments, rank: int, given: Floats, stopping: Stopping, start: Floats | None = None) -> IpcaFit:
     """Alternating least squares, from `start` or from the managed portfolios' principal components.
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from factorcli.core.arrays import Floats, Indices
 from factorcli.core.characteristics.cross_sections import centred_ranks
+from factorcli.core.stats.tolerances import COLLINEAR_EIGENVALUE
 
 
 @cache
@@ -36,6 +37,16 @@ class Moments:
 
     def periods(self, rows: slice) -> Self:
         return replace(self, **{name: values[rows] for name, values in vars(self).items()})
+
+    def without(self, instrument: int) -> Self:
+        rows, columns, _ = triangle(self.managed.shape[1])
+        packed = self.packed[:, (rows != instrument) & (columns != instrument)]
+        return replace(self, packed=packed, managed=np.delete(self.managed, instrument, axis=1))
+
+    def with_ridge(self) -> Self:
+        """W is made invertible, so an instrument gets no weight in a period where it is constant or collinear."""
+        rows, columns, _ = triangle(self.managed.shape[1])
+        return replace(self, packed=self.packed + COLLINEAR_EIGENVALUE * np.outer(self.counts, rows == columns))
 
     def implied(self, slopes: Floats) -> Floats:
         """(T, L): W c, the managed returns that (T, L) slopes c imply."""

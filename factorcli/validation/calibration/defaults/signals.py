@@ -24,7 +24,7 @@ PERSISTENCE = 0.9
 PREMIUM = 4
 """The priced signal's slope, in standard errors of a pooled regression."""
 BOOTSTRAP_DRAWS = 40
-"""Fewer than ipca's default, to save time. A test at 5% then has the exact level 2/41."""
+"""Only release 0.3.0's default tests used them. A test at 5% then has the exact level 2/41."""
 
 USELESS = f"{N_SIGNALS} useless signals"
 PRICED = f"one priced signal of {N_SIGNALS}"

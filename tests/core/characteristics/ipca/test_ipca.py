@@ -5,8 +5,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 from factorcli.core.characteristics.ipca.bootstrap import draw_shocks, drawn_statistics, prepare_bootstrap
-from factorcli.core.characteristics.ipca.fit import Stopping, fit_ipca, last_factor_strength, stock_r2, with_constant
+from factorcli.core.characteristics.ipca.fit import Stopping, fit_ipca, last_factor_strength, stock_r2
 from factorcli.core.characteristics.ipca.moments import sum_moments
+from factorcli.core.stats.ols import with_intercept
 from tests.core.characteristics import twins
 from tests.core.characteristics.worlds import World
 
@@ -55,7 +56,7 @@ def rejection_rate(world, rng, n_samples, alpha=0.0, scale=1.0):
     """Of the alpha test at 5%: the share of samples whose statistic beats all of 19 draws."""
 
     def rejects(moments):
-        bootstrap = prepare_bootstrap(moments, fit_ipca(moments, 2, with_constant(NONE), Stopping(1e-5)), tested)
+        bootstrap = prepare_bootstrap(moments, fit_ipca(moments, 2, with_intercept(NONE), Stopping(1e-5)), tested)
         for shocks in (draw_shocks(rng, 120) for _ in range(19)):
             scaled = replace(shocks, multipliers=scale * shocks.multipliers)
             if drawn_statistics(moments, bootstrap, scaled) >= bootstrap.statistics:

@@ -1,0 +1,55 @@
+"""The default tests, which are clustered by stock and by period."""
+
+import numpy as np
+
+from factorcli.analyses.stocks.ipca.data import IpcaData
+from factorcli.analyses.stocks.ipca.fits import ROUGH_TOLERANCE
+from factorcli.analyses.stocks.ipca.testing.result import Test
+from factorcli.commands.ipca import Ipca
+from factorcli.context import Context
+from factorcli.core.arrays import Floats
+from factorcli.core.characteristics.ipca.fit import IpcaFit, Stopping
+from factorcli.core.characteristics.ipca.moments import Moments
+from factorcli.core.characteristics.ipca.scores import ColumnScores, RowScores, factors_without
+from factorcli.core.stats.hypothesis_tests import HypothesisTest
+from factorcli.parallel.progress import stage
+
+NO_TEST = (
+    "The test needs more periods and more stocks than it has coefficients, and returns that the factors do not fit "
+    "exactly. Use a longer sample, fewer signals or a lower --rank, or pass --inference published."
+)
+
+
+def clustered_tests(
+    data: IpcaData, with_alphas: list[IpcaFit], fit: IpcaFit | None, settings: Ipca, context: Context
+) -> tuple[list[Test], list[Test]]:
+    """The tests of each fit's alphas; and those of the instruments and then the observed factors of `fit`."""
+    if settings.draws != Ipca.options["draws"].default:
+        context.warn("option_ignored", "--draws has no effect, as only --inference published has a bootstrap.")
+    moments = data.moments
+    n_stocks = len(data.stocks.names)
+    alphas = [ColumnScores(moments, own, -1, n_stocks) for own in with_alphas]
+    observed = []
+    rows = []
+    if fit:
+        observed = [ColumnScores(moments, fit, column, n_stocks) for column in range(fit.rank, fit.gamma.shape[1])]
+        shared = moments, fit, Stopping(ROUGH_TOLERANCE, settings.max_iterations)
+        factors = context.runner.map(_refit, shared, range(len(fit.gamma)), "Fits without each signal")
+        rows = [RowScores(moments, fit, factors, n_stocks)]
+    with stage("Tests", len(data.rows)) as advance:
+        for period, cross_section in enumerate(data.cross_sections()):
+            for scores in (*alphas, *rows, *observed):
+                scores.add(period, *cross_section)
+            advance(1)
+    of_rows = [scores.test(row) for scores in rows for row in range(len(data.instruments))]
+    of_observed = [scores.test() for scores in observed]
+    return [_explained(scores.test()) for scores in alphas], [_explained(test) for test in of_rows + of_observed]
+
+
+def _refit(shared: tuple[Moments, IpcaFit, Stopping], instrument: int) -> Floats:
+    moments, fit, stopping = shared
+    return factors_without(moments, fit, instrument, stopping) if fit.rank else fit.given
+
+
+def _explained(test: HypothesisTest[float]) -> Test:
+    return Test(reason=NO_TEST) if np.isnan(test.p_value) else Test(test.statistic, test.p_value)

@@ -1,0 +1,20 @@
+"""What either kind of inference gives."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Test:
+    statistic: float = np.nan
+    p_value: float = np.nan
+    reason: str | None = None
+
+
+@dataclass(frozen=True)
+class Tests:
+    alphas: list[Test]
+    """One for each rank."""
+    instruments: list[Test]
+    observed: list[Test]

@@ -73,7 +73,7 @@ def test_noisy_and_quiet_twins_are_equal_in_a_long_narrow_panel():
     panels = [twins(np.random.default_rng(seed)) for seed in range(10)]
     settings = {"pair": [f"A{first},A{first + 1}" for first in range(0, 16, 2)]}
     assert share_rejected(factorcli.two_sample(panel, by_rank=False, **settings) for panel in panels) <= 0.08
-    plain = [factorcli.two_sample(panel, rank=1, **settings) for panel in panels]
+    plain = [factorcli.two_sample(panel, rank=1, by_rank=False, **settings) for panel in panels]
     assert share_rejected(plain) > 0.3
     assert sum("noise_bias" in codes(report) for report in plain) >= 8
 

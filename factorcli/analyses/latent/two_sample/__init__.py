@@ -25,6 +25,7 @@ from factorcli.analyses.latent.two_sample.names import fitted_positions, named_p
 from factorcli.analyses.latent.wandering import wandering_bandwidth
 from factorcli.commands.two_sample import TwoSample
 from factorcli.context import Context
+from factorcli.core.arrays import Indices
 from factorcli.core.latent.loadings.pairs import PairResults, PairTest, PublishedPairs, RobustPairs
 from factorcli.core.latent.loadings.wandering import wandering_of
 from factorcli.core.latent.noise_covariance import NoiseCovariance
@@ -48,8 +49,12 @@ def run(settings: TwoSample, context: Context) -> Outcome:
     counts = verdict_counts(compared.found.p_value, compared.p_adjusted, settings.significance)
     check_pairs(compared, counts["n_tests"], context)
     warn_of_weak_factor(latent, settings, context)
+    answered = results.dropna(subset="statistic")
     if settings.by_rank:
-        tables["by_rank"] = _check_sensitivity(latent, test, results.dropna(subset="statistic"), settings, context)
+        tables["by_rank"] = _by_rank(latent, answered, settings, context)
+    if isinstance(test, RobustPairs) and settings.noise_bias is None and settings.rank != "auto":
+        corrected = test.with_noise_bias().pairs(*_positions(latent, answered))
+        warn_of_noise_bias(answered["p_value"].to_numpy(float), corrected.p_value, settings.significance, context)
 
     summary = {**latent.summary(), **counts}
     tested = listed_pairs(results, as_given=bool(settings.pair)).dropna(subset="statistic")
@@ -81,12 +86,16 @@ def _pair_test(latent: Latent, settings: TwoSample, context: Context) -> PairTes
     return RobustPairs(fit, scales, lags, noise_bias, wandering_of(fit, lags, bandwidth) if bandwidth else None)
 
 
-def _check_sensitivity(
-    latent: Latent, test: PairTest, results: pd.DataFrame, settings: TwoSample, context: Context
-) -> pd.DataFrame:
-    """Retest the pairs in `results` at other ranks and under --noise-bias, and return the table by rank."""
+def _positions(latent: Latent, results: pd.DataFrame) -> tuple[Indices, Indices]:
+    """The columns of the panel that hold each pair's first asset, and its second."""
+    columns = pd.Index(latent.panel.columns)
+    return columns.get_indexer(results["asset_a"]), columns.get_indexer(results["asset_b"])
+
+
+def _by_rank(latent: Latent, results: pd.DataFrame, settings: TwoSample, context: Context) -> pd.DataFrame:
+    """Test the pairs in `results` again at the other plausible ranks."""
     keys = {side: results[side].tolist() for side in ("asset_a", "asset_b")}
-    first, second = (pd.Index(latent.panel.columns).get_indexer(names) for names in keys.values())
+    first, second = _positions(latent, results)
     in_use = HypothesisTest(results["statistic"].to_numpy(float), results["p_value"].to_numpy(float))
 
     def test_at(other: Latent) -> PairResults:
@@ -96,7 +105,4 @@ def _check_sensitivity(
     table = by_rank_table(latent, keys, in_use, test_at, settings, context.runner if settings.all_pairs else None)
     if not settings.all_pairs:  # The closest matches were selected for not rejecting, so other ranks would reject more.
         warn_if_rank_matters(table, latent, "pair", settings.significance, context)
-    if isinstance(test, RobustPairs) and settings.noise_bias is None and settings.rank != "auto":
-        corrected = test.with_noise_bias().pairs(first, second)
-        warn_of_noise_bias(in_use.p_value, corrected.p_value, settings.significance, context)
     return table

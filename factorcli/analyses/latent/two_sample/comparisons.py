@@ -1,4 +1,4 @@
-"""SpanningResults pairs, and their rows."""
+"""The tested pairs, and their rows."""
 
 from collections.abc import Sequence
 from typing import Any

@@ -16,7 +16,7 @@ def replicate(
     rank: int | None = None,
     window: Many[int] = (),
     part: Literal["all", "defaults", "true-rank", "0.1.0"] = "all",
-    release: Literal["0.2.0"] | None = None,
+    release: Literal["0.2.0", "0.3.0"] | None = None,
     only: Many[str | int] = (),
     skip: Many[str | int] = (),
     panel: Input | None = None,

@@ -39,8 +39,11 @@ class Replicate(Command, WithReturns, WithSeed, WithWorkers):
         "Calibration: what to measure. defaults is the commands given only the data, and true-rank the methods given "
         "the true rank. 0.1.0 runs any study with that release's methods, designs and rule of agreement.",
     )
-    release: Literal["0.2.0"] | None = option(
-        Choice("0.2.0"), None, "Calibration: measure that release's defaults, on the designs that it had.", group=METHOD
+    release: Literal["0.2.0", "0.3.0"] | None = option(
+        Choice("0.2.0", "0.3.0"),
+        None,
+        "Calibration: measure that release's defaults, on the designs that it had.",
+        group=METHOD,
     )
     only: tuple[str, ...] = option(
         Text(), (), "Calibration: measure only the designs whose name holds this, such as test-break.", many=True

@@ -1,6 +1,6 @@
 """Data-generating processes (DGPs) whose factors and loadings are known, and whose noise is that of a real panel."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -9,7 +9,8 @@ import pandas as pd
 
 from factorcli.core.arrays import Floats, Indices
 from factorcli.core.latent.fit import fit_factors
-from factorcli.core.stats.ols import one_minus_leverage
+from factorcli.core.latent.rank import dominant_rank
+from factorcli.core.stats.ols import demean, one_minus_leverage
 from factorcli.validation.calibration.reordering import calendar_blocks
 from factorcli.validation.design import autoregress
 
@@ -83,6 +84,9 @@ class DGP:
         return DGP(self.factors[rows], self.loadings, self.residuals[rows], self.name)
 
 
+FitDGP = Callable[[Floats, int, str], DGP | None]
+
+
 def random_signs(rng: np.random.Generator, shape: tuple[int, ...]) -> Floats:
     return rng.integers(2, size=shape) * 2.0 - 1
 
@@ -100,19 +104,37 @@ def evenly_spaced(n_choices: int, most: int) -> Indices:
 def fit_dgp(window: Floats, rank: int, name: str = "") -> DGP | None:
     """Fit the complete, varying assets of a (T, N) window. None if they or the periods are too few."""
     complete = complete_assets(window)
-    if complete.shape[1] < ASSETS_PER_FACTOR * (rank + 1) or len(window) < PERIODS_PER_FACTOR * (rank + 1):
+    if rank > _most_factors(complete):
         return None
     fit = fit_factors(complete, rank)
     leverage = (1 + np.sum(fit.factors**2, axis=1, keepdims=True)) / fit.n_periods
     return DGP(fit.factors, fit.loadings, fit.residuals() / np.sqrt(one_minus_leverage(leverage)), name)
 
 
-def spread_dgps(values: Floats, labels: Sequence[str], rank: int, length: int, count: int = WINDOWS) -> list[DGP]:
+def fit_dominant_dgp(window: Floats, rank: int, name: str = "") -> DGP | None:
+    """The same with more than `rank` factors, if the window has more that stand clear of its noise.
+
+    A factor that is left among the residuals stays a factor when their signs are flipped. A command that chooses its
+    own rank finds it, and is then right that two assets with the same "true" loadings differ.
+    """
+    complete = complete_assets(window)
+    if rank <= (most := _most_factors(complete)):
+        rank = int(np.clip(dominant_rank(demean(complete)), rank, most))
+    return fit_dgp(complete, rank, name)
+
+
+def _most_factors(window: Floats) -> int:
+    return int(min(len(window) // PERIODS_PER_FACTOR, window.shape[1] // ASSETS_PER_FACTOR)) - 1
+
+
+def spread_dgps(
+    values: Floats, labels: Sequence[str], rank: int, length: int, count: int = WINDOWS, fit: FitDGP = fit_dgp
+) -> list[DGP]:
     """Up to `count` windows of `length` periods, evenly spaced from the start of the panel to its end."""
     if length > len(values):
         return []
     starts = evenly_spaced(len(values) - length + 1, count)
-    dgps = (fit_dgp(values[s : s + length], rank, f"{labels[s]}:{labels[s + length - 1]}") for s in starts)
+    dgps = (fit(values[s : s + length], rank, f"{labels[s]}:{labels[s + length - 1]}") for s in starts)
     return [dgp for dgp in dgps if dgp is not None]
 
 

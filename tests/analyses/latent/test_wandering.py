@@ -6,7 +6,7 @@ import pytest
 
 import factorcli
 from factorcli.analyses.tools.replicate.analyse import analyse
-from factorcli.compat.calibration_0_2_0 import released_experiments
+from factorcli.compat.calibration import released_experiments
 from factorcli.validation.calibration.defaults import default_experiments
 
 MONTHS = pd.period_range("1981-01", periods=480, freq="M")
@@ -103,7 +103,9 @@ def test_calibration_of_0_2_0_has_its_designs_and_its_defaults():
         given.append(settings["long_run"])
         return analyse(command, **settings)
 
-    experiments = {one.name: one for one in released_experiments(wandering_panel().iloc[:120, :40], recorded, 0.05)}
+    experiments = {
+        one.name: one for one in released_experiments("0.2.0", wandering_panel().iloc[:120, :40], recorded, 0.05)
+    }
     experiments["test-break, reordered periods"].replicate(np.random.default_rng(0))
     assert given == ["plain", "plain"]
     assert not [name for name in experiments if "years" in name]

@@ -1,6 +1,7 @@
 """The study `calibration`: size, power and coverage with the noise of the user's own panel."""
 
 from dataclasses import replace
+from functools import partial
 
 import pandas as pd
 
@@ -9,7 +10,7 @@ from factorcli.analyses.tools.replicate.analyse import analyse
 from factorcli.analyses.tools.replicate.outputs import count_statuses, defaults_table, results_table, side_by_side
 from factorcli.analyses.tools.replicate.worst import worst_designs
 from factorcli.commands.replicate import Replicate
-from factorcli.compat.calibration_0_2_0 import released_experiments
+from factorcli.compat.calibration import released_experiments
 from factorcli.compat.studies_0_1_0 import first_release_calibration
 from factorcli.context import Context
 from factorcli.english import some
@@ -64,7 +65,7 @@ def _study(panel: Panel, settings: Replicate, context: Context) -> Study:
     experiments = list(study.experiments)
     if settings.part in ("all", "defaults"):
         returns = pd.DataFrame(panel.values, panel.index, list(panel.columns))
-        by_default = released_experiments if settings.release else default_experiments
+        by_default = partial(released_experiments, settings.release) if settings.release else default_experiments
         experiments = by_default(returns, analyse, SIGNIFICANCE) + experiments
     wanted = [one for one in experiments if not settings.only or any(text in one.name for text in settings.only)]
     wanted = [one for one in wanted if not any(text in one.name for text in settings.skip)]

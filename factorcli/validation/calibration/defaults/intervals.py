@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from factorcli.validation.calibration.cells import Analyse, calibration_cell, coverage_target
-from factorcli.validation.calibration.dgp import DGP, Noise, fit_dgp, pick, spread_dgps
+from factorcli.validation.calibration.dgp import DGP, FitDGP, Noise, fit_dominant_dgp, pick, spread_dgps
 from factorcli.validation.calibration.intervals import factor_target
 from factorcli.validation.calibration.reordering import latest_years
 from factorcli.validation.study import Experiment
@@ -17,8 +17,10 @@ DESIGNS: tuple[Noise, ...] = ("shuffled", "period-flips")
 FLIPPED_YEARS = "flipped years"
 
 
-def experiments(returns: pd.DataFrame, analyse: Analyse, significance: float) -> list[Experiment]:
-    dgps = spread_dgps(returns.to_numpy(), list(map(str, returns.index)), RANK, LENGTH)
+def experiments(
+    returns: pd.DataFrame, analyse: Analyse, significance: float, fit: FitDGP = fit_dominant_dgp
+) -> list[Experiment]:
+    dgps = spread_dgps(returns.to_numpy(), list(map(str, returns.index)), RANK, LENGTH, fit=fit)
     found = []
     for design in DESIGNS if dgps else ():
         targets = {"factor": factor_target(design, significance), "loading": coverage_target(significance)}
@@ -28,7 +30,7 @@ def experiments(returns: pd.DataFrame, analyse: Analyse, significance: float) ->
         ]
         replicate = partial(coverage, dgps, design, returns.index[:LENGTH], analyse, significance)
         found.append(Experiment(f"estimate by default, {design}", replicate, cells))
-    if (years := latest_years(returns)) is not None and (dgp := fit_dgp(years.to_numpy(), RANK)):
+    if (years := latest_years(returns)) is not None and (dgp := fit(years.to_numpy(), RANK, "")):
         target = coverage_target(significance)
         cells = [
             calibration_cell(noun, f"estimate {noun}s", "coverage", FLIPPED_YEARS, "defaults", len(years), target)

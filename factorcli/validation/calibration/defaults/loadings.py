@@ -9,7 +9,7 @@ import pandas as pd
 
 from factorcli.core.arrays import Floats
 from factorcli.validation.calibration.cells import MOST_ANY, Analyse, Answer, Measure, calibration_cell, size_target
-from factorcli.validation.calibration.dgp import DGP, fit_dgp
+from factorcli.validation.calibration.dgp import DGP, FitDGP, fit_dgp, fit_dominant_dgp
 from factorcli.validation.calibration.reordering import latest_years, reordered_rows
 from factorcli.validation.designs.short_lives import draw_lives
 from factorcli.validation.study import Cell, Experiment
@@ -60,16 +60,16 @@ class Design:
         return pd.DataFrame(values, self.periods, [f"A{number}" for number in range(values.shape[1])])
 
 
-def experiments(returns: pd.DataFrame, analyse: Analyse, significance: float) -> list[Experiment]:
+def experiments(
+    returns: pd.DataFrame, analyse: Analyse, significance: float, fit: FitDGP = fit_dominant_dgp
+) -> list[Experiment]:
+    """`fit` makes the truth for pairs. A panel without a break has none at any rank, so it needs no such care."""
     years = latest_years(returns)
-    flipped = [
-        _design(f"{RANK} factors", returns.iloc[-LONGEST:], MOST_ASSETS, RANK, "flipped periods"),
-        _design(f"{NARROW} assets", returns.iloc[-2 * SHORT :], NARROW, NARROW_RANK, "flipped periods"),
-    ]
-    for_breaks = [*flipped, _design("reordered periods", returns.iloc[-SHORT:], MOST_ASSETS, 1, "reordered periods")]
-    for_pairs = [*flipped]
+    for_breaks = _flipped_designs(returns, fit_dgp)
+    for_breaks.append(_design("reordered periods", returns.iloc[-SHORT:], MOST_ASSETS, 1, "reordered periods"))
+    for_pairs = _flipped_designs(returns, fit)
     if years is not None:
-        for_pairs.append(_design("flipped years", years, MOST_ASSETS, NARROW_RANK, "flipped years"))
+        for_pairs.append(_design("flipped years", years, MOST_ASSETS, NARROW_RANK, "flipped years", fit))
         if reordered := _design("reordered years", years, MOST_ASSETS, 1, "reordered years"):
             for_breaks += [reordered, replace(reordered, name="search, reordered years", search=True)]
             if reordered.dgp.n_assets >= FEWEST_WITH_GAPS:
@@ -85,10 +85,19 @@ def experiments(returns: pd.DataFrame, analyse: Analyse, significance: float) ->
     ]
 
 
-def _design(name: str, window: pd.DataFrame, most_assets: int, rank: int, null: Null) -> Design | None:
+def _flipped_designs(returns: pd.DataFrame, fit: FitDGP) -> list[Design | None]:
+    return [
+        _design(f"{RANK} factors", returns.iloc[-LONGEST:], MOST_ASSETS, RANK, "flipped periods", fit),
+        _design(f"{NARROW} assets", returns.iloc[-2 * SHORT :], NARROW, NARROW_RANK, "flipped periods", fit),
+    ]
+
+
+def _design(
+    name: str, window: pd.DataFrame, most_assets: int, rank: int, null: Null, fit: FitDGP = fit_dgp
+) -> Design | None:
     complete = window.dropna(axis=1).to_numpy()
     chosen = np.unique(np.linspace(0, complete.shape[1], most_assets, endpoint=False).astype(int))
-    dgp = fit_dgp(complete[:, chosen], rank) if complete.size else None
+    dgp = fit(complete[:, chosen], rank, "") if complete.size else None
     return None if dgp is None else Design(name, dgp, window.index, null)
 
 

@@ -11,6 +11,8 @@ from factorcli.core.arrays import Floats, blocks
 from factorcli.core.latent.fit import FactorFit
 from factorcli.core.stats.tolerances import ROUNDING_VARIANCE
 
+N_COMPONENTS = 5
+"""The residual components that are allowed for. Tuned by simulation (docs/methods/factor-error.md)."""
 LEAST_GAP = 1e-3
 """Lower bound on the gap between a factor's eigenvalue and a component's, as a share of the factor's, so that a tie
 gives a finite variance. Tuned by simulation (docs/methods/factor-error.md).

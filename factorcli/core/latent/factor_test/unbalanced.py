@@ -53,7 +53,7 @@ def _statistic(tested: Regression, rows: Indices, errors: UnbalancedErrors) -> t
     variances = np.concatenate(
         [
             residual_shares * (errors.regression[rows] @ slopes @ slopes),
-            residual_shares @ errors.components[rows] ** 2 * (errors.turns @ slopes @ slopes),
+            residual_shares @ errors.components[rows] ** 2 * (errors.rotation_covariances @ slopes @ slopes),
             residual_shares @ fit.model.regressors[rows] ** 2 * (errors.drift @ slopes**2),
         ]
     )

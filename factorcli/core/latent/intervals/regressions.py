@@ -11,7 +11,7 @@ import numpy as np
 from factorcli.core.arrays import Floats, Mask, blocks, outer
 from factorcli.core.latent.fit import FactorFit
 from factorcli.core.stats.hac import long_run_covariance
-from factorcli.core.stats.ols import one_minus_leverage
+from factorcli.core.stats.ols import one_minus_leverage, with_intercept
 from factorcli.core.stats.unbalanced_ols import invert_grams
 
 CACHED_CELLS = 2**18
@@ -69,8 +69,7 @@ class Regressions:
 
 def asset_regressions(fit: FactorFit, residuals: Floats) -> Regressions:
     """Each asset on the factors, and on a last column of ones if the means were estimated."""
-    design = np.column_stack([fit.factors, np.ones(fit.n_periods)]) if fit.demeaned else fit.factors
-    return Regressions(design, residuals, fit.non_missing)
+    return Regressions(with_intercept(fit.factors, fit.demeaned), residuals, fit.non_missing)
 
 
 def period_regressions(fit: FactorFit, residuals: Floats) -> Regressions:

@@ -5,8 +5,8 @@ from functools import cached_property
 import numpy as np
 
 from factorcli.core.arrays import Floats, outer, positive_part
+from factorcli.core.latent.factor_error import FactorError, factor_error
 from factorcli.core.latent.intervals.regions import Regions, Uncertainty
-from factorcli.core.latent.loadings.factor_error import FactorError, factor_error
 from factorcli.core.latent.unbalanced.drift import drift_variances
 from factorcli.core.latent.unbalanced.fit import UnbalancedFit
 from factorcli.core.latent.unbalanced.model import PRIOR_PERIODS
@@ -32,14 +32,14 @@ class UnbalancedErrors:
         error = factor_error(fit)
         self.components = error.components  # (T, m)
         self.regression = period_covariances(fit, constant)  # (T, r, r)
-        self.turns = _rotation_covariances(fit, error, lags)  # (m, r, r)
+        self.rotation_covariances = _rotation_covariances(fit, error, lags)  # (m, r, r)
         self.drift = drift_variances(fit)  # (p, r)
         self.loading_df = fit.panel.periods_per_asset / (1 + 2 * lags / 3) + PRIOR_PERIODS + MODEL_PERIODS  # (N,)
 
     def of_factors(self) -> Floats:
         """The covariance of the factors in each period, (T, r, r)."""
         drift = (self.fit.model.regressors**2 @ self.drift)[:, :, None] * np.eye(self.fit.rank)
-        return self.regression + np.tensordot(self.components**2, self.turns, 1) + drift
+        return self.regression + np.tensordot(self.components**2, self.rotation_covariances, 1) + drift
 
     def of_loadings(self) -> Floats:
         """The covariance of each asset's loadings, (N, r, r)."""
@@ -48,7 +48,8 @@ class UnbalancedErrors:
     def from_factors(self, loadings: Floats, component_loadings: Floats, attenuation: Floats) -> Floats:
         """What the factors' error adds, (n, r, r), for n assets or portfolios."""
         drift = (loadings**2 @ self.drift[: self.fit.rank].T)[:, :, None] * np.eye(self.fit.rank)
-        return np.tensordot(component_loadings**2, self.turns, 1) / self.fit.n_periods + drift + outer(attenuation)
+        rotation = np.tensordot(component_loadings**2, self.rotation_covariances, 1) / self.fit.n_periods
+        return rotation + drift + outer(attenuation)
 
     @cached_property
     def own(self) -> Floats:

@@ -7,21 +7,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from factorcli.core.arrays import Floats, Indices, Mask, blocks
+from factorcli.core.latent.factor_error import FactorError, factor_error
 from factorcli.core.latent.fit import FactorFit
-from factorcli.core.latent.loadings.factor_error import FactorError, factor_error
-from factorcli.core.latent.loadings.non_missing import SPARE_PERIODS, cohorts_of, lacks_noise
-from factorcli.core.latent.loadings.scores import ScoreTest, invert_each
+from factorcli.core.latent.loadings.non_missing import NO_NOISE, SPARE_PERIODS, cohorts_of
+from factorcli.core.latent.loadings.scores import ScoreTest
 from factorcli.core.latent.loadings.wandering import Wandering, estimate_wandering
 from factorcli.core.latent.noise_covariance import NoiseCovariance, residual_variances
 from factorcli.core.stats.distributions import chi_square_p_value
 from factorcli.core.stats.hypothesis_tests import HypothesisTest
-from factorcli.core.stats.ols import is_invertible, with_intercept
-from factorcli.core.stats.tolerances import MIN_ONE_MINUS_LEVERAGE
+from factorcli.core.stats.inverses import invert_each
+from factorcli.core.stats.ols import is_invertible, leverages, one_minus_leverage, with_intercept
 
 BATCH_CELLS = 2**19
 """The cells tested at once, which bounds the size of temporary arrays."""
-FULL_LEVERAGE = 1 - MIN_ONE_MINUS_LEVERAGE
-"""Upper bound on a leverage h, to avoid dividing by 1 - h = 0."""
 EQUAL_WEIGHT = 0.25
 """How far each period's variance is shrunk towards the mean, so that no period gets over four times the usual weight.
 Tuned by simulation (docs/methods/score-tests.md).
@@ -123,7 +121,7 @@ class CohortBreak(BreakTest):
     def __init__(self, fit: FactorFit, rank: int | None = None) -> None:
         super().__init__(fit, *np.hsplit(fit.factors, [rank or fit.rank]))
         self.variances = residual_variances(fit)
-        self.noiseless = lacks_noise(fit, self.variances)
+        self.noiseless = self.variances <= NO_NOISE * np.sum(fit.loadings**2, axis=1)
         for assets in blocks(fit.n_assets, fit.n_periods):
             self.residuals[assets] = fit.residuals(assets).T
 
@@ -207,9 +205,9 @@ class RobustBreak(CohortBreak):
         fit = self.fit
         precisions = ~self.noiseless / np.where(self.noiseless, 1, self.variances)
         assets = (~self.noiseless).sum() if fit.non_missing is None else fit.non_missing[:, ~self.noiseless].sum(axis=1)
-        leverage = np.minimum((fit.demeaned + np.sum(fit.factors**2, axis=1)) / fit.n_periods, FULL_LEVERAGE)
+        leverage = (fit.demeaned + np.sum(fit.factors**2, axis=1)) / fit.n_periods
         relative = np.einsum("it,it,i->t", self.residuals, self.residuals, precisions) / np.maximum(assets, 1)
-        return relative / (1 - leverage)
+        return relative / one_minus_leverage(leverage)
 
     def _test(self, assets: Indices, before: Mask, after: Mask) -> HypothesisTest[Floats]:
         fit = self.fit
@@ -219,7 +217,7 @@ class RobustBreak(CohortBreak):
         shares = np.linalg.lstsq(regressors, early, rcond=None)[0]
         basis = np.linalg.qr(regressors)[0]
         directions = early - regressors @ shares
-        weights = 1 / (1 - np.minimum(np.sum(basis**2, axis=1), FULL_LEVERAGE))
+        weights = 1 / one_minus_leverage(leverages(basis))
         inflation = weights[:, None] * _null_mean(basis, directions, weights) / self.rank
         components = period_weights * self._error.components
         error, second_order = self._score_error(
@@ -260,8 +258,8 @@ def _null_mean(basis: Floats, directions: Floats, weights: Floats) -> float:
     """
     unit = np.linalg.qr(directions)[0]
     rank = directions.shape[1]
-    leverage = np.sum(basis**2, axis=1)
-    own = np.sum(unit**2, axis=1)
+    leverage = leverages(basis)
+    own = leverages(unit)
     joint = (basis[:, :, None] * unit[:, None, :]).reshape(len(basis), -1) * np.sqrt(weights)[:, None]
     diagonal = np.sum(own**2 * weights * (weights * (1 - 2 * leverage) - 1))
     return float(np.clip(rank + 2 * diagonal + 2 * np.sum((joint.T @ joint) ** 2), rank / 2, rank))

@@ -17,7 +17,7 @@ from factorcli.core.stats.tolerances import ROUNDING_SINGULAR_VALUE
 from factorcli.core.stats.unbalanced_ols import weighted_grams
 
 SPARE_CONTROLS = 5
-"""Controls beyond the detectable factors. Tuned: too many do no harm, while too few make the test over-reject."""
+"""Controls beyond the detectable factors. Tuned: too few make the test over-reject, and too many cost power."""
 ASSETS_PER_CONTROL = 3
 """At least this many assets for each factor or control. Tuned with `SPARE_CONTROLS`."""
 PERIODS_PER_CONTROL = 10
@@ -50,9 +50,8 @@ def with_controls(fit: FactorFit, rank: int, regimes: Indices) -> FactorFit:
         known, np.hstack([fit.factors * (regimes == one)[:, None] for one in np.unique(regimes)[1:]])
     )
     found = truncated_svd(residuals - changes @ _clear_breaks(residuals, changes, rank - fit.rank), rank - fit.rank)
-    portfolios = found.right[
-        :, found.values > ROUNDING_SINGULAR_VALUE * fit.singular_values[0] * np.sqrt(fit.n_periods)
-    ]
+    largest = fit.singular_values[0] * np.sqrt(fit.n_periods)
+    portfolios = found.right[:, found.values > ROUNDING_SINGULAR_VALUE * largest]
     returns = residuals @ portfolios
     if fit.non_missing is not None:
         inverses = np.linalg.pinv(weighted_grams(portfolios, fit.non_missing.T), LEAST_HELD_SHARE, hermitian=True)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from factorcli.core.arrays import Floats, Indices, Mask
+from factorcli.core.arrays import Indices, Mask
 from factorcli.core.latent.fit import FactorFit, centre, fit_centred
 from factorcli.core.stats.ols import with_intercept
 from factorcli.core.stats.unbalanced_ols import weighted_grams
@@ -78,8 +78,3 @@ def _refit_assets(fit: FactorFit) -> FactorFit:
         loadings[assets] = slopes[: fit.rank].T
         means[assets] += shift * fit.scales[assets]
     return replace(fit, data=data, loadings=loadings, means=means)
-
-
-def lacks_noise(fit: FactorFit, noise_variances: Floats) -> Mask:
-    """The assets that the factors explain exactly, (N,)."""
-    return noise_variances <= NO_NOISE * np.sum(fit.loadings**2, axis=1)

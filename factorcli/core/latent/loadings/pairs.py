@@ -8,15 +8,16 @@ from typing import Any
 import numpy as np
 
 from factorcli.core.arrays import Floats, Indices, blocks
+from factorcli.core.latent.factor_error import factor_error
 from factorcli.core.latent.fit import FactorFit
-from factorcli.core.latent.loadings.factor_error import factor_error
 from factorcli.core.latent.loadings.non_missing import NO_NOISE, SPARE_PERIODS
-from factorcli.core.latent.loadings.scores import ScoreTest, invert_each
+from factorcli.core.latent.loadings.scores import ScoreTest
 from factorcli.core.latent.loadings.wandering import Wandering
 from factorcli.core.latent.noise_covariance import NoiseCovariance, residual_variances
 from factorcli.core.latent.unbalanced.fit import UnbalancedFit
 from factorcli.core.stats.distributions import chi_square_p_value
 from factorcli.core.stats.hypothesis_tests import HypothesisTest
+from factorcli.core.stats.inverses import invert_each
 from factorcli.core.stats.ols import one_minus_leverage, with_intercept
 from factorcli.core.stats.unbalanced_ols import weighted_grams
 

@@ -5,13 +5,12 @@ from collections.abc import Callable
 import numpy as np
 
 from factorcli.core.arrays import Floats
-from factorcli.core.latent.loadings.factor_error import FactorError
+from factorcli.core.latent.factor_error import FactorError
 from factorcli.core.stats.distributions import chi_square_p_value, f_p_value
 from factorcli.core.stats.hac import bartlett_smooth, bartlett_weights
 from factorcli.core.stats.hypothesis_tests import HypothesisTest
+from factorcli.core.stats.inverses import invert
 
-SINGULAR = 1e-11
-"""A pivot this small beside its diagonal entry is zero."""
 LARGEST_REDUCTION = 4
 """A p-value is at least the gamma approximation's divided by this, because the beta approximation has an upper end that
 the statistic lacks. Tuned by simulation: see (2.14) in docs/methods/score-tests.md.
@@ -132,20 +131,3 @@ def score_p_value(statistic: Floats, rank: int, upper_end: Floats, periods: Floa
     hotelling = statistic * (upper_end - 1) / (upper_end - statistic) * (periods - rank) / ((periods - 1) * rank)
     p_value[inside] = np.maximum(p_value[inside], f_p_value(hotelling, rank, periods - rank))
     return p_value
-
-
-def invert(matrices: Floats) -> Floats:
-    """The inverses of (r, r, n) positive semidefinite matrices by Gauss-Jordan sweeps; NaN for a singular one."""
-    swept = matrices.copy()
-    for k in range(len(swept)):
-        reciprocal = 1 / np.where(swept[k, k] > SINGULAR * matrices[k, k], swept[k, k], np.nan)
-        row = swept[k] * reciprocal
-        swept -= swept[k][:, None] * row
-        swept[k] = swept[:, k] = row
-        swept[k, k] = -reciprocal
-    return np.negative(swept, out=swept)
-
-
-def invert_each(matrices: Floats) -> Floats:
-    """The same for (n, r, r)."""
-    return invert(matrices.transpose(1, 2, 0)).transpose(2, 0, 1)

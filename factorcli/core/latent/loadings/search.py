@@ -8,9 +8,9 @@ import numpy as np
 from factorcli.core.arrays import Floats, Indices, blocks, outer
 from factorcli.core.latent.loadings.breaks import BreakTest
 from factorcli.core.latent.loadings.non_missing import Cohort
-from factorcli.core.latent.loadings.scores import invert_each
 from factorcli.core.stats.distributions import chi_square_critical, normal_p_value
 from factorcli.core.stats.hypothesis_tests import HypothesisTest
+from factorcli.core.stats.inverses import invert_each
 
 PERCENTILES = np.arange(15, 86, 5)
 """The candidate dates, as percentiles of an asset's non-missing periods. The 15% trimming is that of Andrews (1993)."""
@@ -67,13 +67,13 @@ def _steps(test: BreakTest, splits: Indices) -> Floats:
 
     This measures time by the factors' accumulated variance instead of by the calendar.
     """
-    clock = np.zeros(splits.shape)
+    log_odds = np.zeros(splits.shape)
     for cohort in test.cohorts:
         if splits[0, cohort.assets[0]]:
             grams = _regime_grams(test, cohort, splits[:, cohort.assets[0]])
             before, after = np.log(np.maximum(np.linalg.eigvalsh(grams), 1e-12)).mean(axis=-1)
-            clock[:, cohort.assets] = (before - after)[:, None]
-    return np.maximum(np.diff(clock, axis=0), 0)
+            log_odds[:, cohort.assets] = (before - after)[:, None]
+    return np.maximum(np.diff(log_odds, axis=0), 0)
 
 
 def least_squares_splits(test: BreakTest, splits: Indices) -> Indices:

@@ -6,15 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from factorcli.core.arrays import Floats, Indices
-from factorcli.core.latent.loadings.breaks import FULL_LEVERAGE, BreakTest, volatility_weights
-from factorcli.core.latent.loadings.factor_error import unbalanced_factor_error
-from factorcli.core.latent.loadings.scores import debiased_exposures, effective_periods, invert_each, score_result
+from factorcli.core.latent.factor_error import unbalanced_factor_error
+from factorcli.core.latent.loadings.breaks import BreakTest, volatility_weights
+from factorcli.core.latent.loadings.scores import debiased_exposures, effective_periods, score_result
 from factorcli.core.latent.loadings.unbalanced_controls import ControlledFactors
 from factorcli.core.latent.unbalanced.fit import NO_NOISE, UnbalancedFit
 from factorcli.core.latent.unbalanced.panel import RIDGE
 from factorcli.core.stats.hac import bartlett_smooth
 from factorcli.core.stats.hypothesis_tests import HypothesisTest
-from factorcli.core.stats.ols import with_intercept
+from factorcli.core.stats.inverses import invert_each
+from factorcli.core.stats.ols import one_minus_leverage, with_intercept
 
 
 @dataclass(frozen=True)
@@ -83,7 +84,7 @@ class UnbalancedBreak(BreakTest):
         targets = np.concatenate([early, components, non_missing * batch.values[:, None]], axis=1)
         shares = _cross(targets, solver)
         directions, components, noise = np.split(targets - shares @ regressors, [rank, -1], axis=1)  # (2.7)
-        leverage = np.minimum(np.einsum("npt,npt->nt", regressors, solver), FULL_LEVERAGE)
+        leverage = np.einsum("npt,npt->nt", regressors, solver)
         terms = directions * (noise * np.sqrt(_multipliers(directions, leverage))[:, None])
         variance = _cross(terms, bartlett_smooth(terms.T, self._lags).T)
         variance += self._factor_error(batch, terms, components, noise, early, shares[:, :rank, :rank])
@@ -131,10 +132,11 @@ def _multipliers(directions: Floats, leverage: Floats) -> Floats:
     formed.
     """
     rank = directions.shape[1]
-    weights = 1 / (1 - leverage)
+    remainders = one_minus_leverage(leverage)
+    weights = 1 / remainders
     solved = invert_each(_cross(directions, directions)) @ directions
     own = np.einsum("nkt,nkt->nt", solved, directions)
     weighted = _cross(solved * leverage[:, None], directions)
-    apart = np.einsum("nkl,nlk->n", weighted, weighted) / np.sum(leverage * (1 - leverage), axis=1)
+    apart = np.einsum("nkl,nlk->n", weighted, weighted) / np.sum(leverage * remainders, axis=1)
     mean = rank - 2 * np.sum((weights - 1) * own**2, axis=1) + 2 * apart
     return weights * np.clip(mean / rank, 0.5, 1)[:, None]

@@ -8,16 +8,16 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from factorcli.core.arrays import Floats, Indices, blocks
+from factorcli.core.latent.factor_error import FactorError, factor_error
 from factorcli.core.latent.fit import FactorFit
-from factorcli.core.latent.loadings.factor_error import FactorError, factor_error
 from factorcli.core.latent.loadings.non_missing import NO_NOISE
-from factorcli.core.latent.loadings.scores import invert_each
 from factorcli.core.latent.noise_covariance import residual_variances
 from factorcli.core.latent.rank import Criteria, Ranks
 from factorcli.core.latent.systematic_risk.published import theorem_interval
 from factorcli.core.latent.systematic_risk.variance_interval import VarianceInterval, reciprocal
 from factorcli.core.stats.distributions import chi_square_critical
 from factorcli.core.stats.hac import interval_lags
+from factorcli.core.stats.inverses import invert_each
 from factorcli.core.stats.ols import with_intercept
 from factorcli.core.stats.unbalanced_ols import weighted_grams
 

@@ -5,11 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from factorcli.core.arrays import Floats
+from factorcli.core.latent.residuals import N_COMPONENTS
 from factorcli.core.latent.unbalanced.model import Model, with_another_factor, without_factors
 from factorcli.core.latent.unbalanced.panel import UnbalancedPanel
 
-N_COMPONENTS = 5
-"""As many as on a balanced panel, where the number was tuned by simulation (docs/methods/factor-error.md)."""
 ROUNDS = 3
 """The rounds of EM for each. A rule of thumb: they only enter variances, and components of noise converge slowly."""
 

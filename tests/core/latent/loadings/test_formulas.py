@@ -11,9 +11,9 @@ import factorcli
 from factorcli.core.latent.fit import fit_factors
 from factorcli.core.latent.loadings.breaks import RobustBreak
 from factorcli.core.latent.loadings.pairs import RobustPairs
-from factorcli.core.latent.loadings.scores import invert_each
 from factorcli.core.latent.loadings.search import candidate_splits, least_squares_splits, search_p_value
 from factorcli.core.latent.systematic_risk.robust import RiskModel
+from factorcli.core.stats.inverses import invert_each
 from tests.core.latent.loadings import twins
 from tests.support import factor_panel, monthly
 

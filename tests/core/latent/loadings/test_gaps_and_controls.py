@@ -6,10 +6,10 @@ from numpy.testing import assert_allclose
 from scipy import stats
 from scipy.linalg import orth, subspace_angles
 
+from factorcli.core.latent.factor_error import factor_error
 from factorcli.core.latent.fit import fit_factors
 from factorcli.core.latent.loadings.breaks import PublishedBreak, RobustBreak
 from factorcli.core.latent.loadings.controls import default_control_rank, with_controls
-from factorcli.core.latent.loadings.factor_error import factor_error
 from factorcli.core.latent.loadings.non_missing import refit_non_missing
 from factorcli.core.latent.loadings.pairs import PublishedPairs, RobustPairs
 from factorcli.core.latent.loadings.unbalanced_breaks import UnbalancedBreak

@@ -7,8 +7,8 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
+from factorcli.core.latent.factor_error import factor_error
 from factorcli.core.latent.fit import fit_factors
-from factorcli.core.latent.loadings.factor_error import factor_error
 from factorcli.core.latent.loadings.non_missing import refit_non_missing
 from factorcli.core.latent.systematic_risk.published import published_systematic
 from factorcli.core.latent.systematic_risk.robust import RiskModel, volatility_lags

@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from factorcli.core.latent.factor_error import unbalanced_factor_error
 from factorcli.core.latent.intervals.unbalanced import own_covariances, period_covariances
-from factorcli.core.latent.loadings.factor_error import unbalanced_factor_error
 from factorcli.core.latent.loadings.unbalanced_breaks import UnbalancedBreak
 from factorcli.core.latent.loadings.unbalanced_controls import with_unbalanced_controls
 from factorcli.core.latent.systematic_risk.unbalanced import UnbalancedRiskModel

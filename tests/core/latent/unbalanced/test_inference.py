@@ -7,9 +7,9 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
+from factorcli.core.latent.factor_error import factor_error
 from factorcli.core.latent.factor_test.unbalanced import unbalanced_spanning_tests
 from factorcli.core.latent.intervals.unbalanced import UnbalancedErrors
-from factorcli.core.latent.loadings.factor_error import factor_error
 from factorcli.core.latent.loadings.unbalanced_breaks import UnbalancedBreak
 from factorcli.core.latent.loadings.unbalanced_controls import _without_clear_breaks, with_unbalanced_controls
 from factorcli.core.latent.systematic_risk.unbalanced import UnbalancedRiskModel

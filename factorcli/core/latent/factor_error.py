@@ -11,12 +11,10 @@ import numpy as np
 
 from factorcli.core.arrays import Floats
 from factorcli.core.latent.fit import FactorFit
-from factorcli.core.latent.residuals import LEAST_GAP, residual_spectrum
+from factorcli.core.latent.residuals import LEAST_GAP, N_COMPONENTS, residual_spectrum
 from factorcli.core.latent.unbalanced.fit import UnbalancedFit
 from factorcli.core.latent.unbalanced.residual_components import ResidualComponents
 
-N_COMPONENTS = 5
-"""The residual components that are allowed for. Tuned by simulation (docs/methods/factor-error.md)."""
 ROUNDING = 1e-14
 """An eigenvalue this small beside the first factor's is zero."""
 

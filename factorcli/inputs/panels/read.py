@@ -18,7 +18,14 @@ from factorcli.inputs.panels.holidays import closed_cells
 from factorcli.inputs.panels.part_periods import without_early_prices
 from factorcli.inputs.panels.recording import InBatches, own_reading, read_input
 from factorcli.inputs.panels.risk_free import own_rate
-from factorcli.inputs.panels.units import clean_prices, from_logs, to_returns, trading_days, warn_of_units
+from factorcli.inputs.panels.units import (
+    clean_prices,
+    divide_percent,
+    from_logs,
+    to_returns,
+    trading_days,
+    warn_of_units,
+)
 from factorcli.inputs.tables import publishers
 from factorcli.inputs.tables.assets import find_keys
 from factorcli.inputs.tables.codes import catch_codes
@@ -29,7 +36,7 @@ from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.tables.publishers import crsp, datastream, fred, french
 from factorcli.inputs.tables.reshape import reshape
 from factorcli.settings.reading import Reading, Units
-from factorcli.settings.source import EXCLUDE, Source
+from factorcli.settings.source import Source
 
 
 @dataclass(frozen=True)
@@ -154,13 +161,16 @@ def interpret_panel(table: Table, reading: Reading, context: Context, wanted: Se
     table.read["units"], reading = units, reading.replace(units=units)
     numbers, columns = _numbers(table, list(series), reading, not transforms, context)
     if asset is not None and units in ("decimal", "percent"):
-        crsp.add_delisting(numbers.values[:, 0], table, columns[0], reading, context, wanted.excluded)
+        crsp.add_delisting(
+            numbers.values[:, 0], numbers.percent[0], table, columns[0], reading, context, wanted.excluded
+        )
     priced = ~np.asarray(np.isnan(numbers.values).all(axis=1)) if units == "prices" else None
     grid = Grid(dated, asset, reading, context, priced)
     labels = [series[at] for at in columns]
     panel = grid.wide(numbers.values, labels) if asset is None else grid.long(numbers.values[:, 0])
     panel, signs, rate = _split_rate(panel, np.broadcast_to(numbers.percent, panel.n_assets), wanted)
-    panel = _in_units(panel, signs, units, table)
+    divide_percent(panel.values, signs, panel.columns, units, table)
+    panel = from_logs(panel) if units == "log" else panel
     if transforms:
         if units != "decimal":
             raise DataError(f"{table.name} has transform codes, which say what its values are. Leave its units unset.")
@@ -210,17 +220,3 @@ def _split_rate(panel: Panel, signs: np.ndarray, wanted: SeriesRequest) -> tuple
     rate = panel.take(columns=own)
     rate.values[:] /= 100 if wanted.rate_in_percent or signs[own][0] else 1
     return panel.take(columns=~own), signs[~own], rate
-
-
-def _in_units(panel: Panel, signs: np.ndarray, units: Units, table: Table) -> Panel:
-    """Divide by 100, once and in place, the series that are declared percent or written with the sign."""
-    if signs.any():
-        if units == "prices":
-            raise DataError(
-                f"{table.name} has percent signs in {panel.columns[int(signs.argmax())]}, so that is no price. "
-                f"Leave its units unset, or remove that column.{EXCLUDE}"
-            )
-        table.read["percent_signs"] = True
-    if units == "percent" or signs.any():
-        panel.values[:] /= np.where(signs | (units == "percent"), 100, 1)
-    return from_logs(panel) if units == "log" else panel

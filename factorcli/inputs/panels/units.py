@@ -1,5 +1,6 @@
 """Turn prices into returns, and check that values look like their stated units. Nothing is rescaled by guesswork."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -9,6 +10,7 @@ from factorcli.context import Context
 from factorcli.english import counted, some
 from factorcli.errors import DataError
 from factorcli.inputs.arrays import Floats, Mask
+from factorcli.inputs.formats.table import Table
 from factorcli.inputs.panels.holidays import forward_filled
 from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.tables.periods import LONGEST_HOLIDAY, skips, steps_of
@@ -106,6 +108,19 @@ def warn_of_mixed_scales(panel: Panel, context: Context) -> None:
             f"{panel.name} looks decimal, but {some(panel.columns[at] for at in large)} may be in percent or levels "
             f"(median absolute value {np.nanmedian(sample[:, large]):.3g}). Convert, or leave out with --exclude.",
         )
+
+
+def divide_percent(values: Floats, signs: Mask, names: Sequence[str], units: str | None, table: Table) -> None:
+    """Divide by 100, once and in place, the columns that are declared percent or written with the sign."""
+    if signs.any():
+        if units == "prices":
+            raise DataError(
+                f"{table.name} has percent signs in {names[int(signs.argmax())]}, so that is no price. "
+                f"Leave its units unset, or remove that column.{EXCLUDE if len(names) > 1 else ''}"
+            )
+        table.read["percent_signs"] = True
+    if units == "percent" or signs.any():
+        values /= np.where(signs | (units == "percent"), 100, 1)
 
 
 def clean_prices(panel: Panel, signed: bool, context: Context) -> None:

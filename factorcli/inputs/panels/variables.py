@@ -67,8 +67,9 @@ def read_columns(
     by_crsp = by_crsp if crsp.published(table) else []
     numbers = read_numbers(table, columns, reading, crsp.LETTERS if by_crsp else (), truth=True)
     for at in by_crsp:
-        numbers.values[np.isin(numbers.values[:, at], crsp.CODES) & (reading.units != "percent"), at] = np.nan
-        crsp.add_delisting(numbers.values[:, at], table, columns[at], reading, context, excluded)
+        if reading.units != "percent" and not numbers.percent[at]:
+            numbers.values[np.isin(numbers.values[:, at], crsp.CODES), at] = np.nan
+        crsp.add_delisting(numbers.values[:, at], numbers.percent[at], table, columns[at], reading, context, excluded)
     french = table.read.get("publisher") == "french"
     catch_codes(numbers, table, columns, reading, context, returns=french)
     units = table.read["units"] = reading.units or publishers.declared_units(table) or "decimal"

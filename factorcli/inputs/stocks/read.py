@@ -18,7 +18,7 @@ from factorcli.inputs.panels.align import on_periods
 from factorcli.inputs.panels.part_periods import without_early_prices
 from factorcli.inputs.panels.read import LoadedPanel
 from factorcli.inputs.panels.recording import InBatches, own_reading, read_input
-from factorcli.inputs.panels.units import clean_prices, from_logs
+from factorcli.inputs.panels.units import clean_prices, divide_percent, from_logs
 from factorcli.inputs.panels.variables import holds_numbers, read_columns
 from factorcli.inputs.stocks.file import UNLINKED, Request, StockFile
 from factorcli.inputs.stocks.rows import place_rows, unite_spellings
@@ -262,9 +262,8 @@ def _read_values(table: Table, column: int, reading: Reading, request: Request, 
     catch_codes(numbers, table, [column], reading, context, returns=True)
     values = numbers.values[:, 0]
     if reading.units in ("decimal", "percent"):
-        crsp.add_delisting(values, table, column, reading, context, request.excluded)
-    if reading.units == "percent" or numbers.percent[0]:
-        values /= 100
+        crsp.add_delisting(values, numbers.percent[0], table, column, reading, context, request.excluded)
+    divide_percent(numbers.values, numbers.percent, [table.label(column)], reading.units, table)
     return values
 
 

@@ -10,13 +10,12 @@ from factorcli.english import counted
 from factorcli.errors import DataError
 from factorcli.inputs.arrays import Floats
 from factorcli.inputs.formats.table import Table
-from factorcli.inputs.tables.numbers import Numbers, blank
+from factorcli.inputs.tables.numbers import COMMON_CODES, Numbers, blank, equal_to
 from factorcli.inputs.tables.publishers import crsp
 from factorcli.inputs.words import MISSING
 from factorcli.settings.reading import Reading
 
-COMMON = (-99.99, -99.0, -999.0, -999.99, -9999.0, -99999.0)
-CRSP = tuple(float(code) for code in crsp.CODES if code not in COMMON)
+CRSP = tuple(float(code) for code in crsp.CODES if code not in COMMON_CODES)
 FEWEST_LOSSES = 5
 """A column with this many distinct values below -100 holds basis points, profits or the like, and not returns."""
 
@@ -38,15 +37,14 @@ def catch_codes(
             f"compute with. Mend it, or treat it as missing with --na-values={values[row, endless[0]]:g}."
         )
     if (low <= max(CRSP)).any():
-        stored = [*COMMON, *CRSP, *np.array(COMMON, np.float32).tolist()]
-        real = ~np.isin(values, stored) & ~np.isnan(values)
+        real = ~equal_to(values, *COMMON_CODES, *CRSP) & ~np.isnan(values)
         rest = np.min(values, axis=0, where=real, initial=0)
         returns = returns and len(np.unique(values[real & (values < -100)])) < FEWEST_LOSSES
         decimal = returns and reading.units in (None, "decimal") and not numbers.percent.any()
         decimal = decimal and (table.read.get("publisher") == "crsp" or rest.min() >= -1)
         signed = np.array([crsp.is_signed_price(table, at) for at in columns])
-        for code in COMMON + (CRSP if decimal else ()):
-            cells = ((values == code) | (values == float(np.float32(code)))) & ~signed
+        for code in COMMON_CODES + (CRSP if decimal else ()):
+            cells = equal_to(values, code) & ~signed
             blank(numbers, cells if returns else cells & (rest > code / 2), f"{code:g}")
     if table.known:
         _note_floors(numbers, table, columns[0], low[0], returns)
@@ -58,8 +56,8 @@ def catch_codes(
 def _note_floors(numbers: Numbers, table: Table, column: int, low: float, returns: bool) -> None:
     """A code that a batch blanks might be a true value, if another batch has a true value below the code's floor."""
     lowest = np.fmin.reduce(numbers.values[:, 0]) if low < -1 else low
-    for code in (*COMMON, *CRSP):
-        is_certain = code in COMMON or table.read.get("publisher") == "crsp"
+    for code in (*COMMON_CODES, *CRSP):
+        is_certain = code in COMMON_CODES or table.read.get("publisher") == "crsp"
         floor = code / 2 if not returns else -100 if is_certain else -1
         if f"{code:g}" in numbers.codes:
             table.assumed.add((table.headers[column], f"above {floor}"))

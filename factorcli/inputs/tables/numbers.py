@@ -17,6 +17,10 @@ from factorcli.settings.reading import Reading
 from factorcli.settings.source import EXCLUDE
 
 BLOCK_CELLS = 2**18
+FIRST_CELLS = 64
+"""How many cells are tried before a slow pass over all of them."""
+COMMON_CODES = (-99.99, -99.0, -999.0, -999.99, -9999.0, -99999.0)
+"""Numbers that many publishers write for a missing value."""
 PLAIN = r"^[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?$|^(?i:[-+]?inf(?:inity)?)$"
 TRUTH = {"true": "1", "false": "0", "yes": "1", "no": "0"}
 SPELLINGS = (
@@ -54,10 +58,16 @@ def read_numbers(
         _Parser(table, columns, reading, [*MISSING, *missing, *reading.na_values], truth, numbers).fill()
     for code in reading.na_values:
         try:
-            blank(numbers, numbers.values == float(code.replace(",", ".")), code)
+            blank(numbers, equal_to(numbers.values, float(code.replace(",", "."))), code)
         except ValueError:
             continue
     return numbers
+
+
+def equal_to(values: Floats, *codes: float) -> Mask:
+    """The cells that hold one of the codes, also in single precision, as Stata and some Parquet files store it."""
+    with np.errstate(over="ignore"):
+        return np.isin(values, [*codes, *np.array(codes, np.float32).tolist()])
 
 
 def blank(numbers: Numbers, cells: Mask, code: str) -> None:
@@ -95,11 +105,14 @@ def _grouped(separators: str, mark: str) -> str:
 
 def _may_be_thousands(cells: pa.ChunkedArray) -> bool:
     """Whether points may separate thousands: 987 appears beside 1.022, and no point is clearly a decimal point."""
-    whole, grouped, decimal = (
-        pc.any(pc.match_substring_regex(cells, pattern)).as_py()
-        for pattern in (r"^ *\d{3} *$", r"\d\.\d{3}", r"\.(?:\d\d?|\d{4,})\b|\b0\.")
-    )
-    return bool(whole and grouped and not decimal)
+
+    def has(pattern: str, among: pa.ChunkedArray = cells) -> bool:
+        return bool(pc.any(pc.match_substring_regex(among, pattern)).as_py())
+
+    decimal = r"\.(?:\d\d?|\d{4,})\b|\b0\."
+    if has(decimal, cells[:FIRST_CELLS]):
+        return False
+    return has(r"^ *\d{3} *$") and has(r"\d\.\d{3}") and not has(decimal)
 
 
 @dataclass
@@ -157,7 +170,7 @@ class _Parser:
         return cells.cast(pa.float64(), safe=False).to_numpy()
 
     def _parse(self, text: pa.ChunkedArray) -> Floats:
-        if self.mark is None and self.table.read.get("delimiter") == "semicolon" and _may_be_thousands(text):
+        if self.mark is None and self.table.read.get("delimiter", "comma") != "comma" and _may_be_thousands(text):
             self.mark = self.table.read["decimal_mark"] = self._find_mark(text, ".")
         if self.mark != "comma" and (values := self._cast(text)) is not None:
             return values
@@ -174,7 +187,7 @@ class _Parser:
     def _cast(cells: pa.Array) -> Floats | None:
         """Arrow is slow to fail on every cell, so a few are tried first."""
         try:
-            cells[:64].cast(pa.float64())
+            cells[:FIRST_CELLS].cast(pa.float64())
             return cells.cast(pa.float64()).to_numpy(zero_copy_only=False)
         except pa.ArrowInvalid:
             return None

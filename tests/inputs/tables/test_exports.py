@@ -105,8 +105,9 @@ def test_fred_qd_saved_again_with_row_numbers(write):
     assert read(write(text))[0].values.tolist() == [[4], [8], [16]]
 
 
-def test_points_that_may_set_thousands_apart(write):
-    path = write("Datum;A\n2000;800\n2001;1.200\n2002;900\n")
+@pytest.mark.parametrize("delimiter", ";\t| ")
+def test_points_that_may_set_thousands_apart(write, delimiter):
+    path = write("Datum;A\n2000;800\n2001;1.200\n2002;900\n".replace(";", delimiter))
     with pytest.raises(DataError, match=r"line 3.*--decimal-mark"):
         read(path, units="prices")
     np.testing.assert_allclose(read(path, units="prices", decimal_mark="comma")[0].values[:, 0], [0.5, -0.25])
@@ -143,3 +144,9 @@ def test_a_small_file_cannot_make_a_huge_empty_panel():
 def test_records_keep_the_day_of_the_week(options):
     wednesdays = pd.DataFrame({"A": [1.0, 2, 3, 4]}, pd.date_range("2020-01-01", periods=4, freq="7D"))
     assert load_records(source(wednesdays, **options), None, Context()).attrs["weekday"] == 2
+
+
+def test_a_named_code_is_found_in_single_precision():
+    frame = wide().astype("float32")
+    frame.iloc[1, 2] = -9.99
+    assert np.argwhere(np.isnan(read(frame, na_values=["-9.99"])[0].values)).tolist() == [[1, 2]]

@@ -11,7 +11,11 @@ from hypothesis import strategies as st
 
 from factorcli.context import Context
 from factorcli.errors import DataError
+from factorcli.inputs.panels.sentences import units_of
 from factorcli.inputs.panels.variables import load_records, load_variables
+from factorcli.inputs.stocks.file import Request
+from factorcli.inputs.stocks.read import load_stock_returns
+from factorcli.settings.reading import Reading
 from tests.inputs.helpers import (
     MONTHS,
     NAMES,
@@ -303,3 +307,38 @@ def test_a_transposed_table_may_end_with_its_names_or_with_a_total(write):
     assert_is_the_panel(read(write(across.assign(Name=across.index).to_csv(index=False)))[0])
     across.loc["Total"] = across.sum()
     assert_is_the_panel(read(write(across.to_csv()))[0])
+
+
+@pytest.mark.parametrize(
+    ("ret", "dlret", "options", "expected"),
+    [
+        ("5%", "-30%", {}, 1.05 * 0.7 - 1),
+        ("5%", "-0.3", {}, 1.05 * 0.7 - 1),
+        ("0.05", "-30%", {}, 1.05 * 0.7 - 1),
+        ("-44%", "-55%", {}, 0.56 * 0.45 - 1),
+        ("-30%", "-0.3", {}, -0.3),
+        ("5", "-55", {"units": "percent"}, 1.05 * 0.45 - 1),
+        ("0.05", "-999", {}, 0.05),
+        ("0.05", "-99.99", {}, 0.05),
+    ],
+)
+def test_a_delisting_return_is_read_in_its_own_units(write, ret, dlret, options, expected):
+    file = source(write(f"permno,date,ret,dlret\n1,200001,0,\n1,200002,{ret},{dlret}\n"), **options)
+    found = [
+        read(file)[0].values[1, 0],
+        load_variables(file, None, ["ret"], Context())["ret"].values[1, 0],
+        load_stock_returns(file, Reading(), Request(()), Context()).returns[1],
+    ]
+    np.testing.assert_allclose(found, expected)
+
+
+def test_a_delisting_return_cannot_lose_more_than_everything(write):
+    with pytest.raises(DataError, match=r"line 3, column 'dlret': -30 would be a loss"):
+        read(write("permno,date,ret,dlret\n1,200001,0,\n1,200002,0.05,-30\n"))
+
+
+def test_percent_signs_among_stocks_are_said_and_are_no_prices(write):
+    file = source(write("permno,date,ret\n1,200001,1%\n1,200002,5%\n"))
+    assert units_of(load_stock_returns(file, Reading(), Request(()), Context()).read) == "in percent"
+    with pytest.raises(DataError, match="that is no price"):
+        load_stock_returns(file, Reading(units="prices"), Request(()), Context())

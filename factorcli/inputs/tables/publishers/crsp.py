@@ -6,9 +6,10 @@ import numpy as np
 
 from factorcli.context import Context
 from factorcli.english import counted
+from factorcli.errors import DataError
 from factorcli.inputs.arrays import Floats
 from factorcli.inputs.formats.table import Table
-from factorcli.inputs.tables.numbers import read_numbers
+from factorcli.inputs.tables.numbers import COMMON_CODES, equal_to, read_numbers
 from factorcli.inputs.words import plain_name
 from factorcli.settings.reading import Reading, Units
 
@@ -66,24 +67,25 @@ def is_delisting_return(header: str) -> bool:
 
 def add_delisting(
     returns: Floats,
+    has_percent_signs: bool,
     table: Table,
     column: int,
     reading: Reading,
     context: Context,
     excluded: Collection[str] | None = None,
 ) -> None:
-    """Compound DLRET into `returns`, the values of `column`, in place. If RET is missing, it stands alone.
+    """Compound DLRET into `returns`, the values of `column` as written, in place. If RET is missing, it stands alone.
 
     `excluded` is what `--exclude` names, or None where that flag cannot name a column.
     """
     found = table.named(DELISTING.get(plain_name(table.headers[column]), ()))
     if not found or not published(table) or table.headers[found[0]] in (excluded or ()):
         return
-    last = read_numbers(table, found[:1], reading, LETTERS).values[:, 0]
-    one = 100 if reading.units == "percent" else 1
+    last = _delisting_returns(table, found[0], reading)
+    one = 100 if reading.units == "percent" or has_percent_signs else 1
     # Where the two are equal, someone has copied the one into the other.
-    rows = np.flatnonzero(~np.isnan(last) & ~np.isin(last, CODES) & (last != returns))
-    returns[rows] = (one + np.nan_to_num(returns[rows])) * (1 + last[rows] / one) - one
+    rows = np.flatnonzero(~np.isnan(last) & ~np.isclose(last * one, returns, rtol=1e-12, atol=0))
+    returns[rows] = (one + np.nan_to_num(returns[rows])) * (1 + last[rows]) - one
     if len(rows):
         own, delisting = table.headers[column], table.headers[found[0]]
         table.read["n_delisting_returns"] = len(rows)
@@ -98,3 +100,19 @@ def add_delisting(
                 f"If {own} holds them already, {remedy}."
             ),
         )
+
+
+def _delisting_returns(table: Table, column: int, reading: Reading) -> Floats:
+    """In decimals. In percent CRSP's codes are possible returns, and -55 is what Shumway and Warther (1999) impute."""
+    numbers = read_numbers(table, [column], reading, LETTERS)
+    written = numbers.values[:, 0]
+    in_percent = reading.units == "percent" or numbers.percent[0]
+    is_code = equal_to(written, *COMMON_CODES, *(() if in_percent else CODES))
+    returns = np.where(is_code, np.nan, written / (100 if in_percent else 1))
+    if len(impossible := np.flatnonzero(returns < -1)):
+        row = impossible[0]
+        raise DataError(
+            f"{table.place(row, column)}: {written[row]:g} would be a loss of more than everything. Write it in the "
+            f"units of the returns, or, if it marks a missing value, pass --na-values={written[row]:g}."
+        )
+    return returns

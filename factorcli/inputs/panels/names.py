@@ -59,7 +59,7 @@ def known_factors(columns: Sequence[str], read: Mapping[str, Any]) -> list[str]:
 def excess_series(columns: Sequence[str], read: Mapping[str, Any]) -> frozenset[str]:
     """The series that a file gives as excess or long-short returns, by their names or that of its column of values."""
     if is_excess_column(read.get("value_column", "")):
-        return frozenset(name for name in columns if not is_risk_free(name))
+        return frozenset(columns)
     return frozenset([*known_factors(columns, read), *filter(EXCESS_SERIES.fullmatch, columns)])
 
 

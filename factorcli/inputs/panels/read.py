@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
-from itertools import filterfalse
 from typing import Any
 
 import numpy as np
@@ -17,7 +16,7 @@ from factorcli.inputs.panels.compound import doubt_non_returns, to_frequency
 from factorcli.inputs.panels.holidays import closed_cells
 from factorcli.inputs.panels.part_periods import without_early_prices
 from factorcli.inputs.panels.recording import InBatches, own_reading, read_input
-from factorcli.inputs.panels.risk_free import own_rate
+from factorcli.inputs.panels.risk_free import own_rate, rate_names
 from factorcli.inputs.panels.units import (
     clean_prices,
     divide_percent,
@@ -93,6 +92,10 @@ class LoadedPanel:
     def gives_total_returns(self) -> bool:
         return names.gives_total_returns(self.panel.columns, self.read)
 
+    @property
+    def rate_names(self) -> frozenset[str]:
+        return rate_names(self.panel, self.units == "prices")
+
     def is_compounded(self, frequency: str | None) -> bool:
         return self.units != "prices" and frequency not in (None, self.panel.frequency)
 
@@ -140,7 +143,7 @@ def load(
         source, own_reading(source, reading), context, setting, interpret_panel, wanted or SeriesRequest(), large=large
     )
     if holds_excess_returns(source.name):
-        loaded = replace(loaded, excess=frozenset(filterfalse(names.is_risk_free, loaded.panel.columns)))
+        loaded = replace(loaded, excess=frozenset(loaded.panel.columns) - loaded.rate_names)
     return replace(loaded, panel=replace(loaded.panel, key=source.key))
 
 
@@ -195,7 +198,8 @@ def with_roles(loaded: LoadedPanel) -> LoadedPanel:
     if loaded.units == "prices" or not loaded.holds_returns:
         return loaded
     panel = loaded.panel
-    return replace(loaded, excess=names.excess_series(panel.columns, loaded.read), compounding_rate=own_rate(panel))
+    excess = names.excess_series(panel.columns, loaded.read) - loaded.rate_names
+    return replace(loaded, excess=excess, compounding_rate=own_rate(panel))
 
 
 def _numbers(

@@ -8,6 +8,7 @@ import pandas as pd
 
 from factorcli.context import Context
 from factorcli.errors import DataError
+from factorcli.inputs.arrays import Floats
 from factorcli.inputs.panels.compound import to_frequency
 from factorcli.inputs.panels.names import MARKET, is_risk_free, is_yield
 from factorcli.inputs.panels.units import scale_of
@@ -18,9 +19,28 @@ from factorcli.inputs.words import plain_name
 
 DOUBTFUL_RATE, HIGH_RATE, IMPOSSIBLE_RATE = 0.1, 0.2, 0.5
 """Annual rates that suggest wrong units, in rising order. Dollar and euro bills have not paid 10% since the 1980s."""
+LEAST_PRICE = 3
+"""Among prices, a series named RF that never reaches this is taken for a rate. This and the next are rules of thumb."""
+SIGN_CHANGES = 0.2
+"""A stock's return changes its sign in about half of all periods, and a rate in far less than this share of them."""
 LONGEST_UNQUOTED = 5
 """A yield is carried forward for at most this many days, since bond and stock markets have different holidays."""
 UNITS_FLAG = "--risk-free-units"
+
+
+def rate_names(written: Panel, prices: bool) -> frozenset[str]:
+    """The series that are named as the risk-free rate, other than the stock whose ticker is RF."""
+    names = frozenset(filter(is_risk_free, written.columns))
+    if "RF" in names and _is_stock(written.values[:, written.columns.index("RF")], prices):
+        return names - {"RF"}
+    return names
+
+
+def _is_stock(values: Floats, prices: bool) -> bool:
+    values = values[~np.isnan(values)]
+    if prices:
+        return bool((values >= LEAST_PRICE).any() and (np.diff(values) < 0).any())
+    return bool(np.sum(values[1:] * values[:-1] < 0) > SIGN_CHANGES * len(values))
 
 
 def own_rate(panel: Panel) -> Panel | None:

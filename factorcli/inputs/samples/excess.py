@@ -20,7 +20,7 @@ def as_excess(file: LoadedPanel, names: Collection[str]) -> LoadedPanel:
     """The file, with these of its series taken for excess returns too. Prices never give one."""
     if file.units == "prices":
         return file
-    return replace(file, excess=file.excess | {name for name in names if not is_risk_free(name)})
+    return replace(file, excess=file.excess | (set(names) - file.rate_names))
 
 
 def with_rate(file: LoadedPanel, files: Sequence[LoadedPanel], settings: WithReturns) -> LoadedPanel:

@@ -28,13 +28,18 @@ def with_joined_files(
         file = load(source, None, context, "join", SeriesRequest.of(settings.asset, settings.exclude))
         if source.path is None:
             file = replace(file, panel=replace(file.panel, name=f"the DataFrame of {source.key}"))
-        rates = [name for name in file.panel.columns if name == settings.risk_free or is_risk_free(name)]
+        rates = _rates(file, settings.risk_free)
         copies = [name for name in file.panel.columns if any(_is_copy(name, file, other) for other in files)]
         if repeated := [name for name in copies if name not in rates]:
             context.warn("asset_repeated", f"{file.panel.name} repeats {some(repeated)}. The first copy is used.")
         kept = [name not in (*rates, *copies) for name in file.panel.columns]
         files.append(file.take(kept).summing(settings.summed))
     return _told_apart(files, apart, settings, context)
+
+
+def _rates(file: LoadedPanel, named: str | None) -> frozenset[str]:
+    """A joined file's copies of the risk-free rate. If that is called RF, a stock may still have the ticker."""
+    return file.rate_names | ({named} if named and not is_risk_free(named) else set())
 
 
 def _is_copy(name: str, file: LoadedPanel, other: LoadedPanel) -> bool:

@@ -77,7 +77,7 @@ def load_sample(
     apart = [*own_rate, *(name for name in borrowed if name not in settings.asset)]
     apart += _unused_factors(loaded, borrowed, settings, context)
     if settings.skips_unused_rate and loaded.panel.n_assets > 1:
-        apart += [name for name in loaded.panel.columns if is_risk_free(name) and name not in settings.asset]
+        apart += loaded.rate_names.difference(settings.asset)
     files = with_joined_files(loaded, apart, settings, context)
     is_unknown = _may_be_excess(loaded, settings)
     # Test assets from which no rate is taken are priced as excess returns, and so are compounded as such.

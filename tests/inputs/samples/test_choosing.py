@@ -16,6 +16,7 @@ from factorcli.errors import DataError, UsageError
 from factorcli.inputs.samples.sample import load_sample
 from factorcli.settings.patterns import matches
 from factorcli.settings.returns import WithReturns
+from tests.inputs.helpers import VALUES, prices, sample, wide
 from tests.remedies import follow, remedies
 
 SAMPLE = Path(__file__).parents[3] / "data" / "sample"
@@ -195,3 +196,23 @@ def test_models_may_each_take_their_own_files_series(saved):
     report = factorcli.compare_models(factors=files, model=["a=a/USA", "b=b/USA"])
     renamed = factorcli.compare_models(factors=first.assign(other=second["USA"]), model=["a=USA", "b=other"])
     np.testing.assert_allclose(report.results["difference"], renamed.results["difference"])
+
+
+def banks(frame):
+    return frame.iloc[:, :2].set_axis(["RF", "KEY"], axis=1)
+
+
+def test_the_stock_rf_is_not_dropped_as_a_rate():
+    rate = banks(wide()).assign(RF=0.002)
+    for file in (banks(wide()), {"path": banks(prices()), "units": "prices"}):
+        panel = sample(wide(), join=[file], factors=rate, risk_free="RF")[0].panel
+        np.testing.assert_allclose(panel.values[:, panel.columns.index("RF")], VALUES[:, 0] - 0.002, atol=1e-12)
+    assert "RF" not in sample(wide(), join=[rate])[0].panel.columns
+    assert factorcli.describe(banks(wide())).results["asset"].tolist() == ["RF", "KEY"]
+    assert factorcli.describe(rate).results["asset"].tolist() == ["KEY"]
+
+
+def test_no_rate_is_taken_from_the_excess_returns_of_the_stock_rf():
+    rows = banks(wide()).rename_axis(columns="ticker").stack().rename("ret_excess").reset_index()
+    panel = sample(rows, factors=banks(wide()).assign(RF=0.002), risk_free="RF")[0].panel
+    np.testing.assert_array_equal(panel.values, VALUES[:, :2])

@@ -227,6 +227,10 @@ def _is_whole(total: float) -> bool:
 
 
 def _date_labels(dates: Dates) -> np.ndarray:
+    """A month, quarter or year stays one, since its holdings are not known on its first day."""
     if dates.grain == "integer":
         return dates.stamps.astype(str)
-    return np.datetime_as_string(dates.stamps, "M" if dates.grain == "month" else "D")
+    periods = pd.DatetimeIndex(dates.stamps).to_period(
+        {"month": "M", "quarter": "Q", "year": "Y"}.get(dates.grain, "D")
+    )
+    return np.array(periods.astype(str), str)

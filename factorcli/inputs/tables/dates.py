@@ -251,6 +251,8 @@ def _assemble(parts: dict[str, pa.Array], spelling: str) -> Dates:
     days = calendar_days(year, month, whole.get("d", one))
     if "w" in whole:
         days = np.busday_offset(days + 3, 0, "backward", "Mon") + 7 * (whole["w"] - 1) + 4
+        if (wrong := (days - 1).astype("M8[Y]").astype(int) != year - 1970).any():  # a week's year is its Thursday's
+            raise DateError(wrong.argmax(), "is not a week of the ISO calendar. Date each week by one of its days.")
     dates = Dates(days.astype("M8[us]"), grain, spelling, short_years=bool(short.all()))
     return _with_times(dates, parts) if "hour" in parts and pc.any(pc.not_equal(parts["hour"], "")).as_py() else dates
 

@@ -158,8 +158,10 @@ class Grid:
             )
         if len(after := np.flatnonzero(skips(panel.index, panel.frequency))):
             self.table.read["n_skips"] = len(after)
+            is_usual = 2 * len(after) > panel.n_periods  # as in a file of fortnights or half-years
+            spans = f" It was read as {panel.frequency}, so a return that spans a skip is annualised wrongly."
             self.context.warn(
                 "periods_skipped",
                 f"{panel.name} skips periods in {counted(len(after), 'place')}, first between {panel.label(after[0])} "
-                f"and {panel.label(after[0] + 1)}. Lags and windows count rows, so they reach across.",
+                f"and {panel.label(after[0] + 1)}. Lags count rows, so they reach across.{spans if is_usual else ''}",
             )

@@ -1,7 +1,8 @@
 """Make a long table of one that is transposed, has years by months, or has a date column for each asset."""
 
 import re
-from collections.abc import Sequence
+from calendar import month_name
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import PurePath
 
@@ -127,6 +128,7 @@ def _from_grid(table: Table, reading: Reading) -> Table | None:
         )
     if not rows:
         return None
+    _refuse_fiscal_years(table, (columns if across is months else rows).values())
     table = table.keep(np.array(list(rows)))
     pairs = [(one, other) for one in columns.values() for other in rows.values()]
     dates = ["".join(reversed(pair) if across is months else pair) for pair in pairs]
@@ -140,6 +142,17 @@ def _from_grid(table: Table, reading: Reading) -> Table | None:
     first = min(filled)
     last = max(filled)
     return long.keep(np.flatnonzero([first <= date <= last for date in dates]))
+
+
+def _refuse_fiscal_years(table: Table, months: Iterable[str]) -> None:
+    """In a year from July to June, half of the months belong to the calendar year before, or to the one after."""
+    order = list(dict.fromkeys(months))
+    turn = order.index(min(order))
+    if turn and len(order) == 12 and order[turn:] + order[:turn] == sorted(order):
+        raise DataError(
+            f"{table.name} has years that begin in {month_name[int(order[0][1:])]}, so its months have no clear year. "
+            "If they are calendar years, put January first. If they are fiscal years, give the file a column of dates."
+        )
 
 
 def _warn_of_numbered_grid(table: Table, context: Context) -> None:

@@ -251,3 +251,11 @@ def test_currencies_and_options_with_returns_of_their_own_are_held(write):
     text = "asset,class,weight\nEUR,Currency,.4\nUSD,Currency,.2\nPLN,Currency,.1\nAA210115C00050000,Option,.3\n"
     holdings = load_holdings(source(write(text)), panel, WithHoldings(), Context())
     assert holdings.current(panel) == pytest.approx([0.4, 0, 0.3])
+
+
+@pytest.mark.parametrize(("dates", "months"), [(("2019Q1", "2019Q2"), [14, 17]), (("2018", "2019"), [11, 23])])
+@pytest.mark.parametrize("text", ["date,ticker,weight\n{},AA,1\n{},NA,1\n", "date,AA,NA\n{},1,0\n{},0,1\n"])
+def test_holdings_of_a_quarter_or_year_are_known_at_its_end(load, text, dates, months):
+    holdings = load(text.format(*dates))[2]
+    assert holdings.dates == list(dates)
+    assert holdings.known_at == months

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from factorcli.errors import DataError
 from factorcli.settings.kinds import Span
-from tests.inputs.helpers import read
+from tests.inputs.helpers import message, read, wide
 from tests.support import codes
 
 DAYS = ["%Y-%m-%d", "%Y/%m/%d", "%Y%m%d", "%m/%d/%Y", "%d/%m/%Y", "%d.%m.%Y", "%d%b%Y", "%d-%b-%Y", "%B %d, %Y"]
@@ -154,3 +154,15 @@ def test_any_spelling_locates_on_any_frequency(frequency, start, end, first, las
 def test_ranges_that_cannot_be_located(cells, span, cause):
     with pytest.raises(DataError, match=cause):
         dated(cells)[0].locate(span, "--at")
+
+
+@pytest.mark.parametrize("week", ["2020-W00", "2021-W53", "2020-W54"])
+def test_a_week_outside_the_iso_calendar_is_refused(write, week):
+    assert read(write("date,A\n2020-W53,0.01\n2021-W01,0.02\n"))[0].labels == ["2021-01-01", "2021-01-08"]
+    with pytest.raises(DataError, match=f"line 2, column 'date': '{week}' is not a week"):
+        read(write(f"date,A\n{week},0.01\n2022-W02,0.02\n"))
+
+
+def test_half_years_are_said_to_be_read_as_quarters():
+    assert "read as quarterly" in message(read(wide().iloc[::6])[1], "periods_skipped")
+    assert "read as" not in message(read(wide().drop(wide().index[5]))[1], "periods_skipped")

@@ -1,5 +1,6 @@
 """Layouts other than wide and long, quotes in several columns, and rows and columns that repeat."""
 
+import calendar
 import io
 
 import numpy as np
@@ -342,3 +343,13 @@ def test_percent_signs_among_stocks_are_said_and_are_no_prices(write):
     assert units_of(load_stock_returns(file, Reading(), Request(()), Context()).read) == "in percent"
     with pytest.raises(DataError, match="that is no price"):
         load_stock_returns(file, Reading(units="prices"), Request(()), Context())
+
+
+def test_a_grid_of_fiscal_years_is_refused(write):
+    months = list(calendar.month_abbr)[1:]
+    grid = pd.DataFrame(np.arange(24).reshape(2, 12) / 100, pd.Index([2019, 2020], name="Year"), months)
+    np.testing.assert_array_equal(read(write(grid[sorted(months)].to_csv()))[0].values[:, 0], np.arange(24) / 100)
+    fiscal = grid[months[6:] + months[:6]]
+    for table in (fiscal, fiscal.T.rename_axis("Month")):
+        with pytest.raises(DataError, match="years that begin in July"):
+            read(write(table.to_csv()))

@@ -65,7 +65,10 @@ def asset_files_table(
     first = tables[0].read
     read: dict[str, Any] = {key: first[key] for key in ("format", "encoding", "delimiter") if key in first}
     read |= {"container": "folder", "n_files": len(files)}
-    return Table(name, [headers.get(key, key) for key in keys], int(starts[-1]), fetch, read, origin=origin)
+    if titles := next((table.read["tables"] for table in tables if table.by_default), None):
+        read["tables"] = titles
+    names = [headers.get(key, key) for key in keys]
+    return Table(name, names, int(starts[-1]), fetch, read, by_default=bool(titles), origin=origin)
 
 
 def _file(table: Table, path: Path) -> _File:
@@ -78,7 +81,8 @@ def _file(table: Table, path: Path) -> _File:
     if table.fields and len({table.headers[at] for at in kept[1:]}) > 1:
         raise DataError(f"{table.name} holds several assets. Move it out of the folder, or read it alone.")
     table.check_headers(() if table.fields else kept)
-    keys = {at: plain_name(headers[at]) for at in kept}
+    counts = Counter(plain_name(headers[at]) for at in kept)  # `Return` and `Return %` must stay two columns
+    keys = {at: headers[at] if counts[plain_name(headers[at])] > 1 else plain_name(headers[at]) for at in kept}
     for key in (ADJUSTED, CLOSE):
         alike = [at for at in kept if len(headers[at]) > 2 and field_of(headers[at]) == field_of(key)]
         if alike and key not in keys.values():

@@ -197,9 +197,9 @@ def choose(titles: Sequence[str], wanted: str, name: str, noun: str) -> int:
     """The position of the table, sheet or member that `--table` asks for: by name, number, or part of its name."""
     folded = [" ".join(title.casefold().split()) for title in titles]
     word = " ".join(wanted.casefold().split())
-    if word.isdecimal() and 1 <= int(word) <= len(titles):
-        return int(word) - 1
     found = [at for at, title in enumerate(folded) if title == word]
+    if len(found) != 1 and word.isdecimal() and 1 <= int(word) <= len(titles):
+        return int(word) - 1
     if not found and not word.isdecimal():
         found = [at for at, title in enumerate(folded) if word in title]
     if len(found) == 1:

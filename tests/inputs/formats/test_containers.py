@@ -224,3 +224,10 @@ def test_parquet_imports_no_other_reader_and_keeps_periods_in_a_new_process(tmp_
     )
     command = [sys.executable, "-c", script, tmp_path / "data.parquet"]
     assert subprocess.run(command, capture_output=True, text=True, check=True).stdout == "2019-01 set()\n"
+
+
+def test_a_sheet_that_is_named_by_a_number_is_chosen_by_that_name(tmp_path):
+    with pd.ExcelWriter(path := tmp_path / "horizons.xlsx") as book:
+        for months in (1, 3, 6):
+            (wide() * months).to_excel(book, sheet_name=str(months))
+    np.testing.assert_allclose(read(path, table="3")[0].values, 3 * VALUES)

@@ -156,3 +156,17 @@ def test_a_partition_without_the_values_is_named(tmp_path):
     (tmp_path / "parts" / "ticker=NEW").mkdir()
     long()[["date"]].drop_duplicates().to_parquet(tmp_path / "parts" / "ticker=NEW" / "0.parquet", index=False)
     assert "'ret' is absent from ticker=NEW/0.parquet" in message(read(tmp_path / "parts")[1], "columns_differ")
+
+
+def test_headers_that_differ_only_in_punctuation_stay_two_columns(tmp_path, write):
+    write("Date,Return,Return %\n2000-01,0.01,1\n2000-02,0.02,2\n", "A.csv")
+    write("Date,Return %,Return\n2000-01,3,0.03\n2000-02,4,0.04\n", "B.csv")
+    assert read(tmp_path)[0].values.tolist() == [[0.01, 0.03], [0.02, 0.04]]
+    assert read(tmp_path, value_column="Return %")[0].values.tolist() == [[1, 3], [2, 4]]
+
+
+def test_a_second_table_in_the_files_of_a_folder_is_named(tmp_path, write):
+    for name in ("A.csv", "B.csv"):
+        write("Net\nDate,Return\n2000-01,0.01\n2000-02,0.02\n\nGross\nDate,Return\n2000-01,0.03\n2000-02,0.04\n", name)
+    assert "2 (Gross)" in message(read(tmp_path)[1], "several_tables")
+    assert read(tmp_path, table="Gross")[0].values[:, 0].tolist() == [0.03, 0.04]

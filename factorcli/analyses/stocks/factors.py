@@ -40,7 +40,7 @@ def load_rate_and_factors(
     observed.check_summed()
     parts = observed.factors() if isinstance(settings, WithFactors) else []
     for part in parts:
-        warn_of_offset(sampled_returns, part, (settings.shift or 0, settings.factor_shift or 0), context)
+        warn_of_offset(sampled_returns, part, context)
     rate = np.zeros((sampled_returns.n_periods, 1))
     observed.say_read(parts, sampled_returns, context)
     column = next(entry["read"].get("value_column", "") for entry in context.inputs if entry["setting"] == "panel")

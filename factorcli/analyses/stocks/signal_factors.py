@@ -85,10 +85,9 @@ class SignalFactors:
         return Factors(names, values, rate)
 
     def _check_dates(self, stocks: Panel, parts: list[Panel]) -> None:
-        shifts = (self.settings.shift or 0, self.settings.factor_shift or 0)
         last = stocks.index[stocks.locate(Span(None, self.settings.end), "--end")][-1]
         for part in parts:
-            warn_of_offset(stocks, part, shifts, self.context)
+            warn_of_offset(stocks, part, self.context)
             if part.index[-1] < last:
                 self.context.warn(
                     "periods_unmatched",

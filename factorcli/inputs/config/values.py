@@ -12,7 +12,7 @@ from factorcli.inputs.config.references import job_table
 from factorcli.inputs.config.syntax import NULLS, Entries, parse_yaml, read_yaml
 from factorcli.settings.declare import Settings
 from factorcli.settings.reading import Reading
-from factorcli.settings.source import STDIN, Input, Source
+from factorcli.settings.source import FACTOR_FLAGS, STDIN, Input, Source
 from factorcli.version import CONFIG_SCHEMA_VERSION
 
 Declared = TypeVar("Declared", bound=Settings)
@@ -90,8 +90,9 @@ def overlay(lower: Mapping[str, Any], upper: Mapping[str, Any]) -> Values:
     values = dict(lower)
     if values.get("panel") is not None:
         values["panel"] = _without(values["panel"], upper)
-    if "factor_units" in upper and "factors" in values:
-        values["factors"] = tuple(_without(source, ["units"]) for source in values["factors"])
+    if values.get("factors"):
+        overridden = [option for option in FACTOR_FLAGS if f"factor_{option}" in upper]
+        values["factors"] = tuple(_without(source, overridden) for source in values["factors"])
     if values.get("label") and upper.get("label"):
         upper = {**upper, "label": (*values["label"], *upper["label"])}
     return {**values, **upper}

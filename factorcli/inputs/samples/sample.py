@@ -193,7 +193,7 @@ def _check_values(panel: Panel, factors: list[Panel], own: list[str], settings: 
         warn_of_heavy_suspects(panel, context)
     for name in dict.fromkeys(part.name for part in factors if part.columns[0] not in own):
         parts = [part for part in factors if part.name == name and part.columns[0] not in own]
-        warn_of_offset(panel, side_by_side(parts), (settings.shift or 0, settings.factor_shift or 0), context)
+        warn_of_offset(panel, side_by_side(parts), context)
 
 
 def _risk_free(

@@ -71,8 +71,8 @@ def _correlations(series: np.ndarray, others: np.ndarray) -> tuple[np.ndarray, n
     return np.divide((x * y).sum(axis=0), scale, out=np.zeros(len(counts)), where=usable), counts
 
 
-def warn_of_offset(panel: Panel, factors: Panel, moved_by: tuple[int, int], context: Context) -> None:
-    """Warn if the dates seem out of step. `moved_by` are the shifts already applied to the two files."""
+def warn_of_offset(panel: Panel, factors: Panel, context: Context) -> None:
+    """Warn if the dates seem out of step."""
     if (offset := find_offset(panel, factors)) is None:
         return
     periods = "one period" if abs(offset.shift) == 1 else f"{abs(offset.shift)} periods"
@@ -84,7 +84,7 @@ def warn_of_offset(panel: Panel, factors: Panel, moved_by: tuple[int, int], cont
         "lead_or_lag",
         f"{panel.name} {verb} {offset.factor} of {factors.name}: their correlation is {offset.as_dated:.2f} as dated, "
         f"and {offset.moved:.2f} with the factor {periods} {when}. If the panel is misdated, pass --shift "
-        f"{moved_by[0] + offset.shift}; if the factors are, {factors.remedy('shift', moved_by[1] - offset.shift)}. "
+        f"{panel.shift + offset.shift}; if the factors are, {factors.remedy('shift', factors.shift - offset.shift)}. "
         f"Nothing was moved.{zones}",
     )
     context.doubt(f"{panel.name} {verb} {offset.factor} by {periods}")

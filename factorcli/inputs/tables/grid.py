@@ -45,7 +45,7 @@ class Grid:
         # The periods and the assets' names, with no values.
         self.layout = Panel(
             np.empty((len(periods.index), 0)), shifted(periods.index, reading.shift or 0), tuple(names),
-            periods.frequency, table.name, weekday=periods.weekday,
+            periods.frequency, table.name, weekday=periods.weekday, shift=reading.shift or 0,
             joinable=dated.dates.spelling != "none" or table.read["format"] == "dataframe",
         )  # fmt: skip
         table.read.setdefault("layout", "wide" if asset is None else "long")

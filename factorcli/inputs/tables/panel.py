@@ -36,6 +36,8 @@ class Panel:
     """The FRED-MD code, 1 to 7, that was applied to each series. Empty for other files."""
     weekday: int = FRIDAY
     """The day, from 0 for Monday, by which a weekly period is labelled."""
+    shift: int = 0
+    """The periods by which `--shift` has moved its dates."""
     joinable: bool = True
     """False for a file without dates, whose rows must not be matched with another's by position."""
     summed: frozenset[str] = frozenset()

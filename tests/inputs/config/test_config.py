@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 from factorcli.commands.select_rank import SelectRank
 from factorcli.errors import UsageError
 from factorcli.inputs.config.syntax import parse_yaml
-from factorcli.inputs.config.values import combine, values_for
+from factorcli.inputs.config.values import combine, overlay, values_for
+from factorcli.settings.source import Source
 from tests.support import SAMPLE
 
 
@@ -116,3 +117,9 @@ def test_a_code_page_is_passed_over_in_a_comment_and_not_guessed_in_a_value(conf
     assert configured("# Nestlé\npanel: p.csv\nmax_rank: 4", encoding="cp1252").max_rank == 4
     with pytest.raises(UsageError, match="line 2: this is not UTF-8"):
         configured("panel: p.csv\nasset: Nestlé", encoding="cp1252")
+
+
+@pytest.mark.parametrize(("option", "configured", "flag"), [("shift", 1, 0), ("units", "percent", "decimal")])
+def test_a_flag_for_the_factors_overrides_a_files_own_option(option, configured, flag):
+    factors = (Source("f.csv", options={option: configured, "table": "2"}),)
+    assert overlay({"factors": factors}, {f"factor_{option}": flag})["factors"][0].options == {"table": "2"}

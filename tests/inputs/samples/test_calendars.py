@@ -149,3 +149,9 @@ def test_real_files_raise_the_alarm_only_when_moved(real_data, name, units):
         for shift in (None, 1, -1):
             context = sample(real_data / name, units=units, factors=real_data / factors, shift=shift)[1]
             assert ("lead_or_lag" in codes(context)) == bool(shift)
+
+
+def test_the_advised_shift_counts_a_files_own():
+    returns, factors = market(pd.period_range("2000-01", periods=60, freq="M"))
+    advice = message(sample(returns, factors={"path": factors, "shift": 1})[1], "lead_or_lag")
+    assert "pass --shift 1; if the factors are, --factor-shift 0." in advice

@@ -48,7 +48,7 @@ def load_observed_factors(panel: Panel, settings: Estimate, context: Context) ->
         except DataError as error:
             side.warn("factors_not_compared", f"{part.name} was not compared with the latent factors. {error}")
         else:
-            warn_of_offset(panel, part, (settings.shift or 0, settings.factor_shift or 0), side)
+            warn_of_offset(panel, part, side)
     if not (parts or side.warnings or settings.risk_free):
         side.warn("option_ignored", "--factors holds only a risk-free rate. To subtract it, name it with --risk-free.")
     observed.say_read(joined, panel, context)

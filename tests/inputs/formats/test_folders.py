@@ -166,7 +166,8 @@ def test_headers_that_differ_only_in_punctuation_stay_two_columns(tmp_path, writ
 
 
 def test_a_second_table_in_the_files_of_a_folder_is_named(tmp_path, write):
+    table = "{} of fees\nDate,Return\n2000-01,{}\n2000-02,{}\n\n"
     for name in ("A.csv", "B.csv"):
-        write("Net\nDate,Return\n2000-01,0.01\n2000-02,0.02\n\nGross\nDate,Return\n2000-01,0.03\n2000-02,0.04\n", name)
-    assert "2 (Gross)" in message(read(tmp_path)[1], "several_tables")
+        write(table.format("Net", 0.01, 0.02) + table.format("Gross", 0.03, 0.04), name)
+    assert "2 (Gross of fees)" in message(read(tmp_path)[1], "several_tables")
     assert read(tmp_path, table="Gross")[0].values[:, 0].tolist() == [0.03, 0.04]

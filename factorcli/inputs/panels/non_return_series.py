@@ -8,6 +8,7 @@ from factorcli.context import Context
 from factorcli.english import counted, some
 from factorcli.inputs.fields import field_of
 from factorcli.inputs.panels.names import is_risk_free, is_yield
+from factorcli.inputs.panels.risk_free import LEAST_PRICE
 from factorcli.inputs.tables.panel import Panel
 from factorcli.inputs.tables.quotes import split_field
 
@@ -47,7 +48,7 @@ def warn_of_other_series(panel: Panel, written: Panel, prices: bool, has_rate: b
 def _is_no_price(name: str, written: Panel, column: int) -> bool:
     if is_risk_free(name):  # a rate comes near zero or swings widely, but is never as high as this stock's price
         values = written.values[:, column]
-        return bool(np.fmax.reduce(values) < 3) and not (np.diff(values) >= 0).all()
+        return bool(np.fmax.reduce(values) < LEAST_PRICE) and not (np.diff(values) >= 0).all()
     if TENORS.fullmatch(name) and np.fmax.reduce(written.values[:, column]) < 20:
         return True
     if (name.isupper() and name.isalpha() and len(name) < 6) or STYLES.search(name):

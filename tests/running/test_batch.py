@@ -130,3 +130,16 @@ def test_init_overwrites_nothing(cli, study):
     finished = cli("init", "new")
     assert finished.status == 2
     assert (study / "new/configs/estimate.yaml").read_text() == "mine"
+
+
+def test_a_warning_that_a_grid_of_panels_shares_is_shown_once(run, study):
+    lines = (study / "panel.csv").read_text().splitlines(keepends=True)
+    (study / "other.csv").write_text("".join(lines))
+    (study / "late.csv").write_text("".join([lines[0], *lines[4:]]))
+    grid = "grid:\n  panel: [panel.csv, other.csv]\n"
+    name = lines[0].split(",")[1]
+    finished = run(f"command: test-factor\nout: results\nrank: 1\nfactors: late.csv\nfactor: {name}\n{grid}")
+    assert finished.err.count("Left out 3 periods") == 1
+    assert "other: periods_unmatched, as for test-factor/panel-panel." in finished.err
+    reports = [json.loads(path.read_text()) for path in (study / "results").rglob("report.json")]
+    assert sum(notice["code"] == "periods_unmatched" for report in reports for notice in report["warnings"]) == 2

@@ -31,6 +31,8 @@ SAMPLED_STOCKS = 500
 
 def warn_of_look_ahead(stocks: Stocks, settings: WithStocks, context: Context) -> None:
     """Test each column and its change. Market value is hardly correlated with that period's return; its change is."""
+    if any(notice.code == "looks_like_prices" for notice in context.warnings):
+        return  # A price moves with its own past, so that no delay would remove the correlation.
     rows, rows_before = _sampled_rows(stocks)
     returns = [stocks.returns[own] for own in rows]
     wide_returns = _wide(stocks, stocks.returns)

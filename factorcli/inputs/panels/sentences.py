@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import PurePath
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from factorcli.english import counted, listed, some
@@ -70,8 +71,18 @@ def of_series(file: LoadedPanel, used: Panel, panel: Panel, role: str = "Factors
     parts = [f"{names} {units_of(file.read)}" if file.holds_returns else names, *_changes(file, used)]
     if used.name == panel.name:
         return f"{role} from the same file: {', '.join(parts)}."
-    parts.append(matched(panel.index.isin(used.index).mean(), f"{PERIODS.get(panel.frequency, 'period')}s"))
+    parts.append(_matched_periods(used, panel))
     return f"{role} from {file_name(used.name)}: {', '.join(parts)}."
+
+
+def _matched_periods(used: Panel, panel: Panel) -> str:
+    """A file that only starts later or ends sooner matches all the periods in between."""
+    periods = f"{PERIODS.get(panel.frequency, 'period')}s"
+    if not len(shared := np.flatnonzero(panel.index.isin(used.index))):
+        return matched(0, periods)
+    n_spanned = shared[-1] - shared[0] + 1
+    span = f" from {panel.label(shared[0])} to {panel.label(shared[-1])}" if n_spanned < panel.n_periods else ""
+    return matched(len(shared) / n_spanned, periods) + span
 
 
 def of_variables(panel: Panel, names: Sequence[str], read: Mapping[str, Any]) -> str:

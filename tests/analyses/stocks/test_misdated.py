@@ -118,3 +118,9 @@ def test_real_files_raise_only_their_true_doubts(real_data):
 def test_a_target_for_machine_learning_may_be_forward(stocks):
     frame = stocks[["date", "stock", "value"]].assign(target=moved(stocks, "ret", -1))
     assert "--delay 0" in message(factorcli.sort(frame, signal="value", value_column="target"), "delayed_twice")
+
+
+def test_prices_read_as_returns_are_not_said_to_look_ahead(stocks):
+    found = codes(factorcli.sort(stocks.assign(ret=50 * stocks["size"] / stocks["size"].median()), signal="size"))
+    assert "looks_like_prices" in found
+    assert "look_ahead" not in found

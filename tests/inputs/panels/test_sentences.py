@@ -12,8 +12,13 @@ def test_the_panel_its_rate_and_its_join_are_said(write):
     factors = write(wide().iloc[2:, :1].set_axis(["MKT"], axis=1).assign(RF=0.001).to_csv(), "f.csv")
     assert sample(returns, units="percent", factors=factors, risk_free="RF")[1].reading == [
         "Read r.csv: 5 assets, 2019-03 to 2020-06 (16 months); returns 'ret' in percent, less RF.",
-        "Factors from f.csv: MKT in decimals, 89% of months matched.",
+        "Factors from f.csv: MKT in decimals, all months matched from 2019-03 to 2020-06.",
     ]
+
+
+def test_months_that_the_factors_lack_in_between_are_counted(write):
+    factors = write(wide().drop(wide().index[5:7]).iloc[:, :1].to_csv(), "f.csv")
+    assert sample(wide(), factors=factors)[1].reading[1].endswith(", 89% of months matched.")
 
 
 def test_prices_shifts_and_compounding_are_said():

@@ -81,8 +81,9 @@ def _file(table: Table, path: Path) -> _File:
     if table.fields and len({table.headers[at] for at in kept[1:]}) > 1:
         raise DataError(f"{table.name} holds several assets. Move it out of the folder, or read it alone.")
     table.check_headers(() if table.fields else kept)
-    counts = Counter(plain_name(headers[at]) for at in kept)  # `Return` and `Return %` must stay two columns
-    keys = {at: headers[at] if counts[plain_name(headers[at])] > 1 else plain_name(headers[at]) for at in kept}
+    keys = {at: plain_name(headers[at]) for at in kept}
+    counts = Counter(keys.values())
+    keys |= {at: headers[at].casefold() for at in kept if counts[keys[at]] > 1}  # `Return` is not `Return %`
     for key in (ADJUSTED, CLOSE):
         alike = [at for at in kept if len(headers[at]) > 2 and field_of(headers[at]) == field_of(key)]
         if alike and key not in keys.values():
@@ -90,6 +91,8 @@ def _file(table: Table, path: Path) -> _File:
     if len(dates := [at for at, key in keys.items() if key in ("", *DATE_NAMES)]) == 1:
         keys[dates[0]] = "date"
     columns = {key: (at, headers[at]) for at, key in keys.items()}
+    if lost := [at for at, key in keys.items() if columns[key][0] != at]:
+        raise table.repeated(lost[0], columns[keys[lost[0]]][0])
     if ADJUSTED in columns and CLOSE in columns and _is_empty(table, columns[ADJUSTED][0]):
         del columns[ADJUSTED]
     return _File(table, path.name, asset, columns)

@@ -30,10 +30,11 @@ UNITS_FLAG = "--risk-free-units"
 
 def rate_names(written: Panel, prices: bool) -> frozenset[str]:
     """The series that are named as the risk-free rate, other than the stock whose ticker is RF."""
-    names = frozenset(filter(is_risk_free, written.columns))
-    if "RF" in names and _is_stock(written.values[:, written.columns.index("RF")], prices):
-        return names - {"RF"}
-    return names
+    return frozenset(
+        name
+        for at, name in enumerate(written.columns)
+        if is_risk_free(name) and not (name.upper() == "RF" and _is_stock(written.values[:, at], prices))
+    )
 
 
 def _is_stock(values: Floats, prices: bool) -> bool:

@@ -155,7 +155,7 @@ def long_column(dated: Dated, asset: int, reading: Reading) -> int:
     columns = [at for at in dated.others if at != asset and table.headers[at]]
     if returns := [at for at in table.named(RETURN_NAMES) if at in columns]:
         table.check_headers(returns)
-        return returns[0]
+        return min(returns, key=lambda at: "%" in table.headers[at])  # `Return` before `Return %`
     if table.origin and (order := quotes.one_asset([table.headers[at] for at in columns])):
         return _close_of(table, [columns[at] for at in order], reading)
     if len(columns) > 1:

@@ -159,10 +159,13 @@ def test_a_partition_without_the_values_is_named(tmp_path):
 
 
 def test_headers_that_differ_only_in_punctuation_stay_two_columns(tmp_path, write):
-    write("Date,Return,Return %\n2000-01,0.01,1\n2000-02,0.02,2\n", "A.csv")
-    write("Date,Return %,Return\n2000-01,3,0.03\n2000-02,4,0.04\n", "B.csv")
+    write("Date,Return %,Return\n2000-01,1,0.01\n2000-02,2,0.02\n", "A.csv")
+    write("date,return,return %\n2000-01,0.03,3\n2000-02,0.04,4\n", "B.csv")
     assert read(tmp_path)[0].values.tolist() == [[0.01, 0.03], [0.02, 0.04]]
     assert read(tmp_path, value_column="Return %")[0].values.tolist() == [[1, 3], [2, 4]]
+    write("Date,Return,return\n2000-01,0.01,1\n2000-02,0.02,2\n", "C.csv")
+    with pytest.raises(DataError, match=r"C\.csv has a duplicate header"):
+        read(tmp_path)
 
 
 def test_a_second_table_in_the_files_of_a_folder_is_named(tmp_path, write):

@@ -209,6 +209,7 @@ def test_the_stock_rf_is_not_dropped_as_a_rate():
         np.testing.assert_allclose(panel.values[:, panel.columns.index("RF")], VALUES[:, 0] - 0.002, atol=1e-12)
     assert "RF" not in sample(wide(), join=[rate])[0].panel.columns
     assert factorcli.describe(banks(wide())).results["asset"].tolist() == ["RF", "KEY"]
+    assert "rf" in sample(wide(), join=[banks(wide()).rename(columns=str.lower)])[0].panel.columns
     assert factorcli.describe(rate).results["asset"].tolist() == ["KEY"]
 
 

@@ -73,11 +73,7 @@ def load_sample(
     if not more_files:
         observed.check_summed(loaded.panel.columns)
     loaded = resolve_sunday_weeks(loaded, observed, context)
-    own_rate = [settings.risk_free] if settings.risk_free in loaded.panel.columns and not observed.has_rate else []
-    apart = [*own_rate, *(name for name in borrowed if name not in settings.asset)]
-    apart += _unused_factors(loaded, borrowed, settings, context)
-    if settings.skips_unused_rate and loaded.panel.n_assets > 1:
-        apart += loaded.rate_names.difference(settings.asset)
+    apart = _not_assets(loaded, observed, borrowed, settings, context)
     files = with_joined_files(loaded, apart, settings, context)
     is_unknown = _may_be_excess(loaded, settings)
     # Test assets from which no rate is taken are priced as excess returns, and so are compounded as such.
@@ -139,6 +135,19 @@ def _parts(files: Sequence[LoadedPanel], panel: Panel) -> list[tuple[LoadedPanel
     parts = [(file, panel.take(columns=np.isin(panel.columns, file.panel.columns))) for file in files]
     named = [(file, replace(part, name=file.panel.name, key=file.panel.key)) for file, part in parts if part.n_assets]
     return [(file, part.trimmed()) for file, part in named]
+
+
+def _not_assets(
+    loaded: LoadedPanel, observed: FactorFiles, borrowed: Sequence[str], settings: WithReturns, context: Context
+) -> list[str]:
+    """The series of the panel's file that are the rate or factors. `borrowed` are the factors that are used."""
+    names = [name for name in borrowed if name not in settings.asset]
+    names += _unused_factors(loaded, borrowed, settings, context)
+    if settings.risk_free in loaded.panel.columns and not observed.has_rate:
+        names.append(settings.risk_free)
+    if settings.skips_unused_rate and loaded.panel.n_assets > 1:
+        names += loaded.rate_names.difference(settings.asset)
+    return names
 
 
 def _unused_factors(loaded: LoadedPanel, borrowed: Sequence[str], settings: WithReturns, context: Context) -> list[str]:

@@ -15,6 +15,7 @@ def compare_models(
     model: Many[str] = (),
     non_traded: Many[str | int] = (),
     safeguards: bool = True,
+    null_variance: bool = True,
     factor: Many[str | int] = (),
     join: Many[Input] = (),
     missing: Literal["auto", "em", "median", "drop-assets", "drop-periods", "error"] = "auto",

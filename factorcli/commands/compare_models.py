@@ -38,6 +38,12 @@ class CompareModels(Command, WithWeighting, Reading, WithRange, WithModels, With
         "unless any test assets identify it.",
         group=METHOD,
     )
+    null_variance: bool = option(
+        Flag(),
+        True,
+        "Among the safeguards, confirm a win by R² with the variance that holds if the factors not shared add nothing.",
+        group=METHOD,
+    )
     factor: tuple[str, ...] = with_default(WithFactors, "factor", (), "A factor to add to every model.")
     join: tuple[Source, ...] = with_default(WithReturns, "join", ())
     missing: Missing = WithTestAssets.options["missing"]  # type: ignore[assignment]

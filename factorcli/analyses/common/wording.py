@@ -28,6 +28,10 @@ def confidence_level(significance: float) -> str:
     return percent(1 - significance)
 
 
+def p_equals(p_value: float) -> str:
+    return "p < 0.001" if p_value < 0.001 else f"p = {p_value:.3f}"
+
+
 def as_adjusted(adjust: str) -> str:
     """How several tests were judged, in the words that every finding and table uses."""
     return f"after the {ADJUSTMENTS[adjust]} adjustment" if adjust in ADJUSTMENTS else "each tested alone"

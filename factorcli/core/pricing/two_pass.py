@@ -12,7 +12,7 @@ import numpy as np
 
 from factorcli.core.arrays import Floats
 from factorcli.core.pricing.mean_variance import inverse_root
-from factorcli.core.stats.ols import FactorRegressions, least_squares_weights, regress_on_factors
+from factorcli.core.stats.ols import FactorRegressions, demean, least_squares_weights, regress_on_factors
 
 Weighting = Literal["ols", "gls"]
 
@@ -103,9 +103,12 @@ class TwoPass:
         """The misspecification-robust influence function, (T, P). Kan's c applies only with a zero-beta rate."""
         return self.correct_model_influence() + self.misspecification_influence(self.shrinkage if self.n_rates else 1.0)
 
-    def slope_influence(self, shrinkage: float | None = None) -> Floats:
-        """The misspecification-robust influence function of the SDF's slopes, (T, K)."""
-        influence = self.period_influence() * self.sdf[:, None] + self.estimates
+    def slope_influence(self, shrinkage: float | None = None, sdf: Floats | None = None) -> Floats:
+        """The misspecification-robust influence function of the SDF's slopes, (T, K).
+
+        A test may pass the `sdf` of its null hypothesis, (T,), in place of the fitted one.
+        """
+        influence = demean(self.period_influence() * (self.sdf if sdf is None else sdf)[:, None])
         influence += self.misspecification_influence(self.shrinkage if shrinkage is None else shrinkage)
         return influence[:, self.n_rates :] @ self.factor_precision
 

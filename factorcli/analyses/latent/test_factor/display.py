@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from factorcli.analyses.common.wording import at_level, first_factors, percent
+from factorcli.analyses.common.wording import at_level, first_factors, p_equals, percent
 from factorcli.commands.test_factor import TestFactor
 from factorcli.core.latent.factor_test.specification import CANNOT_TELL, NOT_REJECTED, REJECTED
 from factorcli.english import counted, sentences, some
@@ -43,10 +43,7 @@ def rolling_finding(summary: dict[str, Any], factors: pd.DataFrame, settings: Te
 
 def chart(summary: dict[str, Any], results: pd.DataFrame) -> Chart:
     shown = results.dropna(subset="statistic").head(MOST_DOTS)
-    notes = [
-        f"{verdict}, " + (f"p = {p:.3f}" if p >= 0.001 else "p < 0.001")
-        for verdict, p in zip(shown["verdict"], shown["p_value"], strict=True)
-    ]
+    notes = [f"{verdict}, {p_equals(p)}" for verdict, p in zip(shown["verdict"], shown["p_value"], strict=True)]
     bars = Bars(list(shown["factor"]), shown["r2"].to_numpy(), notes, "R² in the tested periods")
     caption = (
         f"The share of each observed factor explained by {first_factors(summary, 'latent factor')}, {_dates(summary)}."

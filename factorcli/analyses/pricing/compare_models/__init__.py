@@ -24,7 +24,7 @@ def run(settings: CompareModels, context: Context) -> Outcome:
     return Outcome(
         summary=summary | outputs.verdicts(rankings),
         results=results,
-        finding=display.finding(rankings, results, per_period(model_set.factors), settings),
+        finding=display.finding(rankings, models, results, per_period(model_set.factors), settings),
         tables=outputs.stored_tables(model_set, models),
         charts=display.charts(model_set, models),
     )

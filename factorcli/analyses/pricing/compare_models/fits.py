@@ -109,13 +109,18 @@ def warn_of_models(model_set: ModelSet, models: pd.DataFrame, settings: CompareM
             f"The test assets do not identify {listed(weak)} beside a zero-beta rate, so a high R² there is no "
             "evidence. test-model --zero-beta shows which factor is weak.",
         )
-    if settings.safeguards and (
-        weak := [f"{row.unidentified} in {row.model}" for row in models.dropna(subset="unidentified").itertuples()]
-    ):
+    barred = models.dropna(subset="unidentified")
+    if settings.safeguards and not barred.empty:
+        weak = [f"{row.model} ({row.unidentified.replace(',', ', ')})" for row in barred.itertuples()]
+        remedy = (
+            "Add assets that are exposed to it."
+            if settings.non_traded
+            else "If every factor is a return, leave out the assets."
+        )
         context.warn(
             "not_identified",
-            f"The test assets do not identify {listed(weak)}, so no higher Sharpe ratio there is taken as a win: the "
-            "mean of a factor that is no return is arbitrary. If every factor is a return, leave out the assets.",
+            f"The test assets do not identify every factor of {listed(weak)}, so no lead there is taken as a win: "
+            f"such a factor's Sharpe ratio means nothing unless it is a return. {remedy}",
         )
     lacking = models["sharpe2"].isna() | (models["r2"].isna() & (model_set.panel is not None))
     if lacking.any():

@@ -40,7 +40,12 @@ def _pair_row(model_set: ModelSet, pair: pd.DataFrame, measure: str, settings: C
     def compare() -> Comparison:
         if measure == "r2" and model_set.panel:
             return compare_r2(
-                model_set.panel.values, model_set.factors.values, parts, settings.weighting, model_set.lags
+                model_set.panel.values,
+                model_set.factors.values,
+                parts,
+                settings.weighting,
+                model_set.lags,
+                null_variance=settings.corrects_tests and settings.null_variance,
             )
         return compare_squared_sharpe(model_set.portfolios, parts, model_set.lags)
 
@@ -57,7 +62,7 @@ def _pair_row(model_set: ModelSet, pair: pd.DataFrame, measure: str, settings: C
     p_value = _p_value(found, is_nested, pair["specification_p_value"].min() if measure == "r2" else 0, settings)
     leader = a if (bool(parts.only_a) if is_nested else found.difference > 0) else b
     is_significant = p_value < settings.significance
-    is_barred = is_significant and not _is_identified(pair.loc[leader], measure, settings)
+    is_barred = is_significant and not may_win(pair.loc[leader], measure, settings)
     notes = [BARRED.format(leader) if is_barred else None, NESTED if is_nested else None, None if found.grs else NO_GRS]
     return row | {
         "p_value": p_value,
@@ -80,7 +85,8 @@ def _p_value(found: Comparison, is_nested: bool, specification_p_value: float, s
     return max([last, *(p for p in earlier if p >= settings.significance)])
 
 
-def _is_identified(model: pd.Series, measure: str, settings: CompareModels) -> bool:
+def may_win(model: pd.Series, measure: str, settings: CompareModels) -> bool:
+    """Whether the test assets identify a model well enough for a lead by this measure to count."""
     if settings.safeguards and pd.notna(model["unidentified"]):
         return False
     return measure != "r2" or bool(model["identification_p_value"] < settings.significance)

@@ -6,7 +6,7 @@ from factorcli.analyses.common.sample import require_independence
 from factorcli.analyses.pricing.test_model.fits import ModelTests
 from factorcli.commands.test_model import TestModel
 from factorcli.context import Context
-from factorcli.english import listed, some
+from factorcli.english import listed, plural, some
 from factorcli.errors import MethodError, UsageError
 from factorcli.inputs.tables.panel import Panel
 
@@ -31,9 +31,10 @@ def warn(model: ModelTests, results: pd.DataFrame, settings: TestModel, context:
     if weak := list(results["factor"][~results["identified"]]):
         remedy = "leave it out" if model.has_gaps else "try --drop-useless"
         like = "a constant or the other factors'" if settings.zero_beta else "zero or the other factors'"
+        premia = plural(len(weak), "that premium and its", "those premia and their")
         context.warn(
             "not_identified",
-            f"The betas on {listed(weak)} cannot be told from {like} betas, so that premium and its standard errors "
+            f"The betas on {listed(weak)} cannot be told from {like} betas, so {premia} standard errors "
             f"mean nothing. Add test assets that are exposed, or {remedy}.",
         )
     if model.fit and settings.weighting == "ols":

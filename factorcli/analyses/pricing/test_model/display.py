@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.common.wording import at_level, per_period, would_have_found
+from factorcli.analyses.common.wording import at_level, p_equals, per_period, would_have_found
 from factorcli.analyses.pricing.test_model.fits import ModelTests
-from factorcli.analyses.pricing.test_model.wording import sets_without_their_estimates
+from factorcli.analyses.pricing.test_model.wording import sets_exclude, sets_without_their_estimates
 from factorcli.commands.test_model import TestModel
 from factorcli.core.arrays import Floats
 from factorcli.core.stats.distributions import normal_critical
@@ -19,13 +19,13 @@ from factorcli.reports.charts import Chart, Dots, Line, Lines
 def finding(model: ModelTests, results: pd.DataFrame, summary: Mapping[str, Any], settings: TestModel) -> str:
     """Identification comes first, since without it the rest means nothing.
 
-    A factor is called priced only if every test of the betas passes and every confidence set is bounded.
+    A factor is called priced only if every test of the betas passes, every confidence set is bounded, and its own set
+    holds some premium but not zero.
     """
     weak = list(results["factor"][~results["identified"]])
-    unbounded = list(results["factor"][results["set_kind"].isin(["two-rays", "whole-line"])])
-    is_firm = summary["identified"] and not weak and not unbounded
+    is_firm = summary["identified"] and not weak and not results["set_kind"].isin(["two-rays", "whole-line"]).any()
     opening = f"At {at_level(settings.significance)}, the model of {listed(model.factors.columns)}"
-    p_value = _p(summary["identification_p_value"])
+    p_value = p_equals(summary["identification_p_value"])
     if not summary["identified"]:
         cause = f"the assets' betas on {listed(weak)} are too weak" if weak else "the betas are too noisy or too alike"
         verdict = (
@@ -44,7 +44,7 @@ def finding(model: ModelTests, results: pd.DataFrame, summary: Mapping[str, Any]
         f"Screening dropped {listed(summary['dropped'])}." if summary.get("dropped") else "",
         verdict,
         _priced(model, results, is_firm) if summary["identified"] or results["priced"].any() else "",
-        f"Allowing for weak betas, the data put no bound on the premium of {listed(unbounded)}." if unbounded else "",
+        _unbounded_sets(results, per_period(model.panel)),
         _empty_sets(model, results, summary),
         sets_without_their_estimates(results, model.has_gaps),
     )
@@ -57,14 +57,10 @@ def none_kept(dropped: Sequence[str], settings: TestModel) -> str:
     )
 
 
-def _p(p_value: float) -> str:
-    return "p < 0.001" if p_value < 0.001 else f"p = {p_value:.3f}"
-
-
 def _rejection(summary: Mapping[str, Any]) -> str:
     if summary["rejected"] is None:
         return "; whether it is rejected cannot be tested on these assets."
-    return f", and is {'' if summary['rejected'] else 'not '}rejected ({_p(summary['specification_p_value'])})."
+    return f", and is {'' if summary['rejected'] else 'not '}rejected ({p_equals(summary['specification_p_value'])})."
 
 
 def _detectable_errors(model: ModelTests, summary: Mapping[str, Any], settings: TestModel) -> str:
@@ -87,26 +83,59 @@ def _priced(model: ModelTests, results: pd.DataFrame, is_firm: bool) -> str:
     if model.fit is None:
         return "GLS gives no premia for these assets."
     unit = per_period(model.panel)
-    priced = results[results["priced"]]
-    if priced.empty:
+    is_priced = results["priced"].astype(bool)
+    is_nonzero = sets_exclude(results, 0)
+    if not is_priced.any():
         row = results.sort_values("detectable").iloc[0]
-        found = would_have_found(f"For {row['factor']}, a premium", row["detectable"], unit=unit)
-        return sentences("No factor is shown to be priced.", found)
-    named = [f"{row.factor} ({100 * row.premium:.2f}% {unit})" for row in priced.itertuples()]
-    if is_firm:
-        return f"{listed(named)} {plural(len(named), 'is', 'are')} priced."
-    return (
-        f"{listed(named)} {plural(len(named), 'has a significant t-ratio', 'have significant t-ratios')}, but that is "
-        "tentative where betas are weak."
-    )
+        verdicts = [
+            "No factor's t-ratio shows it to be priced.",
+            would_have_found(f"For {row['factor']}, a premium", row["detectable"], unit=unit),
+        ]
+    elif not is_firm:
+        verdicts = [f"{_significant(results[is_priced], unit)}, but that is tentative where betas are weak."]
+    elif results["set_kind"].eq("empty").any():
+        verdicts = [f"{_significant(results[is_priced], unit)}, even allowing for a wrong model."]
+    else:
+        holds_zero = results["set_kind"].eq("interval") & ~is_nonzero
+        verdicts = [_plainly_priced(results[is_priced & ~holds_zero], unit)]
+        if (n_doubtful := (is_priced & holds_zero).sum()) > 0:
+            sets = plural(
+                n_doubtful, "its more cautious confidence set includes", "their more cautious confidence sets include"
+            )
+            verdicts.append(f"{_significant(results[is_priced & holds_zero], unit)}, but {sets} zero.")
+    if is_firm and (by_set_alone := list(results["factor"][is_nonzero & ~is_priced])):
+        verdicts.append(f"For {listed(by_set_alone)}, the confidence set excludes zero, though the t-ratio does not.")
+    return sentences(*verdicts)
+
+
+def _with_premia(rows: pd.DataFrame, unit: str) -> str:
+    return listed(f"{row.factor} ({100 * row.premium:.2f}% {unit})" for row in rows.itertuples())
+
+
+def _plainly_priced(rows: pd.DataFrame, unit: str) -> str:
+    return "" if rows.empty else f"{_with_premia(rows, unit)} {plural(len(rows), 'is', 'are')} priced."
+
+
+def _significant(rows: pd.DataFrame, unit: str) -> str:
+    return f"{_with_premia(rows, unit)} {plural(len(rows), 'has a significant t-ratio', 'have significant t-ratios')}"
+
+
+def _unbounded_sets(results: pd.DataFrame, unit: str) -> str:
+    claims = [
+        f"rule out for {row.factor} only the premia from {row.set_low:.2%} to {row.set_high:.2%} {unit}"
+        for row in results[results["set_kind"].eq("two-rays")].itertuples()
+    ]
+    if names := list(results["factor"][results["set_kind"].eq("whole-line")]):
+        claims.insert(0, f"put no bound on the {plural(len(names), 'premium', 'premia')} of {listed(names)}")
+    return f"Allowing for weak betas, the data {', and '.join(claims)}." if claims else ""
 
 
 def _empty_sets(model: ModelTests, results: pd.DataFrame, summary: Mapping[str, Any]) -> str:
     if model.sets is None or not results["set_kind"].eq("empty").any():
         return ""
-    p_value = _p(model.sets.best_fit.p_value)
+    p_value = p_equals(model.sets.best_fit.p_value)
     if summary["rejected"]:
-        return f"The confidence sets are empty: no premia fit these assets ({p_value})."
+        return f"The confidence sets assume a true model, and are empty: no premia fit these assets ({p_value})."
     return (
         f"A second test, which weights the assets by their residuals' covariance, finds that no premia fit "
         f"({p_value}), so the confidence sets are empty and the model is in doubt."

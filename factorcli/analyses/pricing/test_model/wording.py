@@ -5,11 +5,15 @@ import pandas as pd
 from factorcli.english import listed
 
 
+def sets_exclude(results: pd.DataFrame, values: pd.Series | float) -> pd.Series:
+    """Whether each factor's confidence set has ends, and leaves out its value."""
+    is_between = (results["set_low"] <= values) & (values <= results["set_high"])
+    return (results["set_kind"].eq("interval") & ~is_between) | (results["set_kind"].eq("two-rays") & is_between)
+
+
 def sets_without_their_estimates(results: pd.DataFrame, has_gaps: bool) -> str:
     """Why a confidence set excludes its own estimate, if any does."""
-    is_between = results["premium"].between(results["set_low"], results["set_high"])
-    excludes = (results["set_kind"].eq("interval") & ~is_between) | (results["set_kind"].eq("two-rays") & is_between)
-    names = list(results["factor"][excludes & results["premium"].notna()])
+    names = list(results["factor"][sets_exclude(results, results["premium"]) & results["premium"].notna()])
     if not names:
         return ""
     cause = (

@@ -37,7 +37,7 @@ class Comparison:
     unshared: HypothesisTest[float] | None = None  # Wald's test that the factors not shared add nothing
     grs: HypothesisTest[float] | None = None  # the same null, for normal returns
     se: float = np.nan
-    small_sample: tuple[SmallSampleTest, ...] = ()  # of `unshared`, and then of the difference if it has an `se`
+    small_sample: tuple[SmallSampleTest, ...] = ()  # of `unshared`'s null, then of a difference with an `se`
     raw_difference: float = np.nan  # without any correction for bias
 
     @property
@@ -72,8 +72,14 @@ def compare_squared_sharpe(factors: Mimicking, parts: Overlap, lags: int) -> Com
     return _with_normal_test(tested, a.influence - b.influence, parts, lags)
 
 
-def compare_r2(returns: Floats, factors: Floats, parts: Overlap, weighting: Weighting, lags: int) -> Comparison:
-    """Kan, Robotti and Shanken (2013), with a zero-beta rate. As in Kan's programs, c is 1 for nested models."""
+def compare_r2(
+    returns: Floats, factors: Floats, parts: Overlap, weighting: Weighting, lags: int, *, null_variance: bool = True
+) -> Comparison:
+    """Kan, Robotti and Shanken (2013), with a zero-beta rate. As in Kan's programs, c is 1 for nested models.
+
+    With `null_variance`, the slopes are first tested with the variance that the SDF of the shared factors gives. The
+    fitted SDF can come near zero in just the period that made a slope large, and so hide that period's noise.
+    """
     if not (parts.only_a or parts.only_b):
         return Comparison(0.0)
     fits = [
@@ -83,12 +89,21 @@ def compare_r2(returns: Floats, factors: Floats, parts: Overlap, weighting: Weig
     own = slice(len(parts.shared), None)
     shrinkage = 1.0 if parts.relation == "nested" else None
     slopes = np.concatenate([fit.sdf_slopes[own] for fit in fits])
-    influence = np.hstack([fit.slope_influence(shrinkage)[:, own] for fit in fits])
+
+    def influence(sdf: Floats | None) -> Floats:
+        return np.hstack([fit.slope_influence(shrinkage, sdf)[:, own] for fit in fits])
+
+    sdfs = [_sdf(returns, factors[:, parts.shared], weighting), None] if null_variance else [None]
+    small_sample = tuple(small_sample_test(slopes, influence(sdf), lags, len(parts.shared)) for sdf in sdfs)
     a, b = map(cross_sectional_r2, fits)
-    small_sample = small_sample_test(slopes, influence, lags, len(parts.shared))
     difference = a.value - b.value
-    tested = Comparison(difference, wald_test(slopes, influence, lags), None, np.nan, (small_sample,), difference)
+    tested = Comparison(difference, wald_test(slopes, influence(None), lags), None, np.nan, small_sample, difference)
     return _with_normal_test(tested, a.influence - b.influence, parts, lags)
+
+
+def _sdf(returns: Floats, factors: Floats, weighting: Weighting) -> Floats:
+    """That of a model with a zero-beta rate, and perhaps with no factor."""
+    return fit_two_pass(returns, factors, weighting, zero_beta=True).sdf if factors.size else np.ones(len(returns))
 
 
 def _with_normal_test(tested: Comparison, influence: Floats, parts: Overlap, lags: int) -> Comparison:

@@ -99,3 +99,34 @@ def test_a_tie_says_what_difference_would_have_been_found(world):
     row = report.results.iloc[0]
     assert row["detectable"] == pytest.approx(2.8016 * row["se"], rel=0.01)
     assert f"a difference of {row['detectable']:.2g} a month would have been found" in report.finding
+
+
+def test_a_model_that_cannot_win_is_promised_no_difference(world):
+    report = factorcli.compare_models(
+        world[0], factors=world[1], model=["a=F0,F1,F2", "b=F0,F1,F2,F3"], non_traded="F3"
+    )
+    assert "do not identify b, so no lead in squared Sharpe ratio" in report.finding
+    assert "would have been found" not in report.finding
+
+
+def test_a_nested_win_is_called_narrow_unless_it_holds_at_half_the_level(world):
+    settings = {"factors": world[1].assign(F1=world[1]["F1"] - 0.004), "model": ["a=F0", "b=F0,F1"]}
+    p_value = factorcli.compare_models(**settings).results["p_value"][0]
+    assert "win over a (p = " in factorcli.compare_models(significance=1.9 * p_value, **settings).finding
+    assert factorcli.compare_models(significance=2.1 * p_value, **settings).finding.endswith("it beats a.")
+
+
+def test_a_win_by_r2_that_rests_on_one_period_needs_the_variance_under_the_null(world):
+    """One gain of 90% makes most of F1's mean and variance. The fitted SDF is small in that period."""
+    returns, factors = world[0].copy(), world[1][["F0", "F1", "F2"]].copy()
+    betas = np.linalg.lstsq(factors - factors.mean(), returns)[0]
+    change = np.full(300, -0.007)
+    change[0] = 0.9
+    returns += np.outer(change, betas[1])
+    factors["F1"] += change
+    settings = {"factors": factors, "model": ["a=F0,F2", "b=F0,F1,F2"]}
+    plain = factorcli.compare_models(returns, null_variance=False, **settings).results
+    level = 1.5 * plain["p_value"][1]
+    guarded = factorcli.compare_models(returns, significance=level, **settings).results
+    assert guarded["p_value"][1] > level
+    assert guarded["wald_p_value"][1] == plain["wald_p_value"][1]

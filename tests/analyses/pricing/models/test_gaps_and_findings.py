@@ -132,3 +132,27 @@ def test_an_unbounded_premium_is_never_plainly_called_priced(world):
     unbounded = [finding for finding in findings if "no bound" in finding]
     assert any("tentative" in finding for finding in unbounded)
     assert not any(claim in finding for finding in unbounded for claim in ("is identified", "is priced", "are priced"))
+
+
+def test_a_factor_is_called_priced_only_if_its_confidence_set_leaves_out_zero(world):
+    returns, factors = world[0], world[1][TRUE]
+    betas = np.linalg.lstsq(factors - factors.mean(), returns)[0]
+    seen = set()
+    for cut in np.linspace(0, 0.004, 5):
+        report = factorcli.test_model(
+            returns - factors.mean().to_numpy() @ betas + (0.008 - cut) * betas[1], factors=factors
+        )
+        row = report.results.iloc[1]
+        holds_zero = row["set_low"] < 0 < row["set_high"]
+        assert row["priced"]
+        assert ("is priced" in report.finding) != holds_zero
+        assert ("confidence set includes zero" in report.finding) == holds_zero
+        seen.add(holds_zero)
+    assert seen == {True, False}
+
+
+def test_no_factor_is_called_priced_where_no_premia_fit(world):
+    finding = factorcli.test_model(world[0] + np.linspace(-0.01, 0.01, 15), factors=world[1][TRUE]).finding
+    assert "no premia fit" in finding
+    assert "significant t-ratio" in finding
+    assert "priced" not in finding

@@ -22,7 +22,7 @@ def test_a_true_model_is_identified_and_stands_and_one_without_a_factor_is_rejec
     short = factorcli.test_model(returns + np.linspace(-0.01, 0.01, 15), factors=factors[TRUE])
     assert short.summary["rejected"]
     assert set(short.results["set_kind"]) == {"empty"}
-    assert "sets are empty" in short.finding
+    assert "are empty: no premia fit" in short.finding
 
 
 def test_a_useless_factor_is_named_and_screened_out(world):

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 from statsmodels.stats.multivariate import test_mvmean as hotelling
 
-from factorcli.core.pricing.specification.comparison import compare_squared_sharpe
+from factorcli.core.pricing.specification.comparison import compare_r2, compare_squared_sharpe
 from factorcli.core.pricing.specification.fit import detectable_errors, specification_tests
 from factorcli.core.pricing.specification.inference import small_sample_test
 from factorcli.core.pricing.specification.nesting import Overlap
@@ -39,6 +39,23 @@ def test_nested_models_keep_their_size_in_five_years_where_walds_test_does_not()
 def test_the_detectable_gain_is_found_four_times_in_five():
     gain = np.median([one.detectable(0.05) for one in comparisons(240, 4, 0, 50)])
     assert 0.72 <= np.mean([one.small_sample[0].p_value < 0.05 for one in comparisons(240, 4, gain, 300)]) <= 0.88
+
+
+@pytest.mark.parametrize("weighting", ["ols", "gls"])
+def test_one_extreme_period_wins_no_comparison_by_r2_though_it_fools_the_fitted_sdf(weighting):
+    """The added factor is unpriced, and makes half of its variance in one period, with either sign."""
+    rng = np.random.default_rng(0)
+    betas = rng.standard_normal((2, 10))
+    p_values = []
+    for _ in range(300):
+        factors = rng.standard_normal((200, 2)) + np.array([0.15, 0])
+        factors[0, 1] = rng.choice([-14, 14])
+        returns = factors @ betas + 0.3 * rng.standard_normal((200, 10))
+        found = compare_r2(returns, factors, Overlap([0], [1], []), weighting, 0)
+        p_values.append([test.p_value for test in found.small_sample])
+    under_null, at_estimate = np.mean(np.array(p_values) < 0.05, axis=0)
+    assert under_null <= 0.05
+    assert at_estimate > 0.15
 
 
 @pytest.mark.parametrize("weighting", ["ols", "gls"])

@@ -30,6 +30,12 @@ DESIGNS_0_2_0 = {
     "test-factor,": ("short lives",),
 }
 """The names of that release's experiments, by how they start."""
+AFTER_0_3_0 = (
+    "test-model true model, flipped years",
+    "compare-models rivals, flipped years",
+    "test-new-factor traded, flipped years",
+)
+"""The experiments that were added later."""
 
 
 def released_experiments(
@@ -47,7 +53,7 @@ def released_experiments(
     }
     experiments = [fixed.get(one.name, one) for one in default_experiments(returns, analyse, significance)]
     if version != "0.2.0":
-        return experiments
+        return [experiment for experiment in experiments if experiment.name not in AFTER_0_3_0]
     names = {f"{start} {end}" for start, ends in DESIGNS_0_2_0.items() for end in ends}
     return [experiment for experiment in experiments if experiment.name in names]
 

@@ -70,9 +70,7 @@ class DGP:
 
         Each loading then wanders about its true value as the real one does about its mean.
         """
-        lengths = [len(block) for block in calendar_blocks(dates)]
-        signs = np.repeat(random_signs(rng, (len(lengths), 1)), lengths, axis=0)
-        return self.factors @ self.loadings.T + self.residuals * signs
+        return self.factors @ self.loadings.T + self.residuals * yearly_signs(rng, dates)
 
     def resampled(self, rng: np.random.Generator) -> "DGP":
         """Periods drawn with replacement, each with its factors and its residuals.
@@ -89,6 +87,12 @@ FitDGP = Callable[[Floats, int, str], DGP | None]
 
 def random_signs(rng: np.random.Generator, shape: tuple[int, ...]) -> Floats:
     return rng.integers(2, size=shape) * 2.0 - 1
+
+
+def yearly_signs(rng: np.random.Generator, dates: pd.Index) -> Floats:
+    """(T, 1): one random sign for each of the `calendar_blocks`."""
+    lengths = [len(block) for block in calendar_blocks(dates)]
+    return np.repeat(random_signs(rng, (len(lengths), 1)), lengths, axis=0)
 
 
 def complete_assets(window: Floats) -> Floats:

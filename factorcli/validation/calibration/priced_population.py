@@ -1,20 +1,23 @@
 """What the designs of the pricing commands share.
 
 The population is a window's own periods, split into principal components and real residuals. The assets' means are set
-by giving each component a Sharpe ratio, and a replication draws periods with replacement. An observed factor is a
-component with a little noise. A useless factor is independent noise, or the first component with a random sign in each
-period, which shares the market's volatility and nothing else.
+by giving each component a Sharpe ratio. An observed factor is a component with a little noise. A useless factor is
+independent noise, or the first component with a random sign in each period, which shares the market's volatility and
+nothing else.
+
+A replication draws periods with replacement, or keeps them all and flips the signs of years. The first can lack an
+extreme period on which the true means depend, which no test can see. The second always holds it.
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from factorcli.core.arrays import Floats
+from factorcli.core.arrays import Floats, Indices
 from factorcli.core.latent.fit import fit_factors
 from factorcli.validation.calibration.cells import (
     MOST_ANY,
@@ -24,7 +27,7 @@ from factorcli.validation.calibration.cells import (
     coverage_target,
     size_target,
 )
-from factorcli.validation.calibration.dgp import evenly_spaced, random_signs
+from factorcli.validation.calibration.dgp import evenly_spaced, random_signs, yearly_signs
 from factorcli.validation.design import numbered
 from factorcli.validation.study import Experiment
 
@@ -36,6 +39,9 @@ N_COMPONENTS = 14
 SHARPE = 0.15
 VOLATILITY = 0.03
 NOISE = 0.2
+N_PRICED = 3
+"""The leading components, which the designs price."""
+FLIPPED = ", flipped years"
 USELESS = ("independent", "sharing volatility")
 
 Figures = dict[tuple[Measure, str], Any]
@@ -61,15 +67,45 @@ class Population:
         """The means if the first components have these Sharpe ratios."""
         return self.loadings[:, : len(ratios)] @ np.array(ratios)
 
+    def take(self, rows: Indices) -> "Population":
+        return Population(self.deviations[rows], self.components[rows], self.loadings, self.means)
+
+    def sample(self, rng: np.random.Generator) -> "Population":
+        return self.take(rng.integers(len(self.components), size=N_PERIODS))
+
     def draw(self, rng: np.random.Generator, means: Floats) -> tuple[pd.DataFrame, Floats]:
         """Returns, and the components as they are observed."""
-        rows = rng.integers(len(self.components), size=N_PERIODS)
-        observed = self.components[rows] + NOISE * rng.standard_normal((N_PERIODS, N_COMPONENTS))
-        return dated_array(self.deviations[rows] + means), observed
+        drawn = self.sample(rng)
+        return dated_array(drawn.deviations + means), observe(rng, drawn.components)
+
+
+@dataclass(frozen=True)
+class FlippedYears(Population):
+    """A sample holds every period. Each year's leading components take one random sign, and its residuals another."""
+
+    dates: pd.Index
+
+    @classmethod
+    def of_window(cls, window: pd.DataFrame, n_assets: int) -> "FlippedYears":
+        return cls(**vars(Population.of(window.to_numpy(), n_assets)), dates=window.index)
+
+    def sample(self, rng: np.random.Generator) -> Population:
+        leading, rest = yearly_signs(rng, self.dates), yearly_signs(rng, self.dates)
+        common = self.components[:, :N_PRICED] @ self.loadings[:, :N_PRICED].T
+        return replace(
+            self,
+            deviations=leading * common + rest * (self.deviations - common),
+            components=self.components * np.where(np.arange(N_COMPONENTS) < N_PRICED, leading, rest),
+        )
+
+
+def observe(rng: np.random.Generator, components: Floats) -> Floats:
+    return components + NOISE * rng.standard_normal(components.shape)
 
 
 def dated(columns: Mapping[str, Floats], scale: float = 1) -> pd.DataFrame:
-    return scale * pd.DataFrame(columns, pd.period_range("1980-01", periods=N_PERIODS, freq="M"))
+    frame = scale * pd.DataFrame(columns)
+    return frame.set_axis(pd.period_range("1980-01", periods=len(frame), freq="M"))
 
 
 def dated_array(values: Floats, prefix: str = "A") -> pd.DataFrame:
@@ -77,7 +113,7 @@ def dated_array(values: Floats, prefix: str = "A") -> pd.DataFrame:
 
 
 def useless_series(rng: np.random.Generator, market: Floats) -> dict[str, Floats]:
-    series = rng.standard_normal(N_PERIODS), market * random_signs(rng, market.shape)
+    series = rng.standard_normal(len(market)), market * random_signs(rng, market.shape)
     return dict(zip(USELESS, series, strict=True))
 
 
@@ -101,8 +137,12 @@ def design_experiment(
     rows: Rows,
     arguments: tuple[Any, Analyse, float],
     n_periods: int = N_PERIODS,
+    suffix: str = "",
 ) -> Experiment:
-    """`arguments` are what the design takes after its generator: a population, `analyse` and the level."""
+    """`arguments` are what the design takes after its generator: a population, `analyse` and the level.
+
+    `suffix` ends the names of the experiment and its rows, where one design is run on two kinds of draws.
+    """
     level = arguments[2]
     targets = {
         "size": size_target(level, most=0.08, least=0),
@@ -110,11 +150,13 @@ def design_experiment(
         "coverage": coverage_target(level),
     }
     cells = [
-        calibration_cell(f"{measure} {name}", command, measure, name, "defaults", n_periods, targets.get(measure))
+        calibration_cell(
+            f"{measure} {name}", command, measure, name + suffix, "defaults", n_periods, targets.get(measure)
+        )
         for measure, names in rows.items()
         for name in names
     ]
-    return Experiment(f"{command} {label}", partial(_replicate, design=design, arguments=arguments), cells)
+    return Experiment(f"{command} {label}{suffix}", partial(_replicate, design=design, arguments=arguments), cells)
 
 
 def _replicate(

@@ -7,13 +7,14 @@ import pandas as pd
 
 from factorcli.validation.calibration.cells import Analyse
 from factorcli.validation.calibration.priced_population import (
+    FLIPPED,
     N_ASSETS,
-    N_PERIODS,
     NOISE,
     SHARPE,
     USELESS,
     VOLATILITY,
     Figures,
+    FlippedYears,
     Population,
     Rows,
     dated,
@@ -45,7 +46,7 @@ def true_model(rng: np.random.Generator, dgp: Population, analyse: Analyse, leve
         figures["power", f"strong factors identified, {fit}"] = answer.summary["identified"]
         figures["power", f"strong factor priced, {fit}"] = answer.results["priced"][1]
         figures["coverage", f"set of a strong factor, {fit}"] = _covers(answer.results.iloc[1], premium)
-    weak = factors.assign(F2=factors["F2"] + VOLATILITY * WEAK_NOISE * rng.standard_normal(N_PERIODS))
+    weak = factors.assign(F2=factors["F2"] + VOLATILITY * WEAK_NOISE * rng.standard_normal(len(factors)))
     answer = analyse("test-model", panel=returns, factors=weak, significance=level)
     weak_premium = VOLATILITY * SHARPE * (1 + NOISE**2 + WEAK_NOISE**2)
     figures["coverage", "set of a weak factor"] = _covers(answer.results.iloc[2], weak_premium)
@@ -137,8 +138,11 @@ def experiments(returns: pd.DataFrame, analyse: Analyse, significance: float) ->
     if (window := full_window(returns)) is None:
         return []
     arguments = Population.of(window.to_numpy(), N_ASSETS), analyse, significance
+    flipped = FlippedYears.of_window(window, N_ASSETS), analyse, significance
     return [
         design_experiment("test-model", "true model", true_model, ROWS[true_model], arguments),
         design_experiment("test-model", "useless factor", useless_factor, ROWS[useless_factor], arguments),
         design_experiment("compare-models", "rivals", rival_models, ROWS[rival_models], arguments),
+        design_experiment("test-model", "true model", true_model, ROWS[true_model], flipped, len(window), FLIPPED),
+        design_experiment("compare-models", "rivals", rival_models, ROWS[rival_models], flipped, len(window), FLIPPED),
     ]

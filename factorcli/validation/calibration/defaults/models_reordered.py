@@ -13,7 +13,6 @@ from factorcli.core.arrays import Floats
 from factorcli.validation.calibration.cells import Analyse
 from factorcli.validation.calibration.priced_population import (
     N_ASSETS,
-    NOISE,
     SHARPE,
     VOLATILITY,
     Figures,
@@ -21,6 +20,7 @@ from factorcli.validation.calibration.priced_population import (
     Rows,
     design_experiment,
     full_window,
+    observe,
 )
 from factorcli.validation.calibration.reordering import reordered_rows
 from factorcli.validation.design import numbered
@@ -55,8 +55,7 @@ class DatedPopulation:
     dates: pd.Index
 
     def observed(self, rng: np.random.Generator) -> Floats:
-        components = self.population.components
-        return components + NOISE * rng.standard_normal(components.shape)
+        return observe(rng, self.population.components)
 
     def assets(self, values: Floats) -> pd.DataFrame:
         return pd.DataFrame(values, self.dates[: len(values)], numbered("R", values.shape[1]))

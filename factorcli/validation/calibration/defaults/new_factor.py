@@ -1,5 +1,7 @@
 """`test-new-factor` on the periods of the user's panel. `priced_population.py` describes the population."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
@@ -7,12 +9,14 @@ from factorcli.core.arrays import Floats
 from factorcli.core.stats.ols import project_on, with_intercept
 from factorcli.validation.calibration.cells import Analyse
 from factorcli.validation.calibration.priced_population import (
+    FLIPPED,
     N_COMPONENTS,
     N_PERIODS,
     SHARPE,
     USELESS,
     VOLATILITY,
     Figures,
+    FlippedYears,
     Population,
     Rows,
     dated,
@@ -59,27 +63,28 @@ def new_factors(rng: np.random.Generator, dgp: Population, analyse: Analyse, lev
     return figures | {("power", "priced factor"): priced["p_value"][0] < level}
 
 
-def traded_factors(rng: np.random.Generator, window: pd.DataFrame, analyse: Analyse, level: float) -> Figures:
-    """Whole years are drawn with replacement, which keeps the dependence within them.
+def traded_factors(rng: np.random.Generator, dgp: FlippedYears, analyse: Analyse, level: float, flip: bool) -> Figures:
+    """Whole years are drawn with replacement, or else given random signs. Both keep the dependence within them.
 
     The controls are the first two components, which price everything, and long-short pairs of the assets. The new
     factor is one more pair, so its slope and its alpha are zero. For power, the part of it that no control spans is
     priced too.
     """
-    dgp = Population.of(window.to_numpy(), N_ZOO_ASSETS)
     long, short = rng.permutation(len(dgp.means))[: 2 * N_PAIRS].reshape(2, N_PAIRS)
-    pairs = dgp.deviations[:, long] - dgp.deviations[:, short]
-    factors = np.column_stack([VOLATILITY * dgp.components[:, :2], pairs])
+
+    def factors_of(population: Population) -> Floats:
+        pairs = population.deviations[:, long] - population.deviations[:, short]
+        return np.column_stack([VOLATILITY * population.components[:, :2], pairs])
+
+    factors = factors_of(dgp)
     unspanned = project_on(factors[:, :-1]).residuals(factors[:, -1:])[:, 0]
     redundant = SHARPE * dgp.components[:, :2].sum(axis=1)
-    rows = resampled_rows(window.index, N_PERIODS, rng)
+    drawn = dgp.sample(rng) if flip else dgp.take(resampled_rows(dgp.dates, N_PERIODS, rng))
 
     def test(tangency: Floats) -> pd.Series:
         """Each series' mean is its covariance with the tangency portfolio."""
-        panel, zoo = (
-            dated_array(x[rows] + tangency @ x / len(x), prefix)
-            for prefix, x in (("A", dgp.deviations), ("F", factors))
-        )
+        panel = dated_array(drawn.deviations + tangency @ dgp.deviations / len(tangency))
+        zoo = dated_array(factors_of(drawn) + tangency @ factors / len(tangency), "F")
         settings = {"factor": zoo.columns[-1], "draws": TUNING_DRAWS, "significance": level}
         return analyse("test-new-factor", panel=panel, factors=zoo, **settings).results.iloc[0]
 
@@ -96,9 +101,11 @@ def traded_factors(rng: np.random.Generator, window: pd.DataFrame, analyse: Anal
 def experiments(returns: pd.DataFrame, analyse: Analyse, significance: float) -> list[Experiment]:
     if (window := full_window(returns)) is None:
         return []
-    resampled = Population.of(window.to_numpy(), N_ZOO_ASSETS), analyse, significance
-    by_year = window, analyse, significance
+    by_period = Population.of(window.to_numpy(), N_ZOO_ASSETS), analyse, significance
+    by_year = FlippedYears.of_window(window, N_ZOO_ASSETS), analyse, significance
+    resampled, flipped = (partial(traded_factors, flip=flip) for flip in (False, True))
     return [
-        design_experiment("test-new-factor", "zoo", new_factors, ROWS, resampled),
-        design_experiment("test-new-factor", "traded, reordered years", traded_factors, TRADED_ROWS, by_year),
+        design_experiment("test-new-factor", "zoo", new_factors, ROWS, by_period),
+        design_experiment("test-new-factor", "traded, reordered years", resampled, TRADED_ROWS, by_year),
+        design_experiment("test-new-factor", "traded", flipped, TRADED_ROWS, by_year, len(window), FLIPPED),
     ]

@@ -24,6 +24,6 @@ class WithWeighting(WithInference):
     )
 
     @property
-    def guarded_at(self) -> float | None:
+    def confirmed_at(self) -> float | None:
         """The level at which a rejection needs a second test's support. The papers' formulas have none."""
         return self.significance if self.inference == "robust" else None

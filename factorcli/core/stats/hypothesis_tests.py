@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Generic, TypeVar
 
+import numpy as np
+
 from factorcli.core.arrays import Floats
 from factorcli.core.stats.distributions import chi_square_p_value, f_p_value
 
@@ -25,3 +27,8 @@ def chi_square_test(statistic: float, df: int) -> HypothesisTest[float]:
 
 def f_test(statistic: float, df: int, denominator_df: int) -> HypothesisTest[float]:
     return HypothesisTest(float(statistic), float(f_p_value(statistic, df, denominator_df)), df=df)
+
+
+def confirmed_p_value(p_value: Value, second: Value, significance: float) -> Floats:
+    """For a rejection that a second test must confirm: where only the first rejects, the p-value is the second's."""
+    return np.where((p_value < significance) & (second >= significance), second, p_value)

@@ -12,7 +12,7 @@ from factorcli.analyses.pricing.failures import Failures, join_reasons, obstacle
 from factorcli.commands.compare_models import CompareModels
 from factorcli.context import Context
 from factorcli.core.arrays import Floats
-from factorcli.core.pricing.specification.fit import cross_sectional_r2, r2_by_weighting, specification_tests
+from factorcli.core.pricing.specification.fit import r2_figures, specification_tests
 from factorcli.core.pricing.specification.identification import rank_score_tests
 from factorcli.core.pricing.specification.inference import standard_errors
 from factorcli.core.pricing.specification.squared_sharpe import squared_sharpe, unbiased_squared_sharpe
@@ -39,7 +39,7 @@ def measure_models(model_set: ModelSet, settings: CompareModels) -> pd.DataFrame
         sharpe = reasons.attempt("sharpe2", lambda: _sharpe_figures(model_set, columns), model_set.no_sharpe.get(name))
         if panel:
             obstacle = singular if settings.weighting == "gls" else None
-            r2 = reasons.attempt("r2", lambda: _r2_figures(panel, factors, model_set, singular, settings), obstacle)
+            r2 = reasons.attempt("r2", lambda: _cross_section(panel, factors, model_set, singular, settings), obstacle)
         else:
             r2 = {"reason": NO_ASSETS}
         weak = _unidentified(model_set, settings.models[name], columns, settings)
@@ -81,19 +81,15 @@ def _sharpe_figures(model_set: ModelSet, columns: list[int]) -> dict[str, Any]:
     return figures | {"sharpe2_adjusted": unbiased_squared_sharpe(measure.value, *model.returns.shape)}
 
 
-def _r2_figures(
+def _cross_section(
     panel: Panel, factors: Floats, model_set: ModelSet, singular: str | None, settings: CompareModels
 ) -> dict[str, Any]:
     if panel.n_assets < factors.shape[1] + 2:
         raise MethodError(f"The R² of {factors.shape[1]} factors needs at least {factors.shape[1] + 2} test assets.")
     fit = fit_two_pass(panel.values, factors, settings.weighting, zero_beta=True)
-    measure = cross_sectional_r2(fit)
-    tests = None if singular else specification_tests(fit, model_set.lags, settings.guarded_at)
-    both = r2_by_weighting(panel.values, factors, with_gls=not singular)
+    tests = None if singular else specification_tests(fit, model_set.lags, settings.confirmed_at)
     return {
-        **{f"r2_{weighting}": value for weighting, value in both.items()},
-        "r2": measure.value,
-        "r2_se": float(standard_errors(measure.influence, model_set.lags)),
+        **r2_figures(fit, panel.values, model_set.lags, with_gls=not singular),
         "specification_p_value": tests.distance.p_value if tests else np.nan,
         "identification_p_value": rank_score_tests(
             panel.values, factors, model_set.rank_lags, zero_beta=True

@@ -92,15 +92,11 @@ def run_model_tests(panel: Panel, factors: Panel, lags: int, rank_lags: int | No
     )
     r2 = specification = None
     if fit is not None:
-        r2 = reasons.attempt("r2", lambda: fits.cross_sectional_r2(fit), None if settings.zero_beta else NO_ZERO_BETA)
+        no_r2 = None if settings.zero_beta else NO_ZERO_BETA
+        r2 = reasons.attempt("r2", lambda: fits.r2_figures(fit, returns, lags, with_gls=not singular), no_r2)
         specification = reasons.attempt(
-            "specification", lambda: fits.specification_tests(fit, lags, settings.guarded_at), singular
+            "specification", lambda: fits.specification_tests(fit, lags, settings.confirmed_at), singular
         )
-    r2_figures = {}
-    if r2:
-        both = fits.r2_by_weighting(returns, values, with_gls=not singular)
-        r2_figures = {f"r2_{weighting}": value for weighting, value in both.items()}
-        r2_figures |= {"r2": r2.value, "r2_se": float(standard_errors(r2.influence, lags)), "r2_explained": r2.value}
     no_sets = singular or obstacle_to_inverting(panel, factors)
     found = reasons.attempt("sets", lambda: _sets(spreads, values, lags, settings), no_sets)
     return ModelTests(
@@ -112,7 +108,7 @@ def run_model_tests(panel: Panel, factors: Panel, lags: int, rank_lags: int | No
         scores=ranks.rank_score_tests(returns, values, rank_lags, zero_beta=settings.zero_beta),
         rank_f=reasons.attempt("rank_f", lambda: ranks.rank_f_test(spreads, values), singular),
         fit=fit,
-        r2_figures=r2_figures,
+        r2_figures=r2 | {"r2_explained": r2["r2"]} if r2 else {},
         zero_r2=fits.zero_r2_test(fit, lags) if fit and r2 else None,
         specification=specification,
         distance=reasons.attempt("distance", lambda: _distance(returns, values, lags, settings), singular),
@@ -148,7 +144,7 @@ def _corrected_intervals(fit: UnbalancedTwoPass, lags: int, settings: TestModel)
 
 def _distance(returns: Floats, factors: Floats, lags: int, settings: TestModel) -> Distance:
     fit = fit_two_pass(returns, factors, "gls")
-    return Distance(fits.squared_distance(fit), fits.specification_tests(fit, lags, settings.guarded_at))
+    return Distance(fits.squared_distance(fit), fits.specification_tests(fit, lags, settings.confirmed_at))
 
 
 def _sets(returns: Floats, factors: Floats, lags: int, settings: TestModel) -> Sets:

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from factorcli.analyses.pricing.failures import join_reasons
-from factorcli.analyses.pricing.identification import identification_adjusted_p_values
 from factorcli.analyses.pricing.test_model.fits import ModelTests
 from factorcli.commands.test_model import TestModel
 from factorcli.core.arrays import Floats
@@ -17,6 +16,7 @@ from factorcli.core.pricing.specification.inference import standard_errors
 from factorcli.core.pricing.two_pass import TwoPass
 from factorcli.core.pricing.unbalanced_two_pass import UnbalancedTwoPass
 from factorcli.core.stats.distributions import normal_critical, normal_p_value
+from factorcli.core.stats.hypothesis_tests import confirmed_p_value
 from factorcli.core.stats.power import detectable_effect
 
 ERRORS = ("se", "se_correct_model", "se_shanken", "se_fama_macbeth")
@@ -84,8 +84,8 @@ def _premium_columns(
     columns = {name: values.to_numpy() for name, values in rows.items()}
     t_stats = columns["premium"] / columns["se"]
     p_values = normal_p_value(t_stats)
-    if settings.inference == "robust":
-        p_values = identification_adjusted_p_values(p_values, identification, settings.significance)
+    if settings.inference == "robust":  # The t-ratio of a factor that is not identified is not normal.
+        p_values = confirmed_p_value(p_values, identification, settings.significance)
     detectable = detectable_effect(columns["se"], settings.significance)
     return columns | {
         "detectable": np.where(identification < settings.significance, detectable, np.nan),
@@ -105,9 +105,8 @@ def model_summary(model: ModelTests, settings: TestModel) -> dict[str, Any]:
         p_value = model.specification.distance.p_value
         summary |= {"rejected": p_value < settings.significance, "specification_p_value": p_value}
     if model.specification and isinstance(model.fit, TwoPass):
-        is_guarded = settings.guarded_at is not None
         summary["detectable"] = detectable_errors(
-            model.fit, model.specification, settings.significance, guarded=is_guarded
+            model.fit, model.specification, settings.significance, confirmed=settings.confirmed_at is not None
         )
     summary |= model.r2_figures
     if model.distance:

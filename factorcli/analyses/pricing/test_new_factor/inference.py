@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from factorcli.analyses.pricing.failures import Failures
-from factorcli.analyses.pricing.identification import identification_adjusted_p_values
 from factorcli.analyses.pricing.test_new_factor.data import NewFactor
 from factorcli.analyses.pricing.test_new_factor.fits import CHOSEN, FactorTest
 from factorcli.commands.test_new_factor import TestNewFactor
@@ -14,6 +13,7 @@ from factorcli.context import Context
 from factorcli.core.pricing.specification.double_selection import estimate_alpha, exposure_p_value
 from factorcli.core.pricing.specification.inference import standard_errors
 from factorcli.core.stats.distributions import normal_critical, normal_p_value, t_p_value
+from factorcli.core.stats.hypothesis_tests import confirmed_p_value
 from factorcli.core.stats.multiple_testing import adjust_p_values
 
 NOT_TRADED = "The factor is not a return (--non-traded), so it has no alpha."
@@ -43,7 +43,7 @@ def penalty_tests(
         normal_p_value((rows["sdf_slope"] / rows[se]).to_numpy()) for se in ("se_robust", "se_paper")
     )
     identification = rows["identification_p_value"].to_numpy()
-    by_robust = identification_adjusted_p_values(by_robust, identification, settings.significance)
+    by_robust = confirmed_p_value(by_robust, identification, settings.significance)
     p_values = by_robust if settings.chosen_errors == "robust" else by_paper
     se = rows[f"se_{settings.chosen_errors}"]
     alpha_p_adjusted = adjusted(rows["alpha_p_value"])

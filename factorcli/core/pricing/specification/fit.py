@@ -7,17 +7,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from factorcli.core.arrays import Floats
-from factorcli.core.pricing.specification.inference import (
-    BISECTIONS,
-    wald_test,
-    weighted_chi_square_critical,
-    weighted_chi_square_p_value,
-)
+from factorcli.core.pricing.specification.inference import standard_errors, wald_test
 from factorcli.core.pricing.two_pass import TwoPass, Weighting, fit_two_pass
 from factorcli.core.stats.distributions import chi_square_critical, f_critical, f_p_value
 from factorcli.core.stats.hac import long_run_covariance
-from factorcli.core.stats.hypothesis_tests import HypothesisTest
+from factorcli.core.stats.hypothesis_tests import HypothesisTest, confirmed_p_value
 from factorcli.core.stats.power import POWER
+from factorcli.core.stats.weighted_chi_square import (
+    BISECTIONS,
+    weighted_chi_square_critical,
+    weighted_chi_square_p_value,
+)
 from factorcli.errors import MethodError
 
 ALL_EQUAL = 1e-24
@@ -54,10 +54,15 @@ def cross_sectional_r2(fit: TwoPass) -> FitMeasure:
     return FitMeasure(float(1 - unexplained), influence / (deviations @ deviations))
 
 
-def r2_by_weighting(returns: Floats, factors: Floats, *, with_gls: bool) -> dict[Weighting, float]:
-    """The R² by OLS and by GLS, which Kan, Robotti and Shanken (2013) print together."""
-    weightings: tuple[Weighting, ...] = ("ols", "gls") if with_gls else ("ols",)
-    return {one: cross_sectional_r2(fit_two_pass(returns, factors, one, zero_beta=True)).value for one in weightings}
+def r2_figures(fit: TwoPass, returns: Floats, lags: int, *, with_gls: bool) -> dict[str, float]:
+    """The fit's R² with its standard error, and those by OLS and GLS, which Kan, Robotti and Shanken print together."""
+    own = cross_sectional_r2(fit)
+    figures = {"r2": own.value, "r2_se": float(standard_errors(own.influence, lags)), f"r2_{fit.weighting}": own.value}
+    other: Weighting = "gls" if fit.weighting == "ols" else "ols"
+    if with_gls:
+        refitted = fit_two_pass(returns, fit.centred_factors, other, zero_beta=True)
+        figures[f"r2_{other}"] = cross_sectional_r2(refitted).value
+    return figures
 
 
 def zero_r2_test(fit: TwoPass, lags: int) -> HypothesisTest[float]:
@@ -71,11 +76,11 @@ def zero_r2_test(fit: TwoPass, lags: int) -> HypothesisTest[float]:
     return HypothesisTest(value, weighted_chi_square_p_value(value, weights))
 
 
-def specification_tests(fit: TwoPass, lags: int, guarded_at: float | None = None) -> Specification:
+def specification_tests(fit: TwoPass, lags: int, confirmed_at: float | None = None) -> Specification:
     """Test that every pricing error is zero. The caller checks that the assets' covariance has full rank.
 
-    GLS estimates its weights, which inflates T Q by about T / (T - N). With `guarded_at`, a GLS rejection at that level
-    stands only if Hotelling's F distribution confirms it; otherwise the p-value is that distribution's.
+    GLS estimates its weights, which inflates T Q by about T / (T - N). With `confirmed_at`, a GLS rejection at that
+    level stands only if Hotelling's F distribution confirms it; otherwise the p-value is that distribution's.
     """
     n_periods, n_assets = fit.returns.shape
     n_estimates = fit.design.shape[1]
@@ -88,9 +93,9 @@ def specification_tests(fit: TwoPass, lags: int, guarded_at: float | None = None
     df = len(errors)
     denominator_df = n_periods - n_assets + 1
     p_value = weighted_chi_square_p_value(value, weights)
-    if guarded_at is not None and fit.weighting == "gls":
+    if confirmed_at is not None and fit.weighting == "gls":
         finite_sample = float(f_p_value(value / weights.sum() * denominator_df / n_periods, df, denominator_df))
-        p_value = finite_sample if p_value < guarded_at <= finite_sample else p_value
+        p_value = float(confirmed_p_value(p_value, finite_sample, confirmed_at))
     return Specification(
         HypothesisTest(value, p_value),
         HypothesisTest(csrt, float(f_p_value(csrt * denominator_df / df, df, denominator_df)), df=df),
@@ -98,16 +103,16 @@ def specification_tests(fit: TwoPass, lags: int, guarded_at: float | None = None
     )
 
 
-def detectable_errors(fit: TwoPass, tests: Specification, significance: float, *, guarded: bool) -> float:
+def detectable_errors(fit: TwoPass, tests: Specification, significance: float, *, confirmed: bool) -> float:
     """The size of pricing errors, in a random direction, that the test of T Q finds with 80% power.
 
     For OLS it is their standard deviation, and for GLS the Sharpe ratio of the portfolio that exploits them. Errors of
-    variance v add T v to every weight.
+    variance v add T v to every weight. `confirmed` says whether a GLS rejection needs Hotelling's F too.
     """
     n_periods, n_assets = fit.returns.shape
     df = len(tests.weights)
     critical = weighted_chi_square_critical(significance, tests.weights)
-    if guarded and fit.weighting == "gls":
+    if confirmed and fit.weighting == "gls":
         denominator_df = n_periods - n_assets + 1
         finite_sample = f_critical(significance, df, denominator_df) * tests.weights.sum() * n_periods / denominator_df
         critical = max(critical, finite_sample)

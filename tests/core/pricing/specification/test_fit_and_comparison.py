@@ -8,11 +8,12 @@ from scipy import linalg, stats
 
 from factorcli.core.pricing.specification import fit as fits
 from factorcli.core.pricing.specification.comparison import compare_r2, compare_squared_sharpe
-from factorcli.core.pricing.specification.inference import wald_test, weighted_chi_square_p_value
+from factorcli.core.pricing.specification.inference import wald_test
 from factorcli.core.pricing.specification.nesting import Overlap
 from factorcli.core.pricing.specification.squared_sharpe import squared_sharpe
 from factorcli.core.pricing.specification.tradable import Mimicking, mimic
 from factorcli.core.pricing.two_pass import TwoPass, fit_two_pass
+from factorcli.core.stats.weighted_chi_square import weighted_chi_square_p_value
 from tests.core.pricing.specification.test_model_mathematics import effect_of_first_period, market
 from tests.core.pricing.twins import newey_west
 

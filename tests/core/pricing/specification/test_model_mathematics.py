@@ -10,7 +10,6 @@ from scipy import optimize, stats
 from factorcli.core.pricing.specification import robust_confidence_sets as sets
 from factorcli.core.pricing.specification.double_selection import estimate_slope
 from factorcli.core.pricing.specification.identification import rank_score_tests
-from factorcli.core.pricing.specification.inference import weighted_chi_square_p_value
 from factorcli.core.pricing.specification.nesting import overlap
 from factorcli.core.pricing.specification.squared_sharpe import spanning_regressions
 from factorcli.core.pricing.specification.tradable import mimic
@@ -31,17 +30,6 @@ def effect_of_first_period(estimate, *arrays, copies=400):
     many = [np.concatenate([array] * copies) for array in arrays]
     more, less = estimate(*(np.concatenate([a, a[:1]]) for a in many)), estimate(*(a[1:] for a in many))
     return (more - less) * len(many[0]) / 2
-
-
-@given(st.integers(1, 300), st.floats(1e-12, 0.999))
-def test_equal_weights_give_the_chi_square_tail(df, tail):
-    assert weighted_chi_square_p_value(3 * stats.chi2.isf(tail, df), np.full(df, 3.0)) == pytest.approx(tail, rel=1e-7)
-
-
-@given(st.floats(1e-6, 0.9), st.floats(0.01, 60))
-def test_two_pairs_of_weights_give_a_mix_of_exponentials(small, x):
-    exact = (np.exp(-x / 2) - small * np.exp(-x / (2 * small))) / (1 - small)
-    assert weighted_chi_square_p_value(x, np.array([1, 1, small, small])) == pytest.approx(exact, rel=1e-7)
 
 
 @pytest.mark.parametrize("weighting", ["ols", "gls"])

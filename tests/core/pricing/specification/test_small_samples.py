@@ -70,6 +70,6 @@ def test_the_detectable_pricing_errors_are_found_four_times_in_five(weighting):
         fit = fit_two_pass(returns, factor, weighting)
         return fit, specification_tests(fit, 0, 0.05)
 
-    size = np.mean([detectable_errors(*fit_with(0), 0.05, guarded=True) for _ in range(5)])
+    size = np.mean([detectable_errors(*fit_with(0), 0.05, confirmed=True) for _ in range(5)])
     deviation = size / np.sqrt(11) if weighting == "gls" else size
     assert 0.7 <= np.mean([fit_with(deviation)[1].distance.p_value < 0.05 for _ in range(400)]) <= 0.9

@@ -76,7 +76,7 @@ MONTHS = {
 _MONTH = "(?:" + "|".join(MONTHS) + r")\.?"
 _ENGLISH = "(?:" + "|".join(word for names in _MONTH_NAMES for word in names.split()[:2]) + ")"
 """Only these may run into their year, as in Jan2000. SET50 and MAG7 are names."""
-_NUMBER = r"[-+−–(]?[$€£¥]? ?-?[.,]?\d[\d.,'’ ]*(?:e[-+−]?\d+)? ?[%€)-]?"
+NUMBER = r"[-+−–(]?[$€£¥]? ?-?[.,]?\d[\d.,'’ ]*(?:e[-+−]?\d+)? ?[%€)-]?"
 _DATE = (
     r"\d{1,4}[-/.]\d{1,2}(?:[-/.]\d{1,4})?(?:[ t/]\d[\d:.+ zapmutc-]*)?|\d{4}[-: ]?[qmw]\d\d?|q\d[-/ ]?\d{4}"
     rf"|\d{{1,4}}\.?[-/ ]?(?:de )?{_MONTH}[-/ ]?(?:de )?\d[\d, -]*|\d{{4}}[-/ ]?{_MONTH}"
@@ -84,7 +84,7 @@ _DATE = (
 )
 DAY = r"(?:\d{4}[-/.]\d\d[-/.]\d\d|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d? \w{3} \d{4})"
 """A cell that is a whole date, and can be nothing else."""
-VALUE = f"(?i:{_NUMBER}|{_DATE})"
+VALUE = f"(?i:{NUMBER}|{_DATE})"
 """A cell that looks like a number or a date. Python and Arrow read the pattern alike."""
 
 

@@ -8,6 +8,7 @@ import json
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, NoReturn
 
 from factorcli.errors import UsageError, suggest
@@ -126,11 +127,8 @@ class _Parser:
         for found in re.finditer(rf"{QUOTED}|(--|/\*|;)", self.text):
             if found[1]:
                 self.refuse(f"{found[1]} has no place in an expression. Remove it, or use brackets.", found.start() + 1)
-        with open_database() as database:
-            query = "SELECT json_serialize_sql(?, skip_null := true, skip_empty := true)"
-            trees = [database.execute(query, [PREFIX + text]).fetchall()[0][0] for text in (self.text, "1")]
         try:
-            tree, bare = map(json.loads, trees)
+            tree, bare = map(json.loads, _trees(self.text))
         except RecursionError:
             self.refuse("it is nested too deeply. Build it up with several --define.")
         if tree["error"]:
@@ -224,6 +222,14 @@ class _Parser:
             self.refuse(f"a lag is a whole number from 1 to {LONGEST_LAG:,}, as in lag(me, 12).", place)
         if name in ("^", "**") and first.sql == "- {}":
             self.refuse("SQL applies a minus sign before a power. Write -power(x, n) or power(-x, n).", first.place)
+
+
+@lru_cache(maxsize=256)
+def _trees(text: str) -> tuple[str, ...]:
+    """The JSON of an expression, and of a constant. Opening a database takes 30 ms, which a batch pays only once."""
+    with open_database() as database:
+        query = "SELECT json_serialize_sql(?, skip_null := true, skip_empty := true)"
+        return tuple(database.execute(query, [PREFIX + each]).fetchall()[0][0] for each in (text, "1"))
 
 
 def _blanks(count: int) -> str:

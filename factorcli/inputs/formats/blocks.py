@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from factorcli.inputs.arrays import Indices, Mask
 from factorcli.inputs.formats.lines import COMMENT, KEY_NAMES, Lines
-from factorcli.inputs.words import DATE_NAMES, TOTALS, VALUE, is_value, plain_name
+from factorcli.inputs.words import DATE_NAMES, NUMBER, TOTALS, VALUE, is_value, plain_name
 
 MAX_NOTE_ROWS = 15
 MAX_BREAKS = 2000
@@ -30,6 +30,22 @@ class Block:
     """Lines of prose among its rows."""
 
 
+def _holding_values(lines: Lines) -> Mask:
+    """Which lines have a cell that is a number or a date.
+
+    Arrow takes longer to compile every language's months than to read a small file. So dates are sought only on
+    lines that have no number, and where a cell begins as a date does: with a digit, a quarter or a word and a digit.
+    """
+    edge = lines.separator
+    opening = rf'(?:^|{edge})[ "=]*'
+    closing = rf'[ "]*(?:{edge}|\n)'
+    found = lines.matching(f"{opening}(?i:{NUMBER}){closing}")
+    rest = np.flatnonzero(~found)
+    rest = rest[lines.matching(rf"{opening}(?:[qQ]?|[^\d{edge}]{{3,}})\d", rest)]
+    found[rest] = lines.matching(opening + VALUE + closing, rest)
+    return found
+
+
 class Page:
     """Lines sorted by kind. A line of `data` has a cell that is a number or a date."""
 
@@ -43,7 +59,7 @@ class Page:
         missing = rf'^[ "]*#(?:N/A|VALUE!|REF!)[ "]*{edge}'
         self.blank[odd] = lines.matching(blank, odd)
         self.comment[odd] = lines.matching(COMMENT, odd) & ~lines.matching(missing, odd)
-        self.data = lines.matching(rf'(?:^|{edge})[ "=]*{VALUE}[ "]*(?:{edge}|\n)') & ~self.comment & ~self.blank
+        self.data = _holding_values(lines) & ~self.comment & ~self.blank
         self.prose = ~(self.data | self.blank | self.comment)
 
     def several_cells(self) -> Mask:

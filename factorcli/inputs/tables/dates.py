@@ -1,8 +1,10 @@
 """Parse dates. One format must fit every cell of a column."""
 
 import re
+from copy import deepcopy
 from dataclasses import dataclass, replace
 from datetime import timedelta, timezone, tzinfo
+from functools import lru_cache
 from typing import Any, Literal, SupportsInt
 
 import numpy as np
@@ -21,6 +23,8 @@ FIRST_YEAR, LAST_YEAR = 1600, 2200
 EPOCHS = {"excel": "1899-12-30", "stata": "1960-01-01", "stata-days": "1960-01-01"}
 STATA_MONTHS = {"stata-months": 1, "stata-quarters": 3}
 EXCEL_1970 = 25569
+LONGEST_REMEMBERED = 2000
+"""The most dates in a column whose parsing is remembered. In longer ones, compiling the patterns is a small part."""
 
 _Y, _M, _D, _NAME = r"(?P<y>\d{4})", r"(?P<m>\d\d?)", r"(?P<d>\d\d?)", r"(?P<name>[^\d\s.,/-]{3,13})\.?"
 _YY, _GAP = r"(?P<y>\d{4}|\d\d)", r"[-/. ]?"
@@ -78,6 +82,18 @@ class Dates:
 
 def parse_dates(cells: pa.Array, date_format: str | None = None) -> Dates:
     """Read distinct cells, none of them empty."""
+    if is_text(cells.type) and len(cells) <= LONGEST_REMEMBERED:
+        return deepcopy(_remembered(tuple(cells.to_pylist()), date_format))
+    return _parse(cells, date_format)
+
+
+@lru_cache(maxsize=64)
+def _remembered(cells: tuple[str, ...], date_format: str | None) -> Dates:
+    """A column is parsed once to find it and again to read it, and the files of a study often share their dates."""
+    return _parse(pa.array(cells, pa.string()), date_format)
+
+
+def _parse(cells: pa.Array, date_format: str | None) -> Dates:
     if pa.types.is_timestamp(cells.type) or pa.types.is_date(cells.type):
         return _from_index(pd.DatetimeIndex(cells.to_pandas(date_as_object=False)), "typed", "day")
     if not is_text(cells.type):

@@ -1,10 +1,12 @@
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from factorcli.errors import DataError
+from factorcli.inputs.tables.dates import parse_dates
 from factorcli.settings.kinds import Span
 from tests.inputs.helpers import message, read, wide
 from tests.support import codes
@@ -166,3 +168,9 @@ def test_a_week_outside_the_iso_calendar_is_refused(write, week):
 def test_half_years_are_said_to_be_read_as_quarters():
     assert "read as quarterly" in message(read(wide().iloc[::6])[1], "periods_skipped")
     assert "read as" not in message(read(wide().drop(wide().index[5]))[1], "periods_skipped")
+
+
+def test_changing_the_dates_of_one_reading_leaves_the_next_as_written():
+    cells = pa.array(["2000-01", "2000-02"])
+    parse_dates(cells).stamps[0] = 0
+    assert parse_dates(cells).stamps.astype("M8[M]").astype(str).tolist() == cells.to_pylist()

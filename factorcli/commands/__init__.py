@@ -5,6 +5,7 @@ The module `commands/test_break.py` declares `factorcli test-break`, and `analys
 
 import pkgutil
 from dataclasses import replace
+from functools import cache
 from importlib import import_module
 from typing import ClassVar
 
@@ -66,8 +67,9 @@ class Command(WithOutput):
             cls.options.setdefault(name, replace(option, recorded=False, hidden=True))
 
 
-def command_names() -> list[str]:
-    return [module.name.replace("_", "-") for module in pkgutil.iter_modules(__path__)]
+@cache
+def command_names() -> tuple[str, ...]:
+    return tuple(module.name.replace("_", "-") for module in pkgutil.iter_modules(__path__))
 
 
 def find_command(name: str) -> type[Command]:

@@ -42,7 +42,8 @@ def as_json(document: Any) -> str:
 
 def with_reasons(results: pd.DataFrame) -> pd.DataFrame:
     """Give `reason` a value in every row that lacks a figure, and drop the column if it is empty."""
-    figures = results.drop(columns="reason", errors="ignore").replace([np.inf, -np.inf], np.nan)
+    figures = results.drop(columns="reason") if "reason" in results else results
+    figures = figures.replace([np.inf, -np.inf], np.nan)
     given = results["reason"] if "reason" in results else [None] * len(results)
     reasons = [
         reason if isinstance(reason, str) and reason else UNEXPLAINED if lacking else None

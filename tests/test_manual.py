@@ -4,6 +4,7 @@ import json
 import pickle
 import re
 import shlex
+from functools import cache
 
 import jsonschema
 import pytest
@@ -11,7 +12,9 @@ import yaml
 
 from factorcli.cli.app import INIT_EXAMPLE
 from factorcli.commands import command_names, find_command
+from factorcli.inputs.config.values import values_for
 from factorcli.reports.report import UNEXPLAINED
+from factorcli.reports.terminal import render
 from factorcli.running import execute
 from factorcli.settings.batch import Run
 from tests.support import ROOT, SAMPLE
@@ -22,6 +25,7 @@ CONFIGS = sorted((ROOT / "configs").glob("*.yaml"))
 EXAMPLES = {name: find_command(name).example for name in command_names()} | {"run": Run.example, "init": INIT_EXAMPLE}
 
 
+@cache
 def validator(name):
     return jsonschema.Draft202012Validator(json.loads((schemas.FOLDER / f"{name}.schema.json").read_text()))
 
@@ -60,13 +64,13 @@ def assert_valid_reports(folder):
 @pytest.fixture
 def reports(monkeypatch):
     """Those that the test's commands compute."""
-    made, compute = [], execute.compute
+    made, compute = [], execute._compute
 
     def keep(*arguments, **keywords):
         made.append(compute(*arguments, **keywords))
         return made[-1]
 
-    monkeypatch.setattr(execute, "compute", keep)
+    monkeypatch.setattr(execute, "_compute", keep)
     return made
 
 
@@ -91,8 +95,9 @@ def test_help_shows_only_the_options_that_apply(cli):
 
 
 @pytest.mark.parametrize("config", CONFIGS, ids=short)
-def test_each_config_runs_fits_the_schema_and_reproduces(cli, study, config):
+def test_each_config_runs_fits_the_schema_and_reproduces(cli, study, reports, config):
     finished = cli("run", f"configs/{config.name}", "--out", "out", "--json")
+    assert reports and all(render(report, None) for report in reports)
     validator("report").validate(finished.report)
     assert_valid_reports(study / "out")
     for report in (study / "out").rglob("report.json"):
@@ -124,6 +129,16 @@ def test_the_config_schema_takes_our_configs_and_refuses_wrong_ones():
         assert not schema.is_valid({"analyses": [{"command": "estimate", **wrong}]})
 
 
+def is_run_above(words):
+    """Whether a line is a help's example or a config as it stands, and stores nothing that a later line may need."""
+    match words:
+        case [name, "--config", path] if ROOT / path in CONFIGS:
+            return "out" not in values_for(find_command(name), name, ROOT / path)  # which refuses another's config
+        case [name, *flags] if name in command_names():
+            return words == shlex.split(EXAMPLES[name])[1:] and "--out" not in flags
+    return False
+
+
 @pytest.mark.parametrize("page", [page for page in PAGES if commands_on(page)], ids=short)
 def test_the_commands_in_the_docs_run(cli, study, request, page):
     commands = commands_on(page)
@@ -132,6 +147,8 @@ def test_the_commands_in_the_docs_run(cli, study, request, page):
         for path in request.getfixturevalue("real_data").glob("*/*"):
             (study / "data" / "downloads" / path.name).symlink_to(path)
     for words in commands:
+        if is_run_above(words):
+            continue
         finished = cli(*words)
         assert finished.status == (5 if "--fail-on-reject" in words else 0), f"{words}: {finished.err}"
 

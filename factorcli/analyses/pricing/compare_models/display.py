@@ -12,7 +12,7 @@ from factorcli.reports.charts import Chart, Dots
 
 MEASURES = {"sharpe2": "squared Sharpe ratio", "r2": "cross-sectional R²"}
 SIZE_INFLATION = 2
-"""On whole years of real factors, the test of nested Sharpe ratios rejects up to about this many times its level. See
+"""On whole years of real factors, the test of nested Sharpe ratios rejects about this many times its level. See
 the evidence in docs/methods/compare-models.md."""
 
 
@@ -57,7 +57,7 @@ def _narrow_wins(best: str, pairs: pd.DataFrame, settings: CompareModels) -> str
         return ""
     rivals = listed(f"{rival} ({p_equals(p_value)})" for rival, p_value in narrow["p_value"].items())
     return (
-        f"Its win over {rivals} is narrow: where factors' returns persist, as real ones do, this test errs up to "
+        f"Its win over {rivals} is narrow: where factors' returns persist, as real ones do, this test errs about "
         "twice as often as its level."
     )
 

@@ -60,7 +60,7 @@ def _of_alphas(p_value: float, significance: float) -> str:
     if np.isnan(p_value):
         return "the alphas cannot be tested"
     alphas = "predict returns beyond their loadings" if p_value < significance else "leave no clear alpha"
-    return f"the signals {alphas} (p = {p_value:.3f})"
+    return f"the signals {alphas} (p = {p_value:.2g})"
 
 
 def charts(data: IpcaData, fits: list[RankFit]) -> list[Chart]:

@@ -32,7 +32,7 @@ class RankFit:
     """What the restricted fit's last latent factor explains, over what pure noise would. NaN at rank 0."""
 
 
-def _highest_rank(data: IpcaData, with_alpha: bool) -> int:
+def highest_rank(data: IpcaData, with_alpha: bool) -> int:
     """The highest rank that the instruments and the periods allow."""
     by_periods = data.n_training - (data.held_out.n_periods > 0) - 1
     return min(len(data.instruments) - with_alpha, by_periods) - data.observed.n_assets
@@ -42,7 +42,7 @@ def _default_ranks(data: IpcaData, settings: Ipca) -> list[int]:
     """The ranks from 1 up to the last factor that stands out from the noise."""
     stopping = Stopping(ROUGH_TOLERANCE, settings.max_iterations)
     highest = 0
-    for rank in range(1, min(HIGHEST_DEFAULT_RANK, _highest_rank(data, with_alpha=True)) + 1):
+    for rank in range(1, min(HIGHEST_DEFAULT_RANK, highest_rank(data, with_alpha=True)) + 1):
         try:
             fit = fit_ipca(data.training, rank, data.observed.values[: data.n_training], stopping)
             if last_factor_strength(data.training, fit, stopping) < WEAK_BELOW:
@@ -55,7 +55,7 @@ def _default_ranks(data: IpcaData, settings: Ipca) -> list[int]:
 
 def chosen_ranks(data: IpcaData, settings: Ipca, context: Context) -> list[int]:
     ranks = sorted(set(settings.rank)) or _default_ranks(data, settings)
-    if ranks[-1] > (room := _highest_rank(data, settings.alpha)):
+    if ranks[-1] > (room := highest_rank(data, settings.alpha)):
         beside = f" beside {data.observed.n_assets} observed" if data.observed.n_assets else ""
         if settings.alpha:
             beside += " and alphas"
@@ -87,7 +87,8 @@ def fit_rank(data: IpcaData, rank: int, settings: Ipca, context: Context) -> Ran
         restricted = fit_ipca(data.moments, rank, observed, stopping)
         rough = Stopping(ROUGH_TOLERANCE, settings.max_iterations)
         strength = last_factor_strength(data.moments, restricted, rough) if rank else np.nan
-        if (settings.alpha or settings.draws) and rank <= _highest_rank(data, with_alpha=True):
+        is_bootstrapped = settings.inference == "published" and settings.draws
+        if (settings.alpha or is_bootstrapped) and rank <= highest_rank(data, with_alpha=True):
             unrestricted = fit_ipca(data.moments, rank, with_intercept(observed), stopping)
         if data.held_out.n_periods:
             held_out = hold_out(data.moments, rank, observed, data.n_training, stopping)

@@ -3,6 +3,8 @@
 Each class takes one period's stocks at a time, so that one pass over the file serves every test.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from factorcli.core.arrays import Floats, Indices
@@ -15,6 +17,8 @@ from factorcli.core.stats.ols import leverages, one_minus_leverage
 DOMINANT_SHARE = 0.5
 """An instrument dominates a factor if the loadings span more than this share of what the other instruments leave of it.
 Above a half, that factor owes more to it than to all the others together."""
+SAME_FACTOR = 0.5
+"""Two fits share a latent factor if the squared cosine between its loadings is above this, which is 45 degrees."""
 
 
 class ColumnScores:
@@ -38,6 +42,26 @@ class ColumnScores:
 
     def test(self) -> HypothesisTest[float]:
         return self.sums.test(0)
+
+
+def with_zero_loadings(fit: IpcaFit, factor: Floats) -> IpcaFit:
+    """The same fit with one more given factor, (T,), on which nothing loads. It is the null of that factor's test."""
+    gamma = np.column_stack([fit.gamma, np.zeros(len(fit.gamma))])
+    return replace(fit, gamma=gamma, factors=np.column_stack([fit.factors, factor]))
+
+
+def observed_scores(moments: Moments, fit: IpcaFit, column: int, stopping: Stopping, n_stocks: int) -> ColumnScores:
+    """The scores of an observed factor at the fit without it, where the test holds its size best.
+
+    That fit may give up a latent factor to mimic the observed one, which would then seem to add nothing. If so, the
+    scores are taken at the fit with it.
+    """
+    if fit.rank:
+        null = fit_ipca(moments, fit.rank, np.delete(fit.given, column - fit.rank, axis=1), stopping)
+        cosines = np.linalg.svd(null.gamma[:, : fit.rank].T @ fit.gamma[:, : fit.rank], compute_uv=False)
+        if cosines[-1] ** 2 > SAME_FACTOR:
+            return ColumnScores(moments, with_zero_loadings(null, fit.factors[:, column]), -1, n_stocks)
+    return ColumnScores(moments, fit, column, n_stocks)
 
 
 def factors_without(moments: Moments, fit: IpcaFit, instrument: int, stopping: Stopping) -> Floats:

@@ -6,7 +6,13 @@ from numpy.testing import assert_allclose
 
 from factorcli.core.characteristics.ipca.fit import Stopping, fit_ipca
 from factorcli.core.characteristics.ipca.moments import sum_moments
-from factorcli.core.characteristics.ipca.scores import ColumnScores, RowScores, factors_without
+from factorcli.core.characteristics.ipca.scores import (
+    ColumnScores,
+    RowScores,
+    factors_without,
+    observed_scores,
+    with_zero_loadings,
+)
 
 ROUGH = Stopping(1e-4, 200)
 
@@ -92,7 +98,7 @@ def signal_rejections(rng, n_samples, rank, **effects):
 def alpha_rejections(rng, n_samples, **effects):
     def rejects(periods):
         moments = sum_moments(periods)
-        fit = fit_ipca(moments, 1, np.ones((40, 1)), ROUGH)
+        fit = with_zero_loadings(fit_ipca(moments, 1, np.empty((40, 0)), ROUGH), np.ones(40))
         return summed(ColumnScores(moments, fit, -1, 60), periods).test().p_value < 0.05
 
     return np.mean([rejects(lasting_file(rng, **effects)) for _ in range(n_samples)])
@@ -103,6 +109,18 @@ def test_the_tests_find_a_loading_a_signals_own_factor_and_an_alpha():
     assert signal_rejections(rng, 10, 1, on_market=2) >= 0.8
     assert signal_rejections(rng, 10, 2, on_own=2) >= 0.8
     assert alpha_rejections(rng, 10, alpha=2) >= 0.8
+
+
+def test_an_observed_factor_is_found_although_a_latent_one_could_mimic_it_and_a_useless_one_is_not():
+    rng = np.random.default_rng(0)
+    z = np.c_[rng.uniform(-0.5, 0.5, (60, 3)), np.ones(60)]
+    given = rng.normal(size=(80, 2))
+    returns = given[:, :1] + np.outer(rng.normal(size=80), 2 * z[:, 0]) + rng.normal(size=(80, 60))
+    periods = [(z, r) for r in returns]
+    moments = sum_moments(periods)
+    fit = fit_ipca(moments, 1, given, ROUGH)
+    market, useless = (summed(observed_scores(moments, fit, column, ROUGH, 60), periods).test() for column in (1, 2))
+    assert market.p_value < 0.001 < useless.p_value
 
 
 @pytest.mark.slow

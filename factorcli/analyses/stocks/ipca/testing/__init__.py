@@ -1,7 +1,7 @@
 """The tests: of the alphas at each rank, and of each instrument and observed factor at the highest."""
 
 from factorcli.analyses.stocks.ipca.data import IpcaData
-from factorcli.analyses.stocks.ipca.fits import RankFit
+from factorcli.analyses.stocks.ipca.fits import RankFit, highest_rank
 from factorcli.analyses.stocks.ipca.testing.clustered import clustered_tests
 from factorcli.analyses.stocks.ipca.testing.published import bootstrap_tests
 from factorcli.analyses.stocks.ipca.testing.result import Test, Tests
@@ -16,7 +16,7 @@ NO_SPARE_INSTRUMENTS = (
 
 def run_tests(data: IpcaData, fits: list[RankFit], settings: Ipca, context: Context) -> Tests:
     n_instruments = len(data.instruments)
-    with_alphas = [fit.unrestricted for fit in fits if fit.unrestricted]
+    with_alphas = [fit for fit in fits if fit.restricted.rank <= highest_rank(data, with_alpha=True)]
     last = fits[-1].restricted
     testable = last if last.gamma.shape[1] < n_instruments else None
     alphas: list[Test] = []

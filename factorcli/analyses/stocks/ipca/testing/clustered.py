@@ -3,14 +3,20 @@
 import numpy as np
 
 from factorcli.analyses.stocks.ipca.data import IpcaData
-from factorcli.analyses.stocks.ipca.fits import ROUGH_TOLERANCE
+from factorcli.analyses.stocks.ipca.fits import ROUGH_TOLERANCE, RankFit, refusing_singular
 from factorcli.analyses.stocks.ipca.testing.result import Test
 from factorcli.commands.ipca import Ipca
 from factorcli.context import Context
 from factorcli.core.arrays import Floats
 from factorcli.core.characteristics.ipca.fit import IpcaFit, Stopping
 from factorcli.core.characteristics.ipca.moments import Moments
-from factorcli.core.characteristics.ipca.scores import ColumnScores, RowScores, factors_without
+from factorcli.core.characteristics.ipca.scores import (
+    ColumnScores,
+    RowScores,
+    factors_without,
+    observed_scores,
+    with_zero_loadings,
+)
 from factorcli.core.stats.hypothesis_tests import HypothesisTest
 from factorcli.parallel.progress import stage
 
@@ -21,20 +27,23 @@ NO_TEST = (
 
 
 def clustered_tests(
-    data: IpcaData, with_alphas: list[IpcaFit], fit: IpcaFit | None, settings: Ipca, context: Context
+    data: IpcaData, ranks: list[RankFit], fit: IpcaFit | None, settings: Ipca, context: Context
 ) -> tuple[list[Test], list[Test]]:
-    """The tests of each fit's alphas; and those of the instruments and then the observed factors of `fit`."""
+    """The tests of the alphas at these ranks; and those of the instruments and then the observed factors of `fit`."""
     if settings.draws != Ipca.options["draws"].default:
         context.warn("option_ignored", "--draws has no effect, as only --inference published has a bootstrap.")
     moments = data.moments
     n_stocks = len(data.stocks.names)
-    alphas = [ColumnScores(moments, own, -1, n_stocks) for own in with_alphas]
+    ones = np.ones(len(data.rows))
+    alphas = [ColumnScores(moments, with_zero_loadings(own.restricted, ones), -1, n_stocks) for own in ranks]
     observed = []
     rows = []
     if fit:
-        observed = [ColumnScores(moments, fit, column, n_stocks) for column in range(fit.rank, fit.gamma.shape[1])]
-        shared = moments, fit, Stopping(ROUGH_TOLERANCE, settings.max_iterations)
-        factors = context.runner.map(_refit, shared, range(len(fit.gamma)), "Fits without each signal")
+        rough = Stopping(ROUGH_TOLERANCE, settings.max_iterations)
+        columns = range(fit.rank, fit.gamma.shape[1])
+        with refusing_singular(fit.rank):
+            observed = [observed_scores(moments, fit, column, rough, n_stocks) for column in columns]
+        factors = context.runner.map(_refit, (moments, fit, rough), range(len(fit.gamma)), "Fits without each signal")
         rows = [RowScores(moments, fit, factors, n_stocks)]
     with stage("Tests", len(data.rows)) as advance:
         for period, cross_section in enumerate(data.cross_sections()):

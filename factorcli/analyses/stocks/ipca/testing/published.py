@@ -3,7 +3,7 @@
 import numpy as np
 
 from factorcli.analyses.stocks.ipca.data import IpcaData
-from factorcli.analyses.stocks.ipca.fits import refusing_singular
+from factorcli.analyses.stocks.ipca.fits import RankFit, refusing_singular
 from factorcli.analyses.stocks.ipca.testing.result import Test
 from factorcli.commands.ipca import Ipca
 from factorcli.context import Context
@@ -19,7 +19,7 @@ def has_too_few_draws(settings: Ipca) -> bool:
 
 
 def bootstrap_tests(
-    data: IpcaData, with_alphas: list[IpcaFit], fit: IpcaFit | None, settings: Ipca, context: Context
+    data: IpcaData, ranks: list[RankFit], fit: IpcaFit | None, settings: Ipca, context: Context
 ) -> tuple[list[Test], list[Test]]:
     """As `clustered_tests`."""
 
@@ -35,6 +35,7 @@ def bootstrap_tests(
             f"With --draws {settings.draws} no p-value can be below {settings.significance:g}, so no test can reject. "
             "Use more draws.",
         )
+    with_alphas = [own.unrestricted for own in ranks if own.unrestricted]
     alphas = [test(own, _columns(own)[-1:], f"Alphas, rank {own.rank}")[0] for own in with_alphas]
     return alphas, test(fit, np.concatenate([_rows(fit), _columns(fit)[fit.rank :]]), "Signals") if fit else []
 

@@ -99,7 +99,6 @@ calibrate-%: install
 		--out results/calibration/$* || test $$? -eq 5
 
 bench: develop  ## Time each job beside its peer
-	$(BIN)/python -m compileall -q factorcli
 	$(BIN)/python -m benchmarks.run
 	$(BIN)/python -m benchmarks.reading
 	$(BIN)/python -m benchmarks.cores

@@ -1,13 +1,17 @@
 """Run one side of a comparison in a process of its own, and measure it."""
 
+import compileall
 import json
 import subprocess
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
+
+import factorcli
 
 # A child inherits its parent's peak memory, so a small process in between starts it.
 LAUNCHER = """
@@ -34,6 +38,7 @@ class Measured:
 
 def measure(arguments: Sequence[object], repeats: int) -> Measured:
     """The quickest of `repeats` runs of Python. It prints JSON, with its own `seconds` if start-up is not to count."""
+    compileall.compile_dir(Path(factorcli.__file__).parent, quiet=1)  # as pip does when it installs a package
     runs = []
     for _ in range(repeats):
         command = [sys.executable, "-S", "-c", LAUNCHER, sys.executable, *map(str, arguments)]

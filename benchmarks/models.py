@@ -1,10 +1,9 @@
-"""Time the tests of factor models as whole processes, on the public files in FACTORCLI_REAL_DATA.
+"""Time the tests of factor models as whole processes on one core, with the public files in FACTORCLI_REAL_DATA.
 
 python -m benchmarks.models
 """
 
 import os
-import resource
 import sys
 from pathlib import Path
 
@@ -15,19 +14,13 @@ NEW = ("cash", "HML_Devil", "gma", "orgcap", "BAB", "QMJ", "hire", "gad", "ala",
        "Intermediary", "convind")  # fmt: skip
 
 
-def cpu_seconds() -> float:
-    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return usage.ru_utime + usage.ru_stime
-
-
 def row(job: str, arguments: list[object], target: float, repeats: int) -> dict[str, str]:
-    """CPU seconds are the mean over the repeats. Unlike elapsed time, they change little on a busy machine."""
-    before = cpu_seconds()
-    measured = command(*arguments, "--risk-free", "RF", repeats=repeats)
-    seconds = (cpu_seconds() - before) / repeats
+    """The target is for CPU seconds, which change less than elapsed ones on a busy machine."""
+    measured = command(*arguments, "--risk-free", "RF", "--threads", 1, repeats=repeats)
+    seconds = measured.cpu_seconds
     return {
         "Job": job,
-        "CPU": f"{seconds:.3g} s",
+        "CPU, one core": f"{seconds:.3g} s",
         "Elapsed": f"{measured.seconds:.3g} s",
         "Memory": f"{measured.megabytes:,.0f} MB",
         "Target": f"{target:g} s: {'met' if seconds < target else '**missed**'}",
@@ -50,7 +43,7 @@ def main(data: Path) -> None:
     ]
     rows = [
         row("`test-model`, five factors and 25 portfolios", [*model, "--zero-beta"], 1.5, 5),
-        row("`test-new-factor`, 15 factors and 135 controls", new_factors(data), 120, 1),
+        row("`test-new-factor`, 15 factors and 135 controls", new_factors(data), 10, 3),
     ]
     print(table(rows))
 

@@ -37,8 +37,8 @@ class Context:
     """What the inputs were taken to mean, in sentences."""
     labelled: set[str] = field(default_factory=set)
     """The names whose `--label` the command has applied itself."""
-    choose_threads: Callable[[int, int], None] = field(default=lambda n_assets, n_periods: None)
-    """A loader tells this the size of the run's sample, since a small one is quicker on one thread."""
+    choose_threads: Callable[[int, int], None] = field(default=lambda n_columns, n_rows: None)
+    """A loader tells this the columns and rows of the run's sample, since a small one is quicker on one thread."""
 
     def warn(self, code: str, message: str) -> None:
         """Add a warning. `code` is a stable snake_case name; `message` gives the value seen and the remedy."""

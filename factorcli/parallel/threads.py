@@ -10,8 +10,11 @@ from importlib import import_module
 from threadpoolctl import ThreadpoolController
 
 SMALL_SAMPLE = 10**8
-"""Below this N²T a run keeps to one thread. A rule of thumb: one thread forms such a covariance matrix in a hundredth
-of a second, so more save little, while on a busy machine they made small regressions over 30 times slower."""
+"""Below this N²T, for N columns and T rows, a run keeps to one thread.
+
+A rule of thumb: one thread forms such a covariance matrix in a hundredth of a second, so more save little, while on a
+busy machine they made small regressions over 30 times slower.
+"""
 
 
 def _pools(*, shared: bool) -> ThreadpoolController:
@@ -81,7 +84,7 @@ def limit_threads(threads: int) -> Iterator[None]:
 
 @contextmanager
 def threads_of_run(threads: int | None) -> Iterator[Callable[[int, int], None]]:
-    """Keep to the `threads` asked for. Yields the function that takes the numbers of assets and periods, once known.
+    """Keep to the `threads` asked for. Yields the function that takes the sample's columns and rows, once known.
 
     If no threads were asked for and the sample is small, the rest of the run has one. The choice depends on the sample
     alone, and not on the machine's load, since it can change the last digits.
@@ -90,8 +93,8 @@ def threads_of_run(threads: int | None) -> Iterator[Callable[[int, int], None]]:
         if threads is not None:
             limits.enter_context(limit_threads(threads))
 
-        def choose_threads(n_assets: int, n_periods: int) -> None:
-            if threads is None and n_assets**2 * n_periods < SMALL_SAMPLE:
+        def choose_threads(n_columns: int, n_rows: int) -> None:
+            if threads is None and n_columns**2 * n_rows < SMALL_SAMPLE:
                 limits.enter_context(_limit_loaded(1))
 
         yield choose_threads

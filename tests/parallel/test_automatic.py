@@ -2,8 +2,9 @@
 
 import os
 import signal
+import sys
 import time
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 
 import numpy as np
 import pytest
@@ -12,11 +13,16 @@ from hypothesis import strategies as st
 from threadpoolctl import threadpool_limits
 
 import factorcli
+from factorcli.analyses.common.tuning import CrossValidation
+from factorcli.core.pricing.sdf.estimators import build_portfolios
+from factorcli.core.pricing.tuning import Search
 from factorcli.errors import MethodError
 from factorcli.parallel import automatic, memory
 from factorcli.parallel.automatic import usable_cores, workers_repaid
+from factorcli.parallel.chunks import run_chunk
 from factorcli.parallel.snapshot import Snapshot
 from factorcli.parallel.tasks import open_runner
+from factorcli.parallel.worker import Worker
 from tests.support import ROOT, SAMPLE
 
 RETURNS = SAMPLE / "returns.csv"
@@ -200,3 +206,9 @@ def test_a_view_is_sent_with_its_strides(order, rows, columns, transposed):
     assert np.array_equal(restored, view)
     assert restored.sum(axis=0).tobytes() == view.sum(axis=0).tobytes()
     assert view.flags.forc or restored.strides == view.strides
+
+
+def test_a_worker_tunes_risk_premia_and_sdfs_without_importing_pandas():
+    with closing(Worker()) as worker:
+        snapshot = Snapshot((CrossValidation, Search.score_fold, build_portfolios, run_chunk))
+        assert worker.run(lambda shared: ["pandas" in sys.modules], snapshot) == [False]

@@ -129,7 +129,10 @@ class StockSample:
 
 def load_stocks(settings: WithStocks, context: Context) -> StockSample:
     columns = open_columns(settings, settings.signals, context)
-    return sample_of(columns, settings, context)
+    sample = sample_of(columns, settings, context)
+    most_stocks = int(np.diff(sample.history.starts).max())
+    context.choose_threads(len(sample.history.columns), most_stocks)  # Each period is fitted by itself.
+    return sample
 
 
 def open_columns(settings: WithStocks, signals: Sequence[str], context: Context) -> Columns:

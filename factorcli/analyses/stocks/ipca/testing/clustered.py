@@ -30,7 +30,7 @@ def clustered_tests(
     data: IpcaData, ranks: list[RankFit], fit: IpcaFit | None, settings: Ipca, context: Context
 ) -> tuple[list[Test], list[Test]]:
     """The tests of the alphas at these ranks; and those of the instruments and then the observed factors of `fit`."""
-    if settings.draws != Ipca.options["draws"].default:
+    if settings.is_set("draws"):
         context.warn("option_ignored", "--draws has no effect, as only --inference published has a bootstrap.")
     moments = data.moments
     n_stocks = len(data.stocks.names)
@@ -45,9 +45,10 @@ def clustered_tests(
             observed = [observed_scores(moments, fit, column, rough, n_stocks) for column in columns]
         factors = context.runner.map(_refit, (moments, fit, rough), range(len(fit.gamma)), "Fits without each signal")
         rows = [RowScores(moments, fit, factors, n_stocks)]
+    every_test: list[ColumnScores | RowScores] = [*alphas, *rows, *observed]
     with stage("Tests", len(data.rows)) as advance:
         for period, cross_section in enumerate(data.cross_sections()):
-            for scores in (*alphas, *rows, *observed):
+            for scores in every_test:
                 scores.add(period, *cross_section)
             advance(1)
     of_rows = [scores.test(row) for scores in rows for row in range(len(data.instruments))]

@@ -34,14 +34,14 @@ class CompareModels(Command, WithWeighting, Reading, WithRange, WithModels, With
     safeguards: bool = option(
         Flag(),
         True,
-        "Allow for a short sample and for persistent returns in each test, and let no model win by its Sharpe ratio "
-        "unless any test assets identify it.",
+        "Apply the safeguards, which allow for a short sample and for persistent returns, and bar a model that the "
+        "test assets do not identify.",
         group=METHOD,
     )
     null_variance: bool = option(
         Flag(),
         True,
-        "Among the safeguards, confirm a win by R² with the variance that holds if the factors not shared add nothing.",
+        "Confirm a win by R² with the variance that holds if the factors not shared add nothing. It is a safeguard.",
         group=METHOD,
     )
     factor: tuple[str, ...] = with_default(WithFactors, "factor", (), "A factor to add to every model.")

@@ -81,7 +81,7 @@ def _sweep_path(gram: Floats, means: Floats, penalties: Floats) -> Floats | None
         column[next_up] = -1
         row[next_up] = 1
         table[next_up] = table[:, next_up] = 0
-        dger(-1 / pivot, column, row, a=table, overwrite_a=True)
+        dger(-1 / pivot, column, row, 1, 1, table, True, True, True)  # In place. Keywords would cost 5% of the path.
         slope[next_up] -= held_signs[next_up]
         held_signs[next_up] = joining_signs[next_up]
         is_out[next_up] = 1 - is_out[next_up]

@@ -9,7 +9,7 @@ from factorcli.analyses.pricing.test_new_factor.data import NewFactor
 from factorcli.context import Context
 from factorcli.core.arrays import Floats, Indices
 from factorcli.core.pricing.specification.double_selection import alpha_influence, estimate_slope, paper_influence
-from factorcli.core.pricing.specification.penalties import selections, time_series_selection
+from factorcli.core.pricing.specification.penalties import covariances, selections, time_series_selection
 from factorcli.errors import MethodError
 
 MULTIPLES = 2.0 ** np.arange(-3, 4)
@@ -84,10 +84,11 @@ def _test_factor(shared: tuple[list[NewFactor], Floats], place: int) -> FactorTe
     design, targets = zoo.cross_section()
     by_returns, by_factor = (selections(design, targets[:, k], penalties[k] * MULTIPLES) for k in (0, 1))
     explaining = time_series_selection(factor, zoo.controls) if penalties[1] else np.arange(design.shape[1])
+    exposures = covariances(zoo.returns, zoo.controls)
 
     def slope_fit(selected: tuple[int, ...]) -> SlopeFit:
         try:
-            fit = estimate_slope(zoo.returns, factor, zoo.controls, np.array(selected, dtype=np.intp))
+            fit = estimate_slope(zoo.returns, factor, zoo.controls, np.array(selected, dtype=np.intp), exposures)
             paper = paper_influence(fit, factor, zoo.controls, explaining)
         except MethodError as error:
             return SlopeFit(len(selected), reason=str(error))

@@ -30,14 +30,19 @@ class NewSlope:
         return float(self.slopes[0])
 
 
-def estimate_slope(returns: Floats, factor: Floats, controls: Floats, selected: Indices) -> NewSlope:
+def estimate_slope(
+    returns: Floats, factor: Floats, controls: Floats, selected: Indices, exposures: Floats | None = None
+) -> NewSlope:
     """Regress mean returns on a constant and on the covariances with the factor, (T,), and the selected controls.
 
     With D the regressors, a' the factor's row of (D'D)^-1 D', h' its row of (D'D)^-1 and e the residuals, an error dm
     in the means and dD in the covariances moves b_g by a'(dm - dD b) + h'dD'e. Each covariance has its own periods.
+    `exposures` is covariances(returns, controls), for a caller with several selections.
     """
     n_assets = returns.shape[1]
-    regressors = np.column_stack([np.ones(n_assets), covariances(returns, controls)])
+    regressors = np.column_stack(
+        [np.ones(n_assets), covariances(returns, controls) if exposures is None else exposures]
+    )
     kept = np.array(independent_of(regressors, list(selected + 1), [0]), dtype=np.intp) - 1
     if len(kept) + 2 >= n_assets:
         raise MethodError(

@@ -17,6 +17,7 @@ def ipca(
     holdout: float | DateLike = 0.0,
     fill_signals: bool = False,
     draws: int = 199,
+    adjust: Literal["bh", "by", "holm", "none"] | None = None,
     tolerance: float = 1e-08,
     max_iterations: int = 5000,
     out: PathLike | None = None,

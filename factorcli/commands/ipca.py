@@ -5,7 +5,7 @@ from factorcli.settings.kinds import Flag, Integer, Number
 from factorcli.settings.pricing import Holdout
 from factorcli.settings.returns import WithFactors
 from factorcli.settings.sections import METHOD, SAMPLE
-from factorcli.settings.shared import WithInference, WithSeed, WithWorkers
+from factorcli.settings.shared import Adjustment, WithAdjustment, WithInference, WithSeed, WithWorkers
 from factorcli.settings.stocks import WithDelayedSignals
 
 HIGHEST_DEFAULT_RANK = 5
@@ -46,10 +46,21 @@ class Ipca(Command, WithDelayedSignals, WithFactors, WithInference, WithSeed, Wi
         "The bootstrap's draws under --inference published. 0 skips the tests of either kind.",
         group=METHOD,
     )
+    adjust: Adjustment | None = option(
+        WithAdjustment.options["adjust"].kind,
+        None,
+        "How p-values are adjusted over the signals. Default: bh, or none under --inference published.",
+        group=METHOD,
+    )
     tolerance: float = option(
         Number(0, 1, strict=True), 1e-8, "Stop iterating when no loading changes by this much.", group=METHOD
     )
     max_iterations: int = option(Integer(1), 5000, "The most iterations of a fit.", group=METHOD)
+
+    @property
+    def adjustment(self) -> Adjustment:
+        """A bootstrap's p-values are too coarse to be adjusted unasked: none is below 1 / (1 + draws)."""
+        return self.adjust or ("none" if self.inference == "published" else "bh")
 
     def check(self) -> None:
         if 0 in self.rank and not self.factors:

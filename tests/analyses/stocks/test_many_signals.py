@@ -43,3 +43,11 @@ def test_the_detectable_effect_has_80_percent_power_at_the_level_for_a_lone_sign
     row = signals_of(command(useless, signal=NOISE, lags=0)).iloc[0]
     size = row["detectable"] / (row["se"] * np.sqrt(row["n_periods"]))
     assert TTestPower().power(size, row["n_periods"], 0.05 / 11) == pytest.approx(0.8, abs=1e-4)
+
+
+def test_ipca_adjusts_over_the_signals_without_the_constant(useless):
+    signals = factorcli.ipca(useless, signal=NOISE, rank=1).results[:-1]
+    assert_allclose(signals["p_adjusted"], multipletests(signals["p_value"], method="fdr_bh")[1])
+    level = 1.001 * signals["p_value"].min()
+    finding = factorcli.ipca(useless, signal=NOISE, rank=1, significance=level, adjust="holm").finding
+    assert "no signal clearly moves the loadings, after the Holm adjustment. Tested alone, x" in finding

@@ -66,7 +66,8 @@ def test_ipca_shows_the_fit_of_each_rank_and_the_loadings_of_the_last(stocks):
     r2 = [f"{100 * value:.2f}" for value in report.tables["by_rank"]["total_r2"]]
     assert words_on_screen(report, "Total R² (%), stocks") == r2
     beta = report.results.iloc[1]
-    assert lines_from(paper_text(report), "beta")[0][1:] == [f"{x:.3f}" for x in (beta.F1, beta.F2, beta.p_value)]
+    figures = beta.F1, beta.F2, beta.p_value, beta.p_adjusted
+    assert lines_from(paper_text(report), "beta")[0][1:] == [f"{x:.3f}" for x in figures]
 
 
 @pytest.mark.parametrize(

@@ -14,8 +14,9 @@ def run(settings: Ipca, context: Context) -> Outcome:
     fits = [fit_rank(data, rank, settings, context) for rank in chosen_ranks(data, settings, context)]
     warn_of_weak_factor(fits[-1], context)
     tests = run_tests(data, fits, settings, context)
+    context.chose("adjust", settings.adjustment)
     by_rank = outputs.rank_table(data, fits, tests)
-    results = outputs.results_table(data, fits[-1], tests)
+    results = outputs.results_table(data, fits[-1], tests, settings)
     stored = {"by_rank": by_rank, **outputs.stored_tables(data, fits[-1], tests)}
     summary = {**data.summary(), **by_rank.to_dict("records")[-1]}
     return Outcome(

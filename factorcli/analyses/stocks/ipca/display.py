@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.common.wording import at_level
+from factorcli.analyses.common.wording import as_adjusted, at_level
 from factorcli.analyses.stocks.ipca.data import IpcaData
 from factorcli.analyses.stocks.ipca.fits import WEAK_BELOW, RankFit
 from factorcli.analyses.stocks.ipca.outputs import loading_names
 from factorcli.analyses.stocks.ipca.testing.published import has_too_few_draws
+from factorcli.analyses.stocks.notes import lost_to_adjustment
 from factorcli.commands.ipca import Ipca
-from factorcli.english import counted, listed, plural
+from factorcli.english import counted, listed, plural, sentences
 from factorcli.reports.charts import Chart, Dots, Line, Lines
 
 # What the charts can show legibly.
@@ -49,11 +50,14 @@ def finding(summary: Mapping[str, Any], results: pd.DataFrame, settings: Ipca) -
     if is_published and summary["strength"] < WEAK_BELOW:
         return f"{verdict}. {TOO_WEAK}"
     signals = results[:-1]
-    found = list(signals["signal"][signals["p_value"] < settings.significance])
-    if not found:
-        return f"{verdict}, and no signal clearly moves the loadings."
-    named = f"{verdict}, and {listed(found)} {plural(len(found), 'moves', 'move')} the loadings."
-    return f"{named} {CHANCE_LOADINGS}" if is_published else named
+    found = list(signals["signal"][signals["p_adjusted"] < settings.significance])
+    movers = f"{listed(found)} {plural(len(found), 'moves', 'move')}" if found else "no signal clearly moves"
+    adjusted = f", {as_adjusted(settings.adjustment)}" if len(signals) > 1 else ""
+    return sentences(
+        f"{verdict}, and {movers} the loadings{adjusted}.",
+        lost_to_adjustment(signals["signal"], signals, settings.significance),
+        CHANCE_LOADINGS if found and is_published else "",
+    )
 
 
 def _of_alphas(p_value: float, significance: float) -> str:

@@ -9,22 +9,28 @@ from factorcli.analyses.common.frames import factor_names
 from factorcli.analyses.stocks.ipca.data import IpcaData
 from factorcli.analyses.stocks.ipca.fits import RankFit
 from factorcli.analyses.stocks.ipca.testing.result import Test, Tests
+from factorcli.commands.ipca import Ipca
 from factorcli.core.characteristics.ipca.fit import IpcaFit, managed_r2, stock_r2
 from factorcli.core.characteristics.ipca.holdout import HeldOut
+from factorcli.core.stats.multiple_testing import adjust_p_values
 from factorcli.inputs.tables.annualising import AnnualScale
 
 
 def loading_names(data: IpcaData, fit: IpcaFit) -> list[str]:
     """The columns of Γ. An observed factor whose name clashes with another column gets a trailing underscore."""
     latent = factor_names(fit.rank)
-    taken = {*latent, "signal", "alpha", *vars(Test())}
+    taken = {*latent, "signal", "alpha", "p_adjusted", *vars(Test())}
     observed = [f"{name}_" if name in taken else name for name in data.observed.columns]
     return [*latent, *observed, "alpha"][: fit.gamma.shape[1]]
 
 
-def results_table(data: IpcaData, fit: RankFit, tests: Tests) -> pd.DataFrame:
+def results_table(data: IpcaData, fit: RankFit, tests: Tests, settings: Ipca) -> pd.DataFrame:
+    """The last instrument is the constant. It is no signal, so its p-value is not adjusted with theirs."""
     loadings = pd.DataFrame(fit.reported.gamma, columns=loading_names(data, fit.reported))
-    return pd.concat([pd.DataFrame({"signal": data.instruments}), loadings, pd.DataFrame(tests.instruments)], axis=1)
+    tested = pd.DataFrame(tests.instruments)
+    p_values = tested["p_value"].to_numpy(float)
+    tested.insert(2, "p_adjusted", [*adjust_p_values(p_values[:-1], settings.adjustment), p_values[-1]])
+    return pd.concat([pd.DataFrame({"signal": data.instruments}), loadings, tested], axis=1)
 
 
 def rank_table(data: IpcaData, fits: list[RankFit], tests: Tests) -> pd.DataFrame:

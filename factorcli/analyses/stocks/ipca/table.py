@@ -48,6 +48,7 @@ def table(report: Report) -> Table:
         )
         if not is_clustered and summary["strength"] is not None and summary["strength"] < WEAK_BELOW:
             note.append(TOO_WEAK)
+        note.append(_adjusted(report))
     held_out = (
         f"Out-of-sample figures are from {notes.date(summary['holdout_start'])} on." if settings["holdout"] else ""
     )
@@ -57,6 +58,10 @@ def table(report: Report) -> Table:
         [*note, notes.sample(report, "stock"), held_out],
         subtitle=sentences(f"{notes.extent(report, 'stock')}.", held_out),
     )
+
+
+def _adjusted(report: Report) -> str:
+    return stock_notes.adjusted(report, len(report.results) - 1)
 
 
 def _fit(report: Report) -> Panel:
@@ -73,12 +78,14 @@ def _fit(report: Report) -> Panel:
 
 def _loadings(report: Report, is_tested: bool) -> Panel:
     results = report.results
-    loadings = results.drop(columns=["signal", "statistic", "p_value", "reason"], errors="ignore")
+    loadings = results.drop(columns=["signal", "statistic", "p_value", "p_adjusted", "reason"], errors="ignore")
     columns = [
         Column("Alpha (%)", values, PERCENT) if name == "alpha" else Column(name, values, fixed(3), main=True)
         for name, values in loadings.items()
     ]
     columns.append(Column("p-value", results["p_value"], P_VALUE, only=None if is_tested else "screen"))
+    if is_tested and _adjusted(report):
+        columns.append(Column("Adjusted p-value", [*results["p_adjusted"][:-1], ""], P_VALUE))
     title = f"Loadings on the signals' ranks, with {counted(report.summary['rank'], 'latent factor')}"
     return Panel(
         title, [Column("", results["signal"])], columns, reasons=results.get("reason"), screen_rows=SCREEN_ROWS

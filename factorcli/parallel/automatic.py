@@ -12,15 +12,17 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
 from contextlib import suppress
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from factorcli.parallel.chunks import Chunk
 from factorcli.parallel.memory import room_for_workers
 from factorcli.parallel.snapshot import Snapshot
-from factorcli.parallel.worker import Worker
+
+if TYPE_CHECKING:
+    from factorcli.parallel.worker import Worker
 
 SECONDS_PER_WORKER = 1.5
-"""The work that repays one more worker. A rule of thumb: twice the time that one takes to start."""
+"""The work that repays one more worker. A rule of thumb: half as much again as the second that one takes to start."""
 TRIAL_SECONDS = 0.25
 """The pace is not trusted any sooner, since the first task also pays for imports."""
 POLL_SECONDS = 0.05
@@ -57,7 +59,7 @@ class _Queue:
         self.n_done = 0
         self.began = time.monotonic()
 
-    def run_next(self, run: Callable[[Chunk], list[Any] | None]) -> bool:
+    def run_next(self, run: Callable[[Chunk], list[Any]]) -> bool:
         """Whether there was a chunk, and it succeeded. One that fails has the result None."""
         try:
             chunk, result = self.waiting.popleft()
@@ -108,6 +110,8 @@ class AutomaticWorkers:
                 wanted = workers_repaid(self.seconds, time.monotonic() - queue.began, queue.n_done, len(queue.chunks))
                 with self.starting:
                     if wanted > len(self.workers) and self._has_room() and queue.waiting:
+                        from factorcli.parallel.worker import Worker
+
                         self.workers.append(Worker())
                 if n_fed < len(self.workers):
                     threading.Thread(target=_feed, args=(self.workers[n_fed], queue, snapshot), daemon=True).start()
@@ -124,7 +128,7 @@ class AutomaticWorkers:
         return len(self.workers) < self._cores - 1 and len(self.workers) < room_for_workers()
 
 
-def _feed(worker: Worker, queue: _Queue, snapshot: Snapshot) -> None:
+def _feed(worker: "Worker", queue: _Queue, snapshot: Snapshot) -> None:
     """Keep a worker busy, from the time that it is ready."""
     with suppress(Exception):
         worker.prepare(queue.chunks[0], snapshot)

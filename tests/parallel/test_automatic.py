@@ -121,7 +121,6 @@ def place_and_process(shared, item):
     """The parent's first task lasts until a worker has begun one, so both take part however slow the machine is."""
     parent, marker, fate = shared
     if os.getpid() != parent:
-        print("This must not be taken for a result.", flush=True)
         marker.touch()
         if fate == "killed":
             os.kill(os.getpid(), signal.SIGKILL)

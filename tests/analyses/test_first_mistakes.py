@@ -90,7 +90,8 @@ def test_contributions_are_plain_numbers_and_only_of_groups_that_are_held(cli, t
 
 def test_an_open_contest_says_which_models_are_beaten():
     models = ["capm=Mkt-RF", "oil=Mkt-RF,OIL", "noisy=Mkt-RF,OIL,NOISE"]
-    assert "capm is beaten, but not " in factorcli.compare_models(factors=FACTORS, model=models).finding
+    finding = factorcli.compare_models(factors=FACTORS, model=models).finding
+    assert "capm is beaten, while oil and noisy are unbeaten" in finding
 
 
 def test_a_long_title_is_cut_between_words():

@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 DEMO := estimate select-rank test-factor test-break two-sample systematic-risk risk-premia
 
-.PHONY: demo install develop test test-slow mutate lint wheel-check lowest-check sample docs site replicate calibration bench
+.PHONY: demo install develop test test-end-to-end test-slow mutate lint wheel-check lowest-check sample docs site replicate calibration bench
 
 demo: install  ## Run the seven core commands on the sample
 	@for name in $(DEMO); do \
@@ -27,11 +27,17 @@ $(VENV)/.developed: $(VENV)/.installed
 	$(INSTALL) --editable '.[dev]'
 	touch $@
 
+PYTEST := $(BIN)/pytest --numprocesses auto --dist worksteal --quiet
+END_TO_END := tests/test_manual.py tests/cli/test_process.py tests/parallel tests/inputs/large tests/validation
+
 test: develop
-	$(BIN)/pytest --numprocesses auto --dist worksteal --quiet
+	$(PYTEST) $(END_TO_END:%=--ignore %)
+
+test-end-to-end: develop  ## The manual's examples, child processes, files in batches, and the simulation studies in small
+	$(PYTEST) $(END_TO_END)
 
 test-slow: develop  ## Long simulations and large files
-	$(BIN)/pytest --numprocesses auto --dist worksteal --quiet -m slow
+	$(PYTEST) -m slow
 
 MUTANTS ?= 200
 SEED ?= 0

@@ -207,3 +207,8 @@ def test_fred_md_as_downloaded(cli, real_data):
     assert (report["summary"]["n_assets"], row["origin"], row["date"]) == (128, "2019-09", "2019-12")
     assert row["outcome_low"] < row["ci_low"] < row["forecast"] < row["ci_high"] < row["outcome_high"]
     assert 0.7 < (row["outcome_high"] - row["forecast"]) / 1.96 / growth.std() < 1.1
+
+
+def test_one_period_is_not_called_a_sum(panel):
+    one, two = (factorcli.forecast(panel, target="A0", horizon=h, cumulate=True, **FIXED).finding for h in (1, 2))
+    assert ", 1 period after" in one and "summed over the 2 periods after" in two

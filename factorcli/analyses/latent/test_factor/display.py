@@ -33,7 +33,7 @@ def finding(summary: dict[str, Any], results: pd.DataFrame, by_rank: pd.DataFram
 def rolling_finding(summary: dict[str, Any], factors: pd.DataFrame, settings: TestFactor) -> str:
     """`factors` is the table factor_summary."""
     counts = (
-        f"{row.n_rejected} of {counted(row.n_windows, 'window')} for {row.factor} (median R² {row.median_r2:.2f}"
+        f"{row.n_rejected} of {counted(row.n_windows, 'window')} for {row.factor} (median R² {row.median_r2:.1%}"
         + (f"; cannot tell in {row.n_cannot_tell})" if row.n_cannot_tell else ")")
         for row in factors[factors["n_windows"] > 0].itertuples()
     )
@@ -91,4 +91,4 @@ def _ranks_needed(passed: pd.DataFrame, by_rank: pd.DataFrame) -> str:
 
 
 def _with_r2(rows: pd.DataFrame) -> str:
-    return some((f"{row.factor} (R² {row.r2:.2f})" for row in rows.itertuples()), MOST_NAMED)
+    return some((f"{row.factor} (R² {row.r2:.1%})" for row in rows.itertuples()), MOST_NAMED)

@@ -79,7 +79,7 @@ def _why_undecided(
         return would_have_found(effect, size, ".2g", unit)
     is_out_of_reach = size > 1 - figures["r2"][rival]
     return sentences(
-        would_have_found(effect, size, ".2g"),
+        would_have_found(effect, 100 * size, ".1f", "percentage points"),
         f"That is more than {rival} leaves unexplained, so this test could find little." if is_out_of_reach else "",
     )
 
@@ -102,10 +102,12 @@ def _rest(ranking: Ranking) -> str:
 
 
 def charts(model_set: ModelSet, models: pd.DataFrame) -> list[Chart]:
-    labels = {"sharpe2": f"Squared Sharpe ratio, {per_period(model_set.factors)}", "r2": "Cross-sectional R²"}
+    labels = {"sharpe2": f"Squared Sharpe ratio, {per_period(model_set.factors)}", "r2": "Cross-sectional R² (%)"}
     plots = []
     for measure, label in labels.items():
-        values, se = models[measure], models[f"{measure}_se"]
+        scale = 100 if measure == "r2" else 1
+        values = scale * models[measure]
+        se = scale * models[f"{measure}_se"]
         if values.notna().any():
             plots.append(Dots(list(models["model"]), values, values - se, values + se, label, vertical={"zero": 0}))
     caption = "Each model's estimate, with one standard error each way. Overlapping bars are no test of a difference."

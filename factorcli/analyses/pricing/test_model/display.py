@@ -75,8 +75,8 @@ def _detectable_errors(model: ModelTests, summary: Mapping[str, Any], settings: 
 def _r2(summary: Mapping[str, Any]) -> str:
     if summary["r2"] is None:
         return ""
-    error = "" if summary["r2_se"] is None else f" (se {summary['r2_se']:.2f})"
-    return f"Its R² is {summary['r2']:z.2f}{error}."
+    error = "" if summary["r2_se"] is None else f" (se {summary['r2_se']:.1%})"
+    return f"Its R² is {summary['r2']:z.1%}{error}."
 
 
 def _priced(model: ModelTests, results: pd.DataFrame, is_firm: bool) -> str:

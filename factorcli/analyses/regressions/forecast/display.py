@@ -32,7 +32,7 @@ def finding(results: pd.DataFrame, series: ForecastData, settings: Forecast) -> 
     made = results[results["forecast"].notna()]
     row = made.iloc[0]
     when = f"{counted(row['horizon'], 'period')} after {row['origin']}"
-    when = f"summed over the {when}" if settings.cumulate else when
+    when = f"summed over the {when}" if settings.cumulate and row["horizon"] > 1 else when
     in_percent = series.targets.transforms.get(row["target"]) in GROWTH_CODES
     point, low, high = (
         f"{100 * row[key]:.3g} percent" if in_percent else f"{row[key]:.3g}"

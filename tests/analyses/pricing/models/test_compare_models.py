@@ -101,6 +101,12 @@ def test_a_tie_says_what_difference_would_have_been_found(world):
     assert f"a difference of {row['detectable']:.2g} a month would have been found" in report.finding
 
 
+def test_a_tie_in_r2_is_in_the_tables_units(world):
+    report = factorcli.compare_models(world[0], factors=world[1], model=["a=F0,F1", "b=F0,F2"], safeguards=False)
+    row = report.results.set_index("measure").loc["r2"]
+    assert f"a difference of {100 * row['detectable']:.1f} percentage points" in report.finding
+
+
 def test_a_model_that_cannot_win_is_promised_no_difference(world):
     report = factorcli.compare_models(
         world[0], factors=world[1], model=["a=F0,F1,F2", "b=F0,F1,F2,F3"], non_traded="F3"

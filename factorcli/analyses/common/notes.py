@@ -4,9 +4,11 @@ import re
 from calendar import month_name
 from collections.abc import Iterable, Mapping
 
+import numpy as np
 import pandas as pd
 
-from factorcli.analyses.common.wording import ADJUSTMENTS, confidence_level, first_factors, percent
+from factorcli.analyses.common.wording import ADJUSTMENTS, confidence_level, first_factors, holdings_left_out, percent
+from factorcli.core.stats.distributions import normal_p_value
 from factorcli.english import counted, sentences
 from factorcli.inputs.tables.panel import PERIODS
 from factorcli.reports.report import Report
@@ -64,7 +66,7 @@ def sample(report: Report, noun: str = "") -> str:
         parts.append(f"Missing values ({treated['n_cells_missing']:,}) are left out, and not filled.")
     if report.settings.get("standardize"):
         parts.append("Series are standardised before the factors are drawn from them.")
-    return sentences(*parts)
+    return sentences(*parts, holdings_left_out(treated))
 
 
 def described(methods: Mapping[str, tuple[str, str]], used: Iterable[str]) -> str:
@@ -75,6 +77,13 @@ def described(methods: Mapping[str, tuple[str, str]], used: Iterable[str]) -> st
 def gist(warning: str) -> str:
     """A warning's first clause, without its remedy."""
     return re.split(r"[:.] ", warning)[0] + "."
+
+
+def replaced_p_values(rows: pd.DataFrame, test: str) -> str:
+    """A sentence to follow a table's `mark`, if the `p_value` of another `test` stands for that of some `t_stat`."""
+    t_stats, p_values = rows[["t_stat", "p_value"]].to_numpy(float, na_value=np.nan).T
+    is_replaced = (p_values > normal_p_value(t_stats)) & ~np.isclose(p_values, normal_p_value(t_stats))
+    return f" Where the t-ratio is significant, the p-value is that of {test}." if is_replaced.any() else ""
 
 
 def newey_west(lags: object) -> str:

@@ -5,10 +5,13 @@ from collections.abc import Mapping
 from typing import Any
 
 from factorcli.core.stats.power import POWER
+from factorcli.english import listed
 from factorcli.inputs.tables.annualising import AnnualScale
 from factorcli.inputs.tables.panel import PERIODS, Panel
 
 ADJUSTMENTS = {"bh": "Benjamini-Hochberg", "by": "Benjamini-Yekutieli", "holm": "Holm"}
+NOTABLE_WEIGHT = 0.005
+"""A finding passes over a share of a portfolio that rounds to 0%."""
 
 
 def per_period(panel: Panel) -> str:
@@ -44,6 +47,16 @@ def first_factors(summary: Mapping[str, Any], noun: str) -> str:
     if most == 1:
         return f"the first {noun}"
     return f"the first {most if fewest == most else f'{fewest} to {most}'} {noun}s"
+
+
+def holdings_left_out(sample: Mapping[str, Any]) -> str:
+    """What the figures of a portfolio and its benchmark omit. `sample` is the report's."""
+    shares = [
+        f"{sample[setting]['left_out']:.0%} of the {name}"
+        for setting, name in (("weights", "portfolio"), ("benchmark", "benchmark"))
+        if setting in sample and sample[setting]["left_out"] > NOTABLE_WEIGHT
+    ]
+    return f"Holdings that are not in the sample, {listed(shares)}, count as cash in every figure." if shares else ""
 
 
 def would_have_found(effect: str, size: float, spec: str = ".2%", unit: str = "") -> str:

@@ -96,10 +96,11 @@ def _blank_outliers(panel: Panel, ranges: float, context: Context) -> Panel:
         return panel
     rows, columns = np.nonzero(cells)
     context.sample["n_outliers"] = len(rows)
+    scale = " This measures simple returns, where inspect measures log returns." if panel.kind == "returns" else ""
     context.warn(
         "outliers_removed",
         f"Treated as missing {counted(len(rows), 'value')} over {ranges:g} interquartile ranges from the median of "
-        f"their series, such as {panel.columns[columns[0]]} in {panel.label(rows[0])}.",
+        f"their series, such as {panel.columns[columns[0]]} in {panel.label(rows[0])}.{scale}",
     )
     return replace(panel, values=np.where(cells, np.nan, panel.values))
 

@@ -1,5 +1,6 @@
 """Cells that may be errors in the data."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -14,6 +15,8 @@ from factorcli.inputs.tables.panel import Panel
 
 OUTLIER_DISTANCE = 10
 """A cell is suspect beyond this many interquartile ranges from its series' median (McCracken and Ng 2016)."""
+FAR_OUT = 3
+"""No lower --outliers is advised, since it would blank ordinary values. A rule of thumb."""
 FEWEST_PERIODS = 12
 BLOCK_CELLS = 2**21
 HUGE_RETURN = 5
@@ -42,11 +45,28 @@ def suspect_cells(panel: Panel, returns: bool, look: str | None = None) -> pd.Da
 
 
 def warn_of_suspects(panel: Panel, suspects: pd.DataFrame, context: Context, which: str = "") -> None:
-    first = "; ".join(f"{row.asset} in {row.date} ({row.problem})" for row in suspects.head(3).itertuples())
+    named = suspects.head(3)
+    first = "; ".join(f"{row.asset} in {row.date} ({row.problem})" for row in named.itertuples())
+    rows = [panel.labels.index(date) for date in named["date"]]
+    columns = [panel.columns.index(asset) for asset in named["asset"]]
     context.warn(
         "suspect_cells",
         f"{panel.name} has {counted(len(suspects), 'suspect cell')}{which}, led by {first}. They may be real. Check "
-        "them against the source; --outliers or --exclude keeps them out of an analysis.",
+        f"them against the source. {how_to_leave_out(panel.values, rows, columns)}",
+    )
+
+
+def how_to_leave_out(values: Floats, rows: Sequence[int], columns: Sequence[int]) -> str:
+    """The remedy for the cells that a warning names, with the highest whole --outliers that blanks them all.
+
+    That flag measures the values as they are, so its distances are not those of the suspects' log returns.
+    """
+    nearest = np.abs(distances(values[:, columns])[rows, range(len(rows))]).min()
+    if not nearest > FAR_OUT:
+        return "--exclude leaves a series out of an analysis."
+    return (
+        f"In an analysis, --outliers {np.ceil(nearest) - 1:.0f} blanks the values named and any others as far out, "
+        "and --exclude leaves out a series."
     )
 
 
@@ -74,7 +94,7 @@ def warn_of_heavy_suspects(panel: Panel, context: Context) -> None:
     if len(cells):
         cells = cells.iloc[np.argsort(-cells["value"].abs().to_numpy(), kind="stable")]
         worst = cells.iloc[0]
-        which = f" large enough to sway the results (up to {worst['value']:+,.0%}; inspect lists all)"
+        which = f" large enough to sway the results (the largest of them is {worst['value']:+,.0%})"
         warn_of_suspects(panel, cells, context, which)
         if worst["value"] ** 2 > squares.sum() / 2:
             context.doubt(f"one return ({worst['asset']} in {worst['date']}) makes most of the panel's variance")

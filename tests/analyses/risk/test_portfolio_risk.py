@@ -220,3 +220,35 @@ def test_the_smallest_backtests_explain_every_null(n_periods, n_assets):
     assert report.results["reason"].str.contains("needs|singular").all()
     assert "nan" not in report.finding
     assert report.summary["volatility"] > 0
+
+
+@pytest.mark.parametrize("settings", [{}, {"backtest": True, "window": 100, "step": 50, "method": "blend"}])
+def test_the_finding_and_the_paper_state_the_shares_left_out_and_limits_still_pass(settings):
+    frame = daily(stocks(0, 200, 8)[0])
+    files = {"weights": holdings(A0=0.4, A1=0.3, GONE=0.3), "benchmark": holdings(A1=0.9, GONE=0.1)}
+    report = factorcli.portfolio_risk(frame, **files, unmatched="drop", max_volatility=0.05, **settings)
+    assert report.summary["passed"]
+    for text in (report.finding, " ".join(report.described().note)):
+        assert "30% of the portfolio and 10% of the benchmark, count as cash" in text
+
+
+@pytest.mark.parametrize("settings", [{}, {"window": 100, "step": 100}])
+def test_systematic_risk_states_the_share_left_out_too(settings):
+    weights = holdings(A0=0.4, A1=0.3, GONE=0.3)
+    report = factorcli.systematic_risk(
+        daily(stocks(0, 200, 8)[0]), weights=weights, unmatched="drop", rank=1, **settings
+    )
+    for text in (report.finding, " ".join(report.described().note)):
+        assert "30% of the portfolio, count as cash" in text
+
+
+@pytest.mark.parametrize(("command", "code"), [("portfolio_risk", "ruling_return"), ("inspect", "suspect_cells")])
+def test_a_warning_advises_the_highest_outliers_that_blanks_its_cell(command, code):
+    returns = np.random.default_rng(0).uniform(-0.05, 0.05, (150, 10))
+    returns[-3, 0] = -0.5
+    low, median, high = np.quantile(returns[:, 0], [0.25, 0.5, 0.75], method="hazen")
+    advised = int((median + 0.5) / (high - low))
+    warnings = {notice.code: notice.message for notice in getattr(factorcli, command)(daily(returns)).warnings}
+    assert f"--outliers {advised} blanks" in warnings[code]
+    assert code not in codes(factorcli.portfolio_risk(daily(returns), outliers=advised))
+    assert "outliers_removed" not in codes(factorcli.portfolio_risk(daily(returns), outliers=advised + 1))

@@ -5,6 +5,7 @@ import pandas as pd
 
 from factorcli.analyses.common.lags import record_long_run
 from factorcli.analyses.common.windows import rolling_rows
+from factorcli.analyses.common.wording import holdings_left_out
 from factorcli.analyses.latent.fit import fit_latent
 from factorcli.analyses.latent.loadings import warn_of_unused_threshold
 from factorcli.analyses.latent.systematic_risk import display
@@ -14,6 +15,7 @@ from factorcli.analyses.latent.windows import FittedWindow, fit_windows, windows
 from factorcli.commands.systematic_risk import SystematicRisk
 from factorcli.context import Context
 from factorcli.core.latent.systematic_risk.robust import risk_rank
+from factorcli.english import sentences
 from factorcli.inputs.samples.sample import load_sample
 from factorcli.inputs.tables.panel import Panel
 from factorcli.parallel.memory import require_memory
@@ -33,7 +35,7 @@ def run(settings: SystematicRisk, context: Context) -> Outcome:
     results = risk_rows(latent, request, context)
     _record_lags(results.pop("lags"), request, context)
     summary = {**latent.summary(), "median_systematic_share": median_share(results)}
-    finding = display.finding(summary, results, settings)
+    finding = sentences(display.finding(summary, results, settings), holdings_left_out(context.sample))
     return Outcome(summary, results, finding, charts=display.charts(results, settings))
 
 
@@ -52,7 +54,7 @@ def _rolling(panel: Panel, length: int, settings: SystematicRisk, context: Conte
     _record_lags(results["lags"], request, context)
     ends = pd.Series(panel.index[[window.rows.stop - 1 for window in windows]], [window.end for window in windows])
     medians = window_medians(results)
-    finding = display.rolling_finding(results, medians, settings)
+    finding = sentences(display.rolling_finding(results, medians, settings), holdings_left_out(context.sample))
     chart = display.rolling_chart(results, medians, ends, settings)
     return Outcome(windows_summary(panel, windows), results, finding, {"windows": medians}, charts=[chart])
 

@@ -26,7 +26,7 @@ def run(settings: PortfolioRisk, context: Context) -> Outcome:
     return Outcome(
         summary=found.summary,
         results=found.results,
-        finding=display.finding(request, found),
+        finding=display.finding(request, found, context.sample),
         tables={**found.tables, **found.saved},
         charts=charts.all_charts(request, found),
     )

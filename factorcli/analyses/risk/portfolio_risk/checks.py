@@ -14,6 +14,7 @@ from factorcli.core.risk.accuracy import bias_statistic
 from factorcli.core.risk.floor import STALE_SHARE, zero_shares
 from factorcli.core.risk.tails import ROUNDING
 from factorcli.english import counted, some
+from factorcli.inputs.samples.suspects import how_to_leave_out
 
 # The thresholds of the warnings are rules of thumb, which trade false alarms against missed problems.
 FEW_LOSSES = 5
@@ -120,12 +121,14 @@ def _warn_of_jumps(request: Request, latest: LatestForecast, context: Context) -
     held = held_assets(request)[latest.universe.assets] | (request.weights is None)
     if len(assets := np.flatnonzero((largest > JUMP**2) & (shares > JUMP_SHARE) & long_enough & held)):
         assets = assets[np.argsort(-shares[assets], kind="stable")]
-        cells = zip(squares[:, assets].argmax(axis=0), assets, strict=True)
+        rows = squares[:, assets].argmax(axis=0)
+        cells = zip(rows, assets, strict=True)
         listed = some(f"{panel.columns[at]} ({panel.values[row, at]:+.0%} in {panel.label(row)})" for row, at in cells)
         context.warn(
             "ruling_return",
-            f"One return makes over {JUMP_SHARE:.0%} of the variance of {listed}. If it is an unadjusted split or a "
-            "bad price, their risk is overstated: mend the data, or pass --outliers 15.",
+            f"One return makes over {JUMP_SHARE:.0%} of the window's variance of {listed}. It need not be among the "
+            "suspects of inspect, which go by log returns. If it is an unadjusted split or a bad price, their risk is "
+            f"overstated: mend the data. {how_to_leave_out(panel.values, rows.tolist(), assets.tolist())}",
         )
 
 

@@ -1,8 +1,11 @@
 """The finding of portfolio-risk. Volatilities are annualised, and losses are over one period."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 
-from factorcli.analyses.common.wording import at_level
+from factorcli.analyses.common.wording import at_level, holdings_left_out
 from factorcli.analyses.risk.portfolio_risk.annualising import Scale
 from factorcli.analyses.risk.portfolio_risk.backtest import EQUAL
 from factorcli.analyses.risk.portfolio_risk.data import Request
@@ -12,9 +15,9 @@ from factorcli.analyses.risk.portfolio_risk.scenario_display import on_scenarios
 from factorcli.english import counted, listed, sentences
 
 
-def finding(request: Request, found: RiskResults) -> str:
+def finding(request: Request, found: RiskResults, sample: Mapping[str, Any]) -> str:
     scale = Scale(request.panel.frequency)
-    parts = [_on_limits(found, scale), _on_risk(request, found, scale), _on_source(found)]
+    parts = [_on_limits(found, scale), _on_risk(request, found, scale), holdings_left_out(sample), _on_source(found)]
     parts.append(_on_tracking_error(found, scale))
     if request.settings.backtest:
         parts += [_on_past_forecasts(found, scale), _on_coverage(request, found), _on_methods(request, found, scale)]

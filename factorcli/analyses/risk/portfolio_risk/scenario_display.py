@@ -4,19 +4,17 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from factorcli.analyses.common.wording import confidence_level
+from factorcli.analyses.common.wording import NOTABLE_WEIGHT, confidence_level
 from factorcli.analyses.risk.portfolio_risk.annualising import Scale
 from factorcli.analyses.risk.portfolio_risk.data import Request
 from factorcli.analyses.risk.portfolio_risk.outputs import SPECIFIC, RiskResults
 from factorcli.analyses.risk.portfolio_risk.scenario_table import REST, range_name, shock_name
 from factorcli.core.stats.distributions import normal_critical
-from factorcli.english import listed, sentences
+from factorcli.english import sentences
 from factorcli.reports.charts import MOST_PLOTS, Bars, Chart, Dots, Line, Lines, Plot
 
 MOST_FACTORS = 12
 """A figure with more factors than this would not be legible."""
-NOTABLE_SHARE = 0.005
-"""The finding passes over a share of the portfolio that rounds to 0%."""
 
 
 def on_scenarios(request: Request, found: RiskResults) -> str:
@@ -28,12 +26,6 @@ def on_scenarios(request: Request, found: RiskResults) -> str:
         worst = rows.loc[rows["return"].idxmin()]
         rank = f", the worst of {len(rows)} {'ranges' if kind == 'stress' else 'shocks'}" if len(rows) > 1 else ""
         parts.append(_on_stress(worst, rank, request) if kind == "stress" else _on_shock(worst, rank))
-    unmatched = []
-    for setting, holdings in request.holdings.items():
-        if (left_out := holdings.left_out[holdings.latest(request.panel.n_periods - 1) or 0]) >= NOTABLE_SHARE:
-            unmatched.append(f"{left_out:.0%} of the {'portfolio' if setting == 'weights' else setting}")
-    if unmatched:
-        parts.append(f"Scenarios count as cash the unmatched {listed(unmatched)}.")
     return sentences(*parts)
 
 
@@ -41,7 +33,7 @@ def _on_stress(row: pd.Series, rank: str, request: Request) -> str:
     when = f"through {row['start']}" if row["start"] == row["end"] else f"from {row['start']} to {row['end']}"
     excess = " relative to cash" if request.settings.risk_free else ""
     share = row["proxied_share"]
-    proxied = f", with {share:.0%} of them proxied by {row['proxy']}" if share >= NOTABLE_SHARE else ""
+    proxied = f", with {share:.0%} of them proxied by {row['proxy']}" if share > NOTABLE_WEIGHT else ""
     change = f"{'lost' if row['return'] < 0 else 'gained'} {abs(row['return']):.1%}{excess}"
     return f"Held {when}{rank}, today's weights would have {change}{_against_benchmark(row)}{proxied}."
 

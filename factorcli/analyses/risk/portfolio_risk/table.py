@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from factorcli.analyses.common import notes
+from factorcli.analyses.common.wording import holdings_left_out
 from factorcli.analyses.risk.portfolio_risk.annualising import Scale
 from factorcli.analyses.risk.portfolio_risk.backtest import EQUAL
 from factorcli.analyses.risk.portfolio_risk.contributions import contribution_tables, largest
@@ -217,5 +218,6 @@ def _on_backtest(report: Report) -> Iterator[str]:
     )
     yield f"The normal value at risk is by {NAMES[summary['method']]}."
     yield f"The last window has {counted(summary['n_assets'], 'asset')}."
+    yield holdings_left_out(report.sample)
     if report.settings["risk_free"]:
         yield "Returns are in excess of the risk-free rate."

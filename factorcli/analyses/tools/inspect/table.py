@@ -73,8 +73,9 @@ def _statistics(report: Report, in_percent: bool) -> Panel:
 
 def _suspects(report: Report) -> Panel:
     cells = report.tables["suspects"]
+    of_what = " log return" if report.inputs[0]["read"].get("returns", True) else ""
     return Panel(
-        "Suspect cells (distance: interquartile ranges from the median)",
+        f"Suspect cells (distance: interquartile ranges from the median{of_what})",
         [Column("Series", cells["asset"]), Column("Date", cells["date"])],
         [
             Column("Value", cells["value"], GENERAL),

@@ -256,3 +256,18 @@ def test_a_premium_that_is_not_found_comes_with_the_one_that_would_be():
     assert smb.detectable == pytest.approx((1.960 + 0.842) * smb.se, rel=1e-3)
     assert f"For SMB, a premium of {smb.detectable:.2%} a month would have been found" in report.finding
     assert np.isnan(noise.detectable) and "without a hedge" in noise.reason
+
+
+@pytest.mark.parametrize("settings", [{"rank": 2, "select": 20}, {"method": "pca", "rank": 2, "one_at_a_time": True}])
+def test_a_premium_that_is_only_the_markets_is_told_from_the_market_and_from_a_risk_of_its_own(settings):
+    rng = np.random.default_rng(0)
+    market, value, noise = rng.normal([[0.01], [0.01], [0]], [[0.04], [0.03], [0.08]], (3, 600))
+    returns = market[:, None] + np.outer(value, np.linspace(-1, 1, 20)) + rng.normal(0, 0.01, (600, 20))
+    factors = monthly(np.column_stack([market, value, market + noise])).set_axis(["MKT", "VALUE", "ECHO"], axis=1)
+    report = factorcli.risk_premia(monthly(returns), factors=factors, **settings)
+    assert (report.results["p_value"] < 0.05).all()
+    for text in (report.finding, " ".join(report.described().note)):
+        assert "The hedge of ECHO is mostly the average test asset" in text
+    assert "hedged_by_average" not in codes(
+        factorcli.risk_premia(monthly(returns), factors=factors, zero_beta=True, **settings)
+    )

@@ -34,6 +34,8 @@ def run(settings: RiskPremia, context: Context) -> Outcome:
     checks.warn_of_weak_factors(runs, headline, problem, context)
     untracked = checks.untracked_by_four_split(runs, problem)
     checks.warn_of_four_split(untracked, context)
+    by_average = checks.hedged_by_average(jointly, headline, problem)
+    checks.warn_of_average_hedges(by_average, context)
     if settings.zero_beta and headline["method"].iloc[0] in SDF_METHODS:
         checks.warn_of_level_factors(headline, problem, context)
     if settings.one_at_a_time and len(problem.names) > 1:
@@ -41,7 +43,7 @@ def run(settings: RiskPremia, context: Context) -> Outcome:
     return Outcome(
         summary={**problem.sample.summary(), "n_factors": len(problem.names), "method": settings.method},
         results=results,
-        finding=display.finding(headline, problem, untracked),
+        finding=display.finding(headline, problem, untracked, by_average),
         tables=tables,
         charts=list(display.charts(results, tables, problem)),
     )

@@ -16,6 +16,8 @@ LEAST_TRACKED = 0.7
 """Four-split uses a unit-beta portfolio in place of the factor, which fails below this R². A rule of thumb."""
 LEVEL_MARGIN = 0.1
 """The loss of hedging R² under --zero-beta that is worth a warning. A rule of thumb."""
+MOSTLY = 0.5
+"""A series is mostly the average test asset if that explains more than this share of its variance."""
 
 
 def warn_of_weak_factors(runs: Sequence[MethodRun], headline: pd.DataFrame, problem: Problem, context: Context) -> None:
@@ -78,6 +80,40 @@ def warn_of_level_factors(headline: pd.DataFrame, problem: Problem, context: Con
             "zero_beta_confounded",
             f"The assets have similar betas on {listed(names)}, so --zero-beta can hardly tell that premium from "
             "the zero-beta rate: it is shrunk, and its standard error too small. Add assets with more varied betas.",
+        )
+
+
+def hedged_by_average(runs: Sequence[MethodRun], headline: pd.DataFrame, problem: Problem) -> list[str]:
+    """The priced factors whose hedge is mostly the average test asset, though they themselves are not.
+
+    Any series that moves with the market has such a premium, whether or not it is a risk of its own.
+    """
+    training = problem.training
+    average = training.returns.mean(axis=1)
+    if problem.settings.zero_beta or not np.ptp(average):
+        return []
+    is_priced = headline["p_value"] < problem.settings.significance
+    hedges = {  # A later fit has a larger rank, and replaces an earlier one.
+        problem.names[target]: (hedge, training.targets[:, target])
+        for run in runs
+        for fit in run.fits
+        if fit.method == headline["method"].iloc[0] and fit.premia.hedges is not None
+        for target, hedge in zip(fit.targets, training.portfolio_returns(fit.premia.hedges).T, strict=True)
+    }
+    names = []
+    for name in headline["factor"][is_priced & headline["factor"].isin(hedges)]:
+        of_hedge, of_factor = np.corrcoef(average, hedges[name])[0, 1:] ** 2
+        if of_hedge > MOSTLY > of_factor:
+            names.append(name)
+    return names
+
+
+def warn_of_average_hedges(names: Sequence[str], context: Context) -> None:
+    if names:
+        context.warn(
+            "hedged_by_average",
+            f"The hedge of {listed(names)} is mostly the average test asset, so such a premium may only be the "
+            "market's. Report it beside that of --zero-beta, which uses only the differences among the assets.",
         )
 
 

@@ -14,8 +14,11 @@ from factorcli.english import listed, plural
 from factorcli.reports.charts import MOST_DOTS, MOST_PLOTS, Chart, HeatMap, Line, Lines
 
 
-def finding(rows: pd.DataFrame, problem: Problem, untracked: Sequence[str]) -> str:
-    """For the rows of one method, one for each factor. `untracked` are beyond four-split."""
+def finding(rows: pd.DataFrame, problem: Problem, untracked: Sequence[str], by_average: Sequence[str]) -> str:
+    """For the rows of one method, one for each factor.
+
+    `untracked` are beyond four-split, and `by_average` are hedged mostly by the average test asset.
+    """
     method = rows["method"].iloc[0]
     unit = per_period(problem.sample.panel)
     level = at_level(problem.settings.significance)
@@ -37,6 +40,11 @@ def finding(rows: pd.DataFrame, problem: Problem, untracked: Sequence[str]) -> s
     elif len(usable):
         sentences.append(
             f"{method} estimates a premium for {_premia(usable, unit)}, with no standard error to judge by."
+        )
+    if by_average:
+        sentences.append(
+            f"The hedge of {listed(by_average)} is mostly the average test asset, so this does not show a premium "
+            "apart from the market's: compare --zero-beta."
         )
     if weak.any():
         names = list(rows["factor"][weak])

@@ -16,6 +16,7 @@ from factorcli.reports.table.model import Column, Panel, Table
 MOST_ROWS = 40
 Fits = dict[tuple[str, str], pd.DataFrame]
 """The rows of each column, one for each factor, by the column's group and heading."""
+NOTED_WARNINGS = ("weak_betas", "hedged_by_average")
 
 
 def table(report: Report) -> Table:
@@ -43,7 +44,7 @@ def table(report: Report) -> Table:
         list(_note(report)),
         subtitle=notes.subtitle(report, unit, labels.held_out(report), _without_errors(results)),
         mark=f"The assets cannot be shown to hedge this factor at the {notes.level(report)} level, so its t-ratio is "
-        "no evidence of a premium.",
+        f"no evidence of a premium.{notes.replaced_p_values(results, 'the test of hedging')}",
     )
 
 
@@ -161,7 +162,7 @@ def _note(report: Report) -> Iterator[str]:
         yield "The factors are priced one at a time."
     if any(notice.code == "se_joint_only" for notice in report.warnings):
         yield "The standard errors of SPCA are proved only for factors priced jointly."
-    yield from (notes.gist(notice.message) for notice in report.warnings if notice.code == "weak_betas")
+    yield from (notes.gist(notice.message) for notice in report.warnings if notice.code in NOTED_WARNINGS)
     if settings["control"]:
         yield f"The estimates control for {listed(settings['control'])}."
     if results["factor_mean"].notna().any():

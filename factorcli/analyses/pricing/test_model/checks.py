@@ -29,13 +29,17 @@ def require_testable(panel: Panel, factors: Panel, settings: TestModel) -> None:
 
 def warn(model: ModelTests, results: pd.DataFrame, settings: TestModel, context: Context) -> None:
     if weak := list(results["factor"][~results["identified"]]):
-        remedy = "leave it out" if model.has_gaps else "try --drop-useless"
+        screening = (
+            " --drop-useless goes by the SDF's slopes, not by identification, so it can keep a weak factor in place of "
+            "a strong one."
+        )
         like = "a constant or the other factors'" if settings.zero_beta else "zero or the other factors'"
         premia = plural(len(weak), "that premium and its", "those premia and their")
         context.warn(
             "not_identified",
             f"The betas on {listed(weak)} cannot be told from {like} betas, so {premia} standard errors "
-            f"mean nothing. Add test assets that are exposed, or {remedy}.",
+            f"mean nothing. Add test assets that are exposed, or name the other factors with --factor."
+            f"{screening if settings.drop_useless else ''}",
         )
     if model.fit and settings.weighting == "ols":
         is_noisy = results["identified"] & (model.fit.beta_strength() < NOISY_BETAS)

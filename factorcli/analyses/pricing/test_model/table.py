@@ -52,7 +52,7 @@ def table(report: Report) -> Table:
         list(_note(report)),
         subtitle=subtitle,
         mark=f"The betas on this factor are not shown to identify its premium at the {notes.level(report)} level, so "
-        "its t-ratios are no evidence.",
+        f"its t-ratios are no evidence.{notes.replaced_p_values(report.results, 'the test of identification')}",
     )
 
 

@@ -4,7 +4,6 @@ from numpy.testing import assert_allclose
 
 import factorcli
 from factorcli.errors import MethodError, UsageError
-from tests.support import codes
 
 TRUE = ["F0", "F1", "F2"]
 
@@ -31,7 +30,8 @@ def test_a_useless_factor_is_named_and_screened_out(world):
     assert "not shown to be identified" in report.finding
     assert "betas on F3" in report.finding
     assert "Priced" not in report.finding
-    assert "not_identified" in codes(report)
+    (advice,) = (notice.message for notice in report.warnings if notice.code == "not_identified")
+    assert "--factor" in advice and "--drop-useless" not in advice
     assert factorcli.test_model(world[0], factors=world[1], drop_useless=True).summary["dropped"] == ["F3"]
 
 
@@ -44,10 +44,14 @@ def test_screening_may_leave_nothing(world):
 def test_the_t_ratio_alone_cannot_make_a_useless_factor_priced(world):
     """With no other factor to fit the mean returns, the t-ratio of noise is often significant."""
     returns, factors = world
-    rows = [
-        factorcli.test_model(returns + 0.03, factors=np.sign(noise) * factors[["F0"]]).results.iloc[0]
+    reports = [
+        factorcli.test_model(returns + 0.03, factors=np.sign(noise) * factors[["F0"]])
         for noise in np.random.default_rng(1).standard_normal((12, 300, 1))
     ]
+    rows = [report.results.iloc[0] for report in reports]
+    for report, row in zip(reports, rows, strict=True):
+        is_explained = "the p-value is that of the test of identification" in report.described().mark
+        assert is_explained == (abs(row["t_stat"]) > 1.96 and not row["identified"])
     fooled = [row for row in rows if abs(row["t_stat"]) > 1.96 and not row["identified"]]
     assert fooled
     assert all(row["p_value"] >= 0.05 and not row["priced"] for row in fooled)

@@ -12,7 +12,7 @@ from factorcli.context import Context
 from factorcli.core.arrays import Floats
 from factorcli.core.stats.hypothesis_tests import HypothesisTest
 from factorcli.core.stats.multiple_testing import adjust_p_values
-from factorcli.english import counted
+from factorcli.english import counted, listed, plural, sentences
 from factorcli.errors import MethodError
 from factorcli.parallel.tasks import Runner
 from factorcli.settings.loadings import WithLoadingTests
@@ -59,33 +59,39 @@ def _test_at(
         return None
 
 
-def warn_if_rank_matters(table: pd.DataFrame, latent: Latent, noun: str, significance: float, context: Context) -> None:
+def warn_if_rank_matters(table: pd.DataFrame, latent: Latent, noun: str, significance: float, context: Context) -> str:
     """Warn if another rank reverses more verdicts than half the number of adjusted rejections at the rank in use.
 
     A verdict is reversed if the test does not reject at one rank, and rejects at the other after both the adjustment
     for multiple tests and a Bonferroni correction over the ranks. New rejections do not count at ranks so high that
-    the last components are single assets' noise.
+    the last components are single assets' noise. A lone verdict is the whole finding, so any reversal of it counts.
+    Returns a sentence for the finding, which is empty if there is no warning.
     """
     rank = latent.fit.rank
     ranks = table["rank"].unique()
     in_use = list(ranks).index(rank)
     p_values, adjusted = (table[column].to_numpy(float).reshape(len(ranks), -1) for column in ("p_value", "p_adjusted"))
-    clearly_rejected = adjusted < significance / len(ranks)
+    is_lone = p_values.shape[1] == 1
+    clearly_rejected = adjusted < (significance if is_lone else significance / len(ranks))
     not_rejected = p_values > significance
     gained = (clearly_rejected & not_rejected[in_use]).sum(axis=1)
     lost = (not_rejected & clearly_rejected[in_use]).sum(axis=1)
     if gained.any():
         gained[ranks > max(rank, latent.ranks().common)] = 0
+    reversing = ranks[2 * (gained + lost) > np.count_nonzero(adjusted[in_use] < significance)]
+    if not len(reversing):
+        return ""
+    sentence = (
+        f"{'The verdict is reversed' if is_lone else 'The verdicts change'} at {plural(len(reversing), 'rank')} "
+        f"{listed(reversing)}, which {plural(len(reversing), 'is', 'are')} as plausible as {rank}."
+    )
     worst = int(np.argmax(gained + lost))
-    if 2 * (gained + lost)[worst] <= np.count_nonzero(adjusted[in_use] < significance):
-        return
     changes = [
         f"{counted(int(count[worst]), noun)} would {verb}"
         for count, verb in ((gained, "newly reject"), (lost, "no longer reject"))
         if count[worst]
     ]
-    context.warn(
-        "rank_criteria_differ",
-        f"The verdicts depend on the rank: at rank {ranks[worst]}, which is as plausible as {rank}, "
-        f"{' and '.join(changes)}. See the table by_rank, and choose the number of factors with --rank.",
-    )
+    detail = "" if is_lone else f"At rank {ranks[worst]}, {' and '.join(changes)}."
+    remedy = "See the table by_rank, and say which --rank you report."
+    context.warn("rank_criteria_differ", sentences(sentence, detail, remedy))
+    return sentence

@@ -93,8 +93,21 @@ def test_recorded_settings_and_by_rank_repeat_the_results(command, settings):
 
 def test_the_rank_is_warned_of_only_where_it_changes_the_verdicts():
     panel = monthly(drifting(np.random.default_rng(2)))
-    assert "rank_criteria_differ" in codes(factorcli.test_break(panel, at=AT, rank=1))
+    too_few = factorcli.test_break(panel, at=AT, rank=1)
+    assert "rank_criteria_differ" in codes(too_few) and "The verdicts change at rank" in too_few.finding
     assert not codes(factorcli.test_break(panel, at=AT))
+
+
+def test_a_lone_pairs_finding_names_every_rank_that_reverses_it():
+    """The pair differs only on the second of three factors."""
+    rng = np.random.default_rng(0)
+    factors = np.linalg.qr(rng.normal(size=(240, 3)))[0] * np.sqrt(240) * [0.06, 0.03, 0.015]
+    loadings = np.column_stack([np.ones(80), np.tile([1, -1], 40), np.tile([1, 1, -1, -1], 20)])
+    panel = monthly(factors @ loadings.T + rng.normal(0, 0.02, (240, 80)))
+    for rank, words in ((1, "reversed at ranks 2 and 3,"), (3, "")):
+        report = factorcli.two_sample(panel, pair="A0,A1", rank=rank)
+        assert words in report.finding
+        assert ("rank_criteria_differ" in codes(report)) == bool(words)
 
 
 def test_a_factor_beyond_the_detectable_ones_is_warned_of():

@@ -13,6 +13,7 @@ from factorcli.analyses.latent.test_break.regimes import regime_summary, split_a
 from factorcli.commands.test_break import TestBreak
 from factorcli.context import Context
 from factorcli.core.latent.rank import shared
+from factorcli.english import sentences
 from factorcli.inputs.samples.groups import load_groups
 from factorcli.inputs.samples.sample import load_sample
 from factorcli.reports.outcome import Outcome
@@ -31,8 +32,10 @@ def run(settings: TestBreak, context: Context) -> Outcome:
     check_results(results, latent.fit.rank, split is None, context)
     warn_of_weak_factor(latent, settings, context)
     tables = {"loadings": loadings}
+    on_rank = ""
     if settings.by_rank:
         tables["by_rank"] = _by_rank(latent, split, breaks, settings, context)
+        on_rank = warn_if_rank_matters(tables["by_rank"], latent, "asset", settings.significance, context)
     if groups is not None:
         tables["groups"] = groups_table(results, settings.significance)
 
@@ -46,16 +49,15 @@ def run(settings: TestBreak, context: Context) -> Outcome:
         ratios = breaks.test.wandering.ratios[results["statistic"].notna()]
         summary["variance_ratio"] = float(ratios.mean())
     charts = display.charts(results, tables.get("groups"), settings)
-    return Outcome(summary, results, display.finding(summary, results, settings), tables, charts=charts)
+    finding = sentences(display.finding(summary, results, settings), on_rank)
+    return Outcome(summary, results, finding, tables, charts=charts)
 
 
 def _by_rank(latent: Latent, split: int | None, in_use: Breaks, settings: TestBreak, context: Context) -> pd.DataFrame:
-    table = by_rank_table(
+    return by_rank_table(
         latent,
         {"asset": latent.panel.columns},
         in_use.found,
         lambda other: find_breaks(other, split, settings, Context(context.runner)).found,
         settings,
     )
-    warn_if_rank_matters(table, latent, "asset", settings.significance, context)
-    return table

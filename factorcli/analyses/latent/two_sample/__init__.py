@@ -31,6 +31,7 @@ from factorcli.core.latent.loadings.wandering import wandering_of
 from factorcli.core.latent.noise_covariance import NoiseCovariance
 from factorcli.core.latent.rank import shared
 from factorcli.core.stats.hypothesis_tests import HypothesisTest
+from factorcli.english import sentences
 from factorcli.inputs.samples.sample import load_sample
 from factorcli.reports.outcome import Outcome, StreamedTable
 
@@ -50,15 +51,18 @@ def run(settings: TwoSample, context: Context) -> Outcome:
     check_pairs(compared, counts["n_tests"], context)
     warn_of_weak_factor(latent, settings, context)
     answered = results.dropna(subset="statistic")
+    on_rank = ""
     if settings.by_rank:
-        tables["by_rank"] = _by_rank(latent, answered, settings, context)
+        tables["by_rank"] = by_rank = _by_rank(latent, answered, settings, context)
+        if not settings.all_pairs:  # Closest matches were selected for not rejecting, so other ranks would reject more.
+            on_rank = warn_if_rank_matters(by_rank, latent, "pair", settings.significance, context)
     if isinstance(test, RobustPairs) and settings.noise_bias is None and settings.rank != "auto":
         corrected = test.with_noise_bias().pairs(*_positions(latent, answered))
         warn_of_noise_bias(answered["p_value"].to_numpy(float), corrected.p_value, settings.significance, context)
 
     summary = {**latent.summary(), **counts}
     tested = listed_pairs(results, as_given=bool(settings.pair)).dropna(subset="statistic")
-    finding = display.finding(summary, tested.iloc[0], settings)
+    finding = sentences(display.finding(summary, tested.iloc[0], settings), on_rank)
     return Outcome(summary, results, finding, tables, charts=[display.chart(tested)])
 
 
@@ -102,7 +106,4 @@ def _by_rank(latent: Latent, results: pd.DataFrame, settings: TwoSample, context
         return _pair_test(other, settings, Context()).pairs(first, second)
 
     # All pairs have started the workers already, and have needed more memory than a fit does.
-    table = by_rank_table(latent, keys, in_use, test_at, settings, context.runner if settings.all_pairs else None)
-    if not settings.all_pairs:  # The closest matches were selected for not rejecting, so other ranks would reject more.
-        warn_if_rank_matters(table, latent, "pair", settings.significance, context)
-    return table
+    return by_rank_table(latent, keys, in_use, test_at, settings, context.runner if settings.all_pairs else None)

@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 
 MOST_NAMES = 6
+MOST_COLUMNS = 50
+"""For a list of a file's columns from which the reader is to choose."""
 
 
 def plural(count: int, one: str, several: str = "") -> str:

@@ -38,6 +38,7 @@ def fama_macbeth(
     exclude: Many[str | int] = (),
     start: DateLike | None = None,
     end: DateLike | None = None,
+    trim_stale: bool = False,
     layout: Literal["auto", "wide", "long", "transposed", "grid"] = "auto",
     date_column: str | int | None = None,
     asset_column: str | int | None = None,

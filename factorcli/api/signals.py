@@ -34,6 +34,7 @@ def signals(
     value_column: str | int | None = None,
     asset: Many[str | int] = (),
     exclude: Many[str | int] = (),
+    trim_stale: bool = False,
     layout: Literal["auto", "wide", "long", "transposed", "grid"] = "auto",
     date_column: str | int | None = None,
     asset_column: str | int | None = None,

@@ -48,6 +48,7 @@ def sort(
     exclude: Many[str | int] = (),
     start: DateLike | None = None,
     end: DateLike | None = None,
+    trim_stale: bool = False,
     layout: Literal["auto", "wide", "long", "transposed", "grid"] = "auto",
     date_column: str | int | None = None,
     asset_column: str | int | None = None,

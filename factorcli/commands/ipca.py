@@ -30,6 +30,9 @@ class Ipca(Command, WithDelayedSignals, WithFactors, WithInference, WithSeed, Wi
         f"that stand out from the noise, up to {HIGHEST_DEFAULT_RANK}.",
         many=True,
     )
+    latent_only: bool = option(
+        Flag(), False, "Fit no observed factor: --factors then serves only --risk-free and the built-in signals."
+    )
     alpha: bool = option(Flag(), False, "Report the unrestricted model, which has alphas.")
     holdout: float | str = option(
         Holdout(),
@@ -62,7 +65,13 @@ class Ipca(Command, WithDelayedSignals, WithFactors, WithInference, WithSeed, Wi
         """A bootstrap's p-values are too coarse to be adjusted unasked: none is below 1 / (1 + draws)."""
         return self.adjust or ("none" if self.inference == "published" else "bh")
 
+    @property
+    def rate_remedy(self) -> str:
+        return "Name a file that has it with --factors, and add --latent-only unless its factors are to be fitted too."
+
     def check(self) -> None:
+        if 0 in self.rank and self.latent_only:
+            raise UsageError("--rank 0 with --latent-only leaves no factor. Leave out one of them.")
         if 0 in self.rank and not self.factors:
             raise UsageError("--rank 0 leaves no factor. Give observed ones with --factors, or a higher rank.")
         if self.factor and not self.factors:

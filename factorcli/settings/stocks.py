@@ -96,6 +96,7 @@ class WithStocks(WithPanel, WithRiskFree):
     exclude: tuple[str, ...] = with_default(WithRange, "exclude", (), "Leave this stock out.")
     start: str | None = with_default(WithRange, "start", None, "The first return to use. Its signals come before it.")
     end: str | None = with_default(WithRange, "end", None, "The last return to use.")
+    trim_stale: bool = with_default(WithRange, "trim_stale", False)
 
     @property
     def signals(self) -> tuple[str, ...]:
@@ -121,6 +122,11 @@ class WithStocks(WithPanel, WithRiskFree):
         """The columns that are used as they are written."""
         return [*self.categories, *([self.subset.column] if self.subset else [])]
 
+    @property
+    def rate_remedy(self) -> str:
+        """What to do if the stocks' own file cannot give --risk-free."""
+        return "Name a file that has it with --factors."
+
     def delay_of(self, column: str, default: int | None = None) -> int:
         stated = {name.casefold(): int(delay) for name, delay in map(parts, self.column_delay)}
         return stated.get(column.casefold(), self.delay if default is None else default)
@@ -143,13 +149,6 @@ class WithDelayedSignals(WithStocks):
         "How many calendar periods signals and weights precede the return by. Use 0 if the returns are already "
         "forward returns.",
     )
-
-    def check(self) -> None:
-        if not self.signals:
-            raise UsageError(
-                "No characteristic was named. Name one or more columns with --signal COLUMN, or a built-in signal "
-                "such as momentum."
-            )
 
 
 class WithWeightedMeans(WithDelayedSignals, WithMeanTests):

@@ -20,6 +20,7 @@ from factorcli.errors import DataError, UsageError, suggest
 from factorcli.inputs.expressions.evaluate import Rows, Values, evaluate
 from factorcli.inputs.expressions.syntax import Expression, Term, parse
 from factorcli.inputs.formats.table import as_name
+from factorcli.inputs.panels.sentences import file_name
 from factorcli.inputs.stocks.file import UNLINKED, StockFile
 from factorcli.inputs.stocks.read import instead_of_text
 from factorcli.inputs.stocks.rows import values_at
@@ -55,6 +56,8 @@ class Columns:
     """The file of each column of numbers that was used."""
     delays: dict[str, int] = field(default_factory=dict)
     """The delay of each column that was used."""
+    not_built_in: dict[str, str] = field(default_factory=dict)
+    """What was taken for each name that a built-in signal has too."""
     _rows: dict[tuple[int, int], Indices] = field(default_factory=dict)
     _defined: dict[tuple[int, Timing], Values] = field(default_factory=dict)
     _undelayed: dict[str, Floats] = field(default_factory=dict)
@@ -119,10 +122,12 @@ class Columns:
         """A definition beats a file's column, which beats what is built in. Only `n_known` definitions are seen."""
         delay = self.delays[name] = self.settings.delay_of(name, timing.delay)
         if (at := self.formulas.position(name, n_known)) is not None:
+            self._note_origin(name, "that of --define")
             if (key := (at, Timing(delay, timing.lag))) not in self._defined:
                 self._defined[key] = self._evaluate(self.formulas.definitions[at], key[1], at)
             return self._defined[key]
         if (source := self._file_with(name)) is not None:
+            self._note_origin(name, f"the column of {file_name(self.files[source].layout.name)}")
             return self._read(name, source, self.rows_of(source, delay + timing.lag), as_words)
         first = self.files[0]
         folded = name.casefold()
@@ -135,6 +140,10 @@ class Columns:
         # --delay 0 says that the file's columns are lagged already. What is made from its returns is not.
         delay = self.delays[name] = self.settings.delay_of(name, max(timing.delay, self.settings.least_delay))
         return values_at(values, self.rows_of(0, delay + timing.lag))
+
+    def _note_origin(self, name: str, origin: str) -> None:
+        if name.casefold() in BUILT_IN:
+            self.not_built_in[name] = origin
 
     def _from_returns(self, name: str) -> Floats | None:
         first = self.files[0]

@@ -38,7 +38,8 @@ def load_rate_and_factors(
     frequency = sampled_returns.frequency if sampled_returns.frequency in PERIODS_PER_YEAR else None
     observed = open_factor_files(settings, frequency, context, of_models=True)
     observed.check_summed()
-    parts = observed.factors() if isinstance(settings, WithFactors) else []
+    takes_factors = isinstance(settings, WithFactors) and not getattr(settings, "latent_only", False)
+    parts = observed.factors() if takes_factors else []
     for part in parts:
         warn_of_offset(sampled_returns, part, context)
     rate = np.zeros((sampled_returns.n_periods, 1))

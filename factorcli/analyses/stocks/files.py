@@ -9,10 +9,11 @@ from factorcli.analyses.stocks.join import load_second_file
 from factorcli.analyses.stocks.months import join_months, reduce_to_months
 from factorcli.analyses.stocks.signal_factors import SignalFactors
 from factorcli.context import Context
+from factorcli.english import MOST_COLUMNS, sentences, some
 from factorcli.errors import DataError, UsageError
 from factorcli.inputs.large.span import Excerpt
 from factorcli.inputs.stocks.file import Request, StockFile
-from factorcli.inputs.stocks.large import load_stock_excerpt
+from factorcli.inputs.stocks.large import load_stock_excerpt, offered_characteristics
 from factorcli.inputs.stocks.read import column_names
 from factorcli.settings.kinds import Span
 from factorcli.settings.source import STDIN
@@ -20,6 +21,17 @@ from factorcli.settings.stocks import WithStocks, parts
 
 YEARS_BEFORE = 3
 """More history of a large file: a year for portfolios held so long, and two to find a yearly item's updates."""
+
+
+def no_signal_error(settings: WithStocks, context: Context) -> UsageError:
+    """The refusal of a run without --signal, which lists what there is to choose from."""
+    offers = [
+        f"{source.name} has {some(names, MOST_COLUMNS)}."
+        for source, reading in ((settings.panel, settings), (settings.characteristics, None))
+        if source and (names := offered_characteristics(source, reading, context))
+    ]
+    ask = "No characteristic was named. Name one or more with --signal COLUMN."
+    return UsageError(sentences(ask, *offers, f"The built-in signals are {', '.join(BUILT_IN)}."))
 
 
 def load_files(
@@ -89,6 +101,5 @@ def _require_days(file: StockFile, computed: Sequence[str], settings: WithStocks
         raise DataError(f"{needs} needs days or months, and {layout.name} has {periods} periods. Give such a file.")
     if settings.risk_free and not settings.factors:
         raise DataError(
-            f"{layout.name} is made monthly, so --risk-free cannot be one of its columns. Name a file that has the "
-            "rate with --factors."
+            f"{layout.name} is made monthly, so --risk-free cannot be one of its columns. {settings.rate_remedy}"
         )

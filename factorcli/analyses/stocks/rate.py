@@ -45,7 +45,7 @@ def read_own_rate(file: StockFile, settings: WithStocks) -> Panel | None:
     name = settings.risk_free
     layout = file.layout
     if name not in file.numbers:
-        raise DataError(f"{layout.name} has no column '{name}' (--risk-free). Name a file that has it with --factors.")
+        raise DataError(f"{layout.name} has no column '{name}' (--risk-free). {settings.rate_remedy}")
     written = np.append(file.numbers[name], np.nan)
     low, high = np.array([(np.fmin.reduce(own), np.fmax.reduce(own)) for own in map(written.take, file.rows)]).T
     if len(differ := np.flatnonzero(low < high)):

@@ -11,9 +11,10 @@ from factorcli.analyses.common.summary import sample_summary
 from factorcli.analyses.stocks.built_in import BUILT_IN, BuiltInSignals
 from factorcli.analyses.stocks.columns import Columns
 from factorcli.analyses.stocks.double_delay import warn_of_double_delay
-from factorcli.analyses.stocks.files import load_files
+from factorcli.analyses.stocks.files import load_files, no_signal_error
 from factorcli.analyses.stocks.formulas import parse_formulas
 from factorcli.analyses.stocks.join import match_stocks, report_join, warn_of_lone_shift
+from factorcli.analyses.stocks.padding import without_padded_rows
 from factorcli.analyses.stocks.rate import read_own_rate
 from factorcli.analyses.stocks.reading import say_returns, say_timing
 from factorcli.analyses.stocks.signal_factors import SignalFactors
@@ -137,11 +138,15 @@ def load_stocks(settings: WithStocks, context: Context) -> StockSample:
 
 def open_columns(settings: WithStocks, signals: Sequence[str], context: Context) -> Columns:
     """Read the files, and lay out the rows of the sample. `signals` are those that may be asked for."""
+    if not signals:
+        raise no_signal_error(settings, context)
     formulas = parse_formulas(settings)
     factors = SignalFactors(settings, context)
     files = load_files(settings, formulas, signals, factors, context)
     layout = files[0].layout
-    cells = np.flatnonzero(_listed(files[0], settings))
+    wanted = _wanted_stocks(files[0], settings)
+    files[0] = without_padded_rows(files[0], wanted, settings, context)
+    cells = np.flatnonzero(_listed(files[0], settings) & wanted)
     starts = np.searchsorted(cells, np.arange(layout.n_periods + 1) * len(layout.columns))
     matches = [np.arange(len(layout.columns))]
     if settings.characteristics is not None:
@@ -176,6 +181,8 @@ def sample_of(columns: Columns, settings: WithStocks, context: Context) -> Stock
     warn_of_double_delay(files, columns.matches, columns.source_of, settings, context)
     if settings.where:
         history = _screened(history, columns, wanted, settings, context)
+    for name, origin in columns.not_built_in.items():
+        context.say_read(f"'{name}' is {origin}, not the built-in signal; rename it to get that one.")
     return StockSample(replace(history, uses_factors=columns.built_in.factors.were_used), wanted, own_rate)
 
 
@@ -234,9 +241,12 @@ def _listed(file: StockFile, settings: WithStocks) -> Mask:
     follows = layout.index.get_indexer(shifted(layout.index, -1)) >= 0
     for period in np.flatnonzero(follows)[::-1] if settings.delay else ():
         listed[period] |= listed[period - 1]
-    excluded = [name for name in settings.exclude if not (name in file.headers and crsp.is_delisting_return(name))]
-    listed[:, ~wanted_assets(layout, settings.asset, excluded)] = False
     return listed
+
+
+def _wanted_stocks(file: StockFile, settings: WithStocks) -> Mask:
+    excluded = [name for name in settings.exclude if not (name in file.headers and crsp.is_delisting_return(name))]
+    return wanted_assets(file.layout, settings.asset, excluded)
 
 
 def _require_pairs(history: Stocks, columns: Columns, settings: WithStocks) -> None:

@@ -5,6 +5,7 @@ import numpy as np
 from factorcli.core.arrays import Floats, Indices
 from factorcli.core.stats.hypothesis_tests import HypothesisTest, f_test
 from factorcli.core.stats.ols import is_invertible, one_minus_leverage
+from factorcli.core.stats.power import detectable_noncentrality
 
 
 class ClusteredScores:
@@ -34,21 +35,38 @@ class ClusteredScores:
         The variance is clustered by unit, by period, and by both (Cameron, Gelbach and Miller 2011; Thompson 2011). The
         last is a difference, which can be far too small or not positive, so the largest of the three p-values counts.
         """
+        total = np.sum([sums[index, columns] for sums in self.by_period], axis=0)
+        tests = [_hotelling(total, variance, n_clusters) for variance, n_clusters in self._variances(index, columns)]
+        return max(tests, key=lambda test: (test.p_value, -test.statistic), default=HypothesisTest(np.nan, np.nan))
+
+    def detectable(self, index: int, slope: Floats, metric: Floats, significance: float) -> float:
+        """The size √(θ' metric θ) at which `test` finds an effect θ with 80% power, in its hardest direction.
+
+        The scores' total has the mean `slope` θ, and its variance is taken to be the same under the alternative.
+        """
+        sizes = []
+        for variance, n_clusters in self._variances(index, slice(None)):
+            covariance = np.linalg.solve(slope, np.linalg.solve(slope, variance).T)
+            noncentrality = detectable_noncentrality(significance, len(slope), n_clusters - len(slope))
+            sizes.append(float(np.sqrt(noncentrality * np.linalg.eigvals(covariance @ metric).real.max())))
+        return max(sizes, default=np.nan)
+
+    def _variances(self, index: int, columns: slice) -> list[tuple[Floats, int]]:
+        """Each variance of the scores' total, with its number of clusters. There is none if there is no test."""
         periods = np.array([sums[index, columns] for sums in self.by_period])
         units = self.by_unit[self.counts > 0, index, columns]
-        total = periods.sum(axis=0)
         fewest = min(len(units), len(periods))
-        if fewest <= len(total):
-            return HypothesisTest(np.nan, np.nan)
+        if fewest <= periods.shape[1]:
+            return []
         by_unit, by_period = (len(sums) * np.atleast_2d(np.cov(sums.T)) for sums in (units, periods))
         if not (is_invertible(by_unit) and is_invertible(by_period)):
-            return HypothesisTest(np.nan, np.nan)
-        tests = [_hotelling(total, by_unit, len(units)), _hotelling(total, by_period, len(periods))]
+            return []
+        variances = [(by_unit, len(units)), (by_period, len(periods))]
         scaled_total = units.sum(axis=0)
         unclustered = self.products[index, columns, columns] - np.outer(scaled_total, scaled_total) / self.counts.sum()
         if is_invertible(by_both := by_unit + by_period - unclustered):
-            tests.append(_hotelling(total, by_both, fewest))
-        return max(tests, key=lambda test: (test.p_value, -test.statistic))
+            variances.append((by_both, fewest))
+        return variances
 
 
 def _hotelling(total: Floats, variance: Floats, n_clusters: int) -> HypothesisTest[float]:

@@ -12,24 +12,39 @@ from factorcli.inputs.tables.panel import Panel
 
 SHORTEST_PADDING = {"daily": 10, "weekly": 5, "monthly": 3, "quarterly": 3, "annual": 3}
 
+Runs = dict[int, tuple[int, int]]
+"""By a series' position, the numbers of padded rows at its start and at its end."""
+
 
 def without_padding(panel: Panel, trim: bool, context: Context) -> Panel:
-    """Warn of series that end or begin in a run of zero returns; with `trim`, make the runs gaps."""
-    if panel.kind != "returns" or panel.frequency not in SHORTEST_PADDING:
+    """Warn of series that end or begin in a run of zero returns; with `trim`, make the runs gaps.
+
+    A series that is all zeros is left to the check of constant series.
+    """
+    runs = {at: run for at, run in find_padding(panel).items() if sum(run) < panel.n_periods}
+    warn_of_padding(panel, runs, trim, context)
+    if not (trim and runs):
         return panel
+    values = panel.values.copy(order="K")
+    for at, (head, tail) in runs.items():
+        values[:head, at] = values[panel.n_periods - tail :, at] = np.nan
+    return replace(panel, values=values)
+
+
+def find_padding(panel: Panel) -> Runs:
+    if panel.kind != "returns" or panel.frequency not in SHORTEST_PADDING:
+        return {}
     runs = {}
     for at in np.flatnonzero((panel.values[[0, -1]] == 0).any(axis=0)):
         if any(padding := _padding(panel.values[:, at], SHORTEST_PADDING[panel.frequency])):
-            runs[at] = padding
-    runs = {at: run for at, run in runs.items() if not (is_risk_free(panel.columns[at]) or is_yield(panel.columns[at]))}
+            runs[int(at)] = padding
+    return {at: run for at, run in runs.items() if not (is_risk_free(panel.columns[at]) or is_yield(panel.columns[at]))}
+
+
+def warn_of_padding(panel: Panel, runs: Runs, trim: bool, context: Context) -> None:
     if not runs:
-        return panel
-    examples = []
-    for at, (head, tail) in list(runs.items())[:3]:
-        live = panel.values[head : panel.n_periods - tail, at]
-        where = f"ends in {tail:,}" if tail else f"begins with {head:,}"
-        own = f"{np.count_nonzero(~np.isnan(live)):,} live ones have a mean of {np.nanmean(live):.4g}"
-        examples.append(f"{panel.columns[at]} {where} zero returns (its {own})")
+        return
+    examples = [_described(panel, at, *runs[at]) for at in list(runs)[:3]]
     context.sample["stale_series"] = [panel.columns[at] for at in runs]
     context.warn(
         "stale_series",
@@ -37,12 +52,15 @@ def without_padding(panel: Panel, trim: bool, context: Context) -> Panel:
         f"life: {'; '.join(examples)}. "
         + ("The zeros became gaps." if trim else "Zeros pull down betas and variances; --trim-stale makes them gaps."),
     )
-    if not trim:
-        return panel
-    values = panel.values.copy(order="K")
-    for at, (head, tail) in runs.items():
-        values[:head, at] = values[panel.n_periods - tail :, at] = np.nan
-    return replace(panel, values=values)
+
+
+def _described(panel: Panel, at: int, head: int, tail: int) -> str:
+    live = panel.values[head : panel.n_periods - tail, at]
+    if not len(live):
+        return f"{panel.columns[at]} has only zero returns"
+    where = f"ends in {tail:,}" if tail else f"begins with {head:,}"
+    own = f"{np.count_nonzero(~np.isnan(live)):,} live ones have a mean of {np.nanmean(live):.4g}"
+    return f"{panel.columns[at]} {where} zero returns (its {own})"
 
 
 def _padding(values: Floats, shortest: int) -> tuple[int, int]:
@@ -52,7 +70,7 @@ def _padding(values: Floats, shortest: int) -> tuple[int, int]:
     """
     moving = np.flatnonzero(np.abs(values) > 0)
     if not len(moving):
-        return 0, 0
+        return 0, (len(values) if np.count_nonzero(values == 0) >= shortest else 0)
     share = np.mean(values[moving[0] : moving[-1] + 1] == 0)
     head, tail = values[: moving[0]], values[moving[-1] + 1 :]
     n_zeros = [int((end == 0).sum()) for end in (head, tail)]

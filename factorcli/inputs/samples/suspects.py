@@ -65,8 +65,8 @@ def how_to_leave_out(values: Floats, rows: Sequence[int], columns: Sequence[int]
     if not nearest > FAR_OUT:
         return "--exclude leaves a series out of an analysis."
     return (
-        f"In an analysis, --outliers {np.ceil(nearest) - 1:.0f} blanks the values named and any others as far out, "
-        "and --exclude leaves out a series."
+        f"In a command that has it, --outliers {np.ceil(nearest) - 1:.0f} blanks the values named and any others as "
+        "far out, and --exclude leaves out a series."
     )
 
 

@@ -1,6 +1,7 @@
 """A large file of stocks: only the periods that are needed, and in batches if its days are to become months."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -10,9 +11,9 @@ from factorcli.context import Context
 from factorcli.inputs.large.batches import in_groups, open_long_file
 from factorcli.inputs.large.head import is_large, read_head
 from factorcli.inputs.large.span import Excerpt
-from factorcli.inputs.panels.recording import InBatches, NotInBatchesError
+from factorcli.inputs.panels.recording import InBatches, NotInBatchesError, own_reading, read_input
 from factorcli.inputs.stocks.file import Request, StockFile
-from factorcli.inputs.stocks.read import interpret_returns, load_stock_returns
+from factorcli.inputs.stocks.read import interpret_long_names, interpret_returns, load_stock_returns
 from factorcli.settings.reading import Reading
 from factorcli.settings.source import Source
 
@@ -33,6 +34,16 @@ def load_stock_excerpt(
     file = load_stock_returns(source, reading, request, replace(context, cache=None), large)
     context.inputs.sort(key=lambda entry: entry["setting"] != "panel")
     return file
+
+
+def offered_characteristics(source: Source, reading: Reading | None, context: Context) -> list[str]:
+    """The columns that could be signals. Of a large file, only the first rows are read."""
+    reading = own_reading(source, reading)
+    if is_large(source):
+        with suppress(NotInBatchesError):
+            head = read_head(source, reading)
+            return interpret_long_names(head.table, head.reading, context)
+    return read_input(source, reading, context, source.key, interpret_long_names)
 
 
 def _read_in_batches(

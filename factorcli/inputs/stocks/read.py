@@ -80,6 +80,11 @@ def _interpret_headers(table: Table, reading: Reading, context: Context) -> list
     return table.headers
 
 
+def interpret_long_names(table: Table, reading: Reading, context: Context) -> list[str]:
+    """The characteristics of a long table. The columns of a wide one are stocks."""
+    return [] if is_wide(table, reading, Request(())) else _interpret_names(table, reading, context)
+
+
 def _interpret_names(table: Table, reading: Reading, context: Context) -> list[str]:
     keys = _likely(Request(()), reading.date_column, reading.asset_column, reading.value_column) - set(USUAL_NAMES)
     keys |= {*KEY_NAMES, "retx", ""}

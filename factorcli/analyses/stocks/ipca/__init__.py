@@ -22,7 +22,7 @@ def run(settings: Ipca, context: Context) -> Outcome:
     return Outcome(
         summary=summary,
         results=results,
-        finding=display.finding(summary, results, settings),
+        finding=display.finding(data, by_rank, results, settings),
         tables=stored,
         charts=display.charts(data, fits),
     )

@@ -71,6 +71,7 @@ def load_ipca_data(settings: Ipca, context: Context) -> IpcaData:
     stocks = sample.stocks(settings.signals)
     check_stocks(stocks, settings, context)
     series = load_rate_and_factors(stocks, sample.own_rate, settings, context)
+    _warn_of_factor_choice(stocks, settings, context)
     returns = series.excess(stocks)
     signals = stocks.values_of(settings.signals)
     usable = usable_rows(returns, signals, any_signal=settings.fill_signals)
@@ -91,6 +92,18 @@ def load_ipca_data(settings: Ipca, context: Context) -> IpcaData:
     n_training = _first_held_out(observed, settings)
     _require_independence(moments.periods(slice(n_training)), settings.signals, observed.take(slice(n_training)))
     return IpcaData(stocks, returns, settings.signals, kept, rows, moments, observed, n_training)
+
+
+def _warn_of_factor_choice(stocks: Stocks, settings: Ipca, context: Context) -> None:
+    if settings.latent_only:
+        if settings.factor and not stocks.uses_factors:
+            context.warn("option_ignored", "--factor was ignored, because --latent-only fits no observed factor.")
+    elif settings.risk_free in settings.factor:
+        context.warn(
+            "rate_as_factor",
+            f"--factor {settings.risk_free} fits the risk-free rate as an observed factor. To take only the rate from "
+            "--factors, pass --latent-only in its place.",
+        )
 
 
 def _first_held_out(calendar: Panel, settings: Ipca) -> int:

@@ -1,12 +1,9 @@
 """The finding and the charts of ipca."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.common.wording import as_adjusted, at_level
+from factorcli.analyses.common.wording import as_adjusted, at_level, per_period, would_have_found
 from factorcli.analyses.stocks.ipca.data import IpcaData
 from factorcli.analyses.stocks.ipca.fits import WEAK_BELOW, RankFit
 from factorcli.analyses.stocks.ipca.outputs import loading_names
@@ -28,9 +25,10 @@ CHANCE_LOADINGS = (
 )
 
 
-def finding(summary: Mapping[str, Any], results: pd.DataFrame, settings: Ipca) -> str:
+def finding(data: IpcaData, by_rank: pd.DataFrame, results: pd.DataFrame, settings: Ipca) -> str:
+    summary = by_rank.to_dict("records")[-1]
     parts = [counted(summary["rank"], "latent factor")] if summary["rank"] else []
-    if settings.factors:
+    if data.observed.n_assets:
         parts.append("the observed factors")
     if settings.alpha:
         parts.append("alphas")
@@ -41,14 +39,16 @@ def finding(summary: Mapping[str, Any], results: pd.DataFrame, settings: Ipca) -
     )
     alpha_p_value = summary["alpha_p_value"]
     if np.isnan(alpha_p_value) and results["p_value"].isna().all():
-        return fit
+        untested = f"Nothing could be tested at rank {summary['rank']}. {summary['reason']}"
+        return f"{fit} {untested}" if settings.draws else fit
     level = at_level(settings.significance)
     if has_too_few_draws(settings):
         return f"{fit} With {counted(settings.draws, 'draw')}, no test can reject at {level}."
     verdict = f"{fit} At {level} {_of_alphas(alpha_p_value, settings.significance)}"
+    of_no_alpha = _of_no_alpha(data, by_rank, settings.significance) if alpha_p_value >= settings.significance else ""
     is_published = settings.inference == "published"
     if is_published and summary["strength"] < WEAK_BELOW:
-        return f"{verdict}. {TOO_WEAK}"
+        return sentences(f"{verdict}.", TOO_WEAK, of_no_alpha)
     signals = results[:-1]
     found = list(signals["signal"][signals["p_adjusted"] < settings.significance])
     movers = f"{listed(found)} {plural(len(found), 'moves', 'move')}" if found else "no signal clearly moves"
@@ -57,6 +57,7 @@ def finding(summary: Mapping[str, Any], results: pd.DataFrame, settings: Ipca) -
         f"{verdict}, and {movers} the loadings{adjusted}.",
         lost_to_adjustment(signals["signal"], signals, settings.significance),
         CHANCE_LOADINGS if found and is_published else "",
+        of_no_alpha,
     )
 
 
@@ -65,6 +66,27 @@ def _of_alphas(p_value: float, significance: float) -> str:
         return "the alphas cannot be tested"
     alphas = "predict returns beyond their loadings" if p_value < significance else "leave no clear alpha"
     return f"the signals {alphas} (p = {p_value:.2g})"
+
+
+def _of_no_alpha(data: IpcaData, by_rank: pd.DataFrame, significance: float) -> str:
+    """What qualifies a finding of no alphas: the lower ranks, the room that the factors leave, and the power."""
+    ranks = by_rank["rank"]
+    clear = by_rank[by_rank["alpha_p_value"] < significance]
+    lower = "No lower rank that was fitted leaves a clear alpha either." if len(ranks) > 1 else ""
+    if len(clear):
+        lower = (
+            f"The alphas are clear at {plural(len(clear), 'rank')} {listed(clear['rank'])} "
+            f"(p {plural(len(clear), '=', '≤')} {clear['alpha_p_value'].max():.2g}), and vanish from rank "
+            f"{ranks[ranks > clear['rank'].max()].min()} on."
+        )
+    room = ""
+    if (n_free := len(data.instruments) - ranks.max()) <= ranks.max():
+        room = (
+            "A rank so near the number of instruments leaves the test little to find: the loadings absorb any alpha "
+            f"in all but {n_free} of the {len(data.instruments)} directions."
+        )
+    unit = f"{per_period(data.observed)} (root mean square, beyond the loadings)"
+    return sentences(lower, room, would_have_found("An alpha", by_rank["alpha_detectable"].iloc[-1], unit=unit))
 
 
 def charts(data: IpcaData, fits: list[RankFit]) -> list[Chart]:

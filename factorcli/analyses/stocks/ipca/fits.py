@@ -12,6 +12,7 @@ from factorcli.context import Context
 from factorcli.core.characteristics.ipca.fit import IpcaFit, Stopping, fit_ipca, last_factor_strength
 from factorcli.core.characteristics.ipca.holdout import HeldOut, hold_out
 from factorcli.core.stats.ols import with_intercept
+from factorcli.english import counted, some
 from factorcli.errors import MethodError
 
 WEAK_BELOW = 1.5
@@ -53,16 +54,33 @@ def _default_ranks(data: IpcaData, settings: Ipca) -> list[int]:
     return list(range(1, highest + 1)) or [0 if data.observed.n_assets else 1]
 
 
+def how_to_make_room(data: IpcaData, rank: int) -> str:
+    """The remedies, as a sentence, for a model with too many factors. A rank is named only if it can be lowered."""
+    remedies = []
+    if data.observed.n_assets:
+        remedies += ["pass --latent-only to fit no observed factor", "name fewer of them with --factor"]
+    if rank > highest_rank(data, with_alpha=True) >= (0 if data.observed.n_assets else 1):
+        remedies.append("lower --rank")
+    more = "signals" if len(data.instruments) < data.n_training - 1 else "periods"
+    return f"{', or '.join([*remedies, f'add {more}']).capitalize()}."
+
+
 def chosen_ranks(data: IpcaData, settings: Ipca, context: Context) -> list[int]:
     ranks = sorted(set(settings.rank)) or _default_ranks(data, settings)
+    sizes = f"{len(data.instruments)} instruments (the signals and a constant) and {data.n_training} periods to fit"
     if ranks[-1] > (room := highest_rank(data, settings.alpha)):
-        beside = f" beside {data.observed.n_assets} observed" if data.observed.n_assets else ""
-        if settings.alpha:
-            beside += " and alphas"
+        n_observed = data.observed.n_assets
+        most = counted(max(room + n_observed, 0), "factor" if n_observed else "latent factor")
+        asked = f"{ranks[-1]} latent and {n_observed} observed" if n_observed else ranks[-1]
         raise MethodError(
-            f"Rank {ranks[-1]} is too high: {len(data.instruments)} instruments (the signals and a constant) and "
-            f"{data.n_training} periods to fit allow at most {max(room, 0)} latent factors{beside}. Lower --rank, name "
-            "fewer observed factors with --factor, or add signals or periods."
+            f"{sizes} allow at most {most}{' beside alphas' if settings.alpha else ''}, and the model has {asked}. "
+            f"{how_to_make_room(data, ranks[-1])}"
+        )
+    if not settings.rank and ranks == [0] and highest_rank(data, with_alpha=True) < 1:
+        context.warn(
+            "no_latent_factor",
+            f"--factors gives {counted(data.observed.n_assets, 'observed factor')} ({some(data.observed.columns)}), "
+            f"and {sizes} leave no room for a latent one as well as alphas. {how_to_make_room(data, 0)}",
         )
     context.chose("rank", ranks)
     return ranks

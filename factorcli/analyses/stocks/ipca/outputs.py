@@ -8,7 +8,7 @@ import pandas as pd
 from factorcli.analyses.common.frames import factor_names
 from factorcli.analyses.stocks.ipca.data import IpcaData
 from factorcli.analyses.stocks.ipca.fits import RankFit
-from factorcli.analyses.stocks.ipca.testing.result import Test, Tests
+from factorcli.analyses.stocks.ipca.testing.result import AlphaTest, Test, Tests
 from factorcli.commands.ipca import Ipca
 from factorcli.core.characteristics.ipca.fit import IpcaFit, managed_r2, stock_r2
 from factorcli.core.characteristics.ipca.holdout import HeldOut
@@ -49,6 +49,7 @@ def rank_table(data: IpcaData, fits: list[RankFit], tests: Tests) -> pd.DataFram
                 **(_held_out_figures(data, fit.held_out) if fit.held_out else {}),
                 "alpha_statistic": alpha.statistic,
                 "alpha_p_value": alpha.p_value,
+                "alpha_detectable": alpha.detectable if isinstance(alpha, AlphaTest) else np.nan,
                 "reason": alpha.reason or (None if fit.reported.rank else "Rank 0 has no latent factor."),
             }
         )

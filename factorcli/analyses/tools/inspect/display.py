@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from factorcli.english import counted
+from factorcli.english import MOST_COLUMNS, counted, sentences, some
 from factorcli.inputs.panels.read import LoadedPanel
 from factorcli.inputs.panels.units import scale_of
 from factorcli.inputs.tables.panel import Panel
@@ -29,9 +29,20 @@ def finding(loaded: LoadedPanel, panel: Panel, summary: dict[str, Any]) -> str:
     n_missing = summary["n_missing"]
     gaps = f"Missing: {counted(n_missing, 'cell')} ({n_missing / panel.values.size:.1%})." if n_missing else ""
     spacing = "numbered" if panel.frequency == "integer" else panel.frequency
+    return sentences(
+        f"{panel.n_assets:,} series over {counted(panel.n_periods, f'{spacing} period')}, {panel.extent}, {how}.",
+        gaps or "No cell is missing.",
+        _other_columns(loaded) if loaded.read["layout"] == "long" else "",
+    )
+
+
+def _other_columns(loaded: LoadedPanel) -> str:
+    used = [str(loaded.read.get(key, "")) for key in ("date_column", "asset_column", "value_column")]
+    parts = [part.strip() for name in used for part in name.split("+")]
+    if not (others := sorted(loaded.headers - {"", *used, *parts}, key=str.casefold)):
+        return ""
     return (
-        f"{panel.n_assets:,} series over {counted(panel.n_periods, f'{spacing} period')}, {panel.extent}, {how}. "
-        f"{gaps or 'No cell is missing.'}"
+        f"The file also has {some(others, MOST_COLUMNS)}. The commands on stocks take a column of numbers as --signal."
     )
 
 

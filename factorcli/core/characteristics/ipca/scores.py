@@ -32,6 +32,8 @@ class ColumnScores:
         self.factor = _unexplained(fit.factors[:, [column]], others, moments.counts)[:, 0]
         self.null_slopes = fit.slopes - np.outer(self.factor, fit.gamma[:, column])
         self.sums = ClusteredScores(n_stocks, 1, self.free.shape[1])
+        self.grams: list[Floats] = []
+        """Each period's cross-products of what the latent loadings leave of the instruments."""
 
     def add(self, period: int, stocks: Indices, instruments: Floats, returns: Floats) -> None:
         basis = np.linalg.qr(instruments @ self.latent)[0]
@@ -39,9 +41,15 @@ class ColumnScores:
         both -= basis @ (basis.T @ both)
         scores = both[:, :-1] * both[:, -1:] * self.factor[period]
         self.sums.add(stocks, scores[:, None], leverages(basis)[:, None])
+        self.grams.append(both[:, :-1].T @ both[:, :-1])
 
     def test(self) -> HypothesisTest[float]:
         return self.sums.test(0)
+
+    def detectable(self, significance: float) -> float:
+        """The root mean square of the stocks' loadings on this factor, net of the latent ones, that would be found."""
+        slope = np.tensordot(self.factor**2, self.grams, 1)
+        return self.sums.detectable(0, slope, np.sum(self.grams, axis=0) / self.sums.counts.sum(), significance)
 
 
 def with_zero_loadings(fit: IpcaFit, factor: Floats) -> IpcaFit:

@@ -1,7 +1,7 @@
 """The tests: of the alphas at each rank, and of each instrument and observed factor at the highest."""
 
 from factorcli.analyses.stocks.ipca.data import IpcaData
-from factorcli.analyses.stocks.ipca.fits import RankFit, highest_rank
+from factorcli.analyses.stocks.ipca.fits import RankFit, highest_rank, how_to_make_room
 from factorcli.analyses.stocks.ipca.testing.clustered import clustered_tests
 from factorcli.analyses.stocks.ipca.testing.published import bootstrap_tests
 from factorcli.analyses.stocks.ipca.testing.result import Test, Tests
@@ -9,9 +9,7 @@ from factorcli.commands.ipca import Ipca
 from factorcli.context import Context
 
 SKIPPED = "--draws 0 skips the tests."
-NO_SPARE_INSTRUMENTS = (
-    "There are as many factors as instruments, so the factors can fit anything. Lower --rank, or add signals."
-)
+NO_SPARE_INSTRUMENTS = "There are as many factors as instruments, so the factors can fit anything."
 
 
 def run_tests(data: IpcaData, fits: list[RankFit], settings: Ipca, context: Context) -> Tests:
@@ -24,7 +22,7 @@ def run_tests(data: IpcaData, fits: list[RankFit], settings: Ipca, context: Cont
     if settings.draws:
         method = bootstrap_tests if settings.inference == "published" else clustered_tests
         alphas, others = method(data, with_alphas, testable, settings, context)
-    absent = Test(reason=NO_SPARE_INSTRUMENTS if settings.draws else SKIPPED)
+    absent = Test(reason=f"{NO_SPARE_INSTRUMENTS} {how_to_make_room(data, last.rank)}" if settings.draws else SKIPPED)
     alphas += [absent] * (len(fits) - len(alphas))  # It is the highest ranks that leave no room for alphas.
     others = others or [absent] * (n_instruments + data.observed.n_assets)
     return Tests(alphas, others[:n_instruments], others[n_instruments:])

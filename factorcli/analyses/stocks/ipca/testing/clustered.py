@@ -4,7 +4,7 @@ import numpy as np
 
 from factorcli.analyses.stocks.ipca.data import IpcaData
 from factorcli.analyses.stocks.ipca.fits import ROUGH_TOLERANCE, RankFit, refusing_singular
-from factorcli.analyses.stocks.ipca.testing.result import Test
+from factorcli.analyses.stocks.ipca.testing.result import AlphaTest, Test
 from factorcli.commands.ipca import Ipca
 from factorcli.context import Context
 from factorcli.core.arrays import Floats
@@ -53,7 +53,11 @@ def clustered_tests(
             advance(1)
     of_rows = [scores.test(row) for scores in rows for row in range(len(data.instruments))]
     of_observed = [scores.test() for scores in observed]
-    return [_explained(scores.test()) for scores in alphas], [_explained(test) for test in of_rows + of_observed]
+    of_alphas: list[Test] = [
+        AlphaTest(**vars(_explained(scores.test())), detectable=scores.detectable(settings.significance))
+        for scores in alphas
+    ]
+    return of_alphas, [_explained(test) for test in of_rows + of_observed]
 
 
 def _refit(shared: tuple[Moments, IpcaFit, Stopping], instrument: int) -> Floats:

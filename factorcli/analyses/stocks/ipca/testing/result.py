@@ -13,6 +13,12 @@ class Test:
 
 
 @dataclass(frozen=True)
+class AlphaTest(Test):
+    detectable: float = np.nan
+    """The stocks' root-mean-square alpha that would be found with 80% power. The bootstrap gives none."""
+
+
+@dataclass(frozen=True)
 class Tests:
     alphas: list[Test]
     """One for each rank."""

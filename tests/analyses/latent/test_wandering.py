@@ -8,6 +8,8 @@ import factorcli
 from factorcli.analyses.tools.replicate.analyse import analyse
 from factorcli.compat.calibration import released_experiments
 from factorcli.validation.calibration.defaults import default_experiments
+from factorcli.validation.calibration.reordering import reordered_rows
+from factorcli.validation.designs.short_lives import draw_lives
 
 MONTHS = pd.period_range("1981-01", periods=480, freq="M")
 DAYS = pd.bdate_range("2001-01-01", periods=1260)
@@ -49,6 +51,21 @@ def test_wandering_is_no_break(panel, settings):
     assert default.summary["n_rejected_adjusted"] == 0
     assert "ordinarily wander" in default.finding
     assert "wander" not in plain.finding
+
+
+@pytest.mark.slow
+def test_the_drift_of_omitted_factors_is_seldom_a_break_among_portfolios_with_gaps(real_data):
+    """With the years reordered no date is special. A true 10% exceeds 7 in 30 under once in a hundred runs."""
+    portfolios = pd.read_csv(real_data / "portfolios/fgx_port202.csv", header=None, index_col=0) / 100
+    dates = pd.period_range("1976-07", periods=len(portfolios), freq="M")
+    rows, rng = np.arange(len(dates))[:, None], np.random.default_rng(0)
+    n_with_break = 0
+    for _ in range(30):
+        starts, stops = draw_lives(rng, portfolios.shape[1], len(dates), 0.6 * len(dates))
+        panel = portfolios.iloc[reordered_rows(dates, rng)].set_axis(dates).where((starts <= rows) & (rows < stops))
+        report = factorcli.test_break(panel.add_prefix("A"), at="1997-01", by_rank=False)
+        n_with_break += report.summary["n_rejected_adjusted"] > 0
+    assert n_with_break <= 7
 
 
 @pytest.mark.parametrize("at", ["2001-01", None])

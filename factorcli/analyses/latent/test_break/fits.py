@@ -45,11 +45,13 @@ def find_breaks(latent: Latent, split: int | None, settings: TestBreak, context:
         regimes = periods * SEARCH_REGIMES // fit.n_periods if split is None else (periods >= split).astype(np.intp)
         control_rank = _control_rank(latent, int(regimes[-1]), settings, context)
         lags = score_lags(latent, fit, settings, context)
+        bandwidth = wandering_bandwidth(latent.panel, settings, context)
         if isinstance(fit, UnbalancedFit):
-            test = UnbalancedBreak(fit, with_unbalanced_controls(fit, control_rank, regimes), lags)
+            controlled = with_unbalanced_controls(fit, control_rank, regimes, wanders=bool(bandwidth))
+            test = UnbalancedBreak(fit, controlled, lags)
         else:
             test = RobustBreak(with_controls(fit, control_rank, regimes), lags, fit.rank)
-        if bandwidth := wandering_bandwidth(latent.panel, settings, context):
+        if bandwidth:
             test.allow_for_wandering(regimes, lags, bandwidth)
     if split is not None:
         return Breaks(test, test.at(split))

@@ -18,6 +18,10 @@ TOLERANCE = 1e-3
 """The tolerance of that joint fit. It is looser than the main fit's, since only the controls' span is used."""
 MOST_ROUNDS = 15
 """Caps the joint fit's iterations: surplus factors converge slowly."""
+CLEAR_DESPITE_WANDERING = 1e-6
+"""`CLEAR_BREAK` for loadings that wander. A change is judged here before any control is fitted, so the drift of omitted
+factors is still in it. If that drift is removed as a break, the controls cannot explain it, and the test finds it.
+Tuned on 202 portfolios with gaps and reordered years, where 0.001 gave a false adjusted break in two panels of five."""
 
 
 @dataclass(frozen=True)
@@ -27,7 +31,9 @@ class ControlledFactors:
     residual_components: ResidualComponents  # of what the factors and controls leave
 
 
-def with_unbalanced_controls(fit: UnbalancedFit, rank: int, regimes: Indices) -> ControlledFactors:
+def with_unbalanced_controls(
+    fit: UnbalancedFit, rank: int, regimes: Indices, *, wanders: bool = False
+) -> ControlledFactors:
     """Fit `rank` factors jointly, after removing the clear breaks between the (T,) `regimes`.
 
     A fit with too few factors absorbs a different mix of the omitted ones in each part of the sample. So the tested
@@ -35,7 +41,7 @@ def with_unbalanced_controls(fit: UnbalancedFit, rank: int, regimes: Indices) ->
     """
     if rank == fit.rank:
         return ControlledFactors(fit.factors, np.empty((fit.n_periods, 0)), fit.residual_components)
-    panel = _without_clear_breaks(fit, regimes)
+    panel = _without_clear_breaks(fit, regimes, CLEAR_DESPITE_WANDERING if wanders else CLEAR_BREAK)
     model = fit.model
     while model.rank < rank:
         model = with_another_factor(panel, model, GROWING_ROUNDS)
@@ -47,8 +53,8 @@ def with_unbalanced_controls(fit: UnbalancedFit, rank: int, regimes: Indices) ->
     return ControlledFactors(basis @ known[:, : fit.rank], controls, fit_residual_components(panel, model))
 
 
-def _without_clear_breaks(fit: UnbalancedFit, regimes: Indices) -> UnbalancedPanel:
-    """The panel less each asset's change between regimes, where a chi-square test finds it at `CLEAR_BREAK`.
+def _without_clear_breaks(fit: UnbalancedFit, regimes: Indices, level: float) -> UnbalancedPanel:
+    """The panel less each asset's change between regimes, where a chi-square test finds it at this `level`.
 
     The test's noise variance is the mean squared residual within regimes, or that mean weighted by the squared change
     if it is larger.
@@ -59,7 +65,7 @@ def _without_clear_breaks(fit: UnbalancedFit, regimes: Indices) -> UnbalancedPan
         within = within.own_residuals(regressors * (regimes == regime)[:, None])
     changes = pooled.paired(within, np.subtract)
     n_regimes = np.count_nonzero(fit.panel.sum_over_periods(np.eye(regimes.max() + 1)[regimes]), axis=1)
-    critical = chi_square_critical(CLEAR_BREAK, np.maximum(n_regimes - 1, 1) * regressors.shape[1])
+    critical = chi_square_critical(level, np.maximum(n_regimes - 1, 1) * regressors.shape[1])
     noise = np.maximum(
         changes.paired(within, np.multiply).squares, changes.squares * within.squares / within.periods_per_asset
     )

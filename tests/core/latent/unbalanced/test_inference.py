@@ -113,7 +113,7 @@ def test_only_clear_changes_of_loadings_are_kept_out_of_the_controls(n_regimes):
                 series[seen] -= change
                 n_clear += 1
     assert 10 < n_clear < 60
-    assert_allclose(_without_clear_breaks(fit, regimes).times_series(np.eye(90)).T, expected, atol=1e-4)
+    assert_allclose(_without_clear_breaks(fit, regimes, 0.001).times_series(np.eye(90)).T, expected, atol=1e-4)
 
 
 def test_a_factor_no_stronger_than_a_residual_component_has_a_bounded_turn(values, fit):

@@ -89,12 +89,13 @@ replicate: install  ## Run the papers' simulations, and rewrite the tables of do
 	$(BIN)/factorcli replicate all --jobs 2 --out results/replicate || test $$? -eq 5
 	$(BIN)/python -m tools.study_pages replication results/replicate
 
-PANELS := stocks industries daily profitability deciles
+PANELS := stocks industries daily profitability investment deciles
 DRAWS := 150
 PANEL_stocks := stocks/sp500_monthly_adj_close_2000_2022.csv --units prices --part all
 PANEL_industries := french/49_Industry_Portfolios_CSV.zip --start 1969-07 --part defaults
 PANEL_daily := stocks/ftse100_daily_2000_2023.csv.gz --units prices --part defaults
 PANEL_profitability := french/25_Portfolios_ME_OP_5x5.CSV --part defaults
+PANEL_investment := french/25_Portfolios_ME_INV_5x5.csv --part defaults
 PANEL_deciles := portfolios/hks_deciles_wide.csv --part true-rank
 
 calibration: $(PANELS:%=calibrate-%)  ## Measure docs/calibration.md again, or its PANELS and DESIGNS; needs FACTORCLI_REAL_DATA

@@ -23,8 +23,9 @@ PANELS = {
     "daily": "FTSE",
     "deciles": "Deciles",
     "profitability": "Size and profitability",
+    "investment": "Size and investment",
 }
-HELD_OUT = PANELS["profitability"]
+HELD_OUT = PANELS["investment"]
 KEYS = ["inference", "method", "measure", "design", "n_periods", "panel"]
 VALUES = ["draws", "measured", "mc_se", "target"]
 

@@ -1,4 +1,4 @@
-"""Array types, and working through the assets in blocks."""
+"""Array types, small operations on arrays, and working through the assets in blocks."""
 
 from collections.abc import Iterator
 
@@ -22,6 +22,16 @@ def blocks(n_columns: int, n_rows: int, cells: int = BLOCK_CELLS) -> Iterator[sl
 def starts_and_stops(non_missing: Mask) -> tuple[Indices, Indices]:
     """Each column's first non-missing row, and the row after its last. A column that has none gets 0 and T."""
     return non_missing.argmax(axis=0), len(non_missing) - non_missing[::-1].argmax(axis=0)
+
+
+def mean_of_present(values: Floats, axis: int) -> Floats:
+    return np.nansum(values, axis) / n_present(values, axis)
+
+
+def n_present(values: Floats, axis: int) -> Floats:
+    """How many values are not NaN, with NaN in place of zero."""
+    count = np.sum(~np.isnan(values), axis)
+    return np.where(count > 0, count, np.nan)
 
 
 def outer(rows: Floats) -> Floats:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from factorcli.analyses.common.tuning import DEFAULT_DRAWS, CrossValidation
 from factorcli.context import Context
-from factorcli.core.arrays import Floats
+from factorcli.core.arrays import Floats, mean_of_present
 from factorcli.core.latent.rank import criterion_rank
 from factorcli.core.latent.supervised import default_grid
 from factorcli.core.pricing.market import Market, Neutraliser
@@ -32,7 +32,7 @@ class Tuned:
 
     def surface(self, targets: Sequence[int]) -> Floats:
         """The score that a fit for these targets maximises: (ranks, values)."""
-        return mean_ignoring_nan(self.scores[list(targets)] if self.search.criterion == "r2" else self.scores)
+        return mean_of_present(self.scores[list(targets)] if self.search.criterion == "r2" else self.scores, 0)
 
     def choose(self, targets: Sequence[int], rank: int | None = None) -> Tuning:
         """The best cell, or the best at one rank."""
@@ -67,12 +67,6 @@ def parameters(method: str, tuning: Tuning, n_assets: int) -> dict[str, Any]:
         "select": int(tuning.value) if method == "spca" else n_assets,
         "penalty": tuning.value if method in PENALISED else np.nan,
     }
-
-
-def mean_ignoring_nan(scores: Floats) -> Floats:
-    """The mean along the first axis, without the NaNs."""
-    counts = np.count_nonzero(~np.isnan(scores), axis=0)
-    return np.nansum(scores, axis=0) / np.where(counts > 0, counts, np.nan)
 
 
 def warn_of_ignored(settings: WithTuning, context: Context) -> None:
@@ -150,7 +144,7 @@ def tune(search: Search, market: Market, settings: WithTuning, context: Context)
     seed = None if settings.folds == "consecutive" else settings.seed
     plan = CrossValidation(market.n_periods, N_FOLDS, draws, seed)
     scores = plan.run(search.score_fold, market, context, f"Tuning {search.estimator.method}")
-    return Tuned(search, mean_ignoring_nan(np.array(scores)))
+    return Tuned(search, mean_of_present(np.array(scores), 0))
 
 
 def record_tuning(tuned: Tuned, chosen: Sequence[Tuning], settings: WithTuning, context: Context) -> None:

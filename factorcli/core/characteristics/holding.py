@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from factorcli.core.arrays import Floats, Indices, Mask
+from factorcli.core.arrays import Floats, Indices, Mask, mean_of_present, n_present
 from factorcli.core.characteristics.cross_sections import period_rows
 from factorcli.core.characteristics.sorts import UNSORTED, Membership
 from factorcli.core.characteristics.trading import Trader
@@ -85,16 +85,6 @@ def high_less_low(returns: Floats) -> Floats:
     return returns[..., -1] - returns[..., 0]
 
 
-def mean_of_present(values: Floats, axis: int) -> Floats:
-    return np.nansum(values, axis) / _n_present(values, axis)
-
-
-def _n_present(values: Floats, axis: int) -> Floats:
-    """NaN in place of zero."""
-    count = np.sum(~np.isnan(values), axis)
-    return np.where(count > 0, count, np.nan)
-
-
 def _usable(returns: Floats, sizes: Floats) -> tuple[Floats, Floats]:
     """Both are zero for a stock that lacks a return or a positive size."""
     can_be_held = ~np.isnan(returns) & (sizes > 0)
@@ -149,7 +139,7 @@ def hold_portfolios(
         by_cohort, totals = _weighted_means(gain.take(places), size.take(places), bins, cohorts.shape, min_stocks)
         cell_returns[period] = mean_of_present(by_cohort, 0)
         earned[period] = mean_of_present(cell_returns[period], 0)
-        divisors = totals * _n_present(by_cohort, 0) * _n_present(cell_returns[period], 0)
+        divisors = totals * n_present(by_cohort, 0) * n_present(cell_returns[period], 0)
         weights = size.take(places) * np.where(np.isnan(divisors), 0, 1 / divisors).take(bins)
         cells = (np.arange(n_cohorts * n_cells) % n_cells).take(bins)
         if n_cohorts > 1:

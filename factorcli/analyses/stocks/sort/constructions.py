@@ -11,8 +11,8 @@ from factorcli.analyses.common.means import mean_table
 from factorcli.analyses.stocks.sort.fits import SortPlan, cohorts_of, first_full_period, sort_stocks
 from factorcli.commands.sort import USUAL_HOLDS, Sort
 from factorcli.context import Context
-from factorcli.core.arrays import Floats
-from factorcli.core.characteristics.holding import cohort_returns, high_less_low, mean_of_present
+from factorcli.core.arrays import Floats, mean_of_present
+from factorcli.core.characteristics.holding import cohort_returns, high_less_low
 from factorcli.core.characteristics.sorts import UNSORTED, even_cuts, period_quantiles
 from factorcli.errors import MethodError
 

@@ -9,7 +9,7 @@ from factorcli.core.pricing.alphas.fit import Alphas, alpha_scores, estimate_alp
 from factorcli.core.pricing.specification.identification import rank_score_tests
 from factorcli.core.pricing.specification.penalties import complete_periods, covariances
 from factorcli.core.stats.distributions import chi_square_p_value
-from factorcli.core.stats.ols import demean, independent_columns, independent_of, least_squares_weights
+from factorcli.core.stats.ols import demean, independent_columns, independent_of, least_squares_weights, with_intercept
 from factorcli.core.stats.tolerances import COLLINEAR_LENGTH
 from factorcli.errors import MethodError
 
@@ -116,7 +116,7 @@ def exposure_p_value(returns: Floats, factor: Floats, controls: Floats, lags: in
     This is the score test of rank, on residuals from the controls, scaled for the degrees of freedom that they take.
     """
     rows = complete_periods(np.column_stack([factor, controls]))
-    design = np.column_stack([np.ones(len(rows)), controls])[rows]
+    design = with_intercept(controls, first=True)[rows]
     series = np.column_stack([factor, returns])[rows]
     slopes, _, rank, _ = np.linalg.lstsq(design, series)
     residuals = series - design @ slopes

@@ -21,8 +21,8 @@ from factorcli.parallel.snapshot import Snapshot
 if TYPE_CHECKING:
     from factorcli.parallel.worker import Worker
 
-SECONDS_PER_WORKER = 1.5
-"""The work that repays one more worker. A rule of thumb: half as much again as the second that one takes to start."""
+SECONDS_PER_WORKER = 2.5
+"""The work that repays one more worker. Tuned on the sample's `sdf`, whose two seconds a worker made longer."""
 TRIAL_SECONDS = 0.25
 """The pace is not trusted any sooner, since the first task also pays for imports."""
 POLL_SECONDS = 0.05

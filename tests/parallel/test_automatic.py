@@ -71,10 +71,10 @@ def stored(cli, job, folder, *flags):
 def test_workers_are_repaid_only_by_long_work():
     assert workers_repaid(0, 0.1, 1, 64) == 0  # The first task, with its imports, is no guide.
     assert workers_repaid(0, 0.5, 32, 64) == 0  # One second in all.
-    assert workers_repaid(0, 0.5, 4, 64) == 5  # Eight seconds in all.
+    assert workers_repaid(0, 0.5, 4, 64) == 3  # Eight seconds in all.
     assert workers_repaid(0, 0.3, 0, 4) == 0
     assert workers_repaid(0, 0.3, 0, 64) == 1  # Nineteen seconds at least, but of unknown memory.
-    assert workers_repaid(0, 3, 0, 64) == 2  # No task has ended, so only the time spent is known.
+    assert workers_repaid(0, 5, 0, 64) == 2  # No task has ended, so only the time spent is known.
     assert workers_repaid(0, 60, 0, 2) == 1  # Only one task is left to give.
     assert workers_repaid(0, 60, 1, 2) == 0
     assert workers_repaid(2, 0.01, 1, 10) == 1  # A short list, after others.

@@ -77,7 +77,7 @@ def test_workers_are_repaid_only_by_long_work():
     assert workers_repaid(0, 5, 0, 64) == 2  # No task has ended, so only the time spent is known.
     assert workers_repaid(0, 60, 0, 2) == 1  # Only one task is left to give.
     assert workers_repaid(0, 60, 1, 2) == 0
-    assert workers_repaid(2, 0.01, 1, 10) == 1  # A short list, after others.
+    assert workers_repaid(3, 0.01, 1, 10) == 1  # A short list, after others.
 
 
 @pytest.mark.parametrize(

@@ -34,9 +34,8 @@ def _check_components(assets: Panel, context: Context) -> None:
     deviations = _deviations(assets)
     if not deviations.any():
         return
-    components = truncated_svd(deviations, min(N_COMPONENTS, *deviations.shape))
-    is_real = components.values**2 > ROUNDING_VARIANCE * components.values[0] ** 2
-    row, component, share = _largest_share(components.left[:, is_real])
+    components = truncated_svd(deviations, min(N_COMPONENTS, *deviations.shape)).nonzero(np.sqrt(ROUNDING_VARIANCE))
+    row, component, share = _largest_share(components.left)
     if share > COMPONENT_MARGIN * _most_share(assets):
         asset = np.argmax(np.abs(deviations[row] * components.right[:, component]))
         subject = (

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from factorcli.core.arrays import starts_and_stops
 from factorcli.inputs.tables.panel import Panel
 
 
@@ -18,5 +19,6 @@ def series_extents(panel: Panel) -> pd.DataFrame:
     """The `start` and `end` of each series: its first and last periods with a value, if it has any."""
     has_value = ~np.isnan(panel.values)
     labels = np.array(panel.labels, object)
-    ends = {"start": labels[has_value.argmax(axis=0)], "end": labels[::-1][has_value[::-1].argmax(axis=0)]}
+    starts, stops = starts_and_stops(has_value)
+    ends: dict[str, Any] = {"start": labels[starts], "end": labels[stops - 1]}
     return pd.DataFrame({name: np.where(has_value.any(axis=0), own, None) for name, own in ends.items()})

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.common.wording import at_level, p_equals, per_period, would_have_found
+from factorcli.analyses.common.wording import at_level, confidence_level, p_equals, per_period, would_have_found
 from factorcli.analyses.pricing.test_model.fits import ModelTests
 from factorcli.analyses.pricing.test_model.wording import sets_exclude, sets_without_their_estimates
 from factorcli.commands.test_model import TestModel
@@ -162,5 +162,5 @@ def charts(model: ModelTests, results: pd.DataFrame, settings: TestModel) -> lis
     dots = Dots(labels, premia, premia - margins, premia + margins, f"Premium, {unit}", vertical={"zero": 0})
     return [
         Chart("fitted", f"Realised against fitted mean returns, by {settings.weighting.upper()}.", [scatter]),
-        Chart("premia", f"Premia, with robust {100 * (1 - settings.significance):g}% intervals.", [dots]),
+        Chart("premia", f"Premia, with robust {confidence_level(settings.significance)} intervals.", [dots]),
     ]

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from factorcli.analyses.common.wording import confidence_level
+from factorcli.analyses.common.wording import confidence_level, percent
 from factorcli.analyses.risk.portfolio_risk.annualising import Scale
 from factorcli.analyses.risk.portfolio_risk.contributions import contribution_tables
 from factorcli.analyses.risk.portfolio_risk.data import Request
@@ -67,7 +67,7 @@ def _losses(request: Request, found: RiskResults, scale: Scale) -> Chart:
     limit = request.settings.max_value_at_risk
     hits = path["return"] < -path["value_at_risk"]
     n_periods = int(path["value_at_risk"].notna().sum())
-    name = f"{100 * summary['tail']:g}% value at risk"
+    name = f"{percent(summary['tail'])} value at risk"
     lines = [Line("Return", dates, path["return"]), Line(name, dates, -path["value_at_risk"])]
     lines.append(Line("Exceeded", dates, path["return"].where(hits), markers=True))
     limits = {} if limit is None else {"Limit": -100 * limit}

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from factorcli.analyses.common.wording import at_level, holdings_left_out
+from factorcli.analyses.common.wording import at_level, holdings_left_out, percent
 from factorcli.analyses.risk.portfolio_risk.annualising import Scale
 from factorcli.analyses.risk.portfolio_risk.backtest import EQUAL
 from factorcli.analyses.risk.portfolio_risk.data import Request
@@ -89,7 +89,7 @@ def _on_losses(found: RiskResults, scale: Scale) -> str:
     if np.isnan(summary["value_at_risk"]):
         return f"There is no value at risk. {why_no_value_at_risk(summary['tail'])}"
     return (
-        f"There is a {100 * summary['tail']:g}% chance of losing over {summary['value_at_risk']:.2%} in a "
+        f"There is a {percent(summary['tail'])} chance of losing over {summary['value_at_risk']:.2%} in a "
         f"{scale.period}, and such a loss averages {summary['expected_shortfall']:.2%}."
     )
 
@@ -145,6 +145,6 @@ def _on_coverage(request: Request, found: RiskResults) -> str:
         for name in ("kupiec", "christoffersen")
     )
     return (
-        f"The {100 * summary['tail']:g}% value at risk was exceeded {summary['exceedance_rate']:.1%} of the time, "
+        f"The {percent(summary['tail'])} value at risk was exceeded {summary['exceedance_rate']:.1%} of the time, "
         f"which {kupiec} Kupiec's test and {christoffersen} Christoffersen's."
     )

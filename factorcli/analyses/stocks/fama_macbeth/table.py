@@ -1,6 +1,7 @@
 """The table of fama-macbeth: the mean slopes over their t-ratios."""
 
 from factorcli.analyses.common import notes
+from factorcli.analyses.common.wording import percent
 from factorcli.analyses.stocks import notes as stock_notes
 from factorcli.reports.report import Report
 from factorcli.reports.table.formats import (
@@ -41,7 +42,7 @@ def table(report: Report) -> Table:
         "the mean slopes.",
         stock_notes.screens(report, "used"),
         stock_notes.timing(report),
-        f"Signals are winsorised at {100 * settings['winsorize']:g}% in each tail." if settings["winsorize"] else "",
+        f"Signals are winsorised at {percent(settings['winsorize'])} in each tail." if settings["winsorize"] else "",
         stock_notes.t_ratios(report),
         adjusted,
         notes.sample(report, "stock"),
